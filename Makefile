@@ -1,0 +1,78 @@
+# make            build/nfcgw and build/libnfcgw.a
+# make deps       install the Debian packages that building and testing need
+# make demo       read two simulated toys
+# make test       every test, under ASan and UBSan; TESTS=tests/unit/crc.c picks some
+# make lint       clang-format and clang-tidy; FILES=... picks some
+
+BUILD ?= build
+DRIVERS ?= $(notdir $(patsubst %/,%,$(wildcard drivers/*/)))
+PKG_CONFIG ?= pkg-config
+CFLAGS ?= -O2 -g
+
+# Each drivers/NAME/driver.mk adds the pkg-config names of what that driver needs.
+PACKAGES := libcjson inih libserialport
+-include $(DRIVERS:%=drivers/%/driver.mk)
+MODELS := $(notdir $(wildcard $(DRIVERS:%=sim/%)))
+
+WARNINGS := -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes \
+	-Wmissing-prototypes -Wcast-qual -Wwrite-strings -Wformat=2 -Wvla -Wundef $(if $(WERROR),-Werror)
+DEFINES := -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 $(DRIVERS:%=-DWITH_%) \
+	'-DBUILT_DRIVERS(X)=$(foreach name,$(DRIVERS),X($(name)))' \
+	'-DBUILT_MODELS(X)=$(foreach name,$(MODELS),X($(name)))'
+
+# Looked up when a recipe runs, so that `make deps demo` works on a machine that had none of them.
+package_flags = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(1)))
+package_libs = $(shell $(PKG_CONFIG) --libs $(1))
+SOURCE_FLAGS = -std=c11 -I. -Iinclude $(DEFINES) $(call package_flags,$(PACKAGES)) $(CPPFLAGS)
+COMPILE = $(CC) $(SOURCE_FLAGS) $(WARNINGS) -pthread -fPIC $(CFLAGS)
+LINK = $(CC) -pthread $(CFLAGS) $(LDFLAGS)
+LIBS = $(call package_libs,$(PACKAGES)) $(LDLIBS)
+
+sources = $(sort $(wildcard $(addsuffix /*.c,$(1))))
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
+
+LIBRARY_SOURCES := $(call sources,base crc tag tag/formats core drivers $(DRIVERS:%=drivers/%))
+SIM_SOURCES := $(call sources,sim $(MODELS:%=sim/%))
+CLI_SOURCES := $(call sources,cli cli/commands cli/view $(DRIVERS:%=cli/%))
+
+# With `deps` among the goals, everything else waits for it.
+AFTER_DEPS := $(filter deps,$(MAKECMDGOALS))
+
+.PHONY: all clean demo deps FORCE
+.DELETE_ON_ERROR:
+
+all: $(BUILD)/nfcgw
+
+$(BUILD)/nfcgw: $(call objects,$(CLI_SOURCES)) $(BUILD)/libsim.a $(BUILD)/libnfcgw.a
+	$(LINK) -o $@ $^ $(LIBS)
+
+$(BUILD)/libnfcgw.a: $(call objects,$(LIBRARY_SOURCES))
+$(BUILD)/libsim.a: $(call objects,$(SIM_SOURCES))
+$(BUILD)/%.a:
+	@rm -f $@
+	$(AR) rcs $@ $^
+
+$(BUILD)/obj/%.o: %.c $(BUILD)/flags
+	@mkdir -p $(@D)
+	$(if $(V),,@echo "CC $<" && )$(COMPILE) -MMD -MP -c -o $@ $<
+
+# Changes when the flags do, so that another DRIVERS or CFLAGS rebuilds everything.
+$(BUILD)/flags: FORCE | $(AFTER_DEPS)
+	@$(PKG_CONFIG) --print-errors --exists $(PACKAGES) || { echo 'On Debian, run: make deps'; false; }
+	@mkdir -p $(@D)
+	@echo $(COMPILE) $(LINK) | cmp -s - $@ || echo $(COMPILE) $(LINK) >$@
+
+deps:
+	@mk/install-packages
+
+demo: $(BUILD)/nfcgw
+	@echo; echo '== A home-written toy. Every reader can name it.'
+	$< dump --reader=cvend --simulate=open-toy --format=text
+	@echo; echo '== A genuine toy. A cVEND cannot send its password, so it stays locked (exit 5).'
+	$< dump --reader=cvend --simulate=locked-toy --format=text; test $$? = 5
+
+clean:
+	rm -rf $(BUILD)
+
+include mk/test.mk mk/lint.mk
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

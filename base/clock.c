@@ -1,0 +1,56 @@
+#include "base/clock.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <time.h>
+
+#include "base/bytes.h"
+
+nfcgw_time nfcgw_now(void)
+{
+    struct timespec now;
+
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return SECONDS(now.tv_sec) + now.tv_nsec / 1000;
+}
+
+nfcgw_time nfcgw_call_within(const struct nfcgw_call *call, uint32_t milliseconds)
+{
+    const nfcgw_time until = nfcgw_now() + MILLISECONDS(milliseconds);
+
+    return MIN(until, call->deadline);
+}
+
+struct timestamp timestamp_now(void)
+{
+    struct timestamp stamp;
+    struct timespec now;
+    struct tm utc;
+
+    clock_gettime(CLOCK_REALTIME, &now);
+    gmtime_r(&now.tv_sec, &utc);
+    const size_t used = strftime(stamp.text, sizeof(stamp.text), "%Y-%m-%dT%H:%M:%S", &utc);
+    snprintf(stamp.text + used, sizeof(stamp.text) - used, ".%03ldZ", now.tv_nsec / 1000000);
+    return stamp;
+}
+
+int poll_until(struct pollfd *fds, nfds_t count, nfcgw_time until)
+{
+    for (;;) {
+        const nfcgw_time now = nfcgw_now();
+        const nfcgw_time left = MAX(until, now) - now;
+        const struct timespec timeout = {
+            .tv_sec = (time_t)(left / SECONDS(1)),
+            .tv_nsec = (long)(left % SECONDS(1)) * 1000,
+        };
+        const int ready = ppoll(fds, count, &timeout, NULL);
+
+        if (ready >= 0 || errno != EINTR)
+            return ready;
+    }
+}
+
+void sleep_until(nfcgw_time until)
+{
+    poll_until(NULL, 0, until);
+}

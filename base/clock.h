@@ -1,0 +1,22 @@
+#ifndef BASE_CLOCK_H
+#define BASE_CLOCK_H
+
+#include <poll.h>
+
+#include "nfcgw_driver.h"
+
+#define MILLISECONDS(count) ((nfcgw_time)(count)*1000)
+#define SECONDS(count)      MILLISECONDS((nfcgw_time)(count)*1000)
+
+struct timestamp {
+    char text[sizeof("2026-12-20T10:00:00.123Z")];
+};
+
+/* The wall clock, in UTC. */
+struct timestamp timestamp_now(void);
+
+/* poll() up to a point in time, which signals neither shorten nor extend. */
+int poll_until(struct pollfd *fds, nfds_t count, nfcgw_time until);
+void sleep_until(nfcgw_time until);
+
+#endif

@@ -1,0 +1,22 @@
+#ifndef BASE_ERROR_H
+#define BASE_ERROR_H
+
+#include "nfcgw_driver.h"
+
+/* Returns a failed status to the caller. Only for functions that hold nothing to release. */
+#define TRY(call)                                                                                  \
+    do {                                                                                           \
+        const enum nfcgw_status try_status = (call);                                               \
+        if (try_status != NFCGW_OK)                                                                \
+            return try_status;                                                                     \
+    } while (0)
+
+/* nfcgw_fail in a form that lets compilers and analysers see which status comes back. */
+#define FAIL(error, status, ...) ((void)nfcgw_fail(error, status, __VA_ARGS__), (status))
+#define FAIL_MEMORY(error)       FAIL(error, NFCGW_ERR_MEMORY, "out of memory")
+
+/* Add words before or after the message that is already there. */
+void error_prepend(struct nfcgw_error *error, const char *format, ...) NFCGW_PRINTF(2, 3);
+void error_append(struct nfcgw_error *error, const char *format, ...) NFCGW_PRINTF(2, 3);
+
+#endif

@@ -1,0 +1,186 @@
+#include "base/file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <libgen.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/bytes.h"
+#include "base/error.h"
+
+static enum nfcgw_status read_all(struct contents *contents, int fd, const char *name,
+                                  struct nfcgw_error *error)
+{
+    size_t capacity = 0;
+
+    for (;;) {
+        if (contents->length > FILE_SIZE_MAX)
+            return FAIL(error, NFCGW_ERR_INPUT, "%s: the file is over the limit of 1 MiB", name);
+        if (contents->length == capacity) {
+            capacity = MIN(4 * capacity + 8192, FILE_SIZE_MAX + 1);
+            uint8_t *grown = realloc(contents->bytes, capacity + 1);
+            if (grown == NULL)
+                return FAIL_MEMORY(error);
+            contents->bytes = grown;
+        }
+        const ssize_t got =
+            read(fd, contents->bytes + contents->length, capacity - contents->length);
+        if (got < 0)
+            return FAIL(error, NFCGW_ERR_INPUT, "%s: %s", name, strerror(errno));
+        contents->length += (size_t)got;
+        contents->bytes[contents->length] = '\0';
+        if (got == 0)
+            return NFCGW_OK;
+    }
+}
+
+enum nfcgw_status file_read(struct contents *contents, const char *path, struct nfcgw_error *error)
+{
+    const bool standard_input = strcmp(path, "-") == 0;
+    const int fd = standard_input ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+
+    *contents = (struct contents){0};
+    if (fd < 0)
+        return FAIL(error, NFCGW_ERR_INPUT, "%s: %s", path, strerror(errno));
+
+    const enum nfcgw_status status =
+        read_all(contents, fd, standard_input ? "standard input" : path, error);
+    if (!standard_input)
+        close(fd);
+    if (status != NFCGW_OK) {
+        free(contents->bytes);
+        *contents = (struct contents){0};
+    }
+    return status;
+}
+
+/* Closes `fd`. Returns 0 or an errno value. */
+static int write_and_close(int fd, const uint8_t *bytes, size_t length)
+{
+    int cause = 0;
+
+    while (length > 0 && cause == 0) {
+        const ssize_t written = write(fd, bytes, length);
+
+        if (written >= 0) {
+            bytes += written;
+            length -= (size_t)written;
+        } else if (errno != EINTR) {
+            cause = errno;
+        }
+    }
+    /* EINVAL: a pipe or terminal has nothing to sync. */
+    if (cause == 0 && fsync(fd) != 0 && errno != EINVAL)
+        cause = errno;
+    if (close(fd) != 0 && cause == 0)
+        cause = errno;
+    return cause;
+}
+
+/* Makes a rename survive a power cut, where the file system can. */
+static void sync_parent(char *path)
+{
+    const int fd = open(dirname(path), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+
+    if (fd >= 0) {
+        fsync(fd);
+        close(fd);
+    }
+}
+
+/* Returns 0 or an errno value. */
+static int replace_by_rename(const char *path, const uint8_t *bytes, size_t length, mode_t mode)
+{
+    char temporary[PATH_MAX];
+
+    if (path_format(temporary, NULL, "%s.%ld-%" PRId64 ".tmp", path, (long)getpid(), nfcgw_now()) !=
+        NFCGW_OK)
+        return ENAMETOOLONG;
+    const int fd = open(temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+    if (fd < 0)
+        return errno;
+
+    int cause = write_and_close(fd, bytes, length);
+    if (cause == 0 && rename(temporary, path) != 0)
+        cause = errno;
+    if (cause == 0)
+        sync_parent(temporary);
+    else
+        unlink(temporary);
+    return cause;
+}
+
+enum nfcgw_status file_replace(const char *path, const uint8_t *bytes, size_t length, mode_t mode,
+                               struct nfcgw_error *error)
+{
+    char target[PATH_MAX];
+    struct stat old;
+    int cause = 0;
+
+    if (stat(path, &old) != 0) {
+        cause = replace_by_rename(path, bytes, length, mode);
+    } else if (!S_ISREG(old.st_mode)) {
+        const int fd = open(path, O_WRONLY | O_CLOEXEC | O_NOCTTY);
+        cause = fd < 0 ? errno : write_and_close(fd, bytes, length);
+    } else if (realpath(path, target) == NULL) {
+        cause = errno;
+    } else {
+        cause = replace_by_rename(target, bytes, length, old.st_mode & 0777);
+    }
+    if (cause != 0)
+        return FAIL(error, NFCGW_ERR_FAILED, "cannot write %s: %s", path, strerror(cause));
+    return NFCGW_OK;
+}
+
+enum nfcgw_status directory_make(const char *path, mode_t mode, struct nfcgw_error *error)
+{
+    char partial[PATH_MAX];
+
+    TRY(path_format(partial, error, "%s/", path));
+    for (char *slash = strchr(partial + 1, '/'); slash != NULL; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        if (mkdir(partial, mode) != 0 && errno != EEXIST)
+            return FAIL(error, NFCGW_ERR_FAILED, "cannot create %s: %s", partial, strerror(errno));
+        *slash = '/';
+    }
+    return NFCGW_OK;
+}
+
+enum nfcgw_status xdg_path(char out[PATH_MAX], enum xdg_home home, const char *tail,
+                           struct nfcgw_error *error)
+{
+    static const struct {
+        const char *variable, *below_home;
+    } homes[] = {
+        [XDG_CONFIG] = {"XDG_CONFIG_HOME", ".config"},
+        [XDG_DATA] = {"XDG_DATA_HOME", ".local/share"},
+        [XDG_STATE] = {"XDG_STATE_HOME", ".local/state"},
+    };
+    const char *base = getenv(homes[home].variable);
+
+    if (base != NULL && base[0] == '/')
+        return path_format(out, error, "%s/%s", base, tail);
+    base = getenv("HOME");
+    if (base == NULL || base[0] == '\0')
+        return FAIL(error, NFCGW_ERR_FAILED, "neither %s nor HOME is set", homes[home].variable);
+    return path_format(out, error, "%s/%s/%s", base, homes[home].below_home, tail);
+}
+
+enum nfcgw_status path_format(char out[PATH_MAX], struct nfcgw_error *error, const char *format,
+                              ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    const int length = vsnprintf(out, PATH_MAX, format, arguments);
+    va_end(arguments);
+    if (length < 0 || length >= PATH_MAX)
+        return FAIL(error, NFCGW_ERR_USAGE, "the path %.60s... is too long", out);
+    return NFCGW_OK;
+}

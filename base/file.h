@@ -1,0 +1,42 @@
+#ifndef BASE_FILE_H
+#define BASE_FILE_H
+
+#include <limits.h>
+#include <sys/types.h>
+
+#include "nfcgw_driver.h"
+
+enum {
+    FILE_SIZE_MAX = 1024 * 1024,
+};
+
+/* A NUL follows the last byte. The owner frees `bytes`. */
+struct contents {
+    uint8_t *bytes;
+    size_t length;
+};
+
+/* "-" is standard input. A file over FILE_SIZE_MAX is refused. */
+enum nfcgw_status file_read(struct contents *contents, const char *path, struct nfcgw_error *error);
+/*
+ * Afterwards `path` holds all of the old bytes or all of the new, whatever happens meanwhile. A
+ * symbolic link is followed, and a device or pipe is written as it is. `mode` is for a new file.
+ */
+enum nfcgw_status file_replace(const char *path, const uint8_t *bytes, size_t length, mode_t mode,
+                               struct nfcgw_error *error);
+/* With its missing parents. */
+enum nfcgw_status directory_make(const char *path, mode_t mode, struct nfcgw_error *error);
+
+enum xdg_home {
+    XDG_CONFIG,
+    XDG_DATA,
+    XDG_STATE,
+};
+
+/* `tail` below one of the user's base directories. */
+enum nfcgw_status xdg_path(char out[PATH_MAX], enum xdg_home home, const char *tail,
+                           struct nfcgw_error *error);
+enum nfcgw_status path_format(char out[PATH_MAX], struct nfcgw_error *error, const char *format,
+                              ...) NFCGW_PRINTF(3, 4);
+
+#endif

@@ -1,0 +1,99 @@
+#include "base/json.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/hex.h"
+#include "base/text.h"
+
+void json_add(cJSON **container, const char *key, cJSON *value)
+{
+    if (key != NULL ? cJSON_AddItemToObjectCS(*container, key, value)
+                    : cJSON_AddItemToArray(*container, value))
+        return;
+    cJSON_Delete(value);
+    cJSON_Delete(*container);
+    *container = NULL;
+}
+
+/* Frees `text`, which is NULL when its allocation failed. */
+static void add_allocated(cJSON **container, const char *key, char *text)
+{
+    json_add(container, key, text != NULL ? cJSON_CreateString(text) : NULL);
+    free(text);
+}
+
+void json_add_text(cJSON **container, const char *key, const char *text)
+{
+    if (text == NULL) {
+        json_add(container, key, cJSON_CreateNull());
+        return;
+    }
+    const size_t length = strlen(text);
+    char *repaired = malloc(3 * length + 1);
+    if (repaired != NULL)
+        text_repair(repaired, 3 * length + 1, (const uint8_t *)text, length);
+    add_allocated(container, key, repaired);
+}
+
+void json_add_hex(cJSON **container, const char *key, const uint8_t *bytes, size_t length)
+{
+    if (bytes == NULL) {
+        json_add(container, key, cJSON_CreateNull());
+        return;
+    }
+    char *hex = malloc(HEX_SIZE(length));
+    add_allocated(container, key, hex != NULL ? hex_encode(hex, bytes, length) : NULL);
+}
+
+void json_add_number(cJSON **container, const char *key, double number)
+{
+    json_add(container, key, cJSON_CreateNumber(number));
+}
+
+void json_add_bool(cJSON **container, const char *key, bool value)
+{
+    json_add(container, key, cJSON_CreateBool(value));
+}
+
+/* cJSON escapes only the controls below U+0020, but JSON is printed to terminals too. */
+static size_t escape_controls(char *out, const char *line)
+{
+    const size_t length = strlen(line);
+    size_t used = 0;
+
+    for (size_t i = 0; i < length;) {
+        uint32_t code_point = 0;
+        const size_t size = utf8_decode((const uint8_t *)line + i, length - i, &code_point);
+        const uint8_t digits[] = {(uint8_t)(code_point >> 8), (uint8_t)code_point};
+        char escape[sizeof("\\uFFFF")] = "\\u";
+        const char *piece = line + i;
+        size_t piece_size = size > 0 ? size : 1;
+
+        i += piece_size;
+        if (size > 0 && steers_terminal(code_point)) {
+            hex_encode(escape + 2, digits, sizeof(digits));
+            piece = escape;
+            piece_size = strlen(escape);
+        }
+        if (out != NULL)
+            memcpy(out + used, piece, piece_size);
+        used += piece_size;
+    }
+    return used;
+}
+
+char *json_finish(cJSON *value)
+{
+    char *line = value != NULL ? cJSON_PrintUnformatted(value) : NULL;
+
+    cJSON_Delete(value);
+    if (line == NULL || strpbrk(line, "\x7F\xC2\xE2") == NULL)
+        return line;
+
+    char *escaped = calloc(escape_controls(NULL, line) + 1, 1);
+    if (escaped != NULL)
+        escape_controls(escaped, line);
+    free(line);
+    return escaped;
+}

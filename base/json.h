@@ -1,0 +1,26 @@
+/*
+ * Building JSON with cJSON, without a check after every member. Each call takes the address of its
+ * container; when an allocation fails it frees the container and leaves NULL, which every later
+ * call passes on. So a value is either whole or NULL.
+ */
+#ifndef BASE_JSON_H
+#define BASE_JSON_H
+
+#include <cJSON.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* Takes over `value`, which may be NULL. `key` must outlive the object; it is NULL for an array. */
+void json_add(cJSON **container, const char *key, cJSON *value);
+/* Repairs invalid UTF-8. A NULL `text` gives null. */
+void json_add_text(cJSON **container, const char *key, const char *text);
+/* A NULL `bytes` gives null. */
+void json_add_hex(cJSON **container, const char *key, const uint8_t *bytes, size_t length);
+void json_add_number(cJSON **container, const char *key, double number);
+void json_add_bool(cJSON **container, const char *key, bool value);
+
+/* Prints `value` on one line, with no raw control character, and frees it. NULL stays NULL. */
+char *json_finish(cJSON *value);
+
+#endif
