@@ -1,0 +1,73 @@
+#include "core/drivers.h"
+
+#include <string.h>
+
+#include "base/error.h"
+#include "base/text.h"
+#include "core/options.h"
+
+static const struct nfcgw_driver *search(const struct nfcgw_driver *const *drivers,
+                                         const char *name)
+{
+    while (*drivers != NULL && strcmp((*drivers)->name, name) != 0)
+        drivers++;
+    return *drivers;
+}
+
+enum nfcgw_status driver_by_name(const struct nfcgw_driver **driver, const char *name,
+                                 const struct nfcgw_options *options, struct nfcgw_error *error)
+{
+    *driver = options != NULL ? search(options->drivers, name) : NULL;
+    if (*driver == NULL)
+        *driver = search(builtin_drivers, name);
+    if (*driver != NULL)
+        return NFCGW_OK;
+
+    nfcgw_fail(error, NFCGW_ERR_USAGE, "there is no driver called \"%s\"; this build has", name);
+    for (size_t i = 0; builtin_drivers[i] != NULL; i++)
+        error_append(error, "%s %s", i > 0 ? "," : "", builtin_drivers[i]->name);
+    return NFCGW_ERR_USAGE;
+}
+
+static bool is_whole(const struct nfcgw_driver *driver)
+{
+    const bool classic = driver->classic_key != NULL;
+
+    return driver->name != NULL && driver->state_size >= sizeof(struct nfcgw_device) &&
+           driver->open != NULL && driver->close != NULL && driver->wait != NULL &&
+           driver->read_pages != NULL && driver->write_page != NULL &&
+           classic == (driver->read_block != NULL) && classic == (driver->write_block != NULL);
+}
+
+enum nfcgw_status nfcgw_options_add_driver(struct nfcgw_options *options,
+                                           const struct nfcgw_driver *driver,
+                                           struct nfcgw_error *error)
+{
+    if (driver->abi != NFCGW_DRIVER_ABI)
+        return FAIL(error, NFCGW_ERR_USAGE, "the driver was built for ABI %u, not %d", driver->abi,
+                    NFCGW_DRIVER_ABI);
+    if (!is_whole(driver))
+        return FAIL(error, NFCGW_ERR_USAGE,
+                    "a driver needs a name, a state_size, open, close, wait, read_pages and "
+                    "write_page, and all three Classic operations or none");
+    for (size_t i = 0; i < ADDED_DRIVERS_MAX; i++) {
+        if (options->drivers[i] == NULL) {
+            options->drivers[i] = driver;
+            return NFCGW_OK;
+        }
+    }
+    return FAIL(error, NFCGW_ERR_USAGE, "at most %d drivers can be added", ADDED_DRIVERS_MAX);
+}
+
+void nfcgw_candidates_add(struct nfcgw_candidates *candidates, const char *device,
+                          const char *description, bool certain)
+{
+    if (candidates->count == NFCGW_CANDIDATES_MAX)
+        return;
+
+    struct nfcgw_candidate *candidate = &candidates->item[candidates->count++];
+    text_copy(candidate->device, sizeof(candidate->device), device);
+    text_escape(candidate->description, sizeof(candidate->description),
+                (const uint8_t *)description, strlen(description));
+    candidate->certain = certain;
+}

@@ -1,0 +1,13 @@
+#ifndef CORE_DRIVERS_H
+#define CORE_DRIVERS_H
+
+#include "nfcgw_driver.h"
+
+/* The drivers of this build, from drivers/table.c. Ends with NULL. */
+extern const struct nfcgw_driver *const builtin_drivers[];
+
+/* Looks among the drivers added to `options`, which may be NULL, and then the built-in ones. */
+enum nfcgw_status driver_by_name(const struct nfcgw_driver **driver, const char *name,
+                                 const struct nfcgw_options *options, struct nfcgw_error *error);
+
+#endif

@@ -1,0 +1,26 @@
+/* The tags on a reader, and the arrivals and departures that nobody has collected yet. */
+#ifndef CORE_FIELD_H
+#define CORE_FIELD_H
+
+#include "nfcgw_driver.h"
+
+enum {
+    FIELD_CHANGES_MAX = 128,
+};
+
+struct field_change {
+    struct nfcgw_tag tag;
+    bool arrived;
+    nfcgw_time time;
+};
+
+struct nfcgw_field {
+    struct nfcgw_tags present;
+    struct field_change changes[FIELD_CHANGES_MAX]; /* a ring; when full, the oldest gives way */
+    size_t oldest, change_count;
+};
+
+/* False when there is none. */
+bool field_next_change(struct nfcgw_field *field, struct field_change *change);
+
+#endif

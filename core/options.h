@@ -1,0 +1,43 @@
+#ifndef CORE_OPTIONS_H
+#define CORE_OPTIONS_H
+
+#include "nfcgw_driver.h"
+
+enum {
+    ADDED_DRIVERS_MAX = 8,
+};
+
+struct nfcgw_options {
+    const char *name;
+    bool simulated;
+    uint32_t baud;
+    uint16_t address;
+    const struct nfcgw_driver *drivers[ADDED_DRIVERS_MAX + 1]; /* ends with NULL */
+
+    uint32_t wait_ms;
+    struct nfcgw_uid uid; /* length 0: any */
+    enum nfcgw_pad pad;
+
+    enum nfcgw_password_use password_use;
+    uint8_t password[NFCGW_PASSWORD_SIZE];
+
+    bool irreversible;
+    bool no_backups;
+    const char *backups; /* NULL: the default */
+
+    const volatile sig_atomic_t *cancel;
+    nfcgw_notice_fn *notify;
+    void *notify_context;
+    bool verbose;
+};
+
+extern const struct nfcgw_options default_options;
+
+/* NFCGW_ERR_CANCELLED once the cancel flag is raised. */
+enum nfcgw_status options_check_cancel(const struct nfcgw_options *options,
+                                       struct nfcgw_error *error);
+void options_notify(const struct nfcgw_options *options, enum nfcgw_notice_kind kind,
+                    const char *format, ...) NFCGW_PRINTF(3, 4);
+void options_progress(const struct nfcgw_options *options, unsigned done, unsigned total);
+
+#endif

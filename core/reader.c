@@ -1,0 +1,145 @@
+/* Opening and closing a reader. */
+#include "core/reader.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/clock.h"
+#include "base/error.h"
+#include "base/text.h"
+#include "core/drivers.h"
+#include "tag/chip.h"
+
+/* Together under five seconds, within which a silent reader is given up. */
+enum {
+    STEP_BUDGET_MS = 4000,
+    CLOSE_BUDGET_MS = 500,
+};
+
+const char *nfcgw_version(void)
+{
+    return NFCGW_VERSION;
+}
+
+struct nfcgw_call reader_call(struct nfcgw_error *error)
+{
+    return (struct nfcgw_call){.deadline = nfcgw_now() + MILLISECONDS(STEP_BUDGET_MS),
+                               .error = error};
+}
+
+const char *reader_name(const struct nfcgw_reader *reader)
+{
+    return reader->options.name != NULL ? reader->options.name : reader->driver->name;
+}
+
+struct nfcgw_options *nfcgw_reader_options(struct nfcgw_reader *reader)
+{
+    return &reader->options;
+}
+
+static enum nfcgw_status find_only_device(struct nfcgw_reader *reader, struct nfcgw_error *error)
+{
+    const struct nfcgw_driver *driver = reader->driver;
+    struct nfcgw_candidates found = {0};
+
+    driver->find(&found);
+    if (found.count == 0)
+        return FAIL(error, NFCGW_ERR_ABSENT,
+                    "no %s reader was found: plug it in, or name it with --reader=%s:DEVICE",
+                    driver->name, driver->name);
+    if (found.count > 1) {
+        nfcgw_fail(error, NFCGW_ERR_AMBIGUOUS, "several devices fit; choose one of");
+        for (size_t i = 0; i < found.count; i++)
+            error_append(error, " --reader=%s:%s", driver->name, found.item[i].device);
+        return NFCGW_ERR_AMBIGUOUS;
+    }
+    text_copy(reader->path, sizeof(reader->path), found.item[0].device);
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status resolve_name(struct nfcgw_reader *reader, const char *name,
+                                      struct nfcgw_error *error)
+{
+    char driver_name[NFCGW_NAME_MAX];
+    const char *colon = strchr(name, ':');
+
+    text_copy(driver_name, sizeof(driver_name), name);
+    driver_name[strcspn(driver_name, ":")] = '\0';
+    TRY(driver_by_name(&reader->driver, driver_name, &reader->options, error));
+
+    const char *path =
+        colon != NULL && colon[1] != '\0' ? colon + 1 : reader->driver->default_device;
+    if (path == NULL)
+        return reader->driver->find != NULL ? find_only_device(reader, error) : NFCGW_OK;
+    if (!text_copy(reader->path, sizeof(reader->path), path))
+        return FAIL(error, NFCGW_ERR_USAGE, "the device name is longer than %d bytes",
+                    NFCGW_NAME_MAX - 1);
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status start_device(struct nfcgw_reader *reader, struct nfcgw_error *error)
+{
+    const struct nfcgw_call call = reader_call(error);
+    struct nfcgw_device *device = calloc(1, reader->driver->state_size);
+
+    if (device == NULL)
+        return FAIL_MEMORY(error);
+    *device = (struct nfcgw_device){
+        .path = reader->path,
+        .baud = reader->options.baud,
+        .address = reader->options.address,
+        .field = &reader->field,
+        .options = &reader->options,
+        .read_pages_max = PAGES_PER_READ,
+    };
+    if (reader->driver->connect != NULL) {
+        const enum nfcgw_status status =
+            reader->driver->connect(&device->link, reader->path, &call);
+
+        if (status != NFCGW_OK) {
+            free(device);
+            return status;
+        }
+    }
+    reader->device = device;
+    TRY(reader->driver->open(device, &call));
+    reader->opened_at = nfcgw_now();
+    return NFCGW_OK;
+}
+
+enum nfcgw_status nfcgw_open(struct nfcgw_reader **reader, const char *name,
+                             const struct nfcgw_options *options, struct nfcgw_error *error)
+{
+    struct nfcgw_reader *opened = calloc(1, sizeof(*opened));
+
+    *reader = NULL;
+    if (opened == NULL)
+        return FAIL_MEMORY(error);
+    opened->options = options != NULL ? *options : default_options;
+
+    enum nfcgw_status status = resolve_name(opened, name, error);
+    if (status == NFCGW_OK)
+        status = start_device(opened, error);
+    if (status == NFCGW_OK)
+        *reader = opened;
+    else
+        nfcgw_close(opened);
+    return status;
+}
+
+void nfcgw_close(struct nfcgw_reader *reader)
+{
+    if (reader == NULL)
+        return;
+    if (reader->device != NULL) {
+        const struct nfcgw_call call = {.deadline = nfcgw_now() + MILLISECONDS(CLOSE_BUDGET_MS)};
+
+        reader->driver->close(reader->device, &call);
+        if (reader->device->link != NULL)
+            reader->device->link->ops->close(reader->device->link);
+        free(reader->device);
+    }
+    free(reader->refusals);
+    explicit_bzero(&reader->options, sizeof(reader->options));
+    free(reader);
+}

@@ -1,0 +1,31 @@
+#ifndef CORE_READER_H
+#define CORE_READER_H
+
+#include "core/field.h"
+#include "core/options.h"
+
+struct refusal;
+
+struct nfcgw_reader {
+    const struct nfcgw_driver *driver;
+    struct nfcgw_device *device;
+    struct nfcgw_options options;
+    struct nfcgw_field field;
+    char path[NFCGW_NAME_MAX];
+    nfcgw_time opened_at;
+    bool used;                /* false while the tags that `open` found are still up to date */
+    struct refusal *refusals; /* the passwords that tags have turned down */
+    size_t refusal_count;
+};
+
+/* The budget for one step with the reader, its retries included. */
+struct nfcgw_call reader_call(struct nfcgw_error *error);
+/* Lets the driver watch the field until something changes, or at most until `until`. */
+enum nfcgw_status reader_watch(struct nfcgw_reader *reader, nfcgw_time until,
+                               struct nfcgw_error *error);
+/* `wanted` itself or, when that is NULL, the only tag that comes and fits the choice. */
+enum nfcgw_status reader_one_tag(struct nfcgw_reader *reader, const struct nfcgw_tag *wanted,
+                                 struct nfcgw_tag *tag, struct nfcgw_error *error);
+const char *reader_name(const struct nfcgw_reader *reader);
+
+#endif

@@ -1,0 +1,129 @@
+/* Waiting for tags, and choosing among them. */
+#include "base/bytes.h"
+#include "base/clock.h"
+#include "base/error.h"
+#include "core/reader.h"
+#include "tag/image.h"
+
+enum {
+    SLICE_MS = 100, /* how soon the cancel flag is noticed */
+    JUST_OPENED_MS = 50,
+    CATCH_UP_LOOKS_MAX = FIELD_CHANGES_MAX,
+};
+
+enum nfcgw_status reader_watch(struct nfcgw_reader *reader, nfcgw_time until,
+                               struct nfcgw_error *error)
+{
+    const struct nfcgw_call call = reader_call(error);
+    const nfcgw_time slice_end = nfcgw_call_within(&call, SLICE_MS);
+
+    TRY(options_check_cancel(&reader->options, error));
+    return reader->driver->wait(reader->device, &call, MIN(until, slice_end));
+}
+
+/* Tags may have come and gone since the last call; only the outcome matters here. */
+static enum nfcgw_status catch_up(struct nfcgw_reader *reader, struct nfcgw_error *error)
+{
+    if (nfcgw_now() - reader->opened_at < MILLISECONDS(JUST_OPENED_MS) && !reader->used)
+        return NFCGW_OK;
+    for (unsigned look = 0; look < CATCH_UP_LOOKS_MAX; look++) {
+        reader->field.change_count = 0;
+        TRY(reader_watch(reader, 0, error));
+        if (reader->field.change_count == 0)
+            break;
+    }
+    return NFCGW_OK;
+}
+
+static bool list_chosen(const struct nfcgw_reader *reader, struct nfcgw_tags *tags)
+{
+    const struct nfcgw_options *options = &reader->options;
+
+    tags->count = 0;
+    for (size_t i = 0; i < reader->field.present.count; i++) {
+        const struct nfcgw_tag *tag = &reader->field.present.tag[i];
+
+        if ((options->uid.length == 0 || nfcgw_uid_equal(&options->uid, &tag->uid)) &&
+            (options->pad == NFCGW_PAD_NONE || options->pad == tag->pad))
+            tags->tag[tags->count++] = *tag;
+    }
+    return tags->count > 0;
+}
+
+static void append_tags(struct nfcgw_error *error, const struct nfcgw_tags *tags)
+{
+    for (size_t i = 0; i < tags->count; i++) {
+        const struct nfcgw_tag *tag = &tags->tag[i];
+
+        error_append(error, "%s %s", i > 0 ? "," : "", nfcgw_uid_format(&tag->uid).text);
+        if (tag->pad != NFCGW_PAD_NONE)
+            error_append(error, " (%s)", pad_name(tag->pad));
+    }
+}
+
+static enum nfcgw_status fail_no_tag(const struct nfcgw_reader *reader, struct nfcgw_error *error)
+{
+    const bool others = reader->field.present.count > 0;
+
+    nfcgw_fail(error, NFCGW_ERR_NO_TAG, "no %stag came to %s within %g s; %s",
+               others ? "matching " : "", reader_name(reader), reader->options.wait_ms / 1000.0,
+               others ? "on the reader:" : "put one on the reader, or raise --wait");
+    append_tags(error, &reader->field.present);
+    return NFCGW_ERR_NO_TAG;
+}
+
+enum nfcgw_status nfcgw_tags(struct nfcgw_reader *reader, struct nfcgw_tags *tags,
+                             struct nfcgw_error *error)
+{
+    const nfcgw_time settled = reader->opened_at + MILLISECONDS(reader->device->settle_ms);
+    const nfcgw_time waited = nfcgw_now() + MILLISECONDS(reader->options.wait_ms);
+    bool announced = false;
+
+    tags->count = 0;
+    TRY(catch_up(reader, error));
+    reader->used = true;
+    while (!list_chosen(reader, tags)) {
+        const nfcgw_time now = nfcgw_now();
+
+        if (now >= MAX(settled, waited))
+            return fail_no_tag(reader, error);
+        if (now >= settled && !announced) {
+            options_notify(&reader->options, NFCGW_NOTICE_WAITING, "waiting for a tag on %s",
+                           reader_name(reader));
+            announced = true;
+        }
+        reader->field.change_count = 0;
+        TRY(reader_watch(reader, MAX(settled, waited), error));
+    }
+    return NFCGW_OK;
+}
+
+enum nfcgw_status reader_one_tag(struct nfcgw_reader *reader, const struct nfcgw_tag *wanted,
+                                 struct nfcgw_tag *tag, struct nfcgw_error *error)
+{
+    struct nfcgw_tags tags;
+
+    if (wanted != NULL) {
+        *tag = *wanted;
+        return NFCGW_OK;
+    }
+    TRY(nfcgw_tags(reader, &tags, error));
+    if (tags.count > 1) {
+        nfcgw_fail(error, NFCGW_ERR_AMBIGUOUS,
+                   "%zu tags are on the reader; choose one with --uid or --pad:", tags.count);
+        append_tags(error, &tags);
+        return NFCGW_ERR_AMBIGUOUS;
+    }
+    *tag = tags.tag[0];
+    return NFCGW_OK;
+}
+
+enum nfcgw_status nfcgw_uid(struct nfcgw_reader *reader, struct nfcgw_uid *uid,
+                            struct nfcgw_error *error)
+{
+    struct nfcgw_tag tag;
+
+    TRY(reader_one_tag(reader, NULL, &tag, error));
+    *uid = tag.uid;
+    return NFCGW_OK;
+}

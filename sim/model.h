@@ -1,0 +1,57 @@
+/*
+ * What a simulated reader implements. A model writes its own framing and checksums, so that a
+ * mistake in a driver cannot pass on both sides. Its functions run under the simulator's lock.
+ */
+#ifndef SIM_MODEL_H
+#define SIM_MODEL_H
+
+#include "sim/sim.h"
+
+#define SIM_NEVER INT64_MAX
+
+/* The first member of a model's state, which the simulator allocates, zeroed. */
+struct sim_reader {
+    struct sim *sim;
+    size_t profile; /* index into the model's profiles */
+    /* The model's rate; 0 when it has none. Bytes sent at another rate arrive as garbage. */
+    uint32_t baud;
+};
+
+struct sim_profile {
+    const char *name;
+    const char *description;
+};
+
+struct sim_model {
+    const char *driver;
+    const struct sim_profile *profiles; /* ends with a NULL name */
+    const char *device_prefix;          /* what precedes the pty's path in DEVICE, or NULL */
+    size_t state_size;
+    size_t tags_max;
+
+    /* At the start, and with `restarted` after sim_restart. Tags stay where they are. */
+    void (*power_on)(struct sim_reader *reader, bool restarted);
+    /* Bytes from the host, split anywhere. */
+    void (*receive)(struct sim_reader *reader, const uint8_t *bytes, size_t length);
+    /* Optional. Runs after every other call and when due; returns when it is next due. */
+    nfcgw_time (*tick)(struct sim_reader *reader, nfcgw_time now);
+    /* Never called from inside another of these functions. */
+    void (*tag_placed)(struct sim_reader *reader, struct sim_tag *tag, enum nfcgw_pad pad);
+    void (*tag_lifted)(struct sim_reader *reader, struct sim_tag *tag);
+};
+
+/* Ends with NULL. */
+extern const struct sim_model *const sim_models[];
+
+/* Queues one frame for the host, at the present rate, subject to faults and pacing. */
+void sim_send(struct sim_reader *reader, const uint8_t *frame, size_t length);
+/* Call for each whole frame from the host, before answering it. */
+void sim_count_frame(struct sim_reader *reader, bool is_tag_request);
+
+/* The tag's own functions, through the air: subject to radio faults and sim_lift_after. */
+bool sim_air_request(struct sim_reader *reader, struct sim_tag *tag, bool wake_halted);
+bool sim_air_select(struct sim_reader *reader, struct sim_tag *tag);
+void sim_air_command(struct sim_reader *reader, struct sim_tag *tag, const uint8_t *command,
+                     size_t length, struct sim_answer *answer);
+
+#endif

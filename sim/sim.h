@@ -1,0 +1,71 @@
+/* A simulated reader, served on a pty by a thread of its own. Any thread may call these. */
+#ifndef SIM_SIM_H
+#define SIM_SIM_H
+
+#include "sim/tag.h"
+
+/* How often, per thousand, each fault strikes a frame to the host. */
+struct sim_faults {
+    uint32_t seed;
+    uint16_t corrupt; /* one byte changes */
+    uint16_t drop;
+    uint16_t split; /* it comes in two pieces, a moment apart */
+    uint16_t noise; /* stray bytes come first */
+    uint16_t radio; /* per thousand tag commands: the tag misses one, and falls back to idle */
+};
+
+enum sim_fault {
+    SIM_FAULT_CORRUPT,
+    SIM_FAULT_DROP,
+    SIM_FAULT_SPLIT,
+    SIM_FAULT_NOISE,
+    SIM_FAULT_LATE, /* held back until the host has given up and sent its next request */
+};
+
+struct sim_settings {
+    const char *driver;
+    const char *profile; /* NULL for the model's first */
+    bool paced;          /* bytes take their time on the wire, in both directions */
+    struct sim_faults faults;
+};
+
+struct sim_counters {
+    unsigned frames_in, frames_out;
+    size_t bytes_in, bytes_out;
+    unsigned tag_requests; /* requests from the host that read, write or ask the tag */
+    unsigned tag_commands; /* commands over the air */
+    nfcgw_time wire_time;  /* of all those bytes, each at the rate of its moment */
+    nfcgw_time last_sent;  /* when the reader's last byte went out */
+};
+
+struct sim;
+
+/* The reader has been on for a while and is empty. */
+enum nfcgw_status sim_start(struct sim **sim, const struct sim_settings *settings,
+                            struct nfcgw_error *error);
+/* The host sees a hang-up, as when the cable is pulled. Accepts NULL. */
+void sim_stop(struct sim *sim);
+/* What to give the driver as its DEVICE. */
+const char *sim_device(const struct sim *sim);
+
+/* The tag stays the caller's, and must outlive its stay. False when the reader is full. */
+bool sim_place(struct sim *sim, struct sim_tag *tag, enum nfcgw_pad pad);
+void sim_lift(struct sim *sim, struct sim_tag *tag);
+/*
+ * Lifts `tag` once it has run `commands` more commands, and places `replacement` unless NULL. With
+ * `answer_lost` one more command takes effect first, but its answer never reaches the reader.
+ */
+void sim_lift_after(struct sim *sim, struct sim_tag *tag, unsigned commands, bool answer_lost,
+                    struct sim_tag *replacement);
+
+void sim_set_faults(struct sim *sim, const struct sim_faults *faults);
+/* Strikes once: the first frame to the host after the `nth` tag request from now, counted from 1.
+ */
+void sim_fault_reply(struct sim *sim, unsigned nth, enum sim_fault fault);
+/* A hung reader keeps its port open, but neither listens nor speaks. */
+void sim_set_hung(struct sim *sim, bool hung);
+/* The reader restarts by itself, and loses its settings. */
+void sim_restart(struct sim *sim);
+struct sim_counters sim_counters(struct sim *sim);
+
+#endif

@@ -1,0 +1,142 @@
+#include "tag/image.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+size_t image_page_size(const struct nfcgw_image *image)
+{
+    return image->tag.family == NFCGW_FAMILY_CLASSIC ? NFCGW_BLOCK_SIZE : NFCGW_PAGE_SIZE;
+}
+
+void image_set_page(struct nfcgw_image *image, unsigned page, const uint8_t *bytes)
+{
+    const size_t size = image_page_size(image);
+
+    if (page >= PAGES_MAX)
+        return;
+    memcpy(image->bytes + page * size, bytes, size);
+    memset(image->known + page * size, true, size);
+}
+
+void image_forget_page(struct nfcgw_image *image, unsigned page)
+{
+    const size_t size = image_page_size(image);
+
+    if (page >= PAGES_MAX)
+        return;
+    memset(image->bytes + page * size, 0, size);
+    memset(image->known + page * size, false, size);
+}
+
+const uint8_t *image_pages(const struct nfcgw_image *image, unsigned first, unsigned count)
+{
+    const size_t size = image_page_size(image);
+
+    if (first >= PAGES_MAX || count > PAGES_MAX - first ||
+        memchr(image->known + first * size, false, count * size) != NULL)
+        return NULL;
+    return image->bytes + first * size;
+}
+
+unsigned image_known_end(const struct nfcgw_image *image)
+{
+    const size_t size = image_page_size(image);
+    const bool *last = memrchr(image->known, true, PAGES_MAX * size);
+
+    return last != NULL ? (unsigned)((size_t)(last - image->known) / size) + 1 : 0;
+}
+
+bool image_lacks_page(const struct nfcgw_image *image, unsigned page)
+{
+    if (image->tag.family != NFCGW_FAMILY_CLASSIC && chip_page_is_secret(image->chip, page))
+        return false;
+    return nfcgw_image_page(image, page) == NULL;
+}
+
+void image_set_chip(struct nfcgw_image *image, const struct chip *chip, bool inferred)
+{
+    image->chip = chip;
+    image->type_inferred = chip != NULL && inferred;
+    if (chip == NULL)
+        return;
+    image->tag.family = chip->family;
+    for (unsigned page = image_known_end(image); page > chip->pages; page--)
+        image_forget_page(image, page - 1);
+}
+
+const char *auth_name(enum nfcgw_auth auth)
+{
+    static const char *const names[] = {
+        [NFCGW_AUTH_NOT_NEEDED] = "not-needed",   [NFCGW_AUTH_OK] = "ok",
+        [NFCGW_AUTH_REJECTED] = "rejected",       [NFCGW_AUTH_UNSUPPORTED] = "unsupported",
+        [NFCGW_AUTH_NO_PASSWORD] = "no-password",
+    };
+
+    return names[auth];
+}
+
+const char *pad_name(enum nfcgw_pad pad)
+{
+    static const char *const names[] = {
+        [NFCGW_PAD_CENTER] = "center",
+        [NFCGW_PAD_LEFT] = "left",
+        [NFCGW_PAD_RIGHT] = "right",
+    };
+
+    return names[pad];
+}
+
+bool pad_by_name(const char *name, enum nfcgw_pad *pad)
+{
+    if (strcasecmp(name, "centre") == 0)
+        name = pad_name(NFCGW_PAD_CENTER);
+    for (enum nfcgw_pad each = NFCGW_PAD_CENTER; each <= NFCGW_PAD_RIGHT; each++) {
+        if (strcasecmp(name, pad_name(each)) == 0) {
+            *pad = each;
+            return true;
+        }
+    }
+    return false;
+}
+
+const struct nfcgw_uid *nfcgw_image_uid(const struct nfcgw_image *image)
+{
+    return &image->tag.uid;
+}
+
+const char *nfcgw_image_type(const struct nfcgw_image *image)
+{
+    return image->chip != NULL ? image->chip->name : NULL;
+}
+
+bool nfcgw_image_complete(const struct nfcgw_image *image)
+{
+    const unsigned count = nfcgw_image_page_count(image);
+
+    for (unsigned page = 0; page < count; page++)
+        if (image_lacks_page(image, page))
+            return false;
+    /* Of an unknown chip, only `auth` says whether more lies behind the last page. */
+    return count > 0 && (image->chip != NULL || image->auth <= NFCGW_AUTH_OK);
+}
+
+enum nfcgw_auth nfcgw_image_auth(const struct nfcgw_image *image)
+{
+    return image->auth;
+}
+
+unsigned nfcgw_image_page_count(const struct nfcgw_image *image)
+{
+    return image->chip != NULL ? image->chip->pages : image_known_end(image);
+}
+
+const uint8_t *nfcgw_image_page(const struct nfcgw_image *image, unsigned page)
+{
+    return image_pages(image, page, 1);
+}
+
+void nfcgw_image_free(struct nfcgw_image *image)
+{
+    free(image);
+}

@@ -1,0 +1,59 @@
+/* What is known of one tag. A byte that was not read is unknown, never zero. */
+#ifndef TAG_IMAGE_H
+#define TAG_IMAGE_H
+
+#include "nfcgw_driver.h"
+#include "tag/chip.h"
+
+enum {
+    IMAGE_BYTES_MAX = PAGES_MAX * NFCGW_BLOCK_SIZE,
+};
+
+/* The reader that an image came from. `driver` is empty when there was none. */
+struct origin {
+    char name[64];
+    char driver[32];
+    char device[NFCGW_NAME_MAX];
+    bool simulated;
+};
+
+/* Plain data: it may live on the stack, start as {0} and be copied. */
+struct nfcgw_image {
+    struct nfcgw_tag tag;
+    const struct chip *chip; /* NULL when it cannot be told */
+    bool type_inferred;
+    enum nfcgw_auth auth;
+    struct origin origin;
+
+    bool has_version, has_signature;
+    uint8_t version[VERSION_SIZE];
+    uint8_t signature[SIGNATURE_SIZE];
+
+    /* A secret page (chip_page_is_secret) is known only when a file supplied it. */
+    uint8_t bytes[IMAGE_BYTES_MAX];
+    bool known[IMAGE_BYTES_MAX];
+};
+
+/* In all of these a page is a block on a Classic card, so set `tag.family` first. */
+
+size_t image_page_size(const struct nfcgw_image *image);
+void image_set_page(struct nfcgw_image *image, unsigned page, const uint8_t *bytes);
+void image_forget_page(struct nfcgw_image *image, unsigned page);
+/* NULL unless all `count` pages are known. */
+const uint8_t *image_pages(const struct nfcgw_image *image, unsigned first, unsigned count);
+/* One past the last page of which anything is known. */
+unsigned image_known_end(const struct nfcgw_image *image);
+/* Whether a reader could give the page, but the image lacks it. */
+bool image_lacks_page(const struct nfcgw_image *image, unsigned page);
+/* Sets the chip and its family, and forgets what lies beyond its end. */
+void image_set_chip(struct nfcgw_image *image, const struct chip *chip, bool inferred);
+
+/* The UID in pages 0 and 1 of an Ultralight or NTAG. */
+struct nfcgw_uid uid_from_pages(const uint8_t pages[2 * NFCGW_PAGE_SIZE]);
+
+/* The words of the JSON contract. pad_name gives NULL for NFCGW_PAD_NONE. */
+const char *auth_name(enum nfcgw_auth auth);
+const char *pad_name(enum nfcgw_pad pad);
+bool pad_by_name(const char *name, enum nfcgw_pad *pad);
+
+#endif

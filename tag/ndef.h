@@ -1,0 +1,50 @@
+/* NDEF messages in the user pages of the Ultralight family. */
+#ifndef TAG_NDEF_H
+#define TAG_NDEF_H
+
+#include "tag/image.h"
+
+enum {
+    NDEF_MESSAGE_MAX = PAGES_MAX * NFCGW_PAGE_SIZE,
+    NDEF_TEXT_MAX = 3 * NDEF_MESSAGE_MAX + 64,
+};
+
+enum ndef_state {
+    NDEF_ABSENT,    /* no capability container, or no message TLV */
+    NDEF_PRESENT,   /* possibly empty */
+    NDEF_UNREAD,    /* more pages are needed */
+    NDEF_MALFORMED, /* a TLV runs past the memory */
+};
+
+struct ndef_message {
+    enum ndef_state state;
+    size_t tlv_offset;    /* present: where the message TLV starts, in bytes from page 0 */
+    const uint8_t *bytes; /* present: the message, inside the image */
+    size_t length;
+    unsigned needed_first, needed_end; /* unread: the pages to read next, the first one unknown */
+};
+
+struct ndef_message ndef_find(const struct nfcgw_image *image);
+
+enum ndef_kind {
+    NDEF_TEXT,
+    NDEF_URI,
+    NDEF_OTHER,
+};
+
+struct ndef_record {
+    enum ndef_kind kind;
+    uint8_t tnf;
+    const uint8_t *type, *payload; /* inside the message */
+    size_t type_length, payload_length;
+    char language[3 * 63 + 1]; /* of a text */
+    char text[NDEF_TEXT_MAX];  /* the text or the whole URI: valid UTF-8, controls not escaped */
+};
+
+/*
+ * Reads the record at `*offset`, which starts at 0, and steps past it. False at the end, or at a
+ * malformed record, which leaves `*offset` short of the message's length.
+ */
+bool ndef_next(const struct ndef_message *message, size_t *offset, struct ndef_record *record);
+
+#endif

@@ -1,0 +1,21 @@
+/* An image as the JSON of the contract. Each function returns NULL when out of memory. */
+#ifndef TAG_REPORT_H
+#define TAG_REPORT_H
+
+#include <cJSON.h>
+
+#include "tag/image.h"
+
+/* The whole dump, which is also the native file format. */
+cJSON *report_dump(const struct nfcgw_image *image);
+/* A dump without its memory. `complete` says that no password was in the way. */
+cJSON *report_info(const struct nfcgw_image *image);
+/* {"uid","first","pages"}, or "blocks". */
+cJSON *report_pages(const struct nfcgw_image *image, unsigned first, unsigned last);
+/* {"uid"}, and "pad" when it has one. */
+cJSON *report_uid(const struct nfcgw_tag *tag);
+/* The values of the keys "lego" and "ndef". */
+cJSON *report_lego(const struct nfcgw_image *image);
+cJSON *report_ndef(const struct nfcgw_image *image);
+
+#endif

@@ -1,0 +1,42 @@
+#include <string.h>
+
+#include "base/error.h"
+#include "base/hex.h"
+#include "tag/image.h"
+
+enum nfcgw_status nfcgw_uid_parse(struct nfcgw_uid *uid, const char *text,
+                                  struct nfcgw_error *error)
+{
+    size_t length = 0;
+
+    *uid = (struct nfcgw_uid){0};
+    if (!hex_decode(text, uid->bytes, sizeof(uid->bytes), &length) ||
+        (length != 4 && length != 7 && length != 10))
+        return FAIL(error, NFCGW_ERR_USAGE,
+                    "\"%s\" is not a UID: give 4, 7 or 10 bytes in hex, such as 0471675A544280",
+                    text);
+    uid->length = (uint8_t)length;
+    return NFCGW_OK;
+}
+
+bool nfcgw_uid_equal(const struct nfcgw_uid *a, const struct nfcgw_uid *b)
+{
+    return a->length == b->length && memcmp(a->bytes, b->bytes, a->length) == 0;
+}
+
+struct nfcgw_uid_text nfcgw_uid_format(const struct nfcgw_uid *uid)
+{
+    struct nfcgw_uid_text result;
+
+    hex_encode(result.text, uid->bytes, uid->length);
+    return result;
+}
+
+struct nfcgw_uid uid_from_pages(const uint8_t pages[2 * NFCGW_PAGE_SIZE])
+{
+    /* Byte 3 is a check byte. */
+    return (struct nfcgw_uid){
+        .length = 7,
+        .bytes = {pages[0], pages[1], pages[2], pages[4], pages[5], pages[6], pages[7]},
+    };
+}
