@@ -1,0 +1,168 @@
+/* Finding the reader's rate and id, raising the rate for a job, and putting it back. */
+#include "base/bytes.h"
+#include "base/error.h"
+#include "drivers/sl500/sl500.h"
+
+enum {
+    FAST_BAUD = 115200,
+    USUAL_RATES = 3,
+    ALL_RATES = 8,
+    PINNED_TRIES = 12,
+    SWITCH_TRIES = 3,
+};
+
+/* The SL500's own; Ehuoyan's, and where a killed job leaves any reader; the SL060's; the rest. */
+static const uint32_t rates[ALL_RATES] = {
+    SL500_POWER_ON_BAUD, FAST_BAUD, 9600, 57600, 38400, 28800, 14400, 4800,
+};
+
+/* The likely come first, and twice in case a reply is lost. All of it takes under four seconds. */
+static const struct sweep {
+    size_t first, end;
+    uint16_t id;
+} sweeps[] = {
+    {0, USUAL_RATES, SL500_ID_ANY},         {0, USUAL_RATES, SL500_ID_EHUOYAN},
+    {0, ALL_RATES, SL500_ID_ANY},           {0, ALL_RATES, SL500_ID_EHUOYAN},
+    {USUAL_RATES, ALL_RATES, SL500_ID_ANY},
+};
+
+static enum nfcgw_status set_own_baud(struct sl500 *reader, const struct nfcgw_call *call,
+                                      uint32_t baud)
+{
+    struct nfcgw_link *link = reader->device.link;
+
+    if (baud != reader->baud && link->ops->set_baud != NULL)
+        TRY(link->ops->set_baud(link, call, baud));
+    reader->baud = baud;
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status ping_at(struct sl500 *reader, const struct nfcgw_call *call, uint32_t baud)
+{
+    TRY(set_own_baud(reader, call, baud));
+    return sl500_ping(reader, call);
+}
+
+static void address(struct sl500 *reader, uint16_t guess)
+{
+    reader->id = reader->device.address != SL500_ID_ANY ? reader->device.address : guess;
+}
+
+static enum nfcgw_status fail_not_found(const struct sl500 *reader, const struct nfcgw_call *call)
+{
+    const struct nfcgw_device *device = &reader->device;
+
+    nfcgw_fail(call->error, NFCGW_ERR_SILENT, "no SL500 answers on %s", device->path);
+    if (device->address != SL500_ID_ANY)
+        error_append(call->error, " to id %04X", device->address);
+    if (device->baud != 0)
+        error_append(call->error, " at %u baud: check the port, or leave the rate unset",
+                     (unsigned)device->baud);
+    else
+        error_append(call->error, " at any rate: check the port, or unplug the reader and plug "
+                                  "it in again");
+    return NFCGW_ERR_SILENT;
+}
+
+static enum nfcgw_status find_at_pinned_rate(struct sl500 *reader, const struct nfcgw_call *call)
+{
+    uint8_t code = 0;
+
+    if (!sl500_baud_code(reader->device.baud, &code))
+        return FAIL(call->error, NFCGW_ERR_USAGE,
+                    "an SL500 cannot run at %u baud: choose 4800, 9600, 14400, 19200, 28800, "
+                    "38400, 57600 or 115200",
+                    (unsigned)reader->device.baud);
+    for (unsigned try = 0; try < PINNED_TRIES; try++) {
+        address(reader, try % 2 == 0 ? SL500_ID_ANY : SL500_ID_EHUOYAN);
+
+        const enum nfcgw_status status = ping_at(reader, call, reader->device.baud);
+        if (!sl500_reply_lost(status))
+            return status;
+    }
+    return fail_not_found(reader, call);
+}
+
+static enum nfcgw_status sweep_rates(struct sl500 *reader, const struct nfcgw_call *call)
+{
+    for (const struct sweep *sweep = sweeps; sweep < sweeps + COUNT_OF(sweeps); sweep++) {
+        address(reader, sweep->id);
+        for (size_t i = sweep->first; i < sweep->end; i++) {
+            /* Any other failure concerns this rate alone: not every port has them all. */
+            const enum nfcgw_status status = ping_at(reader, call, rates[i]);
+
+            if (status == NFCGW_OK || status == NFCGW_ERR_ABSENT)
+                return status;
+        }
+    }
+    return fail_not_found(reader, call);
+}
+
+static enum nfcgw_status find_at_any_rate(struct sl500 *reader, const struct nfcgw_call *call)
+{
+    const uint16_t known_id = reader->id;
+    const enum nfcgw_status status = sweep_rates(reader, call);
+
+    if (status != NFCGW_OK)
+        reader->id = known_id;
+    else if (reader->baud != FAST_BAUD)
+        reader->found_baud = 0;
+    return status;
+}
+
+/* The reply comes at the old rate. */
+static enum nfcgw_status ask_for_baud(struct sl500 *reader, const struct nfcgw_call *call,
+                                      uint32_t baud)
+{
+    uint8_t code = 0;
+    struct sl500_reply reply;
+
+    sl500_baud_code(baud, &code);
+    TRY(sl500_request(reader, call, &(struct sl500_command){SL500_SET_BAUD, &code, 1}, &reply));
+    return reply.status == SL500_OK ? NFCGW_OK : NFCGW_ERR_REFUSED;
+}
+
+/* A reader that will not go faster is used as it is. */
+static enum nfcgw_status raise_baud(struct sl500 *reader, const struct nfcgw_call *call)
+{
+    reader->found_baud = reader->baud;
+
+    enum nfcgw_status status = ask_for_baud(reader, call, FAST_BAUD);
+    if (status == NFCGW_ERR_REFUSED) {
+        reader->found_baud = 0;
+        return NFCGW_OK;
+    }
+    if (status != NFCGW_OK && !sl500_reply_lost(status))
+        return status;
+
+    /* With or without its reply, only a ping shows whether the reader switched. */
+    for (unsigned try = 0; try < SWITCH_TRIES; try++) {
+        status = ping_at(reader, call, FAST_BAUD);
+        if (!sl500_reply_lost(status))
+            return status;
+    }
+    return find_at_any_rate(reader, call);
+}
+
+enum nfcgw_status sl500_establish(struct sl500 *reader, const struct nfcgw_call *call)
+{
+    if (reader->device.baud != 0)
+        return find_at_pinned_rate(reader, call);
+    TRY(find_at_any_rate(reader, call));
+    if (reader->baud == FAST_BAUD || reader->device.link->ops->set_baud == NULL)
+        return NFCGW_OK;
+    return raise_baud(reader, call);
+}
+
+void sl500_restore_baud(struct sl500 *reader, const struct nfcgw_call *call)
+{
+    if (reader->found_baud == 0)
+        return;
+    for (unsigned try = 0; try < SWITCH_TRIES; try++) {
+        /* No reply matters any more, and a ping would use up the little time there is. */
+        reader->backlog.request = false;
+        if (set_own_baud(reader, call, FAST_BAUD) != NFCGW_OK ||
+            !sl500_reply_lost(ask_for_baud(reader, call, reader->found_baud)))
+            return;
+    }
+}

@@ -1,0 +1,114 @@
+/* The StrongLink SL500 and the readers that share its protocol, over a serial port. */
+#include <string.h>
+
+#include "base/bytes.h"
+#include "base/clock.h"
+#include "base/error.h"
+#include "drivers/sl500/sl500.h"
+
+enum {
+    CP210X_VENDOR = 0x10C4,
+    CP210X_PRODUCT = 0xEA60,
+    READ_SIZE = 4 * NFCGW_PAGE_SIZE,
+};
+
+static void find_ports(struct nfcgw_candidates *candidates)
+{
+    nfcgw_serial_find(candidates, CP210X_VENDOR, CP210X_PRODUCT);
+}
+
+static enum nfcgw_status connect_port(struct nfcgw_link **link, const char *path,
+                                      const struct nfcgw_call *call)
+{
+    return nfcgw_serial_open(link, path, SL500_POWER_ON_BAUD, call->error);
+}
+
+static enum nfcgw_status open_reader(struct nfcgw_device *device, const struct nfcgw_call *call)
+{
+    struct sl500 *reader = sl500_of(device);
+
+    device->traits = NFCGW_TRAIT_PROBES;
+    reader->baud = SL500_POWER_ON_BAUD;
+    return sl500_start(reader, call);
+}
+
+static void close_reader(struct nfcgw_device *device, const struct nfcgw_call *call)
+{
+    sl500_restore_baud(sl500_of(device), call);
+}
+
+static enum nfcgw_status wait_for_news(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                       nfcgw_time until)
+{
+    struct sl500 *reader = sl500_of(device);
+    const nfcgw_time end = MIN(until, call->deadline);
+
+    if (until <= nfcgw_now())
+        return sl500_look(reader, call);
+    while (!nfcgw_device_has_news(device)) {
+        sleep_until(MIN(reader->next_poll, end));
+        if (reader->next_poll >= end)
+            break;
+        TRY(sl500_look(reader, call));
+    }
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status select_tag(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                    const struct nfcgw_tag *tag, struct nfcgw_uid *found)
+{
+    struct sl500 *reader = sl500_of(device);
+
+    if (!reader->tag_ready)
+        TRY(sl500_look(reader, call));
+
+    const struct nfcgw_tag *present = sl500_present_tag(reader);
+    if (present == NULL)
+        return sl500_check_tag(reader, call, tag);
+    *found = present->uid;
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status read_pages(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                    const struct nfcgw_tag *tag, uint8_t first, uint8_t count,
+                                    struct nfcgw_answer *answer)
+{
+    struct sl500 *reader = sl500_of(device);
+    struct sl500_reply reply;
+
+    (void)count; /* a read always gives four pages */
+    TRY(sl500_ask_tag(reader, call, tag, &(struct sl500_command){SL500_READ, &first, 1}, &reply));
+    TRY(sl500_check_reply(reader, call, &reply, READ_SIZE));
+    answer->length = READ_SIZE;
+    memcpy(answer->bytes, reply.data, READ_SIZE);
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status write_page(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                    const struct nfcgw_tag *tag, uint8_t page,
+                                    const uint8_t bytes[NFCGW_PAGE_SIZE])
+{
+    uint8_t data[1 + NFCGW_PAGE_SIZE] = {page};
+    const struct sl500_command command = {SL500_ULTRALIGHT_WRITE, data, sizeof(data)};
+    struct sl500_reply reply;
+
+    memcpy(data + 1, bytes, NFCGW_PAGE_SIZE);
+    return sl500_ask_tag(sl500_of(device), call, tag, &command, &reply);
+}
+
+const struct nfcgw_driver sl500_driver = {
+    .abi = NFCGW_DRIVER_ABI,
+    .name = "sl500",
+    .description = "StrongLink SL500 and SL060, on a serial port",
+    .state_size = sizeof(struct sl500),
+    .find = find_ports,
+    .connect = connect_port,
+    .open = open_reader,
+    .close = close_reader,
+    .wait = wait_for_news,
+    .read_pages = read_pages,
+    .write_page = write_page,
+    .select = select_tag,
+    .authenticate = sl500_authenticate,
+    .exchange = sl500_exchange,
+};

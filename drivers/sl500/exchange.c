@@ -1,0 +1,170 @@
+/*
+ * Tag commands other than READ and WRITE. No SL500 is known to carry them to an NTAG, so each
+ * route is first tried with GET_VERSION, which cannot harm a tag as a password can.
+ */
+#include <string.h>
+
+#include "base/bytes.h"
+#include "base/error.h"
+#include "drivers/sl500/sl500.h"
+
+enum {
+    TAG_PWD_AUTH = 0x1B,
+    TAG_READ = 0x30,
+    TAG_READ_CNT = 0x39,
+    TAG_FAST_READ = 0x3A,
+    TAG_READ_SIG = 0x3C,
+    TAG_GET_VERSION = 0x60,
+    TAG_WRITE = 0xA2,
+
+    TAG_ACK = 0x0A,
+    TAG_VERSION_SIZE = 8,
+    TAG_PACK_SIZE = 2,
+
+    PROBE_TRIES = 3,
+};
+
+/* An NTAG21x has one counter and one signature, so the SL060 is assumed to take no address. */
+static const struct translation {
+    uint8_t code;
+    uint8_t length;    /* of the tag command */
+    uint8_t arguments; /* how many of the bytes after the code the SL060 takes */
+    uint16_t opcode;
+} translations[] = {
+    {TAG_GET_VERSION, 1, 0, SL060_GET_VERSION}, {TAG_READ, 2, 1, SL060_READ},
+    {TAG_FAST_READ, 3, 2, SL060_FAST_READ},     {TAG_READ_CNT, 2, 0, SL060_READ_COUNTER},
+    {TAG_READ_SIG, 2, 0, SL060_READ_SIGNATURE}, {TAG_PWD_AUTH, 5, 4, SL060_PASSWORD},
+    {TAG_WRITE, 6, 5, SL500_ULTRALIGHT_WRITE},
+};
+
+static const struct translation *find_translation(const uint8_t *command, size_t length)
+{
+    for (size_t i = 0; i < COUNT_OF(translations); i++)
+        if (translations[i].length == length && translations[i].code == command[0])
+            return &translations[i];
+    return NULL;
+}
+
+static enum nfcgw_status send_by_route(struct sl500 *reader, const struct nfcgw_call *call,
+                                       const struct nfcgw_tag *tag, const uint8_t *command,
+                                       size_t length, struct sl500_reply *reply)
+{
+    const struct translation *known = find_translation(command, length);
+    struct sl500_command routed = {SL500_PASS_THROUGH, command, length};
+    struct nfcgw_call guarded = *call;
+
+    if (reader->route == SL500_ROUTE_SL060) {
+        if (known == NULL)
+            return FAIL(call->error, NFCGW_ERR_UNSUPPORTED,
+                        "an SL060 cannot send a tag the command %02X", command[0]);
+        routed = (struct sl500_command){known->opcode, command + 1, known->arguments};
+    }
+    if (command[0] == TAG_PWD_AUTH)
+        guarded.secret = true;
+    TRY(sl500_ask_tag(reader, &guarded, tag, &routed, reply));
+
+    /* The pass-through may hand on a NAK, or the tag's silence, as a success. */
+    const bool refused = reader->route == SL500_ROUTE_PASS_THROUGH &&
+                         (reply->length == 0 || (reply->length == 1 && reply->data[0] != TAG_ACK));
+    if (refused || known == NULL || command[0] == TAG_PWD_AUTH)
+        reader->tag_ready = false;
+    if (refused)
+        return FAIL(call->error, NFCGW_ERR_REFUSED, "the tag refused the command %02X", command[0]);
+    return NFCGW_OK;
+}
+
+/* How many probes must go unanswered before the reader is taken to lack the route. */
+static unsigned patience(const struct sl500 *reader)
+{
+    const char *model = reader->device.model;
+
+    if (strstr(model, "SL500L") != NULL || strstr(model, "SL500A") != NULL)
+        return 1;
+    if (strstr(model, "SL500") != NULL)
+        return reader->route == SL500_ROUTE_PASS_THROUGH ? PROBE_TRIES : 1;
+    return PROBE_TRIES;
+}
+
+/* Leaves the tag selected. A refusal or damage says nothing about the reader, so is not kept. */
+static enum nfcgw_status probe_route(struct sl500 *reader, const struct nfcgw_call *call,
+                                     const struct nfcgw_tag *tag, struct sl500_reply *version)
+{
+    static const uint8_t get_version[] = {TAG_GET_VERSION};
+    bool *lacks = &reader->lacks_route[reader->route];
+    unsigned silences = 0;
+
+    for (unsigned try = 0; try < PROBE_TRIES && !*lacks; try++) {
+        const enum nfcgw_status status = send_by_route(reader, call, tag, get_version, 1, version);
+
+        if (status == NFCGW_OK && version->length == TAG_VERSION_SIZE)
+            return NFCGW_OK;
+        if (status == NFCGW_ERR_UNSUPPORTED) {
+            *lacks = true;
+        } else if (status == NFCGW_OK || status == NFCGW_ERR_REFUSED || sl500_reply_lost(status)) {
+            /* This also shows that a silent reader was not simply hung. */
+            TRY(sl500_look(reader, call));
+            TRY(sl500_check_tag(reader, call, tag));
+            *lacks = status == NFCGW_ERR_SILENT && ++silences == patience(reader);
+        } else {
+            return status;
+        }
+    }
+    return NFCGW_ERR_UNSUPPORTED;
+}
+
+static enum nfcgw_status find_route(struct sl500 *reader, const struct nfcgw_call *call,
+                                    const struct nfcgw_tag *tag, struct sl500_reply *version)
+{
+    /* To a Classic card, the probe's code is the start of an authentication. */
+    if (tag->family != NFCGW_FAMILY_ULTRALIGHT)
+        return FAIL(call->error, NFCGW_ERR_UNSUPPORTED,
+                    "an SL500 sends raw commands only to Ultralight and NTAG tags");
+    for (reader->route = 0; reader->route < SL500_ROUTE_COUNT; reader->route++) {
+        const enum nfcgw_status status = probe_route(reader, call, tag, version);
+
+        if (status == NFCGW_OK)
+            reader->device.traits &= ~(uint32_t)NFCGW_TRAIT_PROBES;
+        if (status != NFCGW_ERR_UNSUPPORTED)
+            return status;
+    }
+    return FAIL(call->error, NFCGW_ERR_UNSUPPORTED,
+                "the reader on %s (%s) has no way to send this tag a password or a raw command",
+                reader->device.path, reader->device.model);
+}
+
+enum nfcgw_status sl500_exchange(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                 const struct nfcgw_tag *tag, const uint8_t *command, size_t length,
+                                 struct nfcgw_answer *answer)
+{
+    struct sl500 *reader = sl500_of(device);
+    const bool probes = device->traits & NFCGW_TRAIT_PROBES;
+    struct sl500_reply reply;
+
+    if (length == 0)
+        return FAIL(call->error, NFCGW_ERR_USAGE, "a tag command needs at least one byte");
+    if (probes)
+        TRY(find_route(reader, call, tag, &reply));
+
+    const bool answered_by_probe = probes && length == 1 && command[0] == TAG_GET_VERSION;
+    if (!answered_by_probe)
+        TRY(send_by_route(reader, call, tag, command, length, &reply));
+    _Static_assert(sizeof(reply.data) <= sizeof(answer->bytes), "every reply fits an answer");
+    answer->length = reply.length;
+    memcpy(answer->bytes, reply.data, reply.length);
+    return NFCGW_OK;
+}
+
+enum nfcgw_status sl500_authenticate(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                     const struct nfcgw_tag *tag,
+                                     const uint8_t password[NFCGW_PASSWORD_SIZE])
+{
+    uint8_t command[1 + NFCGW_PASSWORD_SIZE] = {TAG_PWD_AUTH};
+    struct nfcgw_answer pack;
+
+    memcpy(command + 1, password, NFCGW_PASSWORD_SIZE);
+    TRY(sl500_exchange(device, call, tag, command, sizeof(command), &pack));
+    /* Whether an SL060 hands on the PACK is not known. */
+    if (pack.length != 0 && pack.length < TAG_PACK_SIZE)
+        return FAIL(call->error, NFCGW_ERR_REFUSED, "the tag refused the password");
+    return NFCGW_OK;
+}

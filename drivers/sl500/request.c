@@ -1,0 +1,257 @@
+/*
+ * One request and its reply.
+ *
+ * A reply names only its opcode, so a late one looks like the answer to the next read. But the
+ * reader answers in order: after a lost reply no request goes out until a later ping has been
+ * answered. Pings can be late too, which is why the backlog counts them.
+ */
+#include "base/bytes.h"
+#include "base/clock.h"
+#include "base/error.h"
+#include "drivers/sl500/sl500.h"
+
+enum {
+    /* The vendor's DLL gives every command 100 ms. */
+    PING_MS = 100,
+    SET_BAUD_MS = 150,
+    REPLY_MS = 300,
+    GAP_MS = 100, /* within a frame, or between a damaged one and the true reply */
+
+    BITS_PER_BYTE = 10,
+    USUAL_REPLY_BYTES = 26,
+    LOST_PINGS_MAX = 3,
+    INSIST_TRIES = 4,
+};
+
+struct awaited {
+    uint16_t opcode;
+    struct sl500_reply *reply;
+    bool came;
+    bool damage;
+};
+
+static nfcgw_time wire_time(const struct sl500 *reader, size_t bytes)
+{
+    return SECONDS(bytes * BITS_PER_BYTE) / reader->baud;
+}
+
+static void log_command(const struct sl500 *reader, const struct nfcgw_call *call,
+                        const struct sl500_command *command, const struct sl500_wire *wire)
+{
+    const char *name = sl500_opcode_name(command->opcode);
+
+    if (command->length > 0 &&
+        (command->opcode == SL500_READ || command->opcode == SL500_ULTRALIGHT_WRITE))
+        nfcgw_device_log(&reader->device, call, NFCGW_TO_READER, wire->bytes, wire->length,
+                         "%s 0x%02X", name, command->data[0]);
+    else if (command->opcode == SL500_GET_MODEL)
+        nfcgw_device_log(&reader->device, call, NFCGW_TO_READER, wire->bytes, wire->length,
+                         "%s at %u baud", name, (unsigned)reader->baud);
+    else
+        nfcgw_device_log(&reader->device, call, NFCGW_TO_READER, wire->bytes, wire->length, "%s",
+                         name);
+}
+
+static void log_reply(const struct sl500 *reader, const struct nfcgw_call *call,
+                      const struct sl500_reply *reply, bool late)
+{
+    const struct sl500_wire *wire = &reader->decoder.wire;
+
+    nfcgw_device_log(&reader->device, call, NFCGW_FROM_READER, wire->bytes, wire->length,
+                     "%s: %s%s", sl500_opcode_name(reply->opcode), sl500_status_name(reply->status),
+                     late ? " (late, dropped)" : "");
+}
+
+static void note_damage(const struct sl500 *reader, const struct nfcgw_call *call,
+                        struct awaited *awaited)
+{
+    const struct sl500_wire *wire = &reader->decoder.wire;
+
+    nfcgw_device_log(&reader->device, call, NFCGW_FROM_READER, wire->bytes, wire->length,
+                     "damaged frame");
+    awaited->damage = true;
+}
+
+/* Takes the reply for that of the oldest ping, which is the least that it proves. */
+static void count_ping_reply(struct sl500_backlog *backlog)
+{
+    if (backlog->pings_ahead > 0)
+        backlog->pings_ahead--;
+    else if (backlog->pings_behind > 0)
+        *backlog = (struct sl500_backlog){.pings_ahead = backlog->pings_behind - 1};
+}
+
+static void take_bytes(struct sl500 *reader, const struct nfcgw_call *call, const uint8_t *bytes,
+                       size_t length, struct awaited *awaited)
+{
+    struct sl500_reply reply;
+
+    for (size_t i = 0; i < length; i++) {
+        /*
+         * When damage hits a stuffed AA, its 00 shifts the data and the frame ends a byte early.
+         * One time in 256 the XOR still fits, and only the byte left over gives it away.
+         */
+        if (awaited->came && awaited->opcode == SL500_READ && !reader->decoder.after_mark) {
+            awaited->came = false;
+            note_damage(reader, call, awaited);
+        }
+
+        const enum sl500_decoded decoded = sl500_decode(&reader->decoder, bytes[i], &reply);
+        if (decoded == SL500_DAMAGE)
+            note_damage(reader, call, awaited);
+        if (decoded != SL500_REPLY)
+            continue;
+        log_reply(reader, call, &reply, reply.opcode != awaited->opcode);
+        if (reply.opcode == SL500_GET_MODEL)
+            count_ping_reply(&reader->backlog);
+        if (reply.opcode == awaited->opcode) {
+            *awaited->reply = reply;
+            awaited->came = true;
+        }
+    }
+}
+
+static enum nfcgw_status await_reply(struct sl500 *reader, const struct nfcgw_call *call,
+                                     nfcgw_time until, struct awaited *awaited)
+{
+    struct nfcgw_link *link = reader->device.link;
+    const nfcgw_time limit = MIN(until + wire_time(reader, SL500_BODY_MAX), call->deadline);
+    size_t length = 0;
+
+    do {
+        uint8_t bytes[SL500_WIRE_MAX];
+
+        TRY(link->ops->receive(link, call, MIN(until, limit), bytes, sizeof(bytes), &length));
+        take_bytes(reader, call, bytes, length, awaited);
+        if (awaited->came)
+            return NFCGW_OK;
+        if (reader->decoder.in_frame)
+            until = MAX(until, nfcgw_now() + MILLISECONDS(GAP_MS));
+        else if (awaited->damage)
+            until = MIN(until, nfcgw_now() + MILLISECONDS(GAP_MS));
+    } while (length > 0 && nfcgw_now() < (reader->decoder.in_frame ? limit : MIN(until, limit)));
+
+    if (reader->decoder.in_frame)
+        note_damage(reader, call, awaited);
+    reader->decoder.in_frame = false;
+    if (awaited->damage)
+        return FAIL(call->error, NFCGW_ERR_GARBLED,
+                    "the SL500 on %s sent a damaged reply to \"%s\": check the cable",
+                    reader->device.path, sl500_opcode_name(awaited->opcode));
+    return FAIL(call->error, NFCGW_ERR_SILENT, "the SL500 on %s did not answer \"%s\"",
+                reader->device.path, sl500_opcode_name(awaited->opcode));
+}
+
+static enum nfcgw_status converse(struct sl500 *reader, const struct nfcgw_call *call,
+                                  const struct sl500_command *command, uint32_t milliseconds,
+                                  struct sl500_reply *reply)
+{
+    struct nfcgw_link *link = reader->device.link;
+    struct awaited awaited = {.opcode = command->opcode, .reply = reply};
+    struct sl500_wire wire;
+
+    if (nfcgw_now() >= call->deadline)
+        return FAIL(call->error, NFCGW_ERR_SILENT, "the SL500 on %s did not answer in time",
+                    reader->device.path);
+    sl500_encode(&wire, reader->id, command);
+    log_command(reader, call, command, &wire);
+    TRY(link->ops->send(link, call, wire.bytes, wire.length));
+
+    const nfcgw_time on_the_wire = wire_time(reader, wire.length + USUAL_REPLY_BYTES);
+    return await_reply(reader, call, nfcgw_now() + on_the_wire + MILLISECONDS(milliseconds),
+                       &awaited);
+}
+
+static void store_model(struct nfcgw_device *device, const struct sl500_reply *reply)
+{
+    size_t used = 0;
+
+    for (size_t i = 0; i < reply->length && used < sizeof(device->model) - 1; i++)
+        if (reply->data[i] >= ' ' && reply->data[i] <= '~')
+            device->model[used++] = (char)reply->data[i];
+    device->model[used] = '\0';
+}
+
+enum nfcgw_status sl500_ping(struct sl500 *reader, const struct nfcgw_call *call)
+{
+    const struct sl500_command ping = {.opcode = SL500_GET_MODEL};
+    struct sl500_reply reply;
+
+    if (reader->backlog.request)
+        reader->backlog.pings_behind++;
+    else
+        reader->backlog.pings_ahead++;
+    TRY(converse(reader, call, &ping, PING_MS, &reply));
+    store_model(&reader->device, &reply);
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status flush_backlog(struct sl500 *reader, const struct nfcgw_call *call)
+{
+    unsigned lost = 0;
+
+    while (reader->backlog.request) {
+        const enum nfcgw_status status = sl500_ping(reader, call);
+
+        if (status != NFCGW_OK && (!sl500_reply_lost(status) || ++lost == LOST_PINGS_MAX))
+            return status;
+    }
+    return NFCGW_OK;
+}
+
+enum nfcgw_status sl500_request(struct sl500 *reader, const struct nfcgw_call *call,
+                                const struct sl500_command *command, struct sl500_reply *reply)
+{
+    if (command->length > SL500_DATA_MAX)
+        return FAIL(call->error, NFCGW_ERR_USAGE, "an SL500 command holds at most %d bytes",
+                    SL500_DATA_MAX);
+    TRY(flush_backlog(reader, call));
+    reader->backlog.request = true;
+    TRY(converse(reader, call, command, command->opcode == SL500_SET_BAUD ? SET_BAUD_MS : REPLY_MS,
+                 reply));
+    reader->backlog = (struct sl500_backlog){0};
+    return NFCGW_OK;
+}
+
+enum nfcgw_status sl500_insist(struct sl500 *reader, const struct nfcgw_call *call,
+                               const struct sl500_command *command, struct sl500_reply *reply)
+{
+    enum nfcgw_status status = NFCGW_ERR_SILENT;
+
+    for (unsigned try = 0; try < INSIST_TRIES && sl500_reply_lost(status); try++)
+        status = sl500_request(reader, call, command, reply);
+    return status;
+}
+
+enum nfcgw_status sl500_check_status(const struct sl500 *reader, const struct nfcgw_call *call,
+                                     const struct sl500_reply *reply)
+{
+    const char *name = sl500_opcode_name(reply->opcode);
+
+    switch (reply->status) {
+    case SL500_OK:
+        return NFCGW_OK;
+    case SL500_UNSUPPORTED:
+        return FAIL(call->error, NFCGW_ERR_UNSUPPORTED,
+                    "the reader on %s (%s) lacks the \"%s\" command", reader->device.path,
+                    reader->device.model, name);
+    case SL500_RADIO_FAULT:
+        return FAIL(call->error, NFCGW_ERR_FAILED,
+                    "the SL500 on %s reports a fault in its radio chip: unplug it and plug it in",
+                    reader->device.path);
+    default:
+        return FAIL(call->error, NFCGW_ERR_REFUSED, "\"%s\" was refused: %s (status %02X)", name,
+                    sl500_status_name(reply->status), reply->status);
+    }
+}
+
+enum nfcgw_status sl500_check_reply(const struct sl500 *reader, const struct nfcgw_call *call,
+                                    const struct sl500_reply *reply, size_t length)
+{
+    TRY(sl500_check_status(reader, call, reply));
+    if (reply->length != length)
+        return FAIL(call->error, NFCGW_ERR_GARBLED,
+                    "the SL500 on %s answered \"%s\" with %zu bytes instead of %zu",
+                    reader->device.path, sl500_opcode_name(reply->opcode), reply->length, length);
+    return NFCGW_OK;
+}

@@ -1,0 +1,108 @@
+/* The state of an open SL500, and what the driver's files offer each other. */
+#ifndef DRIVERS_SL500_SL500_H
+#define DRIVERS_SL500_SL500_H
+
+#include "drivers/sl500/protocol.h"
+#include "nfcgw_driver.h"
+
+enum {
+    SL500_POWER_ON_BAUD = 19200,
+};
+
+/* The ways to send a tag a command other than READ and WRITE. */
+enum sl500_route {
+    SL500_ROUTE_PASS_THROUGH,
+    SL500_ROUTE_SL060,
+    SL500_ROUTE_COUNT,
+};
+
+/* The replies that may still come, in their order. */
+struct sl500_backlog {
+    unsigned pings_ahead;
+    bool request;
+    unsigned pings_behind;
+};
+
+struct sl500 {
+    struct nfcgw_device device;
+
+    uint16_t id; /* that requests are sent to */
+    struct sl500_decoder decoder;
+    struct sl500_backlog backlog;
+
+    uint32_t baud;       /* of our end of the line */
+    uint32_t found_baud; /* what `close` puts back; 0 when we have not changed the reader's */
+
+    bool field_empty; /* the last request found nothing, so no tag is half awake */
+    bool tag_ready;   /* selected, and not authenticated */
+    nfcgw_time next_poll, next_antenna;
+
+    enum sl500_route route; /* valid once NFCGW_TRAIT_PROBES is cleared */
+    bool lacks_route[SL500_ROUTE_COUNT];
+};
+
+extern const struct nfcgw_driver sl500_driver;
+
+static inline struct sl500 *sl500_of(struct nfcgw_device *device)
+{
+    return (struct sl500 *)device;
+}
+
+static inline bool sl500_reply_lost(enum nfcgw_status status)
+{
+    return status == NFCGW_ERR_SILENT || status == NFCGW_ERR_GARBLED;
+}
+
+/* request.c */
+
+/*
+ * Sends `command` once. Succeeds when its own reply came, whatever status that holds. For the model
+ * use sl500_ping.
+ */
+enum nfcgw_status sl500_request(struct sl500 *reader, const struct nfcgw_call *call,
+                                const struct sl500_command *command, struct sl500_reply *reply);
+/* As sl500_request, but repeated while the reply is lost. */
+enum nfcgw_status sl500_insist(struct sl500 *reader, const struct nfcgw_call *call,
+                               const struct sl500_command *command, struct sl500_reply *reply);
+/* Asks once for the model, which changes nothing in the reader, and stores it in the device. */
+enum nfcgw_status sl500_ping(struct sl500 *reader, const struct nfcgw_call *call);
+/* The status of a reply as an error; NFCGW_ERR_REFUSED for whatever the tag may have caused. */
+enum nfcgw_status sl500_check_status(const struct sl500 *reader, const struct nfcgw_call *call,
+                                     const struct sl500_reply *reply);
+/* As sl500_check_status, and a good reply must hold `length` bytes. */
+enum nfcgw_status sl500_check_reply(const struct sl500 *reader, const struct nfcgw_call *call,
+                                    const struct sl500_reply *reply, size_t length);
+
+/* baud.c */
+
+/* Finds the reader's rate and id and, unless the rate is pinned, raises it. */
+enum nfcgw_status sl500_establish(struct sl500 *reader, const struct nfcgw_call *call);
+void sl500_restore_baud(struct sl500 *reader, const struct nfcgw_call *call);
+
+/* field.c */
+
+/* Finds the reader, sets its radio up, and selects and reports the tag that is there. */
+enum nfcgw_status sl500_start(struct sl500 *reader, const struct nfcgw_call *call);
+/* Selects the tag that is there now, and reports any change. Starts over when the reader is lost.
+ */
+enum nfcgw_status sl500_look(struct sl500 *reader, const struct nfcgw_call *call);
+/* NULL when the field is empty. */
+const struct nfcgw_tag *sl500_present_tag(const struct sl500 *reader);
+/* NFCGW_ERR_TAG_LOST unless `tag` is the one that was selected last. */
+enum nfcgw_status sl500_check_tag(const struct sl500 *reader, const struct nfcgw_call *call,
+                                  const struct nfcgw_tag *tag);
+/* One command for `tag`, sent once. Fails unless the reply's status is good. */
+enum nfcgw_status sl500_ask_tag(struct sl500 *reader, const struct nfcgw_call *call,
+                                const struct nfcgw_tag *tag, const struct sl500_command *command,
+                                struct sl500_reply *reply);
+
+/* exchange.c: the driver's operations of the same names */
+
+enum nfcgw_status sl500_exchange(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                 const struct nfcgw_tag *tag, const uint8_t *command, size_t length,
+                                 struct nfcgw_answer *answer);
+enum nfcgw_status sl500_authenticate(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                     const struct nfcgw_tag *tag,
+                                     const uint8_t password[NFCGW_PASSWORD_SIZE]);
+
+#endif
