@@ -138,6 +138,20 @@ enum nfcgw_status file_replace(const char *path, const uint8_t *bytes, size_t le
     return NFCGW_OK;
 }
 
+enum nfcgw_status file_replace_line(const char *path, char *line, mode_t mode,
+                                    struct nfcgw_error *error)
+{
+    if (line == NULL)
+        return FAIL_MEMORY(error);
+
+    const size_t length = strlen(line);
+    line[length] = '\n';
+    const enum nfcgw_status status =
+        file_replace(path, (const uint8_t *)line, length + 1, mode, error);
+    free(line);
+    return status;
+}
+
 enum nfcgw_status directory_make(const char *path, mode_t mode, struct nfcgw_error *error)
 {
     char partial[PATH_MAX];

@@ -24,6 +24,9 @@ enum nfcgw_status file_read(struct contents *contents, const char *path, struct 
  */
 enum nfcgw_status file_replace(const char *path, const uint8_t *bytes, size_t length, mode_t mode,
                                struct nfcgw_error *error);
+/* file_replace with `line` and a newline. Frees `line`, which is NULL when memory ran out. */
+enum nfcgw_status file_replace_line(const char *path, char *line, mode_t mode,
+                                    struct nfcgw_error *error);
 /* With its missing parents. */
 enum nfcgw_status directory_make(const char *path, mode_t mode, struct nfcgw_error *error);
 

@@ -22,6 +22,7 @@ struct nfcgw_image {
     struct nfcgw_tag tag;
     const struct chip *chip; /* NULL when it cannot be told */
     bool type_inferred;
+    uint16_t answered_end; /* the tag gave every page below, if only as zeros; 0 for a file */
     enum nfcgw_auth auth;
     struct origin origin;
 

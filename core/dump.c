@@ -1,0 +1,148 @@
+/* The public calls that read a tag. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "core/survey.h"
+#include "tag/infer.h"
+
+enum reading_kind {
+    READING_DUMP,
+    READING_INFO,
+    READING_RANGE,
+};
+
+struct reading {
+    enum reading_kind kind;
+    unsigned first, last; /* of a range */
+};
+
+static enum nfcgw_status read_range(struct pages *pages, struct session *session, unsigned first,
+                                    unsigned last)
+{
+    const struct nfcgw_image *image = session->image;
+
+    /* The low pages are plain memory on every chip, so its type does not matter. */
+    if (last < FIRST_DYNAMIC_PAGE) {
+        *pages = (struct pages){0};
+        pages_reset(pages, session);
+        TRY(pages_gather(pages, first, last + 1));
+        TRY(survey_finish(pages));
+        if (last < pages->limit)
+            return NFCGW_OK;
+    }
+
+    TRY(survey(pages, session, SURVEY_OUTLINE));
+    const bool hides = survey_hides_pages(pages);
+    const unsigned count = image->chip != NULL ? image->chip->pages : pages->limit;
+    if (last >= count && (image->chip != NULL || !hides))
+        return FAIL(session->error, NFCGW_ERR_USAGE,
+                    "page 0x%02X is past the end: this %s has pages 0x00-0x%02X", last,
+                    image->chip != NULL ? image->chip->name : "tag", count - 1);
+    TRY(pages_gather(pages, first, last + 1));
+    TRY(survey_finish(pages));
+    for (unsigned page = first; hides && page <= last; page++)
+        if (image_lacks_page(image, page))
+            return survey_fail_hidden(pages);
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status read_paged_tag(struct session *session, const struct reading *reading)
+{
+    struct pages pages;
+
+    if (reading->kind == READING_RANGE)
+        return read_range(&pages, session, reading->first, reading->last);
+
+    TRY(survey(&pages, session, reading->kind == READING_DUMP ? SURVEY_WHOLE : SURVEY_OUTLINE));
+    TRY(survey_toy(&pages));
+    TRY(survey_ndef(&pages));
+    TRY(survey_finish(&pages));
+    return survey_hides_pages(&pages) ? survey_fail_hidden(&pages) : NFCGW_OK;
+}
+
+/* A card whose memory we cannot read still gives its UID and, mostly, its type. */
+static enum nfcgw_status read_other_card(struct session *session, const struct reading *reading)
+{
+    struct nfcgw_image *image = session->image;
+    const struct nfcgw_tag *tag = &image->tag;
+
+    image_set_chip(image,
+                   tag->family == NFCGW_FAMILY_DESFIRE ? chip_get(CHIP_DESFIRE)
+                                                       : chip_by_sak(tag->atqa, tag->sak),
+                   false);
+    if (reading->kind == READING_RANGE)
+        return FAIL(session->error, NFCGW_ERR_UNSUPPORTED,
+                    "%s cannot read the memory of this %s card", reader_name(session->reader),
+                    image->chip != NULL ? image->chip->name : "kind of");
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status read_tag(struct nfcgw_reader *reader, const struct nfcgw_tag *wanted,
+                                  const struct reading *reading, struct nfcgw_image **result,
+                                  struct nfcgw_error *error)
+{
+    struct session session;
+    struct nfcgw_tag tag;
+
+    *result = NULL;
+    if (reading->first > reading->last || reading->last >= PAGES_MAX)
+        return FAIL(error, NFCGW_ERR_USAGE, "pages run upward from 0 to at most %d", PAGES_MAX - 1);
+    TRY(reader_one_tag(reader, wanted, &tag, error));
+
+    struct nfcgw_image *image = calloc(1, sizeof(*image));
+    if (image == NULL)
+        return FAIL_MEMORY(error);
+
+    enum nfcgw_status status = session_begin(&session, reader, &tag, image, error);
+    if (status == NFCGW_OK)
+        status = tag.family == NFCGW_FAMILY_ULTRALIGHT ? read_paged_tag(&session, reading)
+                                                       : read_other_card(&session, reading);
+    session_end(&session);
+
+    if (status == NFCGW_OK || status == NFCGW_ERR_PASSWORD)
+        *result = image;
+    else
+        nfcgw_image_free(image);
+    return status;
+}
+
+enum nfcgw_status nfcgw_dump(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
+                             struct nfcgw_image **image, struct nfcgw_error *error)
+{
+    return read_tag(reader, tag, &(struct reading){.kind = READING_DUMP}, image, error);
+}
+
+enum nfcgw_status nfcgw_info(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
+                             struct nfcgw_image **image, struct nfcgw_error *error)
+{
+    return read_tag(reader, tag, &(struct reading){.kind = READING_INFO}, image, error);
+}
+
+enum nfcgw_status nfcgw_read(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
+                             unsigned first, unsigned last, struct nfcgw_image **image,
+                             struct nfcgw_error *error)
+{
+    return read_tag(reader, tag, &(struct reading){READING_RANGE, first, last}, image, error);
+}
+
+enum nfcgw_status nfcgw_read_page(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
+                                  unsigned page, uint8_t bytes[NFCGW_PAGE_SIZE],
+                                  struct nfcgw_error *error)
+{
+    struct nfcgw_image *image = NULL;
+    enum nfcgw_status status = nfcgw_read(reader, tag, page, page, &image, error);
+
+    if (status != NFCGW_OK)
+        goto out;
+    if (image_page_size(image) != NFCGW_PAGE_SIZE)
+        status = FAIL(error, NFCGW_ERR_USAGE, "a Classic card has blocks: use nfcgw_read");
+    else if (nfcgw_image_page(image, page) == NULL)
+        status =
+            FAIL(error, NFCGW_ERR_REFUSED, "page 0x%02X holds a secret, and cannot be read", page);
+    else
+        memcpy(bytes, nfcgw_image_page(image, page), NFCGW_PAGE_SIZE);
+out:
+    nfcgw_image_free(image);
+    return status;
+}

@@ -1,0 +1,42 @@
+/*
+ * Reading pages without being fooled by roll-over.
+ *
+ * A tag has one limit: the end of its memory, or its first protected page. A READ that starts at or
+ * after the limit is refused; one that runs into it carries on with page 0, and says nothing. So a
+ * page is proven only when a read that starts at or after it succeeded, or when it came in the
+ * same READ as such a page and neither it nor a page before it equals page 0.
+ *
+ * The session's image also holds unproven pages, until pages_prove has settled them.
+ */
+#ifndef CORE_PAGES_H
+#define CORE_PAGES_H
+
+#include "core/session.h"
+
+struct pages {
+    struct session *session;
+    unsigned limit;   /* no page from here on can be read */
+    unsigned proven;  /* every page below can be */
+    unsigned started; /* likewise, without trusting the chip to roll over */
+    unsigned span;    /* the most pages to ask for at once */
+    bool uid_seen;    /* the last read showed the whole UID, so it came from the right tag */
+    bool looks_like_page_0[PAGES_MAX];
+    uint8_t refusals[PAGES_MAX];
+};
+
+/* At the start, and again once the chip is known or a password has moved the limit. */
+void pages_reset(struct pages *pages, struct session *session);
+bool pages_use_fast_read(const struct pages *pages);
+
+/* Reads what is missing from `first` up to `end`, or up to the limit if that turns out lower. */
+enum nfcgw_status pages_gather(struct pages *pages, unsigned first, unsigned end);
+/* One read, from which a refusal concludes nothing. */
+enum nfcgw_status pages_peek(struct pages *pages, unsigned page);
+/* Leaves no unproven page in the image. */
+enum nfcgw_status pages_prove(struct pages *pages);
+/* Gathers and proves every page, which finds the limit. */
+enum nfcgw_status pages_read_all(struct pages *pages);
+/* Makes sure that the tag is still the same one, unless the last read has shown that. */
+enum nfcgw_status pages_check_uid(struct pages *pages);
+
+#endif

@@ -1,0 +1,243 @@
+#include "core/session.h"
+
+#include "base/error.h"
+#include "base/text.h"
+#include "core/refusals.h"
+
+enum {
+    ATTEMPTS = 3,
+};
+
+bool credential_lego(struct credential *credential, const struct nfcgw_uid *uid)
+{
+    *credential = (struct credential){.kind = CREDENTIAL_LEGO};
+    return nfcgw_lego_password(uid, credential->bytes);
+}
+
+bool status_is_lost_reply(enum nfcgw_status status)
+{
+    return status == NFCGW_ERR_SILENT || status == NFCGW_ERR_GARBLED;
+}
+
+static bool carries_password(const struct session *session)
+{
+    return session->reader->driver->carry_password != NULL;
+}
+
+static enum nfcgw_status fail_lifted(const struct session *session)
+{
+    return FAIL(session->error, NFCGW_ERR_TAG_LOST,
+                "tag %s was lifted halfway; leave it on the reader and try again",
+                nfcgw_uid_format(&session->image->tag.uid).text);
+}
+
+enum nfcgw_status session_fail_swapped(const struct session *session, const struct nfcgw_uid *other)
+{
+    return FAIL(session->error, NFCGW_ERR_TAG_LOST,
+                "tag %s was swapped for %s halfway; leave one tag on the reader and try again",
+                nfcgw_uid_format(&session->image->tag.uid).text, nfcgw_uid_format(other).text);
+}
+
+static enum nfcgw_status select_within(struct session *session, const struct nfcgw_call *call)
+{
+    const struct nfcgw_reader *reader = session->reader;
+    const struct nfcgw_tag *tag = &session->image->tag;
+    struct nfcgw_uid found = {0};
+
+    session->authenticated = false;
+    if (reader->driver->select == NULL)
+        return NFCGW_OK;
+
+    const enum nfcgw_status status = reader->driver->select(reader->device, call, tag, &found);
+    if (status == NFCGW_ERR_TAG_LOST)
+        return fail_lifted(session);
+    if (status == NFCGW_OK && !nfcgw_uid_equal(&found, &tag->uid))
+        return session_fail_swapped(session, &found);
+    return status;
+}
+
+enum nfcgw_status session_select(struct session *session)
+{
+    const struct nfcgw_call call = reader_call(session->error);
+
+    return select_within(session, &call);
+}
+
+static enum nfcgw_status carry(struct session *session, enum nfcgw_password_use use,
+                               struct nfcgw_error *error)
+{
+    const struct nfcgw_reader *reader = session->reader;
+    struct nfcgw_call call = reader_call(error);
+
+    call.secret = use == NFCGW_PASSWORD_GIVEN;
+    session->carried = use;
+    return reader->driver->carry_password(reader->device, &call, &session->image->tag, use,
+                                          session->credential.bytes);
+}
+
+enum nfcgw_status session_use(struct session *session, const struct credential *credential,
+                              bool proven)
+{
+    static const enum nfcgw_password_use uses[] = {
+        [CREDENTIAL_NONE] = NFCGW_PASSWORD_NONE,
+        [CREDENTIAL_LEGO] = NFCGW_PASSWORD_AUTO,
+        [CREDENTIAL_PASSWORD] = NFCGW_PASSWORD_GIVEN,
+    };
+
+    session->credential = *credential;
+    session->credential_proven = proven;
+    session->authenticated = false;
+    if (!carries_password(session))
+        return NFCGW_OK;
+    return carry(session, uses[credential->kind], session->error);
+}
+
+static enum nfcgw_status dispatch(const struct session *session, const struct nfcgw_call *call,
+                                  const struct command *command, struct nfcgw_answer *answer)
+{
+    const struct nfcgw_driver *driver = session->reader->driver;
+    struct nfcgw_device *device = session->reader->device;
+    const struct nfcgw_tag *tag = &session->image->tag;
+
+    answer->length = 0;
+    switch (command->kind) {
+    case COMMAND_READ:
+        TRY(driver->read_pages(device, call, tag, command->page, command->count, answer));
+        if (answer->length < NFCGW_PAGE_SIZE)
+            return FAIL(call->error, NFCGW_ERR_GARBLED, "the reader answered a read with no page");
+        return NFCGW_OK;
+    case COMMAND_WRITE:
+        return driver->write_page(device, call, tag, command->page, command->bytes);
+    case COMMAND_EXCHANGE:
+        return driver->exchange(device, call, tag, command->bytes, command->length, answer);
+    case COMMAND_PRESENT:
+        return driver->authenticate(device, call, tag, session->credential.bytes);
+    }
+    return NFCGW_ERR_UNSUPPORTED;
+}
+
+static enum nfcgw_status send_with_retries(struct session *session, const struct command *command,
+                                           struct nfcgw_answer *answer)
+{
+    struct nfcgw_call call = reader_call(session->error);
+    enum nfcgw_status status = NFCGW_OK;
+    unsigned attempts = command->once ? 1 : ATTEMPTS;
+
+    call.secret = command->secret;
+    do
+        status = dispatch(session, &call, command, answer);
+    while (status_is_lost_reply(status) && --attempts > 0 && nfcgw_now() < call.deadline);
+
+    if (status == NFCGW_ERR_TAG_LOST)
+        return fail_lifted(session);
+    if (status == NFCGW_ERR_REFUSED) {
+        call.secret = false;
+        TRY(select_within(session, &call));
+    }
+    return status;
+}
+
+/* A select ends the authentication. The password is known to be right, so a refusal is noise. */
+static enum nfcgw_status authenticate_again(struct session *session, struct nfcgw_answer *answer)
+{
+    const struct command present = {
+        .kind = COMMAND_PRESENT,
+        .secret = session->credential.kind != CREDENTIAL_LEGO,
+    };
+    enum nfcgw_status status = send_with_retries(session, &present, answer);
+
+    if (status == NFCGW_ERR_REFUSED)
+        status = send_with_retries(session, &present, answer);
+    if (status == NFCGW_ERR_REFUSED)
+        return FAIL(session->error, NFCGW_ERR_FAILED,
+                    "the tag took the password once, but not again; hold it still, close to the "
+                    "reader");
+    session->authenticated = status == NFCGW_OK;
+    return status;
+}
+
+/* The reader adds its own password unasked. If that goes wrong, go on without it. */
+static enum nfcgw_status send_with_unproven_lego(struct session *session,
+                                                 const struct command *command,
+                                                 struct nfcgw_answer *answer)
+{
+    const struct nfcgw_uid *uid = &session->image->tag.uid;
+    struct command first = *command;
+
+    first.once = true;
+    const enum nfcgw_status status = send_with_retries(session, &first, answer);
+    session->credential_proven = status == NFCGW_OK;
+    if (status != NFCGW_ERR_REFUSED && !status_is_lost_reply(status))
+        return status;
+
+    session->lego_refused = status == NFCGW_ERR_REFUSED;
+    TRY(refusals_add(session->reader, uid, &session->credential, session->error));
+    TRY(session_use(session, &(struct credential){0}, false));
+    return send_with_retries(session, command, answer);
+}
+
+enum nfcgw_status session_send(struct session *session, const struct command *command,
+                               struct nfcgw_answer *answer)
+{
+    struct nfcgw_answer ignored;
+
+    if (answer == NULL)
+        answer = &ignored;
+    if (!session->uninterruptible)
+        TRY(options_check_cancel(&session->reader->options, session->error));
+
+    if (carries_password(session)) {
+        if (session->credential.kind == CREDENTIAL_LEGO && !session->credential_proven &&
+            !command->once)
+            return send_with_unproven_lego(session, command, answer);
+    } else if (session->credential_proven && !session->authenticated) {
+        TRY(authenticate_again(session, answer));
+    }
+    return send_with_retries(session, command, answer);
+}
+
+static void describe_origin(struct origin *origin, const struct nfcgw_reader *reader)
+{
+    text_copy(origin->name, sizeof(origin->name), reader_name(reader));
+    text_copy(origin->driver, sizeof(origin->driver), reader->driver->name);
+    text_copy(origin->device, sizeof(origin->device), reader->path);
+    origin->simulated = reader->options.simulated;
+}
+
+enum nfcgw_status session_begin(struct session *session, struct nfcgw_reader *reader,
+                                const struct nfcgw_tag *tag, struct nfcgw_image *image,
+                                struct nfcgw_error *error)
+{
+    const enum nfcgw_password_use use = reader->options.password_use;
+    struct credential lego;
+
+    *session = (struct session){
+        .reader = reader,
+        .image = image,
+        .error = error,
+        .carried = NFCGW_PASSWORD_AUTO,
+        .cannot_authenticate =
+            reader->driver->authenticate == NULL && reader->driver->carry_password == NULL,
+    };
+    image->tag = *tag;
+    describe_origin(&image->origin, reader);
+    if (tag->family != NFCGW_FAMILY_ULTRALIGHT)
+        return NFCGW_OK;
+
+    TRY(session_select(session));
+    if (!carries_password(session))
+        return NFCGW_OK;
+    if ((use == NFCGW_PASSWORD_AUTO || use == NFCGW_PASSWORD_LEGO) &&
+        credential_lego(&lego, &tag->uid) && !refusals_hold(reader, &tag->uid, &lego)) {
+        session->credential = lego;
+        return NFCGW_OK;
+    }
+    return session_use(session, &(struct credential){0}, false);
+}
+
+void session_end(struct session *session)
+{
+    /* Should this fail, the driver tries again when it closes. */
+    if (session->carried != NFCGW_PASSWORD_AUTO)
+        carry(session, NFCGW_PASSWORD_AUTO, NULL);
+}

@@ -1,0 +1,75 @@
+/*
+ * One job with one tag. Every command goes through here, so that a lost reply is retried, a refusal
+ * is followed by a new select, and no job ever carries on with another tag.
+ */
+#ifndef CORE_SESSION_H
+#define CORE_SESSION_H
+
+#include "core/reader.h"
+#include "tag/image.h"
+
+enum credential_kind {
+    CREDENTIAL_NONE,
+    CREDENTIAL_LEGO,
+    CREDENTIAL_PASSWORD,
+};
+
+struct credential {
+    enum credential_kind kind;
+    uint8_t bytes[NFCGW_PASSWORD_SIZE];
+};
+
+struct session {
+    struct nfcgw_reader *reader;
+    struct nfcgw_image *image;
+    struct nfcgw_error *error;
+    bool uninterruptible; /* a write that has begun is better finished */
+
+    struct credential credential; /* presented again after every select */
+    bool credential_proven;       /* the tag has taken it, so sending it again is harmless */
+    bool authenticated;           /* since the last select */
+    bool lego_refused;
+    bool cannot_authenticate; /* the reader has no way to, or its probe found none */
+    bool version_asked;
+    enum nfcgw_password_use carried; /* by a reader that sends a password with every access */
+};
+
+enum command_kind {
+    COMMAND_READ,
+    COMMAND_WRITE,
+    COMMAND_EXCHANGE,
+    COMMAND_PRESENT, /* the session's credential */
+};
+
+struct command {
+    enum command_kind kind;
+    uint8_t page, count;
+    const uint8_t *bytes;
+    size_t length;
+    bool secret;
+    bool once; /* never repeated, even when its reply is lost */
+};
+
+/* `image` starts empty. Call session_end whatever the outcome. */
+enum nfcgw_status session_begin(struct session *session, struct nfcgw_reader *reader,
+                                const struct nfcgw_tag *tag, struct nfcgw_image *image,
+                                struct nfcgw_error *error);
+void session_end(struct session *session);
+
+/* NFCGW_ERR_REFUSED means that the tag refused and is still there. `answer` may be NULL. */
+enum nfcgw_status session_send(struct session *session, const struct command *command,
+                               struct nfcgw_answer *answer);
+/* Resets the tag's state, and checks that it is the same tag. */
+enum nfcgw_status session_select(struct session *session);
+/* From now on use `credential`, which may be none. Sends nothing to the tag. */
+enum nfcgw_status session_use(struct session *session, const struct credential *credential,
+                              bool proven);
+enum nfcgw_status session_fail_swapped(const struct session *session,
+                                       const struct nfcgw_uid *other);
+
+/* False when the UID has no LEGO password. */
+bool credential_lego(struct credential *credential, const struct nfcgw_uid *uid);
+/* The reply was lost or damaged, so nobody knows whether the command ran. */
+bool status_is_lost_reply(enum nfcgw_status status);
+
+#endif

@@ -1,0 +1,165 @@
+#include "core/step.h"
+
+#include <string.h>
+
+#include "base/error.h"
+#include "base/hex.h"
+#include "core/unlock.h"
+#include "tag/locks.h"
+
+enum {
+    ATTEMPTS = 2, /* radio noise looks like a refusal */
+};
+
+static enum nfcgw_status send_write(struct session *session, struct step *step, bool once)
+{
+    const struct command command = {
+        .kind = COMMAND_WRITE,
+        .page = step->page,
+        .bytes = step->bytes,
+        .secret = step->secret,
+        .once = once,
+    };
+
+    step->state = STEP_UNSURE;
+    return session_send(session, &command, NULL);
+}
+
+static enum nfcgw_status read_back(struct session *session, uint8_t page,
+                                   struct nfcgw_answer *answer)
+{
+    const struct command command = {.kind = COMMAND_READ, .page = page, .count = 1};
+    enum nfcgw_status status = NFCGW_ERR_REFUSED;
+
+    for (unsigned attempt = 0; attempt < ATTEMPTS && status == NFCGW_ERR_REFUSED; attempt++)
+        status = session_send(session, &command, answer);
+    return status;
+}
+
+static enum nfcgw_status fail_refused(const struct session *session, const struct step *step)
+{
+    if (lock_state(session->image, step->page) != LOCK_OPEN)
+        return FAIL(session->error, NFCGW_ERR_GUARDED,
+                    "the tag refused to write page 0x%02X, which is probably locked for good",
+                    step->page);
+    return FAIL(session->error, NFCGW_ERR_REFUSED,
+                "page 0x%02X is not locked, yet the tag or the reader refused to write it",
+                step->page);
+}
+
+static void warn_unchecked(const struct session *session, const struct step *step,
+                           const char *reason)
+{
+    options_notify(&session->reader->options, NFCGW_NOTICE_WARNING,
+                   "the tag accepted page 0x%02X, but it was not checked: %s", step->page, reason);
+}
+
+/* A password is checked by using it. */
+static enum nfcgw_status check_password(struct session *session, const struct step *step)
+{
+    struct credential credential;
+
+    if (!credential_lego(&credential, &session->image->tag.uid) ||
+        memcmp(credential.bytes, step->bytes, NFCGW_PASSWORD_SIZE) != 0) {
+        credential.kind = CREDENTIAL_PASSWORD;
+        memcpy(credential.bytes, step->bytes, NFCGW_PASSWORD_SIZE);
+    }
+
+    enum nfcgw_status status = NFCGW_ERR_UNSUPPORTED;
+    if (!session->cannot_authenticate) {
+        TRY(session_select(session));
+        status = unlock_with(session, &credential, 0);
+    }
+    if (status == NFCGW_ERR_REFUSED)
+        return FAIL(session->error, NFCGW_ERR_READ_BACK,
+                    "the tag does not take the password that was just written");
+    if (status != NFCGW_ERR_UNSUPPORTED)
+        return status;
+    warn_unchecked(session, step, "this reader cannot send a password");
+    return NFCGW_OK;
+}
+
+/* A secret cannot be read, and a counter adds up what it is sent. */
+static enum nfcgw_status write_unreadable(struct session *session, struct step *step)
+{
+    const enum page_role role = chip_page_role(session->image->chip, step->page);
+    /* A repeat would carry the old password to a tag that may already have the new one. */
+    const bool carries_old =
+        session->reader->driver->carry_password != NULL && session->credential_proven;
+    const enum nfcgw_status status = send_write(session, step, role == PAGE_COUNTER || carries_old);
+
+    if (status == NFCGW_ERR_REFUSED)
+        return fail_refused(session, step);
+    TRY(status);
+    if (role == PAGE_PWD)
+        return check_password(session, step);
+    warn_unchecked(session, step, "it does not read back as written");
+    return NFCGW_OK;
+}
+
+static bool is_shut_out(const struct session *session, const struct step *step)
+{
+    struct nfcgw_image after = *session->image;
+
+    step_apply(step, &after);
+    const struct protection protection = protection_of(&after);
+    return protection.reads && protection.first_page <= step->page && !session->credential_proven;
+}
+
+static enum nfcgw_status fail_read_back(const struct session *session, const struct step *step,
+                                        const uint8_t *found, const uint8_t *expected)
+{
+    char found_hex[HEX_SIZE(NFCGW_PAGE_SIZE)];
+    char expected_hex[HEX_SIZE(NFCGW_PAGE_SIZE)];
+
+    nfcgw_fail(session->error, NFCGW_ERR_READ_BACK, "page 0x%02X reads back as %s", step->page,
+               hex_encode(found_hex, found, NFCGW_PAGE_SIZE));
+    if (!step->secret)
+        error_append(session->error, ", not %s",
+                     hex_encode(expected_hex, expected, NFCGW_PAGE_SIZE));
+    return NFCGW_ERR_READ_BACK;
+}
+
+/* The read-back decides, not the reply: a write whose acknowledgement was lost looks refused. */
+static enum nfcgw_status write_readable(struct session *session, struct step *step,
+                                        const uint8_t expected[NFCGW_PAGE_SIZE])
+{
+    const uint8_t *old = nfcgw_image_page(session->image, step->page);
+    struct nfcgw_answer found;
+
+    for (unsigned attempt = 0; attempt < ATTEMPTS; attempt++) {
+        const enum nfcgw_status written = send_write(session, step, false);
+        if (written != NFCGW_OK && written != NFCGW_ERR_REFUSED)
+            return written;
+
+        const enum nfcgw_status read = read_back(session, step->page, &found);
+        if (read == NFCGW_ERR_REFUSED && is_shut_out(session, step))
+            return NFCGW_OK;
+        if (read == NFCGW_ERR_REFUSED)
+            return FAIL(session->error, NFCGW_ERR_READ_BACK, "page 0x%02X cannot be read back",
+                        step->page);
+        TRY(read);
+
+        const bool unchanged = old != NULL && memcmp(found.bytes, old, NFCGW_PAGE_SIZE) == 0;
+        if (memcmp(found.bytes, expected, NFCGW_PAGE_SIZE) == 0 &&
+            (written == NFCGW_OK || !unchanged))
+            return NFCGW_OK;
+        if (unchanged)
+            step->state = STEP_PENDING;
+        if (written == NFCGW_OK || !unchanged)
+            return fail_read_back(session, step, found.bytes, expected);
+    }
+    return fail_refused(session, step);
+}
+
+enum nfcgw_status step_write_page(struct session *session, struct step *step)
+{
+    uint8_t expected[NFCGW_PAGE_SIZE];
+
+    TRY(page_after_write(session->image, step->page, step->bytes, expected)
+            ? write_readable(session, step, expected)
+            : write_unreadable(session, step));
+    step->state = STEP_DONE;
+    step_apply(step, session->image);
+    return NFCGW_OK;
+}

@@ -1,0 +1,10 @@
+#ifndef CORE_STEP_H
+#define CORE_STEP_H
+
+#include "core/session.h"
+#include "tag/plan.h"
+
+/* Writes one page and confirms it. The step's state and the session's image follow the tag. */
+enum nfcgw_status step_write_page(struct session *session, struct step *step);
+
+#endif

@@ -1,0 +1,222 @@
+#include "core/survey.h"
+
+#include <string.h>
+
+#include "base/bytes.h"
+#include "base/error.h"
+#include "core/unlock.h"
+#include "tag/infer.h"
+#include "tag/lego.h"
+#include "tag/locks.h"
+#include "tag/ndef.h"
+
+enum {
+    TAG_GET_VERSION = 0x60,
+    TAG_3DES_AUTHENTICATE = 0x1A,
+    TAG_3DES_CHALLENGE = 0xAF,
+    CHALLENGE_SIZE = 9,
+
+    LEGO_NUMBER_READ = 0x18, /* this READ and the next cover the copy of the number */
+    LEGO_LIMIT_READ = 0x1C,  /* this READ shows whether the tag rolls over at 0x1E */
+};
+
+/* A refusal leaves `answer` empty. */
+static enum nfcgw_status ask(struct session *session, const uint8_t *bytes, size_t length,
+                             struct nfcgw_answer *answer)
+{
+    const struct command command = {.kind = COMMAND_EXCHANGE, .bytes = bytes, .length = length};
+    const enum nfcgw_status status = session_send(session, &command, answer);
+
+    if (status != NFCGW_ERR_REFUSED && status != NFCGW_ERR_UNSUPPORTED)
+        return status;
+    answer->length = 0;
+    return NFCGW_OK;
+}
+
+static bool reader_must_probe(const struct session *session)
+{
+    return (session->reader->device->traits & NFCGW_TRAIT_PROBES) != 0;
+}
+
+static enum nfcgw_status ask_type(struct session *session)
+{
+    static const uint8_t get_version[] = {TAG_GET_VERSION};
+    static const uint8_t authenticate[] = {TAG_3DES_AUTHENTICATE, 0x00};
+    struct nfcgw_image *image = session->image;
+    struct nfcgw_answer answer;
+
+    if (session->version_asked || session->reader->driver->exchange == NULL)
+        return NFCGW_OK;
+    session->version_asked = true;
+
+    TRY(ask(session, get_version, sizeof(get_version), &answer));
+    if (answer.length == VERSION_SIZE) {
+        memcpy(image->version, answer.bytes, VERSION_SIZE);
+        image->has_version = true;
+        image_set_chip(image, chip_by_version(image->version), false);
+        return NFCGW_OK;
+    }
+    if (reader_must_probe(session)) {
+        session->cannot_authenticate = true;
+        return NFCGW_OK;
+    }
+
+    TRY(ask(session, authenticate, sizeof(authenticate), &answer));
+    if (answer.length == CHALLENGE_SIZE && answer.bytes[0] == TAG_3DES_CHALLENGE)
+        image_set_chip(image, chip_get(CHIP_ULTRALIGHT_C), false);
+    /* Whatever answered is in the middle of something now. */
+    return answer.length > 0 ? session_select(session) : NFCGW_OK;
+}
+
+/* The first pages and, of a LEGO tag, those that show its limit without a refusal. */
+static enum nfcgw_status read_head(struct pages *pages)
+{
+    const bool fast = pages_use_fast_read(pages);
+    const bool long_reads = pages->span > PAGES_PER_READ;
+    const unsigned head_end = long_reads ? FIRST_DYNAMIC_PAGE : FIRST_USER_PAGE + 1;
+
+    TRY(pages_gather(pages, 0, fast ? LEGO_LIMIT_READ : head_end));
+    if (!lego_head_matches(pages->session->image))
+        return NFCGW_OK;
+    return pages_gather(pages, long_reads ? FIRST_DYNAMIC_PAGE : LEGO_NUMBER_READ,
+                        LEGO_LIMIT_READ + PAGES_PER_READ);
+}
+
+/* Looks where memory should end. When it does, the pages in between need not be read. */
+static enum nfcgw_status peek_at_end(struct pages *pages)
+{
+    const unsigned end =
+        pages->limit < PAGES_MAX ? pages->limit : infer_hinted_end(pages->session->image);
+
+    if (end < PAGES_PER_READ || pages->proven == pages->limit)
+        return NFCGW_OK;
+    if (pages->proven < end)
+        TRY(pages_peek(pages, end - PAGES_PER_READ));
+    if (pages->proven == end && pages->limit > end)
+        TRY(pages_peek(pages, end - 1));
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status find_limit(struct pages *pages, enum survey_depth depth)
+{
+    struct nfcgw_image *image = pages->session->image;
+    const bool infers = image->chip == NULL || image->type_inferred;
+
+    if (infers)
+        image_set_chip(image, NULL, false);
+    if (depth == SURVEY_OUTLINE)
+        TRY(peek_at_end(pages));
+    if (depth != SURVEY_OUTLINE || pages->proven < pages->limit)
+        TRY(pages_read_all(pages));
+    if (infers)
+        image_set_chip(image, infer_chip(image, pages->limit), true);
+    return NFCGW_OK;
+}
+
+bool survey_hides_pages(const struct pages *pages)
+{
+    return infer_hides_pages(pages->session->image, pages->limit);
+}
+
+/* A small chip without a password may be a larger one whose config is hidden. */
+static bool password_may_help(const struct pages *pages)
+{
+    const struct nfcgw_image *image = pages->session->image;
+    const enum nfcgw_password_use use = pages->session->reader->options.password_use;
+
+    return survey_hides_pages(pages) ||
+           (image->type_inferred && image->chip->config_page == 0 &&
+            (use == NFCGW_PASSWORD_GIVEN || use == NFCGW_PASSWORD_LEGO));
+}
+
+static enum nfcgw_status confirm_type(struct pages *pages, enum survey_depth depth)
+{
+    struct nfcgw_image *image = pages->session->image;
+
+    if (pages->session->version_asked)
+        return NFCGW_OK;
+    TRY(ask_type(pages->session));
+    if (image->chip == NULL)
+        return find_limit(pages, depth);
+    if (!image->type_inferred && !survey_hides_pages(pages))
+        pages_reset(pages, pages->session);
+    return NFCGW_OK;
+}
+
+/* A reader that sends its own password unasked does not tell whether it was needed. */
+static enum nfcgw_auth auth_of_open_tag(const struct session *session)
+{
+    const struct protection protection = protection_of(session->image);
+
+    return session->credential_proven && protection.reads && protection.first_page < PAGES_MAX
+               ? NFCGW_AUTH_OK
+               : NFCGW_AUTH_NOT_NEEDED;
+}
+
+enum nfcgw_status survey(struct pages *pages, struct session *session, enum survey_depth depth)
+{
+    struct nfcgw_image *image = session->image;
+
+    if (!reader_must_probe(session))
+        TRY(ask_type(session));
+    *pages = (struct pages){0};
+    pages_reset(pages, session);
+    TRY(read_head(pages));
+    TRY(find_limit(pages, depth));
+
+    if (depth == SURVEY_TO_WRITE || password_may_help(pages))
+        TRY(confirm_type(pages, depth));
+    if (password_may_help(pages)) {
+        TRY(unlock(session, pages->limit));
+        if (image->auth == NFCGW_AUTH_OK) {
+            pages_reset(pages, session);
+            return find_limit(pages, depth);
+        }
+    }
+    if (!survey_hides_pages(pages))
+        image->auth = auth_of_open_tag(session);
+    return NFCGW_OK;
+}
+
+enum nfcgw_status survey_toy(struct pages *pages)
+{
+    if (pages->limit < LEGO_END_PAGE)
+        return NFCGW_OK;
+    return pages_gather(pages, LEGO_FIRST_PAGE, LEGO_MARKER_PAGE + 1);
+}
+
+enum nfcgw_status survey_ndef(struct pages *pages)
+{
+    for (;;) {
+        const struct ndef_message message = ndef_find(pages->session->image);
+
+        if (message.state != NDEF_UNREAD || message.needed_first >= pages->limit)
+            return NFCGW_OK;
+        TRY(pages_gather(pages, message.needed_first, message.needed_end));
+    }
+}
+
+enum nfcgw_status survey_finish(struct pages *pages)
+{
+    struct nfcgw_image *image = pages->session->image;
+
+    TRY(pages_prove(pages));
+    if ((pages->session->reader->device->traits & NFCGW_TRAIT_BLIND_TO_SWAPS) != 0)
+        TRY(pages_check_uid(pages));
+    image->answered_end = (uint16_t)pages->proven;
+    for (unsigned page = image_known_end(image); chip_page_is_secret(image->chip, page - 1); page--)
+        image_forget_page(image, page - 1);
+    return NFCGW_OK;
+}
+
+enum nfcgw_status survey_fail_hidden(const struct pages *pages)
+{
+    const struct session *session = pages->session;
+
+    nfcgw_fail(session->error, NFCGW_ERR_PASSWORD,
+               "pages 0x%02X and up of %stag %s need a password", pages->limit,
+               lego_looks_genuine(session->image) ? "LEGO " : "",
+               nfcgw_uid_format(&session->image->tag.uid).text);
+    unlock_explain(session);
+    return NFCGW_ERR_PASSWORD;
+}

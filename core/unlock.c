@@ -1,0 +1,145 @@
+#include "core/unlock.h"
+
+#include <string.h>
+
+#include "base/error.h"
+#include "core/refusals.h"
+#include "tag/lego.h"
+#include "tag/locks.h"
+
+static const struct credential no_credential = {CREDENTIAL_NONE, {0}};
+static const struct credential factory_password = {CREDENTIAL_PASSWORD, {0xFF, 0xFF, 0xFF, 0xFF}};
+
+/* A genuine tag's config is frozen with no limit on wrong passwords. */
+static bool is_harmless(const struct session *session, const struct credential *credential)
+{
+    return credential->kind == CREDENTIAL_LEGO && lego_looks_genuine(session->image);
+}
+
+static bool was_refused(const struct session *session, const struct credential *credential)
+{
+    if (is_harmless(session, credential))
+        return session->lego_refused;
+    return refusals_hold(session->reader, &session->image->tag.uid, credential);
+}
+
+static enum nfcgw_status present(struct session *session, unsigned page)
+{
+    const bool carried = session->reader->driver->carry_password != NULL;
+    const struct command command = {
+        .kind = carried ? COMMAND_READ : COMMAND_PRESENT,
+        .page = (uint8_t)page,
+        .count = PAGES_PER_READ,
+        .secret = !carried && session->credential.kind != CREDENTIAL_LEGO,
+        .once = carried || !is_harmless(session, &session->credential),
+    };
+    const enum nfcgw_status status = session_send(session, &command, NULL);
+
+    if (status_is_lost_reply(status) && command.once)
+        error_append(session->error, "; the password is not sent again unasked, since the tag may "
+                                     "count wrong ones");
+    return status;
+}
+
+enum nfcgw_status unlock_with(struct session *session, const struct credential *credential,
+                              unsigned page)
+{
+    const struct nfcgw_uid *uid = &session->image->tag.uid;
+
+    /* Noted first, so that no way of failing lets it be sent a second time. */
+    TRY(refusals_add(session->reader, uid, credential, session->error));
+    TRY(session_use(session, credential, false));
+
+    const enum nfcgw_status status = present(session, page);
+    if (status == NFCGW_OK || status == NFCGW_ERR_UNSUPPORTED)
+        refusals_remove(session->reader, uid, credential);
+    session->credential_proven = session->authenticated = status == NFCGW_OK;
+    session->cannot_authenticate |= status == NFCGW_ERR_UNSUPPORTED;
+    if (status == NFCGW_ERR_REFUSED) {
+        session->lego_refused |= credential->kind == CREDENTIAL_LEGO;
+        TRY(session_use(session, &no_credential, false));
+    }
+    return status;
+}
+
+/* Does nothing once a password has worked, or the reader has turned out unable to send one. */
+static enum nfcgw_status offer(struct session *session, const struct credential *credential,
+                               unsigned page, enum nfcgw_auth when_refused)
+{
+    enum nfcgw_auth *auth = &session->image->auth;
+
+    if (*auth == NFCGW_AUTH_OK || *auth == NFCGW_AUTH_UNSUPPORTED)
+        return NFCGW_OK;
+
+    const enum nfcgw_status status = was_refused(session, credential)
+                                         ? NFCGW_ERR_REFUSED
+                                         : unlock_with(session, credential, page);
+    if (status == NFCGW_OK)
+        *auth = NFCGW_AUTH_OK;
+    else if (status == NFCGW_ERR_REFUSED)
+        *auth = when_refused;
+    else if (status == NFCGW_ERR_UNSUPPORTED)
+        *auth = NFCGW_AUTH_UNSUPPORTED;
+    else
+        return status;
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status guess(struct session *session, unsigned page)
+{
+    const struct protection protection = protection_of(session->image);
+
+    if (!protection.known || protection.attempts != 0)
+        return NFCGW_OK;
+    return offer(session, &factory_password, page, session->image->auth);
+}
+
+enum nfcgw_status unlock(struct session *session, unsigned page)
+{
+    const struct nfcgw_options *options = &session->reader->options;
+    struct nfcgw_image *image = session->image;
+    struct credential credential = {.kind = CREDENTIAL_PASSWORD};
+
+    image->auth = session->cannot_authenticate ? NFCGW_AUTH_UNSUPPORTED : NFCGW_AUTH_NO_PASSWORD;
+    if (options->password_use == NFCGW_PASSWORD_NONE ||
+        (image->chip != NULL && !image->type_inferred && image->chip->config_page == 0))
+        return NFCGW_OK;
+    if (options->password_use == NFCGW_PASSWORD_GIVEN) {
+        memcpy(credential.bytes, options->password, sizeof(options->password));
+        return offer(session, &credential, page, NFCGW_AUTH_REJECTED);
+    }
+
+    const bool asked_for = options->password_use == NFCGW_PASSWORD_LEGO;
+    if ((asked_for || lego_decode(image).kind != NFCGW_TOY_NONE) &&
+        credential_lego(&credential, &image->tag.uid))
+        TRY(offer(session, &credential, page, NFCGW_AUTH_REJECTED));
+    return asked_for ? NFCGW_OK : guess(session, page);
+}
+
+void unlock_explain(const struct session *session)
+{
+    const struct nfcgw_reader *reader = session->reader;
+    const bool given = reader->options.password_use == NFCGW_PASSWORD_GIVEN;
+
+    switch (session->image->auth) {
+    case NFCGW_AUTH_UNSUPPORTED:
+        error_append(session->error,
+                     ", and this reader (%s) cannot send one; a toy pad or a libnfc reader can",
+                     reader->device->model[0] != '\0' ? reader->device->model
+                                                      : reader->driver->name);
+        break;
+    case NFCGW_AUTH_REJECTED:
+        error_append(session->error, ", and the tag refused %s",
+                     given ? "the one given; take care, since a tag can lock for good after a few "
+                             "wrong ones"
+                           : "its LEGO password; if it was changed, give it with --password=HEX");
+        break;
+    case NFCGW_AUTH_NO_PASSWORD:
+        error_append(session->error, "; give it with --password=HEX");
+        break;
+    case NFCGW_AUTH_NOT_NEEDED:
+    case NFCGW_AUTH_OK:
+        error_append(session->error, ", which did not open them");
+        break;
+    }
+}

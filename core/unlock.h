@@ -1,0 +1,18 @@
+/* The password engine. A wrong password can destroy a tag, so it decides what may be sent. */
+#ifndef CORE_UNLOCK_H
+#define CORE_UNLOCK_H
+
+#include "core/session.h"
+
+/*
+ * Tries what the rules allow, and sets the image's `auth` to the outcome. A password that is
+ * missing or refused is an outcome, not a failure. `page` is one that the password opens.
+ */
+enum nfcgw_status unlock(struct session *session, unsigned page);
+/* Sends `credential` to the tag once. NFCGW_ERR_REFUSED when it is wrong. */
+enum nfcgw_status unlock_with(struct session *session, const struct credential *credential,
+                              unsigned page);
+/* Adds to the message why the image's `auth` is not ok, and what would help. */
+void unlock_explain(const struct session *session);
+
+#endif

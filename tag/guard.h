@@ -1,0 +1,21 @@
+/* The checks that every plan passes before its first write. */
+#ifndef TAG_GUARD_H
+#define TAG_GUARD_H
+
+#include "tag/plan.h"
+
+struct consent {
+    bool irreversible;
+    bool can_authenticate; /* the reader can get back in once the tag is protected */
+};
+
+/* NFCGW_ERR_GUARDED, naming the first step that lock bits forbid or that needs consent. */
+enum nfcgw_status guard_plan(const struct plan *plan, struct consent consent,
+                             struct nfcgw_error *error);
+
+/* What a page holds, in a few words. */
+const char *guard_page_contents(const struct nfcgw_image *image, unsigned page);
+/* Whether the page is a password or key on any chip that the tag could be. */
+bool guard_may_be_secret(const struct nfcgw_image *image, unsigned page);
+
+#endif

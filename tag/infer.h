@@ -1,0 +1,24 @@
+/* Telling the chip without GET_VERSION: from where reading ends, and from what the pages hold. */
+#ifndef TAG_INFER_H
+#define TAG_INFER_H
+
+#include "tag/image.h"
+
+/* The size that the capability container suggests; 0 without a hint. */
+unsigned infer_hinted_end(const struct nfcgw_image *image);
+/* The next page after `page` at which memory may end, the hint first; at most PAGES_MAX. */
+unsigned infer_next_end(const struct nfcgw_image *image, unsigned page);
+/* Whether the pages below `page` say that a READ has to roll over there. */
+bool infer_expects_end(const struct nfcgw_image *image, unsigned page);
+
+/* The likeliest chip on which `limit` is the first page that cannot be read, or NULL. */
+const struct chip *infer_chip(const struct nfcgw_image *image, unsigned limit);
+/* Whether a password seems to set that limit, rather than the size of the image's chip. */
+bool infer_hides_pages(const struct nfcgw_image *image, unsigned limit);
+/* Whether the tag could be this chip. Protection makes a large chip look like a small one. */
+bool infer_could_be(const struct nfcgw_image *image, const struct chip *chip);
+
+/* One past the last page that a dump shows: PWD, PACK and keys come after it. */
+unsigned chip_visible_end(const struct chip *chip);
+
+#endif

@@ -1,0 +1,75 @@
+#include "tag/plan.h"
+
+#include <assert.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "base/json.h"
+#include "tag/guard.h"
+#include "tag/locks.h"
+
+struct step *plan_add(struct plan *plan, unsigned page, const uint8_t *bytes, const char *what)
+{
+    assert(plan->count < PLAN_STEPS_MAX);
+    struct step *step = &plan->steps[plan->count++];
+
+    *step = (struct step){.page = (uint8_t)page, .what = what};
+    memcpy(step->bytes, bytes, image_page_size(&plan->before));
+    return step;
+}
+
+const char *plan_unit(const struct plan *plan)
+{
+    return plan->before.tag.family == NFCGW_FAMILY_CLASSIC ? "block" : "page";
+}
+
+enum nfcgw_status plan_raw(struct plan *plan, unsigned page, const uint8_t *bytes, size_t length,
+                           struct nfcgw_error *error)
+{
+    const struct nfcgw_image *image = &plan->before;
+    const unsigned count = image->chip != NULL ? image->chip->pages : PAGES_MAX;
+
+    if (length != image_page_size(image))
+        return FAIL(error, NFCGW_ERR_USAGE, "a %s of this tag holds %zu bytes, not %zu",
+                    plan_unit(plan), image_page_size(image), length);
+    if (page >= count)
+        return FAIL(error, NFCGW_ERR_USAGE,
+                    "%s 0x%02X is past the end: this %s has %ss 0x00-0x%02X", plan_unit(plan), page,
+                    image->chip != NULL ? image->chip->name : "tag", plan_unit(plan), count - 1);
+
+    struct step *step = plan_add(plan, page, bytes, guard_page_contents(image, page));
+    step->raw = true;
+    step->secret = guard_may_be_secret(image, page);
+    return NFCGW_OK;
+}
+
+void step_apply(const struct step *step, struct nfcgw_image *image)
+{
+    uint8_t expected[NFCGW_PAGE_SIZE];
+
+    if (page_after_write(image, step->page, step->bytes, expected))
+        image_set_page(image, step->page, expected);
+    else
+        image_forget_page(image, step->page);
+}
+
+cJSON *plan_report_steps(const struct plan *plan)
+{
+    struct nfcgw_image image = plan->before;
+    const size_t size = image_page_size(&image);
+    cJSON *steps = cJSON_CreateArray();
+
+    for (const struct step *step = plan->steps; step < plan->steps + plan->count; step++) {
+        cJSON *object = cJSON_CreateObject();
+
+        json_add_number(&object, plan_unit(plan), step->page);
+        json_add_hex(&object, "old", step->secret ? NULL : nfcgw_image_page(&image, step->page),
+                     size);
+        json_add_hex(&object, "new", step->secret ? NULL : step->bytes, size);
+        json_add_text(&object, "what", step->what);
+        json_add_bool(&object, "done", step->state == STEP_DONE);
+        json_add(&steps, NULL, object);
+        step_apply(step, &image);
+    }
+    return steps;
+}
