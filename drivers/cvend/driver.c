@@ -1,0 +1,179 @@
+/* The FEIG cVEND inside an INIT PROXmobil 3. */
+#include "base/bytes.h"
+#include "base/clock.h"
+#include "base/error.h"
+#include "base/text.h"
+#include "drivers/cvend/ultralight.h"
+
+enum {
+    BAUD = 115200,
+    ANNOUNCE_MS = 250, /* how long `open` lets the reader announce a card before asking for one */
+    SETTLE_MS = 250,
+};
+
+static enum nfcgw_status cvend_connect(struct nfcgw_link **link, const char *path,
+                                       const struct nfcgw_call *call)
+{
+    return nfcgw_serial_open(link, path, BAUD, call->error);
+}
+
+/* Reads that come before the announcement are reported to disturb the reader's search. */
+static enum nfcgw_status find_resting_card(struct cvend *cvend, const struct nfcgw_call *call)
+{
+    const nfcgw_time until = nfcgw_call_within(call, ANNOUNCE_MS);
+    bool more;
+
+    while (cvend->card.state == CARD_NONE && nfcgw_now() < until)
+        TRY(cvend_listen(cvend, call, until, &more));
+    if (cvend->card.state == CARD_HELD)
+        return cvend_ultralight_calibrate(cvend, call);
+    return cvend->card.state == CARD_NONE ? cvend_ultralight_search(cvend, call) : NFCGW_OK;
+}
+
+static enum nfcgw_status cvend_open(struct nfcgw_device *device, const struct nfcgw_call *call)
+{
+    struct cvend *cvend = cvend_of(device);
+
+    if (device->baud != 0 && device->baud != BAUD)
+        return FAIL(call->error, NFCGW_ERR_USAGE, "a cVEND only talks at %d baud", BAUD);
+    text_copy(device->model, sizeof(device->model), "cVEND");
+    device->traits = NFCGW_TRAIT_BLIND_TO_SWAPS;
+    device->read_pages_max = CVEND_READ_PAGES_MAX;
+    device->settle_ms = SETTLE_MS;
+    cvend->card.device = device;
+
+    const enum nfcgw_status status = cvend_set_up(cvend, call);
+    if (status == NFCGW_ERR_SILENT)
+        error_append(call->error, "; a cVEND needs a minute after power-on");
+    TRY(status);
+    TRY(find_resting_card(cvend, call));
+    return cvend_keep_alive(cvend, call);
+}
+
+/* The Ultralight function stays on: nothing tells whether it was, and the stock service uses it. */
+static void cvend_close(struct nfcgw_device *device, const struct nfcgw_call *call)
+{
+    struct cvend *cvend = cvend_of(device);
+
+    if (cvend->card.state != CARD_NONE)
+        cvend_send(cvend, call, IPP_CARD_RELEASE, NULL, 0);
+}
+
+/* Does whatever has fallen due for the card. */
+static enum nfcgw_status tend_card(struct cvend *cvend, const struct nfcgw_call *call)
+{
+    cvend_card_expire(&cvend->card);
+    if (cvend_card_needs_set_up(&cvend->card))
+        return cvend_set_up(cvend, call);
+    if (cvend->card.state == CARD_AWAITED && nfcgw_now() >= cvend_card_due(&cvend->card))
+        return cvend_ultralight_search(cvend, call);
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status cvend_wait(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                    nfcgw_time until)
+{
+    struct cvend *cvend = cvend_of(device);
+    nfcgw_time wake = 0;
+    bool more;
+
+    do {
+        TRY(cvend_listen(cvend, call, wake, &more));
+        /* Timers wait for a backlog, which may hold the very answer that they are missing. */
+        if (!more) {
+            TRY(tend_card(cvend, call));
+            TRY(cvend_keep_alive(cvend, call));
+        }
+        wake = more ? 0 : MIN(until, MIN(cvend->keep_alive_at, cvend_card_due(&cvend->card)));
+    } while (!nfcgw_device_has_news(device) && nfcgw_now() < (more ? call->deadline : until));
+    return NFCGW_OK;
+}
+
+/* Ends any doubt about which card is there. Sends nothing when there is none. */
+static enum nfcgw_status settle_card(struct cvend *cvend, const struct nfcgw_call *call)
+{
+    struct cvend_card *card = &cvend->card;
+    bool more;
+
+    TRY(cvend_catch_up(cvend, call));
+    TRY(tend_card(cvend, call));
+    while (cvend_card_in_doubt(card)) {
+        if (nfcgw_now() >= call->deadline)
+            return FAIL(call->error, NFCGW_ERR_SILENT, "the cVEND on %s does not take up the tag",
+                        cvend->device.path);
+        TRY(cvend_listen(cvend, call, MIN(cvend_card_due(card), call->deadline), &more));
+        if (!more)
+            TRY(tend_card(cvend, call));
+    }
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status fail_lost(const struct nfcgw_call *call, const struct nfcgw_tag *tag)
+{
+    return FAIL(call->error, NFCGW_ERR_TAG_LOST, "tag %s was lifted from the reader",
+                nfcgw_uid_format(&tag->uid).text);
+}
+
+static enum nfcgw_status cvend_select(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                      const struct nfcgw_tag *tag, struct nfcgw_uid *found)
+{
+    struct cvend *cvend = cvend_of(device);
+
+    TRY(settle_card(cvend, call));
+    if (cvend->card.state == CARD_NONE)
+        return fail_lost(call, tag);
+    *found = cvend->card.tag.uid;
+    return NFCGW_OK;
+}
+
+/* Commands name no card: they reach whichever the reader holds. */
+static enum nfcgw_status check_same_card(const struct cvend *cvend, const struct nfcgw_call *call,
+                                         const struct nfcgw_tag *tag)
+{
+    if (cvend->card.state == CARD_NONE || !nfcgw_uid_equal(&cvend->card.tag.uid, &tag->uid))
+        return fail_lost(call, tag);
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status cvend_read_pages(struct nfcgw_device *device,
+                                          const struct nfcgw_call *call,
+                                          const struct nfcgw_tag *tag, uint8_t first, uint8_t count,
+                                          struct nfcgw_answer *answer)
+{
+    struct cvend *cvend = cvend_of(device);
+
+    TRY(settle_card(cvend, call));
+    TRY(check_same_card(cvend, call, tag));
+    TRY(cvend_ultralight_read(cvend, call, first, count, answer));
+    return check_same_card(cvend, call, tag);
+}
+
+static enum nfcgw_status cvend_write_page(struct nfcgw_device *device,
+                                          const struct nfcgw_call *call,
+                                          const struct nfcgw_tag *tag, uint8_t page,
+                                          const uint8_t bytes[NFCGW_PAGE_SIZE])
+{
+    struct cvend *cvend = cvend_of(device);
+    const uint8_t command[] = {IPP_ULTRALIGHT_WRITE, page, bytes[0], bytes[1], bytes[2], bytes[3]};
+
+    TRY(settle_card(cvend, call));
+    TRY(check_same_card(cvend, call, tag));
+    TRY(cvend_ultralight_command(cvend, call, command, sizeof(command)));
+    return check_same_card(cvend, call, tag);
+}
+
+const struct nfcgw_driver cvend_driver = {
+    .abi = NFCGW_DRIVER_ABI,
+    .name = "cvend",
+    .description = "FEIG cVEND in an INIT PROXmobil 3",
+    /* Never probed for: on the next port, the bytes of a Status write to another controller. */
+    .default_device = "/dev/ttymxc3",
+    .state_size = sizeof(struct cvend),
+    .connect = cvend_connect,
+    .open = cvend_open,
+    .close = cvend_close,
+    .wait = cvend_wait,
+    .read_pages = cvend_read_pages,
+    .write_page = cvend_write_page,
+    .select = cvend_select,
+};

@@ -1,0 +1,140 @@
+#include "drivers/cvend/ultralight.h"
+
+#include <string.h>
+
+#include "base/bytes.h"
+#include "base/error.h"
+#include "crc/crc.h"
+
+/* Pages 0 and 1 hold three bytes of the UID, their check byte, and the other four. */
+enum {
+    UID_PAGES = 2,
+    UID_HEAD_SIZE = 3,
+    CASCADE_TAG = 0x88,
+};
+
+static enum nfcgw_status check_reply(const struct cvend_reply *reply, uint8_t code,
+                                     struct nfcgw_error *error)
+{
+    if (reply->length < IPP_ULTRALIGHT_DATA_AT || reply->body[0] != code)
+        return FAIL(error, NFCGW_ERR_GARBLED, "the cVEND's reply does not fit the request");
+    if (reply->body[1] == IPP_ULTRALIGHT_FAILED)
+        return FAIL(error, NFCGW_ERR_REFUSED, "the tag refused the command, or has left");
+    if (reply->body[1] != IPP_ULTRALIGHT_OK)
+        return FAIL(error, NFCGW_ERR_FAILED,
+                    "the cVEND rejected Ultralight command 0x%02X with status 0x%02X", code,
+                    reply->body[1]);
+    return NFCGW_OK;
+}
+
+enum nfcgw_status cvend_ultralight_command(struct cvend *cvend, const struct nfcgw_call *call,
+                                           const uint8_t *command, size_t length)
+{
+    cvend_card_asking(&cvend->card);
+
+    enum nfcgw_status status = cvend_request(cvend, call, IPP_ULTRALIGHT, command, length);
+    if (status == NFCGW_OK)
+        status = check_reply(&cvend->reply, command[0], call->error);
+    cvend_card_answered(&cvend->card, status);
+    return status;
+}
+
+static bool learn_unit(struct cvend *cvend, size_t count, size_t length)
+{
+    if (length == count)
+        cvend->unit = UNIT_BYTES;
+    else if (length == count * NFCGW_PAGE_SIZE)
+        cvend->unit = UNIT_PAGES;
+    return cvend->unit != UNIT_UNKNOWN;
+}
+
+/* `count` goes on the wire as it is. */
+static enum nfcgw_status read_counted(struct cvend *cvend, const struct nfcgw_call *call,
+                                      uint8_t first, uint8_t count, struct nfcgw_answer *answer)
+{
+    const uint8_t command[] = {IPP_ULTRALIGHT_READ, first, count};
+
+    TRY(cvend_ultralight_command(cvend, call, command, sizeof(command)));
+
+    const size_t length = cvend->reply.length - IPP_ULTRALIGHT_DATA_AT;
+    const bool known = cvend->unit != UNIT_UNKNOWN || learn_unit(cvend, count, length);
+    if (!known || length != (size_t)count * (cvend->unit == UNIT_PAGES ? NFCGW_PAGE_SIZE : 1))
+        return FAIL(call->error, NFCGW_ERR_GARBLED,
+                    "the cVEND answered a read of count %u with %zu bytes", count, length);
+    answer->length = length;
+    memcpy(answer->bytes, cvend->reply.body + IPP_ULTRALIGHT_DATA_AT, length);
+    return NFCGW_OK;
+}
+
+static uint8_t count_for(enum count_unit unit, uint8_t pages)
+{
+    if (unit == UNIT_UNKNOWN)
+        /* As bytes, whole pages. As pages, no READ beyond those asked for, which might be refused.
+         */
+        return (uint8_t)MAX(NFCGW_PAGE_SIZE, pages - pages % NFCGW_PAGE_SIZE);
+    return unit == UNIT_BYTES ? (uint8_t)(pages * NFCGW_PAGE_SIZE) : pages;
+}
+
+enum nfcgw_status cvend_ultralight_read(struct cvend *cvend, const struct nfcgw_call *call,
+                                        uint8_t first, uint8_t count, struct nfcgw_answer *answer)
+{
+    const uint8_t pages = (uint8_t)MIN(count, CVEND_READ_PAGES_MAX);
+
+    return read_counted(cvend, call, first, count_for(cvend->unit, pages), answer);
+}
+
+/* At least `pages` pages, whichever the unit. */
+static enum nfcgw_status read_surely(struct cvend *cvend, const struct nfcgw_call *call,
+                                     uint8_t first, uint8_t pages, struct nfcgw_answer *answer)
+{
+    const uint8_t count = count_for(cvend->unit == UNIT_PAGES ? UNIT_PAGES : UNIT_BYTES, pages);
+    enum nfcgw_status status;
+
+    do
+        status = read_counted(cvend, call, first, count, answer);
+    while (cvend_worth_repeating(status, call));
+    return status;
+}
+
+static bool uid_from_pages(struct nfcgw_uid *uid, const uint8_t *pages)
+{
+    uid->length = IPP_ULTRALIGHT_UID_SIZE;
+    memcpy(uid->bytes, pages, UID_HEAD_SIZE);
+    memcpy(uid->bytes + UID_HEAD_SIZE, pages + NFCGW_PAGE_SIZE, NFCGW_PAGE_SIZE);
+    return checksum_xor(pages, NFCGW_PAGE_SIZE) == CASCADE_TAG;
+}
+
+enum nfcgw_status cvend_ultralight_search(struct cvend *cvend, const struct nfcgw_call *call)
+{
+    struct nfcgw_tag tag = {.family = NFCGW_FAMILY_ULTRALIGHT};
+    struct nfcgw_answer answer;
+    const enum nfcgw_status status = read_surely(cvend, call, 0, UID_PAGES, &answer);
+
+    if (status != NFCGW_OK && status != NFCGW_ERR_REFUSED)
+        return status;
+    if (status == NFCGW_OK && uid_from_pages(&tag.uid, answer.bytes))
+        cvend_card_found(&cvend->card, &tag);
+    else
+        cvend_card_missed(&cvend->card);
+    return NFCGW_OK;
+}
+
+/* Only a start of 0 was ever captured. If it counted bytes, every other page would be wrong. */
+enum nfcgw_status cvend_ultralight_calibrate(struct cvend *cvend, const struct nfcgw_call *call)
+{
+    const struct nfcgw_uid uid = cvend->card.tag.uid;
+    const uint8_t from_byte_1[NFCGW_PAGE_SIZE] = {
+        uid.bytes[1], uid.bytes[2], (uint8_t)(CASCADE_TAG ^ checksum_xor(uid.bytes, UID_HEAD_SIZE)),
+        uid.bytes[3]};
+    struct nfcgw_answer answer;
+    const enum nfcgw_status status = read_surely(cvend, call, 1, 1, &answer);
+
+    if (status != NFCGW_OK)
+        return status == NFCGW_ERR_REFUSED ? NFCGW_OK : status;
+    if (memcmp(answer.bytes, from_byte_1, NFCGW_PAGE_SIZE) == 0 &&
+        memcmp(answer.bytes, uid.bytes + UID_HEAD_SIZE, NFCGW_PAGE_SIZE) != 0)
+        return FAIL(call->error, NFCGW_ERR_UNSUPPORTED,
+                    "this cVEND's firmware addresses a tag by bytes, not pages; please report it "
+                    "with the output of -v");
+    return NFCGW_OK;
+}

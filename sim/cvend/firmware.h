@@ -1,0 +1,65 @@
+/* The state of the simulated cVEND, shared by its command side and its card side. */
+#ifndef SIM_CVEND_FIRMWARE_H
+#define SIM_CVEND_FIRMWARE_H
+
+#include "sim/cvend/wire.h"
+
+enum message {
+    VERSION = 0x02,
+    STATUS = 0x04,
+    HEARTBEAT = 0x07,
+    STARTUP = 0x0F,
+    CARD_RELEASE = 0x32,
+    ABORT_CARD_HANDLING = 0x46,
+    DESFIRE_READ = 0xB9,
+    DESFIRE_REMOVED = 0xBB,
+    UNHANDLED_CARD = 0xBE,
+    EMV_STATUS = 0xD1,
+    ULTRALIGHT_COMMAND = 0xD4,
+    ULTRALIGHT_EVENT = 0xD5,
+    CARD_FUNCTION = 0xE4,
+    LOG = 0xED,
+};
+
+/* One answer to each question that the evidence leaves open. */
+struct quirks {
+    bool counts_pages;
+    bool stalls;          /* after a refusal it says nothing, and needs release and enable */
+    bool hasty;           /* the card-out comes before the refusal that caused it */
+    bool only_tells_taps; /* a card that is already there is taken up without a word */
+    bool chatters;        /* it repeats card-in, and talks before each reply */
+    bool sleeps;
+};
+
+enum stall {
+    RUNNING,
+    NEEDS_RELEASE,
+    NEEDS_ENABLE,
+};
+
+struct firmware {
+    struct sim_reader reader;
+    struct sim_tag *tag;
+    struct quirks quirks;
+    struct cvend_wire wire;
+    nfcgw_time startup_at, heartbeat_at, poll_at, sleep_at;
+    bool ultralight_on, desfire_on;
+    bool holding;
+    bool owes_card_out;
+    enum stall stall;
+};
+
+static inline void firmware_tell(struct firmware *firmware, enum message type, const uint8_t *body,
+                                 size_t length)
+{
+    cvend_wire_send(&firmware->wire, &firmware->reader, 0, (uint8_t)type, body, length);
+}
+
+/* One round of the card search. `tapped`: the card has only just come. */
+void firmware_poll(struct firmware *firmware, bool tapped);
+void firmware_poll_soon(struct firmware *firmware);
+void firmware_release(struct firmware *firmware);
+void firmware_card_lifted(struct firmware *firmware);
+void firmware_card_refused(struct firmware *firmware);
+
+#endif
