@@ -1,0 +1,100 @@
+#include "core/holder.h"
+
+#include <dirent.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/text.h"
+
+enum {
+    PROC_PATH_MAX = 320,
+};
+
+/* Empty when the file cannot be read: a process may end at any moment. */
+static void read_text(const char *path, char *text, size_t capacity)
+{
+    const int fd = open(path, O_RDONLY | O_CLOEXEC);
+    ssize_t length = 0;
+
+    if (fd >= 0) {
+        length = read(fd, text, capacity - 1);
+        close(fd);
+    }
+    text[length > 0 ? length : 0] = '\0';
+}
+
+static bool refers_to(pid_t pid, const char *descriptor, const struct stat *node)
+{
+    static const char devices[] = "/dev/";
+    char path[PROC_PATH_MAX];
+    char start[sizeof(devices)] = "";
+    struct stat opened;
+
+    /* The name comes first, because stat() can hang on a file of a dead network mount. */
+    snprintf(path, sizeof(path), "/proc/%d/fd/%s", pid, descriptor);
+    if (readlink(path, start, sizeof(start) - 1) < 0 || strcmp(start, devices) != 0)
+        return false;
+    return stat(path, &opened) == 0 && opened.st_dev == node->st_dev &&
+           opened.st_ino == node->st_ino;
+}
+
+static bool has_lock(pid_t pid, const char *descriptor)
+{
+    char path[PROC_PATH_MAX];
+    char details[512];
+
+    snprintf(path, sizeof(path), "/proc/%d/fdinfo/%s", pid, descriptor);
+    read_text(path, details, sizeof(details));
+    return strstr(details, "\nlock:") != NULL;
+}
+
+static bool process_holds(pid_t pid, const struct stat *node, enum hold hold)
+{
+    char path[PROC_PATH_MAX];
+    bool holds = false;
+
+    if (hold == HOLD_OPEN && pid == getpid())
+        return false;
+    snprintf(path, sizeof(path), "/proc/%d/fd", pid);
+    DIR *descriptors = opendir(path);
+    if (descriptors == NULL)
+        return false;
+    for (const struct dirent *entry; !holds && (entry = readdir(descriptors)) != NULL;)
+        holds = refers_to(pid, entry->d_name, node) &&
+                (hold == HOLD_OPEN || has_lock(pid, entry->d_name));
+    closedir(descriptors);
+    return holds;
+}
+
+static void describe(struct holder *holder, pid_t pid)
+{
+    char path[PROC_PATH_MAX];
+
+    holder->pid = pid;
+    snprintf(path, sizeof(path), "/proc/%d/comm", pid);
+    read_text(path, holder->name, sizeof(holder->name));
+    holder->name[strcspn(holder->name, "\n")] = '\0';
+}
+
+bool holder_find(const char *path, enum hold hold, struct holder *holder)
+{
+    struct stat node;
+    uint32_t pid = 0;
+    bool found = false;
+
+    if (stat(path, &node) != 0)
+        return false;
+    DIR *processes = opendir("/proc");
+    if (processes == NULL)
+        return false;
+    for (const struct dirent *entry; !found && (entry = readdir(processes)) != NULL;)
+        found = text_to_number(entry->d_name, INT32_MAX, &pid) &&
+                process_holds((pid_t)pid, &node, hold);
+    closedir(processes);
+    if (found)
+        describe(holder, (pid_t)pid);
+    return found;
+}

@@ -1,0 +1,21 @@
+/* Which process holds a device node, as far as /proc lets this user see. */
+#ifndef CORE_HOLDER_H
+#define CORE_HOLDER_H
+
+#include <stdbool.h>
+#include <sys/types.h>
+
+enum hold {
+    HOLD_OPEN, /* another process has it open */
+    HOLD_LOCK, /* a process, perhaps this one, has it locked */
+};
+
+struct holder {
+    pid_t pid;
+    char name[64]; /* the process chose it, so escape it before showing it */
+};
+
+/* False when there is none in sight: only root sees the processes of other users. */
+bool holder_find(const char *path, enum hold hold, struct holder *holder);
+
+#endif

@@ -1,0 +1,19 @@
+/* What the serial link shares with the rest of the program. The link is in nfcgw_driver.h. */
+#ifndef CORE_SERIAL_H
+#define CORE_SERIAL_H
+
+#include "nfcgw_driver.h"
+
+/* Whether `path`, or what it links to, is a pseudo-terminal. */
+bool serial_is_pty(const char *path);
+/* Raw 8N1 without flow control, at any rate, for either end of a pty. Sets errno on failure. */
+bool serial_pty_configure(int fd, uint32_t baud);
+/* 0 on failure. */
+uint32_t serial_pty_baud(int fd);
+
+/* Says why `path` cannot be opened, given errno, and what to do about it. */
+enum nfcgw_status serial_open_failure(const char *path, int cause, struct nfcgw_error *error);
+/* NFCGW_ERR_BUSY when another process has the port open, with or without a lock. */
+enum nfcgw_status serial_check_unused(const char *path, struct nfcgw_error *error);
+
+#endif

@@ -1,0 +1,84 @@
+/* Why a serial port cannot be had, in words that lead to the fix. */
+#include "core/serial.h"
+
+#include <errno.h>
+#include <grp.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "base/error.h"
+#include "core/holder.h"
+
+static enum nfcgw_status fail_held(const char *path, const struct holder *holder,
+                                   struct nfcgw_error *error)
+{
+    return FAIL(error, NFCGW_ERR_BUSY, "%s is in use by %s (pid %d); stop that program first", path,
+                holder->name, holder->pid);
+}
+
+static enum nfcgw_status fail_busy(const char *path, enum hold hold, struct nfcgw_error *error)
+{
+    struct holder holder;
+
+    if (holder_find(path, hold, &holder))
+        return fail_held(path, &holder, error);
+    return FAIL(error, NFCGW_ERR_BUSY,
+                "%s is in use by another program; `sudo fuser -v %s` names it", path, path);
+}
+
+static enum nfcgw_status fail_denied(const char *path, struct nfcgw_error *error)
+{
+    const mode_t group_access = S_IRGRP | S_IWGRP;
+    struct stat node;
+    struct group entry;
+    struct group *group = NULL;
+    char strings[4096];
+
+    if (stat(path, &node) != 0)
+        return FAIL(error, NFCGW_ERR_DENIED,
+                    "permission denied for %s: this user may not enter a folder on the way", path);
+    if (getgrgid_r(node.st_gid, &entry, strings, sizeof(strings), &group) != 0 || group == NULL)
+        return FAIL(error, NFCGW_ERR_DENIED,
+                    "permission denied for %s; it belongs to group %u, which has no name, so give "
+                    "it the group dialout with a udev rule",
+                    path, node.st_gid);
+    if (node.st_gid == 0 || (node.st_mode & group_access) != group_access)
+        return FAIL(error, NFCGW_ERR_DENIED,
+                    "permission denied for %s (group %s, mode %04o); run as its owner, or give it "
+                    "the group dialout and mode 0660 with a udev rule",
+                    path, group->gr_name, node.st_mode & ACCESSPERMS);
+    return FAIL(error, NFCGW_ERR_DENIED,
+                "permission denied for %s; join the group %s (sudo usermod -aG %s $USER) and log "
+                "in again",
+                path, group->gr_name, group->gr_name);
+}
+
+enum nfcgw_status serial_open_failure(const char *path, int cause, struct nfcgw_error *error)
+{
+    switch (cause) {
+    case ENOENT:
+    case ENOTDIR:
+        return FAIL(error, NFCGW_ERR_ABSENT,
+                    "%s does not exist; check the path, and that the reader is plugged in", path);
+    case ENOTTY:
+        return FAIL(error, NFCGW_ERR_ABSENT, "%s is not a serial port", path);
+    case EACCES:
+    case EPERM:
+        return fail_denied(path, error);
+    case EBUSY:
+        return fail_busy(path, HOLD_OPEN, error);
+    case EWOULDBLOCK:
+        return fail_busy(path, HOLD_LOCK, error);
+    case ENOMEM:
+        return FAIL_MEMORY(error);
+    default:
+        return FAIL(error, NFCGW_ERR_ABSENT, "cannot open %s: %s", path, strerror(cause));
+    }
+}
+
+enum nfcgw_status serial_check_unused(const char *path, struct nfcgw_error *error)
+{
+    struct holder holder;
+
+    return holder_find(path, HOLD_OPEN, &holder) ? fail_held(path, &holder, error) : NFCGW_OK;
+}
