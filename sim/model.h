@@ -43,6 +43,10 @@ struct sim_model {
 /* Ends with NULL. */
 extern const struct sim_model *const sim_models[];
 
+/* sim_start for a model that is not in that list. */
+enum nfcgw_status sim_start_model(struct sim **sim, const struct sim_model *model,
+                                  const struct sim_settings *settings, struct nfcgw_error *error);
+
 /* Queues one frame for the host, at the present rate, subject to faults and pacing. */
 void sim_send(struct sim_reader *reader, const uint8_t *frame, size_t length);
 /* Call for each whole frame from the host, before answering it. */

@@ -26,6 +26,7 @@ struct sim_tag {
     bool woken_from_halt;
     bool authenticated;
     bool config_locked; /* CFGLCK as it was at power-on */
+    uint8_t write_page; /* where a compatibility write awaits its data; 0 when none does */
 
     /* For tests; no real chip keeps these. */
     unsigned passwords_seen, passwords_refused, writes_done;
@@ -51,13 +52,24 @@ void sim_tag_new(struct sim_tag *tag, enum chip_type type, const struct nfcgw_ui
 enum nfcgw_status sim_tag_from_image(struct sim_tag *tag, const struct nfcgw_image *image,
                                      struct nfcgw_error *error);
 
+/* The bytes of a page of an Ultralight or NTAG. */
+uint8_t *sim_tag_page(struct sim_tag *tag, unsigned page);
+
 /* Entering or leaving a field. */
 void sim_tag_power_cycle(struct sim_tag *tag);
-/* REQA, or WUPA with `wake_halted`. True when the tag answers with its ATQA. */
+/* What any error does: back to idle, or to halt if it was woken from there. */
+void sim_tag_deselect(struct sim_tag *tag);
+/*
+ * REQA, or WUPA with `wake_halted`. True when the tag answers with its ATQA. A ready or selected
+ * tag does not: it is deselected, and answers the next one.
+ */
 bool sim_tag_request(struct sim_tag *tag, bool wake_halted);
 /* Anticollision and select, after a request. */
 bool sim_tag_select(struct sim_tag *tag);
-/* One command, without CRC, to a selected tag. HLTA is a command too. */
+/*
+ * One command, without CRC, to a selected tag. HLTA is a command too, and a compatibility write is
+ * two: A0 with the page, then 16 bytes.
+ */
 void sim_tag_command(struct sim_tag *tag, const uint8_t *command, size_t length,
                      struct sim_answer *answer);
 

@@ -1,0 +1,108 @@
+/* Bringing a dump back to life. */
+#include <string.h>
+
+#include "base/bytes.h"
+#include "base/error.h"
+#include "sim/samples.h"
+#include "sim/ultralight.h"
+#include "tag/lego.h"
+
+enum {
+    ULTRALIGHT_UID_SIZE = 7,
+};
+
+/* The smallest likely chip that has room for the image; NULL when none has. */
+static const struct chip *nearest_chip(const struct nfcgw_image *image, bool is_toy)
+{
+    static const enum chip_type by_size[] = {
+        CHIP_ULTRALIGHT, CHIP_NTAG210,      CHIP_NTAG212,    CHIP_NTAG213,    CHIP_NTAG215,
+        CHIP_NTAG216,    CHIP_CLASSIC_MINI, CHIP_CLASSIC_1K, CHIP_CLASSIC_4K,
+    };
+    const unsigned known = image_known_end(image);
+    const unsigned needed = is_toy ? MAX(known, chip_get(CHIP_NTAG213)->pages) : known;
+    const bool classic = image->tag.family == NFCGW_FAMILY_CLASSIC;
+
+    /* A card of which only the UID is known behaves like one whose memory we cannot read. */
+    if (known == 0 && !classic && image->tag.family != NFCGW_FAMILY_ULTRALIGHT)
+        return chip_get(CHIP_DESFIRE);
+    for (size_t i = 0; i < COUNT_OF(by_size); i++) {
+        const struct chip *chip = chip_get(by_size[i]);
+
+        if ((chip->family == NFCGW_FAMILY_CLASSIC) == classic && chip->pages >= needed)
+            return chip;
+    }
+    return NULL;
+}
+
+static void copy_known(struct sim_tag *tag, const struct nfcgw_image *image)
+{
+    for (size_t i = 0; i < tag->chip->pages * image_page_size(image); i++)
+        if (image->known[i])
+            tag->memory[i] = image->bytes[i];
+}
+
+/* Emulators leave the config pages zero. On a chip, that would guard every page from 0 on. */
+static void forget_empty_config(struct nfcgw_image *image, const struct chip *chip)
+{
+    const uint8_t *settings = image_pages(image, chip->config_page, PWD_OFFSET);
+
+    if (chip->config_page == 0 || settings == NULL ||
+        !all_zero(settings, PWD_OFFSET * NFCGW_PAGE_SIZE))
+        return;
+    for (unsigned page = chip->config_page; page < chip->pages; page++)
+        if (all_zero(image->bytes + page * NFCGW_PAGE_SIZE, NFCGW_PAGE_SIZE))
+            image_forget_page(image, page);
+}
+
+static void fill_ultralight(struct sim_tag *tag, const struct nfcgw_image *image,
+                            enum nfcgw_toy_kind kind)
+{
+    struct nfcgw_image trusted = *image;
+
+    if (tag->chip->type == CHIP_NTAG213 && lego_looks_genuine(image)) {
+        /* A file's zeros in place of PACK only mean that it could not be read. */
+        image_forget_page(&trusted, tag->chip->config_page + PACK_OFFSET);
+        if (image_pages(image, tag->chip->config_page, PWD_OFFSET) == NULL)
+            sim_tag_lock_as_lego(tag, kind);
+        memcpy(sim_tag_page(tag, tag->chip->config_page + PACK_OFFSET), lego_pack,
+               sizeof(lego_pack));
+    }
+    forget_empty_config(&trusted, tag->chip);
+    copy_known(tag, &trusted);
+    ultralight_fix_constants(tag);
+    if (kind != NFCGW_TOY_NONE)
+        sim_tag_set_lego_password(tag);
+}
+
+enum nfcgw_status sim_tag_from_image(struct sim_tag *tag, const struct nfcgw_image *image,
+                                     struct nfcgw_error *error)
+{
+    const enum nfcgw_toy_kind kind = lego_decode(image).kind;
+    const struct nfcgw_uid *uid = &image->tag.uid;
+    const struct chip *chip =
+        image->chip != NULL ? image->chip : nearest_chip(image, kind != NFCGW_TOY_NONE);
+
+    if (chip == NULL)
+        return FAIL(error, NFCGW_ERR_INPUT, "no simulated chip has room for %u pages",
+                    image_known_end(image));
+    if (uid->length == 0)
+        return FAIL(error, NFCGW_ERR_INPUT, "a dump without a UID cannot be simulated");
+    if (chip->family == NFCGW_FAMILY_ULTRALIGHT && uid->length != ULTRALIGHT_UID_SIZE)
+        return FAIL(error, NFCGW_ERR_INPUT, "an %s has a UID of %d bytes, but the dump's has %u",
+                    chip->name, ULTRALIGHT_UID_SIZE, uid->length);
+
+    sim_tag_new(tag, chip->type, uid);
+    if (image->has_signature)
+        memcpy(tag->signature, image->signature, SIGNATURE_SIZE);
+    if (chip->family == NFCGW_FAMILY_ULTRALIGHT) {
+        fill_ultralight(tag, image, kind);
+    } else {
+        copy_known(tag, image);
+        if (image->tag.atqa != 0) {
+            tag->atqa = image->tag.atqa;
+            tag->sak = image->tag.sak;
+        }
+    }
+    sim_tag_power_cycle(tag);
+    return NFCGW_OK;
+}

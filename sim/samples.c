@@ -1,0 +1,146 @@
+#include "sim/samples.h"
+
+#include <string.h>
+#include <unistd.h>
+
+#include "base/error.h"
+#include "tag/lego.h"
+
+enum {
+    LEGO_NUMBER_SIZE = 12,
+    LEGO_NUMBER_COPY_PAGE = 0x1A,
+    TLV_NDEF = 0x03,
+    TLV_TERMINATOR = 0xFE,
+
+    BATMAN = 1,
+    GANDALF = 2,
+    BATMOBILE = 1006,
+};
+
+void sim_tag_lock_as_lego(struct sim_tag *tag, enum nfcgw_toy_kind kind)
+{
+    static const uint8_t settings[] = {0x04, 0, 0, LEGO_PROTECTED_PAGE, 0xC0, 0x05, 0, 0};
+    /* The game rewrites the id of a vehicle, so only a character has it locked. */
+    const bool rewritable = kind == NFCGW_TOY_VEHICLE || kind == NFCGW_TOY_BLANK;
+    const uint8_t dynamic_locks[] = {0x60, rewritable ? 0x08 : 0x0C, 0x3F};
+
+    sim_tag_page(tag, STATIC_LOCK_PAGE)[2] = 0x1F;
+    memcpy(sim_tag_page(tag, tag->chip->dynamic_lock_page), dynamic_locks, sizeof(dynamic_locks));
+    memcpy(sim_tag_page(tag, tag->chip->config_page), settings, sizeof(settings));
+}
+
+void sim_tag_set_lego_password(struct sim_tag *tag)
+{
+    if (tag->chip->config_page != 0)
+        nfcgw_lego_password(&tag->uid, sim_tag_page(tag, tag->chip->config_page + PWD_OFFSET));
+}
+
+void sim_tag_open_toy(struct sim_tag *tag, enum chip_type type, const struct nfcgw_uid *uid,
+                      const struct nfcgw_toy *toy)
+{
+    sim_tag_new(tag, type, uid);
+    lego_encode(toy, uid, sim_tag_page(tag, LEGO_FIRST_PAGE));
+    sim_tag_set_lego_password(tag);
+}
+
+void sim_tag_genuine_toy(struct sim_tag *tag, const struct nfcgw_uid *uid,
+                         const struct nfcgw_toy *toy, const char *number)
+{
+    /* A lock control TLV, then an English text record up to its first character. */
+    static const uint8_t head[] = {0x01, 0x03, 0xA0, 0x0C, 0x34, TLV_NDEF, 0x13,
+                                   0xD1, 0x01, 0x0F, 'T',  0x02, 'e',      'n'};
+
+    sim_tag_open_toy(tag, CHIP_NTAG213, uid, toy);
+    uint8_t *text = mempcpy(sim_tag_page(tag, FIRST_USER_PAGE), head, sizeof(head));
+    memcpy(text, number, LEGO_NUMBER_SIZE);
+    text[LEGO_NUMBER_SIZE] = TLV_TERMINATOR;
+    memcpy(sim_tag_page(tag, LEGO_NUMBER_COPY_PAGE), number, LEGO_NUMBER_SIZE);
+    memcpy(sim_tag_page(tag, tag->chip->config_page + PACK_OFFSET), lego_pack, sizeof(lego_pack));
+    sim_tag_lock_as_lego(tag, toy->kind);
+    sim_tag_power_cycle(tag);
+}
+
+static struct nfcgw_uid invented_uid(uint8_t serial)
+{
+    return (struct nfcgw_uid){7, {0x04, 0x5A, serial, 0x3C, 0x7E, 0x21, 0x80}};
+}
+
+static void make_open_toy(struct sim_tag *tag)
+{
+    const struct nfcgw_uid uid = invented_uid(1);
+
+    sim_tag_open_toy(tag, CHIP_NTAG213, &uid,
+                     &(struct nfcgw_toy){.kind = NFCGW_TOY_CHARACTER, .id = BATMAN});
+}
+
+static void make_locked_toy(struct sim_tag *tag)
+{
+    const struct nfcgw_uid uid = invented_uid(2);
+
+    sim_tag_genuine_toy(tag, &uid, &(struct nfcgw_toy){.kind = NFCGW_TOY_CHARACTER, .id = GANDALF},
+                        "9000002S0115");
+}
+
+static void make_open_vehicle(struct sim_tag *tag)
+{
+    const struct nfcgw_uid uid = invented_uid(3);
+
+    sim_tag_open_toy(tag, CHIP_NTAG213, &uid,
+                     &(struct nfcgw_toy){.kind = NFCGW_TOY_VEHICLE, .id = BATMOBILE});
+}
+
+static void make_blank(struct sim_tag *tag)
+{
+    const struct nfcgw_uid uid = invented_uid(4);
+
+    sim_tag_new(tag, CHIP_NTAG213, &uid);
+}
+
+static void make_ndef(struct sim_tag *tag)
+{
+    /* One URI record, in which 04 stands for "https://". */
+    static const char message[] = "\x03\x15\xD1\x01\x11U\x04"
+                                  "example.org/tags\xFE";
+    const struct nfcgw_uid uid = invented_uid(5);
+
+    sim_tag_new(tag, CHIP_NTAG215, &uid);
+    memcpy(sim_tag_page(tag, FIRST_USER_PAGE), message, sizeof(message) - 1);
+}
+
+const struct sim_sample sim_samples[] = {
+    {"open-toy", "a home-written LEGO character, which every reader can name", make_open_toy},
+    {"locked-toy", "a LEGO character as sold, behind its password", make_locked_toy},
+    {"open-vehicle", "a home-written LEGO vehicle", make_open_vehicle},
+    {"blank", "an NTAG213 from the factory", make_blank},
+    {"ndef", "an NTAG215 that holds a web address", make_ndef},
+    {NULL, NULL, NULL},
+};
+
+static enum nfcgw_status load_file(struct sim_tag *tag, const char *path, struct nfcgw_error *error)
+{
+    struct nfcgw_image *image = NULL;
+
+    TRY(nfcgw_image_load(&image, path, error));
+    const enum nfcgw_status status = sim_tag_from_image(tag, image, error);
+    nfcgw_image_free(image);
+    if (status != NFCGW_OK)
+        error_prepend(error, "%s: ", path);
+    return status;
+}
+
+enum nfcgw_status sim_tag_load(struct sim_tag *tag, const char *name_or_path,
+                               struct nfcgw_error *error)
+{
+    for (const struct sim_sample *sample = sim_samples; sample->name != NULL; sample++) {
+        if (name_or_path == NULL || strcmp(sample->name, name_or_path) == 0) {
+            sample->make(tag);
+            return NFCGW_OK;
+        }
+    }
+
+    const enum nfcgw_status status = load_file(tag, name_or_path, error);
+    if (status != NFCGW_OK && strcmp(name_or_path, "-") != 0 && access(name_or_path, F_OK) != 0)
+        for (size_t i = 0; sim_samples[i].name != NULL; i++)
+            error_append(error, "%s%s", i == 0 ? "; the samples are " : ", ", sim_samples[i].name);
+    return status;
+}

@@ -1,0 +1,221 @@
+/* The commands of the Ultralight and NTAG family. */
+#include "sim/ultralight.h"
+
+#include <string.h>
+
+#include "base/bytes.h"
+
+enum {
+    NAK_ARGUMENT = 0x0,
+    NAK_ATTEMPTS_USED_UP = 0x4,
+
+    PACK_SIZE = 2,
+    COMPATIBILITY_DATA_SIZE = 16,
+    AUTH1_WRITES_ONLY = 0x01,
+};
+
+static void refuse(struct sim_answer *answer, uint8_t code)
+{
+    answer->outcome = SIM_NAK;
+    answer->nak_code = code;
+}
+
+static void give(struct sim_answer *answer, const uint8_t *bytes, size_t length)
+{
+    answer->outcome = SIM_DATA;
+    memcpy(answer->bytes + answer->length, bytes, length);
+    answer->length += length;
+}
+
+static bool has_password(const struct chip *chip)
+{
+    return chip->config_page != 0;
+}
+
+static bool has_key(const struct chip *chip)
+{
+    return chip->type == CHIP_ULTRALIGHT_C;
+}
+
+static uint8_t *config(struct sim_tag *tag, unsigned offset)
+{
+    return sim_tag_page(tag, tag->chip->config_page + offset);
+}
+
+/* One past the last page that may be written now. */
+static unsigned write_end(struct sim_tag *tag)
+{
+    unsigned auth0 = PAGES_MAX;
+
+    if (has_password(tag->chip))
+        auth0 = config(tag, 0)[AUTH0_BYTE];
+    else if (has_key(tag->chip))
+        auth0 = sim_tag_page(tag, ULTRALIGHT_C_AUTH0_PAGE)[0];
+    return tag->authenticated ? tag->chip->pages : MIN(auth0, tag->chip->pages);
+}
+
+static bool guards_reads(struct sim_tag *tag)
+{
+    if (has_key(tag->chip))
+        return (sim_tag_page(tag, ULTRALIGHT_C_AUTH1_PAGE)[0] & AUTH1_WRITES_ONLY) == 0;
+    return has_password(tag->chip) && (config(tag, ACCESS_OFFSET)[0] & ACCESS_PROT) != 0;
+}
+
+/* Where READ rolls over. */
+static unsigned read_end(struct sim_tag *tag)
+{
+    const unsigned guarded = guards_reads(tag) ? write_end(tag) : PAGES_MAX;
+
+    return MIN(guarded, tag->chip->readable_pages);
+}
+
+static void give_page(struct sim_tag *tag, unsigned page, struct sim_answer *answer)
+{
+    static const uint8_t hidden[NFCGW_PAGE_SIZE] = {0};
+    const bool secret =
+        has_password(tag->chip) && page >= (unsigned)tag->chip->config_page + PWD_OFFSET;
+
+    give(answer, secret ? hidden : sim_tag_page(tag, page), NFCGW_PAGE_SIZE);
+}
+
+static void run_read(struct sim_tag *tag, const uint8_t *arguments, struct sim_answer *answer)
+{
+    const unsigned end = read_end(tag);
+
+    if (arguments[0] >= end) {
+        refuse(answer, NAK_ARGUMENT);
+        return;
+    }
+    for (unsigned i = 0; i < PAGES_PER_READ; i++)
+        give_page(tag, (arguments[0] + i) % end, answer);
+}
+
+static void run_fast_read(struct sim_tag *tag, const uint8_t *arguments, struct sim_answer *answer)
+{
+    if (arguments[0] > arguments[1] || arguments[1] >= read_end(tag)) {
+        refuse(answer, NAK_ARGUMENT);
+        return;
+    }
+    for (unsigned page = arguments[0]; page <= arguments[1]; page++)
+        give_page(tag, page, answer);
+}
+
+static bool may_address(struct sim_tag *tag, unsigned page)
+{
+    return page >= STATIC_LOCK_PAGE && page < write_end(tag);
+}
+
+static void write_page(struct sim_tag *tag, unsigned page, const uint8_t *bytes,
+                       struct sim_answer *answer)
+{
+    if (!may_address(tag, page) || ultralight_page_locked(tag, page) ||
+        !ultralight_store(tag, page, bytes)) {
+        refuse(answer, NAK_ARGUMENT);
+        return;
+    }
+    tag->writes_done++;
+    answer->outcome = SIM_ACK;
+}
+
+static void run_write(struct sim_tag *tag, const uint8_t *arguments, struct sim_answer *answer)
+{
+    write_page(tag, arguments[0], arguments + 1, answer);
+}
+
+static void run_compatibility_write(struct sim_tag *tag, const uint8_t *arguments,
+                                    struct sim_answer *answer)
+{
+    if (!may_address(tag, arguments[0])) {
+        refuse(answer, NAK_ARGUMENT);
+        return;
+    }
+    tag->write_page = arguments[0];
+    answer->outcome = SIM_ACK;
+}
+
+static void run_get_version(struct sim_tag *tag, const uint8_t *arguments,
+                            struct sim_answer *answer)
+{
+    (void)arguments;
+    give(answer, tag->chip->version, VERSION_SIZE);
+}
+
+static void run_read_signature(struct sim_tag *tag, const uint8_t *arguments,
+                               struct sim_answer *answer)
+{
+    if (arguments[0] == 0)
+        give(answer, tag->signature, SIGNATURE_SIZE);
+    else
+        refuse(answer, NAK_ARGUMENT);
+}
+
+/* The data sheet is ambiguous about the last attempt; this takes the harsher reading. */
+static void run_password(struct sim_tag *tag, const uint8_t *arguments, struct sim_answer *answer)
+{
+    const unsigned limit = config(tag, ACCESS_OFFSET)[0] & ACCESS_AUTHLIM;
+    const bool used_up = limit != 0 && tag->failed_attempts >= limit;
+
+    tag->passwords_seen++;
+    if (used_up || memcmp(arguments, config(tag, PWD_OFFSET), NFCGW_PASSWORD_SIZE) != 0) {
+        tag->passwords_refused++;
+        if (limit != 0 && !used_up)
+            tag->failed_attempts++;
+        refuse(answer, used_up ? NAK_ATTEMPTS_USED_UP : NAK_ARGUMENT);
+        return;
+    }
+    tag->failed_attempts = 0;
+    tag->authenticated = true;
+    give(answer, config(tag, PACK_OFFSET), PACK_SIZE);
+}
+
+/* Only the first step of 3DES authentication, which is how an Ultralight C is recognised. */
+static void run_challenge(struct sim_tag *tag, const uint8_t *arguments, struct sim_answer *answer)
+{
+    static const uint8_t challenge[] = {0xAF, 0x5C, 0x91, 0x2E, 0xD7, 0x08, 0x6B, 0xF3, 0x44};
+
+    if (arguments[0] != 0) {
+        refuse(answer, NAK_ARGUMENT);
+        return;
+    }
+    give(answer, challenge, sizeof(challenge));
+    sim_tag_deselect(tag);
+}
+
+static const struct {
+    uint8_t code;
+    size_t length;
+    bool (*offered_by)(const struct chip *chip); /* NULL: every chip */
+    void (*run)(struct sim_tag *tag, const uint8_t *arguments, struct sim_answer *answer);
+} commands[] = {
+    {0x30, 2, NULL, run_read},
+    {0xA2, 2 + NFCGW_PAGE_SIZE, NULL, run_write},
+    {0xA0, 2, NULL, run_compatibility_write},
+    {0x3A, 3, has_password, run_fast_read},
+    {0x60, 1, has_password, run_get_version},
+    {0x3C, 2, has_password, run_read_signature},
+    {0x1B, 1 + NFCGW_PASSWORD_SIZE, has_password, run_password},
+    {0x1A, 2, has_key, run_challenge},
+};
+
+void ultralight_command(struct sim_tag *tag, const uint8_t *command, size_t length,
+                        struct sim_answer *answer)
+{
+    const unsigned awaited_page = tag->write_page;
+
+    if (awaited_page != 0) {
+        tag->write_page = 0;
+        if (length == COMPATIBILITY_DATA_SIZE)
+            write_page(tag, awaited_page, command, answer);
+        return;
+    }
+    for (size_t i = 0; i < COUNT_OF(commands); i++)
+        if (commands[i].code == command[0] && commands[i].length == length &&
+            (commands[i].offered_by == NULL || commands[i].offered_by(tag->chip)))
+            commands[i].run(tag, command + 1, answer);
+}
+
+void ultralight_power_on(struct sim_tag *tag)
+{
+    tag->config_locked =
+        has_password(tag->chip) && (config(tag, ACCESS_OFFSET)[0] & ACCESS_CFGLCK) != 0;
+}

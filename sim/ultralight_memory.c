@@ -1,0 +1,181 @@
+/* The memory of the Ultralight and NTAG family: what the factory puts there, and what locks it. */
+#include "sim/ultralight.h"
+
+#include <string.h>
+
+#include "base/bytes.h"
+
+enum {
+    CASCADE_TAG = 0x88,
+    INTERNAL_BYTE = 0x48,
+    STATIC_LOCK_OFFSET = 2,
+    FREEZE_BYTE = 2,
+    DYNAMIC_LOCK_FILLER = 0xBD,
+    ULTRALIGHT_C_KEY_PAGE = 0x2C,
+    COUNTER_STEP_MASK = 0x0F,
+};
+
+/* A freeze bit, and the lock bits that can no longer be set once it is. */
+struct freeze {
+    uint16_t bit, frozen;
+};
+
+static const struct freeze static_freezes[] = {
+    {0x0001, 0x0008}, {0x0002, 0x03F0}, {0x0004, 0xFC00}};
+/* The Ultralight C and NTAG203 mix lock and freeze bits in one word. */
+static const struct freeze mixed_freezes[] = {
+    {0x0001, 0x000E}, {0x0010, 0x00E0}, {0x0100, 0x1000},
+    {0x0200, 0x2000}, {0x0400, 0x4000}, {0x0800, 0x8000},
+};
+
+static void manufacture_ndef_area(struct sim_tag *tag)
+{
+    static const uint8_t empty_message[] = {0x03, 0x00, 0xFE};
+    static const uint8_t ntag203_lock_control[] = {0x01, 0x03, 0xA0, 0x10, 0x44};
+    static const uint8_t ntag212_lock_control[] = {0x01, 0x03, 0x90, 0x0A, 0x34};
+    static const uint8_t ntag213_lock_control[] = {0x01, 0x03, 0xA0, 0x0C, 0x34};
+    static const uint8_t *const lock_controls[CHIP_COUNT] = {
+        [CHIP_NTAG203] = ntag203_lock_control,
+        [CHIP_NTAG212] = ntag212_lock_control,
+        [CHIP_NTAG213] = ntag213_lock_control,
+    };
+    const uint8_t container[] = {CC_MAGIC, 0x10, tag->chip->cc_size, 0x00};
+    uint8_t *next = sim_tag_page(tag, FIRST_USER_PAGE);
+
+    memcpy(sim_tag_page(tag, CC_PAGE), container, sizeof(container));
+    if (lock_controls[tag->chip->type] != NULL)
+        next = mempcpy(next, lock_controls[tag->chip->type], sizeof(ntag213_lock_control));
+    memcpy(next, empty_message, sizeof(empty_message));
+}
+
+void ultralight_manufacture(struct sim_tag *tag)
+{
+    static const uint8_t config[] = {0x04, 0, 0, 0xFF, 0, 0x05, 0, 0, 0xFF, 0xFF, 0xFF, 0xFF};
+    static const char key[] = "BREAKMEIFYOUCAN!";
+    const struct chip *chip = tag->chip;
+
+    ultralight_fix_constants(tag);
+    sim_tag_page(tag, STATIC_LOCK_PAGE)[1] = INTERNAL_BYTE;
+    /* NTAGs come formatted, Ultralights blank. */
+    if (chip->type >= CHIP_NTAG203)
+        manufacture_ndef_area(tag);
+    if (chip->config_page != 0)
+        memcpy(sim_tag_page(tag, chip->config_page), config, sizeof(config));
+    if (chip->type == CHIP_ULTRALIGHT_C) {
+        sim_tag_page(tag, ULTRALIGHT_C_AUTH0_PAGE)[0] = (uint8_t)chip->pages;
+        memcpy(sim_tag_page(tag, ULTRALIGHT_C_KEY_PAGE), key, sizeof(key) - 1);
+    }
+}
+
+static bool mixes_lock_bits(const struct chip *chip)
+{
+    return chip->config_page == 0;
+}
+
+void ultralight_fix_constants(struct sim_tag *tag)
+{
+    const uint8_t *uid = tag->uid.bytes;
+    const uint8_t first_check = CASCADE_TAG ^ uid[0] ^ uid[1] ^ uid[2];
+    const uint8_t second_check = uid[3] ^ uid[4] ^ uid[5] ^ uid[6];
+    const uint8_t head[] = {uid[0], uid[1], uid[2], first_check, uid[3],
+                            uid[4], uid[5], uid[6], second_check};
+
+    memcpy(tag->memory, head, sizeof(head));
+    if (tag->chip->dynamic_lock_page != 0 && !mixes_lock_bits(tag->chip))
+        sim_tag_page(tag, tag->chip->dynamic_lock_page)[3] = DYNAMIC_LOCK_FILLER;
+}
+
+static bool bit_set(const uint8_t *word, unsigned bit)
+{
+    return (load_le16(word) >> bit & 1) != 0;
+}
+
+static unsigned mixed_lock_bit(const struct chip *chip, unsigned page)
+{
+    enum {
+        COUNTER_BIT = 12, /* AUTH0, AUTH1 and the key follow */
+        KEY_BIT = 15,
+    };
+    static const uint8_t user_bits[] = {1, 2, 3, 5, 6, 7};
+
+    if (page < chip->user_end)
+        return user_bits[(page - FIRST_DYNAMIC_PAGE) / chip->pages_per_lock_bit];
+    return MIN(COUNTER_BIT + page - chip->counter_page, (unsigned)KEY_BIT);
+}
+
+bool ultralight_page_locked(struct sim_tag *tag, unsigned page)
+{
+    const struct chip *chip = tag->chip;
+    const uint8_t *dynamic = sim_tag_page(tag, chip->dynamic_lock_page);
+
+    if (page == STATIC_LOCK_PAGE || page == chip->dynamic_lock_page)
+        return false;
+    if (page < FIRST_DYNAMIC_PAGE)
+        return bit_set(sim_tag_page(tag, STATIC_LOCK_PAGE) + STATIC_LOCK_OFFSET, page);
+    if (mixes_lock_bits(chip))
+        return bit_set(dynamic, mixed_lock_bit(chip, page));
+    if (page < chip->user_end)
+        return bit_set(dynamic, (page - FIRST_DYNAMIC_PAGE) / chip->pages_per_lock_bit);
+    return tag->config_locked && page - chip->config_page <= ACCESS_OFFSET;
+}
+
+static void set_lock_bits(uint8_t *word, const uint8_t *wanted, unsigned frozen)
+{
+    store_le16(word, (uint16_t)(load_le16(word) | (load_le16(wanted) & ~frozen)));
+}
+
+static void set_mixed_bits(uint8_t *word, const uint8_t *wanted, const struct freeze *freezes,
+                           size_t count)
+{
+    unsigned frozen = 0;
+
+    for (size_t i = 0; i < count; i++)
+        if ((load_le16(word) & freezes[i].bit) != 0)
+            frozen |= freezes[i].frozen;
+    set_lock_bits(word, wanted, frozen);
+}
+
+/* Each bit of the third byte freezes a pair of lock bits. */
+static void set_paired_bits(uint8_t *page, const uint8_t *wanted)
+{
+    unsigned frozen = 0;
+
+    for (unsigned pair = 0; pair < 8; pair++)
+        if ((page[FREEZE_BYTE] >> pair & 1) != 0)
+            frozen |= 3U << 2 * pair;
+    set_lock_bits(page, wanted, frozen);
+    page[FREEZE_BYTE] |= wanted[FREEZE_BYTE];
+}
+
+/* The first write sets the counter, and later ones add to it. */
+static bool count_up(uint8_t *counter, const uint8_t *bytes)
+{
+    const unsigned before = load_le16(counter);
+    const unsigned after = before == 0 ? load_le16(bytes) : before + (bytes[0] & COUNTER_STEP_MASK);
+
+    if (after > UINT16_MAX)
+        return false;
+    store_le16(counter, (uint16_t)after);
+    return true;
+}
+
+bool ultralight_store(struct sim_tag *tag, unsigned page, const uint8_t bytes[NFCGW_PAGE_SIZE])
+{
+    const struct chip *chip = tag->chip;
+    uint8_t *stored = sim_tag_page(tag, page);
+
+    if (page == chip->counter_page)
+        return count_up(stored, bytes);
+    if (page == STATIC_LOCK_PAGE)
+        set_mixed_bits(stored + STATIC_LOCK_OFFSET, bytes + STATIC_LOCK_OFFSET, static_freezes,
+                       COUNT_OF(static_freezes));
+    else if (page == CC_PAGE)
+        store_le32(stored, load_le32(stored) | load_le32(bytes));
+    else if (page != chip->dynamic_lock_page)
+        memcpy(stored, bytes, NFCGW_PAGE_SIZE);
+    else if (mixes_lock_bits(chip))
+        set_mixed_bits(stored, bytes, mixed_freezes, COUNT_OF(mixed_freezes));
+    else
+        set_paired_bits(stored, bytes);
+    return true;
+}
