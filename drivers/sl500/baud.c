@@ -73,8 +73,8 @@ static enum nfcgw_status find_at_pinned_rate(struct sl500 *reader, const struct 
                     "an SL500 cannot run at %u baud: choose 4800, 9600, 14400, 19200, 28800, "
                     "38400, 57600 or 115200",
                     (unsigned)reader->device.baud);
-    for (unsigned try = 0; try < PINNED_TRIES; try++) {
-        address(reader, try % 2 == 0 ? SL500_ID_ANY : SL500_ID_EHUOYAN);
+    for (unsigned attempt = 0; attempt < PINNED_TRIES; attempt++) {
+        address(reader, attempt % 2 == 0 ? SL500_ID_ANY : SL500_ID_EHUOYAN);
 
         const enum nfcgw_status status = ping_at(reader, call, reader->device.baud);
         if (!sl500_reply_lost(status))
@@ -136,7 +136,7 @@ static enum nfcgw_status raise_baud(struct sl500 *reader, const struct nfcgw_cal
         return status;
 
     /* With or without its reply, only a ping shows whether the reader switched. */
-    for (unsigned try = 0; try < SWITCH_TRIES; try++) {
+    for (unsigned attempt = 0; attempt < SWITCH_TRIES; attempt++) {
         status = ping_at(reader, call, FAST_BAUD);
         if (!sl500_reply_lost(status))
             return status;
@@ -158,7 +158,7 @@ void sl500_restore_baud(struct sl500 *reader, const struct nfcgw_call *call)
 {
     if (reader->found_baud == 0)
         return;
-    for (unsigned try = 0; try < SWITCH_TRIES; try++) {
+    for (unsigned attempt = 0; attempt < SWITCH_TRIES; attempt++) {
         /* No reply matters any more, and a ping would use up the little time there is. */
         reader->backlog.request = false;
         if (set_own_baud(reader, call, FAST_BAUD) != NFCGW_OK ||

@@ -19,7 +19,6 @@ enum {
 
     TAG_ACK = 0x0A,
     TAG_VERSION_SIZE = 8,
-    TAG_PACK_SIZE = 2,
 
     PROBE_TRIES = 3,
 };
@@ -93,7 +92,7 @@ static enum nfcgw_status probe_route(struct sl500 *reader, const struct nfcgw_ca
     bool *lacks = &reader->lacks_route[reader->route];
     unsigned silences = 0;
 
-    for (unsigned try = 0; try < PROBE_TRIES && !*lacks; try++) {
+    for (unsigned attempt = 0; attempt < PROBE_TRIES && !*lacks; attempt++) {
         const enum nfcgw_status status = send_by_route(reader, call, tag, get_version, 1, version);
 
         if (status == NFCGW_OK && version->length == TAG_VERSION_SIZE)
@@ -163,8 +162,8 @@ enum nfcgw_status sl500_authenticate(struct nfcgw_device *device, const struct n
 
     memcpy(command + 1, password, NFCGW_PASSWORD_SIZE);
     TRY(sl500_exchange(device, call, tag, command, sizeof(command), &pack));
-    /* Whether an SL060 hands on the PACK is not known. */
-    if (pack.length != 0 && pack.length < TAG_PACK_SIZE)
+    /* An SL060 may keep the two-byte PACK to itself, but a single byte is a NAK. */
+    if (pack.length == 1)
         return FAIL(call->error, NFCGW_ERR_REFUSED, "the tag refused the password");
     return NFCGW_OK;
 }

@@ -19,7 +19,6 @@ enum {
 
     ATQA_SIZE = 2,
     ATQA_DOUBLE_UID = 0x0040,
-    ATQA_ULTRALIGHT = 0x0044,
     ATQA_CLASSIC_4K = 0x0042,
     ATQA_DESFIRE = 0x0344,
     SAK_UID_INCOMPLETE = 0x04,
@@ -68,8 +67,7 @@ static enum nfcgw_status select_double(struct sl500 *reader, const struct nfcgw_
         tag->sak = SAK_CLASSIC_4K;
     else if (tag->atqa == ATQA_DESFIRE)
         tag->sak = SAK_DESFIRE;
-    if (tag->sak != 0 || tag->atqa == ATQA_ULTRALIGHT)
-        tag->family = nfcgw_family_of(tag->atqa, tag->sak);
+    tag->family = nfcgw_family_of(tag->atqa, tag->sak);
     return NFCGW_OK;
 }
 
@@ -176,7 +174,7 @@ enum nfcgw_status sl500_start(struct sl500 *reader, const struct nfcgw_call *cal
 {
     enum nfcgw_status status = NFCGW_ERR_SILENT;
 
-    for (unsigned try = 0; try < START_TRIES && sl500_reply_lost(status); try++) {
+    for (unsigned attempt = 0; attempt < START_TRIES && sl500_reply_lost(status); attempt++) {
         TRY(sl500_establish(reader, call));
         status = start_radio(reader, call);
     }

@@ -218,7 +218,7 @@ enum nfcgw_status sl500_insist(struct sl500 *reader, const struct nfcgw_call *ca
 {
     enum nfcgw_status status = NFCGW_ERR_SILENT;
 
-    for (unsigned try = 0; try < INSIST_TRIES && sl500_reply_lost(status); try++)
+    for (unsigned attempt = 0; attempt < INSIST_TRIES && sl500_reply_lost(status); attempt++)
         status = sl500_request(reader, call, command, reply);
     return status;
 }
