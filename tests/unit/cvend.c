@@ -167,8 +167,9 @@ Test(cvend, writes_a_page)
              bench.error);
     CHECK_OK(read_pages(&bench, 9, 1), bench.error);
     CHECK_HEX(bench.answer.bytes, bench.answer.length, "BC00BCFF");
-    CHECK_STATUS(bench.reader->driver->write_page(bench.reader->device, &call, &bench.tag, 0, bytes),
-                 NFCGW_ERR_REFUSED, bench.error);
+    CHECK_STATUS(
+        bench.reader->driver->write_page(bench.reader->device, &call, &bench.tag, 0, bytes),
+        NFCGW_ERR_REFUSED, bench.error);
     stop(&bench);
 }
 
@@ -238,7 +239,9 @@ Test(cvend, select_sees_a_swap)
 
 Test(cvend, quick_taps_are_each_reported_in_order)
 {
-    enum { TAPS = 150 };
+    enum {
+        TAPS = 150
+    };
     struct bench bench;
 
     start_empty(&bench, NULL);
