@@ -66,11 +66,10 @@ static enum nfcgw_status read_counted(struct cvend *cvend, const struct nfcgw_ca
     return NFCGW_OK;
 }
 
+/* In an unknown unit: whole pages if it is bytes, and no READ too many if it is pages. */
 static uint8_t count_for(enum count_unit unit, uint8_t pages)
 {
     if (unit == UNIT_UNKNOWN)
-        /* As bytes, whole pages. As pages, no READ beyond those asked for, which might be refused.
-         */
         return (uint8_t)MAX(NFCGW_PAGE_SIZE, pages - pages % NFCGW_PAGE_SIZE);
     return unit == UNIT_BYTES ? (uint8_t)(pages * NFCGW_PAGE_SIZE) : pages;
 }

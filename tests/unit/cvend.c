@@ -110,12 +110,17 @@ static enum nfcgw_status select_tag(struct bench *bench)
     return bench->reader->driver->select(bench->reader->device, &call, &bench->tag, &bench->found);
 }
 
-static void expect_pages(struct bench *bench, uint8_t first, uint8_t count, size_t given)
+static void check_answer(const struct bench *bench, uint8_t first, size_t given)
 {
-    CHECK_OK(read_pages(bench, first, count), bench->error);
     CHECK_EQ(bench->answer.length, given * NFCGW_PAGE_SIZE);
     CHECK(memcmp(bench->answer.bytes, bench->chip.memory + first * NFCGW_PAGE_SIZE,
                  bench->answer.length) == 0);
+}
+
+static void expect_pages(struct bench *bench, uint8_t first, uint8_t count, size_t given)
+{
+    CHECK_OK(read_pages(bench, first, count), bench->error);
+    check_answer(bench, first, given);
 }
 
 static void refuse(struct bench *bench)
@@ -370,4 +375,28 @@ Test(cvend, an_unhandled_card_gives_its_uid_once_and_expires)
     sim_lift(bench.sim, &bench.other);
     expect_change(&bench, false, "DEADBEEF");
     stop(&bench);
+}
+
+Test(cvend, line_faults_give_no_wrong_page_and_no_false_tap)
+{
+    for (size_t i = 0; i < COUNT_OF(profiles); i++) {
+        const struct sim_faults faults = {
+            .seed = (uint32_t)i + 1, .corrupt = 40, .drop = 40, .split = 100, .noise = 100};
+        struct bench bench;
+        unsigned good = 0;
+
+        start_with_tag(&bench, profiles[i]);
+        sim_set_faults(bench.sim, &faults);
+        for (uint8_t page = 4; page < 12; page++) {
+            CHECK(read_pages(&bench, NTAG213_PAGES, 1) != NFCGW_OK);
+            CHECK_OK(select_tag(&bench), bench.error);
+            if (read_pages(&bench, page, 8) != NFCGW_OK)
+                continue;
+            check_answer(&bench, page, 8);
+            good++;
+        }
+        CHECK(good > 0);
+        CHECKF(bench.reader->field.change_count == 0, "%s", profiles[i]);
+        stop(&bench);
+    }
 }
