@@ -16,14 +16,13 @@ static const uint32_t rates[ALL_RATES] = {
     SL500_POWER_ON_BAUD, FAST_BAUD, 9600, 57600, 38400, 28800, 14400, 4800,
 };
 
-/* The likely come first, and twice in case a reply is lost. All of it takes under four seconds. */
+/* The likely come first, and all again in case replies are lost. It takes under four seconds. */
 static const struct sweep {
-    size_t first, end;
+    size_t rate_count;
     uint16_t id;
 } sweeps[] = {
-    {0, USUAL_RATES, SL500_ID_ANY},         {0, USUAL_RATES, SL500_ID_EHUOYAN},
-    {0, ALL_RATES, SL500_ID_ANY},           {0, ALL_RATES, SL500_ID_EHUOYAN},
-    {USUAL_RATES, ALL_RATES, SL500_ID_ANY},
+    {USUAL_RATES, SL500_ID_ANY},   {USUAL_RATES, SL500_ID_EHUOYAN}, {ALL_RATES, SL500_ID_ANY},
+    {ALL_RATES, SL500_ID_EHUOYAN}, {ALL_RATES, SL500_ID_ANY},
 };
 
 static enum nfcgw_status set_own_baud(struct sl500 *reader, const struct nfcgw_call *call,
@@ -87,7 +86,7 @@ static enum nfcgw_status sweep_rates(struct sl500 *reader, const struct nfcgw_ca
 {
     for (const struct sweep *sweep = sweeps; sweep < sweeps + COUNT_OF(sweeps); sweep++) {
         address(reader, sweep->id);
-        for (size_t i = sweep->first; i < sweep->end; i++) {
+        for (size_t i = 0; i < sweep->rate_count; i++) {
             /* Any other failure concerns this rate alone: not every port has them all. */
             const enum nfcgw_status status = ping_at(reader, call, rates[i]);
 

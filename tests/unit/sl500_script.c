@@ -159,6 +159,26 @@ Test(sl500_script, raises_the_rate_and_puts_it_back_though_replies_are_lost)
     nfcgw_close(reader);
 }
 
+Test(sl500_script, the_search_outlasts_two_lost_replies)
+{
+    static const uint32_t rates[] = {19200, 115200, 9600, 57600, 38400, 28800, 14400, 4800};
+    static const struct step found[] = {
+        {19200, "0401", {MODEL_L}},
+        {19200, "0101 07", {"0101 0B"}},
+        RADIO(19200),
+        SELECT(19200),
+    };
+    struct step steps[2 * (3 + COUNT_OF(rates)) + COUNT_OF(found)];
+    struct step *next = steps;
+
+    for (size_t sweep = 0; sweep < 4; sweep++)
+        for (size_t i = 0; i < (sweep < 2 ? 3 : COUNT_OF(rates)); i++)
+            *next++ = (struct step){rates[i], sweep % 2 ? "!AABB 0500 FFFF 0401 05" : "0401", {0}};
+    memcpy(next, found, sizeof(found));
+    PLAY(steps, 0);
+    nfcgw_close(reader);
+}
+
 Test(sl500_script, stays_slow_when_the_reader_refuses_the_rate)
 {
     static const struct step steps[] = {
