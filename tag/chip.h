@@ -29,6 +29,7 @@ enum {
     PAGES_PER_READ = 4,
 
     STATIC_LOCK_PAGE = 2,
+    STATIC_LOCK_BYTE = 2, /* where the lock word starts in that page */
     CC_PAGE = 3,
     FIRST_USER_PAGE = 4,
     FIRST_DYNAMIC_PAGE = 16, /* every chip has the pages below */

@@ -23,6 +23,8 @@ bool lego_head_matches(const struct nfcgw_image *image);
 /* The head, and the locked copy of the number in pages 0x1A-0x1C. The NDEF may be overwritten. */
 bool lego_looks_genuine(const struct nfcgw_image *image);
 
+/* A toy with the name, world and rebuild that the catalogue has for it, if any. */
+struct nfcgw_toy lego_toy(enum nfcgw_toy_kind kind, uint32_t id);
 /* What the tag's own bytes say. Pages 0x23-0x26 suffice for a character, vehicle or blank. */
 struct nfcgw_toy lego_decode(const struct nfcgw_image *image);
 /* Pages 0x23-0x26 for a character, vehicle or blank on the tag with this seven-byte UID. */

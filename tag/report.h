@@ -6,6 +6,10 @@
 
 #include "tag/image.h"
 
+/* The values of a dump's "format" and "version". */
+#define REPORT_FORMAT  "nfcgw-tag"
+#define REPORT_VERSION 1
+
 /* The whole dump, which is also the native file format. */
 cJSON *report_dump(const struct nfcgw_image *image);
 /* A dump without its memory. `complete` says that no password was in the way. */

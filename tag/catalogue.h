@@ -1,0 +1,21 @@
+/* The names of the LEGO Dimensions toys. */
+#ifndef TAG_CATALOGUE_H
+#define TAG_CATALOGUE_H
+
+#include "nfcgw.h"
+
+struct catalogue_entry {
+    enum nfcgw_toy_kind kind; /* character or vehicle */
+    uint16_t id;
+    const char *name;
+    const char *world;
+    uint8_t rebuild;  /* of a vehicle: 0-2. It does not follow from the id. */
+    uint16_t base_id; /* of a vehicle: rebuild 0 of its family */
+};
+
+/* Characters, then vehicles, by rising id; NULL past the last. */
+const struct catalogue_entry *catalogue_at(size_t index);
+/* NULL when no toy of this kind has the id. */
+const struct catalogue_entry *catalogue_find(enum nfcgw_toy_kind kind, uint32_t id);
+
+#endif

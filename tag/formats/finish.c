@@ -1,0 +1,118 @@
+/* The last step of reading any format. */
+#include <string.h>
+
+#include "base/bytes.h"
+#include "base/error.h"
+#include "crc/crc.h"
+#include "tag/formats/format.h"
+#include "tag/infer.h"
+#include "tag/locks.h"
+
+enum {
+    SINGLE_UID_SIZE = 4,
+    DOUBLE_UID_SIZE = 7,
+    ATQA_UID_SIZE_BITS = 0xC0,
+    ATQA_DOUBLE_UID = 0x40,
+};
+
+/* Block 0 starts with four UID bytes and their XOR, or with seven, the SAK and the ATQA. */
+static struct nfcgw_uid uid_from_block(const uint8_t block[NFCGW_BLOCK_SIZE])
+{
+    const bool is_double = checksum_xor(block, SINGLE_UID_SIZE) != block[SINGLE_UID_SIZE] &&
+                           (block[DOUBLE_UID_SIZE + 1] & ATQA_UID_SIZE_BITS) == ATQA_DOUBLE_UID;
+    struct nfcgw_uid uid = {.length = is_double ? DOUBLE_UID_SIZE : SINGLE_UID_SIZE};
+
+    memcpy(uid.bytes, block, uid.length);
+    return uid;
+}
+
+static enum nfcgw_status settle_uid(struct parse *parse)
+{
+    struct nfcgw_tag *tag = &parse->image->tag;
+    const bool classic = tag->family == NFCGW_FAMILY_CLASSIC;
+    const uint8_t *head = image_pages(parse->image, 0, classic ? 1 : 2);
+
+    if (head == NULL && tag->uid.length == 0)
+        return FAIL(parse->error, NFCGW_ERR_INPUT, "the dump has no UID: it lacks %s",
+                    classic ? "block 0" : "page 0 or 1");
+    if (head == NULL)
+        return NFCGW_OK;
+
+    const struct nfcgw_uid held = classic ? uid_from_block(head) : uid_from_pages(head);
+    if (tag->uid.length == 0)
+        tag->uid = held;
+    else if (!classic && !nfcgw_uid_equal(&tag->uid, &held))
+        parse_warn(parse, "the file gives the UID %s, but pages 0 and 1 hold %s",
+                   nfcgw_uid_format(&tag->uid).text, nfcgw_uid_format(&held).text);
+    return NFCGW_OK;
+}
+
+/* Where an EV1 and an NTAG have the same size, only the NTAG, listed later, comes formatted. */
+static const struct chip *chip_of_size(const struct nfcgw_image *image, unsigned pages)
+{
+    const uint8_t *cc = nfcgw_image_page(image, CC_PAGE);
+    const struct chip *found = NULL;
+
+    for (enum chip_type type = 0; type < CHIP_COUNT; type++) {
+        const struct chip *chip = chip_get(type);
+
+        if (chip->family == image->tag.family &&
+            (chip->pages == pages || chip->readable_pages == pages) &&
+            (found == NULL || (cc != NULL && cc[0] == CC_MAGIC)))
+            found = chip;
+    }
+    return found;
+}
+
+static void settle_chip(struct nfcgw_image *image)
+{
+    const unsigned end = image_known_end(image);
+    const struct chip *chip = NULL;
+
+    if (image->has_version) {
+        image_set_chip(image, chip_by_version(image->version), false);
+        return;
+    }
+    if (image->tag.family == NFCGW_FAMILY_ULTRALIGHT)
+        chip = infer_chip(image, end);
+    image_set_chip(image, chip != NULL ? chip : chip_of_size(image, end), true);
+}
+
+/* Other formats do not say whether a password was used, but what they hold shows it. */
+static enum nfcgw_auth apparent_auth(const struct nfcgw_image *image)
+{
+    const struct protection protection = protection_of(image);
+
+    if (infer_hides_pages(image, image_known_end(image)))
+        return NFCGW_AUTH_NO_PASSWORD;
+    return protection.reads && nfcgw_image_page(image, protection.first_page) != NULL
+               ? NFCGW_AUTH_OK
+               : NFCGW_AUTH_NOT_NEEDED;
+}
+
+/* A chip gives zeros for its secrets, so zeros in a file say nothing about them. */
+static void forget_blank_secrets(struct nfcgw_image *image)
+{
+    for (unsigned page = 0; page < PAGES_MAX; page++) {
+        const uint8_t *bytes = nfcgw_image_page(image, page);
+
+        if (bytes != NULL && chip_page_is_secret(image->chip, page) &&
+            all_zero(bytes, NFCGW_PAGE_SIZE))
+            image_forget_page(image, page);
+    }
+}
+
+enum nfcgw_status parse_finish(struct parse *parse)
+{
+    struct nfcgw_image *image = parse->image;
+
+    TRY(settle_uid(parse));
+    if (!parse->verbatim && image->chip == NULL)
+        settle_chip(image);
+    if (image->tag.family != NFCGW_FAMILY_ULTRALIGHT)
+        return NFCGW_OK;
+    if (!parse->verbatim)
+        image->auth = apparent_auth(image);
+    forget_blank_secrets(image);
+    return NFCGW_OK;
+}

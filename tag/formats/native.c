@@ -1,0 +1,194 @@
+/* The JSON that report_dump writes. What follows from the pages, such as "lego", is not read. */
+#include <string.h>
+
+#include "base/bytes.h"
+#include "base/error.h"
+#include "base/hex.h"
+#include "base/text.h"
+#include "tag/formats/lines.h"
+#include "tag/report.h"
+
+/* NULL when the key is missing or null. */
+static const cJSON *member(const cJSON *object, const char *key)
+{
+    const cJSON *value = cJSON_GetObjectItemCaseSensitive(object, key);
+
+    return cJSON_IsNull(value) ? NULL : value;
+}
+
+/* Empty for anything but a string. */
+static const char *text_of(const cJSON *value)
+{
+    const char *text = cJSON_GetStringValue(value);
+
+    return text != NULL ? text : "";
+}
+
+static enum nfcgw_status fail_key(const struct parse *parse, const char *key, const char *wanted)
+{
+    return FAIL(parse->error, NFCGW_ERR_INPUT, "\"%s\" must be %s", key, wanted);
+}
+
+static enum nfcgw_status check_version(const struct parse *parse, const cJSON *root)
+{
+    const double version = cJSON_GetNumberValue(member(root, "version"));
+
+    if (strcmp(text_of(member(root, "format")), REPORT_FORMAT) != 0)
+        return FAIL(parse->error, NFCGW_ERR_INPUT,
+                    "this JSON is not a dump: it lacks \"format\":\"" REPORT_FORMAT "\"");
+    if (version > REPORT_VERSION)
+        return FAIL(parse->error, NFCGW_ERR_INPUT,
+                    "the dump has version %g, and this nfcgw reads version %d; use a newer nfcgw",
+                    version, REPORT_VERSION);
+    return version == REPORT_VERSION ? NFCGW_OK : fail_key(parse, "version", "a number from 1 up");
+}
+
+static void read_origin(struct origin *origin, const cJSON *reader)
+{
+    text_copy(origin->name, sizeof(origin->name), text_of(member(reader, "name")));
+    text_copy(origin->driver, sizeof(origin->driver), text_of(member(reader, "driver")));
+    text_copy(origin->device, sizeof(origin->device), text_of(member(reader, "device")));
+    origin->simulated = cJSON_IsTrue(member(reader, "simulated"));
+}
+
+static enum nfcgw_status read_optional_hex(const struct parse *parse, const cJSON *root,
+                                           const char *key, uint8_t *bytes, size_t length)
+{
+    const cJSON *value = member(root, key);
+
+    if (value != NULL && !hex_decode_exact(text_of(value), bytes, length))
+        return FAIL(parse->error, NFCGW_ERR_INPUT, "\"%s\" must be %zu hex digits", key,
+                    2 * length);
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status read_tag(const struct parse *parse, const cJSON *root)
+{
+    struct nfcgw_tag *tag = &parse->image->tag;
+    const cJSON *uid = member(root, "uid");
+    const cJSON *pad = member(root, "pad");
+    uint8_t atqa[sizeof(tag->atqa)] = {0};
+
+    if (uid != NULL && nfcgw_uid_parse(&tag->uid, text_of(uid), NULL) != NFCGW_OK)
+        return fail_key(parse, "uid", "4, 7 or 10 bytes in hex");
+    if (pad != NULL && !pad_by_name(text_of(pad), &tag->pad))
+        return fail_key(parse, "pad", "left, center or right");
+    TRY(read_optional_hex(parse, root, "atqa", atqa, sizeof(atqa)));
+    tag->atqa = load_be16(atqa);
+    return read_optional_hex(parse, root, "sak", &tag->sak, sizeof(tag->sak));
+}
+
+static enum nfcgw_status read_chip(const struct parse *parse, const cJSON *root)
+{
+    struct nfcgw_image *image = parse->image;
+    const cJSON *type = member(root, "type");
+    const struct chip *chip = chip_by_name(text_of(type));
+
+    if (type != NULL && chip == NULL)
+        return fail_key(parse, "type", "null or the name of a chip, such as NTAG213");
+    image_set_chip(image, chip, cJSON_IsTrue(member(root, "type_inferred")));
+    image->has_version = member(root, "chip_version") != NULL;
+    image->has_signature = member(root, "signature") != NULL;
+    TRY(read_optional_hex(parse, root, "chip_version", image->version, VERSION_SIZE));
+    return read_optional_hex(parse, root, "signature", image->signature, SIGNATURE_SIZE);
+}
+
+static enum nfcgw_status read_auth(const struct parse *parse, const cJSON *value)
+{
+    if (value == NULL)
+        return NFCGW_OK;
+    for (enum nfcgw_auth auth = 0; auth <= NFCGW_AUTH_NO_PASSWORD; auth++) {
+        if (strcmp(text_of(value), auth_name(auth)) == 0) {
+            parse->image->auth = auth;
+            return NFCGW_OK;
+        }
+    }
+    return fail_key(parse, "auth", "not-needed, ok, rejected, unsupported or no-password");
+}
+
+static bool read_page(struct nfcgw_image *image, size_t page, const char *hex)
+{
+    const size_t size = image_page_size(image);
+
+    if (strlen(hex) != 2 * size)
+        return false;
+    for (size_t i = page * size; *hex != '\0'; i++, hex += 2) {
+        const char digits[] = {hex[0], hex[1], '\0'};
+
+        image->known[i] = strcmp(digits, "??") != 0;
+        if (image->known[i] && !hex_decode_exact(digits, &image->bytes[i], 1))
+            return false;
+    }
+    return true;
+}
+
+static enum nfcgw_status read_memory(const struct parse *parse, const cJSON *root)
+{
+    struct nfcgw_image *image = parse->image;
+    const struct chip *chip = image->chip;
+    const bool classic =
+        chip != NULL ? chip->family == NFCGW_FAMILY_CLASSIC : member(root, "blocks") != NULL;
+    const char *key = classic ? "blocks" : "pages";
+    const cJSON *array = member(root, key);
+    const size_t limit = chip != NULL ? chip->pages : PAGES_MAX;
+    size_t page = 0;
+
+    if (array == NULL || !cJSON_IsArray(array))
+        return fail_key(parse, key, "a list, as `nfcgw dump` writes it");
+    if (classic)
+        image->tag.family = NFCGW_FAMILY_CLASSIC;
+    else if (chip == NULL && array->child != NULL)
+        image->tag.family = NFCGW_FAMILY_ULTRALIGHT;
+
+    for (const cJSON *item = array->child; item != NULL; item = item->next, page++) {
+        if (page == limit)
+            return FAIL(parse->error, NFCGW_ERR_INPUT,
+                        "the dump has more than the %zu %s that this tag can hold", limit, key);
+        if (!cJSON_IsNull(item) && !read_page(image, page, text_of(item)))
+            return FAIL(parse->error, NFCGW_ERR_INPUT, "%s[%zu] must be null or %zu hex digits",
+                        key, page, 2 * image_page_size(image));
+    }
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status read_dump(struct parse *parse, const cJSON *root)
+{
+    parse->verbatim = true;
+    TRY(check_version(parse, root));
+    read_origin(&parse->image->origin, member(root, "reader"));
+    TRY(read_tag(parse, root));
+    TRY(read_chip(parse, root));
+    TRY(read_auth(parse, member(root, "auth")));
+    return read_memory(parse, root);
+}
+
+/* The UID in a raw Classic dump may start with a brace too, but such a file has zeros. */
+static bool claims_native(struct source source)
+{
+    struct lines lines = {.rest = source};
+
+    return memchr(source.bytes, '\0', source.length) == NULL && lines_next(&lines) &&
+           lines.text[0] == '{';
+}
+
+static enum nfcgw_status parse_native(struct parse *parse)
+{
+    const char *text = (const char *)parse->source.bytes;
+    const char *end = text;
+    cJSON *root = cJSON_ParseWithLengthOpts(text, parse->source.length, &end, false);
+    const size_t used = (size_t)(end - text);
+
+    if (root == NULL)
+        return FAIL(parse->error, NFCGW_ERR_INPUT, "the JSON is broken or cut short at byte %zu",
+                    used + 1);
+
+    struct lines after = {.rest = {parse->source.bytes + used, parse->source.length - used}};
+    enum nfcgw_status status = read_dump(parse, root);
+    if (status == NFCGW_OK && lines_next(&after))
+        status =
+            FAIL(parse->error, NFCGW_ERR_INPUT, "more follows the dump; keep one tag to a file");
+    cJSON_Delete(root);
+    return status;
+}
+
+const struct format format_native = {"nfcgw JSON", claims_native, parse_native};

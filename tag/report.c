@@ -1,0 +1,214 @@
+#include "tag/report.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/bytes.h"
+#include "base/hex.h"
+#include "base/json.h"
+#include "base/text.h"
+#include "tag/lego.h"
+#include "tag/ndef.h"
+
+static void add_uid(cJSON **object, const struct nfcgw_tag *tag)
+{
+    json_add_hex(object, "uid", tag->uid.bytes, tag->uid.length);
+    if (tag->pad != NFCGW_PAD_NONE)
+        json_add_text(object, "pad", pad_name(tag->pad));
+}
+
+static cJSON *report_origin(const struct origin *origin)
+{
+    cJSON *object = cJSON_CreateObject();
+
+    json_add_text(&object, "name", origin->name);
+    json_add_text(&object, "driver", origin->driver);
+    json_add_text(&object, "device", origin->device);
+    if (origin->simulated)
+        json_add_bool(&object, "simulated", true);
+    return object;
+}
+
+static void add_chip_details(cJSON **object, const struct nfcgw_image *image)
+{
+    /* The Ultralight family all answer alike. */
+    if (image->tag.family != NFCGW_FAMILY_ULTRALIGHT && image->tag.atqa != 0) {
+        uint8_t atqa[sizeof(image->tag.atqa)];
+
+        store_be16(atqa, image->tag.atqa);
+        json_add_hex(object, "atqa", atqa, sizeof(atqa));
+    }
+    if (image->tag.family != NFCGW_FAMILY_ULTRALIGHT && (image->tag.atqa | image->tag.sak) != 0)
+        json_add_hex(object, "sak", &image->tag.sak, sizeof(image->tag.sak));
+    if (image->has_version)
+        json_add_hex(object, "chip_version", image->version, sizeof(image->version));
+    if (image->has_signature)
+        json_add_hex(object, "signature", image->signature, sizeof(image->signature));
+}
+
+static cJSON *report_head(const struct nfcgw_image *image, bool complete)
+{
+    cJSON *object = cJSON_CreateObject();
+
+    json_add_text(&object, "format", REPORT_FORMAT);
+    json_add_number(&object, "version", REPORT_VERSION);
+    if (image->origin.driver[0] != '\0')
+        json_add(&object, "reader", report_origin(&image->origin));
+    add_uid(&object, &image->tag);
+    json_add_text(&object, "type", nfcgw_image_type(image));
+    json_add_bool(&object, "type_inferred", image->type_inferred);
+    json_add_bool(&object, "complete", complete);
+    json_add_text(&object, "auth", auth_name(image->auth));
+    add_chip_details(&object, image);
+    return object;
+}
+
+static void add_page(cJSON **array, const struct nfcgw_image *image, unsigned page)
+{
+    const size_t size = image_page_size(image);
+    const size_t start = page * size;
+    char hex[HEX_SIZE(NFCGW_BLOCK_SIZE)];
+
+    if (page >= PAGES_MAX || memchr(image->known + start, true, size) == NULL) {
+        json_add_text(array, NULL, NULL);
+        return;
+    }
+    hex_encode(hex, image->bytes + start, size);
+    for (size_t i = 0; i < size; i++)
+        if (!image->known[start + i])
+            memset(hex + 2 * i, '?', 2);
+    json_add_text(array, NULL, hex);
+}
+
+static void add_memory(cJSON **object, const struct nfcgw_image *image, unsigned first,
+                       unsigned end)
+{
+    cJSON *array = cJSON_CreateArray();
+
+    for (unsigned page = first; page < end; page++)
+        add_page(&array, image, page);
+    json_add(object, image->tag.family == NFCGW_FAMILY_CLASSIC ? "blocks" : "pages", array);
+}
+
+static void add_contents(cJSON **object, const struct nfcgw_image *image)
+{
+    json_add(object, "ndef", report_ndef(image));
+    json_add(object, "lego", report_lego(image));
+}
+
+cJSON *report_dump(const struct nfcgw_image *image)
+{
+    cJSON *object = report_head(image, nfcgw_image_complete(image));
+
+    add_memory(&object, image, 0, nfcgw_image_page_count(image));
+    add_contents(&object, image);
+    return object;
+}
+
+cJSON *report_info(const struct nfcgw_image *image)
+{
+    cJSON *object =
+        report_head(image, image->auth == NFCGW_AUTH_NOT_NEEDED || image->auth == NFCGW_AUTH_OK);
+
+    add_contents(&object, image);
+    return object;
+}
+
+cJSON *report_pages(const struct nfcgw_image *image, unsigned first, unsigned last)
+{
+    cJSON *object = report_uid(&image->tag);
+
+    json_add_number(&object, "first", first);
+    add_memory(&object, image, first, last + 1);
+    return object;
+}
+
+cJSON *report_uid(const struct nfcgw_tag *tag)
+{
+    cJSON *object = cJSON_CreateObject();
+
+    add_uid(&object, tag);
+    return object;
+}
+
+static void add_vehicle(cJSON **object, const struct nfcgw_toy *toy)
+{
+    char upgrades[HEX_SIZE(sizeof(toy->upgrades))];
+
+    json_add(object, "rebuild",
+             toy->name != NULL ? cJSON_CreateNumber(toy->rebuild) : cJSON_CreateNull());
+    snprintf(upgrades, sizeof(upgrades), "%" PRIX64, toy->upgrades);
+    json_add_text(object, "upgrades", toy->has_upgrades ? upgrades : NULL);
+}
+
+cJSON *report_lego(const struct nfcgw_image *image)
+{
+    const struct nfcgw_toy toy = nfcgw_image_toy(image);
+    uint8_t password[NFCGW_PASSWORD_SIZE];
+
+    if (toy.kind == NFCGW_TOY_NONE || !nfcgw_lego_password(&image->tag.uid, password))
+        return cJSON_CreateNull();
+
+    cJSON *object = cJSON_CreateObject();
+    json_add_text(&object, "kind", lego_kind_name(toy.kind));
+    if (toy.kind == NFCGW_TOY_CHARACTER || toy.kind == NFCGW_TOY_VEHICLE) {
+        json_add_number(&object, "id", toy.id);
+        json_add_text(&object, "name", toy.name);
+        json_add_text(&object, "world", toy.world);
+    }
+    if (toy.kind == NFCGW_TOY_VEHICLE)
+        add_vehicle(&object, &toy);
+    json_add_hex(&object, "password", password, sizeof(password));
+    json_add_text(&object, "source", "tag");
+    return object;
+}
+
+static void add_other_record(cJSON **object, const struct ndef_record *record)
+{
+    static const char *const tnf_names[] = {"empty",    "well-known", "mime",  "absolute-uri",
+                                            "external", "unknown",    "chunk", "reserved"};
+    char name[3 * UINT8_MAX + 1];
+
+    text_repair(name, sizeof(name), record->type, record->type_length);
+    json_add_text(object, "type", tnf_names[record->tnf]);
+    json_add_text(object, "name", name);
+    json_add_hex(object, "payload", record->payload, record->payload_length);
+}
+
+static cJSON *report_record(const struct ndef_record *record)
+{
+    cJSON *object = cJSON_CreateObject();
+
+    switch (record->kind) {
+    case NDEF_TEXT:
+        json_add_text(&object, "type", "text");
+        json_add_text(&object, "lang", record->language);
+        json_add_text(&object, "text", record->text);
+        break;
+    case NDEF_URI:
+        json_add_text(&object, "type", "uri");
+        json_add_text(&object, "uri", record->text);
+        break;
+    case NDEF_OTHER:
+        add_other_record(&object, record);
+        break;
+    }
+    return object;
+}
+
+cJSON *report_ndef(const struct nfcgw_image *image)
+{
+    const struct ndef_message message = ndef_find(image);
+    cJSON *array = cJSON_CreateArray();
+    struct ndef_record record;
+
+    for (size_t offset = 0; ndef_next(&message, &offset, &record);)
+        json_add(&array, NULL, report_record(&record));
+    return array;
+}
+
+char *nfcgw_image_json(const struct nfcgw_image *image)
+{
+    return json_finish(report_dump(image));
+}
