@@ -1,0 +1,90 @@
+/* The messages are synthetic. */
+#include "tag/ndef.h"
+#include "tests/support/images.h"
+
+SUITE(ndef);
+
+static struct nfcgw_image ntag215(const char *user_pages)
+{
+    struct nfcgw_image image = unread_image(CHIP_NTAG215);
+
+    zero_pages(&image, 0, 0x85);
+    put_pages(&image, CC_PAGE, "E1103E00");
+    put_pages(&image, FIRST_USER_PAGE, user_pages);
+    return image;
+}
+
+static void check_record(const char *hex, enum ndef_kind kind, const char *text)
+{
+    const struct bytes bytes = from_hex(hex);
+    struct ndef_message message = {.state = NDEF_PRESENT, .bytes = bytes.data};
+    struct ndef_record record;
+    size_t offset = 0;
+
+    for (; message.length < bytes.length; message.length++)
+        CHECK(!ndef_next(&message, &offset, &record));
+    CHECK(ndef_next(&message, &offset, &record));
+    CHECK_EQ(record.kind, kind);
+    CHECK_TEXT(record.text, text);
+    CHECK_EQ(offset, bytes.length);
+}
+
+Test(ndef, texts)
+{
+    check_record("D1010554 02656E 4869", NDEF_TEXT, "Hi");
+    check_record("D1010754 82656E 004800E9", NDEF_TEXT, "Hé");
+    check_record("D1010954 82656E FFFE4800E900", NDEF_TEXT, "Hé");
+    check_record("D1010954 82656E FEFFD83DDE00", NDEF_TEXT, "\U0001F600");
+    check_record("D1010354 00 FF41", NDEF_TEXT, "\uFFFDA");
+    check_record("D1010254 0565", NDEF_OTHER, "");
+    check_record("D1010054", NDEF_OTHER, "");
+}
+
+Test(ndef, uris)
+{
+    check_record("D1010255 0461", NDEF_URI, "https://a");
+    check_record("D1010255 2361", NDEF_URI, "urn:nfc:a");
+    check_record("D1010255 2461", NDEF_URI, "a");
+    check_record("C9 01 00000002 02 55 6964 0531", NDEF_URI, "tel:1");
+}
+
+Test(ndef, other_tlvs_are_skipped)
+{
+    const struct nfcgw_image image = ntag215("00 0103A00C34 0203000000 FDFF0002FE03 0303D00000 FE");
+    const struct ndef_message message = ndef_find(&image);
+
+    CHECK_EQ(message.state, NDEF_PRESENT);
+    CHECK_EQ(message.tlv_offset, 33);
+    CHECK_HEX(message.bytes, message.length, "D00000");
+}
+
+Test(ndef, a_message_may_fill_the_user_pages_and_no_more)
+{
+    struct nfcgw_image image = ntag215("03FF01F4");
+
+    CHECK_EQ(ndef_find(&image).length, 500);
+    image.chip = NULL;
+    CHECK_EQ(ndef_find(&image).length, 500);
+    image = ntag215("03FF01F5");
+    CHECK_EQ(ndef_find(&image).state, NDEF_MALFORMED);
+}
+
+Test(ndef, asks_for_the_pages_that_it_lacks)
+{
+    struct nfcgw_image image = unread_image(CHIP_NTAG213);
+
+    CHECK_EQ(ndef_find(&image).needed_first, CC_PAGE);
+    put_pages(&image, CC_PAGE, "E1101200 030BD101");
+    CHECK_EQ(ndef_find(&image).state, NDEF_UNREAD);
+    CHECK_EQ(ndef_find(&image).needed_first, 5);
+    CHECK_EQ(ndef_find(&image).needed_end, 8);
+}
+
+Test(ndef, absent_without_a_container_or_message)
+{
+    struct nfcgw_image image = ntag215("FE 0300");
+
+    CHECK_EQ(ndef_find(&image).state, NDEF_ABSENT);
+    put_pages(&image, CC_PAGE, "00000000 0300FE00");
+    CHECK_EQ(ndef_find(&image).state, NDEF_ABSENT);
+}
