@@ -1,0 +1,41 @@
+#include "cli/change.h"
+
+#include <stdlib.h>
+
+#include "cli/options.h"
+#include "cli/output.h"
+#include "cli/view/plan.h"
+
+static enum nfcgw_status print_plan(struct cli *cli, const struct nfcgw_plan *plan, bool dry_run)
+{
+    char *line = nfcgw_plan_json(plan);
+    cJSON *report = cJSON_Parse(line);
+
+    free(line);
+    if (cli->format != FORMAT_TEXT || report == NULL)
+        return output_json(cli, report);
+
+    const struct view view = output_begin(cli, true);
+    view_plan(&view, report, dry_run);
+    cJSON_Delete(report);
+    return output_end(cli);
+}
+
+enum nfcgw_status change_tag(struct cli *cli, struct nfcgw_plan *plan)
+{
+    const bool dry_run = option_given(cli, &option_dry_run);
+    struct nfcgw_error write_error;
+    const enum nfcgw_status written =
+        dry_run ? NFCGW_OK : nfcgw_apply(cli->reader, plan, &write_error);
+    const enum nfcgw_status printed = print_plan(cli, plan, dry_run);
+
+    nfcgw_plan_free(plan);
+    /* What became of the tag matters more than what became of the output. */
+    if (written != NFCGW_OK) {
+        *cli->error = write_error;
+        return written;
+    }
+    if (printed != NFCGW_OK && !dry_run)
+        error_append(cli->error, "; the tag was written");
+    return printed;
+}

@@ -1,0 +1,10 @@
+/* The second half of every command that writes. */
+#ifndef CLI_CHANGE_H
+#define CLI_CHANGE_H
+
+#include "cli/cli.h"
+
+/* Applies `plan` unless --dry-run was given, prints how far it got, and frees it. */
+enum nfcgw_status change_tag(struct cli *cli, struct nfcgw_plan *plan);
+
+#endif

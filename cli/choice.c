@@ -1,0 +1,154 @@
+#include "cli/choice.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "cli/options.h"
+#include "core/drivers.h"
+
+static enum nfcgw_status set_device(struct config_reader *choice, const char *device,
+                                    struct nfcgw_error *error)
+{
+    if (device != NULL && !text_copy(choice->device, sizeof(choice->device), device))
+        return FAIL(error, NFCGW_ERR_USAGE, "the device's name is longer than %zu bytes",
+                    sizeof(choice->device) - 1);
+    return NFCGW_OK;
+}
+
+static struct config_reader plain_driver(const struct nfcgw_driver *driver)
+{
+    struct config_reader choice = {.driver = driver};
+
+    text_copy(choice.name, sizeof(choice.name), driver->name);
+    return choice;
+}
+
+/* A NULL `device` fits any, and so does a reader that is configured without one. */
+static bool fits(const struct config_reader *reader, const struct nfcgw_driver *driver,
+                 const char *device)
+{
+    return reader->driver == driver &&
+           (device == NULL || reader->device[0] == '\0' || strcmp(reader->device, device) == 0);
+}
+
+/* Counts the configured readers that fit, and leaves the last in `choice` unless that is NULL. */
+static size_t count_configured(const struct config *config, const struct nfcgw_driver *driver,
+                               const char *device, struct config_reader *choice)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < config->reader_count; i++) {
+        if (!fits(&config->readers[i], driver, device))
+            continue;
+        count++;
+        if (choice != NULL)
+            *choice = config->readers[i];
+    }
+    return count;
+}
+
+/* A NULL `driver` lists them all. */
+static void append_configured(const struct cli *cli, const struct nfcgw_driver *driver)
+{
+    for (size_t i = 0; i < cli->config.reader_count; i++)
+        if (driver == NULL || cli->config.readers[i].driver == driver)
+            error_append(cli->error, " --reader=%s", cli->config.readers[i].name);
+}
+
+static enum nfcgw_status choose_named(const struct cli *cli, const char *name, const char *device,
+                                      struct config_reader *choice)
+{
+    const struct config_reader *configured = config_reader_named(&cli->config, name);
+    const struct nfcgw_driver *driver = NULL;
+
+    if (configured != NULL) {
+        *choice = *configured;
+        return NFCGW_OK;
+    }
+    if (driver_by_name(&driver, name, NULL, cli->error) != NFCGW_OK) {
+        if (cli->config.reader_count > 0)
+            error_append(cli->error, "; the config has");
+        append_configured(cli, NULL);
+        return NFCGW_ERR_USAGE;
+    }
+
+    *choice = plain_driver(driver);
+    if (option_given(cli, &option_simulate) ||
+        count_configured(&cli->config, driver, device, choice) <= 1)
+        return NFCGW_OK;
+    nfcgw_fail(cli->error, NFCGW_ERR_AMBIGUOUS, "the config has several %s readers; choose one of",
+               name);
+    append_configured(cli, driver);
+    return NFCGW_ERR_AMBIGUOUS;
+}
+
+/*
+ * Lists the driver's devices that the config lacks, or the bare driver when it finds none. Returns
+ * how many are certain, and leaves the last of those in `choice`.
+ */
+static size_t append_found(const struct cli *cli, const struct nfcgw_driver *driver, bool search,
+                           struct config_reader *choice)
+{
+    struct nfcgw_candidates found = {0};
+    size_t certain = 0;
+
+    if (search && driver->find != NULL)
+        driver->find(&found);
+    if (found.count == 0 && count_configured(&cli->config, driver, NULL, NULL) == 0)
+        error_append(cli->error, " --reader=%s", driver->name);
+    for (const struct nfcgw_candidate *item = found.item; item < found.item + found.count; item++) {
+        if (count_configured(&cli->config, driver, item->device, NULL) > 0)
+            continue;
+        error_append(cli->error, " --reader=%s:%s", driver->name, item->device);
+        if (item->certain) {
+            *choice = plain_driver(driver);
+            text_copy(choice->device, sizeof(choice->device), item->device);
+            certain++;
+        }
+    }
+    return certain;
+}
+
+static enum nfcgw_status choose_only(const struct cli *cli, struct config_reader *choice)
+{
+    const bool search = !option_given(cli, &option_simulate) && !option_given(cli, &option_device);
+    size_t count = cli->config.reader_count;
+
+    /* The search writes the list as it goes, in case it is needed. */
+    nfcgw_fail(cli->error, NFCGW_ERR_AMBIGUOUS, "say which reader, with one of");
+    append_configured(cli, NULL);
+    if (count == 1)
+        *choice = cli->config.readers[0];
+    for (size_t i = 0; builtin_drivers[i] != NULL; i++)
+        count += append_found(cli, builtin_drivers[i], search, choice);
+    return count == 1 ? NFCGW_OK : NFCGW_ERR_AMBIGUOUS;
+}
+
+enum nfcgw_status choose_reader(const struct cli *cli, const char *text,
+                                struct config_reader *choice)
+{
+    const char *device = option_value(cli, &option_device);
+    const char *colon = text != NULL ? strchr(text, ':') : NULL;
+    char name[NFCGW_NAME_MAX];
+
+    if (colon != NULL && colon[1] == '\0')
+        return FAIL(cli->error, NFCGW_ERR_USAGE, "--reader=%s lacks the device after its colon",
+                    text);
+    if (colon != NULL && device != NULL)
+        return FAIL(cli->error, NFCGW_ERR_USAGE,
+                    "--reader=%s already names a device; leave out --device", text);
+    if (colon != NULL)
+        device = colon + 1;
+    if (device != NULL && option_given(cli, &option_simulate))
+        return FAIL(cli->error, NFCGW_ERR_USAGE,
+                    "--simulate brings its own device; leave out either it or %s", device);
+
+    if (text == NULL) {
+        TRY(choose_only(cli, choice));
+    } else {
+        snprintf(name, sizeof(name), "%.*s", (int)strcspn(text, ":"), text);
+        TRY(choose_named(cli, name, device, choice));
+    }
+    return set_device(choice, device, cli->error);
+}

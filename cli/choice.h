@@ -1,0 +1,11 @@
+/* Which reader the user means. Nothing here opens a device. */
+#ifndef CLI_CHOICE_H
+#define CLI_CHOICE_H
+
+#include "cli/cli.h"
+
+/* `text` is the value of one --reader, or NULL. --device and --simulate count too. */
+enum nfcgw_status choose_reader(const struct cli *cli, const char *text,
+                                struct config_reader *choice);
+
+#endif

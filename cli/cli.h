@@ -1,0 +1,83 @@
+/*
+ * What every command works with. A new command is a file that defines a struct cli_command, and a
+ * line in table.c. An option of its own is a struct cli_option in that same file.
+ */
+#ifndef CLI_CLI_H
+#define CLI_CLI_H
+
+#include "base/error.h"
+#include "cli/notices.h"
+#include "cli/view/view.h"
+#include "core/config.h"
+
+/* Commands may describe an option differently, but must agree on whether it takes a value. */
+struct cli_option {
+    const char *name;  /* without the dashes */
+    char letter;       /* its short form, or 0 */
+    const char *value; /* what the help calls its value; NULL for a switch */
+    const char *help;
+    bool optional; /* the value may be left out, so it only counts after = */
+    bool repeats;
+    bool secret; /* the value is never shown */
+};
+
+#define OPTIONS(...) ((const struct cli_option *const[]){__VA_ARGS__, NULL})
+
+#define ANY_NUMBER SIZE_MAX
+
+struct cli;
+
+struct cli_command {
+    const char *name;     /* one word, or a group and a word: "lego write" */
+    const char *operands; /* for the help, such as "PAGE HEX"; NULL when it takes none */
+    size_t operands_min, operands_max;
+    const char *summary;                     /* a few words */
+    const char *description;                 /* optional: a paragraph */
+    const char *examples;                    /* lines */
+    const struct cli_option *const *options; /* optional: OPTIONS(...) */
+    void (*more_help)(const struct view *view);
+    /* Describes a failure in cli->error. What it leaves in `cli` is released afterwards. */
+    enum nfcgw_status (*run)(struct cli *cli);
+};
+
+struct given_option {
+    const struct cli_option *option;
+    const char *value; /* NULL when there is none */
+};
+
+enum format {
+    FORMAT_TEXT,
+    FORMAT_JSON,
+};
+
+struct cli {
+    const struct cli_command *command;
+    const char *const *operands; /* the words after its name, then NULL */
+    size_t operand_count;
+    const char **words;
+    struct given_option *given;
+    size_t given_count;
+
+    enum format format;
+    const char *output_path; /* from -o; NULL for standard output */
+    bool printed;            /* a result is already out */
+    struct notices notices;
+
+    struct config config; /* empty for a command that does not take --config */
+    struct simulation *simulation;
+    struct config_reader choice;
+    struct nfcgw_reader *reader;
+
+    struct nfcgw_error *error;
+    enum nfcgw_status reported; /* the failure that cli_carry_on keeps for the exit code */
+};
+
+/*
+ * For one item of several. A failure that concerns only this tag or file is reported, kept for the
+ * exit code and turned into NFCGW_OK. Any other comes back.
+ */
+enum nfcgw_status cli_carry_on(struct cli *cli, enum nfcgw_status status);
+/* Reports the command's failure, if any, and gives the exit code. */
+int cli_conclude(struct cli *cli, enum nfcgw_status status);
+
+#endif

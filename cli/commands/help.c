@@ -1,0 +1,117 @@
+#include <string.h>
+
+#include "cli/commands.h"
+#include "cli/options.h"
+#include "cli/output.h"
+#include "core/drivers.h"
+
+static void list_commands(const struct view *view, const char *group)
+{
+    char form[VIEW_WIDTH];
+
+    view_heading(view, "Commands");
+    for (size_t i = 0; command_at(i) != NULL; i++) {
+        const struct cli_command *command = command_at(i);
+
+        if (group != NULL && !command_in_group(command, group))
+            continue;
+        snprintf(form, sizeof(form), "%s %s", command->name,
+                 command->operands != NULL ? command->operands : "");
+        view_entry(view, form, command->summary);
+    }
+}
+
+static void list_examples(const struct view *view, const char *lines)
+{
+    view_heading(view, "Examples");
+    while (*lines != '\0') {
+        const size_t length = strcspn(lines, "\n");
+
+        fprintf(view->out, "  %.*s\n", (int)length, lines);
+        lines += length + (lines[length] == '\n');
+    }
+}
+
+static void describe_option(const struct view *view, const struct cli_option *option)
+{
+    char letter[sizeof("-o, ")] = "";
+    char value[VIEW_WIDTH] = "";
+    char form[2 * VIEW_WIDTH];
+
+    if (option->letter != 0)
+        snprintf(letter, sizeof(letter), "-%c, ", option->letter);
+    if (option->value != NULL)
+        snprintf(value, sizeof(value), option->optional ? "[=%s]" : "=%s", option->value);
+    snprintf(form, sizeof(form), "%s--%s%s", letter, option->name, value);
+    view_entry(view, form, option->help);
+}
+
+static void describe_command(const struct view *view, const struct cli_command *command)
+{
+    view_paragraph(view, "nfcgw %s: %s", command->name, command->summary);
+    view_heading(view, "Usage");
+    fprintf(view->out, "  nfcgw %s%s%s [OPTION...]\n", command->name,
+            command->operands != NULL ? " " : "",
+            command->operands != NULL ? command->operands : "");
+    if (command->description != NULL) {
+        fputc('\n', view->out);
+        view_paragraph(view, "%s", command->description);
+    }
+    if (command->options != NULL)
+        view_heading(view, "Options");
+    for (size_t i = 0; command->options != NULL && command->options[i] != NULL; i++)
+        describe_option(view, command->options[i]);
+    if (command->more_help != NULL)
+        command->more_help(view);
+    list_examples(view, command->examples);
+}
+
+static void describe_program(const struct view *view)
+{
+    view_paragraph(view,
+                   "nfcgw reads, decodes and writes NFC tags, LEGO Dimensions toys included.");
+    view_heading(view, "Usage");
+    fputs("  nfcgw COMMAND [OPTION...]\n", view->out);
+    list_commands(view, NULL);
+    view_heading(view, "Drivers, for --reader=NAME[:DEVICE]");
+    for (size_t i = 0; builtin_drivers[i] != NULL; i++)
+        view_entry(view, builtin_drivers[i]->name, builtin_drivers[i]->description);
+    list_examples(view, "nfcgw dump --reader=cvend --simulate\n"
+                        "nfcgw dump --reader=sl500:/dev/ttyUSB0 -o toy.json\n"
+                        "nfcgw write --help\n");
+    view_heading(view, "Exit codes");
+    view_paragraph(view, "0 done, 1 failed, 2 bad usage or input, 3 no tag, 4 no reader, 5 a "
+                         "password is in the way, 6 a write was refused and nothing changed");
+}
+
+static enum nfcgw_status run(struct cli *cli)
+{
+    const char *const *words = cli->operands;
+    size_t used = 0;
+    const struct cli_command *command = command_find(words, &used);
+
+    if (words[0] != NULL && command == NULL && !command_group_exists(words[0]))
+        return command_fail_unknown(cli, words);
+
+    const struct view view = output_begin(cli, false);
+    if (command != NULL) {
+        describe_command(&view, command);
+    } else if (words[0] != NULL) {
+        view_paragraph(&view, "`nfcgw %s COMMAND --help` explains each of these.", words[0]);
+        list_commands(&view, words[0]);
+    } else {
+        describe_program(&view);
+    }
+    return output_end(cli);
+}
+
+const struct cli_command help_command = {
+    .name = "help",
+    .operands = "[COMMAND]",
+    .operands_max = 2,
+    .summary = "explain a command and its options",
+    .examples = "nfcgw help dump\n"
+                "nfcgw dump --help\n",
+    .options = OPTIONS(&option_help),
+    .run = run,
+};

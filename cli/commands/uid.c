@@ -1,0 +1,36 @@
+#include "cli/connect.h"
+#include "cli/options.h"
+#include "cli/output.h"
+#include "tag/report.h"
+
+static enum nfcgw_status print_uid(struct cli *cli, const struct nfcgw_tag *tag)
+{
+    if (cli->format != FORMAT_TEXT)
+        return output_json(cli, report_uid(tag));
+
+    const struct view view = output_begin(cli, false);
+    fputs(nfcgw_uid_format(&tag->uid).text, view.out);
+    if (tag->pad != NFCGW_PAD_NONE)
+        fprintf(view.out, "  %s", pad_name(tag->pad));
+    fputc('\n', view.out);
+    return output_end(cli);
+}
+
+static enum nfcgw_status run(struct cli *cli)
+{
+    struct nfcgw_tags tags;
+
+    TRY(connect_tags(cli, &tags));
+    for (size_t i = 0; i < tags.count; i++)
+        TRY(print_uid(cli, &tags.tag[i]));
+    return NFCGW_OK;
+}
+
+const struct cli_command uid_command = {
+    .name = "uid",
+    .summary = "print the UID of each tag on the reader",
+    .examples = "nfcgw uid --reader=sl500 --wait=60\n"
+                "nfcgw uid --reader=cvend --simulate --format=text\n",
+    .options = OPTIONS(TAG_OPTIONS),
+    .run = run,
+};

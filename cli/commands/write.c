@@ -1,0 +1,42 @@
+#include "base/hex.h"
+#include "base/text.h"
+#include "cli/change.h"
+#include "cli/connect.h"
+#include "cli/options.h"
+#include "tag/chip.h"
+
+static enum nfcgw_status run(struct cli *cli)
+{
+    struct nfcgw_plan *plan = NULL;
+    uint8_t bytes[NFCGW_BLOCK_SIZE];
+    size_t length = 0;
+    uint32_t page = 0;
+
+    /* Neither message repeats the argument, since the bytes may be a password. */
+    if (!text_to_number(cli->operands[0], PAGES_MAX - 1, &page))
+        return FAIL(cli->error, NFCGW_ERR_USAGE, "PAGE is a number from 0 to %d, such as 4 or 0x24",
+                    PAGES_MAX - 1);
+    if (!hex_decode(cli->operands[1], bytes, sizeof(bytes), &length) ||
+        (length != NFCGW_PAGE_SIZE && length != NFCGW_BLOCK_SIZE))
+        return FAIL(cli->error, NFCGW_ERR_USAGE,
+                    "HEX is 8 hex digits for a page, or 32 for a block of a Classic card");
+
+    TRY(connect_reader(cli));
+    TRY(nfcgw_plan_page(cli->reader, NULL, page, bytes, length, &plan, cli->error));
+    return change_tag(cli, plan);
+}
+
+const struct cli_command write_command = {
+    .name = "write",
+    .operands = "PAGE HEX",
+    .operands_min = 2,
+    .operands_max = 2,
+    .summary = "change one page",
+    .description = "The write is checked against the tag's locks, the tag is backed up, and the "
+                   "page is read back. Pages 0-3 and the lock, config and password pages need "
+                   "--irreversible.",
+    .examples = "nfcgw write 8 DEADBEEF --reader=sl500 --dry-run\n"
+                "nfcgw write 0x08 de:ad:be:ef --reader=cvend --simulate=blank\n",
+    .options = OPTIONS(WRITE_OPTIONS),
+    .run = run,
+};

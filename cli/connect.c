@@ -1,0 +1,122 @@
+#include "cli/connect.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "base/hex.h"
+#include "base/text.h"
+#include "cli/choice.h"
+#include "cli/options.h"
+#include "cli/signals.h"
+#include "cli/simulation.h"
+
+static enum nfcgw_status set_password(const struct cli *cli, struct nfcgw_options *options)
+{
+    const char *text = option_value(cli, &option_password);
+    uint8_t password[NFCGW_PASSWORD_SIZE];
+
+    if (text == NULL)
+        return NFCGW_OK;
+    if (strcasecmp(text, "lego") == 0)
+        nfcgw_options_set_password(options, NFCGW_PASSWORD_LEGO, NULL);
+    else if (strcasecmp(text, "none") == 0)
+        nfcgw_options_set_password(options, NFCGW_PASSWORD_NONE, NULL);
+    else if (hex_decode_exact(text, password, sizeof(password)))
+        nfcgw_options_set_password(options, NFCGW_PASSWORD_GIVEN, password);
+    else
+        return FAIL(cli->error, NFCGW_ERR_USAGE, "--password takes eight hex digits, lego or none");
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status set_tag_options(const struct cli *cli, struct nfcgw_options *options)
+{
+    const char *uid_text = option_value(cli, &option_uid);
+    struct nfcgw_uid uid;
+    enum nfcgw_pad pad = NFCGW_PAD_NONE;
+    uint32_t wait_ms = 0;
+
+    if (uid_text != NULL)
+        TRY(nfcgw_uid_parse(&uid, uid_text, cli->error));
+    TRY(option_chosen_pad(cli, &pad));
+    nfcgw_options_choose(options, uid_text != NULL ? &uid : NULL, pad);
+
+    TRY(option_milliseconds(cli, &option_wait, &wait_ms));
+    if (option_given(cli, &option_wait))
+        nfcgw_options_set_wait(options, wait_ms);
+    nfcgw_options_set_irreversible(options, option_given(cli, &option_irreversible));
+    return set_password(cli, options);
+}
+
+/* Points cli->choice at a simulator. The device, rate and id of the real reader do not apply. */
+static enum nfcgw_status simulate(struct cli *cli, struct nfcgw_options *options)
+{
+    struct config_reader *choice = &cli->choice;
+    const struct sim_settings settings = {.driver = choice->driver->name,
+                                          .profile = option_value(cli, &option_profile)};
+
+    TRY(simulation_start(&cli->simulation, &settings, cli->error));
+    TRY(simulation_place(cli->simulation, option_value(cli, &option_simulate), NFCGW_PAD_NONE,
+                         cli->error));
+    text_copy(choice->device, sizeof(choice->device), sim_device(cli->simulation->sim));
+    choice->baud = choice->id = 0;
+    nfcgw_options_set_simulated(options, true);
+    nfcgw_options_set_backups(options, NULL);
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status open_choice(struct cli *cli, struct nfcgw_options *options)
+{
+    const struct config_reader *choice = &cli->choice;
+    char name[2 * NFCGW_NAME_MAX];
+
+    TRY(set_tag_options(cli, options));
+    if (option_given(cli, &option_simulate))
+        TRY(simulate(cli, options));
+    else if (option_given(cli, &option_profile))
+        return FAIL(cli->error, NFCGW_ERR_USAGE, "--profile only goes with --simulate");
+
+    nfcgw_options_set_name(options, choice->name);
+    nfcgw_options_set_baud(options, choice->baud);
+    nfcgw_options_set_address(options, (uint16_t)choice->id);
+    nfcgw_options_set_cancel(options, signals_cancel_flag());
+    nfcgw_options_set_notices(options, notices_receive, &cli->notices);
+    nfcgw_options_set_verbose(options, option_given(cli, &option_verbose));
+    snprintf(name, sizeof(name), "%s%s%s", choice->driver->name,
+             choice->device[0] != '\0' ? ":" : "", choice->device);
+    return nfcgw_open(&cli->reader, name, options, cli->error);
+}
+
+enum nfcgw_status connect_to(struct cli *cli, const struct config_reader *choice)
+{
+    struct nfcgw_options *options = nfcgw_options_new();
+
+    if (options == NULL)
+        return FAIL_MEMORY(cli->error);
+    cli->choice = *choice;
+
+    const enum nfcgw_status status = open_choice(cli, options);
+    nfcgw_options_free(options);
+    return status;
+}
+
+enum nfcgw_status connect_reader(struct cli *cli)
+{
+    struct config_reader choice;
+
+    TRY(choose_reader(cli, option_value(cli, &option_reader), &choice));
+    return connect_to(cli, &choice);
+}
+
+enum nfcgw_status connect_tags(struct cli *cli, struct nfcgw_tags *tags)
+{
+    TRY(connect_reader(cli));
+    return nfcgw_tags(cli->reader, tags, cli->error);
+}
+
+void connect_close(struct cli *cli)
+{
+    nfcgw_close(cli->reader);
+    cli->reader = NULL;
+    simulation_stop(cli->simulation);
+    cli->simulation = NULL;
+}

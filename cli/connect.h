@@ -1,0 +1,16 @@
+/* Opening the reader that the command line describes. */
+#ifndef CLI_CONNECT_H
+#define CLI_CONNECT_H
+
+#include "cli/cli.h"
+
+/* Sets cli->reader, for a command with READER_OPTIONS. */
+enum nfcgw_status connect_reader(struct cli *cli);
+/* The same for a reader that is already chosen. */
+enum nfcgw_status connect_to(struct cli *cli, const struct config_reader *choice);
+/* connect_reader, and then nfcgw_tags. */
+enum nfcgw_status connect_tags(struct cli *cli, struct nfcgw_tags *tags);
+/* Closes the reader and stops its simulator, if any. */
+void connect_close(struct cli *cli);
+
+#endif

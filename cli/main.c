@@ -1,0 +1,42 @@
+#include <fcntl.h>
+#include <unistd.h>
+
+#include "cli/arguments.h"
+#include "cli/connect.h"
+#include "cli/options.h"
+#include "cli/output.h"
+#include "cli/signals.h"
+
+/* Were one of them closed, the reader's port would take its number and receive our output. */
+static void reserve_standard_streams(void)
+{
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+        if (fcntl(fd, F_GETFD) < 0)
+            open("/dev/null", O_RDONLY);
+}
+
+static enum nfcgw_status run(struct cli *cli, int argc, char **argv)
+{
+    TRY(arguments_parse(cli, argc, argv));
+    TRY(output_choose(cli));
+    if (option_of_command(cli->command, option_config.name) != NULL)
+        TRY(config_load(&cli->config, option_value(cli, &option_config), cli->error));
+    return cli->command->run(cli);
+}
+
+int main(int argc, char **argv)
+{
+    struct nfcgw_error error = {0};
+    struct cli cli = {.error = &error};
+
+    reserve_standard_streams();
+    signals_catch();
+
+    const int exit_code = cli_conclude(&cli, run(&cli, argc, argv));
+
+    connect_close(&cli);
+    config_free(&cli.config);
+    arguments_free(&cli);
+    signals_resume();
+    return exit_code;
+}

@@ -1,0 +1,75 @@
+#include "cli/notices.h"
+
+#include <stdio.h>
+#include <unistd.h>
+
+#include "base/bytes.h"
+#include "base/clock.h"
+
+enum {
+    SLOW_READ_MS = 300,
+    PASSING_LINE_MAX = 79, /* a line that wraps cannot be erased */
+};
+
+/* With spaces, which every terminal understands. */
+static void erase_line(struct notices *notices)
+{
+    if (notices->shown > 0)
+        fprintf(stderr, "\r%*s\r", notices->shown, "");
+    notices->shown = 0;
+}
+
+static void show_in_passing(struct notices *notices, const char *text)
+{
+    erase_line(notices);
+    if (isatty(STDERR_FILENO))
+        notices->shown = fprintf(stderr, "%.*s", PASSING_LINE_MAX, text);
+}
+
+static void show_progress(struct notices *notices, const struct nfcgw_notice *notice)
+{
+    char line[PASSING_LINE_MAX + 1];
+
+    if (notices->reading_since == 0) {
+        erase_line(notices);
+        notices->reading_since = nfcgw_now();
+    }
+    if (nfcgw_now() - notices->reading_since < MILLISECONDS(SLOW_READ_MS))
+        return;
+    snprintf(line, sizeof(line), "%s: %u of %u", notice->text, notice->done,
+             MAX(notice->done, notice->total));
+    show_in_passing(notices, line);
+}
+
+void notices_receive(const struct nfcgw_notice *notice, void *context)
+{
+    struct notices *notices = context;
+
+    switch (notice->kind) {
+    case NFCGW_NOTICE_WAITING:
+        show_in_passing(notices, notice->text);
+        break;
+    case NFCGW_NOTICE_PROGRESS:
+        show_progress(notices, notice);
+        break;
+    case NFCGW_NOTICE_WARNING:
+        notices_say(notices, "warning: ", notice->text);
+        break;
+    case NFCGW_NOTICE_FRAME:
+        erase_line(notices);
+        fprintf(stderr, "%s\n", notice->text);
+        break;
+    }
+}
+
+void notices_say(struct notices *notices, const char *prefix, const char *text)
+{
+    erase_line(notices);
+    fprintf(stderr, "nfcgw: %s%s\n", prefix, text);
+}
+
+void notices_erase(struct notices *notices)
+{
+    erase_line(notices);
+    notices->reading_since = 0;
+}

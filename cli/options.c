@@ -1,0 +1,124 @@
+#include "cli/options.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "tag/image.h"
+
+enum {
+    SECONDS_MAX = UINT32_MAX / 1000,
+};
+
+const struct cli_option option_help = {"help", 'h', .help = "explain a command"};
+const struct cli_option option_version = {"version", .help = "print the version"};
+
+const struct cli_option option_format = {
+    "format", .value = "FORMAT",
+    .help = "text or json; by default text on a terminal and JSON into a pipe"};
+const struct cli_option option_json = {"json", .help = "the same as --format=json"};
+const struct cli_option option_output = {
+    "output", 'o', "FILE", .help = "save to FILE, in the format of its extension: .json or .txt"};
+
+const struct cli_option option_reader = {"reader", .value = "NAME[:DEVICE]",
+                                         .help = "a driver, or a reader from the config"};
+const struct cli_option option_device = {"device", .value = "DEVICE",
+                                         .help = "the reader's port or address"};
+const struct cli_option option_simulate = {
+    "simulate", .value = "FILE", .optional = true,
+    .help = "use a simulated reader that holds this dump or sample (see `nfcgw sim --help`)"};
+const struct cli_option option_profile = {"profile", .value = "NAME",
+                                          .help = "which model of the reader to simulate"};
+const struct cli_option option_config = {"config", .value = "FILE", .help = "use this config file"};
+const struct cli_option option_verbose = {"verbose", 'v',
+                                          .help = "show every frame on the wire, decoded"};
+
+const struct cli_option option_wait = {"wait", .value = "SECONDS",
+                                       .help = "how long to wait for a tag; by default 10"};
+const struct cli_option option_uid = {"uid", .value = "UID", .help = "only the tag with this UID"};
+const struct cli_option option_pad = {"pad", .value = "PAD",
+                                      .help = "only this pad: left, center or right"};
+const struct cli_option option_password = {
+    "password", .value = "HEX|lego|none", .secret = true,
+    .help = "the tag's password; by default a LEGO tag gets its own"};
+
+const struct cli_option option_dry_run = {"dry-run", .help = "show the plan, and write nothing"};
+const struct cli_option option_irreversible = {"irreversible",
+                                               .help = "allow a write that cannot be undone"};
+
+const struct cli_option *option_of_command(const struct cli_command *command, const char *name)
+{
+    for (size_t i = 0; command->options != NULL && command->options[i] != NULL; i++)
+        if (strcmp(command->options[i]->name, name) == 0)
+            return command->options[i];
+    return NULL;
+}
+
+const struct given_option *option_nth(const struct cli *cli, const struct cli_option *option,
+                                      size_t index)
+{
+    for (size_t i = 0; i < cli->given_count; i++)
+        if (strcmp(cli->given[i].option->name, option->name) == 0 && index-- == 0)
+            return &cli->given[i];
+    return NULL;
+}
+
+bool option_given(const struct cli *cli, const struct cli_option *option)
+{
+    return option_nth(cli, option, 0) != NULL;
+}
+
+const char *option_value(const struct cli *cli, const struct cli_option *option)
+{
+    const struct given_option *given = option_nth(cli, option, 0);
+
+    return given != NULL ? given->value : NULL;
+}
+
+enum nfcgw_status option_number(const struct cli *cli, const struct cli_option *option,
+                                uint32_t min, uint32_t max, uint32_t *number)
+{
+    const char *text = option_value(cli, option);
+
+    if (text != NULL && (!text_to_number(text, max, number) || *number < min))
+        return FAIL(cli->error, NFCGW_ERR_USAGE, "--%s takes a number from %u to %u, not \"%s\"",
+                    option->name, min, max, text);
+    return NFCGW_OK;
+}
+
+enum nfcgw_status option_milliseconds(const struct cli *cli, const struct cli_option *option,
+                                      uint32_t *milliseconds)
+{
+    const char *text = option_value(cli, option);
+    char *end = NULL;
+
+    if (text == NULL)
+        return NFCGW_OK;
+
+    const double seconds = strtod(text, &end);
+    if (text[strspn(text, "0123456789.")] != '\0' || *end != '\0' || seconds > SECONDS_MAX)
+        return FAIL(cli->error, NFCGW_ERR_USAGE,
+                    "--%s takes seconds from 0 to %d, such as 10 or 0.5, not \"%s\"", option->name,
+                    SECONDS_MAX, text);
+    *milliseconds = (uint32_t)(seconds * 1000);
+    return NFCGW_OK;
+}
+
+enum nfcgw_status option_chosen_pad(const struct cli *cli, enum nfcgw_pad *pad)
+{
+    const char *text = option_value(cli, &option_pad);
+
+    if (text != NULL && !pad_by_name(text, pad))
+        return FAIL(cli->error, NFCGW_ERR_USAGE, "--pad takes left, center or right, not \"%s\"",
+                    text);
+    return NFCGW_OK;
+}
+
+enum nfcgw_status option_excludes(const struct cli *cli, const struct cli_option *one,
+                                  const struct cli_option *other)
+{
+    if (option_given(cli, one) && option_given(cli, other))
+        return FAIL(cli->error, NFCGW_ERR_USAGE, "--%s and --%s do not go together; leave one out",
+                    one->name, other->name);
+    return NFCGW_OK;
+}

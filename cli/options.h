@@ -1,0 +1,49 @@
+/* The options that several commands share, and reading what was given. */
+#ifndef CLI_OPTIONS_H
+#define CLI_OPTIONS_H
+
+#include "cli/cli.h"
+
+extern const struct cli_option option_help, option_version;
+
+extern const struct cli_option option_format, option_json, option_output;
+#define FORMAT_OPTIONS &option_format, &option_json
+
+extern const struct cli_option option_reader, option_device, option_simulate, option_profile,
+    option_config, option_verbose;
+/* For a command that opens a reader. */
+#define READER_OPTIONS                                                                             \
+    &option_reader, &option_device, &option_simulate, &option_profile, &option_config,             \
+        &option_verbose, FORMAT_OPTIONS
+
+extern const struct cli_option option_wait, option_uid, option_pad, option_password;
+/* For one that also waits for a tag, */
+#define TAG_OPTIONS &option_wait, &option_uid, &option_pad, READER_OPTIONS
+/* reads its memory, */
+#define MEMORY_OPTIONS &option_password, TAG_OPTIONS
+
+extern const struct cli_option option_dry_run, option_irreversible;
+/* or changes it. */
+#define WRITE_OPTIONS &option_dry_run, &option_irreversible, MEMORY_OPTIONS
+
+/* NULL when the command takes no option of that name. */
+const struct cli_option *option_of_command(const struct cli_command *command, const char *name);
+
+/* Options are matched by name. `index` counts the times it was given, from 0; NULL past the last.
+ */
+const struct given_option *option_nth(const struct cli *cli, const struct cli_option *option,
+                                      size_t index);
+bool option_given(const struct cli *cli, const struct cli_option *option);
+/* NULL when the option or its value was left out. */
+const char *option_value(const struct cli *cli, const struct cli_option *option);
+/* These leave the result alone when the option was not given. */
+enum nfcgw_status option_number(const struct cli *cli, const struct cli_option *option,
+                                uint32_t min, uint32_t max, uint32_t *number);
+enum nfcgw_status option_milliseconds(const struct cli *cli, const struct cli_option *option,
+                                      uint32_t *milliseconds);
+enum nfcgw_status option_chosen_pad(const struct cli *cli, enum nfcgw_pad *pad);
+/* A usage error when both were given. */
+enum nfcgw_status option_excludes(const struct cli *cli, const struct cli_option *one,
+                                  const struct cli_option *other);
+
+#endif

@@ -1,0 +1,23 @@
+/* Results: their format, and getting them out whole. */
+#ifndef CLI_OUTPUT_H
+#define CLI_OUTPUT_H
+
+#include <cJSON.h>
+
+#include "cli/cli.h"
+
+/* Sets cli->format and cli->output_path. */
+enum nfcgw_status output_choose(struct cli *cli);
+
+/* Around text for standard output. `spaced` sets it off from an earlier result. */
+struct view output_begin(struct cli *cli, bool spaced);
+enum nfcgw_status output_end(struct cli *cli);
+
+/* One line of JSON. Frees `value`, which is NULL when memory ran out. */
+enum nfcgw_status output_json(struct cli *cli, cJSON *value);
+/* The same, or in the text format each member on a line of its own. */
+enum nfcgw_status output_record(struct cli *cli, cJSON *object);
+/* A whole dump, in the chosen format, to -o or standard output. */
+enum nfcgw_status output_dump(struct cli *cli, const struct nfcgw_image *image);
+
+#endif

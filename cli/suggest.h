@@ -1,0 +1,15 @@
+/* Finding what a mistyped word was meant to be. */
+#ifndef CLI_SUGGEST_H
+#define CLI_SUGGEST_H
+
+#include <stddef.h>
+
+struct suggestion {
+    const char *typed;
+    const char *best; /* NULL until a candidate is near enough */
+    size_t distance;
+};
+
+void suggestion_consider(struct suggestion *suggestion, const char *candidate);
+
+#endif

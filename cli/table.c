@@ -1,0 +1,36 @@
+/* Every command, in the order of the help. */
+#include "cli/commands.h"
+
+/* X(name) stands for name_command. */
+#define COMMANDS(X)                                                                                \
+    X(dump)                                                                                        \
+    X(info)                                                                                        \
+    X(uid)                                                                                         \
+    X(read)                                                                                        \
+    X(write)                                                                                       \
+    X(password)                                                                                    \
+    X(sim)
+
+#define DECLARE(name) extern const struct cli_command name##_command;
+#define ADDRESS(name) &name##_command,
+
+COMMANDS(DECLARE)
+
+static const struct cli_command *const general_commands[] = {COMMANDS(ADDRESS) NULL};
+static const struct cli_command *const last_commands[] = {&help_command, &version_command, NULL};
+
+/* Each ends with NULL. The list from cli/DRIVER/ goes in the middle, under #ifdef WITH_DRIVER. */
+static const struct cli_command *const *const lists[] = {
+    general_commands,
+    last_commands,
+    NULL,
+};
+
+const struct cli_command *command_at(size_t index)
+{
+    for (size_t list = 0; lists[list] != NULL; list++)
+        for (const struct cli_command *const *entry = lists[list]; *entry != NULL; entry++)
+            if (index-- == 0)
+                return *entry;
+    return NULL;
+}

@@ -1,0 +1,135 @@
+/* The table of pages or blocks. */
+#include <ctype.h>
+#include <string.h>
+
+#include "base/bytes.h"
+#include "base/hex.h"
+#include "cli/view/meaning.h"
+#include "cli/view/tag.h"
+#include "tag/locks.h"
+
+enum {
+    RANGE_WIDTH = sizeof("0x00-0x00") - 1,
+    LOCK_WIDTH = sizeof("locked") - 1,
+    FOLD_MIN = 3, /* a shorter run is clearer written out */
+};
+
+struct columns {
+    const char *unit;
+    size_t group; /* bytes between spaces */
+    int hex_width, ascii_width;
+    bool has_locks;
+};
+
+static const struct columns page_columns = {"Page", 1, 11, 5, true};
+static const struct columns block_columns = {"Block", 4, 35, 16, false};
+
+/* Zeroed before it is filled, so that rows compare with memcmp. */
+struct row {
+    char hex[3 * NFCGW_BLOCK_SIZE];
+    char ascii[NFCGW_BLOCK_SIZE + 1];
+    char lock[LOCK_WIDTH + 1];
+    char meaning[sizeof(struct meaning) + sizeof(" (never readable)")];
+    bool unread; /* all of it */
+    bool zero;
+};
+
+static void fill_bytes(struct row *row, const struct columns *columns,
+                       const struct nfcgw_image *image, unsigned page)
+{
+    const size_t size = image_page_size(image);
+    char *hex = row->hex;
+
+    row->unread = row->zero = true;
+    for (size_t i = 0; i < size; i++) {
+        const uint8_t byte = image->bytes[page * size + i];
+        const bool known = image->known[page * size + i];
+        char digits[HEX_SIZE(1)];
+
+        if (i > 0 && i % columns->group == 0)
+            *hex++ = ' ';
+        hex = stpcpy(hex, known ? hex_encode(digits, &byte, 1) : "??");
+        row->ascii[i] = (char)(!known ? ' ' : isascii(byte) && isprint(byte) ? byte : '.');
+        row->unread &= !known;
+        row->zero &= known && byte == 0;
+    }
+}
+
+static struct row row_of(const struct columns *columns, const struct nfcgw_image *image,
+                         unsigned page)
+{
+    static const char *const lock_names[] = {
+        [LOCK_OPEN] = "-", [LOCK_LOCKED] = "locked", [LOCK_UNKNOWN] = "?"};
+    const struct meaning meaning = meaning_of(image, page);
+    struct row row = {0};
+
+    fill_bytes(&row, columns, image, page);
+    if (!columns->has_locks) {
+        snprintf(row.meaning, sizeof(row.meaning), "%s", meaning.text);
+        return row;
+    }
+
+    const char *gap = chip_page_is_secret(image->chip, page) ? "never readable" : "not read";
+    snprintf(row.lock, sizeof(row.lock), "%s", lock_names[lock_state(image, page)]);
+    if (row.unread && meaning.text[0] != '\0')
+        snprintf(row.meaning, sizeof(row.meaning), "%s (%s)", meaning.text, gap);
+    else
+        snprintf(row.meaning, sizeof(row.meaning), "%s", row.unread ? gap : meaning.text);
+    return row;
+}
+
+/* How many pages from `page` share one line. */
+static unsigned run_length(const struct columns *columns, const struct nfcgw_image *image,
+                           const struct row *row, unsigned page, unsigned end)
+{
+    unsigned count = 1;
+
+    for (; (row->unread || row->zero) && page + count < end; count++) {
+        const struct row next = row_of(columns, image, page + count);
+
+        if (memcmp(&next, row, sizeof(next)) != 0)
+            break;
+    }
+    return count >= FOLD_MIN ? count : 1;
+}
+
+static void show_row(const struct view *view, const struct columns *columns, const char *range,
+                     const struct row *row, enum style style)
+{
+    const bool ends_at_lock = row->meaning[0] == '\0';
+
+    view_span(view, style, "%-*s  %-*s  %-*s", RANGE_WIDTH, range, columns->hex_width, row->hex,
+              columns->ascii_width, row->ascii);
+    if (columns->has_locks)
+        view_span(view, style, "  %-*s", ends_at_lock ? 0 : LOCK_WIDTH, row->lock);
+    if (!ends_at_lock)
+        view_span(view, style, "  %s", row->meaning);
+    fputc('\n', view->out);
+}
+
+void view_memory(const struct view *view, const struct nfcgw_image *image, unsigned first,
+                 unsigned end)
+{
+    static const struct row heading = {"Hex", "ASCII", "Lock", .meaning = "Meaning"};
+    const struct columns *columns =
+        image->tag.family == NFCGW_FAMILY_CLASSIC ? &block_columns : &page_columns;
+
+    fputc('\n', view->out);
+    show_row(view, columns, columns->unit, &heading, STYLE_STRONG);
+    for (unsigned page = first; page < end;) {
+        const struct row row = row_of(columns, image, page);
+        const unsigned count = run_length(columns, image, &row, page, end);
+        const bool missing = row.unread && image_lacks_page(image, page);
+        char range[VIEW_WIDTH];
+
+        if (count > 1)
+            snprintf(range, sizeof(range), "0x%02X-0x%02X", page, page + count - 1);
+        else
+            snprintf(range, sizeof(range), "0x%02X", page);
+        show_row(view, columns, range, &row,
+                 missing                  ? STYLE_WARNING
+                 : row.unread || row.zero ? STYLE_FAINT
+                                          : STYLE_PLAIN);
+        page += count;
+    }
+}

@@ -1,0 +1,173 @@
+/* What a tag is, in a few lines. */
+#include <inttypes.h>
+
+#include "base/hex.h"
+#include "base/text.h"
+#include "cli/view/tag.h"
+#include "tag/lego.h"
+#include "tag/locks.h"
+#include "tag/ndef.h"
+
+static const char *why_locked(enum nfcgw_auth auth)
+{
+    switch (auth) {
+    case NFCGW_AUTH_UNSUPPORTED:
+        return "this reader cannot send one. A toy pad or a libnfc reader can.";
+    case NFCGW_AUTH_REJECTED:
+        return "the tag refused the one that was sent.";
+    case NFCGW_AUTH_NO_PASSWORD:
+        return "none was sent.";
+    default:
+        return "those pages were not read.";
+    }
+}
+
+static void show_title(const struct view *view, enum style style, const char *title)
+{
+    view_span(view, style, "%s", title);
+    fputc('\n', view->out);
+}
+
+static void show_named_toy(const struct view *view, const struct nfcgw_toy *toy)
+{
+    const char *kind = lego_kind_name(toy->kind);
+
+    if (toy->name == NULL) {
+        show_title(view, STYLE_WARNING, "Unlisted LEGO toy");
+        view_paragraph(view, "LEGO Dimensions %s %" PRIu32 ", which is not in the catalogue", kind,
+                       toy->id);
+        return;
+    }
+    show_title(view, STYLE_GOOD, toy->name);
+    view_paragraph(view, "LEGO Dimensions %s %" PRIu32 "%s%s", kind, toy->id,
+                   toy->world != NULL ? ", from " : "", toy->world != NULL ? toy->world : "");
+}
+
+static void show_toy(const struct view *view, const struct nfcgw_image *image,
+                     const struct nfcgw_toy *toy)
+{
+    switch (toy->kind) {
+    case NFCGW_TOY_NONE:
+        return;
+    case NFCGW_TOY_CHARACTER:
+    case NFCGW_TOY_VEHICLE:
+        show_named_toy(view, toy);
+        break;
+    case NFCGW_TOY_BLANK:
+        show_title(view, STYLE_GOOD, "Blank LEGO tag");
+        view_paragraph(view, "A LEGO Dimensions tag that holds no toy yet");
+        break;
+    case NFCGW_TOY_LOCKED:
+        show_title(view, STYLE_WARNING, "Locked LEGO toy");
+        view_paragraph(view, "Its name is on page 0x%02X, behind a password, and %s", LEGO_ID_PAGE,
+                       why_locked(image->auth));
+        break;
+    case NFCGW_TOY_UNKNOWN:
+        show_title(view, STYLE_WARNING, "Unknown LEGO toy");
+        view_paragraph(view, "A LEGO Dimensions tag whose pages hold neither a character for this "
+                             "UID nor a vehicle");
+        break;
+    }
+    fputc('\n', view->out);
+}
+
+static void show_toy_fields(const struct view *view, const struct nfcgw_image *image,
+                            const struct nfcgw_toy *toy)
+{
+    uint8_t password[NFCGW_PASSWORD_SIZE];
+    char hex[HEX_SIZE(sizeof(password))];
+
+    if (toy->kind == NFCGW_TOY_VEHICLE && toy->rebuild > 0)
+        view_field(view, "Rebuild", "%d", toy->rebuild);
+    if (toy->has_upgrades && toy->upgrades != 0)
+        view_field(view, "Upgrades", "0x%" PRIX64, toy->upgrades);
+    if (toy->kind != NFCGW_TOY_NONE && nfcgw_lego_password(&image->tag.uid, password))
+        view_field(view, "Password", "%s, as LEGO derives it from the UID",
+                   hex_encode(hex, password, sizeof(password)));
+}
+
+static void show_access(const struct view *view, const struct nfcgw_image *image)
+{
+    static const char *const outcomes[] = {
+        [NFCGW_AUTH_OK] = "the password was accepted",
+        [NFCGW_AUTH_REJECTED] = "the password was refused",
+        [NFCGW_AUTH_UNSUPPORTED] = "needs a password, which this reader cannot send",
+        [NFCGW_AUTH_NO_PASSWORD] = "needs a password, and none was sent",
+    };
+    const struct protection protection = protection_of(image);
+
+    if (protection.known && protection.first_page < nfcgw_image_page_count(image))
+        view_field(view, "Guarded", "%s, from page 0x%02X%s",
+                   protection.reads ? "reads and writes" : "writes", protection.first_page,
+                   protection.attempts > 0 ? "; wrong passwords can lock it for good" : "");
+    if (image->auth != NFCGW_AUTH_NOT_NEEDED)
+        view_field(view, "Access", "%s", outcomes[image->auth]);
+}
+
+static void show_record(const struct view *view, const struct ndef_record *record)
+{
+    char type[4 * UINT8_MAX + 1];
+
+    switch (record->kind) {
+    case NDEF_TEXT:
+        view_field(view, "Text", "\"%s\" (%s)", record->text, record->language);
+        break;
+    case NDEF_URI:
+        view_field(view, "URI", "%s", record->text);
+        break;
+    case NDEF_OTHER:
+        text_escape(type, sizeof(type), record->type, record->type_length);
+        view_field(view, "Record", "%s, %zu bytes", type[0] != '\0' ? type : "no type",
+                   record->payload_length);
+        break;
+    }
+}
+
+static void show_ndef(const struct view *view, const struct nfcgw_image *image)
+{
+    const struct ndef_message message = ndef_find(image);
+    struct ndef_record record;
+    size_t offset = 0;
+
+    while (message.state == NDEF_PRESENT && ndef_next(&message, &offset, &record))
+        show_record(view, &record);
+    if (message.state == NDEF_MALFORMED ||
+        (message.state == NDEF_PRESENT && offset < message.length))
+        view_field(view, "NDEF", "the message is damaged");
+}
+
+static void show_origin(const struct view *view, const struct nfcgw_image *image)
+{
+    const struct origin *origin = &image->origin;
+
+    if (origin->simulated)
+        view_field(view, "Reader", "%s, simulated", origin->name);
+    else if (origin->driver[0] != '\0')
+        view_field(view, "Reader", "%s%s%s", origin->name, origin->device[0] != '\0' ? " at " : "",
+                   origin->device);
+    if (image->tag.pad != NFCGW_PAD_NONE)
+        view_field(view, "Pad", "%s", pad_name(image->tag.pad));
+}
+
+void view_summary(const struct view *view, const struct nfcgw_image *image)
+{
+    const struct nfcgw_toy toy = nfcgw_image_toy(image);
+    const char *type = nfcgw_image_type(image);
+
+    show_toy(view, image, &toy);
+    view_field(view, "Tag", "%s%s", type != NULL ? type : "of unknown type",
+               type != NULL && image->type_inferred ? " (inferred)" : "");
+    view_field(view, "UID", "%s",
+               image->tag.uid.length > 0 ? nfcgw_uid_format(&image->tag.uid).text : "unknown");
+    show_toy_fields(view, image, &toy);
+    show_access(view, image);
+    show_ndef(view, image);
+    show_origin(view, image);
+}
+
+void view_dump(const struct view *view, const struct nfcgw_image *image)
+{
+    view_summary(view, image);
+    if (nfcgw_image_page_count(image) > 0)
+        view_memory(view, image, 0, nfcgw_image_page_count(image));
+}

@@ -1,0 +1,15 @@
+/* A tag as text. */
+#ifndef CLI_VIEW_TAG_H
+#define CLI_VIEW_TAG_H
+
+#include "cli/view/view.h"
+
+/* The toy's name, then the tag and its NDEF records. */
+void view_summary(const struct view *view, const struct nfcgw_image *image);
+/* The table of pages or blocks from `first` to just before `end`, after an empty line. */
+void view_memory(const struct view *view, const struct nfcgw_image *image, unsigned first,
+                 unsigned end);
+/* Both, for the whole tag. */
+void view_dump(const struct view *view, const struct nfcgw_image *image);
+
+#endif

@@ -1,0 +1,42 @@
+/* Text for people: 80 columns wide, and safe for a terminal whatever the arguments hold. */
+#ifndef CLI_VIEW_VIEW_H
+#define CLI_VIEW_VIEW_H
+
+#include <cJSON.h>
+#include <stdio.h>
+
+#include "nfcgw_driver.h"
+
+enum {
+    VIEW_WIDTH = 80,
+};
+
+struct view {
+    FILE *out;
+    bool color;
+};
+
+enum style {
+    STYLE_PLAIN,
+    STYLE_STRONG,
+    STYLE_FAINT,
+    STYLE_GOOD,
+    STYLE_WARNING,
+};
+
+/* Part of a line. */
+void view_span(const struct view *view, enum style style, const char *format, ...)
+    NFCGW_PRINTF(3, 4);
+/* After an empty line. */
+void view_heading(const struct view *view, const char *text);
+
+/* These wrap their text, and end the line. */
+void view_paragraph(const struct view *view, const char *format, ...) NFCGW_PRINTF(2, 3);
+void view_field(const struct view *view, const char *label, const char *format, ...)
+    NFCGW_PRINTF(3, 4);
+/* An indented term and what it means, as in the help. */
+void view_entry(const struct view *view, const char *term, const char *meaning);
+/* A field for each text, number and boolean in `object`. */
+void view_record(const struct view *view, const cJSON *object);
+
+#endif

@@ -1,0 +1,111 @@
+/* What the config file may hold, and where it is looked for. */
+#include "core/config.h"
+
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/error.h"
+#include "base/file.h"
+#include "base/text.h"
+#include "core/drivers.h"
+#include "core/ini_file.h"
+
+#define SYSTEM_PATH "/etc/nfcgw.conf"
+/* A name ends up in MQTT topics and in NAME:DEVICE. */
+#define NAME_CHARACTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_-"
+
+enum {
+    BAUD_MIN = 300,
+    BAUD_MAX = 4000000,
+};
+
+const struct config_reader *config_reader_named(const struct config *config, const char *name)
+{
+    for (size_t i = 0; i < config->reader_count; i++)
+        if (strcmp(config->readers[i].name, name) == 0)
+            return &config->readers[i];
+    return NULL;
+}
+
+static enum nfcgw_status add_reader(struct config *config, const char *name, void **target,
+                                    struct nfcgw_error *error)
+{
+    struct config_reader reader = {0};
+
+    if (name[strspn(name, NAME_CHARACTERS)] != '\0' ||
+        !text_copy(reader.name, sizeof(reader.name), name))
+        return FAIL(error, NFCGW_ERR_INPUT, "a reader's name is at most %d letters, digits, _ or -",
+                    READER_NAME_MAX);
+    if (config_reader_named(config, name) != NULL)
+        return FAIL(error, NFCGW_ERR_INPUT, "there is already a reader called %s; rename one",
+                    name);
+
+    struct config_reader *grown =
+        reallocarray(config->readers, config->reader_count + 1, sizeof(*grown));
+    if (grown == NULL)
+        return FAIL_MEMORY(error);
+    config->readers = grown;
+    grown[config->reader_count] = reader;
+    *target = &grown[config->reader_count++];
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status store_driver(const struct ini_key *key, void *field, const char *value,
+                                      struct nfcgw_error *error)
+{
+    struct nfcgw_error unknown;
+
+    (void)key;
+    if (driver_by_name(field, value, NULL, &unknown) != NFCGW_OK)
+        return FAIL(error, NFCGW_ERR_INPUT, "%s", unknown.message);
+    return NFCGW_OK;
+}
+
+static const struct ini_key reader_keys[] = {
+    {"driver", store_driver, .offset = offsetof(struct config_reader, driver), .required = true},
+    {"device", ini_store_text, INI_FIELD(struct config_reader, device)},
+    {"baud", ini_store_number, INI_FIELD(struct config_reader, baud), BAUD_MIN, BAUD_MAX},
+    {"id", ini_store_number, INI_FIELD(struct config_reader, id), 0, UINT16_MAX},
+    {0},
+};
+
+static const struct ini_section sections[] = {
+    {"reader", reader_keys, add_reader},
+    {0},
+};
+
+/* A dangling link or an unreadable file counts, so that it is reported rather than passed over. */
+static bool is_there(const char *path)
+{
+    return faccessat(AT_FDCWD, path, F_OK, AT_SYMLINK_NOFOLLOW) == 0;
+}
+
+static void find_file(char path[PATH_MAX])
+{
+    if (xdg_path(path, XDG_CONFIG, "nfcgw/nfcgw.conf", NULL) != NFCGW_OK || !is_there(path))
+        text_copy(path, PATH_MAX, is_there(SYSTEM_PATH) ? SYSTEM_PATH : "");
+}
+
+enum nfcgw_status config_load(struct config *config, const char *path, struct nfcgw_error *error)
+{
+    *config = (struct config){0};
+    if (path != NULL)
+        TRY(path_format(config->path, error, "%s", path));
+    else
+        find_file(config->path);
+    if (path == NULL && config->path[0] == '\0')
+        return NFCGW_OK;
+
+    const enum nfcgw_status status = ini_file_read(config, sections, config->path, error);
+    if (status != NFCGW_OK)
+        config_free(config);
+    return status;
+}
+
+void config_free(struct config *config)
+{
+    free(config->readers);
+    *config = (struct config){0};
+}

@@ -1,0 +1,207 @@
+/*
+ * inih knows the syntax. It gets one line at a time, because left to itself it cuts long lines,
+ * joins indented ones, and keeps quiet about an empty or repeated section.
+ */
+#include "core/ini_file.h"
+
+#include <ini.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "base/file.h"
+#include "base/text.h"
+
+#define BLANKS          " \t"
+#define BYTE_ORDER_MARK "\xEF\xBB\xBF"
+
+enum {
+    LINE_LENGTH_MAX = INI_MAX_LINE - sizeof("\r\n"),
+};
+
+struct parser {
+    struct config *config;
+    const struct ini_section *sections;
+    struct nfcgw_error *error;
+    enum nfcgw_status status; /* of inih's last callback */
+    unsigned line;
+    uint32_t sections_seen;
+
+    const struct ini_section *section; /* NULL before the first heading */
+    unsigned heading_line;
+    void *target;
+    uint32_t keys_seen;
+};
+
+enum nfcgw_status ini_store_text(const struct ini_key *key, void *field, const char *value,
+                                 struct nfcgw_error *error)
+{
+    if (!text_copy(field, key->size, value))
+        return FAIL(error, NFCGW_ERR_INPUT, "%s takes at most %zu bytes", key->name, key->size - 1);
+    return NFCGW_OK;
+}
+
+enum nfcgw_status ini_store_number(const struct ini_key *key, void *field, const char *value,
+                                   struct nfcgw_error *error)
+{
+    uint32_t *number = field;
+
+    if (!text_to_number(value, key->max, number) || *number < key->min)
+        return FAIL(error, NFCGW_ERR_INPUT, "%s takes a number from %u to %u, not \"%s\"",
+                    key->name, key->min, key->max, value);
+    return NFCGW_OK;
+}
+
+/* Marks `index` in `seen`, and says whether it was marked before. */
+static bool seen_before(uint32_t *seen, ptrdiff_t index)
+{
+    const uint32_t before = *seen;
+
+    *seen |= UINT32_C(1) << index;
+    return *seen == before;
+}
+
+static enum nfcgw_status end_section(struct parser *parser)
+{
+    const struct ini_section *section = parser->section;
+
+    for (unsigned i = 0; section != NULL && section->keys[i].name != NULL; i++) {
+        if (section->keys[i].required && !seen_before(&parser->keys_seen, i)) {
+            parser->line = parser->heading_line;
+            return FAIL(parser->error, NFCGW_ERR_INPUT, "this section needs a line \"%s = ...\"",
+                        section->keys[i].name);
+        }
+    }
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status fail_section(const struct parser *parser, const char *heading)
+{
+    nfcgw_fail(parser->error, NFCGW_ERR_INPUT, "there is no section [%s]; the sections are",
+               heading);
+    for (const struct ini_section *known = parser->sections; known->name != NULL; known++)
+        error_append(parser->error, " [%s%s]", known->name, known->add != NULL ? " NAME" : "");
+    return NFCGW_ERR_INPUT;
+}
+
+static enum nfcgw_status begin_section(struct parser *parser, const char *heading)
+{
+    char kind[INI_MAX_LINE] = "", label[INI_MAX_LINE] = "", rest[INI_MAX_LINE];
+    const int words = sscanf(heading, "%199s %199s %199s", kind, label, rest);
+    const struct ini_section *section = parser->sections;
+
+    TRY(end_section(parser));
+    while (section->name != NULL && strcasecmp(section->name, kind) != 0)
+        section++;
+    if (section->name == NULL || (section->add == NULL && words > 1))
+        return fail_section(parser, heading);
+
+    parser->section = section;
+    parser->heading_line = parser->line;
+    parser->keys_seen = 0;
+    parser->target = parser->config;
+    if (section->add != NULL && words != 2)
+        return FAIL(parser->error, NFCGW_ERR_INPUT, "write [%s NAME], with a name of one word",
+                    section->name);
+    if (section->add != NULL)
+        return section->add(parser->config, label, &parser->target, parser->error);
+    if (seen_before(&parser->sections_seen, section - parser->sections))
+        return FAIL(parser->error, NFCGW_ERR_INPUT, "[%s] comes twice; merge the two", kind);
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status set_key(struct parser *parser, const char *name, const char *value)
+{
+    const struct ini_section *section = parser->section;
+
+    if (section == NULL)
+        return FAIL(parser->error, NFCGW_ERR_INPUT, "\"%s\" needs a [section] above it", name);
+
+    const struct ini_key *key = section->keys;
+    while (key->name != NULL && strcasecmp(key->name, name) != 0)
+        key++;
+    if (key->name == NULL) {
+        nfcgw_fail(parser->error, NFCGW_ERR_INPUT, "[%s] has no key \"%s\"; its keys are",
+                   section->name, name);
+        for (key = section->keys; key->name != NULL; key++)
+            error_append(parser->error, "%s %s", key > section->keys ? "," : "", key->name);
+        return NFCGW_ERR_INPUT;
+    }
+    if (seen_before(&parser->keys_seen, key - section->keys))
+        return FAIL(parser->error, NFCGW_ERR_INPUT, "%s is set twice; remove one", key->name);
+    if (value[0] == '\0')
+        return FAIL(parser->error, NFCGW_ERR_INPUT, "%s has no value; give one, or remove the line",
+                    key->name);
+    return key->store(key, (char *)parser->target + key->offset, value, parser->error);
+}
+
+static int on_heading(void *context, const char *section, const char *name, const char *value)
+{
+    struct parser *parser = context;
+
+    (void)name, (void)value;
+    parser->status = begin_section(parser, section);
+    return true;
+}
+
+static int on_key(void *context, const char *section, const char *name, const char *value)
+{
+    struct parser *parser = context;
+
+    (void)section;
+    parser->status = set_key(parser, name, value);
+    return true;
+}
+
+static enum nfcgw_status parse_line(struct parser *parser, const char *line, size_t length)
+{
+    char text[2 * INI_MAX_LINE];
+
+    if (length > LINE_LENGTH_MAX)
+        return FAIL(parser->error, NFCGW_ERR_INPUT, "the line is too long; keep it to %d bytes",
+                    LINE_LENGTH_MAX);
+
+    /* inih shows a heading only along with a key, so it gets a dummy one. */
+    const bool heading = line[0] == '[';
+    snprintf(text, sizeof(text), "%.*s\n%s", (int)length, line, heading ? "key=" : "");
+    if (ini_parse_string(text, heading ? on_heading : on_key, parser) != 0)
+        return FAIL(parser->error, NFCGW_ERR_INPUT,
+                    "expected [section], key = value, or a comment that starts with #");
+    return parser->status;
+}
+
+static enum nfcgw_status parse(struct parser *parser, const struct contents *contents)
+{
+    const char *line = (const char *)contents->bytes;
+    const char *end = line + contents->length;
+
+    if (strncmp(line, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)) == 0)
+        line += strlen(BYTE_ORDER_MARK);
+    for (parser->line = 1; line < end; parser->line++) {
+        line += strspn(line, BLANKS);
+        const size_t length = strcspn(line, "\r\n");
+
+        if (line + length < end && line[length] == '\0')
+            return FAIL(parser->error, NFCGW_ERR_INPUT, "this is not text; save it as UTF-8");
+        TRY(parse_line(parser, line, length));
+        line += length;
+        line += line[0] == '\r';
+        line += line[0] == '\n';
+    }
+    return end_section(parser);
+}
+
+enum nfcgw_status ini_file_read(struct config *config, const struct ini_section *sections,
+                                const char *path, struct nfcgw_error *error)
+{
+    struct parser parser = {.config = config, .sections = sections, .error = error};
+    struct contents contents;
+
+    TRY(file_read(&contents, path, error));
+    const enum nfcgw_status status = parse(&parser, &contents);
+    if (status != NFCGW_OK)
+        error_prepend(error, "%s:%u: ", path, parser.line);
+    free(contents.bytes);
+    return status;
+}

@@ -1,0 +1,43 @@
+/* A strict reader of INI files, driven by tables of sections and keys. */
+#ifndef CORE_INI_FILE_H
+#define CORE_INI_FILE_H
+
+#include "nfcgw_driver.h"
+
+struct config;
+struct ini_key;
+
+/* Stores `value`, which is not empty, in `field`. */
+typedef enum nfcgw_status ini_store_fn(const struct ini_key *key, void *field, const char *value,
+                                       struct nfcgw_error *error);
+
+struct ini_key {
+    const char *name;
+    ini_store_fn *store;
+    size_t offset, size; /* of the field: see INI_FIELD */
+    uint32_t min, max;   /* of a number */
+    bool required;
+};
+
+#define INI_FIELD(type, member)                                                                    \
+    .offset = offsetof(type, member), .size = sizeof(((type *)0)->member)
+
+ini_store_fn ini_store_text;   /* in a char array */
+ini_store_fn ini_store_number; /* in a uint32_t */
+
+struct ini_section {
+    const char *name;
+    const struct ini_key *keys; /* at most 32, then one with a NULL name */
+    /*
+     * For a section that repeats, as [name LABEL]: makes the struct that its keys go to. Without
+     * this the section comes once, and its keys go to the config itself.
+     */
+    enum nfcgw_status (*add)(struct config *config, const char *label, void **target,
+                             struct nfcgw_error *error);
+};
+
+/* `sections` holds at most 32, then one with a NULL name. An error names the file and line. */
+enum nfcgw_status ini_file_read(struct config *config, const struct ini_section *sections,
+                                const char *path, struct nfcgw_error *error);
+
+#endif
