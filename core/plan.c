@@ -42,17 +42,12 @@ static unsigned highest_page(const struct plan *plan)
 }
 
 /* A tag may guard only writes, which reading it has not shown. */
-static enum nfcgw_status gain_access(struct pages *pages, const struct plan *plan)
+static enum nfcgw_status gain_access(struct session *session, const struct plan *plan)
 {
-    struct session *session = pages->session;
     const struct protection protection = protection_of(session->image);
-    const unsigned highest = highest_page(plan);
 
-    if (plan->count == 0)
-        return NFCGW_OK;
-    if (survey_hides_pages(pages))
-        return highest < pages->limit ? NFCGW_OK : survey_fail_hidden(pages);
-    if (!protection.known || highest < protection.first_page || session->credential_proven)
+    if (plan->count == 0 || !protection.known || highest_page(plan) < protection.first_page ||
+        session->credential_proven)
         return NFCGW_OK;
 
     TRY(unlock(session, 0));
@@ -77,10 +72,12 @@ static enum nfcgw_status plan_in_session(struct nfcgw_plan *plan, struct session
     TRY(survey(&pages, session, SURVEY_TO_WRITE));
     TRY(survey_finish(&pages));
     TRY(add_steps(&plan->plan, change, session->error));
+    if (survey_hides_pages(&pages) && highest_page(&plan->plan) >= pages.limit)
+        return survey_fail_hidden(&pages);
 
     const struct consent consent = {reader->options.irreversible, !session->cannot_authenticate};
     TRY(guard_plan(&plan->plan, consent, session->error));
-    TRY(gain_access(&pages, &plan->plan));
+    TRY(gain_access(session, &plan->plan));
     if (session->credential_proven)
         plan->credential = session->credential;
     plan->cannot_authenticate = session->cannot_authenticate;

@@ -5,9 +5,11 @@
 #include "base/bytes.h"
 #include "tag/lego.h"
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): the argument is a name to declare. */
 #define EACH_PAGED_CHIP(chip)                                                                      \
-    for (const struct chip *chip = chip_get(CHIP_ULTRALIGHT); (chip) <= chip_get(CHIP_NTAG216);    \
-         (chip)++)
+    for (const struct chip *chip = chip_get(CHIP_ULTRALIGHT); chip <= chip_get(CHIP_NTAG216);      \
+         chip++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 unsigned chip_visible_end(const struct chip *chip)
 {

@@ -10,6 +10,17 @@
 
 #include "base/hex.h"
 
+static char context[256];
+
+void check_context(const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(context, sizeof(context), format, arguments);
+    va_end(arguments);
+}
+
 void check_failed(const char *file, int line, const char *format, ...)
 {
     char message[8192];
@@ -18,7 +29,7 @@ void check_failed(const char *file, int line, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(message, sizeof(message), format, arguments);
     va_end(arguments);
-    cr_assert_fail("%s:%d: %s", file, line, message);
+    cr_assert_fail("%s:%d: %s [%s]", file, line, message, context);
     abort();
 }
 

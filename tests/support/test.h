@@ -28,6 +28,8 @@
 #define CHECK_STATUS(got, wanted, error) check_status(__FILE__, __LINE__, got, wanted, &(error))
 #define CHECK_OK(got, error)             CHECK_STATUS(got, NFCGW_OK, error)
 
+/* Names the case at hand in the message of any later failure. */
+void check_context(const char *format, ...) NFCGW_PRINTF(1, 2);
 _Noreturn void check_failed(const char *file, int line, const char *format, ...) NFCGW_PRINTF(3, 4);
 void check_number(const char *file, int line, const char *what, int64_t got, int64_t wanted);
 void check_text(const char *file, int line, const char *got, const char *wanted);
