@@ -20,7 +20,7 @@ static void show_step(const struct view *view, const cJSON *step, bool dry_run)
 
     snprintf(label, sizeof(label), "%s0x%02X", is_block ? "" : "Page ",
              (unsigned)cJSON_GetNumberValue(number));
-    view_field(view, label, "%s -> %s %s%s", old, new, what, state);
+    view_field(view, label, "%s -> %s, %s%s", old, new, what, state);
 }
 
 void view_plan(const struct view *view, const cJSON *plan, bool dry_run)

@@ -160,7 +160,8 @@ void view_summary(const struct view *view, const struct nfcgw_image *image)
     view_field(view, "UID", "%s",
                image->tag.uid.length > 0 ? nfcgw_uid_format(&image->tag.uid).text : "unknown");
     show_toy_fields(view, image, &toy);
-    show_access(view, image);
+    if (toy.kind != NFCGW_TOY_LOCKED)
+        show_access(view, image);
     show_ndef(view, image);
     show_origin(view, image);
 }

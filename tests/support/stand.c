@@ -1,0 +1,43 @@
+#include "tests/support/stand.h"
+
+#include <string.h>
+
+#include "base/hex.h"
+
+struct stand stand_up(const char *driver, const char *profile, struct sim_tag *tag)
+{
+    const struct sim_settings settings = {.driver = driver, .profile = profile};
+    struct nfcgw_error error;
+    struct stand stand;
+
+    CHECK_OK(sim_start(&stand.sim, &settings, &error), error);
+    if (tag != NULL)
+        CHECK(sim_place(stand.sim, tag, NFCGW_PAD_NONE));
+    stand.reader = text_printf("--reader=%s:%s", driver, sim_device(stand.sim));
+    return stand;
+}
+
+struct sim_tag tag_from(const char *source)
+{
+    struct nfcgw_error error;
+    struct sim_tag tag;
+
+    CHECK_OK(sim_tag_load(&tag, source, &error), error);
+    return tag;
+}
+
+void check_dump_pages(const char *dump, struct sim_tag *tag, unsigned end)
+{
+    char wanted[PAGES_MAX * sizeof(",\"00000000\"") + sizeof("]")];
+    char *cursor = wanted;
+
+    for (unsigned page = 0; page < tag->chip->pages; page++) {
+        char hex[HEX_SIZE(NFCGW_PAGE_SIZE)];
+
+        hex_encode(hex, sim_tag_page(tag, page), NFCGW_PAGE_SIZE);
+        *cursor++ = page == 0 ? '[' : ',';
+        cursor = stpcpy(cursor, page < end ? text_printf("\"%s\"", hex) : "null");
+    }
+    stpcpy(cursor, "]");
+    CHECK_TEXT(json_at(dump, "pages"), wanted);
+}

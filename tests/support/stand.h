@@ -1,0 +1,21 @@
+/* A simulated reader inside the test, for nfcgw to reach over a pty. */
+#ifndef TESTS_SUPPORT_STAND_H
+#define TESTS_SUPPORT_STAND_H
+
+#include "sim/samples.h"
+#include "sim/sim.h"
+#include "tests/support/run.h"
+
+struct stand {
+    struct sim *sim;
+    const char *reader; /* "--reader=DRIVER:DEVICE" */
+};
+
+/* `profile` and `tag` may be NULL. End it with sim_stop. */
+struct stand stand_up(const char *driver, const char *profile, struct sim_tag *tag);
+/* A sample or a dump file. */
+struct sim_tag tag_from(const char *source);
+/* Checks that the JSON dump holds the tag's pages below `end`, and null from there on. */
+void check_dump_pages(const char *dump, struct sim_tag *tag, unsigned end);
+
+#endif
