@@ -13,12 +13,14 @@ CFLAGS ?= -O2 -g
 PACKAGES := libcjson inih libserialport
 -include $(DRIVERS:%=drivers/%/driver.mk)
 MODELS := $(notdir $(wildcard $(DRIVERS:%=sim/%)))
+GROUPS := $(notdir $(wildcard $(DRIVERS:%=cli/%)))
 
 WARNINGS := -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes \
 	-Wmissing-prototypes -Wcast-qual -Wwrite-strings -Wformat=2 -Wvla -Wundef $(if $(WERROR),-Werror)
 DEFINES := -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 $(DRIVERS:%=-DWITH_%) \
 	'-DBUILT_DRIVERS(X)=$(foreach name,$(DRIVERS),X($(name)))' \
-	'-DBUILT_MODELS(X)=$(foreach name,$(MODELS),X($(name)))'
+	'-DBUILT_MODELS(X)=$(foreach name,$(MODELS),X($(name)))' \
+	'-DBUILT_GROUPS(X)=$(foreach name,$(GROUPS),X($(name)))'
 
 # Looked up when a recipe runs, so that `make deps demo` works on a machine that had none of them.
 package_flags = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(1)))

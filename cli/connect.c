@@ -81,6 +81,7 @@ static enum nfcgw_status open_choice(struct cli *cli, struct nfcgw_options *opti
     nfcgw_options_set_cancel(options, signals_cancel_flag());
     nfcgw_options_set_notices(options, notices_receive, &cli->notices);
     nfcgw_options_set_verbose(options, option_given(cli, &option_verbose));
+    nfcgw_options_set_trace(options, option_value(cli, &option_trace));
     snprintf(name, sizeof(name), "%s%s%s", choice->driver->name,
              choice->device[0] != '\0' ? ":" : "", choice->device);
     return nfcgw_open(&cli->reader, name, options, cli->error);
@@ -104,6 +105,19 @@ enum nfcgw_status connect_reader(struct cli *cli)
     struct config_reader choice;
 
     TRY(choose_reader(cli, option_value(cli, &option_reader), &choice));
+    return connect_to(cli, &choice);
+}
+
+enum nfcgw_status connect_driver(struct cli *cli, const char *driver)
+{
+    const char *text = option_value(cli, &option_reader);
+    struct config_reader choice;
+
+    TRY(choose_reader(cli, text != NULL ? text : driver, &choice));
+    if (strcmp(choice.driver->name, driver) != 0)
+        return FAIL(cli->error, NFCGW_ERR_USAGE,
+                    "`%s` needs a %s reader, but %s uses the %s driver", cli->command->name, driver,
+                    choice.name, choice.driver->name);
     return connect_to(cli, &choice);
 }
 

@@ -6,6 +6,11 @@
 
 /* Sets cli->reader, for a command with READER_OPTIONS. */
 enum nfcgw_status connect_reader(struct cli *cli);
+/*
+ * For a device's own commands: --reader may be left out, and must mean a reader with this driver.
+ * The driver's state is cli->reader->device, from core/reader.h.
+ */
+enum nfcgw_status connect_driver(struct cli *cli, const char *driver);
 /* The same for a reader that is already chosen. */
 enum nfcgw_status connect_to(struct cli *cli, const struct config_reader *choice);
 /* connect_reader, and then nfcgw_tags. */

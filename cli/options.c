@@ -32,6 +32,8 @@ const struct cli_option option_profile = {"profile", .value = "NAME",
 const struct cli_option option_config = {"config", .value = "FILE", .help = "use this config file"};
 const struct cli_option option_verbose = {"verbose", 'v',
                                           .help = "show every frame on the wire, decoded"};
+const struct cli_option option_trace = {"trace", .value = "FILE",
+                                        .help = "record the wire traffic, to play back later"};
 
 const struct cli_option option_wait = {"wait", .value = "SECONDS",
                                        .help = "how long to wait for a tag; by default 10"};

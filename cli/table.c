@@ -16,13 +16,19 @@
 
 COMMANDS(DECLARE)
 
+/* The Makefile defines BUILT_GROUPS(X) as X(name) for each built driver with a folder in cli/. */
+#define DECLARE_GROUP(name) extern const struct cli_command *const name##_commands[];
+#define GROUP(name)         name##_commands,
+
+BUILT_GROUPS(DECLARE_GROUP)
+
 static const struct cli_command *const general_commands[] = {COMMANDS(ADDRESS) NULL};
 static const struct cli_command *const last_commands[] = {&help_command, &version_command, NULL};
 
-/* Each ends with NULL. The list from cli/DRIVER/ goes in the middle, under #ifdef WITH_DRIVER. */
+/* Each ends with NULL. */
 static const struct cli_command *const *const lists[] = {
     general_commands,
-    last_commands,
+    BUILT_GROUPS(GROUP) last_commands,
     NULL,
 };
 

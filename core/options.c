@@ -55,6 +55,11 @@ void nfcgw_options_set_password(struct nfcgw_options *options, enum nfcgw_passwo
         memcpy(options->password, password, sizeof(options->password));
 }
 
+void nfcgw_options_set_keys(struct nfcgw_options *options, const struct nfcgw_keys *keys)
+{
+    options->keys = keys;
+}
+
 void nfcgw_options_set_irreversible(struct nfcgw_options *options, bool allowed)
 {
     options->irreversible = allowed;
@@ -91,6 +96,11 @@ void nfcgw_options_set_notices(struct nfcgw_options *options, nfcgw_notice_fn *n
 void nfcgw_options_set_verbose(struct nfcgw_options *options, bool verbose)
 {
     options->verbose = verbose;
+}
+
+void nfcgw_options_set_trace(struct nfcgw_options *options, const char *path)
+{
+    options->trace = path;
 }
 
 enum nfcgw_status options_check_cancel(const struct nfcgw_options *options,

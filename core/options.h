@@ -20,6 +20,7 @@ struct nfcgw_options {
 
     enum nfcgw_password_use password_use;
     uint8_t password[NFCGW_PASSWORD_SIZE];
+    const struct nfcgw_keys *keys;
 
     bool irreversible;
     bool no_backups;
@@ -29,6 +30,7 @@ struct nfcgw_options {
     nfcgw_notice_fn *notify;
     void *notify_context;
     bool verbose;
+    const char *trace;
 };
 
 extern const struct nfcgw_options default_options;

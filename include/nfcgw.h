@@ -164,7 +164,20 @@ void nfcgw_image_free(struct nfcgw_image *image);
 /* The password of the LEGO tag with this UID; false unless the UID has seven bytes. */
 bool nfcgw_lego_password(const struct nfcgw_uid *uid, uint8_t password[NFCGW_PASSWORD_SIZE]);
 
-/* Options. Strings, flags and drivers are borrowed, and must outlive the reader. */
+/* Keys: six bytes for a Classic card, sixteen for an Ultralight C, four for a password to guess. */
+
+struct nfcgw_keys;
+
+/* NULL when out of memory. */
+struct nfcgw_keys *nfcgw_keys_new(void);
+enum nfcgw_status nfcgw_keys_add(struct nfcgw_keys *keys, const uint8_t *key, size_t length,
+                                 struct nfcgw_error *error);
+/* A dictionary with one key in hex on each line, or a Proxmark3 key file. */
+enum nfcgw_status nfcgw_keys_load(struct nfcgw_keys *keys, const char *path,
+                                  struct nfcgw_error *error);
+void nfcgw_keys_free(struct nfcgw_keys *keys);
+
+/* Options. Strings, keys, flags and drivers are borrowed, and must outlive the reader. */
 
 struct nfcgw_options;
 struct nfcgw_driver;
@@ -206,6 +219,8 @@ void nfcgw_options_choose(struct nfcgw_options *options, const struct nfcgw_uid 
 /* `password` is read only with NFCGW_PASSWORD_GIVEN. */
 void nfcgw_options_set_password(struct nfcgw_options *options, enum nfcgw_password_use use,
                                 const uint8_t *password);
+/* Tried before the factory keys. Passwords among them are guessed only where that is harmless. */
+void nfcgw_options_set_keys(struct nfcgw_options *options, const struct nfcgw_keys *keys);
 /* Allows writes that cannot be undone. */
 void nfcgw_options_set_irreversible(struct nfcgw_options *options, bool allowed);
 /* Where a write saves the tag first; by default $XDG_STATE_HOME/nfcgw/backups. NULL: nowhere. */
@@ -219,6 +234,8 @@ void nfcgw_options_set_cancel(struct nfcgw_options *options, const volatile sig_
 void nfcgw_options_set_notices(struct nfcgw_options *options, nfcgw_notice_fn *notify,
                                void *context);
 void nfcgw_options_set_verbose(struct nfcgw_options *options, bool verbose);
+/* Records the wire traffic, without passwords and keys. The device "replay:PATH" plays it back. */
+void nfcgw_options_set_trace(struct nfcgw_options *options, const char *path);
 /* Lets nfcgw_open find a driver of your own (nfcgw_driver.h), ahead of the built-in ones. */
 enum nfcgw_status nfcgw_options_add_driver(struct nfcgw_options *options,
                                            const struct nfcgw_driver *driver,
@@ -242,6 +259,16 @@ enum nfcgw_status nfcgw_tags(struct nfcgw_reader *reader, struct nfcgw_tags *tag
 /* Waits for one tag; NFCGW_ERR_AMBIGUOUS when several fit the choice. */
 enum nfcgw_status nfcgw_uid(struct nfcgw_reader *reader, struct nfcgw_uid *uid,
                             struct nfcgw_error *error);
+
+/* The nearest colour that the reader has; black is off. NFCGW_PAD_NONE lights every pad. */
+enum nfcgw_status nfcgw_light(struct nfcgw_reader *reader, enum nfcgw_pad pad,
+                              struct nfcgw_color color, struct nfcgw_error *error);
+/* `hertz` is 0 for the reader's usual tone. */
+enum nfcgw_status nfcgw_beep(struct nfcgw_reader *reader, uint32_t milliseconds, uint32_t hertz,
+                             struct nfcgw_error *error);
+/* A name such as "red" or "off", or RRGGBB with or without #. */
+enum nfcgw_status nfcgw_color_parse(struct nfcgw_color *color, const char *text,
+                                    struct nfcgw_error *error);
 
 /* Reading. A NULL `tag` waits for one as nfcgw_uid does. */
 

@@ -85,24 +85,52 @@ bool sim_air_select(struct sim_reader *reader, struct sim_tag *tag)
     return reach(reader->sim, tag) != NULL && sim_tag_select(tag);
 }
 
-void sim_air_command(struct sim_reader *reader, struct sim_tag *tag, const uint8_t *command,
-                     size_t length, struct sim_answer *answer)
+/* NULL when the command does not get to the tag. */
+static struct spot *begin_command(struct sim *sim, struct sim_tag *tag)
 {
-    struct sim *sim = reader->sim;
     struct spot *spot = reach(sim, tag);
 
     sim->counters.tag_commands++;
-    *answer = (struct sim_answer){.outcome = SIM_SILENCE};
-    if (spot == NULL)
-        return;
-    if (faults_strike(sim, sim->faults.radio)) {
-        sim_tag_deselect(tag);
-        return;
-    }
-    sim_tag_command(tag, command, length, answer);
-    if (spot->commands_left != 0 && --spot->commands_left == 0) {
-        spot->leaving = true;
-        if (spot->last_answer_lost)
-            *answer = (struct sim_answer){.outcome = SIM_SILENCE};
-    }
+    if (spot == NULL || !faults_strike(sim, sim->faults.radio))
+        return spot;
+    sim_tag_deselect(tag);
+    return NULL;
+}
+
+/* False when the answer does not get back. */
+static bool end_command(struct spot *spot)
+{
+    if (spot->commands_left == 0 || --spot->commands_left != 0)
+        return true;
+    spot->leaving = true;
+    return !spot->last_answer_lost;
+}
+
+void sim_air_command(struct sim_reader *reader, struct sim_tag *tag, const uint8_t *command,
+                     size_t length, struct sim_answer *answer)
+{
+    struct spot *spot = begin_command(reader->sim, tag);
+
+    if (spot != NULL)
+        sim_tag_command(tag, command, length, answer);
+    if (spot == NULL || !end_command(spot))
+        *answer = (struct sim_answer){.outcome = SIM_SILENCE};
+}
+
+bool sim_air_classic_key(struct sim_reader *reader, struct sim_tag *tag, uint8_t block,
+                         enum nfcgw_key_slot slot, const uint8_t key[NFCGW_CLASSIC_KEY_SIZE])
+{
+    struct spot *spot = begin_command(reader->sim, tag);
+    const bool passed = spot != NULL && sim_tag_classic_key(tag, block, slot, key);
+
+    return spot != NULL && end_command(spot) && passed;
+}
+
+bool sim_air_ultralight_key(struct sim_reader *reader, struct sim_tag *tag,
+                            const uint8_t key[NFCGW_ULTRALIGHT_KEY_SIZE])
+{
+    struct spot *spot = begin_command(reader->sim, tag);
+    const bool passed = spot != NULL && sim_tag_ultralight_key(tag, key);
+
+    return spot != NULL && end_command(spot) && passed;
 }

@@ -57,5 +57,9 @@ bool sim_air_request(struct sim_reader *reader, struct sim_tag *tag, bool wake_h
 bool sim_air_select(struct sim_reader *reader, struct sim_tag *tag);
 void sim_air_command(struct sim_reader *reader, struct sim_tag *tag, const uint8_t *command,
                      size_t length, struct sim_answer *answer);
+bool sim_air_classic_key(struct sim_reader *reader, struct sim_tag *tag, uint8_t block,
+                         enum nfcgw_key_slot slot, const uint8_t key[NFCGW_CLASSIC_KEY_SIZE]);
+bool sim_air_ultralight_key(struct sim_reader *reader, struct sim_tag *tag,
+                            const uint8_t key[NFCGW_ULTRALIGHT_KEY_SIZE]);
 
 #endif

@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "sim/classic.h"
 #include "sim/ultralight.h"
 
 enum {
@@ -36,6 +37,8 @@ void sim_tag_new(struct sim_tag *tag, enum chip_type type, const struct nfcgw_ui
         set_identity(tag, 0x0004, 0x00);
         ultralight_manufacture(tag);
     }
+    if (tag->chip->family == NFCGW_FAMILY_CLASSIC)
+        classic_manufacture(tag);
 }
 
 uint8_t *sim_tag_page(struct sim_tag *tag, unsigned page)
@@ -92,6 +95,8 @@ static void run_command(struct sim_tag *tag, const uint8_t *command, size_t leng
         tag->state = SIM_TAG_HALTED;
     else if (tag->chip->family == NFCGW_FAMILY_ULTRALIGHT)
         ultralight_command(tag, command, length, answer);
+    else if (tag->chip->family == NFCGW_FAMILY_CLASSIC)
+        classic_command(tag, command, length, answer);
 }
 
 void sim_tag_command(struct sim_tag *tag, const uint8_t *command, size_t length,
@@ -102,4 +107,31 @@ void sim_tag_command(struct sim_tag *tag, const uint8_t *command, size_t length,
         run_command(tag, command, length, answer);
     if (answer->outcome == SIM_SILENCE || answer->outcome == SIM_NAK)
         sim_tag_deselect(tag);
+}
+
+static bool conclude_authentication(struct sim_tag *tag, bool passed)
+{
+    tag->authenticated = passed;
+    if (!passed)
+        sim_tag_deselect(tag);
+    return passed;
+}
+
+bool sim_tag_classic_key(struct sim_tag *tag, uint8_t block, enum nfcgw_key_slot slot,
+                         const uint8_t key[NFCGW_CLASSIC_KEY_SIZE])
+{
+    return conclude_authentication(tag, tag->state == SIM_TAG_ACTIVE &&
+                                            tag->chip->family == NFCGW_FAMILY_CLASSIC &&
+                                            classic_authenticate(tag, block, slot, key));
+}
+
+bool sim_tag_ultralight_key(struct sim_tag *tag, const uint8_t key[NFCGW_ULTRALIGHT_KEY_SIZE])
+{
+    const uint8_t *stored = sim_tag_page(tag, tag->chip->readable_pages);
+    bool passed = tag->state == SIM_TAG_ACTIVE && tag->chip->type == CHIP_ULTRALIGHT_C;
+
+    /* The chip stores each half of the key back to front. */
+    for (unsigned i = 0; i < NFCGW_ULTRALIGHT_KEY_SIZE; i++)
+        passed = passed && stored[i ^ 7] == key[i];
+    return conclude_authentication(tag, passed);
 }

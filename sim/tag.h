@@ -25,8 +25,10 @@ struct sim_tag {
     enum sim_tag_state state;
     bool woken_from_halt;
     bool authenticated;
-    bool config_locked; /* CFGLCK as it was at power-on */
-    uint8_t write_page; /* where a compatibility write awaits its data; 0 when none does */
+    bool config_locked;   /* CFGLCK as it was at power-on */
+    uint8_t write_page;   /* where a compatibility write awaits its data; 0 when none does */
+    uint8_t open_trailer; /* Classic: the sector that `authenticated` is about, and its key */
+    enum nfcgw_key_slot key_slot;
 
     /* For tests; no real chip keeps these. */
     unsigned passwords_seen, passwords_refused, writes_done;
@@ -72,5 +74,13 @@ bool sim_tag_select(struct sim_tag *tag);
  */
 void sim_tag_command(struct sim_tag *tag, const uint8_t *command, size_t length,
                      struct sim_answer *answer);
+/*
+ * The authentications that a reader runs by itself, as one step. A Classic card then takes READ and
+ * the two-part write of sim_tag_command. A wrong key deselects the tag.
+ */
+bool sim_tag_classic_key(struct sim_tag *tag, uint8_t block, enum nfcgw_key_slot slot,
+                         const uint8_t key[NFCGW_CLASSIC_KEY_SIZE]);
+/* `key` is in the cipher's order: the factory key is "IEMKAERB!NACUOYF". */
+bool sim_tag_ultralight_key(struct sim_tag *tag, const uint8_t key[NFCGW_ULTRALIGHT_KEY_SIZE]);
 
 #endif

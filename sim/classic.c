@@ -1,0 +1,145 @@
+#include "sim/classic.h"
+
+#include <string.h>
+
+#include "crc/crc.h"
+
+enum {
+    COMMAND_READ = 0x30,
+    COMMAND_WRITE = 0xA0,
+    NAK_NOT_ALLOWED = 0x4,
+
+    FIRST_LARGE_BLOCK = 128,
+    KEY_A_AT = 0,
+    ACCESS_AT = 6,
+    KEY_B_AT = 10,
+};
+
+/* Who may, for access conditions C1 C2 C3 = 000 to 111: key A, key B, both (*) or nobody (-). */
+static const char data_readers[] = "***B*B*-";
+static const char data_writers[] = "*--BB-B-";
+static const char key_writers[] = "AA-BB---";
+static const char access_writers[] = "-A-B-B--";
+static const char key_b_readers[] = "AAA-----";
+
+static uint8_t *block_bytes(struct sim_tag *tag, unsigned block)
+{
+    return tag->memory + block * NFCGW_BLOCK_SIZE;
+}
+
+static unsigned trailer_of(unsigned block)
+{
+    return block | (block < FIRST_LARGE_BLOCK ? 3 : 15);
+}
+
+/* Each access bit is stored twice, once inverted. A sector where they disagree is dead. */
+static bool sector_is_sound(const uint8_t *trailer)
+{
+    const uint8_t *access = trailer + ACCESS_AT;
+    const unsigned inverted = access[0] | (access[1] & 0x0FU) << 8;
+    const unsigned plain = (unsigned)access[1] >> 4 | (unsigned)access[2] << 4;
+
+    return (inverted ^ plain) == 0xFFF;
+}
+
+static bool permits(struct sim_tag *tag, const char *who, unsigned block)
+{
+    const uint8_t *access = block_bytes(tag, trailer_of(block)) + ACCESS_AT;
+    const unsigned group = block < FIRST_LARGE_BLOCK ? block % 4 : block % 16 / 5;
+    const unsigned condition = (access[1] >> (4 + group) & 1U) << 2 |
+                               (access[2] >> group & 1U) << 1 | (access[2] >> (4 + group) & 1U);
+
+    return who[condition] == '*' || who[condition] == (tag->key_slot == NFCGW_KEY_A ? 'A' : 'B');
+}
+
+/* A key B that can be read is data: it authenticates, but opens nothing. */
+static bool is_open(struct sim_tag *tag, unsigned block)
+{
+    const unsigned trailer = trailer_of(block);
+
+    return tag->authenticated && trailer == tag->open_trailer &&
+           sector_is_sound(block_bytes(tag, trailer)) &&
+           (tag->key_slot == NFCGW_KEY_A || !permits(tag, "BBB-----", trailer));
+}
+
+void classic_manufacture(struct sim_tag *tag)
+{
+    static const uint8_t transport[NFCGW_BLOCK_SIZE] = {0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF,
+                                                        0xFF, 0x07, 0x80, 0x69, 0xFF, 0xFF,
+                                                        0xFF, 0xFF, 0xFF, 0xFF};
+    uint8_t *next = mempcpy(tag->memory, tag->uid.bytes, tag->uid.length);
+
+    if (tag->uid.length == 4)
+        *next++ = checksum_xor(tag->uid.bytes, 4);
+    *next++ = tag->sak;
+    *next++ = (uint8_t)tag->atqa;
+    *next = (uint8_t)(tag->atqa >> 8);
+    for (unsigned block = 0; block < tag->chip->pages; block++)
+        if (block == trailer_of(block))
+            memcpy(block_bytes(tag, block), transport, sizeof(transport));
+}
+
+bool classic_authenticate(struct sim_tag *tag, uint8_t block, enum nfcgw_key_slot slot,
+                          const uint8_t key[NFCGW_CLASSIC_KEY_SIZE])
+{
+    const uint8_t *trailer = block_bytes(tag, trailer_of(block));
+
+    tag->open_trailer = (uint8_t)trailer_of(block);
+    tag->key_slot = slot;
+    tag->authenticated =
+        block < tag->chip->pages && memcmp(trailer + (slot == NFCGW_KEY_A ? KEY_A_AT : KEY_B_AT),
+                                           key, NFCGW_CLASSIC_KEY_SIZE) == 0;
+    return tag->authenticated;
+}
+
+static bool read_block(struct sim_tag *tag, unsigned block, uint8_t *bytes)
+{
+    memcpy(bytes, block_bytes(tag, block), NFCGW_BLOCK_SIZE);
+    if (block != trailer_of(block))
+        return permits(tag, data_readers, block);
+    memset(bytes + KEY_A_AT, 0, NFCGW_CLASSIC_KEY_SIZE);
+    if (!permits(tag, key_b_readers, block))
+        memset(bytes + KEY_B_AT, 0, NFCGW_CLASSIC_KEY_SIZE);
+    return true;
+}
+
+static bool may_write(struct sim_tag *tag, unsigned block)
+{
+    if (block == trailer_of(block))
+        return permits(tag, key_writers, block) || permits(tag, access_writers, block);
+    return block != 0 && permits(tag, data_writers, block);
+}
+
+/* Of a trailer, the parts that the key may not change stay as they are. */
+static void write_block(struct sim_tag *tag, unsigned block, const uint8_t *bytes)
+{
+    const bool data = block != trailer_of(block);
+    const bool keys = data || permits(tag, key_writers, block);
+    const bool access = data || permits(tag, access_writers, block);
+
+    for (unsigned i = 0; i < NFCGW_BLOCK_SIZE; i++)
+        if (i >= ACCESS_AT && i < KEY_B_AT ? access : keys)
+            block_bytes(tag, block)[i] = bytes[i];
+    tag->writes_done++;
+}
+
+void classic_command(struct sim_tag *tag, const uint8_t *command, size_t length,
+                     struct sim_answer *answer)
+{
+    const uint8_t awaited = tag->write_page;
+
+    tag->write_page = 0;
+    *answer = (struct sim_answer){.outcome = SIM_NAK, .nak_code = NAK_NOT_ALLOWED};
+    if (awaited != 0 && length == NFCGW_BLOCK_SIZE) {
+        write_block(tag, awaited, command);
+        answer->outcome = SIM_ACK;
+    } else if (awaited != 0 || length != 2 || !is_open(tag, command[1])) {
+        return;
+    } else if (command[0] == COMMAND_READ && read_block(tag, command[1], answer->bytes)) {
+        answer->outcome = SIM_DATA;
+        answer->length = NFCGW_BLOCK_SIZE;
+    } else if (command[0] == COMMAND_WRITE && may_write(tag, command[1])) {
+        tag->write_page = command[1];
+        answer->outcome = SIM_ACK;
+    }
+}
