@@ -9,6 +9,8 @@
     X(read)                                                                                        \
     X(write)                                                                                       \
     X(password)                                                                                    \
+    X(light)                                                                                       \
+    X(beep)                                                                                        \
     X(sim)
 
 #define DECLARE(name) extern const struct cli_command name##_command;
