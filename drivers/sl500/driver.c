@@ -9,7 +9,6 @@
 enum {
     CP210X_VENDOR = 0x10C4,
     CP210X_PRODUCT = 0xEA60,
-    READ_SIZE = 4 * NFCGW_PAGE_SIZE,
 };
 
 static void find_ports(struct nfcgw_candidates *candidates)
@@ -73,15 +72,9 @@ static enum nfcgw_status read_pages(struct nfcgw_device *device, const struct nf
                                     const struct nfcgw_tag *tag, uint8_t first, uint8_t count,
                                     struct nfcgw_answer *answer)
 {
-    struct sl500 *reader = sl500_of(device);
-    struct sl500_reply reply;
-
-    (void)count; /* a read always gives four pages */
-    TRY(sl500_ask_tag(reader, call, tag, &(struct sl500_command){SL500_READ, &first, 1}, &reply));
-    TRY(sl500_check_reply(reader, call, &reply, READ_SIZE));
-    answer->length = READ_SIZE;
-    memcpy(answer->bytes, reply.data, READ_SIZE);
-    return NFCGW_OK;
+    (void)count; /* the command that reads a Classic block always gives four pages */
+    answer->length = NFCGW_BLOCK_SIZE;
+    return sl500_read_block(device, call, tag, first, answer->bytes);
 }
 
 static enum nfcgw_status write_page(struct nfcgw_device *device, const struct nfcgw_call *call,
@@ -111,4 +104,9 @@ const struct nfcgw_driver sl500_driver = {
     .select = select_tag,
     .authenticate = sl500_authenticate,
     .exchange = sl500_exchange,
+    .classic_key = sl500_classic_key,
+    .read_block = sl500_read_block,
+    .write_block = sl500_write_block,
+    .light = sl500_light,
+    .beep = sl500_beep,
 };

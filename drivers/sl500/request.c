@@ -19,6 +19,7 @@ enum {
 
     BITS_PER_BYTE = 10,
     USUAL_REPLY_BYTES = 26,
+    REPLY_HEAD_BYTES = 9, /* through the status */
     LOST_PINGS_MAX = 3,
     INSIST_TRIES = 4,
 };
@@ -40,8 +41,12 @@ static void log_command(const struct sl500 *reader, const struct nfcgw_call *cal
 {
     const char *name = sl500_opcode_name(command->opcode);
 
-    if (command->length > 0 &&
-        (command->opcode == SL500_READ || command->opcode == SL500_ULTRALIGHT_WRITE))
+    if (command->opcode == SL500_CLASSIC_KEY)
+        nfcgw_device_log(&reader->device, call, NFCGW_TO_READER, wire->bytes, wire->length,
+                         "%s 0x%02X with key %c", name, command->data[1],
+                         command->data[0] == SL500_KEY_A ? 'A' : 'B');
+    else if (command->opcode == SL500_READ || command->opcode == SL500_ULTRALIGHT_WRITE ||
+             command->opcode == SL500_CLASSIC_WRITE)
         nfcgw_device_log(&reader->device, call, NFCGW_TO_READER, wire->bytes, wire->length,
                          "%s 0x%02X", name, command->data[0]);
     else if (command->opcode == SL500_GET_MODEL)
@@ -52,13 +57,23 @@ static void log_command(const struct sl500 *reader, const struct nfcgw_call *cal
                          name);
 }
 
+/* How much of the frame that came may be shown. */
+static size_t shown_length(const struct sl500 *reader)
+{
+    const size_t length = reader->decoder.wire.length;
+
+    return reader->reply_holds_keys ? MIN(length, REPLY_HEAD_BYTES) : length;
+}
+
 static void log_reply(const struct sl500 *reader, const struct nfcgw_call *call,
                       const struct sl500_reply *reply, bool late)
 {
     const struct sl500_wire *wire = &reader->decoder.wire;
 
-    nfcgw_device_log(&reader->device, call, NFCGW_FROM_READER, wire->bytes, wire->length,
-                     "%s: %s%s", sl500_opcode_name(reply->opcode), sl500_status_name(reply->status),
+    nfcgw_device_log(&reader->device, call, NFCGW_FROM_READER, wire->bytes, shown_length(reader),
+                     "%s: %s%s%s", sl500_opcode_name(reply->opcode),
+                     sl500_status_name(reply->status),
+                     shown_length(reader) < wire->length ? " (data left out)" : "",
                      late ? " (late, dropped)" : "");
 }
 
@@ -67,7 +82,7 @@ static void note_damage(const struct sl500 *reader, const struct nfcgw_call *cal
 {
     const struct sl500_wire *wire = &reader->decoder.wire;
 
-    nfcgw_device_log(&reader->device, call, NFCGW_FROM_READER, wire->bytes, wire->length,
+    nfcgw_device_log(&reader->device, call, NFCGW_FROM_READER, wire->bytes, shown_length(reader),
                      "damaged frame");
     awaited->damage = true;
 }
@@ -199,6 +214,21 @@ static enum nfcgw_status flush_backlog(struct sl500 *reader, const struct nfcgw_
     return NFCGW_OK;
 }
 
+static uint32_t reply_milliseconds(const struct sl500_command *command)
+{
+    if (command->opcode == SL500_BEEP)
+        return REPLY_MS + (uint32_t)command->data[0] * SL500_BEEP_UNIT_MS;
+    return command->opcode == SL500_SET_BAUD ? SET_BAUD_MS : REPLY_MS;
+}
+
+static bool reads_keys(const struct sl500 *reader, const struct sl500_command *command)
+{
+    const struct nfcgw_tag *tag = sl500_present_tag(reader);
+
+    return command->opcode == SL500_READ && tag != NULL && tag->family == NFCGW_FAMILY_CLASSIC &&
+           sl500_is_trailer(command->data[0]);
+}
+
 enum nfcgw_status sl500_request(struct sl500 *reader, const struct nfcgw_call *call,
                                 const struct sl500_command *command, struct sl500_reply *reply)
 {
@@ -207,8 +237,8 @@ enum nfcgw_status sl500_request(struct sl500 *reader, const struct nfcgw_call *c
                     SL500_DATA_MAX);
     TRY(flush_backlog(reader, call));
     reader->backlog.request = true;
-    TRY(converse(reader, call, command, command->opcode == SL500_SET_BAUD ? SET_BAUD_MS : REPLY_MS,
-                 reply));
+    reader->reply_holds_keys = reads_keys(reader, command);
+    TRY(converse(reader, call, command, reply_milliseconds(command), reply));
     reader->backlog = (struct sl500_backlog){0};
     return NFCGW_OK;
 }
@@ -254,4 +284,21 @@ enum nfcgw_status sl500_check_reply(const struct sl500 *reader, const struct nfc
                     "the SL500 on %s answered \"%s\" with %zu bytes instead of %zu",
                     reader->device.path, sl500_opcode_name(reply->opcode), reply->length, length);
     return NFCGW_OK;
+}
+
+enum nfcgw_status sl500_check_obeyed(const struct sl500 *reader, const struct nfcgw_call *call,
+                                     const struct sl500_reply *reply)
+{
+    const enum nfcgw_status status = sl500_check_status(reader, call, reply);
+
+    return status == NFCGW_ERR_REFUSED ? NFCGW_ERR_FAILED : status;
+}
+
+enum nfcgw_status sl500_order(struct sl500 *reader, const struct nfcgw_call *call,
+                              const struct sl500_command *command)
+{
+    struct sl500_reply reply;
+
+    TRY(sl500_insist(reader, call, command, &reply));
+    return sl500_check_obeyed(reader, call, &reply);
 }

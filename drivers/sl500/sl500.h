@@ -29,6 +29,7 @@ struct sl500 {
     uint16_t id; /* that requests are sent to */
     struct sl500_decoder decoder;
     struct sl500_backlog backlog;
+    bool reply_holds_keys; /* that to the last request */
 
     uint32_t baud;       /* of our end of the line */
     uint32_t found_baud; /* what `close` puts back; 0 when we have not changed the reader's */
@@ -72,6 +73,12 @@ enum nfcgw_status sl500_check_status(const struct sl500 *reader, const struct nf
 /* As sl500_check_status, and a good reply must hold `length` bytes. */
 enum nfcgw_status sl500_check_reply(const struct sl500 *reader, const struct nfcgw_call *call,
                                     const struct sl500_reply *reply, size_t length);
+/* As sl500_check_status, for a command that involves no tag. */
+enum nfcgw_status sl500_check_obeyed(const struct sl500 *reader, const struct nfcgw_call *call,
+                                     const struct sl500_reply *reply);
+/* Has the reader obey a command that involves no tag and is safe to repeat. */
+enum nfcgw_status sl500_order(struct sl500 *reader, const struct nfcgw_call *call,
+                              const struct sl500_command *command);
 
 /* baud.c */
 
@@ -104,5 +111,27 @@ enum nfcgw_status sl500_exchange(struct nfcgw_device *device, const struct nfcgw
 enum nfcgw_status sl500_authenticate(struct nfcgw_device *device, const struct nfcgw_call *call,
                                      const struct nfcgw_tag *tag,
                                      const uint8_t password[NFCGW_PASSWORD_SIZE]);
+
+/* classic.c: likewise */
+
+enum nfcgw_status sl500_classic_key(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                    const struct nfcgw_tag *tag, uint8_t block,
+                                    enum nfcgw_key_slot slot,
+                                    const uint8_t key[NFCGW_CLASSIC_KEY_SIZE]);
+enum nfcgw_status sl500_read_block(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                   const struct nfcgw_tag *tag, uint8_t block,
+                                   uint8_t bytes[NFCGW_BLOCK_SIZE]);
+enum nfcgw_status sl500_write_block(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                    const struct nfcgw_tag *tag, uint8_t block,
+                                    const uint8_t bytes[NFCGW_BLOCK_SIZE]);
+/* Whether a Classic block holds the keys of its sector. */
+bool sl500_is_trailer(uint8_t block);
+
+/* feedback.c: likewise */
+
+enum nfcgw_status sl500_light(struct nfcgw_device *device, const struct nfcgw_call *call,
+                              enum nfcgw_pad pad, struct nfcgw_color color);
+enum nfcgw_status sl500_beep(struct nfcgw_device *device, const struct nfcgw_call *call,
+                             uint32_t milliseconds, uint32_t hertz);
 
 #endif

@@ -1,4 +1,4 @@
-/* What each command does. Statuses other than 00 and 14 are those of the SL060's manual. */
+/* What each command does. Statuses other than 00, 14 and 16 are those of the SL060's manual. */
 #include "sim/sl500/firmware.h"
 
 #include <string.h>
@@ -17,6 +17,9 @@ enum {
 
     REQA = 0x26,
     WUPA = 0x52,
+    AUTHENTICATE_A = 0x60,
+    AUTHENTICATE_B = 0x61,
+    CLASSIC_WRITE = 0xA0,
     CASCADE_TAG = 0x88,
     CASCADE_SAK = 0x04,
     LEVEL_SIZE = 4, /* the UID bytes of one cascade level */
@@ -154,6 +157,42 @@ static uint8_t select_ultralight(struct firmware *firmware, struct firmware_job 
     return give(job, tag->uid.bytes, DOUBLE_UID_SIZE);
 }
 
+static uint8_t classic_key(struct firmware *firmware, struct firmware_job *job)
+{
+    struct sim_tag *tag = tag_in_reach(firmware);
+    const uint8_t code = job->arguments[0];
+    const enum nfcgw_key_slot slot = code == AUTHENTICATE_A ? NFCGW_KEY_A : NFCGW_KEY_B;
+
+    if (code != AUTHENTICATE_A && code != AUTHENTICATE_B)
+        return BAD_PARAMETER;
+    if (tag == NULL ||
+        !sim_air_classic_key(&firmware->reader, tag, job->arguments[1], slot, job->arguments + 2))
+        return KEY_REFUSED;
+    return DONE;
+}
+
+static bool acknowledged(struct firmware *firmware, const uint8_t *frame, size_t length)
+{
+    struct sim_tag *tag = tag_in_reach(firmware);
+    struct sim_answer answer;
+
+    if (tag == NULL)
+        return false;
+    sim_air_command(&firmware->reader, tag, frame, length, &answer);
+    return answer.outcome == SIM_ACK;
+}
+
+/* Over the air, the block's number and its data are two frames. */
+static uint8_t classic_write(struct firmware *firmware, struct firmware_job *job)
+{
+    const uint8_t announcement[] = {CLASSIC_WRITE, job->arguments[0]};
+
+    if (!acknowledged(firmware, announcement, sizeof(announcement)) ||
+        !acknowledged(firmware, job->arguments + 1, NFCGW_BLOCK_SIZE))
+        return WRITE_FAILED;
+    return DONE;
+}
+
 /* A command runs in the reader, or else goes to the tag as `prefix` and the arguments. */
 static const struct command {
     uint16_t opcode;
@@ -175,6 +214,8 @@ static const struct command {
     {0x0202, GROUP_COMMON, 0, 1, .run = anticollision},
     {0x0302, GROUP_COMMON, 4, 4, .run = select_card},
     {0x1202, GROUP_COMMON, 0, 0, .run = select_ultralight},
+    {0x0702, GROUP_COMMON, 8, 8, .run = classic_key},
+    {0x0902, GROUP_COMMON, 17, 17, .run = classic_write},
     {0x0402, GROUP_COMMON, 0, 0, NULL, {0x50, 0x00}, 2, DONE}, /* HLTA, which has no answer */
     {0x0802, GROUP_COMMON, 1, 1, NULL, {0x30}, 1, READ_FAILED},
     {0x1302, GROUP_COMMON, 5, 5, NULL, {0xA2}, 1, WRITE_FAILED},
@@ -213,11 +254,16 @@ static const struct command *find_command(const struct firmware *firmware, uint1
     return NULL;
 }
 
+static bool asks_the_tag(const struct command *command)
+{
+    return command->run == NULL || command->run == classic_key || command->run == classic_write;
+}
+
 bool sl500_firmware_run(struct firmware *firmware, struct firmware_job *job)
 {
     const struct command *command = find_command(firmware, job->opcode);
 
-    sim_count_frame(&firmware->reader, command != NULL && command->run == NULL);
+    sim_count_frame(&firmware->reader, command != NULL && asks_the_tag(command));
     if (command == NULL) {
         job->status = UNKNOWN_COMMAND;
         return !firmware->build->ignores_unknown;

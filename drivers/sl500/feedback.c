@@ -1,0 +1,63 @@
+/* The red and green light, and the buzzer. */
+#include "base/bytes.h"
+#include "base/clock.h"
+#include "base/error.h"
+#include "core/options.h"
+#include "drivers/sl500/sl500.h"
+
+/* Each half shines unless the other is over twice as strong, so only black is dark. */
+static uint8_t nearest_light(struct nfcgw_color color)
+{
+    if (color.red == 0 && color.green == 0 && color.blue == 0)
+        return 0;
+    if (color.red > 2 * color.green)
+        return SL500_LIGHT_RED;
+    if (color.green > 2 * color.red)
+        return SL500_LIGHT_GREEN;
+    return SL500_LIGHT_RED | SL500_LIGHT_GREEN;
+}
+
+enum nfcgw_status sl500_light(struct nfcgw_device *device, const struct nfcgw_call *call,
+                              enum nfcgw_pad pad, struct nfcgw_color color)
+{
+    const uint8_t light = nearest_light(color);
+
+    if (pad != NFCGW_PAD_NONE)
+        return FAIL(call->error, NFCGW_ERR_USAGE,
+                    "an SL500 has one light and no pads: leave out --pad");
+    return sl500_order(sl500_of(device), call, &(struct sl500_command){SL500_LIGHT, &light, 1});
+}
+
+/* Firmware may reply at the start of the sound or at its end, and may be deaf in between. */
+static enum nfcgw_status sound(struct sl500 *reader, const struct nfcgw_call *call, uint8_t units)
+{
+    const nfcgw_time end = nfcgw_call_within(call, (uint32_t)units * SL500_BEEP_UNIT_MS);
+    struct sl500_reply reply;
+
+    TRY(sl500_request(reader, call, &(struct sl500_command){SL500_BEEP, &units, 1}, &reply));
+    TRY(sl500_check_obeyed(reader, call, &reply));
+    sleep_until(end);
+    return NFCGW_OK;
+}
+
+enum nfcgw_status sl500_beep(struct nfcgw_device *device, const struct nfcgw_call *call,
+                             uint32_t milliseconds, uint32_t hertz)
+{
+    if (hertz != 0)
+        return FAIL(call->error, NFCGW_ERR_UNSUPPORTED,
+                    "an SL500 has only one tone: leave out --hz");
+    if (nfcgw_now() + MILLISECONDS(milliseconds) > call->deadline)
+        return FAIL(call->error, NFCGW_ERR_USAGE,
+                    "a beep of %u ms outlasts the time that the reader is given: shorten it",
+                    (unsigned)milliseconds);
+
+    uint32_t units = MAX((milliseconds + SL500_BEEP_UNIT_MS / 2) / SL500_BEEP_UNIT_MS, 1);
+    while (units > 0) {
+        const uint8_t piece = (uint8_t)MIN(units, UINT8_MAX);
+
+        TRY(options_check_cancel(device->options, call->error));
+        TRY(sound(sl500_of(device), call, piece));
+        units -= piece;
+    }
+    return NFCGW_OK;
+}
