@@ -135,6 +135,7 @@ void cvend_card_on_event(struct cvend_card *card, enum ipp_event event, const st
 void cvend_card_releasing(struct cvend_card *card)
 {
     card->wants_set_up = false;
+    card->keyed = false;
     if (card->state == CARD_FOREIGN)
         card->due = MIN(card->due, from_now(EXPIRY_MS));
     else if (card->state != CARD_NONE)
@@ -161,6 +162,12 @@ void cvend_card_answered(struct cvend_card *card, enum nfcgw_status outcome)
 
     card->excused_until = may_hide_refusal ? from_now(ECHO_MS) : 0;
     if (outcome == NFCGW_ERR_REFUSED)
+        doubt(card);
+}
+
+void cvend_card_forget_key(struct cvend_card *card)
+{
+    if (card->keyed && card->state == CARD_HELD)
         doubt(card);
 }
 

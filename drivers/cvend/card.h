@@ -30,6 +30,7 @@ struct cvend_card {
     unsigned misses;          /* searches that failed since the doubt began */
     bool reported_out;        /* since the doubt began */
     bool wants_set_up;
+    bool keyed; /* it may have taken a key since it was last released */
 };
 
 void cvend_card_on_event(struct cvend_card *card, enum ipp_event event,
@@ -41,6 +42,8 @@ void cvend_card_released(struct cvend_card *card);
 /* Around each Ultralight request. */
 void cvend_card_asking(struct cvend_card *card);
 void cvend_card_answered(struct cvend_card *card, enum nfcgw_status outcome);
+/* Only a release ends an authentication, so this asks for one if a key was sent. */
+void cvend_card_forget_key(struct cvend_card *card);
 /* The outcome of reading the UID pages, to find a card that was not announced. */
 void cvend_card_found(struct cvend_card *card, const struct nfcgw_tag *tag);
 void cvend_card_missed(struct cvend_card *card);

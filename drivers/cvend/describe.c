@@ -87,6 +87,16 @@ const char *ipp_type_name(uint8_t type)
     return type_names[type];
 }
 
+bool ipp_holds_key(const struct ipp_message *message)
+{
+    if (message->length <= 1)
+        return false;
+    if (message->type == IPP_ULTRALIGHT)
+        return message->body[0] == IPP_ULTRALIGHT_KEY ||
+               message->body[0] == IPP_ULTRALIGHT_KEY_BOTH;
+    return message->type == IPP_SECURITY && message->body[0] == IPP_SECURITY_IMPORT_KEY;
+}
+
 NFCGW_PRINTF(2, 3) static void add(struct ipp_description *out, const char *format, ...)
 {
     const size_t used = strlen(out->text);

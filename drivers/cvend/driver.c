@@ -9,6 +9,11 @@ enum {
     BAUD = 115200,
     ANNOUNCE_MS = 250, /* how long `open` lets the reader announce a card before asking for one */
     SETTLE_MS = 250,
+    USUAL_HERTZ = 1536,
+
+    /* The only two that show on a PM3. */
+    LED_FIRST = 0x40,
+    LED_SECOND = 0x80,
 };
 
 static enum nfcgw_status cvend_connect(struct nfcgw_link **link, const char *path,
@@ -119,6 +124,7 @@ static enum nfcgw_status cvend_select(struct nfcgw_device *device, const struct 
 {
     struct cvend *cvend = cvend_of(device);
 
+    cvend_card_forget_key(&cvend->card);
     TRY(settle_card(cvend, call));
     if (cvend->card.state == CARD_NONE)
         return fail_lost(call, tag);
@@ -162,6 +168,44 @@ static enum nfcgw_status cvend_write_page(struct nfcgw_device *device,
     return check_same_card(cvend, call, tag);
 }
 
+static enum nfcgw_status cvend_key(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                   const struct nfcgw_tag *tag,
+                                   const uint8_t key[NFCGW_ULTRALIGHT_KEY_SIZE])
+{
+    struct cvend *cvend = cvend_of(device);
+
+    TRY(settle_card(cvend, call));
+    TRY(check_same_card(cvend, call, tag));
+    TRY(cvend_ultralight_authenticate(cvend, call, NULL, key));
+    return check_same_card(cvend, call, tag);
+}
+
+/* The strongest of red, green and blue decides, and any that is at least half as strong joins. */
+static enum nfcgw_status cvend_light(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                     enum nfcgw_pad pad, struct nfcgw_color color)
+{
+    const unsigned cool = MAX(color.green, color.blue);
+    uint8_t body[sizeof(uint32_t)];
+
+    (void)pad;
+    store_be32(body,
+               (2 * cool > color.red ? LED_FIRST : 0U) | (2U * color.red > cool ? LED_SECOND : 0U));
+    return cvend_send(cvend_of(device), call, IPP_LEDS, body, sizeof(body));
+}
+
+static enum nfcgw_status cvend_beep(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                    uint32_t milliseconds, uint32_t hertz)
+{
+    uint8_t body[2 * sizeof(uint16_t)];
+
+    if (milliseconds > UINT16_MAX || hertz > UINT16_MAX)
+        return FAIL(call->error, NFCGW_ERR_USAGE, "a cVEND beeps for at most %d ms, at up to %d Hz",
+                    UINT16_MAX, UINT16_MAX);
+    store_be16(body, (uint16_t)(hertz != 0 ? hertz : USUAL_HERTZ));
+    store_be16(body + sizeof(uint16_t), (uint16_t)milliseconds);
+    return cvend_send(cvend_of(device), call, IPP_BUZZER, body, sizeof(body));
+}
+
 const struct nfcgw_driver cvend_driver = {
     .abi = NFCGW_DRIVER_ABI,
     .name = "cvend",
@@ -176,4 +220,7 @@ const struct nfcgw_driver cvend_driver = {
     .read_pages = cvend_read_pages,
     .write_page = cvend_write_page,
     .select = cvend_select,
+    .ultralight_key = cvend_key,
+    .light = cvend_light,
+    .beep = cvend_beep,
 };

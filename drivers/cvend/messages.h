@@ -7,6 +7,7 @@
 
 enum {
     IPP_FUNCTION_ULTRALIGHT = 0x0A,
+    IPP_SECURITY_IMPORT_KEY = 5,
     IPP_ULTRALIGHT_UID_SIZE = 7,
     IPP_ULTRALIGHT_DATA_AT = 2, /* in a reply or event, after the code and the status */
 };
@@ -42,6 +43,9 @@ enum ipp_event {
 
 /* Fills `card` when the event names one. A body that is too short makes no event. */
 enum ipp_event ipp_event_of(const struct ipp_message *message, struct nfcgw_tag *card);
+
+/* Whether a request holds a key in the clear, or may. */
+bool ipp_holds_key(const struct ipp_message *message);
 
 /* NULL for a type that nobody has seen. */
 const char *ipp_type_name(uint8_t type);

@@ -27,9 +27,12 @@ enum nfcgw_status cvend_send(struct cvend *cvend, const struct nfcgw_call *call,
     const struct ipp_message message = {
         .seq = cvend->seq, .type = type, .body = body, .length = length};
     const size_t size = ipp_encode(frame, &message);
-    nfcgw_device_log(&cvend->device, call, NFCGW_TO_READER, frame, size, "%s",
+    struct nfcgw_call sending = *call;
+
+    sending.secret = call->secret || ipp_holds_key(&message);
+    nfcgw_device_log(&cvend->device, &sending, NFCGW_TO_READER, frame, size, "%s",
                      ipp_describe(&message).text);
-    return link->ops->send(link, call, frame, size);
+    return link->ops->send(link, &sending, frame, size);
 }
 
 static bool is_awaited(const struct cvend_pending *pending, const struct ipp_message *message)

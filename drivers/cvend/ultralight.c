@@ -39,6 +39,28 @@ enum nfcgw_status cvend_ultralight_command(struct cvend *cvend, const struct nfc
     return status;
 }
 
+enum nfcgw_status cvend_ultralight_authenticate(struct cvend *cvend, const struct nfcgw_call *call,
+                                                const uint16_t *index, const uint8_t *key)
+{
+    uint8_t command[1 + sizeof(*index) + NFCGW_ULTRALIGHT_KEY_SIZE] = {IPP_ULTRALIGHT_KEY};
+    size_t length = 1;
+
+    if (index != NULL) {
+        command[0] = key != NULL ? IPP_ULTRALIGHT_KEY_BOTH : IPP_ULTRALIGHT_KEY_INDEX;
+        store_be16(command + length, *index);
+        length += sizeof(*index);
+    }
+    if (key != NULL) {
+        memcpy(command + length, key, NFCGW_ULTRALIGHT_KEY_SIZE);
+        length += NFCGW_ULTRALIGHT_KEY_SIZE;
+    }
+    cvend->card.keyed = true;
+
+    const enum nfcgw_status status = cvend_ultralight_command(cvend, call, command, length);
+    explicit_bzero(command, sizeof(command));
+    return status;
+}
+
 static bool learn_unit(struct cvend *cvend, size_t count, size_t length)
 {
     if (length == count)

@@ -15,6 +15,10 @@ enum nfcgw_status cvend_ultralight_command(struct cvend *cvend, const struct nfc
 enum nfcgw_status cvend_ultralight_read(struct cvend *cvend, const struct nfcgw_call *call,
                                         uint8_t first, uint8_t count, struct nfcgw_answer *answer);
 
+/* With a key, with the index of one that the reader stores, or with both. Either may be NULL. */
+enum nfcgw_status cvend_ultralight_authenticate(struct cvend *cvend, const struct nfcgw_call *call,
+                                                const uint16_t *index, const uint8_t *key);
+
 /* These two learn the count's unit on the way, and repeat a read whose reply was lost. */
 
 /* Reads the UID pages of a card that was not announced. Finding none is success too. */

@@ -16,7 +16,10 @@ enum {
 
     COMMAND_READ = 0x02,
     COMMAND_WRITE = 0x03,
-    COMMAND_LAST = 0x07,
+    COMMAND_KEY = 0x04,
+    COMMAND_KEY_INDEX = 0x05,
+    COMMAND_KEY_BOTH = 0x06,
+    COMMAND_ABORT = 0x07,
     TAG_READ = 0x30,
     TAG_WRITE = 0xA2,
     TAG_READ_SIZE = 16,
@@ -120,23 +123,57 @@ static enum outcome write_tag(struct firmware *firmware, const uint8_t *body)
     return ask_tag(firmware, command, sizeof(command), SIM_ACK, &answer) ? DONE : FAILED;
 }
 
+/* The key ends the request. What an index beside it does is unknown. */
+static enum outcome present_key(struct firmware *firmware, const struct cvend_wire_request *request)
+{
+    const uint8_t *key = request->body + request->length - NFCGW_ULTRALIGHT_KEY_SIZE;
+
+    if (sim_air_ultralight_key(&firmware->reader, firmware->tag, key))
+        return DONE;
+    firmware_card_refused(firmware);
+    return FAILED;
+}
+
+static enum outcome run_ultralight(struct firmware *firmware,
+                                   const struct cvend_wire_request *request, uint8_t *data,
+                                   size_t *length)
+{
+    static const size_t sizes[] = {
+        [COMMAND_READ] = 3,      [COMMAND_WRITE] = 6,     [COMMAND_KEY] = 17,
+        [COMMAND_KEY_INDEX] = 3, [COMMAND_KEY_BOTH] = 19, [COMMAND_ABORT] = 1,
+    };
+
+    if (!firmware->holding || firmware->tag->chip->family != NFCGW_FAMILY_ULTRALIGHT)
+        return FAILED;
+    if (request->length != sizes[request->body[0]])
+        return BAD_PARAMETERS;
+    switch (request->body[0]) {
+    case COMMAND_READ:
+        return read_tag(firmware, request->body, data, length);
+    case COMMAND_WRITE:
+        return write_tag(firmware, request->body);
+    case COMMAND_KEY_INDEX:
+        return FAILED; /* no key is stored */
+    case COMMAND_ABORT:
+        firmware_release(firmware);
+        return DONE;
+    default:
+        return present_key(firmware, request);
+    }
+}
+
 static void on_ultralight(struct firmware *firmware, const struct cvend_wire_request *request)
 {
     static const uint8_t complaint[] = "\x03Unknown subcommand";
     const uint8_t code = request->length > 0 ? request->body[0] : 0;
-    uint8_t body[2 + READ_SIZE_MAX] = {code, BAD_PARAMETERS};
+    uint8_t body[2 + READ_SIZE_MAX] = {code};
     size_t length = 0;
 
-    if (code < COMMAND_READ || code > COMMAND_LAST) {
+    if (code < COMMAND_READ || code > COMMAND_ABORT) {
         firmware_tell(firmware, LOG, complaint, sizeof(complaint));
         return;
     }
-    if (!firmware->holding || firmware->tag->chip->family != NFCGW_FAMILY_ULTRALIGHT)
-        body[1] = FAILED;
-    else if (code == COMMAND_READ && request->length == 3)
-        body[1] = (uint8_t)read_tag(firmware, request->body, body + 2, &length);
-    else if (code == COMMAND_WRITE && request->length == 2 + NFCGW_PAGE_SIZE)
-        body[1] = (uint8_t)write_tag(firmware, request->body);
+    body[1] = (uint8_t)run_ultralight(firmware, request, body + 2, &length);
     reply(firmware, request, body, 2 + length);
 }
 

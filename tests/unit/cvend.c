@@ -110,6 +110,13 @@ static enum nfcgw_status select_tag(struct bench *bench)
     return bench->reader->driver->select(bench->reader->device, &call, &bench->tag, &bench->found);
 }
 
+static enum nfcgw_status present_key(struct bench *bench, const uint8_t *key)
+{
+    const struct nfcgw_call call = reader_call(&bench->error);
+
+    return bench->reader->driver->ultralight_key(bench->reader->device, &call, &bench->tag, key);
+}
+
 static void check_answer(const struct bench *bench, uint8_t first, size_t given)
 {
     CHECK_EQ(bench->answer.length, given * NFCGW_PAGE_SIZE);
@@ -176,6 +183,30 @@ Test(cvend, writes_a_page)
         bench.reader->driver->write_page(bench.reader->device, &call, &bench.tag, 0, bytes),
         NFCGW_ERR_REFUSED, bench.error);
     stop(&bench);
+}
+
+Test(cvend, a_key_opens_an_ultralight_c_until_the_next_select)
+{
+    static const uint8_t wrong[NFCGW_ULTRALIGHT_KEY_SIZE] = {0};
+
+    for (size_t i = 0; i < COUNT_OF(profiles); i++) {
+        struct bench bench;
+
+        start(&bench, profiles[i]);
+        sim_tag_new(&bench.chip, CHIP_ULTRALIGHT_C, &bench.tag.uid);
+        sim_tag_page(&bench.chip, ULTRALIGHT_C_AUTH0_PAGE)[0] = 8;
+        sim_place(bench.sim, &bench.chip, NFCGW_PAD_NONE);
+        CHECK_OK(try_open(&bench), bench.error);
+        expect_change(&bench, true, UID);
+
+        CHECK_STATUS(present_key(&bench, wrong), NFCGW_ERR_REFUSED, bench.error);
+        CHECK_OK(present_key(&bench, (const uint8_t *)"IEMKAERB!NACUOYF"), bench.error);
+        expect_pages(&bench, 8, 4, 4);
+        CHECK_OK(select_tag(&bench), bench.error);
+        CHECK_STATUS(read_pages(&bench, 8, 4), NFCGW_ERR_REFUSED, bench.error);
+        CHECK_EQ(bench.reader->field.change_count, 0);
+        stop(&bench);
+    }
 }
 
 Test(cvend, select_sends_nothing_without_a_refusal)
