@@ -66,6 +66,7 @@ struct cli {
     struct config config; /* empty for a command that does not take --config */
     struct simulation *simulation;
     struct config_reader choice;
+    struct nfcgw_keys *keys;
     struct nfcgw_reader *reader;
 
     struct nfcgw_error *error;

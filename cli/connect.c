@@ -28,6 +28,29 @@ static enum nfcgw_status set_password(const struct cli *cli, struct nfcgw_option
     return NFCGW_OK;
 }
 
+static enum nfcgw_status set_keys(struct cli *cli, struct nfcgw_options *options)
+{
+    const struct given_option *given = NULL;
+
+    cli->keys = nfcgw_keys_new();
+    if (cli->keys == NULL)
+        return FAIL_MEMORY(cli->error);
+    for (size_t i = 0; (given = option_nth(cli, &option_key, i)) != NULL; i++) {
+        uint8_t key[NFCGW_ULTRALIGHT_KEY_SIZE];
+        size_t length = 0;
+
+        if (!hex_decode(given->value, key, sizeof(key), &length) ||
+            (length != NFCGW_CLASSIC_KEY_SIZE && length != NFCGW_ULTRALIGHT_KEY_SIZE))
+            return FAIL(cli->error, NFCGW_ERR_USAGE,
+                        "--key takes 12 hex digits for a Classic card, or 32 for an Ultralight C");
+        TRY(nfcgw_keys_add(cli->keys, key, length, cli->error));
+    }
+    for (size_t i = 0; (given = option_nth(cli, &option_keys, i)) != NULL; i++)
+        TRY(nfcgw_keys_load(cli->keys, given->value, cli->error));
+    nfcgw_options_set_keys(options, cli->keys);
+    return NFCGW_OK;
+}
+
 static enum nfcgw_status set_tag_options(const struct cli *cli, struct nfcgw_options *options)
 {
     const char *uid_text = option_value(cli, &option_uid);
@@ -70,6 +93,7 @@ static enum nfcgw_status open_choice(struct cli *cli, struct nfcgw_options *opti
     char name[2 * NFCGW_NAME_MAX];
 
     TRY(set_tag_options(cli, options));
+    TRY(set_keys(cli, options));
     if (option_given(cli, &option_simulate))
         TRY(simulate(cli, options));
     else if (option_given(cli, &option_profile))
@@ -131,6 +155,8 @@ void connect_close(struct cli *cli)
 {
     nfcgw_close(cli->reader);
     cli->reader = NULL;
+    nfcgw_keys_free(cli->keys);
+    cli->keys = NULL;
     simulation_stop(cli->simulation);
     cli->simulation = NULL;
 }

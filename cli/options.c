@@ -43,6 +43,11 @@ const struct cli_option option_pad = {"pad", .value = "PAD",
 const struct cli_option option_password = {
     "password", .value = "HEX|lego|none", .secret = true,
     .help = "the tag's password; by default a LEGO tag gets its own"};
+const struct cli_option option_key = {
+    "key", .value = "HEX", .secret = true, .repeats = true,
+    .help = "a key to try: 12 digits for a Classic card, 32 for an Ultralight C"};
+const struct cli_option option_keys = {"keys", .value = "FILE", .repeats = true,
+                                       .help = "a file of keys to try, one on each line"};
 
 const struct cli_option option_dry_run = {"dry-run", .help = "show the plan, and write nothing"};
 const struct cli_option option_irreversible = {"irreversible",

@@ -16,11 +16,12 @@ extern const struct cli_option option_reader, option_device, option_simulate, op
     &option_reader, &option_device, &option_simulate, &option_profile, &option_config,             \
         &option_verbose, &option_trace, FORMAT_OPTIONS
 
-extern const struct cli_option option_wait, option_uid, option_pad, option_password;
+extern const struct cli_option option_wait, option_uid, option_pad, option_password, option_key,
+    option_keys;
 /* For one that also waits for a tag, */
 #define TAG_OPTIONS &option_wait, &option_uid, &option_pad, READER_OPTIONS
 /* reads its memory, */
-#define MEMORY_OPTIONS &option_password, TAG_OPTIONS
+#define MEMORY_OPTIONS &option_password, &option_key, &option_keys, TAG_OPTIONS
 
 extern const struct cli_option option_dry_run, option_irreversible;
 /* or changes it. */

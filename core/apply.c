@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "core/pages.h"
+#include "core/sectors.h"
 #include "core/step.h"
 #include "core/write.h"
 #include "tag/locks.h"
@@ -14,7 +15,9 @@ static enum nfcgw_status check_same_tag(struct session *session)
     const struct nfcgw_image kept = *session->image;
     struct pages pages = {0};
 
-    if (protection.reads && protection.first_page == 0 && !session->credential_proven)
+    /* A Classic card proves its UID with every authentication. */
+    if (kept.tag.family == NFCGW_FAMILY_CLASSIC ||
+        (protection.reads && protection.first_page == 0 && !session->credential_proven))
         return NFCGW_OK;
     pages_reset(&pages, session);
     pages.started = pages.proven = 1;
@@ -26,6 +29,7 @@ static enum nfcgw_status check_same_tag(struct session *session)
 static enum nfcgw_status write_steps(struct session *session, struct nfcgw_plan *plan)
 {
     struct step *const steps = plan->plan.steps;
+    const bool classic = session->image->tag.family == NFCGW_FAMILY_CLASSIC;
 
     session->cannot_authenticate = plan->cannot_authenticate;
     if (plan->credential.kind != session->credential.kind)
@@ -36,7 +40,7 @@ static enum nfcgw_status write_steps(struct session *session, struct nfcgw_plan 
 
     session->uninterruptible = true;
     for (struct step *step = steps; step < steps + plan->plan.count; step++)
-        TRY(step_write_page(session, step));
+        TRY(classic ? sectors_write(session, step) : step_write_page(session, step));
     return chip_page_role(NULL, steps[0].page) == PAGE_UID ? NFCGW_OK : check_same_tag(session);
 }
 

@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "core/sectors.h"
 #include "core/survey.h"
-#include "tag/infer.h"
 
 enum reading_kind {
     READING_DUMP,
@@ -57,20 +57,38 @@ static enum nfcgw_status read_paged_tag(struct session *session, const struct re
     TRY(survey(&pages, session, reading->kind == READING_DUMP ? SURVEY_WHOLE : SURVEY_OUTLINE));
     TRY(survey_toy(&pages));
     TRY(survey_ndef(&pages));
+    if (reading->kind == READING_DUMP)
+        TRY(survey_signature(&pages));
     TRY(survey_finish(&pages));
     return survey_hides_pages(&pages) ? survey_fail_hidden(&pages) : NFCGW_OK;
 }
 
-/* A card whose memory we cannot read still gives its UID and, mostly, its type. */
-static enum nfcgw_status read_other_card(struct session *session, const struct reading *reading)
+static enum nfcgw_status read_classic_card(struct session *session, const struct reading *reading)
+{
+    const struct chip *chip = session->image->chip;
+    const unsigned last = reading->kind == READING_RANGE ? reading->last : chip->pages - 1U;
+
+    if (reading->kind == READING_INFO)
+        return NFCGW_OK;
+    if (last >= chip->pages)
+        return FAIL(session->error, NFCGW_ERR_USAGE,
+                    "block %u is past the end: this %s has blocks 0-%u", last, chip->name,
+                    chip->pages - 1U);
+    TRY(sectors_read(session, reading->first, last));
+    return sectors_check_read(session, reading->first, last);
+}
+
+static enum nfcgw_status read_memory(struct session *session, const struct reading *reading)
 {
     struct nfcgw_image *image = session->image;
-    const struct nfcgw_tag *tag = &image->tag;
 
-    image_set_chip(image,
-                   tag->family == NFCGW_FAMILY_DESFIRE ? chip_get(CHIP_DESFIRE)
-                                                       : chip_by_sak(tag->atqa, tag->sak),
-                   false);
+    if (session_reaches_memory(session))
+        return image->tag.family == NFCGW_FAMILY_CLASSIC ? read_classic_card(session, reading)
+                                                         : read_paged_tag(session, reading);
+
+    /* A card whose memory we cannot read still gives its UID and, mostly, its type. */
+    if (image->tag.family == NFCGW_FAMILY_CLASSIC)
+        image->auth = NFCGW_AUTH_UNSUPPORTED;
     if (reading->kind == READING_RANGE)
         return FAIL(session->error, NFCGW_ERR_UNSUPPORTED,
                     "%s cannot read the memory of this %s card", reader_name(session->reader),
@@ -96,8 +114,7 @@ static enum nfcgw_status read_tag(struct nfcgw_reader *reader, const struct nfcg
 
     enum nfcgw_status status = session_begin(&session, reader, &tag, image, error);
     if (status == NFCGW_OK)
-        status = tag.family == NFCGW_FAMILY_ULTRALIGHT ? read_paged_tag(&session, reading)
-                                                       : read_other_card(&session, reading);
+        status = read_memory(&session, reading);
     session_end(&session);
 
     if (status == NFCGW_OK || status == NFCGW_ERR_PASSWORD)

@@ -5,6 +5,7 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/json.h"
+#include "core/sectors.h"
 #include "core/survey.h"
 #include "core/unlock.h"
 #include "core/write.h"
@@ -60,15 +61,27 @@ static enum nfcgw_status gain_access(struct session *session, const struct plan 
     return NFCGW_ERR_PASSWORD;
 }
 
+static enum nfcgw_status plan_classic_card(struct plan *plan, struct session *session,
+                                           const struct change *change)
+{
+    const struct consent consent = {.irreversible = session->reader->options.irreversible};
+
+    TRY(sectors_read(session, 0, session->image->chip->pages - 1U));
+    TRY(add_steps(plan, change, session->error));
+    return guard_plan(plan, consent, session->error);
+}
+
 static enum nfcgw_status plan_in_session(struct nfcgw_plan *plan, struct session *session,
                                          const struct change *change)
 {
     const struct nfcgw_reader *reader = session->reader;
     struct pages pages;
 
-    if (session->image->tag.family != NFCGW_FAMILY_ULTRALIGHT)
+    if (!session_reaches_memory(session))
         return FAIL(session->error, NFCGW_ERR_UNSUPPORTED, "%s cannot write to this kind of card",
                     reader_name(reader));
+    if (session->image->tag.family == NFCGW_FAMILY_CLASSIC)
+        return plan_classic_card(&plan->plan, session, change);
     TRY(survey(&pages, session, SURVEY_TO_WRITE));
     TRY(survey_finish(&pages));
     TRY(add_steps(&plan->plan, change, session->error));

@@ -82,6 +82,7 @@ enum nfcgw_status session_use(struct session *session, const struct credential *
         [CREDENTIAL_NONE] = NFCGW_PASSWORD_NONE,
         [CREDENTIAL_LEGO] = NFCGW_PASSWORD_AUTO,
         [CREDENTIAL_PASSWORD] = NFCGW_PASSWORD_GIVEN,
+        [CREDENTIAL_KEY] = NFCGW_PASSWORD_NONE,
     };
 
     session->credential = *credential;
@@ -111,7 +112,15 @@ static enum nfcgw_status dispatch(const struct session *session, const struct nf
     case COMMAND_EXCHANGE:
         return driver->exchange(device, call, tag, command->bytes, command->length, answer);
     case COMMAND_PRESENT:
+        if (session->credential.kind == CREDENTIAL_KEY)
+            return driver->ultralight_key(device, call, tag, session->credential.bytes);
         return driver->authenticate(device, call, tag, session->credential.bytes);
+    case COMMAND_CLASSIC_KEY:
+        return driver->classic_key(device, call, tag, command->page, command->slot, command->bytes);
+    case COMMAND_READ_BLOCK:
+        return driver->read_block(device, call, tag, command->page, answer->bytes);
+    case COMMAND_WRITE_BLOCK:
+        return driver->write_block(device, call, tag, command->page, command->bytes);
     }
     return NFCGW_ERR_UNSUPPORTED;
 }
@@ -204,6 +213,15 @@ static void describe_origin(struct origin *origin, const struct nfcgw_reader *re
     origin->simulated = reader->options.simulated;
 }
 
+bool session_reaches_memory(const struct session *session)
+{
+    const enum nfcgw_family family = session->image->tag.family;
+
+    return family == NFCGW_FAMILY_ULTRALIGHT ||
+           (family == NFCGW_FAMILY_CLASSIC && session->image->chip != NULL &&
+            session->reader->driver->classic_key != NULL);
+}
+
 enum nfcgw_status session_begin(struct session *session, struct nfcgw_reader *reader,
                                 const struct nfcgw_tag *tag, struct nfcgw_image *image,
                                 struct nfcgw_error *error)
@@ -221,7 +239,11 @@ enum nfcgw_status session_begin(struct session *session, struct nfcgw_reader *re
     };
     image->tag = *tag;
     describe_origin(&image->origin, reader);
-    if (tag->family != NFCGW_FAMILY_ULTRALIGHT)
+    if (tag->family == NFCGW_FAMILY_DESFIRE)
+        image_set_chip(image, chip_get(CHIP_DESFIRE), false);
+    else if (tag->family != NFCGW_FAMILY_ULTRALIGHT)
+        image_set_chip(image, chip_by_sak(tag->atqa, tag->sak), false);
+    if (!session_reaches_memory(session))
         return NFCGW_OK;
 
     TRY(session_select(session));

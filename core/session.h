@@ -12,11 +12,12 @@ enum credential_kind {
     CREDENTIAL_NONE,
     CREDENTIAL_LEGO,
     CREDENTIAL_PASSWORD,
+    CREDENTIAL_KEY, /* of an Ultralight C */
 };
 
 struct credential {
     enum credential_kind kind;
-    uint8_t bytes[NFCGW_PASSWORD_SIZE];
+    uint8_t bytes[NFCGW_ULTRALIGHT_KEY_SIZE];
 };
 
 struct session {
@@ -39,11 +40,15 @@ enum command_kind {
     COMMAND_WRITE,
     COMMAND_EXCHANGE,
     COMMAND_PRESENT, /* the session's credential */
+    COMMAND_CLASSIC_KEY,
+    COMMAND_READ_BLOCK,
+    COMMAND_WRITE_BLOCK,
 };
 
 struct command {
     enum command_kind kind;
     uint8_t page, count;
+    enum nfcgw_key_slot slot;
     const uint8_t *bytes;
     size_t length;
     bool secret;
@@ -55,6 +60,9 @@ enum nfcgw_status session_begin(struct session *session, struct nfcgw_reader *re
                                 const struct nfcgw_tag *tag, struct nfcgw_image *image,
                                 struct nfcgw_error *error);
 void session_end(struct session *session);
+
+/* Whether this reader can get at the memory of this kind of tag. */
+bool session_reaches_memory(const struct session *session);
 
 /* NFCGW_ERR_REFUSED means that the tag refused and is still there. `answer` may be NULL. */
 enum nfcgw_status session_send(struct session *session, const struct command *command,

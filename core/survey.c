@@ -4,6 +4,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "core/keys.h"
 #include "core/unlock.h"
 #include "tag/infer.h"
 #include "tag/lego.h"
@@ -12,6 +13,7 @@
 
 enum {
     TAG_GET_VERSION = 0x60,
+    TAG_READ_SIGNATURE = 0x3C,
     TAG_3DES_AUTHENTICATE = 0x1A,
     TAG_3DES_CHALLENGE = 0xAF,
     CHALLENGE_SIZE = 9,
@@ -122,11 +124,13 @@ bool survey_hides_pages(const struct pages *pages)
 static bool password_may_help(const struct pages *pages)
 {
     const struct nfcgw_image *image = pages->session->image;
-    const enum nfcgw_password_use use = pages->session->reader->options.password_use;
+    const struct nfcgw_options *options = &pages->session->reader->options;
+    const bool offered = options->password_use == NFCGW_PASSWORD_GIVEN ||
+                         options->password_use == NFCGW_PASSWORD_LEGO ||
+                         keys_have(options->keys, NFCGW_ULTRALIGHT_KEY_SIZE);
 
     return survey_hides_pages(pages) ||
-           (image->type_inferred && image->chip->config_page == 0 &&
-            (use == NFCGW_PASSWORD_GIVEN || use == NFCGW_PASSWORD_LEGO));
+           (offered && image->type_inferred && image->chip->config_page == 0);
 }
 
 static enum nfcgw_status confirm_type(struct pages *pages, enum survey_depth depth)
@@ -194,6 +198,22 @@ enum nfcgw_status survey_ndef(struct pages *pages)
             return NFCGW_OK;
         TRY(pages_gather(pages, message.needed_first, message.needed_end));
     }
+}
+
+enum nfcgw_status survey_signature(struct pages *pages)
+{
+    static const uint8_t read_signature[] = {TAG_READ_SIGNATURE, 0x00};
+    struct nfcgw_image *image = pages->session->image;
+    struct nfcgw_answer answer;
+
+    /* Only a reader that takes a FAST_READ is known to pass on an answer this long. */
+    if (!pages_use_fast_read(pages))
+        return NFCGW_OK;
+    TRY(ask(pages->session, read_signature, sizeof(read_signature), &answer));
+    image->has_signature = answer.length == SIGNATURE_SIZE;
+    if (image->has_signature)
+        memcpy(image->signature, answer.bytes, SIGNATURE_SIZE);
+    return NFCGW_OK;
 }
 
 enum nfcgw_status survey_finish(struct pages *pages)

@@ -15,6 +15,8 @@ enum nfcgw_status survey(struct pages *pages, struct session *session, enum surv
 /* After an outline: the toy's pages, and the NDEF message. */
 enum nfcgw_status survey_toy(struct pages *pages);
 enum nfcgw_status survey_ndef(struct pages *pages);
+/* The originality signature, as bytes. It is not verified. */
+enum nfcgw_status survey_signature(struct pages *pages);
 /* Leaves only true pages of the right tag in the image. */
 enum nfcgw_status survey_finish(struct pages *pages);
 

@@ -3,7 +3,9 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "core/keys.h"
 #include "core/refusals.h"
+#include "tag/infer.h"
 #include "tag/lego.h"
 #include "tag/locks.h"
 
@@ -87,11 +89,49 @@ static enum nfcgw_status offer(struct session *session, const struct credential 
 
 static enum nfcgw_status guess(struct session *session, unsigned page)
 {
+    const struct nfcgw_keys *keys = session->reader->options.keys;
     const struct protection protection = protection_of(session->image);
+    struct credential credential = {.kind = CREDENTIAL_PASSWORD};
+    const uint8_t *password = NULL;
 
     if (!protection.known || protection.attempts != 0)
         return NFCGW_OK;
+    for (size_t i = 0; (password = keys_next(keys, NFCGW_PASSWORD_SIZE, &i)) != NULL;) {
+        memcpy(credential.bytes, password, NFCGW_PASSWORD_SIZE);
+        TRY(offer(session, &credential, page, NFCGW_AUTH_REJECTED));
+    }
     return offer(session, &factory_password, page, session->image->auth);
+}
+
+static bool may_take_key(const struct session *session)
+{
+    return session->reader->driver->ultralight_key != NULL && !lego_looks_genuine(session->image) &&
+           infer_could_be(session->image, chip_get(CHIP_ULTRALIGHT_C));
+}
+
+/* An Ultralight C counts no wrong keys, and an NTAG does not take one for a password. */
+static enum nfcgw_status offer_keys(struct session *session)
+{
+    const struct nfcgw_keys *keys = session->reader->options.keys;
+    const struct command command = {.kind = COMMAND_PRESENT, .secret = true};
+    struct credential credential = {.kind = CREDENTIAL_KEY};
+    enum nfcgw_status status = NFCGW_ERR_REFUSED;
+    const uint8_t *key = NULL;
+
+    for (size_t i = 0; status == NFCGW_ERR_REFUSED &&
+                       (key = keys_next(keys, NFCGW_ULTRALIGHT_KEY_SIZE, &i)) != NULL;) {
+        memcpy(credential.bytes, key, NFCGW_ULTRALIGHT_KEY_SIZE);
+        TRY(session_use(session, &credential, false));
+        status = session_send(session, &command, NULL);
+    }
+    session->credential_proven = session->authenticated = status == NFCGW_OK;
+    session->image->auth = status == NFCGW_OK ? NFCGW_AUTH_OK : NFCGW_AUTH_REJECTED;
+    return status == NFCGW_ERR_REFUSED ? NFCGW_OK : status;
+}
+
+static bool lacks_password(const struct nfcgw_image *image)
+{
+    return image->chip != NULL && !image->type_inferred && image->chip->config_page == 0;
 }
 
 enum nfcgw_status unlock(struct session *session, unsigned page)
@@ -100,9 +140,11 @@ enum nfcgw_status unlock(struct session *session, unsigned page)
     struct nfcgw_image *image = session->image;
     struct credential credential = {.kind = CREDENTIAL_PASSWORD};
 
-    image->auth = session->cannot_authenticate ? NFCGW_AUTH_UNSUPPORTED : NFCGW_AUTH_NO_PASSWORD;
-    if (options->password_use == NFCGW_PASSWORD_NONE ||
-        (image->chip != NULL && !image->type_inferred && image->chip->config_page == 0))
+    if (may_take_key(session) && keys_have(options->keys, NFCGW_ULTRALIGHT_KEY_SIZE))
+        return offer_keys(session);
+    image->auth = session->cannot_authenticate || lacks_password(image) ? NFCGW_AUTH_UNSUPPORTED
+                                                                        : NFCGW_AUTH_NO_PASSWORD;
+    if (options->password_use == NFCGW_PASSWORD_NONE)
         return NFCGW_OK;
     if (options->password_use == NFCGW_PASSWORD_GIVEN) {
         memcpy(credential.bytes, options->password, sizeof(options->password));
@@ -121,12 +163,22 @@ void unlock_explain(const struct session *session)
     const struct nfcgw_reader *reader = session->reader;
     const bool given = reader->options.password_use == NFCGW_PASSWORD_GIVEN;
 
+    if (session->credential.kind == CREDENTIAL_KEY && !session->credential_proven) {
+        error_append(session->error, ", and the tag refused the Ultralight C key");
+        return;
+    }
+    if (lacks_password(session->image)) {
+        error_append(session->error, ", in this case an Ultralight C key: use --key on a cVEND");
+        return;
+    }
     switch (session->image->auth) {
     case NFCGW_AUTH_UNSUPPORTED:
         error_append(session->error,
                      ", and this reader (%s) cannot send one; a toy pad or a libnfc reader can",
                      reader->device->model[0] != '\0' ? reader->device->model
                                                       : reader->driver->name);
+        if (may_take_key(session) && session->image->chip == NULL)
+            error_append(session->error, ". If it is an Ultralight C, give its key with --key");
         break;
     case NFCGW_AUTH_REJECTED:
         error_append(session->error, ", and the tag refused %s",

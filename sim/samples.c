@@ -107,12 +107,18 @@ static void make_ndef(struct sim_tag *tag)
     memcpy(sim_tag_page(tag, FIRST_USER_PAGE), message, sizeof(message) - 1);
 }
 
+static void make_classic(struct sim_tag *tag)
+{
+    sim_tag_new(tag, CHIP_CLASSIC_1K, &(struct nfcgw_uid){4, {0x5A, 0x06, 0x3C, 0x7E}});
+}
+
 const struct sim_sample sim_samples[] = {
     {"open-toy", "a home-written LEGO character, which every reader can name", make_open_toy},
     {"locked-toy", "a LEGO character as sold, behind its password", make_locked_toy},
     {"open-vehicle", "a home-written LEGO vehicle", make_open_vehicle},
     {"blank", "an NTAG213 from the factory", make_blank},
     {"ndef", "an NTAG215 that holds a web address", make_ndef},
+    {"classic", "a MIFARE Classic 1K from the factory", make_classic},
     {NULL, NULL, NULL},
 };
 

@@ -116,6 +116,11 @@ enum page_role chip_page_role(const struct chip *chip, unsigned page)
     return config[page - (chip->config_page != 0 ? chip->config_page : ULTRALIGHT_C_AUTH0_PAGE)];
 }
 
+unsigned chip_visible_end(const struct chip *chip)
+{
+    return chip->config_page != 0 ? chip->config_page + (unsigned)PWD_OFFSET : chip->readable_pages;
+}
+
 bool chip_page_is_secret(const struct chip *chip, unsigned page)
 {
     const enum page_role role = chip_page_role(chip, page);

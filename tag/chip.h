@@ -89,6 +89,8 @@ const struct chip *chip_by_sak(uint16_t atqa, uint8_t sak);
 
 /* For the Ultralight family. With a NULL chip, every page after the CC is a user page. */
 enum page_role chip_page_role(const struct chip *chip, unsigned page);
+/* One past the last page that a dump shows: PWD, PACK and keys come after it. */
+unsigned chip_visible_end(const struct chip *chip);
 /* PWD, PACK and the Ultralight C key: no reader can read them. */
 bool chip_page_is_secret(const struct chip *chip, unsigned page);
 

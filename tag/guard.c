@@ -1,6 +1,7 @@
 #include "tag/guard.h"
 
 #include "base/error.h"
+#include "tag/classic.h"
 #include "tag/infer.h"
 #include "tag/locks.h"
 
@@ -23,11 +24,17 @@ static const char *const role_contents[] = {
 
 const char *guard_page_contents(const struct nfcgw_image *image, unsigned page)
 {
+    if (image->tag.family == NFCGW_FAMILY_CLASSIC && classic_is_trailer(page))
+        return "the sector's keys and access bits";
+    if (image->tag.family == NFCGW_FAMILY_CLASSIC)
+        return role_contents[page == 0 ? PAGE_UID : PAGE_USER];
     return role_contents[chip_page_role(image->chip, page)];
 }
 
 bool guard_may_be_secret(const struct nfcgw_image *image, unsigned page)
 {
+    if (image->tag.family == NFCGW_FAMILY_CLASSIC)
+        return classic_is_trailer(page);
     for (enum chip_type type = 0; type < CHIP_COUNT; type++)
         if (infer_could_be(image, chip_get(type)) && chip_page_is_secret(chip_get(type), page))
             return true;
@@ -102,6 +109,34 @@ static enum nfcgw_status guard_locks(const struct nfcgw_image *image, const stru
     return NFCGW_OK;
 }
 
+static enum nfcgw_status guard_block(const struct nfcgw_image *image, const struct step *step,
+                                     struct consent consent, struct nfcgw_error *error)
+{
+    const bool trailer = classic_is_trailer(step->page);
+    enum nfcgw_key_slot slot = NFCGW_KEY_A;
+
+    if (trailer && !classic_access_is_sound(step->bytes + TRAILER_ACCESS))
+        return FAIL(error, NFCGW_ERR_GUARDED,
+                    "the access bits in bytes 6-8 are malformed, and would destroy sector %u; "
+                    "nothing was written",
+                    classic_sector(step->page));
+    if ((trailer || step->page == 0) && !consent.irreversible)
+        return FAIL(error, NFCGW_ERR_GUARDED,
+                    "block %u holds %s, where a write may never be undone" NEEDS_CONSENT,
+                    step->page, guard_page_contents(image, step->page));
+    if (classic_find_writer(image, step->page, step->bytes, &slot))
+        return NFCGW_OK;
+    if (classic_access(image, step->page) != NULL &&
+        !classic_allows_change(image, step->page, NFCGW_KEY_A, step->bytes) &&
+        !classic_allows_change(image, step->page, NFCGW_KEY_B, step->bytes))
+        return FAIL(error, NFCGW_ERR_GUARDED,
+                    "the card's access bits forbid this write to block %u; nothing was written",
+                    step->page);
+    return FAIL(error, NFCGW_ERR_PASSWORD,
+                "no known key may write block %u; give it with --key=HEX or --keys=FILE",
+                step->page);
+}
+
 enum nfcgw_status guard_plan(const struct plan *plan, struct consent consent,
                              struct nfcgw_error *error)
 {
@@ -109,6 +144,10 @@ enum nfcgw_status guard_plan(const struct plan *plan, struct consent consent,
     struct nfcgw_image after = plan->before;
 
     for (const struct step *step = plan->steps; step < plan->steps + plan->count; step++) {
+        if (before.tag.family == NFCGW_FAMILY_CLASSIC) {
+            TRY(guard_block(&before, step, consent, error));
+            continue;
+        }
         TRY(guard_locks(&before, step, error));
         step_apply(step, &after);
         if (!consent.irreversible) {

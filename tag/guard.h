@@ -9,7 +9,10 @@ struct consent {
     bool can_authenticate; /* the reader can get back in once the tag is protected */
 };
 
-/* NFCGW_ERR_GUARDED, naming the first step that lock bits forbid or that needs consent. */
+/*
+ * NFCGW_ERR_GUARDED, naming the first step that lock bits forbid or that needs consent. On a
+ * Classic card, NFCGW_ERR_PASSWORD when the image lacks the key for a step.
+ */
 enum nfcgw_status guard_plan(const struct plan *plan, struct consent consent,
                              struct nfcgw_error *error);
 

@@ -4,6 +4,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "tag/classic.h"
+
 size_t image_page_size(const struct nfcgw_image *image)
 {
     return image->tag.family == NFCGW_FAMILY_CLASSIC ? NFCGW_BLOCK_SIZE : NFCGW_PAGE_SIZE;
@@ -49,9 +51,12 @@ unsigned image_known_end(const struct nfcgw_image *image)
 
 bool image_lacks_page(const struct nfcgw_image *image, unsigned page)
 {
-    if (image->tag.family != NFCGW_FAMILY_CLASSIC && chip_page_is_secret(image->chip, page))
-        return false;
-    return nfcgw_image_page(image, page) == NULL;
+    const bool classic = image->tag.family == NFCGW_FAMILY_CLASSIC;
+
+    if (classic && classic_is_trailer(page))
+        return classic_access(image, page) == NULL;
+    return (classic || !chip_page_is_secret(image->chip, page)) &&
+           nfcgw_image_page(image, page) == NULL;
 }
 
 void image_set_chip(struct nfcgw_image *image, const struct chip *chip, bool inferred)

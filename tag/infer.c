@@ -11,11 +11,6 @@
          chip++)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
-unsigned chip_visible_end(const struct chip *chip)
-{
-    return chip->config_page != 0 ? chip->config_page + (unsigned)PWD_OFFSET : chip->readable_pages;
-}
-
 /* 0 when the tag has no capability container. */
 static unsigned cc_size(const struct nfcgw_image *image)
 {

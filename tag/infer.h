@@ -18,7 +18,4 @@ bool infer_hides_pages(const struct nfcgw_image *image, unsigned limit);
 /* Whether the tag could be this chip. Protection makes a large chip look like a small one. */
 bool infer_could_be(const struct nfcgw_image *image, const struct chip *chip);
 
-/* One past the last page that a dump shows: PWD, PACK and keys come after it. */
-unsigned chip_visible_end(const struct chip *chip);
-
 #endif

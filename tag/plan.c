@@ -47,7 +47,9 @@ void step_apply(const struct step *step, struct nfcgw_image *image)
 {
     uint8_t expected[NFCGW_PAGE_SIZE];
 
-    if (page_after_write(image, step->page, step->bytes, expected))
+    if (image->tag.family == NFCGW_FAMILY_CLASSIC)
+        image_set_page(image, step->page, step->bytes);
+    else if (page_after_write(image, step->page, step->bytes, expected))
         image_set_page(image, step->page, expected);
     else
         image_forget_page(image, step->page);

@@ -3,15 +3,9 @@
 #include <stdio.h>
 
 #include "base/text.h"
+#include "tag/classic.h"
 #include "tag/lego.h"
 #include "tag/ndef.h"
-
-enum {
-    SMALL_SECTOR_BLOCKS = 4,
-    LARGE_SECTOR_BLOCKS = 16,
-    FIRST_LARGE_SECTOR = 32,
-    FIRST_LARGE_BLOCK = FIRST_LARGE_SECTOR * SMALL_SECTOR_BLOCKS,
-};
 
 static const char *const role_names[] = {
     [PAGE_UID] = "UID",
@@ -60,15 +54,11 @@ static const char *user_meaning(const struct nfcgw_image *image, unsigned page)
 
 static struct meaning block_meaning(unsigned block)
 {
-    const bool large = block >= FIRST_LARGE_BLOCK;
-    const unsigned size = large ? LARGE_SECTOR_BLOCKS : SMALL_SECTOR_BLOCKS;
-    const unsigned sector =
-        large ? FIRST_LARGE_SECTOR + (block - FIRST_LARGE_BLOCK) / size : block / size;
     struct meaning meaning = {"UID, maker"};
 
     if (block > 0)
-        snprintf(meaning.text, sizeof(meaning.text), "sector %u%s", sector,
-                 block % size == size - 1 ? " keys" : "");
+        snprintf(meaning.text, sizeof(meaning.text), "sector %u%s", classic_sector(block),
+                 classic_is_trailer(block) ? " keys" : "");
     return meaning;
 }
 

@@ -1,0 +1,137 @@
+#include "core/keys.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/bytes.h"
+#include "base/error.h"
+#include "base/file.h"
+#include "base/hex.h"
+#include "tag/formats/lines.h"
+
+#define KEY_SIZES "12 hex digits for Classic, 32 for Ultralight C or 8 for a password"
+
+struct key {
+    uint8_t length;
+    uint8_t bytes[NFCGW_ULTRALIGHT_KEY_SIZE];
+};
+
+struct nfcgw_keys {
+    struct key *items;
+    size_t count, capacity;
+};
+
+struct nfcgw_keys *nfcgw_keys_new(void)
+{
+    return calloc(1, sizeof(struct nfcgw_keys));
+}
+
+void nfcgw_keys_free(struct nfcgw_keys *keys)
+{
+    if (keys != NULL)
+        free(keys->items);
+    free(keys);
+}
+
+static bool is_key_length(size_t length)
+{
+    return length == NFCGW_PASSWORD_SIZE || length == NFCGW_CLASSIC_KEY_SIZE ||
+           length == NFCGW_ULTRALIGHT_KEY_SIZE;
+}
+
+enum nfcgw_status nfcgw_keys_add(struct nfcgw_keys *keys, const uint8_t *key, size_t length,
+                                 struct nfcgw_error *error)
+{
+    if (!is_key_length(length))
+        return FAIL(error, NFCGW_ERR_USAGE, "a key has " KEY_SIZES);
+    if (keys->count == keys->capacity) {
+        const size_t capacity = 2 * keys->capacity + 16;
+        struct key *grown = reallocarray(keys->items, capacity, sizeof(*grown));
+
+        if (grown == NULL)
+            return FAIL_MEMORY(error);
+        keys->items = grown;
+        keys->capacity = capacity;
+    }
+    keys->items[keys->count].length = (uint8_t)length;
+    memcpy(keys->items[keys->count++].bytes, key, length);
+    return NFCGW_OK;
+}
+
+const uint8_t *keys_next(const struct nfcgw_keys *keys, size_t length, size_t *index)
+{
+    while (keys != NULL && *index < keys->count) {
+        const struct key *key = &keys->items[(*index)++];
+
+        if (key->length == length)
+            return key->bytes;
+    }
+    return NULL;
+}
+
+bool keys_have(const struct nfcgw_keys *keys, size_t length)
+{
+    size_t index = 0;
+
+    return keys_next(keys, length, &index) != NULL;
+}
+
+static enum nfcgw_status parse_dictionary(struct nfcgw_keys *keys, struct source source,
+                                          struct nfcgw_error *error)
+{
+    struct lines lines = {.rest = source};
+    const size_t count_before = keys->count;
+
+    while (lines_next(&lines)) {
+        uint8_t key[NFCGW_ULTRALIGHT_KEY_SIZE];
+        size_t length = 0;
+
+        lines.text[strcspn(lines.text, "#")] = '\0';
+        if (lines.text[0] == '\0')
+            continue;
+        /* The line is not shown: it may be a key with one slip in it. */
+        if (!hex_decode(lines.text, key, sizeof(key), &length) || !is_key_length(length))
+            return FAIL(error, NFCGW_ERR_INPUT, "line %u is not a key, which has " KEY_SIZES,
+                        lines.number);
+        TRY(nfcgw_keys_add(keys, key, length, error));
+    }
+    return keys->count > count_before ? NFCGW_OK
+                                      : FAIL(error, NFCGW_ERR_INPUT, "the file holds no key");
+}
+
+/* Proxmark3 saves every sector's key A, then every key B: for a Mini, 1K, 2K or 4K card. */
+static bool is_proxmark_keys(const uint8_t *bytes, size_t length)
+{
+    static const size_t sector_counts[] = {5, 16, 18, 32, 40};
+    bool binary = false;
+
+    for (size_t i = 0; i < length; i++)
+        binary |= bytes[i] == 0xFF || (bytes[i] < '\t');
+    for (size_t i = 0; i < COUNT_OF(sector_counts); i++)
+        if (length == 2 * sector_counts[i] * NFCGW_CLASSIC_KEY_SIZE)
+            return binary;
+    return false;
+}
+
+enum nfcgw_status keys_parse(struct nfcgw_keys *keys, const uint8_t *bytes, size_t length,
+                             struct nfcgw_error *error)
+{
+    if (!is_proxmark_keys(bytes, length))
+        return parse_dictionary(keys, (struct source){bytes, length}, error);
+    for (size_t i = 0; i < length; i += NFCGW_CLASSIC_KEY_SIZE)
+        TRY(nfcgw_keys_add(keys, bytes + i, NFCGW_CLASSIC_KEY_SIZE, error));
+    return NFCGW_OK;
+}
+
+enum nfcgw_status nfcgw_keys_load(struct nfcgw_keys *keys, const char *path,
+                                  struct nfcgw_error *error)
+{
+    struct contents contents;
+
+    TRY(file_read(&contents, path, error));
+    const enum nfcgw_status status = keys_parse(keys, contents.bytes, contents.length, error);
+    if (status != NFCGW_OK)
+        error_prepend(error, "%s: ", path);
+    free(contents.bytes);
+    return status;
+}

@@ -1,0 +1,15 @@
+/* Reading and writing a MIFARE Classic card, with the keys that are given or well known. */
+#ifndef CORE_SECTORS_H
+#define CORE_SECTORS_H
+
+#include "core/session.h"
+#include "tag/plan.h"
+
+/* Blocks that no key opens stay unknown, and set the image's `auth`. Keys go into the trailers. */
+enum nfcgw_status sectors_read(struct session *session, unsigned first, unsigned last);
+/* NFCGW_ERR_PASSWORD, naming the sectors in which the image lacks any of these blocks. */
+enum nfcgw_status sectors_check_read(const struct session *session, unsigned first, unsigned last);
+/* Writes one block with a key from the image, and confirms it. */
+enum nfcgw_status sectors_write(struct session *session, struct step *step);
+
+#endif

@@ -1,0 +1,47 @@
+/* MIFARE Classic: sectors, and the keys and access bits in the trailer that ends each one. */
+#ifndef TAG_CLASSIC_H
+#define TAG_CLASSIC_H
+
+#include "tag/image.h"
+
+enum {
+    TRAILER_KEY_A = 0,
+    TRAILER_ACCESS = 6,
+    TRAILER_KEY_B = 10,
+    ACCESS_BYTES = 4, /* three of access bits, and one for the user */
+};
+
+enum classic_action {
+    CLASSIC_READ, /* of a trailer: its access bytes */
+    CLASSIC_WRITE,
+    CLASSIC_READ_KEY_B,
+    CLASSIC_WRITE_KEYS,
+};
+
+unsigned classic_sector(unsigned block);
+unsigned classic_first_block(unsigned block);
+unsigned classic_trailer(unsigned block);
+bool classic_is_trailer(unsigned block);
+
+/* A card shuts a sector for good when its access bits disagree with their inverted copy. */
+bool classic_access_is_sound(const uint8_t access[ACCESS_BYTES]);
+
+/* Parts of the trailer of the sector that holds `block`; NULL when unknown. */
+const uint8_t *classic_access(const struct nfcgw_image *image, unsigned block);
+const uint8_t *classic_key(const struct nfcgw_image *image, unsigned block,
+                           enum nfcgw_key_slot slot);
+void classic_set_access(struct nfcgw_image *image, unsigned block, const uint8_t *access);
+void classic_set_key(struct nfcgw_image *image, unsigned block, enum nfcgw_key_slot slot,
+                     const uint8_t *key);
+
+/* False too when the access bits are unknown. */
+bool classic_allows(const struct nfcgw_image *image, unsigned block, enum nfcgw_key_slot slot,
+                    enum classic_action action);
+/* Whether a key in this slot may make the block hold `bytes`. */
+bool classic_allows_change(const struct nfcgw_image *image, unsigned block,
+                           enum nfcgw_key_slot slot, const uint8_t bytes[NFCGW_BLOCK_SIZE]);
+/* The same, for the first slot whose key is known. */
+bool classic_find_writer(const struct nfcgw_image *image, unsigned block,
+                         const uint8_t bytes[NFCGW_BLOCK_SIZE], enum nfcgw_key_slot *slot);
+
+#endif
