@@ -63,15 +63,19 @@ static enum nfcgw_status fail_not_found(const struct sl500 *reader, const struct
     return NFCGW_ERR_SILENT;
 }
 
-static enum nfcgw_status find_at_pinned_rate(struct sl500 *reader, const struct nfcgw_call *call)
+enum nfcgw_status sl500_check_baud(uint32_t baud, struct nfcgw_error *error)
 {
     uint8_t code = 0;
 
-    if (!sl500_baud_code(reader->device.baud, &code))
-        return FAIL(call->error, NFCGW_ERR_USAGE,
-                    "an SL500 cannot run at %u baud: choose 4800, 9600, 14400, 19200, 28800, "
-                    "38400, 57600 or 115200",
-                    (unsigned)reader->device.baud);
+    if (!sl500_baud_code(baud, &code))
+        return FAIL(error, NFCGW_ERR_USAGE,
+                    "an SL500 cannot run at %u baud: choose " SL500_RATES_TEXT, (unsigned)baud);
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status find_at_pinned_rate(struct sl500 *reader, const struct nfcgw_call *call)
+{
+    TRY(sl500_check_baud(reader->device.baud, call->error));
     for (unsigned attempt = 0; attempt < PINNED_TRIES; attempt++) {
         address(reader, attempt % 2 == 0 ? SL500_ID_ANY : SL500_ID_EHUOYAN);
 
@@ -121,26 +125,32 @@ static enum nfcgw_status ask_for_baud(struct sl500 *reader, const struct nfcgw_c
     return reply.status == SL500_OK ? NFCGW_OK : NFCGW_ERR_REFUSED;
 }
 
+/* With or without its reply, only a ping shows whether the reader switched. */
+static enum nfcgw_status follow_to(struct sl500 *reader, const struct nfcgw_call *call,
+                                   uint32_t baud)
+{
+    for (unsigned attempt = 0; attempt < SWITCH_TRIES; attempt++) {
+        const enum nfcgw_status status = ping_at(reader, call, baud);
+
+        if (!sl500_reply_lost(status))
+            return status;
+    }
+    return find_at_any_rate(reader, call);
+}
+
 /* A reader that will not go faster is used as it is. */
 static enum nfcgw_status raise_baud(struct sl500 *reader, const struct nfcgw_call *call)
 {
     reader->found_baud = reader->baud;
 
-    enum nfcgw_status status = ask_for_baud(reader, call, FAST_BAUD);
+    const enum nfcgw_status status = ask_for_baud(reader, call, FAST_BAUD);
     if (status == NFCGW_ERR_REFUSED) {
         reader->found_baud = 0;
         return NFCGW_OK;
     }
     if (status != NFCGW_OK && !sl500_reply_lost(status))
         return status;
-
-    /* With or without its reply, only a ping shows whether the reader switched. */
-    for (unsigned attempt = 0; attempt < SWITCH_TRIES; attempt++) {
-        status = ping_at(reader, call, FAST_BAUD);
-        if (!sl500_reply_lost(status))
-            return status;
-    }
-    return find_at_any_rate(reader, call);
+    return follow_to(reader, call, FAST_BAUD);
 }
 
 enum nfcgw_status sl500_establish(struct sl500 *reader, const struct nfcgw_call *call)
@@ -151,6 +161,48 @@ enum nfcgw_status sl500_establish(struct sl500 *reader, const struct nfcgw_call 
     if (reader->baud == FAST_BAUD || reader->device.link->ops->set_baud == NULL)
         return NFCGW_OK;
     return raise_baud(reader, call);
+}
+
+/* As with the vendor's DLL, the change of rate is itself the probe. */
+enum nfcgw_status sl500_greet(struct sl500 *reader, const struct nfcgw_call *call)
+{
+    if (reader->device.baud != 0 || reader->device.link->ops->set_baud == NULL)
+        return sl500_establish(reader, call);
+    address(reader, SL500_ID_ANY);
+
+    enum nfcgw_status status = ask_for_baud(reader, call, FAST_BAUD);
+    if (status == NFCGW_OK || status == NFCGW_ERR_GARBLED) {
+        reader->found_baud = reader->baud;
+        return follow_to(reader, call, FAST_BAUD);
+    }
+    if (status == NFCGW_ERR_REFUSED)
+        return find_at_any_rate(reader, call);
+    /* A reader that is fast by now is taken to have been so before, and is left so. */
+    if (status == NFCGW_ERR_SILENT)
+        status = ping_at(reader, call, FAST_BAUD);
+    return sl500_reply_lost(status) ? sl500_establish(reader, call) : status;
+}
+
+enum nfcgw_status sl500_set_baud(struct sl500 *reader, const struct nfcgw_call *call, uint32_t baud)
+{
+    const uint32_t present = reader->baud;
+
+    /* Never send the reader where this port cannot follow. */
+    TRY(set_own_baud(reader, call, baud));
+    TRY(set_own_baud(reader, call, present));
+
+    const enum nfcgw_status status = ask_for_baud(reader, call, baud);
+    if (status == NFCGW_OK || sl500_reply_lost(status))
+        TRY(follow_to(reader, call, baud));
+    else if (status != NFCGW_ERR_REFUSED)
+        return status;
+    if (reader->baud != baud)
+        return FAIL(call->error, NFCGW_ERR_FAILED, "the SL500 on %s did not switch to %u baud",
+                    reader->device.path, (unsigned)baud);
+    reader->found_baud = 0;
+    if (reader->device.baud != 0)
+        reader->device.baud = baud;
+    return NFCGW_OK;
 }
 
 void sl500_restore_baud(struct sl500 *reader, const struct nfcgw_call *call)

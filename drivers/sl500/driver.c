@@ -9,6 +9,7 @@
 enum {
     CP210X_VENDOR = 0x10C4,
     CP210X_PRODUCT = 0xEA60,
+    SETTLE_MS = 250, /* a resting tag is only found by the first `wait`, which starts the radio */
 };
 
 static void find_ports(struct nfcgw_candidates *candidates)
@@ -27,8 +28,9 @@ static enum nfcgw_status open_reader(struct nfcgw_device *device, const struct n
     struct sl500 *reader = sl500_of(device);
 
     device->traits = NFCGW_TRAIT_PROBES;
+    device->settle_ms = SETTLE_MS;
     reader->baud = SL500_POWER_ON_BAUD;
-    return sl500_start(reader, call);
+    return sl500_greet(reader, call);
 }
 
 static void close_reader(struct nfcgw_device *device, const struct nfcgw_call *call)

@@ -166,26 +166,22 @@ static enum nfcgw_status start_radio(struct sl500 *reader, const struct nfcgw_ca
     if (status != NFCGW_OK && !sl500_reply_lost(status))
         return status;
     TRY(switch_antenna_on(reader, call));
+    reader->radio_ready = true;
     reader->field_empty = false;
     return poll_field(reader, call);
 }
 
-enum nfcgw_status sl500_start(struct sl500 *reader, const struct nfcgw_call *call)
+enum nfcgw_status sl500_look(struct sl500 *reader, const struct nfcgw_call *call)
 {
-    enum nfcgw_status status = NFCGW_ERR_SILENT;
+    enum nfcgw_status status =
+        reader->radio_ready ? poll_field(reader, call) : start_radio(reader, call);
 
     for (unsigned attempt = 0; attempt < START_TRIES && sl500_reply_lost(status); attempt++) {
+        reader->radio_ready = false;
         TRY(sl500_establish(reader, call));
         status = start_radio(reader, call);
     }
     return status;
-}
-
-enum nfcgw_status sl500_look(struct sl500 *reader, const struct nfcgw_call *call)
-{
-    const enum nfcgw_status status = poll_field(reader, call);
-
-    return sl500_reply_lost(status) ? sl500_start(reader, call) : status;
 }
 
 enum nfcgw_status sl500_check_tag(const struct sl500 *reader, const struct nfcgw_call *call,

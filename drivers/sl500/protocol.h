@@ -22,7 +22,6 @@ enum {
     SL500_ID_ANY = 0x0000,
     SL500_ID_EHUOYAN = 0xFFFF, /* some of these siblings ignore SL500_ID_ANY */
 
-    SL500_MODE_ISO14443A = 'A',
     SL500_REQUEST_ALL = 0x52, /* halted cards too */
     SL500_UID_SINGLE = 4,
     SL500_UID_DOUBLE = 7,
@@ -31,6 +30,15 @@ enum {
     SL500_LIGHT_RED = 1 << 0,
     SL500_LIGHT_GREEN = 1 << 1,
     SL500_BEEP_UNIT_MS = 10,
+};
+
+#define SL500_RATES_TEXT "4800, 9600, 14400, 19200, 28800, 38400, 57600 or 115200"
+
+enum sl500_mode {
+    SL500_MODE_ISO14443A = 'A',
+    SL500_MODE_ISO14443B = 'B',
+    SL500_MODE_AT88RF020 = 'r',
+    SL500_MODE_ISO15693 = '1',
 };
 
 /* In wire order, first byte high. The vendor's DLL numbers them the other way round. */

@@ -34,6 +34,7 @@ struct sl500 {
     uint32_t baud;       /* of our end of the line */
     uint32_t found_baud; /* what `close` puts back; 0 when we have not changed the reader's */
 
+    bool radio_ready; /* set up only once a tag is wanted, so that the user's settings last */
     bool field_empty; /* the last request found nothing, so no tag is half awake */
     bool tag_ready;   /* selected, and not authenticated */
     nfcgw_time next_poll, next_antenna;
@@ -84,14 +85,27 @@ enum nfcgw_status sl500_order(struct sl500 *reader, const struct nfcgw_call *cal
 
 /* Finds the reader's rate and id and, unless the rate is pinned, raises it. */
 enum nfcgw_status sl500_establish(struct sl500 *reader, const struct nfcgw_call *call);
+/* The same in fewer bytes, for a reader that is likely to be as it was at power-on. */
+enum nfcgw_status sl500_greet(struct sl500 *reader, const struct nfcgw_call *call);
 void sl500_restore_baud(struct sl500 *reader, const struct nfcgw_call *call);
+/* A usage error unless the readers have this rate. */
+enum nfcgw_status sl500_check_baud(uint32_t baud, struct nfcgw_error *error);
+/* Sets a rate that `close` leaves alone. */
+enum nfcgw_status sl500_set_baud(struct sl500 *reader, const struct nfcgw_call *call,
+                                 uint32_t baud);
+
+/* settings.c */
+
+enum nfcgw_status sl500_get_id(struct sl500 *reader, const struct nfcgw_call *call, uint16_t *id);
+enum nfcgw_status sl500_set_id(struct sl500 *reader, const struct nfcgw_call *call, uint16_t id);
+enum nfcgw_status sl500_set_antenna(struct sl500 *reader, const struct nfcgw_call *call, bool on);
+enum nfcgw_status sl500_set_mode(struct sl500 *reader, const struct nfcgw_call *call,
+                                 enum sl500_mode mode);
+enum nfcgw_status sl500_halt(struct sl500 *reader, const struct nfcgw_call *call);
 
 /* field.c */
 
-/* Finds the reader, sets its radio up, and selects and reports the tag that is there. */
-enum nfcgw_status sl500_start(struct sl500 *reader, const struct nfcgw_call *call);
-/* Selects the tag that is there now, and reports any change. Starts over when the reader is lost.
- */
+/* Selects the tag that is there now, and reports any change. Finds a lost reader again. */
 enum nfcgw_status sl500_look(struct sl500 *reader, const struct nfcgw_call *call);
 /* NULL when the field is empty. */
 const struct nfcgw_tag *sl500_present_tag(const struct sl500 *reader);

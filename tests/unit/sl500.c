@@ -8,6 +8,8 @@
 #include "sim/sim.h"
 #include "tests/support/test.h"
 
+#ifdef WITH_sl500
+
 SUITE(sl500);
 
 static const char *const profiles[] = {"L", "L-silent", "F", "SL060", "YHY523U"};
@@ -64,6 +66,7 @@ static void open_reader(void)
     struct field_change change;
 
     CHECK_OK(try_open(), error);
+    CHECK_OK(reader_watch(reader, 0, &error), error);
     CHECK(field_next_change(&reader->field, &change) && change.arrived);
     tag = change.tag;
     CHECK(nfcgw_uid_equal(&tag.uid, &chip.uid));
@@ -405,3 +408,5 @@ Test(sl500, frames_are_shown_decoded_without_the_password)
     CHECK_HAS(frames_shown, "> pass-through [secret]\n< pass-through: failed [");
     CHECK(strstr(frames_shown, "12345678") == NULL);
 }
+
+#endif

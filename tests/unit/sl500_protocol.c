@@ -7,6 +7,8 @@
 #include "drivers/sl500/protocol.h"
 #include "tests/support/test.h"
 
+#ifdef WITH_sl500
+
 SUITE(sl500_protocol);
 
 static const struct request_vector {
@@ -230,3 +232,5 @@ Test(sl500_protocol, names_and_rates)
     CHECK(sl500_baud_code(115200, &code) && code == 7);
     CHECK(!sl500_baud_code(2400, &code));
 }
+
+#endif

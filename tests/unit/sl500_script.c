@@ -5,6 +5,8 @@
 #include "drivers/sl500/sl500.h"
 #include "tests/support/test.h"
 
+#ifdef WITH_sl500
+
 SUITE(sl500_script);
 
 /* A request is its opcode and data. A reply is that with a status, or raw bytes after a "!". */
@@ -128,6 +130,7 @@ static void play(const struct step *steps, size_t count, uint32_t pinned_baud)
     line.next = steps;
     line.end = steps + count;
     CHECK_OK(nfcgw_open(&reader, "sl500:script", &options, &error), error);
+    CHECK_OK(reader_watch(reader, 0, &error), error);
     CHECK_EQ(reader->field.present.count, 1);
     tag = reader->field.present.tag[0];
     call = reader_call(&error);
@@ -146,13 +149,26 @@ static enum nfcgw_status authenticate(void)
 Test(sl500_script, raises_the_rate_and_puts_it_back_though_replies_are_lost)
 {
     static const struct step steps[] = {
-        {19200, "0401", {MODEL_L}},
-        {19200, "0101 07", {NULL}},
+        {19200, "0101 07", {"!AABB 0600 DEAD 0101 00 FF"}},
+        {115200, "0401", {NULL}},
         {115200, "0401", {MODEL_L}},
         RADIO(115200),
         SELECT(115200),
         {115200, "0101 03", {NULL}},
         {115200, "0101 03", {"0101 00"}},
+    };
+
+    PLAY(steps, 0);
+    nfcgw_close(reader);
+}
+
+Test(sl500_script, a_reader_that_is_fast_already_is_left_so)
+{
+    static const struct step steps[] = {
+        {19200, "0101 07", {NULL}},
+        {115200, "0401", {MODEL_L}},
+        RADIO(115200),
+        SELECT(115200),
     };
 
     PLAY(steps, 0);
@@ -168,8 +184,11 @@ Test(sl500_script, the_search_outlasts_two_lost_replies)
         RADIO(19200),
         SELECT(19200),
     };
-    struct step steps[2 * (3 + COUNT_OF(rates)) + COUNT_OF(found)];
-    struct step *next = steps;
+    struct step steps[2 + 2 * (3 + COUNT_OF(rates)) + COUNT_OF(found)] = {
+        {19200, "0101 07", {NULL}},
+        {115200, "0401", {NULL}},
+    };
+    struct step *next = steps + 2;
 
     for (size_t sweep = 0; sweep < 4; sweep++)
         for (size_t i = 0; i < (sweep < 2 ? 3 : COUNT_OF(rates)); i++)
@@ -182,8 +201,8 @@ Test(sl500_script, the_search_outlasts_two_lost_replies)
 Test(sl500_script, stays_slow_when_the_reader_refuses_the_rate)
 {
     static const struct step steps[] = {
-        {19200, "0401", {MODEL_L}},
         {19200, "0101 07", {"0101 0C"}},
+        {19200, "0401", {MODEL_L}},
         RADIO(19200),
         SELECT(19200),
     };
@@ -195,7 +214,6 @@ Test(sl500_script, stays_slow_when_the_reader_refuses_the_rate)
 Test(sl500_script, goes_back_when_the_reader_agrees_but_does_not_switch)
 {
     static const struct step steps[] = {
-        {19200, "0401", {MODEL_L}},
         {19200, "0101 07", {"0101 00"}},
         {115200, "0401", {NULL}},
         {115200, "0401", {"!F8 00 80"}},
@@ -312,3 +330,5 @@ Test(sl500_script, no_password_goes_to_a_tag_that_came_during_the_probe)
     CHECK_STATUS(read_from(0), NFCGW_ERR_TAG_LOST, error);
     nfcgw_close(reader);
 }
+
+#endif

@@ -1,0 +1,137 @@
+/* Classic cards on the SL500. The frames are those captured from an SL500L-0703. */
+#include <string.h>
+
+#include "base/hex.h"
+#include "core/reader.h"
+#include "drivers/sl500/sl500.h"
+#include "tests/support/rig.h"
+
+#ifdef WITH_sl500
+
+SUITE(sl500_classic);
+
+#define FACTORY_KEY "FFFFFFFFFFFF"
+#define DATA        "C0FFEE0BADC0DEDEADBEEF1234567890"
+
+static struct rig rig;
+static struct nfcgw_tag tag;
+static struct nfcgw_call call;
+static uint8_t block[NFCGW_BLOCK_SIZE];
+
+static struct nfcgw_link_ops tapped_ops;
+static const struct nfcgw_link_ops *true_ops;
+static char sent[4096], shown[8192];
+
+static enum nfcgw_status tap(struct nfcgw_link *link, const struct nfcgw_call *sending,
+                             const uint8_t *bytes, size_t length)
+{
+    CHECK(strlen(sent) + HEX_SIZE(length) <= sizeof(sent));
+    hex_encode(sent + strlen(sent), bytes, length);
+    return true_ops->send(link, sending, bytes, length);
+}
+
+static void keep_frame(const struct nfcgw_notice *notice, void *context)
+{
+    (void)context;
+    strncat(shown, notice->text, sizeof(shown) - strlen(shown) - 1);
+}
+
+static void select_card(void)
+{
+    struct nfcgw_uid found;
+
+    call = reader_call(&rig.error);
+    CHECK_OK(sl500_driver.select(rig.reader->device, &call, &tag, &found), rig.error);
+    tag = rig.reader->field.present.tag[0];
+}
+
+static void start(enum chip_type type)
+{
+    const struct nfcgw_uid uid = uid_of("BADC0DE0");
+
+    sim_tag_new(&rig.tag, type, &uid);
+    rig_open(&rig, &(struct rig_kind){"sl500", "L"});
+    nfcgw_options_set_verbose(rig.options, true);
+    nfcgw_options_set_notices(rig.options, keep_frame, NULL);
+    true_ops = rig.reader->device->link->ops;
+    tapped_ops = *true_ops;
+    tapped_ops.send = tap;
+    rig.reader->device->link->ops = &tapped_ops;
+    select_card();
+}
+
+static enum nfcgw_status give_key(uint8_t number, enum nfcgw_key_slot slot, const char *hex)
+{
+    return sl500_driver.classic_key(rig.reader->device, &call, &tag, number, slot,
+                                    from_hex(hex).data);
+}
+
+static enum nfcgw_status read_block(uint8_t number)
+{
+    return sl500_driver.read_block(rig.reader->device, &call, &tag, number, block);
+}
+
+static enum nfcgw_status write_block(uint8_t number, const char *hex)
+{
+    return sl500_driver.write_block(rig.reader->device, &call, &tag, number, from_hex(hex).data);
+}
+
+Test(sl500_classic, sends_the_captured_requests)
+{
+    start(CHIP_CLASSIC_1K);
+    CHECK_OK(give_key(0, NFCGW_KEY_A, FACTORY_KEY), rig.error);
+    CHECK_OK(write_block(1, DATA), rig.error);
+    CHECK_HEX(rig.tag.memory + NFCGW_BLOCK_SIZE, NFCGW_BLOCK_SIZE, DATA);
+    CHECK_OK(give_key(7, NFCGW_KEY_A, FACTORY_KEY), rig.error);
+    CHECK_OK(read_block(7), rig.error);
+    CHECK_HEX(block, sizeof(block), "000000000000FF078069FFFFFFFFFFFF");
+    CHECK_HAS(sent, "AABB0600000001025251"
+                    "AABB0600000002020404"
+                    "AABB090000000302BADC0DE08A"
+                    "AABB0D00000007026000FFFFFFFFFFFF65"
+                    "AABB16000000090201" DATA "D9"
+                    "AABB0D00000007026004FFFFFFFFFFFF61"
+                    "AABB060000000802070D");
+    rig_close(&rig);
+}
+
+Test(sl500_classic, refusals_end_with_a_select_which_also_closes_the_sector)
+{
+    start(CHIP_CLASSIC_4K);
+    CHECK_STATUS(give_key(0xFA, NFCGW_KEY_A, "A0A1A2A3A4A5"), NFCGW_ERR_REFUSED, rig.error);
+    select_card();
+    CHECK_OK(give_key(0xFA, NFCGW_KEY_A, FACTORY_KEY), rig.error);
+    CHECK_OK(read_block(0xF0), rig.error);
+    select_card();
+    CHECK_STATUS(read_block(0xF0), NFCGW_ERR_REFUSED, rig.error);
+    select_card();
+    CHECK_OK(give_key(0, NFCGW_KEY_A, FACTORY_KEY), rig.error);
+    CHECK_STATUS(write_block(0, DATA), NFCGW_ERR_REFUSED, rig.error);
+    rig_close(&rig);
+}
+
+Test(sl500_classic, a_write_whose_reply_is_lost_goes_once)
+{
+    start(CHIP_CLASSIC_1K);
+    CHECK_OK(give_key(4, NFCGW_KEY_A, FACTORY_KEY), rig.error);
+    sim_fault_reply(rig.sim, 1, SIM_FAULT_DROP);
+    CHECK_STATUS(write_block(4, DATA), NFCGW_ERR_SILENT, rig.error);
+    rig_close(&rig);
+    CHECK_EQ(rig.tag.writes_done, 1);
+}
+
+Test(sl500_classic, no_key_is_shown)
+{
+    start(CHIP_CLASSIC_1K);
+    CHECK_OK(give_key(4, NFCGW_KEY_A, FACTORY_KEY), rig.error);
+    CHECK_OK(write_block(7, "112233445566 FF078069 665544332211"), rig.error);
+    CHECK_OK(read_block(7), rig.error);
+    CHECK_HEX(block + 10, NFCGW_CLASSIC_KEY_SIZE, "665544332211");
+    CHECK_OK(give_key(4, NFCGW_KEY_B, "665544332211"), rig.error);
+    rig_close(&rig);
+    CHECK_HAS(shown, "Classic authenticate 0x04 with key B [secret]");
+    CHECK_HAS(shown, "read: ok (data left out) [AABB1600DEAD080200]");
+    CHECK(!strstr(shown, FACTORY_KEY) && !strstr(shown, "112233") && !strstr(shown, "665544"));
+}
+
+#endif
