@@ -15,6 +15,7 @@ struct sim_reader {
     size_t profile; /* index into the model's profiles */
     /* The model's rate; 0 when it has none. Bytes sent at another rate arrive as garbage. */
     uint32_t baud;
+    const char *device_prefix; /* the model's, unless `power_on` sets one for the profile */
 };
 
 struct sim_profile {

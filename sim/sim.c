@@ -178,7 +178,9 @@ static struct sim *create(const struct sim_model *model, size_t profile,
         free(reader);
         return NULL;
     }
-    *reader = (struct sim_reader){.sim = sim, .profile = profile};
+    *reader = (struct sim_reader){.sim = sim, .profile = profile, .device_prefix = ""};
+    if (model->device_prefix != NULL)
+        reader->device_prefix = model->device_prefix;
     pthread_mutex_init(&sim->lock, NULL);
     sim->model = model;
     sim->reader = reader;
@@ -209,8 +211,8 @@ enum nfcgw_status sim_start_model(struct sim **sim, const struct sim_model *mode
         destroy(made);
         return status;
     }
-    snprintf(made->device, sizeof(made->device), "%s%s",
-             model->device_prefix != NULL ? model->device_prefix : "", made->port.path);
+    snprintf(made->device, sizeof(made->device), "%s%s", made->reader->device_prefix,
+             made->port.path);
     *sim = made;
     return NFCGW_OK;
 }

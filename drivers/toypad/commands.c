@@ -1,0 +1,180 @@
+/* The pad's own commands: its lights, its radio, and those by which the game tests it. */
+#include "base/error.h"
+#include "drivers/toypad/state.h"
+
+static void put(struct toypad_command *command, uint8_t byte)
+{
+    command->payload[command->length++] = byte;
+}
+
+static void put_color(struct toypad_command *command, struct nfcgw_color color)
+{
+    put(command, color.red);
+    put(command, color.green);
+    put(command, color.blue);
+}
+
+static void put_flash(struct toypad_command *command, const struct toypad_flash *flash)
+{
+    put(command, flash->on_ticks);
+    put(command, flash->off_ticks);
+    put(command, flash->count);
+    put_color(command, flash->color);
+}
+
+static void put_fade(struct toypad_command *command, const struct toypad_fade *fade)
+{
+    put(command, fade->ticks);
+    put(command, fade->count);
+    put_color(command, fade->color);
+}
+
+/* For a command that is merely acknowledged. */
+static enum nfcgw_status tell(struct nfcgw_device *device, const struct nfcgw_call *call,
+                              const struct toypad_command *command)
+{
+    struct toypad_reply reply;
+
+    return toypad_insist(toypad_of(device), call, command, &reply);
+}
+
+const struct toypad_info *toypad_info(struct nfcgw_device *device)
+{
+    return &toypad_of(device)->info;
+}
+
+enum nfcgw_status toypad_color(struct nfcgw_device *device, const struct nfcgw_call *call,
+                               enum nfcgw_pad pad, struct nfcgw_color color)
+{
+    struct toypad_command command = {TOYPAD_COLOR, 1, {(uint8_t)pad}};
+
+    put_color(&command, color);
+    return tell(device, call, &command);
+}
+
+enum nfcgw_status toypad_color_each(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                    const struct toypad_color each[TOYPAD_PADS])
+{
+    struct toypad_command command = {.code = TOYPAD_COLOR_EACH};
+
+    for (size_t i = 0; i < TOYPAD_PADS; i++) {
+        put(&command, each[i].enabled);
+        put_color(&command, each[i].color);
+    }
+    return tell(device, call, &command);
+}
+
+enum nfcgw_status toypad_get_color(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                   enum nfcgw_pad pad, struct nfcgw_color *color)
+{
+    /* This command alone counts the pads from 0. */
+    const struct toypad_command command = {TOYPAD_GET_COLOR, 1, {(uint8_t)(pad - 1)}};
+    struct toypad_reply reply;
+
+    if (pad == NFCGW_PAD_NONE)
+        return FAIL(call->error, NFCGW_ERR_USAGE, "each pad has its own colour, so name one");
+    TRY(toypad_insist(toypad_of(device), call, &command, &reply));
+    *color = (struct nfcgw_color){reply.payload[0], reply.payload[1], reply.payload[2]};
+    return NFCGW_OK;
+}
+
+enum nfcgw_status toypad_flash(struct nfcgw_device *device, const struct nfcgw_call *call,
+                               enum nfcgw_pad pad, const struct toypad_flash *flash)
+{
+    struct toypad_command command = {TOYPAD_FLASH, 1, {(uint8_t)pad}};
+
+    put_flash(&command, flash);
+    return tell(device, call, &command);
+}
+
+enum nfcgw_status toypad_flash_each(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                    const struct toypad_flash each[TOYPAD_PADS])
+{
+    struct toypad_command command = {.code = TOYPAD_FLASH_EACH};
+
+    for (size_t i = 0; i < TOYPAD_PADS; i++) {
+        put(&command, each[i].enabled);
+        put_flash(&command, &each[i]);
+    }
+    return tell(device, call, &command);
+}
+
+enum nfcgw_status toypad_fade(struct nfcgw_device *device, const struct nfcgw_call *call,
+                              enum nfcgw_pad pad, const struct toypad_fade *fade)
+{
+    struct toypad_command command = {TOYPAD_FADE, 1, {(uint8_t)pad}};
+
+    put_fade(&command, fade);
+    return tell(device, call, &command);
+}
+
+enum nfcgw_status toypad_fade_each(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                   const struct toypad_fade each[TOYPAD_PADS])
+{
+    struct toypad_command command = {.code = TOYPAD_FADE_EACH};
+
+    for (size_t i = 0; i < TOYPAD_PADS; i++) {
+        put(&command, each[i].enabled);
+        put_fade(&command, &each[i]);
+    }
+    return tell(device, call, &command);
+}
+
+enum nfcgw_status toypad_fade_random(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                     enum nfcgw_pad pad, uint8_t ticks, uint8_t count)
+{
+    const struct toypad_command command = {TOYPAD_FADE_RANDOM, 3, {(uint8_t)pad, ticks, count}};
+
+    return tell(device, call, &command);
+}
+
+enum nfcgw_status toypad_nfc(struct nfcgw_device *device, const struct nfcgw_call *call, bool on)
+{
+    return tell(device, call, &(struct toypad_command){TOYPAD_NFC, 1, {on}});
+}
+
+static enum nfcgw_status check_nonce(const struct nfcgw_call *call, uint32_t echoed, uint32_t nonce)
+{
+    if (echoed != nonce)
+        return FAIL(call->error, NFCGW_ERR_GARBLED,
+                    "the toy pad's encrypted reply does not match the request");
+    return NFCGW_OK;
+}
+
+enum nfcgw_status toypad_seed(struct nfcgw_device *device, const struct nfcgw_call *call,
+                              uint32_t seed, uint32_t nonce)
+{
+    const struct toypad_command command =
+        toypad_seal(TOYPAD_SEED, (struct toypad_words){seed, nonce});
+    struct toypad_reply reply;
+
+    TRY(toypad_insist(toypad_of(device), call, &command, &reply));
+    return check_nonce(call, toypad_unseal(reply.payload).first, nonce);
+}
+
+enum nfcgw_status toypad_challenge(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                   uint32_t nonce, uint32_t *number)
+{
+    const struct toypad_command command =
+        toypad_seal(TOYPAD_CHALLENGE, (struct toypad_words){nonce, 0});
+    struct toypad_reply reply;
+
+    /* Not repeated, since each one moves the generator on. */
+    TRY(toypad_request(toypad_of(device), call, &command, &reply));
+    const struct toypad_words words = toypad_unseal(reply.payload);
+    *number = words.first;
+    return check_nonce(call, words.second, nonce);
+}
+
+enum nfcgw_status toypad_character(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                   const struct nfcgw_tag *tag, uint32_t nonce, uint32_t *id)
+{
+    const struct toypad_command command =
+        toypad_seal(TOYPAD_MODEL, (struct toypad_words){tag->slot, nonce});
+    struct toypad_reply reply;
+
+    TRY(toypad_ask_tag(toypad_of(device), call, tag, &command, &reply));
+    const struct toypad_words words = toypad_unseal(reply.payload + 1);
+    *id = words.first;
+    return check_nonce(call, words.second, nonce);
+}

@@ -1,0 +1,1 @@
+PACKAGES += libusb-1.0

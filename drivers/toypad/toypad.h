@@ -1,0 +1,117 @@
+/*
+ * The LEGO Dimensions toy pad, and its own commands. `device` must belong to toypad_driver.
+ *
+ * Commands that are safe to repeat are repeated while their reply is lost. Where a command takes
+ * one pad, NFCGW_PAD_NONE means all three.
+ */
+#ifndef DRIVERS_TOYPAD_TOYPAD_H
+#define DRIVERS_TOYPAD_TOYPAD_H
+
+#include "nfcgw_driver.h"
+
+enum {
+    TOYPAD_PADS = 3,   /* arrays of that size are centre, left, right */
+    TOYPAD_SLOTS = 16, /* a tag's index, which is `slot` in struct nfcgw_tag, lies below this */
+    TOYPAD_VERSION_SIZE = 10,
+    TOYPAD_ID_SIZE = 14,
+    TOYPAD_FOREVER = 0xFF, /* as a count of flashes or fades */
+    TOYPAD_ANY_INDEX = 84, /* reported to pass for a tag's index in the password command */
+};
+
+/* The link's `variant`. */
+enum toypad_variant {
+    TOYPAD_STANDARD, /* PS3, PS4 and Wii U */
+    TOYPAD_XBOX_360,
+    TOYPAD_XBOX_ONE,
+    TOYPAD_VARIANTS,
+};
+
+/* The two halves of the reply to the wake command. Neither is documented. */
+struct toypad_info {
+    enum toypad_variant variant;
+    uint8_t version[TOYPAD_VERSION_SIZE]; /* the same on the pads seen so far */
+    uint8_t id[TOYPAD_ID_SIZE];           /* differs from pad to pad */
+};
+
+/* In each of these, `enabled` counts only in the _each calls: false leaves that pad as it is. */
+struct toypad_color {
+    bool enabled;
+    struct nfcgw_color color;
+};
+
+/* A tick is about 50 ms. An odd count ends on the new colour, an even one on the old. */
+struct toypad_flash {
+    bool enabled;
+    uint8_t on_ticks, off_ticks, count;
+    struct nfcgw_color color;
+};
+
+struct toypad_fade {
+    bool enabled;
+    uint8_t ticks, count;
+    struct nfcgw_color color;
+};
+
+/* The values are those on the wire. */
+enum toypad_password_mode {
+    TOYPAD_PASSWORD_NONE = 0,
+    TOYPAD_PASSWORD_AUTO = 1, /* the LEGO password of each tag; the mode after plugging in */
+    TOYPAD_PASSWORD_GIVEN = 2,
+};
+
+extern const struct nfcgw_driver toypad_driver;
+
+/* "standard", "xbox360" or "xboxone". */
+const char *toypad_variant_name(enum toypad_variant variant);
+
+/* As learnt on opening. */
+const struct toypad_info *toypad_info(struct nfcgw_device *device);
+/*
+ * Asks the pad for its tags, and lists them by index. `sak` is the pad's type byte, and
+ * `uid.length` is 0 for a tag that was never announced and cannot be read.
+ */
+enum nfcgw_status toypad_list(struct nfcgw_device *device, const struct nfcgw_call *call,
+                              struct nfcgw_tags *tags);
+
+enum nfcgw_status toypad_color(struct nfcgw_device *device, const struct nfcgw_call *call,
+                               enum nfcgw_pad pad, struct nfcgw_color color);
+enum nfcgw_status toypad_color_each(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                    const struct toypad_color each[TOYPAD_PADS]);
+/* Of one pad: NFCGW_PAD_NONE is NFCGW_ERR_USAGE. */
+enum nfcgw_status toypad_get_color(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                   enum nfcgw_pad pad, struct nfcgw_color *color);
+enum nfcgw_status toypad_flash(struct nfcgw_device *device, const struct nfcgw_call *call,
+                               enum nfcgw_pad pad, const struct toypad_flash *flash);
+enum nfcgw_status toypad_flash_each(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                    const struct toypad_flash each[TOYPAD_PADS]);
+enum nfcgw_status toypad_fade(struct nfcgw_device *device, const struct nfcgw_call *call,
+                              enum nfcgw_pad pad, const struct toypad_fade *fade);
+enum nfcgw_status toypad_fade_each(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                   const struct toypad_fade each[TOYPAD_PADS]);
+enum nfcgw_status toypad_fade_random(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                     enum nfcgw_pad pad, uint8_t ticks, uint8_t count);
+
+/* Stays as set after closing. */
+enum nfcgw_status toypad_nfc(struct nfcgw_device *device, const struct nfcgw_call *call, bool on);
+/*
+ * For all tags, and stays as set after closing, until the pad is unplugged. `index` is that of any
+ * tag on the pad, or TOYPAD_ANY_INDEX. `password` is read only with TOYPAD_PASSWORD_GIVEN, and is
+ * kept out of logs.
+ */
+enum nfcgw_status toypad_password_mode(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                       uint8_t index, enum toypad_password_mode mode,
+                                       const uint8_t *password);
+
+/* These three encrypt the request, and check that the reply echoes `nonce`, which may be any. */
+
+/* Seeds the pad's random generator. */
+enum nfcgw_status toypad_seed(struct nfcgw_device *device, const struct nfcgw_call *call,
+                              uint32_t seed, uint32_t nonce);
+/* The generator's next number; 0 before any seed. */
+enum nfcgw_status toypad_challenge(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                   uint32_t nonce, uint32_t *number);
+/* The character id, as the pad decrypts it. NFCGW_ERR_REFUSED for any other tag. */
+enum nfcgw_status toypad_character(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                   const struct nfcgw_tag *tag, uint32_t nonce, uint32_t *id);
+
+#endif

@@ -1,0 +1,189 @@
+/* Finding a pad on the bus, and taking it from the kernel. */
+#include "drivers/toypad/usb_device.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "base/text.h"
+#include "core/holder.h"
+
+enum {
+    INTERFACE = 0,
+    PORT_DEPTH_MAX = 7,
+};
+
+static const struct {
+    uint16_t vendor, product;
+    const char *name;
+} products[TOYPAD_VARIANTS] = {
+    [TOYPAD_STANDARD] = {0x0E6F, 0x0241, "LEGO Dimensions toy pad"},
+    [TOYPAD_XBOX_360] = {0x24C6, 0xFA01, "LEGO Dimensions toy pad for Xbox 360"},
+    [TOYPAD_XBOX_ONE] = {0x0E6F, 0x0141, "LEGO Dimensions toy pad for Xbox One"},
+};
+
+struct bus_path {
+    char text[sizeof("255") + PORT_DEPTH_MAX * sizeof("255")];
+};
+
+const char *toypad_usb_product(enum toypad_variant variant)
+{
+    return products[variant].name;
+}
+
+bool toypad_usb_is_path(const char *text)
+{
+    const size_t bus = strspn(text, "0123456789");
+
+    if (bus == 0 || text[bus] != '-')
+        return false;
+    const char *ports = text + bus + 1;
+    return ports[0] != '\0' && ports[strspn(ports, "0123456789.")] == '\0';
+}
+
+static struct bus_path path_of(libusb_device *device)
+{
+    uint8_t ports[PORT_DEPTH_MAX];
+    const int depth = libusb_get_port_numbers(device, ports, sizeof(ports));
+    struct bus_path path;
+
+    snprintf(path.text, sizeof(path.text), "%u", libusb_get_bus_number(device));
+    for (int i = 0; i < depth; i++) {
+        const size_t used = strlen(path.text);
+
+        snprintf(path.text + used, sizeof(path.text) - used, "%c%u", i == 0 ? '-' : '.', ports[i]);
+    }
+    return path;
+}
+
+static bool is_pad(libusb_device *device, enum toypad_variant *variant)
+{
+    struct libusb_device_descriptor ids;
+
+    if (libusb_get_device_descriptor(device, &ids) != 0)
+        return false;
+    for (*variant = 0; *variant < TOYPAD_VARIANTS; ++*variant)
+        if (ids.idVendor == products[*variant].vendor &&
+            ids.idProduct == products[*variant].product)
+            return true;
+    return false;
+}
+
+/* NULL when this machine has no USB to offer. */
+static libusb_device **list_devices(libusb_context **context)
+{
+    libusb_device **devices = NULL;
+
+    if (libusb_init(context) != 0) {
+        *context = NULL;
+        return NULL;
+    }
+    libusb_set_option(*context, LIBUSB_OPTION_LOG_LEVEL, LIBUSB_LOG_LEVEL_NONE);
+    return libusb_get_device_list(*context, &devices) >= 0 ? devices : NULL;
+}
+
+void toypad_usb_find(struct nfcgw_candidates *candidates)
+{
+    struct toypad_usb usb = {0};
+    libusb_device **devices = list_devices(&usb.context);
+
+    for (size_t i = 0; devices != NULL && devices[i] != NULL; i++)
+        if (is_pad(devices[i], &usb.variant))
+            nfcgw_candidates_add(candidates, path_of(devices[i]).text, products[usb.variant].name,
+                                 true);
+    libusb_free_device_list(devices, true);
+    toypad_usb_release(&usb);
+}
+
+static enum nfcgw_status fail_busy(const char *path, const char *node, struct nfcgw_error *error)
+{
+    struct holder holder;
+
+    if (holder_find(node, HOLD_OPEN, &holder))
+        return FAIL(error, NFCGW_ERR_BUSY,
+                    "the toy pad at %s is in use by %s (pid %d); stop that program first", path,
+                    holder.name, holder.pid);
+    return FAIL(error, NFCGW_ERR_BUSY,
+                "the toy pad at %s is in use by another program; `sudo fuser -v %s` names it", path,
+                node);
+}
+
+static enum nfcgw_status explain(const char *path, libusb_device *device, int cause,
+                                 struct nfcgw_error *error)
+{
+    char node[sizeof("/dev/bus/usb/001/001")];
+
+    snprintf(node, sizeof(node), "/dev/bus/usb/%03u/%03u", libusb_get_bus_number(device),
+             libusb_get_device_address(device));
+    switch (cause) {
+    case LIBUSB_ERROR_ACCESS:
+        return FAIL(error, NFCGW_ERR_DENIED,
+                    "permission denied for the toy pad at %s (%s); copy conf/70-nfcgw.rules to "
+                    "/etc/udev/rules.d/ and plug the pad in again",
+                    path, node);
+    case LIBUSB_ERROR_BUSY:
+        return fail_busy(path, node, error);
+    case LIBUSB_ERROR_NO_MEM:
+        return FAIL_MEMORY(error);
+    default:
+        return FAIL(error, NFCGW_ERR_ABSENT, "cannot open the toy pad at %s (%s): %s", path, node,
+                    libusb_strerror(cause));
+    }
+}
+
+/* Returns a libusb error code. Another program's claim does not count as a kernel driver. */
+static int take(struct toypad_usb *usb, libusb_device *device)
+{
+    int result = libusb_open(device, &usb->handle);
+
+    if (result == 0 && libusb_kernel_driver_active(usb->handle, INTERFACE) == 1) {
+        result = libusb_detach_kernel_driver(usb->handle, INTERFACE);
+        usb->detached = result == 0;
+    }
+    if (result == 0)
+        result = libusb_claim_interface(usb->handle, INTERFACE);
+    usb->claimed = result == 0;
+    return result;
+}
+
+static enum nfcgw_status claim_among(struct toypad_usb *usb, libusb_device **devices,
+                                     struct nfcgw_error *error)
+{
+    for (size_t i = 0; devices != NULL && devices[i] != NULL; i++) {
+        if (strcmp(path_of(devices[i]).text, usb->path) != 0)
+            continue;
+        if (!is_pad(devices[i], &usb->variant))
+            return FAIL(error, NFCGW_ERR_ABSENT,
+                        "the USB device at %s is not a toy pad; `nfcgw readers` lists the pads",
+                        usb->path);
+
+        const int result = take(usb, devices[i]);
+        return result == 0 ? NFCGW_OK : explain(usb->path, devices[i], result, error);
+    }
+    return FAIL(error, NFCGW_ERR_ABSENT,
+                "nothing is plugged in at USB path %s; `nfcgw readers` lists the toy pads",
+                usb->path);
+}
+
+enum nfcgw_status toypad_usb_claim(struct toypad_usb *usb, const char *path,
+                                   struct nfcgw_error *error)
+{
+    libusb_device **devices = list_devices(&usb->context);
+
+    text_copy(usb->path, sizeof(usb->path), path);
+    const enum nfcgw_status status = claim_among(usb, devices, error);
+    libusb_free_device_list(devices, true);
+    return status;
+}
+
+void toypad_usb_release(struct toypad_usb *usb)
+{
+    if (usb->claimed)
+        libusb_release_interface(usb->handle, INTERFACE);
+    if (usb->detached)
+        libusb_attach_kernel_driver(usb->handle, INTERFACE);
+    if (usb->handle != NULL)
+        libusb_close(usb->handle);
+    if (usb->context != NULL)
+        libusb_exit(usb->context);
+}

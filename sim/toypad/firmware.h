@@ -1,0 +1,102 @@
+/* The inside of the simulated toy pad. */
+#ifndef SIM_TOYPAD_FIRMWARE_H
+#define SIM_TOYPAD_FIRMWARE_H
+
+#include "sim/model.h"
+
+enum {
+    PAD_FRAME_SIZE = 32,
+    PAD_INDEXES = 16,
+    PAD_LIGHTS = 3,
+    PAD_UID_SIZE = 7,
+    PAD_READ_SIZE = 16,
+};
+
+/* In the order of the model's profiles. */
+enum pad_profile {
+    PAD_STANDARD,
+    PAD_XBOX_360,
+    PAD_XBOX_ONE,
+    PAD_QUIET,
+    PAD_STRICT,
+};
+
+enum pad_status {
+    PAD_OK = 0x00,
+    PAD_NO_TAG = 0xF0,
+    PAD_FAILED = 0xF2,
+    PAD_WRITE_REFUSED = 0xF4,
+    PAD_NO_CHARACTER = 0xF9,
+};
+
+enum pad_password_mode {
+    PAD_NO_PASSWORD,
+    PAD_LEGO_PASSWORD,
+    PAD_GIVEN_PASSWORD,
+};
+
+/* A tag that lies on the pad, whether or not the pad has noticed. */
+struct pad_resting {
+    struct sim_tag *tag; /* NULL when free */
+    enum nfcgw_pad pad;
+    bool noticed;
+};
+
+/* What the pad knows under one index. */
+struct pad_index {
+    bool used;
+    struct sim_tag *tag; /* NULL once it is lifted */
+    uint8_t pad, type;
+    uint8_t uid[PAD_UID_SIZE];
+};
+
+/* What a restart resets. */
+struct pad_memory {
+    bool awake, nfc_off;
+    nfcgw_time announce_at; /* of the resting tags, after a wake */
+    struct pad_index indexes[PAD_INDEXES];
+    enum pad_password_mode password_mode;
+    uint8_t password[NFCGW_PASSWORD_SIZE];
+    uint8_t colors[PAD_LIGHTS][3];
+    uint32_t generator[4];
+
+    size_t received;
+    uint8_t packet[4 + UINT8_MAX];
+    bool accepted, holds_frame; /* an Xbox One pad keeps one frame until it is accepted */
+    uint8_t held_frame[PAD_FRAME_SIZE];
+    uint8_t sequence;
+};
+
+struct pad {
+    struct sim_reader reader;
+    struct pad_resting resting[PAD_INDEXES];
+    struct pad_memory memory;
+};
+
+struct pad_reply {
+    size_t length;
+    uint8_t bytes[PAD_FRAME_SIZE];
+};
+
+/* wire.c */
+
+void pad_receive(struct pad *pad, uint8_t byte);
+void pad_send_event(struct pad *pad, const struct pad_index *index, bool gone);
+
+/* commands.c */
+
+/* False when there is no reply. Lengths go unchecked, as a real pad reads on into the padding. */
+bool pad_run(struct pad *pad, uint8_t code, const uint8_t *payload, struct pad_reply *reply);
+
+/* radio.c */
+
+/* Brings the indexes in line with the resting tags, and sends the events unless `silently`. */
+void pad_scan(struct pad *pad, bool silently);
+/* NULL when no tag has that index. */
+struct pad_index *pad_find(struct pad *pad, uint8_t index);
+enum pad_status pad_read(struct pad *pad, uint8_t index, uint8_t page,
+                         uint8_t bytes[PAD_READ_SIZE]);
+enum pad_status pad_write(struct pad *pad, uint8_t index, uint8_t page,
+                          const uint8_t bytes[NFCGW_PAGE_SIZE]);
+
+#endif

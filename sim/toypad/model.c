@@ -1,0 +1,102 @@
+/* A simulated LEGO Dimensions toy pad. Its USB packets travel over the pty, back to back. */
+#include "sim/toypad/firmware.h"
+
+static const struct sim_profile profiles[] = {
+    [PAD_STANDARD] = {"standard", "for PS3, PS4 and Wii U; every wake announces the resting tags"},
+    [PAD_XBOX_360] = {"xbox360", "for Xbox 360"},
+    [PAD_XBOX_ONE] = {"xboxone", "for Xbox One; silent until the host has accepted it"},
+    [PAD_QUIET] = {"quiet", "woken before, and does not announce the resting tags again"},
+    [PAD_STRICT] = {"strict", "changes its password mode only for the index of a tag"},
+    {NULL, NULL},
+};
+
+static struct pad *pad_of(struct sim_reader *reader)
+{
+    return (struct pad *)reader;
+}
+
+static void power_on(struct sim_reader *reader, bool restarted)
+{
+    struct pad *pad = pad_of(reader);
+
+    (void)restarted;
+    if (reader->profile == PAD_XBOX_360)
+        reader->device_prefix = "xbox360:";
+    if (reader->profile == PAD_XBOX_ONE)
+        reader->device_prefix = "xboxone:";
+    pad->memory = (struct pad_memory){.password_mode = PAD_LEGO_PASSWORD};
+    for (size_t i = 0; i < PAD_INDEXES; i++)
+        pad->resting[i].noticed = false;
+}
+
+static void receive(struct sim_reader *reader, const uint8_t *bytes, size_t length)
+{
+    for (size_t i = 0; i < length; i++)
+        pad_receive(pad_of(reader), bytes[i]);
+}
+
+static nfcgw_time tick(struct sim_reader *reader, nfcgw_time now)
+{
+    struct pad *pad = pad_of(reader);
+    struct pad_memory *memory = &pad->memory;
+
+    if (!memory->awake || memory->nfc_off)
+        return SIM_NEVER;
+    if (now < memory->announce_at)
+        return memory->announce_at;
+    for (size_t i = 0; memory->announce_at != 0 && i < PAD_INDEXES; i++)
+        if (memory->indexes[i].tag != NULL)
+            pad_send_event(pad, &memory->indexes[i], false);
+    memory->announce_at = 0;
+    pad_scan(pad, false);
+    return SIM_NEVER;
+}
+
+/* The centre has room for one toy, and each side for three. */
+static enum nfcgw_pad pad_with_room(const struct pad *pad)
+{
+    unsigned counts[1 + PAD_LIGHTS] = {0};
+
+    for (size_t i = 0; i < PAD_INDEXES; i++)
+        counts[pad->resting[i].pad]++;
+    if (counts[NFCGW_PAD_CENTER] == 0)
+        return NFCGW_PAD_CENTER;
+    return counts[NFCGW_PAD_LEFT] <= counts[NFCGW_PAD_RIGHT] ? NFCGW_PAD_LEFT : NFCGW_PAD_RIGHT;
+}
+
+static void tag_placed(struct sim_reader *reader, struct sim_tag *tag, enum nfcgw_pad where)
+{
+    struct pad *pad = pad_of(reader);
+    struct pad_resting *resting = pad->resting;
+
+    while (resting->tag != NULL)
+        resting++;
+    *resting = (struct pad_resting){
+        .tag = tag,
+        .pad = where != NFCGW_PAD_NONE ? where : pad_with_room(pad),
+    };
+}
+
+static void tag_lifted(struct sim_reader *reader, struct sim_tag *tag)
+{
+    struct pad *pad = pad_of(reader);
+
+    for (size_t i = 0; i < PAD_INDEXES; i++) {
+        if (pad->resting[i].tag == tag)
+            pad->resting[i] = (struct pad_resting){0};
+        if (pad->memory.indexes[i].tag == tag)
+            pad->memory.indexes[i].tag = NULL;
+    }
+}
+
+const struct sim_model toypad_model = {
+    .driver = "toypad",
+    .profiles = profiles,
+    .state_size = sizeof(struct pad),
+    .tags_max = PAD_INDEXES,
+    .power_on = power_on,
+    .receive = receive,
+    .tick = tick,
+    .tag_placed = tag_placed,
+    .tag_lifted = tag_lifted,
+};
