@@ -2,6 +2,7 @@
 #include <strings.h>
 
 #include "base/bytes.h"
+#include "base/clock.h"
 #include "base/error.h"
 #include "base/hex.h"
 #include "core/reader.h"
@@ -53,8 +54,9 @@ enum nfcgw_status nfcgw_light(struct nfcgw_reader *reader, enum nfcgw_pad pad,
 enum nfcgw_status nfcgw_beep(struct nfcgw_reader *reader, uint32_t milliseconds, uint32_t hertz,
                              struct nfcgw_error *error)
 {
-    const struct nfcgw_call call = reader_call(error);
+    struct nfcgw_call call = reader_call(error);
 
+    call.deadline += MILLISECONDS(milliseconds);
     if (reader->driver->beep == NULL)
         return FAIL(error, NFCGW_ERR_UNSUPPORTED, "a %s reader has no buzzer that nfcgw can sound",
                     reader->driver->name);

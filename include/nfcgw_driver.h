@@ -179,7 +179,7 @@ struct nfcgw_driver {
     enum nfcgw_status (*connect)(struct nfcgw_link **link, const char *path,
                                  const struct nfcgw_call *call);
 
-    /* Wakes the reader and reports the tags that already lie on it. */
+    /* Wakes the reader and reports the tags that already lie on it, or sets `settle_ms`. */
     enum nfcgw_status (*open)(struct nfcgw_device *device, const struct nfcgw_call *call);
     /* Undoes what the driver changed. Called after a failed `open` too. */
     void (*close)(struct nfcgw_device *device, const struct nfcgw_call *call);
