@@ -8,6 +8,8 @@
 #include "base/error.h"
 #include "base/text.h"
 #include "core/drivers.h"
+#include "core/replay.h"
+#include "core/trace_record.h"
 #include "tag/chip.h"
 
 /* Together under five seconds, within which a silent reader is given up. */
@@ -77,10 +79,41 @@ static enum nfcgw_status resolve_name(struct nfcgw_reader *reader, const char *n
     return NFCGW_OK;
 }
 
+/* Sets `replay` when a trace stands in for the reader. */
+static enum nfcgw_status connect_link(const struct nfcgw_reader *reader, struct nfcgw_link **link,
+                                      struct nfcgw_link **replay, const struct nfcgw_call *call)
+{
+    const struct nfcgw_driver *driver = reader->driver;
+    const char *file = replay_file(reader->path);
+    struct recorder *recorder = NULL;
+
+    if (driver->connect == NULL && file == NULL && reader->options.trace == NULL)
+        return NFCGW_OK;
+    if (driver->connect == NULL)
+        return FAIL(call->error, NFCGW_ERR_UNSUPPORTED,
+                    "the %s driver has no link that could be recorded or replayed", driver->name);
+    if (reader->options.trace != NULL)
+        TRY(recorder_new(&recorder, &reader->options, call->error));
+
+    enum nfcgw_status status = file != NULL ? replay_open(link, file, driver->name, call->error)
+                                            : driver->connect(link, reader->path, call);
+    if (status == NFCGW_OK && file != NULL)
+        *replay = *link;
+    if (status == NFCGW_OK && recorder != NULL) {
+        status = recorder_wrap(recorder, link, driver->name, call->error);
+        if (status != NFCGW_OK)
+            (*link)->ops->close(*link);
+    }
+    if (status != NFCGW_OK)
+        recorder_free(recorder);
+    return status;
+}
+
 static enum nfcgw_status start_device(struct nfcgw_reader *reader, struct nfcgw_error *error)
 {
     const struct nfcgw_call call = reader_call(error);
     struct nfcgw_device *device = calloc(1, reader->driver->state_size);
+    struct nfcgw_link *replay = NULL;
 
     if (device == NULL)
         return FAIL_MEMORY(error);
@@ -92,17 +125,19 @@ static enum nfcgw_status start_device(struct nfcgw_reader *reader, struct nfcgw_
         .options = &reader->options,
         .read_pages_max = PAGES_PER_READ,
     };
-    if (reader->driver->connect != NULL) {
-        const enum nfcgw_status status =
-            reader->driver->connect(&device->link, reader->path, &call);
 
-        if (status != NFCGW_OK) {
-            free(device);
-            return status;
-        }
+    enum nfcgw_status status = connect_link(reader, &device->link, &replay, &call);
+    if (status != NFCGW_OK) {
+        free(device);
+        return status;
     }
     reader->device = device;
-    TRY(reader->driver->open(device, &call));
+    status = reader->driver->open(device, &call);
+    if (replay != NULL)
+        TRY(replay_verdict(replay, error));
+    TRY(status);
+    /* Otherwise a clock would decide whether the first job starts with a look at the field. */
+    reader->used = replay != NULL || reader->options.trace != NULL;
     reader->opened_at = nfcgw_now();
     return NFCGW_OK;
 }

@@ -14,9 +14,10 @@ enum {
 enum nfcgw_status reader_watch(struct nfcgw_reader *reader, nfcgw_time until,
                                struct nfcgw_error *error)
 {
-    const struct nfcgw_call call = reader_call(error);
+    struct nfcgw_call call = reader_call(error);
     const nfcgw_time slice_end = nfcgw_call_within(&call, SLICE_MS);
 
+    call.watching = true;
     TRY(options_check_cancel(&reader->options, error));
     return reader->driver->wait(reader->device, &call, MIN(until, slice_end));
 }

@@ -35,7 +35,8 @@ nfcgw_time nfcgw_now(void);
 struct nfcgw_call {
     nfcgw_time deadline;
     struct nfcgw_error *error;
-    bool secret; /* what is sent holds a password or key, so logs and traces leave it out */
+    bool secret;   /* what is sent holds a password or key, so logs and traces leave it out */
+    bool watching; /* a call to `wait`, where clocks decide what is sent; replays allow for that */
 };
 
 /* `milliseconds` from now, or the deadline if that comes first. */

@@ -1,0 +1,331 @@
+/*
+ * Requests must come as they were recorded. A reply is held until the requests before it have come,
+ * and then for as long as the reader took, so that the driver's timers fire as they did.
+ *
+ * How many polls fit into a wait is up to the clock. So one that the driver leaves out is skipped,
+ * and one too many gets the reply that the same request got last.
+ */
+#include "core/replay.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/bytes.h"
+#include "base/clock.h"
+#include "base/error.h"
+#include "base/file.h"
+#include "base/hex.h"
+#include "base/text.h"
+#include "core/trace.h"
+
+#define PREFIX "replay:"
+
+enum {
+    GRACE_MS = 3000, /* how much longer than in the trace a driver may watch in vain */
+    SHOWN_BYTES_MAX = 48,
+};
+
+/* Replies that the driver may have: those among the events from `next` up to `end`. */
+struct window {
+    size_t next, end;
+    size_t offset; /* of the bytes that `next` has left */
+};
+
+struct replay {
+    struct nfcgw_link link;
+    struct nfcgw_link_ops ops;
+    struct trace trace;
+    char path[NFCGW_NAME_MAX];
+    struct window open;   /* its end is the request that is due, or the end of the trace */
+    struct window repeat; /* for a poll too many */
+    size_t last_request;
+    nfcgw_time origin;          /* the trace's time 0, as of the last request */
+    nfcgw_time watch_limit;     /* 0 until the driver watches for the request that is due */
+    bool awaited;               /* the next reply came after a quiet, not into a waiting call */
+    struct nfcgw_error verdict; /* once set, the answer to everything */
+};
+
+struct request_text {
+    char text[HEX_SIZE(SHOWN_BYTES_MAX) + sizeof("...")];
+};
+
+static struct replay *replay_of(struct nfcgw_link *link)
+{
+    return (struct replay *)link;
+}
+
+enum nfcgw_status replay_verdict(const struct nfcgw_link *link, struct nfcgw_error *error)
+{
+    const struct nfcgw_error *verdict = &((const struct replay *)link)->verdict;
+
+    if (verdict->status != NFCGW_OK && error != NULL)
+        *error = *verdict;
+    return verdict->status;
+}
+
+/* NULL past the last. */
+static const struct trace_event *event_at(const struct replay *replay, size_t index)
+{
+    return index < replay->trace.count ? &replay->trace.events[index] : NULL;
+}
+
+static bool is_kind(const struct replay *replay, size_t index, enum trace_kind kind)
+{
+    return index < replay->trace.count && replay->trace.events[index].kind == kind;
+}
+
+static size_t request_from(const struct replay *replay, size_t index)
+{
+    while (index < replay->trace.count && !trace_is_request(&replay->trace.events[index]))
+        index++;
+    return index;
+}
+
+static bool matches(const struct trace_event *recorded, const struct trace_event *request)
+{
+    if (recorded == NULL || !trace_is_request(recorded))
+        return false;
+    if (recorded->kind == TRACE_BAUD || request->kind == TRACE_BAUD)
+        return recorded->kind == request->kind && recorded->baud == request->baud;
+    return recorded->secret || (recorded->length == request->length &&
+                                memcmp(recorded->bytes, request->bytes, request->length) == 0);
+}
+
+static struct request_text describe(const struct trace_event *request)
+{
+    struct request_text shown = {"a secret"};
+    char hex[HEX_SIZE(SHOWN_BYTES_MAX)];
+
+    if (request->kind == TRACE_BAUD)
+        snprintf(shown.text, sizeof(shown.text), "%u baud", (unsigned)request->baud);
+    else if (!request->secret)
+        snprintf(shown.text, sizeof(shown.text), "%s%s",
+                 hex_encode(hex, request->bytes, MIN(request->length, SHOWN_BYTES_MAX)),
+                 request->length > SHOWN_BYTES_MAX ? "..." : "");
+    return shown;
+}
+
+/* `instead` is what the driver did in place of the request at `index`. */
+static enum nfcgw_status fail_strayed(struct replay *replay, const struct nfcgw_call *call,
+                                      size_t index, const char *instead)
+{
+    const struct trace_event *due = event_at(replay, index);
+    const struct trace_event *last = event_at(replay, replay->trace.count - 1);
+
+    if (due != NULL)
+        nfcgw_fail(&replay->verdict, NFCGW_ERR_INPUT,
+                   "%s:%zu: the trace has %s, but the driver has %s; give the command and options "
+                   "that were recorded",
+                   replay->path, due->line, describe(due).text, instead);
+    else
+        nfcgw_fail(&replay->verdict, NFCGW_ERR_ABSENT,
+                   "%s:%zu: the trace ends here, but the driver goes on with %s", replay->path,
+                   last != NULL ? last->line : replay->trace.header.driver_line, instead);
+    return replay_verdict(&replay->link, call->error);
+}
+
+/* Ends a watch that has outlasted the recorded one, since nothing more will come of it. */
+static enum nfcgw_status check_progress(struct replay *replay, const struct nfcgw_call *call)
+{
+    TRY(replay_verdict(&replay->link, call->error));
+    if (!call->watching)
+        return NFCGW_OK;
+    if (replay->watch_limit == 0) {
+        const struct trace_event *due =
+            event_at(replay, MIN(replay->open.end, replay->trace.count - 1));
+
+        replay->watch_limit = MAX(nfcgw_now(), replay->origin + (due != NULL ? due->time : 0)) +
+                              MILLISECONDS(GRACE_MS);
+    }
+    if (nfcgw_now() < replay->watch_limit)
+        return NFCGW_OK;
+    return fail_strayed(replay, call, replay->open.end, "a wait");
+}
+
+static enum nfcgw_status fail_as_recorded(const struct trace_event *failure,
+                                          const struct nfcgw_call *call)
+{
+    return FAIL(call->error, failure->status, "%s", failure->message);
+}
+
+static enum nfcgw_status accept_request(struct replay *replay, const struct nfcgw_call *call,
+                                        size_t index)
+{
+    /* The replies to skipped polls go with them. */
+    if (index != replay->open.end)
+        replay->open = (struct window){.next = index};
+    replay->open.end = request_from(replay, index + 1);
+    replay->last_request = index;
+    replay->origin = nfcgw_now() - replay->trace.events[index].time;
+    replay->watch_limit = 0;
+    replay->awaited = false;
+    if (is_kind(replay, index + 1, TRACE_FAILED))
+        return fail_as_recorded(&replay->trace.events[index + 1], call);
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status take_stray_poll(struct replay *replay, const struct nfcgw_call *call,
+                                         const struct trace_event *poll)
+{
+    const size_t due = replay->open.end;
+    const bool poll_is_due = is_kind(replay, due, TRACE_POLL);
+    const size_t after = request_from(replay, due + 1);
+
+    if (poll_is_due && is_kind(replay, after, TRACE_POLL) && matches(event_at(replay, after), poll))
+        return accept_request(replay, call, after);
+    for (size_t i = due; i-- > 0;) {
+        if (!replay->trace.events[i].secret && matches(&replay->trace.events[i], poll)) {
+            replay->repeat = (struct window){.next = i, .end = request_from(replay, i + 1)};
+            return NFCGW_OK;
+        }
+    }
+    /* One with a running number is never the same twice, so it goes unanswered. */
+    return poll_is_due ? fail_strayed(replay, call, due, describe(poll).text) : NFCGW_OK;
+}
+
+static enum nfcgw_status take_request(struct replay *replay, const struct nfcgw_call *call,
+                                      const struct trace_event *request)
+{
+    size_t index = replay->open.end;
+
+    TRY(check_progress(replay, call));
+    while (!call->watching && is_kind(replay, index, TRACE_POLL))
+        index = request_from(replay, index + 1);
+    if (matches(event_at(replay, index), request))
+        return accept_request(replay, call, index);
+    if (request->kind == TRACE_POLL)
+        return take_stray_poll(replay, call, request);
+    return fail_strayed(replay, call, index, describe(request).text);
+}
+
+static enum nfcgw_status replay_send(struct nfcgw_link *link, const struct nfcgw_call *call,
+                                     const uint8_t *bytes, size_t length)
+{
+    const struct trace_event request = trace_sending(call, bytes, length);
+
+    return take_request(replay_of(link), call, &request);
+}
+
+static enum nfcgw_status replay_set_baud(struct nfcgw_link *link, const struct nfcgw_call *call,
+                                         uint32_t baud)
+{
+    const struct trace_event request = {.kind = TRACE_BAUD, .baud = baud};
+
+    return take_request(replay_of(link), call, &request);
+}
+
+/* Moves on to what a receive may meet: a reply, a failure, or a quiet from `first_quiet` on. */
+static const struct trace_event *next_reply(const struct replay *replay, struct window *window,
+                                            size_t first_quiet)
+{
+    for (; window->next < window->end; window->next++) {
+        const struct trace_event *event = &replay->trace.events[window->next];
+
+        if (event->kind == TRACE_RECEIVE || event->kind == TRACE_RECEIVE_FAILED ||
+            (event->kind == TRACE_QUIET && window->next >= first_quiet))
+            return event;
+    }
+    return NULL;
+}
+
+static enum nfcgw_status hand_over(const struct trace_event *reply, struct window *window,
+                                   const struct nfcgw_call *call, uint8_t *bytes, size_t capacity,
+                                   size_t *length)
+{
+    if (reply->kind == TRACE_RECEIVE_FAILED) {
+        window->next++;
+        return fail_as_recorded(reply, call);
+    }
+    *length = MIN(capacity, reply->length - window->offset);
+    memcpy(bytes, reply->bytes + window->offset, *length);
+    window->offset += *length;
+    if (window->offset == reply->length)
+        *window = (struct window){.next = window->next + 1, .end = window->end};
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status replay_receive(struct nfcgw_link *link, const struct nfcgw_call *call,
+                                        nfcgw_time until, uint8_t *bytes, size_t capacity,
+                                        size_t *length)
+{
+    struct replay *replay = replay_of(link);
+    const nfcgw_time end = MIN(until, call->deadline);
+
+    *length = 0;
+    TRY(check_progress(replay, call));
+
+    const struct trace_event *reply = next_reply(replay, &replay->repeat, SIZE_MAX);
+    if (reply != NULL)
+        return hand_over(reply, &replay->repeat, call, bytes, capacity, length);
+
+    reply = next_reply(replay, &replay->open, replay->last_request);
+    if (reply == NULL || reply->kind == TRACE_QUIET) {
+        replay->open.next += reply != NULL;
+        replay->awaited = true;
+        sleep_until(end);
+        return NFCGW_OK;
+    }
+
+    /* A reply that came in time is never late, however slow this machine is. */
+    const nfcgw_time due = replay->origin + reply->time;
+    sleep_until(MIN(due, end));
+    if (replay->awaited && due > nfcgw_now())
+        return NFCGW_OK;
+    replay->awaited = false;
+    return hand_over(reply, &replay->open, call, bytes, capacity, length);
+}
+
+static void replay_close(struct nfcgw_link *link)
+{
+    trace_free(&replay_of(link)->trace);
+    free(link);
+}
+
+static enum nfcgw_status load(struct trace *trace, const char *path, const char *driver,
+                              struct nfcgw_error *error)
+{
+    struct contents contents;
+
+    TRY(file_read(&contents, path, error));
+
+    const enum nfcgw_status status =
+        trace_parse(trace, path, contents.bytes, contents.length, error);
+    free(contents.bytes);
+    TRY(status);
+    if (strcmp(trace->header.driver, driver) != 0)
+        return FAIL(error, NFCGW_ERR_INPUT, "%s:%zu: the trace is of the %s driver, not of %s",
+                    path, trace->header.driver_line, trace->header.driver, driver);
+    return NFCGW_OK;
+}
+
+enum nfcgw_status replay_open(struct nfcgw_link **link, const char *path, const char *driver,
+                              struct nfcgw_error *error)
+{
+    struct replay *replay = calloc(1, sizeof(*replay));
+
+    if (replay == NULL)
+        return FAIL_MEMORY(error);
+
+    const enum nfcgw_status status = load(&replay->trace, path, driver, error);
+    if (status != NFCGW_OK) {
+        replay_close(&replay->link);
+        return status;
+    }
+    replay->ops = (struct nfcgw_link_ops){
+        .send = replay_send,
+        .receive = replay_receive,
+        .set_baud = replay->trace.header.has_rate ? replay_set_baud : NULL,
+        .close = replay_close,
+    };
+    replay->link = (struct nfcgw_link){&replay->ops, replay->trace.header.variant};
+    text_copy(replay->path, sizeof(replay->path), path);
+    replay->open.end = request_from(replay, 0);
+    replay->origin = nfcgw_now();
+    *link = &replay->link;
+    return NFCGW_OK;
+}
+
+const char *replay_file(const char *device)
+{
+    return strncmp(device, PREFIX, strlen(PREFIX)) == 0 ? device + strlen(PREFIX) : NULL;
+}

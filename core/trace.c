@@ -1,0 +1,301 @@
+#include "core/trace.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/bytes.h"
+#include "base/clock.h"
+#include "base/error.h"
+#include "base/hex.h"
+#include "base/text.h"
+
+#define MAGIC  "nfcgw-trace"
+#define SECRET "secret"
+#define BLANKS " \t\r"
+
+enum {
+    FRACTION_DIGITS = 6,
+    SECONDS_DIGITS_MAX = 9,
+};
+
+static const char *const kind_names[] = {
+    [TRACE_SEND] = "send",
+    [TRACE_POLL] = "poll",
+    [TRACE_BAUD] = "baud",
+    [TRACE_FAILED] = "failed",
+    [TRACE_RECEIVE] = "recv",
+    [TRACE_QUIET] = "quiet",
+    [TRACE_RECEIVE_FAILED] = "recv-failed",
+    [TRACE_END] = "end",
+};
+
+static const char *const cause_names[] = {
+    [NFCGW_ERR_FAILED] = "other",
+    [NFCGW_ERR_MEMORY] = "memory",
+    [NFCGW_ERR_USAGE] = "usage",
+    [NFCGW_ERR_INPUT] = "input",
+    [NFCGW_ERR_NO_TAG] = "no-tag",
+    [NFCGW_ERR_ABSENT] = "absent",
+    [NFCGW_ERR_BUSY] = "busy",
+    [NFCGW_ERR_DENIED] = "denied",
+    [NFCGW_ERR_SILENT] = "silent",
+    [NFCGW_ERR_GARBLED] = "garbled",
+    [NFCGW_ERR_UNSUPPORTED] = "unsupported",
+    [NFCGW_ERR_TAG_LOST] = "tag-lost",
+    [NFCGW_ERR_REFUSED] = "refused",
+};
+
+bool trace_is_request(const struct trace_event *event)
+{
+    return event->kind == TRACE_SEND || event->kind == TRACE_POLL || event->kind == TRACE_BAUD;
+}
+
+struct trace_event trace_sending(const struct nfcgw_call *call, const uint8_t *bytes, size_t length)
+{
+    return (struct trace_event){.kind = call->watching ? TRACE_POLL : TRACE_SEND,
+                                .secret = call->secret,
+                                .bytes = bytes,
+                                .length = length};
+}
+
+/* Printing */
+
+void trace_print_header(FILE *out, const struct trace_header *header)
+{
+    fprintf(out, MAGIC " %d\ndriver %s\nvariant 0x%" PRIX32 "\nrate %s\n", TRACE_VERSION,
+            header->driver, header->variant, header->has_rate ? "yes" : "no");
+}
+
+static const char *cause_name(enum nfcgw_status status)
+{
+    const bool named = (size_t)status < COUNT_OF(cause_names) && cause_names[status] != NULL;
+
+    return cause_names[named ? status : NFCGW_ERR_FAILED];
+}
+
+void trace_print_event(FILE *out, const struct trace_event *event)
+{
+    fprintf(out, "%" PRId64 ".%06" PRId64 " %s", event->time / SECONDS(1), event->time % SECONDS(1),
+            kind_names[event->kind]);
+    if (event->secret)
+        fputs(" " SECRET, out);
+    else if (event->kind == TRACE_BAUD)
+        fprintf(out, " %" PRIu32, event->baud);
+    else if (event->status != NFCGW_OK)
+        fprintf(out, " %s %s", cause_name(event->status), event->message);
+    else
+        for (size_t i = 0; i < event->length; i++)
+            fprintf(out, "%s%02X", i == 0 ? " " : "", event->bytes[i]);
+    fputc('\n', out);
+}
+
+/* Parsing */
+
+struct parser {
+    struct trace *trace;
+    char *lines; /* those still to come; NULL after the last */
+    char *rest;  /* of the present one */
+    size_t line;
+    size_t bytes_used;
+    struct nfcgw_error *error;
+};
+
+/* Passes over empty lines and comments. */
+static bool next_line(struct parser *parser)
+{
+    while (parser->lines != NULL) {
+        char *line = strsep(&parser->lines, "\n");
+
+        parser->line++;
+        line += strspn(line, BLANKS);
+        for (size_t end = strlen(line); end > 0 && strchr(BLANKS, line[end - 1]) != NULL; end--)
+            line[end - 1] = '\0';
+        parser->rest = line;
+        if (line[0] != '\0' && line[0] != '#')
+            return true;
+    }
+    return false;
+}
+
+/* Empty at the end of the line. */
+static const char *next_word(struct parser *parser)
+{
+    char *word = parser->rest;
+    char *end = word + strcspn(word, BLANKS);
+
+    parser->rest = end + strspn(end, BLANKS);
+    *end = '\0';
+    return word;
+}
+
+/* `count` when it is none of them. */
+static size_t index_of(const char *word, const char *const *names, size_t count)
+{
+    size_t index = 0;
+
+    while (index < count && (names[index] == NULL || strcmp(names[index], word) != 0))
+        index++;
+    return index;
+}
+
+static enum nfcgw_status expected(const struct parser *parser, const char *what)
+{
+    return FAIL(parser->error, NFCGW_ERR_INPUT, "expected %s", what);
+}
+
+/* Leaves the value in `rest`. */
+static bool next_setting(struct parser *parser, const char *key)
+{
+    return next_line(parser) && strcmp(next_word(parser), key) == 0 && parser->rest[0] != '\0';
+}
+
+static enum nfcgw_status parse_header(struct parser *parser, struct trace_header *header)
+{
+    uint32_t version = 0;
+
+    if (!next_setting(parser, MAGIC) || !text_to_number(parser->rest, UINT32_MAX, &version) ||
+        version == 0)
+        return expected(parser, "\"" MAGIC " VERSION\"; this is not a file from --trace");
+    if (version > TRACE_VERSION)
+        return FAIL(parser->error, NFCGW_ERR_INPUT,
+                    "the trace has version %" PRIu32 ", and this nfcgw reads up to %d; update it",
+                    version, TRACE_VERSION);
+    if (!next_setting(parser, "driver"))
+        return expected(parser, "\"driver NAME\"");
+    header->driver = parser->rest;
+    header->driver_line = parser->line;
+    if (!next_setting(parser, "variant") ||
+        !text_to_number(parser->rest, UINT32_MAX, &header->variant))
+        return expected(parser, "\"variant NUMBER\"");
+    if (!next_setting(parser, "rate") ||
+        (strcmp(parser->rest, "yes") != 0 && strcmp(parser->rest, "no") != 0))
+        return expected(parser, "\"rate yes\" or \"rate no\"");
+    header->has_rate = parser->rest[0] == 'y';
+    return NFCGW_OK;
+}
+
+static bool parse_time(const char *word, nfcgw_time *time)
+{
+    static const char digits[] = "0123456789";
+    const size_t whole = strspn(word, digits);
+
+    if (whole == 0 || whole > SECONDS_DIGITS_MAX || word[whole] != '.' ||
+        strspn(word + whole + 1, digits) != FRACTION_DIGITS ||
+        word[whole + 1 + FRACTION_DIGITS] != '\0')
+        return false;
+    for (*time = 0; *word != '\0'; word++)
+        if (*word != '.')
+            *time = *time * 10 + (*word - '0');
+    return true;
+}
+
+static enum nfcgw_status parse_bytes(struct parser *parser, struct trace_event *event)
+{
+    uint8_t *bytes = parser->trace->bytes + parser->bytes_used;
+
+    event->bytes = bytes;
+    event->secret = event->kind != TRACE_RECEIVE && strcmp(parser->rest, SECRET) == 0;
+    if (event->secret)
+        return NFCGW_OK;
+    if (!hex_decode(parser->rest, bytes, strlen(parser->rest) / 2, &event->length) ||
+        event->length == 0)
+        return expected(parser, "bytes in hex");
+    parser->bytes_used += event->length;
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status parse_failure(struct parser *parser, struct trace_event *event)
+{
+    const size_t cause = index_of(next_word(parser), cause_names, COUNT_OF(cause_names));
+
+    if (cause == COUNT_OF(cause_names))
+        return expected(parser, "a cause such as absent or silent");
+    event->status = (enum nfcgw_status)cause;
+    event->message = parser->rest;
+    return NFCGW_OK;
+}
+
+/* `previous` is NULL for the first. */
+static enum nfcgw_status parse_event(struct parser *parser, struct trace_event *event,
+                                     const struct trace_event *previous)
+{
+    event->line = parser->line;
+    if (previous != NULL && previous->kind == TRACE_END)
+        return expected(parser, "nothing after \"end\"");
+    if (!parse_time(next_word(parser), &event->time))
+        return expected(parser, "a time such as 0.012500");
+    if (previous != NULL && event->time < previous->time)
+        return expected(parser, "a time no earlier than the one before");
+
+    const size_t kind = index_of(next_word(parser), kind_names, COUNT_OF(kind_names));
+    if (kind == COUNT_OF(kind_names))
+        return expected(parser, "send, poll, baud, failed, recv, quiet, recv-failed or end");
+    event->kind = (enum trace_kind)kind;
+    switch (event->kind) {
+    case TRACE_BAUD:
+        return text_to_number(parser->rest, UINT32_MAX, &event->baud) ? NFCGW_OK
+                                                                      : expected(parser, "a rate");
+    case TRACE_FAILED:
+        if (previous == NULL || !trace_is_request(previous))
+            return expected(parser, "send, poll or baud before \"failed\"");
+        return parse_failure(parser, event);
+    case TRACE_RECEIVE_FAILED:
+        return parse_failure(parser, event);
+    case TRACE_QUIET:
+    case TRACE_END:
+        return parser->rest[0] == '\0' ? NFCGW_OK : expected(parser, "the end of the line");
+    default:
+        return parse_bytes(parser, event);
+    }
+}
+
+static enum nfcgw_status parse_lines(struct parser *parser)
+{
+    struct trace *trace = parser->trace;
+
+    TRY(parse_header(parser, &trace->header));
+    for (; next_line(parser); trace->count++) {
+        struct trace_event *event = &trace->events[trace->count];
+
+        TRY(parse_event(parser, event, trace->count > 0 ? event - 1 : NULL));
+    }
+    return NFCGW_OK;
+}
+
+enum nfcgw_status trace_parse(struct trace *trace, const char *name, const uint8_t *text,
+                              size_t length, struct nfcgw_error *error)
+{
+    size_t lines = 1;
+
+    *trace = (struct trace){0};
+    for (size_t i = 0; i < length; i++) {
+        if (text[i] == '\0')
+            return FAIL(error, NFCGW_ERR_INPUT, "%s:%zu: expected text, not a zero byte", name,
+                        lines);
+        lines += text[i] == '\n';
+    }
+    trace->text = strndup((const char *)text, length);
+    trace->bytes = malloc(length / 2 + 1);
+    trace->events = calloc(lines, sizeof(*trace->events));
+    if (trace->text == NULL || trace->bytes == NULL || trace->events == NULL) {
+        trace_free(trace);
+        return FAIL_MEMORY(error);
+    }
+
+    struct parser parser = {.trace = trace, .lines = trace->text, .error = error};
+    const enum nfcgw_status status = parse_lines(&parser);
+    if (status != NFCGW_OK) {
+        error_prepend(error, "%s:%zu: ", name, parser.line);
+        trace_free(trace);
+    }
+    return status;
+}
+
+void trace_free(struct trace *trace)
+{
+    free(trace->events);
+    free(trace->bytes);
+    free(trace->text);
+    *trace = (struct trace){0};
+}

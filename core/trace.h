@@ -1,0 +1,65 @@
+/* The text form of a conversation with a reader. Nothing here opens a file. */
+#ifndef CORE_TRACE_H
+#define CORE_TRACE_H
+
+#include <stdio.h>
+
+#include "nfcgw_driver.h"
+
+enum {
+    TRACE_VERSION = 1,
+};
+
+enum trace_kind {
+    TRACE_SEND,
+    TRACE_POLL, /* sent while watching the field, when a clock said so */
+    TRACE_BAUD,
+    TRACE_FAILED, /* the send, poll or rate change on the line before */
+    TRACE_RECEIVE,
+    TRACE_QUIET, /* one or more waits for bytes ended with none */
+    TRACE_RECEIVE_FAILED,
+    TRACE_END,
+};
+
+struct trace_event {
+    enum trace_kind kind;
+    size_t line;
+    nfcgw_time time; /* since the link was opened */
+    bool secret;     /* the bytes were left out */
+    const uint8_t *bytes;
+    size_t length;
+    uint32_t baud;
+    enum nfcgw_status status; /* of a failure */
+    const char *message;
+};
+
+struct trace_header {
+    const char *driver;
+    size_t driver_line;
+    uint32_t variant;
+    bool has_rate;
+};
+
+struct trace {
+    struct trace_header header;
+    struct trace_event *events;
+    size_t count;
+    char *text; /* what the header and the events point into */
+    uint8_t *bytes;
+};
+
+/* An error starts with `name` and the line. After a failure there is nothing to free. */
+enum nfcgw_status trace_parse(struct trace *trace, const char *name, const uint8_t *text,
+                              size_t length, struct nfcgw_error *error);
+void trace_free(struct trace *trace);
+
+void trace_print_header(FILE *out, const struct trace_header *header);
+void trace_print_event(FILE *out, const struct trace_event *event);
+
+/* Whether the driver starts it, rather than the link. */
+bool trace_is_request(const struct trace_event *event);
+/* The event for bytes that a driver sends during `call`. */
+struct trace_event trace_sending(const struct nfcgw_call *call, const uint8_t *bytes,
+                                 size_t length);
+
+#endif

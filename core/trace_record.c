@@ -1,0 +1,160 @@
+#include "core/trace_record.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/error.h"
+#include "core/trace.h"
+
+struct recorder {
+    struct nfcgw_link link;
+    struct nfcgw_link_ops ops;
+    struct nfcgw_link *wire;
+    const struct nfcgw_options *options;
+    FILE *file;
+    nfcgw_time start;
+    bool quiet;  /* the last line says so already */
+    bool broken; /* the file took no more */
+};
+
+static struct recorder *recorder_of(struct nfcgw_link *link)
+{
+    return (struct recorder *)link;
+}
+
+/* A full disk only ends the trace: it must not leave a tag half written. */
+static void record(struct recorder *recorder, struct trace_event event)
+{
+    if (recorder->broken || (recorder->quiet && event.kind == TRACE_QUIET))
+        return;
+    recorder->quiet = event.kind == TRACE_QUIET;
+    event.time = nfcgw_now() - recorder->start;
+    trace_print_event(recorder->file, &event);
+    recorder->broken = fflush(recorder->file) != 0 || ferror(recorder->file);
+    if (recorder->broken)
+        options_notify(recorder->options, NFCGW_NOTICE_WARNING, "the trace stops here: %s",
+                       strerror(errno));
+}
+
+static enum nfcgw_status record_failure(struct recorder *recorder, const struct nfcgw_call *call,
+                                        enum trace_kind kind, enum nfcgw_status status)
+{
+    if (status != NFCGW_OK)
+        record(recorder,
+               (struct trace_event){
+                   .kind = kind,
+                   .status = status,
+                   .message = call->error != NULL ? call->error->message : "the link failed",
+               });
+    return status;
+}
+
+static enum nfcgw_status record_send(struct nfcgw_link *link, const struct nfcgw_call *call,
+                                     const uint8_t *bytes, size_t length)
+{
+    struct recorder *recorder = recorder_of(link);
+    struct nfcgw_link *wire = recorder->wire;
+
+    record(recorder, trace_sending(call, bytes, length));
+    return record_failure(recorder, call, TRACE_FAILED, wire->ops->send(wire, call, bytes, length));
+}
+
+static enum nfcgw_status record_receive(struct nfcgw_link *link, const struct nfcgw_call *call,
+                                        nfcgw_time until, uint8_t *bytes, size_t capacity,
+                                        size_t *length)
+{
+    struct recorder *recorder = recorder_of(link);
+    struct nfcgw_link *wire = recorder->wire;
+
+    TRY(record_failure(recorder, call, TRACE_RECEIVE_FAILED,
+                       wire->ops->receive(wire, call, until, bytes, capacity, length)));
+    record(recorder, (struct trace_event){.kind = *length > 0 ? TRACE_RECEIVE : TRACE_QUIET,
+                                          .bytes = bytes,
+                                          .length = *length});
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status record_baud(struct nfcgw_link *link, const struct nfcgw_call *call,
+                                     uint32_t baud)
+{
+    struct recorder *recorder = recorder_of(link);
+    struct nfcgw_link *wire = recorder->wire;
+
+    record(recorder, (struct trace_event){.kind = TRACE_BAUD, .baud = baud});
+    return record_failure(recorder, call, TRACE_FAILED, wire->ops->set_baud(wire, call, baud));
+}
+
+static void record_close(struct nfcgw_link *link)
+{
+    struct recorder *recorder = recorder_of(link);
+
+    record(recorder, (struct trace_event){.kind = TRACE_END});
+    recorder->wire->ops->close(recorder->wire);
+    recorder_free(recorder);
+}
+
+static enum nfcgw_status fail_unwritable(const char *path, struct nfcgw_error *error)
+{
+    return FAIL(error, NFCGW_ERR_INPUT, "cannot write the trace %s: %s", path, strerror(errno));
+}
+
+enum nfcgw_status recorder_new(struct recorder **recorder, const struct nfcgw_options *options,
+                               struct nfcgw_error *error)
+{
+    /* Private, because it holds whatever the tag did. */
+    const int fd =
+        open(options->trace, O_WRONLY | O_CREAT | O_NOCTTY | O_CLOEXEC, S_IRUSR | S_IWUSR);
+
+    *recorder = NULL;
+    if (fd < 0)
+        return fail_unwritable(options->trace, error);
+
+    struct recorder *made = calloc(1, sizeof(*made));
+    FILE *file = made != NULL ? fdopen(fd, "w") : NULL;
+    if (file == NULL) {
+        free(made);
+        close(fd);
+        return FAIL_MEMORY(error);
+    }
+    made->options = options;
+    made->file = file;
+    *recorder = made;
+    return NFCGW_OK;
+}
+
+enum nfcgw_status recorder_wrap(struct recorder *recorder, struct nfcgw_link **link,
+                                const char *driver, struct nfcgw_error *error)
+{
+    const struct trace_header header = {
+        .driver = driver, .variant = (*link)->variant, .has_rate = (*link)->ops->set_baud != NULL};
+
+    /* EINVAL is a pipe or terminal, which has no old contents. */
+    if (ftruncate(fileno(recorder->file), 0) != 0 && errno != EINVAL)
+        return fail_unwritable(recorder->options->trace, error);
+    trace_print_header(recorder->file, &header);
+    if (fflush(recorder->file) != 0 || ferror(recorder->file))
+        return fail_unwritable(recorder->options->trace, error);
+
+    recorder->ops = (struct nfcgw_link_ops){
+        .send = record_send,
+        .receive = record_receive,
+        .set_baud = header.has_rate ? record_baud : NULL,
+        .close = record_close,
+    };
+    recorder->link = (struct nfcgw_link){.ops = &recorder->ops, .variant = header.variant};
+    recorder->wire = *link;
+    recorder->start = nfcgw_now();
+    *link = &recorder->link;
+    return NFCGW_OK;
+}
+
+void recorder_free(struct recorder *recorder)
+{
+    if (recorder != NULL)
+        fclose(recorder->file);
+    free(recorder);
+}

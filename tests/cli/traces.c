@@ -1,0 +1,195 @@
+/* Recording and replaying, with every driver, and the traces kept in tests/traces. */
+#include <glob.h>
+#include <string.h>
+
+#include "tests/support/rig.h"
+#include "tests/support/stand.h"
+
+SUITE(cli_traces);
+
+static const char *trace_option(void)
+{
+    return text_printf("--trace=%s", scratch_path("trace").text);
+}
+
+static const char *replay_option(const char *driver)
+{
+    return text_printf("--reader=%s:replay:%s", driver, scratch_path("trace").text);
+}
+
+static const char *recorded(void)
+{
+    return text_of_file(scratch_path("trace").text);
+}
+
+/* Everything after "reader", which names the device. */
+static const char *tag_part(const struct run *run)
+{
+    const char *part = strstr(run->out, "\"uid\"");
+
+    return part != NULL ? part : run->out;
+}
+
+static void check_same(const struct run *replay, const struct run *live)
+{
+    CHECKF(replay->exit_code == live->exit_code, "exit %d, not %d: %s", replay->exit_code,
+           live->exit_code, replay->err);
+    CHECK_TEXT(tag_part(replay), tag_part(live));
+}
+
+static struct stand stand_for(const struct rig_kind *kind, struct sim_tag *tag)
+{
+    check_context("%s %s", kind->driver, kind->profile);
+    return stand_up(kind->driver, kind->profile, tag);
+}
+
+ON_EVERY_READER(cli_traces, a_dump_replays)
+{
+    struct sim_tag tag = tag_from("locked-toy");
+    const struct stand stand = stand_for(kind, &tag);
+    const struct run *live = RUN("dump", stand.reader, trace_option());
+
+    sim_stop(stand.sim);
+    CHECK_EQ(live->exit_code, rig_can_unlock(kind) ? 0 : 5);
+    check_same(RUN("dump", replay_option(kind->driver)), live);
+}
+
+ON_MAIN_READERS(cli_traces, a_faulty_line_replays)
+{
+    struct sim_tag tag = tag_from("open-toy");
+    const struct stand stand = stand_for(kind, &tag);
+
+    for (enum sim_fault fault = SIM_FAULT_CORRUPT; fault <= SIM_FAULT_LATE; fault++) {
+        check_context("%s %s, fault %d", kind->driver, kind->profile, fault);
+        sim_fault_reply(stand.sim, 2, fault);
+
+        const struct run *live = RUN("dump", stand.reader, trace_option());
+        check_same(RUN("dump", replay_option(kind->driver)), live);
+    }
+    sim_stop(stand.sim);
+}
+
+ON_MAIN_READERS(cli_traces, waiting_replays)
+{
+    struct sim_tag tag = tag_from("open-toy");
+    const struct stand stand = stand_for(kind, NULL);
+
+    CHECK_FAILS(RUN("uid", stand.reader, "--wait=1", trace_option()), 3, "no tag");
+    CHECK_FAILS(RUN("uid", replay_option(kind->driver), "--wait=0.5"), 3, "no tag");
+    CHECK_FAILS(RUN("uid", replay_option(kind->driver), "--wait=1.5"), 3, "no tag");
+
+    struct run *live = run_start(&(struct launch){
+        WORDS("uid", stand.reader, "--wait=60", "--json", trace_option()), .terminal = true});
+    run_await(live, "waiting");
+    CHECK(sim_place(stand.sim, &tag, NFCGW_PAD_CENTER));
+    CHECK_EQ(run_finish(live)->exit_code, 0);
+    sim_stop(stand.sim);
+    CHECK_TEXT(json_at(CHECK_DONE(RUN("uid", replay_option(kind->driver)))->out, "uid"),
+               nfcgw_uid_format(&tag.uid).text);
+}
+
+ON_MAIN_READERS(cli_traces, unplugging_replays)
+{
+    const struct stand stand = stand_for(kind, NULL);
+    struct run *live = run_start(&(struct launch){
+        WORDS("uid", stand.reader, "--wait=60", trace_option()), .terminal = true});
+
+    run_await(live, "waiting");
+    sim_stop(stand.sim);
+    CHECK_EQ(run_finish(live)->exit_code, 4);
+    CHECK_HAS(recorded(), "failed ");
+
+    const struct run *replay = RUN("uid", replay_option(kind->driver));
+    CHECK_EQ(replay->exit_code, 4);
+    CHECKF(strstr(replay->err, "trace ends") == NULL, "%s", replay->err);
+}
+
+ON_MAIN_READERS(cli_traces, a_password_is_left_out)
+{
+    struct sim_tag tag;
+
+    rig_filled_tag(&tag, CHIP_NTAG213, &rig_uid);
+    rig_protect(&tag, "C0FFEE42", 0x10, 0x80);
+
+    const struct stand stand = stand_for(kind, &tag);
+    const struct run *live = RUN("dump", stand.reader, "--password=C0FFEE42", trace_option());
+    sim_stop(stand.sim);
+    CHECK(strstr(recorded(), "C0FFEE42") == NULL);
+    CHECK_EQ(strstr(recorded(), " secret\n") != NULL, rig_can_unlock(kind));
+    check_same(RUN("dump", replay_option(kind->driver), "--password=12345678"), live);
+}
+
+ON_MAIN_READERS(cli_traces, what_does_not_fit_is_named)
+{
+    struct sim_tag tag = tag_from("open-toy");
+    const struct stand stand = stand_for(kind, &tag);
+
+    CHECK_FAILS(RUN("uid", stand.reader, text_printf("--trace=%s", scratch_path("no/trace").text)),
+                2, "cannot write the trace");
+    CHECK_EQ(sim_counters(stand.sim).bytes_in, 0);
+    CHECK_FAILS(RUN("uid", stand.reader, "--trace=/dev/full"), 2, "No space left");
+
+    CHECK_DONE(RUN("write", "0x10", "01020304", stand.reader, trace_option()));
+    sim_stop(stand.sim);
+    CHECK_DONE(RUN("write", "0x10", "01020304", replay_option(kind->driver)));
+    CHECK_FAILS(RUN("write", "0x10", "01020305", replay_option(kind->driver)), 2, "the trace has");
+    CHECK_FAILS(RUN("uid", replay_option(rig_is(kind, "cvend") ? "sl500" : "cvend")), 2,
+                text_printf("trace:2: the trace is of the %s driver", kind->driver));
+
+    /* The reader is gone, and that must not cost the last trace. */
+    const char *before = recorded();
+    CHECK_EQ(RUN("uid", stand.reader, trace_option())->exit_code == 0, false);
+    CHECK_TEXT(recorded(), before);
+}
+
+Test(cli_traces, a_search_for_the_rate_does_not_hide_the_line)
+{
+    scratch_file("trace", "nfcgw-trace 1\ndriver sl500\nvariant 0\nrate yes\n0.000000 send AA\n");
+    CHECK_FAILS(RUN("uid", replay_option("sl500")), 2, "trace:5: the trace has AA");
+}
+
+/* The rest of the line that starts with `label`, or NULL. */
+static const char *line_after(const char *text, const char *label)
+{
+    const char *start = strstr(text, text_printf("\n%s", label));
+
+    if (start == NULL)
+        return NULL;
+    start += 1 + strlen(label);
+    return text_printf("%.*s", (int)strcspn(start, "\n"), start);
+}
+
+static void check_kept_trace(const char *path)
+{
+    const char *text = text_of_file(path);
+    const char *command = line_after(text, "# command: ");
+    const char *exit_code = line_after(text, "# exit: ");
+    const char *arguments[32] = {
+        text_printf("--reader=%s:replay:%s", line_after(text, "driver "), path)};
+    size_t count = 1;
+
+    check_context("%s", path);
+    CHECK(command != NULL && line_after(text, "# source: ") != NULL);
+    while (*command != '\0' && count < COUNT_OF(arguments) - 1) {
+        const size_t length = strcspn(command, " ");
+
+        arguments[count++] = text_printf("%.*s", (int)length, command);
+        command += length + strspn(command + length, " ");
+    }
+
+    const struct run *run = LAUNCH(arguments);
+    CHECKF(strcmp(text_printf("%d", run->exit_code), exit_code != NULL ? exit_code : "0") == 0,
+           "exit %d: %s", run->exit_code, run->err);
+    CHECK_TEXT(run->out,
+               text_of_file(text_printf("%.*s.out", (int)(strlen(path) - strlen(".trace")), path)));
+}
+
+Test(cli_traces, the_kept_traces_give_their_output)
+{
+    glob_t found;
+
+    CHECK_EQ(glob("tests/traces/*.trace", 0, NULL, &found), 0);
+    for (size_t i = 0; i < found.gl_pathc; i++)
+        check_kept_trace(found.gl_pathv[i]);
+    globfree(&found);
+}
