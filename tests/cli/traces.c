@@ -136,9 +136,10 @@ ON_MAIN_READERS(cli_traces, what_does_not_fit_is_named)
     CHECK_FAILS(RUN("uid", replay_option(rig_is(kind, "cvend") ? "sl500" : "cvend")), 2,
                 text_printf("trace:2: the trace is of the %s driver", kind->driver));
 
-    /* The reader is gone, and that must not cost the last trace. */
+    /* A reader that is not there must not cost the last trace. */
     const char *before = recorded();
-    CHECK_EQ(RUN("uid", stand.reader, trace_option())->exit_code == 0, false);
+    const char *absent = text_printf("--reader=cvend:%s", scratch_path("absent").text);
+    CHECK_FAILS(RUN("uid", absent, trace_option()), 4, "does not exist");
     CHECK_TEXT(recorded(), before);
 }
 
