@@ -1,0 +1,222 @@
+/* The PN53x readers that libnfc drives: PN532 boards, the ACR122U, the SCL3711 and others. */
+#include <string.h>
+
+#include "base/bytes.h"
+#include "base/clock.h"
+#include "base/error.h"
+#include "drivers/libnfc/libnfc.h"
+#include "drivers/libnfc/port.h"
+
+enum {
+    TAG_PWD_AUTH = 0x1B,
+    TAG_READ = 0x30,
+    TAG_KEY_A = 0x60,
+    TAG_KEY_B = 0x61,
+    TAG_WRITE_BLOCK = 0xA0,
+    TAG_WRITE_PAGE = 0xA2,
+
+    ADDRESSED_SIZE = 2, /* a command's code, and its page or block */
+    PACK_SIZE = 2,
+    CIPHER_UID_SIZE = 4,
+    FAST_READ_PAGES = 60, /* an ACR122U's reply has room for 62 */
+};
+
+static struct libnfc *reader_of(struct nfcgw_device *device)
+{
+    return (struct libnfc *)device;
+}
+
+static void find_readers(struct nfcgw_candidates *candidates)
+{
+    libnfc_find(candidates, "");
+}
+
+static enum nfcgw_status open_reader(struct nfcgw_device *device, const struct nfcgw_call *call)
+{
+    device->fast_read_pages_max = FAST_READ_PAGES;
+    TRY(libnfc_start(reader_of(device), call));
+    return libnfc_look(reader_of(device), call);
+}
+
+/* libnfc switches the field off when the link closes. */
+static void close_reader(struct nfcgw_device *device, const struct nfcgw_call *call)
+{
+    (void)device;
+    (void)call;
+}
+
+static enum nfcgw_status wait_for_news(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                       nfcgw_time until)
+{
+    struct libnfc *reader = reader_of(device);
+    const nfcgw_time end = MIN(until, call->deadline);
+
+    if (until <= nfcgw_now())
+        return libnfc_look(reader, call);
+    while (!nfcgw_device_has_news(device) && reader->next_poll < end) {
+        sleep_until(reader->next_poll);
+        TRY(libnfc_look(reader, call));
+    }
+    if (!nfcgw_device_has_news(device))
+        sleep_until(end);
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status fail_lost(const struct nfcgw_call *call, const struct nfcgw_tag *tag)
+{
+    return FAIL(call->error, NFCGW_ERR_TAG_LOST, "tag %s is no longer on the reader",
+                nfcgw_uid_format(&tag->uid).text);
+}
+
+static enum nfcgw_status select_tag(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                    const struct nfcgw_tag *tag, struct nfcgw_uid *found)
+{
+    struct libnfc *reader = reader_of(device);
+
+    if (!reader->tag_fresh)
+        TRY(libnfc_look(reader, call));
+    if (!reader->tag_fresh)
+        return fail_lost(call, tag);
+    *found = libnfc_present_tag(reader)->uid;
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status ask(struct nfcgw_device *device, const struct nfcgw_call *call,
+                             const struct nfcgw_tag *tag, const struct libnfc_request *request,
+                             struct nfcgw_answer *answer)
+{
+    struct libnfc *reader = reader_of(device);
+    const struct nfcgw_tag *present = libnfc_present_tag(reader);
+
+    if (present == NULL || !nfcgw_uid_equal(&present->uid, &tag->uid))
+        return fail_lost(call, tag);
+    reader->tag_fresh = false;
+    return libnfc_request(reader, call, request, answer);
+}
+
+/* A chip may pass a NAK on as a byte of data, so an answer of another length is a refusal. */
+static enum nfcgw_status ask_exactly(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                     const struct nfcgw_tag *tag,
+                                     const struct libnfc_request *request, uint8_t *bytes,
+                                     size_t length)
+{
+    struct nfcgw_answer answer;
+
+    TRY(ask(device, call, tag, request, &answer));
+    if (answer.length != length)
+        return FAIL(call->error, NFCGW_ERR_REFUSED, "the tag answered with %zu bytes, not %zu",
+                    answer.length, length);
+    if (length > 0)
+        memcpy(bytes, answer.bytes, length);
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status read_block(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                    const struct nfcgw_tag *tag, uint8_t block,
+                                    uint8_t bytes[NFCGW_BLOCK_SIZE])
+{
+    const uint8_t command[] = {TAG_READ, block};
+    const struct libnfc_request request = {LIBNFC_SEND_FRAMED, command, sizeof(command)};
+
+    return ask_exactly(device, call, tag, &request, bytes, NFCGW_BLOCK_SIZE);
+}
+
+static enum nfcgw_status read_pages(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                    const struct nfcgw_tag *tag, uint8_t first, uint8_t count,
+                                    struct nfcgw_answer *answer)
+{
+    (void)count; /* the same command as for a block, which always gives four pages */
+    TRY(read_block(device, call, tag, first, answer->bytes));
+    answer->length = NFCGW_BLOCK_SIZE;
+    return NFCGW_OK;
+}
+
+/* Framed, because the tag's 4-bit ACK has no CRC, and would fail the check of a raw command. */
+static enum nfcgw_status order(struct nfcgw_device *device, const struct nfcgw_call *call,
+                               const struct nfcgw_tag *tag, const uint8_t *command, size_t length)
+{
+    const struct libnfc_request request = {LIBNFC_SEND_FRAMED, command, length};
+
+    return ask_exactly(device, call, tag, &request, NULL, 0);
+}
+
+static enum nfcgw_status write_page(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                    const struct nfcgw_tag *tag, uint8_t page,
+                                    const uint8_t bytes[NFCGW_PAGE_SIZE])
+{
+    uint8_t command[ADDRESSED_SIZE + NFCGW_PAGE_SIZE] = {TAG_WRITE_PAGE, page};
+
+    memcpy(command + ADDRESSED_SIZE, bytes, NFCGW_PAGE_SIZE);
+    return order(device, call, tag, command, sizeof(command));
+}
+
+static enum nfcgw_status write_block(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                     const struct nfcgw_tag *tag, uint8_t block,
+                                     const uint8_t bytes[NFCGW_BLOCK_SIZE])
+{
+    uint8_t command[ADDRESSED_SIZE + NFCGW_BLOCK_SIZE] = {TAG_WRITE_BLOCK, block};
+
+    memcpy(command + ADDRESSED_SIZE, bytes, NFCGW_BLOCK_SIZE);
+    return order(device, call, tag, command, sizeof(command));
+}
+
+/* The cipher starts from the last four bytes of the UID. */
+static enum nfcgw_status classic_key(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                     const struct nfcgw_tag *tag, uint8_t block,
+                                     enum nfcgw_key_slot slot,
+                                     const uint8_t key[NFCGW_CLASSIC_KEY_SIZE])
+{
+    uint8_t command[ADDRESSED_SIZE + NFCGW_CLASSIC_KEY_SIZE + CIPHER_UID_SIZE] = {
+        slot == NFCGW_KEY_A ? TAG_KEY_A : TAG_KEY_B, block};
+
+    if (tag->uid.length < CIPHER_UID_SIZE)
+        return fail_lost(call, tag);
+    memcpy(command + ADDRESSED_SIZE, key, NFCGW_CLASSIC_KEY_SIZE);
+    memcpy(command + ADDRESSED_SIZE + NFCGW_CLASSIC_KEY_SIZE,
+           tag->uid.bytes + tag->uid.length - CIPHER_UID_SIZE, CIPHER_UID_SIZE);
+    return order(device, call, tag, command, sizeof(command));
+}
+
+static enum nfcgw_status authenticate(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                      const struct nfcgw_tag *tag,
+                                      const uint8_t password[NFCGW_PASSWORD_SIZE])
+{
+    uint8_t command[1 + NFCGW_PASSWORD_SIZE] = {TAG_PWD_AUTH};
+    const struct libnfc_request request = {LIBNFC_SEND_RAW, command, sizeof(command)};
+    uint8_t pack[PACK_SIZE];
+
+    memcpy(command + 1, password, NFCGW_PASSWORD_SIZE);
+    return ask_exactly(device, call, tag, &request, pack, sizeof(pack));
+}
+
+/* Raw, because the chip would take GET_VERSION for the Classic command with the same code. */
+static enum nfcgw_status exchange(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                  const struct nfcgw_tag *tag, const uint8_t *command,
+                                  size_t length, struct nfcgw_answer *answer)
+{
+    if (length == 0 || length > LIBNFC_DATA_MAX)
+        return FAIL(call->error, NFCGW_ERR_USAGE, "a tag command has 1 to %d bytes",
+                    LIBNFC_DATA_MAX);
+    return ask(device, call, tag, &(struct libnfc_request){LIBNFC_SEND_RAW, command, length},
+               answer);
+}
+
+const struct nfcgw_driver libnfc_driver = {
+    .abi = NFCGW_DRIVER_ABI,
+    .name = "libnfc",
+    .description = "PN532, ACR122U and other PN53x readers, through libnfc",
+    .state_size = sizeof(struct libnfc),
+    .find = find_readers,
+    .connect = libnfc_connect,
+    .open = open_reader,
+    .close = close_reader,
+    .wait = wait_for_news,
+    .read_pages = read_pages,
+    .write_page = write_page,
+    .select = select_tag,
+    .authenticate = authenticate,
+    .exchange = exchange,
+    .classic_key = classic_key,
+    .read_block = read_block,
+    .write_block = write_block,
+};

@@ -1,0 +1,102 @@
+/* Which tag is on the reader. A poll is a select, and one frame to the chip. */
+#include "base/clock.h"
+#include "base/error.h"
+#include "drivers/libnfc/libnfc.h"
+
+enum {
+    POLL_MS = 100,
+    POWER_MS = 10, /* for a tag to lose its power, or to start up */
+    TRIES_BY_UID = 2,
+    SAK_ISO14443_4 = 0x20,
+};
+
+const struct nfcgw_tag *libnfc_present_tag(const struct libnfc *reader)
+{
+    const struct nfcgw_tags *tags = nfcgw_device_tags(&reader->device);
+
+    return tags->count > 0 ? tags->tag : NULL;
+}
+
+static enum nfcgw_status configure(struct libnfc *reader, const struct nfcgw_call *call,
+                                   enum libnfc_call setting)
+{
+    struct nfcgw_answer ignored;
+    const enum nfcgw_status status =
+        libnfc_insist(reader, call, &(struct libnfc_request){.call = setting}, &ignored);
+
+    return status == NFCGW_ERR_REFUSED ? NFCGW_ERR_FAILED : status;
+}
+
+/* Brings back a tag that is halted, or deep in a protocol. */
+static enum nfcgw_status cycle_field(struct libnfc *reader, const struct nfcgw_call *call)
+{
+    TRY(configure(reader, call, LIBNFC_FIELD_OFF));
+    sleep_until(nfcgw_call_within(call, POWER_MS));
+    TRY(configure(reader, call, LIBNFC_FIELD_ON));
+    sleep_until(nfcgw_call_within(call, POWER_MS));
+    return NFCGW_OK;
+}
+
+/* An empty UID stands for any tag in `wanted`, and for none in `found`. */
+static enum nfcgw_status poll_once(struct libnfc *reader, const struct nfcgw_call *call,
+                                   const struct nfcgw_uid *wanted, struct nfcgw_tag *found)
+{
+    const struct libnfc_request select = {LIBNFC_SELECT, wanted->bytes, wanted->length};
+    struct nfcgw_answer target;
+    const enum nfcgw_status status = libnfc_insist(reader, call, &select, &target);
+
+    *found = (struct nfcgw_tag){0};
+    if (status != NFCGW_OK)
+        return status == NFCGW_ERR_REFUSED ? NFCGW_OK : status;
+    if (target.length > 0 && !libnfc_decode_target(found, &target))
+        return FAIL(call->error, NFCGW_ERR_GARBLED, "%s reported a tag with an impossible UID",
+                    reader->device.path);
+    return NFCGW_OK;
+}
+
+/*
+ * libnfc lets the chip take a smart card on to ISO 14443-4, where it hears neither polls nor MIFARE
+ * commands. Turning that off costs a frame, so it waits for the first such card.
+ */
+static enum nfcgw_status poll_any(struct libnfc *reader, const struct nfcgw_call *call,
+                                  struct nfcgw_tag *found)
+{
+    const struct nfcgw_uid any = {0};
+
+    TRY(poll_once(reader, call, &any, found));
+    if (reader->rats_off || (found->sak & SAK_ISO14443_4) == 0)
+        return NFCGW_OK;
+    TRY(configure(reader, call, LIBNFC_NO_RATS));
+    reader->rats_off = true;
+    TRY(cycle_field(reader, call));
+    return poll_once(reader, call, &any, found);
+}
+
+/* By its UID first, or two tags in the field would take turns. */
+static enum nfcgw_status poll_known(struct libnfc *reader, const struct nfcgw_call *call,
+                                    const struct nfcgw_tag *known, struct nfcgw_tag *found)
+{
+    for (unsigned attempt = 0; attempt < TRIES_BY_UID; attempt++) {
+        TRY(poll_once(reader, call, &known->uid, found));
+        if (found->uid.length > 0)
+            return NFCGW_OK;
+    }
+    TRY(cycle_field(reader, call));
+    return poll_any(reader, call, found);
+}
+
+enum nfcgw_status libnfc_look(struct libnfc *reader, const struct nfcgw_call *call)
+{
+    const struct nfcgw_tag *known = libnfc_present_tag(reader);
+    struct nfcgw_tag found;
+
+    reader->tag_fresh = false;
+    TRY(known != NULL ? poll_known(reader, call, known, &found) : poll_any(reader, call, &found));
+    if (known != NULL && !nfcgw_uid_equal(&known->uid, &found.uid))
+        nfcgw_device_tag_left(&reader->device, known);
+    reader->tag_fresh = found.uid.length > 0;
+    if (reader->tag_fresh)
+        nfcgw_device_tag_arrived(&reader->device, &found);
+    reader->next_poll = nfcgw_now() + MILLISECONDS(POLL_MS);
+    return NFCGW_OK;
+}

@@ -1,0 +1,184 @@
+#include "drivers/libnfc/port.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include "base/bytes.h"
+#include "base/error.h"
+#include "base/text.h"
+#include "core/serial.h"
+#include "drivers/libnfc/usb.h"
+
+enum {
+    USUAL_BAUD = 115200,
+};
+
+/* DRIVER:PATH[:RATE] */
+struct address {
+    char driver[NFCGW_NAME_MAX];
+    char path[NFCGW_NAME_MAX];
+    char rate[NFCGW_NAME_MAX]; /* with its colon, or empty */
+};
+
+static struct address split(const char *connstring)
+{
+    struct address address = {.driver = "pn532_uart"};
+    const char *path = connstring;
+
+    if (connstring[0] != '/' && connstring[0] != '.') {
+        const size_t length = strcspn(connstring, ":");
+
+        snprintf(address.driver, sizeof(address.driver), "%.*s", (int)length, connstring);
+        path += length + (connstring[length] == ':');
+    }
+    text_copy(address.path, sizeof(address.path), path);
+
+    /* The names in /dev/serial/by-path have colons of their own. */
+    char *colon = strrchr(address.path, ':');
+    if (colon != NULL && colon[1 + strspn(colon + 1, "0123456789")] == '\0') {
+        text_copy(address.rate, sizeof(address.rate), colon);
+        *colon = '\0';
+    }
+    return address;
+}
+
+enum libnfc_bus libnfc_bus_of(const char *connstring)
+{
+    static const struct {
+        const char *driver;
+        enum libnfc_bus bus;
+    } buses[] = {
+        {"pn532_uart", LIBNFC_BUS_SERIAL}, {"arygon", LIBNFC_BUS_SERIAL},
+        {"ACR122S", LIBNFC_BUS_SERIAL},    {"pn532_spi", LIBNFC_BUS_BOARD},
+        {"pn532_i2c", LIBNFC_BUS_BOARD},   {"acr122_usb", LIBNFC_BUS_USB},
+        {"pn53x_usb", LIBNFC_BUS_USB},     {"usb", LIBNFC_BUS_USB},
+    };
+    const struct address address = split(connstring);
+
+    for (size_t i = 0; i < COUNT_OF(buses); i++)
+        if (strcmp(buses[i].driver, address.driver) == 0)
+            return buses[i].bus;
+    return LIBNFC_BUS_OTHER;
+}
+
+/* Given any other rate, libnfc carries on with the port set to none. */
+static enum nfcgw_status check_baud(const char *rate, struct nfcgw_error *error)
+{
+    static const char *const rates[] = {"",       ":9600",   ":19200",  ":38400",
+                                        ":57600", ":115200", ":230400", ":460800"};
+
+    for (size_t i = 0; i < COUNT_OF(rates); i++)
+        if (strcmp(rates[i], rate) == 0)
+            return NFCGW_OK;
+    return FAIL(error, NFCGW_ERR_USAGE,
+                "libnfc has no baud rate \"%s\"; use 9600, 19200, 38400, 57600, 115200, 230400 or "
+                "460800",
+                rate + 1);
+}
+
+static enum nfcgw_status resolve(struct libnfc_port *port, const struct address *address,
+                                 struct nfcgw_error *error)
+{
+    if (address->path[0] == '\0')
+        return FAIL(error, NFCGW_ERR_USAGE, "%s needs a device: --reader=libnfc:%s:/dev/NAME",
+                    address->driver, address->driver);
+    if (realpath(address->path, port->node) == NULL)
+        return serial_open_failure(address->path, errno, error);
+
+    const int length = snprintf(port->connstring, sizeof(port->connstring), "%s:%s%s",
+                                address->driver, port->node, address->rate);
+    if (length >= (int)sizeof(port->connstring) || strchr(port->node, ':') != NULL)
+        return FAIL(error, NFCGW_ERR_USAGE,
+                    "libnfc cannot take %s: the path is too long or has a colon", port->node);
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status hold_serial(struct libnfc_port *port, const struct address *address,
+                                     struct nfcgw_error *error)
+{
+    TRY(check_baud(address->rate, error));
+    TRY(resolve(port, address, error));
+    return nfcgw_serial_open(&port->serial, address->path, USUAL_BAUD, error);
+}
+
+/* Sets errno on failure. */
+static bool lock_node(struct libnfc_port *port)
+{
+    port->fd = open(port->node, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+    return port->fd >= 0 && flock(port->fd, LOCK_EX | LOCK_NB) == 0;
+}
+
+/* Other programs may have an I2C bus open for other chips, so only a lock counts. */
+static enum nfcgw_status hold_board(struct libnfc_port *port, const struct address *address,
+                                    struct nfcgw_error *error)
+{
+    TRY(resolve(port, address, error));
+    return lock_node(port) ? NFCGW_OK : serial_open_failure(address->path, errno, error);
+}
+
+/* libnfc resets an ACR122 before it tries to claim it, so a reader in use must not get that far. */
+static enum nfcgw_status hold_usb(struct libnfc_port *port, const char *root,
+                                  const char *connstring, struct nfcgw_error *error)
+{
+    struct libnfc_usb usb;
+
+    TRY(libnfc_usb_choose(&usb, root, connstring, error));
+    text_copy(port->connstring, sizeof(port->connstring), usb.connstring);
+    text_copy(port->node, sizeof(port->node), usb.node);
+    TRY(libnfc_usb_check_unclaimed(&usb, error));
+    if (lock_node(port))
+        return NFCGW_OK;
+    if (errno == EACCES || errno == EPERM)
+        return libnfc_usb_fail_denied(&usb, error);
+    return serial_open_failure(usb.node, errno, error);
+}
+
+enum nfcgw_status libnfc_port_hold(struct libnfc_port *port, const char *root,
+                                   const char *connstring, struct nfcgw_error *error)
+{
+    const struct address address = split(connstring);
+
+    *port = (struct libnfc_port){.bus = libnfc_bus_of(connstring), .fd = -1};
+    switch (port->bus) {
+    case LIBNFC_BUS_SERIAL:
+        return hold_serial(port, &address, error);
+    case LIBNFC_BUS_BOARD:
+        return hold_board(port, &address, error);
+    case LIBNFC_BUS_USB:
+        return hold_usb(port, root, connstring, error);
+    case LIBNFC_BUS_OTHER:
+        break;
+    }
+    if (strcmp(address.driver, "pcsc") == 0)
+        return FAIL(error, NFCGW_ERR_UNSUPPORTED,
+                    "libnfc's pcsc driver cannot send raw tag commands; for an ACR122U, stop pcscd "
+                    "and use --reader=libnfc:acr122_usb");
+    text_copy(port->connstring, sizeof(port->connstring), connstring);
+    return NFCGW_OK;
+}
+
+void libnfc_port_release(const struct libnfc_port *port)
+{
+    if (port->serial != NULL)
+        port->serial->ops->close(port->serial);
+    if (port->fd >= 0)
+        close(port->fd);
+}
+
+enum nfcgw_status libnfc_port_check(const struct libnfc_port *port, const struct nfcgw_call *call)
+{
+    uint8_t stray[LIBNFC_MESSAGE_MAX];
+    size_t length = 0;
+
+    if (port->serial != NULL)
+        return port->serial->ops->receive(port->serial, call, 0, stray, sizeof(stray), &length);
+    if (port->fd >= 0 && access(port->node, F_OK) != 0)
+        return FAIL(call->error, NFCGW_ERR_ABSENT, "%s is gone; was the reader unplugged?",
+                    port->connstring);
+    return NFCGW_OK;
+}

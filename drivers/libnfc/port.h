@@ -1,0 +1,34 @@
+/*
+ * The device behind a connstring. libnfc neither keeps others off it nor says why it cannot be
+ * opened, so it is checked and held here first.
+ */
+#ifndef DRIVERS_LIBNFC_PORT_H
+#define DRIVERS_LIBNFC_PORT_H
+
+#include <limits.h>
+#include <nfc/nfc.h>
+
+#include "drivers/libnfc/protocol.h"
+
+struct libnfc_port {
+    enum libnfc_bus bus;
+    nfc_connstring connstring; /* what libnfc gets: one device, without symbolic links */
+    struct nfcgw_link *serial; /* holds a serial port */
+    int fd;                    /* holds any other node, or is -1 */
+    char node[PATH_MAX];
+};
+
+/* `root` precedes /sys, /dev/bus and /etc: "" except in tests. */
+
+/* Sends the device nothing. Call libnfc_port_release whether or not this succeeds. */
+enum nfcgw_status libnfc_port_hold(struct libnfc_port *port, const char *root,
+                                   const char *connstring, struct nfcgw_error *error);
+void libnfc_port_release(const struct libnfc_port *port);
+/* For after a failed call: NFCGW_ERR_ABSENT when the device is gone. Discards pending input. */
+enum nfcgw_status libnfc_port_check(const struct libnfc_port *port, const struct nfcgw_call *call);
+
+enum libnfc_bus libnfc_bus_of(const char *connstring);
+/* The USB readers, and those that libnfc's settings name. Opens none of them. */
+void libnfc_find(struct nfcgw_candidates *candidates, const char *root);
+
+#endif

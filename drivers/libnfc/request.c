@@ -1,0 +1,132 @@
+/* One request and its reply, and getting back in step when a reply is lost. */
+#include "base/clock.h"
+#include "base/error.h"
+#include "base/text.h"
+#include "drivers/libnfc/libnfc.h"
+
+enum {
+    TRIES = 3,
+    START_TRIES = 5,
+    SILENT_START_MS = 1500, /* how long libnfc takes to give up on a silent serial port */
+    DRAIN_MS = 30,          /* the longest frame, at 115200 baud */
+};
+
+static enum nfcgw_status fail_result(const struct libnfc *reader, const struct nfcgw_call *call,
+                                     int result)
+{
+    const enum nfcgw_status status = libnfc_result_status(result);
+    const char *path = reader->device.path;
+
+    if (status == NFCGW_ERR_SILENT)
+        return FAIL(call->error, status, "%s does not answer; reconnect the reader", path);
+    if (status == NFCGW_ERR_GARBLED)
+        return FAIL(call->error, status, "the reply of %s was damaged (%s); check the cable", path,
+                    libnfc_result_name(result));
+    return FAIL(call->error, status, "%s reports: %s", path, libnfc_result_name(result));
+}
+
+static enum nfcgw_status converse(struct libnfc *reader, const struct nfcgw_call *call,
+                                  const struct libnfc_request *request, struct nfcgw_answer *answer)
+{
+    struct nfcgw_link *link = reader->device.link;
+    uint8_t message[LIBNFC_MESSAGE_MAX];
+    size_t length = libnfc_encode_request(request, message);
+    struct libnfc_reply reply;
+
+    if (nfcgw_now() >= call->deadline)
+        return FAIL(call->error, NFCGW_ERR_SILENT,
+                    "%s did not answer in time; reconnect the reader", reader->device.path);
+    nfcgw_device_log(&reader->device, call, NFCGW_TO_READER, message, length, "%s",
+                     libnfc_call_name(request->call));
+    TRY(link->ops->send(link, call, message, length));
+    TRY(link->ops->receive(link, call, call->deadline, message, sizeof(message), &length));
+    if (!libnfc_decode_reply(&reply, message, length))
+        return FAIL(call->error, NFCGW_ERR_GARBLED, "libnfc's reply is malformed");
+    nfcgw_device_log(&reader->device, call, NFCGW_FROM_READER, message, length, "%s",
+                     libnfc_result_name(reply.result));
+    *answer = reply.data;
+    return reply.result < 0 ? fail_result(reader, call, reply.result) : NFCGW_OK;
+}
+
+/*
+ * A PN53x numbers no frames, so libnfc would take the late reply to one READ for that of the next.
+ * It does check the kind of reply: once a setting is confirmed, older replies have gone by.
+ */
+static enum nfcgw_status get_in_step(struct libnfc *reader, const struct nfcgw_call *call)
+{
+    const struct libnfc_request setting = {.call = LIBNFC_FINITE_POLLS};
+    enum nfcgw_status status = NFCGW_ERR_SILENT;
+    struct nfcgw_answer ignored;
+
+    for (unsigned attempt = 0; attempt < TRIES && libnfc_reply_lost(status); attempt++) {
+        sleep_until(nfcgw_call_within(call, DRAIN_MS));
+        status = converse(reader, call, &setting, &ignored);
+    }
+    reader->out_of_step = status != NFCGW_OK;
+    /* No tag was asked, so none has refused. */
+    return status == NFCGW_ERR_REFUSED ? NFCGW_ERR_GARBLED : status;
+}
+
+enum nfcgw_status libnfc_request(struct libnfc *reader, const struct nfcgw_call *call,
+                                 const struct libnfc_request *request, struct nfcgw_answer *answer)
+{
+    if (reader->out_of_step)
+        TRY(get_in_step(reader, call));
+
+    const enum nfcgw_status status = converse(reader, call, request, answer);
+    reader->out_of_step = libnfc_reply_lost(status);
+    return status;
+}
+
+enum nfcgw_status libnfc_insist(struct libnfc *reader, const struct nfcgw_call *call,
+                                const struct libnfc_request *request, struct nfcgw_answer *answer)
+{
+    enum nfcgw_status status = NFCGW_ERR_SILENT;
+
+    for (unsigned attempt = 0; attempt < TRIES && libnfc_reply_lost(status); attempt++)
+        status = libnfc_request(reader, call, request, answer);
+    return status;
+}
+
+static enum nfcgw_status fail_start(const struct libnfc *reader, const struct nfcgw_call *call)
+{
+    const char *path = reader->device.path;
+
+    switch (reader->device.link->variant) {
+    case LIBNFC_BUS_SERIAL:
+        return FAIL(call->error, NFCGW_ERR_SILENT,
+                    "no reader answers at %s; check its power, that RX and TX are crossed, and "
+                    "that a PN532 board is switched to HSU",
+                    path);
+    case LIBNFC_BUS_BOARD:
+        return FAIL(call->error, NFCGW_ERR_SILENT,
+                    "no PN532 answers at %s; check the wiring and the board's mode switches", path);
+    case LIBNFC_BUS_USB:
+        return FAIL(call->error, NFCGW_ERR_SILENT,
+                    "%s does not answer; unplug the reader and plug it in again", path);
+    default:
+        return FAIL(call->error, NFCGW_ERR_ABSENT,
+                    "libnfc cannot open \"%s\"; a connstring looks like pn532_uart:/dev/ttyUSB0 or "
+                    "acr122_usb",
+                    path);
+    }
+}
+
+enum nfcgw_status libnfc_start(struct libnfc *reader, const struct nfcgw_call *call)
+{
+    const struct libnfc_request start = {.call = LIBNFC_START};
+    struct nfcgw_answer name;
+    unsigned tries_left = START_TRIES;
+    enum nfcgw_status status = NFCGW_OK;
+
+    do
+        status = converse(reader, call, &start, &name);
+    while (libnfc_reply_lost(status) && --tries_left > 0 &&
+           nfcgw_now() + MILLISECONDS(SILENT_START_MS) < call->deadline);
+
+    if (status == NFCGW_OK)
+        text_escape(reader->device.model, sizeof(reader->device.model), name.bytes, name.length);
+    if (status == NFCGW_ERR_SILENT)
+        return fail_start(reader, call);
+    return status == NFCGW_ERR_REFUSED ? NFCGW_ERR_FAILED : status;
+}

@@ -1,0 +1,189 @@
+/* A simulated PN532 on its serial interface (HSU), for the real libnfc: its side of the wire. */
+#include <string.h>
+
+#include "base/bytes.h"
+#include "sim/libnfc/pn532.h"
+
+enum {
+    BAUD = 115200,
+    WAKE_UP = 0x55,
+    FROM_HOST = 0xD4,
+    TO_HOST = 0xD5,
+    SYNTAX_ERROR = 0x7F,
+
+    START_SIZE = 2,         /* 00 FF */
+    HEAD_SIZE = 4,          /* that, the length and its checksum */
+    EXTENDED_HEAD_SIZE = 7, /* that, FF FF, a length of two bytes and its checksum */
+    BODY_MIN = 2,           /* the direction and the command code */
+    BODY_MAX = BODY_MIN + PN532_DATA_MAX,
+};
+
+static const uint8_t ack[] = {0x00, 0x00, 0xFF, 0x00, 0xFF, 0x00};
+
+struct output {
+    size_t length;
+    uint8_t bytes[sizeof(ack) + 1 + EXTENDED_HEAD_SIZE + BODY_MAX + 2];
+};
+
+static struct pn532 *chip_of(struct sim_reader *reader)
+{
+    return (struct pn532 *)reader;
+}
+
+static uint8_t sum(const uint8_t *bytes, size_t length)
+{
+    unsigned total = 0;
+
+    for (size_t i = 0; i < length; i++)
+        total += bytes[i];
+    return (uint8_t)total;
+}
+
+static void put(struct output *output, const uint8_t *bytes, size_t length)
+{
+    memcpy(output->bytes + output->length, bytes, length);
+    output->length += length;
+}
+
+static void put_summed(struct output *output, const uint8_t *bytes, size_t length)
+{
+    put(output, bytes, length);
+    output->bytes[output->length++] = (uint8_t)-sum(bytes, length);
+}
+
+static void put_frame(struct output *output, const uint8_t *body, size_t length)
+{
+    static const uint8_t start[] = {0x00, 0x00, 0xFF, 0xFF, 0xFF};
+    const uint8_t size[] = {(uint8_t)(length >> 8), (uint8_t)length};
+    const bool extended = length > UINT8_MAX;
+
+    put(output, start, extended ? sizeof(start) : 1 + START_SIZE);
+    put_summed(output, extended ? size : size + 1, extended ? 2 : 1);
+    put_summed(output, body, length);
+    output->bytes[output->length++] = 0x00;
+}
+
+static void run_job(struct pn532 *chip, struct output *output)
+{
+    const enum pn532_outcome outcome = pn532_run(chip, &chip->job);
+    uint8_t body[BODY_MAX] = {TO_HOST, (uint8_t)(chip->job.code + 1)};
+
+    chip->searching = outcome == PN532_SEARCHING;
+    if (outcome == PN532_SYNTAX_ERROR)
+        put_frame(output, (const uint8_t[]){SYNTAX_ERROR}, 1);
+    if (outcome == PN532_REPLY) {
+        memcpy(body + BODY_MIN, chip->job.result, chip->job.result_length);
+        put_frame(output, body, BODY_MIN + chip->job.result_length);
+    }
+    sim_send(&chip->reader, output->bytes, output->length);
+}
+
+/* ACK and reply leave together. When both are late, they pass for those of the next request. */
+static void serve(struct pn532 *chip, const uint8_t *body, size_t length)
+{
+    struct output output = {0};
+
+    chip->job.code = body[1];
+    chip->job.argument_count = length - BODY_MIN;
+    memcpy(chip->job.arguments, body + BODY_MIN, chip->job.argument_count);
+    sim_count_frame(&chip->reader, pn532_asks_tag(chip->job.code));
+    put(&output, ack, sizeof(ack));
+    run_job(chip, &output);
+}
+
+/* False while more bytes are needed. A damaged frame gets no answer. */
+static bool take_frame(struct pn532 *chip)
+{
+    const uint8_t *input = chip->input;
+
+    if (chip->received < HEAD_SIZE)
+        return false;
+    /* An ACK from the host cancels the running command. */
+    if (memcmp(input, ack + 1, HEAD_SIZE) == 0) {
+        chip->searching = false;
+        return true;
+    }
+
+    const bool extended = load_be16(input + START_SIZE) == UINT16_MAX;
+    const size_t head = extended ? EXTENDED_HEAD_SIZE : HEAD_SIZE;
+    if (chip->received < head)
+        return false;
+
+    const size_t size_at = extended ? HEAD_SIZE : START_SIZE;
+    const size_t length = extended ? load_be16(input + size_at) : input[size_at];
+    if (sum(input + size_at, head - size_at) != 0 || length < BODY_MIN || length > BODY_MAX)
+        return true;
+    if (chip->received <= head + length)
+        return false;
+    if (input[head] == FROM_HOST && sum(input + head, length + 1) == 0)
+        serve(chip, input + head, length);
+    return true;
+}
+
+static void receive(struct sim_reader *reader, const uint8_t *bytes, size_t length)
+{
+    struct pn532 *chip = chip_of(reader);
+
+    for (size_t i = 0; i < length; i++) {
+        if (chip->asleep) {
+            chip->asleep = bytes[i] != WAKE_UP;
+        } else if (chip->received == 0 || (chip->received == 1 && bytes[i] != 0xFF)) {
+            chip->input[0] = 0x00;
+            chip->received = bytes[i] == 0x00 ? 1 : 0;
+        } else {
+            chip->input[chip->received++] = bytes[i];
+            if (take_frame(chip))
+                chip->received = 0;
+        }
+    }
+}
+
+static void power_on(struct sim_reader *reader, bool restarted)
+{
+    struct pn532 *chip = chip_of(reader);
+
+    (void)restarted;
+    *chip = (struct pn532){
+        .reader = *reader,
+        .tag = chip->tag,
+        .asleep = true,
+        .automatic_rats = true,
+        .retries = PN532_RETRY_FOR_EVER,
+    };
+    reader->baud = BAUD;
+    pn532_switch_field(chip, false);
+}
+
+static void tag_placed(struct sim_reader *reader, struct sim_tag *tag, enum nfcgw_pad pad)
+{
+    struct pn532 *chip = chip_of(reader);
+
+    (void)pad;
+    chip->tag = tag;
+    if (chip->searching)
+        run_job(chip, &(struct output){0});
+}
+
+static void tag_lifted(struct sim_reader *reader, struct sim_tag *tag)
+{
+    (void)tag;
+    chip_of(reader)->tag = NULL;
+    chip_of(reader)->tag_in_layer_4 = false;
+}
+
+static const struct sim_profile profiles[] = {
+    {"PN532", "a PN532 board on a serial port, driven by the real libnfc"},
+    {NULL, NULL},
+};
+
+const struct sim_model libnfc_model = {
+    .driver = "libnfc",
+    .profiles = profiles,
+    .device_prefix = "pn532_uart:",
+    .state_size = sizeof(struct pn532),
+    .tags_max = 1,
+    .power_on = power_on,
+    .receive = receive,
+    .tag_placed = tag_placed,
+    .tag_lifted = tag_lifted,
+};
