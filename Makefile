@@ -76,5 +76,5 @@ demo: $(BUILD)/nfcgw
 clean:
 	rm -rf $(BUILD)
 
-include mk/test.mk mk/lint.mk
+include mk/test.mk mk/lint.mk mk/usb-rig.mk
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)
