@@ -1,7 +1,7 @@
 /*
  * Puts simulated toy pads on an emulated USB bus, so that the real libusb can be run against them.
  *
- *     umockdev-wrapper usb-rig [PORT KIND PTY]...
+ *     umockdev-wrapper build/usb/rig [PORT KIND PTY]...
  *
  * PORT is a bus path such as 1-1.2, and PTY a simulated pad's. The first line of output is the
  * UMOCKDEV_DIR for a program under umockdev-wrapper; the others tell who takes each interface, and
@@ -33,7 +33,7 @@ struct pad {
 static void require(bool condition, const char *what)
 {
     if (!condition) {
-        fprintf(stderr, "usb-rig: cannot %s\n", what);
+        fprintf(stderr, "USB rig: cannot %s\n", what);
         exit(EXIT_FAILURE);
     }
 }
