@@ -90,7 +90,8 @@ static const struct nfcgw_call *expect(struct script *script, const struct step 
 {
     CHECK(script->step == NULL || script->step->request == NULL);
     script->step = steps;
-    script->call = (struct nfcgw_call){nfcgw_now() + SECONDS(60), &script->error, false};
+    script->call =
+        (struct nfcgw_call){.deadline = nfcgw_now() + SECONDS(60), .error = &script->error};
     return &script->call;
 }
 
