@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "sim/classic.h"
+#include "sim/desfire.h"
 #include "sim/ultralight.h"
 
 enum {
@@ -52,6 +53,7 @@ void sim_tag_deselect(struct sim_tag *tag)
         tag->state = tag->woken_from_halt ? SIM_TAG_HALTED : SIM_TAG_IDLE;
     tag->authenticated = false;
     tag->write_page = 0;
+    desfire_deselect(tag);
 }
 
 void sim_tag_power_cycle(struct sim_tag *tag)
@@ -97,6 +99,8 @@ static void run_command(struct sim_tag *tag, const uint8_t *command, size_t leng
         ultralight_command(tag, command, length, answer);
     else if (tag->chip->family == NFCGW_FAMILY_CLASSIC)
         classic_command(tag, command, length, answer);
+    else
+        desfire_command(tag, command, length, answer);
 }
 
 void sim_tag_command(struct sim_tag *tag, const uint8_t *command, size_t length,

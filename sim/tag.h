@@ -29,6 +29,9 @@ struct sim_tag {
     uint8_t write_page;   /* where a compatibility write awaits its data; 0 when none does */
     uint8_t open_trailer; /* Classic: the sector that `authenticated` is about, and its key */
     enum nfcgw_key_slot key_slot;
+    bool iso_active;       /* DESFire: RATS has come */
+    bool in_application;   /* DESFire: its one application is selected */
+    uint8_t version_frame; /* DESFire: which part of GetVersion comes next; 0 when none does */
 
     /* For tests; no real chip keeps these. */
     unsigned passwords_seen, passwords_refused, writes_done;

@@ -78,6 +78,16 @@ static const char *const ultralight_statuses[] = {
     [IPP_ULTRALIGHT_BAD_PARAMETERS] = "bad parameters",
 };
 
+static const char *const function_names[] = {
+    [IPP_FUNCTION_VDV_KA] = "vdvka",
+    [IPP_FUNCTION_CLASSIC] = "classic",
+    [IPP_FUNCTION_ISO] = "iso",
+    [IPP_FUNCTION_DESFIRE] = "desfire",
+    [IPP_FUNCTION_GIROGO] = "girogo",
+    [IPP_FUNCTION_ITSO] = "itso",
+    [IPP_FUNCTION_ULTRALIGHT] = "ultralight",
+};
+
 static const char *const log_levels[] = {"unknown", "info", "warning", "error"};
 
 #define WORD(words, index) ((index) < COUNT_OF(words) ? (words)[index] : "unknown")
@@ -87,14 +97,14 @@ const char *ipp_type_name(uint8_t type)
     return type_names[type];
 }
 
-bool ipp_holds_key(const struct ipp_message *message)
+const char *ipp_function_name(uint32_t function)
 {
-    if (message->length <= 1)
-        return false;
-    if (message->type == IPP_ULTRALIGHT)
-        return message->body[0] == IPP_ULTRALIGHT_KEY ||
-               message->body[0] == IPP_ULTRALIGHT_KEY_BOTH;
-    return message->type == IPP_SECURITY && message->body[0] == IPP_SECURITY_IMPORT_KEY;
+    return function < COUNT_OF(function_names) ? function_names[function] : NULL;
+}
+
+const char *ipp_log_level_name(uint8_t level)
+{
+    return WORD(log_levels, level);
 }
 
 NFCGW_PRINTF(2, 3) static void add(struct ipp_description *out, const char *format, ...)
@@ -132,7 +142,7 @@ static void add_body(struct ipp_description *out, const struct ipp_message *mess
     else if (message->type == IPP_CARD_FUNCTION && message->length == 4)
         add(out, ": %s function %u", body[3] != 0 ? "enable" : "disable", load_be16(body));
     else if (message->type == IPP_LOG)
-        add(out, ": %s: %.*s", WORD(log_levels, body[0]), (int)message->length - 1,
+        add(out, ": %s: %.*s", ipp_log_level_name(body[0]), (int)message->length - 1,
             (const char *)body + 1);
 }
 

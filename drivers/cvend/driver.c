@@ -1,14 +1,18 @@
 /* The FEIG cVEND inside an INIT PROXmobil 3. */
+#include "drivers/cvend/driver.h"
+
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/text.h"
+#include "drivers/cvend/control.h"
 #include "drivers/cvend/ultralight.h"
 
 enum {
     BAUD = 115200,
-    ANNOUNCE_MS = 250, /* how long `open` lets the reader announce a card before asking for one */
-    SETTLE_MS = 250,
+    ANNOUNCE_MS = 250, /* how long the reader may take to announce a card before it is asked */
+    SETTLE_MS = 2 * ANNOUNCE_MS,
+    RECHECK_MS = 1000, /* rapid reads are reported to stop the search for cards */
     USUAL_HERTZ = 1536,
 
     /* The only two that show on a PM3. */
@@ -22,17 +26,33 @@ static enum nfcgw_status cvend_connect(struct nfcgw_link **link, const char *pat
     return nfcgw_serial_open(link, path, BAUD, call->error);
 }
 
+static bool card_is_known(const struct cvend_card *card)
+{
+    return card->state != CARD_NONE && !cvend_card_in_doubt(card);
+}
+
 /* Reads that come before the announcement are reported to disturb the reader's search. */
 static enum nfcgw_status find_resting_card(struct cvend *cvend, const struct nfcgw_call *call)
 {
     const nfcgw_time until = nfcgw_call_within(call, ANNOUNCE_MS);
     bool more;
 
-    while (cvend->card.state == CARD_NONE && nfcgw_now() < until)
+    while (!card_is_known(&cvend->card) && nfcgw_now() < until)
         TRY(cvend_listen(cvend, call, until, &more));
     if (cvend->card.state == CARD_HELD)
         return cvend_ultralight_calibrate(cvend, call);
     return cvend->card.state == CARD_NONE ? cvend_ultralight_search(cvend, call) : NFCGW_OK;
+}
+
+/* Put off until a card is wanted, so that other commands neither wait nor change a setting. */
+static enum nfcgw_status start_scanning(struct cvend *cvend, const struct nfcgw_call *call)
+{
+    if (cvend->scanning)
+        return NFCGW_OK;
+    TRY(cvend_set_up(cvend, call));
+    TRY(find_resting_card(cvend, call));
+    cvend->scanning = true;
+    return cvend_keep_alive(cvend, call);
 }
 
 static enum nfcgw_status cvend_open(struct nfcgw_device *device, const struct nfcgw_call *call)
@@ -47,12 +67,7 @@ static enum nfcgw_status cvend_open(struct nfcgw_device *device, const struct nf
     device->settle_ms = SETTLE_MS;
     cvend->card.device = device;
 
-    const enum nfcgw_status status = cvend_set_up(cvend, call);
-    if (status == NFCGW_ERR_SILENT)
-        error_append(call->error, "; a cVEND needs a minute after power-on");
-    TRY(status);
-    TRY(find_resting_card(cvend, call));
-    return cvend_keep_alive(cvend, call);
+    return cvend_greet(cvend, call);
 }
 
 /* The Ultralight function stays on: nothing tells whether it was, and the stock service uses it. */
@@ -60,7 +75,7 @@ static void cvend_close(struct nfcgw_device *device, const struct nfcgw_call *ca
 {
     struct cvend *cvend = cvend_of(device);
 
-    if (cvend->card.state != CARD_NONE)
+    if (cvend->card.state != CARD_NONE || cvend->holds_smartcard)
         cvend_send(cvend, call, IPP_CARD_RELEASE, NULL, 0);
 }
 
@@ -75,6 +90,20 @@ static enum nfcgw_status tend_card(struct cvend *cvend, const struct nfcgw_call 
     return NFCGW_OK;
 }
 
+/* The frame that went missing may have told of a card. Asking disturbs none that is held. */
+static enum nfcgw_status make_up_for_loss(struct cvend *cvend, const struct nfcgw_call *call)
+{
+    if (!cvend->missed_frame || nfcgw_now() < cvend->recheck_at)
+        return NFCGW_OK;
+    cvend->missed_frame = false;
+    cvend->recheck_at = nfcgw_now() + MILLISECONDS(RECHECK_MS);
+    if (cvend->card.state == CARD_NONE || cvend->card.state == CARD_HELD)
+        return cvend_ultralight_search(cvend, call);
+    if (cvend_card_due(&cvend->card) == CVEND_NEVER)
+        cvend->card.wants_set_up = true; /* a DESFire, which is announced again once released */
+    return NFCGW_OK;
+}
+
 static enum nfcgw_status cvend_wait(struct nfcgw_device *device, const struct nfcgw_call *call,
                                     nfcgw_time until)
 {
@@ -82,10 +111,12 @@ static enum nfcgw_status cvend_wait(struct nfcgw_device *device, const struct nf
     nfcgw_time wake = 0;
     bool more;
 
+    TRY(start_scanning(cvend, call));
     do {
         TRY(cvend_listen(cvend, call, wake, &more));
         /* Timers wait for a backlog, which may hold the very answer that they are missing. */
         if (!more) {
+            TRY(make_up_for_loss(cvend, call));
             TRY(tend_card(cvend, call));
             TRY(cvend_keep_alive(cvend, call));
         }
@@ -100,6 +131,7 @@ static enum nfcgw_status settle_card(struct cvend *cvend, const struct nfcgw_cal
     struct cvend_card *card = &cvend->card;
     bool more;
 
+    TRY(start_scanning(cvend, call));
     TRY(cvend_catch_up(cvend, call));
     TRY(tend_card(cvend, call));
     while (cvend_card_in_doubt(card)) {
@@ -168,19 +200,24 @@ static enum nfcgw_status cvend_write_page(struct nfcgw_device *device,
     return check_same_card(cvend, call, tag);
 }
 
+enum nfcgw_status cvend_authenticate(struct cvend *cvend, const struct nfcgw_call *call,
+                                     const struct nfcgw_tag *tag, const uint16_t *index,
+                                     const uint8_t *key)
+{
+    TRY(settle_card(cvend, call));
+    TRY(check_same_card(cvend, call, tag));
+    TRY(cvend_ultralight_authenticate(cvend, call, index, key));
+    return check_same_card(cvend, call, tag);
+}
+
 static enum nfcgw_status cvend_key(struct nfcgw_device *device, const struct nfcgw_call *call,
                                    const struct nfcgw_tag *tag,
                                    const uint8_t key[NFCGW_ULTRALIGHT_KEY_SIZE])
 {
-    struct cvend *cvend = cvend_of(device);
-
-    TRY(settle_card(cvend, call));
-    TRY(check_same_card(cvend, call, tag));
-    TRY(cvend_ultralight_authenticate(cvend, call, NULL, key));
-    return check_same_card(cvend, call, tag);
+    return cvend_authenticate(cvend_of(device), call, tag, NULL, key);
 }
 
-/* The strongest of red, green and blue decides, and any that is at least half as strong joins. */
+/* Their colours are not documented: green and blue light the first, and red the second. */
 static enum nfcgw_status cvend_light(struct nfcgw_device *device, const struct nfcgw_call *call,
                                      enum nfcgw_pad pad, struct nfcgw_color color)
 {

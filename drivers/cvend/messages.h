@@ -6,10 +6,19 @@
 #include "nfcgw_driver.h"
 
 enum {
-    IPP_FUNCTION_ULTRALIGHT = 0x0A,
-    IPP_SECURITY_IMPORT_KEY = 5,
     IPP_ULTRALIGHT_UID_SIZE = 7,
     IPP_ULTRALIGHT_DATA_AT = 2, /* in a reply or event, after the code and the status */
+};
+
+/* The kinds of card that the reader can be told to handle. */
+enum ipp_function {
+    IPP_FUNCTION_VDV_KA = 4,
+    IPP_FUNCTION_CLASSIC,
+    IPP_FUNCTION_ISO,
+    IPP_FUNCTION_DESFIRE,
+    IPP_FUNCTION_GIROGO,
+    IPP_FUNCTION_ITSO,
+    IPP_FUNCTION_ULTRALIGHT,
 };
 
 /* The first byte of an Ultralight event, or of a request and its reply. */
@@ -44,11 +53,45 @@ enum ipp_event {
 /* Fills `card` when the event names one. A body that is too short makes no event. */
 enum ipp_event ipp_event_of(const struct ipp_message *message, struct nfcgw_tag *card);
 
-/* Whether a request holds a key in the clear, or may. */
+struct ipp_switch {
+    uint8_t body[4];
+};
+
+struct ipp_switch ipp_function_switch(uint16_t function, bool on);
+
+/* The texts are valid UTF-8, but may hold controls. */
+struct ipp_version {
+    uint8_t id[4];
+    char platform[NFCGW_NAME_MAX];
+    char application[NFCGW_NAME_MAX];
+    char directory[NFCGW_NAME_MAX];
+};
+
+/* False when the body of the VersionReply is cut short. */
+bool ipp_version_parse(struct ipp_version *version, const uint8_t *body, size_t length);
+
+/* An ISO 7816-4 command in its short form. `data` is borrowed. */
+struct ipp_apdu {
+    uint8_t header[4];
+    const uint8_t *data;
+    uint8_t data_length;
+    bool has_le;
+    uint8_t le;
+};
+
+/* False when the lengths do not add up. */
+bool ipp_apdu_parse(struct ipp_apdu *apdu, const uint8_t *bytes, size_t length);
+/* The body of an APDUProx. Returns its length. */
+size_t ipp_apdu_encode(uint8_t out[IPP_BODY_MAX], const struct ipp_apdu *apdu);
+
+/* Whether a request holds a key or a PIN, or may. */
 bool ipp_holds_key(const struct ipp_message *message);
 
 /* NULL for a type that nobody has seen. */
 const char *ipp_type_name(uint8_t type);
+/* NULL for a function that has no name. */
+const char *ipp_function_name(uint32_t function);
+const char *ipp_log_level_name(uint8_t level);
 
 struct ipp_description {
     char text[NFCGW_NAME_MAX];

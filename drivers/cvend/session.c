@@ -5,12 +5,14 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
+#include "core/reader.h"
 
 enum {
     REPLY_MS = 600,       /* short enough for four tries within one step's budget */
     FRAME_GAP_MS = 250,   /* a frame that pauses for longer has lost its end */
     KEEP_ALIVE_MS = 1000, /* left alone, the reader stops scanning and may not wake again */
     UNANSWERED_MAX = 3,
+    IDLE_MS = 100,
 };
 
 enum nfcgw_status cvend_send(struct cvend *cvend, const struct nfcgw_call *call, uint8_t type,
@@ -35,10 +37,23 @@ enum nfcgw_status cvend_send(struct cvend *cvend, const struct nfcgw_call *call,
     return link->ops->send(link, &sending, frame, size);
 }
 
+/* No capture shows that every kind of reply names its request. Only Ultralight ones must. */
 static bool is_awaited(const struct cvend_pending *pending, const struct ipp_message *message)
 {
+    const bool unnamed = message->reply_to == 0 && message->type != IPP_ULTRALIGHT_REPLY;
+
     return pending->seq != 0 && pending->state == REPLY_AWAITED &&
-           message->reply_to == pending->seq && message->type == pending->reply_type;
+           message->type == pending->reply_type && (message->reply_to == pending->seq || unnamed);
+}
+
+/* The reader numbers all its frames in one series. A gap is a hint, never an error. */
+static void count_frame(struct cvend *cvend, const struct ipp_message *message)
+{
+    if (cvend->scanning && message->seq != ipp_next_seq(cvend->heard_seq) &&
+        message->type != IPP_STARTUP)
+        cvend->missed_frame = true;
+    cvend->heard = true;
+    cvend->heard_seq = message->seq;
 }
 
 static void on_message(struct cvend *cvend, const struct ipp_message *message)
@@ -53,12 +68,13 @@ static void on_message(struct cvend *cvend, const struct ipp_message *message)
         cvend->pending.state = REPLY_CAME;
         cvend->reply.length = message->length;
         memcpy(cvend->reply.body, message->body, message->length);
-        cvend->started = true;
     } else if (event == IPP_EVENT_STARTUP && cvend->pending.state == REPLY_AWAITED) {
         cvend->pending.state = REPLY_CUT_OFF;
     }
     if (cvend->started)
         cvend_card_on_event(&cvend->card, event, &tag);
+    if (cvend->observer != NULL)
+        cvend->observer->see(cvend->observer, message);
 }
 
 static void on_damaged_message(struct cvend *cvend, const struct ipp_message *message)
@@ -83,6 +99,7 @@ static bool handle_frames(struct cvend *cvend, const struct nfcgw_call *call)
         nfcgw_device_log(
             &cvend->device, call, NFCGW_FROM_READER, frame.bytes, frame.size, "%s%s",
             result == IPP_GOOD ? "" : "bad checksum: ", ipp_describe(&frame.message).text);
+        count_frame(cvend, &frame.message);
         if (result == IPP_GOOD)
             on_message(cvend, &frame.message);
         else
@@ -128,9 +145,9 @@ enum nfcgw_status cvend_catch_up(struct cvend *cvend, const struct nfcgw_call *c
     return NFCGW_OK;
 }
 
-static enum nfcgw_status await_reply(struct cvend *cvend, const struct nfcgw_call *call)
+static enum nfcgw_status await_reply(struct cvend *cvend, const struct nfcgw_call *call,
+                                     nfcgw_time until)
 {
-    const nfcgw_time until = nfcgw_call_within(call, REPLY_MS);
     const char *path = cvend->device.path;
     bool more;
 
@@ -151,15 +168,32 @@ static enum nfcgw_status await_reply(struct cvend *cvend, const struct nfcgw_cal
     }
 }
 
+static enum nfcgw_status request_until(struct cvend *cvend, const struct nfcgw_call *call,
+                                       const struct ipp_message *request, nfcgw_time until)
+{
+    TRY(cvend_send(cvend, call, request->type, request->body, request->length));
+    cvend->pending =
+        (struct cvend_pending){.seq = cvend->seq, .reply_type = (uint8_t)(request->type + 1)};
+
+    const enum nfcgw_status status = await_reply(cvend, call, until);
+    cvend->pending.seq = 0;
+    return status;
+}
+
 enum nfcgw_status cvend_request(struct cvend *cvend, const struct nfcgw_call *call, uint8_t type,
                                 const uint8_t *body, size_t length)
 {
-    TRY(cvend_send(cvend, call, type, body, length));
-    cvend->pending = (struct cvend_pending){.seq = cvend->seq, .reply_type = (uint8_t)(type + 1)};
+    const struct ipp_message request = {.type = type, .body = body, .length = length};
 
-    const enum nfcgw_status status = await_reply(cvend, call);
-    cvend->pending.seq = 0;
-    return status;
+    return request_until(cvend, call, &request, nfcgw_call_within(call, REPLY_MS));
+}
+
+enum nfcgw_status cvend_request_once(struct cvend *cvend, const struct nfcgw_call *call,
+                                     uint8_t type, const uint8_t *body, size_t length)
+{
+    const struct ipp_message request = {.type = type, .body = body, .length = length};
+
+    return request_until(cvend, call, &request, call->deadline);
 }
 
 bool cvend_worth_repeating(enum nfcgw_status status, const struct nfcgw_call *call)
@@ -168,27 +202,49 @@ bool cvend_worth_repeating(enum nfcgw_status status, const struct nfcgw_call *ca
            nfcgw_now() < call->deadline;
 }
 
-/* Abort and release have no reply to wait for, but the enable's shows that they are done. */
-static enum nfcgw_status set_up_once(struct cvend *cvend, const struct nfcgw_call *call)
-{
-    static const uint8_t enable[] = {0x00, IPP_FUNCTION_ULTRALIGHT, 0x01, 0x01};
-
-    cvend_card_releasing(&cvend->card);
-    TRY(cvend_send(cvend, call, IPP_ABORT_CARD_HANDLING, NULL, 0));
-    TRY(cvend_send(cvend, call, IPP_CARD_RELEASE, NULL, 0));
-    TRY(cvend_request(cvend, call, IPP_CARD_FUNCTION, enable, sizeof(enable)));
-    cvend_card_released(&cvend->card);
-    return NFCGW_OK;
-}
-
-enum nfcgw_status cvend_set_up(struct cvend *cvend, const struct nfcgw_call *call)
+enum nfcgw_status cvend_insist(struct cvend *cvend, const struct nfcgw_call *call, uint8_t type,
+                               const uint8_t *body, size_t length)
 {
     enum nfcgw_status status;
 
     do
-        status = set_up_once(cvend, call);
+        status = cvend_request(cvend, call, type, body, length);
     while (cvend_worth_repeating(status, call));
-    if (status != NFCGW_OK)
+    return status;
+}
+
+/* Abort and release have no reply to wait for, but the enable's shows that they are done. */
+static enum nfcgw_status release_and_enable(struct cvend *cvend, const struct nfcgw_call *call,
+                                            enum ipp_function function)
+{
+    const struct ipp_switch enable = ipp_function_switch((uint16_t)function, true);
+
+    cvend_card_releasing(&cvend->card);
+    TRY(cvend_send(cvend, call, IPP_ABORT_CARD_HANDLING, NULL, 0));
+    TRY(cvend_send(cvend, call, IPP_CARD_RELEASE, NULL, 0));
+    TRY(cvend_request(cvend, call, IPP_CARD_FUNCTION, enable.body, sizeof(enable.body)));
+    cvend_card_released(&cvend->card);
+    return NFCGW_OK;
+}
+
+enum nfcgw_status cvend_search_for(struct cvend *cvend, const struct nfcgw_call *call,
+                                   enum ipp_function function)
+{
+    enum nfcgw_status status;
+
+    do
+        status = release_and_enable(cvend, call, function);
+    while (cvend_worth_repeating(status, call));
+    return status;
+}
+
+enum nfcgw_status cvend_set_up(struct cvend *cvend, const struct nfcgw_call *call)
+{
+    const enum nfcgw_status status = cvend_search_for(cvend, call, IPP_FUNCTION_ULTRALIGHT);
+
+    if (status == NFCGW_OK)
+        cvend->started = true;
+    else
         cvend->card.wants_set_up = true;
     return status;
 }
@@ -205,4 +261,15 @@ enum nfcgw_status cvend_keep_alive(struct cvend *cvend, const struct nfcgw_call 
                 "the cVEND on %s has stopped answering; unless it is restarting, switch it off "
                 "and on",
                 cvend->device.path);
+}
+
+enum nfcgw_status cvend_idle(struct cvend *cvend, nfcgw_time until, struct nfcgw_error *error)
+{
+    const struct nfcgw_call call = reader_call(error);
+    const nfcgw_time slice_end = nfcgw_call_within(&call, IDLE_MS);
+    bool more;
+
+    TRY(options_check_cancel(cvend->device.options, error));
+    TRY(cvend_listen(cvend, &call, MIN(until, slice_end), &more));
+    return more ? NFCGW_OK : cvend_keep_alive(cvend, &call);
 }

@@ -27,17 +27,32 @@ struct cvend_pending {
     } state;
 };
 
+/* Embedded in the state of whoever wants to see each sound message from the reader. */
+struct cvend_observer {
+    void (*see)(struct cvend_observer *observer, const struct ipp_message *message);
+};
+
 struct cvend {
     struct nfcgw_device device;
     struct cvend_card card;
     enum count_unit unit;
-    bool started; /* false while events may be left over from before `open` */
+    bool started;  /* false while events may be left over from before the first set-up */
+    bool scanning; /* the first search for a card is over */
+    bool holds_smartcard;
+    bool has_version;
+    struct ipp_version version;
+    struct cvend_observer *observer; /* or NULL */
 
     struct ipp_parser parser;
     nfcgw_time last_byte_at;
     uint8_t seq;
     struct cvend_pending pending;
     struct cvend_reply reply; /* to the last request that succeeded */
+
+    bool heard; /* a frame has come, and this was its number */
+    uint8_t heard_seq;
+    bool missed_frame;
+    nfcgw_time recheck_at;
 
     nfcgw_time keep_alive_at;
     unsigned unanswered; /* keep-alives since the last reply of any kind */
@@ -54,6 +69,12 @@ enum nfcgw_status cvend_send(struct cvend *cvend, const struct nfcgw_call *call,
 /* Sends a request once, and leaves its reply in `cvend->reply`. Events are handled meanwhile. */
 enum nfcgw_status cvend_request(struct cvend *cvend, const struct nfcgw_call *call, uint8_t type,
                                 const uint8_t *body, size_t length);
+/* For a request that is slow or will not be repeated: its reply has until the deadline. */
+enum nfcgw_status cvend_request_once(struct cvend *cvend, const struct nfcgw_call *call,
+                                     uint8_t type, const uint8_t *body, size_t length);
+/* For a request that is safe to repeat: asks until the reply comes, or the deadline. */
+enum nfcgw_status cvend_insist(struct cvend *cvend, const struct nfcgw_call *call, uint8_t type,
+                               const uint8_t *body, size_t length);
 /* Whether the reply was lost or damaged, and there is time to ask again. */
 bool cvend_worth_repeating(enum nfcgw_status status, const struct nfcgw_call *call);
 
@@ -63,9 +84,14 @@ enum nfcgw_status cvend_listen(struct cvend *cvend, const struct nfcgw_call *cal
 /* Handles all that has come so far. */
 enum nfcgw_status cvend_catch_up(struct cvend *cvend, const struct nfcgw_call *call);
 
-/* Frees the reader of any card and has it look for Ultralights. Tries until the deadline. */
+/* Frees the reader of any card and enables `function`. Tries until the deadline. */
+enum nfcgw_status cvend_search_for(struct cvend *cvend, const struct nfcgw_call *call,
+                                   enum ipp_function function);
+/* The same for Ultralights, whose comings and goings are followed from then on. */
 enum nfcgw_status cvend_set_up(struct cvend *cvend, const struct nfcgw_call *call);
 /* Sends Status when it is due. Fails once several in a row went unanswered. */
 enum nfcgw_status cvend_keep_alive(struct cvend *cvend, const struct nfcgw_call *call);
+/* Listens and keeps the reader awake for a short while, at most until `until`. Can be cancelled. */
+enum nfcgw_status cvend_idle(struct cvend *cvend, nfcgw_time until, struct nfcgw_error *error);
 
 #endif

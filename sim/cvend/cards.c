@@ -11,27 +11,34 @@ enum {
     UID_SIZE = 7,
 };
 
-static bool is_desfire(const struct sim_tag *tag)
+/* Which of two handlers gets a card that both could take is unknown. */
+static enum handler handler_for(const struct firmware *firmware, const struct sim_tag *tag)
 {
-    return tag->chip->family == NFCGW_FAMILY_DESFIRE;
-}
-
-static bool is_ultralight(const struct sim_tag *tag)
-{
-    return tag->chip->family == NFCGW_FAMILY_ULTRALIGHT;
+    if (tag->chip->family == NFCGW_FAMILY_ULTRALIGHT && firmware->ultralight_on)
+        return ULTRALIGHT_HANDLER;
+    if (tag->chip->family != NFCGW_FAMILY_DESFIRE)
+        return NO_HANDLER;
+    if (firmware->desfire_on)
+        return DESFIRE_HANDLER;
+    return firmware->iso_on ? ISO_HANDLER : NO_HANDLER;
 }
 
 static void tell_card_in(struct firmware *firmware)
 {
-    uint8_t ultralight[2 + UID_SIZE] = {0};
-    uint8_t desfire[4 + UID_SIZE] = {0x0C};
+    static const struct {
+        enum message type;
+        uint8_t first;
+        size_t uid_at, size;
+    } forms[] = {
+        [ULTRALIGHT_HANDLER] = {ULTRALIGHT_EVENT, 0x00, 2, 2 + UID_SIZE},
+        [DESFIRE_HANDLER] = {DESFIRE_READ, 0x0C, 4, 4 + UID_SIZE},
+        [ISO_HANDLER] = {ISO_READ, 0x00, 2, 2 + NFCGW_UID_MAX},
+    };
+    const enum handler holder = firmware->holder;
+    uint8_t body[4 + NFCGW_UID_MAX] = {forms[holder].first};
 
-    memcpy(ultralight + 2, firmware->tag->uid.bytes, UID_SIZE);
-    memcpy(desfire + 4, firmware->tag->uid.bytes, UID_SIZE);
-    if (is_desfire(firmware->tag))
-        firmware_tell(firmware, DESFIRE_READ, desfire, sizeof(desfire));
-    else
-        firmware_tell(firmware, ULTRALIGHT_EVENT, ultralight, sizeof(ultralight));
+    memcpy(body + forms[holder].uid_at, firmware->tag->uid.bytes, firmware->tag->uid.length);
+    firmware_tell(firmware, forms[holder].type, body, forms[holder].size);
 }
 
 static void tell_card_out(struct firmware *firmware)
@@ -63,21 +70,33 @@ void firmware_poll_soon(struct firmware *firmware)
     firmware->poll_at = nfcgw_now() + MILLISECONDS(POLL_MS);
 }
 
-static void take_up_card(struct firmware *firmware, bool tapped)
+static bool activate(struct firmware *firmware, enum handler handler)
 {
+    static const uint8_t rats[] = {0xE0, 0x80};
     struct sim_tag *tag = firmware->tag;
-    const bool handled =
-        is_desfire(tag) ? firmware->desfire_on : is_ultralight(tag) && firmware->ultralight_on;
+    struct sim_answer answer;
 
     sim_tag_power_cycle(tag);
-    if (!sim_air_request(&firmware->reader, tag, true) || !sim_air_select(&firmware->reader, tag)) {
+    if (!sim_air_request(&firmware->reader, tag, true) || !sim_air_select(&firmware->reader, tag))
+        return false;
+    if (handler != DESFIRE_HANDLER && handler != ISO_HANDLER)
+        return true;
+    sim_air_command(&firmware->reader, tag, rats, sizeof(rats), &answer);
+    return answer.outcome == SIM_DATA;
+}
+
+static void take_up_card(struct firmware *firmware, bool tapped)
+{
+    const enum handler handler = handler_for(firmware, firmware->tag);
+
+    if (!activate(firmware, handler)) {
         firmware_poll_soon(firmware);
         return;
     }
-    firmware->holding = handled;
-    if (!handled)
+    firmware->holder = handler;
+    if (handler == NO_HANDLER)
         tell_unhandled(firmware);
-    else if (tapped || !firmware->quirks.only_tells_taps)
+    else if (tapped || handler != ULTRALIGHT_HANDLER || !firmware->quirks.only_tells_taps)
         tell_card_in(firmware);
 }
 
@@ -92,7 +111,7 @@ void firmware_poll(struct firmware *firmware, bool tapped)
         now >= firmware->sleep_at)
         return;
     firmware->poll_at = now + MILLISECONDS(REPEAT_MS);
-    if (!firmware->holding)
+    if (firmware->holder == NO_HANDLER)
         take_up_card(firmware, tapped);
     else if (firmware->quirks.chatters)
         tell_card_in(firmware);
@@ -100,7 +119,9 @@ void firmware_poll(struct firmware *firmware, bool tapped)
 
 void firmware_release(struct firmware *firmware)
 {
-    firmware->holding = false;
+    if (firmware->holder == ISO_HANDLER)
+        firmware_tell(firmware, ISO_RELEASED, NULL, 0);
+    firmware->holder = NO_HANDLER;
     if (firmware->stall == NEEDS_RELEASE)
         firmware->stall = firmware->quirks.stalls ? NEEDS_ENABLE : RUNNING;
     firmware_poll_soon(firmware);
@@ -108,19 +129,21 @@ void firmware_release(struct firmware *firmware)
 
 void firmware_card_lifted(struct firmware *firmware)
 {
-    if (firmware->holding && is_desfire(firmware->tag)) {
+    if (firmware->holder == DESFIRE_HANDLER) {
         firmware_tell(firmware, DESFIRE_REMOVED, NULL, 0);
         firmware->stall = NEEDS_RELEASE;
-    } else if (firmware->holding) {
+    } else if (firmware->holder == ISO_HANDLER) {
+        firmware->stall = NEEDS_RELEASE;
+    } else if (firmware->holder == ULTRALIGHT_HANDLER) {
         tell_card_out(firmware);
     }
-    firmware->holding = false;
+    firmware->holder = NO_HANDLER;
     firmware->tag = NULL;
 }
 
 void firmware_card_refused(struct firmware *firmware)
 {
-    firmware->holding = false;
+    firmware->holder = NO_HANDLER;
     if (firmware->quirks.stalls)
         firmware->stall = NEEDS_RELEASE;
     else if (firmware->quirks.hasty)

@@ -9,10 +9,16 @@ enum message {
     STATUS = 0x04,
     HEARTBEAT = 0x07,
     STARTUP = 0x0F,
+    RESET = 0x10,
     CARD_RELEASE = 0x32,
     ABORT_CARD_HANDLING = 0x46,
+    FILE_LIST = 0xA4,
+    ISO_READ = 0xB1,
+    ISO_RELEASED = 0xB3,
+    APDU = 0xB4,
     DESFIRE_READ = 0xB9,
     DESFIRE_REMOVED = 0xBB,
+    DESFIRE_COMMAND = 0xBC,
     UNHANDLED_CARD = 0xBE,
     EMV_STATUS = 0xD1,
     ULTRALIGHT_COMMAND = 0xD4,
@@ -37,14 +43,21 @@ enum stall {
     NEEDS_ENABLE,
 };
 
+enum handler {
+    NO_HANDLER,
+    ULTRALIGHT_HANDLER,
+    DESFIRE_HANDLER,
+    ISO_HANDLER,
+};
+
 struct firmware {
     struct sim_reader reader;
     struct sim_tag *tag;
     struct quirks quirks;
     struct cvend_wire wire;
     nfcgw_time startup_at, heartbeat_at, poll_at, sleep_at;
-    bool ultralight_on, desfire_on;
-    bool holding;
+    bool ultralight_on, desfire_on, iso_on;
+    enum handler holder;
     bool owes_card_out;
     enum stall stall;
 };
@@ -54,6 +67,12 @@ static inline void firmware_tell(struct firmware *firmware, enum message type, c
 {
     cvend_wire_send(&firmware->wire, &firmware->reader, 0, (uint8_t)type, body, length);
 }
+
+void firmware_reply(struct firmware *firmware, const struct cvend_wire_request *request,
+                    const uint8_t *body, size_t length);
+void firmware_on_ultralight(struct firmware *firmware, const struct cvend_wire_request *request);
+void firmware_on_desfire(struct firmware *firmware, const struct cvend_wire_request *request);
+void firmware_on_apdu(struct firmware *firmware, const struct cvend_wire_request *request);
 
 /* One round of the card search. `tapped`: the card has only just come. */
 void firmware_poll(struct firmware *firmware, bool tapped);

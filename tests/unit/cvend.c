@@ -3,9 +3,12 @@
 #include <string.h>
 
 #include "base/clock.h"
+#include "base/error.h"
 #include "core/reader.h"
 #include "sim/sim.h"
 #include "tests/support/test.h"
+
+#ifdef WITH_cvend
 
 SUITE(cvend);
 
@@ -47,7 +50,8 @@ static enum nfcgw_status try_open(struct bench *bench)
     char name[NFCGW_NAME_MAX];
 
     snprintf(name, sizeof(name), "cvend:%s", sim_device(bench->sim));
-    return nfcgw_open(&bench->reader, name, NULL, &bench->error);
+    TRY(nfcgw_open(&bench->reader, name, NULL, &bench->error));
+    return reader_watch(bench->reader, 0, &bench->error);
 }
 
 static void stop(struct bench *bench)
@@ -296,6 +300,27 @@ Test(cvend, quick_taps_are_each_reported_in_order)
     stop(&bench);
 }
 
+Test(cvend, a_card_event_that_is_lost_whole_is_made_up_for)
+{
+    struct bench bench;
+
+    start_empty(&bench, NULL);
+    sim_set_faults(bench.sim, &(struct sim_faults){.drop = 1000});
+    sim_place(bench.sim, &bench.chip, NFCGW_PAD_NONE);
+    sim_set_faults(bench.sim, &(struct sim_faults){0});
+    expect_change(&bench, true, UID);
+
+    sim_set_faults(bench.sim, &(struct sim_faults){.drop = 1000});
+    sim_lift(bench.sim, &bench.chip);
+    sim_set_faults(bench.sim, &(struct sim_faults){0});
+    expect_change(&bench, false, UID);
+
+    const unsigned requests = sim_counters(bench.sim).tag_requests;
+    expect_calm(&bench, 2200);
+    CHECK_EQ(sim_counters(bench.sim).tag_requests, requests);
+    stop(&bench);
+}
+
 Test(cvend, a_restart_does_not_fire_a_resting_card_again)
 {
     struct bench bench;
@@ -431,3 +456,5 @@ Test(cvend, line_faults_give_no_wrong_page_and_no_false_tap)
         stop(&bench);
     }
 }
+
+#endif

@@ -7,6 +7,8 @@
 #include "drivers/cvend/messages.h"
 #include "tests/support/test.h"
 
+#ifdef WITH_cvend
+
 SUITE(cvend_protocol);
 
 #define UNHANDLED_DESFIRE                                                                          \
@@ -233,3 +235,5 @@ Test(cvend_protocol, a_description_leaves_written_bytes_out)
 
     CHECK_TEXT(ipp_describe(&message).text, "UltralightCommand #7: write page 0x2B");
 }
+
+#endif

@@ -3,9 +3,12 @@
 #include <string.h>
 
 #include "base/clock.h"
+#include "base/error.h"
 #include "core/reader.h"
 #include "drivers/cvend/protocol.h"
 #include "tests/support/test.h"
+
+#ifdef WITH_cvend
 
 SUITE(cvend_scripted);
 
@@ -19,7 +22,9 @@ struct script {
     struct bytes to_host;
     const char *announcement; /* follows each enable; NULL for none */
     const char *read_reply;
-    unsigned enables, enables_to_lose;
+    unsigned enables, enables_to_lose, reads;
+    uint8_t seq;
+    bool frozen_seq;
 
     struct nfcgw_device *device;
     struct nfcgw_field field;
@@ -28,8 +33,10 @@ struct script {
 
 static void say(struct script *script, uint8_t reply_to, uint8_t type, const char *hex)
 {
+    script->seq = script->frozen_seq ? 1 : ipp_next_seq(script->seq);
+
     const struct bytes body = from_hex(hex);
-    const struct ipp_message message = {1, reply_to, type, body.data, body.length};
+    const struct ipp_message message = {script->seq, reply_to, type, body.data, body.length};
     uint8_t frame[IPP_FRAME_MAX];
     const size_t size = ipp_encode(frame, &message);
 
@@ -49,7 +56,10 @@ static enum nfcgw_status script_send(struct nfcgw_link *link, const struct nfcgw
     CHECK(length >= IPP_HEADER_SIZE && seq != 0);
     if (type == IPP_STATUS) {
         say(script, seq, IPP_STATUS_REPLY, "0000");
+    } else if (type == IPP_VERSION) {
+        say(script, 0, IPP_VERSION_REPLY, "1800DDF5");
     } else if (type == IPP_ULTRALIGHT) {
+        script->reads++;
         say(script, seq, IPP_ULTRALIGHT_REPLY, script->read_reply);
     } else if (type == IPP_CARD_FUNCTION && ++script->enables > script->enables_to_lose) {
         say(script, seq, IPP_CARD_FUNCTION_REPLY, "000A0000");
@@ -87,7 +97,9 @@ static enum nfcgw_status try_open(struct script *script)
                                             .path = "script",
                                             .field = &script->field,
                                             .options = &default_options};
-    return cvend_driver.open(script->device, &call);
+    TRY(cvend_driver.open(script->device, &call));
+    CHECK_EQ(script->enables, 0);
+    return cvend_driver.wait(script->device, &call, 0);
 }
 
 static void open_with_card(struct script *script)
@@ -145,6 +157,7 @@ Test(cvend_scripted, firmware_that_starts_at_a_byte_is_refused)
     struct script script = {.announcement = CARD_IN, .read_reply = "020071679A5A"};
 
     CHECK_STATUS(try_open(&script), NFCGW_ERR_UNSUPPORTED, script.error);
+    CHECK_STATUS(read_one(&script, script.read_reply), NFCGW_ERR_UNSUPPORTED, script.error);
     free(script.device);
 }
 
@@ -176,6 +189,18 @@ Test(cvend_scripted, a_card_announced_late_is_found_behind_a_cut_frame)
     script.to_host = from_hex("BCB100ED0046B40130");
     say(&script, 0, IPP_ULTRALIGHT_REPLY, CARD_IN);
     CHECK_EQ(watch(&script, 3000), 1);
+    free(script.device);
+}
+
+Test(cvend_scripted, firmware_that_does_not_count_its_frames_is_asked_once_a_second)
+{
+    struct script script = {.frozen_seq = true};
+    const nfcgw_time start = nfcgw_now();
+
+    open_empty(&script);
+    CHECK_EQ(watch(&script, 1500), 0);
+    CHECK(script.reads > 1 && script.reads <= 2 + (nfcgw_now() - start) / SECONDS(1));
+    CHECK_EQ(script.enables, 1);
     free(script.device);
 }
 
@@ -235,3 +260,5 @@ Test(cvend_scripted, desfire_and_iso_cards_come_go_and_are_released)
     CHECK_EQ(script.field.present.count, 0);
     free(script.device);
 }
+
+#endif

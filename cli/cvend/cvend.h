@@ -1,0 +1,30 @@
+/* What the commands of `nfcgw cvend` share. */
+#ifndef CLI_CVEND_CVEND_H
+#define CLI_CVEND_CVEND_H
+
+#include "base/json.h"
+#include "cli/options.h"
+#include "cli/output.h"
+#include "core/reader.h"
+#include "drivers/cvend/session.h"
+
+extern const struct cli_command cvend_version_command, cvend_status_command, cvend_restart_command,
+    cvend_reboot_command, cvend_release_command, cvend_abort_command, cvend_function_command,
+    cvend_files_command, cvend_log_command, cvend_send_command, cvend_apdu_command,
+    cvend_desfire_command, cvend_authenticate_command;
+
+struct hex_operand {
+    size_t length;
+    uint8_t bytes[IPP_BODY_MAX];
+};
+
+enum nfcgw_status connect_cvend(struct cli *cli, struct cvend **cvend);
+/* The error says `what` is wrong without repeating `text`, which may hold a key. */
+enum nfcgw_status parse_hex_operand(const struct cli *cli, const char *what, const char *text,
+                                    struct hex_operand *operand);
+/* Adds untrusted bytes as a string. */
+void add_reader_text(cJSON **container, const char *key, const uint8_t *bytes, size_t length);
+/* output_record for one result of several, which as text are set apart. */
+enum nfcgw_status output_next_record(struct cli *cli, cJSON *object);
+
+#endif

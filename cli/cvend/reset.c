@@ -1,0 +1,88 @@
+/* restart, reboot, release and abort: making the reader start afresh. */
+#include "cli/cvend/cvend.h"
+#include "drivers/cvend/control.h"
+
+static enum nfcgw_status reset(struct cli *cli, enum cvend_reset kind, const char *word)
+{
+    struct cvend *cvend;
+    bool acknowledged;
+
+    TRY(connect_cvend(cli, &cvend));
+
+    const struct nfcgw_call call = reader_call(cli->error);
+    TRY(cvend_reset(cvend, &call, kind, &acknowledged));
+
+    cJSON *result = cJSON_CreateObject();
+    json_add_text(&result, "sent", word);
+    json_add_bool(&result, "confirmed", acknowledged);
+    return output_record(cli, result);
+}
+
+static enum nfcgw_status tell(struct cli *cli, enum ipp_type type, const char *word)
+{
+    struct cvend *cvend;
+
+    TRY(connect_cvend(cli, &cvend));
+
+    const struct nfcgw_call call = reader_call(cli->error);
+    TRY(cvend_send(cvend, &call, (uint8_t)type, NULL, 0));
+
+    cJSON *result = cJSON_CreateObject();
+    json_add_text(&result, "sent", word);
+    return output_record(cli, result);
+}
+
+static enum nfcgw_status run_restart(struct cli *cli)
+{
+    return reset(cli, CVEND_RESTART, "restart");
+}
+
+static enum nfcgw_status run_reboot(struct cli *cli)
+{
+    return reset(cli, CVEND_REBOOT, "reboot");
+}
+
+static enum nfcgw_status run_release(struct cli *cli)
+{
+    return tell(cli, IPP_CARD_RELEASE, "release");
+}
+
+static enum nfcgw_status run_abort(struct cli *cli)
+{
+    return tell(cli, IPP_ABORT_CARD_HANDLING, "abort");
+}
+
+const struct cli_command cvend_restart_command = {
+    .name = "cvend restart",
+    .summary = "restart the reader's application",
+    .description = "Wakes a reader that has stopped looking for cards. It is deaf for about six "
+                   "seconds afterwards.",
+    .examples = "nfcgw cvend restart\n",
+    .options = OPTIONS(READER_OPTIONS),
+    .run = run_restart,
+};
+
+const struct cli_command cvend_reboot_command = {
+    .name = "cvend reboot",
+    .summary = "reboot the reader",
+    .description = "Reboots the cVEND, not the PM3. It is deaf for about a minute afterwards.",
+    .examples = "nfcgw cvend reboot\n",
+    .options = OPTIONS(READER_OPTIONS),
+    .run = run_reboot,
+};
+
+const struct cli_command cvend_release_command = {
+    .name = "cvend release",
+    .summary = "let go of the card that the reader holds",
+    .examples = "nfcgw cvend release\n",
+    .options = OPTIONS(READER_OPTIONS),
+    .run = run_release,
+};
+
+const struct cli_command cvend_abort_command = {
+    .name = "cvend abort",
+    .summary = "abort the handling of a card",
+    .examples = "nfcgw cvend abort\n",
+    .options = OPTIONS(READER_OPTIONS),
+    .run = run_abort,
+};
