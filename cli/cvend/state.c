@@ -14,7 +14,7 @@ static enum nfcgw_status run_version(struct cli *cli)
     cJSON *result = cJSON_CreateObject();
     json_add_hex(&result, "id", cvend->version.id, sizeof(cvend->version.id));
     json_add_text(&result, "platform", cvend->version.platform);
-    json_add_text(&result, "application", cvend->version.application);
+    json_add_text(&result, "firmware", cvend->version.application);
     json_add_text(&result, "directory", cvend->version.directory);
     return output_record(cli, result);
 }

@@ -51,7 +51,7 @@ Test(cli_cvend, a_command_without_a_card_sends_only_its_request)
     } cases[] = {
 #define CASE(...) WORDS("--reader=cvend", "--simulate", "-v", __VA_ARGS__)
         {CASE("cvend", "version"), "",
-         "{\"id\":\"1800DDF5\",\"platform\":\"cS01.05.46-49.00-2-2\",\"application\":\"02.35\","
+         "{\"id\":\"1800DDF5\",\"platform\":\"cS01.05.46-49.00-2-2\",\"firmware\":\"02.35\","
          "\"directory\":\"/home/app0\"}"},
         {CASE("cvend", "status"), "040000 ", "{\"status\":\"0000\"}"},
         {CASE("cvend", "restart"), "10000102 ", "\"confirmed\":true"},
@@ -218,10 +218,12 @@ Test(cli_cvend, the_three_forms_of_authentication_show_no_key)
 {
     struct sim_tag tag;
     const struct stand stand = stand_with(&tag, CHIP_ULTRALIGHT_C, NULL);
+    const char *key = "--key=" FACTORY_KEY;
+    const char *raw = "04" FACTORY_KEY;
     const struct run *runs[] = {
-        RUN("cvend", "authenticate", "--key=" FACTORY_KEY, "-v", stand.reader),
-        RUN("cvend", "authenticate", "--key=" FACTORY_KEY, "--index=2", "-v", stand.reader),
-        RUN("cvend", "send", "--force", "0xD4", "04" FACTORY_KEY, "-v", stand.reader),
+        RUN("cvend", "authenticate", key, "-v", stand.reader),
+        RUN("cvend", "authenticate", key, "--index=2", "-v", stand.reader),
+        RUN("cvend", "send", "--force", "0xD4", raw, "-v", stand.reader),
     };
 
     for (size_t i = 0; i < COUNT_OF(runs); i++) {
