@@ -1,0 +1,121 @@
+/* nfcgw on a simulated PN532, and libnfc's own tools as a check on that simulator. */
+#include <fcntl.h>
+#include <spawn.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "tests/support/rig.h"
+#include "tests/support/stand.h"
+
+SUITE(cli_libnfc);
+
+/* Runs a tool of libnfc-bin on this reader alone, and gives what it printed. */
+static const char *run_tool(const struct sim *sim, const char *const *words)
+{
+    enum {
+        WORDS_MAX = 8
+    };
+    const struct path output = scratch_path("output");
+    char device[2 * NFCGW_NAME_MAX];
+    char no_scan[] = "LIBNFC_AUTO_SCAN=false";
+    char copies[WORDS_MAX][PATH_MAX];
+    char *arguments[WORDS_MAX + 1] = {0};
+    posix_spawn_file_actions_t actions;
+    pid_t pid = 0;
+    int status = 0;
+
+    snprintf(device, sizeof(device), "LIBNFC_DEVICE=%s", sim_device(sim));
+    for (size_t i = 0; words[i] != NULL; i++) {
+        snprintf(copies[i], sizeof(copies[i]), "%s", words[i]);
+        arguments[i] = copies[i];
+    }
+    posix_spawn_file_actions_init(&actions);
+    posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, output.text,
+                                     O_WRONLY | O_CREAT | O_TRUNC, S_IRUSR | S_IWUSR);
+    CHECKF(posix_spawnp(&pid, copies[0], &actions, NULL, arguments,
+                        (char *[]){device, no_scan, NULL}) == 0,
+           "%s is missing; run: make deps", words[0]);
+    posix_spawn_file_actions_destroy(&actions);
+    CHECK_EQ(waitpid(pid, &status, 0), pid);
+    CHECK_EQ(status, 0);
+    return text_of_file(output.text);
+}
+
+static void check_file_holds(const char *path, const struct sim_tag *tag, size_t pages)
+{
+    uint8_t bytes[IMAGE_BYTES_MAX];
+    FILE *file = fopen(path, "re");
+
+    CHECK(file != NULL);
+    CHECK_EQ(fread(bytes, NFCGW_PAGE_SIZE, pages, file), pages);
+    fclose(file);
+    CHECK(memcmp(bytes, tag->memory, pages * NFCGW_PAGE_SIZE) == 0);
+}
+
+Test(cli_libnfc, nfc_list_finds_the_tag_once)
+{
+    struct sim_tag tag;
+
+    sim_tag_new(&tag, CHIP_NTAG213, &rig_uid);
+    const struct stand stand = stand_up("libnfc", NULL, &tag);
+    const char *listing = run_tool(stand.sim, WORDS("nfc-list"));
+    CHECK_HAS(listing, "1 ISO14443A passive target(s) found");
+    CHECK_HAS(listing, "ATQA (SENS_RES): 00  44");
+    CHECK_HAS(listing, "UID (NFCID1): 04  5c  31  a2  7e  19  80");
+    CHECK(strstr(strstr(listing, "found") + 1, "found") == NULL);
+    sim_stop(stand.sim);
+}
+
+Test(cli_libnfc, nfc_mfultralight_reads_an_open_tag)
+{
+    const struct path dump = scratch_path("dump");
+    struct sim_tag tag;
+
+    rig_filled_tag(&tag, CHIP_NTAG215, &rig_uid);
+    const struct stand stand = stand_up("libnfc", NULL, &tag);
+    CHECK_HAS(run_tool(stand.sim, WORDS("nfc-mfultralight", "r", dump.text)), "135 of 135 pages");
+    sim_stop(stand.sim);
+    check_file_holds(dump.text, &tag, 133);
+}
+
+Test(cli_libnfc, nfc_mfultralight_and_nfcgw_agree_behind_a_password)
+{
+    const struct path dump = scratch_path("dump");
+    struct sim_tag tag;
+
+    rig_filled_tag(&tag, CHIP_NTAG213, &rig_uid);
+    rig_protect(&tag, "11223344", 8, ACCESS_PROT);
+    const struct stand stand = stand_up("libnfc", NULL, &tag);
+    CHECK_HAS(run_tool(stand.sim, WORDS("nfc-mfultralight", "r", dump.text, "--pw", "11223344")),
+              "45 of 45 pages");
+    const struct run *own = CHECK_DONE(RUN("dump", stand.reader, "--password=11223344"));
+    sim_stop(stand.sim);
+    check_file_holds(dump.text, &tag, 43);
+    check_dump_pages(own->out, &tag, 43);
+}
+
+Test(cli_libnfc, takes_a_link_with_colons_a_rate_and_a_bare_path)
+{
+    const struct path link = scratch_path("pci-0000:00:14.0-usb-0:1:1.0-port0");
+    struct sim_tag tag = tag_from("locked-toy");
+    const struct stand stand = stand_up("libnfc", NULL, &tag);
+
+    CHECK(symlink(strchr(sim_device(stand.sim), '/'), link.text) == 0);
+    const char *with_rate = text_printf("--reader=libnfc:pn532_uart:%s:115200", link.text);
+    CHECK_TEXT(json_at(CHECK_DONE(RUN("dump", with_rate))->out, "lego.name"), "Gandalf");
+    CHECK_DONE(RUN("uid", "--reader=libnfc", "--device", link.text));
+    sim_stop(stand.sim);
+}
+
+Test(cli_libnfc, a_failure_is_one_line_without_the_log_of_libnfc)
+{
+    const struct stand stand = stand_up("libnfc", NULL, NULL);
+
+    sim_set_hung(stand.sim, true);
+    CHECK_FAILS(LAUNCH(WORDS("uid", stand.reader), .environment = WORDS("LIBNFC_LOG_LEVEL=3")), 4,
+                "switched to HSU");
+    CHECK_FAILS(RUN("uid", "--reader=libnfc:nonsense"), 4, "a connstring looks like");
+    sim_stop(stand.sim);
+}
