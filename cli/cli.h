@@ -35,6 +35,7 @@ struct cli_command {
     const char *description;                 /* optional: a paragraph */
     const char *examples;                    /* lines */
     const struct cli_option *const *options; /* optional: OPTIONS(...) */
+    bool loads_config;                       /* `run` does, so that a broken one does not stop it */
     void (*more_help)(const struct view *view);
     /* Describes a failure in cli->error. What it leaves in `cli` is released afterwards. */
     enum nfcgw_status (*run)(struct cli *cli);

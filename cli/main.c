@@ -19,7 +19,7 @@ static enum nfcgw_status run(struct cli *cli, int argc, char **argv)
 {
     TRY(arguments_parse(cli, argc, argv));
     TRY(output_choose(cli));
-    if (option_of_command(cli->command, option_config.name) != NULL)
+    if (option_of_command(cli->command, option_config.name) != NULL && !cli->command->loads_config)
         TRY(config_load(&cli->config, option_value(cli, &option_config), cli->error));
     return cli->command->run(cli);
 }

@@ -9,6 +9,8 @@
     X(read)                                                                                        \
     X(write)                                                                                       \
     X(password)                                                                                    \
+    X(readers)                                                                                     \
+    X(doctor)                                                                                      \
     X(light)                                                                                       \
     X(beep)                                                                                        \
     X(sim)

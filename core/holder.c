@@ -98,3 +98,21 @@ bool holder_find(const char *path, enum hold hold, struct holder *holder)
         describe(holder, (pid_t)pid);
     return found;
 }
+
+bool holder_named(const char *name, struct holder *holder)
+{
+    DIR *processes = opendir("/proc");
+    uint32_t pid = 0;
+    bool found = false;
+
+    if (processes == NULL)
+        return false;
+    for (const struct dirent *entry; !found && (entry = readdir(processes)) != NULL;) {
+        if (text_to_number(entry->d_name, INT32_MAX, &pid)) {
+            describe(holder, (pid_t)pid);
+            found = strcmp(holder->name, name) == 0;
+        }
+    }
+    closedir(processes);
+    return found;
+}

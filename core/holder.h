@@ -17,5 +17,7 @@ struct holder {
 
 /* False when there is none in sight: only root sees the processes of other users. */
 bool holder_find(const char *path, enum hold hold, struct holder *holder);
+/* Any process of that name, whoever runs it. */
+bool holder_named(const char *name, struct holder *holder);
 
 #endif

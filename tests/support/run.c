@@ -97,7 +97,9 @@ static char **environment_for(const struct launch *launch)
         text_printf("XDG_CONFIG_HOME=%s", scratch_path("config").text),
         text_printf("XDG_DATA_HOME=%s", scratch_path("data").text),
         text_printf("XDG_STATE_HOME=%s", scratch_path("state").text),
-        text_printf("LD_PRELOAD=%s", launch->shim ? built("ptyshim.so") : ""),
+        text_printf("LD_PRELOAD=%s%s", launch->shim ? built("ptyshim.so") : "",
+                    launch->tree != NULL ? " libumockdev-preload.so.0" : ""),
+        text_printf("UMOCKDEV_DIR=%s", launch->tree != NULL ? launch->tree : ""),
         "TERM=xterm",
         /* Aborting keeps a sanitizer's finding apart from exit code 1. */
         "ASAN_OPTIONS=abort_on_error=1:verify_asan_link_order=0",

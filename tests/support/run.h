@@ -11,6 +11,7 @@ struct launch {
     const char *const *environment; /* optional: WORDS("NAME=value", ...) */
     const char *input;              /* optional: the whole of standard input */
     const char *output_path;        /* optional: standard output goes there */
+    const char *tree;               /* optional: umockdev takes /sys and /dev from there */
     bool terminal;                  /* both outputs go to a pty, and from there to `out` */
     bool closed_output;             /* nobody reads standard output */
     bool shim;                      /* libserialport accepts ptys: tests/rigs/ptyshim.c */

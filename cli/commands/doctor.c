@@ -1,0 +1,256 @@
+#include <string.h>
+
+#include "base/json.h"
+#include "base/text.h"
+#include "cli/choice.h"
+#include "cli/connect.h"
+#include "cli/options.h"
+#include "cli/output.h"
+#include "cli/signals.h"
+#include "core/diagnose.h"
+#include "core/drivers.h"
+#include "core/inventory.h"
+#include "core/reader.h"
+
+struct finding {
+    const struct config_reader *reader;
+    bool possible; /* it may be no reader at all, so it was left unopened */
+    char model[NFCGW_NAME_MAX];
+    struct diagnosis diagnosis;
+};
+
+struct checkup {
+    struct cli *cli;
+    struct usb_tree usb;
+    bool usb_covered[NFCGW_CANDIDATES_MAX];
+    unsigned working, failing;
+    unsigned unchecked, doubtful; /* possible readers without and with a problem */
+};
+
+static const char *state_of(const struct finding *finding)
+{
+    switch (finding->diagnosis.problem.status) {
+    case NFCGW_OK:
+        return finding->possible ? "unchecked" : "ok";
+    case NFCGW_ERR_ABSENT:
+        return "absent";
+    case NFCGW_ERR_DENIED:
+        return "denied";
+    case NFCGW_ERR_BUSY:
+        return "busy";
+    case NFCGW_ERR_SILENT:
+        return "silent";
+    default:
+        return "failed";
+    }
+}
+
+static cJSON *finding_json(const struct finding *finding, const char *advice)
+{
+    const struct config_reader *reader = finding->reader;
+    const struct diagnosis *diagnosis = &finding->diagnosis;
+    cJSON *object = cJSON_CreateObject();
+
+    json_add_text(&object, "reader", reader->name);
+    json_add_text(&object, "driver", reader->driver->name);
+    json_add_text(&object, "device", reader->device[0] != '\0' ? reader->device : NULL);
+    json_add_text(&object, "state", state_of(finding));
+    if (finding->possible)
+        json_add_bool(&object, "possible", true);
+    if (finding->model[0] != '\0')
+        json_add_text(&object, "model", finding->model);
+    if (diagnosis->holder.pid != 0) {
+        json_add_text(&object, "process", diagnosis->holder.name);
+        json_add_number(&object, "pid", diagnosis->holder.pid);
+    }
+    if (diagnosis->module[0] != '\0')
+        json_add_text(&object, "module", diagnosis->module);
+    if (advice[0] != '\0')
+        json_add_text(&object, "advice", advice);
+    return object;
+}
+
+static enum nfcgw_status report(struct checkup *checkup, const struct finding *finding)
+{
+    const struct config_reader *reader = finding->reader;
+    const bool fine = finding->diagnosis.problem.status == NFCGW_OK;
+    struct nfcgw_error advice = finding->diagnosis.problem;
+
+    if (finding->possible)
+        ++*(fine ? &checkup->unchecked : &checkup->doubtful);
+    else
+        ++*(fine ? &checkup->working : &checkup->failing);
+    if (fine && finding->possible)
+        error_append(&advice,
+                     "this may be something else, so nothing was sent; if it is the reader, run "
+                     "`nfcgw doctor --reader=%s:%s`",
+                     reader->driver->name, reader->device);
+    if (checkup->cli->format != FORMAT_TEXT)
+        return output_json(checkup->cli, finding_json(finding, advice.message));
+
+    const struct view view = output_begin(checkup->cli, true);
+    view_span(&view, STYLE_STRONG, "%s%s%s%s%s: ", finding->possible ? "possible " : "",
+              reader->name, reader->device[0] != '\0' ? " (" : "", reader->device,
+              reader->device[0] != '\0' ? ")" : "");
+    view_span(&view, fine ? STYLE_GOOD : STYLE_WARNING, "%s", state_of(finding));
+    fputc('\n', view.out);
+    if (finding->model[0] != '\0')
+        view_field(&view, "model", "%s", finding->model);
+    if (advice.message[0] != '\0')
+        view_field(&view, "advice", "%s", advice.message);
+    return output_end(checkup->cli);
+}
+
+/* Opens and closes it. Fails only for what is not the reader's fault. */
+static enum nfcgw_status try_reader(struct cli *cli, struct finding *finding)
+{
+    const enum nfcgw_status status = connect_to(cli, finding->reader);
+
+    if (status == NFCGW_OK)
+        text_copy(finding->model, sizeof(finding->model), cli->reader->device->model);
+    else
+        finding->diagnosis.problem = *cli->error;
+    connect_close(cli);
+    if (*signals_cancel_flag() != 0)
+        return FAIL(cli->error, NFCGW_ERR_CANCELLED, "cancelled");
+    return status == NFCGW_ERR_MEMORY || status == NFCGW_ERR_INPUT ? status : NFCGW_OK;
+}
+
+static enum nfcgw_status check_reader(struct checkup *checkup, const struct config_reader *reader,
+                                      bool possible)
+{
+    struct finding finding = {.reader = reader, .possible = possible};
+    struct diagnosis *diagnosis = &finding.diagnosis;
+
+    for (size_t i = 0; i < checkup->usb.count; i++) {
+        if (usb_reader_is(&checkup->usb.reader[i], reader->driver->name, reader->device)) {
+            checkup->usb_covered[i] = true;
+            diagnose_usb(diagnosis, &checkup->usb.reader[i]);
+        }
+    }
+    if (diagnosis->problem.status == NFCGW_OK) {
+        if (!possible)
+            TRY(try_reader(checkup->cli, &finding));
+        else if (reader->device[0] == '/')
+            diagnose_port(diagnosis, reader->device);
+        diagnose_failure(diagnosis, reader->driver->name, reader->device);
+    }
+    return report(checkup, &finding);
+}
+
+/* What keeps a driver from seeing a device that is plugged in. A NULL `only` means any driver. */
+static enum nfcgw_status check_unlisted(struct checkup *checkup, const struct nfcgw_driver *only)
+{
+    for (size_t i = 0; i < checkup->usb.count; i++) {
+        const struct usb_reader *usb = &checkup->usb.reader[i];
+        struct config_reader reader = {0};
+        struct finding finding = {.reader = &reader, .possible = usb->model->port_module != NULL};
+
+        if (checkup->usb_covered[i] ||
+            driver_by_name(&reader.driver, usb->model->driver, NULL, checkup->cli->error) !=
+                NFCGW_OK ||
+            (only != NULL && only != reader.driver))
+            continue;
+        text_copy(reader.name, sizeof(reader.name), reader.driver->name);
+        diagnose_usb(&finding.diagnosis, usb);
+        if (finding.diagnosis.problem.status != NFCGW_OK)
+            TRY(report(checkup, &finding));
+    }
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status check_named(struct checkup *checkup)
+{
+    struct cli *cli = checkup->cli;
+    struct config_reader reader;
+
+    TRY(choose_reader(cli, option_value(cli, &option_reader), &reader));
+    if (option_given(cli, &option_simulate))
+        text_copy(reader.device, sizeof(reader.device), "simulated");
+    inventory_settle_device(&reader);
+    TRY(check_reader(checkup, &reader, false));
+    return checkup->failing > 0 ? check_unlisted(checkup, reader.driver) : NFCGW_OK;
+}
+
+static enum nfcgw_status check_all(struct checkup *checkup)
+{
+    struct inventory inventory;
+    enum nfcgw_status status =
+        inventory_take(&inventory, &checkup->cli->config, checkup->cli->error);
+
+    for (size_t i = 0; status == NFCGW_OK && i < inventory.count; i++)
+        status = check_reader(checkup, &inventory.item[i].reader,
+                              inventory.item[i].origin == ORIGIN_POSSIBLE);
+    inventory_free(&inventory);
+    return status == NFCGW_OK ? check_unlisted(checkup, NULL) : status;
+}
+
+static enum nfcgw_status report_config(struct cli *cli, const struct nfcgw_error *problem)
+{
+    if (cli->format == FORMAT_TEXT) {
+        const struct view view = output_begin(cli, true);
+
+        view_span(&view, STYLE_STRONG, "config: ");
+        view_span(&view, STYLE_WARNING, "broken");
+        fputc('\n', view.out);
+        view_field(&view, "advice", "%s", problem->message);
+        return output_end(cli);
+    }
+
+    cJSON *object = cJSON_CreateObject();
+    json_add_text(&object, "reader", NULL);
+    json_add_text(&object, "state", "broken-config");
+    json_add_text(&object, "advice", problem->message);
+    return output_json(cli, object);
+}
+
+/* A port that may be anything counts only when there is nothing better. */
+static enum nfcgw_status conclude(const struct checkup *checkup)
+{
+    const unsigned usable = checkup->working + checkup->unchecked;
+    const unsigned problems = checkup->failing + (usable == 0 ? checkup->doubtful : 0);
+
+    if (problems > 0)
+        return FAIL(checkup->cli->error, NFCGW_ERR_ABSENT, "%u %s a problem", problems,
+                    problems == 1 ? "reader has" : "readers have");
+    if (usable == 0)
+        return FAIL(checkup->cli->error, NFCGW_ERR_ABSENT,
+                    "no reader was found: check the cable and that `lsusb` shows it, pass it "
+                    "through to a container or VM, and name one on a serial port with "
+                    "--reader=DRIVER:DEVICE");
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status run(struct cli *cli)
+{
+    struct checkup checkup = {.cli = cli};
+    struct nfcgw_error config_problem = {0};
+    const bool named = option_given(cli, &option_reader) || option_given(cli, &option_device) ||
+                       option_given(cli, &option_simulate);
+
+    if (!named && (option_given(cli, &option_trace) || option_given(cli, &option_profile)))
+        return FAIL(cli->error, NFCGW_ERR_USAGE, "--trace and --profile need a --reader");
+
+    const enum nfcgw_status config_status =
+        config_load(&cli->config, option_value(cli, &option_config), &config_problem);
+    if (config_status != NFCGW_OK)
+        TRY(report_config(cli, &config_problem));
+    usb_tree_scan(&checkup.usb);
+    TRY(named ? check_named(&checkup) : check_all(&checkup));
+    if (config_status != NFCGW_OK)
+        return FAIL(cli->error, config_status,
+                    "the config is broken, so its readers were left out");
+    return conclude(&checkup);
+}
+
+const struct cli_command doctor_command = {
+    .name = "doctor",
+    .summary = "say what is wrong with a reader, and how to fix it",
+    .description = "It checks the reader that you name, or else all that are configured or plugged "
+                   "in. A port that may lead to something else is never opened.",
+    .examples = "nfcgw doctor\n"
+                "nfcgw doctor --reader=sl500:/dev/ttyUSB0 --trace=sl500.trace\n",
+    .options = OPTIONS(READER_OPTIONS),
+    .loads_config = true,
+    .run = run,
+};

@@ -1,0 +1,99 @@
+#include "core/inventory.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/error.h"
+#include "base/text.h"
+#include "core/drivers.h"
+
+void inventory_settle_device(struct config_reader *reader)
+{
+    const struct nfcgw_driver *driver = reader->driver;
+    struct nfcgw_candidates found = {0};
+
+    if (reader->device[0] != '\0')
+        return;
+    if (driver->default_device != NULL)
+        text_copy(reader->device, sizeof(reader->device), driver->default_device);
+    else if (driver->find != NULL)
+        driver->find(&found);
+    if (found.count == 1)
+        text_copy(reader->device, sizeof(reader->device), found.item[0].device);
+}
+
+/* A config may reach a port through a link, such as those in /dev/serial/by-id. */
+static bool same_device(const char *one, const char *other)
+{
+    struct stat first;
+    struct stat second;
+
+    return strcmp(one, other) == 0 ||
+           (stat(one, &first) == 0 && stat(other, &second) == 0 && first.st_dev == second.st_dev &&
+            first.st_ino == second.st_ino);
+}
+
+/* Whichever driver it is for: the user knows better than a bridge's ids what is behind it. */
+static struct listed_reader *listed_with(const struct inventory *inventory, const char *device)
+{
+    for (size_t i = 0; i < inventory->count; i++) {
+        const char *listed = inventory->item[i].reader.device;
+        const char *port = strstr(listed, ":/");
+
+        if (same_device(listed, device) || (port != NULL && same_device(port + 1, device)))
+            return &inventory->item[i];
+    }
+    return NULL;
+}
+
+static void add_found(struct inventory *inventory, const struct nfcgw_driver *driver)
+{
+    struct nfcgw_candidates found = {0};
+
+    if (driver->default_device != NULL && access(driver->default_device, F_OK) == 0)
+        nfcgw_candidates_add(&found, driver->default_device, "its usual port", false);
+    if (driver->find != NULL)
+        driver->find(&found);
+    for (const struct nfcgw_candidate *item = found.item; item < found.item + found.count; item++) {
+        struct listed_reader *listed = listed_with(inventory, item->device);
+
+        if (listed == NULL) {
+            listed = &inventory->item[inventory->count++];
+            listed->origin = item->certain ? ORIGIN_IDENTIFIED : ORIGIN_POSSIBLE;
+            listed->reader.driver = driver;
+            text_copy(listed->reader.name, sizeof(listed->reader.name), driver->name);
+            text_copy(listed->reader.device, sizeof(listed->reader.device), item->device);
+        }
+        text_copy(listed->description, sizeof(listed->description), item->description);
+    }
+}
+
+enum nfcgw_status inventory_take(struct inventory *inventory, const struct config *config,
+                                 struct nfcgw_error *error)
+{
+    size_t capacity = config->reader_count + 1;
+
+    for (size_t i = 0; builtin_drivers[i] != NULL; i++)
+        capacity += NFCGW_CANDIDATES_MAX;
+    *inventory = (struct inventory){.item = calloc(capacity, sizeof(*inventory->item))};
+    if (inventory->item == NULL)
+        return FAIL_MEMORY(error);
+    for (; inventory->count < config->reader_count; inventory->count++) {
+        struct listed_reader *listed = &inventory->item[inventory->count];
+
+        listed->origin = ORIGIN_CONFIGURED;
+        listed->reader = config->readers[inventory->count];
+        inventory_settle_device(&listed->reader);
+    }
+    for (size_t i = 0; builtin_drivers[i] != NULL; i++)
+        add_found(inventory, builtin_drivers[i]);
+    return NFCGW_OK;
+}
+
+void inventory_free(struct inventory *inventory)
+{
+    free(inventory->item);
+    *inventory = (struct inventory){0};
+}

@@ -1,0 +1,110 @@
+#include "core/usb_tree.h"
+
+#include <dirent.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/bytes.h"
+#include "base/text.h"
+
+#define DEVICES "/sys/bus/usb/devices"
+
+/* Those of libnfc are the ones in its own udev rules. */
+const struct usb_model usb_models[] = {
+    {0x0E6F, 0x0241, "toypad", "toy pad", NULL},
+    {0x24C6, 0xFA01, "toypad", "Xbox 360 toy pad", NULL},
+    {0x0E6F, 0x0141, "toypad", "Xbox One toy pad", NULL},
+    {0x04CC, 0x0531, "libnfc", "PN531 reader", NULL},
+    {0x054C, 0x0193, "libnfc", "PN531 reader", NULL},
+    {0x04CC, 0x2533, "libnfc", "PN533 reader", NULL},
+    {0x04E6, 0x5591, "libnfc", "PN533 reader", NULL},
+    {0x04E6, 0x5594, "libnfc", "PN533 reader", NULL},
+    {0x1FD3, 0x0608, "libnfc", "PN533 reader", NULL},
+    {0x054C, 0x02E1, "libnfc", "PN533 reader", NULL},
+    {0x072F, 0x2200, "libnfc", "ACR122", NULL},
+    {0x072F, 0x90CC, "libnfc", "Touchatag", NULL},
+    {0x10C4, 0xEA60, "sl500", "CP210x serial bridge", "cp210x"},
+    {0},
+};
+
+/* 0 when it cannot be read, which is no id and no address. */
+static uint32_t read_number(const char *bus_path, const char *attribute, int base)
+{
+    char path[PATH_MAX];
+    char text[16] = "";
+
+    snprintf(path, sizeof(path), DEVICES "/%s/%s", bus_path, attribute);
+    FILE *file = fopen(path, "re");
+    if (file == NULL)
+        return 0;
+
+    const bool read = fgets(text, sizeof(text), file) != NULL;
+    fclose(file);
+    return read ? (uint32_t)strtoul(text, NULL, base) : 0;
+}
+
+static const struct usb_model *model_at(const char *bus_path)
+{
+    const uint32_t vendor = read_number(bus_path, "idVendor", 16);
+    const uint32_t product = read_number(bus_path, "idProduct", 16);
+
+    for (const struct usb_model *model = usb_models; model->driver != NULL; model++)
+        if (model->vendor == vendor && model->product == product)
+            return model;
+    return NULL;
+}
+
+static void describe(struct usb_reader *reader)
+{
+    char path[PATH_MAX];
+    char target[PATH_MAX] = "";
+
+    reader->bus = read_number(reader->bus_path, "busnum", 10);
+    reader->address = read_number(reader->bus_path, "devnum", 10);
+    snprintf(reader->node, sizeof(reader->node), "/dev/bus/usb/%03u/%03u", reader->bus,
+             reader->address);
+    snprintf(path, sizeof(path), DEVICES "/%s:1.0/driver", reader->bus_path);
+    if (readlink(path, target, sizeof(target) - 1) > 0)
+        text_copy(reader->module, sizeof(reader->module), basename(target));
+}
+
+static int by_bus_path(const void *one, const void *other)
+{
+    return strverscmp(((const struct usb_reader *)one)->bus_path,
+                      ((const struct usb_reader *)other)->bus_path);
+}
+
+void usb_tree_scan(struct usb_tree *tree)
+{
+    DIR *devices = opendir(DEVICES);
+
+    tree->count = 0;
+    if (devices == NULL)
+        return;
+    for (const struct dirent *entry;
+         tree->count < COUNT_OF(tree->reader) && (entry = readdir(devices)) != NULL;) {
+        struct usb_reader reader = {.model = model_at(entry->d_name)};
+
+        if (reader.model == NULL ||
+            !text_copy(reader.bus_path, sizeof(reader.bus_path), entry->d_name))
+            continue;
+        describe(&reader);
+        tree->reader[tree->count++] = reader;
+    }
+    closedir(devices);
+    qsort(tree->reader, tree->count, sizeof(tree->reader[0]), by_bus_path);
+}
+
+bool usb_reader_is(const struct usb_reader *reader, const char *driver, const char *device)
+{
+    const char *colon = strchr(device, ':');
+    char numbers[sizeof(reader->node)];
+
+    snprintf(numbers, sizeof(numbers), ":%03u:%03u", reader->bus, reader->address);
+    return strcmp(reader->model->driver, driver) == 0 &&
+           (strcmp(device, reader->bus_path) == 0 ||
+            (colon != NULL && strcmp(colon, numbers) == 0));
+}
