@@ -12,7 +12,7 @@
 
 #define DEVICES "/sys/bus/usb/devices"
 
-/* Those of libnfc are the ones in its own udev rules. */
+/* Those of libnfc are as of its version 1.8.0. */
 const struct usb_model usb_models[] = {
     {0x0E6F, 0x0241, "toypad", "toy pad", NULL},
     {0x24C6, 0xFA01, "toypad", "Xbox 360 toy pad", NULL},
@@ -25,6 +25,7 @@ const struct usb_model usb_models[] = {
     {0x1FD3, 0x0608, "libnfc", "PN533 reader", NULL},
     {0x054C, 0x02E1, "libnfc", "PN533 reader", NULL},
     {0x072F, 0x2200, "libnfc", "ACR122", NULL},
+    {0x072F, 0x2214, "libnfc", "ACR1222", NULL},
     {0x072F, 0x90CC, "libnfc", "Touchatag", NULL},
     {0x10C4, 0xEA60, "sl500", "CP210x serial bridge", "cp210x"},
     {0},
