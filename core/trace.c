@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/hex.h"
@@ -30,22 +29,6 @@ static const char *const kind_names[] = {
     [TRACE_END] = "end",
 };
 
-static const char *const cause_names[] = {
-    [NFCGW_ERR_FAILED] = "other",
-    [NFCGW_ERR_MEMORY] = "memory",
-    [NFCGW_ERR_USAGE] = "usage",
-    [NFCGW_ERR_INPUT] = "input",
-    [NFCGW_ERR_NO_TAG] = "no-tag",
-    [NFCGW_ERR_ABSENT] = "absent",
-    [NFCGW_ERR_BUSY] = "busy",
-    [NFCGW_ERR_DENIED] = "denied",
-    [NFCGW_ERR_SILENT] = "silent",
-    [NFCGW_ERR_GARBLED] = "garbled",
-    [NFCGW_ERR_UNSUPPORTED] = "unsupported",
-    [NFCGW_ERR_TAG_LOST] = "tag-lost",
-    [NFCGW_ERR_REFUSED] = "refused",
-};
-
 bool trace_is_request(const struct trace_event *event)
 {
     return event->kind == TRACE_SEND || event->kind == TRACE_POLL || event->kind == TRACE_BAUD;
@@ -67,13 +50,6 @@ void trace_print_header(FILE *out, const struct trace_header *header)
             header->driver, header->variant, header->has_rate ? "yes" : "no");
 }
 
-static const char *cause_name(enum nfcgw_status status)
-{
-    const bool named = (size_t)status < COUNT_OF(cause_names) && cause_names[status] != NULL;
-
-    return cause_names[named ? status : NFCGW_ERR_FAILED];
-}
-
 void trace_print_event(FILE *out, const struct trace_event *event)
 {
     fprintf(out, "%" PRId64 ".%06" PRId64 " %s", event->time / SECONDS(1), event->time % SECONDS(1),
@@ -83,7 +59,7 @@ void trace_print_event(FILE *out, const struct trace_event *event)
     else if (event->kind == TRACE_BAUD)
         fprintf(out, " %" PRIu32, event->baud);
     else if (event->status != NFCGW_OK)
-        fprintf(out, " %s %s", cause_name(event->status), event->message);
+        fprintf(out, " %s %s", nfcgw_status_name(event->status), event->message);
     else
         for (size_t i = 0; i < event->length; i++)
             fprintf(out, "%s%02X", i == 0 ? " " : "", event->bytes[i]);
@@ -129,14 +105,12 @@ static const char *next_word(struct parser *parser)
     return word;
 }
 
-/* `count` when it is none of them. */
-static size_t index_of(const char *word, const char *const *names, size_t count)
+static bool parse_kind(const char *word, enum trace_kind *kind)
 {
-    size_t index = 0;
-
-    while (index < count && (names[index] == NULL || strcmp(names[index], word) != 0))
-        index++;
-    return index;
+    for (*kind = TRACE_SEND; *kind <= TRACE_END; ++*kind)
+        if (strcmp(kind_names[*kind], word) == 0)
+            return true;
+    return false;
 }
 
 static enum nfcgw_status expected(const struct parser *parser, const char *what)
@@ -207,13 +181,13 @@ static enum nfcgw_status parse_bytes(struct parser *parser, struct trace_event *
 
 static enum nfcgw_status parse_failure(struct parser *parser, struct trace_event *event)
 {
-    const size_t cause = index_of(next_word(parser), cause_names, COUNT_OF(cause_names));
+    const char *cause = next_word(parser);
 
-    if (cause == COUNT_OF(cause_names))
-        return expected(parser, "a cause such as absent or silent");
-    event->status = (enum nfcgw_status)cause;
     event->message = parser->rest;
-    return NFCGW_OK;
+    for (event->status = NFCGW_ERR_FAILED; event->status <= NFCGW_ERR_CANCELLED; event->status++)
+        if (strcmp(nfcgw_status_name(event->status), cause) == 0)
+            return NFCGW_OK;
+    return expected(parser, "a cause such as absent or silent");
 }
 
 /* `previous` is NULL for the first. */
@@ -227,11 +201,8 @@ static enum nfcgw_status parse_event(struct parser *parser, struct trace_event *
         return expected(parser, "a time such as 0.012500");
     if (previous != NULL && event->time < previous->time)
         return expected(parser, "a time no earlier than the one before");
-
-    const size_t kind = index_of(next_word(parser), kind_names, COUNT_OF(kind_names));
-    if (kind == COUNT_OF(kind_names))
+    if (!parse_kind(next_word(parser), &event->kind))
         return expected(parser, "send, poll, baud, failed, recv, quiet, recv-failed or end");
-    event->kind = (enum trace_kind)kind;
     switch (event->kind) {
     case TRACE_BAUD:
         return text_to_number(parser->rest, UINT32_MAX, &event->baud) ? NFCGW_OK
