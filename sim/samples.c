@@ -112,6 +112,13 @@ static void make_classic(struct sim_tag *tag)
     sim_tag_new(tag, CHIP_CLASSIC_1K, &(struct nfcgw_uid){4, {0x5A, 0x06, 0x3C, 0x7E}});
 }
 
+static void make_desfire(struct sim_tag *tag)
+{
+    const struct nfcgw_uid uid = invented_uid(7);
+
+    sim_tag_new(tag, CHIP_DESFIRE, &uid);
+}
+
 const struct sim_sample sim_samples[] = {
     {"open-toy", "a home-written LEGO character, which every reader can name", make_open_toy},
     {"locked-toy", "a LEGO character as sold, behind its password", make_locked_toy},
@@ -119,6 +126,7 @@ const struct sim_sample sim_samples[] = {
     {"blank", "an NTAG213 from the factory", make_blank},
     {"ndef", "an NTAG215 that holds a web address", make_ndef},
     {"classic", "a MIFARE Classic 1K from the factory", make_classic},
+    {"desfire", "a DESFire card, whose memory only `nfcgw cvend desfire` reaches", make_desfire},
     {NULL, NULL, NULL},
 };
 

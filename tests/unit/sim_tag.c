@@ -75,7 +75,7 @@ Test(sim_tag, every_chip_wraps_and_refuses_at_its_end)
     }
 }
 
-Test(sim_tag, other_families_only_identify_themselves)
+Test(sim_tag, other_families_give_no_memory_unasked)
 {
     static const enum chip_type types[] = {CHIP_CLASSIC_MINI, CHIP_CLASSIC_1K, CHIP_CLASSIC_4K,
                                            CHIP_DESFIRE};
@@ -83,7 +83,7 @@ Test(sim_tag, other_families_only_identify_themselves)
     for (size_t i = 0; i < COUNT_OF(types); i++) {
         make(types[i]);
         CHECK(chip_by_sak(tag.atqa, tag.sak) == tag.chip);
-        ANSWERS("3000", "");
+        ANSWERS("3000", types[i] == CHIP_DESFIRE ? "" : "NAK");
     }
 }
 
