@@ -38,7 +38,7 @@ static void start_rig(struct bus *bus, const char *arguments)
     posix_spawn_file_actions_t streams;
     int input[2], output[2];
 
-    snprintf(command, sizeof(command), "exec umockdev-wrapper \"$NFCGW_BUILD/rig\"%s", arguments);
+    snprintf(command, sizeof(command), "exec umockdev-wrapper \"$NFCGW_BUILD/usb-rig\"%s", arguments);
     CHECK(pipe2(input, O_CLOEXEC) == 0 && pipe2(output, O_CLOEXEC) == 0);
     posix_spawn_file_actions_init(&streams);
     posix_spawn_file_actions_adddup2(&streams, input[0], STDIN_FILENO);
@@ -53,7 +53,7 @@ static void start_rig(struct bus *bus, const char *arguments)
     bus->output = output[0];
 }
 
-/* Plugs in `count` empty pads of one kind. From here on, the test runs the nfcgw in usb/. */
+/* Plugs in `count` empty pads of one kind. */
 static void bus_start(struct bus *bus, const char *kind, size_t count)
 {
     const char *arguments = "";
@@ -66,7 +66,6 @@ static void bus_start(struct bus *bus, const char *kind, size_t count)
                                 strchr(sim_device(bus->pads[i]), '/'));
     }
     CHECKF(getenv("NFCGW_BUILD") != NULL, "NFCGW_BUILD is not set; use `make test`");
-    CHECK(setenv("NFCGW_BUILD", text_printf("%s/usb", getenv("NFCGW_BUILD")), true) == 0);
     start_rig(bus, arguments);
     CHECKF(read(bus->output, root, sizeof(root) - 1) > 0, "the USB rig did not start");
     bus->root = text_printf("%.*s", (int)strcspn(root, "\n"), root);
@@ -106,7 +105,7 @@ static const char *bus_handovers(struct bus *bus)
 
 static struct run *bus_launch(const struct bus *bus, struct launch launch)
 {
-    launch.environment = WORDS(text_printf("UMOCKDEV_DIR=%s", bus->root));
+    launch.tree = bus->root;
     return run_start(&launch);
 }
 
