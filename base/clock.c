@@ -21,17 +21,23 @@ nfcgw_time nfcgw_call_within(const struct nfcgw_call *call, uint32_t millisecond
     return MIN(until, call->deadline);
 }
 
-struct timestamp timestamp_now(void)
+struct timestamp timestamp_of(struct timespec time)
 {
     struct timestamp stamp;
+    struct tm utc = {0};
+
+    gmtime_r(&time.tv_sec, &utc);
+    const size_t used = strftime(stamp.text, sizeof(stamp.text), "%Y-%m-%dT%H:%M:%S", &utc);
+    snprintf(stamp.text + used, sizeof(stamp.text) - used, ".%03ldZ", time.tv_nsec / 1000000);
+    return stamp;
+}
+
+struct timestamp timestamp_now(void)
+{
     struct timespec now;
-    struct tm utc;
 
     clock_gettime(CLOCK_REALTIME, &now);
-    gmtime_r(&now.tv_sec, &utc);
-    const size_t used = strftime(stamp.text, sizeof(stamp.text), "%Y-%m-%dT%H:%M:%S", &utc);
-    snprintf(stamp.text + used, sizeof(stamp.text) - used, ".%03ldZ", now.tv_nsec / 1000000);
-    return stamp;
+    return timestamp_of(now);
 }
 
 int poll_until(struct pollfd *fds, nfds_t count, nfcgw_time until)

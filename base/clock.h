@@ -2,6 +2,7 @@
 #define BASE_CLOCK_H
 
 #include <poll.h>
+#include <time.h>
 
 #include "nfcgw_driver.h"
 
@@ -14,6 +15,7 @@ struct timestamp {
 
 /* The wall clock, in UTC. */
 struct timestamp timestamp_now(void);
+struct timestamp timestamp_of(struct timespec time);
 
 /* poll() up to a point in time, which signals neither shorten nor extend. */
 int poll_until(struct pollfd *fds, nfds_t count, nfcgw_time until);

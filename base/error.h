@@ -12,8 +12,9 @@
     } while (0)
 
 /* nfcgw_fail in a form that lets compilers and analysers see which status comes back. */
-#define FAIL(error, status, ...) ((void)nfcgw_fail(error, status, __VA_ARGS__), (status))
-#define FAIL_MEMORY(error)       FAIL(error, NFCGW_ERR_MEMORY, "out of memory")
+#define FAIL(error, status, ...)                                                                   \
+    ((void)nfcgw_fail(error, status, __VA_ARGS__), (enum nfcgw_status)(status))
+#define FAIL_MEMORY(error) FAIL(error, NFCGW_ERR_MEMORY, "out of memory")
 
 /* Add words before or after the message that is already there. */
 void error_prepend(struct nfcgw_error *error, const char *format, ...) NFCGW_PRINTF(2, 3);

@@ -83,6 +83,16 @@ size_t utf8_encode(uint32_t code_point, char out[UTF8_MAX])
     return size;
 }
 
+bool text_is_utf8(const uint8_t *bytes, size_t length)
+{
+    uint32_t code_point = 0;
+
+    for (size_t size = 0; length > 0; bytes += size, length -= size)
+        if ((size = utf8_decode(bytes, length, &code_point)) == 0)
+            return false;
+    return true;
+}
+
 bool steers_terminal(uint32_t code_point)
 {
     return code_point < 0x20 || (code_point >= 0x7F && code_point <= 0x9F) ||

@@ -14,6 +14,7 @@ enum {
 /* The length of the character at `bytes`, or 0 when it is not valid UTF-8. */
 size_t utf8_decode(const uint8_t *bytes, size_t length, uint32_t *code_point);
 size_t utf8_encode(uint32_t code_point, char out[UTF8_MAX]);
+bool text_is_utf8(const uint8_t *bytes, size_t length);
 /* A control, a line separator or a change of writing direction. */
 bool steers_terminal(uint32_t code_point);
 

@@ -9,9 +9,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/suggest.h"
 #include "cli/commands.h"
 #include "cli/options.h"
-#include "cli/suggest.h"
 
 /* An option as it was typed. */
 struct spelling {

@@ -67,6 +67,7 @@ struct cli {
     struct config config; /* empty for a command that does not take --config */
     struct simulation *simulation;
     struct config_reader choice;
+    char library[PATH_MAX];
     struct nfcgw_keys *keys;
     struct nfcgw_reader *reader;
 

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "cli/suggest.h"
+#include "base/suggest.h"
 
 bool command_in_group(const struct cli_command *command, const char *group)
 {

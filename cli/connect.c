@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "cli/choice.h"
 #include "cli/options.h"
+#include "cli/settings.h"
 #include "cli/signals.h"
 #include "cli/simulation.h"
 
@@ -94,6 +95,7 @@ static enum nfcgw_status open_choice(struct cli *cli, struct nfcgw_options *opti
 
     TRY(set_tag_options(cli, options));
     TRY(set_keys(cli, options));
+    TRY(settings_library(cli, options));
     if (option_given(cli, &option_simulate))
         TRY(simulate(cli, options));
     else if (option_given(cli, &option_profile))
@@ -103,7 +105,6 @@ static enum nfcgw_status open_choice(struct cli *cli, struct nfcgw_options *opti
     nfcgw_options_set_baud(options, choice->baud);
     nfcgw_options_set_address(options, (uint16_t)choice->id);
     nfcgw_options_set_cancel(options, signals_cancel_flag());
-    nfcgw_options_set_notices(options, notices_receive, &cli->notices);
     nfcgw_options_set_verbose(options, option_given(cli, &option_verbose));
     nfcgw_options_set_trace(options, option_value(cli, &option_trace));
     snprintf(name, sizeof(name), "%s%s%s", choice->driver->name,

@@ -48,6 +48,10 @@ const struct cli_option option_key = {
     .help = "a key to try: 12 digits for a Classic card, 32 for an Ultralight C"};
 const struct cli_option option_keys = {"keys", .value = "FILE", .repeats = true,
                                        .help = "a file of keys to try, one on each line"};
+const struct cli_option option_library = {
+    "library", .value = "DIR", .help = "the tag library; by default $XDG_DATA_HOME/nfcgw"};
+const struct cli_option option_no_library = {"no-library",
+                                             .help = "neither use the tag library nor add to it"};
 
 const struct cli_option option_dry_run = {"dry-run", .help = "show the plan, and write nothing"};
 const struct cli_option option_irreversible = {"irreversible",

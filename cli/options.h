@@ -17,11 +17,12 @@ extern const struct cli_option option_reader, option_device, option_simulate, op
         &option_verbose, &option_trace, FORMAT_OPTIONS
 
 extern const struct cli_option option_wait, option_uid, option_pad, option_password, option_key,
-    option_keys;
+    option_keys, option_library, option_no_library;
 /* For one that also waits for a tag, */
 #define TAG_OPTIONS &option_wait, &option_uid, &option_pad, READER_OPTIONS
 /* reads its memory, */
-#define MEMORY_OPTIONS &option_password, &option_key, &option_keys, TAG_OPTIONS
+#define MEMORY_OPTIONS                                                                             \
+    &option_password, &option_key, &option_keys, &option_library, &option_no_library, TAG_OPTIONS
 
 extern const struct cli_option option_dry_run, option_irreversible;
 /* or changes it. */

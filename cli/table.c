@@ -2,18 +2,30 @@
 #include "cli/commands.h"
 
 /* X(name) stands for name_command. */
-#define COMMANDS(X)                                                                                \
-    X(dump)                                                                                        \
-    X(info)                                                                                        \
-    X(uid)                                                                                         \
-    X(read)                                                                                        \
-    X(write)                                                                                       \
-    X(password)                                                                                    \
-    X(readers)                                                                                     \
-    X(doctor)                                                                                      \
-    X(light)                                                                                       \
-    X(beep)                                                                                        \
+/* clang-format off */
+#define COMMANDS(X) \
+    X(dump) \
+    X(info) \
+    X(uid) \
+    X(read) \
+    X(write) \
+    X(restore) \
+    X(lego_write) \
+    X(ndef_write) \
+    X(protect) \
+    X(unprotect) \
+    X(password) \
+    X(lego_list) \
+    X(library_list) \
+    X(library_import) \
+    X(library_add) \
+    X(library_forget) \
+    X(readers) \
+    X(doctor) \
+    X(light) \
+    X(beep) \
     X(sim)
+/* clang-format on */
 
 #define DECLARE(name) extern const struct cli_command name##_command;
 #define ADDRESS(name) &name##_command,

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "core/library.h"
 #include "core/pages.h"
 #include "core/sectors.h"
 #include "core/step.h"
@@ -66,6 +67,18 @@ static bool append_pages(struct nfcgw_error *error, const struct plan *plan, enu
     return any;
 }
 
+static void append_remedy(const struct nfcgw_plan *plan, struct nfcgw_error *error)
+{
+    const struct step *last = &plan->plan.steps[plan->plan.count - 1];
+
+    error_append(error, ". To finish, run the command again");
+    if (plan->kind == CHANGE_PROTECT && last->state != STEP_PENDING)
+        error_append(error, ", with the new password as --password too");
+    if (plan->kind != CHANGE_PROTECT && plan->kind != CHANGE_UNPROTECT &&
+        nfcgw_plan_backup(plan) != NULL)
+        error_append(error, "; to put the user data back: nfcgw restore '%s'", plan->backup);
+}
+
 static enum nfcgw_status explain_failure(const struct nfcgw_plan *plan, enum nfcgw_status status,
                                          struct nfcgw_error *error)
 {
@@ -76,9 +89,7 @@ static enum nfcgw_status explain_failure(const struct nfcgw_plan *plan, enum nfc
         error_append(error, ". The tag is unchanged");
         return status;
     }
-    error_append(error, ". To finish, run the command again");
-    if (nfcgw_plan_backup(plan) != NULL)
-        error_append(error, "; the tag as it was is in %s", plan->backup);
+    append_remedy(plan, error);
 
     /* NFCGW_ERR_GUARDED promises that nothing changed. */
     if (status == NFCGW_ERR_GUARDED)
@@ -108,5 +119,6 @@ enum nfcgw_status nfcgw_apply(struct nfcgw_reader *reader, struct nfcgw_plan *pl
             return explain_failure(plan, status, error);
     }
     plan->applied = true;
+    library_remember(&reader->options, &image);
     return NFCGW_OK;
 }

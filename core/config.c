@@ -71,8 +71,14 @@ static const struct ini_key reader_keys[] = {
     {0},
 };
 
+static const struct ini_key library_keys[] = {
+    {"path", ini_store_text, INI_FIELD(struct config, library)},
+    {0},
+};
+
 static const struct ini_section sections[] = {
     {"reader", reader_keys, add_reader},
+    {"library", library_keys, NULL},
     {0},
 };
 

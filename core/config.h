@@ -20,7 +20,8 @@ struct config_reader {
 };
 
 struct config {
-    char path[PATH_MAX]; /* empty when there is no file */
+    char path[PATH_MAX];    /* empty when there is no file */
+    char library[PATH_MAX]; /* empty: the default */
     size_t reader_count;
     struct config_reader *readers;
 };

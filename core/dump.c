@@ -3,8 +3,10 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "core/library.h"
 #include "core/sectors.h"
 #include "core/survey.h"
+#include "tag/lego.h"
 
 enum reading_kind {
     READING_DUMP,
@@ -96,6 +98,21 @@ static enum nfcgw_status read_memory(struct session *session, const struct readi
     return NFCGW_OK;
 }
 
+static enum nfcgw_status consult_library(const struct nfcgw_options *options,
+                                         struct nfcgw_image *image, enum reading_kind kind,
+                                         enum nfcgw_status status, struct nfcgw_error *error)
+{
+    if (status == NFCGW_OK || status == NFCGW_ERR_PASSWORD)
+        library_remember(options, image);
+    if (status != NFCGW_ERR_PASSWORD)
+        return status;
+    if (library_recall(options, image))
+        return kind == READING_DUMP ? status : NFCGW_OK;
+    if (lego_decode(image).kind == NFCGW_TOY_LOCKED)
+        library_append_hint(options, &image->tag.uid, error);
+    return status;
+}
+
 static enum nfcgw_status read_tag(struct nfcgw_reader *reader, const struct nfcgw_tag *wanted,
                                   const struct reading *reading, struct nfcgw_image **result,
                                   struct nfcgw_error *error)
@@ -116,6 +133,8 @@ static enum nfcgw_status read_tag(struct nfcgw_reader *reader, const struct nfcg
     if (status == NFCGW_OK)
         status = read_memory(&session, reading);
     session_end(&session);
+    if (reading->kind != READING_RANGE)
+        status = consult_library(&reader->options, image, reading->kind, status, error);
 
     if (status == NFCGW_OK || status == NFCGW_ERR_PASSWORD)
         *result = image;

@@ -71,6 +71,11 @@ void nfcgw_options_set_backups(struct nfcgw_options *options, const char *direct
     options->no_backups = directory == NULL;
 }
 
+void nfcgw_options_set_library(struct nfcgw_options *options, const char *directory)
+{
+    options->library = directory;
+}
+
 void nfcgw_options_set_baud(struct nfcgw_options *options, uint32_t baud)
 {
     options->baud = baud;

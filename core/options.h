@@ -25,6 +25,7 @@ struct nfcgw_options {
     bool irreversible;
     bool no_backups;
     const char *backups; /* NULL: the default */
+    const char *library; /* NULL: none */
 
     const volatile sig_atomic_t *cancel;
     nfcgw_notice_fn *notify;

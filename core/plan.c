@@ -1,4 +1,4 @@
-/* The public calls that plan a write. */
+/* Making a plan: read the tag, work out the steps, guard them, and gain access. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -9,19 +9,10 @@
 #include "core/survey.h"
 #include "core/unlock.h"
 #include "core/write.h"
-#include "tag/guard.h"
+#include "tag/lego.h"
 #include "tag/locks.h"
-
-enum change_kind {
-    CHANGE_PAGE,
-};
-
-struct change {
-    enum change_kind kind;
-    unsigned page;
-    const uint8_t *bytes;
-    size_t length;
-};
+#include "tag/plans/changes.h"
+#include "tag/plans/guard.h"
 
 static enum nfcgw_status add_steps(struct plan *plan, const struct change *change,
                                    struct nfcgw_error *error)
@@ -29,6 +20,16 @@ static enum nfcgw_status add_steps(struct plan *plan, const struct change *chang
     switch (change->kind) {
     case CHANGE_PAGE:
         return plan_raw(plan, change->page, change->bytes, change->length, error);
+    case CHANGE_TOY:
+        return plan_toy(plan, change->toy, error);
+    case CHANGE_RESTORE:
+        return plan_restore(plan, change->source, error);
+    case CHANGE_NDEF:
+        return plan_ndef(plan, change->bytes, change->length, error);
+    case CHANGE_PROTECT:
+        return plan_protect(plan, change->bytes, change->page, change->reads, error);
+    case CHANGE_UNPROTECT:
+        return plan_unprotect(plan, error);
     }
     return NFCGW_ERR_USAGE;
 }
@@ -43,19 +44,22 @@ static unsigned highest_page(const struct plan *plan)
 }
 
 /* A tag may guard only writes, which reading it has not shown. */
-static enum nfcgw_status gain_access(struct session *session, const struct plan *plan)
+static bool needs_access(const struct session *session, const struct plan *plan)
 {
     const struct protection protection = protection_of(session->image);
 
-    if (plan->count == 0 || !protection.known || highest_page(plan) < protection.first_page ||
-        session->credential_proven)
-        return NFCGW_OK;
+    return plan->count > 0 && protection.known && highest_page(plan) >= protection.first_page &&
+           !session->credential_proven;
+}
 
+static enum nfcgw_status gain_access(struct session *session)
+{
     TRY(unlock(session, 0));
     if (session->image->auth == NFCGW_AUTH_OK)
         return NFCGW_OK;
     nfcgw_fail(session->error, NFCGW_ERR_PASSWORD,
-               "writing pages 0x%02X and up of tag %s needs a password", protection.first_page,
+               "writing pages 0x%02X and up of tag %s needs a password",
+               protection_of(session->image).first_page,
                nfcgw_uid_format(&session->image->tag.uid).text);
     unlock_explain(session);
     return NFCGW_ERR_PASSWORD;
@@ -71,35 +75,76 @@ static enum nfcgw_status plan_classic_card(struct plan *plan, struct session *se
     return guard_plan(plan, consent, session->error);
 }
 
+/* Whether the steps depend on pages that a password hides, so that none can be worked out. */
+static bool needs_hidden_pages(const struct pages *pages, const struct change *change)
+{
+    if (!survey_hides_pages(pages) || change->kind == CHANGE_PAGE)
+        return false;
+    if (change->kind == CHANGE_NDEF)
+        return pages->limit <= FIRST_USER_PAGE;
+    if (change->kind != CHANGE_RESTORE)
+        return true;
+
+    const struct nfcgw_toy toy = lego_decode(change->source);
+    return lego_is_identified(&toy) || pages->session->image->chip == NULL;
+}
+
+static enum nfcgw_status add_guarded_steps(struct plan *plan, const struct pages *pages,
+                                           const struct change *change)
+{
+    const struct session *session = pages->session;
+    const struct consent consent = {session->reader->options.irreversible,
+                                    !session->cannot_authenticate};
+    struct credential lego;
+
+    plan->count = 0;
+    plan->opened_by_lego_password =
+        session->credential_proven && credential_lego(&lego, &session->image->tag.uid) &&
+        memcmp(lego.bytes, session->credential.bytes, NFCGW_PASSWORD_SIZE) == 0;
+    plan->opened_by_other_password = session->credential_proven && !plan->opened_by_lego_password;
+
+    if (needs_hidden_pages(pages, change))
+        return survey_fail_hidden(pages);
+    TRY(add_steps(plan, change, session->error));
+    if (survey_hides_pages(pages) && plan->count > 0 && highest_page(plan) >= pages->limit)
+        return survey_fail_hidden(pages);
+    return guard_plan(plan, consent, session->error);
+}
+
+static enum nfcgw_status plan_paged_tag(struct plan *plan, struct session *session,
+                                        const struct change *change)
+{
+    struct pages pages;
+
+    TRY(survey(&pages, session, SURVEY_TO_WRITE));
+    TRY(survey_finish(&pages));
+    TRY(add_guarded_steps(plan, &pages, change));
+    if (!needs_access(session, plan))
+        return NFCGW_OK;
+
+    /* Which password opens the tag can change the steps. */
+    TRY(gain_access(session));
+    return add_guarded_steps(plan, &pages, change);
+}
+
 static enum nfcgw_status plan_in_session(struct nfcgw_plan *plan, struct session *session,
                                          const struct change *change)
 {
-    const struct nfcgw_reader *reader = session->reader;
-    struct pages pages;
-
     if (!session_reaches_memory(session))
         return FAIL(session->error, NFCGW_ERR_UNSUPPORTED, "%s cannot write to this kind of card",
-                    reader_name(reader));
-    if (session->image->tag.family == NFCGW_FAMILY_CLASSIC)
-        return plan_classic_card(&plan->plan, session, change);
-    TRY(survey(&pages, session, SURVEY_TO_WRITE));
-    TRY(survey_finish(&pages));
-    TRY(add_steps(&plan->plan, change, session->error));
-    if (survey_hides_pages(&pages) && highest_page(&plan->plan) >= pages.limit)
-        return survey_fail_hidden(&pages);
-
-    const struct consent consent = {reader->options.irreversible, !session->cannot_authenticate};
-    TRY(guard_plan(&plan->plan, consent, session->error));
-    TRY(gain_access(session, &plan->plan));
+                    reader_name(session->reader));
+    TRY(session->image->tag.family == NFCGW_FAMILY_CLASSIC
+            ? plan_classic_card(&plan->plan, session, change)
+            : plan_paged_tag(&plan->plan, session, change));
     if (session->credential_proven)
         plan->credential = session->credential;
     plan->cannot_authenticate = session->cannot_authenticate;
     return NFCGW_OK;
 }
 
-static enum nfcgw_status make_plan(struct nfcgw_reader *reader, const struct nfcgw_tag *wanted,
-                                   const struct change *change, struct nfcgw_plan **result,
-                                   struct nfcgw_error *error)
+enum nfcgw_status plan_make(struct nfcgw_reader *reader, const struct nfcgw_tag *wanted,
+                            const struct change *change, struct nfcgw_plan **result,
+                            struct nfcgw_error *error)
 {
     struct session session;
     struct nfcgw_tag tag;
@@ -110,6 +155,7 @@ static enum nfcgw_status make_plan(struct nfcgw_reader *reader, const struct nfc
     struct nfcgw_plan *plan = calloc(1, sizeof(*plan));
     if (plan == NULL)
         return FAIL_MEMORY(error);
+    plan->kind = change->kind;
 
     enum nfcgw_status status = session_begin(&session, reader, &tag, &plan->plan.before, error);
     if (status == NFCGW_OK)
@@ -121,15 +167,6 @@ static enum nfcgw_status make_plan(struct nfcgw_reader *reader, const struct nfc
     else
         nfcgw_plan_free(plan);
     return status;
-}
-
-enum nfcgw_status nfcgw_plan_page(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
-                                  unsigned page, const uint8_t *bytes, size_t length,
-                                  struct nfcgw_plan **plan, struct nfcgw_error *error)
-{
-    const struct change change = {CHANGE_PAGE, .page = page, .bytes = bytes, .length = length};
-
-    return make_plan(reader, tag, &change, plan, error);
 }
 
 const char *nfcgw_plan_backup(const struct nfcgw_plan *plan)
@@ -155,16 +192,4 @@ void nfcgw_plan_free(struct nfcgw_plan *plan)
     if (plan != NULL)
         explicit_bzero(plan, sizeof(*plan));
     free(plan);
-}
-
-enum nfcgw_status nfcgw_write_page(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
-                                   unsigned page, const uint8_t bytes[NFCGW_PAGE_SIZE],
-                                   struct nfcgw_error *error)
-{
-    struct nfcgw_plan *plan = NULL;
-
-    TRY(nfcgw_plan_page(reader, tag, page, bytes, NFCGW_PAGE_SIZE, &plan, error));
-    const enum nfcgw_status status = nfcgw_apply(reader, plan, error);
-    nfcgw_plan_free(plan);
-    return status;
 }

@@ -3,7 +3,7 @@
 #define CORE_SECTORS_H
 
 #include "core/session.h"
-#include "tag/plan.h"
+#include "tag/plans/plan.h"
 
 /* Blocks that no key opens stay unknown, and set the image's `auth`. Keys go into the trailers. */
 enum nfcgw_status sectors_read(struct session *session, unsigned first, unsigned last);

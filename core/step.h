@@ -2,7 +2,7 @@
 #define CORE_STEP_H
 
 #include "core/session.h"
-#include "tag/plan.h"
+#include "tag/plans/plan.h"
 
 /* Writes one page and confirms it. The step's state and the session's image follow the tag. */
 enum nfcgw_status step_write_page(struct session *session, struct step *step);

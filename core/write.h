@@ -4,16 +4,40 @@
 
 #include "base/file.h"
 #include "core/session.h"
-#include "tag/plan.h"
+#include "tag/plans/plan.h"
+
+enum change_kind {
+    CHANGE_PAGE,
+    CHANGE_TOY,
+    CHANGE_RESTORE,
+    CHANGE_NDEF,
+    CHANGE_PROTECT,
+    CHANGE_UNPROTECT,
+};
 
 struct nfcgw_plan {
     struct plan plan;
+    enum change_kind kind;
     struct credential credential; /* what opened the tag; proven */
     bool cannot_authenticate;
     bool begun, applied;
     char backup[PATH_MAX];
 };
 
+/* What the user asked for. Each kind uses the members that its nfcgw_plan_* call takes. */
+struct change {
+    enum change_kind kind;
+    unsigned page;
+    const uint8_t *bytes;
+    size_t length;
+    bool reads;
+    const struct nfcgw_toy *toy;
+    const struct nfcgw_image *source;
+};
+
+enum nfcgw_status plan_make(struct nfcgw_reader *reader, const struct nfcgw_tag *wanted,
+                            const struct change *change, struct nfcgw_plan **result,
+                            struct nfcgw_error *error);
 /* Saves the tag as it was before the plan, and notes where. */
 enum nfcgw_status backup_save(struct nfcgw_plan *plan, const struct nfcgw_options *options,
                               struct nfcgw_error *error);

@@ -154,6 +154,8 @@ unsigned nfcgw_image_page_count(const struct nfcgw_image *image);
 /* NULL unless every byte of the page or block is known. */
 const uint8_t *nfcgw_image_page(const struct nfcgw_image *image, unsigned page);
 struct nfcgw_toy nfcgw_image_toy(const struct nfcgw_image *image);
+/* When the tag library last met the toy, if that is where its name comes from; else NULL. */
+const char *nfcgw_image_seen(const struct nfcgw_image *image);
 /* The native format, on one line. The caller frees it; NULL when out of memory. */
 char *nfcgw_image_json(const struct nfcgw_image *image);
 /* Tells the format by content. */
@@ -161,6 +163,9 @@ enum nfcgw_status nfcgw_image_load(struct nfcgw_image **image, const char *path,
                                    struct nfcgw_error *error);
 void nfcgw_image_free(struct nfcgw_image *image);
 
+/* By id, by name in any case, or "blank". The message suggests names for a near miss. */
+enum nfcgw_status nfcgw_toy_find(struct nfcgw_toy *toy, const char *text,
+                                 struct nfcgw_error *error);
 /* The password of the LEGO tag with this UID; false unless the UID has seven bytes. */
 bool nfcgw_lego_password(const struct nfcgw_uid *uid, uint8_t password[NFCGW_PASSWORD_SIZE]);
 
@@ -225,6 +230,8 @@ void nfcgw_options_set_keys(struct nfcgw_options *options, const struct nfcgw_ke
 void nfcgw_options_set_irreversible(struct nfcgw_options *options, bool allowed);
 /* Where a write saves the tag first; by default $XDG_STATE_HOME/nfcgw/backups. NULL: nowhere. */
 void nfcgw_options_set_backups(struct nfcgw_options *options, const char *directory);
+/* The tag library, which remembers toys and names locked ones. By default there is none. */
+void nfcgw_options_set_library(struct nfcgw_options *options, const char *directory);
 /* Pins a serial reader's rate; 0 lets the driver find it. */
 void nfcgw_options_set_baud(struct nfcgw_options *options, uint32_t baud);
 /* Which of several readers on one line is meant; 0 for any. */
@@ -278,7 +285,10 @@ enum nfcgw_status nfcgw_color_parse(struct nfcgw_color *color, const char *text,
  */
 enum nfcgw_status nfcgw_dump(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
                              struct nfcgw_image **image, struct nfcgw_error *error);
-/* As nfcgw_dump, but reads only what the type, the toy and the NDEF message need. */
+/*
+ * As nfcgw_dump, but reads only what the type, the toy and the NDEF message need. A locked toy that
+ * the library names is success.
+ */
 enum nfcgw_status nfcgw_info(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
                              struct nfcgw_image **image, struct nfcgw_error *error);
 /* As nfcgw_dump, for pages or blocks `first` to `last`. The image may hold others too. */
@@ -298,6 +308,29 @@ struct nfcgw_plan;
 enum nfcgw_status nfcgw_plan_page(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
                                   unsigned page, const uint8_t *bytes, size_t length,
                                   struct nfcgw_plan **plan, struct nfcgw_error *error);
+/* With the LEGO password. A vehicle without upgrades keeps those of a rebuild on the tag. */
+enum nfcgw_status nfcgw_plan_toy(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
+                                 const struct nfcgw_toy *toy, struct nfcgw_plan **plan,
+                                 struct nfcgw_error *error);
+/* The user pages or data blocks that differ. A toy is written as nfcgw_plan_toy would. */
+enum nfcgw_status nfcgw_plan_restore(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
+                                     const struct nfcgw_image *source, struct nfcgw_plan **plan,
+                                     struct nfcgw_error *error);
+/* An NDEF message of one record. `language` is a code such as "en". */
+enum nfcgw_status nfcgw_plan_text(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
+                                  const char *language, const char *text, struct nfcgw_plan **plan,
+                                  struct nfcgw_error *error);
+enum nfcgw_status nfcgw_plan_uri(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
+                                 const char *uri, struct nfcgw_plan **plan,
+                                 struct nfcgw_error *error);
+/* Guards writes, and with `reads` reads too, from `first_page` on. */
+enum nfcgw_status nfcgw_plan_protect(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
+                                     const uint8_t password[NFCGW_PASSWORD_SIZE],
+                                     unsigned first_page, bool reads, struct nfcgw_plan **plan,
+                                     struct nfcgw_error *error);
+/* Also puts back the factory password, or on a toy the LEGO password. */
+enum nfcgw_status nfcgw_plan_unprotect(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
+                                       struct nfcgw_plan **plan, struct nfcgw_error *error);
 /* Saves a backup, writes, and reads back. A plan can be applied once. */
 enum nfcgw_status nfcgw_apply(struct nfcgw_reader *reader, struct nfcgw_plan *plan,
                               struct nfcgw_error *error);

@@ -2,7 +2,7 @@
 #ifndef TAG_IMAGE_H
 #define TAG_IMAGE_H
 
-#include "nfcgw_driver.h"
+#include "base/clock.h"
 #include "tag/chip.h"
 
 enum {
@@ -25,6 +25,10 @@ struct nfcgw_image {
     uint16_t answered_end; /* the tag gave every page below, if only as zeros; 0 for a file */
     enum nfcgw_auth auth;
     struct origin origin;
+
+    struct nfcgw_toy
+        recalled;          /* from the tag library; it counts while the toy's pages are unread */
+    struct timestamp seen; /* when the library last met the toy */
 
     bool has_version, has_signature;
     uint8_t version[VERSION_SIZE];

@@ -146,6 +146,18 @@ static struct nfcgw_toy unidentified(const struct nfcgw_image *image, enum nfcgw
     return (struct nfcgw_toy){.kind = lego_looks_genuine(image) ? kind : NFCGW_TOY_NONE};
 }
 
+bool lego_lacks_toy_pages(const struct nfcgw_image *image)
+{
+    return can_hold_toy(image) &&
+           image_pages(image, LEGO_ID_PAGE, LEGO_MARKER_PAGE - LEGO_ID_PAGE + 1) == NULL;
+}
+
+bool lego_is_identified(const struct nfcgw_toy *toy)
+{
+    return toy->kind == NFCGW_TOY_CHARACTER || toy->kind == NFCGW_TOY_VEHICLE ||
+           toy->kind == NFCGW_TOY_BLANK;
+}
+
 struct nfcgw_toy lego_decode(const struct nfcgw_image *image)
 {
     uint32_t id = 0;
@@ -154,7 +166,7 @@ struct nfcgw_toy lego_decode(const struct nfcgw_image *image)
         return (struct nfcgw_toy){.kind = NFCGW_TOY_NONE};
     if (decrypt_character(image, &id))
         return lego_toy(NFCGW_TOY_CHARACTER, id);
-    if (image_pages(image, LEGO_ID_PAGE, LEGO_MARKER_PAGE - LEGO_ID_PAGE + 1) == NULL)
+    if (lego_lacks_toy_pages(image))
         return unidentified(image, NFCGW_TOY_LOCKED);
 
     const uint32_t marker = load_le32(nfcgw_image_page(image, LEGO_MARKER_PAGE));
@@ -164,9 +176,19 @@ struct nfcgw_toy lego_decode(const struct nfcgw_image *image)
     return is_vehicle(id, marker) ? vehicle(image, id) : unidentified(image, NFCGW_TOY_UNKNOWN);
 }
 
+const char *nfcgw_image_seen(const struct nfcgw_image *image)
+{
+    const struct nfcgw_toy own = lego_decode(image);
+
+    return lego_is_identified(&image->recalled) && lego_lacks_toy_pages(image) &&
+                   !lego_is_identified(&own)
+               ? image->seen.text
+               : NULL;
+}
+
 struct nfcgw_toy nfcgw_image_toy(const struct nfcgw_image *image)
 {
-    return lego_decode(image);
+    return nfcgw_image_seen(image) != NULL ? image->recalled : lego_decode(image);
 }
 
 static uint8_t *toy_page(uint8_t *pages, size_t page)

@@ -25,6 +25,11 @@ bool lego_looks_genuine(const struct nfcgw_image *image);
 
 /* A toy with the name, world and rebuild that the catalogue has for it, if any. */
 struct nfcgw_toy lego_toy(enum nfcgw_toy_kind kind, uint32_t id);
+/* Whether the tag could hold a toy in pages that were not read. */
+bool lego_lacks_toy_pages(const struct nfcgw_image *image);
+/* A character, a vehicle or a blank. */
+bool lego_is_identified(const struct nfcgw_toy *toy);
+
 /* What the tag's own bytes say. Pages 0x23-0x26 suffice for a character, vehicle or blank. */
 struct nfcgw_toy lego_decode(const struct nfcgw_image *image);
 /* Pages 0x23-0x26 for a character, vehicle or blank on the tag with this seven-byte UID. */

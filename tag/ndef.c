@@ -4,26 +4,7 @@
 
 #include "base/bytes.h"
 #include "base/text.h"
-
-enum {
-    CC_SIZE_BYTE = 2,
-
-    TLV_NULL = 0x00,
-    TLV_MESSAGE = 0x03,
-    TLV_TERMINATOR = 0xFE,
-    TLV_LONG_LENGTH = 0xFF,
-
-    RECORD_LAST = 0x40,
-    RECORD_CHUNKED = 0x20,
-    RECORD_SHORT = 0x10,
-    RECORD_HAS_ID = 0x08,
-    RECORD_TNF = 0x07,
-    TNF_WELL_KNOWN = 1,
-
-    TEXT_UTF16 = 0x80,
-    TEXT_LANGUAGE_LENGTH = 0x3F,
-    BYTE_ORDER_MARK = 0xFEFF,
-};
+#include "tag/ndef_format.h"
 
 /* From the NFC Forum's URI record type definition. */
 static const char *const uri_prefixes[] = {
@@ -64,6 +45,11 @@ static const char *const uri_prefixes[] = {
     "urn:epc:",
     "urn:nfc:",
 };
+
+const char *ndef_uri_prefix(uint8_t code)
+{
+    return code < COUNT_OF(uri_prefixes) ? uri_prefixes[code] : "";
+}
 
 /* A walk through the user memory. `result` says why it stopped. */
 struct walk {
@@ -202,9 +188,7 @@ static void decode_text(struct ndef_record *record)
 
 static void decode_uri(struct ndef_record *record)
 {
-    const uint8_t code = record->payload[0];
-    /* A reserved code stands for no prefix. */
-    const char *prefix = code < COUNT_OF(uri_prefixes) ? uri_prefixes[code] : "";
+    const char *prefix = ndef_uri_prefix(record->payload[0]);
     char *rest = stpcpy(record->text, prefix);
 
     record->kind = NDEF_URI;

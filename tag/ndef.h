@@ -47,4 +47,14 @@ struct ndef_record {
  */
 bool ndef_next(const struct ndef_message *message, size_t *offset, struct ndef_record *record);
 
+struct ndef_bytes {
+    size_t length;
+    uint8_t bytes[NDEF_MESSAGE_MAX];
+};
+
+enum nfcgw_status ndef_encode_text(struct ndef_bytes *message, const char *language,
+                                   const char *text, struct nfcgw_error *error);
+enum nfcgw_status ndef_encode_uri(struct ndef_bytes *message, const char *uri,
+                                  struct nfcgw_error *error);
+
 #endif

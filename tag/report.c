@@ -145,6 +145,7 @@ static void add_vehicle(cJSON **object, const struct nfcgw_toy *toy)
 cJSON *report_lego(const struct nfcgw_image *image)
 {
     const struct nfcgw_toy toy = nfcgw_image_toy(image);
+    const char *seen = nfcgw_image_seen(image);
     uint8_t password[NFCGW_PASSWORD_SIZE];
 
     if (toy.kind == NFCGW_TOY_NONE || !nfcgw_lego_password(&image->tag.uid, password))
@@ -160,7 +161,9 @@ cJSON *report_lego(const struct nfcgw_image *image)
     if (toy.kind == NFCGW_TOY_VEHICLE)
         add_vehicle(&object, &toy);
     json_add_hex(&object, "password", password, sizeof(password));
-    json_add_text(&object, "source", "tag");
+    json_add_text(&object, "source", seen != NULL ? "library" : "tag");
+    if (seen != NULL)
+        json_add_text(&object, "seen", seen);
     return object;
 }
 

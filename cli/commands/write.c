@@ -31,7 +31,7 @@ const struct cli_command write_command = {
     .operands = "PAGE HEX",
     .operands_min = 2,
     .operands_max = 2,
-    .summary = "change one page",
+    .summary = "change one page, or one block",
     .description = "The write is checked against the tag's locks, the tag is backed up, and the "
                    "page is read back. Pages 0-3 and the lock, config and password pages need "
                    "--irreversible.",

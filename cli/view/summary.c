@@ -68,6 +68,10 @@ static void show_toy(const struct view *view, const struct nfcgw_image *image,
                              "UID nor a vehicle");
         break;
     }
+    if (nfcgw_image_seen(image) != NULL)
+        view_paragraph(view, "Named by the tag library, as of %.10s; the tag itself is locked%s",
+                       nfcgw_image_seen(image),
+                       toy->kind != NFCGW_TOY_CHARACTER ? ", and may have been rebuilt since" : "");
     fputc('\n', view->out);
 }
 

@@ -1,4 +1,5 @@
-/* The JSON that report_dump writes. What follows from the pages, such as "lego", is not read. */
+/* The JSON that report_dump writes. What follows from the pages, such as "ndef", is not read. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/bytes.h"
@@ -6,6 +7,7 @@
 #include "base/hex.h"
 #include "base/text.h"
 #include "tag/formats/lines.h"
+#include "tag/lego.h"
 #include "tag/report.h"
 
 /* NULL when the key is missing or null. */
@@ -151,6 +153,34 @@ static enum nfcgw_status read_memory(const struct parse *parse, const cJSON *roo
     return NFCGW_OK;
 }
 
+/* A toy that the library named is not in the pages. A library entry has `seen` at the top. */
+static enum nfcgw_status read_recalled(const struct parse *parse, const cJSON *root)
+{
+    struct nfcgw_image *image = parse->image;
+    const cJSON *lego = member(root, "lego");
+    const cJSON *seen = member(lego, "seen") != NULL ? member(lego, "seen") : member(root, "seen");
+    const char *upgrades = text_of(member(lego, "upgrades"));
+    enum nfcgw_toy_kind kind = NFCGW_TOY_CHARACTER;
+
+    text_copy(image->seen.text, sizeof(image->seen.text), text_of(seen));
+    if (strcmp(text_of(member(lego, "source")), "library") != 0)
+        return NFCGW_OK;
+    while (strcmp(text_of(member(lego, "kind")), lego_kind_name(kind)) != 0)
+        if (kind++ == NFCGW_TOY_BLANK)
+            return fail_key(parse, "lego.kind", "character, vehicle or blank");
+
+    const double id = kind == NFCGW_TOY_BLANK ? 0 : cJSON_GetNumberValue(member(lego, "id"));
+    if (!(id >= 0 && id <= UINT32_MAX) || id != (uint32_t)id)
+        return fail_key(parse, "lego.id", "a whole number");
+    if (strlen(upgrades) > 2 * sizeof(uint64_t) ||
+        upgrades[strspn(upgrades, "0123456789ABCDEFabcdef")] != '\0')
+        return fail_key(parse, "lego.upgrades", "at most 16 hex digits");
+    image->recalled = lego_toy(kind, (uint32_t)id);
+    image->recalled.has_upgrades = upgrades[0] != '\0';
+    image->recalled.upgrades = strtoull(upgrades, NULL, 16);
+    return NFCGW_OK;
+}
+
 static enum nfcgw_status read_dump(struct parse *parse, const cJSON *root)
 {
     parse->verbatim = true;
@@ -159,6 +189,7 @@ static enum nfcgw_status read_dump(struct parse *parse, const cJSON *root)
     TRY(read_tag(parse, root));
     TRY(read_chip(parse, root));
     TRY(read_auth(parse, member(root, "auth")));
+    TRY(read_recalled(parse, root));
     return read_memory(parse, root);
 }
 

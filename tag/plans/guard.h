@@ -1,8 +1,8 @@
 /* The checks that every plan passes before its first write. */
-#ifndef TAG_GUARD_H
-#define TAG_GUARD_H
+#ifndef TAG_PLANS_GUARD_H
+#define TAG_PLANS_GUARD_H
 
-#include "tag/plan.h"
+#include "tag/plans/plan.h"
 
 struct consent {
     bool irreversible;

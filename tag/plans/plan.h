@@ -1,6 +1,6 @@
 /* A write, as the list of pages to change, in an order that is safe to interrupt anywhere. */
-#ifndef TAG_PLAN_H
-#define TAG_PLAN_H
+#ifndef TAG_PLANS_PLAN_H
+#define TAG_PLANS_PLAN_H
 
 #include <cJSON.h>
 
@@ -27,15 +27,15 @@ struct step {
 
 struct plan {
     struct nfcgw_image before;
+    bool opened_by_lego_password, opened_by_other_password;
     size_t count;
     struct step steps[PLAN_STEPS_MAX];
 };
 
 /* `bytes` is one page or block. */
 struct step *plan_add(struct plan *plan, unsigned page, const uint8_t *bytes, const char *what);
-/* One page with the user's own bytes. */
-enum nfcgw_status plan_raw(struct plan *plan, unsigned page, const uint8_t *bytes, size_t length,
-                           struct nfcgw_error *error);
+/* plan_add, unless the page will already hold these bytes after the steps so far. */
+void plan_change(struct plan *plan, unsigned page, const uint8_t *bytes, const char *what);
 
 /* Changes `image` as the step changes the tag. */
 void step_apply(const struct step *step, struct nfcgw_image *image);

@@ -1,11 +1,9 @@
-#include "tag/plan.h"
+#include "tag/plans/plan.h"
 
 #include <assert.h>
 #include <string.h>
 
-#include "base/error.h"
 #include "base/json.h"
-#include "tag/guard.h"
 #include "tag/locks.h"
 
 struct step *plan_add(struct plan *plan, unsigned page, const uint8_t *bytes, const char *what)
@@ -18,29 +16,20 @@ struct step *plan_add(struct plan *plan, unsigned page, const uint8_t *bytes, co
     return step;
 }
 
+void plan_change(struct plan *plan, unsigned page, const uint8_t *bytes, const char *what)
+{
+    const uint8_t *old = nfcgw_image_page(&plan->before, page);
+
+    for (size_t i = 0; i < plan->count; i++)
+        if (plan->steps[i].page == page)
+            old = plan->steps[i].bytes;
+    if (old == NULL || memcmp(old, bytes, image_page_size(&plan->before)) != 0)
+        plan_add(plan, page, bytes, what);
+}
+
 const char *plan_unit(const struct plan *plan)
 {
     return plan->before.tag.family == NFCGW_FAMILY_CLASSIC ? "block" : "page";
-}
-
-enum nfcgw_status plan_raw(struct plan *plan, unsigned page, const uint8_t *bytes, size_t length,
-                           struct nfcgw_error *error)
-{
-    const struct nfcgw_image *image = &plan->before;
-    const unsigned count = image->chip != NULL ? image->chip->pages : PAGES_MAX;
-
-    if (length != image_page_size(image))
-        return FAIL(error, NFCGW_ERR_USAGE, "a %s of this tag holds %zu bytes, not %zu",
-                    plan_unit(plan), image_page_size(image), length);
-    if (page >= count)
-        return FAIL(error, NFCGW_ERR_USAGE,
-                    "%s 0x%02X is past the end: this %s has %ss 0x00-0x%02X", plan_unit(plan), page,
-                    image->chip != NULL ? image->chip->name : "tag", plan_unit(plan), count - 1);
-
-    struct step *step = plan_add(plan, page, bytes, guard_page_contents(image, page));
-    step->raw = true;
-    step->secret = guard_may_be_secret(image, page);
-    return NFCGW_OK;
 }
 
 void step_apply(const struct step *step, struct nfcgw_image *image)

@@ -1,4 +1,4 @@
-#include "tag/guard.h"
+#include "tag/plans/guard.h"
 
 #include "base/error.h"
 #include "tag/classic.h"

@@ -1,0 +1,88 @@
+#include "tag/lego.h"
+#include "base/json.h"
+#include "cli/change.h"
+#include "cli/connect.h"
+#include "cli/input.h"
+#include "cli/options.h"
+#include "cli/output.h"
+#include "tag/toy_name.h"
+
+static enum nfcgw_status run_write(struct cli *cli)
+{
+    struct nfcgw_plan *plan = NULL;
+    struct nfcgw_toy toy;
+
+    TRY(nfcgw_toy_find(&toy, input_phrase(cli, 0).text, cli->error));
+    TRY(connect_reader(cli));
+    TRY(nfcgw_plan_toy(cli->reader, NULL, &toy, &plan, cli->error));
+    return change_tag(cli, plan);
+}
+
+const struct cli_command lego_write_command = {
+    .name = "lego write",
+    .operands = "TOY",
+    .operands_min = 1,
+    .operands_max = ANY_NUMBER,
+    .summary = "make a tag a character or a vehicle",
+    .description = "TOY is an id, a name or \"blank\". It goes onto an NTAG213, 215 or 216, with "
+                   "the password that a pad expects, or onto a vehicle disc. Upgrades are kept "
+                   "among the rebuilds of one vehicle. A genuine character cannot be changed.",
+    .examples = "nfcgw lego write Ghost Trap --reader=toypad\n"
+                "nfcgw lego write 9 --reader=cvend --simulate=blank --dry-run\n",
+    .options = OPTIONS(WRITE_OPTIONS),
+    .run = run_write,
+};
+
+static enum nfcgw_status print_entry(struct cli *cli, const struct catalogue_entry *entry)
+{
+    const bool vehicle = entry->kind == NFCGW_TOY_VEHICLE;
+
+    if (cli->format == FORMAT_TEXT) {
+        const struct view view = output_begin(cli, false);
+
+        view_span(&view, STYLE_PLAIN, "%4u  %-32s ", entry->id, entry->name);
+        view_span(&view, STYLE_FAINT, "%-10s %.30s",
+                  entry->rebuild == 0   ? lego_kind_name(entry->kind)
+                  : entry->rebuild == 1 ? "rebuild 1"
+                                        : "rebuild 2",
+                  entry->world);
+        fputc('\n', view.out);
+        return output_end(cli);
+    }
+
+    cJSON *object = cJSON_CreateObject();
+    json_add_text(&object, "kind", lego_kind_name(entry->kind));
+    json_add_number(&object, "id", entry->id);
+    json_add_text(&object, "name", entry->name);
+    json_add_text(&object, "world", entry->world);
+    if (vehicle) {
+        json_add_number(&object, "rebuild", entry->rebuild);
+        json_add_number(&object, "base_id", entry->base_id);
+    }
+    return output_json(cli, object);
+}
+
+static enum nfcgw_status run_list(struct cli *cli)
+{
+    const struct phrase words = input_phrase(cli, 0);
+    const struct catalogue_entry *entry = NULL;
+
+    for (size_t i = 0; (entry = catalogue_at(i)) != NULL; i++)
+        if (cli->operand_count == 0 || toy_matches(entry, words.text))
+            TRY(print_entry(cli, entry));
+    if (!cli->printed && cli->format == FORMAT_TEXT)
+        notices_say(&cli->notices, "", "no toy's id, name or world fits");
+    return NFCGW_OK;
+}
+
+const struct cli_command lego_list_command = {
+    .name = "lego list",
+    .operands = "[WORD]",
+    .operands_max = ANY_NUMBER,
+    .summary = "search the catalogue of toys",
+    .description = "WORD is an id, or part of a name or world.",
+    .examples = "nfcgw lego list portal\n"
+                "nfcgw lego list | jq -r .name\n",
+    .options = OPTIONS(FORMAT_OPTIONS),
+    .run = run_list,
+};

@@ -1,0 +1,174 @@
+#include "core/library.h"
+
+#include <stdlib.h>
+
+#include "base/json.h"
+#include "cli/input.h"
+#include "cli/options.h"
+#include "cli/output.h"
+#include "cli/settings.h"
+#include "tag/lego.h"
+#include "tag/report.h"
+
+#define LIBRARY_OPTIONS OPTIONS(&option_library, &option_config, FORMAT_OPTIONS)
+
+static enum nfcgw_status find_library(struct cli *cli, struct nfcgw_options *options)
+{
+    *options = default_options;
+    TRY(settings_library(cli, options));
+    if (options->library == NULL)
+        return FAIL(cli->error, NFCGW_ERR_USAGE, "HOME is not set; give the folder as --library");
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status print_entry(struct cli *cli, const char *directory,
+                                     const struct nfcgw_uid *uid)
+{
+    struct nfcgw_image entry;
+
+    TRY(library_load(directory, uid, &entry, cli->error));
+
+    /* Shown as a reader that cannot open the tag would show it. */
+    const struct nfcgw_toy toy = nfcgw_image_toy(&entry);
+    const struct nfcgw_image named = {
+        .tag = {*uid, NFCGW_FAMILY_ULTRALIGHT}, .recalled = toy, .seen = entry.seen};
+    if (cli->format != FORMAT_TEXT) {
+        cJSON *object = report_uid(&named.tag);
+
+        json_add(&object, "lego", report_lego(&named));
+        return output_json(cli, object);
+    }
+
+    const struct view view = output_begin(cli, false);
+    view_span(&view, STYLE_PLAIN, "%s  %-32s ", nfcgw_uid_format(uid).text,
+              toy.name != NULL              ? toy.name
+              : toy.kind == NFCGW_TOY_BLANK ? "(no toy)"
+                                            : "(unlisted)");
+    view_span(&view, STYLE_FAINT, "%-9s %4u  seen %.10s", lego_kind_name(toy.kind), toy.id,
+              entry.seen.text);
+    fputc('\n', view.out);
+    return output_end(cli);
+}
+
+static enum nfcgw_status run_list(struct cli *cli)
+{
+    struct nfcgw_options options;
+    struct nfcgw_uid *uids = NULL;
+    size_t count = 0;
+
+    TRY(find_library(cli, &options));
+    enum nfcgw_status status = library_list(options.library, &uids, &count, cli->error);
+    for (size_t i = 0; i < count && status == NFCGW_OK; i++) {
+        status = print_entry(cli, options.library, &uids[i]);
+        if (status == NFCGW_ERR_INPUT)
+            notices_say(&cli->notices, "warning: ", cli->error->message);
+        /* Another process may have forgotten the toy meanwhile. */
+        if (status == NFCGW_ERR_INPUT || status == NFCGW_ERR_NO_TAG)
+            status = NFCGW_OK;
+    }
+    free(uids);
+    if (status == NFCGW_OK && count == 0 && cli->format == FORMAT_TEXT)
+        notices_say(&cli->notices, "the library is empty: ", options.library);
+    return status;
+}
+
+const struct cli_command library_list_command = {
+    .name = "library list",
+    .summary = "list the toys in the tag library",
+    .description = "The library holds every toy that a reader has identified or written. It lets "
+                   "a reader that cannot send the password name a genuine toy.",
+    .examples = "nfcgw library list | jq -r .lego.name\n",
+    .options = LIBRARY_OPTIONS,
+    .run = run_list,
+};
+
+static enum nfcgw_status import_file(struct cli *cli, const struct nfcgw_options *options,
+                                     const char *path)
+{
+    struct nfcgw_image image;
+
+    TRY(input_dump(cli, path, &image));
+    const enum nfcgw_status status = library_store(options, &image, cli->error);
+    if (status == NFCGW_ERR_INPUT)
+        error_prepend(cli->error, "%s: ", path);
+    return status == NFCGW_OK ? print_entry(cli, options->library, &image.tag.uid) : status;
+}
+
+static enum nfcgw_status run_import(struct cli *cli)
+{
+    struct nfcgw_options options;
+
+    TRY(find_library(cli, &options));
+    for (size_t i = 0; i < cli->operand_count; i++)
+        TRY(cli_carry_on(cli, import_file(cli, &options, cli->operands[i])));
+    return NFCGW_OK;
+}
+
+const struct cli_command library_import_command = {
+    .name = "library import",
+    .operands = "FILE...",
+    .operands_min = 1,
+    .operands_max = ANY_NUMBER,
+    .summary = "add the toys in dump files to the library",
+    .examples = "nfcgw library import dumps/*.bin\n",
+    .options = LIBRARY_OPTIONS,
+    .run = run_import,
+};
+
+static enum nfcgw_status run_add(struct cli *cli)
+{
+    struct nfcgw_image image = {.auth = NFCGW_AUTH_NO_PASSWORD};
+    struct nfcgw_options options;
+
+    TRY(nfcgw_uid_parse(&image.tag.uid, cli->operands[0], cli->error));
+    image_set_chip(&image, chip_get(CHIP_NTAG213), true);
+    if (!lego_lacks_toy_pages(&image))
+        return FAIL(cli->error, NFCGW_ERR_USAGE, "the UID of a LEGO tag has 7 bytes, not %d",
+                    image.tag.uid.length);
+    TRY(nfcgw_toy_find(&image.recalled, input_phrase(cli, 1).text, cli->error));
+    TRY(find_library(cli, &options));
+    TRY(library_store(&options, &image, cli->error));
+    return print_entry(cli, options.library, &image.tag.uid);
+}
+
+const struct cli_command library_add_command = {
+    .name = "library add",
+    .operands = "UID TOY",
+    .operands_min = 2,
+    .operands_max = ANY_NUMBER,
+    .summary = "tell the library which toy a tag is",
+    .description = "TOY is an id or a name from `nfcgw lego list`. What a reader later reads from "
+                   "the tag itself replaces it.",
+    .examples = "nfcgw library add 0471675A544280 Chell\n",
+    .options = LIBRARY_OPTIONS,
+    .run = run_add,
+};
+
+static enum nfcgw_status run_forget(struct cli *cli)
+{
+    struct nfcgw_options options;
+    struct nfcgw_uid uid;
+
+    TRY(nfcgw_uid_parse(&uid, cli->operands[0], cli->error));
+    TRY(find_library(cli, &options));
+
+    /* The exit code for "no tag" is about readers. */
+    const enum nfcgw_status status = library_forget(options.library, &uid, cli->error);
+    TRY(status == NFCGW_ERR_NO_TAG ? NFCGW_ERR_USAGE : status);
+
+    cJSON *record = cJSON_CreateObject();
+    json_add_text(&record, "uid", nfcgw_uid_format(&uid).text);
+    json_add_bool(&record, "forgotten", true);
+    return output_record(cli, record);
+}
+
+const struct cli_command library_forget_command = {
+    .name = "library forget",
+    .operands = "UID",
+    .operands_min = 1,
+    .operands_max = 1,
+    .summary = "remove a toy from the library",
+    .examples = "nfcgw library forget 0471675A544280\n",
+    .options = LIBRARY_OPTIONS,
+    .run = run_forget,
+};

@@ -1,0 +1,38 @@
+#include "cli/change.h"
+#include "cli/connect.h"
+#include "cli/options.h"
+
+static const struct cli_option option_text = {"text", .value = "TEXT", .help = "write this text"};
+static const struct cli_option option_language = {"lang", .value = "CODE",
+                                                  .help = "the text's language; by default en"};
+static const struct cli_option option_uri = {"uri", .value = "URI", .help = "write this address"};
+
+static enum nfcgw_status run(struct cli *cli)
+{
+    const char *text = option_value(cli, &option_text);
+    const char *language = option_value(cli, &option_language);
+    const char *uri = option_value(cli, &option_uri);
+    struct nfcgw_plan *plan = NULL;
+
+    TRY(option_excludes(cli, &option_text, &option_uri));
+    TRY(option_excludes(cli, &option_language, &option_uri));
+    if (text == NULL && uri == NULL)
+        return FAIL(cli->error, NFCGW_ERR_USAGE, "say what to write, with --text or --uri");
+
+    TRY(connect_reader(cli));
+    TRY(uri != NULL ? nfcgw_plan_uri(cli->reader, NULL, uri, &plan, cli->error)
+                    : nfcgw_plan_text(cli->reader, NULL, language != NULL ? language : "en", text,
+                                      &plan, cli->error));
+    return change_tag(cli, plan);
+}
+
+const struct cli_command ndef_write_command = {
+    .name = "ndef write",
+    .summary = "put a text or a web address on a tag",
+    .description = "It replaces the tag's message. A tag that is lifted halfway holds the old "
+                   "message or an empty one. Formatting a blank Ultralight needs --irreversible.",
+    .examples = "nfcgw ndef write --uri=https://example.org --reader=sl500\n"
+                "nfcgw ndef write --text='Hello' --reader=cvend --simulate=blank\n",
+    .options = OPTIONS(&option_text, &option_language, &option_uri, WRITE_OPTIONS),
+    .run = run,
+};

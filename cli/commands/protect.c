@@ -1,0 +1,57 @@
+#include "base/hex.h"
+#include "cli/change.h"
+#include "cli/connect.h"
+#include "cli/options.h"
+#include "tag/chip.h"
+
+static const struct cli_option option_new_password = {
+    "new-password", .value = "HEX", .secret = true, .help = "the password to set: 8 hex digits"};
+static const struct cli_option option_from = {"from", .value = "PAGE",
+                                              .help = "the first page to guard; by default 4"};
+static const struct cli_option option_reads = {"reads", .help = "guard reads as well as writes"};
+
+static enum nfcgw_status run_protect(struct cli *cli)
+{
+    const char *text = option_value(cli, &option_new_password);
+    uint8_t password[NFCGW_PASSWORD_SIZE];
+    uint32_t first_page = FIRST_USER_PAGE;
+    struct nfcgw_plan *plan = NULL;
+
+    if (text == NULL || !hex_decode_exact(text, password, sizeof(password)))
+        return FAIL(cli->error, NFCGW_ERR_USAGE, "give eight hex digits as --new-password=HEX");
+    TRY(option_number(cli, &option_from, 0, PAGES_MAX - 1, &first_page));
+    TRY(connect_reader(cli));
+    TRY(nfcgw_plan_protect(cli->reader, NULL, password, first_page,
+                           option_given(cli, &option_reads), &plan, cli->error));
+    return change_tag(cli, plan);
+}
+
+const struct cli_command protect_command = {
+    .name = "protect",
+    .summary = "put a password on a tag",
+    .description = "The password is checked before the protection is switched on, and no lock bit "
+                   "is touched. Note it down: no dump or backup can hold it. To change a password, "
+                   "give the old one as --password.",
+    .examples = "nfcgw protect --new-password=1A2B3C4D --reader=libnfc\n"
+                "nfcgw protect --new-password=1A2B3C4D --from=0x10 --reads --reader=libnfc\n",
+    .options = OPTIONS(&option_new_password, &option_from, &option_reads, WRITE_OPTIONS),
+    .run = run_protect,
+};
+
+static enum nfcgw_status run_unprotect(struct cli *cli)
+{
+    struct nfcgw_plan *plan = NULL;
+
+    TRY(connect_reader(cli));
+    TRY(nfcgw_plan_unprotect(cli->reader, NULL, &plan, cli->error));
+    return change_tag(cli, plan);
+}
+
+const struct cli_command unprotect_command = {
+    .name = "unprotect",
+    .summary = "take the password off a tag",
+    .description = "The tag gets the factory password back, or its LEGO password if it is a toy.",
+    .examples = "nfcgw unprotect --password=1A2B3C4D --reader=libnfc\n",
+    .options = OPTIONS(WRITE_OPTIONS),
+    .run = run_unprotect,
+};

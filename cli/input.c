@@ -1,0 +1,29 @@
+#include "cli/input.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "tag/formats/formats.h"
+
+enum nfcgw_status input_dump(struct cli *cli, const char *path, struct nfcgw_image *image)
+{
+    struct formats_warning warning;
+
+    TRY(formats_load(image, path, &warning, cli->error));
+    if (warning.text[0] != '\0')
+        notices_say(&cli->notices, "warning: ", warning.text);
+    return NFCGW_OK;
+}
+
+struct phrase input_phrase(const struct cli *cli, size_t first)
+{
+    struct phrase phrase = {""};
+
+    for (size_t i = first; i < cli->operand_count; i++) {
+        const size_t used = strlen(phrase.text);
+
+        snprintf(phrase.text + used, sizeof(phrase.text) - used, "%s%s", i > first ? " " : "",
+                 cli->operands[i]);
+    }
+    return phrase;
+}

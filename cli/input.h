@@ -1,0 +1,18 @@
+/* Operands that stand for more than their text. */
+#ifndef CLI_INPUT_H
+#define CLI_INPUT_H
+
+#include "cli/cli.h"
+#include "tag/image.h"
+
+/* A dump file in any format. Says what was odd about it. */
+enum nfcgw_status input_dump(struct cli *cli, const char *path, struct nfcgw_image *image);
+
+struct phrase {
+    char text[NFCGW_NAME_MAX];
+};
+
+/* The operands from `first` on, joined, so that a toy's name needs no quotes. */
+struct phrase input_phrase(const struct cli *cli, size_t first);
+
+#endif

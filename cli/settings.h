@@ -1,0 +1,10 @@
+/* What the command line and the config say about the tag library. */
+#ifndef CLI_SETTINGS_H
+#define CLI_SETTINGS_H
+
+#include "cli/cli.h"
+
+/* Sets the library, if there is to be one, and where warnings go. */
+enum nfcgw_status settings_library(struct cli *cli, struct nfcgw_options *options);
+
+#endif

@@ -1,0 +1,26 @@
+/* The steps of each kind of change. They follow from `plan->before`, and touch no tag. */
+#ifndef TAG_PLANS_CHANGES_H
+#define TAG_PLANS_CHANGES_H
+
+#include "tag/plans/plan.h"
+
+/* One page with the user's own bytes. */
+enum nfcgw_status plan_raw(struct plan *plan, unsigned page, const uint8_t *bytes, size_t length,
+                           struct nfcgw_error *error);
+
+/* Without upgrades of its own, a vehicle keeps those of a rebuild that the tag holds. */
+enum nfcgw_status plan_toy(struct plan *plan, const struct nfcgw_toy *toy,
+                           struct nfcgw_error *error);
+/* Whether the tag lacks any page of this toy. */
+bool plan_toy_differs(const struct plan *plan, const struct nfcgw_toy *toy);
+
+enum nfcgw_status plan_restore(struct plan *plan, const struct nfcgw_image *source,
+                               struct nfcgw_error *error);
+enum nfcgw_status plan_ndef(struct plan *plan, const uint8_t *message, size_t length,
+                            struct nfcgw_error *error);
+
+enum nfcgw_status plan_protect(struct plan *plan, const uint8_t password[NFCGW_PASSWORD_SIZE],
+                               unsigned first_page, bool reads, struct nfcgw_error *error);
+enum nfcgw_status plan_unprotect(struct plan *plan, struct nfcgw_error *error);
+
+#endif

@@ -1,0 +1,86 @@
+/*
+ * Setting and removing a password. The password only changes while nothing is protected, so a tag
+ * that is lifted halfway is as it was, open, or behind a password that has been seen to work.
+ */
+#include <string.h>
+
+#include "base/error.h"
+#include "tag/lego.h"
+#include "tag/locks.h"
+#include "tag/plans/changes.h"
+
+enum {
+    AUTH0_OFF = 0xFF,
+};
+
+static enum nfcgw_status check_config(const struct nfcgw_image *image, struct nfcgw_error *error)
+{
+    if (image->chip == NULL || image->chip->config_page == 0 || !protection_of(image).known)
+        return FAIL(error, NFCGW_ERR_UNSUPPORTED, "this tag (%s) takes no NTAG password",
+                    image->chip != NULL ? image->chip->name : "of unknown type");
+    if (lock_state(image, image->chip->config_page) == LOCK_LOCKED)
+        return FAIL(error, NFCGW_ERR_GUARDED,
+                    "this tag's protection is locked for good%s; nothing was written",
+                    lego_looks_genuine(image) ? ", as on every genuine toy" : "");
+    return NFCGW_OK;
+}
+
+static void plan_first_page(struct plan *plan, uint8_t first_page)
+{
+    const unsigned page = plan->before.chip->config_page;
+    uint8_t bytes[NFCGW_PAGE_SIZE];
+
+    memcpy(bytes, nfcgw_image_page(&plan->before, page), sizeof(bytes));
+    bytes[AUTH0_BYTE] = first_page;
+    plan_change(plan, page, bytes, first_page == AUTH0_OFF ? "protection off" : "protection on");
+}
+
+static void plan_reads(struct plan *plan, bool reads)
+{
+    const unsigned page = plan->before.chip->config_page + ACCESS_OFFSET;
+    uint8_t bytes[NFCGW_PAGE_SIZE];
+
+    memcpy(bytes, nfcgw_image_page(&plan->before, page), sizeof(bytes));
+    bytes[0] = (uint8_t)(reads ? bytes[0] | ACCESS_PROT : bytes[0] & ~ACCESS_PROT);
+    plan_change(plan, page, bytes, reads ? "reads need the password" : "reads are free");
+}
+
+static struct step *plan_password(struct plan *plan, const uint8_t *password, const char *what)
+{
+    return plan_add(plan, plan->before.chip->config_page + PWD_OFFSET, password, what);
+}
+
+enum nfcgw_status plan_protect(struct plan *plan, const uint8_t password[NFCGW_PASSWORD_SIZE],
+                               unsigned first_page, bool reads, struct nfcgw_error *error)
+{
+    const struct chip *chip = plan->before.chip;
+
+    TRY(check_config(&plan->before, error));
+    if (first_page > chip->config_page)
+        return FAIL(error, NFCGW_ERR_USAGE,
+                    "on an %s the protection must start at page 0x%02X or below, or anyone could "
+                    "switch it off",
+                    chip->name, chip->config_page);
+    if (protection_of(&plan->before).first_page < chip->pages)
+        plan_first_page(plan, AUTH0_OFF);
+    plan_password(plan, password, "the new password")->secret = true;
+    plan_reads(plan, reads);
+    plan_first_page(plan, (uint8_t)first_page);
+    return NFCGW_OK;
+}
+
+enum nfcgw_status plan_unprotect(struct plan *plan, struct nfcgw_error *error)
+{
+    const struct nfcgw_image *image = &plan->before;
+    uint8_t password[NFCGW_PASSWORD_SIZE] = {0xFF, 0xFF, 0xFF, 0xFF};
+
+    TRY(check_config(image, error));
+    plan_first_page(plan, AUTH0_OFF);
+    plan_reads(plan, false);
+
+    /* A pad only accepts a toy that has its LEGO password. */
+    const bool toy =
+        lego_decode(image).kind != NFCGW_TOY_NONE && nfcgw_lego_password(&image->tag.uid, password);
+    plan_password(plan, password, toy ? "the LEGO password" : "the factory password");
+    return NFCGW_OK;
+}

@@ -1,0 +1,23 @@
+#include "base/error.h"
+#include "tag/plans/changes.h"
+#include "tag/plans/guard.h"
+
+enum nfcgw_status plan_raw(struct plan *plan, unsigned page, const uint8_t *bytes, size_t length,
+                           struct nfcgw_error *error)
+{
+    const struct nfcgw_image *image = &plan->before;
+    const unsigned count = image->chip != NULL ? image->chip->pages : PAGES_MAX;
+
+    if (length != image_page_size(image))
+        return FAIL(error, NFCGW_ERR_USAGE, "a %s of this tag holds %zu bytes, not %zu",
+                    plan_unit(plan), image_page_size(image), length);
+    if (page >= count)
+        return FAIL(error, NFCGW_ERR_USAGE,
+                    "%s 0x%02X is past the end: this %s has %ss 0x00-0x%02X", plan_unit(plan), page,
+                    image->chip != NULL ? image->chip->name : "tag", plan_unit(plan), count - 1);
+
+    struct step *step = plan_add(plan, page, bytes, guard_page_contents(image, page));
+    step->raw = true;
+    step->secret = guard_may_be_secret(image, page);
+    return NFCGW_OK;
+}

@@ -1,0 +1,72 @@
+#include "base/bytes.h"
+#include "base/error.h"
+#include "tag/classic.h"
+#include "tag/infer.h"
+#include "tag/lego.h"
+#include "tag/plans/changes.h"
+
+/* Of an unknown chip, only what is user memory whichever chip it is. */
+static bool is_user_page(const struct nfcgw_image *image, unsigned page)
+{
+    if (page >= nfcgw_image_page_count(image) && image->chip != NULL)
+        return false;
+    if (image->tag.family == NFCGW_FAMILY_CLASSIC)
+        return page != 0 && !classic_is_trailer(page);
+    if (image->chip != NULL)
+        return chip_page_role(image->chip, page) == PAGE_USER;
+    for (enum chip_type type = 0; type < CHIP_COUNT; type++)
+        if (infer_could_be(image, chip_get(type)) &&
+            chip_page_role(chip_get(type), page) != PAGE_USER)
+            return false;
+    return page >= FIRST_USER_PAGE;
+}
+
+static bool is_toy_page(unsigned page)
+{
+    return page >= LEGO_FIRST_PAGE && page <= LEGO_MARKER_PAGE;
+}
+
+static enum nfcgw_status copy_pages(struct plan *plan, const struct nfcgw_image *source,
+                                    bool skip_toy, struct nfcgw_error *error)
+{
+    const struct nfcgw_image *target = &plan->before;
+
+    for (unsigned page = 0; page < nfcgw_image_page_count(source); page++) {
+        const uint8_t *bytes = nfcgw_image_page(source, page);
+
+        if (bytes == NULL || !is_user_page(source, page) || (skip_toy && is_toy_page(page)))
+            continue;
+        if (is_user_page(target, page))
+            plan_change(plan, page, bytes, "user data");
+        else if (!all_zero(bytes, image_page_size(source)))
+            return FAIL(error, NFCGW_ERR_GUARDED,
+                        "the dump does not fit: it has data in %s 0x%02X, past the user memory of "
+                        "this %s; nothing was written",
+                        plan_unit(plan), page, target->chip != NULL ? target->chip->name : "tag");
+    }
+    return NFCGW_OK;
+}
+
+enum nfcgw_status plan_restore(struct plan *plan, const struct nfcgw_image *source,
+                               struct nfcgw_error *error)
+{
+    const struct nfcgw_image *target = &plan->before;
+    const struct nfcgw_toy toy = lego_decode(source);
+
+    if (image_known_end(source) == 0)
+        return FAIL(error, NFCGW_ERR_INPUT, "the dump holds no memory to restore");
+    if (source->tag.family != target->tag.family)
+        return FAIL(error, NFCGW_ERR_GUARDED,
+                    "the dump is of %s, and the tag is not; nothing was written",
+                    source->tag.family == NFCGW_FAMILY_CLASSIC ? "a Classic card"
+                                                               : "an Ultralight or NTAG");
+    if (!lego_is_identified(&toy))
+        return copy_pages(plan, source, false, error);
+
+    if (plan_toy_differs(plan, &toy))
+        TRY(plan_toy(plan, &toy, error));
+    /* Another genuine disc has a number of its own, which is partly locked. */
+    if (lego_looks_genuine(target) && !nfcgw_uid_equal(&source->tag.uid, &target->tag.uid))
+        return NFCGW_OK;
+    return copy_pages(plan, source, true, error);
+}

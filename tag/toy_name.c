@@ -1,0 +1,88 @@
+#include "tag/toy_name.h"
+
+#include <ctype.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "base/suggest.h"
+#include "base/text.h"
+#include "tag/lego.h"
+
+enum {
+    SUGGESTIONS_MAX = 4,
+};
+
+struct plain {
+    char text[NFCGW_NAME_MAX];
+};
+
+static struct plain plain_of(const char *text)
+{
+    struct plain plain = {{0}};
+
+    for (size_t used = 0; *text != '\0' && used + 1 < sizeof(plain.text); text++)
+        if (isalnum((unsigned char)*text))
+            plain.text[used++] = (char)tolower((unsigned char)*text);
+    return plain;
+}
+
+static bool has_id(const struct catalogue_entry *entry, const char *text)
+{
+    uint32_t id = 0;
+
+    return text_to_number(text, UINT32_MAX, &id) && id == entry->id;
+}
+
+static bool contains(const char *text, const char *words)
+{
+    const struct plain part = plain_of(words);
+
+    return part.text[0] != '\0' && strstr(plain_of(text).text, part.text) != NULL;
+}
+
+bool toy_matches(const struct catalogue_entry *entry, const char *words)
+{
+    return has_id(entry, words) || contains(entry->name, words) || contains(entry->world, words);
+}
+
+static enum nfcgw_status fail_unknown(const char *text, struct nfcgw_error *error)
+{
+    struct suggestion nearest = {.typed = text};
+    const struct catalogue_entry *entry = NULL;
+    unsigned shown = 0;
+
+    nfcgw_fail(error, NFCGW_ERR_USAGE, "the catalogue has no toy \"%s\"", text);
+    for (size_t i = 0; (entry = catalogue_at(i)) != NULL; i++)
+        suggestion_consider(&nearest, entry->name);
+    for (size_t i = 0; (entry = catalogue_at(i)) != NULL; i++)
+        if (entry->name == nearest.best || (shown < SUGGESTIONS_MAX && contains(entry->name, text)))
+            error_append(error, "%s %s (%u)", shown++ == 0 ? "; did you mean" : ",", entry->name,
+                         entry->id);
+    error_append(error, "%s See `nfcgw lego list`", shown > 0 ? "?" : ".");
+    return NFCGW_ERR_USAGE;
+}
+
+enum nfcgw_status nfcgw_toy_find(struct nfcgw_toy *toy, const char *text, struct nfcgw_error *error)
+{
+    const struct plain wanted = plain_of(text);
+    const struct catalogue_entry *found = NULL;
+    const struct catalogue_entry *entry = NULL;
+
+    if (strcmp(wanted.text, lego_kind_name(NFCGW_TOY_BLANK)) == 0) {
+        *toy = (struct nfcgw_toy){.kind = NFCGW_TOY_BLANK};
+        return NFCGW_OK;
+    }
+    for (size_t i = 0; (entry = catalogue_at(i)) != NULL; i++) {
+        if (!has_id(entry, text) && strcmp(plain_of(entry->name).text, wanted.text) != 0)
+            continue;
+        if (found != NULL)
+            return FAIL(error, NFCGW_ERR_AMBIGUOUS,
+                        "two toys are called %s; give the id: %u (%s) or %u (%s)", entry->name,
+                        found->id, found->world, entry->id, entry->world);
+        found = entry;
+    }
+    if (found == NULL)
+        return fail_unknown(text, error);
+    *toy = lego_toy(found->kind, found->id);
+    return NFCGW_OK;
+}

@@ -1,0 +1,53 @@
+#include "tests/support/changes.h"
+
+#include "tag/ndef.h"
+
+enum nfcgw_status rig_change(struct rig *rig, const struct change *change)
+{
+    struct nfcgw_plan *plan = NULL;
+    enum nfcgw_status status = plan_make(rig->reader, NULL, change, &plan, &rig->error);
+
+    if (status == NFCGW_OK)
+        status = nfcgw_apply(rig->reader, plan, &rig->error);
+    nfcgw_plan_free(plan);
+    return status;
+}
+
+enum nfcgw_status rig_write_toy(struct rig *rig, const char *name)
+{
+    struct nfcgw_toy toy;
+
+    CHECK_OK(nfcgw_toy_find(&toy, name, &rig->error), rig->error);
+    return rig_change(rig, &(struct change){CHANGE_TOY, .toy = &toy});
+}
+
+enum nfcgw_status rig_write_text(struct rig *rig, const char *text)
+{
+    struct ndef_bytes message;
+
+    CHECK_OK(ndef_encode_text(&message, "en", text, &rig->error), rig->error);
+    return rig_change(
+        rig, &(struct change){CHANGE_NDEF, .bytes = message.bytes, .length = message.length});
+}
+
+struct nfcgw_image image_of_tag(struct sim_tag *tag)
+{
+    struct nfcgw_image image = {.tag.uid = tag->uid};
+
+    image_set_chip(&image, tag->chip, false);
+    for (unsigned page = 0; page < chip_visible_end(tag->chip); page++)
+        image_set_page(&image, page, tag->memory + page * image_page_size(&image));
+    return image;
+}
+
+const char *message_of_tag(struct sim_tag *tag)
+{
+    static struct ndef_record record;
+    const struct nfcgw_image image = image_of_tag(tag);
+    const struct ndef_message message = ndef_find(&image);
+    size_t offset = 0;
+
+    if (message.state == NDEF_PRESENT && message.length == 0)
+        return "";
+    return ndef_next(&message, &offset, &record) && offset == message.length ? record.text : NULL;
+}

@@ -1,0 +1,234 @@
+/* Every kind of write, with the tag lifted before and during each command that it sends. */
+#include <string.h>
+
+#include "tag/lego.h"
+#include "tag/ndef.h"
+#include "tests/support/changes.h"
+
+SUITE(lifting);
+
+#define OLD_PASSWORD "11223344"
+#define NEW_PASSWORD "55667788"
+
+struct scenario {
+    const struct rig_kind *kind;
+    struct sim_tag tag;
+    struct change change;
+    void (*check_between)(struct sim_tag *tag); /* optional: what must hold wherever it stops */
+};
+
+static void open_with_password(struct rig *rig, const struct scenario *scenario,
+                               const struct sim_tag *tag, const char *password)
+{
+    rig->tag = *tag;
+    rig_open(rig, scenario->kind);
+    if (scenario->change.kind == CHANGE_PROTECT || scenario->change.kind == CHANGE_UNPROTECT)
+        rig_give_password(rig, password);
+}
+
+static bool same_memory(const struct sim_tag *a, const struct sim_tag *b, size_t length)
+{
+    return memcmp(a->memory, b->memory, length) == 0;
+}
+
+/* Does as the message says: the same command again, if need be with the new password. */
+static void check_finishes(const struct scenario *scenario, const struct sim_tag *torn,
+                           const struct sim_tag *finished, const char *message)
+{
+    struct rig rig;
+
+    open_with_password(&rig, scenario, torn, OLD_PASSWORD);
+    enum nfcgw_status status = rig_change(&rig, &scenario->change);
+    if (status == NFCGW_ERR_PASSWORD) {
+        CHECK_HAS(message, "the new password");
+        rig_give_password(&rig, NEW_PASSWORD);
+        status = rig_change(&rig, &scenario->change);
+    }
+    CHECK_OK(status, rig.error);
+    rig_close(&rig);
+    CHECK(same_memory(&rig.tag, finished, sizeof(finished->memory)));
+}
+
+static void check_restores(const struct scenario *scenario, const struct sim_tag *torn,
+                           const char *backup)
+{
+    const struct chip *chip = torn->chip;
+    const size_t page_size = chip->family == NFCGW_FAMILY_CLASSIC ? 16 : 4;
+    struct nfcgw_image *source = NULL;
+    struct rig rig;
+
+    open_with_password(&rig, scenario, torn, OLD_PASSWORD);
+    CHECK_OK(nfcgw_image_load(&source, backup, &rig.error), rig.error);
+    CHECK_OK(rig_change(&rig, &(struct change){CHANGE_RESTORE, .source = source}), rig.error);
+    nfcgw_image_free(source);
+    rig_close(&rig);
+    CHECK(same_memory(&rig.tag, &scenario->tag, chip->user_end * page_size));
+}
+
+/* False once the write no longer needs that many commands. */
+static bool lift_during_write(const struct scenario *scenario, const struct sim_tag *finished,
+                              unsigned commands, bool answer_lost)
+{
+    const struct path backups = scratch_path("backups");
+    const bool config_only =
+        scenario->change.kind == CHANGE_PROTECT || scenario->change.kind == CHANGE_UNPROTECT;
+    struct nfcgw_plan *plan = NULL;
+    struct rig rig;
+
+    open_with_password(&rig, scenario, &scenario->tag, OLD_PASSWORD);
+    nfcgw_options_set_backups(rig.options, backups.text);
+    CHECK_OK(plan_make(rig.reader, NULL, &scenario->change, &plan, &rig.error), rig.error);
+    sim_lift_after(rig.sim, &rig.tag, commands, answer_lost, NULL);
+    const enum nfcgw_status status = nfcgw_apply(rig.reader, plan, &rig.error);
+    rig_close(&rig);
+
+    check_context("%s, lifted after %u, answer lost %d", scenario->kind->driver, commands,
+                  answer_lost);
+    if (status != NFCGW_OK) {
+        const bool unchanged = strstr(rig.error.message, "unchanged") != NULL;
+
+        CHECK_STATUS(status, NFCGW_ERR_TAG_LOST, rig.error);
+        CHECK(!unchanged || same_memory(&rig.tag, &scenario->tag, sizeof(rig.tag.memory)));
+        if (scenario->check_between != NULL)
+            scenario->check_between(&rig.tag);
+        check_finishes(scenario, &rig.tag, finished, rig.error.message);
+        if (!unchanged && !config_only) {
+            CHECK_HAS(rig.error.message, nfcgw_plan_backup(plan));
+            check_restores(scenario, &rig.tag, nfcgw_plan_backup(plan));
+        }
+    }
+    nfcgw_plan_free(plan);
+    return status != NFCGW_OK;
+}
+
+static void lift_at_every_step(const struct scenario *scenario)
+{
+    struct rig finished;
+
+    open_with_password(&finished, scenario, &scenario->tag, OLD_PASSWORD);
+    CHECK_OK(rig_change(&finished, &scenario->change), finished.error);
+    rig_close(&finished);
+    CHECK(finished.tag.writes_done > 0);
+
+    for (int answer_lost = 0; answer_lost <= 1; answer_lost++) {
+        unsigned commands = 0;
+
+        while (lift_during_write(scenario, &finished.tag, commands, answer_lost != 0))
+            commands++;
+        CHECK(commands > finished.tag.writes_done);
+    }
+}
+
+ON_MAIN_READERS(lifting, a_raw_page)
+{
+    struct scenario scenario = {kind, .change = {CHANGE_PAGE, 8, (const uint8_t *)"page", 4}};
+
+    rig_filled_tag(&scenario.tag, CHIP_NTAG213, &rig_uid);
+    lift_at_every_step(&scenario);
+}
+
+ON_MAIN_READERS(lifting, a_character_onto_a_blank_tag)
+{
+    struct scenario scenario = {kind, .change = {CHANGE_TOY, .toy = &rig_chell}};
+
+    sim_tag_new(&scenario.tag, CHIP_NTAG213, &rig_uid);
+    lift_at_every_step(&scenario);
+}
+
+static void check_no_foreign_upgrades(struct sim_tag *tag)
+{
+    const struct nfcgw_image image = image_of_tag(tag);
+    const struct nfcgw_toy toy = lego_decode(&image);
+
+    CHECK(toy.id == 1006 || (toy.id == rig_ghost_trap.id && toy.upgrades == 0));
+}
+
+ON_MAIN_READERS(lifting, another_vehicle_onto_a_disc)
+{
+    const struct nfcgw_toy old = {NFCGW_TOY_VEHICLE, 1006, .upgrades = 0xCF41E4B1B1};
+    struct scenario scenario = {kind, .change = {CHANGE_TOY, .toy = &rig_ghost_trap},
+                                .check_between = check_no_foreign_upgrades};
+
+    if (rig_can_unlock(kind))
+        rig_genuine_toy(&scenario.tag, &old);
+    else
+        sim_tag_open_toy(&scenario.tag, CHIP_NTAG213, &rig_uid, &old);
+    lift_at_every_step(&scenario);
+}
+
+ON_MAIN_READERS(lifting, a_restore)
+{
+    struct scenario scenario = {kind, .change.kind = CHANGE_RESTORE};
+    struct sim_tag other;
+
+    sim_tag_open_toy(&other, CHIP_NTAG213, &rig_other_uid, &rig_chell);
+    rig_set_page(&other, 0x10, "01020304");
+    const struct nfcgw_image source = image_of_tag(&other);
+    scenario.change.source = &source;
+    sim_tag_new(&scenario.tag, CHIP_NTAG213, &rig_uid);
+    lift_at_every_step(&scenario);
+}
+
+ON_MAIN_READERS(lifting, a_restore_of_classic_blocks)
+{
+    struct scenario scenario = {kind, .change.kind = CHANGE_RESTORE};
+    struct sim_tag other;
+
+    if (!rig_is(kind, "sl500") && !rig_is(kind, "libnfc"))
+        return;
+    sim_tag_new(&scenario.tag, CHIP_CLASSIC_MINI, &(struct nfcgw_uid){4, {1, 2, 3, 4}});
+    sim_tag_new(&other, CHIP_CLASSIC_MINI, &(struct nfcgw_uid){4, {5, 6, 7, 8}});
+    other.memory[2 * NFCGW_BLOCK_SIZE] = other.memory[4 * NFCGW_BLOCK_SIZE] = 0x42;
+    const struct nfcgw_image source = image_of_tag(&other);
+    scenario.change.source = &source;
+    lift_at_every_step(&scenario);
+}
+
+static void check_sound_message(struct sim_tag *tag)
+{
+    const char *text = message_of_tag(tag);
+
+    CHECK(text != NULL);
+    CHECKF(text[0] == '\0' || strcmp(text, "old") == 0 || strcmp(text, "newer") == 0,
+           "the message is <%s>", text);
+}
+
+ON_MAIN_READERS(lifting, a_message)
+{
+    const struct bytes message = from_hex("D101085402656E6E65776572");
+    struct scenario scenario = {
+        kind, .change = {CHANGE_NDEF, .bytes = message.data, .length = message.length},
+        .check_between = check_sound_message};
+
+    sim_tag_new(&scenario.tag, CHIP_NTAG213, &rig_uid);
+    rig_set_page(&scenario.tag, 5, "34030AD101065402656E6F6C64FE");
+    lift_at_every_step(&scenario);
+}
+
+static void lift_config_change(const struct rig_kind *kind, enum change_kind change, bool protected)
+{
+    const struct bytes password = from_hex(NEW_PASSWORD);
+    struct scenario scenario = {kind, .change = {change, 4, password.data, .reads = true}};
+
+    if (!rig_can_unlock(kind))
+        return;
+    rig_filled_tag(&scenario.tag, CHIP_NTAG213, &rig_uid);
+    if (protected)
+        rig_protect(&scenario.tag, OLD_PASSWORD, 0x10, ACCESS_PROT | 2);
+    lift_at_every_step(&scenario);
+}
+
+ON_MAIN_READERS(lifting, protect)
+{
+    lift_config_change(kind, CHANGE_PROTECT, false);
+}
+
+ON_MAIN_READERS(lifting, a_change_of_password)
+{
+    lift_config_change(kind, CHANGE_PROTECT, true);
+}
+
+ON_MAIN_READERS(lifting, unprotect)
+{
+    lift_config_change(kind, CHANGE_UNPROTECT, true);
+}
