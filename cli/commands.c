@@ -25,13 +25,23 @@ static const char *name_in_group(const struct cli_command *command)
     return strchrnul(command->name, ' ') + 1;
 }
 
+/* The messages say "colour", so the commands take that spelling too. */
+static bool is_spelling_of(const char *name, const char *word)
+{
+    const char *colour = strstr(word, "colour");
+    const size_t head = colour != NULL ? (size_t)(colour - word) + strlen("colo") : 0;
+
+    return strncmp(name, word, head) == 0 &&
+           strcmp(name + head, word + head + (colour != NULL)) == 0;
+}
+
 const struct cli_command *command_find(const char *const *words, size_t *used)
 {
     for (size_t i = 0; words[0] != NULL && command_at(i) != NULL; i++) {
         const struct cli_command *command = command_at(i);
         const bool grouped = words[1] != NULL && command_in_group(command, words[0]);
 
-        if (grouped ? strcmp(name_in_group(command), words[1]) == 0
+        if (grouped ? is_spelling_of(name_in_group(command), words[1])
                     : strcmp(command->name, words[0]) == 0) {
             *used = grouped ? 2 : 1;
             return command;

@@ -57,8 +57,10 @@ Test(cli_toypad, sends_the_documented_requests)
         {SHOWN("info"), "550FB001286329204C45474F2032303134F7"},
         {SHOWN("color", "red", "--pad=right"), "5506C00403FF000021"},
         {SHOWN("color", "yellow"), "5506C00500FFFF001E"},
+        {SHOWN("colour", "yellow"), "5506C00500FFFF001E"},
         /* This command counts its pads from 0. */
         {SHOWN("get-color", "--pad=right"), "5503C103021E"},
+        {SHOWN("get-colour", "--pad=right"), "5503C103021E"},
         {SHOWN("color", "center=white", "left=blue", "right=red"),
          "550EC80201FFFFFF010000FF01FF00002B"},
         {SHOWN("flash", "azure", "--pad=right", "--on=20", "--off=20", "--count=20"),

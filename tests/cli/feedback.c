@@ -1,0 +1,50 @@
+/* `light` and `beep` on every driver. The SL500's and the cVEND's bytes are in their own tests. */
+#include "tests/support/stand.h"
+
+SUITE(cli_feedback);
+
+#ifdef WITH_toypad
+static void check_color(const struct stand *stand, const char *pad, const char *color)
+{
+    CHECK_HAS(CHECK_DONE(RUN("toypad", "get-color", pad, stand->reader))->out, color);
+}
+
+Test(cli_feedback, lights_all_pads_or_one_by_name_or_hex)
+{
+    const struct stand stand = stand_up("toypad", NULL, NULL);
+
+    CHECK_DONE(RUN("light", "orange", stand.reader));
+    CHECK_DONE(RUN("light", "#123456", "--pad=left", stand.reader));
+    CHECK_FAILS(RUN("light", "12345", stand.reader), 2, "not a colour");
+    check_color(&stand, "--pad=left", "123456");
+    check_color(&stand, "--pad=right", "FFA500");
+    sim_stop(stand.sim);
+}
+
+Test(cli_feedback, the_toy_pad_has_no_buzzer)
+{
+    CHECK_FAILS(RUN("beep", "--reader=toypad", "--simulate"), 1, "no buzzer");
+}
+#endif
+
+#ifdef WITH_libnfc
+Test(cli_feedback, libnfc_has_neither)
+{
+    CHECK_FAILS(RUN("light", "red", "--reader=libnfc", "--simulate"), 1, "no light");
+    CHECK_FAILS(RUN("beep", "--reader=libnfc", "--simulate"), 1, "no buzzer");
+}
+#endif
+
+#if defined(WITH_sl500) && defined(WITH_cvend)
+Test(cli_feedback, the_serial_readers_have_both)
+{
+    const char *const readers[] = {"--reader=sl500", "--reader=cvend"};
+
+    for (size_t i = 0; i < COUNT_OF(readers); i++) {
+        check_context("%s", readers[i]);
+        CHECK_DONE(RUN("light", "green", readers[i], "--simulate"));
+        CHECK_DONE(RUN("light", "#00FF00", readers[i], "--simulate"));
+        CHECK_DONE(RUN("beep", "--ms=10", readers[i], "--simulate"));
+    }
+}
+#endif
