@@ -77,8 +77,12 @@ static void diagnose_bridge(struct diagnosis *diagnosis, const struct usb_reader
 /* The toy pad's driver detaches usbhid and xpad by itself, but libnfc detaches nothing. */
 static void diagnose_kernel_nfc(struct diagnosis *diagnosis, const struct usb_reader *reader)
 {
-    const char *modules =
-        strcmp(reader->module, "pn533") == 0 ? "pn533 nfc" : "pn533_usb pn533 nfc";
+    const char *modules = reader->module;
+
+    if (strcmp(modules, "pn533_usb") == 0)
+        modules = "pn533_usb pn533 nfc";
+    else if (strcmp(modules, "pn533") == 0)
+        modules = "pn533 nfc";
 
     text_copy(diagnosis->module, sizeof(diagnosis->module), reader->module);
     nfcgw_fail(&diagnosis->problem, NFCGW_ERR_BUSY,
@@ -110,7 +114,7 @@ void diagnose_usb(struct diagnosis *diagnosis, const struct usb_reader *reader)
         diagnose_claimed(diagnosis, reader);
     else if (reader->model->port_module != NULL)
         diagnose_bridge(diagnosis, reader);
-    else if (strcmp(reader->module, "pn533_usb") == 0 || strcmp(reader->module, "pn533") == 0)
+    else if (reader->model->libnfc_driver != NULL && reader->module[0] != '\0')
         diagnose_kernel_nfc(diagnosis, reader);
     else
         diagnose_node(diagnosis, reader);

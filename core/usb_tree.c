@@ -14,30 +14,30 @@
 
 /* Those of libnfc are as of its version 1.8.0. */
 const struct usb_model usb_models[] = {
-    {0x0E6F, 0x0241, "toypad", "toy pad", NULL},
-    {0x24C6, 0xFA01, "toypad", "Xbox 360 toy pad", NULL},
-    {0x0E6F, 0x0141, "toypad", "Xbox One toy pad", NULL},
-    {0x04CC, 0x0531, "libnfc", "PN531 reader", NULL},
-    {0x054C, 0x0193, "libnfc", "PN531 reader", NULL},
-    {0x04CC, 0x2533, "libnfc", "PN533 reader", NULL},
-    {0x04E6, 0x5591, "libnfc", "PN533 reader", NULL},
-    {0x04E6, 0x5594, "libnfc", "PN533 reader", NULL},
-    {0x1FD3, 0x0608, "libnfc", "PN533 reader", NULL},
-    {0x054C, 0x02E1, "libnfc", "PN533 reader", NULL},
-    {0x072F, 0x2200, "libnfc", "ACR122", NULL},
-    {0x072F, 0x2214, "libnfc", "ACR1222", NULL},
-    {0x072F, 0x90CC, "libnfc", "Touchatag", NULL},
-    {0x10C4, 0xEA60, "sl500", "CP210x serial bridge", "cp210x"},
+    {0x0E6F, 0x0241, "toypad", "toy pad", NULL, NULL},
+    {0x24C6, 0xFA01, "toypad", "Xbox 360 toy pad", NULL, NULL},
+    {0x0E6F, 0x0141, "toypad", "Xbox One toy pad", NULL, NULL},
+    {0x04CC, 0x0531, "libnfc", "PN531 reader", NULL, "pn53x_usb"},
+    {0x054C, 0x0193, "libnfc", "PN531 reader", NULL, "pn53x_usb"},
+    {0x04CC, 0x2533, "libnfc", "PN533 reader", NULL, "pn53x_usb"},
+    {0x04E6, 0x5591, "libnfc", "PN533 reader", NULL, "pn53x_usb"},
+    {0x04E6, 0x5594, "libnfc", "PN533 reader", NULL, "pn53x_usb"},
+    {0x1FD3, 0x0608, "libnfc", "PN533 reader", NULL, "pn53x_usb"},
+    {0x054C, 0x02E1, "libnfc", "PN533 reader", NULL, "pn53x_usb"},
+    {0x072F, 0x2200, "libnfc", "ACR122", NULL, "acr122_usb"},
+    {0x072F, 0x2214, "libnfc", "ACR1222", NULL, "acr122_usb"},
+    {0x072F, 0x90CC, "libnfc", "Touchatag", NULL, "acr122_usb"},
+    {0x10C4, 0xEA60, "sl500", "CP210x serial bridge", "cp210x", NULL},
     {0},
 };
 
 /* 0 when it cannot be read, which is no id and no address. */
-static uint32_t read_number(const char *bus_path, const char *attribute, int base)
+static uint32_t read_number(const char *root, const char *bus_path, const char *attribute, int base)
 {
     char path[PATH_MAX];
     char text[16] = "";
 
-    snprintf(path, sizeof(path), DEVICES "/%s/%s", bus_path, attribute);
+    snprintf(path, sizeof(path), "%s" DEVICES "/%s/%s", root, bus_path, attribute);
     FILE *file = fopen(path, "re");
     if (file == NULL)
         return 0;
@@ -47,10 +47,10 @@ static uint32_t read_number(const char *bus_path, const char *attribute, int bas
     return read ? (uint32_t)strtoul(text, NULL, base) : 0;
 }
 
-static const struct usb_model *model_at(const char *bus_path)
+static const struct usb_model *model_at(const char *root, const char *bus_path)
 {
-    const uint32_t vendor = read_number(bus_path, "idVendor", 16);
-    const uint32_t product = read_number(bus_path, "idProduct", 16);
+    const uint32_t vendor = read_number(root, bus_path, "idVendor", 16);
+    const uint32_t product = read_number(root, bus_path, "idProduct", 16);
 
     for (const struct usb_model *model = usb_models; model->driver != NULL; model++)
         if (model->vendor == vendor && model->product == product)
@@ -58,16 +58,16 @@ static const struct usb_model *model_at(const char *bus_path)
     return NULL;
 }
 
-static void describe(struct usb_reader *reader)
+static void describe(struct usb_reader *reader, const char *root)
 {
     char path[PATH_MAX];
     char target[PATH_MAX] = "";
 
-    reader->bus = read_number(reader->bus_path, "busnum", 10);
-    reader->address = read_number(reader->bus_path, "devnum", 10);
-    snprintf(reader->node, sizeof(reader->node), "/dev/bus/usb/%03u/%03u", reader->bus,
+    reader->bus = read_number(root, reader->bus_path, "busnum", 10);
+    reader->address = read_number(root, reader->bus_path, "devnum", 10);
+    snprintf(reader->node, sizeof(reader->node), "%s/dev/bus/usb/%03u/%03u", root, reader->bus,
              reader->address);
-    snprintf(path, sizeof(path), DEVICES "/%s:1.0/driver", reader->bus_path);
+    snprintf(path, sizeof(path), "%s" DEVICES "/%s:1.0/driver", root, reader->bus_path);
     if (readlink(path, target, sizeof(target) - 1) > 0)
         text_copy(reader->module, sizeof(reader->module), basename(target));
 }
@@ -78,21 +78,24 @@ static int by_bus_path(const void *one, const void *other)
                       ((const struct usb_reader *)other)->bus_path);
 }
 
-void usb_tree_scan(struct usb_tree *tree)
+void usb_tree_scan(struct usb_tree *tree, const char *root)
 {
-    DIR *devices = opendir(DEVICES);
+    char path[PATH_MAX];
+
+    snprintf(path, sizeof(path), "%s" DEVICES, root);
+    DIR *devices = opendir(path);
 
     tree->count = 0;
     if (devices == NULL)
         return;
     for (const struct dirent *entry;
          tree->count < COUNT_OF(tree->reader) && (entry = readdir(devices)) != NULL;) {
-        struct usb_reader reader = {.model = model_at(entry->d_name)};
+        struct usb_reader reader = {.model = model_at(root, entry->d_name)};
 
         if (reader.model == NULL ||
             !text_copy(reader.bus_path, sizeof(reader.bus_path), entry->d_name))
             continue;
-        describe(&reader);
+        describe(&reader, root);
         tree->reader[tree->count++] = reader;
     }
     closedir(devices);

@@ -8,7 +8,8 @@ struct usb_model {
     uint16_t vendor, product;
     const char *driver;
     const char *name;
-    const char *port_module; /* of a serial bridge: the kernel module that makes its port */
+    const char *port_module;   /* of a serial bridge: the kernel module that makes its port */
+    const char *libnfc_driver; /* of a reader that libnfc drives: how its connstring starts */
 };
 
 /* Ends with a NULL driver. conf/70-nfcgw.rules has a rule for each. */
@@ -18,7 +19,7 @@ struct usb_reader {
     const struct usb_model *model;
     char bus_path[32]; /* 1-1.2 */
     uint32_t bus, address;
-    char node[sizeof("/dev/bus/usb/4294967295/4294967295")];
+    char node[NFCGW_NAME_MAX];
     char module[64]; /* what has its first interface: usbfs is a program; empty is nothing */
 };
 
@@ -27,8 +28,8 @@ struct usb_tree {
     struct usb_reader reader[NFCGW_CANDIDATES_MAX];
 };
 
-/* Opens no device. */
-void usb_tree_scan(struct usb_tree *tree);
+/* Opens no device. `root` precedes /sys and /dev: "" except in tests. */
+void usb_tree_scan(struct usb_tree *tree, const char *root);
 /* Whether `device` names it, by bus path or as in "acr122_usb:BUS:ADDRESS". */
 bool usb_reader_is(const struct usb_reader *reader, const char *driver, const char *device);
 

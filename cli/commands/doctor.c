@@ -235,7 +235,7 @@ static enum nfcgw_status run(struct cli *cli)
         config_load(&cli->config, option_value(cli, &option_config), &config_problem);
     if (config_status != NFCGW_OK)
         TRY(report_config(cli, &config_problem));
-    usb_tree_scan(&checkup.usb);
+    usb_tree_scan(&checkup.usb, "");
     TRY(named ? check_named(&checkup) : check_all(&checkup));
     if (config_status != NFCGW_OK)
         return FAIL(cli->error, config_status,

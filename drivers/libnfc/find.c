@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "drivers/libnfc/port.h"
 #include "drivers/libnfc/usb.h"
@@ -59,6 +60,14 @@ static void add_from_files(struct nfcgw_candidates *candidates, const char *root
     globfree(&paths);
 }
 
+static bool may_scan(void)
+{
+    const char *value = getenv("LIBNFC_AUTO_SCAN");
+
+    return value == NULL || (strcasecmp(value, "false") != 0 && strcasecmp(value, "no") != 0 &&
+                             strcmp(value, "0") != 0);
+}
+
 void libnfc_find(struct nfcgw_candidates *candidates, const char *root)
 {
     const char *only = getenv("LIBNFC_DEVICE");
@@ -67,8 +76,11 @@ void libnfc_find(struct nfcgw_candidates *candidates, const char *root)
         add_once(candidates, only, "LIBNFC_DEVICE");
         return;
     }
-    add_named(candidates, getenv("LIBNFC_DEFAULT_DEVICE"), "LIBNFC_DEFAULT_DEVICE");
-    add_from_files(candidates, root, "libnfc.conf", "device.connstring");
-    add_from_files(candidates, root, "devices.d/*.conf", "connstring");
-    libnfc_usb_find(candidates, root);
+    if (only == NULL) {
+        add_named(candidates, getenv("LIBNFC_DEFAULT_DEVICE"), "LIBNFC_DEFAULT_DEVICE");
+        add_from_files(candidates, root, "libnfc.conf", "device.connstring");
+        add_from_files(candidates, root, "devices.d/*.conf", "connstring");
+    }
+    if (may_scan())
+        libnfc_usb_find(candidates, root);
 }

@@ -11,6 +11,7 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/text.h"
+#include "core/diagnose.h"
 #include "core/serial.h"
 #include "drivers/libnfc/usb.h"
 
@@ -125,17 +126,16 @@ static enum nfcgw_status hold_board(struct libnfc_port *port, const struct addre
 static enum nfcgw_status hold_usb(struct libnfc_port *port, const char *root,
                                   const char *connstring, struct nfcgw_error *error)
 {
+    struct diagnosis diagnosis = {0};
     struct libnfc_usb usb;
 
     TRY(libnfc_usb_choose(&usb, root, connstring, error));
     text_copy(port->connstring, sizeof(port->connstring), usb.connstring);
-    text_copy(port->node, sizeof(port->node), usb.node);
-    TRY(libnfc_usb_check_unclaimed(&usb, error));
-    if (lock_node(port))
-        return NFCGW_OK;
-    if (errno == EACCES || errno == EPERM)
-        return libnfc_usb_fail_denied(&usb, error);
-    return serial_open_failure(usb.node, errno, error);
+    text_copy(port->node, sizeof(port->node), usb.reader.node);
+    diagnose_usb(&diagnosis, &usb.reader);
+    if (diagnosis.problem.status != NFCGW_OK)
+        return FAIL(error, diagnosis.problem.status, "%s", diagnosis.problem.message);
+    return lock_node(port) ? NFCGW_OK : serial_open_failure(port->node, errno, error);
 }
 
 enum nfcgw_status libnfc_port_hold(struct libnfc_port *port, const char *root,

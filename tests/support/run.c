@@ -101,6 +101,9 @@ static char **environment_for(const struct launch *launch)
                     launch->tree != NULL ? " libumockdev-preload.so.0" : ""),
         text_printf("UMOCKDEV_DIR=%s", launch->tree != NULL ? launch->tree : ""),
         "TERM=xterm",
+        /* Keeps the readers in this machine's /etc/nfc and on its USB out of reach. */
+        "LIBNFC_DEVICE=",
+        "LIBNFC_AUTO_SCAN=false",
         /* Aborting keeps a sanitizer's finding apart from exit code 1. */
         "ASAN_OPTIONS=abort_on_error=1:verify_asan_link_order=0",
         "UBSAN_OPTIONS=abort_on_error=1",

@@ -54,6 +54,7 @@ Test(libnfc_port, finds_usb_readers_and_those_in_the_settings)
     struct nfcgw_candidates found = {0};
 
     unsetenv("LIBNFC_DEVICE");
+    unsetenv("LIBNFC_AUTO_SCAN");
     unsetenv("LIBNFC_DEFAULT_DEVICE");
     plug_in(2, "046d\n", "c077\n");
     plug_in(3, "072f\n", "2200\n");
@@ -68,13 +69,19 @@ Test(libnfc_port, finds_usb_readers_and_those_in_the_settings)
     CHECK_TEXT(found.item[0].device, "pn532_uart:/nowhere/b");
     CHECK_TEXT(found.item[1].device, "pn532_i2c:/nowhere/c");
     CHECK_TEXT(found.item[2].device, "acr122_usb:001:003");
-    CHECK_TEXT(found.item[2].description, "ACS ACR122U");
+    CHECK_TEXT(found.item[2].description, "ACR122");
 
     found.count = 0;
     setenv("LIBNFC_DEVICE", "pn532_uart:/nowhere/d", 1);
     libnfc_find(&found, scratch_path(".").text);
     CHECK_EQ(found.count, 1);
     CHECK_TEXT(found.item[0].device, "pn532_uart:/nowhere/d");
+
+    found.count = 0;
+    setenv("LIBNFC_DEVICE", "", 1);
+    setenv("LIBNFC_AUTO_SCAN", "false", 1);
+    libnfc_find(&found, scratch_path(".").text);
+    CHECK_EQ(found.count, 0);
 }
 
 Test(libnfc_port, gives_libnfc_only_the_address_of_a_reader)
@@ -98,7 +105,10 @@ Test(libnfc_port, names_what_holds_a_usb_reader)
     claim(3, "pn533_usb");
     claim(4, "usbfs");
     check_hold("usb:001:003", NFCGW_ERR_BUSY, "modprobe -r pn533_usb");
-    check_hold("usb:001:004", NFCGW_ERR_BUSY, "systemctl stop pcscd");
+    check_hold("usb:001:004", NFCGW_ERR_BUSY, "sudo fuser -v");
+    plug_in(5, "054c\n", "02e1\n");
+    claim(5, "other");
+    check_hold("usb:001:005", NFCGW_ERR_BUSY, "modprobe -r other");
 }
 
 Test(libnfc_port, holds_a_usb_reader_and_notices_when_it_is_unplugged)
