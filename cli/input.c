@@ -5,13 +5,18 @@
 
 #include "tag/formats/formats.h"
 
+const char *input_name(const char *path)
+{
+    return strcmp(path, "-") == 0 ? "standard input" : path;
+}
+
 enum nfcgw_status input_dump(struct cli *cli, const char *path, struct nfcgw_image *image)
 {
     struct formats_warning warning;
 
     TRY(formats_load(image, path, &warning, cli->error));
     if (warning.text[0] != '\0')
-        notices_say(&cli->notices, "warning: ", warning.text);
+        notices_warn(&cli->notices, "%s: %s", input_name(path), warning.text);
     return NFCGW_OK;
 }
 

@@ -5,6 +5,8 @@
 #include "cli/cli.h"
 #include "tag/image.h"
 
+/* What messages call the file: "-" is standard input. */
+const char *input_name(const char *path);
 /* A dump file in any format. Says what was odd about it. */
 enum nfcgw_status input_dump(struct cli *cli, const char *path, struct nfcgw_image *image);
 

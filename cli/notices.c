@@ -5,6 +5,7 @@
 
 #include "base/bytes.h"
 #include "base/clock.h"
+#include "base/text.h"
 
 enum {
     SLOW_READ_MS = 300,
@@ -66,6 +67,17 @@ void notices_say(struct notices *notices, const char *prefix, const char *text)
 {
     erase_line(notices);
     fprintf(stderr, "nfcgw: %s%s\n", prefix, text);
+}
+
+void notices_warn(struct notices *notices, const char *format, ...)
+{
+    char text[2 * NFCGW_MESSAGE_MAX];
+    va_list arguments;
+
+    va_start(arguments, format);
+    text_format_escaped(text, sizeof(text), format, arguments);
+    va_end(arguments);
+    notices_say(notices, "warning: ", text);
 }
 
 void notices_erase(struct notices *notices)

@@ -14,6 +14,8 @@ nfcgw_notice_fn notices_receive;
 
 /* "nfcgw: " `prefix` `text`, which must be safe for a terminal. */
 void notices_say(struct notices *notices, const char *prefix, const char *text);
+/* A warning, made safe for a terminal. */
+void notices_warn(struct notices *notices, const char *format, ...) NFCGW_PRINTF(2, 3);
 /* Removes the line about waiting or progress. */
 void notices_erase(struct notices *notices);
 

@@ -137,7 +137,12 @@ static enum nfcgw_status save_text(const struct cli *cli, const struct nfcgw_ima
     return status;
 }
 
-enum nfcgw_status output_dump(struct cli *cli, const struct nfcgw_image *image)
+bool output_takes_one_dump(const struct cli *cli)
+{
+    return cli->output_path != NULL;
+}
+
+enum nfcgw_status output_dump(struct cli *cli, const struct nfcgw_image *image, const char *source)
 {
     if (cli->output_path != NULL && cli->format == FORMAT_TEXT)
         return save_text(cli, image);
@@ -148,6 +153,8 @@ enum nfcgw_status output_dump(struct cli *cli, const struct nfcgw_image *image)
         return output_json(cli, report_dump(image));
 
     const struct view view = output_begin(cli, true);
+    if (source != NULL)
+        view_field(&view, "File", "%s", source);
     view_dump(&view, image);
     return output_end(cli);
 }

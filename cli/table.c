@@ -8,6 +8,7 @@
     X(info) \
     X(uid) \
     X(read) \
+    X(decode) \
     X(write) \
     X(restore) \
     X(lego_write) \

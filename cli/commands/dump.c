@@ -6,7 +6,7 @@ static enum nfcgw_status dump_tag(struct cli *cli, const struct nfcgw_tag *tag)
 {
     struct nfcgw_image *image = NULL;
     const enum nfcgw_status status = nfcgw_dump(cli->reader, tag, &image, cli->error);
-    const enum nfcgw_status printed = image != NULL ? output_dump(cli, image) : NFCGW_OK;
+    const enum nfcgw_status printed = image != NULL ? output_dump(cli, image, NULL) : NFCGW_OK;
 
     nfcgw_image_free(image);
     return printed != NFCGW_OK ? printed : status;
@@ -17,7 +17,7 @@ static enum nfcgw_status run(struct cli *cli)
     struct nfcgw_tags tags;
 
     /* A file holds one tag, which the library insists on when it is left to choose. */
-    if (cli->output_path != NULL) {
+    if (output_takes_one_dump(cli)) {
         TRY(connect_reader(cli));
         return dump_tag(cli, NULL);
     }

@@ -1,0 +1,46 @@
+#include "cli/input.h"
+#include "cli/options.h"
+#include "cli/output.h"
+#include "cli/settings.h"
+#include "cli/signals.h"
+#include "core/library.h"
+
+static enum nfcgw_status decode_file(struct cli *cli, const struct nfcgw_options *options,
+                                     const char *path)
+{
+    struct nfcgw_image image;
+
+    TRY(input_dump(cli, path, &image));
+    library_recall(options, &image);
+    return output_dump(cli, &image, cli->operand_count > 1 ? input_name(path) : NULL);
+}
+
+static enum nfcgw_status run(struct cli *cli)
+{
+    struct nfcgw_options options = default_options;
+
+    if (output_takes_one_dump(cli) && cli->operand_count > 1)
+        return FAIL(cli->error, NFCGW_ERR_USAGE,
+                    "a dump file holds one tag, but %zu files were given; convert one at a time",
+                    cli->operand_count);
+    TRY(settings_library(cli, &options));
+    for (size_t i = 0; i < cli->operand_count && *signals_cancel_flag() == 0; i++)
+        TRY(cli_carry_on(cli, decode_file(cli, &options, cli->operands[i])));
+    return NFCGW_OK;
+}
+
+const struct cli_command decode_command = {
+    .name = "decode",
+    .operands = "FILE...",
+    .operands_min = 1,
+    .operands_max = ANY_NUMBER,
+    .summary = "decode or convert dump files",
+    .description = "Prints what `dump` would. The format of each FILE is told by its content, and "
+                   "- is standard input. A bad file is reported, and the rest go on.",
+    .examples = "nfcgw decode toy.bin\n"
+                "nfcgw decode dumps/* | jq -r .lego.name\n"
+                "nfcgw decode toy.bin -o toy.nfc\n",
+    .options = OPTIONS(&option_output, &option_library, &option_no_library, &option_config,
+                       FORMAT_OPTIONS),
+    .run = run,
+};
