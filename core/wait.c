@@ -25,6 +25,10 @@ enum nfcgw_status reader_watch(struct nfcgw_reader *reader, nfcgw_time until,
 /* Tags may have come and gone since the last call; only the outcome matters here. */
 static enum nfcgw_status catch_up(struct nfcgw_reader *reader, struct nfcgw_error *error)
 {
+    if (reader->device->polled) {
+        reader->field.change_count = 0;
+        return reader_watch(reader, 0, error);
+    }
     if (nfcgw_now() - reader->opened_at < MILLISECONDS(JUST_OPENED_MS) && !reader->used)
         return NFCGW_OK;
     for (unsigned look = 0; look < CATCH_UP_LOOKS_MAX; look++) {

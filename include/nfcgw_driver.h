@@ -119,6 +119,7 @@ struct nfcgw_device {
     uint8_t read_pages_max;      /* the most that `read_pages` takes; 4 unless changed */
     uint8_t fast_read_pages_max; /* the most that a FAST_READ through `exchange` carries, or 0 */
     uint16_t settle_ms;          /* how long after `open` a resting tag may still be announced */
+    bool polled; /* any `wait` that is due at once reports the whole field as it is now */
 };
 
 /*
@@ -180,7 +181,8 @@ struct nfcgw_driver {
     enum nfcgw_status (*connect)(struct nfcgw_link **link, const char *path,
                                  const struct nfcgw_call *call);
 
-    /* Wakes the reader and reports the tags that already lie on it, or sets `settle_ms`. */
+    /* Wakes the reader and reports the tags that already lie on it, or sets `settle_ms` or
+     * `polled`. */
     enum nfcgw_status (*open)(struct nfcgw_device *device, const struct nfcgw_call *call);
     /* Undoes what the driver changed. Called after a failed `open` too. */
     void (*close)(struct nfcgw_device *device, const struct nfcgw_call *call);

@@ -34,8 +34,8 @@ static void find_readers(struct nfcgw_candidates *candidates)
 static enum nfcgw_status open_reader(struct nfcgw_device *device, const struct nfcgw_call *call)
 {
     device->fast_read_pages_max = FAST_READ_PAGES;
-    TRY(libnfc_start(reader_of(device), call));
-    return libnfc_look(reader_of(device), call);
+    device->polled = true;
+    return libnfc_start(reader_of(device), call);
 }
 
 /* libnfc switches the field off when the link closes. */

@@ -2,6 +2,7 @@
 #include <nfc/nfc.h>
 #include <string.h>
 
+#include "base/clock.h"
 #include "core/reader.h"
 #include "drivers/libnfc/protocol.h"
 #include "tests/support/rig.h"
@@ -18,28 +19,33 @@ static const uint8_t factory_key[] = {0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF};
                                      (const struct nfcgw_call[]){reader_call(&(rig)->error)},      \
                                      &(struct nfcgw_tag){.uid = (rig)->tag.uid}, __VA_ARGS__)
 
-static void open_filled(struct rig *rig)
-{
-    rig_filled_tag(&rig->tag, CHIP_NTAG215, &rig_uid);
-    rig_open(rig, &pn532);
-}
-
 static const struct nfcgw_tags *look(struct rig *rig)
 {
     CHECK_OK(reader_watch(rig->reader, 0, &rig->error), rig->error);
     return nfcgw_device_tags(rig->reader->device);
 }
 
+static void open_and_look(struct rig *rig)
+{
+    rig_open(rig, &pn532);
+    look(rig);
+}
+
+static void open_filled(struct rig *rig)
+{
+    rig_filled_tag(&rig->tag, CHIP_NTAG215, &rig_uid);
+    open_and_look(rig);
+}
+
 Test(libnfc, a_genuine_toy_takes_few_frames)
 {
-    struct nfcgw_tag tag;
     struct rig rig;
 
     rig_genuine_toy(&rig.tag, &rig_chell);
     rig_open(&rig, &pn532);
-    /* Naming the tag spares the poll that a slow machine would add. */
-    tag = nfcgw_device_tags(rig.reader->device)->tag[0];
-    CHECK_OK(nfcgw_dump(rig.reader, &tag, &rig.image, &rig.error), rig.error);
+    /* A job that starts late costs no more. */
+    sleep_until(nfcgw_now() + MILLISECONDS(100));
+    CHECK_OK(nfcgw_dump(rig.reader, NULL, &rig.image, &rig.error), rig.error);
     rig_check_pages(&rig, 43);
     nfcgw_close(rig.reader);
     rig.reader = NULL;
@@ -94,7 +100,7 @@ Test(libnfc, a_password_counts_only_with_its_pack)
 
     rig_filled_tag(&rig.tag, CHIP_NTAG213, &rig_uid);
     rig_protect(&rig.tag, "11223344", 4, ACCESS_PROT);
-    rig_open(&rig, &pn532);
+    open_and_look(&rig);
     CHECK_STATUS(DRIVE(&rig, authenticate, from_hex("11223345").data), NFCGW_ERR_REFUSED,
                  rig.error);
     CHECK_OK(DRIVE(&rig, select, &found), rig.error);
@@ -120,7 +126,7 @@ Test(libnfc, reads_and_writes_a_classic_card_with_either_length_of_uid)
         const struct nfcgw_uid uid = uid_of(uids[i]);
 
         sim_tag_new(&rig.tag, CHIP_CLASSIC_1K, &uid);
-        rig_open(&rig, &pn532);
+        open_and_look(&rig);
         CHECK_STATUS(DRIVE(&rig, classic_key, 5, NFCGW_KEY_A, from_hex("A0A1A2A3A4A5").data),
                      NFCGW_ERR_REFUSED, rig.error);
         CHECK_OK(DRIVE(&rig, select, &found), rig.error);
@@ -142,7 +148,7 @@ Test(libnfc, a_resting_card_of_any_kind_arrives_once_and_costs_one_frame_a_poll)
     for (size_t i = 0; i < COUNT_OF(types); i++) {
         sim_tag_new(&rig.tag, types[i], &rig_uid);
         const struct sim_tag card = rig.tag;
-        rig_open(&rig, &pn532);
+        open_and_look(&rig);
 
         const unsigned before = sim_counters(rig.sim).frames_in;
         CHECK_EQ(look(&rig)->tag[0].atqa, card.atqa);
