@@ -33,7 +33,7 @@ LIBS = $(call package_libs,$(PACKAGES)) $(LDLIBS)
 sources = $(sort $(wildcard $(addsuffix /*.c,$(1))))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 
-LIBRARY_SOURCES := $(call sources,base crc tag tag/formats tag/plans core drivers $(DRIVERS:%=drivers/%))
+LIBRARY_SOURCES := $(call sources,base crc tag tag/formats tag/plans tag/writers core drivers $(DRIVERS:%=drivers/%))
 SIM_SOURCES := $(call sources,sim $(MODELS:%=sim/%))
 CLI_SOURCES := $(call sources,cli cli/commands cli/view $(DRIVERS:%=cli/%))
 

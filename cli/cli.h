@@ -49,6 +49,7 @@ struct given_option {
 enum format {
     FORMAT_TEXT,
     FORMAT_JSON,
+    FORMAT_FILE, /* another tool's dump file; only for a command that takes -o */
 };
 
 struct cli {
@@ -60,6 +61,7 @@ struct cli {
     size_t given_count;
 
     enum format format;
+    enum nfcgw_format file_format;
     const char *output_path; /* from -o; NULL for standard output */
     bool printed;            /* a result is already out */
     struct notices notices;

@@ -3,8 +3,8 @@
 
 #include "cli/arguments.h"
 #include "cli/connect.h"
+#include "cli/format.h"
 #include "cli/options.h"
-#include "cli/output.h"
 #include "cli/signals.h"
 
 /* Were one of them closed, the reader's port would take its number and receive our output. */
@@ -18,7 +18,7 @@ static void reserve_standard_streams(void)
 static enum nfcgw_status run(struct cli *cli, int argc, char **argv)
 {
     TRY(arguments_parse(cli, argc, argv));
-    TRY(output_choose(cli));
+    TRY(format_choose(cli));
     if (option_of_command(cli->command, option_config.name) != NULL && !cli->command->loads_config)
         TRY(config_load(&cli->config, option_value(cli, &option_config), cli->error));
     return cli->command->run(cli);

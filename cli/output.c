@@ -6,63 +6,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "base/bytes.h"
 #include "base/file.h"
 #include "base/json.h"
-#include "cli/options.h"
 #include "cli/signals.h"
 #include "cli/view/tag.h"
 #include "tag/report.h"
-
-static const struct {
-    const char *name, *extension;
-} formats[] = {
-    [FORMAT_TEXT] = {"text", ".txt"},
-    [FORMAT_JSON] = {"json", ".json"},
-};
-
-/* By name, or by extension when `word` starts with a dot. */
-static bool find_format(const char *word, enum format *format)
-{
-    for (size_t i = 0; i < COUNT_OF(formats); i++) {
-        if (strcasecmp(word, word[0] == '.' ? formats[i].extension : formats[i].name) == 0) {
-            *format = (enum format)i;
-            return true;
-        }
-    }
-    return false;
-}
-
-static enum nfcgw_status fail_format(const struct cli *cli, const char *problem, const char *word)
-{
-    nfcgw_fail(cli->error, NFCGW_ERR_USAGE, "%s \"%s\"; --format takes", problem, word);
-    for (size_t i = 0; i < COUNT_OF(formats); i++)
-        error_append(cli->error, "%s %s", i > 0 ? "," : "", formats[i].name);
-    return NFCGW_ERR_USAGE;
-}
-
-enum nfcgw_status output_choose(struct cli *cli)
-{
-    const char *name = option_value(cli, &option_format);
-    const char *path = option_value(cli, &option_output);
-
-    TRY(option_excludes(cli, &option_format, &option_json));
-    cli->output_path = path != NULL && strcmp(path, "-") != 0 ? path : NULL;
-    cli->format = FORMAT_JSON;
-
-    if (name != NULL)
-        return find_format(name, &cli->format) ? NFCGW_OK
-                                               : fail_format(cli, "there is no format", name);
-    if (option_given(cli, &option_json))
-        return NFCGW_OK;
-
-    const char *extension = cli->output_path != NULL ? strrchr(basename(path), '.') : NULL;
-    if (extension != NULL && !find_format(extension, &cli->format))
-        return fail_format(cli, "no format has the extension", extension);
-    if (cli->output_path == NULL && isatty(STDOUT_FILENO))
-        cli->format = FORMAT_TEXT;
-    return NFCGW_OK;
-}
 
 static bool wants_color(void)
 {
@@ -137,18 +85,41 @@ static enum nfcgw_status save_text(const struct cli *cli, const struct nfcgw_ima
     return status;
 }
 
+static enum nfcgw_status print_file(struct cli *cli, const struct nfcgw_image *image,
+                                    struct nfcgw_loss *loss)
+{
+    uint8_t *bytes = NULL;
+    size_t length = 0;
+
+    TRY(nfcgw_image_encode(image, cli->file_format, &bytes, &length, loss, cli->error));
+    fwrite(bytes, 1, length, output_begin(cli, false).out);
+    free(bytes);
+    return output_end(cli);
+}
+
+static enum nfcgw_status output_file(struct cli *cli, const struct nfcgw_image *image)
+{
+    const char *path = cli->output_path;
+    struct nfcgw_loss loss;
+
+    TRY(path != NULL ? nfcgw_image_save(image, cli->file_format, path, &loss, cli->error)
+                     : print_file(cli, image, &loss));
+    if (loss.message[0] != '\0')
+        notices_warn(&cli->notices, "%s: %s", path != NULL ? path : "standard output", loss.message);
+    return NFCGW_OK;
+}
+
 bool output_takes_one_dump(const struct cli *cli)
 {
-    return cli->output_path != NULL;
+    return cli->output_path != NULL || cli->format == FORMAT_FILE;
 }
 
 enum nfcgw_status output_dump(struct cli *cli, const struct nfcgw_image *image, const char *source)
 {
     if (cli->output_path != NULL && cli->format == FORMAT_TEXT)
         return save_text(cli, image);
-    if (cli->output_path != NULL)
-        return file_replace_line(cli->output_path, nfcgw_image_json(image), DEFFILEMODE,
-                                 cli->error);
+    if (output_takes_one_dump(cli))
+        return output_file(cli, image);
     if (cli->format == FORMAT_JSON)
         return output_json(cli, report_dump(image));
 

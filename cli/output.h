@@ -1,13 +1,10 @@
-/* Results: their format, and getting them out whole. */
+/* Getting results out whole. */
 #ifndef CLI_OUTPUT_H
 #define CLI_OUTPUT_H
 
 #include <cJSON.h>
 
 #include "cli/cli.h"
-
-/* Sets cli->format and cli->output_path. */
-enum nfcgw_status output_choose(struct cli *cli);
 
 /* Around text for standard output. `spaced` sets it off from an earlier result. */
 struct view output_begin(struct cli *cli, bool spaced);

@@ -163,6 +163,31 @@ enum nfcgw_status nfcgw_image_load(struct nfcgw_image **image, const char *path,
                                    struct nfcgw_error *error);
 void nfcgw_image_free(struct nfcgw_image *image);
 
+enum nfcgw_format {
+    NFCGW_FORMAT_NATIVE = 0,
+    NFCGW_FORMAT_RAW,
+    NFCGW_FORMAT_FLIPPER,
+    NFCGW_FORMAT_PROXMARK_BIN,
+    NFCGW_FORMAT_PROXMARK_JSON,
+    NFCGW_FORMAT_EML,
+};
+
+struct nfcgw_loss {
+    char message[NFCGW_MESSAGE_MAX]; /* one line on what a file could not express, or empty */
+};
+
+/*
+ * The image as the bytes of a file, which the caller frees. NFCGW_ERR_UNSUPPORTED when the format
+ * cannot hold this tag. `loss` is set on success, and may be NULL.
+ */
+enum nfcgw_status nfcgw_image_encode(const struct nfcgw_image *image, enum nfcgw_format format,
+                                     uint8_t **bytes, size_t *length, struct nfcgw_loss *loss,
+                                     struct nfcgw_error *error);
+/* The same into a file, which is replaced atomically. */
+enum nfcgw_status nfcgw_image_save(const struct nfcgw_image *image, enum nfcgw_format format,
+                                   const char *path, struct nfcgw_loss *loss,
+                                   struct nfcgw_error *error);
+
 /* By id, by name in any case, or "blank". The message suggests names for a near miss. */
 enum nfcgw_status nfcgw_toy_find(struct nfcgw_toy *toy, const char *text,
                                  struct nfcgw_error *error);

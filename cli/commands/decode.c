@@ -1,4 +1,5 @@
 #include "cli/input.h"
+#include "cli/format.h"
 #include "cli/options.h"
 #include "cli/output.h"
 #include "cli/settings.h"
@@ -42,5 +43,6 @@ const struct cli_command decode_command = {
                 "nfcgw decode toy.bin -o toy.nfc\n",
     .options = OPTIONS(&option_output, &option_library, &option_no_library, &option_config,
                        FORMAT_OPTIONS),
+    .more_help = format_describe,
     .run = run,
 };

@@ -1,4 +1,5 @@
 #include "cli/connect.h"
+#include "cli/format.h"
 #include "cli/options.h"
 #include "cli/output.h"
 
@@ -36,5 +37,6 @@ const struct cli_command dump_command = {
                 "nfcgw dump --reader=cvend -o toy.json\n"
                 "nfcgw dump --reader=cvend --simulate | jq -r .lego.name\n",
     .options = OPTIONS(&option_output, MEMORY_OPTIONS),
+    .more_help = format_describe,
     .run = run,
 };
