@@ -108,6 +108,8 @@ enum nfcgw_status format_choose(struct cli *cli)
     const char *name = option_given(cli, &option_json) ? "json" : option_value(cli, &option_format);
     const char *path = option_value(cli, &option_output);
 
+    if (option_given(cli, &option_help))
+        return choose_by_name(cli, "text");
     TRY(option_excludes(cli, &option_format, &option_json));
     if (same_word(path, "-"))
         path = NULL;

@@ -13,7 +13,6 @@ enum {
     HEADER_SIGNATURE = 12,
     HEADER_SIZE = 56,
     CASCADE_TAG = 0x88,
-    KEY_SIZE = TRAILER_ACCESS - TRAILER_KEY_A,
 };
 
 struct binary {
@@ -116,15 +115,15 @@ static void put_blocks(FILE *out, const struct nfcgw_image *image, unsigned coun
 
 static void put_sector_keys(FILE *out, const struct nfcgw_image *image, unsigned count)
 {
-    char hex[HEX_SIZE(KEY_SIZE)];
+    char hex[HEX_SIZE(NFCGW_CLASSIC_KEY_SIZE)];
 
     fputs(",\n  \"SectorKeys\": {", out);
     for (unsigned block = 0; block < count; block = classic_trailer(block) + 1) {
         const uint8_t *trailer = image->bytes + (size_t)classic_trailer(block) * NFCGW_BLOCK_SIZE;
 
         fprintf(out, "%s\n    \"%u\": {\n", block > 0 ? "," : "", classic_sector(block));
-        fprintf(out, "      \"KeyA\": \"%s\",\n", hex_encode(hex, trailer + TRAILER_KEY_A, KEY_SIZE));
-        fprintf(out, "      \"KeyB\": \"%s\",\n", hex_encode(hex, trailer + TRAILER_KEY_B, KEY_SIZE));
+        fprintf(out, "      \"KeyA\": \"%s\",\n", hex_encode(hex, trailer + TRAILER_KEY_A, NFCGW_CLASSIC_KEY_SIZE));
+        fprintf(out, "      \"KeyB\": \"%s\",\n", hex_encode(hex, trailer + TRAILER_KEY_B, NFCGW_CLASSIC_KEY_SIZE));
         fprintf(out, "      \"AccessConditions\": \"%s\"\n    }",
                 hex_encode(hex, trailer + TRAILER_ACCESS, ACCESS_BYTES));
     }
