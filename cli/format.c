@@ -17,11 +17,19 @@ static const struct format_choice {
     const char *help;
 } choices[] = {
     {"text", {".txt"}, FORMAT_TEXT, NFCGW_FORMAT_NATIVE, ".txt: the table that a terminal shows"},
-    {"json", {".json"}, FORMAT_JSON, NFCGW_FORMAT_NATIVE, ".json: the native format, which loses nothing"},
+    {"json",
+     {".json"},
+     FORMAT_JSON,
+     NFCGW_FORMAT_NATIVE,
+     ".json: the native format, which loses nothing"},
     {"raw", {".bin", ".mfd"}, FORMAT_FILE, NFCGW_FORMAT_RAW, ".bin, .mfd: the memory alone"},
     {"flipper", {".nfc"}, FORMAT_FILE, NFCGW_FORMAT_FLIPPER, ".nfc: Flipper Zero"},
-    {"proxmark", {NULL}, FORMAT_FILE, NFCGW_FORMAT_PROXMARK_JSON,
-     "Proxmark3: its JSON for a .json name or standard output, its .eml for that name, else its binary"},
+    {"proxmark",
+     {NULL},
+     FORMAT_FILE,
+     NFCGW_FORMAT_PROXMARK_JSON,
+     "Proxmark3: its JSON for a .json name or standard output, its .eml for that name, else its "
+     "binary"},
     {"eml", {".eml"}, FORMAT_FILE, NFCGW_FORMAT_EML, ".eml: Proxmark3's binary as lines of hex"},
 };
 

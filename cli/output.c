@@ -105,7 +105,8 @@ static enum nfcgw_status output_file(struct cli *cli, const struct nfcgw_image *
     TRY(path != NULL ? nfcgw_image_save(image, cli->file_format, path, &loss, cli->error)
                      : print_file(cli, image, &loss));
     if (loss.message[0] != '\0')
-        notices_warn(&cli->notices, "%s: %s", path != NULL ? path : "standard output", loss.message);
+        notices_warn(&cli->notices, "%s: %s", path != NULL ? path : "standard output",
+                     loss.message);
     return NFCGW_OK;
 }
 

@@ -1,5 +1,5 @@
-#include "cli/input.h"
 #include "cli/format.h"
+#include "cli/input.h"
 #include "cli/options.h"
 #include "cli/output.h"
 #include "cli/settings.h"

@@ -43,7 +43,8 @@ static void put_head(FILE *out, const struct nfcgw_image *image, const char *dev
 static void put_classic(FILE *out, const struct nfcgw_image *image)
 {
     put_head(out, image, "Mifare Classic");
-    fprintf(out, "Mifare Classic type: %s\nData format version: 2\n", chip_names[image->chip->type]);
+    fprintf(out, "Mifare Classic type: %s\nData format version: 2\n",
+            chip_names[image->chip->type]);
     for (size_t block = 0; block < image->chip->pages; block++) {
         fprintf(out, "Block %zu:", block);
         for (size_t i = block * NFCGW_BLOCK_SIZE; i < (block + 1) * NFCGW_BLOCK_SIZE; i++)
@@ -63,7 +64,8 @@ static const uint8_t *version_of(const struct nfcgw_image *image)
 static void put_ultralight(FILE *out, const struct nfcgw_image *image, unsigned read_end)
 {
     put_head(out, image, "NTAG/Ultralight");
-    fprintf(out, "Data format version: 2\nNTAG/Ultralight type: %s\n", chip_names[image->chip->type]);
+    fprintf(out, "Data format version: 2\nNTAG/Ultralight type: %s\n",
+            chip_names[image->chip->type]);
     put_bytes(out, "Signature", image->signature, SIGNATURE_SIZE);
     put_bytes(out, "Mifare version", version_of(image), VERSION_SIZE);
     for (unsigned i = 0; i < WRITER_COUNTERS; i++)

@@ -71,7 +71,8 @@ unsigned writer_read_end(const struct nfcgw_image *image)
     while (end < count && !image_lacks_page(image, end))
         end++;
     /* A secret that a file supplied brings the others, whose zeros were forgotten on loading. */
-    if (end == count && image->chip != NULL && image_known_end(image) <= chip_visible_end(image->chip))
+    if (end == count && image->chip != NULL &&
+        image_known_end(image) <= chip_visible_end(image->chip))
         return chip_visible_end(image->chip);
     return end;
 }
@@ -81,7 +82,8 @@ void writer_warn_of_gap(struct draft *draft, unsigned end)
     const struct page_list lost = list_pages(draft->image, end, is_known);
 
     if (lost.text[0] != '\0')
-        writer_warn(draft, "pages %s are lost, because this format cannot skip the unread page 0x%02X",
+        writer_warn(draft,
+                    "pages %s are lost, because this format cannot skip the unread page 0x%02X",
                     lost.text, end);
 }
 
@@ -126,7 +128,8 @@ static enum nfcgw_status count_pages(struct draft *draft, unsigned *count)
         writer_warn(draft, "pages %s were not read", unread.text);
     else
         writer_warn(draft, "the pages from 0x%02X on were not read", *count);
-    writer_warn(draft, "this format cannot mark that, so the file ends after page 0x%02X", *count - 1);
+    writer_warn(draft, "this format cannot mark that, so the file ends after page 0x%02X",
+                *count - 1);
     writer_warn_of_gap(draft, *count);
     return NFCGW_OK;
 }

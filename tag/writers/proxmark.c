@@ -30,8 +30,9 @@ static enum nfcgw_status count_pages(struct draft *draft, unsigned *count)
     const uint8_t *pages = draft->image->bytes;
 
     TRY(writer_unmarked_count(draft, count));
-    if (!is_classic(draft->image) && (checksum_xor(pages, NFCGW_PAGE_SIZE) != CASCADE_TAG ||
-                                      checksum_xor(pages + NFCGW_PAGE_SIZE, NFCGW_PAGE_SIZE + 1) != 0))
+    if (!is_classic(draft->image) &&
+        (checksum_xor(pages, NFCGW_PAGE_SIZE) != CASCADE_TAG ||
+         checksum_xor(pages + NFCGW_PAGE_SIZE, NFCGW_PAGE_SIZE + 1) != 0))
         writer_warn(draft, "the check bytes of the UID are wrong, and Proxmark3 knows a dump by "
                            "them, so it may refuse the file");
     return NFCGW_OK;
@@ -97,8 +98,8 @@ static void put_classic_card(FILE *out, const struct nfcgw_image *image)
     char hex[HEX_SIZE(sizeof(atqa))];
 
     store_le16(atqa, tag.atqa);
-    fprintf(out, "    \"ATQA\": \"%s\",\n    \"SAK\": \"%02X\"", hex_encode(hex, atqa, sizeof(atqa)),
-            tag.sak);
+    fprintf(out, "    \"ATQA\": \"%s\",\n    \"SAK\": \"%02X\"",
+            hex_encode(hex, atqa, sizeof(atqa)), tag.sak);
 }
 
 static void put_blocks(FILE *out, const struct nfcgw_image *image, unsigned count)
@@ -122,8 +123,10 @@ static void put_sector_keys(FILE *out, const struct nfcgw_image *image, unsigned
         const uint8_t *trailer = image->bytes + (size_t)classic_trailer(block) * NFCGW_BLOCK_SIZE;
 
         fprintf(out, "%s\n    \"%u\": {\n", block > 0 ? "," : "", classic_sector(block));
-        fprintf(out, "      \"KeyA\": \"%s\",\n", hex_encode(hex, trailer + TRAILER_KEY_A, NFCGW_CLASSIC_KEY_SIZE));
-        fprintf(out, "      \"KeyB\": \"%s\",\n", hex_encode(hex, trailer + TRAILER_KEY_B, NFCGW_CLASSIC_KEY_SIZE));
+        fprintf(out, "      \"KeyA\": \"%s\",\n",
+                hex_encode(hex, trailer + TRAILER_KEY_A, NFCGW_CLASSIC_KEY_SIZE));
+        fprintf(out, "      \"KeyB\": \"%s\",\n",
+                hex_encode(hex, trailer + TRAILER_KEY_B, NFCGW_CLASSIC_KEY_SIZE));
         fprintf(out, "      \"AccessConditions\": \"%s\"\n    }",
                 hex_encode(hex, trailer + TRAILER_ACCESS, ACCESS_BYTES));
     }

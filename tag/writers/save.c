@@ -38,11 +38,12 @@ static enum nfcgw_status check_fit(const struct nfcgw_image *image, enum nfcgw_f
     if (format == NFCGW_FORMAT_NATIVE || family == NFCGW_FAMILY_ULTRALIGHT ||
         (family == NFCGW_FAMILY_CLASSIC && image->chip != NULL))
         return NFCGW_OK;
-    return FAIL(error, NFCGW_ERR_UNSUPPORTED,
-                "this format holds Ultralight, NTAG and Classic memory, but tag %s is %s%s; save it "
-                "as .json",
-                nfcgw_uid_format(&image->tag.uid).text, image->chip != NULL ? "a " : "",
-                image->chip != NULL ? image->chip->name : "of an unknown type");
+    return FAIL(
+        error, NFCGW_ERR_UNSUPPORTED,
+        "this format holds Ultralight, NTAG and Classic memory, but tag %s is %s%s; save it "
+        "as .json",
+        nfcgw_uid_format(&image->tag.uid).text, image->chip != NULL ? "a " : "",
+        image->chip != NULL ? image->chip->name : "of an unknown type");
 }
 
 static struct nfcgw_image with_unknown_zeroed(const struct nfcgw_image *image)
