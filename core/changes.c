@@ -27,6 +27,10 @@ enum nfcgw_status nfcgw_plan_restore(struct nfcgw_reader *reader, const struct n
     if (!nfcgw_image_complete(source))
         options_notify(&reader->options, NFCGW_NOTICE_WARNING,
                        "the dump is partial; what it lacks stays as it is on the tag");
+    if (source->chip == NULL)
+        options_notify(&reader->options, NFCGW_NOTICE_WARNING,
+                       "the dump's chip is unknown, so pages that may hold locks or config are "
+                       "left out");
     return NFCGW_OK;
 }
 

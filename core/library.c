@@ -14,6 +14,7 @@
 #include "base/text.h"
 #include "tag/formats/formats.h"
 #include "tag/lego.h"
+#include "tag/plans/guard.h"
 #include "tag/report.h"
 
 #define ENTRY_SUFFIX ".json"
@@ -81,7 +82,7 @@ static enum nfcgw_status save_entry(const char *path, struct nfcgw_image *entry,
                                     struct nfcgw_error *error)
 {
     for (unsigned page = 0; page < nfcgw_image_page_count(entry); page++)
-        if (chip_page_is_secret(entry->chip, page))
+        if (guard_may_be_secret(entry, page))
             image_forget_page(entry, page);
     entry->seen = timestamp_now();
 

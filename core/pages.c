@@ -64,17 +64,17 @@ static bool shows_uid(const struct nfcgw_uid *uid, const uint8_t *two_pages)
     return nfcgw_uid_equal(uid, &shown) || memcmp(two_pages, uid->bytes, uid->length) == 0;
 }
 
-static enum nfcgw_status check_head(struct pages *pages, const struct nfcgw_answer *answer)
+static enum nfcgw_status check_head(const struct pages *pages, const struct nfcgw_answer *answer)
 {
     const struct nfcgw_uid *uid = &pages->session->image->tag.uid;
     const struct nfcgw_uid shown = uid_from_pages(answer->bytes);
 
     /* A tag with a random id, or with page 1 protected, has nothing to compare. */
-    pages->uid_seen = uid->length != shown.length || answer->length < 2 * NFCGW_PAGE_SIZE ||
+    const bool same = uid->length != shown.length || answer->length < 2 * NFCGW_PAGE_SIZE ||
                       shows_uid(uid, answer->bytes) ||
                       (equals_page_0(pages->session->image, answer->bytes) &&
                        equals_page_0(pages->session->image, answer->bytes + NFCGW_PAGE_SIZE));
-    return pages->uid_seen ? NFCGW_OK : session_fail_swapped(pages->session, &shown);
+    return same ? NFCGW_OK : session_fail_swapped(pages->session, &shown);
 }
 
 /* Returns one past the last page taken. `exact` is for FAST_READ, which does not roll over. */
@@ -106,6 +106,8 @@ static enum nfcgw_status note_answer(struct pages *pages, unsigned first,
         TRY(check_head(pages, answer));
 
     const unsigned end = take_pages(pages, first, answer, exact);
+    /* check_head has the last word, so that pages_check_uid ends. */
+    pages->uid_seen |= first == 0;
     pages->started = MAX(pages->started, exact ? end : first + 1);
     pages->proven = MAX(pages->proven, pages->started);
     while (pages->proven < MIN(end, first + PAGES_PER_READ) && pages->refusals[pages->proven] == 0)

@@ -47,15 +47,15 @@ static enum nfcgw_status fail_refused(const struct session *session, const struc
                 step->page);
 }
 
-static void warn_unchecked(const struct session *session, const struct step *step,
-                           const char *reason)
+static void warn_unchecked(const struct session *session, struct step *step, const char *reason)
 {
+    step->unchecked = true;
     options_notify(&session->reader->options, NFCGW_NOTICE_WARNING,
                    "the tag accepted page 0x%02X, but it was not checked: %s", step->page, reason);
 }
 
 /* A password is checked by using it. */
-static enum nfcgw_status check_password(struct session *session, const struct step *step)
+static enum nfcgw_status check_password(struct session *session, struct step *step)
 {
     struct credential credential;
 
@@ -75,6 +75,7 @@ static enum nfcgw_status check_password(struct session *session, const struct st
                     "the tag does not take the password that was just written");
     if (status != NFCGW_ERR_UNSUPPORTED)
         return status;
+    session->cannot_authenticate = true;
     warn_unchecked(session, step, "this reader cannot send a password");
     return NFCGW_OK;
 }
@@ -97,12 +98,18 @@ static enum nfcgw_status write_unreadable(struct session *session, struct step *
     return NFCGW_OK;
 }
 
-static bool is_shut_out(const struct session *session, const struct step *step)
+static struct protection protection_after(const struct session *session, const struct step *step)
 {
     struct nfcgw_image after = *session->image;
 
     step_apply(step, &after);
-    const struct protection protection = protection_of(&after);
+    return protection_of(&after);
+}
+
+static bool is_shut_out(const struct session *session, const struct step *step)
+{
+    const struct protection protection = protection_after(session, step);
+
     return protection.reads && protection.first_page <= step->page && !session->credential_proven;
 }
 
@@ -133,8 +140,10 @@ static enum nfcgw_status write_readable(struct session *session, struct step *st
             return written;
 
         const enum nfcgw_status read = read_back(session, step->page, &found);
-        if (read == NFCGW_ERR_REFUSED && is_shut_out(session, step))
+        if (read == NFCGW_ERR_REFUSED && is_shut_out(session, step)) {
+            warn_unchecked(session, step, "reading it now needs the password");
             return NFCGW_OK;
+        }
         if (read == NFCGW_ERR_REFUSED)
             return FAIL(session->error, NFCGW_ERR_READ_BACK, "page 0x%02X cannot be read back",
                         step->page);
@@ -156,6 +165,12 @@ enum nfcgw_status step_write_page(struct session *session, struct step *step)
 {
     uint8_t expected[NFCGW_PAGE_SIZE];
 
+    /* The plan was guarded before the reader had been asked to send a password. */
+    if (session->cannot_authenticate && !session->reader->options.irreversible &&
+        protection_after(session, step).first_page < protection_of(session->image).first_page)
+        return FAIL(session->error, NFCGW_ERR_GUARDED,
+                    "this reader turned out unable to send a password, so the protection stays "
+                    "off unless you add --irreversible");
     TRY(page_after_write(session->image, step->page, step->bytes, expected)
             ? write_readable(session, step, expected)
             : write_unreadable(session, step));

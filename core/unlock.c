@@ -94,7 +94,8 @@ static enum nfcgw_status guess(struct session *session, unsigned page)
     struct credential credential = {.kind = CREDENTIAL_PASSWORD};
     const uint8_t *password = NULL;
 
-    if (!protection.known || protection.attempts != 0)
+    /* By its size alone, what looks like AUTHLIM may be user data of a larger, protected chip. */
+    if (!infer_is_confirmed(session->image) || !protection.known || protection.attempts != 0)
         return NFCGW_OK;
     for (size_t i = 0; (password = keys_next(keys, NFCGW_PASSWORD_SIZE, &i)) != NULL;) {
         memcpy(credential.bytes, password, NFCGW_PASSWORD_SIZE);
@@ -158,10 +159,20 @@ enum nfcgw_status unlock(struct session *session, unsigned page)
     return asked_for ? NFCGW_OK : guess(session, page);
 }
 
+static const char *what_was_refused(const struct session *session)
+{
+    const enum nfcgw_password_use use = session->reader->options.password_use;
+
+    if (use == NFCGW_PASSWORD_GIVEN)
+        return "the one given; take care, since a tag can lock for good after a few wrong ones";
+    if (use == NFCGW_PASSWORD_LEGO || lego_decode(session->image).kind != NFCGW_TOY_NONE)
+        return "its LEGO password; if it was changed, give it with --password=HEX";
+    return "every one in the list of keys; give the right one with --password=HEX";
+}
+
 void unlock_explain(const struct session *session)
 {
     const struct nfcgw_reader *reader = session->reader;
-    const bool given = reader->options.password_use == NFCGW_PASSWORD_GIVEN;
 
     if (session->credential.kind == CREDENTIAL_KEY && !session->credential_proven) {
         error_append(session->error, ", and the tag refused the Ultralight C key");
@@ -181,10 +192,7 @@ void unlock_explain(const struct session *session)
             error_append(session->error, ". If it is an Ultralight C, give its key with --key");
         break;
     case NFCGW_AUTH_REJECTED:
-        error_append(session->error, ", and the tag refused %s",
-                     given ? "the one given; take care, since a tag can lock for good after a few "
-                             "wrong ones"
-                           : "its LEGO password; if it was changed, give it with --password=HEX");
+        error_append(session->error, ", and the tag refused %s", what_was_refused(session));
         break;
     case NFCGW_AUTH_NO_PASSWORD:
         error_append(session->error, "; give it with --password=HEX");

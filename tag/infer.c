@@ -130,10 +130,28 @@ bool infer_hides_pages(const struct nfcgw_image *image, unsigned limit)
     return limit < PAGES_MAX;
 }
 
+static unsigned answered_end(const struct nfcgw_image *image)
+{
+    return MAX(image->answered_end, image_known_end(image));
+}
+
+bool infer_is_foreign(const struct nfcgw_image *image)
+{
+    return image->chip == NULL &&
+           (image->has_version || answered_end(image) > chip_get(CHIP_NTAG216)->readable_pages);
+}
+
+bool infer_is_confirmed(const struct nfcgw_image *image)
+{
+    return image->chip != NULL && (!image->type_inferred || hinted_chip(image) == image->chip);
+}
+
 bool infer_could_be(const struct nfcgw_image *image, const struct chip *chip)
 {
     if (image->chip != NULL && !image->type_inferred)
         return chip == image->chip;
+    /* A clone that answers for more pages than any chip has says nothing by its size. */
     return chip->family == NFCGW_FAMILY_ULTRALIGHT &&
-           MAX(image->answered_end, image_known_end(image)) <= chip->readable_pages;
+           (answered_end(image) <= chip->readable_pages ||
+            answered_end(image) > chip_get(CHIP_NTAG216)->readable_pages);
 }

@@ -17,5 +17,9 @@ const struct chip *infer_chip(const struct nfcgw_image *image, unsigned limit);
 bool infer_hides_pages(const struct nfcgw_image *image, unsigned limit);
 /* Whether the tag could be this chip. Protection makes a large chip look like a small one. */
 bool infer_could_be(const struct nfcgw_image *image, const struct chip *chip);
+/* Whether the tag has shown itself to be no chip in the table. */
+bool infer_is_foreign(const struct nfcgw_image *image);
+/* Whether more than the size speaks for the image's chip: the tag's word, or its container. */
+bool infer_is_confirmed(const struct nfcgw_image *image);
 
 #endif

@@ -72,7 +72,7 @@ static enum nfcgw_status guard_role(const struct nfcgw_image *image, const struc
                         "this tag could be an %s, where page 0x%02X holds %s" NEEDS_CONSENT,
                         chip->name, step->page, role_contents[chip_page_role(chip, step->page)]);
     }
-    if (image->chip == NULL && image->has_version && step->page >= FIRST_DYNAMIC_PAGE)
+    if (infer_is_foreign(image) && step->page >= FIRST_DYNAMIC_PAGE)
         return FAIL(error, NFCGW_ERR_GUARDED,
                     "this chip is unknown, so page 0x%02X may hold lock bits" NEEDS_CONSENT,
                     step->page);

@@ -59,6 +59,7 @@ cJSON *plan_report_steps(const struct plan *plan)
         json_add_hex(&object, "new", step->secret ? NULL : step->bytes, size);
         json_add_text(&object, "what", step->what);
         json_add_bool(&object, "done", step->state == STEP_DONE);
+        json_add_bool(&object, "checked", step->state == STEP_DONE && !step->unchecked);
         json_add(&steps, NULL, object);
         step_apply(step, &image);
     }

@@ -22,6 +22,7 @@ struct step {
     const char *what; /* for people; a string literal */
     bool raw;         /* the user chose the bytes, so a config page needs their consent */
     bool secret;      /* the bytes are never shown */
+    bool unchecked;   /* the tag accepted it, but it could be neither read back nor used */
     enum step_state state;
 };
 

@@ -36,6 +36,19 @@ Test(cli_changes, a_toy_is_written_and_its_backup_undoes_that)
     sim_stop(stand.sim);
 }
 
+Test(cli_changes, a_password_that_could_not_be_used_is_not_called_checked)
+{
+    struct sim_tag tag = tag_from("blank");
+    const struct stand stand = stand_up("sl500", "L", &tag);
+    const char *out = RUN("lego", "write", "chell", stand.reader, "--format=text")->out;
+
+    CHECK_HAS(out, "not every page could be checked");
+    CHECK_HAS(out, "the LEGO password (not checked)");
+    CHECK_HAS(RUN("write", "8", "01020304", stand.reader, "--format=text")->out,
+              "Written and checked");
+    sim_stop(stand.sim);
+}
+
 Test(cli_changes, messages_are_written_and_read_again)
 {
     struct sim_tag tag = tag_from("blank");

@@ -274,3 +274,42 @@ ON_MAIN_READERS(changes, protect_then_change_the_password_then_unprotect)
     CHECK_EQ(memcmp(rig.tag.memory, factory.memory, sizeof(factory.memory)) == 0,
              rig_can_unlock(kind));
 }
+
+ON_MAIN_READERS(changes, protection_may_start_inside_the_uid)
+{
+    struct rig rig;
+
+    for (unsigned from = 0; from < FIRST_USER_PAGE; from++) {
+        sim_tag_new(&rig.tag, CHIP_NTAG213, &rig_uid);
+        rig_open(&rig, kind);
+        nfcgw_options_set_irreversible(rig.options, true);
+        CHECK_OK(protect(&rig, "11223344", from, true), rig.error);
+        rig_close(&rig);
+        CHECK_EQ(sim_tag_page(&rig.tag, 0x29)[AUTH0_BYTE], from);
+    }
+}
+
+#ifdef WITH_sl500
+static enum nfcgw_status cannot_authenticate(struct nfcgw_device *device,
+                                             const struct nfcgw_call *call,
+                                             const struct nfcgw_tag *tag, const uint8_t *password)
+{
+    (void)device, (void)tag, (void)password;
+    return nfcgw_fail(call->error, NFCGW_ERR_UNSUPPORTED, "no such command");
+}
+
+Test(changes, protection_stays_off_when_the_reader_turns_out_to_lack_passwords)
+{
+    struct rig rig;
+
+    sim_tag_new(&rig.tag, CHIP_NTAG213, &rig_uid);
+    rig_open(&rig, &(struct rig_kind){"sl500", "F"});
+    struct nfcgw_driver driver = *rig.reader->driver;
+    driver.authenticate = cannot_authenticate;
+    rig.reader->driver = &driver;
+    CHECK_STATUS(protect(&rig, "11223344", 4, true), NFCGW_ERR_REFUSED, rig.error);
+    CHECK_HAS(rig.error.message, "--irreversible");
+    rig_close(&rig);
+    CHECK_EQ(sim_tag_page(&rig.tag, 0x29)[AUTH0_BYTE], 0xFF);
+}
+#endif

@@ -1,6 +1,8 @@
 /* Raw writes: the guards, the backup and the read-back. */
 #include <stdlib.h>
 
+#include "tag/plans/changes.h"
+#include "tag/plans/guard.h"
 #include "tests/support/rig.h"
 
 SUITE(writing);
@@ -86,6 +88,7 @@ ON_MAIN_READERS(writing, checks_a_password_by_using_it)
 
     char *json = nfcgw_plan_json(plan);
     CHECK_HAS(json, "\"old\":null,\"new\":null");
+    CHECK_HAS(json, rig_can_unlock(kind) ? "\"checked\":true" : "\"checked\":false");
     free(json);
     nfcgw_plan_free(plan);
     rig_close(&rig);
@@ -153,4 +156,37 @@ ON_MAIN_READERS(writing, never_writes_to_a_tag_that_took_the_place_of_the_planne
     nfcgw_plan_free(plan);
     rig_close(&rig);
     CHECK_EQ(other.writes_done, 0);
+}
+
+Test(writing, a_clone_that_answers_for_every_page_is_guarded_like_any_chip)
+{
+    static struct plan plan = {.before = {.tag.family = NFCGW_FAMILY_ULTRALIGHT}};
+    static const uint8_t zeros[NFCGW_PAGE_SIZE];
+    struct nfcgw_error error;
+
+    for (unsigned page = 0; page < PAGES_MAX; page++)
+        image_set_page(&plan.before, page, zeros);
+    for (unsigned page = FIRST_USER_PAGE; page < PAGES_MAX; page++) {
+        plan.count = 0;
+        CHECK_OK(plan_raw(&plan, page, zeros, sizeof(zeros), &error), error);
+        CHECK_STATUS(guard_plan(&plan, (struct consent){0}, &error),
+                     page < FIRST_DYNAMIC_PAGE ? NFCGW_OK : NFCGW_ERR_GUARDED, error);
+    }
+    CHECK(guard_may_be_secret(&plan.before, 0x2B));
+}
+
+ON_MAIN_READERS(writing, does_not_take_user_data_for_leave_to_guess_a_password)
+{
+    struct rig rig;
+
+    /* What this MF0UL21 shows is an MF0UL11 with AUTH0 and AUTHLIM at zero. */
+    sim_tag_new(&rig.tag, CHIP_MF0UL21, &rig_uid);
+    rig_set_page(&rig.tag, 0x10, "00000000000000000000000000000000");
+    rig_protect(&rig.tag, "11223344", 0x14, ACCESS_PROT | 3);
+    rig_open(&rig, kind);
+    rig_dump(&rig);
+    const unsigned refused = rig.tag.passwords_refused;
+    rig_write(&rig, 4, "01020304");
+    rig_close(&rig);
+    CHECK_EQ(rig.tag.passwords_refused, refused);
 }
