@@ -13,7 +13,6 @@ enum {
     FOLD_MAX = 32,
     FOLD_PADDING = 0xAA,
 
-    NUMBER_PAGE = 0x1A,
     NUMBER_PAGES = 3,
     UPGRADES_LOW_PAGE = 0x23,
     UPGRADES_HIGH_PAGE = 0x25,
@@ -82,7 +81,7 @@ static bool is_digit_or_capital(uint8_t byte)
 
 bool lego_looks_genuine(const struct nfcgw_image *image)
 {
-    const uint8_t *number = image_pages(image, NUMBER_PAGE, NUMBER_PAGES);
+    const uint8_t *number = image_pages(image, LEGO_NUMBER_PAGE, NUMBER_PAGES);
 
     if (number == NULL || !lego_head_matches(image))
         return false;

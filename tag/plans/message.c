@@ -64,6 +64,9 @@ static size_t area_end(const struct nfcgw_image *image, uint8_t cc_size)
     end = MIN(end, image->chip != NULL ? image->chip->user_end : PAGES_MAX);
     if (toy.kind != NFCGW_TOY_NONE)
         end = MIN(end, LEGO_FIRST_PAGE);
+    /* The bits that lock this page may be hidden from the reader. */
+    if (lego_looks_genuine(image))
+        end = MIN(end, LEGO_NUMBER_PAGE);
     return end * NFCGW_PAGE_SIZE;
 }
 

@@ -81,6 +81,9 @@ Test(cli_changes, a_password_works_and_is_never_shown_or_stored)
     CHECK_FAILS(RUN("unprotect", stand.reader), 5, "--password");
     CHECK_DONE(RUN("unprotect", "--password=c0ffee42", stand.reader));
     CHECK_DONE(RUN("dump", stand.reader));
+    CHECK_DONE(RUN("protect", "--new-password=C0FFEE42", stand.reader));
+    CHECK_FAILS(RUN("unprotect", "--keys", scratch_file("keys", "01020304\n").text, stand.reader),
+                5, "refused every one in the list");
     CHECK_FAILS(RUN("protect", "--new-password=123", stand.reader), 2, "eight hex digits");
     sim_stop(stand.sim);
 }

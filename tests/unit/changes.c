@@ -3,8 +3,10 @@
 
 #include <string.h>
 
+#include "core/library.h"
 #include "tag/lego.h"
 #include "tag/ndef.h"
+#include "tests/support/run.h"
 
 SUITE(changes);
 
@@ -236,6 +238,12 @@ ON_MAIN_READERS(changes, a_message_spares_a_toy_and_formats_only_with_consent)
     CHECK_HAS(rig.error.message, "below its toy");
     rig_close(&rig);
 
+    rig_genuine_toy(&rig.tag, &rig_chell);
+    rig_open(&rig, kind);
+    CHECK_STATUS(rig_write_text(&rig, text + 40), NFCGW_ERR_GUARDED, rig.error);
+    rig_close(&rig);
+    CHECK_EQ(rig.tag.writes_done, 0);
+
     sim_tag_new(&rig.tag, CHIP_ULTRALIGHT, &rig_uid);
     rig_open(&rig, kind);
     CHECK_STATUS(rig_write_text(&rig, "hi"), NFCGW_ERR_GUARDED, rig.error);
@@ -313,3 +321,23 @@ Test(changes, protection_stays_off_when_the_reader_turns_out_to_lack_passwords)
     CHECK_EQ(sim_tag_page(&rig.tag, 0x29)[AUTH0_BYTE], 0xFF);
 }
 #endif
+
+Test(changes, the_library_drops_the_password_from_a_dump_of_an_unknown_chip)
+{
+    const struct path folder = scratch_path("toys");
+    struct nfcgw_options options = default_options;
+    struct nfcgw_error error;
+    struct sim_tag tag;
+
+    sim_tag_open_toy(&tag, CHIP_NTAG213, &rig_uid, &rig_chell);
+    struct nfcgw_image image = image_of_tag(&tag);
+    image_set_chip(&image, NULL, false);
+    image_set_page(&image, 0x2B, from_hex("C0FFEE42").data);
+    options.library = folder.text;
+    CHECK_OK(library_store(&options, &image, &error), error);
+
+    const char *entry =
+        text_of_file(text_printf("%s/%s.json", folder.text, nfcgw_uid_format(&rig_uid).text));
+    CHECK_HAS(entry, "Chell");
+    CHECK(strstr(entry, "C0FFEE42") == NULL);
+}
