@@ -4,17 +4,18 @@
  */
 #include "core/ini_file.h"
 
+#include <ctype.h>
 #include <ini.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/encoding.h"
 #include "base/error.h"
 #include "base/file.h"
 #include "base/text.h"
 
-#define BLANKS          " \t"
-#define BYTE_ORDER_MARK "\xEF\xBB\xBF"
+#define BLANKS " \t"
 
 enum {
     LINE_LENGTH_MAX = INI_MAX_LINE - sizeof("\r\n"),
@@ -171,23 +172,41 @@ static enum nfcgw_status parse_line(struct parser *parser, const char *line, siz
     return parser->status;
 }
 
-static enum nfcgw_status parse(struct parser *parser, const struct contents *contents)
+static bool starts_with_word(const char *line, const char *word)
 {
-    const char *line = (const char *)contents->bytes;
-    const char *end = line + contents->length;
+    return strncasecmp(line, word, strlen(word)) == 0 && !isalpha((uint8_t)line[strlen(word)]);
+}
 
-    if (strncmp(line, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)) == 0)
-        line += strlen(BYTE_ORDER_MARK);
-    for (parser->line = 1; line < end; parser->line++) {
+/* Words that cannot be a heading or a setting with a slip in it. */
+static bool is_title(const struct parser *parser, const char *line, size_t length)
+{
+    if (strcspn(line, "[]=") < length)
+        return false;
+    for (const struct ini_section *section = parser->sections; section->name != NULL; section++) {
+        if (starts_with_word(line, section->name))
+            return false;
+        for (const struct ini_key *key = section->keys; key->name != NULL; key++)
+            if (starts_with_word(line, key->name))
+                return false;
+    }
+    /* A file of nothing but words is no config. */
+    return strchr(line + length, '[') != NULL;
+}
+
+static enum nfcgw_status parse(struct parser *parser, const char *line)
+{
+    bool first = true;
+
+    if (line == NULL)
+        return FAIL(parser->error, NFCGW_ERR_INPUT, "this is not text; save it as UTF-8");
+    for (; *line != '\0'; parser->line++) {
         line += strspn(line, BLANKS);
-        const size_t length = strcspn(line, "\r\n");
+        const size_t length = strcspn(line, "\n");
 
-        if (line + length < end && line[length] == '\0')
-            return FAIL(parser->error, NFCGW_ERR_INPUT, "this is not text; save it as UTF-8");
-        TRY(parse_line(parser, line, length));
-        line += length;
-        line += line[0] == '\r';
-        line += line[0] == '\n';
+        if (!first || !is_title(parser, line, length))
+            TRY(parse_line(parser, line, length));
+        first = first && length == 0;
+        line += length + (line[length] == '\n');
     }
     return end_section(parser);
 }
@@ -195,13 +214,16 @@ static enum nfcgw_status parse(struct parser *parser, const struct contents *con
 enum nfcgw_status ini_file_read(struct config *config, const struct ini_section *sections,
                                 const char *path, struct nfcgw_error *error)
 {
-    struct parser parser = {.config = config, .sections = sections, .error = error};
-    struct contents contents;
+    struct parser parser = {.config = config, .sections = sections, .error = error, .line = 1};
+    struct contents contents, text;
 
     TRY(file_read(&contents, path, error));
-    const enum nfcgw_status status = parse(&parser, &contents);
+    enum nfcgw_status status = encoding_decode(&text, contents.bytes, contents.length, error);
+    free(contents.bytes);
+    if (status == NFCGW_OK)
+        status = parse(&parser, (const char *)text.bytes);
     if (status != NFCGW_OK)
         error_prepend(error, "%s:%u: ", path, parser.line);
-    free(contents.bytes);
+    free(text.bytes);
     return status;
 }

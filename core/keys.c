@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/bytes.h"
+#include "base/encoding.h"
 #include "base/error.h"
 #include "base/file.h"
 #include "base/hex.h"
@@ -82,12 +82,12 @@ static enum nfcgw_status parse_dictionary(struct nfcgw_keys *keys, struct source
     struct lines lines = {.rest = source};
     const size_t count_before = keys->count;
 
-    while (lines_next(&lines)) {
+    for (bool first = true; lines_next(&lines); first = false) {
         uint8_t key[NFCGW_ULTRALIGHT_KEY_SIZE];
         size_t length = 0;
 
         lines.text[strcspn(lines.text, "#")] = '\0';
-        if (lines.text[0] == '\0')
+        if (lines.text[0] == '\0' || (first && is_title(lines.text)))
             continue;
         /* The line is not shown: it may be a key with one slip in it. */
         if (!hex_decode(lines.text, key, sizeof(key), &length) || !is_key_length(length))
@@ -99,28 +99,30 @@ static enum nfcgw_status parse_dictionary(struct nfcgw_keys *keys, struct source
                                       : FAIL(error, NFCGW_ERR_INPUT, "the file holds no key");
 }
 
-/* Proxmark3 saves every sector's key A, then every key B: for a Mini, 1K, 2K or 4K card. */
-static bool is_proxmark_keys(const uint8_t *bytes, size_t length)
+static enum nfcgw_status parse_proxmark_keys(struct nfcgw_keys *keys, struct source source,
+                                             struct nfcgw_error *error)
 {
-    static const size_t sector_counts[] = {5, 16, 18, 32, 40};
-    bool binary = false;
-
-    for (size_t i = 0; i < length; i++)
-        binary |= bytes[i] == 0xFF || (bytes[i] < '\t');
-    for (size_t i = 0; i < COUNT_OF(sector_counts); i++)
-        if (length == 2 * sector_counts[i] * NFCGW_CLASSIC_KEY_SIZE)
-            return binary;
-    return false;
+    if (!formats_fits_proxmark_keys(source.length))
+        return FAIL(error, NFCGW_ERR_INPUT,
+                    "this is neither text with a key on each line nor a Proxmark3 key file");
+    for (size_t i = 0; i < source.length; i += NFCGW_CLASSIC_KEY_SIZE)
+        TRY(nfcgw_keys_add(keys, source.bytes + i, NFCGW_CLASSIC_KEY_SIZE, error));
+    return NFCGW_OK;
 }
 
 enum nfcgw_status keys_parse(struct nfcgw_keys *keys, const uint8_t *bytes, size_t length,
                              struct nfcgw_error *error)
 {
-    if (!is_proxmark_keys(bytes, length))
-        return parse_dictionary(keys, (struct source){bytes, length}, error);
-    for (size_t i = 0; i < length; i += NFCGW_CLASSIC_KEY_SIZE)
-        TRY(nfcgw_keys_add(keys, bytes + i, NFCGW_CLASSIC_KEY_SIZE, error));
-    return NFCGW_OK;
+    struct contents text;
+
+    TRY(encoding_decode(&text, bytes, length, error));
+    if (text.bytes == NULL)
+        return parse_proxmark_keys(keys, (struct source){bytes, length}, error);
+
+    const enum nfcgw_status status =
+        parse_dictionary(keys, (struct source){text.bytes, text.length}, error);
+    free(text.bytes);
+    return status;
 }
 
 enum nfcgw_status nfcgw_keys_load(struct nfcgw_keys *keys, const char *path,

@@ -44,6 +44,9 @@ static enum nfcgw_status settle_uid(struct parse *parse)
     else if (!classic && !nfcgw_uid_equal(&tag->uid, &held))
         parse_warn(parse, "the file gives the UID %s, but pages 0 and 1 hold %s",
                    nfcgw_uid_format(&tag->uid).text, nfcgw_uid_format(&held).text);
+    else if (classic && memcmp(tag->uid.bytes, head, tag->uid.length) != 0)
+        parse_warn(parse, "the file gives the UID %s, but block 0 holds %s",
+                   nfcgw_uid_format(&tag->uid).text, nfcgw_uid_format(&held).text);
     return NFCGW_OK;
 }
 
@@ -64,18 +67,54 @@ static const struct chip *chip_of_size(const struct nfcgw_image *image, unsigned
     return found;
 }
 
-static void settle_chip(struct nfcgw_image *image)
+static void drop_rollover(struct parse *parse)
 {
+    struct nfcgw_image *image = parse->image;
     const unsigned end = image_known_end(image);
+
+    if (image->tag.family != NFCGW_FAMILY_ULTRALIGHT || image_pages(image, 0, end) == NULL)
+        return;
+
+    const unsigned kept = (unsigned)pages_before_rollover(image->bytes, end);
+    for (unsigned page = kept; page < end; page++)
+        image_forget_page(image, page);
+    if (kept < end) {
+        parse->listed_end = 0;
+        parse_warn(parse, "what follows page 0x%02X repeats the first pages, and was left out",
+                   kept - 1);
+    }
+}
+
+static const struct chip *inferred_chip(const struct parse *parse, unsigned end)
+{
+    const struct nfcgw_image *image = parse->image;
     const struct chip *chip = NULL;
 
-    if (image->has_version) {
-        image_set_chip(image, chip_by_version(image->version), false);
-        return;
-    }
-    if (image->tag.family == NFCGW_FAMILY_ULTRALIGHT)
+    /* Rows that were listed but not read still show the size. */
+    if (parse->listed_end > end)
+        chip = chip_of_size(image, parse->listed_end);
+    if (chip == NULL && image->tag.family == NFCGW_FAMILY_ULTRALIGHT)
         chip = infer_chip(image, end);
-    image_set_chip(image, chip != NULL ? chip : chip_of_size(image, end), true);
+    return chip != NULL || parse->listed_end > end ? chip : chip_of_size(image, end);
+}
+
+static enum nfcgw_status settle_chip(struct parse *parse)
+{
+    struct nfcgw_image *image = parse->image;
+    const unsigned end = image_known_end(image);
+    const struct chip *by_version = image->has_version ? chip_by_version(image->version) : NULL;
+    const struct chip *stated = by_version != NULL ? by_version : parse->named;
+
+    if (stated != NULL && end > stated->pages)
+        return FAIL(parse->error, NFCGW_ERR_INPUT,
+                    "the dump contradicts itself: its type, %s, ends at 0x%02X, but its data at "
+                    "0x%02X",
+                    stated->name, stated->pages - 1U, end - 1);
+    if (stated != NULL || image->has_version)
+        image_set_chip(image, stated, false);
+    else
+        image_set_chip(image, inferred_chip(parse, end), true);
+    return NFCGW_OK;
 }
 
 /* Other formats do not say whether a password was used, but what they hold shows it. */
@@ -107,8 +146,10 @@ enum nfcgw_status parse_finish(struct parse *parse)
     struct nfcgw_image *image = parse->image;
 
     TRY(settle_uid(parse));
-    if (!parse->verbatim && image->chip == NULL)
-        settle_chip(image);
+    if (!parse->verbatim && image->chip == NULL) {
+        drop_rollover(parse);
+        TRY(settle_chip(parse));
+    }
     if (image->tag.family != NFCGW_FAMILY_ULTRALIGHT)
         return NFCGW_OK;
     if (!parse->verbatim)

@@ -4,13 +4,17 @@
 #include <string.h>
 
 #include "base/bytes.h"
+#include "base/encoding.h"
 #include "base/error.h"
 #include "base/file.h"
 #include "base/text.h"
 #include "tag/formats/format.h"
 
-/* Raw is last, since it has nothing to be known by but its size. */
-static const struct format *const formats[] = {&format_native, &format_listing, &format_raw};
+/* Those that are known by their start come first, and hex, which has no mark at all, last. */
+static const struct format *const formats[] = {
+    &format_json,    &format_flipper, &format_taginfo_xml, &format_mct,
+    &format_taginfo, &format_listing, &format_hex,
+};
 
 void parse_warn(struct parse *parse, const char *format, ...)
 {
@@ -23,31 +27,52 @@ void parse_warn(struct parse *parse, const char *format, ...)
     va_end(arguments);
 }
 
-static enum nfcgw_status parse_any(struct parse *parse)
+void parse_keep_version(struct parse *parse, const uint8_t version[VERSION_SIZE])
 {
-    if (parse->source.length == 0)
-        return FAIL(parse->error, NFCGW_ERR_INPUT, "the file is empty");
-    for (size_t i = 0; i < COUNT_OF(formats); i++) {
-        if (formats[i]->claims(parse->source)) {
-            TRY(formats[i]->parse(parse));
-            return parse_finish(parse);
-        }
-    }
+    memcpy(parse->image->version, version, VERSION_SIZE);
+    parse->image->has_version = !all_zero(version, VERSION_SIZE);
+}
 
-    nfcgw_fail(parse->error, NFCGW_ERR_INPUT, "these %zu bytes are not a dump in a known format",
-               parse->source.length);
+void parse_keep_signature(struct parse *parse, const uint8_t signature[SIGNATURE_SIZE])
+{
+    memcpy(parse->image->signature, signature, SIGNATURE_SIZE);
+    parse->image->has_signature = !all_zero(signature, SIGNATURE_SIZE);
+}
+
+static enum nfcgw_status parse_text(struct parse *parse)
+{
+    if (strspn((const char *)parse->source.bytes, " \t\n") == parse->source.length)
+        return FAIL(parse->error, NFCGW_ERR_INPUT, "the file is empty");
     for (size_t i = 0; i < COUNT_OF(formats); i++)
-        error_append(parse->error, "%s%s", i == 0 ? ": " : ", ", formats[i]->name);
-    return NFCGW_ERR_INPUT;
+        if (formats[i]->claims(parse->source))
+            return formats[i]->parse(parse);
+    return FAIL(parse->error, NFCGW_ERR_INPUT,
+                "this text is not a dump in a known format: nfcgw, Proxmark3, Flipper, MCT, "
+                "TagInfo, NFC Tools, a page listing or hex");
+}
+
+static enum nfcgw_status parse_any(struct parse *parse, struct source file)
+{
+    struct contents text;
+
+    if (file.length > FILE_SIZE_MAX)
+        return FAIL(parse->error, NFCGW_ERR_INPUT, "the file is over the limit of 1 MiB");
+    TRY(encoding_decode(&text, file.bytes, file.length, parse->error));
+    parse->source = (struct source){text.bytes, text.length};
+
+    const enum nfcgw_status status =
+        text.bytes != NULL ? parse_text(parse) : parse_binary(parse, file);
+    free(text.bytes);
+    return status == NFCGW_OK ? parse_finish(parse) : status;
 }
 
 enum nfcgw_status formats_parse(struct nfcgw_image *image, const uint8_t *bytes, size_t length,
                                 struct formats_warning *warning, struct nfcgw_error *error)
 {
-    struct parse parse = {.source = {bytes, length}, .image = image, .error = error};
+    struct parse parse = {.image = image, .error = error};
 
     memset(image, 0, sizeof(*image));
-    const enum nfcgw_status status = parse_any(&parse);
+    const enum nfcgw_status status = parse_any(&parse, (struct source){bytes, length});
     if (warning != NULL)
         *warning = parse.warning;
     return status;

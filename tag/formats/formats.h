@@ -16,4 +16,7 @@ enum nfcgw_status formats_parse(struct nfcgw_image *image, const uint8_t *bytes,
 enum nfcgw_status formats_load(struct nfcgw_image *image, const char *path,
                                struct formats_warning *warning, struct nfcgw_error *error);
 
+/* Proxmark3 saves every sector's key A, then every key B: for a Mini, 1K, 2K or 4K card. */
+bool formats_fits_proxmark_keys(size_t length);
+
 #endif

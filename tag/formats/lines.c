@@ -3,10 +3,17 @@
 #include <string.h>
 
 #include "base/bytes.h"
+#include "base/hex.h"
+
+enum {
+    TITLE_LETTERS_MIN = 3,
+    TITLE_DIGITS_MAX = 6, /* in a row: one more could be a page or a password that lacks one */
+    TITLE_BYTES_MAX = 4, /* in a row, as where a date ends and a time of day follows */
+};
 
 static bool is_blank(uint8_t byte)
 {
-    return byte == ' ' || byte == '\t' || byte == '\r' || byte == '\n';
+    return byte == ' ' || (byte >= '\t' && byte <= '\r');
 }
 
 bool lines_next(struct lines *lines)
@@ -25,10 +32,73 @@ bool lines_next(struct lines *lines)
         if (start < end) {
             const size_t length = MIN((size_t)(end - start), sizeof(lines->text) - 1);
 
+            lines->whole = (struct source){start, (size_t)(end - start)};
             memcpy(lines->text, start, length);
             lines->text[length] = '\0';
             return true;
         }
     }
     return false;
+}
+
+bool lines_next_uncommented(struct lines *lines)
+{
+    while (lines_next(lines))
+        if (lines->text[0] != '#')
+            return true;
+    return false;
+}
+
+bool lines_find(struct lines *lines, const char *prefix)
+{
+    while (lines_next(lines))
+        if (after_prefix(lines->text, prefix) != NULL)
+            return true;
+    return false;
+}
+
+unsigned line_number_at(struct source text, const char *place)
+{
+    unsigned number = 1;
+
+    for (const char *at = (const char *)text.bytes; at < place; at++)
+        number += *at == '\n';
+    return number;
+}
+
+const char *after_prefix(const char *text, const char *prefix)
+{
+    const size_t length = strlen(prefix);
+
+    if (strncasecmp(text, prefix, length) != 0)
+        return NULL;
+    return text + length + strspn(text + length, BLANKS);
+}
+
+static bool holds_hex(const char *line)
+{
+    size_t bytes = 0;
+
+    while (*line != '\0') {
+        const size_t digits = strspn(line, "0123456789ABCDEFabcdef");
+        const bool separated = line[digits] != '\0' && strchr(BLANKS ":", line[digits]) != NULL;
+
+        bytes = digits == 2 ? bytes + 1 : 0;
+        if (digits > TITLE_DIGITS_MAX || bytes > TITLE_BYTES_MAX)
+            return true;
+        line += digits + (line[digits] != '\0');
+        if (!separated)
+            bytes = 0;
+    }
+    return false;
+}
+
+bool is_title(const char *line)
+{
+    size_t letters = 0;
+
+    /* O, I and l get typed for digits, and X stands for one that is unknown. */
+    for (const char *at = line; *at != '\0'; at++)
+        letters += (uint8_t)*at >= 'A' && hex_digit(*at) < 0 && strchr("OoIlXx", *at) == NULL;
+    return letters >= TITLE_LETTERS_MIN && !holds_hex(line);
 }

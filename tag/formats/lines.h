@@ -4,6 +4,8 @@
 
 #include "tag/formats/format.h"
 
+#define BLANKS " \t"
+
 enum {
     LINE_TEXT_MAX = 256,
 };
@@ -12,10 +14,22 @@ enum {
 struct lines {
     struct source rest;
     unsigned number;          /* of the current line, from 1 */
-    char text[LINE_TEXT_MAX]; /* without white space around it, and cut when longer */
+    struct source whole;      /* without white space around it */
+    char text[LINE_TEXT_MAX]; /* the same, cut when longer */
 };
 
 /* Steps to the next line that is not blank; false at the end. */
 bool lines_next(struct lines *lines);
+/* Likewise, but passes over lines that start with "#". */
+bool lines_next_uncommented(struct lines *lines);
+/* Steps to the next line that starts with `prefix`, in either case. */
+bool lines_find(struct lines *lines, const char *prefix);
+/* The number of the line in which `place` lies. */
+unsigned line_number_at(struct source text, const char *place);
+
+/* What follows `prefix`, in either case, and any blanks; NULL when `text` starts otherwise. */
+const char *after_prefix(const char *text, const char *prefix);
+/* Whether a line is plainly words, and cannot be a key or a page with a slip or a label. */
+bool is_title(const char *line);
 
 #endif

@@ -1,54 +1,86 @@
-/* As Ellerbach/LegoDimensions prints a tag: "Block: 04 - 01 03 A0 0C - Read only: True". */
-#include <stdio.h>
+/*
+ * A page to a line, among other text. The first shape is that of Ellerbach/LegoDimensions, and
+ * the others are those of NFC Tools.
+ *
+ *     Block: 04 - 01 03 A0 0C - Read only: True
+ *     [ 01:03:A0:0C ] Addr. 04 : DATA
+ *     [ 01:03:A0:0C ] Sector 04 : DATA
+ *     Addr. 04 : DATA >> [ 01:03:A0:0C ] (r/w)
+ */
 #include <string.h>
 
 #include "base/error.h"
-#include "base/hex.h"
 #include "tag/formats/lines.h"
+#include "tag/formats/rows.h"
 
-#define ROW_START "Block:"
+/* Where the parts of a row start. `bytes` is NULL when they are missing. */
+struct shape {
+    const char *number, *bytes;
+    char closer; /* follows the bytes */
+};
 
-static bool next_row(struct lines *lines)
+static const char *after(const char *text, char mark)
+{
+    const char *found = strchr(text, mark);
+
+    return found != NULL ? found + 1 + strspn(found + 1, BLANKS) : NULL;
+}
+
+/* False for a line that is no row. */
+static bool find_shape(struct shape *shape, const char *line)
+{
+    *shape = (struct shape){after_prefix(line, "Block:"), after(line, '-'), '-'};
+    if (shape->number != NULL)
+        return true;
+
+    const char *label = line[0] == '[' ? after(line, ']') : line;
+    if (label == NULL)
+        return false;
+    *shape = (struct shape){after_prefix(label, "Addr."), after(line, '['), ']'};
+    if (shape->number == NULL && label != line)
+        shape->number = after_prefix(label, "Sector");
+    return shape->number != NULL;
+}
+
+static bool next_row(struct lines *lines, struct shape *shape)
 {
     while (lines_next(lines))
-        if (strncmp(lines->text, ROW_START, strlen(ROW_START)) == 0)
+        if (find_shape(shape, lines->text))
             return true;
     return false;
 }
 
-static bool claims_listing(struct source source)
+static bool claims_listing(struct source text)
 {
-    struct lines lines = {.rest = source};
+    struct lines lines = {.rest = text};
+    struct shape shape;
 
-    return memchr(source.bytes, '\0', source.length) == NULL && next_row(&lines);
+    return next_row(&lines, &shape);
 }
 
-static enum nfcgw_status parse_row(struct parse *parse, const struct lines *lines)
+static enum nfcgw_status parse_row(struct parse *parse, unsigned line, const struct shape *shape)
 {
-    char page_hex[sizeof("FF")];
-    char bytes_hex[LINE_TEXT_MAX];
-    uint8_t page = 0;
-    uint8_t bytes[NFCGW_PAGE_SIZE];
+    struct row row = {0};
+    unsigned page = 0;
+    const char *gap = row_number(shape->number, 16, &page);
+    const char *end = shape->bytes != NULL ? row_scan(&row, shape->bytes) : "";
 
-    if (sscanf(lines->text, ROW_START " %2s - %255[^-]", page_hex, bytes_hex) != 2 ||
-        !hex_decode_exact(page_hex, &page, 1) || !hex_decode_exact(bytes_hex, bytes, sizeof(bytes)))
-        return FAIL(parse->error, NFCGW_ERR_INPUT,
-                    "line %u is not a page like \"" ROW_START " 04 - 01 03 A0 0C\"", lines->number);
-    if (nfcgw_image_page(parse->image, page) != NULL)
-        return FAIL(parse->error, NFCGW_ERR_INPUT,
-                    "line %u lists page 0x%02X again; keep one tag to a file", lines->number, page);
-    image_set_page(parse->image, page, bytes);
-    return NFCGW_OK;
+    if (gap == NULL || (*gap != '-' && *gap != ':' && *gap != '\0'))
+        return FAIL(parse->error, NFCGW_ERR_INPUT, "line %u lacks a page number in hex", line);
+    if (row.length != NFCGW_PAGE_SIZE || (*end != shape->closer && *end != '\0'))
+        return FAIL(parse->error, NFCGW_ERR_INPUT, "line %u lacks the 4 hex bytes of a page", line);
+    return row_store_line(parse, line, page, &row);
 }
 
 static enum nfcgw_status parse_listing(struct parse *parse)
 {
     struct lines lines = {.rest = parse->source};
+    struct shape shape;
 
     parse->image->tag.family = NFCGW_FAMILY_ULTRALIGHT;
-    while (next_row(&lines))
-        TRY(parse_row(parse, &lines));
+    while (next_row(&lines, &shape))
+        TRY(parse_row(parse, lines.number, &shape));
     return NFCGW_OK;
 }
 
-const struct format format_listing = {"a page listing", claims_listing, parse_listing};
+const struct format format_listing = {claims_listing, parse_listing};

@@ -4,32 +4,11 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
-#include "base/hex.h"
 #include "base/text.h"
-#include "tag/formats/lines.h"
+#include "tag/formats/json.h"
+#include "tag/formats/rows.h"
 #include "tag/lego.h"
 #include "tag/report.h"
-
-/* NULL when the key is missing or null. */
-static const cJSON *member(const cJSON *object, const char *key)
-{
-    const cJSON *value = cJSON_GetObjectItemCaseSensitive(object, key);
-
-    return cJSON_IsNull(value) ? NULL : value;
-}
-
-/* Empty for anything but a string. */
-static const char *text_of(const cJSON *value)
-{
-    const char *text = cJSON_GetStringValue(value);
-
-    return text != NULL ? text : "";
-}
-
-static enum nfcgw_status fail_key(const struct parse *parse, const char *key, const char *wanted)
-{
-    return FAIL(parse->error, NFCGW_ERR_INPUT, "\"%s\" must be %s", key, wanted);
-}
 
 static enum nfcgw_status check_version(const struct parse *parse, const cJSON *root)
 {
@@ -42,7 +21,7 @@ static enum nfcgw_status check_version(const struct parse *parse, const cJSON *r
         return FAIL(parse->error, NFCGW_ERR_INPUT,
                     "the dump has version %g, and this nfcgw reads version %d; use a newer nfcgw",
                     version, REPORT_VERSION);
-    return version == REPORT_VERSION ? NFCGW_OK : fail_key(parse, "version", "a number from 1 up");
+    return version == REPORT_VERSION ? NFCGW_OK : fail_member(parse, "version", "a number from 1 up");
 }
 
 static void read_origin(struct origin *origin, const cJSON *reader)
@@ -53,17 +32,6 @@ static void read_origin(struct origin *origin, const cJSON *reader)
     origin->simulated = cJSON_IsTrue(member(reader, "simulated"));
 }
 
-static enum nfcgw_status read_optional_hex(const struct parse *parse, const cJSON *root,
-                                           const char *key, uint8_t *bytes, size_t length)
-{
-    const cJSON *value = member(root, key);
-
-    if (value != NULL && !hex_decode_exact(text_of(value), bytes, length))
-        return FAIL(parse->error, NFCGW_ERR_INPUT, "\"%s\" must be %zu hex digits", key,
-                    2 * length);
-    return NFCGW_OK;
-}
-
 static enum nfcgw_status read_tag(const struct parse *parse, const cJSON *root)
 {
     struct nfcgw_tag *tag = &parse->image->tag;
@@ -72,27 +40,35 @@ static enum nfcgw_status read_tag(const struct parse *parse, const cJSON *root)
     uint8_t atqa[sizeof(tag->atqa)] = {0};
 
     if (uid != NULL && nfcgw_uid_parse(&tag->uid, text_of(uid), NULL) != NFCGW_OK)
-        return fail_key(parse, "uid", "4, 7 or 10 bytes in hex");
+        return fail_member(parse, "uid", "4, 7 or 10 bytes in hex");
     if (pad != NULL && !pad_by_name(text_of(pad), &tag->pad))
-        return fail_key(parse, "pad", "left, center or right");
-    TRY(read_optional_hex(parse, root, "atqa", atqa, sizeof(atqa)));
+        return fail_member(parse, "pad", "left, center or right");
+    TRY(member_hex(parse, root, "atqa", atqa, sizeof(atqa)));
     tag->atqa = load_be16(atqa);
-    return read_optional_hex(parse, root, "sak", &tag->sak, sizeof(tag->sak));
+    return member_hex(parse, root, "sak", &tag->sak, sizeof(tag->sak));
+}
+
+static const struct chip *chip_in_any_case(const char *name)
+{
+    for (enum chip_type type = 0; type < CHIP_COUNT; type++)
+        if (strcasecmp(chip_get(type)->name, name) == 0)
+            return chip_get(type);
+    return NULL;
 }
 
 static enum nfcgw_status read_chip(const struct parse *parse, const cJSON *root)
 {
     struct nfcgw_image *image = parse->image;
     const cJSON *type = member(root, "type");
-    const struct chip *chip = chip_by_name(text_of(type));
+    const struct chip *chip = chip_in_any_case(text_of(type));
 
     if (type != NULL && chip == NULL)
-        return fail_key(parse, "type", "null or the name of a chip, such as NTAG213");
+        return fail_member(parse, "type", "null or the name of a chip, such as NTAG213");
     image_set_chip(image, chip, cJSON_IsTrue(member(root, "type_inferred")));
     image->has_version = member(root, "chip_version") != NULL;
     image->has_signature = member(root, "signature") != NULL;
-    TRY(read_optional_hex(parse, root, "chip_version", image->version, VERSION_SIZE));
-    return read_optional_hex(parse, root, "signature", image->signature, SIGNATURE_SIZE);
+    TRY(member_hex(parse, root, "chip_version", image->version, VERSION_SIZE));
+    return member_hex(parse, root, "signature", image->signature, SIGNATURE_SIZE);
 }
 
 static enum nfcgw_status read_auth(const struct parse *parse, const cJSON *value)
@@ -105,26 +81,10 @@ static enum nfcgw_status read_auth(const struct parse *parse, const cJSON *value
             return NFCGW_OK;
         }
     }
-    return fail_key(parse, "auth", "not-needed, ok, rejected, unsupported or no-password");
+    return fail_member(parse, "auth", "not-needed, ok, rejected, unsupported or no-password");
 }
 
-static bool read_page(struct nfcgw_image *image, size_t page, const char *hex)
-{
-    const size_t size = image_page_size(image);
-
-    if (strlen(hex) != 2 * size)
-        return false;
-    for (size_t i = page * size; *hex != '\0'; i++, hex += 2) {
-        const char digits[] = {hex[0], hex[1], '\0'};
-
-        image->known[i] = strcmp(digits, "??") != 0;
-        if (image->known[i] && !hex_decode_exact(digits, &image->bytes[i], 1))
-            return false;
-    }
-    return true;
-}
-
-static enum nfcgw_status read_memory(const struct parse *parse, const cJSON *root)
+static enum nfcgw_status read_memory(struct parse *parse, const cJSON *root)
 {
     struct nfcgw_image *image = parse->image;
     const struct chip *chip = image->chip;
@@ -136,19 +96,22 @@ static enum nfcgw_status read_memory(const struct parse *parse, const cJSON *roo
     size_t page = 0;
 
     if (array == NULL || !cJSON_IsArray(array))
-        return fail_key(parse, key, "a list, as `nfcgw dump` writes it");
+        return fail_member(parse, key, "a list, as `nfcgw dump` writes it");
     if (classic)
         image->tag.family = NFCGW_FAMILY_CLASSIC;
     else if (chip == NULL && array->child != NULL)
         image->tag.family = NFCGW_FAMILY_ULTRALIGHT;
 
     for (const cJSON *item = array->child; item != NULL; item = item->next, page++) {
+        struct row row = {0};
+
         if (page == limit)
             return FAIL(parse->error, NFCGW_ERR_INPUT,
                         "the dump has more than the %zu %s that this tag can hold", limit, key);
-        if (!cJSON_IsNull(item) && !read_page(image, page, text_of(item)))
+        if (!cJSON_IsNull(item) && !row_scan_page(&row, text_of(item), image))
             return FAIL(parse->error, NFCGW_ERR_INPUT, "%s[%zu] must be null or %zu hex digits",
                         key, page, 2 * image_page_size(image));
+        TRY(row_store(parse, (unsigned)page, &row));
     }
     return NFCGW_OK;
 }
@@ -167,21 +130,21 @@ static enum nfcgw_status read_recalled(const struct parse *parse, const cJSON *r
         return NFCGW_OK;
     while (strcmp(text_of(member(lego, "kind")), lego_kind_name(kind)) != 0)
         if (kind++ == NFCGW_TOY_BLANK)
-            return fail_key(parse, "lego.kind", "character, vehicle or blank");
+            return fail_member(parse, "lego.kind", "character, vehicle or blank");
 
     const double id = kind == NFCGW_TOY_BLANK ? 0 : cJSON_GetNumberValue(member(lego, "id"));
     if (!(id >= 0 && id <= UINT32_MAX) || id != (uint32_t)id)
-        return fail_key(parse, "lego.id", "a whole number");
+        return fail_member(parse, "lego.id", "a whole number");
     if (strlen(upgrades) > 2 * sizeof(uint64_t) ||
         upgrades[strspn(upgrades, "0123456789ABCDEFabcdef")] != '\0')
-        return fail_key(parse, "lego.upgrades", "at most 16 hex digits");
+        return fail_member(parse, "lego.upgrades", "at most 16 hex digits");
     image->recalled = lego_toy(kind, (uint32_t)id);
     image->recalled.has_upgrades = upgrades[0] != '\0';
     image->recalled.upgrades = strtoull(upgrades, NULL, 16);
     return NFCGW_OK;
 }
 
-static enum nfcgw_status read_dump(struct parse *parse, const cJSON *root)
+enum nfcgw_status parse_native(struct parse *parse, const cJSON *root)
 {
     parse->verbatim = true;
     TRY(check_version(parse, root));
@@ -192,34 +155,3 @@ static enum nfcgw_status read_dump(struct parse *parse, const cJSON *root)
     TRY(read_recalled(parse, root));
     return read_memory(parse, root);
 }
-
-/* The UID in a raw Classic dump may start with a brace too, but such a file has zeros. */
-static bool claims_native(struct source source)
-{
-    struct lines lines = {.rest = source};
-
-    return memchr(source.bytes, '\0', source.length) == NULL && lines_next(&lines) &&
-           lines.text[0] == '{';
-}
-
-static enum nfcgw_status parse_native(struct parse *parse)
-{
-    const char *text = (const char *)parse->source.bytes;
-    const char *end = text;
-    cJSON *root = cJSON_ParseWithLengthOpts(text, parse->source.length, &end, false);
-    const size_t used = (size_t)(end - text);
-
-    if (root == NULL)
-        return FAIL(parse->error, NFCGW_ERR_INPUT, "the JSON is broken or cut short at byte %zu",
-                    used + 1);
-
-    struct lines after = {.rest = {parse->source.bytes + used, parse->source.length - used}};
-    enum nfcgw_status status = read_dump(parse, root);
-    if (status == NFCGW_OK && lines_next(&after))
-        status =
-            FAIL(parse->error, NFCGW_ERR_INPUT, "more follows the dump; keep one tag to a file");
-    cJSON_Delete(root);
-    return status;
-}
-
-const struct format format_native = {"nfcgw JSON", claims_native, parse_native};

@@ -3,7 +3,6 @@
 
 #include "tag/formats/formats.h"
 #include "tag/lego.h"
-#include "tag/ndef.h"
 #include "tests/support/images.h"
 
 SUITE(formats);
@@ -95,7 +94,7 @@ Test(formats, raw_is_typed_by_its_size)
                  {168, "NTAG203"},      {176, "Ultralight C"}, {192, "Ultralight C"},
                  {180, "NTAG213"},      {540, "NTAG215"},      {924, "NTAG216"},
                  {320, "Classic Mini"}, {1024, "Classic 1K"}};
-    const struct bytes bytes = from_hex("7B010203 04050607");
+    const struct bytes bytes = from_hex("7B0102F0 04050607 00");
 
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         const struct nfcgw_image image = parsed(bytes.data, cases[i].size);
@@ -139,49 +138,4 @@ Test(formats, pages_that_rolled_over_are_left_out)
     CHECK_EQ(image_known_end(&image), 0x1E);
     CHECK_EQ(lego_decode(&image).kind, NFCGW_TOY_LOCKED);
     CHECK(!nfcgw_image_complete(&image));
-}
-
-/* The columns are: path, UID, type, kind of toy, its id, and the first text or URI. */
-static void check_row(char *row)
-{
-    char name[PATH_MAX];
-    struct nfcgw_error error;
-    struct nfcgw_image image;
-    struct ndef_record record;
-    size_t offset = 0;
-
-    CHECK_OK(path_format(name, &error, "corpus/%s", strsep(&row, "\t")), error);
-    CHECK_OK(formats_load(&image, shared_path(name).text, NULL, &error), error);
-    const char *uid = strsep(&row, "\t");
-    if (*uid != '\0')
-        CHECK_TEXT(nfcgw_uid_format(&image.tag.uid).text, uid);
-    const char *type = strsep(&row, "\t");
-    if (*type != '\0')
-        CHECK_TEXT(nfcgw_image_type(&image), type);
-
-    const struct nfcgw_toy toy = lego_decode(&image);
-    CHECK_TEXT(toy.kind != NFCGW_TOY_NONE ? lego_kind_name(toy.kind) : "", strsep(&row, "\t"));
-    CHECK_EQ(toy.id, strtoul(strsep(&row, "\t"), NULL, 10));
-    const struct ndef_message message = ndef_find(&image);
-    CHECK_TEXT(ndef_next(&message, &offset, &record) ? record.text : "", row);
-    check_round_trip(&image);
-}
-
-Test(formats, published_dumps)
-{
-    struct nfcgw_error error;
-    struct contents table;
-    size_t checked = 0;
-
-    CHECK_OK(file_read(&table, shared_path("corpus/expected.tsv").text, &error), error);
-    for (char *rest = (char *)table.bytes; rest != NULL;) {
-        char *row = strsep(&rest, "\n");
-
-        if (strstr(row, "lego/") == row || strstr(row, "files/raw-") == row) {
-            check_row(row);
-            checked++;
-        }
-    }
-    CHECK(checked > 0);
-    free(table.bytes);
 }

@@ -1,0 +1,97 @@
+#include "base/encoding.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/bytes.h"
+#include "base/error.h"
+#include "base/text.h"
+
+#define UTF8_MARK "\xEF\xBB\xBF"
+
+enum {
+    BYTE_ORDER_MARK = 0xFEFF,
+    FIRST_NONCHARACTER = 0xFFFE,
+    DOS_END_OF_FILE = 0x1A,
+    ASCII_END = 0x80,
+};
+
+static bool is_control(unsigned unit)
+{
+    return unit < ' ' && (unit < '\t' || unit > '\r');
+}
+
+/* A mark alone proves nothing, since a UID or a key may start with the same bytes. */
+static bool is_utf16(const uint8_t *bytes, size_t length, uint16_t (*load)(const uint8_t *))
+{
+    size_t ascii = 0;
+
+    if (length < 2 || length % 2 != 0)
+        return false;
+    for (size_t i = 0; i < length; i += 2) {
+        const uint16_t unit = load(bytes + i);
+
+        if (is_control(unit) || unit >= FIRST_NONCHARACTER)
+            return false;
+        ascii += unit < ASCII_END;
+    }
+    return load(bytes) == BYTE_ORDER_MARK ? ascii > 0 || length == 2 : ascii > length / 4;
+}
+
+/* UTF-8, or mostly ASCII with some letters of a code page. */
+static bool is_narrow_text(const uint8_t *bytes, size_t length)
+{
+    static const uint8_t erased[] = {0xFF, 0xFF, 0xFF};
+    size_t ascii = 0;
+
+    for (size_t i = 0; i < length; i++) {
+        if (is_control(bytes[i]))
+            return false;
+        ascii += bytes[i] < ASCII_END;
+    }
+    return ascii == length || text_is_utf8(bytes, length) ||
+           (ascii > length / 2 && memmem(bytes, length, erased, sizeof(erased)) == NULL);
+}
+
+/* Returns the new length. */
+static size_t tidy(char *text)
+{
+    const char *in = text;
+    char *out = text;
+
+    while (strncmp(in, UTF8_MARK, strlen(UTF8_MARK)) == 0)
+        in += strlen(UTF8_MARK);
+    if (in == text && strchr(text, '\r') == NULL)
+        return strlen(text);
+    for (; *in != '\0'; in++) {
+        if (*in != '\r')
+            *out++ = *in;
+        else if (in[1] != '\n')
+            *out++ = '\n';
+    }
+    *out = '\0';
+    return (size_t)(out - text);
+}
+
+enum nfcgw_status encoding_decode(struct contents *text, const uint8_t *bytes, size_t length,
+                                  struct nfcgw_error *error)
+{
+    const size_t narrow_length = length - (length > 0 && bytes[length - 1] == DOS_END_OF_FILE);
+    const bool narrow = is_narrow_text(bytes, narrow_length);
+    const bool big_endian = !narrow && is_utf16(bytes, length, load_be16);
+
+    *text = (struct contents){0};
+    if (!narrow && !big_endian && !is_utf16(bytes, length, load_le16))
+        return NFCGW_OK;
+
+    const size_t capacity = narrow ? length + 1 : 3 * length / 2 + UTF8_MAX;
+    char *decoded = calloc(capacity, 1);
+    if (decoded == NULL)
+        return FAIL_MEMORY(error);
+    if (!narrow)
+        text_from_utf16(decoded, capacity, bytes, length, big_endian);
+    else if (narrow_length > 0)
+        memcpy(decoded, bytes, narrow_length);
+    *text = (struct contents){(uint8_t *)decoded, tidy(decoded)};
+    return NFCGW_OK;
+}

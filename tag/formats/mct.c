@@ -1,0 +1,84 @@
+/* MIFARE Classic Tool: "+Sector: 1", then a line for each block, with dashes for unknown bytes. */
+#include "base/error.h"
+#include "crc/crc.h"
+#include "tag/classic.h"
+#include "tag/formats/lines.h"
+#include "tag/formats/rows.h"
+
+#define HEADING "+Sector:"
+
+enum {
+    SINGLE_UID_SIZE = 4,
+    DOUBLE_UID_SIZE = 7,
+};
+
+static bool claims_mct(struct source text)
+{
+    struct lines lines = {.rest = text};
+
+    return lines_find(&lines, HEADING);
+}
+
+static enum nfcgw_status read_heading(const struct parse *parse, const struct lines *lines,
+                                      unsigned *block)
+{
+    unsigned sector = 0;
+    const char *end = row_number(after_prefix(lines->text, HEADING), 10, &sector);
+
+    if (end == NULL || *end != '\0' || sector > classic_sector(PAGES_MAX - 1))
+        return FAIL(parse->error, NFCGW_ERR_INPUT,
+                    "line %u should start a sector, from \"" HEADING " 0\" to 39", lines->number);
+    for (*block = 0; classic_sector(*block) < sector;)
+        *block = classic_trailer(*block) + 1;
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status read_sector(struct parse *parse, struct lines *lines)
+{
+    unsigned first = 0;
+
+    TRY(read_heading(parse, lines, &first));
+    for (unsigned block = first; block <= classic_trailer(first); block++) {
+        struct row row = {0};
+
+        if (!lines_next_uncommented(lines))
+            return FAIL(parse->error, NFCGW_ERR_INPUT, "the file is cut short in sector %u",
+                        classic_sector(first));
+        /* The app's note that it could not read the sector. */
+        if (block == first && lines->text[0] == '*')
+            return row_store_line(parse, lines->number, classic_trailer(first), &row);
+        if (!row_scan_page(&row, lines->text, parse->image))
+            return FAIL(parse->error, NFCGW_ERR_INPUT,
+                        "line %u should be block %u, as 32 hex digits or dashes", lines->number,
+                        block);
+        TRY(row_store_line(parse, lines->number, block, &row));
+    }
+    return NFCGW_OK;
+}
+
+/* Sectors may be left out, so their number gives only the least size. The SAK follows the UID. */
+static const struct chip *likely_chip(const struct parse *parse)
+{
+    const uint8_t *head = parse->image->bytes;
+    const bool single = checksum_xor(head, SINGLE_UID_SIZE + 1) == 0;
+    const struct chip *chip =
+        classic_by_sak(head[single ? SINGLE_UID_SIZE + 1 : DOUBLE_UID_SIZE], parse->listed_end);
+    const struct chip *usual = chip_get(CHIP_CLASSIC_1K);
+
+    if (chip != NULL)
+        return chip;
+    return parse->listed_end <= usual->pages ? usual : chip_get(CHIP_CLASSIC_4K);
+}
+
+static enum nfcgw_status parse_mct(struct parse *parse)
+{
+    struct lines lines = {.rest = parse->source};
+
+    parse->image->tag.family = NFCGW_FAMILY_CLASSIC;
+    for (bool more = lines_find(&lines, HEADING); more; more = lines_next_uncommented(&lines))
+        TRY(read_sector(parse, &lines));
+    image_set_chip(parse->image, likely_chip(parse), true);
+    return NFCGW_OK;
+}
+
+const struct format format_mct = {claims_mct, parse_mct};

@@ -1,0 +1,29 @@
+/* A page or block as a text shows it, in which any byte may be unknown. */
+#ifndef TAG_FORMATS_ROWS_H
+#define TAG_FORMATS_ROWS_H
+
+#include "tag/formats/format.h"
+
+struct row {
+    size_t length;
+    uint8_t bytes[NFCGW_BLOCK_SIZE];
+    bool known[NFCGW_BLOCK_SIZE];
+};
+
+/*
+ * Reads up to a block of bytes, with or without blanks or colons between them. "??", "XX" and "--"
+ * are unknown. Returns the first thing that is no byte.
+ */
+const char *row_scan(struct row *row, const char *text);
+/* Whether `text` is one page of the image, and nothing else. */
+bool row_scan_page(struct row *row, const char *text, const struct nfcgw_image *image);
+/* Reads a page number in this base; returns what follows it and any blanks, or NULL. */
+const char *row_number(const char *text, unsigned base, unsigned *number);
+
+/* Refuses a page that came before, or that no tag has. The caller says where the row is. */
+enum nfcgw_status row_store(struct parse *parse, unsigned page, const struct row *row);
+/* Likewise, and the error names the line. */
+enum nfcgw_status row_store_line(struct parse *parse, unsigned line, unsigned page,
+                                 const struct row *row);
+
+#endif
