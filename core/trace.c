@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/clock.h"
+#include "base/encoding.h"
 #include "base/error.h"
 #include "base/hex.h"
 #include "base/text.h"
@@ -234,22 +235,30 @@ static enum nfcgw_status parse_lines(struct parser *parser)
     return NFCGW_OK;
 }
 
-enum nfcgw_status trace_parse(struct trace *trace, const char *name, const uint8_t *text,
-                              size_t length, struct nfcgw_error *error)
+/* Up to the first zero byte, if there is one. */
+static size_t count_lines(const uint8_t *text, size_t length)
 {
     size_t lines = 1;
 
-    *trace = (struct trace){0};
-    for (size_t i = 0; i < length; i++) {
-        if (text[i] == '\0')
-            return FAIL(error, NFCGW_ERR_INPUT, "%s:%zu: expected text, not a zero byte", name,
-                        lines);
+    for (size_t i = 0; i < length && text[i] != '\0'; i++)
         lines += text[i] == '\n';
-    }
-    trace->text = strndup((const char *)text, length);
-    trace->bytes = malloc(length / 2 + 1);
-    trace->events = calloc(lines, sizeof(*trace->events));
-    if (trace->text == NULL || trace->bytes == NULL || trace->events == NULL) {
+    return lines;
+}
+
+enum nfcgw_status trace_parse(struct trace *trace, const char *name, const uint8_t *text,
+                              size_t length, struct nfcgw_error *error)
+{
+    struct contents decoded;
+
+    *trace = (struct trace){0};
+    TRY(encoding_decode(&decoded, text, length, error));
+    if (decoded.bytes == NULL)
+        return FAIL(error, NFCGW_ERR_INPUT, "%s:%zu: expected text, not binary data", name,
+                    memchr(text, '\0', length) != NULL ? count_lines(text, length) : 1);
+    trace->text = (char *)decoded.bytes;
+    trace->bytes = malloc(decoded.length / 2 + 1);
+    trace->events = calloc(count_lines(decoded.bytes, decoded.length), sizeof(*trace->events));
+    if (trace->bytes == NULL || trace->events == NULL) {
         trace_free(trace);
         return FAIL_MEMORY(error);
     }

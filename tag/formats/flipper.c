@@ -1,4 +1,5 @@
 /* The .nfc files of a Flipper Zero: lines of "Key: value". */
+#include <limits.h>
 #include <string.h>
 
 #include "base/bytes.h"
