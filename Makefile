@@ -10,7 +10,7 @@ PKG_CONFIG ?= pkg-config
 CFLAGS ?= -O2 -g
 
 # Each drivers/NAME/driver.mk adds the pkg-config names of what that driver needs.
-PACKAGES := libcjson inih libserialport
+PACKAGES := libcjson inih libserialport libevent_core
 -include $(DRIVERS:%=drivers/%/driver.mk)
 MODELS := $(notdir $(wildcard $(DRIVERS:%=sim/%)))
 GROUPS := $(notdir $(wildcard $(DRIVERS:%=cli/%)))
@@ -35,7 +35,9 @@ objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 
 LIBRARY_SOURCES := $(call sources,base crc tag tag/formats tag/plans tag/writers core drivers $(DRIVERS:%=drivers/%))
 SIM_SOURCES := $(call sources,sim $(MODELS:%=sim/%))
+GATEWAY_SOURCES := $(call sources,gateway)
 CLI_SOURCES := $(call sources,cli cli/commands cli/view $(DRIVERS:%=cli/%))
+ARCHIVES := $(addprefix $(BUILD)/,libgateway.a libsim.a libnfcgw.a)
 
 # With `deps` among the goals, everything else waits for it.
 AFTER_DEPS := $(filter deps,$(MAKECMDGOALS))
@@ -45,10 +47,11 @@ AFTER_DEPS := $(filter deps,$(MAKECMDGOALS))
 
 all: $(BUILD)/nfcgw
 
-$(BUILD)/nfcgw: $(call objects,$(CLI_SOURCES)) $(BUILD)/libsim.a $(BUILD)/libnfcgw.a
+$(BUILD)/nfcgw: $(call objects,$(CLI_SOURCES)) $(ARCHIVES)
 	$(LINK) -o $@ $^ $(LIBS)
 
 $(BUILD)/libnfcgw.a: $(call objects,$(LIBRARY_SOURCES))
+$(BUILD)/libgateway.a: $(call objects,$(GATEWAY_SOURCES))
 $(BUILD)/libsim.a: $(call objects,$(SIM_SOURCES))
 $(BUILD)/%.a:
 	@rm -f $@

@@ -83,11 +83,10 @@ static size_t escape_controls(char *out, const char *line)
     return used;
 }
 
-char *json_finish(cJSON *value)
+char *json_print(const cJSON *value)
 {
     char *line = value != NULL ? cJSON_PrintUnformatted(value) : NULL;
 
-    cJSON_Delete(value);
     if (line == NULL || strpbrk(line, "\x7F\xC2\xE2") == NULL)
         return line;
 
@@ -96,4 +95,17 @@ char *json_finish(cJSON *value)
         escape_controls(escaped, line);
     free(line);
     return escaped;
+}
+
+char *json_finish(cJSON *value)
+{
+    char *line = json_print(value);
+
+    cJSON_Delete(value);
+    return line;
+}
+
+const char *json_text(const cJSON *object, const char *key)
+{
+    return cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(object, key));
 }

@@ -20,7 +20,12 @@ void json_add_hex(cJSON **container, const char *key, const uint8_t *bytes, size
 void json_add_number(cJSON **container, const char *key, double number);
 void json_add_bool(cJSON **container, const char *key, bool value);
 
-/* Prints `value` on one line, with no raw control character, and frees it. NULL stays NULL. */
+/* On one line, with no raw control character. The caller frees it. NULL stays NULL. */
+char *json_print(const cJSON *value);
+/* The same, and frees `value`. */
 char *json_finish(cJSON *value);
+
+/* NULL unless `object`, which may be NULL, has a string under this key. */
+const char *json_text(const cJSON *object, const char *key);
 
 #endif

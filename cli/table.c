@@ -21,6 +21,7 @@
     X(library_import) \
     X(library_add) \
     X(library_forget) \
+    X(watch) \
     X(readers) \
     X(doctor) \
     X(light) \

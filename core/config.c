@@ -76,9 +76,15 @@ static const struct ini_key library_keys[] = {
     {0},
 };
 
+static const struct ini_key gateway_keys[] = {
+    {"debounce_ms", ini_store_number, INI_FIELD(struct config, debounce_ms), 0, DEBOUNCE_MS_MAX},
+    {0},
+};
+
 static const struct ini_section sections[] = {
     {"reader", reader_keys, add_reader},
     {"library", library_keys, NULL},
+    {"gateway", gateway_keys, NULL},
     {0},
 };
 
@@ -96,7 +102,7 @@ static void find_file(char path[PATH_MAX])
 
 enum nfcgw_status config_load(struct config *config, const char *path, struct nfcgw_error *error)
 {
-    *config = (struct config){0};
+    *config = (struct config){.debounce_ms = DEBOUNCE_MS_USUAL};
     if (path != NULL)
         TRY(path_format(config->path, error, "%s", path));
     else

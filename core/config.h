@@ -8,6 +8,8 @@
 
 enum {
     READER_NAME_MAX = 32,
+    DEBOUNCE_MS_USUAL = 300,
+    DEBOUNCE_MS_MAX = 60000,
 };
 
 /* All that it takes to open one reader. */
@@ -22,6 +24,7 @@ struct config_reader {
 struct config {
     char path[PATH_MAX];    /* empty when there is no file */
     char library[PATH_MAX]; /* empty: the default */
+    uint32_t debounce_ms;
     size_t reader_count;
     struct config_reader *readers;
 };

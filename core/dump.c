@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "core/identify.h"
 #include "core/library.h"
 #include "core/sectors.h"
 #include "core/survey.h"
@@ -11,6 +12,7 @@
 enum reading_kind {
     READING_DUMP,
     READING_INFO,
+    READING_EVENT,
     READING_RANGE,
 };
 
@@ -49,16 +51,42 @@ static enum nfcgw_status read_range(struct pages *pages, struct session *session
     return NFCGW_OK;
 }
 
+static bool holds_toy(const struct nfcgw_image *image)
+{
+    const struct nfcgw_toy toy = lego_decode(image);
+
+    return lego_is_identified(&toy);
+}
+
+/* On a reader that sends the LEGO password by itself, one read names a toy. */
+static enum nfcgw_status glance_at_toy(struct pages *pages, struct session *session)
+{
+    if (session->credential.kind != CREDENTIAL_LEGO)
+        return NFCGW_OK;
+    *pages = (struct pages){0};
+    pages_reset(pages, session);
+    TRY(pages_peek(pages, LEGO_FIRST_PAGE));
+    if (holds_toy(session->image))
+        image_set_chip(session->image, chip_get(CHIP_NTAG213), true);
+    return NFCGW_OK;
+}
+
 static enum nfcgw_status read_paged_tag(struct session *session, const struct reading *reading)
 {
     struct pages pages;
 
     if (reading->kind == READING_RANGE)
         return read_range(&pages, session, reading->first, reading->last);
+    if (reading->kind == READING_EVENT) {
+        TRY(glance_at_toy(&pages, session));
+        if (holds_toy(session->image))
+            return NFCGW_OK;
+    }
 
     TRY(survey(&pages, session, reading->kind == READING_DUMP ? SURVEY_WHOLE : SURVEY_OUTLINE));
     TRY(survey_toy(&pages));
-    TRY(survey_ndef(&pages));
+    if (reading->kind != READING_EVENT || !holds_toy(session->image))
+        TRY(survey_ndef(&pages));
     if (reading->kind == READING_DUMP)
         TRY(survey_signature(&pages));
     TRY(survey_finish(&pages));
@@ -70,7 +98,7 @@ static enum nfcgw_status read_classic_card(struct session *session, const struct
     const struct chip *chip = session->image->chip;
     const unsigned last = reading->kind == READING_RANGE ? reading->last : chip->pages - 1U;
 
-    if (reading->kind == READING_INFO)
+    if (reading->kind == READING_INFO || reading->kind == READING_EVENT)
         return NFCGW_OK;
     if (last >= chip->pages)
         return FAIL(session->error, NFCGW_ERR_USAGE,
@@ -102,7 +130,7 @@ static enum nfcgw_status consult_library(const struct nfcgw_options *options,
                                          struct nfcgw_image *image, enum reading_kind kind,
                                          enum nfcgw_status status, struct nfcgw_error *error)
 {
-    if (status == NFCGW_OK || status == NFCGW_ERR_PASSWORD)
+    if (kind != READING_EVENT && (status == NFCGW_OK || status == NFCGW_ERR_PASSWORD))
         library_remember(options, image);
     if (status != NFCGW_ERR_PASSWORD)
         return status;
@@ -153,6 +181,12 @@ enum nfcgw_status nfcgw_info(struct nfcgw_reader *reader, const struct nfcgw_tag
                              struct nfcgw_image **image, struct nfcgw_error *error)
 {
     return read_tag(reader, tag, &(struct reading){.kind = READING_INFO}, image, error);
+}
+
+enum nfcgw_status identify(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
+                           struct nfcgw_image **image, struct nfcgw_error *error)
+{
+    return read_tag(reader, tag, &(struct reading){.kind = READING_EVENT}, image, error);
 }
 
 enum nfcgw_status nfcgw_read(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,

@@ -12,6 +12,18 @@ bool field_next_change(struct nfcgw_field *field, struct field_change *change)
     return true;
 }
 
+bool field_has_departure(const struct nfcgw_field *field, const struct nfcgw_tag *tag)
+{
+    for (size_t i = 0; i < field->change_count; i++) {
+        const struct field_change *change =
+            &field->changes[(field->oldest + i) % FIELD_CHANGES_MAX];
+
+        if (!change->arrived && nfcgw_uid_equal(&change->tag.uid, &tag->uid))
+            return true;
+    }
+    return false;
+}
+
 static void record_change(struct nfcgw_field *field, const struct nfcgw_tag *tag, bool arrived)
 {
     struct field_change dropped;

@@ -22,5 +22,7 @@ struct nfcgw_field {
 
 /* False when there is none. */
 bool field_next_change(struct nfcgw_field *field, struct field_change *change);
+/* Whether the tag's departure is among the changes that are waiting. */
+bool field_has_departure(const struct nfcgw_field *field, const struct nfcgw_tag *tag);
 
 #endif

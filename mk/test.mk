@@ -13,8 +13,7 @@ test: | $(AFTER_DEPS)
 run-tests: $(BUILD)/tests $(if $(filter tests/cli/%,$(TESTS)),$(BUILD)/nfcgw $(BUILD)/ptyshim.so)
 	NFCGW_BUILD=$(abspath $(BUILD)) ASAN_OPTIONS=abort_on_error=1 $< --jobs=4 $(TEST_FLAGS)
 
-$(BUILD)/tests: $(call objects,$(TESTS)) $(BUILD)/libsupport.a $(BUILD)/libsim.a \
-		$(BUILD)/libnfcgw.a FORCE
+$(BUILD)/tests: $(call objects,$(TESTS)) $(BUILD)/libsupport.a $(ARCHIVES) FORCE
 	@$(LINK) -o $@ $(filter-out FORCE,$^) $(LIBS) $(call package_libs,criterion)
 
 $(BUILD)/libsupport.a: $(call objects,$(call sources,tests/support))

@@ -252,6 +252,15 @@ void run_await(struct run *run, const char *part)
                run->err);
 }
 
+void run_await_lines(struct run *run, size_t count)
+{
+    const nfcgw_time deadline = nfcgw_now() + SECONDS(PATIENCE_SECONDS);
+
+    while (strchr(line_at(run->out, count - 1), '\n') == NULL)
+        CHECKF(collect(run, deadline), "nfcgw ended before line %zu: <%s> <%s>", count, run->out,
+               run->err);
+}
+
 struct run *run_finish(struct run *run)
 {
     const nfcgw_time deadline = nfcgw_now() + SECONDS(PATIENCE_SECONDS);

@@ -32,6 +32,8 @@ void run_send(const struct run *run, const char *text);
 void run_close_input(struct run *run);
 /* Collects output until `out` or `err` holds `part`. Fails when the program ends first. */
 void run_await(struct run *run, const char *part);
+/* The same until `out` holds this many whole lines. */
+void run_await_lines(struct run *run, size_t count);
 /* Closes the input, and waits for the end. */
 struct run *run_finish(struct run *run);
 struct run *run_stop(struct run *run, int signal);

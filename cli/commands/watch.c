@@ -1,0 +1,76 @@
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "cli/hosted.h"
+#include "cli/output.h"
+#include "cli/view/event.h"
+
+static const struct cli_option option_count = {"count", .value = "N",
+                                               .help = "stop after N `tag` events"};
+
+struct printer {
+    struct gateway_sink sink;
+    struct hosted hosted;
+    uint32_t tags_left; /* 0: no limit */
+    int write_error;
+};
+
+static void print_event(struct gateway_sink *sink, const struct gateway_event *event)
+{
+    struct printer *printer = (struct printer *)sink;
+    struct cli *cli = printer->hosted.cli;
+    const struct view view = output_begin(cli, false);
+
+    if (cli->format == FORMAT_TEXT)
+        view_event(&view, event);
+    else
+        fprintf(view.out, "%s\n", event->line);
+
+    const bool failed = fflush(view.out) != 0 || ferror(view.out);
+    /* A closed pipe and a signal are how a watch ends. */
+    if (failed && errno != EPIPE && errno != EINTR)
+        printer->write_error = errno;
+    if (failed || (event->kind == EVENT_TAG && printer->tags_left > 0 && --printer->tags_left == 0))
+        gateway_stop(printer->hosted.gateway);
+}
+
+static int output_pipe(void)
+{
+    struct stat output;
+    const bool is_pipe = fstat(STDOUT_FILENO, &output) == 0 && S_ISFIFO(output.st_mode) &&
+                         (fcntl(STDOUT_FILENO, F_GETFL) & O_ACCMODE) == O_WRONLY;
+
+    return is_pipe ? STDOUT_FILENO : -1;
+}
+
+static enum nfcgw_status run(struct cli *cli)
+{
+    struct printer printer = {.sink.deliver = print_event};
+
+    TRY(option_number(cli, &option_count, 1, UINT32_MAX, &printer.tags_left));
+    enum nfcgw_status status = hosted_start(&printer.hosted, cli, output_pipe());
+    if (status == NFCGW_OK) {
+        gateway_add_sink(printer.hosted.gateway, &printer.sink);
+        status = gateway_run(printer.hosted.gateway, cli->error);
+    }
+    hosted_free(&printer.hosted);
+    if (status == NFCGW_OK && printer.write_error != 0)
+        return FAIL(cli->error, NFCGW_ERR_FAILED, "cannot write to standard output: %s",
+                    strerror(printer.write_error));
+    return status;
+}
+
+const struct cli_command watch_command = {
+    .name = "watch",
+    .summary = "print an event for each tag that comes or goes",
+    .description = "It takes any mix of readers, and keeps trying those that are missing or fail. "
+                   "Ctrl-C ends it.",
+    .examples = "nfcgw watch --reader=toypad --reader=sl500:/dev/ttyUSB0\n"
+                "nfcgw watch | jq -r 'select(.event == \"tag\") | .lego.name'\n"
+                "nfcgw watch --reader=cvend --reader=toypad --simulate --count=2\n",
+    .options = OPTIONS(&option_count, GATEWAY_OPTIONS),
+    .run = run,
+};

@@ -1,0 +1,26 @@
+/* The readers of `watch` and `serve`, and what it takes to run them in a gateway. */
+#ifndef CLI_HOSTED_H
+#define CLI_HOSTED_H
+
+#include "cli/options.h"
+#include "gateway/gateway.h"
+
+extern const struct cli_option option_readers, option_debounce;
+#define GATEWAY_OPTIONS                                                                            \
+    &option_readers, &option_device, &option_debounce, &option_password, &option_key,              \
+        &option_keys, &option_library, &option_no_library, &option_simulate, &option_profile,      \
+        &option_config, &option_verbose, &option_trace, FORMAT_OPTIONS
+
+struct hosted {
+    struct gateway_host host;
+    struct cli *cli;
+    struct config_reader *readers;
+    size_t reader_count;
+    struct gateway *gateway;
+};
+
+/* Sets hosted->gateway, ready to run. Call hosted_free whether or not this succeeds. */
+enum nfcgw_status hosted_start(struct hosted *hosted, struct cli *cli, int output_pipe);
+void hosted_free(struct hosted *hosted);
+
+#endif

@@ -1,0 +1,85 @@
+#include "cli/view/event.h"
+
+#include <time.h>
+
+#include "base/json.h"
+
+static void show_record(const struct view *view, const cJSON *record)
+{
+    const char *text = json_text(record, "text");
+
+    if (text != NULL)
+        view_span(view, STYLE_GOOD, "\"%s\"", text);
+    else
+        view_span(view, STYLE_GOOD, "%s", json_text(record, "uri"));
+}
+
+static void show_contents(const struct view *view, const cJSON *object)
+{
+    const cJSON *lego = cJSON_GetObjectItem(object, "lego");
+    const cJSON *record = cJSON_GetArrayItem(cJSON_GetObjectItem(object, "ndef"), 0);
+    const char *type = json_text(object, "type");
+
+    if (json_text(lego, "name") != NULL)
+        view_span(view, STYLE_GOOD, "%s", json_text(lego, "name"));
+    else if (json_text(lego, "kind") != NULL)
+        view_span(view, STYLE_WARNING, "LEGO tag, %s", json_text(lego, "kind"));
+    else if (json_text(record, "text") != NULL || json_text(record, "uri") != NULL)
+        show_record(view, record);
+    else if (json_text(object, "error") != NULL)
+        view_span(view, STYLE_WARNING, "not read: %s", json_text(object, "error"));
+    else
+        view_span(view, STYLE_PLAIN, "%s", type != NULL ? type : "of unknown type");
+    if (json_text(lego, "seen") != NULL)
+        view_span(view, STYLE_FAINT, ", from the library");
+}
+
+static void show_tag(const struct view *view, const struct gateway_event *event)
+{
+    const bool came = event->kind == EVENT_TAG;
+    const char *pad = json_text(event->object, "pad");
+
+    view_span(view, came ? STYLE_STRONG : STYLE_FAINT, "%-4s  %s", came ? "tag" : "gone",
+              json_text(event->object, "uid"));
+    if (came) {
+        fputs("  ", view->out);
+        show_contents(view, event->object);
+    }
+    if (pad != NULL)
+        view_span(view, STYLE_FAINT, " (%s)", pad);
+    if (came && event->at_start)
+        view_span(view, STYLE_FAINT, ", already there");
+}
+
+static void show_reader(const struct view *view, const struct gateway_event *event)
+{
+    const char *model = json_text(event->object, "model");
+    const char *device = json_text(event->object, "device");
+
+    if (event->kind == EVENT_READER_DOWN) {
+        view_span(view, STYLE_WARNING, "down  %s", json_text(event->object, "cause"));
+        return;
+    }
+    view_span(view, STYLE_PLAIN, "up    %s", model != NULL ? model : "reader");
+    if (cJSON_HasObjectItem(event->object, "simulated"))
+        view_span(view, STYLE_FAINT, ", simulated");
+    else if (device != NULL)
+        view_span(view, STYLE_FAINT, " at %s", device);
+}
+
+void view_event(const struct view *view, const struct gateway_event *event)
+{
+    const time_t now = time(NULL);
+    char clock[sizeof("23:59:59")] = "";
+    struct tm local;
+
+    if (localtime_r(&now, &local) != NULL)
+        strftime(clock, sizeof(clock), "%H:%M:%S", &local);
+    view_span(view, STYLE_FAINT, "%s  ", clock);
+    view_span(view, STYLE_PLAIN, "%-8s  ", event->reader);
+    if (event->kind == EVENT_TAG || event->kind == EVENT_TAG_GONE)
+        show_tag(view, event);
+    else
+        show_reader(view, event);
+    fputc('\n', view->out);
+}

@@ -1,0 +1,10 @@
+#ifndef CLI_VIEW_EVENT_H
+#define CLI_VIEW_EVENT_H
+
+#include "cli/view/view.h"
+#include "gateway/gateway.h"
+
+/* One line, with the local time. */
+void view_event(const struct view *view, const struct gateway_event *event);
+
+#endif

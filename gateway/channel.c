@@ -1,0 +1,50 @@
+#include "gateway/channel.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/socket.h>
+
+#include "base/bytes.h"
+
+/* struct iovec has no const form. */
+static struct iovec part(const void *bytes, size_t length)
+{
+    const union {
+        const void *given;
+        void *sent;
+    } pointer = {bytes};
+
+    return (struct iovec){pointer.sent, length};
+}
+
+bool channel_send(int channel, const struct message *message, const char *text)
+{
+    struct iovec parts[] = {
+        part(message, sizeof(*message)),
+        part(text, text != NULL ? strnlen(text, MESSAGE_TEXT_MAX) : 0),
+    };
+    const struct msghdr packet = {.msg_iov = parts, .msg_iovlen = COUNT_OF(parts)};
+    ssize_t sent = 0;
+
+    do
+        sent = sendmsg(channel, &packet, MSG_NOSIGNAL);
+    while (sent < 0 && errno == EINTR);
+    return sent >= 0;
+}
+
+enum receipt channel_receive(int channel, struct message *message, char text[MESSAGE_TEXT_MAX + 1])
+{
+    struct iovec parts[] = {{message, sizeof(*message)}, {text, MESSAGE_TEXT_MAX}};
+    struct msghdr packet = {.msg_iov = parts, .msg_iovlen = COUNT_OF(parts)};
+    ssize_t length = recvmsg(channel, &packet, MSG_DONTWAIT);
+
+    /* This says that the other side died with mail unread. What it sent before is still there. */
+    if (length < 0 && errno == ECONNRESET)
+        length = recvmsg(channel, &packet, MSG_DONTWAIT);
+    if (length < 0 && (errno == EAGAIN || errno == EINTR))
+        return RECEIPT_NOTHING;
+    if (length < (ssize_t)sizeof(*message))
+        return RECEIPT_CLOSED;
+    text[(size_t)length - sizeof(*message)] = '\0';
+    return RECEIPT_MESSAGE;
+}

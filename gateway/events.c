@@ -1,0 +1,67 @@
+#include "gateway/events.h"
+
+#include "base/clock.h"
+#include "base/json.h"
+#include "core/reader.h"
+#include "tag/lego.h"
+#include "tag/report.h"
+
+static void mark_simulated(cJSON **object, bool simulated)
+{
+    if (simulated)
+        json_add_bool(object, "simulated", true);
+}
+
+cJSON *event_contents(const struct nfcgw_image *image, const char *problem)
+{
+    const struct nfcgw_toy toy = nfcgw_image_toy(image);
+    cJSON *object = cJSON_CreateObject();
+
+    json_add_text(&object, "type", nfcgw_image_type(image));
+    json_add(&object, "lego", report_lego(image));
+    if (!lego_is_identified(&toy))
+        json_add(&object, "ndef", report_ndef(image));
+    if (problem != NULL)
+        json_add_text(&object, "error", problem);
+    mark_simulated(&object, image->origin.simulated);
+    return object;
+}
+
+cJSON *event_reader_details(const struct nfcgw_reader *reader)
+{
+    cJSON *object = cJSON_CreateObject();
+
+    json_add_text(&object, "driver", reader->driver->name);
+    json_add_text(&object, "device", reader->path);
+    json_add_text(&object, "model",
+                  reader->device->model[0] != '\0' ? reader->device->model : NULL);
+    mark_simulated(&object, reader->options.simulated);
+    return object;
+}
+
+cJSON *event_object(const struct gateway_event *event, const struct nfcgw_tag *tag, cJSON *details)
+{
+    static const char *const names[] = {
+        [EVENT_READER_UP] = "reader-up",
+        [EVENT_READER_DOWN] = "reader-down",
+        [EVENT_TAG] = "tag",
+        [EVENT_TAG_GONE] = "tag-gone",
+    };
+    cJSON *object = cJSON_CreateObject();
+
+    json_add_text(&object, "event", names[event->kind]);
+    json_add_text(&object, "time", timestamp_now().text);
+    json_add_text(&object, "reader", event->reader);
+    if (tag != NULL)
+        json_add_text(&object, "uid", nfcgw_uid_format(&tag->uid).text);
+    if (tag != NULL && tag->pad != NFCGW_PAD_NONE)
+        json_add_text(&object, "pad", pad_name(tag->pad));
+    if (event->kind == EVENT_TAG)
+        json_add_bool(&object, "at_start", event->at_start);
+
+    /* An object is a list of members that carry their own keys. */
+    while (details != NULL && details->child != NULL)
+        json_add(&object, NULL, cJSON_DetachItemViaPointer(details, details->child));
+    cJSON_Delete(details);
+    return object;
+}

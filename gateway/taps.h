@@ -1,0 +1,24 @@
+/* Inside a worker: turns what the driver sees into one `tag` and one `tag-gone` for each tap. */
+#ifndef GATEWAY_TAPS_H
+#define GATEWAY_TAPS_H
+
+#include "core/reader.h"
+#include "gateway/presence.h"
+
+struct taps {
+    struct nfcgw_reader *reader;
+    int channel;
+    nfcgw_time debounce;
+    struct presence presence; /* starts with the tags that an earlier worker announced */
+};
+
+/* Lets the reader find the tags that already lie on it, but reports nothing yet. */
+enum nfcgw_status taps_settle(struct taps *taps, struct nfcgw_error *error);
+/* Reports what the reader has seen so far. */
+enum nfcgw_status taps_report(struct taps *taps, bool at_start, struct nfcgw_error *error);
+/* Watches the reader for a moment, and reports. */
+enum nfcgw_status taps_watch(struct taps *taps, struct nfcgw_error *error);
+/* Before the worker ends: a tag that was seen is reported, read or not. */
+void taps_flush(struct taps *taps);
+
+#endif

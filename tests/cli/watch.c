@@ -1,0 +1,239 @@
+/* `nfcgw watch`: taps, failing readers and failing workers. */
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "tests/support/events.h"
+#include "tests/support/rig.h"
+
+SUITE(cli_watch);
+
+/* Long enough that nothing in a test happens to take it. */
+#define PATIENT "--debounce-ms=3000"
+
+static pid_t only_worker(const struct events *events)
+{
+    pid_t workers[2];
+
+    CHECK_EQ(children_of(events->run->pid, workers, COUNT_OF(workers)), 1);
+    return workers[0];
+}
+
+static void finish(struct events *events, int signal)
+{
+    CHECK_DONE(run_stop(events->run, signal));
+    CHECK_TEXT(line_at(events->run->out, events->taken), "");
+}
+
+ON_MAIN_READERS(cli_watch, one_tap_is_one_tag_and_one_tag_gone)
+{
+    struct sim_tag resting = tag_from("open-toy");
+    struct sim_tag link = tag_from("ndef");
+    struct sim_tag card = tag_from("classic");
+    const struct stand stand = stand_up(kind->driver, kind->profile, &resting);
+    struct events events = {.run = START("watch", stand.reader, "--debounce-ms=50")};
+
+    CHECK_TEXT(json_at(NEXT_EVENT(&events, "reader-up", NULL), "driver"), kind->driver);
+    const char *event = NEXT_EVENT(&events, "tag", &resting);
+    CHECK_HAS(event, "\"at_start\":true,\"type\":\"NTAG213\",\"lego\":{");
+    CHECK_TEXT(json_at(event, "lego.name"), "Batman");
+    CHECK_EQ(json_at(event, "pad") != NULL, rig_is(kind, "toypad"));
+    sim_lift(stand.sim, &resting);
+    NEXT_EVENT(&events, "tag-gone", &resting);
+
+    for (int tap = 0; tap < 2; tap++) {
+        CHECK(sim_place(stand.sim, &link, NFCGW_PAD_LEFT));
+        event = NEXT_EVENT(&events, "tag", &link);
+        CHECK_TEXT(json_at(event, "at_start"), "false");
+        CHECK_TEXT(json_at(event, "ndef.0.uri"), "https://example.org/tags");
+        sim_lift(stand.sim, &link);
+        NEXT_EVENT(&events, "tag-gone", &link);
+    }
+    CHECK(sim_place(stand.sim, &card, NFCGW_PAD_CENTER));
+    CHECK_TEXT(json_at(NEXT_EVENT(&events, "tag", &card), "type"), "Classic 1K");
+    finish(&events, SIGINT);
+    sim_stop(stand.sim);
+}
+
+ON_MAIN_READERS(cli_watch, a_nudge_is_no_event_and_another_tag_ends_the_wait)
+{
+    struct sim_tag first = tag_from("locked-toy");
+    struct sim_tag second = tag_from("blank");
+    const struct stand stand = stand_up(kind->driver, kind->profile, &first);
+    struct events events = {.run = START("watch", stand.reader, PATIENT)};
+
+    NEXT_EVENT(&events, "reader-up", NULL);
+    CHECK_TEXT(json_at(NEXT_EVENT(&events, "tag", &first), "lego.kind"),
+               rig_can_unlock(kind) ? "character" : "locked");
+    for (int nudge = 0; nudge < 2; nudge++) {
+        sim_lift(stand.sim, &first);
+        pause_ms(400);
+        CHECK(sim_place(stand.sim, &first, NFCGW_PAD_CENTER));
+        pause_ms(400);
+    }
+    sim_lift(stand.sim, &first);
+    CHECK(sim_place(stand.sim, &second, NFCGW_PAD_CENTER));
+    NEXT_EVENT(&events, "tag-gone", &first);
+    NEXT_EVENT(&events, "tag", &second);
+    finish(&events, SIGTERM);
+    sim_stop(stand.sim);
+}
+
+ON_MAIN_READERS(cli_watch, a_tag_that_leaves_before_it_is_read_still_gives_its_uid)
+{
+    struct sim_tag tag = tag_from("ndef");
+    const struct stand stand = stand_up(kind->driver, kind->profile, &tag);
+
+    sim_lift_after(stand.sim, &tag, 2, false, NULL);
+    struct events events = {.run = START("watch", stand.reader)};
+    NEXT_EVENT(&events, "reader-up", NULL);
+    CHECK(json_at(NEXT_EVENT(&events, "tag", &tag), "error") != NULL);
+    NEXT_EVENT(&events, "tag-gone", &tag);
+    finish(&events, SIGTERM);
+    sim_stop(stand.sim);
+}
+
+ON_MAIN_READERS(cli_watch, a_hung_reader_and_a_killed_worker_do_not_fire_the_resting_tag)
+{
+    struct sim_tag resting = tag_from("open-toy");
+    const struct stand stand = stand_up(kind->driver, kind->profile, &resting);
+    struct events events = {.run = START("watch", stand.reader)};
+
+    NEXT_EVENT(&events, "reader-up", NULL);
+    NEXT_EVENT(&events, "tag", &resting);
+    CHECK_EQ(kill(only_worker(&events), SIGKILL), 0);
+    CHECK_HAS(json_at(NEXT_EVENT(&events, "reader-down", NULL), "cause"), "Killed");
+    NEXT_EVENT(&events, "reader-up", NULL);
+
+    sim_set_hung(stand.sim, true);
+    CHECK_TEXT(json_at(NEXT_EVENT(&events, "reader-down", NULL), "status"), "silent");
+    sim_set_hung(stand.sim, false);
+    NEXT_EVENT(&events, "reader-up", NULL);
+    sim_restart(stand.sim);
+    pause_ms(2000);
+    CHECK_DONE(run_stop(events.run, SIGTERM));
+    CHECK(strstr(line_at(events.run->out, events.taken), "\"event\":\"tag") == NULL);
+    sim_stop(stand.sim);
+}
+
+#if defined(WITH_cvend) && defined(WITH_sl500)
+Test(cli_watch, a_reader_may_come_late_and_be_unplugged_while_another_goes_on)
+{
+    const struct path link = scratch_path("port");
+    struct sim_tag toy = tag_from("open-toy");
+    struct sim_tag other = tag_from("blank");
+    const struct stand steady = stand_up("cvend", NULL, NULL);
+
+    run_set_config(text_printf("[reader hall]\ndriver=sl500\ndevice=%s\n"
+                               "[reader door]\ndriver=cvend\ndevice=%s\n",
+                               link.text, sim_device(steady.sim)));
+    struct events events = {.run = START("watch")};
+    CHECK_HAS(NEXT_EVENT(&events, "reader-down", NULL), "\"hall\",\"status\":\"absent\"");
+    CHECK_TEXT(json_at(NEXT_EVENT(&events, "reader-up", NULL), "reader"), "door");
+
+    struct stand late = stand_up("sl500", NULL, &toy);
+    CHECK_EQ(symlink(sim_device(late.sim), link.text), 0);
+    NEXT_EVENT(&events, "reader-up", NULL);
+    CHECK_TEXT(json_at(NEXT_EVENT(&events, "tag", &toy), "at_start"), "true");
+    CHECK_EQ(unlink(link.text), 0);
+    sim_stop(late.sim);
+    NEXT_EVENT(&events, "reader-down", NULL);
+
+    CHECK(sim_place(steady.sim, &other, NFCGW_PAD_NONE));
+    CHECK_TEXT(json_at(NEXT_EVENT(&events, "tag", &other), "reader"), "door");
+
+    late = stand_up("sl500", NULL, NULL);
+    CHECK_EQ(symlink(sim_device(late.sim), link.text), 0);
+    NEXT_EVENT(&events, "reader-up", NULL);
+    NEXT_EVENT(&events, "tag-gone", &toy);
+    finish(&events, SIGTERM);
+    sim_stop(late.sim);
+    sim_stop(steady.sim);
+}
+
+Test(cli_watch, a_frozen_worker_is_replaced)
+{
+    struct events events = {.run = START("watch", "--reader=cvend", "--simulate")};
+
+    NEXT_EVENT(&events, "reader-up", NULL);
+    CHECK_TEXT(json_at(NEXT_EVENT(&events, "tag", NULL), "simulated"), "true");
+    CHECK_EQ(kill(only_worker(&events), SIGSTOP), 0);
+    CHECK_HAS(NEXT_EVENT(&events, "reader-down", NULL), "hung");
+    NEXT_EVENT(&events, "reader-up", NULL);
+    finish(&events, SIGHUP);
+}
+
+Test(cli_watch, the_end_restores_the_reader_and_leaves_no_process)
+{
+    const struct stand stand = stand_up("sl500", NULL, NULL);
+    struct events events = {.run = START("watch", stand.reader)};
+
+    NEXT_EVENT(&events, "reader-up", NULL);
+    const pid_t worker = only_worker(&events);
+    finish(&events, SIGINT);
+    CHECK(kill(worker, 0) != 0 && errno == ESRCH);
+
+    run_set_config(
+        text_printf("[reader slow]\ndriver=sl500\nbaud=19200\ndevice=%s\n", sim_device(stand.sim)));
+    CHECK_DONE(RUN("sl500", "model"));
+    sim_stop(stand.sim);
+}
+
+Test(cli_watch, a_closed_pipe_ends_it_even_without_events)
+{
+    struct events events = {.run = START("watch", "--reader=cvend", "--simulate")};
+
+    NEXT_EVENT(&events, "reader-up", NULL);
+    NEXT_EVENT(&events, "tag", NULL);
+    close(events.run->output);
+    events.run->output = -1;
+    CHECK_DONE(run_finish(events.run));
+}
+
+Test(cli_watch, counts_tags_names_twins_and_is_readable_on_a_terminal)
+{
+    const struct run *run =
+        LAUNCH(WORDS("watch", "--reader=sl500", "--reader=sl500", "--simulate", "--count=2"),
+               .terminal = true, .environment = WORDS("NO_COLOR=1"));
+
+    CHECK_EQ(run->exit_code, 0);
+    CHECK_HAS(run->out, "sl500     tag   045A013C7E2180  Batman, already there");
+    CHECK_HAS(run->out, "sl500-2   tag ");
+}
+
+Test(cli_watch, wrong_settings_are_not_retried)
+{
+    CHECK_FAILS(RUN("watch", "--reader=cvend", "--simulate=/no/such/file"), 2, "No such file");
+    CHECK_FAILS(RUN("watch", "--reader=cvend:/a", "--reader=cvend:/a"), 2, "same device");
+    CHECK_FAILS(RUN("watch", "--reader=cvend", "--reader=sl500", "--device=/a"), 2, "one reader");
+    CHECK_FAILS(LAUNCH(WORDS("watch", "--reader=sl500", "--simulate"), .output_path = "/dev/full"),
+                1, "No space");
+}
+#endif
+
+#if defined(WITH_toypad) && defined(WITH_cvend)
+Test(cli_watch, the_pad_names_a_toy_in_one_read_and_teaches_the_library)
+{
+    struct sim_tag toy = tag_from("locked-toy");
+    const struct stand pad = stand_up("toypad", NULL, NULL);
+    struct events events = {.run = START("watch", pad.reader, PATIENT)};
+
+    NEXT_EVENT(&events, "reader-up", NULL);
+    CHECK(sim_place(pad.sim, &toy, NFCGW_PAD_LEFT));
+    CHECK(json_at(NEXT_EVENT(&events, "tag", &toy), "ndef") == NULL);
+    CHECK_EQ(sim_counters(pad.sim).tag_requests, 1);
+
+    sim_lift(pad.sim, &toy);
+    CHECK(sim_place(pad.sim, &toy, NFCGW_PAD_RIGHT));
+    CHECK_TEXT(json_at(NEXT_EVENT(&events, "tag-gone", &toy), "pad"), "left");
+    CHECK_TEXT(json_at(NEXT_EVENT(&events, "tag", &toy), "pad"), "right");
+    finish(&events, SIGTERM);
+    sim_stop(pad.sim);
+
+    const struct stand cvend = stand_up("cvend", NULL, &toy);
+    const char *event = line_at(CHECK_DONE(RUN("watch", cvend.reader, "--count=1"))->out, 1);
+    CHECK_TEXT(json_at(event, "lego.name"), "Gandalf");
+    CHECK_TEXT(json_at(event, "lego.source"), "library");
+    sim_stop(cvend.sim);
+}
+#endif

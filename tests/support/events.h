@@ -1,0 +1,21 @@
+/* Reading the events of a running `watch` or `serve`, one by one. */
+#ifndef TESTS_SUPPORT_EVENTS_H
+#define TESTS_SUPPORT_EVENTS_H
+
+#include "tests/support/stand.h"
+
+struct events {
+    struct run *run;
+    size_t taken;
+};
+
+/* Waits for the next line, and checks its `event` and, unless NULL, its `uid`. Returns the line. */
+#define NEXT_EVENT(events, name, tag) next_event(__FILE__, __LINE__, events, name, tag)
+const char *next_event(const char *file, int line, struct events *events, const char *name,
+                       const struct sim_tag *tag);
+
+/* The children of a process; returns how many there are. */
+size_t children_of(pid_t parent, pid_t *children, size_t capacity);
+void pause_ms(unsigned milliseconds);
+
+#endif
