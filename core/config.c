@@ -78,6 +78,8 @@ static const struct ini_key library_keys[] = {
 
 static const struct ini_key gateway_keys[] = {
     {"debounce_ms", ini_store_number, INI_FIELD(struct config, debounce_ms), 0, DEBOUNCE_MS_MAX},
+    {"socket", ini_store_text, INI_FIELD(struct config, socket)},
+    {"allow_writes", ini_store_switch, INI_FIELD(struct config, allow_writes)},
     {0},
 };
 

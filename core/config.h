@@ -25,6 +25,8 @@ struct config {
     char path[PATH_MAX];    /* empty when there is no file */
     char library[PATH_MAX]; /* empty: the default */
     uint32_t debounce_ms;
+    char socket[PATH_MAX]; /* empty: the default */
+    bool allow_writes;     /* over the socket */
     size_t reader_count;
     struct config_reader *readers;
 };

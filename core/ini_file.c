@@ -10,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/bytes.h"
 #include "base/encoding.h"
 #include "base/error.h"
 #include "base/file.h"
@@ -52,6 +53,21 @@ enum nfcgw_status ini_store_number(const struct ini_key *key, void *field, const
         return FAIL(error, NFCGW_ERR_INPUT, "%s takes a number from %u to %u, not \"%s\"",
                     key->name, key->min, key->max, value);
     return NFCGW_OK;
+}
+
+enum nfcgw_status ini_store_switch(const struct ini_key *key, void *field, const char *value,
+                                   struct nfcgw_error *error)
+{
+    static const char *const words[] = {"no", "yes", "off", "on", "false", "true", "0", "1"};
+    bool *on = field;
+
+    for (size_t i = 0; i < COUNT_OF(words); i++) {
+        if (strcasecmp(value, words[i]) == 0) {
+            *on = i % 2 != 0;
+            return NFCGW_OK;
+        }
+    }
+    return FAIL(error, NFCGW_ERR_INPUT, "%s takes yes or no, not \"%s\"", key->name, value);
 }
 
 /* Marks `index` in `seen`, and says whether it was marked before. */

@@ -24,6 +24,7 @@ struct ini_key {
 
 ini_store_fn ini_store_text;   /* in a char array */
 ini_store_fn ini_store_number; /* in a uint32_t */
+ini_store_fn ini_store_switch; /* in a bool */
 
 struct ini_section {
     const char *name;
