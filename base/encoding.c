@@ -13,12 +13,14 @@ enum {
     BYTE_ORDER_MARK = 0xFEFF,
     FIRST_NONCHARACTER = 0xFFFE,
     DOS_END_OF_FILE = 0x1A,
+    ESCAPE = 0x1B,
     ASCII_END = 0x80,
 };
 
+/* Text that was copied from a terminal may hold its escapes. */
 static bool is_control(unsigned unit)
 {
-    return unit < ' ' && (unit < '\t' || unit > '\r');
+    return unit < ' ' && unit != ESCAPE && (unit < '\t' || unit > '\r');
 }
 
 /* A mark alone proves nothing, since a UID or a key may start with the same bytes. */
@@ -94,4 +96,13 @@ enum nfcgw_status encoding_decode(struct contents *text, const uint8_t *bytes, s
         memcpy(decoded, bytes, narrow_length);
     *text = (struct contents){(uint8_t *)decoded, tidy(decoded)};
     return NFCGW_OK;
+}
+
+unsigned encoding_last_line(const uint8_t *bytes, size_t length)
+{
+    unsigned line = 1;
+
+    for (size_t i = 0; i < length && !is_control(bytes[i]); i++)
+        line += bytes[i] == '\n';
+    return line;
 }

@@ -11,5 +11,7 @@
  */
 enum nfcgw_status encoding_decode(struct contents *text, const uint8_t *bytes, size_t length,
                                   struct nfcgw_error *error);
+/* The number of the line in which the text ends: at a byte that no text has, or at `length`. */
+unsigned encoding_last_line(const uint8_t *bytes, size_t length);
 
 #endif

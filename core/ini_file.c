@@ -235,6 +235,8 @@ enum nfcgw_status ini_file_read(struct config *config, const struct ini_section 
 
     TRY(file_read(&contents, path, error));
     enum nfcgw_status status = encoding_decode(&text, contents.bytes, contents.length, error);
+    if (text.bytes == NULL)
+        parser.line = encoding_last_line(contents.bytes, contents.length);
     free(contents.bytes);
     if (status == NFCGW_OK)
         status = parse(&parser, (const char *)text.bytes);

@@ -235,16 +235,6 @@ static enum nfcgw_status parse_lines(struct parser *parser)
     return NFCGW_OK;
 }
 
-/* Up to the first zero byte, if there is one. */
-static size_t count_lines(const uint8_t *text, size_t length)
-{
-    size_t lines = 1;
-
-    for (size_t i = 0; i < length && text[i] != '\0'; i++)
-        lines += text[i] == '\n';
-    return lines;
-}
-
 enum nfcgw_status trace_parse(struct trace *trace, const char *name, const uint8_t *text,
                               size_t length, struct nfcgw_error *error)
 {
@@ -253,11 +243,12 @@ enum nfcgw_status trace_parse(struct trace *trace, const char *name, const uint8
     *trace = (struct trace){0};
     TRY(encoding_decode(&decoded, text, length, error));
     if (decoded.bytes == NULL)
-        return FAIL(error, NFCGW_ERR_INPUT, "%s:%zu: expected text, not binary data", name,
-                    memchr(text, '\0', length) != NULL ? count_lines(text, length) : 1);
+        return FAIL(error, NFCGW_ERR_INPUT, "%s:%u: expected text, not binary data", name,
+                    encoding_last_line(text, length));
     trace->text = (char *)decoded.bytes;
     trace->bytes = malloc(decoded.length / 2 + 1);
-    trace->events = calloc(count_lines(decoded.bytes, decoded.length), sizeof(*trace->events));
+    trace->events =
+        calloc(encoding_last_line(decoded.bytes, decoded.length), sizeof(*trace->events));
     if (trace->bytes == NULL || trace->events == NULL) {
         trace_free(trace);
         return FAIL_MEMORY(error);

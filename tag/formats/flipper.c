@@ -198,8 +198,8 @@ static enum nfcgw_status read_ultralight(const struct flipper *file)
     TRY(optional_hex(file, SIGNATURE, signature, sizeof(signature)));
     parse_keep_version(parse, version);
     parse_keep_signature(parse, signature);
-    parse->named =
-        chip_named_in(file->value[file->line[ULTRALIGHT_TYPE] != 0 ? ULTRALIGHT_TYPE : DEVICE_TYPE]);
+    parse->named = chip_named_in(
+        file->value[file->line[ULTRALIGHT_TYPE] != 0 ? ULTRALIGHT_TYPE : DEVICE_TYPE]);
 
     if (!text_to_number(file->value[PAGES_TOTAL], PAGES_MAX, &total))
         return fail_key(file, PAGES_TOTAL, "a number up to 256");

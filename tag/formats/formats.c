@@ -51,6 +51,15 @@ static enum nfcgw_status parse_text(struct parse *parse)
                 "TagInfo, NFC Tools, a page listing or hex");
 }
 
+/* A listing that was copied from a web page has these. */
+static void blank_no_break_spaces(char *text)
+{
+    static const char no_break_space[] = "\xC2\xA0";
+
+    while (text != NULL && (text = strstr(text, no_break_space)) != NULL)
+        memset(text, ' ', strlen(no_break_space));
+}
+
 static enum nfcgw_status parse_any(struct parse *parse, struct source file)
 {
     struct contents text;
@@ -58,6 +67,7 @@ static enum nfcgw_status parse_any(struct parse *parse, struct source file)
     if (file.length > FILE_SIZE_MAX)
         return FAIL(parse->error, NFCGW_ERR_INPUT, "the file is over the limit of 1 MiB");
     TRY(encoding_decode(&text, file.bytes, file.length, parse->error));
+    blank_no_break_spaces((char *)text.bytes);
     parse->source = (struct source){text.bytes, text.length};
 
     const enum nfcgw_status status =

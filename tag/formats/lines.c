@@ -3,12 +3,13 @@
 #include <string.h>
 
 #include "base/bytes.h"
+#include "base/encoding.h"
 #include "base/hex.h"
 
 enum {
     TITLE_LETTERS_MIN = 3,
     TITLE_DIGITS_MAX = 6, /* in a row: one more could be a page or a password that lacks one */
-    TITLE_BYTES_MAX = 4, /* in a row, as where a date ends and a time of day follows */
+    TITLE_BYTES_MAX = 4,  /* in a row, as where a date ends and a time of day follows */
 };
 
 static bool is_blank(uint8_t byte)
@@ -59,11 +60,7 @@ bool lines_find(struct lines *lines, const char *prefix)
 
 unsigned line_number_at(struct source text, const char *place)
 {
-    unsigned number = 1;
-
-    for (const char *at = (const char *)text.bytes; at < place; at++)
-        number += *at == '\n';
-    return number;
+    return encoding_last_line(text.bytes, (size_t)((const uint8_t *)place - text.bytes));
 }
 
 const char *after_prefix(const char *text, const char *prefix)

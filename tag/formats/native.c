@@ -21,7 +21,8 @@ static enum nfcgw_status check_version(const struct parse *parse, const cJSON *r
         return FAIL(parse->error, NFCGW_ERR_INPUT,
                     "the dump has version %g, and this nfcgw reads version %d; use a newer nfcgw",
                     version, REPORT_VERSION);
-    return version == REPORT_VERSION ? NFCGW_OK : fail_member(parse, "version", "a number from 1 up");
+    return version == REPORT_VERSION ? NFCGW_OK
+                                     : fail_member(parse, "version", "a number from 1 up");
 }
 
 static void read_origin(struct origin *origin, const cJSON *reader)

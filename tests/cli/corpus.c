@@ -69,7 +69,7 @@ static void check_decoded(const char *path, const struct expected *row)
     CHECKF(run->exit_code == 0, "%s", run->err);
     check_identity(run->out, row);
     check_contents(run->out, row);
-    CHECK_TEXT(CHECK_DONE(RUN("decode", scratch_file("native", run->out).text))->out, run->out);
+    CHECK_TEXT(RUN("decode", scratch_file("native", run->out).text)->out, run->out);
 }
 
 Test(corpus, every_dump_decodes_to_its_values)

@@ -94,9 +94,11 @@ Test(formats, raw_is_typed_by_its_size)
                  {168, "NTAG203"},      {176, "Ultralight C"}, {192, "Ultralight C"},
                  {180, "NTAG213"},      {540, "NTAG215"},      {924, "NTAG216"},
                  {320, "Classic Mini"}, {1024, "Classic 1K"}};
-    const struct bytes bytes = from_hex("7B0102F0 04050607 00");
 
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        /* Only its check bytes tell an Ultralight C with its key from a Proxmark3 key file. */
+        const struct bytes bytes =
+            from_hex(cases[i].size == 192 ? "7B0102F0 04050607" : "7B010203 04050607");
         const struct nfcgw_image image = parsed(bytes.data, cases[i].size);
 
         CHECK_TEXT(nfcgw_image_type(&image), cases[i].type);

@@ -55,7 +55,8 @@ static const char *const samples[] = {
     "<scan><block type=\"Ultralight\"><address>0</address><data comment=\"a>b\">04 71 67 9A</data>"
     "</block>\n<block type=\"Ultralight\"><address>1</address><data>5A 54 42 80</data></block>\n"
     "<block type=\"Ultralight\"><address>16</address><data>01 02 03 04</data></block></scan>",
-    "{\"FileType\":\"mfu\",\n\"blocks\":{\"0\":\"0471679A\",\"1\":\"5A544280\",\"16\":\"01020304\"}}",
+    "{\"FileType\":\"mfu\",\n\"blocks\":{\"0\":\"0471679A\",\"1\":\"5A544280\",\"16\":\"01020304\"}"
+    "}",
     "0471679A\n5A544280\nCC480000\nE1101200\n# a comment\n00000000\n00000000\n00000000\n00000000\n"
     "00000000\n00000000\n00000000\n00000000\n00000000\n00000000\n00000000\n00000000\n01020304",
 };
@@ -87,6 +88,14 @@ Test(formats_foreign, how_a_text_was_saved_changes_nothing)
     }
 }
 
+Test(formats_foreign, a_no_break_space_is_a_space)
+{
+    const struct nfcgw_image image =
+        parsed_text("Block:\u00A000 - 04\u00A071 67 9A\nBlock: 01 - 5A 54 42 80\n");
+
+    CHECK_TEXT(nfcgw_uid_format(&image.tag.uid).text, CHELL_UID);
+}
+
 Test(formats_foreign, a_uid_that_starts_like_a_byte_order_mark_is_kept)
 {
     const struct bytes bytes = from_hex("FFFE0D0A 06080400");
@@ -97,8 +106,8 @@ Test(formats_foreign, a_uid_that_starts_like_a_byte_order_mark_is_kept)
 
 Test(formats_foreign, proxmark_headers)
 {
-    struct bytes file = from_hex(NTAG213_VERSION "0000 00 03" SIGNATURE
-                                                 "000000BD 000000BD 000000BD" FIRST_PAGES);
+    struct bytes file =
+        from_hex(NTAG213_VERSION "0000 00 03" SIGNATURE "000000BD 000000BD 000000BD" FIRST_PAGES);
     struct nfcgw_image image = parsed(file.data, file.length);
 
     CHECK_TEXT(nfcgw_image_type(&image), "NTAG213");
@@ -201,12 +210,13 @@ Test(formats_foreign, taginfo_hides_some_bytes)
                     "[00] D1 01 02 54 |...T|\n# Detailed protocol information:\n"
                     "ID: 04:71:67:5A:54:42:80\nATQA: 0x4400\nSAK: 0x00\n# Memory content:\n"
                     "[2A] .  00 05 -- -- (ACCESS)\n[2B] +P XX XX XX XX (PWD0-PWD3)\n"),
-        parsed_text("<?xml version=\"1.0\"?><scan><uid>04:71:67:5A:54:42:80</uid>"
-                    "<subsection title=\"IC type\"><block type=\"text\"><content>NTAG213</content>"
-                    "</block></subsection><subsection title=\"Memory content\">"
-                    "<block type=\"Ultralight\"><address>42</address><data length=\"2\">00 05</data>"
-                    "</block><block type=\"Ultralight\"><address>43</address>"
-                    "<data secure=\"true\"/></block></subsection></scan>"),
+        parsed_text(
+            "<?xml version=\"1.0\"?><scan><uid>04:71:67:5A:54:42:80</uid>"
+            "<subsection title=\"IC type\"><block type=\"text\"><content>NTAG213</content>"
+            "</block></subsection><subsection title=\"Memory content\">"
+            "<block type=\"Ultralight\"><address>42</address><data length=\"2\">00 05</data>"
+            "</block><block type=\"Ultralight\"><address>43</address>"
+            "<data secure=\"true\"/></block></subsection></scan>"),
     };
     const size_t access = 0x2A * NFCGW_PAGE_SIZE;
 

@@ -44,12 +44,12 @@ Test(formats_settings, a_title_never_hides_a_key)
 
 Test(formats_settings, a_title_never_hides_a_setting)
 {
-    static const char *const slips[] = {"reader hall", "mqtt]", "drivr = sl500", "driver sl500"};
+    static const char *const slips[] = {"reader hall", "library]", "drivr = sl500", "driver sl500"};
 
-    run_set_config("\xEF\xBB\xBFOur gateway\r\r[mqtt]\rhost = localhost\r");
+    run_set_config("\xEF\xBB\xBFOur gateway\r\r[reader hall]\rdriver = sl500\r");
     CHECK_DONE(RUN("library", "list"));
     for (size_t i = 0; i < COUNT_OF(slips); i++) {
-        run_set_config(text_printf("%s\n[mqtt]\nhost = localhost\n", slips[i]));
+        run_set_config(text_printf("%s\n[reader hall]\ndriver = sl500\n", slips[i]));
         CHECK_FAILS(RUN("library", "list"), 2, ":1: ");
     }
 }
