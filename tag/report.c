@@ -78,7 +78,8 @@ static void add_page(cJSON **array, const struct nfcgw_image *image, unsigned pa
     for (size_t i = 0; i < size; i++)
         if (!image->known[start + i])
             memset(hex + 2 * i, '?', 2);
-    json_add_text(array, NULL, hex);
+    /* Hex needs no repair, which would cost much of the time of a large dump. */
+    json_add(array, NULL, cJSON_CreateString(hex));
 }
 
 static void add_memory(cJSON **object, const struct nfcgw_image *image, unsigned first,
