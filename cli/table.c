@@ -22,6 +22,7 @@
     X(library_add) \
     X(library_forget) \
     X(watch) \
+    X(serve) \
     X(readers) \
     X(doctor) \
     X(light) \
