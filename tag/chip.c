@@ -43,7 +43,7 @@ const struct chip *chip_get(enum chip_type type)
 const struct chip *chip_by_name(const char *name)
 {
     for (size_t i = 0; i < CHIP_COUNT; i++)
-        if (strcmp(chips[i].name, name) == 0)
+        if (strcasecmp(chips[i].name, name) == 0)
             return &chips[i];
     return NULL;
 }

@@ -2,7 +2,12 @@
 
 #include "base/error.h"
 #include "base/hex.h"
+#include "crc/crc.h"
 #include "tag/image.h"
+
+enum {
+    CASCADE_TAG = 0x88,
+};
 
 enum nfcgw_status nfcgw_uid_parse(struct nfcgw_uid *uid, const char *text,
                                   struct nfcgw_error *error)
@@ -39,4 +44,10 @@ struct nfcgw_uid uid_from_pages(const uint8_t pages[2 * NFCGW_PAGE_SIZE])
         .length = 7,
         .bytes = {pages[0], pages[1], pages[2], pages[4], pages[5], pages[6], pages[7]},
     };
+}
+
+bool uid_pages_check_out(const uint8_t pages[2 * NFCGW_PAGE_SIZE + 1])
+{
+    return checksum_xor(pages, NFCGW_PAGE_SIZE) == CASCADE_TAG &&
+           checksum_xor(pages + NFCGW_PAGE_SIZE, NFCGW_PAGE_SIZE + 1) == 0;
 }

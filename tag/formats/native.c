@@ -49,19 +49,11 @@ static enum nfcgw_status read_tag(const struct parse *parse, const cJSON *root)
     return member_hex(parse, root, "sak", &tag->sak, sizeof(tag->sak));
 }
 
-static const struct chip *chip_in_any_case(const char *name)
-{
-    for (enum chip_type type = 0; type < CHIP_COUNT; type++)
-        if (strcasecmp(chip_get(type)->name, name) == 0)
-            return chip_get(type);
-    return NULL;
-}
-
 static enum nfcgw_status read_chip(const struct parse *parse, const cJSON *root)
 {
     struct nfcgw_image *image = parse->image;
     const cJSON *type = member(root, "type");
-    const struct chip *chip = chip_in_any_case(text_of(type));
+    const struct chip *chip = chip_by_name(text_of(type));
 
     if (type != NULL && chip == NULL)
         return fail_member(parse, "type", "null or the name of a chip, such as NTAG213");

@@ -3,11 +3,9 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
-#include "crc/crc.h"
 #include "tag/formats/format.h"
 
 enum {
-    CASCADE_TAG = 0x88,
     CLASSIC_SAK_BYTE = 5,
 };
 
@@ -30,12 +28,8 @@ static bool is_classic(struct source source)
 
 bool has_check_bytes(struct source source, size_t offset)
 {
-    if (source.length <= offset + 2 * NFCGW_PAGE_SIZE)
-        return false;
-
-    const uint8_t *pages = source.bytes + offset;
-    return checksum_xor(pages, NFCGW_PAGE_SIZE) == CASCADE_TAG &&
-           checksum_xor(pages + NFCGW_PAGE_SIZE, NFCGW_PAGE_SIZE + 1) == 0;
+    return source.length > offset + 2 * NFCGW_PAGE_SIZE &&
+           uid_pages_check_out(source.bytes + offset);
 }
 
 size_t pages_before_rollover(const uint8_t *bytes, size_t pages)

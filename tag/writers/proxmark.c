@@ -4,7 +4,6 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/hex.h"
-#include "crc/crc.h"
 #include "tag/classic.h"
 #include "tag/writers/writer.h"
 
@@ -12,7 +11,6 @@ enum {
     HEADER_LAST_PAGE = 11,
     HEADER_SIGNATURE = 12,
     HEADER_SIZE = 56,
-    CASCADE_TAG = 0x88,
 };
 
 struct binary {
@@ -30,9 +28,7 @@ static enum nfcgw_status count_pages(struct draft *draft, unsigned *count)
     const uint8_t *pages = draft->image->bytes;
 
     TRY(writer_unmarked_count(draft, count));
-    if (!is_classic(draft->image) &&
-        (checksum_xor(pages, NFCGW_PAGE_SIZE) != CASCADE_TAG ||
-         checksum_xor(pages + NFCGW_PAGE_SIZE, NFCGW_PAGE_SIZE + 1) != 0))
+    if (!is_classic(draft->image) && !uid_pages_check_out(pages))
         writer_warn(draft, "the check bytes of the UID are wrong, and Proxmark3 knows a dump by "
                            "them, so it may refuse the file");
     return NFCGW_OK;
