@@ -1,4 +1,5 @@
 # make            build/nfcgw and build/libnfcgw.a
+# make MQTT=0     the same without libmosquitto
 # make deps       install the Debian packages that building and testing need
 # make demo       read two simulated toys
 # make test       every test, under ASan and UBSan; TESTS=tests/unit/crc.c picks some
@@ -6,18 +7,21 @@
 
 BUILD ?= build
 DRIVERS ?= $(notdir $(patsubst %/,%,$(wildcard drivers/*/)))
+MQTT ?= 1
 PKG_CONFIG ?= pkg-config
 CFLAGS ?= -O2 -g
 
+WITH_MQTT := $(filter-out 0,$(MQTT))
+
 # Each drivers/NAME/driver.mk adds the pkg-config names of what that driver needs.
-PACKAGES := libcjson inih libserialport libevent_core
+PACKAGES := libcjson inih libserialport libevent_core $(if $(WITH_MQTT),libmosquitto)
 -include $(DRIVERS:%=drivers/%/driver.mk)
 MODELS := $(notdir $(wildcard $(DRIVERS:%=sim/%)))
 GROUPS := $(notdir $(wildcard $(DRIVERS:%=cli/%)))
 
 WARNINGS := -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes \
 	-Wmissing-prototypes -Wcast-qual -Wwrite-strings -Wformat=2 -Wvla -Wundef $(if $(WERROR),-Werror)
-DEFINES := -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 $(DRIVERS:%=-DWITH_%) \
+DEFINES := -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 $(DRIVERS:%=-DWITH_%) $(if $(WITH_MQTT),-DWITH_MQTT) \
 	'-DBUILT_DRIVERS(X)=$(foreach name,$(DRIVERS),X($(name)))' \
 	'-DBUILT_MODELS(X)=$(foreach name,$(MODELS),X($(name)))' \
 	'-DBUILT_GROUPS(X)=$(foreach name,$(GROUPS),X($(name)))'
@@ -35,7 +39,9 @@ objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 
 LIBRARY_SOURCES := $(call sources,base crc tag tag/formats tag/plans tag/writers core drivers $(DRIVERS:%=drivers/%))
 SIM_SOURCES := $(call sources,sim $(MODELS:%=sim/%))
-GATEWAY_SOURCES := $(call sources,gateway)
+NO_MQTT := gateway/mqtt/left_out.c
+MQTT_SOURCES := $(if $(WITH_MQTT),$(filter-out $(NO_MQTT),$(call sources,gateway/mqtt)),$(NO_MQTT))
+GATEWAY_SOURCES := $(call sources,gateway) $(MQTT_SOURCES)
 CLI_SOURCES := $(call sources,cli cli/commands cli/view $(DRIVERS:%=cli/%))
 ARCHIVES := $(addprefix $(BUILD)/,libgateway.a libsim.a libnfcgw.a)
 

@@ -9,12 +9,11 @@
 #include "base/error.h"
 #include "base/file.h"
 #include "base/text.h"
+#include "core/config_mqtt.h"
 #include "core/drivers.h"
 #include "core/ini_file.h"
 
 #define SYSTEM_PATH "/etc/nfcgw.conf"
-/* A name ends up in MQTT topics and in NAME:DEVICE. */
-#define NAME_CHARACTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_-"
 
 enum {
     BAUD_MIN = 300,
@@ -87,6 +86,7 @@ static const struct ini_section sections[] = {
     {"reader", reader_keys, add_reader},
     {"library", library_keys, NULL},
     {"gateway", gateway_keys, NULL},
+    {"mqtt", config_mqtt_keys, NULL},
     {0},
 };
 
@@ -104,7 +104,7 @@ static void find_file(char path[PATH_MAX])
 
 enum nfcgw_status config_load(struct config *config, const char *path, struct nfcgw_error *error)
 {
-    *config = (struct config){.debounce_ms = DEBOUNCE_MS_USUAL};
+    *config = (struct config){.debounce_ms = DEBOUNCE_MS_USUAL, .mqtt = config_mqtt_defaults};
     if (path != NULL)
         TRY(path_format(config->path, error, "%s", path));
     else
@@ -112,7 +112,9 @@ enum nfcgw_status config_load(struct config *config, const char *path, struct nf
     if (path == NULL && config->path[0] == '\0')
         return NFCGW_OK;
 
-    const enum nfcgw_status status = ini_file_read(config, sections, config->path, error);
+    enum nfcgw_status status = ini_file_read(config, sections, config->path, error);
+    if (status == NFCGW_OK)
+        status = config_mqtt_finish(config, error);
     if (status != NFCGW_OK)
         config_free(config);
     return status;

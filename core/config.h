@@ -6,10 +6,15 @@
 
 #include "nfcgw_driver.h"
 
+/* A name ends up in MQTT topics and in NAME:DEVICE. */
+#define NAME_CHARACTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_-"
+
 enum {
     READER_NAME_MAX = 32,
     DEBOUNCE_MS_USUAL = 300,
     DEBOUNCE_MS_MAX = 60000,
+    MQTT_ID_MAX = 48,
+    MQTT_PREFIX_MAX = 100,
 };
 
 /* All that it takes to open one reader. */
@@ -21,12 +26,37 @@ struct config_reader {
     uint32_t id;                 /* 0: any */
 };
 
+enum mqtt_version {
+    MQTT_VERSION_5,
+    MQTT_VERSION_3_1_1,
+};
+
+/* A text that was not given is empty. Without a host MQTT is off. */
+struct config_mqtt {
+    char host[NFCGW_NAME_MAX];
+    uint32_t port;
+    enum mqtt_version version;
+    char id[MQTT_ID_MAX + 1];
+    char prefix[MQTT_PREFIX_MAX + 1];
+    uint32_t queue; /* in events */
+    char username[NFCGW_NAME_MAX];
+    char password[NFCGW_NAME_MAX];
+    char password_file[NFCGW_NAME_MAX];
+    bool tls;
+    char ca_file[NFCGW_NAME_MAX];
+    char cert_file[NFCGW_NAME_MAX];
+    char key_file[NFCGW_NAME_MAX];
+    bool discovery;
+    char discovery_prefix[MQTT_PREFIX_MAX + 1];
+};
+
 struct config {
     char path[PATH_MAX];    /* empty when there is no file */
     char library[PATH_MAX]; /* empty: the default */
     uint32_t debounce_ms;
     char socket[PATH_MAX]; /* empty: the default */
     bool allow_writes;     /* over the socket */
+    struct config_mqtt mqtt;
     size_t reader_count;
     struct config_reader *readers;
 };

@@ -1,0 +1,153 @@
+#include "gateway/mqtt/account.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/error.h"
+#include "base/file.h"
+#include "base/json.h"
+#include "base/text.h"
+
+#define MACHINE_ID_PATH "/etc/machine-id"
+#define FNV_BASIS       UINT32_C(2166136261)
+#define FNV_PRIME       UINT32_C(16777619)
+
+static uint32_t hash_text(uint32_t hash, const char *text)
+{
+    for (; *text != '\0'; text++)
+        hash = (hash ^ (uint8_t)*text) * FNV_PRIME;
+    return hash;
+}
+
+/* A host name alone will not do: many machines are called raspberrypi. */
+static void derive_id(struct account *account, const char *instance)
+{
+    char host[HOST_NAME_MAX + 1] = "";
+    struct contents machine;
+
+    gethostname(host, sizeof(host) - 1);
+    uint32_t hash = hash_text(hash_text(FNV_BASIS, host), instance);
+    if (file_read(&machine, MACHINE_ID_PATH, NULL) == NFCGW_OK) {
+        hash = hash_text(hash, (const char *)machine.bytes);
+        free(machine.bytes);
+    }
+    host[strspn(host, NAME_CHARACTERS)] = '\0';
+    snprintf(account->id, sizeof(account->id), "%.24s-%08" PRIx32, host, hash);
+}
+
+static enum nfcgw_status read_named_file(struct contents *contents, const char *key,
+                                         const char *path, struct nfcgw_error *error)
+{
+    if (file_read(contents, path, error) == NFCGW_OK)
+        return NFCGW_OK;
+    error_prepend(error, "%s in [mqtt]: ", key);
+    return NFCGW_ERR_INPUT;
+}
+
+static enum nfcgw_status check_readable(const char *key, const char *path,
+                                        struct nfcgw_error *error)
+{
+    struct contents contents;
+
+    if (path[0] == '\0')
+        return NFCGW_OK;
+    TRY(read_named_file(&contents, key, path, error));
+    /* Workers are forked from this process, and need no key in their memory. */
+    explicit_bzero(contents.bytes, contents.length);
+    free(contents.bytes);
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status read_password(struct account *account, struct nfcgw_error *error)
+{
+    const char *path = account->settings->password_file;
+    struct contents contents;
+
+    TRY(read_named_file(&contents, "password_file", path, error));
+    account->password = (char *)contents.bytes;
+
+    const size_t length = strcspn(account->password, "\r\n");
+    const size_t ending = strspn(account->password + length, "\r\n");
+    if (length == 0 || length > UINT16_MAX || length + ending != contents.length)
+        return FAIL(error, NFCGW_ERR_INPUT,
+                    "password_file in [mqtt]: %s must hold one line, the password", path);
+    account->password[length] = '\0';
+    return NFCGW_OK;
+}
+
+enum nfcgw_status account_load(struct account *account, const struct config_mqtt *settings,
+                               const char *instance, struct nfcgw_error *error)
+{
+    *account = (struct account){.settings = settings};
+    if (settings->id[0] != '\0')
+        text_copy(account->id, sizeof(account->id), settings->id);
+    else
+        derive_id(account, instance);
+
+    TRY(check_readable("ca_file", settings->ca_file, error));
+    TRY(check_readable("cert_file", settings->cert_file, error));
+    TRY(check_readable("key_file", settings->key_file, error));
+    if (settings->password_file[0] != '\0')
+        return read_password(account, error);
+    if (settings->password[0] == '\0')
+        return NFCGW_OK;
+    account->password = strdup(settings->password);
+    return account->password != NULL ? NFCGW_OK : FAIL_MEMORY(error);
+}
+
+void account_free(struct account *account)
+{
+    free(account->password);
+}
+
+NFCGW_PRINTF(1, 2) static struct topic topic_format(const char *format, ...)
+{
+    struct topic topic;
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(topic.text, sizeof(topic.text), format, arguments);
+    va_end(arguments);
+    return topic;
+}
+
+struct topic topic_of_reader(const struct account *account, const char *reader, const char *leaf)
+{
+    return topic_format("%s/%s/%s", account->settings->prefix, reader, leaf);
+}
+
+/* One level deeper than a reader's, so that no reader's name can collide with it. */
+struct topic topic_of_gateway(const struct account *account, const char *leaf)
+{
+    return topic_format("%s/gateway/%s/%s", account->settings->prefix, account->id, leaf);
+}
+
+struct topic topic_of_discovery(const struct account *account, const char *reader)
+{
+    return topic_format("%s/tag/%s/%s/config", account->settings->discovery_prefix, account->id,
+                        reader);
+}
+
+struct topic topic_of_birth(const struct account *account)
+{
+    return topic_format("%s/status", account->settings->discovery_prefix);
+}
+
+char *discovery_payload(const struct account *account, const struct config_reader *reader)
+{
+    cJSON *identifiers = cJSON_CreateArray();
+    cJSON *device = cJSON_CreateObject();
+    cJSON *scanner = cJSON_CreateObject();
+
+    json_add_text(&identifiers, NULL, topic_format("nfcgw/%s/%s", account->id, reader->name).text);
+    json_add(&device, "identifiers", identifiers);
+    json_add_text(&device, "name", topic_format("nfcgw %s", reader->name).text);
+    json_add_text(&device, "model", reader->driver->name);
+    json_add_text(&scanner, "topic", topic_of_reader(account, reader->name, "scan").text);
+    json_add_text(&scanner, "value_template", "{{ value_json.uid }}");
+    json_add(&scanner, "device", device);
+    return json_finish(scanner);
+}

@@ -1,0 +1,75 @@
+#include "gateway/mqtt/backlog.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/text.h"
+
+void backlog_init(struct backlog *backlog, size_t limit)
+{
+    *backlog = (struct backlog){.limit = limit};
+    STAILQ_INIT(&backlog->events);
+}
+
+static struct pending *take_oldest(struct backlog *backlog)
+{
+    struct pending *oldest = STAILQ_FIRST(&backlog->events);
+
+    STAILQ_REMOVE_HEAD(&backlog->events, link);
+    return oldest;
+}
+
+static void remove_oldest(struct backlog *backlog, bool lost)
+{
+    free(take_oldest(backlog));
+    backlog->count--;
+    backlog->lost += lost;
+}
+
+static void make_room(struct backlog *backlog, bool under_way)
+{
+    struct pending *spared = under_way ? take_oldest(backlog) : NULL;
+
+    remove_oldest(backlog, true);
+    if (spared != NULL)
+        STAILQ_INSERT_HEAD(&backlog->events, spared, link);
+}
+
+void backlog_add(struct backlog *backlog, const struct gateway_event *event, bool under_way)
+{
+    const size_t size = strlen(event->line) + 1;
+    struct pending *pending = calloc(1, sizeof(*pending) + size);
+
+    if (pending == NULL) {
+        backlog->lost++;
+        return;
+    }
+    text_copy(pending->reader, sizeof(pending->reader), event->reader);
+    pending->scan_due = event->kind == EVENT_TAG && !event->at_start;
+    memcpy(pending->line, event->line, size);
+    STAILQ_INSERT_TAIL(&backlog->events, pending, link);
+    if (++backlog->count > backlog->limit)
+        make_room(backlog, under_way);
+}
+
+const struct pending *backlog_oldest(const struct backlog *backlog)
+{
+    return STAILQ_FIRST(&backlog->events);
+}
+
+void backlog_advance(struct backlog *backlog, bool accepted)
+{
+    struct pending *oldest = STAILQ_FIRST(&backlog->events);
+
+    oldest->refused = oldest->refused || !accepted;
+    if (oldest->scan_due)
+        oldest->scan_due = false;
+    else
+        remove_oldest(backlog, oldest->refused);
+}
+
+void backlog_abandon(struct backlog *backlog)
+{
+    while (!STAILQ_EMPTY(&backlog->events))
+        remove_oldest(backlog, true);
+}

@@ -1,0 +1,19 @@
+/* Takes the place of this folder's other files in a build with MQTT=0. */
+#include "base/error.h"
+#include "gateway/mqtt/mqtt.h"
+
+enum nfcgw_status mqtt_start(struct mqtt **mqtt, struct gateway *gateway,
+                             const struct mqtt_brief *brief, struct nfcgw_error *error)
+{
+    (void)gateway;
+    *mqtt = NULL;
+    if (brief->settings->host[0] == '\0')
+        return NFCGW_OK;
+    return FAIL(error, NFCGW_ERR_INPUT,
+                "this nfcgw was built with MQTT=0; remove [mqtt] from the config, or build again");
+}
+
+void mqtt_stop(struct mqtt *mqtt)
+{
+    (void)mqtt;
+}

@@ -1,0 +1,25 @@
+/* Publishes a gateway's events to an MQTT broker. */
+#ifndef GATEWAY_MQTT_MQTT_H
+#define GATEWAY_MQTT_MQTT_H
+
+#include "gateway/gateway.h"
+
+struct mqtt;
+
+struct mqtt_brief {
+    const struct config_mqtt *settings;
+    const struct config_reader *readers;
+    size_t reader_count;
+    const char *instance; /* whatever tells this gateway from others on the same machine */
+};
+
+/*
+ * Leaves *mqtt NULL when no host is configured. It borrows what `brief` points to, and first
+ * connects once the gateway runs. Call mqtt_stop whether or not this succeeds.
+ */
+enum nfcgw_status mqtt_start(struct mqtt **mqtt, struct gateway *gateway,
+                             const struct mqtt_brief *brief, struct nfcgw_error *error);
+/* Between gateway_run and gateway_free: sends what it can in a short time, and frees `mqtt`. */
+void mqtt_stop(struct mqtt *mqtt);
+
+#endif
