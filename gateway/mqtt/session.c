@@ -134,9 +134,9 @@ static int connect_client(struct mosquitto *client, const struct account *accoun
                          settings->version == MQTT_VERSION_5 ? MQTT_PROTOCOL_V5
                                                              : MQTT_PROTOCOL_V311);
 
-    int result = mosquitto_will_set(client, topic_of_gateway(account, "status").text,
-                                    (int)strlen(STATUS_OFFLINE), STATUS_OFFLINE, AT_LEAST_ONCE,
-                                    true);
+    int result =
+        mosquitto_will_set(client, topic_of_gateway(account, "status").text,
+                           (int)strlen(STATUS_OFFLINE), STATUS_OFFLINE, AT_LEAST_ONCE, true);
     if (result == MOSQ_ERR_SUCCESS)
         result = mosquitto_username_pw_set(client, or_null(settings->username), account->password);
     if (result == MOSQ_ERR_SUCCESS && settings->tls)
