@@ -26,10 +26,12 @@ static uint32_t hash_text(uint32_t hash, const char *text)
 static void derive_id(struct account *account, const char *instance)
 {
     char host[HOST_NAME_MAX + 1] = "";
+    char resolved[PATH_MAX];
     struct contents machine;
 
     gethostname(host, sizeof(host) - 1);
-    uint32_t hash = hash_text(hash_text(FNV_BASIS, host), instance);
+    uint32_t hash = hash_text(hash_text(FNV_BASIS, host),
+                              realpath(instance, resolved) != NULL ? resolved : instance);
     if (file_read(&machine, MACHINE_ID_PATH, NULL) == NFCGW_OK) {
         hash = hash_text(hash, (const char *)machine.bytes);
         free(machine.bytes);

@@ -10,7 +10,7 @@ struct mqtt_brief {
     const struct config_mqtt *settings;
     const struct config_reader *readers;
     size_t reader_count;
-    const char *instance; /* whatever tells this gateway from others on the same machine */
+    const char *instance; /* a file's path, which tells this gateway from others on the machine */
 };
 
 /*
