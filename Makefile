@@ -41,7 +41,7 @@ LIBRARY_SOURCES := $(call sources,base crc tag tag/formats tag/plans tag/writers
 SIM_SOURCES := $(call sources,sim $(MODELS:%=sim/%))
 NO_MQTT := gateway/mqtt/left_out.c
 MQTT_SOURCES := $(if $(WITH_MQTT),$(filter-out $(NO_MQTT),$(call sources,gateway/mqtt)),$(NO_MQTT))
-GATEWAY_SOURCES := $(call sources,gateway) $(MQTT_SOURCES)
+GATEWAY_SOURCES := $(call sources,gateway gateway/socket) $(MQTT_SOURCES)
 CLI_SOURCES := $(call sources,cli cli/commands cli/view $(DRIVERS:%=cli/%))
 ARCHIVES := $(addprefix $(BUILD)/,libgateway.a libsim.a libnfcgw.a)
 

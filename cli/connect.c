@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "cli/choice.h"
 #include "cli/options.h"
+#include "cli/remote.h"
 #include "cli/settings.h"
 #include "cli/signals.h"
 #include "cli/simulation.h"
@@ -52,7 +53,7 @@ static enum nfcgw_status set_keys(struct cli *cli, struct nfcgw_options *options
     return NFCGW_OK;
 }
 
-static enum nfcgw_status set_tag_options(const struct cli *cli, struct nfcgw_options *options)
+enum nfcgw_status connect_tag_options(struct cli *cli, struct nfcgw_options *options)
 {
     const char *uid_text = option_value(cli, &option_uid);
     struct nfcgw_uid uid;
@@ -68,7 +69,8 @@ static enum nfcgw_status set_tag_options(const struct cli *cli, struct nfcgw_opt
     if (option_given(cli, &option_wait))
         nfcgw_options_set_wait(options, wait_ms);
     nfcgw_options_set_irreversible(options, option_given(cli, &option_irreversible));
-    return set_password(cli, options);
+    TRY(set_password(cli, options));
+    return set_keys(cli, options);
 }
 
 /* Points cli->choice at a simulator. The device, rate and id of the real reader do not apply. */
@@ -93,8 +95,7 @@ static enum nfcgw_status open_choice(struct cli *cli, struct nfcgw_options *opti
     const struct config_reader *choice = &cli->choice;
     char name[2 * NFCGW_NAME_MAX];
 
-    TRY(set_tag_options(cli, options));
-    TRY(set_keys(cli, options));
+    TRY(connect_tag_options(cli, options));
     TRY(settings_library(cli, options));
     if (option_given(cli, &option_simulate))
         TRY(simulate(cli, options));
@@ -130,7 +131,11 @@ enum nfcgw_status connect_reader(struct cli *cli)
     struct config_reader choice;
 
     TRY(choose_reader(cli, option_value(cli, &option_reader), &choice));
-    return connect_to(cli, &choice);
+
+    const enum nfcgw_status status = connect_to(cli, &choice);
+    if (status == NFCGW_ERR_BUSY)
+        remote_suggest(cli);
+    return status;
 }
 
 enum nfcgw_status connect_driver(struct cli *cli, const char *driver)

@@ -1,41 +1,7 @@
 /* How failures reach the user: one line each, and an exit code. */
 #include "cli/cli.h"
 #include "cli/signals.h"
-
-enum exit_code {
-    EXIT_DONE = 0,
-    EXIT_FAILED = 1,
-    EXIT_USAGE = 2,
-    EXIT_NO_TAG = 3,
-    EXIT_NO_READER = 4,
-    EXIT_PASSWORD = 5,
-    EXIT_GUARDED = 6,
-};
-
-static enum exit_code exit_code_of(enum nfcgw_status status)
-{
-    switch (status) {
-    case NFCGW_OK:
-        return EXIT_DONE;
-    case NFCGW_ERR_USAGE:
-    case NFCGW_ERR_INPUT:
-    case NFCGW_ERR_AMBIGUOUS:
-        return EXIT_USAGE;
-    case NFCGW_ERR_NO_TAG:
-        return EXIT_NO_TAG;
-    case NFCGW_ERR_ABSENT:
-    case NFCGW_ERR_BUSY:
-    case NFCGW_ERR_DENIED:
-    case NFCGW_ERR_SILENT:
-        return EXIT_NO_READER;
-    case NFCGW_ERR_PASSWORD:
-        return EXIT_PASSWORD;
-    case NFCGW_ERR_GUARDED:
-        return EXIT_GUARDED;
-    default:
-        return EXIT_FAILED;
-    }
-}
+#include "gateway/status.h"
 
 static void report(struct cli *cli, enum nfcgw_status status)
 {
@@ -71,5 +37,5 @@ int cli_conclude(struct cli *cli, enum nfcgw_status status)
     notices_erase(&cli->notices);
     if (status != NFCGW_OK)
         report(cli, status);
-    return (int)exit_code_of(cli->reported);
+    return status_exit_code(cli->reported);
 }

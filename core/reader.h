@@ -26,6 +26,12 @@ enum nfcgw_status reader_watch(struct nfcgw_reader *reader, nfcgw_time until,
 /* `wanted` itself or, when that is NULL, the only tag that comes and fits the choice. */
 enum nfcgw_status reader_one_tag(struct nfcgw_reader *reader, const struct nfcgw_tag *wanted,
                                  struct nfcgw_tag *tag, struct nfcgw_error *error);
+/* The parts of that, which neither wait nor discard the field's changes. False when none fits. */
+bool reader_list_chosen(const struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
+                        enum nfcgw_pad pad, struct nfcgw_tags *tags);
+enum nfcgw_status reader_check_one(const struct nfcgw_tags *tags, struct nfcgw_error *error);
+enum nfcgw_status reader_fail_no_tag(const struct nfcgw_reader *reader, uint32_t wait_ms,
+                                     struct nfcgw_error *error);
 const char *reader_name(const struct nfcgw_reader *reader);
 
 #endif

@@ -40,16 +40,15 @@ static enum nfcgw_status catch_up(struct nfcgw_reader *reader, struct nfcgw_erro
     return NFCGW_OK;
 }
 
-static bool list_chosen(const struct nfcgw_reader *reader, struct nfcgw_tags *tags)
+bool reader_list_chosen(const struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
+                        enum nfcgw_pad pad, struct nfcgw_tags *tags)
 {
-    const struct nfcgw_options *options = &reader->options;
-
     tags->count = 0;
     for (size_t i = 0; i < reader->field.present.count; i++) {
         const struct nfcgw_tag *tag = &reader->field.present.tag[i];
 
-        if ((options->uid.length == 0 || nfcgw_uid_equal(&options->uid, &tag->uid)) &&
-            (options->pad == NFCGW_PAD_NONE || options->pad == tag->pad))
+        if ((uid->length == 0 || nfcgw_uid_equal(uid, &tag->uid)) &&
+            (pad == NFCGW_PAD_NONE || pad == tag->pad))
             tags->tag[tags->count++] = *tag;
     }
     return tags->count > 0;
@@ -66,12 +65,13 @@ static void append_tags(struct nfcgw_error *error, const struct nfcgw_tags *tags
     }
 }
 
-static enum nfcgw_status fail_no_tag(const struct nfcgw_reader *reader, struct nfcgw_error *error)
+enum nfcgw_status reader_fail_no_tag(const struct nfcgw_reader *reader, uint32_t wait_ms,
+                                     struct nfcgw_error *error)
 {
     const bool others = reader->field.present.count > 0;
 
     nfcgw_fail(error, NFCGW_ERR_NO_TAG, "no %stag came to %s within %g s; %s",
-               others ? "matching " : "", reader_name(reader), reader->options.wait_ms / 1000.0,
+               others ? "matching " : "", reader_name(reader), wait_ms / 1000.0,
                others ? "on the reader:" : "put one on the reader, or raise --wait");
     append_tags(error, &reader->field.present);
     return NFCGW_ERR_NO_TAG;
@@ -87,11 +87,11 @@ enum nfcgw_status nfcgw_tags(struct nfcgw_reader *reader, struct nfcgw_tags *tag
     tags->count = 0;
     TRY(catch_up(reader, error));
     reader->used = true;
-    while (!list_chosen(reader, tags)) {
+    while (!reader_list_chosen(reader, &reader->options.uid, reader->options.pad, tags)) {
         const nfcgw_time now = nfcgw_now();
 
         if (now >= MAX(settled, waited))
-            return fail_no_tag(reader, error);
+            return reader_fail_no_tag(reader, reader->options.wait_ms, error);
         if (now >= settled && !announced) {
             options_notify(&reader->options, NFCGW_NOTICE_WAITING, "waiting for a tag on %s",
                            reader_name(reader));
@@ -101,6 +101,16 @@ enum nfcgw_status nfcgw_tags(struct nfcgw_reader *reader, struct nfcgw_tags *tag
         TRY(reader_watch(reader, MAX(settled, waited), error));
     }
     return NFCGW_OK;
+}
+
+enum nfcgw_status reader_check_one(const struct nfcgw_tags *tags, struct nfcgw_error *error)
+{
+    if (tags->count <= 1)
+        return NFCGW_OK;
+    nfcgw_fail(error, NFCGW_ERR_AMBIGUOUS,
+               "%zu tags are on the reader; choose one with --uid or --pad:", tags->count);
+    append_tags(error, tags);
+    return NFCGW_ERR_AMBIGUOUS;
 }
 
 enum nfcgw_status reader_one_tag(struct nfcgw_reader *reader, const struct nfcgw_tag *wanted,
@@ -113,12 +123,7 @@ enum nfcgw_status reader_one_tag(struct nfcgw_reader *reader, const struct nfcgw
         return NFCGW_OK;
     }
     TRY(nfcgw_tags(reader, &tags, error));
-    if (tags.count > 1) {
-        nfcgw_fail(error, NFCGW_ERR_AMBIGUOUS,
-                   "%zu tags are on the reader; choose one with --uid or --pad:", tags.count);
-        append_tags(error, &tags);
-        return NFCGW_ERR_AMBIGUOUS;
-    }
+    TRY(reader_check_one(&tags, error));
     *tag = tags.tag[0];
     return NFCGW_OK;
 }

@@ -32,9 +32,10 @@ bool channel_send(int channel, const struct message *message, const char *text)
     return sent >= 0;
 }
 
-enum receipt channel_receive(int channel, struct message *message, char text[MESSAGE_TEXT_MAX + 1])
+enum receipt channel_receive(int channel, struct message *message, char *text)
 {
-    struct iovec parts[] = {{message, sizeof(*message)}, {text, MESSAGE_TEXT_MAX}};
+    struct iovec parts[] = {{message, sizeof(*message)},
+                            {text, text != NULL ? MESSAGE_TEXT_MAX : 0}};
     struct msghdr packet = {.msg_iov = parts, .msg_iovlen = COUNT_OF(parts)};
     ssize_t length = recvmsg(channel, &packet, MSG_DONTWAIT);
 
@@ -45,6 +46,7 @@ enum receipt channel_receive(int channel, struct message *message, char text[MES
         return RECEIPT_NOTHING;
     if (length < (ssize_t)sizeof(*message))
         return RECEIPT_CLOSED;
-    text[(size_t)length - sizeof(*message)] = '\0';
+    if (text != NULL)
+        text[(size_t)length - sizeof(*message)] = '\0';
     return RECEIPT_MESSAGE;
 }

@@ -2,10 +2,11 @@
 #ifndef GATEWAY_CHANNEL_H
 #define GATEWAY_CHANNEL_H
 
-#include "nfcgw_driver.h"
+#include "gateway/request.h"
 
 enum {
     MESSAGE_TEXT_MAX = 96 * 1024,
+    JOBS_MAX = 64, /* open requests to one worker; with their cancellations they fit the channel */
     HEARTBEAT_MS = 2000, /* the longest that a healthy worker is quiet between two steps */
 };
 
@@ -16,6 +17,11 @@ enum message_kind {
     MESSAGE_READING, /* `tag` has come, and is being read */
     MESSAGE_TAG,     /* `tag`; text: a JSON object with what it holds */
     MESSAGE_GONE,    /* `tag` */
+    MESSAGE_WORKING, /* a request has begun, and may take `patience_s` between two signs of life */
+    MESSAGE_REPLY,   /* `job`, `status`; text: the result as JSON, or the cause */
+    /* To the worker. Each request gets one reply, cancelled or not. */
+    MESSAGE_REQUEST, /* `job`, `request` */
+    MESSAGE_CANCEL,  /* `job` */
 };
 
 struct message {
@@ -23,6 +29,9 @@ struct message {
     enum nfcgw_status status;
     struct nfcgw_tag tag;
     bool at_start;
+    uint32_t patience_s;
+    size_t job;
+    struct request request;
 };
 
 enum receipt {
@@ -33,7 +42,7 @@ enum receipt {
 
 /* `text` may be NULL. False when the other side is gone, or a non-blocking channel is full. */
 bool channel_send(int channel, const struct message *message, const char *text);
-/* Never waits. */
-enum receipt channel_receive(int channel, struct message *message, char text[MESSAGE_TEXT_MAX + 1]);
+/* Never waits. `text` has room for MESSAGE_TEXT_MAX + 1 bytes, or is NULL. */
+enum receipt channel_receive(int channel, struct message *message, char *text);
 
 #endif

@@ -60,6 +60,7 @@ static void go_down(struct post *post, enum nfcgw_status status, const char *cau
     post->worker_gave_cause = true;
     nfcgw_fail(&post->cause, status, "%s", cause);
     announce_unread(post);
+    jobs_abandon(post);
     if (!news)
         return;
 
@@ -87,15 +88,24 @@ static void take_tag_message(struct post *post, const struct message *message, c
     }
 }
 
+static bool set_watchdog(struct post *post, uint32_t seconds)
+{
+    return event_add(post->listening, &(struct timeval){.tv_sec = seconds}) == 0;
+}
+
 static void take_message(struct post *post, const struct message *message, const char *text)
 {
     switch (message->kind) {
     case MESSAGE_ALIVE:
+    case MESSAGE_REQUEST:
+    case MESSAGE_CANCEL:
         break;
     case MESSAGE_UP:
         post->state = POST_UP;
         post->up_since = nfcgw_now();
         post->brief.first = false;
+        cJSON_Delete(post->details);
+        post->details = cJSON_Parse(text);
         publish(post, EVENT_READER_UP, NULL, cJSON_Parse(text));
         break;
     case MESSAGE_DOWN:
@@ -105,6 +115,13 @@ static void take_message(struct post *post, const struct message *message, const
     case MESSAGE_TAG:
     case MESSAGE_GONE:
         take_tag_message(post, message, text);
+        break;
+    case MESSAGE_WORKING:
+        set_watchdog(post, message->patience_s);
+        break;
+    case MESSAGE_REPLY:
+        set_watchdog(post, HUNG_SECONDS);
+        jobs_take_reply(post, message, text);
         break;
     }
 }
@@ -162,7 +179,6 @@ static void on_restart(evutil_socket_t unused, short what, void *context)
 
 void post_start(struct post *post)
 {
-    const struct timeval hung = {.tv_sec = HUNG_SECONDS};
     const pid_t pid = worker_spawn(&post->brief, &post->channel);
     struct nfcgw_error error;
 
@@ -176,7 +192,7 @@ void post_start(struct post *post)
     post->worker_gave_cause = false;
     event_assign(post->listening, post->gateway->base, post->channel, EV_READ | EV_PERSIST,
                  on_channel, post);
-    if (event_add(post->listening, &hung) != 0)
+    if (!set_watchdog(post, HUNG_SECONDS))
         kill(pid, SIGKILL);
 }
 
@@ -233,6 +249,7 @@ bool post_init(struct post *post, struct gateway *gateway, const struct config_r
 
 void post_free(struct post *post)
 {
+    cJSON_Delete(post->details);
     if (post->listening != NULL)
         event_free(post->listening);
     if (post->restart != NULL)

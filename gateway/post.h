@@ -3,6 +3,7 @@
 #define GATEWAY_POST_H
 
 #include "gateway/channel.h"
+#include "gateway/jobs.h"
 #include "gateway/worker.h"
 
 enum post_state {
@@ -24,6 +25,9 @@ struct post {
     bool worker_gave_cause;
     nfcgw_time up_since;
     uint32_t back_off_ms;
+
+    cJSON *details; /* of the last reader-up */
+    struct job_slot jobs[JOBS_MAX];
 };
 
 struct gateway {

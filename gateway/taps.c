@@ -123,11 +123,11 @@ enum nfcgw_status taps_report(struct taps *taps, bool at_start, struct nfcgw_err
     return NFCGW_OK;
 }
 
-enum nfcgw_status taps_watch(struct taps *taps, struct nfcgw_error *error)
+enum nfcgw_status taps_watch(struct taps *taps, nfcgw_time until, struct nfcgw_error *error)
 {
     const struct visit *next = presence_next_to_go(&taps->presence);
 
-    TRY(reader_watch(taps->reader, next != NULL ? next->gone_at : NOT_LEAVING, error));
+    TRY(reader_watch(taps->reader, next != NULL ? MIN(next->gone_at, until) : until, error));
     return taps_report(taps, false, error);
 }
 

@@ -16,8 +16,8 @@ struct taps {
 enum nfcgw_status taps_settle(struct taps *taps, struct nfcgw_error *error);
 /* Reports what the reader has seen so far. */
 enum nfcgw_status taps_report(struct taps *taps, bool at_start, struct nfcgw_error *error);
-/* Watches the reader for a moment, and reports. */
-enum nfcgw_status taps_watch(struct taps *taps, struct nfcgw_error *error);
+/* Watches the reader for a moment, but not past `until`, and reports. */
+enum nfcgw_status taps_watch(struct taps *taps, nfcgw_time until, struct nfcgw_error *error);
 /* Before the worker ends: a tag that was seen is reported, read or not. */
 void taps_flush(struct taps *taps);
 

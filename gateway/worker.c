@@ -10,7 +10,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/json.h"
-#include "gateway/channel.h"
+#include "gateway/agenda.h"
 #include "gateway/events.h"
 #include "gateway/taps.h"
 
@@ -20,6 +20,7 @@ enum {
 
 struct worker {
     struct taps taps;
+    struct agenda agenda;
     nfcgw_time next_heartbeat;
     nfcgw_notice_fn *host_notify;
     void *host_context;
@@ -70,7 +71,8 @@ static enum nfcgw_status watch(struct worker *worker, bool first, struct nfcgw_e
 
     TRY(taps_report(taps, first, error));
     for (;;) {
-        TRY(taps_watch(taps, error));
+        TRY(agenda_attend(&worker->agenda, taps, error));
+        TRY(taps_watch(taps, agenda_due(&worker->agenda, taps->reader), error));
         beat(worker);
     }
 }

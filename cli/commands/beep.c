@@ -1,11 +1,7 @@
-#include "base/json.h"
 #include "cli/connect.h"
 #include "cli/options.h"
 #include "cli/output.h"
-
-enum {
-    USUAL_MS = 100,
-};
+#include "cli/remote.h"
 
 static const struct cli_option option_ms = {
     .name = "ms",
@@ -21,19 +17,17 @@ static const struct cli_option option_hz = {
 
 static enum nfcgw_status run(struct cli *cli)
 {
-    uint32_t milliseconds = USUAL_MS;
-    uint32_t hertz = 0;
+    struct request request = {METHOD_BEEP, .ms = BEEP_MS_USUAL};
 
-    TRY(option_number(cli, &option_ms, 1, UINT16_MAX, &milliseconds));
-    TRY(option_number(cli, &option_hz, 1, UINT16_MAX, &hertz));
-    TRY(connect_reader(cli));
-    TRY(nfcgw_beep(cli->reader, milliseconds, hertz, cli->error));
-
-    cJSON *record = cJSON_CreateObject();
-    json_add_number(&record, "ms", milliseconds);
-    if (hertz != 0)
-        json_add_number(&record, "hz", hertz);
-    return output_record(cli, record);
+    TRY(option_number(cli, &option_ms, 1, UINT16_MAX, &request.ms));
+    TRY(option_number(cli, &option_hz, 1, UINT16_MAX, &request.hz));
+    if (option_given(cli, &option_socket)) {
+        TRY(remote_feedback(cli, &request));
+    } else {
+        TRY(connect_reader(cli));
+        TRY(nfcgw_beep(cli->reader, request.ms, request.hz, cli->error));
+    }
+    return output_record(cli, request_report_feedback(&request));
 }
 
 const struct cli_command beep_command = {
@@ -41,6 +35,6 @@ const struct cli_command beep_command = {
     .summary = "sound the reader's buzzer",
     .examples = "nfcgw beep --reader=sl500\n"
                 "nfcgw beep --reader=cvend --ms=250 --hz=2000\n",
-    .options = OPTIONS(&option_ms, &option_hz, READER_OPTIONS),
+    .options = OPTIONS(&option_ms, &option_hz, &option_socket, READER_OPTIONS),
     .run = run,
 };

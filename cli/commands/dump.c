@@ -1,31 +1,21 @@
-#include "cli/connect.h"
 #include "cli/format.h"
 #include "cli/options.h"
 #include "cli/output.h"
+#include "cli/reading.h"
 
-static enum nfcgw_status dump_tag(struct cli *cli, const struct nfcgw_tag *tag)
+static enum nfcgw_status print_dump(struct cli *cli, const struct nfcgw_image *image,
+                                    const struct request *request)
 {
-    struct nfcgw_image *image = NULL;
-    const enum nfcgw_status status = nfcgw_dump(cli->reader, tag, &image, cli->error);
-    const enum nfcgw_status printed = image != NULL ? output_dump(cli, image, NULL) : NFCGW_OK;
-
-    nfcgw_image_free(image);
-    return printed != NFCGW_OK ? printed : status;
+    (void)request;
+    return output_dump(cli, image, NULL);
 }
 
 static enum nfcgw_status run(struct cli *cli)
 {
-    struct nfcgw_tags tags;
+    /* A file holds one tag. */
+    const struct request request = {METHOD_DUMP, .all = !output_takes_one_dump(cli)};
 
-    /* A file holds one tag, which the library insists on when it is left to choose. */
-    if (output_takes_one_dump(cli)) {
-        TRY(connect_reader(cli));
-        return dump_tag(cli, NULL);
-    }
-    TRY(connect_tags(cli, &tags));
-    for (size_t i = 0; i < tags.count; i++)
-        TRY(cli_carry_on(cli, dump_tag(cli, &tags.tag[i])));
-    return NFCGW_OK;
+    return read_and_print(cli, &request, print_dump);
 }
 
 const struct cli_command dump_command = {
@@ -36,7 +26,7 @@ const struct cli_command dump_command = {
     .examples = "nfcgw dump --reader=sl500:/dev/ttyUSB0\n"
                 "nfcgw dump --reader=cvend -o toy.json\n"
                 "nfcgw dump --reader=cvend --simulate | jq -r .lego.name\n",
-    .options = OPTIONS(&option_output, MEMORY_OPTIONS),
+    .options = OPTIONS(&option_output, &option_socket, MEMORY_OPTIONS),
     .more_help = format_describe,
     .run = run,
 };

@@ -1,8 +1,7 @@
-#include "base/json.h"
 #include "cli/connect.h"
 #include "cli/options.h"
 #include "cli/output.h"
-#include "tag/image.h"
+#include "cli/remote.h"
 
 static const struct cli_option option_lit_pad = {
     .name = "pad",
@@ -12,20 +11,17 @@ static const struct cli_option option_lit_pad = {
 
 static enum nfcgw_status run(struct cli *cli)
 {
-    struct nfcgw_color color;
-    enum nfcgw_pad pad = NFCGW_PAD_NONE;
+    struct request request = {.method = METHOD_LIGHT};
 
-    TRY(nfcgw_color_parse(&color, cli->operands[0], cli->error));
-    TRY(option_chosen_pad(cli, &pad));
-    TRY(connect_reader(cli));
-    TRY(nfcgw_light(cli->reader, pad, color, cli->error));
-
-    const uint8_t bytes[] = {color.red, color.green, color.blue};
-    cJSON *record = cJSON_CreateObject();
-    json_add_hex(&record, "color", bytes, sizeof(bytes));
-    if (pad != NFCGW_PAD_NONE)
-        json_add_text(&record, "pad", pad_name(pad));
-    return output_record(cli, record);
+    TRY(nfcgw_color_parse(&request.color, cli->operands[0], cli->error));
+    TRY(option_chosen_pad(cli, &request.pad));
+    if (option_given(cli, &option_socket)) {
+        TRY(remote_feedback(cli, &request));
+    } else {
+        TRY(connect_reader(cli));
+        TRY(nfcgw_light(cli->reader, request.pad, request.color, cli->error));
+    }
+    return output_record(cli, request_report_feedback(&request));
 }
 
 const struct cli_command light_command = {
@@ -38,6 +34,6 @@ const struct cli_command light_command = {
                    "nearest colour that it has.",
     .examples = "nfcgw light green\n"
                 "nfcgw light '#FF8000' --reader=toypad --pad=left\n",
-    .options = OPTIONS(&option_lit_pad, READER_OPTIONS),
+    .options = OPTIONS(&option_lit_pad, &option_socket, READER_OPTIONS),
     .run = run,
 };

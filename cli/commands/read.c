@@ -2,17 +2,13 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "cli/connect.h"
 #include "cli/options.h"
 #include "cli/output.h"
+#include "cli/reading.h"
 #include "cli/view/tag.h"
 #include "tag/report.h"
 
-struct range {
-    uint32_t first, last;
-};
-
-static enum nfcgw_status parse_range(struct range *range, const char *text,
+static enum nfcgw_status parse_range(struct request *range, const char *text,
                                      struct nfcgw_error *error)
 {
     const char *dash = strchr(text, '-');
@@ -29,38 +25,23 @@ static enum nfcgw_status parse_range(struct range *range, const char *text,
 }
 
 static enum nfcgw_status print_pages(struct cli *cli, const struct nfcgw_image *image,
-                                     struct range range)
+                                     const struct request *range)
 {
     if (cli->format != FORMAT_TEXT)
-        return output_json(cli, report_pages(image, range.first, range.last));
+        return output_json(cli, report_pages(image, range->first, range->last));
 
     const struct view view = output_begin(cli, true);
     view_field(&view, "UID", "%s", nfcgw_uid_format(nfcgw_image_uid(image)).text);
-    view_memory(&view, image, range.first, range.last + 1);
+    view_memory(&view, image, range->first, range->last + 1);
     return output_end(cli);
-}
-
-static enum nfcgw_status read_tag(struct cli *cli, const struct nfcgw_tag *tag, struct range range)
-{
-    struct nfcgw_image *image = NULL;
-    const enum nfcgw_status status =
-        nfcgw_read(cli->reader, tag, range.first, range.last, &image, cli->error);
-    const enum nfcgw_status printed = image != NULL ? print_pages(cli, image, range) : NFCGW_OK;
-
-    nfcgw_image_free(image);
-    return printed != NFCGW_OK ? printed : status;
 }
 
 static enum nfcgw_status run(struct cli *cli)
 {
-    struct nfcgw_tags tags;
-    struct range range;
+    struct request request = {METHOD_READ, .all = true};
 
-    TRY(parse_range(&range, cli->operands[0], cli->error));
-    TRY(connect_tags(cli, &tags));
-    for (size_t i = 0; i < tags.count; i++)
-        TRY(cli_carry_on(cli, read_tag(cli, &tags.tag[i], range)));
-    return NFCGW_OK;
+    TRY(parse_range(&request, cli->operands[0], cli->error));
+    return read_and_print(cli, &request, print_pages);
 }
 
 const struct cli_command read_command = {
@@ -72,6 +53,6 @@ const struct cli_command read_command = {
     .description = "Numbers are decimal or 0x-hex. On a Classic card they are blocks.",
     .examples = "nfcgw read 4 --reader=sl500\n"
                 "nfcgw read 0x24-0x26 --reader=cvend --simulate\n",
-    .options = OPTIONS(MEMORY_OPTIONS),
+    .options = OPTIONS(&option_socket, MEMORY_OPTIONS),
     .run = run,
 };

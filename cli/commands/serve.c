@@ -1,8 +1,14 @@
 #include <stdio.h>
 
 #include "cli/hosted.h"
+#include "cli/remote.h"
 #include "cli/view/event.h"
 #include "gateway/mqtt/mqtt.h"
+#include "gateway/socket/server.h"
+
+static const struct cli_option option_listen = {
+    "socket", .value = "PATH",
+    .help = "listen there; by default as the config says, or in the runtime directory"};
 
 /* A service's log says how its readers are, not who passed by. */
 static void log_event(struct gateway_sink *sink, const struct gateway_event *event)
@@ -14,15 +20,18 @@ static void log_event(struct gateway_sink *sink, const struct gateway_event *eve
         view_event(&view, event);
 }
 
-static enum nfcgw_status serve(struct cli *cli, struct gateway *gateway)
+static enum nfcgw_status serve(struct cli *cli, struct gateway *gateway, const char *socket)
 {
     struct gateway_sink log = {.deliver = log_event};
 
+    view_span(&(struct view){.out = stderr}, STYLE_PLAIN, "listening at %s", socket);
+    fputc('\n', stderr);
     gateway_add_sink(gateway, &log);
     return gateway_run(gateway, cli->error);
 }
 
-static enum nfcgw_status serve_with_mqtt(struct cli *cli, const struct hosted *hosted)
+static enum nfcgw_status serve_with_mqtt(struct cli *cli, const struct hosted *hosted,
+                                         const char *socket)
 {
     const struct mqtt_brief brief = {&cli->config.mqtt, hosted->readers, hosted->reader_count,
                                      .instance = cli->config.path};
@@ -30,8 +39,23 @@ static enum nfcgw_status serve_with_mqtt(struct cli *cli, const struct hosted *h
     enum nfcgw_status status = mqtt_start(&mqtt, hosted->gateway, &brief, cli->error);
 
     if (status == NFCGW_OK)
-        status = serve(cli, hosted->gateway);
+        status = serve(cli, hosted->gateway, socket);
     mqtt_stop(mqtt);
+    return status;
+}
+
+/* The socket comes first: a second gateway must fail before it disturbs the first one's broker. */
+static enum nfcgw_status serve_with_socket(struct cli *cli, const struct hosted *hosted)
+{
+    struct server *server = NULL;
+    char path[PATH_MAX];
+
+    TRY(remote_socket_path(cli, path, cli->error));
+    enum nfcgw_status status =
+        server_new(&server, hosted->gateway, path, cli->config.allow_writes, cli->error);
+    if (status == NFCGW_OK)
+        status = serve_with_mqtt(cli, hosted, path);
+    server_free(server);
     return status;
 }
 
@@ -41,7 +65,7 @@ static enum nfcgw_status run(struct cli *cli)
     enum nfcgw_status status = hosted_start(&hosted, cli, -1);
 
     if (status == NFCGW_OK)
-        status = serve_with_mqtt(cli, &hosted);
+        status = serve_with_socket(cli, &hosted);
     hosted_free(&hosted);
     return status;
 }
@@ -49,9 +73,10 @@ static enum nfcgw_status run(struct cli *cli)
 const struct cli_command serve_command = {
     .name = "serve",
     .summary = "run the gateway as a service",
-    .description = "It holds the readers as `watch` does, and logs on standard error when one comes "
-                   "or goes. SIGTERM or Ctrl-C ends it.",
-    .examples = "nfcgw serve --config=/etc/nfcgw.conf\n",
-    .options = OPTIONS(GATEWAY_OPTIONS),
+    .description = "It holds the readers as `watch` does, takes requests on a Unix socket, and "
+                   "publishes to MQTT if the config names a broker. SIGTERM or Ctrl-C ends it.",
+    .examples = "nfcgw serve --config=/etc/nfcgw.conf\n"
+                "nfcgw serve --reader=toypad --simulate --socket=gateway.sock\n",
+    .options = OPTIONS(&option_listen, GATEWAY_OPTIONS),
     .run = run,
 };

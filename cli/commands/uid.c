@@ -1,6 +1,7 @@
 #include "cli/connect.h"
 #include "cli/options.h"
 #include "cli/output.h"
+#include "cli/remote.h"
 #include "tag/report.h"
 
 static enum nfcgw_status print_uid(struct cli *cli, const struct nfcgw_tag *tag)
@@ -20,7 +21,7 @@ static enum nfcgw_status run(struct cli *cli)
 {
     struct nfcgw_tags tags;
 
-    TRY(connect_tags(cli, &tags));
+    TRY(option_given(cli, &option_socket) ? remote_tags(cli, &tags) : connect_tags(cli, &tags));
     for (size_t i = 0; i < tags.count; i++)
         TRY(print_uid(cli, &tags.tag[i]));
     return NFCGW_OK;
@@ -31,6 +32,6 @@ const struct cli_command uid_command = {
     .summary = "print the UID of each tag on the reader",
     .examples = "nfcgw uid --reader=sl500 --wait=60\n"
                 "nfcgw uid --reader=cvend --simulate --format=text\n",
-    .options = OPTIONS(TAG_OPTIONS),
+    .options = OPTIONS(&option_socket, TAG_OPTIONS),
     .run = run,
 };

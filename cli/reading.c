@@ -1,0 +1,33 @@
+#include "cli/reading.h"
+
+#include "cli/connect.h"
+#include "cli/options.h"
+#include "gateway/perform.h"
+
+static enum nfcgw_status read_one(struct cli *cli, const struct request *request,
+                                  const struct nfcgw_tag *tag, image_printer *print)
+{
+    struct nfcgw_image *image = NULL;
+    const enum nfcgw_status status = perform_reading(cli->reader, request, tag, &image, cli->error);
+    const enum nfcgw_status printed = image != NULL ? print(cli, image, request) : NFCGW_OK;
+
+    nfcgw_image_free(image);
+    return printed != NFCGW_OK ? printed : status;
+}
+
+enum nfcgw_status read_and_print(struct cli *cli, const struct request *request,
+                                 image_printer *print)
+{
+    struct nfcgw_tags tags;
+
+    if (option_given(cli, &option_socket))
+        return remote_images(cli, request, print);
+    if (!request->all) {
+        TRY(connect_reader(cli));
+        return read_one(cli, request, NULL, print);
+    }
+    TRY(connect_tags(cli, &tags));
+    for (size_t i = 0; i < tags.count; i++)
+        TRY(cli_carry_on(cli, read_one(cli, request, &tags.tag[i], print)));
+    return NFCGW_OK;
+}

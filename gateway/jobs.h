@@ -1,0 +1,35 @@
+/* The supervisor's side of requests: handing them to a worker, and its reply back. */
+#ifndef GATEWAY_JOBS_H
+#define GATEWAY_JOBS_H
+
+#include "gateway/channel.h"
+#include "gateway/gateway.h"
+
+struct post;
+
+/* The first member of whatever waits for a reply. */
+struct job {
+    /* `text` is the result as JSON, or else the cause. Called once, unless the job is cancelled. */
+    void (*finish)(struct job *job, enum nfcgw_status status, const char *text);
+    struct post *post;
+    size_t slot;
+    bool writes;
+};
+
+struct job_slot {
+    bool taken;      /* until the worker replies */
+    struct job *job; /* NULL once cancelled */
+};
+
+/* After a failure `finish` is not called. */
+enum nfcgw_status job_start(struct job *job, struct gateway *gateway, const struct request *request,
+                            struct nfcgw_error *error);
+void job_cancel(struct job *job);
+/* The result of `readers`; NULL when out of memory. */
+cJSON *jobs_report_readers(const struct gateway *gateway);
+
+void jobs_take_reply(struct post *post, const struct message *message, const char *text);
+/* Fails every job of a reader that has gone down. */
+void jobs_abandon(struct post *post);
+
+#endif

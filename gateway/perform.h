@@ -1,0 +1,18 @@
+/* Carrying out one request on tags that are known to be there. */
+#ifndef GATEWAY_PERFORM_H
+#define GATEWAY_PERFORM_H
+
+#include "gateway/request.h"
+
+/*
+ * `tags` are those that fit the request's choice. `*result` is the caller's, and only set on
+ * success. The reader's options are afterwards as they were.
+ */
+enum nfcgw_status perform(struct nfcgw_reader *reader, const struct request *request,
+                          const struct nfcgw_tags *tags, cJSON **result, struct nfcgw_error *error);
+/* The nfcgw_info, nfcgw_dump or nfcgw_read that the request stands for. */
+enum nfcgw_status perform_reading(struct nfcgw_reader *reader, const struct request *request,
+                                  const struct nfcgw_tag *tag, struct nfcgw_image **image,
+                                  struct nfcgw_error *error);
+
+#endif

@@ -1,0 +1,35 @@
+#include "gateway/snapshot.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "base/json.h"
+#include "tag/formats/formats.h"
+#include "tag/report.h"
+
+cJSON *snapshot_take(const struct nfcgw_image *image)
+{
+    cJSON *snapshot = report_dump(image);
+
+    json_add_number(&snapshot, "answered_end", image->answered_end);
+    return snapshot;
+}
+
+enum nfcgw_status snapshot_restore(struct nfcgw_image *image, const cJSON *snapshot,
+                                   struct nfcgw_error *error)
+{
+    const double end = cJSON_GetNumberValue(cJSON_GetObjectItem(snapshot, "answered_end"));
+
+    if (!(end >= 0 && end <= PAGES_MAX))
+        return FAIL(error, NFCGW_ERR_GARBLED, "the gateway's reply holds no image of the tag");
+
+    char *text = json_print(snapshot);
+    if (text == NULL)
+        return FAIL_MEMORY(error);
+    const enum nfcgw_status status =
+        formats_parse(image, (uint8_t *)text, strlen(text), NULL, error);
+    free(text);
+    image->answered_end = (uint16_t)end;
+    return status;
+}

@@ -1,0 +1,26 @@
+/* The socket as a file: where it is, taking it, and reaching it. */
+#ifndef GATEWAY_SOCKET_ADDRESS_H
+#define GATEWAY_SOCKET_ADDRESS_H
+
+#include <sys/stat.h>
+
+#include "base/file.h"
+
+#define SYSTEM_SOCKET "/run/nfcgw/nfcgw.sock"
+
+struct listener {
+    int fd; /* -1 when there is none */
+    char path[PATH_MAX];
+    struct stat file;
+};
+
+enum nfcgw_status socket_default_path(char path[PATH_MAX], struct nfcgw_error *error);
+/* `*fd` does not block. It is -1 after a failure. */
+enum nfcgw_status socket_connect(int *fd, const char *path, struct nfcgw_error *error);
+
+/* Replaces only a socket on which nobody listens. Call listener_close either way. */
+enum nfcgw_status listener_open(struct listener *listener, const char *path,
+                                struct nfcgw_error *error);
+void listener_close(struct listener *listener);
+
+#endif

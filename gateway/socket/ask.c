@@ -1,0 +1,110 @@
+#include "gateway/socket/ask.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/error.h"
+#include "base/json.h"
+#include "gateway/channel.h"
+#include "gateway/socket/address.h"
+#include "gateway/status.h"
+
+enum {
+    SLICE_MS = 100, /* how soon the cancel flag is noticed */
+    REPLY_MAX = 2 * MESSAGE_TEXT_MAX,
+};
+
+static enum nfcgw_status receive_line(int fd, const struct question *question, char *line,
+                                      struct nfcgw_error *error)
+{
+    for (size_t used = 0; memchr(line, '\n', used) == NULL && used < REPLY_MAX;) {
+        struct pollfd input = {fd, POLLIN, 0};
+
+        poll_until(&input, 1, nfcgw_now() + MILLISECONDS(SLICE_MS));
+        if (*question->cancel != 0)
+            return FAIL(error, NFCGW_ERR_CANCELLED, "interrupted");
+
+        const ssize_t length = read(fd, line + used, REPLY_MAX - used);
+        if (length > 0)
+            used += (size_t)length;
+        else if (length == 0 || errno != EAGAIN)
+            return FAIL(error, NFCGW_ERR_ABSENT, "the gateway at %s hung up", question->path);
+        else if (nfcgw_now() >= question->until)
+            return FAIL(error, NFCGW_ERR_SILENT, "the gateway at %s does not answer",
+                        question->path);
+    }
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status converse(const struct question *question, const char *request, char *reply,
+                                  struct nfcgw_error *error)
+{
+    int fd = -1;
+
+    TRY(socket_connect(&fd, question->path, error));
+    /* Should these fail, the gateway has turned us away, and its reply says why. */
+    send(fd, request, strlen(request), MSG_NOSIGNAL);
+    shutdown(fd, SHUT_WR);
+
+    const enum nfcgw_status status = receive_line(fd, question, reply, error);
+    close(fd);
+    return status;
+}
+
+static enum nfcgw_status fail_as(const char *status, const char *message, struct nfcgw_error *error)
+{
+    return nfcgw_fail(error, status_by_name(status), "%s",
+                      message != NULL ? message : "the gateway gave no reason");
+}
+
+static enum nfcgw_status open_reply(const char *line, const char *path, cJSON **result,
+                                    struct nfcgw_error *error)
+{
+    cJSON *reply = cJSON_Parse(line);
+    const cJSON *failure = cJSON_GetObjectItem(reply, "error");
+    enum nfcgw_status status = NFCGW_OK;
+
+    if (failure != NULL)
+        status = fail_as(json_text(cJSON_GetObjectItem(failure, "data"), "status"),
+                         json_text(failure, "message"), error);
+    else if ((*result = cJSON_DetachItemFromObject(reply, "result")) == NULL)
+        status = FAIL(error, NFCGW_ERR_ABSENT, "what answers at %s is no gateway", path);
+    cJSON_Delete(reply);
+    return status;
+}
+
+enum nfcgw_status socket_ask(const struct question *question, cJSON **result,
+                             struct nfcgw_error *error)
+{
+    cJSON *call = cJSON_CreateObject();
+
+    *result = NULL;
+    json_add_text(&call, "jsonrpc", "2.0");
+    json_add_number(&call, "id", 1);
+    json_add_text(&call, "method", method_name(question->method));
+    json_add(&call, "params", question->params);
+
+    char *request = json_finish(call);
+    char *reply = calloc(REPLY_MAX + 1, 1);
+    enum nfcgw_status status = request != NULL && reply != NULL
+                                   ? converse(question, request, reply, error)
+                                   : FAIL_MEMORY(error);
+    if (status == NFCGW_OK)
+        status = open_reply(reply, question->path, result, error);
+    free(request);
+    free(reply);
+    return status;
+}
+
+enum nfcgw_status result_failure(const cJSON *result, const char *key, struct nfcgw_error *error)
+{
+    const cJSON *failure = cJSON_GetObjectItem(result, key);
+
+    if (failure == NULL)
+        return NFCGW_OK;
+    return fail_as(json_text(failure, "status"), json_text(failure, "message"), error);
+}

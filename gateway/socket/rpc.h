@@ -1,0 +1,47 @@
+/* JSON-RPC 2.0: a line into calls, and outcomes into replies. Nothing here does I/O. */
+#ifndef GATEWAY_SOCKET_RPC_H
+#define GATEWAY_SOCKET_RPC_H
+
+#include "gateway/request.h"
+#include "gateway/socket/span.h"
+
+enum {
+    RPC_LINE_MAX = 64 * 1024,
+    RPC_BATCH_MAX = 64,
+};
+
+enum rpc_code {
+    RPC_OK = 0,
+    RPC_PARSE_ERROR = -32700,
+    RPC_INVALID_REQUEST = -32600,
+    RPC_METHOD_NOT_FOUND = -32601,
+    RPC_INVALID_PARAMS = -32602,
+    RPC_INTERNAL_ERROR = -32603,
+    RPC_FAILED = -32000,
+};
+
+/* Its spans point into the line. */
+struct rpc_message {
+    bool batch;
+    size_t count;
+    struct span calls[RPC_BATCH_MAX];
+};
+
+struct rpc_call {
+    struct span id; /* empty when there is none that can be echoed */
+    bool notification;
+    struct request request;
+};
+
+/* A failure of this one concerns the whole line, and is answered without an id. */
+enum rpc_code rpc_split(struct rpc_message *message, struct span line, struct nfcgw_error *error);
+/* Sets `id` and `notification` even when it fails. */
+enum rpc_code rpc_parse(struct rpc_call *call, struct span text, struct nfcgw_error *error);
+
+enum rpc_code rpc_code_of(enum nfcgw_status status);
+/* `id` and `result` are JSON; a NULL `id` is null. The caller frees the text, if there is one. */
+char *rpc_result(const char *id, const char *result);
+char *rpc_error(const char *id, enum rpc_code code, enum nfcgw_status status, const char *message);
+char *rpc_event(const char *event);
+
+#endif

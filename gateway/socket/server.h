@@ -1,0 +1,14 @@
+/* The gateway's Unix socket. */
+#ifndef GATEWAY_SOCKET_SERVER_H
+#define GATEWAY_SOCKET_SERVER_H
+
+#include "gateway/gateway.h"
+
+struct server;
+
+/* Call server_free whether or not this succeeds: after gateway_run, and before gateway_free. */
+enum nfcgw_status server_new(struct server **server, struct gateway *gateway, const char *path,
+                             bool allow_writes, struct nfcgw_error *error);
+void server_free(struct server *server);
+
+#endif

@@ -1,0 +1,373 @@
+/* `nfcgw serve`: its socket, and the commands that use it. */
+#include <string.h>
+#include <sys/resource.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "base/bytes.h"
+#include "base/clock.h"
+#include "gateway/socket/client.h"
+#include "tests/support/events.h"
+#include "tests/support/rig.h"
+
+SUITE(cli_serve);
+
+#define CALL(id, method, params)                                                                   \
+    "{\"jsonrpc\":\"2.0\",\"id\":" #id ",\"method\":\"" method "\",\"params\":{" params "}}"
+#define WRITE_PAGE_8 "\"page\":8,\"data\":\"DEADBEEF\""
+#define WRITES_ON    "[gateway]\nallow_writes = yes\n"
+
+enum {
+    PATIENCE_SECONDS = 60,
+};
+
+static const char *socket_option(void)
+{
+    return text_printf("--socket=%s", scratch_path("s").text);
+}
+
+static struct run *serve(const struct stand *stand)
+{
+    struct run *run = START("serve", stand->reader, socket_option(), "--debounce-ms=0");
+
+    run_await(run, " up ");
+    return run;
+}
+
+static void finish(struct run *gateway, const struct stand *stand)
+{
+    CHECK_EQ(run_stop(gateway, SIGTERM)->exit_code, 0);
+    CHECK_TEXT(gateway->out, "");
+    CHECK(access(scratch_path("s").text, F_OK) != 0);
+    sim_stop(stand->sim);
+}
+
+static int dial(void)
+{
+    struct nfcgw_error error;
+    int fd = -1;
+
+    CHECK_OK(socket_connect(&fd, scratch_path("s").text, &error), error);
+    return fd;
+}
+
+static void await(int fd, short what)
+{
+    CHECK_EQ(poll_until(&(struct pollfd){fd, what, 0}, 1, nfcgw_now() + SECONDS(PATIENCE_SECONDS)),
+             1);
+}
+
+/* False once the gateway has hung up. */
+static bool say(int fd, const char *line)
+{
+    for (const char *rest = text_printf("%s\n", line); *rest != '\0';) {
+        await(fd, POLLOUT);
+        const ssize_t sent = send(fd, rest, strlen(rest), MSG_NOSIGNAL);
+        if (sent < 0)
+            return false;
+        rest += sent;
+    }
+    return true;
+}
+
+/* "" at the end. */
+static const char *hear(int fd)
+{
+    char line[16384];
+    size_t used = 0;
+
+    for (await(fd, POLLIN); read(fd, &line[used], 1) == 1 && line[used] != '\n'; await(fd, POLLIN))
+        CHECK(++used < sizeof(line));
+    return text_printf("%.*s", (int)used, line);
+}
+
+static const char *ask(int fd, const char *line)
+{
+    CHECK(say(fd, line));
+    return hear(fd);
+}
+
+/* Afterwards the worker has seen everything that was sent before. */
+static void sync_with_worker(int fd)
+{
+    CHECK_TEXT(
+        json_at(ask(fd, CALL(0, "uid", "\"wait\":0,\"uid\":\"01020304\"")), "error.data.status"),
+        "no-tag");
+}
+
+static void check_same_through_socket(const struct stand *stand, const char *const (*lines)[4],
+                                      size_t count)
+{
+    struct run *direct[16];
+
+    CHECK(count <= COUNT_OF(direct));
+    for (size_t i = 0; i < count; i++)
+        direct[i] = RUN(stand->reader, "--no-library", lines[i][0], lines[i][1], lines[i][2]);
+
+    struct run *gateway = START("serve", stand->reader, socket_option(), "--no-library");
+    run_await(gateway, " up ");
+    for (size_t i = 0; i < count; i++) {
+        const struct run *remote = RUN(socket_option(), lines[i][0], lines[i][1], lines[i][2]);
+
+        check_context("line %zu, %s", i, lines[i][0]);
+        CHECK_TEXT(remote->out, direct[i]->out);
+        CHECK_TEXT(remote->err, direct[i]->err);
+        CHECK_EQ(remote->exit_code, direct[i]->exit_code);
+    }
+    finish(gateway, stand);
+}
+
+static const char *const readings[][4] = {
+    {"dump"},
+    {"dump", "--format=text"},
+    {"dump", "--format=flipper"},
+    {"dump", "--password=none"},
+    {"dump", "--output=/dev/stdout", "--json"},
+    {"info"},
+    {"info", "--format=text"},
+    {"read", "0x1C-0x25"},
+    {"read", "4-40", "--format=text"},
+    {"read", "250"},
+    {"info", "--uid=01020304", "--wait=0.1"},
+    {"info", "--key=12"},
+};
+
+ON_MAIN_READERS(cli_serve, a_locked_toy_reads_the_same_through_the_socket)
+{
+    struct sim_tag tag = tag_from("locked-toy");
+    const struct stand stand = stand_up(kind->driver, kind->profile, &tag);
+
+    check_same_through_socket(&stand, readings, COUNT_OF(readings));
+}
+
+Test(cli_serve, other_tags_read_the_same_through_the_socket)
+{
+    for (const char *const *name = WORDS("ndef", "classic", "desfire"); *name != NULL; name++) {
+        struct sim_tag tag = tag_from(*name);
+        const struct stand stand = stand_up("sl500", NULL, &tag);
+
+        check_same_through_socket(&stand, readings, COUNT_OF(readings));
+    }
+}
+
+Test(cli_serve, several_tags_need_a_choice_or_all)
+{
+    struct sim_tag toy = tag_from("open-toy"), link = tag_from("ndef");
+    const struct stand stand = stand_up("toypad", NULL, &toy);
+
+    CHECK(sim_place(stand.sim, &link, NFCGW_PAD_LEFT));
+    struct run *gateway = serve(&stand);
+    const int fd = dial();
+    const char *left = text_printf("%s", nfcgw_uid_format(&link.uid).text);
+    CHECK_TEXT(json_at(ask(fd, CALL(1, "uid", "\"pad\":\"left\"")), "result.uid"), left);
+    CHECK_HAS(ask(fd, CALL(2, "info", "")), "\"data\":{\"status\":\"ambiguous\",\"exit_code\":2}");
+    CHECK(json_at(ask(fd, CALL(3, "uid", "\"all\":true")), "result.1.uid") != NULL);
+    CHECK_HAS(CHECK_DONE(RUN("uid", socket_option(), "--format=text"))->out,
+              text_printf("%s  left\n", left));
+    CHECK_FAILS(RUN("dump", socket_option(), "--format=eml"), 2, "2 tags");
+    CHECK_TEXT(CHECK_DONE(RUN("light", "red", "--pad=left", socket_option()))->out,
+               "{\"color\":\"FF0000\",\"pad\":\"left\"}\n");
+    CHECK_FAILS(RUN("beep", socket_option()), 1, "no buzzer");
+    CHECK_FAILS(RUN("uid", socket_option(), "--reader=hall"), 2, "it has toypad");
+    CHECK_FAILS(RUN("uid", socket_option(), "--simulate"), 2, "do not go together");
+    finish(gateway, &stand);
+    CHECK_FAILS(RUN("uid", socket_option()), 4, "no gateway listens");
+}
+
+ON_MAIN_READERS(cli_serve, a_waiting_request_holds_up_neither_events_nor_others)
+{
+    struct sim_tag tag = tag_from("open-toy");
+    const struct stand stand = stand_up(kind->driver, kind->profile, NULL);
+    struct run *gateway = serve(&stand);
+    const int waiting = dial(), subscriber = dial();
+
+    CHECK_TEXT(json_at(ask(subscriber, CALL(1, "subscribe", "")), "result"), "true");
+    CHECK(say(waiting, CALL(2, "info", "\"wait\":100")));
+    sync_with_worker(waiting);
+    shutdown(waiting, SHUT_WR);
+    CHECK_TEXT(json_at(ask(subscriber, CALL(3, "readers", "")), "result.0.state"), "up");
+    shutdown(subscriber, SHUT_WR);
+
+    CHECK(sim_place(stand.sim, &tag, NFCGW_PAD_CENTER));
+    CHECK_TEXT(json_at(hear(waiting), "result.lego.name"), "Batman");
+    CHECK_TEXT(hear(waiting), "");
+    CHECK_HAS(hear(subscriber), "\"method\":\"event\",\"params\":{\"event\":\"tag\",");
+    sim_lift(stand.sim, &tag);
+    CHECK_TEXT(json_at(hear(subscriber), "params.event"), "tag-gone");
+    finish(gateway, &stand);
+}
+
+Test(cli_serve, writes_are_off_until_allowed_and_then_guarded)
+{
+    struct sim_tag tag = tag_from("blank");
+    const struct stand stand = stand_up("sl500", NULL, &tag);
+    struct run *gateway = serve(&stand);
+
+    CHECK_HAS(ask(dial(), CALL(1, "write", WRITE_PAGE_8)), "allow_writes");
+    run_stop(gateway, SIGTERM);
+    run_set_config(WRITES_ON);
+    gateway = serve(&stand);
+
+    const int fd = dial();
+#define LOCK_PAGE "\"page\":2,\"data\":\"0000F000\""
+    CHECK(json_at(ask(fd, CALL(2, "write", LOCK_PAGE ",\"irreversible\":true,\"dry_run\":true")),
+                  "result") != NULL);
+    CHECK_TEXT(json_at(ask(fd, CALL(3, "write", LOCK_PAGE)), "error.data.exit_code"), "6");
+    CHECK_EQ(tag.writes_done, 0);
+    CHECK_EQ(access(json_at(ask(fd, CALL(4, "write", WRITE_PAGE_8)), "result.backup"), F_OK), 0);
+    CHECK_HEX(sim_tag_page(&tag, 8), NFCGW_PAGE_SIZE, "DEADBEEF");
+    finish(gateway, &stand);
+}
+
+Test(cli_serve, a_write_ends_with_its_client)
+{
+    struct sim_tag tag = tag_from("blank");
+    const struct stand stand = stand_up("sl500", NULL, NULL);
+
+    run_set_config(WRITES_ON);
+    struct run *gateway = serve(&stand);
+    const int other = dial();
+    for (int half_closed = 0; half_closed < 2; half_closed++) {
+        const int fd = dial();
+
+        CHECK(say(fd, CALL(1, "write", WRITE_PAGE_8 ",\"wait\":100")));
+        if (half_closed)
+            shutdown(fd, SHUT_WR);
+        sync_with_worker(other);
+        close(fd);
+    }
+    sync_with_worker(other);
+    sync_with_worker(other);
+    CHECK(sim_place(stand.sim, &tag, NFCGW_PAD_NONE));
+    CHECK_TEXT(json_at(ask(other, CALL(2, "read", "\"page\":8")), "result.pages.0"), "00000000");
+    CHECK_EQ(tag.writes_done, 0);
+    finish(gateway, &stand);
+}
+
+ON_MAIN_READERS(cli_serve, a_password_serves_one_request)
+{
+    struct sim_tag tag = tag_from("blank");
+
+    memcpy(sim_tag_page(&tag, 0x29), from_hex("04000008").data, NFCGW_PAGE_SIZE);
+    memcpy(sim_tag_page(&tag, 0x2A), from_hex("80050000").data, NFCGW_PAGE_SIZE);
+    memcpy(sim_tag_page(&tag, 0x2B), from_hex("CAFEF00D").data, NFCGW_PAGE_SIZE);
+    const struct stand stand = stand_up(kind->driver, kind->profile, &tag);
+    struct run *gateway = serve(&stand);
+    const int fd = dial();
+
+    CHECK_TEXT(
+        json_at(ask(fd, CALL(1, "read", "\"page\":9,\"password\":\"CAFEF00D\"")), "result.pages.0"),
+        rig_can_unlock(kind) ? "00000000" : "null");
+    const char *reply = ask(fd, CALL(2, "read", "\"page\":9"));
+    CHECK_TEXT(json_at(reply, "result.pages.0"), "null");
+    CHECK_TEXT(json_at(reply, "result.partial.status"), "password");
+    finish(gateway, &stand);
+    CHECK(strstr(gateway->err, "CAFEF00D") == NULL);
+}
+
+Test(cli_serve, open_requests_are_bounded_and_fail_with_their_worker)
+{
+    const struct stand stand = stand_up("sl500", NULL, NULL);
+    struct run *gateway = serve(&stand);
+    const int fd = dial();
+    pid_t worker = 0;
+
+    for (int i = 0; i < CLIENT_JOBS_MAX; i++)
+        CHECK(say(fd, CALL(1, "uid", "\"wait\":100")));
+    CHECK_TEXT(json_at(ask(fd, CALL(2, "uid", "")), "error.data.status"), "busy");
+    CHECK_EQ(children_of(gateway->pid, &worker, 1), 1);
+    CHECK_EQ(kill(worker, SIGKILL), 0);
+    for (int i = 0; i < CLIENT_JOBS_MAX; i++)
+        CHECK_HAS(hear(fd), "sl500 is down: its worker died");
+    finish(gateway, &stand);
+}
+
+Test(cli_serve, a_reader_that_is_down_is_an_error_at_once)
+{
+    struct run *gateway = START("serve", socket_option(),
+                                text_printf("--reader=sl500:%s", scratch_path("missing").text));
+
+    run_await(gateway, " down ");
+    CHECK_FAILS(RUN("uid", socket_option(), "--wait=1000"), 4, "sl500 is down");
+    CHECK_TEXT(json_at(ask(dial(), CALL(1, "readers", "")), "result.0.status"), "absent");
+    run_stop(gateway, SIGTERM);
+}
+
+Test(cli_serve, batches_notifications_and_bad_lines)
+{
+    const struct stand stand = stand_up("sl500", NULL, NULL);
+    struct run *gateway = serve(&stand);
+    const int fd = dial();
+
+    CHECK(say(
+        fd,
+        "[{\"jsonrpc\":\"2.0\",\"method\":\"beep\"},{\"jsonrpc\":\"2.0\",\"method\":\"x\"}]\r\n"));
+    const char *reply = ask(fd, "[" CALL(12345678901234567890, "beep",
+                                         "") ",7,{\"jsonrpc\":\"2.0\",\"method\":\"readers\"}]");
+    CHECK_TEXT(json_at(reply, "0.error.code"), "-32600");
+    CHECK_HAS(reply, ",{\"jsonrpc\":\"2.0\",\"id\":12345678901234567890,\"result\":{\"ms\":100}}]");
+    CHECK_HAS(ask(fd, "{"), "\"id\":null,\"error\":{\"code\":-32700,");
+    CHECK_TEXT(json_at(ask(fd, text_printf("%*s", RPC_LINE_MAX, CALL(1, "readers", ""))), "id"),
+               "1");
+    CHECK_HAS(ask(fd, text_printf("%*s", RPC_LINE_MAX + 1, CALL(2, "readers", ""))), "64 KiB");
+    CHECK_HAS(ask(fd, text_printf("%*s", 5 * RPC_LINE_MAX, CALL(3, "readers", ""))), "64 KiB");
+    CHECK_TEXT(json_at(ask(fd, CALL(4, "readers", "")), "id"), "4");
+    finish(gateway, &stand);
+}
+
+Test(cli_serve, too_many_clients_and_one_that_does_not_read)
+{
+    const struct stand stand = stand_up("sl500", NULL, NULL);
+    struct run *gateway = serve(&stand);
+    const int deaf = dial(), good = dial();
+
+    for (int i = 2; i < CLIENTS_MAX; i++)
+        dial();
+    CHECK_FAILS(RUN("uid", socket_option()), 4, "too many clients");
+    for (int i = 0; say(deaf, "[0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0]"); i++)
+        CHECK(i < 20000);
+    run_await(gateway, "1 MiB unread");
+    CHECK_TEXT(json_at(ask(good, CALL(1, "readers", "")), "id"), "1");
+    CHECK_DONE(RUN("beep", socket_option()));
+    finish(gateway, &stand);
+}
+
+Test(cli_serve, clients_wait_while_descriptors_are_short)
+{
+    const struct stand stand = stand_up("sl500", NULL, NULL);
+    struct run *gateway = serve(&stand);
+    struct rlimit usual;
+
+    CHECK_EQ(prlimit(gateway->pid, RLIMIT_NOFILE, NULL, &usual), 0);
+    CHECK_EQ(prlimit(gateway->pid, RLIMIT_NOFILE, &(struct rlimit){3, usual.rlim_max}, NULL), 0);
+    const int fd = dial();
+    run_await(gateway, "new clients have to wait");
+    CHECK_EQ(prlimit(gateway->pid, RLIMIT_NOFILE, &usual, NULL), 0);
+    CHECK_TEXT(json_at(ask(fd, CALL(1, "readers", "")), "id"), "1");
+    finish(gateway, &stand);
+}
+
+Test(cli_serve, only_a_stale_socket_is_replaced)
+{
+    const struct stand stand = stand_up("sl500", NULL, NULL);
+    const struct path file = scratch_file("s", "precious");
+    struct stat node;
+
+    CHECK_FAILS(RUN("serve", stand.reader, socket_option()), 2, "is no socket");
+    CHECK_TEXT(text_of_file(file.text), "precious");
+    unlink(file.text);
+
+    struct run *gateway = START("serve", "--reader=cvend", "--simulate", socket_option());
+    run_await(gateway, " up ");
+    CHECK_EQ(stat(file.text, &node), 0);
+    CHECK_EQ(node.st_mode, S_IFSOCK | 0660);
+    CHECK_FAILS(RUN("serve", stand.reader, socket_option()), 4, "already");
+    CHECK_DONE(RUN("uid", socket_option()));
+    run_stop(gateway, SIGKILL);
+    CHECK_FAILS(RUN("uid", socket_option()), 4, "no gateway listens");
+
+    gateway = serve(&stand);
+    run_set_config(text_printf("[gateway]\nsocket = %s\n", file.text));
+    CHECK_FAILS(RUN("uid", stand.reader), 4, socket_option());
+    finish(gateway, &stand);
+}
