@@ -84,7 +84,7 @@ bool courier_news(const struct courier *courier, struct news *news)
 
 void courier_dismiss(const struct courier *courier)
 {
-    shutdown(courier->channel, SHUT_WR);
+    send(courier->channel, "", 1, MSG_DONTWAIT | MSG_NOSIGNAL);
 }
 
 void courier_kill(struct courier *courier)

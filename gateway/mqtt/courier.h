@@ -15,7 +15,7 @@ struct courier {
     int channel;
 };
 
-/* The payload follows it in the same packet. */
+/* The payload follows it in the same packet. A packet too short for it is a dismissal. */
 struct envelope {
     struct topic topic;
     bool retain;

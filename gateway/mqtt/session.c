@@ -163,6 +163,9 @@ static int take_order(struct session *session)
 {
     const ssize_t size = recv(session->channel, NULL, 0, MSG_PEEK | MSG_TRUNC);
 
+    /* The supervisor has died, which is for the will to tell. */
+    if (size <= 0)
+        return MOSQ_ERR_CONN_LOST;
     if (size < (ssize_t)sizeof(struct envelope)) {
         const struct envelope status = {topic_of_gateway(session->account, "status"), true};
 
