@@ -34,7 +34,7 @@ static enum nfcgw_status serve_with_mqtt(struct cli *cli, const struct hosted *h
                                          const char *socket)
 {
     const struct mqtt_brief brief = {&cli->config.mqtt, hosted->readers, hosted->reader_count,
-                                     .instance = cli->config.path};
+                                     .instance = socket};
     struct mqtt *mqtt = NULL;
     enum nfcgw_status status = mqtt_start(&mqtt, hosted->gateway, &brief, cli->error);
 
