@@ -109,7 +109,7 @@ static enum rpc_code parse_params(struct request *request, enum method method, s
 
 static bool is_one_of(struct span value, const char *kinds)
 {
-    return memchr(kinds, span_kind(value), strlen(kinds)) != NULL;
+    return span_length(value) > 0 && strchr(kinds, span_kind(value)) != NULL;
 }
 
 enum rpc_code rpc_parse(struct rpc_call *call, struct span text, struct nfcgw_error *error)

@@ -371,3 +371,24 @@ Test(cli_serve, only_a_stale_socket_is_replaced)
     CHECK_FAILS(RUN("uid", stand.reader), 4, socket_option());
     finish(gateway, &stand);
 }
+
+Test(cli_serve, requests_cost_no_taps)
+{
+    struct sim_tag resting = tag_from("ndef"), visitor = tag_from("open-toy");
+    const struct stand stand = stand_up("toypad", NULL, &resting);
+    struct run *gateway = serve(&stand);
+    const int busy = dial(), subscriber = dial();
+
+    sync_with_worker(busy);
+    CHECK_TEXT(json_at(ask(subscriber, CALL(1, "subscribe", "")), "result"), "true");
+    for (int tap = 0; tap < CLIENT_JOBS_MAX; tap++) {
+        CHECK(say(busy, CALL(2, "dump", "\"pad\":\"center\"")));
+        CHECK(sim_place(stand.sim, &visitor, NFCGW_PAD_LEFT));
+        CHECK_TEXT(json_at(hear(subscriber), "params.event"), "tag");
+        sim_lift(stand.sim, &visitor);
+        CHECK_TEXT(json_at(hear(subscriber), "params.event"), "tag-gone");
+    }
+    for (int tap = 0; tap < CLIENT_JOBS_MAX; tap++)
+        CHECK_TEXT(json_at(hear(busy), "result.complete"), "true");
+    finish(gateway, &stand);
+}
