@@ -131,9 +131,14 @@ static enum nfcgw_status begin_section(struct parser *parser, const char *headin
 static enum nfcgw_status set_key(struct parser *parser, const char *name, const char *value)
 {
     const struct ini_section *section = parser->section;
+    /* When the = is missing, the name runs on into the value, which may be a password. */
+    const int shown = (int)strcspn(name, " \t");
 
     if (section == NULL)
-        return FAIL(parser->error, NFCGW_ERR_INPUT, "\"%s\" needs a [section] above it", name);
+        return FAIL(parser->error, NFCGW_ERR_INPUT, "\"%.*s\" needs a [section] above it", shown,
+                    name);
+    if (name[shown] != '\0')
+        return FAIL(parser->error, NFCGW_ERR_INPUT, "an = must follow \"%.*s\"", shown, name);
 
     const struct ini_key *key = section->keys;
     while (key->name != NULL && strcasecmp(key->name, name) != 0)

@@ -69,6 +69,7 @@ Test(config, errors_name_the_line_and_the_fix)
         {"[reader a]\nid=1\n[reader b]\ndriver=sl500", "1: this section needs"},
         {"[reader a]\ndriver=sl500\n[reader a]", "3: there is already a reader called a"},
         {"[reader a]\ndriver=sl500\ndriver=cvend", "3: driver is set twice"},
+        {"[mqtt]\npassword hidden==", "2: an = must follow \"password\""},
         {"[reader a]\nport=1", "2: [reader] has no key \"port\"; its keys are driver, device"},
         {"[reader a]\ndriver=sl501", "2: there is no driver called \"sl501\""},
         {"[reader a]\ndevice=", "2: device has no value"},
