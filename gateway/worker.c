@@ -1,22 +1,15 @@
 #include "gateway/worker.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
-#include <sys/prctl.h>
-#include <sys/socket.h>
 #include <unistd.h>
 
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/json.h"
 #include "gateway/agenda.h"
+#include "gateway/child.h"
 #include "gateway/events.h"
 #include "gateway/taps.h"
-
-enum {
-    CHANNEL = STDERR_FILENO + 1,
-};
 
 struct worker {
     struct taps taps;
@@ -38,7 +31,7 @@ static void beat(struct worker *worker)
     if (nfcgw_now() < worker->next_heartbeat)
         return;
     worker->next_heartbeat = nfcgw_now() + MILLISECONDS(HEARTBEAT_MS);
-    channel_send(CHANNEL, &(struct message){.kind = MESSAGE_ALIVE}, NULL);
+    channel_send(CHILD_CHANNEL, &(struct message){.kind = MESSAGE_ALIVE}, NULL);
 }
 
 /* A long read shows its progress, which is a sign of life. */
@@ -66,7 +59,7 @@ static enum nfcgw_status watch(struct worker *worker, bool first, struct nfcgw_e
 
     TRY(taps_settle(taps, error));
     char *details = json_finish(event_reader_details(taps->reader));
-    channel_send(CHANNEL, &(struct message){.kind = MESSAGE_UP}, details);
+    channel_send(CHILD_CHANNEL, &(struct message){.kind = MESSAGE_UP}, details);
     free(details);
 
     TRY(taps_report(taps, first, error));
@@ -80,7 +73,7 @@ static enum nfcgw_status watch(struct worker *worker, bool first, struct nfcgw_e
 static void work(const struct worker_brief *brief)
 {
     struct worker worker = {
-        .taps = {NULL, CHANNEL, MILLISECONDS(brief->debounce_ms), brief->announced}};
+        .taps = {NULL, CHILD_CHANNEL, MILLISECONDS(brief->debounce_ms), brief->announced}};
     struct nfcgw_error error = {0};
     enum nfcgw_status status =
         brief->host->open(brief->host, brief->settings, &worker.taps.reader, &error);
@@ -90,16 +83,15 @@ static void work(const struct worker_brief *brief)
         status = watch(&worker, brief->first, &error);
         taps_flush(&worker.taps);
     }
-    channel_send(CHANNEL, &(struct message){MESSAGE_DOWN, .status = status},
+    channel_send(CHILD_CHANNEL, &(struct message){MESSAGE_DOWN, .status = status},
                  status == NFCGW_ERR_CANCELLED ? "its worker was told to stop" : error.message);
     brief->host->close(brief->host);
 }
 
-/* Leaves the worker with standard error and its channel, and ties its life to the supervisor's. */
-static bool detach(int channel, pid_t supervisor)
+static void take_signals(void)
 {
     const struct sigaction stop = {.sa_handler = request_stop};
-    const int null = open("/dev/null", O_WRONLY | O_CLOEXEC);
+    sigset_t none;
 
     /* A terminal signals the whole group, but the supervisor decides. */
     signal(SIGINT, SIG_IGN);
@@ -107,40 +99,17 @@ static bool detach(int channel, pid_t supervisor)
     signal(SIGPIPE, SIG_IGN);
     signal(SIGCHLD, SIG_DFL);
     sigaction(SIGTERM, &stop, NULL);
-    prctl(PR_SET_PDEATHSIG, SIGTERM);
-
-    const bool ready = dup2(null, STDOUT_FILENO) >= 0 && dup2(channel, CHANNEL) >= 0;
-    closefrom(CHANNEL + 1);
-    return ready && getppid() == supervisor;
+    sigemptyset(&none);
+    pthread_sigmask(SIG_SETMASK, &none, NULL);
 }
 
 pid_t worker_spawn(const struct worker_brief *brief, int *channel)
 {
-    const pid_t supervisor = getpid();
-    sigset_t all, before;
-    int ends[2];
+    const pid_t pid = child_fork(channel, SIGTERM);
 
-    if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) != 0)
-        return -1;
-
-    /* Until the worker has handlers of its own, a signal would run the supervisor's. */
-    sigfillset(&all);
-    pthread_sigmask(SIG_BLOCK, &all, &before);
-    const pid_t pid = fork();
-    const int cause = errno;
-    const bool in_worker = pid == 0 && detach(ends[1], supervisor);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    if (in_worker)
-        work(brief);
-    if (pid == 0)
-        _exit(EXIT_SUCCESS);
-
-    close(ends[1]);
-    if (pid < 0)
-        close(ends[0]);
-    else
-        fcntl(ends[0], F_SETFL, O_NONBLOCK);
-    *channel = pid < 0 ? -1 : ends[0];
-    errno = cause;
-    return pid;
+    if (pid != 0)
+        return pid;
+    take_signals();
+    work(brief);
+    _exit(EXIT_SUCCESS);
 }

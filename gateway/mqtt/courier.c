@@ -4,51 +4,25 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "gateway/child.h"
 #include "gateway/mqtt/session.h"
-
-enum {
-    CHANNEL = STDERR_FILENO + 1,
-};
-
-static _Noreturn void become_courier(const struct account *account, int channel, pid_t supervisor)
-{
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
-    if (getppid() == supervisor && dup2(channel, CHANNEL) >= 0) {
-        closefrom(CHANNEL + 1);
-        session_run(account, CHANNEL);
-    }
-    _exit(EXIT_SUCCESS);
-}
 
 bool courier_spawn(struct courier *courier, const struct account *account)
 {
-    const pid_t supervisor = getpid();
-    sigset_t all, before;
-    int ends[2];
+    int channel = -1;
+    const pid_t pid = child_fork(&channel, SIGKILL);
 
-    if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) != 0)
-        return false;
-
-    /* They stay blocked in the courier, which has work left when the whole group is signalled. */
-    sigfillset(&all);
-    pthread_sigmask(SIG_BLOCK, &all, &before);
-    const pid_t pid = fork();
-    if (pid == 0)
-        become_courier(account, ends[1], supervisor);
-
-    const int cause = errno;
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    close(ends[1]);
-    if (pid < 0)
-        close(ends[0]);
-    else
-        *courier = (struct courier){pid, ends[0]};
-    errno = cause;
+    /* Signals stay blocked: the courier has work left when the whole group is signalled. */
+    if (pid == 0) {
+        session_run(account, CHILD_CHANNEL);
+        _exit(EXIT_SUCCESS);
+    }
+    if (pid > 0)
+        *courier = (struct courier){pid, channel};
     return pid > 0;
 }
 
