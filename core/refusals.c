@@ -8,6 +8,7 @@
 struct refusal {
     struct nfcgw_uid uid;
     uint8_t password[NFCGW_PASSWORD_SIZE];
+    bool automatic; /* a LEGO password that nobody asked for */
 };
 
 static struct refusal *find(const struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
@@ -29,11 +30,35 @@ bool refusals_hold(const struct nfcgw_reader *reader, const struct nfcgw_uid *ui
     return find(reader, uid, credential) != NULL;
 }
 
+/* Keeps the rest in the order of their age. */
+static void forget(struct nfcgw_reader *reader, struct refusal *refusal)
+{
+    reader->refusal_count--;
+    memmove(refusal, refusal + 1,
+            (size_t)(reader->refusals + reader->refusal_count - refusal) * sizeof(*refusal));
+}
+
+/* A toy pad offers a password to every tag, so months of foreign tags would fill the memory. */
+static void limit_automatic(struct nfcgw_reader *reader)
+{
+    size_t newer = 0;
+
+    for (size_t i = reader->refusal_count; i-- > 0;)
+        if (reader->refusals[i].automatic && ++newer > AUTOMATIC_REFUSALS_MAX)
+            forget(reader, &reader->refusals[i]);
+}
+
 enum nfcgw_status refusals_add(struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
                                const struct credential *credential, struct nfcgw_error *error)
 {
-    if (refusals_hold(reader, uid, credential))
+    const bool automatic =
+        credential->kind == CREDENTIAL_LEGO && reader->options.password_use == NFCGW_PASSWORD_AUTO;
+    struct refusal *refusal = find(reader, uid, credential);
+
+    if (refusal != NULL) {
+        refusal->automatic &= automatic;
         return NFCGW_OK;
+    }
 
     struct refusal *grown =
         reallocarray(reader->refusals, reader->refusal_count + 1, sizeof(*grown));
@@ -41,9 +66,10 @@ enum nfcgw_status refusals_add(struct nfcgw_reader *reader, const struct nfcgw_u
         return FAIL_MEMORY(error);
     reader->refusals = grown;
 
-    struct refusal *refusal = &grown[reader->refusal_count++];
-    refusal->uid = *uid;
+    refusal = &grown[reader->refusal_count++];
+    *refusal = (struct refusal){.uid = *uid, .automatic = automatic};
     memcpy(refusal->password, credential->bytes, sizeof(refusal->password));
+    limit_automatic(reader);
     return NFCGW_OK;
 }
 
@@ -53,5 +79,5 @@ void refusals_remove(struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
     struct refusal *refusal = find(reader, uid, credential);
 
     if (refusal != NULL)
-        *refusal = reader->refusals[--reader->refusal_count];
+        forget(reader, refusal);
 }

@@ -4,6 +4,11 @@
 
 #include "core/session.h"
 
+enum {
+    /* Of the LEGO passwords sent unasked, only the latest are kept. No other is ever dropped. */
+    AUTOMATIC_REFUSALS_MAX = 256,
+};
+
 bool refusals_hold(const struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
                    const struct credential *credential);
 enum nfcgw_status refusals_add(struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
