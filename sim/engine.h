@@ -44,6 +44,7 @@ struct sim {
     struct line from_host, to_host;
     struct spot spots[NFCGW_TAGS_MAX];
     struct sim_counters counters;
+    bool answering_for_tag; /* the host's latest frame was a tag request */
 
     struct sim_faults faults;
     uint64_t random;

@@ -109,6 +109,7 @@ void sim_count_frame(struct sim_reader *reader, bool is_tag_request)
     struct sim *sim = reader->sim;
 
     sim->counters.frames_in++;
+    sim->answering_for_tag = is_tag_request;
     if (is_tag_request)
         sim->counters.tag_requests++;
     transmit(sim, sim->late_frame, sim->late_length);

@@ -75,6 +75,8 @@ static void speak_to_host(struct sim *sim)
         bytes[length++] = line_heard_at(&byte, baud);
     sim->counters.bytes_out += length;
     sim->counters.last_sent = now;
+    if (sim->answering_for_tag)
+        sim->counters.tag_answered = now;
     port_write(&sim->port, bytes, length);
 }
 

@@ -32,10 +32,11 @@ struct sim_settings {
 struct sim_counters {
     unsigned frames_in, frames_out;
     size_t bytes_in, bytes_out;
-    unsigned tag_requests; /* requests from the host that read, write or ask the tag */
-    unsigned tag_commands; /* commands over the air */
-    nfcgw_time wire_time;  /* of all those bytes, each at the rate of its moment */
-    nfcgw_time last_sent;  /* when the reader's last byte went out */
+    unsigned tag_requests;   /* requests from the host that read, write or ask the tag */
+    unsigned tag_commands;   /* commands over the air */
+    nfcgw_time wire_time;    /* of all those bytes, each at the rate of its moment */
+    nfcgw_time last_sent;    /* when the reader's last byte went out */
+    nfcgw_time tag_answered; /* likewise, of its answer to the latest tag request */
 };
 
 struct sim;

@@ -252,6 +252,7 @@ Test(sim, is_never_faster_than_the_wire)
     }
     const struct sim_counters counters = sim_counters(sim);
     CHECK(counters.last_sent - began >= counters.wire_time - 20);
+    CHECK_EQ(counters.tag_answered, counters.last_sent);
     stop();
 }
 
