@@ -4,6 +4,7 @@
 # make demo       read two simulated toys
 # make test       every test, under ASan and UBSan; TESTS=tests/unit/crc.c picks some
 # make lint       clang-format and clang-tidy; FILES=... picks some
+# make bench-gateway  measure the gateway against its targets, in about three minutes
 
 BUILD ?= build
 DRIVERS ?= $(notdir $(patsubst %/,%,$(wildcard drivers/*/)))
@@ -85,5 +86,5 @@ demo: $(BUILD)/nfcgw
 clean:
 	rm -rf $(BUILD)
 
-include mk/test.mk mk/lint.mk mk/usb-rig.mk
+include mk/test.mk mk/lint.mk mk/bench.mk mk/usb-rig.mk
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

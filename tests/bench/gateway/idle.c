@@ -1,0 +1,73 @@
+/* What readers cost while nothing happens. */
+#include "base/clock.h"
+#include "tests/bench/gateway/parts.h"
+#include "tests/bench/gateway/site.h"
+#include "tests/bench/gateway/tags.h"
+
+enum {
+    CPU_TARGET_PERCENT = 1,
+    PSS_TARGET_KIB = 1024,
+    FURTHER_READERS = 4,
+};
+
+/* Lays a toy on every reader. */
+static void load(struct site *site, struct sim_tag *tags)
+{
+    for (uint32_t i = 0; i < site->count; i++) {
+        specimen_make(&tags[i], SORT_CHARACTER, i);
+        station_place(&site->stations[i], &tags[i], NFCGW_PAD_CENTER);
+    }
+    for (size_t i = 0; i < site->count; i++)
+        cJSON_Delete(site_await(site, "tag"));
+}
+
+static struct figure cpu_share(struct site *site, uint32_t seconds)
+{
+    const nfcgw_time start = nfcgw_now();
+    const nfcgw_time before = site_total(site).cpu;
+
+    if (site_event(site, start + SECONDS(seconds)) != NULL)
+        give_up("an idle gateway printed an event");
+    const nfcgw_time used = site_total(site).cpu - before;
+    return (struct figure){100.0 * (double)used / (double)(nfcgw_now() - start), BOUND_UNDER,
+                           CPU_TARGET_PERCENT, "%"};
+}
+
+/* Once each reader has read a tag, since a worker that never has is smaller. */
+static long pss_with(const char *program, const struct kind *kind, size_t readers)
+{
+    struct sim_tag tags[1 + FURTHER_READERS];
+    struct site site;
+
+    site_open(&site, program, readers, kind, 1);
+    load(&site, tags);
+    const long pss = site_total(&site).pss_kib;
+    site_close(&site);
+    return pss;
+}
+
+void measure_idle(struct table *table, const struct settings *settings)
+{
+    struct sim_tag tags[DRIVER_COUNT];
+    struct site site;
+
+    table_heading("Idle, supervisor and workers together");
+    site_open(&site, settings->program, DRIVER_COUNT, kinds, DRIVER_COUNT);
+    table_row(table, cpu_share(&site, settings->idle_seconds), "CPU, four empty readers");
+    load(&site, tags);
+    table_row(table, cpu_share(&site, settings->idle_seconds), "CPU, a tag resting on each");
+    site_close(&site);
+
+    for (const struct kind *kind = kinds; kind < kinds + DRIVER_COUNT; kind++) {
+        /* A real toy pad is on USB, which a pty does not stand for. */
+        if (kind_is_toy_pad(kind))
+            continue;
+
+        const long more = pss_with(settings->program, kind, 1 + FURTHER_READERS) -
+                          pss_with(settings->program, kind, 1);
+        table_row(
+            table,
+            (struct figure){(double)more / FURTHER_READERS, BOUND_UNDER, PSS_TARGET_KIB, "KiB"},
+            "PSS of each further %s", kind->driver);
+    }
+}

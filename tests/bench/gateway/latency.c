@@ -1,0 +1,66 @@
+/* From the reader's last byte about a tag to the event's line. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/bytes.h"
+#include "base/clock.h"
+#include "tests/bench/gateway/parts.h"
+#include "tests/bench/gateway/site.h"
+#include "tests/bench/gateway/tags.h"
+
+enum {
+    TARGET_MS = 5,
+    AFTERMATH_MS = 20, /* in which the worker writes to the library */
+};
+
+static nfcgw_time time_one_tap(struct site *site, uint32_t serial)
+{
+    static const enum tag_sort sorts[] = {SORT_CHARACTER, SORT_VEHICLE, SORT_NDEF};
+    const struct station *station = site->stations;
+    struct sim_tag tag;
+    const struct specimen specimen = specimen_make(&tag, sorts[serial % COUNT_OF(sorts)], serial);
+    const nfcgw_time placed_at = nfcgw_now();
+
+    station_place(station, &tag, NFCGW_PAD_CENTER);
+    cJSON *event = site_await(site, "tag");
+    /* Not the last byte of all, which may be that of the next poll. */
+    const nfcgw_time answered_at = sim_counters(station->sim).tag_answered;
+    const nfcgw_time printed_at = site->gateway.read_at;
+
+    if (strcmp(label_of_event(event).text, specimen.label.text) != 0)
+        give_up("%s did not read %s", station->kind->driver, specimen.label.text);
+    if (answered_at < placed_at || answered_at > printed_at)
+        give_up("%s was not last asked about the tag before its event", station->kind->driver);
+    cJSON_Delete(event);
+    sleep_until(printed_at + MILLISECONDS(AFTERMATH_MS));
+    sim_lift(station->sim, &tag);
+    return printed_at - answered_at;
+}
+
+static double in_ms(nfcgw_time time)
+{
+    return (double)time / (double)MILLISECONDS(1);
+}
+
+void measure_latency(struct table *table, const struct settings *settings)
+{
+    const uint32_t count = settings->latency_taps;
+    nfcgw_time *samples = allocate(count, sizeof(*samples));
+
+    table_heading("Added latency with one reader, %u taps each", count);
+    for (const struct kind *kind = kinds; kind < kinds + DRIVER_COUNT; kind++) {
+        struct site site;
+
+        site_open(&site, settings->program, 1, kind, 1);
+        for (uint32_t i = 0; i < count; i++)
+            samples[i] = time_one_tap(&site, i);
+        site_close(&site);
+        table_row(table, (struct figure){in_ms(percentile(samples, count, 50)), .unit = "ms"},
+                  "%s, median", kind->driver);
+        table_row(
+            table,
+            (struct figure){in_ms(percentile(samples, count, 95)), BOUND_UNDER, TARGET_MS, "ms"},
+            "%s, p95", kind->driver);
+    }
+    free(samples);
+}

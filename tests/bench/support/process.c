@@ -1,0 +1,176 @@
+#include "tests/bench/support/process.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <glob.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "tests/bench/support/bench.h"
+
+enum {
+    EXIT_NOT_STARTED = 127,
+    PATIENCE_S = 20,
+    NS_PER_US = 1000,
+};
+
+void process_start(struct process *process, const char *const *words)
+{
+    char *const *arguments = NULL;
+    int ends[2];
+
+    if (access(words[0], X_OK) != 0 || pipe2(ends, O_CLOEXEC) != 0)
+        give_up("cannot start %s: %s", words[0], strerror(errno));
+    *process = (struct process){.pid = fork(), .output = ends[0]};
+    if (process->pid < 0)
+        give_up("cannot start %s: %s", words[0], strerror(errno));
+    if (process->pid == 0) {
+        prctl(PR_SET_PDEATHSIG, SIGTERM);
+        dup2(ends[1], STDOUT_FILENO);
+        /* execv changes nothing, but is older than const. */
+        memcpy(&arguments, &words, sizeof(arguments));
+        execv(words[0], arguments);
+        _exit(EXIT_NOT_STARTED);
+    }
+    close(ends[1]);
+}
+
+static bool fill(struct process *process, nfcgw_time until)
+{
+    struct pollfd output = {.fd = process->output, .events = POLLIN};
+
+    process->length -= process->taken;
+    memmove(process->buffer, process->buffer + process->taken, process->length);
+    process->taken = 0;
+    if (poll_until(&output, 1, until) <= 0)
+        return false;
+
+    const ssize_t count = read(process->output, process->buffer + process->length,
+                               sizeof(process->buffer) - process->length);
+    if (count <= 0)
+        give_up("the program's output ended, or a line of it is too long");
+    process->read_at = nfcgw_now();
+    process->length += (size_t)count;
+    return true;
+}
+
+const char *process_line(struct process *process, nfcgw_time until)
+{
+    do {
+        char *line = process->buffer + process->taken;
+        char *end = memchr(line, '\n', process->length - process->taken);
+
+        if (end != NULL) {
+            *end = '\0';
+            process->taken = (size_t)(end + 1 - process->buffer);
+            return line;
+        }
+    } while (fill(process, until));
+    return NULL;
+}
+
+int process_finish(struct process *process, int signal)
+{
+    const nfcgw_time until = nfcgw_now() + SECONDS(PATIENCE_S);
+    struct pollfd output = {.fd = process->output, .events = POLLIN};
+    int ending = 0;
+    int ready = 0;
+
+    kill(process->pid, signal);
+    while ((ready = poll_until(&output, 1, until)) > 0 &&
+           read(process->output, process->buffer, sizeof(process->buffer)) > 0)
+        continue;
+    if (ready <= 0)
+        kill(process->pid, SIGKILL);
+    waitpid(process->pid, &ending, 0);
+    close(process->output);
+    return WIFEXITED(ending) ? WEXITSTATUS(ending) : -1;
+}
+
+static char *read_text(const char *path)
+{
+    struct nfcgw_error error;
+    struct contents contents;
+
+    must(file_read(&contents, path, &error), &error);
+    return (char *)contents.bytes;
+}
+
+static long number_after(const char *text, const char *key)
+{
+    const char *found = strstr(text, key);
+
+    if (found == NULL)
+        give_up("this kernel does not report %s", key + 1);
+    return strtol(found + strlen(key), NULL, 10);
+}
+
+static glob_t list_descriptors(pid_t pid)
+{
+    char pattern[PATH_MAX];
+    glob_t found = {0};
+
+    snprintf(pattern, sizeof(pattern), "/proc/%d/fd/*", pid);
+    glob(pattern, GLOB_NOSORT, NULL, &found);
+    return found;
+}
+
+static nfcgw_time cpu_time(pid_t pid)
+{
+    struct timespec used;
+    clockid_t clock;
+
+    if (clock_getcpuclockid(pid, &clock) != 0 || clock_gettime(clock, &used) != 0)
+        give_up("cannot read the CPU time of process %d", pid);
+    return SECONDS(used.tv_sec) + used.tv_nsec / NS_PER_US;
+}
+
+struct footprint footprint_of(pid_t pid)
+{
+    char path[PATH_MAX];
+
+    snprintf(path, sizeof(path), "/proc/%d/smaps_rollup", pid);
+    char *memory = read_text(path);
+    glob_t descriptors = list_descriptors(pid);
+    const struct footprint footprint = {pid, number_after(memory, "\nPss:"),
+                                        number_after(memory, "\nAnonymous:"),
+                                        (long)descriptors.gl_pathc, cpu_time(pid)};
+
+    globfree(&descriptors);
+    free(memory);
+    return footprint;
+}
+
+size_t process_children(pid_t parent, pid_t *children, size_t capacity)
+{
+    char path[PATH_MAX];
+    size_t count = 0;
+
+    snprintf(path, sizeof(path), "/proc/%d/task/%d/children", parent, parent);
+    char *list = read_text(path);
+    for (char *rest = list; count < capacity; count++)
+        if ((children[count] = (pid_t)strtol(rest, &rest, 10)) == 0)
+            break;
+    free(list);
+    return count;
+}
+
+bool process_has_open(pid_t pid, const char *path)
+{
+    glob_t descriptors = list_descriptors(pid);
+    bool found = false;
+
+    for (size_t i = 0; i < descriptors.gl_pathc && !found; i++) {
+        char target[PATH_MAX] = "";
+
+        found = readlink(descriptors.gl_pathv[i], target, sizeof(target) - 1) > 0 &&
+                strcmp(target, path) == 0;
+    }
+    globfree(&descriptors);
+    return found;
+}
