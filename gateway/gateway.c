@@ -2,6 +2,7 @@
 
 #include <event2/event.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
 #include "base/bytes.h"
 #include "base/clock.h"
@@ -13,6 +14,7 @@
 
 enum {
     DISMISSAL_MS = 5000, /* a worker may be in its longest step, and then has to close */
+    JSON_SMALL_BLOCK = 2048,
 };
 
 struct event_base *gateway_base(const struct gateway *gateway)
@@ -113,6 +115,34 @@ static bool add_triggers(struct gateway *gateway, int output_pipe)
            (output_pipe < 0 || add_trigger(gateway, next, output_pipe, EV_READ, on_stop));
 }
 
+/*
+ * glibc keeps freed blocks of every small size, so texts of ever new lengths would make the heap
+ * creep. This asks for few sizes, and with a hook cJSON no longer trims its texts with realloc.
+ */
+static void *allocate_for_json(size_t size)
+{
+    size_t rounded = 1;
+
+    while (rounded < size && rounded < JSON_SMALL_BLOCK)
+        rounded *= 2;
+    return malloc(MAX(size, rounded));
+}
+
+/* Kept from children, each of which would end up with a stale copy of every reader's post. */
+static bool map_posts(struct gateway *gateway, size_t count)
+{
+    const size_t size = count * sizeof(struct post);
+    struct post *posts =
+        mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+
+    if (posts == MAP_FAILED)
+        return false;
+    madvise(posts, size, MADV_DONTFORK);
+    gateway->posts = posts;
+    gateway->posts_size = size;
+    return true;
+}
+
 enum nfcgw_status gateway_new(struct gateway **gateway, struct gateway_host *host,
                               const struct gateway_settings *settings, struct nfcgw_error *error)
 {
@@ -121,13 +151,13 @@ enum nfcgw_status gateway_new(struct gateway **gateway, struct gateway_host *hos
     *gateway = made;
     if (made == NULL)
         return FAIL_MEMORY(error);
+    cJSON_InitHooks(&(cJSON_Hooks){allocate_for_json, free});
     made->host = host;
     made->base = event_base_new();
     if (made->base == NULL || !add_triggers(made, settings->output_pipe))
         return FAIL(error, NFCGW_ERR_FAILED, "cannot set up the event loop");
 
-    made->posts = calloc(settings->reader_count, sizeof(*made->posts));
-    if (made->posts == NULL)
+    if (!map_posts(made, settings->reader_count))
         return FAIL_MEMORY(error);
     for (size_t i = 0; i < settings->reader_count; i++)
         if (!post_init(&made->posts[made->post_count++], made, &settings->readers[i],
@@ -166,6 +196,7 @@ void gateway_free(struct gateway *gateway)
             event_free(gateway->triggers[i]);
     if (gateway->base != NULL)
         event_base_free(gateway->base);
-    free(gateway->posts);
+    if (gateway->posts != NULL)
+        munmap(gateway->posts, gateway->posts_size);
     free(gateway);
 }

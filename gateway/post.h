@@ -35,7 +35,7 @@ struct gateway {
     struct event_base *base;
     struct gateway_sink *sinks;
     struct post *posts;
-    size_t post_count;
+    size_t post_count, posts_size;
     struct event *triggers[5]; /* four signals and the output pipe */
     bool stopping;
     struct nfcgw_error failure;

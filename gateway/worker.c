@@ -105,11 +105,12 @@ static void take_signals(void)
 
 pid_t worker_spawn(const struct worker_brief *brief, int *channel)
 {
+    const struct worker_brief own = *brief; /* a child does not inherit the posts */
     const pid_t pid = child_fork(channel, SIGTERM);
 
     if (pid != 0)
         return pid;
     take_signals();
-    work(brief);
+    work(&own);
     _exit(EXIT_SUCCESS);
 }
