@@ -4,6 +4,7 @@
 # make demo       read two simulated toys
 # make test       every test, under ASan and UBSan; TESTS=tests/unit/crc.c picks some
 # make lint       clang-format and clang-tidy; FILES=... picks some
+# make fuzz       fuzz every parser for FUZZ_SECONDS; fuzz-check is the short, seeded pass
 # make bench-gateway  measure the gateway against its targets, in about three minutes
 
 BUILD ?= build
@@ -86,5 +87,5 @@ demo: $(BUILD)/nfcgw
 clean:
 	rm -rf $(BUILD)
 
-include mk/test.mk mk/lint.mk mk/bench.mk mk/usb-rig.mk
+include mk/test.mk mk/lint.mk mk/bench.mk mk/usb-rig.mk mk/fuzz.mk
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

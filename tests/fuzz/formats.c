@@ -1,0 +1,93 @@
+/* Dump files. Each format's target goes straight to its parser; any-dump goes through detection. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/encoding.h"
+#include "tag/formats/format.h"
+#include "tests/fuzz/fuzz.h"
+
+static void check_outcome(enum nfcgw_status status, const struct parse *parse)
+{
+    require_printable(parse->warning.text, "");
+    if (!succeeded(status, parse->error)) {
+        REQUIRE(status == NFCGW_ERR_INPUT, "not blamed on the file: %s", parse->error->message);
+        return;
+    }
+    REQUIRE(parse->image->tag.uid.length > 0, "a dump without a UID was accepted");
+    require_presentable(parse->image);
+    require_savable(parse->image);
+}
+
+static void parse_with(enum nfcgw_status (*parser)(struct parse *parse), struct source source)
+{
+    struct nfcgw_image image = {0};
+    struct nfcgw_error error = {0};
+    struct parse parse = {.source = source, .image = &image, .error = &error};
+    const enum nfcgw_status status = parser(&parse);
+
+    check_outcome(status == NFCGW_OK ? parse_finish(&parse) : status, &parse);
+}
+
+static void fuzz_text(const struct format *format, const uint8_t *bytes, size_t length)
+{
+    struct contents decoded;
+
+    if (encoding_decode(&decoded, bytes, length, NULL) != NFCGW_OK || decoded.bytes == NULL)
+        return;
+
+    uint8_t *text = exact_copy(decoded.bytes, decoded.length + 1);
+    const struct source source = {text, decoded.length};
+    if (format->claims(source))
+        parse_with(format->parse, source);
+    free(text);
+    free(decoded.bytes);
+}
+
+static enum nfcgw_status parse_as_binary(struct parse *parse)
+{
+    return parse_binary(parse, parse->source);
+}
+
+static bool mentions(const uint8_t *bytes, size_t length, const char *word)
+{
+    return memmem(bytes, length, word, strlen(word)) != NULL;
+}
+
+void fuzz_any_dump(const uint8_t *bytes, size_t length)
+{
+    struct nfcgw_image image;
+    struct nfcgw_error error = {0};
+    struct parse parse = {.image = &image, .error = &error};
+
+    check_outcome(formats_parse(&image, bytes, length, &parse.warning, &error), &parse);
+}
+
+void fuzz_binary(const uint8_t *bytes, size_t length)
+{
+    parse_with(parse_as_binary, (struct source){bytes, length});
+}
+
+void fuzz_native(const uint8_t *bytes, size_t length)
+{
+    if (!mentions(bytes, length, "FileType"))
+        fuzz_text(&format_json, bytes, length);
+}
+
+void fuzz_proxmark_json(const uint8_t *bytes, size_t length)
+{
+    if (mentions(bytes, length, "FileType"))
+        fuzz_text(&format_json, bytes, length);
+}
+
+#define TEXT_TARGET(name)                                                                          \
+    void fuzz_##name(const uint8_t *bytes, size_t length)                                          \
+    {                                                                                              \
+        fuzz_text(&format_##name, bytes, length);                                                  \
+    }
+
+TEXT_TARGET(flipper)
+TEXT_TARGET(mct)
+TEXT_TARGET(taginfo)
+TEXT_TARGET(taginfo_xml)
+TEXT_TARGET(listing)
+TEXT_TARGET(hex)

@@ -1,0 +1,93 @@
+/*
+ * What a tag's memory means: NDEF and LEGO toys. The input is pages from 0 on, and its last byte
+ * picks the chip.
+ */
+#include <stdlib.h>
+#include <string.h>
+
+#include "tag/lego.h"
+#include "tag/ndef.h"
+#include "tests/fuzz/fuzz.h"
+
+static void check_record_round_trip(const struct ndef_record *record)
+{
+    struct ndef_bytes encoded;
+    struct ndef_record again;
+    struct nfcgw_error error = {0};
+    size_t offset = 0;
+
+    if (!succeeded(record->kind == NDEF_TEXT
+                       ? ndef_encode_text(&encoded, record->language, record->text, &error)
+                       : ndef_encode_uri(&encoded, record->text, &error),
+                   &error))
+        return;
+
+    const struct ndef_message message = {NDEF_PRESENT, .bytes = encoded.bytes, encoded.length};
+    REQUIRE(ndef_next(&message, &offset, &again) && offset == encoded.length &&
+                again.kind == record->kind && strcmp(again.text, record->text) == 0,
+            "the record changed: %s", record->text);
+}
+
+/* Outside the image, where ASan sees the message's end. */
+static void check_records(struct ndef_message message)
+{
+    uint8_t *bytes = exact_copy(message.bytes, message.length);
+    struct ndef_record record;
+
+    message.bytes = bytes;
+    for (size_t offset = 0, before = 0; ndef_next(&message, &offset, &record); before = offset) {
+        REQUIRE(offset > before && offset <= message.length &&
+                    record.payload + record.payload_length <= bytes + offset,
+                "the record at %zu is out of bounds", before);
+        if (record.kind != NDEF_OTHER)
+            check_record_round_trip(&record);
+    }
+    free(bytes);
+}
+
+static void check_message(const struct nfcgw_image *image)
+{
+    const struct ndef_message message = ndef_find(image);
+
+    if (message.state == NDEF_UNREAD)
+        REQUIRE(message.needed_first < message.needed_end && message.needed_end <= PAGES_MAX &&
+                    nfcgw_image_page(image, message.needed_first) == NULL,
+                "reading pages %u to %u would not help", message.needed_first, message.needed_end);
+    if (message.state != NDEF_PRESENT)
+        return;
+    REQUIRE(memchr(image->known + (message.bytes - image->bytes), false, message.length) == NULL,
+            "the message holds bytes that were not read");
+    check_records(message);
+}
+
+static void check_toy(struct nfcgw_image *image)
+{
+    const struct nfcgw_toy toy = lego_decode(image);
+    uint8_t pages[PAGES_PER_READ * NFCGW_PAGE_SIZE];
+
+    if (!lego_is_identified(&toy))
+        return;
+    lego_encode(&toy, &image->tag.uid, pages);
+    for (unsigned i = 0; i < PAGES_PER_READ; i++)
+        image_set_page(image, LEGO_FIRST_PAGE + i, pages + i * NFCGW_PAGE_SIZE);
+
+    const struct nfcgw_toy again = lego_decode(image);
+    REQUIRE(again.kind == toy.kind && again.id == toy.id && again.upgrades == toy.upgrades,
+            "%s %u changed when it was written", lego_kind_name(toy.kind), toy.id);
+}
+
+void fuzz_ndef(const uint8_t *bytes, size_t length)
+{
+    struct nfcgw_image image = {.tag.family = NFCGW_FAMILY_ULTRALIGHT};
+
+    if (length < 2 * NFCGW_PAGE_SIZE)
+        return;
+    image.tag.uid = uid_from_pages(bytes);
+    for (unsigned page = 0; page < MIN(length / NFCGW_PAGE_SIZE, PAGES_MAX); page++)
+        image_set_page(&image, page, bytes + page * NFCGW_PAGE_SIZE);
+    if (bytes[length - 1] <= CHIP_NTAG216)
+        image_set_chip(&image, chip_get(bytes[length - 1]), false);
+    check_message(&image);
+    require_presentable(&image);
+    check_toy(&image);
+}

@@ -1,0 +1,72 @@
+/* A line from a client of the socket, and the replies to it. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/json.h"
+#include "gateway/socket/rpc.h"
+#include "tests/fuzz/fuzz.h"
+
+static void check_request(const struct request *request)
+{
+    char *feedback = json_finish(request_report_feedback(request));
+
+    require_json(feedback);
+    free(feedback);
+    REQUIRE(request->key_count <= REQUEST_KEYS_MAX && request->first < PAGES_MAX &&
+                request->last < PAGES_MAX,
+            "a parameter is out of range");
+    REQUIRE(request->method != METHOD_READ || request->first <= request->last, "a falling range");
+    REQUIRE(request->method != METHOD_WRITE || request->data.length == NFCGW_PAGE_SIZE ||
+                request->data.length == NFCGW_BLOCK_SIZE,
+            "a write of %d bytes", request->data.length);
+}
+
+static void check_reply(const char *id, enum rpc_code code, const struct nfcgw_error *error)
+{
+    char *reply = succeeded(code == RPC_OK ? NFCGW_OK : NFCGW_ERR_USAGE, error)
+                      ? rpc_result(id, "true")
+                      : rpc_error(id, code, error->status, error->message);
+
+    require_json(reply);
+    free(reply);
+}
+
+static void check_call(struct span text)
+{
+    struct nfcgw_error error = {0};
+    struct rpc_call call;
+    const enum rpc_code code = rpc_parse(&call, text, &error);
+    char *id = call.id.start != NULL ? strndup(call.id.start, span_length(call.id)) : NULL;
+
+    REQUIRE(!call.notification || id == NULL, "a call with an id would get no reply");
+    if (code == RPC_OK)
+        check_request(&call.request);
+    check_reply(id, code, &error);
+    free(id);
+}
+
+/* cJSON is the laxer of the two, except about half a surrogate pair. */
+static void require_cjson_agrees(struct span line)
+{
+    cJSON *value = cJSON_ParseWithLength(line.start, span_length(line));
+
+    REQUIRE(value != NULL || memmem(line.start, span_length(line), "\\u", 2) != NULL,
+            "a line passed for JSON that cJSON refuses");
+    cJSON_Delete(value);
+}
+
+void fuzz_rpc(const uint8_t *bytes, size_t length)
+{
+    const struct span line = {(const char *)bytes, (const char *)bytes + length};
+    struct nfcgw_error error = {0};
+    struct rpc_message message;
+    const enum rpc_code code = rpc_split(&message, line, &error);
+
+    if (code != RPC_OK) {
+        check_reply(NULL, code, &error);
+        return;
+    }
+    require_cjson_agrees(line);
+    for (size_t i = 0; i < message.count; i++)
+        check_call(message.calls[i]);
+}
