@@ -58,8 +58,11 @@ void fuzz_any_dump(const uint8_t *bytes, size_t length)
     struct nfcgw_image image;
     struct nfcgw_error error = {0};
     struct parse parse = {.image = &image, .error = &error};
+    const enum nfcgw_status status = formats_parse(&image, bytes, length, &parse.warning, &error);
 
-    check_outcome(formats_parse(&image, bytes, length, &parse.warning, &error), &parse);
+    check_outcome(status, &parse);
+    if (status == NFCGW_OK)
+        require_tabulable(&image);
 }
 
 void fuzz_binary(const uint8_t *bytes, size_t length)

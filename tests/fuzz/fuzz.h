@@ -29,8 +29,10 @@ void require_printable(const char *text, const char *allowed);
 void require_json(const char *text);
 /* A failure comes with its status and a printable line. Returns whether it was a success. */
 bool succeeded(enum nfcgw_status status, const struct nfcgw_error *error);
-/* Its JSON and its text view are well formed. */
+/* Its JSON and its summary are well formed. */
 void require_presentable(const struct nfcgw_image *image);
+/* So is its table of pages, which is too slow for every target. */
+void require_tabulable(const struct nfcgw_image *image);
 /* It can be written in every format that fits it, and comes back the same. */
 void require_savable(const struct nfcgw_image *image);
 

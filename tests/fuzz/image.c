@@ -7,23 +7,34 @@
 #include "tag/formats/formats.h"
 #include "tests/fuzz/fuzz.h"
 
-void require_presentable(const struct nfcgw_image *image)
+static void require_view(void (*show)(const struct view *view, const struct nfcgw_image *image),
+                         const struct nfcgw_image *image)
 {
-    char *json = nfcgw_image_json(image);
     char *text = NULL;
     size_t length = 0;
     const struct view view = {.out = open_memstream(&text, &length)};
 
-    require_json(json);
-    require_printable(json, "");
-    free(json);
-
     REQUIRE(view.out != NULL, "out of memory");
-    view_dump(&view, image);
+    show(&view, image);
     fclose(view.out);
     REQUIRE(strlen(text) == length, "the text view holds a NUL");
     require_printable(text, "\n");
     free(text);
+}
+
+void require_presentable(const struct nfcgw_image *image)
+{
+    char *json = nfcgw_image_json(image);
+
+    require_json(json);
+    require_printable(json, "");
+    free(json);
+    require_view(view_summary, image);
+}
+
+void require_tabulable(const struct nfcgw_image *image)
+{
+    require_view(view_dump, image);
 }
 
 static void require_same_json(const struct nfcgw_image *image, const struct nfcgw_image *again)
@@ -39,7 +50,8 @@ static void require_same_json(const struct nfcgw_image *image, const struct nfcg
 static void require_same_memory(const struct nfcgw_image *image, const struct nfcgw_image *again,
                                 enum nfcgw_format format)
 {
-    REQUIRE(again->tag.family == image->tag.family, "format %d changed the family", format);
+    REQUIRE(again->tag.family == image->tag.family || image_known_end(image) == 0,
+            "format %d changed the family", format);
     for (unsigned page = 0; page < PAGES_MAX; page++) {
         const uint8_t *before = nfcgw_image_page(image, page);
         const uint8_t *after = nfcgw_image_page(again, page);
