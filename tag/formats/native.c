@@ -25,11 +25,19 @@ static enum nfcgw_status check_version(const struct parse *parse, const cJSON *r
                                      : fail_member(parse, "version", "a number from 1 up");
 }
 
+/* Repaired before it is cut, since a repair on saving would make it too long to load again. */
+static void read_text(char *out, size_t capacity, const cJSON *value)
+{
+    const char *text = text_of(value);
+
+    text_repair(out, capacity, (const uint8_t *)text, strlen(text));
+}
+
 static void read_origin(struct origin *origin, const cJSON *reader)
 {
-    text_copy(origin->name, sizeof(origin->name), text_of(member(reader, "name")));
-    text_copy(origin->driver, sizeof(origin->driver), text_of(member(reader, "driver")));
-    text_copy(origin->device, sizeof(origin->device), text_of(member(reader, "device")));
+    read_text(origin->name, sizeof(origin->name), member(reader, "name"));
+    read_text(origin->driver, sizeof(origin->driver), member(reader, "driver"));
+    read_text(origin->device, sizeof(origin->device), member(reader, "device"));
     origin->simulated = cJSON_IsTrue(member(reader, "simulated"));
 }
 
@@ -118,7 +126,7 @@ static enum nfcgw_status read_recalled(const struct parse *parse, const cJSON *r
     const char *upgrades = text_of(member(lego, "upgrades"));
     enum nfcgw_toy_kind kind = NFCGW_TOY_CHARACTER;
 
-    text_copy(image->seen.text, sizeof(image->seen.text), text_of(seen));
+    read_text(image->seen.text, sizeof(image->seen.text), seen);
     if (strcmp(text_of(member(lego, "source")), "library") != 0)
         return NFCGW_OK;
     while (strcmp(text_of(member(lego, "kind")), lego_kind_name(kind)) != 0)
