@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "tag/formats/formats.h"
 #include "tag/writers/writer.h"
 
 enum {
@@ -138,4 +139,31 @@ enum nfcgw_status writer_unmarked_count(struct draft *draft, unsigned *count)
 {
     return draft->image->tag.family == NFCGW_FAMILY_CLASSIC ? count_blocks(draft, count)
                                                             : count_pages(draft, count);
+}
+
+/* Loading forgets a secret of zeros, which loses nothing. */
+static bool holds_pages_of(const struct nfcgw_image *loaded, const struct nfcgw_image *image)
+{
+    const unsigned end = image_known_end(image);
+
+    for (unsigned page = 0; page < end; page++) {
+        const uint8_t *written = nfcgw_image_page(image, page);
+        const uint8_t *read = nfcgw_image_page(loaded, page);
+
+        if (written != NULL && (read != NULL ? memcmp(read, written, image_page_size(image)) != 0
+                                             : image_lacks_page(loaded, page)))
+            return false;
+    }
+    return true;
+}
+
+/* Other formats leave it to the size and the first bytes to tell the tag, and those can mislead. */
+void writer_check_file(struct draft *draft, const uint8_t *bytes, size_t length)
+{
+    struct nfcgw_image loaded;
+
+    if (formats_parse(&loaded, bytes, length, NULL, NULL) != NFCGW_OK ||
+        loaded.tag.family != draft->image->tag.family || !holds_pages_of(&loaded, draft->image))
+        writer_warn(draft, "this tag's bytes are so unusual that nfcgw will not read the file back "
+                           "as the same tag; save it as .json too");
 }

@@ -85,8 +85,11 @@ enum nfcgw_status nfcgw_image_encode(const struct nfcgw_image *image, enum nfcgw
     }
     *bytes = (uint8_t *)buffer;
     *length = size;
-    if (loss != NULL)
-        *loss = lost;
+    if (loss == NULL)
+        return NFCGW_OK;
+    if (format != NFCGW_FORMAT_NATIVE && lost.message[0] == '\0')
+        writer_check_file(&draft, *bytes, size);
+    *loss = lost;
     return NFCGW_OK;
 }
 

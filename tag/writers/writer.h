@@ -28,6 +28,8 @@ unsigned writer_read_end(const struct nfcgw_image *image);
 enum nfcgw_status writer_unmarked_count(struct draft *draft, unsigned *count);
 /* Warns of the pages that were read, but lie behind an unread one at `end`. */
 void writer_warn_of_gap(struct draft *draft, unsigned end);
+/* Warns when the finished file would be refused, or be taken for another tag. */
+void writer_check_file(struct draft *draft, const uint8_t *bytes, size_t length);
 /* Adds a clause to the warning. */
 void writer_warn(struct draft *draft, const char *format, ...) NFCGW_PRINTF(2, 3);
 

@@ -62,6 +62,12 @@ static void require_same_memory(const struct nfcgw_image *image, const struct nf
     }
 }
 
+/* Such a file may lose pages, but none can be taken for another. */
+static bool numbers_its_pages(enum nfcgw_format format)
+{
+    return format == NFCGW_FORMAT_FLIPPER || format == NFCGW_FORMAT_PROXMARK_JSON;
+}
+
 static void require_round_trip(const struct nfcgw_image *image, enum nfcgw_format format)
 {
     struct nfcgw_error error = {0};
@@ -80,10 +86,10 @@ static void require_round_trip(const struct nfcgw_image *image, enum nfcgw_forma
     /* A file that has lost something need not be a dump any more, but the user was told. */
     const bool readable = succeeded(formats_parse(&again, bytes, length, NULL, &error), &error);
     free(bytes);
-    if (loss.message[0] != '\0')
-        return;
-    REQUIRE(readable, "cannot read format %d back: %s", format, error.message);
-    require_same_memory(image, &again, format);
+    REQUIRE(readable || loss.message[0] != '\0', "cannot read format %d back: %s", format,
+            error.message);
+    if (readable && (loss.message[0] == '\0' || numbers_its_pages(format)))
+        require_same_memory(image, &again, format);
     if (format == NFCGW_FORMAT_NATIVE)
         require_same_json(image, &again);
 }

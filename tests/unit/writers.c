@@ -238,6 +238,15 @@ Test(writers, wrong_check_bytes_warn_for_proxmark)
     CHECK_TEXT(encode(&image, NFCGW_FORMAT_RAW).loss.message, "");
 }
 
+Test(writers, a_file_that_would_not_read_back_gives_a_warning)
+{
+    struct nfcgw_image image = whole_image(CHIP_ULTRALIGHT);
+
+    image_set_page(&image, image.chip->pages - 1U, image.bytes);
+    CHECK_HAS(encode(&image, NFCGW_FORMAT_RAW).loss.message, "will not read the file back");
+    CHECK_TEXT(encode(&image, NFCGW_FORMAT_NATIVE).loss.message, "");
+}
+
 static void check_conversions(const char *path)
 {
     const struct nfcgw_image image = load(path);
