@@ -87,13 +87,16 @@ enum nfcgw_status encoding_decode(struct contents *text, const uint8_t *bytes, s
         return NFCGW_OK;
 
     const size_t capacity = narrow ? length + 1 : 3 * length / 2 + UTF8_MAX;
-    char *decoded = calloc(capacity, 1);
+    char *decoded = malloc(capacity);
     if (decoded == NULL)
         return FAIL_MEMORY(error);
-    if (!narrow)
+    if (narrow) {
+        if (narrow_length > 0)
+            memcpy(decoded, bytes, narrow_length);
+        decoded[narrow_length] = '\0';
+    } else {
         text_from_utf16(decoded, capacity, bytes, length, big_endian);
-    else if (narrow_length > 0)
-        memcpy(decoded, bytes, narrow_length);
+    }
     *text = (struct contents){(uint8_t *)decoded, tidy(decoded)};
     return NFCGW_OK;
 }

@@ -6,6 +6,10 @@
 #include "base/hex.h"
 #include "base/text.h"
 
+enum {
+    USUAL_LINE_MAX = 4096,
+};
+
 void json_add(cJSON **container, const char *key, cJSON *value)
 {
     if (key != NULL ? cJSON_AddItemToObjectCS(*container, key, value)
@@ -85,7 +89,8 @@ static size_t escape_controls(char *out, const char *line)
 
 char *json_print(const cJSON *value)
 {
-    char *line = value != NULL ? cJSON_PrintUnformatted(value) : NULL;
+    /* Not trimmed: blocks of ever new sizes would pile up in the allocator's cache. */
+    char *line = value != NULL ? cJSON_PrintBuffered(value, USUAL_LINE_MAX, false) : NULL;
 
     if (line == NULL || strpbrk(line, "\x7F\xC2\xE2") == NULL)
         return line;

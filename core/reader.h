@@ -15,7 +15,7 @@ struct nfcgw_reader {
     nfcgw_time opened_at;
     bool used;                /* false while the tags that `open` found are still up to date */
     struct refusal *refusals; /* the passwords that tags have turned down */
-    size_t refusal_count;
+    size_t refusal_count, refusal_capacity;
 };
 
 /* The budget for one step with the reader, its retries included. */

@@ -60,13 +60,16 @@ enum nfcgw_status refusals_add(struct nfcgw_reader *reader, const struct nfcgw_u
         return NFCGW_OK;
     }
 
-    struct refusal *grown =
-        reallocarray(reader->refusals, reader->refusal_count + 1, sizeof(*grown));
-    if (grown == NULL)
-        return FAIL_MEMORY(error);
-    reader->refusals = grown;
+    if (reader->refusal_count == reader->refusal_capacity) {
+        const size_t capacity = reader->refusal_capacity + AUTOMATIC_REFUSALS_MAX + 1;
+        struct refusal *grown = reallocarray(reader->refusals, capacity, sizeof(*grown));
 
-    refusal = &grown[reader->refusal_count++];
+        if (grown == NULL)
+            return FAIL_MEMORY(error);
+        reader->refusals = grown;
+        reader->refusal_capacity = capacity;
+    }
+    refusal = &reader->refusals[reader->refusal_count++];
     *refusal = (struct refusal){.uid = *uid, .automatic = automatic};
     memcpy(refusal->password, credential->bytes, sizeof(refusal->password));
     limit_automatic(reader);

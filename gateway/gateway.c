@@ -14,7 +14,6 @@
 
 enum {
     DISMISSAL_MS = 5000, /* a worker may be in its longest step, and then has to close */
-    JSON_SMALL_BLOCK = 2048,
 };
 
 struct event_base *gateway_base(const struct gateway *gateway)
@@ -115,19 +114,6 @@ static bool add_triggers(struct gateway *gateway, int output_pipe)
            (output_pipe < 0 || add_trigger(gateway, next, output_pipe, EV_READ, on_stop));
 }
 
-/*
- * glibc keeps freed blocks of every small size, so texts of ever new lengths would make the heap
- * creep. This asks for few sizes, and with a hook cJSON no longer trims its texts with realloc.
- */
-static void *allocate_for_json(size_t size)
-{
-    size_t rounded = 1;
-
-    while (rounded < size && rounded < JSON_SMALL_BLOCK)
-        rounded *= 2;
-    return malloc(MAX(size, rounded));
-}
-
 /* Kept from children, each of which would end up with a stale copy of every reader's post. */
 static bool map_posts(struct gateway *gateway, size_t count)
 {
@@ -151,7 +137,6 @@ enum nfcgw_status gateway_new(struct gateway **gateway, struct gateway_host *hos
     *gateway = made;
     if (made == NULL)
         return FAIL_MEMORY(error);
-    cJSON_InitHooks(&(cJSON_Hooks){allocate_for_json, free});
     made->host = host;
     made->base = event_base_new();
     if (made->base == NULL || !add_triggers(made, settings->output_pipe))
