@@ -1,11 +1,10 @@
-# make            build/nfcgw and build/libnfcgw.a
-# make MQTT=0     the same without libmosquitto
+# make            build/nfcgw and the library; DRIVERS=... and MQTT=0 leave parts out
 # make deps       install the Debian packages that building and testing need
 # make demo       read two simulated toys
-# make test       every test, under ASan and UBSan; TESTS=tests/unit/crc.c picks some
-# make lint       clang-format and clang-tidy; FILES=... picks some
-# make fuzz       fuzz every parser for FUZZ_SECONDS; fuzz-check is the short, seeded pass
-# make bench-gateway  measure the gateway against its targets, in about three minutes
+# make test       the tests, under ASan and UBSan; TESTS=tests/unit/crc.c picks some
+# make install    see docs/install.md, also for uninstall, deb, dist and pm3
+#
+# docs/architecture.md lists the targets for working on nfcgw.
 
 BUILD ?= build
 DRIVERS ?= $(notdir $(patsubst %/,%,$(wildcard drivers/*/)))
@@ -23,6 +22,10 @@ GROUPS := $(notdir $(wildcard $(DRIVERS:%=cli/%)))
 
 WARNINGS := -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes \
 	-Wmissing-prototypes -Wcast-qual -Wwrite-strings -Wformat=2 -Wvla -Wundef $(if $(WERROR),-Werror)
+# _FORTIFY_SOURCE needs optimisation, and hides calls from the sanitizers.
+FORTIFY := $(if $(filter -O0 -fsanitize=%,$(CFLAGS)),,-U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=3)
+HARDENING ?= $(FORTIFY) -fstack-protector-strong -fstack-clash-protection
+PROGRAM_FLAGS ?= -pie
 DEFINES := -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 $(DRIVERS:%=-DWITH_%) $(if $(WITH_MQTT),-DWITH_MQTT) \
 	'-DBUILT_DRIVERS(X)=$(foreach name,$(DRIVERS),X($(name)))' \
 	'-DBUILT_MODELS(X)=$(foreach name,$(MODELS),X($(name)))' \
@@ -32,8 +35,9 @@ DEFINES := -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 $(DRIVERS:%=-DWITH_%) $(if $(WIT
 package_flags = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(1)))
 package_libs = $(shell $(PKG_CONFIG) --libs $(1))
 SOURCE_FLAGS = -std=c11 -I. -Iinclude $(DEFINES) $(call package_flags,$(PACKAGES)) $(CPPFLAGS)
-COMPILE = $(CC) $(SOURCE_FLAGS) $(WARNINGS) -pthread -fPIC $(CFLAGS)
-LINK = $(CC) -pthread $(CFLAGS) $(LDFLAGS)
+COMPILE = $(CC) $(SOURCE_FLAGS) $(WARNINGS) $(HARDENING) -pthread -fPIC $(CFLAGS)
+LINK = $(CC) -pthread -Wl,-z,relro,-z,now,-z,noexecstack $(CFLAGS) $(LDFLAGS)
+QUIET = $(if $(V),,@echo "  $@" && )
 LIBS = $(call package_libs,$(PACKAGES)) $(LDLIBS)
 
 sources = $(sort $(wildcard $(addsuffix /*.c,$(1))))
@@ -56,18 +60,18 @@ AFTER_DEPS := $(filter deps,$(MAKECMDGOALS))
 all: $(BUILD)/nfcgw
 
 $(BUILD)/nfcgw: $(call objects,$(CLI_SOURCES)) $(ARCHIVES)
-	$(LINK) -o $@ $^ $(LIBS)
+	$(QUIET)$(LINK) $(PROGRAM_FLAGS) -o $@ $^ $(LIBS)
 
 $(BUILD)/libnfcgw.a: $(call objects,$(LIBRARY_SOURCES))
 $(BUILD)/libgateway.a: $(call objects,$(GATEWAY_SOURCES))
 $(BUILD)/libsim.a: $(call objects,$(SIM_SOURCES))
 $(BUILD)/%.a:
 	@rm -f $@
-	$(AR) rcs $@ $^
+	$(QUIET)$(AR) rcs $@ $^
 
 $(BUILD)/obj/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
-	$(if $(V),,@echo "CC $<" && )$(COMPILE) -MMD -MP -c -o $@ $<
+	$(QUIET)$(COMPILE) -MMD -MP -c -o $@ $<
 
 # Changes when the flags do, so that another DRIVERS or CFLAGS rebuilds everything.
 $(BUILD)/flags: FORCE | $(AFTER_DEPS)
@@ -87,5 +91,5 @@ demo: $(BUILD)/nfcgw
 clean:
 	rm -rf $(BUILD)
 
-include mk/test.mk mk/lint.mk mk/bench.mk mk/usb-rig.mk mk/fuzz.mk
+include $(wildcard mk/*.mk)
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

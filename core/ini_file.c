@@ -83,7 +83,7 @@ static enum nfcgw_status end_section(struct parser *parser)
 {
     const struct ini_section *section = parser->section;
 
-    for (unsigned i = 0; section != NULL && section->keys[i].name != NULL; i++) {
+    for (int i = 0; section != NULL && section->keys[i].name != NULL; i++) {
         if (section->keys[i].required && !seen_before(&parser->keys_seen, i)) {
             parser->line = parser->heading_line;
             return FAIL(parser->error, NFCGW_ERR_INPUT, "this section needs a line \"%s = ...\"",

@@ -7,6 +7,8 @@
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 
+#include "base/bytes.h"
+
 bool serial_is_pty(const char *path)
 {
     struct stat node;
@@ -16,40 +18,39 @@ bool serial_is_pty(const char *path)
            major(node.st_rdev) < UNIX98_PTY_SLAVE_MAJOR + UNIX98_PTY_MAJOR_COUNT;
 }
 
-/* Programs that know only the classic rates can read these back. */
-static tcflag_t rate_flag(uint32_t baud)
-{
-    switch (baud) {
-    case 9600:
-        return B9600;
-    case 19200:
-        return B19200;
-    case 38400:
-        return B38400;
-    case 57600:
-        return B57600;
-    case 115200:
-        return B115200;
-    default:
-        return BOTHER;
-    }
-}
+/* These go through the classic calls, the only ones that qemu-user translates. */
+static const struct {
+    uint32_t baud;
+    tcflag_t flag;
+} classic_rates[] = {
+    {9600, B9600}, {19200, B19200}, {38400, B38400}, {57600, B57600}, {115200, B115200},
+};
 
 bool serial_pty_configure(int fd, uint32_t baud)
 {
-    const struct termios2 settings = {
-        .c_cflag = CS8 | CREAD | CLOCAL | rate_flag(baud),
-        .c_cc = {[VMIN] = 1},
-        .c_ispeed = baud,
-        .c_ospeed = baud,
-    };
+    const tcflag_t mode = CS8 | CREAD | CLOCAL;
 
-    return ioctl(fd, TCSETS2, &settings) == 0;
+    for (size_t i = 0; i < COUNT_OF(classic_rates); i++) {
+        const struct termios classic = {.c_cflag = mode | classic_rates[i].flag, .c_cc[VMIN] = 1};
+
+        if (classic_rates[i].baud == baud)
+            return ioctl(fd, TCSETS, &classic) == 0;
+    }
+
+    const struct termios2 any = {
+        .c_cflag = mode | BOTHER, .c_cc[VMIN] = 1, .c_ispeed = baud, .c_ospeed = baud};
+    return ioctl(fd, TCSETS2, &any) == 0;
 }
 
 uint32_t serial_pty_baud(int fd)
 {
-    struct termios2 settings;
+    struct termios classic;
+    struct termios2 any;
 
-    return ioctl(fd, TCGETS2, &settings) == 0 ? settings.c_ospeed : 0;
+    if (ioctl(fd, TCGETS, &classic) != 0)
+        return 0;
+    for (size_t i = 0; i < COUNT_OF(classic_rates); i++)
+        if (classic_rates[i].flag == (classic.c_cflag & CBAUD))
+            return classic_rates[i].baud;
+    return ioctl(fd, TCGETS2, &any) == 0 ? any.c_ospeed : 0;
 }

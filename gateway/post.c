@@ -165,7 +165,8 @@ static void on_channel(evutil_socket_t channel, short what, void *context)
 
 static void plan_restart(struct post *post)
 {
-    const struct timeval delay = {post->back_off_ms / 1000, post->back_off_ms % 1000 * 1000L};
+    const struct timeval delay = {(time_t)(post->back_off_ms / 1000),
+                                  (suseconds_t)(post->back_off_ms % 1000 * 1000)};
 
     event_add(post->restart, &delay);
     post->back_off_ms = MIN(2 * post->back_off_ms, BACK_OFF_MAX_MS);

@@ -1,0 +1,45 @@
+# bash completion for nfcgw. It asks the program's own help, so it knows what that build has.
+
+# The terms under the headings that start with $1, in the help for the remaining words.
+_nfcgw_terms() {
+    local heading=$1
+    shift
+    "${COMP_WORDS[0]}" help "$@" 2>/dev/null |
+        sed -n "/^$heading/,/^\$/s/^  \([^ ].*\)/\1/p" | sed 's/  .*//'
+}
+
+_nfcgw() {
+    local line=${COMP_LINE:0:COMP_POINT}
+    local typed=${line##* } before word words=() command choices='' commands
+
+    read -ra before <<<"${line% *}"
+    for word in "${before[@]:1}"; do
+        [[ $word == -* ]] || words+=("$word")
+    done
+    commands=$(_nfcgw_terms Commands)
+    command=("${words[@]:0:2}")
+    cut -d' ' -f1,2 <<<"$commands" | grep -qxF -e "${command[*]}" || command=("${words[@]:0:1}")
+
+    case $typed in
+    --reader=*) choices=$(_nfcgw_terms Drivers) ;;
+    --simulate=*) choices=$(_nfcgw_terms Samples sim) ;;
+    --profile=*) choices=$(_nfcgw_terms Profiles sim) ;;
+    --format=*) choices="text json $(_nfcgw_terms Formats "${command[@]}")" ;;
+    --pad=*) choices='left center right' ;;
+    --*=*) ;;
+    -*) choices="--help $(_nfcgw_terms Options "${command[@]}" | grep -o -e '--[a-z-]*=\?')" ;;
+    *)
+        case ${#words[@]}:${words[0]-} in
+        0:* | 1:help) choices=$(cut -d' ' -f1 <<<"$commands") ;;
+        1:sim) choices=$(_nfcgw_terms Drivers) ;;
+        1:*) choices=$(awk -v group="${words[0]}" '$1 == group && $2 ~ /^[a-z]/ { print $2 }' \
+            <<<"$commands") ;;
+        esac
+        ;;
+    esac
+
+    mapfile -t COMPREPLY < <(compgen -W "$choices" -- "${typed#--*=}" | sort -u)
+    [[ ${COMPREPLY[0]-} != *= ]] || compopt -o nospace 2>/dev/null
+}
+
+complete -o default -F _nfcgw nfcgw
