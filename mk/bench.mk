@@ -3,7 +3,9 @@
 BENCH_FLAGS ?=
 BENCHES := $(filter-out support,$(notdir $(patsubst %/,%,$(wildcard tests/bench/*/))))
 
-.PHONY: $(BENCHES:%=bench-%)
+.PHONY: bench $(BENCHES:%=bench-%)
+
+bench: bench-speed
 
 $(BENCHES:%=bench-%): bench-%: $(BUILD)/bench-% $(BUILD)/nfcgw
 	$^ $(BENCH_FLAGS)

@@ -37,11 +37,6 @@ static nfcgw_time time_one_tap(struct site *site, uint32_t serial)
     return printed_at - answered_at;
 }
 
-static double in_ms(nfcgw_time time)
-{
-    return (double)time / (double)MILLISECONDS(1);
-}
-
 void measure_latency(struct table *table, const struct settings *settings)
 {
     const uint32_t count = settings->latency_taps;

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/clock.h"
 #include "base/text.h"
 
 enum {
@@ -96,6 +97,20 @@ nfcgw_time percentile(nfcgw_time *samples, size_t count, unsigned percent)
     return samples[(count * percent + 99) / 100 - 1];
 }
 
+double in_ms(nfcgw_time time)
+{
+    return (double)time / (double)MILLISECONDS(1);
+}
+
+char *read_text(const char *path)
+{
+    struct nfcgw_error error;
+    struct contents contents;
+
+    must(file_read(&contents, path, &error), &error);
+    return (char *)contents.bytes;
+}
+
 void scratch_make(char directory[PATH_MAX])
 {
     const char *parent = getenv("TMPDIR");
@@ -136,6 +151,8 @@ static bool meets_target(const struct figure *figure)
     switch (figure->bound) {
     case BOUND_UNDER:
         return figure->value < figure->target;
+    case BOUND_AT_MOST:
+        return figure->value <= figure->target;
     case BOUND_AT_LEAST:
         return figure->value >= figure->target;
     case BOUND_EXACTLY:
@@ -149,7 +166,7 @@ static bool meets_target(const struct figure *figure)
 void table_row(struct table *table, struct figure figure, const char *format, ...)
 {
     static const char *const signs[] = {
-        [BOUND_UNDER] = "<", [BOUND_AT_LEAST] = ">=", [BOUND_EXACTLY] = "="};
+        [BOUND_UNDER] = "<", [BOUND_AT_MOST] = "<=", [BOUND_AT_LEAST] = ">=", [BOUND_EXACTLY] = "="};
     const bool met = meets_target(&figure);
     char name[NAME_WIDTH + 1];
     va_list arguments;

@@ -25,6 +25,9 @@ const char *parse_arguments(int argc, char **argv, const struct size_option *opt
 uint32_t random_between(uint64_t *state, uint32_t low, uint32_t high);
 /* By nearest rank. Sorts `samples`, of which there is at least one. */
 nfcgw_time percentile(nfcgw_time *samples, size_t count, unsigned percent);
+double in_ms(nfcgw_time time);
+/* The whole of a file, which the caller frees. */
+char *read_text(const char *path);
 
 void scratch_make(char directory[PATH_MAX]);
 void scratch_remove(const char *directory);
@@ -36,6 +39,7 @@ struct table {
 enum bound {
     BOUND_NONE,
     BOUND_UNDER,
+    BOUND_AT_MOST,
     BOUND_AT_LEAST,
     BOUND_EXACTLY,
 };

@@ -3,10 +3,12 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <glob.h>
+#include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -19,9 +21,17 @@ enum {
     NS_PER_US = 1000,
 };
 
-void process_start(struct process *process, const char *const *words)
+/* Starting a program changes none of its words, but the calls are older than const. */
+static char *const *as_arguments(const char *const *words)
 {
     char *const *arguments = NULL;
+
+    memcpy(&arguments, &words, sizeof(arguments));
+    return arguments;
+}
+
+void process_start(struct process *process, const char *const *words)
+{
     int ends[2];
 
     if (access(words[0], X_OK) != 0 || pipe2(ends, O_CLOEXEC) != 0)
@@ -32,9 +42,7 @@ void process_start(struct process *process, const char *const *words)
     if (process->pid == 0) {
         prctl(PR_SET_PDEATHSIG, SIGTERM);
         dup2(ends[1], STDOUT_FILENO);
-        /* execv changes nothing, but is older than const. */
-        memcpy(&arguments, &words, sizeof(arguments));
-        execv(words[0], arguments);
+        execv(words[0], as_arguments(words));
         _exit(EXIT_NOT_STARTED);
     }
     close(ends[1]);
@@ -92,13 +100,29 @@ int process_finish(struct process *process, int signal)
     return WIFEXITED(ending) ? WEXITSTATUS(ending) : -1;
 }
 
-static char *read_text(const char *path)
+nfcgw_time process_time(const char *const *words, const char *output_path)
 {
-    struct nfcgw_error error;
-    struct contents contents;
+    posix_spawn_file_actions_t actions;
+    pid_t pid = 0;
+    int ending = 0;
 
-    must(file_read(&contents, path, &error), &error);
-    return (char *)contents.bytes;
+    /* Emptying an old file takes time, and makes ext4 write the new one out when it is closed. */
+    unlink(output_path);
+    if (posix_spawn_file_actions_init(&actions) != 0 ||
+        posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, output_path,
+                                         O_WRONLY | O_CREAT | O_EXCL, DEFFILEMODE) != 0)
+        give_up("out of memory");
+
+    const nfcgw_time start = nfcgw_now();
+    const int failure = posix_spawnp(&pid, words[0], &actions, NULL, as_arguments(words), environ);
+    if (failure != 0)
+        give_up("cannot start %s: %s", words[0], strerror(failure));
+    if (waitpid(pid, &ending, 0) != pid || ending != 0)
+        give_up("%s %s failed", words[0], words[1]);
+
+    const nfcgw_time taken = nfcgw_now() - start;
+    posix_spawn_file_actions_destroy(&actions);
+    return taken;
 }
 
 static long number_after(const char *text, const char *key)
@@ -144,6 +168,18 @@ struct footprint footprint_of(pid_t pid)
     globfree(&descriptors);
     free(memory);
     return footprint;
+}
+
+long process_peak_kib(pid_t pid)
+{
+    char path[PATH_MAX];
+
+    snprintf(path, sizeof(path), "/proc/%d/status", pid);
+    char *status = read_text(path);
+    const long peak = number_after(status, "\nVmHWM:");
+
+    free(status);
+    return peak;
 }
 
 size_t process_children(pid_t parent, pid_t *children, size_t capacity)

@@ -24,6 +24,11 @@ void process_start(struct process *process, const char *const *words);
 const char *process_line(struct process *process, nfcgw_time until);
 /* Sends `signal` unless it is 0, and waits. Returns the exit code, or -1 if a signal ended it. */
 int process_finish(struct process *process, int signal);
+/*
+ * Runs a program, from $PATH if need be, with its output in a file. Returns the time from its start
+ * to its exit, and gives up unless it succeeded.
+ */
+nfcgw_time process_time(const char *const *words, const char *output_path);
 
 struct footprint {
     pid_t pid;
@@ -34,6 +39,7 @@ struct footprint {
 };
 
 struct footprint footprint_of(pid_t pid);
+long process_peak_kib(pid_t pid);
 size_t process_children(pid_t parent, pid_t *children, size_t capacity);
 bool process_has_open(pid_t pid, const char *path);
 

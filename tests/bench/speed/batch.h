@@ -1,0 +1,30 @@
+/* A folder of dump files, and the `nfcgw decode` that reads them all, with it as library. */
+#ifndef TESTS_BENCH_SPEED_BATCH_H
+#define TESTS_BENCH_SPEED_BATCH_H
+
+#include "nfcgw_driver.h"
+
+struct batch_path {
+    char text[32];
+};
+
+struct batch {
+    const char *folder;
+    uint32_t count;
+    struct batch_path *paths;
+    const char **words;
+};
+
+/* Makes the folder, but leaves writing the files at `paths` to the caller. */
+struct batch batch_open(const char *program, const char *folder, uint32_t count);
+void batch_close(const struct batch *batch);
+
+/* Gives up unless the line is right for that file. */
+typedef void line_check(const char *line, uint32_t index, uint32_t detail);
+
+/* The time from start to exit. Afterwards `check` gets each line, and `detail`. */
+nfcgw_time batch_time(const struct batch *batch, line_check *check, uint32_t detail);
+/* The peak memory of decoding only the first `count` files. */
+long batch_peak_kib(const struct batch *batch, uint32_t count);
+
+#endif
