@@ -15,6 +15,7 @@ enum {
     DOS_END_OF_FILE = 0x1A,
     ESCAPE = 0x1B,
     ASCII_END = 0x80,
+    BLOCK_SIZE = 64,
 };
 
 /* Text that was copied from a terminal may hold its escapes. */
@@ -40,13 +41,26 @@ static bool is_utf16(const uint8_t *bytes, size_t length, uint16_t (*load)(const
     return load(bytes) == BYTE_ORDER_MARK ? ascii > 0 || length == 2 : ascii > length / 4;
 }
 
+/* A fixed count and no branch, so that the compiler can look at many bytes at once. */
+static bool is_plain_block(const uint8_t bytes[BLOCK_SIZE])
+{
+    uint8_t odd = 0;
+
+    for (size_t i = 0; i < BLOCK_SIZE; i++)
+        odd |= (uint8_t)(((uint8_t)(bytes[i] - ' ') >= ASCII_END - ' ') &
+                         ((uint8_t)(bytes[i] - '\t') > '\r' - '\t'));
+    return odd == 0;
+}
+
 /* UTF-8, or mostly ASCII with some letters of a code page. */
 static bool is_narrow_text(const uint8_t *bytes, size_t length)
 {
     static const uint8_t erased[] = {0xFF, 0xFF, 0xFF};
     size_t ascii = 0;
 
-    for (size_t i = 0; i < length; i++) {
+    while (length - ascii >= BLOCK_SIZE && is_plain_block(bytes + ascii))
+        ascii += BLOCK_SIZE;
+    for (size_t i = ascii; i < length; i++) {
         if (is_control(bytes[i]))
             return false;
         ascii += bytes[i] < ASCII_END;

@@ -2,17 +2,6 @@
 
 #include <string.h>
 
-int hex_digit(char character)
-{
-    if (character >= '0' && character <= '9')
-        return character - '0';
-    if (character >= 'A' && character <= 'F')
-        return character - 'A' + 10;
-    if (character >= 'a' && character <= 'f')
-        return character - 'a' + 10;
-    return -1;
-}
-
 char *hex_encode(char *out, const uint8_t *bytes, size_t length)
 {
     static const char digits[] = "0123456789ABCDEF";

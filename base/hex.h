@@ -9,7 +9,16 @@
 #define HEX_SIZE(bytes) (2 * (bytes) + 1)
 
 /* 0-15, or -1 for any other character. */
-int hex_digit(char character);
+static inline int hex_digit(char character)
+{
+    if (character >= '0' && character <= '9')
+        return character - '0';
+    if (character >= 'A' && character <= 'F')
+        return character - 'A' + 10;
+    if (character >= 'a' && character <= 'f')
+        return character - 'a' + 10;
+    return -1;
+}
 /* Upper case without separators. Returns `out`. */
 char *hex_encode(char *out, const uint8_t *bytes, size_t length);
 /* Either case, an optional 0x in front, and spaces, colons or dashes between bytes. */

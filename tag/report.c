@@ -64,32 +64,41 @@ static cJSON *report_head(const struct nfcgw_image *image, bool complete)
     return object;
 }
 
-static void add_page(cJSON **array, const struct nfcgw_image *image, unsigned page)
+/* Returns the end of what it wrote. */
+static char *print_page(char *out, const struct nfcgw_image *image, unsigned page, size_t size)
 {
-    const size_t size = image_page_size(image);
     const size_t start = page * size;
-    char hex[HEX_SIZE(NFCGW_BLOCK_SIZE)];
+    bool any_known = false;
 
-    if (page >= PAGES_MAX || memchr(image->known + start, true, size) == NULL) {
-        json_add_text(array, NULL, NULL);
-        return;
+    hex_encode(out + 1, image->bytes + start, size);
+    for (size_t i = 0; i < size; i++) {
+        if (image->known[start + i])
+            any_known = true;
+        else
+            memset(out + 1 + 2 * i, '?', 2);
     }
-    hex_encode(hex, image->bytes + start, size);
-    for (size_t i = 0; i < size; i++)
-        if (!image->known[start + i])
-            memset(hex + 2 * i, '?', 2);
-    /* Hex needs no repair, which would cost much of the time of a large dump. */
-    json_add(array, NULL, cJSON_CreateString(hex));
+    if (!any_known)
+        return stpcpy(out, "null");
+    out[0] = out[1 + 2 * size] = '"';
+    return out + 2 + 2 * size;
 }
 
+/* As ready-made text: a node for each page would take half the time of decoding a large dump. */
 static void add_memory(cJSON **object, const struct nfcgw_image *image, unsigned first,
                        unsigned end)
 {
-    cJSON *array = cJSON_CreateArray();
+    const size_t size = image_page_size(image);
+    char list[sizeof("[]") + PAGES_MAX * (HEX_SIZE(NFCGW_BLOCK_SIZE) + sizeof("\"\""))] = "[";
+    char *out = list + 1;
 
-    for (unsigned page = first; page < end; page++)
-        add_page(&array, image, page);
-    json_add(object, image->tag.family == NFCGW_FAMILY_CLASSIC ? "blocks" : "pages", array);
+    for (unsigned page = first; page < MIN(end, PAGES_MAX); page++) {
+        if (page > first)
+            *out++ = ',';
+        out = print_page(out, image, page, size);
+    }
+    stpcpy(out, "]");
+    json_add(object, image->tag.family == NFCGW_FAMILY_CLASSIC ? "blocks" : "pages",
+             cJSON_CreateRaw(list));
 }
 
 static void add_contents(cJSON **object, const struct nfcgw_image *image)

@@ -10,7 +10,7 @@
 #define REPORT_FORMAT  "nfcgw-tag"
 #define REPORT_VERSION 1
 
-/* The whole dump, which is also the native file format. */
+/* The whole dump, which is also the native file format. Its memory is raw text, only to print. */
 cJSON *report_dump(const struct nfcgw_image *image);
 /* A dump without its memory. `complete` says that no password was in the way. */
 cJSON *report_info(const struct nfcgw_image *image);

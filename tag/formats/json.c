@@ -65,12 +65,26 @@ static bool claims_json(struct source text)
     return find_start(text) != NULL;
 }
 
+/* Much quicker than following the strings, and enough for most dumps. */
+static bool has_few_brackets(const char *text)
+{
+    int count = 0;
+
+    for (const char *bracket = "{["; *bracket != '\0'; bracket++)
+        for (const char *at = strchr(text, *bracket); at != NULL; at = strchr(at + 1, *bracket))
+            if (++count > DEPTH_MAX)
+                return false;
+    return true;
+}
+
 /* cJSON recurses, and does not say when depth was why it gave up. */
 static bool is_too_deep(const char *text)
 {
     bool quoted = false;
     int depth = 0;
 
+    if (has_few_brackets(text))
+        return false;
     for (; *text != '\0' && depth <= DEPTH_MAX; text++) {
         if (*text == '"')
             quoted = !quoted;

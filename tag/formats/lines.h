@@ -27,7 +27,10 @@ bool lines_find(struct lines *lines, const char *prefix);
 /* The number of the line in which `place` lies. */
 unsigned line_number_at(struct source text, const char *place);
 
-/* What follows `prefix`, in either case, and any blanks; NULL when `text` starts otherwise. */
+/* What follows `word`, in either case; NULL when `text` starts otherwise. */
+const char *after_word(const char *text, const char *word);
+const char *after_blanks(const char *text);
+/* The one and then the other. */
 const char *after_prefix(const char *text, const char *prefix);
 /* Whether a line is plainly words, and cannot be a key or a page with a slip or a label. */
 bool is_title(const char *line);

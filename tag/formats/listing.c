@@ -23,23 +23,28 @@ static const char *after(const char *text, char mark)
 {
     const char *found = strchr(text, mark);
 
-    return found != NULL ? found + 1 + strspn(found + 1, BLANKS) : NULL;
+    return found != NULL ? after_blanks(found + 1) : NULL;
 }
 
 /* False for a line that is no row. */
 static bool find_shape(struct shape *shape, const char *line)
 {
-    *shape = (struct shape){after_prefix(line, "Block:"), after(line, '-'), '-'};
-    if (shape->number != NULL)
+    const char *number = after_prefix(line, "Block:");
+
+    if (number != NULL) {
+        *shape = (struct shape){number, after(line, '-'), '-'};
         return true;
+    }
 
     const char *label = line[0] == '[' ? after(line, ']') : line;
     if (label == NULL)
         return false;
-    *shape = (struct shape){after_prefix(label, "Addr."), after(line, '['), ']'};
-    if (shape->number == NULL && label != line)
-        shape->number = after_prefix(label, "Sector");
-    return shape->number != NULL;
+    number = after_prefix(label, "Addr.");
+    if (number == NULL && label != line)
+        number = after_prefix(label, "Sector");
+    if (number != NULL)
+        *shape = (struct shape){number, after(line, '['), ']'};
+    return number != NULL;
 }
 
 static bool next_row(struct lines *lines, struct shape *shape)

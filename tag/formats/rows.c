@@ -52,7 +52,7 @@ const char *row_number(const char *text, unsigned base, unsigned *number)
             return NULL;
         *number = *number * base + (unsigned)hex_digit(text[digits]);
     }
-    return digits > 0 ? text + digits + strspn(text + digits, BLANKS) : NULL;
+    return digits > 0 ? after_blanks(text + digits) : NULL;
 }
 
 enum nfcgw_status row_store(struct parse *parse, unsigned page, const struct row *row)

@@ -9,37 +9,58 @@
 #include "tag/formats/lines.h"
 #include "tag/formats/rows.h"
 
+enum {
+    LOWER_CASE_BIT = 0x20,
+};
+
 struct walk {
-    const char *start;        /* of the current tag */
-    const char *content;      /* just after it */
-    char tag[LINE_TEXT_MAX];  /* between its angle brackets, cut when longer */
-    char text[LINE_TEXT_MAX]; /* up to the next tag, likewise, and without blanks around it */
+    const char *start;   /* of the current tag */
+    const char *name;
+    const char *content; /* just after it */
 
     bool in_type, in_page; /* what the enclosing subsection and block are */
     bool has_address;
     unsigned address;
 };
 
-static void copy_trimmed(char out[LINE_TEXT_MAX], const char *text, size_t length)
-{
-    const size_t blanks = MIN(strspn(text, BLANKS "\n"), length);
+struct piece {
+    char text[LINE_TEXT_MAX];
+};
 
-    length = MIN(length - blanks, LINE_TEXT_MAX - 1);
-    memcpy(out, text + blanks, length);
-    while (length > 0 && strchr(BLANKS "\n", out[length - 1]) != NULL)
+static bool is_space(char character)
+{
+    return character == ' ' || character == '\t' || character == '\n';
+}
+
+static const char *after_spaces(const char *text)
+{
+    while (is_space(*text))
+        text++;
+    return text;
+}
+
+/* Up to the next tag, cut when longer, and without blanks around it. */
+static const char *content_of(const struct walk *walk, struct piece *piece)
+{
+    const char *text = walk->content[-2] == '/' ? "" : after_spaces(walk->content);
+    size_t length = MIN((size_t)(strchrnul(text, '<') - text), sizeof(piece->text) - 1);
+
+    while (length > 0 && is_space(text[length - 1]))
         length--;
-    out[length] = '\0';
+    memcpy(piece->text, text, length);
+    piece->text[length] = '\0';
+    return piece->text;
 }
 
 /* NULL when the tag that starts here is not closed. */
 static const char *tag_end(const char *at)
 {
-    if (strncmp(at, "<!--", strlen("<!--")) == 0) {
+    if (at[1] == '!' && after_word(at, "<!--") != NULL) {
         at = strstr(at, "-->");
         return at != NULL ? at + strlen("--") : NULL;
     }
-    while ((at = strpbrk(at + 1, ">\"'")) != NULL && *at != '>')
-        if ((at = strchr(at + 1, *at)) == NULL)
+    for (; *at != '>'; at++)
+        if (*at == '\0' || ((*at == '"' || *at == '\'') && (at = strchr(at + 1, *at)) == NULL))
             return NULL;
     return at;
 }
@@ -51,18 +72,26 @@ static bool next_tag(struct walk *walk)
     const char *end = walk->start != NULL ? tag_end(walk->start) : NULL;
     if (end == NULL)
         return false;
+    walk->name = after_spaces(walk->start + 1);
     walk->content = end + 1;
-    copy_trimmed(walk->tag, walk->start + 1, (size_t)(end - walk->start - 1));
-    copy_trimmed(walk->text, walk->content, end[-1] == '/' ? 0 : strcspn(walk->content, "<"));
     return true;
 }
 
-static bool is_tag(const struct walk *walk, const char *name)
+/* Here and below the word is in lower case, and its first letter rules out most places. */
+static inline bool is_tag(const struct walk *walk, const char *name)
 {
-    const size_t length = strlen(name);
+    const char *rest =
+        (*walk->name | LOWER_CASE_BIT) == *name ? after_word(walk->name, name) : NULL;
 
-    return strncasecmp(walk->tag, name, length) == 0 &&
-           (walk->tag[length] == '\0' || strchr(BLANKS "\n/", walk->tag[length]) != NULL);
+    return rest != NULL && (*rest == '>' || *rest == '/' || is_space(*rest));
+}
+
+static bool tag_mentions(const struct walk *walk, const char *word)
+{
+    for (const char *at = walk->start; at < walk->content; at++)
+        if ((*at | LOWER_CASE_BIT) == *word && after_word(at, word) != NULL)
+            return true;
+    return false;
 }
 
 static bool find_scan(struct walk *walk)
@@ -82,9 +111,10 @@ static bool claims_taginfo_xml(struct source text)
 
 static enum nfcgw_status read_page(struct parse *parse, const struct walk *walk)
 {
+    struct piece piece;
     struct row row;
-    const bool whole = *row_scan(&row, walk->text) == '\0';
-    const bool may_be_short = row.length == 0 || strcasestr(walk->tag, "length=") != NULL;
+    const bool whole = *row_scan(&row, content_of(walk, &piece)) == '\0';
+    const bool may_be_short = row.length == 0 || tag_mentions(walk, "length=");
 
     if (!walk->has_address)
         return FAIL(parse->error, NFCGW_ERR_INPUT, "<data> needs a decimal <address> before it");
@@ -95,22 +125,24 @@ static enum nfcgw_status read_page(struct parse *parse, const struct walk *walk)
 
 static enum nfcgw_status read_element(struct parse *parse, struct walk *walk)
 {
+    struct piece piece;
+
     if (is_tag(walk, "uid")) {
-        if (nfcgw_uid_parse(&parse->image->tag.uid, walk->text, NULL) != NFCGW_OK)
+        if (nfcgw_uid_parse(&parse->image->tag.uid, content_of(walk, &piece), NULL) != NFCGW_OK)
             return FAIL(parse->error, NFCGW_ERR_INPUT, "<uid> must be 4, 7 or 10 bytes in hex");
     } else if (is_tag(walk, "subsection")) {
-        walk->in_type = strcasestr(walk->tag, "IC type") != NULL;
+        walk->in_type = tag_mentions(walk, "ic type");
     } else if (is_tag(walk, "block")) {
-        walk->in_page = strcasestr(walk->tag, "Ultralight") != NULL;
+        walk->in_page = tag_mentions(walk, "ultralight");
         walk->has_address = false;
     } else if (walk->in_page && is_tag(walk, "address")) {
-        const char *end = row_number(walk->text, 10, &walk->address);
+        const char *end = row_number(content_of(walk, &piece), 10, &walk->address);
         walk->has_address = end != NULL && *end == '\0';
     } else if (walk->in_page && is_tag(walk, "data")) {
         return read_page(parse, walk);
     }
     if (walk->in_type && parse->named == NULL)
-        parse->named = chip_named_in(walk->text);
+        parse->named = chip_named_in(content_of(walk, &piece));
     return NFCGW_OK;
 }
 
