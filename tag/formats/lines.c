@@ -17,11 +17,6 @@ static bool is_blank(uint8_t byte)
     return byte == ' ' || (byte >= '\t' && byte <= '\r');
 }
 
-static char lower_case(char letter)
-{
-    return letter >= 'A' && letter <= 'Z' ? (char)(letter - 'A' + 'a') : letter;
-}
-
 bool lines_next(struct lines *lines)
 {
     while (lines->rest.length > 0) {
@@ -55,7 +50,7 @@ bool lines_next_uncommented(struct lines *lines)
     return false;
 }
 
-static bool holds_from(const char *text, char first, const char *rest)
+static bool holds_from(const char *text, int first, const char *rest)
 {
     while ((text = strchr(text, first)) != NULL)
         if (after_word(++text, rest) != NULL)
@@ -67,8 +62,8 @@ static bool holds_from(const char *text, char first, const char *rest)
 static bool text_mentions(struct source text, const char *word)
 {
     const char *start = (const char *)text.bytes;
-    const char lower = lower_case(*word);
-    const char upper = (char)(lower - 'a' + 'A');
+    const int lower = lower_case(*word);
+    const int upper = lower - 'a' + 'A';
 
     return holds_from(start, lower, word + 1) ||
            (lower >= 'a' && lower <= 'z' && holds_from(start, upper, word + 1));
@@ -87,28 +82,6 @@ bool lines_find(struct lines *lines, const char *prefix)
 unsigned line_number_at(struct source text, const char *place)
 {
     return encoding_last_line(text.bytes, (size_t)((const uint8_t *)place - text.bytes));
-}
-
-const char *after_word(const char *text, const char *word)
-{
-    for (; *word != '\0'; text++, word++)
-        if (*text != *word && lower_case(*text) != lower_case(*word))
-            return NULL;
-    return text;
-}
-
-const char *after_blanks(const char *text)
-{
-    while (*text == ' ' || *text == '\t')
-        text++;
-    return text;
-}
-
-const char *after_prefix(const char *text, const char *prefix)
-{
-    const char *rest = after_word(text, prefix);
-
-    return rest != NULL ? after_blanks(rest) : NULL;
 }
 
 static bool holds_hex(const char *line)

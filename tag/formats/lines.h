@@ -3,6 +3,7 @@
 #define TAG_FORMATS_LINES_H
 
 #include "tag/formats/format.h"
+#include "tag/formats/words.h"
 
 #define BLANKS " \t"
 
@@ -27,11 +28,6 @@ bool lines_find(struct lines *lines, const char *prefix);
 /* The number of the line in which `place` lies. */
 unsigned line_number_at(struct source text, const char *place);
 
-/* What follows `word`, in either case; NULL when `text` starts otherwise. */
-const char *after_word(const char *text, const char *word);
-const char *after_blanks(const char *text);
-/* The one and then the other. */
-const char *after_prefix(const char *text, const char *prefix);
 /* Whether a line is plainly words, and cannot be a key or a page with a slip or a label. */
 bool is_title(const char *line);
 

@@ -9,10 +9,6 @@
 #include "tag/formats/lines.h"
 #include "tag/formats/rows.h"
 
-enum {
-    LOWER_CASE_BIT = 0x20,
-};
-
 struct walk {
     const char *start;   /* of the current tag */
     const char *name;
@@ -39,11 +35,19 @@ static const char *after_spaces(const char *text)
     return text;
 }
 
+/* The next "<", or the end. It is mostly so near that strchr would take longer. */
+static const char *next_start(const char *text)
+{
+    while (*text != '<' && *text != '\0')
+        text++;
+    return text;
+}
+
 /* Up to the next tag, cut when longer, and without blanks around it. */
 static const char *content_of(const struct walk *walk, struct piece *piece)
 {
     const char *text = walk->content[-2] == '/' ? "" : after_spaces(walk->content);
-    size_t length = MIN((size_t)(strchrnul(text, '<') - text), sizeof(piece->text) - 1);
+    size_t length = MIN((size_t)(next_start(text) - text), sizeof(piece->text) - 1);
 
     while (length > 0 && is_space(text[length - 1]))
         length--;
@@ -55,21 +59,25 @@ static const char *content_of(const struct walk *walk, struct piece *piece)
 /* NULL when the tag that starts here is not closed. */
 static const char *tag_end(const char *at)
 {
-    if (at[1] == '!' && after_word(at, "<!--") != NULL) {
+    if (after_word(at, "<!--") != NULL) {
         at = strstr(at, "-->");
         return at != NULL ? at + strlen("--") : NULL;
     }
-    for (; *at != '>'; at++)
+    for (;; at++) {
+        while (*at > '>') /* letters, which are the most of it */
+            at++;
+        if (*at == '>')
+            return at;
         if (*at == '\0' || ((*at == '"' || *at == '\'') && (at = strchr(at + 1, *at)) == NULL))
             return NULL;
-    return at;
+    }
 }
 
-static bool next_tag(struct walk *walk)
+static inline bool next_tag(struct walk *walk)
 {
-    walk->start = strchr(walk->content, '<');
+    walk->start = next_start(walk->content);
 
-    const char *end = walk->start != NULL ? tag_end(walk->start) : NULL;
+    const char *end = *walk->start != '\0' ? tag_end(walk->start) : NULL;
     if (end == NULL)
         return false;
     walk->name = after_spaces(walk->start + 1);
@@ -77,19 +85,17 @@ static bool next_tag(struct walk *walk)
     return true;
 }
 
-/* Here and below the word is in lower case, and its first letter rules out most places. */
 static inline bool is_tag(const struct walk *walk, const char *name)
 {
-    const char *rest =
-        (*walk->name | LOWER_CASE_BIT) == *name ? after_word(walk->name, name) : NULL;
+    const char *rest = after_word(walk->name, name);
 
     return rest != NULL && (*rest == '>' || *rest == '/' || is_space(*rest));
 }
 
-static bool tag_mentions(const struct walk *walk, const char *word)
+static inline bool tag_mentions(const struct walk *walk, const char *word)
 {
-    for (const char *at = walk->start; at < walk->content; at++)
-        if ((*at | LOWER_CASE_BIT) == *word && after_word(at, word) != NULL)
+    for (const char *at = walk->name; at < walk->content; at++)
+        if (after_word(at, word) != NULL)
             return true;
     return false;
 }
@@ -164,6 +170,8 @@ static enum nfcgw_status parse_taginfo_xml(struct parse *parse)
     while (next_tag(&walk)) {
         if (is_tag(&walk, "/scan"))
             return end_scan(parse, &walk);
+        if (*walk.name == '/' && !walk.in_type)
+            continue;
         if (read_element(parse, &walk) != NFCGW_OK) {
             error_prepend(parse->error, "line %u: ", line_number_at(parse->source, walk.start));
             return NFCGW_ERR_INPUT;
