@@ -95,7 +95,8 @@ static void sync_parent(char *path)
 }
 
 /* Returns 0 or an errno value. */
-static int replace_by_rename(const char *path, const uint8_t *bytes, size_t length, mode_t mode)
+static int replace_by_rename(const char *path, const uint8_t *bytes, size_t length, mode_t mode,
+                             bool lasting)
 {
     char temporary[PATH_MAX];
 
@@ -109,37 +110,37 @@ static int replace_by_rename(const char *path, const uint8_t *bytes, size_t leng
     int cause = write_and_close(fd, bytes, length);
     if (cause == 0 && rename(temporary, path) != 0)
         cause = errno;
-    if (cause == 0)
-        sync_parent(temporary);
-    else
+    if (cause != 0)
         unlink(temporary);
+    else if (lasting)
+        sync_parent(temporary);
     return cause;
 }
 
-enum nfcgw_status file_replace(const char *path, const uint8_t *bytes, size_t length, mode_t mode,
-                               struct nfcgw_error *error)
+static enum nfcgw_status replace(const char *path, const uint8_t *bytes, size_t length, mode_t mode,
+                                 bool lasting, struct nfcgw_error *error)
 {
     char target[PATH_MAX];
     struct stat old;
     int cause = 0;
 
     if (stat(path, &old) != 0) {
-        cause = replace_by_rename(path, bytes, length, mode);
+        cause = replace_by_rename(path, bytes, length, mode, lasting);
     } else if (!S_ISREG(old.st_mode)) {
         const int fd = open(path, O_WRONLY | O_CLOEXEC | O_NOCTTY);
         cause = fd < 0 ? errno : write_and_close(fd, bytes, length);
     } else if (realpath(path, target) == NULL) {
         cause = errno;
     } else {
-        cause = replace_by_rename(target, bytes, length, old.st_mode & 0777);
+        cause = replace_by_rename(target, bytes, length, old.st_mode & 0777, lasting);
     }
     if (cause != 0)
         return FAIL(error, NFCGW_ERR_FAILED, "cannot write %s: %s", path, strerror(cause));
     return NFCGW_OK;
 }
 
-enum nfcgw_status file_replace_line(const char *path, char *line, mode_t mode,
-                                    struct nfcgw_error *error)
+static enum nfcgw_status replace_with_line(const char *path, char *line, mode_t mode, bool lasting,
+                                           struct nfcgw_error *error)
 {
     if (line == NULL)
         return FAIL_MEMORY(error);
@@ -147,9 +148,27 @@ enum nfcgw_status file_replace_line(const char *path, char *line, mode_t mode,
     const size_t length = strlen(line);
     line[length] = '\n';
     const enum nfcgw_status status =
-        file_replace(path, (const uint8_t *)line, length + 1, mode, error);
+        replace(path, (const uint8_t *)line, length + 1, mode, lasting, error);
     free(line);
     return status;
+}
+
+enum nfcgw_status file_replace(const char *path, const uint8_t *bytes, size_t length, mode_t mode,
+                               struct nfcgw_error *error)
+{
+    return replace(path, bytes, length, mode, true, error);
+}
+
+enum nfcgw_status file_replace_line(const char *path, char *line, mode_t mode,
+                                    struct nfcgw_error *error)
+{
+    return replace_with_line(path, line, mode, true, error);
+}
+
+enum nfcgw_status file_refresh_line(const char *path, char *line, mode_t mode,
+                                    struct nfcgw_error *error)
+{
+    return replace_with_line(path, line, mode, false, error);
 }
 
 enum nfcgw_status directory_make(const char *path, mode_t mode, struct nfcgw_error *error)

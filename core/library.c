@@ -88,7 +88,7 @@ static enum nfcgw_status save_entry(const char *path, struct nfcgw_image *entry,
 
     cJSON *object = report_dump(entry);
     json_add_text(&object, "seen", entry->seen.text);
-    return file_replace_line(path, json_finish(object), DEFFILEMODE, error);
+    return file_refresh_line(path, json_finish(object), DEFFILEMODE, error);
 }
 
 enum nfcgw_status library_store(const struct nfcgw_options *options,
