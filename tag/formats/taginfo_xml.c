@@ -10,7 +10,7 @@
 #include "tag/formats/rows.h"
 
 struct walk {
-    const char *start;   /* of the current tag */
+    const char *start; /* of the current tag */
     const char *name;
     const char *content; /* just after it */
 

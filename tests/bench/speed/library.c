@@ -9,7 +9,7 @@
 
 enum {
     LOOK_UPS = 1000,
-    STRIDE = 7, /* spreads the look-ups over the library */
+    STRIDE = 7,          /* spreads the look-ups over the library */
     RUNS_PER_DECODE = 7, /* these runs are short, so they need more repeats */
 };
 

@@ -9,8 +9,8 @@
 
 enum {
     SERIAL = 1,
-    /* Starting, exiting and the library fit in this, but hardly a sleep as well. */
-    CVEND_BEYOND_WIRE_MS = 10,
+    /* The simulator takes 10 ms to notice a card; the rest is for the process and the library. */
+    CVEND_BEYOND_WIRE_MS = 20,
 };
 
 /* A target of 0 is none. */
@@ -22,8 +22,8 @@ static const struct job {
 } jobs[] = {
     {"libnfc, a genuine toy, beside nfc-mfultralight", "libnfc", "PN532", GENUINE_TOY,
      run_mfultralight, .ratio_max = 0.75, .frames_max = 22},
-    {"SL500L, an open toy, beside select and 12 reads", "sl500", "L", OPEN_NTAG213,
-     run_plain_sl500, .ratio_max = 0.35},
+    {"SL500L, an open toy, beside select and 12 reads", "sl500", "L", OPEN_NTAG213, run_plain_sl500,
+     .ratio_max = 0.35},
     {"SL500F, a genuine toy, beside select, password and 12 reads", "sl500", "F", GENUINE_TOY,
      run_plain_sl500, .ratio_max = 0.35},
     {"cVEND that counts bytes, an open NTAG213", "cvend", "bytes", OPEN_NTAG213, .requests_max = 5,

@@ -165,8 +165,10 @@ static bool meets_target(const struct figure *figure)
 
 void table_row(struct table *table, struct figure figure, const char *format, ...)
 {
-    static const char *const signs[] = {
-        [BOUND_UNDER] = "<", [BOUND_AT_MOST] = "<=", [BOUND_AT_LEAST] = ">=", [BOUND_EXACTLY] = "="};
+    static const char *const signs[] = {[BOUND_UNDER] = "<",
+                                        [BOUND_AT_MOST] = "<=",
+                                        [BOUND_AT_LEAST] = ">=",
+                                        [BOUND_EXACTLY] = "="};
     const bool met = meets_target(&figure);
     char name[NAME_WIDTH + 1];
     va_list arguments;
