@@ -72,3 +72,13 @@ void error_append(struct nfcgw_error *error, const char *format, ...)
     text_format_escaped(error->message + used, sizeof(error->message) - used, format, arguments);
     va_end(arguments);
 }
+
+enum nfcgw_status error_recast(struct nfcgw_error *error, enum nfcgw_status status,
+                               enum nfcgw_status from, enum nfcgw_status to)
+{
+    if (status != from)
+        return status;
+    if (error != NULL)
+        error->status = to;
+    return to;
+}

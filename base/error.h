@@ -19,5 +19,8 @@
 /* Add words before or after the message that is already there. */
 void error_prepend(struct nfcgw_error *error, const char *format, ...) NFCGW_PRINTF(2, 3);
 void error_append(struct nfcgw_error *error, const char *format, ...) NFCGW_PRINTF(2, 3);
+/* Returns `status`, unless it is `from`: that becomes `to`, in `error` as well. */
+enum nfcgw_status error_recast(struct nfcgw_error *error, enum nfcgw_status status,
+                               enum nfcgw_status from, enum nfcgw_status to);
 
 #endif

@@ -92,11 +92,7 @@ static enum nfcgw_status explain_failure(const struct nfcgw_plan *plan, enum nfc
     append_remedy(plan, error);
 
     /* NFCGW_ERR_GUARDED promises that nothing changed. */
-    if (status == NFCGW_ERR_GUARDED)
-        status = NFCGW_ERR_REFUSED;
-    if (error != NULL)
-        error->status = status;
-    return status;
+    return error_recast(error, status, NFCGW_ERR_GUARDED, NFCGW_ERR_REFUSED);
 }
 
 enum nfcgw_status nfcgw_apply(struct nfcgw_reader *reader, struct nfcgw_plan *plan,

@@ -24,7 +24,7 @@ static enum nfcgw_status configure(struct libnfc *reader, const struct nfcgw_cal
     const enum nfcgw_status status =
         libnfc_insist(reader, call, &(struct libnfc_request){.call = setting}, &ignored);
 
-    return status == NFCGW_ERR_REFUSED ? NFCGW_ERR_FAILED : status;
+    return error_recast(call->error, status, NFCGW_ERR_REFUSED, NFCGW_ERR_FAILED);
 }
 
 /* Brings back a tag that is halted, or deep in a protocol. */

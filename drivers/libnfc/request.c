@@ -64,7 +64,7 @@ static enum nfcgw_status get_in_step(struct libnfc *reader, const struct nfcgw_c
     }
     reader->out_of_step = status != NFCGW_OK;
     /* No tag was asked, so none has refused. */
-    return status == NFCGW_ERR_REFUSED ? NFCGW_ERR_GARBLED : status;
+    return error_recast(call->error, status, NFCGW_ERR_REFUSED, NFCGW_ERR_GARBLED);
 }
 
 enum nfcgw_status libnfc_request(struct libnfc *reader, const struct nfcgw_call *call,
@@ -128,5 +128,5 @@ enum nfcgw_status libnfc_start(struct libnfc *reader, const struct nfcgw_call *c
         text_escape(reader->device.model, sizeof(reader->device.model), name.bytes, name.length);
     if (status == NFCGW_ERR_SILENT)
         return fail_start(reader, call);
-    return status == NFCGW_ERR_REFUSED ? NFCGW_ERR_FAILED : status;
+    return error_recast(call->error, status, NFCGW_ERR_REFUSED, NFCGW_ERR_FAILED);
 }

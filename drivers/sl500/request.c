@@ -291,7 +291,7 @@ enum nfcgw_status sl500_check_obeyed(const struct sl500 *reader, const struct nf
 {
     const enum nfcgw_status status = sl500_check_status(reader, call, reply);
 
-    return status == NFCGW_ERR_REFUSED ? NFCGW_ERR_FAILED : status;
+    return error_recast(call->error, status, NFCGW_ERR_REFUSED, NFCGW_ERR_FAILED);
 }
 
 enum nfcgw_status sl500_order(struct sl500 *reader, const struct nfcgw_call *call,
