@@ -75,7 +75,7 @@ static size_t tidy(char *text)
     const char *in = text;
     char *out = text;
 
-    while (strncmp(in, UTF8_MARK, strlen(UTF8_MARK)) == 0)
+    while (in[0] == UTF8_MARK[0] && in[1] == UTF8_MARK[1] && in[2] == UTF8_MARK[2])
         in += strlen(UTF8_MARK);
     if (in == text && strchr(text, '\r') == NULL)
         return strlen(text);
