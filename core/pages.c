@@ -77,6 +77,20 @@ static enum nfcgw_status check_head(const struct pages *pages, const struct nfcg
     return same ? NFCGW_OK : session_fail_swapped(pages->session, &shown);
 }
 
+/*
+ * What looks like a roll-over may be a copy of page 0, and a refusal may be noise. One of each
+ * marks a limit, but not one that would pass the pages so far off as the whole of a smaller chip.
+ */
+static bool is_refused_enough(const struct pages *pages, unsigned page)
+{
+    const struct nfcgw_image *image = pages->session->image;
+    const struct chip *chip = knows_chip(image) ? NULL : infer_chip(image, page);
+    const bool ends_chip = chip != NULL && chip->readable_pages == page;
+
+    return pages->refusals[page] >=
+           (pages->looks_like_page_0[page] && !ends_chip ? 1 : REFUSALS_TO_BELIEVE);
+}
+
 /* Returns one past the last page taken. `exact` is for FAST_READ, which does not roll over. */
 static unsigned take_pages(struct pages *pages, unsigned first, const struct nfcgw_answer *answer,
                            bool exact)
@@ -114,7 +128,7 @@ static enum nfcgw_status note_answer(struct pages *pages, unsigned first,
         pages->proven++;
 
     if (end < pages->limit && end >= pages->started && pages->looks_like_page_0[end] &&
-        (pages->refusals[end] > 0 || infer_expects_end(pages->session->image, end)))
+        (is_refused_enough(pages, end) || infer_expects_end(pages->session->image, end)))
         lower_limit(pages, end);
     return NFCGW_OK;
 }
@@ -143,7 +157,7 @@ static enum nfcgw_status note_refusal(struct pages *pages, unsigned page, unsign
                         : NFCGW_OK;
     if (believed && !rolled_over)
         pages->proven = pages->started;
-    if (believed || rolled_over)
+    if (is_refused_enough(pages, page))
         lower_limit(pages, page);
     return NFCGW_OK;
 }

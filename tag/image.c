@@ -5,6 +5,7 @@
 #include <strings.h>
 
 #include "tag/classic.h"
+#include "tag/infer.h"
 
 size_t image_page_size(const struct nfcgw_image *image)
 {
@@ -122,8 +123,11 @@ bool nfcgw_image_complete(const struct nfcgw_image *image)
     for (unsigned page = 0; page < count; page++)
         if (image_lacks_page(image, page))
             return false;
-    /* Of an unknown chip, only `auth` says whether more lies behind the last page. */
-    return count > 0 && (image->chip != NULL || image->auth <= NFCGW_AUTH_OK);
+    if (count == 0 || image->chip != NULL)
+        return count > 0;
+    /* More may lie behind the last page of an unknown chip, even after the right password. */
+    return image->auth == NFCGW_AUTH_NOT_NEEDED ||
+           (image->auth == NFCGW_AUTH_OK && !infer_hides_pages(image, count));
 }
 
 enum nfcgw_auth nfcgw_image_auth(const struct nfcgw_image *image)

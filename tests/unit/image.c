@@ -39,3 +39,15 @@ Test(image, a_uid_has_4_7_or_10_bytes)
     CHECK_TEXT(nfcgw_uid_format(&uid).text, CHELL_UID);
     CHECK_STATUS(nfcgw_uid_parse(&uid, "0471675A54", &error), NFCGW_ERR_USAGE, error);
 }
+
+Test(image, a_password_that_leaves_pages_hidden_makes_no_complete_dump)
+{
+    struct nfcgw_image image = {.tag.family = NFCGW_FAMILY_ULTRALIGHT};
+
+    zero_pages(&image, 0, 0x15);
+    CHECK(nfcgw_image_complete(&image));
+    image.auth = NFCGW_AUTH_OK;
+    CHECK(!nfcgw_image_complete(&image));
+    image.has_version = true; /* of a chip that the table lacks, which explains the size */
+    CHECK(nfcgw_image_complete(&image));
+}

@@ -38,6 +38,22 @@ ON_MAIN_READERS(reading, keeps_user_pages_that_look_like_a_roll_over)
     rig_close(&rig);
 }
 
+ON_MAIN_READERS(reading, a_copy_of_page_0_and_one_missed_command_make_no_smaller_chip)
+{
+    struct rig rig;
+
+    for (unsigned commands = 1; commands <= 8; commands++) {
+        rig_filled_tag(&rig.tag, CHIP_MF0UL21, &rig_uid);
+        rig_set_page(&rig.tag, CC_PAGE, "00000000");
+        memcpy(sim_tag_page(&rig.tag, FIRST_DYNAMIC_PAGE), rig.tag.memory, NFCGW_PAGE_SIZE);
+        rig_open(&rig, kind);
+        sim_lift_after(rig.sim, &rig.tag, commands, false, &rig.tag);
+        if (rig_dump(&rig) == NFCGW_OK)
+            rig_check_pages(&rig, chip_visible_end(rig.tag.chip));
+        rig_close(&rig);
+    }
+}
+
 ON_MAIN_READERS(reading, is_not_misled_by_the_capability_container)
 {
     static const char *const containers[] = {"00000000", "E1100600", "E1101200", "F110FFEE"};
