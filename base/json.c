@@ -1,5 +1,6 @@
 #include "base/json.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -108,6 +109,15 @@ char *json_finish(cJSON *value)
 
     cJSON_Delete(value);
     return line;
+}
+
+cJSON *json_parse(const char *text, size_t length, const char **end, bool *starved)
+{
+    errno = 0;
+    cJSON *value = cJSON_ParseWithLengthOpts(text, length, end, false);
+
+    *starved |= value == NULL && errno == ENOMEM;
+    return value;
 }
 
 const char *json_text(const cJSON *object, const char *key)

@@ -25,6 +25,11 @@ char *json_print(const cJSON *value);
 /* The same, and frees `value`. */
 char *json_finish(cJSON *value);
 
+/*
+ * NULL for broken JSON, and when memory runs out, which cJSON does not tell apart: that also raises
+ * `*starved`. `end` may be NULL, or gets where parsing stopped.
+ */
+cJSON *json_parse(const char *text, size_t length, const char **end, bool *starved);
 /* NULL unless `object`, which may be NULL, has a string under this key. */
 const char *json_text(const cJSON *object, const char *key);
 

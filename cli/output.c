@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/buffer.h"
 #include "base/file.h"
 #include "base/json.h"
 #include "cli/signals.h"
@@ -67,21 +68,18 @@ enum nfcgw_status output_record(struct cli *cli, cJSON *object)
 
 static enum nfcgw_status save_text(const struct cli *cli, const struct nfcgw_image *image)
 {
-    char *text = NULL;
-    size_t length = 0;
-    const struct view view = {.out = open_memstream(&text, &length)};
+    struct buffer text;
+    const struct view view = {.out = buffer_open(&text)};
 
     if (view.out == NULL)
         return FAIL_MEMORY(cli->error);
     view_dump(&view, image);
 
-    const bool whole = !ferror(view.out);
-    enum nfcgw_status status;
-    if (fclose(view.out) == 0 && whole && text != NULL)
-        status = file_replace(cli->output_path, (uint8_t *)text, length, DEFFILEMODE, cli->error);
-    else
-        status = FAIL_MEMORY(cli->error);
-    free(text);
+    const enum nfcgw_status status =
+        buffer_close(&text, view.out)
+            ? file_replace(cli->output_path, text.bytes, text.length, DEFFILEMODE, cli->error)
+            : FAIL_MEMORY(cli->error);
+    free(text.bytes);
     return status;
 }
 

@@ -108,6 +108,8 @@ enum nfcgw_status library_store(const struct nfcgw_options *options,
 
     const enum nfcgw_status old =
         library_load(options->library, &image->tag.uid, &entry, &unreadable);
+    if (old == NFCGW_ERR_MEMORY)
+        return FAIL_MEMORY(error);
     if (old == NFCGW_ERR_INPUT)
         TRY(set_aside(options, path, unreadable.message, error));
 

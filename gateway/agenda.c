@@ -67,7 +67,7 @@ static void carry_out(struct agenda *agenda, struct agenda_item *item, const str
     enum nfcgw_status status = perform(taps->reader, &item->request, tags, &result, &error);
     char *text = json_finish(result);
     if (status == NFCGW_OK && text == NULL)
-        status = FAIL(&error, NFCGW_ERR_MEMORY, "it was done, but memory ran out for the result");
+        status = FAIL(&error, NFCGW_ERR_MEMORY, "it was done, but reporting it ran out of memory");
     else if (status == NFCGW_OK && strlen(text) > MESSAGE_TEXT_MAX)
         status =
             FAIL(&error, NFCGW_ERR_FAILED, "the result is too large; ask for one tag at a time");

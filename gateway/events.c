@@ -59,6 +59,9 @@ cJSON *event_object(const struct gateway_event *event, const struct nfcgw_tag *t
     if (event->kind == EVENT_TAG)
         json_add_bool(&object, "at_start", event->at_start);
 
+    if (details == NULL && event->kind != EVENT_TAG_GONE)
+        json_add_text(&object, "error", "out of memory");
+
     /* An object is a list of members that carry their own keys. */
     while (details != NULL && details->child != NULL)
         json_add(&object, NULL, cJSON_DetachItemViaPointer(details, details->child));

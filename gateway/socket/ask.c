@@ -64,11 +64,14 @@ static enum nfcgw_status fail_as(const char *status, const char *message, struct
 static enum nfcgw_status open_reply(const char *line, const char *path, cJSON **result,
                                     struct nfcgw_error *error)
 {
-    cJSON *reply = cJSON_Parse(line);
+    bool starved = false;
+    cJSON *reply = json_parse(line, strlen(line), NULL, &starved);
     const cJSON *failure = cJSON_GetObjectItem(reply, "error");
     enum nfcgw_status status = NFCGW_OK;
 
-    if (failure != NULL)
+    if (starved)
+        status = FAIL_MEMORY(error);
+    else if (failure != NULL)
         status = fail_as(json_text(cJSON_GetObjectItem(failure, "data"), "status"),
                          json_text(failure, "message"), error);
     else if ((*result = cJSON_DetachItemFromObject(reply, "result")) == NULL)

@@ -7,6 +7,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#define TURNED_AWAY "a client was turned away: out of memory"
+
 static void attend_soon(struct client *client)
 {
     /* A timer, unlike event_active, lets everything else have its turn first. */
@@ -96,6 +98,8 @@ static bool receive(struct client *client)
 
     if (length < 0 && (errno == EAGAIN || errno == EINTR))
         return errno == EAGAIN;
+    if (length < 0 && errno == ENOMEM)
+        drop(client, "out of memory");
     client->input_ended = length <= 0;
     take_lines(client);
     return client->input_ended;
@@ -134,6 +138,7 @@ void client_new(struct server *server, int fd)
     struct client *client = calloc(1, sizeof(*client));
 
     if (client == NULL) {
+        gateway_warn(server->gateway, TURNED_AWAY);
         close(fd);
         return;
     }
@@ -150,8 +155,10 @@ void client_new(struct server *server, int fd)
     LIST_INSERT_HEAD(&server->clients, client, link);
     server->client_count++;
     if (client->activity == NULL || client->turn == NULL || client->input == NULL ||
-        client->output == NULL || event_add(client->activity, NULL) != 0)
+        client->output == NULL || event_add(client->activity, NULL) != 0) {
+        gateway_warn(server->gateway, TURNED_AWAY);
         client_free(client);
+    }
 }
 
 void client_free(struct client *client)

@@ -45,9 +45,9 @@ enum rpc_code rpc_split(struct rpc_message *message, struct span line, struct nf
 }
 
 /* NULL also for a value that cJSON would cut short. */
-static cJSON *decode(struct span value)
+static cJSON *decode(struct span value, bool *starved)
 {
-    return span_has_nul(value) ? NULL : cJSON_ParseWithLength(value.start, span_length(value));
+    return span_has_nul(value) ? NULL : json_parse(value.start, span_length(value), NULL, starved);
 }
 
 struct word {
@@ -55,9 +55,9 @@ struct word {
 };
 
 /* Empty for anything but a short string. */
-static struct word word_in(struct span value)
+static struct word word_in(struct span value, bool *starved)
 {
-    cJSON *string = span_kind(value) == '"' ? decode(value) : NULL;
+    cJSON *string = span_kind(value) == '"' ? decode(value, starved) : NULL;
     struct word word = {""};
 
     if (string != NULL && strlen(string->valuestring) < sizeof(word.text))
@@ -67,14 +67,14 @@ static struct word word_in(struct span value)
 }
 
 /* False when a member is unknown or repeated. */
-static bool find_members(struct span object, struct span members[MEMBER_COUNT])
+static bool find_members(struct span object, struct span members[MEMBER_COUNT], bool *starved)
 {
     static const char *const names[MEMBER_COUNT] = {"jsonrpc", "method", "params", "id"};
     struct span name, value;
     bool tidy = true;
 
     while (span_next(&object, &name) && span_next(&object, &value)) {
-        const struct word word = word_in(name);
+        const struct word word = word_in(name, starved);
         size_t i = 0;
 
         while (i < MEMBER_COUNT && strcmp(word.text, names[i]) != 0)
@@ -88,7 +88,7 @@ static bool find_members(struct span object, struct span members[MEMBER_COUNT])
 }
 
 static enum rpc_code parse_params(struct request *request, enum method method, struct span text,
-                                  struct nfcgw_error *error)
+                                  bool *starved, struct nfcgw_error *error)
 {
     struct span rest = text, first;
     cJSON *params = NULL;
@@ -97,7 +97,7 @@ static enum rpc_code parse_params(struct request *request, enum method method, s
     if (span_next(&rest, &first)) {
         if (span_kind(text) == '[')
             return REFUSE(error, RPC_INVALID_PARAMS, "\"params\" go by name, in an object");
-        params = decode(text);
+        params = decode(text, starved);
         if (params == NULL)
             return REFUSE(error, RPC_INVALID_PARAMS, "\"params\" hold a NUL or half a character");
     }
@@ -112,7 +112,8 @@ static bool is_one_of(struct span value, const char *kinds)
     return span_length(value) > 0 && strchr(kinds, span_kind(value)) != NULL;
 }
 
-enum rpc_code rpc_parse(struct rpc_call *call, struct span text, struct nfcgw_error *error)
+static enum rpc_code parse_call(struct rpc_call *call, struct span text, bool *starved,
+                                struct nfcgw_error *error)
 {
     struct span members[MEMBER_COUNT] = {0};
     enum method method = METHOD_READERS;
@@ -121,7 +122,7 @@ enum rpc_code rpc_parse(struct rpc_call *call, struct span text, struct nfcgw_er
     if (span_kind(text) != '{')
         return REFUSE(error, RPC_INVALID_REQUEST, "a request is an object");
 
-    const bool tidy = find_members(text, members);
+    const bool tidy = find_members(text, members, starved);
     if (is_one_of(members[MEMBER_ID], "{[tf"))
         return REFUSE(error, RPC_INVALID_REQUEST, "\"id\" must be a string, a number or null");
     call->id = members[MEMBER_ID];
@@ -129,7 +130,7 @@ enum rpc_code rpc_parse(struct rpc_call *call, struct span text, struct nfcgw_er
         return REFUSE(
             error, RPC_INVALID_REQUEST,
             "a request has only \"jsonrpc\", \"method\", \"params\" and \"id\", once each");
-    if (strcmp(word_in(members[MEMBER_VERSION]).text, "2.0") != 0)
+    if (strcmp(word_in(members[MEMBER_VERSION], starved).text, "2.0") != 0)
         return REFUSE(error, RPC_INVALID_REQUEST, "\"jsonrpc\" must be \"2.0\"");
     if (span_kind(members[MEMBER_METHOD]) != '"')
         return REFUSE(error, RPC_INVALID_REQUEST, "\"method\" must be a string");
@@ -137,14 +138,22 @@ enum rpc_code rpc_parse(struct rpc_call *call, struct span text, struct nfcgw_er
         return REFUSE(error, RPC_INVALID_REQUEST, "\"params\" must be an object");
 
     call->notification = call->id.start == NULL;
-    if (!method_by_name(word_in(members[MEMBER_METHOD]).text, &method))
+    if (!method_by_name(word_in(members[MEMBER_METHOD], starved).text, &method))
         return REFUSE(error, RPC_METHOD_NOT_FOUND,
                       "the methods are readers, info, uid, read, write, dump, light, beep and "
                       "subscribe");
     if (members[MEMBER_PARAMS].start == NULL)
         return request_parse(&call->request, method, NULL, error) == NFCGW_OK ? RPC_OK
                                                                               : RPC_INVALID_PARAMS;
-    return parse_params(&call->request, method, members[MEMBER_PARAMS], error);
+    return parse_params(&call->request, method, members[MEMBER_PARAMS], starved, error);
+}
+
+enum rpc_code rpc_parse(struct rpc_call *call, struct span text, struct nfcgw_error *error)
+{
+    bool starved = false;
+    const enum rpc_code code = parse_call(call, text, &starved, error);
+
+    return starved ? rpc_code_of(FAIL_MEMORY(error)) : code;
 }
 
 enum rpc_code rpc_code_of(enum nfcgw_status status)

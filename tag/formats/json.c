@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "base/hex.h"
+#include "base/json.h"
 #include "tag/formats/lines.h"
 
 enum {
@@ -117,7 +118,10 @@ static enum nfcgw_status parse_json(struct parse *parse)
         return FAIL(parse->error, NFCGW_ERR_INPUT,
                     "the JSON is nested more than %d deep, which no dump is", DEPTH_MAX);
 
-    cJSON *root = cJSON_ParseWithOpts(start, &end, false);
+    bool starved = false;
+    cJSON *root = json_parse(start, start != NULL ? strlen(start) + 1 : 0, &end, &starved);
+    if (starved)
+        return FAIL_MEMORY(parse->error);
     if (root == NULL)
         return FAIL(parse->error, NFCGW_ERR_INPUT, "the JSON is broken or cut short in line %u",
                     line_number_at(parse->source, end));

@@ -161,9 +161,12 @@ static bool holds_pages_of(const struct nfcgw_image *loaded, const struct nfcgw_
 void writer_check_file(struct draft *draft, const uint8_t *bytes, size_t length)
 {
     struct nfcgw_image loaded;
+    const enum nfcgw_status status = formats_parse(&loaded, bytes, length, NULL, NULL);
 
-    if (formats_parse(&loaded, bytes, length, NULL, NULL) != NFCGW_OK ||
-        loaded.tag.family != draft->image->tag.family || !holds_pages_of(&loaded, draft->image))
+    if (status == NFCGW_ERR_MEMORY)
+        writer_warn(draft, "the file could not be checked: out of memory");
+    else if (status != NFCGW_OK || loaded.tag.family != draft->image->tag.family ||
+             !holds_pages_of(&loaded, draft->image))
         writer_warn(draft, "this tag's bytes are so unusual that nfcgw will not read the file back "
                            "as the same tag; save it as .json too");
 }

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "base/buffer.h"
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/file.h"
@@ -66,29 +67,27 @@ enum nfcgw_status nfcgw_image_encode(const struct nfcgw_image *image, enum nfcgw
 {
     const struct nfcgw_image zeroed = with_unknown_zeroed(image);
     struct nfcgw_loss lost = {""};
-    char *buffer = NULL;
-    size_t size = 0;
+    struct buffer buffer;
 
     *bytes = NULL;
     *length = 0;
     TRY(check_fit(image, format, error));
 
-    struct draft draft = {&zeroed, open_memstream(&buffer, &size), lost.message, error};
+    struct draft draft = {&zeroed, buffer_open(&buffer), lost.message, error};
     if (draft.out == NULL)
         return FAIL_MEMORY(error);
 
     const enum nfcgw_status status = writers[format](&draft);
-    const bool whole = !ferror(draft.out);
-    if (fclose(draft.out) != 0 || !whole || buffer == NULL || status != NFCGW_OK) {
-        free(buffer);
+    if (!buffer_close(&buffer, draft.out) || status != NFCGW_OK) {
+        free(buffer.bytes);
         return status != NFCGW_OK ? status : FAIL_MEMORY(error);
     }
-    *bytes = (uint8_t *)buffer;
-    *length = size;
+    *bytes = buffer.bytes;
+    *length = buffer.length;
     if (loss == NULL)
         return NFCGW_OK;
     if (format != NFCGW_FORMAT_NATIVE && lost.message[0] == '\0')
-        writer_check_file(&draft, *bytes, size);
+        writer_check_file(&draft, *bytes, *length);
     *loss = lost;
     return NFCGW_OK;
 }

@@ -1,0 +1,35 @@
+#include "base/buffer.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static ssize_t append(void *cookie, const char *bytes, size_t length)
+{
+    struct buffer *buffer = cookie;
+    uint8_t *grown = realloc(buffer->bytes, buffer->length + length + 1);
+
+    if (grown == NULL) {
+        buffer->starved = true;
+        return 0;
+    }
+    memcpy(grown + buffer->length, bytes, length);
+    buffer->bytes = grown;
+    buffer->length += length;
+    grown[buffer->length] = '\0';
+    return (ssize_t)length;
+}
+
+FILE *buffer_open(struct buffer *buffer)
+{
+    *buffer = (struct buffer){0};
+    return fopencookie(buffer, "w", (cookie_io_functions_t){.write = append});
+}
+
+bool buffer_close(struct buffer *buffer, FILE *stream)
+{
+    if (fclose(stream) != 0)
+        return false;
+    if (buffer->bytes == NULL)
+        append(buffer, "", 0);
+    return !buffer->starved;
+}
