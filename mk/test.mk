@@ -2,7 +2,9 @@
 
 TESTS ?= $(call sources,tests/unit tests/cli)
 TEST_FLAGS ?=
+WHOLE_SUITE := $(and $(filter file,$(origin TESTS)),$(if $(TEST_FLAGS),,yes))
 SANITIZE := -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
+SHIMS := $(BUILD)/ptyshim.so $(BUILD)/shortage.so
 
 .PHONY: test run-tests
 
@@ -10,7 +12,8 @@ test: | $(AFTER_DEPS)
 	@$(MAKE) --no-print-directory BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' run-tests
 
 # Leaks only fail a Criterion test when ASan aborts. The tests mostly wait, hence the many jobs.
-run-tests: $(BUILD)/tests $(if $(filter tests/cli/%,$(TESTS)),$(BUILD)/nfcgw $(BUILD)/ptyshim.so)
+run-tests: $(BUILD)/tests $(if $(filter tests/cli/%,$(TESTS)),$(BUILD)/nfcgw $(SHIMS))
+	$(if $(WHOLE_SUITE),@$(MAKE) --no-print-directory run-storm)
 	NFCGW_BUILD=$(abspath $(BUILD)) ASAN_OPTIONS=abort_on_error=1 $< --jobs=4 $(TEST_FLAGS)
 
 $(BUILD)/tests: $(call objects,$(TESTS)) $(BUILD)/libsupport.a $(ARCHIVES) FORCE
@@ -18,5 +21,6 @@ $(BUILD)/tests: $(call objects,$(TESTS)) $(BUILD)/libsupport.a $(ARCHIVES) FORCE
 
 $(BUILD)/libsupport.a: $(call objects,$(call sources,tests/support))
 
-$(BUILD)/ptyshim.so: tests/rigs/ptyshim.c $(BUILD)/flags
+$(BUILD)/shortage.so: tests/rigs/shortage.h
+$(SHIMS): $(BUILD)/%.so: tests/rigs/%.c $(BUILD)/flags
 	$(CC) $(SOURCE_FLAGS) $(WARNINGS) -shared -fPIC -o $@ $<

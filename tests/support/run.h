@@ -15,6 +15,7 @@ struct launch {
     bool terminal;                  /* both outputs go to a pty, and from there to `out` */
     bool closed_output;             /* nobody reads standard output */
     bool shim;                      /* libserialport accepts ptys: tests/rigs/ptyshim.c */
+    bool shortage;                  /* allocations can fail: tests/support/shortage.h */
     bool unprivileged;              /* file modes apply, even to root */
 };
 

@@ -1,0 +1,31 @@
+/* Linked into the programs of `make coverage`, so that gcov hears of every way to end. */
+#include <dlfcn.h>
+#include <stdlib.h>
+
+static void end_shortage(void)
+{
+    void (*end)(void) = NULL;
+
+    *(void **)&end = dlsym(RTLD_DEFAULT, "shortage_end");
+    if (end != NULL)
+        end();
+}
+
+__attribute__((constructor)) static void begin(void)
+{
+    atexit(end_shortage);
+}
+
+/* NOLINTBEGIN(*-reserved-identifier,cert-dcl*): the names are gcov's and the linker's. */
+void __gcov_dump(void);
+_Noreturn void __real__exit(int code);
+_Noreturn void __wrap__exit(int code);
+
+/* How the gateway's workers end. */
+void __wrap__exit(int code)
+{
+    end_shortage();
+    __gcov_dump();
+    __real__exit(code);
+}
+/* NOLINTEND(*-reserved-identifier,cert-dcl*) */

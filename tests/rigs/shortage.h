@@ -1,0 +1,21 @@
+/* What a test and tests/rigs/shortage.c share, in the file that $SHORTAGE names. */
+#ifndef TESTS_RIGS_SHORTAGE_H
+#define TESTS_RIGS_SHORTAGE_H
+
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+enum {
+    SHORTAGE_FAILURES_MAX = 8192,
+};
+
+struct shortage {
+    atomic_bool armed; /* the next allocation that has not failed before will, and clears this */
+    bool by_number;    /* allocations are told apart by their turn, not by their call stack */
+    atomic_uint turn;  /* since arming */
+    unsigned failures;
+    uint64_t failed[SHORTAGE_FAILURES_MAX];
+};
+
+#endif

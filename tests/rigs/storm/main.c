@@ -1,0 +1,119 @@
+/*
+ * storm DUMPS SEED [DRIVER]: that many dumps on each driver, of random tags and with random faults.
+ *
+ * A damaged frame has one wrong byte, which every protocol's checksum can detect; two could cancel
+ * out in the XOR of the SL500 or the sum of the toy pad. Lost replies cost time but no CPU, so many
+ * series run at once, each in its own process because libnfc is not thread-safe.
+ */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "base/bytes.h"
+#include "tests/rigs/storm/series.h"
+
+enum {
+    PROCESSES_MAX = 200,
+    DRIVERS_MAX = 16,
+    FAILED_PERCENT_MAX = 35, /* one dump in six has its tag lifted or swapped */
+    DUMPS_TO_JUDGE = 500,
+    EXIT_USAGE = 2,
+};
+
+struct job {
+    pid_t pid; /* 0 when free */
+    const struct sim_model *model;
+    unsigned seed;
+};
+
+struct storm {
+    struct job jobs[PROCESSES_MAX];
+    size_t running;
+    unsigned broken;
+};
+
+static void reap(struct storm *storm)
+{
+    int status = 0;
+    const pid_t pid = wait(&status);
+
+    for (struct job *job = storm->jobs; job < storm->jobs + PROCESSES_MAX; job++) {
+        if (job->pid != pid)
+            continue;
+        job->pid = 0;
+        storm->running--;
+        if (status == 0)
+            return;
+        storm->broken++;
+        fprintf(stderr, "%s; to repeat it: make storm DUMPS=%d SEED=%u DRIVER=%s\n",
+                WIFSIGNALED(status) ? strsignal(WTERMSIG(status)) : "Failed", SERIES_LENGTH,
+                job->seed, job->model->driver);
+        fflush(stderr);
+    }
+}
+
+static void launch(struct storm *storm, const struct sim_model *model, unsigned seed,
+                   struct tally *tally)
+{
+    struct job *job = storm->jobs;
+
+    while (storm->running == PROCESSES_MAX)
+        reap(storm);
+    while (job->pid != 0)
+        job++;
+    *job = (struct job){fork(), model, seed};
+    if (job->pid < 0) {
+        perror("fork");
+        exit(EXIT_FAILURE);
+    }
+    if (job->pid == 0) {
+        prctl(PR_SET_PDEATHSIG, SIGKILL);
+        exit(series_run(model, seed, tally) ? EXIT_SUCCESS : EXIT_FAILURE);
+    }
+    storm->running++;
+}
+
+/* A driver that always failed would break no rule. */
+static bool sum_up(const char *driver, const struct tally *tally)
+{
+    const unsigned dumps = tally->whole + tally->locked + tally->failed;
+    const bool most = dumps < DUMPS_TO_JUDGE || tally->failed * 100 <= dumps * FAILED_PERCENT_MAX;
+
+    if (dumps > 0)
+        printf("%-7s %u dumps: %u whole, %u as far as the tag is open, %u given up%s\n", driver,
+               dumps, tally->whole, tally->locked, tally->failed, most ? "" : ", too many");
+    return most;
+}
+
+int main(int argc, char **argv)
+{
+    static struct storm storm;
+    struct tally *tallies = mmap(NULL, DRIVERS_MAX * sizeof(*tallies), PROT_READ | PROT_WRITE,
+                                 MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+
+    if (argc < 3 || tallies == MAP_FAILED) {
+        fputs("usage: storm DUMPS SEED [DRIVER]\n", stderr);
+        return EXIT_USAGE;
+    }
+    /* Keeps the lines of one report together. */
+    setvbuf(stderr, NULL, _IOFBF, BUFSIZ);
+
+    const unsigned long dumps = strtoul(argv[1], NULL, 0);
+    unsigned seed = (unsigned)strtoul(argv[2], NULL, 0);
+    for (unsigned long done = 0; done < dumps; done += SERIES_LENGTH, seed++)
+        for (size_t i = 0; sim_models[i] != NULL; i++)
+            if (argc == 3 || strcmp(argv[3], sim_models[i]->driver) == 0)
+                launch(&storm, sim_models[i], seed, &tallies[i]);
+
+    bool passed = storm.running > 0;
+    while (storm.running > 0)
+        reap(&storm);
+    for (size_t i = 0; sim_models[i] != NULL; i++)
+        passed &= sum_up(sim_models[i]->driver, &tallies[i]);
+    printf("%u series broke a rule\n", storm.broken);
+    return passed && storm.broken == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
+}

@@ -1,0 +1,162 @@
+#include "tests/rigs/storm/series.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "base/bytes.h"
+#include "base/error.h"
+#include "tests/rigs/storm/verdict.h"
+
+enum {
+    WAIT_MS = 3000,
+    OPEN_ATTEMPTS = 5, /* a busy machine can make a reader look silent */
+};
+
+struct series {
+    struct sim_settings settings;
+    struct sim *sim;
+    struct nfcgw_reader *reader;
+    struct trial trial;
+    unsigned notices;
+    struct nfcgw_error error;
+};
+
+static const char *draw_profile(const struct sim_model *model, struct dice *dice)
+{
+    size_t count = 0;
+
+    while (model->profiles[count].name != NULL)
+        count++;
+    return model->profiles[dice_below(dice, count)].name;
+}
+
+static void restart_when_due(const struct nfcgw_notice *notice, void *context)
+{
+    struct series *series = context;
+
+    if (notice->kind == NFCGW_NOTICE_PROGRESS && series->trial.mishap == MISHAP_RESTART &&
+        ++series->notices == series->trial.mishap_after)
+        sim_restart(series->sim);
+}
+
+static enum nfcgw_status open_reader(struct series *series)
+{
+    char name[2 * NFCGW_NAME_MAX];
+
+    snprintf(name, sizeof(name), "%s:%s", series->settings.driver, sim_device(series->sim));
+    for (unsigned attempt = 0; series->reader == NULL && attempt < OPEN_ATTEMPTS; attempt++)
+        nfcgw_open(&series->reader, name, NULL, &series->error);
+    if (series->reader == NULL)
+        return series->error.status;
+
+    struct nfcgw_options *options = nfcgw_reader_options(series->reader);
+    nfcgw_options_set_wait(options, WAIT_MS);
+    nfcgw_options_set_notices(options, restart_when_due, series);
+    nfcgw_options_set_password(options, series->trial.password_use, series->trial.password);
+    nfcgw_options_choose(options, &series->trial.first.tag.uid, NFCGW_PAD_NONE);
+    return NFCGW_OK;
+}
+
+static void arm(struct series *series)
+{
+    struct trial *trial = &series->trial;
+    struct sim_tag *const replacements[MISHAP_KINDS] = {
+        [MISHAP_NUDGE] = &trial->first.tag,
+        [MISHAP_SWAP] = &trial->second.tag,
+    };
+
+    series->notices = 0;
+    sim_set_faults(series->sim, &trial->faults);
+    if (trial->aimed_at != 0)
+        sim_fault_reply(series->sim, trial->aimed_at, trial->aimed);
+    if (trial->mishap != MISHAP_NONE && trial->mishap != MISHAP_RESTART)
+        sim_lift_after(series->sim, &trial->first.tag, trial->mishap_after, trial->answer_lost,
+                       replacements[trial->mishap]);
+}
+
+static enum nfcgw_status dump(struct series *series, struct nfcgw_image **image)
+{
+    struct trial *trial = &series->trial;
+    struct nfcgw_tags tags;
+
+    if (trial->faults_on_arrival)
+        sim_set_faults(series->sim, &trial->faults);
+    sim_place(series->sim, &trial->first.tag, NFCGW_PAD_CENTER);
+
+    enum nfcgw_status status = nfcgw_tags(series->reader, &tags, &series->error);
+    if (status == NFCGW_OK) {
+        arm(series);
+        status = nfcgw_dump(series->reader, &tags.tag[0], image, &series->error);
+    }
+    sim_set_faults(series->sim, &(struct sim_faults){0});
+    sim_lift(series->sim, &trial->first.tag);
+    sim_lift(series->sim, &trial->second.tag);
+    return status;
+}
+
+static void count(struct tally *tally, const struct subject *subject,
+                  const struct nfcgw_image *image)
+{
+    if (image != NULL && nfcgw_image_complete(image))
+        tally->whole++;
+    else if (image != NULL && image_known_end(image) >= subject->open_end)
+        tally->locked++;
+    else
+        tally->failed++;
+}
+
+static void report(const struct series *series, const char *breach, enum nfcgw_status status,
+                   const struct nfcgw_image *image)
+{
+    char *json = image != NULL ? nfcgw_image_json(image) : NULL;
+
+    fprintf(stderr, "%s %s: %s\n  %s\n", series->settings.driver, series->settings.profile, breach,
+            status == NFCGW_OK ? "the dump succeeded" : series->error.message);
+    trial_describe(&series->trial);
+    if (json != NULL)
+        fprintf(stderr, "  %s\n", json);
+    free(json);
+}
+
+static bool run_trial(struct series *series, struct tally *tally)
+{
+    struct nfcgw_image *image = NULL;
+    struct nfcgw_error breach;
+    enum nfcgw_status status = open_reader(series);
+
+    if (status == NFCGW_OK)
+        status = dump(series, &image);
+    count(tally, &series->trial.first, image);
+
+    const bool sound =
+        verdict(&series->trial, series->settings.driver, status, image, &breach) == NFCGW_OK;
+    if (!sound)
+        report(series, breach.message, status, image);
+    nfcgw_image_free(image);
+
+    /* As the gateway does with a reader that has failed. */
+    if (status == NFCGW_ERR_SILENT || status == NFCGW_ERR_ABSENT || status == NFCGW_ERR_NO_TAG) {
+        nfcgw_close(series->reader);
+        series->reader = NULL;
+    }
+    return sound;
+}
+
+bool series_run(const struct sim_model *model, unsigned seed, struct tally *tally)
+{
+    struct dice dice = {seed};
+    struct series series = {.settings = {model->driver, draw_profile(model, &dice)}};
+    bool sound = sim_start(&series.sim, &series.settings, &series.error) == NFCGW_OK;
+
+    if (!sound)
+        fprintf(stderr, "%s\n", series.error.message);
+    for (unsigned i = 0; sound && i < SERIES_LENGTH; i++) {
+        alarm(HANG_SECONDS);
+        trial_draw(&series.trial, &dice);
+        sound = run_trial(&series, tally);
+    }
+    nfcgw_close(series.reader);
+    sim_stop(series.sim);
+    return sound;
+}

@@ -1,0 +1,24 @@
+/* Dumps on one simulated reader, which stays open between them. */
+#ifndef TESTS_RIGS_STORM_SERIES_H
+#define TESTS_RIGS_STORM_SERIES_H
+
+#include <stdatomic.h>
+
+#include "sim/model.h"
+
+enum {
+    SERIES_LENGTH = 25,
+    HANG_SECONDS = 120, /* a dump that takes longer ends the process with SIGALRM */
+};
+
+/* Shared by all processes of one driver. */
+struct tally {
+    atomic_uint whole;  /* with every page */
+    atomic_uint locked; /* with all that a missing password or the reader's powers allow */
+    atomic_uint failed; /* with an error, or with pages missing that were in reach */
+};
+
+/* The seed chooses the profile, the tags and the faults. False when a rule was broken. */
+bool series_run(const struct sim_model *model, unsigned seed, struct tally *tally);
+
+#endif

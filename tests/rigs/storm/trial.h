@@ -1,0 +1,41 @@
+/* One dump: a random tag, and all that goes wrong while it is read. */
+#ifndef TESTS_RIGS_STORM_TRIAL_H
+#define TESTS_RIGS_STORM_TRIAL_H
+
+#include "sim/sim.h"
+#include "tests/support/dice.h"
+
+enum mishap {
+    MISHAP_NONE,
+    MISHAP_LIFT,
+    MISHAP_NUDGE, /* lifted, and put back at once */
+    MISHAP_SWAP,
+    MISHAP_RESTART, /* of the reader */
+    MISHAP_KINDS,
+};
+
+struct subject {
+    struct sim_tag tag;
+    bool is_toy;
+    unsigned open_end; /* where reads roll over without the password */
+};
+
+struct trial {
+    struct subject first, second; /* the second comes with MISHAP_SWAP */
+    enum nfcgw_password_use password_use;
+    uint8_t password[NFCGW_PASSWORD_SIZE];
+
+    struct sim_faults faults;
+    bool faults_on_arrival;
+    enum sim_fault aimed; /* strikes the reply to tag request `aimed_at`, unless that is 0 */
+    unsigned aimed_at;
+    enum mishap mishap;
+    unsigned mishap_after; /* tag commands; for a restart, progress notices */
+    bool answer_lost;
+};
+
+void trial_draw(struct trial *trial, struct dice *dice);
+/* To standard error. */
+void trial_describe(const struct trial *trial);
+
+#endif

@@ -1,0 +1,11 @@
+/* What must hold after a dump, however it ended. */
+#ifndef TESTS_RIGS_STORM_VERDICT_H
+#define TESTS_RIGS_STORM_VERDICT_H
+
+#include "tests/rigs/storm/trial.h"
+
+/* `image` may be NULL. On failure `breach` names the broken rule. */
+enum nfcgw_status verdict(const struct trial *trial, const char *driver, enum nfcgw_status status,
+                          const struct nfcgw_image *image, struct nfcgw_error *breach);
+
+#endif
