@@ -92,7 +92,7 @@ void toypad_usb_find(struct nfcgw_candidates *candidates)
             nfcgw_candidates_add(candidates, path_of(devices[i]).text, products[usb.variant].name,
                                  true);
     libusb_free_device_list(devices, true);
-    toypad_usb_release(&usb);
+    toypad_usb_exit(&usb);
 }
 
 static enum nfcgw_status fail_busy(const char *path, const char *node, struct nfcgw_error *error)
@@ -184,6 +184,10 @@ void toypad_usb_release(struct toypad_usb *usb)
         libusb_attach_kernel_driver(usb->handle, INTERFACE);
     if (usb->handle != NULL)
         libusb_close(usb->handle);
+}
+
+void toypad_usb_exit(struct toypad_usb *usb)
+{
     if (usb->context != NULL)
         libusb_exit(usb->context);
 }

@@ -14,9 +14,11 @@ struct toypad_usb {
     bool detached, claimed;
 };
 
-/* `usb` starts zeroed, and needs toypad_usb_release after a failure too. */
+/* `usb` starts zeroed, and needs the two calls below after a failure too. */
 enum nfcgw_status toypad_usb_claim(struct toypad_usb *usb, const char *path,
                                    struct nfcgw_error *error);
 void toypad_usb_release(struct toypad_usb *usb);
+/* Last of all: a transfer keeps an unplugged device alive, and freeing it needs the context. */
+void toypad_usb_exit(struct toypad_usb *usb);
 
 #endif

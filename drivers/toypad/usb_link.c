@@ -156,6 +156,7 @@ static void usb_close(struct nfcgw_link *base)
     toypad_usb_release(&link->usb);
     for (size_t i = 0; i < link->read_count; i++)
         libusb_free_transfer(link->reads[i].transfer);
+    toypad_usb_exit(&link->usb);
     free(link);
 }
 

@@ -105,8 +105,9 @@ static char **environment_for(const struct launch *launch)
         /* Keeps the readers in this machine's /etc/nfc and on its USB out of reach. */
         "LIBNFC_DEVICE=",
         "LIBNFC_AUTO_SCAN=false",
-        /* Aborting keeps a sanitizer's finding apart from exit code 1. */
-        "ASAN_OPTIONS=abort_on_error=1:verify_asan_link_order=0",
+        /* Aborting keeps a sanitizer's finding apart from exit code 1. Filling freed memory shows
+         * its use in libraries, which ASan does not watch. */
+        "ASAN_OPTIONS=abort_on_error=1:verify_asan_link_order=0:max_free_fill_size=4096",
         "UBSAN_OPTIONS=abort_on_error=1",
     };
     char **environment = keep((ARGUMENTS_MAX + COUNT_OF(fixed)) * sizeof(*environment));
