@@ -20,6 +20,8 @@ __attribute__((constructor)) static void begin(void)
 void __gcov_dump(void);
 _Noreturn void __real__exit(int code);
 _Noreturn void __wrap__exit(int code);
+int __real_raise(int number);
+int __wrap_raise(int number);
 
 /* How the gateway's workers end. */
 void __wrap__exit(int code)
@@ -27,5 +29,12 @@ void __wrap__exit(int code)
     end_shortage();
     __gcov_dump();
     __real__exit(code);
+}
+
+/* How an interrupted command ends. */
+int __wrap_raise(int number)
+{
+    __gcov_dump();
+    return __real_raise(number);
 }
 /* NOLINTEND(*-reserved-identifier,cert-dcl*) */

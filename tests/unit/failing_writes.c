@@ -1,0 +1,159 @@
+/* Writes that the tag does not keep, and plans that cannot be made. */
+#include <string.h>
+
+#include "core/drivers.h"
+#include "core/reader.h"
+#include "tests/support/changes.h"
+
+SUITE(failing_writes);
+
+enum {
+    PAGE = 8,
+};
+
+/* The reader's driver, with writes that either lose a bit or never happen. */
+static struct nfcgw_driver faulty;
+static const struct nfcgw_driver *sound;
+static bool writes_arrive;
+static enum nfcgw_status answer;
+
+static enum nfcgw_status write_page_badly(struct nfcgw_device *device,
+                                          const struct nfcgw_call *call,
+                                          const struct nfcgw_tag *tag, uint8_t page,
+                                          const uint8_t bytes[NFCGW_PAGE_SIZE])
+{
+    const uint8_t damaged[] = {bytes[0] ^ 1, bytes[1], bytes[2], bytes[3]};
+
+    return writes_arrive ? sound->write_page(device, call, tag, page, damaged) : answer;
+}
+
+static enum nfcgw_status skip_block(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                    const struct nfcgw_tag *tag, uint8_t block,
+                                    const uint8_t bytes[NFCGW_BLOCK_SIZE])
+{
+    (void)device, (void)call, (void)tag, (void)block, (void)bytes;
+    return answer;
+}
+
+static void open_faulty(struct rig *rig, const struct rig_kind *kind)
+{
+    rig_open(rig, kind);
+    sound = rig->reader->driver;
+    faulty = *sound;
+    faulty.write_page = write_page_badly;
+    if (sound->write_block != NULL)
+        faulty.write_block = skip_block;
+    rig->reader->driver = &faulty;
+}
+
+static void check_fails(struct rig *rig, enum nfcgw_status status, enum nfcgw_status wanted,
+                        const char *cause)
+{
+    CHECK_STATUS(status, wanted, rig->error);
+    CHECK_HAS(rig->error.message, cause);
+}
+
+ON_MAIN_READERS(failing_writes, the_read_back_decides)
+{
+    struct rig rig;
+
+    sim_tag_new(&rig.tag, CHIP_NTAG213, &rig_uid);
+    open_faulty(&rig, kind);
+    check_fails(&rig, rig_write(&rig, PAGE, "DEADBEEF"), NFCGW_ERR_READ_BACK,
+                "reads back as 00000000, not DEADBEEF");
+    CHECK_HAS(rig.error.message, "unchanged");
+
+    answer = NFCGW_ERR_REFUSED;
+    check_fails(&rig, rig_write(&rig, PAGE, "DEADBEEF"), NFCGW_ERR_REFUSED, "is not locked");
+
+    writes_arrive = true;
+    check_fails(&rig, rig_write(&rig, PAGE, "DEADBEEF"), NFCGW_ERR_READ_BACK,
+                "reads back as DFADBEEF, not DEADBEEF");
+    CHECK(strstr(rig.error.message, "unchanged") == NULL);
+    rig_close(&rig);
+}
+
+ON_MAIN_READERS(failing_writes, protection_waits_for_a_password_that_works)
+{
+    const struct bytes password = from_hex("11223344");
+    struct rig rig;
+
+    if (!rig_can_unlock(kind))
+        return;
+    sim_tag_new(&rig.tag, CHIP_NTAG213, &rig_uid);
+    open_faulty(&rig, kind);
+    writes_arrive = true;
+    check_fails(&rig, rig_change(&rig, &(struct change){CHANGE_PROTECT, 4, .bytes = password.data}),
+                NFCGW_ERR_READ_BACK, "does not take the password");
+    rig_close(&rig);
+    CHECK_EQ(sim_tag_page(&rig.tag, rig.tag.chip->config_page)[AUTH0_BYTE], 0xFF);
+}
+
+ON_MAIN_READERS(failing_writes, a_block_is_read_back_too)
+{
+    const uint8_t block[NFCGW_BLOCK_SIZE] = {0x42};
+    const struct change change = {CHANGE_PAGE, 4, block, .length = sizeof(block)};
+    struct rig rig;
+
+    if (!rig_is(kind, "sl500") && !rig_is(kind, "libnfc"))
+        return;
+    sim_tag_new(&rig.tag, CHIP_CLASSIC_MINI, &(struct nfcgw_uid){4, {1, 2, 3, 4}});
+    open_faulty(&rig, kind);
+    check_fails(&rig, rig_change(&rig, &change), NFCGW_ERR_READ_BACK, "block 4 does not read back");
+    check_fails(&rig, rig_write_text(&rig, "text"), NFCGW_ERR_UNSUPPORTED, "Ultralight or NTAG");
+    rig_close(&rig);
+}
+
+ON_MAIN_READERS(failing_writes, a_container_can_forbid_a_message)
+{
+    static const char *const cases[][2] = {{"01020304", "not formatted"},
+                                           {"E110120F", "read-only"}};
+    struct rig rig;
+
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        sim_tag_new(&rig.tag, CHIP_NTAG213, &rig_uid);
+        rig_set_page(&rig.tag, CC_PAGE, cases[i][0]);
+        rig_open(&rig, kind);
+        check_fails(&rig, rig_write_text(&rig, "text"), NFCGW_ERR_GUARDED, cases[i][1]);
+        rig_close(&rig);
+        CHECK_EQ(rig.tag.writes_done, 0);
+    }
+}
+
+ON_MAIN_READERS(failing_writes, what_does_not_fit_the_tag_writes_nothing)
+{
+    struct nfcgw_image source = {0};
+    const struct change restore = {CHANGE_RESTORE, .source = &source};
+    const struct nfcgw_toy locked = {.kind = NFCGW_TOY_LOCKED};
+    struct sim_tag card;
+    struct rig rig;
+
+    sim_tag_new(&rig.tag, CHIP_NTAG203, &rig_uid);
+    rig_open(&rig, kind);
+    check_fails(&rig, rig_change(&rig, &restore), NFCGW_ERR_INPUT, "no memory to restore");
+    sim_tag_new(&card, CHIP_CLASSIC_MINI, &(struct nfcgw_uid){4, {1, 2, 3, 4}});
+    source = image_of_tag(&card);
+    check_fails(&rig, rig_change(&rig, &restore), NFCGW_ERR_GUARDED, "is of a Classic card");
+    check_fails(&rig, rig_change(&rig, &(struct change){CHANGE_TOY, .toy = &locked}),
+                NFCGW_ERR_USAGE, "only a character");
+    check_fails(&rig, rig_change(&rig, &(struct change){.kind = CHANGE_UNPROTECT}),
+                NFCGW_ERR_UNSUPPORTED, "takes no NTAG password");
+    rig_close(&rig);
+    CHECK_EQ(rig.tag.writes_done, 0);
+}
+
+Test(failing_writes, a_driver_that_cannot_write_is_not_added)
+{
+    struct nfcgw_options *options = nfcgw_options_new();
+    struct nfcgw_driver driver = *builtin_drivers[0];
+    struct nfcgw_error error;
+
+    CHECK_OK(nfcgw_options_add_driver(options, builtin_drivers[0], &error), error);
+    driver.write_page = NULL;
+    CHECK_STATUS(nfcgw_options_add_driver(options, &driver, &error), NFCGW_ERR_USAGE, error);
+    CHECK_HAS(error.message, "write_page");
+    driver.abi++;
+    CHECK_STATUS(nfcgw_options_add_driver(options, &driver, &error), NFCGW_ERR_USAGE, error);
+    CHECK_HAS(error.message, "ABI");
+    nfcgw_options_free(options);
+}
