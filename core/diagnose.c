@@ -7,6 +7,7 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/text.h"
+#include "core/loss.h"
 #include "core/serial.h"
 
 #define RULES "70-nfcgw.rules"
@@ -139,6 +140,6 @@ void diagnose_failure(struct diagnosis *diagnosis, const char *driver, const cha
         !holder_find(port, HOLD_LOCK, &diagnosis->holder))
         holder_find(port, HOLD_OPEN, &diagnosis->holder);
     /* A second program on a port takes part of the replies. */
-    if (status == NFCGW_ERR_BUSY || status == NFCGW_ERR_SILENT || status == NFCGW_ERR_GARBLED)
+    if (status == NFCGW_ERR_BUSY || status_is_lost_reply(status))
         append_rivals(diagnosis, driver);
 }

@@ -4,6 +4,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "core/loss.h"
 #include "tag/infer.h"
 
 enum {
@@ -74,7 +75,8 @@ static enum nfcgw_status check_head(const struct pages *pages, const struct nfcg
                       shows_uid(uid, answer->bytes) ||
                       (equals_page_0(pages->session->image, answer->bytes) &&
                        equals_page_0(pages->session->image, answer->bytes + NFCGW_PAGE_SIZE));
-    return same ? NFCGW_OK : session_fail_swapped(pages->session, &shown);
+    return same ? NFCGW_OK
+                : fail_tag_swapped(pages->session->error, &pages->session->image->tag, &shown);
 }
 
 /*

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/text.h"
+#include "core/loss.h"
 #include "core/refusals.h"
 
 enum {
@@ -14,28 +15,9 @@ bool credential_lego(struct credential *credential, const struct nfcgw_uid *uid)
     return nfcgw_lego_password(uid, credential->bytes);
 }
 
-bool status_is_lost_reply(enum nfcgw_status status)
-{
-    return status == NFCGW_ERR_SILENT || status == NFCGW_ERR_GARBLED;
-}
-
 static bool carries_password(const struct session *session)
 {
     return session->reader->driver->carry_password != NULL;
-}
-
-static enum nfcgw_status fail_lifted(const struct session *session)
-{
-    return FAIL(session->error, NFCGW_ERR_TAG_LOST,
-                "tag %s was lifted halfway; leave it on the reader and try again",
-                nfcgw_uid_format(&session->image->tag.uid).text);
-}
-
-enum nfcgw_status session_fail_swapped(const struct session *session, const struct nfcgw_uid *other)
-{
-    return FAIL(session->error, NFCGW_ERR_TAG_LOST,
-                "tag %s was swapped for %s halfway; leave one tag on the reader and try again",
-                nfcgw_uid_format(&session->image->tag.uid).text, nfcgw_uid_format(other).text);
 }
 
 static enum nfcgw_status select_within(struct session *session, const struct nfcgw_call *call)
@@ -50,9 +32,9 @@ static enum nfcgw_status select_within(struct session *session, const struct nfc
 
     const enum nfcgw_status status = reader->driver->select(reader->device, call, tag, &found);
     if (status == NFCGW_ERR_TAG_LOST)
-        return fail_lifted(session);
+        return fail_tag_lifted(session->error, &session->image->tag);
     if (status == NFCGW_OK && !nfcgw_uid_equal(&found, &tag->uid))
-        return session_fail_swapped(session, &found);
+        return fail_tag_swapped(session->error, tag, &found);
     return status;
 }
 
@@ -135,10 +117,10 @@ static enum nfcgw_status send_with_retries(struct session *session, const struct
     call.secret = command->secret;
     do
         status = dispatch(session, &call, command, answer);
-    while (status_is_lost_reply(status) && --attempts > 0 && nfcgw_now() < call.deadline);
+    while (worth_repeating(status, &call) && --attempts > 0);
 
     if (status == NFCGW_ERR_TAG_LOST)
-        return fail_lifted(session);
+        return fail_tag_lifted(session->error, &session->image->tag);
     if (status == NFCGW_ERR_REFUSED) {
         call.secret = false;
         TRY(select_within(session, &call));

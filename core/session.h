@@ -72,12 +72,8 @@ enum nfcgw_status session_select(struct session *session);
 /* From now on use `credential`, which may be none. Sends nothing to the tag. */
 enum nfcgw_status session_use(struct session *session, const struct credential *credential,
                               bool proven);
-enum nfcgw_status session_fail_swapped(const struct session *session,
-                                       const struct nfcgw_uid *other);
 
 /* False when the UID has no LEGO password. */
 bool credential_lego(struct credential *credential, const struct nfcgw_uid *uid);
-/* The reply was lost or damaged, so nobody knows whether the command ran. */
-bool status_is_lost_reply(enum nfcgw_status status);
 
 #endif

@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "core/keys.h"
+#include "core/loss.h"
 #include "core/refusals.h"
 #include "tag/infer.h"
 #include "tag/lego.h"

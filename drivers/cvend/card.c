@@ -2,6 +2,7 @@
 
 #include "base/bytes.h"
 #include "base/clock.h"
+#include "core/loss.h"
 
 enum {
     SEARCHES_MAX = 3,
@@ -158,7 +159,7 @@ void cvend_card_asking(struct cvend_card *card)
 
 void cvend_card_answered(struct cvend_card *card, enum nfcgw_status outcome)
 {
-    const bool may_hide_refusal = outcome == NFCGW_ERR_SILENT || outcome == NFCGW_ERR_GARBLED;
+    const bool may_hide_refusal = status_is_lost_reply(outcome);
 
     card->excused_until = may_hide_refusal ? from_now(ECHO_MS) : 0;
     if (outcome == NFCGW_ERR_REFUSED)

@@ -4,6 +4,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "core/loss.h"
 
 enum {
     FUNCTION_RESULT_AT = 2,
@@ -25,7 +26,7 @@ enum nfcgw_status cvend_greet(struct cvend *cvend, const struct nfcgw_call *call
 
     do
         status = ask_version(cvend, call);
-    while (cvend_worth_repeating(status, call) && !cvend->heard);
+    while (worth_repeating(status, call) && !cvend->heard);
     if (status != NFCGW_ERR_SILENT)
         return status;
     if (cvend->heard)
@@ -43,7 +44,7 @@ enum nfcgw_status cvend_learn_version(struct cvend *cvend, const struct nfcgw_ca
         return status;
     do
         status = ask_version(cvend, call);
-    while (cvend_worth_repeating(status, call));
+    while (worth_repeating(status, call));
     if (status == NFCGW_OK && !cvend->has_version)
         return FAIL(call->error, NFCGW_ERR_GARBLED,
                     "the cVEND's version has an unknown layout; -v shows its bytes");

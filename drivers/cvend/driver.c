@@ -5,6 +5,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/text.h"
+#include "core/loss.h"
 #include "drivers/cvend/control.h"
 #include "drivers/cvend/ultralight.h"
 
@@ -145,12 +146,6 @@ static enum nfcgw_status settle_card(struct cvend *cvend, const struct nfcgw_cal
     return NFCGW_OK;
 }
 
-static enum nfcgw_status fail_lost(const struct nfcgw_call *call, const struct nfcgw_tag *tag)
-{
-    return FAIL(call->error, NFCGW_ERR_TAG_LOST, "tag %s was lifted from the reader",
-                nfcgw_uid_format(&tag->uid).text);
-}
-
 static enum nfcgw_status cvend_select(struct nfcgw_device *device, const struct nfcgw_call *call,
                                       const struct nfcgw_tag *tag, struct nfcgw_uid *found)
 {
@@ -159,7 +154,7 @@ static enum nfcgw_status cvend_select(struct nfcgw_device *device, const struct 
     cvend_card_forget_key(&cvend->card);
     TRY(settle_card(cvend, call));
     if (cvend->card.state == CARD_NONE)
-        return fail_lost(call, tag);
+        return fail_tag_lifted(call->error, tag);
     *found = cvend->card.tag.uid;
     return NFCGW_OK;
 }
@@ -169,7 +164,7 @@ static enum nfcgw_status check_same_card(const struct cvend *cvend, const struct
                                          const struct nfcgw_tag *tag)
 {
     if (cvend->card.state == CARD_NONE || !nfcgw_uid_equal(&cvend->card.tag.uid, &tag->uid))
-        return fail_lost(call, tag);
+        return fail_tag_lifted(call->error, tag);
     return NFCGW_OK;
 }
 

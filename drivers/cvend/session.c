@@ -5,6 +5,7 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
+#include "core/loss.h"
 #include "core/reader.h"
 
 enum {
@@ -196,12 +197,6 @@ enum nfcgw_status cvend_request_once(struct cvend *cvend, const struct nfcgw_cal
     return request_until(cvend, call, &request, call->deadline);
 }
 
-bool cvend_worth_repeating(enum nfcgw_status status, const struct nfcgw_call *call)
-{
-    return (status == NFCGW_ERR_SILENT || status == NFCGW_ERR_GARBLED) &&
-           nfcgw_now() < call->deadline;
-}
-
 enum nfcgw_status cvend_insist(struct cvend *cvend, const struct nfcgw_call *call, uint8_t type,
                                const uint8_t *body, size_t length)
 {
@@ -209,7 +204,7 @@ enum nfcgw_status cvend_insist(struct cvend *cvend, const struct nfcgw_call *cal
 
     do
         status = cvend_request(cvend, call, type, body, length);
-    while (cvend_worth_repeating(status, call));
+    while (worth_repeating(status, call));
     return status;
 }
 
@@ -234,7 +229,7 @@ enum nfcgw_status cvend_search_for(struct cvend *cvend, const struct nfcgw_call 
 
     do
         status = release_and_enable(cvend, call, function);
-    while (cvend_worth_repeating(status, call));
+    while (worth_repeating(status, call));
     return status;
 }
 

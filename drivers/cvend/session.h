@@ -75,8 +75,6 @@ enum nfcgw_status cvend_request_once(struct cvend *cvend, const struct nfcgw_cal
 /* For a request that is safe to repeat: asks until the reply comes, or the deadline. */
 enum nfcgw_status cvend_insist(struct cvend *cvend, const struct nfcgw_call *call, uint8_t type,
                                const uint8_t *body, size_t length);
-/* Whether the reply was lost or damaged, and there is time to ask again. */
-bool cvend_worth_repeating(enum nfcgw_status status, const struct nfcgw_call *call);
 
 /* Waits until some bytes come, at most until `until`. `*more`: others may be waiting already. */
 enum nfcgw_status cvend_listen(struct cvend *cvend, const struct nfcgw_call *call, nfcgw_time until,

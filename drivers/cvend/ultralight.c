@@ -4,6 +4,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "core/loss.h"
 #include "crc/crc.h"
 
 /* Pages 0 and 1 hold three bytes of the UID, their check byte, and the other four. */
@@ -113,7 +114,7 @@ static enum nfcgw_status read_surely(struct cvend *cvend, const struct nfcgw_cal
 
     do
         status = read_counted(cvend, call, first, count, answer);
-    while (cvend_worth_repeating(status, call));
+    while (worth_repeating(status, call));
     return status;
 }
 

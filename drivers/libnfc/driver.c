@@ -4,6 +4,7 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
+#include "core/loss.h"
 #include "drivers/libnfc/libnfc.h"
 #include "drivers/libnfc/port.h"
 
@@ -62,12 +63,6 @@ static enum nfcgw_status wait_for_news(struct nfcgw_device *device, const struct
     return NFCGW_OK;
 }
 
-static enum nfcgw_status fail_lost(const struct nfcgw_call *call, const struct nfcgw_tag *tag)
-{
-    return FAIL(call->error, NFCGW_ERR_TAG_LOST, "tag %s is no longer on the reader",
-                nfcgw_uid_format(&tag->uid).text);
-}
-
 static enum nfcgw_status select_tag(struct nfcgw_device *device, const struct nfcgw_call *call,
                                     const struct nfcgw_tag *tag, struct nfcgw_uid *found)
 {
@@ -76,7 +71,7 @@ static enum nfcgw_status select_tag(struct nfcgw_device *device, const struct nf
     if (!reader->tag_fresh)
         TRY(libnfc_look(reader, call));
     if (!reader->tag_fresh)
-        return fail_lost(call, tag);
+        return fail_tag_lifted(call->error, tag);
     *found = libnfc_present_tag(reader)->uid;
     return NFCGW_OK;
 }
@@ -89,7 +84,7 @@ static enum nfcgw_status ask(struct nfcgw_device *device, const struct nfcgw_cal
     const struct nfcgw_tag *present = libnfc_present_tag(reader);
 
     if (present == NULL || !nfcgw_uid_equal(&present->uid, &tag->uid))
-        return fail_lost(call, tag);
+        return fail_tag_lifted(call->error, tag);
     reader->tag_fresh = false;
     return libnfc_request(reader, call, request, answer);
 }
@@ -170,7 +165,7 @@ static enum nfcgw_status classic_key(struct nfcgw_device *device, const struct n
         slot == NFCGW_KEY_A ? TAG_KEY_A : TAG_KEY_B, block};
 
     if (tag->uid.length < CIPHER_UID_SIZE)
-        return fail_lost(call, tag);
+        return fail_tag_lifted(call->error, tag);
     memcpy(command + ADDRESSED_SIZE, key, NFCGW_CLASSIC_KEY_SIZE);
     memcpy(command + ADDRESSED_SIZE + NFCGW_CLASSIC_KEY_SIZE,
            tag->uid.bytes + tag->uid.length - CIPHER_UID_SIZE, CIPHER_UID_SIZE);

@@ -12,11 +12,6 @@ struct libnfc {
     nfcgw_time next_poll;
 };
 
-static inline bool libnfc_reply_lost(enum nfcgw_status status)
-{
-    return status == NFCGW_ERR_SILENT || status == NFCGW_ERR_GARBLED;
-}
-
 /* link.c */
 
 enum nfcgw_status libnfc_connect(struct nfcgw_link **link, const char *connstring,

@@ -4,6 +4,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "core/loss.h"
 #include "drivers/libnfc/libnfc.h"
 #include "drivers/libnfc/port.h"
 
@@ -159,7 +160,7 @@ static enum nfcgw_status send_request(struct nfcgw_link *link, const struct nfcg
     if (!libnfc_decode_request(&request, bytes, length))
         return FAIL(call->error, NFCGW_ERR_USAGE, "these bytes are no request to libnfc");
     reply.result = (int16_t)run(library, &request, &reply.data);
-    if (libnfc_reply_lost(libnfc_result_status(reply.result)))
+    if (status_is_lost_reply(libnfc_result_status(reply.result)))
         TRY(libnfc_port_check(&library->port, call));
     library->reply_length = libnfc_encode_reply(&reply, library->reply);
     return NFCGW_OK;

@@ -2,6 +2,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/text.h"
+#include "core/loss.h"
 #include "drivers/libnfc/libnfc.h"
 
 enum {
@@ -58,7 +59,7 @@ static enum nfcgw_status get_in_step(struct libnfc *reader, const struct nfcgw_c
     enum nfcgw_status status = NFCGW_ERR_SILENT;
     struct nfcgw_answer ignored;
 
-    for (unsigned attempt = 0; attempt < TRIES && libnfc_reply_lost(status); attempt++) {
+    for (unsigned attempt = 0; attempt < TRIES && status_is_lost_reply(status); attempt++) {
         sleep_until(nfcgw_call_within(call, DRAIN_MS));
         status = converse(reader, call, &setting, &ignored);
     }
@@ -74,7 +75,7 @@ enum nfcgw_status libnfc_request(struct libnfc *reader, const struct nfcgw_call 
         TRY(get_in_step(reader, call));
 
     const enum nfcgw_status status = converse(reader, call, request, answer);
-    reader->out_of_step = libnfc_reply_lost(status);
+    reader->out_of_step = status_is_lost_reply(status);
     return status;
 }
 
@@ -83,7 +84,7 @@ enum nfcgw_status libnfc_insist(struct libnfc *reader, const struct nfcgw_call *
 {
     enum nfcgw_status status = NFCGW_ERR_SILENT;
 
-    for (unsigned attempt = 0; attempt < TRIES && libnfc_reply_lost(status); attempt++)
+    for (unsigned attempt = 0; attempt < TRIES && status_is_lost_reply(status); attempt++)
         status = libnfc_request(reader, call, request, answer);
     return status;
 }
@@ -121,7 +122,7 @@ enum nfcgw_status libnfc_start(struct libnfc *reader, const struct nfcgw_call *c
 
     do
         status = converse(reader, call, &start, &name);
-    while (libnfc_reply_lost(status) && --tries_left > 0 &&
+    while (status_is_lost_reply(status) && --tries_left > 0 &&
            nfcgw_now() + MILLISECONDS(SILENT_START_MS) < call->deadline);
 
     if (status == NFCGW_OK)

@@ -1,6 +1,7 @@
 /* Finding the reader's rate and id, raising the rate for a job, and putting it back. */
 #include "base/bytes.h"
 #include "base/error.h"
+#include "core/loss.h"
 #include "drivers/sl500/sl500.h"
 
 enum {
@@ -80,7 +81,7 @@ static enum nfcgw_status find_at_pinned_rate(struct sl500 *reader, const struct 
         address(reader, attempt % 2 == 0 ? SL500_ID_ANY : SL500_ID_EHUOYAN);
 
         const enum nfcgw_status status = ping_at(reader, call, reader->device.baud);
-        if (!sl500_reply_lost(status))
+        if (!status_is_lost_reply(status))
             return status;
     }
     return fail_not_found(reader, call);
@@ -132,7 +133,7 @@ static enum nfcgw_status follow_to(struct sl500 *reader, const struct nfcgw_call
     for (unsigned attempt = 0; attempt < SWITCH_TRIES; attempt++) {
         const enum nfcgw_status status = ping_at(reader, call, baud);
 
-        if (!sl500_reply_lost(status))
+        if (!status_is_lost_reply(status))
             return status;
     }
     return find_at_any_rate(reader, call);
@@ -148,7 +149,7 @@ static enum nfcgw_status raise_baud(struct sl500 *reader, const struct nfcgw_cal
         reader->found_baud = 0;
         return NFCGW_OK;
     }
-    if (status != NFCGW_OK && !sl500_reply_lost(status))
+    if (status != NFCGW_OK && !status_is_lost_reply(status))
         return status;
     return follow_to(reader, call, FAST_BAUD);
 }
@@ -180,7 +181,7 @@ enum nfcgw_status sl500_greet(struct sl500 *reader, const struct nfcgw_call *cal
     /* A reader that is fast by now is taken to have been so before, and is left so. */
     if (status == NFCGW_ERR_SILENT)
         status = ping_at(reader, call, FAST_BAUD);
-    return sl500_reply_lost(status) ? sl500_establish(reader, call) : status;
+    return status_is_lost_reply(status) ? sl500_establish(reader, call) : status;
 }
 
 enum nfcgw_status sl500_set_baud(struct sl500 *reader, const struct nfcgw_call *call, uint32_t baud)
@@ -192,7 +193,7 @@ enum nfcgw_status sl500_set_baud(struct sl500 *reader, const struct nfcgw_call *
     TRY(set_own_baud(reader, call, present));
 
     const enum nfcgw_status status = ask_for_baud(reader, call, baud);
-    if (status == NFCGW_OK || sl500_reply_lost(status))
+    if (status == NFCGW_OK || status_is_lost_reply(status))
         TRY(follow_to(reader, call, baud));
     else if (status != NFCGW_ERR_REFUSED)
         return status;
@@ -213,7 +214,7 @@ void sl500_restore_baud(struct sl500 *reader, const struct nfcgw_call *call)
         /* No reply matters any more, and a ping would use up the little time there is. */
         reader->backlog.request = false;
         if (set_own_baud(reader, call, FAST_BAUD) != NFCGW_OK ||
-            !sl500_reply_lost(ask_for_baud(reader, call, reader->found_baud)))
+            !status_is_lost_reply(ask_for_baud(reader, call, reader->found_baud)))
             return;
     }
 }

@@ -6,6 +6,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "core/loss.h"
 #include "drivers/sl500/sl500.h"
 
 enum {
@@ -99,7 +100,8 @@ static enum nfcgw_status probe_route(struct sl500 *reader, const struct nfcgw_ca
             return NFCGW_OK;
         if (status == NFCGW_ERR_UNSUPPORTED) {
             *lacks = true;
-        } else if (status == NFCGW_OK || status == NFCGW_ERR_REFUSED || sl500_reply_lost(status)) {
+        } else if (status == NFCGW_OK || status == NFCGW_ERR_REFUSED ||
+                   status_is_lost_reply(status)) {
             /* This also shows that a silent reader was not simply hung. */
             TRY(sl500_look(reader, call));
             TRY(sl500_check_tag(reader, call, tag));

@@ -4,6 +4,7 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
+#include "core/loss.h"
 #include "drivers/sl500/sl500.h"
 
 enum {
@@ -142,7 +143,7 @@ static enum nfcgw_status poll_field(struct sl500 *reader, const struct nfcgw_cal
         }
         if (status == NFCGW_ERR_REFUSED) {
             misses++;
-        } else if (sl500_reply_lost(status) && ++lost < LOST_REPLIES_MAX) {
+        } else if (status_is_lost_reply(status) && ++lost < LOST_REPLIES_MAX) {
             reader->field_empty = false;
             misses = 0;
         } else {
@@ -163,7 +164,7 @@ static enum nfcgw_status start_radio(struct sl500 *reader, const struct nfcgw_ca
 
     /* A reader with only one mode may refuse this or ignore it. */
     const enum nfcgw_status status = sl500_request(reader, call, &mode, &reply);
-    if (status != NFCGW_OK && !sl500_reply_lost(status))
+    if (status != NFCGW_OK && !status_is_lost_reply(status))
         return status;
     TRY(switch_antenna_on(reader, call));
     reader->radio_ready = true;
@@ -176,7 +177,7 @@ enum nfcgw_status sl500_look(struct sl500 *reader, const struct nfcgw_call *call
     enum nfcgw_status status =
         reader->radio_ready ? poll_field(reader, call) : start_radio(reader, call);
 
-    for (unsigned attempt = 0; attempt < START_TRIES && sl500_reply_lost(status); attempt++) {
+    for (unsigned attempt = 0; attempt < START_TRIES && status_is_lost_reply(status); attempt++) {
         reader->radio_ready = false;
         TRY(sl500_establish(reader, call));
         status = start_radio(reader, call);

@@ -8,6 +8,7 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
+#include "core/loss.h"
 #include "drivers/sl500/sl500.h"
 
 enum {
@@ -208,7 +209,7 @@ static enum nfcgw_status flush_backlog(struct sl500 *reader, const struct nfcgw_
     while (reader->backlog.request) {
         const enum nfcgw_status status = sl500_ping(reader, call);
 
-        if (status != NFCGW_OK && (!sl500_reply_lost(status) || ++lost == LOST_PINGS_MAX))
+        if (status != NFCGW_OK && (!status_is_lost_reply(status) || ++lost == LOST_PINGS_MAX))
             return status;
     }
     return NFCGW_OK;
@@ -248,7 +249,7 @@ enum nfcgw_status sl500_insist(struct sl500 *reader, const struct nfcgw_call *ca
 {
     enum nfcgw_status status = NFCGW_ERR_SILENT;
 
-    for (unsigned attempt = 0; attempt < INSIST_TRIES && sl500_reply_lost(status); attempt++)
+    for (unsigned attempt = 0; attempt < INSIST_TRIES && status_is_lost_reply(status); attempt++)
         status = sl500_request(reader, call, command, reply);
     return status;
 }

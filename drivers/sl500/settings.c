@@ -1,6 +1,7 @@
 /* The reader's own settings. Its rate is in baud.c. */
 #include "base/bytes.h"
 #include "base/error.h"
+#include "core/loss.h"
 #include "drivers/sl500/sl500.h"
 
 enum {
@@ -31,7 +32,7 @@ enum nfcgw_status sl500_set_id(struct sl500 *reader, const struct nfcgw_call *ca
         sl500_request(reader, call, &(struct sl500_command){SL500_SET_ID, data, ID_SIZE}, &reply);
     if (status == NFCGW_OK)
         TRY(sl500_check_obeyed(reader, call, &reply));
-    else if (!sl500_reply_lost(status))
+    else if (!status_is_lost_reply(status))
         return status;
 
     if (reader->id != SL500_ID_ANY)

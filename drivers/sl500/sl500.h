@@ -50,11 +50,6 @@ static inline struct sl500 *sl500_of(struct nfcgw_device *device)
     return (struct sl500 *)device;
 }
 
-static inline bool sl500_reply_lost(enum nfcgw_status status)
-{
-    return status == NFCGW_ERR_SILENT || status == NFCGW_ERR_GARBLED;
-}
-
 /* request.c */
 
 /*

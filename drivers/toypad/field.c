@@ -3,6 +3,7 @@
 
 #include "base/clock.h"
 #include "base/error.h"
+#include "core/loss.h"
 #include "core/options.h"
 #include "drivers/toypad/state.h"
 
@@ -47,7 +48,7 @@ static enum nfcgw_status read_uid(struct toypad *pad, const struct nfcgw_call *c
     const enum nfcgw_status status = toypad_request(pad, call, &read, &reply);
 
     if (status != NFCGW_OK)
-        return toypad_reply_lost(status) ? NFCGW_OK : status;
+        return status_is_lost_reply(status) ? NFCGW_OK : status;
     /* An event may have spoken for this index meanwhile. */
     if (reply.payload[0] != TOYPAD_STATUS_OK || slot->state != TOYPAD_SLOT_LISTED)
         return NFCGW_OK;
@@ -90,17 +91,11 @@ enum nfcgw_status toypad_identify(struct toypad *pad, const struct nfcgw_call *c
     return asked_for_no_password ? toypad_restore_mode(pad, call) : NFCGW_OK;
 }
 
-static enum nfcgw_status fail_lost(const struct nfcgw_call *call, const struct nfcgw_tag *tag)
-{
-    return FAIL(call->error, NFCGW_ERR_TAG_LOST, "tag %s has left the toy pad",
-                nfcgw_uid_format(&tag->uid).text);
-}
-
 enum nfcgw_status toypad_check_tag(struct toypad *pad, const struct nfcgw_call *call,
                                    const struct nfcgw_tag *tag)
 {
     TRY(toypad_listen(pad, call, 0));
-    return toypad_slots_hold(pad, tag) ? NFCGW_OK : fail_lost(call, tag);
+    return toypad_slots_hold(pad, tag) ? NFCGW_OK : fail_tag_lifted(call->error, tag);
 }
 
 enum nfcgw_status toypad_ask_tag(struct toypad *pad, const struct nfcgw_call *call,
@@ -115,7 +110,7 @@ enum nfcgw_status toypad_ask_tag(struct toypad *pad, const struct nfcgw_call *ca
     pad->tag_failed = status == TOYPAD_STATUS_FAILED;
     if (status == TOYPAD_STATUS_NO_TAG) {
         pad->next_list = 0;
-        return fail_lost(call, tag);
+        return fail_tag_lifted(call->error, tag);
     }
     if (status != TOYPAD_STATUS_OK)
         return FAIL(call->error, NFCGW_ERR_REFUSED,

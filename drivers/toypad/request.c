@@ -2,6 +2,7 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
+#include "core/loss.h"
 #include "drivers/toypad/state.h"
 
 enum {
@@ -163,6 +164,6 @@ enum nfcgw_status toypad_insist(struct toypad *pad, const struct nfcgw_call *cal
 
     do
         status = toypad_request(pad, call, command, reply);
-    while (toypad_reply_lost(status) && --attempts > 0 && nfcgw_now() < call->deadline);
+    while (worth_repeating(status, call) && --attempts > 0);
     return status;
 }

@@ -37,11 +37,6 @@ static inline struct toypad *toypad_of(struct nfcgw_device *device)
     return (struct toypad *)device;
 }
 
-static inline bool toypad_reply_lost(enum nfcgw_status status)
-{
-    return status == NFCGW_ERR_SILENT || status == NFCGW_ERR_GARBLED;
-}
-
 /* request.c */
 
 /* Sends `command` once, and takes in events until its own reply comes. */

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/clock.h"
+#include "core/loss.h"
 #include "core/reader.h"
 #include "drivers/sl500/sl500.h"
 #include "sim/sim.h"
@@ -234,7 +235,7 @@ Test(sl500, no_fault_gives_a_wrong_page)
     open_reader();
     for (size_t i = 0; i < COUNT_OF(losses); i++) {
         sim_fault_reply(sim, 1, losses[i]);
-        CHECK(sl500_reply_lost(read_from(4)));
+        CHECK(status_is_lost_reply(read_from(4)));
         check_read(8);
     }
     sim_fault_reply(sim, 1, SIM_FAULT_SPLIT);
