@@ -1,12 +1,11 @@
 /* The PN53x readers that libnfc drives: PN532 boards, the ACR122U, the SCL3711 and others. */
 #include <string.h>
 
-#include "base/bytes.h"
-#include "base/clock.h"
 #include "base/error.h"
 #include "core/loss.h"
 #include "drivers/libnfc/libnfc.h"
 #include "drivers/libnfc/port.h"
+#include "drivers/polled.h"
 
 enum {
     TAG_PWD_AUTH = 0x1B,
@@ -46,21 +45,15 @@ static void close_reader(struct nfcgw_device *device, const struct nfcgw_call *c
     (void)call;
 }
 
+static enum nfcgw_status look(struct nfcgw_device *device, const struct nfcgw_call *call)
+{
+    return libnfc_look(reader_of(device), call);
+}
+
 static enum nfcgw_status wait_for_news(struct nfcgw_device *device, const struct nfcgw_call *call,
                                        nfcgw_time until)
 {
-    struct libnfc *reader = reader_of(device);
-    const nfcgw_time end = MIN(until, call->deadline);
-
-    if (until <= nfcgw_now())
-        return libnfc_look(reader, call);
-    while (!nfcgw_device_has_news(device) && reader->next_poll < end) {
-        sleep_until(reader->next_poll);
-        TRY(libnfc_look(reader, call));
-    }
-    if (!nfcgw_device_has_news(device))
-        sleep_until(end);
-    return NFCGW_OK;
+    return polled_wait(device, call, until, look, &reader_of(device)->next_poll);
 }
 
 static enum nfcgw_status select_tag(struct nfcgw_device *device, const struct nfcgw_call *call,
@@ -72,7 +65,7 @@ static enum nfcgw_status select_tag(struct nfcgw_device *device, const struct nf
         TRY(libnfc_look(reader, call));
     if (!reader->tag_fresh)
         return fail_tag_lifted(call->error, tag);
-    *found = libnfc_present_tag(reader)->uid;
+    *found = polled_tag(device)->uid;
     return NFCGW_OK;
 }
 
@@ -81,10 +74,8 @@ static enum nfcgw_status ask(struct nfcgw_device *device, const struct nfcgw_cal
                              struct nfcgw_answer *answer)
 {
     struct libnfc *reader = reader_of(device);
-    const struct nfcgw_tag *present = libnfc_present_tag(reader);
 
-    if (present == NULL || !nfcgw_uid_equal(&present->uid, &tag->uid))
-        return fail_tag_lifted(call->error, tag);
+    TRY(polled_check_tag(device, call, tag));
     reader->tag_fresh = false;
     return libnfc_request(reader, call, request, answer);
 }

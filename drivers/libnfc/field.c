@@ -2,6 +2,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "drivers/libnfc/libnfc.h"
+#include "drivers/polled.h"
 
 enum {
     POLL_MS = 100,
@@ -9,13 +10,6 @@ enum {
     TRIES_BY_UID = 2,
     SAK_ISO14443_4 = 0x20,
 };
-
-const struct nfcgw_tag *libnfc_present_tag(const struct libnfc *reader)
-{
-    const struct nfcgw_tags *tags = nfcgw_device_tags(&reader->device);
-
-    return tags->count > 0 ? tags->tag : NULL;
-}
 
 static enum nfcgw_status configure(struct libnfc *reader, const struct nfcgw_call *call,
                                    enum libnfc_call setting)
@@ -87,16 +81,13 @@ static enum nfcgw_status poll_known(struct libnfc *reader, const struct nfcgw_ca
 
 enum nfcgw_status libnfc_look(struct libnfc *reader, const struct nfcgw_call *call)
 {
-    const struct nfcgw_tag *known = libnfc_present_tag(reader);
+    const struct nfcgw_tag *known = polled_tag(&reader->device);
     struct nfcgw_tag found;
 
     reader->tag_fresh = false;
     TRY(known != NULL ? poll_known(reader, call, known, &found) : poll_any(reader, call, &found));
-    if (known != NULL && !nfcgw_uid_equal(&known->uid, &found.uid))
-        nfcgw_device_tag_left(&reader->device, known);
     reader->tag_fresh = found.uid.length > 0;
-    if (reader->tag_fresh)
-        nfcgw_device_tag_arrived(&reader->device, &found);
+    polled_report(&reader->device, reader->tag_fresh ? &found : NULL);
     reader->next_poll = nfcgw_now() + MILLISECONDS(POLL_MS);
     return NFCGW_OK;
 }

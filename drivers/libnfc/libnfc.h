@@ -32,7 +32,5 @@ enum nfcgw_status libnfc_insist(struct libnfc *reader, const struct nfcgw_call *
 
 /* Reports who came and went, and leaves the tag that is there freshly selected. */
 enum nfcgw_status libnfc_look(struct libnfc *reader, const struct nfcgw_call *call);
-/* NULL when there is none. */
-const struct nfcgw_tag *libnfc_present_tag(const struct libnfc *reader);
 
 #endif

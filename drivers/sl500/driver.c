@@ -1,9 +1,9 @@
 /* The StrongLink SL500 and the readers that share its protocol, over a serial port. */
 #include <string.h>
 
-#include "base/bytes.h"
-#include "base/clock.h"
 #include "base/error.h"
+#include "core/loss.h"
+#include "drivers/polled.h"
 #include "drivers/sl500/sl500.h"
 
 enum {
@@ -38,21 +38,15 @@ static void close_reader(struct nfcgw_device *device, const struct nfcgw_call *c
     sl500_restore_baud(sl500_of(device), call);
 }
 
+static enum nfcgw_status look(struct nfcgw_device *device, const struct nfcgw_call *call)
+{
+    return sl500_look(sl500_of(device), call);
+}
+
 static enum nfcgw_status wait_for_news(struct nfcgw_device *device, const struct nfcgw_call *call,
                                        nfcgw_time until)
 {
-    struct sl500 *reader = sl500_of(device);
-    const nfcgw_time end = MIN(until, call->deadline);
-
-    if (until <= nfcgw_now())
-        return sl500_look(reader, call);
-    while (!nfcgw_device_has_news(device)) {
-        sleep_until(MIN(reader->next_poll, end));
-        if (reader->next_poll >= end)
-            break;
-        TRY(sl500_look(reader, call));
-    }
-    return NFCGW_OK;
+    return polled_wait(device, call, until, look, &sl500_of(device)->next_poll);
 }
 
 static enum nfcgw_status select_tag(struct nfcgw_device *device, const struct nfcgw_call *call,
@@ -63,9 +57,9 @@ static enum nfcgw_status select_tag(struct nfcgw_device *device, const struct nf
     if (!reader->tag_ready)
         TRY(sl500_look(reader, call));
 
-    const struct nfcgw_tag *present = sl500_present_tag(reader);
+    const struct nfcgw_tag *present = polled_tag(device);
     if (present == NULL)
-        return sl500_check_tag(reader, call, tag);
+        return fail_tag_lifted(call->error, tag);
     *found = present->uid;
     return NFCGW_OK;
 }

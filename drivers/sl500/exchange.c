@@ -7,6 +7,7 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "core/loss.h"
+#include "drivers/polled.h"
 #include "drivers/sl500/sl500.h"
 
 enum {
@@ -104,7 +105,7 @@ static enum nfcgw_status probe_route(struct sl500 *reader, const struct nfcgw_ca
                    status_is_lost_reply(status)) {
             /* This also shows that a silent reader was not simply hung. */
             TRY(sl500_look(reader, call));
-            TRY(sl500_check_tag(reader, call, tag));
+            TRY(polled_check_tag(&reader->device, call, tag));
             *lacks = status == NFCGW_ERR_SILENT && ++silences == patience(reader);
         } else {
             return status;

@@ -5,6 +5,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "core/loss.h"
+#include "drivers/polled.h"
 #include "drivers/sl500/sl500.h"
 
 enum {
@@ -99,21 +100,9 @@ static enum nfcgw_status switch_antenna_on(struct sl500 *reader, const struct nf
     return sl500_insist(reader, call, &antenna, &reply);
 }
 
-const struct nfcgw_tag *sl500_present_tag(const struct sl500 *reader)
-{
-    const struct nfcgw_tags *tags = nfcgw_device_tags(&reader->device);
-
-    return tags->count > 0 ? &tags->tag[0] : NULL;
-}
-
 static void report(struct sl500 *reader, const struct nfcgw_tag *found)
 {
-    const struct nfcgw_tag *known = sl500_present_tag(reader);
-
-    if (known != NULL && (found == NULL || !nfcgw_uid_equal(&known->uid, &found->uid)))
-        nfcgw_device_tag_left(&reader->device, known);
-    if (found != NULL)
-        nfcgw_device_tag_arrived(&reader->device, found);
+    polled_report(&reader->device, found);
     reader->tag_ready = found != NULL;
     reader->field_empty = found == NULL;
     reader->next_poll = nfcgw_now() + MILLISECONDS(POLL_MS);
@@ -185,26 +174,13 @@ enum nfcgw_status sl500_look(struct sl500 *reader, const struct nfcgw_call *call
     return status;
 }
 
-enum nfcgw_status sl500_check_tag(const struct sl500 *reader, const struct nfcgw_call *call,
-                                  const struct nfcgw_tag *tag)
-{
-    const struct nfcgw_tag *present = sl500_present_tag(reader);
-
-    if (present == NULL || !nfcgw_uid_equal(&present->uid, &tag->uid))
-        return FAIL(call->error, NFCGW_ERR_TAG_LOST,
-                    "tag %s was %s: keep it on the reader until the job is done",
-                    nfcgw_uid_format(&tag->uid).text,
-                    present == NULL ? "lifted" : "swapped for another");
-    return NFCGW_OK;
-}
-
 enum nfcgw_status sl500_ask_tag(struct sl500 *reader, const struct nfcgw_call *call,
                                 const struct nfcgw_tag *tag, const struct sl500_command *command,
                                 struct sl500_reply *reply)
 {
     const bool was_ready = reader->tag_ready;
 
-    TRY(sl500_check_tag(reader, call, tag));
+    TRY(polled_check_tag(&reader->device, call, tag));
     reader->tag_ready = false;
     TRY(sl500_request(reader, call, command, reply));
     /* A command that the reader does not know never reaches the tag. */

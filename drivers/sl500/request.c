@@ -9,6 +9,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "core/loss.h"
+#include "drivers/polled.h"
 #include "drivers/sl500/sl500.h"
 
 enum {
@@ -224,7 +225,7 @@ static uint32_t reply_milliseconds(const struct sl500_command *command)
 
 static bool reads_keys(const struct sl500 *reader, const struct sl500_command *command)
 {
-    const struct nfcgw_tag *tag = sl500_present_tag(reader);
+    const struct nfcgw_tag *tag = polled_tag(&reader->device);
 
     return command->opcode == SL500_READ && tag != NULL && tag->family == NFCGW_FAMILY_CLASSIC &&
            sl500_is_trailer(command->data[0]);

@@ -102,11 +102,6 @@ enum nfcgw_status sl500_halt(struct sl500 *reader, const struct nfcgw_call *call
 
 /* Selects the tag that is there now, and reports any change. Finds a lost reader again. */
 enum nfcgw_status sl500_look(struct sl500 *reader, const struct nfcgw_call *call);
-/* NULL when the field is empty. */
-const struct nfcgw_tag *sl500_present_tag(const struct sl500 *reader);
-/* NFCGW_ERR_TAG_LOST unless `tag` is the one that was selected last. */
-enum nfcgw_status sl500_check_tag(const struct sl500 *reader, const struct nfcgw_call *call,
-                                  const struct nfcgw_tag *tag);
 /* One command for `tag`, sent once. Fails unless the reply's status is good. */
 enum nfcgw_status sl500_ask_tag(struct sl500 *reader, const struct nfcgw_call *call,
                                 const struct nfcgw_tag *tag, const struct sl500_command *command,

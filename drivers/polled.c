@@ -1,0 +1,51 @@
+#include "drivers/polled.h"
+
+#include "base/bytes.h"
+#include "base/clock.h"
+#include "base/error.h"
+#include "core/loss.h"
+
+enum nfcgw_status polled_wait(struct nfcgw_device *device, const struct nfcgw_call *call,
+                              nfcgw_time until, polled_look_fn *look, const nfcgw_time *next_look)
+{
+    const nfcgw_time end = MIN(until, call->deadline);
+
+    if (until <= nfcgw_now())
+        return look(device, call);
+    while (!nfcgw_device_has_news(device)) {
+        sleep_until(MIN(*next_look, end));
+        if (*next_look >= end)
+            break;
+        TRY(look(device, call));
+    }
+    return NFCGW_OK;
+}
+
+const struct nfcgw_tag *polled_tag(const struct nfcgw_device *device)
+{
+    const struct nfcgw_tags *tags = nfcgw_device_tags(device);
+
+    return tags->count > 0 ? &tags->tag[0] : NULL;
+}
+
+void polled_report(struct nfcgw_device *device, const struct nfcgw_tag *found)
+{
+    const struct nfcgw_tag *known = polled_tag(device);
+
+    if (known != NULL && (found == NULL || !nfcgw_uid_equal(&known->uid, &found->uid)))
+        nfcgw_device_tag_left(device, known);
+    if (found != NULL)
+        nfcgw_device_tag_arrived(device, found);
+}
+
+enum nfcgw_status polled_check_tag(const struct nfcgw_device *device, const struct nfcgw_call *call,
+                                   const struct nfcgw_tag *tag)
+{
+    const struct nfcgw_tag *present = polled_tag(device);
+
+    if (present == NULL)
+        return fail_tag_lifted(call->error, tag);
+    if (!nfcgw_uid_equal(&present->uid, &tag->uid))
+        return fail_tag_swapped(call->error, tag, &present->uid);
+    return NFCGW_OK;
+}
