@@ -4,13 +4,12 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "core/iso14443.h"
 #include "core/loss.h"
 #include "tag/infer.h"
 
 enum {
-    TAG_FAST_READ = 0x3A,
     REFUSALS_TO_BELIEVE = 3, /* radio noise looks like a refusal too */
-    UID_BYTES_IN_PAGE_0 = 3,
 };
 
 static bool knows_chip(const struct nfcgw_image *image)
@@ -54,7 +53,7 @@ static bool equals_page_0(const struct nfcgw_image *image, const uint8_t *bytes)
 
     if (page_0 != NULL)
         return memcmp(bytes, page_0, NFCGW_PAGE_SIZE) == 0;
-    return memcmp(bytes, image->tag.uid.bytes, UID_BYTES_IN_PAGE_0) == 0;
+    return memcmp(bytes, image->tag.uid.bytes, UID_HEAD_SIZE) == 0;
 }
 
 static bool shows_uid(const struct nfcgw_uid *uid, const uint8_t *two_pages)

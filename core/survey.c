@@ -4,6 +4,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "core/iso14443.h"
 #include "core/keys.h"
 #include "core/unlock.h"
 #include "tag/infer.h"
@@ -12,9 +13,6 @@
 #include "tag/ndef.h"
 
 enum {
-    TAG_GET_VERSION = 0x60,
-    TAG_READ_SIGNATURE = 0x3C,
-    TAG_3DES_AUTHENTICATE = 0x1A,
     TAG_3DES_CHALLENGE = 0xAF,
     CHALLENGE_SIZE = 9,
 

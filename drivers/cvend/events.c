@@ -2,12 +2,10 @@
 #include <string.h>
 
 #include "base/bytes.h"
+#include "core/iso14443.h"
 #include "drivers/cvend/messages.h"
 
 enum {
-    SINGLE_UID = 4,
-    DOUBLE_UID = 7,
-    TRIPLE_UID = 10,
 
     DESFIRE_UID_AT = 4,
     ISO_UID_AT = 2,
@@ -42,18 +40,18 @@ static enum ipp_event ultralight_event(const struct ipp_message *message, struct
 /* No length field is known, so the zeros that pad the UID have to tell. */
 static enum ipp_event iso_event(const struct ipp_message *message, struct nfcgw_tag *card)
 {
-    if (!take_uid(card, message, ISO_UID_AT, TRIPLE_UID))
+    if (!take_uid(card, message, ISO_UID_AT, UID_TRIPLE))
         return IPP_EVENT_NONE;
-    if (all_zero(card->uid.bytes + SINGLE_UID, TRIPLE_UID - SINGLE_UID))
-        card->uid.length = SINGLE_UID;
-    else if (all_zero(card->uid.bytes + DOUBLE_UID, TRIPLE_UID - DOUBLE_UID))
-        card->uid.length = DOUBLE_UID;
+    if (all_zero(card->uid.bytes + UID_SINGLE, UID_TRIPLE - UID_SINGLE))
+        card->uid.length = UID_SINGLE;
+    else if (all_zero(card->uid.bytes + UID_DOUBLE, UID_TRIPLE - UID_DOUBLE))
+        card->uid.length = UID_DOUBLE;
     return IPP_EVENT_ISO_IN;
 }
 
 static enum ipp_event unhandled_event(const struct ipp_message *message, struct nfcgw_tag *card)
 {
-    static const uint8_t uid_sizes[] = {SINGLE_UID, DOUBLE_UID, TRIPLE_UID, TRIPLE_UID};
+    static const uint8_t uid_sizes[] = {UID_SINGLE, UID_DOUBLE, UID_TRIPLE, UID_TRIPLE};
 
     if (message->length <= UNHANDLED_SAK_AT)
         return IPP_EVENT_NONE;
@@ -76,7 +74,7 @@ enum ipp_event ipp_event_of(const struct ipp_message *message, struct nfcgw_tag 
         return message->reply_to == 0 ? ultralight_event(message, card) : IPP_EVENT_NONE;
     case IPP_DESFIRE_READ:
         card->family = NFCGW_FAMILY_DESFIRE;
-        return take_uid(card, message, DESFIRE_UID_AT, DOUBLE_UID) ? IPP_EVENT_DESFIRE_IN
+        return take_uid(card, message, DESFIRE_UID_AT, UID_DOUBLE) ? IPP_EVENT_DESFIRE_IN
                                                                    : IPP_EVENT_NONE;
     case IPP_DESFIRE_REMOVED:
         return IPP_EVENT_DESFIRE_OUT;

@@ -4,13 +4,12 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "core/iso14443.h"
 #include "core/loss.h"
 #include "crc/crc.h"
 
-/* Pages 0 and 1 hold three bytes of the UID, their check byte, and the other four. */
 enum {
     UID_PAGES = 2,
-    UID_HEAD_SIZE = 3,
     CASCADE_TAG = 0x88,
 };
 

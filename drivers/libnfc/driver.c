@@ -2,18 +2,13 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "core/iso14443.h"
 #include "core/loss.h"
 #include "drivers/libnfc/libnfc.h"
 #include "drivers/libnfc/port.h"
 #include "drivers/polled.h"
 
 enum {
-    TAG_PWD_AUTH = 0x1B,
-    TAG_READ = 0x30,
-    TAG_KEY_A = 0x60,
-    TAG_KEY_B = 0x61,
-    TAG_WRITE_BLOCK = 0xA0,
-    TAG_WRITE_PAGE = 0xA2,
 
     ADDRESSED_SIZE = 2, /* a command's code, and its page or block */
     PACK_SIZE = 2,

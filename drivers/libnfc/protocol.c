@@ -4,14 +4,12 @@
 #include <string.h>
 
 #include "base/bytes.h"
+#include "core/iso14443.h"
 
 enum {
     RESULT_SIZE = 2,
     SAK_OFFSET = 2,
     UID_OFFSET = 3,
-    UID_SINGLE = 4,
-    UID_DOUBLE = 7,
-    UID_TRIPLE = 10,
 };
 
 static const char *const call_names[] = {

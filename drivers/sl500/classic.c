@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "core/iso14443.h"
 #include "drivers/sl500/sl500.h"
 
 enum {
@@ -27,7 +28,7 @@ enum nfcgw_status sl500_classic_key(struct nfcgw_device *device, const struct nf
 {
     struct sl500 *reader = sl500_of(device);
     /* Any block of the sector should do, but captures only show its first. */
-    uint8_t data[2 + NFCGW_CLASSIC_KEY_SIZE] = {slot == NFCGW_KEY_A ? SL500_KEY_A : SL500_KEY_B,
+    uint8_t data[2 + NFCGW_CLASSIC_KEY_SIZE] = {slot == NFCGW_KEY_A ? TAG_KEY_A : TAG_KEY_B,
                                                 (uint8_t)(block - block % sector_blocks(block))};
     const struct sl500_command command = {SL500_CLASSIC_KEY, data, sizeof(data)};
     struct nfcgw_call guarded = *call;

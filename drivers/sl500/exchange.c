@@ -6,18 +6,12 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "core/iso14443.h"
 #include "core/loss.h"
 #include "drivers/polled.h"
 #include "drivers/sl500/sl500.h"
 
 enum {
-    TAG_PWD_AUTH = 0x1B,
-    TAG_READ = 0x30,
-    TAG_READ_CNT = 0x39,
-    TAG_FAST_READ = 0x3A,
-    TAG_READ_SIG = 0x3C,
-    TAG_GET_VERSION = 0x60,
-    TAG_WRITE = 0xA2,
 
     TAG_ACK = 0x0A,
     TAG_VERSION_SIZE = 8,
@@ -32,10 +26,10 @@ static const struct translation {
     uint8_t arguments; /* how many of the bytes after the code the SL060 takes */
     uint16_t opcode;
 } translations[] = {
-    {TAG_GET_VERSION, 1, 0, SL060_GET_VERSION}, {TAG_READ, 2, 1, SL060_READ},
-    {TAG_FAST_READ, 3, 2, SL060_FAST_READ},     {TAG_READ_CNT, 2, 0, SL060_READ_COUNTER},
-    {TAG_READ_SIG, 2, 0, SL060_READ_SIGNATURE}, {TAG_PWD_AUTH, 5, 4, SL060_PASSWORD},
-    {TAG_WRITE, 6, 5, SL500_ULTRALIGHT_WRITE},
+    {TAG_GET_VERSION, 1, 0, SL060_GET_VERSION},       {TAG_READ, 2, 1, SL060_READ},
+    {TAG_FAST_READ, 3, 2, SL060_FAST_READ},           {TAG_READ_COUNTER, 2, 0, SL060_READ_COUNTER},
+    {TAG_READ_SIGNATURE, 2, 0, SL060_READ_SIGNATURE}, {TAG_PWD_AUTH, 5, 4, SL060_PASSWORD},
+    {TAG_WRITE_PAGE, 6, 5, SL500_ULTRALIGHT_WRITE},
 };
 
 static const struct translation *find_translation(const uint8_t *command, size_t length)

@@ -4,6 +4,7 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
+#include "core/iso14443.h"
 #include "core/loss.h"
 #include "drivers/polled.h"
 #include "drivers/sl500/sl500.h"
@@ -29,7 +30,7 @@ enum {
 };
 
 static const struct sl500_command anticollision = {SL500_ANTICOLLISION,
-                                                   (const uint8_t[]){SL500_UID_SINGLE}, 1};
+                                                   (const uint8_t[]){UID_SINGLE}, 1};
 
 static enum nfcgw_status fetch(struct sl500 *reader, const struct nfcgw_call *call,
                                const struct sl500_command *command, uint8_t *bytes, size_t length)
@@ -45,10 +46,10 @@ static enum nfcgw_status fetch(struct sl500 *reader, const struct nfcgw_call *ca
 static enum nfcgw_status select_single(struct sl500 *reader, const struct nfcgw_call *call,
                                        struct nfcgw_tag *tag)
 {
-    const struct sl500_command select = {SL500_SELECT, tag->uid.bytes, SL500_UID_SINGLE};
+    const struct sl500_command select = {SL500_SELECT, tag->uid.bytes, UID_SINGLE};
 
-    tag->uid.length = SL500_UID_SINGLE;
-    TRY(fetch(reader, call, &anticollision, tag->uid.bytes, SL500_UID_SINGLE));
+    tag->uid.length = UID_SINGLE;
+    TRY(fetch(reader, call, &anticollision, tag->uid.bytes, UID_SINGLE));
     TRY(fetch(reader, call, &select, &tag->sak, 1));
     if (tag->sak & SAK_UID_INCOMPLETE)
         return FAIL(call->error, NFCGW_ERR_REFUSED, "an SL500 cannot read this card's long UID");
@@ -61,8 +62,8 @@ static enum nfcgw_status select_double(struct sl500 *reader, const struct nfcgw_
 {
     const struct sl500_command select = {.opcode = SL500_ULTRALIGHT_SELECT};
 
-    tag->uid.length = SL500_UID_DOUBLE;
-    TRY(fetch(reader, call, &select, tag->uid.bytes, SL500_UID_DOUBLE));
+    tag->uid.length = UID_DOUBLE;
+    TRY(fetch(reader, call, &select, tag->uid.bytes, UID_DOUBLE));
 
     /* The reader keeps the SAK to itself, so the ATQA has to tell the kind of card. */
     if (tag->atqa == ATQA_CLASSIC_4K)
@@ -86,7 +87,7 @@ static enum nfcgw_status activate(struct sl500 *reader, const struct nfcgw_call 
     if (!(tag->atqa & ATQA_DOUBLE_UID))
         return select_single(reader, call, tag);
     if (with_anticollision)
-        TRY(fetch(reader, call, &anticollision, tag->uid.bytes, SL500_UID_SINGLE));
+        TRY(fetch(reader, call, &anticollision, tag->uid.bytes, UID_SINGLE));
     return select_double(reader, call, tag);
 }
 

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
+#include "core/iso14443.h"
 #include "crc/crc.h"
 
 enum {
@@ -59,9 +60,9 @@ static size_t true_length(const struct sl500_decoder *decoder)
 {
     const size_t announced = load_le16(decoder->body);
 
-    if (announced == REPLY_OVERHEAD + SL500_UID_SINGLE && decoder->length > STATUS_AT &&
+    if (announced == REPLY_OVERHEAD + UID_SINGLE && decoder->length > STATUS_AT &&
         load_be16(decoder->body + OPCODE_AT) == SL500_ULTRALIGHT_SELECT)
-        return REPLY_OVERHEAD + SL500_UID_DOUBLE;
+        return REPLY_OVERHEAD + UID_DOUBLE;
     return announced;
 }
 

@@ -23,10 +23,6 @@ enum {
     SL500_ID_EHUOYAN = 0xFFFF, /* some of these siblings ignore SL500_ID_ANY */
 
     SL500_REQUEST_ALL = 0x52, /* halted cards too */
-    SL500_UID_SINGLE = 4,
-    SL500_UID_DOUBLE = 7,
-    SL500_KEY_A = 0x60,
-    SL500_KEY_B = 0x61,
     SL500_LIGHT_RED = 1 << 0,
     SL500_LIGHT_GREEN = 1 << 1,
     SL500_BEEP_UNIT_MS = 10,

@@ -8,6 +8,7 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
+#include "core/iso14443.h"
 #include "core/loss.h"
 #include "drivers/polled.h"
 #include "drivers/sl500/sl500.h"
@@ -46,7 +47,7 @@ static void log_command(const struct sl500 *reader, const struct nfcgw_call *cal
     if (command->opcode == SL500_CLASSIC_KEY)
         nfcgw_device_log(&reader->device, call, NFCGW_TO_READER, wire->bytes, wire->length,
                          "%s 0x%02X with key %c", name, command->data[1],
-                         command->data[0] == SL500_KEY_A ? 'A' : 'B');
+                         command->data[0] == TAG_KEY_A ? 'A' : 'B');
     else if (command->opcode == SL500_READ || command->opcode == SL500_ULTRALIGHT_WRITE ||
              command->opcode == SL500_CLASSIC_WRITE)
         nfcgw_device_log(&reader->device, call, NFCGW_TO_READER, wire->bytes, wire->length,

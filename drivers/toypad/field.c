@@ -3,13 +3,13 @@
 
 #include "base/clock.h"
 #include "base/error.h"
+#include "core/iso14443.h"
 #include "core/loss.h"
 #include "core/options.h"
 #include "drivers/toypad/state.h"
 
 enum {
     LIST_INTERVAL_MS = 2000,
-    UID_HEAD_SIZE = 3, /* in page 0, before a check byte */
 };
 
 enum nfcgw_status toypad_refresh(struct toypad *pad, const struct nfcgw_call *call)

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
+#include "core/iso14443.h"
 #include "crc/tea.h"
 
 enum {
@@ -10,7 +11,6 @@ enum {
     EVENT_MAGIC = 0x56,
     HEAD_SIZE = 2, /* the magic byte and LEN */
     EVENT_LENGTH = 11,
-    SHORT_UID_SIZE = 4,
 
     XBOX_360_FIRST = 0x0B,
     XBOX_360_SECOND = 0x16,
@@ -130,11 +130,10 @@ static bool parse_event(const uint8_t *body, size_t length, struct toypad_event 
 
     if (length != EVENT_LENGTH || !describe_tag(tag, body[0], body[2], body[1]))
         return false;
-    const bool padded =
-        tag->sak != 0 && all_zero(uid + SHORT_UID_SIZE, TOYPAD_UID_SIZE - SHORT_UID_SIZE);
+    const bool padded = tag->sak != 0 && all_zero(uid + UID_SINGLE, TOYPAD_UID_SIZE - UID_SINGLE);
 
     event->gone = body[3] != 0;
-    tag->uid.length = padded ? SHORT_UID_SIZE : TOYPAD_UID_SIZE;
+    tag->uid.length = padded ? UID_SINGLE : TOYPAD_UID_SIZE;
     memcpy(tag->uid.bytes, uid, tag->uid.length);
     return true;
 }
