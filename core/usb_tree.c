@@ -14,9 +14,9 @@
 
 /* Those of libnfc are as of its version 1.8.0. */
 const struct usb_model usb_models[] = {
-    {0x0E6F, 0x0241, "toypad", "toy pad", NULL, NULL},
-    {0x24C6, 0xFA01, "toypad", "Xbox 360 toy pad", NULL, NULL},
-    {0x0E6F, 0x0141, "toypad", "Xbox One toy pad", NULL, NULL},
+    {USB_VENDOR_PDP, USB_TOYPAD, "toypad", "toy pad", NULL, NULL},
+    {USB_VENDOR_XBOX_360_PAD, USB_TOYPAD_XBOX_360, "toypad", "Xbox 360 toy pad", NULL, NULL},
+    {USB_VENDOR_PDP, USB_TOYPAD_XBOX_ONE, "toypad", "Xbox One toy pad", NULL, NULL},
     {0x04CC, 0x0531, "libnfc", "PN531 reader", NULL, "pn53x_usb"},
     {0x054C, 0x0193, "libnfc", "PN531 reader", NULL, "pn53x_usb"},
     {0x04CC, 0x2533, "libnfc", "PN533 reader", NULL, "pn53x_usb"},
@@ -27,7 +27,7 @@ const struct usb_model usb_models[] = {
     {0x072F, 0x2200, "libnfc", "ACR122", NULL, "acr122_usb"},
     {0x072F, 0x2214, "libnfc", "ACR1222", NULL, "acr122_usb"},
     {0x072F, 0x90CC, "libnfc", "Touchatag", NULL, "acr122_usb"},
-    {0x10C4, 0xEA60, "sl500", "CP210x serial bridge", "cp210x", NULL},
+    {USB_VENDOR_SILICON_LABS, USB_CP210X, "sl500", "CP210x serial bridge", "cp210x", NULL},
     {0},
 };
 

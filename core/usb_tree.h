@@ -4,6 +4,19 @@
 
 #include "nfcgw_driver.h"
 
+/* The ids that a driver looks for by itself, too. */
+enum {
+    USB_VENDOR_PDP = 0x0E6F,
+    USB_TOYPAD = 0x0241,
+    USB_TOYPAD_XBOX_ONE = 0x0141,
+
+    USB_VENDOR_XBOX_360_PAD = 0x24C6,
+    USB_TOYPAD_XBOX_360 = 0xFA01,
+
+    USB_VENDOR_SILICON_LABS = 0x10C4,
+    USB_CP210X = 0xEA60,
+};
+
 struct usb_model {
     uint16_t vendor, product;
     const char *driver;

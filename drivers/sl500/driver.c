@@ -3,18 +3,17 @@
 
 #include "base/error.h"
 #include "core/loss.h"
+#include "core/usb_tree.h"
 #include "drivers/polled.h"
 #include "drivers/sl500/sl500.h"
 
 enum {
-    CP210X_VENDOR = 0x10C4,
-    CP210X_PRODUCT = 0xEA60,
     SETTLE_MS = 250, /* a resting tag is only found by the first `wait`, which starts the radio */
 };
 
 static void find_ports(struct nfcgw_candidates *candidates)
 {
-    nfcgw_serial_find(candidates, CP210X_VENDOR, CP210X_PRODUCT);
+    nfcgw_serial_find(candidates, USB_VENDOR_SILICON_LABS, USB_CP210X);
 }
 
 static enum nfcgw_status connect_port(struct nfcgw_link **link, const char *path,

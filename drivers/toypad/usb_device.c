@@ -7,6 +7,7 @@
 #include "base/error.h"
 #include "base/text.h"
 #include "core/holder.h"
+#include "core/usb_tree.h"
 
 enum {
     INTERFACE = 0,
@@ -17,9 +18,11 @@ static const struct {
     uint16_t vendor, product;
     const char *name;
 } products[TOYPAD_VARIANTS] = {
-    [TOYPAD_STANDARD] = {0x0E6F, 0x0241, "LEGO Dimensions toy pad"},
-    [TOYPAD_XBOX_360] = {0x24C6, 0xFA01, "LEGO Dimensions toy pad for Xbox 360"},
-    [TOYPAD_XBOX_ONE] = {0x0E6F, 0x0141, "LEGO Dimensions toy pad for Xbox One"},
+    [TOYPAD_STANDARD] = {USB_VENDOR_PDP, USB_TOYPAD, "LEGO Dimensions toy pad"},
+    [TOYPAD_XBOX_360] = {USB_VENDOR_XBOX_360_PAD, USB_TOYPAD_XBOX_360,
+                         "LEGO Dimensions toy pad for Xbox 360"},
+    [TOYPAD_XBOX_ONE] = {USB_VENDOR_PDP, USB_TOYPAD_XBOX_ONE,
+                         "LEGO Dimensions toy pad for Xbox One"},
 };
 
 struct bus_path {
