@@ -51,15 +51,10 @@ static int access_failure(const char *path)
 /* A program has claimed it. */
 static void diagnose_claimed(struct diagnosis *diagnosis, const struct usb_reader *reader)
 {
-    struct nfcgw_error *problem = &diagnosis->problem;
+    const bool found = holder_find(reader->node, HOLD_OPEN, &diagnosis->holder);
 
-    nfcgw_fail(problem, NFCGW_ERR_BUSY, "the %s at %s is in use by ", reader->model->name,
-               reader->bus_path);
-    if (holder_find(reader->node, HOLD_OPEN, &diagnosis->holder))
-        error_append(problem, "%s (pid %d); stop that program first", diagnosis->holder.name,
-                     diagnosis->holder.pid);
-    else
-        error_append(problem, "another program; `sudo fuser -v %s` names it", reader->node);
+    holder_fail_busy(found ? &diagnosis->holder : NULL, reader->node, &diagnosis->problem,
+                     "the %s at %s", reader->model->name, reader->bus_path);
     append_rivals(diagnosis, reader->model->driver);
 }
 

@@ -2,11 +2,13 @@
 
 #include <dirent.h>
 #include <fcntl.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/error.h"
 #include "base/text.h"
 
 enum {
@@ -115,4 +117,20 @@ bool holder_named(const char *name, struct holder *holder)
     }
     closedir(processes);
     return found;
+}
+
+enum nfcgw_status holder_fail_busy(const struct holder *holder, const char *path,
+                                   struct nfcgw_error *error, const char *format, ...)
+{
+    char device[NFCGW_MESSAGE_MAX];
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(device, sizeof(device), format, arguments);
+    va_end(arguments);
+    if (holder != NULL)
+        return FAIL(error, NFCGW_ERR_BUSY, "%s is in use by %s (pid %d); stop that program first",
+                    device, holder->name, holder->pid);
+    return FAIL(error, NFCGW_ERR_BUSY,
+                "%s is in use by another program; `sudo fuser -v %s` names it", device, path);
 }

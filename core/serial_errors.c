@@ -9,21 +9,12 @@
 #include "base/error.h"
 #include "core/holder.h"
 
-static enum nfcgw_status fail_held(const char *path, const struct holder *holder,
-                                   struct nfcgw_error *error)
-{
-    return FAIL(error, NFCGW_ERR_BUSY, "%s is in use by %s (pid %d); stop that program first", path,
-                holder->name, holder->pid);
-}
-
 static enum nfcgw_status fail_busy(const char *path, enum hold hold, struct nfcgw_error *error)
 {
     struct holder holder;
+    const bool found = holder_find(path, hold, &holder);
 
-    if (holder_find(path, hold, &holder))
-        return fail_held(path, &holder, error);
-    return FAIL(error, NFCGW_ERR_BUSY,
-                "%s is in use by another program; `sudo fuser -v %s` names it", path, path);
+    return holder_fail_busy(found ? &holder : NULL, path, error, "%s", path);
 }
 
 static enum nfcgw_status fail_denied(const char *path, struct nfcgw_error *error)
@@ -80,5 +71,7 @@ enum nfcgw_status serial_check_unused(const char *path, struct nfcgw_error *erro
 {
     struct holder holder;
 
-    return holder_find(path, HOLD_OPEN, &holder) ? fail_held(path, &holder, error) : NFCGW_OK;
+    if (holder_find(path, HOLD_OPEN, &holder))
+        return holder_fail_busy(&holder, path, error, "%s", path);
+    return NFCGW_OK;
 }

@@ -101,14 +101,9 @@ void toypad_usb_find(struct nfcgw_candidates *candidates)
 static enum nfcgw_status fail_busy(const char *path, const char *node, struct nfcgw_error *error)
 {
     struct holder holder;
+    const bool found = holder_find(node, HOLD_OPEN, &holder);
 
-    if (holder_find(node, HOLD_OPEN, &holder))
-        return FAIL(error, NFCGW_ERR_BUSY,
-                    "the toy pad at %s is in use by %s (pid %d); stop that program first", path,
-                    holder.name, holder.pid);
-    return FAIL(error, NFCGW_ERR_BUSY,
-                "the toy pad at %s is in use by another program; `sudo fuser -v %s` names it", path,
-                node);
+    return holder_fail_busy(found ? &holder : NULL, node, error, "the toy pad at %s", path);
 }
 
 static enum nfcgw_status explain(const char *path, libusb_device *device, int cause,
