@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "crc/crc.h"
-
 enum {
     COMMAND_READ = 0x30,
     COMMAND_WRITE = 0xA0,
@@ -67,10 +65,11 @@ void classic_manufacture(struct sim_tag *tag)
     static const uint8_t transport[NFCGW_BLOCK_SIZE] = {0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF,
                                                         0xFF, 0x07, 0x80, 0x69, 0xFF, 0xFF,
                                                         0xFF, 0xFF, 0xFF, 0xFF};
-    uint8_t *next = mempcpy(tag->memory, tag->uid.bytes, tag->uid.length);
+    const uint8_t *uid = tag->uid.bytes;
+    uint8_t *next = mempcpy(tag->memory, uid, tag->uid.length);
 
     if (tag->uid.length == 4)
-        *next++ = checksum_xor(tag->uid.bytes, 4);
+        *next++ = uid[0] ^ uid[1] ^ uid[2] ^ uid[3];
     *next++ = tag->sak;
     *next++ = (uint8_t)tag->atqa;
     *next = (uint8_t)(tag->atqa >> 8);
