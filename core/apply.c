@@ -14,13 +14,13 @@ static enum nfcgw_status check_same_tag(struct session *session)
     const struct protection protection = protection_of(session->image);
     /* Reading changes the image, which here must follow the writes alone. */
     const struct nfcgw_image kept = *session->image;
-    struct pages pages = {0};
+    struct pages pages;
 
     /* A Classic card proves its UID with every authentication. */
     if (kept.tag.family == NFCGW_FAMILY_CLASSIC ||
         (protection.reads && protection.first_page == 0 && !session->credential_proven))
         return NFCGW_OK;
-    pages_reset(&pages, session);
+    pages_begin(&pages, session);
     pages.started = pages.proven = 1;
     const enum nfcgw_status status = pages_check_uid(&pages);
     *session->image = kept;

@@ -28,8 +28,7 @@ static enum nfcgw_status read_range(struct pages *pages, struct session *session
 
     /* The low pages are plain memory on every chip, so its type does not matter. */
     if (last < FIRST_DYNAMIC_PAGE) {
-        *pages = (struct pages){0};
-        pages_reset(pages, session);
+        pages_begin(pages, session);
         TRY(pages_gather(pages, first, last + 1));
         TRY(survey_finish(pages));
         if (last < pages->limit)
@@ -63,8 +62,7 @@ static enum nfcgw_status glance_at_toy(struct pages *pages, struct session *sess
 {
     if (session->credential.kind != CREDENTIAL_LEGO)
         return NFCGW_OK;
-    *pages = (struct pages){0};
-    pages_reset(pages, session);
+    pages_begin(pages, session);
     TRY(pages_peek(pages, LEGO_FIRST_PAGE));
     if (holds_toy(session->image))
         image_set_chip(session->image, chip_get(CHIP_NTAG213), true);

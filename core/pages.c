@@ -36,8 +36,9 @@ static void lower_limit(struct pages *pages, unsigned limit)
         image_forget_page(image, page - 1);
 }
 
-void pages_reset(struct pages *pages, struct session *session)
+void pages_reset(struct pages *pages)
 {
+    struct session *session = pages->session;
     const struct nfcgw_device *device = session->reader->device;
     const struct nfcgw_image *image = session->image;
 
@@ -45,6 +46,12 @@ void pages_reset(struct pages *pages, struct session *session)
     pages->span = pages_use_fast_read(pages) ? device->fast_read_pages_max : device->read_pages_max;
     pages->span = MIN(pages->span, NFCGW_ANSWER_MAX / NFCGW_PAGE_SIZE);
     lower_limit(pages, knows_chip(image) ? chip_visible_end(image->chip) : PAGES_MAX);
+}
+
+void pages_begin(struct pages *pages, struct session *session)
+{
+    *pages = (struct pages){.session = session};
+    pages_reset(pages);
 }
 
 static bool equals_page_0(const struct nfcgw_image *image, const uint8_t *bytes)

@@ -24,8 +24,9 @@ struct pages {
     uint8_t refusals[PAGES_MAX];
 };
 
-/* At the start, and again once the chip is known or a password has moved the limit. */
-void pages_reset(struct pages *pages, struct session *session);
+void pages_begin(struct pages *pages, struct session *session);
+/* Once the chip is known, or a password has moved the limit. What is proven stays so. */
+void pages_reset(struct pages *pages);
 bool pages_use_fast_read(const struct pages *pages);
 
 /* Reads what is missing from `first` up to `end`, or up to the limit if that turns out lower. */

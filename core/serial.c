@@ -14,6 +14,7 @@
 #include <termios.h>
 #include <unistd.h>
 
+#include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/text.h"
@@ -87,7 +88,7 @@ static enum nfcgw_status serial_receive(struct nfcgw_link *link, const struct nf
                                         size_t *length)
 {
     const struct serial *serial = serial_of(link);
-    const nfcgw_time end = until < call->deadline ? until : call->deadline;
+    const nfcgw_time end = MIN(until, call->deadline);
 
     *length = 0;
     do {

@@ -15,7 +15,7 @@ bool credential_lego(struct credential *credential, const struct nfcgw_uid *uid)
     return nfcgw_lego_password(uid, credential->bytes);
 }
 
-static bool carries_password(const struct session *session)
+bool session_carries_password(const struct session *session)
 {
     return session->reader->driver->carry_password != NULL;
 }
@@ -70,7 +70,7 @@ enum nfcgw_status session_use(struct session *session, const struct credential *
     session->credential = *credential;
     session->credential_proven = proven;
     session->authenticated = false;
-    if (!carries_password(session))
+    if (!session_carries_password(session))
         return NFCGW_OK;
     return carry(session, uses[credential->kind], session->error);
 }
@@ -177,7 +177,7 @@ enum nfcgw_status session_send(struct session *session, const struct command *co
     if (!session->uninterruptible)
         TRY(options_check_cancel(&session->reader->options, session->error));
 
-    if (carries_password(session)) {
+    if (session_carries_password(session)) {
         if (session->credential.kind == CREDENTIAL_LEGO && !session->credential_proven &&
             !command->once)
             return send_with_unproven_lego(session, command, answer);
@@ -229,7 +229,7 @@ enum nfcgw_status session_begin(struct session *session, struct nfcgw_reader *re
         return NFCGW_OK;
 
     TRY(session_select(session));
-    if (!carries_password(session))
+    if (!session_carries_password(session))
         return NFCGW_OK;
     if ((use == NFCGW_PASSWORD_AUTO || use == NFCGW_PASSWORD_LEGO) &&
         credential_lego(&lego, &tag->uid) && !refusals_hold(reader, &tag->uid, &lego)) {

@@ -63,6 +63,8 @@ void session_end(struct session *session);
 
 /* Whether this reader can get at the memory of this kind of tag. */
 bool session_reaches_memory(const struct session *session);
+/* Whether it sends a password with every access, rather than once after a select. */
+bool session_carries_password(const struct session *session);
 
 /* NFCGW_ERR_REFUSED means that the tag refused and is still there. `answer` may be NULL. */
 enum nfcgw_status session_send(struct session *session, const struct command *command,

@@ -85,8 +85,7 @@ static enum nfcgw_status write_unreadable(struct session *session, struct step *
 {
     const enum page_role role = chip_page_role(session->image->chip, step->page);
     /* A repeat would carry the old password to a tag that may already have the new one. */
-    const bool carries_old =
-        session->reader->driver->carry_password != NULL && session->credential_proven;
+    const bool carries_old = session_carries_password(session) && session->credential_proven;
     const enum nfcgw_status status = send_write(session, step, role == PAGE_COUNTER || carries_old);
 
     if (status == NFCGW_ERR_REFUSED)

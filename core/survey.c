@@ -141,7 +141,7 @@ static enum nfcgw_status confirm_type(struct pages *pages, enum survey_depth dep
     if (image->chip == NULL)
         return find_limit(pages, depth);
     if (!image->type_inferred && !survey_hides_pages(pages))
-        pages_reset(pages, pages->session);
+        pages_reset(pages);
     return NFCGW_OK;
 }
 
@@ -161,8 +161,7 @@ enum nfcgw_status survey(struct pages *pages, struct session *session, enum surv
 
     if (!reader_must_probe(session))
         TRY(ask_type(session));
-    *pages = (struct pages){0};
-    pages_reset(pages, session);
+    pages_begin(pages, session);
     TRY(read_head(pages));
     TRY(find_limit(pages, depth));
 
@@ -171,7 +170,7 @@ enum nfcgw_status survey(struct pages *pages, struct session *session, enum surv
     if (password_may_help(pages)) {
         TRY(unlock(session, pages->limit));
         if (image->auth == NFCGW_AUTH_OK) {
-            pages_reset(pages, session);
+            pages_reset(pages);
             return find_limit(pages, depth);
         }
     }

@@ -28,7 +28,7 @@ static bool was_refused(const struct session *session, const struct credential *
 
 static enum nfcgw_status present(struct session *session, unsigned page)
 {
-    const bool carried = session->reader->driver->carry_password != NULL;
+    const bool carried = session_carries_password(session);
     const struct command command = {
         .kind = carried ? COMMAND_READ : COMMAND_PRESENT,
         .page = (uint8_t)page,
