@@ -63,6 +63,12 @@ enum nfcgw_status sl500_insist(struct sl500 *reader, const struct nfcgw_call *ca
                                const struct sl500_command *command, struct sl500_reply *reply);
 /* Asks once for the model, which changes nothing in the reader, and stores it in the device. */
 enum nfcgw_status sl500_ping(struct sl500 *reader, const struct nfcgw_call *call);
+/* Has the reader obey a command that involves no tag and is safe to repeat. */
+enum nfcgw_status sl500_order(struct sl500 *reader, const struct nfcgw_call *call,
+                              const struct sl500_command *command);
+
+/* status.c */
+
 /* The status of a reply as an error; NFCGW_ERR_REFUSED for whatever the tag may have caused. */
 enum nfcgw_status sl500_check_status(const struct sl500 *reader, const struct nfcgw_call *call,
                                      const struct sl500_reply *reply);
@@ -72,9 +78,6 @@ enum nfcgw_status sl500_check_reply(const struct sl500 *reader, const struct nfc
 /* As sl500_check_status, for a command that involves no tag. */
 enum nfcgw_status sl500_check_obeyed(const struct sl500 *reader, const struct nfcgw_call *call,
                                      const struct sl500_reply *reply);
-/* Has the reader obey a command that involves no tag and is safe to repeat. */
-enum nfcgw_status sl500_order(struct sl500 *reader, const struct nfcgw_call *call,
-                              const struct sl500_command *command);
 
 /* baud.c */
 
