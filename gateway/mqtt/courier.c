@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "gateway/child.h"
-#include "gateway/mqtt/session.h"
+#include "gateway/mqtt/broker.h"
 
 bool courier_spawn(struct courier *courier, const struct account *account)
 {
@@ -18,7 +18,7 @@ bool courier_spawn(struct courier *courier, const struct account *account)
 
     /* Signals stay blocked: the courier has work left when the whole group is signalled. */
     if (pid == 0) {
-        session_run(account, CHILD_CHANNEL);
+        broker_run(account, CHILD_CHANNEL);
         _exit(EXIT_SUCCESS);
     }
     if (pid > 0)

@@ -8,7 +8,7 @@
 
 #include <sys/types.h>
 
-#include "gateway/mqtt/account.h"
+#include "gateway/mqtt/topics.h"
 
 struct courier {
     pid_t pid; /* 0 when there is none */

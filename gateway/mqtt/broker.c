@@ -1,4 +1,4 @@
-#include "gateway/mqtt/session.h"
+#include "gateway/mqtt/broker.h"
 
 #include <errno.h>
 #include <mosquitto.h>
@@ -19,7 +19,7 @@ enum {
     VERIFY_PEER = 1,
 };
 
-struct session {
+struct broker {
     const struct account *account;
     struct mosquitto *client;
     int channel;
@@ -27,7 +27,7 @@ struct session {
     char cause[NFCGW_MESSAGE_MAX]; /* the first sign of trouble, which is the most exact */
 };
 
-static void tell(const struct session *session, enum news_kind kind, const char *cause)
+static void tell(const struct broker *broker, enum news_kind kind, const char *cause)
 {
     struct news news = {.kind = kind};
     const size_t length = strlen(cause);
@@ -35,13 +35,13 @@ static void tell(const struct session *session, enum news_kind kind, const char 
     /* libmosquitto ends its messages with a full stop. */
     snprintf(news.cause, sizeof(news.cause), "%.*s",
              (int)(length - (length > 0 && cause[length - 1] == '.')), cause);
-    send(session->channel, &news, sizeof(news), MSG_NOSIGNAL);
+    send(broker->channel, &news, sizeof(news), MSG_NOSIGNAL);
 }
 
-static void blame(struct session *session, const char *context, const char *cause)
+static void blame(struct broker *broker, const char *context, const char *cause)
 {
-    if (session->cause[0] == '\0')
-        snprintf(session->cause, sizeof(session->cause), "%s%s", context, cause);
+    if (broker->cause[0] == '\0')
+        snprintf(broker->cause, sizeof(broker->cause), "%s%s", context, cause);
 }
 
 /* The details of a TLS failure come only this way. */
@@ -57,31 +57,31 @@ static void on_log(struct mosquitto *client, void *context, int level, const cha
 
 static void on_connect(struct mosquitto *client, void *context, int code)
 {
-    struct session *session = context;
+    struct broker *broker = context;
 
     if (code != MQTT_RC_SUCCESS) {
-        blame(session, "it refused the login: ",
+        blame(broker, "it refused the login: ",
               code >= MQTT_RC_UNSPECIFIED ? mosquitto_reason_string(code)
                                           : mosquitto_connack_string(code));
         return;
     }
-    if (session->account->settings->discovery)
-        mosquitto_subscribe(client, NULL, topic_of_birth(session->account).text, AT_LEAST_ONCE);
-    tell(session, NEWS_CONNECTED, "");
+    if (broker->account->settings->discovery)
+        mosquitto_subscribe(client, NULL, topic_of_birth(broker->account).text, AT_LEAST_ONCE);
+    tell(broker, NEWS_CONNECTED, "");
 }
 
 static void on_publish(struct mosquitto *client, void *context, int id, int code,
                        const mosquitto_property *properties)
 {
-    const struct session *session = context;
+    const struct broker *broker = context;
 
     (void)id, (void)properties;
-    if (session->dismissed)
+    if (broker->dismissed)
         mosquitto_disconnect(client);
     else if (code >= MQTT_RC_UNSPECIFIED)
-        tell(session, NEWS_REFUSED, mosquitto_reason_string(code));
+        tell(broker, NEWS_REFUSED, mosquitto_reason_string(code));
     else
-        tell(session, NEWS_ACCEPTED, "");
+        tell(broker, NEWS_ACCEPTED, "");
 }
 
 /* A retained message is old news, and each connection starts with discovery anyway. */
@@ -146,48 +146,48 @@ static int connect_client(struct mosquitto *client, const struct account *accoun
     return result;
 }
 
-static int publish(const struct session *session, const struct envelope *envelope,
+static int publish(const struct broker *broker, const struct envelope *envelope,
                    const char *payload, size_t length)
 {
-    const int result = mosquitto_publish(session->client, NULL, envelope->topic.text, (int)length,
+    const int result = mosquitto_publish(broker->client, NULL, envelope->topic.text, (int)length,
                                          payload, AT_LEAST_ONCE, envelope->retain);
 
     /* Another connection would fare no better with this one. */
-    if (result != MOSQ_ERR_OVERSIZE_PACKET || session->dismissed)
+    if (result != MOSQ_ERR_OVERSIZE_PACKET || broker->dismissed)
         return result;
-    tell(session, NEWS_REFUSED, "it is over the broker's size limit");
+    tell(broker, NEWS_REFUSED, "it is over the broker's size limit");
     return MOSQ_ERR_SUCCESS;
 }
 
-static int take_order(struct session *session)
+static int take_order(struct broker *broker)
 {
-    const ssize_t size = recv(session->channel, NULL, 0, MSG_PEEK | MSG_TRUNC);
+    const ssize_t size = recv(broker->channel, NULL, 0, MSG_PEEK | MSG_TRUNC);
 
     /* The supervisor has died, which is for the will to tell. */
     if (size <= 0)
         return MOSQ_ERR_CONN_LOST;
     if (size < (ssize_t)sizeof(struct envelope)) {
-        const struct envelope status = {topic_of_gateway(session->account, "status"), true};
+        const struct envelope status = {topic_of_gateway(broker->account, "status"), true};
 
-        session->dismissed = true;
-        return publish(session, &status, STATUS_OFFLINE, strlen(STATUS_OFFLINE));
+        broker->dismissed = true;
+        return publish(broker, &status, STATUS_OFFLINE, strlen(STATUS_OFFLINE));
     }
 
     struct envelope *envelope = malloc((size_t)size);
     int result = MOSQ_ERR_ERRNO;
-    if (envelope != NULL && recv(session->channel, envelope, (size_t)size, 0) == size)
-        result = publish(session, envelope, (const char *)(envelope + 1),
+    if (envelope != NULL && recv(broker->channel, envelope, (size_t)size, 0) == size)
+        result = publish(broker, envelope, (const char *)(envelope + 1),
                          (size_t)size - sizeof(*envelope));
     free(envelope);
     return result;
 }
 
-static int take_turn(struct session *session)
+static int take_turn(struct broker *broker)
 {
-    struct mosquitto *client = session->client;
+    struct mosquitto *client = broker->client;
     struct pollfd waits[] = {
         {mosquitto_socket(client), mosquitto_want_write(client) ? POLLIN | POLLOUT : POLLIN, 0},
-        {session->dismissed ? -1 : session->channel, POLLIN, 0},
+        {broker->dismissed ? -1 : broker->channel, POLLIN, 0},
     };
 
     if (waits[0].fd < 0)
@@ -201,7 +201,7 @@ static int take_turn(struct session *session)
     /* libmosquitto takes a reset during the TLS handshake for a reason to try on and on. */
     if ((waits[0].revents & (POLLHUP | POLLERR)) != 0)
         return MOSQ_ERR_CONN_LOST;
-    return waits[1].revents != 0 ? take_order(session) : MOSQ_ERR_SUCCESS;
+    return waits[1].revents != 0 ? take_order(broker) : MOSQ_ERR_SUCCESS;
 }
 
 static const char *explain(int result)
@@ -217,20 +217,20 @@ static const char *explain(int result)
     return mosquitto_strerror(result);
 }
 
-void session_run(const struct account *account, int channel)
+void broker_run(const struct account *account, int channel)
 {
-    struct session session = {.account = account, .channel = channel};
+    struct broker broker = {.account = account, .channel = channel};
     char client_id[sizeof("nfcgw-") + MQTT_ID_MAX];
 
     snprintf(client_id, sizeof(client_id), "nfcgw-%s", account->id);
     mosquitto_lib_init();
-    session.client = mosquitto_new(client_id, true, &session);
+    broker.client = mosquitto_new(client_id, true, &broker);
 
-    int result = session.client != NULL ? connect_client(session.client, account) : MOSQ_ERR_ERRNO;
+    int result = broker.client != NULL ? connect_client(broker.client, account) : MOSQ_ERR_ERRNO;
     while (result == MOSQ_ERR_SUCCESS)
-        result = take_turn(&session);
-    blame(&session, "", explain(result));
-    tell(&session, NEWS_ENDED, session.cause);
-    mosquitto_destroy(session.client);
+        result = take_turn(&broker);
+    blame(&broker, "", explain(result));
+    tell(&broker, NEWS_ENDED, broker.cause);
+    mosquitto_destroy(broker.client);
     mosquitto_lib_cleanup();
 }

@@ -1,0 +1,22 @@
+/* Where a gateway publishes, and what it says there of itself. */
+#ifndef GATEWAY_MQTT_TOPICS_H
+#define GATEWAY_MQTT_TOPICS_H
+
+#include "gateway/mqtt/account.h"
+
+#define STATUS_ONLINE  "online"
+#define STATUS_OFFLINE "offline"
+
+struct topic {
+    char text[MQTT_PREFIX_MAX + MQTT_ID_MAX + READER_NAME_MAX + sizeof("/gateway//status")];
+};
+
+struct topic topic_of_reader(const struct account *account, const char *reader, const char *leaf);
+struct topic topic_of_gateway(const struct account *account, const char *leaf);
+struct topic topic_of_discovery(const struct account *account, const char *reader);
+/* Where Home Assistant says that it has started. */
+struct topic topic_of_birth(const struct account *account);
+/* Describes a reader to Home Assistant. The caller frees it. NULL when out of memory. */
+char *discovery_payload(const struct account *account, const struct config_reader *reader);
+
+#endif
