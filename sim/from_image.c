@@ -3,7 +3,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
-#include "sim/samples.h"
+#include "sim/toys.h"
 #include "sim/ultralight.h"
 #include "tag/lego.h"
 
