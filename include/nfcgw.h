@@ -3,7 +3,7 @@
  *
  * A call that can fail returns a status. On failure it describes the cause in `error`, which may
  * be NULL. The library keeps no global state and never prints or exits. A handle belongs to one
- * thread at a time.
+ * thread at a time. Opening a libnfc reader sets LIBNFC_LOG_LEVEL in the environment.
  */
 #ifndef NFCGW_H
 #define NFCGW_H
@@ -280,7 +280,7 @@ struct nfcgw_reader;
 /* `name` is DRIVER or DRIVER:DEVICE. `options` is copied, and may be NULL. */
 enum nfcgw_status nfcgw_open(struct nfcgw_reader **reader, const char *name,
                              const struct nfcgw_options *options, struct nfcgw_error *error);
-/* Leaves the device as it was found. Accepts NULL. */
+/* Puts back the settings that a job changed, where the device allows that. Accepts NULL. */
 void nfcgw_close(struct nfcgw_reader *reader);
 /* The reader's own copy, to change the wait, choice or password between calls. */
 struct nfcgw_options *nfcgw_reader_options(struct nfcgw_reader *reader);

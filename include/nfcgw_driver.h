@@ -34,7 +34,7 @@ nfcgw_time nfcgw_now(void);
 /* One time budget, handed down unchanged. Nothing the device says extends it. */
 struct nfcgw_call {
     nfcgw_time deadline;
-    struct nfcgw_error *error;
+    struct nfcgw_error *error; /* may be NULL, as it is in `close`; nfcgw_fail allows for that */
     bool secret;   /* what is sent holds a password or key, so logs and traces leave it out */
     bool watching; /* a call to `wait`, where clocks decide what is sent; replays allow for that */
 };
@@ -63,7 +63,10 @@ struct nfcgw_link_ops {
     void (*close)(struct nfcgw_link *link);
 };
 
-/* The first member of every link. A link that is gone fails with NFCGW_ERR_ABSENT. */
+/*
+ * The first member of every link. A link that is gone fails with NFCGW_ERR_ABSENT. A recorder or a
+ * replay may stand in for the one that `connect` made, so a driver uses only these two members.
+ */
 struct nfcgw_link {
     const struct nfcgw_link_ops *ops;
     uint32_t variant; /* what `connect` learnt and `open` needs, such as a USB product id */
@@ -133,6 +136,7 @@ const struct nfcgw_tags *nfcgw_device_tags(const struct nfcgw_device *device);
 /* Whether an arrival or departure is waiting for the library, so that `wait` should return. */
 bool nfcgw_device_has_news(const struct nfcgw_device *device);
 
+/* The `family` of a tag that answered a select with these. */
 enum nfcgw_family nfcgw_family_of(uint16_t atqa, uint8_t sak);
 
 enum nfcgw_direction {
@@ -161,12 +165,13 @@ enum nfcgw_key_slot {
  * An operation on a tag sends its command once, and ends in one of these:
  *
  *   NFCGW_ERR_REFUSED   the tag said no, or nothing; the library selects it again
- *   NFCGW_ERR_TAG_LOST  the tag is known to be gone
+ *   NFCGW_ERR_TAG_LOST  the tag is known to be gone; the library words the message
  *   NFCGW_ERR_SILENT, NFCGW_ERR_GARBLED
  *                       the reply was lost or damaged; the library repeats what is safe to repeat,
  *                       so the driver must never take a late reply for that of a later command
  *
- * An optional operation is NULL when the reader lacks it.
+ * Any other failure ends the job, unless the operation says otherwise. An optional operation is
+ * NULL when the reader lacks it.
  */
 struct nfcgw_driver {
     uint32_t abi; /* NFCGW_DRIVER_ABI */
@@ -177,12 +182,17 @@ struct nfcgw_driver {
 
     /* Optional. Lists likely devices without sending them a byte. */
     void (*find)(struct nfcgw_candidates *candidates);
-    /* Optional. Takes hold of the device, but does not talk to it. */
+    /*
+     * Optional. Takes hold of the device, but does not talk to it. The library closes the link,
+     * after `close`. A replay does without this call, and a driver without it cannot be traced.
+     */
     enum nfcgw_status (*connect)(struct nfcgw_link **link, const char *path,
                                  const struct nfcgw_call *call);
 
-    /* Wakes the reader and reports the tags that already lie on it, or sets `settle_ms` or
-     * `polled`. */
+    /*
+     * Wakes the reader. Reports the tags that already lie on it, or else sets `settle_ms` or
+     * `polled` and leaves them to `wait`.
+     */
     enum nfcgw_status (*open)(struct nfcgw_device *device, const struct nfcgw_call *call);
     /* Undoes what the driver changed. Called after a failed `open` too. */
     void (*close)(struct nfcgw_device *device, const struct nfcgw_call *call);
@@ -222,7 +232,10 @@ struct nfcgw_driver {
     enum nfcgw_status (*carry_password)(struct nfcgw_device *device, const struct nfcgw_call *call,
                                         const struct nfcgw_tag *tag, enum nfcgw_password_use use,
                                         const uint8_t password[NFCGW_PASSWORD_SIZE]);
-    /* Optional. A raw tag command and its answer, both without CRC. */
+    /*
+     * Optional. A raw tag command and its answer, both without CRC. After NFCGW_ERR_UNSUPPORTED
+     * the library does without the chip's version or signature.
+     */
     enum nfcgw_status (*exchange)(struct nfcgw_device *device, const struct nfcgw_call *call,
                                   const struct nfcgw_tag *tag, const uint8_t *command,
                                   size_t length, struct nfcgw_answer *answer);
@@ -231,7 +244,7 @@ struct nfcgw_driver {
                                         const struct nfcgw_tag *tag,
                                         const uint8_t key[NFCGW_ULTRALIGHT_KEY_SIZE]);
 
-    /* Optional, all three or none. */
+    /* Optional, all three or none. A key opens the sector of `block`, until the next select. */
     enum nfcgw_status (*classic_key)(struct nfcgw_device *device, const struct nfcgw_call *call,
                                      const struct nfcgw_tag *tag, uint8_t block,
                                      enum nfcgw_key_slot slot,
@@ -246,7 +259,7 @@ struct nfcgw_driver {
     /* Optional. The nearest colour that the reader has; black is off. */
     enum nfcgw_status (*light)(struct nfcgw_device *device, const struct nfcgw_call *call,
                                enum nfcgw_pad pad, struct nfcgw_color color);
-    /* Optional. `hertz` is 0 for the reader's usual tone. */
+    /* Optional. `hertz` is 0 for the reader's usual tone. The deadline allows for the sound. */
     enum nfcgw_status (*beep)(struct nfcgw_device *device, const struct nfcgw_call *call,
                               uint32_t milliseconds, uint32_t hertz);
 };
