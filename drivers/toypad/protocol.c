@@ -4,6 +4,7 @@
 
 #include "base/bytes.h"
 #include "core/iso14443.h"
+#include "crc/crc.h"
 #include "crc/tea.h"
 
 enum {
@@ -79,11 +80,7 @@ const char *toypad_code_name(enum toypad_code code)
 
 static uint8_t checksum(const uint8_t *frame)
 {
-    unsigned sum = 0;
-
-    for (size_t i = 0; i < HEAD_SIZE + (size_t)frame[1]; i++)
-        sum += frame[i];
-    return (uint8_t)sum;
+    return checksum_sum(frame, HEAD_SIZE + (size_t)frame[1]);
 }
 
 struct toypad_packet toypad_encode(enum toypad_variant variant, uint8_t sequence, uint8_t id,
