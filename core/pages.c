@@ -4,9 +4,10 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
-#include "core/iso14443.h"
 #include "core/loss.h"
+#include "core/tag_codes.h"
 #include "tag/infer.h"
+#include "tag/uid.h"
 
 enum {
     REFUSALS_TO_BELIEVE = 3, /* radio noise looks like a refusal too */

@@ -4,8 +4,8 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
-#include "core/iso14443.h"
 #include "core/keys.h"
+#include "core/tag_codes.h"
 #include "core/unlock.h"
 #include "tag/infer.h"
 #include "tag/lego.h"

@@ -53,11 +53,6 @@ bool image_lacks_page(const struct nfcgw_image *image, unsigned page);
 /* Sets the chip and its family, and forgets what lies beyond its end. */
 void image_set_chip(struct nfcgw_image *image, const struct chip *chip, bool inferred);
 
-/* The UID in pages 0 and 1 of an Ultralight or NTAG. */
-struct nfcgw_uid uid_from_pages(const uint8_t pages[2 * NFCGW_PAGE_SIZE]);
-/* Whether the two check bytes in those pages and the next fit that UID. */
-bool uid_pages_check_out(const uint8_t pages[2 * NFCGW_PAGE_SIZE + 1]);
-
 /* The words of the JSON contract. pad_name gives NULL for NFCGW_PAD_NONE. */
 const char *auth_name(enum nfcgw_auth auth);
 const char *pad_name(enum nfcgw_pad pad);

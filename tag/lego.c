@@ -6,9 +6,9 @@
 #include "base/bytes.h"
 #include "crc/tea.h"
 #include "tag/catalogue.h"
+#include "tag/uid.h"
 
 enum {
-    UID_SIZE = 7,
     WORD_SIZE = 4,
     FOLD_MAX = 32,
     FOLD_PADDING = 0xAA,
@@ -29,9 +29,9 @@ static void fold(const struct nfcgw_uid *uid, const uint8_t *suffix, size_t leng
     uint32_t hash = 0;
 
     memset(message, FOLD_PADDING, sizeof(message));
-    memcpy(message, uid->bytes, UID_SIZE);
-    memcpy(message + UID_SIZE, suffix, length);
-    for (size_t i = 0; i < UID_SIZE + length; i += WORD_SIZE)
+    memcpy(message, uid->bytes, UID_DOUBLE);
+    memcpy(message + UID_DOUBLE, suffix, length);
+    for (size_t i = 0; i < UID_DOUBLE + length; i += WORD_SIZE)
         hash = load_le32(message + i) + rotate_left(hash, 7) + rotate_left(hash, 22) - hash;
     store_le32(out, hash);
 }
@@ -40,7 +40,7 @@ bool nfcgw_lego_password(const struct nfcgw_uid *uid, uint8_t password[NFCGW_PAS
 {
     static const uint8_t notice[] = "(c) Copyright LEGO 2014";
 
-    if (uid->length != UID_SIZE)
+    if (uid->length != UID_DOUBLE)
         return false;
     fold(uid, notice, sizeof(notice) - 1, password);
     return true;
@@ -51,7 +51,7 @@ bool lego_key(const struct nfcgw_uid *uid, uint8_t key[LEGO_KEY_SIZE])
     static const uint8_t salt[LEGO_KEY_SIZE] = {0xB7, 0xD5, 0xD7, 0xE6, 0xE7, 0xBA, 0x3C, 0xA8,
                                                 0xD8, 0x75, 0x47, 0x68, 0xCF, 0x23, 0xE9, 0xFE};
 
-    if (uid->length != UID_SIZE)
+    if (uid->length != UID_DOUBLE)
         return false;
     for (size_t i = 0; i < LEGO_KEY_SIZE; i += WORD_SIZE)
         fold(uid, salt, i + WORD_SIZE, key + i);
@@ -60,7 +60,7 @@ bool lego_key(const struct nfcgw_uid *uid, uint8_t key[LEGO_KEY_SIZE])
 
 static bool can_hold_toy(const struct nfcgw_image *image)
 {
-    return image->tag.family == NFCGW_FAMILY_ULTRALIGHT && image->tag.uid.length == UID_SIZE &&
+    return image->tag.family == NFCGW_FAMILY_ULTRALIGHT && image->tag.uid.length == UID_DOUBLE &&
            (image->chip == NULL || image->chip->user_end >= LEGO_END_PAGE);
 }
 

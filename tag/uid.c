@@ -1,13 +1,10 @@
+#include "tag/uid.h"
+
 #include <string.h>
 
 #include "base/error.h"
 #include "base/hex.h"
 #include "crc/crc.h"
-#include "tag/image.h"
-
-enum {
-    CASCADE_TAG = 0x88,
-};
 
 enum nfcgw_status nfcgw_uid_parse(struct nfcgw_uid *uid, const char *text,
                                   struct nfcgw_error *error)
@@ -16,7 +13,7 @@ enum nfcgw_status nfcgw_uid_parse(struct nfcgw_uid *uid, const char *text,
 
     *uid = (struct nfcgw_uid){0};
     if (!hex_decode(text, uid->bytes, sizeof(uid->bytes), &length) ||
-        (length != 4 && length != 7 && length != 10))
+        (length != UID_SINGLE && length != UID_DOUBLE && length != UID_TRIPLE))
         return FAIL(error, NFCGW_ERR_USAGE,
                     "\"%s\" is not a UID: give 4, 7 or 10 bytes in hex, such as 0471675A544280",
                     text);
@@ -41,7 +38,7 @@ struct nfcgw_uid uid_from_pages(const uint8_t pages[2 * NFCGW_PAGE_SIZE])
 {
     /* Byte 3 is a check byte. */
     return (struct nfcgw_uid){
-        .length = 7,
+        .length = UID_DOUBLE,
         .bytes = {pages[0], pages[1], pages[2], pages[4], pages[5], pages[6], pages[7]},
     };
 }

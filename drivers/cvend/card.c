@@ -3,6 +3,7 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "core/loss.h"
+#include "tag/uid.h"
 
 enum {
     SEARCHES_MAX = 3,
@@ -91,7 +92,7 @@ static void on_foreign_card(struct cvend_card *card, const struct nfcgw_tag *tag
 
 static void on_unhandled_card(struct cvend_card *card, const struct nfcgw_tag *tag)
 {
-    if (tag->family != NFCGW_FAMILY_ULTRALIGHT || tag->uid.length != IPP_ULTRALIGHT_UID_SIZE) {
+    if (tag->family != NFCGW_FAMILY_ULTRALIGHT || tag->uid.length != UID_DOUBLE) {
         on_foreign_card(card, tag, from_now(EXPIRY_MS));
         return;
     }

@@ -2,8 +2,8 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "core/iso14443.h"
 #include "drivers/cvend/messages.h"
+#include "tag/uid.h"
 
 enum {
 
@@ -32,7 +32,7 @@ static enum ipp_event ultralight_event(const struct ipp_message *message, struct
         return IPP_EVENT_ULTRALIGHT_OUT;
     card->family = NFCGW_FAMILY_ULTRALIGHT;
     if (message->body[0] == IPP_ULTRALIGHT_CARD_IN &&
-        take_uid(card, message, IPP_ULTRALIGHT_DATA_AT, IPP_ULTRALIGHT_UID_SIZE))
+        take_uid(card, message, IPP_ULTRALIGHT_DATA_AT, UID_DOUBLE))
         return IPP_EVENT_ULTRALIGHT_IN;
     return IPP_EVENT_NONE;
 }

@@ -6,7 +6,6 @@
 #include "nfcgw_driver.h"
 
 enum {
-    IPP_ULTRALIGHT_UID_SIZE = 7,
     IPP_ULTRALIGHT_DATA_AT = 2, /* in a reply or event, after the code and the status */
 };
 

@@ -4,13 +4,12 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
-#include "core/iso14443.h"
 #include "core/loss.h"
 #include "crc/crc.h"
+#include "tag/uid.h"
 
 enum {
     UID_PAGES = 2,
-    CASCADE_TAG = 0x88,
 };
 
 static enum nfcgw_status check_reply(const struct cvend_reply *reply, uint8_t code,
@@ -117,24 +116,16 @@ static enum nfcgw_status read_surely(struct cvend *cvend, const struct nfcgw_cal
     return status;
 }
 
-static bool uid_from_pages(struct nfcgw_uid *uid, const uint8_t *pages)
-{
-    uid->length = IPP_ULTRALIGHT_UID_SIZE;
-    memcpy(uid->bytes, pages, UID_HEAD_SIZE);
-    memcpy(uid->bytes + UID_HEAD_SIZE, pages + NFCGW_PAGE_SIZE, NFCGW_PAGE_SIZE);
-    return checksum_xor(pages, NFCGW_PAGE_SIZE) == CASCADE_TAG;
-}
-
 enum nfcgw_status cvend_ultralight_search(struct cvend *cvend, const struct nfcgw_call *call)
 {
-    struct nfcgw_tag tag = {.family = NFCGW_FAMILY_ULTRALIGHT};
     struct nfcgw_answer answer;
     const enum nfcgw_status status = read_surely(cvend, call, 0, UID_PAGES, &answer);
 
     if (status != NFCGW_OK && status != NFCGW_ERR_REFUSED)
         return status;
-    if (status == NFCGW_OK && uid_from_pages(&tag.uid, answer.bytes))
-        cvend_card_found(&cvend->card, &tag);
+    if (status == NFCGW_OK && checksum_xor(answer.bytes, NFCGW_PAGE_SIZE) == CASCADE_TAG)
+        cvend_card_found(&cvend->card, &(struct nfcgw_tag){.uid = uid_from_pages(answer.bytes),
+                                                           .family = NFCGW_FAMILY_ULTRALIGHT});
     else
         cvend_card_missed(&cvend->card);
     return NFCGW_OK;

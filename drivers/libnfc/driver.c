@@ -2,8 +2,8 @@
 #include <string.h>
 
 #include "base/error.h"
-#include "core/iso14443.h"
 #include "core/loss.h"
+#include "core/tag_codes.h"
 #include "drivers/libnfc/libnfc.h"
 #include "drivers/libnfc/port.h"
 #include "drivers/polled.h"

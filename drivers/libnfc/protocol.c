@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "core/iso14443.h"
+#include "tag/uid.h"
 
 enum {
     RESULT_SIZE = 2,

@@ -6,8 +6,8 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
-#include "core/iso14443.h"
 #include "core/loss.h"
+#include "core/tag_codes.h"
 #include "drivers/polled.h"
 #include "drivers/sl500/sl500.h"
 

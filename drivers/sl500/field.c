@@ -4,10 +4,10 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
-#include "core/iso14443.h"
 #include "core/loss.h"
 #include "drivers/polled.h"
 #include "drivers/sl500/sl500.h"
+#include "tag/uid.h"
 
 enum {
     POLL_MS = 75,
@@ -21,7 +21,6 @@ enum {
     START_TRIES = 3,
 
     ATQA_SIZE = 2,
-    ATQA_DOUBLE_UID = 0x0040,
     ATQA_CLASSIC_4K = 0x0042,
     ATQA_DESFIRE = 0x0344,
     SAK_UID_INCOMPLETE = 0x04,

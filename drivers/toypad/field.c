@@ -1,12 +1,10 @@
 /* The tags on the pad: listing them, learning their UIDs, and reaching the right one. */
-#include <string.h>
-
 #include "base/clock.h"
 #include "base/error.h"
-#include "core/iso14443.h"
 #include "core/loss.h"
 #include "core/options.h"
 #include "drivers/toypad/state.h"
+#include "tag/uid.h"
 
 enum {
     LIST_INTERVAL_MS = 2000,
@@ -52,11 +50,7 @@ static enum nfcgw_status read_uid(struct toypad *pad, const struct nfcgw_call *c
     /* An event may have spoken for this index meanwhile. */
     if (reply.payload[0] != TOYPAD_STATUS_OK || slot->state != TOYPAD_SLOT_LISTED)
         return NFCGW_OK;
-
-    const uint8_t *pages = reply.payload + 1;
-    placed.tag.uid.length = TOYPAD_UID_SIZE;
-    memcpy(placed.tag.uid.bytes, pages, UID_HEAD_SIZE);
-    memcpy(placed.tag.uid.bytes + UID_HEAD_SIZE, pages + NFCGW_PAGE_SIZE, NFCGW_PAGE_SIZE);
+    placed.tag.uid = uid_from_pages(reply.payload + 1);
     toypad_slots_apply_event(pad, &placed);
     return NFCGW_OK;
 }

@@ -3,9 +3,9 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "core/iso14443.h"
 #include "crc/crc.h"
 #include "crc/tea.h"
+#include "tag/uid.h"
 
 enum {
     MESSAGE_MAGIC = 0x55,
@@ -127,10 +127,10 @@ static bool parse_event(const uint8_t *body, size_t length, struct toypad_event 
 
     if (length != EVENT_LENGTH || !describe_tag(tag, body[0], body[2], body[1]))
         return false;
-    const bool padded = tag->sak != 0 && all_zero(uid + UID_SINGLE, TOYPAD_UID_SIZE - UID_SINGLE);
+    const bool padded = tag->sak != 0 && all_zero(uid + UID_SINGLE, UID_DOUBLE - UID_SINGLE);
 
     event->gone = body[3] != 0;
-    tag->uid.length = padded ? UID_SINGLE : TOYPAD_UID_SIZE;
+    tag->uid.length = padded ? UID_SINGLE : UID_DOUBLE;
     memcpy(tag->uid.bytes, uid, tag->uid.length);
     return true;
 }

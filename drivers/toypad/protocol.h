@@ -17,7 +17,6 @@ enum {
     TOYPAD_PAYLOAD_MAX = 28,
     TOYPAD_PACKET_MAX = 64,
     TOYPAD_SEALED_SIZE = 8,
-    TOYPAD_UID_SIZE = 7,
 };
 
 enum toypad_code {

@@ -7,20 +7,18 @@
 #include "tag/formats/format.h"
 #include "tag/infer.h"
 #include "tag/locks.h"
+#include "tag/uid.h"
 
 enum {
-    SINGLE_UID_SIZE = 4,
-    DOUBLE_UID_SIZE = 7,
     ATQA_UID_SIZE_BITS = 0xC0,
-    ATQA_DOUBLE_UID = 0x40,
 };
 
 /* Block 0 starts with four UID bytes and their XOR, or with seven, the SAK and the ATQA. */
 static struct nfcgw_uid uid_from_block(const uint8_t block[NFCGW_BLOCK_SIZE])
 {
-    const bool is_double = checksum_xor(block, SINGLE_UID_SIZE) != block[SINGLE_UID_SIZE] &&
-                           (block[DOUBLE_UID_SIZE + 1] & ATQA_UID_SIZE_BITS) == ATQA_DOUBLE_UID;
-    struct nfcgw_uid uid = {.length = is_double ? DOUBLE_UID_SIZE : SINGLE_UID_SIZE};
+    const bool is_double = checksum_xor(block, UID_SINGLE) != block[UID_SINGLE] &&
+                           (block[UID_DOUBLE + 1] & ATQA_UID_SIZE_BITS) == ATQA_DOUBLE_UID;
+    struct nfcgw_uid uid = {.length = is_double ? UID_DOUBLE : UID_SINGLE};
 
     memcpy(uid.bytes, block, uid.length);
     return uid;

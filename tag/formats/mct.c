@@ -4,13 +4,9 @@
 #include "tag/classic.h"
 #include "tag/formats/lines.h"
 #include "tag/formats/rows.h"
+#include "tag/uid.h"
 
 #define HEADING "+Sector:"
-
-enum {
-    SINGLE_UID_SIZE = 4,
-    DOUBLE_UID_SIZE = 7,
-};
 
 static bool claims_mct(struct source text)
 {
@@ -60,9 +56,9 @@ static enum nfcgw_status read_sector(struct parse *parse, struct lines *lines)
 static const struct chip *likely_chip(const struct parse *parse)
 {
     const uint8_t *head = parse->image->bytes;
-    const bool single = checksum_xor(head, SINGLE_UID_SIZE + 1) == 0;
+    const bool single = checksum_xor(head, UID_SINGLE + 1) == 0;
     const struct chip *chip =
-        classic_by_sak(head[single ? SINGLE_UID_SIZE + 1 : DOUBLE_UID_SIZE], parse->listed_end);
+        classic_by_sak(head[single ? UID_SINGLE + 1 : UID_DOUBLE], parse->listed_end);
     const struct chip *usual = chip_get(CHIP_CLASSIC_1K);
 
     if (chip != NULL)

@@ -4,6 +4,7 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "tag/formats/format.h"
+#include "tag/uid.h"
 
 enum {
     CLASSIC_SAK_BYTE = 5,

@@ -1,9 +1,8 @@
 /* The ATQA and SAK, which some formats demand and many sources lack. */
+#include "tag/uid.h"
 #include "tag/writers/writer.h"
 
 enum {
-    SINGLE_UID_SIZE = 4,
-    ATQA_DOUBLE_UID = 0x0040,
     ATQA_USUAL = 0x0004,
     ATQA_CLASSIC_4K = 0x0002,
 };
@@ -16,7 +15,7 @@ struct nfcgw_tag writer_identity(const struct nfcgw_image *image)
 
     if (tag.atqa == 0)
         tag.atqa = (image->chip->type == CHIP_CLASSIC_4K ? ATQA_CLASSIC_4K : ATQA_USUAL) |
-                   (tag.uid.length > SINGLE_UID_SIZE ? ATQA_DOUBLE_UID : 0);
+                   (tag.uid.length > UID_SINGLE ? ATQA_DOUBLE_UID : 0);
     if (tag.sak == 0)
         tag.sak = saks[image->chip->type];
     return tag;

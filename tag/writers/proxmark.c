@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "base/hex.h"
 #include "tag/classic.h"
+#include "tag/uid.h"
 #include "tag/writers/writer.h"
 
 enum {

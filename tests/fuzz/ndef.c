@@ -7,6 +7,7 @@
 
 #include "tag/lego.h"
 #include "tag/ndef.h"
+#include "tag/uid.h"
 #include "tests/fuzz/fuzz.h"
 
 static void check_record_round_trip(const struct ndef_record *record)

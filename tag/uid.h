@@ -1,0 +1,23 @@
+/* How a tag lays out its UID. */
+#ifndef TAG_UID_H
+#define TAG_UID_H
+
+#include "nfcgw.h"
+
+enum {
+    UID_SINGLE = 4,
+    UID_DOUBLE = 7,
+    UID_TRIPLE = 10,
+    ATQA_DOUBLE_UID = 0x0040,
+
+    /* Pages 0 and 1 hold this many bytes of the UID, their check byte, and the other four. */
+    UID_HEAD_SIZE = 3,
+    CASCADE_TAG = 0x88, /* counts in that check byte */
+};
+
+/* The UID in pages 0 and 1 of an Ultralight or NTAG. */
+struct nfcgw_uid uid_from_pages(const uint8_t pages[2 * NFCGW_PAGE_SIZE]);
+/* Whether the two check bytes in those pages and the next fit that UID. */
+bool uid_pages_check_out(const uint8_t pages[2 * NFCGW_PAGE_SIZE + 1]);
+
+#endif
