@@ -20,6 +20,15 @@ enum nfcgw_status input_dump(struct cli *cli, const char *path, struct nfcgw_ima
     return NFCGW_OK;
 }
 
+enum nfcgw_status input_switch(const struct cli *cli, const char *word, bool *on)
+{
+    *on = strcasecmp(word, "on") == 0;
+    if (!*on && strcasecmp(word, "off") != 0)
+        return FAIL(cli->error, NFCGW_ERR_USAGE, "%s takes on or off, not \"%s\"",
+                    cli->command->name, word);
+    return NFCGW_OK;
+}
+
 struct phrase input_phrase(const struct cli *cli, size_t first)
 {
     struct phrase phrase = {""};

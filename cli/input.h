@@ -9,6 +9,8 @@
 const char *input_name(const char *path);
 /* A dump file in any format. Says what was odd about it. */
 enum nfcgw_status input_dump(struct cli *cli, const char *path, struct nfcgw_image *image);
+/* The word on or off. */
+enum nfcgw_status input_switch(const struct cli *cli, const char *word, bool *on);
 
 struct phrase {
     char text[NFCGW_NAME_MAX];

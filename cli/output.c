@@ -66,6 +66,13 @@ enum nfcgw_status output_record(struct cli *cli, cJSON *object)
     return output_end(cli);
 }
 
+enum nfcgw_status output_next_record(struct cli *cli, cJSON *object)
+{
+    if (cli->format == FORMAT_TEXT)
+        output_begin(cli, true);
+    return output_record(cli, object);
+}
+
 static enum nfcgw_status save_text(const struct cli *cli, const struct nfcgw_image *image)
 {
     struct buffer text;

@@ -14,6 +14,8 @@ enum nfcgw_status output_end(struct cli *cli);
 enum nfcgw_status output_json(struct cli *cli, cJSON *value);
 /* The same, or in the text format each member on a line of its own. */
 enum nfcgw_status output_record(struct cli *cli, cJSON *object);
+/* The same for one record of several, which as text are set apart. */
+enum nfcgw_status output_next_record(struct cli *cli, cJSON *object);
 /* Whether the output is a file, or in a file's format, and so has room for one tag only. */
 bool output_takes_one_dump(const struct cli *cli);
 /* A whole dump, in the chosen format, to -o or standard output. Text names any `source` file. */

@@ -38,10 +38,3 @@ void add_reader_text(cJSON **container, const char *key, const uint8_t *bytes, s
     text_repair(text, sizeof(text), bytes, length);
     json_add_text(container, key, text);
 }
-
-enum nfcgw_status output_next_record(struct cli *cli, cJSON *object)
-{
-    if (cli->format == FORMAT_TEXT)
-        output_begin(cli, true);
-    return output_record(cli, object);
-}

@@ -24,7 +24,5 @@ enum nfcgw_status parse_hex_operand(const struct cli *cli, const char *what, con
                                     struct hex_operand *operand);
 /* Adds untrusted bytes as a string. */
 void add_reader_text(cJSON **container, const char *key, const uint8_t *bytes, size_t length);
-/* output_record for one result of several, which as text are set apart. */
-enum nfcgw_status output_next_record(struct cli *cli, cJSON *object);
 
 #endif

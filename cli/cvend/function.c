@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "cli/cvend/cvend.h"
+#include "cli/input.h"
 #include "drivers/cvend/control.h"
 
 static enum nfcgw_status parse_function(const struct cli *cli, const char *text, uint32_t *function)
@@ -20,14 +21,12 @@ static enum nfcgw_status parse_function(const struct cli *cli, const char *text,
 
 static enum nfcgw_status run(struct cli *cli)
 {
-    const bool on = strcasecmp(cli->operands[1], "on") == 0;
+    bool on = false;
     struct cvend *cvend;
     uint32_t function;
 
     TRY(parse_function(cli, cli->operands[0], &function));
-    if (!on && strcasecmp(cli->operands[1], "off") != 0)
-        return FAIL(cli->error, NFCGW_ERR_USAGE, "a function is switched on or off, not \"%s\"",
-                    cli->operands[1]);
+    TRY(input_switch(cli, cli->operands[1], &on));
     TRY(connect_cvend(cli, &cvend));
 
     const struct nfcgw_call call = reader_call(cli->error);

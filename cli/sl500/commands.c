@@ -6,6 +6,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/connect.h"
+#include "cli/input.h"
 #include "cli/options.h"
 #include "cli/output.h"
 #include "core/reader.h"
@@ -100,12 +101,10 @@ static enum nfcgw_status run_baud(struct cli *cli)
 
 static enum nfcgw_status run_antenna(struct cli *cli)
 {
-    const char *word = cli->operands[0];
-    const bool on = strcasecmp(word, "on") == 0;
+    bool on = false;
     struct contact contact;
 
-    if (!on && strcasecmp(word, "off") != 0)
-        return FAIL(cli->error, NFCGW_ERR_USAGE, "the antenna is on or off, not \"%s\"", word);
+    TRY(input_switch(cli, cli->operands[0], &on));
     TRY(make_contact(cli, &contact));
     TRY(sl500_set_antenna(contact.reader, &contact.call, on));
     return output_text(cli, "antenna", on ? "on" : "off");

@@ -20,11 +20,4 @@ static inline enum nfcgw_status connect_toypad(struct cli *cli)
     return connect_driver(cli, toypad_driver.name);
 }
 
-/* output_record for one of several, which as text are set apart. */
-static inline enum nfcgw_status output_next_record(struct cli *cli, cJSON *record)
-{
-    output_begin(cli, cli->format == FORMAT_TEXT);
-    return output_record(cli, record);
-}
-
 #endif

@@ -3,6 +3,7 @@
 
 #include "base/hex.h"
 #include "base/json.h"
+#include "cli/input.h"
 #include "cli/toypad/pad.h"
 #include "tag/image.h"
 
@@ -83,11 +84,9 @@ const struct cli_command toypad_list_command = {
 
 static enum nfcgw_status run_nfc(struct cli *cli)
 {
-    const bool on = strcasecmp(cli->operands[0], "on") == 0;
+    bool on = false;
 
-    if (!on && strcasecmp(cli->operands[0], "off") != 0)
-        return FAIL(cli->error, NFCGW_ERR_USAGE, "toypad nfc takes on or off, not \"%s\"",
-                    cli->operands[0]);
+    TRY(input_switch(cli, cli->operands[0], &on));
     TRY(connect_toypad(cli));
     TRY(toypad_nfc(ON_PAD(cli), on));
 

@@ -1,8 +1,10 @@
 #include "cli/view/plan.h"
 
+#include "base/json.h"
+
 static const char *text_of(const cJSON *object, const char *key, const char *otherwise)
 {
-    const char *text = cJSON_GetStringValue(cJSON_GetObjectItem(object, key));
+    const char *text = json_text(object, key);
 
     return text != NULL ? text : otherwise;
 }
@@ -43,7 +45,7 @@ static void show_step(const struct view *view, const cJSON *step, bool dry_run)
 void view_plan(const struct view *view, const cJSON *plan, bool dry_run)
 {
     const cJSON *steps = cJSON_GetObjectItem(plan, "steps");
-    const char *backup = text_of(plan, "backup", NULL);
+    const char *backup = json_text(plan, "backup");
     const cJSON *step = NULL;
 
     if (cJSON_GetArraySize(steps) == 0)
