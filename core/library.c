@@ -65,13 +65,19 @@ static bool same_toy(const struct nfcgw_toy *a, const struct nfcgw_toy *b)
            (!a->has_upgrades || !b->has_upgrades || a->upgrades == b->upgrades);
 }
 
-/* It may be damaged, or come from a newer release. Either way it is not ours to destroy. */
+/* Whether the toy comes from somebody's word, and not from the tag's pages. */
+static bool is_only_named(const struct nfcgw_image *image)
+{
+    return nfcgw_image_seen(image) != NULL;
+}
+
 static enum nfcgw_status set_aside(const struct nfcgw_options *options, const char *path,
-                                   const char *reason, struct nfcgw_error *error)
+                                   const char *suffix, const char *reason,
+                                   struct nfcgw_error *error)
 {
     char aside[PATH_MAX];
 
-    TRY(path_format(aside, error, "%s.unreadable", path));
+    TRY(path_format(aside, error, "%s.%s", path, suffix));
     if (rename(path, aside) != 0 && errno != ENOENT)
         return FAIL(error, NFCGW_ERR_FAILED, "cannot replace %s: %s", path, strerror(errno));
     options_notify(options, NFCGW_NOTICE_WARNING, "%s; it was moved to %s", reason, aside);
@@ -110,13 +116,20 @@ enum nfcgw_status library_store(const struct nfcgw_options *options,
         library_load(options->library, &image->tag.uid, &entry, &unreadable);
     if (old == NFCGW_ERR_MEMORY)
         return FAIL_MEMORY(error);
+    /* It may be damaged, or come from a newer release. Either way it is not ours to destroy. */
     if (old == NFCGW_ERR_INPUT)
-        TRY(set_aside(options, path, unreadable.message, error));
+        TRY(set_aside(options, path, "unreadable", unreadable.message, error));
 
-    /* A glance at a toy that has not changed does not replace a whole dump of it. */
     const struct nfcgw_toy old_toy =
         old == NFCGW_OK ? nfcgw_image_toy(&entry) : (struct nfcgw_toy){0};
-    if (!same_toy(&old_toy, &toy) || !nfcgw_image_complete(&entry) || nfcgw_image_complete(image))
+    const bool same = same_toy(&old_toy, &toy);
+
+    /* A mere name may be a slip, and the entry may be the only dump of that tag. */
+    if (old == NFCGW_OK && !same && is_only_named(image) && !is_only_named(&entry))
+        TRY(set_aside(options, path, "replaced",
+                      "the library had a dump of another toy on this tag", error));
+    /* A glance at a toy that has not changed does not replace a whole dump of it. */
+    if (!same || !nfcgw_image_complete(&entry) || nfcgw_image_complete(image))
         entry = *image;
     return save_entry(path, &entry, error);
 }

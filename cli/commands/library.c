@@ -7,6 +7,7 @@
 #include "cli/options.h"
 #include "cli/output.h"
 #include "cli/settings.h"
+#include "cli/signals.h"
 #include "tag/lego.h"
 #include "tag/report.h"
 
@@ -99,7 +100,7 @@ static enum nfcgw_status run_import(struct cli *cli)
     struct nfcgw_options options;
 
     TRY(find_library(cli, &options));
-    for (size_t i = 0; i < cli->operand_count; i++)
+    for (size_t i = 0; i < cli->operand_count && *signals_cancel_flag() == 0; i++)
         TRY(cli_carry_on(cli, import_file(cli, &options, cli->operands[i])));
     return NFCGW_OK;
 }

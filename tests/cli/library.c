@@ -90,6 +90,25 @@ Test(cli_library, a_glance_does_not_replace_a_whole_dump)
     CHECK_TEXT(json_at(entry, "format"), "nfcgw-tag");
 }
 
+Test(cli_library, a_name_that_contradicts_a_dump_does_not_destroy_it)
+{
+    const char *kept = text_printf("%s.replaced", entry_path());
+
+    CHECK_DONE(RUN("dump", OPENS, library()));
+    CHECK_DONE(RUN("library", "add", UID, "Gandalf", library()));
+    CHECK_TEXT(json_at(text_of_file(entry_path()), "complete"), "true");
+
+    const struct run *run = RUN("library", "add", UID, "Chell", library());
+    CHECK_EQ(run->exit_code, 0);
+    CHECK_HAS(run->err, kept);
+    CHECK_TEXT(json_at(run->out, "lego.name"), "Chell");
+
+    CHECK_DONE(RUN("library", "add", UID, "Wyldstyle", library()));
+    CHECK_TEXT(json_at(CHECK_DONE(RUN("library", "import", kept, library()))->out, "lego.name"),
+               "Gandalf");
+    CHECK_TEXT(json_at(text_of_file(entry_path()), "complete"), "true");
+}
+
 Test(cli_library, import_reports_a_bad_file_and_goes_on)
 {
     const struct path toy = scratch_path("toy.json");
