@@ -8,6 +8,14 @@ _nfcgw_terms() {
         sed -n "/^$heading/,/^\$/s/^  \([^ ].*\)/\1/p" | sed 's/  .*//'
 }
 
+# A reader's own commands are only listed in the help for its group.
+_nfcgw_commands() {
+    local first rest
+    _nfcgw_terms Commands | while read -r first rest; do
+        if [[ $rest == ... ]]; then _nfcgw_terms Commands "$first"; else echo "$first${rest:+ $rest}"; fi
+    done
+}
+
 _nfcgw() {
     local line=${COMP_LINE:0:COMP_POINT}
     local typed=${line##* } before word words=() command choices='' commands
@@ -16,7 +24,7 @@ _nfcgw() {
     for word in "${before[@]:1}"; do
         [[ $word == -* ]] || words+=("$word")
     done
-    commands=$(_nfcgw_terms Commands)
+    commands=$(_nfcgw_commands)
     command=("${words[@]:0:2}")
     cut -d' ' -f1,2 <<<"$commands" | grep -qxF -e "${command[*]}" || command=("${words[@]:0:1}")
 

@@ -5,6 +5,15 @@
 #include "cli/output.h"
 #include "core/drivers.h"
 
+static bool belongs_to_a_driver(const struct cli_command *command)
+{
+    for (size_t i = 0; builtin_drivers[i] != NULL; i++)
+        if (command_in_group(command, builtin_drivers[i]->name))
+            return true;
+    return false;
+}
+
+/* A NULL `group` lists those that are not one reader's own. */
 static void list_commands(const struct view *view, const char *group)
 {
     char form[VIEW_WIDTH];
@@ -13,11 +22,26 @@ static void list_commands(const struct view *view, const char *group)
     for (size_t i = 0; command_at(i) != NULL; i++) {
         const struct cli_command *command = command_at(i);
 
-        if (group != NULL && !command_in_group(command, group))
+        if (group != NULL ? !command_in_group(command, group) : belongs_to_a_driver(command))
             continue;
         snprintf(form, sizeof(form), "%s %s", command->name,
                  command->operands != NULL ? command->operands : "");
         view_entry(view, form, command->summary);
+    }
+}
+
+static void list_driver_groups(const struct view *view)
+{
+    char form[VIEW_WIDTH];
+    char summary[VIEW_WIDTH];
+
+    for (size_t i = 0; builtin_drivers[i] != NULL; i++) {
+        const char *name = builtin_drivers[i]->name;
+
+        snprintf(form, sizeof(form), "%s ...", name);
+        snprintf(summary, sizeof(summary), "that reader's own: see `nfcgw help %s`", name);
+        if (command_group_exists(name))
+            view_entry(view, form, summary);
     }
 }
 
@@ -73,6 +97,7 @@ static void describe_program(const struct view *view)
     view_heading(view, "Usage");
     fputs("  nfcgw COMMAND [OPTION...]\n", view->out);
     list_commands(view, NULL);
+    list_driver_groups(view);
     view_heading(view, "Drivers, for --reader=NAME[:DEVICE]");
     for (size_t i = 0; builtin_drivers[i] != NULL; i++)
         view_entry(view, builtin_drivers[i]->name, builtin_drivers[i]->description);

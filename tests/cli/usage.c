@@ -18,30 +18,38 @@ Test(cli_usage, version)
     CHECK_TEXT(CHECK_DONE(RUN("--version"))->out, "nfcgw " NFCGW_VERSION "\n");
 }
 
-Test(cli_usage, every_command_has_help_with_examples)
+/* Returns how many commands the help lists, with those of the groups that it refers to. */
+/* NOLINTNEXTLINE(misc-no-recursion): a group holds no groups */
+static size_t check_listed_commands(const char *help)
 {
-    const char *help = CHECK_DONE(RUN("--help"))->out;
     const char *line = strstr(help, "Commands\n");
     size_t commands = 0;
 
     check_fits(help);
     CHECK(line != NULL);
     for (line = line_at(line, 1); line[0] == ' '; line = line_at(line, 1)) {
-        const char *first = line + 2;
-        const int length = (int)strcspn(first, " \n");
-        const char *second = first + length + 1;
+        const int length = (int)strcspn(line + 2, " \n");
+        const char *first = text_printf("%.*s", length, line + 2);
+        const char *rest = line + 2 + length + 1;
+        const char *second = text_printf("%.*s", (int)strcspn(rest, " \n"), rest);
 
-        if (length == 0)
-            continue;
-        const char *text = CHECK_DONE(RUN("--help", text_printf("%.*s", length, first),
-                                          text_printf("%.*s", (int)strcspn(second, " \n"), second)))
-                               ->out;
-        CHECK_HAS(text, text_printf("Usage\n  nfcgw %.*s", length, first));
-        CHECK_HAS(text, "Examples\n  nfcgw ");
-        check_fits(text);
-        commands++;
+        if (strcmp(second, "...") == 0) {
+            commands += check_listed_commands(CHECK_DONE(RUN("help", first))->out);
+        } else if (length > 0) {
+            const char *text = CHECK_DONE(RUN("--help", first, second))->out;
+
+            CHECK_HAS(text, text_printf("Usage\n  nfcgw %s", first));
+            CHECK_HAS(text, "Examples\n  nfcgw ");
+            check_fits(text);
+            commands++;
+        }
     }
-    CHECK(commands >= 8);
+    return commands;
+}
+
+Test(cli_usage, every_command_has_help_with_examples)
+{
+    CHECK(check_listed_commands(CHECK_DONE(RUN("--help"))->out) >= 26);
     CHECK_TEXT(CHECK_DONE(RUN("help", "dump"))->out, RUN("dump", "-h")->out);
 }
 
