@@ -92,12 +92,20 @@ static void show_toy_fields(const struct view *view, const struct nfcgw_image *i
 
 static void show_access(const struct view *view, const struct nfcgw_image *image)
 {
-    static const char *const outcomes[] = {
+    static const char *const password_outcomes[] = {
         [NFCGW_AUTH_OK] = "the password was accepted",
         [NFCGW_AUTH_REJECTED] = "the password was refused",
         [NFCGW_AUTH_UNSUPPORTED] = "needs a password, which this reader cannot send",
         [NFCGW_AUTH_NO_PASSWORD] = "needs a password, and none was sent",
     };
+    static const char *const key_outcomes[] = {
+        [NFCGW_AUTH_OK] = "opened with a key",
+        [NFCGW_AUTH_REJECTED] = "needs a key other than those given",
+        [NFCGW_AUTH_UNSUPPORTED] = "needs a key, which this reader cannot send",
+        [NFCGW_AUTH_NO_PASSWORD] = "needs a key, and none was given",
+    };
+    const bool takes_keys =
+        image->tag.family == NFCGW_FAMILY_CLASSIC || image->chip == chip_get(CHIP_ULTRALIGHT_C);
     const struct protection protection = protection_of(image);
 
     if (protection.known && protection.first_page < nfcgw_image_page_count(image))
@@ -105,7 +113,8 @@ static void show_access(const struct view *view, const struct nfcgw_image *image
                    protection.reads ? "reads and writes" : "writes", protection.first_page,
                    protection.attempts > 0 ? "; wrong passwords can lock it for good" : "");
     if (image->auth != NFCGW_AUTH_NOT_NEEDED)
-        view_field(view, "Access", "%s", outcomes[image->auth]);
+        view_field(view, "Access", "%s",
+                   (takes_keys ? key_outcomes : password_outcomes)[image->auth]);
 }
 
 static void show_record(const struct view *view, const struct ndef_record *record)

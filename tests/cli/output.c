@@ -39,6 +39,15 @@ Test(cli_output, the_text_view)
     CHECK_HAS(locked, "\n0x1E-0x22  ?? ?? ?? ??         ?       not read\n");
 }
 
+Test(cli_output, a_classic_card_has_keys_and_no_password)
+{
+    const struct run *run = RUN("info", "--reader=cvend", "--simulate=classic", "--format=text");
+
+    CHECK_HAS(run->out, "Access    needs a key, which this reader cannot send\n");
+    run = RUN("dump", "--reader=sl500", "--simulate=classic", "--format=text");
+    CHECK_HAS(run->out, "Access    opened with a key\n");
+}
+
 Test(cli_output, text_from_a_tag_is_escaped_wrapped_and_whole)
 {
     /* A text record of 600 bytes: a control sequence, then x up to a last Z. */
