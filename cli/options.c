@@ -17,8 +17,8 @@ const struct cli_option option_format = {
     "format", .value = "FORMAT",
     .help = "text or json; by default text on a terminal and JSON into a pipe"};
 const struct cli_option option_json = {"json", .help = "the same as --format=json"};
-const struct cli_option option_output = {
-    "output", 'o', "FILE", .help = "save to FILE, in the format of its extension"};
+const struct cli_option option_output = {"output", 'o', "FILE",
+                                         .help = "save to FILE, in the format of its extension"};
 
 const struct cli_option option_reader = {"reader", .value = "NAME[:DEVICE]",
                                          .help = "a driver, or a reader from the config"};

@@ -38,7 +38,8 @@ static void start_rig(struct bus *bus, const char *arguments)
     posix_spawn_file_actions_t streams;
     int input[2], output[2];
 
-    snprintf(command, sizeof(command), "exec umockdev-wrapper \"$NFCGW_BUILD/usb-rig\"%s", arguments);
+    snprintf(command, sizeof(command), "exec umockdev-wrapper \"$NFCGW_BUILD/usb-rig\"%s",
+             arguments);
     CHECK(pipe2(input, O_CLOEXEC) == 0 && pipe2(output, O_CLOEXEC) == 0);
     posix_spawn_file_actions_init(&streams);
     posix_spawn_file_actions_adddup2(&streams, input[0], STDIN_FILENO);
