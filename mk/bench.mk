@@ -13,6 +13,6 @@ $(BENCHES:%=bench-%): bench-%: $(BUILD)/bench-% $(BUILD)/nfcgw
 $(foreach name,$(BENCHES),$(eval \
 	$(BUILD)/bench-$(name): $(call objects,$(call sources,tests/bench/$(name)))))
 $(BENCHES:%=$(BUILD)/bench-%): $(BUILD)/libbench.a $(ARCHIVES)
-	$(if $(V),,@echo "LD $@" && )$(LINK) -o $@ $(filter %.o,$^) $(filter %.a,$^) $(LIBS)
+	$(QUIET)$(LINK) -o $@ $(filter %.o,$^) $(filter %.a,$^) $(LIBS)
 
 $(BUILD)/libbench.a: $(call objects,$(call sources,tests/bench/support))

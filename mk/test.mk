@@ -23,4 +23,4 @@ $(BUILD)/libsupport.a: $(call objects,$(call sources,tests/support))
 
 $(BUILD)/shortage.so: tests/rigs/shortage.h
 $(SHIMS): $(BUILD)/%.so: tests/rigs/%.c $(BUILD)/flags
-	$(CC) $(SOURCE_FLAGS) $(WARNINGS) -shared -fPIC -o $@ $<
+	$(QUIET)$(CC) $(SOURCE_FLAGS) $(WARNINGS) -shared -fPIC -o $@ $<

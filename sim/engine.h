@@ -45,6 +45,7 @@ struct sim {
     struct spot spots[NFCGW_TAGS_MAX];
     struct sim_counters counters;
     bool answering_for_tag; /* the host's latest frame was a tag request */
+    nfcgw_time host_pauses;
 
     struct sim_faults faults;
     uint64_t random;

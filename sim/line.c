@@ -77,6 +77,11 @@ uint8_t line_heard_at(const struct line_byte *byte, uint32_t baud)
     return garbage[byte->value % COUNT_OF(garbage)];
 }
 
+nfcgw_time line_free_at(const struct line *line)
+{
+    return line->free_at_ns / NS_PER_US;
+}
+
 nfcgw_time line_wire_time(const struct line *line)
 {
     return line->wire_time_ns / NS_PER_US;

@@ -32,6 +32,8 @@ void line_pause(struct line *line, nfcgw_time duration);
 bool line_take(struct line *line, nfcgw_time now, struct line_byte *byte);
 /* When to take bytes next; SIM_NEVER on an empty line. */
 nfcgw_time line_next_due(const struct line *line);
+/* When the last byte that was put is through. */
+nfcgw_time line_free_at(const struct line *line);
 void line_clear(struct line *line);
 /* How long the wire needs for all the bytes taken so far, paced or not. */
 nfcgw_time line_wire_time(const struct line *line);

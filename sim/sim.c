@@ -32,6 +32,12 @@ void engine_leave(struct sim *sim)
     pthread_mutex_unlock(&sim->lock);
 }
 
+static void count_pause(struct sim *sim, nfcgw_time now)
+{
+    if (sim->counters.bytes_in > 0 && sim->from_host.count == 0 && sim->to_host.count == 0)
+        sim->host_pauses += now - MAX(sim->counters.last_sent, line_free_at(&sim->from_host));
+}
+
 static void listen_to_host(struct sim *sim)
 {
     uint8_t bytes[LINE_CAPACITY];
@@ -39,8 +45,10 @@ static void listen_to_host(struct sim *sim)
 
     while ((length = port_read(&sim->port, bytes, LINE_CAPACITY - sim->from_host.count)) > 0) {
         const uint32_t baud = sim->reader->baud != 0 ? port_host_baud(&sim->port) : 0;
+        const nfcgw_time now = nfcgw_now();
 
-        line_put(&sim->from_host, nfcgw_now(), baud, bytes, length);
+        count_pause(sim, now);
+        line_put(&sim->from_host, now, baud, bytes, length);
     }
 }
 
@@ -75,8 +83,10 @@ static void speak_to_host(struct sim *sim)
         bytes[length++] = line_heard_at(&byte, baud);
     sim->counters.bytes_out += length;
     sim->counters.last_sent = now;
-    if (sim->answering_for_tag)
+    if (sim->answering_for_tag) {
         sim->counters.tag_answered = now;
+        sim->counters.host_pauses = sim->host_pauses;
+    }
     port_write(&sim->port, bytes, length);
 }
 

@@ -37,6 +37,7 @@ struct sim_counters {
     nfcgw_time wire_time;    /* of all those bytes, each at the rate of its moment */
     nfcgw_time last_sent;    /* when the reader's last byte went out */
     nfcgw_time tag_answered; /* likewise, of its answer to the latest tag request */
+    nfcgw_time host_pauses;  /* up to that answer: how long the line was quiet before requests */
 };
 
 struct sim;

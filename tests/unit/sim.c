@@ -256,6 +256,19 @@ Test(sim, is_never_faster_than_the_wire)
     stop();
 }
 
+Test(sim, counts_the_pauses_of_the_host)
+{
+    start((struct sim_settings){.paced = true});
+    tell("1");
+    expect("1");
+    CHECK_EQ(sim_counters(sim).host_pauses, 0);
+    sleep_until(nfcgw_now() + MILLISECONDS(20));
+    tell("1");
+    expect("1");
+    CHECK(sim_counters(sim).host_pauses >= MILLISECONDS(20));
+    stop();
+}
+
 Test(sim, paces_without_drift)
 {
     static struct line line = {.paced = true};

@@ -9,16 +9,17 @@
 
 enum {
     SERIAL = 1,
-    /* The simulator takes 10 ms to notice a card; the rest is for the process and the library. */
-    CVEND_BEYOND_WIRE_MS = 20,
 };
+
+/* No fixed sleep: one of 2 ms in the dump of an NTAG213 would miss this. */
+#define CVEND_PAUSES_MAX 0.04
 
 /* A target of 0 is none. */
 static const struct job {
     const char *title, *driver, *profile;
     enum tag_sort sort;
     baseline *run_baseline;
-    double ratio_max, frames_max, requests_max, beyond_wire_ms;
+    double ratio_max, frames_max, requests_max, pauses_max;
 } jobs[] = {
     {"libnfc, a genuine toy, beside nfc-mfultralight", "libnfc", "PN532", GENUINE_TOY,
      run_mfultralight, .ratio_max = 0.75, .frames_max = 22},
@@ -27,13 +28,13 @@ static const struct job {
     {"SL500F, a genuine toy, beside select, password and 12 reads", "sl500", "F", GENUINE_TOY,
      run_plain_sl500, .ratio_max = 0.35},
     {"cVEND that counts bytes, an open NTAG213", "cvend", "bytes", OPEN_NTAG213, .requests_max = 5,
-     .beyond_wire_ms = CVEND_BEYOND_WIRE_MS},
+     .pauses_max = CVEND_PAUSES_MAX},
     {"cVEND that counts pages, an open NTAG213", "cvend", "pages", OPEN_NTAG213, .requests_max = 5,
-     .beyond_wire_ms = CVEND_BEYOND_WIRE_MS},
+     .pauses_max = CVEND_PAUSES_MAX},
     {"cVEND that counts bytes, an open NTAG216", "cvend", "bytes", OPEN_NTAG216, .requests_max = 10,
-     .beyond_wire_ms = CVEND_BEYOND_WIRE_MS},
+     .pauses_max = CVEND_PAUSES_MAX},
     {"cVEND that counts pages, an open NTAG216", "cvend", "pages", OPEN_NTAG216, .requests_max = 10,
-     .beyond_wire_ms = CVEND_BEYOND_WIRE_MS},
+     .pauses_max = CVEND_PAUSES_MAX},
 };
 
 static struct sim *start_reader(const char *driver, const char *profile, struct sim_tag *tag)
@@ -112,8 +113,10 @@ static void print_job(struct table *table, const struct job *job, struct cost ou
                       struct cost theirs)
 {
     print_cost(table, "nfcgw", &ours, job->frames_max);
-    table_row(table, at_most(in_ms(ours.time - ours.wire.wire_time), job->beyond_wire_ms, "ms"),
-              "nfcgw: time beyond the wire time");
+    table_row(
+        table,
+        at_most(in_ms(ours.wire.host_pauses) / in_ms(ours.wire.wire_time), job->pauses_max, "x"),
+        "nfcgw: its own pauses over the wire time");
     if (job->requests_max > 0)
         table_row(table, at_most(ours.wire.tag_requests, job->requests_max, NULL),
                   "nfcgw: Ultralight requests");
