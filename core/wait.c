@@ -6,7 +6,7 @@
 #include "tag/image.h"
 
 enum {
-    SLICE_MS = 100, /* how soon the cancel flag is noticed */
+    SLICE_MS = 250, /* how soon the cancel flag is noticed; an idle gateway pays for each one */
     JUST_OPENED_MS = 50,
     CATCH_UP_LOOKS_MAX = FIELD_CHANGES_MAX,
 };

@@ -12,13 +12,11 @@ enum nfcgw_status polled_wait(struct nfcgw_device *device, const struct nfcgw_ca
 
     if (until <= nfcgw_now())
         return look(device, call);
-    while (!nfcgw_device_has_news(device)) {
-        sleep_until(MIN(*next_look, end));
-        if (*next_look >= end)
-            break;
-        TRY(look(device, call));
-    }
-    return NFCGW_OK;
+    if (nfcgw_device_has_news(device))
+        return NFCGW_OK;
+    /* One look ends the call, so that the caller's own chores cost no further wake-up. */
+    sleep_until(MIN(*next_look, end));
+    return *next_look < end ? look(device, call) : NFCGW_OK;
 }
 
 const struct nfcgw_tag *polled_tag(const struct nfcgw_device *device)

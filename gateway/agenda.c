@@ -19,6 +19,7 @@ static void conclude(struct agenda *agenda, struct agenda_item *item, int channe
     struct agenda_item *last = &agenda->items[--agenda->count];
 
     channel_send(channel, &(struct message){MESSAGE_REPLY, status, .job = item->job}, text);
+    agenda->last_answer = nfcgw_now();
     memmove(item, item + 1, (size_t)(last - item) * sizeof(*item));
     explicit_bzero(last, sizeof(*last));
 }

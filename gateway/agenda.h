@@ -13,6 +13,7 @@ struct agenda_item {
 
 /* In the order of their arrival. */
 struct agenda {
+    nfcgw_time last_answer;
     size_t count;
     struct agenda_item items[JOBS_MAX];
 };

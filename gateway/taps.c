@@ -113,6 +113,7 @@ enum nfcgw_status taps_report(struct taps *taps, bool at_start, struct nfcgw_err
     struct field_change change;
 
     while (field_next_change(&taps->reader->field, &change)) {
+        taps->last_change = change.time;
         expire(taps, change.time);
         if (change.arrived)
             TRY(arrive(taps, &change.tag, at_start && change.time <= looked_at, error));

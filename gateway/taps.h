@@ -10,6 +10,7 @@ struct taps {
     int channel;
     nfcgw_time debounce;
     struct presence presence; /* starts with the tags that an earlier worker announced */
+    nfcgw_time last_change;
 };
 
 /* Lets the reader find the tags that already lie on it, but reports nothing yet. */

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/json.h"
@@ -10,6 +11,11 @@
 #include "gateway/child.h"
 #include "gateway/events.h"
 #include "gateway/taps.h"
+
+enum {
+    ALERT_MS = 1000,
+    ALERT_SLICE_MS = 20,
+};
 
 struct worker {
     struct taps taps;
@@ -53,6 +59,17 @@ static void adopt(struct worker *worker, struct nfcgw_reader *reader)
     nfcgw_options_set_cancel(&reader->options, &stop_requested);
 }
 
+/* Nothing wakes a worker for a request. Most follow a tap or another request, so it looks then. */
+static nfcgw_time next_look_at_mail(const struct worker *worker)
+{
+    const nfcgw_time active = MAX(worker->taps.last_change, worker->agenda.last_answer);
+    const nfcgw_time due = agenda_due(&worker->agenda, worker->taps.reader);
+    const nfcgw_time now = nfcgw_now();
+
+    return now < active + MILLISECONDS(ALERT_MS) ? MIN(due, now + MILLISECONDS(ALERT_SLICE_MS))
+                                                 : due;
+}
+
 static enum nfcgw_status watch(struct worker *worker, bool first, struct nfcgw_error *error)
 {
     struct taps *taps = &worker->taps;
@@ -65,15 +82,16 @@ static enum nfcgw_status watch(struct worker *worker, bool first, struct nfcgw_e
     TRY(taps_report(taps, first, error));
     for (;;) {
         TRY(agenda_attend(&worker->agenda, taps, error));
-        TRY(taps_watch(taps, agenda_due(&worker->agenda, taps->reader), error));
+        TRY(taps_watch(taps, next_look_at_mail(worker), error));
         beat(worker);
     }
 }
 
 static void work(const struct worker_brief *brief)
 {
-    struct worker worker = {
-        .taps = {NULL, CHILD_CHANNEL, MILLISECONDS(brief->debounce_ms), brief->announced}};
+    struct worker worker = {.taps = {.channel = CHILD_CHANNEL,
+                                     .debounce = MILLISECONDS(brief->debounce_ms),
+                                     .presence = brief->announced}};
     struct nfcgw_error error = {0};
     enum nfcgw_status status =
         brief->host->open(brief->host, brief->settings, &worker.taps.reader, &error);

@@ -197,9 +197,10 @@ struct nfcgw_driver {
     /* Undoes what the driver changed. Called after a failed `open` too. */
     void (*close)(struct nfcgw_device *device, const struct nfcgw_call *call);
     /*
-     * Keeps the reader alive and watches its field until there is news or `until` has passed; both
-     * are success. It is called in short slices, so polling and keep-alive timers span calls. With
-     * `until` in the past it takes one look without delay. Fails once the reader is gone or hung.
+     * Keeps the reader alive and watches its field until there is news, one poll is done, or
+     * `until` has passed; all are success. It is called in short slices, so polling and keep-alive
+     * timers span calls. With `until` in the past it takes one look without delay. Fails once the
+     * reader is gone or hung.
      */
     enum nfcgw_status (*wait)(struct nfcgw_device *device, const struct nfcgw_call *call,
                               nfcgw_time until);

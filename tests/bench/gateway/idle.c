@@ -5,6 +5,7 @@
 #include "tests/bench/gateway/tags.h"
 
 enum {
+    SETTLE_SECONDS = 1,
     CPU_TARGET_PERCENT = 1,
     PSS_TARGET_KIB = 1024,
     FURTHER_READERS = 4,
@@ -21,13 +22,21 @@ static void load(struct site *site, struct sim_tag *tags)
         cJSON_Delete(site_await(site, "tag"));
 }
 
+static void await_quiet(struct site *site, nfcgw_time until)
+{
+    if (site_event(site, until) != NULL)
+        give_up("an idle gateway printed an event");
+}
+
 static struct figure cpu_share(struct site *site, uint32_t seconds)
 {
+    /* After its event, a tap still goes into the library. */
+    await_quiet(site, nfcgw_now() + SECONDS(SETTLE_SECONDS));
+
     const nfcgw_time start = nfcgw_now();
     const nfcgw_time before = site_total(site).cpu;
 
-    if (site_event(site, start + SECONDS(seconds)) != NULL)
-        give_up("an idle gateway printed an event");
+    await_quiet(site, start + SECONDS(seconds));
     const nfcgw_time used = site_total(site).cpu - before;
     return (struct figure){100.0 * (double)used / (double)(nfcgw_now() - start), BOUND_UNDER,
                            CPU_TARGET_PERCENT, "%"};

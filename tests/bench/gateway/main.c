@@ -5,7 +5,7 @@
 int main(int argc, char **argv)
 {
     struct settings settings = {
-        .seed = 1, .readers = 64, .taps = 10000, .latency_taps = 60, .idle_seconds = 5};
+        .seed = 1, .readers = 64, .taps = 10000, .latency_taps = 60, .idle_seconds = 20};
     const struct size_option options[] = {
         {"--seed", &settings.seed, 0},
         {"--readers", &settings.readers, 1},
