@@ -36,7 +36,7 @@ package_flags = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(1)))
 package_libs = $(shell $(PKG_CONFIG) --libs $(1))
 SOURCE_FLAGS = -std=c11 -I. -Iinclude $(DEFINES) $(call package_flags,$(PACKAGES)) $(CPPFLAGS)
 COMPILE = $(CC) $(SOURCE_FLAGS) $(WARNINGS) $(HARDENING) -pthread -fPIC $(CFLAGS)
-LINK = $(CC) -pthread -Wl,-z,relro,-z,now,-z,noexecstack $(CFLAGS) $(LDFLAGS)
+LINK = $(CC) -pthread -Wl,--as-needed,-z,relro,-z,now,-z,noexecstack $(CFLAGS) $(LDFLAGS)
 QUIET = $(if $(V),,@echo "  $@" && )
 LIBS = $(call package_libs,$(PACKAGES)) $(LDLIBS)
 

@@ -38,7 +38,7 @@ all: $(BUILD)/$(SHARED)
 
 $(BUILD)/$(SHARED): $(call objects,$(LIBRARY_SOURCES)) mk/exports.map
 	$(QUIET)$(LINK) -shared -Wl,-soname,$(SONAME),--version-script=mk/exports.map,--no-undefined \
-		-Wl,--as-needed -o $@ $(filter %.o,$^) $(LIBS)
+		-o $@ $(filter %.o,$^) $(LIBS)
 
 install: all
 	@$(call for_each_entry,$(PROGRAMS),install -D $$from "$$to")

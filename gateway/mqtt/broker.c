@@ -1,7 +1,6 @@
 #include "gateway/mqtt/broker.h"
 
 #include <errno.h>
-#include <mosquitto.h>
 #include <mqtt_protocol.h>
 #include <poll.h>
 #include <stdio.h>
@@ -11,6 +10,7 @@
 
 #include "base/bytes.h"
 #include "gateway/mqtt/courier.h"
+#include "gateway/mqtt/libmosquitto.h"
 
 enum {
     AT_LEAST_ONCE = 1,
@@ -26,6 +26,8 @@ struct broker {
     bool dismissed;
     char cause[NFCGW_MESSAGE_MAX]; /* the first sign of trouble, which is the most exact */
 };
+
+static struct libmosquitto library;
 
 static void tell(const struct broker *broker, enum news_kind kind, const char *cause)
 {
@@ -61,12 +63,12 @@ static void on_connect(struct mosquitto *client, void *context, int code)
 
     if (code != MQTT_RC_SUCCESS) {
         blame(broker, "it refused the login: ",
-              code >= MQTT_RC_UNSPECIFIED ? mosquitto_reason_string(code)
-                                          : mosquitto_connack_string(code));
+              code >= MQTT_RC_UNSPECIFIED ? library.reason_string(code)
+                                          : library.connack_string(code));
         return;
     }
     if (broker->account->settings->discovery)
-        mosquitto_subscribe(client, NULL, topic_of_birth(broker->account).text, AT_LEAST_ONCE);
+        library.subscribe(client, NULL, topic_of_birth(broker->account).text, AT_LEAST_ONCE);
     tell(broker, NEWS_CONNECTED, "");
 }
 
@@ -77,9 +79,9 @@ static void on_publish(struct mosquitto *client, void *context, int id, int code
 
     (void)id, (void)properties;
     if (broker->dismissed)
-        mosquitto_disconnect(client);
+        library.disconnect(client);
     else if (code >= MQTT_RC_UNSPECIFIED)
-        tell(broker, NEWS_REFUSED, mosquitto_reason_string(code));
+        tell(broker, NEWS_REFUSED, library.reason_string(code));
     else
         tell(broker, NEWS_ACCEPTED, "");
 }
@@ -111,46 +113,44 @@ static const char *or_null(const char *text)
 /* libmosquitto checks the host name whenever it checks the chain. */
 static int set_tls(struct mosquitto *client, const struct config_mqtt *settings)
 {
-    const int result = mosquitto_tls_opts_set(client, VERIFY_PEER, NULL, NULL);
+    const int result = library.tls_opts_set(client, VERIFY_PEER, NULL, NULL);
 
     if (result != MOSQ_ERR_SUCCESS)
         return result;
     if (settings->ca_file[0] == '\0')
-        return mosquitto_int_option(client, MOSQ_OPT_TLS_USE_OS_CERTS, true);
-    return mosquitto_tls_set(client, settings->ca_file, NULL, or_null(settings->cert_file),
-                             or_null(settings->key_file), no_passphrase);
+        return library.int_option(client, MOSQ_OPT_TLS_USE_OS_CERTS, true);
+    return library.tls_set(client, settings->ca_file, NULL, or_null(settings->cert_file),
+                           or_null(settings->key_file), no_passphrase);
 }
 
 static int connect_client(struct mosquitto *client, const struct account *account)
 {
     const struct config_mqtt *settings = account->settings;
 
-    mosquitto_log_callback_set(client, on_log);
-    mosquitto_connect_callback_set(client, on_connect);
-    mosquitto_publish_v5_callback_set(client, on_publish);
-    mosquitto_message_callback_set(client, on_message);
-    mosquitto_int_option(client, MOSQ_OPT_TCP_NODELAY, true);
-    mosquitto_int_option(client, MOSQ_OPT_PROTOCOL_VERSION,
-                         settings->version == MQTT_VERSION_5 ? MQTT_PROTOCOL_V5
-                                                             : MQTT_PROTOCOL_V311);
+    library.log_callback_set(client, on_log);
+    library.connect_callback_set(client, on_connect);
+    library.publish_v5_callback_set(client, on_publish);
+    library.message_callback_set(client, on_message);
+    library.int_option(client, MOSQ_OPT_TCP_NODELAY, true);
+    library.int_option(client, MOSQ_OPT_PROTOCOL_VERSION,
+                       settings->version == MQTT_VERSION_5 ? MQTT_PROTOCOL_V5 : MQTT_PROTOCOL_V311);
 
-    int result =
-        mosquitto_will_set(client, topic_of_gateway(account, "status").text,
-                           (int)strlen(STATUS_OFFLINE), STATUS_OFFLINE, AT_LEAST_ONCE, true);
+    int result = library.will_set(client, topic_of_gateway(account, "status").text,
+                                  (int)strlen(STATUS_OFFLINE), STATUS_OFFLINE, AT_LEAST_ONCE, true);
     if (result == MOSQ_ERR_SUCCESS)
-        result = mosquitto_username_pw_set(client, or_null(settings->username), account->password);
+        result = library.username_pw_set(client, or_null(settings->username), account->password);
     if (result == MOSQ_ERR_SUCCESS && settings->tls)
         result = set_tls(client, settings);
     if (result == MOSQ_ERR_SUCCESS)
-        result = mosquitto_connect(client, settings->host, (int)settings->port, KEEPALIVE_SECONDS);
+        result = library.connect(client, settings->host, (int)settings->port, KEEPALIVE_SECONDS);
     return result;
 }
 
 static int publish(const struct broker *broker, const struct envelope *envelope,
                    const char *payload, size_t length)
 {
-    const int result = mosquitto_publish(broker->client, NULL, envelope->topic.text, (int)length,
-                                         payload, AT_LEAST_ONCE, envelope->retain);
+    const int result = library.publish(broker->client, NULL, envelope->topic.text, (int)length,
+                                       payload, AT_LEAST_ONCE, envelope->retain);
 
     /* Another connection would fare no better with this one. */
     if (result != MOSQ_ERR_OVERSIZE_PACKET || broker->dismissed)
@@ -186,7 +186,7 @@ static int take_turn(struct broker *broker)
 {
     struct mosquitto *client = broker->client;
     struct pollfd waits[] = {
-        {mosquitto_socket(client), mosquitto_want_write(client) ? POLLIN | POLLOUT : POLLIN, 0},
+        {library.socket(client), library.want_write(client) ? POLLIN | POLLOUT : POLLIN, 0},
         {broker->dismissed ? -1 : broker->channel, POLLIN, 0},
     };
 
@@ -195,7 +195,7 @@ static int take_turn(struct broker *broker)
     if (poll(waits, COUNT_OF(waits), TICK_MS) < 0 && errno != EINTR)
         return MOSQ_ERR_ERRNO;
 
-    const int result = mosquitto_loop(client, 0, 1);
+    const int result = library.loop(client, 0, 1);
     if (result != MOSQ_ERR_SUCCESS)
         return result;
     /* libmosquitto takes a reset during the TLS handshake for a reason to try on and on. */
@@ -214,23 +214,28 @@ static const char *explain(int result)
     if (result == MOSQ_ERR_CONN_LOST || result == MOSQ_ERR_NO_CONN ||
         (result == MOSQ_ERR_ERRNO && (errno == ECONNRESET || errno == EPIPE)))
         return "it closed the connection";
-    return mosquitto_strerror(result);
+    return library.strerror(result);
 }
 
 void broker_run(const struct account *account, int channel)
 {
     struct broker broker = {.account = account, .channel = channel};
     char client_id[sizeof("nfcgw-") + MQTT_ID_MAX];
+    struct nfcgw_error error;
 
+    if (libmosquitto_load(&library, &error) != NFCGW_OK) {
+        tell(&broker, NEWS_ENDED, error.message);
+        return;
+    }
     snprintf(client_id, sizeof(client_id), "nfcgw-%s", account->id);
-    mosquitto_lib_init();
-    broker.client = mosquitto_new(client_id, true, &broker);
+    library.lib_init();
+    broker.client = library.new(client_id, true, &broker);
 
     int result = broker.client != NULL ? connect_client(broker.client, account) : MOSQ_ERR_ERRNO;
     while (result == MOSQ_ERR_SUCCESS)
         result = take_turn(&broker);
     blame(&broker, "", explain(result));
     tell(&broker, NEWS_ENDED, broker.cause);
-    mosquitto_destroy(broker.client);
-    mosquitto_lib_cleanup();
+    library.destroy(broker.client);
+    library.lib_cleanup();
 }

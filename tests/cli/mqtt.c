@@ -20,7 +20,8 @@ static struct run *serve(const char *name, const char *device, const char *mqtt)
 
     return run_start(&(struct launch){
         .arguments = WORDS("serve", text_printf("--config=%s", config.text)),
-        .environment = WORDS(text_printf("SSL_CERT_FILE=%s", scratch_path(SYSTEM_CAS).text))});
+        .environment = WORDS(text_printf("SSL_CERT_FILE=%s", scratch_path(SYSTEM_CAS).text),
+                             text_printf("LD_LIBRARY_PATH=%s", scratch_path("").text))});
 }
 
 #ifndef WITH_MQTT
@@ -122,6 +123,18 @@ static void interrupt_reader(const struct scene *scene)
     /* run_await searches from the start, so the first one must no longer match. */
     *strstr(scene->gateway->err, "up  ") = 'U';
     await_reader(scene);
+}
+
+Test(cli_mqtt, a_library_that_cannot_be_loaded_is_named_and_the_readers_go_on)
+{
+    struct scene scene = {.broker = broker_reserve(), .stand = stand_up("cvend", NULL, NULL)};
+
+    scratch_file("libmosquitto.so.1", "damaged");
+    start_gateway(&scene, "");
+    run_await(scene.gateway, "; install libmosquitto");
+    run_await(scene.gateway, "up    cVEND");
+    stop_gateway(&scene);
+    sim_stop(scene.stand.sim);
 }
 
 Test(cli_mqtt, topics_from_start_to_stop)
