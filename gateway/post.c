@@ -90,7 +90,7 @@ static void take_tag_message(struct post *post, const struct message *message, c
 
 static bool set_watchdog(struct post *post, uint32_t seconds)
 {
-    return event_add(post->listening, &(struct timeval){.tv_sec = seconds}) == 0;
+    return event_add(post->listening, &(struct timeval){.tv_sec = (time_t)seconds}) == 0;
 }
 
 static void take_message(struct post *post, const struct message *message, const char *text)
