@@ -45,20 +45,44 @@ bool toy_matches(const struct catalogue_entry *entry, const char *words)
     return has_id(entry, words) || contains(entry->name, words) || contains(entry->world, words);
 }
 
+/* Whether `text` is one word of the name, give or take a slip. */
+static bool resembles_a_word(const char *name, const char *text)
+{
+    struct suggestion near = {.typed = text};
+    char words[NFCGW_NAME_MAX];
+
+    text_copy(words, sizeof(words), name);
+    for (char *rest = words; rest != NULL;)
+        suggestion_consider(&near, strsep(&rest, " -"));
+    return near.best != NULL;
+}
+
+/* Names `nearest`, which may be NULL, and a few toys that fit. False when there are none. */
+static bool suggest(const char *text, const char *nearest,
+                    bool (*fits)(const char *name, const char *text), struct nfcgw_error *error)
+{
+    const struct catalogue_entry *entry = NULL;
+    unsigned shown = 0;
+
+    for (size_t i = 0; (entry = catalogue_at(i)) != NULL; i++)
+        if (entry->name == nearest || (shown < SUGGESTIONS_MAX && fits(entry->name, text)))
+            error_append(error, "%s %s (%u)", shown++ == 0 ? "; did you mean" : ",", entry->name,
+                         entry->id);
+    return shown > 0;
+}
+
 static enum nfcgw_status fail_unknown(const char *text, struct nfcgw_error *error)
 {
     struct suggestion nearest = {.typed = text};
     const struct catalogue_entry *entry = NULL;
-    unsigned shown = 0;
 
     nfcgw_fail(error, NFCGW_ERR_USAGE, "the catalogue has no toy \"%s\"", text);
     for (size_t i = 0; (entry = catalogue_at(i)) != NULL; i++)
         suggestion_consider(&nearest, entry->name);
-    for (size_t i = 0; (entry = catalogue_at(i)) != NULL; i++)
-        if (entry->name == nearest.best || (shown < SUGGESTIONS_MAX && contains(entry->name, text)))
-            error_append(error, "%s %s (%u)", shown++ == 0 ? "; did you mean" : ",", entry->name,
-                         entry->id);
-    error_append(error, "%s See `nfcgw lego list`", shown > 0 ? "?" : ".");
+
+    const bool any = suggest(text, nearest.best, contains, error) ||
+                     suggest(text, NULL, resembles_a_word, error);
+    error_append(error, "%s See `nfcgw lego list`", any ? "?" : ".");
     return NFCGW_ERR_USAGE;
 }
 

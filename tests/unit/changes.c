@@ -55,6 +55,8 @@ Test(changes, toys_are_found_by_id_or_name_and_near_misses_get_suggestions)
     CHECK_EQ(toy.id, 1009);
     CHECK_STATUS(nfcgw_toy_find(&toy, "Gandlaf", &error), NFCGW_ERR_USAGE, error);
     CHECK_HAS(error.message, "did you mean Gandalf (2)");
+    CHECK_STATUS(nfcgw_toy_find(&toy, "Hermoine", &error), NFCGW_ERR_USAGE, error);
+    CHECK_HAS(error.message, "did you mean Hermione Granger");
     CHECK_STATUS(nfcgw_toy_find(&toy, "1134", &error), NFCGW_ERR_USAGE, error);
     CHECK_STATUS(nfcgw_toy_find(&toy, "", &error), NFCGW_ERR_USAGE, error);
 }
