@@ -13,7 +13,6 @@ enum {
     FOLD_MAX = 32,
     FOLD_PADDING = 0xAA,
 
-    NUMBER_PAGES = 3,
     UPGRADES_LOW_PAGE = 0x23,
     UPGRADES_HIGH_PAGE = 0x25,
     VEHICLE_MARKER = 0x0100,
@@ -81,11 +80,11 @@ static bool is_digit_or_capital(uint8_t byte)
 
 bool lego_looks_genuine(const struct nfcgw_image *image)
 {
-    const uint8_t *number = image_pages(image, LEGO_NUMBER_PAGE, NUMBER_PAGES);
+    const uint8_t *number = image_pages(image, LEGO_NUMBER_PAGE, LEGO_NUMBER_PAGES);
 
     if (number == NULL || !lego_head_matches(image))
         return false;
-    for (size_t i = 0; i < NUMBER_PAGES * NFCGW_PAGE_SIZE; i++)
+    for (size_t i = 0; i < LEGO_NUMBER_PAGES * NFCGW_PAGE_SIZE; i++)
         if (!is_digit_or_capital(number[i]))
             return false;
     return true;

@@ -6,7 +6,8 @@
 
 enum {
     LEGO_KEY_SIZE = 16,
-    LEGO_NUMBER_PAGE = 0x1A,    /* a genuine tag's locked copy of its number */
+    LEGO_NUMBER_PAGE = 0x1A, /* a genuine tag's locked copy of its number */
+    LEGO_NUMBER_PAGES = 3,
     LEGO_PROTECTED_PAGE = 0x1E, /* AUTH0 of a genuine tag */
     LEGO_FIRST_PAGE = 0x23,     /* one READ from here holds the whole toy */
     LEGO_ID_PAGE = 0x24,

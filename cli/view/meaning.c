@@ -43,6 +43,9 @@ static const char *user_meaning(const struct nfcgw_image *image, unsigned page)
 
     if (toy != NULL)
         return toy;
+    if (page >= LEGO_NUMBER_PAGE && page < LEGO_NUMBER_PAGE + LEGO_NUMBER_PAGES &&
+        lego_looks_genuine(image))
+        return "LEGO's copy of the text";
     if (message.state != NDEF_PRESENT)
         return "";
     if (page < message.tlv_offset / NFCGW_PAGE_SIZE)
