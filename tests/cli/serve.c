@@ -174,6 +174,19 @@ Test(cli_serve, several_tags_need_a_choice_or_all)
     CHECK_FAILS(RUN("uid", socket_option()), 4, "no gateway listens");
 }
 
+Test(cli_serve, a_beep_keeps_its_length_and_pitch)
+{
+    const struct stand stand = stand_up("cvend", NULL, NULL);
+    struct run *gateway = START("serve", stand.reader, socket_option(), "-v");
+
+    run_await(gateway, " up ");
+    CHECK_TEXT(CHECK_DONE(RUN("beep", "--ms=256", "--hz=1536", socket_option()))->out,
+               "{\"ms\":256,\"hz\":1536}\n");
+    run_await(gateway, "> Buzzer");
+    finish(gateway, &stand);
+    CHECK_HAS(gateway->err, "06000100]");
+}
+
 ON_MAIN_READERS(cli_serve, a_waiting_request_holds_up_neither_events_nor_others)
 {
     struct sim_tag tag = tag_from("open-toy");

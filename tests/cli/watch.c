@@ -117,6 +117,31 @@ ON_MAIN_READERS(cli_watch, a_hung_reader_and_a_killed_worker_do_not_fire_the_res
 }
 
 #if defined(WITH_cvend) && defined(WITH_sl500)
+#ifdef WITH_toypad
+Test(cli_watch, tags_that_come_just_before_the_reader_hangs_still_give_their_uids)
+{
+    struct sim_tag first = tag_from("open-toy"), second = tag_from("open-vehicle");
+    const struct stand pad = stand_up("toypad", NULL, NULL);
+    struct events events = {.run = START("watch", pad.reader)};
+
+    NEXT_EVENT(&events, "reader-up", NULL);
+    const pid_t worker = only_worker(&events);
+    CHECK_EQ(kill(worker, SIGSTOP), 0);
+    CHECK(sim_place(pad.sim, &first, NFCGW_PAD_LEFT));
+    CHECK(sim_place(pad.sim, &second, NFCGW_PAD_RIGHT));
+    pause_ms(400);
+    sim_set_hung(pad.sim, true);
+    CHECK_EQ(kill(worker, SIGCONT), 0);
+
+    CHECK(json_at(NEXT_EVENT(&events, "tag", &first), "error") != NULL);
+    CHECK_HAS(json_at(NEXT_EVENT(&events, "tag", &second), "error"), "failed before the read");
+    CHECK_TEXT(json_at(NEXT_EVENT(&events, "reader-down", NULL), "status"), "silent");
+    CHECK_EQ(run_stop(events.run, SIGTERM)->exit_code, 0);
+    CHECK_HAS(events.run->err, "did not go back to its automatic password");
+    sim_stop(pad.sim);
+}
+#endif
+
 Test(cli_watch, a_reader_may_come_late_and_be_unplugged_while_another_goes_on)
 {
     const struct path link = scratch_path("port");
