@@ -116,7 +116,6 @@ ON_MAIN_READERS(cli_watch, a_hung_reader_and_a_killed_worker_do_not_fire_the_res
     sim_stop(stand.sim);
 }
 
-#if defined(WITH_cvend) && defined(WITH_sl500)
 #ifdef WITH_toypad
 Test(cli_watch, tags_that_come_just_before_the_reader_hangs_still_give_their_uids)
 {
@@ -142,6 +141,7 @@ Test(cli_watch, tags_that_come_just_before_the_reader_hangs_still_give_their_uid
 }
 #endif
 
+#if defined(WITH_cvend) && defined(WITH_sl500)
 Test(cli_watch, a_reader_may_come_late_and_be_unplugged_while_another_goes_on)
 {
     const struct path link = scratch_path("port");
