@@ -9,7 +9,6 @@
 #include "sim/port.h"
 
 enum {
-    SIM_FAULT_KINDS = SIM_FAULT_LATE + 1,
     PLANNED_FAULTS_MAX = 16,
 };
 
@@ -23,11 +22,6 @@ struct spot {
     bool last_answer_lost;
     struct sim_tag *replacement;
     bool leaving; /* out of reach, but the model has not been told */
-};
-
-struct planned_fault {
-    unsigned tag_request; /* the count at which it strikes */
-    enum sim_fault fault;
 };
 
 struct sim {
@@ -49,7 +43,7 @@ struct sim {
 
     struct sim_faults faults;
     uint64_t random;
-    struct planned_fault planned[PLANNED_FAULTS_MAX];
+    struct sim_strike planned[PLANNED_FAULTS_MAX]; /* their counts run down to 0 */
     size_t planned_count;
     uint8_t late_frame[LINE_CAPACITY];
     size_t late_length;

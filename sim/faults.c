@@ -29,23 +29,32 @@ bool faults_strike(struct sim *sim, uint16_t per_thousand)
     return per_thousand != 0 && random_below(sim, 1000) < per_thousand;
 }
 
-static void choose_faults(struct sim *sim, bool strikes[SIM_FAULT_KINDS])
+/* Returns the delay of the planned fault that strikes, if one does. */
+static nfcgw_time choose_faults(struct sim *sim, bool strikes[SIM_FAULT_KINDS])
 {
+    nfcgw_time delay = 0;
     size_t kept = 0;
 
     strikes[SIM_FAULT_CORRUPT] = faults_strike(sim, sim->faults.corrupt);
     strikes[SIM_FAULT_DROP] = faults_strike(sim, sim->faults.drop);
     strikes[SIM_FAULT_SPLIT] = faults_strike(sim, sim->faults.split);
     strikes[SIM_FAULT_NOISE] = faults_strike(sim, sim->faults.noise);
-    strikes[SIM_FAULT_LATE] = false;
+    strikes[SIM_FAULT_DOUBLE] = faults_strike(sim, sim->faults.doubled);
 
     for (size_t i = 0; i < sim->planned_count; i++) {
-        if (sim->planned[i].tag_request <= sim->counters.tag_requests)
-            strikes[sim->planned[i].fault] = true;
-        else
-            sim->planned[kept++] = sim->planned[i];
+        struct sim_strike strike = sim->planned[i];
+
+        if (strike.request == 0 && strike.frames_spared == 0) {
+            strikes[strike.fault] = true;
+            delay = MAX(delay, strike.delay);
+            continue;
+        }
+        if (strike.request == 0)
+            strike.frames_spared--;
+        sim->planned[kept++] = strike;
     }
     sim->planned_count = kept;
+    return delay;
 }
 
 static void transmit(struct sim *sim, const uint8_t *bytes, size_t length)
@@ -68,14 +77,14 @@ static void transmit_split(struct sim *sim, const uint8_t *frame, size_t length)
     const size_t first = 1 + random_below(sim, length - 1);
 
     transmit(sim, frame, first);
-    line_pause(&sim->to_host, MILLISECONDS(SPLIT_GAP_MS));
+    line_pause(&sim->to_host, sim->moment, MILLISECONDS(SPLIT_GAP_MS));
     transmit(sim, frame + first, length - first);
 }
 
 void sim_send(struct sim_reader *reader, const uint8_t *frame, size_t length)
 {
     struct sim *sim = reader->sim;
-    bool strikes[SIM_FAULT_KINDS];
+    bool strikes[SIM_FAULT_KINDS] = {false};
     uint8_t sent[LINE_CAPACITY];
 
     if (sim->hung || length == 0)
@@ -84,7 +93,9 @@ void sim_send(struct sim_reader *reader, const uint8_t *frame, size_t length)
     length = MIN(length, sizeof(sent));
     memcpy(sent, frame, length);
 
-    choose_faults(sim, strikes);
+    const nfcgw_time delay = choose_faults(sim, strikes);
+    if (strikes[SIM_FAULT_DELAY])
+        line_pause(&sim->to_host, sim->moment, delay);
     if (strikes[SIM_FAULT_NOISE])
         transmit_noise(sim);
     if (strikes[SIM_FAULT_DROP])
@@ -102,6 +113,10 @@ void sim_send(struct sim_reader *reader, const uint8_t *frame, size_t length)
     } else {
         transmit(sim, sent, length);
     }
+    if (strikes[SIM_FAULT_DOUBLE]) {
+        line_pause(&sim->to_host, sim->moment, delay);
+        transmit(sim, sent, length);
+    }
 }
 
 void sim_count_frame(struct sim_reader *reader, bool is_tag_request)
@@ -112,6 +127,10 @@ void sim_count_frame(struct sim_reader *reader, bool is_tag_request)
     sim->answering_for_tag = is_tag_request;
     if (is_tag_request)
         sim->counters.tag_requests++;
+    for (struct sim_strike *strike = sim->planned; strike < sim->planned + sim->planned_count;
+         strike++)
+        if (strike->request > 0 && (is_tag_request || !strike->tag_requests_only))
+            strike->request--;
     transmit(sim, sim->late_frame, sim->late_length);
     sim->late_length = 0;
 }
@@ -123,13 +142,15 @@ void sim_set_faults(struct sim *sim, const struct sim_faults *faults)
     engine_leave(sim);
 }
 
-void sim_fault_reply(struct sim *sim, unsigned nth, enum sim_fault fault)
+void sim_plan_strike(struct sim *sim, const struct sim_strike *strike)
 {
     engine_enter(sim);
     assert(sim->planned_count < PLANNED_FAULTS_MAX);
-    sim->planned[sim->planned_count++] = (struct planned_fault){
-        .tag_request = sim->counters.tag_requests + nth,
-        .fault = fault,
-    };
+    sim->planned[sim->planned_count++] = *strike;
     engine_leave(sim);
+}
+
+void sim_fault_reply(struct sim *sim, unsigned nth, enum sim_fault fault)
+{
+    sim_plan_strike(sim, &(struct sim_strike){fault, nth, .tag_requests_only = true});
 }

@@ -33,9 +33,9 @@ void line_put(struct line *line, nfcgw_time start, uint32_t baud, const uint8_t 
     }
 }
 
-void line_pause(struct line *line, nfcgw_time duration)
+void line_pause(struct line *line, nfcgw_time start, nfcgw_time duration)
 {
-    line->free_at_ns += duration * NS_PER_US;
+    line->free_at_ns = MAX(line->free_at_ns, start * NS_PER_US) + duration * NS_PER_US;
 }
 
 bool line_take(struct line *line, nfcgw_time now, struct line_byte *byte)

@@ -26,8 +26,8 @@ struct line {
 /* Sends from `start`, or once the line is free. Bytes that find no room are lost. */
 void line_put(struct line *line, nfcgw_time start, uint32_t baud, const uint8_t *bytes,
               size_t length);
-/* Keeps the line quiet for a while after its last byte. */
-void line_pause(struct line *line, nfcgw_time duration);
+/* Keeps the line quiet for a while from `start`, or once it is free. */
+void line_pause(struct line *line, nfcgw_time start, nfcgw_time duration);
 /* False when no byte is due. */
 bool line_take(struct line *line, nfcgw_time now, struct line_byte *byte);
 /* When to take bytes next; SIM_NEVER on an empty line. */

@@ -9,9 +9,10 @@ struct sim_faults {
     uint32_t seed;
     uint16_t corrupt; /* one byte changes */
     uint16_t drop;
-    uint16_t split; /* it comes in two pieces, a moment apart */
-    uint16_t noise; /* stray bytes come first */
-    uint16_t radio; /* per thousand tag commands: the tag misses one, and falls back to idle */
+    uint16_t split;   /* it comes in two pieces, a moment apart */
+    uint16_t noise;   /* stray bytes come first */
+    uint16_t radio;   /* per thousand tag commands: the tag misses one, and falls back to idle */
+    uint16_t doubled; /* it comes twice */
 };
 
 enum sim_fault {
@@ -19,7 +20,19 @@ enum sim_fault {
     SIM_FAULT_DROP,
     SIM_FAULT_SPLIT,
     SIM_FAULT_NOISE,
-    SIM_FAULT_LATE, /* held back until the host has given up and sent its next request */
+    SIM_FAULT_LATE,   /* held back until the host has given up and sent its next request */
+    SIM_FAULT_DOUBLE, /* it comes twice, the copy `delay` after the original */
+    SIM_FAULT_DELAY,  /* it comes `delay` late, and later frames queue behind it */
+    SIM_FAULT_KINDS,
+};
+
+/* A fault that strikes one frame to the host. */
+struct sim_strike {
+    enum sim_fault fault;
+    unsigned request; /* the frame follows this request from now, counted from 1; 0: any frame */
+    bool tag_requests_only; /* selects, polls and set-up are not counted */
+    unsigned frames_spared; /* so many frames pass first, such as a PN532's ACK */
+    nfcgw_time delay;
 };
 
 struct sim_settings {
@@ -61,8 +74,8 @@ void sim_lift_after(struct sim *sim, struct sim_tag *tag, unsigned commands, boo
                     struct sim_tag *replacement);
 
 void sim_set_faults(struct sim *sim, const struct sim_faults *faults);
-/* Strikes once: the first frame to the host after the `nth` tag request from now, counted from 1.
- */
+void sim_plan_strike(struct sim *sim, const struct sim_strike *strike);
+/* Short for a strike at the first frame after the `nth` tag request from now. */
 void sim_fault_reply(struct sim *sim, unsigned nth, enum sim_fault fault);
 /* A hung reader keeps its port open, but neither listens nor speaks. */
 void sim_set_hung(struct sim *sim, bool hung);

@@ -17,6 +17,7 @@ enum {
     /* Requests of one byte. Any other is only repeated. */
     WRITE = 'w',
     ALARM = 'a',
+    POLL = 'p', /* repeated too, but no tag request */
 };
 
 struct parrot {
@@ -57,7 +58,7 @@ static void parrot_receive(struct sim_reader *reader, const uint8_t *bytes, size
     struct parrot *parrot = (struct parrot *)reader;
 
     for (size_t i = 0; i < length; i++) {
-        sim_count_frame(reader, true);
+        sim_count_frame(reader, bytes[i] != POLL);
         if (bytes[i] == WRITE)
             say(reader, write_to_tag(parrot) ? 'y' : 'n');
         else if (bytes[i] == ALARM)
@@ -310,6 +311,36 @@ Test(sim, strikes_the_chosen_reply_once)
     const size_t noise = sim_counters(sim).bytes_out - 7 * REPLY_SIZE;
     CHECK(hear(noise).length > 0);
     expect("8");
+    stop();
+}
+
+Test(sim, doubles_the_frame_after_any_request)
+{
+    start((struct sim_settings){0});
+    sim_plan_strike(sim, &(struct sim_strike){SIM_FAULT_DOUBLE, .request = 2});
+    sim_fault_reply(sim, 2, SIM_FAULT_DOUBLE);
+    tell("1p23");
+    expect("1pp223");
+
+    sim_plan_strike(sim, &(struct sim_strike){SIM_FAULT_DOUBLE, .request = 2, .frames_spared = 1});
+    tell("4a");
+    expect("4!");
+    tell("56");
+    expect("556");
+    stop();
+}
+
+Test(sim, delays_a_reply_and_keeps_the_order)
+{
+    const struct sim_strike strike = {SIM_FAULT_DELAY, .request = 1, .delay = MILLISECONDS(100)};
+
+    start((struct sim_settings){0});
+    sim_plan_strike(sim, &strike);
+    const nfcgw_time began = nfcgw_now();
+    tell("p1");
+    expect("p");
+    CHECK(nfcgw_now() - began >= strike.delay);
+    expect("1");
     stop();
 }
 
