@@ -18,7 +18,8 @@ WITH_MQTT := $(filter-out 0,$(MQTT))
 PACKAGES := libcjson inih libserialport libevent_core $(if $(WITH_MQTT),libmosquitto)
 -include $(DRIVERS:%=drivers/%/driver.mk)
 MODELS := $(notdir $(wildcard $(DRIVERS:%=sim/%)))
-GROUPS := $(notdir $(wildcard $(DRIVERS:%=cli/%)))
+SELFTESTS := $(patsubst cli/%/selftest.c,%,$(wildcard $(DRIVERS:%=cli/%/selftest.c)))
+GROUPS := $(foreach name,$(DRIVERS),$(if $(filter-out %/selftest.c,$(wildcard cli/$(name)/*.c)),$(name)))
 
 WARNINGS := -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes \
 	-Wmissing-prototypes -Wcast-qual -Wwrite-strings -Wformat=2 -Wvla -Wundef $(if $(WERROR),-Werror)
@@ -29,6 +30,7 @@ PROGRAM_FLAGS ?= -pie
 DEFINES := -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 $(DRIVERS:%=-DWITH_%) $(if $(WITH_MQTT),-DWITH_MQTT) \
 	'-DBUILT_DRIVERS(X)=$(foreach name,$(DRIVERS),X($(name)))' \
 	'-DBUILT_MODELS(X)=$(foreach name,$(MODELS),X($(name)))' \
+	'-DBUILT_SELFTESTS(X)=$(foreach name,$(SELFTESTS),X($(name)))' \
 	'-DBUILT_GROUPS(X)=$(foreach name,$(GROUPS),X($(name)))'
 
 # Looked up when a recipe runs, so that `make deps demo` works on a machine that had none of them.
@@ -48,7 +50,7 @@ SIM_SOURCES := $(call sources,sim $(MODELS:%=sim/%))
 NO_MQTT := gateway/mqtt/left_out.c
 MQTT_SOURCES := $(if $(WITH_MQTT),$(filter-out $(NO_MQTT),$(call sources,gateway/mqtt)),$(NO_MQTT))
 GATEWAY_SOURCES := $(call sources,gateway gateway/socket) $(MQTT_SOURCES)
-CLI_SOURCES := $(call sources,cli cli/commands cli/view $(DRIVERS:%=cli/%))
+CLI_SOURCES := $(call sources,cli cli/commands cli/selftest cli/view $(DRIVERS:%=cli/%))
 ARCHIVES := $(addprefix $(BUILD)/,libgateway.a libsim.a libnfcgw.a)
 
 # With `deps` among the goals, everything else waits for it.

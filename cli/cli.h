@@ -36,6 +36,7 @@ struct cli_command {
     const char *examples;                    /* lines */
     const struct cli_option *const *options; /* optional: OPTIONS(...) */
     bool loads_config;                       /* `run` does, so that a broken one does not stop it */
+    bool saves_report;                       /* -o names a file beside the output, not a dump */
     void (*more_help)(const struct view *view);
     /* Describes a failure in cli->error. What it leaves in `cli` is released afterwards. */
     enum nfcgw_status (*run)(struct cli *cli);
@@ -70,6 +71,8 @@ struct cli {
     struct simulation *simulation;
     struct config_reader choice;
     char library[PATH_MAX];
+    const char *trace_path; /* records there although --trace was not given */
+    bool no_password;       /* as if --password=none was given */
     struct nfcgw_keys *keys;
     struct nfcgw_reader *reader;
 

@@ -14,7 +14,7 @@
 
 static enum nfcgw_status set_password(const struct cli *cli, struct nfcgw_options *options)
 {
-    const char *text = option_value(cli, &option_password);
+    const char *text = cli->no_password ? "none" : option_value(cli, &option_password);
     uint8_t password[NFCGW_PASSWORD_SIZE];
 
     if (text == NULL)
@@ -107,7 +107,8 @@ static enum nfcgw_status open_choice(struct cli *cli, struct nfcgw_options *opti
     nfcgw_options_set_address(options, (uint16_t)choice->id);
     nfcgw_options_set_cancel(options, signals_cancel_flag());
     nfcgw_options_set_verbose(options, option_given(cli, &option_verbose));
-    nfcgw_options_set_trace(options, option_value(cli, &option_trace));
+    nfcgw_options_set_trace(options, cli->trace_path != NULL ? cli->trace_path
+                                                             : option_value(cli, &option_trace));
     snprintf(name, sizeof(name), "%s%s%s", choice->driver->name,
              choice->device[0] != '\0' ? ":" : "", choice->device);
     return nfcgw_open(&cli->reader, name, options, cli->error);

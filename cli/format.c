@@ -41,7 +41,8 @@ static bool same_word(const char *a, const char *b)
 static bool is_offered(const struct cli *cli, const struct format_choice *choice)
 {
     return choice->format != FORMAT_FILE ||
-           option_of_command(cli->command, option_output.name) != NULL;
+           (option_of_command(cli->command, option_output.name) != NULL &&
+            !cli->command->saves_report);
 }
 
 static enum nfcgw_status append_offers(const struct cli *cli)
@@ -122,6 +123,8 @@ enum nfcgw_status format_choose(struct cli *cli)
     if (same_word(path, "-"))
         path = NULL;
     cli->output_path = path;
+    if (cli->command->saves_report)
+        path = NULL;
 
     const char *extension = path != NULL ? strrchr(basename(path), '.') : NULL;
     if (name == NULL && extension == NULL)

@@ -25,6 +25,7 @@
     X(serve) \
     X(readers) \
     X(doctor) \
+    X(selftest) \
     X(light) \
     X(beep) \
     X(sim)
