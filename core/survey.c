@@ -118,6 +118,15 @@ bool survey_hides_pages(const struct pages *pages)
     return infer_hides_pages(pages->session->image, pages->limit);
 }
 
+bool survey_may_be_classic(const struct pages *pages)
+{
+    const struct session *session = pages->session;
+
+    /* Every Ultralight that can protect page 0 also answers GET_VERSION. */
+    return pages->limit == 0 && session->version_asked && !session->image->has_version &&
+           session->reader->driver->classic_key != NULL;
+}
+
 /* A small chip without a password may be a larger one whose config is hidden. */
 static bool password_may_help(const struct pages *pages)
 {
@@ -229,11 +238,21 @@ enum nfcgw_status survey_finish(struct pages *pages)
 enum nfcgw_status survey_fail_hidden(const struct pages *pages)
 {
     const struct session *session = pages->session;
+    const struct nfcgw_uid_text uid = nfcgw_uid_format(&session->image->tag.uid);
 
-    nfcgw_fail(session->error, NFCGW_ERR_PASSWORD,
-               "pages 0x%02X and up of %stag %s need a password", pages->limit,
-               lego_looks_genuine(session->image) ? "LEGO " : "",
-               nfcgw_uid_format(&session->image->tag.uid).text);
+    /* Without one good read, nothing shows that this reader can read this tag at all. */
+    if (pages->limit == 0)
+        nfcgw_fail(session->error, NFCGW_ERR_PASSWORD,
+                   "tag %s refused every read, even of page 0x00. It may be badly placed, or be "
+                   "%sa chip that this reader cannot read (`nfcgw selftest` tests the reader). Or "
+                   "it may need a password",
+                   uid.text,
+                   survey_may_be_classic(pages) ? "a Classic card with other keys (--key), or "
+                                                : "");
+    else
+        nfcgw_fail(session->error, NFCGW_ERR_PASSWORD,
+                   "pages 0x%02X and up of %stag %s need a password", pages->limit,
+                   lego_looks_genuine(session->image) ? "LEGO " : "", uid.text);
     unlock_explain(session);
     return NFCGW_ERR_PASSWORD;
 }

@@ -21,6 +21,8 @@ enum nfcgw_status survey_signature(struct pages *pages);
 enum nfcgw_status survey_finish(struct pages *pages);
 
 bool survey_hides_pages(const struct pages *pages);
+/* Whether the tag may be a Classic card with a 7-byte UID, on a reader that gives no SAK. */
+bool survey_may_be_classic(const struct pages *pages);
 /* NFCGW_ERR_PASSWORD, with the hidden pages and the reason. */
 enum nfcgw_status survey_fail_hidden(const struct pages *pages);
 

@@ -24,6 +24,28 @@ ON_MAIN_READERS(reading, finds_every_start_of_protection)
     }
 }
 
+ON_MAIN_READERS(reading, a_tag_that_refuses_every_read_is_not_said_to_need_a_password)
+{
+    struct rig rig;
+
+    rig_filled_tag(&rig.tag, CHIP_NTAG213, &rig_uid);
+    rig_protect(&rig.tag, "11223344", 0, ACCESS_PROT);
+    rig_open(&rig, kind);
+    CHECK_STATUS(rig_dump(&rig), NFCGW_ERR_PASSWORD, rig.error);
+    CHECK_HAS(rig.error.message, "tag 045C31A27E1980 refused every read");
+    CHECK_HAS(rig.error.message, "may need a password");
+    rig_check_pages(&rig, 0);
+    CHECK_STATUS(rig_write(&rig, 8, "01020304"), NFCGW_ERR_PASSWORD, rig.error);
+    CHECK_HAS(rig.error.message, "refused every read");
+
+    if (rig_can_unlock(kind)) {
+        rig_give_password(&rig, "11223344");
+        CHECK_OK(rig_dump(&rig), rig.error);
+        rig_check_pages(&rig, 0x2B);
+    }
+    rig_close(&rig);
+}
+
 ON_MAIN_READERS(reading, keeps_user_pages_that_look_like_a_roll_over)
 {
     static const unsigned copies[] = {0x06, 0x10, 0x1E, 0x2D, 0x41, 0x7F};
