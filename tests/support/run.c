@@ -156,6 +156,10 @@ static void open_streams(struct run *run, const struct launch *launch, int their
     if (launch->terminal) {
         CHECK(openpty(&run->output, &theirs[STDOUT_FILENO], NULL, NULL, NULL) == 0);
         theirs[STDERR_FILENO] = dup(theirs[STDOUT_FILENO]);
+        if (launch->keyboard) {
+            CHECK(dup3(theirs[STDOUT_FILENO], theirs[STDIN_FILENO], O_CLOEXEC) >= 0);
+            CHECK(dup3(run->output, run->input, O_CLOEXEC) >= 0);
+        }
         return;
     }
     run->errors = open_pipe(&theirs[STDERR_FILENO], true);

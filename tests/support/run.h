@@ -13,6 +13,7 @@ struct launch {
     const char *output_path;        /* optional: standard output goes there */
     const char *tree;               /* optional: umockdev takes /sys and /dev from there */
     bool terminal;                  /* both outputs go to a pty, and from there to `out` */
+    bool keyboard;                  /* with `terminal`: standard input is that pty too */
     bool closed_output;             /* nobody reads standard output */
     bool shim;                      /* libserialport accepts ptys: tests/rigs/ptyshim.c */
     bool shortage;                  /* allocations can fail: tests/support/shortage.h */
