@@ -9,6 +9,7 @@
 #include "base/bytes.h"
 #include "base/file.h"
 #include "base/json.h"
+#include "cli/choice.h"
 #include "cli/connect.h"
 #include "cli/options.h"
 #include "cli/output.h"
@@ -85,7 +86,8 @@ static enum nfcgw_status run_steps(struct selftest *test, bool early)
 }
 
 /* `trace` may be NULL. */
-static enum nfcgw_status open_and_run(struct selftest *test, const char *trace)
+static enum nfcgw_status open_and_run(struct selftest *test, const struct config_reader *choice,
+                                      const char *trace)
 {
     struct cli *cli = test->cli;
     const nfcgw_time start = nfcgw_now();
@@ -93,11 +95,11 @@ static enum nfcgw_status open_and_run(struct selftest *test, const char *trace)
 
     cli->trace_path = trace;
     cli->no_password = true;
-    const enum nfcgw_status opened = connect_reader(cli);
+    const enum nfcgw_status opened = connect_to(cli, choice);
     cli->trace_path = NULL;
     test->open_time = nfcgw_now() - start;
     test->reader = cli->reader;
-    for (size_t i = 0; cli->choice.driver != NULL && (finding = finding_at(test, i)) != NULL; i++)
+    for (size_t i = 0; (finding = finding_at(test, i)) != NULL; i++)
         json_add(&test->findings, finding->name, cJSON_CreateNull());
     TRY(opened);
     nfcgw_options_set_library(&test->reader->options, NULL);
@@ -217,11 +219,13 @@ static enum nfcgw_status run_and_report(struct selftest *test, FILE *trace)
 {
     struct cli *cli = test->cli;
     char trace_path[sizeof("/proc/self/fd/2147483647")];
+    struct config_reader choice;
 
+    TRY(choose_reader(cli, option_value(cli, &option_reader), &choice));
     if (trace != NULL)
         snprintf(trace_path, sizeof(trace_path), "/proc/self/fd/%d", fileno(trace));
 
-    const enum nfcgw_status status = open_and_run(test, trace != NULL ? trace_path : NULL);
+    const enum nfcgw_status status = open_and_run(test, &choice, trace != NULL ? trace_path : NULL);
     const struct nfcgw_error failure = *test->error;
     const bool opened = test->reader != NULL;
 
