@@ -36,6 +36,13 @@ static bool worth_retrying(ssize_t result)
     return result < 0 && (errno == EAGAIN || errno == EINTR);
 }
 
+static bool is_hung_up(const struct serial *serial)
+{
+    struct pollfd port = {.fd = serial->fd};
+
+    return poll(&port, 1, 0) > 0;
+}
+
 static enum nfcgw_status fail_gone(const struct serial *serial, struct nfcgw_error *error)
 {
     return FAIL(error, NFCGW_ERR_ABSENT, "%s hung up; was the reader unplugged?", serial->path);
@@ -98,9 +105,10 @@ static enum nfcgw_status serial_receive(struct nfcgw_link *link, const struct nf
         if (!ready || capacity == 0)
             break;
         const ssize_t count = read(serial->fd, bytes, capacity);
+        /* libserialport sets VMIN=0, with which a sound port also reads 0 bytes. */
         if (count > 0)
             *length = (size_t)count;
-        else if (!worth_retrying(count))
+        else if (count == 0 ? is_hung_up(serial) : !worth_retrying(count))
             return fail_gone(serial, call->error);
     } while (*length == 0 && nfcgw_now() < end);
     return NFCGW_OK;
@@ -109,14 +117,12 @@ static enum nfcgw_status serial_receive(struct nfcgw_link *link, const struct nf
 static enum nfcgw_status apply_baud(const struct serial *serial, uint32_t baud,
                                     struct nfcgw_error *error)
 {
-    struct pollfd port = {.fd = serial->fd};
-
     if (baud == 0 || baud > INT_MAX)
         return FAIL(error, NFCGW_ERR_USAGE, "%u is not a baud rate", baud);
     if (serial->port != NULL ? sp_set_baudrate(serial->port, (int)baud) == SP_OK
                              : serial_pty_configure(serial->fd, baud))
         return NFCGW_OK;
-    if (poll(&port, 1, 0) > 0)
+    if (is_hung_up(serial))
         return fail_gone(serial, error);
     return FAIL(error, NFCGW_ERR_UNSUPPORTED, "%s cannot run at %u baud", serial->path, baud);
 }

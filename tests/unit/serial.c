@@ -10,6 +10,7 @@
 #include <sys/prctl.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
+#include <termios.h>
 #include <unistd.h>
 
 #include "base/clock.h"
@@ -180,6 +181,26 @@ Test(serial, notices_a_hang_up)
                  NFCGW_ERR_ABSENT, error);
     CHECK_STATUS(link->ops->send(link, &call, &byte, 1), NFCGW_ERR_ABSENT, error);
     CHECK_STATUS(link->ops->set_baud(link, &call, 9600), NFCGW_ERR_ABSENT, error);
+    link->ops->close(link);
+}
+
+/* A real port with VMIN=0 reads 0 bytes when it has none. A pty does so for an EOF character. */
+Test(serial, a_read_of_no_bytes_is_no_hang_up)
+{
+    const struct pty pty = new_pty();
+    const struct nfcgw_call call = call_of(SECONDS(30));
+    struct nfcgw_link *link = open_link(pty.path);
+    struct termios mode;
+    uint8_t byte = 0;
+    size_t length = 0;
+
+    CHECK(tcgetattr(pty.master, &mode) == 0);
+    mode.c_lflag |= ICANON;
+    mode.c_cc[VEOF] = '\4';
+    CHECK(tcsetattr(pty.master, TCSANOW, &mode) == 0);
+    CHECK_EQ(write(pty.master, "\4x\n", 3), 3);
+    CHECK_OK(link->ops->receive(link, &call, call.deadline, &byte, 1, &length), error);
+    CHECK_EQ(byte, 'x');
     link->ops->close(link);
 }
 
