@@ -37,6 +37,7 @@ enum nfcgw_status sl500_classic_key(struct nfcgw_device *device, const struct nf
     memcpy(data + 2, key, NFCGW_CLASSIC_KEY_SIZE);
     guarded.secret = true;
     reader->tag_ready = false;
+    reader->key_sent = true;
     return sl500_ask_tag(reader, &guarded, tag, &command, &reply);
 }
 

@@ -34,7 +34,8 @@ static enum nfcgw_status sound(struct sl500 *reader, const struct nfcgw_call *ca
     const nfcgw_time end = nfcgw_call_within(call, (uint32_t)units * SL500_BEEP_UNIT_MS);
     struct sl500_reply reply;
 
-    TRY(sl500_request(reader, call, &(struct sl500_command){SL500_BEEP, &units, 1}, &reply));
+    TRY(sl500_request_patiently(reader, call, &(struct sl500_command){SL500_BEEP, &units, 1},
+                                &reply));
     TRY(sl500_check_obeyed(reader, call, &reply));
     sleep_until(end);
     return NFCGW_OK;

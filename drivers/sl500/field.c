@@ -104,6 +104,7 @@ static void report(struct sl500 *reader, const struct nfcgw_tag *found)
 {
     polled_report(&reader->device, found);
     reader->tag_ready = found != NULL;
+    reader->key_sent = false;
     reader->field_empty = found == NULL;
     reader->next_poll = nfcgw_now() + MILLISECONDS(POLL_MS);
 }
@@ -182,7 +183,7 @@ enum nfcgw_status sl500_ask_tag(struct sl500 *reader, const struct nfcgw_call *c
 
     TRY(polled_check_tag(&reader->device, call, tag));
     reader->tag_ready = false;
-    TRY(sl500_request(reader, call, command, reply));
+    TRY(sl500_request_patiently(reader, call, command, reply));
     /* A command that the reader does not know never reaches the tag. */
     if (reply->status == SL500_OK || reply->status == SL500_UNSUPPORTED)
         reader->tag_ready = was_ready;

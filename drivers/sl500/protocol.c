@@ -72,6 +72,13 @@ static enum sl500_decoded abandon_frame(struct sl500_decoder *decoder)
     return SL500_DAMAGE;
 }
 
+/* Some siblings leave the opcode out of the XOR of a failure reply, which never has data. */
+static bool has_short_checksum(const uint8_t *body, size_t length)
+{
+    return length == REPLY_OVERHEAD && body[STATUS_AT] != SL500_OK &&
+           body[REPLY_DATA_AT] == (body[ID_AT] ^ body[ID_AT + 1] ^ body[STATUS_AT]);
+}
+
 /* A frame ends at its XOR, since not all firmware is known to stuff an XOR of AA. */
 static enum sl500_decoded take_body_byte(struct sl500_decoder *decoder, uint8_t byte,
                                          struct sl500_reply *reply)
@@ -85,13 +92,16 @@ static enum sl500_decoded take_body_byte(struct sl500_decoder *decoder, uint8_t 
         return abandon_frame(decoder);
     if (decoder->length < ID_AT + length)
         return SL500_NOTHING_YET;
-    if (checksum_xor(decoder->body + ID_AT, length) != 0)
+
+    const bool full_checksum = checksum_xor(decoder->body + ID_AT, length) == 0;
+    if (!full_checksum && !has_short_checksum(decoder->body, length))
         return abandon_frame(decoder);
 
     decoder->in_frame = false;
     reply->id = load_be16(decoder->body + ID_AT);
     reply->opcode = load_be16(decoder->body + OPCODE_AT);
     reply->status = decoder->body[STATUS_AT];
+    reply->short_checksum = !full_checksum;
     reply->length = length - REPLY_OVERHEAD;
     memcpy(reply->data, decoder->body + REPLY_DATA_AT, reply->length);
     return SL500_REPLY;

@@ -95,6 +95,7 @@ struct sl500_reply {
     uint16_t id; /* the reader's own, not an echo */
     uint16_t opcode;
     uint8_t status;
+    bool short_checksum; /* a failure whose XOR leaves out the opcode */
     size_t length;
     uint8_t data[SL500_DATA_MAX];
 };

@@ -10,7 +10,6 @@
 #include "base/error.h"
 #include "core/loss.h"
 #include "core/tag_codes.h"
-#include "drivers/polled.h"
 #include "drivers/sl500/sl500.h"
 
 enum {
@@ -24,7 +23,9 @@ enum {
     USUAL_REPLY_BYTES = 26,
     REPLY_HEAD_BYTES = 9, /* through the status */
     LOST_PINGS_MAX = 3,
-    INSIST_TRIES = 4,
+    LATE_PINGS_MAX = 16, /* with REPLY_MS, a reply may be 2 s late */
+    INSIST_TRIES = 6,
+    REQUEST_FRAME_BYTES = 9, /* without data */
 };
 
 struct awaited {
@@ -32,6 +33,7 @@ struct awaited {
     struct sl500_reply *reply;
     bool came;
     bool damage;
+    struct awaited *overdue; /* an earlier request, whose reply is still welcome; or NULL */
 };
 
 static nfcgw_time wire_time(const struct sl500 *reader, size_t bytes)
@@ -119,14 +121,24 @@ static void take_bytes(struct sl500 *reader, const struct nfcgw_call *call, cons
             note_damage(reader, call, awaited);
         if (decoded != SL500_REPLY)
             continue;
-        log_reply(reader, call, &reply, reply.opcode != awaited->opcode);
+
+        struct awaited *owner = reply.opcode == awaited->opcode ? awaited : awaited->overdue;
+        const bool wanted = owner != NULL && reply.opcode == owner->opcode;
+        log_reply(reader, call, &reply, !wanted);
         if (reply.opcode == SL500_GET_MODEL)
             count_ping_reply(&reader->backlog);
-        if (reply.opcode == awaited->opcode) {
-            *awaited->reply = reply;
-            awaited->came = true;
+        if (wanted) {
+            *owner->reply = reply;
+            owner->came = true;
         }
     }
+}
+
+static enum nfcgw_status fail_silent(const struct sl500 *reader, const struct nfcgw_call *call,
+                                     uint16_t opcode)
+{
+    return FAIL(call->error, NFCGW_ERR_SILENT, "the SL500 on %s did not answer \"%s\"",
+                reader->device.path, sl500_opcode_name(opcode));
 }
 
 static enum nfcgw_status await_reply(struct sl500 *reader, const struct nfcgw_call *call,
@@ -156,16 +168,15 @@ static enum nfcgw_status await_reply(struct sl500 *reader, const struct nfcgw_ca
         return FAIL(call->error, NFCGW_ERR_GARBLED,
                     "the SL500 on %s sent a damaged reply to \"%s\": check the cable",
                     reader->device.path, sl500_opcode_name(awaited->opcode));
-    return FAIL(call->error, NFCGW_ERR_SILENT, "the SL500 on %s did not answer \"%s\"",
-                reader->device.path, sl500_opcode_name(awaited->opcode));
+    return fail_silent(reader, call, awaited->opcode);
 }
 
 static enum nfcgw_status converse(struct sl500 *reader, const struct nfcgw_call *call,
                                   const struct sl500_command *command, uint32_t milliseconds,
-                                  struct sl500_reply *reply)
+                                  struct sl500_reply *reply, struct awaited *overdue)
 {
     struct nfcgw_link *link = reader->device.link;
-    struct awaited awaited = {.opcode = command->opcode, .reply = reply};
+    struct awaited awaited = {.opcode = command->opcode, .reply = reply, .overdue = overdue};
     struct sl500_wire wire;
 
     if (nfcgw_now() >= call->deadline)
@@ -190,28 +201,35 @@ static void store_model(struct nfcgw_device *device, const struct sl500_reply *r
     device->model[used] = '\0';
 }
 
-enum nfcgw_status sl500_ping(struct sl500 *reader, const struct nfcgw_call *call)
+static enum nfcgw_status ping(struct sl500 *reader, const struct nfcgw_call *call,
+                              struct awaited *overdue)
 {
-    const struct sl500_command ping = {.opcode = SL500_GET_MODEL};
+    const struct sl500_command get_model = {.opcode = SL500_GET_MODEL};
     struct sl500_reply reply;
 
     if (reader->backlog.request)
         reader->backlog.pings_behind++;
     else
         reader->backlog.pings_ahead++;
-    TRY(converse(reader, call, &ping, PING_MS, &reply));
+    TRY(converse(reader, call, &get_model, PING_MS, &reply, overdue));
     store_model(&reader->device, &reply);
     return NFCGW_OK;
 }
 
-static enum nfcgw_status flush_backlog(struct sl500 *reader, const struct nfcgw_call *call)
+enum nfcgw_status sl500_ping(struct sl500 *reader, const struct nfcgw_call *call)
+{
+    return ping(reader, call, NULL);
+}
+
+static enum nfcgw_status flush_backlog(struct sl500 *reader, const struct nfcgw_call *call,
+                                       unsigned pings_max, struct awaited *overdue)
 {
     unsigned lost = 0;
 
     while (reader->backlog.request) {
-        const enum nfcgw_status status = sl500_ping(reader, call);
+        const enum nfcgw_status status = ping(reader, call, overdue);
 
-        if (status != NFCGW_OK && (!status_is_lost_reply(status) || ++lost == LOST_PINGS_MAX))
+        if (status != NFCGW_OK && (!status_is_lost_reply(status) || ++lost == pings_max))
             return status;
     }
     return NFCGW_OK;
@@ -226,10 +244,7 @@ static uint32_t reply_milliseconds(const struct sl500_command *command)
 
 static bool reads_keys(const struct sl500 *reader, const struct sl500_command *command)
 {
-    const struct nfcgw_tag *tag = polled_tag(&reader->device);
-
-    return command->opcode == SL500_READ && tag != NULL && tag->family == NFCGW_FAMILY_CLASSIC &&
-           sl500_is_trailer(command->data[0]);
+    return command->opcode == SL500_READ && reader->key_sent && sl500_is_trailer(command->data[0]);
 }
 
 enum nfcgw_status sl500_request(struct sl500 *reader, const struct nfcgw_call *call,
@@ -238,11 +253,58 @@ enum nfcgw_status sl500_request(struct sl500 *reader, const struct nfcgw_call *c
     if (command->length > SL500_DATA_MAX)
         return FAIL(call->error, NFCGW_ERR_USAGE, "an SL500 command holds at most %d bytes",
                     SL500_DATA_MAX);
-    TRY(flush_backlog(reader, call));
+    TRY(flush_backlog(reader, call, LOST_PINGS_MAX, NULL));
+    reader->history.reply.opcode = 0;
     reader->backlog.request = true;
     reader->reply_holds_keys = reads_keys(reader, command);
-    TRY(converse(reader, call, command, reply_milliseconds(command), reply));
+    TRY(converse(reader, call, command, reply_milliseconds(command), reply, NULL));
     reader->backlog = (struct sl500_backlog){0};
+    return NFCGW_OK;
+}
+
+/* A reply that comes before a later ping's is the true one. Otherwise it is lost for good. */
+static enum nfcgw_status await_late_reply(struct sl500 *reader, const struct nfcgw_call *call,
+                                          uint16_t opcode, struct sl500_reply *reply)
+{
+    struct awaited overdue = {.opcode = opcode, .reply = reply};
+    const enum nfcgw_status status = flush_backlog(reader, call, LATE_PINGS_MAX, &overdue);
+
+    if (status != NFCGW_OK && !status_is_lost_reply(status))
+        return status;
+    return status == NFCGW_OK && overdue.came ? NFCGW_OK : fail_silent(reader, call, opcode);
+}
+
+/* If another reply comes within `wait`, it replaces `reply`, which was a duplicate. */
+static enum nfcgw_status await_true_reply(struct sl500 *reader, const struct nfcgw_call *call,
+                                          nfcgw_time wait, struct sl500_reply *reply)
+{
+    struct awaited awaited = {.opcode = reply->opcode, .reply = reply};
+    const enum nfcgw_status status = await_reply(reader, call, nfcgw_now() + wait, &awaited);
+
+    return status == NFCGW_ERR_SILENT ? NFCGW_OK : status;
+}
+
+enum nfcgw_status sl500_request_patiently(struct sl500 *reader, const struct nfcgw_call *call,
+                                          const struct sl500_command *command,
+                                          struct sl500_reply *reply)
+{
+    TRY(flush_backlog(reader, call, LOST_PINGS_MAX, NULL));
+
+    struct sl500_history history = reader->history;
+    const nfcgw_time start = nfcgw_now();
+    const enum nfcgw_status status = sl500_request(reader, call, command, reply);
+    if (status == NFCGW_ERR_SILENT)
+        return await_late_reply(reader, call, command->opcode, reply);
+    TRY(status);
+
+    const nfcgw_time round_trip = nfcgw_now() - start;
+    const size_t bytes = REQUEST_FRAME_BYTES + command->length + reader->decoder.wire.length;
+    const nfcgw_time wait =
+        sl500_duplicate_wait(&history, reply, round_trip, wire_time(reader, bytes));
+    if (wait > 0)
+        TRY(await_true_reply(reader, call, wait, reply));
+    sl500_remember_reply(&history, reply, round_trip);
+    reader->history = history;
     return NFCGW_OK;
 }
 

@@ -23,12 +23,20 @@ struct sl500_backlog {
     unsigned pings_behind;
 };
 
+/* The last reply to a tag command, by which a duplicate of it is recognised. */
+struct sl500_history {
+    struct sl500_reply reply; /* its opcode is 0 once another request has been answered */
+    nfcgw_time round_trip;
+    bool repeats; /* the tag really gave the same data twice in a row */
+};
+
 struct sl500 {
     struct nfcgw_device device;
 
     uint16_t id; /* that requests are sent to */
     struct sl500_decoder decoder;
     struct sl500_backlog backlog;
+    struct sl500_history history;
     bool reply_holds_keys; /* that to the last request */
 
     uint32_t baud;       /* of our end of the line */
@@ -37,6 +45,7 @@ struct sl500 {
     bool radio_ready; /* set up only once a tag is wanted, so that the user's settings last */
     bool field_empty; /* the last request found nothing, so no tag is half awake */
     bool tag_ready;   /* selected, and not authenticated */
+    bool key_sent;    /* since the last select, so a read may give a Classic sector's keys */
     nfcgw_time next_poll, next_antenna;
 
     enum sl500_route route; /* valid once NFCGW_TRAIT_PROBES is cleared */
@@ -58,6 +67,10 @@ static inline struct sl500 *sl500_of(struct nfcgw_device *device)
  */
 enum nfcgw_status sl500_request(struct sl500 *reader, const struct nfcgw_call *call,
                                 const struct sl500_command *command, struct sl500_reply *reply);
+/* As sl500_request, but also waits for a late reply, and does not mistake a duplicate for it. */
+enum nfcgw_status sl500_request_patiently(struct sl500 *reader, const struct nfcgw_call *call,
+                                          const struct sl500_command *command,
+                                          struct sl500_reply *reply);
 /* As sl500_request, but repeated while the reply is lost. */
 enum nfcgw_status sl500_insist(struct sl500 *reader, const struct nfcgw_call *call,
                                const struct sl500_command *command, struct sl500_reply *reply);
@@ -66,6 +79,18 @@ enum nfcgw_status sl500_ping(struct sl500 *reader, const struct nfcgw_call *call
 /* Has the reader obey a command that involves no tag and is safe to repeat. */
 enum nfcgw_status sl500_order(struct sl500 *reader, const struct nfcgw_call *call,
                               const struct sl500_command *command);
+
+/* duplicate.c */
+
+/*
+ * How long to listen for a further reply, in case this one is a duplicate of the last; mostly 0.
+ * `wire_time` is the least that the request and this reply take together.
+ */
+nfcgw_time sl500_duplicate_wait(const struct sl500_history *history,
+                                const struct sl500_reply *reply, nfcgw_time round_trip,
+                                nfcgw_time wire_time);
+void sl500_remember_reply(struct sl500_history *history, const struct sl500_reply *reply,
+                          nfcgw_time round_trip);
 
 /* status.c */
 

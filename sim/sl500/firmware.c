@@ -165,6 +165,8 @@ static uint8_t classic_key(struct firmware *firmware, struct firmware_job *job)
 
     if (code != AUTHENTICATE_A && code != AUTHENTICATE_B)
         return BAD_PARAMETER;
+    if (tag != NULL && tag->uid.length > LEVEL_SIZE && firmware->build->short_uid_cipher)
+        sim_tag_deselect(tag);
     if (tag == NULL ||
         !sim_air_classic_key(&firmware->reader, tag, job->arguments[1], slot, job->arguments + 2))
         return KEY_REFUSED;
@@ -203,12 +205,12 @@ static const struct command {
     uint8_t refusal;
 } commands[] = {
     {0x0101, GROUP_COMMON, 1, 1, .run = set_baud},
-    {0x0201, GROUP_COMMON, 2, 2, .run = set_id},
-    {0x0301, GROUP_COMMON, 0, 0, .run = get_id},
+    {0x0201, GROUP_ID, 2, 2, .run = set_id},
+    {0x0301, GROUP_ID, 0, 0, .run = get_id},
     {0x0401, GROUP_COMMON, 0, 0, .run = get_model},
     {0x0601, GROUP_DESKTOP, 1, 1, .run = beep},
     {0x0701, GROUP_DESKTOP, 1, 1, .run = light},
-    {0x0801, GROUP_DESKTOP, 1, 1, .run = set_mode},
+    {0x0801, GROUP_MODE, 1, 1, .run = set_mode},
     {0x0C01, GROUP_COMMON, 1, 1, .run = antenna},
     {0x0102, GROUP_COMMON, 1, 1, .run = request},
     {0x0202, GROUP_COMMON, 0, 1, .run = anticollision},

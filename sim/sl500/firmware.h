@@ -12,9 +12,11 @@ enum {
 /* The groups of commands that a reader may have. */
 enum firmware_group {
     GROUP_COMMON = 1 << 0,
-    GROUP_DESKTOP = 1 << 1, /* buzzer, light and card mode */
+    GROUP_DESKTOP = 1 << 1, /* buzzer and light */
     GROUP_PASS_THROUGH = 1 << 2,
     GROUP_NTAG = 1 << 3,
+    GROUP_ID = 1 << 4,
+    GROUP_MODE = 1 << 5,
 };
 
 struct firmware_build {
@@ -24,7 +26,10 @@ struct firmware_build {
     unsigned groups;
     bool ignores_unknown; /* silence instead of status 0B */
     bool ignores_broadcast;
-    bool bare_checksum; /* no 00 after a reply's checksum of AA */
+    bool bare_checksum;  /* no 00 after a reply's checksum of AA */
+    bool short_checksum; /* the checksum of a failure reply leaves out the opcode */
+    bool starts_field_off;
+    bool short_uid_cipher; /* Classic authentication works only after the 4-byte select */
 };
 
 struct firmware {

@@ -13,7 +13,7 @@ enum {
     OPCODE_OFFSET = 4,
     HEADER_SIZE = 6, /* length, id and opcode */
 
-    SL500_GROUPS = GROUP_COMMON | GROUP_DESKTOP,
+    SL500_GROUPS = GROUP_COMMON | GROUP_ID | GROUP_MODE | GROUP_DESKTOP,
 };
 
 enum profile {
@@ -22,6 +22,7 @@ enum profile {
     PROFILE_F,
     PROFILE_SL060,
     PROFILE_YHY523U,
+    PROFILE_RC632,
     PROFILE_COUNT,
 };
 
@@ -32,17 +33,24 @@ static const struct sim_profile profiles[PROFILE_COUNT + 1] = {
                         "unproven"},
     [PROFILE_SL060] = {"SL060", "an SL060 at 9600 baud; assumes that its NTAG commands work as "
                                 "guessed, which is unproven"},
-    [PROFILE_YHY523U] = {"YHY523U", "an Ehuoyan sibling at 115200 baud that answers only id FFFF"},
+    [PROFILE_YHY523U] = {"YHY523U",
+                         "an Ehuoyan sibling at 115200 baud that answers only id FFFF, and "
+                         "leaves the opcode out of a failure's checksum"},
+    [PROFILE_RC632] = {"RC632", "a board at 9600 baud with that short checksum, and with no "
+                                "light, buzzer or device id"},
 };
 
-/* Only the SL500L's model text was captured. */
+/* Only the SL500L's model text was captured. The RC632 follows its firmware's public source. */
 static const struct firmware_build builds[PROFILE_COUNT] = {
     [PROFILE_L] = {"SL500L-0703", 19200, 0xDEAD, .groups = SL500_GROUPS},
     [PROFILE_L_SILENT] = {"SL500L-0608", 19200, 0x1112, SL500_GROUPS, .ignores_unknown = true},
     [PROFILE_F] = {"SL500F", 19200, 0x1112, .groups = SL500_GROUPS | GROUP_PASS_THROUGH},
-    [PROFILE_SL060] = {"SL060", 9600, 0x1112, .groups = GROUP_COMMON | GROUP_NTAG},
+    [PROFILE_SL060] = {"SL060", 9600, 0x1112, GROUP_COMMON | GROUP_ID | GROUP_NTAG,
+                       .starts_field_off = true},
     [PROFILE_YHY523U] = {"YHY523U", 115200, 0xFFFF, SL500_GROUPS, .ignores_broadcast = true,
-                         .bare_checksum = true},
+                         .bare_checksum = true, .short_checksum = true},
+    [PROFILE_RC632] = {"RC632toUSB Ver2.0", 9600, 0x0000, GROUP_COMMON | GROUP_MODE,
+                       .short_checksum = true, .starts_field_off = true, .short_uid_cipher = true},
 };
 
 static struct firmware *firmware_of(struct sim_reader *reader)
@@ -72,6 +80,8 @@ static void send_reply(struct firmware *firmware, const struct firmware_job *job
     plain[HEADER_SIZE] = job->status;
     memcpy(plain + HEADER_SIZE + 1, job->result, job->result_length);
     plain[last] = parity(plain + LENGTH_SIZE, last - LENGTH_SIZE);
+    if (job->status != 0 && firmware->build->short_checksum)
+        plain[last] = parity(plain + LENGTH_SIZE, sizeof(firmware->id)) ^ job->status;
 
     for (size_t i = 0; i <= last; i++) {
         wire[used++] = plain[i];
@@ -137,7 +147,7 @@ static void receive(struct sim_reader *reader, const uint8_t *bytes, size_t leng
     }
 }
 
-/* Whether a real reader starts with its field on is not known, so this one does not. */
+/* Clients of the SL500 and the YHY632 read cards without ever switching the field on. */
 static void power_on(struct sim_reader *reader, bool restarted)
 {
     struct firmware *firmware = firmware_of(reader);
@@ -146,7 +156,7 @@ static void power_on(struct sim_reader *reader, bool restarted)
     if (!restarted)
         firmware->id = firmware->build->id;
     reader->baud = firmware->next_baud = firmware->build->baud;
-    firmware->antenna_on = false;
+    firmware->antenna_on = !firmware->build->starts_field_off;
     firmware->type_a = true;
     firmware->receiving = false;
     if (firmware->tag != NULL)

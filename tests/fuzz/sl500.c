@@ -19,8 +19,9 @@ static void check_reply(const struct sl500_wire *came, const struct sl500_reply 
     struct sl500_wire wire;
 
     REQUIRE(reply->length <= SL500_DATA_MAX && came->length <= SL500_WIRE_MAX, "a reply overflows");
-    /* No request is that long, and one sibling's select states a wrong length. */
-    if (reply->length == SL500_DATA_MAX || reply->opcode == SL500_ULTRALIGHT_SELECT)
+    /* No request is that long, and siblings send a wrong length or checksum. */
+    if (reply->length == SL500_DATA_MAX || reply->opcode == SL500_ULTRALIGHT_SELECT ||
+        reply->short_checksum)
         return;
     memcpy(data + 1, reply->data, reply->length);
     sl500_encode(&wire, reply->id, &(struct sl500_command){reply->opcode, data, 1 + reply->length});

@@ -13,10 +13,11 @@
 
 SUITE(sl500);
 
-static const char *const profiles[] = {"L", "L-silent", "F", "SL060", "YHY523U"};
+static const char *const profiles[] = {"L", "L-silent", "F", "SL060", "YHY523U", "RC632"};
 static const uint8_t factory_password[] = {0xFF, 0xFF, 0xFF, 0xFF};
 static const uint8_t wrong_password[] = {0x12, 0x34, 0x56, 0x78};
 
+static bool paced;
 static struct sim *sim;
 static struct sim_tag chip, other_chip;
 static struct nfcgw_options options;
@@ -43,7 +44,7 @@ static void make_chip(struct sim_tag *made, enum chip_type type, const char *hex
 /* Every user page differs, and holds the preamble. */
 static void start(const char *profile, enum chip_type type)
 {
-    const struct sim_settings settings = {.driver = "sl500", .profile = profile};
+    const struct sim_settings settings = {.driver = "sl500", .profile = profile, .paced = paced};
 
     options = default_options;
     make_chip(&chip, type, "04AABB5A544280");
@@ -156,6 +157,65 @@ Test(sl500, every_profile_is_found_reads_and_writes)
     }
 }
 
+Test(sl500, an_empty_field_and_a_refusal_are_no_damage_on_any_profile)
+{
+    for (size_t i = 0; i < COUNT_OF(profiles); i++) {
+        check_context("%s", profiles[i]);
+        start(profiles[i], CHIP_NTAG213);
+        open_reader();
+        CHECK_STATUS(read_from(0x40), NFCGW_ERR_REFUSED, error);
+        sim_lift(sim, &chip);
+        CHECK_OK(look(), error);
+        check_change(&chip, false);
+        CHECK_OK(look(), error);
+        stop();
+    }
+}
+
+Test(sl500, a_client_that_never_switches_the_field_on_sees_a_card)
+{
+    static const char *const powered[] = {"L", "L-silent", "F", "YHY523U"};
+
+    for (size_t i = 0; i < COUNT_OF(powered); i++) {
+        start(powered[i], CHIP_NTAG213);
+        CHECK_OK(try_open(), error);
+        check_system_command(SL500_REQUEST, "52", "4400");
+        stop();
+    }
+}
+
+Test(sl500, a_late_reply_is_waited_for_and_nothing_is_sent_twice)
+{
+    start("F", CHIP_NTAG213);
+    open_reader();
+    CHECK_OK(exchange("60"), error);
+    sim_fault_reply(sim, 1, SIM_FAULT_LATE);
+    check_read(4);
+    check_read(8);
+    sim_plan_strike(sim, &(struct sim_strike){SIM_FAULT_DELAY, 1, .delay = MILLISECONDS(1500)});
+    CHECK_OK(authenticate(factory_password), error);
+    check_read(12);
+    stop();
+    CHECK_EQ(chip.passwords_seen, 1);
+}
+
+Test(sl500, a_doubled_reply_is_not_taken_for_the_next_read)
+{
+    static const uint32_t delays_ms[] = {0, 1, 20, 400};
+
+    for (size_t i = 0; i < 2 * COUNT_OF(delays_ms); i++) {
+        paced = i % 2 == 0;
+        start("L", CHIP_NTAG213);
+        open_reader();
+        sim_plan_strike(sim, &(struct sim_strike){SIM_FAULT_DOUBLE, 1,
+                                                  .delay = MILLISECONDS(delays_ms[i / 2])});
+        check_read(4);
+        check_read(8);
+        check_read(12);
+        stop();
+    }
+}
+
 Test(sl500, other_cards_arrive_with_their_kind)
 {
     static const struct {
@@ -229,7 +289,7 @@ Test(sl500, system_commands_and_device_ids)
 
 Test(sl500, no_fault_gives_a_wrong_page)
 {
-    static const enum sim_fault losses[] = {SIM_FAULT_CORRUPT, SIM_FAULT_DROP, SIM_FAULT_LATE};
+    static const enum sim_fault losses[] = {SIM_FAULT_CORRUPT, SIM_FAULT_DROP};
 
     start("L", CHIP_NTAG213);
     open_reader();

@@ -141,6 +141,20 @@ static bool matches(const struct sl500_reply *reply, const struct reply_vector *
            reply->status == vector->status && holds(reply->data, reply->length, vector->data);
 }
 
+Test(sl500_protocol, only_a_failure_without_data_may_leave_the_opcode_out_of_its_checksum)
+{
+    struct outcome outcome = {0};
+
+    feed(&outcome, from_hex("AABB 0600 1112 0102 14 17"));
+    CHECK(outcome.replies == 1 && outcome.last.short_checksum);
+    CHECK_EQ(outcome.last.status, SL500_NOTHING_FOUND);
+    feed(&outcome, from_hex("AABB 0600 1112 1302 00 03"));
+    feed(&outcome, from_hex("AABB 0700 1112 0102 14 17 17"));
+    feed(&outcome, from_hex("AABB 0600 1112 0102 14 18"));
+    CHECK_EQ(outcome.replies, 1);
+    CHECK_EQ(outcome.damaged, 3);
+}
+
 Test(sl500_protocol, encodes_every_known_request)
 {
     for (size_t i = 0; i < COUNT_OF(requests); i++) {

@@ -33,6 +33,7 @@ static struct {
     const struct step *next, *end;
     uint32_t baud;
     struct bytes pending;
+    bool password_sent;
 } line;
 
 static struct nfcgw_driver driver;
@@ -69,7 +70,9 @@ static enum nfcgw_status line_send(struct nfcgw_link *link, const struct nfcgw_c
                memcmp(bytes, wanted.data, length) == 0,
            "wanted %s at %u baud, %td steps from the end", step->request, step->baud,
            line.end - step);
-    CHECK_EQ(sending->secret, strncmp(step->request, "0106 1B", 7) == 0);
+    /* The pings after a password stay secret too, since its late reply may come with theirs. */
+    line.password_sent |= strncmp(step->request, "0106 1B", 7) == 0;
+    CHECK_EQ(sending->secret, line.password_sent);
     for (size_t i = 0; i < COUNT_OF(step->replies) && step->replies[i] != NULL; i++) {
         const struct bytes reply = frame_of(step->replies[i]);
 
@@ -246,7 +249,7 @@ Test(sl500_script, reports_a_classic_card_from_captured_replies)
     nfcgw_close(reader);
 }
 
-Test(sl500_script, a_late_ping_does_not_let_a_late_read_through)
+Test(sl500_script, a_late_reply_goes_to_its_own_read_though_a_ping_is_late_too)
 {
     static const struct step steps[] = {
         PINNED(MODEL_L),
@@ -261,7 +264,8 @@ Test(sl500_script, a_late_ping_does_not_let_a_late_read_through)
 
     PLAY(steps, 19200);
     CHECK_STATUS(read_from(0), NFCGW_ERR_SILENT, error);
-    CHECK_STATUS(read_from(4), NFCGW_ERR_SILENT, error);
+    CHECK_OK(read_from(4), error);
+    CHECK_HEX(answer.bytes, answer.length, PAGES_A);
     CHECK_OK(read_from(8), error);
     CHECK_HEX(answer.bytes, answer.length, PAGES_B);
     nfcgw_close(reader);
@@ -295,6 +299,7 @@ Test(sl500_script, a_probe_outlasts_silence_and_damage_but_a_password_goes_once)
         SELECT(19200),
         {19200, "0106 60", {"0106 00" VERSION}},
         {19200, "0106 1B 11223344", {NULL}},
+        {19200, "0401", {MODEL_F}},
     };
 
     PLAY(steps, 19200);
