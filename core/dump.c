@@ -69,26 +69,25 @@ static enum nfcgw_status glance_at_toy(struct pages *pages, struct session *sess
     return NFCGW_OK;
 }
 
-static enum nfcgw_status read_paged_tag(struct session *session, const struct reading *reading)
+static enum nfcgw_status read_paged_tag(struct pages *pages, struct session *session,
+                                        const struct reading *reading)
 {
-    struct pages pages;
-
     if (reading->kind == READING_RANGE)
-        return read_range(&pages, session, reading->first, reading->last);
+        return read_range(pages, session, reading->first, reading->last);
     if (reading->kind == READING_EVENT) {
-        TRY(glance_at_toy(&pages, session));
+        TRY(glance_at_toy(pages, session));
         if (holds_toy(session->image))
             return NFCGW_OK;
     }
 
-    TRY(survey(&pages, session, reading->kind == READING_DUMP ? SURVEY_WHOLE : SURVEY_OUTLINE));
-    TRY(survey_toy(&pages));
+    TRY(survey(pages, session, reading->kind == READING_DUMP ? SURVEY_WHOLE : SURVEY_OUTLINE));
+    TRY(survey_toy(pages));
     if (reading->kind != READING_EVENT || !holds_toy(session->image))
-        TRY(survey_ndef(&pages));
+        TRY(survey_ndef(pages));
     if (reading->kind == READING_DUMP)
-        TRY(survey_signature(&pages));
-    TRY(survey_finish(&pages));
-    return survey_hides_pages(&pages) ? survey_fail_hidden(&pages) : NFCGW_OK;
+        TRY(survey_signature(pages));
+    TRY(survey_finish(pages));
+    return survey_hides_pages(pages) ? survey_fail_hidden(pages) : NFCGW_OK;
 }
 
 static enum nfcgw_status read_classic_card(struct session *session, const struct reading *reading)
@@ -106,13 +105,29 @@ static enum nfcgw_status read_classic_card(struct session *session, const struct
     return sectors_check_read(session, reading->first, last);
 }
 
+static enum nfcgw_status read_paged_or_classic(struct session *session,
+                                               const struct reading *reading)
+{
+    struct pages pages = {.session = session};
+    const enum nfcgw_status status = read_paged_tag(&pages, session, reading);
+
+    if (status != NFCGW_ERR_PASSWORD || !survey_may_be_classic(&pages))
+        return status;
+    /* An event must not hold up the next one for seconds. */
+    TRY(sectors_detect(session,
+                       reading->kind == READING_EVENT ? SEARCH_FIRST_SECTOR : SEARCH_ALL_SECTORS));
+    if (session->image->tag.family != NFCGW_FAMILY_CLASSIC)
+        return survey_fail_hidden(&pages);
+    return read_classic_card(session, reading);
+}
+
 static enum nfcgw_status read_memory(struct session *session, const struct reading *reading)
 {
     struct nfcgw_image *image = session->image;
 
     if (session_reaches_memory(session))
         return image->tag.family == NFCGW_FAMILY_CLASSIC ? read_classic_card(session, reading)
-                                                         : read_paged_tag(session, reading);
+                                                         : read_paged_or_classic(session, reading);
 
     /* A card whose memory we cannot read still gives its UID and, mostly, its type. */
     if (image->tag.family == NFCGW_FAMILY_CLASSIC)

@@ -117,6 +117,10 @@ static enum nfcgw_status plan_paged_tag(struct plan *plan, struct session *sessi
     struct pages pages;
 
     TRY(survey(&pages, session, SURVEY_TO_WRITE));
+    if (survey_may_be_classic(&pages))
+        TRY(sectors_detect(session, SEARCH_ALL_SECTORS));
+    if (session->image->tag.family == NFCGW_FAMILY_CLASSIC)
+        return plan_classic_card(plan, session, change);
     TRY(survey_finish(&pages));
     TRY(add_guarded_steps(plan, &pages, change));
     if (!needs_access(session, plan))

@@ -9,6 +9,10 @@
 
 enum {
     ATTEMPTS = 2, /* radio noise looks like a refusal */
+
+    SAK_CLASSIC_1K = 0x08,
+    SAK_CLASSIC_MINI = 0x09,
+    BLOCK_0_SAK_MASK = 0x7F, /* some cards set the top bit in their copy of the SAK */
 };
 
 static const uint8_t factory_keys[][NFCGW_CLASSIC_KEY_SIZE] = {
@@ -134,6 +138,50 @@ enum nfcgw_status sectors_read(struct session *session, unsigned first, unsigned
         image->auth = NFCGW_AUTH_REJECTED;
     else
         image->auth = NFCGW_AUTH_NO_PASSWORD;
+    return NFCGW_OK;
+}
+
+/* NFCGW_ERR_REFUSED when no key opens a sector up to block `last`. */
+static enum nfcgw_status open_any_sector(struct session *session, unsigned last)
+{
+    enum nfcgw_status status = NFCGW_ERR_REFUSED;
+
+    for (unsigned block = 0; block <= last && status == NFCGW_ERR_REFUSED;
+         block = classic_trailer(block) + 1) {
+        enum nfcgw_key_slot slot = NFCGW_KEY_A;
+
+        status = find_key(session, block, slot);
+        if (status == NFCGW_ERR_REFUSED) {
+            slot = NFCGW_KEY_B;
+            status = find_key(session, block, slot);
+        }
+        if (status == NFCGW_OK && block == 0)
+            status = read_block(session, block, slot);
+    }
+    return status;
+}
+
+enum nfcgw_status sectors_detect(struct session *session, enum sector_search search)
+{
+    struct nfcgw_image *image = session->image;
+    const struct nfcgw_image before = *image;
+
+    if (session->reader->options.password_use == NFCGW_PASSWORD_NONE)
+        return NFCGW_OK;
+    image_set_chip(image, chip_get(CHIP_CLASSIC_1K), true);
+
+    const enum nfcgw_status status =
+        open_any_sector(session, search == SEARCH_ALL_SECTORS ? image->chip->pages - 1U : 0);
+    const uint8_t *block_0 = nfcgw_image_page(image, 0);
+    const bool mini =
+        block_0 != NULL && (block_0[image->tag.uid.length] & BLOCK_0_SAK_MASK) == SAK_CLASSIC_MINI;
+
+    *image = before;
+    if (status != NFCGW_OK)
+        return status == NFCGW_ERR_REFUSED ? NFCGW_OK : status;
+    image->auth = NFCGW_AUTH_NOT_NEEDED;
+    image->tag.sak = mini ? SAK_CLASSIC_MINI : SAK_CLASSIC_1K;
+    image_set_chip(image, chip_by_sak(image->tag.atqa, image->tag.sak), true);
     return NFCGW_OK;
 }
 

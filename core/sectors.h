@@ -5,6 +5,16 @@
 #include "core/session.h"
 #include "tag/plans/plan.h"
 
+enum sector_search {
+    SEARCH_FIRST_SECTOR,
+    SEARCH_ALL_SECTORS, /* takes seconds when no key fits */
+};
+
+/*
+ * Tries the keys on a tag that was taken for an Ultralight. If one fits, the image becomes that of
+ * an unread Classic card; otherwise it stays as it is. With NFCGW_PASSWORD_NONE no key is sent.
+ */
+enum nfcgw_status sectors_detect(struct session *session, enum sector_search search);
 /* Blocks that no key opens stay unknown, and set the image's `auth`. Keys go into the trailers. */
 enum nfcgw_status sectors_read(struct session *session, unsigned first, unsigned last);
 /* NFCGW_ERR_PASSWORD, naming the sectors in which the image lacks any of these blocks. */

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/hex.h"
+#include "base/text.h"
 #include "core/reader.h"
 #include "drivers/sl500/sl500.h"
 #include "tests/support/rig.h"
@@ -20,7 +21,7 @@ static uint8_t block[NFCGW_BLOCK_SIZE];
 
 static struct nfcgw_link_ops tapped_ops;
 static const struct nfcgw_link_ops *true_ops;
-static char sent[4096], shown[8192];
+static char sent[4096], shown[65536];
 
 static enum nfcgw_status tap(struct nfcgw_link *link, const struct nfcgw_call *sending,
                              const uint8_t *bytes, size_t length)
@@ -118,6 +119,67 @@ Test(sl500_classic, a_write_whose_reply_is_lost_goes_once)
     CHECK_STATUS(write_block(4, DATA), NFCGW_ERR_SILENT, rig.error);
     rig_close(&rig);
     CHECK_EQ(rig.tag.writes_done, 1);
+}
+
+static void open_with_long_uid(enum chip_type type, const char *profile)
+{
+    struct rig_kind kind = {.driver = "sl500"};
+
+    text_copy(kind.profile, sizeof(kind.profile), profile);
+    sim_tag_new(&rig.tag, type, &rig_uid);
+    rig_open(&rig, &kind);
+}
+
+Test(sl500_classic, a_card_with_a_7_byte_uid_is_dumped_read_and_written)
+{
+    static const enum chip_type types[] = {CHIP_CLASSIC_1K, CHIP_CLASSIC_4K, CHIP_CLASSIC_MINI};
+    static const char *const profiles[] = {"L", "F", "YHY523U"};
+
+    for (size_t i = 0; i < COUNT_OF(types) * COUNT_OF(profiles); i++) {
+        struct nfcgw_plan *plan = NULL;
+
+        open_with_long_uid(types[i % COUNT_OF(types)], profiles[i / COUNT_OF(types)]);
+        CHECK_OK(rig_info(&rig), rig.error);
+        CHECK_TEXT(nfcgw_image_type(rig.image), rig.tag.chip->name);
+        CHECK_OK(nfcgw_plan_page(rig.reader, NULL, 5, from_hex(DATA).data, NFCGW_BLOCK_SIZE, &plan,
+                                 &rig.error),
+                 rig.error);
+        CHECK_OK(nfcgw_apply(rig.reader, plan, &rig.error), rig.error);
+        nfcgw_plan_free(plan);
+        CHECK_OK(rig_read(&rig, 5, 5), rig.error);
+        CHECK_HEX(nfcgw_image_page(rig.image, 5), NFCGW_BLOCK_SIZE, DATA);
+        CHECK_STATUS(rig_read(&rig, 0xF0, 0xF0),
+                     rig.tag.chip->pages > 0xF0 ? NFCGW_OK : NFCGW_ERR_USAGE, rig.error);
+        CHECK_OK(rig_dump(&rig), rig.error);
+        CHECK(image_pages(rig.image, 0, rig.tag.chip->pages) != NULL);
+        CHECK(memcmp(nfcgw_image_page(rig.image, 0), rig.tag.memory, 3 * NFCGW_BLOCK_SIZE) == 0);
+        rig_close(&rig);
+    }
+}
+
+Test(sl500_classic, any_sector_that_opens_shows_a_7_byte_card_to_be_a_classic)
+{
+    const struct bytes trailer = from_hex("112233445566 7F078869 665544332211");
+
+    open_with_long_uid(CHIP_CLASSIC_1K, "L");
+    memcpy(rig.tag.memory + 3 * NFCGW_BLOCK_SIZE, trailer.data, trailer.length);
+    nfcgw_options_set_verbose(rig.options, true);
+    nfcgw_options_set_notices(rig.options, keep_frame, NULL);
+    CHECK_STATUS(rig_dump(&rig), NFCGW_ERR_PASSWORD, rig.error);
+    CHECK_HAS(rig.error.message, "no known key opens all of sector 0;");
+    CHECK(image_pages(rig.image, 4, 60) != NULL);
+    rig_close(&rig);
+    CHECK_HAS(shown, "(data left out)");
+    CHECK(!strstr(shown, FACTORY_KEY));
+}
+
+Test(sl500_classic, a_7_byte_card_that_no_key_opens_keeps_its_type_unknown)
+{
+    open_with_long_uid(CHIP_CLASSIC_1K, "RC632");
+    CHECK_STATUS(rig_dump(&rig), NFCGW_ERR_PASSWORD, rig.error);
+    CHECK_HAS(rig.error.message, "a Classic card with other keys");
+    CHECK(rig.image->chip == NULL);
+    rig_close(&rig);
 }
 
 Test(sl500_classic, no_key_is_shown)
