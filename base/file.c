@@ -14,16 +14,17 @@
 #include "base/bytes.h"
 #include "base/error.h"
 
-static enum nfcgw_status read_all(struct contents *contents, int fd, const char *name,
+static enum nfcgw_status read_all(struct contents *contents, int fd, const char *name, size_t limit,
                                   struct nfcgw_error *error)
 {
     size_t capacity = 0;
 
     for (;;) {
-        if (contents->length > FILE_SIZE_MAX)
-            return FAIL(error, NFCGW_ERR_INPUT, "%s: the file is over the limit of 1 MiB", name);
+        if (contents->length > limit)
+            return FAIL(error, NFCGW_ERR_INPUT, "%s: the file is over the limit of %zu MiB", name,
+                        limit / MEBIBYTE);
         if (contents->length == capacity) {
-            capacity = MIN(4 * capacity + 8192, FILE_SIZE_MAX + 1);
+            capacity = MIN(4 * capacity + 8192, limit + 1);
             uint8_t *grown = realloc(contents->bytes, capacity + 1);
             if (grown == NULL)
                 return FAIL_MEMORY(error);
@@ -42,6 +43,12 @@ static enum nfcgw_status read_all(struct contents *contents, int fd, const char 
 
 enum nfcgw_status file_read(struct contents *contents, const char *path, struct nfcgw_error *error)
 {
+    return file_read_up_to(contents, path, FILE_SIZE_MAX, error);
+}
+
+enum nfcgw_status file_read_up_to(struct contents *contents, const char *path, size_t limit,
+                                  struct nfcgw_error *error)
+{
     const bool standard_input = strcmp(path, "-") == 0;
     const int fd = standard_input ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
 
@@ -50,7 +57,7 @@ enum nfcgw_status file_read(struct contents *contents, const char *path, struct 
         return FAIL(error, NFCGW_ERR_INPUT, "%s: %s", path, strerror(errno));
 
     const enum nfcgw_status status =
-        read_all(contents, fd, standard_input ? "standard input" : path, error);
+        read_all(contents, fd, standard_input ? "standard input" : path, limit, error);
     if (!standard_input)
         close(fd);
     if (status != NFCGW_OK) {
@@ -185,16 +192,22 @@ enum nfcgw_status directory_make(const char *path, mode_t mode, struct nfcgw_err
     return NFCGW_OK;
 }
 
+static const struct {
+    const char *variable, *below_home;
+} homes[] = {
+    [XDG_CONFIG] = {"XDG_CONFIG_HOME", ".config"},
+    [XDG_DATA] = {"XDG_DATA_HOME", ".local/share"},
+    [XDG_STATE] = {"XDG_STATE_HOME", ".local/state"},
+};
+
+void xdg_append_cure(enum xdg_home home, struct nfcgw_error *error)
+{
+    error_append(error, "; set %s to the absolute path of a writable folder", homes[home].variable);
+}
+
 enum nfcgw_status xdg_path(char out[PATH_MAX], enum xdg_home home, const char *tail,
                            struct nfcgw_error *error)
 {
-    static const struct {
-        const char *variable, *below_home;
-    } homes[] = {
-        [XDG_CONFIG] = {"XDG_CONFIG_HOME", ".config"},
-        [XDG_DATA] = {"XDG_DATA_HOME", ".local/share"},
-        [XDG_STATE] = {"XDG_STATE_HOME", ".local/state"},
-    };
     const char *base = getenv(homes[home].variable);
 
     if (base != NULL && base[0] == '/')

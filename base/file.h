@@ -7,7 +7,8 @@
 #include "nfcgw_driver.h"
 
 enum {
-    FILE_SIZE_MAX = 1024 * 1024,
+    MEBIBYTE = 1024 * 1024,
+    FILE_SIZE_MAX = MEBIBYTE,
 };
 
 /* A NUL follows the last byte. The owner frees `bytes`. */
@@ -18,6 +19,9 @@ struct contents {
 
 /* "-" is standard input. A file over FILE_SIZE_MAX is refused. */
 enum nfcgw_status file_read(struct contents *contents, const char *path, struct nfcgw_error *error);
+/* The same with another limit, a whole number of MiB. */
+enum nfcgw_status file_read_up_to(struct contents *contents, const char *path, size_t limit,
+                                  struct nfcgw_error *error);
 /*
  * Afterwards `path` holds all of the old bytes or all of the new, whatever happens meanwhile. A
  * symbolic link is followed, and a device or pipe is written as it is. `mode` is for a new file.
@@ -42,6 +46,8 @@ enum xdg_home {
 /* `tail` below one of the user's base directories. */
 enum nfcgw_status xdg_path(char out[PATH_MAX], enum xdg_home home, const char *tail,
                            struct nfcgw_error *error);
+/* Adds the cure to an error about a base directory that cannot be written. */
+void xdg_append_cure(enum xdg_home home, struct nfcgw_error *error);
 enum nfcgw_status path_format(char out[PATH_MAX], struct nfcgw_error *error, const char *format,
                               ...) NFCGW_PRINTF(3, 4);
 

@@ -24,6 +24,24 @@ enum nfcgw_status library_default(char directory[PATH_MAX], struct nfcgw_error *
     return xdg_path(directory, XDG_DATA, "nfcgw", error);
 }
 
+static bool is_default(const char *directory)
+{
+    char usual[PATH_MAX];
+
+    return library_default(usual, NULL) == NFCGW_OK && strcmp(usual, directory) == 0;
+}
+
+/* Passes on the status of a change to the folder, and adds the cure to a failure. */
+static enum nfcgw_status with_cure(enum nfcgw_status status, const char *directory,
+                                   struct nfcgw_error *error)
+{
+    if (status == NFCGW_ERR_FAILED && is_default(directory))
+        xdg_append_cure(XDG_DATA, error);
+    else if (status == NFCGW_ERR_FAILED)
+        error_append(error, "; name a writable folder with --library");
+    return status;
+}
+
 static enum nfcgw_status entry_path(char path[PATH_MAX], const char *directory,
                                     const struct nfcgw_uid *uid, struct nfcgw_error *error)
 {
@@ -97,8 +115,8 @@ static enum nfcgw_status save_entry(const char *path, struct nfcgw_image *entry,
     return file_refresh_line(path, json_finish(object), DEFFILEMODE, error);
 }
 
-enum nfcgw_status library_store(const struct nfcgw_options *options,
-                                const struct nfcgw_image *image, struct nfcgw_error *error)
+static enum nfcgw_status store(const struct nfcgw_options *options, const struct nfcgw_image *image,
+                               struct nfcgw_error *error)
 {
     const struct nfcgw_toy toy = nfcgw_image_toy(image);
     struct nfcgw_image entry;
@@ -132,6 +150,12 @@ enum nfcgw_status library_store(const struct nfcgw_options *options,
     if (!same || !nfcgw_image_complete(&entry) || nfcgw_image_complete(image))
         entry = *image;
     return save_entry(path, &entry, error);
+}
+
+enum nfcgw_status library_store(const struct nfcgw_options *options,
+                                const struct nfcgw_image *image, struct nfcgw_error *error)
+{
+    return with_cure(store(options, image, error), options->library, error);
 }
 
 enum nfcgw_status library_forget(const char *directory, const struct nfcgw_uid *uid,
@@ -214,11 +238,8 @@ bool library_recall(const struct nfcgw_options *options, struct nfcgw_image *ima
 void library_append_hint(const struct nfcgw_options *options, const struct nfcgw_uid *uid,
                          struct nfcgw_error *error)
 {
-    char usual[PATH_MAX];
-
     error_append(error, ". To name the toy yourself: nfcgw library add %s NAME",
                  nfcgw_uid_format(uid).text);
-    if (options->library != NULL &&
-        (library_default(usual, NULL) != NFCGW_OK || strcmp(usual, options->library) != 0))
+    if (options->library != NULL && !is_default(options->library))
         error_append(error, " --library='%s'", options->library);
 }
