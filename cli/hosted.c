@@ -6,6 +6,7 @@
 
 #include "cli/choice.h"
 #include "cli/connect.h"
+#include "core/trace_series.h"
 
 const struct cli_option option_readers = {
     "reader", .value = "NAME[:DEVICE]", .repeats = true,
@@ -104,6 +105,8 @@ enum nfcgw_status hosted_start(struct hosted *hosted, struct cli *cli, int outpu
     TRY(choose_readers(hosted));
     TRY(check_single(hosted, &option_device));
     TRY(check_single(hosted, &option_trace));
+    if (hosted->reader_count == 1)
+        TRY(trace_series_start(cli->error));
     settings.readers = hosted->readers;
     settings.reader_count = hosted->reader_count;
     return gateway_new(&hosted->gateway, &hosted->host, &settings, cli->error);

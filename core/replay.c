@@ -17,6 +17,7 @@
 #include "base/hex.h"
 #include "base/text.h"
 #include "core/trace.h"
+#include "core/trace_series.h"
 
 #define PREFIX "replay:"
 
@@ -284,14 +285,18 @@ static void replay_close(struct nfcgw_link *link)
 static enum nfcgw_status load(struct trace *trace, const char *path, const char *driver,
                               struct nfcgw_error *error)
 {
+    struct trace_series *series = trace_series();
+    const size_t part = series != NULL ? series->next_part : 0;
     struct contents contents;
 
-    TRY(file_read(&contents, path, error));
+    TRY(file_read_up_to(&contents, path, TRACE_SIZE_MAX, error));
 
     const enum nfcgw_status status =
-        trace_parse(trace, path, contents.bytes, contents.length, error);
+        trace_parse_part(trace, part, path, contents.bytes, contents.length, error);
     free(contents.bytes);
     TRY(status);
+    if (series != NULL)
+        series->next_part = trace->continued ? part + 1 : 0;
     if (strcmp(trace->header.driver, driver) != 0)
         return FAIL(error, NFCGW_ERR_INPUT, "%s:%zu: the trace is of the %s driver, not of %s",
                     path, trace->header.driver_line, trace->header.driver, driver);

@@ -10,9 +10,10 @@
 #include "base/hex.h"
 #include "base/text.h"
 
-#define MAGIC  "nfcgw-trace"
-#define SECRET "secret"
-#define BLANKS " \t\r"
+#define MAGIC      "nfcgw-trace"
+#define FIRST_LINE "\"" MAGIC " VERSION\"; this is not a file from --trace"
+#define SECRET     "secret"
+#define BLANKS     " \t\r"
 
 enum {
     FRACTION_DIGITS = 6,
@@ -45,26 +46,27 @@ struct trace_event trace_sending(const struct nfcgw_call *call, const uint8_t *b
 
 /* Printing */
 
-void trace_print_header(FILE *out, const struct trace_header *header)
+int trace_print_header(FILE *out, const struct trace_header *header)
 {
-    fprintf(out, MAGIC " %d\ndriver %s\nvariant 0x%" PRIX32 "\nrate %s\n", TRACE_VERSION,
-            header->driver, header->variant, header->has_rate ? "yes" : "no");
+    return fprintf(out, MAGIC " %d\ndriver %s\nvariant 0x%" PRIX32 "\nrate %s\n", TRACE_VERSION,
+                   header->driver, header->variant, header->has_rate ? "yes" : "no");
 }
 
-void trace_print_event(FILE *out, const struct trace_event *event)
+int trace_print_event(FILE *out, const struct trace_event *event)
 {
-    fprintf(out, "%" PRId64 ".%06" PRId64 " %s", event->time / SECONDS(1), event->time % SECONDS(1),
-            kind_names[event->kind]);
+    int length = fprintf(out, "%" PRId64 ".%06" PRId64 " %s", event->time / SECONDS(1),
+                         event->time % SECONDS(1), kind_names[event->kind]);
+
     if (event->secret)
-        fputs(" " SECRET, out);
+        length += fprintf(out, " " SECRET);
     else if (event->kind == TRACE_BAUD)
-        fprintf(out, " %" PRIu32, event->baud);
+        length += fprintf(out, " %" PRIu32, event->baud);
     else if (event->status != NFCGW_OK)
-        fprintf(out, " %s %s", nfcgw_status_name(event->status), event->message);
+        length += fprintf(out, " %s %s", nfcgw_status_name(event->status), event->message);
     else
         for (size_t i = 0; i < event->length; i++)
-            fprintf(out, "%s%02X", i == 0 ? " " : "", event->bytes[i]);
-    fputc('\n', out);
+            length += fprintf(out, "%s%02X", i == 0 ? " " : "", event->bytes[i]);
+    return length + fprintf(out, "\n");
 }
 
 /* Parsing */
@@ -125,13 +127,14 @@ static bool next_setting(struct parser *parser, const char *key)
     return next_line(parser) && strcmp(next_word(parser), key) == 0 && parser->rest[0] != '\0';
 }
 
+/* Starts on the header's first line. */
 static enum nfcgw_status parse_header(struct parser *parser, struct trace_header *header)
 {
     uint32_t version = 0;
 
-    if (!next_setting(parser, MAGIC) || !text_to_number(parser->rest, UINT32_MAX, &version) ||
-        version == 0)
-        return expected(parser, "\"" MAGIC " VERSION\"; this is not a file from --trace");
+    if (strcmp(next_word(parser), MAGIC) != 0 ||
+        !text_to_number(parser->rest, UINT32_MAX, &version) || version == 0)
+        return expected(parser, FIRST_LINE);
     if (version > TRACE_VERSION)
         return FAIL(parser->error, NFCGW_ERR_INPUT,
                     "the trace has version %" PRIu32 ", and this nfcgw reads up to %d; update it",
@@ -222,21 +225,42 @@ static enum nfcgw_status parse_event(struct parser *parser, struct trace_event *
     }
 }
 
-static enum nfcgw_status parse_lines(struct parser *parser)
+static enum nfcgw_status parse_part(struct parser *parser)
 {
     struct trace *trace = parser->trace;
 
     TRY(parse_header(parser, &trace->header));
-    for (; next_line(parser); trace->count++) {
+    trace->continued = false;
+    for (trace->count = 0; next_line(parser); trace->count++) {
         struct trace_event *event = &trace->events[trace->count];
 
+        trace->continued = strncmp(parser->rest, MAGIC, strlen(MAGIC)) == 0;
+        if (trace->continued)
+            break;
+        *event = (struct trace_event){0};
         TRY(parse_event(parser, event, trace->count > 0 ? event - 1 : NULL));
     }
     return NFCGW_OK;
 }
 
+static enum nfcgw_status parse_up_to(struct parser *parser, size_t part)
+{
+    if (!next_line(parser))
+        return expected(parser, FIRST_LINE);
+    do
+        TRY(parse_part(parser));
+    while (part-- > 0 && parser->trace->continued);
+    return NFCGW_OK;
+}
+
 enum nfcgw_status trace_parse(struct trace *trace, const char *name, const uint8_t *text,
                               size_t length, struct nfcgw_error *error)
+{
+    return trace_parse_part(trace, 0, name, text, length, error);
+}
+
+enum nfcgw_status trace_parse_part(struct trace *trace, size_t part, const char *name,
+                                   const uint8_t *text, size_t length, struct nfcgw_error *error)
 {
     struct contents decoded;
 
@@ -255,7 +279,7 @@ enum nfcgw_status trace_parse(struct trace *trace, const char *name, const uint8
     }
 
     struct parser parser = {.trace = trace, .lines = trace->text, .error = error};
-    const enum nfcgw_status status = parse_lines(&parser);
+    const enum nfcgw_status status = parse_up_to(&parser, part);
     if (status != NFCGW_OK) {
         error_prepend(error, "%s:%zu: ", name, parser.line);
         trace_free(trace);

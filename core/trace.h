@@ -8,6 +8,7 @@
 
 enum {
     TRACE_VERSION = 1,
+    TRACE_SIZE_MAX = 64 * 1024 * 1024, /* that replay takes */
 };
 
 enum trace_kind {
@@ -40,21 +41,27 @@ struct trace_header {
     bool has_rate;
 };
 
+/* One part of a file: a header and its events. Each opening of the reader has a part. */
 struct trace {
     struct trace_header header;
     struct trace_event *events;
     size_t count;
-    char *text; /* what the header and the events point into */
+    bool continued; /* another part follows */
+    char *text;     /* what the header and the events point into */
     uint8_t *bytes;
 };
 
 /* An error starts with `name` and the line. After a failure there is nothing to free. */
 enum nfcgw_status trace_parse(struct trace *trace, const char *name, const uint8_t *text,
                               size_t length, struct nfcgw_error *error);
+/* trace_parse gives part 0. This gives any, or the last when there are fewer. */
+enum nfcgw_status trace_parse_part(struct trace *trace, size_t part, const char *name,
+                                   const uint8_t *text, size_t length, struct nfcgw_error *error);
 void trace_free(struct trace *trace);
 
-void trace_print_header(FILE *out, const struct trace_header *header);
-void trace_print_event(FILE *out, const struct trace_event *event);
+/* Both return the length of the text, which means nothing once `out` has an error. */
+int trace_print_header(FILE *out, const struct trace_header *header);
+int trace_print_event(FILE *out, const struct trace_event *event);
 
 /* Whether the driver starts it, rather than the link. */
 bool trace_is_request(const struct trace_event *event);

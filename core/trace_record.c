@@ -7,8 +7,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "base/error.h"
+#include "base/file.h"
 #include "core/trace.h"
+#include "core/trace_series.h"
 
 struct recorder {
     struct nfcgw_link link;
@@ -16,6 +19,8 @@ struct recorder {
     struct nfcgw_link *wire;
     const struct nfcgw_options *options;
     FILE *file;
+    struct trace_series *series; /* the gateway's, or else `own` */
+    struct trace_series own;
     nfcgw_time start;
     bool quiet;  /* the last line says so already */
     bool broken; /* the file took no more */
@@ -26,18 +31,35 @@ static struct recorder *recorder_of(struct nfcgw_link *link)
     return (struct recorder *)link;
 }
 
-/* A full disk only ends the trace: it must not leave a tag half written. */
+/*
+ * Writes out the `length` bytes just printed. A full disk only ends the trace: it must not leave a
+ * tag half written.
+ */
+static void flush(struct recorder *recorder, int length)
+{
+    const uint64_t before = recorder->series->recorded;
+
+    recorder->broken = fflush(recorder->file) != 0 || ferror(recorder->file);
+    if (recorder->broken) {
+        options_notify(recorder->options, NFCGW_NOTICE_WARNING, "the trace stops here: %s",
+                       strerror(errno));
+        return;
+    }
+    recorder->series->recorded += (uint64_t)length;
+    if (before <= TRACE_SIZE_MAX && recorder->series->recorded > TRACE_SIZE_MAX)
+        options_notify(recorder->options, NFCGW_NOTICE_WARNING,
+                       "the trace %s is now over the %d MiB that replay takes; recording goes on, "
+                       "but only a shortened copy will replay",
+                       recorder->options->trace, TRACE_SIZE_MAX / MEBIBYTE);
+}
+
 static void record(struct recorder *recorder, struct trace_event event)
 {
     if (recorder->broken || (recorder->quiet && event.kind == TRACE_QUIET))
         return;
     recorder->quiet = event.kind == TRACE_QUIET;
     event.time = nfcgw_now() - recorder->start;
-    trace_print_event(recorder->file, &event);
-    recorder->broken = fflush(recorder->file) != 0 || ferror(recorder->file);
-    if (recorder->broken)
-        options_notify(recorder->options, NFCGW_NOTICE_WARNING, "the trace stops here: %s",
-                       strerror(errno));
+    flush(recorder, trace_print_event(recorder->file, &event));
 }
 
 static enum nfcgw_status record_failure(struct recorder *recorder, const struct nfcgw_call *call,
@@ -106,8 +128,8 @@ enum nfcgw_status recorder_new(struct recorder **recorder, const struct nfcgw_op
                                struct nfcgw_error *error)
 {
     /* Private, because it holds whatever the tag did. */
-    const int fd =
-        open(options->trace, O_WRONLY | O_CREAT | O_NOCTTY | O_CLOEXEC, S_IRUSR | S_IWUSR);
+    const int fd = open(options->trace, O_WRONLY | O_APPEND | O_CREAT | O_NOCTTY | O_CLOEXEC,
+                        S_IRUSR | S_IWUSR);
 
     *recorder = NULL;
     if (fd < 0)
@@ -122,8 +144,30 @@ enum nfcgw_status recorder_new(struct recorder **recorder, const struct nfcgw_op
     }
     made->options = options;
     made->file = file;
+    made->series = trace_series() != NULL ? trace_series() : &made->own;
     *recorder = made;
     return NFCGW_OK;
+}
+
+static enum nfcgw_status start_file(struct recorder *recorder, const struct trace_header *header,
+                                    struct nfcgw_error *error)
+{
+    /* EINVAL is a pipe or terminal, which has no old contents. */
+    if (ftruncate(fileno(recorder->file), 0) != 0 && errno != EINVAL)
+        return fail_unwritable(recorder->options->trace, error);
+
+    const int length = trace_print_header(recorder->file, header);
+    if (fflush(recorder->file) != 0 || ferror(recorder->file))
+        return fail_unwritable(recorder->options->trace, error);
+    recorder->series->recorded = (uint64_t)length;
+    return NFCGW_OK;
+}
+
+static void start_next_part(struct recorder *recorder, const struct trace_header *header)
+{
+    const int length = fprintf(recorder->file, "\n# opened again at %s\n", timestamp_now().text);
+
+    flush(recorder, length + trace_print_header(recorder->file, header));
 }
 
 enum nfcgw_status recorder_wrap(struct recorder *recorder, struct nfcgw_link **link,
@@ -132,12 +176,10 @@ enum nfcgw_status recorder_wrap(struct recorder *recorder, struct nfcgw_link **l
     const struct trace_header header = {
         .driver = driver, .variant = (*link)->variant, .has_rate = (*link)->ops->set_baud != NULL};
 
-    /* EINVAL is a pipe or terminal, which has no old contents. */
-    if (ftruncate(fileno(recorder->file), 0) != 0 && errno != EINVAL)
-        return fail_unwritable(recorder->options->trace, error);
-    trace_print_header(recorder->file, &header);
-    if (fflush(recorder->file) != 0 || ferror(recorder->file))
-        return fail_unwritable(recorder->options->trace, error);
+    if (recorder->series->recorded == 0)
+        TRY(start_file(recorder, &header, error));
+    else
+        start_next_part(recorder, &header);
 
     recorder->ops = (struct nfcgw_link_ops){
         .send = record_send,

@@ -1,6 +1,8 @@
 /* Recording and replaying, with every driver, and the traces kept in tests/traces. */
 #include <glob.h>
+#include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "tests/support/rig.h"
 #include "tests/support/stand.h"
@@ -141,6 +143,54 @@ ON_MAIN_READERS(cli_traces, what_does_not_fit_is_named)
     const char *absent = text_printf("--reader=cvend:%s", scratch_path("absent").text);
     CHECK_FAILS(RUN("uid", absent, trace_option()), 4, "does not exist");
     CHECK_TEXT(recorded(), before);
+}
+
+/* Points the path "port" at a new SL500 with the tag on it. */
+static struct sim *plug_in(struct sim_tag *tag)
+{
+    const struct stand stand = stand_up("sl500", NULL, tag);
+
+    CHECK_EQ(symlink(sim_device(stand.sim), scratch_path("new").text), 0);
+    CHECK_EQ(rename(scratch_path("new").text, scratch_path("port").text), 0);
+    return stand.sim;
+}
+
+Test(cli_traces, a_reopening_keeps_the_failure_and_replays)
+{
+    struct sim_tag first = tag_from("open-toy");
+    struct sim_tag second = tag_from("open-vehicle");
+
+    scratch_file("trace", "an older recording\n");
+    struct run *live =
+        START("watch", text_printf("--reader=sl500:%s", scratch_path("port").text), trace_option());
+    run_await(live, "reader-down");
+
+    struct sim *unplugged = plug_in(&first);
+    run_await(live, "Batman");
+    struct sim *replugged = plug_in(&second);
+    sim_stop(unplugged);
+    run_await(live, "Batmobile");
+    CHECK_EQ(run_stop(live, SIGTERM)->exit_code, 0);
+    sim_stop(replugged);
+    CHECK(strstr(recorded(), "older") == NULL);
+    CHECK_HAS(recorded(), "failed absent");
+
+    const struct run *replay = RUN("watch", replay_option("sl500"), "--count=2");
+    CHECK_EQ(replay->exit_code, 0);
+    CHECK_TEXT(json_at(line_at(replay->out, 1), "lego.name"), "Batman");
+    CHECK_TEXT(json_at(line_at(replay->out, 2), "status"), "absent");
+    CHECK_HAS(line_at(replay->out, 3), "Batmobile");
+}
+
+Test(cli_traces, a_trace_of_several_mebibytes_replays)
+{
+    const struct run *live = RUN("dump", "--reader=sl500", "--simulate=open-toy", trace_option());
+    FILE *file = fopen(scratch_path("trace").text, "a");
+
+    CHECK_EQ(live->exit_code, 0);
+    CHECK(file != NULL && fprintf(file, "#%3000000s\n", "") > 0 && fclose(file) == 0);
+    CHECK_TEXT(json_at(CHECK_DONE(RUN("dump", replay_option("sl500")))->out, "lego.name"),
+               "Batman");
 }
 
 Test(cli_traces, a_search_for_the_rate_does_not_hide_the_line)

@@ -4,6 +4,8 @@
 #include "base/clock.h"
 #include "core/replay.h"
 #include "core/trace.h"
+#include "core/trace_record.h"
+#include "core/trace_series.h"
 #include "tests/support/run.h"
 
 #define HEADER "nfcgw-trace 1\ndriver toy\nvariant 0x241\nrate yes\n"
@@ -113,6 +115,54 @@ static void check_gets(struct nfcgw_link *link, const char *hex)
 
     CHECK_OK(link->ops->receive(link, &call, 0, bytes, sizeof(bytes), &length), error);
     CHECK_HEX(bytes, length, hex);
+}
+
+Test(trace, each_opening_in_a_series_plays_the_next_part)
+{
+    static const char parts[] =
+        "0.000000 recv 01\n9.000000 poll secret\n9.000000 end\n\n# again\n" HEADER
+        "0.000000 recv 02\n" HEADER "0.000000 recv 03\n";
+    static const char *const replies[] = {"01", "01", "02", "03", "01"};
+
+    for (size_t i = 0; i < COUNT_OF(replies); i++) {
+        if (i == 1)
+            CHECK_OK(trace_series_start(&error), error);
+
+        struct nfcgw_link *link = play(parts);
+        check_gets(link, replies[i]);
+        check_gets(link, "");
+        link->ops->close(link);
+    }
+}
+
+static void count_size_warning(const struct nfcgw_notice *notice, void *count)
+{
+    CHECK_HAS(notice->text, "over the 64 MiB that replay takes");
+    ++*(unsigned *)count;
+}
+
+Test(trace, passing_what_replay_takes_is_warned_about_once)
+{
+    const struct path path = scratch_path("recorded");
+    unsigned warnings = 0;
+    const struct nfcgw_options options = {
+        .trace = path.text, .notify = count_size_warning, .notify_context = &warnings};
+    struct nfcgw_link *link = play("0.000000 send A0\n0.000000 send A1\n0.000000 send A2\n");
+    struct recorder *recorder = NULL;
+
+    CHECK_OK(trace_series_start(&error), error);
+    CHECK_OK(recorder_new(&recorder, &options, &error), error);
+    CHECK_OK(recorder_wrap(recorder, &link, "toy", &error), error);
+    CHECK_OK(say(link, job(), "A0"), error);
+    CHECK_EQ(trace_series()->recorded, strlen(text_of_file(path.text)));
+    CHECK_EQ(warnings, 0);
+
+    trace_series()->recorded = TRACE_SIZE_MAX;
+    CHECK_OK(say(link, job(), "A1"), error);
+    CHECK_OK(say(link, job(), "A2"), error);
+    link->ops->close(link);
+    CHECK_EQ(warnings, 1);
+    CHECK_HAS(text_of_file(path.text), "send A2");
 }
 
 Test(trace, replies_follow_their_requests_chunk_by_chunk)
