@@ -72,24 +72,39 @@ static bool is_pad(libusb_device *device, enum toypad_variant *variant)
     return false;
 }
 
-/* NULL when this machine has no USB to offer. */
-static libusb_device **list_devices(libusb_context **context)
+/* Returns a libusb error code. */
+static int list_devices(libusb_context **context, libusb_device ***devices)
 {
-    libusb_device **devices = NULL;
+    const int result = libusb_init(context);
 
-    if (libusb_init(context) != 0) {
+    *devices = NULL;
+    if (result != 0) {
         *context = NULL;
-        return NULL;
+        return result;
     }
     libusb_set_option(*context, LIBUSB_OPTION_LOG_LEVEL, LIBUSB_LOG_LEVEL_NONE);
-    return libusb_get_device_list(*context, &devices) >= 0 ? devices : NULL;
+    const ssize_t count = libusb_get_device_list(*context, devices);
+    return count < 0 ? (int)count : 0;
+}
+
+/* Finding cannot fail, so list the pads without libusb. Opening one then names the cause. */
+static void find_in_sysfs(struct nfcgw_candidates *candidates)
+{
+    struct usb_tree tree;
+
+    usb_tree_scan(&tree, "");
+    for (const struct usb_reader *reader = tree.reader; reader < tree.reader + tree.count; reader++)
+        if (strcmp(reader->model->driver, toypad_driver.name) == 0)
+            nfcgw_candidates_add(candidates, reader->bus_path, reader->model->name, true);
 }
 
 void toypad_usb_find(struct nfcgw_candidates *candidates)
 {
     struct toypad_usb usb = {0};
-    libusb_device **devices = list_devices(&usb.context);
+    libusb_device **devices = NULL;
 
+    if (list_devices(&usb.context, &devices) != 0)
+        find_in_sysfs(candidates);
     for (size_t i = 0; devices != NULL && devices[i] != NULL; i++)
         if (is_pad(devices[i], &usb.variant))
             nfcgw_candidates_add(candidates, path_of(devices[i]).text, products[usb.variant].name,
@@ -147,7 +162,7 @@ static int take(struct toypad_usb *usb, libusb_device *device)
 static enum nfcgw_status claim_among(struct toypad_usb *usb, libusb_device **devices,
                                      struct nfcgw_error *error)
 {
-    for (size_t i = 0; devices != NULL && devices[i] != NULL; i++) {
+    for (size_t i = 0; devices[i] != NULL; i++) {
         if (strcmp(path_of(devices[i]).text, usb->path) != 0)
             continue;
         if (!is_pad(devices[i], &usb->variant))
@@ -166,8 +181,16 @@ static enum nfcgw_status claim_among(struct toypad_usb *usb, libusb_device **dev
 enum nfcgw_status toypad_usb_claim(struct toypad_usb *usb, const char *path,
                                    struct nfcgw_error *error)
 {
-    libusb_device **devices = list_devices(&usb->context);
+    libusb_device **devices = NULL;
+    const int result = list_devices(&usb->context, &devices);
 
+    if (result == LIBUSB_ERROR_NO_MEM)
+        return FAIL_MEMORY(error);
+    if (result != 0)
+        return FAIL(error, NFCGW_ERR_ABSENT,
+                    "cannot open the toy pad at %s, because libusb did not start (%s); it needs "
+                    "/dev/bus/usb, /sys, a netlink socket and a few free file descriptors",
+                    path, libusb_strerror(result));
     text_copy(usb->path, sizeof(usb->path), path);
     const enum nfcgw_status status = claim_among(usb, devices, error);
     libusb_free_device_list(devices, true);

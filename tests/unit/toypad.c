@@ -1,5 +1,6 @@
 /* The toy pad driver against its simulator. */
 #include <stdio.h>
+#include <sys/resource.h>
 
 #include "base/clock.h"
 #include "core/reader.h"
@@ -250,4 +251,18 @@ Test(toypad, says_what_is_wrong_with_a_device_name)
     }
     CHECK_STATUS(nfcgw_open(&reader, "toypad:999-1.2", NULL, &error), NFCGW_ERR_ABSENT, error);
     CHECK_HAS(error.message, "nothing is plugged in");
+}
+
+Test(toypad, says_when_libusb_does_not_start)
+{
+    struct nfcgw_reader *reader = NULL;
+    struct nfcgw_error error;
+    struct rlimit limit;
+
+    CHECK_EQ(getrlimit(RLIMIT_NOFILE, &limit), 0);
+    CHECK_EQ(setrlimit(RLIMIT_NOFILE, &(struct rlimit){0, limit.rlim_max}), 0);
+    const enum nfcgw_status status = nfcgw_open(&reader, "toypad:999-1.2", NULL, &error);
+    CHECK_EQ(setrlimit(RLIMIT_NOFILE, &limit), 0);
+    CHECK_STATUS(status, NFCGW_ERR_ABSENT, error);
+    CHECK_HAS(error.message, "libusb did not start");
 }
