@@ -169,11 +169,15 @@ enum nfcgw_status toypad_challenge(struct nfcgw_device *device, const struct nfc
 enum nfcgw_status toypad_character(struct nfcgw_device *device, const struct nfcgw_call *call,
                                    const struct nfcgw_tag *tag, uint32_t nonce, uint32_t *id)
 {
-    const struct toypad_command command =
-        toypad_seal(TOYPAD_MODEL, (struct toypad_words){tag->slot, nonce});
+    struct toypad *pad = toypad_of(device);
     struct toypad_reply reply;
+    uint8_t index = 0;
 
-    TRY(toypad_ask_tag(toypad_of(device), call, tag, &command, &reply));
+    TRY(toypad_locate(pad, call, tag, &index));
+
+    const struct toypad_command command =
+        toypad_seal(TOYPAD_MODEL, (struct toypad_words){index, nonce});
+    TRY(toypad_ask_tag(pad, call, index, &command, &reply));
     const struct toypad_words words = toypad_unseal(reply.payload + 1);
     *id = words.first;
     return check_nonce(call, words.second, nonce);

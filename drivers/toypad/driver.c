@@ -11,10 +11,8 @@
 #include "drivers/toypad/usb.h"
 
 enum {
-    PTY_BAUD = 115200,  /* a pty wants one, and ignores it */
-    ANNOUNCE_MS = 300,  /* a captured pad announced its resting tags 170 ms after waking */
-    DEPARTURE_MS = 100, /* how long a failed tag gets to be reported gone */
-    FIRST_LISTS_MAX = 4,
+    PTY_BAUD = 115200, /* a pty wants one, and ignores it */
+    ANNOUNCE_MS = 300, /* a captured pad announced its resting tags 170 ms after waking */
 };
 
 /* Strips a prefix such as "xbox360:" from `*path`. */
@@ -50,26 +48,23 @@ static enum nfcgw_status connect_pad(struct nfcgw_link **link, const char *path,
     return NFCGW_OK;
 }
 
-static enum nfcgw_status wake(struct toypad *pad, const struct nfcgw_call *call)
+enum nfcgw_status toypad_wake(struct nfcgw_device *device, const struct nfcgw_call *call)
 {
     static const struct toypad_command command = {TOYPAD_WAKE, 13, "(c) LEGO 2014"};
+    struct toypad *pad = toypad_of(device);
     struct toypad_reply reply;
 
+    /* A wake may give the tags other indexes, and reports none of the old ones gone. */
+    for (unsigned index = 0; index < TOYPAD_SLOTS; index++)
+        toypad_slots_release(pad, (uint8_t)index);
+    pad->counters = (struct toypad_counters){.woken_at = nfcgw_now()};
     TRY(toypad_insist(pad, call, &command, &reply));
     memcpy(pad->info.version, reply.payload, TOYPAD_VERSION_SIZE);
     memcpy(pad->info.id, reply.payload + TOYPAD_VERSION_SIZE, TOYPAD_ID_SIZE);
-    return NFCGW_OK;
-}
 
-/* A pad that was awake already may not announce its tags again, so its list has the last word. */
-static enum nfcgw_status learn_resting_tags(struct toypad *pad, const struct nfcgw_call *call)
-{
-    const nfcgw_time announced = nfcgw_call_within(call, ANNOUNCE_MS);
-
-    while (nfcgw_now() < announced)
-        TRY(toypad_listen(pad, call, announced));
-    for (unsigned list = 0; list < FIRST_LISTS_MAX && pad->next_list == 0; list++)
-        TRY(toypad_refresh(pad, call));
+    /* The list has the last word, since an announcement may be lost. */
+    TRY(toypad_pause(device, call, ANNOUNCE_MS));
+    TRY(toypad_refresh_fully(pad, call));
     return toypad_identify(pad, call);
 }
 
@@ -82,8 +77,7 @@ static enum nfcgw_status open_pad(struct nfcgw_device *device, const struct nfcg
                     device->path, device->link->variant);
     pad->info.variant = pad->decoder.variant = (enum toypad_variant)device->link->variant;
     text_copy(device->model, sizeof(device->model), toypad_usb_product(pad->info.variant));
-    TRY(wake(pad, call));
-    return learn_resting_tags(pad, call);
+    return toypad_wake(device, call);
 }
 
 static void close_pad(struct nfcgw_device *device, const struct nfcgw_call *call)
@@ -101,7 +95,11 @@ static enum nfcgw_status check_on_pad(struct toypad *pad, const struct nfcgw_cal
 {
     /* What the previous list left unnamed has had time for its event by now. */
     TRY(toypad_identify(pad, call));
-    return toypad_refresh(pad, call);
+    TRY(toypad_refresh(pad, call));
+    for (size_t i = 0; i < TOYPAD_SLOTS; i++)
+        if (pad->slots[i].state == TOYPAD_SLOT_LISTED)
+            pad->next_list = MIN(pad->next_list, nfcgw_now() + MILLISECONDS(ANNOUNCE_MS));
+    return NFCGW_OK;
 }
 
 static enum nfcgw_status wait_for_news(struct nfcgw_device *device, const struct nfcgw_call *call,
@@ -118,40 +116,31 @@ static enum nfcgw_status wait_for_news(struct nfcgw_device *device, const struct
     return NFCGW_OK;
 }
 
-/* A leaving tag fails its commands for a moment before the pad notices that it is gone. */
-static enum nfcgw_status await_departure(struct toypad *pad, const struct nfcgw_call *call,
-                                         const struct nfcgw_tag *tag)
-{
-    const nfcgw_time noticed = nfcgw_call_within(call, DEPARTURE_MS);
-
-    pad->tag_failed = false;
-    while (toypad_slots_hold(pad, tag) && nfcgw_now() < noticed)
-        TRY(toypad_listen(pad, call, noticed));
-    return toypad_slots_hold(pad, tag) ? toypad_refresh(pad, call) : NFCGW_OK;
-}
-
 /* The pad selects the tag by itself, for each command. */
 static enum nfcgw_status select_tag(struct nfcgw_device *device, const struct nfcgw_call *call,
                                     const struct nfcgw_tag *tag, struct nfcgw_uid *found)
 {
     struct toypad *pad = toypad_of(device);
+    uint8_t index = 0;
 
-    if (pad->tag_failed)
-        TRY(await_departure(pad, call, tag));
-    TRY(toypad_check_tag(pad, call, tag));
+    TRY(toypad_locate(pad, call, tag, &index));
     *found = tag->uid;
-    return pad->mode_overdue ? toypad_restore_mode(pad, call) : NFCGW_OK;
+    return pad->borrowed.overdue ? toypad_restore_mode(pad, call) : NFCGW_OK;
 }
 
 static enum nfcgw_status read_pages(struct nfcgw_device *device, const struct nfcgw_call *call,
                                     const struct nfcgw_tag *tag, uint8_t first, uint8_t count,
                                     struct nfcgw_answer *answer)
 {
-    const struct toypad_command command = {TOYPAD_READ, 2, {tag->slot, first}};
+    struct toypad *pad = toypad_of(device);
     struct toypad_reply reply;
+    uint8_t index = 0;
 
     (void)count; /* a read always gives four pages */
-    TRY(toypad_ask_tag(toypad_of(device), call, tag, &command, &reply));
+    TRY(toypad_locate(pad, call, tag, &index));
+
+    const struct toypad_command command = {TOYPAD_READ, 2, {index, first}};
+    TRY(toypad_ask_tag(pad, call, index, &command, &reply));
     answer->length = reply.length - 1;
     memcpy(answer->bytes, reply.payload + 1, answer->length);
     return NFCGW_OK;
@@ -162,13 +151,16 @@ static enum nfcgw_status write_page(struct nfcgw_device *device, const struct nf
                                     const uint8_t bytes[NFCGW_PAGE_SIZE])
 {
     struct toypad *pad = toypad_of(device);
-    struct toypad_command command = {TOYPAD_WRITE, 2 + NFCGW_PAGE_SIZE, {tag->slot, page}};
     struct toypad_reply reply;
+    uint8_t index = 0;
 
     /* Events that are still on their way arrive before the list, and so before the write. */
     TRY(toypad_refresh(pad, call));
+    TRY(toypad_locate(pad, call, tag, &index));
+
+    struct toypad_command command = {TOYPAD_WRITE, 2 + NFCGW_PAGE_SIZE, {index, page}};
     memcpy(command.payload + 2, bytes, NFCGW_PAGE_SIZE);
-    return toypad_ask_tag(pad, call, tag, &command, &reply);
+    return toypad_ask_tag(pad, call, index, &command, &reply);
 }
 
 static enum nfcgw_status carry_password(struct nfcgw_device *device, const struct nfcgw_call *call,
@@ -176,12 +168,13 @@ static enum nfcgw_status carry_password(struct nfcgw_device *device, const struc
                                         const uint8_t password[NFCGW_PASSWORD_SIZE])
 {
     struct toypad *pad = toypad_of(device);
+    uint8_t index = 0;
 
     if (use == NFCGW_PASSWORD_AUTO || use == NFCGW_PASSWORD_LEGO)
         return toypad_restore_mode(pad, call);
-    TRY(toypad_check_tag(pad, call, tag));
+    TRY(toypad_locate(pad, call, tag, &index));
     return toypad_borrow_mode(
-        pad, call, tag->slot,
+        pad, call, index,
         use == NFCGW_PASSWORD_GIVEN ? TOYPAD_PASSWORD_GIVEN : TOYPAD_PASSWORD_NONE, password);
 }
 

@@ -1,4 +1,5 @@
-/* The tags on the pad: listing them, learning their UIDs, and reaching the right one. */
+/* The tags on the pad: listing them, and learning their UIDs. */
+#include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
 #include "core/loss.h"
@@ -8,11 +9,18 @@
 
 enum {
     LIST_INTERVAL_MS = 2000,
+    LISTS_MAX = 4,
+    UID_READS_MAX = 2,
 };
+
+static unsigned event_count(const struct toypad *pad)
+{
+    return pad->counters.placed + pad->counters.gone;
+}
 
 enum nfcgw_status toypad_refresh(struct toypad *pad, const struct nfcgw_call *call)
 {
-    const unsigned events = pad->events;
+    const unsigned events = event_count(pad);
     struct toypad_reply reply;
     struct nfcgw_tags listed;
 
@@ -22,12 +30,22 @@ enum nfcgw_status toypad_refresh(struct toypad *pad, const struct nfcgw_call *ca
                     pad->device.path);
 
     /* The list may be older than an event that overtook it, and is then asked for again soon. */
-    if (pad->events != events) {
+    if (event_count(pad) != events) {
         pad->next_list = 0;
         return NFCGW_OK;
     }
     toypad_slots_apply_list(pad, &listed);
     pad->next_list = nfcgw_now() + MILLISECONDS(LIST_INTERVAL_MS);
+    if (pad->twins_until != 0)
+        pad->next_list = pad->twins_until;
+    return NFCGW_OK;
+}
+
+enum nfcgw_status toypad_refresh_fully(struct toypad *pad, const struct nfcgw_call *call)
+{
+    pad->next_list = 0;
+    for (unsigned list = 0; list < LISTS_MAX && pad->next_list == 0; list++)
+        TRY(toypad_refresh(pad, call));
     return NFCGW_OK;
 }
 
@@ -36,7 +54,6 @@ static bool needs_read(const struct toypad_slot *slot)
     return slot->state == TOYPAD_SLOT_LISTED && slot->tag.family == NFCGW_FAMILY_ULTRALIGHT;
 }
 
-/* Tried once, since the pad may be adding a password that the tag counts as wrong. */
 static enum nfcgw_status read_uid(struct toypad *pad, const struct nfcgw_call *call,
                                   struct toypad_slot *slot)
 {
@@ -65,52 +82,29 @@ static void give_up(const struct toypad *pad, struct toypad_slot *slot)
 
 enum nfcgw_status toypad_identify(struct toypad *pad, const struct nfcgw_call *call)
 {
+    const enum nfcgw_password_use use = pad->device.options->password_use;
     bool asked_for_no_password = false;
+    unsigned reads = 0;
 
     for (struct toypad_slot *slot = pad->slots; slot < pad->slots + TOYPAD_SLOTS; slot++) {
         if (needs_read(slot) && !asked_for_no_password) {
             const enum nfcgw_status status =
                 toypad_borrow_mode(pad, call, slot->tag.slot, TOYPAD_PASSWORD_NONE, NULL);
 
-            /* On a pad without that mode, the read carries the LEGO password. */
             if (status != NFCGW_OK && status != NFCGW_ERR_UNSUPPORTED)
                 return status;
+            if (status == NFCGW_OK)
+                reads = UID_READS_MAX;
+            else if (use == NFCGW_PASSWORD_AUTO || use == NFCGW_PASSWORD_LEGO)
+                reads = 1; /* it carries the LEGO password, which a tag may count as wrong */
             asked_for_no_password = true;
         }
-        if (needs_read(slot))
+        for (unsigned read = 0; read < reads && needs_read(slot); read++)
             TRY(read_uid(pad, call, slot));
         if (slot->state == TOYPAD_SLOT_LISTED)
             give_up(pad, slot);
     }
     return asked_for_no_password ? toypad_restore_mode(pad, call) : NFCGW_OK;
-}
-
-enum nfcgw_status toypad_check_tag(struct toypad *pad, const struct nfcgw_call *call,
-                                   const struct nfcgw_tag *tag)
-{
-    TRY(toypad_listen(pad, call, 0));
-    return toypad_slots_hold(pad, tag) ? NFCGW_OK : fail_tag_lifted(call->error, tag);
-}
-
-enum nfcgw_status toypad_ask_tag(struct toypad *pad, const struct nfcgw_call *call,
-                                 const struct nfcgw_tag *tag, const struct toypad_command *command,
-                                 struct toypad_reply *reply)
-{
-    TRY(toypad_check_tag(pad, call, tag));
-    TRY(toypad_request(pad, call, command, reply));
-    TRY(toypad_check_tag(pad, call, tag));
-
-    const uint8_t status = reply->payload[0];
-    pad->tag_failed = status == TOYPAD_STATUS_FAILED;
-    if (status == TOYPAD_STATUS_NO_TAG) {
-        pad->next_list = 0;
-        return fail_tag_lifted(call->error, tag);
-    }
-    if (status != TOYPAD_STATUS_OK)
-        return FAIL(call->error, NFCGW_ERR_REFUSED,
-                    "tag %s refused the toy pad's %s command (status %02X)",
-                    nfcgw_uid_format(&tag->uid).text, toypad_code_name(command->code), status);
-    return NFCGW_OK;
 }
 
 enum nfcgw_status toypad_list(struct nfcgw_device *device, const struct nfcgw_call *call,

@@ -50,8 +50,9 @@ enum nfcgw_status toypad_borrow_mode(struct toypad *pad, const struct nfcgw_call
 
     /* A command whose reply was lost may have worked. */
     if (status != NFCGW_ERR_UNSUPPORTED) {
-        pad->mode_borrowed = true;
-        pad->mode_overdue = false;
+        pad->borrowed = (struct toypad_borrowed){.active = true, .mode = mode};
+        if (mode == TOYPAD_PASSWORD_GIVEN)
+            memcpy(pad->borrowed.password, password, NFCGW_PASSWORD_SIZE);
     }
     return status;
 }
@@ -66,12 +67,13 @@ static uint8_t index_of_any_tag(const struct toypad *pad)
 
 enum nfcgw_status toypad_restore_mode(struct toypad *pad, const struct nfcgw_call *call)
 {
-    if (!pad->mode_borrowed)
+    if (!pad->borrowed.active)
         return NFCGW_OK;
 
     const enum nfcgw_status status =
         set_mode_somehow(pad, call, index_of_any_tag(pad), TOYPAD_PASSWORD_AUTO, NULL);
-    pad->mode_borrowed = pad->mode_overdue = status != NFCGW_OK;
+    const bool failed = status != NFCGW_OK;
+    pad->borrowed = (struct toypad_borrowed){.active = failed, .overdue = failed};
     return status;
 }
 
@@ -82,6 +84,6 @@ enum nfcgw_status toypad_password_mode(struct nfcgw_device *device, const struct
     struct toypad *pad = toypad_of(device);
 
     TRY(set_mode(pad, call, index, mode, password));
-    pad->mode_borrowed = pad->mode_overdue = false;
+    pad->borrowed = (struct toypad_borrowed){0};
     return NFCGW_OK;
 }

@@ -6,8 +6,9 @@
 #include "drivers/toypad/state.h"
 
 enum {
-    REPLY_MS = 1000, /* the slowest captured reply took 115 */
-    ACCEPT_MS = 250, /* of silence, before an Xbox One pad is told that it is accepted */
+    REPLY_MS = 1000,     /* the slowest captured reply took 115 */
+    TAG_REPLY_MS = 1700, /* longer, since a command that reaches a tag may not be repeatable */
+    ACCEPT_MS = 250,     /* of silence, before an Xbox One pad is told that it is accepted */
     ATTEMPTS = 3,
     READ_SIZE = 4 * NFCGW_PAGE_SIZE,
 };
@@ -28,6 +29,16 @@ static enum nfcgw_status send_packet(struct toypad *pad, const struct nfcgw_call
     return link->ops->send(link, call, packet->bytes, packet->length);
 }
 
+static void count_event(struct toypad_counters *counters, const struct toypad_event *event)
+{
+    if (event->gone) {
+        counters->gone++;
+        counters->last_gone_at = nfcgw_now();
+    } else if (counters->placed++ == 0) {
+        counters->first_placed_at = nfcgw_now();
+    }
+}
+
 static void take_in(struct toypad *pad, const struct nfcgw_call *call,
                     const struct toypad_message *message)
 {
@@ -43,7 +54,7 @@ static void take_in(struct toypad *pad, const struct nfcgw_call *call,
                      "tag %s %s, %s pad, index %u", nfcgw_uid_format(&tag->uid).text,
                      message->event.gone ? "lifted" : "placed", toypad_pad_name(tag->pad),
                      tag->slot);
-    pad->events++;
+    count_event(&pad->counters, &message->event);
     toypad_slots_apply_event(pad, &message->event);
 }
 
@@ -128,6 +139,16 @@ static bool is_complete(enum toypad_code code, const struct toypad_reply *reply)
     }
 }
 
+static uint32_t reply_timeout_ms(const struct toypad_command *command)
+{
+    const bool names_a_tag =
+        command->code == TOYPAD_READ || command->code == TOYPAD_WRITE ||
+        command->code == TOYPAD_MODEL ||
+        (command->code == TOYPAD_PASSWORD_MODE && command->payload[0] != TOYPAD_ANY_INDEX);
+
+    return names_a_tag ? TAG_REPLY_MS : REPLY_MS;
+}
+
 enum nfcgw_status toypad_request(struct toypad *pad, const struct nfcgw_call *call,
                                  const struct toypad_command *command, struct toypad_reply *reply)
 {
@@ -142,7 +163,7 @@ enum nfcgw_status toypad_request(struct toypad *pad, const struct nfcgw_call *ca
     const enum nfcgw_status status =
         command->code == TOYPAD_WAKE && pad->info.variant == TOYPAD_XBOX_ONE
             ? await_xbox_one_wake(pad, call, reply)
-            : await_reply(pad, call, REPLY_MS, reply);
+            : await_reply(pad, call, reply_timeout_ms(command), reply);
     if ((status == NFCGW_ERR_SILENT && pad->decoder.damaged != damaged) ||
         (status == NFCGW_OK && !is_complete(command->code, reply)))
         return FAIL(call->error, NFCGW_ERR_GARBLED,

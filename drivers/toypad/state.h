@@ -2,18 +2,33 @@
 #ifndef DRIVERS_TOYPAD_STATE_H
 #define DRIVERS_TOYPAD_STATE_H
 
-#include "drivers/toypad/protocol.h"
+#include "drivers/toypad/probe.h"
+
+enum {
+    TOYPAD_GHOST_MS = 150, /* a tag's second index lasted 71-96 ms in the captures */
+};
 
 enum toypad_slot_state {
     TOYPAD_SLOT_FREE,
     TOYPAD_SLOT_LISTED,     /* in the pad's list, but no event has given its UID */
     TOYPAD_SLOT_UNREADABLE, /* and the one read for it failed */
-    TOYPAD_SLOT_KNOWN,      /* reported to the library */
+    TOYPAD_SLOT_KNOWN,      /* with its UID */
 };
 
 struct toypad_slot {
     enum toypad_slot_state state;
-    struct nfcgw_tag tag;
+    struct nfcgw_tag tag;    /* the last one, when the slot is free */
+    enum nfcgw_pad twin_pad; /* where this UID was when it got this second index, if it did */
+    unsigned changes;        /* counts departures and repeated announcements */
+    unsigned owners;         /* counts changes of UID */
+};
+
+/* A password mode that the driver has set, and must put back to automatic. */
+struct toypad_borrowed {
+    bool active;
+    bool overdue; /* putting it back has failed */
+    enum toypad_password_mode mode;
+    uint8_t password[NFCGW_PASSWORD_SIZE];
 };
 
 struct toypad {
@@ -24,12 +39,11 @@ struct toypad {
     uint8_t id, sequence; /* the last ones sent */
 
     struct toypad_slot slots[TOYPAD_SLOTS];
-    unsigned events; /* how many have come */
+    struct toypad_counters counters;
     nfcgw_time next_list;
-    bool tag_failed; /* the last tag command failed in the way that a leaving tag's does */
+    nfcgw_time twins_until; /* when a tag's second index should be gone; 0 once a list has told */
 
-    bool mode_borrowed; /* the password mode may not be automatic, and we must put that back */
-    bool mode_overdue;  /* putting it back has failed */
+    struct toypad_borrowed borrowed;
 };
 
 static inline struct toypad *toypad_of(struct nfcgw_device *device)
@@ -53,21 +67,31 @@ enum nfcgw_status toypad_listen(struct toypad *pad, const struct nfcgw_call *cal
 
 void toypad_slots_apply_event(struct toypad *pad, const struct toypad_event *event);
 void toypad_slots_apply_list(struct toypad *pad, const struct nfcgw_tags *listed);
-bool toypad_slots_hold(const struct toypad *pad, const struct nfcgw_tag *tag);
+void toypad_slots_release(struct toypad *pad, uint8_t index);
+/* By UID and pad, since `tag->slot` may be out of date. Of two, the older. NULL when gone. */
+const struct toypad_slot *toypad_slots_find(const struct toypad *pad, const struct nfcgw_tag *tag);
+unsigned toypad_slots_count(const struct toypad *pad, const struct nfcgw_tag *tag);
 
 /* field.c */
 
 /* Asks for the pad's list, and brings the slots in line with it. */
 enum nfcgw_status toypad_refresh(struct toypad *pad, const struct nfcgw_call *call);
+/* As toypad_refresh, but asks again while events overtake the list. */
+enum nfcgw_status toypad_refresh_fully(struct toypad *pad, const struct nfcgw_call *call);
 /* Reads the UID of each tag that is only listed, or warns that it cannot be had. */
 enum nfcgw_status toypad_identify(struct toypad *pad, const struct nfcgw_call *call);
-/* Takes in pending events. NFCGW_ERR_TAG_LOST unless `tag` still has its index. */
-enum nfcgw_status toypad_check_tag(struct toypad *pad, const struct nfcgw_call *call,
-                                   const struct nfcgw_tag *tag);
-/* One command for `tag`, sent once. Fails unless the status is good and the tag has stayed. */
-enum nfcgw_status toypad_ask_tag(struct toypad *pad, const struct nfcgw_call *call,
-                                 const struct nfcgw_tag *tag, const struct toypad_command *command,
-                                 struct toypad_reply *reply);
+
+/* access.c */
+
+/* The index that `tag` has now. Waits out a dropout, and then fails with NFCGW_ERR_TAG_LOST. */
+enum nfcgw_status toypad_locate(struct toypad *pad, const struct nfcgw_call *call,
+                                const struct nfcgw_tag *tag, uint8_t *index);
+/*
+ * One command, sent once, for the tag just located at `index`. NFCGW_ERR_GARBLED when the tag
+ * dropped out during the command and is back.
+ */
+enum nfcgw_status toypad_ask_tag(struct toypad *pad, const struct nfcgw_call *call, uint8_t index,
+                                 const struct toypad_command *command, struct toypad_reply *reply);
 
 /* password.c. NFCGW_ERR_UNSUPPORTED when the pad turns the mode down. */
 

@@ -11,7 +11,7 @@
 
 enum {
     TOYPAD_PADS = 3,   /* arrays of that size are centre, left, right */
-    TOYPAD_SLOTS = 16, /* a tag's index, which is `slot` in struct nfcgw_tag, lies below this */
+    TOYPAD_SLOTS = 16, /* a tag's index lies below this */
     TOYPAD_VERSION_SIZE = 10,
     TOYPAD_ID_SIZE = 14,
     TOYPAD_FOREVER = 0xFF, /* as a count of flashes or fades */
@@ -67,8 +67,8 @@ const char *toypad_variant_name(enum toypad_variant variant);
 /* As learnt on opening. */
 const struct toypad_info *toypad_info(struct nfcgw_device *device);
 /*
- * Asks the pad for its tags, and lists them by index. `sak` is the pad's type byte, and
- * `uid.length` is 0 for a tag that was never announced and cannot be read.
+ * Asks the pad for its tags, and lists them by index, which is `slot`. `sak` is the pad's type
+ * byte, and `uid.length` is 0 for a tag that was never announced and cannot be read.
  */
 enum nfcgw_status toypad_list(struct nfcgw_device *device, const struct nfcgw_call *call,
                               struct nfcgw_tags *tags);

@@ -8,8 +8,9 @@
 #include "tag/lego.h"
 
 enum {
-    ANNOUNCE_DELAY_MS = 170,
-    LISTED_MAX = 7, /* the most that a real list is known to hold */
+    FIRST_ANNOUNCE_MS = 170,
+    LATER_ANNOUNCE_MS = 70, /* the captures have 44-70 */
+    LISTED_MAX = 7,         /* the most that a real list is known to hold */
     ALWAYS_VALID_INDEX = 84,
     DISCARDED_NUMBERS = 42,
     COLOR_SIZE = 3,
@@ -37,10 +38,17 @@ static void run_wake(struct pad *pad, const uint8_t *payload, struct pad_reply *
     static const uint8_t id[14] = "simulated pad";
 
     (void)payload;
-    if (pad->reader.profile == PAD_QUIET)
+    if (pad->reader.profile == PAD_QUIET) {
         pad_scan(pad, true);
-    else
-        pad->memory.announce_at = nfcgw_now() + MILLISECONDS(ANNOUNCE_DELAY_MS);
+    } else {
+        const unsigned delay_ms = pad->memory.awake ? LATER_ANNOUNCE_MS : FIRST_ANNOUNCE_MS;
+
+        /* A later wake may give the tags other indexes. */
+        pad_forget_tags(pad);
+        pad->memory.scans_backwards =
+            pad->reader.profile == PAD_GHOST && pad->memory.awake && !pad->memory.scans_backwards;
+        pad->memory.announce_at = nfcgw_now() + MILLISECONDS(delay_ms);
+    }
     pad->memory.awake = true;
     give(reply, version, sizeof(version));
     give(reply, id, sizeof(id));

@@ -19,6 +19,10 @@ enum pad_profile {
     PAD_XBOX_ONE,
     PAD_QUIET,
     PAD_STRICT,
+    PAD_GHOST,
+    PAD_GHOST_STAYS,
+    PAD_DROPOUT,
+    PAD_FLAKY,
 };
 
 enum pad_status {
@@ -40,12 +44,15 @@ struct pad_resting {
     struct sim_tag *tag; /* NULL when free */
     enum nfcgw_pad pad;
     bool noticed;
+    nfcgw_time back_at;     /* the end of a dropout */
+    unsigned reads, writes; /* since it was placed, or since the last wake */
 };
 
 /* What the pad knows under one index. */
 struct pad_index {
     bool used;
-    struct sim_tag *tag; /* NULL once it is lifted */
+    struct sim_tag *tag;   /* NULL once it is lifted, and for a ghost index */
+    nfcgw_time kept_until; /* without a tag, the index is reported gone at this time */
     uint8_t pad, type;
     uint8_t uid[PAD_UID_SIZE];
 };
@@ -54,6 +61,7 @@ struct pad_index {
 struct pad_memory {
     bool awake, nfc_off;
     nfcgw_time announce_at; /* of the resting tags, after a wake */
+    bool scans_backwards;   /* so that a wake reverses the order of the indexes */
     struct pad_index indexes[PAD_INDEXES];
     enum pad_password_mode password_mode;
     uint8_t password[NFCGW_PASSWORD_SIZE];
@@ -90,8 +98,13 @@ bool pad_run(struct pad *pad, uint8_t code, const uint8_t *payload, struct pad_r
 
 /* radio.c */
 
-/* Brings the indexes in line with the resting tags, and sends the events unless `silently`. */
-void pad_scan(struct pad *pad, bool silently);
+/*
+ * Brings the indexes in line with the resting tags, and sends the events unless `silently`.
+ * Returns when the next scan is due.
+ */
+nfcgw_time pad_scan(struct pad *pad, bool silently);
+/* Frees every index without an event, so that the next scan announces the resting tags again. */
+void pad_forget_tags(struct pad *pad);
 /* NULL when no tag has that index. */
 struct pad_index *pad_find(struct pad *pad, uint8_t index);
 enum pad_status pad_read(struct pad *pad, uint8_t index, uint8_t page,

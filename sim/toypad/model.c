@@ -7,6 +7,9 @@ static const struct sim_profile profiles[] = {
     [PAD_XBOX_ONE] = {"xboxone", "for Xbox One; silent until the host has accepted it"},
     [PAD_QUIET] = {"quiet", "woken before, and does not announce the resting tags again"},
     [PAD_STRICT] = {"strict", "changes its password mode only for the index of a tag"},
+    [PAD_GHOST] = {"ghost", "announces each tag at two indexes, then drops the second"},
+    [PAD_GHOST_STAYS] = {"ghost-stays", "announces each tag at two indexes, then drops the first"},
+    [PAD_DROPOUT] = {"dropout", "loses a tag for 300 ms at its third read and its first write"},
     {NULL, NULL},
 };
 
@@ -25,8 +28,7 @@ static void power_on(struct sim_reader *reader, bool restarted)
     if (reader->profile == PAD_XBOX_ONE)
         reader->device_prefix = "xboxone:";
     pad->memory = (struct pad_memory){.password_mode = PAD_LEGO_PASSWORD};
-    for (size_t i = 0; i < PAD_INDEXES; i++)
-        pad->resting[i].noticed = false;
+    pad_forget_tags(pad);
 }
 
 static void receive(struct sim_reader *reader, const uint8_t *bytes, size_t length)
@@ -44,12 +46,7 @@ static nfcgw_time tick(struct sim_reader *reader, nfcgw_time now)
         return SIM_NEVER;
     if (now < memory->announce_at)
         return memory->announce_at;
-    for (size_t i = 0; memory->announce_at != 0 && i < PAD_INDEXES; i++)
-        if (memory->indexes[i].tag != NULL)
-            pad_send_event(pad, &memory->indexes[i], false);
-    memory->announce_at = 0;
-    pad_scan(pad, false);
-    return SIM_NEVER;
+    return pad_scan(pad, false);
 }
 
 /* The centre has room for one toy, and each side for three. */

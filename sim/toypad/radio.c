@@ -2,42 +2,110 @@
 #include <string.h>
 
 #include "base/bytes.h"
+#include "base/clock.h"
 #include "sim/toypad/firmware.h"
 
 enum {
     TAG_READ = 0x30,
     TAG_WRITE = 0xA2,
     TAG_PWD_AUTH = 0x1B,
+
+    GHOST_INDEX = 4,
+    GHOST_MS = 96, /* the captures have 71-96 */
+    DROPOUT_MS = 300,
+    DROPOUT_READ = 3,
 };
+
+/* NULL when all are taken. */
+static struct pad_index *free_index(struct pad *pad, size_t first)
+{
+    for (size_t i = 0; i < PAD_INDEXES; i++) {
+        struct pad_index *index = &pad->memory.indexes[(first + i) % PAD_INDEXES];
+
+        if (!index->used)
+            return index;
+    }
+    return NULL;
+}
+
+/* No capture shows a read at the index that goes away, so it fails here. */
+static void add_ghost(struct pad *pad, struct pad_index *first)
+{
+    struct pad_index *second = free_index(pad, GHOST_INDEX);
+
+    if (second == NULL)
+        return;
+    *second = *first;
+    pad_send_event(pad, second, false);
+
+    struct pad_index *ghost = pad->reader.profile == PAD_GHOST ? second : first;
+    ghost->tag = NULL;
+    ghost->kept_until = nfcgw_now() + MILLISECONDS(GHOST_MS);
+}
 
 static void notice(struct pad *pad, struct pad_resting *resting, bool silently)
 {
-    struct pad_index *index = pad->memory.indexes;
+    /* Each dropout moves the tag to another index. */
+    const size_t dropouts = (size_t)(resting->reads >= DROPOUT_READ) + (resting->writes > 0);
+    struct pad_index *index = free_index(pad, dropouts);
     struct sim_tag *tag = resting->tag;
 
-    while (index->used)
-        index++;
-    *index = (struct pad_index){true, tag, (uint8_t)resting->pad, tag->sak, {0}};
+    if (index == NULL)
+        return;
+    *index = (struct pad_index){
+        .used = true, .tag = tag, .pad = (uint8_t)resting->pad, .type = tag->sak};
     memcpy(index->uid, tag->uid.bytes, MIN(tag->uid.length, sizeof(index->uid)));
     resting->noticed = true;
     if (!silently)
         pad_send_event(pad, index, false);
+    if (pad->reader.profile == PAD_GHOST || pad->reader.profile == PAD_GHOST_STAYS)
+        add_ghost(pad, index);
 }
 
-void pad_scan(struct pad *pad, bool silently)
+static nfcgw_time next_scan(const struct pad *pad, nfcgw_time now)
 {
+    nfcgw_time due = SIM_NEVER;
+
+    for (size_t i = 0; i < PAD_INDEXES; i++) {
+        if (pad->memory.indexes[i].kept_until > now)
+            due = MIN(due, pad->memory.indexes[i].kept_until);
+        if (pad->resting[i].back_at > now)
+            due = MIN(due, pad->resting[i].back_at);
+    }
+    return due;
+}
+
+nfcgw_time pad_scan(struct pad *pad, bool silently)
+{
+    const nfcgw_time now = nfcgw_now();
+
     for (size_t i = 0; i < PAD_INDEXES; i++) {
         struct pad_index *index = &pad->memory.indexes[i];
 
-        if (index->used && index->tag == NULL) {
+        if (index->used && index->tag == NULL && index->kept_until <= now) {
             index->used = false;
             if (!silently)
                 pad_send_event(pad, index, true);
         }
     }
-    for (size_t i = 0; i < PAD_INDEXES; i++)
-        if (pad->resting[i].tag != NULL && !pad->resting[i].noticed)
-            notice(pad, &pad->resting[i], silently);
+    for (size_t i = 0; i < PAD_INDEXES; i++) {
+        struct pad_resting *resting =
+            &pad->resting[pad->memory.scans_backwards ? PAD_INDEXES - 1 - i : i];
+
+        if (resting->tag != NULL && !resting->noticed && resting->back_at <= now)
+            notice(pad, resting, silently);
+    }
+    return next_scan(pad, now);
+}
+
+void pad_forget_tags(struct pad *pad)
+{
+    for (size_t i = 0; i < PAD_INDEXES; i++) {
+        struct pad_resting *resting = &pad->resting[i];
+
+        *resting = (struct pad_resting){.tag = resting->tag, .pad = resting->pad};
+        pad->memory.indexes[i] = (struct pad_index){0};
+    }
 }
 
 struct pad_index *pad_find(struct pad *pad, uint8_t index)
@@ -73,15 +141,39 @@ static bool get_access(struct pad *pad, struct sim_tag *tag)
     return answer.outcome == SIM_DATA;
 }
 
+/* Counts an access to the tag at `index`. True when the profile makes this one fail. */
+static bool loses_contact(struct pad *pad, struct pad_index *index, bool is_write)
+{
+    struct pad_resting *resting = pad->resting;
+
+    while (resting->tag != index->tag)
+        resting++;
+    if (is_write)
+        resting->writes++;
+    else
+        resting->reads++;
+    if (pad->reader.profile == PAD_FLAKY)
+        return !is_write && resting->reads == 1;
+    if (pad->reader.profile != PAD_DROPOUT ||
+        (is_write ? resting->writes != 1 : resting->reads != DROPOUT_READ))
+        return false;
+    sim_tag_power_cycle(index->tag);
+    index->tag = NULL;
+    resting->noticed = false;
+    resting->back_at = nfcgw_now() + MILLISECONDS(DROPOUT_MS);
+    return true;
+}
+
 static enum pad_status exchange(struct pad *pad, uint8_t number, const uint8_t *command,
                                 size_t length, struct sim_answer *answer)
 {
-    const struct pad_index *index = pad_find(pad, number);
+    struct pad_index *index = pad_find(pad, number);
 
     pad->memory.nfc_off = false;
     if (index == NULL)
         return PAD_NO_TAG;
-    if (!get_access(pad, index->tag))
+    if (index->tag == NULL || loses_contact(pad, index, command[0] == TAG_WRITE) ||
+        !get_access(pad, index->tag))
         return PAD_FAILED;
     sim_air_command(&pad->reader, index->tag, command, length, answer);
     return answer->outcome == SIM_SILENCE ? PAD_FAILED : PAD_OK;

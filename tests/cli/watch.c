@@ -117,6 +117,45 @@ ON_MAIN_READERS(cli_watch, a_hung_reader_and_a_killed_worker_do_not_fire_the_res
 }
 
 #ifdef WITH_toypad
+static void check_one_tag_event(const char *profile, const char *debounce)
+{
+    struct sim_tag toy = tag_from("locked-toy"), link = tag_from("ndef");
+    const struct stand pad = stand_up("toypad", profile, NULL);
+    struct events events = {.run = START("watch", pad.reader, debounce)};
+
+    check_context("%s", profile);
+    NEXT_EVENT(&events, "reader-up", NULL);
+    CHECK(sim_place(pad.sim, &toy, NFCGW_PAD_LEFT));
+    CHECK_TEXT(json_at(NEXT_EVENT(&events, "tag", &toy), "lego.name"), "Gandalf");
+    CHECK(sim_place(pad.sim, &link, NFCGW_PAD_RIGHT));
+    CHECK_TEXT(json_at(NEXT_EVENT(&events, "tag", &link), "ndef.0.uri"),
+               "https://example.org/tags");
+
+    /* Two more requests are two of the pad's lists, after which a false event would have come. */
+    const unsigned frames = sim_counters(pad.sim).frames_in;
+    while (sim_counters(pad.sim).frames_in < frames + 2)
+        pause_ms(50);
+    sim_lift(pad.sim, &toy);
+    NEXT_EVENT(&events, "tag-gone", &toy);
+    finish(&events, SIGTERM);
+    sim_stop(pad.sim);
+}
+
+Test(cli_watch, a_ghost_index_is_no_event)
+{
+    check_one_tag_event("ghost", "--debounce-ms=0");
+}
+
+Test(cli_watch, a_ghost_index_that_replaces_the_first_is_no_event)
+{
+    check_one_tag_event("ghost-stays", "--debounce-ms=0");
+}
+
+Test(cli_watch, a_dropout_during_the_read_is_no_event)
+{
+    check_one_tag_event("dropout", PATIENT);
+}
+
 Test(cli_watch, tags_that_come_just_before_the_reader_hangs_still_give_their_uids)
 {
     struct sim_tag first = tag_from("open-toy"), second = tag_from("open-vehicle");

@@ -9,14 +9,15 @@
 
 SUITE(toypad_scripted);
 
-#define UID       "046474FA004981"
-#define OTHER_UID "04F27072A84880"
-#define PLACED    "02000000" UID
-#define LIFTED    "02000001" UID
-#define WAKE      "B0286329204C45474F2032303134"
-#define AWAKE     "002F020102020402F500198154D3A344AEA588E80B026012"
-#define PAGE_0    "000464749CFA00498132481F00E1101200"
-#define FAILED    "F200000000000000000000000000000000"
+#define UID         "046474FA004981"
+#define OTHER_UID   "04F27072A84880"
+#define PLACED      "02000000" UID
+#define LIFTED      "02000001" UID
+#define PLACED_AT_4 "02000400" UID
+#define WAKE        "B0286329204C45474F2032303134"
+#define AWAKE       "002F020102020402F500198154D3A344AEA588E80B026012"
+#define PAGE_0      "000464749CFA00498132481F00E1101200"
+#define FAILED      "F200000000000000000000000000000000"
 
 /* A command's code and payload, then the body of an event and the reply's payload, if any. */
 struct step {
@@ -238,6 +239,22 @@ Test(toypad_scripted, reads_it_once_with_the_password_when_the_pad_has_no_other_
     }
 }
 
+Test(toypad_scripted, does_not_read_it_with_the_password_when_the_user_forbids_that)
+{
+    struct nfcgw_options options = default_options;
+    struct script script;
+
+    open_with_tag(&script);
+    options.password_use = NFCGW_PASSWORD_NONE;
+    script.device->options = &options;
+    const struct nfcgw_call *call =
+        expect(&script, STEPS({WAKE, NULL, AWAKE}, {"D0", NULL, "2000"},
+                              {"E1540000000000", NULL, "F0"}, {"E1000000000000", NULL, "F0"}));
+    CHECK_OK(toypad_wake(script.device, call), script.error);
+    CHECK_EQ(script.field.present.count, 0);
+    close_silently(&script);
+}
+
 Test(toypad_scripted, does_not_believe_a_list_that_an_event_overtook)
 {
     struct script script;
@@ -251,18 +268,24 @@ Test(toypad_scripted, goes_by_the_status_and_the_events_before_the_data)
 {
     static const struct {
         const char *event, *reply;
+        const char *list; /* the reply to the list command, if the driver must ask */
         enum nfcgw_status status;
     } cases[] = {
-        {NULL, FAILED, NFCGW_ERR_REFUSED},
-        {NULL, "F4", NFCGW_ERR_REFUSED},
-        {NULL, "7700000000000000000000000000000000", NFCGW_ERR_REFUSED},
-        {NULL, "F0", NFCGW_ERR_TAG_LOST},
-        {NULL, "0001020304", NFCGW_ERR_GARBLED},
-        {NULL, "", NFCGW_ERR_GARBLED},
-        {NULL, NULL, NFCGW_ERR_SILENT},
-        {LIFTED, PAGE_0, NFCGW_ERR_TAG_LOST},
-        {"02000000" OTHER_UID, PAGE_0, NFCGW_ERR_TAG_LOST},
-        {"02000100" OTHER_UID, PAGE_0, NFCGW_OK},
+        {NULL, FAILED, "2000", NFCGW_ERR_REFUSED},
+        {NULL, "F4", NULL, NFCGW_ERR_REFUSED},
+        {NULL, "7700000000000000000000000000000000", NULL, NFCGW_ERR_REFUSED},
+        {NULL, "F0", "", NFCGW_ERR_TAG_LOST},
+        {NULL, "0001020304", NULL, NFCGW_ERR_GARBLED},
+        {NULL, "", NULL, NFCGW_ERR_GARBLED},
+        {NULL, NULL, NULL, NFCGW_ERR_SILENT},
+        {LIFTED, PAGE_0, "", NFCGW_ERR_TAG_LOST},
+        {"02000000" OTHER_UID, PAGE_0, "2000", NFCGW_ERR_TAG_LOST},
+        {"02000100" OTHER_UID, PAGE_0, NULL, NFCGW_OK},
+        {PLACED, PAGE_0, NULL, NFCGW_OK},
+        {"02000001" OTHER_UID, PAGE_0, NULL, NFCGW_OK},
+        /* A second index whose "gone" event is lost, and a first one likewise. */
+        {PLACED_AT_4, PAGE_0, "2000", NFCGW_OK},
+        {PLACED_AT_4, FAILED, "2400", NFCGW_ERR_GARBLED},
     };
 
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
@@ -270,11 +293,13 @@ Test(toypad_scripted, goes_by_the_status_and_the_events_before_the_data)
         struct script script;
         const struct nfcgw_tag tag = open_with_tag(&script);
         const struct nfcgw_call *call =
-            expect(&script, STEPS({"D20000", cases[i].event, cases[i].reply}));
+            expect(&script, STEPS({"D20000", cases[i].event, cases[i].reply},
+                                  {cases[i].list != NULL ? "D0" : NULL, NULL, cases[i].list}));
 
         check_context("case %zu", i);
         CHECK_STATUS(toypad_driver.read_pages(script.device, call, &tag, 0, 4, &answer),
                      cases[i].status, script.error);
+        close_silently(&script);
     }
 }
 
@@ -282,7 +307,8 @@ Test(toypad_scripted, does_not_write_when_a_swap_was_still_on_its_way)
 {
     struct script script;
     const struct nfcgw_tag tag = open_with_tag(&script);
-    const struct nfcgw_call *call = expect(&script, STEPS({"D0", "02000000" OTHER_UID, "2000"}));
+    const struct nfcgw_call *call =
+        expect(&script, STEPS({"D0", "02000000" OTHER_UID, "2000"}, {"D0", NULL, "2000"}));
 
     CHECK_STATUS(
         toypad_driver.write_page(script.device, call, &tag, 0x24, from_hex("01020304").data),
@@ -292,16 +318,73 @@ Test(toypad_scripted, does_not_write_when_a_swap_was_still_on_its_way)
 Test(toypad_scripted, tells_a_leaving_tag_from_a_refusing_one)
 {
     struct nfcgw_answer answer;
+    struct script script;
+    const struct nfcgw_tag tag = open_with_tag(&script);
+    const struct nfcgw_call *call =
+        expect(&script, STEPS({"D20000", NULL, FAILED}, {"D0", LIFTED, ""}, {"D0", NULL, ""}));
+
+    CHECK_STATUS(toypad_driver.read_pages(script.device, call, &tag, 0, 4, &answer),
+                 NFCGW_ERR_TAG_LOST, script.error);
+}
+
+Test(toypad_scripted, follows_a_tag_to_whichever_index_stays)
+{
+    static const struct {
+        const char *second, *gone, *read;
+        size_t changes; /* that the library sees, counting the arrival */
+    } cases[] = {
+        {PLACED_AT_4, "02000401" UID, "D20000", 1},
+        {PLACED_AT_4, LIFTED, "D20400", 1},
+        {"01000400" UID, "01000401" UID, "D20000", 1},
+        {"01000400" UID, LIFTED, "D20400", 3}, /* it lies on the other pad */
+    };
+
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        struct nfcgw_answer answer;
+        struct script script;
+        const struct nfcgw_tag tag = open_with_tag(&script);
+        const struct nfcgw_call *call = expect(&script, STEPS({cases[i].read, NULL, PAGE_0}));
+
+        check_context("case %zu", i);
+        say(&script, 0x56, NULL, cases[i].second);
+        say(&script, 0x56, NULL, cases[i].gone);
+        CHECK_OK(toypad_driver.read_pages(script.device, call, &tag, 0, 4, &answer), script.error);
+        CHECK_EQ(script.field.present.count, 1);
+        CHECK_EQ(script.field.change_count, cases[i].changes);
+    }
+}
+
+Test(toypad_scripted, does_not_go_on_with_a_clone_on_another_pad)
+{
     struct nfcgw_uid found;
     struct script script;
     const struct nfcgw_tag tag = open_with_tag(&script);
     const struct nfcgw_call *call =
-        expect(&script, STEPS({"D20000", NULL, FAILED}, {"D0", LIFTED, ""}));
+        expect(&script, STEPS({"D0", NULL, "20003100"}, {"D0", NULL, "3100"}));
 
-    CHECK_STATUS(toypad_driver.read_pages(script.device, call, &tag, 0, 4, &answer),
-                 NFCGW_ERR_REFUSED, script.error);
+    say(&script, 0x56, NULL, "03000100" UID);
+    CHECK_OK(toypad_driver.select(script.device, call, &tag, &found), script.error);
+    CHECK_EQ(script.field.present.count, 2);
+    say(&script, 0x56, NULL, LIFTED);
     CHECK_STATUS(toypad_driver.select(script.device, call, &tag, &found), NFCGW_ERR_TAG_LOST,
                  script.error);
+}
+
+Test(toypad_scripted, keeps_the_password_of_a_job_when_the_event_of_a_return_is_lost)
+{
+    struct nfcgw_answer answer;
+    struct script script;
+    const struct nfcgw_tag tag = open_with_tag(&script);
+    const struct nfcgw_call *call =
+        expect(&script, STEPS({"E1540211223344", LIFTED, "00AA55"}, {"D0", NULL, "2100"},
+                              {"E1540000000000", NULL, "00AA55"}, {"D20100", NULL, FAILED},
+                              {"D20100", NULL, PAGE_0}, {"E1540100000000", NULL, "00AA55"},
+                              {"E1540211223344", NULL, "00AA55"}, {"D20104", NULL, PAGE_0}));
+
+    CHECK_OK(toypad_driver.carry_password(script.device, call, &tag, NFCGW_PASSWORD_GIVEN,
+                                          from_hex("11223344").data),
+             script.error);
+    CHECK_OK(toypad_driver.read_pages(script.device, call, &tag, 4, 4, &answer), script.error);
 }
 
 Test(toypad_scripted, restores_only_a_mode_that_it_borrowed)

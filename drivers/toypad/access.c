@@ -1,0 +1,120 @@
+/* Commands for one tag, which may have two indexes, or drop out and return under another. */
+#include "base/bytes.h"
+#include "base/clock.h"
+#include "base/error.h"
+#include "core/loss.h"
+#include "core/options.h"
+#include "drivers/toypad/state.h"
+
+enum {
+    RETURN_MS = 400, /* a dropout of 300 ms, and time for the pad to report its end */
+};
+
+/* Waits for one of the tag's two indexes to go, since a command sent to that one would fail. */
+static enum nfcgw_status await_one_index(struct toypad *pad, const struct nfcgw_call *call,
+                                         const struct nfcgw_tag *tag)
+{
+    const nfcgw_time until = MIN(pad->twins_until, call->deadline);
+
+    if (until == 0)
+        return NFCGW_OK;
+    while (toypad_slots_count(pad, tag) > 1 && nfcgw_now() < until)
+        TRY(toypad_listen(pad, call, until));
+    return toypad_slots_count(pad, tag) > 1 ? toypad_refresh(pad, call) : NFCGW_OK;
+}
+
+/* Looks for a tag whose "placed" event was lost. Reading UIDs changes the job's password mode. */
+static enum nfcgw_status search_list(struct toypad *pad, const struct nfcgw_call *call,
+                                     const struct nfcgw_tag *tag)
+{
+    const struct toypad_borrowed before = pad->borrowed;
+
+    TRY(toypad_refresh_fully(pad, call));
+    enum nfcgw_status status = toypad_identify(pad, call);
+    if (!before.active || before.overdue)
+        return status;
+
+    const struct toypad_slot *slot = toypad_slots_find(pad, tag);
+    if (status == NFCGW_OK && slot != NULL && !pad->borrowed.active)
+        status = toypad_borrow_mode(pad, call, slot->tag.slot, before.mode, before.password);
+    /* After a lost reply the library would try again, perhaps with the wrong password. */
+    if (status_is_lost_reply(status))
+        return FAIL(call->error, NFCGW_ERR_FAILED,
+                    "the toy pad at %s did not confirm its password mode; try again",
+                    pad->device.path);
+    return status;
+}
+
+static enum nfcgw_status await_return(struct toypad *pad, const struct nfcgw_call *call,
+                                      const struct nfcgw_tag *tag)
+{
+    const nfcgw_time until = nfcgw_call_within(call, RETURN_MS);
+
+    while (toypad_slots_find(pad, tag) == NULL && nfcgw_now() < until)
+        TRY(toypad_listen(pad, call, until));
+    return toypad_slots_find(pad, tag) == NULL ? search_list(pad, call, tag) : NFCGW_OK;
+}
+
+enum nfcgw_status toypad_locate(struct toypad *pad, const struct nfcgw_call *call,
+                                const struct nfcgw_tag *tag, uint8_t *index)
+{
+    TRY(toypad_listen(pad, call, 0));
+    TRY(await_one_index(pad, call, tag));
+    if (toypad_slots_find(pad, tag) == NULL) {
+        TRY(await_return(pad, call, tag));
+        TRY(await_one_index(pad, call, tag));
+    }
+
+    const struct toypad_slot *slot = toypad_slots_find(pad, tag);
+    if (slot == NULL)
+        return fail_tag_lifted(call->error, tag);
+    *index = slot->tag.slot;
+    return NFCGW_OK;
+}
+
+/* A leaving tag fails its commands for a moment before the pad notices that it is gone. */
+static enum nfcgw_status await_departure(struct toypad *pad, const struct nfcgw_call *call,
+                                         const struct toypad_slot *before)
+{
+    const struct toypad_slot *slot = &pad->slots[before->tag.slot];
+    const nfcgw_time noticed = nfcgw_call_within(call, TOYPAD_DEPARTURE_MS);
+
+    while (slot->changes == before->changes && nfcgw_now() < noticed)
+        TRY(toypad_listen(pad, call, noticed));
+    return slot->changes == before->changes ? toypad_refresh(pad, call) : NFCGW_OK;
+}
+
+enum nfcgw_status toypad_ask_tag(struct toypad *pad, const struct nfcgw_call *call, uint8_t index,
+                                 const struct toypad_command *command, struct toypad_reply *reply)
+{
+    const struct toypad_slot *slot = &pad->slots[index];
+    const struct toypad_slot before = *slot;
+    const struct nfcgw_tag *tag = &before.tag;
+    const char *name = toypad_code_name(command->code);
+    uint8_t new_index = 0;
+
+    TRY(toypad_request(pad, call, command, reply));
+    const uint8_t status = reply->payload[0];
+    if (status == TOYPAD_STATUS_NO_TAG && slot->changes == before.changes)
+        toypad_slots_release(pad, index);
+    if (status == TOYPAD_STATUS_FAILED)
+        TRY(await_departure(pad, call, &before));
+    TRY(toypad_locate(pad, call, tag, &new_index));
+
+    if (status == TOYPAD_STATUS_OK && slot->owners == before.owners)
+        return NFCGW_OK;
+    if (slot->changes == before.changes)
+        return FAIL(call->error, NFCGW_ERR_REFUSED,
+                    "tag %s refused the toy pad's %s command (status %02X)",
+                    nfcgw_uid_format(&tag->uid).text, name, status);
+    if (status == TOYPAD_STATUS_OK && command->code == TOYPAD_WRITE)
+        options_notify(pad->device.options, NFCGW_NOTICE_WARNING,
+                       "another tag took the index of tag %s during the write of page 0x%02X, and "
+                       "may have been written too",
+                       nfcgw_uid_format(&tag->uid).text, command->payload[1]);
+    /* The outcome is unknown, as after a damaged reply. The library repeats what is safe. */
+    return FAIL(call->error, NFCGW_ERR_GARBLED,
+                "the toy pad lost contact with tag %s during the %s command; put the tag in the "
+                "middle of its pad",
+                nfcgw_uid_format(&tag->uid).text, name);
+}
