@@ -17,13 +17,15 @@ static const uint32_t rates[ALL_RATES] = {
     SL500_POWER_ON_BAUD, FAST_BAUD, 9600, 57600, 38400, 28800, 14400, 4800,
 };
 
-/* The likely come first, and all again in case replies are lost. It takes under four seconds. */
+/* The likely come first, and all again in case replies are lost. It takes about four seconds. */
 static const struct sweep {
-    size_t rate_count;
+    size_t first_rate, end_rate;
     uint16_t id;
 } sweeps[] = {
-    {USUAL_RATES, SL500_ID_ANY},   {USUAL_RATES, SL500_ID_EHUOYAN}, {ALL_RATES, SL500_ID_ANY},
-    {ALL_RATES, SL500_ID_EHUOYAN}, {ALL_RATES, SL500_ID_ANY},
+    {0, USUAL_RATES, SL500_ID_ANY},         {0, USUAL_RATES, SL500_ID_EHUOYAN},
+    {0, ALL_RATES, SL500_ID_ANY},           {0, ALL_RATES, SL500_ID_EHUOYAN},
+    {0, USUAL_RATES, SL500_ID_ANY},         {0, USUAL_RATES, SL500_ID_EHUOYAN},
+    {USUAL_RATES, ALL_RATES, SL500_ID_ANY},
 };
 
 static enum nfcgw_status set_own_baud(struct sl500 *reader, const struct nfcgw_call *call,
@@ -91,7 +93,7 @@ static enum nfcgw_status sweep_rates(struct sl500 *reader, const struct nfcgw_ca
 {
     for (const struct sweep *sweep = sweeps; sweep < sweeps + COUNT_OF(sweeps); sweep++) {
         address(reader, sweep->id);
-        for (size_t i = 0; i < sweep->rate_count; i++) {
+        for (size_t i = sweep->first_rate; i < sweep->end_rate; i++) {
             /* Any other failure concerns this rate alone: not every port has them all. */
             const enum nfcgw_status status = ping_at(reader, call, rates[i]);
 

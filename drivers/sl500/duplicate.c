@@ -42,5 +42,7 @@ nfcgw_time sl500_duplicate_wait(const struct sl500_history *history,
 void sl500_remember_reply(struct sl500_history *history, const struct sl500_reply *reply,
                           nfcgw_time round_trip)
 {
+    if (reply->opcode == history->reply.opcode)
+        round_trip = MIN(round_trip, history->round_trip);
     *history = (struct sl500_history){*reply, round_trip, repeats_last(history, reply)};
 }

@@ -213,6 +213,9 @@ static enum nfcgw_status ping(struct sl500 *reader, const struct nfcgw_call *cal
         reader->backlog.pings_ahead++;
     TRY(converse(reader, call, &get_model, PING_MS, &reply, overdue));
     store_model(&reader->device, &reply);
+    /* The reply may be a late one to a ping with another id, so it does not prove this one. */
+    if (reply.id == SL500_ID_EHUOYAN && reader->device.address == SL500_ID_ANY)
+        reader->id = SL500_ID_EHUOYAN;
     return NFCGW_OK;
 }
 

@@ -26,8 +26,8 @@ struct sl500_backlog {
 /* The last reply to a tag command, by which a duplicate of it is recognised. */
 struct sl500_history {
     struct sl500_reply reply; /* its opcode is 0 once another request has been answered */
-    nfcgw_time round_trip;
-    bool repeats; /* the tag really gave the same data twice in a row */
+    nfcgw_time round_trip;    /* the shortest in this run of one command */
+    bool repeats;             /* the tag really gave the same data twice in a row */
 };
 
 struct sl500 {

@@ -199,6 +199,20 @@ Test(sl500, a_late_reply_is_waited_for_and_nothing_is_sent_twice)
     CHECK_EQ(chip.passwords_seen, 1);
 }
 
+Test(sl500, a_late_reply_does_not_lose_a_sibling_that_ignores_the_broadcast_id)
+{
+    static const unsigned requests[] = {1, 4}; /* the first ping, and the first poll */
+
+    for (size_t i = 0; i < COUNT_OF(requests); i++) {
+        start("YHY523U", CHIP_NTAG213);
+        sim_plan_strike(
+            sim, &(struct sim_strike){SIM_FAULT_DELAY, requests[i], .delay = MILLISECONDS(1500)});
+        open_reader();
+        check_read(4);
+        stop();
+    }
+}
+
 Test(sl500, a_doubled_reply_is_not_taken_for_the_next_read)
 {
     static const uint32_t delays_ms[] = {0, 1, 20, 400};
