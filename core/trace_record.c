@@ -31,6 +31,17 @@ static struct recorder *recorder_of(struct nfcgw_link *link)
     return (struct recorder *)link;
 }
 
+/* It would make its part, and all later ones, unreadable. */
+static void drop_partial_line(const struct recorder *recorder)
+{
+    const int fd = fileno(recorder->file);
+    const off_t whole = (off_t)recorder->series->recorded;
+
+    if (lseek(fd, 0, SEEK_END) > whole && ftruncate(fd, whole) != 0)
+        options_notify(recorder->options, NFCGW_NOTICE_WARNING,
+                       "delete the trace's unfinished line before replaying it");
+}
+
 /*
  * Writes out the `length` bytes just printed. A full disk only ends the trace: it must not leave a
  * tag half written.
@@ -43,6 +54,7 @@ static void flush(struct recorder *recorder, int length)
     if (recorder->broken) {
         options_notify(recorder->options, NFCGW_NOTICE_WARNING, "the trace stops here: %s",
                        strerror(errno));
+        drop_partial_line(recorder);
         return;
     }
     recorder->series->recorded += (uint64_t)length;

@@ -1,5 +1,7 @@
 /* The trace format, and the replay link without a driver. */
+#include <signal.h>
 #include <string.h>
+#include <sys/resource.h>
 
 #include "base/clock.h"
 #include "core/replay.h"
@@ -163,6 +165,32 @@ Test(trace, passing_what_replay_takes_is_warned_about_once)
     link->ops->close(link);
     CHECK_EQ(warnings, 1);
     CHECK_HAS(text_of_file(path.text), "send A2");
+}
+
+Test(trace, a_full_disk_leaves_whole_lines)
+{
+    const struct path path = scratch_path("recorded");
+    const struct nfcgw_options options = {.trace = path.text};
+    struct nfcgw_link *link = play("0.000000 send A0\n0.000000 send A1\n");
+    struct recorder *recorder = NULL;
+    struct rlimit usual;
+    struct trace trace;
+
+    CHECK_OK(recorder_new(&recorder, &options, &error), error);
+    CHECK_OK(recorder_wrap(recorder, &link, "toy", &error), error);
+    CHECK_OK(say(link, job(), "A0"), error);
+
+    signal(SIGXFSZ, SIG_IGN);
+    CHECK_EQ(getrlimit(RLIMIT_FSIZE, &usual), 0);
+    const struct rlimit full = {strlen(text_of_file(path.text)) + 4, usual.rlim_max};
+    CHECK_EQ(setrlimit(RLIMIT_FSIZE, &full), 0);
+    CHECK_OK(say(link, job(), "A1"), error);
+    CHECK_EQ(setrlimit(RLIMIT_FSIZE, &usual), 0);
+    link->ops->close(link);
+
+    CHECK_OK(parse(&trace, text_of_file(path.text)), error);
+    CHECK_EQ(trace.count, 1);
+    trace_free(&trace);
 }
 
 Test(trace, replies_follow_their_requests_chunk_by_chunk)
