@@ -62,6 +62,7 @@ dist:
 	git archive --prefix=nfcgw-$(VERSION)/ -o $(BUILD)/nfcgw-$(VERSION).tar.gz HEAD
 
 PM3 := $(BUILD)/pm3
+PM3_FOLDER := $(PM3)/init/nfcgw
 PM3_ROOT := $(abspath $(PM3))/sysroot
 
 $(PM3_ROOT)/ready: mk/fetch-armhf
@@ -75,12 +76,17 @@ pm3: $(PM3_ROOT)/ready
 		PKG_CONFIG_SYSROOT_DIR=$(PM3_ROOT) $(MAKE) --no-print-directory BUILD=$(PM3) DRIVERS=cvend \
 		MQTT=0 CC=arm-linux-gnueabihf-gcc AR=arm-linux-gnueabihf-ar CFLAGS=-Os \
 		PROGRAM_FLAGS='-static -s' $(PM3)/nfcgw
-	@echo 'Copy $(PM3)/nfcgw to the PM3.'
+	@rm -rf $(PM3_FOLDER)
+	@install -D -t $(PM3_FOLDER) $(PM3)/nfcgw conf/pm3/run conf/pm3/at-boot
+	@install -m 644 -t $(PM3_FOLDER) docs/pm3.md LICENSE
+	@echo 'Copy it to the PM3: scp -O -r $(PM3_FOLDER) root@HOST:/init/'
 
 test-install: deb dist
 	@mk/install-packages man-db
+	@tests/install/udev-rules
 	+@tests/install/run $(VERSION) $(abspath $(BUILD))
 
 test-pm3: pm3 $(BUILD)/nfcgw
-	@mk/install-packages qemu-user
+	@mk/install-packages busybox qemu-user
 	@tests/install/pm3 $(PM3)/nfcgw $(BUILD)/nfcgw
+	@tests/install/pm3-launcher $(PM3_FOLDER) $(BUILD)/nfcgw
