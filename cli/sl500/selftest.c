@@ -266,7 +266,7 @@ static bool tag_has_get_version(const struct selftest *test)
 {
     const struct nfcgw_image *image = test->image;
 
-    return (test->met & SELFTEST_TAG) != 0 &&
+    return image != NULL &&
            (lego_looks_genuine(image) || (image->chip != NULL && image->chip->config_page != 0));
 }
 
