@@ -111,6 +111,17 @@ static const struct {
     {0x52, 1, pn532_release},
 };
 
+void pn532_reset(struct pn532 *chip)
+{
+    *chip = (struct pn532){
+        .reader = chip->reader,
+        .tag = chip->tag,
+        .automatic_rats = true,
+        .retries = PN532_RETRY_FOR_EVER,
+    };
+    pn532_switch_field(chip, false);
+}
+
 bool pn532_asks_tag(uint8_t code)
 {
     return code == IN_DATA_EXCHANGE || code == IN_COMMUNICATE_THRU;

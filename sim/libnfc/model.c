@@ -1,7 +1,9 @@
-/* A simulated PN532 on its serial interface (HSU), for the real libnfc: its side of the wire. */
+/* A simulated PN532 on its serial interface (HSU) or on I2C, for the real libnfc: its side of the
+ * wire. */
 #include <string.h>
 
 #include "base/bytes.h"
+#include "sim/libnfc/models.h"
 #include "sim/libnfc/pn532.h"
 
 enum {
@@ -78,7 +80,10 @@ static void run_job(struct pn532 *chip, struct output *output)
     sim_send(&chip->reader, output->bytes, output->length);
 }
 
-/* ACK and reply leave together. When both are late, they pass for those of the next request. */
+/*
+ * On HSU, ACK and reply leave together: when both are late, they pass for those of the next
+ * request. On I2C the host fetches them one by one, so the reply alone can be missing.
+ */
 static void serve(struct pn532 *chip, const uint8_t *body, size_t length)
 {
     struct output output = {0};
@@ -87,7 +92,10 @@ static void serve(struct pn532 *chip, const uint8_t *body, size_t length)
     chip->job.argument_count = length - BODY_MIN;
     memcpy(chip->job.arguments, body + BODY_MIN, chip->job.argument_count);
     sim_count_frame(&chip->reader, pn532_asks_tag(chip->job.code));
-    put(&output, ack, sizeof(ack));
+    if (chip->on_i2c)
+        sim_send(&chip->reader, ack, sizeof(ack));
+    else
+        put(&output, ack, sizeof(ack));
     run_job(chip, &output);
 }
 
@@ -125,7 +133,7 @@ static void receive(struct sim_reader *reader, const uint8_t *bytes, size_t leng
     struct pn532 *chip = chip_of(reader);
 
     for (size_t i = 0; i < length; i++) {
-        if (chip->asleep) {
+        if (chip->asleep && !chip->on_i2c) {
             chip->asleep = bytes[i] != WAKE_UP;
         } else if (chip->received == 0 || (chip->received == 1 && bytes[i] != 0xFF)) {
             chip->input[0] = 0x00;
@@ -140,18 +148,17 @@ static void receive(struct sim_reader *reader, const uint8_t *bytes, size_t leng
 
 static void power_on(struct sim_reader *reader, bool restarted)
 {
-    struct pn532 *chip = chip_of(reader);
-
     (void)restarted;
-    *chip = (struct pn532){
-        .reader = *reader,
-        .tag = chip->tag,
-        .asleep = true,
-        .automatic_rats = true,
-        .retries = PN532_RETRY_FOR_EVER,
-    };
+    pn532_reset(chip_of(reader));
+    chip_of(reader)->asleep = true;
     reader->baud = BAUD;
-    pn532_switch_field(chip, false);
+}
+
+static void power_on_i2c(struct sim_reader *reader, bool restarted)
+{
+    (void)restarted;
+    pn532_reset(chip_of(reader));
+    chip_of(reader)->on_i2c = true;
 }
 
 static void tag_placed(struct sim_reader *reader, struct sim_tag *tag, enum nfcgw_pad pad)
@@ -162,13 +169,6 @@ static void tag_placed(struct sim_reader *reader, struct sim_tag *tag, enum nfcg
     chip->tag = tag;
     if (chip->searching)
         run_job(chip, &(struct output){0});
-}
-
-static void tag_lifted(struct sim_reader *reader, struct sim_tag *tag)
-{
-    (void)tag;
-    chip_of(reader)->tag = NULL;
-    chip_of(reader)->tag_in_layer_4 = false;
 }
 
 static const struct sim_profile profiles[] = {
@@ -185,5 +185,17 @@ const struct sim_model libnfc_model = {
     .power_on = power_on,
     .receive = receive,
     .tag_placed = tag_placed,
-    .tag_lifted = tag_lifted,
+    .tag_lifted = pn532_tag_lifted,
+};
+
+const struct sim_model pn532_i2c_model = {
+    .driver = "libnfc",
+    .profiles = (const struct sim_profile[]){{"I2C", "a PN532 board on I2C"}, {NULL, NULL}},
+    .device_prefix = "pn532_i2c:",
+    .state_size = sizeof(struct pn532),
+    .tags_max = 1,
+    .power_on = power_on_i2c,
+    .receive = receive,
+    .tag_placed = tag_placed,
+    .tag_lifted = pn532_tag_lifted,
 };

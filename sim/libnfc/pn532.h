@@ -34,6 +34,7 @@ struct pn532 {
     struct sim_reader reader;
     struct sim_tag *tag;
 
+    bool on_i2c;
     bool asleep;
     bool field_on;
     bool automatic_rats;
@@ -51,6 +52,7 @@ struct pn532 {
 
 /* commands.c */
 
+void pn532_reset(struct pn532 *chip);
 bool pn532_asks_tag(uint8_t code);
 enum pn532_outcome pn532_run(struct pn532 *chip, struct pn532_job *job);
 
@@ -59,6 +61,7 @@ enum pn532_outcome pn532_run(struct pn532 *chip, struct pn532_job *job);
 void pn532_give(struct pn532_job *job, const uint8_t *bytes, size_t length);
 enum pn532_outcome pn532_give_status(struct pn532_job *job, uint8_t status);
 void pn532_switch_field(struct pn532 *chip, bool on);
+void pn532_tag_lifted(struct sim_reader *reader, struct sim_tag *tag);
 enum pn532_outcome pn532_list_target(struct pn532 *chip, struct pn532_job *job);
 enum pn532_outcome pn532_data_exchange(struct pn532 *chip, struct pn532_job *job);
 enum pn532_outcome pn532_communicate_thru(struct pn532 *chip, struct pn532_job *job);

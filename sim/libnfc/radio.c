@@ -53,6 +53,15 @@ void pn532_switch_field(struct pn532 *chip, bool on)
         sim_tag_power_cycle(chip->tag);
 }
 
+void pn532_tag_lifted(struct sim_reader *reader, struct sim_tag *tag)
+{
+    struct pn532 *chip = (struct pn532 *)reader;
+
+    (void)tag;
+    chip->tag = NULL;
+    chip->tag_in_layer_4 = false;
+}
+
 /* NULL when no tag hears ISO 14443-3 commands. */
 static struct sim_tag *listener(const struct pn532 *chip)
 {

@@ -1,12 +1,14 @@
 /*
- * Puts simulated toy pads on an emulated USB bus, so that the real libusb can be run against them.
+ * Puts simulated readers on an emulated USB bus, so that the real libusb and libnfc can be run
+ * against them.
  *
- *     umockdev-wrapper build/usb/rig [PORT KIND PTY]...
+ *     umockdev-wrapper build/usb-rig [PORT KIND PTY]...
  *
- * PORT is a bus path such as 1-1.2, and PTY a simulated pad's. The first line of output is the
+ * PORT is a bus path such as 1-1.2, and PTY a simulated reader's. A line of the same three words on
+ * standard input plugs in one more, at the next address. The first line of output is the
  * UMOCKDEV_DIR for a program under umockdev-wrapper; the others tell who takes each interface, and
- * what is sent to it. A pad is unplugged when its pty hangs up, and the rig ends with its standard
- * input.
+ * what is sent to it. A reader is unplugged when its pty hangs up, and the rig ends with its
+ * standard input.
  */
 #include <fcntl.h>
 #include <glib/gstdio.h>
@@ -20,14 +22,22 @@
 #define NODE_FOLDER "/dev/bus/usb/001"
 
 enum {
-    PADS_MAX = 4,
-    WORDS_PER_PAD = 3,
+    DEVICES_MAX = 8,
+    WORDS_PER_DEVICE = 3,
+    VENDOR_OFFSET = 8,
+    PRODUCT_OFFSET = 10,
     FIRST_ADDRESS = 2, /* after the root hub */
 };
 
-struct pad {
+struct device {
     struct usbfs usbfs;
-    char *sysfs_path;
+    char *sysfs_path, *node_path;
+};
+
+struct bus {
+    UMockdevTestbed *testbed;
+    unsigned count; /* unplugged ones too, since an address is not used again */
+    struct device devices[DEVICES_MAX];
 };
 
 static void require(bool condition, const char *what)
@@ -38,75 +48,135 @@ static void require(bool condition, const char *what)
     }
 }
 
-static void make_node(UMockdevTestbed *testbed, struct usbfs *usbfs, const char *node)
+static guint8 descriptor_byte(const struct kind *kind, size_t offset)
+{
+    const char *hex = kind->descriptors + 2 * offset;
+
+    return (guint8)(g_ascii_xdigit_value(hex[0]) << 4 | g_ascii_xdigit_value(hex[1]));
+}
+
+static bool make_file_node(const struct kind *kind, const char *path)
+{
+    const size_t length = strlen(kind->descriptors) / 2;
+    g_autofree guint8 *bytes = g_malloc(length);
+
+    for (size_t i = 0; i < length; i++)
+        bytes[i] = descriptor_byte(kind, i);
+    return g_file_set_contents(path, (const char *)bytes, (gssize)length, NULL);
+}
+
+static bool make_pty_node(struct usbfs *usbfs, const char *path)
+{
+    char pty[PATH_MAX];
+
+    return openpty(&usbfs->node_master, &usbfs->node, pty, NULL, NULL) == 0 &&
+           tcflow(usbfs->node, TCOOFF) == 0 && symlink(pty, path) == 0;
+}
+
+static void make_node(UMockdevTestbed *testbed, struct device *device, const char *node)
 {
     g_autofree char *root = umockdev_testbed_get_root_dir(testbed);
     g_autofree char *folder = g_strconcat(root, NODE_FOLDER, NULL);
-    g_autofree char *link = g_strconcat(root, node, NULL);
     UMockdevIoctlBase *handler = umockdev_ioctl_base_new();
-    char pty[PATH_MAX];
+    struct usbfs *usbfs = &device->usbfs;
 
-    require(openpty(&usbfs->node_master, &usbfs->node, pty, NULL, NULL) == 0 &&
-                tcflow(usbfs->node, TCOOFF) == 0 && g_mkdir_with_parents(folder, S_IRWXU) == 0 &&
-                symlink(pty, link) == 0,
-            "make a device node");
+    device->node_path = g_strconcat(root, node, NULL);
+    require(g_mkdir_with_parents(folder, S_IRWXU) == 0, "make the folder of the nodes");
     g_signal_connect(handler, "handle-ioctl", G_CALLBACK(usbfs_ioctl), usbfs);
     require(umockdev_testbed_attach_ioctl(testbed, node, handler, NULL), "serve a device node");
+    require(usbfs->kind->file_node ? make_file_node(usbfs->kind, device->node_path)
+                                   : make_pty_node(usbfs, device->node_path),
+            "make a device node");
 }
 
-static void add_device(UMockdevTestbed *testbed, const char *sysfs_path, unsigned address,
-                       const char *descriptors)
+static void add_to_sysfs(UMockdevTestbed *testbed, const struct device *device, unsigned address)
 {
+    const struct kind *kind = device->usbfs.kind;
     g_autofree char *record = g_strdup_printf(
         "P: %s\nE: SUBSYSTEM=usb\nE: DEVTYPE=usb_device\nE: DEVNAME=" NODE_FOLDER "/%03u\n"
         "A: busnum=1\\n\nA: devnum=%u\\n\nA: speed=12\\n\nA: bConfigurationValue=1\\n\n"
-        "H: descriptors=%s\n",
-        sysfs_path + strlen("/sys"), address, address, descriptors);
+        "A: idVendor=%02x%02x\\n\nA: idProduct=%02x%02x\\n\nH: descriptors=%s\n",
+        device->sysfs_path + strlen("/sys"), address, address,
+        descriptor_byte(kind, VENDOR_OFFSET + 1), descriptor_byte(kind, VENDOR_OFFSET),
+        descriptor_byte(kind, PRODUCT_OFFSET + 1), descriptor_byte(kind, PRODUCT_OFFSET),
+        kind->descriptors);
 
     require(umockdev_testbed_add_from_string(testbed, record, NULL), "add a device");
 }
 
-static void plug(UMockdevTestbed *testbed, struct pad *pad, unsigned address, char *const *words)
+/* Gives the new device's address. */
+static unsigned plug(struct bus *bus, char *const *words)
 {
-    g_autofree char *node = g_strdup_printf(NODE_FOLDER "/%03u", address);
-    struct usbfs *usbfs = &pad->usbfs;
+    require(bus->count < DEVICES_MAX, "take another device");
 
-    *usbfs = (struct usbfs){.port = words[0],
+    const unsigned address = FIRST_ADDRESS + bus->count;
+    g_autofree char *node = g_strdup_printf(NODE_FOLDER "/%03u", address);
+    struct device *device = &bus->devices[bus->count++];
+    struct usbfs *usbfs = &device->usbfs;
+
+    *usbfs = (struct usbfs){.port = g_strdup(words[0]),
                             .kind = kind_by_name(words[1]),
                             .line = open(words[2], O_RDWR | O_NOCTTY),
-                            .bound = true,
+                            .node = -1,
+                            .node_master = -1,
                             .incoming = g_byte_array_new()};
-    require(usbfs->kind != NULL, "emulate that kind of pad");
-    require(usbfs->line >= 0, "open the simulated pad");
+    require(usbfs->kind != NULL, "emulate that kind of reader");
+    require(usbfs->line >= 0, "open the simulated reader");
+    usbfs->bound = usbfs->kind->kernel_driver != NULL;
     g_mutex_init(&usbfs->lock);
-    pad->sysfs_path = g_strconcat("/sys/devices/usb1/", usbfs->port, NULL);
-    make_node(testbed, usbfs, node);
-    add_device(testbed, pad->sysfs_path, address, usbfs->kind->descriptors);
+    g_cond_init(&usbfs->received);
+    device->sysfs_path = g_strconcat("/sys/devices/usb1/", usbfs->port, NULL);
+    make_node(bus->testbed, device, node);
+    add_to_sysfs(bus->testbed, device, address);
+    return address;
 }
 
-static void serve(UMockdevTestbed *testbed, struct pad *pads, size_t count)
+static void unplug(const struct bus *bus, const struct device *device)
 {
-    struct pollfd watched[PADS_MAX + 1] = {0};
+    umockdev_testbed_uevent(bus->testbed, device->sysfs_path, "remove");
+    umockdev_testbed_remove_device(bus->testbed, device->sysfs_path);
+    unlink(device->node_path);
+}
 
-    for (size_t i = 0; i <= count; i++)
-        watched[i] = (struct pollfd){i < count ? pads[i].usbfs.line : STDIN_FILENO, POLLIN, 0};
-    while (poll(watched, count + 1, -1) > 0 && watched[count].revents == 0) {
-        for (size_t i = 0; i < count; i++) {
-            if (watched[i].revents == 0 || usbfs_receive(&pads[i].usbfs))
-                continue;
-            watched[i].fd = -1;
-            umockdev_testbed_uevent(testbed, pads[i].sysfs_path, "remove");
-            umockdev_testbed_remove_device(testbed, pads[i].sysfs_path);
-        }
+/* False at the end of the input. */
+static bool plug_from_input(struct bus *bus)
+{
+    char line[PATH_MAX];
+
+    if (fgets(line, sizeof(line), stdin) == NULL)
+        return false;
+
+    g_auto(GStrv) words = g_strsplit(g_strchomp(line), " ", -1);
+    require(g_strv_length(words) == WORDS_PER_DEVICE, "understand this line");
+    printf("%s plugged in as %u\n", words[0], plug(bus, words));
+    return true;
+}
+
+static void serve(struct bus *bus)
+{
+    struct pollfd watched[DEVICES_MAX + 1];
+
+    for (;;) {
+        const unsigned count = bus->count;
+
+        for (unsigned i = 0; i < count; i++)
+            watched[i] = (struct pollfd){bus->devices[i].usbfs.line, POLLIN, 0};
+        watched[count] = (struct pollfd){STDIN_FILENO, POLLIN, 0};
+        require(poll(watched, count + 1, -1) > 0, "wait for the readers");
+        for (unsigned i = 0; i < count; i++)
+            if (watched[i].revents != 0 && !usbfs_receive(&bus->devices[i].usbfs))
+                unplug(bus, &bus->devices[i]);
+        if (watched[count].revents != 0 && !plug_from_input(bus))
+            return;
     }
 }
 
 int main(int argc, char **argv)
 {
-    static struct pad pads[PADS_MAX];
-    const unsigned count = (unsigned)argc / WORDS_PER_PAD;
+    static struct bus bus;
 
-    require(argc % WORDS_PER_PAD == 1 && count <= PADS_MAX, "understand these arguments");
+    require(argc % WORDS_PER_DEVICE == 1, "understand these arguments");
+    setvbuf(stdin, NULL, _IONBF, 0);
     setvbuf(stdout, NULL, _IOLBF, 0);
 
     g_autoptr(UMockdevTestbed) testbed = umockdev_testbed_new();
@@ -115,9 +185,10 @@ int main(int argc, char **argv)
 
     /* That handler would take over the ioctls of every real file in /dev, ptys included. */
     unlink(catch_all);
-    for (unsigned i = 0; i < count; i++)
-        plug(testbed, &pads[i], FIRST_ADDRESS + i, argv + 1 + i * WORDS_PER_PAD);
+    bus.testbed = testbed;
+    for (int i = 1; i < argc; i += WORDS_PER_DEVICE)
+        plug(&bus, argv + i);
     puts(root);
-    serve(testbed, pads, count);
+    serve(&bus);
     return EXIT_SUCCESS;
 }

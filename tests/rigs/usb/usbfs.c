@@ -10,10 +10,12 @@
 #define CLAIMED_NAME "usbfs"
 
 enum {
-    ENDPOINT_OUT = 0x01,
-    ENDPOINT_IN = 0x81,
     REPORT_SIZE = 32,
-    SIZED_HEADER = 4, /* its last byte counts what follows */
+    GIP_HEADER = 4,
+    CCID_HEADER = 10,
+    READ_SIZE = 1024,
+    REAP_PAUSE_US = 10000,
+    CLOSE_NOTICE_MS = 50,
 };
 
 /* Copies of the client's memory, which umockdev writes back when an ioctl refers to them. */
@@ -62,8 +64,10 @@ static guint next_packet_size(const struct usbfs *usbfs)
     const GByteArray *incoming = usbfs->incoming;
     guint size = REPORT_SIZE;
 
-    if (usbfs->kind->sized_packets && incoming->len >= SIZED_HEADER)
-        size = SIZED_HEADER + (guint)incoming->data[SIZED_HEADER - 1];
+    if (usbfs->kind->framing == FRAMING_GIP && incoming->len >= GIP_HEADER)
+        size = GIP_HEADER + (guint)incoming->data[GIP_HEADER - 1];
+    if (usbfs->kind->framing == FRAMING_CCID && incoming->len >= CCID_HEADER)
+        size = CCID_HEADER + (guint)(incoming->data[1] | incoming->data[2] << 8);
     return incoming->len >= size ? size : 0;
 }
 
@@ -78,7 +82,8 @@ static void deliver(struct usbfs *usbfs)
         g_byte_array_remove_range(usbfs->incoming, 0, size);
         finish(usbfs, transfer, taken < size ? -EOVERFLOW : 0, taken);
     }
-    tcflow(usbfs->node, usbfs->done.length > 0 ? TCOON : TCOOFF);
+    if (!usbfs->kind->file_node)
+        tcflow(usbfs->node, usbfs->done.length > 0 ? TCOON : TCOOFF);
 }
 
 static void send_out(struct usbfs *usbfs, struct transfer *transfer)
@@ -102,14 +107,14 @@ static int submit(struct usbfs *usbfs, UMockdevIoctlData *argument)
     UMockdevIoctlData *data = follow(argument, 0, sizeof(struct usbdevfs_urb));
     const struct usbdevfs_urb *urb = (struct usbdevfs_urb *)data->data;
 
-    if (urb->endpoint != ENDPOINT_IN && urb->endpoint != ENDPOINT_OUT)
+    if (urb->endpoint != usbfs->kind->endpoint_in && urb->endpoint != usbfs->kind->endpoint_out)
         return -ENOENT;
 
     struct transfer *transfer = g_new(struct transfer, 1);
     transfer->urb = g_object_ref(data);
     transfer->buffer =
         follow(data, offsetof(struct usbdevfs_urb, buffer), (size_t)urb->buffer_length);
-    if (urb->endpoint == ENDPOINT_IN)
+    if (urb->endpoint == usbfs->kind->endpoint_in)
         g_queue_push_tail(&usbfs->waiting, transfer);
     else
         send_out(usbfs, transfer);
@@ -135,8 +140,11 @@ static int discard(struct usbfs *usbfs, const UMockdevIoctlData *argument)
 
 static int reap(struct usbfs *usbfs, UMockdevIoctlData *argument)
 {
-    struct transfer *transfer = g_queue_pop_head(&usbfs->done);
+    /* A file always polls as ready, so without a pause the client would spin while it waits. */
+    if (usbfs->kind->file_node && usbfs->done.length == 0)
+        g_cond_wait_until(&usbfs->received, &usbfs->lock, g_get_monotonic_time() + REAP_PAUSE_US);
 
+    struct transfer *transfer = g_queue_pop_head(&usbfs->done);
     if (transfer == NULL)
         return usbfs->line < 0 ? -ENODEV : -EAGAIN;
     umockdev_ioctl_data_set_ptr(follow(argument, 0, sizeof(void *)), 0, transfer->urb);
@@ -205,13 +213,25 @@ static int detach_and_claim(struct usbfs *usbfs, UMockdevIoctlClient *client,
     return claim(usbfs, client);
 }
 
+static int driver_ioctl(struct usbfs *usbfs, const struct usbdevfs_ioctl *request)
+{
+    if (request->ioctl_code == USBDEVFS_CONNECT)
+        return attach(usbfs);
+    return request->ioctl_code == USBDEVFS_DISCONNECT ? detach(usbfs) : -ENOTTY;
+}
+
 static int dispatch(struct usbfs *usbfs, UMockdevIoctlClient *client)
 {
     UMockdevIoctlData *argument = umockdev_ioctl_client_get_arg(client);
     const gulong request = umockdev_ioctl_client_get_request(client);
     const bool owns = usbfs->owner == client;
 
-    if (request == USBDEVFS_REAPURBNDELAY)
+    /* Closing the node releases the interface, which libnfc relies on after a failed open. */
+    if (usbfs->kind->file_node && usbfs->owner != NULL &&
+        !umockdev_ioctl_client_get_connected(usbfs->owner))
+        release(usbfs);
+    /* The blocking form is only ever used for a URB that has been discarded. */
+    if (request == USBDEVFS_REAPURBNDELAY || request == USBDEVFS_REAPURB)
         return owns || usbfs->owner == NULL ? reap(usbfs, argument) : -EAGAIN;
     if (usbfs->line < 0)
         return -ENODEV;
@@ -222,9 +242,9 @@ static int dispatch(struct usbfs *usbfs, UMockdevIoctlClient *client)
     case USBDEVFS_GETDRIVER:
         return get_driver(usbfs, POINTEE(argument, struct usbdevfs_getdriver));
     case USBDEVFS_IOCTL:
-        return POINTEE(argument, struct usbdevfs_ioctl)->ioctl_code == USBDEVFS_CONNECT
-                   ? attach(usbfs)
-                   : detach(usbfs);
+        return driver_ioctl(usbfs, POINTEE(argument, struct usbdevfs_ioctl));
+    case USBDEVFS_RESET: /* nothing shows that it makes a reader forget an unread reply */
+        return 0;
     case USBDEVFS_DISCONNECT_CLAIM:
         return detach_and_claim(usbfs, client, POINTEE(argument, struct usbdevfs_disconnect_claim));
     case USBDEVFS_CLAIMINTERFACE:
@@ -240,21 +260,47 @@ static int dispatch(struct usbfs *usbfs, UMockdevIoctlClient *client)
     }
 }
 
-gboolean usbfs_ioctl(UMockdevIoctlBase *handler, UMockdevIoctlClient *client, struct usbfs *usbfs)
+static int run_ioctl(struct usbfs *usbfs, UMockdevIoctlClient *client)
 {
-    (void)handler;
     g_mutex_lock(&usbfs->lock);
     const int result = dispatch(usbfs, client);
     deliver(usbfs);
     g_mutex_unlock(&usbfs->lock);
+    return result;
+}
 
+static void complete(UMockdevIoctlClient *client, int result)
+{
     umockdev_ioctl_client_complete(client, MAX(result, -1), MAX(-result, 0));
+}
+
+static gboolean run_ioctl_again(gpointer client)
+{
+    complete(client, run_ioctl(g_object_get_data(client, "usbfs"), client));
+    return G_SOURCE_REMOVE;
+}
+
+gboolean usbfs_ioctl(UMockdevIoctlBase *handler, UMockdevIoctlClient *client, struct usbfs *usbfs)
+{
+    const int result = run_ioctl(usbfs, client);
+
+    (void)handler;
+    if (result != -EBUSY || !usbfs->kind->file_node) {
+        complete(client, result);
+        return TRUE;
+    }
+
+    /* The owner may have closed the node, which umockdev notices later than the kernel would. */
+    g_autoptr(GSource) timer = g_timeout_source_new(CLOSE_NOTICE_MS);
+    g_object_set_data(G_OBJECT(client), "usbfs", usbfs);
+    g_source_set_callback(timer, run_ioctl_again, g_object_ref(client), g_object_unref);
+    g_source_attach(timer, g_main_context_get_thread_default());
     return TRUE;
 }
 
 bool usbfs_receive(struct usbfs *usbfs)
 {
-    uint8_t bytes[REPORT_SIZE];
+    uint8_t bytes[READ_SIZE];
     const ssize_t count = read(usbfs->line, bytes, sizeof(bytes));
 
     g_mutex_lock(&usbfs->lock);
@@ -265,8 +311,10 @@ bool usbfs_receive(struct usbfs *usbfs)
         finish_waiting(usbfs, -ESHUTDOWN);
         close(usbfs->line);
         usbfs->line = -1;
-        close(usbfs->node_master);
+        if (!usbfs->kind->file_node)
+            close(usbfs->node_master);
     }
+    g_cond_signal(&usbfs->received);
     g_mutex_unlock(&usbfs->lock);
     return count > 0;
 }

@@ -10,10 +10,11 @@
 struct usbfs {
     const struct kind *kind;
     const char *port;
-    int line; /* to the simulated pad; -1 once unplugged */
+    int line; /* to the simulated reader; -1 once unplugged */
     /*
      * libusb polls the node for POLLOUT, which means that a URB is done. The node is a pty, whose
-     * flow control gives just that signal, and whose hang-up looks like a pulled cable.
+     * flow control gives just that signal, and whose hang-up looks like a pulled cable. Both are
+     * -1 for a kind whose node is a file.
      */
     int node, node_master;
 
@@ -22,11 +23,12 @@ struct usbfs {
     UMockdevIoctlClient *owner; /* who has claimed it instead, or NULL */
     GQueue waiting, done;       /* the owner's URBs */
     GByteArray *incoming;
+    GCond received;
 };
 
 /* A handler for umockdev's "handle-ioctl". */
 gboolean usbfs_ioctl(UMockdevIoctlBase *handler, UMockdevIoctlClient *client, struct usbfs *usbfs);
-/* Takes what the pad has sent. False when it has hung up, which unplugs it. */
+/* Takes what the reader has sent. False when it has hung up, which unplugs it. */
 bool usbfs_receive(struct usbfs *usbfs);
 
 #endif
