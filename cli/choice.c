@@ -6,6 +6,7 @@
 #include "base/text.h"
 #include "cli/options.h"
 #include "core/drivers.h"
+#include "core/inventory.h"
 
 static enum nfcgw_status set_device(struct config_reader *choice, const char *device,
                                     struct nfcgw_error *error)
@@ -29,7 +30,7 @@ static bool fits(const struct config_reader *reader, const struct nfcgw_driver *
                  const char *device)
 {
     return reader->driver == driver &&
-           (device == NULL || reader->device[0] == '\0' || strcmp(reader->device, device) == 0);
+           (device == NULL || reader->device[0] == '\0' || inventory_same_device(reader, device));
 }
 
 /* Counts the configured readers that fit, and leaves the last in `choice` unless that is NULL. */

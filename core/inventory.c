@@ -8,6 +8,7 @@
 #include "base/error.h"
 #include "base/text.h"
 #include "core/drivers.h"
+#include "core/usb_tree.h"
 
 void inventory_settle_device(struct config_reader *reader)
 {
@@ -24,27 +25,67 @@ void inventory_settle_device(struct config_reader *reader)
         text_copy(reader->device, sizeof(reader->device), found.item[0].device);
 }
 
+/* The PATH of PATH[:RATE] or of a connstring KIND:PATH[:RATE]. False when it names no file. */
+static bool stat_port(const char *device, struct stat *port)
+{
+    const char *colon = device[0] == '/' ? NULL : strstr(device, ":/");
+    char path[NFCGW_NAME_MAX];
+
+    text_copy(path, sizeof(path), colon != NULL ? colon + 1 : device);
+    if (stat(path, port) == 0)
+        return true;
+
+    char *rate = strrchr(path, ':');
+    if (rate == NULL || rate[1 + strspn(rate + 1, "0123456789")] != '\0')
+        return false;
+    *rate = '\0';
+    return stat(path, port) == 0;
+}
+
 /* A config may reach a port through a link, such as those in /dev/serial/by-id. */
-static bool same_device(const char *one, const char *other)
+static bool same_port(const char *one, const char *other)
 {
     struct stat first;
     struct stat second;
 
-    return strcmp(one, other) == 0 ||
-           (stat(one, &first) == 0 && stat(other, &second) == 0 && first.st_dev == second.st_dev &&
-            first.st_ino == second.st_ino);
+    return stat_port(one, &first) && stat_port(other, &second) && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
+/* NULL unless exactly one fits. */
+static const struct usb_reader *only_usb_reader(const struct usb_tree *tree, const char *driver,
+                                                const char *device)
+{
+    const struct usb_reader *found = NULL;
+
+    for (size_t i = 0; i < tree->count; i++) {
+        if (!usb_reader_is(&tree->reader[i], driver, device))
+            continue;
+        if (found != NULL)
+            return NULL;
+        found = &tree->reader[i];
+    }
+    return found;
+}
+
+bool inventory_same_device(const struct config_reader *reader, const char *device)
+{
+    struct usb_tree tree;
+
+    if (strcmp(reader->device, device) == 0 || same_port(reader->device, device))
+        return true;
+    usb_tree_scan(&tree, "");
+
+    const struct usb_reader *usb = only_usb_reader(&tree, reader->driver->name, reader->device);
+    return usb != NULL && usb == only_usb_reader(&tree, reader->driver->name, device);
 }
 
 /* Whichever driver it is for: the user knows better than a bridge's ids what is behind it. */
 static struct listed_reader *listed_with(const struct inventory *inventory, const char *device)
 {
-    for (size_t i = 0; i < inventory->count; i++) {
-        const char *listed = inventory->item[i].reader.device;
-        const char *port = strstr(listed, ":/");
-
-        if (same_device(listed, device) || (port != NULL && same_device(port + 1, device)))
+    for (size_t i = 0; i < inventory->count; i++)
+        if (inventory_same_device(&inventory->item[i].reader, device))
             return &inventory->item[i];
-    }
     return NULL;
 }
 

@@ -28,5 +28,7 @@ void inventory_free(struct inventory *inventory);
 
 /* Gives a reader without a device the one that opening it would take, if that is clear. */
 void inventory_settle_device(struct config_reader *reader);
+/* Whether `device` is that of `reader`, under the same name or another. */
+bool inventory_same_device(const struct config_reader *reader, const char *device);
 
 #endif

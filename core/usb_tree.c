@@ -102,13 +102,31 @@ void usb_tree_scan(struct usb_tree *tree, const char *root)
     qsort(tree->reader, tree->count, sizeof(tree->reader[0]), by_bus_path);
 }
 
+/* What follows `word` at the start of `text`; NULL when it does not start so. */
+static const char *after(const char *text, const char *word)
+{
+    return strncmp(text, word, strlen(word)) == 0 ? text + strlen(word) : NULL;
+}
+
+static bool fits_connstring(const struct usb_reader *reader, const char *connstring)
+{
+    const char *place = after(connstring, reader->model->libnfc_driver);
+    char bus[sizeof(reader->node)];
+    char address[sizeof(reader->node)];
+
+    if (place == NULL)
+        place = after(connstring, "usb");
+    if (place == NULL)
+        return false;
+    snprintf(bus, sizeof(bus), ":%03u", reader->bus);
+    snprintf(address, sizeof(address), ":%03u:%03u", reader->bus, reader->address);
+    return place[0] == '\0' || strcmp(place, bus) == 0 || strcmp(place, address) == 0 ||
+           (place[0] == ':' && strcmp(place + 1, reader->bus_path) == 0);
+}
+
 bool usb_reader_is(const struct usb_reader *reader, const char *driver, const char *device)
 {
-    const char *colon = strchr(device, ':');
-    char numbers[sizeof(reader->node)];
-
-    snprintf(numbers, sizeof(numbers), ":%03u:%03u", reader->bus, reader->address);
     return strcmp(reader->model->driver, driver) == 0 &&
            (strcmp(device, reader->bus_path) == 0 ||
-            (colon != NULL && strcmp(colon, numbers) == 0));
+            (reader->model->libnfc_driver != NULL && fits_connstring(reader, device)));
 }

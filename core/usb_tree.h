@@ -43,7 +43,10 @@ struct usb_tree {
 
 /* Opens no device. `root` precedes /sys and /dev: "" except in tests. */
 void usb_tree_scan(struct usb_tree *tree, const char *root);
-/* Whether `device` names it, by bus path or as in "acr122_usb:BUS:ADDRESS". */
+/*
+ * Whether `device` fits it: its bus path, or for libnfc also KIND, KIND:BUS_PATH, KIND:BUS or
+ * KIND:BUS:ADDRESS. KIND is its `libnfc_driver`, or "usb" for any.
+ */
 bool usb_reader_is(const struct usb_reader *reader, const char *driver, const char *device);
 
 #endif

@@ -1,16 +1,31 @@
-/* The link that runs each request as a call to libnfc. No other file calls that library. */
+/* The link that runs each request as a call to libnfc. Only chip.c also calls it. */
+#include <fcntl.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#endif
 
 #include "base/bytes.h"
+#include "base/clock.h"
 #include "base/error.h"
 #include "core/loss.h"
+#include "core/tag_codes.h"
+#include "drivers/libnfc/chip.h"
 #include "drivers/libnfc/libnfc.h"
 #include "drivers/libnfc/port.h"
 
 enum {
-    /* libnfc takes 200 ms off for an ACR122U, and gives up unread when little is left. */
-    COMMAND_TIMEOUT_MS = 500,
+    /* On USB, libnfc waits 200 ms less than it is told. */
+    SHORT_TIMEOUT_MS = 500,
+    LONG_TIMEOUT_MS = 2000,
+    BOARD_TIMEOUT_MS = 1000, /* far longer than a whole start takes on SPI or I2C */
+
+    QUEUED_REPLY_MS = 2, /* for a USB reader to hand over a reply that it already has */
+    NEXT_REPLY_MS = 15,  /* for a reader to run one more short command */
+    ECHO_TRIES = 4,
 };
 
 struct library_link {
@@ -18,6 +33,8 @@ struct library_link {
     struct libnfc_port port;
     nfc_context *context;
     nfc_device *device; /* NULL until a start has succeeded */
+    uint32_t echoes;
+    struct libnfc_reply last;
     size_t reply_length;
     uint8_t reply[LIBNFC_MESSAGE_MAX];
 };
@@ -29,8 +46,11 @@ static struct library_link *library_of(struct nfcgw_link *link)
 
 static void stop(struct library_link *library)
 {
-    if (library->device != NULL)
+    if (library->device != NULL) {
+        nfc_device_set_property_int(library->device, NP_TIMEOUT_COMMAND, SHORT_TIMEOUT_MS);
         nfc_close(library->device);
+        libnfc_port_follow(&library->port);
+    }
     if (library->context != NULL)
         nfc_exit(library->context);
     library->device = NULL;
@@ -46,7 +66,91 @@ static bool knows_chip(nfc_device *device)
            types != NULL;
 }
 
-static int open_as_reader(struct library_link *library)
+/* The SPI and I2C drivers print why an open failed, whatever the log level. */
+static nfc_device *open_quietly(const struct library_link *library)
+{
+    const int saved = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0);
+    const int null = saved >= 0 ? open("/dev/null", O_WRONLY | O_CLOEXEC) : -1;
+
+    fflush(stderr);
+    if (null >= 0) {
+        dup2(null, STDERR_FILENO);
+        close(null);
+    }
+
+    nfc_device *device = nfc_open(library->context, library->port.connstring);
+    fflush(stderr);
+    if (saved >= 0) {
+        dup2(saved, STDERR_FILENO);
+        close(saved);
+    }
+    return device;
+}
+
+/* libnfc 1.8.0 leaks about 1 KiB when a device fails to start, which is not ours to fix. */
+static nfc_device *open_device(const struct library_link *library)
+{
+#ifdef __SANITIZE_ADDRESS__
+    __lsan_disable();
+#endif
+    nfc_device *device = library->port.bus == LIBNFC_BUS_BOARD
+                             ? open_quietly(library)
+                             : nfc_open(library->context, library->port.connstring);
+#ifdef __SANITIZE_ADDRESS__
+    __lsan_enable();
+#endif
+    return device;
+}
+
+static bool is_password(const struct libnfc_request *request)
+{
+    return request->call == LIBNFC_SEND_RAW && request->length > 0 &&
+           request->bytes[0] == TAG_PWD_AUTH;
+}
+
+/*
+ * USB loses no replies, so waiting for a late one is best. Elsewhere a timeout more often means a
+ * lost reply, and only a password is worth the long wait, since it may not be sent twice.
+ */
+static int timeout_for(const struct library_link *library, const struct nfcgw_call *call,
+                       const struct libnfc_request *request)
+{
+    const bool usb = library->port.bus == LIBNFC_BUS_USB && request->call != LIBNFC_ECHO;
+    const nfcgw_time left_ms = (call->deadline - nfcgw_now()) / MILLISECONDS(1);
+
+    if (!is_password(request) && !usb)
+        return SHORT_TIMEOUT_MS;
+    return (int)MAX(MIN(left_ms, LONG_TIMEOUT_MS), SHORT_TIMEOUT_MS);
+}
+
+/* Sets the timeout for libnfc's own commands, and gives the time for settings_end. */
+static nfcgw_time settings_begin(const struct library_link *library, int timeout_ms)
+{
+    nfc_device_set_property_int(library->device, NP_TIMEOUT_COMMAND,
+                                library->port.bus == LIBNFC_BUS_BOARD ? BOARD_TIMEOUT_MS
+                                                                      : timeout_ms);
+    return nfcgw_now();
+}
+
+/* The I2C driver reports success after a timeout, which only the clock then shows. */
+static int settings_end(const struct library_link *library, nfcgw_time began, int result)
+{
+    const bool timed_out = library->port.bus == LIBNFC_BUS_BOARD &&
+                           nfcgw_now() - began >= MILLISECONDS(BOARD_TIMEOUT_MS);
+
+    return timed_out ? NFC_ETIMEOUT : result;
+}
+
+static int set_property(const struct library_link *library, int timeout_ms, nfc_property property,
+                        bool value)
+{
+    const nfcgw_time began = settings_begin(library, timeout_ms);
+
+    return settings_end(library, began,
+                        nfc_device_set_property_bool(library->device, property, value));
+}
+
+static int open_as_reader(struct library_link *library, int timeout_ms)
 {
     /* This variable is libnfc's only switch. Its log goes to stderr, and can show passwords. */
     if (setenv("LIBNFC_LOG_LEVEL", "0", 1) != 0)
@@ -55,24 +159,27 @@ static int open_as_reader(struct library_link *library)
     nfc_init(&library->context);
     if (library->context == NULL)
         return NFC_ESOFT;
-    library->device = nfc_open(library->context, library->port.connstring);
+    library->device = open_device(library);
     if (library->device == NULL)
         return NFC_ENOTSUCHDEV;
+    libnfc_port_follow(&library->port);
     if (!knows_chip(library->device))
         return NFC_EIO;
 
-    const int result = nfc_initiator_init(library->device);
-    return result < 0 ? result
-                      : nfc_device_set_property_bool(library->device, NP_INFINITE_SELECT, false);
+    const nfcgw_time began = settings_begin(library, timeout_ms);
+    const int result = settings_end(library, began, nfc_initiator_init(library->device));
+    return result < 0 ? result : set_property(library, timeout_ms, NP_INFINITE_SELECT, false);
 }
 
-static int start(struct library_link *library, struct nfcgw_answer *data)
+static int start(struct library_link *library, int timeout_ms, struct nfcgw_answer *data)
 {
     stop(library);
 
-    const int result = open_as_reader(library);
+    const int result = open_as_reader(library, timeout_ms);
     if (result < 0) {
         stop(library);
+        /* The cause may be an unread reply, even one left by another program. */
+        libnfc_port_drain(&library->port, NEXT_REPLY_MS);
         return result;
     }
 
@@ -82,6 +189,7 @@ static int start(struct library_link *library, struct nfcgw_answer *data)
     return result;
 }
 
+/* For the chips that may not be a PN532, since libnfc knows how their replies differ. */
 static int select_target(nfc_device *device, const struct libnfc_request *request,
                          struct nfcgw_answer *data)
 {
@@ -105,48 +213,63 @@ static int select_target(nfc_device *device, const struct libnfc_request *reques
     return result;
 }
 
-/* Easy framing is only a flag inside libnfc, so setting it costs no frame. */
-static int transceive(nfc_device *device, const struct libnfc_request *request,
-                      struct nfcgw_answer *data)
-{
-    int result =
-        nfc_device_set_property_bool(device, NP_EASY_FRAMING, request->call == LIBNFC_SEND_FRAMED);
-
-    if (result >= 0)
-        result =
-            nfc_initiator_transceive_bytes(device, request->bytes, request->length, data->bytes,
-                                           sizeof(data->bytes), COMMAND_TIMEOUT_MS);
-    if (result > (int)sizeof(data->bytes))
-        return NFC_EOVFLOW;
-    data->length = (size_t)MAX(result, 0);
-    return result;
-}
-
-static int run(struct library_link *library, const struct libnfc_request *request,
+static int run(struct library_link *library, const struct libnfc_request *request, int timeout_ms,
                struct nfcgw_answer *data)
 {
-    nfc_device *device = library->device;
+    const struct libnfc_chip chip = {library->device, timeout_ms};
 
-    if (device == NULL && request->call != LIBNFC_START)
+    if (chip.device == NULL && request->call != LIBNFC_START)
         return NFC_ENOTSUCHDEV;
+    /* libnfc does this by itself on a serial port. */
+    if (chip.device != NULL && library->port.bus == LIBNFC_BUS_USB)
+        libnfc_port_drain(&library->port, QUEUED_REPLY_MS);
     switch (request->call) {
     case LIBNFC_START:
-        return start(library, data);
+        return start(library, timeout_ms, data);
     case LIBNFC_SELECT:
-        return select_target(device, request, data);
+        return library->port.pn532 ? libnfc_chip_select(&chip, request, data)
+                                   : select_target(chip.device, request, data);
     case LIBNFC_SEND_FRAMED:
     case LIBNFC_SEND_RAW:
-        return transceive(device, request, data);
-    case LIBNFC_FINITE_POLLS:
-        return nfc_device_set_property_bool(device, NP_INFINITE_SELECT, false);
+        return libnfc_chip_send(&chip, request, data);
+    case LIBNFC_ECHO:
+        return libnfc_chip_echo(&chip, ++library->echoes);
+    case LIBNFC_FIRMWARE:
+        return libnfc_chip_firmware(&chip, data);
     case LIBNFC_FIELD_OFF:
     case LIBNFC_FIELD_ON:
-        return nfc_device_set_property_bool(device, NP_ACTIVATE_FIELD,
-                                            request->call == LIBNFC_FIELD_ON);
+        return set_property(library, timeout_ms, NP_ACTIVATE_FIELD,
+                            request->call == LIBNFC_FIELD_ON);
     case LIBNFC_NO_RATS:
-        return nfc_device_set_property_bool(device, NP_AUTO_ISO14443_4, false);
+        return set_property(library, timeout_ms, NP_AUTO_ISO14443_4, false);
     }
     return NFC_ENOTIMPL;
+}
+
+/* Two tag commands may well have the same answer, but then no further reply follows. */
+static bool is_copy_of_last(const struct library_link *library,
+                            const struct libnfc_request *request, const struct libnfc_reply *reply)
+{
+    const struct libnfc_reply *last = &library->last;
+
+    return (request->call == LIBNFC_SEND_FRAMED || request->call == LIBNFC_SEND_RAW) &&
+           reply->result >= 0 && reply->result == last->result &&
+           reply->data.length == last->data.length &&
+           memcmp(reply->data.bytes, last->data.bytes, last->data.length) == 0 &&
+           libnfc_port_drain(&library->port, NEXT_REPLY_MS);
+}
+
+/* A user's password is sent only once, so a stray reply must not take the place of its own. */
+static void clear_stray_replies(struct library_link *library)
+{
+    const struct libnfc_request echo = {.call = LIBNFC_ECHO};
+    struct nfcgw_answer ignored;
+
+    for (unsigned attempt = 0; attempt < ECHO_TRIES; attempt++) {
+        if (run(library, &echo, SHORT_TIMEOUT_MS, &ignored) >= 0)
+            return;
+        libnfc_port_drain(&library->port, NEXT_REPLY_MS);
+    }
 }
 
 static enum nfcgw_status send_request(struct nfcgw_link *link, const struct nfcgw_call *call,
@@ -159,7 +282,13 @@ static enum nfcgw_status send_request(struct nfcgw_link *link, const struct nfcg
     library->reply_length = 0;
     if (!libnfc_decode_request(&request, bytes, length))
         return FAIL(call->error, NFCGW_ERR_USAGE, "these bytes are no request to libnfc");
-    reply.result = (int16_t)run(library, &request, &reply.data);
+    if (call->secret && is_password(&request))
+        clear_stray_replies(library);
+    reply.result =
+        (int16_t)run(library, &request, timeout_for(library, call, &request), &reply.data);
+    if (is_copy_of_last(library, &request, &reply))
+        reply = (struct libnfc_reply){.result = NFC_EIO};
+    library->last = reply;
     if (status_is_lost_reply(libnfc_result_status(reply.result)))
         TRY(libnfc_port_check(&library->port, call));
     library->reply_length = libnfc_encode_reply(&reply, library->reply);

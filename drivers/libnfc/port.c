@@ -1,5 +1,6 @@
 #include "drivers/libnfc/port.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
@@ -9,6 +10,7 @@
 #include <unistd.h>
 
 #include "base/bytes.h"
+#include "base/clock.h"
 #include "base/error.h"
 #include "base/text.h"
 #include "core/diagnose.h"
@@ -17,6 +19,7 @@
 
 enum {
     USUAL_BAUD = 115200,
+    DRAIN_READS_MAX = 16,
 };
 
 /* DRIVER:PATH[:RATE] */
@@ -48,23 +51,32 @@ static struct address split(const char *connstring)
     return address;
 }
 
+/* libnfc's drivers. */
+static const struct kind {
+    const char *driver;
+    enum libnfc_bus bus;
+    bool pn532;
+} kinds[] = {
+    {"pn532_uart", LIBNFC_BUS_SERIAL, true}, {"arygon", LIBNFC_BUS_SERIAL, false},
+    {"ACR122S", LIBNFC_BUS_SERIAL, true},    {"pn532_spi", LIBNFC_BUS_BOARD, true},
+    {"pn532_i2c", LIBNFC_BUS_BOARD, true},   {"acr122_usb", LIBNFC_BUS_USB, true},
+    {"pn53x_usb", LIBNFC_BUS_USB, false},    {"usb", LIBNFC_BUS_USB, false},
+};
+
+static struct kind kind_of(const char *connstring)
+{
+    const struct address address = split(connstring);
+    const bool bus_path = isdigit((unsigned char)connstring[0]) && strchr(connstring, '-') != NULL;
+
+    for (size_t i = 0; i < COUNT_OF(kinds); i++)
+        if (strcmp(kinds[i].driver, address.driver) == 0)
+            return kinds[i];
+    return (struct kind){.bus = bus_path ? LIBNFC_BUS_USB : LIBNFC_BUS_OTHER};
+}
+
 enum libnfc_bus libnfc_bus_of(const char *connstring)
 {
-    static const struct {
-        const char *driver;
-        enum libnfc_bus bus;
-    } buses[] = {
-        {"pn532_uart", LIBNFC_BUS_SERIAL}, {"arygon", LIBNFC_BUS_SERIAL},
-        {"ACR122S", LIBNFC_BUS_SERIAL},    {"pn532_spi", LIBNFC_BUS_BOARD},
-        {"pn532_i2c", LIBNFC_BUS_BOARD},   {"acr122_usb", LIBNFC_BUS_USB},
-        {"pn53x_usb", LIBNFC_BUS_USB},     {"usb", LIBNFC_BUS_USB},
-    };
-    const struct address address = split(connstring);
-
-    for (size_t i = 0; i < COUNT_OF(buses); i++)
-        if (strcmp(buses[i].driver, address.driver) == 0)
-            return buses[i].bus;
-    return LIBNFC_BUS_OTHER;
+    return kind_of(connstring).bus;
 }
 
 /* Given any other rate, libnfc carries on with the port set to none. */
@@ -135,15 +147,20 @@ static enum nfcgw_status hold_usb(struct libnfc_port *port, const char *root,
     diagnose_usb(&diagnosis, &usb.reader);
     if (diagnosis.problem.status != NFCGW_OK)
         return FAIL(error, diagnosis.problem.status, "%s", diagnosis.problem.message);
-    return lock_node(port) ? NFCGW_OK : serial_open_failure(port->node, errno, error);
+    if (!lock_node(port))
+        return serial_open_failure(port->node, errno, error);
+    port->pn532 = kind_of(usb.connstring).pn532;
+    port->endpoint = libnfc_usb_reply_endpoint(port->fd);
+    return NFCGW_OK;
 }
 
 enum nfcgw_status libnfc_port_hold(struct libnfc_port *port, const char *root,
                                    const char *connstring, struct nfcgw_error *error)
 {
     const struct address address = split(connstring);
+    const struct kind kind = kind_of(connstring);
 
-    *port = (struct libnfc_port){.bus = libnfc_bus_of(connstring), .fd = -1};
+    *port = (struct libnfc_port){.bus = kind.bus, .pn532 = kind.pn532, .fd = -1, .usb_handle = -1};
     switch (port->bus) {
     case LIBNFC_BUS_SERIAL:
         return hold_serial(port, &address, error);
@@ -181,4 +198,39 @@ enum nfcgw_status libnfc_port_check(const struct libnfc_port *port, const struct
         return FAIL(call->error, NFCGW_ERR_ABSENT, "%s is gone; was the reader unplugged?",
                     port->connstring);
     return NFCGW_OK;
+}
+
+void libnfc_port_follow(struct libnfc_port *port)
+{
+    if (port->bus == LIBNFC_BUS_USB)
+        port->usb_handle = libnfc_usb_other_handle(port->fd);
+}
+
+static bool drain_serial(struct nfcgw_link *serial, int quiet_ms)
+{
+    uint8_t stray[LIBNFC_MESSAGE_MAX];
+    unsigned reads = 0;
+
+    for (; reads < DRAIN_READS_MAX; reads++) {
+        const struct nfcgw_call call = {.deadline = nfcgw_now() + MILLISECONDS(quiet_ms)};
+        size_t length = 0;
+
+        if (serial->ops->receive(serial, &call, call.deadline, stray, sizeof(stray), &length) !=
+                NFCGW_OK ||
+            length == 0)
+            break;
+    }
+    return reads > 0;
+}
+
+/* On SPI and I2C nothing queues: the chip holds one reply, which the next request replaces. */
+bool libnfc_port_drain(const struct libnfc_port *port, int quiet_ms)
+{
+    if (port->serial != NULL)
+        return drain_serial(port->serial, quiet_ms);
+    if (port->bus != LIBNFC_BUS_USB)
+        return false;
+    if (port->usb_handle >= 0)
+        return libnfc_usb_drain(port->usb_handle, port->endpoint, quiet_ms);
+    return libnfc_usb_claim_and_drain(port->fd, port->endpoint, quiet_ms);
 }

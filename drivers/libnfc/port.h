@@ -16,6 +16,9 @@ struct libnfc_port {
     struct nfcgw_link *serial; /* holds a serial port */
     int fd;                    /* holds any other node, or is -1 */
     char node[PATH_MAX];
+    bool pn532;       /* the kind of reader has no other chip */
+    uint8_t endpoint; /* on USB: where replies come from */
+    int usb_handle;   /* on USB: libnfc's own descriptor while it has the device open, else -1 */
 };
 
 /* `root` precedes /sys, /dev/bus and /etc: "" except in tests. */
@@ -26,6 +29,10 @@ enum nfcgw_status libnfc_port_hold(struct libnfc_port *port, const char *root,
 void libnfc_port_release(const struct libnfc_port *port);
 /* For after a failed call: NFCGW_ERR_ABSENT when the device is gone. Discards pending input. */
 enum nfcgw_status libnfc_port_check(const struct libnfc_port *port, const struct nfcgw_call *call);
+/* Call after libnfc has opened or closed the device. */
+void libnfc_port_follow(struct libnfc_port *port);
+/* Discards input until none has come for `quiet_ms`. True when there was any. */
+bool libnfc_port_drain(const struct libnfc_port *port, int quiet_ms);
 
 enum libnfc_bus libnfc_bus_of(const char *connstring);
 /* The USB readers, and those that libnfc's settings name. Opens none of them. */

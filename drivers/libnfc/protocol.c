@@ -17,10 +17,11 @@ static const char *const call_names[] = {
     [LIBNFC_SELECT] = "select",
     [LIBNFC_SEND_FRAMED] = "MIFARE command",
     [LIBNFC_SEND_RAW] = "raw command",
-    [LIBNFC_FINITE_POLLS] = "resynchronise",
+    [LIBNFC_ECHO] = "resynchronise",
     [LIBNFC_FIELD_OFF] = "field off",
     [LIBNFC_FIELD_ON] = "field on",
     [LIBNFC_NO_RATS] = "no ISO 14443-4",
+    [LIBNFC_FIRMWARE] = "firmware version",
 };
 
 /* Chips differ in the error that they make of a tag's NAK, so all of theirs count as one. */

@@ -51,17 +51,17 @@ static enum nfcgw_status converse(struct libnfc *reader, const struct nfcgw_call
 
 /*
  * A PN53x numbers no frames, so libnfc would take the late reply to one READ for that of the next.
- * It does check the kind of reply: once a setting is confirmed, older replies have gone by.
+ * Each echo has a number of its own: once that comes back, older replies have gone by.
  */
 static enum nfcgw_status get_in_step(struct libnfc *reader, const struct nfcgw_call *call)
 {
-    const struct libnfc_request setting = {.call = LIBNFC_FINITE_POLLS};
+    const struct libnfc_request echo = {.call = LIBNFC_ECHO};
     enum nfcgw_status status = NFCGW_ERR_SILENT;
     struct nfcgw_answer ignored;
 
     for (unsigned attempt = 0; attempt < TRIES && status_is_lost_reply(status); attempt++) {
         sleep_until(nfcgw_call_within(call, DRAIN_MS));
-        status = converse(reader, call, &setting, &ignored);
+        status = converse(reader, call, &echo, &ignored);
     }
     reader->out_of_step = status != NFCGW_OK;
     /* No tag was asked, so none has refused. */

@@ -1,20 +1,8 @@
 #include "drivers/libnfc/usb.h"
 
 #include <stdio.h>
-#include <string.h>
 
 #include "base/error.h"
-
-static bool fits(const struct libnfc_usb *usb, const char *wanted)
-{
-    const char *own = usb->connstring;
-
-    if (strncmp(wanted, "usb", strlen("usb")) == 0)
-        own = strstr(own, "usb");
-
-    const size_t length = strlen(wanted);
-    return strncmp(own, wanted, length) == 0 && (own[length] == ':' || own[length] == '\0');
-}
 
 /* Lists the readers that fit `wanted`, and keeps the last of them. */
 static void scan(struct nfcgw_candidates *candidates, struct libnfc_usb *last, const char *root,
@@ -26,15 +14,15 @@ static void scan(struct nfcgw_candidates *candidates, struct libnfc_usb *last, c
     for (size_t i = 0; i < tree.count; i++) {
         struct libnfc_usb usb = {.reader = tree.reader[i]};
         const struct usb_model *model = usb.reader.model;
+        char name[NFCGW_NAME_MAX];
 
-        if (model->libnfc_driver == NULL)
+        if (!usb_reader_is(&usb.reader, "libnfc", wanted))
             continue;
+        snprintf(name, sizeof(name), "%s:%s", model->libnfc_driver, usb.reader.bus_path);
+        nfcgw_candidates_add(candidates, name, model->name, true);
         snprintf(usb.connstring, sizeof(usb.connstring), "%s:%03u:%03u", model->libnfc_driver,
                  usb.reader.bus, usb.reader.address);
-        if (fits(&usb, wanted)) {
-            nfcgw_candidates_add(candidates, usb.connstring, model->name, true);
-            *last = usb;
-        }
+        *last = usb;
     }
 }
 
@@ -54,7 +42,7 @@ enum nfcgw_status libnfc_usb_choose(struct libnfc_usb *usb, const char *root,
     scan(&found, usb, root, connstring);
     if (found.count == 0)
         return FAIL(error, NFCGW_ERR_ABSENT,
-                    "no USB reader fits %s; plug it in, and mind that its number changes each time",
+                    "no USB reader fits %s; plug it in, or see `nfcgw readers` for its name",
                     connstring);
     if (found.count == 1)
         return NFCGW_OK;

@@ -9,12 +9,26 @@
 
 struct libnfc_usb {
     struct usb_reader reader;
-    char connstring[NFCGW_NAME_MAX]; /* DRIVER:BUS:DEVICE */
+    char connstring[NFCGW_NAME_MAX]; /* DRIVER:BUS:ADDRESS, until it is unplugged */
 };
 
+/* usb.c */
+
+/* Lists each as DRIVER:BUS_PATH, which stays the same when it is plugged in again. */
 void libnfc_usb_find(struct nfcgw_candidates *candidates, const char *root);
-/* The one reader that DRIVER[:BUS[:DEVICE]] means. The driver "usb" stands for any. */
+/* The one reader that `connstring` fits, by the rules of usb_reader_is. */
 enum nfcgw_status libnfc_usb_choose(struct libnfc_usb *usb, const char *root,
                                     const char *connstring, struct nfcgw_error *error);
+
+/* usb_drain.c. `node` is the device node, open. */
+
+/* The bulk IN endpoint; 0 when there is none. */
+uint8_t libnfc_usb_reply_endpoint(int node);
+/* libnfc's file descriptor for the same device, which alone may use its endpoints; or -1. */
+int libnfc_usb_other_handle(int node);
+/* Discards replies until none has come for `quiet_ms`. True when there were any. */
+bool libnfc_usb_drain(int handle, uint8_t endpoint, int quiet_ms);
+/* The same while libnfc does not have the device open. */
+bool libnfc_usb_claim_and_drain(int node, uint8_t endpoint, int quiet_ms);
 
 #endif

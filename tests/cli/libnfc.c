@@ -119,3 +119,35 @@ Test(cli_libnfc, a_failure_is_one_line_without_the_log_of_libnfc)
     CHECK_FAILS(RUN("uid", "--reader=libnfc:nonsense"), 4, "a connstring looks like");
     sim_stop(stand.sim);
 }
+
+Test(cli_libnfc, selftest_answers_the_open_questions_and_changes_nothing)
+{
+    struct sim_tag tag;
+
+    rig_filled_tag(&tag, CHIP_NTAG215, &rig_uid);
+    const struct stand stand = stand_up("libnfc", NULL, &tag);
+    const char *output = CHECK_DONE(RUN("selftest", stand.reader))->out;
+    sim_stop(stand.sim);
+    CHECK_TEXT(json_at(output, "problems"), "[]");
+    CHECK_TEXT(json_at(output, "findings.bus"), "serial");
+    CHECK_TEXT(json_at(output, "findings.chip"), "PN532 v1.6");
+    CHECK_TEXT(json_at(output, "findings.selected_tag_answers_poll"), "true");
+    CHECK_TEXT(json_at(output, "findings.echo_keeps_tag"), "true");
+    CHECK_TEXT(json_at(output, "findings.longest_fast_read_works"), "true");
+    CHECK_TEXT(json_at(output, "findings.framed_nak"), "status 13");
+    CHECK_TEXT(json_at(output, "findings.raw_nak"), "status 02");
+    CHECK_EQ(tag.passwords_seen, 0);
+    CHECK_EQ(tag.writes_done, 0);
+}
+
+Test(cli_libnfc, a_port_under_two_names_is_one_reader)
+{
+    struct sim_tag tag = tag_from("open-toy");
+    const struct stand stand = stand_up("libnfc", NULL, &tag);
+
+    run_set_config(text_printf("[reader desk]\ndriver = libnfc\ndevice = %s:115200\n",
+                               strchr(sim_device(stand.sim), '/')));
+    CHECK_DONE(LAUNCH(WORDS("uid"), .environment = WORDS(
+                                        text_printf("LIBNFC_DEVICE=%s", sim_device(stand.sim)))));
+    sim_stop(stand.sim);
+}

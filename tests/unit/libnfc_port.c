@@ -68,7 +68,7 @@ Test(libnfc_port, finds_usb_readers_and_those_in_the_settings)
     CHECK_EQ(found.count, 3);
     CHECK_TEXT(found.item[0].device, "pn532_uart:/nowhere/b");
     CHECK_TEXT(found.item[1].device, "pn532_i2c:/nowhere/c");
-    CHECK_TEXT(found.item[2].device, "acr122_usb:001:003");
+    CHECK_TEXT(found.item[2].device, "acr122_usb:1-3");
     CHECK_TEXT(found.item[2].description, "ACR122");
 
     found.count = 0;
@@ -95,7 +95,11 @@ Test(libnfc_port, gives_libnfc_only_the_address_of_a_reader)
     plug_in(14, "04e6\n", "5591\n");
     check_hold("acr122_usb", NFCGW_OK, "acr122_usb:001:003");
     check_hold("usb:001:014", NFCGW_OK, "pn53x_usb:001:014");
-    check_hold("usb", NFCGW_ERR_AMBIGUOUS, "--reader=libnfc:pn53x_usb:001:014");
+    check_hold("usb", NFCGW_ERR_AMBIGUOUS, "--reader=libnfc:pn53x_usb:1-14");
+    check_hold("1-14", NFCGW_OK, "pn53x_usb:001:014");
+    check_hold("usb:1-3", NFCGW_OK, "acr122_usb:001:003");
+    check_hold("acr122_usb:1-14", NFCGW_ERR_ABSENT, "plug it in");
+    check_hold("1-1", NFCGW_ERR_ABSENT, "plug it in");
 }
 
 Test(libnfc_port, names_what_holds_a_usb_reader)
