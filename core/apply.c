@@ -1,5 +1,6 @@
 /* Carrying out a plan, and saying exactly how far it got. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/error.h"
 #include "core/library.h"
@@ -8,6 +9,7 @@
 #include "core/step.h"
 #include "core/write.h"
 #include "tag/locks.h"
+#include "tag/plans/guard.h"
 
 static enum nfcgw_status check_same_tag(struct session *session)
 {
@@ -27,12 +29,72 @@ static enum nfcgw_status check_same_tag(struct session *session)
     return status;
 }
 
+static bool was_made_on(const struct nfcgw_plan *plan, const struct nfcgw_reader *reader)
+{
+    const struct origin *origin = &plan->plan.before.origin;
+
+    return strcmp(origin->driver, reader->driver->name) == 0 &&
+           strcmp(origin->device, reader->path) == 0;
+}
+
+/* The plan's tag, at the place that it has on this reader now. */
+static enum nfcgw_status locate_tag(struct nfcgw_reader *reader, const struct nfcgw_plan *plan,
+                                    struct nfcgw_tag *tag, struct nfcgw_error *error)
+{
+    struct nfcgw_tags tags;
+
+    *tag = plan->plan.before.tag;
+    if (!was_made_on(plan, reader))
+        TRY(nfcgw_tags(reader, &tags, error));
+    if (reader_list_chosen(reader, &tag->uid, NFCGW_PAD_NONE, &tags)) {
+        tag->pad = tags.tag[0].pad;
+        tag->slot = tags.tag[0].slot;
+    }
+    return NFCGW_OK;
+}
+
+static bool touches_protected_page(const struct plan *plan)
+{
+    const struct protection protection = protection_of(&plan->before);
+
+    for (size_t i = 0; i < plan->count; i++)
+        if (!protection.known || plan->steps[i].page >= protection.first_page)
+            return true;
+    return false;
+}
+
+/* A plan may come from a reader with other abilities. Fails before anything is written. */
+static enum nfcgw_status fit_to_reader(struct session *session, struct nfcgw_plan *plan)
+{
+    const struct nfcgw_reader *reader = session->reader;
+
+    if (was_made_on(plan, reader))
+        session->cannot_authenticate |= plan->cannot_authenticate;
+    else if (!touches_protected_page(&plan->plan))
+        plan->credential = (struct credential){0};
+
+    const enum credential_kind kind = plan->credential.kind;
+    if (!session_reaches_memory(session))
+        return FAIL(session->error, NFCGW_ERR_UNSUPPORTED, "%s cannot write to this kind of card",
+                    reader_name(reader));
+    if (kind != CREDENTIAL_NONE && !session_can_present(session, kind))
+        return FAIL(session->error, NFCGW_ERR_UNSUPPORTED,
+                    "the plan needs the tag's %s, which %s cannot send; apply it on the reader "
+                    "that it was made on",
+                    kind == CREDENTIAL_KEY ? "key" : "password", reader_name(reader));
+    if (session->cannot_authenticate && !plan->cannot_authenticate)
+        return guard_plan(&plan->plan,
+                          (struct consent){.irreversible = reader->options.irreversible},
+                          session->error);
+    return NFCGW_OK;
+}
+
 static enum nfcgw_status write_steps(struct session *session, struct nfcgw_plan *plan)
 {
     struct step *const steps = plan->plan.steps;
     const bool classic = session->image->tag.family == NFCGW_FAMILY_CLASSIC;
 
-    session->cannot_authenticate = plan->cannot_authenticate;
+    TRY(fit_to_reader(session, plan));
     if (plan->credential.kind != session->credential.kind)
         TRY(session_use(session, &plan->credential, false));
     session->credential_proven = plan->credential.kind != CREDENTIAL_NONE;
@@ -95,22 +157,32 @@ static enum nfcgw_status explain_failure(const struct nfcgw_plan *plan, enum nfc
     return error_recast(error, status, NFCGW_ERR_GUARDED, NFCGW_ERR_REFUSED);
 }
 
+static enum nfcgw_status carry_out(struct nfcgw_reader *reader, struct nfcgw_plan *plan,
+                                   struct nfcgw_image *image, struct nfcgw_error *error)
+{
+    struct session session;
+    struct nfcgw_tag tag;
+
+    TRY(locate_tag(reader, plan, &tag, error));
+    enum nfcgw_status status = session_begin(&session, reader, &tag, image, error);
+    if (status == NFCGW_OK)
+        status = write_steps(&session, plan);
+    session_end(&session);
+    return status;
+}
+
 enum nfcgw_status nfcgw_apply(struct nfcgw_reader *reader, struct nfcgw_plan *plan,
                               struct nfcgw_error *error)
 {
     struct nfcgw_image image = plan->plan.before;
-    struct session session;
 
     if (plan->begun)
         return FAIL(error, NFCGW_ERR_USAGE, "a plan can be applied once; make a new one");
     plan->begun = true;
 
     if (plan->plan.count > 0) {
-        enum nfcgw_status status =
-            session_begin(&session, reader, &plan->plan.before.tag, &image, error);
-        if (status == NFCGW_OK)
-            status = write_steps(&session, plan);
-        session_end(&session);
+        const enum nfcgw_status status = carry_out(reader, plan, &image, error);
+
         if (status != NFCGW_OK)
             return explain_failure(plan, status, error);
     }

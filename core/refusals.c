@@ -8,7 +8,9 @@
 struct refusal {
     struct nfcgw_uid uid;
     uint8_t password[NFCGW_PASSWORD_SIZE];
-    bool automatic; /* a LEGO password that nobody asked for */
+    enum refusal_kind kind;
+    bool automatic; /* may be forgotten: a LEGO password that nobody asked for, or one that was
+                       taken */
 };
 
 static struct refusal *find(const struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
@@ -24,10 +26,12 @@ static struct refusal *find(const struct nfcgw_reader *reader, const struct nfcg
     return NULL;
 }
 
-bool refusals_hold(const struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
-                   const struct credential *credential)
+enum refusal_kind refusals_find(const struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
+                                const struct credential *credential)
 {
-    return find(reader, uid, credential) != NULL;
+    const struct refusal *refusal = find(reader, uid, credential);
+
+    return refusal != NULL ? refusal->kind : REFUSAL_NONE;
 }
 
 /* Keeps the rest in the order of their age. */
@@ -49,13 +53,16 @@ static void limit_automatic(struct nfcgw_reader *reader)
 }
 
 enum nfcgw_status refusals_add(struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
-                               const struct credential *credential, struct nfcgw_error *error)
+                               const struct credential *credential, enum refusal_kind kind,
+                               struct nfcgw_error *error)
 {
-    const bool automatic =
+    const bool unasked =
         credential->kind == CREDENTIAL_LEGO && reader->options.password_use == NFCGW_PASSWORD_AUTO;
+    const bool automatic = unasked || kind == REFUSAL_UNLIKELY;
     struct refusal *refusal = find(reader, uid, credential);
 
     if (refusal != NULL) {
+        refusal->kind = kind;
         refusal->automatic &= automatic;
         return NFCGW_OK;
     }
@@ -70,7 +77,7 @@ enum nfcgw_status refusals_add(struct nfcgw_reader *reader, const struct nfcgw_u
         reader->refusal_capacity = capacity;
     }
     refusal = &reader->refusals[reader->refusal_count++];
-    *refusal = (struct refusal){.uid = *uid, .automatic = automatic};
+    *refusal = (struct refusal){.uid = *uid, .kind = kind, .automatic = automatic};
     memcpy(refusal->password, credential->bytes, sizeof(refusal->password));
     limit_automatic(reader);
     return NFCGW_OK;

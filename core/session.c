@@ -4,9 +4,11 @@
 #include "base/text.h"
 #include "core/loss.h"
 #include "core/refusals.h"
+#include "tag/uid.h"
 
 enum {
     ATTEMPTS = 3,
+    SAK_CLASSIC_1K = 0x08,
 };
 
 bool credential_lego(struct credential *credential, const struct nfcgw_uid *uid)
@@ -20,6 +22,15 @@ bool session_carries_password(const struct session *session)
     return session->reader->driver->carry_password != NULL;
 }
 
+bool session_can_present(const struct session *session, enum credential_kind kind)
+{
+    const struct nfcgw_driver *driver = session->reader->driver;
+
+    if (kind == CREDENTIAL_KEY)
+        return driver->ultralight_key != NULL;
+    return driver->authenticate != NULL || driver->carry_password != NULL;
+}
+
 static enum nfcgw_status select_within(struct session *session, const struct nfcgw_call *call)
 {
     const struct nfcgw_reader *reader = session->reader;
@@ -30,7 +41,12 @@ static enum nfcgw_status select_within(struct session *session, const struct nfc
     if (reader->driver->select == NULL)
         return NFCGW_OK;
 
-    const enum nfcgw_status status = reader->driver->select(reader->device, call, tag, &found);
+    enum nfcgw_status status = NFCGW_OK;
+    unsigned attempts = ATTEMPTS;
+    do
+        status = reader->driver->select(reader->device, call, tag, &found);
+    while (worth_repeating(status, call) && --attempts > 0);
+
     if (status == NFCGW_ERR_TAG_LOST)
         return fail_tag_lifted(session->error, &session->image->tag);
     if (status == NFCGW_OK && !nfcgw_uid_equal(&found, &tag->uid))
@@ -107,24 +123,35 @@ static enum nfcgw_status dispatch(const struct session *session, const struct nf
     return NFCGW_ERR_UNSUPPORTED;
 }
 
+/* The first sending of these can leave the tag in a state where it refuses the second. */
+static bool changes_tag_state(enum command_kind kind)
+{
+    return kind == COMMAND_EXCHANGE || kind == COMMAND_PRESENT || kind == COMMAND_CLASSIC_KEY;
+}
+
 static enum nfcgw_status send_with_retries(struct session *session, const struct command *command,
                                            struct nfcgw_answer *answer)
 {
     struct nfcgw_call call = reader_call(session->error);
+    const struct nfcgw_call select_call = call;
+    const unsigned attempts = command->once ? 1 : ATTEMPTS;
     enum nfcgw_status status = NFCGW_OK;
-    unsigned attempts = command->once ? 1 : ATTEMPTS;
 
     call.secret = command->secret;
-    do
-        status = dispatch(session, &call, command, answer);
-    while (worth_repeating(status, &call) && --attempts > 0);
+    for (unsigned attempt = 0; attempt < attempts; attempt++) {
+        const bool follows_loss = status_is_lost_reply(status);
 
+        status = dispatch(session, &call, command, answer);
+        if (status == NFCGW_ERR_REFUSED)
+            TRY(select_within(session, &select_call));
+
+        const bool refusal_in_doubt =
+            status == NFCGW_ERR_REFUSED && follows_loss && changes_tag_state(command->kind);
+        if (!refusal_in_doubt && !worth_repeating(status, &call))
+            break;
+    }
     if (status == NFCGW_ERR_TAG_LOST)
         return fail_tag_lifted(session->error, &session->image->tag);
-    if (status == NFCGW_ERR_REFUSED) {
-        call.secret = false;
-        TRY(select_within(session, &call));
-    }
     return status;
 }
 
@@ -161,8 +188,9 @@ static enum nfcgw_status send_with_unproven_lego(struct session *session,
     if (status != NFCGW_ERR_REFUSED && !status_is_lost_reply(status))
         return status;
 
-    session->lego_refused = status == NFCGW_ERR_REFUSED;
-    TRY(refusals_add(session->reader, uid, &session->credential, session->error));
+    TRY(refusals_add(session->reader, uid, &session->credential,
+                     status == NFCGW_ERR_REFUSED ? REFUSAL_CERTAIN : REFUSAL_POSSIBLE,
+                     session->error));
     TRY(session_use(session, &(struct credential){0}, false));
     return send_with_retries(session, command, answer);
 }
@@ -204,6 +232,12 @@ bool session_reaches_memory(const struct session *session)
             session->reader->driver->classic_key != NULL);
 }
 
+/* A MIFARE Plus has this SAK and UID length too, and without an ATQA there is no more to go by. */
+static bool type_is_uncertain(const struct nfcgw_tag *tag)
+{
+    return tag->atqa == 0 && tag->sak == SAK_CLASSIC_1K && tag->uid.length == UID_DOUBLE;
+}
+
 enum nfcgw_status session_begin(struct session *session, struct nfcgw_reader *reader,
                                 const struct nfcgw_tag *tag, struct nfcgw_image *image,
                                 struct nfcgw_error *error)
@@ -216,15 +250,14 @@ enum nfcgw_status session_begin(struct session *session, struct nfcgw_reader *re
         .image = image,
         .error = error,
         .carried = NFCGW_PASSWORD_AUTO,
-        .cannot_authenticate =
-            reader->driver->authenticate == NULL && reader->driver->carry_password == NULL,
     };
+    session->cannot_authenticate = !session_can_present(session, CREDENTIAL_PASSWORD);
     image->tag = *tag;
     describe_origin(&image->origin, reader);
     if (tag->family == NFCGW_FAMILY_DESFIRE)
         image_set_chip(image, chip_get(CHIP_DESFIRE), false);
     else if (tag->family != NFCGW_FAMILY_ULTRALIGHT)
-        image_set_chip(image, chip_by_sak(tag->atqa, tag->sak), false);
+        image_set_chip(image, chip_by_sak(tag->atqa, tag->sak), type_is_uncertain(tag));
     if (!session_reaches_memory(session))
         return NFCGW_OK;
 
@@ -232,7 +265,8 @@ enum nfcgw_status session_begin(struct session *session, struct nfcgw_reader *re
     if (!session_carries_password(session))
         return NFCGW_OK;
     if ((use == NFCGW_PASSWORD_AUTO || use == NFCGW_PASSWORD_LEGO) &&
-        credential_lego(&lego, &tag->uid) && !refusals_hold(reader, &tag->uid, &lego)) {
+        credential_lego(&lego, &tag->uid) &&
+        refusals_find(reader, &tag->uid, &lego) < REFUSAL_POSSIBLE) {
         session->credential = lego;
         return NFCGW_OK;
     }

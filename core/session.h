@@ -29,8 +29,8 @@ struct session {
     struct credential credential; /* presented again after every select */
     bool credential_proven;       /* the tag has taken it, so sending it again is harmless */
     bool authenticated;           /* since the last select */
-    bool lego_refused;
-    bool cannot_authenticate; /* the reader has no way to, or its probe found none */
+    bool password_withheld;       /* since the outcome of an earlier attempt with it is unknown */
+    bool cannot_authenticate;     /* the reader has no way to, or its probe found none */
     bool version_asked;
     enum nfcgw_password_use carried; /* by a reader that sends a password with every access */
 };
@@ -65,6 +65,8 @@ void session_end(struct session *session);
 bool session_reaches_memory(const struct session *session);
 /* Whether it sends a password with every access, rather than once after a select. */
 bool session_carries_password(const struct session *session);
+/* Whether it has an operation that sends this kind of credential. */
+bool session_can_present(const struct session *session, enum credential_kind kind);
 
 /* NFCGW_ERR_REFUSED means that the tag refused and is still there. `answer` may be NULL. */
 enum nfcgw_status session_send(struct session *session, const struct command *command,

@@ -4,6 +4,8 @@
 
 #include "base/error.h"
 #include "base/hex.h"
+#include "core/loss.h"
+#include "core/refusals.h"
 #include "core/unlock.h"
 #include "tag/locks.h"
 
@@ -54,8 +56,7 @@ static void warn_unchecked(const struct session *session, struct step *step, con
                    "the tag accepted page 0x%02X, but it was not checked: %s", step->page, reason);
 }
 
-/* A password is checked by using it. */
-static enum nfcgw_status check_password(struct session *session, struct step *step)
+static struct credential new_password(const struct session *session, const struct step *step)
 {
     struct credential credential;
 
@@ -64,8 +65,15 @@ static enum nfcgw_status check_password(struct session *session, struct step *st
         credential.kind = CREDENTIAL_PASSWORD;
         memcpy(credential.bytes, step->bytes, NFCGW_PASSWORD_SIZE);
     }
+    return credential;
+}
 
+/* A password is checked by using it. */
+static enum nfcgw_status check_password(struct session *session, struct step *step)
+{
+    const struct credential credential = new_password(session, step);
     enum nfcgw_status status = NFCGW_ERR_UNSUPPORTED;
+
     if (!session->cannot_authenticate) {
         TRY(session_select(session));
         status = unlock_with(session, &credential, 0);
@@ -80,13 +88,43 @@ static enum nfcgw_status check_password(struct session *session, struct step *st
     return NFCGW_OK;
 }
 
+/* After an unconfirmed write the tag has either password, so the old one must not be sent blindly.
+ */
+static enum nfcgw_status write_password(struct session *session, struct step *step)
+{
+    const struct protection protection = protection_of(session->image);
+    const struct credential old = session->credential;
+    const struct credential new = new_password(session, step);
+    const bool carries_old = session_carries_password(session) && session->credential_proven;
+
+    /* That the tag took the old password no longer says anything. */
+    if (session->credential_proven)
+        refusals_remove(session->reader, &session->image->tag.uid, &old);
+
+    const enum nfcgw_status status = send_write(session, step, carries_old);
+    if (status != NFCGW_ERR_REFUSED && !status_is_lost_reply(status))
+        return status;
+    if (protection.known && step->page < protection.first_page) {
+        TRY(session_use(session, &(struct credential){0}, false));
+        return send_write(session, step, false);
+    }
+    if (!session->credential_proven || !unlock_has_no_limit(session))
+        return status;
+
+    const enum nfcgw_status tried = unlock_with(session, &new, 0);
+    if (tried != NFCGW_ERR_REFUSED)
+        return tried;
+    TRY(session_use(session, &old, true));
+    return send_write(session, step, carries_old);
+}
+
 /* A secret cannot be read, and a counter adds up what it is sent. */
 static enum nfcgw_status write_unreadable(struct session *session, struct step *step)
 {
     const enum page_role role = chip_page_role(session->image->chip, step->page);
-    /* A repeat would carry the old password to a tag that may already have the new one. */
-    const bool carries_old = session_carries_password(session) && session->credential_proven;
-    const enum nfcgw_status status = send_write(session, step, role == PAGE_COUNTER || carries_old);
+    const enum nfcgw_status status = role == PAGE_PWD
+                                         ? write_password(session, step)
+                                         : send_write(session, step, role == PAGE_COUNTER);
 
     if (status == NFCGW_ERR_REFUSED)
         return fail_refused(session, step);

@@ -13,20 +13,30 @@
 static const struct credential no_credential = {CREDENTIAL_NONE, {0}};
 static const struct credential factory_password = {CREDENTIAL_PASSWORD, {0xFF, 0xFF, 0xFF, 0xFF}};
 
+enum {
+    HARMLESS_ATTEMPTS = 2, /* radio noise looks like a refusal */
+};
+
 /* A genuine tag's config is frozen with no limit on wrong passwords. */
-static bool is_harmless(const struct session *session, const struct credential *credential)
+static bool is_own_password_of_genuine_toy(const struct session *session,
+                                           const struct credential *credential)
 {
-    return credential->kind == CREDENTIAL_LEGO && lego_looks_genuine(session->image);
+    struct credential lego;
+
+    return lego_looks_genuine(session->image) && credential_lego(&lego, &session->image->tag.uid) &&
+           memcmp(lego.bytes, credential->bytes, NFCGW_PASSWORD_SIZE) == 0;
 }
 
-static bool was_refused(const struct session *session, const struct credential *credential)
+bool unlock_has_no_limit(const struct session *session)
 {
-    if (is_harmless(session, credential))
-        return session->lego_refused;
-    return refusals_hold(session->reader, &session->image->tag.uid, credential);
+    const struct protection protection = protection_of(session->image);
+
+    /* By its size alone, what looks like AUTHLIM may be user data of a larger, protected chip. */
+    return infer_is_confirmed(session->image) && protection.known && protection.attempts == 0;
 }
 
-static enum nfcgw_status present(struct session *session, unsigned page)
+/* Sends the session's credential. `page` is read with it on a reader that carries passwords. */
+static enum nfcgw_status present(struct session *session, unsigned page, bool once)
 {
     const bool carried = session_carries_password(session);
     const struct command command = {
@@ -34,35 +44,108 @@ static enum nfcgw_status present(struct session *session, unsigned page)
         .page = (uint8_t)page,
         .count = PAGES_PER_READ,
         .secret = !carried && session->credential.kind != CREDENTIAL_LEGO,
-        .once = carried || !is_harmless(session, &session->credential),
+        .once = once,
     };
-    const enum nfcgw_status status = session_send(session, &command, NULL);
 
-    if (status_is_lost_reply(status) && command.once)
-        error_append(session->error, "; the password is not sent again unasked, since the tag may "
-                                     "count wrong ones");
+    return session_send(session, &command, NULL);
+}
+
+/* Brings the session and the list of refusals up to date, and returns `status`. */
+static enum nfcgw_status note_outcome(struct session *session, const struct credential *credential,
+                                      enum nfcgw_status status)
+{
+    const struct nfcgw_uid *uid = &session->image->tag.uid;
+
+    if (status == NFCGW_OK || status == NFCGW_ERR_UNSUPPORTED)
+        refusals_remove(session->reader, uid, credential);
+    session->credential_proven = session->authenticated = status == NFCGW_OK;
+    session->cannot_authenticate |= status == NFCGW_ERR_UNSUPPORTED;
+    if (status == NFCGW_ERR_REFUSED) {
+        TRY(refusals_add(session->reader, uid, credential, REFUSAL_CERTAIN, session->error));
+        TRY(session_use(session, &no_credential, false));
+    }
     return status;
 }
 
 enum nfcgw_status unlock_with(struct session *session, const struct credential *credential,
                               unsigned page)
 {
+    refusals_remove(session->reader, &session->image->tag.uid, credential);
+    /* Marked as proven, a carried LEGO password is not dropped when a read with it fails. */
+    TRY(session_use(session, credential, session_carries_password(session)));
+    return note_outcome(session, credential, present(session, page, false));
+}
+
+/*
+ * After a lost reply: a tag that took the password now gives out `page`, which it had refused.
+ * A refusal proves nothing, since the password may never have reached the tag.
+ */
+static bool shows_protected_page(struct session *session, unsigned page)
+{
+    const struct command read = {.kind = COMMAND_READ, .page = (uint8_t)page, .count = 1};
+    struct nfcgw_error *error = session->error;
+
+    /* A carrying reader would send the password again, and an open page proves nothing. */
+    if (session_carries_password(session) || nfcgw_image_page(session->image, page) != NULL)
+        return false;
+    session->error = NULL; /* keeps the message about the lost reply */
+    const enum nfcgw_status status = session_send(session, &read, NULL);
+    session->error = error;
+    return status == NFCGW_OK;
+}
+
+/* A select alone may send nothing, and then misses that the tag has gone. */
+static enum nfcgw_status check_tag_is_there(struct session *session)
+{
+    TRY(reader_watch(session->reader, 0, session->error));
+    return session_select(session);
+}
+
+/* For a password that may be wrong, and a tag that may count wrong ones. */
+static enum nfcgw_status send_once(struct session *session, const struct credential *credential,
+                                   unsigned page)
+{
     const struct nfcgw_uid *uid = &session->image->tag.uid;
+    const bool taken_before = refusals_find(session->reader, uid, credential) == REFUSAL_UNLIKELY;
 
+    TRY(check_tag_is_there(session));
     /* Noted first, so that no way of failing lets it be sent a second time. */
-    TRY(refusals_add(session->reader, uid, credential, session->error));
-    TRY(session_use(session, credential, false));
+    TRY(refusals_add(session->reader, uid, credential, REFUSAL_POSSIBLE, session->error));
+    enum nfcgw_status status = session_use(session, credential, false);
+    if (status == NFCGW_OK)
+        status = present(session, page, true);
 
-    const enum nfcgw_status status = present(session, page);
-    if (status == NFCGW_OK || status == NFCGW_ERR_UNSUPPORTED)
+    if (status_is_lost_reply(status) && shows_protected_page(session, page))
+        status = NFCGW_OK;
+    if (status_is_lost_reply(status))
+        error_append(session->error, "; the password is not sent again unasked, since the tag may "
+                                     "count wrong ones");
+    /* One unknown outcome does not block a password that the tag has taken before. */
+    if (taken_before)
         refusals_remove(session->reader, uid, credential);
-    session->credential_proven = session->authenticated = status == NFCGW_OK;
-    session->cannot_authenticate |= status == NFCGW_ERR_UNSUPPORTED;
-    if (status == NFCGW_ERR_REFUSED) {
-        session->lego_refused |= credential->kind == CREDENTIAL_LEGO;
-        TRY(session_use(session, &no_credential, false));
+    TRY(note_outcome(session, credential, status));
+    return refusals_add(session->reader, uid, credential, REFUSAL_UNLIKELY, session->error);
+}
+
+/* NFCGW_ERR_REFUSED also when the password is not sent, because it was or may have been refused. */
+static enum nfcgw_status send_if_allowed(struct session *session,
+                                         const struct credential *credential, unsigned page)
+{
+    const enum refusal_kind earlier =
+        refusals_find(session->reader, &session->image->tag.uid, credential);
+    enum nfcgw_status status = NFCGW_ERR_REFUSED;
+
+    if (is_own_password_of_genuine_toy(session, credential)) {
+        for (unsigned i = 0; i < HARMLESS_ATTEMPTS && status == NFCGW_ERR_REFUSED; i++)
+            status = unlock_with(session, credential, page);
+        return status;
     }
-    return status;
+    if (earlier == REFUSAL_CERTAIN)
+        return NFCGW_ERR_REFUSED;
+    if (unlock_has_no_limit(session))
+        return unlock_with(session, credential, page);
+    session->password_withheld = earlier == REFUSAL_POSSIBLE;
+    return session->password_withheld ? NFCGW_ERR_REFUSED : send_once(session, credential, page);
 }
 
 /* Does nothing once a password has worked, or the reader has turned out unable to send one. */
@@ -74,29 +157,25 @@ static enum nfcgw_status offer(struct session *session, const struct credential 
     if (*auth == NFCGW_AUTH_OK || *auth == NFCGW_AUTH_UNSUPPORTED)
         return NFCGW_OK;
 
-    const enum nfcgw_status status = was_refused(session, credential)
-                                         ? NFCGW_ERR_REFUSED
-                                         : unlock_with(session, credential, page);
+    const enum nfcgw_status status = send_if_allowed(session, credential, page);
     if (status == NFCGW_OK)
         *auth = NFCGW_AUTH_OK;
-    else if (status == NFCGW_ERR_REFUSED)
-        *auth = when_refused;
     else if (status == NFCGW_ERR_UNSUPPORTED)
         *auth = NFCGW_AUTH_UNSUPPORTED;
-    else
+    else if (status != NFCGW_ERR_REFUSED)
         return status;
+    else if (!session->password_withheld)
+        *auth = when_refused;
     return NFCGW_OK;
 }
 
 static enum nfcgw_status guess(struct session *session, unsigned page)
 {
     const struct nfcgw_keys *keys = session->reader->options.keys;
-    const struct protection protection = protection_of(session->image);
     struct credential credential = {.kind = CREDENTIAL_PASSWORD};
     const uint8_t *password = NULL;
 
-    /* By its size alone, what looks like AUTHLIM may be user data of a larger, protected chip. */
-    if (!infer_is_confirmed(session->image) || !protection.known || protection.attempts != 0)
+    if (!unlock_has_no_limit(session))
         return NFCGW_OK;
     for (size_t i = 0; (password = keys_next(keys, NFCGW_PASSWORD_SIZE, &i)) != NULL;) {
         memcpy(credential.bytes, password, NFCGW_PASSWORD_SIZE);
@@ -181,6 +260,13 @@ void unlock_explain(const struct session *session)
     }
     if (lacks_password(session->image)) {
         error_append(session->error, ", in this case an Ultralight C key: use --key on a cVEND");
+        return;
+    }
+    if (session->password_withheld) {
+        error_append(session->error,
+                     ". An earlier attempt got no answer, so it is unknown whether the tag took "
+                     "the password, and it may count wrong ones. If you are sure of the password, "
+                     "restart nfcgw to send it again");
         return;
     }
     switch (session->image->auth) {

@@ -40,6 +40,19 @@ struct criterion_test_params rig_main_kinds(void)
     return list_kinds(false);
 }
 
+const struct rig_kind *rig_main_kind(const char *driver)
+{
+    static struct rig_kind kind;
+    const struct sim_model *const *model = sim_models;
+
+    while (*model != NULL && strcmp((*model)->driver, driver) != 0)
+        model++;
+    CHECK(*model != NULL);
+    text_copy(kind.driver, sizeof(kind.driver), driver);
+    text_copy(kind.profile, sizeof(kind.profile), (*model)->profiles[0].name);
+    return &kind;
+}
+
 bool rig_is(const struct rig_kind *kind, const char *driver)
 {
     return strcmp(kind->driver, driver) == 0;

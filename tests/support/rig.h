@@ -19,6 +19,8 @@ struct rig_kind {
 struct criterion_test_params rig_all_kinds(void);
 /* One profile for each way in which readers differ to the library. */
 struct criterion_test_params rig_main_kinds(void);
+/* The first profile of a driver. The next call overwrites the result. */
+const struct rig_kind *rig_main_kind(const char *driver);
 
 #define RIG_TEST(kinds, suite, name)                                                               \
     ParameterizedTestParameters(suite, name)                                                       \

@@ -145,7 +145,7 @@ static void dump_through_fault(const struct rig_kind *kind, unsigned nth, enum s
 
 ON_MAIN_READERS(conformance, survives_one_bad_reply)
 {
-    for (enum sim_fault fault = SIM_FAULT_CORRUPT; fault <= SIM_FAULT_LATE; fault++)
+    for (enum sim_fault fault = SIM_FAULT_CORRUPT; fault <= SIM_FAULT_DOUBLE; fault++)
         for (unsigned nth = 1; nth <= 3; nth++)
             dump_through_fault(kind, nth, fault);
 }
@@ -206,5 +206,19 @@ ON_EVERY_READER(conformance, opens_again_after_closing)
         nfcgw_close(rig.reader);
         CHECK_OK(nfcgw_open(&rig.reader, name, NULL, &rig.error), rig.error);
     }
+    rig_close(&rig);
+}
+
+ON_MAIN_READERS(conformance, infers_the_type_of_a_long_uid_with_sak_08_and_no_atqa)
+{
+    struct rig rig;
+
+    if (!rig_is(kind, "toypad") && !rig_is(kind, "libnfc"))
+        return;
+    sim_tag_new(&rig.tag, CHIP_CLASSIC_1K, &rig_uid);
+    rig_open(&rig, kind);
+    CHECK_OK(rig_info(&rig), rig.error);
+    CHECK(rig.image->chip == rig.tag.chip);
+    CHECK_EQ(rig.image->type_inferred, rig_is(kind, "toypad"));
     rig_close(&rig);
 }
