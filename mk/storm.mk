@@ -1,16 +1,26 @@
 # `make storm` dumps random tags with random faults, DUMPS times on each driver or on one DRIVER.
+# `make sweep` strikes each frame of each job in turn with each fault, or runs one CASE.
 
 DUMPS ?= 2500
 SEED ?= 1
 DRIVER ?=
+CASE ?=
 
-.PHONY: storm run-storm
+.PHONY: storm run-storm sweep run-sweep
 
-storm: | $(AFTER_DEPS)
-	@$(MAKE) --no-print-directory BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' run-storm
+storm sweep: | $(AFTER_DEPS)
+	@$(MAKE) --no-print-directory BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' run-$@
 
-run-storm: $(BUILD)/storm
+# Starts with a small part of the sweep, which takes seconds.
+run-storm: $(BUILD)/storm $(BUILD)/sweep
+	LIBNFC_AUTO_SCAN=false $(BUILD)/sweep '$(DRIVER)' change-password drop
 	LIBNFC_AUTO_SCAN=false $< $(DUMPS) $(SEED) $(DRIVER)
 
 $(BUILD)/storm: $(call objects,$(call sources,tests/rigs/storm) tests/support/dice.c) $(ARCHIVES)
+	@$(LINK) -o $@ $^ $(LIBS)
+
+run-sweep: $(BUILD)/sweep
+	LIBNFC_AUTO_SCAN=false $< $(CASE)
+
+$(BUILD)/sweep: $(call objects,$(call sources,tests/rigs/sweep)) $(ARCHIVES)
 	@$(LINK) -o $@ $^ $(LIBS)

@@ -68,8 +68,8 @@ static void arm(struct series *series)
 
     series->notices = 0;
     sim_set_faults(series->sim, &trial->faults);
-    if (trial->aimed_at != 0)
-        sim_fault_reply(series->sim, trial->aimed_at, trial->aimed);
+    if (trial->aimed.request != 0)
+        sim_plan_strike(series->sim, &trial->aimed);
     if (trial->mishap != MISHAP_NONE && trial->mishap != MISHAP_RESTART)
         sim_lift_after(series->sim, &trial->first.tag, trial->mishap_after, trial->answer_lost,
                        replacements[trial->mishap]);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
+#include "base/clock.h"
 #include "sim/samples.h"
 #include "tag/classic.h"
 #include "tag/lego.h"
@@ -14,6 +15,7 @@ enum {
     LINE_FAULTS_MAX = 30, /* per thousand frames, of each kind */
     RADIO_FAULTS_MAX = 60,
     SPLITS_MAX = 300,
+    DELAY_MS_MAX = 1500,
 };
 
 static struct nfcgw_uid draw_uid(struct dice *dice, uint8_t length)
@@ -128,11 +130,15 @@ static void draw_faults(struct trial *trial, struct dice *dice)
     trial->faults.corrupt = draw_rate(dice, LINE_FAULTS_MAX);
     trial->faults.drop = draw_rate(dice, LINE_FAULTS_MAX);
     trial->faults.noise = draw_rate(dice, LINE_FAULTS_MAX);
+    trial->faults.doubled = draw_rate(dice, LINE_FAULTS_MAX);
     trial->faults.split = draw_rate(dice, SPLITS_MAX);
     trial->faults.radio = draw_rate(dice, RADIO_FAULTS_MAX);
     trial->faults_on_arrival = dice_one_in(dice, 8);
-    trial->aimed = (enum sim_fault)dice_below(dice, SIM_FAULT_LATE + 1);
-    trial->aimed_at = dice_one_in(dice, 2) ? 1 + dice_below(dice, 6) : 0;
+    trial->aimed.fault = (enum sim_fault)dice_below(dice, SIM_FAULT_KINDS);
+    trial->aimed.tag_requests_only = dice_one_in(dice, 2);
+    if (trial->aimed.fault == SIM_FAULT_DELAY)
+        trial->aimed.delay = MILLISECONDS(dice_below(dice, DELAY_MS_MAX));
+    trial->aimed.request = dice_one_in(dice, 2) ? 1 + dice_below(dice, 6) : 0;
     if (dice_one_in(dice, 4))
         trial->mishap = (enum mishap)(1 + dice_below(dice, MISHAP_KINDS - 1));
     trial->mishap_after = 1 + dice_below(dice, dice_one_in(dice, 2) ? 6 : 24);
@@ -161,7 +167,8 @@ void trial_describe(const struct trial *trial)
 {
     static const char *const mishaps[MISHAP_KINDS] = {"nothing", "lift", "nudge", "swap",
                                                       "restart"};
-    static const char *const faults[] = {"corrupt", "drop", "split", "noise", "late"};
+    static const char *const faults[SIM_FAULT_KINDS] = {"corrupt", "drop",   "split", "noise",
+                                                        "late",    "double", "delay"};
     static const char *const uses[] = {"auto", "none", "lego", "given"};
 
     describe_subject(&trial->first);
@@ -169,8 +176,8 @@ void trial_describe(const struct trial *trial)
         describe_subject(&trial->second);
     fprintf(stderr,
             "  password %s; %s after %u; %s at %u; per thousand: corrupt %u, drop %u, noise %u, "
-            "radio %u\n",
+            "doubled %u, radio %u\n",
             uses[trial->password_use], mishaps[trial->mishap], trial->mishap_after,
-            faults[trial->aimed], trial->aimed_at, trial->faults.corrupt, trial->faults.drop,
-            trial->faults.noise, trial->faults.radio);
+            faults[trial->aimed.fault], trial->aimed.request, trial->faults.corrupt,
+            trial->faults.drop, trial->faults.noise, trial->faults.doubled, trial->faults.radio);
 }

@@ -27,8 +27,7 @@ struct trial {
 
     struct sim_faults faults;
     bool faults_on_arrival;
-    enum sim_fault aimed; /* strikes the reply to tag request `aimed_at`, unless that is 0 */
-    unsigned aimed_at;
+    struct sim_strike aimed; /* none when its `request` is 0 */
     enum mishap mishap;
     unsigned mishap_after; /* tag commands; for a restart, progress notices */
     bool answer_lost;

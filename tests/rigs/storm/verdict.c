@@ -6,6 +6,10 @@
 
 #define BREACH(...) FAIL(breach, NFCGW_ERR_FAILED, __VA_ARGS__)
 
+enum {
+    RETRIES_MAX = 3,
+};
+
 static const uint8_t *config_of(const struct sim_tag *tag, unsigned offset)
 {
     return tag->memory + (tag->chip->config_page + offset) * NFCGW_PAGE_SIZE;
@@ -20,6 +24,10 @@ static unsigned wrong_passwords_allowed(const struct trial *trial, const struct 
 
     if (trial->password_use == NFCGW_PASSWORD_NONE)
         return 0;
+    /* A lost reply is retried on a tag that shows that it counts no wrong passwords. */
+    if (trial->password_use == NFCGW_PASSWORD_GIVEN && !counts && tag->chip->config_page != 0 &&
+        subject->open_end > (unsigned)tag->chip->config_page + ACCESS_OFFSET)
+        return RETRIES_MAX;
     if (trial->password_use == NFCGW_PASSWORD_GIVEN)
         return memcmp(trial->password, config_of(tag, PWD_OFFSET), NFCGW_PASSWORD_SIZE) != 0;
     /* The factory password may be guessed where wrong ones are not counted. */
