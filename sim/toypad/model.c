@@ -10,6 +10,7 @@ static const struct sim_profile profiles[] = {
     [PAD_GHOST] = {"ghost", "announces each tag at two indexes, then drops the second"},
     [PAD_GHOST_STAYS] = {"ghost-stays", "announces each tag at two indexes, then drops the first"},
     [PAD_DROPOUT] = {"dropout", "loses a tag for 300 ms at its third read and its first write"},
+    [PAD_FLAKY] = {"flaky", "fails the first read of each tag with status F2"},
     {NULL, NULL},
 };
 

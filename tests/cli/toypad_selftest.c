@@ -27,6 +27,7 @@ static const struct {
     {"ghost", "standard,true,second dropped,00,0,true,F2,"},
     {"ghost-stays", "standard,true,first dropped,00,0,true,F2,"},
     {"dropout", "standard,true,none,00,1,true,F2,"},
+    {"flaky", "standard,true,none,F2,0,true,F2,"},
 };
 
 static const char *finding(const char *output, const char *name)

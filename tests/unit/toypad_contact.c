@@ -12,6 +12,7 @@ static struct criterion_test_params awkward_pads(void)
         {"toypad", "ghost"},
         {"toypad", "ghost-stays"},
         {"toypad", "dropout"},
+        {"toypad", "flaky"},
     };
 
     return cr_make_param_array(struct rig_kind, kinds, COUNT_OF(kinds));
@@ -126,14 +127,12 @@ Test(toypad_contact, a_dump_survives_a_dropout_at_any_command)
 }
 
 /* False once the write no longer needs that many commands. */
-static bool write_through_dropout(unsigned commands, bool answer_lost)
+static bool write_through_dropout(const struct sim_tag *tag, unsigned commands, bool answer_lost)
 {
-    const struct nfcgw_toy old = {NFCGW_TOY_VEHICLE, 1006, .upgrades = 0xCF41E4B1B1};
     const struct change change = {CHANGE_TOY, .toy = &rig_ghost_trap};
     struct nfcgw_plan *plan = NULL;
-    struct rig rig;
+    struct rig rig = {.tag = *tag};
 
-    rig_genuine_toy(&rig.tag, &old);
     rig_open(&rig, &standard);
     check_context("after %u commands, answer lost %d", commands, answer_lost);
     CHECK_OK(plan_make(rig.reader, NULL, &change, &plan, &rig.error), rig.error);
@@ -148,13 +147,30 @@ static bool write_through_dropout(unsigned commands, bool answer_lost)
     return struck;
 }
 
-Test(toypad_contact, a_write_survives_a_dropout_at_any_command)
+static void write_through_every_dropout(const struct sim_tag *tag)
 {
     unsigned step = 0;
 
-    while (write_through_dropout(step / 2, step % 2 != 0))
+    while (write_through_dropout(tag, step / 2, step % 2 != 0))
         step++;
     CHECK(step > 8);
+}
+
+Test(toypad_contact, a_write_to_a_genuine_toy_survives_a_dropout_at_any_command)
+{
+    const struct nfcgw_toy old = {NFCGW_TOY_VEHICLE, 1006, .upgrades = 0xCF41E4B1B1};
+    struct sim_tag tag;
+
+    rig_genuine_toy(&tag, &old);
+    write_through_every_dropout(&tag);
+}
+
+Test(toypad_contact, a_write_to_a_blank_tag_survives_a_dropout_at_any_command)
+{
+    struct sim_tag tag;
+
+    sim_tag_new(&tag, CHIP_NTAG213, &rig_uid);
+    write_through_every_dropout(&tag);
 }
 
 /* The tag comes back at index 1, and the driver hears nothing of it. */
