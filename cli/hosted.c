@@ -57,6 +57,7 @@ static enum nfcgw_status add_reader(struct hosted *hosted, const struct config_r
                         "%s and %s are the same device; give each reader its own", other->name,
                         choice->name);
     *reader = *choice;
+    reader->restart |= option_given(hosted->cli, &option_restart);
     for (unsigned number = 2; name_is_taken(hosted, reader->name); number++)
         snprintf(reader->name, sizeof(reader->name), "%.20s-%u", choice->name, number);
     hosted->reader_count++;

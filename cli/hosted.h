@@ -9,7 +9,7 @@ extern const struct cli_option option_readers, option_debounce;
 #define GATEWAY_OPTIONS                                                                            \
     &option_readers, &option_device, &option_debounce, &option_password, &option_key,              \
         &option_keys, &option_library, &option_no_library, &option_simulate, &option_profile,      \
-        &option_config, &option_verbose, &option_trace, FORMAT_OPTIONS
+        &option_restart, &option_config, &option_verbose, &option_trace, FORMAT_OPTIONS
 
 struct hosted {
     struct gateway_host host;

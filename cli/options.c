@@ -29,6 +29,8 @@ const struct cli_option option_simulate = {
     .help = "use a simulated reader that holds this dump or sample (see `nfcgw sim --help`)"};
 const struct cli_option option_profile = {"profile", .value = "NAME",
                                           .help = "which model of the reader to simulate"};
+const struct cli_option option_restart = {
+    "restart", .help = "restart a cVEND first, which wakes it and takes about 6 s"};
 const struct cli_option option_config = {"config", .value = "FILE", .help = "use this config file"};
 const struct cli_option option_verbose = {"verbose", 'v',
                                           .help = "show every frame on the wire, decoded"};

@@ -10,11 +10,11 @@ extern const struct cli_option option_format, option_json, option_output;
 #define FORMAT_OPTIONS &option_format, &option_json
 
 extern const struct cli_option option_reader, option_device, option_simulate, option_profile,
-    option_config, option_verbose, option_trace;
+    option_restart, option_config, option_verbose, option_trace;
 /* For a command that opens a reader. */
 #define READER_OPTIONS                                                                             \
-    &option_reader, &option_device, &option_simulate, &option_profile, &option_config,             \
-        &option_verbose, &option_trace, FORMAT_OPTIONS
+    &option_reader, &option_device, &option_simulate, &option_profile, &option_restart,            \
+        &option_config, &option_verbose, &option_trace, FORMAT_OPTIONS
 
 extern const struct cli_option option_wait, option_uid, option_pad, option_password, option_key,
     option_keys, option_library, option_no_library;

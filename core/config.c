@@ -67,6 +67,7 @@ static const struct ini_key reader_keys[] = {
     {"device", ini_store_text, INI_FIELD(struct config_reader, device)},
     {"baud", ini_store_number, INI_FIELD(struct config_reader, baud), BAUD_MIN, BAUD_MAX},
     {"id", ini_store_number, INI_FIELD(struct config_reader, id), 0, UINT16_MAX},
+    {"restart", ini_store_switch, INI_FIELD(struct config_reader, restart)},
     {0},
 };
 

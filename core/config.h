@@ -24,6 +24,7 @@ struct config_reader {
     char device[NFCGW_NAME_MAX]; /* empty: the driver's default, or the only one it finds */
     uint32_t baud;               /* 0: the driver finds it */
     uint32_t id;                 /* 0: any */
+    bool restart;                /* each time it is opened */
 };
 
 enum mqtt_version {

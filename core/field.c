@@ -47,6 +47,7 @@ void nfcgw_device_tag_arrived(struct nfcgw_device *device, const struct nfcgw_ta
     struct nfcgw_tags *present = &device->field->present;
     struct nfcgw_tag *known = find_present(present, tag);
 
+    device->field->no_tag_hint = NULL;
     if (known != NULL) {
         *known = *tag;
     } else if (present->count < NFCGW_TAGS_MAX) {
@@ -75,4 +76,9 @@ const struct nfcgw_tags *nfcgw_device_tags(const struct nfcgw_device *device)
 bool nfcgw_device_has_news(const struct nfcgw_device *device)
 {
     return device->field->change_count > 0;
+}
+
+void nfcgw_device_set_no_tag_hint(struct nfcgw_device *device, const char *hint)
+{
+    device->field->no_tag_hint = hint;
 }

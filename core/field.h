@@ -18,6 +18,7 @@ struct nfcgw_field {
     struct nfcgw_tags present;
     struct field_change changes[FIELD_CHANGES_MAX]; /* a ring; when full, the oldest gives way */
     size_t oldest, change_count;
+    const char *no_tag_hint; /* the driver's; NULL without one, and once a tag has arrived */
 };
 
 /* False when there is none. */

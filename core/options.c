@@ -86,6 +86,16 @@ void nfcgw_options_set_address(struct nfcgw_options *options, uint16_t address)
     options->address = address;
 }
 
+void nfcgw_options_set_restart(struct nfcgw_options *options, bool restart)
+{
+    options->restart = restart;
+}
+
+bool nfcgw_device_wants_restart(const struct nfcgw_device *device)
+{
+    return device->options->restart;
+}
+
 void nfcgw_options_set_cancel(struct nfcgw_options *options, const volatile sig_atomic_t *flag)
 {
     options->cancel = flag;

@@ -12,6 +12,7 @@ struct nfcgw_options {
     bool simulated;
     uint32_t baud;
     uint16_t address;
+    bool restart;
     const struct nfcgw_driver *drivers[ADDED_DRIVERS_MAX + 1]; /* ends with NULL */
 
     uint32_t wait_ms;

@@ -111,7 +111,7 @@ static enum nfcgw_status connect_link(const struct nfcgw_reader *reader, struct 
 
 static enum nfcgw_status start_device(struct nfcgw_reader *reader, struct nfcgw_error *error)
 {
-    const struct nfcgw_call call = reader_call(error);
+    struct nfcgw_call call = reader_call(error);
     struct nfcgw_device *device = calloc(1, reader->driver->state_size);
     struct nfcgw_link *replay = NULL;
 
@@ -132,10 +132,17 @@ static enum nfcgw_status start_device(struct nfcgw_reader *reader, struct nfcgw_
         return status;
     }
     reader->device = device;
+    if (reader->options.restart)
+        call.deadline += SECONDS(RESTART_SECONDS_MAX);
     status = reader->driver->open(device, &call);
     if (replay != NULL)
         TRY(replay_verdict(replay, error));
     TRY(status);
+    if (reader->options.restart && (device->traits & NFCGW_TRAIT_RESTARTED) == 0)
+        return FAIL(error, NFCGW_ERR_USAGE,
+                    "the %s driver cannot restart a reader on opening; leave out --restart, or "
+                    "`restart` in the config",
+                    reader->driver->name);
     /* Otherwise a clock would decide whether the first job starts with a look at the field. */
     reader->used = replay != NULL || reader->options.trace != NULL;
     reader->opened_at = nfcgw_now();

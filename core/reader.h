@@ -4,6 +4,10 @@
 #include "core/field.h"
 #include "core/options.h"
 
+enum {
+    RESTART_SECONDS_MAX = 15, /* what a restart may add to the opening of a reader */
+};
+
 struct refusal;
 
 struct nfcgw_reader {

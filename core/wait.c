@@ -74,6 +74,8 @@ enum nfcgw_status reader_fail_no_tag(const struct nfcgw_reader *reader, uint32_t
                others ? "matching " : "", reader_name(reader), wait_ms / 1000.0,
                others ? "on the reader:" : "put one on the reader, or raise --wait");
     append_tags(error, &reader->field.present);
+    if (reader->field.no_tag_hint != NULL)
+        error_append(error, "; %s", reader->field.no_tag_hint);
     return NFCGW_ERR_NO_TAG;
 }
 

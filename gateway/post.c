@@ -10,6 +10,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/json.h"
+#include "core/reader.h"
 #include "gateway/events.h"
 #include "tag/image.h"
 
@@ -101,6 +102,7 @@ static void take_message(struct post *post, const struct message *message, const
     case MESSAGE_CANCEL:
         break;
     case MESSAGE_UP:
+        set_watchdog(post, HUNG_SECONDS);
         post->state = POST_UP;
         post->up_since = nfcgw_now();
         post->brief.first = false;
@@ -193,7 +195,8 @@ void post_start(struct post *post)
     post->worker_gave_cause = false;
     event_assign(post->listening, post->gateway->base, post->channel, EV_READ | EV_PERSIST,
                  on_channel, post);
-    if (!set_watchdog(post, HUNG_SECONDS))
+    if (!set_watchdog(post,
+                      HUNG_SECONDS + (post->brief.settings->restart ? RESTART_SECONDS_MAX : 0)))
         kill(pid, SIGKILL);
 }
 

@@ -261,6 +261,11 @@ void nfcgw_options_set_library(struct nfcgw_options *options, const char *direct
 void nfcgw_options_set_baud(struct nfcgw_options *options, uint32_t baud);
 /* Which of several readers on one line is meant; 0 for any. */
 void nfcgw_options_set_address(struct nfcgw_options *options, uint16_t address);
+/*
+ * Restarts the reader when it is opened, which wakes a sleeping cVEND and takes about six seconds.
+ * With a reader that cannot be restarted, nfcgw_open fails with NFCGW_ERR_USAGE.
+ */
+void nfcgw_options_set_restart(struct nfcgw_options *options, bool restart);
 /* Once `*flag` is non-zero, calls end at the next safe point. A signal handler may set it. */
 void nfcgw_options_set_cancel(struct nfcgw_options *options, const volatile sig_atomic_t *flag);
 void nfcgw_options_set_notices(struct nfcgw_options *options, nfcgw_notice_fn *notify,

@@ -102,6 +102,8 @@ enum nfcgw_trait {
     NFCGW_TRAIT_PROBES = 1 << 0,
     /* A read or write can reach another tag unnoticed, so the library checks the UID pages. */
     NFCGW_TRAIT_BLIND_TO_SWAPS = 1 << 1,
+    /* `open` has restarted the reader, as nfcgw_device_wants_restart asked. */
+    NFCGW_TRAIT_RESTARTED = 1 << 2,
 };
 
 struct nfcgw_field;
@@ -135,6 +137,14 @@ void nfcgw_device_tag_left(struct nfcgw_device *device, const struct nfcgw_tag *
 const struct nfcgw_tags *nfcgw_device_tags(const struct nfcgw_device *device);
 /* Whether an arrival or departure is waiting for the library, so that `wait` should return. */
 bool nfcgw_device_has_news(const struct nfcgw_device *device);
+
+/* Whether `open` should restart the reader. Its deadline then allows for that. */
+bool nfcgw_device_wants_restart(const struct nfcgw_device *device);
+/*
+ * For a reader that can look healthy yet see no tag: the remedy, which diagnoses and the "no tag"
+ * error give until a tag has arrived. `hint` must outlive the device.
+ */
+void nfcgw_device_set_no_tag_hint(struct nfcgw_device *device, const char *hint);
 
 /* The `family` of a tag that answered a select with these. */
 enum nfcgw_family nfcgw_family_of(uint16_t atqa, uint8_t sak);

@@ -16,6 +16,7 @@ struct finding {
     const struct config_reader *reader;
     bool possible; /* it may be no reader at all, so it was left unopened */
     char model[NFCGW_NAME_MAX];
+    char hint[NFCGW_MESSAGE_MAX]; /* about a fault that opening the reader cannot show */
     struct diagnosis diagnosis;
 };
 
@@ -80,6 +81,8 @@ static enum nfcgw_status report(struct checkup *checkup, const struct finding *f
         ++*(fine ? &checkup->unchecked : &checkup->doubtful);
     else
         ++*(fine ? &checkup->working : &checkup->failing);
+    if (fine)
+        error_append(&advice, "%s", finding->hint);
     if (fine && finding->possible)
         error_append(&advice,
                      "this may be something else, so nothing was sent; if it is the reader, run "
@@ -110,6 +113,8 @@ static enum nfcgw_status try_reader(struct cli *cli, struct finding *finding)
         text_copy(finding->model, sizeof(finding->model), cli->reader->device->model);
     else
         finding->diagnosis.problem = *cli->error;
+    if (status == NFCGW_OK && cli->reader->field.no_tag_hint != NULL)
+        text_copy(finding->hint, sizeof(finding->hint), cli->reader->field.no_tag_hint);
     connect_close(cli);
     if (*signals_cancel_flag() != 0)
         return FAIL(cli->error, NFCGW_ERR_CANCELLED, "cancelled");

@@ -9,7 +9,8 @@ const struct cli_command *const cvend_commands[] = {
     &cvend_restart_command,  &cvend_reboot_command,
     &cvend_release_command,  &cvend_abort_command,
     &cvend_function_command, &cvend_log_command,
-    &cvend_files_command,    &cvend_apdu_command,
+    &cvend_files_command,    &cvend_file_info_command,
+    &cvend_get_file_command, &cvend_apdu_command,
     &cvend_desfire_command,  &cvend_authenticate_command,
     &cvend_send_command,     NULL,
 };

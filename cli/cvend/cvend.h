@@ -10,8 +10,8 @@
 
 extern const struct cli_command cvend_version_command, cvend_status_command, cvend_restart_command,
     cvend_reboot_command, cvend_release_command, cvend_abort_command, cvend_function_command,
-    cvend_files_command, cvend_log_command, cvend_send_command, cvend_apdu_command,
-    cvend_desfire_command, cvend_authenticate_command;
+    cvend_files_command, cvend_file_info_command, cvend_get_file_command, cvend_log_command,
+    cvend_send_command, cvend_apdu_command, cvend_desfire_command, cvend_authenticate_command;
 
 struct hex_operand {
     size_t length;

@@ -2,19 +2,12 @@
 #include "cli/cvend/cvend.h"
 #include "drivers/cvend/control.h"
 
-static enum nfcgw_status reset(struct cli *cli, enum cvend_reset kind, const char *word)
+static enum nfcgw_status print_reset(struct cli *cli, const struct cvend *cvend, const char *word)
 {
-    struct cvend *cvend;
-    bool acknowledged;
-
-    TRY(connect_cvend(cli, &cvend));
-
-    const struct nfcgw_call call = reader_call(cli->error);
-    TRY(cvend_reset(cvend, &call, kind, &acknowledged));
-
     cJSON *result = cJSON_CreateObject();
+
     json_add_text(&result, "sent", word);
-    json_add_bool(&result, "confirmed", acknowledged);
+    json_add_bool(&result, "confirmed", cvend->reset_acknowledged);
     return output_record(cli, result);
 }
 
@@ -34,12 +27,23 @@ static enum nfcgw_status tell(struct cli *cli, enum ipp_type type, const char *w
 
 static enum nfcgw_status run_restart(struct cli *cli)
 {
-    return reset(cli, CVEND_RESTART, "restart");
+    struct cvend *cvend;
+
+    TRY(connect_cvend(cli, &cvend));
+    if ((cvend->device.traits & NFCGW_TRAIT_RESTARTED) == 0)
+        TRY(cvend_restart(cvend, cli->error));
+    return print_reset(cli, cvend, "restart");
 }
 
 static enum nfcgw_status run_reboot(struct cli *cli)
 {
-    return reset(cli, CVEND_REBOOT, "reboot");
+    struct cvend *cvend;
+
+    TRY(connect_cvend(cli, &cvend));
+
+    const struct nfcgw_call call = reader_call(cli->error);
+    TRY(cvend_reset(cvend, &call, CVEND_REBOOT));
+    return print_reset(cli, cvend, "reboot");
 }
 
 static enum nfcgw_status run_release(struct cli *cli)
@@ -55,8 +59,8 @@ static enum nfcgw_status run_abort(struct cli *cli)
 const struct cli_command cvend_restart_command = {
     .name = "cvend restart",
     .summary = "restart the reader's application",
-    .description = "Wakes a reader that has stopped looking for cards. It is deaf for about six "
-                   "seconds afterwards.",
+    .description = "Wakes a reader that has stopped looking for cards, and waits until it is back, "
+                   "which takes about six seconds.",
     .examples = "nfcgw cvend restart\n",
     .options = OPTIONS(READER_OPTIONS),
     .run = run_restart,

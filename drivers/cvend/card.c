@@ -3,13 +3,26 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "core/loss.h"
+#include "core/options.h"
 #include "tag/uid.h"
 
+/* The pause before each search for an awaited card. Rapid reads are reported to stop detection. */
+static const unsigned search_pauses_ms[] = {150, 300, 350, 400, 500, 500};
+
+/* Each pair, with the pause between abort and release, fits into the 4 s of one step. */
 enum {
-    SEARCHES_MAX = 3,
-    SEARCH_MS = 150,  /* for the first announcement; each further search waits this much longer */
+    /* The reader reported the card out, so it is searching: wait 2.2 s, release, wait 0.45 s. */
+    SEARCHING_MISSES_TO_RELEASE = 6,
+    SEARCHING_MISSES_TO_LEAVE = 2,
+    /* The reader said nothing, so it may have stalled: wait 1.2 s, release, wait 2.2 s. */
+    SILENT_MISSES_TO_RELEASE = 4,
+    SILENT_MISSES_TO_LEAVE = 6,
+};
+
+enum {
     ECHO_MS = 300,    /* how long a card-out may trail the refusal that caused it */
     EXPIRY_MS = 1500, /* a foreign card that rests is repeated about every 200 ms */
+    UNHANDLED_MAX = 3,
 };
 
 static nfcgw_time from_now(unsigned milliseconds)
@@ -17,20 +30,9 @@ static nfcgw_time from_now(unsigned milliseconds)
     return nfcgw_now() + MILLISECONDS(milliseconds);
 }
 
-bool cvend_card_in_doubt(const struct cvend_card *card)
-{
-    return card->state == CARD_SLIPPED || card->state == CARD_RELEASING ||
-           card->state == CARD_AWAITED;
-}
-
-bool cvend_card_needs_set_up(const struct cvend_card *card)
-{
-    return card->wants_set_up || card->state == CARD_SLIPPED || card->state == CARD_RELEASING;
-}
-
 nfcgw_time cvend_card_due(const struct cvend_card *card)
 {
-    if (cvend_card_needs_set_up(card))
+    if (card->wants_enable || card->wants_release)
         return 0;
     return card->state == CARD_AWAITED || card->state == CARD_FOREIGN ? card->due : CVEND_NEVER;
 }
@@ -40,6 +42,8 @@ static void leave(struct cvend_card *card)
     if (card->state != CARD_NONE)
         nfcgw_device_tag_left(card->device, &card->tag);
     card->state = CARD_NONE;
+    card->keyed = false;
+    card->unhandled = 0;
 }
 
 static bool is_present(const struct cvend_card *card, const struct nfcgw_tag *tag)
@@ -56,32 +60,49 @@ static void arrive(struct cvend_card *card, const struct nfcgw_tag *tag, enum ca
         nfcgw_device_tag_arrived(card->device, tag);
     }
     card->state = state;
-    card->misses = 0;
 }
 
-static void doubt(struct cvend_card *card)
+static void hold(struct cvend_card *card, const struct nfcgw_tag *tag)
 {
-    if (card->state == CARD_HELD)
-        card->state = CARD_SLIPPED;
-    card->reported_out = false;
+    if (card->state == CARD_AWAITED && is_present(card, tag))
+        card->reader_stalls = card->released && !card->reported_out;
+    arrive(card, tag, CARD_HELD);
+    card->wants_release = false;
+    card->unhandled = 0;
+}
+
+void cvend_card_drop_out(struct cvend_card *card)
+{
+    if (card->state != CARD_HELD)
+        return;
+    card->state = CARD_AWAITED;
+    card->keyed = card->reported_out = card->released = false;
+    card->misses = 0;
+    card->due = card->reader_stalls ? 0 : from_now(search_pauses_ms[0]);
+}
+
+static void report_out(struct cvend_card *card)
+{
+    cvend_card_drop_out(card);
+    if (!card->released)
+        card->reported_out = true;
 }
 
 static void on_ultralight_in(struct cvend_card *card, const struct nfcgw_tag *tag)
 {
-    /* Without a card-out before it, this may be a repeat from firmware that noticed nothing. */
-    if (card->state == CARD_SLIPPED && !card->reported_out && is_present(card, tag))
+    /* Without a card-out or release before it, this may be a repeat. The next search tells. */
+    if (card->state == CARD_AWAITED && !card->reported_out && !card->released &&
+        is_present(card, tag))
         return;
-    arrive(card, tag, card->state == CARD_RELEASING ? CARD_RELEASING : CARD_HELD);
+    hold(card, tag);
 }
 
 static void on_ultralight_out(struct cvend_card *card)
 {
-    if (card->state == CARD_HELD && nfcgw_now() >= card->excused_until) {
+    if (card->state == CARD_HELD && nfcgw_now() >= card->excused_until)
         leave(card);
-    } else {
-        doubt(card);
-        card->reported_out = true;
-    }
+    else
+        report_out(card);
 }
 
 static void on_foreign_card(struct cvend_card *card, const struct nfcgw_tag *tag, nfcgw_time expiry)
@@ -90,15 +111,24 @@ static void on_foreign_card(struct cvend_card *card, const struct nfcgw_tag *tag
     card->due = expiry;
 }
 
-static void on_unhandled_card(struct cvend_card *card, const struct nfcgw_tag *tag)
+/* Either the Ultralight function is off, as after an unseen restart, or it rejects this tag. */
+static void on_unhandled_ultralight(struct cvend_card *card, const struct nfcgw_tag *tag)
 {
-    if (tag->family != NFCGW_FAMILY_ULTRALIGHT || tag->uid.length != UID_DOUBLE) {
-        on_foreign_card(card, tag, from_now(EXPIRY_MS));
+    if (!is_present(card, tag))
+        arrive(card, tag, CARD_HELD);
+    if (card->unhandled < UNHANDLED_MAX) {
+        if (!card->wants_enable)
+            card->unhandled++;
+        card->wants_enable = true;
+        report_out(card);
         return;
     }
-    /* The Ultralight function is off, as after a restart that went unseen. */
-    arrive(card, tag, card->state == CARD_RELEASING ? CARD_RELEASING : CARD_SLIPPED);
-    card->reported_out = true;
+    if (card->state != CARD_FOREIGN)
+        options_notify(card->device->options, NFCGW_NOTICE_WARNING,
+                       "the cVEND reports tag %s as unhandled although its Ultralight function is "
+                       "on, so it gives only the UID; `nfcgw cvend restart` may help",
+                       nfcgw_uid_format(&tag->uid).text);
+    on_foreign_card(card, tag, from_now(EXPIRY_MS));
 }
 
 void cvend_card_on_event(struct cvend_card *card, enum ipp_event event, const struct nfcgw_tag *tag)
@@ -107,8 +137,10 @@ void cvend_card_on_event(struct cvend_card *card, enum ipp_event event, const st
     case IPP_EVENT_NONE:
         break;
     case IPP_EVENT_STARTUP:
-        card->wants_set_up = true;
-        doubt(card);
+        card->wants_enable = true;
+        report_out(card);
+        if (card->state == CARD_FOREIGN)
+            card->due = from_now(EXPIRY_MS);
         break;
     case IPP_EVENT_ULTRALIGHT_IN:
         on_ultralight_in(card, tag);
@@ -122,34 +154,31 @@ void cvend_card_on_event(struct cvend_card *card, enum ipp_event event, const st
     case IPP_EVENT_DESFIRE_OUT:
         if (card->state == CARD_FOREIGN)
             leave(card);
-        card->wants_set_up = true; /* until it is released, no further tap registers */
+        /* Until it is released, no further tap registers. */
+        card->wants_release = card->state == CARD_NONE;
         break;
     case IPP_EVENT_ISO_IN:
         on_foreign_card(card, tag, from_now(EXPIRY_MS));
-        card->wants_set_up = true; /* it has no removal event, but once released it is repeated */
+        card->wants_release = true; /* it has no removal event, but once released it is repeated */
         break;
     case IPP_EVENT_UNHANDLED_CARD:
-        on_unhandled_card(card, tag);
+        if (tag->family == NFCGW_FAMILY_ULTRALIGHT && tag->uid.length == UID_DOUBLE)
+            on_unhandled_ultralight(card, tag);
+        else
+            on_foreign_card(card, tag, from_now(EXPIRY_MS));
         break;
     }
 }
 
 void cvend_card_releasing(struct cvend_card *card)
 {
-    card->wants_set_up = false;
-    card->keyed = false;
+    card->wants_release = false;
+    card->released = true;
+    card->misses = 0;
     if (card->state == CARD_FOREIGN)
         card->due = MIN(card->due, from_now(EXPIRY_MS));
-    else if (card->state != CARD_NONE)
-        card->state = CARD_RELEASING;
-}
-
-void cvend_card_released(struct cvend_card *card)
-{
-    if (card->state != CARD_RELEASING)
-        return;
-    card->state = CARD_AWAITED;
-    card->due = from_now(SEARCH_MS * (card->misses + 1));
+    else
+        card->due = from_now(search_pauses_ms[0]);
 }
 
 /* The card-out that a refusal causes may even come before the refusal. */
@@ -164,30 +193,41 @@ void cvend_card_answered(struct cvend_card *card, enum nfcgw_status outcome)
 
     card->excused_until = may_hide_refusal ? from_now(ECHO_MS) : 0;
     if (outcome == NFCGW_ERR_REFUSED)
-        doubt(card);
+        cvend_card_drop_out(card);
 }
 
-void cvend_card_forget_key(struct cvend_card *card)
+void cvend_card_search_now(struct cvend_card *card)
 {
-    if (card->keyed && card->state == CARD_HELD)
-        doubt(card);
+    if (card->state == CARD_AWAITED)
+        card->due = 0;
 }
 
 void cvend_card_found(struct cvend_card *card, const struct nfcgw_tag *tag)
 {
-    if (cvend_card_in_doubt(card) && !card->reported_out)
+    if (card->state == CARD_AWAITED && !card->reported_out)
         card->excused_until = from_now(ECHO_MS);
-    arrive(card, tag, CARD_HELD);
+    hold(card, tag);
+}
+
+static unsigned misses_allowed(const struct cvend_card *card)
+{
+    if (card->reported_out)
+        return card->released ? SEARCHING_MISSES_TO_LEAVE : SEARCHING_MISSES_TO_RELEASE;
+    if (card->released)
+        return SILENT_MISSES_TO_LEAVE;
+    return card->reader_stalls ? 1 : SILENT_MISSES_TO_RELEASE;
 }
 
 void cvend_card_missed(struct cvend_card *card)
 {
-    if (!cvend_card_in_doubt(card))
+    if (card->state != CARD_AWAITED)
         return;
-    if (++card->misses < SEARCHES_MAX)
-        card->state = CARD_SLIPPED;
-    else
+    if (++card->misses < misses_allowed(card))
+        card->due = from_now(search_pauses_ms[card->misses]);
+    else if (card->released)
         leave(card);
+    else
+        card->wants_release = true;
 }
 
 void cvend_card_expire(struct cvend_card *card)

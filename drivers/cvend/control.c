@@ -1,15 +1,16 @@
 #include "drivers/cvend/control.h"
 
-#include <string.h>
-
 #include "base/bytes.h"
+#include "base/clock.h"
 #include "base/error.h"
 #include "core/loss.h"
+#include "core/reader.h"
 
 enum {
     FUNCTION_RESULT_AT = 2,
-    PATH_AT = 2,
-    LISTING_AT = 4,
+    RESTART_POLL_MS = 500,
+    TIMEOUTS_WHEN_DOWN = 3, /* fewer may be lost replies */
+    REPLIES_TO_RESEND = 4,
 };
 
 static enum nfcgw_status ask_version(struct cvend *cvend, const struct nfcgw_call *call)
@@ -52,13 +53,45 @@ enum nfcgw_status cvend_learn_version(struct cvend *cvend, const struct nfcgw_ca
 }
 
 enum nfcgw_status cvend_reset(struct cvend *cvend, const struct nfcgw_call *call,
-                              enum cvend_reset kind, bool *acknowledged)
+                              enum cvend_reset kind)
 {
     const uint8_t code = (uint8_t)kind;
     const enum nfcgw_status status = cvend_request(cvend, call, IPP_RESET, &code, sizeof(code));
 
-    *acknowledged = status == NFCGW_OK;
+    cvend->reset_acknowledged = status == NFCGW_OK;
     return status == NFCGW_ERR_SILENT ? NFCGW_OK : status;
+}
+
+/* The reader is back at its Startup or, if that is lost, when it answers again after a silence. */
+enum nfcgw_status cvend_restart(struct cvend *cvend, struct nfcgw_error *error)
+{
+    const struct nfcgw_call call = {.deadline = nfcgw_now() + SECONDS(RESTART_SECONDS_MAX),
+                                    .error = error};
+    const unsigned startups = cvend->startups;
+    unsigned timeouts = 0;
+    unsigned replies = 0;
+
+    TRY(cvend_reset(cvend, &call, CVEND_RESTART));
+    while (cvend->startups == startups) {
+        TRY(options_check_cancel(cvend->device.options, error));
+        if (nfcgw_now() >= call.deadline)
+            return FAIL(error, NFCGW_ERR_SILENT,
+                        "the cVEND on %s has not restarted within %d s; switch the PM3 off and on",
+                        cvend->device.path, RESTART_SECONDS_MAX);
+
+        const enum nfcgw_status status = cvend_request(cvend, &call, IPP_STATUS, NULL, 0);
+        if (status_is_lost_reply(status)) {
+            timeouts++;
+            continue;
+        }
+        if (status != NFCGW_OK || timeouts >= TIMEOUTS_WHEN_DOWN)
+            return status;
+        if (++replies == REPLIES_TO_RESEND && !cvend->reset_acknowledged)
+            TRY(cvend_reset(cvend, &call, CVEND_RESTART));
+        else
+            sleep_until(nfcgw_call_within(&call, RESTART_POLL_MS));
+    }
+    return NFCGW_OK;
 }
 
 enum nfcgw_status cvend_set_function(struct cvend *cvend, const struct nfcgw_call *call,
@@ -73,24 +106,5 @@ enum nfcgw_status cvend_set_function(struct cvend *cvend, const struct nfcgw_cal
         return FAIL(call->error, NFCGW_ERR_FAILED,
                     "the cVEND did not confirm the change of function %u; -v shows its reply",
                     function);
-    return NFCGW_OK;
-}
-
-enum nfcgw_status cvend_list_files(struct cvend *cvend, const struct nfcgw_call *call,
-                                   const char *path, struct cvend_listing *listing)
-{
-    uint8_t body[PATH_AT + NFCGW_NAME_MAX];
-    const size_t length = strnlen(path, NFCGW_NAME_MAX);
-
-    if (length == 0 || length == NFCGW_NAME_MAX)
-        return FAIL(call->error, NFCGW_ERR_USAGE, "a path on the cVEND has 1 to %d bytes",
-                    NFCGW_NAME_MAX - 1);
-    store_be16(body, (uint16_t)length);
-    memcpy(body + PATH_AT, path, length);
-    TRY(cvend_request_once(cvend, call, IPP_FILE_LIST, body, PATH_AT + length));
-    if (cvend->reply.length < LISTING_AT)
-        return FAIL(call->error, NFCGW_ERR_FAILED, "the cVEND gave no listing of %s", path);
-    *listing =
-        (struct cvend_listing){cvend->reply.body + LISTING_AT, cvend->reply.length - LISTING_AT};
     return NFCGW_OK;
 }

@@ -14,19 +14,12 @@ enum nfcgw_status cvend_greet(struct cvend *cvend, const struct nfcgw_call *call
 /* Fills `cvend->version`, unless the greeting did. */
 enum nfcgw_status cvend_learn_version(struct cvend *cvend, const struct nfcgw_call *call);
 
-/* Sent once. A reader may go down before it has acknowledged it. */
+/* Sent once. A reader may go down before it sets `cvend->reset_acknowledged`. */
 enum nfcgw_status cvend_reset(struct cvend *cvend, const struct nfcgw_call *call,
-                              enum cvend_reset kind, bool *acknowledged);
+                              enum cvend_reset kind);
+/* Restarts the application, and waits up to RESTART_SECONDS_MAX for it. Can be cancelled. */
+enum nfcgw_status cvend_restart(struct cvend *cvend, struct nfcgw_error *error);
 enum nfcgw_status cvend_set_function(struct cvend *cvend, const struct nfcgw_call *call,
                                      uint16_t function, bool on);
-
-/* Fields that each end at a NUL or with the listing. They last until the next request. */
-struct cvend_listing {
-    const uint8_t *bytes;
-    size_t length;
-};
-
-enum nfcgw_status cvend_list_files(struct cvend *cvend, const struct nfcgw_call *call,
-                                   const char *path, struct cvend_listing *listing);
 
 #endif

@@ -1,59 +1,75 @@
 /* The FEIG cVEND inside an INIT PROXmobil 3. */
 #include "drivers/cvend/driver.h"
 
+#include <limits.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/text.h"
 #include "core/loss.h"
+#include "core/reader.h"
 #include "drivers/cvend/control.h"
+#include "drivers/cvend/scan.h"
 #include "drivers/cvend/ultralight.h"
+
+#define PIC32_PORT "/dev/ttymxc2"
 
 enum {
     BAUD = 115200,
-    ANNOUNCE_MS = 250, /* how long the reader may take to announce a card before it is asked */
-    SETTLE_MS = 2 * ANNOUNCE_MS,
-    RECHECK_MS = 1000, /* rapid reads are reported to stop the search for cards */
+    SETTLE_MS = 500,
+    LINKS_MAX = 40, /* as many as Linux follows */
     USUAL_HERTZ = 1536,
 
-    /* The only two that show on a PM3. */
-    LED_FIRST = 0x40,
-    LED_SECOND = 0x80,
+    LEDS_GREEN = 0x0F,
+    LED_AMBER = 0x10,
+    LED_RED = 0x20,
+    LEDS_LOGO = 0xC0,
 };
+
+static bool same_device(const char *one, const char *other)
+{
+    struct stat first;
+    struct stat second;
+
+    return stat(one, &first) == 0 && stat(other, &second) == 0 && S_ISCHR(first.st_mode) &&
+           S_ISCHR(second.st_mode) && first.st_rdev == second.st_rdev;
+}
+
+/* By device number, or by the name of the path or of any symbolic link's target on the way. */
+static bool is_pic32_port(const char *path)
+{
+    char current[PATH_MAX];
+    char target[PATH_MAX];
+
+    text_copy(current, sizeof(current), path);
+    for (unsigned hop = 0; hop < LINKS_MAX; hop++) {
+        if (strcmp(basename(current), basename(PIC32_PORT)) == 0)
+            return true;
+
+        const ssize_t length = readlink(current, target, sizeof(target) - 1);
+        if (length <= 0)
+            break;
+        target[length] = '\0';
+
+        const size_t kept = target[0] == '/' ? 0 : strlen(current) - strlen(basename(current));
+        text_copy(current + kept, sizeof(current) - kept, target);
+    }
+    return same_device(path, PIC32_PORT);
+}
 
 static enum nfcgw_status cvend_connect(struct nfcgw_link **link, const char *path,
                                        const struct nfcgw_call *call)
 {
+    if (is_pic32_port(path))
+        return FAIL(call->error, NFCGW_ERR_USAGE,
+                    "%s is the PM3's power controller (" PIC32_PORT "), which takes cVEND messages "
+                    "as writes; the cVEND is on /dev/ttymxc3",
+                    path);
     return nfcgw_serial_open(link, path, BAUD, call->error);
-}
-
-static bool card_is_known(const struct cvend_card *card)
-{
-    return card->state != CARD_NONE && !cvend_card_in_doubt(card);
-}
-
-/* Reads that come before the announcement are reported to disturb the reader's search. */
-static enum nfcgw_status find_resting_card(struct cvend *cvend, const struct nfcgw_call *call)
-{
-    const nfcgw_time until = nfcgw_call_within(call, ANNOUNCE_MS);
-    bool more;
-
-    while (!card_is_known(&cvend->card) && nfcgw_now() < until)
-        TRY(cvend_listen(cvend, call, until, &more));
-    if (cvend->card.state == CARD_HELD)
-        return cvend_ultralight_calibrate(cvend, call);
-    return cvend->card.state == CARD_NONE ? cvend_ultralight_search(cvend, call) : NFCGW_OK;
-}
-
-/* Put off until a card is wanted, so that other commands neither wait nor change a setting. */
-static enum nfcgw_status start_scanning(struct cvend *cvend, const struct nfcgw_call *call)
-{
-    if (cvend->scanning)
-        return NFCGW_OK;
-    TRY(cvend_set_up(cvend, call));
-    TRY(find_resting_card(cvend, call));
-    cvend->scanning = true;
-    return cvend_keep_alive(cvend, call);
 }
 
 static enum nfcgw_status cvend_open(struct nfcgw_device *device, const struct nfcgw_call *call)
@@ -67,42 +83,28 @@ static enum nfcgw_status cvend_open(struct nfcgw_device *device, const struct nf
     device->read_pages_max = CVEND_READ_PAGES_MAX;
     device->settle_ms = SETTLE_MS;
     cvend->card.device = device;
+    nfcgw_device_set_no_tag_hint(device, CVEND_SLEEP_HINT);
+    if (!nfcgw_device_wants_restart(device))
+        return cvend_greet(cvend, call);
 
-    return cvend_greet(cvend, call);
+    const struct nfcgw_call greeting = reader_call(call->error);
+    TRY(cvend_greet(cvend, &greeting));
+    TRY(cvend_restart(cvend, call->error));
+    device->traits |= NFCGW_TRAIT_RESTARTED;
+    return NFCGW_OK;
 }
 
-/* The Ultralight function stays on: nothing tells whether it was, and the stock service uses it. */
+/*
+ * An Ultralight stays held, since a released one may be ignored until it is lifted. Its function
+ * stays on: nothing tells whether it was, and the stock service uses it.
+ */
 static void cvend_close(struct nfcgw_device *device, const struct nfcgw_call *call)
 {
     struct cvend *cvend = cvend_of(device);
 
-    if (cvend->card.state != CARD_NONE || cvend->holds_smartcard)
+    cvend_scan_forget_key(cvend, call);
+    if (cvend->card.state == CARD_FOREIGN || cvend->holds_smartcard || cvend->starts_at_byte)
         cvend_send(cvend, call, IPP_CARD_RELEASE, NULL, 0);
-}
-
-/* Does whatever has fallen due for the card. */
-static enum nfcgw_status tend_card(struct cvend *cvend, const struct nfcgw_call *call)
-{
-    cvend_card_expire(&cvend->card);
-    if (cvend_card_needs_set_up(&cvend->card))
-        return cvend_set_up(cvend, call);
-    if (cvend->card.state == CARD_AWAITED && nfcgw_now() >= cvend_card_due(&cvend->card))
-        return cvend_ultralight_search(cvend, call);
-    return NFCGW_OK;
-}
-
-/* The frame that went missing may have told of a card. Asking disturbs none that is held. */
-static enum nfcgw_status make_up_for_loss(struct cvend *cvend, const struct nfcgw_call *call)
-{
-    if (!cvend->missed_frame || nfcgw_now() < cvend->recheck_at)
-        return NFCGW_OK;
-    cvend->missed_frame = false;
-    cvend->recheck_at = nfcgw_now() + MILLISECONDS(RECHECK_MS);
-    if (cvend->card.state == CARD_NONE || cvend->card.state == CARD_HELD)
-        return cvend_ultralight_search(cvend, call);
-    if (cvend_card_due(&cvend->card) == CVEND_NEVER)
-        cvend->card.wants_set_up = true; /* a DESFire, which is announced again once released */
-    return NFCGW_OK;
 }
 
 static enum nfcgw_status cvend_wait(struct nfcgw_device *device, const struct nfcgw_call *call,
@@ -112,37 +114,17 @@ static enum nfcgw_status cvend_wait(struct nfcgw_device *device, const struct nf
     nfcgw_time wake = 0;
     bool more;
 
-    TRY(start_scanning(cvend, call));
+    TRY(cvend_scan_start(cvend, call));
     do {
         TRY(cvend_listen(cvend, call, wake, &more));
         /* Timers wait for a backlog, which may hold the very answer that they are missing. */
         if (!more) {
-            TRY(make_up_for_loss(cvend, call));
-            TRY(tend_card(cvend, call));
+            TRY(cvend_scan_recheck(cvend, call));
+            TRY(cvend_scan_step(cvend, call));
             TRY(cvend_keep_alive(cvend, call));
         }
         wake = more ? 0 : MIN(until, MIN(cvend->keep_alive_at, cvend_card_due(&cvend->card)));
     } while (!nfcgw_device_has_news(device) && nfcgw_now() < (more ? call->deadline : until));
-    return NFCGW_OK;
-}
-
-/* Ends any doubt about which card is there. Sends nothing when there is none. */
-static enum nfcgw_status settle_card(struct cvend *cvend, const struct nfcgw_call *call)
-{
-    struct cvend_card *card = &cvend->card;
-    bool more;
-
-    TRY(start_scanning(cvend, call));
-    TRY(cvend_catch_up(cvend, call));
-    TRY(tend_card(cvend, call));
-    while (cvend_card_in_doubt(card)) {
-        if (nfcgw_now() >= call->deadline)
-            return FAIL(call->error, NFCGW_ERR_SILENT, "the cVEND on %s does not take up the tag",
-                        cvend->device.path);
-        TRY(cvend_listen(cvend, call, MIN(cvend_card_due(card), call->deadline), &more));
-        if (!more)
-            TRY(tend_card(cvend, call));
-    }
     return NFCGW_OK;
 }
 
@@ -151,8 +133,8 @@ static enum nfcgw_status cvend_select(struct nfcgw_device *device, const struct 
 {
     struct cvend *cvend = cvend_of(device);
 
-    cvend_card_forget_key(&cvend->card);
-    TRY(settle_card(cvend, call));
+    TRY(cvend_scan_forget_key(cvend, call));
+    TRY(cvend_scan_settle(cvend, call));
     if (cvend->card.state == CARD_NONE)
         return fail_tag_lifted(call->error, tag);
     *found = cvend->card.tag.uid;
@@ -175,7 +157,7 @@ static enum nfcgw_status cvend_read_pages(struct nfcgw_device *device,
 {
     struct cvend *cvend = cvend_of(device);
 
-    TRY(settle_card(cvend, call));
+    TRY(cvend_scan_settle(cvend, call));
     TRY(check_same_card(cvend, call, tag));
     TRY(cvend_ultralight_read(cvend, call, first, count, answer));
     return check_same_card(cvend, call, tag);
@@ -189,7 +171,7 @@ static enum nfcgw_status cvend_write_page(struct nfcgw_device *device,
     struct cvend *cvend = cvend_of(device);
     const uint8_t command[] = {IPP_ULTRALIGHT_WRITE, page, bytes[0], bytes[1], bytes[2], bytes[3]};
 
-    TRY(settle_card(cvend, call));
+    TRY(cvend_scan_settle(cvend, call));
     TRY(check_same_card(cvend, call, tag));
     TRY(cvend_ultralight_command(cvend, call, command, sizeof(command)));
     return check_same_card(cvend, call, tag);
@@ -199,7 +181,7 @@ enum nfcgw_status cvend_authenticate(struct cvend *cvend, const struct nfcgw_cal
                                      const struct nfcgw_tag *tag, const uint16_t *index,
                                      const uint8_t *key)
 {
-    TRY(settle_card(cvend, call));
+    TRY(cvend_scan_settle(cvend, call));
     TRY(check_same_card(cvend, call, tag));
     TRY(cvend_ultralight_authenticate(cvend, call, index, key));
     return check_same_card(cvend, call, tag);
@@ -212,16 +194,27 @@ static enum nfcgw_status cvend_key(struct nfcgw_device *device, const struct nfc
     return cvend_authenticate(cvend_of(device), call, tag, NULL, key);
 }
 
-/* Their colours are not documented: green and blue light the first, and red the second. */
+/* The logo's colour is not documented. It stands in for blue and white. */
+static uint32_t leds_for(struct nfcgw_color color)
+{
+    const unsigned brightest = MAX(color.red, MAX(color.green, color.blue));
+
+    if (brightest == 0)
+        return 0;
+    if (2U * color.blue > brightest)
+        return LEDS_LOGO;
+    if (4U * color.green < color.red)
+        return LED_RED;
+    return 2U * color.red > color.green ? LED_AMBER : LEDS_GREEN;
+}
+
 static enum nfcgw_status cvend_light(struct nfcgw_device *device, const struct nfcgw_call *call,
                                      enum nfcgw_pad pad, struct nfcgw_color color)
 {
-    const unsigned cool = MAX(color.green, color.blue);
     uint8_t body[sizeof(uint32_t)];
 
     (void)pad;
-    store_be32(body,
-               (2 * cool > color.red ? LED_FIRST : 0U) | (2U * color.red > cool ? LED_SECOND : 0U));
+    store_be32(body, leds_for(color));
     return cvend_send(cvend_of(device), call, IPP_LEDS, body, sizeof(body));
 }
 

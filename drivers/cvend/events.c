@@ -37,15 +37,13 @@ static enum ipp_event ultralight_event(const struct ipp_message *message, struct
     return IPP_EVENT_NONE;
 }
 
-/* No length field is known, so the zeros that pad the UID have to tell. */
+/* Only seven bytes are known to be the UID. With no length field, zero padding has to tell. */
 static enum ipp_event iso_event(const struct ipp_message *message, struct nfcgw_tag *card)
 {
-    if (!take_uid(card, message, ISO_UID_AT, UID_TRIPLE))
+    if (!take_uid(card, message, ISO_UID_AT, UID_DOUBLE))
         return IPP_EVENT_NONE;
-    if (all_zero(card->uid.bytes + UID_SINGLE, UID_TRIPLE - UID_SINGLE))
+    if (all_zero(card->uid.bytes + UID_SINGLE, UID_DOUBLE - UID_SINGLE))
         card->uid.length = UID_SINGLE;
-    else if (all_zero(card->uid.bytes + UID_DOUBLE, UID_TRIPLE - UID_DOUBLE))
-        card->uid.length = UID_DOUBLE;
     return IPP_EVENT_ISO_IN;
 }
 

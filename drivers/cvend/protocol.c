@@ -32,11 +32,11 @@ uint8_t ipp_next_seq(uint8_t seq)
     return (uint8_t)(seq % UINT8_MAX + 1);
 }
 
-size_t ipp_encode(uint8_t out[IPP_FRAME_MAX], const struct ipp_message *message)
+size_t ipp_encode(uint8_t *out, const struct ipp_message *message)
 {
     uint8_t *body = out + IPP_HEADER_SIZE;
 
-    assert(message->length <= IPP_BODY_MAX);
+    assert(message->length <= IPP_FILE_BODY_MAX);
     out[0] = START_BYTE;
     out[SEQ_AT] = message->seq;
     out[REPLY_TO_AT] = message->reply_to;
@@ -61,13 +61,20 @@ void ipp_parser_feed(struct ipp_parser *parser, const uint8_t *bytes, size_t len
     parser->end = kept + length;
 }
 
+/* Noise passes the header's CRC once in 256 times, and a long false body would hide real frames. */
+static size_t body_max(uint8_t type)
+{
+    return type == IPP_GET_FILE_REPLY || type == IPP_FILE_LIST_REPLY ? IPP_FILE_BODY_MAX
+                                                                     : IPP_BODY_MAX;
+}
+
 /* The start byte also occurs as a sequence number, a type and data, so only the CRC can tell. */
 static bool could_start_frame(const uint8_t *bytes, size_t length)
 {
     if (bytes[0] != START_BYTE)
         return false;
     return length < IPP_HEADER_SIZE || (crc8_maxim(bytes, HEADER_CRC_AT) == bytes[HEADER_CRC_AT] &&
-                                        load_be16(bytes + LENGTH_AT) <= IPP_BODY_MAX);
+                                        load_be16(bytes + LENGTH_AT) <= body_max(bytes[TYPE_AT]));
 }
 
 static bool body_is_sound(const struct ipp_message *message)

@@ -13,8 +13,10 @@
 enum {
     IPP_HEADER_SIZE = 7,
     IPP_TRAILER_SIZE = 4,
-    IPP_BODY_MAX = 4096, /* the longest known, a certificate, is a little over 1 KB */
+    IPP_BODY_MAX = 4096, /* files aside, the longest known is a certificate of about 1 KB */
+    IPP_FILE_BODY_MAX = UINT16_MAX, /* of a GetFileReply or FileListReply */
     IPP_FRAME_MAX = IPP_HEADER_SIZE + IPP_BODY_MAX + IPP_TRAILER_SIZE,
+    IPP_FILE_FRAME_MAX = IPP_HEADER_SIZE + IPP_FILE_BODY_MAX + IPP_TRAILER_SIZE,
     IPP_FEED_MAX = 256,
 };
 
@@ -93,7 +95,7 @@ struct ipp_frame {
 /* Starts zeroed. */
 struct ipp_parser {
     size_t start, end;
-    uint8_t bytes[IPP_FRAME_MAX + IPP_FEED_MAX];
+    uint8_t bytes[IPP_FILE_FRAME_MAX + IPP_FEED_MAX];
 };
 
 enum ipp_result {
@@ -104,8 +106,8 @@ enum ipp_result {
 
 /* Skips 0, since a reply to that would look like an event. */
 uint8_t ipp_next_seq(uint8_t seq);
-/* The body has at most IPP_BODY_MAX bytes. Returns the frame's size. */
-size_t ipp_encode(uint8_t out[IPP_FRAME_MAX], const struct ipp_message *message);
+/* `out` has room for the header, the body and the trailer. Returns the frame's size. */
+size_t ipp_encode(uint8_t *out, const struct ipp_message *message);
 
 /* At most IPP_FEED_MAX bytes, once ipp_parser_next has asked for more. */
 void ipp_parser_feed(struct ipp_parser *parser, const uint8_t *bytes, size_t length);

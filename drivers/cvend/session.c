@@ -13,6 +13,8 @@ enum {
     FRAME_GAP_MS = 250,   /* a frame that pauses for longer has lost its end */
     KEEP_ALIVE_MS = 1000, /* left alone, the reader stops scanning and may not wake again */
     UNANSWERED_MAX = 3,
+    BACK_OFF_MAX = 2,
+    OVERTAKEN_MAX = 16, /* a frame that is further behind belongs to a new series */
     IDLE_MS = 100,
 };
 
@@ -47,6 +49,14 @@ static bool is_awaited(const struct cvend_pending *pending, const struct ipp_mes
            message->type == pending->reply_type && (message->reply_to == pending->seq || unnamed);
 }
 
+/* Whether later frames have come before this one. */
+static bool is_overtaken(const struct cvend *cvend, const struct ipp_message *message)
+{
+    const unsigned behind = ((unsigned)cvend->heard_seq + UINT8_MAX - message->seq) % UINT8_MAX;
+
+    return cvend->heard && behind > 0 && behind <= OVERTAKEN_MAX;
+}
+
 /* The reader numbers all its frames in one series. A gap is a hint, never an error. */
 static void count_frame(struct cvend *cvend, const struct ipp_message *message)
 {
@@ -60,8 +70,13 @@ static void count_frame(struct cvend *cvend, const struct ipp_message *message)
 static void on_message(struct cvend *cvend, const struct ipp_message *message)
 {
     struct nfcgw_tag tag;
-    const enum ipp_event event = ipp_event_of(message, &tag);
+    enum ipp_event event = ipp_event_of(message, &tag);
 
+    /* The card may be back by now. The gap in the numbers leads to a search, which tells. */
+    if (event == IPP_EVENT_ULTRALIGHT_OUT && is_overtaken(cvend, message))
+        event = IPP_EVENT_NONE;
+    if (event == IPP_EVENT_STARTUP)
+        cvend->startups++;
     /* Heartbeats prove nothing: they go on while the reader does no work. */
     if (message->reply_to != 0 || message->type == IPP_STATUS_REPLY || event == IPP_EVENT_STARTUP)
         cvend->unanswered = 0;
@@ -83,7 +98,7 @@ static void on_damaged_message(struct cvend *cvend, const struct ipp_message *me
     if (is_awaited(&cvend->pending, message))
         cvend->pending.state = REPLY_DAMAGED;
     else if (message->type == IPP_ULTRALIGHT_REPLY && message->reply_to == 0)
-        cvend->card.wants_set_up = true; /* a card came or went; have the reader say it again */
+        cvend->missed_frame = true; /* a card came or went */
 }
 
 /* Stops after an awaited reply, so that its outcome is known before the events that follow it. */
@@ -100,11 +115,11 @@ static bool handle_frames(struct cvend *cvend, const struct nfcgw_call *call)
         nfcgw_device_log(
             &cvend->device, call, NFCGW_FROM_READER, frame.bytes, frame.size, "%s%s",
             result == IPP_GOOD ? "" : "bad checksum: ", ipp_describe(&frame.message).text);
-        count_frame(cvend, &frame.message);
         if (result == IPP_GOOD)
             on_message(cvend, &frame.message);
         else
             on_damaged_message(cvend, &frame.message);
+        count_frame(cvend, &frame.message);
         any = true;
     }
     return any;
@@ -186,7 +201,14 @@ enum nfcgw_status cvend_request(struct cvend *cvend, const struct nfcgw_call *ca
 {
     const struct ipp_message request = {.type = type, .body = body, .length = length};
 
-    return request_until(cvend, call, &request, nfcgw_call_within(call, REPLY_MS));
+    if (type != IPP_ULTRALIGHT)
+        return request_until(cvend, call, &request, nfcgw_call_within(call, REPLY_MS));
+
+    /* The library tries three times. Waiting longer each time lets those fill a step's budget. */
+    const enum nfcgw_status status = request_until(
+        cvend, call, &request, nfcgw_call_within(call, REPLY_MS * (1 + cvend->timeouts)));
+    cvend->timeouts = status == NFCGW_ERR_SILENT ? MIN(cvend->timeouts + 1, BACK_OFF_MAX) : 0;
+    return status;
 }
 
 enum nfcgw_status cvend_request_once(struct cvend *cvend, const struct nfcgw_call *call,
@@ -205,42 +227,6 @@ enum nfcgw_status cvend_insist(struct cvend *cvend, const struct nfcgw_call *cal
     do
         status = cvend_request(cvend, call, type, body, length);
     while (worth_repeating(status, call));
-    return status;
-}
-
-/* Abort and release have no reply to wait for, but the enable's shows that they are done. */
-static enum nfcgw_status release_and_enable(struct cvend *cvend, const struct nfcgw_call *call,
-                                            enum ipp_function function)
-{
-    const struct ipp_switch enable = ipp_function_switch((uint16_t)function, true);
-
-    cvend_card_releasing(&cvend->card);
-    TRY(cvend_send(cvend, call, IPP_ABORT_CARD_HANDLING, NULL, 0));
-    TRY(cvend_send(cvend, call, IPP_CARD_RELEASE, NULL, 0));
-    TRY(cvend_request(cvend, call, IPP_CARD_FUNCTION, enable.body, sizeof(enable.body)));
-    cvend_card_released(&cvend->card);
-    return NFCGW_OK;
-}
-
-enum nfcgw_status cvend_search_for(struct cvend *cvend, const struct nfcgw_call *call,
-                                   enum ipp_function function)
-{
-    enum nfcgw_status status;
-
-    do
-        status = release_and_enable(cvend, call, function);
-    while (worth_repeating(status, call));
-    return status;
-}
-
-enum nfcgw_status cvend_set_up(struct cvend *cvend, const struct nfcgw_call *call)
-{
-    const enum nfcgw_status status = cvend_search_for(cvend, call, IPP_FUNCTION_ULTRALIGHT);
-
-    if (status == NFCGW_OK)
-        cvend->started = true;
-    else
-        cvend->card.wants_set_up = true;
     return status;
 }
 

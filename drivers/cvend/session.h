@@ -4,6 +4,10 @@
 
 #include "drivers/cvend/card.h"
 
+/* A sleeping reader answers every request as an empty one does. */
+#define CVEND_SLEEP_HINT                                                                           \
+    "a cVEND that sees no tag may be asleep: run `nfcgw cvend restart`, or add --restart"
+
 /* What the count of an Ultralight read means. Captures say bytes; a disassembly says pages. */
 enum count_unit {
     UNIT_UNKNOWN,
@@ -13,7 +17,7 @@ enum count_unit {
 
 struct cvend_reply {
     size_t length;
-    uint8_t body[IPP_BODY_MAX];
+    uint8_t body[IPP_FILE_BODY_MAX];
 };
 
 struct cvend_pending {
@@ -36,9 +40,12 @@ struct cvend {
     struct nfcgw_device device;
     struct cvend_card card;
     enum count_unit unit;
-    bool started;  /* false while events may be left over from before the first set-up */
-    bool scanning; /* the first search for a card is over */
+    bool starts_at_byte; /* a read's start counts bytes, which is not supported */
+    bool started;        /* false while events may be left over from before the first enable */
+    bool scanning;       /* the first search for a card is over */
     bool holds_smartcard;
+    bool reset_acknowledged;
+    unsigned startups; /* how many Startup messages have come */
     bool has_version;
     struct ipp_version version;
     struct cvend_observer *observer; /* or NULL */
@@ -47,6 +54,7 @@ struct cvend {
     nfcgw_time last_byte_at;
     uint8_t seq;
     struct cvend_pending pending;
+    unsigned timeouts;        /* of Ultralight requests, in a row */
     struct cvend_reply reply; /* to the last request that succeeded */
 
     bool heard; /* a frame has come, and this was its number */
@@ -82,11 +90,6 @@ enum nfcgw_status cvend_listen(struct cvend *cvend, const struct nfcgw_call *cal
 /* Handles all that has come so far. */
 enum nfcgw_status cvend_catch_up(struct cvend *cvend, const struct nfcgw_call *call);
 
-/* Frees the reader of any card and enables `function`. Tries until the deadline. */
-enum nfcgw_status cvend_search_for(struct cvend *cvend, const struct nfcgw_call *call,
-                                   enum ipp_function function);
-/* The same for Ultralights, whose comings and goings are followed from then on. */
-enum nfcgw_status cvend_set_up(struct cvend *cvend, const struct nfcgw_call *call);
 /* Sends Status when it is due. Fails once several in a row went unanswered. */
 enum nfcgw_status cvend_keep_alive(struct cvend *cvend, const struct nfcgw_call *call);
 /* Listens and keeps the reader awake for a short while, at most until `until`. Can be cancelled. */

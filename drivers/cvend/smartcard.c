@@ -4,9 +4,11 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "core/reader.h"
+#include "drivers/cvend/control.h"
 
 enum {
     ANNOUNCE_MS = 500, /* the least wait, so that a resting card is always found */
+    SESSION_MS = 100,  /* the only host known to work waits this long before its first APDU */
 
     APDU_RESULT_AT = 2,
     APDU_STATUS_AT = 3,
@@ -49,7 +51,9 @@ static enum nfcgw_status begin(struct cvend *cvend, enum ipp_function function,
 {
     const struct nfcgw_call call = reader_call(error);
 
-    TRY(cvend_search_for(cvend, &call, function));
+    TRY(cvend_send(cvend, &call, IPP_ABORT_CARD_HANDLING, NULL, 0));
+    TRY(cvend_send(cvend, &call, IPP_CARD_RELEASE, NULL, 0));
+    TRY(cvend_set_function(cvend, &call, (uint16_t)function, true));
     search->seen = IPP_EVENT_NONE;
     search->restarted = false;
     return NFCGW_OK;
@@ -92,7 +96,7 @@ static enum nfcgw_status fail_no_card(const struct cvend *cvend, enum ipp_functi
     if (search->seen != IPP_EVENT_NONE)
         error_append(error, "%s is of another kind", nfcgw_uid_format(&search->uid).text);
     else
-        error_append(error, "put one on the reader, or raise --wait");
+        error_append(error, "put one on the reader, or raise --wait; " CVEND_SLEEP_HINT);
     return NFCGW_ERR_NO_TAG;
 }
 
@@ -113,6 +117,8 @@ enum nfcgw_status cvend_hold_smartcard(struct cvend *cvend, enum ipp_function fu
     if (search.seen != search.wanted)
         return fail_no_card(cvend, function, &search, error);
     *uid = search.uid;
+    if (function == IPP_FUNCTION_ISO)
+        sleep_until(nfcgw_now() + MILLISECONDS(SESSION_MS));
     return NFCGW_OK;
 }
 

@@ -19,6 +19,8 @@ static enum nfcgw_status check_reply(const struct cvend_reply *reply, uint8_t co
         return FAIL(error, NFCGW_ERR_GARBLED, "the cVEND's reply does not fit the request");
     if (reply->body[1] == IPP_ULTRALIGHT_FAILED)
         return FAIL(error, NFCGW_ERR_REFUSED, "the tag refused the command, or has left");
+    if (reply->body[1] == IPP_ULTRALIGHT_BAD_PARAMETERS && code == IPP_ULTRALIGHT_READ)
+        return FAIL(error, NFCGW_ERR_REFUSED, "the cVEND refused the range of a read");
     if (reply->body[1] != IPP_ULTRALIGHT_OK)
         return FAIL(error, NFCGW_ERR_FAILED,
                     "the cVEND rejected Ultralight command 0x%02X with status 0x%02X", code,
@@ -35,6 +37,9 @@ enum nfcgw_status cvend_ultralight_command(struct cvend *cvend, const struct nfc
     if (status == NFCGW_OK)
         status = check_reply(&cvend->reply, command[0], call->error);
     cvend_card_answered(&cvend->card, status);
+    /* The firmware may have rejected the request without asking the tag. */
+    if (status == NFCGW_ERR_REFUSED && cvend->reply.body[1] == IPP_ULTRALIGHT_BAD_PARAMETERS)
+        cvend_card_search_now(&cvend->card);
     return status;
 }
 
@@ -143,8 +148,9 @@ enum nfcgw_status cvend_ultralight_calibrate(struct cvend *cvend, const struct n
 
     if (status != NFCGW_OK)
         return status == NFCGW_ERR_REFUSED ? NFCGW_OK : status;
-    if (memcmp(answer.bytes, from_byte_1, NFCGW_PAGE_SIZE) == 0 &&
-        memcmp(answer.bytes, uid.bytes + UID_HEAD_SIZE, NFCGW_PAGE_SIZE) != 0)
+    cvend->starts_at_byte = memcmp(answer.bytes, from_byte_1, NFCGW_PAGE_SIZE) == 0 &&
+                            memcmp(answer.bytes, uid.bytes + UID_HEAD_SIZE, NFCGW_PAGE_SIZE) != 0;
+    if (cvend->starts_at_byte)
         return FAIL(call->error, NFCGW_ERR_UNSUPPORTED,
                     "this cVEND's firmware addresses a tag by bytes, not pages; please report it "
                     "with the output of -v");

@@ -14,7 +14,8 @@ enum {
 /* Which of two handlers gets a card that both could take is unknown. */
 static enum handler handler_for(const struct firmware *firmware, const struct sim_tag *tag)
 {
-    if (tag->chip->family == NFCGW_FAMILY_ULTRALIGHT && firmware->ultralight_on)
+    if (tag->chip->family == NFCGW_FAMILY_ULTRALIGHT && firmware->ultralight_on &&
+        !firmware->quirks.ignores_ultralights)
         return ULTRALIGHT_HANDLER;
     if (tag->chip->family != NFCGW_FAMILY_DESFIRE)
         return NO_HANDLER;
@@ -38,6 +39,9 @@ static void tell_card_in(struct firmware *firmware)
     uint8_t body[4 + NFCGW_UID_MAX] = {forms[holder].first};
 
     memcpy(body + forms[holder].uid_at, firmware->tag->uid.bytes, firmware->tag->uid.length);
+    /* What follows the seventh byte of an ISORead's UID is unknown, so it need not be zero. */
+    if (holder == ISO_HANDLER)
+        memset(body + forms[holder].uid_at + UID_SIZE, 0x5A, NFCGW_UID_MAX - UID_SIZE);
     firmware_tell(firmware, forms[holder].type, body, forms[holder].size);
 }
 
@@ -94,6 +98,7 @@ static void take_up_card(struct firmware *firmware, bool tapped)
         return;
     }
     firmware->holder = handler;
+    firmware->held_since = nfcgw_now();
     if (handler == NO_HANDLER)
         tell_unhandled(firmware);
     else if (tapped || handler != ULTRALIGHT_HANDLER || !firmware->quirks.only_tells_taps)
@@ -108,8 +113,12 @@ void firmware_poll(struct firmware *firmware, bool tapped)
     if (firmware->owes_card_out)
         tell_card_out(firmware);
     if (firmware->tag == NULL || firmware->stall != RUNNING || firmware->startup_at != SIM_NEVER ||
-        now >= firmware->sleep_at)
+        now >= firmware->sleep_at || firmware->awaiting_removal)
         return;
+    if (now < firmware->recovered_at) {
+        firmware->poll_at = firmware->recovered_at;
+        return;
+    }
     firmware->poll_at = now + MILLISECONDS(REPEAT_MS);
     if (firmware->holder == NO_HANDLER)
         take_up_card(firmware, tapped);
@@ -121,6 +130,11 @@ void firmware_release(struct firmware *firmware)
 {
     if (firmware->holder == ISO_HANDLER)
         firmware_tell(firmware, ISO_RELEASED, NULL, 0);
+    if (firmware->quirks.awaits_removal && firmware->tag != NULL &&
+        firmware->tag->chip->family == NFCGW_FAMILY_ULTRALIGHT)
+        firmware->awaiting_removal = true;
+    if (nfcgw_now() < firmware->recovered_at)
+        firmware->recovered_at = nfcgw_now() + MILLISECONDS(firmware->quirks.recovery_ms);
     firmware->holder = NO_HANDLER;
     if (firmware->stall == NEEDS_RELEASE)
         firmware->stall = firmware->quirks.stalls ? NEEDS_ENABLE : RUNNING;
@@ -138,12 +152,14 @@ void firmware_card_lifted(struct firmware *firmware)
         tell_card_out(firmware);
     }
     firmware->holder = NO_HANDLER;
+    firmware->awaiting_removal = false;
     firmware->tag = NULL;
 }
 
 void firmware_card_refused(struct firmware *firmware)
 {
     firmware->holder = NO_HANDLER;
+    firmware->recovered_at = nfcgw_now() + MILLISECONDS(firmware->quirks.recovery_ms);
     if (firmware->quirks.stalls)
         firmware->stall = NEEDS_RELEASE;
     else if (firmware->quirks.hasty)

@@ -12,6 +12,8 @@ enum message {
     RESET = 0x10,
     CARD_RELEASE = 0x32,
     ABORT_CARD_HANDLING = 0x46,
+    GET_FILE = 0x98,
+    FILE_INFO = 0x9C,
     FILE_LIST = 0xA4,
     ISO_READ = 0xB1,
     ISO_RELEASED = 0xB3,
@@ -35,6 +37,13 @@ struct quirks {
     bool only_tells_taps; /* a card that is already there is taken up without a word */
     bool chatters;        /* it repeats card-in, and talks before each reply */
     bool sleeps;
+    bool awaits_removal;  /* a released Ultralight is ignored until it has left the field */
+    unsigned recovery_ms; /* no card search for this long after a refusal, or a release then */
+    bool checks_range;    /* a read past the end of memory gets status 02 */
+    bool starts_asleep;
+    bool fails_reads;
+    bool ignores_ultralights; /* they come as UnhandledCard although their function is on */
+    bool rejects_enable;
 };
 
 enum stall {
@@ -58,6 +67,9 @@ struct firmware {
     nfcgw_time startup_at, heartbeat_at, poll_at, sleep_at;
     bool ultralight_on, desfire_on, iso_on;
     enum handler holder;
+    nfcgw_time held_since;
+    nfcgw_time recovered_at; /* no card is found before this */
+    bool awaiting_removal;
     bool owes_card_out;
     enum stall stall;
 };
@@ -71,6 +83,7 @@ static inline void firmware_tell(struct firmware *firmware, enum message type, c
 void firmware_reply(struct firmware *firmware, const struct cvend_wire_request *request,
                     const uint8_t *body, size_t length);
 void firmware_on_ultralight(struct firmware *firmware, const struct cvend_wire_request *request);
+void firmware_on_file(struct firmware *firmware, const struct cvend_wire_request *request);
 void firmware_on_desfire(struct firmware *firmware, const struct cvend_wire_request *request);
 void firmware_on_apdu(struct firmware *firmware, const struct cvend_wire_request *request);
 

@@ -1,5 +1,5 @@
 /* A simulated cVEND: its profiles, its timers, and its answers to the host. */
-#include <string.h>
+#include "sim/cvend/model.h"
 
 #include "base/bytes.h"
 #include "base/clock.h"
@@ -8,8 +8,9 @@
 enum {
     BAUD = 115200,
     HEARTBEAT_MS = 3000,
-    RESTART_MS = 300, /* a real one is deaf for 6 s after a restart, and a minute after power-on */
-    SLEEP_MS = 2500,  /* the real time is unknown */
+    RESTART_MS = 6000,
+    REBOOT_MS = 60000,
+    SLEEP_MS = 2500, /* the real time is unknown */
 
     FUNCTION_ISO = 0x06,
     FUNCTION_DESFIRE = 0x07,
@@ -27,6 +28,10 @@ enum profile {
     QUIET,
     CHATTY,
     SLEEPY,
+    REMOVAL,
+    SLOW,
+    SLOWER,
+    BOUNDED,
     PROFILE_COUNT
 };
 
@@ -38,12 +43,45 @@ static const struct sim_profile profiles[PROFILE_COUNT + 1] = {
     [QUIET] = {"quiet", "stalls, and never announces a card that is already there"},
     [CHATTY] = {"chatty", "repeats card-in, and sends other messages before each reply"},
     [SLEEPY] = {"sleepy", "stops scanning for good when Status stays away"},
+    [REMOVAL] = {"removal", "ignores a released Ultralight until it is lifted"},
+    [SLOW] = {"slow", "finds a card again 1 s after a refusal"},
+    [SLOWER] = {"slower", "finds a card again 2 s after a refusal"},
+    [BOUNDED] = {"bounded", "answers a read past the end of memory with status 02"},
 };
 
 static const struct quirks quirks[PROFILE_COUNT] = {
-    [PAGES] = {.counts_pages = true}, [STALLING] = {.stalls = true},
-    [HASTY] = {.hasty = true},        [QUIET] = {.stalls = true, .only_tells_taps = true},
-    [CHATTY] = {.chatters = true},    [SLEEPY] = {.sleeps = true},
+    [PAGES] = {.counts_pages = true},
+    [STALLING] = {.stalls = true},
+    [HASTY] = {.hasty = true},
+    [QUIET] = {.stalls = true, .only_tells_taps = true},
+    [CHATTY] = {.chatters = true},
+    [SLEEPY] = {.sleeps = true},
+    [REMOVAL] = {.awaits_removal = true},
+    [SLOW] = {.recovery_ms = 1000},
+    [SLOWER] = {.recovery_ms = 2000},
+    [BOUNDED] = {.checks_range = true},
+};
+
+enum failing_profile {
+    ASLEEP,
+    UNREADABLE,
+    UNHANDLED,
+    DISABLED,
+    FAILING_PROFILE_COUNT
+};
+
+static const struct sim_profile failing_profiles[FAILING_PROFILE_COUNT + 1] = {
+    [ASLEEP] = {"asleep", "answers, but finds no card until it is restarted"},
+    [UNREADABLE] = {"unreadable", "announces a tag, but answers every read with status 01"},
+    [UNHANDLED] = {"unhandled", "reports an NTAG as UnhandledCard although its function is on"},
+    [DISABLED] = {"disabled", "refuses to enable a card function"},
+};
+
+static const struct quirks failing_quirks[FAILING_PROFILE_COUNT] = {
+    [ASLEEP] = {.starts_asleep = true},
+    [UNREADABLE] = {.fails_reads = true},
+    [UNHANDLED] = {.ignores_ultralights = true},
+    [DISABLED] = {.rejects_enable = true},
 };
 
 static const uint8_t two_zeros[2] = {0};
@@ -79,7 +117,11 @@ static void on_card_function(struct firmware *firmware, const struct cvend_wire_
         return;
 
     const uint8_t function = request->body[1];
-    const uint8_t body[] = {0, function, 0, 0};
+    const uint8_t body[] = {0, function, 0, firmware->quirks.rejects_enable};
+    if (firmware->quirks.rejects_enable) {
+        firmware_reply(firmware, request, body, sizeof(body));
+        return;
+    }
     if (function == FUNCTION_ULTRALIGHT)
         firmware->ultralight_on = request->body[3] != 0;
     else if (function == FUNCTION_DESFIRE)
@@ -92,21 +134,31 @@ static void on_card_function(struct firmware *firmware, const struct cvend_wire_
     firmware_poll_soon(firmware);
 }
 
+/* `deaf_ms` is 0 for a reader that has been on for a while. */
+static void boot(struct firmware *firmware, struct quirks chosen, unsigned deaf_ms)
+{
+    const nfcgw_time up_at = nfcgw_now() + MILLISECONDS(deaf_ms);
+
+    firmware->reader.baud = BAUD;
+    *firmware = (struct firmware){
+        .reader = firmware->reader,
+        .tag = firmware->tag,
+        .quirks = chosen,
+        .startup_at = deaf_ms > 0 ? up_at : SIM_NEVER,
+        .heartbeat_at = up_at + MILLISECONDS(HEARTBEAT_MS),
+        .poll_at = SIM_NEVER,
+        .sleep_at = chosen.starts_asleep && deaf_ms == 0 ? 0 : SIM_NEVER,
+    };
+}
+
 static void power_on(struct sim_reader *reader, bool restarted)
 {
-    struct firmware *firmware = firmware_of(reader);
-    const nfcgw_time now = nfcgw_now();
+    boot(firmware_of(reader), quirks[reader->profile], restarted ? RESTART_MS : 0);
+}
 
-    reader->baud = BAUD;
-    *firmware = (struct firmware){
-        .reader = *reader,
-        .tag = firmware->tag,
-        .quirks = quirks[reader->profile],
-        .startup_at = restarted ? now + MILLISECONDS(RESTART_MS) : SIM_NEVER,
-        .heartbeat_at = now + MILLISECONDS(HEARTBEAT_MS),
-        .poll_at = SIM_NEVER,
-        .sleep_at = SIM_NEVER,
-    };
+static void power_on_failing(struct sim_reader *reader, bool restarted)
+{
+    boot(firmware_of(reader), failing_quirks[reader->profile], restarted ? RESTART_MS : 0);
 }
 
 /* Any other code is left alone, except that none at all hangs the reader. */
@@ -116,22 +168,8 @@ static void on_reset(struct firmware *firmware, const struct cvend_wire_request 
         firmware->startup_at = SIM_NEVER - 1;
     } else if (request->body[0] == RESET_APPLICATION || request->body[0] == RESET_REBOOT) {
         firmware_reply(firmware, request, two_zeros, sizeof(two_zeros));
-        power_on(&firmware->reader, true);
+        boot(firmware, firmware->quirks, request->body[0] == RESET_REBOOT ? REBOOT_MS : RESTART_MS);
     }
-}
-
-/* No listing was ever captured: this one is synthetic, and the same for every path. */
-static void on_file_list(struct firmware *firmware, const struct cvend_wire_request *request)
-{
-    static const char fields[] = "1600000000\0feig";
-    uint8_t body[sizeof(uint32_t) + sizeof(fields)];
-
-    if (request->length < sizeof(uint16_t) ||
-        load_be16(request->body) != request->length - sizeof(uint16_t))
-        return;
-    store_be32(body, sizeof(fields));
-    memcpy(body + sizeof(uint32_t), fields, sizeof(fields));
-    firmware_reply(firmware, request, body, sizeof(body));
 }
 
 /* The countdown starts with the host's first message, and only Status winds it up again. */
@@ -178,8 +216,10 @@ static void on_request(struct firmware *firmware, const struct cvend_wire_reques
     case RESET:
         on_reset(firmware, request);
         break;
+    case GET_FILE:
+    case FILE_INFO:
     case FILE_LIST:
-        on_file_list(firmware, request);
+        firmware_on_file(firmware, request);
         break;
     default:
         break;
@@ -191,6 +231,9 @@ static void receive(struct sim_reader *reader, const uint8_t *bytes, size_t leng
     struct firmware *firmware = firmware_of(reader);
     struct cvend_wire_request request;
 
+    /* The real card search has a thread of its own, so a request cannot overtake it. */
+    if (nfcgw_now() >= firmware->poll_at)
+        firmware_poll(firmware, false);
     for (size_t i = 0; i < length && firmware->startup_at == SIM_NEVER; i++)
         if (cvend_wire_take(&firmware->wire, bytes[i], &request))
             on_request(firmware, &request);
@@ -233,6 +276,18 @@ const struct sim_model cvend_model = {
     .state_size = sizeof(struct firmware),
     .tags_max = 1,
     .power_on = power_on,
+    .receive = receive,
+    .tick = tick,
+    .tag_placed = tag_placed,
+    .tag_lifted = tag_lifted,
+};
+
+const struct sim_model cvend_failing_model = {
+    .driver = "cvend",
+    .profiles = failing_profiles,
+    .state_size = sizeof(struct firmware),
+    .tags_max = 1,
+    .power_on = power_on_failing,
     .receive = receive,
     .tick = tick,
     .tag_placed = tag_placed,

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
+#include "base/clock.h"
 #include "sim/cvend/firmware.h"
 
 enum {
@@ -17,7 +18,10 @@ enum {
 
     RESULT_AT = 2,
     RESULT_BAD_REQUEST = 0x50,
+    RESULT_NO_SESSION = 0x6C,
     RESULT_NO_CARD = 0x70,
+
+    SESSION_READY_MS = 80, /* the only host known to work waits 100 ms after ISORead */
 };
 
 static bool exchange(struct firmware *firmware, enum handler handler, const uint8_t *command,
@@ -81,6 +85,9 @@ void firmware_on_apdu(struct firmware *firmware, const struct cvend_wire_request
 
     if (length == 0) {
         body[RESULT_AT] = RESULT_BAD_REQUEST;
+    } else if (firmware->holder == ISO_HANDLER &&
+               nfcgw_now() < firmware->held_since + MILLISECONDS(SESSION_READY_MS)) {
+        body[RESULT_AT] = RESULT_NO_SESSION;
     } else if (!exchange(firmware, ISO_HANDLER, apdu, length, &answer) ||
                answer.length < STATUS_SIZE) {
         body[RESULT_AT] = RESULT_NO_CARD;

@@ -41,6 +41,12 @@ static enum outcome read_tag(struct firmware *firmware, const uint8_t *body, uin
 
     if (size == 0 || size > READ_SIZE_MAX)
         return BAD_PARAMETERS;
+    if (firmware->quirks.fails_reads)
+        return FAILED;
+    if (firmware->quirks.checks_range &&
+        (size_t)body[1] * NFCGW_PAGE_SIZE + size >
+            (size_t)firmware->tag->chip->readable_pages * NFCGW_PAGE_SIZE)
+        return BAD_PARAMETERS;
     for (size_t done = 0; done < size; done += TAG_READ_SIZE) {
         const uint8_t command[] = {TAG_READ, (uint8_t)(body[1] + done / NFCGW_PAGE_SIZE)};
 

@@ -5,7 +5,7 @@
 #include "sim/model.h"
 
 enum {
-    CVEND_WIRE_BODY_MAX = 1024,
+    CVEND_WIRE_BODY_MAX = 8000, /* what the simulated line can queue; a real reply may have 60 KB */
     CVEND_WIRE_FRAME_MAX = CVEND_WIRE_BODY_MAX + 11,
 };
 

@@ -54,16 +54,16 @@ Test(cli_cvend, a_command_without_a_card_sends_only_its_request)
          "{\"id\":\"1800DDF5\",\"platform\":\"cS01.05.46-49.00-2-2\",\"firmware\":\"02.35\","
          "\"directory\":\"/home/app0\"}"},
         {CASE("cvend", "status"), "040000 ", "{\"status\":\"0000\"}"},
-        {CASE("cvend", "restart"), "10000102 ", "\"confirmed\":true"},
         {CASE("cvend", "reboot"), "10000103 ", "\"confirmed\":true"},
         {CASE("cvend", "release"), "320000 ", "release"},
         {CASE("cvend", "abort"), "460000 ", "abort"},
         {CASE("cvend", "function", "10", "on"), "E40004000A0101E2A430BD ", "\"ultralight\""},
         {CASE("cvend", "function", "DESFire", "on"), "E4000400070101B137E8B5 ", "\"on\":true"},
         {CASE("cvend", "function", "iso", "off"), "E4000400060100106D2DC3 ", "\"on\":false"},
-        {CASE("cvend", "files", "/"), "A4000300012FF52A74B2 ", "[\"1600000000\",\"feig\"]"},
-        {CASE("light", "green"), "20000400000040 ", ""},
-        {CASE("light", "red"), "20000400000080 ", ""},
+        {CASE("cvend", "files", "/"), "A4000300012FF52A74B2 ", "[\"feig\",\"1600000000\"]"},
+        {CASE("light", "green"), "2000040000000F ", ""},
+        {CASE("light", "yellow"), "20000400000010 ", ""},
+        {CASE("light", "red"), "20000400000020 ", ""},
         {CASE("light", "white"), "200004000000C0 ", ""},
         {CASE("light", "off"), "20000400000000 ", ""},
         {CASE("beep", "--hz=1536", "--ms=256"), "22000406000100 ", ""},
@@ -90,7 +90,8 @@ Test(cli_cvend, a_write_has_six_bytes)
     const struct run *run = RUN("write", "4", "01020304", "--reader=cvend", "--simulate", "-v");
 
     CHECK_EQ(run->exit_code, 0);
-    CHECK_HAS(sent(run), SEARCH "E40004000A0101E2A430BD ");
+    CHECK_HAS(sent(run), GREETING "E40004000A0101E2A430BD ");
+    CHECK(strstr(sent(run), " 320000 ") == NULL);
     CHECK_HAS(sent(run), " D40006030401020304");
 }
 
@@ -207,7 +208,6 @@ Test(cli_cvend, a_card_command_waits_for_its_kind_of_card)
 
     struct run *run = START("cvend", "desfire", "version", "--wait=60", "-v", stand.reader);
     run_await(run, "StatusReply");
-    sim_restart(stand.sim);
     sim_tag_new(&tag, CHIP_DESFIRE, &uid);
     sim_place(stand.sim, &tag, NFCGW_PAD_NONE);
     CHECK_TEXT(json_at(run_finish(run)->out, "serial"), DESFIRE_UID);
@@ -260,8 +260,18 @@ Test(cli_cvend, a_restart_goes_out_to_a_reader_that_only_sends_heartbeats)
 
     const struct run *run = RUN("cvend", "restart", "-v", stand.reader);
     CHECK_HAS(sent(run), " 10000102 ");
-    CHECK_TEXT(json_at(run->out, "confirmed"), "false");
+    CHECK_EQ(run->exit_code, 4);
+    CHECK_HAS(run->err, "has not restarted");
     sim_stop(stand.sim);
+}
+
+/* It starts its search with a release, which the driver no longer sends. */
+Test(cli_cvend, the_released_trace_replays_as_far_as_the_requests_agree)
+{
+    const char *reader = "--reader=cvend:replay:tests/traces/released/cvend.trace";
+
+    CHECK_TEXT(json_at(CHECK_DONE(RUN("cvend", "version", reader))->out, "firmware"), "02.35");
+    CHECK_FAILS(RUN("dump", reader), 2, "the trace has BC020046000019");
 }
 
 Test(cli_cvend, mistakes_are_refused_before_a_byte_is_sent)

@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "drivers/cvend/control.h"
+#include "drivers/cvend/files.h"
 #include "drivers/cvend/smartcard.h"
 #include "tests/fuzz/driver.h"
 
@@ -41,7 +42,7 @@ static void check_body(struct ipp_message message)
 
 static void take_frames(struct ipp_parser *parser, struct chunk *frames)
 {
-    uint8_t encoded[IPP_FRAME_MAX];
+    uint8_t encoded[IPP_FILE_FRAME_MAX];
     struct ipp_frame frame;
 
     for (enum ipp_result result; (result = ipp_parser_next(parser, &frame)) != IPP_NEED_MORE;) {
@@ -104,7 +105,8 @@ static void own_commands(struct nfcgw_device *device, const struct nfcgw_call *c
     static const uint8_t get_version[] = {DESFIRE_GET_VERSION};
     struct cvend *cvend = (struct cvend *)device;
     struct cvend_card_answer answer;
-    struct cvend_listing listing;
+    struct cvend_file_data data;
+    struct cvend_file_info info;
     struct nfcgw_uid uid;
 
     if (succeeded(cvend_hold_smartcard(cvend, IPP_FUNCTION_DESFIRE, &uid, call->error),
@@ -114,7 +116,9 @@ static void own_commands(struct nfcgw_device *device, const struct nfcgw_call *c
         succeeded(cvend_apdu(cvend, call, &(struct ipp_apdu){0}, &answer), call->error);
     }
     succeeded(cvend_learn_version(cvend, call), call->error);
-    succeeded(cvend_list_files(cvend, call, "/", &listing), call->error);
+    succeeded(cvend_list_files(cvend, "/", &data, call->error), call->error);
+    succeeded(cvend_get_file(cvend, "/a", 0, &data, call->error), call->error);
+    succeeded(cvend_file_info(cvend, "/a", &info, call->error), call->error);
 }
 
 void fuzz_cvend_driver(const uint8_t *bytes, size_t length)

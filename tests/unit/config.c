@@ -29,9 +29,11 @@ static void check_refused(const char *path, const char *message)
 Test(config, readers_in_any_layout)
 {
     static const char *const texts[] = {
-        "[reader a]\ndriver=cvend\n[reader Hall_2-b]\ndriver=sl500\ndevice=/dev/x:1\nbaud=9600\n"
+        "[reader a]\ndriver=cvend\nrestart=yes\n[reader "
+        "Hall_2-b]\ndriver=sl500\ndevice=/dev/x:1\nbaud=9600\n"
         "id=0x0102",
-        "\xEF\xBB\xBF[reader a]\r\n\r\n  driver = cvend\r\n# note\r\n [ READER  Hall_2-b ] ; "
+        "\xEF\xBB\xBF[reader a]\r\n\r\n  driver = cvend\r\nRestart = yes\r\n# note\r\n [ READER  "
+        "Hall_2-b ] ; "
         "note\r\n"
         "\tID = 258\r\n\tDriver = sl500 ; note\r\n\tdevice = /dev/x:1 \r\n\tbaud = 9600\r\n",
     };
@@ -43,6 +45,7 @@ Test(config, readers_in_any_layout)
         CHECK_EQ(config.reader_count, 2);
         CHECK_TEXT(config.readers[0].driver->name, "cvend");
         CHECK_TEXT(config.readers[0].device, "");
+        CHECK(config.readers[0].restart && !hall->restart);
         CHECK(hall == &config.readers[1]);
         CHECK_TEXT(hall->driver->name, "sl500");
         CHECK_TEXT(hall->device, "/dev/x:1");

@@ -5,6 +5,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "core/reader.h"
+#include "drivers/cvend/session.h"
 #include "sim/sim.h"
 #include "tests/support/test.h"
 
@@ -20,7 +21,8 @@ enum {
     PATIENCE_MS = 20000,
 };
 
-static const char *const profiles[] = {"bytes", "pages", "stalling", "hasty", "quiet", "chatty"};
+static const char *const profiles[] = {"bytes", "pages",  "stalling", "hasty",
+                                       "quiet", "chatty", "removal"};
 
 struct bench {
     struct sim *sim;
@@ -163,11 +165,12 @@ Test(cvend, the_first_read_of_a_later_card_learns_the_unit)
         struct bench bench;
 
         start_empty(&bench, cases[i].profile);
+        const unsigned searches = sim_counters(bench.sim).tag_requests;
         sim_place(bench.sim, &bench.chip, NFCGW_PAD_NONE);
         expect_change(&bench, true, UID);
         expect_pages(&bench, 0, cases[i].asked, cases[i].given);
         expect_pages(&bench, 4, 33, 33);
-        CHECK_EQ(sim_counters(bench.sim).tag_requests, 3);
+        CHECK_EQ(sim_counters(bench.sim).tag_requests, searches + 2);
         stop(&bench);
     }
 }
@@ -321,17 +324,33 @@ Test(cvend, a_card_event_that_is_lost_whole_is_made_up_for)
     stop(&bench);
 }
 
+/* A restart outlasts the patience of a wait, so this listens without keep-alives. */
+static void await_startup(struct bench *bench)
+{
+    struct cvend *cvend = cvend_of(bench->reader->device);
+    const unsigned startups = cvend->startups;
+    bool more;
+
+    while (cvend->startups == startups) {
+        const struct nfcgw_call call = reader_call(&bench->error);
+
+        CHECK_OK(cvend_listen(cvend, &call, call.deadline, &more), bench->error);
+    }
+}
+
 Test(cvend, a_restart_does_not_fire_a_resting_card_again)
 {
     struct bench bench;
 
     start_with_tag(&bench, NULL);
     sim_restart(bench.sim);
+    await_startup(&bench);
     expect_calm(&bench, 1500);
     expect_pages(&bench, 4, 4, 4);
 
     sim_restart(bench.sim);
     sim_lift(bench.sim, &bench.chip);
+    await_startup(&bench);
     expect_change(&bench, false, UID);
     stop(&bench);
 }
@@ -343,6 +362,7 @@ Test(cvend, opens_a_reader_that_is_still_starting)
     start(&bench, NULL);
     sim_place(bench.sim, &bench.chip, NFCGW_PAD_NONE);
     sim_restart(bench.sim);
+    sleep_until(nfcgw_now() + SECONDS(4));
     CHECK_OK(try_open(&bench), bench.error);
     expect_change(&bench, true, UID);
     expect_pages(&bench, 4, 4, 4);

@@ -209,6 +209,7 @@ Test(cvend_protocol, events_name_their_cards_unless_cut_short)
          NFCGW_FAMILY_DESFIRE},
         {0xB1, "000008A1B2C3000000000000", "08A1B2C3", IPP_EVENT_ISO_IN, NFCGW_FAMILY_OTHER},
         {0xB1, "0000048A6EF29B1490000000", "048A6EF29B1490", IPP_EVENT_ISO_IN, NFCGW_FAMILY_OTHER},
+        {0xB1, "000008A1B2C30000005A5A5A", "08A1B2C3", IPP_EVENT_ISO_IN, NFCGW_FAMILY_OTHER},
         {0xBE, "000C000000000000000000047D4F1A5E5F80440320", "047D4F1A5E5F80",
          IPP_EVENT_UNHANDLED_CARD, NFCGW_FAMILY_DESFIRE},
         {0xBE, "0000000000000000000000000000DEADBEEF040008", "DEADBEEF", IPP_EVENT_UNHANDLED_CARD,
@@ -223,6 +224,8 @@ Test(cvend_protocol, events_name_their_cards_unless_cut_short)
         CHECK_EQ(ipp_event_of(&message, &card), cases[i].event);
         CHECK_HEX(card.uid.bytes, card.uid.length, cases[i].uid);
         CHECK_EQ(card.family, cases[i].family);
+        if (message.type == IPP_ISO_READ)
+            message.length = 9; /* the rest is not known to be part of the UID */
         while (message.length-- > 0)
             CHECK_EQ(ipp_event_of(&message, &card), IPP_EVENT_NONE);
     }

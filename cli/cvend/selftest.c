@@ -1,0 +1,286 @@
+/* The selftest's steps for a cVEND: one for each open question of docs/cvend.md. */
+#include "cli/selftest/selftest.h"
+
+#include <string.h>
+
+#include "base/bytes.h"
+#include "base/clock.h"
+#include "base/error.h"
+#include "base/hex.h"
+#include "drivers/cvend/control.h"
+#include "drivers/cvend/scan.h"
+#include "drivers/cvend/ultralight.h"
+#include "tag/uid.h"
+
+enum {
+    MISSING_PAGE = 0xFC, /* beyond every Ultralight and NTAG21x */
+    RETURN_MS = 2500,
+    IDLE_MS = 3500, /* longer than the interval of heartbeats */
+    SLICE_MS = 100,
+};
+
+/* What the reader has said since `start`. */
+struct record {
+    struct cvend_observer observer;
+    nfcgw_time start;
+    nfcgw_time card_in_at; /* of the first one */
+    unsigned cards_in, cards_out, unhandled, heartbeats, logs;
+};
+
+static void see(struct cvend_observer *observer, const struct ipp_message *message)
+{
+    struct record *record = (struct record *)observer;
+    struct nfcgw_tag card;
+    const enum ipp_event event = ipp_event_of(message, &card);
+
+    if (event == IPP_EVENT_ULTRALIGHT_IN && record->cards_in++ == 0)
+        record->card_in_at = nfcgw_now();
+    record->cards_out += event == IPP_EVENT_ULTRALIGHT_OUT;
+    record->unhandled += event == IPP_EVENT_UNHANDLED_CARD;
+    record->heartbeats += message->type == IPP_HEARTBEAT;
+    record->logs += message->type == IPP_LOG;
+}
+
+typedef enum nfcgw_status probe_fn(struct selftest *test, struct cvend *cvend,
+                                   const struct record *record);
+
+static enum nfcgw_status run_recorded(struct selftest *test, probe_fn *probe)
+{
+    struct cvend *cvend = cvend_of(test->reader->device);
+    struct record record = {.observer.see = see, .start = nfcgw_now()};
+
+    cvend->observer = &record.observer;
+    const enum nfcgw_status status = probe(test, cvend, &record);
+    cvend->observer = NULL;
+    return status;
+}
+
+static enum nfcgw_status settle(struct selftest *test, struct cvend *cvend)
+{
+    const struct nfcgw_call call = reader_call(test->error);
+
+    return cvend_scan_settle(cvend, &call);
+}
+
+static enum nfcgw_status read_page(struct selftest *test, uint8_t page, struct nfcgw_answer *answer)
+{
+    const struct nfcgw_call call = reader_call(test->error);
+
+    return test->reader->driver->read_pages(test->reader->device, &call, &test->tag, page, 1,
+                                            answer);
+}
+
+/* Succeeds when the read is refused, and leaves the status in `cvend->reply`. */
+static enum nfcgw_status read_missing_page(struct selftest *test)
+{
+    struct nfcgw_answer answer;
+    const enum nfcgw_status status = read_page(test, MISSING_PAGE, &answer);
+
+    if (status == NFCGW_OK)
+        return FAIL(test->error, NFCGW_ERR_UNSUPPORTED,
+                    "the cVEND read page 0x%02X, so no refusal could be tried", MISSING_PAGE);
+    return status == NFCGW_ERR_REFUSED ? NFCGW_OK : status;
+}
+
+/* A probe that made the reader lose the tag ends with a restart, so that the tag can be used. */
+static enum nfcgw_status restart_if_lost(struct selftest *test, struct cvend *cvend)
+{
+    const nfcgw_time start = nfcgw_now();
+    struct nfcgw_tag tag;
+
+    if (cvend->card.state != CARD_NONE)
+        return NFCGW_OK;
+    TRY(cvend_restart(cvend, test->error));
+    selftest_duration(test, "restart_ms", nfcgw_now() - start);
+    cvend->scanning = false;
+    nfcgw_options_set_wait(&test->reader->options, RETURN_MS);
+    return reader_one_tag(test->reader, NULL, &tag, test->error);
+}
+
+static enum nfcgw_status probe_status(struct selftest *test, struct cvend *cvend,
+                                      const struct record *record)
+{
+    const struct nfcgw_call call = reader_call(test->error);
+
+    TRY(cvend_insist(cvend, &call, IPP_STATUS, NULL, 0));
+    selftest_duration(test, "status_ms", nfcgw_now() - record->start);
+    selftest_bool(test, "logs_before_reply", record->logs > 0);
+    TRY(cvend_learn_version(cvend, &call));
+    selftest_text(test, "firmware", cvend->version.application);
+    selftest_text(test, "platform", cvend->version.platform);
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status probe_enable(struct selftest *test, struct cvend *cvend,
+                                      const struct record *record)
+{
+    const enum nfcgw_status status = settle(test, cvend);
+
+    if (cvend->started || status == NFCGW_ERR_FAILED)
+        selftest_bool(test, "enable_confirmed", cvend->started);
+    TRY(status);
+    if (cvend->card.state == CARD_NONE || cvend->card.tag.family != NFCGW_FAMILY_ULTRALIGHT)
+        return NFCGW_OK;
+    selftest_bool(test, "ultralight_handled", cvend->card.state == CARD_HELD);
+    if (record->cards_in > 0)
+        selftest_duration(test, "announce_ms", record->card_in_at - record->start);
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status find_units(struct selftest *test)
+{
+    const struct cvend *cvend = cvend_of(test->reader->device);
+    struct nfcgw_answer answer;
+
+    TRY(read_page(test, 1, &answer));
+    selftest_text(test, "read_unit", cvend->unit == UNIT_PAGES ? "pages" : "bytes");
+    selftest_bool(test, "read_starts_at_page",
+                  memcmp(answer.bytes, test->tag.uid.bytes + UID_HEAD_SIZE, NFCGW_PAGE_SIZE) == 0);
+    return NFCGW_OK;
+}
+
+static const char *name_reaction(const struct record *record, bool out_came_first)
+{
+    if (record->cards_out == 0)
+        return "silent";
+    if (record->cards_in == 0)
+        return "out";
+    return out_came_first ? "out-first" : "out-and-back";
+}
+
+static enum nfcgw_status probe_refusal(struct selftest *test, struct cvend *cvend,
+                                       const struct record *record)
+{
+    char status[HEX_SIZE(1)];
+
+    TRY(read_missing_page(test));
+    selftest_text(test, "past_end_status", hex_encode(status, cvend->reply.body + 1, 1));
+
+    const bool out_came_first = record->cards_out > 0;
+    const nfcgw_time until = nfcgw_now() + MILLISECONDS(RETURN_MS);
+    while (cvend->card.state == CARD_AWAITED && nfcgw_now() < until)
+        TRY(cvend_idle(cvend, until, test->error));
+    selftest_text(test, "after_refusal", name_reaction(record, out_came_first));
+    if (record->cards_out > 0 && record->cards_in > 0)
+        selftest_duration(test, "recovery_ms", record->card_in_at - record->start);
+    return settle(test, cvend);
+}
+
+static enum nfcgw_status probe_release(struct selftest *test, struct cvend *cvend,
+                                       const struct record *record)
+{
+    const struct nfcgw_call call = reader_call(test->error);
+    const bool stalls = cvend->card.reader_stalls;
+
+    if (cvend->card.state != CARD_HELD)
+        return NFCGW_OK;
+    TRY(cvend_scan_release(cvend, &call));
+    TRY(settle(test, cvend));
+    cvend->card.reader_stalls = stalls; /* this release followed no refusal */
+    if (cvend->card.state == CARD_NONE)
+        selftest_text(test, "after_release", "awaits-removal");
+    else
+        selftest_text(test, "after_release", record->cards_in > 0 ? "announced" : "unannounced");
+    return restart_if_lost(test, cvend);
+}
+
+static enum nfcgw_status listen_without_status(struct selftest *test, struct cvend *cvend,
+                                               nfcgw_time until)
+{
+    bool more;
+
+    while (nfcgw_now() < until) {
+        const struct nfcgw_call call = reader_call(test->error);
+
+        TRY(options_check_cancel(cvend->device.options, test->error));
+        TRY(cvend_listen(cvend, &call, nfcgw_call_within(&call, SLICE_MS), &more));
+    }
+    return NFCGW_OK;
+}
+
+/* Only a search shows that the reader is awake, and a refusal makes it search. */
+static enum nfcgw_status probe_idle(struct selftest *test, struct cvend *cvend,
+                                    const struct record *record)
+{
+    TRY(listen_without_status(test, cvend, record->start + MILLISECONDS(IDLE_MS)));
+    selftest_bool(test, "heartbeats", record->heartbeats > 0);
+    selftest_bool(test, "repeats_card_in", record->cards_in > 1);
+    TRY(read_missing_page(test));
+
+    const bool tag_refused = cvend->reply.body[1] == IPP_ULTRALIGHT_FAILED;
+    TRY(settle(test, cvend));
+    if (tag_refused)
+        selftest_bool(test, "sleeps_quickly", cvend->card.state == CARD_NONE);
+    return restart_if_lost(test, cvend);
+}
+
+static enum nfcgw_status try_status(struct selftest *test)
+{
+    return run_recorded(test, probe_status);
+}
+
+static enum nfcgw_status try_enable(struct selftest *test)
+{
+    return run_recorded(test, probe_enable);
+}
+
+static enum nfcgw_status try_refusal(struct selftest *test)
+{
+    return run_recorded(test, probe_refusal);
+}
+
+static enum nfcgw_status try_release(struct selftest *test)
+{
+    return run_recorded(test, probe_release);
+}
+
+static enum nfcgw_status try_idle(struct selftest *test)
+{
+    return run_recorded(test, probe_idle);
+}
+
+const struct selftest_step cvend_selftest[] = {
+    {
+        .run = try_status,
+        .early = true,
+        .findings = {{"firmware", "the application's version", "02.35"},
+                     {"platform", "the platform's version", NULL},
+                     {"status_ms", "time to answer Status", "under 600"},
+                     {"logs_before_reply", "a log came before that answer", "either"}},
+    },
+    {
+        .run = try_enable,
+        .early = true,
+        .findings = {{"enable_confirmed", "the Ultralight function can be enabled", "yes"},
+                     {"ultralight_handled", "that function takes a resting tag", "yes"},
+                     {"announce_ms", "time from the enable to its card-in", "under 240, or never"}},
+    },
+    {
+        .run = find_units,
+        .needs = SELFTEST_TAG,
+        .findings = {{"read_unit", "what a read's count means", "bytes or pages"},
+                     {"read_starts_at_page", "a read's start is a page number", "yes"}},
+    },
+    {
+        .run = try_refusal,
+        .needs = SELFTEST_TAG,
+        .findings = {{"past_end_status", "the status of a read past the end", "01 or 02"},
+                     {"after_refusal", "the card events that follow it", "any"},
+                     {"recovery_ms", "time until the tag is back unaided", "under 2200, or never"}},
+    },
+    {
+        .run = try_release,
+        .needs = SELFTEST_TAG,
+        .findings = {{"after_release", "what becomes of a released tag",
+                      "any; awaits-removal only if it comes back from a refusal unaided"}},
+    },
+    {
+        .run = try_idle,
+        .needs = SELFTEST_TAG,
+        .findings = {{"heartbeats", "an idle reader sends heartbeats", "either"},
+                     {"repeats_card_in", "a resting tag is announced repeatedly", "either"},
+                     {"sleeps_quickly", "3.5 s without Status stop the search", "either"},
+                     {"restart_ms", "time to restart, if a step lost the tag", "under 15000"}},
+    },
+    {0},
+};
