@@ -6,6 +6,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "core/loss.h"
+#include "core/options.h"
 
 enum {
     PATH_AT = 2,
