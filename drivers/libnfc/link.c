@@ -34,6 +34,7 @@ struct library_link {
     nfc_context *context;
     nfc_device *device; /* NULL until a start has succeeded */
     uint32_t echoes;
+    enum libnfc_call last_call;
     struct libnfc_reply last;
     size_t reply_length;
     uint8_t reply[LIBNFC_MESSAGE_MAX];
@@ -259,7 +260,7 @@ static bool is_copy_of_last(const struct library_link *library,
            libnfc_port_drain(&library->port, NEXT_REPLY_MS);
 }
 
-/* A user's password is sent only once, so a stray reply must not take the place of its own. */
+/* Most passwords are sent only once, so a stray reply must not take the place of its own. */
 static void clear_stray_replies(struct library_link *library)
 {
     const struct libnfc_request echo = {.call = LIBNFC_ECHO};
@@ -282,12 +283,14 @@ static enum nfcgw_status send_request(struct nfcgw_link *link, const struct nfcg
     library->reply_length = 0;
     if (!libnfc_decode_request(&request, bytes, length))
         return FAIL(call->error, NFCGW_ERR_USAGE, "these bytes are no request to libnfc");
-    if (call->secret && is_password(&request))
+    /* The user's, or one just written. A genuine toy's follows a READ, and may be repeated. */
+    if (is_password(&request) && (call->secret || library->last_call == LIBNFC_SELECT))
         clear_stray_replies(library);
     reply.result =
         (int16_t)run(library, &request, timeout_for(library, call, &request), &reply.data);
     if (is_copy_of_last(library, &request, &reply))
         reply = (struct libnfc_reply){.result = NFC_EIO};
+    library->last_call = request.call;
     library->last = reply;
     if (status_is_lost_reply(libnfc_result_status(reply.result)))
         TRY(libnfc_port_check(&library->port, call));

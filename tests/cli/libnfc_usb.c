@@ -232,6 +232,15 @@ Test(cli_libnfc_usb, a_name_that_fits_two_readers_hides_neither)
     sim_stop(second);
 }
 
+Test(cli_libnfc_usb, a_doubled_select_does_not_cost_a_new_password_its_reply)
+{
+    set_up(NULL);
+    plan(&(struct mishap){SIM_FAULT_DOUBLE, SELECT_REQUEST + 7, 100}, false);
+    write_chell_on_a_blank();
+    check_dump();
+    tear_down();
+}
+
 static const char *run_selftest(const char *profile)
 {
     set_up(profile);
