@@ -24,6 +24,7 @@
 enum {
     DEVICES_MAX = 8,
     WORDS_PER_DEVICE = 3,
+    DESCRIPTORS_MAX = 256,
     VENDOR_OFFSET = 8,
     PRODUCT_OFFSET = 10,
     FIRST_ADDRESS = 2, /* after the root hub */
@@ -58,8 +59,9 @@ static guint8 descriptor_byte(const struct kind *kind, size_t offset)
 static bool make_file_node(const struct kind *kind, const char *path)
 {
     const size_t length = strlen(kind->descriptors) / 2;
-    g_autofree guint8 *bytes = g_malloc(length);
+    guint8 bytes[DESCRIPTORS_MAX];
 
+    require(length <= sizeof(bytes), "hold such long descriptors");
     for (size_t i = 0; i < length; i++)
         bytes[i] = descriptor_byte(kind, i);
     return g_file_set_contents(path, (const char *)bytes, (gssize)length, NULL);
