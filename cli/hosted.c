@@ -6,6 +6,7 @@
 
 #include "cli/choice.h"
 #include "cli/connect.h"
+#include "core/inventory.h"
 #include "core/trace_series.h"
 
 const struct cli_option option_readers = {
@@ -51,7 +52,7 @@ static enum nfcgw_status add_reader(struct hosted *hosted, const struct config_r
     struct config_reader *reader = &hosted->readers[hosted->reader_count];
 
     for (const struct config_reader *other = hosted->readers; other < reader; other++)
-        if (other->driver == choice->driver && strcmp(other->device, choice->device) == 0 &&
+        if (other->driver == choice->driver && inventory_same_device(other, choice->device) &&
             !option_given(hosted->cli, &option_simulate))
             return FAIL(hosted->cli->error, NFCGW_ERR_USAGE,
                         "%s and %s are the same device; give each reader its own", other->name,

@@ -52,9 +52,17 @@ void remote_suggest(const struct cli *cli)
 /* These say how to open a reader, which the gateway has done already. */
 static enum nfcgw_status check_options(const struct cli *cli)
 {
-    static const struct cli_option *const local[] = {
-        &option_device, &option_simulate, &option_profile, &option_config,     &option_verbose,
-        &option_trace,  &option_keys,     &option_library, &option_no_library, NULL};
+    static const struct cli_option *const local[] = {&option_device,
+                                                     &option_simulate,
+                                                     &option_profile,
+                                                     &option_config,
+                                                     &option_verbose,
+                                                     &option_trace,
+                                                     &option_keys,
+                                                     &option_library,
+                                                     &option_no_library,
+                                                     &option_restart,
+                                                     NULL};
     const char *reader = option_value(cli, &option_reader);
 
     for (size_t i = 0; local[i] != NULL; i++)

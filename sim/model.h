@@ -26,7 +26,9 @@ struct sim_profile {
 struct sim_model {
     const char *driver;
     const struct sim_profile *profiles; /* ends with a NULL name */
-    const char *device_prefix;          /* what precedes the pty's path in DEVICE, or NULL */
+    /* Optional. The same reader with the profiles on which a plain dump must fail. */
+    const struct sim_model *failing;
+    const char *device_prefix; /* what precedes the pty's path in DEVICE, or NULL */
     size_t state_size;
     size_t tags_max;
 

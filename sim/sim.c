@@ -233,9 +233,13 @@ enum nfcgw_status sim_start(struct sim **sim, const struct sim_settings *setting
                             struct nfcgw_error *error)
 {
     const struct sim_model *model = NULL;
+    size_t profile = 0;
 
     *sim = NULL;
     TRY(find_model(&model, settings->driver, error));
+    if (settings->profile != NULL && model->failing != NULL &&
+        find_profile(&profile, model->failing, settings->profile, NULL) == NFCGW_OK)
+        model = model->failing;
     return sim_start_model(sim, model, settings, error);
 }
 

@@ -120,8 +120,9 @@ static void more_help(const struct view *view)
         snprintf(heading, sizeof(heading), "Profiles of %s; the first is the default",
                  (*model)->driver);
         view_heading(view, heading);
-        for (const struct sim_profile *each = (*model)->profiles; each->name != NULL; each++)
-            view_entry(view, each->name, each->description);
+        for (const struct sim_model *part = *model; part != NULL; part = part->failing)
+            for (const struct sim_profile *each = part->profiles; each->name != NULL; each++)
+                view_entry(view, each->name, each->description);
     }
     view_heading(view, "Samples, in place of FILE; the first is the default");
     for (const struct sim_sample *sample = sim_samples; sample->name != NULL; sample++)

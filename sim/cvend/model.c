@@ -1,6 +1,4 @@
 /* A simulated cVEND: its profiles, its timers, and its answers to the host. */
-#include "sim/cvend/model.h"
-
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "sim/cvend/firmware.h"
@@ -270,24 +268,25 @@ static void tag_lifted(struct sim_reader *reader, struct sim_tag *tag)
     firmware_card_lifted(firmware_of(reader));
 }
 
-const struct sim_model cvend_model = {
+static const struct sim_model failing_model = {
     .driver = "cvend",
-    .profiles = profiles,
+    .profiles = failing_profiles,
     .state_size = sizeof(struct firmware),
     .tags_max = 1,
-    .power_on = power_on,
+    .power_on = power_on_failing,
     .receive = receive,
     .tick = tick,
     .tag_placed = tag_placed,
     .tag_lifted = tag_lifted,
 };
 
-const struct sim_model cvend_failing_model = {
+const struct sim_model cvend_model = {
     .driver = "cvend",
-    .profiles = failing_profiles,
+    .profiles = profiles,
+    .failing = &failing_model,
     .state_size = sizeof(struct firmware),
     .tags_max = 1,
-    .power_on = power_on_failing,
+    .power_on = power_on,
     .receive = receive,
     .tick = tick,
     .tag_placed = tag_placed,

@@ -10,23 +10,13 @@
 #include "tests/support/stand.h"
 
 #ifdef WITH_cvend
-#include "sim/cvend/model.h"
+#include "sim/model.h"
 
 SUITE(cli_cvend_profiles);
 
+extern const struct sim_model cvend_model;
+
 #define CURE "nfcgw cvend restart"
-
-static struct stand stand_failing(const char *profile, struct sim_tag *tag)
-{
-    const struct sim_settings settings = {.driver = "cvend", .profile = profile};
-    struct nfcgw_error error;
-    struct stand stand;
-
-    CHECK_OK(sim_start_model(&stand.sim, &cvend_failing_model, &settings, &error), error);
-    CHECK(sim_place(stand.sim, tag, NFCGW_PAD_NONE));
-    stand.reader = text_printf("--reader=cvend:%s", sim_device(stand.sim));
-    return stand;
-}
 
 static void check_write_then_dump(const struct stand *stand, struct sim_tag *tag)
 {
@@ -97,7 +87,7 @@ Test(cli_cvend_profiles, a_key_is_forgotten_without_a_release)
 Test(cli_cvend_profiles, a_sleeping_reader_gets_the_cure_named_and_the_cure_works)
 {
     struct sim_tag tag = tag_from("open-toy");
-    const struct stand stand = stand_failing("asleep", &tag);
+    const struct stand stand = stand_up("cvend", "asleep", &tag);
 
     CHECK_FAILS(RUN("dump", stand.reader, "--wait=0"), 3, CURE);
     CHECK_HAS(json_at(CHECK_DONE(RUN("doctor", stand.reader))->out, "advice"), CURE);
@@ -110,7 +100,7 @@ Test(cli_cvend_profiles, a_sleeping_reader_gets_the_cure_named_and_the_cure_work
 Test(cli_cvend_profiles, the_flag_restarts_even_when_the_acknowledgement_and_startup_are_lost)
 {
     struct sim_tag tag = tag_from("open-toy");
-    const struct stand stand = stand_failing("asleep", &tag);
+    const struct stand stand = stand_up("cvend", "asleep", &tag);
 
     sim_plan_strike(stand.sim, &(struct sim_strike){SIM_FAULT_DROP, .request = 2});
 
@@ -126,7 +116,7 @@ Test(cli_cvend_profiles, the_flag_restarts_even_when_the_acknowledgement_and_sta
 Test(cli_cvend_profiles, the_setting_restarts_a_watched_reader)
 {
     struct sim_tag tag = tag_from("open-toy");
-    const struct stand stand = stand_failing("asleep", &tag);
+    const struct stand stand = stand_up("cvend", "asleep", &tag);
 
     run_set_config(text_printf("[reader door]\ndriver = cvend\ndevice = %s\nrestart = yes\n",
                                sim_device(stand.sim)));
@@ -152,7 +142,7 @@ Test(cli_cvend_profiles, a_reader_that_cannot_read_gives_the_uid_and_the_cause)
 
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct sim_tag tag = tag_from("open-toy");
-        const struct stand stand = stand_failing(cases[i][0], &tag);
+        const struct stand stand = stand_up("cvend", cases[i][0], &tag);
         const struct run *run = RUN("dump", stand.reader);
 
         check_context("%s: %s", cases[i][0], run->err);
@@ -167,7 +157,7 @@ Test(cli_cvend_profiles, a_reader_that_cannot_read_gives_the_uid_and_the_cause)
 Test(cli_cvend_profiles, a_refused_enable_is_named)
 {
     struct sim_tag tag = tag_from("open-toy");
-    const struct stand stand = stand_failing("disabled", &tag);
+    const struct stand stand = stand_up("cvend", "disabled", &tag);
 
     CHECK_FAILS(RUN("dump", stand.reader), 1, "function 10");
     sim_stop(stand.sim);
@@ -314,7 +304,7 @@ Test(cli_cvend_profiles, the_selftest_tells_the_failing_profiles_apart)
 
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct sim_tag tag = tag_from("open-toy");
-        const struct stand stand = stand_failing(cases[i][0], &tag);
+        const struct stand stand = stand_up("cvend", cases[i][0], &tag);
 
         check_context("%s", cases[i][0]);
         CHECK_TEXT(finding(RUN("selftest", stand.reader)->out, cases[i][1]), cases[i][2]);
