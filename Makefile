@@ -1,7 +1,7 @@
 # make            build/nfcgw and the library; DRIVERS=... and MQTT=0 leave parts out
 # make deps       install the Debian packages that building and testing need
 # make demo       read two simulated toys
-# make test       the tests, under ASan and UBSan; TESTS=tests/unit/crc.c picks some
+# make test       the tests; TESTS=tests/crc/crc.c picks some
 # make install    see docs/install.md, also for uninstall, deb, dist and pm3
 #
 # docs/architecture.md lists the targets for working on nfcgw.
@@ -17,9 +17,9 @@ WITH_MQTT := $(filter-out 0,$(MQTT))
 # Each drivers/NAME/driver.mk adds the pkg-config names of what that driver needs.
 PACKAGES := libcjson inih libserialport libevent_core $(if $(WITH_MQTT),libmosquitto)
 -include $(DRIVERS:%=drivers/%/driver.mk)
-MODELS := $(notdir $(wildcard $(DRIVERS:%=sim/%)))
-SELFTESTS := $(patsubst cli/%/selftest.c,%,$(wildcard $(DRIVERS:%=cli/%/selftest.c)))
-GROUPS := $(foreach name,$(DRIVERS),$(if $(filter-out %/selftest.c,$(wildcard cli/$(name)/*.c)),$(name)))
+MODELS := $(notdir $(wildcard $(DRIVERS:%=sim/readers/%)))
+SELFTESTS := $(foreach name,$(DRIVERS),$(if $(wildcard cli/devices/$(name)/selftest.c),$(name)))
+GROUPS := $(foreach name,$(DRIVERS),$(if $(filter-out %/selftest.c,$(wildcard cli/devices/$(name)/*.c)),$(name)))
 
 WARNINGS := -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes \
 	-Wmissing-prototypes -Wcast-qual -Wwrite-strings -Wformat=2 -Wvla -Wundef $(if $(WERROR),-Werror)
@@ -45,12 +45,12 @@ LIBS = $(call package_libs,$(PACKAGES)) $(LDLIBS)
 sources = $(sort $(wildcard $(addsuffix /*.c,$(1))))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 
-LIBRARY_SOURCES := $(call sources,base crc tag tag/formats tag/plans tag/writers core drivers $(DRIVERS:%=drivers/%))
-SIM_SOURCES := $(call sources,sim $(MODELS:%=sim/%))
-NO_MQTT := gateway/mqtt/left_out.c
+LIBRARY_SOURCES := $(call sources,base crc tag tag/* core/* drivers $(DRIVERS:%=drivers/%))
+SIM_SOURCES := $(call sources,sim sim/chips $(MODELS:%=sim/readers/%))
+NO_MQTT := gateway/mqtt/stub.c
 MQTT_SOURCES := $(if $(WITH_MQTT),$(filter-out $(NO_MQTT),$(call sources,gateway/mqtt)),$(NO_MQTT))
-GATEWAY_SOURCES := $(call sources,gateway gateway/socket) $(MQTT_SOURCES)
-CLI_SOURCES := $(call sources,cli cli/commands cli/selftest cli/view $(DRIVERS:%=cli/%))
+GATEWAY_SOURCES := $(call sources,$(addprefix gateway/,supervisor worker ipc socket)) $(MQTT_SOURCES)
+CLI_SOURCES := $(call sources,cli cli/commands cli/selftest cli/view $(DRIVERS:%=cli/devices/%))
 ARCHIVES := $(addprefix $(BUILD)/,libgateway.a libsim.a libnfcgw.a)
 
 # With `deps` among the goals, everything else waits for it.

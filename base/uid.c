@@ -1,4 +1,4 @@
-#include "tag/uid.h"
+#include "base/uid.h"
 
 #include <string.h>
 

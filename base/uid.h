@@ -1,6 +1,6 @@
 /* How a tag lays out its UID. */
-#ifndef TAG_UID_H
-#define TAG_UID_H
+#ifndef BASE_UID_H
+#define BASE_UID_H
 
 #include "nfcgw.h"
 

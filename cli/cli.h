@@ -8,7 +8,7 @@
 #include "base/error.h"
 #include "cli/notices.h"
 #include "cli/view/view.h"
-#include "core/config.h"
+#include "core/config/config.h"
 
 /* Commands may describe an option differently, but must agree on whether it takes a value. */
 struct cli_option {

@@ -5,10 +5,10 @@
 
 #include "base/hex.h"
 #include "base/text.h"
-#include "cli/choice.h"
+#include "cli/library_path.h"
 #include "cli/options.h"
 #include "cli/remote.h"
-#include "cli/settings.h"
+#include "cli/select_reader.h"
 #include "cli/signals.h"
 #include "cli/simulation.h"
 

@@ -8,7 +8,7 @@
 enum nfcgw_status connect_reader(struct cli *cli);
 /*
  * For a device's own commands: --reader may be left out, and must mean a reader with this driver.
- * The driver's state is cli->reader->device, from core/reader.h.
+ * The driver's state is cli->reader->device, from core/reader/reader.h.
  */
 enum nfcgw_status connect_driver(struct cli *cli, const char *driver);
 /* The same for a reader that is already chosen. */

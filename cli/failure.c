@@ -1,7 +1,7 @@
 /* How failures reach the user: one line each, and an exit code. */
 #include "cli/cli.h"
 #include "cli/signals.h"
-#include "gateway/status.h"
+#include "gateway/ipc/status.h"
 
 static void report(struct cli *cli, enum nfcgw_status status)
 {

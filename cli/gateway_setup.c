@@ -1,13 +1,13 @@
-#include "cli/hosted.h"
+#include "cli/gateway_setup.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/choice.h"
 #include "cli/connect.h"
-#include "core/inventory.h"
-#include "core/trace_series.h"
+#include "cli/select_reader.h"
+#include "core/config/reader_list.h"
+#include "core/link/trace_series.h"
 
 const struct cli_option option_readers = {
     "reader", .value = "NAME[:DEVICE]", .repeats = true,

@@ -1,9 +1,9 @@
 /* The readers of `watch` and `serve`, and what it takes to run them in a gateway. */
-#ifndef CLI_HOSTED_H
-#define CLI_HOSTED_H
+#ifndef CLI_GATEWAY_SETUP_H
+#define CLI_GATEWAY_SETUP_H
 
 #include "cli/options.h"
-#include "gateway/gateway.h"
+#include "gateway/supervisor/gateway.h"
 
 extern const struct cli_option option_readers, option_debounce;
 #define GATEWAY_OPTIONS                                                                            \

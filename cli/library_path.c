@@ -1,7 +1,7 @@
-#include "cli/settings.h"
+#include "cli/library_path.h"
 
 #include "cli/options.h"
-#include "core/library.h"
+#include "core/library/toy_library.h"
 
 enum nfcgw_status settings_library(struct cli *cli, struct nfcgw_options *options)
 {

@@ -1,6 +1,6 @@
 /* What the command line and the config say about the tag library. */
-#ifndef CLI_SETTINGS_H
-#define CLI_SETTINGS_H
+#ifndef CLI_LIBRARY_PATH_H
+#define CLI_LIBRARY_PATH_H
 
 #include "cli/cli.h"
 

@@ -6,10 +6,10 @@
 #include "cli/connect.h"
 #include "cli/options.h"
 #include "cli/signals.h"
-#include "core/options.h"
-#include "gateway/snapshot.h"
+#include "core/driver/options.h"
+#include "gateway/ipc/snapshot.h"
 #include "gateway/socket/address.h"
-#include "gateway/socket/ask.h"
+#include "gateway/socket/client.h"
 
 enum {
     PATIENCE_SECONDS = 180, /* beyond --wait: other requests may be ahead of ours */

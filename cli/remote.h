@@ -3,7 +3,7 @@
 #define CLI_REMOTE_H
 
 #include "cli/cli.h"
-#include "gateway/request.h"
+#include "gateway/ipc/request.h"
 
 extern const struct cli_option option_socket;
 

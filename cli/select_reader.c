@@ -1,12 +1,12 @@
-#include "cli/choice.h"
+#include "cli/select_reader.h"
 
 #include <stdio.h>
 #include <string.h>
 
 #include "base/text.h"
 #include "cli/options.h"
-#include "core/drivers.h"
-#include "core/inventory.h"
+#include "core/config/reader_list.h"
+#include "core/reader/registry.h"
 
 static enum nfcgw_status set_device(struct config_reader *choice, const char *device,
                                     struct nfcgw_error *error)

@@ -1,6 +1,6 @@
 /* Which reader the user means. Nothing here opens a device. */
-#ifndef CLI_CHOICE_H
-#define CLI_CHOICE_H
+#ifndef CLI_SELECT_READER_H
+#define CLI_SELECT_READER_H
 
 #include "cli/cli.h"
 

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "base/error.h"
-#include "sim/samples.h"
+#include "sim/chips/samples.h"
 
 enum nfcgw_status simulation_start(struct simulation **simulation,
                                    const struct sim_settings *settings, struct nfcgw_error *error)

@@ -1,4 +1,4 @@
-#include "core/drivers.h"
+#include "core/reader/registry.h"
 
 /* The Makefile defines BUILT_DRIVERS(X) as X(name) for each folder that DRIVERS names. */
 #define DECLARE(name) extern const struct nfcgw_driver name##_driver;

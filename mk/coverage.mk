@@ -8,9 +8,9 @@ PRODUCT := base cli core crc drivers gateway tag
 
 coverage: | $(AFTER_DEPS)
 	@mkdir -p $(COVERAGE) && find $(COVERAGE) -name '*.gcda' -delete
-	$(CC) -D_GNU_SOURCE -fPIC -c -o $(COVERAGE)/exits.o tests/rigs/coverage.c
+	$(CC) -D_GNU_SOURCE -fPIC -c -o $(COVERAGE)/exits.o tests/support/preload/coverage.c
 	@$(MAKE) --no-print-directory BUILD=$(COVERAGE) CFLAGS='-O0 --coverage -fprofile-update=atomic' \
-		LDFLAGS='$(COVERAGE)/exits.o -Wl,--wrap=_exit,--wrap=raise' run-tests
+		LDFLAGS='$(COVERAGE)/exits.o -Wl,--wrap=_exit,--wrap=raise' test
 	@gcovr $(PRODUCT:%=--filter %/) --txt $(COVERAGE)/lines.txt --csv $(COVERAGE)/files.csv $(COVERAGE)
 	@awk -F, 'NR > 1 { sub("/.*", "", $$1); all[$$1] += $$2; run[$$1] += $$3; \
 			all["total"] += $$2; run["total"] += $$3 } \

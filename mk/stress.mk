@@ -11,16 +11,14 @@ CASE ?=
 storm sweep: | $(AFTER_DEPS)
 	@$(MAKE) --no-print-directory BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' run-$@
 
-# Starts with a small part of the sweep, which takes seconds.
-run-storm: $(BUILD)/storm $(BUILD)/sweep
-	LIBNFC_AUTO_SCAN=false $(BUILD)/sweep '$(DRIVER)' change-password drop
+run-storm: $(BUILD)/storm
 	LIBNFC_AUTO_SCAN=false $< $(DUMPS) $(SEED) $(DRIVER)
 
-$(BUILD)/storm: $(call objects,$(call sources,tests/rigs/storm) tests/support/dice.c) $(ARCHIVES)
+$(BUILD)/storm: $(call objects,$(call sources,tests/stress) tests/support/rng.c) $(ARCHIVES)
 	@$(LINK) -o $@ $^ $(LIBS)
 
 run-sweep: $(BUILD)/sweep
 	LIBNFC_AUTO_SCAN=false $< $(CASE)
 
-$(BUILD)/sweep: $(call objects,$(call sources,tests/rigs/sweep)) $(ARCHIVES)
+$(BUILD)/sweep: $(call objects,$(call sources,tests/sweep)) $(ARCHIVES)
 	@$(LINK) -o $@ $^ $(LIBS)

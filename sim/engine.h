@@ -4,9 +4,9 @@
 
 #include <pthread.h>
 
-#include "sim/line.h"
 #include "sim/model.h"
-#include "sim/port.h"
+#include "sim/pty.h"
+#include "sim/wire_timing.h"
 
 enum {
     PLANNED_FAULTS_MAX = 16,

@@ -1,4 +1,4 @@
-#include "sim/port.h"
+#include "sim/pty.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -11,7 +11,7 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
-#include "core/serial.h"
+#include "core/link/serial.h"
 
 enum {
     FALLBACK_BAUD = 115200,

@@ -1,6 +1,6 @@
 /* The reader's end of a pty, which hosts open and close as they please. */
-#ifndef SIM_PORT_H
-#define SIM_PORT_H
+#ifndef SIM_PTY_H
+#define SIM_PTY_H
 
 #include "nfcgw_driver.h"
 

@@ -2,7 +2,7 @@
 #ifndef SIM_SIM_H
 #define SIM_SIM_H
 
-#include "sim/tag.h"
+#include "sim/chips/tag.h"
 
 /* How often, per thousand, each fault strikes a frame to the host. */
 struct sim_faults {

@@ -1,4 +1,4 @@
-#include "sim/line.h"
+#include "sim/wire_timing.h"
 
 #include "base/bytes.h"
 #include "base/clock.h"

@@ -1,6 +1,6 @@
 /* One direction of a serial line: bytes wait here until the wire would have carried them. */
-#ifndef SIM_LINE_H
-#define SIM_LINE_H
+#ifndef SIM_WIRE_TIMING_H
+#define SIM_WIRE_TIMING_H
 
 #include "nfcgw_driver.h"
 

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "tag/lego.h"
+#include "tag/lego/lego.h"
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the argument is a name to declare. */
 #define EACH_PAGED_CHIP(chip)                                                                      \

@@ -8,8 +8,8 @@
 #include "base/hex.h"
 #include "base/json.h"
 #include "base/text.h"
-#include "tag/lego.h"
-#include "tag/ndef.h"
+#include "tag/lego/lego.h"
+#include "tag/ndef/ndef.h"
 
 static void add_uid(cJSON **object, const struct nfcgw_tag *tag)
 {

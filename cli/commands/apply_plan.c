@@ -1,4 +1,4 @@
-#include "cli/change.h"
+#include "cli/commands/apply_plan.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 /* The second half of every command that writes. */
-#ifndef CLI_CHANGE_H
-#define CLI_CHANGE_H
+#ifndef CLI_COMMANDS_APPLY_PLAN_H
+#define CLI_COMMANDS_APPLY_PLAN_H
 
 #include "cli/cli.h"
 

@@ -1,10 +1,10 @@
+#include "cli/commands/input.h"
 #include "cli/format.h"
-#include "cli/input.h"
+#include "cli/library_path.h"
 #include "cli/options.h"
 #include "cli/output.h"
-#include "cli/settings.h"
 #include "cli/signals.h"
-#include "core/library.h"
+#include "core/library/toy_library.h"
 
 static enum nfcgw_status decode_file(struct cli *cli, const struct nfcgw_options *options,
                                      const char *path)

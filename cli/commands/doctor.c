@@ -2,15 +2,15 @@
 
 #include "base/json.h"
 #include "base/text.h"
-#include "cli/choice.h"
 #include "cli/connect.h"
 #include "cli/options.h"
 #include "cli/output.h"
+#include "cli/select_reader.h"
 #include "cli/signals.h"
-#include "core/diagnose.h"
-#include "core/drivers.h"
-#include "core/inventory.h"
-#include "core/reader.h"
+#include "core/config/reader_list.h"
+#include "core/reader/diagnose.h"
+#include "core/reader/reader.h"
+#include "core/reader/registry.h"
 
 struct finding {
     const struct config_reader *reader;

@@ -1,7 +1,7 @@
+#include "cli/commands/read_common.h"
 #include "cli/format.h"
 #include "cli/options.h"
 #include "cli/output.h"
-#include "cli/reading.h"
 
 static enum nfcgw_status print_dump(struct cli *cli, const struct nfcgw_image *image,
                                     const struct request *request)

@@ -3,7 +3,7 @@
 #include "cli/commands.h"
 #include "cli/options.h"
 #include "cli/output.h"
-#include "core/drivers.h"
+#include "core/reader/registry.h"
 
 static bool belongs_to_a_driver(const struct cli_command *command)
 {

@@ -1,6 +1,6 @@
+#include "cli/commands/read_common.h"
 #include "cli/options.h"
 #include "cli/output.h"
-#include "cli/reading.h"
 #include "cli/view/tag.h"
 #include "tag/report.h"
 

@@ -1,4 +1,4 @@
-#include "cli/input.h"
+#include "cli/commands/input.h"
 
 #include <stdio.h>
 #include <string.h>

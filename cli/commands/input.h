@@ -1,6 +1,6 @@
 /* Operands that stand for more than their text. */
-#ifndef CLI_INPUT_H
-#define CLI_INPUT_H
+#ifndef CLI_COMMANDS_INPUT_H
+#define CLI_COMMANDS_INPUT_H
 
 #include "cli/cli.h"
 #include "tag/image.h"

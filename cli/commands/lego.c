@@ -1,11 +1,11 @@
-#include "tag/lego.h"
+#include "tag/lego/lego.h"
 #include "base/json.h"
-#include "cli/change.h"
+#include "cli/commands/apply_plan.h"
+#include "cli/commands/input.h"
 #include "cli/connect.h"
-#include "cli/input.h"
 #include "cli/options.h"
 #include "cli/output.h"
-#include "tag/toy_name.h"
+#include "tag/lego/toy_name.h"
 
 static enum nfcgw_status run_write(struct cli *cli)
 {

@@ -1,14 +1,14 @@
-#include "core/library.h"
+#include "core/library/toy_library.h"
 
 #include <stdlib.h>
 
 #include "base/json.h"
-#include "cli/input.h"
+#include "cli/commands/input.h"
+#include "cli/library_path.h"
 #include "cli/options.h"
 #include "cli/output.h"
-#include "cli/settings.h"
 #include "cli/signals.h"
-#include "tag/lego.h"
+#include "tag/lego/lego.h"
 #include "tag/report.h"
 
 #define LIBRARY_OPTIONS OPTIONS(&option_library, &option_config, FORMAT_OPTIONS)

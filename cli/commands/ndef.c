@@ -1,4 +1,4 @@
-#include "cli/change.h"
+#include "cli/commands/apply_plan.h"
 #include "cli/connect.h"
 #include "cli/options.h"
 

@@ -1,7 +1,7 @@
 #include "base/json.h"
 #include "cli/options.h"
 #include "cli/output.h"
-#include "tag/lego.h"
+#include "tag/lego/lego.h"
 
 static enum nfcgw_status run(struct cli *cli)
 {

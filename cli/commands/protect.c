@@ -1,5 +1,5 @@
 #include "base/hex.h"
-#include "cli/change.h"
+#include "cli/commands/apply_plan.h"
 #include "cli/connect.h"
 #include "cli/options.h"
 #include "tag/chip.h"

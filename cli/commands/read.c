@@ -2,9 +2,9 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "cli/commands/read_common.h"
 #include "cli/options.h"
 #include "cli/output.h"
-#include "cli/reading.h"
 #include "cli/view/tag.h"
 #include "tag/report.h"
 

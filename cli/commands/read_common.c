@@ -1,8 +1,8 @@
-#include "cli/reading.h"
+#include "cli/commands/read_common.h"
 
 #include "cli/connect.h"
 #include "cli/options.h"
-#include "gateway/perform.h"
+#include "gateway/worker/request_execute.h"
 
 static enum nfcgw_status read_one(struct cli *cli, const struct request *request,
                                   const struct nfcgw_tag *tag, image_printer *print)

@@ -1,6 +1,6 @@
 /* What dump, info and read share. */
-#ifndef CLI_READING_H
-#define CLI_READING_H
+#ifndef CLI_COMMANDS_READ_COMMON_H
+#define CLI_COMMANDS_READ_COMMON_H
 
 #include "cli/remote.h"
 

@@ -4,8 +4,8 @@
 #include "base/json.h"
 #include "cli/options.h"
 #include "cli/output.h"
-#include "core/drivers.h"
-#include "core/inventory.h"
+#include "core/config/reader_list.h"
+#include "core/reader/registry.h"
 
 enum {
     ABILITIES_MAX = 8,

@@ -1,6 +1,6 @@
-#include "cli/change.h"
+#include "cli/commands/apply_plan.h"
+#include "cli/commands/input.h"
 #include "cli/connect.h"
-#include "cli/input.h"
 #include "cli/options.h"
 
 static enum nfcgw_status run(struct cli *cli)

@@ -9,10 +9,10 @@
 #include "base/bytes.h"
 #include "base/file.h"
 #include "base/json.h"
-#include "cli/choice.h"
 #include "cli/connect.h"
 #include "cli/options.h"
 #include "cli/output.h"
+#include "cli/select_reader.h"
 #include "cli/selftest/selftest.h"
 
 static const struct cli_option option_report = {

@@ -1,6 +1,6 @@
 #include <stdio.h>
 
-#include "cli/hosted.h"
+#include "cli/gateway_setup.h"
 #include "cli/remote.h"
 #include "cli/view/event.h"
 #include "gateway/mqtt/mqtt.h"

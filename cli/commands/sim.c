@@ -3,12 +3,12 @@
 #include <unistd.h>
 
 #include "base/json.h"
+#include "cli/commands/sim_console.h"
 #include "cli/options.h"
 #include "cli/output.h"
-#include "cli/sim_console.h"
 #include "cli/simulation.h"
+#include "sim/chips/samples.h"
 #include "sim/model.h"
-#include "sim/samples.h"
 
 #define PTY_FOLDER "/dev/pts/"
 

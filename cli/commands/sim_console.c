@@ -1,4 +1,4 @@
-#include "cli/sim_console.h"
+#include "cli/commands/sim_console.h"
 
 #include <ctype.h>
 #include <errno.h>

@@ -1,6 +1,6 @@
 /* Moving tags on a simulated reader, by lines on standard input. */
-#ifndef CLI_SIM_CONSOLE_H
-#define CLI_SIM_CONSOLE_H
+#ifndef CLI_COMMANDS_SIM_CONSOLE_H
+#define CLI_COMMANDS_SIM_CONSOLE_H
 
 #include "cli/cli.h"
 

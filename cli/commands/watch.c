@@ -4,7 +4,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "cli/hosted.h"
+#include "cli/gateway_setup.h"
 #include "cli/output.h"
 #include "cli/view/event.h"
 

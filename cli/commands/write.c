@@ -1,6 +1,6 @@
 #include "base/hex.h"
 #include "base/text.h"
-#include "cli/change.h"
+#include "cli/commands/apply_plan.h"
 #include "cli/connect.h"
 #include "cli/options.h"
 #include "tag/chip.h"

@@ -11,7 +11,7 @@
 #define CLI_SELFTEST_SELFTEST_H
 
 #include "cli/cli.h"
-#include "core/reader.h"
+#include "core/reader/reader.h"
 #include "tag/image.h"
 
 enum {

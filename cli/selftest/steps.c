@@ -3,7 +3,7 @@
 
 #include "cli/options.h"
 #include "cli/selftest/selftest.h"
-#include "tag/lego.h"
+#include "tag/lego/lego.h"
 #include "tag/locks.h"
 
 enum {

@@ -4,8 +4,8 @@
 
 #include "base/text.h"
 #include "tag/classic.h"
-#include "tag/lego.h"
-#include "tag/ndef.h"
+#include "tag/lego/lego.h"
+#include "tag/ndef/ndef.h"
 
 static const char *const role_names[] = {
     [PAGE_UID] = "UID",

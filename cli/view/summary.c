@@ -4,9 +4,9 @@
 #include "base/hex.h"
 #include "base/text.h"
 #include "cli/view/tag.h"
-#include "tag/lego.h"
+#include "tag/lego/lego.h"
 #include "tag/locks.h"
-#include "tag/ndef.h"
+#include "tag/ndef/ndef.h"
 
 static const char *why_locked(enum nfcgw_auth auth)
 {

@@ -1,5 +1,5 @@
 /* What the config file may hold, and where it is looked for. */
-#include "core/config.h"
+#include "core/config/config.h"
 
 #include <fcntl.h>
 #include <stdlib.h>
@@ -9,9 +9,9 @@
 #include "base/error.h"
 #include "base/file.h"
 #include "base/text.h"
-#include "core/config_mqtt.h"
-#include "core/drivers.h"
-#include "core/ini_file.h"
+#include "core/config/config_mqtt.h"
+#include "core/config/ini_file.h"
+#include "core/reader/registry.h"
 
 #define SYSTEM_PATH "/etc/nfcgw.conf"
 

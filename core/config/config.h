@@ -1,6 +1,6 @@
 /* The INI config file. */
-#ifndef CORE_CONFIG_H
-#define CORE_CONFIG_H
+#ifndef CORE_CONFIG_CONFIG_H
+#define CORE_CONFIG_CONFIG_H
 
 #include <limits.h>
 

@@ -1,4 +1,4 @@
-#include "core/config_mqtt.h"
+#include "core/config/config_mqtt.h"
 
 #include <string.h>
 

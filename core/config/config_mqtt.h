@@ -1,9 +1,9 @@
 /* The config's [mqtt] section. */
-#ifndef CORE_CONFIG_MQTT_H
-#define CORE_CONFIG_MQTT_H
+#ifndef CORE_CONFIG_CONFIG_MQTT_H
+#define CORE_CONFIG_CONFIG_MQTT_H
 
-#include "core/config.h"
-#include "core/ini_file.h"
+#include "core/config/config.h"
+#include "core/config/ini_file.h"
 
 extern const struct config_mqtt config_mqtt_defaults;
 extern const struct ini_key config_mqtt_keys[];

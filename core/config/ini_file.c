@@ -2,7 +2,7 @@
  * inih knows the syntax. It gets one line at a time, because left to itself it cuts long lines,
  * joins indented ones, and keeps quiet about an empty or repeated section.
  */
-#include "core/ini_file.h"
+#include "core/config/ini_file.h"
 
 #include <ctype.h>
 #include <ini.h>

@@ -1,6 +1,6 @@
 /* A strict reader of INI files, driven by tables of sections and keys. */
-#ifndef CORE_INI_FILE_H
-#define CORE_INI_FILE_H
+#ifndef CORE_CONFIG_INI_FILE_H
+#define CORE_CONFIG_INI_FILE_H
 
 #include "nfcgw_driver.h"
 

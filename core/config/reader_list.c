@@ -1,4 +1,4 @@
-#include "core/inventory.h"
+#include "core/config/reader_list.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -7,8 +7,8 @@
 
 #include "base/error.h"
 #include "base/text.h"
-#include "core/drivers.h"
-#include "core/usb_tree.h"
+#include "core/link/usb_tree.h"
+#include "core/reader/registry.h"
 
 void inventory_settle_device(struct config_reader *reader)
 {

@@ -1,8 +1,8 @@
 /* The readers that are configured or present. Making the list sends no bytes. */
-#ifndef CORE_INVENTORY_H
-#define CORE_INVENTORY_H
+#ifndef CORE_CONFIG_READER_LIST_H
+#define CORE_CONFIG_READER_LIST_H
 
-#include "core/config.h"
+#include "core/config/config.h"
 
 enum origin {
     ORIGIN_CONFIGURED,

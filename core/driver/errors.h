@@ -1,6 +1,6 @@
 /* The two things that any command can lose: its reply, and its tag. */
-#ifndef CORE_LOSS_H
-#define CORE_LOSS_H
+#ifndef CORE_DRIVER_ERRORS_H
+#define CORE_DRIVER_ERRORS_H
 
 #include "base/error.h"
 

@@ -1,4 +1,4 @@
-#include "core/field.h"
+#include "core/driver/field.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* The tags on a reader, and the arrivals and departures that nobody has collected yet. */
-#ifndef CORE_FIELD_H
-#define CORE_FIELD_H
+#ifndef CORE_DRIVER_FIELD_H
+#define CORE_DRIVER_FIELD_H
 
 #include "nfcgw_driver.h"
 

@@ -2,7 +2,7 @@
 #include "base/bytes.h"
 #include "base/hex.h"
 #include "base/text.h"
-#include "core/options.h"
+#include "core/driver/options.h"
 
 enum {
     SHOWN_BYTES_MAX = 320,

@@ -1,4 +1,4 @@
-#include "core/options.h"
+#include "core/driver/options.h"
 
 #include <stdlib.h>
 #include <string.h>

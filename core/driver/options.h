@@ -1,5 +1,5 @@
-#ifndef CORE_OPTIONS_H
-#define CORE_OPTIONS_H
+#ifndef CORE_DRIVER_OPTIONS_H
+#define CORE_DRIVER_OPTIONS_H
 
 #include "nfcgw_driver.h"
 

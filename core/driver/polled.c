@@ -1,9 +1,9 @@
-#include "drivers/polled.h"
+#include "core/driver/polled.h"
 
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
-#include "core/loss.h"
+#include "core/driver/errors.h"
 
 enum nfcgw_status polled_wait(struct nfcgw_device *device, const struct nfcgw_call *call,
                               nfcgw_time until, polled_look_fn *look, const nfcgw_time *next_look)

@@ -1,6 +1,6 @@
 /* What the readers share that hold one tag, and tell of it only when they are asked. */
-#ifndef DRIVERS_POLLED_H
-#define DRIVERS_POLLED_H
+#ifndef CORE_DRIVER_POLLED_H
+#define CORE_DRIVER_POLLED_H
 
 #include "nfcgw_driver.h"
 

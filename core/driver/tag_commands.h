@@ -2,8 +2,8 @@
  * The first byte of a command to a tag. The simulators keep their own, so that a wrong one here
  * cannot pass on both sides.
  */
-#ifndef CORE_TAG_CODES_H
-#define CORE_TAG_CODES_H
+#ifndef CORE_DRIVER_TAG_COMMANDS_H
+#define CORE_DRIVER_TAG_COMMANDS_H
 
 enum tag_code {
     TAG_3DES_AUTHENTICATE = 0x1A,

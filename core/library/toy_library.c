@@ -1,4 +1,4 @@
-#include "core/library.h"
+#include "core/library/toy_library.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -13,7 +13,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "tag/formats/formats.h"
-#include "tag/lego.h"
+#include "tag/lego/lego.h"
 #include "tag/plans/guard.h"
 #include "tag/report.h"
 

@@ -2,11 +2,11 @@
  * The tag library: a folder with one native dump for each toy, named by its UID. Each is replaced
  * atomically, so any number of processes may share the folder.
  */
-#ifndef CORE_LIBRARY_H
-#define CORE_LIBRARY_H
+#ifndef CORE_LIBRARY_TOY_LIBRARY_H
+#define CORE_LIBRARY_TOY_LIBRARY_H
 
 #include "base/file.h"
-#include "core/options.h"
+#include "core/driver/options.h"
 #include "tag/image.h"
 
 enum nfcgw_status library_default(char directory[PATH_MAX], struct nfcgw_error *error);

@@ -1,4 +1,4 @@
-#include "core/holder.h"
+#include "core/link/port_owner.h"
 
 #include <dirent.h>
 #include <fcntl.h>

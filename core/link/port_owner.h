@@ -1,6 +1,6 @@
 /* Which process holds a device node, as far as /proc lets this user see. */
-#ifndef CORE_HOLDER_H
-#define CORE_HOLDER_H
+#ifndef CORE_LINK_PORT_OWNER_H
+#define CORE_LINK_PORT_OWNER_H
 
 #include <stdbool.h>
 #include <sys/types.h>

@@ -5,7 +5,7 @@
  * How many polls fit into a wait is up to the clock. So one that the driver leaves out is skipped,
  * and one too many gets the reply that the same request got last.
  */
-#include "core/replay.h"
+#include "core/link/replay.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -16,8 +16,8 @@
 #include "base/file.h"
 #include "base/hex.h"
 #include "base/text.h"
-#include "core/trace.h"
-#include "core/trace_series.h"
+#include "core/link/trace.h"
+#include "core/link/trace_series.h"
 
 #define PREFIX "replay:"
 

@@ -1,6 +1,6 @@
 /* A link that plays a trace back to the driver that it was recorded with. */
-#ifndef CORE_REPLAY_H
-#define CORE_REPLAY_H
+#ifndef CORE_LINK_REPLAY_H
+#define CORE_LINK_REPLAY_H
 
 #include "nfcgw_driver.h"
 

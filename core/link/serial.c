@@ -2,7 +2,7 @@
  * The serial link. libserialport finds and configures real ports. Bytes go through its descriptor
  * directly, because its own reads cannot tell a hang-up from silence.
  */
-#include "core/serial.h"
+#include "core/link/serial.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,6 +1,6 @@
 /* What the serial link shares with the rest of the program. The link is in nfcgw_driver.h. */
-#ifndef CORE_SERIAL_H
-#define CORE_SERIAL_H
+#ifndef CORE_LINK_SERIAL_H
+#define CORE_LINK_SERIAL_H
 
 #include "nfcgw_driver.h"
 

@@ -1,5 +1,5 @@
 /* Why a serial port cannot be had, in words that lead to the fix. */
-#include "core/serial.h"
+#include "core/link/serial.h"
 
 #include <errno.h>
 #include <grp.h>
@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 
 #include "base/error.h"
-#include "core/holder.h"
+#include "core/link/port_owner.h"
 
 static enum nfcgw_status fail_busy(const char *path, enum hold hold, struct nfcgw_error *error)
 {

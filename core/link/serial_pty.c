@@ -1,5 +1,5 @@
 /* libserialport rejects ptys. They get termios2, whose header clashes with <termios.h>. */
-#include "core/serial.h"
+#include "core/link/serial.h"
 
 #include <asm/termbits.h>
 #include <linux/major.h>

@@ -1,4 +1,4 @@
-#include "core/trace.h"
+#include "core/link/trace.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

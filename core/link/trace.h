@@ -1,6 +1,6 @@
 /* The text form of a conversation with a reader. Nothing here opens a file. */
-#ifndef CORE_TRACE_H
-#define CORE_TRACE_H
+#ifndef CORE_LINK_TRACE_H
+#define CORE_LINK_TRACE_H
 
 #include <stdio.h>
 

@@ -1,4 +1,4 @@
-#include "core/trace_record.h"
+#include "core/link/trace_record.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -10,8 +10,8 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/file.h"
-#include "core/trace.h"
-#include "core/trace_series.h"
+#include "core/link/trace.h"
+#include "core/link/trace_series.h"
 
 struct recorder {
     struct nfcgw_link link;

@@ -1,8 +1,8 @@
 /* A link that writes down all that passes through another. */
-#ifndef CORE_TRACE_RECORD_H
-#define CORE_TRACE_RECORD_H
+#ifndef CORE_LINK_TRACE_RECORD_H
+#define CORE_LINK_TRACE_RECORD_H
 
-#include "core/options.h"
+#include "core/driver/options.h"
 
 struct recorder;
 

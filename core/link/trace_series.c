@@ -1,4 +1,4 @@
-#include "core/trace_series.h"
+#include "core/link/trace_series.h"
 
 #include <sys/mman.h>
 

@@ -1,6 +1,6 @@
 /* What the workers of one gateway share, so that each goes on in the trace where the last ended. */
-#ifndef CORE_TRACE_SERIES_H
-#define CORE_TRACE_SERIES_H
+#ifndef CORE_LINK_TRACE_SERIES_H
+#define CORE_LINK_TRACE_SERIES_H
 
 #include "nfcgw_driver.h"
 

@@ -1,4 +1,4 @@
-#include "core/usb_tree.h"
+#include "core/link/usb_tree.h"
 
 #include <dirent.h>
 #include <limits.h>

@@ -1,6 +1,6 @@
 /* Readers on the USB, as sysfs shows them: even one that its driver cannot see or open. */
-#ifndef CORE_USB_TREE_H
-#define CORE_USB_TREE_H
+#ifndef CORE_LINK_USB_TREE_H
+#define CORE_LINK_USB_TREE_H
 
 #include "nfcgw_driver.h"
 

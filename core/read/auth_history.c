@@ -1,4 +1,4 @@
-#include "core/refusals.h"
+#include "core/read/auth_history.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 /* The passwords that tags have refused, or may have, kept for as long as the reader is open. */
-#ifndef CORE_REFUSALS_H
-#define CORE_REFUSALS_H
+#ifndef CORE_READ_AUTH_HISTORY_H
+#define CORE_READ_AUTH_HISTORY_H
 
-#include "core/session.h"
+#include "core/read/session.h"
 
 enum {
     /* Of the passwords that were taken or sent unasked, only the latest are kept. No other is

@@ -1,10 +1,10 @@
-#include "core/sectors.h"
+#include "core/read/classic.h"
 
 #include <string.h>
 
 #include "base/bytes.h"
 #include "base/error.h"
-#include "core/keys.h"
+#include "core/read/keys.h"
 #include "tag/classic.h"
 
 enum {

@@ -1,8 +1,8 @@
 /* Reading and writing a MIFARE Classic card, with the keys that are given or well known. */
-#ifndef CORE_SECTORS_H
-#define CORE_SECTORS_H
+#ifndef CORE_READ_CLASSIC_H
+#define CORE_READ_CLASSIC_H
 
-#include "core/session.h"
+#include "core/read/session.h"
 #include "tag/plans/plan.h"
 
 enum sector_search {

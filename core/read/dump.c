@@ -3,11 +3,11 @@
 #include <string.h>
 
 #include "base/error.h"
-#include "core/identify.h"
-#include "core/library.h"
-#include "core/sectors.h"
-#include "core/survey.h"
-#include "tag/lego.h"
+#include "core/library/toy_library.h"
+#include "core/read/classic.h"
+#include "core/read/identify.h"
+#include "core/read/type2_probe.h"
+#include "tag/lego/lego.h"
 
 enum reading_kind {
     READING_DUMP,

@@ -1,5 +1,5 @@
-#ifndef CORE_IDENTIFY_H
-#define CORE_IDENTIFY_H
+#ifndef CORE_READ_IDENTIFY_H
+#define CORE_READ_IDENTIFY_H
 
 #include "nfcgw.h"
 

@@ -1,4 +1,4 @@
-#include "core/keys.h"
+#include "core/read/keys.h"
 
 #include <stdlib.h>
 #include <string.h>

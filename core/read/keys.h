@@ -1,5 +1,5 @@
-#ifndef CORE_KEYS_H
-#define CORE_KEYS_H
+#ifndef CORE_READ_KEYS_H
+#define CORE_READ_KEYS_H
 
 #include "nfcgw_driver.h"
 

@@ -1,13 +1,13 @@
-#include "core/pages.h"
+#include "core/read/page_reader.h"
 
 #include <string.h>
 
 #include "base/bytes.h"
 #include "base/error.h"
-#include "core/loss.h"
-#include "core/tag_codes.h"
+#include "base/uid.h"
+#include "core/driver/errors.h"
+#include "core/driver/tag_commands.h"
 #include "tag/infer.h"
-#include "tag/uid.h"
 
 enum {
     REFUSALS_TO_BELIEVE = 3, /* radio noise looks like a refusal too */

@@ -8,10 +8,10 @@
  *
  * The session's image also holds unproven pages, until pages_prove has settled them.
  */
-#ifndef CORE_PAGES_H
-#define CORE_PAGES_H
+#ifndef CORE_READ_PAGE_READER_H
+#define CORE_READ_PAGE_READER_H
 
-#include "core/session.h"
+#include "core/read/session.h"
 
 struct pages {
     struct session *session;

@@ -1,10 +1,10 @@
-#include "core/session.h"
+#include "core/read/session.h"
 
 #include "base/error.h"
 #include "base/text.h"
-#include "core/loss.h"
-#include "core/refusals.h"
-#include "tag/uid.h"
+#include "base/uid.h"
+#include "core/driver/errors.h"
+#include "core/read/auth_history.h"
 
 enum {
     ATTEMPTS = 3,

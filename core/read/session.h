@@ -2,10 +2,10 @@
  * One job with one tag. Every command goes through here, so that a lost reply is retried, a refusal
  * is followed by a new select, and no job ever carries on with another tag.
  */
-#ifndef CORE_SESSION_H
-#define CORE_SESSION_H
+#ifndef CORE_READ_SESSION_H
+#define CORE_READ_SESSION_H
 
-#include "core/reader.h"
+#include "core/reader/reader.h"
 #include "tag/image.h"
 
 enum credential_kind {

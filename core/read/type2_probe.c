@@ -1,16 +1,16 @@
-#include "core/survey.h"
+#include "core/read/type2_probe.h"
 
 #include <string.h>
 
 #include "base/bytes.h"
 #include "base/error.h"
-#include "core/keys.h"
-#include "core/tag_codes.h"
-#include "core/unlock.h"
+#include "core/driver/tag_commands.h"
+#include "core/read/keys.h"
+#include "core/read/unlock.h"
 #include "tag/infer.h"
-#include "tag/lego.h"
+#include "tag/lego/lego.h"
 #include "tag/locks.h"
-#include "tag/ndef.h"
+#include "tag/ndef/ndef.h"
 
 enum {
     TAG_3DES_CHALLENGE = 0xAF,

@@ -1,8 +1,8 @@
 /* Finding out what an Ultralight or NTAG is, how far it can be read, and what it holds. */
-#ifndef CORE_SURVEY_H
-#define CORE_SURVEY_H
+#ifndef CORE_READ_TYPE2_PROBE_H
+#define CORE_READ_TYPE2_PROBE_H
 
-#include "core/pages.h"
+#include "core/read/page_reader.h"
 
 enum survey_depth {
     SURVEY_OUTLINE, /* the type, the limit and the config */

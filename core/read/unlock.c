@@ -1,13 +1,13 @@
-#include "core/unlock.h"
+#include "core/read/unlock.h"
 
 #include <string.h>
 
 #include "base/error.h"
-#include "core/keys.h"
-#include "core/loss.h"
-#include "core/refusals.h"
+#include "core/driver/errors.h"
+#include "core/read/auth_history.h"
+#include "core/read/keys.h"
 #include "tag/infer.h"
-#include "tag/lego.h"
+#include "tag/lego/lego.h"
 #include "tag/locks.h"
 
 static const struct credential no_credential = {CREDENTIAL_NONE, {0}};

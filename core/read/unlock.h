@@ -1,8 +1,8 @@
 /* The password engine. A wrong password can destroy a tag, so it decides what may be sent. */
-#ifndef CORE_UNLOCK_H
-#define CORE_UNLOCK_H
+#ifndef CORE_READ_UNLOCK_H
+#define CORE_READ_UNLOCK_H
 
-#include "core/session.h"
+#include "core/read/session.h"
 
 /*
  * Tries what the rules allow, and sets the image's `auth` to the outcome. A password that is

@@ -1,4 +1,4 @@
-#include "core/diagnose.h"
+#include "core/reader/diagnose.h"
 
 #include <errno.h>
 #include <string.h>
@@ -7,8 +7,8 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/text.h"
-#include "core/loss.h"
-#include "core/serial.h"
+#include "core/driver/errors.h"
+#include "core/link/serial.h"
 
 #define RULES "70-nfcgw.rules"
 

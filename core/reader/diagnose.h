@@ -1,9 +1,9 @@
 /* What stands between this user and a reader, found without opening it. */
-#ifndef CORE_DIAGNOSE_H
-#define CORE_DIAGNOSE_H
+#ifndef CORE_READER_DIAGNOSE_H
+#define CORE_READER_DIAGNOSE_H
 
-#include "core/holder.h"
-#include "core/usb_tree.h"
+#include "core/link/port_owner.h"
+#include "core/link/usb_tree.h"
 
 struct diagnosis {
     struct nfcgw_error problem; /* its status is NFCGW_OK when there is none */

@@ -5,7 +5,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/hex.h"
-#include "core/reader.h"
+#include "core/reader/reader.h"
 
 static const struct {
     const char *name;

@@ -1,5 +1,5 @@
 /* Opening and closing a reader. */
-#include "core/reader.h"
+#include "core/reader/reader.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -7,9 +7,9 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/text.h"
-#include "core/drivers.h"
-#include "core/replay.h"
-#include "core/trace_record.h"
+#include "core/link/replay.h"
+#include "core/link/trace_record.h"
+#include "core/reader/registry.h"
 #include "tag/chip.h"
 
 /* Together under five seconds, within which a silent reader is given up. */

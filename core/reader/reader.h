@@ -1,8 +1,8 @@
-#ifndef CORE_READER_H
-#define CORE_READER_H
+#ifndef CORE_READER_READER_H
+#define CORE_READER_READER_H
 
-#include "core/field.h"
-#include "core/options.h"
+#include "core/driver/field.h"
+#include "core/driver/options.h"
 
 enum {
     RESTART_SECONDS_MAX = 15, /* what a restart may add to the opening of a reader */

@@ -1,10 +1,10 @@
-#include "core/drivers.h"
+#include "core/reader/registry.h"
 
 #include <string.h>
 
 #include "base/error.h"
 #include "base/text.h"
-#include "core/options.h"
+#include "core/driver/options.h"
 
 static const struct nfcgw_driver *search(const struct nfcgw_driver *const *drivers,
                                          const char *name)

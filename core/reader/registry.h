@@ -1,5 +1,5 @@
-#ifndef CORE_DRIVERS_H
-#define CORE_DRIVERS_H
+#ifndef CORE_READER_REGISTRY_H
+#define CORE_READER_REGISTRY_H
 
 #include "nfcgw_driver.h"
 

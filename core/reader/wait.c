@@ -2,7 +2,7 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
-#include "core/reader.h"
+#include "core/reader/reader.h"
 #include "tag/image.h"
 
 enum {

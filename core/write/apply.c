@@ -3,11 +3,11 @@
 #include <string.h>
 
 #include "base/error.h"
-#include "core/library.h"
-#include "core/pages.h"
-#include "core/sectors.h"
-#include "core/step.h"
-#include "core/write.h"
+#include "core/library/toy_library.h"
+#include "core/read/classic.h"
+#include "core/read/page_reader.h"
+#include "core/write/type2_write.h"
+#include "core/write/write.h"
 #include "tag/locks.h"
 #include "tag/plans/guard.h"
 

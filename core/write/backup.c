@@ -6,7 +6,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/text.h"
-#include "core/write.h"
+#include "core/write/write.h"
 
 enum {
     PRIVATE_DIRECTORY = 0700, /* a dump may hold keys */

@@ -1,7 +1,7 @@
 /* The public calls that plan a write. */
 #include "base/error.h"
-#include "core/write.h"
-#include "tag/ndef.h"
+#include "core/write/write.h"
+#include "tag/ndef/ndef.h"
 
 enum nfcgw_status nfcgw_plan_page(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
                                   unsigned page, const uint8_t *bytes, size_t length,

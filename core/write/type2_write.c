@@ -1,12 +1,12 @@
-#include "core/step.h"
+#include "core/write/type2_write.h"
 
 #include <string.h>
 
 #include "base/error.h"
 #include "base/hex.h"
-#include "core/loss.h"
-#include "core/refusals.h"
-#include "core/unlock.h"
+#include "core/driver/errors.h"
+#include "core/read/auth_history.h"
+#include "core/read/unlock.h"
 #include "tag/locks.h"
 
 enum {

@@ -1,7 +1,7 @@
-#ifndef CORE_STEP_H
-#define CORE_STEP_H
+#ifndef CORE_WRITE_TYPE2_WRITE_H
+#define CORE_WRITE_TYPE2_WRITE_H
 
-#include "core/session.h"
+#include "core/read/session.h"
 #include "tag/plans/plan.h"
 
 /* Writes one page and confirms it. The step's state and the session's image follow the tag. */

@@ -1,9 +1,9 @@
 /* The one path by which a tag is changed: read, plan, guard, back up, write, read back. */
-#ifndef CORE_WRITE_H
-#define CORE_WRITE_H
+#ifndef CORE_WRITE_WRITE_H
+#define CORE_WRITE_WRITE_H
 
 #include "base/file.h"
-#include "core/session.h"
+#include "core/read/session.h"
 #include "tag/plans/plan.h"
 
 enum change_kind {

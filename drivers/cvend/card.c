@@ -2,9 +2,9 @@
 
 #include "base/bytes.h"
 #include "base/clock.h"
-#include "core/loss.h"
-#include "core/options.h"
-#include "tag/uid.h"
+#include "base/uid.h"
+#include "core/driver/errors.h"
+#include "core/driver/options.h"
 
 /* The pause before each search for an awaited card. Rapid reads are reported to stop detection. */
 static const unsigned search_pauses_ms[] = {150, 300, 350, 400, 500, 500};

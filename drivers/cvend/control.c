@@ -3,8 +3,8 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
-#include "core/loss.h"
-#include "core/reader.h"
+#include "core/driver/errors.h"
+#include "core/reader/reader.h"
 
 enum {
     FUNCTION_RESULT_AT = 2,

@@ -2,8 +2,8 @@
 #include <string.h>
 
 #include "base/bytes.h"
+#include "base/uid.h"
 #include "drivers/cvend/messages.h"
-#include "tag/uid.h"
 
 enum {
 

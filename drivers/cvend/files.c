@@ -5,8 +5,8 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
-#include "core/loss.h"
-#include "core/options.h"
+#include "core/driver/errors.h"
+#include "core/driver/options.h"
 
 enum {
     PATH_AT = 2,

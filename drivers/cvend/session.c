@@ -5,8 +5,8 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
-#include "core/loss.h"
-#include "core/reader.h"
+#include "core/driver/errors.h"
+#include "core/reader/reader.h"
 
 enum {
     REPLY_MS = 600,       /* short enough for four tries within one step's budget */

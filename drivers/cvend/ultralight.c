@@ -4,9 +4,9 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
-#include "core/loss.h"
+#include "base/uid.h"
+#include "core/driver/errors.h"
 #include "crc/crc.h"
-#include "tag/uid.h"
 
 enum {
     UID_PAGES = 2,

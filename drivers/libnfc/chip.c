@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "tag/uid.h"
+#include "base/uid.h"
 
 /* libnfc exports this for its pn53x-* tools, but installs no header that declares it. */
 int pn53x_transceive(nfc_device *device, const uint8_t *command, size_t length, uint8_t *reply,

@@ -2,11 +2,11 @@
 #include <string.h>
 
 #include "base/error.h"
-#include "core/loss.h"
-#include "core/tag_codes.h"
+#include "core/driver/errors.h"
+#include "core/driver/polled.h"
+#include "core/driver/tag_commands.h"
 #include "drivers/libnfc/libnfc.h"
 #include "drivers/libnfc/port.h"
-#include "drivers/polled.h"
 
 enum {
 

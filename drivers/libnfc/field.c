@@ -1,8 +1,8 @@
 /* Which tag is on the reader. A poll is a select, and one frame to the chip. */
 #include "base/clock.h"
 #include "base/error.h"
+#include "core/driver/polled.h"
 #include "drivers/libnfc/libnfc.h"
-#include "drivers/polled.h"
 
 enum {
     POLL_MS = 100,

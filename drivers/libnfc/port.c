@@ -13,8 +13,8 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/text.h"
-#include "core/diagnose.h"
-#include "core/serial.h"
+#include "core/link/serial.h"
+#include "core/reader/diagnose.h"
 #include "drivers/libnfc/usb.h"
 
 enum {

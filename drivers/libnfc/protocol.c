@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "tag/uid.h"
+#include "base/uid.h"
 
 enum {
     RESULT_SIZE = 2,

@@ -2,7 +2,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/text.h"
-#include "core/loss.h"
+#include "core/driver/errors.h"
 #include "drivers/libnfc/libnfc.h"
 
 enum {

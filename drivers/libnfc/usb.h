@@ -5,7 +5,7 @@
 #ifndef DRIVERS_LIBNFC_USB_H
 #define DRIVERS_LIBNFC_USB_H
 
-#include "core/usb_tree.h"
+#include "core/link/usb_tree.h"
 
 struct libnfc_usb {
     struct usb_reader reader;

@@ -1,7 +1,7 @@
 /* Finding the reader's rate and id, raising the rate for a job, and putting it back. */
 #include "base/bytes.h"
 #include "base/error.h"
-#include "core/loss.h"
+#include "core/driver/errors.h"
 #include "drivers/sl500/sl500.h"
 
 enum {

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "base/error.h"
-#include "core/tag_codes.h"
+#include "core/driver/tag_commands.h"
 #include "drivers/sl500/sl500.h"
 
 enum {

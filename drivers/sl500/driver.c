@@ -2,9 +2,9 @@
 #include <string.h>
 
 #include "base/error.h"
-#include "core/loss.h"
-#include "core/usb_tree.h"
-#include "drivers/polled.h"
+#include "core/driver/errors.h"
+#include "core/driver/polled.h"
+#include "core/link/usb_tree.h"
 #include "drivers/sl500/sl500.h"
 
 enum {

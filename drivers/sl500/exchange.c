@@ -6,9 +6,9 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
-#include "core/loss.h"
-#include "core/tag_codes.h"
-#include "drivers/polled.h"
+#include "core/driver/errors.h"
+#include "core/driver/polled.h"
+#include "core/driver/tag_commands.h"
 #include "drivers/sl500/sl500.h"
 
 enum {

@@ -4,10 +4,10 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
-#include "core/loss.h"
-#include "drivers/polled.h"
+#include "base/uid.h"
+#include "core/driver/errors.h"
+#include "core/driver/polled.h"
 #include "drivers/sl500/sl500.h"
-#include "tag/uid.h"
 
 enum {
     POLL_MS = 75,

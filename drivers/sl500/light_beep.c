@@ -2,7 +2,7 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
-#include "core/options.h"
+#include "core/driver/options.h"
 #include "drivers/sl500/sl500.h"
 
 /* Each half shines unless the other is over twice as strong, so only black is dark. */

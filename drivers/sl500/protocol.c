@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "base/bytes.h"
+#include "base/uid.h"
 #include "crc/crc.h"
-#include "tag/uid.h"
 
 enum {
     MARK = 0xAA,

@@ -8,8 +8,8 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
-#include "core/loss.h"
-#include "core/tag_codes.h"
+#include "core/driver/errors.h"
+#include "core/driver/tag_commands.h"
 #include "drivers/sl500/sl500.h"
 
 enum {

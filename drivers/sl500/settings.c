@@ -1,7 +1,7 @@
 /* The reader's own settings. Its rate is in baud.c. */
 #include "base/bytes.h"
 #include "base/error.h"
-#include "core/loss.h"
+#include "core/driver/errors.h"
 #include "drivers/sl500/sl500.h"
 
 enum {

@@ -2,8 +2,8 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
-#include "core/loss.h"
-#include "core/options.h"
+#include "core/driver/errors.h"
+#include "core/driver/options.h"
 #include "drivers/toypad/state.h"
 
 enum {

@@ -5,8 +5,8 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/text.h"
-#include "core/options.h"
-#include "core/serial.h"
+#include "core/driver/options.h"
+#include "core/link/serial.h"
 #include "drivers/toypad/state.h"
 #include "drivers/toypad/usb.h"
 

@@ -2,10 +2,10 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
-#include "core/loss.h"
-#include "core/options.h"
+#include "base/uid.h"
+#include "core/driver/errors.h"
+#include "core/driver/options.h"
 #include "drivers/toypad/state.h"
-#include "tag/uid.h"
 
 enum {
     LIST_INTERVAL_MS = 2000,

@@ -3,9 +3,9 @@
 #include <string.h>
 
 #include "base/bytes.h"
+#include "base/uid.h"
 #include "crc/crc.h"
 #include "crc/tea.h"
-#include "tag/uid.h"
 
 enum {
     MESSAGE_MAGIC = 0x55,

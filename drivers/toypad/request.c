@@ -2,7 +2,7 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
-#include "core/loss.h"
+#include "core/driver/errors.h"
 #include "drivers/toypad/state.h"
 
 enum {

@@ -6,8 +6,8 @@
 
 #include "base/error.h"
 #include "base/text.h"
-#include "core/holder.h"
-#include "core/usb_tree.h"
+#include "core/link/port_owner.h"
+#include "core/link/usb_tree.h"
 
 enum {
     INTERFACE = 0,

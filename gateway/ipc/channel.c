@@ -1,4 +1,4 @@
-#include "gateway/channel.h"
+#include "gateway/ipc/channel.h"
 
 #include <errno.h>
 #include <string.h>

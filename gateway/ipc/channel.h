@@ -1,8 +1,8 @@
 /* Messages between the supervisor and a worker: packets on a socket pair, within one program. */
-#ifndef GATEWAY_CHANNEL_H
-#define GATEWAY_CHANNEL_H
+#ifndef GATEWAY_IPC_CHANNEL_H
+#define GATEWAY_IPC_CHANNEL_H
 
-#include "gateway/request.h"
+#include "gateway/ipc/request.h"
 
 enum {
     MESSAGE_TEXT_MAX = 96 * 1024,

@@ -1,9 +1,9 @@
-#include "gateway/events.h"
+#include "gateway/ipc/events.h"
 
 #include "base/clock.h"
 #include "base/json.h"
-#include "core/reader.h"
-#include "tag/lego.h"
+#include "core/reader/reader.h"
+#include "tag/lego/lego.h"
 #include "tag/report.h"
 
 static void mark_simulated(cJSON **object, bool simulated)

@@ -1,8 +1,8 @@
 /* The JSON of events. Each function returns NULL when out of memory. */
-#ifndef GATEWAY_EVENTS_H
-#define GATEWAY_EVENTS_H
+#ifndef GATEWAY_IPC_EVENTS_H
+#define GATEWAY_IPC_EVENTS_H
 
-#include "gateway/gateway.h"
+#include "gateway/supervisor/gateway.h"
 
 /* What a worker knows: of a tag, which `problem` kept from being read unless it is NULL, */
 cJSON *event_contents(const struct nfcgw_image *image, const char *problem);

@@ -1,4 +1,4 @@
-#include "gateway/presence.h"
+#include "gateway/ipc/presence.h"
 
 #include <string.h>
 

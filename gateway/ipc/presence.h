@@ -1,6 +1,6 @@
 /* The tags that are on a reader as far as events go: one that has just left may only be nudged. */
-#ifndef GATEWAY_PRESENCE_H
-#define GATEWAY_PRESENCE_H
+#ifndef GATEWAY_IPC_PRESENCE_H
+#define GATEWAY_IPC_PRESENCE_H
 
 #include "nfcgw_driver.h"
 

@@ -1,4 +1,4 @@
-#include "gateway/request.h"
+#include "gateway/ipc/request.h"
 
 #include <string.h>
 
@@ -7,7 +7,7 @@
 #include "base/hex.h"
 #include "base/json.h"
 #include "base/text.h"
-#include "core/options.h"
+#include "core/driver/options.h"
 #include "tag/image.h"
 
 #define ONLY(method) (1U << (method))

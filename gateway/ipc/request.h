@@ -1,10 +1,10 @@
 /* What a client asks of the gateway. Nothing here does I/O. */
-#ifndef GATEWAY_REQUEST_H
-#define GATEWAY_REQUEST_H
+#ifndef GATEWAY_IPC_REQUEST_H
+#define GATEWAY_IPC_REQUEST_H
 
 #include <cJSON.h>
 
-#include "core/config.h"
+#include "core/config/config.h"
 
 enum {
     REQUEST_KEYS_MAX = 16,

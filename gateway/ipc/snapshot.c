@@ -1,4 +1,4 @@
-#include "gateway/snapshot.h"
+#include "gateway/ipc/snapshot.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* An image on its way through the socket: a native dump, and what a file would leave out. */
-#ifndef GATEWAY_SNAPSHOT_H
-#define GATEWAY_SNAPSHOT_H
+#ifndef GATEWAY_IPC_SNAPSHOT_H
+#define GATEWAY_IPC_SNAPSHOT_H
 
 #include <cJSON.h>
 

@@ -1,4 +1,4 @@
-#include "gateway/status.h"
+#include "gateway/ipc/status.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* A status as other programs see it. */
-#ifndef GATEWAY_STATUS_H
-#define GATEWAY_STATUS_H
+#ifndef GATEWAY_IPC_STATUS_H
+#define GATEWAY_IPC_STATUS_H
 
 #include <cJSON.h>
 

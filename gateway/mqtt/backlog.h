@@ -4,7 +4,7 @@
 
 #include <sys/queue.h>
 
-#include "gateway/gateway.h"
+#include "gateway/supervisor/gateway.h"
 
 struct pending {
     STAILQ_ENTRY(pending) link;

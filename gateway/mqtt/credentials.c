@@ -1,4 +1,4 @@
-#include "gateway/mqtt/account.h"
+#include "gateway/mqtt/credentials.h"
 
 #include <inttypes.h>
 #include <stdio.h>

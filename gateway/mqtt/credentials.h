@@ -1,8 +1,8 @@
 /* Who a gateway is to its broker. */
-#ifndef GATEWAY_MQTT_ACCOUNT_H
-#define GATEWAY_MQTT_ACCOUNT_H
+#ifndef GATEWAY_MQTT_CREDENTIALS_H
+#define GATEWAY_MQTT_CREDENTIALS_H
 
-#include "core/config.h"
+#include "core/config/config.h"
 
 struct account {
     const struct config_mqtt *settings;

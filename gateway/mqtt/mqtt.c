@@ -13,7 +13,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "gateway/mqtt/backlog.h"
-#include "gateway/mqtt/courier.h"
+#include "gateway/mqtt/mqtt_child.h"
 
 enum {
     BACK_OFF_MIN_MS = 250,

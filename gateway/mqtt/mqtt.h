@@ -2,7 +2,7 @@
 #ifndef GATEWAY_MQTT_MQTT_H
 #define GATEWAY_MQTT_MQTT_H
 
-#include "gateway/gateway.h"
+#include "gateway/supervisor/gateway.h"
 
 struct mqtt;
 

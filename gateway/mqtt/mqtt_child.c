@@ -1,4 +1,4 @@
-#include "gateway/mqtt/courier.h"
+#include "gateway/mqtt/mqtt_child.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -8,8 +8,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "gateway/child.h"
-#include "gateway/mqtt/broker.h"
+#include "gateway/mqtt/mqtt_client.h"
+#include "gateway/supervisor/child.h"
 
 bool courier_spawn(struct courier *courier, const struct account *account)
 {

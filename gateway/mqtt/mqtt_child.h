@@ -3,8 +3,8 @@
  * lookups, and a thread would not be safe in a supervisor that forks. A courier carries one message
  * at a time and keeps none, so that order holds and its death loses nothing.
  */
-#ifndef GATEWAY_MQTT_COURIER_H
-#define GATEWAY_MQTT_COURIER_H
+#ifndef GATEWAY_MQTT_MQTT_CHILD_H
+#define GATEWAY_MQTT_MQTT_CHILD_H
 
 #include <sys/types.h>
 

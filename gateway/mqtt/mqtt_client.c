@@ -1,4 +1,4 @@
-#include "gateway/mqtt/broker.h"
+#include "gateway/mqtt/mqtt_client.h"
 
 #include <errno.h>
 #include <mqtt_protocol.h>
@@ -9,8 +9,8 @@
 #include <sys/socket.h>
 
 #include "base/bytes.h"
-#include "gateway/mqtt/courier.h"
 #include "gateway/mqtt/libmosquitto.h"
+#include "gateway/mqtt/mqtt_child.h"
 
 enum {
     AT_LEAST_ONCE = 1,

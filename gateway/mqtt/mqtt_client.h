@@ -1,8 +1,8 @@
 /* What runs inside a courier: all that touches libmosquitto. */
-#ifndef GATEWAY_MQTT_BROKER_H
-#define GATEWAY_MQTT_BROKER_H
+#ifndef GATEWAY_MQTT_MQTT_CLIENT_H
+#define GATEWAY_MQTT_MQTT_CLIENT_H
 
-#include "gateway/mqtt/account.h"
+#include "gateway/mqtt/credentials.h"
 
 /* Publishes what comes over `channel` and sends news back, until the connection or channel ends. */
 void broker_run(const struct account *account, int channel);

@@ -2,7 +2,7 @@
 #ifndef GATEWAY_MQTT_TOPICS_H
 #define GATEWAY_MQTT_TOPICS_H
 
-#include "gateway/mqtt/account.h"
+#include "gateway/mqtt/credentials.h"
 
 #define STATUS_ONLINE  "online"
 #define STATUS_OFFLINE "offline"

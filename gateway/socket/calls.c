@@ -5,8 +5,8 @@
 
 #include "base/error.h"
 #include "base/json.h"
-#include "gateway/jobs.h"
-#include "gateway/socket/client.h"
+#include "gateway/socket/connection.h"
+#include "gateway/supervisor/jobs.h"
 
 /* The replies to one line, which leave together. */
 struct exchange {

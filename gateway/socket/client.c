@@ -1,4 +1,4 @@
-#include "gateway/socket/ask.h"
+#include "gateway/socket/client.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -9,9 +9,9 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/json.h"
-#include "gateway/channel.h"
+#include "gateway/ipc/channel.h"
+#include "gateway/ipc/status.h"
 #include "gateway/socket/address.h"
-#include "gateway/status.h"
 
 enum {
     SLICE_MS = 100, /* how soon the cancel flag is noticed */

@@ -1,8 +1,8 @@
 /* The other end of the socket: one request, and its result. */
-#ifndef GATEWAY_SOCKET_ASK_H
-#define GATEWAY_SOCKET_ASK_H
+#ifndef GATEWAY_SOCKET_CLIENT_H
+#define GATEWAY_SOCKET_CLIENT_H
 
-#include "gateway/request.h"
+#include "gateway/ipc/request.h"
 
 struct question {
     const char *path;

@@ -1,4 +1,4 @@
-#include "gateway/socket/client.h"
+#include "gateway/socket/connection.h"
 
 #include <errno.h>
 #include <event2/buffer.h>

@@ -1,12 +1,12 @@
 /* One connection to the socket. */
-#ifndef GATEWAY_SOCKET_CLIENT_H
-#define GATEWAY_SOCKET_CLIENT_H
+#ifndef GATEWAY_SOCKET_CONNECTION_H
+#define GATEWAY_SOCKET_CONNECTION_H
 
 #include <sys/queue.h>
 
-#include "gateway/gateway.h"
 #include "gateway/socket/address.h"
 #include "gateway/socket/rpc.h"
+#include "gateway/supervisor/gateway.h"
 
 enum {
     CLIENTS_MAX = 64,

@@ -2,8 +2,8 @@
  * JSON as pieces of its text. cJSON rounds large numbers, cuts strings at \u0000 and accepts much
  * that is not JSON, so it can neither judge a message nor echo an id.
  */
-#ifndef GATEWAY_SOCKET_SPAN_H
-#define GATEWAY_SOCKET_SPAN_H
+#ifndef GATEWAY_SOCKET_JSON_SCAN_H
+#define GATEWAY_SOCKET_JSON_SCAN_H
 
 #include <stdbool.h>
 #include <stddef.h>

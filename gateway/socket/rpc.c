@@ -6,7 +6,7 @@
 
 #include "base/error.h"
 #include "base/json.h"
-#include "gateway/status.h"
+#include "gateway/ipc/status.h"
 
 #define REFUSE(error, code, ...) ((void)nfcgw_fail(error, NFCGW_ERR_USAGE, __VA_ARGS__), code)
 #define OPENING                  "{\"jsonrpc\":\"2.0\","

@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "base/error.h"
-#include "gateway/socket/client.h"
+#include "gateway/socket/connection.h"
 
 enum {
     PAUSE_MICROSECONDS = 250 * 1000,

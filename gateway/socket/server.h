@@ -2,7 +2,7 @@
 #ifndef GATEWAY_SOCKET_SERVER_H
 #define GATEWAY_SOCKET_SERVER_H
 
-#include "gateway/gateway.h"
+#include "gateway/supervisor/gateway.h"
 
 struct server;
 

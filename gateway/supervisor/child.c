@@ -1,4 +1,4 @@
-#include "gateway/child.h"
+#include "gateway/supervisor/child.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,4 +1,4 @@
-#include "gateway/gateway.h"
+#include "gateway/supervisor/gateway.h"
 
 #include <event2/event.h>
 #include <stdlib.h>
@@ -9,8 +9,8 @@
 #include "base/error.h"
 #include "base/json.h"
 #include "base/text.h"
-#include "gateway/events.h"
-#include "gateway/post.h"
+#include "gateway/ipc/events.h"
+#include "gateway/supervisor/supervised_reader.h"
 
 enum {
     DISMISSAL_MS = 5000, /* a worker may be in its longest step, and then has to close */

@@ -2,12 +2,12 @@
  * Many readers, one stream of events. Each reader has a worker process, so that it can block, hang
  * or crash alone. The supervisor restarts workers, and hands their events to every sink.
  */
-#ifndef GATEWAY_GATEWAY_H
-#define GATEWAY_GATEWAY_H
+#ifndef GATEWAY_SUPERVISOR_GATEWAY_H
+#define GATEWAY_SUPERVISOR_GATEWAY_H
 
 #include <cJSON.h>
 
-#include "core/config.h"
+#include "core/config/config.h"
 
 struct event_base;
 struct gateway;

@@ -1,10 +1,10 @@
-#include "gateway/jobs.h"
+#include "gateway/supervisor/jobs.h"
 
 #include <string.h>
 
 #include "base/error.h"
 #include "base/json.h"
-#include "gateway/post.h"
+#include "gateway/supervisor/supervised_reader.h"
 #include "tag/report.h"
 
 static const char *name_of(const struct post *post)

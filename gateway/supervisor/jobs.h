@@ -1,9 +1,9 @@
 /* The supervisor's side of requests: handing them to a worker, and its reply back. */
-#ifndef GATEWAY_JOBS_H
-#define GATEWAY_JOBS_H
+#ifndef GATEWAY_SUPERVISOR_JOBS_H
+#define GATEWAY_SUPERVISOR_JOBS_H
 
-#include "gateway/channel.h"
-#include "gateway/gateway.h"
+#include "gateway/ipc/channel.h"
+#include "gateway/supervisor/gateway.h"
 
 struct post;
 

@@ -1,4 +1,4 @@
-#include "gateway/post.h"
+#include "gateway/supervisor/supervised_reader.h"
 
 #include <errno.h>
 #include <event2/event.h>
@@ -10,8 +10,8 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/json.h"
-#include "core/reader.h"
-#include "gateway/events.h"
+#include "core/reader/reader.h"
+#include "gateway/ipc/events.h"
 #include "tag/image.h"
 
 enum {

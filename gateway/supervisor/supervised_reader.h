@@ -1,10 +1,10 @@
 /* The supervisor's side of one reader: its worker, and what must outlast that worker. */
-#ifndef GATEWAY_POST_H
-#define GATEWAY_POST_H
+#ifndef GATEWAY_SUPERVISOR_SUPERVISED_READER_H
+#define GATEWAY_SUPERVISOR_SUPERVISED_READER_H
 
-#include "gateway/channel.h"
-#include "gateway/jobs.h"
-#include "gateway/worker.h"
+#include "gateway/ipc/channel.h"
+#include "gateway/supervisor/jobs.h"
+#include "gateway/worker/worker.h"
 
 enum post_state {
     POST_STARTING, /* neither up nor down yet */

@@ -1,14 +1,14 @@
-#include "gateway/perform.h"
+#include "gateway/worker/request_execute.h"
 
 #include <stdlib.h>
 
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/json.h"
-#include "core/keys.h"
-#include "core/reader.h"
-#include "gateway/snapshot.h"
-#include "gateway/status.h"
+#include "core/read/keys.h"
+#include "core/reader/reader.h"
+#include "gateway/ipc/snapshot.h"
+#include "gateway/ipc/status.h"
 #include "tag/report.h"
 
 static void add_failure(cJSON **object, const char *key, enum nfcgw_status status,

@@ -1,8 +1,8 @@
 /* Carrying out one request on tags that are known to be there. */
-#ifndef GATEWAY_PERFORM_H
-#define GATEWAY_PERFORM_H
+#ifndef GATEWAY_WORKER_REQUEST_EXECUTE_H
+#define GATEWAY_WORKER_REQUEST_EXECUTE_H
 
-#include "gateway/request.h"
+#include "gateway/ipc/request.h"
 
 /*
  * `tags` are those that fit the request's choice. `*result` is the caller's, and only set on

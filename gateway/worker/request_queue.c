@@ -1,4 +1,4 @@
-#include "gateway/agenda.h"
+#include "gateway/worker/request_queue.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -7,7 +7,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/json.h"
-#include "gateway/perform.h"
+#include "gateway/worker/request_execute.h"
 
 enum {
     PATIENCE_SECONDS = 60, /* a write takes many steps, and shows no progress between them */

@@ -1,9 +1,9 @@
 /* Inside a worker: the requests that wait for their turn, or for a tag. */
-#ifndef GATEWAY_AGENDA_H
-#define GATEWAY_AGENDA_H
+#ifndef GATEWAY_WORKER_REQUEST_QUEUE_H
+#define GATEWAY_WORKER_REQUEST_QUEUE_H
 
-#include "gateway/channel.h"
-#include "gateway/taps.h"
+#include "gateway/ipc/channel.h"
+#include "gateway/worker/tag_events.h"
 
 struct agenda_item {
     size_t job;

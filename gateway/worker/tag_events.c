@@ -1,4 +1,4 @@
-#include "gateway/taps.h"
+#include "gateway/worker/tag_events.h"
 
 #include <stdlib.h>
 
@@ -6,10 +6,10 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/json.h"
-#include "core/identify.h"
-#include "core/library.h"
-#include "gateway/channel.h"
-#include "gateway/events.h"
+#include "core/library/toy_library.h"
+#include "core/read/identify.h"
+#include "gateway/ipc/channel.h"
+#include "gateway/ipc/events.h"
 
 static void tell(const struct taps *taps, enum message_kind kind, const struct visit *visit,
                  const char *text)

@@ -1,9 +1,9 @@
 /* Inside a worker: turns what the driver sees into one `tag` and one `tag-gone` for each tap. */
-#ifndef GATEWAY_TAPS_H
-#define GATEWAY_TAPS_H
+#ifndef GATEWAY_WORKER_TAG_EVENTS_H
+#define GATEWAY_WORKER_TAG_EVENTS_H
 
-#include "core/reader.h"
-#include "gateway/presence.h"
+#include "core/reader/reader.h"
+#include "gateway/ipc/presence.h"
 
 struct taps {
     struct nfcgw_reader *reader;

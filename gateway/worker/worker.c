@@ -1,4 +1,4 @@
-#include "gateway/worker.h"
+#include "gateway/worker/worker.h"
 
 #include <stdlib.h>
 #include <unistd.h>
@@ -7,10 +7,10 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/json.h"
-#include "gateway/agenda.h"
-#include "gateway/child.h"
-#include "gateway/events.h"
-#include "gateway/taps.h"
+#include "gateway/ipc/events.h"
+#include "gateway/supervisor/child.h"
+#include "gateway/worker/request_queue.h"
+#include "gateway/worker/tag_events.h"
 
 enum {
     ALERT_MS = 1000,

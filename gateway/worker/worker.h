@@ -1,9 +1,9 @@
 /* A worker lives for one session with one reader. It blocks freely, and ends when that fails. */
-#ifndef GATEWAY_WORKER_H
-#define GATEWAY_WORKER_H
+#ifndef GATEWAY_WORKER_WORKER_H
+#define GATEWAY_WORKER_WORKER_H
 
-#include "gateway/gateway.h"
-#include "gateway/presence.h"
+#include "gateway/ipc/presence.h"
+#include "gateway/supervisor/gateway.h"
 
 struct worker_brief {
     struct gateway_host *host;

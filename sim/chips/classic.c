@@ -1,4 +1,4 @@
-#include "sim/classic.h"
+#include "sim/chips/classic.h"
 
 #include <string.h>
 

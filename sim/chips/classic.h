@@ -1,8 +1,9 @@
-/* MIFARE Classic, behind sim/tag.h. The cipher is left out, since readers hide it from the host. */
-#ifndef SIM_CLASSIC_H
-#define SIM_CLASSIC_H
+/* MIFARE Classic, behind sim/chips/tag.h. The cipher is left out, since readers hide it from the
+ * host. */
+#ifndef SIM_CHIPS_CLASSIC_H
+#define SIM_CHIPS_CLASSIC_H
 
-#include "sim/tag.h"
+#include "sim/chips/tag.h"
 
 void classic_manufacture(struct sim_tag *tag);
 bool classic_authenticate(struct sim_tag *tag, uint8_t block, enum nfcgw_key_slot slot,

@@ -1,4 +1,4 @@
-#include "sim/desfire.h"
+#include "sim/chips/desfire.h"
 
 #include <string.h>
 

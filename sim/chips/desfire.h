@@ -2,10 +2,10 @@
  * A simulated DESFire without keys: GetVersion, and one application with one free file, by native
  * commands or wrapped in APDUs. Blocks of ISO 14443-4 are not modelled, only their contents.
  */
-#ifndef SIM_DESFIRE_H
-#define SIM_DESFIRE_H
+#ifndef SIM_CHIPS_DESFIRE_H
+#define SIM_CHIPS_DESFIRE_H
 
-#include "sim/tag.h"
+#include "sim/chips/tag.h"
 
 void desfire_command(struct sim_tag *tag, const uint8_t *command, size_t length,
                      struct sim_answer *answer);

@@ -3,9 +3,9 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
-#include "sim/toys.h"
-#include "sim/ultralight.h"
-#include "tag/lego.h"
+#include "sim/chips/toys.h"
+#include "sim/chips/ultralight.h"
+#include "tag/lego/lego.h"
 
 enum {
     ULTRALIGHT_UID_SIZE = 7,

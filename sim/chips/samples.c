@@ -1,4 +1,4 @@
-#include "sim/samples.h"
+#include "sim/chips/samples.h"
 
 #include <string.h>
 #include <unistd.h>

@@ -1,8 +1,8 @@
 /* Ready-made tags for --simulate, the demo and the tests. */
-#ifndef SIM_SAMPLES_H
-#define SIM_SAMPLES_H
+#ifndef SIM_CHIPS_SAMPLES_H
+#define SIM_CHIPS_SAMPLES_H
 
-#include "sim/toys.h"
+#include "sim/chips/toys.h"
 
 struct sim_sample {
     const char *name;

@@ -1,11 +1,11 @@
 /* What all ISO 14443-3A tags share: the states from idle to selected. */
-#include "sim/tag.h"
+#include "sim/chips/tag.h"
 
 #include <string.h>
 
-#include "sim/classic.h"
-#include "sim/desfire.h"
-#include "sim/ultralight.h"
+#include "sim/chips/classic.h"
+#include "sim/chips/desfire.h"
+#include "sim/chips/ultralight.h"
 
 enum {
     ATQA_DOUBLE_UID = 0x0040,

@@ -1,6 +1,6 @@
 /* A simulated tag, as a reader's radio sees it. It shares no logic with tag/ or core/. */
-#ifndef SIM_TAG_H
-#define SIM_TAG_H
+#ifndef SIM_CHIPS_TAG_H
+#define SIM_CHIPS_TAG_H
 
 #include "tag/image.h"
 

@@ -1,8 +1,8 @@
-#include "sim/toys.h"
+#include "sim/chips/toys.h"
 
 #include <string.h>
 
-#include "tag/lego.h"
+#include "tag/lego/lego.h"
 
 enum {
     LEGO_NUMBER_SIZE = 12,

@@ -1,8 +1,8 @@
 /* Making a simulated tag into a LEGO toy. */
-#ifndef SIM_TOYS_H
-#define SIM_TOYS_H
+#ifndef SIM_CHIPS_TOYS_H
+#define SIM_CHIPS_TOYS_H
 
-#include "sim/tag.h"
+#include "sim/chips/tag.h"
 
 /* The lock bits and settings that LEGO gives the NTAG213 of this kind of toy. */
 void sim_tag_lock_as_lego(struct sim_tag *tag, enum nfcgw_toy_kind kind);

@@ -1,5 +1,5 @@
 /* The commands of the Ultralight and NTAG family. */
-#include "sim/ultralight.h"
+#include "sim/chips/ultralight.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
-/* The Ultralight and NTAG family, behind sim/tag.h. */
-#ifndef SIM_ULTRALIGHT_H
-#define SIM_ULTRALIGHT_H
+/* The Ultralight and NTAG family, behind sim/chips/tag.h. */
+#ifndef SIM_CHIPS_ULTRALIGHT_H
+#define SIM_CHIPS_ULTRALIGHT_H
 
-#include "sim/tag.h"
+#include "sim/chips/tag.h"
 
 /* Fills a zeroed tag that has its chip and UID. */
 void ultralight_manufacture(struct sim_tag *tag);

@@ -1,5 +1,5 @@
 /* The memory of the Ultralight and NTAG family: what the factory puts there, and what locks it. */
-#include "sim/ultralight.h"
+#include "sim/chips/ultralight.h"
 
 #include <string.h>
 

@@ -3,11 +3,11 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "base/uid.h"
 #include "crc/crc.h"
 #include "tag/formats/format.h"
 #include "tag/infer.h"
 #include "tag/locks.h"
-#include "tag/uid.h"
 
 enum {
     ATQA_UID_SIZE_BITS = 0xC0,

@@ -1,10 +1,10 @@
 /* MIFARE Classic Tool: "+Sector: 1", then a line for each block, with dashes for unknown bytes. */
 #include "base/error.h"
+#include "base/uid.h"
 #include "crc/crc.h"
 #include "tag/classic.h"
 #include "tag/formats/lines.h"
 #include "tag/formats/rows.h"
-#include "tag/uid.h"
 
 #define HEADING "+Sector:"
 

@@ -7,7 +7,7 @@
 #include "base/text.h"
 #include "tag/formats/json.h"
 #include "tag/formats/rows.h"
-#include "tag/lego.h"
+#include "tag/lego/lego.h"
 #include "tag/report.h"
 
 static enum nfcgw_status check_version(const struct parse *parse, const cJSON *root)

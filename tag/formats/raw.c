@@ -3,8 +3,8 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "base/uid.h"
 #include "tag/formats/format.h"
-#include "tag/uid.h"
 
 enum {
     CLASSIC_SAK_BYTE = 5,

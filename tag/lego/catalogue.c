@@ -5,7 +5,7 @@
  * naleo/ldtageditor-v2 and harrysof/LegoToypad. The first settles ties, since its ids were tried in
  * the game. Placeholders are left out.
  */
-#include "tag/catalogue.h"
+#include "tag/lego/catalogue.h"
 
 #include "base/bytes.h"
 

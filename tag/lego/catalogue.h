@@ -1,6 +1,6 @@
 /* The names of the LEGO Dimensions toys. */
-#ifndef TAG_CATALOGUE_H
-#define TAG_CATALOGUE_H
+#ifndef TAG_LEGO_CATALOGUE_H
+#define TAG_LEGO_CATALOGUE_H
 
 #include "nfcgw.h"
 

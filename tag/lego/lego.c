@@ -1,12 +1,12 @@
 /* The password and the cipher's key follow AlinaNova21/node-ld, which first published them. */
-#include "tag/lego.h"
+#include "tag/lego/lego.h"
 
 #include <string.h>
 
 #include "base/bytes.h"
+#include "base/uid.h"
 #include "crc/tea.h"
-#include "tag/catalogue.h"
-#include "tag/uid.h"
+#include "tag/lego/catalogue.h"
 
 enum {
     WORD_SIZE = 4,

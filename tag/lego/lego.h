@@ -1,6 +1,6 @@
 /* LEGO Dimensions tags: recognising them, their password, and the toy that they hold. */
-#ifndef TAG_LEGO_H
-#define TAG_LEGO_H
+#ifndef TAG_LEGO_LEGO_H
+#define TAG_LEGO_LEGO_H
 
 #include "tag/image.h"
 

@@ -1,4 +1,4 @@
-#include "tag/toy_name.h"
+#include "tag/lego/toy_name.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -6,7 +6,7 @@
 #include "base/error.h"
 #include "base/suggest.h"
 #include "base/text.h"
-#include "tag/lego.h"
+#include "tag/lego/lego.h"
 
 enum {
     SUGGESTIONS_MAX = 4,

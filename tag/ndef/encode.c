@@ -4,8 +4,8 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/text.h"
-#include "tag/ndef.h"
-#include "tag/ndef_format.h"
+#include "tag/ndef/format.h"
+#include "tag/ndef/ndef.h"
 
 enum {
     HEADER_MAX = 7,

@@ -1,10 +1,10 @@
-#include "tag/ndef.h"
+#include "tag/ndef/ndef.h"
 
 #include <string.h>
 
 #include "base/bytes.h"
 #include "base/text.h"
-#include "tag/ndef_format.h"
+#include "tag/ndef/format.h"
 
 /* From the NFC Forum's URI record type definition. */
 static const char *const uri_prefixes[] = {

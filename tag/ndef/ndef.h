@@ -1,6 +1,6 @@
 /* NDEF messages in the user pages of the Ultralight family. */
-#ifndef TAG_NDEF_H
-#define TAG_NDEF_H
+#ifndef TAG_NDEF_NDEF_H
+#define TAG_NDEF_NDEF_H
 
 #include "tag/image.h"
 

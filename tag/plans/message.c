@@ -3,9 +3,9 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
-#include "tag/lego.h"
-#include "tag/ndef.h"
-#include "tag/ndef_format.h"
+#include "tag/lego/lego.h"
+#include "tag/ndef/format.h"
+#include "tag/ndef/ndef.h"
 #include "tag/plans/changes.h"
 
 enum {

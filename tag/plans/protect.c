@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "base/error.h"
-#include "tag/lego.h"
+#include "tag/lego/lego.h"
 #include "tag/locks.h"
 #include "tag/plans/changes.h"
 

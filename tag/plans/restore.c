@@ -2,7 +2,7 @@
 #include "base/error.h"
 #include "tag/classic.h"
 #include "tag/infer.h"
-#include "tag/lego.h"
+#include "tag/lego/lego.h"
 #include "tag/plans/changes.h"
 
 /* Of an unknown chip, only what is user memory whichever chip it is. */

@@ -2,8 +2,8 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
-#include "tag/catalogue.h"
-#include "tag/lego.h"
+#include "tag/lego/catalogue.h"
+#include "tag/lego/lego.h"
 #include "tag/locks.h"
 #include "tag/plans/changes.h"
 

@@ -1,5 +1,5 @@
 /* The ATQA and SAK, which some formats demand and many sources lack. */
-#include "tag/uid.h"
+#include "base/uid.h"
 #include "tag/writers/writer.h"
 
 enum {

@@ -4,8 +4,8 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/hex.h"
+#include "base/uid.h"
 #include "tag/classic.h"
-#include "tag/uid.h"
 #include "tag/writers/writer.h"
 
 enum {

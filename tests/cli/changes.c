@@ -1,7 +1,7 @@
 /* The commands that change a tag, from the outside. */
 #include <string.h>
 
-#include "tests/support/stand.h"
+#include "tests/support/sim_fixture.h"
 
 SUITE(cli_changes);
 

@@ -7,8 +7,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "core/usb_tree.h"
-#include "tests/support/stand.h"
+#include "core/link/usb_tree.h"
+#include "tests/support/sim_fixture.h"
 
 #define DEVICE    "sys/devices/usb1/1-4"
 #define INTERFACE DEVICE "/1-4:1.0"

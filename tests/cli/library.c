@@ -1,7 +1,7 @@
 /* The tag library, as its users meet it. */
 #include <sys/stat.h>
 
-#include "tests/support/stand.h"
+#include "tests/support/sim_fixture.h"
 
 SUITE(cli_library);
 

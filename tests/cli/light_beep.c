@@ -1,5 +1,5 @@
 /* `light` and `beep` on every driver. The SL500's and the cVEND's bytes are in their own tests. */
-#include "tests/support/stand.h"
+#include "tests/support/sim_fixture.h"
 
 SUITE(cli_feedback);
 

@@ -9,9 +9,9 @@
 
 #include "base/clock.h"
 #include "base/json.h"
-#include "gateway/socket/ask.h"
+#include "gateway/socket/client.h"
 #include "tests/support/events.h"
-#include "tests/support/shortage.h"
+#include "tests/support/oom.h"
 
 SUITE(cli_memory);
 

@@ -1,7 +1,7 @@
 /* Where results go, and what they look like. */
 #include <string.h>
 
-#include "tests/support/stand.h"
+#include "tests/support/sim_fixture.h"
 
 SUITE(cli_output);
 

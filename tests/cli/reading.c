@@ -2,8 +2,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "tag/lego.h"
-#include "tests/support/stand.h"
+#include "tag/lego/lego.h"
+#include "tests/support/sim_fixture.h"
 
 SUITE(cli_reading);
 

@@ -1,5 +1,5 @@
 /* Which reader a command takes. */
-#include "tests/support/stand.h"
+#include "tests/support/sim_fixture.h"
 
 SUITE(cli_choice);
 

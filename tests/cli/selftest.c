@@ -3,8 +3,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "core/drivers.h"
-#include "tests/support/stand.h"
+#include "core/reader/registry.h"
+#include "tests/support/sim_fixture.h"
 
 SUITE(cli_selftest);
 

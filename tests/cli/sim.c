@@ -2,7 +2,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "tests/support/stand.h"
+#include "tests/support/sim_fixture.h"
 
 SUITE(cli_sim);
 

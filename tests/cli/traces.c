@@ -4,8 +4,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "tests/support/rig.h"
-#include "tests/support/stand.h"
+#include "tests/support/reader_fixture.h"
+#include "tests/support/sim_fixture.h"
 
 SUITE(cli_traces);
 

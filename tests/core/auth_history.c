@@ -1,5 +1,5 @@
 /* The list of refused passwords in a reader that stays open for months. */
-#include "core/refusals.h"
+#include "core/read/auth_history.h"
 
 #include <stdlib.h>
 

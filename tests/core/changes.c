@@ -3,9 +3,9 @@
 
 #include <string.h>
 
-#include "core/library.h"
-#include "tag/lego.h"
-#include "tag/ndef.h"
+#include "core/library/toy_library.h"
+#include "tag/lego/lego.h"
+#include "tag/ndef/ndef.h"
 #include "tests/support/run.h"
 
 SUITE(changes);

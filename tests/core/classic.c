@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "tag/classic.h"
-#include "tests/support/rig.h"
+#include "tests/support/reader_fixture.h"
 
 SUITE(classic);
 

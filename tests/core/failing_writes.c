@@ -1,8 +1,8 @@
 /* Writes that the tag does not keep, and plans that cannot be made. */
 #include <string.h>
 
-#include "core/drivers.h"
-#include "core/reader.h"
+#include "core/reader/reader.h"
+#include "core/reader/registry.h"
 #include "tests/support/changes.h"
 
 SUITE(failing_writes);

@@ -1,8 +1,8 @@
 /* Every kind of write, with the tag lifted before and during each command that it sends. */
 #include <string.h>
 
-#include "tag/lego.h"
-#include "tag/ndef.h"
+#include "tag/lego/lego.h"
+#include "tag/ndef/ndef.h"
 #include "tests/support/changes.h"
 
 SUITE(lifting);

@@ -1,7 +1,7 @@
 #include <string.h>
 
-#include "core/keys.h"
-#include "tests/support/rig.h"
+#include "core/read/keys.h"
+#include "tests/support/reader_fixture.h"
 
 SUITE(keys);
 

@@ -1,7 +1,7 @@
 /* Roll-over, limits and types, as the library works them out through each kind of reader. */
 #include <string.h>
 
-#include "tests/support/rig.h"
+#include "tests/support/reader_fixture.h"
 
 SUITE(reading);
 

@@ -1,4 +1,4 @@
-#include "core/serial.h"
+#include "core/link/serial.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -14,7 +14,7 @@
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "core/holder.h"
+#include "core/link/port_owner.h"
 #include "tests/support/test.h"
 
 SUITE(serial);

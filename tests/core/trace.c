@@ -4,10 +4,10 @@
 #include <sys/resource.h>
 
 #include "base/clock.h"
-#include "core/replay.h"
-#include "core/trace.h"
-#include "core/trace_record.h"
-#include "core/trace_series.h"
+#include "core/link/replay.h"
+#include "core/link/trace.h"
+#include "core/link/trace_record.h"
+#include "core/link/trace_series.h"
 #include "tests/support/run.h"
 
 #define HEADER "nfcgw-trace 1\ndriver toy\nvariant 0x241\nrate yes\n"

@@ -1,7 +1,7 @@
 /* Which passwords reach a tag, and how often. */
 #include <string.h>
 
-#include "core/reader.h"
+#include "core/reader/reader.h"
 #include "tests/support/changes.h"
 
 SUITE(unlock);

@@ -3,7 +3,7 @@
 
 #include "tag/plans/changes.h"
 #include "tag/plans/guard.h"
-#include "tests/support/rig.h"
+#include "tests/support/reader_fixture.h"
 
 SUITE(writing);
 

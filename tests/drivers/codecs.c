@@ -7,7 +7,7 @@
 #include "drivers/cvend/protocol.h"
 #include "drivers/sl500/protocol.h"
 #include "drivers/toypad/protocol.h"
-#include "tests/support/dice.h"
+#include "tests/support/rng.h"
 #include "tests/support/test.h"
 
 SUITE(codecs);

@@ -1,7 +1,7 @@
 /* What every driver must do, on every variant of its reader. */
 #include <stdio.h>
 
-#include "tests/support/rig.h"
+#include "tests/support/reader_fixture.h"
 
 SUITE(conformance);
 

@@ -1,5 +1,5 @@
 /* What a dump costs on the wire. `make bench` measures the time that follows from it. */
-#include "tests/support/rig.h"
+#include "tests/support/reader_fixture.h"
 
 SUITE(economy);
 

@@ -3,9 +3,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "core/drivers.h"
-#include "core/reader.h"
-#include "tag/lego.h"
+#include "core/reader/reader.h"
+#include "core/reader/registry.h"
+#include "tag/lego/lego.h"
 
 enum {
     WAIT_MS = 500,

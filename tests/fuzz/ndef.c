@@ -5,9 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tag/lego.h"
-#include "tag/ndef.h"
-#include "tag/uid.h"
+#include "base/uid.h"
+#include "tag/lego/lego.h"
+#include "tag/ndef/ndef.h"
 #include "tests/fuzz/fuzz.h"
 
 static void check_record_round_trip(const struct ndef_record *record)

@@ -1,8 +1,8 @@
 /* Config files and key files. */
 #include <string.h>
 
-#include "core/config.h"
-#include "core/keys.h"
+#include "core/config/config.h"
+#include "core/read/keys.h"
 #include "tests/fuzz/fuzz.h"
 
 static void check_reader(const struct config *config, const struct config_reader *reader)

@@ -9,7 +9,7 @@
 #include <wchar.h>
 
 #include "base/text.h"
-#include "gateway/socket/span.h"
+#include "gateway/socket/json_scan.h"
 #include "tests/fuzz/fuzz.h"
 
 enum {

@@ -2,8 +2,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/drivers.h"
-#include "core/trace.h"
+#include "core/link/trace.h"
+#include "core/reader/registry.h"
 #include "tests/fuzz/driver.h"
 
 static char *printed(const struct trace *trace)

@@ -1,7 +1,7 @@
 /* The [mqtt] section, and the queue. */
 #include <string.h>
 
-#include "core/config.h"
+#include "core/config/config.h"
 #include "gateway/mqtt/backlog.h"
 #include "tests/support/run.h"
 

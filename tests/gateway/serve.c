@@ -6,9 +6,9 @@
 
 #include "base/bytes.h"
 #include "base/clock.h"
-#include "gateway/socket/client.h"
+#include "gateway/socket/connection.h"
 #include "tests/support/events.h"
-#include "tests/support/rig.h"
+#include "tests/support/reader_fixture.h"
 
 SUITE(cli_serve);
 

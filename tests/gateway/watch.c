@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include "tests/support/events.h"
-#include "tests/support/rig.h"
+#include "tests/support/reader_fixture.h"
 
 SUITE(cli_watch);
 

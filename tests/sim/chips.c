@@ -1,8 +1,8 @@
 #include <string.h>
 
 #include "base/hex.h"
-#include "sim/samples.h"
-#include "tag/lego.h"
+#include "sim/chips/samples.h"
+#include "tag/lego/lego.h"
 #include "tests/support/test.h"
 
 SUITE(sim_tag);

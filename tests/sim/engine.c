@@ -5,8 +5,8 @@
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "sim/line.h"
 #include "sim/model.h"
+#include "sim/wire_timing.h"
 #include "tests/support/test.h"
 
 SUITE(sim);

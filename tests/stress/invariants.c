@@ -1,4 +1,4 @@
-#include "tests/rigs/storm/verdict.h"
+#include "tests/stress/invariants.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 /* What must hold after a dump, however it ended. */
-#ifndef TESTS_RIGS_STORM_VERDICT_H
-#define TESTS_RIGS_STORM_VERDICT_H
+#ifndef TESTS_STRESS_INVARIANTS_H
+#define TESTS_STRESS_INVARIANTS_H
 
-#include "tests/rigs/storm/trial.h"
+#include "tests/stress/trial.h"
 
 /* `image` may be NULL. On failure `breach` names the broken rule. */
 enum nfcgw_status verdict(const struct trial *trial, const char *driver, enum nfcgw_status status,

@@ -14,7 +14,7 @@
 #include <unistd.h>
 
 #include "base/bytes.h"
-#include "tests/rigs/storm/series.h"
+#include "tests/stress/series.h"
 
 enum {
     PROCESSES_MAX = 200,

@@ -1,4 +1,4 @@
-#include "tests/rigs/storm/series.h"
+#include "tests/stress/series.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -6,7 +6,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
-#include "tests/rigs/storm/verdict.h"
+#include "tests/stress/invariants.h"
 
 enum {
     WAIT_MS = 3000,

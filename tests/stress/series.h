@@ -1,6 +1,6 @@
 /* Dumps on one simulated reader, which stays open between them. */
-#ifndef TESTS_RIGS_STORM_SERIES_H
-#define TESTS_RIGS_STORM_SERIES_H
+#ifndef TESTS_STRESS_SERIES_H
+#define TESTS_STRESS_SERIES_H
 
 #include <stdatomic.h>
 

@@ -1,13 +1,13 @@
-#include "tests/rigs/storm/trial.h"
+#include "tests/stress/trial.h"
 
 #include <stdio.h>
 #include <string.h>
 
 #include "base/bytes.h"
 #include "base/clock.h"
-#include "sim/samples.h"
+#include "sim/chips/samples.h"
 #include "tag/classic.h"
-#include "tag/lego.h"
+#include "tag/lego/lego.h"
 
 enum {
     NXP = 0x04,

@@ -1,9 +1,9 @@
 /* One dump: a random tag, and all that goes wrong while it is read. */
-#ifndef TESTS_RIGS_STORM_TRIAL_H
-#define TESTS_RIGS_STORM_TRIAL_H
+#ifndef TESTS_STRESS_TRIAL_H
+#define TESTS_STRESS_TRIAL_H
 
 #include "sim/sim.h"
-#include "tests/support/dice.h"
+#include "tests/support/rng.h"
 
 enum mishap {
     MISHAP_NONE,

@@ -1,6 +1,6 @@
 #include "tests/support/changes.h"
 
-#include "tag/ndef.h"
+#include "tag/ndef/ndef.h"
 
 enum nfcgw_status rig_change(struct rig *rig, const struct change *change)
 {

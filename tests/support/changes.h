@@ -2,8 +2,8 @@
 #ifndef TESTS_SUPPORT_CHANGES_H
 #define TESTS_SUPPORT_CHANGES_H
 
-#include "core/write.h"
-#include "tests/support/rig.h"
+#include "core/write/write.h"
+#include "tests/support/reader_fixture.h"
 
 /* Plans the change, and applies it when that worked. */
 enum nfcgw_status rig_change(struct rig *rig, const struct change *change);

@@ -2,7 +2,7 @@
 #ifndef TESTS_SUPPORT_EVENTS_H
 #define TESTS_SUPPORT_EVENTS_H
 
-#include "tests/support/stand.h"
+#include "tests/support/sim_fixture.h"
 
 struct events {
     struct run *run;

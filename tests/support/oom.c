@@ -1,4 +1,4 @@
-#include "tests/support/shortage.h"
+#include "tests/support/oom.h"
 
 #include <errno.h>
 #include <fcntl.h>

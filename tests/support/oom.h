@@ -1,8 +1,8 @@
 /* Runs nfcgw again and again, with another of its allocations failing each time. */
-#ifndef TESTS_SUPPORT_SHORTAGE_H
-#define TESTS_SUPPORT_SHORTAGE_H
+#ifndef TESTS_SUPPORT_OOM_H
+#define TESTS_SUPPORT_OOM_H
 
-#include "tests/rigs/shortage.h"
+#include "tests/support/preload/oom.h"
 #include "tests/support/run.h"
 
 /* One failure for each call stack; with $EVERY_ALLOCATION set, one for each allocation. */

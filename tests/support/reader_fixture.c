@@ -1,4 +1,4 @@
-#include "tests/support/rig.h"
+#include "tests/support/reader_fixture.h"
 
 #include <stdio.h>
 #include <string.h>

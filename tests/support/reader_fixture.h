@@ -1,11 +1,11 @@
 /* A real driver, over a pty, against a simulated reader that holds one tag. */
-#ifndef TESTS_SUPPORT_RIG_H
-#define TESTS_SUPPORT_RIG_H
+#ifndef TESTS_SUPPORT_READER_FIXTURE_H
+#define TESTS_SUPPORT_READER_FIXTURE_H
 
 #include <criterion/criterion.h> /* first, or it undoes the macros of the next one */
 #include <criterion/parameterized.h>
 
-#include "sim/samples.h"
+#include "sim/chips/samples.h"
 #include "sim/sim.h"
 #include "tests/support/test.h"
 

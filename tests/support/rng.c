@@ -1,4 +1,4 @@
-#include "tests/support/dice.h"
+#include "tests/support/rng.h"
 
 /* Vigna's SplitMix64, for which neighbouring seeds give unrelated sequences. */
 unsigned dice_below(struct dice *dice, size_t limit)

@@ -1,6 +1,6 @@
 /* Seeded random numbers: the same sequence on every machine. */
-#ifndef TESTS_SUPPORT_DICE_H
-#define TESTS_SUPPORT_DICE_H
+#ifndef TESTS_SUPPORT_RNG_H
+#define TESTS_SUPPORT_RNG_H
 
 #include <stdbool.h>
 #include <stddef.h>

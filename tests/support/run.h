@@ -15,9 +15,9 @@ struct launch {
     bool terminal;                  /* both outputs go to a pty, and from there to `out` */
     bool keyboard;                  /* with `terminal`: standard input is that pty too */
     bool closed_output;             /* nobody reads standard output */
-    bool shim;                      /* libserialport accepts ptys: tests/rigs/ptyshim.c */
-    bool shortage;                  /* allocations can fail: tests/support/shortage.h */
-    bool unprivileged;              /* file modes apply, even to root */
+    bool shim;         /* libserialport accepts ptys: tests/support/preload/ptyshim.c */
+    bool shortage;     /* allocations can fail: tests/support/oom.h */
+    bool unprivileged; /* file modes apply, even to root */
 };
 
 /* It and every text below stay valid until the test ends. */

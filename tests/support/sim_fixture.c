@@ -1,4 +1,4 @@
-#include "tests/support/stand.h"
+#include "tests/support/sim_fixture.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 /* A simulated reader inside the test, for nfcgw to reach over a pty. */
-#ifndef TESTS_SUPPORT_STAND_H
-#define TESTS_SUPPORT_STAND_H
+#ifndef TESTS_SUPPORT_SIM_FIXTURE_H
+#define TESTS_SUPPORT_SIM_FIXTURE_H
 
-#include "sim/samples.h"
+#include "sim/chips/samples.h"
 #include "sim/sim.h"
 #include "tests/support/run.h"
 

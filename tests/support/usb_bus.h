@@ -1,4 +1,4 @@
-/* The emulated USB bus of tests/rigs/usb. Run nfcgw on it with `.tree = bus.root`. */
+/* The emulated USB bus of tests/support/usb. Run nfcgw on it with `.tree = bus.root`. */
 #ifndef TESTS_SUPPORT_USB_BUS_H
 #define TESTS_SUPPORT_USB_BUS_H
 
@@ -14,7 +14,7 @@ struct usb_bus {
 };
 
 void usb_bus_start(struct usb_bus *bus);
-/* `kind` is one of tests/rigs/usb/kinds.c. Addresses count up from 2. sim_stop unplugs it. */
+/* `kind` is one of tests/support/usb/kinds.c. Addresses count up from 2. sim_stop unplugs it. */
 void usb_bus_plug(struct usb_bus *bus, const char *port, const char *kind, const struct sim *sim);
 void usb_bus_stop(const struct usb_bus *bus);
 

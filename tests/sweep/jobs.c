@@ -1,9 +1,9 @@
-#include "tests/rigs/sweep/jobs.h"
+#include "tests/sweep/jobs.h"
 
 #include <stdio.h>
 #include <string.h>
 
-#include "sim/toys.h"
+#include "sim/chips/toys.h"
 
 enum {
     WAIT_MS = 5000,

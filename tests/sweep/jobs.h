@@ -1,6 +1,6 @@
 /* The dumps and writes that the sweep disturbs, and what each must give. */
-#ifndef TESTS_RIGS_SWEEP_JOBS_H
-#define TESTS_RIGS_SWEEP_JOBS_H
+#ifndef TESTS_SWEEP_JOBS_H
+#define TESTS_SWEEP_JOBS_H
 
 #include "sim/sim.h"
 

@@ -16,7 +16,7 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "sim/model.h"
-#include "tests/rigs/sweep/jobs.h"
+#include "tests/sweep/jobs.h"
 
 enum {
     PROCESSES_MAX = 100,

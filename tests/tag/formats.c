@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "tag/formats/formats.h"
-#include "tag/lego.h"
+#include "tag/lego/lego.h"
 #include "tests/support/images.h"
 
 SUITE(formats);

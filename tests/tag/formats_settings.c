@@ -1,7 +1,7 @@
 /* Config and key files as people save them. All are synthetic. */
 #include <string.h>
 
-#include "core/keys.h"
+#include "core/read/keys.h"
 #include "tests/support/run.h"
 
 SUITE(formats_settings);

@@ -1,8 +1,8 @@
 #include <cJSON.h>
 #include <stdlib.h>
 
-#include "tag/catalogue.h"
-#include "tag/lego.h"
+#include "tag/lego/catalogue.h"
+#include "tag/lego/lego.h"
 #include "tests/support/images.h"
 
 SUITE(lego);

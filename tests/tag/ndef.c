@@ -1,5 +1,5 @@
 /* The messages are synthetic. */
-#include "tag/ndef.h"
+#include "tag/ndef/ndef.h"
 #include "tests/support/images.h"
 
 SUITE(ndef);

@@ -1,4 +1,4 @@
-#include "cli/cvend/cvend.h"
+#include "cli/devices/cvend/cvend.h"
 #include "drivers/cvend/smartcard.h"
 
 /* `apdu` points into `bytes`. */

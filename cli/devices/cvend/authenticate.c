@@ -1,7 +1,7 @@
 #include <string.h>
 
 #include "base/hex.h"
-#include "cli/cvend/cvend.h"
+#include "cli/devices/cvend/cvend.h"
 #include "drivers/cvend/driver.h"
 
 static const struct cli_option option_raw_key = {"key", .value = "HEX", .secret = true,

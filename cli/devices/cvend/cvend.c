@@ -1,4 +1,4 @@
-#include "cli/cvend/cvend.h"
+#include "cli/devices/cvend/cvend.h"
 
 #include "base/hex.h"
 #include "base/text.h"

@@ -1,11 +1,11 @@
 /* What the commands of `nfcgw cvend` share. */
-#ifndef CLI_CVEND_CVEND_H
-#define CLI_CVEND_CVEND_H
+#ifndef CLI_DEVICES_CVEND_CVEND_H
+#define CLI_DEVICES_CVEND_CVEND_H
 
 #include "base/json.h"
 #include "cli/options.h"
 #include "cli/output.h"
-#include "core/reader.h"
+#include "core/reader/reader.h"
 #include "drivers/cvend/session.h"
 
 extern const struct cli_command cvend_version_command, cvend_status_command, cvend_restart_command,

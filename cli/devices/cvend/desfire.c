@@ -3,7 +3,7 @@
 #include "base/bytes.h"
 #include "base/hex.h"
 #include "base/text.h"
-#include "cli/cvend/cvend.h"
+#include "cli/devices/cvend/cvend.h"
 #include "drivers/cvend/smartcard.h"
 
 enum {

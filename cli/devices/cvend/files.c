@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "base/file.h"
-#include "cli/cvend/cvend.h"
+#include "cli/devices/cvend/cvend.h"
 
 enum {
     DOWNLOAD_MIB_MAX = 16, /* 25 minutes on the wire; a device file may have no end */

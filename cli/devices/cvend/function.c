@@ -1,8 +1,8 @@
 #include <strings.h>
 
 #include "base/text.h"
-#include "cli/cvend/cvend.h"
-#include "cli/input.h"
+#include "cli/commands/input.h"
+#include "cli/devices/cvend/cvend.h"
 #include "drivers/cvend/control.h"
 
 static enum nfcgw_status parse_function(const struct cli *cli, const char *text, uint32_t *function)

@@ -1,6 +1,6 @@
 #include <ctype.h>
 
-#include "cli/cvend/cvend.h"
+#include "cli/devices/cvend/cvend.h"
 
 static const struct cli_option option_lines = {"count", .value = "N",
                                                .help = "stop after N messages"};

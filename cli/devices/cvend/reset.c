@@ -1,5 +1,5 @@
 /* restart, reboot, release and abort: making the reader start afresh. */
-#include "cli/cvend/cvend.h"
+#include "cli/devices/cvend/cvend.h"
 #include "drivers/cvend/control.h"
 
 static enum nfcgw_status print_reset(struct cli *cli, const struct cvend *cvend, const char *word)

@@ -7,10 +7,10 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/hex.h"
+#include "base/uid.h"
 #include "drivers/cvend/control.h"
 #include "drivers/cvend/scan.h"
 #include "drivers/cvend/ultralight.h"
-#include "tag/uid.h"
 
 enum {
     MISSING_PAGE = 0xFC, /* beyond every Ultralight and NTAG21x */

@@ -2,7 +2,7 @@
 
 #include "base/clock.h"
 #include "base/text.h"
-#include "cli/cvend/cvend.h"
+#include "cli/devices/cvend/cvend.h"
 
 enum {
     LISTEN_MS = 1000,

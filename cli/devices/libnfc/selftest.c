@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 #include "base/bytes.h"
-#include "core/tag_codes.h"
+#include "core/driver/tag_commands.h"
 #include "drivers/libnfc/libnfc.h"
 
 enum {

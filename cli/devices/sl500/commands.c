@@ -5,11 +5,11 @@
 #include "base/hex.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "cli/commands/input.h"
 #include "cli/connect.h"
-#include "cli/input.h"
 #include "cli/options.h"
 #include "cli/output.h"
-#include "core/reader.h"
+#include "core/reader/reader.h"
 #include "drivers/sl500/sl500.h"
 
 static const struct mode {

@@ -5,12 +5,12 @@
 
 #include "base/bytes.h"
 #include "base/clock.h"
-#include "core/tag_codes.h"
+#include "base/uid.h"
+#include "core/driver/polled.h"
+#include "core/driver/tag_commands.h"
 #include "crc/crc.h"
-#include "drivers/polled.h"
 #include "drivers/sl500/sl500.h"
-#include "tag/lego.h"
-#include "tag/uid.h"
+#include "tag/lego/lego.h"
 
 enum {
     TRIES = 2,

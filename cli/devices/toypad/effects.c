@@ -1,10 +1,10 @@
-#include "cli/toypad/effects.h"
+#include "cli/devices/toypad/effects.h"
 
 #include <string.h>
 
 #include "base/json.h"
 #include "base/text.h"
-#include "cli/toypad/pad.h"
+#include "cli/devices/toypad/pad.h"
 #include "tag/image.h"
 
 enum {

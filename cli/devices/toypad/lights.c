@@ -1,7 +1,7 @@
 /* toypad color, get-color, flash, fade and random. */
 #include "base/json.h"
-#include "cli/toypad/effects.h"
-#include "cli/toypad/pad.h"
+#include "cli/devices/toypad/effects.h"
+#include "cli/devices/toypad/pad.h"
 #include "tag/image.h"
 
 #define COLOR_OPERANDS .operands = "[PAD=]COLOR...", .operands_min = 1, .operands_max = TOYPAD_PADS

@@ -1,11 +1,11 @@
 /* What the toy pad's commands share. */
-#ifndef CLI_TOYPAD_PAD_H
-#define CLI_TOYPAD_PAD_H
+#ifndef CLI_DEVICES_TOYPAD_PAD_H
+#define CLI_DEVICES_TOYPAD_PAD_H
 
 #include "cli/connect.h"
 #include "cli/options.h"
 #include "cli/output.h"
-#include "core/reader.h"
+#include "core/reader/reader.h"
 #include "drivers/toypad/toypad.h"
 
 /* The first two arguments of a toypad_ call: the device, and a fresh time budget. */

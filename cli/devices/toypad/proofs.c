@@ -1,8 +1,8 @@
 /* toypad seed, challenge and model: the encrypted commands by which a game tests its pad. */
 #include "base/json.h"
 #include "base/text.h"
-#include "cli/toypad/pad.h"
-#include "tag/catalogue.h"
+#include "cli/devices/toypad/pad.h"
+#include "tag/lego/catalogue.h"
 #include "tag/report.h"
 
 static const struct cli_option option_nonce = {

@@ -8,9 +8,9 @@
 
 #include "base/clock.h"
 #include "base/hex.h"
-#include "cli/toypad/pad.h"
+#include "cli/devices/toypad/pad.h"
 #include "drivers/toypad/probe.h"
-#include "tag/lego.h"
+#include "tag/lego/lego.h"
 
 enum {
     RESTING_READS = 8,

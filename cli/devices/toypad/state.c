@@ -3,8 +3,8 @@
 
 #include "base/hex.h"
 #include "base/json.h"
-#include "cli/input.h"
-#include "cli/toypad/pad.h"
+#include "cli/commands/input.h"
+#include "cli/devices/toypad/pad.h"
 #include "tag/image.h"
 
 static enum nfcgw_status run_info(struct cli *cli)

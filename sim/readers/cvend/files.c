@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "sim/cvend/firmware.h"
+#include "sim/readers/cvend/firmware.h"
 
 #define MTIME "1600000000"
 

@@ -1,8 +1,8 @@
 /* The state of the simulated cVEND, shared by its command side and its card side. */
-#ifndef SIM_CVEND_FIRMWARE_H
-#define SIM_CVEND_FIRMWARE_H
+#ifndef SIM_READERS_CVEND_FIRMWARE_H
+#define SIM_READERS_CVEND_FIRMWARE_H
 
-#include "sim/cvend/wire.h"
+#include "sim/readers/cvend/wire.h"
 
 enum message {
     VERSION = 0x02,

@@ -1,7 +1,7 @@
 /* A simulated cVEND: its profiles, its timers, and its answers to the host. */
 #include "base/bytes.h"
 #include "base/clock.h"
-#include "sim/cvend/firmware.h"
+#include "sim/readers/cvend/firmware.h"
 
 enum {
     BAUD = 115200,

@@ -3,7 +3,7 @@
 
 #include "base/bytes.h"
 #include "base/clock.h"
-#include "sim/cvend/firmware.h"
+#include "sim/readers/cvend/firmware.h"
 
 enum {
     DESFIRE_MORE = 0xAF,

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "sim/cvend/firmware.h"
+#include "sim/readers/cvend/firmware.h"
 
 enum {
     COMMAND_READ = 0x02,

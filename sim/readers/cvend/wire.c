@@ -1,4 +1,4 @@
-#include "sim/cvend/wire.h"
+#include "sim/readers/cvend/wire.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* The simulated cVEND's own framing. */
-#ifndef SIM_CVEND_WIRE_H
-#define SIM_CVEND_WIRE_H
+#ifndef SIM_READERS_CVEND_WIRE_H
+#define SIM_READERS_CVEND_WIRE_H
 
 #include "sim/model.h"
 

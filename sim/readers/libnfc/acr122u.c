@@ -1,14 +1,14 @@
 /*
  * A simulated ACR122U: a PN532 behind a CCID controller. The pty carries its bulk transfers, and
- * tests/rigs/usb puts them on a USB bus. The reply bytes follow the logs in libnfc issue 666 and
+ * tests/support/usb puts them on a USB bus. The reply bytes follow the logs in libnfc issue 666 and
  * nfcpy issue 200. Replies queue until the host reads them, however late that is.
  */
 #include <string.h>
 
 #include "base/bytes.h"
 #include "base/clock.h"
-#include "sim/libnfc/models.h"
-#include "sim/libnfc/pn532.h"
+#include "sim/readers/libnfc/models.h"
+#include "sim/readers/libnfc/pn532.h"
 
 enum {
     CCID_POWER_ON = 0x62,

@@ -1,6 +1,6 @@
 /* The PN532's commands, as far as libnfc uses them for reading, and those that need no radio. */
 #include "base/bytes.h"
-#include "sim/libnfc/pn532.h"
+#include "sim/readers/libnfc/pn532.h"
 
 enum {
     IN_DATA_EXCHANGE = 0x40,

@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "sim/libnfc/models.h"
-#include "sim/libnfc/pn532.h"
+#include "sim/readers/libnfc/models.h"
+#include "sim/readers/libnfc/pn532.h"
 
 enum {
     BAUD = 115200,

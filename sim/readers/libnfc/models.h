@@ -2,12 +2,12 @@
  * The libnfc readers that a pty alone cannot stand in for, and that `nfcgw sim` therefore does not
  * list. Start them with sim_start_model.
  */
-#ifndef SIM_LIBNFC_MODELS_H
-#define SIM_LIBNFC_MODELS_H
+#ifndef SIM_READERS_LIBNFC_MODELS_H
+#define SIM_READERS_LIBNFC_MODELS_H
 
 #include "sim/model.h"
 
-extern const struct sim_model acr122u_model;   /* needs tests/rigs/usb */
-extern const struct sim_model pn532_i2c_model; /* needs tests/rigs/i2cshim.c */
+extern const struct sim_model acr122u_model;   /* needs tests/support/usb */
+extern const struct sim_model pn532_i2c_model; /* needs tests/support/preload/i2cshim.c */
 
 #endif

@@ -1,6 +1,6 @@
 /* A simulated PN532: its state, and the commands that it runs. Names follow NXP's UM0701-02. */
-#ifndef SIM_LIBNFC_PN532_H
-#define SIM_LIBNFC_PN532_H
+#ifndef SIM_READERS_LIBNFC_PN532_H
+#define SIM_READERS_LIBNFC_PN532_H
 
 #include "sim/model.h"
 

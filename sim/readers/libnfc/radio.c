@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "sim/libnfc/pn532.h"
+#include "sim/readers/libnfc/pn532.h"
 
 enum {
     STATUS_TIMEOUT = 0x01,

@@ -1,5 +1,5 @@
 /* What each command does. Statuses other than 00, 14 and 16 are those of the SL060's manual. */
-#include "sim/sl500/firmware.h"
+#include "sim/readers/sl500/firmware.h"
 
 #include <string.h>
 

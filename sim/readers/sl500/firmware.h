@@ -1,6 +1,6 @@
 /* A simulated SL500: its state, and the commands that it runs. */
-#ifndef SIM_SL500_FIRMWARE_H
-#define SIM_SL500_FIRMWARE_H
+#ifndef SIM_READERS_SL500_FIRMWARE_H
+#define SIM_READERS_SL500_FIRMWARE_H
 
 #include "sim/model.h"
 

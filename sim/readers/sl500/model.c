@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "sim/sl500/firmware.h"
+#include "sim/readers/sl500/firmware.h"
 
 enum {
     ESCAPE = 0xAA,

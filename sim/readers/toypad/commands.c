@@ -4,8 +4,8 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "crc/tea.h"
-#include "sim/toypad/firmware.h"
-#include "tag/lego.h"
+#include "sim/readers/toypad/firmware.h"
+#include "tag/lego/lego.h"
 
 enum {
     FIRST_ANNOUNCE_MS = 170,

@@ -1,6 +1,6 @@
 /* The inside of the simulated toy pad. */
-#ifndef SIM_TOYPAD_FIRMWARE_H
-#define SIM_TOYPAD_FIRMWARE_H
+#ifndef SIM_READERS_TOYPAD_FIRMWARE_H
+#define SIM_READERS_TOYPAD_FIRMWARE_H
 
 #include "sim/model.h"
 

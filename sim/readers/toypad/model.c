@@ -1,5 +1,5 @@
 /* A simulated LEGO Dimensions toy pad. Its USB packets travel over the pty, back to back. */
-#include "sim/toypad/firmware.h"
+#include "sim/readers/toypad/firmware.h"
 
 static const struct sim_profile profiles[] = {
     [PAD_STANDARD] = {"standard", "for PS3, PS4 and Wii U; every wake announces the resting tags"},

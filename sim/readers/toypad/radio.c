@@ -3,7 +3,7 @@
 
 #include "base/bytes.h"
 #include "base/clock.h"
-#include "sim/toypad/firmware.h"
+#include "sim/readers/toypad/firmware.h"
 
 enum {
     TAG_READ = 0x30,

@@ -1,7 +1,7 @@
 /* The simulated pad's packets: bare frames, or frames in the wrapper of either Xbox. */
 #include <string.h>
 
-#include "sim/toypad/firmware.h"
+#include "sim/readers/toypad/firmware.h"
 
 enum {
     COMMAND = 0x55,

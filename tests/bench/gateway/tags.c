@@ -5,7 +5,7 @@
 
 #include "base/json.h"
 #include "base/text.h"
-#include "sim/samples.h"
+#include "sim/chips/samples.h"
 
 enum {
     CHARACTERS = 40,

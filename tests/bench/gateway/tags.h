@@ -4,7 +4,7 @@
 
 #include <cJSON.h>
 
-#include "sim/tag.h"
+#include "sim/chips/tag.h"
 
 enum tag_sort {
     SORT_CHARACTER,

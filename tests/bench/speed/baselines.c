@@ -8,7 +8,7 @@
 #include "base/clock.h"
 #include "base/hex.h"
 #include "drivers/sl500/protocol.h"
-#include "tag/lego.h"
+#include "tag/lego/lego.h"
 #include "tests/bench/speed/parts.h"
 #include "tests/bench/support/process.h"
 

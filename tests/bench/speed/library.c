@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "base/bytes.h"
-#include "tag/lego.h"
+#include "tag/lego/lego.h"
 #include "tests/bench/speed/batch.h"
 #include "tests/bench/speed/dump_files.h"
 #include "tests/bench/speed/parts.h"

@@ -5,7 +5,7 @@
 
 #include "base/bytes.h"
 #include "base/hex.h"
-#include "sim/samples.h"
+#include "sim/chips/samples.h"
 #include "tests/bench/support/bench.h"
 
 enum {

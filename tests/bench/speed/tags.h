@@ -2,7 +2,7 @@
 #ifndef TESTS_BENCH_SPEED_TAGS_H
 #define TESTS_BENCH_SPEED_TAGS_H
 
-#include "sim/tag.h"
+#include "sim/chips/tag.h"
 
 enum tag_sort {
     GENUINE_TOY,

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "drivers/cvend/messages.h"
-#include "tests/support/stand.h"
+#include "tests/support/sim_fixture.h"
 
 #ifdef WITH_cvend
 

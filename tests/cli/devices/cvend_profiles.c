@@ -5,9 +5,9 @@
 
 #include "base/clock.h"
 #include "base/file.h"
-#include "core/reader.h"
-#include "tests/support/rig.h"
-#include "tests/support/stand.h"
+#include "core/reader/reader.h"
+#include "tests/support/reader_fixture.h"
+#include "tests/support/sim_fixture.h"
 
 #ifdef WITH_cvend
 #include "sim/model.h"
@@ -106,7 +106,7 @@ Test(cli_cvend_profiles, the_flag_restarts_even_when_the_acknowledgement_and_sta
 
     struct run *run = START("dump", stand.reader, "--restart", "-v");
     run_await(run, "Status #");
-    sim_plan_strike(stand.sim, &(struct sim_strike){SIM_FAULT_DROP});
+    sim_plan_strike(stand.sim, &(struct sim_strike){.fault = SIM_FAULT_DROP});
     CHECK_EQ(run_finish(run)->exit_code, 0);
     CHECK(strstr(run->err, "ResetReply") == NULL && strstr(run->err, "Startup") == NULL);
     check_dump_pages(run->out, &tag, 43);

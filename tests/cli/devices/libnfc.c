@@ -6,8 +6,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "tests/support/rig.h"
-#include "tests/support/stand.h"
+#include "tests/support/reader_fixture.h"
+#include "tests/support/sim_fixture.h"
 
 SUITE(cli_libnfc);
 

@@ -2,9 +2,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "sim/libnfc/models.h"
-#include "tests/support/rig.h"
-#include "tests/support/stand.h"
+#include "sim/readers/libnfc/models.h"
+#include "tests/support/reader_fixture.h"
+#include "tests/support/sim_fixture.h"
 
 #ifdef WITH_libnfc
 

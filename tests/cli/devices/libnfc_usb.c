@@ -4,9 +4,9 @@
 #include <string.h>
 
 #include "base/clock.h"
-#include "sim/libnfc/models.h"
-#include "tests/support/rig.h"
-#include "tests/support/stand.h"
+#include "sim/readers/libnfc/models.h"
+#include "tests/support/reader_fixture.h"
+#include "tests/support/sim_fixture.h"
 #include "tests/support/usb_bus.h"
 
 #ifdef WITH_libnfc

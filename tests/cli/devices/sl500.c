@@ -1,7 +1,7 @@
 /* The SL500's own commands. The frames are those captured from an SL500L-0703. */
 #include <string.h>
 
-#include "tests/support/stand.h"
+#include "tests/support/sim_fixture.h"
 
 #ifdef WITH_sl500
 

@@ -2,8 +2,8 @@
 #include <string.h>
 
 #include "base/hex.h"
-#include "tests/support/rig.h"
-#include "tests/support/stand.h"
+#include "tests/support/reader_fixture.h"
+#include "tests/support/sim_fixture.h"
 
 #ifdef WITH_toypad
 

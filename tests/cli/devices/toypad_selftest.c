@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "sim/model.h"
-#include "tests/support/rig.h"
-#include "tests/support/stand.h"
+#include "tests/support/reader_fixture.h"
+#include "tests/support/sim_fixture.h"
 
 #ifdef WITH_toypad
 

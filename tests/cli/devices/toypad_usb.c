@@ -1,4 +1,4 @@
-/* The real libusb inside nfcgw, with simulated pads on the emulated bus of tests/rigs/usb. */
+/* The real libusb inside nfcgw, with simulated pads on the emulated bus of tests/support/usb. */
 #include <fcntl.h>
 #include <spawn.h>
 #include <stdio.h>
@@ -8,7 +8,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "tests/support/stand.h"
+#include "tests/support/sim_fixture.h"
 
 #ifdef WITH_toypad
 

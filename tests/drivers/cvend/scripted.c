@@ -4,7 +4,7 @@
 
 #include "base/clock.h"
 #include "base/error.h"
-#include "core/reader.h"
+#include "core/reader/reader.h"
 #include "drivers/cvend/protocol.h"
 #include "tests/support/test.h"
 

@@ -3,9 +3,9 @@
 #include <string.h>
 
 #include "base/clock.h"
-#include "core/reader.h"
+#include "core/reader/reader.h"
 #include "drivers/libnfc/protocol.h"
-#include "tests/support/rig.h"
+#include "tests/support/reader_fixture.h"
 #include "tests/support/run.h"
 
 SUITE(libnfc);

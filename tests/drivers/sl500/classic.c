@@ -3,9 +3,9 @@
 
 #include "base/hex.h"
 #include "base/text.h"
-#include "core/reader.h"
+#include "core/reader/reader.h"
 #include "drivers/sl500/sl500.h"
-#include "tests/support/rig.h"
+#include "tests/support/reader_fixture.h"
 
 #ifdef WITH_sl500
 

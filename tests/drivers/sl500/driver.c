@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "base/clock.h"
-#include "core/loss.h"
-#include "core/reader.h"
+#include "core/driver/errors.h"
+#include "core/reader/reader.h"
 #include "drivers/sl500/sl500.h"
 #include "sim/sim.h"
 #include "tests/support/test.h"

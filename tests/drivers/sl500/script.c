@@ -1,7 +1,7 @@
 /* The SL500 driver against scripted bytes: what no simulated reader would say, in exact order. */
 #include <string.h>
 
-#include "core/reader.h"
+#include "core/reader/reader.h"
 #include "drivers/sl500/sl500.h"
 #include "tests/support/test.h"
 

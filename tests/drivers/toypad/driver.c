@@ -3,9 +3,9 @@
 #include <sys/resource.h>
 
 #include "base/clock.h"
-#include "core/reader.h"
+#include "core/reader/reader.h"
 #include "drivers/toypad/protocol.h"
-#include "tests/support/rig.h"
+#include "tests/support/reader_fixture.h"
 
 SUITE(toypad);
 

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/clock.h"
-#include "core/reader.h"
+#include "core/reader/reader.h"
 #include "drivers/toypad/state.h"
 #include "tests/support/test.h"
 

@@ -2,7 +2,7 @@
  * Preloaded, this fails one allocation whenever a test arms it (shortage.h), in the program, its
  * libraries or its children. The rest go on to ASan, which still finds leaks and overflows.
  */
-#include "tests/rigs/shortage.h"
+#include "tests/support/preload/oom.h"
 
 #include <dlfcn.h>
 #include <errno.h>
@@ -31,7 +31,7 @@ __attribute__((constructor)) static void begin(void)
     close(fd);
 }
 
-/* For tests/rigs/coverage.c, since gcov does not survive a failure. */
+/* For tests/support/preload/coverage.c, since gcov does not survive a failure. */
 void shortage_end(void);
 void shortage_end(void)
 {

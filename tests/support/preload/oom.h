@@ -1,6 +1,6 @@
-/* What a test and tests/rigs/shortage.c share, in the file that $SHORTAGE names. */
-#ifndef TESTS_RIGS_SHORTAGE_H
-#define TESTS_RIGS_SHORTAGE_H
+/* What a test and tests/support/preload/oom.c share, in the file that $SHORTAGE names. */
+#ifndef TESTS_SUPPORT_PRELOAD_OOM_H
+#define TESTS_SUPPORT_PRELOAD_OOM_H
 
 #include <stdatomic.h>
 #include <stdbool.h>

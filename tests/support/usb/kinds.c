@@ -1,4 +1,4 @@
-#include "tests/rigs/usb/kinds.h"
+#include "tests/support/usb/kinds.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* How each reader looks on the bus. */
-#ifndef TESTS_RIGS_USB_KINDS_H
-#define TESTS_RIGS_USB_KINDS_H
+#ifndef TESTS_SUPPORT_USB_KINDS_H
+#define TESTS_SUPPORT_USB_KINDS_H
 
 #include <stdbool.h>
 #include <stdint.h>

@@ -17,7 +17,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "tests/rigs/usb/usbfs.h"
+#include "tests/support/usb/usbfs.h"
 
 #define NODE_FOLDER "/dev/bus/usb/001"
 

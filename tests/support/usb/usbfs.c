@@ -1,4 +1,4 @@
-#include "tests/rigs/usb/usbfs.h"
+#include "tests/support/usb/usbfs.h"
 
 #include <errno.h>
 #include <linux/usbdevice_fs.h>

@@ -1,11 +1,11 @@
 /* The kernel's side of one device node. It only carries packets to and from a pty. */
-#ifndef TESTS_RIGS_USB_USBFS_H
-#define TESTS_RIGS_USB_USBFS_H
+#ifndef TESTS_SUPPORT_USB_USBFS_H
+#define TESTS_SUPPORT_USB_USBFS_H
 
 #include <stdint.h>
 #include <umockdev.h>
 
-#include "tests/rigs/usb/kinds.h"
+#include "tests/support/usb/kinds.h"
 
 struct usbfs {
     const struct kind *kind;
