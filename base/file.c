@@ -172,8 +172,8 @@ enum nfcgw_status file_replace_line(const char *path, char *line, mode_t mode,
     return replace_with_line(path, line, mode, true, error);
 }
 
-enum nfcgw_status file_refresh_line(const char *path, char *line, mode_t mode,
-                                    struct nfcgw_error *error)
+enum nfcgw_status file_replace_line_nosync(const char *path, char *line, mode_t mode,
+                                           struct nfcgw_error *error)
 {
     return replace_with_line(path, line, mode, false, error);
 }

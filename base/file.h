@@ -32,8 +32,8 @@ enum nfcgw_status file_replace(const char *path, const uint8_t *bytes, size_t le
 enum nfcgw_status file_replace_line(const char *path, char *line, mode_t mode,
                                     struct nfcgw_error *error);
 /* The same with one wait for the disk, not two: a power cut soon after may bring the old back. */
-enum nfcgw_status file_refresh_line(const char *path, char *line, mode_t mode,
-                                    struct nfcgw_error *error);
+enum nfcgw_status file_replace_line_nosync(const char *path, char *line, mode_t mode,
+                                           struct nfcgw_error *error);
 /* With its missing parents. */
 enum nfcgw_status directory_make(const char *path, mode_t mode, struct nfcgw_error *error);
 

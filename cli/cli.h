@@ -47,10 +47,10 @@ struct given_option {
     const char *value; /* NULL when there is none */
 };
 
-enum format {
-    FORMAT_TEXT,
-    FORMAT_JSON,
-    FORMAT_FILE, /* another tool's dump file; only for a command that takes -o */
+enum output_format {
+    OUTPUT_TEXT,
+    OUTPUT_JSON,
+    OUTPUT_FILE, /* another tool's dump file; only for a command that takes -o */
 };
 
 struct cli {
@@ -61,7 +61,7 @@ struct cli {
     struct given_option *given;
     size_t given_count;
 
-    enum format format;
+    enum output_format format;
     enum nfcgw_format file_format;
     const char *output_path; /* from -o; NULL for standard output */
     bool printed;            /* a result is already out */

@@ -96,7 +96,7 @@ static enum nfcgw_status open_choice(struct cli *cli, struct nfcgw_options *opti
     char name[2 * NFCGW_NAME_MAX];
 
     TRY(connect_tag_options(cli, options));
-    TRY(settings_library(cli, options));
+    TRY(library_path_apply(cli, options));
     if (option_given(cli, &option_simulate))
         TRY(simulate(cli, options));
     else if (option_given(cli, &option_profile))
@@ -132,7 +132,7 @@ enum nfcgw_status connect_reader(struct cli *cli)
 {
     struct config_reader choice;
 
-    TRY(choose_reader(cli, option_value(cli, &option_reader), &choice));
+    TRY(select_reader(cli, option_value(cli, &option_reader), &choice));
 
     const enum nfcgw_status status = connect_to(cli, &choice);
     if (status == NFCGW_ERR_BUSY)
@@ -145,7 +145,7 @@ enum nfcgw_status connect_driver(struct cli *cli, const char *driver)
     const char *text = option_value(cli, &option_reader);
     struct config_reader choice;
 
-    TRY(choose_reader(cli, text != NULL ? text : driver, &choice));
+    TRY(select_reader(cli, text != NULL ? text : driver, &choice));
     if (strcmp(choice.driver->name, driver) != 0)
         return FAIL(cli->error, NFCGW_ERR_USAGE,
                     "`%s` needs a %s reader, but %s uses the %s driver", cli->command->name, driver,

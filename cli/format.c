@@ -12,25 +12,25 @@
 static const struct format_choice {
     const char *name;
     const char *extensions[2];
-    enum format format;
+    enum output_format format;
     enum nfcgw_format file_format;
     const char *help;
 } choices[] = {
-    {"text", {".txt"}, FORMAT_TEXT, NFCGW_FORMAT_NATIVE, ".txt: the table that a terminal shows"},
+    {"text", {".txt"}, OUTPUT_TEXT, NFCGW_FORMAT_NATIVE, ".txt: the table that a terminal shows"},
     {"json",
      {".json"},
-     FORMAT_JSON,
+     OUTPUT_JSON,
      NFCGW_FORMAT_NATIVE,
      ".json: the native format, which loses nothing"},
-    {"raw", {".bin", ".mfd"}, FORMAT_FILE, NFCGW_FORMAT_RAW, ".bin, .mfd: the memory alone"},
-    {"flipper", {".nfc"}, FORMAT_FILE, NFCGW_FORMAT_FLIPPER, ".nfc: Flipper Zero"},
+    {"raw", {".bin", ".mfd"}, OUTPUT_FILE, NFCGW_FORMAT_RAW, ".bin, .mfd: the memory alone"},
+    {"flipper", {".nfc"}, OUTPUT_FILE, NFCGW_FORMAT_FLIPPER, ".nfc: Flipper Zero"},
     {"proxmark",
      {NULL},
-     FORMAT_FILE,
+     OUTPUT_FILE,
      NFCGW_FORMAT_PROXMARK_JSON,
      "Proxmark3: its JSON for a .json name or standard output, its .eml for that name, else its "
      "binary"},
-    {"eml", {".eml"}, FORMAT_FILE, NFCGW_FORMAT_EML, ".eml: Proxmark3's binary as lines of hex"},
+    {"eml", {".eml"}, OUTPUT_FILE, NFCGW_FORMAT_EML, ".eml: Proxmark3's binary as lines of hex"},
 };
 
 static bool same_word(const char *a, const char *b)
@@ -40,7 +40,7 @@ static bool same_word(const char *a, const char *b)
 
 static bool is_offered(const struct cli *cli, const struct format_choice *choice)
 {
-    return choice->format != FORMAT_FILE ||
+    return choice->format != OUTPUT_FILE ||
            (option_of_command(cli->command, option_output.name) != NULL &&
             !cli->command->saves_report);
 }

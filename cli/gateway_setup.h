@@ -11,7 +11,7 @@ extern const struct cli_option option_readers, option_debounce;
         &option_keys, &option_library, &option_no_library, &option_simulate, &option_profile,      \
         &option_restart, &option_config, &option_verbose, &option_trace, FORMAT_OPTIONS
 
-struct hosted {
+struct gateway_setup {
     struct gateway_host host;
     struct cli *cli;
     struct config_reader *readers;
@@ -19,8 +19,9 @@ struct hosted {
     struct gateway *gateway;
 };
 
-/* Sets hosted->gateway, ready to run. Call hosted_free whether or not this succeeds. */
-enum nfcgw_status hosted_start(struct hosted *hosted, struct cli *cli, int output_pipe);
-void hosted_free(struct hosted *hosted);
+/* Sets hosted->gateway, ready to run. Call gateway_setup_free whether or not this succeeds. */
+enum nfcgw_status gateway_setup_start(struct gateway_setup *setup, struct cli *cli,
+                                      int output_pipe);
+void gateway_setup_free(struct gateway_setup *setup);
 
 #endif

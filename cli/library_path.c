@@ -3,7 +3,7 @@
 #include "cli/options.h"
 #include "core/library/toy_library.h"
 
-enum nfcgw_status settings_library(struct cli *cli, struct nfcgw_options *options)
+enum nfcgw_status library_path_apply(struct cli *cli, struct nfcgw_options *options)
 {
     const char *directory = option_value(cli, &option_library);
 
@@ -15,7 +15,7 @@ enum nfcgw_status settings_library(struct cli *cli, struct nfcgw_options *option
         !option_given(cli, &option_simulate)) {
         if (cli->config.library[0] != '\0')
             directory = cli->config.library;
-        else if (library_default(cli->library, NULL) == NFCGW_OK)
+        else if (toy_library_default(cli->library, NULL) == NFCGW_OK)
             directory = cli->library;
     }
     nfcgw_options_set_library(options, directory);

@@ -5,6 +5,6 @@
 #include "cli/cli.h"
 
 /* Sets the library, if there is to be one, and where warnings go. */
-enum nfcgw_status settings_library(struct cli *cli, struct nfcgw_options *options);
+enum nfcgw_status library_path_apply(struct cli *cli, struct nfcgw_options *options);
 
 #endif

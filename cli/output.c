@@ -28,7 +28,7 @@ struct view output_begin(struct cli *cli, bool spaced)
     if (spaced && cli->printed)
         putchar('\n');
     cli->printed = true;
-    return (struct view){stdout, cli->format == FORMAT_TEXT && wants_color()};
+    return (struct view){stdout, cli->format == OUTPUT_TEXT && wants_color()};
 }
 
 enum nfcgw_status output_end(struct cli *cli)
@@ -57,7 +57,7 @@ enum nfcgw_status output_json(struct cli *cli, cJSON *value)
 
 enum nfcgw_status output_record(struct cli *cli, cJSON *object)
 {
-    if (cli->format != FORMAT_TEXT || object == NULL)
+    if (cli->format != OUTPUT_TEXT || object == NULL)
         return output_json(cli, object);
 
     const struct view view = output_begin(cli, false);
@@ -68,7 +68,7 @@ enum nfcgw_status output_record(struct cli *cli, cJSON *object)
 
 enum nfcgw_status output_next_record(struct cli *cli, cJSON *object)
 {
-    if (cli->format == FORMAT_TEXT)
+    if (cli->format == OUTPUT_TEXT)
         output_begin(cli, true);
     return output_record(cli, object);
 }
@@ -117,16 +117,16 @@ static enum nfcgw_status output_file(struct cli *cli, const struct nfcgw_image *
 
 bool output_takes_one_dump(const struct cli *cli)
 {
-    return cli->output_path != NULL || cli->format == FORMAT_FILE;
+    return cli->output_path != NULL || cli->format == OUTPUT_FILE;
 }
 
 enum nfcgw_status output_dump(struct cli *cli, const struct nfcgw_image *image, const char *source)
 {
-    if (cli->output_path != NULL && cli->format == FORMAT_TEXT)
+    if (cli->output_path != NULL && cli->format == OUTPUT_TEXT)
         return save_text(cli, image);
     if (output_takes_one_dump(cli))
         return output_file(cli, image);
-    if (cli->format == FORMAT_JSON)
+    if (cli->format == OUTPUT_JSON)
         return output_json(cli, report_dump(image));
 
     const struct view view = output_begin(cli, true);

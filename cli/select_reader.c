@@ -30,7 +30,7 @@ static bool fits(const struct config_reader *reader, const struct nfcgw_driver *
                  const char *device)
 {
     return reader->driver == driver &&
-           (device == NULL || reader->device[0] == '\0' || inventory_same_device(reader, device));
+           (device == NULL || reader->device[0] == '\0' || reader_list_same_device(reader, device));
 }
 
 /* Counts the configured readers that fit, and leaves the last in `choice` unless that is NULL. */
@@ -126,7 +126,7 @@ static enum nfcgw_status choose_only(const struct cli *cli, struct config_reader
     return count == 1 ? NFCGW_OK : NFCGW_ERR_AMBIGUOUS;
 }
 
-enum nfcgw_status choose_reader(const struct cli *cli, const char *text,
+enum nfcgw_status select_reader(const struct cli *cli, const char *text,
                                 struct config_reader *choice)
 {
     const char *device = option_value(cli, &option_device);

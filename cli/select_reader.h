@@ -5,7 +5,7 @@
 #include "cli/cli.h"
 
 /* `text` is the value of one --reader, or NULL. --device and --simulate count too. */
-enum nfcgw_status choose_reader(const struct cli *cli, const char *text,
+enum nfcgw_status select_reader(const struct cli *cli, const char *text,
                                 struct config_reader *choice);
 
 #endif

@@ -1,4 +1,4 @@
-# `make storm` dumps random tags with random faults, DUMPS times on each driver or on one DRIVER.
+# `make stress` dumps random tags with random faults, DUMPS times on each driver or on one DRIVER.
 # `make sweep` strikes each frame of each job in turn with each fault, or runs one CASE.
 
 DUMPS ?= 2500
@@ -6,15 +6,15 @@ SEED ?= 1
 DRIVER ?=
 CASE ?=
 
-.PHONY: storm run-storm sweep run-sweep
+.PHONY: stress run-stress sweep run-sweep
 
-storm sweep: | $(AFTER_DEPS)
+stress sweep: | $(AFTER_DEPS)
 	@$(MAKE) --no-print-directory BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' run-$@
 
-run-storm: $(BUILD)/storm
+run-stress: $(BUILD)/stress
 	LIBNFC_AUTO_SCAN=false $< $(DUMPS) $(SEED) $(DRIVER)
 
-$(BUILD)/storm: $(call objects,$(call sources,tests/stress) tests/support/rng.c) $(ARCHIVES)
+$(BUILD)/stress: $(call objects,$(call sources,tests/stress) tests/support/rng.c) $(ARCHIVES)
 	@$(LINK) -o $@ $^ $(LIBS)
 
 run-sweep: $(BUILD)/sweep

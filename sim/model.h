@@ -56,13 +56,13 @@ void sim_send(struct sim_reader *reader, const uint8_t *frame, size_t length);
 void sim_count_frame(struct sim_reader *reader, bool is_tag_request);
 
 /* The tag's own functions, through the air: subject to radio faults and sim_lift_after. */
-bool sim_air_request(struct sim_reader *reader, struct sim_tag *tag, bool wake_halted);
-bool sim_air_select(struct sim_reader *reader, struct sim_tag *tag);
-void sim_air_command(struct sim_reader *reader, struct sim_tag *tag, const uint8_t *command,
-                     size_t length, struct sim_answer *answer);
-bool sim_air_classic_key(struct sim_reader *reader, struct sim_tag *tag, uint8_t block,
-                         enum nfcgw_key_slot slot, const uint8_t key[NFCGW_CLASSIC_KEY_SIZE]);
-bool sim_air_ultralight_key(struct sim_reader *reader, struct sim_tag *tag,
-                            const uint8_t key[NFCGW_ULTRALIGHT_KEY_SIZE]);
+bool sim_rf_request(struct sim_reader *reader, struct sim_tag *tag, bool wake_halted);
+bool sim_rf_select(struct sim_reader *reader, struct sim_tag *tag);
+void sim_rf_command(struct sim_reader *reader, struct sim_tag *tag, const uint8_t *command,
+                    size_t length, struct sim_answer *answer);
+bool sim_rf_classic_key(struct sim_reader *reader, struct sim_tag *tag, uint8_t block,
+                        enum nfcgw_key_slot slot, const uint8_t key[NFCGW_CLASSIC_KEY_SIZE]);
+bool sim_rf_ultralight_key(struct sim_reader *reader, struct sim_tag *tag,
+                           const uint8_t key[NFCGW_ULTRALIGHT_KEY_SIZE]);
 
 #endif

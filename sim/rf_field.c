@@ -75,12 +75,12 @@ void sim_lift_after(struct sim *sim, struct sim_tag *tag, unsigned commands, boo
     engine_leave(sim);
 }
 
-bool sim_air_request(struct sim_reader *reader, struct sim_tag *tag, bool wake_halted)
+bool sim_rf_request(struct sim_reader *reader, struct sim_tag *tag, bool wake_halted)
 {
     return reach(reader->sim, tag) != NULL && sim_tag_request(tag, wake_halted);
 }
 
-bool sim_air_select(struct sim_reader *reader, struct sim_tag *tag)
+bool sim_rf_select(struct sim_reader *reader, struct sim_tag *tag)
 {
     return reach(reader->sim, tag) != NULL && sim_tag_select(tag);
 }
@@ -106,8 +106,8 @@ static bool end_command(struct spot *spot)
     return !spot->last_answer_lost;
 }
 
-void sim_air_command(struct sim_reader *reader, struct sim_tag *tag, const uint8_t *command,
-                     size_t length, struct sim_answer *answer)
+void sim_rf_command(struct sim_reader *reader, struct sim_tag *tag, const uint8_t *command,
+                    size_t length, struct sim_answer *answer)
 {
     struct spot *spot = begin_command(reader->sim, tag);
 
@@ -117,8 +117,8 @@ void sim_air_command(struct sim_reader *reader, struct sim_tag *tag, const uint8
         *answer = (struct sim_answer){.outcome = SIM_SILENCE};
 }
 
-bool sim_air_classic_key(struct sim_reader *reader, struct sim_tag *tag, uint8_t block,
-                         enum nfcgw_key_slot slot, const uint8_t key[NFCGW_CLASSIC_KEY_SIZE])
+bool sim_rf_classic_key(struct sim_reader *reader, struct sim_tag *tag, uint8_t block,
+                        enum nfcgw_key_slot slot, const uint8_t key[NFCGW_CLASSIC_KEY_SIZE])
 {
     struct spot *spot = begin_command(reader->sim, tag);
     const bool passed = spot != NULL && sim_tag_classic_key(tag, block, slot, key);
@@ -126,8 +126,8 @@ bool sim_air_classic_key(struct sim_reader *reader, struct sim_tag *tag, uint8_t
     return spot != NULL && end_command(spot) && passed;
 }
 
-bool sim_air_ultralight_key(struct sim_reader *reader, struct sim_tag *tag,
-                            const uint8_t key[NFCGW_ULTRALIGHT_KEY_SIZE])
+bool sim_rf_ultralight_key(struct sim_reader *reader, struct sim_tag *tag,
+                           const uint8_t key[NFCGW_ULTRALIGHT_KEY_SIZE])
 {
     struct spot *spot = begin_command(reader->sim, tag);
     const bool passed = spot != NULL && sim_tag_ultralight_key(tag, key);

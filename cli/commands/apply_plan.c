@@ -12,7 +12,7 @@ static enum nfcgw_status print_plan(struct cli *cli, const struct nfcgw_plan *pl
     cJSON *report = cJSON_Parse(line);
 
     free(line);
-    if (cli->format != FORMAT_TEXT || report == NULL)
+    if (cli->format != OUTPUT_TEXT || report == NULL)
         return output_json(cli, report);
 
     const struct view view = output_begin(cli, true);
@@ -21,7 +21,7 @@ static enum nfcgw_status print_plan(struct cli *cli, const struct nfcgw_plan *pl
     return output_end(cli);
 }
 
-enum nfcgw_status change_tag(struct cli *cli, struct nfcgw_plan *plan)
+enum nfcgw_status apply_plan(struct cli *cli, struct nfcgw_plan *plan)
 {
     const bool dry_run = option_given(cli, &option_dry_run);
     struct nfcgw_error write_error;

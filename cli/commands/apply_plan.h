@@ -5,6 +5,6 @@
 #include "cli/cli.h"
 
 /* Applies `plan` unless --dry-run was given, prints how far it got, and frees it. */
-enum nfcgw_status change_tag(struct cli *cli, struct nfcgw_plan *plan);
+enum nfcgw_status apply_plan(struct cli *cli, struct nfcgw_plan *plan);
 
 #endif

@@ -12,7 +12,7 @@ static enum nfcgw_status decode_file(struct cli *cli, const struct nfcgw_options
     struct nfcgw_image image;
 
     TRY(input_dump(cli, path, &image));
-    library_recall(options, &image);
+    toy_library_recall(options, &image);
     return output_dump(cli, &image, cli->operand_count > 1 ? input_name(path) : NULL);
 }
 
@@ -24,7 +24,7 @@ static enum nfcgw_status run(struct cli *cli)
         return FAIL(cli->error, NFCGW_ERR_USAGE,
                     "a dump file holds one tag, but %zu files were given; convert one at a time",
                     cli->operand_count);
-    TRY(settings_library(cli, &options));
+    TRY(library_path_apply(cli, &options));
     for (size_t i = 0; i < cli->operand_count && *signals_cancel_flag() == 0; i++)
         TRY(cli_carry_on(cli, decode_file(cli, &options, cli->operands[i])));
     return NFCGW_OK;

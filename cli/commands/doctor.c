@@ -60,9 +60,9 @@ static cJSON *finding_json(const struct finding *finding, const char *advice)
         json_add_bool(&object, "possible", true);
     if (finding->model[0] != '\0')
         json_add_text(&object, "model", finding->model);
-    if (diagnosis->holder.pid != 0) {
-        json_add_text(&object, "process", diagnosis->holder.name);
-        json_add_number(&object, "pid", diagnosis->holder.pid);
+    if (diagnosis->port_owner.pid != 0) {
+        json_add_text(&object, "process", diagnosis->port_owner.name);
+        json_add_number(&object, "pid", diagnosis->port_owner.pid);
     }
     if (diagnosis->module[0] != '\0')
         json_add_text(&object, "module", diagnosis->module);
@@ -88,7 +88,7 @@ static enum nfcgw_status report(struct checkup *checkup, const struct finding *f
                      "this may be something else, so nothing was sent; if it is the reader, run "
                      "`nfcgw doctor --reader=%s:%s`",
                      reader->driver->name, reader->device);
-    if (checkup->cli->format != FORMAT_TEXT)
+    if (checkup->cli->format != OUTPUT_TEXT)
         return output_json(checkup->cli, finding_json(finding, advice.message));
 
     const struct view view = output_begin(checkup->cli, true);
@@ -169,30 +169,30 @@ static enum nfcgw_status check_named(struct checkup *checkup)
     struct cli *cli = checkup->cli;
     struct config_reader reader;
 
-    TRY(choose_reader(cli, option_value(cli, &option_reader), &reader));
+    TRY(select_reader(cli, option_value(cli, &option_reader), &reader));
     if (option_given(cli, &option_simulate))
         text_copy(reader.device, sizeof(reader.device), "simulated");
-    inventory_settle_device(&reader);
+    reader_list_settle_device(&reader);
     TRY(check_reader(checkup, &reader, false));
     return checkup->failing > 0 ? check_unlisted(checkup, reader.driver) : NFCGW_OK;
 }
 
 static enum nfcgw_status check_all(struct checkup *checkup)
 {
-    struct inventory inventory;
+    struct reader_list reader_list;
     enum nfcgw_status status =
-        inventory_take(&inventory, &checkup->cli->config, checkup->cli->error);
+        reader_list_scan(&reader_list, &checkup->cli->config, checkup->cli->error);
 
-    for (size_t i = 0; status == NFCGW_OK && i < inventory.count; i++)
-        status = check_reader(checkup, &inventory.item[i].reader,
-                              inventory.item[i].origin == ORIGIN_POSSIBLE);
-    inventory_free(&inventory);
+    for (size_t i = 0; status == NFCGW_OK && i < reader_list.count; i++)
+        status = check_reader(checkup, &reader_list.item[i].reader,
+                              reader_list.item[i].origin == READER_POSSIBLE);
+    reader_list_free(&reader_list);
     return status == NFCGW_OK ? check_unlisted(checkup, NULL) : status;
 }
 
 static enum nfcgw_status report_config(struct cli *cli, const struct nfcgw_error *problem)
 {
-    if (cli->format == FORMAT_TEXT) {
+    if (cli->format == OUTPUT_TEXT) {
         const struct view view = output_begin(cli, true);
 
         view_span(&view, STYLE_STRONG, "config: ");

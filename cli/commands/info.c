@@ -8,7 +8,7 @@ static enum nfcgw_status print_info(struct cli *cli, const struct nfcgw_image *i
                                     const struct request *request)
 {
     (void)request;
-    if (cli->format != FORMAT_TEXT)
+    if (cli->format != OUTPUT_TEXT)
         return output_json(cli, report_info(image));
 
     const struct view view = output_begin(cli, true);

@@ -15,7 +15,7 @@ static enum nfcgw_status run_write(struct cli *cli)
     TRY(nfcgw_toy_find(&toy, input_phrase(cli, 0).text, cli->error));
     TRY(connect_reader(cli));
     TRY(nfcgw_plan_toy(cli->reader, NULL, &toy, &plan, cli->error));
-    return change_tag(cli, plan);
+    return apply_plan(cli, plan);
 }
 
 const struct cli_command lego_write_command = {
@@ -37,7 +37,7 @@ static enum nfcgw_status print_entry(struct cli *cli, const struct catalogue_ent
 {
     const bool vehicle = entry->kind == NFCGW_TOY_VEHICLE;
 
-    if (cli->format == FORMAT_TEXT) {
+    if (cli->format == OUTPUT_TEXT) {
         const struct view view = output_begin(cli, false);
 
         view_span(&view, STYLE_PLAIN, "%4u  %-32s ", entry->id, entry->name);
@@ -70,7 +70,7 @@ static enum nfcgw_status run_list(struct cli *cli)
     for (size_t i = 0; (entry = catalogue_at(i)) != NULL; i++)
         if (cli->operand_count == 0 || toy_matches(entry, words.text))
             TRY(print_entry(cli, entry));
-    if (!cli->printed && cli->format == FORMAT_TEXT)
+    if (!cli->printed && cli->format == OUTPUT_TEXT)
         notices_say(&cli->notices, "", "no toy's id, name or world fits");
     return NFCGW_OK;
 }

@@ -16,7 +16,7 @@
 static enum nfcgw_status find_library(struct cli *cli, struct nfcgw_options *options)
 {
     *options = default_options;
-    TRY(settings_library(cli, options));
+    TRY(library_path_apply(cli, options));
     if (options->library == NULL)
         return FAIL(cli->error, NFCGW_ERR_USAGE, "HOME is not set; give the folder as --library");
     return NFCGW_OK;
@@ -27,13 +27,13 @@ static enum nfcgw_status print_entry(struct cli *cli, const char *directory,
 {
     struct nfcgw_image entry;
 
-    TRY(library_load(directory, uid, &entry, cli->error));
+    TRY(toy_library_load(directory, uid, &entry, cli->error));
 
     /* Shown as a reader that cannot open the tag would show it. */
     const struct nfcgw_toy toy = nfcgw_image_toy(&entry);
     const struct nfcgw_image named = {
         .tag = {*uid, NFCGW_FAMILY_ULTRALIGHT}, .recalled = toy, .seen = entry.seen};
-    if (cli->format != FORMAT_TEXT) {
+    if (cli->format != OUTPUT_TEXT) {
         cJSON *object = report_uid(&named.tag);
 
         json_add(&object, "lego", report_lego(&named));
@@ -58,7 +58,7 @@ static enum nfcgw_status run_list(struct cli *cli)
     size_t count = 0;
 
     TRY(find_library(cli, &options));
-    enum nfcgw_status status = library_list(options.library, &uids, &count, cli->error);
+    enum nfcgw_status status = toy_library_list(options.library, &uids, &count, cli->error);
     for (size_t i = 0; i < count && status == NFCGW_OK; i++) {
         status = print_entry(cli, options.library, &uids[i]);
         if (status == NFCGW_ERR_INPUT)
@@ -68,7 +68,7 @@ static enum nfcgw_status run_list(struct cli *cli)
             status = NFCGW_OK;
     }
     free(uids);
-    if (status == NFCGW_OK && count == 0 && cli->format == FORMAT_TEXT)
+    if (status == NFCGW_OK && count == 0 && cli->format == OUTPUT_TEXT)
         notices_say(&cli->notices, "the library is empty: ", options.library);
     return status;
 }
@@ -89,7 +89,7 @@ static enum nfcgw_status import_file(struct cli *cli, const struct nfcgw_options
     struct nfcgw_image image;
 
     TRY(input_dump(cli, path, &image));
-    const enum nfcgw_status status = library_store(options, &image, cli->error);
+    const enum nfcgw_status status = toy_library_store(options, &image, cli->error);
     if (status == NFCGW_ERR_INPUT)
         error_prepend(cli->error, "%s: ", path);
     return status == NFCGW_OK ? print_entry(cli, options->library, &image.tag.uid) : status;
@@ -128,7 +128,7 @@ static enum nfcgw_status run_add(struct cli *cli)
                     image.tag.uid.length);
     TRY(nfcgw_toy_find(&image.recalled, input_phrase(cli, 1).text, cli->error));
     TRY(find_library(cli, &options));
-    TRY(library_store(&options, &image, cli->error));
+    TRY(toy_library_store(&options, &image, cli->error));
     return print_entry(cli, options.library, &image.tag.uid);
 }
 
@@ -154,7 +154,7 @@ static enum nfcgw_status run_forget(struct cli *cli)
     TRY(find_library(cli, &options));
 
     /* The exit code for "no tag" is about readers. */
-    const enum nfcgw_status status = library_forget(options.library, &uid, cli->error);
+    const enum nfcgw_status status = toy_library_forget(options.library, &uid, cli->error);
     TRY(status == NFCGW_ERR_NO_TAG ? NFCGW_ERR_USAGE : status);
 
     cJSON *record = cJSON_CreateObject();

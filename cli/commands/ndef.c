@@ -23,7 +23,7 @@ static enum nfcgw_status run(struct cli *cli)
     TRY(uri != NULL ? nfcgw_plan_uri(cli->reader, NULL, uri, &plan, cli->error)
                     : nfcgw_plan_text(cli->reader, NULL, language != NULL ? language : "en", text,
                                       &plan, cli->error));
-    return change_tag(cli, plan);
+    return apply_plan(cli, plan);
 }
 
 const struct cli_command ndef_write_command = {

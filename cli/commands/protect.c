@@ -23,7 +23,7 @@ static enum nfcgw_status run_protect(struct cli *cli)
     TRY(connect_reader(cli));
     TRY(nfcgw_plan_protect(cli->reader, NULL, password, first_page,
                            option_given(cli, &option_reads), &plan, cli->error));
-    return change_tag(cli, plan);
+    return apply_plan(cli, plan);
 }
 
 const struct cli_command protect_command = {
@@ -44,7 +44,7 @@ static enum nfcgw_status run_unprotect(struct cli *cli)
 
     TRY(connect_reader(cli));
     TRY(nfcgw_plan_unprotect(cli->reader, NULL, &plan, cli->error));
-    return change_tag(cli, plan);
+    return apply_plan(cli, plan);
 }
 
 const struct cli_command unprotect_command = {

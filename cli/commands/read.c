@@ -27,7 +27,7 @@ static enum nfcgw_status parse_range(struct request *range, const char *text,
 static enum nfcgw_status print_pages(struct cli *cli, const struct nfcgw_image *image,
                                      const struct request *range)
 {
-    if (cli->format != FORMAT_TEXT)
+    if (cli->format != OUTPUT_TEXT)
         return output_json(cli, report_pages(image, range->first, range->last));
 
     const struct view view = output_begin(cli, true);

@@ -8,7 +8,8 @@ static enum nfcgw_status read_one(struct cli *cli, const struct request *request
                                   const struct nfcgw_tag *tag, image_printer *print)
 {
     struct nfcgw_image *image = NULL;
-    const enum nfcgw_status status = perform_reading(cli->reader, request, tag, &image, cli->error);
+    const enum nfcgw_status status =
+        request_execute_read(cli->reader, request, tag, &image, cli->error);
     const enum nfcgw_status printed = image != NULL ? print(cli, image, request) : NFCGW_OK;
 
     nfcgw_image_free(image);

@@ -19,9 +19,9 @@ struct abilities {
 static const struct {
     const char *name, *meaning;
 } origins[] = {
-    [ORIGIN_CONFIGURED] = {"config", "from the config"},
-    [ORIGIN_IDENTIFIED] = {"identified", "identified by its USB ids"},
-    [ORIGIN_POSSIBLE] = {"possible", "which may be something else"},
+    [READER_CONFIGURED] = {"config", "from the config"},
+    [READER_IDENTIFIED] = {"identified", "identified by its USB ids"},
+    [READER_POSSIBLE] = {"possible", "which may be something else"},
 };
 
 static struct abilities abilities_of(const struct nfcgw_driver *driver)
@@ -82,7 +82,7 @@ static cJSON *reader_json(const struct listed_reader *listed)
     return object;
 }
 
-static enum nfcgw_status print_json(struct cli *cli, const struct inventory *inventory)
+static enum nfcgw_status print_json(struct cli *cli, const struct reader_list *reader_list)
 {
     cJSON *result = cJSON_CreateObject();
     cJSON *drivers = cJSON_CreateArray();
@@ -90,8 +90,8 @@ static enum nfcgw_status print_json(struct cli *cli, const struct inventory *inv
 
     for (size_t i = 0; builtin_drivers[i] != NULL; i++)
         json_add(&drivers, NULL, driver_json(builtin_drivers[i]));
-    for (size_t i = 0; i < inventory->count; i++)
-        json_add(&readers, NULL, reader_json(&inventory->item[i]));
+    for (size_t i = 0; i < reader_list->count; i++)
+        json_add(&readers, NULL, reader_json(&reader_list->item[i]));
     json_add(&result, "drivers", drivers);
     json_add(&result, "readers", readers);
     return output_json(cli, result);
@@ -116,7 +116,7 @@ static void show_reader(const struct view *view, const struct listed_reader *lis
     char meaning[4 * NFCGW_NAME_MAX];
 
     snprintf(spelling, sizeof(spelling), "%s%s%s", reader->driver->name, colon, reader->device);
-    if (listed->origin == ORIGIN_CONFIGURED) {
+    if (listed->origin == READER_CONFIGURED) {
         snprintf(meaning, sizeof(meaning), "%s, %s", spelling, origins[listed->origin].meaning);
         view_entry(view, reader->name, meaning);
     } else {
@@ -126,7 +126,7 @@ static void show_reader(const struct view *view, const struct listed_reader *lis
     }
 }
 
-static enum nfcgw_status print_text(struct cli *cli, const struct inventory *inventory)
+static enum nfcgw_status print_text(struct cli *cli, const struct reader_list *reader_list)
 {
     const struct view view = output_begin(cli, false);
 
@@ -135,23 +135,23 @@ static enum nfcgw_status print_text(struct cli *cli, const struct inventory *inv
     for (size_t i = 0; builtin_drivers[i] != NULL; i++)
         show_driver(&view, builtin_drivers[i]);
     view_heading(&view, "Readers");
-    for (size_t i = 0; i < inventory->count; i++)
-        show_reader(&view, &inventory->item[i]);
-    if (inventory->count == 0)
+    for (size_t i = 0; i < reader_list->count; i++)
+        show_reader(&view, &reader_list->item[i]);
+    if (reader_list->count == 0)
         view_entry(&view, "none", "`nfcgw doctor` says what to check");
     return output_end(cli);
 }
 
 static enum nfcgw_status run(struct cli *cli)
 {
-    struct inventory inventory;
-    enum nfcgw_status status = inventory_take(&inventory, &cli->config, cli->error);
+    struct reader_list reader_list;
+    enum nfcgw_status status = reader_list_scan(&reader_list, &cli->config, cli->error);
 
-    if (status == NFCGW_OK && cli->format == FORMAT_TEXT)
-        status = print_text(cli, &inventory);
+    if (status == NFCGW_OK && cli->format == OUTPUT_TEXT)
+        status = print_text(cli, &reader_list);
     else if (status == NFCGW_OK)
-        status = print_json(cli, &inventory);
-    inventory_free(&inventory);
+        status = print_json(cli, &reader_list);
+    reader_list_free(&reader_list);
     return status;
 }
 

@@ -11,7 +11,7 @@ static enum nfcgw_status run(struct cli *cli)
     TRY(input_dump(cli, cli->operands[0], &source));
     TRY(connect_reader(cli));
     TRY(nfcgw_plan_restore(cli->reader, NULL, &source, &plan, cli->error));
-    return change_tag(cli, plan);
+    return apply_plan(cli, plan);
 }
 
 const struct cli_command restore_command = {

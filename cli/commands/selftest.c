@@ -160,7 +160,7 @@ static enum nfcgw_status print_report(const struct selftest *test, const cJSON *
     const struct selftest_finding *finding = NULL;
     const cJSON *problem = NULL;
 
-    if (cli->format != FORMAT_TEXT)
+    if (cli->format != OUTPUT_TEXT)
         return output_json(cli, cJSON_Duplicate(report, true));
 
     const struct view view = output_begin(cli, false);
@@ -221,7 +221,7 @@ static enum nfcgw_status run_and_report(struct selftest *test, FILE *trace)
     char trace_path[sizeof("/proc/self/fd/2147483647")];
     struct config_reader choice;
 
-    TRY(choose_reader(cli, option_value(cli, &option_reader), &choice));
+    TRY(select_reader(cli, option_value(cli, &option_reader), &choice));
     if (trace != NULL)
         snprintf(trace_path, sizeof(trace_path), "/proc/self/fd/%d", fileno(trace));
 

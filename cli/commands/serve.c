@@ -30,43 +30,43 @@ static enum nfcgw_status serve(struct cli *cli, struct gateway *gateway, const c
     return gateway_run(gateway, cli->error);
 }
 
-static enum nfcgw_status serve_with_mqtt(struct cli *cli, const struct hosted *hosted,
+static enum nfcgw_status serve_with_mqtt(struct cli *cli, const struct gateway_setup *setup,
                                          const char *socket)
 {
-    const struct mqtt_brief brief = {&cli->config.mqtt, hosted->readers, hosted->reader_count,
+    const struct mqtt_brief brief = {&cli->config.mqtt, setup->readers, setup->reader_count,
                                      .instance = socket};
     struct mqtt *mqtt = NULL;
-    enum nfcgw_status status = mqtt_start(&mqtt, hosted->gateway, &brief, cli->error);
+    enum nfcgw_status status = mqtt_start(&mqtt, setup->gateway, &brief, cli->error);
 
     if (status == NFCGW_OK)
-        status = serve(cli, hosted->gateway, socket);
+        status = serve(cli, setup->gateway, socket);
     mqtt_stop(mqtt);
     return status;
 }
 
 /* The socket comes first: a second gateway must fail before it disturbs the first one's broker. */
-static enum nfcgw_status serve_with_socket(struct cli *cli, const struct hosted *hosted)
+static enum nfcgw_status serve_with_socket(struct cli *cli, const struct gateway_setup *setup)
 {
     struct server *server = NULL;
     char path[PATH_MAX];
 
     TRY(remote_socket_path(cli, path, cli->error));
     enum nfcgw_status status =
-        server_new(&server, hosted->gateway, path, cli->config.allow_writes, cli->error);
+        server_new(&server, setup->gateway, path, cli->config.allow_writes, cli->error);
     if (status == NFCGW_OK)
-        status = serve_with_mqtt(cli, hosted, path);
+        status = serve_with_mqtt(cli, setup, path);
     server_free(server);
     return status;
 }
 
 static enum nfcgw_status run(struct cli *cli)
 {
-    struct hosted hosted;
-    enum nfcgw_status status = hosted_start(&hosted, cli, -1);
+    struct gateway_setup setup;
+    enum nfcgw_status status = gateway_setup_start(&setup, cli, -1);
 
     if (status == NFCGW_OK)
-        status = serve_with_socket(cli, &hosted);
-    hosted_free(&hosted);
+        status = serve_with_socket(cli, &setup);
+    gateway_setup_free(&setup);
     return status;
 }
 

@@ -6,7 +6,7 @@
 
 static enum nfcgw_status print_uid(struct cli *cli, const struct nfcgw_tag *tag)
 {
-    if (cli->format != FORMAT_TEXT)
+    if (cli->format != OUTPUT_TEXT)
         return output_json(cli, report_uid(tag));
 
     const struct view view = output_begin(cli, false);

@@ -13,7 +13,7 @@ static const struct cli_option option_count = {"count", .value = "N",
 
 struct printer {
     struct gateway_sink sink;
-    struct hosted hosted;
+    struct gateway_setup setup;
     uint32_t tags_left; /* 0: no limit */
     int write_error;
 };
@@ -21,10 +21,10 @@ struct printer {
 static void print_event(struct gateway_sink *sink, const struct gateway_event *event)
 {
     struct printer *printer = (struct printer *)sink;
-    struct cli *cli = printer->hosted.cli;
+    struct cli *cli = printer->setup.cli;
     const struct view view = output_begin(cli, false);
 
-    if (cli->format == FORMAT_TEXT)
+    if (cli->format == OUTPUT_TEXT)
         view_event(&view, event);
     else
         fprintf(view.out, "%s\n", event->line);
@@ -34,7 +34,7 @@ static void print_event(struct gateway_sink *sink, const struct gateway_event *e
     if (failed && errno != EPIPE && errno != EINTR)
         printer->write_error = errno;
     if (failed || (event->kind == EVENT_TAG && printer->tags_left > 0 && --printer->tags_left == 0))
-        gateway_stop(printer->hosted.gateway);
+        gateway_stop(printer->setup.gateway);
 }
 
 static int output_pipe(void)
@@ -51,12 +51,12 @@ static enum nfcgw_status run(struct cli *cli)
     struct printer printer = {.sink.deliver = print_event};
 
     TRY(option_number(cli, &option_count, 1, UINT32_MAX, &printer.tags_left));
-    enum nfcgw_status status = hosted_start(&printer.hosted, cli, output_pipe());
+    enum nfcgw_status status = gateway_setup_start(&printer.setup, cli, output_pipe());
     if (status == NFCGW_OK) {
-        gateway_add_sink(printer.hosted.gateway, &printer.sink);
-        status = gateway_run(printer.hosted.gateway, cli->error);
+        gateway_add_sink(printer.setup.gateway, &printer.sink);
+        status = gateway_run(printer.setup.gateway, cli->error);
     }
-    hosted_free(&printer.hosted);
+    gateway_setup_free(&printer.setup);
     if (status == NFCGW_OK && printer.write_error != 0)
         return FAIL(cli->error, NFCGW_ERR_FAILED, "cannot write to standard output: %s",
                     strerror(printer.write_error));

@@ -23,7 +23,7 @@ static enum nfcgw_status run(struct cli *cli)
 
     TRY(connect_reader(cli));
     TRY(nfcgw_plan_page(cli->reader, NULL, page, bytes, length, &plan, cli->error));
-    return change_tag(cli, plan);
+    return apply_plan(cli, plan);
 }
 
 const struct cli_command write_command = {

@@ -23,11 +23,11 @@ static void record(struct selftest *test, const char *name, cJSON *value)
 
 void selftest_text(struct selftest *test, const char *name, const char *value)
 {
-    cJSON *holder = cJSON_CreateArray();
+    cJSON *port_owner = cJSON_CreateArray();
 
-    json_add_text(&holder, NULL, value);
-    record(test, name, cJSON_DetachItemFromArray(holder, 0));
-    cJSON_Delete(holder);
+    json_add_text(&port_owner, NULL, value);
+    record(test, name, cJSON_DetachItemFromArray(port_owner, 0));
+    cJSON_Delete(port_owner);
 }
 
 void selftest_bool(struct selftest *test, const char *name, bool value)

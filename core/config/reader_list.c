@@ -10,7 +10,7 @@
 #include "core/link/usb_tree.h"
 #include "core/reader/registry.h"
 
-void inventory_settle_device(struct config_reader *reader)
+void reader_list_settle_device(struct config_reader *reader)
 {
     const struct nfcgw_driver *driver = reader->driver;
     struct nfcgw_candidates found = {0};
@@ -68,7 +68,7 @@ static const struct usb_reader *only_usb_reader(const struct usb_tree *tree, con
     return found;
 }
 
-bool inventory_same_device(const struct config_reader *reader, const char *device)
+bool reader_list_same_device(const struct config_reader *reader, const char *device)
 {
     struct usb_tree tree;
 
@@ -81,15 +81,15 @@ bool inventory_same_device(const struct config_reader *reader, const char *devic
 }
 
 /* Whichever driver it is for: the user knows better than a bridge's ids what is behind it. */
-static struct listed_reader *listed_with(const struct inventory *inventory, const char *device)
+static struct listed_reader *listed_with(const struct reader_list *reader_list, const char *device)
 {
-    for (size_t i = 0; i < inventory->count; i++)
-        if (inventory_same_device(&inventory->item[i].reader, device))
-            return &inventory->item[i];
+    for (size_t i = 0; i < reader_list->count; i++)
+        if (reader_list_same_device(&reader_list->item[i].reader, device))
+            return &reader_list->item[i];
     return NULL;
 }
 
-static void add_found(struct inventory *inventory, const struct nfcgw_driver *driver)
+static void add_found(struct reader_list *reader_list, const struct nfcgw_driver *driver)
 {
     struct nfcgw_candidates found = {0};
 
@@ -98,11 +98,11 @@ static void add_found(struct inventory *inventory, const struct nfcgw_driver *dr
     if (driver->find != NULL)
         driver->find(&found);
     for (const struct nfcgw_candidate *item = found.item; item < found.item + found.count; item++) {
-        struct listed_reader *listed = listed_with(inventory, item->device);
+        struct listed_reader *listed = listed_with(reader_list, item->device);
 
         if (listed == NULL) {
-            listed = &inventory->item[inventory->count++];
-            listed->origin = item->certain ? ORIGIN_IDENTIFIED : ORIGIN_POSSIBLE;
+            listed = &reader_list->item[reader_list->count++];
+            listed->origin = item->certain ? READER_IDENTIFIED : READER_POSSIBLE;
             listed->reader.driver = driver;
             text_copy(listed->reader.name, sizeof(listed->reader.name), driver->name);
             text_copy(listed->reader.device, sizeof(listed->reader.device), item->device);
@@ -111,30 +111,30 @@ static void add_found(struct inventory *inventory, const struct nfcgw_driver *dr
     }
 }
 
-enum nfcgw_status inventory_take(struct inventory *inventory, const struct config *config,
-                                 struct nfcgw_error *error)
+enum nfcgw_status reader_list_scan(struct reader_list *reader_list, const struct config *config,
+                                   struct nfcgw_error *error)
 {
     size_t capacity = config->reader_count + 1;
 
     for (size_t i = 0; builtin_drivers[i] != NULL; i++)
         capacity += NFCGW_CANDIDATES_MAX;
-    *inventory = (struct inventory){.item = calloc(capacity, sizeof(*inventory->item))};
-    if (inventory->item == NULL)
+    *reader_list = (struct reader_list){.item = calloc(capacity, sizeof(*reader_list->item))};
+    if (reader_list->item == NULL)
         return FAIL_MEMORY(error);
-    for (; inventory->count < config->reader_count; inventory->count++) {
-        struct listed_reader *listed = &inventory->item[inventory->count];
+    for (; reader_list->count < config->reader_count; reader_list->count++) {
+        struct listed_reader *listed = &reader_list->item[reader_list->count];
 
-        listed->origin = ORIGIN_CONFIGURED;
-        listed->reader = config->readers[inventory->count];
-        inventory_settle_device(&listed->reader);
+        listed->origin = READER_CONFIGURED;
+        listed->reader = config->readers[reader_list->count];
+        reader_list_settle_device(&listed->reader);
     }
     for (size_t i = 0; builtin_drivers[i] != NULL; i++)
-        add_found(inventory, builtin_drivers[i]);
+        add_found(reader_list, builtin_drivers[i]);
     return NFCGW_OK;
 }
 
-void inventory_free(struct inventory *inventory)
+void reader_list_free(struct reader_list *reader_list)
 {
-    free(inventory->item);
-    *inventory = (struct inventory){0};
+    free(reader_list->item);
+    *reader_list = (struct reader_list){0};
 }

@@ -4,31 +4,31 @@
 
 #include "core/config/config.h"
 
-enum origin {
-    ORIGIN_CONFIGURED,
-    ORIGIN_IDENTIFIED, /* by USB ids that nothing else has */
-    ORIGIN_POSSIBLE,   /* a port that may lead to something else */
+enum reader_source {
+    READER_CONFIGURED,
+    READER_IDENTIFIED, /* by USB ids that nothing else has */
+    READER_POSSIBLE,   /* a port that may lead to something else */
 };
 
 struct listed_reader {
     struct config_reader reader;
-    enum origin origin;
+    enum reader_source origin;
     char description[NFCGW_NAME_MAX]; /* empty when only the config knows of it */
 };
 
-struct inventory {
+struct reader_list {
     size_t count;
     struct listed_reader *item;
 };
 
-/* Call inventory_free whether or not this succeeds. */
-enum nfcgw_status inventory_take(struct inventory *inventory, const struct config *config,
-                                 struct nfcgw_error *error);
-void inventory_free(struct inventory *inventory);
+/* Call reader_list_free whether or not this succeeds. */
+enum nfcgw_status reader_list_scan(struct reader_list *reader_list, const struct config *config,
+                                   struct nfcgw_error *error);
+void reader_list_free(struct reader_list *reader_list);
 
 /* Gives a reader without a device the one that opening it would take, if that is clear. */
-void inventory_settle_device(struct config_reader *reader);
+void reader_list_settle_device(struct config_reader *reader);
 /* Whether `device` is that of `reader`, under the same name or another. */
-bool inventory_same_device(const struct config_reader *reader, const char *device);
+bool reader_list_same_device(const struct config_reader *reader, const char *device);
 
 #endif

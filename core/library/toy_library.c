@@ -19,7 +19,7 @@
 
 #define ENTRY_SUFFIX ".json"
 
-enum nfcgw_status library_default(char directory[PATH_MAX], struct nfcgw_error *error)
+enum nfcgw_status toy_library_default(char directory[PATH_MAX], struct nfcgw_error *error)
 {
     return xdg_path(directory, XDG_DATA, "nfcgw", error);
 }
@@ -28,7 +28,7 @@ static bool is_default(const char *directory)
 {
     char usual[PATH_MAX];
 
-    return library_default(usual, NULL) == NFCGW_OK && strcmp(usual, directory) == 0;
+    return toy_library_default(usual, NULL) == NFCGW_OK && strcmp(usual, directory) == 0;
 }
 
 /* Passes on the status of a change to the folder, and adds the cure to a failure. */
@@ -55,8 +55,8 @@ static enum nfcgw_status fail_unlisted(const char *directory, const struct nfcgw
                 nfcgw_uid_format(uid).text);
 }
 
-enum nfcgw_status library_load(const char *directory, const struct nfcgw_uid *uid,
-                               struct nfcgw_image *entry, struct nfcgw_error *error)
+enum nfcgw_status toy_library_load(const char *directory, const struct nfcgw_uid *uid,
+                                   struct nfcgw_image *entry, struct nfcgw_error *error)
 {
     char path[PATH_MAX];
     struct stat file;
@@ -112,7 +112,7 @@ static enum nfcgw_status save_entry(const char *path, struct nfcgw_image *entry,
 
     cJSON *object = report_dump(entry);
     json_add_text(&object, "seen", entry->seen.text);
-    return file_refresh_line(path, json_finish(object), DEFFILEMODE, error);
+    return file_replace_line_nosync(path, json_finish(object), DEFFILEMODE, error);
 }
 
 static enum nfcgw_status store(const struct nfcgw_options *options, const struct nfcgw_image *image,
@@ -131,7 +131,7 @@ static enum nfcgw_status store(const struct nfcgw_options *options, const struct
     TRY(directory_make(options->library, ACCESSPERMS, error));
 
     const enum nfcgw_status old =
-        library_load(options->library, &image->tag.uid, &entry, &unreadable);
+        toy_library_load(options->library, &image->tag.uid, &entry, &unreadable);
     if (old == NFCGW_ERR_MEMORY)
         return FAIL_MEMORY(error);
     /* It may be damaged, or come from a newer release. Either way it is not ours to destroy. */
@@ -152,14 +152,14 @@ static enum nfcgw_status store(const struct nfcgw_options *options, const struct
     return save_entry(path, &entry, error);
 }
 
-enum nfcgw_status library_store(const struct nfcgw_options *options,
-                                const struct nfcgw_image *image, struct nfcgw_error *error)
+enum nfcgw_status toy_library_store(const struct nfcgw_options *options,
+                                    const struct nfcgw_image *image, struct nfcgw_error *error)
 {
     return with_cure(store(options, image, error), options->library, error);
 }
 
-enum nfcgw_status library_forget(const char *directory, const struct nfcgw_uid *uid,
-                                 struct nfcgw_error *error)
+enum nfcgw_status toy_library_forget(const char *directory, const struct nfcgw_uid *uid,
+                                     struct nfcgw_error *error)
 {
     char path[PATH_MAX];
 
@@ -182,8 +182,8 @@ static bool uid_of_entry(const char *name, struct nfcgw_uid *uid)
     return nfcgw_uid_parse(uid, stem, NULL) == NFCGW_OK;
 }
 
-enum nfcgw_status library_list(const char *directory, struct nfcgw_uid **uids, size_t *count,
-                               struct nfcgw_error *error)
+enum nfcgw_status toy_library_list(const char *directory, struct nfcgw_uid **uids, size_t *count,
+                                   struct nfcgw_error *error)
 {
     struct dirent **names = NULL;
     const int found = scandir(directory, &names, NULL, alphasort);
@@ -204,18 +204,18 @@ enum nfcgw_status library_list(const char *directory, struct nfcgw_uid **uids, s
     return *uids != NULL ? NFCGW_OK : FAIL_MEMORY(error);
 }
 
-void library_remember(const struct nfcgw_options *options, const struct nfcgw_image *image)
+void toy_library_remember(const struct nfcgw_options *options, const struct nfcgw_image *image)
 {
     const struct nfcgw_toy toy = lego_decode(image);
     struct nfcgw_error error;
 
     if (options->library != NULL && lego_is_identified(&toy) &&
-        library_store(options, image, &error) != NFCGW_OK)
+        toy_library_store(options, image, &error) != NFCGW_OK)
         options_notify(options, NFCGW_NOTICE_WARNING, "the toy was not added to the library: %s",
                        error.message);
 }
 
-bool library_recall(const struct nfcgw_options *options, struct nfcgw_image *image)
+bool toy_library_recall(const struct nfcgw_options *options, struct nfcgw_image *image)
 {
     struct nfcgw_image entry;
     struct nfcgw_error error;
@@ -224,7 +224,7 @@ bool library_recall(const struct nfcgw_options *options, struct nfcgw_image *ima
         return false;
 
     const enum nfcgw_status status =
-        library_load(options->library, &image->tag.uid, &entry, &error);
+        toy_library_load(options->library, &image->tag.uid, &entry, &error);
     if (status == NFCGW_OK) {
         image->recalled = nfcgw_image_toy(&entry);
         image->seen = entry.seen;
@@ -235,8 +235,8 @@ bool library_recall(const struct nfcgw_options *options, struct nfcgw_image *ima
     return status == NFCGW_OK;
 }
 
-void library_append_hint(const struct nfcgw_options *options, const struct nfcgw_uid *uid,
-                         struct nfcgw_error *error)
+void toy_library_append_hint(const struct nfcgw_options *options, const struct nfcgw_uid *uid,
+                             struct nfcgw_error *error)
 {
     error_append(error, ". To name the toy yourself: nfcgw library add %s NAME",
                  nfcgw_uid_format(uid).text);

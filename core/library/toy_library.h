@@ -9,29 +9,29 @@
 #include "core/driver/options.h"
 #include "tag/image.h"
 
-enum nfcgw_status library_default(char directory[PATH_MAX], struct nfcgw_error *error);
+enum nfcgw_status toy_library_default(char directory[PATH_MAX], struct nfcgw_error *error);
 
 /* NFCGW_ERR_NO_TAG when there is no entry. nfcgw_image_toy gives the entry's toy. */
-enum nfcgw_status library_load(const char *directory, const struct nfcgw_uid *uid,
-                               struct nfcgw_image *entry, struct nfcgw_error *error);
+enum nfcgw_status toy_library_load(const char *directory, const struct nfcgw_uid *uid,
+                                   struct nfcgw_image *entry, struct nfcgw_error *error);
 /* NFCGW_ERR_INPUT when the image names no toy. `options` gets any warning. */
-enum nfcgw_status library_store(const struct nfcgw_options *options,
-                                const struct nfcgw_image *image, struct nfcgw_error *error);
-enum nfcgw_status library_forget(const char *directory, const struct nfcgw_uid *uid,
-                                 struct nfcgw_error *error);
+enum nfcgw_status toy_library_store(const struct nfcgw_options *options,
+                                    const struct nfcgw_image *image, struct nfcgw_error *error);
+enum nfcgw_status toy_library_forget(const char *directory, const struct nfcgw_uid *uid,
+                                     struct nfcgw_error *error);
 /* In order. The caller frees `*uids`. */
-enum nfcgw_status library_list(const char *directory, struct nfcgw_uid **uids, size_t *count,
-                               struct nfcgw_error *error);
+enum nfcgw_status toy_library_list(const char *directory, struct nfcgw_uid **uids, size_t *count,
+                                   struct nfcgw_error *error);
 
 /* These do nothing without a library in `options`, and only warn when it fails them. */
 
 /* Stores a toy that the tag's own bytes have named. */
-void library_remember(const struct nfcgw_options *options, const struct nfcgw_image *image);
+void toy_library_remember(const struct nfcgw_options *options, const struct nfcgw_image *image);
 /* Names a toy whose pages are missing from the image. True when it could. */
-bool library_recall(const struct nfcgw_options *options, struct nfcgw_image *image);
+bool toy_library_recall(const struct nfcgw_options *options, struct nfcgw_image *image);
 
 /* Adds to the message the command that names this toy. */
-void library_append_hint(const struct nfcgw_options *options, const struct nfcgw_uid *uid,
-                         struct nfcgw_error *error);
+void toy_library_append_hint(const struct nfcgw_options *options, const struct nfcgw_uid *uid,
+                             struct nfcgw_error *error);
 
 #endif

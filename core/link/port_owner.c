@@ -53,12 +53,12 @@ static bool has_lock(pid_t pid, const char *descriptor)
     return strstr(details, "\nlock:") != NULL;
 }
 
-static bool process_holds(pid_t pid, const struct stat *node, enum hold hold)
+static bool process_holds(pid_t pid, const struct stat *node, enum port_use hold)
 {
     char path[PROC_PATH_MAX];
     bool holds = false;
 
-    if (hold == HOLD_OPEN && pid == getpid())
+    if (hold == PORT_OPEN && pid == getpid())
         return false;
     snprintf(path, sizeof(path), "/proc/%d/fd", pid);
     DIR *descriptors = opendir(path);
@@ -66,22 +66,22 @@ static bool process_holds(pid_t pid, const struct stat *node, enum hold hold)
         return false;
     for (const struct dirent *entry; !holds && (entry = readdir(descriptors)) != NULL;)
         holds = refers_to(pid, entry->d_name, node) &&
-                (hold == HOLD_OPEN || has_lock(pid, entry->d_name));
+                (hold == PORT_OPEN || has_lock(pid, entry->d_name));
     closedir(descriptors);
     return holds;
 }
 
-static void describe(struct holder *holder, pid_t pid)
+static void describe(struct port_owner *port_owner, pid_t pid)
 {
     char path[PROC_PATH_MAX];
 
-    holder->pid = pid;
+    port_owner->pid = pid;
     snprintf(path, sizeof(path), "/proc/%d/comm", pid);
-    read_text(path, holder->name, sizeof(holder->name));
-    holder->name[strcspn(holder->name, "\n")] = '\0';
+    read_text(path, port_owner->name, sizeof(port_owner->name));
+    port_owner->name[strcspn(port_owner->name, "\n")] = '\0';
 }
 
-bool holder_find(const char *path, enum hold hold, struct holder *holder)
+bool port_owner_find(const char *path, enum port_use hold, struct port_owner *port_owner)
 {
     struct stat node;
     uint32_t pid = 0;
@@ -97,11 +97,11 @@ bool holder_find(const char *path, enum hold hold, struct holder *holder)
                 process_holds((pid_t)pid, &node, hold);
     closedir(processes);
     if (found)
-        describe(holder, (pid_t)pid);
+        describe(port_owner, (pid_t)pid);
     return found;
 }
 
-bool holder_named(const char *name, struct holder *holder)
+bool port_owner_named(const char *name, struct port_owner *port_owner)
 {
     DIR *processes = opendir("/proc");
     uint32_t pid = 0;
@@ -111,16 +111,16 @@ bool holder_named(const char *name, struct holder *holder)
         return false;
     for (const struct dirent *entry; !found && (entry = readdir(processes)) != NULL;) {
         if (text_to_number(entry->d_name, INT32_MAX, &pid)) {
-            describe(holder, (pid_t)pid);
-            found = strcmp(holder->name, name) == 0;
+            describe(port_owner, (pid_t)pid);
+            found = strcmp(port_owner->name, name) == 0;
         }
     }
     closedir(processes);
     return found;
 }
 
-enum nfcgw_status holder_fail_busy(const struct holder *holder, const char *path,
-                                   struct nfcgw_error *error, const char *format, ...)
+enum nfcgw_status port_owner_fail_busy(const struct port_owner *port_owner, const char *path,
+                                       struct nfcgw_error *error, const char *format, ...)
 {
     char device[NFCGW_MESSAGE_MAX];
     va_list arguments;
@@ -128,9 +128,9 @@ enum nfcgw_status holder_fail_busy(const struct holder *holder, const char *path
     va_start(arguments, format);
     vsnprintf(device, sizeof(device), format, arguments);
     va_end(arguments);
-    if (holder != NULL)
+    if (port_owner != NULL)
         return FAIL(error, NFCGW_ERR_BUSY, "%s is in use by %s (pid %d); stop that program first",
-                    device, holder->name, holder->pid);
+                    device, port_owner->name, port_owner->pid);
     return FAIL(error, NFCGW_ERR_BUSY,
                 "%s is in use by another program; `sudo fuser -v %s` names it", device, path);
 }

@@ -7,26 +7,26 @@
 
 #include "nfcgw_driver.h"
 
-enum hold {
-    HOLD_OPEN, /* another process has it open */
-    HOLD_LOCK, /* a process, perhaps this one, has it locked */
+enum port_use {
+    PORT_OPEN,   /* another process has it open */
+    PORT_LOCKED, /* a process, perhaps this one, has it locked */
 };
 
-struct holder {
+struct port_owner {
     pid_t pid;
     char name[64]; /* the process chose it, so escape it before showing it */
 };
 
 /* False when there is none in sight: only root sees the processes of other users. */
-bool holder_find(const char *path, enum hold hold, struct holder *holder);
+bool port_owner_find(const char *path, enum port_use hold, struct port_owner *port_owner);
 /* Any process of that name, whoever runs it. */
-bool holder_named(const char *name, struct holder *holder);
+bool port_owner_named(const char *name, struct port_owner *port_owner);
 /*
  * NFCGW_ERR_BUSY, and who to stop. The format names the device, whose node is `path`. `holder` is
  * NULL when none is in sight.
  */
-enum nfcgw_status holder_fail_busy(const struct holder *holder, const char *path,
-                                   struct nfcgw_error *error, const char *format, ...)
+enum nfcgw_status port_owner_fail_busy(const struct port_owner *port_owner, const char *path,
+                                       struct nfcgw_error *error, const char *format, ...)
     NFCGW_PRINTF(4, 5);
 
 #endif

@@ -9,12 +9,12 @@
 #include "base/error.h"
 #include "core/link/port_owner.h"
 
-static enum nfcgw_status fail_busy(const char *path, enum hold hold, struct nfcgw_error *error)
+static enum nfcgw_status fail_busy(const char *path, enum port_use hold, struct nfcgw_error *error)
 {
-    struct holder holder;
-    const bool found = holder_find(path, hold, &holder);
+    struct port_owner port_owner;
+    const bool found = port_owner_find(path, hold, &port_owner);
 
-    return holder_fail_busy(found ? &holder : NULL, path, error, "%s", path);
+    return port_owner_fail_busy(found ? &port_owner : NULL, path, error, "%s", path);
 }
 
 static enum nfcgw_status fail_denied(const char *path, struct nfcgw_error *error)
@@ -57,9 +57,9 @@ enum nfcgw_status serial_open_failure(const char *path, int cause, struct nfcgw_
     case EPERM:
         return fail_denied(path, error);
     case EBUSY:
-        return fail_busy(path, HOLD_OPEN, error);
+        return fail_busy(path, PORT_OPEN, error);
     case EWOULDBLOCK:
-        return fail_busy(path, HOLD_LOCK, error);
+        return fail_busy(path, PORT_LOCKED, error);
     case ENOMEM:
         return FAIL_MEMORY(error);
     default:
@@ -69,9 +69,9 @@ enum nfcgw_status serial_open_failure(const char *path, int cause, struct nfcgw_
 
 enum nfcgw_status serial_check_unused(const char *path, struct nfcgw_error *error)
 {
-    struct holder holder;
+    struct port_owner port_owner;
 
-    if (holder_find(path, HOLD_OPEN, &holder))
-        return holder_fail_busy(&holder, path, error, "%s", path);
+    if (port_owner_find(path, PORT_OPEN, &port_owner))
+        return port_owner_fail_busy(&port_owner, path, error, "%s", path);
     return NFCGW_OK;
 }

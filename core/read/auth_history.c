@@ -26,8 +26,8 @@ static struct refusal *find(const struct nfcgw_reader *reader, const struct nfcg
     return NULL;
 }
 
-enum refusal_kind refusals_find(const struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
-                                const struct credential *credential)
+enum refusal_kind auth_history_find(const struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
+                                    const struct credential *credential)
 {
     const struct refusal *refusal = find(reader, uid, credential);
 
@@ -52,9 +52,9 @@ static void limit_automatic(struct nfcgw_reader *reader)
             forget(reader, &reader->refusals[i]);
 }
 
-enum nfcgw_status refusals_add(struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
-                               const struct credential *credential, enum refusal_kind kind,
-                               struct nfcgw_error *error)
+enum nfcgw_status auth_history_add(struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
+                                   const struct credential *credential, enum refusal_kind kind,
+                                   struct nfcgw_error *error)
 {
     const bool unasked =
         credential->kind == CREDENTIAL_LEGO && reader->options.password_use == NFCGW_PASSWORD_AUTO;
@@ -83,8 +83,8 @@ enum nfcgw_status refusals_add(struct nfcgw_reader *reader, const struct nfcgw_u
     return NFCGW_OK;
 }
 
-void refusals_remove(struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
-                     const struct credential *credential)
+void auth_history_note_accepted(struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
+                                const struct credential *credential)
 {
     struct refusal *refusal = find(reader, uid, credential);
 

@@ -18,13 +18,13 @@ enum refusal_kind {
     REFUSAL_CERTAIN,
 };
 
-enum refusal_kind refusals_find(const struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
-                                const struct credential *credential);
-enum nfcgw_status refusals_add(struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
-                               const struct credential *credential, enum refusal_kind kind,
-                               struct nfcgw_error *error);
+enum refusal_kind auth_history_find(const struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
+                                    const struct credential *credential);
+enum nfcgw_status auth_history_add(struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
+                                   const struct credential *credential, enum refusal_kind kind,
+                                   struct nfcgw_error *error);
 /* For a password that the tag has since taken, or been given. */
-void refusals_remove(struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
-                     const struct credential *credential);
+void auth_history_note_accepted(struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
+                                const struct credential *credential);
 
 #endif

@@ -118,7 +118,7 @@ static bool lacks_any(const struct nfcgw_image *image, unsigned first, unsigned 
     return false;
 }
 
-enum nfcgw_status sectors_read(struct session *session, unsigned first, unsigned last)
+enum nfcgw_status classic_card_read(struct session *session, unsigned first, unsigned last)
 {
     const struct nfcgw_options *options = &session->reader->options;
     struct nfcgw_image *image = session->image;
@@ -161,7 +161,7 @@ static enum nfcgw_status open_any_sector(struct session *session, unsigned last)
     return status;
 }
 
-enum nfcgw_status sectors_detect(struct session *session, enum sector_search search)
+enum nfcgw_status classic_card_detect(struct session *session, enum sector_search search)
 {
     struct nfcgw_image *image = session->image;
     const struct nfcgw_image before = *image;
@@ -185,7 +185,8 @@ enum nfcgw_status sectors_detect(struct session *session, enum sector_search sea
     return NFCGW_OK;
 }
 
-enum nfcgw_status sectors_check_read(const struct session *session, unsigned first, unsigned last)
+enum nfcgw_status classic_card_check_read(const struct session *session, unsigned first,
+                                          unsigned last)
 {
     const char *separator = " ";
 
@@ -204,53 +205,54 @@ enum nfcgw_status sectors_check_read(const struct session *session, unsigned fir
 }
 
 /* Keys cannot be read back, so they are checked by using them. */
-static enum nfcgw_status read_back_trailer(struct session *session, const struct step *step)
+static enum nfcgw_status read_back_trailer(struct session *session,
+                                           const struct planned_write *planned)
 {
     struct nfcgw_image *image = session->image;
 
-    classic_set_key(image, step->page, NFCGW_KEY_A, step->bytes + TRAILER_KEY_A);
+    classic_set_key(image, planned->page, NFCGW_KEY_A, planned->bytes + TRAILER_KEY_A);
     session->authenticated = false;
-    TRY(read_block(session, step->page, NFCGW_KEY_A));
-    if (classic_access(image, step->page) == NULL ||
-        classic_key(image, step->page, NFCGW_KEY_B) != NULL)
+    TRY(read_block(session, planned->page, NFCGW_KEY_A));
+    if (classic_access(image, planned->page) == NULL ||
+        classic_key(image, planned->page, NFCGW_KEY_B) != NULL)
         return NFCGW_OK;
 
     const enum nfcgw_status status =
-        send_key(session, step->page, NFCGW_KEY_B, step->bytes + TRAILER_KEY_B);
+        send_key(session, planned->page, NFCGW_KEY_B, planned->bytes + TRAILER_KEY_B);
     return status == NFCGW_ERR_REFUSED ? NFCGW_OK : status;
 }
 
-enum nfcgw_status sectors_write(struct session *session, struct step *step)
+enum nfcgw_status classic_card_write(struct session *session, struct planned_write *planned)
 {
-    struct command command = {COMMAND_WRITE_BLOCK, .page = step->page, .bytes = step->bytes,
-                              .secret = step->secret};
+    struct command command = {COMMAND_WRITE_BLOCK, .page = planned->page, .bytes = planned->bytes,
+                              .secret = planned->secret};
     struct nfcgw_image *image = session->image;
     const struct nfcgw_image before = *image;
 
-    if (!classic_find_writer(image, step->page, step->bytes, &command.slot))
+    if (!classic_find_writer(image, planned->page, planned->bytes, &command.slot))
         return FAIL(session->error, NFCGW_ERR_PASSWORD, "no known key may write block %u",
-                    step->page);
+                    planned->page);
     session->authenticated = false;
-    step->state = STEP_UNSURE;
+    planned->state = WRITE_UNCONFIRMED;
     const enum nfcgw_status written = send_with_key(session, &command, NULL);
     if (written != NFCGW_OK && written != NFCGW_ERR_REFUSED)
         return written;
 
     /* The read-back decides: a write whose acknowledgement was lost looks refused. */
-    image_forget_page(image, step->page);
-    TRY(classic_is_trailer(step->page) ? read_back_trailer(session, step)
-                                       : read_block(session, step->page, command.slot));
-    const uint8_t *found = nfcgw_image_page(image, step->page);
-    const uint8_t *old = nfcgw_image_page(&before, step->page);
-    if (found != NULL && memcmp(found, step->bytes, NFCGW_BLOCK_SIZE) == 0) {
-        step->state = STEP_DONE;
+    image_forget_page(image, planned->page);
+    TRY(classic_is_trailer(planned->page) ? read_back_trailer(session, planned)
+                                          : read_block(session, planned->page, command.slot));
+    const uint8_t *found = nfcgw_image_page(image, planned->page);
+    const uint8_t *old = nfcgw_image_page(&before, planned->page);
+    if (found != NULL && memcmp(found, planned->bytes, NFCGW_BLOCK_SIZE) == 0) {
+        planned->state = WRITE_DONE;
         return NFCGW_OK;
     }
     if (found != NULL && old != NULL && memcmp(found, old, NFCGW_BLOCK_SIZE) == 0)
-        step->state = STEP_PENDING;
+        planned->state = WRITE_PENDING;
     if (written == NFCGW_ERR_REFUSED)
-        return FAIL(session->error, step->page == 0 ? NFCGW_ERR_GUARDED : NFCGW_ERR_REFUSED,
-                    "the card refused to write block %u", step->page);
+        return FAIL(session->error, planned->page == 0 ? NFCGW_ERR_GUARDED : NFCGW_ERR_REFUSED,
+                    "the card refused to write block %u", planned->page);
     return FAIL(session->error, NFCGW_ERR_READ_BACK, "block %u does not read back as written",
-                step->page);
+                planned->page);
 }

@@ -14,12 +14,13 @@ enum sector_search {
  * Tries the keys on a tag that was taken for an Ultralight. If one fits, the image becomes that of
  * an unread Classic card; otherwise it stays as it is. With NFCGW_PASSWORD_NONE no key is sent.
  */
-enum nfcgw_status sectors_detect(struct session *session, enum sector_search search);
+enum nfcgw_status classic_card_detect(struct session *session, enum sector_search search);
 /* Blocks that no key opens stay unknown, and set the image's `auth`. Keys go into the trailers. */
-enum nfcgw_status sectors_read(struct session *session, unsigned first, unsigned last);
+enum nfcgw_status classic_card_read(struct session *session, unsigned first, unsigned last);
 /* NFCGW_ERR_PASSWORD, naming the sectors in which the image lacks any of these blocks. */
-enum nfcgw_status sectors_check_read(const struct session *session, unsigned first, unsigned last);
+enum nfcgw_status classic_card_check_read(const struct session *session, unsigned first,
+                                          unsigned last);
 /* Writes one block with a key from the image, and confirms it. */
-enum nfcgw_status sectors_write(struct session *session, struct step *step);
+enum nfcgw_status classic_card_write(struct session *session, struct planned_write *planned);
 
 #endif

@@ -21,32 +21,32 @@ struct reading {
     unsigned first, last; /* of a range */
 };
 
-static enum nfcgw_status read_range(struct pages *pages, struct session *session, unsigned first,
-                                    unsigned last)
+static enum nfcgw_status read_range(struct page_reader *pages, struct session *session,
+                                    unsigned first, unsigned last)
 {
     const struct nfcgw_image *image = session->image;
 
     /* The low pages are plain memory on every chip, so its type does not matter. */
     if (last < FIRST_DYNAMIC_PAGE) {
-        pages_begin(pages, session);
-        TRY(pages_gather(pages, first, last + 1));
-        TRY(survey_finish(pages));
+        page_reader_begin(pages, session);
+        TRY(page_reader_gather(pages, first, last + 1));
+        TRY(type2_finish(pages));
         if (last < pages->limit)
             return NFCGW_OK;
     }
 
-    TRY(survey(pages, session, SURVEY_OUTLINE));
-    const bool hides = survey_hides_pages(pages);
+    TRY(type2_probe(pages, session, PROBE_OUTLINE));
+    const bool hides = type2_hides_pages(pages);
     const unsigned count = image->chip != NULL ? image->chip->pages : pages->limit;
     if (last >= count && (image->chip != NULL || !hides))
         return FAIL(session->error, NFCGW_ERR_USAGE,
                     "page 0x%02X is past the end: this %s has pages 0x00-0x%02X", last,
                     image->chip != NULL ? image->chip->name : "tag", count - 1);
-    TRY(pages_gather(pages, first, last + 1));
-    TRY(survey_finish(pages));
+    TRY(page_reader_gather(pages, first, last + 1));
+    TRY(type2_finish(pages));
     for (unsigned page = first; hides && page <= last; page++)
         if (image_lacks_page(image, page))
-            return survey_fail_hidden(pages);
+            return type2_fail_hidden(pages);
     return NFCGW_OK;
 }
 
@@ -58,18 +58,18 @@ static bool holds_toy(const struct nfcgw_image *image)
 }
 
 /* On a reader that sends the LEGO password by itself, one read names a toy. */
-static enum nfcgw_status glance_at_toy(struct pages *pages, struct session *session)
+static enum nfcgw_status glance_at_toy(struct page_reader *pages, struct session *session)
 {
     if (session->credential.kind != CREDENTIAL_LEGO)
         return NFCGW_OK;
-    pages_begin(pages, session);
-    TRY(pages_peek(pages, LEGO_FIRST_PAGE));
+    page_reader_begin(pages, session);
+    TRY(page_reader_peek(pages, LEGO_FIRST_PAGE));
     if (holds_toy(session->image))
         image_set_chip(session->image, chip_get(CHIP_NTAG213), true);
     return NFCGW_OK;
 }
 
-static enum nfcgw_status read_paged_tag(struct pages *pages, struct session *session,
+static enum nfcgw_status read_paged_tag(struct page_reader *pages, struct session *session,
                                         const struct reading *reading)
 {
     if (reading->kind == READING_RANGE)
@@ -80,14 +80,14 @@ static enum nfcgw_status read_paged_tag(struct pages *pages, struct session *ses
             return NFCGW_OK;
     }
 
-    TRY(survey(pages, session, reading->kind == READING_DUMP ? SURVEY_WHOLE : SURVEY_OUTLINE));
-    TRY(survey_toy(pages));
+    TRY(type2_probe(pages, session, reading->kind == READING_DUMP ? PROBE_WHOLE : PROBE_OUTLINE));
+    TRY(type2_read_toy(pages));
     if (reading->kind != READING_EVENT || !holds_toy(session->image))
-        TRY(survey_ndef(pages));
+        TRY(type2_read_ndef(pages));
     if (reading->kind == READING_DUMP)
-        TRY(survey_signature(pages));
-    TRY(survey_finish(pages));
-    return survey_hides_pages(pages) ? survey_fail_hidden(pages) : NFCGW_OK;
+        TRY(type2_read_signature(pages));
+    TRY(type2_finish(pages));
+    return type2_hides_pages(pages) ? type2_fail_hidden(pages) : NFCGW_OK;
 }
 
 static enum nfcgw_status read_classic_card(struct session *session, const struct reading *reading)
@@ -101,23 +101,23 @@ static enum nfcgw_status read_classic_card(struct session *session, const struct
         return FAIL(session->error, NFCGW_ERR_USAGE,
                     "block %u is past the end: this %s has blocks 0-%u", last, chip->name,
                     chip->pages - 1U);
-    TRY(sectors_read(session, reading->first, last));
-    return sectors_check_read(session, reading->first, last);
+    TRY(classic_card_read(session, reading->first, last));
+    return classic_card_check_read(session, reading->first, last);
 }
 
 static enum nfcgw_status read_paged_or_classic(struct session *session,
                                                const struct reading *reading)
 {
-    struct pages pages = {.session = session};
+    struct page_reader pages = {.session = session};
     const enum nfcgw_status status = read_paged_tag(&pages, session, reading);
 
-    if (status != NFCGW_ERR_PASSWORD || !survey_may_be_classic(&pages))
+    if (status != NFCGW_ERR_PASSWORD || !type2_may_be_classic(&pages))
         return status;
     /* An event must not hold up the next one for seconds. */
-    TRY(sectors_detect(session,
-                       reading->kind == READING_EVENT ? SEARCH_FIRST_SECTOR : SEARCH_ALL_SECTORS));
+    TRY(classic_card_detect(session, reading->kind == READING_EVENT ? SEARCH_FIRST_SECTOR
+                                                                    : SEARCH_ALL_SECTORS));
     if (session->image->tag.family != NFCGW_FAMILY_CLASSIC)
-        return survey_fail_hidden(&pages);
+        return type2_fail_hidden(&pages);
     return read_classic_card(session, reading);
 }
 
@@ -144,13 +144,13 @@ static enum nfcgw_status consult_library(const struct nfcgw_options *options,
                                          enum nfcgw_status status, struct nfcgw_error *error)
 {
     if (kind != READING_EVENT && (status == NFCGW_OK || status == NFCGW_ERR_PASSWORD))
-        library_remember(options, image);
+        toy_library_remember(options, image);
     if (status != NFCGW_ERR_PASSWORD)
         return status;
-    if (library_recall(options, image))
+    if (toy_library_recall(options, image))
         return kind == READING_DUMP ? status : NFCGW_OK;
     if (lego_decode(image).kind == NFCGW_TOY_LOCKED)
-        library_append_hint(options, &image->tag.uid, error);
+        toy_library_append_hint(options, &image->tag.uid, error);
     return status;
 }
 
@@ -196,8 +196,8 @@ enum nfcgw_status nfcgw_info(struct nfcgw_reader *reader, const struct nfcgw_tag
     return read_tag(reader, tag, &(struct reading){.kind = READING_INFO}, image, error);
 }
 
-enum nfcgw_status identify(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
-                           struct nfcgw_image **image, struct nfcgw_error *error)
+enum nfcgw_status read_for_event(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
+                                 struct nfcgw_image **image, struct nfcgw_error *error)
 {
     return read_tag(reader, tag, &(struct reading){.kind = READING_EVENT}, image, error);
 }

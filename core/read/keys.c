@@ -87,7 +87,7 @@ static enum nfcgw_status parse_dictionary(struct nfcgw_keys *keys, struct source
         size_t length = 0;
 
         lines.text[strcspn(lines.text, "#")] = '\0';
-        if (lines.text[0] == '\0' || (first && is_title(lines.text)))
+        if (lines.text[0] == '\0' || (first && line_is_title(lines.text)))
             continue;
         /* The line is not shown: it may be a key with one slip in it. */
         if (!hex_decode(lines.text, key, sizeof(key), &length) || !is_key_length(length))

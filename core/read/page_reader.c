@@ -18,7 +18,7 @@ static bool knows_chip(const struct nfcgw_image *image)
     return image->chip != NULL && !image->type_inferred;
 }
 
-bool pages_use_fast_read(const struct pages *pages)
+bool page_reader_use_fast_read(const struct page_reader *pages)
 {
     const struct nfcgw_image *image = pages->session->image;
 
@@ -26,7 +26,7 @@ bool pages_use_fast_read(const struct pages *pages)
            knows_chip(image) && image->has_version;
 }
 
-static void lower_limit(struct pages *pages, unsigned limit)
+static void lower_limit(struct page_reader *pages, unsigned limit)
 {
     struct nfcgw_image *image = pages->session->image;
 
@@ -37,22 +37,24 @@ static void lower_limit(struct pages *pages, unsigned limit)
         image_forget_page(image, page - 1);
 }
 
-void pages_reset(struct pages *pages)
+void page_reader_reset(struct page_reader *pages)
 {
     struct session *session = pages->session;
     const struct nfcgw_device *device = session->reader->device;
     const struct nfcgw_image *image = session->image;
 
-    *pages = (struct pages){.session = session, .proven = pages->proven, .started = pages->started};
-    pages->span = pages_use_fast_read(pages) ? device->fast_read_pages_max : device->read_pages_max;
+    *pages = (struct page_reader){
+        .session = session, .proven = pages->proven, .started = pages->started};
+    pages->span =
+        page_reader_use_fast_read(pages) ? device->fast_read_pages_max : device->read_pages_max;
     pages->span = MIN(pages->span, NFCGW_ANSWER_MAX / NFCGW_PAGE_SIZE);
     lower_limit(pages, knows_chip(image) ? chip_visible_end(image->chip) : PAGES_MAX);
 }
 
-void pages_begin(struct pages *pages, struct session *session)
+void page_reader_begin(struct page_reader *pages, struct session *session)
 {
-    *pages = (struct pages){.session = session};
-    pages_reset(pages);
+    *pages = (struct page_reader){.session = session};
+    page_reader_reset(pages);
 }
 
 static bool equals_page_0(const struct nfcgw_image *image, const uint8_t *bytes)
@@ -72,7 +74,8 @@ static bool shows_uid(const struct nfcgw_uid *uid, const uint8_t *two_pages)
     return nfcgw_uid_equal(uid, &shown) || memcmp(two_pages, uid->bytes, uid->length) == 0;
 }
 
-static enum nfcgw_status check_head(const struct pages *pages, const struct nfcgw_answer *answer)
+static enum nfcgw_status check_head(const struct page_reader *pages,
+                                    const struct nfcgw_answer *answer)
 {
     const struct nfcgw_uid *uid = &pages->session->image->tag.uid;
     const struct nfcgw_uid shown = uid_from_pages(answer->bytes);
@@ -90,7 +93,7 @@ static enum nfcgw_status check_head(const struct pages *pages, const struct nfcg
  * What looks like a roll-over may be a copy of page 0, and a refusal may be noise. One of each
  * marks a limit, but not one that would pass the pages so far off as the whole of a smaller chip.
  */
-static bool is_refused_enough(const struct pages *pages, unsigned page)
+static bool is_refused_enough(const struct page_reader *pages, unsigned page)
 {
     const struct nfcgw_image *image = pages->session->image;
     const struct chip *chip = knows_chip(image) ? NULL : infer_chip(image, page);
@@ -101,8 +104,8 @@ static bool is_refused_enough(const struct pages *pages, unsigned page)
 }
 
 /* Returns one past the last page taken. `exact` is for FAST_READ, which does not roll over. */
-static unsigned take_pages(struct pages *pages, unsigned first, const struct nfcgw_answer *answer,
-                           bool exact)
+static unsigned take_pages(struct page_reader *pages, unsigned first,
+                           const struct nfcgw_answer *answer, bool exact)
 {
     struct nfcgw_image *image = pages->session->image;
     const unsigned end = MIN(first + (unsigned)answer->length / NFCGW_PAGE_SIZE, pages->limit);
@@ -121,7 +124,7 @@ static unsigned take_pages(struct pages *pages, unsigned first, const struct nfc
     return end;
 }
 
-static enum nfcgw_status note_answer(struct pages *pages, unsigned first,
+static enum nfcgw_status note_answer(struct page_reader *pages, unsigned first,
                                      const struct nfcgw_answer *answer, bool exact)
 {
     pages->uid_seen = false;
@@ -129,7 +132,7 @@ static enum nfcgw_status note_answer(struct pages *pages, unsigned first,
         TRY(check_head(pages, answer));
 
     const unsigned end = take_pages(pages, first, answer, exact);
-    /* check_head has the last word, so that pages_check_uid ends. */
+    /* check_head has the last word, so that page_reader_check_uid ends. */
     pages->uid_seen |= first == 0;
     pages->started = MAX(pages->started, exact ? end : first + 1);
     pages->proven = MAX(pages->proven, pages->started);
@@ -142,7 +145,7 @@ static enum nfcgw_status note_answer(struct pages *pages, unsigned first,
     return NFCGW_OK;
 }
 
-static enum nfcgw_status note_refusal(struct pages *pages, unsigned page, unsigned count)
+static enum nfcgw_status note_refusal(struct page_reader *pages, unsigned page, unsigned count)
 {
     const bool rolled_over = pages->looks_like_page_0[page];
 
@@ -171,9 +174,9 @@ static enum nfcgw_status note_refusal(struct pages *pages, unsigned page, unsign
     return NFCGW_OK;
 }
 
-static enum nfcgw_status send_read(struct pages *pages, unsigned first, unsigned count)
+static enum nfcgw_status send_read(struct page_reader *pages, unsigned first, unsigned count)
 {
-    const bool fast = count > PAGES_PER_READ && pages_use_fast_read(pages);
+    const bool fast = count > PAGES_PER_READ && page_reader_use_fast_read(pages);
     const uint8_t fast_read[] = {TAG_FAST_READ, (uint8_t)first, (uint8_t)(first + count - 1)};
     const struct command command = {
         .kind = fast ? COMMAND_EXCHANGE : COMMAND_READ,
@@ -192,7 +195,7 @@ static enum nfcgw_status send_read(struct pages *pages, unsigned first, unsigned
     return note_answer(pages, first, &answer, fast);
 }
 
-static enum nfcgw_status read_from(struct pages *pages, unsigned first, unsigned wanted)
+static enum nfcgw_status read_from(struct page_reader *pages, unsigned first, unsigned wanted)
 {
     const bool doubtful = pages->looks_like_page_0[first] && first >= pages->started;
     const unsigned count =
@@ -202,14 +205,14 @@ static enum nfcgw_status read_from(struct pages *pages, unsigned first, unsigned
     return status == NFCGW_ERR_REFUSED ? note_refusal(pages, first, count) : status;
 }
 
-enum nfcgw_status pages_peek(struct pages *pages, unsigned page)
+enum nfcgw_status page_reader_peek(struct page_reader *pages, unsigned page)
 {
     const enum nfcgw_status status = send_read(pages, page, MIN(PAGES_PER_READ, pages->span));
 
     return status == NFCGW_ERR_REFUSED ? NFCGW_OK : status;
 }
 
-static void report_progress(const struct pages *pages, unsigned done)
+static void report_progress(const struct page_reader *pages, unsigned done)
 {
     const struct nfcgw_image *image = pages->session->image;
     const unsigned total = MIN(pages->limit, infer_next_end(image, done - 1));
@@ -217,7 +220,7 @@ static void report_progress(const struct pages *pages, unsigned done)
     options_progress(&pages->session->reader->options, done, MAX(done, total));
 }
 
-enum nfcgw_status pages_gather(struct pages *pages, unsigned first, unsigned end)
+enum nfcgw_status page_reader_gather(struct page_reader *pages, unsigned first, unsigned end)
 {
     const struct nfcgw_image *image = pages->session->image;
     unsigned looked_back_from = 0;
@@ -228,7 +231,7 @@ enum nfcgw_status pages_gather(struct pages *pages, unsigned first, unsigned end
         } else if (pages->refusals[page] > 0 && page >= pages->started && page > looked_back_from) {
             /* A roll-over from the page before confirms a refusal, at no cost of another. */
             looked_back_from = page;
-            TRY(pages_peek(pages, page - 1));
+            TRY(page_reader_peek(pages, page - 1));
         } else {
             report_progress(pages, MAX(page, 1));
             TRY(read_from(pages, page, MIN(end, pages->limit) - page));
@@ -237,14 +240,14 @@ enum nfcgw_status pages_gather(struct pages *pages, unsigned first, unsigned end
     return NFCGW_OK;
 }
 
-static enum nfcgw_status prove_below(struct pages *pages, unsigned end)
+static enum nfcgw_status prove_below(struct page_reader *pages, unsigned end)
 {
     while (pages->proven < MIN(end, pages->limit))
         TRY(read_from(pages, MIN(end, pages->limit) - 1, PAGES_PER_READ));
     return NFCGW_OK;
 }
 
-enum nfcgw_status pages_prove(struct pages *pages)
+enum nfcgw_status page_reader_prove(struct page_reader *pages)
 {
     const struct nfcgw_image *image = pages->session->image;
 
@@ -253,19 +256,19 @@ enum nfcgw_status pages_prove(struct pages *pages)
     return NFCGW_OK;
 }
 
-enum nfcgw_status pages_read_all(struct pages *pages)
+enum nfcgw_status page_reader_read_all(struct page_reader *pages)
 {
     const struct nfcgw_image *image = pages->session->image;
 
     for (unsigned end = 0; end < pages->limit;) {
         end = knows_chip(image) ? pages->limit : infer_next_end(image, end);
-        TRY(pages_gather(pages, 0, end));
+        TRY(page_reader_gather(pages, 0, end));
         TRY(prove_below(pages, end));
     }
     return NFCGW_OK;
 }
 
-enum nfcgw_status pages_check_uid(struct pages *pages)
+enum nfcgw_status page_reader_check_uid(struct page_reader *pages)
 {
     while (!pages->uid_seen && pages->limit > 0)
         TRY(read_from(pages, 0, PAGES_PER_READ));

@@ -6,14 +6,14 @@
  * page is proven only when a read that starts at or after it succeeded, or when it came in the
  * same READ as such a page and neither it nor a page before it equals page 0.
  *
- * The session's image also holds unproven pages, until pages_prove has settled them.
+ * The session's image also holds unproven pages, until page_reader_prove has settled them.
  */
 #ifndef CORE_READ_PAGE_READER_H
 #define CORE_READ_PAGE_READER_H
 
 #include "core/read/session.h"
 
-struct pages {
+struct page_reader {
     struct session *session;
     unsigned limit;   /* no page from here on can be read */
     unsigned proven;  /* every page below can be */
@@ -24,20 +24,20 @@ struct pages {
     uint8_t refusals[PAGES_MAX];
 };
 
-void pages_begin(struct pages *pages, struct session *session);
+void page_reader_begin(struct page_reader *pages, struct session *session);
 /* Once the chip is known, or a password has moved the limit. What is proven stays so. */
-void pages_reset(struct pages *pages);
-bool pages_use_fast_read(const struct pages *pages);
+void page_reader_reset(struct page_reader *pages);
+bool page_reader_use_fast_read(const struct page_reader *pages);
 
 /* Reads what is missing from `first` up to `end`, or up to the limit if that turns out lower. */
-enum nfcgw_status pages_gather(struct pages *pages, unsigned first, unsigned end);
+enum nfcgw_status page_reader_gather(struct page_reader *pages, unsigned first, unsigned end);
 /* One read, from which a refusal concludes nothing. */
-enum nfcgw_status pages_peek(struct pages *pages, unsigned page);
+enum nfcgw_status page_reader_peek(struct page_reader *pages, unsigned page);
 /* Leaves no unproven page in the image. */
-enum nfcgw_status pages_prove(struct pages *pages);
+enum nfcgw_status page_reader_prove(struct page_reader *pages);
 /* Gathers and proves every page, which finds the limit. */
-enum nfcgw_status pages_read_all(struct pages *pages);
+enum nfcgw_status page_reader_read_all(struct page_reader *pages);
 /* Makes sure that the tag is still the same one, unless the last read has shown that. */
-enum nfcgw_status pages_check_uid(struct pages *pages);
+enum nfcgw_status page_reader_check_uid(struct page_reader *pages);
 
 #endif

@@ -188,9 +188,9 @@ static enum nfcgw_status send_with_unproven_lego(struct session *session,
     if (status != NFCGW_ERR_REFUSED && !status_is_lost_reply(status))
         return status;
 
-    TRY(refusals_add(session->reader, uid, &session->credential,
-                     status == NFCGW_ERR_REFUSED ? REFUSAL_CERTAIN : REFUSAL_POSSIBLE,
-                     session->error));
+    TRY(auth_history_add(session->reader, uid, &session->credential,
+                         status == NFCGW_ERR_REFUSED ? REFUSAL_CERTAIN : REFUSAL_POSSIBLE,
+                         session->error));
     TRY(session_use(session, &(struct credential){0}, false));
     return send_with_retries(session, command, answer);
 }
@@ -266,7 +266,7 @@ enum nfcgw_status session_begin(struct session *session, struct nfcgw_reader *re
         return NFCGW_OK;
     if ((use == NFCGW_PASSWORD_AUTO || use == NFCGW_PASSWORD_LEGO) &&
         credential_lego(&lego, &tag->uid) &&
-        refusals_find(reader, &tag->uid, &lego) < REFUSAL_POSSIBLE) {
+        auth_history_find(reader, &tag->uid, &lego) < REFUSAL_POSSIBLE) {
         session->credential = lego;
         return NFCGW_OK;
     }

@@ -69,21 +69,21 @@ static enum nfcgw_status ask_type(struct session *session)
 }
 
 /* The first pages and, of a LEGO tag, those that show its limit without a refusal. */
-static enum nfcgw_status read_head(struct pages *pages)
+static enum nfcgw_status read_head(struct page_reader *pages)
 {
-    const bool fast = pages_use_fast_read(pages);
+    const bool fast = page_reader_use_fast_read(pages);
     const bool long_reads = pages->span > PAGES_PER_READ;
     const unsigned head_end = long_reads ? FIRST_DYNAMIC_PAGE : FIRST_USER_PAGE + 1;
 
-    TRY(pages_gather(pages, 0, fast ? LEGO_LIMIT_READ : head_end));
+    TRY(page_reader_gather(pages, 0, fast ? LEGO_LIMIT_READ : head_end));
     if (!lego_head_matches(pages->session->image))
         return NFCGW_OK;
-    return pages_gather(pages, long_reads ? FIRST_DYNAMIC_PAGE : LEGO_NUMBER_READ,
-                        LEGO_LIMIT_READ + PAGES_PER_READ);
+    return page_reader_gather(pages, long_reads ? FIRST_DYNAMIC_PAGE : LEGO_NUMBER_READ,
+                              LEGO_LIMIT_READ + PAGES_PER_READ);
 }
 
 /* Looks where memory should end. When it does, the pages in between need not be read. */
-static enum nfcgw_status peek_at_end(struct pages *pages)
+static enum nfcgw_status peek_at_end(struct page_reader *pages)
 {
     const unsigned end =
         pages->limit < PAGES_MAX ? pages->limit : infer_hinted_end(pages->session->image);
@@ -91,34 +91,34 @@ static enum nfcgw_status peek_at_end(struct pages *pages)
     if (end < PAGES_PER_READ || pages->proven == pages->limit)
         return NFCGW_OK;
     if (pages->proven < end)
-        TRY(pages_peek(pages, end - PAGES_PER_READ));
+        TRY(page_reader_peek(pages, end - PAGES_PER_READ));
     if (pages->proven == end && pages->limit > end)
-        TRY(pages_peek(pages, end - 1));
+        TRY(page_reader_peek(pages, end - 1));
     return NFCGW_OK;
 }
 
-static enum nfcgw_status find_limit(struct pages *pages, enum survey_depth depth)
+static enum nfcgw_status find_limit(struct page_reader *pages, enum probe_depth depth)
 {
     struct nfcgw_image *image = pages->session->image;
     const bool infers = image->chip == NULL || image->type_inferred;
 
     if (infers)
         image_set_chip(image, NULL, false);
-    if (depth == SURVEY_OUTLINE)
+    if (depth == PROBE_OUTLINE)
         TRY(peek_at_end(pages));
-    if (depth != SURVEY_OUTLINE || pages->proven < pages->limit)
-        TRY(pages_read_all(pages));
+    if (depth != PROBE_OUTLINE || pages->proven < pages->limit)
+        TRY(page_reader_read_all(pages));
     if (infers)
         image_set_chip(image, infer_chip(image, pages->limit), true);
     return NFCGW_OK;
 }
 
-bool survey_hides_pages(const struct pages *pages)
+bool type2_hides_pages(const struct page_reader *pages)
 {
     return infer_hides_pages(pages->session->image, pages->limit);
 }
 
-bool survey_may_be_classic(const struct pages *pages)
+bool type2_may_be_classic(const struct page_reader *pages)
 {
     const struct session *session = pages->session;
 
@@ -128,7 +128,7 @@ bool survey_may_be_classic(const struct pages *pages)
 }
 
 /* A small chip without a password may be a larger one whose config is hidden. */
-static bool password_may_help(const struct pages *pages)
+static bool password_may_help(const struct page_reader *pages)
 {
     const struct nfcgw_image *image = pages->session->image;
     const struct nfcgw_options *options = &pages->session->reader->options;
@@ -136,11 +136,11 @@ static bool password_may_help(const struct pages *pages)
                          options->password_use == NFCGW_PASSWORD_LEGO ||
                          keys_have(options->keys, NFCGW_ULTRALIGHT_KEY_SIZE);
 
-    return survey_hides_pages(pages) ||
+    return type2_hides_pages(pages) ||
            (offered && image->type_inferred && image->chip->config_page == 0);
 }
 
-static enum nfcgw_status confirm_type(struct pages *pages, enum survey_depth depth)
+static enum nfcgw_status confirm_type(struct page_reader *pages, enum probe_depth depth)
 {
     struct nfcgw_image *image = pages->session->image;
 
@@ -149,8 +149,8 @@ static enum nfcgw_status confirm_type(struct pages *pages, enum survey_depth dep
     TRY(ask_type(pages->session));
     if (image->chip == NULL)
         return find_limit(pages, depth);
-    if (!image->type_inferred && !survey_hides_pages(pages))
-        pages_reset(pages);
+    if (!image->type_inferred && !type2_hides_pages(pages))
+        page_reader_reset(pages);
     return NFCGW_OK;
 }
 
@@ -164,56 +164,57 @@ static enum nfcgw_auth auth_of_open_tag(const struct session *session)
                : NFCGW_AUTH_NOT_NEEDED;
 }
 
-enum nfcgw_status survey(struct pages *pages, struct session *session, enum survey_depth depth)
+enum nfcgw_status type2_probe(struct page_reader *pages, struct session *session,
+                              enum probe_depth depth)
 {
     struct nfcgw_image *image = session->image;
 
     if (!reader_must_probe(session))
         TRY(ask_type(session));
-    pages_begin(pages, session);
+    page_reader_begin(pages, session);
     TRY(read_head(pages));
     TRY(find_limit(pages, depth));
 
-    if (depth == SURVEY_TO_WRITE || password_may_help(pages))
+    if (depth == PROBE_TO_WRITE || password_may_help(pages))
         TRY(confirm_type(pages, depth));
     if (password_may_help(pages)) {
-        TRY(unlock(session, pages->limit));
+        TRY(unlock_tag(session, pages->limit));
         if (image->auth == NFCGW_AUTH_OK) {
-            pages_reset(pages);
+            page_reader_reset(pages);
             return find_limit(pages, depth);
         }
     }
-    if (!survey_hides_pages(pages))
+    if (!type2_hides_pages(pages))
         image->auth = auth_of_open_tag(session);
     return NFCGW_OK;
 }
 
-enum nfcgw_status survey_toy(struct pages *pages)
+enum nfcgw_status type2_read_toy(struct page_reader *pages)
 {
     if (pages->limit < LEGO_END_PAGE)
         return NFCGW_OK;
-    return pages_gather(pages, LEGO_FIRST_PAGE, LEGO_MARKER_PAGE + 1);
+    return page_reader_gather(pages, LEGO_FIRST_PAGE, LEGO_MARKER_PAGE + 1);
 }
 
-enum nfcgw_status survey_ndef(struct pages *pages)
+enum nfcgw_status type2_read_ndef(struct page_reader *pages)
 {
     for (;;) {
         const struct ndef_message message = ndef_find(pages->session->image);
 
         if (message.state != NDEF_UNREAD || message.needed_first >= pages->limit)
             return NFCGW_OK;
-        TRY(pages_gather(pages, message.needed_first, message.needed_end));
+        TRY(page_reader_gather(pages, message.needed_first, message.needed_end));
     }
 }
 
-enum nfcgw_status survey_signature(struct pages *pages)
+enum nfcgw_status type2_read_signature(struct page_reader *pages)
 {
     static const uint8_t read_signature[] = {TAG_READ_SIGNATURE, 0x00};
     struct nfcgw_image *image = pages->session->image;
     struct nfcgw_answer answer;
 
     /* Only a reader that takes a FAST_READ is known to pass on an answer this long. */
-    if (!pages_use_fast_read(pages))
+    if (!page_reader_use_fast_read(pages))
         return NFCGW_OK;
     TRY(ask(pages->session, read_signature, sizeof(read_signature), &answer));
     image->has_signature = answer.length == SIGNATURE_SIZE;
@@ -222,20 +223,20 @@ enum nfcgw_status survey_signature(struct pages *pages)
     return NFCGW_OK;
 }
 
-enum nfcgw_status survey_finish(struct pages *pages)
+enum nfcgw_status type2_finish(struct page_reader *pages)
 {
     struct nfcgw_image *image = pages->session->image;
 
-    TRY(pages_prove(pages));
+    TRY(page_reader_prove(pages));
     if ((pages->session->reader->device->traits & NFCGW_TRAIT_BLIND_TO_SWAPS) != 0)
-        TRY(pages_check_uid(pages));
+        TRY(page_reader_check_uid(pages));
     image->answered_end = (uint16_t)pages->proven;
     for (unsigned page = image_known_end(image); chip_page_is_secret(image->chip, page - 1); page--)
         image_forget_page(image, page - 1);
     return NFCGW_OK;
 }
 
-enum nfcgw_status survey_fail_hidden(const struct pages *pages)
+enum nfcgw_status type2_fail_hidden(const struct page_reader *pages)
 {
     const struct session *session = pages->session;
     const struct nfcgw_uid_text uid = nfcgw_uid_format(&session->image->tag.uid);
@@ -247,8 +248,8 @@ enum nfcgw_status survey_fail_hidden(const struct pages *pages)
                    "%sa chip that this reader cannot read (`nfcgw selftest` tests the reader). Or "
                    "it may need a password",
                    uid.text,
-                   survey_may_be_classic(pages) ? "a Classic card with other keys (--key), or "
-                                                : "");
+                   type2_may_be_classic(pages) ? "a Classic card with other keys (--key), or "
+                                               : "");
     else
         nfcgw_fail(session->error, NFCGW_ERR_PASSWORD,
                    "pages 0x%02X and up of %stag %s need a password", pages->limit,

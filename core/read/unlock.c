@@ -57,11 +57,11 @@ static enum nfcgw_status note_outcome(struct session *session, const struct cred
     const struct nfcgw_uid *uid = &session->image->tag.uid;
 
     if (status == NFCGW_OK || status == NFCGW_ERR_UNSUPPORTED)
-        refusals_remove(session->reader, uid, credential);
+        auth_history_note_accepted(session->reader, uid, credential);
     session->credential_proven = session->authenticated = status == NFCGW_OK;
     session->cannot_authenticate |= status == NFCGW_ERR_UNSUPPORTED;
     if (status == NFCGW_ERR_REFUSED) {
-        TRY(refusals_add(session->reader, uid, credential, REFUSAL_CERTAIN, session->error));
+        TRY(auth_history_add(session->reader, uid, credential, REFUSAL_CERTAIN, session->error));
         TRY(session_use(session, &no_credential, false));
     }
     return status;
@@ -70,7 +70,7 @@ static enum nfcgw_status note_outcome(struct session *session, const struct cred
 enum nfcgw_status unlock_with(struct session *session, const struct credential *credential,
                               unsigned page)
 {
-    refusals_remove(session->reader, &session->image->tag.uid, credential);
+    auth_history_note_accepted(session->reader, &session->image->tag.uid, credential);
     /* Marked as proven, a carried LEGO password is not dropped when a read with it fails. */
     TRY(session_use(session, credential, session_carries_password(session)));
     return note_outcome(session, credential, present(session, page, false));
@@ -106,11 +106,12 @@ static enum nfcgw_status send_once(struct session *session, const struct credent
                                    unsigned page)
 {
     const struct nfcgw_uid *uid = &session->image->tag.uid;
-    const bool taken_before = refusals_find(session->reader, uid, credential) == REFUSAL_UNLIKELY;
+    const bool taken_before =
+        auth_history_find(session->reader, uid, credential) == REFUSAL_UNLIKELY;
 
     TRY(check_tag_is_there(session));
     /* Noted first, so that no way of failing lets it be sent a second time. */
-    TRY(refusals_add(session->reader, uid, credential, REFUSAL_POSSIBLE, session->error));
+    TRY(auth_history_add(session->reader, uid, credential, REFUSAL_POSSIBLE, session->error));
     enum nfcgw_status status = session_use(session, credential, false);
     if (status == NFCGW_OK)
         status = present(session, page, true);
@@ -122,9 +123,9 @@ static enum nfcgw_status send_once(struct session *session, const struct credent
                                      "count wrong ones");
     /* One unknown outcome does not block a password that the tag has taken before. */
     if (taken_before)
-        refusals_remove(session->reader, uid, credential);
+        auth_history_note_accepted(session->reader, uid, credential);
     TRY(note_outcome(session, credential, status));
-    return refusals_add(session->reader, uid, credential, REFUSAL_UNLIKELY, session->error);
+    return auth_history_add(session->reader, uid, credential, REFUSAL_UNLIKELY, session->error);
 }
 
 /* NFCGW_ERR_REFUSED also when the password is not sent, because it was or may have been refused. */
@@ -132,7 +133,7 @@ static enum nfcgw_status send_if_allowed(struct session *session,
                                          const struct credential *credential, unsigned page)
 {
     const enum refusal_kind earlier =
-        refusals_find(session->reader, &session->image->tag.uid, credential);
+        auth_history_find(session->reader, &session->image->tag.uid, credential);
     enum nfcgw_status status = NFCGW_ERR_REFUSED;
 
     if (is_own_password_of_genuine_toy(session, credential)) {
@@ -215,7 +216,7 @@ static bool lacks_password(const struct nfcgw_image *image)
     return image->chip != NULL && !image->type_inferred && image->chip->config_page == 0;
 }
 
-enum nfcgw_status unlock(struct session *session, unsigned page)
+enum nfcgw_status unlock_tag(struct session *session, unsigned page)
 {
     const struct nfcgw_options *options = &session->reader->options;
     struct nfcgw_image *image = session->image;

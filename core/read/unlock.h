@@ -8,7 +8,7 @@
  * Tries what the rules allow, and sets the image's `auth` to the outcome. A password that is
  * missing or refused is an outcome, not a failure. `page` is one that the password opens.
  */
-enum nfcgw_status unlock(struct session *session, unsigned page);
+enum nfcgw_status unlock_tag(struct session *session, unsigned page);
 /*
  * For a password that cannot harm the tag, such as one that it was just given: a lost reply is
  * retried. NFCGW_ERR_REFUSED when it is wrong.

@@ -29,12 +29,13 @@ static const struct rival {
 static void append_rivals(struct diagnosis *diagnosis, const char *driver)
 {
     for (const struct rival *rival = rivals; rival < rivals + COUNT_OF(rivals); rival++) {
-        struct holder running;
+        struct port_owner running;
 
-        if (diagnosis->holder.pid != 0) {
-            if (strcmp(diagnosis->holder.name, rival->process) == 0)
+        if (diagnosis->port_owner.pid != 0) {
+            if (strcmp(diagnosis->port_owner.name, rival->process) == 0)
                 error_append(&diagnosis->problem, ": %s", rival->fix);
-        } else if (strcmp(driver, rival->driver) == 0 && holder_named(rival->process, &running)) {
+        } else if (strcmp(driver, rival->driver) == 0 &&
+                   port_owner_named(rival->process, &running)) {
             error_append(&diagnosis->problem,
                          "; %s is running (pid %d), and takes such devices: %s", running.name,
                          running.pid, rival->fix);
@@ -51,10 +52,10 @@ static int access_failure(const char *path)
 /* A program has claimed it. */
 static void diagnose_claimed(struct diagnosis *diagnosis, const struct usb_reader *reader)
 {
-    const bool found = holder_find(reader->node, HOLD_OPEN, &diagnosis->holder);
+    const bool found = port_owner_find(reader->node, PORT_OPEN, &diagnosis->port_owner);
 
-    holder_fail_busy(found ? &diagnosis->holder : NULL, reader->node, &diagnosis->problem,
-                     "the %s at %s", reader->model->name, reader->bus_path);
+    port_owner_fail_busy(found ? &diagnosis->port_owner : NULL, reader->node, &diagnosis->problem,
+                         "the %s at %s", reader->model->name, reader->bus_path);
     append_rivals(diagnosis, reader->model->driver);
 }
 
@@ -132,8 +133,8 @@ void diagnose_failure(struct diagnosis *diagnosis, const char *driver, const cha
     const char *port = strchr(device, '/');
 
     if (status == NFCGW_ERR_BUSY && port != NULL &&
-        !holder_find(port, HOLD_LOCK, &diagnosis->holder))
-        holder_find(port, HOLD_OPEN, &diagnosis->holder);
+        !port_owner_find(port, PORT_LOCKED, &diagnosis->port_owner))
+        port_owner_find(port, PORT_OPEN, &diagnosis->port_owner);
     /* A second program on a port takes part of the replies. */
     if (status == NFCGW_ERR_BUSY || status_is_lost_reply(status))
         append_rivals(diagnosis, driver);

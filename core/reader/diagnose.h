@@ -6,9 +6,9 @@
 #include "core/link/usb_tree.h"
 
 struct diagnosis {
-    struct nfcgw_error problem; /* its status is NFCGW_OK when there is none */
-    struct holder holder;       /* its pid is 0 when no process is known to hold the reader */
-    char module[64];            /* the kernel module that does, if any */
+    struct nfcgw_error problem;   /* its status is NFCGW_OK when there is none */
+    struct port_owner port_owner; /* its pid is 0 when no process is known to hold the reader */
+    char module[64];              /* the kernel module that does, if any */
 };
 
 /* Each starts with a zeroed diagnosis. */

@@ -16,15 +16,15 @@ static enum nfcgw_status check_same_tag(struct session *session)
     const struct protection protection = protection_of(session->image);
     /* Reading changes the image, which here must follow the writes alone. */
     const struct nfcgw_image kept = *session->image;
-    struct pages pages;
+    struct page_reader pages;
 
     /* A Classic card proves its UID with every authentication. */
     if (kept.tag.family == NFCGW_FAMILY_CLASSIC ||
         (protection.reads && protection.first_page == 0 && !session->credential_proven))
         return NFCGW_OK;
-    pages_begin(&pages, session);
+    page_reader_begin(&pages, session);
     pages.started = pages.proven = 1;
-    const enum nfcgw_status status = pages_check_uid(&pages);
+    const enum nfcgw_status status = page_reader_check_uid(&pages);
     *session->image = kept;
     return status;
 }
@@ -58,7 +58,7 @@ static bool touches_protected_page(const struct plan *plan)
     const struct protection protection = protection_of(&plan->before);
 
     for (size_t i = 0; i < plan->count; i++)
-        if (!protection.known || plan->steps[i].page >= protection.first_page)
+        if (!protection.known || plan->writes[i].page >= protection.first_page)
             return true;
     return false;
 }
@@ -91,7 +91,7 @@ static enum nfcgw_status fit_to_reader(struct session *session, struct nfcgw_pla
 
 static enum nfcgw_status write_steps(struct session *session, struct nfcgw_plan *plan)
 {
-    struct step *const steps = plan->plan.steps;
+    struct planned_write *const writes = plan->plan.writes;
     const bool classic = session->image->tag.family == NFCGW_FAMILY_CLASSIC;
 
     TRY(fit_to_reader(session, plan));
@@ -102,20 +102,20 @@ static enum nfcgw_status write_steps(struct session *session, struct nfcgw_plan 
     TRY(backup_save(plan, &session->reader->options, session->error));
 
     session->uninterruptible = true;
-    for (struct step *step = steps; step < steps + plan->plan.count; step++)
-        TRY(classic ? sectors_write(session, step) : step_write_page(session, step));
-    return chip_page_role(NULL, steps[0].page) == PAGE_UID ? NFCGW_OK : check_same_tag(session);
+    for (struct planned_write *planned = writes; planned < writes + plan->plan.count; planned++)
+        TRY(classic ? classic_card_write(session, planned) : type2_write_page(session, planned));
+    return chip_page_role(NULL, writes[0].page) == PAGE_UID ? NFCGW_OK : check_same_tag(session);
 }
 
 /* Appends the pages whose step is in `state`, as ranges. False when there are none. */
-static bool append_pages(struct nfcgw_error *error, const struct plan *plan, enum step_state state,
+static bool append_pages(struct nfcgw_error *error, const struct plan *plan, enum write_state state,
                          const char *heading)
 {
     bool listed[PAGES_MAX + 1] = {false};
     bool any = false;
 
     for (size_t i = 0; i < plan->count; i++)
-        listed[plan->steps[i].page] |= plan->steps[i].state == state;
+        listed[plan->writes[i].page] |= plan->writes[i].state == state;
     for (unsigned page = 0; page < PAGES_MAX; page++) {
         const bool continues = page > 0 && listed[page - 1];
 
@@ -131,10 +131,10 @@ static bool append_pages(struct nfcgw_error *error, const struct plan *plan, enu
 
 static void append_remedy(const struct nfcgw_plan *plan, struct nfcgw_error *error)
 {
-    const struct step *last = &plan->plan.steps[plan->plan.count - 1];
+    const struct planned_write *last = &plan->plan.writes[plan->plan.count - 1];
 
     error_append(error, ". To finish, run the command again");
-    if (plan->kind == CHANGE_PROTECT && last->state != STEP_PENDING)
+    if (plan->kind == CHANGE_PROTECT && last->state != WRITE_PENDING)
         error_append(error, ", with the new password as --password too");
     if (plan->kind != CHANGE_PROTECT && plan->kind != CHANGE_UNPROTECT &&
         nfcgw_plan_backup(plan) != NULL)
@@ -144,8 +144,8 @@ static void append_remedy(const struct nfcgw_plan *plan, struct nfcgw_error *err
 static enum nfcgw_status explain_failure(const struct nfcgw_plan *plan, enum nfcgw_status status,
                                          struct nfcgw_error *error)
 {
-    const bool changed = append_pages(error, &plan->plan, STEP_DONE, "Changed");
-    const bool unsure = append_pages(error, &plan->plan, STEP_UNSURE, "Perhaps changed");
+    const bool changed = append_pages(error, &plan->plan, WRITE_DONE, "Changed");
+    const bool unsure = append_pages(error, &plan->plan, WRITE_UNCONFIRMED, "Perhaps changed");
 
     if (!changed && !unsure) {
         error_append(error, ". The tag is unchanged");
@@ -187,6 +187,6 @@ enum nfcgw_status nfcgw_apply(struct nfcgw_reader *reader, struct nfcgw_plan *pl
             return explain_failure(plan, status, error);
     }
     plan->applied = true;
-    library_remember(&reader->options, &image);
+    toy_library_remember(&reader->options, &image);
     return NFCGW_OK;
 }

@@ -39,7 +39,7 @@ static unsigned highest_page(const struct plan *plan)
     unsigned highest = 0;
 
     for (size_t i = 0; i < plan->count; i++)
-        highest = MAX(highest, plan->steps[i].page);
+        highest = MAX(highest, plan->writes[i].page);
     return highest;
 }
 
@@ -54,7 +54,7 @@ static bool needs_access(const struct session *session, const struct plan *plan)
 
 static enum nfcgw_status gain_access(struct session *session)
 {
-    TRY(unlock(session, 0));
+    TRY(unlock_tag(session, 0));
     if (session->image->auth == NFCGW_AUTH_OK)
         return NFCGW_OK;
     nfcgw_fail(session->error, NFCGW_ERR_PASSWORD,
@@ -70,15 +70,15 @@ static enum nfcgw_status plan_classic_card(struct plan *plan, struct session *se
 {
     const struct consent consent = {.irreversible = session->reader->options.irreversible};
 
-    TRY(sectors_read(session, 0, session->image->chip->pages - 1U));
+    TRY(classic_card_read(session, 0, session->image->chip->pages - 1U));
     TRY(add_steps(plan, change, session->error));
     return guard_plan(plan, consent, session->error);
 }
 
 /* Whether the steps depend on pages that a password hides, so that none can be worked out. */
-static bool needs_hidden_pages(const struct pages *pages, const struct change *change)
+static bool needs_hidden_pages(const struct page_reader *pages, const struct change *change)
 {
-    if (!survey_hides_pages(pages) || change->kind == CHANGE_PAGE)
+    if (!type2_hides_pages(pages) || change->kind == CHANGE_PAGE)
         return false;
     if (change->kind == CHANGE_NDEF)
         return pages->limit <= FIRST_USER_PAGE;
@@ -89,7 +89,7 @@ static bool needs_hidden_pages(const struct pages *pages, const struct change *c
     return lego_is_identified(&toy) || pages->session->image->chip == NULL;
 }
 
-static enum nfcgw_status add_guarded_steps(struct plan *plan, const struct pages *pages,
+static enum nfcgw_status add_guarded_steps(struct plan *plan, const struct page_reader *pages,
                                            const struct change *change)
 {
     const struct session *session = pages->session;
@@ -104,24 +104,24 @@ static enum nfcgw_status add_guarded_steps(struct plan *plan, const struct pages
     plan->opened_by_other_password = session->credential_proven && !plan->opened_by_lego_password;
 
     if (needs_hidden_pages(pages, change))
-        return survey_fail_hidden(pages);
+        return type2_fail_hidden(pages);
     TRY(add_steps(plan, change, session->error));
-    if (survey_hides_pages(pages) && plan->count > 0 && highest_page(plan) >= pages->limit)
-        return survey_fail_hidden(pages);
+    if (type2_hides_pages(pages) && plan->count > 0 && highest_page(plan) >= pages->limit)
+        return type2_fail_hidden(pages);
     return guard_plan(plan, consent, session->error);
 }
 
 static enum nfcgw_status plan_paged_tag(struct plan *plan, struct session *session,
                                         const struct change *change)
 {
-    struct pages pages;
+    struct page_reader pages;
 
-    TRY(survey(&pages, session, SURVEY_TO_WRITE));
-    if (survey_may_be_classic(&pages))
-        TRY(sectors_detect(session, SEARCH_ALL_SECTORS));
+    TRY(type2_probe(&pages, session, PROBE_TO_WRITE));
+    if (type2_may_be_classic(&pages))
+        TRY(classic_card_detect(session, SEARCH_ALL_SECTORS));
     if (session->image->tag.family == NFCGW_FAMILY_CLASSIC)
         return plan_classic_card(plan, session, change);
-    TRY(survey_finish(&pages));
+    TRY(type2_finish(&pages));
     TRY(add_guarded_steps(plan, &pages, change));
     if (!needs_access(session, plan))
         return NFCGW_OK;

@@ -13,17 +13,18 @@ enum {
     ATTEMPTS = 2, /* radio noise looks like a refusal */
 };
 
-static enum nfcgw_status send_write(struct session *session, struct step *step, bool once)
+static enum nfcgw_status send_write(struct session *session, struct planned_write *planned,
+                                    bool once)
 {
     const struct command command = {
         .kind = COMMAND_WRITE,
-        .page = step->page,
-        .bytes = step->bytes,
-        .secret = step->secret,
+        .page = planned->page,
+        .bytes = planned->bytes,
+        .secret = planned->secret,
         .once = once,
     };
 
-    step->state = STEP_UNSURE;
+    planned->state = WRITE_UNCONFIRMED;
     return session_send(session, &command, NULL);
 }
 
@@ -38,40 +39,44 @@ static enum nfcgw_status read_back(struct session *session, uint8_t page,
     return status;
 }
 
-static enum nfcgw_status fail_refused(const struct session *session, const struct step *step)
+static enum nfcgw_status fail_refused(const struct session *session,
+                                      const struct planned_write *planned)
 {
-    if (lock_state(session->image, step->page) != LOCK_OPEN)
+    if (lock_state(session->image, planned->page) != LOCK_OPEN)
         return FAIL(session->error, NFCGW_ERR_GUARDED,
                     "the tag refused to write page 0x%02X, which is probably locked for good",
-                    step->page);
+                    planned->page);
     return FAIL(session->error, NFCGW_ERR_REFUSED,
                 "page 0x%02X is not locked, yet the tag or the reader refused to write it",
-                step->page);
+                planned->page);
 }
 
-static void warn_unchecked(const struct session *session, struct step *step, const char *reason)
+static void warn_unchecked(const struct session *session, struct planned_write *planned,
+                           const char *reason)
 {
-    step->unchecked = true;
+    planned->unchecked = true;
     options_notify(&session->reader->options, NFCGW_NOTICE_WARNING,
-                   "the tag accepted page 0x%02X, but it was not checked: %s", step->page, reason);
+                   "the tag accepted page 0x%02X, but it was not checked: %s", planned->page,
+                   reason);
 }
 
-static struct credential new_password(const struct session *session, const struct step *step)
+static struct credential new_password(const struct session *session,
+                                      const struct planned_write *planned)
 {
     struct credential credential;
 
     if (!credential_lego(&credential, &session->image->tag.uid) ||
-        memcmp(credential.bytes, step->bytes, NFCGW_PASSWORD_SIZE) != 0) {
+        memcmp(credential.bytes, planned->bytes, NFCGW_PASSWORD_SIZE) != 0) {
         credential.kind = CREDENTIAL_PASSWORD;
-        memcpy(credential.bytes, step->bytes, NFCGW_PASSWORD_SIZE);
+        memcpy(credential.bytes, planned->bytes, NFCGW_PASSWORD_SIZE);
     }
     return credential;
 }
 
 /* A password is checked by using it. */
-static enum nfcgw_status check_password(struct session *session, struct step *step)
+static enum nfcgw_status check_password(struct session *session, struct planned_write *planned)
 {
-    const struct credential credential = new_password(session, step);
+    const struct credential credential = new_password(session, planned);
     enum nfcgw_status status = NFCGW_ERR_UNSUPPORTED;
 
     if (!session->cannot_authenticate) {
@@ -84,29 +89,29 @@ static enum nfcgw_status check_password(struct session *session, struct step *st
     if (status != NFCGW_ERR_UNSUPPORTED)
         return status;
     session->cannot_authenticate = true;
-    warn_unchecked(session, step, "this reader cannot send a password");
+    warn_unchecked(session, planned, "this reader cannot send a password");
     return NFCGW_OK;
 }
 
 /* After an unconfirmed write the tag has either password, so the old one must not be sent blindly.
  */
-static enum nfcgw_status write_password(struct session *session, struct step *step)
+static enum nfcgw_status write_password(struct session *session, struct planned_write *planned)
 {
     const struct protection protection = protection_of(session->image);
     const struct credential old = session->credential;
-    const struct credential new = new_password(session, step);
+    const struct credential new = new_password(session, planned);
     const bool carries_old = session_carries_password(session) && session->credential_proven;
 
     /* That the tag took the old password no longer says anything. */
     if (session->credential_proven)
-        refusals_remove(session->reader, &session->image->tag.uid, &old);
+        auth_history_note_accepted(session->reader, &session->image->tag.uid, &old);
 
-    const enum nfcgw_status status = send_write(session, step, carries_old);
+    const enum nfcgw_status status = send_write(session, planned, carries_old);
     if (status != NFCGW_ERR_REFUSED && !status_is_lost_reply(status))
         return status;
-    if (protection.known && step->page < protection.first_page) {
+    if (protection.known && planned->page < protection.first_page) {
         TRY(session_use(session, &(struct credential){0}, false));
-        return send_write(session, step, false);
+        return send_write(session, planned, false);
     }
     if (!session->credential_proven || !unlock_has_no_limit(session))
         return status;
@@ -115,75 +120,78 @@ static enum nfcgw_status write_password(struct session *session, struct step *st
     if (tried != NFCGW_ERR_REFUSED)
         return tried;
     TRY(session_use(session, &old, true));
-    return send_write(session, step, carries_old);
+    return send_write(session, planned, carries_old);
 }
 
 /* A secret cannot be read, and a counter adds up what it is sent. */
-static enum nfcgw_status write_unreadable(struct session *session, struct step *step)
+static enum nfcgw_status write_unreadable(struct session *session, struct planned_write *planned)
 {
-    const enum page_role role = chip_page_role(session->image->chip, step->page);
+    const enum page_role role = chip_page_role(session->image->chip, planned->page);
     const enum nfcgw_status status = role == PAGE_PWD
-                                         ? write_password(session, step)
-                                         : send_write(session, step, role == PAGE_COUNTER);
+                                         ? write_password(session, planned)
+                                         : send_write(session, planned, role == PAGE_COUNTER);
 
     if (status == NFCGW_ERR_REFUSED)
-        return fail_refused(session, step);
+        return fail_refused(session, planned);
     TRY(status);
     if (role == PAGE_PWD)
-        return check_password(session, step);
-    warn_unchecked(session, step, "it does not read back as written");
+        return check_password(session, planned);
+    warn_unchecked(session, planned, "it does not read back as written");
     return NFCGW_OK;
 }
 
-static struct protection protection_after(const struct session *session, const struct step *step)
+static struct protection protection_after(const struct session *session,
+                                          const struct planned_write *planned)
 {
     struct nfcgw_image after = *session->image;
 
-    step_apply(step, &after);
+    planned_write_apply(planned, &after);
     return protection_of(&after);
 }
 
-static bool is_shut_out(const struct session *session, const struct step *step)
+static bool is_shut_out(const struct session *session, const struct planned_write *planned)
 {
-    const struct protection protection = protection_after(session, step);
+    const struct protection protection = protection_after(session, planned);
 
-    return protection.reads && protection.first_page <= step->page && !session->credential_proven;
+    return protection.reads && protection.first_page <= planned->page &&
+           !session->credential_proven;
 }
 
-static enum nfcgw_status fail_read_back(const struct session *session, const struct step *step,
-                                        const uint8_t *found, const uint8_t *expected)
+static enum nfcgw_status fail_read_back(const struct session *session,
+                                        const struct planned_write *planned, const uint8_t *found,
+                                        const uint8_t *expected)
 {
     char found_hex[HEX_SIZE(NFCGW_PAGE_SIZE)];
     char expected_hex[HEX_SIZE(NFCGW_PAGE_SIZE)];
 
-    nfcgw_fail(session->error, NFCGW_ERR_READ_BACK, "page 0x%02X reads back as %s", step->page,
+    nfcgw_fail(session->error, NFCGW_ERR_READ_BACK, "page 0x%02X reads back as %s", planned->page,
                hex_encode(found_hex, found, NFCGW_PAGE_SIZE));
-    if (!step->secret)
+    if (!planned->secret)
         error_append(session->error, ", not %s",
                      hex_encode(expected_hex, expected, NFCGW_PAGE_SIZE));
     return NFCGW_ERR_READ_BACK;
 }
 
 /* The read-back decides, not the reply: a write whose acknowledgement was lost looks refused. */
-static enum nfcgw_status write_readable(struct session *session, struct step *step,
+static enum nfcgw_status write_readable(struct session *session, struct planned_write *planned,
                                         const uint8_t expected[NFCGW_PAGE_SIZE])
 {
-    const uint8_t *old = nfcgw_image_page(session->image, step->page);
+    const uint8_t *old = nfcgw_image_page(session->image, planned->page);
     struct nfcgw_answer found;
 
     for (unsigned attempt = 0; attempt < ATTEMPTS; attempt++) {
-        const enum nfcgw_status written = send_write(session, step, false);
+        const enum nfcgw_status written = send_write(session, planned, false);
         if (written != NFCGW_OK && written != NFCGW_ERR_REFUSED)
             return written;
 
-        const enum nfcgw_status read = read_back(session, step->page, &found);
-        if (read == NFCGW_ERR_REFUSED && is_shut_out(session, step)) {
-            warn_unchecked(session, step, "reading it now needs the password");
+        const enum nfcgw_status read = read_back(session, planned->page, &found);
+        if (read == NFCGW_ERR_REFUSED && is_shut_out(session, planned)) {
+            warn_unchecked(session, planned, "reading it now needs the password");
             return NFCGW_OK;
         }
         if (read == NFCGW_ERR_REFUSED)
             return FAIL(session->error, NFCGW_ERR_READ_BACK, "page 0x%02X cannot be read back",
-                        step->page);
+                        planned->page);
         TRY(read);
 
         const bool unchanged = old != NULL && memcmp(found.bytes, old, NFCGW_PAGE_SIZE) == 0;
@@ -191,27 +199,27 @@ static enum nfcgw_status write_readable(struct session *session, struct step *st
             (written == NFCGW_OK || !unchanged))
             return NFCGW_OK;
         if (unchanged)
-            step->state = STEP_PENDING;
+            planned->state = WRITE_PENDING;
         if (written == NFCGW_OK || !unchanged)
-            return fail_read_back(session, step, found.bytes, expected);
+            return fail_read_back(session, planned, found.bytes, expected);
     }
-    return fail_refused(session, step);
+    return fail_refused(session, planned);
 }
 
-enum nfcgw_status step_write_page(struct session *session, struct step *step)
+enum nfcgw_status type2_write_page(struct session *session, struct planned_write *planned)
 {
     uint8_t expected[NFCGW_PAGE_SIZE];
 
     /* The plan was guarded before the reader had been asked to send a password. */
     if (session->cannot_authenticate && !session->reader->options.irreversible &&
-        protection_after(session, step).first_page < protection_of(session->image).first_page)
+        protection_after(session, planned).first_page < protection_of(session->image).first_page)
         return FAIL(session->error, NFCGW_ERR_GUARDED,
                     "this reader turned out unable to send a password, so the protection stays "
                     "off unless you add --irreversible");
-    TRY(page_after_write(session->image, step->page, step->bytes, expected)
-            ? write_readable(session, step, expected)
-            : write_unreadable(session, step));
-    step->state = STEP_DONE;
-    step_apply(step, session->image);
+    TRY(page_after_write(session->image, planned->page, planned->bytes, expected)
+            ? write_readable(session, planned, expected)
+            : write_unreadable(session, planned));
+    planned->state = WRITE_DONE;
+    planned_write_apply(planned, session->image);
     return NFCGW_OK;
 }

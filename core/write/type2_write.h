@@ -5,6 +5,6 @@
 #include "tag/plans/plan.h"
 
 /* Writes one page and confirms it. The step's state and the session's image follow the tag. */
-enum nfcgw_status step_write_page(struct session *session, struct step *step);
+enum nfcgw_status type2_write_page(struct session *session, struct planned_write *planned);
 
 #endif

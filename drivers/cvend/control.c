@@ -100,7 +100,7 @@ enum nfcgw_status cvend_set_function(struct cvend *cvend, const struct nfcgw_cal
     const struct ipp_switch request = ipp_function_switch(function, on);
     const struct cvend_reply *reply = &cvend->reply;
 
-    TRY(cvend_insist(cvend, call, IPP_CARD_FUNCTION, request.body, sizeof(request.body)));
+    TRY(cvend_request_retry(cvend, call, IPP_CARD_FUNCTION, request.body, sizeof(request.body)));
     if (reply->length < sizeof(request.body) || load_be16(reply->body) != function ||
         load_be16(reply->body + FUNCTION_RESULT_AT) != 0)
         return FAIL(call->error, NFCGW_ERR_FAILED,

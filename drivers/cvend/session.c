@@ -219,8 +219,8 @@ enum nfcgw_status cvend_request_once(struct cvend *cvend, const struct nfcgw_cal
     return request_until(cvend, call, &request, call->deadline);
 }
 
-enum nfcgw_status cvend_insist(struct cvend *cvend, const struct nfcgw_call *call, uint8_t type,
-                               const uint8_t *body, size_t length)
+enum nfcgw_status cvend_request_retry(struct cvend *cvend, const struct nfcgw_call *call,
+                                      uint8_t type, const uint8_t *body, size_t length)
 {
     enum nfcgw_status status;
 

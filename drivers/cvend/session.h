@@ -81,8 +81,8 @@ enum nfcgw_status cvend_request(struct cvend *cvend, const struct nfcgw_call *ca
 enum nfcgw_status cvend_request_once(struct cvend *cvend, const struct nfcgw_call *call,
                                      uint8_t type, const uint8_t *body, size_t length);
 /* For a request that is safe to repeat: asks until the reply comes, or the deadline. */
-enum nfcgw_status cvend_insist(struct cvend *cvend, const struct nfcgw_call *call, uint8_t type,
-                               const uint8_t *body, size_t length);
+enum nfcgw_status cvend_request_retry(struct cvend *cvend, const struct nfcgw_call *call,
+                                      uint8_t type, const uint8_t *body, size_t length);
 
 /* Waits until some bytes come, at most until `until`. `*more`: others may be waiting already. */
 enum nfcgw_status cvend_listen(struct cvend *cvend, const struct nfcgw_call *call, nfcgw_time until,

@@ -16,7 +16,7 @@ static enum nfcgw_status configure(struct libnfc *reader, const struct nfcgw_cal
 {
     struct nfcgw_answer ignored;
     const enum nfcgw_status status =
-        libnfc_insist(reader, call, &(struct libnfc_request){.call = setting}, &ignored);
+        libnfc_request_retry(reader, call, &(struct libnfc_request){.call = setting}, &ignored);
 
     return error_recast(call->error, status, NFCGW_ERR_REFUSED, NFCGW_ERR_FAILED);
 }
@@ -37,7 +37,7 @@ static enum nfcgw_status poll_once(struct libnfc *reader, const struct nfcgw_cal
 {
     const struct libnfc_request select = {LIBNFC_SELECT, wanted->bytes, wanted->length};
     struct nfcgw_answer target;
-    const enum nfcgw_status status = libnfc_insist(reader, call, &select, &target);
+    const enum nfcgw_status status = libnfc_request_retry(reader, call, &select, &target);
 
     *found = (struct nfcgw_tag){0};
     if (status != NFCGW_OK)

@@ -25,8 +25,9 @@ enum nfcgw_status libnfc_start(struct libnfc *reader, const struct nfcgw_call *c
 enum nfcgw_status libnfc_request(struct libnfc *reader, const struct nfcgw_call *call,
                                  const struct libnfc_request *request, struct nfcgw_answer *answer);
 /* For a request that is safe to repeat when its reply is lost. */
-enum nfcgw_status libnfc_insist(struct libnfc *reader, const struct nfcgw_call *call,
-                                const struct libnfc_request *request, struct nfcgw_answer *answer);
+enum nfcgw_status libnfc_request_retry(struct libnfc *reader, const struct nfcgw_call *call,
+                                       const struct libnfc_request *request,
+                                       struct nfcgw_answer *answer);
 
 /* field.c */
 

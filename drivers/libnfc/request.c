@@ -79,8 +79,9 @@ enum nfcgw_status libnfc_request(struct libnfc *reader, const struct nfcgw_call 
     return status;
 }
 
-enum nfcgw_status libnfc_insist(struct libnfc *reader, const struct nfcgw_call *call,
-                                const struct libnfc_request *request, struct nfcgw_answer *answer)
+enum nfcgw_status libnfc_request_retry(struct libnfc *reader, const struct nfcgw_call *call,
+                                       const struct libnfc_request *request,
+                                       struct nfcgw_answer *answer)
 {
     enum nfcgw_status status = NFCGW_ERR_SILENT;
 

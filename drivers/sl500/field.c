@@ -97,7 +97,7 @@ static enum nfcgw_status switch_antenna_on(struct sl500 *reader, const struct nf
     struct sl500_reply reply;
 
     reader->next_antenna = nfcgw_now() + MILLISECONDS(ANTENNA_MS);
-    return sl500_insist(reader, call, &antenna, &reply);
+    return sl500_request_retry(reader, call, &antenna, &reply);
 }
 
 static void report(struct sl500 *reader, const struct nfcgw_tag *found)

@@ -311,8 +311,9 @@ enum nfcgw_status sl500_request_patiently(struct sl500 *reader, const struct nfc
     return NFCGW_OK;
 }
 
-enum nfcgw_status sl500_insist(struct sl500 *reader, const struct nfcgw_call *call,
-                               const struct sl500_command *command, struct sl500_reply *reply)
+enum nfcgw_status sl500_request_retry(struct sl500 *reader, const struct nfcgw_call *call,
+                                      const struct sl500_command *command,
+                                      struct sl500_reply *reply)
 {
     enum nfcgw_status status = NFCGW_ERR_SILENT;
 
@@ -326,6 +327,6 @@ enum nfcgw_status sl500_order(struct sl500 *reader, const struct nfcgw_call *cal
 {
     struct sl500_reply reply;
 
-    TRY(sl500_insist(reader, call, command, &reply));
+    TRY(sl500_request_retry(reader, call, command, &reply));
     return sl500_check_obeyed(reader, call, &reply);
 }

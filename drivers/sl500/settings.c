@@ -12,7 +12,7 @@ enum nfcgw_status sl500_get_id(struct sl500 *reader, const struct nfcgw_call *ca
 {
     struct sl500_reply reply;
 
-    TRY(sl500_insist(reader, call, &(struct sl500_command){.opcode = SL500_GET_ID}, &reply));
+    TRY(sl500_request_retry(reader, call, &(struct sl500_command){.opcode = SL500_GET_ID}, &reply));
     TRY(sl500_check_obeyed(reader, call, &reply));
     TRY(sl500_check_reply(reader, call, &reply, ID_SIZE));
     *id = load_be16(reply.data);

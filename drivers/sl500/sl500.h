@@ -72,8 +72,9 @@ enum nfcgw_status sl500_request_patiently(struct sl500 *reader, const struct nfc
                                           const struct sl500_command *command,
                                           struct sl500_reply *reply);
 /* As sl500_request, but repeated while the reply is lost. */
-enum nfcgw_status sl500_insist(struct sl500 *reader, const struct nfcgw_call *call,
-                               const struct sl500_command *command, struct sl500_reply *reply);
+enum nfcgw_status sl500_request_retry(struct sl500 *reader, const struct nfcgw_call *call,
+                                      const struct sl500_command *command,
+                                      struct sl500_reply *reply);
 /* Asks once for the model, which changes nothing in the reader, and stores it in the device. */
 enum nfcgw_status sl500_ping(struct sl500 *reader, const struct nfcgw_call *call);
 /* Has the reader obey a command that involves no tag and is safe to repeat. */

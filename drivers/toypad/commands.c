@@ -35,7 +35,7 @@ static enum nfcgw_status tell(struct nfcgw_device *device, const struct nfcgw_ca
 {
     struct toypad_reply reply;
 
-    return toypad_insist(toypad_of(device), call, command, &reply);
+    return toypad_request_retry(toypad_of(device), call, command, &reply);
 }
 
 const struct toypad_info *toypad_info(struct nfcgw_device *device)
@@ -73,7 +73,7 @@ enum nfcgw_status toypad_get_color(struct nfcgw_device *device, const struct nfc
 
     if (pad == NFCGW_PAD_NONE)
         return FAIL(call->error, NFCGW_ERR_USAGE, "each pad has its own colour, so name one");
-    TRY(toypad_insist(toypad_of(device), call, &command, &reply));
+    TRY(toypad_request_retry(toypad_of(device), call, &command, &reply));
     *color = (struct nfcgw_color){reply.payload[0], reply.payload[1], reply.payload[2]};
     return NFCGW_OK;
 }
@@ -148,7 +148,7 @@ enum nfcgw_status toypad_seed(struct nfcgw_device *device, const struct nfcgw_ca
         toypad_seal(TOYPAD_SEED, (struct toypad_words){seed, nonce});
     struct toypad_reply reply;
 
-    TRY(toypad_insist(toypad_of(device), call, &command, &reply));
+    TRY(toypad_request_retry(toypad_of(device), call, &command, &reply));
     return check_nonce(call, toypad_unseal(reply.payload).first, nonce);
 }
 

@@ -58,7 +58,7 @@ enum nfcgw_status toypad_wake(struct nfcgw_device *device, const struct nfcgw_ca
     for (unsigned index = 0; index < TOYPAD_SLOTS; index++)
         toypad_slots_release(pad, (uint8_t)index);
     pad->counters = (struct toypad_counters){.woken_at = nfcgw_now()};
-    TRY(toypad_insist(pad, call, &command, &reply));
+    TRY(toypad_request_retry(pad, call, &command, &reply));
     memcpy(pad->info.version, reply.payload, TOYPAD_VERSION_SIZE);
     memcpy(pad->info.id, reply.payload + TOYPAD_VERSION_SIZE, TOYPAD_ID_SIZE);
 

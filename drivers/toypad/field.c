@@ -24,7 +24,7 @@ enum nfcgw_status toypad_refresh(struct toypad *pad, const struct nfcgw_call *ca
     struct toypad_reply reply;
     struct nfcgw_tags listed;
 
-    TRY(toypad_insist(pad, call, &(struct toypad_command){.code = TOYPAD_LIST}, &reply));
+    TRY(toypad_request_retry(pad, call, &(struct toypad_command){.code = TOYPAD_LIST}, &reply));
     if (!toypad_parse_list(&reply, &listed))
         return FAIL(call->error, NFCGW_ERR_GARBLED, "the toy pad at %s gave a damaged list of tags",
                     pad->device.path);

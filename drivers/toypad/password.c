@@ -23,7 +23,7 @@ static enum nfcgw_status set_mode(struct toypad *pad, const struct nfcgw_call *c
     if (mode != TOYPAD_PASSWORD_NONE && index != TOYPAD_ANY_INDEX)
         TRY(toypad_request(pad, &guarded, &command, &reply));
     else
-        TRY(toypad_insist(pad, &guarded, &command, &reply));
+        TRY(toypad_request_retry(pad, &guarded, &command, &reply));
     if (reply.payload[0] != TOYPAD_STATUS_OK)
         return FAIL(call->error, NFCGW_ERR_UNSUPPORTED,
                     "the toy pad would not change its password mode (status %02X); unplugging it "

@@ -177,8 +177,9 @@ enum nfcgw_status toypad_request(struct toypad *pad, const struct nfcgw_call *ca
     return status;
 }
 
-enum nfcgw_status toypad_insist(struct toypad *pad, const struct nfcgw_call *call,
-                                const struct toypad_command *command, struct toypad_reply *reply)
+enum nfcgw_status toypad_request_retry(struct toypad *pad, const struct nfcgw_call *call,
+                                       const struct toypad_command *command,
+                                       struct toypad_reply *reply)
 {
     enum nfcgw_status status = NFCGW_OK;
     unsigned attempts = ATTEMPTS;

@@ -57,8 +57,9 @@ static inline struct toypad *toypad_of(struct nfcgw_device *device)
 enum nfcgw_status toypad_request(struct toypad *pad, const struct nfcgw_call *call,
                                  const struct toypad_command *command, struct toypad_reply *reply);
 /* As toypad_request, but repeated while the reply is lost. */
-enum nfcgw_status toypad_insist(struct toypad *pad, const struct nfcgw_call *call,
-                                const struct toypad_command *command, struct toypad_reply *reply);
+enum nfcgw_status toypad_request_retry(struct toypad *pad, const struct nfcgw_call *call,
+                                       const struct toypad_command *command,
+                                       struct toypad_reply *reply);
 /* Takes in the events that have come; when there are none, waits for one up to `until`. */
 enum nfcgw_status toypad_listen(struct toypad *pad, const struct nfcgw_call *call,
                                 nfcgw_time until);

@@ -115,10 +115,10 @@ void toypad_usb_find(struct nfcgw_candidates *candidates)
 
 static enum nfcgw_status fail_busy(const char *path, const char *node, struct nfcgw_error *error)
 {
-    struct holder holder;
-    const bool found = holder_find(node, HOLD_OPEN, &holder);
+    struct port_owner port_owner;
+    const bool found = port_owner_find(node, PORT_OPEN, &port_owner);
 
-    return holder_fail_busy(found ? &holder : NULL, node, error, "the toy pad at %s", path);
+    return port_owner_fail_busy(found ? &port_owner : NULL, node, error, "the toy pad at %s", path);
 }
 
 static enum nfcgw_status explain(const char *path, libusb_device *device, int cause,

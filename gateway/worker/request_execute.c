@@ -20,9 +20,9 @@ static void add_failure(cJSON **object, const char *key, enum nfcgw_status statu
     json_add(object, key, failure);
 }
 
-enum nfcgw_status perform_reading(struct nfcgw_reader *reader, const struct request *request,
-                                  const struct nfcgw_tag *tag, struct nfcgw_image **image,
-                                  struct nfcgw_error *error)
+enum nfcgw_status request_execute_read(struct nfcgw_reader *reader, const struct request *request,
+                                       const struct nfcgw_tag *tag, struct nfcgw_image **image,
+                                       struct nfcgw_error *error)
 {
     if (request->method == METHOD_INFO)
         return nfcgw_info(reader, tag, image, error);
@@ -37,7 +37,7 @@ static enum nfcgw_status read_tag(struct nfcgw_reader *reader, const struct requ
 {
     const enum method method = request->method;
     struct nfcgw_image *image = NULL;
-    const enum nfcgw_status status = perform_reading(reader, request, tag, &image, error);
+    const enum nfcgw_status status = request_execute_read(reader, request, tag, &image, error);
 
     if (image == NULL)
         return status;
@@ -140,8 +140,9 @@ static enum nfcgw_status gather_keys(struct nfcgw_keys *keys, const struct reque
     return NFCGW_OK;
 }
 
-enum nfcgw_status perform(struct nfcgw_reader *reader, const struct request *request,
-                          const struct nfcgw_tags *tags, cJSON **result, struct nfcgw_error *error)
+enum nfcgw_status request_execute(struct nfcgw_reader *reader, const struct request *request,
+                                  const struct nfcgw_tags *tags, cJSON **result,
+                                  struct nfcgw_error *error)
 {
     struct nfcgw_options *options = &reader->options;
     const struct nfcgw_options standing = *options;

@@ -8,11 +8,12 @@
  * `tags` are those that fit the request's choice. `*result` is the caller's, and only set on
  * success. The reader's options are afterwards as they were.
  */
-enum nfcgw_status perform(struct nfcgw_reader *reader, const struct request *request,
-                          const struct nfcgw_tags *tags, cJSON **result, struct nfcgw_error *error);
-/* The nfcgw_info, nfcgw_dump or nfcgw_read that the request stands for. */
-enum nfcgw_status perform_reading(struct nfcgw_reader *reader, const struct request *request,
-                                  const struct nfcgw_tag *tag, struct nfcgw_image **image,
+enum nfcgw_status request_execute(struct nfcgw_reader *reader, const struct request *request,
+                                  const struct nfcgw_tags *tags, cJSON **result,
                                   struct nfcgw_error *error);
+/* The nfcgw_info, nfcgw_dump or nfcgw_read that the request stands for. */
+enum nfcgw_status request_execute_read(struct nfcgw_reader *reader, const struct request *request,
+                                       const struct nfcgw_tag *tag, struct nfcgw_image **image,
+                                       struct nfcgw_error *error);
 
 #endif

@@ -65,7 +65,7 @@ static void carry_out(struct agenda *agenda, struct agenda_item *item, const str
     cJSON *result = NULL;
 
     channel_send(taps->channel, &working, NULL);
-    enum nfcgw_status status = perform(taps->reader, &item->request, tags, &result, &error);
+    enum nfcgw_status status = request_execute(taps->reader, &item->request, tags, &result, &error);
     char *text = json_finish(result);
     if (status == NFCGW_OK && text == NULL)
         status = FAIL(&error, NFCGW_ERR_MEMORY, "it was done, but reporting it ran out of memory");

@@ -34,7 +34,7 @@ static void announce_unread(const struct taps *taps, struct visit *visit, const 
 {
     struct nfcgw_image image = {.tag = visit->tag};
 
-    library_recall(&taps->reader->options, &image);
+    toy_library_recall(&taps->reader->options, &image);
     announce(taps, visit, &image, problem);
 }
 
@@ -66,11 +66,11 @@ static enum nfcgw_status read_visitor(struct taps *taps, struct visit *visit,
     struct nfcgw_image *image = NULL;
 
     tell(taps, MESSAGE_READING, visit, NULL);
-    const enum nfcgw_status status = identify(taps->reader, &visit->tag, &image, error);
+    const enum nfcgw_status status = read_for_event(taps->reader, &visit->tag, &image, error);
     if (image != NULL) {
         announce(taps, visit, image, NULL);
         /* Afterwards, so that the event does not wait for the disk. */
-        library_remember(&taps->reader->options, image);
+        toy_library_remember(&taps->reader->options, image);
         nfcgw_image_free(image);
         return NFCGW_OK;
     }

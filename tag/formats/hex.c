@@ -13,7 +13,7 @@ struct decoded {
 static bool first_row(struct lines *lines)
 {
     return lines_next_uncommented(lines) &&
-           (!is_title(lines->text) || lines_next_uncommented(lines));
+           (!line_is_title(lines->text) || lines_next_uncommented(lines));
 }
 
 static bool claims_hex(struct source text)
@@ -23,7 +23,7 @@ static bool claims_hex(struct source text)
     if (!first_row(&lines))
         return false;
     lines.text[strcspn(lines.text, "#")] = '\0';
-    return hex_digit(lines.text[0]) >= 0 && !is_title(lines.text);
+    return hex_digit(lines.text[0]) >= 0 && !line_is_title(lines.text);
 }
 
 /* One line may hold the whole dump, so this does not go by the line's cut text. */

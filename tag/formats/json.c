@@ -11,14 +11,14 @@ enum {
     DEPTH_MAX = 16,
 };
 
-const cJSON *member(const cJSON *object, const char *key)
+const cJSON *json_member(const cJSON *object, const char *key)
 {
     const cJSON *value = cJSON_GetObjectItem(object, key);
 
     return cJSON_IsNull(value) ? NULL : value;
 }
 
-const char *text_of(const cJSON *value)
+const char *json_string(const cJSON *value)
 {
     const char *text = cJSON_GetStringValue(value);
 
@@ -33,9 +33,9 @@ enum nfcgw_status fail_member(const struct parse *parse, const char *key, const 
 enum nfcgw_status member_hex(const struct parse *parse, const cJSON *object, const char *key,
                              uint8_t *bytes, size_t length)
 {
-    const cJSON *value = member(object, key);
+    const cJSON *value = json_member(object, key);
 
-    if (value != NULL && !hex_decode_exact(text_of(value), bytes, length))
+    if (value != NULL && !hex_decode_exact(json_string(value), bytes, length))
         return FAIL(parse->error, NFCGW_ERR_INPUT, "\"%s\" must be %zu hex digits", key,
                     2 * length);
     return NFCGW_OK;
@@ -99,8 +99,8 @@ static bool is_too_deep(const char *text)
 
 static enum nfcgw_status read_root(struct parse *parse, const cJSON *root, const char *end)
 {
-    TRY(member(root, "FileType") != NULL ? parse_proxmark_json(parse, root)
-                                         : parse_native(parse, root));
+    TRY(json_member(root, "FileType") != NULL ? parse_proxmark_json(parse, root)
+                                              : parse_native(parse, root));
     end += strspn(end, BLANKS "\n");
     if (*end != '\0')
         return FAIL(parse->error, NFCGW_ERR_INPUT,

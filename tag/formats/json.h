@@ -7,9 +7,9 @@
 #include "tag/formats/format.h"
 
 /* The key may be in either case. NULL when it is missing or null. */
-const cJSON *member(const cJSON *object, const char *key);
+const cJSON *json_member(const cJSON *object, const char *key);
 /* Empty for anything but a string. */
-const char *text_of(const cJSON *value);
+const char *json_string(const cJSON *value);
 /* Leaves `bytes` alone when there is no such member. */
 enum nfcgw_status member_hex(const struct parse *parse, const cJSON *object, const char *key,
                              uint8_t *bytes, size_t length);

@@ -102,7 +102,7 @@ static bool holds_hex(const char *line)
     return false;
 }
 
-bool is_title(const char *line)
+bool line_is_title(const char *line)
 {
     size_t letters = 0;
 

@@ -29,6 +29,6 @@ bool lines_find(struct lines *lines, const char *prefix);
 unsigned line_number_at(struct source text, const char *place);
 
 /* Whether a line is plainly words, and cannot be a key or a page with a slip or a label. */
-bool is_title(const char *line);
+bool line_is_title(const char *line);
 
 #endif

@@ -12,9 +12,9 @@
 
 static enum nfcgw_status check_version(const struct parse *parse, const cJSON *root)
 {
-    const double version = cJSON_GetNumberValue(member(root, "version"));
+    const double version = cJSON_GetNumberValue(json_member(root, "version"));
 
-    if (strcmp(text_of(member(root, "format")), REPORT_FORMAT) != 0)
+    if (strcmp(json_string(json_member(root, "format")), REPORT_FORMAT) != 0)
         return FAIL(parse->error, NFCGW_ERR_INPUT,
                     "this JSON is not a dump: it lacks \"format\":\"" REPORT_FORMAT "\"");
     if (version > REPORT_VERSION)
@@ -28,29 +28,29 @@ static enum nfcgw_status check_version(const struct parse *parse, const cJSON *r
 /* Repaired before it is cut, since a repair on saving would make it too long to load again. */
 static void read_text(char *out, size_t capacity, const cJSON *value)
 {
-    const char *text = text_of(value);
+    const char *text = json_string(value);
 
     text_repair(out, capacity, (const uint8_t *)text, strlen(text));
 }
 
 static void read_origin(struct origin *origin, const cJSON *reader)
 {
-    read_text(origin->name, sizeof(origin->name), member(reader, "name"));
-    read_text(origin->driver, sizeof(origin->driver), member(reader, "driver"));
-    read_text(origin->device, sizeof(origin->device), member(reader, "device"));
-    origin->simulated = cJSON_IsTrue(member(reader, "simulated"));
+    read_text(origin->name, sizeof(origin->name), json_member(reader, "name"));
+    read_text(origin->driver, sizeof(origin->driver), json_member(reader, "driver"));
+    read_text(origin->device, sizeof(origin->device), json_member(reader, "device"));
+    origin->simulated = cJSON_IsTrue(json_member(reader, "simulated"));
 }
 
 static enum nfcgw_status read_tag(const struct parse *parse, const cJSON *root)
 {
     struct nfcgw_tag *tag = &parse->image->tag;
-    const cJSON *uid = member(root, "uid");
-    const cJSON *pad = member(root, "pad");
+    const cJSON *uid = json_member(root, "uid");
+    const cJSON *pad = json_member(root, "pad");
     uint8_t atqa[sizeof(tag->atqa)] = {0};
 
-    if (uid != NULL && nfcgw_uid_parse(&tag->uid, text_of(uid), NULL) != NFCGW_OK)
+    if (uid != NULL && nfcgw_uid_parse(&tag->uid, json_string(uid), NULL) != NFCGW_OK)
         return fail_member(parse, "uid", "4, 7 or 10 bytes in hex");
-    if (pad != NULL && !pad_by_name(text_of(pad), &tag->pad))
+    if (pad != NULL && !pad_by_name(json_string(pad), &tag->pad))
         return fail_member(parse, "pad", "left, center or right");
     TRY(member_hex(parse, root, "atqa", atqa, sizeof(atqa)));
     tag->atqa = load_be16(atqa);
@@ -60,14 +60,14 @@ static enum nfcgw_status read_tag(const struct parse *parse, const cJSON *root)
 static enum nfcgw_status read_chip(const struct parse *parse, const cJSON *root)
 {
     struct nfcgw_image *image = parse->image;
-    const cJSON *type = member(root, "type");
-    const struct chip *chip = chip_by_name(text_of(type));
+    const cJSON *type = json_member(root, "type");
+    const struct chip *chip = chip_by_name(json_string(type));
 
     if (type != NULL && chip == NULL)
         return fail_member(parse, "type", "null or the name of a chip, such as NTAG213");
-    image_set_chip(image, chip, cJSON_IsTrue(member(root, "type_inferred")));
-    image->has_version = member(root, "chip_version") != NULL;
-    image->has_signature = member(root, "signature") != NULL;
+    image_set_chip(image, chip, cJSON_IsTrue(json_member(root, "type_inferred")));
+    image->has_version = json_member(root, "chip_version") != NULL;
+    image->has_signature = json_member(root, "signature") != NULL;
     TRY(member_hex(parse, root, "chip_version", image->version, VERSION_SIZE));
     return member_hex(parse, root, "signature", image->signature, SIGNATURE_SIZE);
 }
@@ -77,7 +77,7 @@ static enum nfcgw_status read_auth(const struct parse *parse, const cJSON *value
     if (value == NULL)
         return NFCGW_OK;
     for (enum nfcgw_auth auth = 0; auth <= NFCGW_AUTH_NO_PASSWORD; auth++) {
-        if (strcmp(text_of(value), auth_name(auth)) == 0) {
+        if (strcmp(json_string(value), auth_name(auth)) == 0) {
             parse->image->auth = auth;
             return NFCGW_OK;
         }
@@ -90,9 +90,9 @@ static enum nfcgw_status read_memory(struct parse *parse, const cJSON *root)
     struct nfcgw_image *image = parse->image;
     const struct chip *chip = image->chip;
     const bool classic =
-        chip != NULL ? chip->family == NFCGW_FAMILY_CLASSIC : member(root, "blocks") != NULL;
+        chip != NULL ? chip->family == NFCGW_FAMILY_CLASSIC : json_member(root, "blocks") != NULL;
     const char *key = classic ? "blocks" : "pages";
-    const cJSON *array = member(root, key);
+    const cJSON *array = json_member(root, key);
     const size_t limit = chip != NULL ? chip->pages : PAGES_MAX;
     size_t page = 0;
 
@@ -109,7 +109,7 @@ static enum nfcgw_status read_memory(struct parse *parse, const cJSON *root)
         if (page == limit)
             return FAIL(parse->error, NFCGW_ERR_INPUT,
                         "the dump has more than the %zu %s that this tag can hold", limit, key);
-        if (!cJSON_IsNull(item) && !row_scan_page(&row, text_of(item), image))
+        if (!cJSON_IsNull(item) && !row_scan_page(&row, json_string(item), image))
             return FAIL(parse->error, NFCGW_ERR_INPUT, "%s[%zu] must be null or %zu hex digits",
                         key, page, 2 * image_page_size(image));
         TRY(row_store(parse, (unsigned)page, &row));
@@ -121,19 +121,20 @@ static enum nfcgw_status read_memory(struct parse *parse, const cJSON *root)
 static enum nfcgw_status read_recalled(const struct parse *parse, const cJSON *root)
 {
     struct nfcgw_image *image = parse->image;
-    const cJSON *lego = member(root, "lego");
-    const cJSON *seen = member(lego, "seen") != NULL ? member(lego, "seen") : member(root, "seen");
-    const char *upgrades = text_of(member(lego, "upgrades"));
+    const cJSON *lego = json_member(root, "lego");
+    const cJSON *seen =
+        json_member(lego, "seen") != NULL ? json_member(lego, "seen") : json_member(root, "seen");
+    const char *upgrades = json_string(json_member(lego, "upgrades"));
     enum nfcgw_toy_kind kind = NFCGW_TOY_CHARACTER;
 
     read_text(image->seen.text, sizeof(image->seen.text), seen);
-    if (strcmp(text_of(member(lego, "source")), "library") != 0)
+    if (strcmp(json_string(json_member(lego, "source")), "library") != 0)
         return NFCGW_OK;
-    while (strcmp(text_of(member(lego, "kind")), lego_kind_name(kind)) != 0)
+    while (strcmp(json_string(json_member(lego, "kind")), lego_kind_name(kind)) != 0)
         if (kind++ == NFCGW_TOY_BLANK)
             return fail_member(parse, "lego.kind", "character, vehicle or blank");
 
-    const double id = kind == NFCGW_TOY_BLANK ? 0 : cJSON_GetNumberValue(member(lego, "id"));
+    const double id = kind == NFCGW_TOY_BLANK ? 0 : cJSON_GetNumberValue(json_member(lego, "id"));
     if (!(id >= 0 && id <= UINT32_MAX) || id != (uint32_t)id)
         return fail_member(parse, "lego.id", "a whole number");
     if (strlen(upgrades) > 2 * sizeof(uint64_t) ||
@@ -149,10 +150,10 @@ enum nfcgw_status parse_native(struct parse *parse, const cJSON *root)
 {
     parse->verbatim = true;
     TRY(check_version(parse, root));
-    read_origin(&parse->image->origin, member(root, "reader"));
+    read_origin(&parse->image->origin, json_member(root, "reader"));
     TRY(read_tag(parse, root));
     TRY(read_chip(parse, root));
-    TRY(read_auth(parse, member(root, "auth")));
+    TRY(read_auth(parse, json_member(root, "auth")));
     TRY(read_recalled(parse, root));
     return read_memory(parse, root);
 }

@@ -23,7 +23,7 @@ static enum nfcgw_status read_family(const struct parse *parse, const char *type
 static enum nfcgw_status read_card(struct parse *parse, const cJSON *card)
 {
     struct nfcgw_tag *tag = &parse->image->tag;
-    const char *uid = text_of(member(card, "UID"));
+    const char *uid = json_string(json_member(card, "UID"));
     uint8_t atqa[sizeof(tag->atqa)] = {0};
     uint8_t version[VERSION_SIZE] = {0};
     uint8_t signature[SIGNATURE_SIZE] = {0};
@@ -33,7 +33,7 @@ static enum nfcgw_status read_card(struct parse *parse, const cJSON *card)
     TRY(member_hex(parse, card, "ATQA", atqa, sizeof(atqa)));
     TRY(member_hex(parse, card, "SAK", &tag->sak, sizeof(tag->sak)));
     TRY(member_hex(parse, card, "Version", version, sizeof(version)));
-    if (text_of(member(card, "Signature"))[0] != '\0')
+    if (json_string(json_member(card, "Signature"))[0] != '\0')
         TRY(member_hex(parse, card, "Signature", signature, sizeof(signature)));
     tag->atqa = load_le16(atqa);
     if (tag->family == NFCGW_FAMILY_ULTRALIGHT)
@@ -51,7 +51,7 @@ static enum nfcgw_status read_blocks(struct parse *parse, const cJSON *blocks)
         unsigned page = 0;
         const char *end = row_number(item->string, 10, &page);
 
-        if (end == NULL || *end != '\0' || !row_scan_page(&row, text_of(item), parse->image))
+        if (end == NULL || *end != '\0' || !row_scan_page(&row, json_string(item), parse->image))
             return FAIL(parse->error, NFCGW_ERR_INPUT,
                         "\"%.20s\" in \"blocks\" must be a decimal number with %zu hex digits",
                         item->string, 2 * image_page_size(parse->image));
@@ -62,9 +62,9 @@ static enum nfcgw_status read_blocks(struct parse *parse, const cJSON *blocks)
 
 enum nfcgw_status parse_proxmark_json(struct parse *parse, const cJSON *root)
 {
-    TRY(read_family(parse, text_of(member(root, "FileType"))));
-    TRY(read_card(parse, member(root, "Card")));
-    TRY(read_blocks(parse, member(root, "blocks")));
+    TRY(read_family(parse, json_string(json_member(root, "FileType"))));
+    TRY(read_card(parse, json_member(root, "Card")));
+    TRY(read_blocks(parse, json_member(root, "blocks")));
     if (parse->image->tag.family == NFCGW_FAMILY_CLASSIC)
         parse->named = classic_by_sak(parse->image->tag.sak, parse->listed_end);
     return NFCGW_OK;

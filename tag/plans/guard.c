@@ -47,46 +47,48 @@ static bool is_config(enum page_role role)
 }
 
 static bool is_dangerous_on(const struct chip *chip, const struct nfcgw_image *image,
-                            const struct step *step)
+                            const struct planned_write *planned)
 {
-    const enum page_role role = chip_page_role(chip, step->page);
+    const enum page_role role = chip_page_role(chip, planned->page);
     const bool intended =
-        !step->raw && is_config(role) && role == chip_page_role(image->chip, step->page);
+        !planned->raw && is_config(role) && role == chip_page_role(image->chip, planned->page);
 
     return role != PAGE_USER && role != PAGE_BEYOND && !intended;
 }
 
-static enum nfcgw_status guard_role(const struct nfcgw_image *image, const struct step *step,
-                                    struct nfcgw_error *error)
+static enum nfcgw_status guard_role(const struct nfcgw_image *image,
+                                    const struct planned_write *planned, struct nfcgw_error *error)
 {
-    if (is_dangerous_on(image->chip, image, step))
+    if (is_dangerous_on(image->chip, image, planned))
         return FAIL(error, NFCGW_ERR_GUARDED,
                     "page 0x%02X holds %s, where a write may never be undone" NEEDS_CONSENT,
-                    step->page, guard_page_contents(image, step->page));
+                    planned->page, guard_page_contents(image, planned->page));
 
     for (enum chip_type type = 0; type < CHIP_COUNT; type++) {
         const struct chip *chip = chip_get(type);
 
-        if (infer_could_be(image, chip) && is_dangerous_on(chip, image, step))
+        if (infer_could_be(image, chip) && is_dangerous_on(chip, image, planned))
             return FAIL(error, NFCGW_ERR_GUARDED,
                         "this tag could be an %s, where page 0x%02X holds %s" NEEDS_CONSENT,
-                        chip->name, step->page, role_contents[chip_page_role(chip, step->page)]);
+                        chip->name, planned->page,
+                        role_contents[chip_page_role(chip, planned->page)]);
     }
-    if (infer_is_foreign(image) && step->page >= FIRST_DYNAMIC_PAGE)
+    if (infer_is_foreign(image) && planned->page >= FIRST_DYNAMIC_PAGE)
         return FAIL(error, NFCGW_ERR_GUARDED,
                     "this chip is unknown, so page 0x%02X may hold lock bits" NEEDS_CONSENT,
-                    step->page);
+                    planned->page);
     return NFCGW_OK;
 }
 
 static enum nfcgw_status guard_effect(const struct nfcgw_image *before,
-                                      const struct nfcgw_image *after, const struct step *step,
-                                      struct consent consent, struct nfcgw_error *error)
+                                      const struct nfcgw_image *after,
+                                      const struct planned_write *planned, struct consent consent,
+                                      struct nfcgw_error *error)
 {
-    const uint8_t *old = nfcgw_image_page(before, step->page);
+    const uint8_t *old = nfcgw_image_page(before, planned->page);
 
-    if (chip_page_role(before->chip, step->page) == PAGE_ACCESS &&
-        (step->bytes[0] & ~(old != NULL ? old[0] : 0) & (ACCESS_CFGLCK | ACCESS_AUTHLIM)) != 0)
+    if (chip_page_role(before->chip, planned->page) == PAGE_ACCESS &&
+        (planned->bytes[0] & ~(old != NULL ? old[0] : 0) & (ACCESS_CFGLCK | ACCESS_AUTHLIM)) != 0)
         return FAIL(error, NFCGW_ERR_GUARDED,
                     "CFGLCK and AUTHLIM can lock the tag for good" NEEDS_CONSENT);
     if (!consent.can_authenticate &&
@@ -97,44 +99,45 @@ static enum nfcgw_status guard_effect(const struct nfcgw_image *before,
     return NFCGW_OK;
 }
 
-static enum nfcgw_status guard_locks(const struct nfcgw_image *image, const struct step *step,
-                                     struct nfcgw_error *error)
+static enum nfcgw_status guard_locks(const struct nfcgw_image *image,
+                                     const struct planned_write *planned, struct nfcgw_error *error)
 {
     /* Some clones take a new UID, so with consent the tag itself decides. */
-    if (chip_page_role(image->chip, step->page) != PAGE_UID &&
-        lock_state(image, step->page) == LOCK_LOCKED)
+    if (chip_page_role(image->chip, planned->page) != PAGE_UID &&
+        lock_state(image, planned->page) == LOCK_LOCKED)
         return FAIL(error, NFCGW_ERR_GUARDED,
                     "page 0x%02X is locked for good by the tag's lock bits; nothing was written",
-                    step->page);
+                    planned->page);
     return NFCGW_OK;
 }
 
-static enum nfcgw_status guard_block(const struct nfcgw_image *image, const struct step *step,
-                                     struct consent consent, struct nfcgw_error *error)
+static enum nfcgw_status guard_block(const struct nfcgw_image *image,
+                                     const struct planned_write *planned, struct consent consent,
+                                     struct nfcgw_error *error)
 {
-    const bool trailer = classic_is_trailer(step->page);
+    const bool trailer = classic_is_trailer(planned->page);
     enum nfcgw_key_slot slot = NFCGW_KEY_A;
 
-    if (trailer && !classic_access_is_sound(step->bytes + TRAILER_ACCESS))
+    if (trailer && !classic_access_is_sound(planned->bytes + TRAILER_ACCESS))
         return FAIL(error, NFCGW_ERR_GUARDED,
                     "the access bits in bytes 6-8 are malformed, and would destroy sector %u; "
                     "nothing was written",
-                    classic_sector(step->page));
-    if ((trailer || step->page == 0) && !consent.irreversible)
+                    classic_sector(planned->page));
+    if ((trailer || planned->page == 0) && !consent.irreversible)
         return FAIL(error, NFCGW_ERR_GUARDED,
                     "block %u holds %s, where a write may never be undone" NEEDS_CONSENT,
-                    step->page, guard_page_contents(image, step->page));
-    if (classic_find_writer(image, step->page, step->bytes, &slot))
+                    planned->page, guard_page_contents(image, planned->page));
+    if (classic_find_writer(image, planned->page, planned->bytes, &slot))
         return NFCGW_OK;
-    if (classic_access(image, step->page) != NULL &&
-        !classic_allows_change(image, step->page, NFCGW_KEY_A, step->bytes) &&
-        !classic_allows_change(image, step->page, NFCGW_KEY_B, step->bytes))
+    if (classic_access(image, planned->page) != NULL &&
+        !classic_allows_change(image, planned->page, NFCGW_KEY_A, planned->bytes) &&
+        !classic_allows_change(image, planned->page, NFCGW_KEY_B, planned->bytes))
         return FAIL(error, NFCGW_ERR_GUARDED,
                     "the card's access bits forbid this write to block %u; nothing was written",
-                    step->page);
+                    planned->page);
     return FAIL(error, NFCGW_ERR_PASSWORD,
                 "no known key may write block %u; give it with --key=HEX or --keys=FILE",
-                step->page);
+                planned->page);
 }
 
 enum nfcgw_status guard_plan(const struct plan *plan, struct consent consent,
@@ -143,18 +146,19 @@ enum nfcgw_status guard_plan(const struct plan *plan, struct consent consent,
     struct nfcgw_image before = plan->before;
     struct nfcgw_image after = plan->before;
 
-    for (const struct step *step = plan->steps; step < plan->steps + plan->count; step++) {
+    for (const struct planned_write *planned = plan->writes; planned < plan->writes + plan->count;
+         planned++) {
         if (before.tag.family == NFCGW_FAMILY_CLASSIC) {
-            TRY(guard_block(&before, step, consent, error));
+            TRY(guard_block(&before, planned, consent, error));
             continue;
         }
-        TRY(guard_locks(&before, step, error));
-        step_apply(step, &after);
+        TRY(guard_locks(&before, planned, error));
+        planned_write_apply(planned, &after);
         if (!consent.irreversible) {
-            TRY(guard_role(&before, step, error));
-            TRY(guard_effect(&before, &after, step, consent, error));
+            TRY(guard_role(&before, planned, error));
+            TRY(guard_effect(&before, &after, planned, consent, error));
         }
-        step_apply(step, &before);
+        planned_write_apply(planned, &before);
     }
     return NFCGW_OK;
 }

@@ -45,7 +45,8 @@ static void plan_reads(struct plan *plan, bool reads)
     plan_change(plan, page, bytes, reads ? "reads need the password" : "reads are free");
 }
 
-static struct step *plan_password(struct plan *plan, const uint8_t *password, const char *what)
+static struct planned_write *plan_password(struct plan *plan, const uint8_t *password,
+                                           const char *what)
 {
     return plan_add(plan, plan->before.chip->config_page + PWD_OFFSET, password, what);
 }

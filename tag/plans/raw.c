@@ -16,8 +16,8 @@ enum nfcgw_status plan_raw(struct plan *plan, unsigned page, const uint8_t *byte
                     "%s 0x%02X is past the end: this %s has %ss 0x00-0x%02X", plan_unit(plan), page,
                     image->chip != NULL ? image->chip->name : "tag", plan_unit(plan), count - 1);
 
-    struct step *step = plan_add(plan, page, bytes, guard_page_contents(image, page));
-    step->raw = true;
-    step->secret = guard_may_be_secret(image, page);
+    struct planned_write *planned = plan_add(plan, page, bytes, guard_page_contents(image, page));
+    planned->raw = true;
+    planned->secret = guard_may_be_secret(image, page);
     return NFCGW_OK;
 }

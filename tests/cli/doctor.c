@@ -176,7 +176,7 @@ Test(cli_finding_out, a_bridge_without_a_port_points_to_brltty)
 
 Test(cli_finding_out, each_configured_reader_gets_its_own_state)
 {
-    const struct stand good = stand_up("sl500", NULL, NULL);
+    const struct sim_fixture good = sim_fixture_start("sl500", NULL, NULL);
     const struct pty busy = open_pty();
     const struct pty silent = open_pty();
 

@@ -26,16 +26,16 @@ Test(cli_library, a_toy_read_once_on_the_pad_is_named_by_readers_that_cannot_ope
 {
     static const char *const drivers[] = {"cvend", "sl500"};
     struct sim_tag tag = tag_from("locked-toy");
-    struct stand stand = stand_up("toypad", NULL, &tag);
+    struct sim_fixture fixture = sim_fixture_start("toypad", NULL, &tag);
 
-    CHECK_DONE(RUN("info", stand.reader));
-    sim_stop(stand.sim);
+    CHECK_DONE(RUN("info", fixture.reader));
+    sim_stop(fixture.sim);
     for (size_t i = 0; i < COUNT_OF(drivers); i++) {
-        stand = stand_up(drivers[i], NULL, &tag);
-        const char *info = CHECK_DONE(RUN("info", stand.reader))->out;
-        const char *dump = CHECK_FAILS(RUN("dump", stand.reader), 5, "cannot send one")->out;
-        const char *bare = CHECK_FAILS(RUN("info", stand.reader, "--no-library"), 5, "add")->out;
-        sim_stop(stand.sim);
+        fixture = sim_fixture_start(drivers[i], NULL, &tag);
+        const char *info = CHECK_DONE(RUN("info", fixture.reader))->out;
+        const char *dump = CHECK_FAILS(RUN("dump", fixture.reader), 5, "cannot send one")->out;
+        const char *bare = CHECK_FAILS(RUN("info", fixture.reader, "--no-library"), 5, "add")->out;
+        sim_stop(fixture.sim);
 
         CHECK_TEXT(json_at(info, "lego.name"), "Gandalf");
         CHECK_TEXT(json_at(dump, "lego.source"), "library");

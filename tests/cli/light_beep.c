@@ -4,21 +4,21 @@
 SUITE(cli_feedback);
 
 #ifdef WITH_toypad
-static void check_color(const struct stand *stand, const char *pad, const char *color)
+static void check_color(const struct sim_fixture *fixture, const char *pad, const char *color)
 {
-    CHECK_HAS(CHECK_DONE(RUN("toypad", "get-color", pad, stand->reader))->out, color);
+    CHECK_HAS(CHECK_DONE(RUN("toypad", "get-color", pad, fixture->reader))->out, color);
 }
 
 Test(cli_feedback, lights_all_pads_or_one_by_name_or_hex)
 {
-    const struct stand stand = stand_up("toypad", NULL, NULL);
+    const struct sim_fixture fixture = sim_fixture_start("toypad", NULL, NULL);
 
-    CHECK_DONE(RUN("light", "orange", stand.reader));
-    CHECK_DONE(RUN("light", "#123456", "--pad=left", stand.reader));
-    CHECK_FAILS(RUN("light", "12345", stand.reader), 2, "not a colour");
-    check_color(&stand, "--pad=left", "123456");
-    check_color(&stand, "--pad=right", "FFA500");
-    sim_stop(stand.sim);
+    CHECK_DONE(RUN("light", "orange", fixture.reader));
+    CHECK_DONE(RUN("light", "#123456", "--pad=left", fixture.reader));
+    CHECK_FAILS(RUN("light", "12345", fixture.reader), 2, "not a colour");
+    check_color(&fixture, "--pad=left", "123456");
+    check_color(&fixture, "--pad=right", "FFA500");
+    sim_stop(fixture.sim);
 }
 
 Test(cli_feedback, the_toy_pad_has_no_buzzer)

@@ -60,8 +60,8 @@ static bool is_clean_failure(const struct run *run, const struct run *usual)
 /* `after` is optional: it checks what a run left behind, and prepares the next. */
 static void starve(const char *const *arguments, void (*after)(const struct run *run))
 {
-    struct shortage *shortage = shortage_new();
-    const struct run *usual = run_finish(shortage_start(arguments));
+    struct oom *oom = oom_new();
+    const struct run *usual = run_finish(oom_start(arguments));
     const struct run *run = usual;
 
     CHECKF(usual->exit_code == 0 || usual->exit_code == 5, "%s", usual->err);
@@ -70,9 +70,9 @@ static void starve(const char *const *arguments, void (*after)(const struct run 
                "exit %d, signal %d: <%s> <%s>", run->exit_code, run->signal, run->err, run->out);
         if (after != NULL)
             after(run);
-        shortage_arm(shortage);
-        run = run_finish(shortage_start(arguments));
-    } while (shortage_struck(shortage));
+        oom_arm(oom);
+        run = run_finish(oom_start(arguments));
+    } while (oom_struck(oom));
 }
 
 static const char *saved(const char *sample, const char *name, const char *format)
@@ -167,25 +167,25 @@ Test(cli_memory, a_file_is_whole_or_absent)
     }
 }
 
-static struct stand stand;
+static struct sim_fixture fixture;
 static struct sim_tag tag;
 
 static void check_written(const struct run *run)
 {
-    sim_lift(stand.sim, &tag);
+    sim_lift(fixture.sim, &tag);
     CHECK_EQ(tag.writes_done > 0,
              run->exit_code == 0 || strstr(run->err, "the tag was written") != NULL);
     CHECK_EQ(count_files("state/nfcgw/backups/*.tmp"), 0);
     tag = tag_from("blank");
-    CHECK(sim_place(stand.sim, &tag, NFCGW_PAD_NONE));
+    CHECK(sim_place(fixture.sim, &tag, NFCGW_PAD_NONE));
 }
 
 Test(cli_memory, a_write_says_whether_it_happened)
 {
     tag = tag_from("blank");
-    stand = stand_up("toypad", NULL, &tag);
-    starve(WORDS("ndef", "write", "--text=hello", stand.reader), check_written);
-    sim_stop(stand.sim);
+    fixture = sim_fixture_start("toypad", NULL, &tag);
+    starve(WORDS("ndef", "write", "--text=hello", fixture.reader), check_written);
+    sim_stop(fixture.sim);
 }
 
 static void check_entry_kept(const struct run *run)
@@ -207,9 +207,9 @@ Test(cli_memory, the_library_keeps_its_entry)
 static struct run *serve(struct run *(*start)(const char *const *arguments))
 {
     tag = tag_from("open-toy");
-    stand = stand_up("toypad", NULL, &tag);
+    fixture = sim_fixture_start("toypad", NULL, &tag);
 
-    struct run *gateway = start(WORDS("serve", stand.reader, "--no-library", "--debounce-ms=0",
+    struct run *gateway = start(WORDS("serve", fixture.reader, "--no-library", "--debounce-ms=0",
                                       text_printf("--socket=%s", scratch_path("s").text)));
     run_await(gateway, " up ");
     return gateway;
@@ -218,7 +218,7 @@ static struct run *serve(struct run *(*start)(const char *const *arguments))
 static void finish(struct run *gateway)
 {
     CHECKF(run_stop(gateway, SIGTERM)->exit_code == 0, "%s", gateway->err);
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 static struct run *start_plainly(const char *const *arguments)
@@ -252,29 +252,29 @@ static const char *ask(enum method method, const char *params)
     return kept;
 }
 
-static void starve_request(struct shortage *shortage, enum method method, const char *params)
+static void starve_request(struct oom *oom, enum method method, const char *params)
 {
     const char *usual = ask(method, params);
 
     CHECKF(strchr("[{", usual[0]) != NULL, "%s", usual);
     do {
-        shortage_arm(shortage);
+        oom_arm(oom);
         const char *answer = ask(method, params);
         CHECKF(strcmp(answer, usual) == 0 || strstr(answer, "hung up") != NULL ||
                    (answer[0] != '{' && blames_memory(answer)),
                "%s", answer);
-    } while (shortage_struck(shortage));
+    } while (oom_struck(oom));
 }
 
 Test(cli_memory, the_gateway_answers_or_hangs_up_and_carries_on)
 {
-    struct shortage *shortage = shortage_new();
+    struct oom *oom = oom_new();
 
     run_set_config("[gateway]\nallow_writes = yes\n");
-    struct run *gateway = serve(shortage_start);
-    starve_request(shortage, METHOD_DUMP, "{\"key\":[\"A0A1A2A3A4A5\"],\"image\":true}");
-    starve_request(shortage, METHOD_WRITE, "{\"page\":8,\"data\":\"DEADBEEF\",\"dry_run\":true}");
-    starve_request(shortage, METHOD_READERS, "{}");
+    struct run *gateway = serve(oom_start);
+    starve_request(oom, METHOD_DUMP, "{\"key\":[\"A0A1A2A3A4A5\"],\"image\":true}");
+    starve_request(oom, METHOD_WRITE, "{\"page\":8,\"data\":\"DEADBEEF\",\"dry_run\":true}");
+    starve_request(oom, METHOD_READERS, "{}");
     finish(gateway);
     CHECK_HAS(gateway->err, "a client was dropped: out of memory");
 }
@@ -294,27 +294,27 @@ static const char *await_event(struct run *watch, const char *name)
 
 static const char *tap(struct run *watch)
 {
-    CHECK(sim_place(stand.sim, &tag, NFCGW_PAD_LEFT));
+    CHECK(sim_place(fixture.sim, &tag, NFCGW_PAD_LEFT));
     const char *event = await_event(watch, "tag");
-    sim_lift(stand.sim, &tag);
+    sim_lift(fixture.sim, &tag);
     await_event(watch, "tag-gone");
     return event;
 }
 
 Test(cli_memory, an_event_is_whole_or_says_why_not)
 {
-    struct shortage *shortage = shortage_new();
+    struct oom *oom = oom_new();
 
     tag = tag_from("ndef");
-    stand = stand_up("toypad", NULL, NULL);
-    struct run *watch = shortage_start(WORDS("watch", stand.reader, "--debounce-ms=0"));
+    fixture = sim_fixture_start("toypad", NULL, NULL);
+    struct run *watch = oom_start(WORDS("watch", fixture.reader, "--debounce-ms=0"));
     await_event(watch, "reader-up");
 
     const char *usual = tap(watch);
     do {
-        shortage_arm(shortage);
+        oom_arm(oom);
         const char *event = tap(watch);
         CHECKF(event == NULL || strcmp(event, usual) == 0 || blames_memory(event), "%s", event);
-    } while (shortage_struck(shortage));
+    } while (oom_struck(oom));
     finish(watch);
 }

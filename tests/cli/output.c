@@ -66,9 +66,9 @@ Test(cli_output, text_from_a_tag_is_escaped_wrapped_and_whole)
     memcpy(user, head, sizeof(head) - 1);
     user[MESSAGE_END - 1] = 'Z';
 
-    const struct stand stand = stand_up("cvend", NULL, &tag);
-    const char *out = CHECK_DONE(RUN("dump", stand.reader, "--format=text"))->out;
-    sim_stop(stand.sim);
+    const struct sim_fixture fixture = sim_fixture_start("cvend", NULL, &tag);
+    const char *out = CHECK_DONE(RUN("dump", fixture.reader, "--format=text"))->out;
+    sim_stop(fixture.sim);
     CHECK(strchr(out, '\033') == NULL);
     CHECK_HAS(out, "\"\\x1B[2J\\x0Axx");
     CHECK_HAS(out, "xZ\"");

@@ -38,10 +38,10 @@ static const struct known_toy {
 
 static struct run *dump_on(const struct model *model, struct sim_tag *tag)
 {
-    const struct stand stand = stand_up(model->driver, model->profile, tag);
-    struct run *run = RUN("dump", stand.reader);
+    const struct sim_fixture fixture = sim_fixture_start(model->driver, model->profile, tag);
+    struct run *run = RUN("dump", fixture.reader);
 
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
     return run;
 }
 
@@ -153,14 +153,14 @@ Test(cli_reading, through_libserialport_and_a_link)
 
     for (size_t i = 0; i < COUNT_OF(drivers); i++) {
         struct sim_tag tag = tag_from("open-toy");
-        const struct stand stand = stand_up(drivers[i], NULL, &tag);
+        const struct sim_fixture fixture = sim_fixture_start(drivers[i], NULL, &tag);
         const struct path link = scratch_path(drivers[i]);
         const char *log = text_printf("%s.log", link.text);
 
-        CHECK(symlink(sim_device(stand.sim), link.text) == 0);
+        CHECK(symlink(sim_device(fixture.sim), link.text) == 0);
         struct run *run = LAUNCH(WORDS("dump", "--reader", drivers[i], "--device", link.text),
                                  WORDS(text_printf("PTYSHIM_LOG=%s", log)), .shim = true);
-        sim_stop(stand.sim);
+        sim_stop(fixture.sim);
         check_dump_pages(CHECK_DONE(run)->out, &tag, NTAG213_READABLE);
         CHECK_HAS(text_of_file(log), "modem lines");
     }
@@ -195,11 +195,11 @@ Test(cli_reading, the_password_option)
     struct sim_tag tag = tag_from("locked-toy");
 
     memcpy(sim_tag_page(&tag, NTAG213_READABLE), "\x12\x34\xAB\xCD", NFCGW_PASSWORD_SIZE);
-    const struct stand stand = stand_up("sl500", "F", &tag);
-    struct run *none = RUN("dump", stand.reader, "--password=none");
-    struct run *lego = RUN("dump", stand.reader, "--password=lego");
-    struct run *given = RUN("dump", stand.reader, "--password=12 34 ab-CD");
-    sim_stop(stand.sim);
+    const struct sim_fixture fixture = sim_fixture_start("sl500", "F", &tag);
+    struct run *none = RUN("dump", fixture.reader, "--password=none");
+    struct run *lego = RUN("dump", fixture.reader, "--password=lego");
+    struct run *given = RUN("dump", fixture.reader, "--password=12 34 ab-CD");
+    sim_stop(fixture.sim);
 
     CHECK_TEXT(json_at(CHECK_FAILS(none, 5, "--password")->out, "auth"), "no-password");
     CHECK_TEXT(json_at(CHECK_FAILS(lego, 5, "refused")->out, "auth"), "rejected");

@@ -3,24 +3,25 @@
 
 SUITE(cli_choice);
 
-static void check_takes(struct run *run, const char *name, const struct stand *stand)
+static void check_takes(struct run *run, const char *name, const struct sim_fixture *fixture)
 {
     CHECK_DONE(run);
     CHECK_TEXT(json_at(run->out, "reader.name"), name);
-    CHECK_TEXT(json_at(run->out, "reader.device"), sim_device(stand->sim));
+    CHECK_TEXT(json_at(run->out, "reader.device"), sim_device(fixture->sim));
     CHECK(json_at(run->out, "reader.simulated") == NULL);
 }
 
-static const char *section(const char *name, const struct stand *stand)
+static const char *section(const char *name, const struct sim_fixture *fixture)
 {
-    return text_printf("[reader %s]\ndriver = sl500\ndevice = %s\n", name, sim_device(stand->sim));
+    return text_printf("[reader %s]\ndriver = sl500\ndevice = %s\n", name,
+                       sim_device(fixture->sim));
 }
 
 Test(cli_choice, by_flag_and_by_config)
 {
     struct sim_tag tags[] = {tag_from("open-toy"), tag_from("blank")};
-    const struct stand hall = stand_up("sl500", NULL, &tags[0]);
-    const struct stand door = stand_up("sl500", NULL, &tags[1]);
+    const struct sim_fixture hall = sim_fixture_start("sl500", NULL, &tags[0]);
+    const struct sim_fixture door = sim_fixture_start("sl500", NULL, &tags[1]);
     const char *device = sim_device(door.sim);
 
     check_takes(RUN("info", "--reader=sl500", "--device", device), "sl500", &door);
@@ -48,11 +49,11 @@ Test(cli_choice, by_flag_and_by_config)
 Test(cli_choice, the_config_pins_rate_and_id)
 {
     struct sim_tag tag = tag_from("blank");
-    const struct stand stand = stand_up("sl500", NULL, &tag);
+    const struct sim_fixture fixture = sim_fixture_start("sl500", NULL, &tag);
 
-    run_set_config(text_printf("%sbaud = 9600\nid = 0x1234\n", section("hall", &stand)));
+    run_set_config(text_printf("%sbaud = 9600\nid = 0x1234\n", section("hall", &fixture)));
     CHECK_HAS(CHECK_FAILS(RUN("uid", "--reader=hall"), 4, "9600")->err, "1234");
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 Test(cli_choice, simulating_needs_a_driver_and_no_device)

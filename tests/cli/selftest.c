@@ -16,11 +16,11 @@ static const char *finding(const char *output, const char *name)
 /* Runs the selftest on a reader of this driver that holds `tag`, and gives its output. */
 static const char *run_with(const char *driver, struct sim_tag *tag, const char *option)
 {
-    const struct stand stand = stand_up(driver, NULL, tag);
+    const struct sim_fixture fixture = sim_fixture_start(driver, NULL, tag);
 
     check_context("%s", driver);
-    const char *output = CHECK_DONE(RUN("selftest", stand.reader, option))->out;
-    sim_stop(stand.sim);
+    const char *output = CHECK_DONE(RUN("selftest", fixture.reader, option))->out;
+    sim_stop(fixture.sim);
     return output;
 }
 
@@ -101,19 +101,19 @@ Test(cli_selftest, an_empty_reader_leaves_the_tag_findings_null)
 Test(cli_selftest, guides_a_person_at_a_terminal)
 {
     struct sim_tag tag = tag_from("open-toy");
-    const struct stand stand = stand_up("sl500", NULL, NULL);
+    const struct sim_fixture fixture = sim_fixture_start("sl500", NULL, NULL);
     struct run *run = run_start(&(struct launch){
-        .arguments = WORDS("selftest", stand.reader, "--json"),
+        .arguments = WORDS("selftest", fixture.reader, "--json"),
         .terminal = true,
         .keyboard = true,
     });
 
     run_await(run, "Put one tag on the reader");
-    sim_place(stand.sim, &tag, NFCGW_PAD_NONE);
+    sim_place(fixture.sim, &tag, NFCGW_PAD_NONE);
     run_await(run, "Lift the tag");
-    sim_lift(stand.sim, &tag);
+    sim_lift(fixture.sim, &tag);
     run_await(run, "Put the same tag back");
-    sim_place(stand.sim, &tag, NFCGW_PAD_NONE);
+    sim_place(fixture.sim, &tag, NFCGW_PAD_NONE);
     run_await(run, "light red?");
     run_send(run, "y\n");
     run_await(run, "beep?");
@@ -123,7 +123,7 @@ Test(cli_selftest, guides_a_person_at_a_terminal)
     CHECK_HAS(run->out, "\"lift_noticed\":true,\"return_noticed\":true,\"light_red\":true,"
                         "\"beep_heard\":false");
     CHECK_EQ(run_finish(run)->exit_code, 0);
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 Test(cli_selftest, the_report_is_private_and_replays)
@@ -144,7 +144,7 @@ Test(cli_selftest, the_report_is_private_and_replays)
 Test(cli_selftest, a_silent_reader_gets_a_report_and_a_missing_one_keeps_the_old)
 {
     const struct path report = scratch_file("report", "earlier");
-    const struct stand stand = stand_up("sl500", NULL, NULL);
+    const struct sim_fixture fixture = sim_fixture_start("sl500", NULL, NULL);
 
     CHECK_EQ(RUN("selftest", text_printf("--reader=sl500:%s", scratch_path("none").text), "-o",
                  report.text)
@@ -152,10 +152,10 @@ Test(cli_selftest, a_silent_reader_gets_a_report_and_a_missing_one_keeps_the_old
              4);
     CHECK_TEXT(text_of_file(report.text), "earlier");
 
-    sim_set_hung(stand.sim, true);
-    CHECK_EQ(RUN("selftest", stand.reader, "-o", report.text)->exit_code, 4);
+    sim_set_hung(fixture.sim, true);
+    CHECK_EQ(RUN("selftest", fixture.reader, "-o", report.text)->exit_code, 4);
     CHECK_HAS(text_of_file(report.text), " send AABB");
     CHECK_HAS(text_of_file(report.text), "\"open_ms\":null");
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 #endif

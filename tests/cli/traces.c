@@ -39,65 +39,65 @@ static void check_same(const struct run *replay, const struct run *live)
     CHECK_TEXT(tag_part(replay), tag_part(live));
 }
 
-static struct stand stand_for(const struct rig_kind *kind, struct sim_tag *tag)
+static struct sim_fixture fixture_for(const struct reader_kind *kind, struct sim_tag *tag)
 {
     check_context("%s %s", kind->driver, kind->profile);
-    return stand_up(kind->driver, kind->profile, tag);
+    return sim_fixture_start(kind->driver, kind->profile, tag);
 }
 
 ON_EVERY_READER(cli_traces, a_dump_replays)
 {
     struct sim_tag tag = tag_from("locked-toy");
-    const struct stand stand = stand_for(kind, &tag);
-    const struct run *live = RUN("dump", stand.reader, trace_option());
+    const struct sim_fixture fixture = fixture_for(kind, &tag);
+    const struct run *live = RUN("dump", fixture.reader, trace_option());
 
-    sim_stop(stand.sim);
-    CHECK_EQ(live->exit_code, rig_can_unlock(kind) ? 0 : 5);
+    sim_stop(fixture.sim);
+    CHECK_EQ(live->exit_code, reader_can_unlock(kind) ? 0 : 5);
     check_same(RUN("dump", replay_option(kind->driver)), live);
 }
 
 ON_MAIN_READERS(cli_traces, a_faulty_line_replays)
 {
     struct sim_tag tag = tag_from("open-toy");
-    const struct stand stand = stand_for(kind, &tag);
+    const struct sim_fixture fixture = fixture_for(kind, &tag);
 
     for (enum sim_fault fault = SIM_FAULT_CORRUPT; fault <= SIM_FAULT_LATE; fault++) {
         check_context("%s %s, fault %d", kind->driver, kind->profile, fault);
-        sim_fault_reply(stand.sim, 2, fault);
+        sim_fault_reply(fixture.sim, 2, fault);
 
-        const struct run *live = RUN("dump", stand.reader, trace_option());
+        const struct run *live = RUN("dump", fixture.reader, trace_option());
         check_same(RUN("dump", replay_option(kind->driver)), live);
     }
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 ON_MAIN_READERS(cli_traces, waiting_replays)
 {
     struct sim_tag tag = tag_from("open-toy");
-    const struct stand stand = stand_for(kind, NULL);
+    const struct sim_fixture fixture = fixture_for(kind, NULL);
 
-    CHECK_FAILS(RUN("uid", stand.reader, "--wait=1", trace_option()), 3, "no tag");
+    CHECK_FAILS(RUN("uid", fixture.reader, "--wait=1", trace_option()), 3, "no tag");
     CHECK_FAILS(RUN("uid", replay_option(kind->driver), "--wait=0.5"), 3, "no tag");
     CHECK_FAILS(RUN("uid", replay_option(kind->driver), "--wait=1.5"), 3, "no tag");
 
     struct run *live = run_start(&(struct launch){
-        WORDS("uid", stand.reader, "--wait=60", "--json", trace_option()), .terminal = true});
+        WORDS("uid", fixture.reader, "--wait=60", "--json", trace_option()), .terminal = true});
     run_await(live, "waiting");
-    CHECK(sim_place(stand.sim, &tag, NFCGW_PAD_CENTER));
+    CHECK(sim_place(fixture.sim, &tag, NFCGW_PAD_CENTER));
     CHECK_EQ(run_finish(live)->exit_code, 0);
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
     CHECK_TEXT(json_at(CHECK_DONE(RUN("uid", replay_option(kind->driver)))->out, "uid"),
                nfcgw_uid_format(&tag.uid).text);
 }
 
 ON_MAIN_READERS(cli_traces, unplugging_replays)
 {
-    const struct stand stand = stand_for(kind, NULL);
+    const struct sim_fixture fixture = fixture_for(kind, NULL);
     struct run *live = run_start(&(struct launch){
-        WORDS("uid", stand.reader, "--wait=60", trace_option()), .terminal = true});
+        WORDS("uid", fixture.reader, "--wait=60", trace_option()), .terminal = true});
 
     run_await(live, "waiting");
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
     CHECK_EQ(run_finish(live)->exit_code, 4);
     CHECK_HAS(recorded(), "failed ");
 
@@ -110,32 +110,33 @@ ON_MAIN_READERS(cli_traces, a_password_is_left_out)
 {
     struct sim_tag tag;
 
-    rig_filled_tag(&tag, CHIP_NTAG213, &rig_uid);
-    rig_protect(&tag, "C0FFEE42", 0x10, 0x80);
+    fixture_filled_tag(&tag, CHIP_NTAG213, &fixture_uid);
+    fixture_protect(&tag, "C0FFEE42", 0x10, 0x80);
 
-    const struct stand stand = stand_for(kind, &tag);
-    const struct run *live = RUN("dump", stand.reader, "--password=C0FFEE42", trace_option());
-    sim_stop(stand.sim);
+    const struct sim_fixture fixture = fixture_for(kind, &tag);
+    const struct run *live = RUN("dump", fixture.reader, "--password=C0FFEE42", trace_option());
+    sim_stop(fixture.sim);
     CHECK(strstr(recorded(), "C0FFEE42") == NULL);
-    CHECK_EQ(strstr(recorded(), " secret\n") != NULL, rig_can_unlock(kind));
+    CHECK_EQ(strstr(recorded(), " secret\n") != NULL, reader_can_unlock(kind));
     check_same(RUN("dump", replay_option(kind->driver), "--password=12345678"), live);
 }
 
 ON_MAIN_READERS(cli_traces, what_does_not_fit_is_named)
 {
     struct sim_tag tag = tag_from("open-toy");
-    const struct stand stand = stand_for(kind, &tag);
+    const struct sim_fixture fixture = fixture_for(kind, &tag);
 
-    CHECK_FAILS(RUN("uid", stand.reader, text_printf("--trace=%s", scratch_path("no/trace").text)),
-                2, "cannot write the trace");
-    CHECK_EQ(sim_counters(stand.sim).bytes_in, 0);
-    CHECK_FAILS(RUN("uid", stand.reader, "--trace=/dev/full"), 2, "No space left");
+    CHECK_FAILS(
+        RUN("uid", fixture.reader, text_printf("--trace=%s", scratch_path("no/trace").text)), 2,
+        "cannot write the trace");
+    CHECK_EQ(sim_counters(fixture.sim).bytes_in, 0);
+    CHECK_FAILS(RUN("uid", fixture.reader, "--trace=/dev/full"), 2, "No space left");
 
-    CHECK_DONE(RUN("write", "0x10", "01020304", stand.reader, trace_option()));
-    sim_stop(stand.sim);
+    CHECK_DONE(RUN("write", "0x10", "01020304", fixture.reader, trace_option()));
+    sim_stop(fixture.sim);
     CHECK_DONE(RUN("write", "0x10", "01020304", replay_option(kind->driver)));
     CHECK_FAILS(RUN("write", "0x10", "01020305", replay_option(kind->driver)), 2, "the trace has");
-    CHECK_FAILS(RUN("uid", replay_option(rig_is(kind, "cvend") ? "sl500" : "cvend")), 2,
+    CHECK_FAILS(RUN("uid", replay_option(reader_is(kind, "cvend") ? "sl500" : "cvend")), 2,
                 text_printf("trace:2: the trace is of the %s driver", kind->driver));
 
     /* A reader that is not there must not cost the last trace. */
@@ -148,11 +149,11 @@ ON_MAIN_READERS(cli_traces, what_does_not_fit_is_named)
 /* Points the path "port" at a new SL500 with the tag on it. */
 static struct sim *plug_in(struct sim_tag *tag)
 {
-    const struct stand stand = stand_up("sl500", NULL, tag);
+    const struct sim_fixture fixture = sim_fixture_start("sl500", NULL, tag);
 
-    CHECK_EQ(symlink(sim_device(stand.sim), scratch_path("new").text), 0);
+    CHECK_EQ(symlink(sim_device(fixture.sim), scratch_path("new").text), 0);
     CHECK_EQ(rename(scratch_path("new").text, scratch_path("port").text), 0);
-    return stand.sim;
+    return fixture.sim;
 }
 
 Test(cli_traces, a_reopening_keeps_the_failure_and_replays)

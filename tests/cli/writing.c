@@ -8,10 +8,10 @@ Test(cli_writing, a_page_is_backed_up_and_written)
 
     for (size_t i = 0; i < COUNT_OF(drivers); i++) {
         struct sim_tag tag = tag_from("blank");
-        const struct stand stand = stand_up(drivers[i], NULL, &tag);
-        const char *out = CHECK_DONE(RUN("write", "8", "de:ad:be:ef", stand.reader))->out;
+        const struct sim_fixture fixture = sim_fixture_start(drivers[i], NULL, &tag);
+        const char *out = CHECK_DONE(RUN("write", "8", "de:ad:be:ef", fixture.reader))->out;
 
-        sim_stop(stand.sim);
+        sim_stop(fixture.sim);
         CHECK_HEX(sim_tag_page(&tag, 8), NFCGW_PAGE_SIZE, "DEADBEEF");
         CHECK_TEXT(json_at(out, "applied"), "true");
         CHECK_TEXT(json_at(out, "steps.0.new"), "DEADBEEF");
@@ -23,15 +23,15 @@ Test(cli_writing, a_page_is_backed_up_and_written)
 Test(cli_writing, dry_runs_and_refusals_change_nothing)
 {
     struct sim_tag tag = tag_from("locked-toy");
-    const struct stand stand = stand_up("cvend", NULL, &tag);
-    const char *out = CHECK_DONE(RUN("write", "12", "01020304", stand.reader, "--dry-run"))->out;
+    const struct sim_fixture fixture = sim_fixture_start("cvend", NULL, &tag);
+    const char *out = CHECK_DONE(RUN("write", "12", "01020304", fixture.reader, "--dry-run"))->out;
 
     CHECK_TEXT(json_at(out, "applied"), "false");
     CHECK_TEXT(json_at(out, "backup"), "null");
-    CHECK_FAILS(RUN("write", "4", "01020304", stand.reader, "--irreversible"), 6, "locked");
-    CHECK_FAILS(RUN("write", "0", "0000FFFF", stand.reader), 6, "--irreversible");
-    CHECK_FAILS(RUN("write", "0x20", "01020304", stand.reader), 5, "password");
-    sim_stop(stand.sim);
+    CHECK_FAILS(RUN("write", "4", "01020304", fixture.reader, "--irreversible"), 6, "locked");
+    CHECK_FAILS(RUN("write", "0", "0000FFFF", fixture.reader), 6, "--irreversible");
+    CHECK_FAILS(RUN("write", "0x20", "01020304", fixture.reader), 5, "password");
+    sim_stop(fixture.sim);
     CHECK_EQ(tag.writes_done, 0);
 }
 

@@ -20,7 +20,7 @@ static void refuse(struct nfcgw_reader *reader, unsigned serial, const struct cr
     const struct nfcgw_uid uid = numbered_uid(serial);
     struct nfcgw_error error;
 
-    CHECK_OK(refusals_add(reader, &uid, password, REFUSAL_CERTAIN, &error), error);
+    CHECK_OK(auth_history_add(reader, &uid, password, REFUSAL_CERTAIN, &error), error);
 }
 
 static bool holds(const struct nfcgw_reader *reader, unsigned serial,
@@ -28,7 +28,7 @@ static bool holds(const struct nfcgw_reader *reader, unsigned serial,
 {
     const struct nfcgw_uid uid = numbered_uid(serial);
 
-    return refusals_find(reader, &uid, password) == REFUSAL_CERTAIN;
+    return auth_history_find(reader, &uid, password) == REFUSAL_CERTAIN;
 }
 
 Test(refusals, only_the_oldest_automatic_ones_are_forgotten)

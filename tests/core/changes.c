@@ -28,17 +28,18 @@ static bool has_lego_password(struct sim_tag *tag)
            memcmp(sim_tag_page(tag, tag->chip->config_page + PWD_OFFSET), password, 4) == 0;
 }
 
-static enum nfcgw_status restore_from(struct rig *rig, struct sim_tag *tag)
+static enum nfcgw_status restore_from(struct reader_fixture *fixture, struct sim_tag *tag)
 {
     const struct nfcgw_image source = image_of_tag(tag);
 
-    return rig_change(rig, &(struct change){CHANGE_RESTORE, .source = &source});
+    return fixture_change(fixture, &(struct change){CHANGE_RESTORE, .source = &source});
 }
 
-static enum nfcgw_status protect(struct rig *rig, const char *password, unsigned from, bool reads)
+static enum nfcgw_status protect(struct reader_fixture *fixture, const char *password,
+                                 unsigned from, bool reads)
 {
-    return rig_change(
-        rig, &(struct change){CHANGE_PROTECT, from, from_hex(password).data, .reads = reads});
+    return fixture_change(
+        fixture, &(struct change){CHANGE_PROTECT, from, from_hex(password).data, .reads = reads});
 }
 
 Test(changes, toys_are_found_by_id_or_name_and_near_misses_get_suggestions)
@@ -76,22 +77,22 @@ Test(changes, records_are_encoded_as_phones_write_them)
 
 ON_MAIN_READERS(changes, a_blank_ntag_becomes_any_toy_with_its_password)
 {
-    struct rig rig;
+    struct reader_fixture fixture;
 
     for (enum chip_type type = CHIP_NTAG213; type <= CHIP_NTAG216; type++) {
-        sim_tag_new(&rig.tag, type, &rig_uid);
-        rig_open(&rig, kind);
-        CHECK_OK(rig_write_toy(&rig, "Ghost Trap"), rig.error);
-        CHECK_OK(rig_write_toy(&rig, "Chell"), rig.error);
-        rig_close(&rig);
-        CHECK_TEXT(toy_of(&rig.tag).name, "Chell");
-        CHECK_HEX(sim_tag_page(&rig.tag, LEGO_MARKER_PAGE), 4, "00000000");
-        CHECK(has_lego_password(&rig.tag));
+        sim_tag_new(&fixture.tag, type, &fixture_uid);
+        fixture_open(&fixture, kind);
+        CHECK_OK(fixture_write_toy(&fixture, "Ghost Trap"), fixture.error);
+        CHECK_OK(fixture_write_toy(&fixture, "Chell"), fixture.error);
+        fixture_close(&fixture);
+        CHECK_TEXT(toy_of(&fixture.tag).name, "Chell");
+        CHECK_HEX(sim_tag_page(&fixture.tag, LEGO_MARKER_PAGE), 4, "00000000");
+        CHECK(has_lego_password(&fixture.tag));
     }
-    sim_tag_new(&rig.tag, CHIP_NTAG203, &rig_uid);
-    rig_open(&rig, kind);
-    CHECK_STATUS(rig_write_toy(&rig, "Chell"), NFCGW_ERR_GUARDED, rig.error);
-    rig_close(&rig);
+    sim_tag_new(&fixture.tag, CHIP_NTAG203, &fixture_uid);
+    fixture_open(&fixture, kind);
+    CHECK_STATUS(fixture_write_toy(&fixture, "Chell"), NFCGW_ERR_GUARDED, fixture.error);
+    fixture_close(&fixture);
 }
 
 ON_MAIN_READERS(changes, a_disc_keeps_upgrades_only_within_a_family)
@@ -101,108 +102,112 @@ ON_MAIN_READERS(changes, a_disc_keeps_upgrades_only_within_a_family)
         uint32_t id;
         uint64_t upgrades;
     } cases[] = {{"Sonic Batray", 1008, 0xCF41E4B1B1}, {"Ghost Trap", 1123, 0}, {"blank", 0, 0}};
-    struct rig rig;
+    struct reader_fixture fixture;
 
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        if (rig_can_unlock(kind))
-            rig_genuine_toy(&rig.tag, &upgraded_batmobile);
+        if (reader_can_unlock(kind))
+            fixture_genuine_toy(&fixture.tag, &upgraded_batmobile);
         else
-            sim_tag_open_toy(&rig.tag, CHIP_NTAG213, &rig_uid, &upgraded_batmobile);
-        rig_open(&rig, kind);
-        CHECK_OK(rig_write_toy(&rig, cases[i].name), rig.error);
-        rig_close(&rig);
-        CHECK_EQ(toy_of(&rig.tag).id, cases[i].id);
-        CHECK_EQ(load_le32(sim_tag_page(&rig.tag, 0x23)), (uint32_t)cases[i].upgrades);
-        CHECK_EQ(load_le32(sim_tag_page(&rig.tag, 0x25)), cases[i].upgrades >> 32);
+            sim_tag_open_toy(&fixture.tag, CHIP_NTAG213, &fixture_uid, &upgraded_batmobile);
+        fixture_open(&fixture, kind);
+        CHECK_OK(fixture_write_toy(&fixture, cases[i].name), fixture.error);
+        fixture_close(&fixture);
+        CHECK_EQ(toy_of(&fixture.tag).id, cases[i].id);
+        CHECK_EQ(load_le32(sim_tag_page(&fixture.tag, 0x23)), (uint32_t)cases[i].upgrades);
+        CHECK_EQ(load_le32(sim_tag_page(&fixture.tag, 0x25)), cases[i].upgrades >> 32);
     }
-    CHECK_EQ(toy_of(&rig.tag).kind, NFCGW_TOY_BLANK);
+    CHECK_EQ(toy_of(&fixture.tag).kind, NFCGW_TOY_BLANK);
 }
 
 ON_MAIN_READERS(changes, genuine_tags_refuse_what_their_locks_forbid)
 {
-    const enum nfcgw_status refusal = rig_can_unlock(kind) ? NFCGW_ERR_GUARDED : NFCGW_ERR_PASSWORD;
-    struct rig rig;
+    const enum nfcgw_status refusal =
+        reader_can_unlock(kind) ? NFCGW_ERR_GUARDED : NFCGW_ERR_PASSWORD;
+    struct reader_fixture fixture;
 
-    rig_genuine_toy(&rig.tag, &rig_chell);
-    rig_open(&rig, kind);
-    CHECK_STATUS(rig_write_toy(&rig, "Batmobile"), refusal, rig.error);
-    CHECK_HAS(rig.error.message, rig_can_unlock(kind) ? "character is locked for good" : "cannot");
-    CHECK_STATUS(protect(&rig, "11223344", 4, false), refusal, rig.error);
-    CHECK_STATUS(rig_change(&rig, &(struct change){.kind = CHANGE_UNPROTECT}), refusal, rig.error);
-    rig_close(&rig);
-    CHECK_EQ(rig.tag.writes_done, 0);
+    fixture_genuine_toy(&fixture.tag, &fixture_chell);
+    fixture_open(&fixture, kind);
+    CHECK_STATUS(fixture_write_toy(&fixture, "Batmobile"), refusal, fixture.error);
+    CHECK_HAS(fixture.error.message,
+              reader_can_unlock(kind) ? "character is locked for good" : "cannot");
+    CHECK_STATUS(protect(&fixture, "11223344", 4, false), refusal, fixture.error);
+    CHECK_STATUS(fixture_change(&fixture, &(struct change){.kind = CHANGE_UNPROTECT}), refusal,
+                 fixture.error);
+    fixture_close(&fixture);
+    CHECK_EQ(fixture.tag.writes_done, 0);
 
-    rig_genuine_toy(&rig.tag, &rig_ghost_trap);
-    rig_open(&rig, kind);
-    CHECK_STATUS(rig_write_toy(&rig, "Chell"), refusal, rig.error);
-    rig_close(&rig);
-    CHECK_EQ(rig.tag.writes_done, 0);
+    fixture_genuine_toy(&fixture.tag, &fixture_ghost_trap);
+    fixture_open(&fixture, kind);
+    CHECK_STATUS(fixture_write_toy(&fixture, "Chell"), refusal, fixture.error);
+    fixture_close(&fixture);
+    CHECK_EQ(fixture.tag.writes_done, 0);
 }
 
 ON_MAIN_READERS(changes, a_toy_does_not_replace_a_password_that_is_in_use)
 {
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    sim_tag_new(&rig.tag, CHIP_NTAG213, &rig_uid);
-    rig_protect(&rig.tag, "11223344", 4, 0);
-    rig_open(&rig, kind);
-    rig_give_password(&rig, "11223344");
-    CHECK_STATUS(rig_write_toy(&rig, "Chell"),
-                 rig_can_unlock(kind) ? NFCGW_ERR_GUARDED : NFCGW_ERR_PASSWORD, rig.error);
-    rig_close(&rig);
-    CHECK_EQ(rig.tag.writes_done, 0);
+    sim_tag_new(&fixture.tag, CHIP_NTAG213, &fixture_uid);
+    fixture_protect(&fixture.tag, "11223344", 4, 0);
+    fixture_open(&fixture, kind);
+    fixture_give_password(&fixture, "11223344");
+    CHECK_STATUS(fixture_write_toy(&fixture, "Chell"),
+                 reader_can_unlock(kind) ? NFCGW_ERR_GUARDED : NFCGW_ERR_PASSWORD, fixture.error);
+    fixture_close(&fixture);
+    CHECK_EQ(fixture.tag.writes_done, 0);
 }
 
 ON_MAIN_READERS(changes, restore_writes_only_the_user_pages_that_differ)
 {
     struct sim_tag source;
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    rig_filled_tag(&rig.tag, CHIP_NTAG213, &rig_uid);
-    source = rig.tag;
-    rig_set_page(&source, 2, "0048FFFF");
-    rig_set_page(&source, 0x10, "0102030405060708");
-    rig_protect(&source, "11223344", 4, ACCESS_CFGLCK);
-    rig_open(&rig, kind);
-    CHECK_OK(restore_from(&rig, &source), rig.error);
-    CHECK_OK(restore_from(&rig, &source), rig.error);
+    fixture_filled_tag(&fixture.tag, CHIP_NTAG213, &fixture_uid);
+    source = fixture.tag;
+    fixture_set_page(&source, 2, "0048FFFF");
+    fixture_set_page(&source, 0x10, "0102030405060708");
+    fixture_protect(&source, "11223344", 4, ACCESS_CFGLCK);
+    fixture_open(&fixture, kind);
+    CHECK_OK(restore_from(&fixture, &source), fixture.error);
+    CHECK_OK(restore_from(&fixture, &source), fixture.error);
 
-    rig_filled_tag(&source, CHIP_NTAG215, &rig_other_uid);
-    CHECK_STATUS(restore_from(&rig, &source), NFCGW_ERR_GUARDED, rig.error);
-    CHECK_HAS(rig.error.message, "does not fit");
-    rig_close(&rig);
-    CHECK_EQ(rig.tag.writes_done, 2);
-    CHECK_HEX(sim_tag_page(&rig.tag, 0x10), 8, "0102030405060708");
+    fixture_filled_tag(&source, CHIP_NTAG215, &fixture_other_uid);
+    CHECK_STATUS(restore_from(&fixture, &source), NFCGW_ERR_GUARDED, fixture.error);
+    CHECK_HAS(fixture.error.message, "does not fit");
+    fixture_close(&fixture);
+    CHECK_EQ(fixture.tag.writes_done, 2);
+    CHECK_HEX(sim_tag_page(&fixture.tag, 0x10), 8, "0102030405060708");
 }
 
 ON_MAIN_READERS(changes, restore_encrypts_a_character_for_the_new_tag)
 {
     struct sim_tag source;
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    rig_genuine_toy(&source, &rig_chell);
-    sim_tag_new(&rig.tag, CHIP_NTAG215, &rig_other_uid);
-    rig_open(&rig, kind);
-    CHECK_OK(restore_from(&rig, &source), rig.error);
-    rig_close(&rig);
-    CHECK_TEXT(toy_of(&rig.tag).name, "Chell");
-    CHECK(has_lego_password(&rig.tag));
-    CHECK_HEX(sim_tag_page(&rig.tag, 0x28), 12, "000000000000000000000000");
+    fixture_genuine_toy(&source, &fixture_chell);
+    sim_tag_new(&fixture.tag, CHIP_NTAG215, &fixture_other_uid);
+    fixture_open(&fixture, kind);
+    CHECK_OK(restore_from(&fixture, &source), fixture.error);
+    fixture_close(&fixture);
+    CHECK_TEXT(toy_of(&fixture.tag).name, "Chell");
+    CHECK(has_lego_password(&fixture.tag));
+    CHECK_HEX(sim_tag_page(&fixture.tag, 0x28), 12, "000000000000000000000000");
 }
 
 ON_MAIN_READERS(changes, restore_moves_a_vehicle_to_another_genuine_disc)
 {
     struct sim_tag source;
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    sim_tag_genuine_toy(&source, &rig_other_uid, &upgraded_batmobile, "9000001R0115");
-    rig_genuine_toy(&rig.tag, &rig_ghost_trap);
-    rig_open(&rig, kind);
-    CHECK_STATUS(restore_from(&rig, &source), rig_can_unlock(kind) ? NFCGW_OK : NFCGW_ERR_PASSWORD,
-                 rig.error);
-    rig_close(&rig);
-    CHECK_EQ(toy_of(&rig.tag).upgrades, rig_can_unlock(kind) ? upgraded_batmobile.upgrades : 0);
-    CHECK_TEXT(message_of_tag(&rig.tag), "9123456S0116");
+    sim_tag_genuine_toy(&source, &fixture_other_uid, &upgraded_batmobile, "9000001R0115");
+    fixture_genuine_toy(&fixture.tag, &fixture_ghost_trap);
+    fixture_open(&fixture, kind);
+    CHECK_STATUS(restore_from(&fixture, &source),
+                 reader_can_unlock(kind) ? NFCGW_OK : NFCGW_ERR_PASSWORD, fixture.error);
+    fixture_close(&fixture);
+    CHECK_EQ(toy_of(&fixture.tag).upgrades,
+             reader_can_unlock(kind) ? upgraded_batmobile.upgrades : 0);
+    CHECK_TEXT(message_of_tag(&fixture.tag), "9123456S0116");
 }
 
 ON_MAIN_READERS(changes, a_message_fills_the_tag_to_the_last_byte_and_no_further)
@@ -213,89 +218,90 @@ ON_MAIN_READERS(changes, a_message_fills_the_tag_to_the_last_byte_and_no_further
         size_t longest;
     } cases[] = {{CHIP_NTAG213, 144 - 5 - 2 - 7}, {CHIP_NTAG215, 496 - 4 - 10}};
     char text[NDEF_MESSAGE_MAX];
-    struct rig rig;
+    struct reader_fixture fixture;
 
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         memset(text, 'x', sizeof(text));
         text[cases[i].longest + 1] = '\0';
-        sim_tag_new(&rig.tag, cases[i].type, &rig_uid);
-        rig_open(&rig, kind);
-        CHECK_STATUS(rig_write_text(&rig, text), NFCGW_ERR_GUARDED, rig.error);
-        CHECK_HAS(rig.error.message, "does not fit");
-        CHECK_OK(rig_write_text(&rig, text + 1), rig.error);
-        rig_close(&rig);
-        CHECK_TEXT(message_of_tag(&rig.tag), text + 1);
+        sim_tag_new(&fixture.tag, cases[i].type, &fixture_uid);
+        fixture_open(&fixture, kind);
+        CHECK_STATUS(fixture_write_text(&fixture, text), NFCGW_ERR_GUARDED, fixture.error);
+        CHECK_HAS(fixture.error.message, "does not fit");
+        CHECK_OK(fixture_write_text(&fixture, text + 1), fixture.error);
+        fixture_close(&fixture);
+        CHECK_TEXT(message_of_tag(&fixture.tag), text + 1);
     }
 }
 
 ON_MAIN_READERS(changes, a_message_spares_a_toy_and_formats_only_with_consent)
 {
     char text[125] = "";
-    struct rig rig;
+    struct reader_fixture fixture;
 
     memset(text, 'x', sizeof(text) - 1);
-    sim_tag_open_toy(&rig.tag, CHIP_NTAG213, &rig_uid, &rig_chell);
-    rig_open(&rig, kind);
-    CHECK_STATUS(rig_write_text(&rig, text), NFCGW_ERR_GUARDED, rig.error);
-    CHECK_HAS(rig.error.message, "below its toy");
-    rig_close(&rig);
+    sim_tag_open_toy(&fixture.tag, CHIP_NTAG213, &fixture_uid, &fixture_chell);
+    fixture_open(&fixture, kind);
+    CHECK_STATUS(fixture_write_text(&fixture, text), NFCGW_ERR_GUARDED, fixture.error);
+    CHECK_HAS(fixture.error.message, "below its toy");
+    fixture_close(&fixture);
 
-    rig_genuine_toy(&rig.tag, &rig_chell);
-    rig_open(&rig, kind);
-    CHECK_STATUS(rig_write_text(&rig, text + 40), NFCGW_ERR_GUARDED, rig.error);
-    rig_close(&rig);
-    CHECK_EQ(rig.tag.writes_done, 0);
+    fixture_genuine_toy(&fixture.tag, &fixture_chell);
+    fixture_open(&fixture, kind);
+    CHECK_STATUS(fixture_write_text(&fixture, text + 40), NFCGW_ERR_GUARDED, fixture.error);
+    fixture_close(&fixture);
+    CHECK_EQ(fixture.tag.writes_done, 0);
 
-    sim_tag_new(&rig.tag, CHIP_ULTRALIGHT, &rig_uid);
-    rig_open(&rig, kind);
-    CHECK_STATUS(rig_write_text(&rig, "hi"), NFCGW_ERR_GUARDED, rig.error);
-    nfcgw_options_set_irreversible(rig.options, true);
-    CHECK_OK(rig_write_text(&rig, "hi"), rig.error);
-    rig_close(&rig);
-    CHECK_HEX(sim_tag_page(&rig.tag, CC_PAGE), 4, "E1100600");
-    CHECK_TEXT(message_of_tag(&rig.tag), "hi");
+    sim_tag_new(&fixture.tag, CHIP_ULTRALIGHT, &fixture_uid);
+    fixture_open(&fixture, kind);
+    CHECK_STATUS(fixture_write_text(&fixture, "hi"), NFCGW_ERR_GUARDED, fixture.error);
+    nfcgw_options_set_irreversible(fixture.options, true);
+    CHECK_OK(fixture_write_text(&fixture, "hi"), fixture.error);
+    fixture_close(&fixture);
+    CHECK_HEX(sim_tag_page(&fixture.tag, CC_PAGE), 4, "E1100600");
+    CHECK_TEXT(message_of_tag(&fixture.tag), "hi");
 }
 
 ON_MAIN_READERS(changes, protect_then_change_the_password_then_unprotect)
 {
     struct sim_tag factory;
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    rig_filled_tag(&rig.tag, CHIP_NTAG213, &rig_uid);
-    factory = rig.tag;
-    rig_open(&rig, kind);
-    CHECK_STATUS(protect(&rig, "11223344", 0x2A, true), NFCGW_ERR_USAGE, rig.error);
-    if (!rig_can_unlock(kind)) {
-        CHECK_STATUS(protect(&rig, "11223344", 0x10, true), NFCGW_ERR_GUARDED, rig.error);
-        CHECK_HAS(rig.error.message, "shut itself out");
-        nfcgw_options_set_irreversible(rig.options, true);
+    fixture_filled_tag(&fixture.tag, CHIP_NTAG213, &fixture_uid);
+    factory = fixture.tag;
+    fixture_open(&fixture, kind);
+    CHECK_STATUS(protect(&fixture, "11223344", 0x2A, true), NFCGW_ERR_USAGE, fixture.error);
+    if (!reader_can_unlock(kind)) {
+        CHECK_STATUS(protect(&fixture, "11223344", 0x10, true), NFCGW_ERR_GUARDED, fixture.error);
+        CHECK_HAS(fixture.error.message, "shut itself out");
+        nfcgw_options_set_irreversible(fixture.options, true);
     }
-    CHECK_OK(protect(&rig, "11223344", 0x10, true), rig.error);
-    CHECK_STATUS(rig_dump(&rig), NFCGW_ERR_PASSWORD, rig.error);
-    rig_check_pages(&rig, 0x10);
+    CHECK_OK(protect(&fixture, "11223344", 0x10, true), fixture.error);
+    CHECK_STATUS(fixture_dump(&fixture), NFCGW_ERR_PASSWORD, fixture.error);
+    fixture_check_pages(&fixture, 0x10);
 
-    if (rig_can_unlock(kind)) {
-        rig_give_password(&rig, "11223344");
-        CHECK_OK(protect(&rig, "55667788", 4, false), rig.error);
-        rig_give_password(&rig, "55667788");
-        CHECK_OK(rig_change(&rig, &(struct change){.kind = CHANGE_UNPROTECT}), rig.error);
+    if (reader_can_unlock(kind)) {
+        fixture_give_password(&fixture, "11223344");
+        CHECK_OK(protect(&fixture, "55667788", 4, false), fixture.error);
+        fixture_give_password(&fixture, "55667788");
+        CHECK_OK(fixture_change(&fixture, &(struct change){.kind = CHANGE_UNPROTECT}),
+                 fixture.error);
     }
-    rig_close(&rig);
-    CHECK_EQ(memcmp(rig.tag.memory, factory.memory, sizeof(factory.memory)) == 0,
-             rig_can_unlock(kind));
+    fixture_close(&fixture);
+    CHECK_EQ(memcmp(fixture.tag.memory, factory.memory, sizeof(factory.memory)) == 0,
+             reader_can_unlock(kind));
 }
 
 ON_MAIN_READERS(changes, protection_may_start_inside_the_uid)
 {
-    struct rig rig;
+    struct reader_fixture fixture;
 
     for (unsigned from = 0; from < FIRST_USER_PAGE; from++) {
-        sim_tag_new(&rig.tag, CHIP_NTAG213, &rig_uid);
-        rig_open(&rig, kind);
-        nfcgw_options_set_irreversible(rig.options, true);
-        CHECK_OK(protect(&rig, "11223344", from, true), rig.error);
-        rig_close(&rig);
-        CHECK_EQ(sim_tag_page(&rig.tag, 0x29)[AUTH0_BYTE], from);
+        sim_tag_new(&fixture.tag, CHIP_NTAG213, &fixture_uid);
+        fixture_open(&fixture, kind);
+        nfcgw_options_set_irreversible(fixture.options, true);
+        CHECK_OK(protect(&fixture, "11223344", from, true), fixture.error);
+        fixture_close(&fixture);
+        CHECK_EQ(sim_tag_page(&fixture.tag, 0x29)[AUTH0_BYTE], from);
     }
 }
 
@@ -310,17 +316,17 @@ static enum nfcgw_status cannot_authenticate(struct nfcgw_device *device,
 
 Test(changes, protection_stays_off_when_the_reader_turns_out_to_lack_passwords)
 {
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    sim_tag_new(&rig.tag, CHIP_NTAG213, &rig_uid);
-    rig_open(&rig, &(struct rig_kind){"sl500", "F"});
-    struct nfcgw_driver driver = *rig.reader->driver;
+    sim_tag_new(&fixture.tag, CHIP_NTAG213, &fixture_uid);
+    fixture_open(&fixture, &(struct reader_kind){"sl500", "F"});
+    struct nfcgw_driver driver = *fixture.reader->driver;
     driver.authenticate = cannot_authenticate;
-    rig.reader->driver = &driver;
-    CHECK_STATUS(protect(&rig, "11223344", 4, true), NFCGW_ERR_REFUSED, rig.error);
-    CHECK_HAS(rig.error.message, "--irreversible");
-    rig_close(&rig);
-    CHECK_EQ(sim_tag_page(&rig.tag, 0x29)[AUTH0_BYTE], 0xFF);
+    fixture.reader->driver = &driver;
+    CHECK_STATUS(protect(&fixture, "11223344", 4, true), NFCGW_ERR_REFUSED, fixture.error);
+    CHECK_HAS(fixture.error.message, "--irreversible");
+    fixture_close(&fixture);
+    CHECK_EQ(sim_tag_page(&fixture.tag, 0x29)[AUTH0_BYTE], 0xFF);
 }
 #endif
 
@@ -331,15 +337,15 @@ Test(changes, the_library_drops_the_password_from_a_dump_of_an_unknown_chip)
     struct nfcgw_error error;
     struct sim_tag tag;
 
-    sim_tag_open_toy(&tag, CHIP_NTAG213, &rig_uid, &rig_chell);
+    sim_tag_open_toy(&tag, CHIP_NTAG213, &fixture_uid, &fixture_chell);
     struct nfcgw_image image = image_of_tag(&tag);
     image_set_chip(&image, NULL, false);
     image_set_page(&image, 0x2B, from_hex("C0FFEE42").data);
     options.library = folder.text;
-    CHECK_OK(library_store(&options, &image, &error), error);
+    CHECK_OK(toy_library_store(&options, &image, &error), error);
 
     const char *entry =
-        text_of_file(text_printf("%s/%s.json", folder.text, nfcgw_uid_format(&rig_uid).text));
+        text_of_file(text_printf("%s/%s.json", folder.text, nfcgw_uid_format(&fixture_uid).text));
     CHECK_HAS(entry, "Chell");
     CHECK(strstr(entry, "C0FFEE42") == NULL);
 }

@@ -14,47 +14,49 @@ SUITE(classic);
 
 static const struct nfcgw_uid short_uid = {4, {0xBA, 0xDC, 0x0D, 0xE0}};
 
-static bool reads_classic(const struct rig_kind *kind)
+static bool reads_classic(const struct reader_kind *kind)
 {
-    return rig_is(kind, "sl500") || rig_is(kind, "libnfc");
+    return reader_is(kind, "sl500") || reader_is(kind, "libnfc");
 }
 
-static uint8_t *block_of(struct rig *rig, unsigned block)
+static uint8_t *block_of(struct reader_fixture *fixture, unsigned block)
 {
-    return rig->tag.memory + block * NFCGW_BLOCK_SIZE;
+    return fixture->tag.memory + block * NFCGW_BLOCK_SIZE;
 }
 
-static void set_block(struct rig *rig, unsigned block, const char *hex)
+static void set_block(struct reader_fixture *fixture, unsigned block, const char *hex)
 {
-    memcpy(block_of(rig, block), from_hex(hex).data, NFCGW_BLOCK_SIZE);
+    memcpy(block_of(fixture, block), from_hex(hex).data, NFCGW_BLOCK_SIZE);
 }
 
-static void make_card(struct rig *rig, enum chip_type type)
+static void make_card(struct reader_fixture *fixture, enum chip_type type)
 {
-    sim_tag_new(&rig->tag, type, &short_uid);
-    for (unsigned block = 1; block < rig->tag.chip->pages; block++)
+    sim_tag_new(&fixture->tag, type, &short_uid);
+    for (unsigned block = 1; block < fixture->tag.chip->pages; block++)
         if (!classic_is_trailer(block))
-            memset(block_of(rig, block), (int)block, NFCGW_BLOCK_SIZE);
+            memset(block_of(fixture, block), (int)block, NFCGW_BLOCK_SIZE);
 }
 
-static struct nfcgw_keys *give_keys(struct rig *rig, const char *lines)
+static struct nfcgw_keys *give_keys(struct reader_fixture *fixture, const char *lines)
 {
     struct nfcgw_keys *keys = nfcgw_keys_new();
 
-    CHECK_OK(nfcgw_keys_load(keys, scratch_file("keys", lines).text, &rig->error), rig->error);
-    nfcgw_options_set_keys(rig->options, keys);
+    CHECK_OK(nfcgw_keys_load(keys, scratch_file("keys", lines).text, &fixture->error),
+             fixture->error);
+    nfcgw_options_set_keys(fixture->options, keys);
     return keys;
 }
 
-static enum nfcgw_status write_block(struct rig *rig, unsigned block, const char *hex)
+static enum nfcgw_status write_block(struct reader_fixture *fixture, unsigned block,
+                                     const char *hex)
 {
     const struct bytes bytes = from_hex(hex);
     struct nfcgw_plan *plan = NULL;
-    enum nfcgw_status status =
-        nfcgw_plan_page(rig->reader, NULL, block, bytes.data, bytes.length, &plan, &rig->error);
+    enum nfcgw_status status = nfcgw_plan_page(fixture->reader, NULL, block, bytes.data,
+                                               bytes.length, &plan, &fixture->error);
 
     if (status == NFCGW_OK)
-        status = nfcgw_apply(rig->reader, plan, &rig->error);
+        status = nfcgw_apply(fixture->reader, plan, &fixture->error);
     nfcgw_plan_free(plan);
     return status;
 }
@@ -81,88 +83,92 @@ Test(classic, any_one_wrong_access_bit_is_noticed)
 
 ON_MAIN_READERS(classic, dumps_factory_cards_or_at_least_gives_the_uid)
 {
-    struct rig rig;
+    struct reader_fixture fixture;
 
     for (enum chip_type type = CHIP_CLASSIC_MINI; type <= CHIP_CLASSIC_4K; type++) {
-        make_card(&rig, type);
-        rig_open(&rig, kind);
-        CHECK_OK(rig_dump(&rig), rig.error);
-        CHECK(nfcgw_uid_equal(nfcgw_image_uid(rig.image), &short_uid));
-        CHECK_TEXT(nfcgw_image_type(rig.image), rig.tag.chip->name);
-        CHECK_EQ(nfcgw_image_complete(rig.image), reads_classic(kind));
+        make_card(&fixture, type);
+        fixture_open(&fixture, kind);
+        CHECK_OK(fixture_dump(&fixture), fixture.error);
+        CHECK(nfcgw_uid_equal(nfcgw_image_uid(fixture.image), &short_uid));
+        CHECK_TEXT(nfcgw_image_type(fixture.image), fixture.tag.chip->name);
+        CHECK_EQ(nfcgw_image_complete(fixture.image), reads_classic(kind));
         if (reads_classic(kind))
-            CHECK(memcmp(rig.image->bytes, rig.tag.memory, sizeof(rig.tag.memory)) == 0);
+            CHECK(memcmp(fixture.image->bytes, fixture.tag.memory, sizeof(fixture.tag.memory)) ==
+                  0);
         else
-            CHECK_STATUS(write_block(&rig, 4, SOME_DATA), NFCGW_ERR_UNSUPPORTED, rig.error);
-        rig_close(&rig);
+            CHECK_STATUS(write_block(&fixture, 4, SOME_DATA), NFCGW_ERR_UNSUPPORTED, fixture.error);
+        fixture_close(&fixture);
     }
 }
 
 ON_MAIN_READERS(classic, leaves_unknown_what_no_key_opens)
 {
-    struct rig rig;
+    struct reader_fixture fixture;
 
     if (!reads_classic(kind))
         return;
-    make_card(&rig, CHIP_CLASSIC_1K);
-    set_block(&rig, 11, KEY_A READ_A_WRITE_B KEY_B);
-    rig_open(&rig, kind);
-    CHECK_STATUS(rig_dump(&rig), NFCGW_ERR_PASSWORD, rig.error);
-    CHECK_HAS(rig.error.message, "sector 2;");
-    CHECK(nfcgw_image_page(rig.image, 8) == NULL && nfcgw_image_page(rig.image, 12) != NULL);
+    make_card(&fixture, CHIP_CLASSIC_1K);
+    set_block(&fixture, 11, KEY_A READ_A_WRITE_B KEY_B);
+    fixture_open(&fixture, kind);
+    CHECK_STATUS(fixture_dump(&fixture), NFCGW_ERR_PASSWORD, fixture.error);
+    CHECK_HAS(fixture.error.message, "sector 2;");
+    CHECK(nfcgw_image_page(fixture.image, 8) == NULL &&
+          nfcgw_image_page(fixture.image, 12) != NULL);
 
-    struct nfcgw_keys *keys = give_keys(&rig, "# office\n" KEY_A " # door\n");
-    CHECK_OK(rig_dump(&rig), rig.error);
-    CHECK(nfcgw_image_complete(rig.image));
-    CHECK_HEX(classic_key(rig.image, 11, NFCGW_KEY_A), 6, KEY_A);
-    CHECK(classic_key(rig.image, 11, NFCGW_KEY_B) == NULL);
-    CHECK_STATUS(write_block(&rig, 9, SOME_DATA), NFCGW_ERR_PASSWORD, rig.error);
+    struct nfcgw_keys *keys = give_keys(&fixture, "# office\n" KEY_A " # door\n");
+    CHECK_OK(fixture_dump(&fixture), fixture.error);
+    CHECK(nfcgw_image_complete(fixture.image));
+    CHECK_HEX(classic_key(fixture.image, 11, NFCGW_KEY_A), 6, KEY_A);
+    CHECK(classic_key(fixture.image, 11, NFCGW_KEY_B) == NULL);
+    CHECK_STATUS(write_block(&fixture, 9, SOME_DATA), NFCGW_ERR_PASSWORD, fixture.error);
     nfcgw_keys_free(keys);
 
-    keys = give_keys(&rig, KEY_B "\n");
-    CHECK_OK(write_block(&rig, 9, SOME_DATA), rig.error);
-    CHECK_OK(rig_read(&rig, 9, 9), rig.error);
-    CHECK_HEX(nfcgw_image_page(rig.image, 9), NFCGW_BLOCK_SIZE, SOME_DATA);
-    CHECK_STATUS(rig_read(&rig, 63, 64), NFCGW_ERR_USAGE, rig.error);
-    rig_close(&rig);
+    keys = give_keys(&fixture, KEY_B "\n");
+    CHECK_OK(write_block(&fixture, 9, SOME_DATA), fixture.error);
+    CHECK_OK(fixture_read(&fixture, 9, 9), fixture.error);
+    CHECK_HEX(nfcgw_image_page(fixture.image, 9), NFCGW_BLOCK_SIZE, SOME_DATA);
+    CHECK_STATUS(fixture_read(&fixture, 63, 64), NFCGW_ERR_USAGE, fixture.error);
+    fixture_close(&fixture);
     nfcgw_keys_free(keys);
 }
 
 ON_MAIN_READERS(classic, guards_block_0_and_the_trailers)
 {
-    struct rig rig;
+    struct reader_fixture fixture;
 
     if (!reads_classic(kind))
         return;
-    make_card(&rig, CHIP_CLASSIC_MINI);
+    make_card(&fixture, CHIP_CLASSIC_MINI);
     /* Nobody may write the data of this sector. */
-    set_block(&rig, 11, "FFFFFFFFFFFF8F078769FFFFFFFFFFFF");
-    rig_open(&rig, kind);
-    CHECK_STATUS(write_block(&rig, 0, SOME_DATA), NFCGW_ERR_GUARDED, rig.error);
-    CHECK_STATUS(write_block(&rig, 7, KEY_A READ_A_WRITE_B KEY_B), NFCGW_ERR_GUARDED, rig.error);
-    CHECK_STATUS(write_block(&rig, 8, SOME_DATA), NFCGW_ERR_GUARDED, rig.error);
-    CHECK_HAS(rig.error.message, "access bits forbid");
-    CHECK_STATUS(write_block(&rig, 4, "01020304"), NFCGW_ERR_USAGE, rig.error);
+    set_block(&fixture, 11, "FFFFFFFFFFFF8F078769FFFFFFFFFFFF");
+    fixture_open(&fixture, kind);
+    CHECK_STATUS(write_block(&fixture, 0, SOME_DATA), NFCGW_ERR_GUARDED, fixture.error);
+    CHECK_STATUS(write_block(&fixture, 7, KEY_A READ_A_WRITE_B KEY_B), NFCGW_ERR_GUARDED,
+                 fixture.error);
+    CHECK_STATUS(write_block(&fixture, 8, SOME_DATA), NFCGW_ERR_GUARDED, fixture.error);
+    CHECK_HAS(fixture.error.message, "access bits forbid");
+    CHECK_STATUS(write_block(&fixture, 4, "01020304"), NFCGW_ERR_USAGE, fixture.error);
 
-    nfcgw_options_set_irreversible(rig.options, true);
-    CHECK_STATUS(write_block(&rig, 7, KEY_A "FF078169" KEY_B), NFCGW_ERR_GUARDED, rig.error);
-    CHECK_HAS(rig.error.message, "malformed");
-    CHECK_STATUS(write_block(&rig, 0, SOME_DATA), NFCGW_ERR_GUARDED, rig.error);
-    CHECK_OK(write_block(&rig, 7, KEY_A READ_A_WRITE_B KEY_B), rig.error);
-    rig_close(&rig);
-    CHECK_HEX(block_of(&rig, 7), NFCGW_BLOCK_SIZE, KEY_A READ_A_WRITE_B KEY_B);
-    CHECK_EQ(rig.tag.writes_done, 1);
+    nfcgw_options_set_irreversible(fixture.options, true);
+    CHECK_STATUS(write_block(&fixture, 7, KEY_A "FF078169" KEY_B), NFCGW_ERR_GUARDED,
+                 fixture.error);
+    CHECK_HAS(fixture.error.message, "malformed");
+    CHECK_STATUS(write_block(&fixture, 0, SOME_DATA), NFCGW_ERR_GUARDED, fixture.error);
+    CHECK_OK(write_block(&fixture, 7, KEY_A READ_A_WRITE_B KEY_B), fixture.error);
+    fixture_close(&fixture);
+    CHECK_HEX(block_of(&fixture, 7), NFCGW_BLOCK_SIZE, KEY_A READ_A_WRITE_B KEY_B);
+    CHECK_EQ(fixture.tag.writes_done, 1);
 }
 
 ON_MAIN_READERS(classic, gives_no_dump_of_a_card_lifted_halfway)
 {
-    struct rig rig;
+    struct reader_fixture fixture;
 
     if (!reads_classic(kind))
         return;
-    make_card(&rig, CHIP_CLASSIC_1K);
-    rig_open(&rig, kind);
-    sim_lift_after(rig.sim, &rig.tag, 20, false, NULL);
-    CHECK_STATUS(rig_dump(&rig), NFCGW_ERR_TAG_LOST, rig.error);
-    rig_close(&rig);
+    make_card(&fixture, CHIP_CLASSIC_1K);
+    fixture_open(&fixture, kind);
+    sim_lift_after(fixture.sim, &fixture.tag, 20, false, NULL);
+    CHECK_STATUS(fixture_dump(&fixture), NFCGW_ERR_TAG_LOST, fixture.error);
+    fixture_close(&fixture);
 }

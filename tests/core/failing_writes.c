@@ -35,88 +35,93 @@ static enum nfcgw_status skip_block(struct nfcgw_device *device, const struct nf
     return answer;
 }
 
-static void open_faulty(struct rig *rig, const struct rig_kind *kind)
+static void open_faulty(struct reader_fixture *fixture, const struct reader_kind *kind)
 {
-    rig_open(rig, kind);
-    sound = rig->reader->driver;
+    fixture_open(fixture, kind);
+    sound = fixture->reader->driver;
     faulty = *sound;
     faulty.write_page = write_page_badly;
     if (sound->write_block != NULL)
         faulty.write_block = skip_block;
-    rig->reader->driver = &faulty;
+    fixture->reader->driver = &faulty;
 }
 
-static void check_fails(struct rig *rig, enum nfcgw_status status, enum nfcgw_status wanted,
-                        const char *cause)
+static void check_fails(struct reader_fixture *fixture, enum nfcgw_status status,
+                        enum nfcgw_status wanted, const char *cause)
 {
-    CHECK_STATUS(status, wanted, rig->error);
-    CHECK_HAS(rig->error.message, cause);
+    CHECK_STATUS(status, wanted, fixture->error);
+    CHECK_HAS(fixture->error.message, cause);
 }
 
 ON_MAIN_READERS(failing_writes, the_read_back_decides)
 {
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    sim_tag_new(&rig.tag, CHIP_NTAG213, &rig_uid);
-    open_faulty(&rig, kind);
-    check_fails(&rig, rig_write(&rig, PAGE, "DEADBEEF"), NFCGW_ERR_READ_BACK,
+    sim_tag_new(&fixture.tag, CHIP_NTAG213, &fixture_uid);
+    open_faulty(&fixture, kind);
+    check_fails(&fixture, fixture_write(&fixture, PAGE, "DEADBEEF"), NFCGW_ERR_READ_BACK,
                 "reads back as 00000000, not DEADBEEF");
-    CHECK_HAS(rig.error.message, "unchanged");
+    CHECK_HAS(fixture.error.message, "unchanged");
 
     answer = NFCGW_ERR_REFUSED;
-    check_fails(&rig, rig_write(&rig, PAGE, "DEADBEEF"), NFCGW_ERR_REFUSED, "is not locked");
+    check_fails(&fixture, fixture_write(&fixture, PAGE, "DEADBEEF"), NFCGW_ERR_REFUSED,
+                "is not locked");
 
     writes_arrive = true;
-    check_fails(&rig, rig_write(&rig, PAGE, "DEADBEEF"), NFCGW_ERR_READ_BACK,
+    check_fails(&fixture, fixture_write(&fixture, PAGE, "DEADBEEF"), NFCGW_ERR_READ_BACK,
                 "reads back as DFADBEEF, not DEADBEEF");
-    CHECK(strstr(rig.error.message, "unchanged") == NULL);
-    rig_close(&rig);
+    CHECK(strstr(fixture.error.message, "unchanged") == NULL);
+    fixture_close(&fixture);
 }
 
 ON_MAIN_READERS(failing_writes, protection_waits_for_a_password_that_works)
 {
     const struct bytes password = from_hex("11223344");
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    if (!rig_can_unlock(kind))
+    if (!reader_can_unlock(kind))
         return;
-    sim_tag_new(&rig.tag, CHIP_NTAG213, &rig_uid);
-    open_faulty(&rig, kind);
+    sim_tag_new(&fixture.tag, CHIP_NTAG213, &fixture_uid);
+    open_faulty(&fixture, kind);
     writes_arrive = true;
-    check_fails(&rig, rig_change(&rig, &(struct change){CHANGE_PROTECT, 4, .bytes = password.data}),
-                NFCGW_ERR_READ_BACK, "does not take the password");
-    rig_close(&rig);
-    CHECK_EQ(sim_tag_page(&rig.tag, rig.tag.chip->config_page)[AUTH0_BYTE], 0xFF);
+    check_fails(
+        &fixture,
+        fixture_change(&fixture, &(struct change){CHANGE_PROTECT, 4, .bytes = password.data}),
+        NFCGW_ERR_READ_BACK, "does not take the password");
+    fixture_close(&fixture);
+    CHECK_EQ(sim_tag_page(&fixture.tag, fixture.tag.chip->config_page)[AUTH0_BYTE], 0xFF);
 }
 
 ON_MAIN_READERS(failing_writes, a_block_is_read_back_too)
 {
     const uint8_t block[NFCGW_BLOCK_SIZE] = {0x42};
     const struct change change = {CHANGE_PAGE, 4, block, .length = sizeof(block)};
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    if (!rig_is(kind, "sl500") && !rig_is(kind, "libnfc"))
+    if (!reader_is(kind, "sl500") && !reader_is(kind, "libnfc"))
         return;
-    sim_tag_new(&rig.tag, CHIP_CLASSIC_MINI, &(struct nfcgw_uid){4, {1, 2, 3, 4}});
-    open_faulty(&rig, kind);
-    check_fails(&rig, rig_change(&rig, &change), NFCGW_ERR_READ_BACK, "block 4 does not read back");
-    check_fails(&rig, rig_write_text(&rig, "text"), NFCGW_ERR_UNSUPPORTED, "Ultralight or NTAG");
-    rig_close(&rig);
+    sim_tag_new(&fixture.tag, CHIP_CLASSIC_MINI, &(struct nfcgw_uid){4, {1, 2, 3, 4}});
+    open_faulty(&fixture, kind);
+    check_fails(&fixture, fixture_change(&fixture, &change), NFCGW_ERR_READ_BACK,
+                "block 4 does not read back");
+    check_fails(&fixture, fixture_write_text(&fixture, "text"), NFCGW_ERR_UNSUPPORTED,
+                "Ultralight or NTAG");
+    fixture_close(&fixture);
 }
 
 ON_MAIN_READERS(failing_writes, a_container_can_forbid_a_message)
 {
     static const char *const cases[][2] = {{"01020304", "not formatted"},
                                            {"E110120F", "read-only"}};
-    struct rig rig;
+    struct reader_fixture fixture;
 
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        sim_tag_new(&rig.tag, CHIP_NTAG213, &rig_uid);
-        rig_set_page(&rig.tag, CC_PAGE, cases[i][0]);
-        rig_open(&rig, kind);
-        check_fails(&rig, rig_write_text(&rig, "text"), NFCGW_ERR_GUARDED, cases[i][1]);
-        rig_close(&rig);
-        CHECK_EQ(rig.tag.writes_done, 0);
+        sim_tag_new(&fixture.tag, CHIP_NTAG213, &fixture_uid);
+        fixture_set_page(&fixture.tag, CC_PAGE, cases[i][0]);
+        fixture_open(&fixture, kind);
+        check_fails(&fixture, fixture_write_text(&fixture, "text"), NFCGW_ERR_GUARDED, cases[i][1]);
+        fixture_close(&fixture);
+        CHECK_EQ(fixture.tag.writes_done, 0);
     }
 }
 
@@ -126,20 +131,22 @@ ON_MAIN_READERS(failing_writes, what_does_not_fit_the_tag_writes_nothing)
     const struct change restore = {CHANGE_RESTORE, .source = &source};
     const struct nfcgw_toy locked = {.kind = NFCGW_TOY_LOCKED};
     struct sim_tag card;
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    sim_tag_new(&rig.tag, CHIP_NTAG203, &rig_uid);
-    rig_open(&rig, kind);
-    check_fails(&rig, rig_change(&rig, &restore), NFCGW_ERR_INPUT, "no memory to restore");
+    sim_tag_new(&fixture.tag, CHIP_NTAG203, &fixture_uid);
+    fixture_open(&fixture, kind);
+    check_fails(&fixture, fixture_change(&fixture, &restore), NFCGW_ERR_INPUT,
+                "no memory to restore");
     sim_tag_new(&card, CHIP_CLASSIC_MINI, &(struct nfcgw_uid){4, {1, 2, 3, 4}});
     source = image_of_tag(&card);
-    check_fails(&rig, rig_change(&rig, &restore), NFCGW_ERR_GUARDED, "is of a Classic card");
-    check_fails(&rig, rig_change(&rig, &(struct change){CHANGE_TOY, .toy = &locked}),
+    check_fails(&fixture, fixture_change(&fixture, &restore), NFCGW_ERR_GUARDED,
+                "is of a Classic card");
+    check_fails(&fixture, fixture_change(&fixture, &(struct change){CHANGE_TOY, .toy = &locked}),
                 NFCGW_ERR_USAGE, "only a character");
-    check_fails(&rig, rig_change(&rig, &(struct change){.kind = CHANGE_UNPROTECT}),
+    check_fails(&fixture, fixture_change(&fixture, &(struct change){.kind = CHANGE_UNPROTECT}),
                 NFCGW_ERR_UNSUPPORTED, "takes no NTAG password");
-    rig_close(&rig);
-    CHECK_EQ(rig.tag.writes_done, 0);
+    fixture_close(&fixture);
+    CHECK_EQ(fixture.tag.writes_done, 0);
 }
 
 Test(failing_writes, a_driver_that_cannot_write_is_not_added)

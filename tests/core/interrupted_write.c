@@ -11,19 +11,19 @@ SUITE(lifting);
 #define NEW_PASSWORD "55667788"
 
 struct scenario {
-    const struct rig_kind *kind;
+    const struct reader_kind *kind;
     struct sim_tag tag;
     struct change change;
     void (*check_between)(struct sim_tag *tag); /* optional: what must hold wherever it stops */
 };
 
-static void open_with_password(struct rig *rig, const struct scenario *scenario,
+static void open_with_password(struct reader_fixture *fixture, const struct scenario *scenario,
                                const struct sim_tag *tag, const char *password)
 {
-    rig->tag = *tag;
-    rig_open(rig, scenario->kind);
+    fixture->tag = *tag;
+    fixture_open(fixture, scenario->kind);
     if (scenario->change.kind == CHANGE_PROTECT || scenario->change.kind == CHANGE_UNPROTECT)
-        rig_give_password(rig, password);
+        fixture_give_password(fixture, password);
 }
 
 static bool same_memory(const struct sim_tag *a, const struct sim_tag *b, size_t length)
@@ -35,18 +35,18 @@ static bool same_memory(const struct sim_tag *a, const struct sim_tag *b, size_t
 static void check_finishes(const struct scenario *scenario, const struct sim_tag *torn,
                            const struct sim_tag *finished, const char *message)
 {
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    open_with_password(&rig, scenario, torn, OLD_PASSWORD);
-    enum nfcgw_status status = rig_change(&rig, &scenario->change);
+    open_with_password(&fixture, scenario, torn, OLD_PASSWORD);
+    enum nfcgw_status status = fixture_change(&fixture, &scenario->change);
     if (status == NFCGW_ERR_PASSWORD) {
         CHECK_HAS(message, "the new password");
-        rig_give_password(&rig, NEW_PASSWORD);
-        status = rig_change(&rig, &scenario->change);
+        fixture_give_password(&fixture, NEW_PASSWORD);
+        status = fixture_change(&fixture, &scenario->change);
     }
-    CHECK_OK(status, rig.error);
-    rig_close(&rig);
-    CHECK(same_memory(&rig.tag, finished, sizeof(finished->memory)));
+    CHECK_OK(status, fixture.error);
+    fixture_close(&fixture);
+    CHECK(same_memory(&fixture.tag, finished, sizeof(finished->memory)));
 }
 
 static void check_restores(const struct scenario *scenario, const struct sim_tag *torn,
@@ -55,14 +55,15 @@ static void check_restores(const struct scenario *scenario, const struct sim_tag
     const struct chip *chip = torn->chip;
     const size_t page_size = chip->family == NFCGW_FAMILY_CLASSIC ? 16 : 4;
     struct nfcgw_image *source = NULL;
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    open_with_password(&rig, scenario, torn, OLD_PASSWORD);
-    CHECK_OK(nfcgw_image_load(&source, backup, &rig.error), rig.error);
-    CHECK_OK(rig_change(&rig, &(struct change){CHANGE_RESTORE, .source = source}), rig.error);
+    open_with_password(&fixture, scenario, torn, OLD_PASSWORD);
+    CHECK_OK(nfcgw_image_load(&source, backup, &fixture.error), fixture.error);
+    CHECK_OK(fixture_change(&fixture, &(struct change){CHANGE_RESTORE, .source = source}),
+             fixture.error);
     nfcgw_image_free(source);
-    rig_close(&rig);
-    CHECK(same_memory(&rig.tag, &scenario->tag, chip->user_end * page_size));
+    fixture_close(&fixture);
+    CHECK(same_memory(&fixture.tag, &scenario->tag, chip->user_end * page_size));
 }
 
 /* False once the write no longer needs that many commands. */
@@ -73,28 +74,29 @@ static bool lift_during_write(const struct scenario *scenario, const struct sim_
     const bool config_only =
         scenario->change.kind == CHANGE_PROTECT || scenario->change.kind == CHANGE_UNPROTECT;
     struct nfcgw_plan *plan = NULL;
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    open_with_password(&rig, scenario, &scenario->tag, OLD_PASSWORD);
-    nfcgw_options_set_backups(rig.options, backups.text);
-    CHECK_OK(plan_make(rig.reader, NULL, &scenario->change, &plan, &rig.error), rig.error);
-    sim_lift_after(rig.sim, &rig.tag, commands, answer_lost, NULL);
-    const enum nfcgw_status status = nfcgw_apply(rig.reader, plan, &rig.error);
-    rig_close(&rig);
+    open_with_password(&fixture, scenario, &scenario->tag, OLD_PASSWORD);
+    nfcgw_options_set_backups(fixture.options, backups.text);
+    CHECK_OK(plan_make(fixture.reader, NULL, &scenario->change, &plan, &fixture.error),
+             fixture.error);
+    sim_lift_after(fixture.sim, &fixture.tag, commands, answer_lost, NULL);
+    const enum nfcgw_status status = nfcgw_apply(fixture.reader, plan, &fixture.error);
+    fixture_close(&fixture);
 
     check_context("%s, lifted after %u, answer lost %d", scenario->kind->driver, commands,
                   answer_lost);
     if (status != NFCGW_OK) {
-        const bool unchanged = strstr(rig.error.message, "unchanged") != NULL;
+        const bool unchanged = strstr(fixture.error.message, "unchanged") != NULL;
 
-        CHECK_STATUS(status, NFCGW_ERR_TAG_LOST, rig.error);
-        CHECK(!unchanged || same_memory(&rig.tag, &scenario->tag, sizeof(rig.tag.memory)));
+        CHECK_STATUS(status, NFCGW_ERR_TAG_LOST, fixture.error);
+        CHECK(!unchanged || same_memory(&fixture.tag, &scenario->tag, sizeof(fixture.tag.memory)));
         if (scenario->check_between != NULL)
-            scenario->check_between(&rig.tag);
-        check_finishes(scenario, &rig.tag, finished, rig.error.message);
+            scenario->check_between(&fixture.tag);
+        check_finishes(scenario, &fixture.tag, finished, fixture.error.message);
         if (!unchanged && !config_only) {
-            CHECK_HAS(rig.error.message, nfcgw_plan_backup(plan));
-            check_restores(scenario, &rig.tag, nfcgw_plan_backup(plan));
+            CHECK_HAS(fixture.error.message, nfcgw_plan_backup(plan));
+            check_restores(scenario, &fixture.tag, nfcgw_plan_backup(plan));
         }
     }
     nfcgw_plan_free(plan);
@@ -103,11 +105,11 @@ static bool lift_during_write(const struct scenario *scenario, const struct sim_
 
 static void lift_at_every_step(const struct scenario *scenario)
 {
-    struct rig finished;
+    struct reader_fixture finished;
 
     open_with_password(&finished, scenario, &scenario->tag, OLD_PASSWORD);
-    CHECK_OK(rig_change(&finished, &scenario->change), finished.error);
-    rig_close(&finished);
+    CHECK_OK(fixture_change(&finished, &scenario->change), finished.error);
+    fixture_close(&finished);
     CHECK(finished.tag.writes_done > 0);
 
     for (int answer_lost = 0; answer_lost <= 1; answer_lost++) {
@@ -123,15 +125,15 @@ ON_MAIN_READERS(lifting, a_raw_page)
 {
     struct scenario scenario = {kind, .change = {CHANGE_PAGE, 8, (const uint8_t *)"page", 4}};
 
-    rig_filled_tag(&scenario.tag, CHIP_NTAG213, &rig_uid);
+    fixture_filled_tag(&scenario.tag, CHIP_NTAG213, &fixture_uid);
     lift_at_every_step(&scenario);
 }
 
 ON_MAIN_READERS(lifting, a_character_onto_a_blank_tag)
 {
-    struct scenario scenario = {kind, .change = {CHANGE_TOY, .toy = &rig_chell}};
+    struct scenario scenario = {kind, .change = {CHANGE_TOY, .toy = &fixture_chell}};
 
-    sim_tag_new(&scenario.tag, CHIP_NTAG213, &rig_uid);
+    sim_tag_new(&scenario.tag, CHIP_NTAG213, &fixture_uid);
     lift_at_every_step(&scenario);
 }
 
@@ -140,19 +142,19 @@ static void check_no_foreign_upgrades(struct sim_tag *tag)
     const struct nfcgw_image image = image_of_tag(tag);
     const struct nfcgw_toy toy = lego_decode(&image);
 
-    CHECK(toy.id == 1006 || (toy.id == rig_ghost_trap.id && toy.upgrades == 0));
+    CHECK(toy.id == 1006 || (toy.id == fixture_ghost_trap.id && toy.upgrades == 0));
 }
 
 ON_MAIN_READERS(lifting, another_vehicle_onto_a_disc)
 {
     const struct nfcgw_toy old = {NFCGW_TOY_VEHICLE, 1006, .upgrades = 0xCF41E4B1B1};
-    struct scenario scenario = {kind, .change = {CHANGE_TOY, .toy = &rig_ghost_trap},
+    struct scenario scenario = {kind, .change = {CHANGE_TOY, .toy = &fixture_ghost_trap},
                                 .check_between = check_no_foreign_upgrades};
 
-    if (rig_can_unlock(kind))
-        rig_genuine_toy(&scenario.tag, &old);
+    if (reader_can_unlock(kind))
+        fixture_genuine_toy(&scenario.tag, &old);
     else
-        sim_tag_open_toy(&scenario.tag, CHIP_NTAG213, &rig_uid, &old);
+        sim_tag_open_toy(&scenario.tag, CHIP_NTAG213, &fixture_uid, &old);
     lift_at_every_step(&scenario);
 }
 
@@ -161,11 +163,11 @@ ON_MAIN_READERS(lifting, a_restore)
     struct scenario scenario = {kind, .change.kind = CHANGE_RESTORE};
     struct sim_tag other;
 
-    sim_tag_open_toy(&other, CHIP_NTAG213, &rig_other_uid, &rig_chell);
-    rig_set_page(&other, 0x10, "01020304");
+    sim_tag_open_toy(&other, CHIP_NTAG213, &fixture_other_uid, &fixture_chell);
+    fixture_set_page(&other, 0x10, "01020304");
     const struct nfcgw_image source = image_of_tag(&other);
     scenario.change.source = &source;
-    sim_tag_new(&scenario.tag, CHIP_NTAG213, &rig_uid);
+    sim_tag_new(&scenario.tag, CHIP_NTAG213, &fixture_uid);
     lift_at_every_step(&scenario);
 }
 
@@ -174,7 +176,7 @@ ON_MAIN_READERS(lifting, a_restore_of_classic_blocks)
     struct scenario scenario = {kind, .change.kind = CHANGE_RESTORE};
     struct sim_tag other;
 
-    if (!rig_is(kind, "sl500") && !rig_is(kind, "libnfc"))
+    if (!reader_is(kind, "sl500") && !reader_is(kind, "libnfc"))
         return;
     sim_tag_new(&scenario.tag, CHIP_CLASSIC_MINI, &(struct nfcgw_uid){4, {1, 2, 3, 4}});
     sim_tag_new(&other, CHIP_CLASSIC_MINI, &(struct nfcgw_uid){4, {5, 6, 7, 8}});
@@ -200,21 +202,22 @@ ON_MAIN_READERS(lifting, a_message)
         kind, .change = {CHANGE_NDEF, .bytes = message.data, .length = message.length},
         .check_between = check_sound_message};
 
-    sim_tag_new(&scenario.tag, CHIP_NTAG213, &rig_uid);
-    rig_set_page(&scenario.tag, 5, "34030AD101065402656E6F6C64FE");
+    sim_tag_new(&scenario.tag, CHIP_NTAG213, &fixture_uid);
+    fixture_set_page(&scenario.tag, 5, "34030AD101065402656E6F6C64FE");
     lift_at_every_step(&scenario);
 }
 
-static void lift_config_change(const struct rig_kind *kind, enum change_kind change, bool protected)
+static void lift_config_change(const struct reader_kind *kind, enum change_kind change,
+                               bool protected)
 {
     const struct bytes password = from_hex(NEW_PASSWORD);
     struct scenario scenario = {kind, .change = {change, 4, password.data, .reads = true}};
 
-    if (!rig_can_unlock(kind))
+    if (!reader_can_unlock(kind))
         return;
-    rig_filled_tag(&scenario.tag, CHIP_NTAG213, &rig_uid);
+    fixture_filled_tag(&scenario.tag, CHIP_NTAG213, &fixture_uid);
     if (protected)
-        rig_protect(&scenario.tag, OLD_PASSWORD, 0x10, ACCESS_PROT | 2);
+        fixture_protect(&scenario.tag, OLD_PASSWORD, 0x10, ACCESS_PROT | 2);
     lift_at_every_step(&scenario);
 }
 

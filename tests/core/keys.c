@@ -64,18 +64,18 @@ Test(keys, real_key_files_load)
 
 ON_MAIN_READERS(keys, listed_passwords_are_guessed_only_without_a_limit)
 {
-    for (uint8_t limit = 0; limit <= 7 && rig_can_unlock(kind); limit += 7) {
+    for (uint8_t limit = 0; limit <= 7 && reader_can_unlock(kind); limit += 7) {
         struct nfcgw_keys *keys = nfcgw_keys_new();
-        struct rig rig;
+        struct reader_fixture fixture;
 
-        rig_filled_tag(&rig.tag, CHIP_NTAG213, &rig_uid);
-        rig_protect(&rig.tag, "11223344", 0x10, limit);
-        rig_open(&rig, kind);
-        CHECK_OK(load(keys, "00000000\n11223344\n", &rig.error), rig.error);
-        nfcgw_options_set_keys(rig.options, keys);
-        CHECK_STATUS(rig_write(&rig, 0x20, "01020304"), limit == 0 ? NFCGW_OK : NFCGW_ERR_PASSWORD,
-                     rig.error);
-        rig_close(&rig);
+        fixture_filled_tag(&fixture.tag, CHIP_NTAG213, &fixture_uid);
+        fixture_protect(&fixture.tag, "11223344", 0x10, limit);
+        fixture_open(&fixture, kind);
+        CHECK_OK(load(keys, "00000000\n11223344\n", &fixture.error), fixture.error);
+        nfcgw_options_set_keys(fixture.options, keys);
+        CHECK_STATUS(fixture_write(&fixture, 0x20, "01020304"),
+                     limit == 0 ? NFCGW_OK : NFCGW_ERR_PASSWORD, fixture.error);
+        fixture_close(&fixture);
         nfcgw_keys_free(keys);
     }
 }
@@ -84,26 +84,26 @@ ON_MAIN_READERS(keys, listed_passwords_are_guessed_only_without_a_limit)
 Test(keys, a_cvend_opens_an_ultralight_c)
 {
     struct nfcgw_keys *keys = nfcgw_keys_new();
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    rig_filled_tag(&rig.tag, CHIP_ULTRALIGHT_C, &rig_uid);
-    rig_set_page(&rig.tag, ULTRALIGHT_C_AUTH0_PAGE, "1200000000000000");
-    rig_open(&rig, &(struct rig_kind){"cvend", "bytes"});
-    CHECK_STATUS(rig_dump(&rig), NFCGW_ERR_PASSWORD, rig.error);
-    CHECK_HAS(rig.error.message, "--key");
+    fixture_filled_tag(&fixture.tag, CHIP_ULTRALIGHT_C, &fixture_uid);
+    fixture_set_page(&fixture.tag, ULTRALIGHT_C_AUTH0_PAGE, "1200000000000000");
+    fixture_open(&fixture, &(struct reader_kind){"cvend", "bytes"});
+    CHECK_STATUS(fixture_dump(&fixture), NFCGW_ERR_PASSWORD, fixture.error);
+    CHECK_HAS(fixture.error.message, "--key");
 
-    nfcgw_options_set_keys(rig.options, keys);
-    CHECK_OK(load(keys, "000102030405060708090A0B0C0D0E0F", &rig.error), rig.error);
-    CHECK_STATUS(rig_dump(&rig), NFCGW_ERR_PASSWORD, rig.error);
-    CHECK_EQ(nfcgw_image_auth(rig.image), NFCGW_AUTH_REJECTED);
-    rig_check_pages(&rig, 0x12);
+    nfcgw_options_set_keys(fixture.options, keys);
+    CHECK_OK(load(keys, "000102030405060708090A0B0C0D0E0F", &fixture.error), fixture.error);
+    CHECK_STATUS(fixture_dump(&fixture), NFCGW_ERR_PASSWORD, fixture.error);
+    CHECK_EQ(nfcgw_image_auth(fixture.image), NFCGW_AUTH_REJECTED);
+    fixture_check_pages(&fixture, 0x12);
 
-    CHECK_OK(load(keys, "49454D4B41455242214E4143554F5946", &rig.error), rig.error);
-    CHECK_OK(rig_dump(&rig), rig.error);
-    CHECK_TEXT(nfcgw_image_type(rig.image), "Ultralight C");
-    rig_check_pages(&rig, 44);
-    CHECK_OK(rig_write(&rig, 0x20, "01020304"), rig.error);
-    rig_close(&rig);
+    CHECK_OK(load(keys, "49454D4B41455242214E4143554F5946", &fixture.error), fixture.error);
+    CHECK_OK(fixture_dump(&fixture), fixture.error);
+    CHECK_TEXT(nfcgw_image_type(fixture.image), "Ultralight C");
+    fixture_check_pages(&fixture, 44);
+    CHECK_OK(fixture_write(&fixture, 0x20, "01020304"), fixture.error);
+    fixture_close(&fixture);
     nfcgw_keys_free(keys);
 }
 #endif

@@ -250,9 +250,9 @@ Test(serial, finds_a_process_that_took_no_lock)
 {
     const struct pty pty = new_pty();
     const pid_t rival = start_rival(pty.path, false);
-    struct holder holder;
+    struct port_owner port_owner;
 
-    CHECK(!holder_find(pty.path, HOLD_LOCK, &holder));
+    CHECK(!port_owner_find(pty.path, PORT_LOCKED, &port_owner));
     /* That does not bar a pty, as it would a real port. */
     struct nfcgw_link *link = open_link(pty.path);
     CHECK_STATUS(serial_check_unused(pty.path, &error), NFCGW_ERR_BUSY, error);

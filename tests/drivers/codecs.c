@@ -27,7 +27,7 @@ struct content {
 };
 
 struct stream {
-    struct dice dice;
+    struct rng rng;
     struct content sent[FRAMES];
     size_t received;
     size_t length, taken;
@@ -35,11 +35,11 @@ struct stream {
 };
 
 /* The bytes that mean something to a protocol come often. */
-static uint8_t tricky_byte(struct dice *dice)
+static uint8_t tricky_byte(struct rng *rng)
 {
     static const uint8_t special[] = {0x00, 0x0B, 0x16, 0x20, 0x21, 0x55, 0x56, 0xAA, 0xBB, 0xBC};
 
-    return dice_one_in(dice, 2) ? special[dice_below(dice, sizeof(special))] : dice_byte(dice);
+    return rng_one_in(rng, 2) ? special[rng_below(rng, sizeof(special))] : rng_byte(rng);
 }
 
 static const struct content *draw_content(struct stream *stream, size_t index, size_t head,
@@ -47,17 +47,17 @@ static const struct content *draw_content(struct stream *stream, size_t index, s
 {
     struct content *content = &stream->sent[index];
 
-    content->length = head + dice_below(&stream->dice, data_max + 1);
+    content->length = head + rng_below(&stream->rng, data_max + 1);
     for (size_t i = 0; i < content->length; i++)
-        content->bytes[i] = tricky_byte(&stream->dice);
+        content->bytes[i] = tricky_byte(&stream->rng);
     return content;
 }
 
 /* After noise without any of the bytes in `starts`. */
 static void put_frame(struct stream *stream, const uint8_t *frame, size_t size, const char *starts)
 {
-    for (unsigned count = dice_below(&stream->dice, NOISE_MAX); count > 0; count--) {
-        const uint8_t noise = tricky_byte(&stream->dice);
+    for (unsigned count = rng_below(&stream->rng, NOISE_MAX); count > 0; count--) {
+        const uint8_t noise = tricky_byte(&stream->rng);
 
         if (noise == 0 || strchr(starts, noise) == NULL)
             stream->bytes[stream->length++] = noise;
@@ -70,7 +70,7 @@ static void put_frame(struct stream *stream, const uint8_t *frame, size_t size, 
 static const uint8_t *next_piece(struct stream *stream, size_t most, size_t *size)
 {
     const uint8_t *piece = stream->bytes + stream->taken;
-    const size_t drawn = 1 + dice_below(&stream->dice, dice_one_in(&stream->dice, 2) ? 1 : most);
+    const size_t drawn = 1 + rng_below(&stream->rng, rng_one_in(&stream->rng, 2) ? 1 : most);
 
     *size = MIN(drawn, stream->length - stream->taken);
     stream->taken += *size;
@@ -93,7 +93,7 @@ static void on_every_stream(void (*round_trip)(struct stream *stream))
 {
     for (unsigned seed = 1; seed <= STREAMS; seed++) {
         check_context("seed %u", seed);
-        round_trip(&(struct stream){.dice = {seed}});
+        round_trip(&(struct stream){.rng = {seed}});
     }
 }
 
@@ -168,7 +168,7 @@ Test(codecs, sl500)
 static void through_toypad(struct stream *stream)
 {
     static const char *const starts[TOYPAD_VARIANTS] = {"\x55\x56", "\x0B", "\x21"};
-    struct toypad_decoder decoder = {.variant = dice_below(&stream->dice, TOYPAD_VARIANTS)};
+    struct toypad_decoder decoder = {.variant = rng_below(&stream->rng, TOYPAD_VARIANTS)};
     struct toypad_message message;
     size_t size = 0;
 
@@ -178,7 +178,7 @@ static void through_toypad(struct stream *stream)
 
         memcpy(command.payload, content->bytes + 2, command.length);
         const struct toypad_packet packet =
-            toypad_encode(decoder.variant, tricky_byte(&stream->dice), content->bytes[1], &command);
+            toypad_encode(decoder.variant, tricky_byte(&stream->rng), content->bytes[1], &command);
         put_frame(stream, packet.bytes, packet.length, starts[decoder.variant]);
     }
     for (const uint8_t *piece; (piece = next_piece(stream, TOYPAD_PACKET_MAX, &size)) != NULL;) {

@@ -5,17 +5,18 @@ SUITE(economy);
 
 #if defined(WITH_cvend) || defined(WITH_sl500)
 /* From opening the reader to closing it, with the tag resting on it. */
-static struct sim_counters cost_of_dump(struct rig *rig, const struct rig_kind *kind)
+static struct sim_counters cost_of_dump(struct reader_fixture *fixture,
+                                        const struct reader_kind *kind)
 {
-    check_context("%s %s, %s", kind->driver, kind->profile, rig->tag.chip->name);
-    rig_open(rig, kind);
-    CHECK_OK(rig_dump(rig), rig->error);
-    rig_check_pages(rig, rig->tag.chip->config_page + PWD_OFFSET);
-    nfcgw_close(rig->reader);
-    rig->reader = NULL;
+    check_context("%s %s, %s", kind->driver, kind->profile, fixture->tag.chip->name);
+    fixture_open(fixture, kind);
+    CHECK_OK(fixture_dump(fixture), fixture->error);
+    fixture_check_pages(fixture, fixture->tag.chip->config_page + PWD_OFFSET);
+    nfcgw_close(fixture->reader);
+    fixture->reader = NULL;
 
-    const struct sim_counters cost = sim_counters(rig->sim);
-    rig_close(rig);
+    const struct sim_counters cost = sim_counters(fixture->sim);
+    fixture_close(fixture);
     return cost;
 }
 #endif
@@ -23,14 +24,14 @@ static struct sim_counters cost_of_dump(struct rig *rig, const struct rig_kind *
 #ifdef WITH_cvend
 Test(economy, a_cvend_needs_few_requests_in_either_unit)
 {
-    static const struct rig_kind kinds[] = {{"cvend", "bytes"}, {"cvend", "pages"}};
-    struct rig rig;
+    static const struct reader_kind kinds[] = {{"cvend", "bytes"}, {"cvend", "pages"}};
+    struct reader_fixture fixture;
 
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
-        sim_tag_open_toy(&rig.tag, CHIP_NTAG213, &rig_uid, &rig_chell);
-        CHECK(cost_of_dump(&rig, &kinds[i]).tag_requests <= 5);
-        sim_tag_open_toy(&rig.tag, CHIP_NTAG216, &rig_uid, &rig_chell);
-        CHECK(cost_of_dump(&rig, &kinds[i]).tag_requests <= 10);
+        sim_tag_open_toy(&fixture.tag, CHIP_NTAG213, &fixture_uid, &fixture_chell);
+        CHECK(cost_of_dump(&fixture, &kinds[i]).tag_requests <= 5);
+        sim_tag_open_toy(&fixture.tag, CHIP_NTAG216, &fixture_uid, &fixture_chell);
+        CHECK(cost_of_dump(&fixture, &kinds[i]).tag_requests <= 10);
     }
 }
 #endif
@@ -38,11 +39,11 @@ Test(economy, a_cvend_needs_few_requests_in_either_unit)
 #ifdef WITH_sl500
 Test(economy, an_sl500_needs_few_requests_for_a_toy)
 {
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    sim_tag_open_toy(&rig.tag, CHIP_NTAG213, &rig_uid, &rig_chell);
-    CHECK(cost_of_dump(&rig, &(struct rig_kind){"sl500", "L"}).frames_in <= 19);
-    rig_genuine_toy(&rig.tag, &rig_chell);
-    CHECK(cost_of_dump(&rig, &(struct rig_kind){"sl500", "F"}).frames_in <= 21);
+    sim_tag_open_toy(&fixture.tag, CHIP_NTAG213, &fixture_uid, &fixture_chell);
+    CHECK(cost_of_dump(&fixture, &(struct reader_kind){"sl500", "L"}).frames_in <= 19);
+    fixture_genuine_toy(&fixture.tag, &fixture_chell);
+    CHECK(cost_of_dump(&fixture, &(struct reader_kind){"sl500", "F"}).frames_in <= 21);
 }
 #endif

@@ -43,7 +43,7 @@ Test(cli_mqtt, only_serve_minds_that_it_was_left_out)
 struct scene {
     struct broker broker;
     struct listener listener;
-    struct stand stand;
+    struct sim_fixture fixture;
     struct run *gateway;
 };
 
@@ -51,7 +51,7 @@ struct scene {
 static void set_up(struct scene *scene, const char *filter, struct sim_tag *resting)
 {
     scene->broker = broker_reserve();
-    scene->stand = stand_up("cvend", NULL, resting);
+    scene->fixture = sim_fixture_start("cvend", NULL, resting);
     broker_start(&scene->broker, OPEN);
     listener_start(&scene->listener, &scene->broker, filter);
     listener_stop(&scene->listener);
@@ -67,7 +67,7 @@ static void bring_broker_up(struct scene *scene)
 static void start_gateway(struct scene *scene, const char *settings)
 {
     scene->gateway =
-        serve("a", sim_device(scene->stand.sim),
+        serve("a", sim_device(scene->fixture.sim),
               text_printf("host=127.0.0.1\nport=%u\nid=g\n%s", scene->broker.port, settings));
 }
 
@@ -83,7 +83,7 @@ static void tear_down(struct scene *scene)
     listener_stop(&scene->listener);
     CHECK_EQ(scene->listener.taken, scene->listener.count);
     broker_stop(&scene->broker, SIGTERM);
-    sim_stop(scene->stand.sim);
+    sim_stop(scene->fixture.sim);
 }
 
 static void expect_status(struct scene *scene, const char *status)
@@ -116,9 +116,9 @@ static void await_reader(const struct scene *scene)
 /* Makes a reader-down and a reader-up. */
 static void interrupt_reader(const struct scene *scene)
 {
-    sim_set_hung(scene->stand.sim, true);
+    sim_set_hung(scene->fixture.sim, true);
     run_await(scene->gateway, "  down  ");
-    sim_set_hung(scene->stand.sim, false);
+    sim_set_hung(scene->fixture.sim, false);
 
     /* run_await searches from the start, so the first one must no longer match. */
     *strstr(scene->gateway->err, "up  ") = 'U';
@@ -127,14 +127,15 @@ static void interrupt_reader(const struct scene *scene)
 
 Test(cli_mqtt, a_library_that_cannot_be_loaded_is_named_and_the_readers_go_on)
 {
-    struct scene scene = {.broker = broker_reserve(), .stand = stand_up("cvend", NULL, NULL)};
+    struct scene scene = {.broker = broker_reserve(),
+                          .fixture = sim_fixture_start("cvend", NULL, NULL)};
 
     scratch_file("libmosquitto.so.1", "damaged");
     start_gateway(&scene, "");
     run_await(scene.gateway, "; install libmosquitto");
     run_await(scene.gateway, "up    cVEND");
     stop_gateway(&scene);
-    sim_stop(scene.stand.sim);
+    sim_stop(scene.fixture.sim);
 }
 
 Test(cli_mqtt, topics_from_start_to_stop)
@@ -149,9 +150,9 @@ Test(cli_mqtt, topics_from_start_to_stop)
     expect_status(&scene, "online");
     expect_event(&scene, EVENT, "reader-up");
     CHECK_TEXT(json_at(expect_event(&scene, EVENT, "tag"), "at_start"), "true");
-    sim_lift(scene.stand.sim, &resting);
+    sim_lift(scene.fixture.sim, &resting);
     expect_event(&scene, EVENT, "tag-gone");
-    CHECK(sim_place(scene.stand.sim, &link, NFCGW_PAD_NONE));
+    CHECK(sim_place(scene.fixture.sim, &link, NFCGW_PAD_NONE));
     expect_arrival(&scene, &link);
 
     CHECK_EQ(count_in(stop_gateway(&scene), "MQTT"), 0);
@@ -206,14 +207,14 @@ Test(cli_mqtt, events_wait_in_order_for_a_broker_that_is_late_and_then_stops)
     await_reader(&scene);
     bring_broker_up(&scene);
     expect_event(&scene, EVENT, "reader-up");
-    CHECK(sim_place(scene.stand.sim, &first, NFCGW_PAD_NONE));
+    CHECK(sim_place(scene.fixture.sim, &first, NFCGW_PAD_NONE));
     expect_arrival(&scene, &first);
 
     listener_stop(&scene.listener);
     broker_stop(&scene.broker, SIGTERM);
     run_await(scene.gateway, "it closed the connection");
     interrupt_reader(&scene);
-    sim_lift(scene.stand.sim, &first);
+    sim_lift(scene.fixture.sim, &first);
     bring_broker_up(&scene);
     expect_event(&scene, EVENT, "reader-down");
     expect_event(&scene, EVENT, "reader-up");

@@ -26,20 +26,20 @@ static const char *socket_option(void)
     return text_printf("--socket=%s", scratch_path("s").text);
 }
 
-static struct run *serve(const struct stand *stand)
+static struct run *serve(const struct sim_fixture *fixture)
 {
-    struct run *run = START("serve", stand->reader, socket_option(), "--debounce-ms=0");
+    struct run *run = START("serve", fixture->reader, socket_option(), "--debounce-ms=0");
 
     run_await(run, " up ");
     return run;
 }
 
-static void finish(struct run *gateway, const struct stand *stand)
+static void finish(struct run *gateway, const struct sim_fixture *fixture)
 {
     CHECK_EQ(run_stop(gateway, SIGTERM)->exit_code, 0);
     CHECK_TEXT(gateway->out, "");
     CHECK(access(scratch_path("s").text, F_OK) != 0);
-    sim_stop(stand->sim);
+    sim_stop(fixture->sim);
 }
 
 static int dial(void)
@@ -95,16 +95,16 @@ static void sync_with_worker(int fd)
         "no-tag");
 }
 
-static void check_same_through_socket(const struct stand *stand, const char *const (*lines)[4],
-                                      size_t count)
+static void check_same_through_socket(const struct sim_fixture *fixture,
+                                      const char *const (*lines)[4], size_t count)
 {
     struct run *direct[16];
 
     CHECK(count <= COUNT_OF(direct));
     for (size_t i = 0; i < count; i++)
-        direct[i] = RUN(stand->reader, "--no-library", lines[i][0], lines[i][1], lines[i][2]);
+        direct[i] = RUN(fixture->reader, "--no-library", lines[i][0], lines[i][1], lines[i][2]);
 
-    struct run *gateway = START("serve", stand->reader, socket_option(), "--no-library");
+    struct run *gateway = START("serve", fixture->reader, socket_option(), "--no-library");
     run_await(gateway, " up ");
     for (size_t i = 0; i < count; i++) {
         const struct run *remote = RUN(socket_option(), lines[i][0], lines[i][1], lines[i][2]);
@@ -114,7 +114,7 @@ static void check_same_through_socket(const struct stand *stand, const char *con
         CHECK_TEXT(remote->err, direct[i]->err);
         CHECK_EQ(remote->exit_code, direct[i]->exit_code);
     }
-    finish(gateway, stand);
+    finish(gateway, fixture);
 }
 
 static const char *const readings[][4] = {
@@ -135,28 +135,28 @@ static const char *const readings[][4] = {
 ON_MAIN_READERS(cli_serve, a_locked_toy_reads_the_same_through_the_socket)
 {
     struct sim_tag tag = tag_from("locked-toy");
-    const struct stand stand = stand_up(kind->driver, kind->profile, &tag);
+    const struct sim_fixture fixture = sim_fixture_start(kind->driver, kind->profile, &tag);
 
-    check_same_through_socket(&stand, readings, COUNT_OF(readings));
+    check_same_through_socket(&fixture, readings, COUNT_OF(readings));
 }
 
 Test(cli_serve, other_tags_read_the_same_through_the_socket)
 {
     for (const char *const *name = WORDS("ndef", "classic", "desfire"); *name != NULL; name++) {
         struct sim_tag tag = tag_from(*name);
-        const struct stand stand = stand_up("sl500", NULL, &tag);
+        const struct sim_fixture fixture = sim_fixture_start("sl500", NULL, &tag);
 
-        check_same_through_socket(&stand, readings, COUNT_OF(readings));
+        check_same_through_socket(&fixture, readings, COUNT_OF(readings));
     }
 }
 
 Test(cli_serve, several_tags_need_a_choice_or_all)
 {
     struct sim_tag toy = tag_from("open-toy"), link = tag_from("ndef");
-    const struct stand stand = stand_up("toypad", NULL, &toy);
+    const struct sim_fixture fixture = sim_fixture_start("toypad", NULL, &toy);
 
-    CHECK(sim_place(stand.sim, &link, NFCGW_PAD_LEFT));
-    struct run *gateway = serve(&stand);
+    CHECK(sim_place(fixture.sim, &link, NFCGW_PAD_LEFT));
+    struct run *gateway = serve(&fixture);
     const int fd = dial();
     const char *left = text_printf("%s", nfcgw_uid_format(&link.uid).text);
     CHECK_TEXT(json_at(ask(fd, CALL(1, "uid", "\"pad\":\"left\"")), "result.uid"), left);
@@ -170,28 +170,28 @@ Test(cli_serve, several_tags_need_a_choice_or_all)
     CHECK_FAILS(RUN("beep", socket_option()), 1, "no buzzer");
     CHECK_FAILS(RUN("uid", socket_option(), "--reader=hall"), 2, "it has toypad");
     CHECK_FAILS(RUN("uid", socket_option(), "--simulate"), 2, "do not go together");
-    finish(gateway, &stand);
+    finish(gateway, &fixture);
     CHECK_FAILS(RUN("uid", socket_option()), 4, "no gateway listens");
 }
 
 Test(cli_serve, a_beep_keeps_its_length_and_pitch)
 {
-    const struct stand stand = stand_up("cvend", NULL, NULL);
-    struct run *gateway = START("serve", stand.reader, socket_option(), "-v");
+    const struct sim_fixture fixture = sim_fixture_start("cvend", NULL, NULL);
+    struct run *gateway = START("serve", fixture.reader, socket_option(), "-v");
 
     run_await(gateway, " up ");
     CHECK_TEXT(CHECK_DONE(RUN("beep", "--ms=256", "--hz=1536", socket_option()))->out,
                "{\"ms\":256,\"hz\":1536}\n");
     run_await(gateway, "> Buzzer");
-    finish(gateway, &stand);
+    finish(gateway, &fixture);
     CHECK_HAS(gateway->err, "06000100]");
 }
 
 ON_MAIN_READERS(cli_serve, a_waiting_request_holds_up_neither_events_nor_others)
 {
     struct sim_tag tag = tag_from("open-toy");
-    const struct stand stand = stand_up(kind->driver, kind->profile, NULL);
-    struct run *gateway = serve(&stand);
+    const struct sim_fixture fixture = sim_fixture_start(kind->driver, kind->profile, NULL);
+    struct run *gateway = serve(&fixture);
     const int waiting = dial(), subscriber = dial();
 
     CHECK_TEXT(json_at(ask(subscriber, CALL(1, "subscribe", "")), "result"), "true");
@@ -201,25 +201,25 @@ ON_MAIN_READERS(cli_serve, a_waiting_request_holds_up_neither_events_nor_others)
     CHECK_TEXT(json_at(ask(subscriber, CALL(3, "readers", "")), "result.0.state"), "up");
     shutdown(subscriber, SHUT_WR);
 
-    CHECK(sim_place(stand.sim, &tag, NFCGW_PAD_CENTER));
+    CHECK(sim_place(fixture.sim, &tag, NFCGW_PAD_CENTER));
     CHECK_TEXT(json_at(hear(waiting), "result.lego.name"), "Batman");
     CHECK_TEXT(hear(waiting), "");
     CHECK_HAS(hear(subscriber), "\"method\":\"event\",\"params\":{\"event\":\"tag\",");
-    sim_lift(stand.sim, &tag);
+    sim_lift(fixture.sim, &tag);
     CHECK_TEXT(json_at(hear(subscriber), "params.event"), "tag-gone");
-    finish(gateway, &stand);
+    finish(gateway, &fixture);
 }
 
 Test(cli_serve, writes_are_off_until_allowed_and_then_guarded)
 {
     struct sim_tag tag = tag_from("blank");
-    const struct stand stand = stand_up("sl500", NULL, &tag);
-    struct run *gateway = serve(&stand);
+    const struct sim_fixture fixture = sim_fixture_start("sl500", NULL, &tag);
+    struct run *gateway = serve(&fixture);
 
     CHECK_HAS(ask(dial(), CALL(1, "write", WRITE_PAGE_8)), "allow_writes");
     run_stop(gateway, SIGTERM);
     run_set_config(WRITES_ON);
-    gateway = serve(&stand);
+    gateway = serve(&fixture);
 
     const int fd = dial();
 #define LOCK_PAGE "\"page\":2,\"data\":\"0000F000\""
@@ -229,16 +229,16 @@ Test(cli_serve, writes_are_off_until_allowed_and_then_guarded)
     CHECK_EQ(tag.writes_done, 0);
     CHECK_EQ(access(json_at(ask(fd, CALL(4, "write", WRITE_PAGE_8)), "result.backup"), F_OK), 0);
     CHECK_HEX(sim_tag_page(&tag, 8), NFCGW_PAGE_SIZE, "DEADBEEF");
-    finish(gateway, &stand);
+    finish(gateway, &fixture);
 }
 
 Test(cli_serve, a_write_ends_with_its_client)
 {
     struct sim_tag tag = tag_from("blank");
-    const struct stand stand = stand_up("sl500", NULL, NULL);
+    const struct sim_fixture fixture = sim_fixture_start("sl500", NULL, NULL);
 
     run_set_config(WRITES_ON);
-    struct run *gateway = serve(&stand);
+    struct run *gateway = serve(&fixture);
     const int other = dial();
     for (int half_closed = 0; half_closed < 2; half_closed++) {
         const int fd = dial();
@@ -251,10 +251,10 @@ Test(cli_serve, a_write_ends_with_its_client)
     }
     sync_with_worker(other);
     sync_with_worker(other);
-    CHECK(sim_place(stand.sim, &tag, NFCGW_PAD_NONE));
+    CHECK(sim_place(fixture.sim, &tag, NFCGW_PAD_NONE));
     CHECK_TEXT(json_at(ask(other, CALL(2, "read", "\"page\":8")), "result.pages.0"), "00000000");
     CHECK_EQ(tag.writes_done, 0);
-    finish(gateway, &stand);
+    finish(gateway, &fixture);
 }
 
 ON_MAIN_READERS(cli_serve, a_password_serves_one_request)
@@ -264,24 +264,24 @@ ON_MAIN_READERS(cli_serve, a_password_serves_one_request)
     memcpy(sim_tag_page(&tag, 0x29), from_hex("04000008").data, NFCGW_PAGE_SIZE);
     memcpy(sim_tag_page(&tag, 0x2A), from_hex("80050000").data, NFCGW_PAGE_SIZE);
     memcpy(sim_tag_page(&tag, 0x2B), from_hex("CAFEF00D").data, NFCGW_PAGE_SIZE);
-    const struct stand stand = stand_up(kind->driver, kind->profile, &tag);
-    struct run *gateway = serve(&stand);
+    const struct sim_fixture fixture = sim_fixture_start(kind->driver, kind->profile, &tag);
+    struct run *gateway = serve(&fixture);
     const int fd = dial();
 
     CHECK_TEXT(
         json_at(ask(fd, CALL(1, "read", "\"page\":9,\"password\":\"CAFEF00D\"")), "result.pages.0"),
-        rig_can_unlock(kind) ? "00000000" : "null");
+        reader_can_unlock(kind) ? "00000000" : "null");
     const char *reply = ask(fd, CALL(2, "read", "\"page\":9"));
     CHECK_TEXT(json_at(reply, "result.pages.0"), "null");
     CHECK_TEXT(json_at(reply, "result.partial.status"), "password");
-    finish(gateway, &stand);
+    finish(gateway, &fixture);
     CHECK(strstr(gateway->err, "CAFEF00D") == NULL);
 }
 
 Test(cli_serve, open_requests_are_bounded_and_fail_with_their_worker)
 {
-    const struct stand stand = stand_up("sl500", NULL, NULL);
-    struct run *gateway = serve(&stand);
+    const struct sim_fixture fixture = sim_fixture_start("sl500", NULL, NULL);
+    struct run *gateway = serve(&fixture);
     const int fd = dial();
     pid_t worker = 0;
 
@@ -292,7 +292,7 @@ Test(cli_serve, open_requests_are_bounded_and_fail_with_their_worker)
     CHECK_EQ(kill(worker, SIGKILL), 0);
     for (int i = 0; i < CLIENT_JOBS_MAX; i++)
         CHECK_HAS(hear(fd), "sl500 is down: its worker died");
-    finish(gateway, &stand);
+    finish(gateway, &fixture);
 }
 
 Test(cli_serve, a_reader_that_is_down_is_an_error_at_once)
@@ -308,8 +308,8 @@ Test(cli_serve, a_reader_that_is_down_is_an_error_at_once)
 
 Test(cli_serve, batches_notifications_and_bad_lines)
 {
-    const struct stand stand = stand_up("sl500", NULL, NULL);
-    struct run *gateway = serve(&stand);
+    const struct sim_fixture fixture = sim_fixture_start("sl500", NULL, NULL);
+    struct run *gateway = serve(&fixture);
     const int fd = dial();
 
     CHECK(say(
@@ -325,13 +325,13 @@ Test(cli_serve, batches_notifications_and_bad_lines)
     CHECK_HAS(ask(fd, text_printf("%*s", RPC_LINE_MAX + 1, CALL(2, "readers", ""))), "64 KiB");
     CHECK_HAS(ask(fd, text_printf("%*s", 5 * RPC_LINE_MAX, CALL(3, "readers", ""))), "64 KiB");
     CHECK_TEXT(json_at(ask(fd, CALL(4, "readers", "")), "id"), "4");
-    finish(gateway, &stand);
+    finish(gateway, &fixture);
 }
 
 Test(cli_serve, too_many_clients_and_one_that_does_not_read)
 {
-    const struct stand stand = stand_up("sl500", NULL, NULL);
-    struct run *gateway = serve(&stand);
+    const struct sim_fixture fixture = sim_fixture_start("sl500", NULL, NULL);
+    struct run *gateway = serve(&fixture);
     const int deaf = dial(), good = dial();
 
     for (int i = 2; i < CLIENTS_MAX; i++)
@@ -342,13 +342,13 @@ Test(cli_serve, too_many_clients_and_one_that_does_not_read)
     run_await(gateway, "1 MiB unread");
     CHECK_TEXT(json_at(ask(good, CALL(1, "readers", "")), "id"), "1");
     CHECK_DONE(RUN("beep", socket_option()));
-    finish(gateway, &stand);
+    finish(gateway, &fixture);
 }
 
 Test(cli_serve, clients_wait_while_descriptors_are_short)
 {
-    const struct stand stand = stand_up("sl500", NULL, NULL);
-    struct run *gateway = serve(&stand);
+    const struct sim_fixture fixture = sim_fixture_start("sl500", NULL, NULL);
+    struct run *gateway = serve(&fixture);
     struct rlimit usual;
 
     CHECK_EQ(prlimit(gateway->pid, RLIMIT_NOFILE, NULL, &usual), 0);
@@ -357,16 +357,16 @@ Test(cli_serve, clients_wait_while_descriptors_are_short)
     run_await(gateway, "new clients have to wait");
     CHECK_EQ(prlimit(gateway->pid, RLIMIT_NOFILE, &usual, NULL), 0);
     CHECK_TEXT(json_at(ask(fd, CALL(1, "readers", "")), "id"), "1");
-    finish(gateway, &stand);
+    finish(gateway, &fixture);
 }
 
 Test(cli_serve, only_a_stale_socket_is_replaced)
 {
-    const struct stand stand = stand_up("sl500", NULL, NULL);
+    const struct sim_fixture fixture = sim_fixture_start("sl500", NULL, NULL);
     const struct path file = scratch_file("s", "precious");
     struct stat node;
 
-    CHECK_FAILS(RUN("serve", stand.reader, socket_option()), 2, "is no socket");
+    CHECK_FAILS(RUN("serve", fixture.reader, socket_option()), 2, "is no socket");
     CHECK_TEXT(text_of_file(file.text), "precious");
     unlink(file.text);
 
@@ -374,34 +374,34 @@ Test(cli_serve, only_a_stale_socket_is_replaced)
     run_await(gateway, " up ");
     CHECK_EQ(stat(file.text, &node), 0);
     CHECK_EQ(node.st_mode, S_IFSOCK | 0660);
-    CHECK_FAILS(RUN("serve", stand.reader, socket_option()), 4, "already");
+    CHECK_FAILS(RUN("serve", fixture.reader, socket_option()), 4, "already");
     CHECK_DONE(RUN("uid", socket_option()));
     run_stop(gateway, SIGKILL);
     CHECK_FAILS(RUN("uid", socket_option()), 4, "no gateway listens");
 
-    gateway = serve(&stand);
+    gateway = serve(&fixture);
     run_set_config(text_printf("[gateway]\nsocket = %s\n", file.text));
-    CHECK_FAILS(RUN("uid", stand.reader), 4, socket_option());
-    finish(gateway, &stand);
+    CHECK_FAILS(RUN("uid", fixture.reader), 4, socket_option());
+    finish(gateway, &fixture);
 }
 
 Test(cli_serve, requests_cost_no_taps)
 {
     struct sim_tag resting = tag_from("ndef"), visitor = tag_from("open-toy");
-    const struct stand stand = stand_up("toypad", NULL, &resting);
-    struct run *gateway = serve(&stand);
+    const struct sim_fixture fixture = sim_fixture_start("toypad", NULL, &resting);
+    struct run *gateway = serve(&fixture);
     const int busy = dial(), subscriber = dial();
 
     sync_with_worker(busy);
     CHECK_TEXT(json_at(ask(subscriber, CALL(1, "subscribe", "")), "result"), "true");
     for (int tap = 0; tap < CLIENT_JOBS_MAX; tap++) {
         CHECK(say(busy, CALL(2, "dump", "\"pad\":\"center\"")));
-        CHECK(sim_place(stand.sim, &visitor, NFCGW_PAD_LEFT));
+        CHECK(sim_place(fixture.sim, &visitor, NFCGW_PAD_LEFT));
         CHECK_TEXT(json_at(hear(subscriber), "params.event"), "tag");
-        sim_lift(stand.sim, &visitor);
+        sim_lift(fixture.sim, &visitor);
         CHECK_TEXT(json_at(hear(subscriber), "params.event"), "tag-gone");
     }
     for (int tap = 0; tap < CLIENT_JOBS_MAX; tap++)
         CHECK_TEXT(json_at(hear(busy), "result.complete"), "true");
-    finish(gateway, &stand);
+    finish(gateway, &fixture);
 }

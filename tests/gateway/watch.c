@@ -30,74 +30,74 @@ ON_MAIN_READERS(cli_watch, one_tap_is_one_tag_and_one_tag_gone)
     struct sim_tag resting = tag_from("open-toy");
     struct sim_tag link = tag_from("ndef");
     struct sim_tag card = tag_from("classic");
-    const struct stand stand = stand_up(kind->driver, kind->profile, &resting);
-    struct events events = {.run = START("watch", stand.reader, "--debounce-ms=50")};
+    const struct sim_fixture fixture = sim_fixture_start(kind->driver, kind->profile, &resting);
+    struct events events = {.run = START("watch", fixture.reader, "--debounce-ms=50")};
 
     CHECK_TEXT(json_at(NEXT_EVENT(&events, "reader-up", NULL), "driver"), kind->driver);
     const char *event = NEXT_EVENT(&events, "tag", &resting);
     CHECK_HAS(event, "\"at_start\":true,\"type\":\"NTAG213\",\"lego\":{");
     CHECK_TEXT(json_at(event, "lego.name"), "Batman");
-    CHECK_EQ(json_at(event, "pad") != NULL, rig_is(kind, "toypad"));
-    sim_lift(stand.sim, &resting);
+    CHECK_EQ(json_at(event, "pad") != NULL, reader_is(kind, "toypad"));
+    sim_lift(fixture.sim, &resting);
     NEXT_EVENT(&events, "tag-gone", &resting);
 
     for (int tap = 0; tap < 2; tap++) {
-        CHECK(sim_place(stand.sim, &link, NFCGW_PAD_LEFT));
+        CHECK(sim_place(fixture.sim, &link, NFCGW_PAD_LEFT));
         event = NEXT_EVENT(&events, "tag", &link);
         CHECK_TEXT(json_at(event, "at_start"), "false");
         CHECK_TEXT(json_at(event, "ndef.0.uri"), "https://example.org/tags");
-        sim_lift(stand.sim, &link);
+        sim_lift(fixture.sim, &link);
         NEXT_EVENT(&events, "tag-gone", &link);
     }
-    CHECK(sim_place(stand.sim, &card, NFCGW_PAD_CENTER));
+    CHECK(sim_place(fixture.sim, &card, NFCGW_PAD_CENTER));
     CHECK_TEXT(json_at(NEXT_EVENT(&events, "tag", &card), "type"), "Classic 1K");
     finish(&events, SIGINT);
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 ON_MAIN_READERS(cli_watch, a_nudge_is_no_event_and_another_tag_ends_the_wait)
 {
     struct sim_tag first = tag_from("locked-toy");
     struct sim_tag second = tag_from("blank");
-    const struct stand stand = stand_up(kind->driver, kind->profile, &first);
-    struct events events = {.run = START("watch", stand.reader, PATIENT)};
+    const struct sim_fixture fixture = sim_fixture_start(kind->driver, kind->profile, &first);
+    struct events events = {.run = START("watch", fixture.reader, PATIENT)};
 
     NEXT_EVENT(&events, "reader-up", NULL);
     CHECK_TEXT(json_at(NEXT_EVENT(&events, "tag", &first), "lego.kind"),
-               rig_can_unlock(kind) ? "character" : "locked");
+               reader_can_unlock(kind) ? "character" : "locked");
     for (int nudge = 0; nudge < 2; nudge++) {
-        sim_lift(stand.sim, &first);
+        sim_lift(fixture.sim, &first);
         pause_ms(400);
-        CHECK(sim_place(stand.sim, &first, NFCGW_PAD_CENTER));
+        CHECK(sim_place(fixture.sim, &first, NFCGW_PAD_CENTER));
         pause_ms(400);
     }
-    sim_lift(stand.sim, &first);
-    CHECK(sim_place(stand.sim, &second, NFCGW_PAD_CENTER));
+    sim_lift(fixture.sim, &first);
+    CHECK(sim_place(fixture.sim, &second, NFCGW_PAD_CENTER));
     NEXT_EVENT(&events, "tag-gone", &first);
     NEXT_EVENT(&events, "tag", &second);
     finish(&events, SIGTERM);
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 ON_MAIN_READERS(cli_watch, a_tag_that_leaves_before_it_is_read_still_gives_its_uid)
 {
     struct sim_tag tag = tag_from("ndef");
-    const struct stand stand = stand_up(kind->driver, kind->profile, &tag);
+    const struct sim_fixture fixture = sim_fixture_start(kind->driver, kind->profile, &tag);
 
-    sim_lift_after(stand.sim, &tag, 2, false, NULL);
-    struct events events = {.run = START("watch", stand.reader)};
+    sim_lift_after(fixture.sim, &tag, 2, false, NULL);
+    struct events events = {.run = START("watch", fixture.reader)};
     NEXT_EVENT(&events, "reader-up", NULL);
     CHECK(json_at(NEXT_EVENT(&events, "tag", &tag), "error") != NULL);
     NEXT_EVENT(&events, "tag-gone", &tag);
     finish(&events, SIGTERM);
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 ON_MAIN_READERS(cli_watch, a_hung_reader_and_a_killed_worker_do_not_fire_the_resting_tag)
 {
     struct sim_tag resting = tag_from("open-toy");
-    const struct stand stand = stand_up(kind->driver, kind->profile, &resting);
-    struct events events = {.run = START("watch", stand.reader)};
+    const struct sim_fixture fixture = sim_fixture_start(kind->driver, kind->profile, &resting);
+    struct events events = {.run = START("watch", fixture.reader)};
 
     NEXT_EVENT(&events, "reader-up", NULL);
     NEXT_EVENT(&events, "tag", &resting);
@@ -105,22 +105,22 @@ ON_MAIN_READERS(cli_watch, a_hung_reader_and_a_killed_worker_do_not_fire_the_res
     CHECK_HAS(json_at(NEXT_EVENT(&events, "reader-down", NULL), "cause"), "Killed");
     NEXT_EVENT(&events, "reader-up", NULL);
 
-    sim_set_hung(stand.sim, true);
+    sim_set_hung(fixture.sim, true);
     CHECK_TEXT(json_at(NEXT_EVENT(&events, "reader-down", NULL), "status"), "silent");
-    sim_set_hung(stand.sim, false);
+    sim_set_hung(fixture.sim, false);
     NEXT_EVENT(&events, "reader-up", NULL);
-    sim_restart(stand.sim);
+    sim_restart(fixture.sim);
     pause_ms(2000);
     CHECK_DONE(run_stop(events.run, SIGTERM));
     CHECK(strstr(line_at(events.run->out, events.taken), "\"event\":\"tag") == NULL);
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 #ifdef WITH_toypad
 static void check_one_tag_event(const char *profile, const char *debounce)
 {
     struct sim_tag toy = tag_from("locked-toy"), link = tag_from("ndef");
-    const struct stand pad = stand_up("toypad", profile, NULL);
+    const struct sim_fixture pad = sim_fixture_start("toypad", profile, NULL);
     struct events events = {.run = START("watch", pad.reader, debounce)};
 
     check_context("%s", profile);
@@ -159,7 +159,7 @@ Test(cli_watch, a_dropout_during_the_read_is_no_event)
 Test(cli_watch, tags_that_come_just_before_the_reader_hangs_still_give_their_uids)
 {
     struct sim_tag first = tag_from("open-toy"), second = tag_from("open-vehicle");
-    const struct stand pad = stand_up("toypad", NULL, NULL);
+    const struct sim_fixture pad = sim_fixture_start("toypad", NULL, NULL);
     struct events events = {.run = START("watch", pad.reader)};
 
     NEXT_EVENT(&events, "reader-up", NULL);
@@ -186,7 +186,7 @@ Test(cli_watch, a_reader_may_come_late_and_be_unplugged_while_another_goes_on)
     const struct path link = scratch_path("port");
     struct sim_tag toy = tag_from("open-toy");
     struct sim_tag other = tag_from("blank");
-    const struct stand steady = stand_up("cvend", NULL, NULL);
+    const struct sim_fixture steady = sim_fixture_start("cvend", NULL, NULL);
 
     run_set_config(text_printf("[reader hall]\ndriver=sl500\ndevice=%s\n"
                                "[reader door]\ndriver=cvend\ndevice=%s\n",
@@ -195,7 +195,7 @@ Test(cli_watch, a_reader_may_come_late_and_be_unplugged_while_another_goes_on)
     CHECK_HAS(NEXT_EVENT(&events, "reader-down", NULL), "\"hall\",\"status\":\"absent\"");
     CHECK_TEXT(json_at(NEXT_EVENT(&events, "reader-up", NULL), "reader"), "door");
 
-    struct stand late = stand_up("sl500", NULL, &toy);
+    struct sim_fixture late = sim_fixture_start("sl500", NULL, &toy);
     CHECK_EQ(symlink(sim_device(late.sim), link.text), 0);
     NEXT_EVENT(&events, "reader-up", NULL);
     CHECK_TEXT(json_at(NEXT_EVENT(&events, "tag", &toy), "at_start"), "true");
@@ -206,7 +206,7 @@ Test(cli_watch, a_reader_may_come_late_and_be_unplugged_while_another_goes_on)
     CHECK(sim_place(steady.sim, &other, NFCGW_PAD_NONE));
     CHECK_TEXT(json_at(NEXT_EVENT(&events, "tag", &other), "reader"), "door");
 
-    late = stand_up("sl500", NULL, NULL);
+    late = sim_fixture_start("sl500", NULL, NULL);
     CHECK_EQ(symlink(sim_device(late.sim), link.text), 0);
     NEXT_EVENT(&events, "reader-up", NULL);
     NEXT_EVENT(&events, "tag-gone", &toy);
@@ -229,18 +229,18 @@ Test(cli_watch, a_frozen_worker_is_replaced)
 
 Test(cli_watch, the_end_restores_the_reader_and_leaves_no_process)
 {
-    const struct stand stand = stand_up("sl500", NULL, NULL);
-    struct events events = {.run = START("watch", stand.reader)};
+    const struct sim_fixture fixture = sim_fixture_start("sl500", NULL, NULL);
+    struct events events = {.run = START("watch", fixture.reader)};
 
     NEXT_EVENT(&events, "reader-up", NULL);
     const pid_t worker = only_worker(&events);
     finish(&events, SIGINT);
     CHECK(kill(worker, 0) != 0 && errno == ESRCH);
 
-    run_set_config(
-        text_printf("[reader slow]\ndriver=sl500\nbaud=19200\ndevice=%s\n", sim_device(stand.sim)));
+    run_set_config(text_printf("[reader slow]\ndriver=sl500\nbaud=19200\ndevice=%s\n",
+                               sim_device(fixture.sim)));
     CHECK_DONE(RUN("sl500", "model"));
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 Test(cli_watch, a_closed_pipe_ends_it_even_without_events)
@@ -279,7 +279,7 @@ Test(cli_watch, wrong_settings_are_not_retried)
 Test(cli_watch, the_pad_names_a_toy_in_one_read_and_teaches_the_library)
 {
     struct sim_tag toy = tag_from("locked-toy");
-    const struct stand pad = stand_up("toypad", NULL, NULL);
+    const struct sim_fixture pad = sim_fixture_start("toypad", NULL, NULL);
     struct events events = {.run = START("watch", pad.reader, PATIENT)};
 
     NEXT_EVENT(&events, "reader-up", NULL);
@@ -294,7 +294,7 @@ Test(cli_watch, the_pad_names_a_toy_in_one_read_and_teaches_the_library)
     finish(&events, SIGTERM);
     sim_stop(pad.sim);
 
-    const struct stand cvend = stand_up("cvend", NULL, &toy);
+    const struct sim_fixture cvend = sim_fixture_start("cvend", NULL, &toy);
     const char *event = line_at(CHECK_DONE(RUN("watch", cvend.reader, "--count=1"))->out, 1);
     CHECK_TEXT(json_at(event, "lego.name"), "Gandalf");
     CHECK_TEXT(json_at(event, "lego.source"), "library");

@@ -47,9 +47,9 @@ static bool write_to_tag(struct parrot *parrot)
     static const uint8_t command[] = {0xA2, 0x08, 1, 2, 3, 4};
     struct sim_answer answer;
 
-    if (parrot->tag->state != SIM_TAG_ACTIVE && sim_air_request(&parrot->reader, parrot->tag, true))
-        sim_air_select(&parrot->reader, parrot->tag);
-    sim_air_command(&parrot->reader, parrot->tag, command, sizeof(command), &answer);
+    if (parrot->tag->state != SIM_TAG_ACTIVE && sim_rf_request(&parrot->reader, parrot->tag, true))
+        sim_rf_select(&parrot->reader, parrot->tag);
+    sim_rf_command(&parrot->reader, parrot->tag, command, sizeof(command), &answer);
     return answer.outcome == SIM_ACK;
 }
 

@@ -1,5 +1,6 @@
 /*
- * storm DUMPS SEED [DRIVER]: that many dumps on each driver, of random tags and with random faults.
+ * stress DUMPS SEED [DRIVER]: that many dumps on each driver, of random tags and with random
+ * faults.
  *
  * A damaged frame has one wrong byte, which every protocol's checksum can detect; two could cancel
  * out in the XOR of the SL500 or the sum of the toy pad. Lost replies cost time but no CPU, so many
@@ -30,39 +31,39 @@ struct job {
     unsigned seed;
 };
 
-struct storm {
+struct stress {
     struct job jobs[PROCESSES_MAX];
     size_t running;
     unsigned broken;
 };
 
-static void reap(struct storm *storm)
+static void reap(struct stress *stress)
 {
     int status = 0;
     const pid_t pid = wait(&status);
 
-    for (struct job *job = storm->jobs; job < storm->jobs + PROCESSES_MAX; job++) {
+    for (struct job *job = stress->jobs; job < stress->jobs + PROCESSES_MAX; job++) {
         if (job->pid != pid)
             continue;
         job->pid = 0;
-        storm->running--;
+        stress->running--;
         if (status == 0)
             return;
-        storm->broken++;
-        fprintf(stderr, "%s; to repeat it: make storm DUMPS=%d SEED=%u DRIVER=%s\n",
+        stress->broken++;
+        fprintf(stderr, "%s; to repeat it: make stress DUMPS=%d SEED=%u DRIVER=%s\n",
                 WIFSIGNALED(status) ? strsignal(WTERMSIG(status)) : "Failed", SERIES_LENGTH,
                 job->seed, job->model->driver);
         fflush(stderr);
     }
 }
 
-static void launch(struct storm *storm, const struct sim_model *model, unsigned seed,
+static void launch(struct stress *stress, const struct sim_model *model, unsigned seed,
                    struct tally *tally)
 {
-    struct job *job = storm->jobs;
+    struct job *job = stress->jobs;
 
-    while (storm->running == PROCESSES_MAX)
-        reap(storm);
+    while (stress->running == PROCESSES_MAX)
+        reap(stress);
     while (job->pid != 0)
         job++;
     *job = (struct job){fork(), model, seed};
@@ -74,7 +75,7 @@ static void launch(struct storm *storm, const struct sim_model *model, unsigned 
         prctl(PR_SET_PDEATHSIG, SIGKILL);
         exit(series_run(model, seed, tally) ? EXIT_SUCCESS : EXIT_FAILURE);
     }
-    storm->running++;
+    stress->running++;
 }
 
 /* A driver that always failed would break no rule. */
@@ -91,12 +92,12 @@ static bool sum_up(const char *driver, const struct tally *tally)
 
 int main(int argc, char **argv)
 {
-    static struct storm storm;
+    static struct stress stress;
     struct tally *tallies = mmap(NULL, DRIVERS_MAX * sizeof(*tallies), PROT_READ | PROT_WRITE,
                                  MAP_SHARED | MAP_ANONYMOUS, -1, 0);
 
     if (argc < 3 || tallies == MAP_FAILED) {
-        fputs("usage: storm DUMPS SEED [DRIVER]\n", stderr);
+        fputs("usage: stress DUMPS SEED [DRIVER]\n", stderr);
         return EXIT_USAGE;
     }
     /* Keeps the lines of one report together. */
@@ -107,13 +108,13 @@ int main(int argc, char **argv)
     for (unsigned long done = 0; done < dumps; done += SERIES_LENGTH, seed++)
         for (size_t i = 0; sim_models[i] != NULL; i++)
             if (argc == 3 || strcmp(argv[3], sim_models[i]->driver) == 0)
-                launch(&storm, sim_models[i], seed, &tallies[i]);
+                launch(&stress, sim_models[i], seed, &tallies[i]);
 
-    bool passed = storm.running > 0;
-    while (storm.running > 0)
-        reap(&storm);
+    bool passed = stress.running > 0;
+    while (stress.running > 0)
+        reap(&stress);
     for (size_t i = 0; sim_models[i] != NULL; i++)
         passed &= sum_up(sim_models[i]->driver, &tallies[i]);
-    printf("%u series broke a rule\n", storm.broken);
-    return passed && storm.broken == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
+    printf("%u series broke a rule\n", stress.broken);
+    return passed && stress.broken == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -22,21 +22,21 @@ struct series {
     struct nfcgw_error error;
 };
 
-static const char *draw_profile(const struct sim_model *model, struct dice *dice)
+static const char *draw_profile(const struct sim_model *model, struct rng *rng)
 {
     size_t count = 0;
 
     while (model->profiles[count].name != NULL)
         count++;
-    return model->profiles[dice_below(dice, count)].name;
+    return model->profiles[rng_below(rng, count)].name;
 }
 
 static void restart_when_due(const struct nfcgw_notice *notice, void *context)
 {
     struct series *series = context;
 
-    if (notice->kind == NFCGW_NOTICE_PROGRESS && series->trial.mishap == MISHAP_RESTART &&
-        ++series->notices == series->trial.mishap_after)
+    if (notice->kind == NFCGW_NOTICE_PROGRESS && series->trial.disturbance == MISHAP_RESTART &&
+        ++series->notices == series->trial.disturbance_after)
         sim_restart(series->sim);
 }
 
@@ -70,9 +70,9 @@ static void arm(struct series *series)
     sim_set_faults(series->sim, &trial->faults);
     if (trial->aimed.request != 0)
         sim_plan_strike(series->sim, &trial->aimed);
-    if (trial->mishap != MISHAP_NONE && trial->mishap != MISHAP_RESTART)
-        sim_lift_after(series->sim, &trial->first.tag, trial->mishap_after, trial->answer_lost,
-                       replacements[trial->mishap]);
+    if (trial->disturbance != MISHAP_NONE && trial->disturbance != MISHAP_RESTART)
+        sim_lift_after(series->sim, &trial->first.tag, trial->disturbance_after, trial->answer_lost,
+                       replacements[trial->disturbance]);
 }
 
 static enum nfcgw_status dump(struct series *series, struct nfcgw_image **image)
@@ -145,15 +145,15 @@ static bool run_trial(struct series *series, struct tally *tally)
 
 bool series_run(const struct sim_model *model, unsigned seed, struct tally *tally)
 {
-    struct dice dice = {seed};
-    struct series series = {.settings = {model->driver, draw_profile(model, &dice)}};
+    struct rng rng = {seed};
+    struct series series = {.settings = {model->driver, draw_profile(model, &rng)}};
     bool sound = sim_start(&series.sim, &series.settings, &series.error) == NFCGW_OK;
 
     if (!sound)
         fprintf(stderr, "%s\n", series.error.message);
     for (unsigned i = 0; sound && i < SERIES_LENGTH; i++) {
         alarm(HANG_SECONDS);
-        trial_draw(&series.trial, &dice);
+        trial_draw(&series.trial, &rng);
         sound = run_trial(&series, tally);
     }
     nfcgw_close(series.reader);

@@ -18,64 +18,64 @@ enum {
     DELAY_MS_MAX = 1500,
 };
 
-static struct nfcgw_uid draw_uid(struct dice *dice, uint8_t length)
+static struct nfcgw_uid draw_uid(struct rng *rng, uint8_t length)
 {
     struct nfcgw_uid uid = {length, {NXP}};
 
-    dice_fill(dice, uid.bytes + 1, length - 1U);
+    rng_fill(rng, uid.bytes + 1, length - 1U);
     return uid;
 }
 
 /* A copy of the first pages looks just like the roll-over at the end of memory. */
-static void draw_contents(struct sim_tag *tag, struct dice *dice)
+static void draw_contents(struct sim_tag *tag, struct rng *rng)
 {
     const unsigned end = tag->chip->user_end;
 
-    for (unsigned page = FIRST_USER_PAGE + dice_below(dice, 3); page < end; page++)
-        if (!dice_one_in(dice, 4))
-            dice_fill(dice, sim_tag_page(tag, page), NFCGW_PAGE_SIZE);
-    for (unsigned copies = dice_below(dice, 3); copies > 0; copies--) {
-        const unsigned page = FIRST_USER_PAGE + dice_below(dice, end - FIRST_USER_PAGE);
-        const unsigned count = 1 + dice_below(dice, PAGES_PER_READ);
+    for (unsigned page = FIRST_USER_PAGE + rng_below(rng, 3); page < end; page++)
+        if (!rng_one_in(rng, 4))
+            rng_fill(rng, sim_tag_page(tag, page), NFCGW_PAGE_SIZE);
+    for (unsigned copies = rng_below(rng, 3); copies > 0; copies--) {
+        const unsigned page = FIRST_USER_PAGE + rng_below(rng, end - FIRST_USER_PAGE);
+        const unsigned count = 1 + rng_below(rng, PAGES_PER_READ);
 
         memcpy(sim_tag_page(tag, page), tag->memory, MIN(count, end - page) * NFCGW_PAGE_SIZE);
     }
-    if (dice_one_in(dice, 8))
+    if (rng_one_in(rng, 8))
         memset(sim_tag_page(tag, CC_PAGE), 0, NFCGW_PAGE_SIZE);
 }
 
-static void draw_protection(struct subject *subject, struct dice *dice)
+static void draw_protection(struct subject *subject, struct rng *rng)
 {
     struct sim_tag *tag = &subject->tag;
     const unsigned config = tag->chip->config_page;
-    const unsigned first = dice_below(dice, tag->chip->pages);
-    const bool reads = !dice_one_in(dice, 4);
-    const unsigned attempts = dice_one_in(dice, 2) ? dice_below(dice, ACCESS_AUTHLIM + 1) : 0;
+    const unsigned first = rng_below(rng, tag->chip->pages);
+    const bool reads = !rng_one_in(rng, 4);
+    const unsigned attempts = rng_one_in(rng, 2) ? rng_below(rng, ACCESS_AUTHLIM + 1) : 0;
 
     sim_tag_page(tag, config)[AUTH0_BYTE] = (uint8_t)first;
     sim_tag_page(tag, config + ACCESS_OFFSET)[0] = (uint8_t)((reads ? ACCESS_PROT : 0) | attempts);
-    if (!dice_one_in(dice, 4))
-        dice_fill(dice, sim_tag_page(tag, config + PWD_OFFSET), NFCGW_PASSWORD_SIZE);
+    if (!rng_one_in(rng, 4))
+        rng_fill(rng, sim_tag_page(tag, config + PWD_OFFSET), NFCGW_PASSWORD_SIZE);
     if (reads)
         subject->open_end = first;
 }
 
-static void draw_paged_tag(struct subject *subject, struct dice *dice)
+static void draw_paged_tag(struct subject *subject, struct rng *rng)
 {
-    const struct nfcgw_uid uid = draw_uid(dice, 7);
+    const struct nfcgw_uid uid = draw_uid(rng, 7);
 
-    sim_tag_new(&subject->tag, (enum chip_type)dice_below(dice, CHIP_NTAG216 + 1), &uid);
+    sim_tag_new(&subject->tag, (enum chip_type)rng_below(rng, CHIP_NTAG216 + 1), &uid);
     subject->open_end = subject->tag.chip->readable_pages;
-    draw_contents(&subject->tag, dice);
-    if (subject->tag.chip->config_page != 0 && dice_one_in(dice, 2))
-        draw_protection(subject, dice);
+    draw_contents(&subject->tag, rng);
+    if (subject->tag.chip->config_page != 0 && rng_one_in(rng, 2))
+        draw_protection(subject, rng);
 }
 
-static void draw_toy(struct subject *subject, struct dice *dice)
+static void draw_toy(struct subject *subject, struct rng *rng)
 {
-    const struct nfcgw_uid uid = draw_uid(dice, 7);
-    const struct nfcgw_toy toy = {NFCGW_TOY_CHARACTER, .id = 1 + dice_below(dice, CHARACTERS)};
-    const bool genuine = dice_one_in(dice, 2);
+    const struct nfcgw_uid uid = draw_uid(rng, 7);
+    const struct nfcgw_toy toy = {NFCGW_TOY_CHARACTER, .id = 1 + rng_below(rng, CHARACTERS)};
+    const bool genuine = rng_one_in(rng, 2);
 
     if (genuine)
         sim_tag_genuine_toy(&subject->tag, &uid, &toy, "9123456S0116");
@@ -85,73 +85,73 @@ static void draw_toy(struct subject *subject, struct dice *dice)
     subject->open_end = genuine ? LEGO_PROTECTED_PAGE : subject->tag.chip->readable_pages;
 }
 
-static void draw_classic_card(struct subject *subject, struct dice *dice)
+static void draw_classic_card(struct subject *subject, struct rng *rng)
 {
-    const struct nfcgw_uid uid = draw_uid(dice, 4);
+    const struct nfcgw_uid uid = draw_uid(rng, 4);
     struct sim_tag *tag = &subject->tag;
 
-    sim_tag_new(tag, dice_one_in(dice, 4) ? CHIP_CLASSIC_1K : CHIP_CLASSIC_MINI, &uid);
+    sim_tag_new(tag, rng_one_in(rng, 4) ? CHIP_CLASSIC_1K : CHIP_CLASSIC_MINI, &uid);
     for (unsigned block = 1; block < tag->chip->pages; block++)
         if (!classic_is_trailer(block))
-            dice_fill(dice, tag->memory + block * NFCGW_BLOCK_SIZE, NFCGW_BLOCK_SIZE);
+            rng_fill(rng, tag->memory + block * NFCGW_BLOCK_SIZE, NFCGW_BLOCK_SIZE);
 }
 
-static void draw_subject(struct subject *subject, struct dice *dice)
+static void draw_subject(struct subject *subject, struct rng *rng)
 {
-    if (dice_one_in(dice, 16))
-        draw_classic_card(subject, dice);
-    else if (dice_one_in(dice, 4))
-        draw_toy(subject, dice);
+    if (rng_one_in(rng, 16))
+        draw_classic_card(subject, rng);
+    else if (rng_one_in(rng, 4))
+        draw_toy(subject, rng);
     else
-        draw_paged_tag(subject, dice);
+        draw_paged_tag(subject, rng);
 }
 
-static void draw_password(struct trial *trial, struct dice *dice)
+static void draw_password(struct trial *trial, struct rng *rng)
 {
     struct sim_tag *tag = &trial->first.tag;
 
-    if (dice_one_in(dice, 2))
+    if (rng_one_in(rng, 2))
         return;
-    trial->password_use = dice_one_in(dice, 5) ? NFCGW_PASSWORD_NONE : NFCGW_PASSWORD_GIVEN;
-    dice_fill(dice, trial->password, sizeof(trial->password));
-    if (tag->chip->config_page != 0 && !dice_one_in(dice, 3))
+    trial->password_use = rng_one_in(rng, 5) ? NFCGW_PASSWORD_NONE : NFCGW_PASSWORD_GIVEN;
+    rng_fill(rng, trial->password, sizeof(trial->password));
+    if (tag->chip->config_page != 0 && !rng_one_in(rng, 3))
         memcpy(trial->password, sim_tag_page(tag, tag->chip->config_page + PWD_OFFSET),
                sizeof(trial->password));
 }
 
-static uint16_t draw_rate(struct dice *dice, unsigned most)
+static uint16_t draw_rate(struct rng *rng, unsigned most)
 {
-    return dice_one_in(dice, 2) ? (uint16_t)(1 + dice_below(dice, most)) : 0;
+    return rng_one_in(rng, 2) ? (uint16_t)(1 + rng_below(rng, most)) : 0;
 }
 
-static void draw_faults(struct trial *trial, struct dice *dice)
+static void draw_faults(struct trial *trial, struct rng *rng)
 {
-    trial->faults.seed = dice_below(dice, UINT32_MAX);
-    trial->faults.corrupt = draw_rate(dice, LINE_FAULTS_MAX);
-    trial->faults.drop = draw_rate(dice, LINE_FAULTS_MAX);
-    trial->faults.noise = draw_rate(dice, LINE_FAULTS_MAX);
-    trial->faults.doubled = draw_rate(dice, LINE_FAULTS_MAX);
-    trial->faults.split = draw_rate(dice, SPLITS_MAX);
-    trial->faults.radio = draw_rate(dice, RADIO_FAULTS_MAX);
-    trial->faults_on_arrival = dice_one_in(dice, 8);
-    trial->aimed.fault = (enum sim_fault)dice_below(dice, SIM_FAULT_KINDS);
-    trial->aimed.tag_requests_only = dice_one_in(dice, 2);
+    trial->faults.seed = rng_below(rng, UINT32_MAX);
+    trial->faults.corrupt = draw_rate(rng, LINE_FAULTS_MAX);
+    trial->faults.drop = draw_rate(rng, LINE_FAULTS_MAX);
+    trial->faults.noise = draw_rate(rng, LINE_FAULTS_MAX);
+    trial->faults.doubled = draw_rate(rng, LINE_FAULTS_MAX);
+    trial->faults.split = draw_rate(rng, SPLITS_MAX);
+    trial->faults.radio = draw_rate(rng, RADIO_FAULTS_MAX);
+    trial->faults_on_arrival = rng_one_in(rng, 8);
+    trial->aimed.fault = (enum sim_fault)rng_below(rng, SIM_FAULT_KINDS);
+    trial->aimed.tag_requests_only = rng_one_in(rng, 2);
     if (trial->aimed.fault == SIM_FAULT_DELAY)
-        trial->aimed.delay = MILLISECONDS(dice_below(dice, DELAY_MS_MAX));
-    trial->aimed.request = dice_one_in(dice, 2) ? 1 + dice_below(dice, 6) : 0;
-    if (dice_one_in(dice, 4))
-        trial->mishap = (enum mishap)(1 + dice_below(dice, MISHAP_KINDS - 1));
-    trial->mishap_after = 1 + dice_below(dice, dice_one_in(dice, 2) ? 6 : 24);
-    trial->answer_lost = dice_one_in(dice, 2);
+        trial->aimed.delay = MILLISECONDS(rng_below(rng, DELAY_MS_MAX));
+    trial->aimed.request = rng_one_in(rng, 2) ? 1 + rng_below(rng, 6) : 0;
+    if (rng_one_in(rng, 4))
+        trial->disturbance = (enum disturbance)(1 + rng_below(rng, MISHAP_KINDS - 1));
+    trial->disturbance_after = 1 + rng_below(rng, rng_one_in(rng, 2) ? 6 : 24);
+    trial->answer_lost = rng_one_in(rng, 2);
 }
 
-void trial_draw(struct trial *trial, struct dice *dice)
+void trial_draw(struct trial *trial, struct rng *rng)
 {
     *trial = (struct trial){0};
-    draw_subject(&trial->first, dice);
-    draw_subject(&trial->second, dice);
-    draw_password(trial, dice);
-    draw_faults(trial, dice);
+    draw_subject(&trial->first, rng);
+    draw_subject(&trial->second, rng);
+    draw_password(trial, rng);
+    draw_faults(trial, rng);
 }
 
 static void describe_subject(const struct subject *subject)
@@ -165,19 +165,19 @@ static void describe_subject(const struct subject *subject)
 
 void trial_describe(const struct trial *trial)
 {
-    static const char *const mishaps[MISHAP_KINDS] = {"nothing", "lift", "nudge", "swap",
-                                                      "restart"};
+    static const char *const disturbances[MISHAP_KINDS] = {"nothing", "lift", "nudge", "swap",
+                                                           "restart"};
     static const char *const faults[SIM_FAULT_KINDS] = {"corrupt", "drop",   "split", "noise",
                                                         "late",    "double", "delay"};
     static const char *const uses[] = {"auto", "none", "lego", "given"};
 
     describe_subject(&trial->first);
-    if (trial->mishap == MISHAP_SWAP)
+    if (trial->disturbance == MISHAP_SWAP)
         describe_subject(&trial->second);
     fprintf(stderr,
             "  password %s; %s after %u; %s at %u; per thousand: corrupt %u, drop %u, noise %u, "
             "doubled %u, radio %u\n",
-            uses[trial->password_use], mishaps[trial->mishap], trial->mishap_after,
+            uses[trial->password_use], disturbances[trial->disturbance], trial->disturbance_after,
             faults[trial->aimed.fault], trial->aimed.request, trial->faults.corrupt,
             trial->faults.drop, trial->faults.noise, trial->faults.doubled, trial->faults.radio);
 }

@@ -5,7 +5,7 @@
 #include "sim/sim.h"
 #include "tests/support/rng.h"
 
-enum mishap {
+enum disturbance {
     MISHAP_NONE,
     MISHAP_LIFT,
     MISHAP_NUDGE, /* lifted, and put back at once */
@@ -28,12 +28,12 @@ struct trial {
     struct sim_faults faults;
     bool faults_on_arrival;
     struct sim_strike aimed; /* none when its `request` is 0 */
-    enum mishap mishap;
-    unsigned mishap_after; /* tag commands; for a restart, progress notices */
+    enum disturbance disturbance;
+    unsigned disturbance_after; /* tag commands; for a restart, progress notices */
     bool answer_lost;
 };
 
-void trial_draw(struct trial *trial, struct dice *dice);
+void trial_draw(struct trial *trial, struct rng *rng);
 /* To standard error. */
 void trial_describe(const struct trial *trial);
 

@@ -2,32 +2,32 @@
 
 #include "tag/ndef/ndef.h"
 
-enum nfcgw_status rig_change(struct rig *rig, const struct change *change)
+enum nfcgw_status fixture_change(struct reader_fixture *fixture, const struct change *change)
 {
     struct nfcgw_plan *plan = NULL;
-    enum nfcgw_status status = plan_make(rig->reader, NULL, change, &plan, &rig->error);
+    enum nfcgw_status status = plan_make(fixture->reader, NULL, change, &plan, &fixture->error);
 
     if (status == NFCGW_OK)
-        status = nfcgw_apply(rig->reader, plan, &rig->error);
+        status = nfcgw_apply(fixture->reader, plan, &fixture->error);
     nfcgw_plan_free(plan);
     return status;
 }
 
-enum nfcgw_status rig_write_toy(struct rig *rig, const char *name)
+enum nfcgw_status fixture_write_toy(struct reader_fixture *fixture, const char *name)
 {
     struct nfcgw_toy toy;
 
-    CHECK_OK(nfcgw_toy_find(&toy, name, &rig->error), rig->error);
-    return rig_change(rig, &(struct change){CHANGE_TOY, .toy = &toy});
+    CHECK_OK(nfcgw_toy_find(&toy, name, &fixture->error), fixture->error);
+    return fixture_change(fixture, &(struct change){CHANGE_TOY, .toy = &toy});
 }
 
-enum nfcgw_status rig_write_text(struct rig *rig, const char *text)
+enum nfcgw_status fixture_write_text(struct reader_fixture *fixture, const char *text)
 {
     struct ndef_bytes message;
 
-    CHECK_OK(ndef_encode_text(&message, "en", text, &rig->error), rig->error);
-    return rig_change(
-        rig, &(struct change){CHANGE_NDEF, .bytes = message.bytes, .length = message.length});
+    CHECK_OK(ndef_encode_text(&message, "en", text, &fixture->error), fixture->error);
+    return fixture_change(
+        fixture, &(struct change){CHANGE_NDEF, .bytes = message.bytes, .length = message.length});
 }
 
 struct nfcgw_image image_of_tag(struct sim_tag *tag)

@@ -6,9 +6,9 @@
 #include "tests/support/reader_fixture.h"
 
 /* Plans the change, and applies it when that worked. */
-enum nfcgw_status rig_change(struct rig *rig, const struct change *change);
-enum nfcgw_status rig_write_toy(struct rig *rig, const char *name);
-enum nfcgw_status rig_write_text(struct rig *rig, const char *text);
+enum nfcgw_status fixture_change(struct reader_fixture *fixture, const struct change *change);
+enum nfcgw_status fixture_write_toy(struct reader_fixture *fixture, const char *name);
+enum nfcgw_status fixture_write_text(struct reader_fixture *fixture, const char *text);
 
 /* A whole dump of the tag, taken without a reader. */
 struct nfcgw_image image_of_tag(struct sim_tag *tag);

@@ -9,40 +9,39 @@
 
 #define SHARED_FILE "shortage"
 
-struct shortage *shortage_new(void)
+struct oom *oom_new(void)
 {
     const int fd = open(scratch_path(SHARED_FILE).text, O_RDWR | O_CREAT | O_TRUNC, 0600);
 
-    CHECK(fd >= 0 && ftruncate(fd, sizeof(struct shortage)) == 0);
-    struct shortage *shortage =
-        mmap(NULL, sizeof(*shortage), PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
-    CHECK(shortage != MAP_FAILED);
+    CHECK(fd >= 0 && ftruncate(fd, sizeof(struct oom)) == 0);
+    struct oom *oom = mmap(NULL, sizeof(*oom), PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+    CHECK(oom != MAP_FAILED);
     close(fd);
-    shortage->by_number = getenv("EVERY_ALLOCATION") != NULL;
-    return shortage;
+    oom->by_number = getenv("EVERY_ALLOCATION") != NULL;
+    return oom;
 }
 
-struct run *shortage_start(const char *const *arguments)
+struct run *oom_start(const char *const *arguments)
 {
     return run_start(&(struct launch){
         .arguments = arguments,
         .environment = WORDS(text_printf("SHORTAGE=%s", scratch_path(SHARED_FILE).text)),
-        .shortage = true,
+        .oom = true,
     });
 }
 
-void shortage_arm(struct shortage *shortage)
+void oom_arm(struct oom *oom)
 {
-    check_context("failure %u", shortage->failures + 1);
-    shortage->turn = 0;
-    shortage->armed = true;
+    check_context("failure %u", oom->failures + 1);
+    oom->turn = 0;
+    oom->armed = true;
 }
 
-bool shortage_struck(struct shortage *shortage)
+bool oom_struck(struct oom *oom)
 {
-    const bool struck = !atomic_exchange(&shortage->armed, false);
+    const bool struck = !atomic_exchange(&oom->armed, false);
 
-    CHECK(struck || (shortage->failures > 0 && shortage->failures < SHORTAGE_FAILURES_MAX));
+    CHECK(struck || (oom->failures > 0 && oom->failures < OOM_FAILURES_MAX));
     return struck;
 }
 

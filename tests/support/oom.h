@@ -6,11 +6,11 @@
 #include "tests/support/run.h"
 
 /* One failure for each call stack; with $EVERY_ALLOCATION set, one for each allocation. */
-struct shortage *shortage_new(void);
-struct run *shortage_start(const char *const *arguments);
-void shortage_arm(struct shortage *shortage);
+struct oom *oom_new(void);
+struct run *oom_start(const char *const *arguments);
+void oom_arm(struct oom *oom);
 /* Disarms. False when nothing failed, because everything has had its turn. */
-bool shortage_struck(struct shortage *shortage);
+bool oom_struck(struct oom *oom);
 
 /* Whether `text` names the cause, in our words or libc's. */
 bool blames_memory(const char *text);

@@ -7,13 +7,13 @@
 #include <stdint.h>
 
 /* Starts as {seed}. */
-struct dice {
+struct rng {
     uint64_t state;
 };
 
-unsigned dice_below(struct dice *dice, size_t limit);
-bool dice_one_in(struct dice *dice, unsigned count);
-uint8_t dice_byte(struct dice *dice);
-void dice_fill(struct dice *dice, uint8_t *bytes, size_t length);
+unsigned rng_below(struct rng *rng, size_t limit);
+bool rng_one_in(struct rng *rng, unsigned count);
+uint8_t rng_byte(struct rng *rng);
+void rng_fill(struct rng *rng, uint8_t *bytes, size_t length);
 
 #endif

@@ -98,7 +98,7 @@ static char **environment_for(const struct launch *launch)
         text_printf("XDG_DATA_HOME=%s", scratch_path("data").text),
         text_printf("XDG_STATE_HOME=%s", scratch_path("state").text),
         text_printf("LD_PRELOAD=%s %s%s", launch->shim ? built("ptyshim.so") : "",
-                    launch->shortage ? built("shortage.so") : "",
+                    launch->oom ? built("oom.so") : "",
                     launch->tree != NULL ? " libumockdev-preload.so.0" : ""),
         text_printf("UMOCKDEV_DIR=%s", launch->tree != NULL ? launch->tree : ""),
         "TERM=xterm",

@@ -16,7 +16,7 @@ struct launch {
     bool keyboard;                  /* with `terminal`: standard input is that pty too */
     bool closed_output;             /* nobody reads standard output */
     bool shim;         /* libserialport accepts ptys: tests/support/preload/ptyshim.c */
-    bool shortage;     /* allocations can fail: tests/support/oom.h */
+    bool oom;          /* allocations can fail: tests/support/oom.h */
     bool unprivileged; /* file modes apply, even to root */
 };
 

@@ -4,17 +4,17 @@
 
 #include "base/hex.h"
 
-struct stand stand_up(const char *driver, const char *profile, struct sim_tag *tag)
+struct sim_fixture sim_fixture_start(const char *driver, const char *profile, struct sim_tag *tag)
 {
     const struct sim_settings settings = {.driver = driver, .profile = profile};
     struct nfcgw_error error;
-    struct stand stand;
+    struct sim_fixture fixture;
 
-    CHECK_OK(sim_start(&stand.sim, &settings, &error), error);
+    CHECK_OK(sim_start(&fixture.sim, &settings, &error), error);
     if (tag != NULL)
-        CHECK(sim_place(stand.sim, tag, NFCGW_PAD_NONE));
-    stand.reader = text_printf("--reader=%s:%s", driver, sim_device(stand.sim));
-    return stand;
+        CHECK(sim_place(fixture.sim, tag, NFCGW_PAD_NONE));
+    fixture.reader = text_printf("--reader=%s:%s", driver, sim_device(fixture.sim));
+    return fixture;
 }
 
 struct sim_tag tag_from(const char *source)

@@ -6,13 +6,13 @@
 #include "sim/sim.h"
 #include "tests/support/run.h"
 
-struct stand {
+struct sim_fixture {
     struct sim *sim;
     const char *reader; /* "--reader=DRIVER:DEVICE" */
 };
 
 /* `profile` and `tag` may be NULL. End it with sim_stop. */
-struct stand stand_up(const char *driver, const char *profile, struct sim_tag *tag);
+struct sim_fixture sim_fixture_start(const char *driver, const char *profile, struct sim_tag *tag);
 /* A sample or a dump file. */
 struct sim_tag tag_from(const char *source);
 /* Checks that the JSON dump holds the tag's pages below `end`, and null from there on. */

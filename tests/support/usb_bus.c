@@ -19,7 +19,7 @@ static const char *await_log(const struct usb_bus *bus, const char *part)
 
         if (strstr(log, part) != NULL)
             return log;
-        CHECKF(waitpid(bus->rig, NULL, WNOHANG) == 0, "the USB rig has ended");
+        CHECKF(waitpid(bus->fixture, NULL, WNOHANG) == 0, "the USB rig has ended");
         sleep_until(nfcgw_now() + MILLISECONDS(10));
     }
 }
@@ -38,8 +38,8 @@ void usb_bus_start(struct usb_bus *bus)
     posix_spawn_file_actions_init(&streams);
     posix_spawn_file_actions_adddup2(&streams, input[0], STDIN_FILENO);
     posix_spawn_file_actions_addopen(&streams, STDOUT_FILENO, bus->log.text, O_WRONLY, 0);
-    CHECK_EQ(posix_spawnp(&bus->rig, wrapper, &streams, NULL, (char *[]){wrapper, program, NULL},
-                          environ),
+    CHECK_EQ(posix_spawnp(&bus->fixture, wrapper, &streams, NULL,
+                          (char *[]){wrapper, program, NULL}, environ),
              0);
     posix_spawn_file_actions_destroy(&streams);
     close(input[0]);
@@ -60,6 +60,6 @@ void usb_bus_stop(const struct usb_bus *bus)
     int status = -1;
 
     close(bus->input);
-    CHECK_EQ(waitpid(bus->rig, &status, 0), bus->rig);
+    CHECK_EQ(waitpid(bus->fixture, &status, 0), bus->fixture);
     CHECK_EQ(status, 0);
 }

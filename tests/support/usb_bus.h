@@ -6,7 +6,7 @@
 #include "tests/support/run.h"
 
 struct usb_bus {
-    pid_t rig;
+    pid_t fixture;
     int input;
     const char *root;
     struct path log;

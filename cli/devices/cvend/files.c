@@ -81,7 +81,7 @@ static enum nfcgw_status run_files(struct cli *cli)
 
     TRY(connect_cvend(cli, &cvend));
     TRY(cvend_list_files(cvend, cli->operands[0], &listing, cli->error));
-    if (cli->format == FORMAT_TEXT)
+    if (cli->format == OUTPUT_TEXT)
         return print_listing(cli, listing);
 
     cJSON *result = cJSON_CreateObject();

@@ -26,7 +26,7 @@ static enum nfcgw_status print_entry(struct cli *cli, const struct ipp_message *
 
     while (length > 0 && (text[length - 1] == '\0' || isspace(text[length - 1])))
         length--;
-    if (cli->format == FORMAT_TEXT) {
+    if (cli->format == OUTPUT_TEXT) {
         const struct view view = output_begin(cli, false);
 
         view_field(&view, level, "%.*s", (int)length, (const char *)text);

@@ -102,7 +102,7 @@ static enum nfcgw_status probe_status(struct selftest *test, struct cvend *cvend
 {
     const struct nfcgw_call call = reader_call(test->error);
 
-    TRY(cvend_insist(cvend, &call, IPP_STATUS, NULL, 0));
+    TRY(cvend_request_retry(cvend, &call, IPP_STATUS, NULL, 0));
     selftest_duration(test, "status_ms", nfcgw_now() - record->start);
     selftest_bool(test, "logs_before_reply", record->logs > 0);
     TRY(cvend_learn_version(cvend, &call));

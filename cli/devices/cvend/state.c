@@ -35,7 +35,7 @@ static enum nfcgw_status run_status(struct cli *cli)
     TRY(connect_cvend(cli, &cvend));
 
     const struct nfcgw_call call = reader_call(cli->error);
-    TRY(cvend_insist(cvend, &call, IPP_STATUS, NULL, 0));
+    TRY(cvend_request_retry(cvend, &call, IPP_STATUS, NULL, 0));
 
     cJSON *result = cJSON_CreateObject();
     json_add_hex(&result, "status", cvend->reply.body, cvend->reply.length);

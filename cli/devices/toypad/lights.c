@@ -55,7 +55,7 @@ static enum nfcgw_status print_color(struct cli *cli, enum nfcgw_pad pad)
 
     TRY(toypad_get_color(ON_PAD(cli), pad, &color));
     snprintf(text, sizeof(text), "%02X%02X%02X", color.red, color.green, color.blue);
-    if (cli->format == FORMAT_TEXT) {
+    if (cli->format == OUTPUT_TEXT) {
         const struct view view = output_begin(cli, false);
 
         view_field(&view, pad_name(pad), "#%s", text);

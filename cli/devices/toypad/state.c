@@ -36,7 +36,7 @@ static enum nfcgw_status print_listed(struct cli *cli, const struct nfcgw_tag *t
 {
     const bool known = tag->uid.length > 0;
 
-    if (cli->format == FORMAT_TEXT) {
+    if (cli->format == OUTPUT_TEXT) {
         const struct view view = output_begin(cli, false);
 
         view_field(&view, pad_name(tag->pad), "%s, index %u%s",
@@ -64,7 +64,7 @@ static enum nfcgw_status run_list(struct cli *cli)
     for (size_t i = 0; i < tags.count; i++)
         if (chosen == NFCGW_PAD_NONE || chosen == tags.tag[i].pad)
             TRY(print_listed(cli, &tags.tag[i]));
-    if (cli->printed || cli->format != FORMAT_TEXT)
+    if (cli->printed || cli->format != OUTPUT_TEXT)
         return NFCGW_OK;
 
     const struct view view = output_begin(cli, false);

@@ -35,14 +35,14 @@ static void tell_card_in(struct firmware *firmware)
         [DESFIRE_HANDLER] = {DESFIRE_READ, 0x0C, 4, 4 + UID_SIZE},
         [ISO_HANDLER] = {ISO_READ, 0x00, 2, 2 + NFCGW_UID_MAX},
     };
-    const enum handler holder = firmware->holder;
-    uint8_t body[4 + NFCGW_UID_MAX] = {forms[holder].first};
+    const enum handler port_owner = firmware->port_owner;
+    uint8_t body[4 + NFCGW_UID_MAX] = {forms[port_owner].first};
 
-    memcpy(body + forms[holder].uid_at, firmware->tag->uid.bytes, firmware->tag->uid.length);
+    memcpy(body + forms[port_owner].uid_at, firmware->tag->uid.bytes, firmware->tag->uid.length);
     /* What follows the seventh byte of an ISORead's UID is unknown, so it need not be zero. */
-    if (holder == ISO_HANDLER)
-        memset(body + forms[holder].uid_at + UID_SIZE, 0x5A, NFCGW_UID_MAX - UID_SIZE);
-    firmware_tell(firmware, forms[holder].type, body, forms[holder].size);
+    if (port_owner == ISO_HANDLER)
+        memset(body + forms[port_owner].uid_at + UID_SIZE, 0x5A, NFCGW_UID_MAX - UID_SIZE);
+    firmware_tell(firmware, forms[port_owner].type, body, forms[port_owner].size);
 }
 
 static void tell_card_out(struct firmware *firmware)
@@ -81,11 +81,11 @@ static bool activate(struct firmware *firmware, enum handler handler)
     struct sim_answer answer;
 
     sim_tag_power_cycle(tag);
-    if (!sim_air_request(&firmware->reader, tag, true) || !sim_air_select(&firmware->reader, tag))
+    if (!sim_rf_request(&firmware->reader, tag, true) || !sim_rf_select(&firmware->reader, tag))
         return false;
     if (handler != DESFIRE_HANDLER && handler != ISO_HANDLER)
         return true;
-    sim_air_command(&firmware->reader, tag, rats, sizeof(rats), &answer);
+    sim_rf_command(&firmware->reader, tag, rats, sizeof(rats), &answer);
     return answer.outcome == SIM_DATA;
 }
 
@@ -97,7 +97,7 @@ static void take_up_card(struct firmware *firmware, bool tapped)
         firmware_poll_soon(firmware);
         return;
     }
-    firmware->holder = handler;
+    firmware->port_owner = handler;
     firmware->held_since = nfcgw_now();
     if (handler == NO_HANDLER)
         tell_unhandled(firmware);
@@ -120,7 +120,7 @@ void firmware_poll(struct firmware *firmware, bool tapped)
         return;
     }
     firmware->poll_at = now + MILLISECONDS(REPEAT_MS);
-    if (firmware->holder == NO_HANDLER)
+    if (firmware->port_owner == NO_HANDLER)
         take_up_card(firmware, tapped);
     else if (firmware->quirks.chatters)
         tell_card_in(firmware);
@@ -128,14 +128,14 @@ void firmware_poll(struct firmware *firmware, bool tapped)
 
 void firmware_release(struct firmware *firmware)
 {
-    if (firmware->holder == ISO_HANDLER)
+    if (firmware->port_owner == ISO_HANDLER)
         firmware_tell(firmware, ISO_RELEASED, NULL, 0);
     if (firmware->quirks.awaits_removal && firmware->tag != NULL &&
         firmware->tag->chip->family == NFCGW_FAMILY_ULTRALIGHT)
         firmware->awaiting_removal = true;
     if (nfcgw_now() < firmware->recovered_at)
         firmware->recovered_at = nfcgw_now() + MILLISECONDS(firmware->quirks.recovery_ms);
-    firmware->holder = NO_HANDLER;
+    firmware->port_owner = NO_HANDLER;
     if (firmware->stall == NEEDS_RELEASE)
         firmware->stall = firmware->quirks.stalls ? NEEDS_ENABLE : RUNNING;
     firmware_poll_soon(firmware);
@@ -143,22 +143,22 @@ void firmware_release(struct firmware *firmware)
 
 void firmware_card_lifted(struct firmware *firmware)
 {
-    if (firmware->holder == DESFIRE_HANDLER) {
+    if (firmware->port_owner == DESFIRE_HANDLER) {
         firmware_tell(firmware, DESFIRE_REMOVED, NULL, 0);
         firmware->stall = NEEDS_RELEASE;
-    } else if (firmware->holder == ISO_HANDLER) {
+    } else if (firmware->port_owner == ISO_HANDLER) {
         firmware->stall = NEEDS_RELEASE;
-    } else if (firmware->holder == ULTRALIGHT_HANDLER) {
+    } else if (firmware->port_owner == ULTRALIGHT_HANDLER) {
         tell_card_out(firmware);
     }
-    firmware->holder = NO_HANDLER;
+    firmware->port_owner = NO_HANDLER;
     firmware->awaiting_removal = false;
     firmware->tag = NULL;
 }
 
 void firmware_card_refused(struct firmware *firmware)
 {
-    firmware->holder = NO_HANDLER;
+    firmware->port_owner = NO_HANDLER;
     firmware->recovered_at = nfcgw_now() + MILLISECONDS(firmware->quirks.recovery_ms);
     if (firmware->quirks.stalls)
         firmware->stall = NEEDS_RELEASE;

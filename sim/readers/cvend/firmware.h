@@ -66,7 +66,7 @@ struct firmware {
     struct cvend_wire wire;
     nfcgw_time startup_at, heartbeat_at, poll_at, sleep_at;
     bool ultralight_on, desfire_on, iso_on;
-    enum handler holder;
+    enum handler port_owner;
     nfcgw_time held_since;
     nfcgw_time recovered_at; /* no card is found before this */
     bool awaiting_removal;

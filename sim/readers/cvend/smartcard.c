@@ -27,9 +27,9 @@ enum {
 static bool exchange(struct firmware *firmware, enum handler handler, const uint8_t *command,
                      size_t length, struct sim_answer *answer)
 {
-    if (firmware->holder != handler)
+    if (firmware->port_owner != handler)
         return false;
-    sim_air_command(&firmware->reader, firmware->tag, command, length, answer);
+    sim_rf_command(&firmware->reader, firmware->tag, command, length, answer);
     return answer->outcome == SIM_DATA;
 }
 
@@ -85,7 +85,7 @@ void firmware_on_apdu(struct firmware *firmware, const struct cvend_wire_request
 
     if (length == 0) {
         body[RESULT_AT] = RESULT_BAD_REQUEST;
-    } else if (firmware->holder == ISO_HANDLER &&
+    } else if (firmware->port_owner == ISO_HANDLER &&
                nfcgw_now() < firmware->held_since + MILLISECONDS(SESSION_READY_MS)) {
         body[RESULT_AT] = RESULT_NO_SESSION;
     } else if (!exchange(firmware, ISO_HANDLER, apdu, length, &answer) ||

@@ -26,7 +26,7 @@ enum outcome {
 static bool ask_tag(struct firmware *firmware, const uint8_t *command, size_t length,
                     enum sim_outcome wanted, struct sim_answer *answer)
 {
-    sim_air_command(&firmware->reader, firmware->tag, command, length, answer);
+    sim_rf_command(&firmware->reader, firmware->tag, command, length, answer);
     if (answer->outcome != wanted)
         firmware_card_refused(firmware);
     return answer->outcome == wanted;
@@ -71,7 +71,7 @@ static enum outcome present_key(struct firmware *firmware, const struct cvend_wi
 {
     const uint8_t *key = request->body + request->length - NFCGW_ULTRALIGHT_KEY_SIZE;
 
-    if (sim_air_ultralight_key(&firmware->reader, firmware->tag, key))
+    if (sim_rf_ultralight_key(&firmware->reader, firmware->tag, key))
         return DONE;
     firmware_card_refused(firmware);
     return FAILED;
@@ -86,7 +86,7 @@ static enum outcome run_ultralight(struct firmware *firmware,
         [COMMAND_KEY_INDEX] = 3, [COMMAND_KEY_BOTH] = 19, [COMMAND_ABORT] = 1,
     };
 
-    if (firmware->holder != ULTRALIGHT_HANDLER)
+    if (firmware->port_owner != ULTRALIGHT_HANDLER)
         return FAILED;
     if (request->length != sizes[request->body[0]])
         return BAD_PARAMETERS;

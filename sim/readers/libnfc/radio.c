@@ -87,9 +87,9 @@ static bool activate(struct pn532 *chip, const uint8_t *name, size_t length)
     struct sim_tag *tag = listener(chip);
 
     for (unsigned attempt = 0; tag != NULL && attempt <= chip->retries; attempt++)
-        if (sim_air_request(&chip->reader, tag, false) &&
+        if (sim_rf_request(&chip->reader, tag, false) &&
             (length == 0 || is_named(&tag->uid, name, length)))
-            return sim_air_select(&chip->reader, tag);
+            return sim_rf_select(&chip->reader, tag);
     return false;
 }
 
@@ -120,7 +120,7 @@ enum pn532_outcome pn532_list_target(struct pn532 *chip, struct pn532_job *job)
 static void transmit(struct pn532 *chip, const uint8_t *command, size_t length,
                      struct sim_answer *answer)
 {
-    sim_air_command(&chip->reader, listener(chip), command, length, answer);
+    sim_rf_command(&chip->reader, listener(chip), command, length, answer);
 }
 
 enum pn532_outcome pn532_release(struct pn532 *chip, struct pn532_job *job)
@@ -155,8 +155,8 @@ static uint8_t authenticate(struct pn532 *chip, const uint8_t *command, size_t l
     if (tag != NULL && memcmp(key + NFCGW_CLASSIC_KEY_SIZE,
                               tag->uid.bytes + tag->uid.length - LEVEL_SIZE, LEVEL_SIZE) != 0)
         sim_tag_deselect(tag);
-    return sim_air_classic_key(&chip->reader, tag, command[1],
-                               command[0] == MIFARE_KEY_A ? NFCGW_KEY_A : NFCGW_KEY_B, key)
+    return sim_rf_classic_key(&chip->reader, tag, command[1],
+                              command[0] == MIFARE_KEY_A ? NFCGW_KEY_A : NFCGW_KEY_B, key)
                ? STATUS_DONE
                : STATUS_KEY_REFUSED;
 }

@@ -107,7 +107,7 @@ static uint8_t request(struct firmware *firmware, struct firmware_job *job)
 
     if (code != REQA && code != WUPA)
         return BAD_PARAMETER;
-    if (tag == NULL || !sim_air_request(&firmware->reader, tag, code == WUPA))
+    if (tag == NULL || !sim_rf_request(&firmware->reader, tag, code == WUPA))
         return NO_ANSWER;
     store_le16(atqa, tag->atqa);
     return give(job, atqa, sizeof(atqa));
@@ -142,7 +142,7 @@ static uint8_t select_card(struct firmware *firmware, struct firmware_job *job)
         return FAILED;
     if (firmware->tag->uid.length > LEVEL_SIZE)
         return give(job, (const uint8_t[]){CASCADE_SAK}, 1);
-    if (!sim_air_select(&firmware->reader, firmware->tag))
+    if (!sim_rf_select(&firmware->reader, firmware->tag))
         return FAILED;
     return give(job, &firmware->tag->sak, 1);
 }
@@ -151,8 +151,7 @@ static uint8_t select_ultralight(struct firmware *firmware, struct firmware_job 
 {
     struct sim_tag *tag = tag_in_reach(firmware);
 
-    if (tag == NULL || tag->uid.length != DOUBLE_UID_SIZE ||
-        !sim_air_select(&firmware->reader, tag))
+    if (tag == NULL || tag->uid.length != DOUBLE_UID_SIZE || !sim_rf_select(&firmware->reader, tag))
         return FAILED;
     return give(job, tag->uid.bytes, DOUBLE_UID_SIZE);
 }
@@ -168,7 +167,7 @@ static uint8_t classic_key(struct firmware *firmware, struct firmware_job *job)
     if (tag != NULL && tag->uid.length > LEVEL_SIZE && firmware->build->short_uid_cipher)
         sim_tag_deselect(tag);
     if (tag == NULL ||
-        !sim_air_classic_key(&firmware->reader, tag, job->arguments[1], slot, job->arguments + 2))
+        !sim_rf_classic_key(&firmware->reader, tag, job->arguments[1], slot, job->arguments + 2))
         return KEY_REFUSED;
     return DONE;
 }
@@ -180,7 +179,7 @@ static bool acknowledged(struct firmware *firmware, const uint8_t *frame, size_t
 
     if (tag == NULL)
         return false;
-    sim_air_command(&firmware->reader, tag, frame, length, &answer);
+    sim_rf_command(&firmware->reader, tag, frame, length, &answer);
     return answer.outcome == SIM_ACK;
 }
 
@@ -241,8 +240,8 @@ static uint8_t relay(struct firmware *firmware, const struct command *command,
         return command->refusal;
     memcpy(frame, command->prefix, command->prefix_length);
     memcpy(frame + command->prefix_length, job->arguments, job->argument_count);
-    sim_air_command(&firmware->reader, tag, frame, command->prefix_length + job->argument_count,
-                    &answer);
+    sim_rf_command(&firmware->reader, tag, frame, command->prefix_length + job->argument_count,
+                   &answer);
     if (answer.outcome == SIM_DATA && answer.length <= sizeof(job->result))
         return give(job, answer.bytes, answer.length);
     return answer.outcome == SIM_ACK ? DONE : command->refusal;

@@ -118,8 +118,8 @@ struct pad_index *pad_find(struct pad *pad, uint8_t index)
 static bool select_afresh(struct pad *pad, struct sim_tag *tag)
 {
     for (int attempt = 0; attempt < 2; attempt++)
-        if (sim_air_request(&pad->reader, tag, true))
-            return sim_air_select(&pad->reader, tag);
+        if (sim_rf_request(&pad->reader, tag, true))
+            return sim_rf_select(&pad->reader, tag);
     return false;
 }
 
@@ -137,7 +137,7 @@ static bool get_access(struct pad *pad, struct sim_tag *tag)
         memcpy(command + 1, pad->memory.password, NFCGW_PASSWORD_SIZE);
     else
         nfcgw_lego_password(&tag->uid, command + 1);
-    sim_air_command(&pad->reader, tag, command, sizeof(command), &answer);
+    sim_rf_command(&pad->reader, tag, command, sizeof(command), &answer);
     return answer.outcome == SIM_DATA;
 }
 
@@ -175,7 +175,7 @@ static enum pad_status exchange(struct pad *pad, uint8_t number, const uint8_t *
     if (index->tag == NULL || loses_contact(pad, index, command[0] == TAG_WRITE) ||
         !get_access(pad, index->tag))
         return PAD_FAILED;
-    sim_air_command(&pad->reader, index->tag, command, length, answer);
+    sim_rf_command(&pad->reader, index->tag, command, length, answer);
     return answer->outcome == SIM_SILENCE ? PAD_FAILED : PAD_OK;
 }
 

@@ -35,12 +35,13 @@ static const char *sent(const struct run *run)
     return frames;
 }
 
-static struct stand stand_with(struct sim_tag *tag, enum chip_type type, const char *profile)
+static struct sim_fixture fixture_with(struct sim_tag *tag, enum chip_type type,
+                                       const char *profile)
 {
     const struct nfcgw_uid uid = uid_of(DESFIRE_UID);
 
     sim_tag_new(tag, type, &uid);
-    return stand_up("cvend", profile, tag);
+    return sim_fixture_start("cvend", profile, tag);
 }
 
 Test(cli_cvend, a_command_without_a_card_sends_only_its_request)
@@ -108,26 +109,26 @@ Test(cli_cvend, every_message_of_the_protocol_has_a_name)
 Test(cli_cvend, a_function_stays_as_it_was_set)
 {
     struct sim_tag tag;
-    const struct stand stand = stand_with(&tag, CHIP_NTAG213, NULL);
+    const struct sim_fixture fixture = fixture_with(&tag, CHIP_NTAG213, NULL);
 
-    CHECK_DONE(RUN("cvend", "function", "ultralight", "on", stand.reader));
-    CHECK_DONE(RUN("cvend", "function", "ultralight", "off", stand.reader));
-    CHECK_DONE(RUN("cvend", "release", stand.reader));
-    CHECK_DONE(RUN("cvend", "status", stand.reader));
+    CHECK_DONE(RUN("cvend", "function", "ultralight", "on", fixture.reader));
+    CHECK_DONE(RUN("cvend", "function", "ultralight", "off", fixture.reader));
+    CHECK_DONE(RUN("cvend", "release", fixture.reader));
+    CHECK_DONE(RUN("cvend", "status", fixture.reader));
 
-    struct run *run = START("cvend", "send", "--force", "0x46", "--wait=60", stand.reader);
+    struct run *run = START("cvend", "send", "--force", "0x46", "--wait=60", fixture.reader);
     run_await(run, "UnhandledCard");
     CHECK_HAS(run->err, "warning: a raw message can hang");
     CHECK_EQ(run_stop(run, SIGINT)->signal, SIGINT);
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 Test(cli_cvend, desfire_requests_and_replies_are_the_captured_ones)
 {
     struct sim_tag tag;
-    const struct stand stand = stand_with(&tag, CHIP_DESFIRE, NULL);
+    const struct sim_fixture fixture = fixture_with(&tag, CHIP_DESFIRE, NULL);
     const struct run *run =
-        RUN("cvend", "desfire", "version", "select", "F9C32B", "read", "0", stand.reader, "-v");
+        RUN("cvend", "desfire", "version", "select", "F9C32B", "read", "0", fixture.reader, "-v");
 
     CHECK_EQ(run->exit_code, 1);
     CHECK_HAS(sent(run), SEARCH "E4000400070101B137E8B5 ");
@@ -138,31 +139,31 @@ Test(cli_cvend, desfire_requests_and_replies_are_the_captured_ones)
     CHECK_TEXT(json_at(run->out, "hardware"), "04010133001605");
     CHECK_TEXT(line_at(run->out, 1), "");
 
-    run = RUN("cvend", "desfire", "select", "E010F2", "read", "0", stand.reader, "-v");
+    run = RUN("cvend", "desfire", "select", "E010F2", "read", "0", fixture.reader, "-v");
     CHECK_HAS(sent(run), " BC00045AF210E0B2988326 BC0008BD00000000000000E0E32ED7 ");
     CHECK_TEXT(json_at(line_at(run->out, 1), "data"), "73796E746865746963207469636B6574");
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 Test(cli_cvend, a_selection_lasts_for_one_run)
 {
     struct sim_tag tag;
-    const struct stand stand = stand_with(&tag, CHIP_DESFIRE, "chatty");
+    const struct sim_fixture fixture = fixture_with(&tag, CHIP_DESFIRE, "chatty");
     const struct run *run = CHECK_DONE(RUN("cvend", "desfire", "read", "0", "--aid=E010F2",
-                                           "--offset=10", "--length=2", stand.reader));
+                                           "--offset=10", "--length=2", fixture.reader));
 
     CHECK_TEXT(json_at(run->out, "data"), "7469");
-    CHECK_FAILS(RUN("cvend", "desfire", "command", "BD00000000000000", stand.reader), 1, "01FD");
-    sim_stop(stand.sim);
+    CHECK_FAILS(RUN("cvend", "desfire", "command", "BD00000000000000", fixture.reader), 1, "01FD");
+    sim_stop(fixture.sim);
 }
 
 Test(cli_cvend, apdus_take_the_readers_form)
 {
     struct sim_tag tag;
-    const struct stand stand = stand_with(&tag, CHIP_DESFIRE, NULL);
+    const struct sim_fixture fixture = fixture_with(&tag, CHIP_DESFIRE, NULL);
     const struct run *run =
         RUN("cvend", "apdu", "00A4040C02E103", "0084000008", "905A000003F210E000",
-            "90BD0000070000000002000000", stand.reader, "-v");
+            "90BD0000070000000002000000", fixture.reader, "-v");
 
     CHECK_EQ(run->exit_code, 0);
     CHECK_HAS(sent(run), " B4000C0000A4040C0002E103040000");
@@ -172,58 +173,60 @@ Test(cli_cvend, apdus_take_the_readers_form)
     CHECK_TEXT(line_at(run->out, 3),
                "{\"uid\":\"" DESFIRE_UID "\",\"sw\":\"9100\",\"data\":\"7379\"}\n");
 
-    run = RUN("cvend", "apdu", "002000800431323334", "-v", stand.reader);
+    run = RUN("cvend", "apdu", "002000800431323334", "-v", fixture.reader);
     CHECK_HAS(sent(run), " secret ");
     CHECK(strstr(run->err, "31323334") == NULL);
 
-    sim_lift_after(stand.sim, &tag, 3, true, NULL);
-    CHECK_FAILS(RUN("cvend", "apdu", "00840000", "00840000", "00840000", "00840000", stand.reader),
-                1, "lost the card");
-    sim_stop(stand.sim);
+    sim_lift_after(fixture.sim, &tag, 3, true, NULL);
+    CHECK_FAILS(
+        RUN("cvend", "apdu", "00840000", "00840000", "00840000", "00840000", fixture.reader), 1,
+        "lost the card");
+    sim_stop(fixture.sim);
 }
 
 Test(cli_cvend, a_card_gives_its_uid_whichever_function_takes_it)
 {
     static const char *const functions[] = {"girogo", "iso", "desfire"};
     struct sim_tag tag;
-    const struct stand stand = stand_with(&tag, CHIP_DESFIRE, NULL);
+    const struct sim_fixture fixture = fixture_with(&tag, CHIP_DESFIRE, NULL);
 
     for (size_t i = 0; i < COUNT_OF(functions); i++) {
-        CHECK_DONE(RUN("cvend", "function", functions[i], "on", stand.reader));
-        CHECK_TEXT(json_at(CHECK_DONE(RUN("uid", stand.reader))->out, "uid"), DESFIRE_UID);
+        CHECK_DONE(RUN("cvend", "function", functions[i], "on", fixture.reader));
+        CHECK_TEXT(json_at(CHECK_DONE(RUN("uid", fixture.reader))->out, "uid"), DESFIRE_UID);
     }
-    CHECK_FAILS(RUN("cvend", "apdu", "00840000", stand.reader), 1, "function desfire off");
-    CHECK_FAILS(RUN("cvend", "authenticate", "--index=1", stand.reader), 1, "not an Ultralight C");
-    sim_stop(stand.sim);
+    CHECK_FAILS(RUN("cvend", "apdu", "00840000", fixture.reader), 1, "function desfire off");
+    CHECK_FAILS(RUN("cvend", "authenticate", "--index=1", fixture.reader), 1,
+                "not an Ultralight C");
+    sim_stop(fixture.sim);
 }
 
 Test(cli_cvend, a_card_command_waits_for_its_kind_of_card)
 {
     const struct nfcgw_uid uid = uid_of(DESFIRE_UID);
-    const struct stand stand = stand_up("cvend", NULL, NULL);
+    const struct sim_fixture fixture = sim_fixture_start("cvend", NULL, NULL);
     struct sim_tag tag;
 
-    CHECK_FAILS(RUN("cvend", "desfire", "version", "--wait=0", stand.reader), 3, "put one");
+    CHECK_FAILS(RUN("cvend", "desfire", "version", "--wait=0", fixture.reader), 3, "put one");
     CHECK_FAILS(RUN("cvend", "apdu", "00840000", "--wait=1", "--simulate"), 3, "another kind");
 
-    struct run *run = START("cvend", "desfire", "version", "--wait=60", "-v", stand.reader);
+    struct run *run = START("cvend", "desfire", "version", "--wait=60", "-v", fixture.reader);
     run_await(run, "StatusReply");
     sim_tag_new(&tag, CHIP_DESFIRE, &uid);
-    sim_place(stand.sim, &tag, NFCGW_PAD_NONE);
+    sim_place(fixture.sim, &tag, NFCGW_PAD_NONE);
     CHECK_TEXT(json_at(run_finish(run)->out, "serial"), DESFIRE_UID);
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 Test(cli_cvend, the_three_forms_of_authentication_show_no_key)
 {
     struct sim_tag tag;
-    const struct stand stand = stand_with(&tag, CHIP_ULTRALIGHT_C, NULL);
+    const struct sim_fixture fixture = fixture_with(&tag, CHIP_ULTRALIGHT_C, NULL);
     const char *key = "--key=" FACTORY_KEY;
     const char *raw = "04" FACTORY_KEY;
     const struct run *runs[] = {
-        RUN("cvend", "authenticate", key, "-v", stand.reader),
-        RUN("cvend", "authenticate", key, "--index=2", "-v", stand.reader),
-        RUN("cvend", "send", "--force", "0xD4", raw, "-v", stand.reader),
+        RUN("cvend", "authenticate", key, "-v", fixture.reader),
+        RUN("cvend", "authenticate", key, "--index=2", "-v", fixture.reader),
+        RUN("cvend", "send", "--force", "0xD4", raw, "-v", fixture.reader),
     };
 
     for (size_t i = 0; i < COUNT_OF(runs); i++) {
@@ -234,10 +237,10 @@ Test(cli_cvend, the_three_forms_of_authentication_show_no_key)
     CHECK_HAS(runs[0]->err, "authenticate with a key ok");
     CHECK_HAS(runs[1]->err, "authenticate with an index and a key ok");
 
-    const struct run *run = RUN("cvend", "authenticate", "--index=0x102", "-v", stand.reader);
+    const struct run *run = RUN("cvend", "authenticate", "--index=0x102", "-v", fixture.reader);
     CHECK_EQ(run->exit_code, 5);
     CHECK_HAS(sent(run), " D40003050102");
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 Test(cli_cvend, the_log_is_followed)
@@ -254,15 +257,15 @@ Test(cli_cvend, the_log_is_followed)
 
 Test(cli_cvend, a_restart_goes_out_to_a_reader_that_only_sends_heartbeats)
 {
-    const struct stand stand = stand_up("cvend", NULL, NULL);
+    const struct sim_fixture fixture = sim_fixture_start("cvend", NULL, NULL);
 
-    CHECK_HAS(RUN("cvend", "send", "--force", "Reset", stand.reader)->err, "no reply came");
+    CHECK_HAS(RUN("cvend", "send", "--force", "Reset", fixture.reader)->err, "no reply came");
 
-    const struct run *run = RUN("cvend", "restart", "-v", stand.reader);
+    const struct run *run = RUN("cvend", "restart", "-v", fixture.reader);
     CHECK_HAS(sent(run), " 10000102 ");
     CHECK_EQ(run->exit_code, 4);
     CHECK_HAS(run->err, "has not restarted");
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 /* It starts its search with a release, which the driver no longer sends. */
@@ -276,8 +279,8 @@ Test(cli_cvend, the_released_trace_replays_as_far_as_the_requests_agree)
 
 Test(cli_cvend, mistakes_are_refused_before_a_byte_is_sent)
 {
-    const struct stand stand = stand_up("cvend", NULL, NULL);
-    const char *reader = stand.reader;
+    const struct sim_fixture fixture = sim_fixture_start("cvend", NULL, NULL);
+    const char *reader = fixture.reader;
 
     CHECK_FAILS(RUN("cvend", "send", "0x04", reader), 2, "can hang the cVEND");
     CHECK_FAILS(RUN("cvend", "send", "--force", "256", reader), 2, "up to 0xFF");
@@ -291,8 +294,8 @@ Test(cli_cvend, mistakes_are_refused_before_a_byte_is_sent)
     CHECK_FAILS(RUN("cvend", "desfire", "select", "E010", reader), 2, "six hex digits");
     CHECK_FAILS(RUN("cvend", "authenticate", reader), 2, "--key, --index");
     CHECK_FAILS(RUN("cvend", "authenticate", "--key=1234", reader), 2, "32 hex digits");
-    CHECK_EQ(sim_counters(stand.sim).bytes_in, 0);
-    sim_stop(stand.sim);
+    CHECK_EQ(sim_counters(fixture.sim).bytes_in, 0);
+    sim_stop(fixture.sim);
 }
 
 #endif

@@ -18,12 +18,12 @@ extern const struct sim_model cvend_model;
 
 #define CURE "nfcgw cvend restart"
 
-static void check_write_then_dump(const struct stand *stand, struct sim_tag *tag)
+static void check_write_then_dump(const struct sim_fixture *fixture, struct sim_tag *tag)
 {
-    check_dump_pages(CHECK_DONE(RUN("dump", stand->reader, "--wait=3"))->out, tag, 43);
-    CHECK_EQ(RUN("lego", "write", "Batman", stand->reader, "--wait=3")->exit_code, 0);
+    check_dump_pages(CHECK_DONE(RUN("dump", fixture->reader, "--wait=3"))->out, tag, 43);
+    CHECK_EQ(RUN("lego", "write", "Batman", fixture->reader, "--wait=3")->exit_code, 0);
 
-    const char *dump = CHECK_DONE(RUN("dump", stand->reader, "--wait=3"))->out;
+    const char *dump = CHECK_DONE(RUN("dump", fixture->reader, "--wait=3"))->out;
     CHECK_TEXT(json_at(dump, "lego.name"), "Batman");
     check_dump_pages(dump, tag, 43);
 }
@@ -31,21 +31,21 @@ static void check_write_then_dump(const struct stand *stand, struct sim_tag *tag
 static void check_jobs_on(const char *profile)
 {
     struct sim_tag tag = tag_from("open-toy");
-    const struct stand stand = stand_up("cvend", profile, &tag);
+    const struct sim_fixture fixture = sim_fixture_start("cvend", profile, &tag);
 
-    check_write_then_dump(&stand, &tag);
-    sim_lift(stand.sim, &tag);
+    check_write_then_dump(&fixture, &tag);
+    sim_lift(fixture.sim, &tag);
 
     /* Only refusals show where this tag's protection starts. */
-    rig_filled_tag(&tag, CHIP_NTAG213, &rig_uid);
-    rig_protect(&tag, "11223344", 0x10, ACCESS_PROT);
-    CHECK(sim_place(stand.sim, &tag, NFCGW_PAD_NONE));
+    fixture_filled_tag(&tag, CHIP_NTAG213, &fixture_uid);
+    fixture_protect(&tag, "11223344", 0x10, ACCESS_PROT);
+    CHECK(sim_place(fixture.sim, &tag, NFCGW_PAD_NONE));
     for (int round = 0; round < 2; round++) {
-        const struct run *run = CHECK_FAILS(RUN("dump", stand.reader), 5, "pages 0x10 and up");
+        const struct run *run = CHECK_FAILS(RUN("dump", fixture.reader), 5, "pages 0x10 and up");
 
         CHECK_HEX(sim_tag_page(&tag, 15), NFCGW_PAGE_SIZE, json_at(run->out, "pages.15"));
     }
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 Test(cli_cvend_profiles, a_reader_that_waits_for_removal_after_a_release)
@@ -72,59 +72,59 @@ Test(cli_cvend_profiles, a_key_is_forgotten_without_a_release)
 {
     struct sim_tag tag;
 
-    sim_tag_new(&tag, CHIP_ULTRALIGHT_C, &rig_uid);
+    sim_tag_new(&tag, CHIP_ULTRALIGHT_C, &fixture_uid);
     sim_tag_page(&tag, ULTRALIGHT_C_AUTH0_PAGE)[0] = 8;
 
-    const struct stand stand = stand_up("cvend", "removal", &tag);
+    const struct sim_fixture fixture = sim_fixture_start("cvend", "removal", &tag);
     CHECK_DONE(
-        RUN("cvend", "authenticate", "--key=49454D4B41455242214E4143554F5946", stand.reader));
-    CHECK_DONE(RUN("uid", stand.reader, "--wait=3"));
-    CHECK_HAS(RUN("cvend", "send", "--force", "0xD4", "020804", "--wait=20", stand.reader)->out,
+        RUN("cvend", "authenticate", "--key=49454D4B41455242214E4143554F5946", fixture.reader));
+    CHECK_DONE(RUN("uid", fixture.reader, "--wait=3"));
+    CHECK_HAS(RUN("cvend", "send", "--force", "0xD4", "020804", "--wait=20", fixture.reader)->out,
               "\"body\":\"0201\"");
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 Test(cli_cvend_profiles, a_sleeping_reader_gets_the_cure_named_and_the_cure_works)
 {
     struct sim_tag tag = tag_from("open-toy");
-    const struct stand stand = stand_up("cvend", "asleep", &tag);
+    const struct sim_fixture fixture = sim_fixture_start("cvend", "asleep", &tag);
 
-    CHECK_FAILS(RUN("dump", stand.reader, "--wait=0"), 3, CURE);
-    CHECK_HAS(json_at(CHECK_DONE(RUN("doctor", stand.reader))->out, "advice"), CURE);
-    CHECK_HAS(CHECK_DONE(RUN("cvend", "restart", stand.reader))->out, "\"confirmed\":true");
-    check_write_then_dump(&stand, &tag);
-    CHECK(strstr(RUN("uid", stand.reader, "--uid=01020304", "--wait=0")->err, CURE) == NULL);
-    sim_stop(stand.sim);
+    CHECK_FAILS(RUN("dump", fixture.reader, "--wait=0"), 3, CURE);
+    CHECK_HAS(json_at(CHECK_DONE(RUN("doctor", fixture.reader))->out, "advice"), CURE);
+    CHECK_HAS(CHECK_DONE(RUN("cvend", "restart", fixture.reader))->out, "\"confirmed\":true");
+    check_write_then_dump(&fixture, &tag);
+    CHECK(strstr(RUN("uid", fixture.reader, "--uid=01020304", "--wait=0")->err, CURE) == NULL);
+    sim_stop(fixture.sim);
 }
 
 Test(cli_cvend_profiles, the_flag_restarts_even_when_the_acknowledgement_and_startup_are_lost)
 {
     struct sim_tag tag = tag_from("open-toy");
-    const struct stand stand = stand_up("cvend", "asleep", &tag);
+    const struct sim_fixture fixture = sim_fixture_start("cvend", "asleep", &tag);
 
-    sim_plan_strike(stand.sim, &(struct sim_strike){SIM_FAULT_DROP, .request = 2});
+    sim_plan_strike(fixture.sim, &(struct sim_strike){SIM_FAULT_DROP, .request = 2});
 
-    struct run *run = START("dump", stand.reader, "--restart", "-v");
+    struct run *run = START("dump", fixture.reader, "--restart", "-v");
     run_await(run, "Status #");
-    sim_plan_strike(stand.sim, &(struct sim_strike){.fault = SIM_FAULT_DROP});
+    sim_plan_strike(fixture.sim, &(struct sim_strike){.fault = SIM_FAULT_DROP});
     CHECK_EQ(run_finish(run)->exit_code, 0);
     CHECK(strstr(run->err, "ResetReply") == NULL && strstr(run->err, "Startup") == NULL);
     check_dump_pages(run->out, &tag, 43);
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 Test(cli_cvend_profiles, the_setting_restarts_a_watched_reader)
 {
     struct sim_tag tag = tag_from("open-toy");
-    const struct stand stand = stand_up("cvend", "asleep", &tag);
+    const struct sim_fixture fixture = sim_fixture_start("cvend", "asleep", &tag);
 
     run_set_config(text_printf("[reader door]\ndriver = cvend\ndevice = %s\nrestart = yes\n",
-                               sim_device(stand.sim)));
+                               sim_device(fixture.sim)));
 
     const char *events = CHECK_DONE(RUN("watch", "--count=1"))->out;
     CHECK_TEXT(json_at(events, "event"), "reader-up");
     CHECK_TEXT(json_at(line_at(events, 1), "event"), "tag");
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 #ifdef WITH_sl500
@@ -142,37 +142,38 @@ Test(cli_cvend_profiles, a_reader_that_cannot_read_gives_the_uid_and_the_cause)
 
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct sim_tag tag = tag_from("open-toy");
-        const struct stand stand = stand_up("cvend", cases[i][0], &tag);
-        const struct run *run = RUN("dump", stand.reader);
+        const struct sim_fixture fixture = sim_fixture_start("cvend", cases[i][0], &tag);
+        const struct run *run = RUN("dump", fixture.reader);
 
         check_context("%s: %s", cases[i][0], run->err);
         CHECK(run->exit_code != 0 && run->exit_code != 4);
         CHECK_HAS(run->err, cases[i][1]);
         CHECK_TEXT(json_at(run->out, "uid"), nfcgw_uid_format(&tag.uid).text);
-        CHECK_TEXT(json_at(RUN("uid", stand.reader)->out, "uid"), nfcgw_uid_format(&tag.uid).text);
-        sim_stop(stand.sim);
+        CHECK_TEXT(json_at(RUN("uid", fixture.reader)->out, "uid"),
+                   nfcgw_uid_format(&tag.uid).text);
+        sim_stop(fixture.sim);
     }
 }
 
 Test(cli_cvend_profiles, a_refused_enable_is_named)
 {
     struct sim_tag tag = tag_from("open-toy");
-    const struct stand stand = stand_up("cvend", "disabled", &tag);
+    const struct sim_fixture fixture = sim_fixture_start("cvend", "disabled", &tag);
 
-    CHECK_FAILS(RUN("dump", stand.reader), 1, "function 10");
-    sim_stop(stand.sim);
+    CHECK_FAILS(RUN("dump", fixture.reader), 1, "function 10");
+    sim_stop(fixture.sim);
 }
 
 Test(cli_cvend_profiles, a_late_lost_or_doubled_frame_around_a_refusal_ends_no_job)
 {
     static const enum sim_fault faults[] = {SIM_FAULT_DROP, SIM_FAULT_LATE, SIM_FAULT_DOUBLE};
     struct sim_tag tag = tag_from("open-toy");
-    const struct stand stand = stand_up("cvend", "removal", &tag);
+    const struct sim_fixture fixture = sim_fixture_start("cvend", "removal", &tag);
     struct nfcgw_reader *reader;
     struct nfcgw_error error;
     uint8_t page[NFCGW_PAGE_SIZE];
 
-    CHECK_OK(nfcgw_open(&reader, strchr(stand.reader, '=') + 1, NULL, &error), error);
+    CHECK_OK(nfcgw_open(&reader, strchr(fixture.reader, '=') + 1, NULL, &error), error);
     CHECK_OK(nfcgw_read_page(reader, NULL, 4, page, &error), error);
     /* The three frames are the refusal, the card-out and the card-in. */
     for (unsigned i = 0; i < 3 * COUNT_OF(faults); i++) {
@@ -181,7 +182,7 @@ Test(cli_cvend_profiles, a_late_lost_or_doubled_frame_around_a_refusal_ends_no_j
         struct nfcgw_answer answer;
 
         check_context("fault %d on frame %u", faults[i / 3], i % 3);
-        sim_plan_strike(stand.sim,
+        sim_plan_strike(fixture.sim,
                         &(struct sim_strike){faults[i / 3], 1, true, i % 3, MILLISECONDS(50)});
         CHECK(reader->driver->read_pages(reader->device, &call, &chosen, 0xF0, 1, &answer) !=
               NFCGW_OK);
@@ -189,42 +190,42 @@ Test(cli_cvend_profiles, a_late_lost_or_doubled_frame_around_a_refusal_ends_no_j
         CHECK(memcmp(page, sim_tag_page(&tag, 4), sizeof(page)) == 0);
     }
     nfcgw_close(reader);
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 Test(cli_cvend_profiles, files_of_any_size_are_listed_and_fetched)
 {
-    const struct stand stand = stand_up("cvend", NULL, NULL);
-    const char *listing = CHECK_DONE(RUN("cvend", "files", "/usr/lib", stand.reader))->out;
+    const struct sim_fixture fixture = sim_fixture_start("cvend", NULL, NULL);
+    const char *listing = CHECK_DONE(RUN("cvend", "files", "/usr/lib", fixture.reader))->out;
 
     CHECK_TEXT(json_at(listing, "entries.199"),
                "{\"name\":\"libsynthetic199.so.1\",\"mtime\":\"1600000000\"}");
 
-    const struct run *run = RUN("cvend", "file-info", "/home/app0/feig", stand.reader, "-v");
+    const struct run *run = RUN("cvend", "file-info", "/home/app0/feig", fixture.reader, "-v");
     CHECK_TEXT(json_at(run->out, "size"), "10000");
     CHECK_HAS(run->err, "000F2F686F6D652F617070302F666569670000000000000000");
 
     const char *save = text_printf("--save=%s", scratch_path("feig").text);
     struct contents file;
     struct nfcgw_error error;
-    CHECK_EQ(RUN("cvend", "get-file", "/home/app0/feig", save, stand.reader, "-v")->exit_code, 0);
+    CHECK_EQ(RUN("cvend", "get-file", "/home/app0/feig", save, fixture.reader, "-v")->exit_code, 0);
     CHECK_OK(file_read(&file, scratch_path("feig").text, &error), error);
     CHECK_EQ(file.length, 10000);
     for (size_t i = 0; i < file.length; i++)
         CHECK_EQ(file.bytes[i], i % 251);
     free(file.bytes);
-    CHECK_HAS(CHECK_DONE(RUN("cvend", "get-file", "/home/app0/feig", stand.reader))->out,
+    CHECK_HAS(CHECK_DONE(RUN("cvend", "get-file", "/home/app0/feig", fixture.reader))->out,
               "\"data\":\"000102");
-    CHECK_FAILS(RUN("cvend", "get-file", "/none", stand.reader), 1, "has no file /none");
-    sim_stop(stand.sim);
+    CHECK_FAILS(RUN("cvend", "get-file", "/none", fixture.reader), 1, "has no file /none");
+    sim_stop(fixture.sim);
 }
 
 /* The stand-in has the port's name, and leads to a simulator that must hear nothing. */
 Test(cli_cvend_profiles, the_power_controllers_port_is_refused)
 {
-    const struct stand stand = stand_up("cvend", NULL, NULL);
+    const struct sim_fixture fixture = sim_fixture_start("cvend", NULL, NULL);
     const char *names[] = {"ttymxc2", "link", "link-to-link"};
-    const char *target = sim_device(stand.sim);
+    const char *target = sim_device(fixture.sim);
 
     for (size_t i = 0; i < COUNT_OF(names); i++) {
         const char *path = text_printf("%s", scratch_path(names[i]).text);
@@ -234,8 +235,8 @@ Test(cli_cvend_profiles, the_power_controllers_port_is_refused)
                     "power controller");
         target = names[i];
     }
-    CHECK_EQ(sim_counters(stand.sim).bytes_in, 0);
-    sim_stop(stand.sim);
+    CHECK_EQ(sim_counters(fixture.sim).bytes_in, 0);
+    sim_stop(fixture.sim);
 }
 
 static const char *finding(const char *output, const char *name)
@@ -271,14 +272,14 @@ Test(cli_cvend_profiles, the_selftest_tells_every_profile_apart_and_leaves_the_t
         {"bounded", "bytes 02 silent announced false null 0"},
     };
     static struct sim_tag tags[COUNT_OF(expected)];
-    struct stand stands[COUNT_OF(expected)];
+    struct sim_fixture fixtures[COUNT_OF(expected)];
     struct run *runs[COUNT_OF(expected)];
 
     CHECK(cvend_model.profiles[COUNT_OF(expected)].name == NULL);
     for (size_t i = 0; i < COUNT_OF(expected); i++) {
         tags[i] = tag_from("locked-toy");
-        stands[i] = stand_up("cvend", expected[i][0], &tags[i]);
-        runs[i] = START("selftest", stands[i].reader);
+        fixtures[i] = sim_fixture_start("cvend", expected[i][0], &tags[i]);
+        runs[i] = START("selftest", fixtures[i].reader);
     }
     for (size_t i = 0; i < COUNT_OF(expected); i++) {
         const char *output = run_finish(runs[i])->out;
@@ -288,8 +289,8 @@ Test(cli_cvend_profiles, the_selftest_tells_every_profile_apart_and_leaves_the_t
         CHECK_TEXT(fingerprint(output), expected[i][1]);
         CHECK_TEXT(finding(output, "toy_password"), "unsupported");
         CHECK_EQ(tags[i].writes_done, 0);
-        CHECK_DONE(RUN("uid", stands[i].reader));
-        sim_stop(stands[i].sim);
+        CHECK_DONE(RUN("uid", fixtures[i].reader));
+        sim_stop(fixtures[i].sim);
     }
 }
 
@@ -304,11 +305,11 @@ Test(cli_cvend_profiles, the_selftest_tells_the_failing_profiles_apart)
 
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct sim_tag tag = tag_from("open-toy");
-        const struct stand stand = stand_up("cvend", cases[i][0], &tag);
+        const struct sim_fixture fixture = sim_fixture_start("cvend", cases[i][0], &tag);
 
         check_context("%s", cases[i][0]);
-        CHECK_TEXT(finding(RUN("selftest", stand.reader)->out, cases[i][1]), cases[i][2]);
-        sim_stop(stand.sim);
+        CHECK_TEXT(finding(RUN("selftest", fixture.reader)->out, cases[i][1]), cases[i][2]);
+        sim_stop(fixture.sim);
     }
 }
 

@@ -58,14 +58,14 @@ Test(cli_libnfc, nfc_list_finds_the_tag_once)
 {
     struct sim_tag tag;
 
-    sim_tag_new(&tag, CHIP_NTAG213, &rig_uid);
-    const struct stand stand = stand_up("libnfc", NULL, &tag);
-    const char *listing = run_tool(stand.sim, WORDS("nfc-list"));
+    sim_tag_new(&tag, CHIP_NTAG213, &fixture_uid);
+    const struct sim_fixture fixture = sim_fixture_start("libnfc", NULL, &tag);
+    const char *listing = run_tool(fixture.sim, WORDS("nfc-list"));
     CHECK_HAS(listing, "1 ISO14443A passive target(s) found");
     CHECK_HAS(listing, "ATQA (SENS_RES): 00  44");
     CHECK_HAS(listing, "UID (NFCID1): 04  5c  31  a2  7e  19  80");
     CHECK(strstr(strstr(listing, "found") + 1, "found") == NULL);
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 Test(cli_libnfc, nfc_mfultralight_reads_an_open_tag)
@@ -73,10 +73,10 @@ Test(cli_libnfc, nfc_mfultralight_reads_an_open_tag)
     const struct path dump = scratch_path("dump");
     struct sim_tag tag;
 
-    rig_filled_tag(&tag, CHIP_NTAG215, &rig_uid);
-    const struct stand stand = stand_up("libnfc", NULL, &tag);
-    CHECK_HAS(run_tool(stand.sim, WORDS("nfc-mfultralight", "r", dump.text)), "135 of 135 pages");
-    sim_stop(stand.sim);
+    fixture_filled_tag(&tag, CHIP_NTAG215, &fixture_uid);
+    const struct sim_fixture fixture = sim_fixture_start("libnfc", NULL, &tag);
+    CHECK_HAS(run_tool(fixture.sim, WORDS("nfc-mfultralight", "r", dump.text)), "135 of 135 pages");
+    sim_stop(fixture.sim);
     check_file_holds(dump.text, &tag, 133);
 }
 
@@ -85,13 +85,13 @@ Test(cli_libnfc, nfc_mfultralight_and_nfcgw_agree_behind_a_password)
     const struct path dump = scratch_path("dump");
     struct sim_tag tag;
 
-    rig_filled_tag(&tag, CHIP_NTAG213, &rig_uid);
-    rig_protect(&tag, "11223344", 8, ACCESS_PROT);
-    const struct stand stand = stand_up("libnfc", NULL, &tag);
-    CHECK_HAS(run_tool(stand.sim, WORDS("nfc-mfultralight", "r", dump.text, "--pw", "11223344")),
+    fixture_filled_tag(&tag, CHIP_NTAG213, &fixture_uid);
+    fixture_protect(&tag, "11223344", 8, ACCESS_PROT);
+    const struct sim_fixture fixture = sim_fixture_start("libnfc", NULL, &tag);
+    CHECK_HAS(run_tool(fixture.sim, WORDS("nfc-mfultralight", "r", dump.text, "--pw", "11223344")),
               "45 of 45 pages");
-    const struct run *own = CHECK_DONE(RUN("dump", stand.reader, "--password=11223344"));
-    sim_stop(stand.sim);
+    const struct run *own = CHECK_DONE(RUN("dump", fixture.reader, "--password=11223344"));
+    sim_stop(fixture.sim);
     check_file_holds(dump.text, &tag, 43);
     check_dump_pages(own->out, &tag, 43);
 }
@@ -100,34 +100,34 @@ Test(cli_libnfc, takes_a_link_with_colons_a_rate_and_a_bare_path)
 {
     const struct path link = scratch_path("pci-0000:00:14.0-usb-0:1:1.0-port0");
     struct sim_tag tag = tag_from("locked-toy");
-    const struct stand stand = stand_up("libnfc", NULL, &tag);
+    const struct sim_fixture fixture = sim_fixture_start("libnfc", NULL, &tag);
 
-    CHECK(symlink(strchr(sim_device(stand.sim), '/'), link.text) == 0);
+    CHECK(symlink(strchr(sim_device(fixture.sim), '/'), link.text) == 0);
     const char *with_rate = text_printf("--reader=libnfc:pn532_uart:%s:115200", link.text);
     CHECK_TEXT(json_at(CHECK_DONE(RUN("dump", with_rate))->out, "lego.name"), "Gandalf");
     CHECK_DONE(RUN("uid", "--reader=libnfc", "--device", link.text));
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 Test(cli_libnfc, a_failure_is_one_line_without_the_log_of_libnfc)
 {
-    const struct stand stand = stand_up("libnfc", NULL, NULL);
+    const struct sim_fixture fixture = sim_fixture_start("libnfc", NULL, NULL);
 
-    sim_set_hung(stand.sim, true);
-    CHECK_FAILS(LAUNCH(WORDS("uid", stand.reader), .environment = WORDS("LIBNFC_LOG_LEVEL=3")), 4,
+    sim_set_hung(fixture.sim, true);
+    CHECK_FAILS(LAUNCH(WORDS("uid", fixture.reader), .environment = WORDS("LIBNFC_LOG_LEVEL=3")), 4,
                 "switched to HSU");
     CHECK_FAILS(RUN("uid", "--reader=libnfc:nonsense"), 4, "a connstring looks like");
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 Test(cli_libnfc, selftest_answers_the_open_questions_and_changes_nothing)
 {
     struct sim_tag tag;
 
-    rig_filled_tag(&tag, CHIP_NTAG215, &rig_uid);
-    const struct stand stand = stand_up("libnfc", NULL, &tag);
-    const char *output = CHECK_DONE(RUN("selftest", stand.reader))->out;
-    sim_stop(stand.sim);
+    fixture_filled_tag(&tag, CHIP_NTAG215, &fixture_uid);
+    const struct sim_fixture fixture = sim_fixture_start("libnfc", NULL, &tag);
+    const char *output = CHECK_DONE(RUN("selftest", fixture.reader))->out;
+    sim_stop(fixture.sim);
     CHECK_TEXT(json_at(output, "problems"), "[]");
     CHECK_TEXT(json_at(output, "findings.bus"), "serial");
     CHECK_TEXT(json_at(output, "findings.chip"), "PN532 v1.6");
@@ -143,11 +143,11 @@ Test(cli_libnfc, selftest_answers_the_open_questions_and_changes_nothing)
 Test(cli_libnfc, a_port_under_two_names_is_one_reader)
 {
     struct sim_tag tag = tag_from("open-toy");
-    const struct stand stand = stand_up("libnfc", NULL, &tag);
+    const struct sim_fixture fixture = sim_fixture_start("libnfc", NULL, &tag);
 
     run_set_config(text_printf("[reader desk]\ndriver = libnfc\ndevice = %s:115200\n",
-                               strchr(sim_device(stand.sim), '/')));
+                               strchr(sim_device(fixture.sim), '/')));
     CHECK_DONE(LAUNCH(WORDS("uid"), .environment = WORDS(
-                                        text_printf("LIBNFC_DEVICE=%s", sim_device(stand.sim)))));
-    sim_stop(stand.sim);
+                                        text_printf("LIBNFC_DEVICE=%s", sim_device(fixture.sim)))));
+    sim_stop(fixture.sim);
 }

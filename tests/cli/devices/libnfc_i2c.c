@@ -30,7 +30,7 @@ static void set_up(void)
 
     use_i2c_shim();
     CHECK_OK(sim_start_model(&board, &pn532_i2c_model, &(struct sim_settings){0}, &error), error);
-    rig_genuine_toy(&tag, &rig_chell);
+    fixture_genuine_toy(&tag, &fixture_chell);
     CHECK(sim_place(board, &tag, NFCGW_PAD_NONE));
 }
 

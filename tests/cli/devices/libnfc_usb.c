@@ -39,7 +39,7 @@ static void set_up(const char *profile)
 {
     usb_bus_start(&bus);
     reader = plug_in("1-1.2", profile);
-    rig_genuine_toy(&tag, &rig_chell);
+    fixture_genuine_toy(&tag, &fixture_chell);
     CHECK(sim_place(reader, &tag, NFCGW_PAD_NONE));
 }
 
@@ -78,25 +78,25 @@ Test(cli_libnfc_usb, every_select_may_take_longer_than_libnfc_allows)
     tear_down();
 }
 
-struct mishap {
+struct disturbance {
     enum sim_fault fault;
     unsigned request;
     unsigned delay_ms;
 };
 
-static void plan(const struct mishap *mishap, bool tag_requests_only)
+static void plan(const struct disturbance *disturbance, bool tag_requests_only)
 {
-    check_context("fault %d at request %u, %u ms", mishap->fault, mishap->request,
-                  mishap->delay_ms);
-    sim_plan_strike(reader, &(struct sim_strike){.fault = mishap->fault,
-                                                 .request = mishap->request,
+    check_context("fault %d at request %u, %u ms", disturbance->fault, disturbance->request,
+                  disturbance->delay_ms);
+    sim_plan_strike(reader, &(struct sim_strike){.fault = disturbance->fault,
+                                                 .request = disturbance->request,
                                                  .tag_requests_only = tag_requests_only,
-                                                 .delay = MILLISECONDS(mishap->delay_ms)});
+                                                 .delay = MILLISECONDS(disturbance->delay_ms)});
 }
 
 ParameterizedTestParameters(cli_libnfc_usb, dump_survives)
 {
-    static struct mishap mishaps[] = {
+    static struct disturbance disturbances[] = {
         {SIM_FAULT_DELAY, 1, LATE_MS}, /* power on, which libnfc does not retry */
         {SIM_FAULT_DELAY, 3, LATE_MS}, /* the firmware version, which it does */
         {SIM_FAULT_DELAY, 8, LATE_MS},
@@ -111,13 +111,13 @@ ParameterizedTestParameters(cli_libnfc_usb, dump_survives)
         {SIM_FAULT_DOUBLE, SELECT_REQUEST + 4, 200},
     };
 
-    return cr_make_param_array(struct mishap, mishaps, COUNT_OF(mishaps));
+    return cr_make_param_array(struct disturbance, disturbances, COUNT_OF(disturbances));
 }
 
-ParameterizedTest(const struct mishap *mishap, cli_libnfc_usb, dump_survives)
+ParameterizedTest(const struct disturbance *disturbance, cli_libnfc_usb, dump_survives)
 {
     set_up(NULL);
-    plan(mishap, false);
+    plan(disturbance, false);
     check_dump();
     tear_down();
 }
@@ -125,7 +125,7 @@ ParameterizedTest(const struct mishap *mishap, cli_libnfc_usb, dump_survives)
 Test(cli_libnfc_usb, a_reply_that_one_run_left_unread_does_not_fail_the_next)
 {
     set_up(NULL);
-    plan(&(struct mishap){SIM_FAULT_LATE, SELECT_REQUEST + 8, 0}, false);
+    plan(&(struct disturbance){SIM_FAULT_LATE, SELECT_REQUEST + 8, 0}, false);
     check_dump();
     check_dump();
     tear_down();
@@ -135,14 +135,16 @@ Test(cli_libnfc_usb, a_password_is_sent_once_though_replies_are_late_or_doubled)
 {
     set_up(NULL);
     sim_lift(reader, &tag);
-    rig_filled_tag(&tag, CHIP_NTAG213, &rig_uid);
-    rig_protect(&tag, "11223344", 8, ACCESS_PROT);
+    fixture_filled_tag(&tag, CHIP_NTAG213, &fixture_uid);
+    fixture_protect(&tag, "11223344", 8, ACCESS_PROT);
     CHECK(sim_place(reader, &tag, NFCGW_PAD_NONE));
     CHECK_DONE(RUN_ON_BUS("dump", "--password=11223344"));
     /* The last three tag requests are PWD_AUTH, FAST_READ and READ_SIG. */
-    plan(&(struct mishap){SIM_FAULT_DELAY, sim_counters(reader).tag_requests - 2, LATE_MS}, true);
+    plan(&(struct disturbance){SIM_FAULT_DELAY, sim_counters(reader).tag_requests - 2, LATE_MS},
+         true);
     check_dump_pages(CHECK_DONE(RUN_ON_BUS("dump", "--password=11223344"))->out, &tag, 43);
-    plan(&(struct mishap){SIM_FAULT_DOUBLE, sim_counters(reader).tag_requests / 2 - 3, 200}, true);
+    plan(&(struct disturbance){SIM_FAULT_DOUBLE, sim_counters(reader).tag_requests / 2 - 3, 200},
+         true);
     check_dump_pages(CHECK_DONE(RUN_ON_BUS("dump", "--password=11223344"))->out, &tag, 43);
     tear_down();
     CHECK_EQ(tag.passwords_seen, 3);
@@ -151,33 +153,33 @@ Test(cli_libnfc_usb, a_password_is_sent_once_though_replies_are_late_or_doubled)
 /* `request` counts back from the last tag request of the write. */
 ParameterizedTestParameters(cli_libnfc_usb, lego_write_survives)
 {
-    static struct mishap mishaps[] = {
+    static struct disturbance disturbances[] = {
         {SIM_FAULT_DELAY, 5, LATE_MS}, /* PWD_AUTH, with the password just written */
         {SIM_FAULT_DELAY, 4, LATE_MS}, /* WRITE */
         {SIM_FAULT_LATE, 4, 0},        {SIM_FAULT_DOUBLE, 4, 200},
         {SIM_FAULT_LATE, 3, 0}, /* the READ that checks it */
     };
 
-    return cr_make_param_array(struct mishap, mishaps, COUNT_OF(mishaps));
+    return cr_make_param_array(struct disturbance, disturbances, COUNT_OF(disturbances));
 }
 
 static void write_chell_on_a_blank(void)
 {
     sim_lift(reader, &tag);
-    sim_tag_new(&tag, CHIP_NTAG213, &rig_uid);
+    sim_tag_new(&tag, CHIP_NTAG213, &fixture_uid);
     CHECK(sim_place(reader, &tag, NFCGW_PAD_NONE));
     CHECK_DONE(RUN_ON_BUS("lego", "write", "Chell"));
 }
 
-ParameterizedTest(const struct mishap *mishap, cli_libnfc_usb, lego_write_survives)
+ParameterizedTest(const struct disturbance *disturbance, cli_libnfc_usb, lego_write_survives)
 {
-    struct mishap counted = *mishap;
+    struct disturbance counted = *disturbance;
 
     set_up(NULL);
     write_chell_on_a_blank();
     const struct sim_tag undisturbed = tag;
 
-    counted.request = sim_counters(reader).tag_requests - mishap->request;
+    counted.request = sim_counters(reader).tag_requests - disturbance->request;
     plan(&counted, true);
     write_chell_on_a_blank();
     check_dump();
@@ -235,7 +237,7 @@ Test(cli_libnfc_usb, a_name_that_fits_two_readers_hides_neither)
 Test(cli_libnfc_usb, a_doubled_select_does_not_cost_a_new_password_its_reply)
 {
     set_up(NULL);
-    plan(&(struct mishap){SIM_FAULT_DOUBLE, SELECT_REQUEST + 7, 100}, false);
+    plan(&(struct disturbance){SIM_FAULT_DOUBLE, SELECT_REQUEST + 7, 100}, false);
     write_chell_on_a_blank();
     check_dump();
     tear_down();

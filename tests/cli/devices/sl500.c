@@ -8,7 +8,7 @@
 SUITE(cli_sl500);
 
 static struct sim_tag tag;
-static struct stand stand;
+static struct sim_fixture fixture;
 
 static void check_sent(const struct run *run, const char *frame)
 {
@@ -20,7 +20,7 @@ static void check_sent(const struct run *run, const char *frame)
 static void pin(const char *setting)
 {
     run_set_config(text_printf("[reader desk]\ndriver = sl500\ndevice = %s\n%s\n",
-                               sim_device(stand.sim), setting));
+                               sim_device(fixture.sim), setting));
 }
 
 Test(cli_sl500, commands_send_the_captured_requests)
@@ -91,21 +91,21 @@ Test(cli_sl500, colours_and_lengths_become_the_nearest)
 Test(cli_sl500, a_rate_stays_set_through_later_commands)
 {
     tag = tag_from("open-toy");
-    stand = stand_up("sl500", NULL, &tag);
-    CHECK_DONE(RUN("sl500", "baud", "9600", stand.reader));
-    CHECK_DONE(RUN("dump", stand.reader));
+    fixture = sim_fixture_start("sl500", NULL, &tag);
+    CHECK_DONE(RUN("sl500", "baud", "9600", fixture.reader));
+    CHECK_DONE(RUN("dump", fixture.reader));
     pin("baud = 9600");
     CHECK_HAS(RUN("sl500", "baud", "115200", "--reader=desk")->err, "config still has");
     pin("");
-    CHECK_DONE(RUN("dump", stand.reader));
+    CHECK_DONE(RUN("dump", fixture.reader));
     pin("baud = 115200");
     CHECK_DONE(RUN("sl500", "model", "--reader=desk"));
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 Test(cli_sl500, an_id_is_changed_under_the_old_one_and_stays)
 {
-    stand = stand_up("sl500", NULL, NULL);
+    fixture = sim_fixture_start("sl500", NULL, NULL);
     pin("id = 0xDEAD");
 
     const struct run *run = RUN("sl500", "id", "AABB", "--reader=desk");
@@ -113,7 +113,7 @@ Test(cli_sl500, an_id_is_changed_under_the_old_one_and_stays)
     CHECK_HAS(run->err, "config still has");
     pin("id = 0xAABB\nbaud = 19200");
     CHECK_TEXT(json_at(CHECK_DONE(RUN("sl500", "id", "--reader=desk"))->out, "id"), "AABB");
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 Test(cli_sl500, only_a_command_that_needs_a_tag_touches_the_radio)
@@ -122,19 +122,19 @@ Test(cli_sl500, only_a_command_that_needs_a_tag_touches_the_radio)
         {"sl500", "model"}, {"sl500", "id"}, {"light", "red"}, {"beep", "--ms=10"}};
 
     tag = tag_from("open-toy");
-    stand = stand_up("sl500", NULL, &tag);
-    CHECK_DONE(RUN("sl500", "antenna", "off", stand.reader));
-    CHECK_DONE(RUN("sl500", "mode", "b", stand.reader));
+    fixture = sim_fixture_start("sl500", NULL, &tag);
+    CHECK_DONE(RUN("sl500", "antenna", "off", fixture.reader));
+    CHECK_DONE(RUN("sl500", "mode", "b", fixture.reader));
     for (size_t i = 0; i < COUNT_OF(others); i++) {
-        const struct run *run = RUN(others[i][0], others[i][1], stand.reader, "-v");
+        const struct run *run = RUN(others[i][0], others[i][1], fixture.reader, "-v");
 
         check_sent(run, "AABB05000000040105");
         CHECK(!strstr(run->err, "antenna") && !strstr(run->err, "set mode") &&
               !strstr(run->err, "request"));
     }
-    CHECK_DONE(RUN("uid", "--wait=0", stand.reader));
-    CHECK_DONE(RUN("sl500", "halt", stand.reader));
-    sim_stop(stand.sim);
+    CHECK_DONE(RUN("uid", "--wait=0", fixture.reader));
+    CHECK_DONE(RUN("sl500", "halt", fixture.reader));
+    sim_stop(fixture.sim);
     CHECK_EQ(tag.state, SIM_TAG_HALTED);
 }
 

@@ -27,11 +27,11 @@ static const struct profile {
 
 static const char *selftest_of(const char *profile, struct sim_tag *tag)
 {
-    const struct stand stand = stand_up("sl500", profile, tag);
+    const struct sim_fixture fixture = sim_fixture_start("sl500", profile, tag);
 
     check_context("%s", profile);
-    const char *output = CHECK_DONE(RUN("selftest", stand.reader))->out;
-    sim_stop(stand.sim);
+    const char *output = CHECK_DONE(RUN("selftest", fixture.reader))->out;
+    sim_stop(fixture.sim);
     return output;
 }
 
@@ -87,21 +87,21 @@ Test(cli_sl500_profiles, a_sibling_with_the_short_checksum_watches_writes_and_du
 
     for (size_t i = 0; i < COUNT_OF(siblings); i++) {
         struct sim_tag tag = tag_from("blank");
-        const struct stand stand = stand_up("sl500", siblings[i], NULL);
-        struct events events = {.run = START("watch", stand.reader)};
+        const struct sim_fixture fixture = sim_fixture_start("sl500", siblings[i], NULL);
+        struct events events = {.run = START("watch", fixture.reader)};
 
         NEXT_EVENT(&events, "reader-up", NULL);
-        for (const unsigned polled = sim_counters(stand.sim).frames_in + 10;
-             sim_counters(stand.sim).frames_in < polled;)
+        for (const unsigned polled = sim_counters(fixture.sim).frames_in + 10;
+             sim_counters(fixture.sim).frames_in < polled;)
             pause_ms(10);
-        CHECK(sim_place(stand.sim, &tag, NFCGW_PAD_NONE));
+        CHECK(sim_place(fixture.sim, &tag, NFCGW_PAD_NONE));
         NEXT_EVENT(&events, "tag", &tag);
         run_stop(events.run, SIGTERM);
 
-        CHECK_EQ(RUN("lego", "write", "Chell", stand.reader)->exit_code, 0);
-        const char *dump = CHECK_DONE(RUN("dump", stand.reader))->out;
+        CHECK_EQ(RUN("lego", "write", "Chell", fixture.reader)->exit_code, 0);
+        const char *dump = CHECK_DONE(RUN("dump", fixture.reader))->out;
         CHECK_TEXT(json_at(dump, "lego.name"), "Chell");
-        sim_stop(stand.sim);
+        sim_stop(fixture.sim);
         check_dump_pages(dump, &tag, 0x2B);
     }
 }

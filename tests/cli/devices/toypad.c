@@ -9,7 +9,7 @@
 
 SUITE(cli_toypad);
 
-#define PAD(stand, ...) RUN("toypad", __VA_ARGS__, (stand).reader)
+#define PAD(fixture, ...) RUN("toypad", __VA_ARGS__, (fixture).reader)
 
 enum {
     FRAME_SIZE = 32,
@@ -83,13 +83,13 @@ Test(cli_toypad, sends_the_documented_requests)
 Test(cli_toypad, sends_the_documented_read_of_the_third_tag)
 {
     struct sim_tag tags[] = {tag_from("open-toy"), tag_from("locked-toy"), {0}};
-    const struct stand stand = stand_up("toypad", NULL, NULL);
+    const struct sim_fixture fixture = sim_fixture_start("toypad", NULL, NULL);
 
-    rig_genuine_toy(&tags[2], &rig_ghost_trap);
+    fixture_genuine_toy(&tags[2], &fixture_ghost_trap);
     for (size_t i = 0; i < COUNT_OF(tags); i++)
-        CHECK(sim_place(stand.sim, &tags[i], (enum nfcgw_pad)(NFCGW_PAD_CENTER + i)));
-    check_sent(RUN("read", "0x24", "--pad=right", "-v", stand.reader), "5504D204022455");
-    sim_stop(stand.sim);
+        CHECK(sim_place(fixture.sim, &tags[i], (enum nfcgw_pad)(NFCGW_PAD_CENTER + i)));
+    check_sent(RUN("read", "0x24", "--pad=right", "-v", fixture.reader), "5504D204022455");
+    sim_stop(fixture.sim);
 }
 
 Test(cli_toypad, sends_the_requests_that_have_no_example)
@@ -111,36 +111,37 @@ Test(cli_toypad, sends_the_requests_that_have_no_example)
 /* A game and its pad, from the logs in woodenphone/lego_dimensions_protocol. */
 Test(cli_toypad, repeats_a_captured_seed_and_challenge)
 {
-    const struct stand stand = stand_up("toypad", NULL, NULL);
+    const struct sim_fixture fixture = sim_fixture_start("toypad", NULL, NULL);
 
-    CHECK_TEXT(CHECK_DONE(PAD(stand, "challenge"))->out, "{\"number\":0}\n");
-    check_sent(PAD(stand, "seed", "0x66EFC0E0", "--nonce=0xCAA27C45", "-v"),
+    CHECK_TEXT(CHECK_DONE(PAD(fixture, "challenge"))->out, "{\"number\":0}\n");
+    check_sent(PAD(fixture, "seed", "0x66EFC0E0", "--nonce=0xCAA27C45", "-v"),
                "550AB103444080A88694BD7D13");
 
-    const struct run *run = PAD(stand, "challenge", "--nonce=0xD354FEBF", "-v");
+    const struct run *run = PAD(fixture, "challenge", "--nonce=0xD354FEBF", "-v");
     check_sent(run, "550AB304A71FD58B5FA1060648");
     CHECK_TEXT(json_at(run->out, "number"), text_printf("%d", 0x41E4BB6E));
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 Test(cli_toypad, colours_stay_and_other_pads_are_left_alone)
 {
-    const struct stand stand = stand_up("toypad", NULL, NULL);
+    const struct sim_fixture fixture = sim_fixture_start("toypad", NULL, NULL);
 
-    CHECK_TEXT(CHECK_DONE(PAD(stand, "color", "yellow"))->out, "{\"color\":\"FFFF00\"}\n");
-    CHECK_TEXT(CHECK_DONE(PAD(stand, "color", "left=#123456"))->out,
+    CHECK_TEXT(CHECK_DONE(PAD(fixture, "color", "yellow"))->out, "{\"color\":\"FFFF00\"}\n");
+    CHECK_TEXT(CHECK_DONE(PAD(fixture, "color", "left=#123456"))->out,
                "{\"pad\":\"left\",\"color\":\"123456\"}\n");
-    CHECK_TEXT(CHECK_DONE(PAD(stand, "color", "center=yellow", "right=off", "--format=text"))->out,
-               "pad       center\ncolor     FFFF00\n\npad       right\ncolor     000000\n");
-    CHECK_TEXT(CHECK_DONE(PAD(stand, "get-color"))->out,
+    CHECK_TEXT(
+        CHECK_DONE(PAD(fixture, "color", "center=yellow", "right=off", "--format=text"))->out,
+        "pad       center\ncolor     FFFF00\n\npad       right\ncolor     000000\n");
+    CHECK_TEXT(CHECK_DONE(PAD(fixture, "get-color"))->out,
                "{\"pad\":\"center\",\"color\":\"FFFF00\"}\n"
                "{\"pad\":\"left\",\"color\":\"123456\"}\n"
                "{\"pad\":\"right\",\"color\":\"000000\"}\n");
-    CHECK_TEXT(CHECK_DONE(PAD(stand, "get-color", "--pad=left", "--format=text"))->out,
+    CHECK_TEXT(CHECK_DONE(PAD(fixture, "get-color", "--pad=left", "--format=text"))->out,
                "left      #123456\n");
-    CHECK_TEXT(CHECK_DONE(PAD(stand, "flash", "left=red,count=forever", "--on=2"))->out,
+    CHECK_TEXT(CHECK_DONE(PAD(fixture, "flash", "left=red,count=forever", "--on=2"))->out,
                "{\"pad\":\"left\",\"color\":\"FF0000\",\"on\":2,\"off\":10,\"count\":255}\n");
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 Test(cli_toypad, info_names_the_variant)
@@ -160,41 +161,41 @@ Test(cli_toypad, lists_tags_and_names_the_characters_among_them)
 {
     struct sim_tag character = tag_from("locked-toy");
     struct sim_tag vehicle;
-    const struct stand stand = stand_up("toypad", NULL, NULL);
+    const struct sim_fixture fixture = sim_fixture_start("toypad", NULL, NULL);
 
-    CHECK_TEXT(CHECK_DONE(PAD(stand, "list"))->out, "");
-    CHECK_TEXT(CHECK_DONE(PAD(stand, "list", "--format=text"))->out, "No tags.\n");
-    CHECK_FAILS(PAD(stand, "model", "--wait=0"), 3, "tag");
+    CHECK_TEXT(CHECK_DONE(PAD(fixture, "list"))->out, "");
+    CHECK_TEXT(CHECK_DONE(PAD(fixture, "list", "--format=text"))->out, "No tags.\n");
+    CHECK_FAILS(PAD(fixture, "model", "--wait=0"), 3, "tag");
 
-    rig_genuine_toy(&vehicle, &rig_ghost_trap);
-    CHECK(sim_place(stand.sim, &vehicle, NFCGW_PAD_RIGHT));
-    CHECK(sim_place(stand.sim, &character, NFCGW_PAD_LEFT));
-    CHECK_TEXT(CHECK_DONE(PAD(stand, "list"))->out,
+    fixture_genuine_toy(&vehicle, &fixture_ghost_trap);
+    CHECK(sim_place(fixture.sim, &vehicle, NFCGW_PAD_RIGHT));
+    CHECK(sim_place(fixture.sim, &character, NFCGW_PAD_LEFT));
+    CHECK_TEXT(CHECK_DONE(PAD(fixture, "list"))->out,
                "{\"uid\":\"045C31A27E1980\",\"pad\":\"right\",\"index\":0,\"sak\":\"00\"}\n"
                "{\"uid\":\"045A023C7E2180\",\"pad\":\"left\",\"index\":1,\"sak\":\"00\"}\n");
-    CHECK_TEXT(CHECK_DONE(PAD(stand, "list", "--pad=left", "--format=text"))->out,
+    CHECK_TEXT(CHECK_DONE(PAD(fixture, "list", "--pad=left", "--format=text"))->out,
                "left      045A023C7E2180, index 1\n");
-    CHECK_TEXT(json_at(CHECK_DONE(PAD(stand, "model", "--pad=left"))->out, "id"), "2");
-    CHECK_HAS(CHECK_FAILS(PAD(stand, "model"), 1, "character")->out, "Gandalf");
-    sim_stop(stand.sim);
+    CHECK_TEXT(json_at(CHECK_DONE(PAD(fixture, "model", "--pad=left"))->out, "id"), "2");
+    CHECK_HAS(CHECK_FAILS(PAD(fixture, "model"), 1, "character")->out, "Gandalf");
+    sim_stop(fixture.sim);
 }
 
 Test(cli_toypad, the_password_mode_stays_and_a_password_is_never_shown)
 {
     struct sim_tag toy = tag_from("locked-toy");
-    const struct stand stand = stand_up("toypad", NULL, &toy);
-    const struct run *run = PAD(stand, "password-mode", "C0FFEE42", "-v");
+    const struct sim_fixture fixture = sim_fixture_start("toypad", NULL, &toy);
+    const struct run *run = PAD(fixture, "password-mode", "C0FFEE42", "-v");
 
     CHECK_TEXT(run->out, "{\"mode\":\"given\"}\n");
     CHECK_HAS(run->err, "[secret]");
     CHECK(strcasestr(run->err, "C0FFEE") == NULL);
-    CHECK(strstr(CHECK_FAILS(PAD(stand, "password-mode", "C0FFEE4"), 2, "eight hex digits")->err,
+    CHECK(strstr(CHECK_FAILS(PAD(fixture, "password-mode", "C0FFEE4"), 2, "eight hex digits")->err,
                  "C0FFEE") == NULL);
 
-    run = PAD(stand, "password-mode", "none", "-v");
+    run = PAD(fixture, "password-mode", "none", "-v");
     check_sent(run, "5508E1000000000000003E");
     CHECKF(strstr(strstr(run->err, "[5508E1") + 1, "[5508E1") == NULL, "undone: %s", run->err);
-    sim_stop(stand.sim);
+    sim_stop(fixture.sim);
 }
 
 Test(cli_toypad, mistakes_exit_2_before_any_pad_is_looked_for)

@@ -37,7 +37,7 @@ static const char *finding(const char *output, const char *name)
 
 static struct criterion_test_params every_pad(void)
 {
-    static struct rig_kind kinds[32];
+    static struct reader_kind kinds[32];
     size_t count = 0;
 
     for (const struct sim_model *const *model = sim_models; *model != NULL; model++) {
@@ -47,13 +47,13 @@ static struct criterion_test_params every_pad(void)
             snprintf(kinds[count].profile, sizeof(kinds[count].profile), "%s",
                      (*model)->profiles[count].name);
     }
-    return cr_make_param_array(struct rig_kind, kinds, count);
+    return cr_make_param_array(struct reader_kind, kinds, count);
 }
 
 /* Checks that the findings are those of `profile`, and of no other. */
 static const char *check_profile(const char *profile, struct sim_tag *tag)
 {
-    const struct stand pad = stand_up("toypad", profile, tag);
+    const struct sim_fixture pad = sim_fixture_start("toypad", profile, tag);
     const char *findings = "";
     size_t matches = 0;
 
@@ -74,7 +74,7 @@ static const char *check_profile(const char *profile, struct sim_tag *tag)
     return output;
 }
 
-RIG_TEST(every_pad, cli_toypad_selftest, tells_the_profile_with_a_genuine_toy)
+READER_TEST(every_pad, cli_toypad_selftest, tells_the_profile_with_a_genuine_toy)
 {
     struct sim_tag toy = tag_from("locked-toy");
     const char *output = check_profile(kind->profile, &toy);
@@ -87,12 +87,12 @@ RIG_TEST(every_pad, cli_toypad_selftest, tells_the_profile_with_a_genuine_toy)
     CHECK_EQ(toy.passwords_refused, 0);
 }
 
-RIG_TEST(every_pad, cli_toypad_selftest, tells_the_profile_without_sending_a_password)
+READER_TEST(every_pad, cli_toypad_selftest, tells_the_profile_without_sending_a_password)
 {
     struct sim_tag tag;
 
-    rig_filled_tag(&tag, CHIP_NTAG213, &rig_uid);
-    rig_protect(&tag, "11223344", 0x20, ACCESS_PROT | 1);
+    fixture_filled_tag(&tag, CHIP_NTAG213, &fixture_uid);
+    fixture_protect(&tag, "11223344", 0x20, ACCESS_PROT | 1);
     CHECK_TEXT(finding(check_profile(kind->profile, &tag), "given_password_works"), "null");
     CHECK_EQ(tag.passwords_seen, 0);
 }
@@ -100,7 +100,7 @@ RIG_TEST(every_pad, cli_toypad_selftest, tells_the_profile_without_sending_a_pas
 Test(cli_toypad_selftest, puts_the_light_the_radio_and_the_password_mode_back)
 {
     struct sim_tag toy = tag_from("locked-toy"), sticker = tag_from("blank");
-    const struct stand pad = stand_up("toypad", NULL, &sticker);
+    const struct sim_fixture pad = sim_fixture_start("toypad", NULL, &sticker);
 
     CHECK_DONE(RUN("toypad", "color", "center=123456", pad.reader));
     const char *output = CHECK_DONE(RUN("selftest", pad.reader))->out;
@@ -117,7 +117,7 @@ Test(cli_toypad_selftest, puts_the_light_the_radio_and_the_password_mode_back)
 Test(cli_toypad_selftest, times_a_departure_with_a_person)
 {
     struct sim_tag tag = tag_from("ndef");
-    const struct stand pad = stand_up("toypad", NULL, &tag);
+    const struct sim_fixture pad = sim_fixture_start("toypad", NULL, &tag);
     struct run *run = run_start(&(struct launch){
         .arguments = WORDS("selftest", pad.reader, "--json"), .terminal = true, .keyboard = true});
 

@@ -26,7 +26,7 @@ enum {
 
 struct bus {
     struct sim *pads[PADS_MAX]; /* at 1-1 and 1-2; NULL once unplugged */
-    pid_t rig;
+    pid_t fixture;
     int input, output;
     const char *root;
     char log[LOG_MAX]; /* as of the last bus_handovers */
@@ -44,8 +44,8 @@ static void start_rig(struct bus *bus, const char *arguments)
     posix_spawn_file_actions_init(&streams);
     posix_spawn_file_actions_adddup2(&streams, input[0], STDIN_FILENO);
     posix_spawn_file_actions_adddup2(&streams, output[1], STDOUT_FILENO);
-    CHECK_EQ(posix_spawnp(&bus->rig, shell, &streams, NULL, (char *[]){shell, flag, command, NULL},
-                          environ),
+    CHECK_EQ(posix_spawnp(&bus->fixture, shell, &streams, NULL,
+                          (char *[]){shell, flag, command, NULL}, environ),
              0);
     posix_spawn_file_actions_destroy(&streams);
     close(input[0]);
@@ -62,7 +62,7 @@ static void bus_start(struct bus *bus, const char *kind, size_t count)
 
     *bus = (struct bus){0};
     for (size_t i = 0; i < count; i++) {
-        bus->pads[i] = stand_up("toypad", kind, NULL).sim;
+        bus->pads[i] = sim_fixture_start("toypad", kind, NULL).sim;
         arguments = text_printf("%s 1-%zu %s %s", arguments, i + 1, kind,
                                 strchr(sim_device(bus->pads[i]), '/'));
     }
@@ -84,7 +84,7 @@ static void bus_stop(struct bus *bus)
     int status = -1;
 
     close(bus->input);
-    CHECK_EQ(waitpid(bus->rig, &status, 0), bus->rig);
+    CHECK_EQ(waitpid(bus->fixture, &status, 0), bus->fixture);
     close(bus->output);
     for (size_t i = 0; i < PADS_MAX; i++)
         bus_unplug(bus, i);

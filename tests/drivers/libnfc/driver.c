@@ -10,108 +10,109 @@
 
 SUITE(libnfc);
 
-static const struct rig_kind pn532 = {"libnfc", "PN532"};
+static const struct reader_kind pn532 = {"libnfc", "PN532"};
 static const uint8_t factory_key[] = {0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF};
 
 /* Runs an operation of the driver itself, on the tag that is present. */
-#define DRIVE(rig, operation, ...)                                                                 \
-    (rig)->reader->driver->operation((rig)->reader->device,                                        \
-                                     (const struct nfcgw_call[]){reader_call(&(rig)->error)},      \
-                                     &(struct nfcgw_tag){.uid = (rig)->tag.uid}, __VA_ARGS__)
+#define DRIVE(fixture, operation, ...)                                                             \
+    (fixture)->reader->driver->operation(                                                          \
+        (fixture)->reader->device, (const struct nfcgw_call[]){reader_call(&(fixture)->error)},    \
+        &(struct nfcgw_tag){.uid = (fixture)->tag.uid}, __VA_ARGS__)
 
-static const struct nfcgw_tags *look(struct rig *rig)
+static const struct nfcgw_tags *look(struct reader_fixture *fixture)
 {
-    CHECK_OK(reader_watch(rig->reader, 0, &rig->error), rig->error);
-    return nfcgw_device_tags(rig->reader->device);
+    CHECK_OK(reader_watch(fixture->reader, 0, &fixture->error), fixture->error);
+    return nfcgw_device_tags(fixture->reader->device);
 }
 
-static void open_and_look(struct rig *rig)
+static void open_and_look(struct reader_fixture *fixture)
 {
-    rig_open(rig, &pn532);
-    look(rig);
+    fixture_open(fixture, &pn532);
+    look(fixture);
 }
 
-static void open_filled(struct rig *rig)
+static void open_filled(struct reader_fixture *fixture)
 {
-    rig_filled_tag(&rig->tag, CHIP_NTAG215, &rig_uid);
-    open_and_look(rig);
+    fixture_filled_tag(&fixture->tag, CHIP_NTAG215, &fixture_uid);
+    open_and_look(fixture);
 }
 
 Test(libnfc, a_genuine_toy_takes_few_frames)
 {
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    rig_genuine_toy(&rig.tag, &rig_chell);
-    rig_open(&rig, &pn532);
+    fixture_genuine_toy(&fixture.tag, &fixture_chell);
+    fixture_open(&fixture, &pn532);
     /* A job that starts late costs no more. */
     sleep_until(nfcgw_now() + MILLISECONDS(100));
-    CHECK_OK(nfcgw_dump(rig.reader, NULL, &rig.image, &rig.error), rig.error);
-    rig_check_pages(&rig, 43);
-    nfcgw_close(rig.reader);
-    rig.reader = NULL;
-    CHECK_EQ(sim_counters(rig.sim).frames_in, 22);
-    rig_close(&rig);
+    CHECK_OK(nfcgw_dump(fixture.reader, NULL, &fixture.image, &fixture.error), fixture.error);
+    fixture_check_pages(&fixture, 43);
+    nfcgw_close(fixture.reader);
+    fixture.reader = NULL;
+    CHECK_EQ(sim_counters(fixture.sim).frames_in, 22);
+    fixture_close(&fixture);
 }
 
 Test(libnfc, a_bad_reply_never_becomes_another_page)
 {
     struct nfcgw_answer answer;
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    open_filled(&rig);
+    open_filled(&fixture);
     for (enum sim_fault fault = SIM_FAULT_CORRUPT; fault <= SIM_FAULT_LATE; fault++) {
-        const unsigned before = sim_counters(rig.sim).tag_commands;
+        const unsigned before = sim_counters(fixture.sim).tag_commands;
 
         check_context("fault %d", fault);
-        sim_fault_reply(rig.sim, 1, fault);
-        CHECK_EQ(DRIVE(&rig, read_pages, 0x10, 4, &answer) == NFCGW_OK, fault == SIM_FAULT_SPLIT);
-        CHECK_OK(DRIVE(&rig, read_pages, 0x20, 4, &answer), rig.error);
+        sim_fault_reply(fixture.sim, 1, fault);
+        CHECK_EQ(DRIVE(&fixture, read_pages, 0x10, 4, &answer) == NFCGW_OK,
+                 fault == SIM_FAULT_SPLIT);
+        CHECK_OK(DRIVE(&fixture, read_pages, 0x20, 4, &answer), fixture.error);
         CHECK_HEX(answer.bytes, answer.length, "50205C3150215C3150225C3150235C31");
-        CHECK_EQ(sim_counters(rig.sim).tag_commands - before, 2);
+        CHECK_EQ(sim_counters(fixture.sim).tag_commands - before, 2);
     }
-    rig_close(&rig);
+    fixture_close(&fixture);
 }
 
 Test(libnfc, opening_survives_lost_replies)
 {
-    struct rig rig;
+    struct reader_fixture fixture;
     unsigned opened = 0;
 
-    open_filled(&rig);
-    const char *name = text_printf("libnfc:%s", sim_device(rig.sim));
+    open_filled(&fixture);
+    const char *name = text_printf("libnfc:%s", sim_device(fixture.sim));
     for (uint32_t seed = 1; seed <= 20; seed++) {
-        nfcgw_close(rig.reader);
-        sim_set_faults(rig.sim, &(struct sim_faults){.seed = seed, .corrupt = 80});
-        if (nfcgw_open(&rig.reader, name, NULL, &rig.error) != NFCGW_OK)
+        nfcgw_close(fixture.reader);
+        sim_set_faults(fixture.sim, &(struct sim_faults){.seed = seed, .corrupt = 80});
+        if (nfcgw_open(&fixture.reader, name, NULL, &fixture.error) != NFCGW_OK)
             continue;
         opened++;
-        sim_set_faults(rig.sim, &(struct sim_faults){0});
-        CHECK_OK(rig_dump(&rig), rig.error);
-        rig_check_pages(&rig, 133);
+        sim_set_faults(fixture.sim, &(struct sim_faults){0});
+        CHECK_OK(fixture_dump(&fixture), fixture.error);
+        fixture_check_pages(&fixture, 133);
     }
     CHECK(opened >= 12);
-    rig_close(&rig);
+    fixture_close(&fixture);
 }
 
 Test(libnfc, a_password_counts_only_with_its_pack)
 {
     struct nfcgw_uid found;
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    rig_filled_tag(&rig.tag, CHIP_NTAG213, &rig_uid);
-    rig_protect(&rig.tag, "11223344", 4, ACCESS_PROT);
-    open_and_look(&rig);
-    CHECK_STATUS(DRIVE(&rig, authenticate, from_hex("11223345").data), NFCGW_ERR_REFUSED,
-                 rig.error);
-    CHECK_OK(DRIVE(&rig, select, &found), rig.error);
-    CHECK_OK(DRIVE(&rig, authenticate, from_hex("11223344").data), rig.error);
+    fixture_filled_tag(&fixture.tag, CHIP_NTAG213, &fixture_uid);
+    fixture_protect(&fixture.tag, "11223344", 4, ACCESS_PROT);
+    open_and_look(&fixture);
+    CHECK_STATUS(DRIVE(&fixture, authenticate, from_hex("11223345").data), NFCGW_ERR_REFUSED,
+                 fixture.error);
+    CHECK_OK(DRIVE(&fixture, select, &found), fixture.error);
+    CHECK_OK(DRIVE(&fixture, authenticate, from_hex("11223344").data), fixture.error);
 
     /* A select ends the authentication. */
-    CHECK_OK(DRIVE(&rig, select, &found), rig.error);
-    CHECK_STATUS(DRIVE(&rig, read_pages, 4, 4, &(struct nfcgw_answer){0}), NFCGW_ERR_REFUSED,
-                 rig.error);
-    rig_close(&rig);
-    CHECK_EQ(rig.tag.passwords_seen, 2);
+    CHECK_OK(DRIVE(&fixture, select, &found), fixture.error);
+    CHECK_STATUS(DRIVE(&fixture, read_pages, 4, 4, &(struct nfcgw_answer){0}), NFCGW_ERR_REFUSED,
+                 fixture.error);
+    fixture_close(&fixture);
+    CHECK_EQ(fixture.tag.passwords_seen, 2);
 }
 
 Test(libnfc, reads_and_writes_a_classic_card_with_either_length_of_uid)
@@ -120,45 +121,45 @@ Test(libnfc, reads_and_writes_a_classic_card_with_either_length_of_uid)
     static const char data[] = "000102030405060708090A0B0C0D0E0F";
     uint8_t block[NFCGW_BLOCK_SIZE];
     struct nfcgw_uid found;
-    struct rig rig;
+    struct reader_fixture fixture;
 
     for (size_t i = 0; i < COUNT_OF(uids); i++) {
         const struct nfcgw_uid uid = uid_of(uids[i]);
 
-        sim_tag_new(&rig.tag, CHIP_CLASSIC_1K, &uid);
-        open_and_look(&rig);
-        CHECK_STATUS(DRIVE(&rig, classic_key, 5, NFCGW_KEY_A, from_hex("A0A1A2A3A4A5").data),
-                     NFCGW_ERR_REFUSED, rig.error);
-        CHECK_OK(DRIVE(&rig, select, &found), rig.error);
-        CHECK_OK(DRIVE(&rig, classic_key, 5, NFCGW_KEY_A, factory_key), rig.error);
-        CHECK_OK(DRIVE(&rig, write_block, 5, from_hex(data).data), rig.error);
-        CHECK_OK(DRIVE(&rig, read_block, 5, block), rig.error);
+        sim_tag_new(&fixture.tag, CHIP_CLASSIC_1K, &uid);
+        open_and_look(&fixture);
+        CHECK_STATUS(DRIVE(&fixture, classic_key, 5, NFCGW_KEY_A, from_hex("A0A1A2A3A4A5").data),
+                     NFCGW_ERR_REFUSED, fixture.error);
+        CHECK_OK(DRIVE(&fixture, select, &found), fixture.error);
+        CHECK_OK(DRIVE(&fixture, classic_key, 5, NFCGW_KEY_A, factory_key), fixture.error);
+        CHECK_OK(DRIVE(&fixture, write_block, 5, from_hex(data).data), fixture.error);
+        CHECK_OK(DRIVE(&fixture, read_block, 5, block), fixture.error);
         CHECK_HEX(block, sizeof(block), data);
-        CHECK_STATUS(DRIVE(&rig, read_block, 8, block), NFCGW_ERR_REFUSED, rig.error);
-        rig_close(&rig);
-        CHECK_HEX(rig.tag.memory + 5 * sizeof(block), sizeof(block), data);
+        CHECK_STATUS(DRIVE(&fixture, read_block, 8, block), NFCGW_ERR_REFUSED, fixture.error);
+        fixture_close(&fixture);
+        CHECK_HEX(fixture.tag.memory + 5 * sizeof(block), sizeof(block), data);
     }
 }
 
 Test(libnfc, a_resting_card_of_any_kind_arrives_once_and_costs_one_frame_a_poll)
 {
     static const enum chip_type types[] = {CHIP_NTAG213, CHIP_CLASSIC_4K, CHIP_DESFIRE};
-    struct rig rig;
+    struct reader_fixture fixture;
 
     for (size_t i = 0; i < COUNT_OF(types); i++) {
-        sim_tag_new(&rig.tag, types[i], &rig_uid);
-        const struct sim_tag card = rig.tag;
-        open_and_look(&rig);
+        sim_tag_new(&fixture.tag, types[i], &fixture_uid);
+        const struct sim_tag card = fixture.tag;
+        open_and_look(&fixture);
 
-        const unsigned before = sim_counters(rig.sim).frames_in;
-        CHECK_EQ(look(&rig)->tag[0].atqa, card.atqa);
-        CHECK_EQ(look(&rig)->tag[0].sak, card.sak);
-        CHECK(nfcgw_uid_equal(&look(&rig)->tag[0].uid, &rig_uid));
-        CHECK_EQ(sim_counters(rig.sim).frames_in - before, 3);
-        CHECK_EQ(rig.reader->field.change_count, 1);
-        sim_lift(rig.sim, &rig.tag);
-        CHECK_EQ(look(&rig)->count, 0);
-        rig_close(&rig);
+        const unsigned before = sim_counters(fixture.sim).frames_in;
+        CHECK_EQ(look(&fixture)->tag[0].atqa, card.atqa);
+        CHECK_EQ(look(&fixture)->tag[0].sak, card.sak);
+        CHECK(nfcgw_uid_equal(&look(&fixture)->tag[0].uid, &fixture_uid));
+        CHECK_EQ(sim_counters(fixture.sim).frames_in - before, 3);
+        CHECK_EQ(fixture.reader->field.change_count, 1);
+        sim_lift(fixture.sim, &fixture.tag);
+        CHECK_EQ(look(&fixture)->count, 0);
+        fixture_close(&fixture);
     }
 }
 
@@ -166,43 +167,44 @@ Test(libnfc, a_tag_that_misses_polls_has_not_left)
 {
     static const uint8_t halt[] = {0x50, 0x00};
     struct nfcgw_answer answer;
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    open_filled(&rig);
-    CHECK_STATUS(DRIVE(&rig, exchange, halt, sizeof(halt), &answer), NFCGW_ERR_REFUSED, rig.error);
-    CHECK_EQ(look(&rig)->count, 1);
-    CHECK_EQ(rig.reader->field.change_count, 1);
-    rig_close(&rig);
+    open_filled(&fixture);
+    CHECK_STATUS(DRIVE(&fixture, exchange, halt, sizeof(halt), &answer), NFCGW_ERR_REFUSED,
+                 fixture.error);
+    CHECK_EQ(look(&fixture)->count, 1);
+    CHECK_EQ(fixture.reader->field.change_count, 1);
+    fixture_close(&fixture);
 }
 
 Test(libnfc, a_second_opener_is_turned_away_unheard)
 {
     struct nfcgw_reader *second = NULL;
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    open_filled(&rig);
-    const size_t before = sim_counters(rig.sim).bytes_in;
-    CHECK_STATUS(
-        nfcgw_open(&second, text_printf("libnfc:%s", sim_device(rig.sim)), NULL, &rig.error),
-        NFCGW_ERR_BUSY, rig.error);
-    CHECK_EQ(sim_counters(rig.sim).bytes_in, before);
-    CHECK_OK(rig_dump(&rig), rig.error);
-    rig_close(&rig);
+    open_filled(&fixture);
+    const size_t before = sim_counters(fixture.sim).bytes_in;
+    CHECK_STATUS(nfcgw_open(&second, text_printf("libnfc:%s", sim_device(fixture.sim)), NULL,
+                            &fixture.error),
+                 NFCGW_ERR_BUSY, fixture.error);
+    CHECK_EQ(sim_counters(fixture.sim).bytes_in, before);
+    CHECK_OK(fixture_dump(&fixture), fixture.error);
+    fixture_close(&fixture);
 }
 
 Test(libnfc, one_reader_outlives_another)
 {
-    struct rig first;
-    struct rig second;
+    struct reader_fixture first;
+    struct reader_fixture second;
 
     open_filled(&first);
     open_filled(&second);
-    rig_close(&first);
-    CHECK_OK(rig_dump(&second), second.error);
+    fixture_close(&first);
+    CHECK_OK(fixture_dump(&second), second.error);
     open_filled(&first);
-    rig_close(&second);
-    CHECK_OK(rig_dump(&first), first.error);
-    rig_close(&first);
+    fixture_close(&second);
+    CHECK_OK(fixture_dump(&first), first.error);
+    fixture_close(&first);
 }
 
 Test(libnfc, messages_keep_their_bytes_and_malformed_ones_are_refused)

@@ -14,7 +14,7 @@ SUITE(sl500_classic);
 #define FACTORY_KEY "FFFFFFFFFFFF"
 #define DATA        "C0FFEE0BADC0DEDEADBEEF1234567890"
 
-static struct rig rig;
+static struct reader_fixture fixture;
 static struct nfcgw_tag tag;
 static struct nfcgw_call call;
 static uint8_t block[NFCGW_BLOCK_SIZE];
@@ -41,50 +41,51 @@ static void select_card(void)
 {
     struct nfcgw_uid found;
 
-    call = reader_call(&rig.error);
-    CHECK_OK(sl500_driver.select(rig.reader->device, &call, &tag, &found), rig.error);
-    tag = rig.reader->field.present.tag[0];
+    call = reader_call(&fixture.error);
+    CHECK_OK(sl500_driver.select(fixture.reader->device, &call, &tag, &found), fixture.error);
+    tag = fixture.reader->field.present.tag[0];
 }
 
 static void start(enum chip_type type)
 {
     const struct nfcgw_uid uid = uid_of("BADC0DE0");
 
-    sim_tag_new(&rig.tag, type, &uid);
-    rig_open(&rig, &(struct rig_kind){"sl500", "L"});
-    nfcgw_options_set_verbose(rig.options, true);
-    nfcgw_options_set_notices(rig.options, keep_frame, NULL);
-    true_ops = rig.reader->device->link->ops;
+    sim_tag_new(&fixture.tag, type, &uid);
+    fixture_open(&fixture, &(struct reader_kind){"sl500", "L"});
+    nfcgw_options_set_verbose(fixture.options, true);
+    nfcgw_options_set_notices(fixture.options, keep_frame, NULL);
+    true_ops = fixture.reader->device->link->ops;
     tapped_ops = *true_ops;
     tapped_ops.send = tap;
-    rig.reader->device->link->ops = &tapped_ops;
+    fixture.reader->device->link->ops = &tapped_ops;
     select_card();
 }
 
 static enum nfcgw_status give_key(uint8_t number, enum nfcgw_key_slot slot, const char *hex)
 {
-    return sl500_driver.classic_key(rig.reader->device, &call, &tag, number, slot,
+    return sl500_driver.classic_key(fixture.reader->device, &call, &tag, number, slot,
                                     from_hex(hex).data);
 }
 
 static enum nfcgw_status read_block(uint8_t number)
 {
-    return sl500_driver.read_block(rig.reader->device, &call, &tag, number, block);
+    return sl500_driver.read_block(fixture.reader->device, &call, &tag, number, block);
 }
 
 static enum nfcgw_status write_block(uint8_t number, const char *hex)
 {
-    return sl500_driver.write_block(rig.reader->device, &call, &tag, number, from_hex(hex).data);
+    return sl500_driver.write_block(fixture.reader->device, &call, &tag, number,
+                                    from_hex(hex).data);
 }
 
 Test(sl500_classic, sends_the_captured_requests)
 {
     start(CHIP_CLASSIC_1K);
-    CHECK_OK(give_key(0, NFCGW_KEY_A, FACTORY_KEY), rig.error);
-    CHECK_OK(write_block(1, DATA), rig.error);
-    CHECK_HEX(rig.tag.memory + NFCGW_BLOCK_SIZE, NFCGW_BLOCK_SIZE, DATA);
-    CHECK_OK(give_key(7, NFCGW_KEY_A, FACTORY_KEY), rig.error);
-    CHECK_OK(read_block(7), rig.error);
+    CHECK_OK(give_key(0, NFCGW_KEY_A, FACTORY_KEY), fixture.error);
+    CHECK_OK(write_block(1, DATA), fixture.error);
+    CHECK_HEX(fixture.tag.memory + NFCGW_BLOCK_SIZE, NFCGW_BLOCK_SIZE, DATA);
+    CHECK_OK(give_key(7, NFCGW_KEY_A, FACTORY_KEY), fixture.error);
+    CHECK_OK(read_block(7), fixture.error);
     CHECK_HEX(block, sizeof(block), "000000000000FF078069FFFFFFFFFFFF");
     CHECK_HAS(sent, "AABB0600000001025251"
                     "AABB0600000002020404"
@@ -93,41 +94,41 @@ Test(sl500_classic, sends_the_captured_requests)
                     "AABB16000000090201" DATA "D9"
                     "AABB0D00000007026004FFFFFFFFFFFF61"
                     "AABB060000000802070D");
-    rig_close(&rig);
+    fixture_close(&fixture);
 }
 
 Test(sl500_classic, refusals_end_with_a_select_which_also_closes_the_sector)
 {
     start(CHIP_CLASSIC_4K);
-    CHECK_STATUS(give_key(0xFA, NFCGW_KEY_A, "A0A1A2A3A4A5"), NFCGW_ERR_REFUSED, rig.error);
+    CHECK_STATUS(give_key(0xFA, NFCGW_KEY_A, "A0A1A2A3A4A5"), NFCGW_ERR_REFUSED, fixture.error);
     select_card();
-    CHECK_OK(give_key(0xFA, NFCGW_KEY_A, FACTORY_KEY), rig.error);
-    CHECK_OK(read_block(0xF0), rig.error);
+    CHECK_OK(give_key(0xFA, NFCGW_KEY_A, FACTORY_KEY), fixture.error);
+    CHECK_OK(read_block(0xF0), fixture.error);
     select_card();
-    CHECK_STATUS(read_block(0xF0), NFCGW_ERR_REFUSED, rig.error);
+    CHECK_STATUS(read_block(0xF0), NFCGW_ERR_REFUSED, fixture.error);
     select_card();
-    CHECK_OK(give_key(0, NFCGW_KEY_A, FACTORY_KEY), rig.error);
-    CHECK_STATUS(write_block(0, DATA), NFCGW_ERR_REFUSED, rig.error);
-    rig_close(&rig);
+    CHECK_OK(give_key(0, NFCGW_KEY_A, FACTORY_KEY), fixture.error);
+    CHECK_STATUS(write_block(0, DATA), NFCGW_ERR_REFUSED, fixture.error);
+    fixture_close(&fixture);
 }
 
 Test(sl500_classic, a_write_whose_reply_is_lost_goes_once)
 {
     start(CHIP_CLASSIC_1K);
-    CHECK_OK(give_key(4, NFCGW_KEY_A, FACTORY_KEY), rig.error);
-    sim_fault_reply(rig.sim, 1, SIM_FAULT_DROP);
-    CHECK_STATUS(write_block(4, DATA), NFCGW_ERR_SILENT, rig.error);
-    rig_close(&rig);
-    CHECK_EQ(rig.tag.writes_done, 1);
+    CHECK_OK(give_key(4, NFCGW_KEY_A, FACTORY_KEY), fixture.error);
+    sim_fault_reply(fixture.sim, 1, SIM_FAULT_DROP);
+    CHECK_STATUS(write_block(4, DATA), NFCGW_ERR_SILENT, fixture.error);
+    fixture_close(&fixture);
+    CHECK_EQ(fixture.tag.writes_done, 1);
 }
 
 static void open_with_long_uid(enum chip_type type, const char *profile)
 {
-    struct rig_kind kind = {.driver = "sl500"};
+    struct reader_kind kind = {.driver = "sl500"};
 
     text_copy(kind.profile, sizeof(kind.profile), profile);
-    sim_tag_new(&rig.tag, type, &rig_uid);
-    rig_open(&rig, &kind);
+    sim_tag_new(&fixture.tag, type, &fixture_uid);
+    fixture_open(&fixture, &kind);
 }
 
 Test(sl500_classic, a_card_with_a_7_byte_uid_is_dumped_read_and_written)
@@ -139,21 +140,22 @@ Test(sl500_classic, a_card_with_a_7_byte_uid_is_dumped_read_and_written)
         struct nfcgw_plan *plan = NULL;
 
         open_with_long_uid(types[i % COUNT_OF(types)], profiles[i / COUNT_OF(types)]);
-        CHECK_OK(rig_info(&rig), rig.error);
-        CHECK_TEXT(nfcgw_image_type(rig.image), rig.tag.chip->name);
-        CHECK_OK(nfcgw_plan_page(rig.reader, NULL, 5, from_hex(DATA).data, NFCGW_BLOCK_SIZE, &plan,
-                                 &rig.error),
-                 rig.error);
-        CHECK_OK(nfcgw_apply(rig.reader, plan, &rig.error), rig.error);
+        CHECK_OK(fixture_info(&fixture), fixture.error);
+        CHECK_TEXT(nfcgw_image_type(fixture.image), fixture.tag.chip->name);
+        CHECK_OK(nfcgw_plan_page(fixture.reader, NULL, 5, from_hex(DATA).data, NFCGW_BLOCK_SIZE,
+                                 &plan, &fixture.error),
+                 fixture.error);
+        CHECK_OK(nfcgw_apply(fixture.reader, plan, &fixture.error), fixture.error);
         nfcgw_plan_free(plan);
-        CHECK_OK(rig_read(&rig, 5, 5), rig.error);
-        CHECK_HEX(nfcgw_image_page(rig.image, 5), NFCGW_BLOCK_SIZE, DATA);
-        CHECK_STATUS(rig_read(&rig, 0xF0, 0xF0),
-                     rig.tag.chip->pages > 0xF0 ? NFCGW_OK : NFCGW_ERR_USAGE, rig.error);
-        CHECK_OK(rig_dump(&rig), rig.error);
-        CHECK(image_pages(rig.image, 0, rig.tag.chip->pages) != NULL);
-        CHECK(memcmp(nfcgw_image_page(rig.image, 0), rig.tag.memory, 3 * NFCGW_BLOCK_SIZE) == 0);
-        rig_close(&rig);
+        CHECK_OK(fixture_read(&fixture, 5, 5), fixture.error);
+        CHECK_HEX(nfcgw_image_page(fixture.image, 5), NFCGW_BLOCK_SIZE, DATA);
+        CHECK_STATUS(fixture_read(&fixture, 0xF0, 0xF0),
+                     fixture.tag.chip->pages > 0xF0 ? NFCGW_OK : NFCGW_ERR_USAGE, fixture.error);
+        CHECK_OK(fixture_dump(&fixture), fixture.error);
+        CHECK(image_pages(fixture.image, 0, fixture.tag.chip->pages) != NULL);
+        CHECK(memcmp(nfcgw_image_page(fixture.image, 0), fixture.tag.memory,
+                     3 * NFCGW_BLOCK_SIZE) == 0);
+        fixture_close(&fixture);
     }
 }
 
@@ -162,13 +164,13 @@ Test(sl500_classic, any_sector_that_opens_shows_a_7_byte_card_to_be_a_classic)
     const struct bytes trailer = from_hex("112233445566 7F078869 665544332211");
 
     open_with_long_uid(CHIP_CLASSIC_1K, "L");
-    memcpy(rig.tag.memory + 3 * NFCGW_BLOCK_SIZE, trailer.data, trailer.length);
-    nfcgw_options_set_verbose(rig.options, true);
-    nfcgw_options_set_notices(rig.options, keep_frame, NULL);
-    CHECK_STATUS(rig_dump(&rig), NFCGW_ERR_PASSWORD, rig.error);
-    CHECK_HAS(rig.error.message, "no known key opens all of sector 0;");
-    CHECK(image_pages(rig.image, 4, 60) != NULL);
-    rig_close(&rig);
+    memcpy(fixture.tag.memory + 3 * NFCGW_BLOCK_SIZE, trailer.data, trailer.length);
+    nfcgw_options_set_verbose(fixture.options, true);
+    nfcgw_options_set_notices(fixture.options, keep_frame, NULL);
+    CHECK_STATUS(fixture_dump(&fixture), NFCGW_ERR_PASSWORD, fixture.error);
+    CHECK_HAS(fixture.error.message, "no known key opens all of sector 0;");
+    CHECK(image_pages(fixture.image, 4, 60) != NULL);
+    fixture_close(&fixture);
     CHECK_HAS(shown, "(data left out)");
     CHECK(!strstr(shown, FACTORY_KEY));
 }
@@ -176,21 +178,21 @@ Test(sl500_classic, any_sector_that_opens_shows_a_7_byte_card_to_be_a_classic)
 Test(sl500_classic, a_7_byte_card_that_no_key_opens_keeps_its_type_unknown)
 {
     open_with_long_uid(CHIP_CLASSIC_1K, "RC632");
-    CHECK_STATUS(rig_dump(&rig), NFCGW_ERR_PASSWORD, rig.error);
-    CHECK_HAS(rig.error.message, "a Classic card with other keys");
-    CHECK(rig.image->chip == NULL);
-    rig_close(&rig);
+    CHECK_STATUS(fixture_dump(&fixture), NFCGW_ERR_PASSWORD, fixture.error);
+    CHECK_HAS(fixture.error.message, "a Classic card with other keys");
+    CHECK(fixture.image->chip == NULL);
+    fixture_close(&fixture);
 }
 
 Test(sl500_classic, no_key_is_shown)
 {
     start(CHIP_CLASSIC_1K);
-    CHECK_OK(give_key(4, NFCGW_KEY_A, FACTORY_KEY), rig.error);
-    CHECK_OK(write_block(7, "112233445566 FF078069 665544332211"), rig.error);
-    CHECK_OK(read_block(7), rig.error);
+    CHECK_OK(give_key(4, NFCGW_KEY_A, FACTORY_KEY), fixture.error);
+    CHECK_OK(write_block(7, "112233445566 FF078069 665544332211"), fixture.error);
+    CHECK_OK(read_block(7), fixture.error);
     CHECK_HEX(block + 10, NFCGW_CLASSIC_KEY_SIZE, "665544332211");
-    CHECK_OK(give_key(4, NFCGW_KEY_B, "665544332211"), rig.error);
-    rig_close(&rig);
+    CHECK_OK(give_key(4, NFCGW_KEY_B, "665544332211"), fixture.error);
+    fixture_close(&fixture);
     CHECK_HAS(shown, "Classic authenticate 0x04 with key B [secret]");
     CHECK_HAS(shown, "read: ok (data left out) [AABB1600DEAD080200]");
     CHECK(!strstr(shown, FACTORY_KEY) && !strstr(shown, "112233") && !strstr(shown, "665544"));

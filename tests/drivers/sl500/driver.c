@@ -132,7 +132,7 @@ static void check_system_command(uint16_t opcode, const char *hex, const char *r
     const struct sl500_command command = {opcode, data.data, data.length};
     struct sl500_reply reply;
 
-    CHECK_OK(sl500_insist(sl500_of(reader->device), step(), &command, &reply), error);
+    CHECK_OK(sl500_request_retry(sl500_of(reader->device), step(), &command, &reply), error);
     CHECK_EQ(reply.status, SL500_OK);
     CHECK_HEX(reply.data, reply.length, result);
 }

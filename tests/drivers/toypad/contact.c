@@ -8,104 +8,105 @@ SUITE(toypad_contact);
 
 static struct criterion_test_params awkward_pads(void)
 {
-    static struct rig_kind kinds[] = {
+    static struct reader_kind kinds[] = {
         {"toypad", "ghost"},
         {"toypad", "ghost-stays"},
         {"toypad", "dropout"},
         {"toypad", "flaky"},
     };
 
-    return cr_make_param_array(struct rig_kind, kinds, COUNT_OF(kinds));
+    return cr_make_param_array(struct reader_kind, kinds, COUNT_OF(kinds));
 }
 
-static const struct rig_kind standard = {"toypad", "standard"};
+static const struct reader_kind standard = {"toypad", "standard"};
 
 /* Lifts the tag and puts it down, so that the next job starts on the pad's first event. */
-static void place_anew(struct rig *rig, const struct sim_strike *strike)
+static void place_anew(struct reader_fixture *fixture, const struct sim_strike *strike)
 {
     struct nfcgw_tags tags;
 
-    sim_lift(rig->sim, &rig->tag);
-    nfcgw_options_set_wait(rig->options, 0);
-    while (nfcgw_tags(rig->reader, &tags, &rig->error) == NFCGW_OK)
+    sim_lift(fixture->sim, &fixture->tag);
+    nfcgw_options_set_wait(fixture->options, 0);
+    while (nfcgw_tags(fixture->reader, &tags, &fixture->error) == NFCGW_OK)
         sleep_until(nfcgw_now() + MILLISECONDS(10));
-    nfcgw_options_set_wait(rig->options, 30000);
+    nfcgw_options_set_wait(fixture->options, 30000);
     if (strike != NULL)
-        sim_plan_strike(rig->sim, strike);
-    CHECK(sim_place(rig->sim, &rig->tag, NFCGW_PAD_LEFT));
+        sim_plan_strike(fixture->sim, strike);
+    CHECK(sim_place(fixture->sim, &fixture->tag, NFCGW_PAD_LEFT));
 }
 
-static void open_then_place(struct rig *rig, const struct rig_kind *kind)
+static void open_then_place(struct reader_fixture *fixture, const struct reader_kind *kind)
 {
-    rig_open(rig, kind);
-    place_anew(rig, NULL);
+    fixture_open(fixture, kind);
+    place_anew(fixture, NULL);
 }
 
-RIG_TEST(awkward_pads, toypad_contact, dumps_a_toy_that_was_just_put_down)
+READER_TEST(awkward_pads, toypad_contact, dumps_a_toy_that_was_just_put_down)
 {
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    rig_genuine_toy(&rig.tag, &rig_chell);
-    open_then_place(&rig, kind);
-    CHECK_OK(rig_dump(&rig), rig.error);
-    rig_check_pages(&rig, 43);
-    rig_close(&rig);
+    fixture_genuine_toy(&fixture.tag, &fixture_chell);
+    open_then_place(&fixture, kind);
+    CHECK_OK(fixture_dump(&fixture), fixture.error);
+    fixture_check_pages(&fixture, 43);
+    fixture_close(&fixture);
 }
 
-RIG_TEST(awkward_pads, toypad_contact, writes_a_toy_and_dumps_it_without_lifting)
+READER_TEST(awkward_pads, toypad_contact, writes_a_toy_and_dumps_it_without_lifting)
 {
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    sim_tag_new(&rig.tag, CHIP_NTAG213, &rig_uid);
-    open_then_place(&rig, kind);
-    CHECK_OK(rig_change(&rig, &(struct change){CHANGE_TOY, .toy = &rig_chell}), rig.error);
-    CHECK_OK(rig_dump(&rig), rig.error);
-    CHECK_TEXT(nfcgw_image_toy(rig.image).name, "Chell");
-    rig_close(&rig);
+    sim_tag_new(&fixture.tag, CHIP_NTAG213, &fixture_uid);
+    open_then_place(&fixture, kind);
+    CHECK_OK(fixture_change(&fixture, &(struct change){CHANGE_TOY, .toy = &fixture_chell}),
+             fixture.error);
+    CHECK_OK(fixture_dump(&fixture), fixture.error);
+    CHECK_TEXT(nfcgw_image_toy(fixture.image).name, "Chell");
+    fixture_close(&fixture);
 }
 
-RIG_TEST(awkward_pads, toypad_contact, sends_a_foreign_tag_one_password_at_most)
+READER_TEST(awkward_pads, toypad_contact, sends_a_foreign_tag_one_password_at_most)
 {
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    rig_filled_tag(&rig.tag, CHIP_NTAG213, &rig_uid);
-    open_then_place(&rig, kind);
-    CHECK_OK(rig_dump(&rig), rig.error);
-    rig_check_pages(&rig, 43);
-    rig_close(&rig);
-    CHECK(rig.tag.passwords_seen <= 1);
+    fixture_filled_tag(&fixture.tag, CHIP_NTAG213, &fixture_uid);
+    open_then_place(&fixture, kind);
+    CHECK_OK(fixture_dump(&fixture), fixture.error);
+    fixture_check_pages(&fixture, 43);
+    fixture_close(&fixture);
+    CHECK(fixture.tag.passwords_seen <= 1);
 }
 
 /* The first seven frames include all the events of a ghost index, and of a dropout. */
-static void dump_through_strikes(const struct rig_kind *kind, enum sim_fault fault,
+static void dump_through_strikes(const struct reader_kind *kind, enum sim_fault fault,
                                  unsigned delay_ms)
 {
     struct sim_strike strike = {.fault = fault, .delay = MILLISECONDS(delay_ms)};
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    rig_genuine_toy(&rig.tag, &rig_chell);
-    rig_open(&rig, kind);
+    fixture_genuine_toy(&fixture.tag, &fixture_chell);
+    fixture_open(&fixture, kind);
     for (strike.frames_spared = 0; strike.frames_spared < 7; strike.frames_spared++) {
         check_context("%s, frame %u", kind->profile, strike.frames_spared);
-        place_anew(&rig, &strike);
-        CHECK_OK(rig_dump(&rig), rig.error);
-        rig_check_pages(&rig, 43);
+        place_anew(&fixture, &strike);
+        CHECK_OK(fixture_dump(&fixture), fixture.error);
+        fixture_check_pages(&fixture, 43);
     }
-    rig_close(&rig);
+    fixture_close(&fixture);
 }
 
-RIG_TEST(awkward_pads, toypad_contact, a_dump_survives_a_lost_event_or_reply)
+READER_TEST(awkward_pads, toypad_contact, a_dump_survives_a_lost_event_or_reply)
 {
     dump_through_strikes(kind, SIM_FAULT_DROP, 0);
 }
 
-RIG_TEST(awkward_pads, toypad_contact, a_dump_survives_a_doubled_event_or_reply)
+READER_TEST(awkward_pads, toypad_contact, a_dump_survives_a_doubled_event_or_reply)
 {
     dump_through_strikes(kind, SIM_FAULT_DOUBLE, 0);
     dump_through_strikes(kind, SIM_FAULT_DOUBLE, 350);
 }
 
-RIG_TEST(awkward_pads, toypad_contact, a_dump_survives_a_late_event_or_reply)
+READER_TEST(awkward_pads, toypad_contact, a_dump_survives_a_late_event_or_reply)
 {
     dump_through_strikes(kind, SIM_FAULT_DELAY, 1500);
 }
@@ -113,37 +114,37 @@ RIG_TEST(awkward_pads, toypad_contact, a_dump_survives_a_late_event_or_reply)
 /* Each read is two commands over the air: the password, and READ. */
 Test(toypad_contact, a_dump_survives_a_dropout_at_any_command)
 {
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    rig_genuine_toy(&rig.tag, &rig_chell);
-    rig_open(&rig, &standard);
+    fixture_genuine_toy(&fixture.tag, &fixture_chell);
+    fixture_open(&fixture, &standard);
     for (unsigned step = 0; step < 2 * 24; step++) {
         check_context("after %u commands, answer lost %u", step / 2, step % 2);
-        sim_lift_after(rig.sim, &rig.tag, step / 2, step % 2 != 0, &rig.tag);
-        CHECK_OK(rig_dump(&rig), rig.error);
-        rig_check_pages(&rig, 43);
+        sim_lift_after(fixture.sim, &fixture.tag, step / 2, step % 2 != 0, &fixture.tag);
+        CHECK_OK(fixture_dump(&fixture), fixture.error);
+        fixture_check_pages(&fixture, 43);
     }
-    rig_close(&rig);
+    fixture_close(&fixture);
 }
 
 /* False once the write no longer needs that many commands. */
 static bool write_through_dropout(const struct sim_tag *tag, unsigned commands, bool answer_lost)
 {
-    const struct change change = {CHANGE_TOY, .toy = &rig_ghost_trap};
+    const struct change change = {CHANGE_TOY, .toy = &fixture_ghost_trap};
     struct nfcgw_plan *plan = NULL;
-    struct rig rig = {.tag = *tag};
+    struct reader_fixture fixture = {.tag = *tag};
 
-    rig_open(&rig, &standard);
+    fixture_open(&fixture, &standard);
     check_context("after %u commands, answer lost %d", commands, answer_lost);
-    CHECK_OK(plan_make(rig.reader, NULL, &change, &plan, &rig.error), rig.error);
-    const unsigned before = sim_counters(rig.sim).tag_commands;
-    sim_lift_after(rig.sim, &rig.tag, commands, answer_lost, &rig.tag);
-    CHECK_OK(nfcgw_apply(rig.reader, plan, &rig.error), rig.error);
-    const bool struck = sim_counters(rig.sim).tag_commands - before > commands;
-    CHECK_OK(rig_dump(&rig), rig.error);
-    CHECK_TEXT(nfcgw_image_toy(rig.image).name, "Ghost Trap");
+    CHECK_OK(plan_make(fixture.reader, NULL, &change, &plan, &fixture.error), fixture.error);
+    const unsigned before = sim_counters(fixture.sim).tag_commands;
+    sim_lift_after(fixture.sim, &fixture.tag, commands, answer_lost, &fixture.tag);
+    CHECK_OK(nfcgw_apply(fixture.reader, plan, &fixture.error), fixture.error);
+    const bool struck = sim_counters(fixture.sim).tag_commands - before > commands;
+    CHECK_OK(fixture_dump(&fixture), fixture.error);
+    CHECK_TEXT(nfcgw_image_toy(fixture.image).name, "Ghost Trap");
     nfcgw_plan_free(plan);
-    rig_close(&rig);
+    fixture_close(&fixture);
     return struck;
 }
 
@@ -161,7 +162,7 @@ Test(toypad_contact, a_write_to_a_genuine_toy_survives_a_dropout_at_any_command)
     const struct nfcgw_toy old = {NFCGW_TOY_VEHICLE, 1006, .upgrades = 0xCF41E4B1B1};
     struct sim_tag tag;
 
-    rig_genuine_toy(&tag, &old);
+    fixture_genuine_toy(&tag, &old);
     write_through_every_dropout(&tag);
 }
 
@@ -169,7 +170,7 @@ Test(toypad_contact, a_write_to_a_blank_tag_survives_a_dropout_at_any_command)
 {
     struct sim_tag tag;
 
-    sim_tag_new(&tag, CHIP_NTAG213, &rig_uid);
+    sim_tag_new(&tag, CHIP_NTAG213, &fixture_uid);
     write_through_every_dropout(&tag);
 }
 
@@ -177,39 +178,40 @@ Test(toypad_contact, a_write_to_a_blank_tag_survives_a_dropout_at_any_command)
 Test(toypad_contact, a_dump_survives_the_loss_of_both_events_of_a_dropout)
 {
     struct sim_tag other;
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    rig_genuine_toy(&rig.tag, &rig_chell);
-    rig_filled_tag(&other, CHIP_NTAG213, &rig_other_uid);
-    rig_open(&rig, &standard);
-    nfcgw_options_choose(rig.options, &rig_uid, NFCGW_PAD_NONE);
-    sim_set_faults(rig.sim, &(struct sim_faults){.drop = 1000});
-    sim_lift(rig.sim, &rig.tag);
-    CHECK(sim_place(rig.sim, &other, NFCGW_PAD_LEFT));
-    CHECK(sim_place(rig.sim, &rig.tag, NFCGW_PAD_CENTER));
-    sim_lift(rig.sim, &other);
-    sim_set_faults(rig.sim, &(struct sim_faults){0});
-    CHECK_OK(rig_dump(&rig), rig.error);
-    rig_check_pages(&rig, 43);
-    rig_close(&rig);
+    fixture_genuine_toy(&fixture.tag, &fixture_chell);
+    fixture_filled_tag(&other, CHIP_NTAG213, &fixture_other_uid);
+    fixture_open(&fixture, &standard);
+    nfcgw_options_choose(fixture.options, &fixture_uid, NFCGW_PAD_NONE);
+    sim_set_faults(fixture.sim, &(struct sim_faults){.drop = 1000});
+    sim_lift(fixture.sim, &fixture.tag);
+    CHECK(sim_place(fixture.sim, &other, NFCGW_PAD_LEFT));
+    CHECK(sim_place(fixture.sim, &fixture.tag, NFCGW_PAD_CENTER));
+    sim_lift(fixture.sim, &other);
+    sim_set_faults(fixture.sim, &(struct sim_faults){0});
+    CHECK_OK(fixture_dump(&fixture), fixture.error);
+    fixture_check_pages(&fixture, 43);
+    fixture_close(&fixture);
 }
 
 Test(toypad_contact, finds_its_toy_after_a_wake_has_swapped_the_indexes)
 {
     struct sim_tag other;
     struct nfcgw_tags tags;
-    struct rig rig;
+    struct reader_fixture fixture;
 
-    rig_genuine_toy(&rig.tag, &rig_chell);
-    sim_tag_open_toy(&other, CHIP_NTAG213, &rig_other_uid, &rig_ghost_trap);
-    rig_open(&rig, &(struct rig_kind){"toypad", "ghost"});
-    CHECK(sim_place(rig.sim, &other, NFCGW_PAD_LEFT));
-    nfcgw_options_choose(rig.options, &rig_uid, NFCGW_PAD_NONE);
-    CHECK_OK(nfcgw_tags(rig.reader, &tags, &rig.error), rig.error);
+    fixture_genuine_toy(&fixture.tag, &fixture_chell);
+    sim_tag_open_toy(&other, CHIP_NTAG213, &fixture_other_uid, &fixture_ghost_trap);
+    fixture_open(&fixture, &(struct reader_kind){"toypad", "ghost"});
+    CHECK(sim_place(fixture.sim, &other, NFCGW_PAD_LEFT));
+    nfcgw_options_choose(fixture.options, &fixture_uid, NFCGW_PAD_NONE);
+    CHECK_OK(nfcgw_tags(fixture.reader, &tags, &fixture.error), fixture.error);
 
-    const struct nfcgw_call call = reader_call(&rig.error);
-    CHECK_OK(toypad_wake(rig.reader->device, &call), rig.error);
-    CHECK_OK(nfcgw_dump(rig.reader, &tags.tag[0], &rig.image, &rig.error), rig.error);
-    rig_check_pages(&rig, 43);
-    rig_close(&rig);
+    const struct nfcgw_call call = reader_call(&fixture.error);
+    CHECK_OK(toypad_wake(fixture.reader->device, &call), fixture.error);
+    CHECK_OK(nfcgw_dump(fixture.reader, &tags.tag[0], &fixture.image, &fixture.error),
+             fixture.error);
+    fixture_check_pages(&fixture, 43);
+    fixture_close(&fixture);
 }

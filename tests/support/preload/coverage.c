@@ -2,7 +2,7 @@
 #include <dlfcn.h>
 #include <stdlib.h>
 
-static void end_shortage(void)
+static void end_oom(void)
 {
     void (*end)(void) = NULL;
 
@@ -13,7 +13,7 @@ static void end_shortage(void)
 
 __attribute__((constructor)) static void begin(void)
 {
-    atexit(end_shortage);
+    atexit(end_oom);
 }
 
 /* NOLINTBEGIN(*-reserved-identifier,cert-dcl*): the names are gcov's and the linker's. */
@@ -26,7 +26,7 @@ int __wrap_raise(int number);
 /* How the gateway's workers end. */
 void __wrap__exit(int code)
 {
-    end_shortage();
+    end_oom();
     __gcov_dump();
     __real__exit(code);
 }

@@ -18,24 +18,24 @@ enum {
     HASH_FACTOR = 1000003,
 };
 
-static struct shortage *shortage;
+static struct oom *oom;
 
 __attribute__((constructor)) static void begin(void)
 {
     const char *path = getenv("SHORTAGE");
     const int fd = path != NULL ? open(path, O_RDWR | O_CLOEXEC) : -1;
 
-    shortage = mmap(NULL, sizeof(*shortage), PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
-    if (shortage == MAP_FAILED)
+    oom = mmap(NULL, sizeof(*oom), PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+    if (oom == MAP_FAILED)
         abort();
     close(fd);
 }
 
 /* For tests/support/preload/coverage.c, since gcov does not survive a failure. */
-void shortage_end(void);
-void shortage_end(void)
+void oom_end(void);
+void oom_end(void)
 {
-    shortage = NULL;
+    oom = NULL;
 }
 
 static _Unwind_Reason_Code add_frame(struct _Unwind_Context *frame, void *context)
@@ -57,19 +57,19 @@ static uint64_t hash_of_stack(void)
 
 static bool fails(void)
 {
-    if (shortage == NULL || !shortage->armed || shortage->failures == SHORTAGE_FAILURES_MAX)
+    if (oom == NULL || !oom->armed || oom->failures == OOM_FAILURES_MAX)
         return false;
     /* ASan gives up when it cannot set a thread up. Only simulators run in one. */
     if (gettid() != getpid())
         return false;
 
-    const uint64_t name = shortage->by_number ? shortage->turn++ : hash_of_stack();
-    for (unsigned i = 0; i < shortage->failures; i++)
-        if (shortage->failed[i] == name)
+    const uint64_t name = oom->by_number ? oom->turn++ : hash_of_stack();
+    for (unsigned i = 0; i < oom->failures; i++)
+        if (oom->failed[i] == name)
             return false;
-    if (!atomic_exchange(&shortage->armed, false))
+    if (!atomic_exchange(&oom->armed, false))
         return false;
-    shortage->failed[shortage->failures++] = name;
+    oom->failed[oom->failures++] = name;
     errno = ENOMEM;
     return true;
 }

@@ -7,15 +7,15 @@
 #include <stdint.h>
 
 enum {
-    SHORTAGE_FAILURES_MAX = 8192,
+    OOM_FAILURES_MAX = 8192,
 };
 
-struct shortage {
+struct oom {
     atomic_bool armed; /* the next allocation that has not failed before will, and clears this */
     bool by_number;    /* allocations are told apart by their turn, not by their call stack */
     atomic_uint turn;  /* since arming */
     unsigned failures;
-    uint64_t failed[SHORTAGE_FAILURES_MAX];
+    uint64_t failed[OOM_FAILURES_MAX];
 };
 
 #endif
