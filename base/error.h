@@ -14,7 +14,16 @@
 /* nfcgw_fail in a form that lets compilers and analysers see which status comes back. */
 #define FAIL(error, status, ...)                                                                   \
     ((void)nfcgw_fail(error, status, __VA_ARGS__), (enum nfcgw_status)(status))
+#define FAIL_HINT(error, status, hint, ...)                                                        \
+    ((void)nfcgw_fail(error, status, __VA_ARGS__), nfcgw_error_add_hint(error, hint),              \
+     (enum nfcgw_status)(status))
 #define FAIL_MEMORY(error) FAIL(error, NFCGW_ERR_MEMORY, "out of memory")
+
+/* All hints of an error, with bit N for hint N, to carry them to another process or error. */
+uint64_t error_hints(const struct nfcgw_error *error);
+void error_set_hints(struct nfcgw_error *error, uint64_t hints);
+/* A stable word for a hint, such as "irreversible"; NULL past the last hint. */
+const char *error_hint_name(enum nfcgw_hint hint);
 
 /* Add words before or after the message that is already there. */
 void error_prepend(struct nfcgw_error *error, const char *format, ...) NFCGW_PRINTF(2, 3);

@@ -1,5 +1,6 @@
 /* How failures reach the user: one line each, and an exit code. */
 #include "cli/cli.h"
+#include "cli/hints.h"
 #include "cli/signals.h"
 #include "gateway/ipc/status.h"
 
@@ -10,7 +11,7 @@ static void report(struct cli *cli, enum nfcgw_status status)
         *signals_cancel_flag() != 0 && (status == NFCGW_ERR_CANCELLED || status == NFCGW_ERR_INPUT);
 
     if (!interrupted)
-        notices_say(&cli->notices, "", cli->error->message);
+        notices_say(&cli->notices, "", hints_message(cli->error).text);
     /* A locked tag still gave a result, so any other failure outranks it. */
     if (cli->reported == NFCGW_OK || cli->reported == NFCGW_ERR_PASSWORD)
         cli->reported = status;

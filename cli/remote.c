@@ -44,7 +44,7 @@ void remote_suggest(const struct cli *cli)
                                                   : NULL;
 
     if (option_of_command(cli->command, option_socket.name) != NULL &&
-        (path != NULL || strstr(cli->error->message, "by nfcgw (") != NULL))
+        (path != NULL || nfcgw_error_has_hint(cli->error, NFCGW_HINT_OTHER_NFCGW)))
         error_append(cli->error, ". If it is `nfcgw serve`, ask it with --socket=%s",
                      path != NULL ? path : "PATH");
 }

@@ -17,10 +17,10 @@
     X(unprotect) \
     X(password) \
     X(lego_list) \
-    X(toy_library_list) \
+    X(library_list) \
     X(library_import) \
     X(library_add) \
-    X(toy_library_forget) \
+    X(library_forget) \
     X(watch) \
     X(serve) \
     X(readers) \

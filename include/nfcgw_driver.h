@@ -45,6 +45,8 @@ nfcgw_time nfcgw_call_within(const struct nfcgw_call *call, uint32_t millisecond
 /* Sets the message, with control characters escaped, and returns `status`. */
 enum nfcgw_status nfcgw_fail(struct nfcgw_error *error, enum nfcgw_status status,
                              const char *format, ...) NFCGW_PRINTF(3, 4);
+/* Adds a hint to the failure that nfcgw_fail has just described. Accepts a NULL `error`. */
+void nfcgw_error_add_hint(struct nfcgw_error *error, enum nfcgw_hint hint);
 
 /* Links: the wire, behind one table, so that it can be recorded and played back. */
 
@@ -141,10 +143,10 @@ bool nfcgw_device_has_news(const struct nfcgw_device *device);
 /* Whether `open` should restart the reader. Its deadline then allows for that. */
 bool nfcgw_device_wants_restart(const struct nfcgw_device *device);
 /*
- * For a reader that can look healthy yet see no tag: the remedy, which diagnoses and the "no tag"
- * error give until a tag has arrived. `hint` must outlive the device.
+ * For a reader that answers but sees no tag while it is asleep. Until a tag has arrived, diagnoses
+ * and the "no tag" error then suggest a restart.
  */
-void nfcgw_device_set_no_tag_hint(struct nfcgw_device *device, const char *hint);
+void nfcgw_device_set_may_be_asleep(struct nfcgw_device *device);
 
 /* The `family` of a tag that answered a select with these. */
 enum nfcgw_family nfcgw_family_of(uint16_t atqa, uint8_t sak);

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "cli/hints.h"
 #include "cli/options.h"
 #include "cli/output.h"
 #include "cli/view/plan.h"
@@ -29,6 +30,8 @@ enum nfcgw_status apply_plan(struct cli *cli, struct nfcgw_plan *plan)
         dry_run ? NFCGW_OK : nfcgw_apply(cli->reader, plan, &write_error);
     const enum nfcgw_status printed = print_plan(cli, plan, dry_run);
 
+    if (written != NFCGW_OK)
+        hints_append_restore(&write_error, nfcgw_plan_backup(plan));
     nfcgw_plan_free(plan);
     /* What became of the tag matters more than what became of the output. */
     if (written != NFCGW_OK) {

@@ -3,6 +3,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/connect.h"
+#include "cli/hints.h"
 #include "cli/options.h"
 #include "cli/output.h"
 #include "cli/select_reader.h"
@@ -16,7 +17,7 @@ struct finding {
     const struct config_reader *reader;
     bool possible; /* it may be no reader at all, so it was left unopened */
     char model[NFCGW_NAME_MAX];
-    char hint[NFCGW_MESSAGE_MAX]; /* about a fault that opening the reader cannot show */
+    bool may_be_asleep;
     struct diagnosis diagnosis;
 };
 
@@ -81,15 +82,15 @@ static enum nfcgw_status report(struct checkup *checkup, const struct finding *f
         ++*(fine ? &checkup->unchecked : &checkup->doubtful);
     else
         ++*(fine ? &checkup->working : &checkup->failing);
-    if (fine)
-        error_append(&advice, "%s", finding->hint);
+    if (fine && finding->may_be_asleep)
+        field_append_sleep_advice(&advice);
     if (fine && finding->possible)
         error_append(&advice,
                      "this may be something else, so nothing was sent; if it is the reader, run "
                      "`nfcgw doctor --reader=%s:%s`",
                      reader->driver->name, reader->device);
     if (checkup->cli->format != OUTPUT_TEXT)
-        return output_json(checkup->cli, finding_json(finding, advice.message));
+        return output_json(checkup->cli, finding_json(finding, hints_message(&advice).text));
 
     const struct view view = output_begin(checkup->cli, true);
     view_span(&view, STYLE_STRONG, "%s%s%s%s%s: ", finding->possible ? "possible " : "",
@@ -100,7 +101,7 @@ static enum nfcgw_status report(struct checkup *checkup, const struct finding *f
     if (finding->model[0] != '\0')
         view_field(&view, "model", "%s", finding->model);
     if (advice.message[0] != '\0')
-        view_field(&view, "advice", "%s", advice.message);
+        view_field(&view, "advice", "%s", hints_message(&advice).text);
     return output_end(checkup->cli);
 }
 
@@ -113,8 +114,7 @@ static enum nfcgw_status try_reader(struct cli *cli, struct finding *finding)
         text_copy(finding->model, sizeof(finding->model), cli->reader->device->model);
     else
         finding->diagnosis.problem = *cli->error;
-    if (status == NFCGW_OK && cli->reader->field.no_tag_hint != NULL)
-        text_copy(finding->hint, sizeof(finding->hint), cli->reader->field.no_tag_hint);
+    finding->may_be_asleep = status == NFCGW_OK && cli->reader->field.may_be_asleep;
     connect_close(cli);
     if (*signals_cancel_flag() != 0)
         return FAIL(cli->error, NFCGW_ERR_CANCELLED, "cancelled");

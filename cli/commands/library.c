@@ -4,6 +4,7 @@
 
 #include "base/json.h"
 #include "cli/commands/input.h"
+#include "cli/hints.h"
 #include "cli/library_path.h"
 #include "cli/options.h"
 #include "cli/output.h"
@@ -62,7 +63,7 @@ static enum nfcgw_status run_list(struct cli *cli)
     for (size_t i = 0; i < count && status == NFCGW_OK; i++) {
         status = print_entry(cli, options.library, &uids[i]);
         if (status == NFCGW_ERR_INPUT)
-            notices_say(&cli->notices, "warning: ", cli->error->message);
+            notices_say(&cli->notices, "warning: ", hints_message(cli->error).text);
         /* Another process may have forgotten the toy meanwhile. */
         if (status == NFCGW_ERR_INPUT || status == NFCGW_ERR_NO_TAG)
             status = NFCGW_OK;

@@ -1,6 +1,7 @@
 #include "cli/commands/read_common.h"
 
 #include "cli/connect.h"
+#include "cli/hints.h"
 #include "cli/options.h"
 #include "gateway/worker/request_execute.h"
 
@@ -12,6 +13,8 @@ static enum nfcgw_status read_one(struct cli *cli, const struct request *request
         request_execute_read(cli->reader, request, tag, &image, cli->error);
     const enum nfcgw_status printed = image != NULL ? print(cli, image, request) : NFCGW_OK;
 
+    if (printed == NFCGW_OK && status == NFCGW_ERR_PASSWORD)
+        hints_append_name_toy(cli, nfcgw_image_uid(image));
     nfcgw_image_free(image);
     return printed != NFCGW_OK ? printed : status;
 }

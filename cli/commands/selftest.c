@@ -10,6 +10,7 @@
 #include "base/file.h"
 #include "base/json.h"
 #include "cli/connect.h"
+#include "cli/hints.h"
 #include "cli/options.h"
 #include "cli/output.h"
 #include "cli/select_reader.h"
@@ -80,7 +81,7 @@ static enum nfcgw_status run_steps(struct selftest *test, bool early)
         if (ends_the_run(status))
             return status;
         if (status != NFCGW_OK)
-            json_add_text(&test->problems, NULL, test->error->message);
+            json_add_text(&test->problems, NULL, hints_message(test->error).text);
     }
     return NFCGW_OK;
 }
@@ -232,7 +233,7 @@ static enum nfcgw_status run_and_report(struct selftest *test, FILE *trace)
     if (!opened && status != NFCGW_ERR_SILENT && status != NFCGW_ERR_GARBLED)
         return status;
     if (status != NFCGW_OK)
-        json_add_text(&test->problems, NULL, failure.message);
+        json_add_text(&test->problems, NULL, hints_message(&failure).text);
 
     cJSON *report = make_report(test);
     connect_close(cli);

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "base/json.h"
+#include "cli/hints.h"
 #include "cli/output.h"
 #include "cli/signals.h"
 #include "cli/simulation.h"
@@ -81,7 +82,7 @@ static enum nfcgw_status end_line(struct cli *cli, struct line *line)
     if (obey(cli, text, &answer) == NFCGW_OK)
         return output_record(cli, answer);
     cJSON_Delete(answer);
-    notices_say(&cli->notices, "", cli->error->message);
+    notices_say(&cli->notices, "", hints_message(cli->error).text);
     return NFCGW_OK;
 }
 

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "base/error.h"
+
 bool field_next_change(struct nfcgw_field *field, struct field_change *change)
 {
     if (field->change_count == 0)
@@ -47,7 +49,7 @@ void nfcgw_device_tag_arrived(struct nfcgw_device *device, const struct nfcgw_ta
     struct nfcgw_tags *present = &device->field->present;
     struct nfcgw_tag *known = find_present(present, tag);
 
-    device->field->no_tag_hint = NULL;
+    device->field->may_be_asleep = false;
     if (known != NULL) {
         *known = *tag;
     } else if (present->count < NFCGW_TAGS_MAX) {
@@ -78,7 +80,16 @@ bool nfcgw_device_has_news(const struct nfcgw_device *device)
     return device->field->change_count > 0;
 }
 
-void nfcgw_device_set_no_tag_hint(struct nfcgw_device *device, const char *hint)
+void nfcgw_device_set_may_be_asleep(struct nfcgw_device *device)
 {
-    device->field->no_tag_hint = hint;
+    device->field->may_be_asleep = true;
+}
+
+void field_append_sleep_advice(struct nfcgw_error *error)
+{
+    if (error == NULL)
+        return;
+    error_append(error, "%sa reader of this kind that sees no tag may be asleep",
+                 error->message[0] != '\0' ? "; " : "");
+    nfcgw_error_add_hint(error, NFCGW_HINT_RESTART_READER);
 }

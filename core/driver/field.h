@@ -18,12 +18,14 @@ struct nfcgw_field {
     struct nfcgw_tags present;
     struct field_change changes[FIELD_CHANGES_MAX]; /* a ring; when full, the oldest gives way */
     size_t oldest, change_count;
-    const char *no_tag_hint; /* the driver's; NULL without one, and once a tag has arrived */
+    bool may_be_asleep; /* set by the driver, and cleared once a tag has arrived */
 };
 
 /* False when there is none. */
 bool field_next_change(struct nfcgw_field *field, struct field_change *change);
 /* Whether the tag's departure is among the changes that are waiting. */
 bool field_has_departure(const struct nfcgw_field *field, const struct nfcgw_tag *tag);
+/* Adds to the message that the reader may be asleep, with the hint to restart it. */
+void field_append_sleep_advice(struct nfcgw_error *error);
 
 #endif

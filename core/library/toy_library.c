@@ -38,7 +38,7 @@ static enum nfcgw_status with_cure(enum nfcgw_status status, const char *directo
     if (status == NFCGW_ERR_FAILED && is_default(directory))
         xdg_append_cure(XDG_DATA, error);
     else if (status == NFCGW_ERR_FAILED)
-        error_append(error, "; name a writable folder with --library");
+        nfcgw_error_add_hint(error, NFCGW_HINT_LIBRARY_FOLDER);
     return status;
 }
 
@@ -233,13 +233,4 @@ bool toy_library_recall(const struct nfcgw_options *options, struct nfcgw_image 
                        error.message);
     }
     return status == NFCGW_OK;
-}
-
-void toy_library_append_hint(const struct nfcgw_options *options, const struct nfcgw_uid *uid,
-                             struct nfcgw_error *error)
-{
-    error_append(error, ". To name the toy yourself: nfcgw library add %s NAME",
-                 nfcgw_uid_format(uid).text);
-    if (options->library != NULL && !is_default(options->library))
-        error_append(error, " --library='%s'", options->library);
 }

@@ -30,8 +30,4 @@ void toy_library_remember(const struct nfcgw_options *options, const struct nfcg
 /* Names a toy whose pages are missing from the image. True when it could. */
 bool toy_library_recall(const struct nfcgw_options *options, struct nfcgw_image *image);
 
-/* Adds to the message the command that names this toy. */
-void toy_library_append_hint(const struct nfcgw_options *options, const struct nfcgw_uid *uid,
-                             struct nfcgw_error *error);
-
 #endif

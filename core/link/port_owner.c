@@ -128,9 +128,13 @@ enum nfcgw_status port_owner_fail_busy(const struct port_owner *port_owner, cons
     va_start(arguments, format);
     vsnprintf(device, sizeof(device), format, arguments);
     va_end(arguments);
-    if (port_owner != NULL)
-        return FAIL(error, NFCGW_ERR_BUSY, "%s is in use by %s (pid %d); stop that program first",
-                    device, port_owner->name, port_owner->pid);
+    if (port_owner != NULL) {
+        nfcgw_fail(error, NFCGW_ERR_BUSY, "%s is in use by %s (pid %d); stop that program first",
+                   device, port_owner->name, port_owner->pid);
+        if (strcmp(port_owner->name, "nfcgw") == 0)
+            nfcgw_error_add_hint(error, NFCGW_HINT_OTHER_NFCGW);
+        return NFCGW_ERR_BUSY;
+    }
     return FAIL(error, NFCGW_ERR_BUSY,
                 "%s is in use by another program; `sudo fuser -v %s` names it", device, path);
 }

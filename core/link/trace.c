@@ -11,7 +11,7 @@
 #include "base/text.h"
 
 #define MAGIC      "nfcgw-trace"
-#define FIRST_LINE "\"" MAGIC " VERSION\"; this is not a file from --trace"
+#define FIRST_LINE "\"" MAGIC " VERSION\"; this is not a trace"
 #define SECRET     "secret"
 #define BLANKS     " \t\r"
 

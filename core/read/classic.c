@@ -200,7 +200,8 @@ enum nfcgw_status classic_card_check_read(const struct session *session, unsigne
             separator = ", ";
         }
     }
-    error_append(session->error, "; give keys with --key=HEX or --keys=FILE");
+    error_append(session->error, "; other keys are needed");
+    nfcgw_error_add_hint(session->error, NFCGW_HINT_CLASSIC_KEYS);
     return NFCGW_ERR_PASSWORD;
 }
 

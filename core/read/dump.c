@@ -150,7 +150,7 @@ static enum nfcgw_status consult_library(const struct nfcgw_options *options,
     if (toy_library_recall(options, image))
         return kind == READING_DUMP ? status : NFCGW_OK;
     if (lego_decode(image).kind == NFCGW_TOY_LOCKED)
-        toy_library_append_hint(options, &image->tag.uid, error);
+        nfcgw_error_add_hint(error, NFCGW_HINT_NAME_TOY);
     return status;
 }
 

@@ -242,18 +242,21 @@ enum nfcgw_status type2_fail_hidden(const struct page_reader *pages)
     const struct nfcgw_uid_text uid = nfcgw_uid_format(&session->image->tag.uid);
 
     /* Without one good read, nothing shows that this reader can read this tag at all. */
-    if (pages->limit == 0)
+    if (pages->limit == 0) {
+        const bool classic = type2_may_be_classic(pages);
+
         nfcgw_fail(session->error, NFCGW_ERR_PASSWORD,
                    "tag %s refused every read, even of page 0x00. It may be badly placed, or be "
-                   "%sa chip that this reader cannot read (`nfcgw selftest` tests the reader). Or "
-                   "it may need a password",
-                   uid.text,
-                   type2_may_be_classic(pages) ? "a Classic card with other keys (--key), or "
-                                               : "");
-    else
+                   "%sa chip that this reader cannot read. Or it may need a password",
+                   uid.text, classic ? "a Classic card with other keys, or " : "");
+        nfcgw_error_add_hint(session->error, NFCGW_HINT_SELFTEST);
+        if (classic)
+            nfcgw_error_add_hint(session->error, NFCGW_HINT_CLASSIC_KEYS);
+    } else {
         nfcgw_fail(session->error, NFCGW_ERR_PASSWORD,
                    "pages 0x%02X and up of %stag %s need a password", pages->limit,
                    lego_looks_genuine(session->image) ? "LEGO " : "", uid.text);
+    }
     unlock_explain(session);
     return NFCGW_ERR_PASSWORD;
 }

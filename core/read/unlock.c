@@ -247,8 +247,8 @@ static const char *what_was_refused(const struct session *session)
     if (use == NFCGW_PASSWORD_GIVEN)
         return "the one given; take care, since a tag can lock for good after a few wrong ones";
     if (use == NFCGW_PASSWORD_LEGO || lego_decode(session->image).kind != NFCGW_TOY_NONE)
-        return "its LEGO password; if it was changed, give it with --password=HEX";
-    return "every one in the list of keys; give the right one with --password=HEX";
+        return "its LEGO password, which may have been changed";
+    return "every one in the list of keys";
 }
 
 void unlock_explain(const struct session *session)
@@ -260,7 +260,9 @@ void unlock_explain(const struct session *session)
         return;
     }
     if (lacks_password(session->image)) {
-        error_append(session->error, ", in this case an Ultralight C key: use --key on a cVEND");
+        error_append(session->error,
+                     ", in this case an Ultralight C key, which only a cVEND can send");
+        nfcgw_error_add_hint(session->error, NFCGW_HINT_ULTRALIGHT_KEY);
         return;
     }
     if (session->password_withheld) {
@@ -277,13 +279,15 @@ void unlock_explain(const struct session *session)
                      reader->device->model[0] != '\0' ? reader->device->model
                                                       : reader->driver->name);
         if (may_take_key(session) && session->image->chip == NULL)
-            error_append(session->error, ". If it is an Ultralight C, give its key with --key");
+            nfcgw_error_add_hint(session->error, NFCGW_HINT_ULTRALIGHT_KEY);
         break;
     case NFCGW_AUTH_REJECTED:
         error_append(session->error, ", and the tag refused %s", what_was_refused(session));
+        if (reader->options.password_use != NFCGW_PASSWORD_GIVEN)
+            nfcgw_error_add_hint(session->error, NFCGW_HINT_PASSWORD);
         break;
     case NFCGW_AUTH_NO_PASSWORD:
-        error_append(session->error, "; give it with --password=HEX");
+        nfcgw_error_add_hint(session->error, NFCGW_HINT_PASSWORD);
         break;
     case NFCGW_AUTH_NOT_NEEDED:
     case NFCGW_AUTH_OK:

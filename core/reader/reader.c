@@ -46,13 +46,13 @@ static enum nfcgw_status find_only_device(struct nfcgw_reader *reader, struct nf
 
     driver->find(&found);
     if (found.count == 0)
-        return FAIL(error, NFCGW_ERR_ABSENT,
-                    "no %s reader was found: plug it in, or name it with --reader=%s:DEVICE",
-                    driver->name, driver->name);
+        return FAIL_HINT(error, NFCGW_ERR_ABSENT, NFCGW_HINT_NAME_DEVICE,
+                         "no %s reader was found: plug it in", driver->name);
     if (found.count > 1) {
-        nfcgw_fail(error, NFCGW_ERR_AMBIGUOUS, "several devices fit; choose one of");
+        nfcgw_fail(error, NFCGW_ERR_AMBIGUOUS, "several devices fit:");
+        nfcgw_error_add_hint(error, NFCGW_HINT_NAME_DEVICE);
         for (size_t i = 0; i < found.count; i++)
-            error_append(error, " --reader=%s:%s", driver->name, found.item[i].device);
+            error_append(error, " %s:%s", driver->name, found.item[i].device);
         return NFCGW_ERR_AMBIGUOUS;
     }
     text_copy(reader->path, sizeof(reader->path), found.item[0].device);
@@ -139,10 +139,8 @@ static enum nfcgw_status start_device(struct nfcgw_reader *reader, struct nfcgw_
         TRY(replay_verdict(replay, error));
     TRY(status);
     if (reader->options.restart && (device->traits & NFCGW_TRAIT_RESTARTED) == 0)
-        return FAIL(error, NFCGW_ERR_USAGE,
-                    "the %s driver cannot restart a reader on opening; leave out --restart, or "
-                    "`restart` in the config",
-                    reader->driver->name);
+        return FAIL_HINT(error, NFCGW_ERR_USAGE, NFCGW_HINT_NO_RESTART,
+                         "the %s driver cannot restart a reader on opening", reader->driver->name);
     /* Otherwise a clock would decide whether the first job starts with a look at the field. */
     reader->used = replay != NULL || reader->options.trace != NULL;
     reader->opened_at = nfcgw_now();

@@ -72,10 +72,12 @@ enum nfcgw_status reader_fail_no_tag(const struct nfcgw_reader *reader, uint32_t
 
     nfcgw_fail(error, NFCGW_ERR_NO_TAG, "no %stag came to %s within %g s; %s",
                others ? "matching " : "", reader_name(reader), wait_ms / 1000.0,
-               others ? "on the reader:" : "put one on the reader, or raise --wait");
+               others ? "on the reader:" : "put one on the reader");
+    if (!others)
+        nfcgw_error_add_hint(error, NFCGW_HINT_WAIT_LONGER);
     append_tags(error, &reader->field.present);
-    if (reader->field.no_tag_hint != NULL)
-        error_append(error, "; %s", reader->field.no_tag_hint);
+    if (reader->field.may_be_asleep)
+        field_append_sleep_advice(error);
     return NFCGW_ERR_NO_TAG;
 }
 
@@ -109,8 +111,8 @@ enum nfcgw_status reader_check_one(const struct nfcgw_tags *tags, struct nfcgw_e
 {
     if (tags->count <= 1)
         return NFCGW_OK;
-    nfcgw_fail(error, NFCGW_ERR_AMBIGUOUS,
-               "%zu tags are on the reader; choose one with --uid or --pad:", tags->count);
+    nfcgw_fail(error, NFCGW_ERR_AMBIGUOUS, "%zu tags are on the reader:", tags->count);
+    nfcgw_error_add_hint(error, NFCGW_HINT_CHOOSE_TAG);
     append_tags(error, tags);
     return NFCGW_ERR_AMBIGUOUS;
 }

@@ -135,10 +135,10 @@ static void append_remedy(const struct nfcgw_plan *plan, struct nfcgw_error *err
 
     error_append(error, ". To finish, run the command again");
     if (plan->kind == CHANGE_PROTECT && last->state != WRITE_PENDING)
-        error_append(error, ", with the new password as --password too");
+        error_append(error, ", giving the new password as the tag's password too");
     if (plan->kind != CHANGE_PROTECT && plan->kind != CHANGE_UNPROTECT &&
         nfcgw_plan_backup(plan) != NULL)
-        error_append(error, "; to put the user data back: nfcgw restore '%s'", plan->backup);
+        nfcgw_error_add_hint(error, NFCGW_HINT_RESTORE_BACKUP);
 }
 
 static enum nfcgw_status explain_failure(const struct nfcgw_plan *plan, enum nfcgw_status status,

@@ -213,9 +213,10 @@ enum nfcgw_status type2_write_page(struct session *session, struct planned_write
     /* The plan was guarded before the reader had been asked to send a password. */
     if (session->cannot_authenticate && !session->reader->options.irreversible &&
         protection_after(session, planned).first_page < protection_of(session->image).first_page)
-        return FAIL(session->error, NFCGW_ERR_GUARDED,
-                    "this reader turned out unable to send a password, so the protection stays "
-                    "off unless you add --irreversible");
+        return FAIL_HINT(
+            session->error, NFCGW_ERR_GUARDED, NFCGW_HINT_IRREVERSIBLE,
+            "this reader turned out unable to send a password, so the protection stays "
+            "off");
     TRY(page_after_write(session->image, planned->page, planned->bytes, expected)
             ? write_readable(session, planned, expected)
             : write_unreadable(session, planned));

@@ -126,7 +126,7 @@ static void on_unhandled_ultralight(struct cvend_card *card, const struct nfcgw_
     if (card->state != CARD_FOREIGN)
         options_notify(card->device->options, NFCGW_NOTICE_WARNING,
                        "the cVEND reports tag %s as unhandled although its Ultralight function is "
-                       "on, so it gives only the UID; `nfcgw cvend restart` may help",
+                       "on, so it gives only the UID; restarting the reader may help",
                        nfcgw_uid_format(&tag->uid).text);
     on_foreign_card(card, tag, from_now(EXPIRY_MS));
 }

@@ -83,7 +83,7 @@ static enum nfcgw_status cvend_open(struct nfcgw_device *device, const struct nf
     device->read_pages_max = CVEND_READ_PAGES_MAX;
     device->settle_ms = SETTLE_MS;
     cvend->card.device = device;
-    nfcgw_device_set_no_tag_hint(device, CVEND_SLEEP_HINT);
+    nfcgw_device_set_may_be_asleep(device);
     if (!nfcgw_device_wants_restart(device))
         return cvend_greet(cvend, call);
 

@@ -5,9 +5,6 @@
 #include "drivers/cvend/card.h"
 
 /* A sleeping reader answers every request as an empty one does. */
-#define CVEND_SLEEP_HINT                                                                           \
-    "a cVEND that sees no tag may be asleep: run `nfcgw cvend restart`, or add --restart"
-
 /* What the count of an Ultralight read means. Captures say bytes; a disassembly says pages. */
 enum count_unit {
     UNIT_UNKNOWN,

@@ -3,6 +3,7 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
+#include "core/driver/field.h"
 #include "core/reader/reader.h"
 #include "drivers/cvend/control.h"
 
@@ -89,14 +90,17 @@ static enum nfcgw_status fail_no_card(const struct cvend *cvend, enum ipp_functi
 
     if (holds_smartcard(search->seen))
         return FAIL(error, NFCGW_ERR_FAILED,
-                    "the cVEND's %s function took card %s first; run `nfcgw cvend function %s off`",
-                    rival, nfcgw_uid_format(&search->uid).text, rival);
+                    "the cVEND's %s function took card %s first; switch that function off", rival,
+                    nfcgw_uid_format(&search->uid).text);
     nfcgw_fail(error, NFCGW_ERR_NO_TAG, "no %s card came to the cVEND within %g s; ",
                iso ? "ISO 14443-4" : "DESFire", cvend->device.options->wait_ms / 1000.0);
-    if (search->seen != IPP_EVENT_NONE)
+    if (search->seen != IPP_EVENT_NONE) {
         error_append(error, "%s is of another kind", nfcgw_uid_format(&search->uid).text);
-    else
-        error_append(error, "put one on the reader, or raise --wait; " CVEND_SLEEP_HINT);
+    } else {
+        error_append(error, "put one on the reader");
+        field_append_sleep_advice(error);
+        nfcgw_error_add_hint(error, NFCGW_HINT_WAIT_LONGER);
+    }
     return NFCGW_ERR_NO_TAG;
 }
 

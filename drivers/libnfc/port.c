@@ -98,8 +98,9 @@ static enum nfcgw_status resolve(struct libnfc_port *port, const struct address 
                                  struct nfcgw_error *error)
 {
     if (address->path[0] == '\0')
-        return FAIL(error, NFCGW_ERR_USAGE, "%s needs a device: --reader=libnfc:%s:/dev/NAME",
-                    address->driver, address->driver);
+        return FAIL_HINT(error, NFCGW_ERR_USAGE, NFCGW_HINT_NAME_DEVICE,
+                         "%s needs a device, as in libnfc:%s:/dev/NAME", address->driver,
+                         address->driver);
     if (realpath(address->path, port->node) == NULL)
         return serial_open_failure(address->path, errno, error);
 
@@ -172,9 +173,10 @@ enum nfcgw_status libnfc_port_hold(struct libnfc_port *port, const char *root,
         break;
     }
     if (strcmp(address.driver, "pcsc") == 0)
-        return FAIL(error, NFCGW_ERR_UNSUPPORTED,
-                    "libnfc's pcsc driver cannot send raw tag commands; for an ACR122U, stop pcscd "
-                    "and use --reader=libnfc:acr122_usb");
+        return FAIL_HINT(
+            error, NFCGW_ERR_UNSUPPORTED, NFCGW_HINT_NAME_DEVICE,
+            "libnfc's pcsc driver cannot send raw tag commands; for an ACR122U, stop pcscd "
+            "and use libnfc:acr122_usb");
     text_copy(port->connstring, sizeof(port->connstring), connstring);
     return NFCGW_OK;
 }

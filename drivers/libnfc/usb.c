@@ -41,13 +41,13 @@ enum nfcgw_status libnfc_usb_choose(struct libnfc_usb *usb, const char *root,
 
     scan(&found, usb, root, connstring);
     if (found.count == 0)
-        return FAIL(error, NFCGW_ERR_ABSENT,
-                    "no USB reader fits %s; plug it in, or see `nfcgw readers` for its name",
-                    connstring);
+        return FAIL_HINT(error, NFCGW_ERR_ABSENT, NFCGW_HINT_LIST_READERS,
+                         "no USB reader fits %s; plug it in, or check its name", connstring);
     if (found.count == 1)
         return NFCGW_OK;
-    nfcgw_fail(error, NFCGW_ERR_AMBIGUOUS, "several USB readers fit %s; choose one of", connstring);
+    nfcgw_fail(error, NFCGW_ERR_AMBIGUOUS, "several USB readers fit %s:", connstring);
+    nfcgw_error_add_hint(error, NFCGW_HINT_NAME_DEVICE);
     for (size_t i = 0; i < found.count; i++)
-        error_append(error, " --reader=libnfc:%s", found.item[i].device);
+        error_append(error, " libnfc:%s", found.item[i].device);
     return NFCGW_ERR_AMBIGUOUS;
 }

@@ -23,8 +23,8 @@ enum nfcgw_status sl500_light(struct nfcgw_device *device, const struct nfcgw_ca
     const uint8_t light = nearest_light(color);
 
     if (pad != NFCGW_PAD_NONE)
-        return FAIL(call->error, NFCGW_ERR_USAGE,
-                    "an SL500 has one light and no pads: leave out --pad");
+        return FAIL_HINT(call->error, NFCGW_ERR_USAGE, NFCGW_HINT_NO_PAD,
+                         "an SL500 has one light and no pads");
     return sl500_order(sl500_of(device), call, &(struct sl500_command){SL500_LIGHT, &light, 1});
 }
 
@@ -45,8 +45,8 @@ enum nfcgw_status sl500_beep(struct nfcgw_device *device, const struct nfcgw_cal
                              uint32_t milliseconds, uint32_t hertz)
 {
     if (hertz != 0)
-        return FAIL(call->error, NFCGW_ERR_UNSUPPORTED,
-                    "an SL500 has only one tone: leave out --hz");
+        return FAIL_HINT(call->error, NFCGW_ERR_UNSUPPORTED, NFCGW_HINT_NO_PITCH,
+                         "an SL500 has only one tone");
     if (nfcgw_now() + MILLISECONDS(milliseconds) > call->deadline)
         return FAIL(call->error, NFCGW_ERR_USAGE,
                     "a beep of %u ms outlasts the time that the reader is given: shorten it",

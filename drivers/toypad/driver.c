@@ -39,10 +39,9 @@ static enum nfcgw_status connect_pad(struct nfcgw_link **link, const char *path,
     if (toypad_usb_is_path(path))
         return toypad_usb_open(link, path, call->error);
     if (!serial_is_pty(pty))
-        return FAIL(call->error, NFCGW_ERR_ABSENT,
-                    "%s is no toy pad: give a USB bus path such as 1-1.2, as `nfcgw readers` "
-                    "lists them, or no device at all",
-                    path);
+        return FAIL_HINT(call->error, NFCGW_ERR_ABSENT, NFCGW_HINT_LIST_READERS,
+                         "%s is no toy pad: give a USB bus path such as 1-1.2, or no device at all",
+                         path);
     TRY(nfcgw_serial_open(link, pty, PTY_BAUD, call->error));
     (*link)->variant = variant;
     return NFCGW_OK;

@@ -166,16 +166,14 @@ static enum nfcgw_status claim_among(struct toypad_usb *usb, libusb_device **dev
         if (strcmp(path_of(devices[i]).text, usb->path) != 0)
             continue;
         if (!is_pad(devices[i], &usb->variant))
-            return FAIL(error, NFCGW_ERR_ABSENT,
-                        "the USB device at %s is not a toy pad; `nfcgw readers` lists the pads",
-                        usb->path);
+            return FAIL_HINT(error, NFCGW_ERR_ABSENT, NFCGW_HINT_LIST_READERS,
+                             "the USB device at %s is not a toy pad", usb->path);
 
         const int result = take(usb, devices[i]);
         return result == 0 ? NFCGW_OK : explain(usb->path, devices[i], result, error);
     }
-    return FAIL(error, NFCGW_ERR_ABSENT,
-                "nothing is plugged in at USB path %s; `nfcgw readers` lists the toy pads",
-                usb->path);
+    return FAIL_HINT(error, NFCGW_ERR_ABSENT, NFCGW_HINT_LIST_READERS,
+                     "nothing is plugged in at USB path %s", usb->path);
 }
 
 enum nfcgw_status toypad_usb_claim(struct toypad_usb *usb, const char *path,

@@ -4,7 +4,7 @@
 
 #include "tag/formats/formats.h"
 
-#define KEY_FILE_MESSAGE "this looks like a key file, not a dump; use it with --keys"
+#define KEY_FILE_MESSAGE "this looks like a key file, not a dump"
 
 /* The bytes of a file. Those of a text have been through encoding_decode, and end in a NUL. */
 struct source {

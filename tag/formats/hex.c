@@ -62,7 +62,7 @@ static enum nfcgw_status parse_hex(struct parse *parse)
         TRY(decode_row(parse, &lines, &decoded));
         const size_t length = decoded.length - start;
         if (start == 0 && length == NFCGW_CLASSIC_KEY_SIZE)
-            return FAIL(parse->error, NFCGW_ERR_INPUT, KEY_FILE_MESSAGE);
+            return FAIL_HINT(parse->error, NFCGW_ERR_INPUT, NFCGW_HINT_KEY_FILE, KEY_FILE_MESSAGE);
         if (start == 0)
             width = length;
         more = lines_next_uncommented(&lines);

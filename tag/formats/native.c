@@ -97,7 +97,7 @@ static enum nfcgw_status read_memory(struct parse *parse, const cJSON *root)
     size_t page = 0;
 
     if (array == NULL || !cJSON_IsArray(array))
-        return fail_member(parse, key, "a list, as `nfcgw dump` writes it");
+        return fail_member(parse, key, "a list");
     if (classic)
         image->tag.family = NFCGW_FAMILY_CLASSIC;
     else if (chip == NULL && array->child != NULL)

@@ -83,7 +83,7 @@ enum nfcgw_status parse_raw(struct parse *parse, struct source source)
     const bool classic = is_classic(source) && !(is_paged(source) && checked);
 
     if (!checked && formats_fits_proxmark_keys(source.length))
-        return FAIL(parse->error, NFCGW_ERR_INPUT, KEY_FILE_MESSAGE);
+        return FAIL_HINT(parse->error, NFCGW_ERR_INPUT, NFCGW_HINT_KEY_FILE, KEY_FILE_MESSAGE);
     if (!classic && !is_paged(source))
         return FAIL(parse->error, NFCGW_ERR_INPUT,
                     "these %zu bytes are not a dump in a known format, nor the size of any tag",

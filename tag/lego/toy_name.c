@@ -82,7 +82,9 @@ static enum nfcgw_status fail_unknown(const char *text, struct nfcgw_error *erro
 
     const bool any = suggest(text, nearest.best, contains, error) ||
                      suggest(text, NULL, resembles_a_word, error);
-    error_append(error, "%s See `nfcgw lego list`", any ? "?" : ".");
+    if (any)
+        error_append(error, "?");
+    nfcgw_error_add_hint(error, NFCGW_HINT_LIST_TOYS);
     return NFCGW_ERR_USAGE;
 }
 

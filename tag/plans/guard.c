@@ -5,7 +5,9 @@
 #include "tag/infer.h"
 #include "tag/locks.h"
 
-#define NEEDS_CONSENT "; nothing was written. If you mean it, add --irreversible"
+#define FAIL_IRREVERSIBLE(error, ...)                                                              \
+    ((void)FAIL_HINT(error, NFCGW_ERR_GUARDED, NFCGW_HINT_IRREVERSIBLE, __VA_ARGS__),              \
+     error_append(error, "; nothing was written"), NFCGW_ERR_GUARDED)
 
 static const char *const role_contents[] = {
     [PAGE_UID] = "the UID",
@@ -60,23 +62,20 @@ static enum nfcgw_status guard_role(const struct nfcgw_image *image,
                                     const struct planned_write *planned, struct nfcgw_error *error)
 {
     if (is_dangerous_on(image->chip, image, planned))
-        return FAIL(error, NFCGW_ERR_GUARDED,
-                    "page 0x%02X holds %s, where a write may never be undone" NEEDS_CONSENT,
-                    planned->page, guard_page_contents(image, planned->page));
+        return FAIL_IRREVERSIBLE(error, "page 0x%02X holds %s, where a write may never be undone",
+                                 planned->page, guard_page_contents(image, planned->page));
 
     for (enum chip_type type = 0; type < CHIP_COUNT; type++) {
         const struct chip *chip = chip_get(type);
 
         if (infer_could_be(image, chip) && is_dangerous_on(chip, image, planned))
-            return FAIL(error, NFCGW_ERR_GUARDED,
-                        "this tag could be an %s, where page 0x%02X holds %s" NEEDS_CONSENT,
-                        chip->name, planned->page,
-                        role_contents[chip_page_role(chip, planned->page)]);
+            return FAIL_IRREVERSIBLE(error, "this tag could be an %s, where page 0x%02X holds %s",
+                                     chip->name, planned->page,
+                                     role_contents[chip_page_role(chip, planned->page)]);
     }
     if (infer_is_foreign(image) && planned->page >= FIRST_DYNAMIC_PAGE)
-        return FAIL(error, NFCGW_ERR_GUARDED,
-                    "this chip is unknown, so page 0x%02X may hold lock bits" NEEDS_CONSENT,
-                    planned->page);
+        return FAIL_IRREVERSIBLE(error, "this chip is unknown, so page 0x%02X may hold lock bits",
+                                 planned->page);
     return NFCGW_OK;
 }
 
@@ -89,13 +88,12 @@ static enum nfcgw_status guard_effect(const struct nfcgw_image *before,
 
     if (chip_page_role(before->chip, planned->page) == PAGE_ACCESS &&
         (planned->bytes[0] & ~(old != NULL ? old[0] : 0) & (ACCESS_CFGLCK | ACCESS_AUTHLIM)) != 0)
-        return FAIL(error, NFCGW_ERR_GUARDED,
-                    "CFGLCK and AUTHLIM can lock the tag for good" NEEDS_CONSENT);
+        return FAIL_IRREVERSIBLE(error, "CFGLCK and AUTHLIM can lock the tag for good");
     if (!consent.can_authenticate &&
         protection_of(after).first_page < protection_of(before).first_page)
-        return FAIL(error, NFCGW_ERR_GUARDED,
-                    "this reader cannot send a password, so it would shut itself out of the "
-                    "tag" NEEDS_CONSENT);
+        return FAIL_IRREVERSIBLE(
+            error, "this reader cannot send a password, so it would shut itself out of the "
+                   "tag");
     return NFCGW_OK;
 }
 
@@ -124,9 +122,8 @@ static enum nfcgw_status guard_block(const struct nfcgw_image *image,
                     "nothing was written",
                     classic_sector(planned->page));
     if ((trailer || planned->page == 0) && !consent.irreversible)
-        return FAIL(error, NFCGW_ERR_GUARDED,
-                    "block %u holds %s, where a write may never be undone" NEEDS_CONSENT,
-                    planned->page, guard_page_contents(image, planned->page));
+        return FAIL_IRREVERSIBLE(error, "block %u holds %s, where a write may never be undone",
+                                 planned->page, guard_page_contents(image, planned->page));
     if (classic_find_writer(image, planned->page, planned->bytes, &slot))
         return NFCGW_OK;
     if (classic_access(image, planned->page) != NULL &&
@@ -135,9 +132,8 @@ static enum nfcgw_status guard_block(const struct nfcgw_image *image,
         return FAIL(error, NFCGW_ERR_GUARDED,
                     "the card's access bits forbid this write to block %u; nothing was written",
                     planned->page);
-    return FAIL(error, NFCGW_ERR_PASSWORD,
-                "no known key may write block %u; give it with --key=HEX or --keys=FILE",
-                planned->page);
+    return FAIL_HINT(error, NFCGW_ERR_PASSWORD, NFCGW_HINT_CLASSIC_KEYS,
+                     "no known key may write block %u", planned->page);
 }
 
 enum nfcgw_status guard_plan(const struct plan *plan, struct consent consent,

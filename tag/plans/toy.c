@@ -64,9 +64,10 @@ static enum nfcgw_status check_target(const struct plan *plan, const struct nfcg
                     "nothing was written. Use a blank NTAG213");
     /* No backup can hold the password that the toy's would replace. */
     if (protection.first_page < image->chip->pages && plan->opened_by_other_password)
-        return FAIL(error, NFCGW_ERR_GUARDED,
-                    "the tag has a password of its own, which the toy's would replace; nothing was "
-                    "written. Run `nfcgw unprotect` first");
+        return FAIL_HINT(
+            error, NFCGW_ERR_GUARDED, NFCGW_HINT_UNPROTECT,
+            "the tag has a password of its own, which the toy's would replace; nothing was "
+            "written");
     return NFCGW_OK;
 }
 

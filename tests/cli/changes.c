@@ -99,7 +99,7 @@ Test(cli_changes, with_two_tags_and_no_choice_nothing_is_written)
 
     CHECK(sim_place(fixture.sim, &center, NFCGW_PAD_CENTER));
     CHECK(sim_place(fixture.sim, &left, NFCGW_PAD_LEFT));
-    CHECK_FAILS(RUN("lego", "write", "Chell", fixture.reader), 2, "choose one with --uid or --pad");
+    CHECK_FAILS(RUN("lego", "write", "Chell", fixture.reader), 2, "Choose one with --uid or --pad");
     CHECK_DONE(RUN("lego", "write", "Chell", "--pad=left", fixture.reader));
     CHECK_TEXT(json_at(RUN("info", "--pad=left", fixture.reader)->out, "lego.name"), "Chell");
     sim_stop(fixture.sim);

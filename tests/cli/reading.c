@@ -204,5 +204,6 @@ Test(cli_reading, the_password_option)
     CHECK_TEXT(json_at(CHECK_FAILS(none, 5, "--password")->out, "auth"), "no-password");
     CHECK_TEXT(json_at(CHECK_FAILS(lego, 5, "refused")->out, "auth"), "rejected");
     CHECK_TEXT(json_at(CHECK_DONE(given)->out, "lego.name"), "Gandalf");
-    CHECK_EQ(tag.passwords_refused, 1);
+    /* A genuine toy counts no wrong passwords, so its own is tried twice. */
+    CHECK_EQ(tag.passwords_refused, 2);
 }

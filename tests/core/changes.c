@@ -324,7 +324,7 @@ Test(changes, protection_stays_off_when_the_reader_turns_out_to_lack_passwords)
     driver.authenticate = cannot_authenticate;
     fixture.reader->driver = &driver;
     CHECK_STATUS(protect(&fixture, "11223344", 4, true), NFCGW_ERR_REFUSED, fixture.error);
-    CHECK_HAS(fixture.error.message, "--irreversible");
+    CHECK(nfcgw_error_has_hint(&fixture.error, NFCGW_HINT_IRREVERSIBLE));
     fixture_close(&fixture);
     CHECK_EQ(sim_tag_page(&fixture.tag, 0x29)[AUTH0_BYTE], 0xFF);
 }

@@ -95,7 +95,7 @@ static bool lift_during_write(const struct scenario *scenario, const struct sim_
             scenario->check_between(&fixture.tag);
         check_finishes(scenario, &fixture.tag, finished, fixture.error.message);
         if (!unchanged && !config_only) {
-            CHECK_HAS(fixture.error.message, nfcgw_plan_backup(plan));
+            CHECK(nfcgw_error_has_hint(&fixture.error, NFCGW_HINT_RESTORE_BACKUP));
             check_restores(scenario, &fixture.tag, nfcgw_plan_backup(plan));
         }
     }

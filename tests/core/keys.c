@@ -90,7 +90,7 @@ Test(keys, a_cvend_opens_an_ultralight_c)
     fixture_set_page(&fixture.tag, ULTRALIGHT_C_AUTH0_PAGE, "1200000000000000");
     fixture_open(&fixture, &(struct reader_kind){"cvend", "bytes"});
     CHECK_STATUS(fixture_dump(&fixture), NFCGW_ERR_PASSWORD, fixture.error);
-    CHECK_HAS(fixture.error.message, "--key");
+    CHECK(nfcgw_error_has_hint(&fixture.error, NFCGW_HINT_ULTRALIGHT_KEY));
 
     nfcgw_options_set_keys(fixture.options, keys);
     CHECK_OK(load(keys, "000102030405060708090A0B0C0D0E0F", &fixture.error), fixture.error);

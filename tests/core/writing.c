@@ -23,7 +23,7 @@ ON_MAIN_READERS(writing, needs_consent_outside_the_user_pages)
     for (size_t i = 0; i < COUNT_OF(pages); i++) {
         CHECK_STATUS(fixture_write(&fixture, pages[i], "00000000"), NFCGW_ERR_GUARDED,
                      fixture.error);
-        CHECK_HAS(fixture.error.message, "--irreversible");
+        CHECK(nfcgw_error_has_hint(&fixture.error, NFCGW_HINT_IRREVERSIBLE));
     }
     CHECK_STATUS(fixture_write(&fixture, 0x2D, "00000000"), NFCGW_ERR_USAGE, fixture.error);
     fixture_close(&fixture);

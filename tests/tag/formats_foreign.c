@@ -251,7 +251,7 @@ Test(formats_foreign, bad_files_name_the_place_and_the_cause)
         {"<scan>\n<block type=\"Ultralight\"><data>00</data>", "line 2: <data>"},
         {"0471679A\n5A5442\nCC480000\n", "line 2 has 3 bytes"},
         {"O471679A\n5A544280\nCC480000\n", "known format"},
-        {"# keys\nFFFFFFFFFFFF # factory\nA0A1A2A3A4A5\n", "--keys"},
+        {"# keys\nFFFFFFFFFFFF # factory\nA0A1A2A3A4A5\n", "a key file, not a dump"},
     };
 
     for (size_t i = 0; i < COUNT_OF(cases); i++)

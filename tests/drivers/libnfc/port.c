@@ -95,7 +95,7 @@ Test(libnfc_port, gives_libnfc_only_the_address_of_a_reader)
     plug_in(14, "04e6\n", "5591\n");
     check_hold("acr122_usb", NFCGW_OK, "acr122_usb:001:003");
     check_hold("usb:001:014", NFCGW_OK, "pn53x_usb:001:014");
-    check_hold("usb", NFCGW_ERR_AMBIGUOUS, "--reader=libnfc:pn53x_usb:1-14");
+    check_hold("usb", NFCGW_ERR_AMBIGUOUS, " libnfc:pn53x_usb:1-14");
     check_hold("1-14", NFCGW_OK, "pn53x_usb:001:014");
     check_hold("usb:1-3", NFCGW_OK, "acr122_usb:001:003");
     check_hold("acr122_usb:1-14", NFCGW_ERR_ABSENT, "plug it in");

@@ -1,0 +1,18 @@
+/* The library's hint codes, worded as this program's flags and commands. */
+#ifndef CLI_HINTS_H
+#define CLI_HINTS_H
+
+#include "cli/cli.h"
+
+struct hinted_message {
+    char text[2 * NFCGW_MESSAGE_MAX];
+};
+
+/* The error's message, followed by a sentence for each of its hints. */
+struct hinted_message hints_message(const struct nfcgw_error *error);
+
+/* These hints need a value that only the command knows. Each adds nothing without its hint. */
+void hints_append_name_toy(const struct cli *cli, const struct nfcgw_uid *uid);
+void hints_append_restore(struct nfcgw_error *error, const char *backup);
+
+#endif
