@@ -42,6 +42,9 @@ LINK = $(CC) -pthread -Wl,--as-needed,-z,relro,-z,now,-z,noexecstack $(CFLAGS) $
 QUIET = $(if $(V),,@echo "  $@" && )
 LIBS = $(call package_libs,$(PACKAGES)) $(LDLIBS)
 
+# Stops a recipe unless the command $(1) exists, and names the goal $(2) that installs it.
+need = command -v $(1) >/dev/null || { echo '$(1) is missing. On Debian, run: make $(2)'; false; }
+
 sources = $(sort $(wildcard $(addsuffix /*.c,$(1))))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 
@@ -53,10 +56,11 @@ GATEWAY_SOURCES := $(call sources,$(addprefix gateway/,supervisor worker ipc soc
 CLI_SOURCES := $(call sources,cli cli/commands cli/selftest cli/view $(DRIVERS:%=cli/devices/%))
 ARCHIVES := $(addprefix $(BUILD)/,libgateway.a libsim.a libnfcgw.a)
 
-# With `deps` among the goals, everything else waits for it.
-AFTER_DEPS := $(filter deps,$(MAKECMDGOALS))
+# With one of these among the goals, everything else waits for it.
+DEPS_GOALS := deps deps-ci deps-deb deps-fuzz deps-pm3
+AFTER_DEPS := $(filter $(DEPS_GOALS),$(MAKECMDGOALS))
 
-.PHONY: all clean demo deps FORCE
+.PHONY: all clean demo install-packages $(DEPS_GOALS) FORCE
 .DELETE_ON_ERROR:
 
 all: $(BUILD)/nfcgw
@@ -81,8 +85,11 @@ $(BUILD)/flags: FORCE | $(AFTER_DEPS)
 	@mkdir -p $(@D)
 	@echo $(COMPILE) $(LINK) | cmp -s - $@ || echo $(COMPILE) $(LINK) >$@
 
-deps:
-	@mk/install-packages
+# No other target installs anything. One call serves all the goals, since apt takes a lock.
+$(DEPS_GOALS): install-packages
+	@:
+install-packages:
+	@mk/install-packages $(AFTER_DEPS)
 
 demo: $(BUILD)/nfcgw
 	@echo; echo '== A home-written toy. Every reader can name it.'

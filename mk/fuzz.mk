@@ -22,7 +22,7 @@ fuzz-check: fuzz-build
 	@$(call run_fuzzers,$(FUZZ_BUILD)/check,-seed=1 -runs=$(FUZZ_CHECK_RUNS))
 
 fuzz-build: $(FUZZ_BUILD)/seeds.made | $(AFTER_DEPS)
-	@mk/install-packages clang libclang-rt-dev
+	@$(call need,$(FUZZ_CC),deps-fuzz)
 	@$(MAKE) --no-print-directory BUILD=$(FUZZ_BUILD) CC='$(FUZZ_CC)' \
 		CFLAGS='$(SANITIZE) -fsanitize=fuzzer-no-link' $(FUZZ_BUILD)/fuzzer
 

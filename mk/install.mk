@@ -54,7 +54,7 @@ uninstall:
 	@$(REFRESH_LINKER)
 
 deb: all
-	@mk/install-packages dpkg-dev
+	@$(call need,dpkg-shlibdeps,deps-deb)
 	+@mk/build-deb $(VERSION) $(BUILD)
 
 dist:
@@ -65,8 +65,8 @@ PM3 := $(BUILD)/pm3
 PM3_FOLDER := $(PM3)/init/nfcgw
 PM3_ROOT := $(abspath $(PM3))/sysroot
 
-$(PM3_ROOT)/ready: mk/fetch-armhf
-	mk/install-packages gcc-arm-linux-gnueabihf libc6-dev-armhf-cross dpkg-dev
+$(PM3_ROOT)/ready: mk/fetch-armhf | $(AFTER_DEPS)
+	@$(call need,arm-linux-gnueabihf-gcc,deps-pm3)
 	mk/fetch-armhf $(PM3_ROOT)
 	@touch $@
 
@@ -82,11 +82,11 @@ pm3: $(PM3_ROOT)/ready
 	@echo 'Copy it to the PM3: scp -O -r $(PM3_FOLDER) root@HOST:/init/'
 
 test-install: deb dist
-	@mk/install-packages man-db
+	@$(call need,man,deps-ci)
 	@tests/install/udev-rules
 	+@tests/install/run $(VERSION) $(abspath $(BUILD))
 
 test-pm3: pm3 $(BUILD)/nfcgw
-	@mk/install-packages busybox qemu-user
+	@$(call need,qemu-arm,deps-ci)
 	@tests/install/pm3 $(PM3)/nfcgw $(BUILD)/nfcgw
 	@tests/install/pm3-launcher $(PM3_FOLDER) $(BUILD)/nfcgw
