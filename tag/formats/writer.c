@@ -4,7 +4,7 @@
 
 #include "base/error.h"
 #include "tag/formats/formats.h"
-#include "tag/writers/writer.h"
+#include "tag/formats/writer.h"
 
 enum {
     RANGES_SHOWN = 8,

@@ -1,6 +1,6 @@
 /* The ATQA and SAK, which some formats demand and many sources lack. */
 #include "base/uid.h"
-#include "tag/writers/writer.h"
+#include "tag/formats/writer.h"
 
 enum {
     ATQA_USUAL = 0x0004,

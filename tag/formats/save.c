@@ -7,7 +7,7 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/file.h"
-#include "tag/writers/writer.h"
+#include "tag/formats/writer.h"
 
 static enum nfcgw_status write_native(struct draft *draft)
 {

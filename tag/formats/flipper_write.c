@@ -1,7 +1,7 @@
 /* Flipper Zero .nfc, version 4. Its loader looks for each key after the last, so order matters. */
 #include "base/bytes.h"
 #include "base/error.h"
-#include "tag/writers/writer.h"
+#include "tag/formats/writer.h"
 
 /* Flipper goes by size alone, and so takes the two smallest NTAGs for an EV1. */
 static const char *const chip_names[CHIP_COUNT] = {

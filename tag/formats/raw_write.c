@@ -1,6 +1,6 @@
 /* Pages or blocks from the first on, with no header. */
 #include "base/error.h"
-#include "tag/writers/writer.h"
+#include "tag/formats/writer.h"
 
 enum nfcgw_status write_raw(struct draft *draft)
 {

@@ -6,7 +6,7 @@
 #include "base/hex.h"
 #include "base/uid.h"
 #include "tag/classic.h"
-#include "tag/writers/writer.h"
+#include "tag/formats/writer.h"
 
 enum {
     HEADER_LAST_PAGE = 11,
