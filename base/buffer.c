@@ -9,7 +9,7 @@ static ssize_t append(void *cookie, const char *bytes, size_t length)
     uint8_t *grown = realloc(buffer->bytes, buffer->length + length + 1);
 
     if (grown == NULL) {
-        buffer->starved = true;
+        buffer->oom = true;
         return 0;
     }
     memcpy(grown + buffer->length, bytes, length);
@@ -31,5 +31,5 @@ bool buffer_close(struct buffer *buffer, FILE *stream)
         return false;
     if (buffer->bytes == NULL)
         append(buffer, "", 0);
-    return !buffer->starved;
+    return !buffer->oom;
 }

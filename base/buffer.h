@@ -7,14 +7,14 @@
 #include <stdio.h>
 
 struct buffer {
-    uint8_t *bytes; /* followed by a NUL; the caller's to free, however it ends */
+    uint8_t *bytes; /* NUL-terminated; the caller frees it, even after a failure */
     size_t length;
-    bool starved;
+    bool oom;
 };
 
 /* NULL when out of memory. */
 FILE *buffer_open(struct buffer *buffer);
-/* False when memory ran out for any of it. */
+/* Closes the stream. False if any write to it ran out of memory. */
 bool buffer_close(struct buffer *buffer, FILE *stream);
 
 #endif

@@ -1,3 +1,4 @@
+/* Time units, timestamps, and waiting until a deadline. */
 #ifndef BASE_CLOCK_H
 #define BASE_CLOCK_H
 
@@ -17,7 +18,7 @@ struct timestamp {
 struct timestamp timestamp_now(void);
 struct timestamp timestamp_of(struct timespec time);
 
-/* poll() up to a point in time, which signals neither shorten nor extend. */
+/* poll() with an absolute deadline. It restarts after EINTR. */
 int poll_until(struct pollfd *fds, nfds_t count, nfcgw_time until);
 void sleep_until(nfcgw_time until);
 

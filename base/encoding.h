@@ -1,4 +1,4 @@
-/* Text files as editors and other systems save them. */
+/* Converts text files from other encodings and line endings to plain UTF-8. */
 #ifndef BASE_ENCODING_H
 #define BASE_ENCODING_H
 
@@ -11,7 +11,7 @@
  */
 enum nfcgw_status encoding_decode(struct contents *text, const uint8_t *bytes, size_t length,
                                   struct nfcgw_error *error);
-/* The number of the line in which the text ends: at a byte that no text has, or at `length`. */
+/* The line number of the first binary byte, or of the last line if there is none. */
 unsigned encoding_last_line(const uint8_t *bytes, size_t length);
 
 #endif

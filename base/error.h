@@ -1,9 +1,10 @@
+/* Helpers to report, pass on and extend a struct nfcgw_error. */
 #ifndef BASE_ERROR_H
 #define BASE_ERROR_H
 
 #include "nfcgw_driver.h"
 
-/* Returns a failed status to the caller. Only for functions that hold nothing to release. */
+/* Returns from the calling function if `call` fails. Use only where nothing needs freeing. */
 #define TRY(call)                                                                                  \
     do {                                                                                           \
         const enum nfcgw_status try_status = (call);                                               \
@@ -28,7 +29,7 @@ const char *error_hint_name(enum nfcgw_hint hint);
 /* Add words before or after the message that is already there. */
 void error_prepend(struct nfcgw_error *error, const char *format, ...) NFCGW_PRINTF(2, 3);
 void error_append(struct nfcgw_error *error, const char *format, ...) NFCGW_PRINTF(2, 3);
-/* Returns `status`, unless it is `from`: that becomes `to`, in `error` as well. */
+/* Changes the status `from` into `to`, in the result and in `error`. Others pass unchanged. */
 enum nfcgw_status error_recast(struct nfcgw_error *error, enum nfcgw_status status,
                                enum nfcgw_status from, enum nfcgw_status to);
 

@@ -200,7 +200,7 @@ static const struct {
     [XDG_STATE] = {"XDG_STATE_HOME", ".local/state"},
 };
 
-void xdg_append_cure(enum xdg_home home, struct nfcgw_error *error)
+void xdg_append_advice(enum xdg_home home, struct nfcgw_error *error)
 {
     error_append(error, "; set %s to the absolute path of a writable folder", homes[home].variable);
 }

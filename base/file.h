@@ -1,3 +1,4 @@
+/* Reading whole files, replacing them atomically, and the XDG base directories. */
 #ifndef BASE_FILE_H
 #define BASE_FILE_H
 
@@ -23,18 +24,18 @@ enum nfcgw_status file_read(struct contents *contents, const char *path, struct 
 enum nfcgw_status file_read_up_to(struct contents *contents, const char *path, size_t limit,
                                   struct nfcgw_error *error);
 /*
- * Afterwards `path` holds all of the old bytes or all of the new, whatever happens meanwhile. A
- * symbolic link is followed, and a device or pipe is written as it is. `mode` is for a new file.
+ * Replaces the file atomically: after a crash it holds either all old or all new bytes. A symbolic
+ * link is followed, and a device or pipe is written directly. `mode` is for a new file.
  */
 enum nfcgw_status file_replace(const char *path, const uint8_t *bytes, size_t length, mode_t mode,
                                struct nfcgw_error *error);
 /* file_replace with `line` and a newline. Frees `line`, which is NULL when memory ran out. */
 enum nfcgw_status file_replace_line(const char *path, char *line, mode_t mode,
                                     struct nfcgw_error *error);
-/* The same with one wait for the disk, not two: a power cut soon after may bring the old back. */
+/* The same without fsync of the directory: a power cut soon after may bring the old file back. */
 enum nfcgw_status file_replace_line_nosync(const char *path, char *line, mode_t mode,
                                            struct nfcgw_error *error);
-/* With its missing parents. */
+/* Creates a directory and its missing parents, as mkdir -p does. */
 enum nfcgw_status directory_make(const char *path, mode_t mode, struct nfcgw_error *error);
 
 enum xdg_home {
@@ -43,11 +44,11 @@ enum xdg_home {
     XDG_STATE,
 };
 
-/* `tail` below one of the user's base directories. */
+/* Builds the path of `tail` below one of the user's base directories. */
 enum nfcgw_status xdg_path(char out[PATH_MAX], enum xdg_home home, const char *tail,
                            struct nfcgw_error *error);
-/* Adds the cure to an error about a base directory that cannot be written. */
-void xdg_append_cure(enum xdg_home home, struct nfcgw_error *error);
+/* Appends advice to an error about a base directory that cannot be written. */
+void xdg_append_advice(enum xdg_home home, struct nfcgw_error *error);
 enum nfcgw_status path_format(char out[PATH_MAX], struct nfcgw_error *error, const char *format,
                               ...) NFCGW_PRINTF(3, 4);
 

@@ -1,3 +1,4 @@
+/* Bytes to hexadecimal text and back. */
 #ifndef BASE_HEX_H
 #define BASE_HEX_H
 
@@ -5,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* The room that hex_encode needs. */
+/* The buffer size that hex_encode needs. */
 #define HEX_SIZE(bytes) (2 * (bytes) + 1)
 
 /* 0-15, or -1 for any other character. */
@@ -21,7 +22,7 @@ static inline int hex_digit(char character)
 }
 /* Upper case without separators. Returns `out`. */
 char *hex_encode(char *out, const uint8_t *bytes, size_t length);
-/* Either case, an optional 0x in front, and spaces, colons or dashes between bytes. */
+/* Accepts either case, a leading 0x, and spaces, colons or dashes between bytes. */
 bool hex_decode(const char *text, uint8_t *bytes, size_t capacity, size_t *length);
 /* Like hex_decode, for exactly `length` bytes. */
 bool hex_decode_exact(const char *text, uint8_t *bytes, size_t length);

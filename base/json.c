@@ -76,7 +76,7 @@ static size_t escape_controls(char *out, const char *line)
         size_t piece_size = size > 0 ? size : 1;
 
         i += piece_size;
-        if (size > 0 && steers_terminal(code_point)) {
+        if (size > 0 && is_terminal_control(code_point)) {
             hex_encode(escape + 2, digits, sizeof(digits));
             piece = escape;
             piece_size = strlen(escape);
@@ -111,12 +111,12 @@ char *json_finish(cJSON *value)
     return line;
 }
 
-cJSON *json_parse(const char *text, size_t length, const char **end, bool *starved)
+cJSON *json_parse(const char *text, size_t length, const char **end, bool *oom)
 {
     errno = 0;
     cJSON *value = cJSON_ParseWithLengthOpts(text, length, end, false);
 
-    *starved |= value == NULL && errno == ENOMEM;
+    *oom |= value == NULL && errno == ENOMEM;
     return value;
 }
 

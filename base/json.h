@@ -11,7 +11,10 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* Takes over `value`, which may be NULL. `key` must outlive the object; it is NULL for an array. */
+/*
+ * Takes ownership of `value`, which may be NULL. `key` must outlive the object; it is NULL for an
+ * array.
+ */
 void json_add(cJSON **container, const char *key, cJSON *value);
 /* Repairs invalid UTF-8. A NULL `text` gives null. */
 void json_add_text(cJSON **container, const char *key, const char *text);
@@ -20,16 +23,16 @@ void json_add_hex(cJSON **container, const char *key, const uint8_t *bytes, size
 void json_add_number(cJSON **container, const char *key, double number);
 void json_add_bool(cJSON **container, const char *key, bool value);
 
-/* On one line, with no raw control character. The caller frees it. NULL stays NULL. */
+/* Prints one line, with all control characters escaped. The caller frees it. NULL gives NULL. */
 char *json_print(const cJSON *value);
 /* The same, and frees `value`. */
 char *json_finish(cJSON *value);
 
 /*
- * NULL for broken JSON, and when memory runs out, which cJSON does not tell apart: that also raises
- * `*starved`. `end` may be NULL, or gets where parsing stopped.
+ * Returns NULL for invalid JSON and when memory runs out. Only the latter sets `*oom`. `end` may be
+ * NULL, or receives the position where parsing stopped.
  */
-cJSON *json_parse(const char *text, size_t length, const char **end, bool *starved);
+cJSON *json_parse(const char *text, size_t length, const char **end, bool *oom);
 /* NULL unless `object`, which may be NULL, has a string under this key. */
 const char *json_text(const cJSON *object, const char *key);
 

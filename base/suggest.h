@@ -1,4 +1,4 @@
-/* Finding what a mistyped word was meant to be. */
+/* "Did you mean": finds the known word that is closest to a mistyped one. */
 #ifndef BASE_SUGGEST_H
 #define BASE_SUGGEST_H
 

@@ -93,7 +93,7 @@ bool text_is_utf8(const uint8_t *bytes, size_t length)
     return true;
 }
 
-bool steers_terminal(uint32_t code_point)
+bool is_terminal_control(uint32_t code_point)
 {
     return code_point < 0x20 || (code_point >= 0x7F && code_point <= 0x9F) ||
            (code_point >= 0x2028 && code_point <= 0x202E) ||
@@ -108,7 +108,7 @@ void text_escape(char *out, size_t capacity, const uint8_t *bytes, size_t length
         uint32_t code_point = 0;
         const size_t size = utf8_decode(bytes + i, length - i, &code_point);
 
-        if (size == 0 || steers_terminal(code_point)) {
+        if (size == 0 || is_terminal_control(code_point)) {
             char escape[sizeof("\\xFF")] = "\\x";
 
             hex_encode(escape + 2, &bytes[i++], 1);

@@ -1,4 +1,7 @@
-/* Untrusted bytes as text. Every output is terminated, and cut between characters when full. */
+/*
+ * Turns untrusted bytes into safe text. Output is always NUL-terminated, and is truncated only
+ * between characters.
+ */
 #ifndef BASE_TEXT_H
 #define BASE_TEXT_H
 
@@ -15,8 +18,8 @@ enum {
 size_t utf8_decode(const uint8_t *bytes, size_t length, uint32_t *code_point);
 size_t utf8_encode(uint32_t code_point, char out[UTF8_MAX]);
 bool text_is_utf8(const uint8_t *bytes, size_t length);
-/* A control, a line separator or a change of writing direction. */
-bool steers_terminal(uint32_t code_point);
+/* Whether this is a control character, a line separator or a change of writing direction. */
+bool is_terminal_control(uint32_t code_point);
 
 /* For a terminal: controls, direction overrides and invalid bytes become \xNN. Needs 4n+1 bytes. */
 void text_escape(char *out, size_t capacity, const uint8_t *bytes, size_t length);
@@ -28,7 +31,7 @@ void text_repair(char *out, size_t capacity, const uint8_t *bytes, size_t length
 void text_from_utf16(char *out, size_t capacity, const uint8_t *bytes, size_t length,
                      bool big_endian);
 
-/* False when `text` had to be cut. */
+/* False when `text` was truncated. */
 bool text_copy(char *out, size_t capacity, const char *text);
 /* A whole decimal or 0x-hex number, no larger than `max`. A leading zero does not mean octal. */
 bool text_to_number(const char *text, uint32_t max, uint32_t *number);

@@ -43,7 +43,7 @@ struct nfcgw_uid uid_from_pages(const uint8_t pages[2 * NFCGW_PAGE_SIZE])
     };
 }
 
-bool uid_pages_check_out(const uint8_t pages[2 * NFCGW_PAGE_SIZE + 1])
+bool uid_check_bytes_valid(const uint8_t pages[2 * NFCGW_PAGE_SIZE + 1])
 {
     return checksum_xor(pages, NFCGW_PAGE_SIZE) == CASCADE_TAG &&
            checksum_xor(pages + NFCGW_PAGE_SIZE, NFCGW_PAGE_SIZE + 1) == 0;

@@ -12,12 +12,12 @@ enum {
 
     /* Pages 0 and 1 hold this many bytes of the UID, their check byte, and the other four. */
     UID_HEAD_SIZE = 3,
-    CASCADE_TAG = 0x88, /* counts in that check byte */
+    CASCADE_TAG = 0x88, /* is XORed into that check byte */
 };
 
 /* The UID in pages 0 and 1 of an Ultralight or NTAG. */
 struct nfcgw_uid uid_from_pages(const uint8_t pages[2 * NFCGW_PAGE_SIZE]);
 /* Whether the two check bytes in those pages and the next fit that UID. */
-bool uid_pages_check_out(const uint8_t pages[2 * NFCGW_PAGE_SIZE + 1]);
+bool uid_check_bytes_valid(const uint8_t pages[2 * NFCGW_PAGE_SIZE + 1]);
 
 #endif

@@ -36,7 +36,7 @@ static enum nfcgw_status with_cure(enum nfcgw_status status, const char *directo
                                    struct nfcgw_error *error)
 {
     if (status == NFCGW_ERR_FAILED && is_default(directory))
-        xdg_append_cure(XDG_DATA, error);
+        xdg_append_advice(XDG_DATA, error);
     else if (status == NFCGW_ERR_FAILED)
         nfcgw_error_add_hint(error, NFCGW_HINT_LIBRARY_FOLDER);
     return status;

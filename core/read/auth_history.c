@@ -56,8 +56,8 @@ enum nfcgw_status auth_history_add(struct nfcgw_reader *reader, const struct nfc
                                    const struct credential *credential, enum refusal_kind kind,
                                    struct nfcgw_error *error)
 {
-    const bool unasked =
-        credential->kind == CREDENTIAL_LEGO && reader->options.password_use == NFCGW_PASSWORD_AUTO;
+    const bool unasked = credential->kind == CREDENTIAL_DERIVED &&
+                         reader->options.password_use == NFCGW_PASSWORD_AUTO;
     const bool automatic = unasked || kind == REFUSAL_UNLIKELY;
     struct refusal *refusal = find(reader, uid, credential);
 

@@ -50,22 +50,15 @@ static enum nfcgw_status read_range(struct page_reader *pages, struct session *s
     return NFCGW_OK;
 }
 
-static bool holds_toy(const struct nfcgw_image *image)
-{
-    const struct nfcgw_toy toy = lego_decode(image);
-
-    return lego_is_identified(&toy);
-}
-
 /* On a reader that sends the LEGO password by itself, one read names a toy. */
-static enum nfcgw_status glance_at_toy(struct page_reader *pages, struct session *session)
+static enum nfcgw_status read_toy_only(struct page_reader *pages, struct session *session)
 {
-    if (session->credential.kind != CREDENTIAL_LEGO)
+    if (session->credential.kind != CREDENTIAL_DERIVED)
         return NFCGW_OK;
     page_reader_begin(pages, session);
-    TRY(page_reader_peek(pages, LEGO_FIRST_PAGE));
-    if (holds_toy(session->image))
-        image_set_chip(session->image, chip_get(CHIP_NTAG213), true);
+    TRY(page_reader_peek(pages, lego_reserved_pages(PAGES_MAX).first));
+    if (lego_holds_toy(session->image))
+        image_set_chip(session->image, lego_chip(), true);
     return NFCGW_OK;
 }
 
@@ -75,14 +68,14 @@ static enum nfcgw_status read_paged_tag(struct page_reader *pages, struct sessio
     if (reading->kind == READING_RANGE)
         return read_range(pages, session, reading->first, reading->last);
     if (reading->kind == READING_EVENT) {
-        TRY(glance_at_toy(pages, session));
-        if (holds_toy(session->image))
+        TRY(read_toy_only(pages, session));
+        if (lego_holds_toy(session->image))
             return NFCGW_OK;
     }
 
     TRY(type2_probe(pages, session, reading->kind == READING_DUMP ? PROBE_WHOLE : PROBE_OUTLINE));
     TRY(type2_read_toy(pages));
-    if (reading->kind != READING_EVENT || !holds_toy(session->image))
+    if (reading->kind != READING_EVENT || !lego_holds_toy(session->image))
         TRY(type2_read_ndef(pages));
     if (reading->kind == READING_DUMP)
         TRY(type2_read_signature(pages));
@@ -149,7 +142,7 @@ static enum nfcgw_status consult_library(const struct nfcgw_options *options,
         return status;
     if (toy_library_recall(options, image))
         return kind == READING_DUMP ? status : NFCGW_OK;
-    if (lego_decode(image).kind == NFCGW_TOY_LOCKED)
+    if (lego_toy_is_locked(image))
         nfcgw_error_add_hint(error, NFCGW_HINT_NAME_TOY);
     return status;
 }

@@ -11,9 +11,9 @@ enum {
     SAK_CLASSIC_1K = 0x08,
 };
 
-bool credential_lego(struct credential *credential, const struct nfcgw_uid *uid)
+bool credential_derive(struct credential *credential, const struct nfcgw_uid *uid)
 {
-    *credential = (struct credential){.kind = CREDENTIAL_LEGO};
+    *credential = (struct credential){.kind = CREDENTIAL_DERIVED};
     return nfcgw_lego_password(uid, credential->bytes);
 }
 
@@ -78,7 +78,7 @@ enum nfcgw_status session_use(struct session *session, const struct credential *
 {
     static const enum nfcgw_password_use uses[] = {
         [CREDENTIAL_NONE] = NFCGW_PASSWORD_NONE,
-        [CREDENTIAL_LEGO] = NFCGW_PASSWORD_AUTO,
+        [CREDENTIAL_DERIVED] = NFCGW_PASSWORD_AUTO,
         [CREDENTIAL_PASSWORD] = NFCGW_PASSWORD_GIVEN,
         [CREDENTIAL_KEY] = NFCGW_PASSWORD_NONE,
     };
@@ -160,7 +160,7 @@ static enum nfcgw_status authenticate_again(struct session *session, struct nfcg
 {
     const struct command present = {
         .kind = COMMAND_PRESENT,
-        .secret = session->credential.kind != CREDENTIAL_LEGO,
+        .secret = session->credential.kind != CREDENTIAL_DERIVED,
     };
     enum nfcgw_status status = send_with_retries(session, &present, answer);
 
@@ -206,7 +206,7 @@ enum nfcgw_status session_send(struct session *session, const struct command *co
         TRY(options_check_cancel(&session->reader->options, session->error));
 
     if (session_carries_password(session)) {
-        if (session->credential.kind == CREDENTIAL_LEGO && !session->credential_proven &&
+        if (session->credential.kind == CREDENTIAL_DERIVED && !session->credential_proven &&
             !command->once)
             return send_with_unproven_lego(session, command, answer);
     } else if (session->credential_proven && !session->authenticated) {
@@ -265,7 +265,7 @@ enum nfcgw_status session_begin(struct session *session, struct nfcgw_reader *re
     if (!session_carries_password(session))
         return NFCGW_OK;
     if ((use == NFCGW_PASSWORD_AUTO || use == NFCGW_PASSWORD_LEGO) &&
-        credential_lego(&lego, &tag->uid) &&
+        credential_derive(&lego, &tag->uid) &&
         auth_history_find(reader, &tag->uid, &lego) < REFUSAL_POSSIBLE) {
         session->credential = lego;
         return NFCGW_OK;

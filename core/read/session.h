@@ -10,7 +10,7 @@
 
 enum credential_kind {
     CREDENTIAL_NONE,
-    CREDENTIAL_LEGO,
+    CREDENTIAL_DERIVED,
     CREDENTIAL_PASSWORD,
     CREDENTIAL_KEY, /* of an Ultralight C */
 };
@@ -78,6 +78,6 @@ enum nfcgw_status session_use(struct session *session, const struct credential *
                               bool proven);
 
 /* False when the UID has no LEGO password. */
-bool credential_lego(struct credential *credential, const struct nfcgw_uid *uid);
+bool credential_derive(struct credential *credential, const struct nfcgw_uid *uid);
 
 #endif

@@ -15,9 +15,6 @@
 enum {
     TAG_3DES_CHALLENGE = 0xAF,
     CHALLENGE_SIZE = 9,
-
-    LEGO_NUMBER_READ = 0x18, /* this READ and the next cover the copy of the number */
-    LEGO_LIMIT_READ = 0x1C,  /* this READ shows whether the tag rolls over at 0x1E */
 };
 
 /* A refusal leaves `answer` empty. */
@@ -68,18 +65,22 @@ static enum nfcgw_status ask_type(struct session *session)
     return answer.length > 0 ? session_select(session) : NFCGW_OK;
 }
 
-/* The first pages and, of a LEGO tag, those that show its limit without a refusal. */
+/* Reads the first pages and, on a LEGO tag, the pages that show its limit without a NAK. */
 static enum nfcgw_status read_head(struct page_reader *pages)
 {
-    const bool fast = page_reader_use_fast_read(pages);
     const bool long_reads = pages->span > PAGES_PER_READ;
-    const unsigned head_end = long_reads ? FIRST_DYNAMIC_PAGE : FIRST_USER_PAGE + 1;
+    unsigned head_end = FIRST_USER_PAGE + 1;
 
-    TRY(page_reader_gather(pages, 0, fast ? LEGO_LIMIT_READ : head_end));
-    if (!lego_head_matches(pages->session->image))
-        return NFCGW_OK;
-    return page_reader_gather(pages, long_reads ? FIRST_DYNAMIC_PAGE : LEGO_NUMBER_READ,
-                              LEGO_LIMIT_READ + PAGES_PER_READ);
+    if (page_reader_use_fast_read(pages))
+        head_end = lego_safe_read_end();
+    else if (long_reads)
+        head_end = FIRST_DYNAMIC_PAGE;
+    TRY(page_reader_gather(pages, 0, head_end));
+
+    struct lego_pages wanted = lego_limit_pages(pages->session->image);
+    if (long_reads)
+        wanted.first = MIN(wanted.first, FIRST_DYNAMIC_PAGE);
+    return page_reader_gather(pages, wanted.first, wanted.end);
 }
 
 /* Looks where memory should end. When it does, the pages in between need not be read. */
@@ -191,9 +192,9 @@ enum nfcgw_status type2_probe(struct page_reader *pages, struct session *session
 
 enum nfcgw_status type2_read_toy(struct page_reader *pages)
 {
-    if (pages->limit < LEGO_END_PAGE)
-        return NFCGW_OK;
-    return page_reader_gather(pages, LEGO_FIRST_PAGE, LEGO_MARKER_PAGE + 1);
+    const struct lego_pages toy = lego_reserved_pages(pages->limit);
+
+    return page_reader_gather(pages, toy.first, toy.end);
 }
 
 enum nfcgw_status type2_read_ndef(struct page_reader *pages)

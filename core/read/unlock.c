@@ -17,16 +17,6 @@ enum {
     HARMLESS_ATTEMPTS = 2, /* radio noise looks like a refusal */
 };
 
-/* A genuine tag's config is frozen with no limit on wrong passwords. */
-static bool is_own_password_of_genuine_toy(const struct session *session,
-                                           const struct credential *credential)
-{
-    struct credential lego;
-
-    return lego_looks_genuine(session->image) && credential_lego(&lego, &session->image->tag.uid) &&
-           memcmp(lego.bytes, credential->bytes, NFCGW_PASSWORD_SIZE) == 0;
-}
-
 bool unlock_has_no_limit(const struct session *session)
 {
     const struct protection protection = protection_of(session->image);
@@ -43,7 +33,7 @@ static enum nfcgw_status present(struct session *session, unsigned page, bool on
         .kind = carried ? COMMAND_READ : COMMAND_PRESENT,
         .page = (uint8_t)page,
         .count = PAGES_PER_READ,
-        .secret = !carried && session->credential.kind != CREDENTIAL_LEGO,
+        .secret = !carried && session->credential.kind != CREDENTIAL_DERIVED,
         .once = once,
     };
 
@@ -136,7 +126,7 @@ static enum nfcgw_status send_if_allowed(struct session *session,
         auth_history_find(session->reader, &session->image->tag.uid, credential);
     enum nfcgw_status status = NFCGW_ERR_REFUSED;
 
-    if (is_own_password_of_genuine_toy(session, credential)) {
+    if (lego_password_is_harmless(session->image, credential->bytes)) {
         for (unsigned i = 0; i < HARMLESS_ATTEMPTS && status == NFCGW_ERR_REFUSED; i++)
             status = unlock_with(session, credential, page);
         return status;
@@ -234,8 +224,7 @@ enum nfcgw_status unlock_tag(struct session *session, unsigned page)
     }
 
     const bool asked_for = options->password_use == NFCGW_PASSWORD_LEGO;
-    if ((asked_for || lego_decode(image).kind != NFCGW_TOY_NONE) &&
-        credential_lego(&credential, &image->tag.uid))
+    if ((asked_for || lego_is_toy_tag(image)) && credential_derive(&credential, &image->tag.uid))
         TRY(offer(session, &credential, page, NFCGW_AUTH_REJECTED));
     return asked_for ? NFCGW_OK : guess(session, page);
 }
@@ -246,7 +235,7 @@ static const char *what_was_refused(const struct session *session)
 
     if (use == NFCGW_PASSWORD_GIVEN)
         return "the one given; take care, since a tag can lock for good after a few wrong ones";
-    if (use == NFCGW_PASSWORD_LEGO || lego_decode(session->image).kind != NFCGW_TOY_NONE)
+    if (use == NFCGW_PASSWORD_LEGO || lego_is_toy_tag(session->image))
         return "its LEGO password, which may have been changed";
     return "every one in the list of keys";
 }

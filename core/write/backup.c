@@ -54,6 +54,6 @@ enum nfcgw_status backup_save(struct nfcgw_plan *plan, const struct nfcgw_option
     if (status != NFCGW_OK)
         error_prepend(error, "nothing was written, because no backup could be saved: ");
     if (status == NFCGW_ERR_FAILED && options->backups == NULL)
-        xdg_append_cure(XDG_STATE, error);
+        xdg_append_advice(XDG_STATE, error);
     return status;
 }

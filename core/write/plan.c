@@ -85,22 +85,20 @@ static bool needs_hidden_pages(const struct page_reader *pages, const struct cha
     if (change->kind != CHANGE_RESTORE)
         return true;
 
-    const struct nfcgw_toy toy = lego_decode(change->source);
-    return lego_is_identified(&toy) || pages->session->image->chip == NULL;
+    return lego_holds_toy(change->source) || pages->session->image->chip == NULL;
 }
 
 static enum nfcgw_status add_guarded_steps(struct plan *plan, const struct page_reader *pages,
                                            const struct change *change)
 {
     const struct session *session = pages->session;
-    const struct consent consent = {session->reader->options.irreversible,
-                                    !session->cannot_authenticate};
-    struct credential lego;
+    const struct consent consent = {.irreversible = session->reader->options.irreversible,
+                                    .can_authenticate = !session->cannot_authenticate};
 
     plan->count = 0;
     plan->opened_by_lego_password =
-        session->credential_proven && credential_lego(&lego, &session->image->tag.uid) &&
-        memcmp(lego.bytes, session->credential.bytes, NFCGW_PASSWORD_SIZE) == 0;
+        session->credential_proven &&
+        lego_is_derived_password(&session->image->tag.uid, session->credential.bytes);
     plan->opened_by_other_password = session->credential_proven && !plan->opened_by_lego_password;
 
     if (needs_hidden_pages(pages, change))

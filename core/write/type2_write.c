@@ -7,6 +7,7 @@
 #include "core/driver/errors.h"
 #include "core/read/auth_history.h"
 #include "core/read/unlock.h"
+#include "tag/lego/lego.h"
 #include "tag/locks.h"
 
 enum {
@@ -63,13 +64,11 @@ static void warn_unchecked(const struct session *session, struct planned_write *
 static struct credential new_password(const struct session *session,
                                       const struct planned_write *planned)
 {
-    struct credential credential;
+    struct credential credential = {.kind = CREDENTIAL_PASSWORD};
 
-    if (!credential_lego(&credential, &session->image->tag.uid) ||
-        memcmp(credential.bytes, planned->bytes, NFCGW_PASSWORD_SIZE) != 0) {
-        credential.kind = CREDENTIAL_PASSWORD;
-        memcpy(credential.bytes, planned->bytes, NFCGW_PASSWORD_SIZE);
-    }
+    memcpy(credential.bytes, planned->bytes, NFCGW_PASSWORD_SIZE);
+    if (lego_is_derived_password(&session->image->tag.uid, credential.bytes))
+        credential.kind = CREDENTIAL_DERIVED;
     return credential;
 }
 

@@ -29,7 +29,7 @@ static enum nfcgw_status count_pages(struct draft *draft, unsigned *count)
     const uint8_t *pages = draft->image->bytes;
 
     TRY(writer_unmarked_count(draft, count));
-    if (!is_classic(draft->image) && !uid_pages_check_out(pages))
+    if (!is_classic(draft->image) && !uid_check_bytes_valid(pages))
         writer_warn(draft, "the check bytes of the UID are wrong, and Proxmark3 knows a dump by "
                            "them, so it may refuse the file");
     return NFCGW_OK;

@@ -30,7 +30,7 @@ static bool is_classic(struct source source)
 bool has_check_bytes(struct source source, size_t offset)
 {
     return source.length > offset + 2 * NFCGW_PAGE_SIZE &&
-           uid_pages_check_out(source.bytes + offset);
+           uid_check_bytes_valid(source.bytes + offset);
 }
 
 size_t pages_before_rollover(const uint8_t *bytes, size_t pages)

@@ -10,24 +10,27 @@
 
 enum {
     WORD_SIZE = 4,
-    FOLD_MAX = 32,
-    FOLD_PADDING = 0xAA,
+    HASH_INPUT_MAX = 32,
+    HASH_PADDING = 0xAA,
 
     UPGRADES_LOW_PAGE = 0x23,
     UPGRADES_HIGH_PAGE = 0x25,
     VEHICLE_MARKER = 0x0100,
+
+    NUMBER_READ = 0x18, /* this READ and the next cover the copy of the number */
+    LIMIT_READ = 0x1C,  /* this READ shows whether the tag rolls over at 0x1E */
 };
 
 const uint8_t lego_pack[2] = {0xAA, 0x55};
 
-/* Folds the UID and a suffix into one word. */
-static void fold(const struct nfcgw_uid *uid, const uint8_t *suffix, size_t length,
-                 uint8_t out[WORD_SIZE])
+/* Hashes the UID and a suffix into one 32-bit word. */
+static void hash_uid(const struct nfcgw_uid *uid, const uint8_t *suffix, size_t length,
+                     uint8_t out[WORD_SIZE])
 {
-    uint8_t message[FOLD_MAX];
+    uint8_t message[HASH_INPUT_MAX];
     uint32_t hash = 0;
 
-    memset(message, FOLD_PADDING, sizeof(message));
+    memset(message, HASH_PADDING, sizeof(message));
     memcpy(message, uid->bytes, UID_DOUBLE);
     memcpy(message + UID_DOUBLE, suffix, length);
     for (size_t i = 0; i < UID_DOUBLE + length; i += WORD_SIZE)
@@ -41,7 +44,7 @@ bool nfcgw_lego_password(const struct nfcgw_uid *uid, uint8_t password[NFCGW_PAS
 
     if (uid->length != UID_DOUBLE)
         return false;
-    fold(uid, notice, sizeof(notice) - 1, password);
+    hash_uid(uid, notice, sizeof(notice) - 1, password);
     return true;
 }
 
@@ -53,7 +56,7 @@ bool lego_key(const struct nfcgw_uid *uid, uint8_t key[LEGO_KEY_SIZE])
     if (uid->length != UID_DOUBLE)
         return false;
     for (size_t i = 0; i < LEGO_KEY_SIZE; i += WORD_SIZE)
-        fold(uid, salt, i + WORD_SIZE, key + i);
+        hash_uid(uid, salt, i + WORD_SIZE, key + i);
     return true;
 }
 
@@ -103,7 +106,7 @@ struct nfcgw_toy lego_toy(enum nfcgw_toy_kind kind, uint32_t id)
     return toy;
 }
 
-/* A character is its id twice, encrypted. Other bytes pass for one once in 2^32 times. */
+/* A character's pages hold its id twice, encrypted. Other data matches once in 2^32 tags. */
 static bool decrypt_character(const struct nfcgw_image *image, uint32_t *id)
 {
     const uint8_t *pages = image_pages(image, LEGO_ID_PAGE, TEA_BLOCK_SIZE / NFCGW_PAGE_SIZE);
@@ -118,7 +121,7 @@ static bool decrypt_character(const struct nfcgw_image *image, uint32_t *id)
     return *id == load_le32(block + WORD_SIZE);
 }
 
-static struct nfcgw_toy vehicle(const struct nfcgw_image *image, uint32_t id)
+static struct nfcgw_toy decode_vehicle(const struct nfcgw_image *image, uint32_t id)
 {
     const uint8_t *low = nfcgw_image_page(image, UPGRADES_LOW_PAGE);
     const uint8_t *high = nfcgw_image_page(image, UPGRADES_HIGH_PAGE);
@@ -171,22 +174,84 @@ struct nfcgw_toy lego_decode(const struct nfcgw_image *image)
     id = load_le32(nfcgw_image_page(image, LEGO_ID_PAGE));
     if (marker == VEHICLE_MARKER && id == 0)
         return (struct nfcgw_toy){.kind = NFCGW_TOY_BLANK};
-    return is_vehicle(id, marker) ? vehicle(image, id) : unidentified(image, NFCGW_TOY_UNKNOWN);
+    if (is_vehicle(id, marker))
+        return decode_vehicle(image, id);
+    return unidentified(image, NFCGW_TOY_UNKNOWN);
+}
+
+bool lego_is_derived_password(const struct nfcgw_uid *uid,
+                              const uint8_t password[NFCGW_PASSWORD_SIZE])
+{
+    uint8_t derived[NFCGW_PASSWORD_SIZE];
+
+    return nfcgw_lego_password(uid, derived) && memcmp(derived, password, sizeof(derived)) == 0;
+}
+
+bool lego_password_is_harmless(const struct nfcgw_image *image,
+                               const uint8_t password[NFCGW_PASSWORD_SIZE])
+{
+    return lego_looks_genuine(image) && lego_is_derived_password(&image->tag.uid, password);
+}
+
+bool lego_expects_limit(const struct nfcgw_image *image, unsigned page)
+{
+    return page == LEGO_PROTECTED_PAGE && lego_looks_genuine(image);
+}
+
+unsigned lego_safe_read_end(void)
+{
+    return LIMIT_READ;
+}
+
+struct lego_pages lego_limit_pages(const struct nfcgw_image *image)
+{
+    if (!lego_head_matches(image))
+        return (struct lego_pages){0};
+    return (struct lego_pages){.first = NUMBER_READ, .end = LIMIT_READ + PAGES_PER_READ};
+}
+
+struct lego_pages lego_reserved_pages(unsigned limit)
+{
+    if (limit < LEGO_END_PAGE)
+        return (struct lego_pages){0};
+    return (struct lego_pages){.first = LEGO_FIRST_PAGE, .end = LEGO_MARKER_PAGE + 1};
+}
+
+bool lego_holds_toy(const struct nfcgw_image *image)
+{
+    const struct nfcgw_toy toy = lego_decode(image);
+
+    return lego_is_identified(&toy);
+}
+
+bool lego_is_toy_tag(const struct nfcgw_image *image)
+{
+    return lego_decode(image).kind != NFCGW_TOY_NONE;
+}
+
+bool lego_toy_is_locked(const struct nfcgw_image *image)
+{
+    return lego_decode(image).kind == NFCGW_TOY_LOCKED;
+}
+
+const struct chip *lego_chip(void)
+{
+    return chip_get(CHIP_NTAG213);
 }
 
 const char *nfcgw_image_seen(const struct nfcgw_image *image)
 {
-    const struct nfcgw_toy own = lego_decode(image);
-
-    return lego_is_identified(&image->recalled) && lego_lacks_toy_pages(image) &&
-                   !lego_is_identified(&own)
-               ? image->seen.text
-               : NULL;
+    if (lego_is_identified(&image->recalled) && lego_lacks_toy_pages(image) &&
+        !lego_holds_toy(image))
+        return image->seen.text;
+    return NULL;
 }
 
 struct nfcgw_toy nfcgw_image_toy(const struct nfcgw_image *image)
 {
-    return nfcgw_image_seen(image) != NULL ? image->recalled : lego_decode(image);
+    if (nfcgw_image_seen(image) != NULL)
+        return image->recalled;
+    return lego_decode(image);
 }
 
 static uint8_t *toy_page(uint8_t *pages, size_t page)

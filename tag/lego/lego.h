@@ -17,28 +17,66 @@ enum {
 
 extern const uint8_t lego_pack[2];
 
+/* The pages from `first` up to, but not including, `end`. Empty when the two are equal. */
+struct lego_pages {
+    unsigned first, end;
+};
+
+/*
+ * What the read and write paths ask, so that they need no LEGO page numbers or rules of their own.
+ * They get the password itself from nfcgw_lego_password().
+ */
+
+/* Whether `password` is the one that LEGO derives from this UID. */
+bool lego_is_derived_password(const struct nfcgw_uid *uid,
+                              const uint8_t password[NFCGW_PASSWORD_SIZE]);
+/* Whether `password` may be sent repeatedly. True for the derived password of a genuine tag, whose
+ * config is locked with no limit on wrong passwords. */
+bool lego_password_is_harmless(const struct nfcgw_image *image,
+                               const uint8_t password[NFCGW_PASSWORD_SIZE]);
+/* Whether the tag looks genuine, and `page` is the first page that a genuine tag protects. */
+bool lego_expects_limit(const struct nfcgw_image *image, unsigned page);
+/* A page boundary that every genuine tag can be read up to without its password. */
+unsigned lego_safe_read_end(void);
+/* The pages whose READs show that a tag is genuine and roll over at its limit, so that the limit is
+ * found without a NAK. Empty unless pages 0-4 are as LEGO ships them. */
+struct lego_pages lego_limit_pages(const struct nfcgw_image *image);
+/* The pages that hold a toy. Empty when a tag that is readable below `limit` cannot show one. */
+struct lego_pages lego_reserved_pages(unsigned limit);
+/* Whether the pages that were read hold a character, a vehicle or a blank. */
+bool lego_holds_toy(const struct nfcgw_image *image);
+/* Whether the tag holds a toy, or is a genuine tag whose toy is protected or unknown. */
+bool lego_is_toy_tag(const struct nfcgw_image *image);
+/* Whether the tag is genuine, and its toy is in pages that were not read. */
+bool lego_toy_is_locked(const struct nfcgw_image *image);
+/* The chip that toys are made with. */
+const struct chip *lego_chip(void);
+
 /* The TEA key of a character with this UID; false unless the UID has seven bytes. */
 bool lego_key(const struct nfcgw_uid *uid, uint8_t key[LEGO_KEY_SIZE]);
 
 /* Whether pages 0-4, which nobody can change on a genuine tag, are as LEGO ships them. */
 bool lego_head_matches(const struct nfcgw_image *image);
-/* The head, and the locked copy of the number in pages 0x1A-0x1C. The NDEF may be overwritten. */
+/*
+ * Whether pages 0-4 match, and pages 0x1A-0x1C hold the locked copy of the toy's number. The NDEF
+ * message is not checked, since anyone can overwrite it.
+ */
 bool lego_looks_genuine(const struct nfcgw_image *image);
 
 /* A toy with the name, world and rebuild that the catalogue has for it, if any. */
 struct nfcgw_toy lego_toy(enum nfcgw_toy_kind kind, uint32_t id);
 /* Whether the tag could hold a toy in pages that were not read. */
 bool lego_lacks_toy_pages(const struct nfcgw_image *image);
-/* A character, a vehicle or a blank. */
+/* Whether the toy is a character, a vehicle or a blank. */
 bool lego_is_identified(const struct nfcgw_toy *toy);
 
-/* What the tag's own bytes say. Pages 0x23-0x26 suffice for a character, vehicle or blank. */
+/* Decodes the toy from the image alone, without the tag library. Needs only pages 0x23-0x26. */
 struct nfcgw_toy lego_decode(const struct nfcgw_image *image);
 /* Pages 0x23-0x26 for a character, vehicle or blank on the tag with this seven-byte UID. */
 void lego_encode(const struct nfcgw_toy *toy, const struct nfcgw_uid *uid,
                  uint8_t pages[PAGES_PER_READ * NFCGW_PAGE_SIZE]);
 
-/* The word of the JSON contract; NULL for NFCGW_TOY_NONE. */
+/* The value of "kind" in JSON output; NULL for NFCGW_TOY_NONE. */
 const char *lego_kind_name(enum nfcgw_toy_kind kind);
 
 #endif

@@ -8,7 +8,7 @@
 SUITE(refusals);
 
 static const struct credential given = {CREDENTIAL_PASSWORD, {0xDE, 0xAD, 0xBE, 0xEF}};
-static const struct credential lego = {CREDENTIAL_LEGO, {0x4C, 0x26, 0xDF, 0xC4}};
+static const struct credential lego = {CREDENTIAL_DERIVED, {0x4C, 0x26, 0xDF, 0xC4}};
 
 static struct nfcgw_uid numbered_uid(unsigned serial)
 {

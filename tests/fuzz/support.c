@@ -81,7 +81,7 @@ __attribute__((no_sanitize("coverage"))) void require_printable(const char *text
             continue;
         }
         at += require_character(at, (size_t)(end - at), &character);
-        REQUIRE(character >= L'\xA0' && !steers_terminal((uint32_t)character),
+        REQUIRE(character >= L'\xA0' && !is_terminal_control((uint32_t)character),
                 "the control U+%04X is in: %s", (unsigned)character, text);
     }
 }
