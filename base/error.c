@@ -63,6 +63,8 @@ const char *error_hint_name(enum nfcgw_hint hint)
         [NFCGW_HINT_LIST_TOYS] = "list-toys",
         [NFCGW_HINT_NO_PAD] = "no-pad",
         [NFCGW_HINT_NO_PITCH] = "no-pitch",
+        [NFCGW_HINT_START_GATEWAY] = "start-gateway",
+        [NFCGW_HINT_OTHER_SOCKET] = "other-socket",
     };
 
     return (size_t)hint < COUNT_OF(names) ? names[hint] : NULL;

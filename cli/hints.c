@@ -24,6 +24,8 @@ static const char *const sentences[] = {
     [NFCGW_HINT_LIST_TOYS] = "See `nfcgw lego list`",
     [NFCGW_HINT_NO_PAD] = "Leave out --pad",
     [NFCGW_HINT_NO_PITCH] = "Leave out --hz",
+    [NFCGW_HINT_START_GATEWAY] = "Start `nfcgw serve`, or leave out --socket",
+    [NFCGW_HINT_OTHER_SOCKET] = "Choose another --socket",
 };
 
 struct hinted_message hints_message(const struct nfcgw_error *error)

@@ -4,6 +4,7 @@
 
 #include "base/json.h"
 #include "cli/connect.h"
+#include "cli/hints.h"
 #include "cli/options.h"
 #include "cli/signals.h"
 #include "core/driver/options.h"
@@ -127,7 +128,10 @@ static enum nfcgw_status print_result(struct cli *cli, const struct request *req
     TRY(result_failure(result, "error", cli->error));
     TRY(snapshot_restore(&image, cJSON_GetObjectItem(result, "image"), cli->error));
     TRY(print(cli, &image, request));
-    return result_failure(result, "partial", cli->error);
+    const enum nfcgw_status status = result_failure(result, "partial", cli->error);
+    if (status == NFCGW_ERR_PASSWORD)
+        hints_append_name_toy(cli, nfcgw_image_uid(&image));
+    return status;
 }
 
 enum nfcgw_status remote_images(struct cli *cli, const struct request *request,

@@ -78,6 +78,8 @@ enum nfcgw_hint {
     NFCGW_HINT_LIST_TOYS,      /* look the toy up in the catalogue */
     NFCGW_HINT_NO_PAD,         /* pass NFCGW_PAD_NONE */
     NFCGW_HINT_NO_PITCH,       /* pass 0 as `hertz` */
+    NFCGW_HINT_START_GATEWAY,  /* start a gateway, or open the reader directly */
+    NFCGW_HINT_OTHER_SOCKET,   /* give the gateway another path for its socket */
 };
 
 struct nfcgw_error {

@@ -3,6 +3,7 @@
 #include <time.h>
 
 #include "base/json.h"
+#include "cli/hints.h"
 
 static void show_record(const struct view *view, const cJSON *record)
 {
@@ -57,7 +58,7 @@ static void show_reader(const struct view *view, const struct gateway_event *eve
     const char *device = json_text(event->object, "device");
 
     if (event->kind == EVENT_READER_DOWN) {
-        view_span(view, STYLE_WARNING, "down  %s", json_text(event->object, "cause"));
+        view_span(view, STYLE_WARNING, "down  %s", hints_message(event->cause).text);
         return;
     }
     view_span(view, STYLE_PLAIN, "up    %s", model != NULL ? model : "reader");

@@ -13,12 +13,12 @@ enum {
 enum message_kind {
     MESSAGE_ALIVE,
     MESSAGE_UP,      /* text: a JSON object about the reader */
-    MESSAGE_DOWN,    /* `status`; text: the cause */
+    MESSAGE_DOWN,    /* `error` */
     MESSAGE_READING, /* `tag` has come, and is being read */
     MESSAGE_TAG,     /* `tag`; text: a JSON object with what it holds */
     MESSAGE_GONE,    /* `tag` */
     MESSAGE_WORKING, /* a request has begun, and may take `patience_s` between two signs of life */
-    MESSAGE_REPLY,   /* `job`, `status`; text: the result as JSON, or the cause */
+    MESSAGE_REPLY,   /* `job`, and either `error` or text: the result as JSON */
     /* To the worker. Each request gets one reply, cancelled or not. */
     MESSAGE_REQUEST, /* `job`, `request` */
     MESSAGE_CANCEL,  /* `job` */
@@ -26,7 +26,7 @@ enum message_kind {
 
 struct message {
     enum message_kind kind;
-    enum nfcgw_status status;
+    struct nfcgw_error error; /* its status is NFCGW_OK unless the message reports a failure */
     struct nfcgw_tag tag;
     bool at_start;
     uint32_t patience_s;

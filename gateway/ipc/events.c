@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/json.h"
 #include "core/reader/reader.h"
+#include "gateway/ipc/status.h"
 #include "tag/lego/lego.h"
 #include "tag/report.h"
 
@@ -12,7 +13,7 @@ static void mark_simulated(cJSON **object, bool simulated)
         json_add_bool(object, "simulated", true);
 }
 
-cJSON *event_contents(const struct nfcgw_image *image, const char *problem)
+cJSON *event_contents(const struct nfcgw_image *image, const struct nfcgw_error *problem)
 {
     const struct nfcgw_toy toy = nfcgw_image_toy(image);
     cJSON *object = cJSON_CreateObject();
@@ -21,8 +22,10 @@ cJSON *event_contents(const struct nfcgw_image *image, const char *problem)
     json_add(&object, "lego", report_lego(image));
     if (!lego_is_identified(&toy))
         json_add(&object, "ndef", report_ndef(image));
-    if (problem != NULL)
-        json_add_text(&object, "error", problem);
+    if (problem != NULL) {
+        json_add_text(&object, "error", problem->message);
+        failure_add_hints(&object, problem);
+    }
     mark_simulated(&object, image->origin.simulated);
     return object;
 }

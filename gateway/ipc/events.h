@@ -5,7 +5,7 @@
 #include "gateway/supervisor/gateway.h"
 
 /* What a worker knows: of a tag, which `problem` kept from being read unless it is NULL, */
-cJSON *event_contents(const struct nfcgw_image *image, const char *problem);
+cJSON *event_contents(const struct nfcgw_image *image, const struct nfcgw_error *problem);
 /* and of its reader. */
 cJSON *event_reader_details(const struct nfcgw_reader *reader);
 

@@ -1,7 +1,10 @@
 #include "gateway/ipc/status.h"
 
+#include <stdio.h>
 #include <string.h>
 
+#include "base/bytes.h"
+#include "base/error.h"
 #include "base/json.h"
 
 enum exit_code {
@@ -39,7 +42,60 @@ int status_exit_code(enum nfcgw_status status)
     }
 }
 
-enum nfcgw_status status_by_name(const char *name)
+/* A hint that no parameter or config key can act on has no sentence, and is only listed by name. */
+static const char *const advice[] = {
+    [NFCGW_HINT_WAIT_LONGER] = "To wait longer, raise \"wait\"",
+    [NFCGW_HINT_CHOOSE_TAG] = "Choose one with \"uid\" or \"pad\"",
+    [NFCGW_HINT_NAME_DEVICE] = "Set `device` for this reader in the config",
+    [NFCGW_HINT_RESTART_READER] = "Restart the reader, or set `restart = yes` for it in the config",
+    [NFCGW_HINT_NO_RESTART] = "Do not ask for a restart of this reader",
+    [NFCGW_HINT_PASSWORD] = "Give the password in \"password\"",
+    [NFCGW_HINT_CLASSIC_KEYS] = "Give a Classic card's keys in \"key\"",
+    [NFCGW_HINT_ULTRALIGHT_KEY] = "Give an Ultralight C's key in \"key\"",
+    [NFCGW_HINT_IRREVERSIBLE] = "If you mean it, add \"irreversible\":true",
+    [NFCGW_HINT_UNPROTECT] = "Remove the tag's password protection first",
+    [NFCGW_HINT_LIBRARY_FOLDER] = "Give the gateway a writable folder for its tag library",
+    [NFCGW_HINT_NO_PAD] = "Leave out \"pad\"",
+    [NFCGW_HINT_NO_PITCH] = "Leave out \"hz\"",
+};
+
+void failure_add_message(cJSON **object, const char *key, const struct nfcgw_error *error)
+{
+    char text[2 * NFCGW_MESSAGE_MAX];
+
+    snprintf(text, sizeof(text), "%s", error->message);
+    for (enum nfcgw_hint hint = 0; hint < COUNT_OF(advice); hint++) {
+        const size_t used = strlen(text);
+        const char *stop = used > 0 && text[used - 1] == '?' ? "" : ".";
+
+        if (advice[hint] != NULL && nfcgw_error_has_hint(error, hint))
+            snprintf(text + used, sizeof(text) - used, "%s %s", stop, advice[hint]);
+    }
+    json_add_text(object, key, text);
+}
+
+void failure_add_hints(cJSON **object, const struct nfcgw_error *error)
+{
+    if (error_hints(error) == 0)
+        return;
+
+    cJSON *names = cJSON_CreateArray();
+    for (enum nfcgw_hint hint = 0; error_hint_name(hint) != NULL; hint++)
+        if (nfcgw_error_has_hint(error, hint))
+            json_add_text(&names, NULL, error_hint_name(hint));
+    json_add(object, "hints", names);
+}
+
+void failure_add_data(cJSON **object, const struct nfcgw_error *error)
+{
+    json_add_text(object, "status", nfcgw_status_name(error->status));
+    json_add_number(object, "exit_code", status_exit_code(error->status));
+    failure_add_hints(object, error);
+    if (error_hints(error) != 0)
+        json_add_text(object, "cause", error->message);
+}
+
+static enum nfcgw_status status_by_name(const char *name)
 {
     for (int status = NFCGW_ERR_FAILED; name != NULL && status <= NFCGW_ERR_CANCELLED; status++)
         if (strcmp(name, nfcgw_status_name((enum nfcgw_status)status)) == 0)
@@ -47,11 +103,24 @@ enum nfcgw_status status_by_name(const char *name)
     return NFCGW_ERR_FAILED;
 }
 
-cJSON *status_report(enum nfcgw_status status)
+static void add_hint_by_name(struct nfcgw_error *error, const char *name)
 {
-    cJSON *object = cJSON_CreateObject();
+    for (enum nfcgw_hint hint = 0; name != NULL && error_hint_name(hint) != NULL; hint++)
+        if (strcmp(name, error_hint_name(hint)) == 0)
+            nfcgw_error_add_hint(error, hint);
+}
 
-    json_add_text(&object, "status", nfcgw_status_name(status));
-    json_add_number(&object, "exit_code", status_exit_code(status));
-    return object;
+enum nfcgw_status failure_parse(const cJSON *data, const char *message, struct nfcgw_error *error)
+{
+    const enum nfcgw_status status = status_by_name(json_text(data, "status"));
+    const cJSON *hints = cJSON_GetObjectItem(data, "hints");
+
+    if (json_text(data, "cause") != NULL)
+        message = json_text(data, "cause");
+    if (message == NULL)
+        message = "the gateway gave no reason";
+    nfcgw_fail(error, status, "%s", message);
+    for (const cJSON *name = cJSON_GetArrayItem(hints, 0); name != NULL; name = name->next)
+        add_hint_by_name(error, cJSON_GetStringValue(name));
+    return status;
 }

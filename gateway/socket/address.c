@@ -41,9 +41,10 @@ static enum nfcgw_status address_of(union address *address, const char *path,
                                     struct nfcgw_error *error)
 {
     *address = (union address){.local.sun_family = AF_UNIX};
-    if (path[0] == '\0' ||
-        !text_copy(address->local.sun_path, sizeof(address->local.sun_path), path))
-        return FAIL(error, NFCGW_ERR_USAGE, "a socket's path has 1 to %zu bytes, unlike %s",
+    if (path[0] == '\0')
+        return FAIL(error, NFCGW_ERR_USAGE, "the socket path is empty");
+    if (!text_copy(address->local.sun_path, sizeof(address->local.sun_path), path))
+        return FAIL(error, NFCGW_ERR_USAGE, "the socket path is too long (at most %zu bytes): %s",
                     sizeof(address->local.sun_path) - 1, path);
     return NFCGW_OK;
 }
@@ -68,8 +69,8 @@ enum nfcgw_status socket_connect(int *fd, const char *path, struct nfcgw_error *
         close(*fd);
     *fd = -1;
     if (cause == ENOENT || cause == ECONNREFUSED || cause == ENOTDIR)
-        return FAIL(error, NFCGW_ERR_ABSENT,
-                    "no gateway listens at %s; start `nfcgw serve`, or leave out --socket", path);
+        return FAIL_HINT(error, NFCGW_ERR_ABSENT, NFCGW_HINT_START_GATEWAY,
+                         "no gateway listens at %s", path);
     if (cause == EACCES)
         return FAIL(error, NFCGW_ERR_DENIED, "no permission to use %s; join the group that owns it",
                     path);
@@ -84,14 +85,15 @@ static enum nfcgw_status remove_stale(const char *path, struct nfcgw_error *erro
     if (lstat(path, &file) != 0)
         return NFCGW_OK;
     if (!S_ISSOCK(file.st_mode))
-        return FAIL(error, NFCGW_ERR_USAGE, "%s exists and is no socket; choose another --socket",
-                    path);
+        return FAIL_HINT(error, NFCGW_ERR_USAGE, NFCGW_HINT_OTHER_SOCKET,
+                         "%s exists and is no socket", path);
 
     const enum nfcgw_status status = socket_connect(&probe, path, error);
     if (status == NFCGW_OK) {
         close(probe);
-        return FAIL(error, NFCGW_ERR_BUSY,
-                    "a gateway listens at %s already; stop it, or choose another --socket", path);
+        return FAIL_HINT(error, NFCGW_ERR_BUSY, NFCGW_HINT_OTHER_SOCKET,
+                         "a gateway listens at %s already, and keeps that path until you stop it",
+                         path);
     }
     if (status != NFCGW_ERR_ABSENT)
         return status;
@@ -115,8 +117,8 @@ static enum nfcgw_status listen_at(struct listener *listener, const union addres
                            listen(listener->fd, SOMAXCONN) == 0;
     umask(mask);
     if (!listening)
-        return FAIL(error, NFCGW_ERR_FAILED, "cannot listen at %s: %s; choose another --socket",
-                    listener->path, strerror(errno));
+        return FAIL_HINT(error, NFCGW_ERR_FAILED, NFCGW_HINT_OTHER_SOCKET,
+                         "cannot listen at %s: %s", listener->path, strerror(errno));
     return NFCGW_OK;
 }
 

@@ -66,12 +66,14 @@ static void end_call(struct call *call)
     free(call);
 }
 
-static void finish(struct job *job, enum nfcgw_status status, const char *text)
+static void finish(struct job *job, const struct nfcgw_error *error, const char *result)
 {
     struct call *call = (struct call *)job;
 
-    add_reply(call, status == NFCGW_OK ? rpc_result(call->id, text)
-                                       : rpc_error(call->id, rpc_code_of(status), status, text));
+    if (error == NULL)
+        add_reply(call, rpc_result(call->id, result));
+    else
+        add_reply(call, rpc_error(call->id, rpc_code_of(error->status), error));
     end_call(call);
 }
 
@@ -84,13 +86,13 @@ static enum nfcgw_status start(struct call *call, const struct request *request,
 
     if (request->method == METHOD_SUBSCRIBE) {
         client->subscribed = true;
-        finish(&call->job, NFCGW_OK, "true");
+        finish(&call->job, NULL, "true");
         return NFCGW_OK;
     }
     if (request->method == METHOD_READERS) {
         char *readers = json_finish(jobs_report_readers(server->gateway));
 
-        finish(&call->job, NFCGW_OK, readers);
+        finish(&call->job, NULL, readers);
         free(readers);
         return NFCGW_OK;
     }
@@ -128,7 +130,7 @@ static void take_call(struct exchange *exchange, struct span text)
     if (code == RPC_OK && start(call, &parsed.request, &error) != NFCGW_OK)
         code = rpc_code_of(error.status);
     if (code != RPC_OK) {
-        add_reply(call, rpc_error(call->id, code, error.status, error.message));
+        add_reply(call, rpc_error(call->id, code, &error));
         end_call(call);
     }
 }
@@ -140,7 +142,7 @@ void calls_take_line(struct client *client, struct span line)
     const enum rpc_code code = rpc_split(&message, line, &error);
 
     if (code != RPC_OK) {
-        client_refuse(client, code, error.message);
+        client_refuse(client, code, &error);
         return;
     }
 
@@ -162,6 +164,8 @@ void calls_cancel(struct client *client)
     for (struct call *call = LIST_FIRST(&client->calls), *next = NULL; call != NULL; call = next) {
         next = LIST_NEXT(call, link);
         job_cancel(&call->job);
-        finish(&call->job, NFCGW_ERR_ABSENT, "the gateway is closing this connection");
+        finish(&call->job,
+               &(struct nfcgw_error){NFCGW_ERR_ABSENT, "the gateway is closing this connection"},
+               NULL);
     }
 }

@@ -55,12 +55,6 @@ static enum nfcgw_status converse(const struct question *question, const char *r
     return status;
 }
 
-static enum nfcgw_status fail_as(const char *status, const char *message, struct nfcgw_error *error)
-{
-    return nfcgw_fail(error, status_by_name(status), "%s",
-                      message != NULL ? message : "the gateway gave no reason");
-}
-
 static enum nfcgw_status open_reply(const char *line, const char *path, cJSON **result,
                                     struct nfcgw_error *error)
 {
@@ -72,8 +66,8 @@ static enum nfcgw_status open_reply(const char *line, const char *path, cJSON **
     if (starved)
         status = FAIL_MEMORY(error);
     else if (failure != NULL)
-        status = fail_as(json_text(cJSON_GetObjectItem(failure, "data"), "status"),
-                         json_text(failure, "message"), error);
+        status = failure_parse(cJSON_GetObjectItem(failure, "data"), json_text(failure, "message"),
+                               error);
     else if ((*result = cJSON_DetachItemFromObject(reply, "result")) == NULL)
         status = FAIL(error, NFCGW_ERR_ABSENT, "what answers at %s is no gateway", path);
     cJSON_Delete(reply);
@@ -109,5 +103,5 @@ enum nfcgw_status result_failure(const cJSON *result, const char *key, struct nf
 
     if (failure == NULL)
         return NFCGW_OK;
-    return fail_as(json_text(failure, "status"), json_text(failure, "message"), error);
+    return failure_parse(failure, json_text(failure, "message"), error);
 }

@@ -55,9 +55,9 @@ void client_review(struct client *client)
         attend_soon(client);
 }
 
-void client_refuse(struct client *client, enum rpc_code code, const char *cause)
+void client_refuse(struct client *client, enum rpc_code code, const struct nfcgw_error *error)
 {
-    char *reply = rpc_error(NULL, code, NFCGW_ERR_USAGE, cause);
+    char *reply = rpc_error(NULL, code, error);
 
     client_send(client, reply);
     free(reply);
@@ -75,13 +75,15 @@ static void take_line(struct client *client, size_t length)
 
 static void take_lines(struct client *client)
 {
+    static const struct nfcgw_error too_long = {NFCGW_ERR_USAGE, "the line is longer than 64 KiB"};
+
     while (!client->dropped && evbuffer_get_length(client->input) > 0) {
         const ev_ssize_t newline = evbuffer_search(client->input, "\n", 1, NULL).pos;
         const bool whole = newline >= 0 || client->input_ended;
         const size_t length = newline >= 0 ? (size_t)newline : evbuffer_get_length(client->input);
 
         if (!client->skipping && length > RPC_LINE_MAX)
-            client_refuse(client, RPC_INVALID_REQUEST, "the line is longer than 64 KiB");
+            client_refuse(client, RPC_INVALID_REQUEST, &too_long);
         else if (!client->skipping && !whole)
             return;
         else if (!client->skipping && length > 0)

@@ -45,7 +45,7 @@ void client_free(struct client *client);
 /* Adds the newline. A NULL `line` means that memory ran out, and drops the client. */
 void client_send(struct client *client, const char *line);
 /* Answers a line that holds no request. */
-void client_refuse(struct client *client, enum rpc_code code, const char *cause);
+void client_refuse(struct client *client, enum rpc_code code, const struct nfcgw_error *error);
 /* After a call has ended: closes the connection if the client expects nothing more. */
 void client_review(struct client *client);
 

@@ -178,13 +178,15 @@ char *rpc_result(const char *id, const char *result)
     return reply(id, "result", result);
 }
 
-char *rpc_error(const char *id, enum rpc_code code, enum nfcgw_status status, const char *message)
+char *rpc_error(const char *id, enum rpc_code code, const struct nfcgw_error *failure)
 {
     cJSON *object = cJSON_CreateObject();
+    cJSON *data = cJSON_CreateObject();
 
+    failure_add_data(&data, failure);
     json_add_number(&object, "code", code);
-    json_add_text(&object, "message", message);
-    json_add(&object, "data", status_report(status));
+    failure_add_message(&object, "message", failure);
+    json_add(&object, "data", data);
 
     char *error = json_finish(object);
     char *text = reply(id, "error", error);

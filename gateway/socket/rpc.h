@@ -41,7 +41,7 @@ enum rpc_code rpc_parse(struct rpc_call *call, struct span text, struct nfcgw_er
 enum rpc_code rpc_code_of(enum nfcgw_status status);
 /* `id` and `result` are JSON; a NULL `id` is null. The caller frees the text, if there is one. */
 char *rpc_result(const char *id, const char *result);
-char *rpc_error(const char *id, enum rpc_code code, enum nfcgw_status status, const char *message);
+char *rpc_error(const char *id, enum rpc_code code, const struct nfcgw_error *failure);
 char *rpc_event(const char *event);
 
 #endif

@@ -33,8 +33,9 @@ static void deliver(struct gateway_sink *sink, const struct gateway_event *event
 
 static void turn_away(int fd)
 {
-    char *reply = rpc_error(NULL, RPC_FAILED, NFCGW_ERR_BUSY,
-                            "the gateway has too many clients; try again later");
+    static const struct nfcgw_error busy = {NFCGW_ERR_BUSY,
+                                            "the gateway has too many clients; try again later"};
+    char *reply = rpc_error(NULL, RPC_FAILED, &busy);
 
     if (reply != NULL)
         dprintf(fd, "%s\n", reply);

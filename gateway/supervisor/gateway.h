@@ -24,6 +24,7 @@ struct gateway_event {
     enum event_kind kind;
     const char *reader;
     bool at_start;
+    const struct nfcgw_error *cause; /* for EVENT_READER_DOWN */
     const cJSON *object;
     const char *line; /* the object, printed, without a newline */
 };

@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "base/json.h"
+#include "gateway/ipc/status.h"
 #include "gateway/supervisor/supervised_reader.h"
 #include "tag/report.h"
 
@@ -35,8 +36,11 @@ static enum nfcgw_status fail_down(const struct post *post, struct nfcgw_error *
     const bool telling =
         cause == NFCGW_ERR_BUSY || cause == NFCGW_ERR_DENIED || cause == NFCGW_ERR_SILENT;
 
-    return nfcgw_fail(error, telling ? cause : NFCGW_ERR_ABSENT, "%s is down: %s", name_of(post),
-                      post->cause.message);
+    *error = post->cause;
+    if (!telling)
+        error->status = NFCGW_ERR_ABSENT;
+    error_prepend(error, "%s is down: ", name_of(post));
+    return error->status;
 }
 
 enum nfcgw_status job_start(struct job *job, struct gateway *gateway, const struct request *request,
@@ -89,7 +93,7 @@ void jobs_take_reply(struct post *post, const struct message *message, const cha
     struct job *job = message->job < JOBS_MAX ? release(&post->jobs[message->job]) : NULL;
 
     if (job != NULL)
-        job->finish(job, message->status, text);
+        job->finish(job, message->error.status == NFCGW_OK ? NULL : &message->error, text);
 }
 
 void jobs_abandon(struct post *post)
@@ -103,7 +107,7 @@ void jobs_abandon(struct post *post)
         fail_down(post, &error);
         if (job->writes)
             error_append(&error, ". If a tag was there, read it to see whether it changed");
-        job->finish(job, error.status, error.message);
+        job->finish(job, &error, NULL);
     }
 }
 
@@ -137,7 +141,8 @@ static cJSON *report_reader(const struct post *post)
         json_add(&object, "tags", report_tags(&post->brief.announced));
     if (post->state == POST_DOWN) {
         json_add_text(&object, "status", nfcgw_status_name(post->cause.status));
-        json_add_text(&object, "cause", post->cause.message);
+        failure_add_message(&object, "cause", &post->cause);
+        failure_add_hints(&object, &post->cause);
     }
     return object;
 }

@@ -9,8 +9,8 @@ struct post;
 
 /* The first member of whatever waits for a reply. */
 struct job {
-    /* `text` is the result as JSON, or else the cause. Called once, unless the job is cancelled. */
-    void (*finish)(struct job *job, enum nfcgw_status status, const char *text);
+    /* Called once, unless the job is cancelled. `error` is NULL on success; `result` is JSON. */
+    void (*finish)(struct job *job, const struct nfcgw_error *error, const char *result);
     struct post *post;
     size_t slot;
     bool writes;

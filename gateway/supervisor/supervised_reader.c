@@ -12,6 +12,7 @@
 #include "base/json.h"
 #include "core/reader/reader.h"
 #include "gateway/ipc/events.h"
+#include "gateway/ipc/status.h"
 #include "tag/image.h"
 
 enum {
@@ -26,7 +27,8 @@ static void publish(struct post *post, enum event_kind kind, const struct visit 
                     cJSON *details)
 {
     const struct gateway_event event = {kind, post->brief.settings->name,
-                                        .at_start = visit != NULL && visit->at_start};
+                                        .at_start = visit != NULL && visit->at_start,
+                                        .cause = &post->cause};
 
     gateway_publish(post->gateway, event, visit != NULL ? &visit->tag : NULL, details);
 }
@@ -41,25 +43,27 @@ static void announce_unread(struct post *post)
         const struct nfcgw_image unread = {.tag = visit->tag};
 
         if (!visit->announced)
-            publish(post, EVENT_TAG, visit, event_contents(&unread, post->cause.message));
+            publish(post, EVENT_TAG, visit, event_contents(&unread, &post->cause));
         visit->announced = true;
     }
 }
 
 /* One outage is one event, unless its cause turns into another. */
-static void go_down(struct post *post, enum nfcgw_status status, const char *cause)
+static void go_down(struct post *post, const struct nfcgw_error *cause)
 {
+    const enum nfcgw_status status = cause->status;
     const bool news = post->state != POST_DOWN || post->cause.status != status;
 
     if (post->state == POST_STARTING && (status == NFCGW_ERR_USAGE || status == NFCGW_ERR_INPUT)) {
-        nfcgw_fail(&post->gateway->failure, status, "%s: %s", post->brief.settings->name, cause);
+        post->gateway->failure = *cause;
+        error_prepend(&post->gateway->failure, "%s: ", post->brief.settings->name);
         gateway_stop(post->gateway);
     }
     if (post->state == POST_UP && nfcgw_now() - post->up_since >= MILLISECONDS(STEADY_MS))
         post->back_off_ms = BACK_OFF_MIN_MS;
     post->state = POST_DOWN;
     post->worker_gave_cause = true;
-    nfcgw_fail(&post->cause, status, "%s", cause);
+    post->cause = *cause;
     announce_unread(post);
     jobs_abandon(post);
     if (!news)
@@ -67,7 +71,8 @@ static void go_down(struct post *post, enum nfcgw_status status, const char *cau
 
     cJSON *details = cJSON_CreateObject();
     json_add_text(&details, "status", nfcgw_status_name(status));
-    json_add_text(&details, "cause", post->cause.message);
+    failure_add_message(&details, "cause", cause);
+    failure_add_hints(&details, cause);
     publish(post, EVENT_READER_DOWN, NULL, details);
 }
 
@@ -111,7 +116,7 @@ static void take_message(struct post *post, const struct message *message, const
         publish(post, EVENT_READER_UP, NULL, cJSON_Parse(text));
         break;
     case MESSAGE_DOWN:
-        go_down(post, message->status, text);
+        go_down(post, &message->error);
         break;
     case MESSAGE_READING:
     case MESSAGE_TAG:
@@ -162,7 +167,7 @@ static void on_channel(evutil_socket_t channel, short what, void *context)
         return;
     kill(post->pid, SIGKILL);
     hang_up(post);
-    go_down(post, NFCGW_ERR_SILENT, "its worker hung, and was killed");
+    go_down(post, &(struct nfcgw_error){NFCGW_ERR_SILENT, "its worker hung, and was killed"});
 }
 
 static void plan_restart(struct post *post)
@@ -187,7 +192,7 @@ void post_start(struct post *post)
 
     if (pid < 0) {
         nfcgw_fail(&error, NFCGW_ERR_FAILED, "no worker could be started: %s", strerror(errno));
-        go_down(post, error.status, error.message);
+        go_down(post, &error);
         plan_restart(post);
         return;
     }
@@ -215,7 +220,7 @@ void post_reap(struct post *post)
     if (!post->worker_gave_cause) {
         nfcgw_fail(&error, NFCGW_ERR_FAILED, "its worker died: %s",
                    WIFSIGNALED(ending) ? strsignal(WTERMSIG(ending)) : "it gave no reason");
-        go_down(post, error.status, error.message);
+        go_down(post, &error);
     }
     plan_restart(post);
 }

@@ -12,11 +12,13 @@
 #include "tag/report.h"
 
 static void add_failure(cJSON **object, const char *key, enum nfcgw_status status,
-                        const struct nfcgw_error *error)
+                        struct nfcgw_error *error)
 {
-    cJSON *failure = status_report(status);
+    cJSON *failure = cJSON_CreateObject();
 
-    json_add_text(&failure, "message", error->message);
+    error->status = status;
+    failure_add_data(&failure, error);
+    failure_add_message(&failure, "message", error);
     json_add(object, key, failure);
 }
 
@@ -66,6 +68,8 @@ static enum nfcgw_status write_tag(struct nfcgw_reader *reader, const struct req
 
         *result = cJSON_Parse(report);
         free(report);
+    } else if (nfcgw_error_has_hint(error, NFCGW_HINT_RESTORE_BACKUP)) {
+        error_append(error, "; the backup is %s", nfcgw_plan_backup(plan));
     }
     nfcgw_plan_free(plan);
     return status;

@@ -14,11 +14,13 @@ enum {
 };
 
 static void conclude(struct agenda *agenda, struct agenda_item *item, int channel,
-                     enum nfcgw_status status, const char *text)
+                     const struct nfcgw_error *error, const char *result)
 {
     struct agenda_item *last = &agenda->items[--agenda->count];
 
-    channel_send(channel, &(struct message){MESSAGE_REPLY, status, .job = item->job}, text);
+    channel_send(channel,
+                 &(struct message){.kind = MESSAGE_REPLY, .error = *error, .job = item->job},
+                 result);
     agenda->last_answer = nfcgw_now();
     memmove(item, item + 1, (size_t)(last - item) * sizeof(*item));
     explicit_bzero(last, sizeof(*last));
@@ -29,7 +31,8 @@ static void cancel(struct agenda *agenda, size_t job, int channel)
 {
     for (struct agenda_item *item = agenda->items; item < agenda->items + agenda->count; item++)
         if (item->job == job && method_needs_tag(item->request.method))
-            conclude(agenda, item, channel, NFCGW_ERR_CANCELLED, NULL);
+            conclude(agenda, item, channel, &(struct nfcgw_error){.status = NFCGW_ERR_CANCELLED},
+                     NULL);
 }
 
 static enum nfcgw_status take_mail(struct agenda *agenda, int channel, struct nfcgw_error *error)
@@ -72,7 +75,8 @@ static void carry_out(struct agenda *agenda, struct agenda_item *item, const str
     else if (status == NFCGW_OK && strlen(text) > MESSAGE_TEXT_MAX)
         status =
             FAIL(&error, NFCGW_ERR_FAILED, "the result is too large; ask for one tag at a time");
-    conclude(agenda, item, taps->channel, status, status == NFCGW_OK ? text : error.message);
+    error.status = status;
+    conclude(agenda, item, taps->channel, &error, status == NFCGW_OK ? text : NULL);
     free(text);
 }
 
@@ -90,7 +94,7 @@ enum nfcgw_status agenda_attend(struct agenda *agenda, const struct taps *taps,
         }
         if (nfcgw_now() >= item->deadline) {
             reader_fail_no_tag(taps->reader, item->request.wait_ms, &late);
-            conclude(agenda, item, taps->channel, late.status, late.message);
+            conclude(agenda, item, taps->channel, &late, NULL);
             break;
         }
     }

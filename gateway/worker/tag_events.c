@@ -20,7 +20,7 @@ static void tell(const struct taps *taps, enum message_kind kind, const struct v
 }
 
 static void announce(const struct taps *taps, struct visit *visit, const struct nfcgw_image *image,
-                     const char *problem)
+                     const struct nfcgw_error *problem)
 {
     char *contents = json_finish(event_contents(image, problem));
 
@@ -30,7 +30,8 @@ static void announce(const struct taps *taps, struct visit *visit, const struct 
 }
 
 /* The UID is always reported, and the library may know the rest. */
-static void announce_unread(const struct taps *taps, struct visit *visit, const char *problem)
+static void announce_unread(const struct taps *taps, struct visit *visit,
+                            const struct nfcgw_error *problem)
 {
     struct nfcgw_image image = {.tag = visit->tag};
 
@@ -40,8 +41,10 @@ static void announce_unread(const struct taps *taps, struct visit *visit, const 
 
 static void end_visit(struct taps *taps, struct visit *visit)
 {
+    static const struct nfcgw_error left = {NFCGW_ERR_TAG_LOST, "the tag left before it was read"};
+
     if (!visit->announced)
-        announce_unread(taps, visit, "the tag left before it was read");
+        announce_unread(taps, visit, &left);
     tell(taps, MESSAGE_GONE, visit, NULL);
     presence_remove(&taps->presence, visit);
 }
@@ -77,7 +80,7 @@ static enum nfcgw_status read_visitor(struct taps *taps, struct visit *visit,
 
     /* A tag at the edge of the field may be back in a moment, to be read after all. */
     if (status != NFCGW_ERR_TAG_LOST || !field_has_departure(&taps->reader->field, &visit->tag))
-        announce_unread(taps, visit, error->message);
+        announce_unread(taps, visit, error);
     return is_reader_failure(status) ? status : NFCGW_OK;
 }
 
@@ -149,6 +152,8 @@ enum nfcgw_status taps_settle(struct taps *taps, struct nfcgw_error *error)
 
 void taps_flush(struct taps *taps)
 {
+    static const struct nfcgw_error failed = {NFCGW_ERR_FAILED,
+                                              "the reader failed before the read"};
     struct field_change change;
 
     while (field_next_change(&taps->reader->field, &change))
@@ -156,5 +161,5 @@ void taps_flush(struct taps *taps)
             presence_add(&taps->presence, &change.tag, false);
     for (size_t i = 0; i < taps->presence.count; i++)
         if (!taps->presence.visits[i].announced)
-            announce_unread(taps, &taps->presence.visits[i], "the reader failed before the read");
+            announce_unread(taps, &taps->presence.visits[i], &failed);
 }

@@ -101,8 +101,10 @@ static void work(const struct worker_brief *brief)
         status = watch(&worker, brief->first, &error);
         taps_flush(&worker.taps);
     }
-    channel_send(CHILD_CHANNEL, &(struct message){MESSAGE_DOWN, .status = status},
-                 status == NFCGW_ERR_CANCELLED ? "its worker was told to stop" : error.message);
+    if (status == NFCGW_ERR_CANCELLED)
+        nfcgw_fail(&error, status, "its worker was told to stop");
+    error.status = status;
+    channel_send(CHILD_CHANNEL, &(struct message){.kind = MESSAGE_DOWN, .error = error}, NULL);
     brief->host->close(brief->host);
 }
 

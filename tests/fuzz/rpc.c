@@ -25,7 +25,7 @@ static void check_reply(const char *id, enum rpc_code code, const struct nfcgw_e
 {
     char *reply = succeeded(code == RPC_OK ? NFCGW_OK : NFCGW_ERR_USAGE, error)
                       ? rpc_result(id, "true")
-                      : rpc_error(id, code, error->status, error->message);
+                      : rpc_error(id, code, error);
 
     require_json(reply);
     free(reply);

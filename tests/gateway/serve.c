@@ -160,7 +160,12 @@ Test(cli_serve, several_tags_need_a_choice_or_all)
     const int fd = dial();
     const char *left = text_printf("%s", nfcgw_uid_format(&link.uid).text);
     CHECK_TEXT(json_at(ask(fd, CALL(1, "uid", "\"pad\":\"left\"")), "result.uid"), left);
-    CHECK_HAS(ask(fd, CALL(2, "info", "")), "\"data\":{\"status\":\"ambiguous\",\"exit_code\":2}");
+    const char *reply = ask(fd, CALL(2, "info", ""));
+    CHECK_HAS(reply,
+              "\"data\":{\"status\":\"ambiguous\",\"exit_code\":2,\"hints\":[\"choose-tag\"],");
+    CHECK_TEXT(
+        json_at(reply, "error.message"),
+        text_printf("%s. Choose one with \"uid\" or \"pad\"", json_at(reply, "error.data.cause")));
     CHECK(json_at(ask(fd, CALL(3, "uid", "\"all\":true")), "result.1.uid") != NULL);
     CHECK_HAS(CHECK_DONE(RUN("uid", socket_option(), "--format=text"))->out,
               text_printf("%s  left\n", left));
