@@ -13,7 +13,7 @@
 struct sim_reader {
     struct sim *sim;
     size_t profile; /* index into the model's profiles */
-    /* The model's rate; 0 when it has none. Bytes sent at another rate arrive as garbage. */
+    /* The baud rate; 0 if the link has none. Bytes sent at another rate arrive as garbage. */
     uint32_t baud;
     const char *device_prefix; /* the model's, unless `power_on` sets one for the profile */
 };
@@ -32,13 +32,13 @@ struct sim_model {
     size_t state_size;
     size_t tags_max;
 
-    /* At the start, and with `restarted` after sim_restart. Tags stay where they are. */
+    /* Called at the start, and with `restarted` after sim_restart. Tags stay on the reader. */
     void (*power_on)(struct sim_reader *reader, bool restarted);
     /* Bytes from the host, split anywhere. */
     void (*receive)(struct sim_reader *reader, const uint8_t *bytes, size_t length);
     /* Optional. Runs after every other call and when due; returns when it is next due. */
     nfcgw_time (*tick)(struct sim_reader *reader, nfcgw_time now);
-    /* Never called from inside another of these functions. */
+    /* These two are never called while another function of the model is running. */
     void (*tag_placed)(struct sim_reader *reader, struct sim_tag *tag, enum nfcgw_pad pad);
     void (*tag_lifted)(struct sim_reader *reader, struct sim_tag *tag);
 };
@@ -55,7 +55,7 @@ void sim_send(struct sim_reader *reader, const uint8_t *frame, size_t length);
 /* Call for each whole frame from the host, before answering it. */
 void sim_count_frame(struct sim_reader *reader, bool is_tag_request);
 
-/* The tag's own functions, through the air: subject to radio faults and sim_lift_after. */
+/* The functions of sim/chips/tag.h, subject to radio faults and sim_lift_after. */
 bool sim_rf_request(struct sim_reader *reader, struct sim_tag *tag, bool wake_halted);
 bool sim_rf_select(struct sim_reader *reader, struct sim_tag *tag);
 void sim_rf_command(struct sim_reader *reader, struct sim_tag *tag, const uint8_t *command,

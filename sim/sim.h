@@ -4,15 +4,15 @@
 
 #include "sim/chips/tag.h"
 
-/* How often, per thousand, each fault strikes a frame to the host. */
+/* Fault rates, per thousand frames sent to the host. */
 struct sim_faults {
     uint32_t seed;
     uint16_t corrupt; /* one byte changes */
     uint16_t drop;
-    uint16_t split;   /* it comes in two pieces, a moment apart */
+    uint16_t split;   /* the frame arrives in two pieces, with a short gap */
     uint16_t noise;   /* stray bytes come first */
     uint16_t radio;   /* per thousand tag commands: the tag misses one, and falls back to idle */
-    uint16_t doubled; /* it comes twice */
+    uint16_t doubled; /* the frame arrives twice */
 };
 
 enum sim_fault {
@@ -21,17 +21,17 @@ enum sim_fault {
     SIM_FAULT_SPLIT,
     SIM_FAULT_NOISE,
     SIM_FAULT_LATE,   /* held back until the host has given up and sent its next request */
-    SIM_FAULT_DOUBLE, /* it comes twice, the copy `delay` after the original */
-    SIM_FAULT_DELAY,  /* it comes `delay` late, and later frames queue behind it */
+    SIM_FAULT_DOUBLE, /* sent twice, the copy `delay` after the original */
+    SIM_FAULT_DELAY,  /* sent `delay` late, and later frames queue behind it */
     SIM_FAULT_KINDS,
 };
 
-/* A fault that strikes one frame to the host. */
+/* A planned fault, applied to one frame to the host. */
 struct sim_strike {
     enum sim_fault fault;
-    unsigned request; /* the frame follows this request from now, counted from 1; 0: any frame */
+    unsigned request;       /* hit the reply to the Nth request from now; 0: the next frame */
     bool tag_requests_only; /* selects, polls and set-up are not counted */
-    unsigned frames_spared; /* so many frames pass first, such as a PN532's ACK */
+    unsigned frames_spared; /* frames to let through first, such as a PN532's ACK */
     nfcgw_time delay;
 };
 
@@ -47,15 +47,15 @@ struct sim_counters {
     size_t bytes_in, bytes_out;
     unsigned tag_requests;   /* requests from the host that read, write or ask the tag */
     unsigned tag_commands;   /* commands over the air */
-    nfcgw_time wire_time;    /* of all those bytes, each at the rate of its moment */
+    nfcgw_time wire_time;    /* transmission time of all bytes, each at its own baud rate */
     nfcgw_time last_sent;    /* when the reader's last byte went out */
-    nfcgw_time tag_answered; /* likewise, of its answer to the latest tag request */
-    nfcgw_time host_pauses;  /* up to that answer: how long the line was quiet before requests */
+    nfcgw_time tag_answered; /* the same for the reply to the latest tag request */
+    nfcgw_time host_pauses;  /* total idle time before requests, up to that reply */
 };
 
 struct sim;
 
-/* The reader has been on for a while and is empty. */
+/* Starts a simulated reader that has finished booting and holds no tag. */
 enum nfcgw_status sim_start(struct sim **sim, const struct sim_settings *settings,
                             struct nfcgw_error *error);
 /* The host sees a hang-up, as when the cable is pulled. Accepts NULL. */
@@ -63,7 +63,7 @@ void sim_stop(struct sim *sim);
 /* What to give the driver as its DEVICE. */
 const char *sim_device(const struct sim *sim);
 
-/* The tag stays the caller's, and must outlive its stay. False when the reader is full. */
+/* The caller owns the tag, which must stay valid until lifted. False if the reader is full. */
 bool sim_place(struct sim *sim, struct sim_tag *tag, enum nfcgw_pad pad);
 void sim_lift(struct sim *sim, struct sim_tag *tag);
 /*
@@ -75,9 +75,9 @@ void sim_lift_after(struct sim *sim, struct sim_tag *tag, unsigned commands, boo
 
 void sim_set_faults(struct sim *sim, const struct sim_faults *faults);
 void sim_plan_strike(struct sim *sim, const struct sim_strike *strike);
-/* Short for a strike at the first frame after the `nth` tag request from now. */
+/* Plans a fault for the first frame after the `nth` tag request from now. */
 void sim_fault_reply(struct sim *sim, unsigned nth, enum sim_fault fault);
-/* A hung reader keeps its port open, but neither listens nor speaks. */
+/* A hung reader keeps its port open, but ignores input and sends nothing. */
 void sim_set_hung(struct sim *sim, bool hung);
 /* The reader restarts by itself, and loses its settings. */
 void sim_restart(struct sim *sim);

@@ -12,26 +12,24 @@ enum {
 };
 
 /* The smallest likely chip that has room for the image; NULL when none has. */
-static const struct chip *nearest_chip(const struct nfcgw_image *image, bool is_toy)
+static const struct sim_chip *nearest_chip(const struct nfcgw_image *image, bool is_toy)
 {
-    static const enum chip_type by_size[] = {
-        CHIP_ULTRALIGHT, CHIP_NTAG210,      CHIP_NTAG212,    CHIP_NTAG213,    CHIP_NTAG215,
-        CHIP_NTAG216,    CHIP_CLASSIC_MINI, CHIP_CLASSIC_1K, CHIP_CLASSIC_4K,
-    };
+    const struct sim_chip *best = NULL;
     const unsigned known = image_known_end(image);
-    const unsigned needed = is_toy ? MAX(known, chip_get(CHIP_NTAG213)->pages) : known;
+    const unsigned needed = is_toy ? MAX(known, sim_chip_find(CHIP_NTAG213)->pages) : known;
     const bool classic = image->tag.family == NFCGW_FAMILY_CLASSIC;
 
     /* A card of which only the UID is known behaves like one whose memory we cannot read. */
     if (known == 0 && !classic && image->tag.family != NFCGW_FAMILY_ULTRALIGHT)
-        return chip_get(CHIP_DESFIRE);
-    for (size_t i = 0; i < COUNT_OF(by_size); i++) {
-        const struct chip *chip = chip_get(by_size[i]);
+        return sim_chip_find(CHIP_DESFIRE);
+    for (const struct sim_chip *chip = sim_chips; chip->name != NULL; chip++) {
+        const bool fits = chip->generic && (chip->family == NFCGW_FAMILY_CLASSIC) == classic &&
+                          chip->pages >= needed;
 
-        if ((chip->family == NFCGW_FAMILY_CLASSIC) == classic && chip->pages >= needed)
-            return chip;
+        if (fits && (best == NULL || chip->pages < best->pages))
+            best = chip;
     }
-    return NULL;
+    return best;
 }
 
 static void copy_known(struct sim_tag *tag, const struct nfcgw_image *image)
@@ -42,12 +40,12 @@ static void copy_known(struct sim_tag *tag, const struct nfcgw_image *image)
 }
 
 /* Emulators leave the config pages zero. On a chip, that would guard every page from 0 on. */
-static void forget_empty_config(struct nfcgw_image *image, const struct chip *chip)
+static void forget_empty_config(struct nfcgw_image *image, const struct sim_chip *chip)
 {
-    const uint8_t *settings = image_pages(image, chip->config_page, PWD_OFFSET);
+    const uint8_t *settings = image_pages(image, chip->config_page, SIM_PWD);
 
     if (chip->config_page == 0 || settings == NULL ||
-        !all_zero(settings, PWD_OFFSET * NFCGW_PAGE_SIZE))
+        !all_zero(settings, SIM_PWD * NFCGW_PAGE_SIZE))
         return;
     for (unsigned page = chip->config_page; page < chip->pages; page++)
         if (all_zero(image->bytes + page * NFCGW_PAGE_SIZE, NFCGW_PAGE_SIZE))
@@ -61,11 +59,10 @@ static void fill_ultralight(struct sim_tag *tag, const struct nfcgw_image *image
 
     if (tag->chip->type == CHIP_NTAG213 && lego_looks_genuine(image)) {
         /* A file's zeros in place of PACK only mean that it could not be read. */
-        image_forget_page(&trusted, tag->chip->config_page + PACK_OFFSET);
-        if (image_pages(image, tag->chip->config_page, PWD_OFFSET) == NULL)
+        image_forget_page(&trusted, tag->chip->config_page + SIM_PACK);
+        if (image_pages(image, tag->chip->config_page, SIM_PWD) == NULL)
             sim_tag_lock_as_lego(tag, kind);
-        memcpy(sim_tag_page(tag, tag->chip->config_page + PACK_OFFSET), lego_pack,
-               sizeof(lego_pack));
+        memcpy(sim_tag_page(tag, tag->chip->config_page + SIM_PACK), lego_pack, sizeof(lego_pack));
     }
     forget_empty_config(&trusted, tag->chip);
     copy_known(tag, &trusted);
@@ -79,9 +76,12 @@ enum nfcgw_status sim_tag_from_image(struct sim_tag *tag, const struct nfcgw_ima
 {
     const enum nfcgw_toy_kind kind = lego_decode(image).kind;
     const struct nfcgw_uid *uid = &image->tag.uid;
-    const struct chip *chip =
-        image->chip != NULL ? image->chip : nearest_chip(image, kind != NFCGW_TOY_NONE);
+    const struct sim_chip *chip = NULL;
 
+    if (image->chip != NULL)
+        chip = sim_chip_find(image->chip->type);
+    if (chip == NULL)
+        chip = nearest_chip(image, kind != NFCGW_TOY_NONE);
     if (chip == NULL)
         return FAIL(error, NFCGW_ERR_INPUT, "no simulated chip has room for %u pages",
                     image_known_end(image));
@@ -93,7 +93,7 @@ enum nfcgw_status sim_tag_from_image(struct sim_tag *tag, const struct nfcgw_ima
 
     sim_tag_new(tag, chip->type, uid);
     if (image->has_signature)
-        memcpy(tag->signature, image->signature, SIGNATURE_SIZE);
+        memcpy(tag->signature, image->signature, SIM_SIGNATURE_SIZE);
     if (chip->family == NFCGW_FAMILY_ULTRALIGHT) {
         fill_ultralight(tag, image, kind);
     } else {

@@ -56,7 +56,7 @@ static void make_ndef(struct sim_tag *tag)
     const struct nfcgw_uid uid = invented_uid(5);
 
     sim_tag_new(tag, CHIP_NTAG215, &uid);
-    memcpy(sim_tag_page(tag, FIRST_USER_PAGE), message, sizeof(message) - 1);
+    memcpy(sim_tag_page(tag, SIM_FIRST_USER_PAGE), message, sizeof(message) - 1);
 }
 
 static void make_classic(struct sim_tag *tag)

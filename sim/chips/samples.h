@@ -13,7 +13,7 @@ struct sim_sample {
 /* Ends with a NULL name. The first, "open-toy", is the default; "locked-toy" is a genuine one. */
 extern const struct sim_sample sim_samples[];
 
-/* A sample by name, else a dump file. NULL gives the default. */
+/* Loads the sample of that name, or else the dump file at that path. NULL loads the default. */
 enum nfcgw_status sim_tag_load(struct sim_tag *tag, const char *name_or_path,
                                struct nfcgw_error *error);
 

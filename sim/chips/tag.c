@@ -1,6 +1,7 @@
 /* What all ISO 14443-3A tags share: the states from idle to selected. */
 #include "sim/chips/tag.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "sim/chips/classic.h"
@@ -12,39 +13,18 @@ enum {
     SINGLE_UID_SIZE = 4,
 };
 
-static void set_identity(struct sim_tag *tag, uint16_t atqa, uint8_t sak)
-{
-    tag->atqa = tag->uid.length > SINGLE_UID_SIZE ? atqa | ATQA_DOUBLE_UID : atqa;
-    tag->sak = sak;
-}
-
 void sim_tag_new(struct sim_tag *tag, enum chip_type type, const struct nfcgw_uid *uid)
 {
-    *tag = (struct sim_tag){.chip = chip_get(type), .uid = *uid};
-    switch (type) {
-    case CHIP_CLASSIC_MINI:
-        set_identity(tag, 0x0004, 0x09);
-        break;
-    case CHIP_CLASSIC_1K:
-        set_identity(tag, 0x0004, 0x08);
-        break;
-    case CHIP_CLASSIC_4K:
-        set_identity(tag, 0x0002, 0x18);
-        break;
-    case CHIP_DESFIRE:
-        set_identity(tag, 0x0304, 0x20);
-        break;
-    default:
-        set_identity(tag, 0x0004, 0x00);
-        ultralight_manufacture(tag);
-    }
-    if (tag->chip->family == NFCGW_FAMILY_CLASSIC)
-        classic_manufacture(tag);
-}
+    const struct sim_chip *chip = sim_chip_find(type);
 
-uint8_t *sim_tag_page(struct sim_tag *tag, unsigned page)
-{
-    return tag->memory + page * NFCGW_PAGE_SIZE;
+    assert(chip != NULL);
+    *tag = (struct sim_tag){.chip = chip, .uid = *uid, .atqa = chip->atqa, .sak = chip->sak};
+    if (tag->uid.length > SINGLE_UID_SIZE)
+        tag->atqa |= ATQA_DOUBLE_UID;
+    if (chip->family == NFCGW_FAMILY_ULTRALIGHT)
+        ultralight_manufacture(tag);
+    else if (chip->family == NFCGW_FAMILY_CLASSIC)
+        classic_manufacture(tag);
 }
 
 void sim_tag_deselect(struct sim_tag *tag)
@@ -69,7 +49,7 @@ bool sim_tag_request(struct sim_tag *tag, bool wake_halted)
 {
     const bool halted = tag->state == SIM_TAG_HALTED;
 
-    if (halted ? !wake_halted : tag->state != SIM_TAG_IDLE) {
+    if (tag->state != SIM_TAG_IDLE && !(halted && wake_halted)) {
         sim_tag_deselect(tag);
         return false;
     }
@@ -109,7 +89,7 @@ void sim_tag_command(struct sim_tag *tag, const uint8_t *command, size_t length,
     *answer = (struct sim_answer){.outcome = SIM_SILENCE};
     if (tag->state == SIM_TAG_ACTIVE && length > 0)
         run_command(tag, command, length, answer);
-    if (answer->outcome == SIM_SILENCE || answer->outcome == SIM_NAK)
+    if (answer->outcome == SIM_SILENCE || answer->outcome == SIM_NAK || answer->deselects)
         sim_tag_deselect(tag);
 }
 
@@ -131,8 +111,8 @@ bool sim_tag_classic_key(struct sim_tag *tag, uint8_t block, enum nfcgw_key_slot
 
 bool sim_tag_ultralight_key(struct sim_tag *tag, const uint8_t key[NFCGW_ULTRALIGHT_KEY_SIZE])
 {
-    const uint8_t *stored = sim_tag_page(tag, tag->chip->readable_pages);
-    bool passed = tag->state == SIM_TAG_ACTIVE && tag->chip->type == CHIP_ULTRALIGHT_C;
+    const uint8_t *stored = sim_tag_page(tag, tag->chip->key_page);
+    bool passed = tag->state == SIM_TAG_ACTIVE && tag->chip->key_page != 0;
 
     /* The chip stores each half of the key back to front. */
     for (unsigned i = 0; i < NFCGW_ULTRALIGHT_KEY_SIZE; i++)

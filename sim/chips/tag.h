@@ -1,7 +1,8 @@
-/* A simulated tag, as a reader's radio sees it. It shares no logic with tag/ or core/. */
+/* A simulated tag, as a reader sees it over RF. It shares no logic or figures with tag/. */
 #ifndef SIM_CHIPS_TAG_H
 #define SIM_CHIPS_TAG_H
 
+#include "sim/chips/datasheets.h"
 #include "tag/image.h"
 
 enum sim_tag_state {
@@ -13,21 +14,21 @@ enum sim_tag_state {
 
 /* Plain data: it may be copied, and tests may set and inspect it while no reader holds it. */
 struct sim_tag {
-    const struct chip *chip;
+    const struct sim_chip *chip;
     struct nfcgw_uid uid;
     uint16_t atqa;
     uint8_t sak;
-    uint8_t signature[SIGNATURE_SIZE];
-    uint8_t memory[IMAGE_BYTES_MAX]; /* the secret pages too */
-    uint8_t failed_attempts;         /* the chip's own count, against AUTHLIM */
+    uint8_t signature[SIM_SIGNATURE_SIZE];
+    uint8_t memory[SIM_MEMORY_MAX]; /* includes PWD, PACK and keys */
+    uint8_t failed_attempts;        /* wrong passwords, counted against AUTHLIM */
 
     /* Lost without power. */
     enum sim_tag_state state;
     bool woken_from_halt;
     bool authenticated;
     bool config_locked;   /* CFGLCK as it was at power-on */
-    uint8_t write_page;   /* where a compatibility write awaits its data; 0 when none does */
-    uint8_t open_trailer; /* Classic: the sector that `authenticated` is about, and its key */
+    uint8_t write_page;   /* the page that a compatibility write awaits data for, or 0 */
+    uint8_t open_trailer; /* Classic: the trailer block of the authenticated sector */
     enum nfcgw_key_slot key_slot;
     bool iso_active;       /* DESFire: RATS has come */
     bool in_application;   /* DESFire: its one application is selected */
@@ -47,22 +48,26 @@ enum sim_outcome {
 struct sim_answer {
     enum sim_outcome outcome;
     uint8_t nak_code;
+    bool deselects; /* the tag leaves the selected state although it answered */
     size_t length;
-    uint8_t bytes[PAGES_MAX * NFCGW_PAGE_SIZE];
+    uint8_t bytes[SIM_PAGES_MAX * NFCGW_PAGE_SIZE];
 };
 
-/* A chip as it leaves the factory. */
+/* Initialises `tag` as the chip leaves the factory. */
 void sim_tag_new(struct sim_tag *tag, enum chip_type type, const struct nfcgw_uid *uid);
-/* The tag that a dump came from. No dump shows a password, so a LEGO tag gets its own. */
+/* Builds a tag from a dump. Dumps lack the password, so a LEGO tag gets the derived one. */
 enum nfcgw_status sim_tag_from_image(struct sim_tag *tag, const struct nfcgw_image *image,
                                      struct nfcgw_error *error);
 
 /* The bytes of a page of an Ultralight or NTAG. */
-uint8_t *sim_tag_page(struct sim_tag *tag, unsigned page);
+static inline uint8_t *sim_tag_page(struct sim_tag *tag, unsigned page)
+{
+    return tag->memory + page * NFCGW_PAGE_SIZE;
+}
 
-/* Entering or leaving a field. */
+/* Resets the volatile state, as entering or leaving the RF field does. */
 void sim_tag_power_cycle(struct sim_tag *tag);
-/* What any error does: back to idle, or to halt if it was woken from there. */
+/* The effect of any error: the tag returns to IDLE, or to HALT if it was woken from there. */
 void sim_tag_deselect(struct sim_tag *tag);
 /*
  * REQA, or WUPA with `wake_halted`. True when the tag answers with its ATQA. A ready or selected

@@ -4,7 +4,7 @@
 
 #include "sim/chips/tag.h"
 
-/* The lock bits and settings that LEGO gives the NTAG213 of this kind of toy. */
+/* Sets the lock bits and config pages that LEGO gives the NTAG213 of this kind of toy. */
 void sim_tag_lock_as_lego(struct sim_tag *tag, enum nfcgw_toy_kind kind);
 /* Does nothing to a chip that has no password. */
 void sim_tag_set_lego_password(struct sim_tag *tag);

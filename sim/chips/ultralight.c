@@ -11,6 +11,13 @@ enum {
 
     PACK_SIZE = 2,
     COMPATIBILITY_DATA_SIZE = 16,
+    READ_PAGE_COUNT = 4,
+
+    CFG0_AUTH0_BYTE = 3,
+    /* Bits of ACCESS, the first byte of CFG1. */
+    CFG1_PROT = 0x80,
+    CFG1_CFGLCK = 0x40,
+    CFG1_AUTHLIM = 0x07,
     AUTH1_WRITES_ONLY = 0x01,
 };
 
@@ -27,14 +34,14 @@ static void give(struct sim_answer *answer, const uint8_t *bytes, size_t length)
     answer->length += length;
 }
 
-static bool has_password(const struct chip *chip)
+static bool has_password(const struct sim_chip *chip)
 {
     return chip->config_page != 0;
 }
 
-static bool has_key(const struct chip *chip)
+static bool has_key(const struct sim_chip *chip)
 {
-    return chip->type == CHIP_ULTRALIGHT_C;
+    return chip->key_page != 0;
 }
 
 static uint8_t *config(struct sim_tag *tag, unsigned offset)
@@ -45,26 +52,26 @@ static uint8_t *config(struct sim_tag *tag, unsigned offset)
 /* One past the last page that may be written now. */
 static unsigned write_end(struct sim_tag *tag)
 {
-    unsigned auth0 = PAGES_MAX;
+    unsigned auth0 = SIM_PAGES_MAX;
 
     if (has_password(tag->chip))
-        auth0 = config(tag, 0)[AUTH0_BYTE];
+        auth0 = config(tag, SIM_CFG0)[CFG0_AUTH0_BYTE];
     else if (has_key(tag->chip))
-        auth0 = sim_tag_page(tag, ULTRALIGHT_C_AUTH0_PAGE)[0];
+        auth0 = sim_tag_page(tag, tag->chip->auth0_page)[0];
     return tag->authenticated ? tag->chip->pages : MIN(auth0, tag->chip->pages);
 }
 
 static bool guards_reads(struct sim_tag *tag)
 {
     if (has_key(tag->chip))
-        return (sim_tag_page(tag, ULTRALIGHT_C_AUTH1_PAGE)[0] & AUTH1_WRITES_ONLY) == 0;
-    return has_password(tag->chip) && (config(tag, ACCESS_OFFSET)[0] & ACCESS_PROT) != 0;
+        return (sim_tag_page(tag, tag->chip->auth1_page)[0] & AUTH1_WRITES_ONLY) == 0;
+    return has_password(tag->chip) && (config(tag, SIM_CFG1)[0] & CFG1_PROT) != 0;
 }
 
 /* Where READ rolls over. */
 static unsigned read_end(struct sim_tag *tag)
 {
-    const unsigned guarded = guards_reads(tag) ? write_end(tag) : PAGES_MAX;
+    const unsigned guarded = guards_reads(tag) ? write_end(tag) : SIM_PAGES_MAX;
 
     return MIN(guarded, tag->chip->readable_pages);
 }
@@ -73,7 +80,7 @@ static void give_page(struct sim_tag *tag, unsigned page, struct sim_answer *ans
 {
     static const uint8_t hidden[NFCGW_PAGE_SIZE] = {0};
     const bool secret =
-        has_password(tag->chip) && page >= (unsigned)tag->chip->config_page + PWD_OFFSET;
+        has_password(tag->chip) && page >= (unsigned)tag->chip->config_page + SIM_PWD;
 
     give(answer, secret ? hidden : sim_tag_page(tag, page), NFCGW_PAGE_SIZE);
 }
@@ -86,7 +93,7 @@ static void run_read(struct sim_tag *tag, const uint8_t *arguments, struct sim_a
         refuse(answer, NAK_ARGUMENT);
         return;
     }
-    for (unsigned i = 0; i < PAGES_PER_READ; i++)
+    for (unsigned i = 0; i < READ_PAGE_COUNT; i++)
         give_page(tag, (arguments[0] + i) % end, answer);
 }
 
@@ -102,7 +109,7 @@ static void run_fast_read(struct sim_tag *tag, const uint8_t *arguments, struct 
 
 static bool may_address(struct sim_tag *tag, unsigned page)
 {
-    return page >= STATIC_LOCK_PAGE && page < write_end(tag);
+    return page >= SIM_STATIC_LOCK_PAGE && page < write_end(tag);
 }
 
 static void write_page(struct sim_tag *tag, unsigned page, const uint8_t *bytes,
@@ -137,14 +144,14 @@ static void run_get_version(struct sim_tag *tag, const uint8_t *arguments,
                             struct sim_answer *answer)
 {
     (void)arguments;
-    give(answer, tag->chip->version, VERSION_SIZE);
+    give(answer, tag->chip->version, SIM_VERSION_SIZE);
 }
 
 static void run_read_signature(struct sim_tag *tag, const uint8_t *arguments,
                                struct sim_answer *answer)
 {
     if (arguments[0] == 0)
-        give(answer, tag->signature, SIGNATURE_SIZE);
+        give(answer, tag->signature, SIM_SIGNATURE_SIZE);
     else
         refuse(answer, NAK_ARGUMENT);
 }
@@ -152,11 +159,11 @@ static void run_read_signature(struct sim_tag *tag, const uint8_t *arguments,
 /* The data sheet is ambiguous about the last attempt; this takes the harsher reading. */
 static void run_password(struct sim_tag *tag, const uint8_t *arguments, struct sim_answer *answer)
 {
-    const unsigned limit = config(tag, ACCESS_OFFSET)[0] & ACCESS_AUTHLIM;
+    const unsigned limit = config(tag, SIM_CFG1)[0] & CFG1_AUTHLIM;
     const bool used_up = limit != 0 && tag->failed_attempts >= limit;
 
     tag->passwords_seen++;
-    if (used_up || memcmp(arguments, config(tag, PWD_OFFSET), NFCGW_PASSWORD_SIZE) != 0) {
+    if (used_up || memcmp(arguments, config(tag, SIM_PWD), NFCGW_PASSWORD_SIZE) != 0) {
         tag->passwords_refused++;
         if (limit != 0 && !used_up)
             tag->failed_attempts++;
@@ -165,7 +172,7 @@ static void run_password(struct sim_tag *tag, const uint8_t *arguments, struct s
     }
     tag->failed_attempts = 0;
     tag->authenticated = true;
-    give(answer, config(tag, PACK_OFFSET), PACK_SIZE);
+    give(answer, config(tag, SIM_PACK), PACK_SIZE);
 }
 
 /* Only the first step of 3DES authentication, which is how an Ultralight C is recognised. */
@@ -173,18 +180,19 @@ static void run_challenge(struct sim_tag *tag, const uint8_t *arguments, struct 
 {
     static const uint8_t challenge[] = {0xAF, 0x5C, 0x91, 0x2E, 0xD7, 0x08, 0x6B, 0xF3, 0x44};
 
+    (void)tag;
     if (arguments[0] != 0) {
         refuse(answer, NAK_ARGUMENT);
         return;
     }
     give(answer, challenge, sizeof(challenge));
-    sim_tag_deselect(tag);
+    answer->deselects = true;
 }
 
 static const struct {
     uint8_t code;
     size_t length;
-    bool (*offered_by)(const struct chip *chip); /* NULL: every chip */
+    bool (*offered_by)(const struct sim_chip *chip); /* NULL: every chip */
     void (*run)(struct sim_tag *tag, const uint8_t *arguments, struct sim_answer *answer);
 } commands[] = {
     {0x30, 2, NULL, run_read},
@@ -216,6 +224,5 @@ void ultralight_command(struct sim_tag *tag, const uint8_t *command, size_t leng
 
 void ultralight_power_on(struct sim_tag *tag)
 {
-    tag->config_locked =
-        has_password(tag->chip) && (config(tag, ACCESS_OFFSET)[0] & ACCESS_CFGLCK) != 0;
+    tag->config_locked = has_password(tag->chip) && (config(tag, SIM_CFG1)[0] & CFG1_CFGLCK) != 0;
 }

@@ -11,7 +11,6 @@ enum {
     STATIC_LOCK_OFFSET = 2,
     FREEZE_BYTE = 2,
     DYNAMIC_LOCK_FILLER = 0xBD,
-    ULTRALIGHT_C_KEY_PAGE = 0x2C,
     COUNTER_STEP_MASK = 0x0F,
 };
 
@@ -31,20 +30,13 @@ static const struct freeze mixed_freezes[] = {
 static void manufacture_ndef_area(struct sim_tag *tag)
 {
     static const uint8_t empty_message[] = {0x03, 0x00, 0xFE};
-    static const uint8_t ntag203_lock_control[] = {0x01, 0x03, 0xA0, 0x10, 0x44};
-    static const uint8_t ntag212_lock_control[] = {0x01, 0x03, 0x90, 0x0A, 0x34};
-    static const uint8_t ntag213_lock_control[] = {0x01, 0x03, 0xA0, 0x0C, 0x34};
-    static const uint8_t *const lock_controls[CHIP_COUNT] = {
-        [CHIP_NTAG203] = ntag203_lock_control,
-        [CHIP_NTAG212] = ntag212_lock_control,
-        [CHIP_NTAG213] = ntag213_lock_control,
-    };
-    const uint8_t container[] = {CC_MAGIC, 0x10, tag->chip->cc_size, 0x00};
-    uint8_t *next = sim_tag_page(tag, FIRST_USER_PAGE);
+    const struct sim_chip *chip = tag->chip;
+    const uint8_t container[] = {0xE1, 0x10, chip->cc_size, 0x00};
+    uint8_t *next = sim_tag_page(tag, SIM_FIRST_USER_PAGE);
 
-    memcpy(sim_tag_page(tag, CC_PAGE), container, sizeof(container));
-    if (lock_controls[tag->chip->type] != NULL)
-        next = mempcpy(next, lock_controls[tag->chip->type], sizeof(ntag213_lock_control));
+    memcpy(sim_tag_page(tag, SIM_CC_PAGE), container, sizeof(container));
+    if (chip->lock_control[0] != 0)
+        next = mempcpy(next, chip->lock_control, sizeof(chip->lock_control));
     memcpy(next, empty_message, sizeof(empty_message));
 }
 
@@ -52,24 +44,18 @@ void ultralight_manufacture(struct sim_tag *tag)
 {
     static const uint8_t config[] = {0x04, 0, 0, 0xFF, 0, 0x05, 0, 0, 0xFF, 0xFF, 0xFF, 0xFF};
     static const char key[] = "BREAKMEIFYOUCAN!";
-    const struct chip *chip = tag->chip;
+    const struct sim_chip *chip = tag->chip;
 
     ultralight_fix_constants(tag);
-    sim_tag_page(tag, STATIC_LOCK_PAGE)[1] = INTERNAL_BYTE;
-    /* NTAGs come formatted, Ultralights blank. */
-    if (chip->type >= CHIP_NTAG203)
+    sim_tag_page(tag, SIM_STATIC_LOCK_PAGE)[1] = INTERNAL_BYTE;
+    if (chip->factory_formatted)
         manufacture_ndef_area(tag);
     if (chip->config_page != 0)
         memcpy(sim_tag_page(tag, chip->config_page), config, sizeof(config));
-    if (chip->type == CHIP_ULTRALIGHT_C) {
-        sim_tag_page(tag, ULTRALIGHT_C_AUTH0_PAGE)[0] = (uint8_t)chip->pages;
-        memcpy(sim_tag_page(tag, ULTRALIGHT_C_KEY_PAGE), key, sizeof(key) - 1);
+    if (chip->key_page != 0) {
+        sim_tag_page(tag, chip->auth0_page)[0] = (uint8_t)chip->pages;
+        memcpy(sim_tag_page(tag, chip->key_page), key, sizeof(key) - 1);
     }
-}
-
-static bool mixes_lock_bits(const struct chip *chip)
-{
-    return chip->config_page == 0;
 }
 
 void ultralight_fix_constants(struct sim_tag *tag)
@@ -81,7 +67,7 @@ void ultralight_fix_constants(struct sim_tag *tag)
                             uid[4], uid[5], uid[6], second_check};
 
     memcpy(tag->memory, head, sizeof(head));
-    if (tag->chip->dynamic_lock_page != 0 && !mixes_lock_bits(tag->chip))
+    if (tag->chip->lock_layout == SIM_LOCKS_PAIRED)
         sim_tag_page(tag, tag->chip->dynamic_lock_page)[3] = DYNAMIC_LOCK_FILLER;
 }
 
@@ -90,7 +76,7 @@ static bool bit_set(const uint8_t *word, unsigned bit)
     return (load_le16(word) >> bit & 1) != 0;
 }
 
-static unsigned mixed_lock_bit(const struct chip *chip, unsigned page)
+static unsigned mixed_lock_bit(const struct sim_chip *chip, unsigned page)
 {
     enum {
         COUNTER_BIT = 12, /* AUTH0, AUTH1 and the key follow */
@@ -99,24 +85,24 @@ static unsigned mixed_lock_bit(const struct chip *chip, unsigned page)
     static const uint8_t user_bits[] = {1, 2, 3, 5, 6, 7};
 
     if (page < chip->user_end)
-        return user_bits[(page - FIRST_DYNAMIC_PAGE) / chip->pages_per_lock_bit];
+        return user_bits[(page - SIM_FIRST_DYNAMIC_PAGE) / chip->pages_per_lock_bit];
     return MIN(COUNTER_BIT + page - chip->counter_page, (unsigned)KEY_BIT);
 }
 
 bool ultralight_page_locked(struct sim_tag *tag, unsigned page)
 {
-    const struct chip *chip = tag->chip;
+    const struct sim_chip *chip = tag->chip;
     const uint8_t *dynamic = sim_tag_page(tag, chip->dynamic_lock_page);
 
-    if (page == STATIC_LOCK_PAGE || page == chip->dynamic_lock_page)
+    if (page == SIM_STATIC_LOCK_PAGE || page == chip->dynamic_lock_page)
         return false;
-    if (page < FIRST_DYNAMIC_PAGE)
-        return bit_set(sim_tag_page(tag, STATIC_LOCK_PAGE) + STATIC_LOCK_OFFSET, page);
-    if (mixes_lock_bits(chip))
+    if (page < SIM_FIRST_DYNAMIC_PAGE)
+        return bit_set(sim_tag_page(tag, SIM_STATIC_LOCK_PAGE) + STATIC_LOCK_OFFSET, page);
+    if (chip->lock_layout == SIM_LOCKS_MIXED)
         return bit_set(dynamic, mixed_lock_bit(chip, page));
     if (page < chip->user_end)
-        return bit_set(dynamic, (page - FIRST_DYNAMIC_PAGE) / chip->pages_per_lock_bit);
-    return tag->config_locked && page - chip->config_page <= ACCESS_OFFSET;
+        return bit_set(dynamic, (page - SIM_FIRST_DYNAMIC_PAGE) / chip->pages_per_lock_bit);
+    return tag->config_locked && page - chip->config_page <= SIM_CFG1;
 }
 
 static void set_lock_bits(uint8_t *word, const uint8_t *wanted, unsigned frozen)
@@ -161,19 +147,19 @@ static bool count_up(uint8_t *counter, const uint8_t *bytes)
 
 bool ultralight_store(struct sim_tag *tag, unsigned page, const uint8_t bytes[NFCGW_PAGE_SIZE])
 {
-    const struct chip *chip = tag->chip;
+    const struct sim_chip *chip = tag->chip;
     uint8_t *stored = sim_tag_page(tag, page);
 
     if (page == chip->counter_page)
         return count_up(stored, bytes);
-    if (page == STATIC_LOCK_PAGE)
+    if (page == SIM_STATIC_LOCK_PAGE)
         set_mixed_bits(stored + STATIC_LOCK_OFFSET, bytes + STATIC_LOCK_OFFSET, static_freezes,
                        COUNT_OF(static_freezes));
-    else if (page == CC_PAGE)
+    else if (page == SIM_CC_PAGE)
         store_le32(stored, load_le32(stored) | load_le32(bytes));
     else if (page != chip->dynamic_lock_page)
         memcpy(stored, bytes, NFCGW_PAGE_SIZE);
-    else if (mixes_lock_bits(chip))
+    else if (chip->lock_layout == SIM_LOCKS_MIXED)
         set_mixed_bits(stored, bytes, mixed_freezes, COUNT_OF(mixed_freezes));
     else
         set_paired_bits(stored, bytes);

@@ -52,7 +52,7 @@ static void check_finishes(const struct scenario *scenario, const struct sim_tag
 static void check_restores(const struct scenario *scenario, const struct sim_tag *torn,
                            const char *backup)
 {
-    const struct chip *chip = torn->chip;
+    const struct sim_chip *chip = torn->chip;
     const size_t page_size = chip->family == NFCGW_FAMILY_CLASSIC ? 16 : 4;
     struct nfcgw_image *source = NULL;
     struct reader_fixture fixture;

@@ -72,7 +72,7 @@ ON_MAIN_READERS(reading, a_copy_of_page_0_and_one_missed_command_make_no_smaller
         fixture_open(&fixture, kind);
         sim_lift_after(fixture.sim, &fixture.tag, commands, false, &fixture.tag);
         if (fixture_dump(&fixture) == NFCGW_OK)
-            fixture_check_pages(&fixture, chip_visible_end(fixture.tag.chip));
+            fixture_check_pages(&fixture, chip_visible_end(chip_get(fixture.tag.chip->type)));
         fixture_close(&fixture);
     }
 }

@@ -218,7 +218,7 @@ ON_MAIN_READERS(conformance, infers_the_type_of_a_long_uid_with_sak_08_and_no_at
     sim_tag_new(&fixture.tag, CHIP_CLASSIC_1K, &fixture_uid);
     fixture_open(&fixture, kind);
     CHECK_OK(fixture_info(&fixture), fixture.error);
-    CHECK(fixture.image->chip == fixture.tag.chip);
+    CHECK(fixture.image->chip == chip_get(fixture.tag.chip->type));
     CHECK_EQ(fixture.image->type_inferred, reader_is(kind, "toypad"));
     fixture_close(&fixture);
 }

@@ -82,7 +82,7 @@ Test(sim_tag, other_families_give_no_memory_unasked)
 
     for (size_t i = 0; i < COUNT_OF(types); i++) {
         make(types[i]);
-        CHECK(chip_by_sak(tag.atqa, tag.sak) == tag.chip);
+        CHECK(chip_by_sak(tag.atqa, tag.sak) == chip_get(tag.chip->type));
         ANSWERS("3000", types[i] == CHIP_DESFIRE ? "" : "NAK");
     }
 }
@@ -235,7 +235,7 @@ Test(sim_tag, a_toy_gets_its_own_password_whatever_the_file_holds)
     make_genuine(NFCGW_TOY_CHARACTER, 9);
     const struct sim_tag original = tag;
     memset(sim_tag_page(&tag, 0x2B), 0, 8);
-    revive(45, tag.chip);
+    revive(45, chip_get(tag.chip->type));
     CHECK(memcmp(tag.memory, original.memory, sizeof(tag.memory)) == 0);
 }
 
@@ -244,7 +244,7 @@ Test(sim_tag, an_emulator_file_gets_factory_settings_and_true_check_bytes)
     make_genuine(NFCGW_TOY_CHARACTER, 9);
     memset(sim_tag_page(&tag, 2), 0, 0x20 * NFCGW_PAGE_SIZE);
     memset(sim_tag_page(&tag, 0x28), 0, 5 * NFCGW_PAGE_SIZE);
-    revive(45, tag.chip);
+    revive(45, chip_get(tag.chip->type));
     HOLDS(2, "CC");
     HOLDS(0x28, "000000BD040000FF000500000F105293");
 }

@@ -53,12 +53,13 @@ static enum nfcgw_status check_bytes(const struct sim_tag *tag, const struct nfc
 {
     const bool classic = tag->chip->family == NFCGW_FAMILY_CLASSIC;
     const size_t size = classic ? NFCGW_BLOCK_SIZE : NFCGW_PAGE_SIZE;
-    const size_t end = size * (classic ? tag->chip->pages : chip_visible_end(tag->chip));
+    const size_t end =
+        size * (classic ? tag->chip->pages : chip_visible_end(chip_get(tag->chip->type)));
 
     for (size_t i = 0; i < sizeof(image->bytes); i++)
         if (image->known[i] && (i >= end || image->bytes[i] != tag->memory[i]))
             return BREACH("page 0x%02zX is wrong", i / size);
-    if (image->chip != NULL && !image->type_inferred && image->chip != tag->chip)
+    if (image->chip != NULL && !image->type_inferred && image->chip != chip_get(tag->chip->type))
         return BREACH("the type is wrong");
     return NFCGW_OK;
 }
@@ -72,7 +73,7 @@ static bool passes_for_smaller_chip(const struct subject *subject, const struct 
 static enum nfcgw_status check_complete(const struct subject *subject, enum nfcgw_status status,
                                         const struct nfcgw_image *image, struct nfcgw_error *breach)
 {
-    const struct chip *chip = subject->tag.chip;
+    const struct chip *chip = chip_get(subject->tag.chip->type);
     const bool complete = nfcgw_image_complete(image);
 
     if (chip->family == NFCGW_FAMILY_ULTRALIGHT && status == NFCGW_OK && !complete)

@@ -1,4 +1,4 @@
-/* A real mosquitto on 127.0.0.1 that dies with the test, and clients that listen to it. */
+/* A real mosquitto broker on 127.0.0.1 that exits with the test, and subscribers to it. */
 #ifndef TESTS_SUPPORT_BROKER_H
 #define TESTS_SUPPORT_BROKER_H
 
@@ -10,12 +10,12 @@ struct broker {
     pid_t pid;
 };
 
-/* Takes a free port, on which nothing listens yet. */
+/* Reserves a free port. Nothing listens on it until broker_start. */
 struct broker broker_reserve(void);
-/* `settings` are lines of mosquitto.conf. Sessions and retained messages outlast SIGTERM. */
+/* `settings` are lines of mosquitto.conf. Sessions and retained messages survive SIGTERM. */
 void broker_start(struct broker *broker, const char *settings);
 void broker_stop(const struct broker *broker, int signal);
-/* Waits until its log holds `part` this many times. */
+/* Waits until the broker's log contains `part` this many times. */
 void broker_await_log(const char *part, size_t times);
 
 /* Runs a program from $PATH in the scratch folder, and checks that it succeeds. */
@@ -36,7 +36,7 @@ struct listener {
 };
 
 void listener_start(struct listener *listener, const struct broker *broker, const char *filter);
-/* After listener_stop. Its session was kept, so it has missed nothing. */
+/* Call after listener_stop. The broker kept the session, so no message is missed. */
 void listener_reconnect(struct listener *listener);
 void listener_publish(struct listener *listener, const char *topic, const char *payload);
 /* Waits for the next message, and checks its topic, QoS 1 and retain flag. Returns its payload. */

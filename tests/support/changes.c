@@ -34,8 +34,8 @@ struct nfcgw_image image_of_tag(struct sim_tag *tag)
 {
     struct nfcgw_image image = {.tag.uid = tag->uid};
 
-    image_set_chip(&image, tag->chip, false);
-    for (unsigned page = 0; page < chip_visible_end(tag->chip); page++)
+    image_set_chip(&image, chip_get(tag->chip->type), false);
+    for (unsigned page = 0; page < chip_visible_end(chip_get(tag->chip->type)); page++)
         image_set_page(&image, page, tag->memory + page * image_page_size(&image));
     return image;
 }

@@ -9,12 +9,12 @@ struct events {
     size_t taken;
 };
 
-/* Waits for the next line, and checks its `event` and, unless NULL, its `uid`. Returns the line. */
+/* Returns the next line, after checking its `event` and, unless `tag` is NULL, its `uid`. */
 #define NEXT_EVENT(events, name, tag) next_event(__FILE__, __LINE__, events, name, tag)
 const char *next_event(const char *file, int line, struct events *events, const char *name,
                        const struct sim_tag *tag);
 
-/* The children of a process; returns how many there are. */
+/* Stores the ids of the child processes of `parent`, and returns their number. */
 size_t children_of(pid_t parent, pid_t *children, size_t capacity);
 void pause_ms(unsigned milliseconds);
 

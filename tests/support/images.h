@@ -8,11 +8,11 @@
 /* The UID of the Chell tag that Ellerbach/LegoDimensions lists. */
 #define CHELL_UID "0471675A544280"
 
-/* That UID on this chip, with no page known. */
+/* An image of this chip with CHELL_UID, in which no page is known. */
 struct nfcgw_image unread_image(enum chip_type type);
-/* Pages 0x00-0x1D of that tag: what it gives without its password. */
+/* Pages 0x00-0x1D of the Chell tag: those that can be read without its password. */
 struct nfcgw_image locked_chell(void);
-/* Sets pages from `first` on. Zeros fill the last. */
+/* Sets pages from `first` on. The last page is padded with zeros. */
 void put_pages(struct nfcgw_image *image, unsigned first, const char *hex);
 /* Sets the pages from `first` up to `end` to zeros. */
 void zero_pages(struct nfcgw_image *image, unsigned first, unsigned end);

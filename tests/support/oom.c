@@ -7,7 +7,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#define SHARED_FILE "shortage"
+#define SHARED_FILE "oom-state"
 
 struct oom *oom_new(void)
 {
@@ -25,7 +25,7 @@ struct run *oom_start(const char *const *arguments)
 {
     return run_start(&(struct launch){
         .arguments = arguments,
-        .environment = WORDS(text_printf("SHORTAGE=%s", scratch_path(SHARED_FILE).text)),
+        .environment = WORDS(text_printf("OOM_STATE=%s", scratch_path(SHARED_FILE).text)),
         .oom = true,
     });
 }

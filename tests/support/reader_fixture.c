@@ -155,7 +155,7 @@ void fixture_check_no_wrong_page(struct reader_fixture *fixture)
 
         CHECKF(bytes == NULL ||
                    (page < fixture->tag.chip->pages &&
-                    !chip_page_is_secret(fixture->tag.chip, page) &&
+                    !chip_page_is_secret(chip_get(fixture->tag.chip->type), page) &&
                     memcmp(bytes, sim_tag_page(&fixture->tag, page), NFCGW_PAGE_SIZE) == 0),
                "page 0x%02X of the %s is wrong", page, fixture->tag.chip->name);
     }

@@ -2,22 +2,22 @@
 #ifndef TESTS_SUPPORT_READER_FIXTURE_H
 #define TESTS_SUPPORT_READER_FIXTURE_H
 
-#include <criterion/criterion.h> /* first, or it undoes the macros of the next one */
+#include <criterion/criterion.h> /* must come first, or it undoes the next header's macros */
 #include <criterion/parameterized.h>
 
 #include "sim/chips/samples.h"
 #include "sim/sim.h"
 #include "tests/support/test.h"
 
-/* Without pointers, since Criterion copies it into another process. */
+/* A test parameter. It has no pointers, since Criterion copies it into another process. */
 struct reader_kind {
     char driver[16];
     char profile[24];
 };
 
-/* Every profile of every simulated reader, so that a new one joins by itself. */
+/* Every profile of every simulated reader. A new profile is included automatically. */
 struct criterion_test_params reader_all_kinds(void);
-/* One profile for each way in which readers differ to the library. */
+/* The first profile of each reader, and the SL500F, which can also send a password. */
 struct criterion_test_params reader_main_kinds(void);
 /* The first profile of a driver. The next call overwrites the result. */
 const struct reader_kind *reader_main_kind(const char *driver);
@@ -31,7 +31,7 @@ const struct reader_kind *reader_main_kind(const char *driver);
 #define ON_EVERY_READER(suite, name) READER_TEST(reader_all_kinds, suite, name)
 #define ON_MAIN_READERS(suite, name) READER_TEST(reader_main_kinds, suite, name)
 
-/* What the evidence grants each kind, stated apart from the drivers. */
+/* Whether the reader can send a password. This is deliberately not taken from the drivers. */
 bool reader_can_unlock(const struct reader_kind *kind);
 bool reader_is(const struct reader_kind *kind, const char *driver);
 
@@ -39,8 +39,8 @@ struct reader_fixture {
     struct sim_tag tag; /* fill it before fixture_open */
     struct sim *sim;
     struct nfcgw_reader *reader;
-    struct nfcgw_options *options; /* the reader's own; backups are off */
-    struct nfcgw_image *image;     /* of the last read */
+    struct nfcgw_options *options; /* owned by `reader`; backups are off */
+    struct nfcgw_image *image;     /* the result of the last read */
     struct nfcgw_error error;
 };
 
@@ -54,7 +54,7 @@ void fixture_protect(struct sim_tag *tag, const char *password, uint8_t first_pa
 void fixture_set_page(struct sim_tag *tag, unsigned page, const char *hex);
 
 void fixture_open(struct reader_fixture *fixture, const struct reader_kind *kind);
-/* The tag stays as the reader left it, to be inspected or opened again. */
+/* `fixture->tag` keeps its contents, so it can be inspected or opened again. */
 void fixture_close(struct reader_fixture *fixture);
 void fixture_give_password(struct reader_fixture *fixture, const char *hex);
 
@@ -63,9 +63,9 @@ enum nfcgw_status fixture_info(struct reader_fixture *fixture);
 enum nfcgw_status fixture_read(struct reader_fixture *fixture, unsigned first, unsigned last);
 enum nfcgw_status fixture_write(struct reader_fixture *fixture, unsigned page, const char *hex);
 
-/* Every page in the image is the tag's own. */
+/* Checks that every page in the image equals the same page of the tag. */
 void fixture_check_no_wrong_page(struct reader_fixture *fixture);
-/* That, and the image holds exactly the pages below `end`. */
+/* Also checks that the image holds exactly the pages below `end`. */
 void fixture_check_pages(struct reader_fixture *fixture, unsigned end);
 
 #endif

@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* Starts as {seed}. */
+/* Initialise it with {seed}. */
 struct rng {
     uint64_t state;
 };

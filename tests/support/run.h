@@ -20,11 +20,11 @@ struct launch {
     bool unprivileged; /* file modes apply, even to root */
 };
 
-/* It and every text below stay valid until the test ends. */
+/* A run, and every string that this header returns, stays valid until the test ends. */
 struct run {
     pid_t pid;
     int input, output, errors; /* -1 once closed */
-    char *out, *err;           /* what has come so far */
+    char *out, *err;           /* the output so far */
     int exit_code;             /* -1 until it exits, and when a signal ended it */
     int signal;
 };
@@ -34,9 +34,9 @@ void run_send(const struct run *run, const char *text);
 void run_close_input(struct run *run);
 /* Collects output until `out` or `err` holds `part`. Fails when the program ends first. */
 void run_await(struct run *run, const char *part);
-/* The same until `out` holds this many whole lines. */
+/* Collects output until `out` holds this many whole lines. */
 void run_await_lines(struct run *run, size_t count);
-/* Closes the input, and waits for the end. */
+/* Closes standard input, and waits for the program to exit. */
 struct run *run_finish(struct run *run);
 struct run *run_stop(struct run *run, int signal);
 
@@ -44,7 +44,7 @@ struct run *run_stop(struct run *run, int signal);
 #define RUN(...)    run_finish(START(__VA_ARGS__))
 #define LAUNCH(...) run_finish(run_start(&(struct launch){.arguments = __VA_ARGS__}))
 
-/* Both give the run back. Success is silent on standard error; a failure is one line there. */
+/* Both return `run`. Standard error must be empty on success, and one line on failure. */
 #define CHECK_DONE(run)               check_run(__FILE__, __LINE__, run, 0, NULL)
 #define CHECK_FAILS(run, code, cause) check_run(__FILE__, __LINE__, run, code, cause)
 struct run *check_run(const char *file, int line, struct run *run, int code, const char *cause);
@@ -54,7 +54,7 @@ struct run *check_run(const char *file, int line, struct run *run, int code, con
  * is, anything else as JSON, and NULL when it is missing.
  */
 const char *json_at(const char *text, const char *path);
-/* Line `index`, counted from 0, and all after it; "" past the last. */
+/* The rest of `text` from line `index`, counted from 0; "" if there is no such line. */
 const char *line_at(const char *text, size_t index);
 const char *text_printf(const char *format, ...) NFCGW_PRINTF(1, 2);
 const char *text_of_file(const char *path);

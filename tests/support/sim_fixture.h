@@ -13,7 +13,7 @@ struct sim_fixture {
 
 /* `profile` and `tag` may be NULL. End it with sim_stop. */
 struct sim_fixture sim_fixture_start(const char *driver, const char *profile, struct sim_tag *tag);
-/* A sample or a dump file. */
+/* Loads a tag from a sample name or from the path of a dump file. */
 struct sim_tag tag_from(const char *source);
 /* Checks that the JSON dump holds the tag's pages below `end`, and null from there on. */
 void check_dump_pages(const char *dump, struct sim_tag *tag, unsigned end);

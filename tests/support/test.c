@@ -6,11 +6,18 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include "base/hex.h"
 
+enum {
+    PARALLEL_PARTS_MAX = 12,
+};
+
 static char context[256];
+static bool in_child; /* a child of run_in_parallel cannot use the connection to Criterion */
 
 void check_context(const char *format, ...)
 {
@@ -21,6 +28,12 @@ void check_context(const char *format, ...)
     va_end(arguments);
 }
 
+void skip_unless(bool condition, const char *reason)
+{
+    if (!condition)
+        cr_skip_test("%s", reason);
+}
+
 void check_failed(const char *file, int line, const char *format, ...)
 {
     char message[8192];
@@ -29,6 +42,10 @@ void check_failed(const char *file, int line, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(message, sizeof(message), format, arguments);
     va_end(arguments);
+    if (in_child) {
+        fprintf(stderr, "%s:%d: %s [%s]\n", file, line, message, context);
+        _exit(EXIT_FAILURE);
+    }
     cr_assert_fail("%s:%d: %s [%s]", file, line, message, context);
     abort();
 }
@@ -69,6 +86,43 @@ void check_status(const char *file, int line, enum nfcgw_status got, enum nfcgw_
     if (got != wanted)
         check_failed(file, line, "the status is %s, not %s: %s", nfcgw_status_name(got),
                      nfcgw_status_name(wanted), got != NFCGW_OK ? error->message : "");
+}
+
+/* Defined only in a program that is linked with LeakSanitizer. */
+/* NOLINTNEXTLINE(*-reserved-identifier,cert-dcl*): the name is the sanitizer's */
+__attribute__((weak)) void __lsan_do_leak_check(void);
+
+static pid_t start_part(void (*part)(size_t index), size_t index)
+{
+    const pid_t pid = fork();
+
+    CHECK(pid >= 0);
+    if (pid > 0)
+        return pid;
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    in_child = true;
+    part(index);
+    /* _exit skips the exit handlers: Criterion's, but the leak check too. */
+    if (__lsan_do_leak_check != NULL)
+        __lsan_do_leak_check();
+    _exit(EXIT_SUCCESS);
+}
+
+void run_in_parallel(size_t count, void (*part)(size_t index))
+{
+    pid_t pids[PARALLEL_PARTS_MAX] = {0};
+    size_t started = 0;
+
+    scratch_path(""); /* creates the folder here, so that this process removes it */
+    for (size_t index = 0; index < count; index++) {
+        int status = 0;
+
+        for (; started < MIN(count, index + COUNT_OF(pids)); started++)
+            pids[started % COUNT_OF(pids)] = start_part(part, started);
+        CHECK(waitpid(pids[index % COUNT_OF(pids)], &status, 0) > 0);
+        CHECKF(status == 0, "part %zu failed with wait status 0x%X; see standard error", index,
+               (unsigned)status);
+    }
 }
 
 struct bytes from_hex(const char *hex)

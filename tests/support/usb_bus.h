@@ -10,7 +10,7 @@ struct usb_bus {
     int input;
     const char *root;
     struct path log;
-    unsigned plugged; /* devices so far, unplugged ones too */
+    unsigned plugged; /* devices plugged in so far, including unplugged ones */
 };
 
 void usb_bus_start(struct usb_bus *bus);

@@ -36,9 +36,9 @@ struct nfcgw_image tag_image(const struct sim_tag *tag, unsigned end)
 {
     struct nfcgw_image image = {.tag = {.uid = tag->uid, .atqa = tag->atqa, .sak = tag->sak}};
 
-    image_set_chip(&image, tag->chip, false);
+    image_set_chip(&image, chip_get(tag->chip->type), false);
     for (unsigned page = 0; page < MIN(end, tag->chip->pages); page++)
-        if (!chip_page_is_secret(tag->chip, page))
+        if (!chip_page_is_secret(chip_get(tag->chip->type), page))
             image_set_page(&image, page, tag->memory + page * image_page_size(&image));
     return image;
 }
@@ -54,7 +54,7 @@ void check_memory(const char *line, const struct sim_tag *tag)
         char hex[HEX_SIZE(NFCGW_BLOCK_SIZE)];
 
         hex_encode(hex, tag->memory + page * size, size);
-        if (chip_page_is_secret(tag->chip, page))
+        if (chip_page_is_secret(chip_get(tag->chip->type), page))
             end = stpcpy(end, "null,");
         else
             end = stpcpy(stpcpy(stpcpy(end, "\""), hex), "\",");

@@ -245,7 +245,7 @@ Test(sl500, other_cards_arrive_with_their_kind)
         make_chip(&chip, cards[i].type, cards[i].uid);
         CHECK(sim_place(sim, &chip, NFCGW_PAD_NONE));
         open_reader();
-        CHECK(chip_by_sak(tag.atqa, tag.sak) == chip.chip);
+        CHECK(chip_by_sak(tag.atqa, tag.sak) == chip_get(chip.chip->type));
         CHECK_EQ(tag.family, chip.chip->family);
         stop();
     }

@@ -1,5 +1,5 @@
 /*
- * Preloaded, this fails one allocation whenever a test arms it (shortage.h), in the program, its
+ * Preloaded, this fails one allocation whenever a test arms it (oom.h), in the program, its
  * libraries or its children. The rest go on to ASan, which still finds leaks and overflows.
  */
 #include "tests/support/preload/oom.h"
@@ -22,7 +22,7 @@ static struct oom *oom;
 
 __attribute__((constructor)) static void begin(void)
 {
-    const char *path = getenv("SHORTAGE");
+    const char *path = getenv("OOM_STATE");
     const int fd = path != NULL ? open(path, O_RDWR | O_CLOEXEC) : -1;
 
     oom = mmap(NULL, sizeof(*oom), PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);

@@ -1,4 +1,4 @@
-/* What a test and tests/support/preload/oom.c share, in the file that $SHORTAGE names. */
+/* State that a test shares with oom.so, through the file that $OOM_STATE names. */
 #ifndef TESTS_SUPPORT_PRELOAD_OOM_H
 #define TESTS_SUPPORT_PRELOAD_OOM_H
 
@@ -11,9 +11,9 @@ enum {
 };
 
 struct oom {
-    atomic_bool armed; /* the next allocation that has not failed before will, and clears this */
-    bool by_number;    /* allocations are told apart by their turn, not by their call stack */
-    atomic_uint turn;  /* since arming */
+    atomic_bool armed; /* fail the next allocation that has not failed before, then disarm */
+    bool by_number;    /* identify allocations by `turn` instead of by call stack */
+    atomic_uint turn;  /* allocations since arming */
     unsigned failures;
     uint64_t failed[OOM_FAILURES_MAX];
 };

@@ -1,0 +1,101 @@
+#include "sim/chips/datasheets.h"
+
+/*
+ * The NTAG213, 215 and 216 were checked against their data sheet, revision 3.2. The other
+ * Ultralights and NTAGs follow Proxmark3 and nfcpy. Unconfirmed: the factory contents of the
+ * Ultralights, NTAG210 and NTAG212, and the mixed lock layout.
+ */
+/* clang-format off */
+const struct sim_chip sim_chips[] = {
+    {.type = CHIP_ULTRALIGHT, .name = "Ultralight", .family = NFCGW_FAMILY_ULTRALIGHT,
+     .atqa = 0x0004, .sak = 0x00, .generic = true,
+     .pages = 16, .readable_pages = 16, .user_end = 0x10,
+     .cc_size = 0x06},
+
+    {.type = CHIP_ULTRALIGHT_C, .name = "Ultralight C", .family = NFCGW_FAMILY_ULTRALIGHT,
+     .atqa = 0x0004, .sak = 0x00,
+     .pages = 48, .readable_pages = 44, .user_end = 0x28,
+     .lock_layout = SIM_LOCKS_MIXED, .dynamic_lock_page = 0x28, .pages_per_lock_bit = 4,
+     .counter_page = 0x29, .auth0_page = 0x2A, .auth1_page = 0x2B, .key_page = 0x2C,
+     .cc_size = 0x12},
+
+    {.type = CHIP_MF0UL11, .name = "MF0UL11", .family = NFCGW_FAMILY_ULTRALIGHT,
+     .atqa = 0x0004, .sak = 0x00,
+     .pages = 20, .readable_pages = 20, .user_end = 0x10,
+     .config_page = 0x10, .version = {0x00, 0x04, 0x03, 0x01, 0x01, 0x00, 0x0B, 0x03},
+     .cc_size = 0x06},
+
+    {.type = CHIP_MF0UL21, .name = "MF0UL21", .family = NFCGW_FAMILY_ULTRALIGHT,
+     .atqa = 0x0004, .sak = 0x00,
+     .pages = 41, .readable_pages = 41, .user_end = 0x24,
+     .lock_layout = SIM_LOCKS_PAIRED, .dynamic_lock_page = 0x24, .pages_per_lock_bit = 2,
+     .config_page = 0x25, .version = {0x00, 0x04, 0x03, 0x01, 0x01, 0x00, 0x0E, 0x03},
+     .cc_size = 0x10},
+
+    {.type = CHIP_NTAG203, .name = "NTAG203", .family = NFCGW_FAMILY_ULTRALIGHT,
+     .atqa = 0x0004, .sak = 0x00,
+     .pages = 42, .readable_pages = 42, .user_end = 0x28,
+     .lock_layout = SIM_LOCKS_MIXED, .dynamic_lock_page = 0x28, .pages_per_lock_bit = 4,
+     .counter_page = 0x29,
+     .cc_size = 0x12, .factory_formatted = true, .lock_control = {0x01, 0x03, 0xA0, 0x10, 0x44}},
+
+    {.type = CHIP_NTAG210, .name = "NTAG210", .family = NFCGW_FAMILY_ULTRALIGHT,
+     .atqa = 0x0004, .sak = 0x00, .generic = true,
+     .pages = 20, .readable_pages = 20, .user_end = 0x10,
+     .config_page = 0x10, .version = {0x00, 0x04, 0x04, 0x01, 0x01, 0x00, 0x0B, 0x03},
+     .cc_size = 0x06, .factory_formatted = true},
+
+    {.type = CHIP_NTAG212, .name = "NTAG212", .family = NFCGW_FAMILY_ULTRALIGHT,
+     .atqa = 0x0004, .sak = 0x00, .generic = true,
+     .pages = 41, .readable_pages = 41, .user_end = 0x24,
+     .lock_layout = SIM_LOCKS_PAIRED, .dynamic_lock_page = 0x24, .pages_per_lock_bit = 2,
+     .config_page = 0x25, .version = {0x00, 0x04, 0x04, 0x01, 0x01, 0x00, 0x0E, 0x03},
+     .cc_size = 0x10, .factory_formatted = true, .lock_control = {0x01, 0x03, 0x90, 0x0A, 0x34}},
+
+    {.type = CHIP_NTAG213, .name = "NTAG213", .family = NFCGW_FAMILY_ULTRALIGHT,
+     .atqa = 0x0004, .sak = 0x00, .generic = true,
+     .pages = 45, .readable_pages = 45, .user_end = 0x28,
+     .lock_layout = SIM_LOCKS_PAIRED, .dynamic_lock_page = 0x28, .pages_per_lock_bit = 2,
+     .config_page = 0x29, .version = {0x00, 0x04, 0x04, 0x02, 0x01, 0x00, 0x0F, 0x03},
+     .cc_size = 0x12, .factory_formatted = true, .lock_control = {0x01, 0x03, 0xA0, 0x0C, 0x34}},
+
+    {.type = CHIP_NTAG215, .name = "NTAG215", .family = NFCGW_FAMILY_ULTRALIGHT,
+     .atqa = 0x0004, .sak = 0x00, .generic = true,
+     .pages = 135, .readable_pages = 135, .user_end = 0x82,
+     .lock_layout = SIM_LOCKS_PAIRED, .dynamic_lock_page = 0x82, .pages_per_lock_bit = 16,
+     .config_page = 0x83, .version = {0x00, 0x04, 0x04, 0x02, 0x01, 0x00, 0x11, 0x03},
+     .cc_size = 0x3E, .factory_formatted = true},
+
+    {.type = CHIP_NTAG216, .name = "NTAG216", .family = NFCGW_FAMILY_ULTRALIGHT,
+     .atqa = 0x0004, .sak = 0x00, .generic = true,
+     .pages = 231, .readable_pages = 231, .user_end = 0xE2,
+     .lock_layout = SIM_LOCKS_PAIRED, .dynamic_lock_page = 0xE2, .pages_per_lock_bit = 16,
+     .config_page = 0xE3, .version = {0x00, 0x04, 0x04, 0x02, 0x01, 0x00, 0x13, 0x03},
+     .cc_size = 0x6D, .factory_formatted = true},
+
+    {.type = CHIP_CLASSIC_MINI, .name = "Classic Mini", .family = NFCGW_FAMILY_CLASSIC,
+     .atqa = 0x0004, .sak = 0x09, .generic = true,
+     .pages = 20, .readable_pages = 20, .user_end = 20},
+
+    {.type = CHIP_CLASSIC_1K, .name = "Classic 1K", .family = NFCGW_FAMILY_CLASSIC,
+     .atqa = 0x0004, .sak = 0x08, .generic = true,
+     .pages = 64, .readable_pages = 64, .user_end = 64},
+
+    {.type = CHIP_CLASSIC_4K, .name = "Classic 4K", .family = NFCGW_FAMILY_CLASSIC,
+     .atqa = 0x0002, .sak = 0x18, .generic = true,
+     .pages = 256, .readable_pages = 256, .user_end = 256},
+
+    {.type = CHIP_DESFIRE, .name = "DESFire", .family = NFCGW_FAMILY_DESFIRE,
+     .atqa = 0x0304, .sak = 0x20},
+
+    {.name = NULL},
+};
+/* clang-format on */
+
+const struct sim_chip *sim_chip_find(enum chip_type type)
+{
+    for (const struct sim_chip *chip = sim_chips; chip->name != NULL; chip++)
+        if (chip->type == type)
+            return chip;
+    return NULL;
+}
