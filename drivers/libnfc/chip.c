@@ -63,7 +63,7 @@ static int transceive(const struct libnfc_chip *chip, const struct frame *comman
     return result;
 }
 
-static int give(struct nfcgw_answer *data, const uint8_t *bytes, size_t length)
+static int copy_answer(struct nfcgw_answer *data, const uint8_t *bytes, size_t length)
 {
     if (length > sizeof(data->bytes))
         return NFC_EOVFLOW;
@@ -72,7 +72,7 @@ static int give(struct nfcgw_answer *data, const uint8_t *bytes, size_t length)
     return (int)length;
 }
 
-/* As on the air: a cascade tag starts each level but the last. */
+/* The chip wants the UID as in anticollision: a cascade tag starts each level but the last. */
 static void append_uid(struct frame *command, const uint8_t *uid, size_t length)
 {
     for (; length > UID_SINGLE; uid += CASCADE_UID_BYTES, length -= CASCADE_UID_BYTES) {
@@ -120,9 +120,9 @@ int libnfc_chip_send(const struct libnfc_chip *chip, const struct libnfc_request
 
     const int result = transceive(chip, &command, &reply);
     if (result > 0)
-        return give(data, reply.bytes + 1, reply.length - 1);
+        return copy_answer(data, reply.bytes + 1, reply.length - 1);
     if (libnfc_result_status(result) == NFCGW_ERR_REFUSED)
-        give(data, reply.bytes, 1);
+        copy_answer(data, reply.bytes, 1);
     return result;
 }
 
@@ -138,7 +138,7 @@ int libnfc_chip_echo(const struct libnfc_chip *chip, uint32_t number)
     const int result = transceive(chip, &command, &reply);
     if (result < 0)
         return result;
-    /* Only the end counts, whether or not the chip repeats the number of the test. */
+    /* Compare only the end, since a chip may or may not echo the test number before it. */
     if (reply.length < sizeof(sent) ||
         memcmp(reply.bytes + reply.length - sizeof(sent), sent, sizeof(sent)) != 0)
         return NFC_EIO;
@@ -150,5 +150,7 @@ int libnfc_chip_firmware(const struct libnfc_chip *chip, struct nfcgw_answer *da
     struct frame reply;
     const int result = transceive(chip, &(struct frame){1, {GET_FIRMWARE_VERSION}}, &reply);
 
-    return result < 0 ? result : give(data, reply.bytes, reply.length);
+    if (result < 0)
+        return result;
+    return copy_answer(data, reply.bytes, reply.length);
 }

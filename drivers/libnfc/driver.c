@@ -42,7 +42,7 @@ static void close_reader(struct nfcgw_device *device, const struct nfcgw_call *c
 
 static enum nfcgw_status look(struct nfcgw_device *device, const struct nfcgw_call *call)
 {
-    return libnfc_look(reader_of(device), call);
+    return libnfc_poll(reader_of(device), call);
 }
 
 static enum nfcgw_status wait_for_news(struct nfcgw_device *device, const struct nfcgw_call *call,
@@ -57,7 +57,7 @@ static enum nfcgw_status select_tag(struct nfcgw_device *device, const struct nf
     struct libnfc *reader = reader_of(device);
 
     if (!reader->tag_fresh)
-        TRY(libnfc_look(reader, call));
+        TRY(libnfc_poll(reader, call));
     if (!reader->tag_fresh)
         return fail_tag_lifted(call->error, tag);
     *found = polled_tag(device)->uid;

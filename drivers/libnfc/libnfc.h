@@ -1,4 +1,4 @@
-/* What the parts of the libnfc driver share. */
+/* The state of an open libnfc reader, and the functions that the driver's files share. */
 #ifndef DRIVERS_LIBNFC_LIBNFC_H
 #define DRIVERS_LIBNFC_LIBNFC_H
 
@@ -6,8 +6,8 @@
 
 struct libnfc {
     struct nfcgw_device device;
-    bool out_of_step; /* a reply was lost, and may still come */
-    bool tag_fresh;   /* selected, and sent nothing since */
+    bool needs_resync; /* a reply was lost, and may still come */
+    bool tag_fresh;    /* selected, and no command sent to it since */
     bool rats_off;
     nfcgw_time next_poll;
 };
@@ -17,21 +17,21 @@ struct libnfc {
 enum nfcgw_status libnfc_connect(struct nfcgw_link **link, const char *connstring,
                                  const struct nfcgw_call *call);
 
-/* request.c */
+/* calls.c */
 
 /* Opens the device and learns its name. */
 enum nfcgw_status libnfc_start(struct libnfc *reader, const struct nfcgw_call *call);
 /* Sends the request once. */
 enum nfcgw_status libnfc_request(struct libnfc *reader, const struct nfcgw_call *call,
                                  const struct libnfc_request *request, struct nfcgw_answer *answer);
-/* For a request that is safe to repeat when its reply is lost. */
+/* Retries while the reply is lost. Only for a request that is safe to repeat. */
 enum nfcgw_status libnfc_request_retry(struct libnfc *reader, const struct nfcgw_call *call,
                                        const struct libnfc_request *request,
                                        struct nfcgw_answer *answer);
 
-/* field.c */
+/* poll.c */
 
-/* Reports who came and went, and leaves the tag that is there freshly selected. */
-enum nfcgw_status libnfc_look(struct libnfc *reader, const struct nfcgw_call *call);
+/* Reports arrivals and departures, and leaves the tag in the field freshly selected. */
+enum nfcgw_status libnfc_poll(struct libnfc *reader, const struct nfcgw_call *call);
 
 #endif

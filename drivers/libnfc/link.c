@@ -1,4 +1,6 @@
-/* The link that runs each request as a call to libnfc. Only chip.c also calls it. */
+/*
+ * The nfcgw_link that runs each request as a call to libnfc. Only this file and chip.c use libnfc.
+ */
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -23,7 +25,7 @@ enum {
     LONG_TIMEOUT_MS = 2000,
     BOARD_TIMEOUT_MS = 1000, /* far longer than a whole start takes on SPI or I2C */
 
-    QUEUED_REPLY_MS = 2, /* for a USB reader to hand over a reply that it already has */
+    QUEUED_REPLY_MS = 2, /* for a USB reader to send a reply that it has queued */
     NEXT_REPLY_MS = 15,  /* for a reader to run one more short command */
     ECHO_TRIES = 4,
 };
@@ -58,7 +60,7 @@ static void stop(struct library_link *library)
     library->context = NULL;
 }
 
-/* nfc_open() succeeds though the firmware version was lost, and a select would then crash. */
+/* nfc_open() succeeds even if the GetFirmwareVersion reply was lost. A select would then crash. */
 static bool knows_chip(nfc_device *device)
 {
     const nfc_modulation_type *types = NULL;
@@ -94,9 +96,12 @@ static nfc_device *open_device(const struct library_link *library)
 #ifdef __SANITIZE_ADDRESS__
     __lsan_disable();
 #endif
-    nfc_device *device = library->port.bus == LIBNFC_BUS_BOARD
-                             ? open_quietly(library)
-                             : nfc_open(library->context, library->port.connstring);
+    nfc_device *device;
+
+    if (library->port.bus == LIBNFC_BUS_BOARD)
+        device = open_quietly(library);
+    else
+        device = nfc_open(library->context, library->port.connstring);
 #ifdef __SANITIZE_ADDRESS__
     __lsan_enable();
 #endif
@@ -110,8 +115,8 @@ static bool is_password(const struct libnfc_request *request)
 }
 
 /*
- * USB loses no replies, so waiting for a late one is best. Elsewhere a timeout more often means a
- * lost reply, and only a password is worth the long wait, since it may not be sent twice.
+ * USB does not lose replies, so wait long for a late one. On other buses a timeout usually means a
+ * lost reply, and only PWD_AUTH gets the long timeout, because it may not be retried.
  */
 static int timeout_for(const struct library_link *library, const struct nfcgw_call *call,
                        const struct libnfc_request *request)
@@ -124,16 +129,16 @@ static int timeout_for(const struct library_link *library, const struct nfcgw_ca
     return (int)MAX(MIN(left_ms, LONG_TIMEOUT_MS), SHORT_TIMEOUT_MS);
 }
 
-/* Sets the timeout for libnfc's own commands, and gives the time for settings_end. */
+/* Sets the timeout for libnfc's own commands. Returns the start time to pass to settings_end. */
 static nfcgw_time settings_begin(const struct library_link *library, int timeout_ms)
 {
-    nfc_device_set_property_int(library->device, NP_TIMEOUT_COMMAND,
-                                library->port.bus == LIBNFC_BUS_BOARD ? BOARD_TIMEOUT_MS
-                                                                      : timeout_ms);
+    if (library->port.bus == LIBNFC_BUS_BOARD)
+        timeout_ms = BOARD_TIMEOUT_MS;
+    nfc_device_set_property_int(library->device, NP_TIMEOUT_COMMAND, timeout_ms);
     return nfcgw_now();
 }
 
-/* The I2C driver reports success after a timeout, which only the clock then shows. */
+/* libnfc's I2C driver reports success after a timeout, so detect one by the elapsed time. */
 static int settings_end(const struct library_link *library, nfcgw_time began, int result)
 {
     const bool timed_out = library->port.bus == LIBNFC_BUS_BOARD &&
@@ -153,7 +158,7 @@ static int set_property(const struct library_link *library, int timeout_ms, nfc_
 
 static int open_as_reader(struct library_link *library, int timeout_ms)
 {
-    /* This variable is libnfc's only switch. Its log goes to stderr, and can show passwords. */
+    /* The only way to turn off libnfc's log, which goes to stderr and can show passwords. */
     if (setenv("LIBNFC_LOG_LEVEL", "0", 1) != 0)
         return NFC_ESOFT;
     /* Right before the open, since any nfc_exit() empties the list of drivers for all contexts. */
@@ -169,7 +174,9 @@ static int open_as_reader(struct library_link *library, int timeout_ms)
 
     const nfcgw_time began = settings_begin(library, timeout_ms);
     const int result = settings_end(library, began, nfc_initiator_init(library->device));
-    return result < 0 ? result : set_property(library, timeout_ms, NP_INFINITE_SELECT, false);
+    if (result < 0)
+        return result;
+    return set_property(library, timeout_ms, NP_INFINITE_SELECT, false);
 }
 
 static int start(struct library_link *library, int timeout_ms, struct nfcgw_answer *data)
@@ -190,7 +197,7 @@ static int start(struct library_link *library, int timeout_ms, struct nfcgw_answ
     return result;
 }
 
-/* For the chips that may not be a PN532, since libnfc knows how their replies differ. */
+/* Selects through libnfc on chips that may not be a PN532, since their replies differ. */
 static int select_target(nfc_device *device, const struct libnfc_request *request,
                          struct nfcgw_answer *data)
 {
@@ -214,22 +221,23 @@ static int select_target(nfc_device *device, const struct libnfc_request *reques
     return result;
 }
 
-static int run(struct library_link *library, const struct libnfc_request *request, int timeout_ms,
-               struct nfcgw_answer *data)
+static int run_request(struct library_link *library, const struct libnfc_request *request,
+                       int timeout_ms, struct nfcgw_answer *data)
 {
     const struct libnfc_chip chip = {library->device, timeout_ms};
 
     if (chip.device == NULL && request->call != LIBNFC_START)
         return NFC_ENOTSUCHDEV;
-    /* libnfc does this by itself on a serial port. */
+    /* Discard unread replies. On a serial port libnfc does that itself. */
     if (chip.device != NULL && library->port.bus == LIBNFC_BUS_USB)
         libnfc_port_drain(&library->port, QUEUED_REPLY_MS);
     switch (request->call) {
     case LIBNFC_START:
         return start(library, timeout_ms, data);
     case LIBNFC_SELECT:
-        return library->port.pn532 ? libnfc_chip_select(&chip, request, data)
-                                   : select_target(chip.device, request, data);
+        if (library->port.pn532)
+            return libnfc_chip_select(&chip, request, data);
+        return select_target(chip.device, request, data);
     case LIBNFC_SEND_FRAMED:
     case LIBNFC_SEND_RAW:
         return libnfc_chip_send(&chip, request, data);
@@ -247,9 +255,13 @@ static int run(struct library_link *library, const struct libnfc_request *reques
     return NFC_ENOTIMPL;
 }
 
-/* Two tag commands may well have the same answer, but then no further reply follows. */
-static bool is_copy_of_last(const struct library_link *library,
-                            const struct libnfc_request *request, const struct libnfc_reply *reply)
+/*
+ * Whether `reply` is a duplicate of the last one. Two tag commands can have equal answers, so it
+ * counts as a duplicate only if another reply follows.
+ */
+static bool is_duplicate_reply(const struct library_link *library,
+                               const struct libnfc_request *request,
+                               const struct libnfc_reply *reply)
 {
     const struct libnfc_reply *last = &library->last;
 
@@ -260,14 +272,14 @@ static bool is_copy_of_last(const struct library_link *library,
            libnfc_port_drain(&library->port, NEXT_REPLY_MS);
 }
 
-/* Most passwords are sent only once, so a stray reply must not take the place of its own. */
-static void clear_stray_replies(struct library_link *library)
+/* Most passwords are never retried, so a stale reply must not be taken for the PWD_AUTH reply. */
+static void discard_stale_replies(struct library_link *library)
 {
     const struct libnfc_request echo = {.call = LIBNFC_ECHO};
     struct nfcgw_answer ignored;
 
     for (unsigned attempt = 0; attempt < ECHO_TRIES; attempt++) {
-        if (run(library, &echo, SHORT_TIMEOUT_MS, &ignored) >= 0)
+        if (run_request(library, &echo, SHORT_TIMEOUT_MS, &ignored) >= 0)
             return;
         libnfc_port_drain(&library->port, NEXT_REPLY_MS);
     }
@@ -283,12 +295,15 @@ static enum nfcgw_status send_request(struct nfcgw_link *link, const struct nfcg
     library->reply_length = 0;
     if (!libnfc_decode_request(&request, bytes, length))
         return FAIL(call->error, NFCGW_ERR_USAGE, "these bytes are no request to libnfc");
-    /* The user's, or one just written. A genuine toy's follows a READ, and may be repeated. */
+    /*
+     * Resynchronise before a password that the user gave (secret) or that was just written (it
+     * follows a select). A genuine toy's password follows a READ, and is safe to retry.
+     */
     if (is_password(&request) && (call->secret || library->last_call == LIBNFC_SELECT))
-        clear_stray_replies(library);
+        discard_stale_replies(library);
     reply.result =
-        (int16_t)run(library, &request, timeout_for(library, call, &request), &reply.data);
-    if (is_copy_of_last(library, &request, &reply))
+        (int16_t)run_request(library, &request, timeout_for(library, call, &request), &reply.data);
+    if (is_duplicate_reply(library, &request, &reply))
         reply = (struct libnfc_reply){.result = NFC_EIO};
     library->last_call = request.call;
     library->last = reply;
@@ -298,7 +313,7 @@ static enum nfcgw_status send_request(struct nfcgw_link *link, const struct nfcg
     return NFCGW_OK;
 }
 
-/* The reply has been there since the request returned, and is handed over in one piece. */
+/* Never waits: send_request has already stored the whole reply. */
 static enum nfcgw_status receive_reply(struct nfcgw_link *link, const struct nfcgw_call *call,
                                        nfcgw_time until, uint8_t *bytes, size_t capacity,
                                        size_t *length)

@@ -24,12 +24,12 @@ static const char *const call_names[] = {
     [LIBNFC_FIRMWARE] = "firmware version",
 };
 
-/* Chips differ in the error that they make of a tag's NAK, so all of theirs count as one. */
-static const struct meaning {
+/* Chips report a tag's NAK as different errors, so every chip error counts as a refusal. */
+static const struct result_info {
     int result;
     enum nfcgw_status status;
     const char *name;
-} meanings[] = {
+} results[] = {
     {NFC_SUCCESS, NFCGW_OK, "done"},
     {NFC_ERFTRANS, NFCGW_ERR_REFUSED, "no valid answer from the tag"},
     {NFC_EMFCAUTHFAIL, NFCGW_ERR_REFUSED, "authentication failed"},
@@ -107,20 +107,20 @@ const char *libnfc_call_name(enum libnfc_call call)
     return call_names[call];
 }
 
-static struct meaning meaning_of(int result)
+static struct result_info find_result(int result)
 {
-    for (size_t i = 0; i < COUNT_OF(meanings); i++)
-        if (meanings[i].result == MIN(result, NFC_SUCCESS))
-            return meanings[i];
-    return (struct meaning){result, NFCGW_ERR_GARBLED, "unknown error"};
+    for (size_t i = 0; i < COUNT_OF(results); i++)
+        if (results[i].result == MIN(result, NFC_SUCCESS))
+            return results[i];
+    return (struct result_info){result, NFCGW_ERR_GARBLED, "unknown error"};
 }
 
 enum nfcgw_status libnfc_result_status(int result)
 {
-    return meaning_of(result).status;
+    return find_result(result).status;
 }
 
 const char *libnfc_result_name(int result)
 {
-    return meaning_of(result).name;
+    return find_result(result).name;
 }

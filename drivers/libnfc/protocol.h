@@ -22,14 +22,14 @@ enum libnfc_bus {
 };
 
 enum libnfc_call {
-    LIBNFC_START = 1,       /* opens the device afresh, as a reader; gives its name */
+    LIBNFC_START = 1,       /* (re)opens the device as an initiator; gives its name */
     LIBNFC_SELECT = 2,      /* takes a UID, or none for any tag; gives a target, or nothing */
     LIBNFC_SEND_FRAMED = 3, /* a MIFARE command that the chip knows, and runs by itself */
     LIBNFC_SEND_RAW = 4,    /* any tag command; the chip only handles the CRC */
-    LIBNFC_ECHO = 5,        /* succeeds once every older reply has gone by; changes nothing */
+    LIBNFC_ECHO = 5,        /* succeeds once no older reply is queued; changes nothing */
     LIBNFC_FIELD_OFF = 6,
     LIBNFC_FIELD_ON = 7,
-    LIBNFC_NO_RATS = 8,  /* a select no longer takes smart cards on to ISO 14443-4 */
+    LIBNFC_NO_RATS = 8,  /* stops a select from sending RATS to smart cards */
     LIBNFC_FIRMWARE = 9, /* gives the reply to GetFirmwareVersion */
 };
 

@@ -1,4 +1,4 @@
-/* Finding the reader's rate and id, raising the rate for a job, and putting it back. */
+/* Finds the reader's baud rate and id, raises the rate on open, and restores it on close. */
 #include "base/bytes.h"
 #include "base/error.h"
 #include "core/driver/errors.h"
@@ -8,16 +8,19 @@ enum {
     FAST_BAUD = 115200,
     USUAL_RATES = 3,
     ALL_RATES = 8,
-    PINNED_TRIES = 12,
+    FIXED_RATE_TRIES = 12,
     SWITCH_TRIES = 3,
 };
 
-/* The SL500's own; Ehuoyan's, and where a killed job leaves any reader; the SL060's; the rest. */
+/*
+ * Most likely first: the SL500's default; 115200, the default of Ehuoyan's readers and the rate
+ * that a killed process leaves behind; the SL060's default; then the rest.
+ */
 static const uint32_t rates[ALL_RATES] = {
     SL500_POWER_ON_BAUD, FAST_BAUD, 9600, 57600, 38400, 28800, 14400, 4800,
 };
 
-/* The likely come first, and all again in case replies are lost. It takes about four seconds. */
+/* The search order. Each combination occurs twice in case a reply is lost. About 4 s in all. */
 static const struct sweep {
     size_t first_rate, end_rate;
     uint16_t id;
@@ -28,8 +31,8 @@ static const struct sweep {
     {USUAL_RATES, ALL_RATES, SL500_ID_ANY},
 };
 
-static enum nfcgw_status set_own_baud(struct sl500 *reader, const struct nfcgw_call *call,
-                                      uint32_t baud)
+static enum nfcgw_status set_port_baud(struct sl500 *reader, const struct nfcgw_call *call,
+                                       uint32_t baud)
 {
     struct nfcgw_link *link = reader->device.link;
 
@@ -41,11 +44,11 @@ static enum nfcgw_status set_own_baud(struct sl500 *reader, const struct nfcgw_c
 
 static enum nfcgw_status ping_at(struct sl500 *reader, const struct nfcgw_call *call, uint32_t baud)
 {
-    TRY(set_own_baud(reader, call, baud));
+    TRY(set_port_baud(reader, call, baud));
     return sl500_ping(reader, call);
 }
 
-static void address(struct sl500 *reader, uint16_t guess)
+static void choose_id(struct sl500 *reader, uint16_t guess)
 {
     reader->id = reader->device.address != SL500_ID_ANY ? reader->device.address : guess;
 }
@@ -76,11 +79,11 @@ enum nfcgw_status sl500_check_baud(uint32_t baud, struct nfcgw_error *error)
     return NFCGW_OK;
 }
 
-static enum nfcgw_status find_at_pinned_rate(struct sl500 *reader, const struct nfcgw_call *call)
+static enum nfcgw_status find_at_fixed_rate(struct sl500 *reader, const struct nfcgw_call *call)
 {
     TRY(sl500_check_baud(reader->device.baud, call->error));
-    for (unsigned attempt = 0; attempt < PINNED_TRIES; attempt++) {
-        address(reader, attempt % 2 == 0 ? SL500_ID_ANY : SL500_ID_EHUOYAN);
+    for (unsigned attempt = 0; attempt < FIXED_RATE_TRIES; attempt++) {
+        choose_id(reader, attempt % 2 == 0 ? SL500_ID_ANY : SL500_ID_EHUOYAN);
 
         const enum nfcgw_status status = ping_at(reader, call, reader->device.baud);
         if (!status_is_lost_reply(status))
@@ -92,9 +95,9 @@ static enum nfcgw_status find_at_pinned_rate(struct sl500 *reader, const struct 
 static enum nfcgw_status sweep_rates(struct sl500 *reader, const struct nfcgw_call *call)
 {
     for (const struct sweep *sweep = sweeps; sweep < sweeps + COUNT_OF(sweeps); sweep++) {
-        address(reader, sweep->id);
+        choose_id(reader, sweep->id);
         for (size_t i = sweep->first_rate; i < sweep->end_rate; i++) {
-            /* Any other failure concerns this rate alone: not every port has them all. */
+            /* Go on after other failures: the port may lack just this rate. */
             const enum nfcgw_status status = ping_at(reader, call, rates[i]);
 
             if (status == NFCGW_OK || status == NFCGW_ERR_ABSENT)
@@ -116,8 +119,8 @@ static enum nfcgw_status find_at_any_rate(struct sl500 *reader, const struct nfc
     return status;
 }
 
-/* The reply comes at the old rate. */
-static enum nfcgw_status ask_for_baud(struct sl500 *reader, const struct nfcgw_call *call,
+/* The reader replies at the old rate, and then switches. */
+static enum nfcgw_status request_baud(struct sl500 *reader, const struct nfcgw_call *call,
                                       uint32_t baud)
 {
     uint8_t code = 0;
@@ -128,9 +131,9 @@ static enum nfcgw_status ask_for_baud(struct sl500 *reader, const struct nfcgw_c
     return reply.status == SL500_OK ? NFCGW_OK : NFCGW_ERR_REFUSED;
 }
 
-/* With or without its reply, only a ping shows whether the reader switched. */
-static enum nfcgw_status follow_to(struct sl500 *reader, const struct nfcgw_call *call,
-                                   uint32_t baud)
+/* Switches our port to `baud`. Only a ping there proves that the reader has switched too. */
+static enum nfcgw_status follow_baud_change(struct sl500 *reader, const struct nfcgw_call *call,
+                                            uint32_t baud)
 {
     for (unsigned attempt = 0; attempt < SWITCH_TRIES; attempt++) {
         const enum nfcgw_status status = ping_at(reader, call, baud);
@@ -141,62 +144,64 @@ static enum nfcgw_status follow_to(struct sl500 *reader, const struct nfcgw_call
     return find_at_any_rate(reader, call);
 }
 
-/* A reader that will not go faster is used as it is. */
+/* A reader that refuses the fast rate is used at its present one. */
 static enum nfcgw_status raise_baud(struct sl500 *reader, const struct nfcgw_call *call)
 {
     reader->found_baud = reader->baud;
 
-    const enum nfcgw_status status = ask_for_baud(reader, call, FAST_BAUD);
+    const enum nfcgw_status status = request_baud(reader, call, FAST_BAUD);
     if (status == NFCGW_ERR_REFUSED) {
         reader->found_baud = 0;
         return NFCGW_OK;
     }
     if (status != NFCGW_OK && !status_is_lost_reply(status))
         return status;
-    return follow_to(reader, call, FAST_BAUD);
+    return follow_baud_change(reader, call, FAST_BAUD);
 }
 
-enum nfcgw_status sl500_establish(struct sl500 *reader, const struct nfcgw_call *call)
+enum nfcgw_status sl500_find_reader(struct sl500 *reader, const struct nfcgw_call *call)
 {
     if (reader->device.baud != 0)
-        return find_at_pinned_rate(reader, call);
+        return find_at_fixed_rate(reader, call);
     TRY(find_at_any_rate(reader, call));
     if (reader->baud == FAST_BAUD || reader->device.link->ops->set_baud == NULL)
         return NFCGW_OK;
     return raise_baud(reader, call);
 }
 
-/* As with the vendor's DLL, the change of rate is itself the probe. */
-enum nfcgw_status sl500_greet(struct sl500 *reader, const struct nfcgw_call *call)
+/* Like the vendor's DLL, send "set baud" first: its reply also proves that a reader is there. */
+enum nfcgw_status sl500_find_reader_fast(struct sl500 *reader, const struct nfcgw_call *call)
 {
     if (reader->device.baud != 0 || reader->device.link->ops->set_baud == NULL)
-        return sl500_establish(reader, call);
-    address(reader, SL500_ID_ANY);
+        return sl500_find_reader(reader, call);
+    choose_id(reader, SL500_ID_ANY);
 
-    enum nfcgw_status status = ask_for_baud(reader, call, FAST_BAUD);
+    enum nfcgw_status status = request_baud(reader, call, FAST_BAUD);
     if (status == NFCGW_OK || status == NFCGW_ERR_GARBLED) {
         reader->found_baud = reader->baud;
-        return follow_to(reader, call, FAST_BAUD);
+        return follow_baud_change(reader, call, FAST_BAUD);
     }
     if (status == NFCGW_ERR_REFUSED)
         return find_at_any_rate(reader, call);
-    /* A reader that is fast by now is taken to have been so before, and is left so. */
+    /* If it answers at the fast rate, assume that it was there before, and do not restore it. */
     if (status == NFCGW_ERR_SILENT)
         status = ping_at(reader, call, FAST_BAUD);
-    return status_is_lost_reply(status) ? sl500_establish(reader, call) : status;
+    if (status_is_lost_reply(status))
+        return sl500_find_reader(reader, call);
+    return status;
 }
 
 enum nfcgw_status sl500_set_baud(struct sl500 *reader, const struct nfcgw_call *call, uint32_t baud)
 {
-    const uint32_t present = reader->baud;
+    const uint32_t current = reader->baud;
 
-    /* Never send the reader where this port cannot follow. */
-    TRY(set_own_baud(reader, call, baud));
-    TRY(set_own_baud(reader, call, present));
+    /* Check that our port supports the rate before the reader switches to it. */
+    TRY(set_port_baud(reader, call, baud));
+    TRY(set_port_baud(reader, call, current));
 
-    const enum nfcgw_status status = ask_for_baud(reader, call, baud);
+    const enum nfcgw_status status = request_baud(reader, call, baud);
     if (status == NFCGW_OK || status_is_lost_reply(status))
-        TRY(follow_to(reader, call, baud));
+        TRY(follow_baud_change(reader, call, baud));
     else if (status != NFCGW_ERR_REFUSED)
         return status;
     if (reader->baud != baud)
@@ -213,10 +218,10 @@ void sl500_restore_baud(struct sl500 *reader, const struct nfcgw_call *call)
     if (reader->found_baud == 0)
         return;
     for (unsigned attempt = 0; attempt < SWITCH_TRIES; attempt++) {
-        /* No reply matters any more, and a ping would use up the little time there is. */
+        /* Skip the resynchronising ping: no late reply matters now, and close has little time. */
         reader->backlog.request = false;
-        if (set_own_baud(reader, call, FAST_BAUD) != NFCGW_OK ||
-            !status_is_lost_reply(ask_for_baud(reader, call, reader->found_baud)))
+        if (set_port_baud(reader, call, FAST_BAUD) != NFCGW_OK ||
+            !status_is_lost_reply(request_baud(reader, call, reader->found_baud)))
             return;
     }
 }

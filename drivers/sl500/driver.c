@@ -29,7 +29,7 @@ static enum nfcgw_status open_reader(struct nfcgw_device *device, const struct n
     device->traits = NFCGW_TRAIT_PROBES;
     device->settle_ms = SETTLE_MS;
     reader->baud = SL500_POWER_ON_BAUD;
-    return sl500_greet(reader, call);
+    return sl500_find_reader_fast(reader, call);
 }
 
 static void close_reader(struct nfcgw_device *device, const struct nfcgw_call *call)
@@ -39,7 +39,7 @@ static void close_reader(struct nfcgw_device *device, const struct nfcgw_call *c
 
 static enum nfcgw_status look(struct nfcgw_device *device, const struct nfcgw_call *call)
 {
-    return sl500_look(sl500_of(device), call);
+    return sl500_poll(sl500_of(device), call);
 }
 
 static enum nfcgw_status wait_for_news(struct nfcgw_device *device, const struct nfcgw_call *call,
@@ -54,7 +54,7 @@ static enum nfcgw_status select_tag(struct nfcgw_device *device, const struct nf
     struct sl500 *reader = sl500_of(device);
 
     if (!reader->tag_ready)
-        TRY(sl500_look(reader, call));
+        TRY(sl500_poll(reader, call));
 
     const struct nfcgw_tag *present = polled_tag(device);
     if (present == NULL)
@@ -81,7 +81,7 @@ static enum nfcgw_status write_page(struct nfcgw_device *device, const struct nf
     struct sl500_reply reply;
 
     memcpy(data + 1, bytes, NFCGW_PAGE_SIZE);
-    return sl500_ask_tag(sl500_of(device), call, tag, &command, &reply);
+    return sl500_tag_command(sl500_of(device), call, tag, &command, &reply);
 }
 
 const struct nfcgw_driver sl500_driver = {

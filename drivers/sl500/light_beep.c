@@ -5,7 +5,7 @@
 #include "core/driver/options.h"
 #include "drivers/sl500/sl500.h"
 
-/* Each half shines unless the other is over twice as strong, so only black is dark. */
+/* Each LED is on unless the other colour is over twice as strong. Only black turns both off. */
 static uint8_t nearest_light(struct nfcgw_color color)
 {
     if (color.red == 0 && color.green == 0 && color.blue == 0)
@@ -25,18 +25,23 @@ enum nfcgw_status sl500_light(struct nfcgw_device *device, const struct nfcgw_ca
     if (pad != NFCGW_PAD_NONE)
         return FAIL_HINT(call->error, NFCGW_ERR_USAGE, NFCGW_HINT_NO_PAD,
                          "an SL500 has one light and no pads");
-    return sl500_order(sl500_of(device), call, &(struct sl500_command){SL500_LIGHT, &light, 1});
+    return sl500_reader_command(sl500_of(device), call,
+                                &(struct sl500_command){SL500_LIGHT, &light, 1});
 }
 
-/* Firmware may reply at the start of the sound or at its end, and may be deaf in between. */
-static enum nfcgw_status sound(struct sl500 *reader, const struct nfcgw_call *call, uint8_t units)
+/*
+ * Returns when the sound has ended. Firmware may reply at its start, and ignore requests until its
+ * end.
+ */
+static enum nfcgw_status beep_once(struct sl500 *reader, const struct nfcgw_call *call,
+                                   uint8_t units)
 {
     const nfcgw_time end = nfcgw_call_within(call, (uint32_t)units * SL500_BEEP_UNIT_MS);
     struct sl500_reply reply;
 
-    TRY(sl500_request_patiently(reader, call, &(struct sl500_command){SL500_BEEP, &units, 1},
-                                &reply));
-    TRY(sl500_check_obeyed(reader, call, &reply));
+    TRY(sl500_request_await_late(reader, call, &(struct sl500_command){SL500_BEEP, &units, 1},
+                                 &reply));
+    TRY(sl500_check_reader_status(reader, call, &reply));
     sleep_until(end);
     return NFCGW_OK;
 }
@@ -57,7 +62,7 @@ enum nfcgw_status sl500_beep(struct nfcgw_device *device, const struct nfcgw_cal
         const uint8_t piece = (uint8_t)MIN(units, UINT8_MAX);
 
         TRY(options_check_cancel(device->options, call->error));
-        TRY(sound(sl500_of(device), call, piece));
+        TRY(beep_once(sl500_of(device), call, piece));
         units -= piece;
     }
     return NFCGW_OK;

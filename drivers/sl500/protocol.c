@@ -21,6 +21,11 @@ enum {
     /* What the length counts besides the data. */
     REQUEST_OVERHEAD = 5,
     REPLY_OVERHEAD = 6,
+
+    /* MIFARE Classic sectors. */
+    FIRST_LARGE_BLOCK = 128,
+    SMALL_SECTOR_BLOCKS = 4,
+    LARGE_SECTOR_BLOCKS = 16,
 };
 
 static void put_stuffed(struct sl500_wire *wire, const uint8_t *bytes, size_t length)
@@ -55,43 +60,48 @@ void sl500_encode(struct sl500_wire *wire, uint16_t id, const struct sl500_comma
     put_stuffed(wire, &check, 1);
 }
 
-/* A YHY632 announces a four-byte UID in its reply to the Ultralight select, and sends seven. */
-static size_t true_length(const struct sl500_decoder *decoder)
+/*
+ * The frame's length field, corrected for a YHY632: its reply to the Ultralight select states the
+ * length for a 4-byte UID, but holds 7 bytes.
+ */
+static size_t corrected_length(const struct sl500_decoder *decoder)
 {
-    const size_t announced = load_le16(decoder->body);
+    const size_t stated = load_le16(decoder->body);
 
-    if (announced == REPLY_OVERHEAD + UID_SINGLE && decoder->length > STATUS_AT &&
+    if (stated == REPLY_OVERHEAD + UID_SINGLE && decoder->length > STATUS_AT &&
         load_be16(decoder->body + OPCODE_AT) == SL500_ULTRALIGHT_SELECT)
         return REPLY_OVERHEAD + UID_DOUBLE;
-    return announced;
+    return stated;
 }
 
 static enum sl500_decoded abandon_frame(struct sl500_decoder *decoder)
 {
     decoder->in_frame = false;
-    return SL500_DAMAGE;
+    return SL500_BAD_FRAME;
 }
 
-/* Some siblings leave the opcode out of the XOR of a failure reply, which never has data. */
+/*
+ * Some compatible readers leave the opcode out of the XOR of a failure reply (which has no data).
+ */
 static bool has_short_checksum(const uint8_t *body, size_t length)
 {
     return length == REPLY_OVERHEAD && body[STATUS_AT] != SL500_OK &&
            body[REPLY_DATA_AT] == (body[ID_AT] ^ body[ID_AT + 1] ^ body[STATUS_AT]);
 }
 
-/* A frame ends at its XOR, since not all firmware is known to stuff an XOR of AA. */
-static enum sl500_decoded take_body_byte(struct sl500_decoder *decoder, uint8_t byte,
-                                         struct sl500_reply *reply)
+/* A frame ends at its XOR byte. Do not wait for a 00 after an XOR of AA: firmware may omit it. */
+static enum sl500_decoded decode_body_byte(struct sl500_decoder *decoder, uint8_t byte,
+                                           struct sl500_reply *reply)
 {
     decoder->body[decoder->length++] = byte;
     if (decoder->length < ID_AT)
-        return SL500_NOTHING_YET;
+        return SL500_NEED_MORE;
 
-    const size_t length = true_length(decoder);
+    const size_t length = corrected_length(decoder);
     if (length < REPLY_OVERHEAD || length > REPLY_OVERHEAD + SL500_DATA_MAX)
         return abandon_frame(decoder);
     if (decoder->length < ID_AT + length)
-        return SL500_NOTHING_YET;
+        return SL500_NEED_MORE;
 
     const bool full_checksum = checksum_xor(decoder->body + ID_AT, length) == 0;
     if (!full_checksum && !has_short_checksum(decoder->body, length))
@@ -117,14 +127,29 @@ enum sl500_decoded sl500_decode(struct sl500_decoder *decoder, uint8_t byte,
         decoder->in_frame = true;
         decoder->length = 0;
         put_preamble(&decoder->wire);
-        return SL500_NOTHING_YET;
+        return SL500_NEED_MORE;
     }
     if (!decoder->in_frame)
-        return SL500_NOTHING_YET;
+        return SL500_NEED_MORE;
     decoder->wire.bytes[decoder->wire.length++] = byte;
     if (after_mark)
-        return byte == STUFFING ? SL500_NOTHING_YET : abandon_frame(decoder);
-    return take_body_byte(decoder, byte, reply);
+        return byte == STUFFING ? SL500_NEED_MORE : abandon_frame(decoder);
+    return decode_body_byte(decoder, byte, reply);
+}
+
+static unsigned sector_blocks(uint8_t block)
+{
+    return block < FIRST_LARGE_BLOCK ? SMALL_SECTOR_BLOCKS : LARGE_SECTOR_BLOCKS;
+}
+
+uint8_t sl500_sector_start(uint8_t block)
+{
+    return (uint8_t)(block - block % sector_blocks(block));
+}
+
+bool sl500_is_trailer(uint8_t block)
+{
+    return (block + 1U) % sector_blocks(block) == 0;
 }
 
 bool sl500_baud_code(uint32_t baud, uint8_t *code)
@@ -196,5 +221,7 @@ const char *sl500_status_name(uint8_t status)
         [SL500_BAD_WRITE_ADDRESS] = "bad write address",
     };
 
-    return status < COUNT_OF(names) && names[status] != NULL ? names[status] : "unknown status";
+    if (status >= COUNT_OF(names) || names[status] == NULL)
+        return "unknown status";
+    return names[status];
 }

@@ -1,5 +1,5 @@
 /*
- * The frames of the StrongLink SL500 and its siblings. No I/O.
+ * The frames of the StrongLink SL500 and compatible readers. No I/O.
  *
  *   request  AA BB | length (2, low byte first) | id (2) | opcode (2) |        data | XOR
  *   reply    AA BB | length                     | id     | opcode     | status data | XOR
@@ -20,9 +20,9 @@ enum {
     SL500_WIRE_MAX = 2 + 2 * SL500_BODY_MAX,
 
     SL500_ID_ANY = 0x0000,
-    SL500_ID_EHUOYAN = 0xFFFF, /* some of these siblings ignore SL500_ID_ANY */
+    SL500_ID_EHUOYAN = 0xFFFF, /* some of Ehuoyan's readers ignore SL500_ID_ANY */
 
-    SL500_REQUEST_ALL = 0x52, /* halted cards too */
+    SL500_REQUEST_ALL = 0x52, /* WUPA, which also wakes halted cards */
     SL500_LIGHT_RED = 1 << 0,
     SL500_LIGHT_GREEN = 1 << 1,
     SL500_BEEP_UNIT_MS = 10,
@@ -68,7 +68,7 @@ enum sl500_opcode {
     SL060_READ_SIGNATURE = 0x5502,
 };
 
-/* Only 00, 14 and 16 were captured from an SL500. The rest are its siblings'. */
+/* Only 00, 14 and 16 were captured from an SL500. The rest are from compatible readers. */
 enum sl500_status {
     SL500_OK = 0x00,
     SL500_FAILED = 0x0A,
@@ -108,16 +108,16 @@ struct sl500_wire {
 /* Starts zeroed. */
 struct sl500_decoder {
     bool in_frame;
-    bool after_mark; /* the last byte was an AA, whose meaning the next one tells */
+    bool after_mark; /* the last byte was AA: BB next starts a frame, 00 is stuffing */
     size_t length;
     uint8_t body[SL500_BODY_MAX];
-    struct sl500_wire wire; /* the frame as it came, until the next one starts */
+    struct sl500_wire wire; /* the raw frame, valid until the next one starts */
 };
 
 enum sl500_decoded {
-    SL500_NOTHING_YET,
+    SL500_NEED_MORE,
     SL500_REPLY,
-    SL500_DAMAGE,
+    SL500_BAD_FRAME,
 };
 
 void sl500_encode(struct sl500_wire *wire, uint16_t id, const struct sl500_command *command);
@@ -125,7 +125,12 @@ void sl500_encode(struct sl500_wire *wire, uint16_t id, const struct sl500_comma
 enum sl500_decoded sl500_decode(struct sl500_decoder *decoder, uint8_t byte,
                                 struct sl500_reply *reply);
 
-/* What SL500_SET_BAUD takes for a rate; false when the readers have no such rate. */
+/* The first block of the Classic sector that holds `block`. */
+uint8_t sl500_sector_start(uint8_t block);
+/* Whether a Classic block holds the keys of its sector. */
+bool sl500_is_trailer(uint8_t block);
+
+/* The argument of SL500_SET_BAUD for a rate. False when the readers do not support the rate. */
 bool sl500_baud_code(uint32_t baud, uint8_t *code);
 const char *sl500_opcode_name(uint16_t opcode);
 const char *sl500_status_name(uint8_t status);

@@ -1,4 +1,4 @@
-/* The state of an open SL500, and what the driver's files offer each other. */
+/* The state of an open SL500, and the functions that the driver's files share. */
 #ifndef DRIVERS_SL500_SL500_H
 #define DRIVERS_SL500_SL500_H
 
@@ -16,36 +16,36 @@ enum sl500_route {
     SL500_ROUTE_COUNT,
 };
 
-/* The replies that may still come, in their order. */
+/* The outstanding replies, in the order sent: earlier pings, one request, later pings. */
 struct sl500_backlog {
     unsigned pings_ahead;
     bool request;
     unsigned pings_behind;
 };
 
-/* The last reply to a tag command, by which a duplicate of it is recognised. */
+/* The last reply to a tag command, kept to recognise a duplicate of it. */
 struct sl500_history {
-    struct sl500_reply reply; /* its opcode is 0 once another request has been answered */
-    nfcgw_time round_trip;    /* the shortest in this run of one command */
+    struct sl500_reply reply; /* opcode 0 once any other request has been sent */
+    nfcgw_time round_trip;    /* the shortest since the opcode last changed */
     bool repeats;             /* the tag really gave the same data twice in a row */
 };
 
 struct sl500 {
     struct nfcgw_device device;
 
-    uint16_t id; /* that requests are sent to */
+    uint16_t id; /* the device id that requests are sent to */
     struct sl500_decoder decoder;
     struct sl500_backlog backlog;
     struct sl500_history history;
-    bool reply_holds_keys; /* that to the last request */
+    bool reply_holds_keys; /* the reply to the last request is a Classic sector trailer */
 
-    uint32_t baud;       /* of our end of the line */
-    uint32_t found_baud; /* what `close` puts back; 0 when we have not changed the reader's */
+    uint32_t baud;       /* of our serial port */
+    uint32_t found_baud; /* restored by `close`; 0 when we have not changed the rate */
 
-    bool radio_ready; /* set up only once a tag is wanted, so that the user's settings last */
-    bool field_empty; /* the last request found nothing, so no tag is half awake */
+    bool radio_ready; /* set up on the first poll, not on open, to keep the user's settings */
+    bool field_empty; /* the last poll found no tag, so one request is enough for the next */
     bool tag_ready;   /* selected, and not authenticated */
-    bool key_sent;    /* since the last select, so a read may give a Classic sector's keys */
+    bool key_sent;    /* a Classic key was sent since the last select */
     nfcgw_time next_poll, next_antenna;
 
     enum sl500_route route; /* valid once NFCGW_TRAIT_PROBES is cleared */
@@ -59,62 +59,51 @@ static inline struct sl500 *sl500_of(struct nfcgw_device *device)
     return (struct sl500 *)device;
 }
 
-/* request.c */
+/* transaction.c */
 
 /*
- * Sends `command` once. Succeeds when its own reply came, whatever status that holds. For the model
- * use sl500_ping.
+ * Sends `command` once. Succeeds when its reply has come, whatever the reply's status. For
+ * SL500_GET_MODEL use sl500_ping instead.
  */
 enum nfcgw_status sl500_request(struct sl500 *reader, const struct nfcgw_call *call,
                                 const struct sl500_command *command, struct sl500_reply *reply);
-/* As sl500_request, but also waits for a late reply, and does not mistake a duplicate for it. */
-enum nfcgw_status sl500_request_patiently(struct sl500 *reader, const struct nfcgw_call *call,
-                                          const struct sl500_command *command,
-                                          struct sl500_reply *reply);
+/* As sl500_request, but waits about 2 s for a late reply, and skips a duplicate of the last one. */
+enum nfcgw_status sl500_request_await_late(struct sl500 *reader, const struct nfcgw_call *call,
+                                           const struct sl500_command *command,
+                                           struct sl500_reply *reply);
 /* As sl500_request, but repeated while the reply is lost. */
 enum nfcgw_status sl500_request_retry(struct sl500 *reader, const struct nfcgw_call *call,
                                       const struct sl500_command *command,
                                       struct sl500_reply *reply);
 /* Asks once for the model, which changes nothing in the reader, and stores it in the device. */
 enum nfcgw_status sl500_ping(struct sl500 *reader, const struct nfcgw_call *call);
-/* Has the reader obey a command that involves no tag and is safe to repeat. */
-enum nfcgw_status sl500_order(struct sl500 *reader, const struct nfcgw_call *call,
-                              const struct sl500_command *command);
-
-/* duplicate.c */
-
-/*
- * How long to listen for a further reply, in case this one is a duplicate of the last; mostly 0.
- * `wire_time` is the least that the request and this reply take together.
- */
-nfcgw_time sl500_duplicate_wait(const struct sl500_history *history,
-                                const struct sl500_reply *reply, nfcgw_time round_trip,
-                                nfcgw_time wire_time);
-void sl500_remember_reply(struct sl500_history *history, const struct sl500_reply *reply,
-                          nfcgw_time round_trip);
+/* Sends, with retries, a command that involves no tag, and checks the status of its reply. */
+enum nfcgw_status sl500_reader_command(struct sl500 *reader, const struct nfcgw_call *call,
+                                       const struct sl500_command *command);
 
 /* status.c */
 
-/* The status of a reply as an error; NFCGW_ERR_REFUSED for whatever the tag may have caused. */
+/* The reply's status as an error. Any failure that a tag can cause is NFCGW_ERR_REFUSED. */
 enum nfcgw_status sl500_check_status(const struct sl500 *reader, const struct nfcgw_call *call,
                                      const struct sl500_reply *reply);
 /* As sl500_check_status, and a good reply must hold `length` bytes. */
 enum nfcgw_status sl500_check_reply(const struct sl500 *reader, const struct nfcgw_call *call,
                                     const struct sl500_reply *reply, size_t length);
-/* As sl500_check_status, for a command that involves no tag. */
-enum nfcgw_status sl500_check_obeyed(const struct sl500 *reader, const struct nfcgw_call *call,
-                                     const struct sl500_reply *reply);
+/* For a command that involves no tag: NFCGW_ERR_FAILED takes the place of NFCGW_ERR_REFUSED. */
+enum nfcgw_status sl500_check_reader_status(const struct sl500 *reader,
+                                            const struct nfcgw_call *call,
+                                            const struct sl500_reply *reply);
 
 /* baud.c */
 
-/* Finds the reader's rate and id and, unless the rate is pinned, raises it. */
-enum nfcgw_status sl500_establish(struct sl500 *reader, const struct nfcgw_call *call);
-/* The same in fewer bytes, for a reader that is likely to be as it was at power-on. */
-enum nfcgw_status sl500_greet(struct sl500 *reader, const struct nfcgw_call *call);
+/* Finds the reader's rate and id. Then raises the rate, unless the options fix it. */
+enum nfcgw_status sl500_find_reader(struct sl500 *reader, const struct nfcgw_call *call);
+/* The same with fewer requests, for a reader that is probably at its power-on rate. */
+enum nfcgw_status sl500_find_reader_fast(struct sl500 *reader, const struct nfcgw_call *call);
 void sl500_restore_baud(struct sl500 *reader, const struct nfcgw_call *call);
-/* A usage error unless the readers have this rate. */
+/* NFCGW_ERR_USAGE unless the readers support this rate. */
 enum nfcgw_status sl500_check_baud(uint32_t baud, struct nfcgw_error *error);
-/* Sets a rate that `close` leaves alone. */
+/* Sets a rate that `close` does not undo. */
 enum nfcgw_status sl500_set_baud(struct sl500 *reader, const struct nfcgw_call *call,
                                  uint32_t baud);
 
@@ -127,16 +116,16 @@ enum nfcgw_status sl500_set_mode(struct sl500 *reader, const struct nfcgw_call *
                                  enum sl500_mode mode);
 enum nfcgw_status sl500_halt(struct sl500 *reader, const struct nfcgw_call *call);
 
-/* field.c */
+/* activation.c */
 
-/* Selects the tag that is there now, and reports any change. Finds a lost reader again. */
-enum nfcgw_status sl500_look(struct sl500 *reader, const struct nfcgw_call *call);
-/* One command for `tag`, sent once. Fails unless the reply's status is good. */
-enum nfcgw_status sl500_ask_tag(struct sl500 *reader, const struct nfcgw_call *call,
-                                const struct nfcgw_tag *tag, const struct sl500_command *command,
-                                struct sl500_reply *reply);
+/* Selects the tag in the field, and reports any change. Searches for a reader that is silent. */
+enum nfcgw_status sl500_poll(struct sl500 *reader, const struct nfcgw_call *call);
+/* Sends one command for `tag`, without retries. Fails unless the reply's status is SL500_OK. */
+enum nfcgw_status sl500_tag_command(struct sl500 *reader, const struct nfcgw_call *call,
+                                    const struct nfcgw_tag *tag,
+                                    const struct sl500_command *command, struct sl500_reply *reply);
 
-/* exchange.c: the driver's operations of the same names */
+/* raw_commands.c: operations of struct nfcgw_driver */
 
 enum nfcgw_status sl500_exchange(struct nfcgw_device *device, const struct nfcgw_call *call,
                                  const struct nfcgw_tag *tag, const uint8_t *command, size_t length,
@@ -145,7 +134,7 @@ enum nfcgw_status sl500_authenticate(struct nfcgw_device *device, const struct n
                                      const struct nfcgw_tag *tag,
                                      const uint8_t password[NFCGW_PASSWORD_SIZE]);
 
-/* classic.c: likewise */
+/* classic.c: operations of struct nfcgw_driver */
 
 enum nfcgw_status sl500_classic_key(struct nfcgw_device *device, const struct nfcgw_call *call,
                                     const struct nfcgw_tag *tag, uint8_t block,
@@ -157,10 +146,8 @@ enum nfcgw_status sl500_read_block(struct nfcgw_device *device, const struct nfc
 enum nfcgw_status sl500_write_block(struct nfcgw_device *device, const struct nfcgw_call *call,
                                     const struct nfcgw_tag *tag, uint8_t block,
                                     const uint8_t bytes[NFCGW_BLOCK_SIZE]);
-/* Whether a Classic block holds the keys of its sector. */
-bool sl500_is_trailer(uint8_t block);
 
-/* feedback.c: likewise */
+/* light_beep.c: operations of struct nfcgw_driver */
 
 enum nfcgw_status sl500_light(struct nfcgw_device *device, const struct nfcgw_call *call,
                               enum nfcgw_pad pad, struct nfcgw_color color);

@@ -1,4 +1,4 @@
-/* What the status of a reply means to the caller. */
+/* Turns the status byte of a reply into an error. */
 #include "base/error.h"
 #include "drivers/sl500/sl500.h"
 
@@ -35,8 +35,9 @@ enum nfcgw_status sl500_check_reply(const struct sl500 *reader, const struct nfc
     return NFCGW_OK;
 }
 
-enum nfcgw_status sl500_check_obeyed(const struct sl500 *reader, const struct nfcgw_call *call,
-                                     const struct sl500_reply *reply)
+enum nfcgw_status sl500_check_reader_status(const struct sl500 *reader,
+                                            const struct nfcgw_call *call,
+                                            const struct sl500_reply *reply)
 {
     const enum nfcgw_status status = sl500_check_status(reader, call, reply);
 

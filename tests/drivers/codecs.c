@@ -149,7 +149,7 @@ static void through_sl500(struct stream *stream)
         const enum sl500_decoded decoded = sl500_decode(&decoder, *byte, &reply);
         uint8_t head[5];
 
-        CHECK(decoded != SL500_DAMAGE);
+        CHECK(decoded != SL500_BAD_FRAME);
         if (decoded != SL500_REPLY)
             continue;
         store_be16(head, reply.id);

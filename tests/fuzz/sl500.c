@@ -37,7 +37,7 @@ static void check_reply(const struct sl500_wire *came, const struct sl500_reply 
 static void check_recovery(struct sl500_decoder *decoder)
 {
     static const uint8_t status[] = {SL500_OK};
-    enum sl500_decoded decoded = SL500_NOTHING_YET;
+    enum sl500_decoded decoded = SL500_NEED_MORE;
     struct sl500_reply reply;
     struct sl500_wire wire;
 

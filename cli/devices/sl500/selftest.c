@@ -51,7 +51,7 @@ static enum nfcgw_status send_probe(struct selftest *test, const struct sl500_co
     reader_of(test)->tag_ready = reader_of(test)->field_empty = false;
 
     const enum nfcgw_status status =
-        sl500_request_patiently(reader_of(test), &call, command, &probe->reply);
+        sl500_request_await_late(reader_of(test), &call, command, &probe->reply);
     probe->duration = nfcgw_now() - start;
     probe->answered = status == NFCGW_OK;
     return status == NFCGW_ERR_SILENT ? NFCGW_OK : status;
@@ -76,7 +76,7 @@ static enum nfcgw_status look(struct selftest *test)
 {
     const struct nfcgw_call call = reader_call(test->error);
 
-    return sl500_look(reader_of(test), &call);
+    return sl500_poll(reader_of(test), &call);
 }
 
 static enum nfcgw_status select_tag(struct selftest *test)

@@ -124,7 +124,7 @@ static void feed(struct outcome *outcome, struct bytes bytes)
             sl500_decode(&outcome->decoder, bytes.data[i], &outcome->last);
 
         outcome->replies += decoded == SL500_REPLY;
-        outcome->damaged += decoded == SL500_DAMAGE;
+        outcome->damaged += decoded == SL500_BAD_FRAME;
     }
 }
 

@@ -1,4 +1,4 @@
-/* Which tag is on the reader. An SL500 never speaks first, so it has to be asked. */
+/* Polls for a tag and activates it (request, anticollision, select). An SL500 sends no events. */
 #include <string.h>
 
 #include "base/bytes.h"
@@ -12,9 +12,9 @@
 enum {
     POLL_MS = 75,
     ANTENNA_MS = 1000,
-    POWER_UP_MS = 5, /* what ISO 14443 grants a tag in a new field */
+    POWER_UP_MS = 5, /* a tag's start-up time in ISO 14443 */
 
-    /* A tag that is awake misses the first request, which only puts it back to idle. */
+    /* A selected tag does not answer the first request, which only returns it to IDLE. */
     MISSES_BEFORE_ANTENNA = 2,
     MISSES_MAX = 6,
     LOST_REPLIES_MAX = 4,
@@ -31,8 +31,9 @@ enum {
 static const struct sl500_command anticollision = {SL500_ANTICOLLISION,
                                                    (const uint8_t[]){UID_SINGLE}, 1};
 
-static enum nfcgw_status fetch(struct sl500 *reader, const struct nfcgw_call *call,
-                               const struct sl500_command *command, uint8_t *bytes, size_t length)
+static enum nfcgw_status request_data(struct sl500 *reader, const struct nfcgw_call *call,
+                                      const struct sl500_command *command, uint8_t *bytes,
+                                      size_t length)
 {
     struct sl500_reply reply;
 
@@ -48,8 +49,8 @@ static enum nfcgw_status select_single(struct sl500 *reader, const struct nfcgw_
     const struct sl500_command select = {SL500_SELECT, tag->uid.bytes, UID_SINGLE};
 
     tag->uid.length = UID_SINGLE;
-    TRY(fetch(reader, call, &anticollision, tag->uid.bytes, UID_SINGLE));
-    TRY(fetch(reader, call, &select, &tag->sak, 1));
+    TRY(request_data(reader, call, &anticollision, tag->uid.bytes, UID_SINGLE));
+    TRY(request_data(reader, call, &select, &tag->sak, 1));
     if (tag->sak & SAK_UID_INCOMPLETE)
         return FAIL(call->error, NFCGW_ERR_REFUSED, "an SL500 cannot read this card's long UID");
     tag->family = nfcgw_family_of(tag->atqa, tag->sak);
@@ -62,9 +63,9 @@ static enum nfcgw_status select_double(struct sl500 *reader, const struct nfcgw_
     const struct sl500_command select = {.opcode = SL500_ULTRALIGHT_SELECT};
 
     tag->uid.length = UID_DOUBLE;
-    TRY(fetch(reader, call, &select, tag->uid.bytes, UID_DOUBLE));
+    TRY(request_data(reader, call, &select, tag->uid.bytes, UID_DOUBLE));
 
-    /* The reader keeps the SAK to itself, so the ATQA has to tell the kind of card. */
+    /* The reply has no SAK, so infer it from the ATQA. */
     if (tag->atqa == ATQA_CLASSIC_4K)
         tag->sak = SAK_CLASSIC_4K;
     else if (tag->atqa == ATQA_DESFIRE)
@@ -80,17 +81,20 @@ static enum nfcgw_status activate(struct sl500 *reader, const struct nfcgw_call 
     const struct sl500_command request = {SL500_REQUEST, (const uint8_t[]){SL500_REQUEST_ALL}, 1};
     uint8_t atqa[ATQA_SIZE];
 
-    TRY(fetch(reader, call, &request, atqa, sizeof(atqa)));
+    TRY(request_data(reader, call, &request, atqa, sizeof(atqa)));
     reader->field_empty = false;
     *tag = (struct nfcgw_tag){.atqa = load_le16(atqa)};
     if (!(tag->atqa & ATQA_DOUBLE_UID))
         return select_single(reader, call, tag);
     if (with_anticollision)
-        TRY(fetch(reader, call, &anticollision, tag->uid.bytes, UID_SINGLE));
+        TRY(request_data(reader, call, &anticollision, tag->uid.bytes, UID_SINGLE));
     return select_double(reader, call, tag);
 }
 
-/* Repeated now and then: a restart at our own rate goes unnoticed, and may leave the field off. */
+/*
+ * Also sent periodically while no tag is present. A reader that restarts at the rate in use does so
+ * unnoticed, and may come up with its field off.
+ */
 static enum nfcgw_status switch_antenna_on(struct sl500 *reader, const struct nfcgw_call *call)
 {
     const struct sl500_command antenna = {SL500_ANTENNA, (const uint8_t[]){1}, 1};
@@ -100,7 +104,7 @@ static enum nfcgw_status switch_antenna_on(struct sl500 *reader, const struct nf
     return sl500_request_retry(reader, call, &antenna, &reply);
 }
 
-static void report(struct sl500 *reader, const struct nfcgw_tag *found)
+static void report_poll(struct sl500 *reader, const struct nfcgw_tag *found)
 {
     polled_report(&reader->device, found);
     reader->tag_ready = found != NULL;
@@ -125,10 +129,10 @@ static enum nfcgw_status poll_field(struct sl500 *reader, const struct nfcgw_cal
             sleep_until(nfcgw_call_within(call, POWER_UP_MS));
         }
 
-        /* Clients of the Ehuoyan siblings add an anticollision, so the last tries do. */
+        /* Other clients send Ehuoyan's readers an anticollision, so the last two tries do too. */
         const enum nfcgw_status status = activate(reader, call, misses >= MISSES_MAX - 2, &tag);
         if (status == NFCGW_OK) {
-            report(reader, &tag);
+            report_poll(reader, &tag);
             return NFCGW_OK;
         }
         if (status == NFCGW_ERR_REFUSED) {
@@ -139,11 +143,11 @@ static enum nfcgw_status poll_field(struct sl500 *reader, const struct nfcgw_cal
         } else {
             return status;
         }
-        /* Pings without an answer mean more than a lost reply. */
+        /* Unanswered pings: the reader itself is lost, and the caller must search for it. */
         if (reader->backlog.pings_behind > 0)
             return status;
     } while (!reader->field_empty && misses < MISSES_MAX);
-    report(reader, NULL);
+    report_poll(reader, NULL);
     return NFCGW_OK;
 }
 
@@ -162,29 +166,33 @@ static enum nfcgw_status start_radio(struct sl500 *reader, const struct nfcgw_ca
     return poll_field(reader, call);
 }
 
-enum nfcgw_status sl500_look(struct sl500 *reader, const struct nfcgw_call *call)
+enum nfcgw_status sl500_poll(struct sl500 *reader, const struct nfcgw_call *call)
 {
-    enum nfcgw_status status =
-        reader->radio_ready ? poll_field(reader, call) : start_radio(reader, call);
+    enum nfcgw_status status;
+
+    if (reader->radio_ready)
+        status = poll_field(reader, call);
+    else
+        status = start_radio(reader, call);
 
     for (unsigned attempt = 0; attempt < START_TRIES && status_is_lost_reply(status); attempt++) {
         reader->radio_ready = false;
-        TRY(sl500_establish(reader, call));
+        TRY(sl500_find_reader(reader, call));
         status = start_radio(reader, call);
     }
     return status;
 }
 
-enum nfcgw_status sl500_ask_tag(struct sl500 *reader, const struct nfcgw_call *call,
-                                const struct nfcgw_tag *tag, const struct sl500_command *command,
-                                struct sl500_reply *reply)
+enum nfcgw_status sl500_tag_command(struct sl500 *reader, const struct nfcgw_call *call,
+                                    const struct nfcgw_tag *tag,
+                                    const struct sl500_command *command, struct sl500_reply *reply)
 {
     const bool was_ready = reader->tag_ready;
 
     TRY(polled_check_tag(&reader->device, call, tag));
     reader->tag_ready = false;
-    TRY(sl500_request_patiently(reader, call, command, reply));
-    /* A command that the reader does not know never reaches the tag. */
+    TRY(sl500_request_await_late(reader, call, command, reply));
+    /* The tag stays selected after a success, or a command that the reader did not pass on. */
     if (reply->status == SL500_OK || reply->status == SL500_UNSUPPORTED)
         reader->tag_ready = was_ready;
     return sl500_check_status(reader, call, reply);

@@ -1,6 +1,7 @@
 /*
- * Tag commands other than READ and WRITE. No SL500 is known to carry them to an NTAG, so each
- * route is first tried with GET_VERSION, which cannot harm a tag as a password can.
+ * Tag commands other than READ and WRITE, such as PWD_AUTH. No SL500 is known to pass them to an
+ * NTAG, so each route is first probed with GET_VERSION. Unlike a password, that cannot count
+ * against the tag's limit of failed attempts.
  */
 #include <string.h>
 
@@ -12,14 +13,16 @@
 #include "drivers/sl500/sl500.h"
 
 enum {
-
     TAG_ACK = 0x0A,
     TAG_VERSION_SIZE = 8,
 
     PROBE_TRIES = 3,
 };
 
-/* An NTAG21x has one counter and one signature, so the SL060 is assumed to take no address. */
+/*
+ * The SL060's opcode for each tag command. An NTAG21x has only one counter and one signature, so
+ * the SL060 is assumed to take no address for those.
+ */
 static const struct translation {
     uint8_t code;
     uint8_t length;    /* of the tag command */
@@ -46,7 +49,7 @@ static enum nfcgw_status send_by_route(struct sl500 *reader, const struct nfcgw_
 {
     const struct translation *known = find_translation(command, length);
     struct sl500_command routed = {SL500_PASS_THROUGH, command, length};
-    struct nfcgw_call guarded = *call;
+    struct nfcgw_call secret_call = *call;
 
     if (reader->route == SL500_ROUTE_SL060) {
         if (known == NULL)
@@ -55,10 +58,10 @@ static enum nfcgw_status send_by_route(struct sl500 *reader, const struct nfcgw_
         routed = (struct sl500_command){known->opcode, command + 1, known->arguments};
     }
     if (command[0] == TAG_PWD_AUTH)
-        guarded.secret = true;
-    TRY(sl500_ask_tag(reader, &guarded, tag, &routed, reply));
+        secret_call.secret = true;
+    TRY(sl500_tag_command(reader, &secret_call, tag, &routed, reply));
 
-    /* The pass-through may hand on a NAK, or the tag's silence, as a success. */
+    /* The pass-through may report success although the tag sent a NAK, or nothing. */
     const bool refused = reader->route == SL500_ROUTE_PASS_THROUGH &&
                          (reply->length == 0 || (reply->length == 1 && reply->data[0] != TAG_ACK));
     if (refused || known == NULL || command[0] == TAG_PWD_AUTH)
@@ -69,7 +72,7 @@ static enum nfcgw_status send_by_route(struct sl500 *reader, const struct nfcgw_
 }
 
 /* How many probes must go unanswered before the reader is taken to lack the route. */
-static unsigned patience(const struct sl500 *reader)
+static unsigned timeouts_allowed(const struct sl500 *reader)
 {
     const char *model = reader->device.model;
 
@@ -80,13 +83,16 @@ static unsigned patience(const struct sl500 *reader)
     return PROBE_TRIES;
 }
 
-/* Leaves the tag selected. A refusal or damage says nothing about the reader, so is not kept. */
+/*
+ * Tries `reader->route`, and leaves the tag selected. Only "not supported" or repeated timeouts
+ * mark the route as missing: a NAK or a damaged reply says nothing about the reader.
+ */
 static enum nfcgw_status probe_route(struct sl500 *reader, const struct nfcgw_call *call,
                                      const struct nfcgw_tag *tag, struct sl500_reply *version)
 {
     static const uint8_t get_version[] = {TAG_GET_VERSION};
     bool *lacks = &reader->lacks_route[reader->route];
-    unsigned silences = 0;
+    unsigned timeouts = 0;
 
     for (unsigned attempt = 0; attempt < PROBE_TRIES && !*lacks; attempt++) {
         const enum nfcgw_status status = send_by_route(reader, call, tag, get_version, 1, version);
@@ -97,10 +103,10 @@ static enum nfcgw_status probe_route(struct sl500 *reader, const struct nfcgw_ca
             *lacks = true;
         } else if (status == NFCGW_OK || status == NFCGW_ERR_REFUSED ||
                    status_is_lost_reply(status)) {
-            /* This also shows that a silent reader was not simply hung. */
-            TRY(sl500_look(reader, call));
+            /* Select the tag again. After a timeout, this also proves that the reader is alive. */
+            TRY(sl500_poll(reader, call));
             TRY(polled_check_tag(&reader->device, call, tag));
-            *lacks = status == NFCGW_ERR_SILENT && ++silences == patience(reader);
+            *lacks = status == NFCGW_ERR_SILENT && ++timeouts == timeouts_allowed(reader);
         } else {
             return status;
         }
@@ -111,7 +117,7 @@ static enum nfcgw_status probe_route(struct sl500 *reader, const struct nfcgw_ca
 static enum nfcgw_status find_route(struct sl500 *reader, const struct nfcgw_call *call,
                                     const struct nfcgw_tag *tag, struct sl500_reply *version)
 {
-    /* To a Classic card, the probe's code is the start of an authentication. */
+    /* GET_VERSION is 0x60, which a Classic card takes as "authenticate with key A". */
     if (tag->family != NFCGW_FAMILY_ULTRALIGHT)
         return FAIL(call->error, NFCGW_ERR_UNSUPPORTED,
                     "an SL500 sends raw commands only to Ultralight and NTAG tags");
@@ -159,7 +165,7 @@ enum nfcgw_status sl500_authenticate(struct nfcgw_device *device, const struct n
 
     memcpy(command + 1, password, NFCGW_PASSWORD_SIZE);
     TRY(sl500_exchange(device, call, tag, command, sizeof(command), &pack));
-    /* An SL060 may keep the two-byte PACK to itself, but a single byte is a NAK. */
+    /* An SL060 may omit the two-byte PACK, so an empty answer is success. One byte is a NAK. */
     if (pack.length == 1)
         return FAIL(call->error, NFCGW_ERR_REFUSED, "the tag refused the password");
     return NFCGW_OK;

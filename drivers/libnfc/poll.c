@@ -1,4 +1,4 @@
-/* Which tag is on the reader. A poll is a select, and one frame to the chip. */
+/* Polls for a tag. Each poll is a select, which takes one frame to the chip. */
 #include "base/clock.h"
 #include "base/error.h"
 #include "core/driver/polled.h"
@@ -21,7 +21,7 @@ static enum nfcgw_status configure(struct libnfc *reader, const struct nfcgw_cal
     return error_recast(call->error, status, NFCGW_ERR_REFUSED, NFCGW_ERR_FAILED);
 }
 
-/* Brings back a tag that is halted, or deep in a protocol. */
+/* Resets a tag that ignores polls because it is halted or in ISO 14443-4. */
 static enum nfcgw_status cycle_field(struct libnfc *reader, const struct nfcgw_call *call)
 {
     TRY(configure(reader, call, LIBNFC_FIELD_OFF));
@@ -31,7 +31,7 @@ static enum nfcgw_status cycle_field(struct libnfc *reader, const struct nfcgw_c
     return NFCGW_OK;
 }
 
-/* An empty UID stands for any tag in `wanted`, and for none in `found`. */
+/* An empty `wanted` selects any tag. `found` has an empty UID when no tag answered. */
 static enum nfcgw_status poll_once(struct libnfc *reader, const struct nfcgw_call *call,
                                    const struct nfcgw_uid *wanted, struct nfcgw_tag *found)
 {
@@ -49,8 +49,8 @@ static enum nfcgw_status poll_once(struct libnfc *reader, const struct nfcgw_cal
 }
 
 /*
- * libnfc lets the chip take a smart card on to ISO 14443-4, where it hears neither polls nor MIFARE
- * commands. Turning that off costs a frame, so it waits for the first such card.
+ * By default the chip sends RATS to a smart card, which then ignores polls and MIFARE commands.
+ * Turning that off costs a frame, so it is done only when the first such card appears.
  */
 static enum nfcgw_status poll_any(struct libnfc *reader, const struct nfcgw_call *call,
                                   struct nfcgw_tag *found)
@@ -66,7 +66,7 @@ static enum nfcgw_status poll_any(struct libnfc *reader, const struct nfcgw_call
     return poll_once(reader, call, &any, found);
 }
 
-/* By its UID first, or two tags in the field would take turns. */
+/* Selects the known tag by its UID first. Otherwise two tags in the field would alternate. */
 static enum nfcgw_status poll_known(struct libnfc *reader, const struct nfcgw_call *call,
                                     const struct nfcgw_tag *known, struct nfcgw_tag *found)
 {
@@ -79,13 +79,16 @@ static enum nfcgw_status poll_known(struct libnfc *reader, const struct nfcgw_ca
     return poll_any(reader, call, found);
 }
 
-enum nfcgw_status libnfc_look(struct libnfc *reader, const struct nfcgw_call *call)
+enum nfcgw_status libnfc_poll(struct libnfc *reader, const struct nfcgw_call *call)
 {
     const struct nfcgw_tag *known = polled_tag(&reader->device);
     struct nfcgw_tag found;
 
     reader->tag_fresh = false;
-    TRY(known != NULL ? poll_known(reader, call, known, &found) : poll_any(reader, call, &found));
+    if (known != NULL)
+        TRY(poll_known(reader, call, known, &found));
+    else
+        TRY(poll_any(reader, call, &found));
     reader->tag_fresh = found.uid.length > 0;
     polled_report(&reader->device, reader->tag_fresh ? &found : NULL);
     reader->next_poll = nfcgw_now() + MILLISECONDS(POLL_MS);

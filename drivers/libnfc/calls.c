@@ -1,4 +1,4 @@
-/* One request and its reply, and getting back in step when a reply is lost. */
+/* Sends a libnfc call over the link, with retries, and resynchronises after a lost reply. */
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/text.h"
@@ -26,7 +26,7 @@ static enum nfcgw_status fail_result(const struct libnfc *reader, const struct n
     return FAIL(call->error, status, "%s reports: %s", path, libnfc_result_name(result));
 }
 
-static enum nfcgw_status converse(struct libnfc *reader, const struct nfcgw_call *call,
+static enum nfcgw_status transact(struct libnfc *reader, const struct nfcgw_call *call,
                                   const struct libnfc_request *request, struct nfcgw_answer *answer)
 {
     struct nfcgw_link *link = reader->device.link;
@@ -46,14 +46,16 @@ static enum nfcgw_status converse(struct libnfc *reader, const struct nfcgw_call
     nfcgw_device_log(&reader->device, call, NFCGW_FROM_READER, message, length, "%s",
                      libnfc_result_name(reply.result));
     *answer = reply.data;
-    return reply.result < 0 ? fail_result(reader, call, reply.result) : NFCGW_OK;
+    if (reply.result < 0)
+        return fail_result(reader, call, reply.result);
+    return NFCGW_OK;
 }
 
 /*
- * A PN53x numbers no frames, so libnfc would take the late reply to one READ for that of the next.
- * Each echo has a number of its own: once that comes back, older replies have gone by.
+ * PN53x frames have no sequence numbers, so libnfc would take the late reply to one READ for the
+ * reply to the next. Each echo carries a new number: once that comes back, no older reply is left.
  */
-static enum nfcgw_status get_in_step(struct libnfc *reader, const struct nfcgw_call *call)
+static enum nfcgw_status resynchronise(struct libnfc *reader, const struct nfcgw_call *call)
 {
     const struct libnfc_request echo = {.call = LIBNFC_ECHO};
     enum nfcgw_status status = NFCGW_ERR_SILENT;
@@ -61,21 +63,21 @@ static enum nfcgw_status get_in_step(struct libnfc *reader, const struct nfcgw_c
 
     for (unsigned attempt = 0; attempt < TRIES && status_is_lost_reply(status); attempt++) {
         sleep_until(nfcgw_call_within(call, DRAIN_MS));
-        status = converse(reader, call, &echo, &ignored);
+        status = transact(reader, call, &echo, &ignored);
     }
-    reader->out_of_step = status != NFCGW_OK;
-    /* No tag was asked, so none has refused. */
+    reader->needs_resync = status != NFCGW_OK;
+    /* An echo involves no tag, so a chip error here is not a tag's refusal. */
     return error_recast(call->error, status, NFCGW_ERR_REFUSED, NFCGW_ERR_GARBLED);
 }
 
 enum nfcgw_status libnfc_request(struct libnfc *reader, const struct nfcgw_call *call,
                                  const struct libnfc_request *request, struct nfcgw_answer *answer)
 {
-    if (reader->out_of_step)
-        TRY(get_in_step(reader, call));
+    if (reader->needs_resync)
+        TRY(resynchronise(reader, call));
 
-    const enum nfcgw_status status = converse(reader, call, request, answer);
-    reader->out_of_step = status_is_lost_reply(status);
+    const enum nfcgw_status status = transact(reader, call, request, answer);
+    reader->needs_resync = status_is_lost_reply(status);
     return status;
 }
 
@@ -122,7 +124,7 @@ enum nfcgw_status libnfc_start(struct libnfc *reader, const struct nfcgw_call *c
     enum nfcgw_status status = NFCGW_OK;
 
     do
-        status = converse(reader, call, &start, &name);
+        status = transact(reader, call, &start, &name);
     while (status_is_lost_reply(status) && --tries_left > 0 &&
            nfcgw_now() + MILLISECONDS(SILENT_START_MS) < call->deadline);
 
