@@ -32,6 +32,13 @@ static struct spelling spelling_of(const char *argument)
     return spelling;
 }
 
+static bool spelling_matches(const struct spelling *spelling, const struct cli_option *option)
+{
+    if (spelling->is_short)
+        return option->letter == spelling->name[0];
+    return strcmp(option->name, spelling->name) == 0;
+}
+
 static enum nfcgw_status fail_unknown(const struct spelling *spelling, const char *suggestion,
                                       struct nfcgw_error *error)
 {
@@ -54,7 +61,7 @@ static enum nfcgw_status find_option(const struct cli_option **found,
                                      const struct spelling *spelling, struct nfcgw_error *error)
 {
     struct suggestion suggestion = {.typed = spelling->name};
-    const struct cli_option *run_together = NULL;
+    const struct cli_option *missing_equals = NULL;
 
     for (size_t i = 0; command_at(i) != NULL; i++) {
         const struct cli_option *const *options = command_at(i)->options;
@@ -62,22 +69,21 @@ static enum nfcgw_status find_option(const struct cli_option **found,
         for (; options != NULL && *options != NULL; options++) {
             const struct cli_option *option = *found = *options;
 
-            if (spelling->is_short ? option->letter == spelling->name[0]
-                                   : strcmp(option->name, spelling->name) == 0)
+            if (spelling_matches(spelling, option))
                 return NFCGW_OK;
             /* What follows the name is then the secret, which must not be repeated. */
             if (option->secret && strncmp(spelling->name, option->name, strlen(option->name)) == 0)
-                run_together = option;
+                missing_equals = option;
             suggestion_consider(&suggestion, option->name);
         }
     }
-    if (run_together != NULL)
-        return fail_no_value(run_together, error);
+    if (missing_equals != NULL)
+        return fail_no_value(missing_equals, error);
     return fail_unknown(spelling, suggestion.best, error);
 }
 
 /* Takes the option at `**cursor`, and steps to its value if that is the next argument. */
-static enum nfcgw_status take_option(struct cli *cli, char ***cursor)
+static enum nfcgw_status parse_option(struct cli *cli, char ***cursor)
 {
     const struct spelling spelling = spelling_of(**cursor);
     const char *value = spelling.attached;
@@ -91,13 +97,13 @@ static enum nfcgw_status take_option(struct cli *cli, char ***cursor)
     const bool needs_value = option->value != NULL && !option->optional;
     if (needs_value && value == NULL && next != NULL && strncmp(next, "--", 2) != 0)
         value = *++*cursor;
-    if (value != NULL ? value[0] == '\0' : needs_value)
+    if ((value == NULL && needs_value) || (value != NULL && value[0] == '\0'))
         return fail_no_value(option, cli->error);
     cli->given[cli->given_count++] = (struct given_option){option, value};
     return NFCGW_OK;
 }
 
-static enum nfcgw_status split(struct cli *cli, char **arguments)
+static enum nfcgw_status split_words_and_options(struct cli *cli, char **arguments)
 {
     bool options_ended = false;
 
@@ -109,7 +115,7 @@ static enum nfcgw_status split(struct cli *cli, char **arguments)
         else if (strcmp(argument, "--") == 0)
             options_ended = true;
         else
-            TRY(take_option(cli, &cursor));
+            TRY(parse_option(cli, &cursor));
     }
     return NFCGW_OK;
 }
@@ -163,7 +169,7 @@ enum nfcgw_status arguments_parse(struct cli *cli, int argc, char **argv)
     if (cli->words == NULL || cli->given == NULL)
         return FAIL_MEMORY(cli->error);
     if (argc > 0)
-        TRY(split(cli, argv + 1));
+        TRY(split_words_and_options(cli, argv + 1));
 
     if (option_given(cli, &option_help) || option_given(cli, &option_version)) {
         cli->command = option_given(cli, &option_help) ? &help_command : &version_command;

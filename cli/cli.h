@@ -77,15 +77,16 @@ struct cli {
     struct nfcgw_reader *reader;
 
     struct nfcgw_error *error;
-    enum nfcgw_status reported; /* the failure that cli_carry_on keeps for the exit code */
+    enum nfcgw_status
+        reported; /* the failure that cli_report_and_continue keeps for the exit code */
 };
 
 /*
  * For one item of several. A failure that concerns only this tag or file is reported, kept for the
  * exit code and turned into NFCGW_OK. Any other comes back.
  */
-enum nfcgw_status cli_carry_on(struct cli *cli, enum nfcgw_status status);
+enum nfcgw_status cli_report_and_continue(struct cli *cli, enum nfcgw_status status);
 /* Reports the command's failure, if any, and gives the exit code. */
-int cli_conclude(struct cli *cli, enum nfcgw_status status);
+int cli_exit_code(struct cli *cli, enum nfcgw_status status);
 
 #endif

@@ -5,7 +5,6 @@
 
 #include "base/hex.h"
 #include "base/text.h"
-#include "cli/library_path.h"
 #include "cli/options.h"
 #include "cli/remote.h"
 #include "cli/select_reader.h"

@@ -17,7 +17,7 @@ static void report(struct cli *cli, enum nfcgw_status status)
         cli->reported = status;
 }
 
-enum nfcgw_status cli_carry_on(struct cli *cli, enum nfcgw_status status)
+enum nfcgw_status cli_report_and_continue(struct cli *cli, enum nfcgw_status status)
 {
     switch (status) {
     case NFCGW_ERR_USAGE:
@@ -33,7 +33,7 @@ enum nfcgw_status cli_carry_on(struct cli *cli, enum nfcgw_status status)
     }
 }
 
-int cli_conclude(struct cli *cli, enum nfcgw_status status)
+int cli_exit_code(struct cli *cli, enum nfcgw_status status)
 {
     notices_erase(&cli->notices);
     if (status != NFCGW_OK)

@@ -32,7 +32,7 @@ int main(int argc, char **argv)
     reserve_standard_streams();
     signals_catch();
 
-    const int exit_code = cli_conclude(&cli, run(&cli, argc, argv));
+    const int exit_code = cli_exit_code(&cli, run(&cli, argc, argv));
 
     connect_close(&cli);
     config_free(&cli.config);

@@ -9,7 +9,7 @@
 
 enum {
     SLOW_READ_MS = 300,
-    PASSING_LINE_MAX = 79, /* a line that wraps cannot be erased */
+    STATUS_LINE_MAX = 79, /* a line that wraps cannot be erased */
 };
 
 /* With spaces, which every terminal understands. */
@@ -20,16 +20,16 @@ static void erase_line(struct notices *notices)
     notices->shown = 0;
 }
 
-static void show_in_passing(struct notices *notices, const char *text)
+static void show_status_line(struct notices *notices, const char *text)
 {
     erase_line(notices);
     if (isatty(STDERR_FILENO))
-        notices->shown = fprintf(stderr, "%.*s", PASSING_LINE_MAX, text);
+        notices->shown = fprintf(stderr, "%.*s", STATUS_LINE_MAX, text);
 }
 
 static void show_progress(struct notices *notices, const struct nfcgw_notice *notice)
 {
-    char line[PASSING_LINE_MAX + 1];
+    char line[STATUS_LINE_MAX + 1];
 
     if (notices->reading_since == 0) {
         erase_line(notices);
@@ -39,7 +39,7 @@ static void show_progress(struct notices *notices, const struct nfcgw_notice *no
         return;
     snprintf(line, sizeof(line), "%s: %u of %u", notice->text, notice->done,
              MAX(notice->done, notice->total));
-    show_in_passing(notices, line);
+    show_status_line(notices, line);
 }
 
 void notices_receive(const struct nfcgw_notice *notice, void *context)
@@ -48,7 +48,7 @@ void notices_receive(const struct nfcgw_notice *notice, void *context)
 
     switch (notice->kind) {
     case NFCGW_NOTICE_WAITING:
-        show_in_passing(notices, notice->text);
+        show_status_line(notices, notice->text);
         break;
     case NFCGW_NOTICE_PROGRESS:
         show_progress(notices, notice);

@@ -4,59 +4,75 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "core/library/toy_library.h"
 #include "tag/image.h"
 
 enum {
     SECONDS_MAX = UINT32_MAX / 1000,
 };
 
-const struct cli_option option_help = {"help", 'h', .help = "explain a command"};
-const struct cli_option option_version = {"version", .help = "print the version"};
+const struct cli_option option_help = {.name = "help", .letter = 'h', .help = "explain a command"};
+const struct cli_option option_version = {.name = "version", .help = "print the version"};
 
 const struct cli_option option_format = {
-    "format", .value = "FORMAT",
+    .name = "format",
+    .value = "FORMAT",
     .help = "text or json; by default text on a terminal and JSON into a pipe"};
-const struct cli_option option_json = {"json", .help = "the same as --format=json"};
-const struct cli_option option_output = {"output", 'o', "FILE",
+const struct cli_option option_json = {.name = "json", .help = "the same as --format=json"};
+const struct cli_option option_output = {.name = "output",
+                                         .letter = 'o',
+                                         .value = "FILE",
                                          .help = "save to FILE, in the format of its extension"};
 
-const struct cli_option option_reader = {"reader", .value = "NAME[:DEVICE]",
-                                         .help = "a driver, or a reader from the config"};
-const struct cli_option option_device = {"device", .value = "DEVICE",
-                                         .help = "the reader's port or address"};
+const struct cli_option option_reader = {
+    .name = "reader", .value = "NAME[:DEVICE]", .help = "a driver, or a reader from the config"};
+const struct cli_option option_device = {
+    .name = "device", .value = "DEVICE", .help = "the reader's port or address"};
 const struct cli_option option_simulate = {
-    "simulate", .value = "FILE", .optional = true,
+    .name = "simulate",
+    .value = "FILE",
+    .optional = true,
     .help = "use a simulated reader that holds this dump or sample (see `nfcgw sim --help`)"};
-const struct cli_option option_profile = {"profile", .value = "NAME",
-                                          .help = "which model of the reader to simulate"};
+const struct cli_option option_profile = {
+    .name = "profile", .value = "NAME", .help = "which model of the reader to simulate"};
 const struct cli_option option_restart = {
-    "restart", .help = "restart a cVEND first, which wakes it and takes about 6 s"};
-const struct cli_option option_config = {"config", .value = "FILE", .help = "use this config file"};
-const struct cli_option option_verbose = {"verbose", 'v',
-                                          .help = "show every frame on the wire, decoded"};
-const struct cli_option option_trace = {"trace", .value = "FILE",
-                                        .help = "record the wire traffic, to play back later"};
+    .name = "restart", .help = "restart a cVEND first, which wakes it and takes about 6 s"};
+const struct cli_option option_config = {
+    .name = "config", .value = "FILE", .help = "use this config file"};
+const struct cli_option option_verbose = {
+    .name = "verbose", .letter = 'v', .help = "show every frame on the wire, decoded"};
+const struct cli_option option_trace = {
+    .name = "trace", .value = "FILE", .help = "record the wire traffic, to play back later"};
 
-const struct cli_option option_wait = {"wait", .value = "SECONDS",
-                                       .help = "how long to wait for a tag; by default 10"};
-const struct cli_option option_uid = {"uid", .value = "UID", .help = "only the tag with this UID"};
-const struct cli_option option_pad = {"pad", .value = "PAD",
-                                      .help = "only this pad: left, center or right"};
+const struct cli_option option_wait = {
+    .name = "wait", .value = "SECONDS", .help = "how long to wait for a tag; by default 10"};
+const struct cli_option option_uid = {
+    .name = "uid", .value = "UID", .help = "only the tag with this UID"};
+const struct cli_option option_pad = {
+    .name = "pad", .value = "PAD", .help = "only this pad: left, center or right"};
 const struct cli_option option_password = {
-    "password", .value = "HEX|lego|none", .secret = true,
+    .name = "password",
+    .value = "HEX|lego|none",
+    .secret = true,
     .help = "the tag's password; by default a LEGO tag gets its own"};
 const struct cli_option option_key = {
-    "key", .value = "HEX", .secret = true, .repeats = true,
+    .name = "key",
+    .value = "HEX",
+    .secret = true,
+    .repeats = true,
     .help = "a key to try: 12 digits for a Classic card, 32 for an Ultralight C"};
-const struct cli_option option_keys = {"keys", .value = "FILE", .repeats = true,
+const struct cli_option option_keys = {.name = "keys",
+                                       .value = "FILE",
+                                       .repeats = true,
                                        .help = "a file of keys to try, one on each line"};
 const struct cli_option option_library = {
-    "library", .value = "DIR", .help = "the tag library; by default $XDG_DATA_HOME/nfcgw"};
-const struct cli_option option_no_library = {"no-library",
+    .name = "library", .value = "DIR", .help = "the tag library; by default $XDG_DATA_HOME/nfcgw"};
+const struct cli_option option_no_library = {.name = "no-library",
                                              .help = "neither use the tag library nor add to it"};
 
-const struct cli_option option_dry_run = {"dry-run", .help = "show the plan, and write nothing"};
-const struct cli_option option_irreversible = {"irreversible",
+const struct cli_option option_dry_run = {.name = "dry-run",
+                                          .help = "show the plan, and write nothing"};
+const struct cli_option option_irreversible = {.name = "irreversible",
                                                .help = "allow a write that cannot be undone"};
 
 const struct cli_option *option_of_command(const struct cli_command *command, const char *name)
@@ -133,5 +149,24 @@ enum nfcgw_status option_excludes(const struct cli *cli, const struct cli_option
     if (option_given(cli, one) && option_given(cli, other))
         return FAIL(cli->error, NFCGW_ERR_USAGE, "--%s and --%s do not go together; leave one out",
                     one->name, other->name);
+    return NFCGW_OK;
+}
+
+enum nfcgw_status library_path_apply(struct cli *cli, struct nfcgw_options *options)
+{
+    const char *directory = option_value(cli, &option_library);
+
+    nfcgw_options_set_notices(options, notices_receive, &cli->notices);
+    TRY(option_excludes(cli, &option_library, &option_no_library));
+
+    /* A simulated toy is nobody's, so it only goes into a library that is named for it. */
+    if (directory == NULL && !option_given(cli, &option_no_library) &&
+        !option_given(cli, &option_simulate)) {
+        if (cli->config.library[0] != '\0')
+            directory = cli->config.library;
+        else if (toy_library_default(cli->library, NULL) == NFCGW_OK)
+            directory = cli->library;
+    }
+    nfcgw_options_set_library(options, directory);
     return NFCGW_OK;
 }

@@ -48,4 +48,8 @@ enum nfcgw_status option_chosen_pad(const struct cli *cli, enum nfcgw_pad *pad);
 enum nfcgw_status option_excludes(const struct cli *cli, const struct cli_option *one,
                                   const struct cli_option *other);
 
+/* Sets the tag library in `options`, from the command line or the config, and the notice handler.
+ */
+enum nfcgw_status library_path_apply(struct cli *cli, struct nfcgw_options *options);
+
 #endif

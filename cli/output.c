@@ -44,15 +44,18 @@ enum nfcgw_status output_end(struct cli *cli)
                 "cannot write to standard output: %s", strerror(cause));
 }
 
-enum nfcgw_status output_json(struct cli *cli, cJSON *value)
+enum nfcgw_status output_json_line(struct cli *cli, char *line)
 {
-    char *line = json_finish(value);
-
     if (line == NULL)
         return FAIL_MEMORY(cli->error);
     fprintf(output_begin(cli, false).out, "%s\n", line);
     free(line);
     return output_end(cli);
+}
+
+enum nfcgw_status output_json(struct cli *cli, cJSON *value)
+{
+    return output_json_line(cli, json_finish(value));
 }
 
 enum nfcgw_status output_record(struct cli *cli, cJSON *object)
@@ -82,10 +85,11 @@ static enum nfcgw_status save_text(const struct cli *cli, const struct nfcgw_ima
         return FAIL_MEMORY(cli->error);
     view_dump(&view, image);
 
-    const enum nfcgw_status status =
-        buffer_close(&text, view.out)
-            ? file_replace(cli->output_path, text.bytes, text.length, DEFFILEMODE, cli->error)
-            : FAIL_MEMORY(cli->error);
+    enum nfcgw_status status = NFCGW_OK;
+    if (buffer_close(&text, view.out))
+        status = file_replace(cli->output_path, text.bytes, text.length, DEFFILEMODE, cli->error);
+    else
+        status = FAIL_MEMORY(cli->error);
     free(text.bytes);
     return status;
 }
@@ -107,8 +111,10 @@ static enum nfcgw_status output_file(struct cli *cli, const struct nfcgw_image *
     const char *path = cli->output_path;
     struct nfcgw_loss loss;
 
-    TRY(path != NULL ? nfcgw_image_save(image, cli->file_format, path, &loss, cli->error)
-                     : print_file(cli, image, &loss));
+    if (path != NULL)
+        TRY(nfcgw_image_save(image, cli->file_format, path, &loss, cli->error));
+    else
+        TRY(print_file(cli, image, &loss));
     if (loss.message[0] != '\0')
         notices_warn(&cli->notices, "%s: %s", path != NULL ? path : "standard output",
                      loss.message);

@@ -10,6 +10,8 @@
 struct view output_begin(struct cli *cli, bool spaced);
 enum nfcgw_status output_end(struct cli *cli);
 
+/* Prints and frees JSON that is already text. NULL is reported as out of memory. */
+enum nfcgw_status output_json_line(struct cli *cli, char *line);
 /* One line of JSON. Frees `value`, which is NULL when memory ran out. */
 enum nfcgw_status output_json(struct cli *cli, cJSON *value);
 /* The same, or in the text format each member on a line of its own. */

@@ -146,7 +146,7 @@ enum nfcgw_status remote_images(struct cli *cli, const struct request *request,
     else
         for (const cJSON *item = result->child; item != NULL && status == NFCGW_OK;
              item = item->next)
-            status = cli_carry_on(cli, print_result(cli, request, item, print));
+            status = cli_report_and_continue(cli, print_result(cli, request, item, print));
     cJSON_Delete(result);
     return status;
 }

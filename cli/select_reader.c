@@ -26,8 +26,8 @@ static struct config_reader plain_driver(const struct nfcgw_driver *driver)
 }
 
 /* A NULL `device` fits any, and so does a reader that is configured without one. */
-static bool fits(const struct config_reader *reader, const struct nfcgw_driver *driver,
-                 const char *device)
+static bool reader_matches(const struct config_reader *reader, const struct nfcgw_driver *driver,
+                           const char *device)
 {
     return reader->driver == driver &&
            (device == NULL || reader->device[0] == '\0' || reader_list_same_device(reader, device));
@@ -40,7 +40,7 @@ static size_t count_configured(const struct config *config, const struct nfcgw_d
     size_t count = 0;
 
     for (size_t i = 0; i < config->reader_count; i++) {
-        if (!fits(&config->readers[i], driver, device))
+        if (!reader_matches(&config->readers[i], driver, device))
             continue;
         count++;
         if (choice != NULL)
@@ -111,7 +111,7 @@ static size_t append_found(const struct cli *cli, const struct nfcgw_driver *dri
     return certain;
 }
 
-static enum nfcgw_status choose_only(const struct cli *cli, struct config_reader *choice)
+static enum nfcgw_status choose_default(const struct cli *cli, struct config_reader *choice)
 {
     const bool search = !option_given(cli, &option_simulate) && !option_given(cli, &option_device);
     size_t count = cli->config.reader_count;
@@ -146,7 +146,7 @@ enum nfcgw_status select_reader(const struct cli *cli, const char *text,
                     "--simulate brings its own device; leave out either it or %s", device);
 
     if (text == NULL) {
-        TRY(choose_only(cli, choice));
+        TRY(choose_default(cli, choice));
     } else {
         snprintf(name, sizeof(name), "%.*s", (int)strcspn(text, ":"), text);
         TRY(choose_named(cli, name, device, choice));

@@ -1,7 +1,5 @@
 #include "cli/commands/apply_plan.h"
 
-#include <stdlib.h>
-
 #include "cli/hints.h"
 #include "cli/options.h"
 #include "cli/output.h"
@@ -9,16 +7,11 @@
 
 static enum nfcgw_status print_plan(struct cli *cli, const struct nfcgw_plan *plan, bool dry_run)
 {
-    char *line = nfcgw_plan_json(plan);
-    cJSON *report = cJSON_Parse(line);
-
-    free(line);
-    if (cli->format != OUTPUT_TEXT || report == NULL)
-        return output_json(cli, report);
+    if (cli->format != OUTPUT_TEXT)
+        return output_json_line(cli, nfcgw_plan_json(plan));
 
     const struct view view = output_begin(cli, true);
-    view_plan(&view, report, dry_run);
-    cJSON_Delete(report);
+    view_plan(&view, plan, dry_run);
     return output_end(cli);
 }
 
@@ -26,8 +19,10 @@ enum nfcgw_status apply_plan(struct cli *cli, struct nfcgw_plan *plan)
 {
     const bool dry_run = option_given(cli, &option_dry_run);
     struct nfcgw_error write_error;
-    const enum nfcgw_status written =
-        dry_run ? NFCGW_OK : nfcgw_apply(cli->reader, plan, &write_error);
+    enum nfcgw_status written = NFCGW_OK;
+
+    if (!dry_run)
+        written = nfcgw_apply(cli->reader, plan, &write_error);
     const enum nfcgw_status printed = print_plan(cli, plan, dry_run);
 
     if (written != NFCGW_OK)

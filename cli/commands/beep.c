@@ -17,7 +17,7 @@ static const struct cli_option option_hz = {
 
 static enum nfcgw_status run(struct cli *cli)
 {
-    struct request request = {METHOD_BEEP, .ms = BEEP_MS_USUAL};
+    struct request request = {.method = METHOD_BEEP, .ms = BEEP_MS_USUAL};
 
     TRY(option_number(cli, &option_ms, 1, UINT16_MAX, &request.ms));
     TRY(option_number(cli, &option_hz, 1, UINT16_MAX, &request.hz));

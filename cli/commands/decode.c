@@ -1,6 +1,5 @@
-#include "cli/commands/input.h"
+#include "cli/commands/operands.h"
 #include "cli/format.h"
-#include "cli/library_path.h"
 #include "cli/options.h"
 #include "cli/output.h"
 #include "cli/signals.h"
@@ -11,9 +10,9 @@ static enum nfcgw_status decode_file(struct cli *cli, const struct nfcgw_options
 {
     struct nfcgw_image image;
 
-    TRY(input_dump(cli, path, &image));
+    TRY(operand_load_dump(cli, path, &image));
     toy_library_recall(options, &image);
-    return output_dump(cli, &image, cli->operand_count > 1 ? input_name(path) : NULL);
+    return output_dump(cli, &image, cli->operand_count > 1 ? operand_file_name(path) : NULL);
 }
 
 static enum nfcgw_status run(struct cli *cli)
@@ -26,7 +25,7 @@ static enum nfcgw_status run(struct cli *cli)
                     cli->operand_count);
     TRY(library_path_apply(cli, &options));
     for (size_t i = 0; i < cli->operand_count && *signals_cancel_flag() == 0; i++)
-        TRY(cli_carry_on(cli, decode_file(cli, &options, cli->operands[i])));
+        TRY(cli_report_and_continue(cli, decode_file(cli, &options, cli->operands[i])));
     return NFCGW_OK;
 }
 

@@ -13,7 +13,7 @@ static enum nfcgw_status print_dump(struct cli *cli, const struct nfcgw_image *i
 static enum nfcgw_status run(struct cli *cli)
 {
     /* A file holds one tag. */
-    const struct request request = {METHOD_DUMP, .all = !output_takes_one_dump(cli)};
+    const struct request request = {.method = METHOD_DUMP, .all = !output_takes_one_dump(cli)};
 
     return read_and_print(cli, &request, print_dump);
 }

@@ -22,7 +22,9 @@ static void list_commands(const struct view *view, const char *group)
     for (size_t i = 0; command_at(i) != NULL; i++) {
         const struct cli_command *command = command_at(i);
 
-        if (group != NULL ? !command_in_group(command, group) : belongs_to_a_driver(command))
+        if (group == NULL && belongs_to_a_driver(command))
+            continue;
+        if (group != NULL && !command_in_group(command, group))
             continue;
         snprintf(form, sizeof(form), "%s %s", command->name,
                  command->operands != NULL ? command->operands : "");

@@ -18,7 +18,7 @@ static enum nfcgw_status print_info(struct cli *cli, const struct nfcgw_image *i
 
 static enum nfcgw_status run(struct cli *cli)
 {
-    return read_and_print(cli, &(struct request){METHOD_INFO, .all = true}, print_info);
+    return read_and_print(cli, &(struct request){.method = METHOD_INFO, .all = true}, print_info);
 }
 
 const struct cli_command info_command = {

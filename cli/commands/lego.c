@@ -1,7 +1,7 @@
 #include "tag/lego/lego.h"
 #include "base/json.h"
 #include "cli/commands/apply_plan.h"
-#include "cli/commands/input.h"
+#include "cli/commands/operands.h"
 #include "cli/connect.h"
 #include "cli/options.h"
 #include "cli/output.h"
@@ -12,7 +12,7 @@ static enum nfcgw_status run_write(struct cli *cli)
     struct nfcgw_plan *plan = NULL;
     struct nfcgw_toy toy;
 
-    TRY(nfcgw_toy_find(&toy, input_phrase(cli, 0).text, cli->error));
+    TRY(nfcgw_toy_find(&toy, operands_join(cli, 0).text, cli->error));
     TRY(connect_reader(cli));
     TRY(nfcgw_plan_toy(cli->reader, NULL, &toy, &plan, cli->error));
     return apply_plan(cli, plan);
@@ -39,13 +39,13 @@ static enum nfcgw_status print_entry(struct cli *cli, const struct catalogue_ent
 
     if (cli->format == OUTPUT_TEXT) {
         const struct view view = output_begin(cli, false);
+        const char *kind = lego_kind_name(entry->kind);
+
+        if (entry->rebuild > 0)
+            kind = entry->rebuild == 1 ? "rebuild 1" : "rebuild 2";
 
         view_span(&view, STYLE_PLAIN, "%4u  %-32s ", entry->id, entry->name);
-        view_span(&view, STYLE_FAINT, "%-10s %.30s",
-                  entry->rebuild == 0   ? lego_kind_name(entry->kind)
-                  : entry->rebuild == 1 ? "rebuild 1"
-                                        : "rebuild 2",
-                  entry->world);
+        view_span(&view, STYLE_FAINT, "%-10s %.30s", kind, entry->world);
         fputc('\n', view.out);
         return output_end(cli);
     }
@@ -64,7 +64,7 @@ static enum nfcgw_status print_entry(struct cli *cli, const struct catalogue_ent
 
 static enum nfcgw_status run_list(struct cli *cli)
 {
-    const struct phrase words = input_phrase(cli, 0);
+    const struct phrase words = operands_join(cli, 0);
     const struct catalogue_entry *entry = NULL;
 
     for (size_t i = 0; (entry = catalogue_at(i)) != NULL; i++)

@@ -3,9 +3,8 @@
 #include <stdlib.h>
 
 #include "base/json.h"
-#include "cli/commands/input.h"
+#include "cli/commands/operands.h"
 #include "cli/hints.h"
-#include "cli/library_path.h"
 #include "cli/options.h"
 #include "cli/output.h"
 #include "cli/signals.h"
@@ -41,11 +40,12 @@ static enum nfcgw_status print_entry(struct cli *cli, const char *directory,
         return output_json(cli, object);
     }
 
+    const char *name = toy.name;
+    if (name == NULL)
+        name = toy.kind == NFCGW_TOY_BLANK ? "(no toy)" : "(unlisted)";
+
     const struct view view = output_begin(cli, false);
-    view_span(&view, STYLE_PLAIN, "%s  %-32s ", nfcgw_uid_format(uid).text,
-              toy.name != NULL              ? toy.name
-              : toy.kind == NFCGW_TOY_BLANK ? "(no toy)"
-                                            : "(unlisted)");
+    view_span(&view, STYLE_PLAIN, "%s  %-32s ", nfcgw_uid_format(uid).text, name);
     view_span(&view, STYLE_FAINT, "%-9s %4u  seen %.10s", lego_kind_name(toy.kind), toy.id,
               entry.seen.text);
     fputc('\n', view.out);
@@ -89,11 +89,12 @@ static enum nfcgw_status import_file(struct cli *cli, const struct nfcgw_options
 {
     struct nfcgw_image image;
 
-    TRY(input_dump(cli, path, &image));
+    TRY(operand_load_dump(cli, path, &image));
     const enum nfcgw_status status = toy_library_store(options, &image, cli->error);
     if (status == NFCGW_ERR_INPUT)
         error_prepend(cli->error, "%s: ", path);
-    return status == NFCGW_OK ? print_entry(cli, options->library, &image.tag.uid) : status;
+    TRY(status);
+    return print_entry(cli, options->library, &image.tag.uid);
 }
 
 static enum nfcgw_status run_import(struct cli *cli)
@@ -102,7 +103,7 @@ static enum nfcgw_status run_import(struct cli *cli)
 
     TRY(find_library(cli, &options));
     for (size_t i = 0; i < cli->operand_count && *signals_cancel_flag() == 0; i++)
-        TRY(cli_carry_on(cli, import_file(cli, &options, cli->operands[i])));
+        TRY(cli_report_and_continue(cli, import_file(cli, &options, cli->operands[i])));
     return NFCGW_OK;
 }
 
@@ -127,7 +128,7 @@ static enum nfcgw_status run_add(struct cli *cli)
     if (!lego_lacks_toy_pages(&image))
         return FAIL(cli->error, NFCGW_ERR_USAGE, "the UID of a LEGO tag has 7 bytes, not %d",
                     image.tag.uid.length);
-    TRY(nfcgw_toy_find(&image.recalled, input_phrase(cli, 1).text, cli->error));
+    TRY(nfcgw_toy_find(&image.recalled, operands_join(cli, 1).text, cli->error));
     TRY(find_library(cli, &options));
     TRY(toy_library_store(&options, &image, cli->error));
     return print_entry(cli, options.library, &image.tag.uid);
@@ -156,7 +157,9 @@ static enum nfcgw_status run_forget(struct cli *cli)
 
     /* The exit code for "no tag" is about readers. */
     const enum nfcgw_status status = toy_library_forget(options.library, &uid, cli->error);
-    TRY(status == NFCGW_ERR_NO_TAG ? NFCGW_ERR_USAGE : status);
+    if (status == NFCGW_ERR_NO_TAG)
+        return NFCGW_ERR_USAGE;
+    TRY(status);
 
     cJSON *record = cJSON_CreateObject();
     json_add_text(&record, "uid", nfcgw_uid_format(&uid).text);

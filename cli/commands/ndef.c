@@ -2,10 +2,12 @@
 #include "cli/connect.h"
 #include "cli/options.h"
 
-static const struct cli_option option_text = {"text", .value = "TEXT", .help = "write this text"};
-static const struct cli_option option_language = {"lang", .value = "CODE",
-                                                  .help = "the text's language; by default en"};
-static const struct cli_option option_uri = {"uri", .value = "URI", .help = "write this address"};
+static const struct cli_option option_text = {
+    .name = "text", .value = "TEXT", .help = "write this text"};
+static const struct cli_option option_language = {
+    .name = "lang", .value = "CODE", .help = "the text's language; by default en"};
+static const struct cli_option option_uri = {
+    .name = "uri", .value = "URI", .help = "write this address"};
 
 static enum nfcgw_status run(struct cli *cli)
 {
@@ -20,9 +22,12 @@ static enum nfcgw_status run(struct cli *cli)
         return FAIL(cli->error, NFCGW_ERR_USAGE, "say what to write, with --text or --uri");
 
     TRY(connect_reader(cli));
-    TRY(uri != NULL ? nfcgw_plan_uri(cli->reader, NULL, uri, &plan, cli->error)
-                    : nfcgw_plan_text(cli->reader, NULL, language != NULL ? language : "en", text,
-                                      &plan, cli->error));
+    if (language == NULL)
+        language = "en";
+    if (uri != NULL)
+        TRY(nfcgw_plan_uri(cli->reader, NULL, uri, &plan, cli->error));
+    else
+        TRY(nfcgw_plan_text(cli->reader, NULL, language, text, &plan, cli->error));
     return apply_plan(cli, plan);
 }
 

@@ -4,11 +4,14 @@
 #include "cli/options.h"
 #include "tag/chip.h"
 
-static const struct cli_option option_new_password = {
-    "new-password", .value = "HEX", .secret = true, .help = "the password to set: 8 hex digits"};
-static const struct cli_option option_from = {"from", .value = "PAGE",
-                                              .help = "the first page to guard; by default 4"};
-static const struct cli_option option_reads = {"reads", .help = "guard reads as well as writes"};
+static const struct cli_option option_new_password = {.name = "new-password",
+                                                      .value = "HEX",
+                                                      .secret = true,
+                                                      .help = "the password to set: 8 hex digits"};
+static const struct cli_option option_from = {
+    .name = "from", .value = "PAGE", .help = "the first page to guard; by default 4"};
+static const struct cli_option option_reads = {.name = "reads",
+                                               .help = "guard reads as well as writes"};
 
 static enum nfcgw_status run_protect(struct cli *cli)
 {

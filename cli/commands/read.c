@@ -38,7 +38,7 @@ static enum nfcgw_status print_pages(struct cli *cli, const struct nfcgw_image *
 
 static enum nfcgw_status run(struct cli *cli)
 {
-    struct request request = {METHOD_READ, .all = true};
+    struct request request = {.method = METHOD_READ, .all = true};
 
     TRY(parse_range(&request, cli->operands[0], cli->error));
     return read_and_print(cli, &request, print_pages);

@@ -11,12 +11,16 @@ static enum nfcgw_status read_one(struct cli *cli, const struct request *request
     struct nfcgw_image *image = NULL;
     const enum nfcgw_status status =
         request_execute_read(cli->reader, request, tag, &image, cli->error);
-    const enum nfcgw_status printed = image != NULL ? print(cli, image, request) : NFCGW_OK;
+    enum nfcgw_status printed = NFCGW_OK;
+
+    if (image != NULL)
+        printed = print(cli, image, request);
 
     if (printed == NFCGW_OK && status == NFCGW_ERR_PASSWORD)
         hints_append_name_toy(cli, nfcgw_image_uid(image));
     nfcgw_image_free(image);
-    return printed != NFCGW_OK ? printed : status;
+    TRY(printed);
+    return status;
 }
 
 enum nfcgw_status read_and_print(struct cli *cli, const struct request *request,
@@ -32,6 +36,6 @@ enum nfcgw_status read_and_print(struct cli *cli, const struct request *request,
     }
     TRY(connect_tags(cli, &tags));
     for (size_t i = 0; i < tags.count; i++)
-        TRY(cli_carry_on(cli, read_one(cli, request, &tags.tag[i], print)));
+        TRY(cli_report_and_continue(cli, read_one(cli, request, &tags.tag[i], print)));
     return NFCGW_OK;
 }

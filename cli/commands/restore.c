@@ -1,5 +1,5 @@
 #include "cli/commands/apply_plan.h"
-#include "cli/commands/input.h"
+#include "cli/commands/operands.h"
 #include "cli/connect.h"
 #include "cli/options.h"
 
@@ -8,7 +8,7 @@ static enum nfcgw_status run(struct cli *cli)
     struct nfcgw_plan *plan = NULL;
     struct nfcgw_image source;
 
-    TRY(input_dump(cli, cli->operands[0], &source));
+    TRY(operand_load_dump(cli, cli->operands[0], &source));
     TRY(connect_reader(cli));
     TRY(nfcgw_plan_restore(cli->reader, NULL, &source, &plan, cli->error));
     return apply_plan(cli, plan);

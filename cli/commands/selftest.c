@@ -17,11 +17,15 @@
 #include "cli/selftest/selftest.h"
 
 static const struct cli_option option_report = {
-    "output", 'o', "FILE", .help = "also save the findings and the trace, to attach to a report"};
+    .name = "output",
+    .letter = 'o',
+    .value = "FILE",
+    .help = "also save the findings and the trace, to attach to a report"};
 static const struct cli_option option_write = {
-    "write", .help = "also write one empty page of the tag, and then put it back"};
+    .name = "write", .help = "also write one empty page of the tag, and then put it back"};
 static const struct cli_option option_tag_wait = {
-    "wait", .value = "SECONDS",
+    .name = "wait",
+    .value = "SECONDS",
     .help = "how long to wait for a tag; by default 60 on a terminal, else 0"};
 
 /* The Makefile defines BUILT_SELFTESTS(X) as X(name) for each built cli/NAME/selftest.c. */
@@ -62,7 +66,7 @@ static const struct selftest_finding *finding_at(const struct selftest *test, si
     return NULL;
 }
 
-static bool ends_the_run(enum nfcgw_status status)
+static bool is_fatal(enum nfcgw_status status)
 {
     return status == NFCGW_ERR_CANCELLED || status == NFCGW_ERR_MEMORY ||
            status == NFCGW_ERR_ABSENT || status == NFCGW_ERR_USAGE;
@@ -78,7 +82,7 @@ static enum nfcgw_status run_steps(struct selftest *test, bool early)
         TRY(options_check_cancel(&test->reader->options, test->error));
 
         const enum nfcgw_status status = step->run(test);
-        if (ends_the_run(status))
+        if (is_fatal(status))
             return status;
         if (status != NFCGW_OK)
             json_add_text(&test->problems, NULL, hints_message(test->error).text);

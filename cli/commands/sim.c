@@ -16,16 +16,17 @@ enum {
     PER_THOUSAND = 1000,
 };
 
-static const struct cli_option option_tag = {"simulate", .value = "FILE", .optional = true,
-                                             .help = "the same as the argument FILE"};
-static const struct cli_option option_empty = {"empty", .help = "start without a tag"};
-static const struct cli_option option_link = {"link", .value = "PATH",
-                                              .help = "keep a symbolic link to the device at PATH"};
+static const struct cli_option option_tag = {
+    .name = "simulate", .value = "FILE", .optional = true, .help = "the same as the argument FILE"};
+static const struct cli_option option_empty = {.name = "empty", .help = "start without a tag"};
+static const struct cli_option option_link = {
+    .name = "link", .value = "PATH", .help = "keep a symbolic link to the device at PATH"};
 static const struct cli_option option_faults = {
-    "faults", .value = "PERMILLE",
+    .name = "faults",
+    .value = "PERMILLE",
     .help = "of 1000 replies, damage this many, and lose, split and precede with noise as many"};
-static const struct cli_option option_seed = {"seed", .value = "N",
-                                              .help = "decides where the faults strike"};
+static const struct cli_option option_seed = {
+    .name = "seed", .value = "N", .help = "decides where the faults strike"};
 
 static enum nfcgw_status read_faults(const struct cli *cli, struct sim_faults *faults)
 {

@@ -31,7 +31,7 @@ static char *trim(char *text)
 }
 
 /* A file's name may have spaces, so the pad is taken off the end. */
-static enum nfcgw_status place(struct cli *cli, char *arguments, cJSON **answer)
+static enum nfcgw_status place(struct cli *cli, char *arguments, cJSON **reply)
 {
     struct simulation *simulation = cli->simulation;
     char *space = strrchr(arguments, ' ');
@@ -45,25 +45,25 @@ static enum nfcgw_status place(struct cli *cli, char *arguments, cJSON **answer)
     if (strcmp(source, "-") == 0)
         return FAIL(cli->error, NFCGW_ERR_USAGE, "place takes a file or a sample, not -");
     TRY(simulation_place(simulation, source[0] != '\0' ? source : NULL, pad, cli->error));
-    json_add_text(answer, "placed",
+    json_add_text(reply, "placed",
                   nfcgw_uid_format(&simulation->tags[simulation->count - 1].uid).text);
     return NFCGW_OK;
 }
 
-static enum nfcgw_status obey(struct cli *cli, char *text, cJSON **answer)
+static enum nfcgw_status run_line(struct cli *cli, char *text, cJSON **reply)
 {
     const size_t verb_length = strcspn(text, " \t");
 
     if (verb_length == strlen("place") && strncmp(text, "place", verb_length) == 0)
-        return place(cli, text + verb_length, answer);
+        return place(cli, text + verb_length, reply);
     if (strcmp(text, "lift") != 0)
         return FAIL(cli->error, NFCGW_ERR_USAGE, "expected `place [FILE] [PAD]` or `lift`");
-    json_add_number(answer, "lifted", (double)cli->simulation->count);
+    json_add_number(reply, "lifted", (double)cli->simulation->count);
     simulation_lift_all(cli->simulation);
     return NFCGW_OK;
 }
 
-static enum nfcgw_status end_line(struct cli *cli, struct line *line)
+static enum nfcgw_status finish_line(struct cli *cli, struct line *line)
 {
     const size_t length = line->length;
 
@@ -78,10 +78,10 @@ static enum nfcgw_status end_line(struct cli *cli, struct line *line)
     if (text[0] == '\0')
         return NFCGW_OK;
 
-    cJSON *answer = cJSON_CreateObject();
-    if (obey(cli, text, &answer) == NFCGW_OK)
-        return output_record(cli, answer);
-    cJSON_Delete(answer);
+    cJSON *reply = cJSON_CreateObject();
+    if (run_line(cli, text, &reply) == NFCGW_OK)
+        return output_record(cli, reply);
+    cJSON_Delete(reply);
     notices_say(&cli->notices, "", hints_message(cli->error).text);
     return NFCGW_OK;
 }
@@ -105,7 +105,7 @@ enum nfcgw_status sim_console_run(struct cli *cli)
         if (count <= 0)
             input.fd = -1;
         if (character == '\n')
-            TRY(end_line(cli, &line));
+            TRY(finish_line(cli, &line));
         else if (line.length++ < sizeof(line.text))
             line.text[line.length - 1] = character;
     }

@@ -21,7 +21,10 @@ static enum nfcgw_status run(struct cli *cli)
 {
     struct nfcgw_tags tags;
 
-    TRY(option_given(cli, &option_socket) ? remote_tags(cli, &tags) : connect_tags(cli, &tags));
+    if (option_given(cli, &option_socket))
+        TRY(remote_tags(cli, &tags));
+    else
+        TRY(connect_tags(cli, &tags));
     for (size_t i = 0; i < tags.count; i++)
         TRY(print_uid(cli, &tags.tag[i]));
     return NFCGW_OK;

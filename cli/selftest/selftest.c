@@ -12,7 +12,7 @@ enum {
     KEYBOARD_POLL_MS = 100,
 };
 
-static void record(struct selftest *test, const char *name, cJSON *value)
+static void set_finding(struct selftest *test, const char *name, cJSON *value)
 {
     if (value != NULL && cJSON_ReplaceItemInObjectCaseSensitive(test->findings, name, value))
         return;
@@ -23,21 +23,21 @@ static void record(struct selftest *test, const char *name, cJSON *value)
 
 void selftest_text(struct selftest *test, const char *name, const char *value)
 {
-    cJSON *port_owner = cJSON_CreateArray();
+    cJSON *array = cJSON_CreateArray();
 
-    json_add_text(&port_owner, NULL, value);
-    record(test, name, cJSON_DetachItemFromArray(port_owner, 0));
-    cJSON_Delete(port_owner);
+    json_add_text(&array, NULL, value);
+    set_finding(test, name, cJSON_DetachItemFromArray(array, 0));
+    cJSON_Delete(array);
 }
 
 void selftest_bool(struct selftest *test, const char *name, bool value)
 {
-    record(test, name, cJSON_CreateBool(value));
+    set_finding(test, name, cJSON_CreateBool(value));
 }
 
 void selftest_number(struct selftest *test, const char *name, double value)
 {
-    record(test, name, cJSON_CreateNumber(value));
+    set_finding(test, name, cJSON_CreateNumber(value));
 }
 
 void selftest_duration(struct selftest *test, const char *name, nfcgw_time duration)
@@ -54,7 +54,7 @@ void selftest_instruct(struct selftest *test, const char *instruction)
 }
 
 /* Lets the driver poll, or send its keep-alive. */
-static enum nfcgw_status watch_field(struct selftest *test, nfcgw_time until)
+static enum nfcgw_status poll_reader(struct selftest *test, nfcgw_time until)
 {
     test->reader->field.change_count = 0;
     return reader_watch(test->reader, until, test->error);
@@ -73,7 +73,7 @@ enum nfcgw_status selftest_ask(struct selftest *test, const char *name, const ch
             fputc('\n', stderr);
             return NFCGW_OK;
         }
-        TRY(watch_field(test, nfcgw_now() + MILLISECONDS(KEYBOARD_POLL_MS)));
+        TRY(poll_reader(test, nfcgw_now() + MILLISECONDS(KEYBOARD_POLL_MS)));
     }
     if (read(STDIN_FILENO, line, sizeof(line)) <= 0)
         return NFCGW_OK;
@@ -93,7 +93,7 @@ static enum nfcgw_status await_presence(struct selftest *test, bool wanted, bool
     while (reader_list_chosen(test->reader, &test->tag.uid, NFCGW_PAD_NONE, &tags) != wanted) {
         if (nfcgw_now() >= deadline)
             return NFCGW_OK;
-        TRY(watch_field(test, deadline));
+        TRY(poll_reader(test, deadline));
     }
     if (wanted)
         test->tag = tags.tag[0];

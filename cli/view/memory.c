@@ -4,14 +4,22 @@
 
 #include "base/bytes.h"
 #include "base/hex.h"
-#include "cli/view/meaning.h"
+#include "base/text.h"
 #include "cli/view/tag.h"
+#include "tag/classic.h"
+#include "tag/lego/lego.h"
 #include "tag/locks.h"
+#include "tag/ndef/ndef.h"
 
 enum {
     RANGE_WIDTH = sizeof("0x00-0x00") - 1,
     LOCK_WIDTH = sizeof("locked") - 1,
     FOLD_MIN = 3, /* a shorter run is clearer written out */
+};
+
+/* What a page or block is for, in a few words. */
+struct meaning {
+    char text[48]; /* empty for plain user memory */
 };
 
 struct columns {
@@ -34,6 +42,77 @@ struct row {
     bool zero;
 };
 
+static const char *const role_names[] = {
+    [PAGE_UID] = "UID",
+    [PAGE_STATIC_LOCK] = "UID check, static lock bits",
+    [PAGE_CC] = "capability container",
+    [PAGE_USER] = "",
+    [PAGE_DYNAMIC_LOCK] = "dynamic lock bits",
+    [PAGE_COUNTER] = "counter",
+    [PAGE_AUTH0] = "config: first guarded page",
+    [PAGE_ACCESS] = "config: access",
+    [PAGE_PWD] = "password",
+    [PAGE_PACK] = "answer to the password",
+    [PAGE_KEY] = "key",
+    [PAGE_BEYOND] = "",
+};
+
+/* NULL when the page is no part of the toy. */
+static const char *toy_meaning(enum nfcgw_toy_kind kind, unsigned page)
+{
+    if (kind == NFCGW_TOY_NONE || page < LEGO_FIRST_PAGE || page > LEGO_MARKER_PAGE)
+        return NULL;
+    if (kind == NFCGW_TOY_CHARACTER)
+        return page == LEGO_ID_PAGE || page == LEGO_ID_PAGE + 1 ? "character id, encrypted" : NULL;
+    if (kind != NFCGW_TOY_VEHICLE && kind != NFCGW_TOY_BLANK)
+        return "the toy";
+    if (page == LEGO_MARKER_PAGE)
+        return "marks a vehicle";
+    return page == LEGO_ID_PAGE ? "vehicle id" : "vehicle upgrades";
+}
+
+static const char *user_meaning(const struct nfcgw_image *image, unsigned page)
+{
+    const char *toy = toy_meaning(nfcgw_image_toy(image).kind, page);
+    const struct ndef_message message = ndef_find(image);
+
+    if (toy != NULL)
+        return toy;
+    if (page >= LEGO_NUMBER_PAGE && page < LEGO_NUMBER_PAGE + LEGO_NUMBER_PAGES &&
+        lego_looks_genuine(image))
+        return "LEGO's copy of the text";
+    if (message.state != NDEF_PRESENT)
+        return "";
+    if (page < message.tlv_offset / NFCGW_PAGE_SIZE)
+        return "memory layout";
+
+    const size_t end = (size_t)(message.bytes - image->bytes) + message.length;
+    return page * NFCGW_PAGE_SIZE < end ? "NDEF message" : "";
+}
+
+static struct meaning block_meaning(unsigned block)
+{
+    struct meaning meaning = {"UID, maker"};
+
+    if (block > 0)
+        snprintf(meaning.text, sizeof(meaning.text), "sector %u%s", classic_sector(block),
+                 classic_is_trailer(block) ? " keys" : "");
+    return meaning;
+}
+
+static struct meaning meaning_of(const struct nfcgw_image *image, unsigned page)
+{
+    struct meaning meaning;
+
+    if (image->tag.family == NFCGW_FAMILY_CLASSIC)
+        return block_meaning(page);
+
+    const enum page_role role = chip_page_role(image->chip, page);
+    text_copy(meaning.text, sizeof(meaning.text),
+              role == PAGE_USER ? user_meaning(image, page) : role_names[role]);
+    return meaning;
+}
+
 static void fill_bytes(struct row *row, const struct columns *columns,
                        const struct nfcgw_image *image, unsigned page)
 {
@@ -49,7 +128,12 @@ static void fill_bytes(struct row *row, const struct columns *columns,
         if (i > 0 && i % columns->group == 0)
             *hex++ = ' ';
         hex = stpcpy(hex, known ? hex_encode(digits, &byte, 1) : "??");
-        row->ascii[i] = (char)(!known ? ' ' : isascii(byte) && isprint(byte) ? byte : '.');
+        if (!known)
+            row->ascii[i] = ' ';
+        else if (isascii(byte) && isprint(byte))
+            row->ascii[i] = (char)byte;
+        else
+            row->ascii[i] = '.';
         row->unread &= !known;
         row->zero &= known && byte == 0;
     }
@@ -107,10 +191,20 @@ static void show_row(const struct view *view, const struct columns *columns, con
     fputc('\n', view->out);
 }
 
+static enum style row_style(const struct row *row, const struct nfcgw_image *image, unsigned page)
+{
+    if (row->unread && image_lacks_page(image, page))
+        return STYLE_WARNING;
+    if (row->unread || row->zero)
+        return STYLE_FAINT;
+    return STYLE_PLAIN;
+}
+
 void view_memory(const struct view *view, const struct nfcgw_image *image, unsigned first,
                  unsigned end)
 {
-    static const struct row heading = {"Hex", "ASCII", "Lock", .meaning = "Meaning"};
+    static const struct row heading = {
+        .hex = "Hex", .ascii = "ASCII", .lock = "Lock", .meaning = "Meaning"};
     const struct columns *columns =
         image->tag.family == NFCGW_FAMILY_CLASSIC ? &block_columns : &page_columns;
 
@@ -119,17 +213,13 @@ void view_memory(const struct view *view, const struct nfcgw_image *image, unsig
     for (unsigned page = first; page < end;) {
         const struct row row = row_of(columns, image, page);
         const unsigned count = run_length(columns, image, &row, page, end);
-        const bool missing = row.unread && image_lacks_page(image, page);
         char range[VIEW_WIDTH];
 
         if (count > 1)
             snprintf(range, sizeof(range), "0x%02X-0x%02X", page, page + count - 1);
         else
             snprintf(range, sizeof(range), "0x%02X", page);
-        show_row(view, columns, range, &row,
-                 missing                  ? STYLE_WARNING
-                 : row.unread || row.zero ? STYLE_FAINT
-                                          : STYLE_PLAIN);
+        show_row(view, columns, range, &row, row_style(&row, image, page));
         page += count;
     }
 }

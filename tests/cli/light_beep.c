@@ -1,7 +1,7 @@
 /* `light` and `beep` on every driver. The SL500's and the cVEND's bytes are in their own tests. */
 #include "tests/support/sim_fixture.h"
 
-SUITE(cli_feedback);
+SUITE(cli_light_beep);
 
 #ifdef WITH_toypad
 static void check_color(const struct sim_fixture *fixture, const char *pad, const char *color)
@@ -9,7 +9,7 @@ static void check_color(const struct sim_fixture *fixture, const char *pad, cons
     CHECK_HAS(CHECK_DONE(RUN("toypad", "get-color", pad, fixture->reader))->out, color);
 }
 
-Test(cli_feedback, lights_all_pads_or_one_by_name_or_hex)
+Test(cli_light_beep, lights_all_pads_or_one_by_name_or_hex)
 {
     const struct sim_fixture fixture = sim_fixture_start("toypad", NULL, NULL);
 
@@ -21,14 +21,14 @@ Test(cli_feedback, lights_all_pads_or_one_by_name_or_hex)
     sim_stop(fixture.sim);
 }
 
-Test(cli_feedback, the_toy_pad_has_no_buzzer)
+Test(cli_light_beep, the_toy_pad_has_no_buzzer)
 {
     CHECK_FAILS(RUN("beep", "--reader=toypad", "--simulate"), 1, "no buzzer");
 }
 #endif
 
 #ifdef WITH_libnfc
-Test(cli_feedback, libnfc_has_neither)
+Test(cli_light_beep, libnfc_has_neither)
 {
     CHECK_FAILS(RUN("light", "red", "--reader=libnfc", "--simulate"), 1, "no light");
     CHECK_FAILS(RUN("beep", "--reader=libnfc", "--simulate"), 1, "no buzzer");
@@ -36,7 +36,7 @@ Test(cli_feedback, libnfc_has_neither)
 #endif
 
 #if defined(WITH_sl500) && defined(WITH_cvend)
-Test(cli_feedback, the_serial_readers_have_both)
+Test(cli_light_beep, the_serial_readers_have_both)
 {
     const char *const readers[] = {"--reader=sl500", "--reader=cvend"};
 

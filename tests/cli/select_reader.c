@@ -1,7 +1,7 @@
 /* Which reader a command takes. */
 #include "tests/support/sim_fixture.h"
 
-SUITE(cli_choice);
+SUITE(cli_select_reader);
 
 static void check_takes(struct run *run, const char *name, const struct sim_fixture *fixture)
 {
@@ -17,7 +17,7 @@ static const char *section(const char *name, const struct sim_fixture *fixture)
                        sim_device(fixture->sim));
 }
 
-Test(cli_choice, by_flag_and_by_config)
+Test(cli_select_reader, by_flag_and_by_config)
 {
     struct sim_tag tags[] = {tag_from("open-toy"), tag_from("blank")};
     const struct sim_fixture hall = sim_fixture_start("sl500", NULL, &tags[0]);
@@ -46,7 +46,7 @@ Test(cli_choice, by_flag_and_by_config)
     sim_stop(door.sim);
 }
 
-Test(cli_choice, the_config_pins_rate_and_id)
+Test(cli_select_reader, the_config_pins_rate_and_id)
 {
     struct sim_tag tag = tag_from("blank");
     const struct sim_fixture fixture = sim_fixture_start("sl500", NULL, &tag);
@@ -56,7 +56,7 @@ Test(cli_choice, the_config_pins_rate_and_id)
     sim_stop(fixture.sim);
 }
 
-Test(cli_choice, simulating_needs_a_driver_and_no_device)
+Test(cli_select_reader, simulating_needs_a_driver_and_no_device)
 {
     CHECK_HAS(CHECK_FAILS(RUN("dump", "--simulate"), 2, "--reader=cvend")->err, "--reader=sl500");
     CHECK_FAILS(RUN("dump", "--simulate", "--reader=sl500:/nowhere"), 2, "its own device");
@@ -71,7 +71,7 @@ Test(cli_choice, simulating_needs_a_driver_and_no_device)
     CHECK_TEXT(json_at(out, "reader.simulated"), "true");
 }
 
-Test(cli_choice, a_bad_config_stops_only_what_uses_it)
+Test(cli_select_reader, a_bad_config_stops_only_what_uses_it)
 {
     run_set_config("[reader hall]\ndrivr = sl500\n");
     CHECK_FAILS(RUN("dump", "--reader=cvend", "--simulate"), 2, "nfcgw.conf:2: ");

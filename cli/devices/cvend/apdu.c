@@ -1,4 +1,4 @@
-#include "cli/devices/cvend/cvend.h"
+#include "cli/devices/cvend/commands.h"
 #include "drivers/cvend/smartcard.h"
 
 /* `apdu` points into `bytes`. */
@@ -39,7 +39,7 @@ static enum nfcgw_status run(struct cli *cli)
     for (size_t i = 0; i < cli->operand_count; i++)
         TRY(parse(cli, i, &bytes, &apdu));
     TRY(connect_cvend(cli, &cvend));
-    TRY(cvend_hold_smartcard(cvend, IPP_FUNCTION_ISO, &uid, cli->error));
+    TRY(wait_for_smartcard(cli, cvend, IPP_FUNCTION_ISO, &uid));
     for (size_t i = 0; i < cli->operand_count; i++) {
         TRY(parse(cli, i, &bytes, &apdu));
         TRY(exchange(cli, cvend, &uid, &apdu));

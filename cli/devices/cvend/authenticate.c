@@ -1,13 +1,13 @@
 #include <string.h>
 
 #include "base/hex.h"
-#include "cli/devices/cvend/cvend.h"
+#include "cli/devices/cvend/commands.h"
 #include "drivers/cvend/driver.h"
 
-static const struct cli_option option_raw_key = {"key", .value = "HEX", .secret = true,
-                                                 .help = "the card's key, 32 hex digits"};
-static const struct cli_option option_index = {"index", .value = "N",
-                                               .help = "the number of a key inside the reader"};
+static const struct cli_option option_raw_key = {
+    .name = "key", .value = "HEX", .secret = true, .help = "the card's key, 32 hex digits"};
+static const struct cli_option option_index = {
+    .name = "index", .value = "N", .help = "the number of a key inside the reader"};
 
 static enum nfcgw_status authenticate(struct cli *cli, const uint16_t *index, const uint8_t *key)
 {

@@ -3,7 +3,7 @@
 #include "base/bytes.h"
 #include "base/hex.h"
 #include "base/text.h"
-#include "cli/devices/cvend/cvend.h"
+#include "cli/devices/cvend/commands.h"
 #include "drivers/cvend/smartcard.h"
 
 enum {
@@ -17,12 +17,12 @@ enum {
     VERSION_PARTS = 4,
 };
 
-static const struct cli_option option_aid = {"aid", .value = "AID",
-                                             .help = "select this application first"};
-static const struct cli_option option_offset = {"offset", .value = "N",
-                                                .help = "where each read starts; by default 0"};
+static const struct cli_option option_aid = {
+    .name = "aid", .value = "AID", .help = "select this application first"};
+static const struct cli_option option_offset = {
+    .name = "offset", .value = "N", .help = "where each read starts; by default 0"};
 static const struct cli_option option_length = {
-    "length", .value = "N", .help = "how many bytes each read takes; by default all"};
+    .name = "length", .value = "N", .help = "how many bytes each read takes; by default all"};
 
 struct step {
     const char *name;
@@ -145,7 +145,7 @@ static enum nfcgw_status run(struct cli *cli)
         TRY(parse_step(cli, &words, &step));
 
     TRY(connect_cvend(cli, &cvend));
-    TRY(cvend_hold_smartcard(cvend, IPP_FUNCTION_DESFIRE, &uid, cli->error));
+    TRY(wait_for_smartcard(cli, cvend, IPP_FUNCTION_DESFIRE, &uid));
     if (aid != NULL)
         TRY(exchange(cli, cvend, &select, &answer));
     for (const char *const *words = cli->operands; *words != NULL;) {

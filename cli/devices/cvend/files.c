@@ -5,18 +5,18 @@
 #include <string.h>
 
 #include "base/file.h"
-#include "cli/devices/cvend/cvend.h"
+#include "cli/devices/cvend/commands.h"
 
 enum {
     DOWNLOAD_MIB_MAX = 16, /* 25 minutes on the wire; a device file may have no end */
     MIB = 1024 * 1024,
 };
 
-static const struct cli_option option_save = {"save", .value = "FILE",
-                                              .help = "save the bytes to FILE, not as hex"};
+static const struct cli_option option_save = {
+    .name = "save", .value = "FILE", .help = "save the bytes to FILE, not as hex"};
 
 /* Takes the text up to the next NUL off the front of the listing. */
-static struct cvend_file_data take_field(struct cvend_file_data *rest)
+static struct cvend_file_data next_field(struct cvend_file_data *rest)
 {
     const struct cvend_file_data field = {rest->bytes,
                                           strnlen((const char *)rest->bytes, rest->length)};
@@ -32,8 +32,8 @@ static enum nfcgw_status print_listing(struct cli *cli, struct cvend_file_data r
     const struct view view = output_begin(cli, false);
 
     while (rest.length > 0) {
-        const struct cvend_file_data name = take_field(&rest);
-        const struct cvend_file_data mtime = take_field(&rest);
+        const struct cvend_file_data name = next_field(&rest);
+        const struct cvend_file_data mtime = next_field(&rest);
 
         view_span(&view, STYLE_PLAIN, "%.*s  %.*s", (int)mtime.length, (const char *)mtime.bytes,
                   (int)name.length, (const char *)name.bytes);
@@ -47,7 +47,7 @@ static cJSON *fields_json(struct cvend_file_data rest)
     cJSON *fields = cJSON_CreateArray();
 
     while (rest.length > 0) {
-        const struct cvend_file_data field = take_field(&rest);
+        const struct cvend_file_data field = next_field(&rest);
 
         if (field.length > 0)
             add_reader_text(&fields, NULL, field.bytes, field.length);
@@ -60,8 +60,8 @@ static cJSON *entries_json(struct cvend_file_data rest)
     cJSON *entries = cJSON_CreateArray();
 
     while (rest.length > 0) {
-        const struct cvend_file_data name = take_field(&rest);
-        const struct cvend_file_data mtime = take_field(&rest);
+        const struct cvend_file_data name = next_field(&rest);
+        const struct cvend_file_data mtime = next_field(&rest);
 
         if (name.length == 0)
             continue;
@@ -126,10 +126,12 @@ static enum nfcgw_status download(struct cvend *cvend, const char *path, struct 
         *file = (struct contents){grown, file->length + chunk.length};
     } while (chunk.length >= CVEND_FILE_CHUNK);
     /* GetFile has no status, so only FileInfo tells a missing file from an empty one. */
-    return file->length == 0 ? cvend_file_info(cvend, path, &info, error) : NFCGW_OK;
+    if (file->length == 0)
+        return cvend_file_info(cvend, path, &info, error);
+    return NFCGW_OK;
 }
 
-static enum nfcgw_status deliver(struct cli *cli, const struct contents *file)
+static enum nfcgw_status save_or_print(struct cli *cli, const struct contents *file)
 {
     const char *target = option_value(cli, &option_save);
 
@@ -153,7 +155,7 @@ static enum nfcgw_status run_get_file(struct cli *cli)
 
     enum nfcgw_status status = download(cvend, cli->operands[0], &file, cli->error);
     if (status == NFCGW_OK)
-        status = deliver(cli, &file);
+        status = save_or_print(cli, &file);
     free(file.bytes);
     return status;
 }

@@ -1,8 +1,8 @@
 #include <strings.h>
 
 #include "base/text.h"
-#include "cli/commands/input.h"
-#include "cli/devices/cvend/cvend.h"
+#include "cli/commands/operands.h"
+#include "cli/devices/cvend/commands.h"
 #include "drivers/cvend/control.h"
 
 static enum nfcgw_status parse_function(const struct cli *cli, const char *text, uint32_t *function)
@@ -26,7 +26,7 @@ static enum nfcgw_status run(struct cli *cli)
     uint32_t function;
 
     TRY(parse_function(cli, cli->operands[0], &function));
-    TRY(input_switch(cli, cli->operands[1], &on));
+    TRY(operand_on_off(cli, cli->operands[1], &on));
     TRY(connect_cvend(cli, &cvend));
 
     const struct nfcgw_call call = reader_call(cli->error);

@@ -1,21 +1,21 @@
 #include <ctype.h>
 
-#include "cli/devices/cvend/cvend.h"
+#include "cli/devices/cvend/commands.h"
 
-static const struct cli_option option_lines = {"count", .value = "N",
-                                               .help = "stop after N messages"};
+static const struct cli_option option_lines = {
+    .name = "count", .value = "N", .help = "stop after N messages"};
 
-struct follower {
+struct log_printer {
     struct cvend_observer observer;
     struct cli *cli;
     uint32_t count, printed; /* a count of 0 has no end */
     enum nfcgw_status status;
 };
 
-static bool is_done(const struct follower *follower)
+static bool is_done(const struct log_printer *log_printer)
 {
-    return follower->status != NFCGW_OK ||
-           (follower->count != 0 && follower->printed == follower->count);
+    return log_printer->status != NFCGW_OK ||
+           (log_printer->count != 0 && log_printer->printed == log_printer->count);
 }
 
 static enum nfcgw_status print_entry(struct cli *cli, const struct ipp_message *message)
@@ -39,29 +39,30 @@ static enum nfcgw_status print_entry(struct cli *cli, const struct ipp_message *
     return output_json(cli, entry);
 }
 
-static void see(struct cvend_observer *observer, const struct ipp_message *message)
+static void on_message(struct cvend_observer *observer, const struct ipp_message *message)
 {
-    struct follower *follower = (struct follower *)observer;
+    struct log_printer *log_printer = (struct log_printer *)observer;
 
-    if (message->type != IPP_LOG || message->length == 0 || is_done(follower))
+    if (message->type != IPP_LOG || message->length == 0 || is_done(log_printer))
         return;
-    follower->status = print_entry(follower->cli, message);
-    follower->printed++;
+    log_printer->status = print_entry(log_printer->cli, message);
+    log_printer->printed++;
 }
 
 static enum nfcgw_status run(struct cli *cli)
 {
-    struct follower follower = {.observer.see = see, .cli = cli};
+    struct log_printer log_printer = {.observer.see = on_message, .cli = cli};
     enum nfcgw_status status = NFCGW_OK;
     struct cvend *cvend;
 
-    TRY(option_number(cli, &option_lines, 1, UINT32_MAX, &follower.count));
+    TRY(option_number(cli, &option_lines, 1, UINT32_MAX, &log_printer.count));
     TRY(connect_cvend(cli, &cvend));
-    cvend->observer = &follower.observer;
-    while (status == NFCGW_OK && !is_done(&follower))
+    cvend->observer = &log_printer.observer;
+    while (status == NFCGW_OK && !is_done(&log_printer))
         status = cvend_idle(cvend, CVEND_NEVER, cli->error);
     cvend->observer = NULL;
-    return status != NFCGW_OK ? status : follower.status;
+    TRY(status);
+    return log_printer.status;
 }
 
 const struct cli_command cvend_log_command = {

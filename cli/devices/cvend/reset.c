@@ -1,5 +1,5 @@
 /* restart, reboot, release and abort: making the reader start afresh. */
-#include "cli/devices/cvend/cvend.h"
+#include "cli/devices/cvend/commands.h"
 #include "drivers/cvend/control.h"
 
 static enum nfcgw_status print_reset(struct cli *cli, const struct cvend *cvend, const char *word)
@@ -11,7 +11,7 @@ static enum nfcgw_status print_reset(struct cli *cli, const struct cvend *cvend,
     return output_record(cli, result);
 }
 
-static enum nfcgw_status tell(struct cli *cli, enum ipp_type type, const char *word)
+static enum nfcgw_status send_without_reply(struct cli *cli, enum ipp_type type, const char *word)
 {
     struct cvend *cvend;
 
@@ -48,12 +48,12 @@ static enum nfcgw_status run_reboot(struct cli *cli)
 
 static enum nfcgw_status run_release(struct cli *cli)
 {
-    return tell(cli, IPP_CARD_RELEASE, "release");
+    return send_without_reply(cli, IPP_CARD_RELEASE, "release");
 }
 
 static enum nfcgw_status run_abort(struct cli *cli)
 {
-    return tell(cli, IPP_ABORT_CARD_HANDLING, "abort");
+    return send_without_reply(cli, IPP_ABORT_CARD_HANDLING, "abort");
 }
 
 const struct cli_command cvend_restart_command = {

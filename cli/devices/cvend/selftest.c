@@ -20,42 +20,42 @@ enum {
 };
 
 /* What the reader has said since `start`. */
-struct record {
+struct message_counts {
     struct cvend_observer observer;
     nfcgw_time start;
     nfcgw_time card_in_at; /* of the first one */
     unsigned cards_in, cards_out, unhandled, heartbeats, logs;
 };
 
-static void see(struct cvend_observer *observer, const struct ipp_message *message)
+static void on_message(struct cvend_observer *observer, const struct ipp_message *message)
 {
-    struct record *record = (struct record *)observer;
+    struct message_counts *message_counts = (struct message_counts *)observer;
     struct nfcgw_tag card;
     const enum ipp_event event = ipp_event_of(message, &card);
 
-    if (event == IPP_EVENT_ULTRALIGHT_IN && record->cards_in++ == 0)
-        record->card_in_at = nfcgw_now();
-    record->cards_out += event == IPP_EVENT_ULTRALIGHT_OUT;
-    record->unhandled += event == IPP_EVENT_UNHANDLED_CARD;
-    record->heartbeats += message->type == IPP_HEARTBEAT;
-    record->logs += message->type == IPP_LOG;
+    if (event == IPP_EVENT_ULTRALIGHT_IN && message_counts->cards_in++ == 0)
+        message_counts->card_in_at = nfcgw_now();
+    message_counts->cards_out += event == IPP_EVENT_ULTRALIGHT_OUT;
+    message_counts->unhandled += event == IPP_EVENT_UNHANDLED_CARD;
+    message_counts->heartbeats += message->type == IPP_HEARTBEAT;
+    message_counts->logs += message->type == IPP_LOG;
 }
 
 typedef enum nfcgw_status probe_fn(struct selftest *test, struct cvend *cvend,
-                                   const struct record *record);
+                                   const struct message_counts *message_counts);
 
-static enum nfcgw_status run_recorded(struct selftest *test, probe_fn *probe)
+static enum nfcgw_status run_with_counts(struct selftest *test, probe_fn *probe)
 {
     struct cvend *cvend = cvend_of(test->reader->device);
-    struct record record = {.observer.see = see, .start = nfcgw_now()};
+    struct message_counts message_counts = {.observer.see = on_message, .start = nfcgw_now()};
 
-    cvend->observer = &record.observer;
-    const enum nfcgw_status status = probe(test, cvend, &record);
+    cvend->observer = &message_counts.observer;
+    const enum nfcgw_status status = probe(test, cvend, &message_counts);
     cvend->observer = NULL;
     return status;
 }
 
-static enum nfcgw_status settle(struct selftest *test, struct cvend *cvend)
+static enum nfcgw_status wait_for_scan(struct selftest *test, struct cvend *cvend)
 {
     const struct nfcgw_call call = reader_call(test->error);
 
@@ -98,13 +98,13 @@ static enum nfcgw_status restart_if_lost(struct selftest *test, struct cvend *cv
 }
 
 static enum nfcgw_status probe_status(struct selftest *test, struct cvend *cvend,
-                                      const struct record *record)
+                                      const struct message_counts *message_counts)
 {
     const struct nfcgw_call call = reader_call(test->error);
 
     TRY(cvend_request_retry(cvend, &call, IPP_STATUS, NULL, 0));
-    selftest_duration(test, "status_ms", nfcgw_now() - record->start);
-    selftest_bool(test, "logs_before_reply", record->logs > 0);
+    selftest_duration(test, "status_ms", nfcgw_now() - message_counts->start);
+    selftest_bool(test, "logs_before_reply", message_counts->logs > 0);
     TRY(cvend_learn_version(cvend, &call));
     selftest_text(test, "firmware", cvend->version.application);
     selftest_text(test, "platform", cvend->version.platform);
@@ -112,9 +112,9 @@ static enum nfcgw_status probe_status(struct selftest *test, struct cvend *cvend
 }
 
 static enum nfcgw_status probe_enable(struct selftest *test, struct cvend *cvend,
-                                      const struct record *record)
+                                      const struct message_counts *message_counts)
 {
-    const enum nfcgw_status status = settle(test, cvend);
+    const enum nfcgw_status status = wait_for_scan(test, cvend);
 
     if (cvend->started || status == NFCGW_ERR_FAILED)
         selftest_bool(test, "enable_confirmed", cvend->started);
@@ -122,8 +122,8 @@ static enum nfcgw_status probe_enable(struct selftest *test, struct cvend *cvend
     if (cvend->card.state == CARD_NONE || cvend->card.tag.family != NFCGW_FAMILY_ULTRALIGHT)
         return NFCGW_OK;
     selftest_bool(test, "ultralight_handled", cvend->card.state == CARD_HELD);
-    if (record->cards_in > 0)
-        selftest_duration(test, "announce_ms", record->card_in_at - record->start);
+    if (message_counts->cards_in > 0)
+        selftest_duration(test, "announce_ms", message_counts->card_in_at - message_counts->start);
     return NFCGW_OK;
 }
 
@@ -139,35 +139,36 @@ static enum nfcgw_status find_units(struct selftest *test)
     return NFCGW_OK;
 }
 
-static const char *name_reaction(const struct record *record, bool out_came_first)
+static const char *describe_card_events(const struct message_counts *message_counts,
+                                        bool out_came_first)
 {
-    if (record->cards_out == 0)
+    if (message_counts->cards_out == 0)
         return "silent";
-    if (record->cards_in == 0)
+    if (message_counts->cards_in == 0)
         return "out";
     return out_came_first ? "out-first" : "out-and-back";
 }
 
 static enum nfcgw_status probe_refusal(struct selftest *test, struct cvend *cvend,
-                                       const struct record *record)
+                                       const struct message_counts *message_counts)
 {
     char status[HEX_SIZE(1)];
 
     TRY(read_missing_page(test));
     selftest_text(test, "past_end_status", hex_encode(status, cvend->reply.body + 1, 1));
 
-    const bool out_came_first = record->cards_out > 0;
+    const bool out_came_first = message_counts->cards_out > 0;
     const nfcgw_time until = nfcgw_now() + MILLISECONDS(RETURN_MS);
     while (cvend->card.state == CARD_AWAITED && nfcgw_now() < until)
         TRY(cvend_idle(cvend, until, test->error));
-    selftest_text(test, "after_refusal", name_reaction(record, out_came_first));
-    if (record->cards_out > 0 && record->cards_in > 0)
-        selftest_duration(test, "recovery_ms", record->card_in_at - record->start);
-    return settle(test, cvend);
+    selftest_text(test, "after_refusal", describe_card_events(message_counts, out_came_first));
+    if (message_counts->cards_out > 0 && message_counts->cards_in > 0)
+        selftest_duration(test, "recovery_ms", message_counts->card_in_at - message_counts->start);
+    return wait_for_scan(test, cvend);
 }
 
 static enum nfcgw_status probe_release(struct selftest *test, struct cvend *cvend,
-                                       const struct record *record)
+                                       const struct message_counts *message_counts)
 {
     const struct nfcgw_call call = reader_call(test->error);
     const bool stalls = cvend->card.reader_stalls;
@@ -175,12 +176,13 @@ static enum nfcgw_status probe_release(struct selftest *test, struct cvend *cven
     if (cvend->card.state != CARD_HELD)
         return NFCGW_OK;
     TRY(cvend_scan_release(cvend, &call));
-    TRY(settle(test, cvend));
+    TRY(wait_for_scan(test, cvend));
     cvend->card.reader_stalls = stalls; /* this release followed no refusal */
     if (cvend->card.state == CARD_NONE)
         selftest_text(test, "after_release", "awaits-removal");
     else
-        selftest_text(test, "after_release", record->cards_in > 0 ? "announced" : "unannounced");
+        selftest_text(test, "after_release",
+                      message_counts->cards_in > 0 ? "announced" : "unannounced");
     return restart_if_lost(test, cvend);
 }
 
@@ -200,15 +202,15 @@ static enum nfcgw_status listen_without_status(struct selftest *test, struct cve
 
 /* Only a search shows that the reader is awake, and a refusal makes it search. */
 static enum nfcgw_status probe_idle(struct selftest *test, struct cvend *cvend,
-                                    const struct record *record)
+                                    const struct message_counts *message_counts)
 {
-    TRY(listen_without_status(test, cvend, record->start + MILLISECONDS(IDLE_MS)));
-    selftest_bool(test, "heartbeats", record->heartbeats > 0);
-    selftest_bool(test, "repeats_card_in", record->cards_in > 1);
+    TRY(listen_without_status(test, cvend, message_counts->start + MILLISECONDS(IDLE_MS)));
+    selftest_bool(test, "heartbeats", message_counts->heartbeats > 0);
+    selftest_bool(test, "repeats_card_in", message_counts->cards_in > 1);
     TRY(read_missing_page(test));
 
     const bool tag_refused = cvend->reply.body[1] == IPP_ULTRALIGHT_FAILED;
-    TRY(settle(test, cvend));
+    TRY(wait_for_scan(test, cvend));
     if (tag_refused)
         selftest_bool(test, "sleeps_quickly", cvend->card.state == CARD_NONE);
     return restart_if_lost(test, cvend);
@@ -216,27 +218,27 @@ static enum nfcgw_status probe_idle(struct selftest *test, struct cvend *cvend,
 
 static enum nfcgw_status try_status(struct selftest *test)
 {
-    return run_recorded(test, probe_status);
+    return run_with_counts(test, probe_status);
 }
 
 static enum nfcgw_status try_enable(struct selftest *test)
 {
-    return run_recorded(test, probe_enable);
+    return run_with_counts(test, probe_enable);
 }
 
 static enum nfcgw_status try_refusal(struct selftest *test)
 {
-    return run_recorded(test, probe_refusal);
+    return run_with_counts(test, probe_refusal);
 }
 
 static enum nfcgw_status try_release(struct selftest *test)
 {
-    return run_recorded(test, probe_release);
+    return run_with_counts(test, probe_release);
 }
 
 static enum nfcgw_status try_idle(struct selftest *test)
 {
-    return run_recorded(test, probe_idle);
+    return run_with_counts(test, probe_idle);
 }
 
 const struct selftest_step cvend_selftest[] = {

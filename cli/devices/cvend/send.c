@@ -2,7 +2,7 @@
 
 #include "base/clock.h"
 #include "base/text.h"
-#include "cli/devices/cvend/cvend.h"
+#include "cli/devices/cvend/commands.h"
 
 enum {
     LISTEN_MS = 1000,
@@ -11,9 +11,9 @@ enum {
 
 #define WARNING "a raw message can hang the cVEND until it is switched off, or damage its files"
 
-static const struct cli_option option_force = {"force", .help = "send it despite the risk"};
+static const struct cli_option option_force = {.name = "force", .help = "send it despite the risk"};
 static const struct cli_option option_listen = {
-    "wait", .value = "SECONDS", .help = "how long to listen for the reply; by default 1"};
+    .name = "wait", .value = "SECONDS", .help = "how long to listen for the reply; by default 1"};
 
 struct listener {
     struct cvend_observer observer;
@@ -39,7 +39,7 @@ static enum nfcgw_status parse_type(const struct cli *cli, const char *text, uin
                 "FileList");
 }
 
-static void see(struct cvend_observer *observer, const struct ipp_message *message)
+static void on_message(struct cvend_observer *observer, const struct ipp_message *message)
 {
     struct listener *listener = (struct listener *)observer;
 
@@ -91,7 +91,7 @@ static enum nfcgw_status run(struct cli *cli)
     const struct nfcgw_call call = reader_call(cli->error);
     TRY(cvend_send(cvend, &call, type, body.bytes, body.length));
 
-    struct listener listener = {.observer.see = see, .cli = cli, .seq = cvend->seq};
+    struct listener listener = {.observer.see = on_message, .cli = cli, .seq = cvend->seq};
     cvend->observer = &listener.observer;
     const enum nfcgw_status status =
         listen_until(cvend, &listener, nfcgw_now() + MILLISECONDS(listen_ms), cli->error);

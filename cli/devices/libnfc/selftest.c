@@ -14,8 +14,8 @@ enum {
 };
 
 /* These go past the driver's record of the tag, so it must select the tag again afterwards. */
-static enum nfcgw_status ask(struct selftest *test, const struct libnfc_request *request,
-                             struct nfcgw_answer *answer)
+static enum nfcgw_status send_request(struct selftest *test, const struct libnfc_request *request,
+                                      struct nfcgw_answer *answer)
 {
     struct libnfc *reader = (struct libnfc *)test->reader->device;
     const struct nfcgw_call call = reader_call(test->error);
@@ -24,7 +24,7 @@ static enum nfcgw_status ask(struct selftest *test, const struct libnfc_request 
     return libnfc_request(reader, &call, request, answer);
 }
 
-static enum nfcgw_status select_afresh(struct selftest *test)
+static enum nfcgw_status reselect_tag(struct selftest *test)
 {
     const struct nfcgw_call call = reader_call(test->error);
     struct nfcgw_uid found;
@@ -44,7 +44,7 @@ static enum nfcgw_status identify_chip(struct selftest *test)
 
     if (bus < COUNT_OF(buses))
         selftest_text(test, "bus", buses[bus]);
-    TRY(ask(test, &(struct libnfc_request){.call = LIBNFC_FIRMWARE}, &version));
+    TRY(send_request(test, &(struct libnfc_request){.call = LIBNFC_FIRMWARE}, &version));
     if (version.length == FIRMWARE_SIZE)
         snprintf(name, sizeof(name), "PN%X v%u.%u", PN53X_NUMBER + (unsigned)version.bytes[0],
                  version.bytes[1], version.bytes[2]);
@@ -62,7 +62,7 @@ static enum nfcgw_status time_echo(struct selftest *test)
     const nfcgw_time start = nfcgw_now();
     struct nfcgw_answer ignored;
 
-    TRY(ask(test, &(struct libnfc_request){.call = LIBNFC_ECHO}, &ignored));
+    TRY(send_request(test, &(struct libnfc_request){.call = LIBNFC_ECHO}, &ignored));
     selftest_duration(test, "echo_ms", nfcgw_now() - start);
     return NFCGW_OK;
 }
@@ -70,11 +70,12 @@ static enum nfcgw_status time_echo(struct selftest *test)
 /* Asks for a UID that no tag has, which takes the chip all its retries. */
 static enum nfcgw_status time_failed_select(struct selftest *test)
 {
-    static const uint8_t nobody[] = {0x04, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF};
+    static const uint8_t unused_uid[] = {0x04, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF};
     const nfcgw_time start = nfcgw_now();
     struct nfcgw_answer ignored;
 
-    TRY(ask(test, &(struct libnfc_request){LIBNFC_SELECT, nobody, sizeof(nobody)}, &ignored));
+    TRY(send_request(test, &(struct libnfc_request){LIBNFC_SELECT, unused_uid, sizeof(unused_uid)},
+                     &ignored));
     selftest_duration(test, "failed_select_ms", nfcgw_now() - start);
     return NFCGW_OK;
 }
@@ -84,10 +85,10 @@ static enum nfcgw_status select_again(struct selftest *test)
     const struct libnfc_request select = {LIBNFC_SELECT, test->tag.uid.bytes, test->tag.uid.length};
     struct nfcgw_answer target;
 
-    TRY(select_afresh(test));
+    TRY(reselect_tag(test));
 
     const nfcgw_time start = nfcgw_now();
-    TRY(ask(test, &select, &target));
+    TRY(send_request(test, &select, &target));
     selftest_duration(test, "select_ms", nfcgw_now() - start);
     selftest_bool(test, "selected_tag_answers_poll", target.length > 0);
     return NFCGW_OK;
@@ -98,7 +99,7 @@ static enum nfcgw_status record_answered(struct selftest *test, const char *name
                                          const struct libnfc_request *request, size_t length)
 {
     struct nfcgw_answer answer;
-    const enum nfcgw_status status = ask(test, request, &answer);
+    const enum nfcgw_status status = send_request(test, request, &answer);
 
     if (status != NFCGW_OK && status != NFCGW_ERR_REFUSED)
         return status;
@@ -111,8 +112,8 @@ static enum nfcgw_status read_after_echo(struct selftest *test)
     static const uint8_t read[] = {TAG_READ, 0};
     struct nfcgw_answer ignored;
 
-    TRY(select_afresh(test));
-    TRY(ask(test, &(struct libnfc_request){.call = LIBNFC_ECHO}, &ignored));
+    TRY(reselect_tag(test));
+    TRY(send_request(test, &(struct libnfc_request){.call = LIBNFC_ECHO}, &ignored));
     return record_answered(test, "echo_keeps_tag",
                            &(struct libnfc_request){LIBNFC_SEND_FRAMED, read, sizeof(read)},
                            NFCGW_BLOCK_SIZE);
@@ -125,22 +126,23 @@ static enum nfcgw_status read_longest(struct selftest *test)
 
     if (image_known_end(test->image) < pages)
         return NFCGW_OK;
-    TRY(select_afresh(test));
+    TRY(reselect_tag(test));
     return record_answered(test, "longest_fast_read_works",
                            &(struct libnfc_request){LIBNFC_SEND_RAW, read, sizeof(read)},
                            (size_t)pages * NFCGW_PAGE_SIZE);
 }
 
-static enum nfcgw_status record_nak(struct selftest *test, const char *name, enum libnfc_call way)
+static enum nfcgw_status record_nak(struct selftest *test, const char *name,
+                                    enum libnfc_call method)
 {
     static const uint8_t read[] = {TAG_READ, MISSING_PAGE};
     struct nfcgw_answer answer = {0};
     char text[NFCGW_NAME_MAX];
 
-    TRY(select_afresh(test));
+    TRY(reselect_tag(test));
 
     const enum nfcgw_status status =
-        ask(test, &(struct libnfc_request){way, read, sizeof(read)}, &answer);
+        send_request(test, &(struct libnfc_request){method, read, sizeof(read)}, &answer);
     if (status == NFCGW_ERR_REFUSED && answer.length == 1)
         snprintf(text, sizeof(text), "status %02X", answer.bytes[0]);
     else if (status == NFCGW_OK)
@@ -161,18 +163,26 @@ static enum nfcgw_status provoke_naks(struct selftest *test)
 #define ANY_REFUSAL  "any error status, or one byte of data"
 
 const struct selftest_step libnfc_selftest[] = {
-    {identify_chip, .early = true,
+    {.run = identify_chip,
+     .early = true,
      .findings = {{"bus", "connected by", NULL}, {"chip", "chip and firmware", "a PN53x"}}},
-    {time_echo, .early = true, .findings = {{"echo_ms", "the chip's echo test", "under 300"}}},
-    {time_failed_select, .findings = {{"failed_select_ms", "a select in vain", SELECT_LIMIT}}},
-    {select_again, SELFTEST_TAG,
+    {.run = time_echo,
+     .early = true,
+     .findings = {{"echo_ms", "the chip's echo test", "under 300"}}},
+    {.run = time_failed_select,
+     .findings = {{"failed_select_ms", "a select in vain", SELECT_LIMIT}}},
+    {.run = select_again,
+     .needs = SELFTEST_TAG,
      .findings = {{"select_ms", "a select", SELECT_LIMIT},
                   {"selected_tag_answers_poll", "a selected tag answers a poll", "either"}}},
-    {read_after_echo, SELFTEST_TAG,
+    {.run = read_after_echo,
+     .needs = SELFTEST_TAG,
      .findings = {{"echo_keeps_tag", "the tag stays selected over an echo", "yes"}}},
-    {read_longest, SELFTEST_TAG,
+    {.run = read_longest,
+     .needs = SELFTEST_TAG,
      .findings = {{"longest_fast_read_works", "60 pages in one reply (needs an NTAG215)", "yes"}}},
-    {provoke_naks, SELFTEST_TAG,
+    {.run = provoke_naks,
+     .needs = SELFTEST_TAG,
      .findings = {{"framed_nak", "a NAK to a MIFARE command", ANY_REFUSAL},
                   {"raw_nak", "a NAK to a raw command", ANY_REFUSAL}}},
     {0},

@@ -5,7 +5,7 @@
 #include "base/hex.h"
 #include "base/json.h"
 #include "base/text.h"
-#include "cli/commands/input.h"
+#include "cli/commands/operands.h"
 #include "cli/connect.h"
 #include "cli/options.h"
 #include "cli/output.h"
@@ -23,15 +23,15 @@ static const struct mode {
     {"1", SL500_MODE_ISO15693, "ISO 15693"},
 };
 
-struct contact {
+struct connection {
     struct sl500 *reader;
     struct nfcgw_call call;
 };
 
-static enum nfcgw_status make_contact(struct cli *cli, struct contact *contact)
+static enum nfcgw_status connect_sl500(struct cli *cli, struct connection *connection)
 {
     TRY(connect_driver(cli, sl500_driver.name));
-    *contact = (struct contact){sl500_of(cli->reader->device), reader_call(cli->error)};
+    *connection = (struct connection){sl500_of(cli->reader->device), reader_call(cli->error)};
     return NFCGW_OK;
 }
 
@@ -44,9 +44,9 @@ static enum nfcgw_status output_text(struct cli *cli, const char *key, const cha
 }
 
 /* `pinned` is the value in the config, or 0. */
-static void warn_of_config(struct cli *cli, uint32_t pinned, uint32_t value)
+static void warn_if_config_differs(struct cli *cli, uint32_t configured, uint32_t value)
 {
-    if (pinned != 0 && pinned != value)
+    if (configured != 0 && configured != value)
         notices_say(&cli->notices, "warning: ",
                     "the config still has the old value: change it there, or this reader will "
                     "not be found");
@@ -61,21 +61,21 @@ static enum nfcgw_status run_model(struct cli *cli)
 static enum nfcgw_status run_id(struct cli *cli)
 {
     const char *wanted = cli->operands[0];
-    struct contact contact;
+    struct connection connection;
     uint8_t bytes[2] = {0};
     char hex[HEX_SIZE(sizeof(bytes))];
 
     if (wanted != NULL && !hex_decode_exact(wanted, bytes, sizeof(bytes)))
         return FAIL(cli->error, NFCGW_ERR_USAGE,
                     "\"%s\" is not a device id: give four hex digits, such as BEEF", wanted);
-    TRY(make_contact(cli, &contact));
+    TRY(connect_sl500(cli, &connection));
 
     uint16_t id = load_be16(bytes);
     if (wanted != NULL) {
-        TRY(sl500_set_id(contact.reader, &contact.call, id));
-        warn_of_config(cli, cli->choice.id, id);
+        TRY(sl500_set_id(connection.reader, &connection.call, id));
+        warn_if_config_differs(cli, cli->choice.id, id);
     } else {
-        TRY(sl500_get_id(contact.reader, &contact.call, &id));
+        TRY(sl500_get_id(connection.reader, &connection.call, &id));
     }
     store_be16(bytes, id);
     return output_text(cli, "id", hex_encode(hex, bytes, sizeof(bytes)));
@@ -83,16 +83,16 @@ static enum nfcgw_status run_id(struct cli *cli)
 
 static enum nfcgw_status run_baud(struct cli *cli)
 {
-    struct contact contact;
+    struct connection connection;
     uint32_t baud = 0;
 
     if (!text_to_number(cli->operands[0], UINT32_MAX, &baud))
         return FAIL(cli->error, NFCGW_ERR_USAGE, "\"%s\" is not a rate: give one such as 19200",
                     cli->operands[0]);
     TRY(sl500_check_baud(baud, cli->error));
-    TRY(make_contact(cli, &contact));
-    TRY(sl500_set_baud(contact.reader, &contact.call, baud));
-    warn_of_config(cli, cli->choice.baud, baud);
+    TRY(connect_sl500(cli, &connection));
+    TRY(sl500_set_baud(connection.reader, &connection.call, baud));
+    warn_if_config_differs(cli, cli->choice.baud, baud);
 
     cJSON *record = cJSON_CreateObject();
     json_add_number(&record, "baud", baud);
@@ -102,20 +102,20 @@ static enum nfcgw_status run_baud(struct cli *cli)
 static enum nfcgw_status run_antenna(struct cli *cli)
 {
     bool on = false;
-    struct contact contact;
+    struct connection connection;
 
-    TRY(input_switch(cli, cli->operands[0], &on));
-    TRY(make_contact(cli, &contact));
-    TRY(sl500_set_antenna(contact.reader, &contact.call, on));
+    TRY(operand_on_off(cli, cli->operands[0], &on));
+    TRY(connect_sl500(cli, &connection));
+    TRY(sl500_set_antenna(connection.reader, &connection.call, on));
     return output_text(cli, "antenna", on ? "on" : "off");
 }
 
 static enum nfcgw_status set_mode(struct cli *cli, const struct mode *mode)
 {
-    struct contact contact;
+    struct connection connection;
 
-    TRY(make_contact(cli, &contact));
-    TRY(sl500_set_mode(contact.reader, &contact.call, mode->code));
+    TRY(connect_sl500(cli, &connection));
+    TRY(sl500_set_mode(connection.reader, &connection.call, mode->code));
 
     cJSON *record = cJSON_CreateObject();
     json_add_text(&record, "mode", mode->word);
@@ -136,10 +136,10 @@ static enum nfcgw_status run_mode(struct cli *cli)
 
 static enum nfcgw_status run_halt(struct cli *cli)
 {
-    struct contact contact;
+    struct connection connection;
 
-    TRY(make_contact(cli, &contact));
-    TRY(sl500_halt(contact.reader, &contact.call));
+    TRY(connect_sl500(cli, &connection));
+    TRY(sl500_halt(connection.reader, &connection.call));
     return output_text(cli, "halt", "sent");
 }
 

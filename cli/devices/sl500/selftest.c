@@ -16,7 +16,7 @@ enum {
     TRIES = 2,
     BEEP_UNITS = 10,
     STUFFING_WAIT_MS = 100,
-    FRAME_MARK = 0xAA,
+    ESCAPED_BYTE = 0xAA,
     SELECT_REPLY_OVERHEAD = 6, /* what a reply's length counts besides the data */
 };
 
@@ -72,7 +72,7 @@ static void record_status(struct selftest *test, const char *name, const struct 
 }
 
 /* Sets the radio up, and selects the tag if there is one. */
-static enum nfcgw_status look(struct selftest *test)
+static enum nfcgw_status poll_field(struct selftest *test)
 {
     const struct nfcgw_call call = reader_call(test->error);
 
@@ -83,7 +83,7 @@ static enum nfcgw_status select_tag(struct selftest *test)
 {
     const struct nfcgw_call call = reader_call(test->error);
 
-    TRY(look(test));
+    TRY(poll_field(test));
     return polled_check_tag(test->reader->device, &call, &test->tag);
 }
 
@@ -127,7 +127,7 @@ static enum nfcgw_status probe_initial_field(struct selftest *test)
 
     for (unsigned attempt = 0; attempt < TRIES && !succeeded(&probe); attempt++)
         TRY(send_probe(test, &request, &probe));
-    TRY(look(test));
+    TRY(poll_field(test));
     if (polled_tag(test->reader->device) != NULL)
         selftest_bool(test, "field_on_at_start", succeeded(&probe));
     return NFCGW_OK;
@@ -163,7 +163,7 @@ static enum nfcgw_status probe_empty_field(struct selftest *test)
     TRY(sl500_set_antenna(reader_of(test), &call, false));
 
     const enum nfcgw_status status = send_probe(test, &request, &probe);
-    TRY(look(test));
+    TRY(poll_field(test));
     TRY(status);
     record_status(test, "empty_field_reply", &probe);
     if (probe.answered && !succeeded(&probe)) {
@@ -215,14 +215,14 @@ static uint8_t read_checksum_base(uint16_t id)
     return (uint8_t)(both >> 8 ^ both);
 }
 
-static bool find_reply_with_mark_checksum(const struct nfcgw_image *image, uint16_t id,
-                                          uint8_t *first)
+static bool find_reply_with_checksum_aa(const struct nfcgw_image *image, uint16_t id,
+                                        uint8_t *first)
 {
     for (unsigned page = 0; page + PAGES_PER_READ <= image_known_end(image); page++) {
         const uint8_t *bytes = image_pages(image, page, PAGES_PER_READ);
 
         if (bytes != NULL &&
-            (checksum_xor(bytes, NFCGW_BLOCK_SIZE) ^ read_checksum_base(id)) == FRAME_MARK) {
+            (checksum_xor(bytes, NFCGW_BLOCK_SIZE) ^ read_checksum_base(id)) == ESCAPED_BYTE) {
             *first = (uint8_t)page;
             return true;
         }
@@ -251,15 +251,17 @@ static enum nfcgw_status await_stuffing(struct selftest *test)
 /* Reads pages that are chosen to give a request, and then a reply, a checksum of AA. */
 static enum nfcgw_status probe_stuffing(struct selftest *test)
 {
-    uint8_t page = read_checksum_base(reader_of(test)->id) ^ FRAME_MARK;
+    uint8_t page = read_checksum_base(reader_of(test)->id) ^ ESCAPED_BYTE;
     struct probe probe;
 
     TRY(read_page(test, page, &probe));
     selftest_bool(test, "takes_stuffed_checksum", probe.answered);
-    if (!probe.answered || !find_reply_with_mark_checksum(test->image, probe.reply.id, &page))
+    if (!probe.answered || !find_reply_with_checksum_aa(test->image, probe.reply.id, &page))
         return NFCGW_OK;
     TRY(read_page(test, page, &probe));
-    return succeeded(&probe) ? await_stuffing(test) : NFCGW_OK;
+    if (!succeeded(&probe))
+        return NFCGW_OK;
+    return await_stuffing(test);
 }
 
 static bool tag_has_get_version(const struct selftest *test)
@@ -285,7 +287,7 @@ static enum nfcgw_status probe_route_commands(struct selftest *test, bool *lacks
     for (size_t i = 0; i < COUNT_OF(routes); i++) {
         struct probe probe;
 
-        TRY(look(test));
+        TRY(poll_field(test));
         TRY(send_probe(test, &routes[i].command, &probe));
         record_status(test, routes[i].finding, &probe);
         if (probe.answered && probe.reply.status != SL500_UNSUPPORTED)

@@ -1,17 +1,17 @@
 /* toypad color, get-color, flash, fade and random. */
 #include "base/json.h"
-#include "cli/devices/toypad/effects.h"
-#include "cli/devices/toypad/pad.h"
+#include "cli/devices/toypad/commands.h"
+#include "cli/devices/toypad/light_effects.h"
 #include "tag/image.h"
 
 #define COLOR_OPERANDS .operands = "[PAD=]COLOR...", .operands_min = 1, .operands_max = TOYPAD_PADS
 
-static const struct effect usual_flash = {
+static const struct effect default_flash = {
     .timing = {[TIMING_ON] = 10, [TIMING_OFF] = 10, [TIMING_COUNT] = 6}};
-static const struct effect usual_fade = {.timing = {[TIMING_FADE] = 20, [TIMING_COUNT] = 1}};
+static const struct effect default_fade = {.timing = {[TIMING_FADE] = 20, [TIMING_COUNT] = 1}};
 
-static enum nfcgw_status show(struct cli *cli, struct effects effects,
-                              enum nfcgw_status (*send)(struct cli *, const struct effects *))
+static enum nfcgw_status run_effect(struct cli *cli, struct effects effects,
+                                    enum nfcgw_status (*send)(struct cli *, const struct effects *))
 {
     TRY(effects_parse(cli, &effects));
     TRY(connect_toypad(cli));
@@ -24,15 +24,15 @@ static enum nfcgw_status send_color(struct cli *cli, const struct effects *effec
     struct toypad_color each[TOYPAD_PADS];
 
     if (!effects->separate)
-        return toypad_color(ON_PAD(cli), effects->pad, effects->shared.color);
+        return toypad_color(DEVICE_AND_CALL(cli), effects->pad, effects->shared.color);
     for (size_t i = 0; i < TOYPAD_PADS; i++)
         each[i] = (struct toypad_color){effects->each[i].given, effects->each[i].color};
-    return toypad_color_each(ON_PAD(cli), each);
+    return toypad_color_each(DEVICE_AND_CALL(cli), each);
 }
 
 static enum nfcgw_status run_color(struct cli *cli)
 {
-    return show(cli, (struct effects){.colored = true}, send_color);
+    return run_effect(cli, (struct effects){.colored = true}, send_color);
 }
 
 const struct cli_command toypad_color_command = {
@@ -53,7 +53,7 @@ static enum nfcgw_status print_color(struct cli *cli, enum nfcgw_pad pad)
     struct nfcgw_color color;
     char text[sizeof("RRGGBB")];
 
-    TRY(toypad_get_color(ON_PAD(cli), pad, &color));
+    TRY(toypad_get_color(DEVICE_AND_CALL(cli), pad, &color));
     snprintf(text, sizeof(text), "%02X%02X%02X", color.red, color.green, color.blue);
     if (cli->format == OUTPUT_TEXT) {
         const struct view view = output_begin(cli, false);
@@ -102,15 +102,15 @@ static enum nfcgw_status send_flash(struct cli *cli, const struct effects *effec
     struct toypad_flash each[TOYPAD_PADS];
 
     if (!effects->separate)
-        return toypad_flash(ON_PAD(cli), effects->pad, &shared);
+        return toypad_flash(DEVICE_AND_CALL(cli), effects->pad, &shared);
     for (size_t i = 0; i < TOYPAD_PADS; i++)
         each[i] = flash_of(&effects->each[i]);
-    return toypad_flash_each(ON_PAD(cli), each);
+    return toypad_flash_each(DEVICE_AND_CALL(cli), each);
 }
 
 static enum nfcgw_status run_flash(struct cli *cli)
 {
-    return show(cli, (struct effects){.colored = true, .shared = usual_flash}, send_flash);
+    return run_effect(cli, (struct effects){.colored = true, .shared = default_flash}, send_flash);
 }
 
 const struct cli_command toypad_flash_command = {
@@ -139,15 +139,15 @@ static enum nfcgw_status send_fade(struct cli *cli, const struct effects *effect
     struct toypad_fade each[TOYPAD_PADS];
 
     if (!effects->separate)
-        return toypad_fade(ON_PAD(cli), effects->pad, &shared);
+        return toypad_fade(DEVICE_AND_CALL(cli), effects->pad, &shared);
     for (size_t i = 0; i < TOYPAD_PADS; i++)
         each[i] = fade_of(&effects->each[i]);
-    return toypad_fade_each(ON_PAD(cli), each);
+    return toypad_fade_each(DEVICE_AND_CALL(cli), each);
 }
 
 static enum nfcgw_status run_fade(struct cli *cli)
 {
-    return show(cli, (struct effects){.colored = true, .shared = usual_fade}, send_fade);
+    return run_effect(cli, (struct effects){.colored = true, .shared = default_fade}, send_fade);
 }
 
 const struct cli_command toypad_fade_command = {
@@ -166,7 +166,7 @@ const struct cli_command toypad_fade_command = {
 static enum nfcgw_status fade_randomly(struct cli *cli, enum nfcgw_pad pad,
                                        const struct effect *effect)
 {
-    return toypad_fade_random(ON_PAD(cli), pad, effect->timing[TIMING_FADE],
+    return toypad_fade_random(DEVICE_AND_CALL(cli), pad, effect->timing[TIMING_FADE],
                               effect->timing[TIMING_COUNT]);
 }
 
@@ -183,7 +183,7 @@ static enum nfcgw_status send_random(struct cli *cli, const struct effects *effe
 
 static enum nfcgw_status run_random(struct cli *cli)
 {
-    return show(cli, (struct effects){.shared = usual_fade}, send_random);
+    return run_effect(cli, (struct effects){.shared = default_fade}, send_random);
 }
 
 const struct cli_command toypad_random_command = {

@@ -8,7 +8,7 @@
 
 #include "base/clock.h"
 #include "base/hex.h"
-#include "cli/devices/toypad/pad.h"
+#include "cli/devices/toypad/commands.h"
 #include "drivers/toypad/probe.h"
 #include "tag/lego/lego.h"
 
@@ -46,7 +46,7 @@ static enum nfcgw_status describe_pad(struct selftest *test)
 
     selftest_text(test, "variant", toypad_variant_name(info->variant));
     selftest_text(test, "version", hex_encode(version, info->version, sizeof(info->version)));
-    TRY(toypad_list(ON_PAD(test->cli), &tags));
+    TRY(toypad_list(DEVICE_AND_CALL(test->cli), &tags));
     selftest_duration(test, "list_ms", nfcgw_now() - start);
     selftest_number(test, "listed_tags", (double)tags.count);
     if (tags.count > 0)
@@ -54,7 +54,7 @@ static enum nfcgw_status describe_pad(struct selftest *test)
     return NFCGW_OK;
 }
 
-static const char *ghost_outcome(const struct toypad_counters *seen)
+static const char *duplicate_index_outcome(const struct toypad_counters *seen)
 {
     if (seen->first_dropped > 0)
         return "first dropped";
@@ -69,12 +69,12 @@ static enum nfcgw_status wake_again(struct selftest *test)
     if (test->tag.uid.length == 0)
         return NFCGW_OK;
     record_byte(test, "type_byte", test->tag.sak);
-    TRY(toypad_wake(ON_PAD(test->cli)));
+    TRY(toypad_wake(DEVICE_AND_CALL(test->cli)));
     selftest_bool(test, "second_wake_announces", seen->placed > 0);
     if (seen->placed > 0)
         selftest_duration(test, "announce_ms", seen->first_placed_at - seen->woken_at);
-    TRY(toypad_index_of(ON_PAD(test->cli), &test->tag, &index));
-    selftest_text(test, "ghost_index", ghost_outcome(seen));
+    TRY(toypad_index_of(DEVICE_AND_CALL(test->cli), &test->tag, &index));
+    selftest_text(test, "ghost_index", duplicate_index_outcome(seen));
     return NFCGW_OK;
 }
 
@@ -85,7 +85,7 @@ static enum nfcgw_status with_password(struct selftest *test, const uint8_t *pas
     const enum nfcgw_password_use use =
         password != NULL ? NFCGW_PASSWORD_GIVEN : NFCGW_PASSWORD_NONE;
     enum nfcgw_status status =
-        toypad_driver.carry_password(ON_PAD(test->cli), &test->tag, use, password);
+        toypad_driver.carry_password(DEVICE_AND_CALL(test->cli), &test->tag, use, password);
 
     if (status == NFCGW_OK)
         status = probe(test);
@@ -93,7 +93,8 @@ static enum nfcgw_status with_password(struct selftest *test, const uint8_t *pas
     const struct nfcgw_call call = reader_call(status == NFCGW_OK ? test->error : NULL);
     const enum nfcgw_status restored = toypad_driver.carry_password(
         test->reader->device, &call, &test->tag, NFCGW_PASSWORD_AUTO, NULL);
-    return status != NFCGW_OK ? status : restored;
+    TRY(status);
+    return restored;
 }
 
 static enum nfcgw_status read_index(struct selftest *test, uint8_t index, uint8_t page,
@@ -102,7 +103,7 @@ static enum nfcgw_status read_index(struct selftest *test, uint8_t index, uint8_
     const struct toypad_command read = {TOYPAD_READ, 2, {index, page}};
     struct toypad_reply reply;
 
-    TRY(toypad_probe(ON_PAD(test->cli), &read, &reply));
+    TRY(toypad_probe(DEVICE_AND_CALL(test->cli), &read, &reply));
     *status = reply.payload[0];
     return NFCGW_OK;
 }
@@ -111,7 +112,7 @@ static enum nfcgw_status read_tag(struct selftest *test, uint8_t page, uint8_t *
 {
     uint8_t index = 0;
 
-    TRY(toypad_index_of(ON_PAD(test->cli), &test->tag, &index));
+    TRY(toypad_index_of(DEVICE_AND_CALL(test->cli), &test->tag, &index));
     return read_index(test, index, page, status);
 }
 
@@ -128,7 +129,7 @@ static enum nfcgw_status count_failed_reads(struct selftest *test)
         if (status == TOYPAD_STATUS_OK)
             continue;
         failures++;
-        TRY(toypad_pause(ON_PAD(test->cli), TOYPAD_DEPARTURE_MS));
+        TRY(toypad_pause(DEVICE_AND_CALL(test->cli), TOYPAD_DEPARTURE_MS));
     }
     selftest_number(test, "failed_reads", failures);
     selftest_number(test, "dropouts", counters(test)->gone - gone);
@@ -148,7 +149,7 @@ static enum nfcgw_status try_reads(struct selftest *test)
     record_byte(test, "past_end_status", status);
     TRY(read_index(test, TOYPAD_SLOTS - 1, 0, &status));
     record_byte(test, "empty_index_status", status);
-    TRY(toypad_probe(ON_PAD(test->cli), &no_password, &reply));
+    TRY(toypad_probe(DEVICE_AND_CALL(test->cli), &no_password, &reply));
     selftest_bool(test, "mode_takes_index_84", reply.payload[0] == TOYPAD_STATUS_OK);
     return NFCGW_OK;
 }
@@ -190,9 +191,9 @@ static enum nfcgw_status try_password_modes(struct selftest *test)
     TRY(read_tag(test, LEGO_ID_PAGE, &status));
     selftest_bool(test, "automatic_mode_returns", status == TOYPAD_STATUS_OK);
 
-    TRY(toypad_index_of(ON_PAD(test->cli), &test->tag, &index));
+    TRY(toypad_index_of(DEVICE_AND_CALL(test->cli), &test->tag, &index));
     const struct toypad_command model = toypad_seal(TOYPAD_MODEL, (struct toypad_words){index, 0});
-    TRY(toypad_probe(ON_PAD(test->cli), &model, &reply));
+    TRY(toypad_probe(DEVICE_AND_CALL(test->cli), &model, &reply));
     record_byte(test, "model_status", reply.payload[0]);
     return NFCGW_OK;
 }
@@ -205,7 +206,7 @@ static enum nfcgw_status read_until_lifted(struct selftest *test)
     uint8_t status = 0;
     uint8_t index = 0;
 
-    TRY(toypad_index_of(ON_PAD(test->cli), &test->tag, &index));
+    TRY(toypad_index_of(DEVICE_AND_CALL(test->cli), &test->tag, &index));
     selftest_instruct(test, "Slowly lift the tag, while the pad reads it.");
     for (const unsigned gone = seen->gone; seen->gone == gone;) {
         if (nfcgw_now() >= deadline)
@@ -216,7 +217,7 @@ static enum nfcgw_status read_until_lifted(struct selftest *test)
             failed_at = 0;
         else if (failed_at == 0)
             failed_at = nfcgw_now();
-        TRY(toypad_pause(ON_PAD(test->cli), LIFT_POLL_MS));
+        TRY(toypad_pause(DEVICE_AND_CALL(test->cli), LIFT_POLL_MS));
     }
 
     const bool failed_first = failed_at != 0 && failed_at < seen->last_gone_at;
@@ -238,13 +239,13 @@ static enum nfcgw_status get_color(struct selftest *test, uint8_t number, struct
     const struct toypad_command command = {TOYPAD_GET_COLOR, 1, {number}};
     struct toypad_reply reply;
 
-    TRY(toypad_probe(ON_PAD(test->cli), &command, &reply));
+    TRY(toypad_probe(DEVICE_AND_CALL(test->cli), &command, &reply));
     *color = (struct nfcgw_color){reply.payload[0], reply.payload[1], reply.payload[2]};
     return NFCGW_OK;
 }
 
-static enum nfcgw_status shows(struct selftest *test, uint8_t number, struct nfcgw_color color,
-                               bool *same)
+static enum nfcgw_status pad_has_color(struct selftest *test, uint8_t number,
+                                       struct nfcgw_color color, bool *same)
 {
     struct nfcgw_color shown;
 
@@ -260,17 +261,17 @@ static enum nfcgw_status try_effects(struct selftest *test, uint8_t number, stru
     const struct toypad_fade fade = {.ticks = FADE_TICKS, .count = 1, .color.blue = 255};
     bool same = false;
 
-    TRY(toypad_flash(ON_PAD(test->cli), NFCGW_PAD_CENTER, &flash));
-    TRY(toypad_pause(ON_PAD(test->cli), FLASH_MS));
-    TRY(shows(test, number, old, &same));
+    TRY(toypad_flash(DEVICE_AND_CALL(test->cli), NFCGW_PAD_CENTER, &flash));
+    TRY(toypad_pause(DEVICE_AND_CALL(test->cli), FLASH_MS));
+    TRY(pad_has_color(test, number, old, &same));
     selftest_bool(test, "even_count_ends_on_old", same);
 
-    TRY(toypad_fade(ON_PAD(test->cli), NFCGW_PAD_CENTER, &fade));
+    TRY(toypad_fade(DEVICE_AND_CALL(test->cli), NFCGW_PAD_CENTER, &fade));
     const nfcgw_time start = nfcgw_now();
-    TRY(shows(test, number, fade.color, &same));
+    TRY(pad_has_color(test, number, fade.color, &same));
     for (unsigned poll = 0; poll < FADE_POLLS_MAX && !same; poll++) {
-        TRY(toypad_pause(ON_PAD(test->cli), FADE_POLL_MS));
-        TRY(shows(test, number, fade.color, &same));
+        TRY(toypad_pause(DEVICE_AND_CALL(test->cli), FADE_POLL_MS));
+        TRY(pad_has_color(test, number, fade.color, &same));
     }
     if (same)
         selftest_duration(test, "tick_ms", (nfcgw_now() - start) / FADE_TICKS);
@@ -283,9 +284,9 @@ static enum nfcgw_status try_centre_light(struct selftest *test, uint8_t *centre
     const struct nfcgw_color marker = {0x11, 0x47, 0x2B};
     bool found = false;
 
-    TRY(toypad_color(ON_PAD(test->cli), NFCGW_PAD_CENTER, marker));
+    TRY(toypad_color(DEVICE_AND_CALL(test->cli), NFCGW_PAD_CENTER, marker));
     for (uint8_t number = 0; number <= 1 && !found; number++) {
-        TRY(shows(test, number, marker, &found));
+        TRY(pad_has_color(test, number, marker, &found));
         *centre = found ? number : 0;
     }
     if (found) {
@@ -293,7 +294,8 @@ static enum nfcgw_status try_centre_light(struct selftest *test, uint8_t *centre
         TRY(try_effects(test, *centre, marker));
     }
 
-    const enum nfcgw_status status = toypad_fade_random(ON_PAD(test->cli), NFCGW_PAD_CENTER, 1, 1);
+    const enum nfcgw_status status =
+        toypad_fade_random(DEVICE_AND_CALL(test->cli), NFCGW_PAD_CENTER, 1, 1);
     if (status == NFCGW_OK || status == NFCGW_ERR_SILENT)
         selftest_bool(test, "random_fade_answered", status == NFCGW_OK);
     return status;
@@ -308,7 +310,7 @@ static enum nfcgw_status try_lights(struct selftest *test)
     TRY(get_color(test, 1, &before[1]));
 
     const enum nfcgw_status status = try_centre_light(test, &centre);
-    TRY(toypad_color(ON_PAD(test->cli), NFCGW_PAD_CENTER, before[centre]));
+    TRY(toypad_color(DEVICE_AND_CALL(test->cli), NFCGW_PAD_CENTER, before[centre]));
     return status;
 }
 
@@ -317,10 +319,10 @@ static enum nfcgw_status list_with_nfc_off(struct selftest *test)
     const struct toypad_command list = {.code = TOYPAD_LIST};
     struct toypad_reply reply;
 
-    TRY(toypad_nfc(ON_PAD(test->cli), false));
+    TRY(toypad_nfc(DEVICE_AND_CALL(test->cli), false));
     selftest_bool(test, "nfc_off_answered", true);
-    TRY(toypad_pause(ON_PAD(test->cli), NFC_OFF_MS));
-    TRY(toypad_probe(ON_PAD(test->cli), &list, &reply));
+    TRY(toypad_pause(DEVICE_AND_CALL(test->cli), NFC_OFF_MS));
+    TRY(toypad_probe(DEVICE_AND_CALL(test->cli), &list, &reply));
     if (test->tag.uid.length > 0)
         selftest_bool(test, "nfc_off_drops_tags", reply.length == 0);
     return NFCGW_OK;
@@ -330,7 +332,7 @@ static enum nfcgw_status switch_nfc(struct selftest *test)
 {
     const enum nfcgw_status status = list_with_nfc_off(test);
 
-    TRY(toypad_nfc(ON_PAD(test->cli), true));
+    TRY(toypad_nfc(DEVICE_AND_CALL(test->cli), true));
     return status;
 }
 

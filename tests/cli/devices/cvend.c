@@ -195,6 +195,8 @@ Test(cli_cvend, a_card_gives_its_uid_whichever_function_takes_it)
         CHECK_TEXT(json_at(CHECK_DONE(RUN("uid", fixture.reader))->out, "uid"), DESFIRE_UID);
     }
     CHECK_FAILS(RUN("cvend", "apdu", "00840000", fixture.reader), 1, "desfire function took card");
+    CHECK_FAILS(RUN("cvend", "apdu", "00840000", fixture.reader), 1,
+                "`nfcgw cvend function desfire off`");
     CHECK_FAILS(RUN("cvend", "authenticate", "--index=1", fixture.reader), 1,
                 "not an Ultralight C");
     sim_stop(fixture.sim);

@@ -1,26 +1,26 @@
-#include "cli/commands/input.h"
+#include "cli/commands/operands.h"
 
 #include <stdio.h>
 #include <string.h>
 
 #include "tag/formats/formats.h"
 
-const char *input_name(const char *path)
+const char *operand_file_name(const char *path)
 {
     return strcmp(path, "-") == 0 ? "standard input" : path;
 }
 
-enum nfcgw_status input_dump(struct cli *cli, const char *path, struct nfcgw_image *image)
+enum nfcgw_status operand_load_dump(struct cli *cli, const char *path, struct nfcgw_image *image)
 {
     struct formats_warning warning;
 
     TRY(formats_load(image, path, &warning, cli->error));
     if (warning.text[0] != '\0')
-        notices_warn(&cli->notices, "%s: %s", input_name(path), warning.text);
+        notices_warn(&cli->notices, "%s: %s", operand_file_name(path), warning.text);
     return NFCGW_OK;
 }
 
-enum nfcgw_status input_switch(const struct cli *cli, const char *word, bool *on)
+enum nfcgw_status operand_on_off(const struct cli *cli, const char *word, bool *on)
 {
     *on = strcasecmp(word, "on") == 0;
     if (!*on && strcasecmp(word, "off") != 0)
@@ -29,7 +29,7 @@ enum nfcgw_status input_switch(const struct cli *cli, const char *word, bool *on
     return NFCGW_OK;
 }
 
-struct phrase input_phrase(const struct cli *cli, size_t first)
+struct phrase operands_join(const struct cli *cli, size_t first)
 {
     struct phrase phrase = {""};
 

@@ -1,6 +1,6 @@
 /* What the toy pad's commands share. */
-#ifndef CLI_DEVICES_TOYPAD_PAD_H
-#define CLI_DEVICES_TOYPAD_PAD_H
+#ifndef CLI_DEVICES_TOYPAD_COMMANDS_H
+#define CLI_DEVICES_TOYPAD_COMMANDS_H
 
 #include "cli/connect.h"
 #include "cli/options.h"
@@ -9,7 +9,7 @@
 #include "drivers/toypad/toypad.h"
 
 /* The first two arguments of a toypad_ call: the device, and a fresh time budget. */
-#define ON_PAD(cli)                                                                                \
+#define DEVICE_AND_CALL(cli)                                                                       \
     (cli)->reader->device, (const struct nfcgw_call[])                                             \
     {                                                                                              \
         reader_call((cli)->error)                                                                  \

@@ -1,5 +1,5 @@
 /* version and status: what the reader says of itself. */
-#include "cli/devices/cvend/cvend.h"
+#include "cli/devices/cvend/commands.h"
 #include "drivers/cvend/control.h"
 
 static enum nfcgw_status run_version(struct cli *cli)

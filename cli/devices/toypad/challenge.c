@@ -1,12 +1,14 @@
 /* toypad seed, challenge and model: the encrypted commands by which a game tests its pad. */
 #include "base/json.h"
 #include "base/text.h"
-#include "cli/devices/toypad/pad.h"
+#include "cli/devices/toypad/commands.h"
 #include "tag/lego/catalogue.h"
 #include "tag/report.h"
 
 static const struct cli_option option_nonce = {
-    "nonce", .value = "N", .help = "the number that the reply must echo; by default a new one"};
+    .name = "nonce",
+    .value = "N",
+    .help = "the number that the reply must echo; by default a new one"};
 
 /* The nonce only pairs a reply with its request, so the clock will do. */
 static enum nfcgw_status connect_with_nonce(struct cli *cli, uint32_t *nonce)
@@ -25,7 +27,7 @@ static enum nfcgw_status run_seed(struct cli *cli)
         return FAIL(cli->error, NFCGW_ERR_USAGE, "a seed is a number from 0 to %u, not \"%s\"",
                     UINT32_MAX, cli->operands[0]);
     TRY(connect_with_nonce(cli, &nonce));
-    TRY(toypad_seed(ON_PAD(cli), seed, nonce));
+    TRY(toypad_seed(DEVICE_AND_CALL(cli), seed, nonce));
 
     cJSON *record = cJSON_CreateObject();
     json_add_number(&record, "seed", seed);
@@ -50,7 +52,7 @@ static enum nfcgw_status run_challenge(struct cli *cli)
     uint32_t number = 0;
 
     TRY(connect_with_nonce(cli, &nonce));
-    TRY(toypad_challenge(ON_PAD(cli), nonce, &number));
+    TRY(toypad_challenge(DEVICE_AND_CALL(cli), nonce, &number));
 
     cJSON *record = cJSON_CreateObject();
     json_add_number(&record, "number", number);
@@ -69,7 +71,7 @@ const struct cli_command toypad_challenge_command = {
 static enum nfcgw_status print_model(struct cli *cli, const struct nfcgw_tag *tag, uint32_t nonce)
 {
     uint32_t id = 0;
-    const enum nfcgw_status status = toypad_character(ON_PAD(cli), tag, nonce, &id);
+    const enum nfcgw_status status = toypad_character(DEVICE_AND_CALL(cli), tag, nonce, &id);
 
     if (status == NFCGW_ERR_REFUSED)
         error_append(cli->error, "; it knows only characters, so try `nfcgw info`");
@@ -90,7 +92,7 @@ static enum nfcgw_status run_model(struct cli *cli)
     TRY(connect_with_nonce(cli, &nonce));
     TRY(nfcgw_tags(cli->reader, &tags, cli->error));
     for (size_t i = 0; i < tags.count; i++)
-        TRY(cli_carry_on(cli, print_model(cli, &tags.tag[i], nonce)));
+        TRY(cli_report_and_continue(cli, print_model(cli, &tags.tag[i], nonce)));
     return NFCGW_OK;
 }
 

@@ -3,8 +3,8 @@
 
 #include "base/hex.h"
 #include "base/json.h"
-#include "cli/commands/input.h"
-#include "cli/devices/toypad/pad.h"
+#include "cli/commands/operands.h"
+#include "cli/devices/toypad/commands.h"
 #include "tag/image.h"
 
 static enum nfcgw_status run_info(struct cli *cli)
@@ -60,7 +60,7 @@ static enum nfcgw_status run_list(struct cli *cli)
 
     TRY(option_chosen_pad(cli, &chosen));
     TRY(connect_toypad(cli));
-    TRY(toypad_list(ON_PAD(cli), &tags));
+    TRY(toypad_list(DEVICE_AND_CALL(cli), &tags));
     for (size_t i = 0; i < tags.count; i++)
         if (chosen == NFCGW_PAD_NONE || chosen == tags.tag[i].pad)
             TRY(print_listed(cli, &tags.tag[i]));
@@ -86,9 +86,9 @@ static enum nfcgw_status run_nfc(struct cli *cli)
 {
     bool on = false;
 
-    TRY(input_switch(cli, cli->operands[0], &on));
+    TRY(operand_on_off(cli, cli->operands[0], &on));
     TRY(connect_toypad(cli));
-    TRY(toypad_nfc(ON_PAD(cli), on));
+    TRY(toypad_nfc(DEVICE_AND_CALL(cli), on));
 
     cJSON *record = cJSON_CreateObject();
     json_add_bool(&record, "nfc", on);
@@ -107,7 +107,9 @@ const struct cli_command toypad_nfc_command = {
 };
 
 static const struct cli_option option_index = {
-    "index", .value = "N", .help = "the tag index to send along; by default one that is in use"};
+    .name = "index",
+    .value = "N",
+    .help = "the tag index to send along; by default one that is in use"};
 
 static const char *const mode_names[] = {
     [TOYPAD_PASSWORD_NONE] = "none",
@@ -144,10 +146,10 @@ static enum nfcgw_status run_password_mode(struct cli *cli)
     TRY(connect_toypad(cli));
     /* The mode is for all tags, yet the pad is reported to refuse an index that is not in use. */
     if (!option_given(cli, &option_index))
-        TRY(toypad_list(ON_PAD(cli), &tags));
+        TRY(toypad_list(DEVICE_AND_CALL(cli), &tags));
     if (tags.count > 0)
         index = tags.tag[0].slot;
-    TRY(toypad_password_mode(ON_PAD(cli), (uint8_t)index, mode, password));
+    TRY(toypad_password_mode(DEVICE_AND_CALL(cli), (uint8_t)index, mode, password));
 
     cJSON *record = cJSON_CreateObject();
     json_add_text(&record, "mode", mode_names[mode]);

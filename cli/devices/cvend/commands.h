@@ -1,6 +1,6 @@
 /* What the commands of `nfcgw cvend` share. */
-#ifndef CLI_DEVICES_CVEND_CVEND_H
-#define CLI_DEVICES_CVEND_CVEND_H
+#ifndef CLI_DEVICES_CVEND_COMMANDS_H
+#define CLI_DEVICES_CVEND_COMMANDS_H
 
 #include "base/json.h"
 #include "cli/options.h"
@@ -19,6 +19,10 @@ struct hex_operand {
 };
 
 enum nfcgw_status connect_cvend(struct cli *cli, struct cvend **cvend);
+/* Enables the ISO or DESFire function and waits for a card. A failure names the command that fixes
+ * it. */
+enum nfcgw_status wait_for_smartcard(struct cli *cli, struct cvend *cvend,
+                                     enum ipp_function function, struct nfcgw_uid *uid);
 /* The error says `what` is wrong without repeating `text`, which may hold a key. */
 enum nfcgw_status parse_hex_operand(const struct cli *cli, const char *what, const char *text,
                                     struct hex_operand *operand);

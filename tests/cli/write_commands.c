@@ -3,9 +3,9 @@
 
 #include "tests/support/sim_fixture.h"
 
-SUITE(cli_changes);
+SUITE(cli_write_commands);
 
-Test(cli_changes, lego_list_searches_ids_names_and_worlds)
+Test(cli_write_commands, lego_list_searches_ids_names_and_worlds)
 {
     const char *all = CHECK_DONE(RUN("lego", "list"))->out;
 
@@ -17,7 +17,7 @@ Test(cli_changes, lego_list_searches_ids_names_and_worlds)
 }
 
 #ifdef WITH_sl500
-Test(cli_changes, a_toy_is_written_and_its_backup_undoes_that)
+Test(cli_write_commands, a_toy_is_written_and_its_backup_undoes_that)
 {
     struct sim_tag tag = tag_from("ndef");
     const struct sim_fixture fixture = sim_fixture_start("sl500", "F", &tag);
@@ -36,7 +36,7 @@ Test(cli_changes, a_toy_is_written_and_its_backup_undoes_that)
     sim_stop(fixture.sim);
 }
 
-Test(cli_changes, a_password_that_could_not_be_used_is_not_called_checked)
+Test(cli_write_commands, a_password_that_could_not_be_used_is_not_called_checked)
 {
     struct sim_tag tag = tag_from("blank");
     const struct sim_fixture fixture = sim_fixture_start("sl500", "L", &tag);
@@ -49,7 +49,7 @@ Test(cli_changes, a_password_that_could_not_be_used_is_not_called_checked)
     sim_stop(fixture.sim);
 }
 
-Test(cli_changes, messages_are_written_and_read_again)
+Test(cli_write_commands, messages_are_written_and_read_again)
 {
     struct sim_tag tag = tag_from("blank");
     const struct sim_fixture fixture = sim_fixture_start("sl500", NULL, &tag);
@@ -66,7 +66,7 @@ Test(cli_changes, messages_are_written_and_read_again)
     sim_stop(fixture.sim);
 }
 
-Test(cli_changes, a_password_works_and_is_never_shown_or_stored)
+Test(cli_write_commands, a_password_works_and_is_never_shown_or_stored)
 {
     struct sim_tag tag = tag_from("blank");
     const struct sim_fixture fixture = sim_fixture_start("sl500", "F", &tag);
@@ -91,7 +91,7 @@ Test(cli_changes, a_password_works_and_is_never_shown_or_stored)
 #endif
 
 #ifdef WITH_toypad
-Test(cli_changes, with_two_tags_and_no_choice_nothing_is_written)
+Test(cli_write_commands, with_two_tags_and_no_choice_nothing_is_written)
 {
     struct sim_tag left = tag_from("open-vehicle");
     struct sim_tag center = tag_from("open-toy");

@@ -1,10 +1,10 @@
-#include "cli/devices/toypad/effects.h"
+#include "cli/devices/toypad/light_effects.h"
 
 #include <string.h>
 
 #include "base/json.h"
 #include "base/text.h"
-#include "cli/devices/toypad/pad.h"
+#include "cli/devices/toypad/commands.h"
 #include "tag/image.h"
 
 enum {
@@ -12,13 +12,18 @@ enum {
 };
 
 const struct cli_option option_on_ticks = {
-    "on", .value = "TICKS", .help = "how long the new colour shows; by default 10, half a second"};
-const struct cli_option option_off_ticks = {"off", .value = "TICKS",
-                                            .help = "how long the old colour shows; by default 10"};
+    .name = "on",
+    .value = "TICKS",
+    .help = "how long the new colour shows; by default 10, half a second"};
+const struct cli_option option_off_ticks = {
+    .name = "off", .value = "TICKS", .help = "how long the old colour shows; by default 10"};
 const struct cli_option option_fade_ticks = {
-    "ticks", .value = "TICKS", .help = "how long one fade takes; by default 20, about a second"};
+    .name = "ticks",
+    .value = "TICKS",
+    .help = "how long one fade takes; by default 20, about a second"};
 const struct cli_option option_change_count = {
-    "count", .value = "N|forever",
+    .name = "count",
+    .value = "N|forever",
     .help = "how many changes: an odd number ends on the new colour, an even one on the old"};
 
 static const struct cli_option *const timing_options[TIMINGS] = {
@@ -31,12 +36,14 @@ static const struct cli_option *const timing_options[TIMINGS] = {
 static enum nfcgw_status set_timing(const struct cli *cli, struct effect *effect,
                                     enum timing timing, const char *text)
 {
-    const bool endless = timing == TIMING_COUNT;
+    const bool allows_forever = timing == TIMING_COUNT;
     uint32_t number = TOYPAD_FOREVER;
 
-    if (!(endless && strcasecmp(text, "forever") == 0) && !text_to_number(text, UINT8_MAX, &number))
+    if (!(allows_forever && strcasecmp(text, "forever") == 0) &&
+        !text_to_number(text, UINT8_MAX, &number))
         return FAIL(cli->error, NFCGW_ERR_USAGE, "\"%s\" takes a number from 0 to %d%s, not \"%s\"",
-                    timing_options[timing]->name, UINT8_MAX, endless ? " or forever" : "", text);
+                    timing_options[timing]->name, UINT8_MAX, allows_forever ? " or forever" : "",
+                    text);
     effect->timing[timing] = (uint8_t)number;
     return NFCGW_OK;
 }
@@ -55,8 +62,8 @@ static enum nfcgw_status parse_timing(const struct cli *cli, struct effect *effe
 }
 
 /* Gives the effect of the named pad, which starts as the shared one. */
-static enum nfcgw_status take_pad(const struct cli *cli, struct effects *effects, const char *name,
-                                  struct effect **effect)
+static enum nfcgw_status claim_pad_effect(const struct cli *cli, struct effects *effects,
+                                          const char *name, struct effect **effect)
 {
     enum nfcgw_pad pad = NFCGW_PAD_NONE;
 
@@ -87,9 +94,9 @@ static enum nfcgw_status parse_operand(const struct cli *cli, struct effects *ef
 
     char *head = strsep(&rest, ",");
     if (!effects->colored)
-        TRY(take_pad(cli, effects, head, &effect));
+        TRY(claim_pad_effect(cli, effects, head, &effect));
     else if (strchr(head, '=') != NULL)
-        TRY(take_pad(cli, effects, strsep(&head, "="), &effect));
+        TRY(claim_pad_effect(cli, effects, strsep(&head, "="), &effect));
     else if (cli->operand_count > 1)
         return FAIL(cli->error, NFCGW_ERR_USAGE,
                     "with several colours each needs its pad, as in left=%s", head);

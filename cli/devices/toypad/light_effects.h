@@ -2,8 +2,8 @@
  * What the command line asks of the lights. An operand is [PAD=]COLOR, or PAD alone where the toy
  * pad picks the colour, and may go on with timings of its own: left=red,on=2,count=forever.
  */
-#ifndef CLI_DEVICES_TOYPAD_EFFECTS_H
-#define CLI_DEVICES_TOYPAD_EFFECTS_H
+#ifndef CLI_DEVICES_TOYPAD_LIGHT_EFFECTS_H
+#define CLI_DEVICES_TOYPAD_LIGHT_EFFECTS_H
 
 #include "cli/cli.h"
 #include "drivers/toypad/toypad.h"

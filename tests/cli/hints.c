@@ -1,0 +1,50 @@
+/* The CLI has words for every hint code. The test program does not link cli/, hence the includes.
+ */
+/* NOLINTBEGIN(bugprone-suspicious-include) */
+#include "cli/hints.c"
+
+#include "cli/notices.c"
+#include "cli/options.c"
+/* NOLINTEND(bugprone-suspicious-include) */
+#include "tests/support/sim_fixture.h"
+
+SUITE(cli_hints);
+
+Test(cli_hints, every_hint_adds_advice_to_the_message)
+{
+    const struct nfcgw_uid uid = {.length = 4};
+    enum nfcgw_hint hint = 0;
+
+    for (; error_hint_name(hint) != NULL; hint++) {
+        struct nfcgw_error error;
+        const struct cli cli = {.error = &error};
+
+        /* Its advice depends on the command, so the next test runs the program. */
+        if (hint == NFCGW_HINT_OTHER_NFCGW)
+            continue;
+        nfcgw_fail(&error, NFCGW_ERR_FAILED, "cause");
+        nfcgw_error_add_hint(&error, hint);
+        hints_append_name_toy(&cli, &uid);
+        hints_append_restore(&error, "backup.json");
+
+        const struct hinted_message message = hints_message(&error);
+        CHECKF(strstr(message.text, "--") != NULL || strstr(message.text, "nfcgw ") != NULL,
+               "hint %s names no flag or command: %s", error_hint_name(hint), message.text);
+    }
+    /* A hint without a name would have ended the loop early. */
+    CHECKF(hint > NFCGW_HINT_NO_PITCH && hint >= COUNT_OF(sentences), "hint %d has no name",
+           (int)hint);
+}
+
+#ifdef WITH_cvend
+Test(cli_hints, a_reader_that_another_nfcgw_holds_suggests_the_socket)
+{
+    const struct sim_fixture fixture = sim_fixture_start("cvend", NULL, NULL);
+    struct run *owner = START("cvend", "send", "--force", "0xBB", "--wait=60", fixture.reader);
+
+    run_await(owner, "a raw message can hang");
+    CHECK_FAILS(RUN("uid", fixture.reader), 4, "--socket=");
+    run_stop(owner, SIGINT);
+    sim_stop(fixture.sim);
+}
+#endif
