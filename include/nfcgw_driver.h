@@ -16,7 +16,7 @@ extern "C" {
 #define NFCGW_PRINTF(text, first) __attribute__((format(printf, text, first)))
 
 enum {
-    NFCGW_DRIVER_ABI = 1,
+    NFCGW_DRIVER_ABI = 2,
     NFCGW_ANSWER_MAX = 256,
     NFCGW_CLASSIC_KEY_SIZE = 6,
     NFCGW_ULTRALIGHT_KEY_SIZE = 16,
@@ -163,6 +163,8 @@ void nfcgw_device_log(const struct nfcgw_device *device, const struct nfcgw_call
 
 /* Drivers */
 
+struct nfcgw_hardware;
+
 struct nfcgw_answer {
     size_t length;
     uint8_t bytes[NFCGW_ANSWER_MAX];
@@ -275,6 +277,13 @@ struct nfcgw_driver {
     /* Optional. `hertz` is 0 for the reader's usual tone. The deadline allows for the sound. */
     enum nfcgw_status (*beep)(struct nfcgw_device *device, const struct nfcgw_call *call,
                               uint32_t milliseconds, uint32_t hertz);
+
+    /* Since ABI 2 */
+
+    /* The pads that have room for several tags at once, each as 1 << its enum nfcgw_pad. */
+    uint32_t multi_tag_pads;
+    /* USB ids and advice of a driver that is built into the library. NULL in any other driver. */
+    const struct nfcgw_hardware *hardware;
 };
 
 #ifdef __cplusplus

@@ -9,7 +9,7 @@
 #include "cli/select_reader.h"
 #include "cli/signals.h"
 #include "core/config/reader_list.h"
-#include "core/reader/diagnose.h"
+#include "core/link/diagnose.h"
 #include "core/reader/reader.h"
 #include "core/reader/registry.h"
 
@@ -128,9 +128,9 @@ static enum nfcgw_status check_reader(struct checkup *checkup, const struct conf
     struct diagnosis *diagnosis = &finding.diagnosis;
 
     for (size_t i = 0; i < checkup->usb.count; i++) {
-        if (usb_reader_is(&checkup->usb.reader[i], reader->driver->name, reader->device)) {
+        if (usb_reader_is(&checkup->usb.reader[i], reader->driver, reader->device)) {
             checkup->usb_covered[i] = true;
-            diagnose_usb(diagnosis, &checkup->usb.reader[i]);
+            diagnose_usb(diagnosis, builtin_drivers, &checkup->usb.reader[i]);
         }
     }
     if (diagnosis->problem.status == NFCGW_OK) {
@@ -138,7 +138,7 @@ static enum nfcgw_status check_reader(struct checkup *checkup, const struct conf
             TRY(try_reader(checkup->cli, &finding));
         else if (reader->device[0] == '/')
             diagnose_port(diagnosis, reader->device);
-        diagnose_failure(diagnosis, reader->driver->name, reader->device);
+        diagnose_failure(diagnosis, builtin_drivers, reader->driver, reader->device);
     }
     return report(checkup, &finding);
 }
@@ -148,16 +148,13 @@ static enum nfcgw_status check_unlisted(struct checkup *checkup, const struct nf
 {
     for (size_t i = 0; i < checkup->usb.count; i++) {
         const struct usb_reader *usb = &checkup->usb.reader[i];
-        struct config_reader reader = {0};
+        struct config_reader reader = {.driver = usb->driver};
         struct finding finding = {.reader = &reader, .possible = usb->model->port_module != NULL};
 
-        if (checkup->usb_covered[i] ||
-            driver_by_name(&reader.driver, usb->model->driver, NULL, checkup->cli->error) !=
-                NFCGW_OK ||
-            (only != NULL && only != reader.driver))
+        if (checkup->usb_covered[i] || (only != NULL && only != reader.driver))
             continue;
         text_copy(reader.name, sizeof(reader.name), reader.driver->name);
-        diagnose_usb(&finding.diagnosis, usb);
+        diagnose_usb(&finding.diagnosis, builtin_drivers, usb);
         if (finding.diagnosis.problem.status != NFCGW_OK)
             TRY(report(checkup, &finding));
     }
@@ -240,7 +237,7 @@ static enum nfcgw_status run(struct cli *cli)
         config_load(&cli->config, option_value(cli, &option_config), &config_problem);
     if (config_status != NFCGW_OK)
         TRY(report_config(cli, &config_problem));
-    usb_tree_scan(&checkup.usb, "");
+    usb_tree_scan(&checkup.usb, builtin_drivers, "");
     TRY(named ? check_named(&checkup) : check_all(&checkup));
     if (config_status != NFCGW_OK)
         return FAIL(cli->error, config_status,

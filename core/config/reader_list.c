@@ -53,8 +53,8 @@ static bool same_port(const char *one, const char *other)
 }
 
 /* NULL unless exactly one fits. */
-static const struct usb_reader *only_usb_reader(const struct usb_tree *tree, const char *driver,
-                                                const char *device)
+static const struct usb_reader *
+only_usb_reader(const struct usb_tree *tree, const struct nfcgw_driver *driver, const char *device)
 {
     const struct usb_reader *found = NULL;
 
@@ -74,10 +74,10 @@ bool reader_list_same_device(const struct config_reader *reader, const char *dev
 
     if (strcmp(reader->device, device) == 0 || same_port(reader->device, device))
         return true;
-    usb_tree_scan(&tree, "");
+    usb_tree_scan(&tree, builtin_drivers, "");
 
-    const struct usb_reader *usb = only_usb_reader(&tree, reader->driver->name, reader->device);
-    return usb != NULL && usb == only_usb_reader(&tree, reader->driver->name, device);
+    const struct usb_reader *usb = only_usb_reader(&tree, reader->driver, reader->device);
+    return usb != NULL && usb == only_usb_reader(&tree, reader->driver, device);
 }
 
 /* Whichever driver it is for: the user knows better than a bridge's ids what is behind it. */

@@ -10,13 +10,15 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/file.h"
+#include "core/driver/abi.h"
 #include "core/link/trace.h"
 #include "core/link/trace_series.h"
 
 struct recorder {
     struct nfcgw_link link;
     struct nfcgw_link_ops ops;
-    struct nfcgw_link *wire;
+    struct nfcgw_link *wire; /* the link that is being recorded */
+    struct nfcgw_link_ops wire_ops;
     const struct nfcgw_options *options;
     FILE *file;
     struct trace_series *series; /* the gateway's, or else `own` */
@@ -94,7 +96,8 @@ static enum nfcgw_status record_send(struct nfcgw_link *link, const struct nfcgw
     struct nfcgw_link *wire = recorder->wire;
 
     record(recorder, trace_sending(call, bytes, length));
-    return record_failure(recorder, call, TRACE_FAILED, wire->ops->send(wire, call, bytes, length));
+    return record_failure(recorder, call, TRACE_FAILED,
+                          recorder->wire_ops.send(wire, call, bytes, length));
 }
 
 static enum nfcgw_status record_receive(struct nfcgw_link *link, const struct nfcgw_call *call,
@@ -105,7 +108,7 @@ static enum nfcgw_status record_receive(struct nfcgw_link *link, const struct nf
     struct nfcgw_link *wire = recorder->wire;
 
     TRY(record_failure(recorder, call, TRACE_RECEIVE_FAILED,
-                       wire->ops->receive(wire, call, until, bytes, capacity, length)));
+                       recorder->wire_ops.receive(wire, call, until, bytes, capacity, length)));
     record(recorder, (struct trace_event){.kind = *length > 0 ? TRACE_RECEIVE : TRACE_QUIET,
                                           .bytes = bytes,
                                           .length = *length});
@@ -119,7 +122,8 @@ static enum nfcgw_status record_baud(struct nfcgw_link *link, const struct nfcgw
     struct nfcgw_link *wire = recorder->wire;
 
     record(recorder, (struct trace_event){.kind = TRACE_BAUD, .baud = baud});
-    return record_failure(recorder, call, TRACE_FAILED, wire->ops->set_baud(wire, call, baud));
+    return record_failure(recorder, call, TRACE_FAILED,
+                          recorder->wire_ops.set_baud(wire, call, baud));
 }
 
 static void record_close(struct nfcgw_link *link)
@@ -127,7 +131,7 @@ static void record_close(struct nfcgw_link *link)
     struct recorder *recorder = recorder_of(link);
 
     record(recorder, (struct trace_event){.kind = TRACE_END});
-    recorder->wire->ops->close(recorder->wire);
+    recorder->wire_ops.close(recorder->wire);
     recorder_free(recorder);
 }
 
@@ -183,10 +187,13 @@ static void start_next_part(struct recorder *recorder, const struct trace_header
 }
 
 enum nfcgw_status recorder_wrap(struct recorder *recorder, struct nfcgw_link **link,
-                                const char *driver, struct nfcgw_error *error)
+                                const struct nfcgw_driver *driver, struct nfcgw_error *error)
 {
-    const struct trace_header header = {
-        .driver = driver, .variant = (*link)->variant, .has_rate = (*link)->ops->set_baud != NULL};
+    recorder->wire_ops = abi_copy_link_ops((*link)->ops, driver->abi);
+
+    const struct trace_header header = {.driver = driver->name,
+                                        .variant = (*link)->variant,
+                                        .has_rate = recorder->wire_ops.set_baud != NULL};
 
     if (recorder->series->recorded == 0)
         TRY(start_file(recorder, &header, error));

@@ -11,7 +11,7 @@ enum nfcgw_status recorder_new(struct recorder **recorder, const struct nfcgw_op
                                struct nfcgw_error *error);
 /* On success the recorder replaces `*link`, and is freed by closing that. */
 enum nfcgw_status recorder_wrap(struct recorder *recorder, struct nfcgw_link **link,
-                                const char *driver, struct nfcgw_error *error);
+                                const struct nfcgw_driver *driver, struct nfcgw_error *error);
 /* For one that wraps nothing. Accepts NULL. */
 void recorder_free(struct recorder *recorder);
 

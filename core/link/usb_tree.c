@@ -12,25 +12,6 @@
 
 #define DEVICES "/sys/bus/usb/devices"
 
-/* Those of libnfc are as of its version 1.8.0. */
-const struct usb_model usb_models[] = {
-    {USB_VENDOR_PDP, USB_TOYPAD, "toypad", "toy pad", NULL, NULL},
-    {USB_VENDOR_XBOX_360_PAD, USB_TOYPAD_XBOX_360, "toypad", "Xbox 360 toy pad", NULL, NULL},
-    {USB_VENDOR_PDP, USB_TOYPAD_XBOX_ONE, "toypad", "Xbox One toy pad", NULL, NULL},
-    {0x04CC, 0x0531, "libnfc", "PN531 reader", NULL, "pn53x_usb"},
-    {0x054C, 0x0193, "libnfc", "PN531 reader", NULL, "pn53x_usb"},
-    {0x04CC, 0x2533, "libnfc", "PN533 reader", NULL, "pn53x_usb"},
-    {0x04E6, 0x5591, "libnfc", "PN533 reader", NULL, "pn53x_usb"},
-    {0x04E6, 0x5594, "libnfc", "PN533 reader", NULL, "pn53x_usb"},
-    {0x1FD3, 0x0608, "libnfc", "PN533 reader", NULL, "pn53x_usb"},
-    {0x054C, 0x02E1, "libnfc", "PN533 reader", NULL, "pn53x_usb"},
-    {0x072F, 0x2200, "libnfc", "ACR122", NULL, "acr122_usb"},
-    {0x072F, 0x2214, "libnfc", "ACR1222", NULL, "acr122_usb"},
-    {0x072F, 0x90CC, "libnfc", "Touchatag", NULL, "acr122_usb"},
-    {USB_VENDOR_SILICON_LABS, USB_CP210X, "sl500", "CP210x serial bridge", "cp210x", NULL},
-    {0},
-};
-
 /* 0 when it cannot be read, which is no id and no address. */
 static uint32_t read_number(const char *root, const char *bus_path, const char *attribute, int base)
 {
@@ -47,15 +28,27 @@ static uint32_t read_number(const char *root, const char *bus_path, const char *
     return read ? (uint32_t)strtoul(text, NULL, base) : 0;
 }
 
-static const struct usb_model *model_at(const char *root, const char *bus_path)
+/* Sets `driver` and `model`. False when no driver has the device's ids. */
+static bool identify(struct usb_reader *reader, const struct nfcgw_driver *const *drivers,
+                     const char *root)
 {
-    const uint32_t vendor = read_number(root, bus_path, "idVendor", 16);
-    const uint32_t product = read_number(root, bus_path, "idProduct", 16);
+    const uint32_t vendor = read_number(root, reader->bus_path, "idVendor", 16);
+    const uint32_t product = read_number(root, reader->bus_path, "idProduct", 16);
 
-    for (const struct usb_model *model = usb_models; model->driver != NULL; model++)
-        if (model->vendor == vendor && model->product == product)
-            return model;
-    return NULL;
+    for (; *drivers != NULL; drivers++) {
+        const struct nfcgw_hardware *hardware = (*drivers)->hardware;
+
+        if (hardware == NULL || hardware->usb_models == NULL)
+            continue;
+        for (const struct usb_model *model = hardware->usb_models; model->name != NULL; model++) {
+            if (model->vendor == vendor && model->product == product) {
+                reader->driver = *drivers;
+                reader->model = model;
+                return true;
+            }
+        }
+    }
+    return false;
 }
 
 static void describe(struct usb_reader *reader, const char *root)
@@ -78,7 +71,8 @@ static int by_bus_path(const void *one, const void *other)
                       ((const struct usb_reader *)other)->bus_path);
 }
 
-void usb_tree_scan(struct usb_tree *tree, const char *root)
+void usb_tree_scan(struct usb_tree *tree, const struct nfcgw_driver *const *drivers,
+                   const char *root)
 {
     char path[PATH_MAX];
 
@@ -90,10 +84,10 @@ void usb_tree_scan(struct usb_tree *tree, const char *root)
         return;
     for (const struct dirent *entry;
          tree->count < COUNT_OF(tree->reader) && (entry = readdir(devices)) != NULL;) {
-        struct usb_reader reader = {.model = model_at(root, entry->d_name)};
+        struct usb_reader reader = {0};
 
-        if (reader.model == NULL ||
-            !text_copy(reader.bus_path, sizeof(reader.bus_path), entry->d_name))
+        if (!text_copy(reader.bus_path, sizeof(reader.bus_path), entry->d_name) ||
+            !identify(&reader, drivers, root))
             continue;
         describe(&reader, root);
         tree->reader[tree->count++] = reader;
@@ -102,31 +96,13 @@ void usb_tree_scan(struct usb_tree *tree, const char *root)
     qsort(tree->reader, tree->count, sizeof(tree->reader[0]), by_bus_path);
 }
 
-/* What follows `word` at the start of `text`; NULL when it does not start so. */
-static const char *after(const char *text, const char *word)
+bool usb_reader_is(const struct usb_reader *reader, const struct nfcgw_driver *driver,
+                   const char *device)
 {
-    return strncmp(text, word, strlen(word)) == 0 ? text + strlen(word) : NULL;
-}
-
-static bool fits_connstring(const struct usb_reader *reader, const char *connstring)
-{
-    const char *place = after(connstring, reader->model->libnfc_driver);
-    char bus[sizeof(reader->node)];
-    char address[sizeof(reader->node)];
-
-    if (place == NULL)
-        place = after(connstring, "usb");
-    if (place == NULL)
+    if (reader->driver != driver)
         return false;
-    snprintf(bus, sizeof(bus), ":%03u", reader->bus);
-    snprintf(address, sizeof(address), ":%03u:%03u", reader->bus, reader->address);
-    return place[0] == '\0' || strcmp(place, bus) == 0 || strcmp(place, address) == 0 ||
-           (place[0] == ':' && strcmp(place + 1, reader->bus_path) == 0);
-}
-
-bool usb_reader_is(const struct usb_reader *reader, const char *driver, const char *device)
-{
-    return strcmp(reader->model->driver, driver) == 0 &&
-           (strcmp(device, reader->bus_path) == 0 ||
-            (reader->model->libnfc_driver != NULL && fits_connstring(reader, device)));
+    if (strcmp(device, reader->bus_path) == 0)
+        return true;
+    return driver->hardware->usb_alias_matches != NULL &&
+           driver->hardware->usb_alias_matches(reader, device);
 }

@@ -1,39 +1,16 @@
-/* Readers on the USB, as sysfs shows them: even one that its driver cannot see or open. */
+/* The USB readers that sysfs shows, including those that their driver cannot see or open. */
 #ifndef CORE_LINK_USB_TREE_H
 #define CORE_LINK_USB_TREE_H
 
-#include "nfcgw_driver.h"
-
-/* The ids that a driver looks for by itself, too. */
-enum {
-    USB_VENDOR_PDP = 0x0E6F,
-    USB_TOYPAD = 0x0241,
-    USB_TOYPAD_XBOX_ONE = 0x0141,
-
-    USB_VENDOR_XBOX_360_PAD = 0x24C6,
-    USB_TOYPAD_XBOX_360 = 0xFA01,
-
-    USB_VENDOR_SILICON_LABS = 0x10C4,
-    USB_CP210X = 0xEA60,
-};
-
-struct usb_model {
-    uint16_t vendor, product;
-    const char *driver;
-    const char *name;
-    const char *port_module;   /* of a serial bridge: the kernel module that makes its port */
-    const char *libnfc_driver; /* of a reader that libnfc drives: how its connstring starts */
-};
-
-/* Ends with a NULL driver. conf/70-nfcgw.rules has a rule for each. */
-extern const struct usb_model usb_models[];
+#include "core/driver/hardware.h"
 
 struct usb_reader {
+    const struct nfcgw_driver *driver;
     const struct usb_model *model;
-    char bus_path[32]; /* 1-1.2 */
+    char bus_path[32]; /* such as 1-1.2 */
     uint32_t bus, address;
     char node[NFCGW_NAME_MAX];
-    char module[64]; /* what has its first interface: usbfs is a program; empty is nothing */
+    char module[64]; /* the kernel driver of its first interface, if any; "usbfs" is a program */
 };
 
 struct usb_tree {
@@ -41,12 +18,14 @@ struct usb_tree {
     struct usb_reader reader[NFCGW_CANDIDATES_MAX];
 };
 
-/* Opens no device. `root` precedes /sys and /dev: "" except in tests. */
-void usb_tree_scan(struct usb_tree *tree, const char *root);
 /*
- * Whether `device` fits it: its bus path, or for libnfc also KIND, KIND:BUS_PATH, KIND:BUS or
- * KIND:BUS:ADDRESS. KIND is its `libnfc_driver`, or "usb" for any.
+ * Lists the devices whose ids belong to one of `drivers`, which ends with NULL. Opens no device.
+ * `root` precedes /sys and /dev, and is "" except in tests.
  */
-bool usb_reader_is(const struct usb_reader *reader, const char *driver, const char *device);
+void usb_tree_scan(struct usb_tree *tree, const struct nfcgw_driver *const *drivers,
+                   const char *root);
+/* Whether DRIVER:DEVICE names this reader, by its bus path or by an alias of that driver. */
+bool usb_reader_is(const struct usb_reader *reader, const struct nfcgw_driver *driver,
+                   const char *device);
 
 #endif

@@ -7,26 +7,15 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/text.h"
+#include "core/driver/abi.h"
 #include "core/link/replay.h"
 #include "core/link/trace_record.h"
 #include "core/reader/registry.h"
 #include "tag/chip.h"
 
-/* Together under five seconds, within which a silent reader is given up. */
-enum {
-    STEP_BUDGET_MS = 4000,
-    CLOSE_BUDGET_MS = 500,
-};
-
 const char *nfcgw_version(void)
 {
     return NFCGW_VERSION;
-}
-
-struct nfcgw_call reader_call(struct nfcgw_error *error)
-{
-    return (struct nfcgw_call){.deadline = nfcgw_now() + MILLISECONDS(STEP_BUDGET_MS),
-                               .error = error};
 }
 
 const char *reader_name(const struct nfcgw_reader *reader)
@@ -68,11 +57,18 @@ static enum nfcgw_status resolve_name(struct nfcgw_reader *reader, const char *n
     text_copy(driver_name, sizeof(driver_name), name);
     driver_name[strcspn(driver_name, ":")] = '\0';
     TRY(driver_by_name(&reader->driver, driver_name, &reader->options, error));
+    if (reader->driver->abi < NFCGW_DRIVER_ABI) {
+        reader->upgraded = abi_copy_driver(reader->driver);
+        reader->driver = &reader->upgraded;
+    }
 
-    const char *path =
-        colon != NULL && colon[1] != '\0' ? colon + 1 : reader->driver->default_device;
+    const char *path = reader->driver->default_device;
+    if (colon != NULL && colon[1] != '\0')
+        path = colon + 1;
+    if (path == NULL && reader->driver->find != NULL)
+        return find_only_device(reader, error);
     if (path == NULL)
-        return reader->driver->find != NULL ? find_only_device(reader, error) : NFCGW_OK;
+        return NFCGW_OK;
     if (!text_copy(reader->path, sizeof(reader->path), path))
         return FAIL(error, NFCGW_ERR_USAGE, "the device name is longer than %d bytes",
                     NFCGW_NAME_MAX - 1);
@@ -100,7 +96,7 @@ static enum nfcgw_status connect_link(const struct nfcgw_reader *reader, struct 
     if (status == NFCGW_OK && file != NULL)
         *replay = *link;
     if (status == NFCGW_OK && recorder != NULL) {
-        status = recorder_wrap(recorder, link, driver->name, call->error);
+        status = recorder_wrap(recorder, link, driver, call->error);
         if (status != NFCGW_OK)
             (*link)->ops->close(*link);
     }

@@ -3,15 +3,13 @@
 
 #include "core/driver/field.h"
 #include "core/driver/options.h"
-
-enum {
-    RESTART_SECONDS_MAX = 15, /* what a restart may add to the opening of a reader */
-};
+#include "core/driver/support.h"
 
 struct refusal;
 
 struct nfcgw_reader {
     const struct nfcgw_driver *driver;
+    struct nfcgw_driver upgraded; /* what `driver` points to if it was built for an older ABI */
     struct nfcgw_device *device;
     struct nfcgw_options options;
     struct nfcgw_field field;
@@ -22,8 +20,6 @@ struct nfcgw_reader {
     size_t refusal_count, refusal_capacity;
 };
 
-/* The budget for one step with the reader, its retries included. */
-struct nfcgw_call reader_call(struct nfcgw_error *error);
 /* Lets the driver watch the field until something changes, or at most until `until`. */
 enum nfcgw_status reader_watch(struct nfcgw_reader *reader, nfcgw_time until,
                                struct nfcgw_error *error);

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/error.h"
-#include "base/text.h"
+#include "core/driver/abi.h"
 #include "core/driver/options.h"
 
 static const struct nfcgw_driver *search(const struct nfcgw_driver *const *drivers,
@@ -29,7 +29,7 @@ enum nfcgw_status driver_by_name(const struct nfcgw_driver **driver, const char 
     return NFCGW_ERR_USAGE;
 }
 
-static bool is_whole(const struct nfcgw_driver *driver)
+static bool has_required_members(const struct nfcgw_driver *driver)
 {
     const bool classic = driver->classic_key != NULL;
 
@@ -43,10 +43,10 @@ enum nfcgw_status nfcgw_options_add_driver(struct nfcgw_options *options,
                                            const struct nfcgw_driver *driver,
                                            struct nfcgw_error *error)
 {
-    if (driver->abi != NFCGW_DRIVER_ABI)
-        return FAIL(error, NFCGW_ERR_USAGE, "the driver was built for ABI %u, not %d", driver->abi,
-                    NFCGW_DRIVER_ABI);
-    if (!is_whole(driver))
+    if (!abi_is_supported(driver->abi))
+        return FAIL(error, NFCGW_ERR_USAGE, "the driver was built for ABI %u, not 1 to %d",
+                    driver->abi, NFCGW_DRIVER_ABI);
+    if (!has_required_members(driver))
         return FAIL(error, NFCGW_ERR_USAGE,
                     "a driver needs a name, a state_size, open, close, wait, read_pages and "
                     "write_page, and all three Classic operations or none");
@@ -57,17 +57,4 @@ enum nfcgw_status nfcgw_options_add_driver(struct nfcgw_options *options,
         }
     }
     return FAIL(error, NFCGW_ERR_USAGE, "at most %d drivers can be added", ADDED_DRIVERS_MAX);
-}
-
-void nfcgw_candidates_add(struct nfcgw_candidates *candidates, const char *device,
-                          const char *description, bool certain)
-{
-    if (candidates->count == NFCGW_CANDIDATES_MAX)
-        return;
-
-    struct nfcgw_candidate *candidate = &candidates->item[candidates->count++];
-    text_copy(candidate->device, sizeof(candidate->device), device);
-    text_escape(candidate->description, sizeof(candidate->description),
-                (const uint8_t *)description, strlen(description));
-    candidate->certain = certain;
 }

@@ -11,7 +11,8 @@
 #include "base/error.h"
 #include "base/text.h"
 #include "core/driver/errors.h"
-#include "core/reader/reader.h"
+#include "core/driver/hardware.h"
+#include "core/driver/support.h"
 #include "drivers/cvend/control.h"
 #include "drivers/cvend/scan.h"
 #include "drivers/cvend/ultralight.h"
@@ -231,6 +232,13 @@ static enum nfcgw_status cvend_beep(struct nfcgw_device *device, const struct nf
     return cvend_send(cvend_of(device), call, IPP_BUZZER, body, sizeof(body));
 }
 
+static const struct conflicting_service services[] = {
+    {"nx", "stop it, and at once run `NxExe watchdog 0`, or the PM3 switches itself off"},
+    {0},
+};
+
+static const struct nfcgw_hardware hardware = {.services = services};
+
 const struct nfcgw_driver cvend_driver = {
     .abi = NFCGW_DRIVER_ABI,
     .name = "cvend",
@@ -248,4 +256,5 @@ const struct nfcgw_driver cvend_driver = {
     .ultralight_key = cvend_key,
     .light = cvend_light,
     .beep = cvend_beep,
+    .hardware = &hardware,
 };

@@ -6,7 +6,8 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "core/driver/errors.h"
-#include "core/reader/reader.h"
+#include "core/driver/options.h"
+#include "core/driver/support.h"
 
 enum {
     REPLY_MS = 600,       /* short enough for four tries within one step's budget */

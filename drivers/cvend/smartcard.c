@@ -4,7 +4,8 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "core/driver/field.h"
-#include "core/reader/reader.h"
+#include "core/driver/options.h"
+#include "core/driver/support.h"
 #include "drivers/cvend/control.h"
 
 enum {

@@ -7,9 +7,9 @@
 #include "core/driver/tag_commands.h"
 #include "drivers/libnfc/libnfc.h"
 #include "drivers/libnfc/port.h"
+#include "drivers/libnfc/usb.h"
 
 enum {
-
     ADDRESSED_SIZE = 2, /* a command's code, and its page or block */
     PACK_SIZE = 2,
     CIPHER_UID_SIZE = 4,
@@ -200,4 +200,5 @@ const struct nfcgw_driver libnfc_driver = {
     .classic_key = classic_key,
     .read_block = read_block,
     .write_block = write_block,
+    .hardware = &libnfc_hardware,
 };

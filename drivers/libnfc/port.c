@@ -14,7 +14,6 @@
 #include "base/error.h"
 #include "base/text.h"
 #include "core/link/serial.h"
-#include "core/reader/diagnose.h"
 #include "drivers/libnfc/usb.h"
 
 enum {
@@ -139,15 +138,12 @@ static enum nfcgw_status hold_board(struct libnfc_port *port, const struct addre
 static enum nfcgw_status hold_usb(struct libnfc_port *port, const char *root,
                                   const char *connstring, struct nfcgw_error *error)
 {
-    struct diagnosis diagnosis = {0};
     struct libnfc_usb usb;
 
     TRY(libnfc_usb_choose(&usb, root, connstring, error));
     text_copy(port->connstring, sizeof(port->connstring), usb.connstring);
     text_copy(port->node, sizeof(port->node), usb.reader.node);
-    diagnose_usb(&diagnosis, &usb.reader);
-    if (diagnosis.problem.status != NFCGW_OK)
-        return FAIL(error, diagnosis.problem.status, "%s", diagnosis.problem.message);
+    TRY(libnfc_usb_check(&usb, error));
     if (!lock_node(port))
         return serial_open_failure(port->node, errno, error);
     port->pn532 = kind_of(usb.connstring).pn532;

@@ -3,17 +3,32 @@
 
 #include "base/error.h"
 #include "core/driver/errors.h"
+#include "core/driver/hardware.h"
 #include "core/driver/polled.h"
-#include "core/link/usb_tree.h"
 #include "drivers/sl500/sl500.h"
 
 enum {
     SETTLE_MS = 250, /* a resting tag is only found by the first `wait`, which starts the radio */
 };
 
+static const struct usb_model usb_models[] = {
+    {.vendor = 0x10C4, .product = 0xEA60, .name = "CP210x serial bridge", .port_module = "cp210x"},
+    {0},
+};
+
+static const struct conflicting_service services[] = {
+    {"ModemManager", "install " UDEV_RULES ", which keeps it off the port"},
+    {"brltty",
+     "unless a braille display is in use, remove that package, and plug the reader in again"},
+    {0},
+};
+
+static const struct nfcgw_hardware hardware = {.usb_models = usb_models, .services = services};
+
 static void find_ports(struct nfcgw_candidates *candidates)
 {
-    nfcgw_serial_find(candidates, USB_VENDOR_SILICON_LABS, USB_CP210X);
+    for (const struct usb_model *model = usb_models; model->name != NULL; model++)
+        nfcgw_serial_find(candidates, model->vendor, model->product);
 }
 
 static enum nfcgw_status connect_port(struct nfcgw_link **link, const char *path,
@@ -104,4 +119,5 @@ const struct nfcgw_driver sl500_driver = {
     .write_block = sl500_write_block,
     .light = sl500_light,
     .beep = sl500_beep,
+    .hardware = &hardware,
 };

@@ -192,4 +192,6 @@ const struct nfcgw_driver toypad_driver = {
     .select = select_tag,
     .carry_password = carry_password,
     .light = toypad_color,
+    .multi_tag_pads = 1U << NFCGW_PAD_LEFT | 1U << NFCGW_PAD_RIGHT,
+    .hardware = &toypad_hardware,
 };

@@ -4,6 +4,8 @@
 
 #include "drivers/toypad/toypad.h"
 
+extern const struct nfcgw_hardware toypad_hardware;
+
 const char *toypad_usb_product(enum toypad_variant variant);
 /* Whether `text` has the form of a bus path. */
 bool toypad_usb_is_path(const char *text);

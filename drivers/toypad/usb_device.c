@@ -14,16 +14,20 @@ enum {
     PORT_DEPTH_MAX = 7,
 };
 
-static const struct {
-    uint16_t vendor, product;
-    const char *name;
-} products[TOYPAD_VARIANTS] = {
-    [TOYPAD_STANDARD] = {USB_VENDOR_PDP, USB_TOYPAD, "LEGO Dimensions toy pad"},
-    [TOYPAD_XBOX_360] = {USB_VENDOR_XBOX_360_PAD, USB_TOYPAD_XBOX_360,
-                         "LEGO Dimensions toy pad for Xbox 360"},
-    [TOYPAD_XBOX_ONE] = {USB_VENDOR_PDP, USB_TOYPAD_XBOX_ONE,
-                         "LEGO Dimensions toy pad for Xbox One"},
+static const struct usb_model usb_models[TOYPAD_VARIANTS + 1] = {
+    [TOYPAD_STANDARD] = {.vendor = 0x0E6F, .product = 0x0241, .name = "toy pad"},
+    [TOYPAD_XBOX_360] = {.vendor = 0x24C6, .product = 0xFA01, .name = "Xbox 360 toy pad"},
+    [TOYPAD_XBOX_ONE] = {.vendor = 0x0E6F, .product = 0x0141, .name = "Xbox One toy pad"},
 };
+
+static const char *const product_names[TOYPAD_VARIANTS] = {
+    [TOYPAD_STANDARD] = "LEGO Dimensions toy pad",
+    [TOYPAD_XBOX_360] = "LEGO Dimensions toy pad for Xbox 360",
+    [TOYPAD_XBOX_ONE] = "LEGO Dimensions toy pad for Xbox One",
+};
+
+/* There are no modules to unload, because the driver detaches usbhid and xpad by itself. */
+const struct nfcgw_hardware toypad_hardware = {.usb_models = usb_models};
 
 struct bus_path {
     char text[sizeof("255") + PORT_DEPTH_MAX * sizeof("255")];
@@ -31,7 +35,7 @@ struct bus_path {
 
 const char *toypad_usb_product(enum toypad_variant variant)
 {
-    return products[variant].name;
+    return product_names[variant];
 }
 
 bool toypad_usb_is_path(const char *text)
@@ -66,8 +70,8 @@ static bool is_pad(libusb_device *device, enum toypad_variant *variant)
     if (libusb_get_device_descriptor(device, &ids) != 0)
         return false;
     for (*variant = 0; *variant < TOYPAD_VARIANTS; ++*variant)
-        if (ids.idVendor == products[*variant].vendor &&
-            ids.idProduct == products[*variant].product)
+        if (ids.idVendor == usb_models[*variant].vendor &&
+            ids.idProduct == usb_models[*variant].product)
             return true;
     return false;
 }
@@ -90,12 +94,12 @@ static int list_devices(libusb_context **context, libusb_device ***devices)
 /* Finding cannot fail, so list the pads without libusb. Opening one then names the cause. */
 static void find_in_sysfs(struct nfcgw_candidates *candidates)
 {
+    const struct nfcgw_driver *const this_driver[] = {&toypad_driver, NULL};
     struct usb_tree tree;
 
-    usb_tree_scan(&tree, "");
+    usb_tree_scan(&tree, this_driver, "");
     for (const struct usb_reader *reader = tree.reader; reader < tree.reader + tree.count; reader++)
-        if (strcmp(reader->model->driver, toypad_driver.name) == 0)
-            nfcgw_candidates_add(candidates, reader->bus_path, reader->model->name, true);
+        nfcgw_candidates_add(candidates, reader->bus_path, reader->model->name, true);
 }
 
 void toypad_usb_find(struct nfcgw_candidates *candidates)
@@ -107,7 +111,7 @@ void toypad_usb_find(struct nfcgw_candidates *candidates)
         find_in_sysfs(candidates);
     for (size_t i = 0; devices != NULL && devices[i] != NULL; i++)
         if (is_pad(devices[i], &usb.variant))
-            nfcgw_candidates_add(candidates, path_of(devices[i]).text, products[usb.variant].name,
+            nfcgw_candidates_add(candidates, path_of(devices[i]).text, product_names[usb.variant],
                                  true);
     libusb_free_device_list(devices, true);
     toypad_usb_exit(&usb);

@@ -41,21 +41,23 @@ struct visit *presence_next_to_go(struct presence *presence)
     return next;
 }
 
-/* Only the side pads have room for several toys, where putting one down can nudge another. */
-static bool takes_its_place(const struct nfcgw_tag *arrived, const struct nfcgw_tag *leaving)
+/* On a pad with room for several tags, putting one down can nudge another out of the field. */
+static bool takes_its_place(const struct nfcgw_tag *arrived, const struct nfcgw_tag *leaving,
+                            uint32_t multi_tag_pads)
 {
     const bool same_tag = nfcgw_uid_equal(&arrived->uid, &leaving->uid);
 
     if (arrived->pad != leaving->pad)
         return same_tag;
-    return !same_tag && (arrived->pad == NFCGW_PAD_NONE || arrived->pad == NFCGW_PAD_CENTER);
+    return !same_tag && (multi_tag_pads & 1U << arrived->pad) == 0;
 }
 
-struct visit *presence_displaced_by(struct presence *presence, const struct nfcgw_tag *tag)
+struct visit *presence_displaced_by(struct presence *presence, const struct nfcgw_tag *tag,
+                                    uint32_t multi_tag_pads)
 {
     for (struct visit *visit = presence->visits; visit < presence->visits + presence->count;
          visit++)
-        if (visit->gone_at != NOT_LEAVING && takes_its_place(tag, &visit->tag))
+        if (visit->gone_at != NOT_LEAVING && takes_its_place(tag, &visit->tag, multi_tag_pads))
             return visit;
     if (presence->count == COUNT_OF(presence->visits) && presence_find(presence, tag) == NULL)
         return presence_next_to_go(presence);

@@ -28,6 +28,7 @@ void presence_remove(struct presence *presence, struct visit *visit);
 /* The visit that is due to end first, or NULL when no tag is leaving. */
 struct visit *presence_next_to_go(struct presence *presence);
 /* A leaving tag that cannot have been nudged, now that `tag` has come; or NULL. */
-struct visit *presence_displaced_by(struct presence *presence, const struct nfcgw_tag *tag);
+struct visit *presence_displaced_by(struct presence *presence, const struct nfcgw_tag *tag,
+                                    uint32_t multi_tag_pads);
 
 #endif

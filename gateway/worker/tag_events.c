@@ -89,7 +89,8 @@ static enum nfcgw_status arrive(struct taps *taps, const struct nfcgw_tag *tag, 
 {
     struct visit *visit = NULL;
 
-    while ((visit = presence_displaced_by(&taps->presence, tag)) != NULL)
+    while ((visit = presence_displaced_by(&taps->presence, tag,
+                                          taps->reader->driver->multi_tag_pads)) != NULL)
         end_visit(taps, visit);
     visit = presence_find(&taps->presence, tag);
     if (visit == NULL)

@@ -7,7 +7,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "core/link/usb_tree.h"
+#include "core/driver/hardware.h"
+#include "core/reader/registry.h"
 #include "tests/support/sim_fixture.h"
 
 #define DEVICE    "sys/devices/usb1/1-4"
@@ -16,7 +17,7 @@
 
 #define ASK(...) ask(WORDS(__VA_ARGS__), false)
 
-SUITE(cli_finding_out);
+SUITE(cli_doctor);
 
 /* Makes the folders on the way. */
 static const char *in_tree(const char *name)
@@ -111,7 +112,7 @@ static const char *check_finding(const char *line, const char *state, const char
     return line;
 }
 
-Test(cli_finding_out, nothing_is_there)
+Test(cli_doctor, nothing_is_there)
 {
     plug_in_bridge("0403", "6001");
     CHECK_TEXT(json_at(CHECK_DONE(ASK("readers"))->out, "readers"), "[]");
@@ -119,7 +120,7 @@ Test(cli_finding_out, nothing_is_there)
     CHECK_TEXT(CHECK_FAILS(ASK("doctor"), 4, "no reader was found: check the cable")->out, "");
 }
 
-Test(cli_finding_out, readers_tells_what_each_can_do_and_sends_nothing)
+Test(cli_doctor, readers_tells_what_each_can_do_and_sends_nothing)
 {
     const struct pty pty = open_pty();
 
@@ -137,7 +138,7 @@ Test(cli_finding_out, readers_tells_what_each_can_do_and_sends_nothing)
     check_nothing_sent(&pty);
 }
 
-Test(cli_finding_out, a_cp210x_is_listed_but_never_opened)
+Test(cli_doctor, a_cp210x_is_listed_but_never_opened)
 {
     plug_in_bridge("10c4", "ea60");
 
@@ -163,7 +164,7 @@ Test(cli_finding_out, a_cp210x_is_listed_but_never_opened)
     CHECK(json_at(out, "readers.1") == NULL);
 }
 
-Test(cli_finding_out, a_bridge_without_a_port_points_to_brltty)
+Test(cli_doctor, a_bridge_without_a_port_points_to_brltty)
 {
     plug_in("10c4", "ea60", "none");
     CHECK(unlink(in_tree(INTERFACE "/driver")) == 0);
@@ -174,7 +175,7 @@ Test(cli_finding_out, a_bridge_without_a_port_points_to_brltty)
     check_finding(CHECK_FAILS(ASK("doctor"), 4, "1 reader")->out, "busy", "brltty is running");
 }
 
-Test(cli_finding_out, each_configured_reader_gets_its_own_state)
+Test(cli_doctor, each_configured_reader_gets_its_own_state)
 {
     const struct sim_fixture good = sim_fixture_start("sl500", NULL, NULL);
     const struct pty busy = open_pty();
@@ -203,7 +204,7 @@ Test(cli_finding_out, each_configured_reader_gets_its_own_state)
 }
 
 /* Outside the tree, because umockdev turns the cause of a failed open() into another. */
-Test(cli_finding_out, a_named_port_is_denied)
+Test(cli_doctor, a_named_port_is_denied)
 {
     const struct pty pty = open_pty();
     const char *reader = text_printf("--reader=sl500:%s", pty.path);
@@ -214,7 +215,7 @@ Test(cli_finding_out, a_named_port_is_denied)
         "denied", "udev rule");
 }
 
-Test(cli_finding_out, a_broken_config_is_a_finding_and_the_checks_go_on)
+Test(cli_doctor, a_broken_config_is_a_finding_and_the_checks_go_on)
 {
     plug_in_bridge("10c4", "ea60");
     run_set_config("[reader hall]\ndrivr = sl500\n");
@@ -225,7 +226,7 @@ Test(cli_finding_out, a_broken_config_is_a_finding_and_the_checks_go_on)
 }
 
 #ifdef WITH_libnfc
-Test(cli_finding_out, the_kernel_or_pcscd_holds_an_acr122)
+Test(cli_doctor, the_kernel_or_pcscd_holds_an_acr122)
 {
     plug_in("072f", "2200", "pn533_usb");
 
@@ -243,7 +244,7 @@ Test(cli_finding_out, the_kernel_or_pcscd_holds_an_acr122)
 #endif
 
 #ifdef WITH_toypad
-Test(cli_finding_out, a_toy_pad_needs_the_udev_rule)
+Test(cli_doctor, a_toy_pad_needs_the_udev_rule)
 {
     plug_in("0e6f", "0241", "usbhid");
     CHECK(chmod(in_tree(USB_NODE), S_IRUSR) == 0);
@@ -253,14 +254,23 @@ Test(cli_finding_out, a_toy_pad_needs_the_udev_rule)
 }
 #endif
 
-Test(cli_finding_out, the_udev_rules_cover_every_model)
+Test(cli_doctor, the_udev_rules_cover_every_model)
 {
     const char *rules = text_of_file("conf/70-nfcgw.rules");
+    size_t checked = 0;
 
-    for (const struct usb_model *model = usb_models; model->driver != NULL; model++) {
-        const char *key = model->port_module != NULL ? "ATTRS" : "ATTR";
+    for (size_t i = 0; builtin_drivers[i] != NULL; i++) {
+        const struct nfcgw_hardware *hardware = builtin_drivers[i]->hardware;
 
-        CHECK_HAS(rules, text_printf("%s{idVendor}==\"%04x\", %s{idProduct}==\"%04x\"", key,
-                                     model->vendor, key, model->product));
+        if (hardware == NULL || hardware->usb_models == NULL)
+            continue;
+        for (const struct usb_model *model = hardware->usb_models; model->name != NULL; model++) {
+            const char *key = model->port_module != NULL ? "ATTRS" : "ATTR";
+
+            CHECK_HAS(rules, text_printf("%s{idVendor}==\"%04x\", %s{idProduct}==\"%04x\"", key,
+                                         model->vendor, key, model->product));
+            checked++;
+        }
     }
+    CHECK(checked > 0);
 }

@@ -14,6 +14,8 @@
 
 SUITE(trace);
 
+static const struct nfcgw_driver toy_driver = {.abi = NFCGW_DRIVER_ABI, .name = "toy"};
+
 static struct nfcgw_error error;
 
 static enum nfcgw_status parse(struct trace *trace, const char *text)
@@ -154,7 +156,7 @@ Test(trace, passing_what_replay_takes_is_warned_about_once)
 
     CHECK_OK(trace_series_start(&error), error);
     CHECK_OK(recorder_new(&recorder, &options, &error), error);
-    CHECK_OK(recorder_wrap(recorder, &link, "toy", &error), error);
+    CHECK_OK(recorder_wrap(recorder, &link, &toy_driver, &error), error);
     CHECK_OK(say(link, job(), "A0"), error);
     CHECK_EQ(trace_series()->recorded, strlen(text_of_file(path.text)));
     CHECK_EQ(warnings, 0);
@@ -177,7 +179,7 @@ Test(trace, a_full_disk_leaves_whole_lines)
     struct trace trace;
 
     CHECK_OK(recorder_new(&recorder, &options, &error), error);
-    CHECK_OK(recorder_wrap(recorder, &link, "toy", &error), error);
+    CHECK_OK(recorder_wrap(recorder, &link, &toy_driver, &error), error);
     CHECK_OK(say(link, job(), "A0"), error);
 
     signal(SIGXFSZ, SIG_IGN);

@@ -1,5 +1,9 @@
-/* The frames that -v shows. */
+#include "core/driver/support.h"
+
+#include <string.h>
+
 #include "base/bytes.h"
+#include "base/clock.h"
 #include "base/hex.h"
 #include "base/text.h"
 #include "core/driver/options.h"
@@ -7,6 +11,25 @@
 enum {
     SHOWN_BYTES_MAX = 320,
 };
+
+struct nfcgw_call reader_call(struct nfcgw_error *error)
+{
+    return (struct nfcgw_call){.deadline = nfcgw_now() + MILLISECONDS(CALL_BUDGET_MS),
+                               .error = error};
+}
+
+void nfcgw_candidates_add(struct nfcgw_candidates *candidates, const char *device,
+                          const char *description, bool certain)
+{
+    if (candidates->count == NFCGW_CANDIDATES_MAX)
+        return;
+
+    struct nfcgw_candidate *candidate = &candidates->item[candidates->count++];
+    text_copy(candidate->device, sizeof(candidate->device), device);
+    text_escape(candidate->description, sizeof(candidate->description),
+                (const uint8_t *)description, strlen(description));
+    candidate->certain = certain;
+}
 
 void nfcgw_device_log(const struct nfcgw_device *device, const struct nfcgw_call *call,
                       enum nfcgw_direction direction, const uint8_t *frame, size_t length,

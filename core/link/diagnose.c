@@ -1,46 +1,57 @@
-#include "core/reader/diagnose.h"
+#include "core/link/diagnose.h"
 
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "base/bytes.h"
 #include "base/error.h"
 #include "base/text.h"
 #include "core/driver/errors.h"
 #include "core/link/serial.h"
 
-#define RULES "70-nfcgw.rules"
-
-/* Services that take devices unasked. They run as root, which hides what they have open. */
-static const struct rival {
-    const char *process;
-    const char *driver; /* whose readers it takes */
-    const char *fix;
-} rivals[] = {
-    {"pcscd", "libnfc", "sudo systemctl stop pcscd.socket pcscd.service"},
-    {"ModemManager", "sl500", "install " RULES ", which keeps it off the port"},
-    {"brltty", "sl500",
-     "unless a braille display is in use, remove that package, and plug the reader in again"},
-    {"nx", "cvend", "stop it, and at once run `NxExe watchdog 0`, or the PM3 switches itself off"},
-};
-
-/* Advises on the holder when that is known, else on any rival that is running. */
-static void append_rivals(struct diagnosis *diagnosis, const char *driver)
+/* Ends with a NULL process. */
+static const struct conflicting_service *services_of(const struct nfcgw_driver *driver)
 {
-    for (const struct rival *rival = rivals; rival < rivals + COUNT_OF(rivals); rival++) {
-        struct port_owner running;
+    static const struct conflicting_service none = {0};
 
-        if (diagnosis->port_owner.pid != 0) {
-            if (strcmp(diagnosis->port_owner.name, rival->process) == 0)
-                error_append(&diagnosis->problem, ": %s", rival->fix);
-        } else if (strcmp(driver, rival->driver) == 0 &&
-                   port_owner_named(rival->process, &running)) {
-            error_append(&diagnosis->problem,
-                         "; %s is running (pid %d), and takes such devices: %s", running.name,
-                         running.pid, rival->fix);
+    if (driver->hardware == NULL || driver->hardware->services == NULL)
+        return &none;
+    return driver->hardware->services;
+}
+
+static void advise_on_owner(struct diagnosis *diagnosis, const struct nfcgw_driver *const *drivers)
+{
+    for (; *drivers != NULL; drivers++) {
+        for (const struct conflicting_service *service = services_of(*drivers);
+             service->process != NULL; service++) {
+            if (strcmp(diagnosis->port_owner.name, service->process) == 0) {
+                error_append(&diagnosis->problem, ": %s", service->advice);
+                return;
+            }
         }
     }
+}
+
+static void advise_on_running_services(struct diagnosis *diagnosis,
+                                       const struct nfcgw_driver *driver)
+{
+    struct port_owner running;
+
+    for (const struct conflicting_service *service = services_of(driver); service->process != NULL;
+         service++)
+        if (port_owner_named(service->process, &running))
+            error_append(&diagnosis->problem,
+                         "; %s is running (pid %d), and takes such devices: %s", running.name,
+                         running.pid, service->advice);
+}
+
+static void advise(struct diagnosis *diagnosis, const struct nfcgw_driver *const *drivers,
+                   const struct nfcgw_driver *driver)
+{
+    if (diagnosis->port_owner.pid != 0)
+        advise_on_owner(diagnosis, drivers);
+    else
+        advise_on_running_services(diagnosis, driver);
 }
 
 /* 0, or the errno that opening it would give. */
@@ -49,14 +60,15 @@ static int access_failure(const char *path)
     return access(path, R_OK | W_OK) == 0 ? 0 : errno;
 }
 
-/* A program has claimed it. */
-static void diagnose_claimed(struct diagnosis *diagnosis, const struct usb_reader *reader)
+/* A program has claimed the USB interface. */
+static void diagnose_claimed(struct diagnosis *diagnosis, const struct nfcgw_driver *const *drivers,
+                             const struct usb_reader *reader)
 {
     const bool found = port_owner_find(reader->node, PORT_OPEN, &diagnosis->port_owner);
 
     port_owner_fail_busy(found ? &diagnosis->port_owner : NULL, reader->node, &diagnosis->problem,
                          "the %s at %s", reader->model->name, reader->bus_path);
-    append_rivals(diagnosis, reader->model->driver);
+    advise(diagnosis, drivers, reader->driver);
 }
 
 static void diagnose_bridge(struct diagnosis *diagnosis, const struct usb_reader *reader)
@@ -68,18 +80,12 @@ static void diagnose_bridge(struct diagnosis *diagnosis, const struct usb_reader
     nfcgw_fail(&diagnosis->problem, NFCGW_ERR_ABSENT,
                "the %s at %s has no serial port; run `sudo modprobe %s`", model->name,
                reader->bus_path, model->port_module);
-    append_rivals(diagnosis, model->driver);
+    advise_on_running_services(diagnosis, reader->driver);
 }
 
-/* The toy pad's driver detaches usbhid and xpad by itself, but libnfc detaches nothing. */
-static void diagnose_kernel_nfc(struct diagnosis *diagnosis, const struct usb_reader *reader)
+static void diagnose_kernel_module(struct diagnosis *diagnosis, const struct usb_reader *reader)
 {
-    const char *modules = reader->module;
-
-    if (strcmp(modules, "pn533_usb") == 0)
-        modules = "pn533_usb pn533 nfc";
-    else if (strcmp(modules, "pn533") == 0)
-        modules = "pn533 nfc";
+    const char *modules = reader->driver->hardware->modules_to_unload(reader->module);
 
     text_copy(diagnosis->module, sizeof(diagnosis->module), reader->module);
     nfcgw_fail(&diagnosis->problem, NFCGW_ERR_BUSY,
@@ -94,7 +100,8 @@ static void diagnose_node(struct diagnosis *diagnosis, const struct usb_reader *
 
     if (cause == EACCES || cause == EPERM)
         nfcgw_fail(&diagnosis->problem, NFCGW_ERR_DENIED,
-                   "permission denied for the %s at %s (%s); copy " RULES " to /etc/udev/rules.d "
+                   "permission denied for the %s at %s (%s); copy " UDEV_RULES
+                   " to /etc/udev/rules.d "
                    "and plug it in again; a service or remote user must also be in the group "
                    "plugdev",
                    reader->model->name, reader->bus_path, reader->node);
@@ -105,14 +112,15 @@ static void diagnose_node(struct diagnosis *diagnosis, const struct usb_reader *
                    reader->model->name, reader->bus_path, reader->node);
 }
 
-void diagnose_usb(struct diagnosis *diagnosis, const struct usb_reader *reader)
+void diagnose_usb(struct diagnosis *diagnosis, const struct nfcgw_driver *const *drivers,
+                  const struct usb_reader *reader)
 {
     if (strcmp(reader->module, "usbfs") == 0)
-        diagnose_claimed(diagnosis, reader);
+        diagnose_claimed(diagnosis, drivers, reader);
     else if (reader->model->port_module != NULL)
         diagnose_bridge(diagnosis, reader);
-    else if (reader->model->libnfc_driver != NULL && reader->module[0] != '\0')
-        diagnose_kernel_nfc(diagnosis, reader);
+    else if (reader->driver->hardware->modules_to_unload != NULL && reader->module[0] != '\0')
+        diagnose_kernel_module(diagnosis, reader);
     else
         diagnose_node(diagnosis, reader);
 }
@@ -127,7 +135,8 @@ void diagnose_port(struct diagnosis *diagnosis, const char *path)
         serial_check_unused(path, &diagnosis->problem);
 }
 
-void diagnose_failure(struct diagnosis *diagnosis, const char *driver, const char *device)
+void diagnose_failure(struct diagnosis *diagnosis, const struct nfcgw_driver *const *drivers,
+                      const struct nfcgw_driver *driver, const char *device)
 {
     const enum nfcgw_status status = diagnosis->problem.status;
     const char *port = strchr(device, '/');
@@ -137,5 +146,5 @@ void diagnose_failure(struct diagnosis *diagnosis, const char *driver, const cha
         port_owner_find(port, PORT_OPEN, &diagnosis->port_owner);
     /* A second program on a port takes part of the replies. */
     if (status == NFCGW_ERR_BUSY || status_is_lost_reply(status))
-        append_rivals(diagnosis, driver);
+        advise(diagnosis, drivers, driver);
 }

@@ -1,0 +1,41 @@
+/*
+ * What a built-in driver knows about its readers before it opens one. Listing and diagnosis work
+ * from this alone. The struct is opaque in nfcgw_driver.h, so it may change freely.
+ */
+#ifndef CORE_DRIVER_HARDWARE_H
+#define CORE_DRIVER_HARDWARE_H
+
+#include "nfcgw_driver.h"
+
+#define UDEV_RULES "70-nfcgw.rules"
+
+/* Each needs a rule in conf/70-nfcgw.rules, which a test checks. */
+struct usb_model {
+    uint16_t vendor, product;
+    const char *name;
+    const char *port_module; /* of a serial bridge: the kernel module that creates its port */
+    const char *kind;        /* for the driver's own use */
+};
+
+/* A daemon that takes such readers unasked. It runs as root, which hides what it has open. */
+struct conflicting_service {
+    const char *process;
+    const char *advice;
+};
+
+struct usb_reader;
+
+/* Every member may be NULL. */
+struct nfcgw_hardware {
+    const struct usb_model *usb_models;         /* ends with a NULL name */
+    const struct conflicting_service *services; /* ends with a NULL process */
+    /* Whether `device` names this reader in some way other than by its bus path. */
+    bool (*usb_alias_matches)(const struct usb_reader *reader, const char *device);
+    /*
+     * The modules to unload when the kernel module `module` holds a reader. NULL in a driver that
+     * detaches kernel drivers by itself.
+     */
+    const char *(*modules_to_unload)(const char *module);
+};
+
+#endif

@@ -1,0 +1,16 @@
+/* Time budgets for calls to a driver. support.c also has helpers that nfcgw_driver.h declares. */
+#ifndef CORE_DRIVER_SUPPORT_H
+#define CORE_DRIVER_SUPPORT_H
+
+#include "nfcgw_driver.h"
+
+enum {
+    CALL_BUDGET_MS = 4000,
+    CLOSE_BUDGET_MS = 500,    /* with the above, a silent reader fails within five seconds */
+    RESTART_SECONDS_MAX = 15, /* what a restart may add to the opening of a reader */
+};
+
+/* A call whose deadline allows for one operation of the reader, its retries included. */
+struct nfcgw_call reader_call(struct nfcgw_error *error);
+
+#endif
