@@ -7,24 +7,21 @@
 #include "base/error.h"
 #include "base/text.h"
 
-#define UTF8_MARK "\xEF\xBB\xBF"
-
 enum {
     BYTE_ORDER_MARK = 0xFEFF,
     FIRST_NONCHARACTER = 0xFFFE,
     DOS_END_OF_FILE = 0x1A,
     ESCAPE = 0x1B,
     ASCII_END = 0x80,
-    BLOCK_SIZE = 64,
 };
 
-/* Text that was copied from a terminal may hold its escapes. */
+/* ESC does not count as binary: text copied from a terminal may hold escape sequences. */
 static bool is_control(unsigned unit)
 {
     return unit < ' ' && unit != ESCAPE && (unit < '\t' || unit > '\r');
 }
 
-/* A mark alone proves nothing, since a UID or a key may start with the same bytes. */
+/* A byte-order mark alone proves nothing: a UID or a key may start with the same bytes. */
 static bool is_utf16(const uint8_t *bytes, size_t length, uint16_t (*load)(const uint8_t *))
 {
     size_t ascii = 0;
@@ -38,18 +35,9 @@ static bool is_utf16(const uint8_t *bytes, size_t length, uint16_t (*load)(const
             return false;
         ascii += unit < ASCII_END;
     }
-    return load(bytes) == BYTE_ORDER_MARK ? ascii > 0 || length == 2 : ascii > length / 4;
-}
-
-/* A fixed count and no branch, so that the compiler can look at many bytes at once. */
-static bool is_plain_block(const uint8_t bytes[BLOCK_SIZE])
-{
-    uint8_t odd = 0;
-
-    for (size_t i = 0; i < BLOCK_SIZE; i++)
-        odd |= (uint8_t)(((uint8_t)(bytes[i] - ' ') >= ASCII_END - ' ') &
-                         ((uint8_t)(bytes[i] - '\t') > '\r' - '\t'));
-    return odd == 0;
+    if (load(bytes) == BYTE_ORDER_MARK)
+        return ascii > 0 || length == 2;
+    return ascii > length / 4;
 }
 
 /* UTF-8, or mostly ASCII with some letters of a code page. */
@@ -58,9 +46,7 @@ static bool is_narrow_text(const uint8_t *bytes, size_t length)
     static const uint8_t erased[] = {0xFF, 0xFF, 0xFF};
     size_t ascii = 0;
 
-    while (length - ascii >= BLOCK_SIZE && is_plain_block(bytes + ascii))
-        ascii += BLOCK_SIZE;
-    for (size_t i = ascii; i < length; i++) {
+    for (size_t i = 0; i < length; i++) {
         if (is_control(bytes[i]))
             return false;
         ascii += bytes[i] < ASCII_END;
@@ -69,16 +55,14 @@ static bool is_narrow_text(const uint8_t *bytes, size_t length)
            (ascii > length / 2 && memmem(bytes, length, erased, sizeof(erased)) == NULL);
 }
 
-/* Returns the new length. */
-static size_t tidy(char *text)
+/* Normalises the text in place, as encoding_decode describes. Returns the new length. */
+static size_t normalise(char *text)
 {
     const char *in = text;
     char *out = text;
 
     while (in[0] == UTF8_MARK[0] && in[1] == UTF8_MARK[1] && in[2] == UTF8_MARK[2])
         in += strlen(UTF8_MARK);
-    if (in == text && strchr(text, '\r') == NULL)
-        return strlen(text);
     for (; *in != '\0'; in++) {
         if (*in != '\r')
             *out++ = *in;
@@ -111,7 +95,7 @@ enum nfcgw_status encoding_decode(struct contents *text, const uint8_t *bytes, s
     } else {
         text_from_utf16(decoded, capacity, bytes, length, big_endian);
     }
-    *text = (struct contents){(uint8_t *)decoded, tidy(decoded)};
+    *text = (struct contents){(uint8_t *)decoded, normalise(decoded)};
     return NFCGW_OK;
 }
 

@@ -4,6 +4,8 @@
 
 #include "base/file.h"
 
+#define UTF8_MARK "\xEF\xBB\xBF" /* the byte-order mark */
+
 /*
  * Gives the text with no byte-order mark, UTF-16 turned into UTF-8, and "\n" for every line end.
  * Bytes of a legacy code page stay as they are. For a binary file, `text->bytes` is NULL and that

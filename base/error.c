@@ -7,7 +7,10 @@
 #include "base/bytes.h"
 #include "base/text.h"
 
-/* Callers allocate struct nfcgw_error, so it cannot grow. The hints follow the longest text. */
+/*
+ * Callers allocate struct nfcgw_error, so it cannot grow. The hint bits are therefore stored at the
+ * end of its message array, after the longest possible text.
+ */
 enum {
     TEXT_MAX = NFCGW_MESSAGE_MAX - sizeof(uint64_t),
     HINTS_MAX = 64,

@@ -11,10 +11,16 @@ enum {
     USUAL_LINE_MAX = 4096,
 };
 
+static bool add_item(cJSON *container, const char *key, cJSON *value)
+{
+    if (key == NULL)
+        return cJSON_AddItemToArray(container, value);
+    return cJSON_AddItemToObjectCS(container, key, value);
+}
+
 void json_add(cJSON **container, const char *key, cJSON *value)
 {
-    if (key != NULL ? cJSON_AddItemToObjectCS(*container, key, value)
-                    : cJSON_AddItemToArray(*container, value))
+    if (add_item(*container, key, value))
         return;
     cJSON_Delete(value);
     cJSON_Delete(*container);
@@ -90,7 +96,7 @@ static size_t escape_controls(char *out, const char *line)
 
 char *json_print(const cJSON *value)
 {
-    /* Not trimmed: blocks of ever new sizes would pile up in the allocator's cache. */
+    /* Use a fixed buffer size: blocks of many different sizes pile up in malloc's cache. */
     char *line = value != NULL ? cJSON_PrintBuffered(value, USUAL_LINE_MAX, false) : NULL;
 
     if (line == NULL || strpbrk(line, "\x7F\xC2\xE2") == NULL)

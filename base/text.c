@@ -6,7 +6,7 @@
 #include "base/bytes.h"
 #include "base/hex.h"
 
-/* Collects whole pieces, and takes no more once one did not fit. */
+/* An output buffer. Each piece is appended whole, and nothing more once one did not fit. */
 struct writer {
     char *next;
     size_t room;
@@ -54,7 +54,11 @@ size_t utf8_decode(const uint8_t *bytes, size_t length, uint32_t *code_point)
         *code_point = bytes[0];
         return 1;
     }
-    const size_t size = bytes[0] >= 0xF0 ? 4 : bytes[0] >= 0xE0 ? 3 : 2;
+    size_t size = 2;
+    if (bytes[0] >= 0xF0)
+        size = 4;
+    else if (bytes[0] >= 0xE0)
+        size = 3;
     if (bytes[0] < 0xC0 || bytes[0] > 0xF4 || size > length)
         return 0;
 

@@ -91,16 +91,16 @@ static const struct ini_section sections[] = {
     {0},
 };
 
-/* A dangling link or an unreadable file counts, so that it is reported rather than passed over. */
-static bool is_there(const char *path)
+/* True for a dangling link or an unreadable file too, so that it is reported and not skipped. */
+static bool path_exists(const char *path)
 {
     return faccessat(AT_FDCWD, path, F_OK, AT_SYMLINK_NOFOLLOW) == 0;
 }
 
 static void find_file(char path[PATH_MAX])
 {
-    if (xdg_path(path, XDG_CONFIG, "nfcgw/nfcgw.conf", NULL) != NFCGW_OK || !is_there(path))
-        text_copy(path, PATH_MAX, is_there(SYSTEM_PATH) ? SYSTEM_PATH : "");
+    if (xdg_path(path, XDG_CONFIG, "nfcgw/nfcgw.conf", NULL) != NFCGW_OK || !path_exists(path))
+        text_copy(path, PATH_MAX, path_exists(SYSTEM_PATH) ? SYSTEM_PATH : "");
 }
 
 enum nfcgw_status config_load(struct config *config, const char *path, struct nfcgw_error *error)

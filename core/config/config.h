@@ -6,7 +6,7 @@
 
 #include "nfcgw_driver.h"
 
-/* A name ends up in MQTT topics and in NAME:DEVICE. */
+/* The characters allowed in a name, which is used in MQTT topics and in NAME:DEVICE. */
 #define NAME_CHARACTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_-"
 
 enum {
@@ -17,14 +17,14 @@ enum {
     MQTT_PREFIX_MAX = 100,
 };
 
-/* All that it takes to open one reader. */
+/* One [reader NAME] section: the settings needed to open that reader. */
 struct config_reader {
     char name[READER_NAME_MAX + 1];
     const struct nfcgw_driver *driver;
     char device[NFCGW_NAME_MAX]; /* empty: the driver's default, or the only one it finds */
     uint32_t baud;               /* 0: the driver finds it */
     uint32_t id;                 /* 0: any */
-    bool restart;                /* each time it is opened */
+    bool restart;                /* restart the reader each time it is opened */
 };
 
 enum mqtt_version {
@@ -32,7 +32,7 @@ enum mqtt_version {
     MQTT_VERSION_3_1_1,
 };
 
-/* A text that was not given is empty. Without a host MQTT is off. */
+/* The [mqtt] section. A string that was not given is empty. Without a host, MQTT is off. */
 struct config_mqtt {
     char host[NFCGW_NAME_MAX];
     uint32_t port;
@@ -69,7 +69,7 @@ struct config {
 enum nfcgw_status config_load(struct config *config, const char *path, struct nfcgw_error *error);
 void config_free(struct config *config);
 
-/* NULL when there is none. */
+/* NULL when no reader has this name. */
 const struct config_reader *config_reader_named(const struct config *config, const char *name);
 
 #endif

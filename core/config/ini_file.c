@@ -1,6 +1,7 @@
 /*
- * inih knows the syntax. It gets one line at a time, because left to itself it cuts long lines,
- * joins indented ones, and keeps quiet about an empty or repeated section.
+ * inih parses the file, and reads it through next_line(). That function covers what inih does not:
+ * inih would split a long line, join an indented one to the previous value, and never report an
+ * empty or repeated section.
  */
 #include "core/config/ini_file.h"
 
@@ -16,8 +17,6 @@
 #include "base/file.h"
 #include "base/text.h"
 
-#define BLANKS " \t"
-
 enum {
     LINE_LENGTH_MAX = INI_MAX_LINE - sizeof("\r\n"),
 };
@@ -26,7 +25,9 @@ struct parser {
     struct config *config;
     const struct ini_section *sections;
     struct nfcgw_error *error;
-    enum nfcgw_status status; /* of inih's last callback */
+    enum nfcgw_status status; /* the first error, which ends the parse */
+    const char *rest;         /* the text that inih has not read yet */
+    bool seen_text;           /* a line that is not blank */
     unsigned line;
     uint32_t sections_seen;
 
@@ -158,15 +159,6 @@ static enum nfcgw_status set_key(struct parser *parser, const char *name, const 
     return key->store(key, (char *)parser->target + key->offset, value, parser->error);
 }
 
-static int on_heading(void *context, const char *section, const char *name, const char *value)
-{
-    struct parser *parser = context;
-
-    (void)name, (void)value;
-    parser->status = begin_section(parser, section);
-    return true;
-}
-
 static int on_key(void *context, const char *section, const char *name, const char *value)
 {
     struct parser *parser = context;
@@ -176,29 +168,12 @@ static int on_key(void *context, const char *section, const char *name, const ch
     return true;
 }
 
-static enum nfcgw_status parse_line(struct parser *parser, const char *line, size_t length)
-{
-    char text[2 * INI_MAX_LINE];
-
-    if (length > LINE_LENGTH_MAX)
-        return FAIL(parser->error, NFCGW_ERR_INPUT, "the line is too long; keep it to %d bytes",
-                    LINE_LENGTH_MAX);
-
-    /* inih shows a heading only along with a key, so it gets a dummy one. */
-    const bool heading = line[0] == '[';
-    snprintf(text, sizeof(text), "%.*s\n%s", (int)length, line, heading ? "key=" : "");
-    if (ini_parse_string(text, heading ? on_heading : on_key, parser) != 0)
-        return FAIL(parser->error, NFCGW_ERR_INPUT,
-                    "expected [section], key = value, or a comment that starts with #");
-    return parser->status;
-}
-
 static bool starts_with_word(const char *line, const char *word)
 {
     return strncasecmp(line, word, strlen(word)) == 0 && !isalpha((uint8_t)line[strlen(word)]);
 }
 
-/* Words that cannot be a heading or a setting with a slip in it. */
+/* Whether the first line is a free-text title, and not a mistyped heading or setting. */
 static bool is_title(const struct parser *parser, const char *line, size_t length)
 {
     if (strcspn(line, "[]=") < length)
@@ -210,41 +185,78 @@ static bool is_title(const struct parser *parser, const char *line, size_t lengt
             if (starts_with_word(line, key->name))
                 return false;
     }
-    /* A file of nothing but words is no config. */
+    /* A title must be followed by a section, or any text file would pass as a config. */
     return strchr(line + length, '[') != NULL;
 }
 
-static enum nfcgw_status parse(struct parser *parser, const char *line)
+/* Also skips the byte-order mark that joining two files leaves at the start of a line. */
+static const char *skip_indent(const char *line)
 {
-    bool first = true;
+    line += strspn(line, " \t");
+    if (strncmp(line, UTF8_MARK, strlen(UTF8_MARK)) == 0)
+        line += strlen(UTF8_MARK);
+    return line + strspn(line, " \t\f\v");
+}
 
-    if (line == NULL)
-        return FAIL(parser->error, NFCGW_ERR_INPUT, "this is not text; save it as UTF-8");
-    for (; *line != '\0'; parser->line++) {
-        line += strspn(line, BLANKS);
-        const size_t length = strcspn(line, "\n");
+/* inih calls this in place of fgets. */
+static char *next_line(char *out, int size, void *context)
+{
+    struct parser *parser = context;
+    const char *line = skip_indent(parser->rest);
+    const size_t length = strcspn(line, "\n");
+    char heading[INI_MAX_LINE];
 
-        if (!first || !is_title(parser, line, length))
-            TRY(parse_line(parser, line, length));
-        first = first && length == 0;
-        line += length + (line[length] == '\n');
+    if (parser->status != NFCGW_OK || *line == '\0')
+        return NULL;
+    parser->line++;
+    parser->rest = line + length + (line[length] == '\n');
+    snprintf(out, (size_t)size, "%.*s", (int)length, line);
+
+    if (!parser->seen_text && is_title(parser, line, length)) {
+        out[0] = '\0';
+    } else if (length > LINE_LENGTH_MAX) {
+        parser->status = FAIL(parser->error, NFCGW_ERR_INPUT,
+                              "the line is too long; keep it to %d bytes", LINE_LENGTH_MAX);
+        return NULL;
+    } else if (out[0] == '[') {
+        text_copy(heading, strcspn(out, "]"), out + 1);
+        parser->status = begin_section(parser, heading);
     }
+    parser->seen_text |= length > 0;
+    return out;
+}
+
+static enum nfcgw_status parse(struct parser *parser, const char *text)
+{
+    parser->rest = text;
+    const int bad_line = ini_parse_stream(next_line, parser, on_key, parser);
+
+    /* inih goes on after a syntax error, so an error of ours cannot be from an earlier line. */
+    if (bad_line != 0) {
+        parser->line = (unsigned)bad_line;
+        return FAIL(parser->error, NFCGW_ERR_INPUT,
+                    "expected [section], key = value, or a comment that starts with #");
+    }
+    TRY(parser->status);
     return end_section(parser);
 }
 
 enum nfcgw_status ini_file_read(struct config *config, const struct ini_section *sections,
                                 const char *path, struct nfcgw_error *error)
 {
-    struct parser parser = {.config = config, .sections = sections, .error = error, .line = 1};
+    struct parser parser = {.config = config, .sections = sections, .error = error};
     struct contents contents, text;
 
     TRY(file_read(&contents, path, error));
     enum nfcgw_status status = encoding_decode(&text, contents.bytes, contents.length, error);
-    if (text.bytes == NULL)
-        parser.line = encoding_last_line(contents.bytes, contents.length);
-    free(contents.bytes);
-    if (status == NFCGW_OK)
+    if (text.bytes != NULL) {
         status = parse(&parser, (const char *)text.bytes);
+    } else {
+        parser.line = encoding_last_line(contents.bytes, contents.length);
+        if (status == NFCGW_OK)
+            status = FAIL(error, NFCGW_ERR_INPUT, "this is not text; save it as UTF-8");
+    }
+    free(contents.bytes);
     if (status != NFCGW_OK)
         error_prepend(error, "%s:%u: ", path, parser.line);
     free(text.bytes);

@@ -30,8 +30,8 @@ struct ini_section {
     const char *name;
     const struct ini_key *keys; /* at most 32, then one with a NULL name */
     /*
-     * For a section that repeats, as [name LABEL]: makes the struct that its keys go to. Without
-     * this the section comes once, and its keys go to the config itself.
+     * For a section that may repeat, written [name LABEL]: creates the struct that receives its
+     * keys. NULL for a section that appears once, whose keys are stored in the config itself.
      */
     enum nfcgw_status (*add)(struct config *config, const char *label, void **target,
                              struct nfcgw_error *error);

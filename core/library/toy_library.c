@@ -26,14 +26,15 @@ enum nfcgw_status toy_library_default(char directory[PATH_MAX], struct nfcgw_err
 
 static bool is_default(const char *directory)
 {
-    char usual[PATH_MAX];
+    char default_directory[PATH_MAX];
 
-    return toy_library_default(usual, NULL) == NFCGW_OK && strcmp(usual, directory) == 0;
+    return toy_library_default(default_directory, NULL) == NFCGW_OK &&
+           strcmp(default_directory, directory) == 0;
 }
 
-/* Passes on the status of a change to the folder, and adds the cure to a failure. */
-static enum nfcgw_status with_cure(enum nfcgw_status status, const char *directory,
-                                   struct nfcgw_error *error)
+/* Returns `status`. If the folder could not be changed, adds advice to the error. */
+static enum nfcgw_status with_advice(enum nfcgw_status status, const char *directory,
+                                     struct nfcgw_error *error)
 {
     if (status == NFCGW_ERR_FAILED && is_default(directory))
         xdg_append_advice(XDG_DATA, error);
@@ -48,7 +49,7 @@ static enum nfcgw_status entry_path(char path[PATH_MAX], const char *directory,
     return path_format(path, error, "%s/%s" ENTRY_SUFFIX, directory, nfcgw_uid_format(uid).text);
 }
 
-static enum nfcgw_status fail_unlisted(const char *directory, const struct nfcgw_uid *uid,
+static enum nfcgw_status fail_no_entry(const char *directory, const struct nfcgw_uid *uid,
                                        struct nfcgw_error *error)
 {
     return FAIL(error, NFCGW_ERR_NO_TAG, "the library in %s has no toy with the UID %s", directory,
@@ -62,9 +63,11 @@ enum nfcgw_status toy_library_load(const char *directory, const struct nfcgw_uid
     struct stat file;
 
     TRY(entry_path(path, directory, uid, error));
-    if (stat(path, &file) != 0)
-        return errno == ENOENT ? fail_unlisted(directory, uid, error)
-                               : FAIL(error, NFCGW_ERR_FAILED, "%s: %s", path, strerror(errno));
+    if (stat(path, &file) != 0) {
+        if (errno == ENOENT)
+            return fail_no_entry(directory, uid, error);
+        return FAIL(error, NFCGW_ERR_FAILED, "%s: %s", path, strerror(errno));
+    }
     if (!S_ISREG(file.st_mode))
         return FAIL(error, NFCGW_ERR_INPUT, "%s is not a file", path);
     TRY(formats_load(entry, path, NULL, error));
@@ -83,22 +86,22 @@ static bool same_toy(const struct nfcgw_toy *a, const struct nfcgw_toy *b)
            (!a->has_upgrades || !b->has_upgrades || a->upgrades == b->upgrades);
 }
 
-/* Whether the toy comes from somebody's word, and not from the tag's pages. */
+/* Whether the toy was named by the user, rather than decoded from the tag's pages. */
 static bool is_only_named(const struct nfcgw_image *image)
 {
     return nfcgw_image_seen(image) != NULL;
 }
 
-static enum nfcgw_status set_aside(const struct nfcgw_options *options, const char *path,
-                                   const char *suffix, const char *reason,
-                                   struct nfcgw_error *error)
+static enum nfcgw_status rename_old_entry(const struct nfcgw_options *options, const char *path,
+                                          const char *suffix, const char *reason,
+                                          struct nfcgw_error *error)
 {
-    char aside[PATH_MAX];
+    char new_path[PATH_MAX];
 
-    TRY(path_format(aside, error, "%s.%s", path, suffix));
-    if (rename(path, aside) != 0 && errno != ENOENT)
+    TRY(path_format(new_path, error, "%s.%s", path, suffix));
+    if (rename(path, new_path) != 0 && errno != ENOENT)
         return FAIL(error, NFCGW_ERR_FAILED, "cannot replace %s: %s", path, strerror(errno));
-    options_notify(options, NFCGW_NOTICE_WARNING, "%s; it was moved to %s", reason, aside);
+    options_notify(options, NFCGW_NOTICE_WARNING, "%s; it was moved to %s", reason, new_path);
     return NFCGW_OK;
 }
 
@@ -134,19 +137,23 @@ static enum nfcgw_status store(const struct nfcgw_options *options, const struct
         toy_library_load(options->library, &image->tag.uid, &entry, &unreadable);
     if (old == NFCGW_ERR_MEMORY)
         return FAIL_MEMORY(error);
-    /* It may be damaged, or come from a newer release. Either way it is not ours to destroy. */
+    /* An unreadable entry may be damaged or come from a newer release. Keep it either way. */
     if (old == NFCGW_ERR_INPUT)
-        TRY(set_aside(options, path, "unreadable", unreadable.message, error));
+        TRY(rename_old_entry(options, path, "unreadable", unreadable.message, error));
 
-    const struct nfcgw_toy old_toy =
-        old == NFCGW_OK ? nfcgw_image_toy(&entry) : (struct nfcgw_toy){0};
+    struct nfcgw_toy old_toy = {0};
+    if (old == NFCGW_OK)
+        old_toy = nfcgw_image_toy(&entry);
     const bool same = same_toy(&old_toy, &toy);
 
-    /* A mere name may be a slip, and the entry may be the only dump of that tag. */
+    /*
+     * A name given without pages may be a typo, and the entry may be the only dump of that tag.
+     * Keep the old dump as *.replaced.
+     */
     if (old == NFCGW_OK && !same && is_only_named(image) && !is_only_named(&entry))
-        TRY(set_aside(options, path, "replaced",
-                      "the library had a dump of another toy on this tag", error));
-    /* A glance at a toy that has not changed does not replace a whole dump of it. */
+        TRY(rename_old_entry(options, path, "replaced",
+                             "the library had a dump of another toy on this tag", error));
+    /* A partial read of an unchanged toy does not replace a complete dump of it. */
     if (!same || !nfcgw_image_complete(&entry) || nfcgw_image_complete(image))
         entry = *image;
     return save_entry(path, &entry, error);
@@ -155,7 +162,7 @@ static enum nfcgw_status store(const struct nfcgw_options *options, const struct
 enum nfcgw_status toy_library_store(const struct nfcgw_options *options,
                                     const struct nfcgw_image *image, struct nfcgw_error *error)
 {
-    return with_cure(store(options, image, error), options->library, error);
+    return with_advice(store(options, image, error), options->library, error);
 }
 
 enum nfcgw_status toy_library_forget(const char *directory, const struct nfcgw_uid *uid,
@@ -166,9 +173,9 @@ enum nfcgw_status toy_library_forget(const char *directory, const struct nfcgw_u
     TRY(entry_path(path, directory, uid, error));
     if (unlink(path) == 0)
         return NFCGW_OK;
-    return errno == ENOENT
-               ? fail_unlisted(directory, uid, error)
-               : FAIL(error, NFCGW_ERR_FAILED, "cannot remove %s: %s", path, strerror(errno));
+    if (errno == ENOENT)
+        return fail_no_entry(directory, uid, error);
+    return FAIL(error, NFCGW_ERR_FAILED, "cannot remove %s: %s", path, strerror(errno));
 }
 
 static bool uid_of_entry(const char *name, struct nfcgw_uid *uid)
@@ -190,10 +197,11 @@ enum nfcgw_status toy_library_list(const char *directory, struct nfcgw_uid **uid
 
     *uids = NULL;
     *count = 0;
+    if (found < 0 && errno == ENOENT)
+        return NFCGW_OK;
     if (found < 0)
-        return errno == ENOENT ? NFCGW_OK
-                               : FAIL(error, NFCGW_ERR_FAILED, "cannot list the library in %s: %s",
-                                      directory, strerror(errno));
+        return FAIL(error, NFCGW_ERR_FAILED, "cannot list the library in %s: %s", directory,
+                    strerror(errno));
     *uids = calloc((size_t)found + 1, sizeof(**uids));
     for (int i = 0; i < found; i++) {
         if (*uids != NULL && uid_of_entry(names[i]->d_name, &(*uids)[*count]))
@@ -206,10 +214,9 @@ enum nfcgw_status toy_library_list(const char *directory, struct nfcgw_uid **uid
 
 void toy_library_remember(const struct nfcgw_options *options, const struct nfcgw_image *image)
 {
-    const struct nfcgw_toy toy = lego_decode(image);
     struct nfcgw_error error;
 
-    if (options->library != NULL && lego_is_identified(&toy) &&
+    if (options->library != NULL && lego_holds_toy(image) &&
         toy_library_store(options, image, &error) != NFCGW_OK)
         options_notify(options, NFCGW_NOTICE_WARNING, "the toy was not added to the library: %s",
                        error.message);

@@ -14,20 +14,20 @@ enum nfcgw_status toy_library_default(char directory[PATH_MAX], struct nfcgw_err
 /* NFCGW_ERR_NO_TAG when there is no entry. nfcgw_image_toy gives the entry's toy. */
 enum nfcgw_status toy_library_load(const char *directory, const struct nfcgw_uid *uid,
                                    struct nfcgw_image *entry, struct nfcgw_error *error);
-/* NFCGW_ERR_INPUT when the image names no toy. `options` gets any warning. */
+/* NFCGW_ERR_INPUT when the image holds no toy. Warnings go to the callback in `options`. */
 enum nfcgw_status toy_library_store(const struct nfcgw_options *options,
                                     const struct nfcgw_image *image, struct nfcgw_error *error);
 enum nfcgw_status toy_library_forget(const char *directory, const struct nfcgw_uid *uid,
                                      struct nfcgw_error *error);
-/* In order. The caller frees `*uids`. */
+/* Lists the entries, sorted by UID. The caller frees `*uids`. */
 enum nfcgw_status toy_library_list(const char *directory, struct nfcgw_uid **uids, size_t *count,
                                    struct nfcgw_error *error);
 
-/* These do nothing without a library in `options`, and only warn when it fails them. */
+/* The next two do nothing if `options` has no tag library, and turn its errors into warnings. */
 
-/* Stores a toy that the tag's own bytes have named. */
+/* Stores the toy if it was decoded from the tag's own pages. */
 void toy_library_remember(const struct nfcgw_options *options, const struct nfcgw_image *image);
-/* Names a toy whose pages are missing from the image. True when it could. */
+/* Looks up a toy whose pages are missing from the image. True when it was found. */
 bool toy_library_recall(const struct nfcgw_options *options, struct nfcgw_image *image);
 
 #endif

@@ -9,8 +9,7 @@ struct refusal {
     struct nfcgw_uid uid;
     uint8_t password[NFCGW_PASSWORD_SIZE];
     enum refusal_kind kind;
-    bool automatic; /* may be forgotten: a LEGO password that nobody asked for, or one that was
-                       taken */
+    bool automatic; /* may be dropped: see AUTOMATIC_REFUSALS_MAX */
 };
 
 static struct refusal *find(const struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
@@ -34,22 +33,22 @@ enum refusal_kind auth_history_find(const struct nfcgw_reader *reader, const str
     return refusal != NULL ? refusal->kind : REFUSAL_NONE;
 }
 
-/* Keeps the rest in the order of their age. */
-static void forget(struct nfcgw_reader *reader, struct refusal *refusal)
+/* Removes one entry, and keeps the others ordered by age. */
+static void remove_entry(struct nfcgw_reader *reader, struct refusal *refusal)
 {
     reader->refusal_count--;
     memmove(refusal, refusal + 1,
             (size_t)(reader->refusals + reader->refusal_count - refusal) * sizeof(*refusal));
 }
 
-/* A toy pad offers a password to every tag, so months of foreign tags would fill the memory. */
+/* A toy pad sends a password to every tag, so without a limit the history would grow forever. */
 static void limit_automatic(struct nfcgw_reader *reader)
 {
     size_t newer = 0;
 
     for (size_t i = reader->refusal_count; i-- > 0;)
         if (reader->refusals[i].automatic && ++newer > AUTOMATIC_REFUSALS_MAX)
-            forget(reader, &reader->refusals[i]);
+            remove_entry(reader, &reader->refusals[i]);
 }
 
 enum nfcgw_status auth_history_add(struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
@@ -89,5 +88,5 @@ void auth_history_note_accepted(struct nfcgw_reader *reader, const struct nfcgw_
     struct refusal *refusal = find(reader, uid, credential);
 
     if (refusal != NULL)
-        forget(reader, refusal);
+        remove_entry(reader, refusal);
 }

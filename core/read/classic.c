@@ -8,7 +8,7 @@
 #include "tag/classic.h"
 
 enum {
-    ATTEMPTS = 2, /* radio noise looks like a refusal */
+    ATTEMPTS = 2, /* RF noise looks like a NAK */
 
     SAK_CLASSIC_1K = 0x08,
     SAK_CLASSIC_MINI = 0x09,
@@ -40,15 +40,19 @@ static enum nfcgw_status send_key(struct session *session, unsigned block, enum 
     return status;
 }
 
-/* NFCGW_ERR_REFUSED when none fits. Cards often share a key between sectors, so that is first. */
+/*
+ * Returns NFCGW_ERR_REFUSED when no key is accepted. Sectors often share a key, so the key of the
+ * previous sector is tried first.
+ */
 static enum nfcgw_status find_key(struct session *session, unsigned block, enum nfcgw_key_slot slot)
 {
     const unsigned first = classic_first_block(block);
     const uint8_t *key = first > 0 ? classic_key(session->image, first - 1, slot) : NULL;
-    enum nfcgw_status status =
-        key != NULL ? send_key(session, block, slot, key) : NFCGW_ERR_REFUSED;
+    enum nfcgw_status status = NFCGW_ERR_REFUSED;
     size_t index = 0;
 
+    if (key != NULL)
+        status = send_key(session, block, slot, key);
     while (status == NFCGW_ERR_REFUSED &&
            (key = keys_next(session->reader->options.keys, NFCGW_CLASSIC_KEY_SIZE, &index)) != NULL)
         status = send_key(session, block, slot, key);
@@ -57,7 +61,10 @@ static enum nfcgw_status find_key(struct session *session, unsigned block, enum 
     return status;
 }
 
-/* `session->authenticated` must be false unless it is for this sector and slot. */
+/*
+ * Authenticates if needed, then sends the command. The caller must clear `session->authenticated`
+ * when it changes to another sector or key slot.
+ */
 static enum nfcgw_status send_with_key(struct session *session, const struct command *command,
                                        struct nfcgw_answer *answer)
 {
@@ -65,25 +72,30 @@ static enum nfcgw_status send_with_key(struct session *session, const struct com
     enum nfcgw_status status = NFCGW_ERR_REFUSED;
 
     for (unsigned attempt = 0; attempt < ATTEMPTS && status == NFCGW_ERR_REFUSED; attempt++) {
-        status = session->authenticated ? NFCGW_OK
-                                        : send_key(session, command->page, command->slot, key);
+        status = NFCGW_OK;
+        if (!session->authenticated)
+            status = send_key(session, command->page, command->slot, key);
         if (status == NFCGW_OK)
             status = session_send(session, command, answer);
     }
     return status;
 }
 
-/* A refused block stays unknown. Of a trailer, what the card blanks out is not taken. */
+/*
+ * A refused block stays unknown. The card returns zeros for keys that it hides, so only the
+ * readable parts of a trailer are stored.
+ */
 static enum nfcgw_status read_block(struct session *session, unsigned block,
                                     enum nfcgw_key_slot slot)
 {
-    const struct command command = {COMMAND_READ_BLOCK, .page = (uint8_t)block, .slot = slot};
+    const struct command command = {
+        .kind = COMMAND_READ_BLOCK, .page = (uint8_t)block, .slot = slot};
     struct nfcgw_image *image = session->image;
     struct nfcgw_answer answer;
     const enum nfcgw_status status = send_with_key(session, &command, &answer);
 
     if (status != NFCGW_OK)
-        return status == NFCGW_ERR_REFUSED ? NFCGW_OK : status;
+        return ignore_refusal(status);
     if (!classic_is_trailer(block)) {
         image_set_page(image, block, answer.bytes);
         return NFCGW_OK;
@@ -101,7 +113,7 @@ static enum nfcgw_status read_with_slot(struct session *session, unsigned first,
     const enum nfcgw_status status = find_key(session, first, slot);
 
     if (status != NFCGW_OK)
-        return status == NFCGW_ERR_REFUSED ? NFCGW_OK : status;
+        return ignore_refusal(status);
     if (classic_access(image, first) == NULL)
         TRY(read_block(session, classic_trailer(first), slot));
     for (unsigned block = first; block <= last; block++)
@@ -178,7 +190,7 @@ enum nfcgw_status classic_card_detect(struct session *session, enum sector_searc
 
     *image = before;
     if (status != NFCGW_OK)
-        return status == NFCGW_ERR_REFUSED ? NFCGW_OK : status;
+        return ignore_refusal(status);
     image->auth = NFCGW_AUTH_NOT_NEEDED;
     image->tag.sak = mini ? SAK_CLASSIC_MINI : SAK_CLASSIC_1K;
     image_set_chip(image, chip_by_sak(image->tag.atqa, image->tag.sak), true);
@@ -218,14 +230,15 @@ static enum nfcgw_status read_back_trailer(struct session *session,
         classic_key(image, planned->page, NFCGW_KEY_B) != NULL)
         return NFCGW_OK;
 
-    const enum nfcgw_status status =
-        send_key(session, planned->page, NFCGW_KEY_B, planned->bytes + TRAILER_KEY_B);
-    return status == NFCGW_ERR_REFUSED ? NFCGW_OK : status;
+    return ignore_refusal(
+        send_key(session, planned->page, NFCGW_KEY_B, planned->bytes + TRAILER_KEY_B));
 }
 
 enum nfcgw_status classic_card_write(struct session *session, struct planned_write *planned)
 {
-    struct command command = {COMMAND_WRITE_BLOCK, .page = planned->page, .bytes = planned->bytes,
+    struct command command = {.kind = COMMAND_WRITE_BLOCK,
+                              .page = planned->page,
+                              .bytes = planned->bytes,
                               .secret = planned->secret};
     struct nfcgw_image *image = session->image;
     const struct nfcgw_image before = *image;
@@ -239,10 +252,12 @@ enum nfcgw_status classic_card_write(struct session *session, struct planned_wri
     if (written != NFCGW_OK && written != NFCGW_ERR_REFUSED)
         return written;
 
-    /* The read-back decides: a write whose acknowledgement was lost looks refused. */
+    /* Trust the read-back, not the reply: a write whose ACK was lost looks refused. */
     image_forget_page(image, planned->page);
-    TRY(classic_is_trailer(planned->page) ? read_back_trailer(session, planned)
-                                          : read_block(session, planned->page, command.slot));
+    if (classic_is_trailer(planned->page))
+        TRY(read_back_trailer(session, planned));
+    else
+        TRY(read_block(session, planned->page, command.slot));
     const uint8_t *found = nfcgw_image_page(image, planned->page);
     const uint8_t *old = nfcgw_image_page(&before, planned->page);
     if (found != NULL && memcmp(found, planned->bytes, NFCGW_BLOCK_SIZE) == 0) {

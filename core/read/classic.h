@@ -11,16 +11,20 @@ enum sector_search {
 };
 
 /*
- * Tries the keys on a tag that was taken for an Ultralight. If one fits, the image becomes that of
- * an unread Classic card; otherwise it stays as it is. With NFCGW_PASSWORD_NONE no key is sent.
+ * Tries Classic keys on a tag that was assumed to be an Ultralight. If one is accepted, the image
+ * becomes that of an unread Classic card; otherwise it is unchanged. With NFCGW_PASSWORD_NONE no
+ * key is sent.
  */
 enum nfcgw_status classic_card_detect(struct session *session, enum sector_search search);
-/* Blocks that no key opens stay unknown, and set the image's `auth`. Keys go into the trailers. */
+/*
+ * Reads blocks `first` to `last`, and sets the image's `auth`. Blocks that no key opens stay
+ * unknown. The keys that worked are stored in the image's sector trailers.
+ */
 enum nfcgw_status classic_card_read(struct session *session, unsigned first, unsigned last);
-/* NFCGW_ERR_PASSWORD, naming the sectors in which the image lacks any of these blocks. */
+/* Fails with NFCGW_ERR_PASSWORD if any of these blocks is unread, and names their sectors. */
 enum nfcgw_status classic_card_check_read(const struct session *session, unsigned first,
                                           unsigned last);
-/* Writes one block with a key from the image, and confirms it. */
+/* Writes one block with a key from the image, and reads it back. */
 enum nfcgw_status classic_card_write(struct session *session, struct planned_write *planned);
 
 #endif

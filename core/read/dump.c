@@ -9,15 +9,15 @@
 #include "core/read/type2_probe.h"
 #include "tag/lego/lego.h"
 
-enum reading_kind {
-    READING_DUMP,
-    READING_INFO,
-    READING_EVENT,
-    READING_RANGE,
+enum read_kind {
+    READ_DUMP,
+    READ_INFO,
+    READ_EVENT,
+    READ_RANGE,
 };
 
-struct reading {
-    enum reading_kind kind;
+struct read_request {
+    enum read_kind kind;
     unsigned first, last; /* of a range */
 };
 
@@ -26,7 +26,7 @@ static enum nfcgw_status read_range(struct page_reader *pages, struct session *s
 {
     const struct nfcgw_image *image = session->image;
 
-    /* The low pages are plain memory on every chip, so its type does not matter. */
+    /* Every chip has these pages, so the chip type need not be probed. */
     if (last < FIRST_DYNAMIC_PAGE) {
         page_reader_begin(pages, session);
         TRY(page_reader_gather(pages, first, last + 1));
@@ -50,7 +50,7 @@ static enum nfcgw_status read_range(struct page_reader *pages, struct session *s
     return NFCGW_OK;
 }
 
-/* On a reader that sends the LEGO password by itself, one read names a toy. */
+/* On a reader that sends the derived password by itself, one READ identifies a toy. */
 static enum nfcgw_status read_toy_only(struct page_reader *pages, struct session *session)
 {
     if (session->credential.kind != CREDENTIAL_DERIVED)
@@ -62,100 +62,106 @@ static enum nfcgw_status read_toy_only(struct page_reader *pages, struct session
     return NFCGW_OK;
 }
 
-static enum nfcgw_status read_paged_tag(struct page_reader *pages, struct session *session,
-                                        const struct reading *reading)
+static enum nfcgw_status read_type2_tag(struct page_reader *pages, struct session *session,
+                                        const struct read_request *request)
 {
-    if (reading->kind == READING_RANGE)
-        return read_range(pages, session, reading->first, reading->last);
-    if (reading->kind == READING_EVENT) {
+    if (request->kind == READ_RANGE)
+        return read_range(pages, session, request->first, request->last);
+    if (request->kind == READ_EVENT) {
         TRY(read_toy_only(pages, session));
         if (lego_holds_toy(session->image))
             return NFCGW_OK;
     }
 
-    TRY(type2_probe(pages, session, reading->kind == READING_DUMP ? PROBE_WHOLE : PROBE_OUTLINE));
+    TRY(type2_probe(pages, session, request->kind == READ_DUMP ? PROBE_WHOLE : PROBE_OUTLINE));
     TRY(type2_read_toy(pages));
-    if (reading->kind != READING_EVENT || !lego_holds_toy(session->image))
+    if (request->kind != READ_EVENT || !lego_holds_toy(session->image))
         TRY(type2_read_ndef(pages));
-    if (reading->kind == READING_DUMP)
+    if (request->kind == READ_DUMP)
         TRY(type2_read_signature(pages));
     TRY(type2_finish(pages));
-    return type2_hides_pages(pages) ? type2_fail_hidden(pages) : NFCGW_OK;
+    if (type2_hides_pages(pages))
+        return type2_fail_hidden(pages);
+    return NFCGW_OK;
 }
 
-static enum nfcgw_status read_classic_card(struct session *session, const struct reading *reading)
+static enum nfcgw_status read_classic_card(struct session *session,
+                                           const struct read_request *request)
 {
     const struct chip *chip = session->image->chip;
-    const unsigned last = reading->kind == READING_RANGE ? reading->last : chip->pages - 1U;
+    const unsigned last = request->kind == READ_RANGE ? request->last : chip->pages - 1U;
 
-    if (reading->kind == READING_INFO || reading->kind == READING_EVENT)
+    if (request->kind == READ_INFO || request->kind == READ_EVENT)
         return NFCGW_OK;
     if (last >= chip->pages)
         return FAIL(session->error, NFCGW_ERR_USAGE,
                     "block %u is past the end: this %s has blocks 0-%u", last, chip->name,
                     chip->pages - 1U);
-    TRY(classic_card_read(session, reading->first, last));
-    return classic_card_check_read(session, reading->first, last);
+    TRY(classic_card_read(session, request->first, last));
+    return classic_card_check_read(session, request->first, last);
 }
 
-static enum nfcgw_status read_paged_or_classic(struct session *session,
-                                               const struct reading *reading)
+static enum nfcgw_status read_type2_or_classic(struct session *session,
+                                               const struct read_request *request)
 {
     struct page_reader pages = {.session = session};
-    const enum nfcgw_status status = read_paged_tag(&pages, session, reading);
+    const enum nfcgw_status status = read_type2_tag(&pages, session, request);
 
     if (status != NFCGW_ERR_PASSWORD || !type2_may_be_classic(&pages))
         return status;
-    /* An event must not hold up the next one for seconds. */
-    TRY(classic_card_detect(session, reading->kind == READING_EVENT ? SEARCH_FIRST_SECTOR
-                                                                    : SEARCH_ALL_SECTORS));
+    /* Trying every sector takes seconds, which would delay the next event. */
+    TRY(classic_card_detect(session, request->kind == READ_EVENT ? SEARCH_FIRST_SECTOR
+                                                                 : SEARCH_ALL_SECTORS));
     if (session->image->tag.family != NFCGW_FAMILY_CLASSIC)
         return type2_fail_hidden(&pages);
-    return read_classic_card(session, reading);
+    return read_classic_card(session, request);
 }
 
-static enum nfcgw_status read_memory(struct session *session, const struct reading *reading)
+static enum nfcgw_status read_memory(struct session *session, const struct read_request *request)
 {
     struct nfcgw_image *image = session->image;
 
-    if (session_reaches_memory(session))
-        return image->tag.family == NFCGW_FAMILY_CLASSIC ? read_classic_card(session, reading)
-                                                         : read_paged_or_classic(session, reading);
+    if (session_can_access_memory(session)) {
+        if (image->tag.family == NFCGW_FAMILY_CLASSIC)
+            return read_classic_card(session, request);
+        return read_type2_or_classic(session, request);
+    }
 
-    /* A card whose memory we cannot read still gives its UID and, mostly, its type. */
+    /* A card whose memory we cannot read still has a UID, and usually a known type. */
     if (image->tag.family == NFCGW_FAMILY_CLASSIC)
         image->auth = NFCGW_AUTH_UNSUPPORTED;
-    if (reading->kind == READING_RANGE)
+    if (request->kind == READ_RANGE)
         return FAIL(session->error, NFCGW_ERR_UNSUPPORTED,
                     "%s cannot read the memory of this %s card", reader_name(session->reader),
                     image->chip != NULL ? image->chip->name : "kind of");
     return NFCGW_OK;
 }
 
-static enum nfcgw_status consult_library(const struct nfcgw_options *options,
-                                         struct nfcgw_image *image, enum reading_kind kind,
-                                         enum nfcgw_status status, struct nfcgw_error *error)
+/* Stores a toy that was read in the tag library, or looks up one whose pages are protected. */
+static enum nfcgw_status sync_with_library(const struct nfcgw_options *options,
+                                           struct nfcgw_image *image, enum read_kind kind,
+                                           enum nfcgw_status status, struct nfcgw_error *error)
 {
-    if (kind != READING_EVENT && (status == NFCGW_OK || status == NFCGW_ERR_PASSWORD))
+    if (kind != READ_EVENT && (status == NFCGW_OK || status == NFCGW_ERR_PASSWORD))
         toy_library_remember(options, image);
     if (status != NFCGW_ERR_PASSWORD)
         return status;
     if (toy_library_recall(options, image))
-        return kind == READING_DUMP ? status : NFCGW_OK;
+        return kind == READ_DUMP ? status : NFCGW_OK;
     if (lego_toy_is_locked(image))
         nfcgw_error_add_hint(error, NFCGW_HINT_NAME_TOY);
     return status;
 }
 
 static enum nfcgw_status read_tag(struct nfcgw_reader *reader, const struct nfcgw_tag *wanted,
-                                  const struct reading *reading, struct nfcgw_image **result,
+                                  const struct read_request *request, struct nfcgw_image **result,
                                   struct nfcgw_error *error)
 {
     struct session session;
     struct nfcgw_tag tag;
 
     *result = NULL;
-    if (reading->first > reading->last || reading->last >= PAGES_MAX)
+    if (request->first > request->last || request->last >= PAGES_MAX)
         return FAIL(error, NFCGW_ERR_USAGE, "pages run upward from 0 to at most %d", PAGES_MAX - 1);
     TRY(reader_one_tag(reader, wanted, &tag, error));
 
@@ -165,10 +171,10 @@ static enum nfcgw_status read_tag(struct nfcgw_reader *reader, const struct nfcg
 
     enum nfcgw_status status = session_begin(&session, reader, &tag, image, error);
     if (status == NFCGW_OK)
-        status = read_memory(&session, reading);
+        status = read_memory(&session, request);
     session_end(&session);
-    if (reading->kind != READING_RANGE)
-        status = consult_library(&reader->options, image, reading->kind, status, error);
+    if (request->kind != READ_RANGE)
+        status = sync_with_library(&reader->options, image, request->kind, status, error);
 
     if (status == NFCGW_OK || status == NFCGW_ERR_PASSWORD)
         *result = image;
@@ -180,26 +186,28 @@ static enum nfcgw_status read_tag(struct nfcgw_reader *reader, const struct nfcg
 enum nfcgw_status nfcgw_dump(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
                              struct nfcgw_image **image, struct nfcgw_error *error)
 {
-    return read_tag(reader, tag, &(struct reading){.kind = READING_DUMP}, image, error);
+    return read_tag(reader, tag, &(struct read_request){.kind = READ_DUMP}, image, error);
 }
 
 enum nfcgw_status nfcgw_info(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
                              struct nfcgw_image **image, struct nfcgw_error *error)
 {
-    return read_tag(reader, tag, &(struct reading){.kind = READING_INFO}, image, error);
+    return read_tag(reader, tag, &(struct read_request){.kind = READ_INFO}, image, error);
 }
 
 enum nfcgw_status read_for_event(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
                                  struct nfcgw_image **image, struct nfcgw_error *error)
 {
-    return read_tag(reader, tag, &(struct reading){.kind = READING_EVENT}, image, error);
+    return read_tag(reader, tag, &(struct read_request){.kind = READ_EVENT}, image, error);
 }
 
 enum nfcgw_status nfcgw_read(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
                              unsigned first, unsigned last, struct nfcgw_image **image,
                              struct nfcgw_error *error)
 {
-    return read_tag(reader, tag, &(struct reading){READING_RANGE, first, last}, image, error);
+    const struct read_request range = {.kind = READ_RANGE, .first = first, .last = last};
+
+    return read_tag(reader, tag, &range, image, error);
 }
 
 enum nfcgw_status nfcgw_read_page(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,

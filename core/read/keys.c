@@ -89,14 +89,15 @@ static enum nfcgw_status parse_dictionary(struct nfcgw_keys *keys, struct source
         lines.text[strcspn(lines.text, "#")] = '\0';
         if (lines.text[0] == '\0' || (first && line_is_title(lines.text)))
             continue;
-        /* The line is not shown: it may be a key with one slip in it. */
+        /* Do not quote the line: it may be a secret key with one typo. */
         if (!hex_decode(lines.text, key, sizeof(key), &length) || !is_key_length(length))
             return FAIL(error, NFCGW_ERR_INPUT, "line %u is not a key, which has " KEY_SIZES,
                         lines.number);
         TRY(nfcgw_keys_add(keys, key, length, error));
     }
-    return keys->count > count_before ? NFCGW_OK
-                                      : FAIL(error, NFCGW_ERR_INPUT, "the file holds no key");
+    if (keys->count == count_before)
+        return FAIL(error, NFCGW_ERR_INPUT, "the file holds no key");
+    return NFCGW_OK;
 }
 
 static enum nfcgw_status parse_proxmark_keys(struct nfcgw_keys *keys, struct source source,

@@ -1,3 +1,21 @@
+/*
+ * Example: a tag of unknown type whose pages 0x12 and up are protected, on a reader that returns
+ * four pages for each READ. Pages 0x00-0x0B have been read, and P0 is the content of page 0.
+ *
+ *   command    reply          certain_end  readable_end  limit
+ *   READ 0x0C  0C 0D 0E 0F    0x0D         0x10          unknown
+ *   READ 0x10  10 11 P0 P1    0x11         0x12          unknown
+ *   READ 0x12  NAK            0x11         0x12          0x12
+ *
+ * A READ that succeeds shows for certain only that its first page exists (certain_end). Its other
+ * pages count as readable if they differ from page 0 (readable_end). In the second reply, page 0x12
+ * equals page 0. That is either roll-over or user data that copies page 0, so it is not stored, and
+ * the third READ starts there to decide. Had that READ succeeded, the page would be real data.
+ *
+ * A NAK alone may be RF noise. It sets the limit at once only where a roll-over was seen too, as
+ * here; otherwise it takes NAKS_TO_CONFIRM of them. Where infer_expects_end() predicts the limit,
+ * the roll-over alone is enough, which saves the NAK and the select that must follow it.
+ */
 #include "core/read/page_reader.h"
 
 #include <string.h>
@@ -10,7 +28,7 @@
 #include "tag/infer.h"
 
 enum {
-    REFUSALS_TO_BELIEVE = 3, /* radio noise looks like a refusal too */
+    NAKS_TO_CONFIRM = 3, /* RF noise looks like a NAK too */
 };
 
 static bool knows_chip(const struct nfcgw_image *image)
@@ -31,8 +49,8 @@ static void lower_limit(struct page_reader *pages, unsigned limit)
     struct nfcgw_image *image = pages->session->image;
 
     pages->limit = limit;
-    pages->proven = MIN(pages->proven, limit);
-    pages->started = MIN(pages->started, limit);
+    pages->readable_end = MIN(pages->readable_end, limit);
+    pages->certain_end = MIN(pages->certain_end, limit);
     for (unsigned page = image_known_end(image); page > limit; page--)
         image_forget_page(image, page - 1);
 }
@@ -44,10 +62,10 @@ void page_reader_reset(struct page_reader *pages)
     const struct nfcgw_image *image = session->image;
 
     *pages = (struct page_reader){
-        .session = session, .proven = pages->proven, .started = pages->started};
-    pages->span =
+        .session = session, .readable_end = pages->readable_end, .certain_end = pages->certain_end};
+    pages->pages_per_read =
         page_reader_use_fast_read(pages) ? device->fast_read_pages_max : device->read_pages_max;
-    pages->span = MIN(pages->span, NFCGW_ANSWER_MAX / NFCGW_PAGE_SIZE);
+    pages->pages_per_read = MIN(pages->pages_per_read, NFCGW_ANSWER_MAX / NFCGW_PAGE_SIZE);
     lower_limit(pages, knows_chip(image) ? chip_visible_end(image->chip) : PAGES_MAX);
 }
 
@@ -70,42 +88,48 @@ static bool shows_uid(const struct nfcgw_uid *uid, const uint8_t *two_pages)
 {
     const struct nfcgw_uid shown = uid_from_pages(two_pages);
 
-    /* An NTAG I2C has no check byte in between. */
+    /* An NTAG I2C stores its UID without a check byte in the middle. */
     return nfcgw_uid_equal(uid, &shown) || memcmp(two_pages, uid->bytes, uid->length) == 0;
 }
 
-static enum nfcgw_status check_head(const struct page_reader *pages,
-                                    const struct nfcgw_answer *answer)
+static enum nfcgw_status check_uid_pages(const struct page_reader *pages,
+                                         const struct nfcgw_answer *answer)
 {
     const struct nfcgw_uid *uid = &pages->session->image->tag.uid;
     const struct nfcgw_uid shown = uid_from_pages(answer->bytes);
 
-    /* A tag with a random id, or with page 1 protected, has nothing to compare. */
+    /* The UID cannot be compared if it is random, or if page 1 is protected and rolls over. */
     const bool same = uid->length != shown.length || answer->length < 2 * NFCGW_PAGE_SIZE ||
                       shows_uid(uid, answer->bytes) ||
                       (equals_page_0(pages->session->image, answer->bytes) &&
                        equals_page_0(pages->session->image, answer->bytes + NFCGW_PAGE_SIZE));
-    return same ? NFCGW_OK
-                : fail_tag_swapped(pages->session->error, &pages->session->image->tag, &shown);
+    if (!same)
+        return fail_tag_swapped(pages->session->error, &pages->session->image->tag, &shown);
+    return NFCGW_OK;
 }
 
 /*
- * What looks like a roll-over may be a copy of page 0, and a refusal may be noise. One of each
- * marks a limit, but not one that would pass the pages so far off as the whole of a smaller chip.
+ * A page equal to page 0 may be roll-over or real data, and a NAK may be RF noise. If we saw both
+ * at this page, accept it as the limit. Exception: where a smaller chip ends exactly here, a
+ * mistake would report a truncated dump as complete, so require NAKS_TO_CONFIRM NAKs.
  */
-static bool is_refused_enough(const struct page_reader *pages, unsigned page)
+static bool is_limit_confirmed(const struct page_reader *pages, unsigned page)
 {
     const struct nfcgw_image *image = pages->session->image;
     const struct chip *chip = knows_chip(image) ? NULL : infer_chip(image, page);
     const bool ends_chip = chip != NULL && chip->readable_pages == page;
 
-    return pages->refusals[page] >=
-           (pages->looks_like_page_0[page] && !ends_chip ? 1 : REFUSALS_TO_BELIEVE);
+    if (pages->looks_like_page_0[page] && !ends_chip)
+        return pages->nak_count[page] > 0;
+    return pages->nak_count[page] >= NAKS_TO_CONFIRM;
 }
 
-/* Returns one past the last page taken. `exact` is for FAST_READ, which does not roll over. */
-static unsigned take_pages(struct page_reader *pages, unsigned first,
-                           const struct nfcgw_answer *answer, bool exact)
+/*
+ * Stores the reply's pages up to the first possible roll-over, and returns one past the last page
+ * stored. `exact` is for FAST_READ, which does not roll over.
+ */
+static unsigned store_pages(struct page_reader *pages, unsigned first,
+                            const struct nfcgw_answer *answer, bool exact)
 {
     struct nfcgw_image *image = pages->session->image;
     const unsigned end = MIN(first + (unsigned)answer->length / NFCGW_PAGE_SIZE, pages->limit);
@@ -113,7 +137,7 @@ static unsigned take_pages(struct page_reader *pages, unsigned first,
     for (unsigned page = first; page < end; page++) {
         const uint8_t *bytes = answer->bytes + (page - first) * NFCGW_PAGE_SIZE;
 
-        if (!exact && page > first && page >= pages->started && equals_page_0(image, bytes)) {
+        if (!exact && page > first && page >= pages->certain_end && equals_page_0(image, bytes)) {
             pages->looks_like_page_0[page] = true;
             if (bytes + 2 * NFCGW_PAGE_SIZE <= answer->bytes + answer->length)
                 pages->uid_seen = shows_uid(&image->tag.uid, bytes);
@@ -124,52 +148,61 @@ static unsigned take_pages(struct page_reader *pages, unsigned first,
     return end;
 }
 
-static enum nfcgw_status note_answer(struct page_reader *pages, unsigned first,
-                                     const struct nfcgw_answer *answer, bool exact)
+static enum nfcgw_status handle_reply(struct page_reader *pages, unsigned first,
+                                      const struct nfcgw_answer *answer, bool exact)
 {
     pages->uid_seen = false;
     if (first == 0)
-        TRY(check_head(pages, answer));
+        TRY(check_uid_pages(pages, answer));
 
-    const unsigned end = take_pages(pages, first, answer, exact);
-    /* check_head has the last word, so that page_reader_check_uid ends. */
+    const unsigned end = store_pages(pages, first, answer, exact);
+    /*
+     * check_uid_pages accepted this reply. Count it as the UID even if there was nothing to
+     * compare, or page_reader_check_uid would loop forever.
+     */
     pages->uid_seen |= first == 0;
-    pages->started = MAX(pages->started, exact ? end : first + 1);
-    pages->proven = MAX(pages->proven, pages->started);
-    while (pages->proven < MIN(end, first + PAGES_PER_READ) && pages->refusals[pages->proven] == 0)
-        pages->proven++;
+    pages->certain_end = MAX(pages->certain_end, exact ? end : first + 1);
+    pages->readable_end = MAX(pages->readable_end, pages->certain_end);
+    while (pages->readable_end < MIN(end, first + PAGES_PER_READ) &&
+           pages->nak_count[pages->readable_end] == 0)
+        pages->readable_end++;
 
-    if (end < pages->limit && end >= pages->started && pages->looks_like_page_0[end] &&
-        (is_refused_enough(pages, end) || infer_expects_end(pages->session->image, end)))
+    if (end < pages->limit && end >= pages->certain_end && pages->looks_like_page_0[end] &&
+        (is_limit_confirmed(pages, end) || infer_expects_end(pages->session->image, end)))
         lower_limit(pages, end);
     return NFCGW_OK;
 }
 
-static enum nfcgw_status note_refusal(struct page_reader *pages, unsigned page, unsigned count)
+static enum nfcgw_status handle_nak(struct page_reader *pages, unsigned page, unsigned count)
 {
     const bool rolled_over = pages->looks_like_page_0[page];
 
-    /* A read of many pages may fail for its last one. Only a short read tells about its first. */
+    /* A long read may fail because of its last page. Retry with a short one to test the first. */
     if (count > PAGES_PER_READ) {
-        pages->span = PAGES_PER_READ;
+        pages->pages_per_read = PAGES_PER_READ;
         return NFCGW_OK;
     }
-    if (count > 1 && !rolled_over && pages->refusals[page] > 0 &&
+    /* A reader that does long reads may refuse any read that crosses the limit: try one page. */
+    if (count > 1 && !rolled_over && pages->nak_count[page] > 0 &&
         pages->session->reader->device->read_pages_max > PAGES_PER_READ) {
-        pages->span = 1;
+        pages->pages_per_read = 1;
         return NFCGW_OK;
     }
 
-    const bool believed = ++pages->refusals[page] >= REFUSALS_TO_BELIEVE;
-    if (page < pages->started)
-        return believed ? FAIL(pages->session->error, NFCGW_ERR_FAILED,
-                               "the tag keeps failing to answer for page 0x%02X; hold it still, "
-                               "close to the reader",
-                               page)
-                        : NFCGW_OK;
-    if (believed && !rolled_over)
-        pages->proven = pages->started;
-    if (is_refused_enough(pages, page))
+    const bool confirmed = ++pages->nak_count[page] >= NAKS_TO_CONFIRM;
+    if (page < pages->certain_end) {
+        /* This page is known to exist, so the NAK is a transmission error. */
+        if (!confirmed)
+            return NFCGW_OK;
+        return FAIL(pages->session->error, NFCGW_ERR_FAILED,
+                    "the tag keeps failing to answer for page 0x%02X; hold it still, "
+                    "close to the reader",
+                    page);
+    }
+    /* A limit with no roll-over: the chip may pad its replies, so trust only certain_end. */
+    if (confirmed && !rolled_over)
+        pages->readable_end = pages->certain_end;
+    if (is_limit_confirmed(pages, page))
         lower_limit(pages, page);
     return NFCGW_OK;
 }
@@ -192,24 +225,24 @@ static enum nfcgw_status send_read(struct page_reader *pages, unsigned first, un
         TRY(session_select(pages->session));
         return NFCGW_ERR_REFUSED;
     }
-    return note_answer(pages, first, &answer, fast);
+    return handle_reply(pages, first, &answer, fast);
 }
 
 static enum nfcgw_status read_from(struct page_reader *pages, unsigned first, unsigned wanted)
 {
-    const bool doubtful = pages->looks_like_page_0[first] && first >= pages->started;
+    const bool may_be_limit = pages->looks_like_page_0[first] && first >= pages->certain_end;
     const unsigned count =
-        MIN(doubtful ? PAGES_PER_READ : MAX(wanted, PAGES_PER_READ), pages->span);
+        MIN(may_be_limit ? PAGES_PER_READ : MAX(wanted, PAGES_PER_READ), pages->pages_per_read);
     const enum nfcgw_status status = send_read(pages, first, count);
 
-    return status == NFCGW_ERR_REFUSED ? note_refusal(pages, first, count) : status;
+    if (status == NFCGW_ERR_REFUSED)
+        return handle_nak(pages, first, count);
+    return status;
 }
 
 enum nfcgw_status page_reader_peek(struct page_reader *pages, unsigned page)
 {
-    const enum nfcgw_status status = send_read(pages, page, MIN(PAGES_PER_READ, pages->span));
-
-    return status == NFCGW_ERR_REFUSED ? NFCGW_OK : status;
+    return ignore_refusal(send_read(pages, page, MIN(PAGES_PER_READ, pages->pages_per_read)));
 }
 
 static void report_progress(const struct page_reader *pages, unsigned done)
@@ -228,8 +261,9 @@ enum nfcgw_status page_reader_gather(struct page_reader *pages, unsigned first, 
     for (unsigned page = first; page < MIN(end, pages->limit);) {
         if (nfcgw_image_page(image, page) != NULL) {
             page++;
-        } else if (pages->refusals[page] > 0 && page >= pages->started && page > looked_back_from) {
-            /* A roll-over from the page before confirms a refusal, at no cost of another. */
+        } else if (pages->nak_count[page] > 0 && page >= pages->certain_end &&
+                   page > looked_back_from) {
+            /* Read from the previous page: a roll-over there confirms the NAK without another. */
             looked_back_from = page;
             TRY(page_reader_peek(pages, page - 1));
         } else {
@@ -242,7 +276,7 @@ enum nfcgw_status page_reader_gather(struct page_reader *pages, unsigned first, 
 
 static enum nfcgw_status prove_below(struct page_reader *pages, unsigned end)
 {
-    while (pages->proven < MIN(end, pages->limit))
+    while (pages->readable_end < MIN(end, pages->limit))
         TRY(read_from(pages, MIN(end, pages->limit) - 1, PAGES_PER_READ));
     return NFCGW_OK;
 }
@@ -251,7 +285,7 @@ enum nfcgw_status page_reader_prove(struct page_reader *pages)
 {
     const struct nfcgw_image *image = pages->session->image;
 
-    while (pages->proven < image_known_end(image))
+    while (pages->readable_end < image_known_end(image))
         TRY(prove_below(pages, image_known_end(image)));
     return NFCGW_OK;
 }

@@ -22,7 +22,7 @@ bool session_carries_password(const struct session *session)
     return session->reader->driver->carry_password != NULL;
 }
 
-bool session_can_present(const struct session *session, enum credential_kind kind)
+bool session_can_send(const struct session *session, enum credential_kind kind)
 {
     const struct nfcgw_driver *driver = session->reader->driver;
 
@@ -61,8 +61,8 @@ enum nfcgw_status session_select(struct session *session)
     return select_within(session, &call);
 }
 
-static enum nfcgw_status carry(struct session *session, enum nfcgw_password_use use,
-                               struct nfcgw_error *error)
+static enum nfcgw_status set_carried_password(struct session *session, enum nfcgw_password_use use,
+                                              struct nfcgw_error *error)
 {
     const struct nfcgw_reader *reader = session->reader;
     struct nfcgw_call call = reader_call(error);
@@ -88,7 +88,7 @@ enum nfcgw_status session_use(struct session *session, const struct credential *
     session->authenticated = false;
     if (!session_carries_password(session))
         return NFCGW_OK;
-    return carry(session, uses[credential->kind], session->error);
+    return set_carried_password(session, uses[credential->kind], session->error);
 }
 
 static enum nfcgw_status dispatch(const struct session *session, const struct nfcgw_call *call,
@@ -109,7 +109,7 @@ static enum nfcgw_status dispatch(const struct session *session, const struct nf
         return driver->write_page(device, call, tag, command->page, command->bytes);
     case COMMAND_EXCHANGE:
         return driver->exchange(device, call, tag, command->bytes, command->length, answer);
-    case COMMAND_PRESENT:
+    case COMMAND_AUTHENTICATE:
         if (session->credential.kind == CREDENTIAL_KEY)
             return driver->ultralight_key(device, call, tag, session->credential.bytes);
         return driver->authenticate(device, call, tag, session->credential.bytes);
@@ -123,10 +123,10 @@ static enum nfcgw_status dispatch(const struct session *session, const struct nf
     return NFCGW_ERR_UNSUPPORTED;
 }
 
-/* The first sending of these can leave the tag in a state where it refuses the second. */
+/* If the reply to one of these is lost, the tag may have changed state and NAK the retry. */
 static bool changes_tag_state(enum command_kind kind)
 {
-    return kind == COMMAND_EXCHANGE || kind == COMMAND_PRESENT || kind == COMMAND_CLASSIC_KEY;
+    return kind == COMMAND_EXCHANGE || kind == COMMAND_AUTHENTICATE || kind == COMMAND_CLASSIC_KEY;
 }
 
 static enum nfcgw_status send_with_retries(struct session *session, const struct command *command,
@@ -155,17 +155,17 @@ static enum nfcgw_status send_with_retries(struct session *session, const struct
     return status;
 }
 
-/* A select ends the authentication. The password is known to be right, so a refusal is noise. */
+/* A select ends the authentication. The password is known to be right, so a NAK is RF noise. */
 static enum nfcgw_status authenticate_again(struct session *session, struct nfcgw_answer *answer)
 {
-    const struct command present = {
-        .kind = COMMAND_PRESENT,
+    const struct command authenticate = {
+        .kind = COMMAND_AUTHENTICATE,
         .secret = session->credential.kind != CREDENTIAL_DERIVED,
     };
-    enum nfcgw_status status = send_with_retries(session, &present, answer);
+    enum nfcgw_status status = send_with_retries(session, &authenticate, answer);
 
     if (status == NFCGW_ERR_REFUSED)
-        status = send_with_retries(session, &present, answer);
+        status = send_with_retries(session, &authenticate, answer);
     if (status == NFCGW_ERR_REFUSED)
         return FAIL(session->error, NFCGW_ERR_FAILED,
                     "the tag took the password once, but not again; hold it still, close to the "
@@ -174,10 +174,13 @@ static enum nfcgw_status authenticate_again(struct session *session, struct nfcg
     return status;
 }
 
-/* The reader adds its own password unasked. If that goes wrong, go on without it. */
-static enum nfcgw_status send_with_unproven_lego(struct session *session,
-                                                 const struct command *command,
-                                                 struct nfcgw_answer *answer)
+/*
+ * The reader adds the derived password by default. If the tag refuses it or the reply is lost,
+ * record that and repeat the command without a password.
+ */
+static enum nfcgw_status send_with_unproven_password(struct session *session,
+                                                     const struct command *command,
+                                                     struct nfcgw_answer *answer)
 {
     const struct nfcgw_uid *uid = &session->image->tag.uid;
     struct command first = *command;
@@ -208,7 +211,7 @@ enum nfcgw_status session_send(struct session *session, const struct command *co
     if (session_carries_password(session)) {
         if (session->credential.kind == CREDENTIAL_DERIVED && !session->credential_proven &&
             !command->once)
-            return send_with_unproven_lego(session, command, answer);
+            return send_with_unproven_password(session, command, answer);
     } else if (session->credential_proven && !session->authenticated) {
         TRY(authenticate_again(session, answer));
     }
@@ -223,7 +226,7 @@ static void describe_origin(struct origin *origin, const struct nfcgw_reader *re
     origin->simulated = reader->options.simulated;
 }
 
-bool session_reaches_memory(const struct session *session)
+bool session_can_access_memory(const struct session *session)
 {
     const enum nfcgw_family family = session->image->tag.family;
 
@@ -232,7 +235,7 @@ bool session_reaches_memory(const struct session *session)
             session->reader->driver->classic_key != NULL);
 }
 
-/* A MIFARE Plus has this SAK and UID length too, and without an ATQA there is no more to go by. */
+/* A MIFARE Plus has the same SAK and UID length, and only the ATQA could tell them apart. */
 static bool type_is_uncertain(const struct nfcgw_tag *tag)
 {
     return tag->atqa == 0 && tag->sak == SAK_CLASSIC_1K && tag->uid.length == UID_DOUBLE;
@@ -243,7 +246,7 @@ enum nfcgw_status session_begin(struct session *session, struct nfcgw_reader *re
                                 struct nfcgw_error *error)
 {
     const enum nfcgw_password_use use = reader->options.password_use;
-    struct credential lego;
+    struct credential derived;
 
     *session = (struct session){
         .reader = reader,
@@ -251,23 +254,23 @@ enum nfcgw_status session_begin(struct session *session, struct nfcgw_reader *re
         .error = error,
         .carried = NFCGW_PASSWORD_AUTO,
     };
-    session->cannot_authenticate = !session_can_present(session, CREDENTIAL_PASSWORD);
+    session->cannot_authenticate = !session_can_send(session, CREDENTIAL_PASSWORD);
     image->tag = *tag;
     describe_origin(&image->origin, reader);
     if (tag->family == NFCGW_FAMILY_DESFIRE)
         image_set_chip(image, chip_get(CHIP_DESFIRE), false);
     else if (tag->family != NFCGW_FAMILY_ULTRALIGHT)
         image_set_chip(image, chip_by_sak(tag->atqa, tag->sak), type_is_uncertain(tag));
-    if (!session_reaches_memory(session))
+    if (!session_can_access_memory(session))
         return NFCGW_OK;
 
     TRY(session_select(session));
     if (!session_carries_password(session))
         return NFCGW_OK;
     if ((use == NFCGW_PASSWORD_AUTO || use == NFCGW_PASSWORD_LEGO) &&
-        credential_derive(&lego, &tag->uid) &&
-        auth_history_find(reader, &tag->uid, &lego) < REFUSAL_POSSIBLE) {
-        session->credential = lego;
+        credential_derive(&derived, &tag->uid) &&
+        auth_history_find(reader, &tag->uid, &derived) < REFUSAL_POSSIBLE) {
+        session->credential = derived;
         return NFCGW_OK;
     }
     return session_use(session, &(struct credential){0}, false);
@@ -275,7 +278,7 @@ enum nfcgw_status session_begin(struct session *session, struct nfcgw_reader *re
 
 void session_end(struct session *session)
 {
-    /* Should this fail, the driver tries again when it closes. */
+    /* Restore the reader's default. If this fails, the driver tries again when it closes. */
     if (session->carried != NFCGW_PASSWORD_AUTO)
-        carry(session, NFCGW_PASSWORD_AUTO, NULL);
+        set_carried_password(session, NFCGW_PASSWORD_AUTO, NULL);
 }

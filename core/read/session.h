@@ -1,6 +1,6 @@
 /*
- * One job with one tag. Every command goes through here, so that a lost reply is retried, a refusal
- * is followed by a new select, and no job ever carries on with another tag.
+ * One operation (a dump or a write) on one tag. Every command goes through here: a lost reply is
+ * retried, the tag is selected again after a NAK, and the operation fails if another tag answers.
  */
 #ifndef CORE_READ_SESSION_H
 #define CORE_READ_SESSION_H
@@ -10,7 +10,7 @@
 
 enum credential_kind {
     CREDENTIAL_NONE,
-    CREDENTIAL_DERIVED,
+    CREDENTIAL_DERIVED, /* the password that nfcgw_lego_password derives from the UID */
     CREDENTIAL_PASSWORD,
     CREDENTIAL_KEY, /* of an Ultralight C */
 };
@@ -24,22 +24,22 @@ struct session {
     struct nfcgw_reader *reader;
     struct nfcgw_image *image;
     struct nfcgw_error *error;
-    bool uninterruptible; /* a write that has begun is better finished */
+    bool uninterruptible; /* ignore cancellation, so that a started write finishes */
 
-    struct credential credential; /* presented again after every select */
-    bool credential_proven;       /* the tag has taken it, so sending it again is harmless */
-    bool authenticated;           /* since the last select */
-    bool password_withheld;       /* since the outcome of an earlier attempt with it is unknown */
-    bool cannot_authenticate;     /* the reader has no way to, or its probe found none */
-    bool version_asked;
-    enum nfcgw_password_use carried; /* by a reader that sends a password with every access */
+    struct credential credential;    /* sent again after every select */
+    bool credential_proven;          /* the tag accepted it, so resending it is harmless */
+    bool authenticated;              /* since the last select */
+    bool password_withheld;          /* not sent, because an earlier attempt got no reply */
+    bool cannot_authenticate;        /* the reader cannot send a password */
+    bool version_asked;              /* GET_VERSION was sent */
+    enum nfcgw_password_use carried; /* what the driver's carry_password was last set to */
 };
 
 enum command_kind {
     COMMAND_READ,
     COMMAND_WRITE,
     COMMAND_EXCHANGE,
-    COMMAND_PRESENT, /* the session's credential */
+    COMMAND_AUTHENTICATE, /* with the session's credential */
     COMMAND_CLASSIC_KEY,
     COMMAND_READ_BLOCK,
     COMMAND_WRITE_BLOCK,
@@ -52,7 +52,7 @@ struct command {
     const uint8_t *bytes;
     size_t length;
     bool secret;
-    bool once; /* never repeated, even when its reply is lost */
+    bool once; /* never retried, even when its reply is lost */
 };
 
 /* `image` starts empty. Call session_end whatever the outcome. */
@@ -61,23 +61,32 @@ enum nfcgw_status session_begin(struct session *session, struct nfcgw_reader *re
                                 struct nfcgw_error *error);
 void session_end(struct session *session);
 
-/* Whether this reader can get at the memory of this kind of tag. */
-bool session_reaches_memory(const struct session *session);
-/* Whether it sends a password with every access, rather than once after a select. */
+/* Whether the reader can read the memory of this kind of tag. */
+bool session_can_access_memory(const struct session *session);
+/*
+ * Whether the reader "carries" the password: it sends it with every read and write, as a toy pad
+ * does, rather than once after a select.
+ */
 bool session_carries_password(const struct session *session);
-/* Whether it has an operation that sends this kind of credential. */
-bool session_can_present(const struct session *session, enum credential_kind kind);
+/* Whether the driver has an operation that sends this kind of credential. */
+bool session_can_send(const struct session *session, enum credential_kind kind);
 
-/* NFCGW_ERR_REFUSED means that the tag refused and is still there. `answer` may be NULL. */
+/* NFCGW_ERR_REFUSED means that the tag sent a NAK and is still present. `answer` may be NULL. */
 enum nfcgw_status session_send(struct session *session, const struct command *command,
                                struct nfcgw_answer *answer);
 /* Resets the tag's state, and checks that it is the same tag. */
 enum nfcgw_status session_select(struct session *session);
-/* From now on use `credential`, which may be none. Sends nothing to the tag. */
+/* Sets the credential for later commands; it may be CREDENTIAL_NONE. Sends nothing to the tag. */
 enum nfcgw_status session_use(struct session *session, const struct credential *credential,
                               bool proven);
 
-/* False when the UID has no LEGO password. */
+/* For callers to which a NAK is a result, not an error. */
+static inline enum nfcgw_status ignore_refusal(enum nfcgw_status status)
+{
+    return status == NFCGW_ERR_REFUSED ? NFCGW_OK : status;
+}
+
+/* Derives the password from the UID. False when this UID has none. */
 bool credential_derive(struct credential *credential, const struct nfcgw_uid *uid);
 
 #endif

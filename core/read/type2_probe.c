@@ -17,9 +17,9 @@ enum {
     CHALLENGE_SIZE = 9,
 };
 
-/* A refusal leaves `answer` empty. */
-static enum nfcgw_status ask(struct session *session, const uint8_t *bytes, size_t length,
-                             struct nfcgw_answer *answer)
+/* Sends a raw command. `answer` is empty after a NAK, or if the reader cannot send it. */
+static enum nfcgw_status try_exchange(struct session *session, const uint8_t *bytes, size_t length,
+                                      struct nfcgw_answer *answer)
 {
     const struct command command = {.kind = COMMAND_EXCHANGE, .bytes = bytes, .length = length};
     const enum nfcgw_status status = session_send(session, &command, answer);
@@ -35,7 +35,7 @@ static bool reader_must_probe(const struct session *session)
     return (session->reader->device->traits & NFCGW_TRAIT_PROBES) != 0;
 }
 
-static enum nfcgw_status ask_type(struct session *session)
+static enum nfcgw_status query_chip_type(struct session *session)
 {
     static const uint8_t get_version[] = {TAG_GET_VERSION};
     static const uint8_t authenticate[] = {TAG_3DES_AUTHENTICATE, 0x00};
@@ -46,7 +46,7 @@ static enum nfcgw_status ask_type(struct session *session)
         return NFCGW_OK;
     session->version_asked = true;
 
-    TRY(ask(session, get_version, sizeof(get_version), &answer));
+    TRY(try_exchange(session, get_version, sizeof(get_version), &answer));
     if (answer.length == VERSION_SIZE) {
         memcpy(image->version, answer.bytes, VERSION_SIZE);
         image->has_version = true;
@@ -58,17 +58,19 @@ static enum nfcgw_status ask_type(struct session *session)
         return NFCGW_OK;
     }
 
-    TRY(ask(session, authenticate, sizeof(authenticate), &answer));
+    TRY(try_exchange(session, authenticate, sizeof(authenticate), &answer));
     if (answer.length == CHALLENGE_SIZE && answer.bytes[0] == TAG_3DES_CHALLENGE)
         image_set_chip(image, chip_get(CHIP_ULTRALIGHT_C), false);
-    /* Whatever answered is in the middle of something now. */
-    return answer.length > 0 ? session_select(session) : NFCGW_OK;
+    /* A tag that answered now waits for the second authentication step. A select resets it. */
+    if (answer.length > 0)
+        return session_select(session);
+    return NFCGW_OK;
 }
 
 /* Reads the first pages and, on a LEGO tag, the pages that show its limit without a NAK. */
 static enum nfcgw_status read_head(struct page_reader *pages)
 {
-    const bool long_reads = pages->span > PAGES_PER_READ;
+    const bool long_reads = pages->pages_per_read > PAGES_PER_READ;
     unsigned head_end = FIRST_USER_PAGE + 1;
 
     if (page_reader_use_fast_read(pages))
@@ -83,17 +85,18 @@ static enum nfcgw_status read_head(struct page_reader *pages)
     return page_reader_gather(pages, wanted.first, wanted.end);
 }
 
-/* Looks where memory should end. When it does, the pages in between need not be read. */
+/* Reads where memory is expected to end. If it ends there, the pages between can be skipped. */
 static enum nfcgw_status peek_at_end(struct page_reader *pages)
 {
-    const unsigned end =
-        pages->limit < PAGES_MAX ? pages->limit : infer_hinted_end(pages->session->image);
+    unsigned end = pages->limit;
 
-    if (end < PAGES_PER_READ || pages->proven == pages->limit)
+    if (end >= PAGES_MAX)
+        end = infer_hinted_end(pages->session->image);
+    if (end < PAGES_PER_READ || pages->readable_end == pages->limit)
         return NFCGW_OK;
-    if (pages->proven < end)
+    if (pages->readable_end < end)
         TRY(page_reader_peek(pages, end - PAGES_PER_READ));
-    if (pages->proven == end && pages->limit > end)
+    if (pages->readable_end == end && pages->limit > end)
         TRY(page_reader_peek(pages, end - 1));
     return NFCGW_OK;
 }
@@ -101,15 +104,15 @@ static enum nfcgw_status peek_at_end(struct page_reader *pages)
 static enum nfcgw_status find_limit(struct page_reader *pages, enum probe_depth depth)
 {
     struct nfcgw_image *image = pages->session->image;
-    const bool infers = image->chip == NULL || image->type_inferred;
+    const bool must_infer = image->chip == NULL || image->type_inferred;
 
-    if (infers)
+    if (must_infer)
         image_set_chip(image, NULL, false);
     if (depth == PROBE_OUTLINE)
         TRY(peek_at_end(pages));
-    if (depth != PROBE_OUTLINE || pages->proven < pages->limit)
+    if (depth != PROBE_OUTLINE || pages->readable_end < pages->limit)
         TRY(page_reader_read_all(pages));
-    if (infers)
+    if (must_infer)
         image_set_chip(image, infer_chip(image, pages->limit), true);
     return NFCGW_OK;
 }
@@ -128,7 +131,7 @@ bool type2_may_be_classic(const struct page_reader *pages)
            session->reader->driver->classic_key != NULL;
 }
 
-/* A small chip without a password may be a larger one whose config is hidden. */
+/* What looks like a small chip with no password may be a larger one with protected config pages. */
 static bool password_may_help(const struct page_reader *pages)
 {
     const struct nfcgw_image *image = pages->session->image;
@@ -147,7 +150,7 @@ static enum nfcgw_status confirm_type(struct page_reader *pages, enum probe_dept
 
     if (pages->session->version_asked)
         return NFCGW_OK;
-    TRY(ask_type(pages->session));
+    TRY(query_chip_type(pages->session));
     if (image->chip == NULL)
         return find_limit(pages, depth);
     if (!image->type_inferred && !type2_hides_pages(pages))
@@ -155,14 +158,14 @@ static enum nfcgw_status confirm_type(struct page_reader *pages, enum probe_dept
     return NFCGW_OK;
 }
 
-/* A reader that sends its own password unasked does not tell whether it was needed. */
+/* A reader that carries a password does not report whether it was needed, so check the config. */
 static enum nfcgw_auth auth_of_open_tag(const struct session *session)
 {
     const struct protection protection = protection_of(session->image);
 
-    return session->credential_proven && protection.reads && protection.first_page < PAGES_MAX
-               ? NFCGW_AUTH_OK
-               : NFCGW_AUTH_NOT_NEEDED;
+    if (session->credential_proven && protection.reads && protection.first_page < PAGES_MAX)
+        return NFCGW_AUTH_OK;
+    return NFCGW_AUTH_NOT_NEEDED;
 }
 
 enum nfcgw_status type2_probe(struct page_reader *pages, struct session *session,
@@ -171,7 +174,7 @@ enum nfcgw_status type2_probe(struct page_reader *pages, struct session *session
     struct nfcgw_image *image = session->image;
 
     if (!reader_must_probe(session))
-        TRY(ask_type(session));
+        TRY(query_chip_type(session));
     page_reader_begin(pages, session);
     TRY(read_head(pages));
     TRY(find_limit(pages, depth));
@@ -214,10 +217,10 @@ enum nfcgw_status type2_read_signature(struct page_reader *pages)
     struct nfcgw_image *image = pages->session->image;
     struct nfcgw_answer answer;
 
-    /* Only a reader that takes a FAST_READ is known to pass on an answer this long. */
+    /* Only readers that support FAST_READ are known to deliver a reply this long. */
     if (!page_reader_use_fast_read(pages))
         return NFCGW_OK;
-    TRY(ask(pages->session, read_signature, sizeof(read_signature), &answer));
+    TRY(try_exchange(pages->session, read_signature, sizeof(read_signature), &answer));
     image->has_signature = answer.length == SIGNATURE_SIZE;
     if (image->has_signature)
         memcpy(image->signature, answer.bytes, SIGNATURE_SIZE);
@@ -231,7 +234,7 @@ enum nfcgw_status type2_finish(struct page_reader *pages)
     TRY(page_reader_prove(pages));
     if ((pages->session->reader->device->traits & NFCGW_TRAIT_BLIND_TO_SWAPS) != 0)
         TRY(page_reader_check_uid(pages));
-    image->answered_end = (uint16_t)pages->proven;
+    image->answered_end = (uint16_t)pages->readable_end;
     for (unsigned page = image_known_end(image); chip_page_is_secret(image->chip, page - 1); page--)
         image_forget_page(image, page - 1);
     return NFCGW_OK;
@@ -242,7 +245,7 @@ enum nfcgw_status type2_fail_hidden(const struct page_reader *pages)
     const struct session *session = pages->session;
     const struct nfcgw_uid_text uid = nfcgw_uid_format(&session->image->tag.uid);
 
-    /* Without one good read, nothing shows that this reader can read this tag at all. */
+    /* No read succeeded, so the cause may be the reader or the placement rather than a password. */
     if (pages->limit == 0) {
         const bool classic = type2_may_be_classic(pages);
 

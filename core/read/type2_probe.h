@@ -1,30 +1,31 @@
-/* Finding out what an Ultralight or NTAG is, how far it can be read, and what it holds. */
+/* Finds the chip type, the readable limit and the protection of an Ultralight or NTAG. */
 #ifndef CORE_READ_TYPE2_PROBE_H
 #define CORE_READ_TYPE2_PROBE_H
 
 #include "core/read/page_reader.h"
 
 enum probe_depth {
-    PROBE_OUTLINE, /* the type, the limit and the config */
-    PROBE_WHOLE,
-    PROBE_TO_WRITE, /* whole, and sure of the type wherever the reader allows */
+    PROBE_OUTLINE,  /* only the type, the limit and the config pages */
+    PROBE_WHOLE,    /* every readable page */
+    PROBE_TO_WRITE, /* every page, and the type confirmed by the tag if the reader can ask */
 };
 
-/* Starts `pages`, and unlocks the tag when pages are hidden. */
+/* Initialises `pages`, probes the tag, and tries to unlock it if some pages are protected. */
 enum nfcgw_status type2_probe(struct page_reader *pages, struct session *session,
                               enum probe_depth depth);
-/* After an outline: the toy's pages, and the NDEF message. */
+/* After PROBE_OUTLINE, these read the pages of a toy and those of the NDEF message. */
 enum nfcgw_status type2_read_toy(struct page_reader *pages);
 enum nfcgw_status type2_read_ndef(struct page_reader *pages);
-/* The originality signature, as bytes. It is not verified. */
+/* Reads the originality signature. It is not verified. */
 enum nfcgw_status type2_read_signature(struct page_reader *pages);
-/* Leaves only true pages of the right tag in the image. */
+/* Call last. Removes unproven and secret pages from the image, and checks for a swapped tag. */
 enum nfcgw_status type2_finish(struct page_reader *pages);
 
+/* Whether the tag has pages past the limit, which a password would open. */
 bool type2_hides_pages(const struct page_reader *pages);
 /* Whether the tag may be a Classic card with a 7-byte UID, on a reader that gives no SAK. */
 bool type2_may_be_classic(const struct page_reader *pages);
-/* NFCGW_ERR_PASSWORD, with the hidden pages and the reason. */
+/* Fails with NFCGW_ERR_PASSWORD, and says which pages are protected and why they stay so. */
 enum nfcgw_status type2_fail_hidden(const struct page_reader *pages);
 
 #endif

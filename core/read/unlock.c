@@ -10,27 +10,31 @@
 #include "tag/lego/lego.h"
 #include "tag/locks.h"
 
-static const struct credential no_credential = {CREDENTIAL_NONE, {0}};
-static const struct credential factory_password = {CREDENTIAL_PASSWORD, {0xFF, 0xFF, 0xFF, 0xFF}};
+static const struct credential no_credential = {.kind = CREDENTIAL_NONE};
+static const struct credential factory_password = {.kind = CREDENTIAL_PASSWORD,
+                                                   .bytes = {0xFF, 0xFF, 0xFF, 0xFF}};
 
 enum {
-    HARMLESS_ATTEMPTS = 2, /* radio noise looks like a refusal */
+    HARMLESS_ATTEMPTS = 2, /* RF noise looks like a NAK */
 };
 
 bool unlock_has_no_limit(const struct session *session)
 {
     const struct protection protection = protection_of(session->image);
 
-    /* By its size alone, what looks like AUTHLIM may be user data of a larger, protected chip. */
+    /*
+     * If the type was inferred from the size alone, the byte taken for AUTHLIM may be user data of
+     * a larger, protected chip.
+     */
     return infer_is_confirmed(session->image) && protection.known && protection.attempts == 0;
 }
 
-/* Sends the session's credential. `page` is read with it on a reader that carries passwords. */
-static enum nfcgw_status present(struct session *session, unsigned page, bool once)
+/* Sends the session's credential. A reader that carries passwords does so by reading `page`. */
+static enum nfcgw_status send_credential(struct session *session, unsigned page, bool once)
 {
     const bool carried = session_carries_password(session);
     const struct command command = {
-        .kind = carried ? COMMAND_READ : COMMAND_PRESENT,
+        .kind = carried ? COMMAND_READ : COMMAND_AUTHENTICATE,
         .page = (uint8_t)page,
         .count = PAGES_PER_READ,
         .secret = !carried && session->credential.kind != CREDENTIAL_DERIVED,
@@ -40,9 +44,10 @@ static enum nfcgw_status present(struct session *session, unsigned page, bool on
     return session_send(session, &command, NULL);
 }
 
-/* Brings the session and the list of refusals up to date, and returns `status`. */
-static enum nfcgw_status note_outcome(struct session *session, const struct credential *credential,
-                                      enum nfcgw_status status)
+/* Records the outcome in the session and in the history, and returns `status`. */
+static enum nfcgw_status record_outcome(struct session *session,
+                                        const struct credential *credential,
+                                        enum nfcgw_status status)
 {
     const struct nfcgw_uid *uid = &session->image->tag.uid;
 
@@ -61,21 +66,21 @@ enum nfcgw_status unlock_with(struct session *session, const struct credential *
                               unsigned page)
 {
     auth_history_note_accepted(session->reader, &session->image->tag.uid, credential);
-    /* Marked as proven, a carried LEGO password is not dropped when a read with it fails. */
+    /* Mark a carried password as proven, or session_send would drop it when a read fails. */
     TRY(session_use(session, credential, session_carries_password(session)));
-    return note_outcome(session, credential, present(session, page, false));
+    return record_outcome(session, credential, send_credential(session, page, false));
 }
 
 /*
- * After a lost reply: a tag that took the password now gives out `page`, which it had refused.
- * A refusal proves nothing, since the password may never have reached the tag.
+ * After a lost reply, tests whether the tag accepted the password: it then returns `page`, which it
+ * refused before. A NAK proves nothing, since the password may never have reached the tag.
  */
 static bool shows_protected_page(struct session *session, unsigned page)
 {
     const struct command read = {.kind = COMMAND_READ, .page = (uint8_t)page, .count = 1};
     struct nfcgw_error *error = session->error;
 
-    /* A carrying reader would send the password again, and an open page proves nothing. */
+    /* A reader that carries the password would resend it, and an unprotected page is no test. */
     if (session_carries_password(session) || nfcgw_image_page(session->image, page) != NULL)
         return false;
     session->error = NULL; /* keeps the message about the lost reply */
@@ -84,41 +89,41 @@ static bool shows_protected_page(struct session *session, unsigned page)
     return status == NFCGW_OK;
 }
 
-/* A select alone may send nothing, and then misses that the tag has gone. */
+/* Poll first: on some readers a select sends nothing, and would miss that the tag is gone. */
 static enum nfcgw_status check_tag_is_there(struct session *session)
 {
     TRY(reader_watch(session->reader, 0, session->error));
     return session_select(session);
 }
 
-/* For a password that may be wrong, and a tag that may count wrong ones. */
+/* Sends a password at most once, since it may be wrong and the tag may count wrong ones. */
 static enum nfcgw_status send_once(struct session *session, const struct credential *credential,
                                    unsigned page)
 {
     const struct nfcgw_uid *uid = &session->image->tag.uid;
-    const bool taken_before =
+    const bool accepted_before =
         auth_history_find(session->reader, uid, credential) == REFUSAL_UNLIKELY;
 
     TRY(check_tag_is_there(session));
-    /* Noted first, so that no way of failing lets it be sent a second time. */
+    /* Record the attempt before sending, so that no error path allows a second one. */
     TRY(auth_history_add(session->reader, uid, credential, REFUSAL_POSSIBLE, session->error));
     enum nfcgw_status status = session_use(session, credential, false);
     if (status == NFCGW_OK)
-        status = present(session, page, true);
+        status = send_credential(session, page, true);
 
     if (status_is_lost_reply(status) && shows_protected_page(session, page))
         status = NFCGW_OK;
     if (status_is_lost_reply(status))
         error_append(session->error, "; the password is not sent again unasked, since the tag may "
                                      "count wrong ones");
-    /* One unknown outcome does not block a password that the tag has taken before. */
-    if (taken_before)
+    /* One unknown outcome does not block a password that the tag has accepted before. */
+    if (accepted_before)
         auth_history_note_accepted(session->reader, uid, credential);
-    TRY(note_outcome(session, credential, status));
+    TRY(record_outcome(session, credential, status));
     return auth_history_add(session->reader, uid, credential, REFUSAL_UNLIKELY, session->error);
 }
 
-/* NFCGW_ERR_REFUSED also when the password is not sent, because it was or may have been refused. */
+/* Also returns NFCGW_ERR_REFUSED, without sending, if the tag may have refused it before. */
 static enum nfcgw_status send_if_allowed(struct session *session,
                                          const struct credential *credential, unsigned page)
 {
@@ -136,12 +141,14 @@ static enum nfcgw_status send_if_allowed(struct session *session,
     if (unlock_has_no_limit(session))
         return unlock_with(session, credential, page);
     session->password_withheld = earlier == REFUSAL_POSSIBLE;
-    return session->password_withheld ? NFCGW_ERR_REFUSED : send_once(session, credential, page);
+    if (session->password_withheld)
+        return NFCGW_ERR_REFUSED;
+    return send_once(session, credential, page);
 }
 
-/* Does nothing once a password has worked, or the reader has turned out unable to send one. */
-static enum nfcgw_status offer(struct session *session, const struct credential *credential,
-                               unsigned page, enum nfcgw_auth when_refused)
+/* Tries one password, unless another has worked or the reader cannot send any. */
+static enum nfcgw_status try_password(struct session *session, const struct credential *credential,
+                                      unsigned page, enum nfcgw_auth when_refused)
 {
     enum nfcgw_auth *auth = &session->image->auth;
 
@@ -160,7 +167,7 @@ static enum nfcgw_status offer(struct session *session, const struct credential 
     return NFCGW_OK;
 }
 
-static enum nfcgw_status guess(struct session *session, unsigned page)
+static enum nfcgw_status try_listed_passwords(struct session *session, unsigned page)
 {
     const struct nfcgw_keys *keys = session->reader->options.keys;
     struct credential credential = {.kind = CREDENTIAL_PASSWORD};
@@ -170,22 +177,25 @@ static enum nfcgw_status guess(struct session *session, unsigned page)
         return NFCGW_OK;
     for (size_t i = 0; (password = keys_next(keys, NFCGW_PASSWORD_SIZE, &i)) != NULL;) {
         memcpy(credential.bytes, password, NFCGW_PASSWORD_SIZE);
-        TRY(offer(session, &credential, page, NFCGW_AUTH_REJECTED));
+        TRY(try_password(session, &credential, page, NFCGW_AUTH_REJECTED));
     }
-    return offer(session, &factory_password, page, session->image->auth);
+    return try_password(session, &factory_password, page, session->image->auth);
 }
 
-static bool may_take_key(const struct session *session)
+static bool may_use_ultralight_key(const struct session *session)
 {
     return session->reader->driver->ultralight_key != NULL && !lego_looks_genuine(session->image) &&
            infer_could_be(session->image, chip_get(CHIP_ULTRALIGHT_C));
 }
 
-/* An Ultralight C counts no wrong keys, and an NTAG does not take one for a password. */
-static enum nfcgw_status offer_keys(struct session *session)
+/*
+ * Trying keys is safe: an Ultralight C does not count wrong ones, and an NTAG does not treat one as
+ * a password attempt.
+ */
+static enum nfcgw_status try_ultralight_keys(struct session *session)
 {
     const struct nfcgw_keys *keys = session->reader->options.keys;
-    const struct command command = {.kind = COMMAND_PRESENT, .secret = true};
+    const struct command command = {.kind = COMMAND_AUTHENTICATE, .secret = true};
     struct credential credential = {.kind = CREDENTIAL_KEY};
     enum nfcgw_status status = NFCGW_ERR_REFUSED;
     const uint8_t *key = NULL;
@@ -198,10 +208,10 @@ static enum nfcgw_status offer_keys(struct session *session)
     }
     session->credential_proven = session->authenticated = status == NFCGW_OK;
     session->image->auth = status == NFCGW_OK ? NFCGW_AUTH_OK : NFCGW_AUTH_REJECTED;
-    return status == NFCGW_ERR_REFUSED ? NFCGW_OK : status;
+    return ignore_refusal(status);
 }
 
-static bool lacks_password(const struct nfcgw_image *image)
+static bool chip_has_no_password(const struct nfcgw_image *image)
 {
     return image->chip != NULL && !image->type_inferred && image->chip->config_page == 0;
 }
@@ -212,21 +222,24 @@ enum nfcgw_status unlock_tag(struct session *session, unsigned page)
     struct nfcgw_image *image = session->image;
     struct credential credential = {.kind = CREDENTIAL_PASSWORD};
 
-    if (may_take_key(session) && keys_have(options->keys, NFCGW_ULTRALIGHT_KEY_SIZE))
-        return offer_keys(session);
-    image->auth = session->cannot_authenticate || lacks_password(image) ? NFCGW_AUTH_UNSUPPORTED
-                                                                        : NFCGW_AUTH_NO_PASSWORD;
+    if (may_use_ultralight_key(session) && keys_have(options->keys, NFCGW_ULTRALIGHT_KEY_SIZE))
+        return try_ultralight_keys(session);
+    image->auth = NFCGW_AUTH_NO_PASSWORD;
+    if (session->cannot_authenticate || chip_has_no_password(image))
+        image->auth = NFCGW_AUTH_UNSUPPORTED;
     if (options->password_use == NFCGW_PASSWORD_NONE)
         return NFCGW_OK;
     if (options->password_use == NFCGW_PASSWORD_GIVEN) {
         memcpy(credential.bytes, options->password, sizeof(options->password));
-        return offer(session, &credential, page, NFCGW_AUTH_REJECTED);
+        return try_password(session, &credential, page, NFCGW_AUTH_REJECTED);
     }
 
     const bool asked_for = options->password_use == NFCGW_PASSWORD_LEGO;
     if ((asked_for || lego_is_toy_tag(image)) && credential_derive(&credential, &image->tag.uid))
-        TRY(offer(session, &credential, page, NFCGW_AUTH_REJECTED));
-    return asked_for ? NFCGW_OK : guess(session, page);
+        TRY(try_password(session, &credential, page, NFCGW_AUTH_REJECTED));
+    if (asked_for)
+        return NFCGW_OK;
+    return try_listed_passwords(session, page);
 }
 
 static const char *what_was_refused(const struct session *session)
@@ -248,7 +261,7 @@ void unlock_explain(const struct session *session)
         error_append(session->error, ", and the tag refused the Ultralight C key");
         return;
     }
-    if (lacks_password(session->image)) {
+    if (chip_has_no_password(session->image)) {
         error_append(session->error,
                      ", in this case an Ultralight C key, which only a cVEND can send");
         nfcgw_error_add_hint(session->error, NFCGW_HINT_ULTRALIGHT_KEY);
@@ -267,7 +280,7 @@ void unlock_explain(const struct session *session)
                      ", and this reader (%s) cannot send one; a toy pad or a libnfc reader can",
                      reader->device->model[0] != '\0' ? reader->device->model
                                                       : reader->driver->name);
-        if (may_take_key(session) && session->image->chip == NULL)
+        if (may_use_ultralight_key(session) && session->image->chip == NULL)
             nfcgw_error_add_hint(session->error, NFCGW_HINT_ULTRALIGHT_KEY);
         break;
     case NFCGW_AUTH_REJECTED:

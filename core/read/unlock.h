@@ -1,23 +1,24 @@
-/* The password engine. A wrong password can destroy a tag, so it decides what may be sent. */
+/* Decides which passwords may be sent, since too many wrong ones lock a tag permanently. */
 #ifndef CORE_READ_UNLOCK_H
 #define CORE_READ_UNLOCK_H
 
 #include "core/read/session.h"
 
 /*
- * Tries what the rules allow, and sets the image's `auth` to the outcome. A password that is
- * missing or refused is an outcome, not a failure. `page` is one that the password opens.
+ * Tries the passwords that are safe to send (see docs/writing.md), and stores the outcome in the
+ * image's `auth`. A missing or refused password still returns NFCGW_OK. `page` is a protected page,
+ * which is read to test the password.
  */
 enum nfcgw_status unlock_tag(struct session *session, unsigned page);
 /*
- * For a password that cannot harm the tag, such as one that it was just given: a lost reply is
- * retried. NFCGW_ERR_REFUSED when it is wrong.
+ * Sends a password that cannot harm the tag, such as one just written to it, and retries if the
+ * reply is lost. Returns NFCGW_ERR_REFUSED when the password is wrong.
  */
 enum nfcgw_status unlock_with(struct session *session, const struct credential *credential,
                               unsigned page);
-/* Whether the tag has shown that it does not count wrong passwords. */
+/* Whether AUTHLIM is known to be 0, so that the tag does not count wrong passwords. */
 bool unlock_has_no_limit(const struct session *session);
-/* Adds to the message why the image's `auth` is not ok, and what would help. */
+/* Appends to the session's error why the tag was not unlocked, and what would help. */
 void unlock_explain(const struct session *session);
 
 #endif

@@ -1,8 +1,11 @@
-/* Carrying out a plan, and saying exactly how far it got. */
+/* Applies a plan: saves a backup, writes, and after a failure reports which pages changed. */
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
+#include "base/clock.h"
 #include "base/error.h"
+#include "base/text.h"
 #include "core/library/toy_library.h"
 #include "core/read/classic.h"
 #include "core/read/page_reader.h"
@@ -11,21 +14,73 @@
 #include "tag/locks.h"
 #include "tag/plans/guard.h"
 
+enum {
+    PRIVATE_DIRECTORY = 0700, /* a dump may hold keys */
+    PRIVATE_FILE = 0600,
+};
+
+static enum nfcgw_status choose_backup_path(char path[PATH_MAX], const struct nfcgw_uid *uid,
+                                            const char *directory, struct nfcgw_error *error)
+{
+    struct timestamp now = timestamp_now();
+
+    /* FAT file systems do not allow colons in names. */
+    for (char *colon = now.text; (colon = strchr(colon, ':')) != NULL;)
+        *colon = '-';
+    TRY(path_format(path, error, "%s/%s-%s.json", directory, nfcgw_uid_format(uid).text, now.text));
+    for (unsigned number = 2; access(path, F_OK) == 0; number++)
+        TRY(path_format(path, error, "%s/%s-%s-%u.json", directory, nfcgw_uid_format(uid).text,
+                        now.text, number));
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status write_backup_file(struct nfcgw_plan *plan, const char *directory,
+                                           struct nfcgw_error *error)
+{
+    char default_directory[PATH_MAX];
+    char path[PATH_MAX];
+
+    if (directory == NULL) {
+        TRY(xdg_path(default_directory, XDG_STATE, "nfcgw/backups", error));
+        directory = default_directory;
+    }
+    TRY(directory_make(directory, PRIVATE_DIRECTORY, error));
+    TRY(choose_backup_path(path, &plan->plan.before.tag.uid, directory, error));
+    TRY(file_replace_line(path, nfcgw_image_json(&plan->plan.before), PRIVATE_FILE, error));
+    text_copy(plan->backup, sizeof(plan->backup), path);
+    return NFCGW_OK;
+}
+
+/* Saves the image from before the plan, and stores the file's path in `plan->backup`. */
+static enum nfcgw_status backup_save(struct nfcgw_plan *plan, const struct nfcgw_options *options,
+                                     struct nfcgw_error *error)
+{
+    if (options->no_backups)
+        return NFCGW_OK;
+
+    const enum nfcgw_status status = write_backup_file(plan, options->backups, error);
+    if (status != NFCGW_OK)
+        error_prepend(error, "nothing was written, because no backup could be saved: ");
+    if (status == NFCGW_ERR_FAILED && options->backups == NULL)
+        xdg_append_advice(XDG_STATE, error);
+    return status;
+}
+
 static enum nfcgw_status check_same_tag(struct session *session)
 {
     const struct protection protection = protection_of(session->image);
-    /* Reading changes the image, which here must follow the writes alone. */
-    const struct nfcgw_image kept = *session->image;
+    /* The read below changes the image, which must reflect only the writes. Restore it after. */
+    const struct nfcgw_image saved = *session->image;
     struct page_reader pages;
 
     /* A Classic card proves its UID with every authentication. */
-    if (kept.tag.family == NFCGW_FAMILY_CLASSIC ||
+    if (saved.tag.family == NFCGW_FAMILY_CLASSIC ||
         (protection.reads && protection.first_page == 0 && !session->credential_proven))
         return NFCGW_OK;
     page_reader_begin(&pages, session);
-    pages.started = pages.proven = 1;
+    pages.certain_end = pages.readable_end = 1;
     const enum nfcgw_status status = page_reader_check_uid(&pages);
-    *session->image = kept;
+    *session->image = saved;
     return status;
 }
 
@@ -37,7 +92,7 @@ static bool was_made_on(const struct nfcgw_plan *plan, const struct nfcgw_reader
            strcmp(origin->device, reader->path) == 0;
 }
 
-/* The plan's tag, at the place that it has on this reader now. */
+/* Finds the plan's tag on this reader: its pad and slot may have changed since planning. */
 static enum nfcgw_status locate_tag(struct nfcgw_reader *reader, const struct nfcgw_plan *plan,
                                     struct nfcgw_tag *tag, struct nfcgw_error *error)
 {
@@ -63,8 +118,8 @@ static bool touches_protected_page(const struct plan *plan)
     return false;
 }
 
-/* A plan may come from a reader with other abilities. Fails before anything is written. */
-static enum nfcgw_status fit_to_reader(struct session *session, struct nfcgw_plan *plan)
+/* Checks that this reader can apply a plan that may have been made on another. Writes nothing. */
+static enum nfcgw_status adapt_to_reader(struct session *session, struct nfcgw_plan *plan)
 {
     const struct nfcgw_reader *reader = session->reader;
 
@@ -74,10 +129,10 @@ static enum nfcgw_status fit_to_reader(struct session *session, struct nfcgw_pla
         plan->credential = (struct credential){0};
 
     const enum credential_kind kind = plan->credential.kind;
-    if (!session_reaches_memory(session))
+    if (!session_can_access_memory(session))
         return FAIL(session->error, NFCGW_ERR_UNSUPPORTED, "%s cannot write to this kind of card",
                     reader_name(reader));
-    if (kind != CREDENTIAL_NONE && !session_can_present(session, kind))
+    if (kind != CREDENTIAL_NONE && !session_can_send(session, kind))
         return FAIL(session->error, NFCGW_ERR_UNSUPPORTED,
                     "the plan needs the tag's %s, which %s cannot send; apply it on the reader "
                     "that it was made on",
@@ -89,12 +144,12 @@ static enum nfcgw_status fit_to_reader(struct session *session, struct nfcgw_pla
     return NFCGW_OK;
 }
 
-static enum nfcgw_status write_steps(struct session *session, struct nfcgw_plan *plan)
+static enum nfcgw_status write_all(struct session *session, struct nfcgw_plan *plan)
 {
     struct planned_write *const writes = plan->plan.writes;
     const bool classic = session->image->tag.family == NFCGW_FAMILY_CLASSIC;
 
-    TRY(fit_to_reader(session, plan));
+    TRY(adapt_to_reader(session, plan));
     if (plan->credential.kind != session->credential.kind)
         TRY(session_use(session, &plan->credential, false));
     session->credential_proven = plan->credential.kind != CREDENTIAL_NONE;
@@ -102,12 +157,19 @@ static enum nfcgw_status write_steps(struct session *session, struct nfcgw_plan 
     TRY(backup_save(plan, &session->reader->options, session->error));
 
     session->uninterruptible = true;
-    for (struct planned_write *planned = writes; planned < writes + plan->plan.count; planned++)
-        TRY(classic ? classic_card_write(session, planned) : type2_write_page(session, planned));
-    return chip_page_role(NULL, writes[0].page) == PAGE_UID ? NFCGW_OK : check_same_tag(session);
+    for (size_t i = 0; i < plan->plan.count; i++) {
+        if (classic)
+            TRY(classic_card_write(session, &writes[i]));
+        else
+            TRY(type2_write_page(session, &writes[i]));
+    }
+    /* A write to a UID page changes what the check would compare. */
+    if (chip_page_role(NULL, writes[0].page) == PAGE_UID)
+        return NFCGW_OK;
+    return check_same_tag(session);
 }
 
-/* Appends the pages whose step is in `state`, as ranges. False when there are none. */
+/* Appends the pages whose write is in `state`, as ranges. False when there are none. */
 static bool append_pages(struct nfcgw_error *error, const struct plan *plan, enum write_state state,
                          const char *heading)
 {
@@ -123,13 +185,15 @@ static bool append_pages(struct nfcgw_error *error, const struct plan *plan, enu
             continue;
         if (!any)
             error_append(error, ". %s: %s ", heading, plan_unit(plan));
-        error_append(error, "%s0x%02X", continues ? "-" : any ? ", " : "", page);
+        else
+            error_append(error, "%s", continues ? "-" : ", ");
+        error_append(error, "0x%02X", page);
         any = true;
     }
     return any;
 }
 
-static void append_remedy(const struct nfcgw_plan *plan, struct nfcgw_error *error)
+static void append_advice(const struct nfcgw_plan *plan, struct nfcgw_error *error)
 {
     const struct planned_write *last = &plan->plan.writes[plan->plan.count - 1];
 
@@ -151,14 +215,14 @@ static enum nfcgw_status explain_failure(const struct nfcgw_plan *plan, enum nfc
         error_append(error, ". The tag is unchanged");
         return status;
     }
-    append_remedy(plan, error);
+    append_advice(plan, error);
 
     /* NFCGW_ERR_GUARDED promises that nothing changed. */
     return error_recast(error, status, NFCGW_ERR_GUARDED, NFCGW_ERR_REFUSED);
 }
 
-static enum nfcgw_status carry_out(struct nfcgw_reader *reader, struct nfcgw_plan *plan,
-                                   struct nfcgw_image *image, struct nfcgw_error *error)
+static enum nfcgw_status apply_in_session(struct nfcgw_reader *reader, struct nfcgw_plan *plan,
+                                          struct nfcgw_image *image, struct nfcgw_error *error)
 {
     struct session session;
     struct nfcgw_tag tag;
@@ -166,7 +230,7 @@ static enum nfcgw_status carry_out(struct nfcgw_reader *reader, struct nfcgw_pla
     TRY(locate_tag(reader, plan, &tag, error));
     enum nfcgw_status status = session_begin(&session, reader, &tag, image, error);
     if (status == NFCGW_OK)
-        status = write_steps(&session, plan);
+        status = write_all(&session, plan);
     session_end(&session);
     return status;
 }
@@ -181,7 +245,7 @@ enum nfcgw_status nfcgw_apply(struct nfcgw_reader *reader, struct nfcgw_plan *pl
     plan->begun = true;
 
     if (plan->plan.count > 0) {
-        const enum nfcgw_status status = carry_out(reader, plan, &image, error);
+        const enum nfcgw_status status = apply_in_session(reader, plan, &image, error);
 
         if (status != NFCGW_OK)
             return explain_failure(plan, status, error);

@@ -7,7 +7,8 @@ enum nfcgw_status nfcgw_plan_page(struct nfcgw_reader *reader, const struct nfcg
                                   unsigned page, const uint8_t *bytes, size_t length,
                                   struct nfcgw_plan **plan, struct nfcgw_error *error)
 {
-    const struct change change = {CHANGE_PAGE, .page = page, .bytes = bytes, .length = length};
+    const struct change change = {
+        .kind = CHANGE_PAGE, .page = page, .bytes = bytes, .length = length};
 
     return plan_make(reader, tag, &change, plan, error);
 }
@@ -16,14 +17,15 @@ enum nfcgw_status nfcgw_plan_toy(struct nfcgw_reader *reader, const struct nfcgw
                                  const struct nfcgw_toy *toy, struct nfcgw_plan **plan,
                                  struct nfcgw_error *error)
 {
-    return plan_make(reader, tag, &(struct change){CHANGE_TOY, .toy = toy}, plan, error);
+    return plan_make(reader, tag, &(struct change){.kind = CHANGE_TOY, .toy = toy}, plan, error);
 }
 
 enum nfcgw_status nfcgw_plan_restore(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
                                      const struct nfcgw_image *source, struct nfcgw_plan **plan,
                                      struct nfcgw_error *error)
 {
-    TRY(plan_make(reader, tag, &(struct change){CHANGE_RESTORE, .source = source}, plan, error));
+    TRY(plan_make(reader, tag, &(struct change){.kind = CHANGE_RESTORE, .source = source}, plan,
+                  error));
     if (!nfcgw_image_complete(source))
         options_notify(&reader->options, NFCGW_NOTICE_WARNING,
                        "the dump is partial; what it lacks stays as it is on the tag");
@@ -38,7 +40,8 @@ static enum nfcgw_status plan_message(struct nfcgw_reader *reader, const struct 
                                       const struct ndef_bytes *message, struct nfcgw_plan **plan,
                                       struct nfcgw_error *error)
 {
-    const struct change change = {CHANGE_NDEF, .bytes = message->bytes, .length = message->length};
+    const struct change change = {
+        .kind = CHANGE_NDEF, .bytes = message->bytes, .length = message->length};
 
     return plan_make(reader, tag, &change, plan, error);
 }
@@ -70,7 +73,8 @@ enum nfcgw_status nfcgw_plan_protect(struct nfcgw_reader *reader, const struct n
                                      unsigned first_page, bool reads, struct nfcgw_plan **plan,
                                      struct nfcgw_error *error)
 {
-    const struct change change = {CHANGE_PROTECT, first_page, password, .reads = reads};
+    const struct change change = {
+        .kind = CHANGE_PROTECT, .page = first_page, .bytes = password, .reads = reads};
 
     TRY(plan_make(reader, tag, &change, plan, error));
     if (nfcgw_image_toy(&(*plan)->plan.before).kind != NFCGW_TOY_NONE)

@@ -1,4 +1,4 @@
-/* Making a plan: read the tag, work out the steps, guard them, and gain access. */
+/* Makes a plan: reads the tag, lists the writes, checks them against the guards, and unlocks. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -14,8 +14,8 @@
 #include "tag/plans/changes.h"
 #include "tag/plans/guard.h"
 
-static enum nfcgw_status add_steps(struct plan *plan, const struct change *change,
-                                   struct nfcgw_error *error)
+static enum nfcgw_status add_writes(struct plan *plan, const struct change *change,
+                                    struct nfcgw_error *error)
 {
     switch (change->kind) {
     case CHANGE_PAGE:
@@ -43,8 +43,8 @@ static unsigned highest_page(const struct plan *plan)
     return highest;
 }
 
-/* A tag may guard only writes, which reading it has not shown. */
-static bool needs_access(const struct session *session, const struct plan *plan)
+/* A tag may protect only writes. Reading it then succeeded without the password. */
+static bool needs_unlock(const struct session *session, const struct plan *plan)
 {
     const struct protection protection = protection_of(session->image);
 
@@ -52,7 +52,7 @@ static bool needs_access(const struct session *session, const struct plan *plan)
            !session->credential_proven;
 }
 
-static enum nfcgw_status gain_access(struct session *session)
+static enum nfcgw_status unlock_for_writing(struct session *session)
 {
     TRY(unlock_tag(session, 0));
     if (session->image->auth == NFCGW_AUTH_OK)
@@ -71,11 +71,11 @@ static enum nfcgw_status plan_classic_card(struct plan *plan, struct session *se
     const struct consent consent = {.irreversible = session->reader->options.irreversible};
 
     TRY(classic_card_read(session, 0, session->image->chip->pages - 1U));
-    TRY(add_steps(plan, change, session->error));
+    TRY(add_writes(plan, change, session->error));
     return guard_plan(plan, consent, session->error);
 }
 
-/* Whether the steps depend on pages that a password hides, so that none can be worked out. */
+/* Whether the change cannot be planned without pages that a password protects. */
 static bool needs_hidden_pages(const struct page_reader *pages, const struct change *change)
 {
     if (!type2_hides_pages(pages) || change->kind == CHANGE_PAGE)
@@ -88,8 +88,8 @@ static bool needs_hidden_pages(const struct page_reader *pages, const struct cha
     return lego_holds_toy(change->source) || pages->session->image->chip == NULL;
 }
 
-static enum nfcgw_status add_guarded_steps(struct plan *plan, const struct page_reader *pages,
-                                           const struct change *change)
+static enum nfcgw_status add_guarded_writes(struct plan *plan, const struct page_reader *pages,
+                                            const struct change *change)
 {
     const struct session *session = pages->session;
     const struct consent consent = {.irreversible = session->reader->options.irreversible,
@@ -103,13 +103,13 @@ static enum nfcgw_status add_guarded_steps(struct plan *plan, const struct page_
 
     if (needs_hidden_pages(pages, change))
         return type2_fail_hidden(pages);
-    TRY(add_steps(plan, change, session->error));
+    TRY(add_writes(plan, change, session->error));
     if (type2_hides_pages(pages) && plan->count > 0 && highest_page(plan) >= pages->limit)
         return type2_fail_hidden(pages);
     return guard_plan(plan, consent, session->error);
 }
 
-static enum nfcgw_status plan_paged_tag(struct plan *plan, struct session *session,
+static enum nfcgw_status plan_type2_tag(struct plan *plan, struct session *session,
                                         const struct change *change)
 {
     struct page_reader pages;
@@ -120,24 +120,25 @@ static enum nfcgw_status plan_paged_tag(struct plan *plan, struct session *sessi
     if (session->image->tag.family == NFCGW_FAMILY_CLASSIC)
         return plan_classic_card(plan, session, change);
     TRY(type2_finish(&pages));
-    TRY(add_guarded_steps(plan, &pages, change));
-    if (!needs_access(session, plan))
+    TRY(add_guarded_writes(plan, &pages, change));
+    if (!needs_unlock(session, plan))
         return NFCGW_OK;
 
-    /* Which password opens the tag can change the steps. */
-    TRY(gain_access(session));
-    return add_guarded_steps(plan, &pages, change);
+    /* Plan again, since the writes depend on which password unlocked the tag. */
+    TRY(unlock_for_writing(session));
+    return add_guarded_writes(plan, &pages, change);
 }
 
 static enum nfcgw_status plan_in_session(struct nfcgw_plan *plan, struct session *session,
                                          const struct change *change)
 {
-    if (!session_reaches_memory(session))
+    if (!session_can_access_memory(session))
         return FAIL(session->error, NFCGW_ERR_UNSUPPORTED, "%s cannot write to this kind of card",
                     reader_name(session->reader));
-    TRY(session->image->tag.family == NFCGW_FAMILY_CLASSIC
-            ? plan_classic_card(&plan->plan, session, change)
-            : plan_paged_tag(&plan->plan, session, change));
+    if (session->image->tag.family == NFCGW_FAMILY_CLASSIC)
+        TRY(plan_classic_card(&plan->plan, session, change));
+    else
+        TRY(plan_type2_tag(&plan->plan, session, change));
     if (session->credential_proven)
         plan->credential = session->credential;
     plan->cannot_authenticate = session->cannot_authenticate;

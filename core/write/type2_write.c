@@ -11,7 +11,7 @@
 #include "tag/locks.h"
 
 enum {
-    ATTEMPTS = 2, /* radio noise looks like a refusal */
+    ATTEMPTS = 2, /* RF noise looks like a NAK */
 };
 
 static enum nfcgw_status send_write(struct session *session, struct planned_write *planned,
@@ -72,7 +72,7 @@ static struct credential new_password(const struct session *session,
     return credential;
 }
 
-/* A password is checked by using it. */
+/* A password cannot be read back, so verify it by authenticating with it. */
 static enum nfcgw_status check_password(struct session *session, struct planned_write *planned)
 {
     const struct credential credential = new_password(session, planned);
@@ -92,7 +92,9 @@ static enum nfcgw_status check_password(struct session *session, struct planned_
     return NFCGW_OK;
 }
 
-/* After an unconfirmed write the tag has either password, so the old one must not be sent blindly.
+/*
+ * Writes the PWD page. If the write is not confirmed, the tag may have either the old or the new
+ * password, so the old one must not simply be sent again.
  */
 static enum nfcgw_status write_password(struct session *session, struct planned_write *planned)
 {
@@ -101,7 +103,7 @@ static enum nfcgw_status write_password(struct session *session, struct planned_
     const struct credential new = new_password(session, planned);
     const bool carries_old = session_carries_password(session) && session->credential_proven;
 
-    /* That the tag took the old password no longer says anything. */
+    /* The password is about to change, so forget that the tag accepted the old one. */
     if (session->credential_proven)
         auth_history_note_accepted(session->reader, &session->image->tag.uid, &old);
 
@@ -122,14 +124,18 @@ static enum nfcgw_status write_password(struct session *session, struct planned_
     return send_write(session, planned, carries_old);
 }
 
-/* A secret cannot be read, and a counter adds up what it is sent. */
+/*
+ * For pages that cannot be verified by reading: secrets, and counters, which add what is written.
+ */
 static enum nfcgw_status write_unreadable(struct session *session, struct planned_write *planned)
 {
     const enum page_role role = chip_page_role(session->image->chip, planned->page);
-    const enum nfcgw_status status = role == PAGE_PWD
-                                         ? write_password(session, planned)
-                                         : send_write(session, planned, role == PAGE_COUNTER);
+    enum nfcgw_status status = NFCGW_OK;
 
+    if (role == PAGE_PWD)
+        status = write_password(session, planned);
+    else
+        status = send_write(session, planned, role == PAGE_COUNTER);
     if (status == NFCGW_ERR_REFUSED)
         return fail_refused(session, planned);
     TRY(status);
@@ -148,7 +154,8 @@ static struct protection protection_after(const struct session *session,
     return protection_of(&after);
 }
 
-static bool is_shut_out(const struct session *session, const struct planned_write *planned)
+static bool write_blocks_read_back(const struct session *session,
+                                   const struct planned_write *planned)
 {
     const struct protection protection = protection_after(session, planned);
 
@@ -171,7 +178,7 @@ static enum nfcgw_status fail_read_back(const struct session *session,
     return NFCGW_ERR_READ_BACK;
 }
 
-/* The read-back decides, not the reply: a write whose acknowledgement was lost looks refused. */
+/* Trust the read-back, not the reply: a write whose ACK was lost looks refused. */
 static enum nfcgw_status write_readable(struct session *session, struct planned_write *planned,
                                         const uint8_t expected[NFCGW_PAGE_SIZE])
 {
@@ -184,7 +191,7 @@ static enum nfcgw_status write_readable(struct session *session, struct planned_
             return written;
 
         const enum nfcgw_status read = read_back(session, planned->page, &found);
-        if (read == NFCGW_ERR_REFUSED && is_shut_out(session, planned)) {
+        if (read == NFCGW_ERR_REFUSED && write_blocks_read_back(session, planned)) {
             warn_unchecked(session, planned, "reading it now needs the password");
             return NFCGW_OK;
         }
@@ -209,16 +216,17 @@ enum nfcgw_status type2_write_page(struct session *session, struct planned_write
 {
     uint8_t expected[NFCGW_PAGE_SIZE];
 
-    /* The plan was guarded before the reader had been asked to send a password. */
+    /* The guards ran before we learnt that this reader cannot send a password. Check again. */
     if (session->cannot_authenticate && !session->reader->options.irreversible &&
         protection_after(session, planned).first_page < protection_of(session->image).first_page)
         return FAIL_HINT(
             session->error, NFCGW_ERR_GUARDED, NFCGW_HINT_IRREVERSIBLE,
             "this reader turned out unable to send a password, so the protection stays "
             "off");
-    TRY(page_after_write(session->image, planned->page, planned->bytes, expected)
-            ? write_readable(session, planned, expected)
-            : write_unreadable(session, planned));
+    if (page_after_write(session->image, planned->page, planned->bytes, expected))
+        TRY(write_readable(session, planned, expected));
+    else
+        TRY(write_unreadable(session, planned));
     planned->state = WRITE_DONE;
     planned_write_apply(planned, session->image);
     return NFCGW_OK;

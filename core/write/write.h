@@ -18,7 +18,7 @@ enum change_kind {
 struct nfcgw_plan {
     struct plan plan;
     enum change_kind kind;
-    struct credential credential; /* what opened the tag; proven */
+    struct credential credential; /* the password or key that the tag accepted, if any */
     bool cannot_authenticate;
     bool begun, applied;
     char backup[PATH_MAX];
@@ -35,11 +35,9 @@ struct change {
     const struct nfcgw_image *source;
 };
 
+/* Reads the tag, and plans and guards the change. Writes nothing. The caller frees `*result`. */
 enum nfcgw_status plan_make(struct nfcgw_reader *reader, const struct nfcgw_tag *wanted,
                             const struct change *change, struct nfcgw_plan **result,
                             struct nfcgw_error *error);
-/* Saves the tag as it was before the plan, and notes where. */
-enum nfcgw_status backup_save(struct nfcgw_plan *plan, const struct nfcgw_options *options,
-                              struct nfcgw_error *error);
 
 #endif

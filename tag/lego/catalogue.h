@@ -9,8 +9,8 @@ struct catalogue_entry {
     uint16_t id;
     const char *name;
     const char *world;
-    uint8_t rebuild;  /* of a vehicle: 0-2. It does not follow from the id. */
-    uint16_t base_id; /* of a vehicle: rebuild 0 of its family */
+    uint8_t rebuild;  /* of a vehicle: which of its builds, 0-2; not derivable from the id */
+    uint16_t base_id; /* of a vehicle: the id of its first build */
 };
 
 /* Characters, then vehicles, by rising id; NULL past the last. */

@@ -45,7 +45,7 @@ bool toy_matches(const struct catalogue_entry *entry, const char *words)
     return has_id(entry, words) || contains(entry->name, words) || contains(entry->world, words);
 }
 
-/* Whether `text` is one word of the name, give or take a slip. */
+/* Whether `text` is one word of the name, allowing for a typo. */
 static bool resembles_a_word(const char *name, const char *text)
 {
     struct suggestion near = {.typed = text};
@@ -57,7 +57,10 @@ static bool resembles_a_word(const char *name, const char *text)
     return near.best != NULL;
 }
 
-/* Names `nearest`, which may be NULL, and a few toys that fit. False when there are none. */
+/*
+ * Appends "did you mean" with `nearest`, which may be NULL, and a few matching toys. False when
+ * there is nothing to suggest.
+ */
 static bool suggest(const char *text, const char *nearest,
                     bool (*fits)(const char *name, const char *text), struct nfcgw_error *error)
 {

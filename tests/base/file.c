@@ -15,13 +15,14 @@ Test(file, replacing_follows_a_link_and_keeps_the_mode)
     struct contents contents;
     struct stat status;
 
-    CHECK(chmod(target.text, 0600) == 0 && symlink(target.text, link.text) == 0);
+    umask(0022); /* would clear the group's write bit on a newly created file */
+    CHECK(chmod(target.text, 0660) == 0 && symlink(target.text, link.text) == 0);
     CHECK_OK(file_replace_line(link.text, strdup("new"), 0644, &error), error);
     CHECK_OK(file_read(&contents, target.text, &error), error);
     CHECK_TEXT((const char *)contents.bytes, "new\n");
     free(contents.bytes);
     CHECK(stat(target.text, &status) == 0);
-    CHECK_EQ(status.st_mode & 0777, 0600);
+    CHECK_EQ(status.st_mode & 0777, 0660);
 }
 
 Test(file, missing_and_oversized_files_are_refused)

@@ -16,7 +16,7 @@ Test(json, is_valid_utf8_without_controls)
     free(line);
 }
 
-Test(json, is_whole_or_nothing)
+Test(json, is_complete_or_null)
 {
     cJSON *object = cJSON_CreateObject();
 

@@ -15,7 +15,7 @@ Test(text, refuses_invalid_utf8)
     }
 }
 
-Test(text, escapes_what_steers_a_terminal)
+Test(text, escapes_terminal_controls)
 {
     const struct bytes bytes = from_hex("1B 41 C3A9 C29B E280AE FF");
     char out[64];
@@ -33,7 +33,7 @@ Test(text, repairs_lone_surrogates_and_odd_lengths)
     CHECK_TEXT(out, "\uFFFDA\uFFFD");
 }
 
-Test(text, is_cut_between_characters)
+Test(text, is_truncated_between_characters)
 {
     char out[3];
 

@@ -5,7 +5,7 @@
 
 #include "tests/support/test.h"
 
-SUITE(refusals);
+SUITE(auth_history);
 
 static const struct credential given = {CREDENTIAL_PASSWORD, {0xDE, 0xAD, 0xBE, 0xEF}};
 static const struct credential lego = {CREDENTIAL_DERIVED, {0x4C, 0x26, 0xDF, 0xC4}};
@@ -31,7 +31,7 @@ static bool holds(const struct nfcgw_reader *reader, unsigned serial,
     return auth_history_find(reader, &uid, password) == REFUSAL_CERTAIN;
 }
 
-Test(refusals, only_the_oldest_automatic_ones_are_forgotten)
+Test(auth_history, only_the_oldest_automatic_ones_are_forgotten)
 {
     const unsigned end = 3 * AUTOMATIC_REFUSALS_MAX;
     struct nfcgw_reader reader = {.options.password_use = NFCGW_PASSWORD_AUTO};
@@ -52,7 +52,7 @@ Test(refusals, only_the_oldest_automatic_ones_are_forgotten)
     free(reader.refusals);
 }
 
-Test(refusals, given_ones_are_all_kept_and_leave_room_for_automatic_ones)
+Test(auth_history, given_ones_are_all_kept_and_leave_room_for_automatic_ones)
 {
     const unsigned end = 2 * AUTOMATIC_REFUSALS_MAX;
     struct nfcgw_reader reader = {.options.password_use = NFCGW_PASSWORD_AUTO};

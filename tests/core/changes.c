@@ -233,7 +233,7 @@ ON_MAIN_READERS(changes, a_message_fills_the_tag_to_the_last_byte_and_no_further
     }
 }
 
-ON_MAIN_READERS(changes, a_message_spares_a_toy_and_formats_only_with_consent)
+ON_MAIN_READERS(changes, a_message_does_not_overwrite_a_toy_and_formats_only_with_consent)
 {
     char text[125] = "";
     struct reader_fixture fixture;

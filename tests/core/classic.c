@@ -106,7 +106,7 @@ ON_MAIN_READERS(classic, leaves_unknown_what_no_key_opens)
     struct reader_fixture fixture;
 
     if (!reads_classic(kind))
-        return;
+        cr_skip_test("this reader cannot read Classic cards");
     make_card(&fixture, CHIP_CLASSIC_1K);
     set_block(&fixture, 11, KEY_A READ_A_WRITE_B KEY_B);
     fixture_open(&fixture, kind);
@@ -137,7 +137,7 @@ ON_MAIN_READERS(classic, guards_block_0_and_the_trailers)
     struct reader_fixture fixture;
 
     if (!reads_classic(kind))
-        return;
+        cr_skip_test("this reader cannot read Classic cards");
     make_card(&fixture, CHIP_CLASSIC_MINI);
     /* Nobody may write the data of this sector. */
     set_block(&fixture, 11, "FFFFFFFFFFFF8F078769FFFFFFFFFFFF");
@@ -165,7 +165,7 @@ ON_MAIN_READERS(classic, gives_no_dump_of_a_card_lifted_halfway)
     struct reader_fixture fixture;
 
     if (!reads_classic(kind))
-        return;
+        cr_skip_test("this reader cannot read Classic cards");
     make_card(&fixture, CHIP_CLASSIC_1K);
     fixture_open(&fixture, kind);
     sim_lift_after(fixture.sim, &fixture.tag, 20, false, NULL);

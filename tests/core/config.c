@@ -1,3 +1,4 @@
+/* Loading the config file: accepted layouts, and errors with their line numbers. */
 #include "core/config/config.h"
 
 #include <stdlib.h>
@@ -61,6 +62,8 @@ Test(config, errors_name_the_line_and_the_fix)
     static const char *const cases[][2] = {
         {"driver = sl500", "1: \"driver\" needs a [section]"},
         {"\n\n[raeder a]", "3: there is no section [raeder a]; the sections are [reader NAME]"},
+        {"[reader a]\nnonsense\nport=1", "2: expected [section]"},
+        {"[mqtt]\n\n[mqtt]", "3: [mqtt] comes twice"},
         {"[]", "1: there is no section"},
         {"[reader]", "1: write [reader NAME]"},
         {"[reader front door]", "1: write [reader NAME]"},

@@ -13,7 +13,7 @@ enum {
 
 /* The reader's driver, with writes that either lose a bit or never happen. */
 static struct nfcgw_driver faulty;
-static const struct nfcgw_driver *sound;
+static const struct nfcgw_driver *real_driver;
 static bool writes_arrive;
 static enum nfcgw_status answer;
 
@@ -24,7 +24,7 @@ static enum nfcgw_status write_page_badly(struct nfcgw_device *device,
 {
     const uint8_t damaged[] = {bytes[0] ^ 1, bytes[1], bytes[2], bytes[3]};
 
-    return writes_arrive ? sound->write_page(device, call, tag, page, damaged) : answer;
+    return writes_arrive ? real_driver->write_page(device, call, tag, page, damaged) : answer;
 }
 
 static enum nfcgw_status skip_block(struct nfcgw_device *device, const struct nfcgw_call *call,
@@ -38,10 +38,10 @@ static enum nfcgw_status skip_block(struct nfcgw_device *device, const struct nf
 static void open_faulty(struct reader_fixture *fixture, const struct reader_kind *kind)
 {
     fixture_open(fixture, kind);
-    sound = fixture->reader->driver;
-    faulty = *sound;
+    real_driver = fixture->reader->driver;
+    faulty = *real_driver;
     faulty.write_page = write_page_badly;
-    if (sound->write_block != NULL)
+    if (real_driver->write_block != NULL)
         faulty.write_block = skip_block;
     fixture->reader->driver = &faulty;
 }
@@ -53,7 +53,7 @@ static void check_fails(struct reader_fixture *fixture, enum nfcgw_status status
     CHECK_HAS(fixture->error.message, cause);
 }
 
-ON_MAIN_READERS(failing_writes, the_read_back_decides)
+ON_MAIN_READERS(failing_writes, a_write_that_reads_back_wrong_fails)
 {
     struct reader_fixture fixture;
 
@@ -80,7 +80,7 @@ ON_MAIN_READERS(failing_writes, protection_waits_for_a_password_that_works)
     struct reader_fixture fixture;
 
     if (!reader_can_unlock(kind))
-        return;
+        cr_skip_test("this reader cannot send a password");
     sim_tag_new(&fixture.tag, CHIP_NTAG213, &fixture_uid);
     open_faulty(&fixture, kind);
     writes_arrive = true;
@@ -99,7 +99,7 @@ ON_MAIN_READERS(failing_writes, a_block_is_read_back_too)
     struct reader_fixture fixture;
 
     if (!reader_is(kind, "sl500") && !reader_is(kind, "libnfc"))
-        return;
+        cr_skip_test("this reader cannot write Classic cards");
     sim_tag_new(&fixture.tag, CHIP_CLASSIC_MINI, &(struct nfcgw_uid){4, {1, 2, 3, 4}});
     open_faulty(&fixture, kind);
     check_fails(&fixture, fixture_change(&fixture, &change), NFCGW_ERR_READ_BACK,
@@ -109,7 +109,7 @@ ON_MAIN_READERS(failing_writes, a_block_is_read_back_too)
     fixture_close(&fixture);
 }
 
-ON_MAIN_READERS(failing_writes, a_container_can_forbid_a_message)
+ON_MAIN_READERS(failing_writes, a_capability_container_can_forbid_a_message)
 {
     static const char *const cases[][2] = {{"01020304", "not formatted"},
                                            {"E110120F", "read-only"}};

@@ -5,7 +5,7 @@ SUITE(other_reader);
 
 static const struct change page_write = {CHANGE_PAGE, 0x20, (const uint8_t *)"page", .length = 4};
 
-/* `rig` is open on the planning reader, and ends closed. */
+/* `fixture` is open on the planning reader, and ends closed. */
 static enum nfcgw_status apply_on(struct reader_fixture *fixture, const struct reader_kind *kind,
                                   const struct change *change)
 {

@@ -254,7 +254,7 @@ ON_MAIN_READERS(unlock, a_genuine_toy_gets_its_password_again_after_one_refusal)
     struct reader_fixture fixture;
 
     if (!reader_can_unlock(kind))
-        return;
+        cr_skip_test("this reader cannot send a password");
     fixture_genuine_toy(&fixture.tag, &fixture_chell);
     fixture_open(&fixture, kind);
     fail_first_password(&fixture, NFCGW_ERR_REFUSED);
@@ -269,7 +269,7 @@ ON_MAIN_READERS(unlock, a_protected_page_shows_that_a_password_with_a_lost_reply
     struct reader_fixture fixture;
 
     if (!reader_can_unlock(kind) || reader_is(kind, "toypad"))
-        return;
+        cr_skip_test("this reader cannot send a password apart from a read");
     open_small_protected(&fixture, kind, "11223344");
     fail_first_password(&fixture, NFCGW_ERR_SILENT);
     CHECK_OK(fixture_dump(&fixture), fixture.error);

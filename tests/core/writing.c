@@ -42,7 +42,7 @@ ON_MAIN_READERS(writing, the_config_pages_of_a_smaller_chip_are_user_pages)
     CHECK_EQ(fixture.tag.writes_done, 3);
 }
 
-ON_MAIN_READERS(writing, guards_what_is_dangerous_on_any_chip_it_could_be)
+ON_MAIN_READERS(writing, guards_the_dangerous_pages_of_every_possible_chip)
 {
     struct reader_fixture fixture;
 
@@ -178,11 +178,11 @@ Test(writing, a_clone_that_answers_for_every_page_is_guarded_like_any_chip)
     CHECK(guard_may_be_secret(&plan.before, 0x2B));
 }
 
-ON_MAIN_READERS(writing, does_not_take_user_data_for_leave_to_guess_a_password)
+ON_MAIN_READERS(writing, does_not_mistake_user_data_for_authlim_0)
 {
     struct reader_fixture fixture;
 
-    /* What this MF0UL21 shows is an MF0UL11 with AUTH0 and AUTHLIM at zero. */
+    /* The readable pages of this MF0UL21 look like an MF0UL11 with AUTH0 and AUTHLIM at zero. */
     sim_tag_new(&fixture.tag, CHIP_MF0UL21, &fixture_uid);
     fixture_set_page(&fixture.tag, 0x10, "00000000000000000000000000000000");
     fixture_protect(&fixture.tag, "11223344", 0x14, ACCESS_PROT | 3);

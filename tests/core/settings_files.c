@@ -4,7 +4,7 @@
 #include "core/read/keys.h"
 #include "tests/support/run.h"
 
-SUITE(formats_settings);
+SUITE(settings_files);
 
 static enum nfcgw_status parse_keys(const uint8_t *bytes, size_t length, struct nfcgw_error *error)
 {
@@ -18,7 +18,7 @@ static enum nfcgw_status parse_keys(const uint8_t *bytes, size_t length, struct 
     return status;
 }
 
-Test(formats_settings, a_key_file_may_be_utf16)
+Test(settings_files, a_key_file_may_be_utf16)
 {
     const struct bytes file = from_hex("FEFF 0031 0031 0032 0032 0033 0033 0034 0034 000D 000A");
     struct nfcgw_error error;
@@ -26,30 +26,30 @@ Test(formats_settings, a_key_file_may_be_utf16)
     CHECK_OK(parse_keys(file.data, file.length, &error), error);
 }
 
-Test(formats_settings, a_title_never_hides_a_key)
+Test(settings_files, a_title_never_hides_a_key)
 {
-    static const char *const slips[] = {"FFFFFFFFFFF", "AOA1A2A3A4A5", "Front door: A0A1A2A3A4A5",
+    static const char *const typos[] = {"FFFFFFFFFFF", "AOA1A2A3A4A5", "Front door: A0A1A2A3A4A5",
                                         "Front door a0 a1 a2 a3 a4 a5"};
     const char *text = "Keys of 2026-01-02 10:00:00\r11223344";
     struct nfcgw_error error;
 
     CHECK_OK(parse_keys((const uint8_t *)text, strlen(text), &error), error);
-    for (size_t i = 0; i < COUNT_OF(slips); i++) {
-        text = text_printf("%s\n11223344\n", slips[i]);
+    for (size_t i = 0; i < COUNT_OF(typos); i++) {
+        text = text_printf("%s\n11223344\n", typos[i]);
         CHECK_STATUS(parse_keys((const uint8_t *)text, strlen(text), &error), NFCGW_ERR_INPUT,
                      error);
         CHECK_HAS(error.message, "line 1 ");
     }
 }
 
-Test(formats_settings, a_title_never_hides_a_setting)
+Test(settings_files, a_title_never_hides_a_setting)
 {
-    static const char *const slips[] = {"reader hall", "library]", "drivr = sl500", "driver sl500"};
+    static const char *const typos[] = {"reader hall", "library]", "drivr = sl500", "driver sl500"};
 
     run_set_config("\xEF\xBB\xBFOur gateway\r\r[reader hall]\rdriver = sl500\r");
     CHECK_DONE(RUN("library", "list"));
-    for (size_t i = 0; i < COUNT_OF(slips); i++) {
-        run_set_config(text_printf("%s\n[reader hall]\ndriver = sl500\n", slips[i]));
+    for (size_t i = 0; i < COUNT_OF(typos); i++) {
+        run_set_config(text_printf("%s\n[reader hall]\ndriver = sl500\n", typos[i]));
         CHECK_FAILS(RUN("library", "list"), 2, ":1: ");
     }
 }
