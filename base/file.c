@@ -101,9 +101,9 @@ static void sync_parent(char *path)
     }
 }
 
-/* Returns 0 or an errno value. */
+/* Returns 0 or an errno value. With `exact_mode`, the umask does not apply to `mode`. */
 static int replace_by_rename(const char *path, const uint8_t *bytes, size_t length, mode_t mode,
-                             bool lasting)
+                             bool exact_mode, bool sync_directory)
 {
     char temporary[PATH_MAX];
 
@@ -114,40 +114,44 @@ static int replace_by_rename(const char *path, const uint8_t *bytes, size_t leng
     if (fd < 0)
         return errno;
 
+    /* A failure is ignored: some file systems, such as FAT, have no modes. */
+    if (exact_mode)
+        fchmod(fd, mode);
+
     int cause = write_and_close(fd, bytes, length);
     if (cause == 0 && rename(temporary, path) != 0)
         cause = errno;
     if (cause != 0)
         unlink(temporary);
-    else if (lasting)
+    else if (sync_directory)
         sync_parent(temporary);
     return cause;
 }
 
 static enum nfcgw_status replace(const char *path, const uint8_t *bytes, size_t length, mode_t mode,
-                                 bool lasting, struct nfcgw_error *error)
+                                 bool sync_directory, struct nfcgw_error *error)
 {
     char target[PATH_MAX];
     struct stat old;
     int cause = 0;
 
     if (stat(path, &old) != 0) {
-        cause = replace_by_rename(path, bytes, length, mode, lasting);
+        cause = replace_by_rename(path, bytes, length, mode, false, sync_directory);
     } else if (!S_ISREG(old.st_mode)) {
         const int fd = open(path, O_WRONLY | O_CLOEXEC | O_NOCTTY);
         cause = fd < 0 ? errno : write_and_close(fd, bytes, length);
     } else if (realpath(path, target) == NULL) {
         cause = errno;
     } else {
-        cause = replace_by_rename(target, bytes, length, old.st_mode & 0777, lasting);
+        cause = replace_by_rename(target, bytes, length, old.st_mode & 0777, true, sync_directory);
     }
     if (cause != 0)
         return FAIL(error, NFCGW_ERR_FAILED, "cannot write %s: %s", path, strerror(cause));
     return NFCGW_OK;
 }
 
-static enum nfcgw_status replace_with_line(const char *path, char *line, mode_t mode, bool lasting,
-                                           struct nfcgw_error *error)
+static enum nfcgw_status replace_with_line(const char *path, char *line, mode_t mode,
+                                           bool sync_directory, struct nfcgw_error *error)
 {
     if (line == NULL)
         return FAIL_MEMORY(error);
@@ -155,7 +159,7 @@ static enum nfcgw_status replace_with_line(const char *path, char *line, mode_t 
     const size_t length = strlen(line);
     line[length] = '\n';
     const enum nfcgw_status status =
-        replace(path, (const uint8_t *)line, length + 1, mode, lasting, error);
+        replace(path, (const uint8_t *)line, length + 1, mode, sync_directory, error);
     free(line);
     return status;
 }
