@@ -1,7 +1,8 @@
 /*
- * Options may come before the command, so they are first told from the words by what any command
- * takes, and then checked against the one that was named. getopt_long is of no use here: it takes
- * abbreviations, which every new option would break, and --irreversible should be spelt out.
+ * Options may come before the command, so parsing has two passes. The first separates options from
+ * words, using the options of all commands. The second checks them against the chosen command.
+ * getopt_long is not used because it accepts abbreviations: a new option could break an old one,
+ * and --irreversible must be typed in full.
  */
 #include "cli/arguments.h"
 
@@ -71,7 +72,7 @@ static enum nfcgw_status find_option(const struct cli_option **found,
 
             if (spelling_matches(spelling, option))
                 return NFCGW_OK;
-            /* What follows the name is then the secret, which must not be repeated. */
+            /* In "--password1A2B3C4D" the unknown name contains a secret. Do not print it. */
             if (option->secret && strncmp(spelling->name, option->name, strlen(option->name)) == 0)
                 missing_equals = option;
             suggestion_consider(&suggestion, option->name);
@@ -82,7 +83,7 @@ static enum nfcgw_status find_option(const struct cli_option **found,
     return fail_unknown(spelling, suggestion.best, error);
 }
 
-/* Takes the option at `**cursor`, and steps to its value if that is the next argument. */
+/* Parses the option at `**cursor`. Advances the cursor if the value is the next argument. */
 static enum nfcgw_status parse_option(struct cli *cli, char ***cursor)
 {
     const struct spelling spelling = spelling_of(**cursor);
@@ -137,7 +138,7 @@ static enum nfcgw_status check_options(const struct cli *cli)
     return NFCGW_OK;
 }
 
-/* The words are not repeated, since a stray one may be part of a password. */
+/* The error does not quote the operands, since a stray one may be part of a password. */
 static enum nfcgw_status check_operands(const struct cli *cli)
 {
     const struct cli_command *command = cli->command;

@@ -1,4 +1,4 @@
-/* From argv to a command, its operands and its options. */
+/* Parses argv into a command, its operands and its options. */
 #ifndef CLI_ARGUMENTS_H
 #define CLI_ARGUMENTS_H
 

@@ -1,6 +1,7 @@
 /*
- * What every command works with. A new command is a file that defines a struct cli_command, and a
- * line in table.c. An option of its own is a struct cli_option in that same file.
+ * The types that every command uses. To add a command, define a struct cli_command in a file of
+ * commands/, and list it in commands.c. An option that only one command takes is a struct
+ * cli_option in that command's file.
  */
 #ifndef CLI_CLI_H
 #define CLI_CLI_H
@@ -16,7 +17,7 @@ struct cli_option {
     char letter;       /* its short form, or 0 */
     const char *value; /* what the help calls its value; NULL for a switch */
     const char *help;
-    bool optional; /* the value may be left out, so it only counts after = */
+    bool optional; /* the value may be left out, so it must be given as --name=VALUE */
     bool repeats;
     bool secret; /* the value is never shown */
 };
@@ -35,10 +36,10 @@ struct cli_command {
     const char *description;                 /* optional: a paragraph */
     const char *examples;                    /* lines */
     const struct cli_option *const *options; /* optional: OPTIONS(...) */
-    bool loads_config;                       /* `run` does, so that a broken one does not stop it */
-    bool saves_report;                       /* -o names a file beside the output, not a dump */
+    bool loads_config; /* `run` loads the config itself, to handle a broken one */
+    bool saves_report; /* -o saves a report in addition to the output */
     void (*more_help)(const struct view *view);
-    /* Describes a failure in cli->error. What it leaves in `cli` is released afterwards. */
+    /* On failure, sets cli->error. main() frees whatever the command leaves in `cli`. */
     enum nfcgw_status (*run)(struct cli *cli);
 };
 
@@ -64,29 +65,28 @@ struct cli {
     enum output_format format;
     enum nfcgw_format file_format;
     const char *output_path; /* from -o; NULL for standard output */
-    bool printed;            /* a result is already out */
+    bool printed;            /* a result has been printed */
     struct notices notices;
 
     struct config config; /* empty for a command that does not take --config */
     struct simulation *simulation;
     struct config_reader choice;
     char library[PATH_MAX];
-    const char *trace_path; /* records there although --trace was not given */
+    const char *trace_path; /* record a trace to this file, even without --trace */
     bool no_password;       /* as if --password=none was given */
     struct nfcgw_keys *keys;
     struct nfcgw_reader *reader;
 
     struct nfcgw_error *error;
-    enum nfcgw_status
-        reported; /* the failure that cli_report_and_continue keeps for the exit code */
+    enum nfcgw_status reported; /* the reported failure that decides the exit code */
 };
 
 /*
- * For one item of several. A failure that concerns only this tag or file is reported, kept for the
- * exit code and turned into NFCGW_OK. Any other comes back.
+ * For loops over several tags or files. If `status` concerns only the current item, reports it,
+ * saves it for the exit code and returns NFCGW_OK. Otherwise returns `status`.
  */
 enum nfcgw_status cli_report_and_continue(struct cli *cli, enum nfcgw_status status);
-/* Reports the command's failure, if any, and gives the exit code. */
+/* Reports the command's failure, if any, and returns the exit code. */
 int cli_exit_code(struct cli *cli, enum nfcgw_status status);
 
 #endif

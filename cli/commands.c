@@ -1,4 +1,4 @@
-/* Finding a command by its words. */
+/* The table of commands, in the order of the help, and look-up by name. */
 #include "cli/commands.h"
 
 #include <string.h>
@@ -40,7 +40,10 @@
 
 COMMANDS(DECLARE)
 
-/* The Makefile defines BUILT_GROUPS(X) as X(name) for each built driver with a folder in cli/. */
+/*
+ * The Makefile defines BUILT_GROUPS(X) as X(name) for each built driver that has commands in
+ * cli/devices/NAME/.
+ */
 #define DECLARE_GROUP(name) extern const struct cli_command *const name##_commands[];
 #define GROUP(name)         name##_commands,
 
@@ -49,7 +52,7 @@ BUILT_GROUPS(DECLARE_GROUP)
 static const struct cli_command *const general_commands[] = {COMMANDS(ADDRESS) NULL};
 static const struct cli_command *const last_commands[] = {&help_command, &version_command, NULL};
 
-/* Each ends with NULL. */
+/* Each list ends with NULL. */
 static const struct cli_command *const *const lists[] = {
     general_commands,
     BUILT_GROUPS(GROUP) last_commands,
@@ -85,7 +88,7 @@ static const char *name_in_group(const struct cli_command *command)
     return strchrnul(command->name, ' ') + 1;
 }
 
-/* The messages say "colour", so the commands take that spelling too. */
+/* Accepts "colour" for "color" in a command's name, because our messages use that spelling. */
 static bool is_spelling_of(const char *name, const char *word)
 {
     const char *colour = strstr(word, "colour");
@@ -144,7 +147,7 @@ enum nfcgw_status command_fail_unknown(const struct cli *cli, const char *const 
     if (command_group_exists(words[0]))
         return fail_in_group(cli, words[0]);
 
-    /* The word may be the rest of a password that lacked its quotes. */
+    /* Do not print the word: it may be the rest of a password that was typed without quotes. */
     if (secret_was_given(cli))
         nfcgw_fail(cli->error, NFCGW_ERR_USAGE, "there is no such command");
     else

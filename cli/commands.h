@@ -6,14 +6,16 @@
 
 extern const struct cli_command help_command, version_command;
 
-/* In the order of the help; NULL past the last. */
+/* Returns the commands in the order of the help, and NULL after the last. */
 const struct cli_command *command_at(size_t index);
-/* The command whose name `words` start with, or NULL. `*used` is how many words that takes. */
+/*
+ * Returns the command that `words` start with, or NULL. `*used` is the number of words in its name.
+ */
 const struct cli_command *command_find(const char *const *words, size_t *used);
 /* Whether the command's name is `group` and a further word. */
 bool command_in_group(const struct cli_command *command, const char *group);
 bool command_group_exists(const char *group);
-/* Explains that `words` name no command. */
+/* Sets a usage error for `words` that name no command, with a suggestion if one is close. */
 enum nfcgw_status command_fail_unknown(const struct cli *cli, const char *const *words);
 
 #endif

@@ -1,4 +1,4 @@
-/* How failures reach the user: one line each, and an exit code. */
+/* Prints each failure as one line on standard error, and chooses the exit code. */
 #include "cli/cli.h"
 #include "cli/hints.h"
 #include "cli/signals.h"
@@ -6,13 +6,16 @@
 
 static void report(struct cli *cli, enum nfcgw_status status)
 {
-    /* Whoever sent the signal knows why the waiting or the reading of input stopped. */
+    /* Print nothing when a signal interrupted a wait or a read: the user knows the cause. */
     const bool interrupted =
         *signals_cancel_flag() != 0 && (status == NFCGW_ERR_CANCELLED || status == NFCGW_ERR_INPUT);
 
     if (!interrupted)
         notices_say(&cli->notices, "", hints_message(cli->error).text);
-    /* A locked tag still gave a result, so any other failure outranks it. */
+    /*
+     * The first failure sets the exit code. Exception: a locked tag still gave a partial result, so
+     * any other failure replaces NFCGW_ERR_PASSWORD.
+     */
     if (cli->reported == NFCGW_OK || cli->reported == NFCGW_ERR_PASSWORD)
         cli->reported = status;
 }

@@ -1,4 +1,4 @@
-/* The library's hint codes, worded as this program's flags and commands. */
+/* Turns the C library's hint codes into advice that names this program's flags and commands. */
 #ifndef CLI_HINTS_H
 #define CLI_HINTS_H
 

@@ -1,3 +1,4 @@
+/* The entry point: parses the arguments, runs the command, and cleans up. */
 #include <fcntl.h>
 #include <unistd.h>
 
@@ -7,7 +8,10 @@
 #include "cli/options.h"
 #include "cli/signals.h"
 
-/* Were one of them closed, the reader's port would take its number and receive our output. */
+/*
+ * If a standard stream is closed, the reader's port could get its descriptor and receive our
+ * output. Open /dev/null in its place.
+ */
 static void reserve_standard_streams(void)
 {
     for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)

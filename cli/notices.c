@@ -12,7 +12,7 @@ enum {
     STATUS_LINE_MAX = 79, /* a line that wraps cannot be erased */
 };
 
-/* With spaces, which every terminal understands. */
+/* Overwrites the status line with spaces, which works on terminals without escape sequences. */
 static void erase_line(struct notices *notices)
 {
     if (notices->shown > 0)

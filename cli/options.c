@@ -54,7 +54,7 @@ const struct cli_option option_password = {
     .name = "password",
     .value = "HEX|lego|none",
     .secret = true,
-    .help = "the tag's password; by default a LEGO tag gets its own"};
+    .help = "the tag's password; for a LEGO tag, the default is derived from its UID"};
 const struct cli_option option_key = {
     .name = "key",
     .value = "HEX",
@@ -159,7 +159,7 @@ enum nfcgw_status library_path_apply(struct cli *cli, struct nfcgw_options *opti
     nfcgw_options_set_notices(options, notices_receive, &cli->notices);
     TRY(option_excludes(cli, &option_library, &option_no_library));
 
-    /* A simulated toy is nobody's, so it only goes into a library that is named for it. */
+    /* Keep simulated toys out of the user's tag library, unless --library names it. */
     if (directory == NULL && !option_given(cli, &option_no_library) &&
         !option_given(cli, &option_simulate)) {
         if (cli->config.library[0] != '\0')

@@ -1,4 +1,4 @@
-/* The options that several commands share, and reading what was given. */
+/* The options that several commands share, and functions that read the given options. */
 #ifndef CLI_OPTIONS_H
 #define CLI_OPTIONS_H
 
@@ -18,27 +18,26 @@ extern const struct cli_option option_reader, option_device, option_simulate, op
 
 extern const struct cli_option option_wait, option_uid, option_pad, option_password, option_key,
     option_keys, option_library, option_no_library;
-/* For one that also waits for a tag, */
+/* For a command that also waits for a tag. */
 #define TAG_OPTIONS &option_wait, &option_uid, &option_pad, READER_OPTIONS
-/* reads its memory, */
+/* For a command that also reads the tag's memory. */
 #define MEMORY_OPTIONS                                                                             \
     &option_password, &option_key, &option_keys, &option_library, &option_no_library, TAG_OPTIONS
 
 extern const struct cli_option option_dry_run, option_irreversible;
-/* or changes it. */
+/* For a command that also writes to the tag. */
 #define WRITE_OPTIONS &option_dry_run, &option_irreversible, MEMORY_OPTIONS
 
 /* NULL when the command takes no option of that name. */
 const struct cli_option *option_of_command(const struct cli_command *command, const char *name);
 
-/* Options are matched by name. `index` counts the times it was given, from 0; NULL past the last.
- */
+/* Returns occurrence `index` (from 0) of the option with this name, or NULL. */
 const struct given_option *option_nth(const struct cli *cli, const struct cli_option *option,
                                       size_t index);
 bool option_given(const struct cli *cli, const struct cli_option *option);
 /* NULL when the option or its value was left out. */
 const char *option_value(const struct cli *cli, const struct cli_option *option);
-/* These leave the result alone when the option was not given. */
+/* These leave their output parameter unchanged when the option was not given. */
 enum nfcgw_status option_number(const struct cli *cli, const struct cli_option *option,
                                 uint32_t min, uint32_t max, uint32_t *number);
 enum nfcgw_status option_milliseconds(const struct cli *cli, const struct cli_option *option,

@@ -1,4 +1,4 @@
-/* Getting results out whole. */
+/* Prints or saves results in the chosen format, and reports write errors. */
 #ifndef CLI_OUTPUT_H
 #define CLI_OUTPUT_H
 
@@ -6,21 +6,23 @@
 
 #include "cli/cli.h"
 
-/* Around text for standard output. `spaced` sets it off from an earlier result. */
+/*
+ * Call these before and after printing text. `spaced` adds an empty line after an earlier result.
+ */
 struct view output_begin(struct cli *cli, bool spaced);
 enum nfcgw_status output_end(struct cli *cli);
 
 /* Prints and frees JSON that is already text. NULL is reported as out of memory. */
 enum nfcgw_status output_json_line(struct cli *cli, char *line);
-/* One line of JSON. Frees `value`, which is NULL when memory ran out. */
+/* Prints `value` as one line of JSON, and frees it. NULL is reported as out of memory. */
 enum nfcgw_status output_json(struct cli *cli, cJSON *value);
-/* The same, or in the text format each member on a line of its own. */
+/* Like output_json, but the text format prints each member on its own line. */
 enum nfcgw_status output_record(struct cli *cli, cJSON *object);
-/* The same for one record of several, which as text are set apart. */
+/* Like output_record, but the text format puts an empty line between records. */
 enum nfcgw_status output_next_record(struct cli *cli, cJSON *object);
-/* Whether the output is a file, or in a file's format, and so has room for one tag only. */
+/* Whether the output is a file or a dump file format, either of which holds only one tag. */
 bool output_takes_one_dump(const struct cli *cli);
-/* A whole dump, in the chosen format, to -o or standard output. Text names any `source` file. */
+/* Writes a dump to -o or standard output. The text format names the `source` file, unless NULL. */
 enum nfcgw_status output_dump(struct cli *cli, const struct nfcgw_image *image, const char *source);
 
 #endif

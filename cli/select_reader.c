@@ -25,7 +25,9 @@ static struct config_reader plain_driver(const struct nfcgw_driver *driver)
     return choice;
 }
 
-/* A NULL `device` fits any, and so does a reader that is configured without one. */
+/*
+ * A NULL `device` matches any reader, and a reader configured without a device matches any device.
+ */
 static bool reader_matches(const struct config_reader *reader, const struct nfcgw_driver *driver,
                            const char *device)
 {
@@ -33,7 +35,7 @@ static bool reader_matches(const struct config_reader *reader, const struct nfcg
            (device == NULL || reader->device[0] == '\0' || reader_list_same_device(reader, device));
 }
 
-/* Counts the configured readers that fit, and leaves the last in `choice` unless that is NULL. */
+/* Counts the configured readers that match. Stores the last in `choice`, unless that is NULL. */
 static size_t count_configured(const struct config *config, const struct nfcgw_driver *driver,
                                const char *device, struct config_reader *choice)
 {
@@ -49,7 +51,7 @@ static size_t count_configured(const struct config *config, const struct nfcgw_d
     return count;
 }
 
-/* A NULL `driver` lists them all. */
+/* Appends the driver's configured readers to the error message; all of them if `driver` is NULL. */
 static void append_configured(const struct cli *cli, const struct nfcgw_driver *driver)
 {
     for (size_t i = 0; i < cli->config.reader_count; i++)
@@ -85,8 +87,9 @@ static enum nfcgw_status choose_named(const struct cli *cli, const char *name, c
 }
 
 /*
- * Lists the driver's devices that the config lacks, or the bare driver when it finds none. Returns
- * how many are certain, and leaves the last of those in `choice`.
+ * Appends to the error message the driver's devices that are not in the config, or only the
+ * driver's name if it has no device. Returns how many of those devices are identified with
+ * certainty, and stores the last of them in `choice`.
  */
 static size_t append_found(const struct cli *cli, const struct nfcgw_driver *driver, bool search,
                            struct config_reader *choice)
@@ -116,7 +119,10 @@ static enum nfcgw_status choose_default(const struct cli *cli, struct config_rea
     const bool search = !option_given(cli, &option_simulate) && !option_given(cli, &option_device);
     size_t count = cli->config.reader_count;
 
-    /* The search writes the list as it goes, in case it is needed. */
+    /*
+     * Build the error message during the search. It is used only if there is not exactly one
+     * reader.
+     */
     nfcgw_fail(cli->error, NFCGW_ERR_AMBIGUOUS, "say which reader, with one of");
     append_configured(cli, NULL);
     if (count == 1)

@@ -13,13 +13,13 @@ void signals_cancel(int number)
 void signals_catch(void)
 {
     static const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
-    /* Without SA_RESTART, so that a blocked standard stream lets go. */
+    /* No SA_RESTART, so that a blocked read or write on a standard stream returns EINTR. */
     const struct sigaction action = {.sa_handler = signals_cancel};
 
     for (size_t i = 0; i < COUNT_OF(numbers); i++) {
         struct sigaction inherited;
 
-        /* What nohup or the shell has switched off stays off. */
+        /* A signal that nohup or the shell has set to be ignored stays ignored. */
         if (sigaction(numbers[i], NULL, &inherited) == 0 && inherited.sa_handler != SIG_IGN)
             sigaction(numbers[i], &action, NULL);
     }

@@ -1,16 +1,16 @@
-/* A signal only raises a flag, so that the reader is left in order before the process dies. */
+/* Signal handlers only set a flag, so that the program can close the reader before it dies. */
 #ifndef CLI_SIGNALS_H
 #define CLI_SIGNALS_H
 
 #include <signal.h>
 
-/* SIGINT, SIGTERM and SIGHUP raise the flag. A closed pipe becomes a write error. */
+/* Makes SIGINT, SIGTERM and SIGHUP set the flag, and a closed pipe give EPIPE. */
 void signals_catch(void);
-/* The signal that came, or 0. */
+/* The flag: the number of the first signal received, or 0. */
 const volatile sig_atomic_t *signals_cancel_flag(void);
-/* As if this signal had come. */
+/* Sets the flag as if this signal had been received. */
 void signals_cancel(int number);
-/* Dies by the signal that came. Returns when none did. */
+/* Raises the received signal again with its default action. Returns if there was none. */
 void signals_resume(void);
 
 #endif

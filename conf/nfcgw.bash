@@ -1,6 +1,6 @@
-# bash completion for nfcgw. It asks the program's own help, so it knows what that build has.
+# bash completion for nfcgw. It parses the program's help, so it offers only what that build has.
 
-# The terms under the headings that start with $1, in the help for the remaining words.
+# Prints the first column under each heading that starts with $1, in `nfcgw help $2...`.
 _nfcgw_terms() {
     local heading=$1
     shift

@@ -28,7 +28,7 @@ enum nfcgw_status apply_plan(struct cli *cli, struct nfcgw_plan *plan)
     if (written != NFCGW_OK)
         hints_append_restore(&write_error, nfcgw_plan_backup(plan));
     nfcgw_plan_free(plan);
-    /* What became of the tag matters more than what became of the output. */
+    /* If both failed, report the failed write to the tag rather than the failed output. */
     if (written != NFCGW_OK) {
         *cli->error = write_error;
         return written;

@@ -1,4 +1,4 @@
-/* The second half of every command that writes. */
+/* Shared by the commands that write to a tag: applies a plan and prints the result. */
 #ifndef CLI_COMMANDS_APPLY_PLAN_H
 #define CLI_COMMANDS_APPLY_PLAN_H
 

@@ -1,3 +1,4 @@
+/* `nfcgw beep`: sounds the reader's buzzer. */
 #include "cli/connect.h"
 #include "cli/options.h"
 #include "cli/output.h"

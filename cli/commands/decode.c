@@ -1,3 +1,4 @@
+/* `nfcgw decode`: prints or converts dump files, without a reader. */
 #include "cli/commands/operands.h"
 #include "cli/format.h"
 #include "cli/options.h"
@@ -35,8 +36,9 @@ const struct cli_command decode_command = {
     .operands_min = 1,
     .operands_max = ANY_NUMBER,
     .summary = "decode or convert dump files",
-    .description = "Prints what `dump` would. The format of each FILE is told by its content, and "
-                   "- is standard input. A bad file is reported, and the rest go on.",
+    .description =
+        "Prints each FILE as `dump` prints a tag. The format is detected from the content, and - "
+        "is standard input. After a bad file, nfcgw reports it and continues with the next.",
     .examples = "nfcgw decode toy.bin\n"
                 "nfcgw decode dumps/* | jq -r .lego.name\n"
                 "nfcgw decode toy.bin -o toy.nfc\n",

@@ -1,3 +1,4 @@
+/* `nfcgw dump`: reads and decodes the whole tag. */
 #include "cli/commands/read_common.h"
 #include "cli/format.h"
 #include "cli/options.h"

@@ -1,3 +1,4 @@
+/* `nfcgw help` and --help: the help for the program, a group of commands, or one command. */
 #include <string.h>
 
 #include "cli/commands.h"
@@ -13,7 +14,7 @@ static bool belongs_to_a_driver(const struct cli_command *command)
     return false;
 }
 
-/* A NULL `group` lists those that are not one reader's own. */
+/* A NULL `group` lists the general commands, which belong to no driver. */
 static void list_commands(const struct view *view, const char *group)
 {
     char form[VIEW_WIDTH];
@@ -41,7 +42,7 @@ static void list_driver_groups(const struct view *view)
         const char *name = builtin_drivers[i]->name;
 
         snprintf(form, sizeof(form), "%s ...", name);
-        snprintf(summary, sizeof(summary), "that reader's own: see `nfcgw help %s`", name);
+        snprintf(summary, sizeof(summary), "commands for this reader: see `nfcgw help %s`", name);
         if (command_group_exists(name))
             view_entry(view, form, summary);
     }
@@ -108,7 +109,7 @@ static void describe_program(const struct view *view)
                         "nfcgw write --help\n");
     view_heading(view, "Exit codes");
     view_paragraph(view, "0 done, 1 failed, 2 bad usage or input, 3 no tag, 4 no reader, 5 a "
-                         "password is in the way, 6 a write was refused and nothing changed");
+                         "password or key is needed, 6 a write was refused and nothing changed");
 }
 
 static enum nfcgw_status run(struct cli *cli)

@@ -1,3 +1,4 @@
+/* `nfcgw info`: identifies each tag, and reads only the pages needed for that. */
 #include "cli/commands/read_common.h"
 #include "cli/options.h"
 #include "cli/output.h"
@@ -24,7 +25,8 @@ static enum nfcgw_status run(struct cli *cli)
 const struct cli_command info_command = {
     .name = "info",
     .summary = "say what each tag on the reader is",
-    .description = "This is a dump without the pages, from the fewest reads.",
+    .description = "Prints the same as `dump`, but without the pages. It is faster, because it "
+                   "reads only the pages that it needs.",
     .examples = "nfcgw info --reader=sl500\n"
                 "nfcgw info --reader=cvend --simulate=ndef\n",
     .options = OPTIONS(&option_socket, MEMORY_OPTIONS),

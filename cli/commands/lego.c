@@ -1,3 +1,4 @@
+/* `nfcgw lego write` and `nfcgw lego list`. */
 #include "tag/lego/lego.h"
 #include "base/json.h"
 #include "cli/commands/apply_plan.h"
@@ -24,9 +25,10 @@ const struct cli_command lego_write_command = {
     .operands_min = 1,
     .operands_max = ANY_NUMBER,
     .summary = "make a tag a character or a vehicle",
-    .description = "TOY is an id, a name or \"blank\". It goes onto an NTAG213, 215 or 216, with "
-                   "the password that a pad expects, or onto a vehicle disc. Upgrades are kept "
-                   "among the rebuilds of one vehicle. A genuine character cannot be changed.",
+    .description =
+        "TOY is an id, a name or \"blank\". The tag must be a vehicle disc, or an NTAG213, 215 or "
+        "216, which also gets the password that a toy pad expects. A vehicle keeps its upgrades "
+        "when you write another of its rebuilds. A genuine character cannot be changed.",
     .examples = "nfcgw lego write Ghost Trap --reader=toypad\n"
                 "nfcgw lego write 9 --reader=cvend --simulate=blank --dry-run\n",
     .options = OPTIONS(WRITE_OPTIONS),

@@ -1,3 +1,4 @@
+/* `nfcgw library list`, `import`, `add` and `forget`: the tag library. */
 #include "core/library/toy_library.h"
 
 #include <stdlib.h>
@@ -29,7 +30,7 @@ static enum nfcgw_status print_entry(struct cli *cli, const char *directory,
 
     TRY(toy_library_load(directory, uid, &entry, cli->error));
 
-    /* Shown as a reader that cannot open the tag would show it. */
+    /* Print the entry as `info` would on a reader that cannot send the password. */
     const struct nfcgw_toy toy = nfcgw_image_toy(&entry);
     const struct nfcgw_image named = {
         .tag = {*uid, NFCGW_FAMILY_ULTRALIGHT}, .recalled = toy, .seen = entry.seen};
@@ -64,7 +65,7 @@ static enum nfcgw_status run_list(struct cli *cli)
         status = print_entry(cli, options.library, &uids[i]);
         if (status == NFCGW_ERR_INPUT)
             notices_say(&cli->notices, "warning: ", hints_message(cli->error).text);
-        /* Another process may have forgotten the toy meanwhile. */
+        /* NFCGW_ERR_NO_TAG: another process has removed the entry since it was listed. */
         if (status == NFCGW_ERR_INPUT || status == NFCGW_ERR_NO_TAG)
             status = NFCGW_OK;
     }
@@ -77,8 +78,9 @@ static enum nfcgw_status run_list(struct cli *cli)
 const struct cli_command library_list_command = {
     .name = "library list",
     .summary = "list the toys in the tag library",
-    .description = "The library holds every toy that a reader has identified or written. It lets "
-                   "a reader that cannot send the password name a genuine toy.",
+    .description =
+        "The tag library holds every toy that a reader has identified or written. With it, nfcgw "
+        "can name a genuine toy even on a reader that cannot send the password.",
     .examples = "nfcgw library list | jq -r .lego.name\n",
     .options = LIBRARY_OPTIONS,
     .run = run_list,
@@ -112,7 +114,7 @@ const struct cli_command library_import_command = {
     .operands = "FILE...",
     .operands_min = 1,
     .operands_max = ANY_NUMBER,
-    .summary = "add the toys in dump files to the library",
+    .summary = "add the toys in dump files to the tag library",
     .examples = "nfcgw library import dumps/*.bin\n",
     .options = LIBRARY_OPTIONS,
     .run = run_import,
@@ -139,9 +141,9 @@ const struct cli_command library_add_command = {
     .operands = "UID TOY",
     .operands_min = 2,
     .operands_max = ANY_NUMBER,
-    .summary = "tell the library which toy a tag is",
-    .description = "TOY is an id or a name from `nfcgw lego list`. What a reader later reads from "
-                   "the tag itself replaces it.",
+    .summary = "tell the tag library which toy a tag is",
+    .description = "TOY is an id or a name from `nfcgw lego list`. If a reader later reads the toy "
+                   "from the tag itself, that replaces this entry.",
     .examples = "nfcgw library add 0471675A544280 Chell\n",
     .options = LIBRARY_OPTIONS,
     .run = run_add,
@@ -155,7 +157,7 @@ static enum nfcgw_status run_forget(struct cli *cli)
     TRY(nfcgw_uid_parse(&uid, cli->operands[0], cli->error));
     TRY(find_library(cli, &options));
 
-    /* The exit code for "no tag" is about readers. */
+    /* An unknown UID is a usage error. The exit code for "no tag" means an empty reader. */
     const enum nfcgw_status status = toy_library_forget(options.library, &uid, cli->error);
     if (status == NFCGW_ERR_NO_TAG)
         return NFCGW_ERR_USAGE;
@@ -172,7 +174,7 @@ const struct cli_command library_forget_command = {
     .operands = "UID",
     .operands_min = 1,
     .operands_max = 1,
-    .summary = "remove a toy from the library",
+    .summary = "remove a toy from the tag library",
     .examples = "nfcgw library forget 0471675A544280\n",
     .options = LIBRARY_OPTIONS,
     .run = run_forget,

@@ -1,3 +1,4 @@
+/* `nfcgw light`: sets the reader's light. */
 #include "cli/connect.h"
 #include "cli/options.h"
 #include "cli/output.h"

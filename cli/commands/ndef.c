@@ -1,3 +1,4 @@
+/* `nfcgw ndef write`: replaces the tag's NDEF message. */
 #include "cli/commands/apply_plan.h"
 #include "cli/connect.h"
 #include "cli/options.h"
@@ -34,8 +35,9 @@ static enum nfcgw_status run(struct cli *cli)
 const struct cli_command ndef_write_command = {
     .name = "ndef write",
     .summary = "put a text or a web address on a tag",
-    .description = "It replaces the tag's message. A tag that is lifted halfway holds the old "
-                   "message or an empty one. Formatting a blank Ultralight needs --irreversible.",
+    .description =
+        "It replaces the tag's message. If the tag is lifted during the write, it holds the old "
+        "message or an empty one. Formatting a blank Ultralight needs --irreversible.",
     .examples = "nfcgw ndef write --uri=https://example.org --reader=sl500\n"
                 "nfcgw ndef write --text='Hello' --reader=cvend --simulate=blank\n",
     .options = OPTIONS(&option_text, &option_language, &option_uri, WRITE_OPTIONS),

@@ -1,3 +1,4 @@
+/* `nfcgw password`: derives a LEGO tag's password and key from its UID. */
 #include "base/json.h"
 #include "cli/options.h"
 #include "cli/output.h"

@@ -1,3 +1,4 @@
+/* `nfcgw protect` and `nfcgw unprotect`: set and remove an NTAG password. */
 #include "base/hex.h"
 #include "cli/commands/apply_plan.h"
 #include "cli/connect.h"
@@ -9,9 +10,9 @@ static const struct cli_option option_new_password = {.name = "new-password",
                                                       .secret = true,
                                                       .help = "the password to set: 8 hex digits"};
 static const struct cli_option option_from = {
-    .name = "from", .value = "PAGE", .help = "the first page to guard; by default 4"};
+    .name = "from", .value = "PAGE", .help = "the first page to protect; by default 4"};
 static const struct cli_option option_reads = {.name = "reads",
-                                               .help = "guard reads as well as writes"};
+                                               .help = "protect reads as well as writes"};
 
 static enum nfcgw_status run_protect(struct cli *cli)
 {
@@ -33,8 +34,8 @@ const struct cli_command protect_command = {
     .name = "protect",
     .summary = "put a password on a tag",
     .description = "The password is checked before the protection is switched on, and no lock bit "
-                   "is touched. Note it down: no dump or backup can hold it. To change a password, "
-                   "give the old one as --password.",
+                   "is touched. Write the password down: a tag never reveals it, so no dump or "
+                   "backup contains it. To change a password, give the old one as --password.",
     .examples = "nfcgw protect --new-password=1A2B3C4D --reader=libnfc\n"
                 "nfcgw protect --new-password=1A2B3C4D --from=0x10 --reads --reader=libnfc\n",
     .options = OPTIONS(&option_new_password, &option_from, &option_reads, WRITE_OPTIONS),

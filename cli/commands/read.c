@@ -1,3 +1,4 @@
+/* `nfcgw read`: prints a range of pages or blocks. */
 #include <stdio.h>
 #include <string.h>
 

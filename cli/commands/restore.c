@@ -1,3 +1,4 @@
+/* `nfcgw restore`: writes the user data of a dump file to a tag. */
 #include "cli/commands/apply_plan.h"
 #include "cli/commands/operands.h"
 #include "cli/connect.h"

@@ -28,7 +28,7 @@ static const struct cli_option option_tag_wait = {
     .value = "SECONDS",
     .help = "how long to wait for a tag; by default 60 on a terminal, else 0"};
 
-/* The Makefile defines BUILT_SELFTESTS(X) as X(name) for each built cli/NAME/selftest.c. */
+/* The Makefile defines BUILT_SELFTESTS(X) as X(name) for each built cli/devices/NAME/selftest.c. */
 #define DECLARE(name) extern const struct selftest_step name##_selftest[];
 #define ROW(name)     {#name, name##_selftest},
 
@@ -190,7 +190,7 @@ static const char *tag_data_in_trace(const struct selftest *test)
     return "the UID of any tag that was on the reader, and at most the pages read from it";
 }
 
-/* The findings follow the trace as comments, so that the file is still a trace. */
+/* Appends the findings to the trace as comment lines, so that the file can still be replayed. */
 static enum nfcgw_status save_report(const struct selftest *test, const cJSON *report, FILE *trace)
 {
     struct cli *cli = test->cli;
@@ -219,7 +219,10 @@ static enum nfcgw_status save_report(const struct selftest *test, const cJSON *r
     return status;
 }
 
-/* A reader that fails halfway, or never answers, is the one most worth a report. */
+/*
+ * Also saves a report when the reader fails partway or never answers, since that is when one is
+ * most useful.
+ */
 static enum nfcgw_status run_and_report(struct selftest *test, FILE *trace)
 {
     struct cli *cli = test->cli;
@@ -281,10 +284,10 @@ const struct cli_command selftest_command = {
     .name = "selftest",
     .summary = "find out what this reader really does",
     .description =
-        "Tries each behaviour that the driver can only assume, times the replies, and prints what "
-        "it found. On a terminal it asks you to put a tag down and to lift it; elsewhere it uses "
-        "the tag that is there. It sends no password but a genuine toy's own, and changes the tag "
-        "only with --write.",
+        "Tests each behaviour of the reader that the driver has to assume, times the replies, and "
+        "prints what it found. On a terminal it asks you to put a tag down and to lift it; without "
+        "a terminal it uses the tag that is already on the reader. The only password that it sends "
+        "is the LEGO password of a genuine toy. It changes the tag only with --write.",
     .examples = "nfcgw selftest --reader=cvend -o report.txt\n"
                 "nfcgw selftest --reader=sl500 --write\n"
                 "nfcgw selftest --reader=sl500 --simulate=locked-toy --profile=F\n",

@@ -1,3 +1,4 @@
+/* `nfcgw sim`: serves a simulated reader on a pty. */
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
@@ -24,9 +25,12 @@ static const struct cli_option option_link = {
 static const struct cli_option option_faults = {
     .name = "faults",
     .value = "PERMILLE",
-    .help = "of 1000 replies, damage this many, and lose, split and precede with noise as many"};
+    .help = "how many replies in 1000 get each kind of fault: corrupted, dropped, split, or "
+            "preceded by noise"};
 static const struct cli_option option_seed = {
-    .name = "seed", .value = "N", .help = "decides where the faults strike"};
+    .name = "seed",
+    .value = "N",
+    .help = "the random seed, which decides which replies get a fault"};
 
 static enum nfcgw_status read_faults(const struct cli *cli, struct sim_faults *faults)
 {
@@ -60,7 +64,10 @@ static const char *profile_of(const struct sim_settings *settings)
     return settings->profile;
 }
 
-/* Removes `path` if it is a link to `target`, or to something in it when that is a folder. */
+/*
+ * Removes `path` if it is a symbolic link to `target`. A `target` that ends in / matches any file
+ * in that folder.
+ */
 static void remove_link(const char *path, const char *target)
 {
     char actual[PATH_MAX] = "";
@@ -73,7 +80,7 @@ static void remove_link(const char *path, const char *target)
 
 static enum nfcgw_status make_link(const char *path, const char *pty, struct nfcgw_error *error)
 {
-    /* Only what an earlier simulator left behind is replaced. */
+    /* Replace only a link to a pty, such as an earlier simulator leaves behind. */
     remove_link(path, PTY_FOLDER);
     if (symlink(pty, path) != 0)
         return FAIL(error, NFCGW_ERR_USAGE, "cannot make the link %s: %s", path, strerror(errno));
@@ -136,8 +143,9 @@ const struct cli_command sim_command = {
     .operands_min = 1,
     .operands_max = 2,
     .summary = "serve a simulated reader for other programs",
-    .description = "It prints its device, a pty that runs at the speed of the real wire, and "
-                   "serves it until a signal comes. FILE is the tag that lies on it.",
+    .description = "Prints the path of a pty, and simulates the reader there at the speed of the "
+                   "real connection until it gets a signal. FILE is the dump or sample to use as "
+                   "the tag on the reader.",
     .examples = "nfcgw sim sl500 locked-toy --link=/tmp/sl500 &\n"
                 "nfcgw dump --reader=sl500:/tmp/sl500\n",
     .options = OPTIONS(&option_profile, &option_tag, &option_empty, &option_link, &option_faults,

@@ -13,7 +13,7 @@
 #include "cli/simulation.h"
 
 enum {
-    SIGNAL_CHECK_MS = 250, /* in case one slips in just before poll() */
+    SIGNAL_CHECK_MS = 250, /* for a signal that arrives just before poll() */
 };
 
 struct line {
@@ -30,7 +30,7 @@ static char *trim(char *text)
     return text + strspn(text, " \t");
 }
 
-/* A file's name may have spaces, so the pad is taken off the end. */
+/* A file name may contain spaces, so look for the pad in the last word. */
 static enum nfcgw_status place(struct cli *cli, char *arguments, cJSON **reply)
 {
     struct simulation *simulation = cli->simulation;
@@ -91,7 +91,7 @@ enum nfcgw_status sim_console_run(struct cli *cli)
     struct pollfd input = {.fd = STDIN_FILENO, .events = POLLIN};
     struct line line = {0};
 
-    /* In a shell's background, reading the terminal must not stop the simulator. */
+    /* When run as a background job, reading the terminal must not stop the simulator. */
     signal(SIGTTIN, SIG_IGN);
     while (*signals_cancel_flag() == 0) {
         char character = '\n';

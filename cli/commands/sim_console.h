@@ -1,10 +1,10 @@
-/* Moving tags on a simulated reader, by lines on standard input. */
+/* The `place` and `lift` commands that `nfcgw sim` reads from standard input. */
 #ifndef CLI_COMMANDS_SIM_CONSOLE_H
 #define CLI_COMMANDS_SIM_CONSOLE_H
 
 #include "cli/cli.h"
 
-/* Acts on cli->simulation until a signal comes. A bad line is reported and passed over. */
+/* Runs commands on cli->simulation until a signal arrives. A bad line is reported and skipped. */
 enum nfcgw_status sim_console_run(struct cli *cli);
 
 #endif

@@ -1,3 +1,4 @@
+/* `nfcgw uid`: prints the UID of each tag. */
 #include "cli/connect.h"
 #include "cli/options.h"
 #include "cli/output.h"

@@ -1,3 +1,4 @@
+/* `nfcgw version` and --version. */
 #include "cli/commands.h"
 #include "cli/options.h"
 #include "cli/output.h"

@@ -1,3 +1,4 @@
+/* `nfcgw write`: changes one page or block. */
 #include "base/hex.h"
 #include "base/text.h"
 #include "cli/commands/apply_plan.h"

@@ -1,4 +1,4 @@
-/* What a step can call: recording findings, and talking to the person at the terminal. */
+/* Helpers for selftest steps: record a finding, and prompt the user at the terminal. */
 #include "cli/selftest/selftest.h"
 
 #include <ctype.h>

@@ -1,11 +1,10 @@
 /*
- * `nfcgw selftest` runs a list of steps on one reader. Each step tries a behaviour that the
- * evidence leaves open, and records findings.
- *
- * A driver adds its own steps in cli/NAME/selftest.c, as `const struct selftest_step
- * NAME_selftest[]`, which ends with {0}. A step must be harmless: it changes no tag unless it
- * needs SELFTEST_WRITE, sends no password unless it needs SELFTEST_TOY, and puts the reader's
- * settings back. The reader is open with NFCGW_PASSWORD_NONE.
+ * `nfcgw selftest` runs a list of steps on one reader. Each step tests a behaviour that captures
+ * and documents do not settle, and records findings. A driver adds its own steps in
+ * cli/devices/NAME/selftest.c, as `const struct selftest_step NAME_selftest[]`, which ends with
+ * {0}. A step must be harmless: it writes to a tag only if it needs SELFTEST_WRITE, sends a
+ * password only if it needs SELFTEST_TOY, and restores the reader's settings. The reader is opened
+ * with NFCGW_PASSWORD_NONE.
  */
 #ifndef CLI_SELFTEST_SELFTEST_H
 #define CLI_SELFTEST_SELFTEST_H
@@ -37,7 +36,7 @@ struct selftest;
 struct selftest_step {
     /* A failure is listed under "problems", and the next step runs unless the reader is gone. */
     enum nfcgw_status (*run)(struct selftest *test);
-    unsigned needs; /* of enum selftest_need */
+    unsigned needs; /* flags of enum selftest_need */
     bool early;     /* runs right after opening, before the search for a tag */
     struct selftest_finding findings[SELFTEST_STEP_FINDINGS_MAX];
 };
@@ -46,12 +45,12 @@ struct selftest {
     struct cli *cli;
     struct nfcgw_reader *reader;
     struct nfcgw_error *error;
-    unsigned met;              /* of enum selftest_need */
+    unsigned met;              /* the enum selftest_need flags that hold */
     nfcgw_time open_time;      /* how long opening took */
     struct nfcgw_tag tag;      /* its UID is empty while there is none */
-    struct nfcgw_image *image; /* what could be read of it without a password */
+    struct nfcgw_image *image; /* the pages that were read without a password */
     cJSON *findings;           /* NULL once memory has run out */
-    cJSON *problems;           /* likewise */
+    cJSON *problems;           /* NULL once memory has run out */
 };
 
 /* Record a finding of the running step. */
@@ -65,11 +64,11 @@ void selftest_duration(struct selftest *test, const char *name, nfcgw_time durat
 void selftest_instruct(struct selftest *test, const char *instruction);
 /* Asks a yes-or-no question while it keeps the reader awake, and records the answer, if any. */
 enum nfcgw_status selftest_ask(struct selftest *test, const char *name, const char *question);
-/* Asks for the tag to be lifted, or put back, and waits for that. `seen` is false on a timeout. */
+/* These ask the user to lift the tag or put it back, and wait. `seen` is false on a timeout. */
 enum nfcgw_status selftest_await_lift(struct selftest *test, bool *seen);
 enum nfcgw_status selftest_await_return(struct selftest *test, bool *seen);
 
-/* The steps for every reader. A driver's own run between these two lists. */
+/* The steps for every reader. A driver's own steps run between these two lists. */
 extern const struct selftest_step selftest_first_steps[], selftest_last_steps[];
 
 #endif

@@ -97,8 +97,9 @@ static enum nfcgw_status open_toy(struct selftest *test)
 }
 
 /*
- * The highest user page that is open and holds zeros, outside the pages of a toy: if the run is cut
- * off, no data is lost. High, because a reader may only be able to write the first 16 pages.
+ * Finds the highest user page that is writable, holds zeros and is no LEGO page, so that an
+ * interrupted run loses no data. A high page also exposes a reader that can write only the first 16
+ * pages.
  */
 static bool find_spare_page(const struct nfcgw_image *image, unsigned *spare)
 {
@@ -125,7 +126,7 @@ static enum nfcgw_status put_page_back(struct selftest *test, unsigned page)
     struct nfcgw_options *options = &test->reader->options;
     const struct nfcgw_options saved = *options;
 
-    /* Ctrl-C must not stop this, and the first write has made the backup. */
+    /* Ctrl-C must not cancel this write. It needs no backup, because the first write made one. */
     nfcgw_options_set_cancel(options, NULL);
     nfcgw_options_set_backups(options, NULL);
     const enum nfcgw_status status = nfcgw_write_page(
@@ -138,7 +139,10 @@ static enum nfcgw_status put_page_back(struct selftest *test, unsigned page)
 
 static enum nfcgw_status write_spare_page(struct selftest *test)
 {
-    /* The cVEND's and the SL500's frame markers, so that their escaping is tried too. */
+    /*
+     * These bytes are frame markers of the cVEND and the SL500, so the write also tests their
+     * escaping.
+     */
     static const uint8_t pattern[NFCGW_PAGE_SIZE] = {0xAA, 0xBB, 0xBC, 0x55};
     struct nfcgw_error write_error;
     unsigned page = 0;

@@ -1,4 +1,4 @@
-/* The table of pages or blocks. */
+/* The text view of a tag's memory: a table of pages or blocks, with the purpose of each. */
 #include <ctype.h>
 #include <string.h>
 
@@ -38,7 +38,7 @@ struct row {
     char ascii[NFCGW_BLOCK_SIZE + 1];
     char lock[LOCK_WIDTH + 1];
     char meaning[sizeof(struct meaning) + sizeof(" (never readable)")];
-    bool unread; /* all of it */
+    bool unread; /* no byte of the row was read */
     bool zero;
 };
 
@@ -162,7 +162,10 @@ static struct row row_of(const struct columns *columns, const struct nfcgw_image
     return row;
 }
 
-/* How many pages from `page` share one line. */
+/*
+ * How many pages, starting at `page`, are folded into one line because they are equal and empty or
+ * unread.
+ */
 static unsigned run_length(const struct columns *columns, const struct nfcgw_image *image,
                            const struct row *row, unsigned page, unsigned end)
 {

@@ -1,4 +1,4 @@
-/* What a tag is, in a few lines. */
+/* The text summary of a tag: toy, chip, UID, protection and NDEF records. */
 #include <inttypes.h>
 
 #include "base/hex.h"

@@ -1,4 +1,4 @@
-/* A tag as text. */
+/* The text views of a tag. */
 #ifndef CLI_VIEW_TAG_H
 #define CLI_VIEW_TAG_H
 
@@ -9,7 +9,7 @@ void view_summary(const struct view *view, const struct nfcgw_image *image);
 /* The table of pages or blocks from `first` to just before `end`, after an empty line. */
 void view_memory(const struct view *view, const struct nfcgw_image *image, unsigned first,
                  unsigned end);
-/* Both, for the whole tag. */
+/* The summary, then the table of the whole memory. */
 void view_dump(const struct view *view, const struct nfcgw_image *image);
 
 #endif

@@ -6,7 +6,7 @@
 #include "base/text.h"
 
 enum {
-    TEXT_MAX = 16384, /* a whole tag's worth of escapes */
+    TEXT_MAX = 16384, /* enough for a whole tag in which every byte is escaped */
     FIELD_COLUMN = 10,
     ENTRY_INDENT = 2,
     ENTRY_COLUMN = 28,
@@ -20,7 +20,7 @@ static const char *const style_codes[] = {
     [STYLE_WARNING] = "\033[33m",
 };
 
-/* text_format_escaped is for messages, and would cut a long NDEF record. */
+/* Like text_format_escaped, whose buffer is sized for messages and would cut a long NDEF record. */
 NFCGW_PRINTF(2, 0)
 static void format_escaped(char out[TEXT_MAX], const char *format, va_list arguments)
 {
@@ -51,7 +51,10 @@ void view_heading(const struct view *view, const char *text)
     fputc('\n', view->out);
 }
 
-/* How many bytes go on a line: whole words if possible. What may be wide counts as wide. */
+/*
+ * Returns how many bytes of `text` fit in `columns`, breaking at a space if possible. A character
+ * that may be double-width counts as two columns.
+ */
 static size_t fitting_length(const char *text, size_t columns)
 {
     const size_t total = strlen(text);
@@ -73,7 +76,10 @@ static size_t fitting_length(const char *text, size_t columns)
     return total;
 }
 
-/* Lays out escaped text from `column` on. The line so far takes `used` columns. */
+/*
+ * Prints escaped text, wrapped and indented to `column`. The current line already has `used`
+ * columns.
+ */
 static void wrap(const struct view *view, size_t used, size_t column, const char *text)
 {
     if (used > 0 && used >= column) {

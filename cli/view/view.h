@@ -1,4 +1,7 @@
-/* Text for people: 80 columns wide, and safe for a terminal whatever the arguments hold. */
+/*
+ * Helpers for text output. They wrap at 80 columns, and escape control characters in their
+ * arguments.
+ */
 #ifndef CLI_VIEW_VIEW_H
 #define CLI_VIEW_VIEW_H
 
@@ -24,10 +27,10 @@ enum style {
     STYLE_WARNING,
 };
 
-/* Part of a line. */
+/* Prints styled text without ending the line. */
 void view_span(const struct view *view, enum style style, const char *format, ...)
     NFCGW_PRINTF(3, 4);
-/* After an empty line. */
+/* Prints an empty line and a heading. */
 void view_heading(const struct view *view, const char *text);
 
 /* These wrap their text, and end the line. */
@@ -36,7 +39,7 @@ void view_field(const struct view *view, const char *label, const char *format, 
     NFCGW_PRINTF(3, 4);
 /* An indented term and what it means, as in the help. */
 void view_entry(const struct view *view, const char *term, const char *meaning);
-/* A field for each text, number and boolean in `object`. */
+/* Prints a field for each string, number and boolean in `object`. */
 void view_record(const struct view *view, const cJSON *object);
 
 #endif

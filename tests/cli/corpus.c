@@ -26,7 +26,7 @@ static const char *first_text_or_uri(const char *dump)
     return "";
 }
 
-/* An empty UID or type is one on which the file contradicts itself. */
+/* The table leaves the UID or type empty where the file contradicts itself. */
 static void check_identity(const char *dump, const struct expected *row)
 {
     if (row->uid[0] != '\0')
@@ -88,7 +88,7 @@ Test(corpus, a_key_file_is_called_one)
 static void check_simulated(const char *path, const struct expected *row)
 {
     const struct run *run = RUN("dump", "--reader=libnfc", text_printf("--simulate=%s", path));
-    /* Its password follows from the true UID, which the file has wrong. */
+    /* This tag's password is derived from its real UID, and the file has a wrong UID. */
     const bool shut = strstr(row->name, "bad-uid") != NULL;
 
     CHECKF(run->exit_code == 0 || run->exit_code == 5, "%s", run->err);

@@ -1,3 +1,4 @@
+/* `nfcgw decode`: printing and converting dump files. */
 #include <string.h>
 #include <unistd.h>
 

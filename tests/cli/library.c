@@ -78,7 +78,7 @@ Test(cli_library, only_toys_are_remembered_and_simulated_ones_only_on_request)
     CHECK_TEXT(json_at(RUN("library", "list")->out, "lego.name"), "Chell");
 }
 
-Test(cli_library, a_glance_does_not_replace_a_whole_dump)
+Test(cli_library, a_partial_read_does_not_replace_a_whole_dump)
 {
     CHECK_DONE(RUN("dump", "--reader=cvend", "--simulate=open-vehicle", library()));
     const char *uid = json_at(

@@ -28,7 +28,7 @@ Test(cli_light_beep, the_toy_pad_has_no_buzzer)
 #endif
 
 #ifdef WITH_libnfc
-Test(cli_light_beep, libnfc_has_neither)
+Test(cli_light_beep, libnfc_has_no_light_or_buzzer)
 {
     CHECK_FAILS(RUN("light", "red", "--reader=libnfc", "--simulate"), 1, "no light");
     CHECK_FAILS(RUN("beep", "--reader=libnfc", "--simulate"), 1, "no buzzer");
@@ -36,7 +36,7 @@ Test(cli_light_beep, libnfc_has_neither)
 #endif
 
 #if defined(WITH_sl500) && defined(WITH_cvend)
-Test(cli_light_beep, the_serial_readers_have_both)
+Test(cli_light_beep, the_serial_readers_have_a_light_and_a_buzzer)
 {
     const char *const readers[] = {"--reader=sl500", "--reader=cvend"};
 

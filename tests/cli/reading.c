@@ -181,7 +181,7 @@ Test(cli_reading, uid_info_and_read)
                "{\"uid\":\"045A033C7E2180\",\"first\":36,\"pages\":[\"EE030000\",\"00000000\"]}\n");
 }
 
-Test(cli_reading, a_password_in_the_way_still_gives_a_result)
+Test(cli_reading, a_protected_tag_still_gives_a_result)
 {
     struct run *run = RUN("read", "29-30", "--reader=cvend", "--simulate=locked-toy");
 
@@ -204,6 +204,6 @@ Test(cli_reading, the_password_option)
     CHECK_TEXT(json_at(CHECK_FAILS(none, 5, "--password")->out, "auth"), "no-password");
     CHECK_TEXT(json_at(CHECK_FAILS(lego, 5, "refused")->out, "auth"), "rejected");
     CHECK_TEXT(json_at(CHECK_DONE(given)->out, "lego.name"), "Gandalf");
-    /* A genuine toy counts no wrong passwords, so its own is tried twice. */
+    /* A genuine toy does not count wrong passwords, so its LEGO password is tried twice. */
     CHECK_EQ(tag.passwords_refused, 2);
 }

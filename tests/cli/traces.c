@@ -139,7 +139,7 @@ ON_MAIN_READERS(cli_traces, what_does_not_fit_is_named)
     CHECK_FAILS(RUN("uid", replay_option(reader_is(kind, "cvend") ? "sl500" : "cvend")), 2,
                 text_printf("trace:2: the trace is of the %s driver", kind->driver));
 
-    /* A reader that is not there must not cost the last trace. */
+    /* Failing to open an absent reader must not overwrite the previous trace. */
     const char *before = recorded();
     const char *absent = text_printf("--reader=cvend:%s", scratch_path("absent").text);
     CHECK_FAILS(RUN("uid", absent, trace_option()), 4, "does not exist");

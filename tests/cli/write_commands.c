@@ -1,4 +1,4 @@
-/* The commands that change a tag, from the outside. */
+/* The commands that write toys, NDEF messages and passwords, run as a user would. */
 #include <string.h>
 
 #include "tests/support/sim_fixture.h"

@@ -1,3 +1,4 @@
+/* `nfcgw write`: backups, dry runs, refusals and the text view. */
 #include "tests/support/sim_fixture.h"
 
 SUITE(cli_writing);

@@ -1,3 +1,4 @@
+/* `nfcgw cvend apdu`: sends APDUs to an ISO 14443-4 card. */
 #include "cli/devices/cvend/commands.h"
 #include "drivers/cvend/smartcard.h"
 
@@ -35,7 +36,7 @@ static enum nfcgw_status run(struct cli *cli)
     struct nfcgw_uid uid;
     struct cvend *cvend;
 
-    /* A mistake in the last must not come to light after the first has changed the card. */
+    /* Check every APDU before sending any, so that a typo does not leave the card half changed. */
     for (size_t i = 0; i < cli->operand_count; i++)
         TRY(parse(cli, i, &bytes, &apdu));
     TRY(connect_cvend(cli, &cvend));
@@ -54,8 +55,8 @@ const struct cli_command cvend_apdu_command = {
     .operands_max = ANY_NUMBER,
     .summary = "send APDUs to an ISO 14443-4 card",
     .description = "Switches the iso function on, waits for a card, and sends each APDU in turn, "
-                   "whatever status word the last one got. The card is released at the end and "
-                   "forgets what was selected, so give all that belong together in one run.",
+                   "whatever the status word of the previous one. The card is released at the end "
+                   "and forgets what was selected, so give related APDUs in one run.",
     .examples = "nfcgw cvend apdu 00A4040C07A0000002471001 0084000008\n",
     .options = OPTIONS(&option_wait, READER_OPTIONS),
     .run = run,

@@ -1,3 +1,4 @@
+/* `nfcgw cvend authenticate`: tries a key on an Ultralight C. */
 #include <string.h>
 
 #include "base/hex.h"

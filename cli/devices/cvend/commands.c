@@ -1,3 +1,4 @@
+/* The list of `nfcgw cvend` commands, and their shared helpers. */
 #include "cli/devices/cvend/commands.h"
 
 #include "base/hex.h"

@@ -23,10 +23,10 @@ enum nfcgw_status connect_cvend(struct cli *cli, struct cvend **cvend);
  * it. */
 enum nfcgw_status wait_for_smartcard(struct cli *cli, struct cvend *cvend,
                                      enum ipp_function function, struct nfcgw_uid *uid);
-/* The error says `what` is wrong without repeating `text`, which may hold a key. */
+/* The error names the operand as `what`. It does not quote `text`, which may contain a key. */
 enum nfcgw_status parse_hex_operand(const struct cli *cli, const char *what, const char *text,
                                     struct hex_operand *operand);
-/* Adds untrusted bytes as a string. */
+/* Adds bytes from the reader as a JSON string, and replaces invalid UTF-8. */
 void add_reader_text(cJSON **container, const char *key, const uint8_t *bytes, size_t length);
 
 #endif

@@ -1,3 +1,4 @@
+/* `nfcgw cvend desfire`: sends native commands to a DESFire card. */
 #include <string.h>
 
 #include "base/bytes.h"
@@ -29,7 +30,7 @@ struct step {
     struct hex_operand command;
 };
 
-/* The card takes its numbers in three bytes, the lowest first. */
+/* DESFire numbers are 24-bit little-endian. */
 static void append_number(struct hex_operand *command, uint32_t number)
 {
     for (unsigned shift = 0; shift < 24; shift += 8)
@@ -65,7 +66,7 @@ static enum nfcgw_status build_read(const struct cli *cli, const char *text,
     return NFCGW_OK;
 }
 
-/* Takes one step from `*words`, and moves past it. */
+/* Parses one step from `*words`, and advances `*words` past it. */
 static enum nfcgw_status parse_step(const struct cli *cli, const char *const **words,
                                     struct step *step)
 {
@@ -97,7 +98,10 @@ static void add_version(cJSON **result, const struct cvend_card_answer *answer)
         json_add_hex(result, parts[i], answer->data + i * VERSION_PART_SIZE, VERSION_PART_SIZE);
 }
 
-/* A raw command may get a second status byte that is no failure, such as "more to come". */
+/*
+ * For a `command` step, a nonzero second status byte is no failure: it may mean "more data
+ * follows".
+ */
 static enum nfcgw_status exchange(struct cli *cli, struct cvend *cvend, const struct step *step,
                                   struct cvend_card_answer *answer)
 {
@@ -161,10 +165,10 @@ const struct cli_command cvend_desfire_command = {
     .operands_min = 1,
     .operands_max = ANY_NUMBER,
     .summary = "send commands to a DESFire",
-    .description = "Each step is `version`, `select AID`, `read FILE` or `command HEX`. Switches "
-                   "the desfire function on, waits for a card, and runs the steps until one fails. "
-                   "The card is released at the end and forgets what was selected, so give all "
-                   "that belong together in one run.",
+    .description =
+        "Each step is `version`, `select AID`, `read FILE` or `command HEX`. Switches the desfire "
+        "function on, waits for a card, and runs the steps until one fails. The card is released "
+        "at the end and forgets what was selected, so give related steps in one run.",
     .examples = "nfcgw cvend desfire version\n"
                 "nfcgw cvend desfire read 0 --aid=E010F2 --offset=4 --length=8\n"
                 "nfcgw cvend desfire select E010F2 read 0 command 6F\n",

@@ -1,4 +1,4 @@
-/* files, file-info and get-file: the reader's own file system. */
+/* `nfcgw cvend files`, `file-info` and `get-file`: the file system inside the reader. */
 #include "drivers/cvend/files.h"
 
 #include <stdlib.h>
@@ -8,14 +8,14 @@
 #include "cli/devices/cvend/commands.h"
 
 enum {
-    DOWNLOAD_MIB_MAX = 16, /* 25 minutes on the wire; a device file may have no end */
+    DOWNLOAD_MIB_MAX = 16, /* takes 25 minutes; a device file may be endless */
     MIB = 1024 * 1024,
 };
 
 static const struct cli_option option_save = {
     .name = "save", .value = "FILE", .help = "save the bytes to FILE, not as hex"};
 
-/* Takes the text up to the next NUL off the front of the listing. */
+/* Returns the text up to the next NUL, and advances `rest` past it. */
 static struct cvend_file_data next_field(struct cvend_file_data *rest)
 {
     const struct cvend_file_data field = {rest->bytes,
@@ -190,7 +190,8 @@ const struct cli_command cvend_get_file_command = {
     .operands_min = 1,
     .operands_max = 1,
     .summary = "fetch a file from inside the reader",
-    .description = "Prints the file in hex, or saves it. The line carries about 11 KB a second.",
+    .description =
+        "Prints the file in hex, or saves it. The serial line carries about 11 KB a second.",
     .examples = "nfcgw cvend get-file /home/app0/feig --save=feig.bin\n",
     .options = OPTIONS(&option_save, READER_OPTIONS),
     .run = run_get_file,

@@ -1,3 +1,4 @@
+/* `nfcgw cvend function`: enables or disables the reader's handler for one kind of card. */
 #include <strings.h>
 
 #include "base/text.h"
@@ -44,10 +45,10 @@ const struct cli_command cvend_function_command = {
     .operands = "NAME|N on|off",
     .operands_min = 2,
     .operands_max = 2,
-    .summary = "switch the handling of a kind of card",
+    .summary = "enable or disable the handling of a kind of card",
     .description = "The functions are vdvka (4), classic, iso, desfire, girogo, itso and "
-                   "ultralight (10). A card that none handles still gives its UID. A command that "
-                   "needs a function switches it on.",
+                   "ultralight (10). A card that no enabled function handles still gives its UID. "
+                   "A command that needs a function switches it on.",
     .examples = "nfcgw cvend function desfire on\n"
                 "nfcgw cvend function 5 off\n",
     .options = OPTIONS(READER_OPTIONS),

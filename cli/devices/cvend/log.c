@@ -1,3 +1,4 @@
+/* `nfcgw cvend log`: prints the reader's log messages as they arrive. */
 #include <ctype.h>
 
 #include "cli/devices/cvend/commands.h"
@@ -8,7 +9,7 @@ static const struct cli_option option_lines = {
 struct log_printer {
     struct cvend_observer observer;
     struct cli *cli;
-    uint32_t count, printed; /* a count of 0 has no end */
+    uint32_t count, printed; /* a count of 0 means no limit */
     enum nfcgw_status status;
 };
 

@@ -1,4 +1,4 @@
-/* restart, reboot, release and abort: making the reader start afresh. */
+/* `nfcgw cvend restart`, `reboot`, `release` and `abort`: reset the reader or its card handling. */
 #include "cli/devices/cvend/commands.h"
 #include "drivers/cvend/control.h"
 
@@ -69,7 +69,8 @@ const struct cli_command cvend_restart_command = {
 const struct cli_command cvend_reboot_command = {
     .name = "cvend reboot",
     .summary = "reboot the reader",
-    .description = "Reboots the cVEND, not the PM3. It is deaf for about a minute afterwards.",
+    .description =
+        "Reboots the cVEND, not the PM3. It does not answer for about a minute afterwards.",
     .examples = "nfcgw cvend reboot\n",
     .options = OPTIONS(READER_OPTIONS),
     .run = run_reboot,
@@ -77,7 +78,7 @@ const struct cli_command cvend_reboot_command = {
 
 const struct cli_command cvend_release_command = {
     .name = "cvend release",
-    .summary = "let go of the card that the reader holds",
+    .summary = "release the card that the reader holds",
     .examples = "nfcgw cvend release\n",
     .options = OPTIONS(READER_OPTIONS),
     .run = run_release,

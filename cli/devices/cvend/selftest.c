@@ -19,11 +19,11 @@ enum {
     SLICE_MS = 100,
 };
 
-/* What the reader has said since `start`. */
+/* Counts of the messages that the reader has sent since `start`. */
 struct message_counts {
     struct cvend_observer observer;
     nfcgw_time start;
-    nfcgw_time card_in_at; /* of the first one */
+    nfcgw_time card_in_at; /* time of the first card-in */
     unsigned cards_in, cards_out, unhandled, heartbeats, logs;
 };
 
@@ -82,7 +82,9 @@ static enum nfcgw_status read_missing_page(struct selftest *test)
     return status == NFCGW_ERR_REFUSED ? NFCGW_OK : status;
 }
 
-/* A probe that made the reader lose the tag ends with a restart, so that the tag can be used. */
+/*
+ * If a probe made the reader lose the tag, restart the reader so that later steps can use the tag.
+ */
 static enum nfcgw_status restart_if_lost(struct selftest *test, struct cvend *cvend)
 {
     const nfcgw_time start = nfcgw_now();
@@ -200,7 +202,10 @@ static enum nfcgw_status listen_without_status(struct selftest *test, struct cve
     return NFCGW_OK;
 }
 
-/* Only a search shows that the reader is awake, and a refusal makes it search. */
+/*
+ * To see whether the reader is still awake after idling, provoke a refused read. That makes it
+ * search for the tag again, which a sleeping reader does not do.
+ */
 static enum nfcgw_status probe_idle(struct selftest *test, struct cvend *cvend,
                                     const struct message_counts *message_counts)
 {
@@ -268,13 +273,15 @@ const struct selftest_step cvend_selftest[] = {
         .needs = SELFTEST_TAG,
         .findings = {{"past_end_status", "the status of a read past the end", "01 or 02"},
                      {"after_refusal", "the card events that follow it", "any"},
-                     {"recovery_ms", "time until the tag is back unaided", "under 2200, or never"}},
+                     {"recovery_ms", "time until the reader finds the tag again",
+                      "under 2200, or never"}},
     },
     {
         .run = try_release,
         .needs = SELFTEST_TAG,
-        .findings = {{"after_release", "what becomes of a released tag",
-                      "any; awaits-removal only if it comes back from a refusal unaided"}},
+        .findings =
+            {{"after_release", "what becomes of a released tag",
+              "any; awaits-removal only if the reader finds the tag again after a refusal"}},
     },
     {
         .run = try_idle,

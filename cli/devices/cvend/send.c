@@ -1,3 +1,4 @@
+/* `nfcgw cvend send`: sends a raw message, and prints what the reader sends back. */
 #include <strings.h>
 
 #include "base/clock.h"
@@ -55,7 +56,7 @@ static void on_message(struct cvend_observer *observer, const struct ipp_message
     listener->status = output_next_record(listener->cli, record);
 }
 
-/* Sends no keep-alive, so that the reader gets nothing but what was asked for. */
+/* Sends no keep-alive, so that the reader receives only the user's message. */
 static enum nfcgw_status listen_until(struct cvend *cvend, const struct listener *listener,
                                       nfcgw_time until, struct nfcgw_error *error)
 {
@@ -108,8 +109,8 @@ const struct cli_command cvend_send_command = {
     .operands_max = 2,
     .summary = "send any message, and print what comes back",
     .description =
-        "TYPE is a number or a name that -v shows, and HEX is the body. No guard "
-        "applies: " WARNING ". Every message but heartbeats is printed, up to the reply.",
+        "TYPE is a number or a name that -v shows, and HEX is the body. nfcgw does not check the "
+        "message: " WARNING ". It prints every message except heartbeats until the reply arrives.",
     .examples = "nfcgw cvend send --force 0x04\n"
                 "nfcgw cvend send --force ProxCardFunction 00070101\n",
     .options = OPTIONS(&option_force, &option_listen, READER_OPTIONS),

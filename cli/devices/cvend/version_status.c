@@ -1,4 +1,4 @@
-/* version and status: what the reader says of itself. */
+/* `nfcgw cvend version` and `status`. */
 #include "cli/devices/cvend/commands.h"
 #include "drivers/cvend/control.h"
 

@@ -13,7 +13,7 @@ enum {
     MISSING_PAGE = 0xFF,
 };
 
-/* These go past the driver's record of the tag, so it must select the tag again afterwards. */
+/* Bypasses the driver's tag state, so the driver is told to select the tag again afterwards. */
 static enum nfcgw_status send_request(struct selftest *test, const struct libnfc_request *request,
                                       struct nfcgw_answer *answer)
 {
@@ -67,7 +67,7 @@ static enum nfcgw_status time_echo(struct selftest *test)
     return NFCGW_OK;
 }
 
-/* Asks for a UID that no tag has, which takes the chip all its retries. */
+/* Selects a UID that no tag has, so that the chip uses all its retries. */
 static enum nfcgw_status time_failed_select(struct selftest *test)
 {
     static const uint8_t unused_uid[] = {0x04, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF};
@@ -170,14 +170,14 @@ const struct selftest_step libnfc_selftest[] = {
      .early = true,
      .findings = {{"echo_ms", "the chip's echo test", "under 300"}}},
     {.run = time_failed_select,
-     .findings = {{"failed_select_ms", "a select in vain", SELECT_LIMIT}}},
+     .findings = {{"failed_select_ms", "time of a select that finds no tag", SELECT_LIMIT}}},
     {.run = select_again,
      .needs = SELFTEST_TAG,
      .findings = {{"select_ms", "a select", SELECT_LIMIT},
                   {"selected_tag_answers_poll", "a selected tag answers a poll", "either"}}},
     {.run = read_after_echo,
      .needs = SELFTEST_TAG,
-     .findings = {{"echo_keeps_tag", "the tag stays selected over an echo", "yes"}}},
+     .findings = {{"echo_keeps_tag", "the tag stays selected after an echo", "yes"}}},
     {.run = read_longest,
      .needs = SELFTEST_TAG,
      .findings = {{"longest_fast_read_works", "60 pages in one reply (needs an NTAG215)", "yes"}}},

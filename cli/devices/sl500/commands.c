@@ -43,7 +43,7 @@ static enum nfcgw_status output_text(struct cli *cli, const char *key, const cha
     return output_record(cli, record);
 }
 
-/* `pinned` is the value in the config, or 0. */
+/* Warns if the config sets a value other than `value`. `configured` is 0 if it sets none. */
 static void warn_if_config_differs(struct cli *cli, uint32_t configured, uint32_t value)
 {
     if (configured != 0 && configured != value)
@@ -173,9 +173,9 @@ static const struct cli_command baud_command = {
     .operands_min = 1,
     .operands_max = 1,
     .summary = "set the rate of the serial line",
-    .description = "RATE is " SL500_RATES_TEXT ". The reader keeps it until it loses power, and "
-                   "then starts at 19200. nfcgw finds the rate by itself, so this is for the sake "
-                   "of other programs.",
+    .description = "RATE is " SL500_RATES_TEXT
+                   ". The reader keeps it until it loses power, and then starts at 19200. nfcgw "
+                   "finds the rate by itself, so only other programs need this.",
     .examples = "nfcgw sl500 baud 115200\n",
     .options = options,
     .run = run_baud,
@@ -200,7 +200,8 @@ static const struct cli_command mode_command = {
     .operands_max = 1,
     .summary = "choose the kind of card",
     .description = "a is ISO 14443A, b is ISO 14443B, r is AT88RF020 and 1 is ISO 15693. An SL500L "
-                   "has only a. So has nfcgw: a command that needs a tag goes back to it.",
+                   "supports only mode a. nfcgw also reads only in mode a, so any command that "
+                   "needs a tag switches back to it.",
     .examples = "nfcgw sl500 mode a\n",
     .options = options,
     .run = run_mode,
@@ -209,7 +210,7 @@ static const struct cli_command mode_command = {
 static const struct cli_command halt_command = {
     .name = "sl500 halt",
     .summary = "put the selected card to sleep",
-    .description = "This is the card that the last command used. The reader reports success even "
+    .description = "Halts the card that the last command used. The reader reports success even "
                    "when there is none. A command that needs a tag wakes it again.",
     .examples = "nfcgw uid --reader=sl500 && nfcgw sl500 halt\n",
     .options = options,

@@ -24,7 +24,7 @@ static const uint8_t all_cards[] = {SL500_REQUEST_ALL};
 static const uint8_t get_version[] = {TAG_GET_VERSION};
 static const struct sl500_command request = {SL500_REQUEST, all_cards, sizeof(all_cards)};
 
-/* The outcome of one command. Silence is a finding, not a failure. */
+/* The outcome of one command. A timeout is recorded as a finding, not as a failure. */
 struct probe {
     bool answered;
     nfcgw_time duration;
@@ -120,7 +120,10 @@ static enum nfcgw_status probe_line(struct selftest *test)
     return NFCGW_OK;
 }
 
-/* Only a tag can show the field, and one that is awake misses the first request. */
+/*
+ * Finds out whether the RF field is on at start, which needs a tag to answer. A tag that is already
+ * active ignores the first request, so try twice.
+ */
 static enum nfcgw_status probe_initial_field(struct selftest *test)
 {
     struct probe probe = {0};
@@ -207,7 +210,7 @@ static enum nfcgw_status probe_refused_read(struct selftest *test)
     return NFCGW_OK;
 }
 
-/* What the id and the opcode add to the checksum of a read, or of its reply. */
+/* The part of the checksum of a read request or reply that comes from the id and the opcode. */
 static uint8_t read_checksum_base(uint16_t id)
 {
     const uint16_t both = id ^ SL500_READ;
@@ -230,7 +233,10 @@ static bool find_reply_with_checksum_aa(const struct nfcgw_image *image, uint16_
     return false;
 }
 
-/* The decoder ends a frame at its checksum, so a 00 after it may still be on its way. */
+/*
+ * The decoder ends a frame at its checksum, so the stuffing byte 00 after it may not have arrived
+ * yet.
+ */
 static enum nfcgw_status await_stuffing(struct selftest *test)
 {
     struct sl500_decoder *decoder = &reader_of(test)->decoder;
@@ -248,7 +254,7 @@ static enum nfcgw_status await_stuffing(struct selftest *test)
     return NFCGW_OK;
 }
 
-/* Reads pages that are chosen to give a request, and then a reply, a checksum of AA. */
+/* Tests byte stuffing: reads a page whose request has the checksum AA, then one whose reply has. */
 static enum nfcgw_status probe_stuffing(struct selftest *test)
 {
     uint8_t page = read_checksum_base(reader_of(test)->id) ^ ESCAPED_BYTE;
@@ -306,7 +312,10 @@ static enum nfcgw_status probe_password_route(struct selftest *test)
     bool lacks_both = false;
 
     TRY(probe_route_commands(test, &lacks_both));
-    /* The driver's own search has the last word, since a password would follow it. */
+    /*
+     * Record the route that the driver's own probe finds, because that is the one a password would
+     * take.
+     */
     if (test->image != NULL) {
         struct nfcgw_answer version;
 
@@ -358,7 +367,7 @@ const struct selftest_step sl500_selftest[] = {
         .findings = {{"selected_tag_misses_request", "a selected tag misses the next poll",
                       "either"},
                      {"direct_select_reply", "the reply to a select without anticollision",
-                      "ok, else it adds one"},
+                      "ok, else the driver adds anticollision"},
                      {"select_ms", "time to that reply", "under 300"},
                      {"select_stated_length", "the UID length that its frame states", "7 or 4"}},
     },

@@ -1,4 +1,7 @@
-/* toypad seed, challenge and model: the encrypted commands by which a game tests its pad. */
+/*
+ * `nfcgw toypad seed`, `challenge` and `model`: the encrypted commands with which a game tests its
+ * pad.
+ */
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/devices/toypad/commands.h"
@@ -10,7 +13,7 @@ static const struct cli_option option_nonce = {
     .value = "N",
     .help = "the number that the reply must echo; by default a new one"};
 
-/* The nonce only pairs a reply with its request, so the clock will do. */
+/* The nonce only matches a reply to its request and need not be secret, so the clock is enough. */
 static enum nfcgw_status connect_with_nonce(struct cli *cli, uint32_t *nonce)
 {
     *nonce = (uint32_t)nfcgw_now();
@@ -61,7 +64,7 @@ static enum nfcgw_status run_challenge(struct cli *cli)
 
 const struct cli_command toypad_challenge_command = {
     .name = "toypad challenge",
-    .summary = "print the next number from that generator",
+    .summary = "print the toy pad's next random number",
     .description = "It is 0 until the generator has been seeded.",
     .examples = "nfcgw toypad challenge | jq .number\n",
     .options = OPTIONS(&option_nonce, READER_OPTIONS),

@@ -1,4 +1,4 @@
-/* The toy pad's own commands, in the order of the help. */
+/* The list of `nfcgw toypad` commands, in the order of the help. */
 #include "cli/cli.h"
 
 /* X(name) stands for toypad_name_command. */

@@ -1,4 +1,4 @@
-/* toypad info, list, nfc and password-mode. */
+/* `nfcgw toypad info`, `list`, `nfc` and `password-mode`. */
 #include <strings.h>
 
 #include "base/hex.h"
@@ -109,7 +109,7 @@ const struct cli_command toypad_nfc_command = {
 static const struct cli_option option_index = {
     .name = "index",
     .value = "N",
-    .help = "the tag index to send along; by default one that is in use"};
+    .help = "the tag index to send with the command; by default one that is in use"};
 
 static const char *const mode_names[] = {
     [TOYPAD_PASSWORD_NONE] = "none",
@@ -128,7 +128,7 @@ static enum nfcgw_status parse_mode(const struct cli *cli, enum toypad_password_
         *mode = TOYPAD_PASSWORD_NONE;
     else if (hex_decode_exact(text, password, NFCGW_PASSWORD_SIZE))
         *mode = TOYPAD_PASSWORD_GIVEN;
-    else /* The word is not repeated, since it may be most of a password. */
+    else /* Do not quote the word: it may be most of a password. */
         return FAIL(cli->error, NFCGW_ERR_USAGE,
                     "toypad password-mode takes auto, none or eight hex digits");
     return NFCGW_OK;
@@ -144,7 +144,10 @@ static enum nfcgw_status run_password_mode(struct cli *cli)
     TRY(parse_mode(cli, &mode, password));
     TRY(option_number(cli, &option_index, 0, UINT8_MAX, &index));
     TRY(connect_toypad(cli));
-    /* The mode is for all tags, yet the pad is reported to refuse an index that is not in use. */
+    /*
+     * The mode applies to all tags, but owners report that the pad refuses an index that is not in
+     * use.
+     */
     if (!option_given(cli, &option_index))
         TRY(toypad_list(DEVICE_AND_CALL(cli), &tags));
     if (tags.count > 0)
@@ -162,9 +165,9 @@ const struct cli_command toypad_password_mode_command = {
     .operands_min = 1,
     .operands_max = 1,
     .summary = "choose the password that the toy pad sends to tags",
-    .description = "auto is each tag's LEGO password, as after plugging in. The mode stays set for "
-                   "other programs, and a game reads no toys in any other. To reach a tag with "
-                   "nfcgw, give that command --password instead.",
+    .description = "auto, the mode after plugging in, sends each tag its LEGO password. The mode "
+                   "stays set for other programs, and a game can read toys only in auto. To use a "
+                   "password with another nfcgw command, give it --password instead.",
     .examples = "nfcgw toypad password-mode none\n"
                 "nfcgw toypad password-mode auto\n",
     .options = OPTIONS(&option_index, READER_OPTIONS),

@@ -48,7 +48,7 @@ static enum nfcgw_status set_timing(const struct cli *cli, struct effect *effect
     return NFCGW_OK;
 }
 
-/* NAME=VALUE. */
+/* Parses one timing of the form NAME=VALUE. */
 static enum nfcgw_status parse_timing(const struct cli *cli, struct effect *effect, char *text)
 {
     const char *name = strsep(&text, "=");
@@ -61,7 +61,7 @@ static enum nfcgw_status parse_timing(const struct cli *cli, struct effect *effe
                 cli->command->name, name, cli->command->name);
 }
 
-/* Gives the effect of the named pad, which starts as the shared one. */
+/* Points `*effect` at the named pad's effect, and initialises it from the shared effect. */
 static enum nfcgw_status claim_pad_effect(const struct cli *cli, struct effects *effects,
                                           const char *name, struct effect **effect)
 {

@@ -1,6 +1,6 @@
 /*
- * What the command line asks of the lights. An operand is [PAD=]COLOR, or PAD alone where the toy
- * pad picks the colour, and may go on with timings of its own: left=red,on=2,count=forever.
+ * Parses and prints the operands of the light commands. An operand is [PAD=]COLOR, or only PAD for
+ * `random`. Timings for that pad may follow, as in left=red,on=2,count=forever.
  */
 #ifndef CLI_DEVICES_TOYPAD_LIGHT_EFFECTS_H
 #define CLI_DEVICES_TOYPAD_LIGHT_EFFECTS_H
@@ -34,9 +34,12 @@ struct effects {
     struct effect each[TOYPAD_PADS];
 };
 
-/* Set `colored` and the defaults in `shared` first. A timing needs the command's option for it. */
+/*
+ * Set `colored` and the defaults in `shared` first. Only timings that the command has an option for
+ * are accepted.
+ */
 enum nfcgw_status effects_parse(const struct cli *cli, struct effects *effects);
-/* A record for each effect: what was sent. */
+/* Prints one record for each effect that was sent. */
 enum nfcgw_status effects_print(struct cli *cli, const struct effects *effects);
 
 #endif

@@ -1,4 +1,4 @@
-/* toypad color, get-color, flash, fade and random. */
+/* `nfcgw toypad color`, `get-color`, `flash`, `fade` and `random`. */
 #include "base/json.h"
 #include "cli/devices/toypad/commands.h"
 #include "cli/devices/toypad/light_effects.h"

@@ -1,6 +1,6 @@
 /*
- * The selftest's steps for the toy pad. In its usual mode the pad adds a password to every read, so
- * a step that reads goes through with_password, unless it needs a genuine toy.
+ * The selftest's steps for the toy pad. In its default mode the pad sends the LEGO password with
+ * every read. So a step that reads must use with_password(), unless it runs only on a genuine toy.
  */
 #include "cli/selftest/selftest.h"
 
@@ -233,7 +233,7 @@ static enum nfcgw_status time_departure(struct selftest *test)
     return selftest_await_return(test, &seen);
 }
 
-/* `number` is as on the wire. */
+/* `number` is the pad's number in the get-colour command. */
 static enum nfcgw_status get_color(struct selftest *test, uint8_t number, struct nfcgw_color *color)
 {
     const struct toypad_command command = {TOYPAD_GET_COLOR, 1, {number}};
@@ -254,7 +254,9 @@ static enum nfcgw_status pad_has_color(struct selftest *test, uint8_t number,
     return NFCGW_OK;
 }
 
-/* `number` is that of the centre pad, which shows `old`. */
+/*
+ * `number` is the centre pad's number in the get-colour command, and `old` is its current colour.
+ */
 static enum nfcgw_status try_effects(struct selftest *test, uint8_t number, struct nfcgw_color old)
 {
     const struct toypad_flash flash = {.on_ticks = 1, .off_ticks = 1, .count = 2, .color.red = 64};
@@ -278,7 +280,10 @@ static enum nfcgw_status try_effects(struct selftest *test, uint8_t number, stru
     return NFCGW_OK;
 }
 
-/* Sets `centre` to the number under which get colour gives the centre pad, if it finds that. */
+/*
+ * Finds out whether the get-colour command numbers the centre pad 0 or 1, and stores that in
+ * `centre`.
+ */
 static enum nfcgw_status try_centre_light(struct selftest *test, uint8_t *centre)
 {
     const struct nfcgw_color marker = {0x11, 0x47, 0x2B};

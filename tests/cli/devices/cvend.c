@@ -11,7 +11,7 @@ SUITE(cli_cvend);
 #define DESFIRE_UID "048A6EF29B1490"
 #define FACTORY_KEY "49454D4B41455242214E4143554F5946"
 
-/* Version, and the abort and release before a search for a card. */
+/* The requests that are ignored here: Version, and the abort and release before a card search. */
 #define GREETING "020000 "
 #define SEARCH   GREETING "460000 320000 "
 
@@ -270,7 +270,7 @@ Test(cli_cvend, a_restart_goes_out_to_a_reader_that_only_sends_heartbeats)
     sim_stop(fixture.sim);
 }
 
-/* It starts its search with a release, which the driver no longer sends. */
+/* The released trace starts its card search with a release, which the driver no longer sends. */
 Test(cli_cvend, the_released_trace_replays_as_far_as_the_requests_agree)
 {
     const char *reader = "--reader=cvend:replay:tests/traces/released/cvend.trace";

@@ -13,7 +13,10 @@ SUITE(cli_libnfc_i2c);
 static struct sim *board;
 static struct sim_tag tag;
 
-/* A launch knows one shim only, so this gives it a build folder in which that is the I2C one. */
+/*
+ * The run helper preloads only ptyshim.so, so give it a build folder where that name is the I2C
+ * shim.
+ */
 static void use_i2c_shim(void)
 {
     const char *build = getenv("NFCGW_BUILD");

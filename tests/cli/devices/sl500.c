@@ -16,7 +16,10 @@ static void check_sent(const struct run *run, const char *frame)
     CHECK_HAS(run->err, text_printf("[%s]", frame));
 }
 
-/* nfcgw then tries nothing else, so a command shows what the reader is set to. */
+/*
+ * Fixes a setting in the config. nfcgw then tries no other value, so success shows that the reader
+ * has it.
+ */
 static void pin(const char *setting)
 {
     run_set_config(text_printf("[reader desk]\ndriver = sl500\ndevice = %s\n%s\n",

@@ -91,7 +91,7 @@ static void bus_stop(struct bus *bus)
     CHECK_EQ(status, 0);
 }
 
-/* Who took and gave back each interface since the last call. */
+/* Returns the log of claims and releases of USB interfaces since the last call. */
 static const char *bus_handovers(struct bus *bus)
 {
     const ssize_t length = read(bus->output, bus->log, sizeof(bus->log) - 1);
@@ -151,12 +151,12 @@ Test(cli_toypad_usb, dumps_a_genuine_toy_twice)
     check_dumps_a_genuine_toy("standard");
 }
 
-Test(cli_toypad_usb, so_does_an_xbox_360_pad)
+Test(cli_toypad_usb, an_xbox_360_pad_dumps_a_genuine_toy)
 {
     check_dumps_a_genuine_toy("xbox360");
 }
 
-Test(cli_toypad_usb, so_does_an_xbox_one_pad)
+Test(cli_toypad_usb, an_xbox_one_pad_dumps_a_genuine_toy)
 {
     check_dumps_a_genuine_toy("xboxone");
 }
