@@ -4,6 +4,9 @@
  * A call that can fail returns a status. On failure it describes the cause in `error`, which may
  * be NULL. The library keeps no global state and never prints or exits. A handle belongs to one
  * thread at a time. Opening a libnfc reader sets LIBNFC_LOG_LEVEL in the environment.
+ *
+ * A pointer argument must not be NULL, and is used only during the call, unless its description
+ * says otherwise. The structs defined here never change. Enums may gain values at their end.
  */
 #ifndef NFCGW_H
 #define NFCGW_H
@@ -28,7 +31,10 @@ enum {
     NFCGW_MESSAGE_MAX = 512,
 };
 
-/* The version of the library in use, which may be newer than NFCGW_VERSION. */
+/**
+ * Gives the version of the library in use, which may be newer than NFCGW_VERSION.
+ * @return A static string.
+ */
 const char *nfcgw_version(void);
 
 /* Errors */
@@ -37,7 +43,7 @@ enum nfcgw_status {
     NFCGW_OK = 0,
     NFCGW_ERR_FAILED,      /* none of the causes below */
     NFCGW_ERR_MEMORY,      /* an allocation failed */
-    NFCGW_ERR_USAGE,       /* an argument makes no sense */
+    NFCGW_ERR_USAGE,       /* an argument is invalid */
     NFCGW_ERR_INPUT,       /* a file is missing or malformed */
     NFCGW_ERR_AMBIGUOUS,   /* several tags or readers, and none was chosen */
     NFCGW_ERR_NO_TAG,      /* no tag came in time */
@@ -48,15 +54,14 @@ enum nfcgw_status {
     NFCGW_ERR_GARBLED,     /* the reader's answer was damaged */
     NFCGW_ERR_UNSUPPORTED, /* this reader or tag lacks the command */
     NFCGW_ERR_TAG_LOST,    /* the tag was lifted or swapped halfway */
-    NFCGW_ERR_REFUSED,     /* the tag turned a command down */
-    NFCGW_ERR_PASSWORD,    /* a password or key is in the way */
+    NFCGW_ERR_REFUSED,     /* the tag answered with a NAK, or not at all */
+    NFCGW_ERR_PASSWORD,    /* a password or key is missing or wrong */
     NFCGW_ERR_GUARDED,     /* lock bits or a guard stopped a write; nothing changed */
     NFCGW_ERR_READ_BACK,   /* the tag does not hold what was written */
     NFCGW_ERR_CANCELLED,   /* the cancel flag was raised */
 };
 
-/* What the user could do about a failure. A program words each hint in terms of its own interface.
- */
+/* What the user could do about a failure. Each program words a hint for its own interface. */
 enum nfcgw_hint {
     NFCGW_HINT_WAIT_LONGER,    /* nfcgw_options_set_wait */
     NFCGW_HINT_CHOOSE_TAG,     /* nfcgw_options_choose */
@@ -88,10 +93,19 @@ struct nfcgw_error {
     char message[NFCGW_MESSAGE_MAX];
 };
 
-/* Whether `hint` applies to the failure that `error` describes. There may be several, or none. */
+/**
+ * Tells whether a hint applies to a failure. A failure may have several hints, or none.
+ * @param error The failure, as a call described it.
+ * @param hint The hint to test for.
+ * @return True if it applies.
+ */
 bool nfcgw_error_has_hint(const struct nfcgw_error *error, enum nfcgw_hint hint);
 
-/* A stable word for a status, such as "no-tag". */
+/**
+ * Gives a stable word for a status, such as "no-tag".
+ * @param status The status.
+ * @return A static string.
+ */
 const char *nfcgw_status_name(enum nfcgw_status status);
 
 /* Tags */
@@ -134,14 +148,33 @@ struct nfcgw_color {
     uint8_t red, green, blue;
 };
 
-/* Accepts hex in either case, with spaces, colons or dashes. */
+/**
+ * Parses a UID.
+ * @param uid Receives the UID.
+ * @param text Hex in either case. Spaces, colons and dashes are allowed.
+ * @param error Describes a failure. May be NULL.
+ * @return NFCGW_OK, or NFCGW_ERR_USAGE when the text is not a UID.
+ */
 enum nfcgw_status nfcgw_uid_parse(struct nfcgw_uid *uid, const char *text,
                                   struct nfcgw_error *error);
+
+/**
+ * Compares two UIDs.
+ * @param a One UID.
+ * @param b The other.
+ * @return True if their lengths and bytes are equal.
+ */
 bool nfcgw_uid_equal(const struct nfcgw_uid *a, const struct nfcgw_uid *b);
 
 struct nfcgw_uid_text {
     char text[2 * NFCGW_UID_MAX + 1];
 };
+
+/**
+ * Formats a UID as hex.
+ * @param uid The UID.
+ * @return The text, by value: there is nothing to free.
+ */
 struct nfcgw_uid_text nfcgw_uid_format(const struct nfcgw_uid *uid);
 
 /* Images: what is known of one tag */
@@ -175,23 +208,91 @@ struct nfcgw_toy {
     uint64_t upgrades;
 };
 
+/**
+ * Gives the UID of the tag.
+ * @param image The image.
+ * @return The UID, which belongs to the image.
+ */
 const struct nfcgw_uid *nfcgw_image_uid(const struct nfcgw_image *image);
-/* Such as "NTAG213"; NULL when it cannot be told. */
+
+/**
+ * Gives the chip type, such as "NTAG213".
+ * @param image The image.
+ * @return A string that the caller must not free, or NULL when the type is unknown.
+ */
 const char *nfcgw_image_type(const struct nfcgw_image *image);
+
+/**
+ * Tells whether the image holds the whole tag.
+ * @param image The image.
+ * @return True if no readable page or block is missing.
+ */
 bool nfcgw_image_complete(const struct nfcgw_image *image);
+
+/**
+ * Tells whether reading needed a password or key, and whether the tag accepted it.
+ * @param image The image.
+ * @return The outcome of authentication.
+ */
 enum nfcgw_auth nfcgw_image_auth(const struct nfcgw_image *image);
-/* Pages, or blocks on a Classic card. */
+
+/**
+ * Counts the pages, or the blocks of a Classic card, including those that were not read.
+ * @param image The image.
+ * @return The count. For an unknown chip, it ends at the last page that is known.
+ */
 unsigned nfcgw_image_page_count(const struct nfcgw_image *image);
-/* NULL unless every byte of the page or block is known. */
+
+/**
+ * Tells how many bytes nfcgw_image_page gives for this image.
+ * @param image The image.
+ * @return NFCGW_BLOCK_SIZE for a Classic card, otherwise NFCGW_PAGE_SIZE.
+ */
+size_t nfcgw_image_page_size(const struct nfcgw_image *image);
+
+/**
+ * Gives one page, or one block of a Classic card.
+ * @param image The image.
+ * @param page Its number, from 0.
+ * @return nfcgw_image_page_size bytes that belong to the image, or NULL unless all are known.
+ */
 const uint8_t *nfcgw_image_page(const struct nfcgw_image *image, unsigned page);
+
+/**
+ * Decodes the LEGO toy on the tag.
+ * @param image The image.
+ * @return The toy, of kind NFCGW_TOY_NONE for any other tag. The caller must not free its strings.
+ */
 struct nfcgw_toy nfcgw_image_toy(const struct nfcgw_image *image);
-/* When the tag library last met the toy, if that is where its name comes from; else NULL. */
+
+/**
+ * Tells when the tag library last saw the toy, if the toy's name comes from there.
+ * @param image The image.
+ * @return A timestamp that belongs to the image; NULL if the name is not from the tag library.
+ */
 const char *nfcgw_image_seen(const struct nfcgw_image *image);
-/* The native format, on one line. The caller frees it; NULL when out of memory. */
+
+/**
+ * Encodes the image in the native format.
+ * @param image The image.
+ * @return One line of JSON, which the caller frees with free; NULL when out of memory.
+ */
 char *nfcgw_image_json(const struct nfcgw_image *image);
-/* Tells the format by content. */
+
+/**
+ * Loads a dump file. The format is recognised by content, not by file name.
+ * @param image Receives the image on success. The caller frees it with nfcgw_image_free.
+ * @param path The file.
+ * @param error Describes a failure. May be NULL.
+ * @return NFCGW_OK; NFCGW_ERR_INPUT when the file is missing or malformed; or another failure.
+ */
 enum nfcgw_status nfcgw_image_load(struct nfcgw_image **image, const char *path,
                                    struct nfcgw_error *error);
+
+/**
+ * Frees an image, and with it all that its getters returned.
+ * @param image The image, or NULL.
+ */
 void nfcgw_image_free(struct nfcgw_image *image);
 
 enum nfcgw_format {
@@ -207,35 +308,86 @@ struct nfcgw_loss {
     char message[NFCGW_MESSAGE_MAX]; /* one line on what a file could not express, or empty */
 };
 
-/*
- * The image as the bytes of a file, which the caller frees. NFCGW_ERR_UNSUPPORTED when the format
- * cannot hold this tag. `loss` is set on success, and may be NULL.
+/**
+ * Encodes an image as the contents of a dump file.
+ * @param image The image.
+ * @param format The file format.
+ * @param bytes Receives the contents on success. The caller frees them with free.
+ * @param length Receives their length.
+ * @param loss On success, receives what the format could not express. May be NULL.
+ * @param error Describes a failure. May be NULL.
+ * @return NFCGW_OK; NFCGW_ERR_UNSUPPORTED when the format cannot hold this tag; or another failure.
  */
 enum nfcgw_status nfcgw_image_encode(const struct nfcgw_image *image, enum nfcgw_format format,
                                      uint8_t **bytes, size_t *length, struct nfcgw_loss *loss,
                                      struct nfcgw_error *error);
-/* The same into a file, which is replaced atomically. */
+
+/**
+ * Saves an image as a dump file.
+ * @param image The image.
+ * @param format The file format.
+ * @param path The file, which is replaced atomically.
+ * @param loss On success, receives what the format could not express. May be NULL.
+ * @param error Describes a failure. May be NULL.
+ * @return As nfcgw_image_encode, or the failure to write the file.
+ */
 enum nfcgw_status nfcgw_image_save(const struct nfcgw_image *image, enum nfcgw_format format,
                                    const char *path, struct nfcgw_loss *loss,
                                    struct nfcgw_error *error);
 
-/* By id, by name in any case, or "blank". The message suggests names for a near miss. */
+/**
+ * Looks a toy up in the catalogue.
+ * @param toy Receives the toy. The caller must not free its strings.
+ * @param text An id, a name in any case, or "blank".
+ * @param error Describes a failure. May be NULL.
+ * @return NFCGW_OK, or a failure whose message suggests similar names.
+ */
 enum nfcgw_status nfcgw_toy_find(struct nfcgw_toy *toy, const char *text,
                                  struct nfcgw_error *error);
-/* The password of the LEGO tag with this UID; false unless the UID has seven bytes. */
+
+/**
+ * Derives the password of a LEGO tag.
+ * @param uid The tag's UID.
+ * @param password Receives the password, in wire order.
+ * @return False unless the UID has seven bytes.
+ */
 bool nfcgw_lego_password(const struct nfcgw_uid *uid, uint8_t password[NFCGW_PASSWORD_SIZE]);
 
 /* Keys: six bytes for a Classic card, sixteen for an Ultralight C, four for a password to guess. */
 
 struct nfcgw_keys;
 
-/* NULL when out of memory. */
+/**
+ * Creates an empty set of keys.
+ * @return The set, which the caller frees with nfcgw_keys_free; NULL when out of memory.
+ */
 struct nfcgw_keys *nfcgw_keys_new(void);
+
+/**
+ * Adds one key.
+ * @param keys The set of keys.
+ * @param key The key, which is copied.
+ * @param length Its length: 4, 6 or 16.
+ * @param error Describes a failure. May be NULL.
+ * @return NFCGW_OK, or a failure for another length or when there is no room.
+ */
 enum nfcgw_status nfcgw_keys_add(struct nfcgw_keys *keys, const uint8_t *key, size_t length,
                                  struct nfcgw_error *error);
-/* A dictionary with one key in hex on each line, or a Proxmark3 key file. */
+
+/**
+ * Adds the keys in a file.
+ * @param keys The set of keys.
+ * @param path A dictionary with one key in hex on each line, or a Proxmark3 key file.
+ * @param error Describes a failure. May be NULL.
+ * @return NFCGW_OK; NFCGW_ERR_INPUT when the file is missing or malformed; or another failure.
+ */
 enum nfcgw_status nfcgw_keys_load(struct nfcgw_keys *keys, const char *path,
                                   struct nfcgw_error *error);
+
+/**
+ * Frees a set of keys. Close the readers that use it first.
+ * @param keys The set, or NULL.
+ */
 void nfcgw_keys_free(struct nfcgw_keys *keys);
 
 /* Options. Strings, keys, flags and drivers are borrowed, and must outlive the reader. */
@@ -253,7 +405,7 @@ enum nfcgw_password_use {
 enum nfcgw_notice_kind {
     NFCGW_NOTICE_WAITING,  /* no tag is there yet */
     NFCGW_NOTICE_PROGRESS, /* `done` pages or blocks are read, of about `total` */
-    NFCGW_NOTICE_WARNING,  /* something is amiss, but the call goes on */
+    NFCGW_NOTICE_WARNING,  /* a problem that does not end the call */
     NFCGW_NOTICE_FRAME,    /* one frame on the wire, decoded; needs nfcgw_options_set_verbose */
 };
 
@@ -265,46 +417,149 @@ struct nfcgw_notice {
 
 typedef void nfcgw_notice_fn(const struct nfcgw_notice *notice, void *context);
 
-/* NULL when out of memory. */
+/**
+ * Creates options with the default values.
+ * @return The options, which the caller frees with nfcgw_options_free; NULL when out of memory.
+ */
 struct nfcgw_options *nfcgw_options_new(void);
+
+/**
+ * Wipes and frees options. Open readers have their own copy, and are not affected.
+ * @param options Options from nfcgw_options_new, or NULL.
+ */
 void nfcgw_options_free(struct nfcgw_options *options);
-/* What dumps call the reader; by default the driver's name. */
+
+/**
+ * Sets the name that dumps and messages use for the reader.
+ * @param options The options to change.
+ * @param name The name, borrowed. NULL, the default, means the driver's name.
+ */
 void nfcgw_options_set_name(struct nfcgw_options *options, const char *name);
-/* Marks dumps as coming from a simulator. */
+
+/**
+ * Marks dumps as coming from a simulator.
+ * @param options The options to change.
+ * @param simulated Whether they do; by default false.
+ */
 void nfcgw_options_set_simulated(struct nfcgw_options *options, bool simulated);
-/* How long to wait for a tag; by default ten seconds. */
+
+/**
+ * Sets how long calls wait for a tag.
+ * @param options The options to change.
+ * @param milliseconds The timeout; by default ten seconds.
+ */
 void nfcgw_options_set_wait(struct nfcgw_options *options, uint32_t milliseconds);
-/* Act only on the tag with this UID (NULL for any) and on this pad. */
+
+/**
+ * Restricts calls to one tag, one pad, or both.
+ * @param options The options to change.
+ * @param uid The tag's UID, which is copied; NULL for any tag.
+ * @param pad The pad; NFCGW_PAD_NONE for any.
+ */
 void nfcgw_options_choose(struct nfcgw_options *options, const struct nfcgw_uid *uid,
                           enum nfcgw_pad pad);
-/* `password` is read only with NFCGW_PASSWORD_GIVEN. */
+
+/**
+ * Chooses the password that is sent to tags.
+ * @param options The options to change.
+ * @param use Which password; by default NFCGW_PASSWORD_AUTO.
+ * @param password NFCGW_PASSWORD_SIZE bytes, which are copied. Read only with NFCGW_PASSWORD_GIVEN.
+ */
 void nfcgw_options_set_password(struct nfcgw_options *options, enum nfcgw_password_use use,
                                 const uint8_t *password);
-/* Tried before the factory keys. Passwords among them are guessed only where that is harmless. */
+
+/**
+ * Sets keys to try before the factory keys. A password among them is tried only where a wrong guess
+ * is harmless.
+ * @param options The options to change.
+ * @param keys The keys, borrowed; NULL for none.
+ */
 void nfcgw_options_set_keys(struct nfcgw_options *options, const struct nfcgw_keys *keys);
-/* Allows writes that cannot be undone. */
+
+/**
+ * Allows writes that cannot be undone.
+ * @param options The options to change.
+ * @param allowed Whether they are allowed; by default false.
+ */
 void nfcgw_options_set_irreversible(struct nfcgw_options *options, bool allowed);
-/* Where a write saves the tag first; by default $XDG_STATE_HOME/nfcgw/backups. NULL: nowhere. */
+
+/**
+ * Sets where a write saves the tag first. The default is $XDG_STATE_HOME/nfcgw/backups.
+ * @param options The options to change.
+ * @param directory The folder, borrowed. NULL turns backups off.
+ */
 void nfcgw_options_set_backups(struct nfcgw_options *options, const char *directory);
-/* The tag library, which remembers toys and names locked ones. By default there is none. */
+
+/**
+ * Sets the tag library, which remembers toys and names locked ones by their UID.
+ * @param options The options to change.
+ * @param directory Its folder, borrowed. NULL, the default, means no tag library.
+ */
 void nfcgw_options_set_library(struct nfcgw_options *options, const char *directory);
-/* Pins a serial reader's rate; 0 lets the driver find it. */
+
+/**
+ * Fixes the baud rate of a serial reader.
+ * @param options The options to change.
+ * @param baud The rate. 0, the default, lets the driver find it.
+ */
 void nfcgw_options_set_baud(struct nfcgw_options *options, uint32_t baud);
-/* Which of several readers on one line is meant; 0 for any. */
+
+/**
+ * Selects one of several readers that share a serial line.
+ * @param options The options to change.
+ * @param address The reader's address. 0, the default, means any.
+ */
 void nfcgw_options_set_address(struct nfcgw_options *options, uint16_t address);
-/*
+
+/**
  * Restarts the reader when it is opened, which wakes a sleeping cVEND and takes about six seconds.
  * With a reader that cannot be restarted, nfcgw_open fails with NFCGW_ERR_USAGE.
+ * @param options The options to change.
+ * @param restart Whether to restart; by default false.
  */
 void nfcgw_options_set_restart(struct nfcgw_options *options, bool restart);
-/* Once `*flag` is non-zero, calls end at the next safe point. A signal handler may set it. */
+
+/**
+ * Sets a cancel flag. Once it is non-zero, calls end with NFCGW_ERR_CANCELLED at the next safe
+ * point.
+ * @param options The options to change.
+ * @param flag The flag, borrowed, which a signal handler may set; NULL for none.
+ */
 void nfcgw_options_set_cancel(struct nfcgw_options *options, const volatile sig_atomic_t *flag);
+
+/**
+ * Sets the callback for progress, warnings and frames.
+ * @param options The options to change.
+ * @param notify The callback, or NULL. A notice and its text are valid only until the callback
+ *     returns.
+ * @param context Passed to the callback unchanged.
+ */
 void nfcgw_options_set_notices(struct nfcgw_options *options, nfcgw_notice_fn *notify,
                                void *context);
+
+/**
+ * Turns on a notice of kind NFCGW_NOTICE_FRAME for each frame on the wire.
+ * @param options The options to change.
+ * @param verbose Whether to send them; by default false.
+ */
 void nfcgw_options_set_verbose(struct nfcgw_options *options, bool verbose);
-/* Records the wire traffic, without passwords and keys. The device "replay:PATH" plays it back. */
+
+/**
+ * Records the wire traffic, without passwords and keys. The device "replay:PATH" plays it back.
+ * @param options The options to change.
+ * @param path The trace file, borrowed; NULL for none.
+ */
 void nfcgw_options_set_trace(struct nfcgw_options *options, const char *path);
-/* Lets nfcgw_open find a driver of your own (nfcgw_driver.h), ahead of the built-in ones. */
+
+/**
+ * Adds a driver of your own (see nfcgw_driver.h). nfcgw_open prefers it to a built-in one of the
+ * same name.
+ * @param options The options to change.
+ * @param driver The driver's table, borrowed.
+ * @param error Describes a failure. May be NULL.
+ * @return NFCGW_OK, or NFCGW_ERR_USAGE when the table lacks a required member, has an ABI number
+ *     that this library does not know, or would be the ninth.
+ */
 enum nfcgw_status nfcgw_options_add_driver(struct nfcgw_options *options,
                                            const struct nfcgw_driver *driver,
                                            struct nfcgw_error *error);
@@ -313,50 +568,147 @@ enum nfcgw_status nfcgw_options_add_driver(struct nfcgw_options *options,
 
 struct nfcgw_reader;
 
-/* `name` is DRIVER or DRIVER:DEVICE. `options` is copied, and may be NULL. */
+/**
+ * Opens a reader.
+ * @param reader Receives the reader, or NULL on failure. The caller closes it with nfcgw_close.
+ * @param name DRIVER or DRIVER:DEVICE.
+ * @param options The options, which are copied; NULL for the defaults.
+ * @param error Describes a failure. May be NULL.
+ * @return NFCGW_OK; NFCGW_ERR_ABSENT, _BUSY, _DENIED or _SILENT when the reader cannot be used;
+ *     NFCGW_ERR_AMBIGUOUS when no device is named and several are found; or another failure.
+ */
 enum nfcgw_status nfcgw_open(struct nfcgw_reader **reader, const char *name,
                              const struct nfcgw_options *options, struct nfcgw_error *error);
-/* Puts back the settings that a job changed, where the device allows that. Accepts NULL. */
+
+/**
+ * Closes and frees a reader. Restores the settings that calls changed, where the device allows
+ * that.
+ * @param reader The reader, or NULL.
+ */
 void nfcgw_close(struct nfcgw_reader *reader);
-/* The reader's own copy, to change the wait, choice or password between calls. */
+
+/**
+ * Gives the reader's copy of its options, to change the wait, choice or password between calls.
+ * @param reader An open reader.
+ * @return The options, which belong to the reader.
+ */
 struct nfcgw_options *nfcgw_reader_options(struct nfcgw_reader *reader);
 
-/* Waits until a tag that fits the choice is there, and lists all that do. */
+/**
+ * Waits until a tag that matches nfcgw_options_choose is present, and lists all that match.
+ * @param reader An open reader.
+ * @param tags Receives the tags.
+ * @param error Describes a failure. May be NULL.
+ * @return NFCGW_OK; NFCGW_ERR_NO_TAG on timeout; or another failure.
+ */
+enum nfcgw_status nfcgw_wait_tags(struct nfcgw_reader *reader, struct nfcgw_tags *tags,
+                                  struct nfcgw_error *error);
+
+/**
+ * Waits for exactly one tag that matches nfcgw_options_choose.
+ * @param reader An open reader.
+ * @param uid Receives its UID.
+ * @param error Describes a failure. May be NULL.
+ * @return As nfcgw_wait_tags, or NFCGW_ERR_AMBIGUOUS when several tags match.
+ */
+enum nfcgw_status nfcgw_wait_uid(struct nfcgw_reader *reader, struct nfcgw_uid *uid,
+                                 struct nfcgw_error *error);
+
+/*
+ * nfcgw_tags and nfcgw_uid are other names for the two functions above. In C++ such a function
+ * would hide the struct of the same name, so there they are macros, and `nfcgw_uid uid;` compiles.
+ */
+#ifdef __cplusplus
+#define nfcgw_tags(...) nfcgw_wait_tags(__VA_ARGS__)
+#define nfcgw_uid(...)  nfcgw_wait_uid(__VA_ARGS__)
+#else
 enum nfcgw_status nfcgw_tags(struct nfcgw_reader *reader, struct nfcgw_tags *tags,
                              struct nfcgw_error *error);
-/* Waits for one tag; NFCGW_ERR_AMBIGUOUS when several fit the choice. */
 enum nfcgw_status nfcgw_uid(struct nfcgw_reader *reader, struct nfcgw_uid *uid,
                             struct nfcgw_error *error);
+#endif
 
-/* The nearest colour that the reader has; black is off. NFCGW_PAD_NONE lights every pad. */
+/**
+ * Sets the reader's light.
+ * @param reader An open reader.
+ * @param pad The pad to light; NFCGW_PAD_NONE for all.
+ * @param color The colour; the reader shows the nearest that it has. Black is off.
+ * @param error Describes a failure. May be NULL.
+ * @return NFCGW_OK; NFCGW_ERR_UNSUPPORTED without a light; or another failure.
+ */
 enum nfcgw_status nfcgw_light(struct nfcgw_reader *reader, enum nfcgw_pad pad,
                               struct nfcgw_color color, struct nfcgw_error *error);
-/* `hertz` is 0 for the reader's usual tone. */
+
+/**
+ * Sounds the reader's buzzer.
+ * @param reader An open reader.
+ * @param milliseconds The duration.
+ * @param hertz The pitch; 0 for the reader's usual tone.
+ * @param error Describes a failure. May be NULL.
+ * @return NFCGW_OK; NFCGW_ERR_UNSUPPORTED without a buzzer; or another failure.
+ */
 enum nfcgw_status nfcgw_beep(struct nfcgw_reader *reader, uint32_t milliseconds, uint32_t hertz,
                              struct nfcgw_error *error);
-/* A name such as "red" or "off", or RRGGBB with or without #. */
+
+/**
+ * Parses a colour.
+ * @param color Receives the colour.
+ * @param text A name such as "red" or "off", or RRGGBB with or without #.
+ * @param error Describes a failure. May be NULL.
+ * @return NFCGW_OK, or NFCGW_ERR_USAGE when the text is not a colour.
+ */
 enum nfcgw_status nfcgw_color_parse(struct nfcgw_color *color, const char *text,
                                     struct nfcgw_error *error);
 
-/* Reading. A NULL `tag` waits for one as nfcgw_uid does. */
+/* Reading */
 
-/*
- * Reads the whole tag. `*image` is set, and the caller's to free, on success and also on
- * NFCGW_ERR_PASSWORD, when it holds what could be read. Otherwise it is NULL.
+/**
+ * Reads the whole tag.
+ * @param reader An open reader.
+ * @param tag The tag, or NULL to wait for one as nfcgw_wait_uid does.
+ * @param image Receives the image on success, and also on NFCGW_ERR_PASSWORD, when it holds what
+ *     could be read. Otherwise it receives NULL. The caller frees it with nfcgw_image_free.
+ * @param error Describes a failure. May be NULL.
+ * @return NFCGW_OK; NFCGW_ERR_PASSWORD when protected pages remain unread; NFCGW_ERR_TAG_LOST when
+ *     the tag was lifted or swapped; or another failure.
  */
 enum nfcgw_status nfcgw_dump(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
                              struct nfcgw_image **image, struct nfcgw_error *error);
-/*
- * As nfcgw_dump, but reads only what the type, the toy and the NDEF message need. A locked toy that
- * the library names is success.
+
+/**
+ * Reads only the pages that the chip type, the toy and the NDEF message need.
+ * @param reader An open reader.
+ * @param tag The tag, or NULL to wait for one as nfcgw_wait_uid does.
+ * @param image Receives the image, as in nfcgw_dump.
+ * @param error Describes a failure. May be NULL.
+ * @return As nfcgw_dump, except that a locked toy is success if the tag library names it.
  */
 enum nfcgw_status nfcgw_info(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
                              struct nfcgw_image **image, struct nfcgw_error *error);
-/* As nfcgw_dump, for pages or blocks `first` to `last`. The image may hold others too. */
+
+/**
+ * Reads a range of pages, or of blocks on a Classic card. The image may hold others too.
+ * @param reader An open reader.
+ * @param tag The tag, or NULL to wait for one as nfcgw_wait_uid does.
+ * @param first The first page or block.
+ * @param last The last, inclusive.
+ * @param image Receives the image, as in nfcgw_dump.
+ * @param error Describes a failure. May be NULL.
+ * @return As nfcgw_dump.
+ */
 enum nfcgw_status nfcgw_read(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
                              unsigned first, unsigned last, struct nfcgw_image **image,
                              struct nfcgw_error *error);
-/* PWD and PACK can never be read: NFCGW_ERR_REFUSED. */
+
+/**
+ * Reads one page.
+ * @param reader An open reader.
+ * @param tag The tag, or NULL to wait for one as nfcgw_wait_uid does.
+ * @param page Its number.
+ * @param bytes Receives its contents.
+ * @param error Describes a failure. May be NULL.
+ * @return As nfcgw_dump, or NFCGW_ERR_REFUSED for PWD and PACK, which can never be read.
+ */
 enum nfcgw_status nfcgw_read_page(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
                                   unsigned page, uint8_t bytes[NFCGW_PAGE_SIZE],
                                   struct nfcgw_error *error);
@@ -365,43 +717,145 @@ enum nfcgw_status nfcgw_read_page(struct nfcgw_reader *reader, const struct nfcg
 
 struct nfcgw_plan;
 
-/* One page, or one block of a Classic card. */
+/**
+ * Plans a write of one page, or of one block of a Classic card.
+ * @param reader An open reader.
+ * @param tag The tag, or NULL to wait for one as nfcgw_wait_uid does.
+ * @param page Its number.
+ * @param bytes The new contents, which are copied.
+ * @param length NFCGW_PAGE_SIZE for a page, or NFCGW_BLOCK_SIZE for a block.
+ * @param plan Receives the plan on success. The caller frees it with nfcgw_plan_free.
+ * @param error Describes a failure. May be NULL.
+ * @return NFCGW_OK; NFCGW_ERR_GUARDED when lock bits or a guard forbid the write; or another
+ *     failure.
+ */
 enum nfcgw_status nfcgw_plan_page(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
                                   unsigned page, const uint8_t *bytes, size_t length,
                                   struct nfcgw_plan **plan, struct nfcgw_error *error);
-/* With the LEGO password. A vehicle without upgrades keeps those of a rebuild on the tag. */
+
+/**
+ * Plans writing a LEGO toy, together with the LEGO password.
+ * @param reader An open reader.
+ * @param tag The tag, or NULL to wait for one as nfcgw_wait_uid does.
+ * @param toy The toy. A vehicle given without upgrades keeps those on the tag, if the tag holds a
+ *     rebuild of it.
+ * @param plan Receives the plan on success. The caller frees it with nfcgw_plan_free.
+ * @param error Describes a failure. May be NULL.
+ * @return As nfcgw_plan_page.
+ */
 enum nfcgw_status nfcgw_plan_toy(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
                                  const struct nfcgw_toy *toy, struct nfcgw_plan **plan,
                                  struct nfcgw_error *error);
-/* The user pages or data blocks that differ. A toy is written as nfcgw_plan_toy would. */
+
+/**
+ * Plans writing the user pages or data blocks in which the tag differs from an image. A toy is
+ * written as nfcgw_plan_toy would.
+ * @param reader An open reader.
+ * @param tag The tag, or NULL to wait for one as nfcgw_wait_uid does.
+ * @param source The image, which remains the caller's.
+ * @param plan Receives the plan on success. The caller frees it with nfcgw_plan_free.
+ * @param error Describes a failure. May be NULL.
+ * @return As nfcgw_plan_page.
+ */
 enum nfcgw_status nfcgw_plan_restore(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
                                      const struct nfcgw_image *source, struct nfcgw_plan **plan,
                                      struct nfcgw_error *error);
-/* An NDEF message of one record. `language` is a code such as "en". */
+
+/**
+ * Plans writing an NDEF message of one text record.
+ * @param reader An open reader.
+ * @param tag The tag, or NULL to wait for one as nfcgw_wait_uid does.
+ * @param language A language code such as "en".
+ * @param text The text, in UTF-8.
+ * @param plan Receives the plan on success. The caller frees it with nfcgw_plan_free.
+ * @param error Describes a failure. May be NULL.
+ * @return As nfcgw_plan_page.
+ */
 enum nfcgw_status nfcgw_plan_text(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
                                   const char *language, const char *text, struct nfcgw_plan **plan,
                                   struct nfcgw_error *error);
+
+/**
+ * Plans writing an NDEF message of one URI record.
+ * @param reader An open reader.
+ * @param tag The tag, or NULL to wait for one as nfcgw_wait_uid does.
+ * @param uri The URI.
+ * @param plan Receives the plan on success. The caller frees it with nfcgw_plan_free.
+ * @param error Describes a failure. May be NULL.
+ * @return As nfcgw_plan_page.
+ */
 enum nfcgw_status nfcgw_plan_uri(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
                                  const char *uri, struct nfcgw_plan **plan,
                                  struct nfcgw_error *error);
-/* Guards writes, and with `reads` reads too, from `first_page` on. */
+
+/**
+ * Plans protecting the tag with a password.
+ * @param reader An open reader.
+ * @param tag The tag, or NULL to wait for one as nfcgw_wait_uid does.
+ * @param password The new password, in wire order.
+ * @param first_page The first protected page.
+ * @param reads True to protect reads as well as writes.
+ * @param plan Receives the plan on success. The caller frees it with nfcgw_plan_free.
+ * @param error Describes a failure. May be NULL.
+ * @return As nfcgw_plan_page.
+ */
 enum nfcgw_status nfcgw_plan_protect(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
                                      const uint8_t password[NFCGW_PASSWORD_SIZE],
                                      unsigned first_page, bool reads, struct nfcgw_plan **plan,
                                      struct nfcgw_error *error);
-/* Also puts back the factory password, or on a toy the LEGO password. */
+
+/**
+ * Plans removing the protection, and setting the factory password or, on a toy, the LEGO password.
+ * @param reader An open reader.
+ * @param tag The tag, or NULL to wait for one as nfcgw_wait_uid does.
+ * @param plan Receives the plan on success. The caller frees it with nfcgw_plan_free.
+ * @param error Describes a failure. May be NULL.
+ * @return As nfcgw_plan_page.
+ */
 enum nfcgw_status nfcgw_plan_unprotect(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
                                        struct nfcgw_plan **plan, struct nfcgw_error *error);
-/* Saves a backup, writes, and reads back. A plan can be applied once. */
+
+/**
+ * Carries out a plan: saves a backup, writes, and reads back.
+ * @param reader An open reader.
+ * @param plan The plan, which can be applied once. It remains the caller's, and records the
+ *     progress.
+ * @param error Describes a failure. May be NULL.
+ * @return NFCGW_OK; NFCGW_ERR_READ_BACK when the tag does not hold what was written;
+ *     NFCGW_ERR_TAG_LOST when it was lifted or swapped; or another failure.
+ */
 enum nfcgw_status nfcgw_apply(struct nfcgw_reader *reader, struct nfcgw_plan *plan,
                               struct nfcgw_error *error);
-/* Where nfcgw_apply saved the backup; NULL when it saved none. */
+
+/**
+ * Tells where nfcgw_apply saved the backup.
+ * @param plan The plan.
+ * @return A path that belongs to the plan, or NULL when no backup was saved.
+ */
 const char *nfcgw_plan_backup(const struct nfcgw_plan *plan);
-/* The steps and how far they got, on one line. The caller frees it; NULL when out of memory. */
+
+/**
+ * Describes the writes of a plan, and how far they got.
+ * @param plan The plan.
+ * @return One line of JSON, which the caller frees with free; NULL when out of memory.
+ */
 char *nfcgw_plan_json(const struct nfcgw_plan *plan);
+
+/**
+ * Frees a plan.
+ * @param plan The plan, or NULL.
+ */
 void nfcgw_plan_free(struct nfcgw_plan *plan);
 
-/* nfcgw_plan_page and nfcgw_apply in one call. */
+/**
+ * Writes one page: nfcgw_plan_page and nfcgw_apply in one call.
+ * @param reader An open reader.
+ * @param tag The tag, or NULL to wait for one as nfcgw_wait_uid does.
+ * @param page Its number.
+ * @param bytes The new contents.
+ * @param error Describes a failure. May be NULL.
+ * @return As those two functions.
+ */
 enum nfcgw_status nfcgw_write_page(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
                                    unsigned page, const uint8_t bytes[NFCGW_PAGE_SIZE],
                                    struct nfcgw_error *error);

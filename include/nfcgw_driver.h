@@ -1,8 +1,13 @@
 /*
- * What a driver implements, and what the library lends it.
+ * What a driver implements, and the helpers that the library offers it.
  *
  * A driver moves bytes between the library and a tag. The rules about tags (roll-over, passwords,
  * locks, retries) live in the library, once for all drivers.
+ *
+ * A compiled driver keeps working with later libraries. struct nfcgw_driver and struct
+ * nfcgw_link_ops grow only at their end, with a new NFCGW_DRIVER_ABI, and the library reads only
+ * the members that a driver's `abi` covers. The other structs never change: a new property of a
+ * device is a function, as nfcgw_device_set_may_be_asleep is.
  */
 #ifndef NFCGW_DRIVER_H
 #define NFCGW_DRIVER_H
@@ -29,33 +34,54 @@ enum {
 /* Microseconds on the monotonic clock. */
 typedef int64_t nfcgw_time;
 
+/**
+ * Reads the monotonic clock.
+ * @return The time in microseconds.
+ */
 nfcgw_time nfcgw_now(void);
 
-/* One time budget, handed down unchanged. Nothing the device says extends it. */
+/* The context of one operation. Pass it down unchanged: no reply extends the deadline. */
 struct nfcgw_call {
     nfcgw_time deadline;
     struct nfcgw_error *error; /* may be NULL, as it is in `close`; nfcgw_fail allows for that */
     bool secret;   /* what is sent holds a password or key, so logs and traces leave it out */
-    bool watching; /* a call to `wait`, where clocks decide what is sent; replays allow for that */
+    bool watching; /* a call to `wait`, in which timers decide what is sent; replays allow for that
+                    */
 };
 
-/* `milliseconds` from now, or the deadline if that comes first. */
+/**
+ * Computes a timeout that respects the call's deadline.
+ * @param call The call in progress.
+ * @param milliseconds The timeout that is wanted.
+ * @return That long from now, or the deadline if it comes first.
+ */
 nfcgw_time nfcgw_call_within(const struct nfcgw_call *call, uint32_t milliseconds);
 
-/* Sets the message, with control characters escaped, and returns `status`. */
+/**
+ * Describes a failure. Control characters in the message are escaped.
+ * @param error Receives the status and message. May be NULL.
+ * @param status The cause.
+ * @param format A printf format, followed by its arguments.
+ * @return `status`, so that a driver can return the result.
+ */
 enum nfcgw_status nfcgw_fail(struct nfcgw_error *error, enum nfcgw_status status,
                              const char *format, ...) NFCGW_PRINTF(3, 4);
-/* Adds a hint to the failure that nfcgw_fail has just described. Accepts a NULL `error`. */
+
+/**
+ * Adds a hint to the failure that nfcgw_fail has just described.
+ * @param error The failure. May be NULL.
+ * @param hint The hint.
+ */
 void nfcgw_error_add_hint(struct nfcgw_error *error, enum nfcgw_hint hint);
 
-/* Links: the wire, behind one table, so that it can be recorded and played back. */
+/* Links carry bytes to and from a reader. They share one table, so each can be traced. */
 
 struct nfcgw_link;
 
 struct nfcgw_link_ops {
     enum nfcgw_status (*send)(struct nfcgw_link *link, const struct nfcgw_call *call,
                               const uint8_t *bytes, size_t length);
-    /* Returns as soon as anything came; `*length` is 0 when nothing had by `until`. */
+    /* Returns as soon as any bytes arrive. `*length` is 0 if none have by `until`. */
     enum nfcgw_status (*receive)(struct nfcgw_link *link, const struct nfcgw_call *call,
                                  nfcgw_time until, uint8_t *bytes, size_t capacity, size_t *length);
     /* NULL on a link that has no rate. */
@@ -74,7 +100,16 @@ struct nfcgw_link {
     uint32_t variant; /* what `connect` learnt and `open` needs, such as a USB product id */
 };
 
-/* Opens and locks a serial port or pty: 8N1, no flow control. */
+/**
+ * Opens and locks a serial port or pty: 8N1, no flow control.
+ * @param link Receives the link, or NULL on failure. Its `close` frees it; the library calls that
+ *     for a link that `connect` returns.
+ * @param path The port, or a symbolic link to it.
+ * @param baud The initial rate.
+ * @param error Describes a failure. May be NULL.
+ * @return NFCGW_OK; NFCGW_ERR_ABSENT, _BUSY or _DENIED when the port cannot be used; or another
+ *     failure.
+ */
 enum nfcgw_status nfcgw_serial_open(struct nfcgw_link **link, const char *path, uint32_t baud,
                                     struct nfcgw_error *error);
 
@@ -91,16 +126,29 @@ struct nfcgw_candidates {
     struct nfcgw_candidate item[NFCGW_CANDIDATES_MAX];
 };
 
-/* A full list stays as it is. */
+/**
+ * Adds a device to a list. Does nothing when the list is full.
+ * @param candidates The list to add to.
+ * @param device The DEVICE of DRIVER:DEVICE, which is copied.
+ * @param description A name for people, which is copied.
+ * @param certain False when the device may be some other product.
+ */
 void nfcgw_candidates_add(struct nfcgw_candidates *candidates, const char *device,
                           const char *description, bool certain);
-/* Adds the serial ports behind a USB bridge with these ids, none of them certain. */
+
+/**
+ * Adds the serial ports of all USB bridges with these ids, as uncertain candidates.
+ * @param candidates The list to add to.
+ * @param vendor The USB vendor id.
+ * @param product The USB product id.
+ */
 void nfcgw_serial_find(struct nfcgw_candidates *candidates, uint16_t vendor, uint16_t product);
 
 /* Devices */
 
 enum nfcgw_trait {
-    /* `authenticate` and `exchange` probe for a way, and may find none. Cleared once one works. */
+    /* `authenticate` and `exchange` try several methods, and all may fail. Cleared once one works.
+     */
     NFCGW_TRAIT_PROBES = 1 << 0,
     /* A read or write can reach another tag unnoticed, so the library checks the UID pages. */
     NFCGW_TRAIT_BLIND_TO_SWAPS = 1 << 1,
@@ -115,7 +163,7 @@ struct nfcgw_device {
     /* Set by the library before `open`. */
     struct nfcgw_link *link; /* NULL when the driver has no `connect` */
     const char *path;        /* the DEVICE in DRIVER:DEVICE, or the one that was found */
-    uint32_t baud;           /* pinned by the user; 0 when the driver is free to choose */
+    uint32_t baud;           /* fixed by the user; 0 when the driver is free to choose */
     uint16_t address;        /* 0 for any */
     struct nfcgw_field *field;
     const struct nfcgw_options *options;
@@ -129,26 +177,55 @@ struct nfcgw_device {
     bool polled; /* any `wait` that is due at once reports the whole field as it is now */
 };
 
-/*
- * Report tags as soon as the device tells of them, whichever call is running. Repeats are ignored.
- * A tag that only drops out because it refused a command has not left.
+/**
+ * Reports a tag as soon as the reader announces it, whichever call is running. Repeats are ignored.
+ * @param device The device that the library passed to the driver.
+ * @param tag The tag, which is copied.
  */
 void nfcgw_device_tag_arrived(struct nfcgw_device *device, const struct nfcgw_tag *tag);
+
+/**
+ * Reports that a tag has left, whichever call is running. Repeats are ignored. A tag that stops
+ * answering only because it refused a command has not left.
+ * @param device The device that the library passed to the driver.
+ * @param tag The tag, identified by its UID and slot.
+ */
 void nfcgw_device_tag_left(struct nfcgw_device *device, const struct nfcgw_tag *tag);
-/* The tags that have arrived and not left. */
+
+/**
+ * Lists the tags that have arrived and not left.
+ * @param device The device that the library passed to the driver.
+ * @return The list, which belongs to the library and changes with each report.
+ */
 const struct nfcgw_tags *nfcgw_device_tags(const struct nfcgw_device *device);
-/* Whether an arrival or departure is waiting for the library, so that `wait` should return. */
+
+/**
+ * Tells whether an arrival or departure is queued for the library.
+ * @param device The device that the library passed to the driver.
+ * @return True if so. `wait` should then return.
+ */
 bool nfcgw_device_has_news(const struct nfcgw_device *device);
 
-/* Whether `open` should restart the reader. Its deadline then allows for that. */
+/**
+ * Tells whether `open` should restart the reader. The deadline of `open` then allows for that.
+ * @param device The device that the library passed to the driver.
+ * @return True if a restart was asked for.
+ */
 bool nfcgw_device_wants_restart(const struct nfcgw_device *device);
-/*
- * For a reader that answers but sees no tag while it is asleep. Until a tag has arrived, diagnoses
- * and the "no tag" error then suggest a restart.
+
+/**
+ * Marks a reader that answers but sees no tag while it is asleep. Until a tag has arrived,
+ * diagnoses and the "no tag" error then suggest a restart.
+ * @param device The device that the library passed to the driver.
  */
 void nfcgw_device_set_may_be_asleep(struct nfcgw_device *device);
 
-/* The `family` of a tag that answered a select with these. */
+/**
+ * Classifies a tag by its answers during selection.
+ * @param atqa The ATQA.
+ * @param sak The SAK.
+ * @return The value for the `family` of struct nfcgw_tag.
+ */
 enum nfcgw_family nfcgw_family_of(uint16_t atqa, uint8_t sak);
 
 enum nfcgw_direction {
@@ -156,7 +233,16 @@ enum nfcgw_direction {
     NFCGW_FROM_READER,
 };
 
-/* Shows one frame under -v. The description must not spell out a password or key. */
+/**
+ * Logs one frame as a notice, if the options are verbose. The bytes sent in a secret call are left
+ * out.
+ * @param device The device that the library passed to the driver.
+ * @param call The call in progress.
+ * @param direction Who sent the frame.
+ * @param frame Its bytes.
+ * @param length Their number.
+ * @param format A printf format that describes the frame. It must not spell out a password or key.
+ */
 void nfcgw_device_log(const struct nfcgw_device *device, const struct nfcgw_call *call,
                       enum nfcgw_direction direction, const uint8_t *frame, size_t length,
                       const char *format, ...) NFCGW_PRINTF(6, 7);
@@ -178,7 +264,7 @@ enum nfcgw_key_slot {
 /*
  * An operation on a tag sends its command once, and ends in one of these:
  *
- *   NFCGW_ERR_REFUSED   the tag said no, or nothing; the library selects it again
+ *   NFCGW_ERR_REFUSED   the tag sent a NAK, or nothing; the library selects it again
  *   NFCGW_ERR_TAG_LOST  the tag is known to be gone; the library words the message
  *   NFCGW_ERR_SILENT, NFCGW_ERR_GARBLED
  *                       the reply was lost or damaged; the library repeats what is safe to repeat,
@@ -197,7 +283,7 @@ struct nfcgw_driver {
     /* Optional. Lists likely devices without sending them a byte. */
     void (*find)(struct nfcgw_candidates *candidates);
     /*
-     * Optional. Takes hold of the device, but does not talk to it. The library closes the link,
+     * Optional. Opens the device, but sends it nothing. The library closes the link,
      * after `close`. A replay does without this call, and a driver without it cannot be traced.
      */
     enum nfcgw_status (*connect)(struct nfcgw_link **link, const char *path,
@@ -211,16 +297,16 @@ struct nfcgw_driver {
     /* Undoes what the driver changed. Called after a failed `open` too. */
     void (*close)(struct nfcgw_device *device, const struct nfcgw_call *call);
     /*
-     * Keeps the reader alive and watches its field until there is news, one poll is done, or
-     * `until` has passed; all are success. It is called in short slices, so polling and keep-alive
-     * timers span calls. With `until` in the past it takes one look without delay. Fails once the
-     * reader is gone or hung.
+     * Keeps the reader alive and watches its field until a tag arrives or leaves, one poll is done,
+     * or `until` has passed; all are success. It is called in short slices, so polling and
+     * keep-alive timers span calls. With `until` in the past it polls once without delay. Fails
+     * once the reader is gone or hung.
      */
     enum nfcgw_status (*wait)(struct nfcgw_device *device, const struct nfcgw_call *call,
                               nfcgw_time until);
     /*
-     * Asks for `count` pages from `first`, and hands over what came, rolled over or not: at least
-     * one page, and all four of a READ when the reader gives them.
+     * Asks for `count` pages from `first`, and returns what the reader sent, rolled over or not: at
+     * least one page, and all four of a READ when the reader gives them.
      */
     enum nfcgw_status (*read_pages)(struct nfcgw_device *device, const struct nfcgw_call *call,
                                     const struct nfcgw_tag *tag, uint8_t first, uint8_t count,
@@ -242,7 +328,7 @@ struct nfcgw_driver {
                                       const uint8_t password[NFCGW_PASSWORD_SIZE]);
     /*
      * Optional, for a reader that sends a password with every access instead. It starts in
-     * NFCGW_PASSWORD_AUTO, its own password, and `close` puts that back.
+     * NFCGW_PASSWORD_AUTO, where the reader derives the password, and `close` puts that back.
      */
     enum nfcgw_status (*carry_password)(struct nfcgw_device *device, const struct nfcgw_call *call,
                                         const struct nfcgw_tag *tag, enum nfcgw_password_use use,

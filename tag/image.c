@@ -140,6 +140,11 @@ unsigned nfcgw_image_page_count(const struct nfcgw_image *image)
     return image->chip != NULL ? image->chip->pages : image_known_end(image);
 }
 
+size_t nfcgw_image_page_size(const struct nfcgw_image *image)
+{
+    return image_page_size(image);
+}
+
 const uint8_t *nfcgw_image_page(const struct nfcgw_image *image, unsigned page)
 {
     return image_pages(image, page, 1);

@@ -81,8 +81,8 @@ enum nfcgw_status reader_fail_no_tag(const struct nfcgw_reader *reader, uint32_t
     return NFCGW_ERR_NO_TAG;
 }
 
-enum nfcgw_status nfcgw_tags(struct nfcgw_reader *reader, struct nfcgw_tags *tags,
-                             struct nfcgw_error *error)
+enum nfcgw_status nfcgw_wait_tags(struct nfcgw_reader *reader, struct nfcgw_tags *tags,
+                                  struct nfcgw_error *error)
 {
     const nfcgw_time settled = reader->opened_at + MILLISECONDS(reader->device->settle_ms);
     const nfcgw_time waited = nfcgw_now() + MILLISECONDS(reader->options.wait_ms);
@@ -126,18 +126,30 @@ enum nfcgw_status reader_one_tag(struct nfcgw_reader *reader, const struct nfcgw
         *tag = *wanted;
         return NFCGW_OK;
     }
-    TRY(nfcgw_tags(reader, &tags, error));
+    TRY(nfcgw_wait_tags(reader, &tags, error));
     TRY(reader_check_one(&tags, error));
     *tag = tags.tag[0];
     return NFCGW_OK;
 }
 
-enum nfcgw_status nfcgw_uid(struct nfcgw_reader *reader, struct nfcgw_uid *uid,
-                            struct nfcgw_error *error)
+enum nfcgw_status nfcgw_wait_uid(struct nfcgw_reader *reader, struct nfcgw_uid *uid,
+                                 struct nfcgw_error *error)
 {
     struct nfcgw_tag tag;
 
     TRY(reader_one_tag(reader, NULL, &tag, error));
     *uid = tag.uid;
     return NFCGW_OK;
+}
+
+enum nfcgw_status nfcgw_tags(struct nfcgw_reader *reader, struct nfcgw_tags *tags,
+                             struct nfcgw_error *error)
+{
+    return nfcgw_wait_tags(reader, tags, error);
+}
+
+enum nfcgw_status nfcgw_uid(struct nfcgw_reader *reader, struct nfcgw_uid *uid,
+                            struct nfcgw_error *error)
+{
+    return nfcgw_wait_uid(reader, uid, error);
 }
