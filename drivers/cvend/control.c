@@ -21,23 +21,23 @@ static enum nfcgw_status ask_version(struct cvend *cvend, const struct nfcgw_cal
     return NFCGW_OK;
 }
 
-/* A reader that only sends heartbeats must open too, since a restart is what it needs. */
-enum nfcgw_status cvend_greet(struct cvend *cvend, const struct nfcgw_call *call)
+/* Any frame counts: a reader that sends only heartbeats must open, so that it can be restarted. */
+enum nfcgw_status cvend_handshake(struct cvend *cvend, const struct nfcgw_call *call)
 {
     enum nfcgw_status status;
 
     do
         status = ask_version(cvend, call);
-    while (worth_repeating(status, call) && !cvend->heard);
+    while (worth_repeating(status, call) && !cvend->frame_seen);
     if (status != NFCGW_ERR_SILENT)
         return status;
-    if (cvend->heard)
+    if (cvend->frame_seen)
         return NFCGW_OK;
     error_append(call->error, "; a cVEND needs a minute after power-on");
     return status;
 }
 
-/* The reply has no checksum, so one that makes no sense is asked for once more. */
+/* VersionReply has no checksum, so ask again if the one at open could not be parsed. */
 enum nfcgw_status cvend_learn_version(struct cvend *cvend, const struct nfcgw_call *call)
 {
     enum nfcgw_status status = NFCGW_OK;
@@ -49,7 +49,7 @@ enum nfcgw_status cvend_learn_version(struct cvend *cvend, const struct nfcgw_ca
     while (worth_repeating(status, call));
     if (status == NFCGW_OK && !cvend->has_version)
         return FAIL(call->error, NFCGW_ERR_GARBLED,
-                    "the cVEND's version has an unknown layout; -v shows its bytes");
+                    "the cVEND's version has an unknown layout; the frame log shows its bytes");
     return status;
 }
 
@@ -63,7 +63,7 @@ enum nfcgw_status cvend_reset(struct cvend *cvend, const struct nfcgw_call *call
     return status == NFCGW_ERR_SILENT ? NFCGW_OK : status;
 }
 
-/* The reader is back at its Startup or, if that is lost, when it answers again after a silence. */
+/* The restart is over when Startup comes or, if that is lost, when Status is answered again. */
 enum nfcgw_status cvend_restart(struct cvend *cvend, struct nfcgw_error *error)
 {
     const struct nfcgw_call call = {.deadline = nfcgw_now() + SECONDS(RESTART_SECONDS_MAX),
@@ -105,7 +105,8 @@ enum nfcgw_status cvend_set_function(struct cvend *cvend, const struct nfcgw_cal
     if (reply->length < sizeof(request.body) || load_be16(reply->body) != function ||
         load_be16(reply->body + FUNCTION_RESULT_AT) != 0)
         return FAIL(call->error, NFCGW_ERR_FAILED,
-                    "the cVEND did not confirm the change of function %u; -v shows its reply",
+                    "the cVEND did not confirm the change of function %u; the frame log shows its "
+                    "reply",
                     function);
     return NFCGW_OK;
 }

@@ -9,12 +9,12 @@ enum cvend_reset {
     CVEND_REBOOT = 3,
 };
 
-/* Asks for the version until the reader shows a sign of life, which need not be the reply. */
-enum nfcgw_status cvend_greet(struct cvend *cvend, const struct nfcgw_call *call);
-/* Fills `cvend->version`, unless the greeting did. */
+/* Sends Version until the reader sends any frame, which need not be the reply. */
+enum nfcgw_status cvend_handshake(struct cvend *cvend, const struct nfcgw_call *call);
+/* Fills `cvend->version`, unless cvend_handshake already did. */
 enum nfcgw_status cvend_learn_version(struct cvend *cvend, const struct nfcgw_call *call);
 
-/* Sent once. A reader may go down before it sets `cvend->reset_acknowledged`. */
+/* Sends Reset once. No reply is not an error; `cvend->reset_acknowledged` says whether one came. */
 enum nfcgw_status cvend_reset(struct cvend *cvend, const struct nfcgw_call *call,
                               enum cvend_reset kind);
 /* Restarts the application, and waits up to RESTART_SECONDS_MAX for it. Can be cancelled. */

@@ -1,4 +1,4 @@
-/* Messages in words, for -v. */
+/* Describes IPP messages in text, for the frame log. */
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>

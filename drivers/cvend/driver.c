@@ -86,10 +86,10 @@ static enum nfcgw_status cvend_open(struct nfcgw_device *device, const struct nf
     cvend->card.device = device;
     nfcgw_device_set_may_be_asleep(device);
     if (!nfcgw_device_wants_restart(device))
-        return cvend_greet(cvend, call);
+        return cvend_handshake(cvend, call);
 
     const struct nfcgw_call greeting = reader_call(call->error);
-    TRY(cvend_greet(cvend, &greeting));
+    TRY(cvend_handshake(cvend, &greeting));
     TRY(cvend_restart(cvend, call->error));
     device->traits |= NFCGW_TRAIT_RESTARTED;
     return NFCGW_OK;
@@ -104,7 +104,7 @@ static void cvend_close(struct nfcgw_device *device, const struct nfcgw_call *ca
     struct cvend *cvend = cvend_of(device);
 
     cvend_scan_forget_key(cvend, call);
-    if (cvend->card.state == CARD_FOREIGN || cvend->holds_smartcard || cvend->starts_at_byte)
+    if (cvend->card.state == CARD_UID_ONLY || cvend->holds_smartcard || cvend->starts_at_byte)
         cvend_send(cvend, call, IPP_CARD_RELEASE, NULL, 0);
 }
 

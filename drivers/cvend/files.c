@@ -21,7 +21,7 @@ enum {
     LONG_REPLY_MS = 8000, /* 64 KB take 5.7 s on the wire, and a checksum reads a whole file */
 };
 
-/* Each request is a path with its length before it, and for some a tail. */
+/* The body of each file request is the path's length, the path, and for some types a `tail`. */
 static enum nfcgw_status request_path(struct cvend *cvend, enum ipp_type type, const char *path,
                                       const uint8_t *tail, size_t tail_length,
                                       struct nfcgw_error *error)
@@ -49,8 +49,8 @@ static enum nfcgw_status request_path(struct cvend *cvend, enum ipp_type type, c
     return status;
 }
 
-static enum nfcgw_status take_data(const struct cvend_reply *reply, const char *path,
-                                   struct cvend_file_data *data, struct nfcgw_error *error)
+static enum nfcgw_status parse_data(const struct cvend_reply *reply, const char *path,
+                                    struct cvend_file_data *data, struct nfcgw_error *error)
 {
     if (reply->length < DATA_AT)
         return FAIL(error, NFCGW_ERR_FAILED, "the cVEND could not read %s", path);
@@ -62,7 +62,7 @@ enum nfcgw_status cvend_list_files(struct cvend *cvend, const char *path,
                                    struct cvend_file_data *listing, struct nfcgw_error *error)
 {
     TRY(request_path(cvend, IPP_FILE_LIST, path, NULL, 0, error));
-    return take_data(&cvend->reply, path, listing, error);
+    return parse_data(&cvend->reply, path, listing, error);
 }
 
 enum nfcgw_status cvend_get_file(struct cvend *cvend, const char *path, uint32_t offset,
@@ -73,7 +73,7 @@ enum nfcgw_status cvend_get_file(struct cvend *cvend, const char *path, uint32_t
     store_be32(range, offset);
     store_be16(range + sizeof(uint32_t), CVEND_FILE_CHUNK);
     TRY(request_path(cvend, IPP_GET_FILE, path, range, sizeof(range), error));
-    return take_data(&cvend->reply, path, chunk, error);
+    return parse_data(&cvend->reply, path, chunk, error);
 }
 
 enum nfcgw_status cvend_file_info(struct cvend *cvend, const char *path,

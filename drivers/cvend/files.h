@@ -8,7 +8,7 @@ enum {
     CVEND_FILE_CHUNK = 4096,
 };
 
-/* Lasts until the next request. */
+/* Points into the last reply, so it is valid until the next request. */
 struct cvend_file_data {
     const uint8_t *bytes;
     size_t length;

@@ -49,7 +49,7 @@ enum ipp_event {
     IPP_EVENT_UNHANDLED_CARD,
 };
 
-/* Fills `card` when the event names one. A body that is too short makes no event. */
+/* Fills `card` when the event names one. A body that is too short gives IPP_EVENT_NONE. */
 enum ipp_event ipp_event_of(const struct ipp_message *message, struct nfcgw_tag *card);
 
 struct ipp_switch {
@@ -58,7 +58,7 @@ struct ipp_switch {
 
 struct ipp_switch ipp_function_switch(uint16_t function, bool on);
 
-/* The texts are valid UTF-8, but may hold controls. */
+/* The strings are valid UTF-8, but may hold control characters. */
 struct ipp_version {
     uint8_t id[4];
     char platform[NFCGW_NAME_MAX];
@@ -83,10 +83,10 @@ bool ipp_apdu_parse(struct ipp_apdu *apdu, const uint8_t *bytes, size_t length);
 /* The body of an APDUProx. Returns its length. */
 size_t ipp_apdu_encode(uint8_t out[IPP_BODY_MAX], const struct ipp_apdu *apdu);
 
-/* Whether a request holds a key or a PIN, or may. */
+/* Whether a request may hold a key or a PIN, and so must not be logged. */
 bool ipp_holds_key(const struct ipp_message *message);
 
-/* NULL for a type that nobody has seen. */
+/* NULL for an unknown type. */
 const char *ipp_type_name(uint8_t type);
 /* NULL for a function that has no name. */
 const char *ipp_function_name(uint32_t function);
@@ -96,7 +96,7 @@ struct ipp_description {
     char text[NFCGW_NAME_MAX];
 };
 
-/* Never spells out data or keys. A log's text is passed on as it came, so escape the result. */
+/* Leaves out data and keys. The text of a Log message is not escaped, so escape the result. */
 struct ipp_description ipp_describe(const struct ipp_message *message);
 
 #endif

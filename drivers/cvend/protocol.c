@@ -61,14 +61,18 @@ void ipp_parser_feed(struct ipp_parser *parser, const uint8_t *bytes, size_t len
     parser->end = kept + length;
 }
 
-/* Noise passes the header's CRC once in 256 times, and a long false body would hide real frames. */
+/*
+ * Limits the length by type. Noise passes the header CRC 1 time in 256, and waiting for a long
+ * false body would hold up real frames.
+ */
 static size_t body_max(uint8_t type)
 {
-    return type == IPP_GET_FILE_REPLY || type == IPP_FILE_LIST_REPLY ? IPP_FILE_BODY_MAX
-                                                                     : IPP_BODY_MAX;
+    if (type == IPP_GET_FILE_REPLY || type == IPP_FILE_LIST_REPLY)
+        return IPP_FILE_BODY_MAX;
+    return IPP_BODY_MAX;
 }
 
-/* The start byte also occurs as a sequence number, a type and data, so only the CRC can tell. */
+/* The start byte also occurs as a sequence number, a type and data, so check the header CRC. */
 static bool could_start_frame(const uint8_t *bytes, size_t length)
 {
     if (bytes[0] != START_BYTE)
@@ -77,7 +81,7 @@ static bool could_start_frame(const uint8_t *bytes, size_t length)
                                         load_be16(bytes + LENGTH_AT) <= body_max(bytes[TYPE_AT]));
 }
 
-static bool body_is_sound(const struct ipp_message *message)
+static bool body_crc_ok(const struct ipp_message *message)
 {
     return !has_trailer(message) ||
            crc32_jam(message->body, message->length) == load_le32(message->body + message->length);
@@ -105,7 +109,7 @@ enum ipp_result ipp_parser_next(struct ipp_parser *parser, struct ipp_frame *fra
         return IPP_NEED_MORE;
 
     *frame = (struct ipp_frame){.message = message, .bytes = bytes, .size = frame_size(&message)};
-    if (!body_is_sound(&message)) {
+    if (!body_crc_ok(&message)) {
         parser->start++;
         return IPP_BAD_BODY;
     }
@@ -113,13 +117,13 @@ enum ipp_result ipp_parser_next(struct ipp_parser *parser, struct ipp_frame *fra
     return IPP_GOOD;
 }
 
-bool ipp_parser_is_midway(const struct ipp_parser *parser)
+bool ipp_parser_has_partial_frame(const struct ipp_parser *parser)
 {
     return parser->start < parser->end;
 }
 
 void ipp_parser_abandon(struct ipp_parser *parser)
 {
-    if (ipp_parser_is_midway(parser))
+    if (ipp_parser_has_partial_frame(parser))
         parser->start++;
 }

@@ -85,7 +85,7 @@ struct ipp_message {
     size_t length;
 };
 
-/* Both point into the parser, until it is next fed. */
+/* `message.body` and `bytes` point into the parser, and are valid until ipp_parser_feed. */
 struct ipp_frame {
     struct ipp_message message;
     const uint8_t *bytes;
@@ -101,7 +101,7 @@ struct ipp_parser {
 enum ipp_result {
     IPP_NEED_MORE,
     IPP_GOOD,
-    IPP_BAD_BODY, /* the header is sound, so it still tells what was lost */
+    IPP_BAD_BODY, /* the header is valid, so it tells which message was lost */
 };
 
 /* Skips 0, since a reply to that would look like an event. */
@@ -109,13 +109,13 @@ uint8_t ipp_next_seq(uint8_t seq);
 /* `out` has room for the header, the body and the trailer. Returns the frame's size. */
 size_t ipp_encode(uint8_t *out, const struct ipp_message *message);
 
-/* At most IPP_FEED_MAX bytes, once ipp_parser_next has asked for more. */
+/* Adds at most IPP_FEED_MAX bytes. Call only after ipp_parser_next has returned IPP_NEED_MORE. */
 void ipp_parser_feed(struct ipp_parser *parser, const uint8_t *bytes, size_t length);
 /* Skips noise, and finds frames that begin inside a damaged one. */
 enum ipp_result ipp_parser_next(struct ipp_parser *parser, struct ipp_frame *frame);
-/* Whether the start of a frame is waiting for its rest. */
-bool ipp_parser_is_midway(const struct ipp_parser *parser);
-/* Gives that frame up. Whole frames may have come behind its start. */
+/* Whether the parser holds an incomplete frame. */
+bool ipp_parser_has_partial_frame(const struct ipp_parser *parser);
+/* Drops that frame's start byte. The bytes after it may still hold whole frames. */
 void ipp_parser_abandon(struct ipp_parser *parser);
 
 #endif

@@ -8,9 +8,9 @@
 
 enum {
     FIRST_SEARCH_MS = 40, /* a card that an earlier process left held is never announced */
-    ANNOUNCE_MS = 200,    /* how long the reader gets to announce a card before each later search */
-    ABORT_MS = 200,       /* another host's pause between abort and release */
-    RECHECK_MS = 1000,    /* rapid reads are reported to stop the search for cards */
+    ANNOUNCE_MS = 200,    /* the wait for a card-in event before each later search */
+    ABORT_MS = 200,       /* between abort and release, as in another IPP program */
+    RECHECK_MS = 1000,    /* rapid reads are reported to stop card detection */
     MISSES_PER_STATUS = 3,
     KEY_PAGE = 0x2C, /* of an Ultralight C, which refuses to read it */
 };
@@ -35,7 +35,7 @@ static enum nfcgw_status enable(struct cvend *cvend, const struct nfcgw_call *ca
     return NFCGW_OK;
 }
 
-/* The release is left out when a card turns up after the abort. */
+/* Abort, release, enable. The release is skipped if a card appears after the abort. */
 static enum nfcgw_status release(struct cvend *cvend, const struct nfcgw_call *call,
                                  uint32_t pause_ms)
 {
@@ -53,7 +53,7 @@ static enum nfcgw_status release(struct cvend *cvend, const struct nfcgw_call *c
 
 enum nfcgw_status cvend_scan_release(struct cvend *cvend, const struct nfcgw_call *call)
 {
-    cvend_card_drop_out(&cvend->card);
+    cvend_card_deselected(&cvend->card);
     return release(cvend, call, ABORT_MS);
 }
 
@@ -63,8 +63,10 @@ static enum nfcgw_status find_card(struct cvend *cvend, const struct nfcgw_call 
     if (cvend->card.state == CARD_NONE)
         TRY(listen_for_card(cvend, call, announce_ms));
     if (cvend->card.state == CARD_HELD)
-        return cvend_ultralight_calibrate(cvend, call);
-    return cvend->card.state == CARD_NONE ? cvend_ultralight_search(cvend, call) : NFCGW_OK;
+        return cvend_ultralight_check_addressing(cvend, call);
+    if (cvend->card.state == CARD_NONE)
+        return cvend_ultralight_search(cvend, call);
+    return NFCGW_OK;
 }
 
 /* A released card may be ignored until it is lifted, so a release is the last thing to try. */
@@ -96,7 +98,7 @@ enum nfcgw_status cvend_scan_step(struct cvend *cvend, const struct nfcgw_call *
         return enable(cvend, call);
     if (card->state != CARD_AWAITED || nfcgw_now() < card->due)
         return NFCGW_OK;
-    /* A keep-alive by count, not by the clock, so that a replay sends the same requests. */
+    /* Send the keep-alive by count, not by time, so that a replay sees the same requests. */
     if (card->misses % MISSES_PER_STATUS == MISSES_PER_STATUS - 1)
         TRY(cvend_send(cvend, call, IPP_STATUS, NULL, 0));
     return cvend_ultralight_search(cvend, call);
@@ -111,7 +113,7 @@ enum nfcgw_status cvend_scan_recheck(struct cvend *cvend, const struct nfcgw_cal
     if (cvend->card.state == CARD_NONE || cvend->card.state == CARD_HELD)
         return cvend_ultralight_search(cvend, call);
     if (cvend_card_due(&cvend->card) == CVEND_NEVER)
-        cvend->card.wants_release = true; /* a DESFire, which is announced again once released */
+        cvend->card.wants_release = true; /* a DESFire: it is announced again once released */
     return NFCGW_OK;
 }
 
@@ -121,7 +123,7 @@ enum nfcgw_status cvend_scan_settle(struct cvend *cvend, const struct nfcgw_call
     bool more;
 
     TRY(cvend_scan_start(cvend, call));
-    TRY(cvend_catch_up(cvend, call));
+    TRY(cvend_drain_input(cvend, call));
     TRY(cvend_scan_step(cvend, call));
     while (card->state == CARD_AWAITED) {
         TRY(cvend_listen(cvend, call, MIN(cvend_card_due(card), call->deadline), &more));
@@ -134,12 +136,15 @@ enum nfcgw_status cvend_scan_settle(struct cvend *cvend, const struct nfcgw_call
     return NFCGW_OK;
 }
 
-/* A NAK ends it. A release does too, but the card may then have to be lifted. */
+/*
+ * Provokes a NAK, which ends the authentication. A release is the fallback, since the card may have
+ * to be lifted after one.
+ */
 enum nfcgw_status cvend_scan_forget_key(struct cvend *cvend, const struct nfcgw_call *call)
 {
     struct nfcgw_answer answer;
 
-    if (!cvend->card.keyed)
+    if (!cvend->card.key_sent)
         return NFCGW_OK;
 
     const enum nfcgw_status status = cvend_ultralight_read(cvend, call, KEY_PAGE, 1, &answer);

@@ -1,4 +1,6 @@
-/* Finding a card and getting it back after a refusal: the I/O for the decisions of card.h. */
+/*
+ * Finds a card, and recovers it after a refusal. This is the I/O for the state machine in card.h.
+ */
 #ifndef DRIVERS_CVEND_SCAN_H
 #define DRIVERS_CVEND_SCAN_H
 

@@ -10,12 +10,12 @@
 #include "core/driver/support.h"
 
 enum {
-    REPLY_MS = 600,       /* short enough for four tries within one step's budget */
+    REPLY_MS = 600,       /* four tries fit into the time limit of one driver call */
     FRAME_GAP_MS = 250,   /* a frame that pauses for longer has lost its end */
-    KEEP_ALIVE_MS = 1000, /* left alone, the reader stops scanning and may not wake again */
+    KEEP_ALIVE_MS = 1000, /* without traffic the reader stops scanning until a restart */
     UNANSWERED_MAX = 3,
     BACK_OFF_MAX = 2,
-    OVERTAKEN_MAX = 16, /* a frame that is further behind belongs to a new series */
+    REORDER_MAX = 16, /* a number further behind than this starts a new sequence */
     IDLE_MS = 100,
 };
 
@@ -41,31 +41,35 @@ enum nfcgw_status cvend_send(struct cvend *cvend, const struct nfcgw_call *call,
     return link->ops->send(link, &sending, frame, size);
 }
 
-/* No capture shows that every kind of reply names its request. Only Ultralight ones must. */
-static bool is_awaited(const struct cvend_pending *pending, const struct ipp_message *message)
+/*
+ * Only Ultralight replies must carry the request's number, since their type is also used for
+ * events. No capture shows that all other replies carry it.
+ */
+static bool is_pending_reply(const struct cvend_pending *pending, const struct ipp_message *message)
 {
-    const bool unnamed = message->reply_to == 0 && message->type != IPP_ULTRALIGHT_REPLY;
+    const bool unnumbered = message->reply_to == 0 && message->type != IPP_ULTRALIGHT_REPLY;
 
     return pending->seq != 0 && pending->state == REPLY_AWAITED &&
-           message->type == pending->reply_type && (message->reply_to == pending->seq || unnamed);
+           message->type == pending->reply_type &&
+           (message->reply_to == pending->seq || unnumbered);
 }
 
-/* Whether later frames have come before this one. */
-static bool is_overtaken(const struct cvend *cvend, const struct ipp_message *message)
+/* Whether a frame with a later sequence number has already come. */
+static bool is_out_of_order(const struct cvend *cvend, const struct ipp_message *message)
 {
-    const unsigned behind = ((unsigned)cvend->heard_seq + UINT8_MAX - message->seq) % UINT8_MAX;
+    const unsigned behind = ((unsigned)cvend->last_seq + UINT8_MAX - message->seq) % UINT8_MAX;
 
-    return cvend->heard && behind > 0 && behind <= OVERTAKEN_MAX;
+    return cvend->frame_seen && behind > 0 && behind <= REORDER_MAX;
 }
 
-/* The reader numbers all its frames in one series. A gap is a hint, never an error. */
-static void count_frame(struct cvend *cvend, const struct ipp_message *message)
+/* The reader has one counter for all its frames. A gap triggers a search, and is never an error. */
+static void track_sequence(struct cvend *cvend, const struct ipp_message *message)
 {
-    if (cvend->scanning && message->seq != ipp_next_seq(cvend->heard_seq) &&
+    if (cvend->scanning && message->seq != ipp_next_seq(cvend->last_seq) &&
         message->type != IPP_STARTUP)
         cvend->missed_frame = true;
-    cvend->heard = true;
-    cvend->heard_seq = message->seq;
+    cvend->frame_seen = true;
+    cvend->last_seq = message->seq;
 }
 
 static void on_message(struct cvend *cvend, const struct ipp_message *message)
@@ -73,20 +77,20 @@ static void on_message(struct cvend *cvend, const struct ipp_message *message)
     struct nfcgw_tag tag;
     enum ipp_event event = ipp_event_of(message, &tag);
 
-    /* The card may be back by now. The gap in the numbers leads to a search, which tells. */
-    if (event == IPP_EVENT_ULTRALIGHT_OUT && is_overtaken(cvend, message))
+    /* Ignore a stale card-out: the card may be back. The gap in the numbers triggers a search. */
+    if (event == IPP_EVENT_ULTRALIGHT_OUT && is_out_of_order(cvend, message))
         event = IPP_EVENT_NONE;
     if (event == IPP_EVENT_STARTUP)
         cvend->startups++;
-    /* Heartbeats prove nothing: they go on while the reader does no work. */
+    /* Heartbeats do not count as answers: a hung reader still sends them. */
     if (message->reply_to != 0 || message->type == IPP_STATUS_REPLY || event == IPP_EVENT_STARTUP)
         cvend->unanswered = 0;
-    if (is_awaited(&cvend->pending, message)) {
-        cvend->pending.state = REPLY_CAME;
+    if (is_pending_reply(&cvend->pending, message)) {
+        cvend->pending.state = REPLY_RECEIVED;
         cvend->reply.length = message->length;
         memcpy(cvend->reply.body, message->body, message->length);
     } else if (event == IPP_EVENT_STARTUP && cvend->pending.state == REPLY_AWAITED) {
-        cvend->pending.state = REPLY_CUT_OFF;
+        cvend->pending.state = REPLY_LOST_IN_RESTART;
     }
     if (cvend->started)
         cvend_card_on_event(&cvend->card, event, &tag);
@@ -96,13 +100,13 @@ static void on_message(struct cvend *cvend, const struct ipp_message *message)
 
 static void on_damaged_message(struct cvend *cvend, const struct ipp_message *message)
 {
-    if (is_awaited(&cvend->pending, message))
+    if (is_pending_reply(&cvend->pending, message))
         cvend->pending.state = REPLY_DAMAGED;
     else if (message->type == IPP_ULTRALIGHT_REPLY && message->reply_to == 0)
         cvend->missed_frame = true; /* a card came or went */
 }
 
-/* Stops after an awaited reply, so that its outcome is known before the events that follow it. */
+/* Stops after the pending reply, so that the caller handles it before the events that follow it. */
 static bool handle_frames(struct cvend *cvend, const struct nfcgw_call *call)
 {
     struct ipp_frame frame;
@@ -120,7 +124,7 @@ static bool handle_frames(struct cvend *cvend, const struct nfcgw_call *call)
             on_message(cvend, &frame.message);
         else
             on_damaged_message(cvend, &frame.message);
-        count_frame(cvend, &frame.message);
+        track_sequence(cvend, &frame.message);
         any = true;
     }
     return any;
@@ -137,9 +141,9 @@ enum nfcgw_status cvend_listen(struct cvend *cvend, const struct nfcgw_call *cal
     if (*more)
         return NFCGW_OK;
 
-    const nfcgw_time stale_at = ipp_parser_is_midway(&cvend->parser)
-                                    ? cvend->last_byte_at + MILLISECONDS(FRAME_GAP_MS)
-                                    : CVEND_NEVER;
+    nfcgw_time stale_at = CVEND_NEVER;
+    if (ipp_parser_has_partial_frame(&cvend->parser))
+        stale_at = cvend->last_byte_at + MILLISECONDS(FRAME_GAP_MS);
     TRY(link->ops->receive(link, call, MIN(until, stale_at), bytes, sizeof(bytes), &length));
     if (length > 0) {
         cvend->last_byte_at = nfcgw_now();
@@ -153,7 +157,7 @@ enum nfcgw_status cvend_listen(struct cvend *cvend, const struct nfcgw_call *cal
     return NFCGW_OK;
 }
 
-enum nfcgw_status cvend_catch_up(struct cvend *cvend, const struct nfcgw_call *call)
+enum nfcgw_status cvend_drain_input(struct cvend *cvend, const struct nfcgw_call *call)
 {
     bool more = true;
 
@@ -173,12 +177,12 @@ static enum nfcgw_status await_reply(struct cvend *cvend, const struct nfcgw_cal
     while (cvend->pending.state == REPLY_AWAITED && nfcgw_now() < until);
 
     switch (cvend->pending.state) {
-    case REPLY_CAME:
+    case REPLY_RECEIVED:
         return NFCGW_OK;
     case REPLY_DAMAGED:
         return FAIL(call->error, NFCGW_ERR_GARBLED,
                     "a reply from the cVEND on %s has a bad checksum", path);
-    case REPLY_CUT_OFF:
+    case REPLY_LOST_IN_RESTART:
         return FAIL(call->error, NFCGW_ERR_SILENT, "the cVEND on %s restarted", path);
     default:
         return FAIL(call->error, NFCGW_ERR_SILENT, "the cVEND on %s does not answer", path);
@@ -205,10 +209,15 @@ enum nfcgw_status cvend_request(struct cvend *cvend, const struct nfcgw_call *ca
     if (type != IPP_ULTRALIGHT)
         return request_until(cvend, call, &request, nfcgw_call_within(call, REPLY_MS));
 
-    /* The library tries three times. Waiting longer each time lets those fill a step's budget. */
+    /*
+     * The core tries three times. The timeout grows so that those tries fill one call's time limit.
+     */
     const enum nfcgw_status status = request_until(
         cvend, call, &request, nfcgw_call_within(call, REPLY_MS * (1 + cvend->timeouts)));
-    cvend->timeouts = status == NFCGW_ERR_SILENT ? MIN(cvend->timeouts + 1, BACK_OFF_MAX) : 0;
+    if (status == NFCGW_ERR_SILENT)
+        cvend->timeouts = MIN(cvend->timeouts + 1, BACK_OFF_MAX);
+    else
+        cvend->timeouts = 0;
     return status;
 }
 
@@ -253,5 +262,7 @@ enum nfcgw_status cvend_idle(struct cvend *cvend, nfcgw_time until, struct nfcgw
 
     TRY(options_check_cancel(cvend->device.options, error));
     TRY(cvend_listen(cvend, &call, MIN(until, slice_end), &more));
-    return more ? NFCGW_OK : cvend_keep_alive(cvend, &call);
+    if (more)
+        return NFCGW_OK;
+    return cvend_keep_alive(cvend, &call);
 }

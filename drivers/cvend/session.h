@@ -1,10 +1,9 @@
-/* The conversation with a cVEND: requests and replies, amid everything else that it says. */
+/* The state of an open cVEND. Sends requests, and finds their replies among events and logs. */
 #ifndef DRIVERS_CVEND_SESSION_H
 #define DRIVERS_CVEND_SESSION_H
 
 #include "drivers/cvend/card.h"
 
-/* A sleeping reader answers every request as an empty one does. */
 /* What the count of an Ultralight read means. Captures say bytes; a disassembly says pages. */
 enum count_unit {
     UNIT_UNKNOWN,
@@ -22,13 +21,13 @@ struct cvend_pending {
     uint8_t reply_type;
     enum {
         REPLY_AWAITED,
-        REPLY_CAME,
+        REPLY_RECEIVED,
         REPLY_DAMAGED,
-        REPLY_CUT_OFF
+        REPLY_LOST_IN_RESTART
     } state;
 };
 
-/* Embedded in the state of whoever wants to see each sound message from the reader. */
+/* A callback for each valid message from the reader. Embed it in the caller's own state. */
 struct cvend_observer {
     void (*see)(struct cvend_observer *observer, const struct ipp_message *message);
 };
@@ -38,7 +37,7 @@ struct cvend {
     struct cvend_card card;
     enum count_unit unit;
     bool starts_at_byte; /* a read's start counts bytes, which is not supported */
-    bool started;        /* false while events may be left over from before the first enable */
+    bool started;        /* enabled once; before that, card events may be stale */
     bool scanning;       /* the first search for a card is over */
     bool holds_smartcard;
     bool reset_acknowledged;
@@ -54,8 +53,8 @@ struct cvend {
     unsigned timeouts;        /* of Ultralight requests, in a row */
     struct cvend_reply reply; /* to the last request that succeeded */
 
-    bool heard; /* a frame has come, and this was its number */
-    uint8_t heard_seq;
+    bool frame_seen; /* a frame has come; `last_seq` is its number */
+    uint8_t last_seq;
     bool missed_frame;
     nfcgw_time recheck_at;
 
@@ -74,18 +73,18 @@ enum nfcgw_status cvend_send(struct cvend *cvend, const struct nfcgw_call *call,
 /* Sends a request once, and leaves its reply in `cvend->reply`. Events are handled meanwhile. */
 enum nfcgw_status cvend_request(struct cvend *cvend, const struct nfcgw_call *call, uint8_t type,
                                 const uint8_t *body, size_t length);
-/* For a request that is slow or will not be repeated: its reply has until the deadline. */
+/* For a slow or unrepeatable request: waits for the reply until the call's deadline. */
 enum nfcgw_status cvend_request_once(struct cvend *cvend, const struct nfcgw_call *call,
                                      uint8_t type, const uint8_t *body, size_t length);
-/* For a request that is safe to repeat: asks until the reply comes, or the deadline. */
+/* For a request that is safe to repeat: retries until the reply comes, or the deadline. */
 enum nfcgw_status cvend_request_retry(struct cvend *cvend, const struct nfcgw_call *call,
                                       uint8_t type, const uint8_t *body, size_t length);
 
-/* Waits until some bytes come, at most until `until`. `*more`: others may be waiting already. */
+/* Waits for input until `until`, and handles it. Sets `*more` if more may be ready at once. */
 enum nfcgw_status cvend_listen(struct cvend *cvend, const struct nfcgw_call *call, nfcgw_time until,
                                bool *more);
-/* Handles all that has come so far. */
-enum nfcgw_status cvend_catch_up(struct cvend *cvend, const struct nfcgw_call *call);
+/* Handles all input that has already come, without waiting. */
+enum nfcgw_status cvend_drain_input(struct cvend *cvend, const struct nfcgw_call *call);
 
 /* Sends Status when it is due. Fails once several in a row went unanswered. */
 enum nfcgw_status cvend_keep_alive(struct cvend *cvend, const struct nfcgw_call *call);

@@ -9,8 +9,8 @@
 #include "drivers/cvend/control.h"
 
 enum {
-    ANNOUNCE_MS = 500, /* the least wait, so that a resting card is always found */
-    SESSION_MS = 100,  /* the only host known to work waits this long before its first APDU */
+    ANNOUNCE_MS = 500, /* the shortest wait, so that a resting card is always found */
+    SESSION_MS = 100,  /* the one program known to work waits this long before an APDU */
 
     APDU_RESULT_AT = 2,
     APDU_STATUS_AT = 3,
@@ -23,12 +23,12 @@ enum {
 struct search {
     struct cvend_observer observer;
     enum ipp_event wanted;
-    enum ipp_event seen; /* the last that named a card */
+    enum ipp_event seen; /* the last event that carried a UID */
     struct nfcgw_uid uid;
     bool restarted;
 };
 
-static void see(struct cvend_observer *observer, const struct ipp_message *message)
+static void on_message(struct cvend_observer *observer, const struct ipp_message *message)
 {
     struct search *search = (struct search *)observer;
     struct nfcgw_tag card;
@@ -47,9 +47,9 @@ static bool holds_smartcard(enum ipp_event event)
     return event == IPP_EVENT_ISO_IN || event == IPP_EVENT_DESFIRE_IN;
 }
 
-/* What the reader said before it had let go of the last card does not count. */
-static enum nfcgw_status begin(struct cvend *cvend, enum ipp_function function,
-                               struct search *search, struct nfcgw_error *error)
+/* Releases any card and enables `function`. Events from before that are discarded. */
+static enum nfcgw_status start_search(struct cvend *cvend, enum ipp_function function,
+                                      struct search *search, struct nfcgw_error *error)
 {
     const struct nfcgw_call call = reader_call(error);
 
@@ -65,20 +65,20 @@ static enum nfcgw_status await_card(struct cvend *cvend, enum ipp_function funct
                                     struct search *search, struct nfcgw_error *error)
 {
     const struct nfcgw_options *options = cvend->device.options;
-    bool announced = false;
+    bool notified = false;
 
-    TRY(begin(cvend, function, search, error));
+    TRY(start_search(cvend, function, search, error));
 
     const nfcgw_time settled = nfcgw_now() + MILLISECONDS(ANNOUNCE_MS);
     const nfcgw_time until = nfcgw_now() + MILLISECONDS(MAX(options->wait_ms, ANNOUNCE_MS));
     while (!holds_smartcard(search->seen) && nfcgw_now() < until) {
-        if (!announced && nfcgw_now() >= settled) {
+        if (!notified && nfcgw_now() >= settled) {
             options_notify(options, NFCGW_NOTICE_WAITING, "waiting for a card on the cVEND");
-            announced = true;
+            notified = true;
         }
         TRY(cvend_idle(cvend, until, error));
         if (search->restarted)
-            TRY(begin(cvend, function, search, error));
+            TRY(start_search(cvend, function, search, error));
     }
     return NFCGW_OK;
 }
@@ -87,12 +87,12 @@ static enum nfcgw_status fail_no_card(const struct cvend *cvend, enum ipp_functi
                                       const struct search *search, struct nfcgw_error *error)
 {
     const bool iso = function == IPP_FUNCTION_ISO;
-    const char *rival = ipp_function_name(iso ? IPP_FUNCTION_DESFIRE : IPP_FUNCTION_ISO);
+    const char *other_function = ipp_function_name(iso ? IPP_FUNCTION_DESFIRE : IPP_FUNCTION_ISO);
 
     if (holds_smartcard(search->seen))
         return FAIL(error, NFCGW_ERR_FAILED,
-                    "the cVEND's %s function took card %s first; switch that function off", rival,
-                    nfcgw_uid_format(&search->uid).text);
+                    "the cVEND's %s function took card %s first; switch that function off",
+                    other_function, nfcgw_uid_format(&search->uid).text);
     nfcgw_fail(error, NFCGW_ERR_NO_TAG, "no %s card came to the cVEND within %g s; ",
                iso ? "ISO 14443-4" : "DESFire", cvend->device.options->wait_ms / 1000.0);
     if (search->seen != IPP_EVENT_NONE) {
@@ -109,7 +109,7 @@ enum nfcgw_status cvend_hold_smartcard(struct cvend *cvend, enum ipp_function fu
                                        struct nfcgw_uid *uid, struct nfcgw_error *error)
 {
     struct search search = {
-        .observer.see = see,
+        .observer.see = on_message,
         .wanted = function == IPP_FUNCTION_ISO ? IPP_EVENT_ISO_IN : IPP_EVENT_DESFIRE_IN,
     };
 
@@ -127,8 +127,8 @@ enum nfcgw_status cvend_hold_smartcard(struct cvend *cvend, enum ipp_function fu
     return NFCGW_OK;
 }
 
-static enum nfcgw_status take_answer(const struct cvend_reply *reply, size_t at,
-                                     struct cvend_card_answer *answer, struct nfcgw_error *error)
+static enum nfcgw_status parse_answer(const struct cvend_reply *reply, size_t at,
+                                      struct cvend_card_answer *answer, struct nfcgw_error *error)
 {
     const size_t data_at = at + sizeof(answer->status);
 
@@ -157,7 +157,7 @@ enum nfcgw_status cvend_apdu(struct cvend *cvend, const struct nfcgw_call *call,
     TRY(cvend_request_once(cvend, call, IPP_APDU, body, ipp_apdu_encode(body, apdu)));
     if (reply->length > APDU_RESULT_AT && reply->body[APDU_RESULT_AT] != APDU_OK)
         return fail_apdu(reply->body[APDU_RESULT_AT], call->error);
-    return take_answer(reply, APDU_STATUS_AT, answer, call->error);
+    return parse_answer(reply, APDU_STATUS_AT, answer, call->error);
 }
 
 enum nfcgw_status cvend_desfire(struct cvend *cvend, const struct nfcgw_call *call,
@@ -165,5 +165,5 @@ enum nfcgw_status cvend_desfire(struct cvend *cvend, const struct nfcgw_call *ca
                                 struct cvend_card_answer *answer)
 {
     TRY(cvend_request_once(cvend, call, IPP_DESFIRE, command, length));
-    return take_answer(&cvend->reply, 0, answer, call->error);
+    return parse_answer(&cvend->reply, 0, answer, call->error);
 }

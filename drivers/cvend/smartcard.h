@@ -4,7 +4,7 @@
 
 #include "drivers/cvend/session.h"
 
-/* `data` lasts until the next request. */
+/* `data` points into the last reply, so it is valid until the next request. */
 struct cvend_card_answer {
     uint8_t status[2]; /* SW1 and SW2, or the two bytes that lead a DESFire reply */
     const uint8_t *data;
@@ -12,12 +12,12 @@ struct cvend_card_answer {
 };
 
 /*
- * Enables the ISO or the DESFire function and waits for a card, for as long as the options say.
- * The reader holds it until it is closed. Not for a reader that is being watched for tags.
+ * Enables the ISO or DESFire function, and waits for a card for as long as the options say. The
+ * card stays held until the device is closed. Do not mix this with the driver's `wait`.
  */
 enum nfcgw_status cvend_hold_smartcard(struct cvend *cvend, enum ipp_function function,
                                        struct nfcgw_uid *uid, struct nfcgw_error *error);
-/* Any status word is success. */
+/* Succeeds whatever status word the card gives. */
 enum nfcgw_status cvend_apdu(struct cvend *cvend, const struct nfcgw_call *call,
                              const struct ipp_apdu *apdu, struct cvend_card_answer *answer);
 /* The reader fetches all the frames of a long answer by itself. */

@@ -31,12 +31,12 @@ static enum nfcgw_status check_reply(const struct cvend_reply *reply, uint8_t co
 enum nfcgw_status cvend_ultralight_command(struct cvend *cvend, const struct nfcgw_call *call,
                                            const uint8_t *command, size_t length)
 {
-    cvend_card_asking(&cvend->card);
+    cvend_card_before_request(&cvend->card);
 
     enum nfcgw_status status = cvend_request(cvend, call, IPP_ULTRALIGHT, command, length);
     if (status == NFCGW_OK)
         status = check_reply(&cvend->reply, command[0], call->error);
-    cvend_card_answered(&cvend->card, status);
+    cvend_card_after_request(&cvend->card, status);
     /* The firmware may have rejected the request without asking the tag. */
     if (status == NFCGW_ERR_REFUSED && cvend->reply.body[1] == IPP_ULTRALIGHT_BAD_PARAMETERS)
         cvend_card_search_now(&cvend->card);
@@ -58,7 +58,7 @@ enum nfcgw_status cvend_ultralight_authenticate(struct cvend *cvend, const struc
         memcpy(command + length, key, NFCGW_ULTRALIGHT_KEY_SIZE);
         length += NFCGW_ULTRALIGHT_KEY_SIZE;
     }
-    cvend->card.keyed = true;
+    cvend->card.key_sent = true;
 
     const enum nfcgw_status status = cvend_ultralight_command(cvend, call, command, length);
     explicit_bzero(command, sizeof(command));
@@ -74,9 +74,9 @@ static bool learn_unit(struct cvend *cvend, size_t count, size_t length)
     return cvend->unit != UNIT_UNKNOWN;
 }
 
-/* `count` goes on the wire as it is. */
-static enum nfcgw_status read_counted(struct cvend *cvend, const struct nfcgw_call *call,
-                                      uint8_t first, uint8_t count, struct nfcgw_answer *answer)
+/* `count` is in the reader's unit, bytes or pages, and is sent unchanged. */
+static enum nfcgw_status read_raw(struct cvend *cvend, const struct nfcgw_call *call, uint8_t first,
+                                  uint8_t count, struct nfcgw_answer *answer)
 {
     const uint8_t command[] = {IPP_ULTRALIGHT_READ, first, count};
 
@@ -92,12 +92,17 @@ static enum nfcgw_status read_counted(struct cvend *cvend, const struct nfcgw_ca
     return NFCGW_OK;
 }
 
-/* In an unknown unit: whole pages if it is bytes, and no READ too many if it is pages. */
+/*
+ * The count to send for `pages`. While the unit is unknown it is a multiple of four: whole pages if
+ * the unit is bytes, and no more tag READs than needed if it is pages.
+ */
 static uint8_t count_for(enum count_unit unit, uint8_t pages)
 {
     if (unit == UNIT_UNKNOWN)
         return (uint8_t)MAX(NFCGW_PAGE_SIZE, pages - pages % NFCGW_PAGE_SIZE);
-    return unit == UNIT_BYTES ? (uint8_t)(pages * NFCGW_PAGE_SIZE) : pages;
+    if (unit == UNIT_BYTES)
+        return (uint8_t)(pages * NFCGW_PAGE_SIZE);
+    return pages;
 }
 
 enum nfcgw_status cvend_ultralight_read(struct cvend *cvend, const struct nfcgw_call *call,
@@ -105,18 +110,18 @@ enum nfcgw_status cvend_ultralight_read(struct cvend *cvend, const struct nfcgw_
 {
     const uint8_t pages = (uint8_t)MIN(count, CVEND_READ_PAGES_MAX);
 
-    return read_counted(cvend, call, first, count_for(cvend->unit, pages), answer);
+    return read_raw(cvend, call, first, count_for(cvend->unit, pages), answer);
 }
 
-/* At least `pages` pages, whichever the unit. */
-static enum nfcgw_status read_surely(struct cvend *cvend, const struct nfcgw_call *call,
-                                     uint8_t first, uint8_t pages, struct nfcgw_answer *answer)
+/* Reads at least `pages` pages in either unit, and retries while the reply is lost. */
+static enum nfcgw_status read_retry(struct cvend *cvend, const struct nfcgw_call *call,
+                                    uint8_t first, uint8_t pages, struct nfcgw_answer *answer)
 {
     const uint8_t count = count_for(cvend->unit == UNIT_PAGES ? UNIT_PAGES : UNIT_BYTES, pages);
     enum nfcgw_status status;
 
     do
-        status = read_counted(cvend, call, first, count, answer);
+        status = read_raw(cvend, call, first, count, answer);
     while (worth_repeating(status, call));
     return status;
 }
@@ -124,7 +129,7 @@ static enum nfcgw_status read_surely(struct cvend *cvend, const struct nfcgw_cal
 enum nfcgw_status cvend_ultralight_search(struct cvend *cvend, const struct nfcgw_call *call)
 {
     struct nfcgw_answer answer;
-    const enum nfcgw_status status = read_surely(cvend, call, 0, UID_PAGES, &answer);
+    const enum nfcgw_status status = read_retry(cvend, call, 0, UID_PAGES, &answer);
 
     if (status != NFCGW_OK && status != NFCGW_ERR_REFUSED)
         return status;
@@ -136,15 +141,16 @@ enum nfcgw_status cvend_ultralight_search(struct cvend *cvend, const struct nfcg
     return NFCGW_OK;
 }
 
-/* Only a start of 0 was ever captured. If it counted bytes, every other page would be wrong. */
-enum nfcgw_status cvend_ultralight_calibrate(struct cvend *cvend, const struct nfcgw_call *call)
+/* Only a start of 0 was ever captured. Read from 1, and see whether that gives page 1 or byte 1. */
+enum nfcgw_status cvend_ultralight_check_addressing(struct cvend *cvend,
+                                                    const struct nfcgw_call *call)
 {
     const struct nfcgw_uid uid = cvend->card.tag.uid;
     const uint8_t from_byte_1[NFCGW_PAGE_SIZE] = {
         uid.bytes[1], uid.bytes[2], (uint8_t)(CASCADE_TAG ^ checksum_xor(uid.bytes, UID_HEAD_SIZE)),
         uid.bytes[3]};
     struct nfcgw_answer answer;
-    const enum nfcgw_status status = read_surely(cvend, call, 1, 1, &answer);
+    const enum nfcgw_status status = read_retry(cvend, call, 1, 1, &answer);
 
     if (status != NFCGW_OK)
         return status == NFCGW_ERR_REFUSED ? NFCGW_OK : status;
@@ -153,6 +159,6 @@ enum nfcgw_status cvend_ultralight_calibrate(struct cvend *cvend, const struct n
     if (cvend->starts_at_byte)
         return FAIL(call->error, NFCGW_ERR_UNSUPPORTED,
                     "this cVEND's firmware addresses a tag by bytes, not pages; please report it "
-                    "with the output of -v");
+                    "with the frame log");
     return NFCGW_OK;
 }

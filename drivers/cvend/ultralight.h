@@ -11,7 +11,7 @@ enum {
 /* `command` starts with an ipp_ultralight_code. */
 enum nfcgw_status cvend_ultralight_command(struct cvend *cvend, const struct nfcgw_call *call,
                                            const uint8_t *command, size_t length);
-/* Gives fewer pages than asked for while the count's unit is still unknown. */
+/* May give fewer pages than asked for while the count's unit is still unknown. */
 enum nfcgw_status cvend_ultralight_read(struct cvend *cvend, const struct nfcgw_call *call,
                                         uint8_t first, uint8_t count, struct nfcgw_answer *answer);
 
@@ -19,11 +19,12 @@ enum nfcgw_status cvend_ultralight_read(struct cvend *cvend, const struct nfcgw_
 enum nfcgw_status cvend_ultralight_authenticate(struct cvend *cvend, const struct nfcgw_call *call,
                                                 const uint16_t *index, const uint8_t *key);
 
-/* These two learn the count's unit on the way, and repeat a read whose reply was lost. */
+/* The next two also learn the count's unit, and retry a read whose reply was lost. */
 
-/* Reads the UID pages of a card that was not announced. Finding none is success too. */
+/* Reads the UID pages to find a card that was not announced. Also succeeds when there is none. */
 enum nfcgw_status cvend_ultralight_search(struct cvend *cvend, const struct nfcgw_call *call);
 /* Checks, on the card that was announced, that a read's start counts pages. */
-enum nfcgw_status cvend_ultralight_calibrate(struct cvend *cvend, const struct nfcgw_call *call);
+enum nfcgw_status cvend_ultralight_check_addressing(struct cvend *cvend,
+                                                    const struct nfcgw_call *call);
 
 #endif

@@ -124,7 +124,7 @@ static enum nfcgw_status select_tag(struct nfcgw_device *device, const struct nf
 
     TRY(toypad_locate(pad, call, tag, &index));
     *found = tag->uid;
-    return pad->borrowed.overdue ? toypad_restore_mode(pad, call) : NFCGW_OK;
+    return pad->temporary_mode.restore_failed ? toypad_restore_mode(pad, call) : NFCGW_OK;
 }
 
 static enum nfcgw_status read_pages(struct nfcgw_device *device, const struct nfcgw_call *call,
@@ -139,7 +139,7 @@ static enum nfcgw_status read_pages(struct nfcgw_device *device, const struct nf
     TRY(toypad_locate(pad, call, tag, &index));
 
     const struct toypad_command command = {TOYPAD_READ, 2, {index, first}};
-    TRY(toypad_ask_tag(pad, call, index, &command, &reply));
+    TRY(toypad_tag_command(pad, call, index, &command, &reply));
     answer->length = reply.length - 1;
     memcpy(answer->bytes, reply.payload + 1, answer->length);
     return NFCGW_OK;
@@ -159,7 +159,7 @@ static enum nfcgw_status write_page(struct nfcgw_device *device, const struct nf
 
     struct toypad_command command = {TOYPAD_WRITE, 2 + NFCGW_PAGE_SIZE, {index, page}};
     memcpy(command.payload + 2, bytes, NFCGW_PAGE_SIZE);
-    return toypad_ask_tag(pad, call, index, &command, &reply);
+    return toypad_tag_command(pad, call, index, &command, &reply);
 }
 
 static enum nfcgw_status carry_password(struct nfcgw_device *device, const struct nfcgw_call *call,
@@ -172,7 +172,7 @@ static enum nfcgw_status carry_password(struct nfcgw_device *device, const struc
     if (use == NFCGW_PASSWORD_AUTO || use == NFCGW_PASSWORD_LEGO)
         return toypad_restore_mode(pad, call);
     TRY(toypad_locate(pad, call, tag, &index));
-    return toypad_borrow_mode(
+    return toypad_set_temporary_mode(
         pad, call, index,
         use == NFCGW_PASSWORD_GIVEN ? TOYPAD_PASSWORD_GIVEN : TOYPAD_PASSWORD_NONE, password);
 }

@@ -1,6 +1,7 @@
 /*
- * The password that the pad sends with every read and write. The mode holds for all tags, cannot be
- * read back, and outlives this program. No capture shows the command, so it is used sparingly.
+ * The password mode, which chooses the password that the pad sends with every read and write. It
+ * applies to all tags, cannot be read back, and stays set after this program exits. No capture
+ * shows the command, so the driver sends it only when it must.
  */
 #include <string.h>
 
@@ -12,18 +13,21 @@ static enum nfcgw_status set_mode(struct toypad *pad, const struct nfcgw_call *c
 {
     struct toypad_command command = {
         TOYPAD_PASSWORD_MODE, 2 + NFCGW_PASSWORD_SIZE, {index, (uint8_t)mode}};
-    struct nfcgw_call guarded = *call;
+    struct nfcgw_call secret_call = *call;
     struct toypad_reply reply;
 
-    guarded.secret = mode == TOYPAD_PASSWORD_GIVEN;
-    if (guarded.secret)
+    secret_call.secret = mode == TOYPAD_PASSWORD_GIVEN;
+    if (secret_call.secret)
         memcpy(command.payload + 2, password, NFCGW_PASSWORD_SIZE);
 
-    /* The reply seems to hold a PACK, so the pad may try the password on the tag at `index`. */
+    /*
+     * The reply seems to hold a PACK, so the pad may send the password to the tag at `index`. Do
+     * not retry that: each failure may count against the tag's AUTHLIM.
+     */
     if (mode != TOYPAD_PASSWORD_NONE && index != TOYPAD_ANY_INDEX)
-        TRY(toypad_request(pad, &guarded, &command, &reply));
+        TRY(toypad_request(pad, &secret_call, &command, &reply));
     else
-        TRY(toypad_request_retry(pad, &guarded, &command, &reply));
+        TRY(toypad_request_retry(pad, &secret_call, &command, &reply));
     if (reply.payload[0] != TOYPAD_STATUS_OK)
         return FAIL(call->error, NFCGW_ERR_UNSUPPORTED,
                     "the toy pad would not change its password mode (status %02X); unplugging it "
@@ -32,27 +36,29 @@ static enum nfcgw_status set_mode(struct toypad *pad, const struct nfcgw_call *c
     return NFCGW_OK;
 }
 
-/* The index that names no tag comes first: it troubles none, and works when all have gone. */
-static enum nfcgw_status set_mode_somehow(struct toypad *pad, const struct nfcgw_call *call,
-                                          uint8_t index, enum toypad_password_mode mode,
-                                          const uint8_t *password)
+/* Tries TOYPAD_ANY_INDEX first: it involves no tag, and works on an empty pad. */
+static enum nfcgw_status set_mode_with_fallback(struct toypad *pad, const struct nfcgw_call *call,
+                                                uint8_t index, enum toypad_password_mode mode,
+                                                const uint8_t *password)
 {
     const enum nfcgw_status status = set_mode(pad, call, TOYPAD_ANY_INDEX, mode, password);
 
-    return status == NFCGW_ERR_UNSUPPORTED ? set_mode(pad, call, index, mode, password) : status;
+    if (status == NFCGW_ERR_UNSUPPORTED)
+        return set_mode(pad, call, index, mode, password);
+    return status;
 }
 
-enum nfcgw_status toypad_borrow_mode(struct toypad *pad, const struct nfcgw_call *call,
-                                     uint8_t index, enum toypad_password_mode mode,
-                                     const uint8_t *password)
+enum nfcgw_status toypad_set_temporary_mode(struct toypad *pad, const struct nfcgw_call *call,
+                                            uint8_t index, enum toypad_password_mode mode,
+                                            const uint8_t *password)
 {
-    const enum nfcgw_status status = set_mode_somehow(pad, call, index, mode, password);
+    const enum nfcgw_status status = set_mode_with_fallback(pad, call, index, mode, password);
 
     /* A command whose reply was lost may have worked. */
     if (status != NFCGW_ERR_UNSUPPORTED) {
-        pad->borrowed = (struct toypad_borrowed){.active = true, .mode = mode};
+        pad->temporary_mode = (struct toypad_temporary_mode){.active = true, .mode = mode};
         if (mode == TOYPAD_PASSWORD_GIVEN)
-            memcpy(pad->borrowed.password, password, NFCGW_PASSWORD_SIZE);
+            memcpy(pad->temporary_mode.password, password, NFCGW_PASSWORD_SIZE);
     }
     return status;
 }
@@ -67,13 +73,14 @@ static uint8_t index_of_any_tag(const struct toypad *pad)
 
 enum nfcgw_status toypad_restore_mode(struct toypad *pad, const struct nfcgw_call *call)
 {
-    if (!pad->borrowed.active)
+    if (!pad->temporary_mode.active)
         return NFCGW_OK;
 
     const enum nfcgw_status status =
-        set_mode_somehow(pad, call, index_of_any_tag(pad), TOYPAD_PASSWORD_AUTO, NULL);
+        set_mode_with_fallback(pad, call, index_of_any_tag(pad), TOYPAD_PASSWORD_AUTO, NULL);
     const bool failed = status != NFCGW_OK;
-    pad->borrowed = (struct toypad_borrowed){.active = failed, .overdue = failed};
+    pad->temporary_mode =
+        (struct toypad_temporary_mode){.active = failed, .restore_failed = failed};
     return status;
 }
 
@@ -84,6 +91,6 @@ enum nfcgw_status toypad_password_mode(struct nfcgw_device *device, const struct
     struct toypad *pad = toypad_of(device);
 
     TRY(set_mode(pad, call, index, mode, password));
-    pad->borrowed = (struct toypad_borrowed){0};
+    pad->temporary_mode = (struct toypad_temporary_mode){0};
     return NFCGW_OK;
 }

@@ -106,7 +106,7 @@ struct toypad_packet toypad_encode_accepted(uint8_t sequence)
     return (struct toypad_packet){6, {GIP_AUTHENTICATE, GIP_SYSTEM_FLAG, sequence, 2, 0x01, 0x00}};
 }
 
-/* The type byte behaves like a SAK: 00 for an NTAG, and 08 for cards with a four-byte UID. */
+/* The type byte seems to be the SAK: 00 for an NTAG, and 08 for the 4-byte cards captured. */
 static bool describe_tag(struct nfcgw_tag *tag, uint8_t pad, uint8_t index, uint8_t type)
 {
     if (pad < NFCGW_PAD_CENTER || pad > NFCGW_PAD_RIGHT || index >= TOYPAD_SLOTS)
@@ -207,9 +207,9 @@ bool toypad_parse_list(const struct toypad_reply *reply, struct nfcgw_tags *tags
     return reply->length % 2 == 0;
 }
 
-struct toypad_command toypad_seal(enum toypad_code code, struct toypad_words words)
+struct toypad_command toypad_encrypt(enum toypad_code code, struct toypad_words words)
 {
-    struct toypad_command command = {.code = code, .length = TOYPAD_SEALED_SIZE};
+    struct toypad_command command = {.code = code, .length = TOYPAD_ENCRYPTED_SIZE};
 
     store_le32(command.payload, words.first);
     store_le32(command.payload + sizeof(words.first), words.second);
@@ -217,11 +217,11 @@ struct toypad_command toypad_seal(enum toypad_code code, struct toypad_words wor
     return command;
 }
 
-struct toypad_words toypad_unseal(const uint8_t sealed[TOYPAD_SEALED_SIZE])
+struct toypad_words toypad_decrypt(const uint8_t encrypted[TOYPAD_ENCRYPTED_SIZE])
 {
-    uint8_t plain[TOYPAD_SEALED_SIZE];
+    uint8_t plain[TOYPAD_ENCRYPTED_SIZE];
 
-    memcpy(plain, sealed, sizeof(plain));
+    memcpy(plain, encrypted, sizeof(plain));
     tea_decrypt(plain, cipher_key);
     return (struct toypad_words){load_le32(plain), load_le32(plain + sizeof(uint32_t))};
 }

@@ -16,7 +16,7 @@ enum {
     TOYPAD_FRAME_SIZE = 32,
     TOYPAD_PAYLOAD_MAX = 28,
     TOYPAD_PACKET_MAX = 64,
-    TOYPAD_SEALED_SIZE = 8,
+    TOYPAD_ENCRYPTED_SIZE = 8,
 };
 
 enum toypad_code {
@@ -43,7 +43,7 @@ enum toypad_code {
 enum toypad_status {
     TOYPAD_STATUS_OK = 0x00,
     TOYPAD_STATUS_NO_TAG = 0xF0,
-    TOYPAD_STATUS_FAILED = 0xF2, /* a wrong password, a page out of reach, or a leaving tag */
+    TOYPAD_STATUS_FAILED = 0xF2, /* wrong password, bad page, or the tag is leaving */
     TOYPAD_STATUS_WRITE_REFUSED = 0xF4,
 };
 
@@ -71,13 +71,13 @@ struct toypad_event {
 };
 
 struct toypad_message {
-    struct toypad_packet packet; /* as it came */
+    struct toypad_packet packet; /* the raw bytes */
     bool is_event;
     struct toypad_event event;
     struct toypad_reply reply;
 };
 
-/* Finds messages in bytes that may be split anywhere, and mixed with anything. */
+/* Finds messages in a byte stream that may be split anywhere, and may hold noise. */
 struct toypad_decoder {
     enum toypad_variant variant;
     unsigned damaged; /* how many frames had a wrong checksum or impossible contents */
@@ -91,21 +91,21 @@ const char *toypad_code_name(enum toypad_code code);
 /* Only the Xbox One pad uses `sequence`, which is 1-255. */
 struct toypad_packet toypad_encode(enum toypad_variant variant, uint8_t sequence, uint8_t id,
                                    const struct toypad_command *command);
-/* Tells an Xbox One pad that the console has accepted it. Until then it may hold its replies. */
+/* The GIP "authentication complete" packet. An Xbox One pad may not reply until it gets this. */
 struct toypad_packet toypad_encode_accepted(uint8_t sequence);
 
 /* Takes up to TOYPAD_PACKET_MAX bytes, once toypad_decoder_next has returned false. */
 void toypad_decoder_add(struct toypad_decoder *decoder, const uint8_t *bytes, size_t length);
 bool toypad_decoder_next(struct toypad_decoder *decoder, struct toypad_message *message);
-/* The tags have no UIDs. False when the reply is malformed. */
+/* Parses the reply to TOYPAD_LIST, which has no UIDs. False when it is malformed. */
 bool toypad_parse_list(const struct toypad_reply *reply, struct nfcgw_tags *tags);
 
-/* The payload of the seed, challenge and model commands: two words under the pad's fixed key. */
+/* The payload of seed, challenge and model: two words, TEA-encrypted with the pad's fixed key. */
 struct toypad_words {
     uint32_t first, second;
 };
 
-struct toypad_command toypad_seal(enum toypad_code code, struct toypad_words words);
-struct toypad_words toypad_unseal(const uint8_t sealed[TOYPAD_SEALED_SIZE]);
+struct toypad_command toypad_encrypt(enum toypad_code code, struct toypad_words words);
+struct toypad_words toypad_decrypt(const uint8_t encrypted[TOYPAD_ENCRYPTED_SIZE]);
 
 #endif

@@ -1,6 +1,7 @@
 /*
- * Which tag has which index. The pad gives a freed index to the very next tag, and sometimes gives
- * one tag two. So the library is told of tags, by UID and pad, and never of a change of index.
+ * Maps the pad's indexes to tags. The pad reuses a freed index at once, and sometimes gives a tag a
+ * second, short-lived "ghost" index. So the core is told about tags by UID and pad, and never about
+ * a change of index.
  */
 #include "base/bytes.h"
 #include "base/clock.h"
@@ -22,7 +23,7 @@ static bool is_same_tag(const struct nfcgw_tag *one, const struct nfcgw_tag *oth
 
 static bool holds(const struct toypad_slot *slot, const struct nfcgw_tag *tag)
 {
-    return has_uid(slot, &tag->uid) && (slot->tag.pad == tag->pad || slot->twin_pad == tag->pad);
+    return has_uid(slot, &tag->uid) && (slot->tag.pad == tag->pad || slot->first_pad == tag->pad);
 }
 
 const struct toypad_slot *toypad_slots_find(const struct toypad *pad, const struct nfcgw_tag *tag)
@@ -30,7 +31,7 @@ const struct toypad_slot *toypad_slots_find(const struct toypad *pad, const stru
     const struct toypad_slot *found = NULL;
 
     for (const struct toypad_slot *slot = pad->slots; slot < pad->slots + TOYPAD_SLOTS; slot++)
-        if (holds(slot, tag) && (found == NULL || slot->twin_pad == NFCGW_PAD_NONE))
+        if (holds(slot, tag) && (found == NULL || slot->first_pad == NFCGW_PAD_NONE))
             found = slot;
     return found;
 }
@@ -76,43 +77,45 @@ static void report_changes(struct toypad *pad)
 
 static void release(struct toypad_slot *slot)
 {
-    slot->changes += slot->state != TOYPAD_SLOT_FREE;
+    if (slot->state != TOYPAD_SLOT_FREE)
+        slot->changes++;
     slot->state = TOYPAD_SLOT_FREE;
-    slot->twin_pad = NFCGW_PAD_NONE;
+    slot->first_pad = NFCGW_PAD_NONE;
 }
 
 static void assign(struct toypad_slot *slot, enum toypad_slot_state state,
                    const struct nfcgw_tag *tag)
 {
     release(slot);
-    slot->owners += !nfcgw_uid_equal(&slot->tag.uid, &tag->uid);
+    if (!nfcgw_uid_equal(&slot->tag.uid, &tag->uid))
+        slot->uid_changes++;
     slot->state = state;
     slot->tag = *tag;
 }
 
 static void apply_placed(struct toypad *pad, struct toypad_slot *slot, const struct nfcgw_tag *tag)
 {
-    /* A doubled event, or a return after a departure whose event was lost. */
+    /* A duplicate event, or the tag has returned and its "gone" event was lost. */
     if (slot->state == TOYPAD_SLOT_KNOWN && is_same_tag(&slot->tag, tag)) {
         slot->changes++;
         return;
     }
     assign(slot, TOYPAD_SLOT_KNOWN, tag);
-    for (const struct toypad_slot *twin = pad->slots; twin < pad->slots + TOYPAD_SLOTS; twin++) {
-        if (twin == slot || !has_uid(twin, &tag->uid))
+    for (const struct toypad_slot *first = pad->slots; first < pad->slots + TOYPAD_SLOTS; first++) {
+        if (first == slot || !has_uid(first, &tag->uid))
             continue;
-        /* One of the two goes soon, or has gone and its event was lost. The list will tell. */
-        slot->twin_pad = twin->tag.pad;
-        pad->twins_until = nfcgw_now() + MILLISECONDS(TOYPAD_GHOST_MS);
-        pad->next_list = MIN(pad->next_list, pad->twins_until);
+        /* One index is a ghost, or its "gone" event was lost. The next list shows which. */
+        slot->first_pad = first->tag.pad;
+        pad->ghost_until = nfcgw_now() + MILLISECONDS(TOYPAD_GHOST_MS);
+        pad->next_list = MIN(pad->next_list, pad->ghost_until);
     }
 }
 
 static void apply_gone(struct toypad *pad, struct toypad_slot *slot)
 {
-    const struct nfcgw_tag twin = {.uid = slot->tag.uid, .pad = slot->twin_pad};
+    const struct nfcgw_tag first = {.uid = slot->tag.uid, .pad = slot->first_pad};
 
-    if (twin.pad != NFCGW_PAD_NONE && toypad_slots_count(pad, &twin) > 1)
+    if (first.pad != NFCGW_PAD_NONE && toypad_slots_count(pad, &first) > 1)
         pad->counters.second_dropped++;
     else if (toypad_slots_count(pad, &slot->tag) > 1)
         pad->counters.first_dropped++;
@@ -128,7 +131,7 @@ void toypad_slots_apply_event(struct toypad *pad, const struct toypad_event *eve
     else if (slot->state != TOYPAD_SLOT_KNOWN || has_uid(slot, &event->tag.uid))
         apply_gone(pad, slot);
     else
-        pad->next_list = 0; /* about an earlier tag at this index, or events were lost */
+        pad->next_list = 0; /* a stale event for an earlier tag, or events were lost */
     report_changes(pad);
 }
 
@@ -138,15 +141,17 @@ void toypad_slots_release(struct toypad *pad, uint8_t index)
     report_changes(pad);
 }
 
-/* Two indexes that both outlast a ghost, on different pads, are two tags with one UID. */
-static void separate_twins(struct toypad *pad)
+/*
+ * If both indexes remain after TOYPAD_GHOST_MS, on different pads, they are two tags with one UID.
+ */
+static void resolve_ghosts(struct toypad *pad)
 {
-    if (pad->twins_until == 0 || nfcgw_now() < pad->twins_until)
+    if (pad->ghost_until == 0 || nfcgw_now() < pad->ghost_until)
         return;
-    pad->twins_until = 0;
+    pad->ghost_until = 0;
     for (struct toypad_slot *slot = pad->slots; slot < pad->slots + TOYPAD_SLOTS; slot++)
-        if (is_on_its_pad(pad, &(struct nfcgw_tag){.uid = slot->tag.uid, .pad = slot->twin_pad}))
-            slot->twin_pad = NFCGW_PAD_NONE;
+        if (is_on_its_pad(pad, &(struct nfcgw_tag){.uid = slot->tag.uid, .pad = slot->first_pad}))
+            slot->first_pad = NFCGW_PAD_NONE;
 }
 
 void toypad_slots_apply_list(struct toypad *pad, const struct nfcgw_tags *listed)
@@ -162,10 +167,10 @@ void toypad_slots_apply_list(struct toypad *pad, const struct nfcgw_tags *listed
             assign(slot, TOYPAD_SLOT_LISTED, tag);
     }
 
-    /* A list this long may have been cut, so it proves no departure. */
+    /* A list this long may be truncated, so a tag missing from it may still be there. */
     for (size_t i = 0; i < TOYPAD_SLOTS && listed->count < LONGEST_LIST_SEEN; i++)
         if (!is_listed[i])
             release(&pad->slots[i]);
-    separate_twins(pad);
+    resolve_ghosts(pad);
     report_changes(pad);
 }

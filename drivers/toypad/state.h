@@ -1,4 +1,4 @@
-/* The state of an open toy pad, and what the driver's files offer each other. */
+/* The state of an open toy pad, and the functions that the driver's files share. */
 #ifndef DRIVERS_TOYPAD_STATE_H
 #define DRIVERS_TOYPAD_STATE_H
 
@@ -11,22 +11,22 @@ enum {
 enum toypad_slot_state {
     TOYPAD_SLOT_FREE,
     TOYPAD_SLOT_LISTED,     /* in the pad's list, but no event has given its UID */
-    TOYPAD_SLOT_UNREADABLE, /* and the one read for it failed */
-    TOYPAD_SLOT_KNOWN,      /* with its UID */
+    TOYPAD_SLOT_UNREADABLE, /* listed, and reading its UID has failed */
+    TOYPAD_SLOT_KNOWN,      /* its UID is known */
 };
 
 struct toypad_slot {
     enum toypad_slot_state state;
-    struct nfcgw_tag tag;    /* the last one, when the slot is free */
-    enum nfcgw_pad twin_pad; /* where this UID was when it got this second index, if it did */
-    unsigned changes;        /* counts departures and repeated announcements */
-    unsigned owners;         /* counts changes of UID */
+    struct nfcgw_tag tag;     /* the last one, when the slot is free */
+    enum nfcgw_pad first_pad; /* if this is a UID's second index, the pad of its first */
+    unsigned changes;         /* counts departures and repeated announcements */
+    unsigned uid_changes;     /* counts changes of UID */
 };
 
-/* A password mode that the driver has set, and must put back to automatic. */
-struct toypad_borrowed {
+/* A temporary password mode, which the driver must set back to automatic. */
+struct toypad_temporary_mode {
     bool active;
-    bool overdue; /* putting it back has failed */
+    bool restore_failed; /* restoring the automatic mode has failed */
     enum toypad_password_mode mode;
     uint8_t password[NFCGW_PASSWORD_SIZE];
 };
@@ -41,9 +41,9 @@ struct toypad {
     struct toypad_slot slots[TOYPAD_SLOTS];
     struct toypad_counters counters;
     nfcgw_time next_list;
-    nfcgw_time twins_until; /* when a tag's second index should be gone; 0 once a list has told */
+    nfcgw_time ghost_until; /* when a ghost index should be gone; 0 once a list confirms it */
 
-    struct toypad_borrowed borrowed;
+    struct toypad_temporary_mode temporary_mode;
 };
 
 static inline struct toypad *toypad_of(struct nfcgw_device *device)
@@ -51,16 +51,16 @@ static inline struct toypad *toypad_of(struct nfcgw_device *device)
     return (struct toypad *)device;
 }
 
-/* request.c */
+/* message_io.c */
 
-/* Sends `command` once, and takes in events until its own reply comes. */
+/* Sends `command` once, and handles events until its reply comes. */
 enum nfcgw_status toypad_request(struct toypad *pad, const struct nfcgw_call *call,
                                  const struct toypad_command *command, struct toypad_reply *reply);
 /* As toypad_request, but repeated while the reply is lost. */
 enum nfcgw_status toypad_request_retry(struct toypad *pad, const struct nfcgw_call *call,
                                        const struct toypad_command *command,
                                        struct toypad_reply *reply);
-/* Takes in the events that have come; when there are none, waits for one up to `until`. */
+/* Handles the events that have come. If there are none, waits for one until `until`. */
 enum nfcgw_status toypad_listen(struct toypad *pad, const struct nfcgw_call *call,
                                 nfcgw_time until);
 
@@ -69,38 +69,39 @@ enum nfcgw_status toypad_listen(struct toypad *pad, const struct nfcgw_call *cal
 void toypad_slots_apply_event(struct toypad *pad, const struct toypad_event *event);
 void toypad_slots_apply_list(struct toypad *pad, const struct nfcgw_tags *listed);
 void toypad_slots_release(struct toypad *pad, uint8_t index);
-/* By UID and pad, since `tag->slot` may be out of date. Of two, the older. NULL when gone. */
+/* Finds by UID and pad, since `tag->slot` may be stale. The older of two slots; NULL if gone. */
 const struct toypad_slot *toypad_slots_find(const struct toypad *pad, const struct nfcgw_tag *tag);
 unsigned toypad_slots_count(const struct toypad *pad, const struct nfcgw_tag *tag);
 
-/* field.c */
+/* tag_list.c */
 
-/* Asks for the pad's list, and brings the slots in line with it. */
+/* Asks for the pad's list, and updates the slots from it. */
 enum nfcgw_status toypad_refresh(struct toypad *pad, const struct nfcgw_call *call);
-/* As toypad_refresh, but asks again while events overtake the list. */
+/* As toypad_refresh, but asks again when an event during the request made the list stale. */
 enum nfcgw_status toypad_refresh_fully(struct toypad *pad, const struct nfcgw_call *call);
-/* Reads the UID of each tag that is only listed, or warns that it cannot be had. */
+/* Reads the UID of each tag that is listed but not announced, or warns that it cannot. */
 enum nfcgw_status toypad_identify(struct toypad *pad, const struct nfcgw_call *call);
 
-/* access.c */
+/* tag_access.c */
 
-/* The index that `tag` has now. Waits out a dropout, and then fails with NFCGW_ERR_TAG_LOST. */
+/* The current index of `tag`. NFCGW_ERR_TAG_LOST if it is gone for longer than a dropout. */
 enum nfcgw_status toypad_locate(struct toypad *pad, const struct nfcgw_call *call,
                                 const struct nfcgw_tag *tag, uint8_t *index);
 /*
- * One command, sent once, for the tag just located at `index`. NFCGW_ERR_GARBLED when the tag
- * dropped out during the command and is back.
+ * Sends one command, without retries, to the tag that toypad_locate has just found at `index`.
+ * NFCGW_ERR_GARBLED when the tag dropped out during the command and is back.
  */
-enum nfcgw_status toypad_ask_tag(struct toypad *pad, const struct nfcgw_call *call, uint8_t index,
-                                 const struct toypad_command *command, struct toypad_reply *reply);
+enum nfcgw_status toypad_tag_command(struct toypad *pad, const struct nfcgw_call *call,
+                                     uint8_t index, const struct toypad_command *command,
+                                     struct toypad_reply *reply);
 
-/* password.c. NFCGW_ERR_UNSUPPORTED when the pad turns the mode down. */
+/* password.c. These give NFCGW_ERR_UNSUPPORTED when the pad refuses the mode. */
 
 /* Sets a mode until toypad_restore_mode. `index` is that of the tag it is meant for. */
-enum nfcgw_status toypad_borrow_mode(struct toypad *pad, const struct nfcgw_call *call,
-                                     uint8_t index, enum toypad_password_mode mode,
-                                     const uint8_t *password);
-/* Sends nothing unless a mode is borrowed. */
+enum nfcgw_status toypad_set_temporary_mode(struct toypad *pad, const struct nfcgw_call *call,
+                                            uint8_t index, enum toypad_password_mode mode,
+                                            const uint8_t *password);
+/* Restores the automatic mode. Sends nothing unless a temporary mode is set. */
 enum nfcgw_status toypad_restore_mode(struct toypad *pad, const struct nfcgw_call *call);
 
 #endif

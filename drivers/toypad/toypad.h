@@ -11,11 +11,11 @@
 
 enum {
     TOYPAD_PADS = 3,   /* arrays of that size are centre, left, right */
-    TOYPAD_SLOTS = 16, /* a tag's index lies below this */
+    TOYPAD_SLOTS = 16, /* a tag's index is 0-15 */
     TOYPAD_VERSION_SIZE = 10,
     TOYPAD_ID_SIZE = 14,
     TOYPAD_FOREVER = 0xFF, /* as a count of flashes or fades */
-    TOYPAD_ANY_INDEX = 84, /* reported to pass for a tag's index in the password command */
+    TOYPAD_ANY_INDEX = 84, /* reported to work in the password command without a tag */
 };
 
 /* The link's `variant`. */
@@ -33,7 +33,7 @@ struct toypad_info {
     uint8_t id[TOYPAD_ID_SIZE];           /* differs from pad to pad */
 };
 
-/* In each of these, `enabled` counts only in the _each calls: false leaves that pad as it is. */
+/* In the next three, only the _each calls use `enabled`: false leaves that pad unchanged. */
 struct toypad_color {
     bool enabled;
     struct nfcgw_color color;
@@ -64,7 +64,7 @@ extern const struct nfcgw_driver toypad_driver;
 /* "standard", "xbox360" or "xboxone". */
 const char *toypad_variant_name(enum toypad_variant variant);
 
-/* As learnt on opening. */
+/* What the pad reported on opening. */
 const struct toypad_info *toypad_info(struct nfcgw_device *device);
 /*
  * Asks the pad for its tags, and lists them by index, which is `slot`. `sak` is the pad's type
@@ -102,7 +102,7 @@ enum nfcgw_status toypad_password_mode(struct nfcgw_device *device, const struct
                                        uint8_t index, enum toypad_password_mode mode,
                                        const uint8_t *password);
 
-/* These three encrypt the request, and check that the reply echoes `nonce`, which may be any. */
+/* The next three encrypt the request, and check that the reply echoes `nonce` (any value). */
 
 /* Seeds the pad's random generator. */
 enum nfcgw_status toypad_seed(struct nfcgw_device *device, const struct nfcgw_call *call,

@@ -20,7 +20,7 @@ enum {
     TOYPAD_REPLY_MAX = 25,
 };
 
-/* What a frame says, in the order of its fields. */
+/* The fields of a frame, in order. */
 struct content {
     size_t length;
     uint8_t bytes[CONTENT_MAX];
@@ -34,7 +34,7 @@ struct stream {
     uint8_t bytes[FRAMES * (IPP_FRAME_MAX + NOISE_MAX)];
 };
 
-/* The bytes that mean something to a protocol come often. */
+/* A random byte, biased towards those with a special meaning in one of the protocols. */
 static uint8_t tricky_byte(struct rng *rng)
 {
     static const uint8_t special[] = {0x00, 0x0B, 0x16, 0x20, 0x21, 0x55, 0x56, 0xAA, 0xBB, 0xBC};
@@ -53,7 +53,7 @@ static const struct content *draw_content(struct stream *stream, size_t index, s
     return content;
 }
 
-/* After noise without any of the bytes in `starts`. */
+/* Appends noise that has none of the bytes in `starts`, and then the frame. */
 static void put_frame(struct stream *stream, const uint8_t *frame, size_t size, const char *starts)
 {
     for (unsigned count = rng_below(&stream->rng, NOISE_MAX); count > 0; count--) {
@@ -66,7 +66,7 @@ static void put_frame(struct stream *stream, const uint8_t *frame, size_t size, 
     stream->length += size;
 }
 
-/* NULL at the end, by when every frame must have come out. */
+/* The next piece of the stream. NULL at its end, when every frame must have been decoded. */
 static const uint8_t *next_piece(struct stream *stream, size_t most, size_t *size)
 {
     const uint8_t *piece = stream->bytes + stream->taken;
@@ -121,7 +121,7 @@ static void through_cvend(struct stream *stream)
                    got->length);
         }
     }
-    CHECK(!ipp_parser_is_midway(&parser));
+    CHECK(!ipp_parser_has_partial_frame(&parser));
 }
 
 Test(codecs, cvend)

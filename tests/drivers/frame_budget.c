@@ -1,7 +1,7 @@
 /* What a dump costs on the wire. `make bench` measures the time that follows from it. */
 #include "tests/support/reader_fixture.h"
 
-SUITE(economy);
+SUITE(frame_budget);
 
 #if defined(WITH_cvend) || defined(WITH_sl500)
 /* From opening the reader to closing it, with the tag resting on it. */
@@ -22,7 +22,7 @@ static struct sim_counters cost_of_dump(struct reader_fixture *fixture,
 #endif
 
 #ifdef WITH_cvend
-Test(economy, a_cvend_needs_few_requests_in_either_unit)
+Test(frame_budget, a_cvend_needs_few_requests_in_either_unit)
 {
     static const struct reader_kind kinds[] = {{"cvend", "bytes"}, {"cvend", "pages"}};
     struct reader_fixture fixture;
@@ -37,7 +37,7 @@ Test(economy, a_cvend_needs_few_requests_in_either_unit)
 #endif
 
 #ifdef WITH_sl500
-Test(economy, an_sl500_needs_few_requests_for_a_toy)
+Test(frame_budget, an_sl500_needs_few_requests_for_a_toy)
 {
     struct reader_fixture fixture;
 

@@ -63,7 +63,7 @@ static void decode(const uint8_t *bytes, size_t length, size_t piece, struct chu
         ipp_parser_feed(&parser, bytes + at, MIN(piece, length - at));
         take_frames(&parser, frames);
     }
-    while (ipp_parser_is_midway(&parser)) {
+    while (ipp_parser_has_partial_frame(&parser)) {
         ipp_parser_abandon(&parser);
         take_frames(&parser, frames);
     }

@@ -192,7 +192,8 @@ static enum nfcgw_status try_password_modes(struct selftest *test)
     selftest_bool(test, "automatic_mode_returns", status == TOYPAD_STATUS_OK);
 
     TRY(toypad_index_of(DEVICE_AND_CALL(test->cli), &test->tag, &index));
-    const struct toypad_command model = toypad_seal(TOYPAD_MODEL, (struct toypad_words){index, 0});
+    const struct toypad_command model =
+        toypad_encrypt(TOYPAD_MODEL, (struct toypad_words){index, 0});
     TRY(toypad_probe(DEVICE_AND_CALL(test->cli), &model, &reply));
     record_byte(test, "model_status", reply.payload[0]);
     return NFCGW_OK;

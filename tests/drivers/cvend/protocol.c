@@ -90,7 +90,7 @@ Test(cvend_protocol, vectors_decode_and_encode)
         CHECKF(ipp_parser_next(&parser, &frame) == IPP_GOOD, "%s", vectors[i].hex);
         CHECK_TEXT(ipp_describe(&frame.message).text, vectors[i].description);
         CHECK_HEX(again, ipp_encode(again, &frame.message), vectors[i].hex);
-        CHECK(!ipp_parser_is_midway(&parser));
+        CHECK(!ipp_parser_has_partial_frame(&parser));
     }
 }
 
@@ -111,7 +111,7 @@ Test(cvend_protocol, frames_survive_any_split)
     }
 }
 
-Test(cvend_protocol, a_flipped_bit_costs_only_its_frame)
+Test(cvend_protocol, a_flipped_bit_loses_only_its_frame)
 {
     const struct bytes sound = from_hex(CARD_IN);
 

@@ -31,7 +31,7 @@ struct script {
     struct nfcgw_error error;
 };
 
-static void say(struct script *script, uint8_t reply_to, uint8_t type, const char *hex)
+static void queue_frame(struct script *script, uint8_t reply_to, uint8_t type, const char *hex)
 {
     script->seq = script->frozen_seq ? 1 : ipp_next_seq(script->seq);
 
@@ -55,16 +55,16 @@ static enum nfcgw_status script_send(struct nfcgw_link *link, const struct nfcgw
     (void)call;
     CHECK(length >= IPP_HEADER_SIZE && seq != 0);
     if (type == IPP_STATUS) {
-        say(script, seq, IPP_STATUS_REPLY, "0000");
+        queue_frame(script, seq, IPP_STATUS_REPLY, "0000");
     } else if (type == IPP_VERSION) {
-        say(script, 0, IPP_VERSION_REPLY, "1800DDF5");
+        queue_frame(script, 0, IPP_VERSION_REPLY, "1800DDF5");
     } else if (type == IPP_ULTRALIGHT) {
         script->reads++;
-        say(script, seq, IPP_ULTRALIGHT_REPLY, script->read_reply);
+        queue_frame(script, seq, IPP_ULTRALIGHT_REPLY, script->read_reply);
     } else if (type == IPP_CARD_FUNCTION && ++script->enables > script->enables_to_lose) {
-        say(script, seq, IPP_CARD_FUNCTION_REPLY, "000A0000");
+        queue_frame(script, seq, IPP_CARD_FUNCTION_REPLY, "000A0000");
         if (script->announcement != NULL)
-            say(script, 0, IPP_ULTRALIGHT_REPLY, script->announcement);
+            queue_frame(script, 0, IPP_ULTRALIGHT_REPLY, script->announcement);
     }
     return NFCGW_OK;
 }
@@ -174,7 +174,7 @@ Test(cvend_scripted, open_ignores_old_events_and_repeats_a_lost_enable)
 {
     struct script script = {.enables_to_lose = 1};
 
-    say(&script, 0, IPP_ULTRALIGHT_REPLY, CARD_IN);
+    queue_frame(&script, 0, IPP_ULTRALIGHT_REPLY, CARD_IN);
     open_empty(&script);
     CHECK_EQ(script.enables, 3); /* the last follows the release of an empty reader */
     CHECK_EQ(script.field.change_count, 0);
@@ -187,7 +187,7 @@ Test(cvend_scripted, a_card_announced_late_is_found_behind_a_cut_frame)
 
     open_empty(&script);
     script.to_host = from_hex("BCB100ED0046B40130");
-    say(&script, 0, IPP_ULTRALIGHT_REPLY, CARD_IN);
+    queue_frame(&script, 0, IPP_ULTRALIGHT_REPLY, CARD_IN);
     CHECK_EQ(watch(&script, 3000), 1);
     free(script.device);
 }
@@ -211,10 +211,10 @@ Test(cvend_scripted, a_departure_is_reported_at_once)
 
     open_with_card(&script);
     CHECK_STATUS(read_one(&script, "0201"), NFCGW_ERR_REFUSED, script.error);
-    say(&script, 0, IPP_ULTRALIGHT_REPLY, "0100");
-    say(&script, 0, IPP_ULTRALIGHT_REPLY, CARD_IN);
+    queue_frame(&script, 0, IPP_ULTRALIGHT_REPLY, "0100");
+    queue_frame(&script, 0, IPP_ULTRALIGHT_REPLY, CARD_IN);
     CHECK_OK(read_one(&script, "020011223344"), script.error);
-    say(&script, 0, IPP_ULTRALIGHT_REPLY, "0100");
+    queue_frame(&script, 0, IPP_ULTRALIGHT_REPLY, "0100");
     CHECK_EQ(watch(&script, 0), 1);
     CHECK_EQ(script.field.present.count, 0);
     free(script.device);
@@ -226,7 +226,7 @@ Test(cvend_scripted, a_damaged_card_event_is_asked_for_again)
 
     open_empty(&script);
     script.read_reply = "02000471679A5A544280";
-    say(&script, 0, IPP_ULTRALIGHT_REPLY, CARD_IN);
+    queue_frame(&script, 0, IPP_ULTRALIGHT_REPLY, CARD_IN);
     script.to_host.data[script.to_host.length - 1] ^= 1;
     CHECK_EQ(watch(&script, 3000), 1);
     free(script.device);
@@ -237,7 +237,7 @@ Test(cvend_scripted, an_unhandled_ntag_switches_its_function_on_again)
     struct script script;
 
     open_with_card(&script);
-    say(&script, 0, IPP_UNHANDLED_CARD, "0000000000000000000000" UID "440000");
+    queue_frame(&script, 0, IPP_UNHANDLED_CARD, "0000000000000000000000" UID "440000");
     CHECK_EQ(watch(&script, 50), 0);
     CHECK_EQ(script.enables, 2);
     free(script.device);
@@ -249,15 +249,15 @@ Test(cvend_scripted, desfire_and_iso_cards_come_go_and_are_released)
 
     open_empty(&script);
     script.enables = 1;
-    say(&script, 0, IPP_DESFIRE_READ, "0C000000048A6EF29B1490");
+    queue_frame(&script, 0, IPP_DESFIRE_READ, "0C000000048A6EF29B1490");
     CHECK_EQ(watch(&script, 0), 1);
     CHECK_EQ(watch(&script, 1700), 0);
     CHECK_EQ(script.enables, 1);
-    say(&script, 0, IPP_DESFIRE_REMOVED, "");
+    queue_frame(&script, 0, IPP_DESFIRE_REMOVED, "");
     CHECK_EQ(watch(&script, 0), 1);
     CHECK_EQ(script.enables, 2);
 
-    say(&script, 0, IPP_ISO_READ, "000008A1B2C3000000000000");
+    queue_frame(&script, 0, IPP_ISO_READ, "000008A1B2C3000000000000");
     CHECK_EQ(watch(&script, 0), 1);
     CHECK_EQ(script.enables, 3);
     CHECK_EQ(watch(&script, 3500), 1);

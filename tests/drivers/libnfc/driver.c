@@ -43,7 +43,7 @@ Test(libnfc, a_genuine_toy_takes_few_frames)
 
     fixture_genuine_toy(&fixture.tag, &fixture_chell);
     fixture_open(&fixture, &pn532);
-    /* A job that starts late costs no more. */
+    /* A job that starts late needs no more frames. */
     sleep_until(nfcgw_now() + MILLISECONDS(100));
     CHECK_OK(nfcgw_dump(fixture.reader, NULL, &fixture.image, &fixture.error), fixture.error);
     fixture_check_pages(&fixture, 43);
@@ -94,7 +94,7 @@ Test(libnfc, opening_survives_lost_replies)
     fixture_close(&fixture);
 }
 
-Test(libnfc, a_password_counts_only_with_its_pack)
+Test(libnfc, a_password_is_accepted_only_with_a_pack)
 {
     struct nfcgw_uid found;
     struct reader_fixture fixture;
@@ -177,7 +177,7 @@ Test(libnfc, a_tag_that_misses_polls_has_not_left)
     fixture_close(&fixture);
 }
 
-Test(libnfc, a_second_opener_is_turned_away_unheard)
+Test(libnfc, a_second_open_is_refused_before_it_sends_anything)
 {
     struct nfcgw_reader *second = NULL;
     struct reader_fixture fixture;

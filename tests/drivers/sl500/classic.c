@@ -112,7 +112,7 @@ Test(sl500_classic, refusals_end_with_a_select_which_also_closes_the_sector)
     fixture_close(&fixture);
 }
 
-Test(sl500_classic, a_write_whose_reply_is_lost_goes_once)
+Test(sl500_classic, a_write_whose_reply_is_lost_is_not_retried)
 {
     start(CHIP_CLASSIC_1K);
     CHECK_OK(give_key(4, NFCGW_KEY_A, FACTORY_KEY), fixture.error);
@@ -184,7 +184,7 @@ Test(sl500_classic, a_7_byte_card_that_no_key_opens_keeps_its_type_unknown)
     fixture_close(&fixture);
 }
 
-Test(sl500_classic, no_key_is_shown)
+Test(sl500_classic, no_key_is_logged)
 {
     start(CHIP_CLASSIC_1K);
     CHECK_OK(give_key(4, NFCGW_KEY_A, FACTORY_KEY), fixture.error);

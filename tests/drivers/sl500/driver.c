@@ -361,7 +361,7 @@ Test(sl500, wait_reports_swaps_departures_and_arrivals)
     stop();
 }
 
-Test(sl500, a_resting_tag_stays_through_a_bad_line)
+Test(sl500, a_resting_tag_stays_present_despite_line_faults)
 {
     start("L", CHIP_NTAG213);
     open_reader();
@@ -446,7 +446,7 @@ Test(sl500, both_routes_carry_passwords_and_tag_commands)
     }
 }
 
-Test(sl500, a_tag_without_get_version_does_not_condemn_the_reader)
+Test(sl500, a_tag_without_get_version_does_not_mark_the_route_missing)
 {
     start("F", CHIP_ULTRALIGHT);
     open_reader();

@@ -1,4 +1,6 @@
-/* The SL500 driver against scripted bytes: what no simulated reader would say, in exact order. */
+/*
+ * The SL500 driver against scripted bytes, for replies and orders that the simulator never gives.
+ */
 #include <string.h>
 
 #include "core/reader/reader.h"
@@ -287,7 +289,7 @@ Test(sl500_script, a_read_of_the_wrong_size_is_damage)
     nfcgw_close(reader);
 }
 
-Test(sl500_script, a_probe_outlasts_silence_and_damage_but_a_password_goes_once)
+Test(sl500_script, a_probe_is_retried_but_a_password_is_sent_once)
 {
     static const struct step steps[] = {
         PINNED(MODEL_F),
@@ -307,7 +309,7 @@ Test(sl500_script, a_probe_outlasts_silence_and_damage_but_a_password_goes_once)
     nfcgw_close(reader);
 }
 
-Test(sl500_script, a_nak_handed_on_as_success_is_a_refusal)
+Test(sl500_script, a_nak_reported_as_success_is_a_refusal)
 {
     static const struct step steps[] = {
         PINNED(MODEL_F),

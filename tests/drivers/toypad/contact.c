@@ -6,7 +6,7 @@
 
 SUITE(toypad_contact);
 
-static struct criterion_test_params awkward_pads(void)
+static struct criterion_test_params faulty_profiles(void)
 {
     static struct reader_kind kinds[] = {
         {"toypad", "ghost"},
@@ -21,7 +21,7 @@ static struct criterion_test_params awkward_pads(void)
 static const struct reader_kind standard = {"toypad", "standard"};
 
 /* Lifts the tag and puts it down, so that the next job starts on the pad's first event. */
-static void place_anew(struct reader_fixture *fixture, const struct sim_strike *strike)
+static void lift_and_place(struct reader_fixture *fixture, const struct sim_strike *strike)
 {
     struct nfcgw_tags tags;
 
@@ -38,10 +38,10 @@ static void place_anew(struct reader_fixture *fixture, const struct sim_strike *
 static void open_then_place(struct reader_fixture *fixture, const struct reader_kind *kind)
 {
     fixture_open(fixture, kind);
-    place_anew(fixture, NULL);
+    lift_and_place(fixture, NULL);
 }
 
-READER_TEST(awkward_pads, toypad_contact, dumps_a_toy_that_was_just_put_down)
+READER_TEST(faulty_profiles, toypad_contact, dumps_a_toy_that_was_just_put_down)
 {
     struct reader_fixture fixture;
 
@@ -52,7 +52,7 @@ READER_TEST(awkward_pads, toypad_contact, dumps_a_toy_that_was_just_put_down)
     fixture_close(&fixture);
 }
 
-READER_TEST(awkward_pads, toypad_contact, writes_a_toy_and_dumps_it_without_lifting)
+READER_TEST(faulty_profiles, toypad_contact, writes_a_toy_and_dumps_it_without_lifting)
 {
     struct reader_fixture fixture;
 
@@ -65,7 +65,7 @@ READER_TEST(awkward_pads, toypad_contact, writes_a_toy_and_dumps_it_without_lift
     fixture_close(&fixture);
 }
 
-READER_TEST(awkward_pads, toypad_contact, sends_a_foreign_tag_one_password_at_most)
+READER_TEST(faulty_profiles, toypad_contact, sends_a_foreign_tag_one_password_at_most)
 {
     struct reader_fixture fixture;
 
@@ -78,8 +78,8 @@ READER_TEST(awkward_pads, toypad_contact, sends_a_foreign_tag_one_password_at_mo
 }
 
 /* The first seven frames include all the events of a ghost index, and of a dropout. */
-static void dump_through_strikes(const struct reader_kind *kind, enum sim_fault fault,
-                                 unsigned delay_ms)
+static void dump_through_faults(const struct reader_kind *kind, enum sim_fault fault,
+                                unsigned delay_ms)
 {
     struct sim_strike strike = {.fault = fault, .delay = MILLISECONDS(delay_ms)};
     struct reader_fixture fixture;
@@ -88,27 +88,27 @@ static void dump_through_strikes(const struct reader_kind *kind, enum sim_fault 
     fixture_open(&fixture, kind);
     for (strike.frames_spared = 0; strike.frames_spared < 7; strike.frames_spared++) {
         check_context("%s, frame %u", kind->profile, strike.frames_spared);
-        place_anew(&fixture, &strike);
+        lift_and_place(&fixture, &strike);
         CHECK_OK(fixture_dump(&fixture), fixture.error);
         fixture_check_pages(&fixture, 43);
     }
     fixture_close(&fixture);
 }
 
-READER_TEST(awkward_pads, toypad_contact, a_dump_survives_a_lost_event_or_reply)
+READER_TEST(faulty_profiles, toypad_contact, a_dump_survives_a_lost_event_or_reply)
 {
-    dump_through_strikes(kind, SIM_FAULT_DROP, 0);
+    dump_through_faults(kind, SIM_FAULT_DROP, 0);
 }
 
-READER_TEST(awkward_pads, toypad_contact, a_dump_survives_a_doubled_event_or_reply)
+READER_TEST(faulty_profiles, toypad_contact, a_dump_survives_a_doubled_event_or_reply)
 {
-    dump_through_strikes(kind, SIM_FAULT_DOUBLE, 0);
-    dump_through_strikes(kind, SIM_FAULT_DOUBLE, 350);
+    dump_through_faults(kind, SIM_FAULT_DOUBLE, 0);
+    dump_through_faults(kind, SIM_FAULT_DOUBLE, 350);
 }
 
-READER_TEST(awkward_pads, toypad_contact, a_dump_survives_a_late_event_or_reply)
+READER_TEST(faulty_profiles, toypad_contact, a_dump_survives_a_late_event_or_reply)
 {
-    dump_through_strikes(kind, SIM_FAULT_DELAY, 1500);
+    dump_through_faults(kind, SIM_FAULT_DELAY, 1500);
 }
 
 /* Each read is two commands over the air: the password, and READ. */

@@ -91,7 +91,7 @@ Test(toypad, reads_the_chosen_one_of_sixteen_toys)
     fixture_close(&fixture);
 }
 
-Test(toypad, makes_up_for_lost_events)
+Test(toypad, recovers_from_lost_events)
 {
     struct reader_fixture fixture;
 
@@ -138,7 +138,7 @@ Test(toypad, notices_a_hung_pad_while_idle)
     fixture_close(&fixture);
 }
 
-Test(toypad, gets_its_own_password_back_after_the_foreign_tag_has_gone)
+Test(toypad, restores_the_automatic_mode_after_a_non_lego_tag_has_gone)
 {
     static const char *const profiles[] = {"standard", "strict"};
 
@@ -180,7 +180,7 @@ Test(toypad, leaves_a_chosen_password_mode_set)
     fixture_close(&fixture);
 }
 
-Test(toypad, lights_the_pads_apart)
+Test(toypad, lights_each_pad_separately)
 {
     const struct toypad_color each[] = {{false, {9, 9, 9}}, {true, {0, 2, 0}}, {false, {0, 0, 0}}};
     static const uint8_t greens[] = {1, 2, 3};
@@ -224,9 +224,9 @@ Test(toypad, sees_no_tag_while_nfc_is_off)
 }
 
 /* The exchange was captured by woodenphone/lego_dimensions_protocol. */
-Test(toypad, gives_the_numbers_of_a_real_pad)
+Test(toypad, challenge_matches_a_captured_pad)
 {
-    const struct toypad_words seed = toypad_unseal(from_hex("444080A88694BD7D").data);
+    const struct toypad_words seed = toypad_decrypt(from_hex("444080A88694BD7D").data);
     uint32_t number = 1;
     struct reader_fixture fixture;
 
@@ -236,7 +236,7 @@ Test(toypad, gives_the_numbers_of_a_real_pad)
     CHECK_EQ(number, 0);
     CHECK_OK(toypad_seed(fixture.reader->device, &call, seed.first, seed.second), fixture.error);
     CHECK_OK(toypad_challenge(fixture.reader->device, &call, 6, &number), fixture.error);
-    CHECK_EQ(number, toypad_unseal(from_hex("40C09F572D34E8CD").data).first);
+    CHECK_EQ(number, toypad_decrypt(from_hex("40C09F572D34E8CD").data).first);
     fixture_close(&fixture);
 }
 

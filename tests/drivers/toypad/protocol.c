@@ -113,7 +113,7 @@ Test(toypad_protocol, decodes_the_published_replies)
     }
     /* The challenge of a pad that has had no seed. */
     reply = decode("550903550EB8F66471FC5DA0").reply;
-    CHECK_EQ(toypad_unseal(reply.payload).first, 0);
+    CHECK_EQ(toypad_decrypt(reply.payload).first, 0);
 }
 
 static bool parse_list(const char *frame, struct nfcgw_tags *tags)
@@ -214,10 +214,10 @@ static void check_captured_frames(const cJSON *vector)
 
 static void check_captured_model(const cJSON *vector)
 {
-    const struct toypad_words asked = toypad_unseal(from_hex(text_at(vector, "request")).data);
-    const struct toypad_words told = toypad_unseal(from_hex(text_at(vector, "reply")).data + 1);
+    const struct toypad_words asked = toypad_decrypt(from_hex(text_at(vector, "request")).data);
+    const struct toypad_words told = toypad_decrypt(from_hex(text_at(vector, "reply")).data + 1);
 
-    CHECK_HEX(toypad_seal(TOYPAD_MODEL, asked).payload, 8, text_at(vector, "request"));
+    CHECK_HEX(toypad_encrypt(TOYPAD_MODEL, asked).payload, 8, text_at(vector, "request"));
     CHECK_EQ(asked.first & 0xFF, cJSON_GetObjectItem(vector, "index")->valueint);
     CHECK_EQ(told.first, cJSON_GetObjectItem(vector, "id")->valueint);
     CHECK_EQ(told.second, asked.second);
@@ -227,10 +227,10 @@ static void check_captured_seed(const cJSON *vector)
 {
     const cJSON *challenge = cJSON_GetObjectItem(vector, "b3")->child->child;
 
-    CHECK_EQ(toypad_unseal(from_hex(text_at(vector, "b1_reply")).data).first,
-             toypad_unseal(from_hex(text_at(vector, "b1_request")).data).second);
-    CHECK_EQ(toypad_unseal(from_hex(challenge->next->valuestring).data).second,
-             toypad_unseal(from_hex(challenge->valuestring).data).first);
+    CHECK_EQ(toypad_decrypt(from_hex(text_at(vector, "b1_reply")).data).first,
+             toypad_decrypt(from_hex(text_at(vector, "b1_request")).data).second);
+    CHECK_EQ(toypad_decrypt(from_hex(challenge->next->valuestring).data).second,
+             toypad_decrypt(from_hex(challenge->valuestring).data).first);
 }
 
 static void check_each(const cJSON *root, const char *key, void (*check)(const cJSON *vector))

@@ -36,7 +36,7 @@ struct script {
     struct nfcgw_call call;
 };
 
-static void say(struct script *script, uint8_t magic, const uint8_t *id, const char *hex)
+static void queue_frame(struct script *script, uint8_t magic, const uint8_t *id, const char *hex)
 {
     const struct bytes body = from_hex(hex);
     uint8_t *frame = memset(script->to_host.data + script->to_host.length, 0, TOYPAD_FRAME_SIZE);
@@ -63,15 +63,14 @@ static enum nfcgw_status play_step(struct nfcgw_link *link, const struct nfcgw_c
     CHECK_EQ(call->secret, bytes[2] == 0xE1 && bytes[5] == 2);
     memcpy(script->sent.data, bytes, length);
     if (step->event != NULL)
-        say(script, 0x56, NULL, step->event);
+        queue_frame(script, 0x56, NULL, step->event);
     if (step->reply != NULL)
-        say(script, 0x55, bytes + 3, step->reply);
+        queue_frame(script, 0x55, bytes + 3, step->reply);
     return NFCGW_OK;
 }
 
-static enum nfcgw_status hand_over(struct nfcgw_link *link, const struct nfcgw_call *call,
-                                   nfcgw_time until, uint8_t *bytes, size_t capacity,
-                                   size_t *length)
+static enum nfcgw_status deliver(struct nfcgw_link *link, const struct nfcgw_call *call,
+                                 nfcgw_time until, uint8_t *bytes, size_t capacity, size_t *length)
 {
     struct bytes *said = &((struct script *)link)->to_host;
 
@@ -98,7 +97,7 @@ static const struct nfcgw_call *expect(struct script *script, const struct step 
 
 static void open_with(struct script *script, const struct step *steps)
 {
-    static const struct nfcgw_link_ops ops = {.send = play_step, .receive = hand_over};
+    static const struct nfcgw_link_ops ops = {.send = play_step, .receive = deliver};
 
     *script = (struct script){.link.ops = &ops, .device = &script->pad.device};
     *script->device = (struct nfcgw_device){.link = &script->link,
@@ -123,7 +122,7 @@ static void close_silently(struct script *script)
     toypad_driver.close(script->device, expect(script, &none));
 }
 
-/* The command was sent as this frame, but for its id. */
+/* Checks that the command was sent as this frame, apart from its id. */
 static void check_example(struct script *script, enum nfcgw_status status, const char *hex)
 {
     const struct bytes example = from_hex(hex);
@@ -255,7 +254,7 @@ Test(toypad_scripted, does_not_read_it_with_the_password_when_the_user_forbids_t
     close_silently(&script);
 }
 
-Test(toypad_scripted, does_not_believe_a_list_that_an_event_overtook)
+Test(toypad_scripted, ignores_a_list_made_stale_by_an_event)
 {
     struct script script;
 
@@ -264,7 +263,7 @@ Test(toypad_scripted, does_not_believe_a_list_that_an_event_overtook)
     close_silently(&script);
 }
 
-Test(toypad_scripted, goes_by_the_status_and_the_events_before_the_data)
+Test(toypad_scripted, checks_the_status_and_events_before_using_the_data)
 {
     static const struct {
         const char *event, *reply;
@@ -346,8 +345,8 @@ Test(toypad_scripted, follows_a_tag_to_whichever_index_stays)
         const struct nfcgw_call *call = expect(&script, STEPS({cases[i].read, NULL, PAGE_0}));
 
         check_context("case %zu", i);
-        say(&script, 0x56, NULL, cases[i].second);
-        say(&script, 0x56, NULL, cases[i].gone);
+        queue_frame(&script, 0x56, NULL, cases[i].second);
+        queue_frame(&script, 0x56, NULL, cases[i].gone);
         CHECK_OK(toypad_driver.read_pages(script.device, call, &tag, 0, 4, &answer), script.error);
         CHECK_EQ(script.field.present.count, 1);
         CHECK_EQ(script.field.change_count, cases[i].changes);
@@ -362,10 +361,10 @@ Test(toypad_scripted, does_not_go_on_with_a_clone_on_another_pad)
     const struct nfcgw_call *call =
         expect(&script, STEPS({"D0", NULL, "20003100"}, {"D0", NULL, "3100"}));
 
-    say(&script, 0x56, NULL, "03000100" UID);
+    queue_frame(&script, 0x56, NULL, "03000100" UID);
     CHECK_OK(toypad_driver.select(script.device, call, &tag, &found), script.error);
     CHECK_EQ(script.field.present.count, 2);
-    say(&script, 0x56, NULL, LIFTED);
+    queue_frame(&script, 0x56, NULL, LIFTED);
     CHECK_STATUS(toypad_driver.select(script.device, call, &tag, &found), NFCGW_ERR_TAG_LOST,
                  script.error);
 }
@@ -387,7 +386,7 @@ Test(toypad_scripted, keeps_the_password_of_a_job_when_the_event_of_a_return_is_
     CHECK_OK(toypad_driver.read_pages(script.device, call, &tag, 4, 4, &answer), script.error);
 }
 
-Test(toypad_scripted, restores_only_a_mode_that_it_borrowed)
+Test(toypad_scripted, restores_only_a_temporary_mode)
 {
     const struct bytes password = from_hex("11223344");
     struct script script;
@@ -410,7 +409,7 @@ Test(toypad_scripted, rejects_an_encrypted_reply_to_another_request)
 
     open_with_tag(&script);
     /* Captured by woodenphone/lego_dimensions_protocol, but from two exchanges. */
-    const struct toypad_words asked = toypad_unseal(from_hex("444080A88694BD7D").data);
+    const struct toypad_words asked = toypad_decrypt(from_hex("444080A88694BD7D").data);
     const struct nfcgw_call *call =
         expect(&script, STEPS({"B1444080A88694BD7D", NULL, "4F2DEA999C383396"}));
     CHECK_STATUS(toypad_seed(script.device, call, asked.first, asked.second), NFCGW_ERR_GARBLED,

@@ -1,4 +1,4 @@
-/* Commands for one tag, which may have two indexes, or drop out and return under another. */
+/* Sends a command to one tag, which may have two indexes, or drop out and return under another. */
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
@@ -10,34 +10,39 @@ enum {
     RETURN_MS = 400, /* a dropout of 300 ms, and time for the pad to report its end */
 };
 
-/* Waits for one of the tag's two indexes to go, since a command sent to that one would fail. */
+/* Waits until the pad drops the tag's ghost index, since a command sent to that would fail. */
 static enum nfcgw_status await_one_index(struct toypad *pad, const struct nfcgw_call *call,
                                          const struct nfcgw_tag *tag)
 {
-    const nfcgw_time until = MIN(pad->twins_until, call->deadline);
+    const nfcgw_time until = MIN(pad->ghost_until, call->deadline);
 
     if (until == 0)
         return NFCGW_OK;
     while (toypad_slots_count(pad, tag) > 1 && nfcgw_now() < until)
         TRY(toypad_listen(pad, call, until));
-    return toypad_slots_count(pad, tag) > 1 ? toypad_refresh(pad, call) : NFCGW_OK;
+    if (toypad_slots_count(pad, tag) > 1)
+        return toypad_refresh(pad, call);
+    return NFCGW_OK;
 }
 
-/* Looks for a tag whose "placed" event was lost. Reading UIDs changes the job's password mode. */
+/*
+ * Looks for a tag whose "placed" event was lost. Reading UIDs changes the password mode, so the
+ * job's own mode is set again afterwards.
+ */
 static enum nfcgw_status search_list(struct toypad *pad, const struct nfcgw_call *call,
                                      const struct nfcgw_tag *tag)
 {
-    const struct toypad_borrowed before = pad->borrowed;
+    const struct toypad_temporary_mode before = pad->temporary_mode;
 
     TRY(toypad_refresh_fully(pad, call));
     enum nfcgw_status status = toypad_identify(pad, call);
-    if (!before.active || before.overdue)
+    if (!before.active || before.restore_failed)
         return status;
 
     const struct toypad_slot *slot = toypad_slots_find(pad, tag);
-    if (status == NFCGW_OK && slot != NULL && !pad->borrowed.active)
-        status = toypad_borrow_mode(pad, call, slot->tag.slot, before.mode, before.password);
-    /* After a lost reply the library would try again, perhaps with the wrong password. */
+    if (status == NFCGW_OK && slot != NULL && !pad->temporary_mode.active)
+        status = toypad_set_temporary_mode(pad, call, slot->tag.slot, before.mode, before.password);
+    /* Not reported as a lost reply: the core would retry, perhaps with the wrong password. */
     if (status_is_lost_reply(status))
         return FAIL(call->error, NFCGW_ERR_FAILED,
                     "the toy pad at %s did not confirm its password mode; try again",
@@ -52,7 +57,9 @@ static enum nfcgw_status await_return(struct toypad *pad, const struct nfcgw_cal
 
     while (toypad_slots_find(pad, tag) == NULL && nfcgw_now() < until)
         TRY(toypad_listen(pad, call, until));
-    return toypad_slots_find(pad, tag) == NULL ? search_list(pad, call, tag) : NFCGW_OK;
+    if (toypad_slots_find(pad, tag) == NULL)
+        return search_list(pad, call, tag);
+    return NFCGW_OK;
 }
 
 enum nfcgw_status toypad_locate(struct toypad *pad, const struct nfcgw_call *call,
@@ -72,7 +79,7 @@ enum nfcgw_status toypad_locate(struct toypad *pad, const struct nfcgw_call *cal
     return NFCGW_OK;
 }
 
-/* A leaving tag fails its commands for a moment before the pad notices that it is gone. */
+/* Commands to a tag that is being lifted fail shortly before the pad reports it gone. */
 static enum nfcgw_status await_departure(struct toypad *pad, const struct nfcgw_call *call,
                                          const struct toypad_slot *before)
 {
@@ -81,11 +88,14 @@ static enum nfcgw_status await_departure(struct toypad *pad, const struct nfcgw_
 
     while (slot->changes == before->changes && nfcgw_now() < noticed)
         TRY(toypad_listen(pad, call, noticed));
-    return slot->changes == before->changes ? toypad_refresh(pad, call) : NFCGW_OK;
+    if (slot->changes == before->changes)
+        return toypad_refresh(pad, call);
+    return NFCGW_OK;
 }
 
-enum nfcgw_status toypad_ask_tag(struct toypad *pad, const struct nfcgw_call *call, uint8_t index,
-                                 const struct toypad_command *command, struct toypad_reply *reply)
+enum nfcgw_status toypad_tag_command(struct toypad *pad, const struct nfcgw_call *call,
+                                     uint8_t index, const struct toypad_command *command,
+                                     struct toypad_reply *reply)
 {
     const struct toypad_slot *slot = &pad->slots[index];
     const struct toypad_slot before = *slot;
@@ -101,7 +111,7 @@ enum nfcgw_status toypad_ask_tag(struct toypad *pad, const struct nfcgw_call *ca
         TRY(await_departure(pad, call, &before));
     TRY(toypad_locate(pad, call, tag, &new_index));
 
-    if (status == TOYPAD_STATUS_OK && slot->owners == before.owners)
+    if (status == TOYPAD_STATUS_OK && slot->uid_changes == before.uid_changes)
         return NFCGW_OK;
     if (slot->changes == before.changes)
         return FAIL(call->error, NFCGW_ERR_REFUSED,
@@ -112,9 +122,15 @@ enum nfcgw_status toypad_ask_tag(struct toypad *pad, const struct nfcgw_call *ca
                        "another tag took the index of tag %s during the write of page 0x%02X, and "
                        "may have been written too",
                        nfcgw_uid_format(&tag->uid).text, command->payload[1]);
-    /* The outcome is unknown, as after a damaged reply. The library repeats what is safe. */
+    /* The outcome is unknown, as after a damaged reply. The core retries if that is safe. */
     return FAIL(call->error, NFCGW_ERR_GARBLED,
                 "the toy pad lost contact with tag %s during the %s command; put the tag in the "
                 "middle of its pad",
                 nfcgw_uid_format(&tag->uid).text, name);
+}
+
+enum nfcgw_status toypad_index_of(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                  const struct nfcgw_tag *tag, uint8_t *index)
+{
+    return toypad_locate(toypad_of(device), call, tag, index);
 }

@@ -1,4 +1,4 @@
-/* One command at a time, and the events that come in between. */
+/* Sends one command at a time, waits for its reply, and handles the events in between. */
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
@@ -6,9 +6,9 @@
 #include "drivers/toypad/state.h"
 
 enum {
-    REPLY_MS = 1000,     /* the slowest captured reply took 115 */
+    REPLY_MS = 1000,     /* the slowest captured reply took 115 ms */
     TAG_REPLY_MS = 1700, /* longer, since a command that reaches a tag may not be repeatable */
-    ACCEPT_MS = 250,     /* of silence, before an Xbox One pad is told that it is accepted */
+    ACCEPT_MS = 250,     /* silence after a wake, before an Xbox One pad is authenticated */
     ATTEMPTS = 3,
     READ_SIZE = 4 * NFCGW_PAGE_SIZE,
 };
@@ -39,8 +39,8 @@ static void count_event(struct toypad_counters *counters, const struct toypad_ev
     }
 }
 
-static void take_in(struct toypad *pad, const struct nfcgw_call *call,
-                    const struct toypad_message *message)
+static void handle_message(struct toypad *pad, const struct nfcgw_call *call,
+                           const struct toypad_message *message)
 {
     const struct toypad_packet *packet = &message->packet;
     const struct nfcgw_tag *tag = &message->event.tag;
@@ -58,7 +58,7 @@ static void take_in(struct toypad *pad, const struct nfcgw_call *call,
     toypad_slots_apply_event(pad, &message->event);
 }
 
-/* NFCGW_ERR_SILENT, with no message, when none has come by `until`. */
+/* NFCGW_ERR_SILENT, without filling the error, when no message has come by `until`. */
 static enum nfcgw_status next_message(struct toypad *pad, const struct nfcgw_call *call,
                                       nfcgw_time until, struct toypad_message *message)
 {
@@ -75,7 +75,7 @@ static enum nfcgw_status next_message(struct toypad *pad, const struct nfcgw_cal
             return NFCGW_ERR_SILENT;
         toypad_decoder_add(&pad->decoder, bytes, length);
     }
-    take_in(pad, call, message);
+    handle_message(pad, call, message);
     return NFCGW_OK;
 }
 
@@ -89,7 +89,7 @@ enum nfcgw_status toypad_listen(struct toypad *pad, const struct nfcgw_call *cal
     return status == NFCGW_ERR_SILENT ? NFCGW_OK : status;
 }
 
-/* A reply does not name its command, so the id alone tells it from a late one. */
+/* A reply does not name its command, so match it by message id, and skip late replies. */
 static enum nfcgw_status await_reply(struct toypad *pad, const struct nfcgw_call *call,
                                      uint32_t milliseconds, struct toypad_reply *reply)
 {
@@ -115,7 +115,7 @@ static enum nfcgw_status await_xbox_one_wake(struct toypad *pad, const struct nf
     return await_reply(pad, call, REPLY_MS, reply);
 }
 
-/* Whether the reply has all that will be taken from it. A bad status may come alone. */
+/* Whether the reply is long enough for its command. A failure may hold only its status byte. */
 static bool is_complete(enum toypad_code code, const struct toypad_reply *reply)
 {
     const bool failed = reply->length > 0 && reply->payload[0] != TOYPAD_STATUS_OK;
@@ -125,13 +125,13 @@ static bool is_complete(enum toypad_code code, const struct toypad_reply *reply)
         return reply->length >= TOYPAD_VERSION_SIZE + TOYPAD_ID_SIZE;
     case TOYPAD_SEED:
     case TOYPAD_CHALLENGE:
-        return reply->length == TOYPAD_SEALED_SIZE;
+        return reply->length == TOYPAD_ENCRYPTED_SIZE;
     case TOYPAD_GET_COLOR:
         return reply->length >= sizeof(struct nfcgw_color);
     case TOYPAD_READ:
         return failed || reply->length == 1 + READ_SIZE;
     case TOYPAD_MODEL:
-        return failed || reply->length == 1 + TOYPAD_SEALED_SIZE;
+        return failed || reply->length == 1 + TOYPAD_ENCRYPTED_SIZE;
     case TOYPAD_WRITE:
         return reply->length > 0;
     default:
@@ -160,10 +160,11 @@ enum nfcgw_status toypad_request(struct toypad *pad, const struct nfcgw_call *ca
     *reply = (struct toypad_reply){0};
     TRY(send_packet(pad, call, &packet, name));
 
-    const enum nfcgw_status status =
-        command->code == TOYPAD_WAKE && pad->info.variant == TOYPAD_XBOX_ONE
-            ? await_xbox_one_wake(pad, call, reply)
-            : await_reply(pad, call, reply_timeout_ms(command), reply);
+    enum nfcgw_status status;
+    if (command->code == TOYPAD_WAKE && pad->info.variant == TOYPAD_XBOX_ONE)
+        status = await_xbox_one_wake(pad, call, reply);
+    else
+        status = await_reply(pad, call, reply_timeout_ms(command), reply);
     if ((status == NFCGW_ERR_SILENT && pad->decoder.damaged != damaged) ||
         (status == NFCGW_OK && !is_complete(command->code, reply)))
         return FAIL(call->error, NFCGW_ERR_GARBLED,
@@ -188,4 +189,25 @@ enum nfcgw_status toypad_request_retry(struct toypad *pad, const struct nfcgw_ca
         status = toypad_request(pad, call, command, reply);
     while (worth_repeating(status, call) && --attempts > 0);
     return status;
+}
+
+const struct toypad_counters *toypad_counters(struct nfcgw_device *device)
+{
+    return &toypad_of(device)->counters;
+}
+
+enum nfcgw_status toypad_pause(struct nfcgw_device *device, const struct nfcgw_call *call,
+                               uint32_t milliseconds)
+{
+    const nfcgw_time until = nfcgw_call_within(call, milliseconds);
+
+    while (nfcgw_now() < until)
+        TRY(toypad_listen(toypad_of(device), call, until));
+    return NFCGW_OK;
+}
+
+enum nfcgw_status toypad_probe(struct nfcgw_device *device, const struct nfcgw_call *call,
+                               const struct toypad_command *command, struct toypad_reply *reply)
+{
+    return toypad_request(toypad_of(device), call, command, reply);
 }

@@ -1,4 +1,4 @@
-/* The pad's own commands: its lights, its radio, and those by which the game tests it. */
+/* The pad's own commands: lights, NFC on and off, and the game's encrypted checks of the pad. */
 #include "base/error.h"
 #include "drivers/toypad/state.h"
 
@@ -29,9 +29,9 @@ static void put_fade(struct toypad_command *command, const struct toypad_fade *f
     put_color(command, fade->color);
 }
 
-/* For a command that is merely acknowledged. */
-static enum nfcgw_status tell(struct nfcgw_device *device, const struct nfcgw_call *call,
-                              const struct toypad_command *command)
+/* Sends, with retries, a command whose reply has no payload. */
+static enum nfcgw_status send_acked(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                    const struct toypad_command *command)
 {
     struct toypad_reply reply;
 
@@ -49,7 +49,7 @@ enum nfcgw_status toypad_color(struct nfcgw_device *device, const struct nfcgw_c
     struct toypad_command command = {TOYPAD_COLOR, 1, {(uint8_t)pad}};
 
     put_color(&command, color);
-    return tell(device, call, &command);
+    return send_acked(device, call, &command);
 }
 
 enum nfcgw_status toypad_color_each(struct nfcgw_device *device, const struct nfcgw_call *call,
@@ -61,13 +61,13 @@ enum nfcgw_status toypad_color_each(struct nfcgw_device *device, const struct nf
         put(&command, each[i].enabled);
         put_color(&command, each[i].color);
     }
-    return tell(device, call, &command);
+    return send_acked(device, call, &command);
 }
 
 enum nfcgw_status toypad_get_color(struct nfcgw_device *device, const struct nfcgw_call *call,
                                    enum nfcgw_pad pad, struct nfcgw_color *color)
 {
-    /* This command alone counts the pads from 0. */
+    /* Unlike all other commands, this one counts the pads from 0. */
     const struct toypad_command command = {TOYPAD_GET_COLOR, 1, {(uint8_t)(pad - 1)}};
     struct toypad_reply reply;
 
@@ -84,7 +84,7 @@ enum nfcgw_status toypad_flash(struct nfcgw_device *device, const struct nfcgw_c
     struct toypad_command command = {TOYPAD_FLASH, 1, {(uint8_t)pad}};
 
     put_flash(&command, flash);
-    return tell(device, call, &command);
+    return send_acked(device, call, &command);
 }
 
 enum nfcgw_status toypad_flash_each(struct nfcgw_device *device, const struct nfcgw_call *call,
@@ -96,7 +96,7 @@ enum nfcgw_status toypad_flash_each(struct nfcgw_device *device, const struct nf
         put(&command, each[i].enabled);
         put_flash(&command, &each[i]);
     }
-    return tell(device, call, &command);
+    return send_acked(device, call, &command);
 }
 
 enum nfcgw_status toypad_fade(struct nfcgw_device *device, const struct nfcgw_call *call,
@@ -105,7 +105,7 @@ enum nfcgw_status toypad_fade(struct nfcgw_device *device, const struct nfcgw_ca
     struct toypad_command command = {TOYPAD_FADE, 1, {(uint8_t)pad}};
 
     put_fade(&command, fade);
-    return tell(device, call, &command);
+    return send_acked(device, call, &command);
 }
 
 enum nfcgw_status toypad_fade_each(struct nfcgw_device *device, const struct nfcgw_call *call,
@@ -117,7 +117,7 @@ enum nfcgw_status toypad_fade_each(struct nfcgw_device *device, const struct nfc
         put(&command, each[i].enabled);
         put_fade(&command, &each[i]);
     }
-    return tell(device, call, &command);
+    return send_acked(device, call, &command);
 }
 
 enum nfcgw_status toypad_fade_random(struct nfcgw_device *device, const struct nfcgw_call *call,
@@ -125,12 +125,12 @@ enum nfcgw_status toypad_fade_random(struct nfcgw_device *device, const struct n
 {
     const struct toypad_command command = {TOYPAD_FADE_RANDOM, 3, {(uint8_t)pad, ticks, count}};
 
-    return tell(device, call, &command);
+    return send_acked(device, call, &command);
 }
 
 enum nfcgw_status toypad_nfc(struct nfcgw_device *device, const struct nfcgw_call *call, bool on)
 {
-    return tell(device, call, &(struct toypad_command){TOYPAD_NFC, 1, {on}});
+    return send_acked(device, call, &(struct toypad_command){TOYPAD_NFC, 1, {on}});
 }
 
 static enum nfcgw_status check_nonce(const struct nfcgw_call *call, uint32_t echoed, uint32_t nonce)
@@ -145,23 +145,23 @@ enum nfcgw_status toypad_seed(struct nfcgw_device *device, const struct nfcgw_ca
                               uint32_t seed, uint32_t nonce)
 {
     const struct toypad_command command =
-        toypad_seal(TOYPAD_SEED, (struct toypad_words){seed, nonce});
+        toypad_encrypt(TOYPAD_SEED, (struct toypad_words){seed, nonce});
     struct toypad_reply reply;
 
     TRY(toypad_request_retry(toypad_of(device), call, &command, &reply));
-    return check_nonce(call, toypad_unseal(reply.payload).first, nonce);
+    return check_nonce(call, toypad_decrypt(reply.payload).first, nonce);
 }
 
 enum nfcgw_status toypad_challenge(struct nfcgw_device *device, const struct nfcgw_call *call,
                                    uint32_t nonce, uint32_t *number)
 {
     const struct toypad_command command =
-        toypad_seal(TOYPAD_CHALLENGE, (struct toypad_words){nonce, 0});
+        toypad_encrypt(TOYPAD_CHALLENGE, (struct toypad_words){nonce, 0});
     struct toypad_reply reply;
 
-    /* Not repeated, since each one moves the generator on. */
+    /* Not retried, since each challenge advances the generator. */
     TRY(toypad_request(toypad_of(device), call, &command, &reply));
-    const struct toypad_words words = toypad_unseal(reply.payload);
+    const struct toypad_words words = toypad_decrypt(reply.payload);
     *number = words.first;
     return check_nonce(call, words.second, nonce);
 }
@@ -176,9 +176,9 @@ enum nfcgw_status toypad_character(struct nfcgw_device *device, const struct nfc
     TRY(toypad_locate(pad, call, tag, &index));
 
     const struct toypad_command command =
-        toypad_seal(TOYPAD_MODEL, (struct toypad_words){index, nonce});
-    TRY(toypad_ask_tag(pad, call, index, &command, &reply));
-    const struct toypad_words words = toypad_unseal(reply.payload + 1);
+        toypad_encrypt(TOYPAD_MODEL, (struct toypad_words){index, nonce});
+    TRY(toypad_tag_command(pad, call, index, &command, &reply));
+    const struct toypad_words words = toypad_decrypt(reply.payload + 1);
     *id = words.first;
     return check_nonce(call, words.second, nonce);
 }

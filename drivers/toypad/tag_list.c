@@ -1,4 +1,4 @@
-/* The tags on the pad: listing them, and learning their UIDs. */
+/* Asks the pad for its list of tags, and reads the UIDs of those that it has not announced. */
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
@@ -29,15 +29,15 @@ enum nfcgw_status toypad_refresh(struct toypad *pad, const struct nfcgw_call *ca
         return FAIL(call->error, NFCGW_ERR_GARBLED, "the toy pad at %s gave a damaged list of tags",
                     pad->device.path);
 
-    /* The list may be older than an event that overtook it, and is then asked for again soon. */
+    /* An event came during the request, so the list may be stale. Drop it, and ask again soon. */
     if (event_count(pad) != events) {
         pad->next_list = 0;
         return NFCGW_OK;
     }
     toypad_slots_apply_list(pad, &listed);
     pad->next_list = nfcgw_now() + MILLISECONDS(LIST_INTERVAL_MS);
-    if (pad->twins_until != 0)
-        pad->next_list = pad->twins_until;
+    if (pad->ghost_until != 0)
+        pad->next_list = pad->ghost_until;
     return NFCGW_OK;
 }
 
@@ -64,7 +64,7 @@ static enum nfcgw_status read_uid(struct toypad *pad, const struct nfcgw_call *c
 
     if (status != NFCGW_OK)
         return status_is_lost_reply(status) ? NFCGW_OK : status;
-    /* An event may have spoken for this index meanwhile. */
+    /* An event may have changed this slot during the read. */
     if (reply.payload[0] != TOYPAD_STATUS_OK || slot->state != TOYPAD_SLOT_LISTED)
         return NFCGW_OK;
     placed.tag.uid = uid_from_pages(reply.payload + 1);
@@ -72,7 +72,7 @@ static enum nfcgw_status read_uid(struct toypad *pad, const struct nfcgw_call *c
     return NFCGW_OK;
 }
 
-static void give_up(const struct toypad *pad, struct toypad_slot *slot)
+static void mark_unreadable(const struct toypad *pad, struct toypad_slot *slot)
 {
     slot->state = TOYPAD_SLOT_UNREADABLE;
     options_notify(pad->device.options, NFCGW_NOTICE_WARNING,
@@ -89,22 +89,24 @@ enum nfcgw_status toypad_identify(struct toypad *pad, const struct nfcgw_call *c
     for (struct toypad_slot *slot = pad->slots; slot < pad->slots + TOYPAD_SLOTS; slot++) {
         if (needs_read(slot) && !asked_for_no_password) {
             const enum nfcgw_status status =
-                toypad_borrow_mode(pad, call, slot->tag.slot, TOYPAD_PASSWORD_NONE, NULL);
+                toypad_set_temporary_mode(pad, call, slot->tag.slot, TOYPAD_PASSWORD_NONE, NULL);
 
             if (status != NFCGW_OK && status != NFCGW_ERR_UNSUPPORTED)
                 return status;
             if (status == NFCGW_OK)
                 reads = UID_READS_MAX;
             else if (use == NFCGW_PASSWORD_AUTO || use == NFCGW_PASSWORD_LEGO)
-                reads = 1; /* it carries the LEGO password, which a tag may count as wrong */
+                reads = 1; /* the read sends the LEGO password, a failed attempt on other tags */
             asked_for_no_password = true;
         }
         for (unsigned read = 0; read < reads && needs_read(slot); read++)
             TRY(read_uid(pad, call, slot));
         if (slot->state == TOYPAD_SLOT_LISTED)
-            give_up(pad, slot);
+            mark_unreadable(pad, slot);
     }
-    return asked_for_no_password ? toypad_restore_mode(pad, call) : NFCGW_OK;
+    if (asked_for_no_password)
+        return toypad_restore_mode(pad, call);
+    return NFCGW_OK;
 }
 
 enum nfcgw_status toypad_list(struct nfcgw_device *device, const struct nfcgw_call *call,
