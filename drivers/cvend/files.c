@@ -73,7 +73,10 @@ enum nfcgw_status cvend_get_file(struct cvend *cvend, const char *path, uint32_t
     store_be32(range, offset);
     store_be16(range + sizeof(uint32_t), CVEND_FILE_CHUNK);
     TRY(request_path(cvend, IPP_GET_FILE, path, range, sizeof(range), error));
-    return parse_data(&cvend->reply, path, chunk, error);
+    TRY(parse_data(&cvend->reply, path, chunk, error));
+    /* The reply starts with the length of its data. Any bytes beyond that are not the file's. */
+    chunk->length = MIN(chunk->length, load_be32(cvend->reply.body));
+    return NFCGW_OK;
 }
 
 enum nfcgw_status cvend_file_info(struct cvend *cvend, const char *path,

@@ -5,7 +5,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "core/reader/reader.h"
-#include "drivers/cvend/protocol.h"
+#include "drivers/cvend/files.h"
 #include "tests/support/test.h"
 
 #ifdef WITH_cvend
@@ -22,6 +22,7 @@ struct script {
     struct bytes to_host;
     const char *announcement; /* follows each enable; NULL for none */
     const char *read_reply;
+    const char *file_reply;
     unsigned enables, enables_to_lose, reads;
     uint8_t seq;
     bool frozen_seq;
@@ -58,6 +59,8 @@ static enum nfcgw_status script_send(struct nfcgw_link *link, const struct nfcgw
         queue_frame(script, seq, IPP_STATUS_REPLY, "0000");
     } else if (type == IPP_VERSION) {
         queue_frame(script, 0, IPP_VERSION_REPLY, "1800DDF5");
+    } else if (type == IPP_GET_FILE) {
+        queue_frame(script, seq, IPP_GET_FILE_REPLY, script->file_reply);
     } else if (type == IPP_ULTRALIGHT) {
         script->reads++;
         queue_frame(script, seq, IPP_ULTRALIGHT_REPLY, script->read_reply);
@@ -135,6 +138,27 @@ static enum nfcgw_status read_one(struct script *script, const char *reply)
 
     script->read_reply = reply;
     return cvend_driver.read_pages(script->device, &call, &tag, 4, 1, &answer);
+}
+
+Test(cvend_scripted, a_file_chunk_ends_at_its_stated_length)
+{
+    static const struct {
+        const char *reply;
+        size_t length;
+    } cases[] = {
+        {"00000002AABB", 2}, {"00000002AABB0000", 2}, {"00000000AABB", 0}, {"00000009AABB", 2}};
+    struct script script;
+    struct cvend_file_data chunk;
+
+    open_with_card(&script);
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        script.file_reply = cases[i].reply;
+        CHECK_OK(cvend_get_file(cvend_of(script.device), "/a", 0, &chunk, &script.error),
+                 script.error);
+        CHECK_EQ(chunk.length, cases[i].length);
+        CHECK_EQ(chunk.bytes[0], 0xAA);
+    }
+    free(script.device);
 }
 
 Test(cvend_scripted, replies_are_validated)
