@@ -15,8 +15,6 @@ enum nfcgw_status connect_driver(struct cli *cli, const char *driver);
 enum nfcgw_status connect_to(struct cli *cli, const struct config_reader *choice);
 /* connect_reader, and then nfcgw_tags. */
 enum nfcgw_status connect_tags(struct cli *cli, struct nfcgw_tags *tags);
-/* Checks and applies the options about tags: choice, wait, consent, password and keys. */
-enum nfcgw_status connect_tag_options(struct cli *cli, struct nfcgw_options *options);
 /* Closes the reader and stops its simulator, if any. */
 void connect_close(struct cli *cli);
 

@@ -3,21 +3,24 @@
 #include <string.h>
 
 #include "base/json.h"
-#include "cli/connect.h"
 #include "cli/hints.h"
 #include "cli/options.h"
 #include "cli/signals.h"
+#include "cli/tag_options.h"
 #include "core/driver/options.h"
 #include "gateway/ipc/snapshot.h"
 #include "gateway/socket/address.h"
 #include "gateway/socket/client.h"
+#include "gateway/socket/methods.h"
+#include "gateway/worker/request_execute.h"
 
 enum {
-    PATIENCE_SECONDS = 180, /* beyond --wait: other requests may be ahead of ours */
+    TIMEOUT_SECONDS = 180, /* beyond --wait: other requests may be ahead of ours */
 };
 
 const struct cli_option option_socket = {
-    "socket", .value = "PATH",
+    .name = "socket",
+    .value = "PATH",
     .help = "ask the `nfcgw serve` that listens there and holds the reader"};
 
 enum nfcgw_status remote_socket_path(const struct cli *cli, char path[PATH_MAX],
@@ -40,10 +43,12 @@ static bool is_socket(const char *path)
 void remote_suggest(const struct cli *cli)
 {
     char own[PATH_MAX];
-    const char *path = remote_socket_path(cli, own, NULL) == NFCGW_OK && is_socket(own) ? own
-                       : is_socket(SYSTEM_SOCKET) ? SYSTEM_SOCKET
-                                                  : NULL;
+    const char *path = NULL;
 
+    if (remote_socket_path(cli, own, NULL) == NFCGW_OK && is_socket(own))
+        path = own;
+    else if (is_socket(SYSTEM_SOCKET))
+        path = SYSTEM_SOCKET;
     if (option_of_command(cli->command, option_socket.name) != NULL &&
         (path != NULL || nfcgw_error_has_hint(cli->error, NFCGW_HINT_OTHER_NFCGW)))
         error_append(cli->error, ". If it is `nfcgw serve`, ask it with --socket=%s",
@@ -74,11 +79,11 @@ static enum nfcgw_status check_options(const struct cli *cli)
     return NFCGW_OK;
 }
 
-static cJSON *params_of(const struct cli *cli, const struct request *request, uint32_t wait_ms)
+static cJSON *build_params(const struct cli *cli, const struct request *request, uint32_t wait_ms)
 {
     static const struct cli_option *const texts[] = {&option_reader, &option_uid, &option_pad,
                                                      &option_password, NULL};
-    const bool feedback = !method_needs_tag(request->method);
+    const bool feedback = method_table[request->method].needs != NEEDS_TAG;
     cJSON *params = feedback ? request_report_feedback(request) : cJSON_CreateObject();
 
     for (size_t i = 0; texts[i] != NULL; i++)
@@ -105,19 +110,20 @@ static cJSON *params_of(const struct cli *cli, const struct request *request, ui
     return params;
 }
 
-static enum nfcgw_status ask(struct cli *cli, const struct request *request, cJSON **result)
+static enum nfcgw_status call_gateway(struct cli *cli, const struct request *request,
+                                      cJSON **result)
 {
     struct nfcgw_options options = default_options;
 
     TRY(check_options(cli));
-    TRY(connect_tag_options(cli, &options));
+    TRY(tag_options_apply(cli, &options));
 
-    const struct question question = {option_value(cli, &option_socket), request->method,
-                                      params_of(cli, request, options.wait_ms),
-                                      nfcgw_now() + MILLISECONDS(options.wait_ms) +
-                                          SECONDS(PATIENCE_SECONDS),
-                                      signals_cancel_flag()};
-    return socket_ask(&question, result, cli->error);
+    const struct client_request call = {option_value(cli, &option_socket), request->method,
+                                        build_params(cli, request, options.wait_ms),
+                                        nfcgw_now() + MILLISECONDS(options.wait_ms) +
+                                            SECONDS(TIMEOUT_SECONDS),
+                                        signals_cancel_flag()};
+    return socket_call(&call, result, cli->error);
 }
 
 static enum nfcgw_status print_result(struct cli *cli, const struct request *request,
@@ -140,7 +146,7 @@ enum nfcgw_status remote_images(struct cli *cli, const struct request *request,
     cJSON *result = NULL;
     enum nfcgw_status status = NFCGW_OK;
 
-    TRY(ask(cli, request, &result));
+    TRY(call_gateway(cli, request, &result));
     if (!request->all)
         status = print_result(cli, request, result, print);
     else
@@ -154,13 +160,13 @@ enum nfcgw_status remote_images(struct cli *cli, const struct request *request,
 enum nfcgw_status remote_feedback(struct cli *cli, const struct request *request)
 {
     cJSON *result = NULL;
-    const enum nfcgw_status status = ask(cli, request, &result);
+    const enum nfcgw_status status = call_gateway(cli, request, &result);
 
     cJSON_Delete(result);
     return status;
 }
 
-static bool take_tag(struct nfcgw_tag *tag, const cJSON *item)
+static bool parse_tag(struct nfcgw_tag *tag, const cJSON *item)
 {
     const char *uid = json_text(item, "uid");
     const char *pad = json_text(item, "pad");
@@ -173,14 +179,14 @@ static bool take_tag(struct nfcgw_tag *tag, const cJSON *item)
 enum nfcgw_status remote_tags(struct cli *cli, struct nfcgw_tags *tags)
 {
     cJSON *result = NULL;
-    bool whole = true;
+    bool valid = true;
 
     tags->count = 0;
-    TRY(ask(cli, &(struct request){METHOD_UID, .all = true}, &result));
-    for (const cJSON *item = result->child; item != NULL && whole; item = item->next)
-        whole = tags->count < NFCGW_TAGS_MAX && take_tag(&tags->tag[tags->count++], item);
+    TRY(call_gateway(cli, &(struct request){.method = METHOD_UID, .all = true}, &result));
+    for (const cJSON *item = result->child; item != NULL && valid; item = item->next)
+        valid = tags->count < NFCGW_TAGS_MAX && parse_tag(&tags->tag[tags->count++], item);
     cJSON_Delete(result);
-    if (!whole || tags->count == 0)
+    if (!valid || tags->count == 0)
         return FAIL(cli->error, NFCGW_ERR_GARBLED, "the gateway's reply is no list of tags");
     return NFCGW_OK;
 }

@@ -3,6 +3,7 @@
 #include "cli/options.h"
 #include "cli/output.h"
 #include "cli/remote.h"
+#include "gateway/worker/request_execute.h"
 
 static const struct cli_option option_lit_pad = {
     .name = "pad",

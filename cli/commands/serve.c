@@ -1,13 +1,14 @@
 #include <stdio.h>
 
-#include "cli/gateway_setup.h"
+#include "cli/commands/gateway_setup.h"
 #include "cli/remote.h"
 #include "cli/view/event.h"
 #include "gateway/mqtt/mqtt.h"
 #include "gateway/socket/server.h"
 
 static const struct cli_option option_listen = {
-    "socket", .value = "PATH",
+    .name = "socket",
+    .value = "PATH",
     .help = "listen there; by default as the config says, or in the runtime directory"};
 
 /* A service's log says how its readers are, not who passed by. */
@@ -33,10 +34,12 @@ static enum nfcgw_status serve(struct cli *cli, struct gateway *gateway, const c
 static enum nfcgw_status serve_with_mqtt(struct cli *cli, const struct gateway_setup *setup,
                                          const char *socket)
 {
-    const struct mqtt_brief brief = {&cli->config.mqtt, setup->readers, setup->reader_count,
-                                     .instance = socket};
+    const struct mqtt_config config = {.settings = &cli->config.mqtt,
+                                       .readers = setup->readers,
+                                       .reader_count = setup->reader_count,
+                                       .instance = socket};
     struct mqtt *mqtt = NULL;
-    enum nfcgw_status status = mqtt_start(&mqtt, setup->gateway, &brief, cli->error);
+    enum nfcgw_status status = mqtt_start(&mqtt, setup->gateway, &config, cli->error);
 
     if (status == NFCGW_OK)
         status = serve(cli, setup->gateway, socket);

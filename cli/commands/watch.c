@@ -4,12 +4,12 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "cli/gateway_setup.h"
+#include "cli/commands/gateway_setup.h"
 #include "cli/output.h"
 #include "cli/view/event.h"
 
-static const struct cli_option option_count = {"count", .value = "N",
-                                               .help = "stop after N `tag` events"};
+static const struct cli_option option_count = {
+    .name = "count", .value = "N", .help = "stop after N `tag` events"};
 
 struct printer {
     struct gateway_sink sink;

@@ -32,7 +32,7 @@ bool channel_send(int channel, const struct message *message, const char *text)
     return sent >= 0;
 }
 
-enum receipt channel_receive(int channel, struct message *message, char *text)
+enum recv_result channel_receive(int channel, struct message *message, char *text)
 {
     struct iovec parts[] = {{message, sizeof(*message)},
                             {text, text != NULL ? MESSAGE_TEXT_MAX : 0}};
@@ -43,10 +43,10 @@ enum receipt channel_receive(int channel, struct message *message, char *text)
     if (length < 0 && errno == ECONNRESET)
         length = recvmsg(channel, &packet, MSG_DONTWAIT);
     if (length < 0 && (errno == EAGAIN || errno == EINTR))
-        return RECEIPT_NOTHING;
+        return RECV_EMPTY;
     if (length < (ssize_t)sizeof(*message))
-        return RECEIPT_CLOSED;
+        return RECV_CLOSED;
     if (text != NULL)
         text[(size_t)length - sizeof(*message)] = '\0';
-    return RECEIPT_MESSAGE;
+    return RECV_MESSAGE;
 }

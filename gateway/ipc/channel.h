@@ -11,7 +11,7 @@ enum {
 };
 
 enum message_kind {
-    MESSAGE_ALIVE,
+    MESSAGE_HEARTBEAT,
     MESSAGE_UP,      /* text: a JSON object about the reader */
     MESSAGE_DOWN,    /* `error` */
     MESSAGE_READING, /* `tag` has come, and is being read */
@@ -20,7 +20,7 @@ enum message_kind {
     MESSAGE_WORKING, /* a request has begun, and may take `patience_s` between two signs of life */
     MESSAGE_REPLY,   /* `job`, and either `error` or text: the result as JSON */
     /* To the worker. Each request gets one reply, cancelled or not. */
-    MESSAGE_REQUEST, /* `job`, `request` */
+    MESSAGE_REQUEST, /* `job`, `task` */
     MESSAGE_CANCEL,  /* `job` */
 };
 
@@ -29,20 +29,20 @@ struct message {
     struct nfcgw_error error; /* its status is NFCGW_OK unless the message reports a failure */
     struct nfcgw_tag tag;
     bool at_start;
-    uint32_t patience_s;
+    uint32_t timeout_s;
     size_t job;
-    struct request request;
+    struct task task;
 };
 
-enum receipt {
-    RECEIPT_MESSAGE,
-    RECEIPT_NOTHING,
-    RECEIPT_CLOSED,
+enum recv_result {
+    RECV_MESSAGE,
+    RECV_EMPTY,
+    RECV_CLOSED,
 };
 
 /* `text` may be NULL. False when the other side is gone, or a non-blocking channel is full. */
 bool channel_send(int channel, const struct message *message, const char *text);
 /* Never waits. `text` has room for MESSAGE_TEXT_MAX + 1 bytes, or is NULL. */
-enum receipt channel_receive(int channel, struct message *message, char *text);
+enum recv_result channel_receive(int channel, struct message *message, char *text);
 
 #endif

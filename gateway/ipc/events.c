@@ -13,7 +13,7 @@ static void mark_simulated(cJSON **object, bool simulated)
         json_add_bool(object, "simulated", true);
 }
 
-cJSON *event_contents(const struct nfcgw_image *image, const struct nfcgw_error *problem)
+cJSON *event_contents(const struct nfcgw_image *image, const struct nfcgw_error *read_error)
 {
     const struct nfcgw_toy toy = nfcgw_image_toy(image);
     cJSON *object = cJSON_CreateObject();
@@ -22,9 +22,9 @@ cJSON *event_contents(const struct nfcgw_image *image, const struct nfcgw_error 
     json_add(&object, "lego", report_lego(image));
     if (!lego_is_identified(&toy))
         json_add(&object, "ndef", report_ndef(image));
-    if (problem != NULL) {
-        json_add_text(&object, "error", problem->message);
-        failure_add_hints(&object, problem);
+    if (read_error != NULL) {
+        json_add_text(&object, "error", read_error->message);
+        failure_add_hints(&object, read_error);
     }
     mark_simulated(&object, image->origin.simulated);
     return object;

@@ -2,10 +2,29 @@
 #ifndef GATEWAY_IPC_EVENTS_H
 #define GATEWAY_IPC_EVENTS_H
 
-#include "gateway/supervisor/gateway.h"
+#include <cJSON.h>
+
+#include "nfcgw_driver.h"
+
+enum event_kind {
+    EVENT_READER_UP,
+    EVENT_READER_DOWN,
+    EVENT_TAG,
+    EVENT_TAG_GONE,
+};
+
+/* Valid during the call that delivers it. */
+struct gateway_event {
+    enum event_kind kind;
+    const char *reader;
+    bool at_start;
+    const struct nfcgw_error *cause; /* for EVENT_READER_DOWN */
+    const cJSON *object;
+    const char *line; /* the object, printed, without a newline */
+};
 
 /* What a worker knows: of a tag, which `problem` kept from being read unless it is NULL, */
-cJSON *event_contents(const struct nfcgw_image *image, const struct nfcgw_error *problem);
+cJSON *event_contents(const struct nfcgw_image *image, const struct nfcgw_error *read_error);
 /* and of its reader. */
 cJSON *event_reader_details(const struct nfcgw_reader *reader);
 

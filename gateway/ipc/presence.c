@@ -4,46 +4,47 @@
 
 #include "base/bytes.h"
 
-struct visit *presence_find(struct presence *presence, const struct nfcgw_tag *tag)
+struct present_tag *presence_find(struct presence *presence, const struct nfcgw_tag *tag)
 {
-    for (struct visit *visit = presence->visits; visit < presence->visits + presence->count;
-         visit++)
-        if (visit->tag.pad == tag->pad && nfcgw_uid_equal(&visit->tag.uid, &tag->uid))
-            return visit;
+    for (struct present_tag *present = presence->tags; present < presence->tags + presence->count;
+         present++)
+        if (present->tag.pad == tag->pad && nfcgw_uid_equal(&present->tag.uid, &tag->uid))
+            return present;
     return NULL;
 }
 
-struct visit *presence_add(struct presence *presence, const struct nfcgw_tag *tag, bool at_start)
+struct present_tag *presence_add(struct presence *presence, const struct nfcgw_tag *tag,
+                                 bool at_start)
 {
-    if (presence->count == COUNT_OF(presence->visits))
+    if (presence->count == COUNT_OF(presence->tags))
         return NULL;
 
-    struct visit *visit = &presence->visits[presence->count++];
-    *visit = (struct visit){.tag = *tag, .at_start = at_start, .gone_at = NOT_LEAVING};
-    return visit;
+    struct present_tag *present = &presence->tags[presence->count++];
+    *present = (struct present_tag){.tag = *tag, .at_start = at_start, .gone_at = STILL_PRESENT};
+    return present;
 }
 
-void presence_remove(struct presence *presence, struct visit *visit)
+void presence_remove(struct presence *presence, struct present_tag *present)
 {
     presence->count--;
-    memmove(visit, visit + 1,
-            (size_t)(presence->visits + presence->count - visit) * sizeof(*visit));
+    memmove(present, present + 1,
+            (size_t)(presence->tags + presence->count - present) * sizeof(*present));
 }
 
-struct visit *presence_next_to_go(struct presence *presence)
+struct present_tag *presence_next_to_expire(struct presence *presence)
 {
-    struct visit *next = NULL;
+    struct present_tag *next = NULL;
 
-    for (struct visit *visit = presence->visits; visit < presence->visits + presence->count;
-         visit++)
-        if (visit->gone_at < (next != NULL ? next->gone_at : NOT_LEAVING))
-            next = visit;
+    for (struct present_tag *present = presence->tags; present < presence->tags + presence->count;
+         present++)
+        if (present->gone_at != STILL_PRESENT && (next == NULL || present->gone_at < next->gone_at))
+            next = present;
     return next;
 }
 
 /* On a pad with room for several tags, putting one down can nudge another out of the field. */
-static bool takes_its_place(const struct nfcgw_tag *arrived, const struct nfcgw_tag *leaving,
-                            uint32_t multi_tag_pads)
+static bool replaces(const struct nfcgw_tag *arrived, const struct nfcgw_tag *leaving,
+                     uint32_t multi_tag_pads)
 {
     const bool same_tag = nfcgw_uid_equal(&arrived->uid, &leaving->uid);
 
@@ -52,14 +53,14 @@ static bool takes_its_place(const struct nfcgw_tag *arrived, const struct nfcgw_
     return !same_tag && (multi_tag_pads & 1U << arrived->pad) == 0;
 }
 
-struct visit *presence_displaced_by(struct presence *presence, const struct nfcgw_tag *tag,
-                                    uint32_t multi_tag_pads)
+struct present_tag *presence_displaced_by(struct presence *presence, const struct nfcgw_tag *tag,
+                                          uint32_t multi_tag_pads)
 {
-    for (struct visit *visit = presence->visits; visit < presence->visits + presence->count;
-         visit++)
-        if (visit->gone_at != NOT_LEAVING && takes_its_place(tag, &visit->tag, multi_tag_pads))
-            return visit;
-    if (presence->count == COUNT_OF(presence->visits) && presence_find(presence, tag) == NULL)
-        return presence_next_to_go(presence);
+    for (struct present_tag *present = presence->tags; present < presence->tags + presence->count;
+         present++)
+        if (present->gone_at != STILL_PRESENT && replaces(tag, &present->tag, multi_tag_pads))
+            return present;
+    if (presence->count == COUNT_OF(presence->tags) && presence_find(presence, tag) == NULL)
+        return presence_next_to_expire(presence);
     return NULL;
 }

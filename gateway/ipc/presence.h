@@ -4,9 +4,9 @@
 
 #include "nfcgw_driver.h"
 
-#define NOT_LEAVING INT64_MAX
+#define STILL_PRESENT INT64_MAX
 
-struct visit {
+struct present_tag {
     struct nfcgw_tag tag;
     bool at_start;
     bool announced;     /* its `tag` event is out */
@@ -16,19 +16,20 @@ struct visit {
 /* In the order of their arrival. */
 struct presence {
     size_t count;
-    struct visit visits[2 * NFCGW_TAGS_MAX];
+    struct present_tag tags[2 * NFCGW_TAGS_MAX];
 };
 
 /* The same tag on the same pad, or NULL. */
-struct visit *presence_find(struct presence *presence, const struct nfcgw_tag *tag);
+struct present_tag *presence_find(struct presence *presence, const struct nfcgw_tag *tag);
 /* NULL when there is no room. */
-struct visit *presence_add(struct presence *presence, const struct nfcgw_tag *tag, bool at_start);
-void presence_remove(struct presence *presence, struct visit *visit);
+struct present_tag *presence_add(struct presence *presence, const struct nfcgw_tag *tag,
+                                 bool at_start);
+void presence_remove(struct presence *presence, struct present_tag *present);
 
 /* The visit that is due to end first, or NULL when no tag is leaving. */
-struct visit *presence_next_to_go(struct presence *presence);
+struct present_tag *presence_next_to_expire(struct presence *presence);
 /* A leaving tag that cannot have been nudged, now that `tag` has come; or NULL. */
-struct visit *presence_displaced_by(struct presence *presence, const struct nfcgw_tag *tag,
-                                    uint32_t multi_tag_pads);
+struct present_tag *presence_displaced_by(struct presence *presence, const struct nfcgw_tag *tag,
+                                          uint32_t multi_tag_pads);
 
 #endif

@@ -13,14 +13,15 @@ enum {
 
 enum method {
     METHOD_READERS,
-    METHOD_SUBSCRIBE,
-    METHOD_LIGHT,
-    METHOD_BEEP,
-    METHOD_UID,
     METHOD_INFO,
-    METHOD_DUMP,
+    METHOD_UID,
     METHOD_READ,
     METHOD_WRITE,
+    METHOD_DUMP,
+    METHOD_LIGHT,
+    METHOD_BEEP,
+    METHOD_SUBSCRIBE,
+    METHOD_COUNT,
 };
 
 struct request_bytes {
@@ -48,14 +49,17 @@ struct request {
     uint32_t ms, hz;
 };
 
-const char *method_name(enum method method);
-bool method_by_name(const char *name, enum method *method);
-bool method_needs_tag(enum method method);
+/* Runs a method in the worker. `tag` is NULL if it needs none. Sets `*result` only on success. */
+typedef enum nfcgw_status method_fn(struct nfcgw_reader *reader, const struct request *request,
+                                    const struct nfcgw_tag *tag, cJSON **result,
+                                    struct nfcgw_error *error);
 
-/* `params` is an object, or NULL. No message repeats a password, a key or data. */
-enum nfcgw_status request_parse(struct request *request, enum method method, const cJSON *params,
-                                struct nfcgw_error *error);
-/* The result of a `light` or `beep`; NULL when out of memory. */
-cJSON *request_report_feedback(const struct request *request);
+/* A request, and how a worker runs it. A worker is a fork, so `execute` is valid there too. */
+struct task {
+    struct request request;
+    method_fn *execute;
+    bool needs_tag;
+    bool writes; /* it may change the tag */
+};
 
 #endif

@@ -11,9 +11,9 @@ void backlog_init(struct backlog *backlog, size_t limit)
     STAILQ_INIT(&backlog->events);
 }
 
-static struct pending *take_oldest(struct backlog *backlog)
+static struct queued_event *take_oldest(struct backlog *backlog)
 {
-    struct pending *oldest = STAILQ_FIRST(&backlog->events);
+    struct queued_event *oldest = STAILQ_FIRST(&backlog->events);
 
     STAILQ_REMOVE_HEAD(&backlog->events, link);
     return oldest;
@@ -26,40 +26,40 @@ static void remove_oldest(struct backlog *backlog, bool lost)
     backlog->lost += lost;
 }
 
-static void make_room(struct backlog *backlog, bool under_way)
+static void make_room(struct backlog *backlog, bool in_flight)
 {
-    struct pending *spared = under_way ? take_oldest(backlog) : NULL;
+    struct queued_event *kept = in_flight ? take_oldest(backlog) : NULL;
 
     remove_oldest(backlog, true);
-    if (spared != NULL)
-        STAILQ_INSERT_HEAD(&backlog->events, spared, link);
+    if (kept != NULL)
+        STAILQ_INSERT_HEAD(&backlog->events, kept, link);
 }
 
-void backlog_add(struct backlog *backlog, const struct gateway_event *event, bool under_way)
+void backlog_add(struct backlog *backlog, const struct gateway_event *event, bool in_flight)
 {
     const size_t size = strlen(event->line) + 1;
-    struct pending *pending = calloc(1, sizeof(*pending) + size);
+    struct queued_event *queued = calloc(1, sizeof(*queued) + size);
 
-    if (pending == NULL) {
+    if (queued == NULL) {
         backlog->lost++;
         return;
     }
-    text_copy(pending->reader, sizeof(pending->reader), event->reader);
-    pending->scan_due = event->kind == EVENT_TAG && !event->at_start;
-    memcpy(pending->line, event->line, size);
-    STAILQ_INSERT_TAIL(&backlog->events, pending, link);
+    text_copy(queued->reader, sizeof(queued->reader), event->reader);
+    queued->scan_due = event->kind == EVENT_TAG && !event->at_start;
+    memcpy(queued->line, event->line, size);
+    STAILQ_INSERT_TAIL(&backlog->events, queued, link);
     if (++backlog->count > backlog->limit)
-        make_room(backlog, under_way);
+        make_room(backlog, in_flight);
 }
 
-const struct pending *backlog_oldest(const struct backlog *backlog)
+const struct queued_event *backlog_oldest(const struct backlog *backlog)
 {
     return STAILQ_FIRST(&backlog->events);
 }
 
 void backlog_advance(struct backlog *backlog, bool accepted)
 {
-    struct pending *oldest = STAILQ_FIRST(&backlog->events);
+    struct queued_event *oldest = STAILQ_FIRST(&backlog->events);
 
     oldest->refused = oldest->refused || !accepted;
     if (oldest->scan_due)

@@ -4,10 +4,11 @@
 
 #include <sys/queue.h>
 
-#include "gateway/supervisor/gateway.h"
+#include "core/config/config.h"
+#include "gateway/ipc/events.h"
 
-struct pending {
-    STAILQ_ENTRY(pending) link;
+struct queued_event {
+    STAILQ_ENTRY(queued_event) link;
     char reader[READER_NAME_MAX + 1];
     bool scan_due; /* it goes to the scan topic before the event topic */
     bool refused;  /* on either */
@@ -15,7 +16,7 @@ struct pending {
 };
 
 struct backlog {
-    STAILQ_HEAD(, pending) events;
+    STAILQ_HEAD(, queued_event) events;
     size_t count, limit;
     uint64_t lost; /* since the start */
 };
@@ -23,9 +24,9 @@ struct backlog {
 /* `limit` is at least 2. */
 void backlog_init(struct backlog *backlog, size_t limit);
 /* A full backlog loses its oldest event, or the one after it if the oldest is `under_way`. */
-void backlog_add(struct backlog *backlog, const struct gateway_event *event, bool under_way);
+void backlog_add(struct backlog *backlog, const struct gateway_event *event, bool in_flight);
 /* NULL when it is empty. */
-const struct pending *backlog_oldest(const struct backlog *backlog);
+const struct queued_event *backlog_oldest(const struct backlog *backlog);
 /* The broker has answered the oldest event's next message. */
 void backlog_advance(struct backlog *backlog, bool accepted);
 /* What is left counts as lost. */

@@ -22,7 +22,7 @@ static uint32_t hash_text(uint32_t hash, const char *text)
 }
 
 /* A host name alone will not do: many machines are called raspberrypi. */
-static void derive_id(struct account *account, const char *instance)
+static void derive_id(struct credentials *credentials, const char *instance)
 {
     char host[HOST_NAME_MAX + 1] = "";
     char resolved[PATH_MAX];
@@ -36,7 +36,7 @@ static void derive_id(struct account *account, const char *instance)
         free(machine.bytes);
     }
     host[strspn(host, NAME_CHARACTERS)] = '\0';
-    snprintf(account->id, sizeof(account->id), "%.24s-%08" PRIx32, host, hash);
+    snprintf(credentials->id, sizeof(credentials->id), "%.24s-%08" PRIx32, host, hash);
 }
 
 static enum nfcgw_status read_named_file(struct contents *contents, const char *key,
@@ -62,44 +62,45 @@ static enum nfcgw_status check_readable(const char *key, const char *path,
     return NFCGW_OK;
 }
 
-static enum nfcgw_status read_password(struct account *account, struct nfcgw_error *error)
+static enum nfcgw_status read_password(struct credentials *credentials, struct nfcgw_error *error)
 {
-    const char *path = account->settings->password_file;
+    const char *path = credentials->settings->password_file;
     struct contents contents;
 
     TRY(read_named_file(&contents, "password_file", path, error));
-    account->password = (char *)contents.bytes;
+    credentials->password = (char *)contents.bytes;
 
-    const size_t length = strcspn(account->password, "\r\n");
-    const size_t ending = strspn(account->password + length, "\r\n");
+    const size_t length = strcspn(credentials->password, "\r\n");
+    const size_t ending = strspn(credentials->password + length, "\r\n");
     if (length == 0 || length > UINT16_MAX || length + ending != contents.length)
         return FAIL(error, NFCGW_ERR_INPUT,
                     "password_file in [mqtt]: %s must hold one line, the password", path);
-    account->password[length] = '\0';
+    credentials->password[length] = '\0';
     return NFCGW_OK;
 }
 
-enum nfcgw_status account_load(struct account *account, const struct config_mqtt *settings,
-                               const char *instance, struct nfcgw_error *error)
+enum nfcgw_status credentials_load(struct credentials *credentials,
+                                   const struct config_mqtt *settings, const char *instance,
+                                   struct nfcgw_error *error)
 {
-    *account = (struct account){.settings = settings};
+    *credentials = (struct credentials){.settings = settings};
     if (settings->id[0] != '\0')
-        text_copy(account->id, sizeof(account->id), settings->id);
+        text_copy(credentials->id, sizeof(credentials->id), settings->id);
     else
-        derive_id(account, instance);
+        derive_id(credentials, instance);
 
     TRY(check_readable("ca_file", settings->ca_file, error));
     TRY(check_readable("cert_file", settings->cert_file, error));
     TRY(check_readable("key_file", settings->key_file, error));
     if (settings->password_file[0] != '\0')
-        return read_password(account, error);
+        return read_password(credentials, error);
     if (settings->password[0] == '\0')
         return NFCGW_OK;
-    account->password = strdup(settings->password);
-    return account->password != NULL ? NFCGW_OK : FAIL_MEMORY(error);
+    credentials->password = strdup(settings->password);
+    return credentials->password != NULL ? NFCGW_OK : FAIL_MEMORY(error);
 }
 
-void account_free(struct account *account)
+void credentials_free(struct credentials *credentials)
 {
-    free(account->password);
+    free(credentials->password);
 }

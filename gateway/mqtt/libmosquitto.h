@@ -27,6 +27,6 @@ struct libmosquitto {
 };
 
 /* It stays loaded until the process ends. */
-enum nfcgw_status libmosquitto_load(struct libmosquitto *library, struct nfcgw_error *error);
+enum nfcgw_status libmosquitto_load(struct libmosquitto *mosq, struct nfcgw_error *error);
 
 #endif

@@ -18,43 +18,43 @@
 enum {
     BACK_OFF_MIN_MS = 250,
     BACK_OFF_MAX_MS = 30000,
-    STEADY_MS = 10000,   /* a connection that lasted this long starts the back-off afresh */
-    PATIENCE_MS = 30000, /* for a connection, and for each acknowledgement */
+    STABLE_MS = 10000,  /* a connection that lasted this long starts the back-off afresh */
+    TIMEOUT_MS = 30000, /* for a connection, and for each acknowledgement */
     FLUSH_MS = 2000,
-    FAREWELL_MS = 1000,
+    DISCONNECT_TIMEOUT_MS = 1000,
 };
 
 /* The message that awaits the broker's answer. */
-enum errand {
-    ERRAND_NONE,
-    ERRAND_GREETING,
-    ERRAND_LOSS,
-    ERRAND_EVENT,
+enum inflight {
+    INFLIGHT_NONE,
+    INFLIGHT_ANNOUNCEMENT,
+    INFLIGHT_LOSS,
+    INFLIGHT_EVENT,
 };
 
 struct connection {
     bool up;
     nfcgw_time since;
-    enum errand errand;
+    enum inflight inflight;
     struct topic topic; /* of the errand */
-    bool said_online;
-    size_t readers_described;
+    bool online_sent;
+    size_t discoveries_sent;
     bool warned_of_refusal;
 };
 
 struct mqtt {
     struct gateway_sink sink;
     struct gateway *gateway;
-    struct mqtt_brief brief;
-    struct account account;
+    struct mqtt_config config;
+    struct credentials credentials;
     struct backlog backlog;
-    struct courier courier;
+    struct mqtt_child child;
     struct connection connection;
-    struct event *listening;
+    struct event *channel_event;
     struct event *timer; /* with a courier the end of our patience, without one the next attempt */
     unsigned back_off_ms;
     char outage[NFCGW_MESSAGE_MAX]; /* the cause that was last reported; empty when all is well */
-    uint64_t lost_under_way, lost_published, lost_warned;
+    uint64_t lost_in_flight, lost_published, lost_warned;
     bool overflowing;
 };
 
@@ -65,7 +65,7 @@ static void set_timer(struct mqtt *mqtt, unsigned milliseconds)
 
 static void warn_of_broker(const struct mqtt *mqtt, const char *text)
 {
-    const struct config_mqtt *settings = mqtt->brief.settings;
+    const struct config_mqtt *settings = mqtt->config.settings;
 
     gateway_warn(mqtt->gateway, "MQTT broker %s:%u: %s", settings->host, settings->port, text);
 }
@@ -80,16 +80,16 @@ static void warn_of_loss(struct mqtt *mqtt)
     mqtt->lost_warned = lost;
 }
 
-static void go_down(struct mqtt *mqtt, const char *cause)
+static void handle_disconnect(struct mqtt *mqtt, const char *cause)
 {
     if (strcmp(cause, mqtt->outage) != 0)
         warn_of_broker(mqtt, cause);
     text_copy(mqtt->outage, sizeof(mqtt->outage), cause);
-    if (mqtt->courier.pid != 0)
-        event_del(mqtt->listening);
-    courier_kill(&mqtt->courier);
+    if (mqtt->child.pid != 0)
+        event_del(mqtt->channel_event);
+    mqtt_child_kill(&mqtt->child);
 
-    if (mqtt->connection.up && nfcgw_now() - mqtt->connection.since >= MILLISECONDS(STEADY_MS))
+    if (mqtt->connection.up && nfcgw_now() - mqtt->connection.since >= MILLISECONDS(STABLE_MS))
         mqtt->back_off_ms = BACK_OFF_MIN_MS;
     mqtt->connection = (struct connection){0};
     set_timer(mqtt, mqtt->back_off_ms);
@@ -97,22 +97,24 @@ static void go_down(struct mqtt *mqtt, const char *cause)
 }
 
 /* A NULL `payload` is one for which memory ran out. */
-static void send_on(struct mqtt *mqtt, enum errand errand, struct topic topic, const char *payload)
+static void publish(struct mqtt *mqtt, enum inflight inflight, struct topic topic,
+                    const char *payload)
 {
-    const struct envelope envelope = {topic, .retain = errand != ERRAND_EVENT};
+    const struct publish_header header = {.topic = topic, .retain = inflight != INFLIGHT_EVENT};
 
-    mqtt->connection.errand = errand;
+    mqtt->connection.inflight = inflight;
     mqtt->connection.topic = topic;
-    set_timer(mqtt, PATIENCE_MS);
-    if (payload == NULL || !courier_hand_over(&mqtt->courier, &envelope, payload))
-        go_down(mqtt, strerror(payload == NULL ? ENOMEM : errno));
+    set_timer(mqtt, TIMEOUT_MS);
+    if (payload == NULL || !mqtt_child_publish(&mqtt->child, &header, payload))
+        handle_disconnect(mqtt, strerror(payload == NULL ? ENOMEM : errno));
 }
 
-static void describe_reader(struct mqtt *mqtt, const struct config_reader *reader)
+static void publish_discovery(struct mqtt *mqtt, const struct config_reader *reader)
 {
-    char *payload = discovery_payload(&mqtt->account, reader);
+    char *payload = discovery_payload(&mqtt->credentials, reader);
 
-    send_on(mqtt, ERRAND_GREETING, topic_of_discovery(&mqtt->account, reader->name), payload);
+    publish(mqtt, INFLIGHT_ANNOUNCEMENT, topic_of_discovery(&mqtt->credentials, reader->name),
+            payload);
     free(payload);
 }
 
@@ -121,37 +123,38 @@ static void publish_loss(struct mqtt *mqtt)
     cJSON *object = cJSON_CreateObject();
 
     warn_of_loss(mqtt);
-    mqtt->lost_under_way = mqtt->backlog.lost;
+    mqtt->lost_in_flight = mqtt->backlog.lost;
     json_add_text(&object, "time", timestamp_now().text);
     json_add_number(&object, "lost", (double)(mqtt->backlog.lost - mqtt->lost_published));
     json_add_number(&object, "total", (double)mqtt->backlog.lost);
 
     char *payload = json_finish(object);
-    send_on(mqtt, ERRAND_LOSS, topic_of_gateway(&mqtt->account, "lost"), payload);
+    publish(mqtt, INFLIGHT_LOSS, topic_of_gateway(&mqtt->credentials, "lost"), payload);
     free(payload);
 }
 
 /* After a report of loss comes an event, or steady overflow would leave room for nothing else. */
-static void send_next(struct mqtt *mqtt, enum errand last)
+static void send_next(struct mqtt *mqtt, enum inflight last)
 {
     struct connection *connection = &mqtt->connection;
-    const struct pending *oldest = backlog_oldest(&mqtt->backlog);
+    const struct queued_event *oldest = backlog_oldest(&mqtt->backlog);
 
-    if (!connection->up || connection->errand != ERRAND_NONE)
+    if (!connection->up || connection->inflight != INFLIGHT_NONE)
         return;
-    if (!connection->said_online) {
-        connection->said_online = true;
-        send_on(mqtt, ERRAND_GREETING, topic_of_gateway(&mqtt->account, "status"), STATUS_ONLINE);
-    } else if (mqtt->brief.settings->discovery &&
-               connection->readers_described < mqtt->brief.reader_count) {
-        describe_reader(mqtt, &mqtt->brief.readers[connection->readers_described++]);
+    if (!connection->online_sent) {
+        connection->online_sent = true;
+        publish(mqtt, INFLIGHT_ANNOUNCEMENT, topic_of_gateway(&mqtt->credentials, "status"),
+                STATUS_ONLINE);
+    } else if (mqtt->config.settings->discovery &&
+               connection->discoveries_sent < mqtt->config.reader_count) {
+        publish_discovery(mqtt, &mqtt->config.readers[connection->discoveries_sent++]);
     } else if (mqtt->backlog.lost > mqtt->lost_published &&
-               (last != ERRAND_LOSS || oldest == NULL)) {
+               (last != INFLIGHT_LOSS || oldest == NULL)) {
         publish_loss(mqtt);
     } else if (oldest != NULL) {
         const char *leaf = oldest->scan_due ? "scan" : "event";
 
-        send_on(mqtt, ERRAND_EVENT, topic_of_reader(&mqtt->account, oldest->reader, leaf),
+        publish(mqtt, INFLIGHT_EVENT, topic_of_reader(&mqtt->credentials, oldest->reader, leaf),
                 oldest->line);
     } else {
         mqtt->overflowing = false;
@@ -159,46 +162,46 @@ static void send_next(struct mqtt *mqtt, enum errand last)
     }
 }
 
-static void finish_errand(struct mqtt *mqtt, const struct news *news)
+static void finish_inflight(struct mqtt *mqtt, const struct child_event *event)
 {
     struct connection *connection = &mqtt->connection;
 
-    if (news->kind == NEWS_REFUSED && !connection->warned_of_refusal) {
+    if (event->kind == CHILD_REFUSED && !connection->warned_of_refusal) {
         gateway_warn(mqtt->gateway, "MQTT: the broker refused a message to %s: %s",
-                     connection->topic.text, news->cause);
+                     connection->topic.text, event->cause);
         connection->warned_of_refusal = true;
     }
-    if (connection->errand == ERRAND_EVENT)
-        backlog_advance(&mqtt->backlog, news->kind == NEWS_ACCEPTED);
-    else if (connection->errand == ERRAND_LOSS)
-        mqtt->lost_published = mqtt->lost_under_way;
-    connection->errand = ERRAND_NONE;
+    if (connection->inflight == INFLIGHT_EVENT)
+        backlog_advance(&mqtt->backlog, event->kind == CHILD_ACCEPTED);
+    else if (connection->inflight == INFLIGHT_LOSS)
+        mqtt->lost_published = mqtt->lost_in_flight;
+    connection->inflight = INFLIGHT_NONE;
 }
 
 /* False when there was none. */
-static bool take_news(struct mqtt *mqtt)
+static bool handle_child_event(struct mqtt *mqtt)
 {
-    const enum errand last = mqtt->connection.errand;
-    struct news news;
+    const enum inflight last = mqtt->connection.inflight;
+    struct child_event event;
 
-    if (!courier_news(&mqtt->courier, &news))
+    if (!mqtt_child_receive(&mqtt->child, &event))
         return false;
-    switch (news.kind) {
-    case NEWS_CONNECTED:
+    switch (event.kind) {
+    case CHILD_CONNECTED:
         if (mqtt->outage[0] != '\0')
             warn_of_broker(mqtt, "connected now");
         mqtt->outage[0] = '\0';
         mqtt->connection = (struct connection){.up = true, .since = nfcgw_now()};
         break;
-    case NEWS_ACCEPTED:
-    case NEWS_REFUSED:
-        finish_errand(mqtt, &news);
+    case CHILD_ACCEPTED:
+    case CHILD_REFUSED:
+        finish_inflight(mqtt, &event);
         break;
-    case NEWS_BIRTH:
-        mqtt->connection.readers_described = 0;
+    case CHILD_BIRTH:
+        mqtt->connection.discoveries_sent = 0;
         break;
-    case NEWS_ENDED:
-        go_down(mqtt, news.cause);
+    case CHILD_ENDED:
+        handle_disconnect(mqtt, event.cause);
         break;
     }
     send_next(mqtt, last);
@@ -208,20 +211,20 @@ static bool take_news(struct mqtt *mqtt)
 static void on_channel(evutil_socket_t unused, short what, void *context)
 {
     (void)unused, (void)what;
-    take_news(context);
+    handle_child_event(context);
 }
 
 static void try_connection(struct mqtt *mqtt)
 {
-    if (!courier_spawn(&mqtt->courier, &mqtt->account)) {
-        go_down(mqtt, strerror(errno));
+    if (!mqtt_child_spawn(&mqtt->child, &mqtt->credentials)) {
+        handle_disconnect(mqtt, strerror(errno));
         return;
     }
-    set_timer(mqtt, PATIENCE_MS);
-    event_assign(mqtt->listening, gateway_base(mqtt->gateway), mqtt->courier.channel,
+    set_timer(mqtt, TIMEOUT_MS);
+    event_assign(mqtt->channel_event, gateway_base(mqtt->gateway), mqtt->child.channel,
                  EV_READ | EV_PERSIST, on_channel, mqtt);
-    if (event_add(mqtt->listening, NULL) != 0)
-        go_down(mqtt, strerror(errno));
+    if (event_add(mqtt->channel_event, NULL) != 0)
+        handle_disconnect(mqtt, strerror(errno));
 }
 
 static void on_timer(evutil_socket_t unused, short what, void *context)
@@ -229,10 +232,10 @@ static void on_timer(evutil_socket_t unused, short what, void *context)
     struct mqtt *mqtt = context;
 
     (void)unused, (void)what;
-    if (mqtt->courier.pid == 0)
+    if (mqtt->child.pid == 0)
         try_connection(mqtt);
     else
-        go_down(mqtt, "it does not answer");
+        handle_disconnect(mqtt, "it does not answer");
 }
 
 static void deliver(struct gateway_sink *sink, const struct gateway_event *event)
@@ -244,68 +247,68 @@ static void deliver(struct gateway_sink *sink, const struct gateway_event *event
                      mqtt->backlog.limit);
         mqtt->overflowing = true;
     }
-    backlog_add(&mqtt->backlog, event, mqtt->connection.errand == ERRAND_EVENT);
-    send_next(mqtt, ERRAND_NONE);
+    backlog_add(&mqtt->backlog, event, mqtt->connection.inflight == INFLIGHT_EVENT);
+    send_next(mqtt, INFLIGHT_NONE);
 }
 
 enum nfcgw_status mqtt_start(struct mqtt **mqtt, struct gateway *gateway,
-                             const struct mqtt_brief *brief, struct nfcgw_error *error)
+                             const struct mqtt_config *config, struct nfcgw_error *error)
 {
     *mqtt = NULL;
-    if (brief->settings->host[0] == '\0')
+    if (config->settings->host[0] == '\0')
         return NFCGW_OK;
 
-    struct mqtt *made = malloc(sizeof(*made));
-    if (made == NULL)
+    struct mqtt *created = malloc(sizeof(*created));
+    if (created == NULL)
         return FAIL_MEMORY(error);
-    *mqtt = made;
-    *made = (struct mqtt){
+    *mqtt = created;
+    *created = (struct mqtt){
         .sink = {.deliver = deliver},
         .gateway = gateway,
-        .brief = *brief,
-        .listening = event_new(gateway_base(gateway), -1, 0, on_channel, made),
-        .timer = evtimer_new(gateway_base(gateway), on_timer, made),
+        .config = *config,
+        .channel_event = event_new(gateway_base(gateway), -1, 0, on_channel, created),
+        .timer = evtimer_new(gateway_base(gateway), on_timer, created),
         .back_off_ms = BACK_OFF_MIN_MS,
     };
-    backlog_init(&made->backlog, brief->settings->queue);
-    if (made->listening == NULL || made->timer == NULL)
+    backlog_init(&created->backlog, config->settings->queue);
+    if (created->channel_event == NULL || created->timer == NULL)
         return FAIL_MEMORY(error);
-    TRY(account_load(&made->account, brief->settings, brief->instance, error));
-    gateway_add_sink(gateway, &made->sink);
-    set_timer(made, 0);
+    TRY(credentials_load(&created->credentials, config->settings, config->instance, error));
+    gateway_add_sink(gateway, &created->sink);
+    set_timer(created, 0);
     return NFCGW_OK;
 }
 
-static bool await_news(const struct mqtt *mqtt, nfcgw_time until)
+static bool wait_for_child(const struct mqtt *mqtt, nfcgw_time until)
 {
-    struct pollfd channel = {mqtt->courier.channel, POLLIN, 0};
+    struct pollfd channel = {mqtt->child.channel, POLLIN, 0};
 
     return nfcgw_now() < until && poll_until(&channel, 1, until) > 0;
 }
 
 static bool is_idle(const struct mqtt *mqtt)
 {
-    return mqtt->connection.up && mqtt->connection.errand == ERRAND_NONE;
+    return mqtt->connection.up && mqtt->connection.inflight == INFLIGHT_NONE;
 }
 
 /* When time runs out the courier is killed, and the broker publishes the will instead. */
 static void flush(struct mqtt *mqtt)
 {
     nfcgw_time until = nfcgw_now() + MILLISECONDS(FLUSH_MS);
-    struct news news = {0};
+    struct child_event event = {0};
 
     /* The broker may have come back during the back-off. */
-    if (mqtt->courier.pid == 0 && mqtt->backlog.count > 0)
+    if (mqtt->child.pid == 0 && mqtt->backlog.count > 0)
         try_connection(mqtt);
-    while (mqtt->courier.pid != 0 && !is_idle(mqtt) && await_news(mqtt, until))
-        take_news(mqtt);
+    while (mqtt->child.pid != 0 && !is_idle(mqtt) && wait_for_child(mqtt, until))
+        handle_child_event(mqtt);
     if (!is_idle(mqtt))
         return;
 
-    courier_dismiss(&mqtt->courier);
-    until = nfcgw_now() + MILLISECONDS(FAREWELL_MS);
-    while (news.kind != NEWS_ENDED && await_news(mqtt, until))
-        courier_news(&mqtt->courier, &news);
+    mqtt_child_disconnect(&mqtt->child);
+    until = nfcgw_now() + MILLISECONDS(DISCONNECT_TIMEOUT_MS);
+    while (event.kind != CHILD_ENDED && wait_for_child(mqtt, until))
+        mqtt_child_receive(&mqtt->child, &event);
 }
 
 void mqtt_stop(struct mqtt *mqtt)
@@ -315,11 +318,11 @@ void mqtt_stop(struct mqtt *mqtt)
     flush(mqtt);
     backlog_abandon(&mqtt->backlog);
     warn_of_loss(mqtt);
-    if (mqtt->listening != NULL)
-        event_free(mqtt->listening);
+    if (mqtt->channel_event != NULL)
+        event_free(mqtt->channel_event);
     if (mqtt->timer != NULL)
         event_free(mqtt->timer);
-    courier_kill(&mqtt->courier);
-    account_free(&mqtt->account);
+    mqtt_child_kill(&mqtt->child);
+    credentials_free(&mqtt->credentials);
     free(mqtt);
 }

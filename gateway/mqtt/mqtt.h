@@ -6,7 +6,7 @@
 
 struct mqtt;
 
-struct mqtt_brief {
+struct mqtt_config {
     const struct config_mqtt *settings;
     const struct config_reader *readers;
     size_t reader_count;
@@ -18,7 +18,7 @@ struct mqtt_brief {
  * connects once the gateway runs. Call mqtt_stop whether or not this succeeds.
  */
 enum nfcgw_status mqtt_start(struct mqtt **mqtt, struct gateway *gateway,
-                             const struct mqtt_brief *brief, struct nfcgw_error *error);
+                             const struct mqtt_config *config, struct nfcgw_error *error);
 /* Between gateway_run and gateway_free: sends what it can in a short time, and frees `mqtt`. */
 void mqtt_stop(struct mqtt *mqtt);
 

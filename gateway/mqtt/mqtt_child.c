@@ -8,66 +8,66 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "gateway/ipc/child.h"
 #include "gateway/mqtt/mqtt_client.h"
-#include "gateway/supervisor/child.h"
 
-bool courier_spawn(struct courier *courier, const struct account *account)
+bool mqtt_child_spawn(struct mqtt_child *child, const struct credentials *credentials)
 {
     int channel = -1;
     const pid_t pid = child_fork(&channel, SIGKILL);
 
     /* Signals stay blocked: the courier has work left when the whole group is signalled. */
     if (pid == 0) {
-        broker_run(account, CHILD_CHANNEL);
+        mqtt_client_run(credentials, CHILD_CHANNEL);
         _exit(EXIT_SUCCESS);
     }
     if (pid > 0)
-        *courier = (struct courier){pid, channel};
+        *child = (struct mqtt_child){pid, channel};
     return pid > 0;
 }
 
-bool courier_hand_over(const struct courier *courier, const struct envelope *envelope,
-                       const char *payload)
+bool mqtt_child_publish(const struct mqtt_child *child, const struct publish_header *header,
+                        const char *payload)
 {
-    const size_t size = sizeof(*envelope) + strlen(payload);
+    const size_t size = sizeof(*header) + strlen(payload);
     char *packet = malloc(size + 1);
 
     if (packet == NULL)
         return false;
-    memcpy(packet, envelope, sizeof(*envelope));
-    memcpy(packet + sizeof(*envelope), payload, strlen(payload) + 1);
+    memcpy(packet, header, sizeof(*header));
+    memcpy(packet + sizeof(*header), payload, strlen(payload) + 1);
 
     /* A courier that has gone leaves news of why. */
-    const bool sent = send(courier->channel, packet, size, MSG_DONTWAIT | MSG_NOSIGNAL) >= 0 ||
+    const bool sent = send(child->channel, packet, size, MSG_DONTWAIT | MSG_NOSIGNAL) >= 0 ||
                       errno == EPIPE || errno == ECONNRESET;
     free(packet);
     return sent;
 }
 
-bool courier_news(const struct courier *courier, struct news *news)
+bool mqtt_child_receive(const struct mqtt_child *child, struct child_event *event)
 {
-    const ssize_t length = recv(courier->channel, news, sizeof(*news), MSG_DONTWAIT);
+    const ssize_t length = recv(child->channel, event, sizeof(*event), MSG_DONTWAIT);
 
     /* A reset is reported ahead of the news that was sent before it. */
     if (length < 0 && (errno == EAGAIN || errno == EINTR || errno == ECONNRESET))
         return false;
-    if (length != (ssize_t)sizeof(*news))
-        *news = (struct news){NEWS_ENDED, "the process that held the connection died"};
+    if (length != (ssize_t)sizeof(*event))
+        *event = (struct child_event){CHILD_ENDED, "the process that held the connection died"};
     return true;
 }
 
-void courier_dismiss(const struct courier *courier)
+void mqtt_child_disconnect(const struct mqtt_child *child)
 {
-    send(courier->channel, "", 1, MSG_DONTWAIT | MSG_NOSIGNAL);
+    send(child->channel, "", 1, MSG_DONTWAIT | MSG_NOSIGNAL);
 }
 
-void courier_kill(struct courier *courier)
+void mqtt_child_kill(struct mqtt_child *child)
 {
-    if (courier->pid == 0)
+    if (child->pid == 0)
         return;
-    kill(courier->pid, SIGKILL);
-    while (waitpid(courier->pid, NULL, 0) < 0 && errno == EINTR)
+    kill(child->pid, SIGKILL);
+    while (waitpid(child->pid, NULL, 0) < 0 && errno == EINTR)
         continue;
-    close(courier->channel);
-    courier->pid = 0;
+    close(child->channel);
+    child->pid = 0;
 }

@@ -10,38 +10,38 @@
 
 #include "gateway/mqtt/topics.h"
 
-struct courier {
+struct mqtt_child {
     pid_t pid; /* 0 when there is none */
     int channel;
 };
 
 /* The payload follows it in the same packet. A packet too short for it is a dismissal. */
-struct envelope {
+struct publish_header {
     struct topic topic;
     bool retain;
 };
 
-enum news_kind {
-    NEWS_CONNECTED,
-    NEWS_ACCEPTED,
-    NEWS_REFUSED, /* with a cause */
-    NEWS_BIRTH,   /* Home Assistant has started */
-    NEWS_ENDED,   /* with a cause */
+enum child_event_kind {
+    CHILD_CONNECTED,
+    CHILD_ACCEPTED,
+    CHILD_REFUSED, /* with a cause */
+    CHILD_BIRTH,   /* Home Assistant has started */
+    CHILD_ENDED,   /* with a cause */
 };
 
-struct news {
-    enum news_kind kind;
+struct child_event {
+    enum child_event_kind kind;
     char cause[NFCGW_MESSAGE_MAX];
 };
 
 /* These two set errno when they fail. */
-bool courier_spawn(struct courier *courier, const struct account *account);
-bool courier_hand_over(const struct courier *courier, const struct envelope *envelope,
-                       const char *payload);
+bool mqtt_child_spawn(struct mqtt_child *child, const struct credentials *credentials);
+bool mqtt_child_publish(const struct mqtt_child *child, const struct publish_header *header,
+                        const char *payload);
 /* Never blocks. False when there is none. */
-bool courier_news(const struct courier *courier, struct news *news);
+bool mqtt_child_receive(const struct mqtt_child *child, struct child_event *event);
 /* It then says that the gateway is offline, disconnects and ends. */
-void courier_dismiss(const struct courier *courier);
-void courier_kill(struct courier *courier);
+void mqtt_child_disconnect(const struct mqtt_child *child);
+void mqtt_child_kill(struct mqtt_child *child);
 
 #endif

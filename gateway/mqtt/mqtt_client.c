@@ -19,31 +19,32 @@ enum {
     VERIFY_PEER = 1,
 };
 
-struct broker {
-    const struct account *account;
+struct mqtt_client {
+    const struct credentials *credentials;
     struct mosquitto *client;
     int channel;
-    bool dismissed;
+    bool disconnecting;
     char cause[NFCGW_MESSAGE_MAX]; /* the first sign of trouble, which is the most exact */
 };
 
-static struct libmosquitto library;
+static struct libmosquitto mosq;
 
-static void tell(const struct broker *broker, enum news_kind kind, const char *cause)
+static void send_event(const struct mqtt_client *state, enum child_event_kind kind,
+                       const char *cause)
 {
-    struct news news = {.kind = kind};
+    struct child_event event = {.kind = kind};
     const size_t length = strlen(cause);
 
     /* libmosquitto ends its messages with a full stop. */
-    snprintf(news.cause, sizeof(news.cause), "%.*s",
+    snprintf(event.cause, sizeof(event.cause), "%.*s",
              (int)(length - (length > 0 && cause[length - 1] == '.')), cause);
-    send(broker->channel, &news, sizeof(news), MSG_NOSIGNAL);
+    send(state->channel, &event, sizeof(event), MSG_NOSIGNAL);
 }
 
-static void blame(struct broker *broker, const char *context, const char *cause)
+static void set_error(struct mqtt_client *state, const char *context, const char *cause)
 {
-    if (broker->cause[0] == '\0')
-        snprintf(broker->cause, sizeof(broker->cause), "%s%s", context, cause);
+    if (state->cause[0] == '\0')
+        snprintf(state->cause, sizeof(state->cause), "%s%s", context, cause);
 }
 
 /* The details of a TLS failure come only this way. */
@@ -54,36 +55,36 @@ static void on_log(struct mosquitto *client, void *context, int level, const cha
 
     (void)client;
     if (level == MOSQ_LOG_ERR)
-        blame(context, strstr(text, "OpenSSL") != NULL ? "TLS: " : "", reason);
+        set_error(context, strstr(text, "OpenSSL") != NULL ? "TLS: " : "", reason);
 }
 
 static void on_connect(struct mosquitto *client, void *context, int code)
 {
-    struct broker *broker = context;
+    struct mqtt_client *state = context;
 
     if (code != MQTT_RC_SUCCESS) {
-        blame(broker, "it refused the login: ",
-              code >= MQTT_RC_UNSPECIFIED ? library.reason_string(code)
-                                          : library.connack_string(code));
+        set_error(state, "it refused the login: ",
+                  code >= MQTT_RC_UNSPECIFIED ? mosq.reason_string(code)
+                                              : mosq.connack_string(code));
         return;
     }
-    if (broker->account->settings->discovery)
-        library.subscribe(client, NULL, topic_of_birth(broker->account).text, AT_LEAST_ONCE);
-    tell(broker, NEWS_CONNECTED, "");
+    if (state->credentials->settings->discovery)
+        mosq.subscribe(client, NULL, topic_of_birth(state->credentials).text, AT_LEAST_ONCE);
+    send_event(state, CHILD_CONNECTED, "");
 }
 
 static void on_publish(struct mosquitto *client, void *context, int id, int code,
                        const mosquitto_property *properties)
 {
-    const struct broker *broker = context;
+    const struct mqtt_client *state = context;
 
     (void)id, (void)properties;
-    if (broker->dismissed)
-        library.disconnect(client);
+    if (state->disconnecting)
+        mosq.disconnect(client);
     else if (code >= MQTT_RC_UNSPECIFIED)
-        tell(broker, NEWS_REFUSED, library.reason_string(code));
+        send_event(state, CHILD_REFUSED, mosq.reason_string(code));
     else
-        tell(broker, NEWS_ACCEPTED, "");
+        send_event(state, CHILD_ACCEPTED, "");
 }
 
 /* A retained message is old news, and each connection starts with discovery anyway. */
@@ -93,7 +94,7 @@ static void on_message(struct mosquitto *client, void *context,
     (void)client;
     if (!message->retain && message->payloadlen == (int)strlen(STATUS_ONLINE) &&
         memcmp(message->payload, STATUS_ONLINE, strlen(STATUS_ONLINE)) == 0)
-        tell(context, NEWS_BIRTH, "");
+        send_event(context, CHILD_BIRTH, "");
 }
 
 /* Or OpenSSL would ask for one at the terminal. */
@@ -113,81 +114,80 @@ static const char *or_null(const char *text)
 /* libmosquitto checks the host name whenever it checks the chain. */
 static int set_tls(struct mosquitto *client, const struct config_mqtt *settings)
 {
-    const int result = library.tls_opts_set(client, VERIFY_PEER, NULL, NULL);
+    const int result = mosq.tls_opts_set(client, VERIFY_PEER, NULL, NULL);
 
     if (result != MOSQ_ERR_SUCCESS)
         return result;
     if (settings->ca_file[0] == '\0')
-        return library.int_option(client, MOSQ_OPT_TLS_USE_OS_CERTS, true);
-    return library.tls_set(client, settings->ca_file, NULL, or_null(settings->cert_file),
-                           or_null(settings->key_file), no_passphrase);
+        return mosq.int_option(client, MOSQ_OPT_TLS_USE_OS_CERTS, true);
+    return mosq.tls_set(client, settings->ca_file, NULL, or_null(settings->cert_file),
+                        or_null(settings->key_file), no_passphrase);
 }
 
-static int connect_client(struct mosquitto *client, const struct account *account)
+static int connect_client(struct mosquitto *client, const struct credentials *credentials)
 {
-    const struct config_mqtt *settings = account->settings;
+    const struct config_mqtt *settings = credentials->settings;
 
-    library.log_callback_set(client, on_log);
-    library.connect_callback_set(client, on_connect);
-    library.publish_v5_callback_set(client, on_publish);
-    library.message_callback_set(client, on_message);
-    library.int_option(client, MOSQ_OPT_TCP_NODELAY, true);
-    library.int_option(client, MOSQ_OPT_PROTOCOL_VERSION,
-                       settings->version == MQTT_VERSION_5 ? MQTT_PROTOCOL_V5 : MQTT_PROTOCOL_V311);
+    mosq.log_callback_set(client, on_log);
+    mosq.connect_callback_set(client, on_connect);
+    mosq.publish_v5_callback_set(client, on_publish);
+    mosq.message_callback_set(client, on_message);
+    mosq.int_option(client, MOSQ_OPT_TCP_NODELAY, true);
+    mosq.int_option(client, MOSQ_OPT_PROTOCOL_VERSION,
+                    settings->version == MQTT_VERSION_5 ? MQTT_PROTOCOL_V5 : MQTT_PROTOCOL_V311);
 
-    int result = library.will_set(client, topic_of_gateway(account, "status").text,
-                                  (int)strlen(STATUS_OFFLINE), STATUS_OFFLINE, AT_LEAST_ONCE, true);
+    int result = mosq.will_set(client, topic_of_gateway(credentials, "status").text,
+                               (int)strlen(STATUS_OFFLINE), STATUS_OFFLINE, AT_LEAST_ONCE, true);
     if (result == MOSQ_ERR_SUCCESS)
-        result = library.username_pw_set(client, or_null(settings->username), account->password);
+        result = mosq.username_pw_set(client, or_null(settings->username), credentials->password);
     if (result == MOSQ_ERR_SUCCESS && settings->tls)
         result = set_tls(client, settings);
     if (result == MOSQ_ERR_SUCCESS)
-        result = library.connect(client, settings->host, (int)settings->port, KEEPALIVE_SECONDS);
+        result = mosq.connect(client, settings->host, (int)settings->port, KEEPALIVE_SECONDS);
     return result;
 }
 
-static int publish(const struct broker *broker, const struct envelope *envelope,
+static int publish(const struct mqtt_client *state, const struct publish_header *header,
                    const char *payload, size_t length)
 {
-    const int result = library.publish(broker->client, NULL, envelope->topic.text, (int)length,
-                                       payload, AT_LEAST_ONCE, envelope->retain);
+    const int result = mosq.publish(state->client, NULL, header->topic.text, (int)length, payload,
+                                    AT_LEAST_ONCE, header->retain);
 
     /* Another connection would fare no better with this one. */
-    if (result != MOSQ_ERR_OVERSIZE_PACKET || broker->dismissed)
+    if (result != MOSQ_ERR_OVERSIZE_PACKET || state->disconnecting)
         return result;
-    tell(broker, NEWS_REFUSED, "it is over the broker's size limit");
+    send_event(state, CHILD_REFUSED, "it is over the broker's size limit");
     return MOSQ_ERR_SUCCESS;
 }
 
-static int take_order(struct broker *broker)
+static int handle_command(struct mqtt_client *state)
 {
-    const ssize_t size = recv(broker->channel, NULL, 0, MSG_PEEK | MSG_TRUNC);
+    const ssize_t size = recv(state->channel, NULL, 0, MSG_PEEK | MSG_TRUNC);
 
     /* The supervisor has died, which is for the will to tell. */
     if (size <= 0)
         return MOSQ_ERR_CONN_LOST;
-    if (size < (ssize_t)sizeof(struct envelope)) {
-        const struct envelope status = {topic_of_gateway(broker->account, "status"), true};
+    if (size < (ssize_t)sizeof(struct publish_header)) {
+        const struct publish_header status = {topic_of_gateway(state->credentials, "status"), true};
 
-        broker->dismissed = true;
-        return publish(broker, &status, STATUS_OFFLINE, strlen(STATUS_OFFLINE));
+        state->disconnecting = true;
+        return publish(state, &status, STATUS_OFFLINE, strlen(STATUS_OFFLINE));
     }
 
-    struct envelope *envelope = malloc((size_t)size);
+    struct publish_header *header = malloc((size_t)size);
     int result = MOSQ_ERR_ERRNO;
-    if (envelope != NULL && recv(broker->channel, envelope, (size_t)size, 0) == size)
-        result = publish(broker, envelope, (const char *)(envelope + 1),
-                         (size_t)size - sizeof(*envelope));
-    free(envelope);
+    if (header != NULL && recv(state->channel, header, (size_t)size, 0) == size)
+        result = publish(state, header, (const char *)(header + 1), (size_t)size - sizeof(*header));
+    free(header);
     return result;
 }
 
-static int take_turn(struct broker *broker)
+static int loop_once(struct mqtt_client *state)
 {
-    struct mosquitto *client = broker->client;
+    struct mosquitto *client = state->client;
     struct pollfd waits[] = {
-        {library.socket(client), library.want_write(client) ? POLLIN | POLLOUT : POLLIN, 0},
-        {broker->dismissed ? -1 : broker->channel, POLLIN, 0},
+        {mosq.socket(client), mosq.want_write(client) ? POLLIN | POLLOUT : POLLIN, 0},
+        {state->disconnecting ? -1 : state->channel, POLLIN, 0},
     };
 
     if (waits[0].fd < 0)
@@ -195,16 +195,16 @@ static int take_turn(struct broker *broker)
     if (poll(waits, COUNT_OF(waits), TICK_MS) < 0 && errno != EINTR)
         return MOSQ_ERR_ERRNO;
 
-    const int result = library.loop(client, 0, 1);
+    const int result = mosq.loop(client, 0, 1);
     if (result != MOSQ_ERR_SUCCESS)
         return result;
     /* libmosquitto takes a reset during the TLS handshake for a reason to try on and on. */
     if ((waits[0].revents & (POLLHUP | POLLERR)) != 0)
         return MOSQ_ERR_CONN_LOST;
-    return waits[1].revents != 0 ? take_order(broker) : MOSQ_ERR_SUCCESS;
+    return waits[1].revents != 0 ? handle_command(state) : MOSQ_ERR_SUCCESS;
 }
 
-static const char *explain(int result)
+static const char *describe_error(int result)
 {
     if (result == MOSQ_ERR_EAI)
         return "its name cannot be resolved";
@@ -214,28 +214,28 @@ static const char *explain(int result)
     if (result == MOSQ_ERR_CONN_LOST || result == MOSQ_ERR_NO_CONN ||
         (result == MOSQ_ERR_ERRNO && (errno == ECONNRESET || errno == EPIPE)))
         return "it closed the connection";
-    return library.strerror(result);
+    return mosq.strerror(result);
 }
 
-void broker_run(const struct account *account, int channel)
+void mqtt_client_run(const struct credentials *credentials, int channel)
 {
-    struct broker broker = {.account = account, .channel = channel};
+    struct mqtt_client state = {.credentials = credentials, .channel = channel};
     char client_id[sizeof("nfcgw-") + MQTT_ID_MAX];
     struct nfcgw_error error;
 
-    if (libmosquitto_load(&library, &error) != NFCGW_OK) {
-        tell(&broker, NEWS_ENDED, error.message);
+    if (libmosquitto_load(&mosq, &error) != NFCGW_OK) {
+        send_event(&state, CHILD_ENDED, error.message);
         return;
     }
-    snprintf(client_id, sizeof(client_id), "nfcgw-%s", account->id);
-    library.lib_init();
-    broker.client = library.new(client_id, true, &broker);
+    snprintf(client_id, sizeof(client_id), "nfcgw-%s", credentials->id);
+    mosq.lib_init();
+    state.client = mosq.new(client_id, true, &state);
 
-    int result = broker.client != NULL ? connect_client(broker.client, account) : MOSQ_ERR_ERRNO;
+    int result = state.client != NULL ? connect_client(state.client, credentials) : MOSQ_ERR_ERRNO;
     while (result == MOSQ_ERR_SUCCESS)
-        result = take_turn(&broker);
-    blame(&broker, "", explain(result));
-    tell(&broker, NEWS_ENDED, broker.cause);
-    library.destroy(broker.client);
-    library.lib_cleanup();
+        result = loop_once(&state);
+    set_error(&state, "", describe_error(result));
+    send_event(&state, CHILD_ENDED, state.cause);
+    mosq.destroy(state.client);
+    mosq.lib_cleanup();
 }

@@ -5,6 +5,6 @@
 #include "gateway/mqtt/credentials.h"
 
 /* Publishes what comes over `channel` and sends news back, until the connection or channel ends. */
-void broker_run(const struct account *account, int channel);
+void mqtt_client_run(const struct credentials *credentials, int channel);
 
 #endif

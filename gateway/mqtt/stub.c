@@ -3,11 +3,11 @@
 #include "gateway/mqtt/mqtt.h"
 
 enum nfcgw_status mqtt_start(struct mqtt **mqtt, struct gateway *gateway,
-                             const struct mqtt_brief *brief, struct nfcgw_error *error)
+                             const struct mqtt_config *config, struct nfcgw_error *error)
 {
     (void)gateway;
     *mqtt = NULL;
-    if (brief->settings->host[0] == '\0')
+    if (config->settings->host[0] == '\0')
         return NFCGW_OK;
     return FAIL(error, NFCGW_ERR_INPUT,
                 "this nfcgw was built with MQTT=0; remove [mqtt] from the config, or build again");

@@ -11,12 +11,13 @@ struct topic {
     char text[MQTT_PREFIX_MAX + MQTT_ID_MAX + READER_NAME_MAX + sizeof("/gateway//status")];
 };
 
-struct topic topic_of_reader(const struct account *account, const char *reader, const char *leaf);
-struct topic topic_of_gateway(const struct account *account, const char *leaf);
-struct topic topic_of_discovery(const struct account *account, const char *reader);
+struct topic topic_of_reader(const struct credentials *credentials, const char *reader,
+                             const char *leaf);
+struct topic topic_of_gateway(const struct credentials *credentials, const char *leaf);
+struct topic topic_of_discovery(const struct credentials *credentials, const char *reader);
 /* Where Home Assistant says that it has started. */
-struct topic topic_of_birth(const struct account *account);
+struct topic topic_of_birth(const struct credentials *credentials);
 /* Describes a reader to Home Assistant. The caller frees it. NULL when out of memory. */
-char *discovery_payload(const struct account *account, const struct config_reader *reader);
+char *discovery_payload(const struct credentials *credentials, const struct config_reader *reader);
 
 #endif

@@ -17,7 +17,7 @@
 enum {
     SOCKET_MODE = 0660,
     DIRECTORY_MODE = 0755,
-    LOCK_PATIENCE_MS = 1000,
+    LOCK_TIMEOUT_MS = 1000,
     LOCK_POLL_MS = 10,
 };
 
@@ -128,7 +128,7 @@ static enum nfcgw_status listen_at(struct listener *listener, const union addres
  */
 static int lock_directory(const char *directory)
 {
-    const nfcgw_time until = nfcgw_now() + MILLISECONDS(LOCK_PATIENCE_MS);
+    const nfcgw_time until = nfcgw_now() + MILLISECONDS(LOCK_TIMEOUT_MS);
     const int fd = open(directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 
     while (fd >= 0 && flock(fd, LOCK_EX | LOCK_NB) != 0 && nfcgw_now() < until)

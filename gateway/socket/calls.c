@@ -6,21 +6,22 @@
 #include "base/error.h"
 #include "base/json.h"
 #include "gateway/socket/connection.h"
+#include "gateway/socket/methods.h"
 #include "gateway/supervisor/jobs.h"
 
 /* The replies to one line, which leave together. */
-struct exchange {
-    struct client *client;
-    bool batch;
-    bool spoilt;  /* memory ran out */
-    size_t holds; /* one for each open call, and one while the line is being read */
+struct reply_batch {
+    struct connection *connection;
+    bool is_array;
+    bool oom;          /* memory ran out */
+    size_t references; /* one for each open call, and one while the line is being read */
     struct evbuffer *replies;
 };
 
 struct call {
     struct job job;
     LIST_ENTRY(call) link;
-    struct exchange *exchange;
+    struct reply_batch *batch;
     bool notification;
     char id[]; /* as JSON */
 };
@@ -28,41 +29,40 @@ struct call {
 /* Frees `reply`. */
 static void add_reply(const struct call *call, char *reply)
 {
-    struct exchange *exchange = call->exchange;
-    const char *opening = exchange->batch ? "[" : "";
+    struct reply_batch *batch = call->batch;
+    const char *prefix = batch->is_array ? "[" : "";
 
-    if (!call->notification)
-        exchange->spoilt |=
-            reply == NULL ||
-            evbuffer_add_printf(exchange->replies, "%s%s",
-                                evbuffer_get_length(exchange->replies) > 0 ? "," : opening,
-                                reply) < 0;
+    if (evbuffer_get_length(batch->replies) > 0)
+        prefix = ",";
+    if (!call->notification &&
+        (reply == NULL || evbuffer_add_printf(batch->replies, "%s%s", prefix, reply) < 0))
+        batch->oom = true;
     free(reply);
 }
 
-static void release(struct exchange *exchange)
+static void release(struct reply_batch *batch)
 {
-    const char *closing = exchange->batch ? "]" : "";
+    const char *closing = batch->is_array ? "]" : "";
 
-    if (--exchange->holds > 0)
+    if (--batch->references > 0)
         return;
-    if (exchange->spoilt || evbuffer_get_length(exchange->replies) > 0) {
+    if (batch->oom || evbuffer_get_length(batch->replies) > 0) {
         const bool whole =
-            !exchange->spoilt && evbuffer_add(exchange->replies, closing, strlen(closing) + 1) == 0;
+            !batch->oom && evbuffer_add(batch->replies, closing, strlen(closing) + 1) == 0;
 
-        client_send(exchange->client,
-                    whole ? (const char *)evbuffer_pullup(exchange->replies, -1) : NULL);
+        connection_send(batch->connection,
+                        whole ? (const char *)evbuffer_pullup(batch->replies, -1) : NULL);
     }
-    evbuffer_free(exchange->replies);
-    free(exchange);
+    evbuffer_free(batch->replies);
+    free(batch);
 }
 
 static void end_call(struct call *call)
 {
     LIST_REMOVE(call, link);
-    call->exchange->client->call_count--;
-    client_review(call->exchange->client);
-    release(call->exchange);
+    call->batch->connection->call_count--;
+    connection_check_finished(call->batch->connection);
+    release(call->batch);
     free(call);
 }
 
@@ -81,51 +81,51 @@ static void finish(struct job *job, const struct nfcgw_error *error, const char 
 static enum nfcgw_status start(struct call *call, const struct request *request,
                                struct nfcgw_error *error)
 {
-    struct client *client = call->exchange->client;
-    const struct server *server = client->server;
+    struct connection *connection = call->batch->connection;
+    const struct server *server = connection->server;
+    const struct method_row *method = &method_table[request->method];
+    const struct task task = {.request = *request,
+                              .execute = method->execute,
+                              .needs_tag = method->needs == NEEDS_TAG,
+                              .writes = !method->read_only && !request->dry_run};
 
-    if (request->method == METHOD_SUBSCRIBE) {
-        client->subscribed = true;
-        finish(&call->job, NULL, "true");
-        return NFCGW_OK;
-    }
-    if (request->method == METHOD_READERS) {
-        char *readers = json_finish(jobs_report_readers(server->gateway));
-
-        finish(&call->job, NULL, readers);
-        free(readers);
-        return NFCGW_OK;
-    }
-    if (request->method == METHOD_WRITE && !server->allow_writes)
+    if (!method->read_only && !server->allow_writes)
         return FAIL(error, NFCGW_ERR_GUARDED,
                     "this gateway takes no writes; set allow_writes = yes under [gateway]");
-    if (client->call_count > CLIENT_JOBS_MAX)
+    if (method->needs == NEEDS_NOTHING) {
+        char *result = json_finish(method->answer(connection));
+
+        finish(&call->job, NULL, result);
+        free(result);
+        return NFCGW_OK;
+    }
+    if (connection->call_count > CONNECTION_JOBS_MAX)
         return FAIL(error, NFCGW_ERR_BUSY, "this connection has %d requests open already",
-                    CLIENT_JOBS_MAX);
-    return job_start(&call->job, server->gateway, request, error);
+                    CONNECTION_JOBS_MAX);
+    return job_start(&call->job, server->gateway, &task, error);
 }
 
-static void take_call(struct exchange *exchange, struct span text)
+static void handle_call(struct reply_batch *batch, struct json_span text)
 {
     static const char null[] = "null";
     struct nfcgw_error error = {0};
     struct rpc_call parsed;
     enum rpc_code code = rpc_parse(&parsed, text, &error);
-    const struct span id =
-        parsed.id.start != NULL ? parsed.id : (struct span){null, null + strlen(null)};
-    struct call *call = calloc(1, sizeof(*call) + span_length(id) + 1);
+    const struct json_span id =
+        parsed.id.start != NULL ? parsed.id : (struct json_span){null, null + strlen(null)};
+    struct call *call = calloc(1, sizeof(*call) + json_span_length(id) + 1);
 
     if (call == NULL) {
-        exchange->spoilt = true;
+        batch->oom = true;
         return;
     }
     call->job.finish = finish;
-    call->exchange = exchange;
+    call->batch = batch;
     call->notification = parsed.notification;
-    memcpy(call->id, id.start, span_length(id));
-    LIST_INSERT_HEAD(&exchange->client->calls, call, link);
-    exchange->client->call_count++;
-    exchange->holds++;
+    memcpy(call->id, id.start, json_span_length(id));
+    LIST_INSERT_HEAD(&batch->connection->calls, call, link);
+    batch->connection->call_count++;
+    batch->references++;
 
     if (code == RPC_OK && start(call, &parsed.request, &error) != NFCGW_OK)
         code = rpc_code_of(error.status);
@@ -135,33 +135,35 @@ static void take_call(struct exchange *exchange, struct span text)
     }
 }
 
-void calls_take_line(struct client *client, struct span line)
+void calls_handle_line(struct connection *connection, struct json_span line)
 {
     struct rpc_message message;
     struct nfcgw_error error;
     const enum rpc_code code = rpc_split(&message, line, &error);
 
     if (code != RPC_OK) {
-        client_refuse(client, code, &error);
+        connection_send_error(connection, code, &error);
         return;
     }
 
-    struct exchange *exchange = malloc(sizeof(*exchange));
-    struct evbuffer *replies = exchange != NULL ? evbuffer_new() : NULL;
+    struct reply_batch *batch = malloc(sizeof(*batch));
+    struct evbuffer *replies = batch != NULL ? evbuffer_new() : NULL;
     if (replies == NULL) {
-        free(exchange);
-        client_send(client, NULL);
+        free(batch);
+        connection_send(connection, NULL);
         return;
     }
-    *exchange = (struct exchange){client, message.batch, .holds = 1, .replies = replies};
+    *batch = (struct reply_batch){
+        .connection = connection, .is_array = message.batch, .references = 1, .replies = replies};
     for (size_t i = 0; i < message.count; i++)
-        take_call(exchange, message.calls[i]);
-    release(exchange);
+        handle_call(batch, message.calls[i]);
+    release(batch);
 }
 
-void calls_cancel(struct client *client)
+void calls_cancel(struct connection *connection)
 {
-    for (struct call *call = LIST_FIRST(&client->calls), *next = NULL; call != NULL; call = next) {
+    for (struct call *call = LIST_FIRST(&connection->calls), *next = NULL; call != NULL;
+         call = next) {
         next = LIST_NEXT(call, link);
         job_cancel(&call->job);
         finish(&call->job,

@@ -12,58 +12,59 @@
 #include "gateway/ipc/channel.h"
 #include "gateway/ipc/status.h"
 #include "gateway/socket/address.h"
+#include "gateway/socket/methods.h"
 
 enum {
-    SLICE_MS = 100, /* how soon the cancel flag is noticed */
+    POLL_INTERVAL_MS = 100, /* how soon the cancel flag is noticed */
     REPLY_MAX = 2 * MESSAGE_TEXT_MAX,
 };
 
-static enum nfcgw_status receive_line(int fd, const struct question *question, char *line,
+static enum nfcgw_status receive_line(int fd, const struct client_request *request, char *line,
                                       struct nfcgw_error *error)
 {
     for (size_t used = 0; memchr(line, '\n', used) == NULL && used < REPLY_MAX;) {
         struct pollfd input = {fd, POLLIN, 0};
 
-        poll_until(&input, 1, nfcgw_now() + MILLISECONDS(SLICE_MS));
-        if (*question->cancel != 0)
+        poll_until(&input, 1, nfcgw_now() + MILLISECONDS(POLL_INTERVAL_MS));
+        if (*request->cancel != 0)
             return FAIL(error, NFCGW_ERR_CANCELLED, "interrupted");
 
         const ssize_t length = read(fd, line + used, REPLY_MAX - used);
         if (length > 0)
             used += (size_t)length;
         else if (length == 0 || errno != EAGAIN)
-            return FAIL(error, NFCGW_ERR_ABSENT, "the gateway at %s hung up", question->path);
-        else if (nfcgw_now() >= question->until)
+            return FAIL(error, NFCGW_ERR_ABSENT, "the gateway at %s hung up", request->path);
+        else if (nfcgw_now() >= request->deadline)
             return FAIL(error, NFCGW_ERR_SILENT, "the gateway at %s does not answer",
-                        question->path);
+                        request->path);
     }
     return NFCGW_OK;
 }
 
-static enum nfcgw_status converse(const struct question *question, const char *request, char *reply,
-                                  struct nfcgw_error *error)
+static enum nfcgw_status send_and_receive(const struct client_request *request, const char *line,
+                                          char *reply, struct nfcgw_error *error)
 {
     int fd = -1;
 
-    TRY(socket_connect(&fd, question->path, error));
+    TRY(socket_connect(&fd, request->path, error));
     /* Should these fail, the gateway has turned us away, and its reply says why. */
-    send(fd, request, strlen(request), MSG_NOSIGNAL);
+    send(fd, line, strlen(line), MSG_NOSIGNAL);
     shutdown(fd, SHUT_WR);
 
-    const enum nfcgw_status status = receive_line(fd, question, reply, error);
+    const enum nfcgw_status status = receive_line(fd, request, reply, error);
     close(fd);
     return status;
 }
 
-static enum nfcgw_status open_reply(const char *line, const char *path, cJSON **result,
-                                    struct nfcgw_error *error)
+static enum nfcgw_status parse_reply(const char *line, const char *path, cJSON **result,
+                                     struct nfcgw_error *error)
 {
-    bool starved = false;
-    cJSON *reply = json_parse(line, strlen(line), NULL, &starved);
+    bool oom = false;
+    cJSON *reply = json_parse(line, strlen(line), NULL, &oom);
     const cJSON *failure = cJSON_GetObjectItem(reply, "error");
     enum nfcgw_status status = NFCGW_OK;
 
-    if (starved)
+    if (oom)
         status = FAIL_MEMORY(error);
     else if (failure != NULL)
         status = failure_parse(cJSON_GetObjectItem(failure, "data"), json_text(failure, "message"),
@@ -74,25 +75,27 @@ static enum nfcgw_status open_reply(const char *line, const char *path, cJSON **
     return status;
 }
 
-enum nfcgw_status socket_ask(const struct question *question, cJSON **result,
-                             struct nfcgw_error *error)
+enum nfcgw_status socket_call(const struct client_request *request, cJSON **result,
+                              struct nfcgw_error *error)
 {
     cJSON *call = cJSON_CreateObject();
 
     *result = NULL;
     json_add_text(&call, "jsonrpc", "2.0");
     json_add_number(&call, "id", 1);
-    json_add_text(&call, "method", method_name(question->method));
-    json_add(&call, "params", question->params);
+    json_add_text(&call, "method", method_table[request->method].name);
+    json_add(&call, "params", request->params);
 
-    char *request = json_finish(call);
+    char *line = json_finish(call);
     char *reply = calloc(REPLY_MAX + 1, 1);
-    enum nfcgw_status status = request != NULL && reply != NULL
-                                   ? converse(question, request, reply, error)
-                                   : FAIL_MEMORY(error);
+    enum nfcgw_status status = NFCGW_OK;
+    if (line == NULL || reply == NULL)
+        status = FAIL_MEMORY(error);
     if (status == NFCGW_OK)
-        status = open_reply(reply, question->path, result, error);
-    free(request);
+        status = send_and_receive(request, line, reply, error);
+    if (status == NFCGW_OK)
+        status = parse_reply(reply, request->path, result, error);
+    free(line);
     free(reply);
     return status;
 }

@@ -7,175 +7,178 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#define TURNED_AWAY "a client was turned away: out of memory"
+#define REJECTED_OOM "a client was turned away: out of memory"
 
-static void attend_soon(struct client *client)
+static void schedule_callback(struct connection *connection)
 {
     /* A timer, unlike event_active, lets everything else have its turn first. */
-    event_add(client->turn, &(struct timeval){0});
+    event_add(connection->deferred, &(struct timeval){0});
 }
 
-static void drop(struct client *client, const char *cause)
+static void drop(struct connection *connection, const char *cause)
 {
-    gateway_warn(client->server->gateway, "a client was dropped: %s", cause);
-    client->dropped = true;
-    attend_soon(client);
+    gateway_warn(connection->server->gateway, "a client was dropped: %s", cause);
+    connection->dropped = true;
+    schedule_callback(connection);
 }
 
 /* What a client can no longer receive is discarded. */
-static void flush(struct client *client)
+static void flush(struct connection *connection)
 {
-    while (evbuffer_get_length(client->output) > 0) {
-        if (evbuffer_write(client->output, client->fd) > 0 || errno == EINTR)
+    while (evbuffer_get_length(connection->output) > 0) {
+        if (evbuffer_write(connection->output, connection->fd) > 0 || errno == EINTR)
             continue;
         if (errno != EAGAIN) {
-            evbuffer_drain(client->output, evbuffer_get_length(client->output));
-            client->subscribed = false;
+            evbuffer_drain(connection->output, evbuffer_get_length(connection->output));
+            connection->subscribed = false;
         }
         return;
     }
 }
 
-void client_send(struct client *client, const char *line)
+void connection_send(struct connection *connection, const char *line)
 {
-    if (client->dropped)
+    if (connection->dropped)
         return;
-    if (line == NULL || evbuffer_add_printf(client->output, "%s\n", line) < 0) {
-        drop(client, "out of memory");
+    if (line == NULL || evbuffer_add_printf(connection->output, "%s\n", line) < 0) {
+        drop(connection, "out of memory");
         return;
     }
-    flush(client);
-    if (evbuffer_get_length(client->output) > CLIENT_BACKLOG_MAX)
-        drop(client, "it left more than 1 MiB unread");
+    flush(connection);
+    if (evbuffer_get_length(connection->output) > CONNECTION_BACKLOG_MAX)
+        drop(connection, "it left more than 1 MiB unread");
 }
 
-void client_review(struct client *client)
+void connection_check_finished(struct connection *connection)
 {
-    if (client->input_ended)
-        attend_soon(client);
+    if (connection->input_ended)
+        schedule_callback(connection);
 }
 
-void client_refuse(struct client *client, enum rpc_code code, const struct nfcgw_error *error)
+void connection_send_error(struct connection *connection, enum rpc_code code,
+                           const struct nfcgw_error *error)
 {
     char *reply = rpc_error(NULL, code, error);
 
-    client_send(client, reply);
+    connection_send(connection, reply);
     free(reply);
 }
 
-static void take_line(struct client *client, size_t length)
+static void handle_line(struct connection *connection, size_t length)
 {
-    const char *line = (const char *)evbuffer_pullup(client->input, (ev_ssize_t)length);
+    const char *line = (const char *)evbuffer_pullup(connection->input, (ev_ssize_t)length);
 
     if (line == NULL)
-        drop(client, "out of memory");
+        drop(connection, "out of memory");
     else if (length > 1 || line[0] != '\r')
-        calls_take_line(client, (struct span){line, line + length});
+        calls_handle_line(connection, (struct json_span){line, line + length});
 }
 
-static void take_lines(struct client *client)
+static void handle_lines(struct connection *connection)
 {
     static const struct nfcgw_error too_long = {NFCGW_ERR_USAGE, "the line is longer than 64 KiB"};
 
-    while (!client->dropped && evbuffer_get_length(client->input) > 0) {
-        const ev_ssize_t newline = evbuffer_search(client->input, "\n", 1, NULL).pos;
-        const bool whole = newline >= 0 || client->input_ended;
-        const size_t length = newline >= 0 ? (size_t)newline : evbuffer_get_length(client->input);
+    while (!connection->dropped && evbuffer_get_length(connection->input) > 0) {
+        const ev_ssize_t newline = evbuffer_search(connection->input, "\n", 1, NULL).pos;
+        const bool whole = newline >= 0 || connection->input_ended;
+        const size_t length =
+            newline >= 0 ? (size_t)newline : evbuffer_get_length(connection->input);
 
-        if (!client->skipping && length > RPC_LINE_MAX)
-            client_refuse(client, RPC_INVALID_REQUEST, &too_long);
-        else if (!client->skipping && !whole)
+        if (!connection->skipping && length > RPC_LINE_MAX)
+            connection_send_error(connection, RPC_INVALID_REQUEST, &too_long);
+        else if (!connection->skipping && !whole)
             return;
-        else if (!client->skipping && length > 0)
-            take_line(client, length);
-        client->skipping = !whole;
-        evbuffer_drain(client->input, length + 1);
+        else if (!connection->skipping && length > 0)
+            handle_line(connection, length);
+        connection->skipping = !whole;
+        evbuffer_drain(connection->input, length + 1);
     }
 }
 
 /* One piece at a time, so that no client crowds out the readers. False when more may be there. */
-static bool receive(struct client *client)
+static bool receive(struct connection *connection)
 {
-    const int length = evbuffer_read(client->input, client->fd, RPC_LINE_MAX);
+    const int length = evbuffer_read(connection->input, connection->fd, RPC_LINE_MAX);
 
     if (length < 0 && (errno == EAGAIN || errno == EINTR))
         return errno == EAGAIN;
     if (length < 0 && errno == ENOMEM)
-        drop(client, "out of memory");
-    client->input_ended = length <= 0;
-    take_lines(client);
-    return client->input_ended;
+        drop(connection, "out of memory");
+    connection->input_ended = length <= 0;
+    handle_lines(connection);
+    return connection->input_ended;
 }
 
 /* The end of its input does not say whether a client has gone, or only has no more to ask. */
-static bool has_hung_up(const struct client *client)
+static bool has_hung_up(const struct connection *connection)
 {
-    struct pollfd state = {.fd = client->fd};
+    struct pollfd state = {.fd = connection->fd};
 
     return poll(&state, 1, 0) > 0;
 }
 
-static bool is_finished(const struct client *client)
+static bool is_finished(const struct connection *connection)
 {
-    const bool expects_more =
-        client->subscribed || client->call_count > 0 || evbuffer_get_length(client->output) > 0;
+    const bool expects_more = connection->subscribed || connection->call_count > 0 ||
+                              evbuffer_get_length(connection->output) > 0;
 
-    return client->dropped || (client->input_ended && (!expects_more || has_hung_up(client)));
+    return connection->dropped ||
+           (connection->input_ended && (!expects_more || has_hung_up(connection)));
 }
 
 static void on_activity(evutil_socket_t fd, short what, void *context)
 {
-    struct client *client = context;
+    struct connection *connection = context;
 
     (void)fd, (void)what;
-    flush(client);
-    if (!client->dropped && !client->input_ended && !receive(client))
-        attend_soon(client);
-    if (is_finished(client))
-        client_free(client);
+    flush(connection);
+    if (!connection->dropped && !connection->input_ended && !receive(connection))
+        schedule_callback(connection);
+    if (is_finished(connection))
+        connection_free(connection);
 }
 
-void client_new(struct server *server, int fd)
+void connection_new(struct server *server, int fd)
 {
-    struct client *client = calloc(1, sizeof(*client));
+    struct connection *connection = calloc(1, sizeof(*connection));
 
-    if (client == NULL) {
-        gateway_warn(server->gateway, TURNED_AWAY);
+    if (connection == NULL) {
+        gateway_warn(server->gateway, REJECTED_OOM);
         close(fd);
         return;
     }
-    *client = (struct client){
+    *connection = (struct connection){
         .server = server,
         .fd = fd,
         /* By edges, since a socket whose input has ended stays readable until it is closed. */
         .activity = event_new(gateway_base(server->gateway), fd,
-                              EV_READ | EV_WRITE | EV_ET | EV_PERSIST, on_activity, client),
-        .turn = evtimer_new(gateway_base(server->gateway), on_activity, client),
+                              EV_READ | EV_WRITE | EV_ET | EV_PERSIST, on_activity, connection),
+        .deferred = evtimer_new(gateway_base(server->gateway), on_activity, connection),
         .input = evbuffer_new(),
         .output = evbuffer_new(),
     };
-    LIST_INSERT_HEAD(&server->clients, client, link);
-    server->client_count++;
-    if (client->activity == NULL || client->turn == NULL || client->input == NULL ||
-        client->output == NULL || event_add(client->activity, NULL) != 0) {
-        gateway_warn(server->gateway, TURNED_AWAY);
-        client_free(client);
+    LIST_INSERT_HEAD(&server->connections, connection, link);
+    server->connection_count++;
+    if (connection->activity == NULL || connection->deferred == NULL || connection->input == NULL ||
+        connection->output == NULL || event_add(connection->activity, NULL) != 0) {
+        gateway_warn(server->gateway, REJECTED_OOM);
+        connection_free(connection);
     }
 }
 
-void client_free(struct client *client)
+void connection_free(struct connection *connection)
 {
-    calls_cancel(client);
-    LIST_REMOVE(client, link);
-    client->server->client_count--;
-    if (client->activity != NULL)
-        event_free(client->activity);
-    if (client->turn != NULL)
-        event_free(client->turn);
-    if (client->input != NULL)
-        evbuffer_free(client->input);
-    if (client->output != NULL)
-        evbuffer_free(client->output);
-    close(client->fd);
-    free(client);
+    calls_cancel(connection);
+    LIST_REMOVE(connection, link);
+    connection->server->connection_count--;
+    if (connection->activity != NULL)
+        event_free(connection->activity);
+    if (connection->deferred != NULL)
+        event_free(connection->deferred);
+    if (connection->input != NULL)
+        evbuffer_free(connection->input);
+    if (connection->output != NULL)
+        evbuffer_free(connection->output);
+    close(connection->fd);
+    free(connection);
 }

@@ -9,16 +9,16 @@
 #include "gateway/supervisor/gateway.h"
 
 enum {
-    CLIENTS_MAX = 64,
-    CLIENT_JOBS_MAX = 32,
-    CLIENT_BACKLOG_MAX = 1024 * 1024, /* bytes that wait for it to read them */
+    CONNECTIONS_MAX = 64,
+    CONNECTION_JOBS_MAX = 32,
+    CONNECTION_BACKLOG_MAX = 1024 * 1024, /* bytes that wait for it to read them */
 };
 
-struct client {
-    LIST_ENTRY(client) link;
+struct connection {
+    LIST_ENTRY(connection) link;
     struct server *server;
     int fd;
-    struct event *activity, *turn;
+    struct event *activity, *deferred;
     struct evbuffer *input, *output;
     bool skipping;    /* the rest of a line that is too long */
     bool input_ended; /* it may still be listening */
@@ -34,23 +34,24 @@ struct server {
     bool allow_writes;
     struct listener listener;
     struct event *accepting, *pause;
-    bool starved; /* of descriptors, and it was said */
-    LIST_HEAD(, client) clients;
-    size_t client_count;
+    bool out_of_fds; /* of descriptors, and it was said */
+    LIST_HEAD(, connection) connections;
+    size_t connection_count;
 };
 
 /* Takes over `fd`. */
-void client_new(struct server *server, int fd);
-void client_free(struct client *client);
+void connection_new(struct server *server, int fd);
+void connection_free(struct connection *connection);
 /* Adds the newline. A NULL `line` means that memory ran out, and drops the client. */
-void client_send(struct client *client, const char *line);
+void connection_send(struct connection *connection, const char *line);
 /* Answers a line that holds no request. */
-void client_refuse(struct client *client, enum rpc_code code, const struct nfcgw_error *error);
+void connection_send_error(struct connection *connection, enum rpc_code code,
+                           const struct nfcgw_error *error);
 /* After a call has ended: closes the connection if the client expects nothing more. */
-void client_review(struct client *client);
+void connection_check_finished(struct connection *connection);
 
 /* Answers a line, at once or when the workers have. */
-void calls_take_line(struct client *client, struct span line);
-void calls_cancel(struct client *client);
+void calls_handle_line(struct connection *connection, struct json_span line);
+void calls_cancel(struct connection *connection);
 
 #endif

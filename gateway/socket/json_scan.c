@@ -5,12 +5,12 @@
 #include "base/hex.h"
 #include "base/text.h"
 
-size_t span_length(struct span span)
+size_t json_span_length(struct json_span span)
 {
     return (size_t)(span.end - span.start);
 }
 
-char span_kind(struct span span)
+char json_span_peek(struct json_span span)
 {
     if (span.start == span.end)
         return '\0';
@@ -19,15 +19,15 @@ char span_kind(struct span span)
 
 /* Each skip_ function moves past what it names, and says whether that was there. */
 
-static bool skip_one(struct span *text, const char *choices)
+static bool skip_one(struct json_span *text, const char *choices)
 {
-    const bool found = span_kind(*text) != '\0' && strchr(choices, *text->start) != NULL;
+    const bool found = json_span_peek(*text) != '\0' && strchr(choices, *text->start) != NULL;
 
     text->start += found;
     return found;
 }
 
-static bool skip_run(struct span *text, const char *choices)
+static bool skip_run(struct json_span *text, const char *choices)
 {
     const char *before = text->start;
 
@@ -36,21 +36,21 @@ static bool skip_run(struct span *text, const char *choices)
     return text->start != before;
 }
 
-static void skip_blanks(struct span *text)
+static void skip_blanks(struct json_span *text)
 {
     skip_run(text, " \t\r\n");
 }
 
-static bool skip_word(struct span *text, const char *word)
+static bool skip_word(struct json_span *text, const char *word)
 {
     const size_t length = strlen(word);
-    const bool found = span_length(*text) >= length && memcmp(text->start, word, length) == 0;
+    const bool found = json_span_length(*text) >= length && memcmp(text->start, word, length) == 0;
 
     text->start += found ? length : 0;
     return found;
 }
 
-static bool skip_number(struct span *text)
+static bool skip_number(struct json_span *text)
 {
     static const char digits[] = "0123456789";
 
@@ -65,22 +65,22 @@ static bool skip_number(struct span *text)
     return skip_run(text, digits);
 }
 
-static bool skip_escape(struct span *text)
+static bool skip_escape(struct json_span *text)
 {
     if (!skip_one(text, "u"))
         return skip_one(text, "\"\\/bfnrt");
     for (int i = 0; i < 4; i++, text->start++)
-        if (hex_digit(span_kind(*text)) < 0)
+        if (hex_digit(json_span_peek(*text)) < 0)
             return false;
     return true;
 }
 
-static bool skip_string(struct span *text)
+static bool skip_string(struct json_span *text)
 {
     if (!skip_one(text, "\""))
         return false;
     while (!skip_one(text, "\"")) {
-        if ((unsigned char)span_kind(*text) < ' ')
+        if ((unsigned char)json_span_peek(*text) < ' ')
             return false;
         if (*text->start++ == '\\' && !skip_escape(text))
             return false;
@@ -88,15 +88,15 @@ static bool skip_string(struct span *text)
     return true;
 }
 
-static bool skip_scalar(struct span *text)
+static bool skip_scalar(struct json_span *text)
 {
-    if (span_kind(*text) == '"')
+    if (json_span_peek(*text) == '"')
         return skip_string(text);
     return skip_word(text, "true") || skip_word(text, "false") || skip_word(text, "null") ||
            skip_number(text);
 }
 
-static bool skip_mark(struct span *text, char mark)
+static bool skip_mark(struct json_span *text, char mark)
 {
     const char marks[] = {mark, '\0'};
 
@@ -104,15 +104,15 @@ static bool skip_mark(struct span *text, char mark)
     return skip_one(text, marks);
 }
 
-static bool skip_name(struct span *text)
+static bool skip_name(struct json_span *text)
 {
     skip_blanks(text);
     return skip_string(text) && skip_mark(text, ':');
 }
 
-static bool skip_value(struct span *text)
+static bool skip_value(struct json_span *text)
 {
-    char closers[SPAN_DEPTH_MAX];
+    char closers[JSON_DEPTH_MAX];
     size_t depth = 0;
 
     for (;;) {
@@ -120,9 +120,9 @@ static bool skip_value(struct span *text)
             return false;
         skip_blanks(text);
 
-        const char closer = span_kind(*text) == '{' ? '}' : ']';
+        const char closer = json_span_peek(*text) == '{' ? '}' : ']';
         if (skip_one(text, "{[")) {
-            if (depth == SPAN_DEPTH_MAX)
+            if (depth == JSON_DEPTH_MAX)
                 return false;
             if (!skip_mark(text, closer)) {
                 closers[depth++] = closer;
@@ -138,19 +138,19 @@ static bool skip_value(struct span *text)
     }
 }
 
-bool span_check(struct span *text)
+bool json_scan_validate(struct json_span *text)
 {
     skip_blanks(text);
 
-    struct span rest = *text;
-    if (!text_is_utf8((const uint8_t *)text->start, span_length(*text)) || !skip_value(&rest))
+    struct json_span rest = *text;
+    if (!text_is_utf8((const uint8_t *)text->start, json_span_length(*text)) || !skip_value(&rest))
         return false;
     text->end = rest.start;
     skip_blanks(&rest);
     return rest.start == rest.end;
 }
 
-bool span_next(struct span *rest, struct span *item)
+bool json_scan_next(struct json_span *rest, struct json_span *item)
 {
     skip_blanks(rest);
     if (!skip_one(rest, "[{,:"))
@@ -163,7 +163,7 @@ bool span_next(struct span *rest, struct span *item)
     return found;
 }
 
-bool span_has_nul(struct span value)
+bool json_scan_has_nul(struct json_span value)
 {
     while (value.start < value.end) {
         if (skip_word(&value, "\\u0000"))

@@ -9,24 +9,24 @@
 #include <stddef.h>
 
 enum {
-    SPAN_DEPTH_MAX = 16,
+    JSON_DEPTH_MAX = 16,
 };
 
-struct span {
+struct json_span {
     const char *start, *end;
 };
 
-size_t span_length(struct span span);
+size_t json_span_length(struct json_span span);
 /* Its first character, which tells the type of a value; NUL when it is empty. */
-char span_kind(struct span span);
+char json_span_peek(struct json_span span);
 /* Trims `*text`. False unless it is one value as RFC 8259 has it, and no deeper than the limit. */
-bool span_check(struct span *text);
+bool json_scan_validate(struct json_span *text);
 /*
  * Walks a checked array or object, which `*rest` is at first. An object gives each name and then
  * its value. False at the end.
  */
-bool span_next(struct span *rest, struct span *item);
+bool json_scan_next(struct json_span *rest, struct json_span *item);
 /* Whether a checked value has \u0000 in one of its strings. */
-bool span_has_nul(struct span value);
+bool json_scan_has_nul(struct json_span value);
 
 #endif

@@ -7,12 +7,13 @@
 #include "base/error.h"
 #include "base/json.h"
 #include "gateway/ipc/status.h"
+#include "gateway/socket/methods.h"
 
 #define REFUSE(error, code, ...) ((void)nfcgw_fail(error, NFCGW_ERR_USAGE, __VA_ARGS__), code)
-#define OPENING                  "{\"jsonrpc\":\"2.0\","
+#define MESSAGE_PREFIX           "{\"jsonrpc\":\"2.0\","
 
 enum {
-    WORD_MAX = 64,
+    SHORT_STRING_MAX = 64,
 };
 
 enum member {
@@ -23,21 +24,22 @@ enum member {
     MEMBER_COUNT,
 };
 
-enum rpc_code rpc_split(struct rpc_message *message, struct span line, struct nfcgw_error *error)
+enum rpc_code rpc_split(struct rpc_message *message, struct json_span line,
+                        struct nfcgw_error *error)
 {
     *message = (struct rpc_message){0};
-    if (!span_check(&line))
+    if (!json_scan_validate(&line))
         return REFUSE(error, RPC_PARSE_ERROR,
-                      "the line is not JSON, or is nested more than %d deep", SPAN_DEPTH_MAX);
-    message->batch = span_kind(line) == '[';
+                      "the line is not JSON, or is nested more than %d deep", JSON_DEPTH_MAX);
+    message->batch = json_span_peek(line) == '[';
     if (!message->batch) {
         message->calls[message->count++] = line;
         return RPC_OK;
     }
 
-    struct span call;
+    struct json_span call;
     bool more = false;
-    while ((more = span_next(&line, &call)) && message->count < RPC_BATCH_MAX)
+    while ((more = json_scan_next(&line, &call)) && message->count < RPC_BATCH_MAX)
         message->calls[message->count++] = call;
     if (more || message->count == 0)
         return REFUSE(error, RPC_INVALID_REQUEST, "a batch holds 1 to %d requests", RPC_BATCH_MAX);
@@ -45,115 +47,114 @@ enum rpc_code rpc_split(struct rpc_message *message, struct span line, struct nf
 }
 
 /* NULL also for a value that cJSON would cut short. */
-static cJSON *decode(struct span value, bool *starved)
+static cJSON *decode(struct json_span value, bool *oom)
 {
-    return span_has_nul(value) ? NULL : json_parse(value.start, span_length(value), NULL, starved);
+    return json_scan_has_nul(value) ? NULL
+                                    : json_parse(value.start, json_span_length(value), NULL, oom);
 }
 
-struct word {
-    char text[WORD_MAX];
+struct short_string {
+    char text[SHORT_STRING_MAX];
 };
 
 /* Empty for anything but a short string. */
-static struct word word_in(struct span value, bool *starved)
+static struct short_string short_string_of(struct json_span value, bool *oom)
 {
-    cJSON *string = span_kind(value) == '"' ? decode(value, starved) : NULL;
-    struct word word = {""};
+    cJSON *string = json_span_peek(value) == '"' ? decode(value, oom) : NULL;
+    struct short_string decoded = {""};
 
-    if (string != NULL && strlen(string->valuestring) < sizeof(word.text))
-        snprintf(word.text, sizeof(word.text), "%s", string->valuestring);
+    if (string != NULL && strlen(string->valuestring) < sizeof(decoded.text))
+        snprintf(decoded.text, sizeof(decoded.text), "%s", string->valuestring);
     cJSON_Delete(string);
-    return word;
+    return decoded;
 }
 
 /* False when a member is unknown or repeated. */
-static bool find_members(struct span object, struct span members[MEMBER_COUNT], bool *starved)
+static bool find_members(struct json_span object, struct json_span members[MEMBER_COUNT], bool *oom)
 {
     static const char *const names[MEMBER_COUNT] = {"jsonrpc", "method", "params", "id"};
-    struct span name, value;
-    bool tidy = true;
+    struct json_span name, value;
+    bool valid = true;
 
-    while (span_next(&object, &name) && span_next(&object, &value)) {
-        const struct word word = word_in(name, starved);
+    while (json_scan_next(&object, &name) && json_scan_next(&object, &value)) {
+        const struct short_string decoded = short_string_of(name, oom);
         size_t i = 0;
 
-        while (i < MEMBER_COUNT && strcmp(word.text, names[i]) != 0)
+        while (i < MEMBER_COUNT && strcmp(decoded.text, names[i]) != 0)
             i++;
         if (i < MEMBER_COUNT && members[i].start == NULL)
             members[i] = value;
         else
-            tidy = false;
+            valid = false;
     }
-    return tidy;
+    return valid;
 }
 
-static enum rpc_code parse_params(struct request *request, enum method method, struct span text,
-                                  bool *starved, struct nfcgw_error *error)
+static enum rpc_code parse_params(struct request *request, enum method method,
+                                  struct json_span text, bool *oom, struct nfcgw_error *error)
 {
-    struct span rest = text, first;
+    struct json_span rest = text, first;
     cJSON *params = NULL;
 
     /* Some libraries send [] for no parameters. */
-    if (span_next(&rest, &first)) {
-        if (span_kind(text) == '[')
+    if (text.start != NULL && json_scan_next(&rest, &first)) {
+        if (json_span_peek(text) == '[')
             return REFUSE(error, RPC_INVALID_PARAMS, "\"params\" go by name, in an object");
-        params = decode(text, starved);
+        params = decode(text, oom);
         if (params == NULL)
             return REFUSE(error, RPC_INVALID_PARAMS, "\"params\" hold a NUL or half a character");
     }
 
-    const enum nfcgw_status status = request_parse(request, method, params, error);
+    const struct method_row *row = &method_table[method];
+    const enum nfcgw_status status = params_parse(request, row->name, row->params, params, error);
+    request->method = method;
     cJSON_Delete(params);
     return status == NFCGW_OK ? RPC_OK : RPC_INVALID_PARAMS;
 }
 
-static bool is_one_of(struct span value, const char *kinds)
+static bool is_one_of(struct json_span value, const char *kinds)
 {
-    return span_length(value) > 0 && strchr(kinds, span_kind(value)) != NULL;
+    return json_span_length(value) > 0 && strchr(kinds, json_span_peek(value)) != NULL;
 }
 
-static enum rpc_code parse_call(struct rpc_call *call, struct span text, bool *starved,
+static enum rpc_code parse_call(struct rpc_call *call, struct json_span text, bool *oom,
                                 struct nfcgw_error *error)
 {
-    struct span members[MEMBER_COUNT] = {0};
+    struct json_span members[MEMBER_COUNT] = {0};
     enum method method = METHOD_READERS;
 
     *call = (struct rpc_call){0};
-    if (span_kind(text) != '{')
+    if (json_span_peek(text) != '{')
         return REFUSE(error, RPC_INVALID_REQUEST, "a request is an object");
 
-    const bool tidy = find_members(text, members, starved);
+    const bool valid = find_members(text, members, oom);
     if (is_one_of(members[MEMBER_ID], "{[tf"))
         return REFUSE(error, RPC_INVALID_REQUEST, "\"id\" must be a string, a number or null");
     call->id = members[MEMBER_ID];
-    if (!tidy)
+    if (!valid)
         return REFUSE(
             error, RPC_INVALID_REQUEST,
             "a request has only \"jsonrpc\", \"method\", \"params\" and \"id\", once each");
-    if (strcmp(word_in(members[MEMBER_VERSION], starved).text, "2.0") != 0)
+    if (strcmp(short_string_of(members[MEMBER_VERSION], oom).text, "2.0") != 0)
         return REFUSE(error, RPC_INVALID_REQUEST, "\"jsonrpc\" must be \"2.0\"");
-    if (span_kind(members[MEMBER_METHOD]) != '"')
+    if (json_span_peek(members[MEMBER_METHOD]) != '"')
         return REFUSE(error, RPC_INVALID_REQUEST, "\"method\" must be a string");
     if (members[MEMBER_PARAMS].start != NULL && !is_one_of(members[MEMBER_PARAMS], "{["))
         return REFUSE(error, RPC_INVALID_REQUEST, "\"params\" must be an object");
 
     call->notification = call->id.start == NULL;
-    if (!method_by_name(word_in(members[MEMBER_METHOD], starved).text, &method))
-        return REFUSE(error, RPC_METHOD_NOT_FOUND,
-                      "the methods are readers, info, uid, read, write, dump, light, beep and "
-                      "subscribe");
-    if (members[MEMBER_PARAMS].start == NULL)
-        return request_parse(&call->request, method, NULL, error) == NFCGW_OK ? RPC_OK
-                                                                              : RPC_INVALID_PARAMS;
-    return parse_params(&call->request, method, members[MEMBER_PARAMS], starved, error);
+    if (method_by_name(short_string_of(members[MEMBER_METHOD], oom).text, &method, error) !=
+        NFCGW_OK)
+        return RPC_METHOD_NOT_FOUND;
+    return parse_params(&call->request, method, members[MEMBER_PARAMS], oom, error);
 }
 
-enum rpc_code rpc_parse(struct rpc_call *call, struct span text, struct nfcgw_error *error)
+enum rpc_code rpc_parse(struct rpc_call *call, struct json_span text, struct nfcgw_error *error)
 {
-    bool starved = false;
-    const enum rpc_code code = parse_call(call, text, &starved, error);
+    bool oom = false;
+    const enum rpc_code code = parse_call(call, text, &oom, error);
 
-    return starved ? rpc_code_of(FAIL_MEMORY(error)) : code;
+    return oom ? rpc_code_of(FAIL_MEMORY(error)) : code;
 }
 
 enum rpc_code rpc_code_of(enum nfcgw_status status)
@@ -167,8 +168,8 @@ static char *reply(const char *id, const char *key, const char *value)
 {
     char *text = NULL;
 
-    if (value == NULL ||
-        asprintf(&text, OPENING "\"id\":%s,\"%s\":%s}", id != NULL ? id : "null", key, value) < 0)
+    if (value == NULL || asprintf(&text, MESSAGE_PREFIX "\"id\":%s,\"%s\":%s}",
+                                  id != NULL ? id : "null", key, value) < 0)
         return NULL;
     return text;
 }
@@ -198,5 +199,6 @@ char *rpc_event(const char *event)
 {
     char *text = NULL;
 
-    return asprintf(&text, OPENING "\"method\":\"event\",\"params\":%s}", event) < 0 ? NULL : text;
+    return asprintf(&text, MESSAGE_PREFIX "\"method\":\"event\",\"params\":%s}", event) < 0 ? NULL
+                                                                                            : text;
 }

@@ -24,19 +24,20 @@ enum rpc_code {
 struct rpc_message {
     bool batch;
     size_t count;
-    struct span calls[RPC_BATCH_MAX];
+    struct json_span calls[RPC_BATCH_MAX];
 };
 
 struct rpc_call {
-    struct span id; /* empty when there is none that can be echoed */
+    struct json_span id; /* empty when there is none that can be echoed */
     bool notification;
     struct request request;
 };
 
 /* A failure of this one concerns the whole line, and is answered without an id. */
-enum rpc_code rpc_split(struct rpc_message *message, struct span line, struct nfcgw_error *error);
+enum rpc_code rpc_split(struct rpc_message *message, struct json_span line,
+                        struct nfcgw_error *error);
 /* Sets `id` and `notification` even when it fails. */
-enum rpc_code rpc_parse(struct rpc_call *call, struct span text, struct nfcgw_error *error);
+enum rpc_code rpc_parse(struct rpc_call *call, struct json_span text, struct nfcgw_error *error);
 
 enum rpc_code rpc_code_of(enum nfcgw_status status);
 /* `id` and `result` are JSON; a NULL `id` is null. The caller frees the text, if there is one. */

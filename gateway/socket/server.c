@@ -20,18 +20,18 @@ static void deliver(struct gateway_sink *sink, const struct gateway_event *event
     const struct server *server = (struct server *)sink;
     char *line = rpc_event(event->line);
 
-    for (struct client *client = LIST_FIRST(&server->clients); client != NULL;
-         client = LIST_NEXT(client, link)) {
-        if (!client->subscribed)
+    for (struct connection *connection = LIST_FIRST(&server->connections); connection != NULL;
+         connection = LIST_NEXT(connection, link)) {
+        if (!connection->subscribed)
             continue;
-        client_send(client, line);
-        if (!client->subscribed)
-            client_review(client);
+        connection_send(connection, line);
+        if (!connection->subscribed)
+            connection_check_finished(connection);
     }
     free(line);
 }
 
-static void turn_away(int fd)
+static void reject_busy(int fd)
 {
     static const struct nfcgw_error busy = {NFCGW_ERR_BUSY,
                                             "the gateway has too many clients; try again later"};
@@ -46,9 +46,9 @@ static void turn_away(int fd)
 /* The connection stays in the queue, and would wake the loop without end. */
 static void pause_accepting(struct server *server, int cause)
 {
-    if (!server->starved)
+    if (!server->out_of_fds)
         gateway_warn(server->gateway, "new clients have to wait: %s", strerror(cause));
-    server->starved = true;
+    server->out_of_fds = true;
     event_del(server->accepting);
     event_add(server->pause, &(struct timeval){.tv_usec = PAUSE_MICROSECONDS});
 }
@@ -72,33 +72,35 @@ static void on_connection(evutil_socket_t listening, short what, void *context)
             pause_accepting(server, errno);
         return;
     }
-    server->starved = false;
-    if (server->client_count < CLIENTS_MAX)
-        client_new(server, fd);
+    server->out_of_fds = false;
+    if (server->connection_count < CONNECTIONS_MAX)
+        connection_new(server, fd);
     else
-        turn_away(fd);
+        reject_busy(fd);
 }
 
 enum nfcgw_status server_new(struct server **server, struct gateway *gateway, const char *path,
                              bool allow_writes, struct nfcgw_error *error)
 {
     struct event_base *base = gateway_base(gateway);
-    struct server *made = malloc(sizeof(*made));
+    struct server *created = malloc(sizeof(*created));
 
-    *server = made;
-    if (made == NULL)
+    *server = created;
+    if (created == NULL)
         return FAIL_MEMORY(error);
-    *made =
+    *created =
         (struct server){.sink.deliver = deliver, .gateway = gateway, .allow_writes = allow_writes};
-    TRY(listener_open(&made->listener, path, error));
+    TRY(listener_open(&created->listener, path, error));
     if ((event_base_get_features(base) & EV_FEATURE_ET) == 0)
         return FAIL(error, NFCGW_ERR_FAILED, "the socket needs epoll; unset EVENT_NOEPOLL");
 
-    made->accepting = event_new(base, made->listener.fd, EV_READ | EV_PERSIST, on_connection, made);
-    made->pause = evtimer_new(base, on_pause_end, made);
-    if (made->accepting == NULL || made->pause == NULL || event_add(made->accepting, NULL) != 0)
+    created->accepting =
+        event_new(base, created->listener.fd, EV_READ | EV_PERSIST, on_connection, created);
+    created->pause = evtimer_new(base, on_pause_end, created);
+    if (created->accepting == NULL || created->pause == NULL ||
+        event_add(created->accepting, NULL) != 0)
         return FAIL_MEMORY(error);
-    gateway_add_sink(gateway, &made->sink);
+    gateway_add_sink(gateway, &created->sink);
     return NFCGW_OK;
 }
 
@@ -106,10 +108,10 @@ void server_free(struct server *server)
 {
     if (server == NULL)
         return;
-    for (struct client *client = LIST_FIRST(&server->clients), *next = NULL; client != NULL;
-         client = next) {
-        next = LIST_NEXT(client, link);
-        client_free(client);
+    for (struct connection *connection = LIST_FIRST(&server->connections), *next = NULL;
+         connection != NULL; connection = next) {
+        next = LIST_NEXT(connection, link);
+        connection_free(connection);
     }
     if (server->accepting != NULL)
         event_free(server->accepting);

@@ -13,254 +13,269 @@
 #include "core/reader/reader.h"
 #include "gateway/ipc/events.h"
 #include "gateway/ipc/status.h"
+#include "gateway/supervisor/internal.h"
+#include "gateway/supervisor/sinks.h"
 #include "tag/image.h"
 
 enum {
     BACK_OFF_MIN_MS = 100,
     BACK_OFF_MAX_MS = 5000,
-    STEADY_MS = 2000,  /* a reader that stayed up this long starts its back-off afresh */
+    STABLE_MS = 2000,  /* a reader that stayed up this long starts its back-off afresh */
     HUNG_SECONDS = 12, /* a heartbeat, and the two longest steps with a reader */
-    END_POLL_MS = 2,
+    EXIT_POLL_MS = 2,
 };
 
-static void publish(struct post *post, enum event_kind kind, const struct visit *visit,
-                    cJSON *details)
+static void publish(struct supervised_reader *reader, enum event_kind kind,
+                    const struct present_tag *present, cJSON *details)
 {
-    const struct gateway_event event = {kind, post->brief.settings->name,
-                                        .at_start = visit != NULL && visit->at_start,
-                                        .cause = &post->cause};
+    const struct gateway_event event = {.kind = kind,
+                                        .reader = reader->config.settings->name,
+                                        .at_start = present != NULL && present->at_start,
+                                        .cause = &reader->cause};
 
-    gateway_publish(post->gateway, event, visit != NULL ? &visit->tag : NULL, details);
+    gateway_publish(reader->gateway, event, present != NULL ? &present->tag : NULL, details);
 }
 
 /* A tag may be what killed the worker. Its UID is reported, and the next worker leaves it alone. */
-static void announce_unread(struct post *post)
+static void announce_unread(struct supervised_reader *reader)
 {
-    struct presence *presence = &post->brief.announced;
+    struct presence *presence = &reader->config.announced;
 
-    for (struct visit *visit = presence->visits; visit < presence->visits + presence->count;
-         visit++) {
-        const struct nfcgw_image unread = {.tag = visit->tag};
+    for (struct present_tag *present = presence->tags; present < presence->tags + presence->count;
+         present++) {
+        const struct nfcgw_image unread = {.tag = present->tag};
 
-        if (!visit->announced)
-            publish(post, EVENT_TAG, visit, event_contents(&unread, &post->cause));
-        visit->announced = true;
+        if (!present->announced)
+            publish(reader, EVENT_TAG, present, event_contents(&unread, &reader->cause));
+        present->announced = true;
     }
 }
 
 /* One outage is one event, unless its cause turns into another. */
-static void go_down(struct post *post, const struct nfcgw_error *cause)
+static void mark_down(struct supervised_reader *reader, const struct nfcgw_error *cause)
 {
     const enum nfcgw_status status = cause->status;
-    const bool news = post->state != POST_DOWN || post->cause.status != status;
+    const bool changed = reader->state != READER_DOWN || reader->cause.status != status;
 
-    if (post->state == POST_STARTING && (status == NFCGW_ERR_USAGE || status == NFCGW_ERR_INPUT)) {
-        post->gateway->failure = *cause;
-        error_prepend(&post->gateway->failure, "%s: ", post->brief.settings->name);
-        gateway_stop(post->gateway);
+    if (reader->state == READER_STARTING &&
+        (status == NFCGW_ERR_USAGE || status == NFCGW_ERR_INPUT)) {
+        reader->gateway->failure = *cause;
+        error_prepend(&reader->gateway->failure, "%s: ", reader->config.settings->name);
+        gateway_stop(reader->gateway);
     }
-    if (post->state == POST_UP && nfcgw_now() - post->up_since >= MILLISECONDS(STEADY_MS))
-        post->back_off_ms = BACK_OFF_MIN_MS;
-    post->state = POST_DOWN;
-    post->worker_gave_cause = true;
-    post->cause = *cause;
-    announce_unread(post);
-    jobs_abandon(post);
-    if (!news)
+    if (reader->state == READER_UP && nfcgw_now() - reader->up_since >= MILLISECONDS(STABLE_MS))
+        reader->back_off_ms = BACK_OFF_MIN_MS;
+    reader->state = READER_DOWN;
+    reader->down_reported = true;
+    reader->cause = *cause;
+    announce_unread(reader);
+    jobs_fail_all(reader);
+    if (!changed)
         return;
 
     cJSON *details = cJSON_CreateObject();
     json_add_text(&details, "status", nfcgw_status_name(status));
     failure_add_message(&details, "cause", cause);
     failure_add_hints(&details, cause);
-    publish(post, EVENT_READER_DOWN, NULL, details);
+    publish(reader, EVENT_READER_DOWN, NULL, details);
 }
 
-static void take_tag_message(struct post *post, const struct message *message, const char *text)
+static void handle_tag_message(struct supervised_reader *reader, const struct message *message,
+                               const char *text)
 {
-    struct presence *presence = &post->brief.announced;
-    struct visit *visit = presence_find(presence, &message->tag);
+    struct presence *presence = &reader->config.announced;
+    struct present_tag *present = presence_find(presence, &message->tag);
 
-    if (visit == NULL)
-        visit = presence_add(presence, &message->tag, message->at_start);
-    if (visit == NULL)
+    if (present == NULL)
+        present = presence_add(presence, &message->tag, message->at_start);
+    if (present == NULL)
         return;
     if (message->kind == MESSAGE_TAG) {
-        visit->announced = true;
-        publish(post, EVENT_TAG, visit, cJSON_Parse(text));
+        present->announced = true;
+        publish(reader, EVENT_TAG, present, cJSON_Parse(text));
     } else if (message->kind == MESSAGE_GONE) {
-        publish(post, EVENT_TAG_GONE, visit, NULL);
-        presence_remove(presence, visit);
+        publish(reader, EVENT_TAG_GONE, present, NULL);
+        presence_remove(presence, present);
     }
 }
 
-static bool set_watchdog(struct post *post, uint32_t seconds)
+static bool set_watchdog(struct supervised_reader *reader, uint32_t seconds)
 {
-    return event_add(post->listening, &(struct timeval){.tv_sec = (time_t)seconds}) == 0;
+    return event_add(reader->channel_event, &(struct timeval){.tv_sec = (time_t)seconds}) == 0;
 }
 
-static void take_message(struct post *post, const struct message *message, const char *text)
+static void handle_message(struct supervised_reader *reader, const struct message *message,
+                           const char *text)
 {
     switch (message->kind) {
-    case MESSAGE_ALIVE:
+    case MESSAGE_HEARTBEAT:
     case MESSAGE_REQUEST:
     case MESSAGE_CANCEL:
         break;
     case MESSAGE_UP:
-        set_watchdog(post, HUNG_SECONDS);
-        post->state = POST_UP;
-        post->up_since = nfcgw_now();
-        post->brief.first = false;
-        cJSON_Delete(post->details);
-        post->details = cJSON_Parse(text);
-        publish(post, EVENT_READER_UP, NULL, cJSON_Parse(text));
+        set_watchdog(reader, HUNG_SECONDS);
+        reader->state = READER_UP;
+        reader->up_since = nfcgw_now();
+        reader->config.first = false;
+        cJSON_Delete(reader->details);
+        reader->details = cJSON_Parse(text);
+        publish(reader, EVENT_READER_UP, NULL, cJSON_Parse(text));
         break;
     case MESSAGE_DOWN:
-        go_down(post, &message->error);
+        mark_down(reader, &message->error);
         break;
     case MESSAGE_READING:
     case MESSAGE_TAG:
     case MESSAGE_GONE:
-        take_tag_message(post, message, text);
+        handle_tag_message(reader, message, text);
         break;
     case MESSAGE_WORKING:
-        set_watchdog(post, message->patience_s);
+        set_watchdog(reader, message->timeout_s);
         break;
     case MESSAGE_REPLY:
-        set_watchdog(post, HUNG_SECONDS);
-        jobs_take_reply(post, message, text);
+        set_watchdog(reader, HUNG_SECONDS);
+        jobs_handle_reply(reader, message, text);
         break;
     }
 }
 
-static void hang_up(struct post *post)
+static void close_channel(struct supervised_reader *reader)
 {
-    if (post->channel < 0)
+    if (reader->channel < 0)
         return;
-    event_del(post->listening);
-    close(post->channel);
-    post->channel = -1;
+    event_del(reader->channel_event);
+    close(reader->channel);
+    reader->channel = -1;
 }
 
 /* One message at a time, so that no reader crowds out another. False when there was none. */
-static bool receive(struct post *post)
+static bool receive(struct supervised_reader *reader)
 {
-    char *text = post->gateway->text;
+    char *text = reader->gateway->text;
     struct message message;
-    const enum receipt receipt =
-        post->channel >= 0 ? channel_receive(post->channel, &message, text) : RECEIPT_CLOSED;
 
-    if (receipt == RECEIPT_MESSAGE)
-        take_message(post, &message, text);
-    else if (receipt == RECEIPT_CLOSED)
-        hang_up(post);
-    return receipt == RECEIPT_MESSAGE;
+    if (reader->channel < 0)
+        return false;
+
+    const enum recv_result received = channel_receive(reader->channel, &message, text);
+    if (received == RECV_MESSAGE)
+        handle_message(reader, &message, text);
+    else if (received == RECV_CLOSED)
+        close_channel(reader);
+    return received == RECV_MESSAGE;
 }
 
 static void on_channel(evutil_socket_t channel, short what, void *context)
 {
-    struct post *post = context;
+    struct supervised_reader *reader = context;
 
     (void)channel;
     /* The timeout may only mean that we were the ones held up, so look before judging. */
-    if (receive(post) || (what & EV_TIMEOUT) == 0 || post->channel < 0)
+    if (receive(reader) || (what & EV_TIMEOUT) == 0 || reader->channel < 0)
         return;
-    kill(post->pid, SIGKILL);
-    hang_up(post);
-    go_down(post, &(struct nfcgw_error){NFCGW_ERR_SILENT, "its worker hung, and was killed"});
+    kill(reader->pid, SIGKILL);
+    close_channel(reader);
+    mark_down(reader, &(struct nfcgw_error){NFCGW_ERR_SILENT, "its worker hung, and was killed"});
 }
 
-static void plan_restart(struct post *post)
+static void schedule_restart(struct supervised_reader *reader)
 {
-    const struct timeval delay = {(time_t)(post->back_off_ms / 1000),
-                                  (suseconds_t)(post->back_off_ms % 1000 * 1000)};
+    const struct timeval delay = {(time_t)(reader->back_off_ms / 1000),
+                                  (suseconds_t)(reader->back_off_ms % 1000 * 1000)};
 
-    event_add(post->restart, &delay);
-    post->back_off_ms = MIN(2 * post->back_off_ms, BACK_OFF_MAX_MS);
+    event_add(reader->restart, &delay);
+    reader->back_off_ms = MIN(2 * reader->back_off_ms, BACK_OFF_MAX_MS);
 }
 
 static void on_restart(evutil_socket_t unused, short what, void *context)
 {
     (void)unused, (void)what;
-    post_start(context);
+    supervised_reader_start(context);
 }
 
-void post_start(struct post *post)
+void supervised_reader_start(struct supervised_reader *reader)
 {
-    const pid_t pid = worker_spawn(&post->brief, &post->channel);
+    const pid_t pid = worker_spawn(&reader->config, &reader->channel);
     struct nfcgw_error error;
 
     if (pid < 0) {
         nfcgw_fail(&error, NFCGW_ERR_FAILED, "no worker could be started: %s", strerror(errno));
-        go_down(post, &error);
-        plan_restart(post);
+        mark_down(reader, &error);
+        schedule_restart(reader);
         return;
     }
-    post->pid = pid;
-    post->worker_gave_cause = false;
-    event_assign(post->listening, post->gateway->base, post->channel, EV_READ | EV_PERSIST,
-                 on_channel, post);
-    if (!set_watchdog(post,
-                      HUNG_SECONDS + (post->brief.settings->restart ? RESTART_SECONDS_MAX : 0)))
+    reader->pid = pid;
+    reader->down_reported = false;
+    event_assign(reader->channel_event, reader->gateway->base, reader->channel,
+                 EV_READ | EV_PERSIST, on_channel, reader);
+
+    uint32_t timeout_s = HUNG_SECONDS;
+    if (reader->config.settings->restart)
+        timeout_s += RESTART_SECONDS_MAX;
+    if (!set_watchdog(reader, timeout_s))
         kill(pid, SIGKILL);
 }
 
-void post_reap(struct post *post)
+void supervised_reader_reap(struct supervised_reader *reader)
 {
     struct nfcgw_error error;
-    int ending = 0;
+    int wait_status = 0;
 
-    if (post->pid == 0 || waitpid(post->pid, &ending, WNOHANG) != post->pid)
+    if (reader->pid == 0 || waitpid(reader->pid, &wait_status, WNOHANG) != reader->pid)
         return;
-    post->pid = 0;
-    while (receive(post))
+    reader->pid = 0;
+    while (receive(reader))
         continue;
-    hang_up(post);
+    close_channel(reader);
 
-    if (!post->worker_gave_cause) {
+    if (!reader->down_reported) {
         nfcgw_fail(&error, NFCGW_ERR_FAILED, "its worker died: %s",
-                   WIFSIGNALED(ending) ? strsignal(WTERMSIG(ending)) : "it gave no reason");
-        go_down(post, &error);
+                   WIFSIGNALED(wait_status) ? strsignal(WTERMSIG(wait_status))
+                                            : "it gave no reason");
+        mark_down(reader, &error);
     }
-    plan_restart(post);
+    schedule_restart(reader);
 }
 
-void post_dismiss(struct post *post)
+void supervised_reader_terminate(struct supervised_reader *reader)
 {
-    hang_up(post);
-    if (post->pid != 0)
-        kill(post->pid, SIGTERM);
+    close_channel(reader);
+    if (reader->pid != 0)
+        kill(reader->pid, SIGTERM);
 }
 
-void post_await_end(struct post *post, nfcgw_time until)
+void supervised_reader_wait(struct supervised_reader *reader, nfcgw_time until)
 {
-    while (post->pid != 0 && waitpid(post->pid, NULL, WNOHANG) == 0) {
+    while (reader->pid != 0 && waitpid(reader->pid, NULL, WNOHANG) == 0) {
         if (nfcgw_now() >= until)
-            kill(post->pid, SIGKILL);
-        sleep_until(nfcgw_now() + MILLISECONDS(END_POLL_MS));
+            kill(reader->pid, SIGKILL);
+        sleep_until(nfcgw_now() + MILLISECONDS(EXIT_POLL_MS));
     }
-    post->pid = 0;
+    reader->pid = 0;
 }
 
-bool post_init(struct post *post, struct gateway *gateway, const struct config_reader *settings,
-               uint32_t debounce_ms)
+bool supervised_reader_init(struct supervised_reader *reader, struct gateway *gateway,
+                            const struct config_reader *settings, uint32_t debounce_ms)
 {
-    *post = (struct post){
+    *reader = (struct supervised_reader){
         .gateway = gateway,
-        .brief = {gateway->host, settings, debounce_ms, .first = true},
+        .config = {.host = gateway->host,
+                   .settings = settings,
+                   .debounce_ms = debounce_ms,
+                   .first = true},
         .channel = -1,
-        .listening = event_new(gateway->base, -1, 0, on_channel, post),
-        .restart = evtimer_new(gateway->base, on_restart, post),
+        .channel_event = event_new(gateway->base, -1, 0, on_channel, reader),
+        .restart = evtimer_new(gateway->base, on_restart, reader),
         .back_off_ms = BACK_OFF_MIN_MS,
     };
-    return post->listening != NULL && post->restart != NULL;
+    return reader->channel_event != NULL && reader->restart != NULL;
 }
 
-void post_free(struct post *post)
+void supervised_reader_free(struct supervised_reader *reader)
 {
-    cJSON_Delete(post->details);
-    if (post->listening != NULL)
-        event_free(post->listening);
-    if (post->restart != NULL)
-        event_free(post->restart);
+    cJSON_Delete(reader->details);
+    if (reader->channel_event != NULL)
+        event_free(reader->channel_event);
+    if (reader->restart != NULL)
+        event_free(reader->restart);
 }

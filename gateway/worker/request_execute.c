@@ -26,26 +26,23 @@ enum nfcgw_status request_execute_read(struct nfcgw_reader *reader, const struct
                                        const struct nfcgw_tag *tag, struct nfcgw_image **image,
                                        struct nfcgw_error *error)
 {
-    if (request->method == METHOD_INFO)
+    switch (request->method) {
+    case METHOD_INFO:
         return nfcgw_info(reader, tag, image, error);
-    if (request->method == METHOD_DUMP)
+    case METHOD_DUMP:
         return nfcgw_dump(reader, tag, image, error);
-    return nfcgw_read(reader, tag, request->first, request->last, image, error);
+    case METHOD_READ:
+        return nfcgw_read(reader, tag, request->first, request->last, image, error);
+    default:
+        return FAIL(error, NFCGW_ERR_USAGE, "this method does not read a tag's memory");
+    }
 }
 
-static enum nfcgw_status read_tag(struct nfcgw_reader *reader, const struct request *request,
-                                  const struct nfcgw_tag *tag, cJSON **result,
-                                  struct nfcgw_error *error)
+/* A read that failed halfway still has a result, in which "partial" says why. Frees `image`. */
+static enum nfcgw_status finish_read(const struct request *request, struct nfcgw_image *image,
+                                     enum nfcgw_status status, cJSON **result,
+                                     struct nfcgw_error *error)
 {
-    const enum method method = request->method;
-    struct nfcgw_image *image = NULL;
-    const enum nfcgw_status status = request_execute_read(reader, request, tag, &image, error);
-
-    if (image == NULL)
-        return status;
-    *result = method == METHOD_INFO   ? report_info(image)
-              : method == METHOD_DUMP ? report_dump(image)
-                                      : report_pages(image, request->first, request->last);
     if (status != NFCGW_OK)
         add_failure(result, "partial", status, error);
     if (request->image)
@@ -54,9 +51,48 @@ static enum nfcgw_status read_tag(struct nfcgw_reader *reader, const struct requ
     return NFCGW_OK;
 }
 
-static enum nfcgw_status write_tag(struct nfcgw_reader *reader, const struct request *request,
-                                   const struct nfcgw_tag *tag, cJSON **result,
-                                   struct nfcgw_error *error)
+enum nfcgw_status execute_info(struct nfcgw_reader *reader, const struct request *request,
+                               const struct nfcgw_tag *tag, cJSON **result,
+                               struct nfcgw_error *error)
+{
+    struct nfcgw_image *image = NULL;
+    const enum nfcgw_status status = request_execute_read(reader, request, tag, &image, error);
+
+    if (image == NULL)
+        return status;
+    *result = report_info(image);
+    return finish_read(request, image, status, result, error);
+}
+
+enum nfcgw_status execute_dump(struct nfcgw_reader *reader, const struct request *request,
+                               const struct nfcgw_tag *tag, cJSON **result,
+                               struct nfcgw_error *error)
+{
+    struct nfcgw_image *image = NULL;
+    const enum nfcgw_status status = request_execute_read(reader, request, tag, &image, error);
+
+    if (image == NULL)
+        return status;
+    *result = report_dump(image);
+    return finish_read(request, image, status, result, error);
+}
+
+enum nfcgw_status execute_read(struct nfcgw_reader *reader, const struct request *request,
+                               const struct nfcgw_tag *tag, cJSON **result,
+                               struct nfcgw_error *error)
+{
+    struct nfcgw_image *image = NULL;
+    const enum nfcgw_status status = request_execute_read(reader, request, tag, &image, error);
+
+    if (image == NULL)
+        return status;
+    *result = report_pages(image, request->first, request->last);
+    return finish_read(request, image, status, result, error);
+}
+
+enum nfcgw_status execute_write(struct nfcgw_reader *reader, const struct request *request,
+                                const struct nfcgw_tag *tag, cJSON **result,
+                                struct nfcgw_error *error)
 {
     struct nfcgw_plan *plan = NULL;
 
@@ -66,7 +102,7 @@ static enum nfcgw_status write_tag(struct nfcgw_reader *reader, const struct req
     if (status == NFCGW_OK) {
         char *report = nfcgw_plan_json(plan);
 
-        *result = cJSON_Parse(report);
+        *result = cJSON_CreateRaw(report);
         free(report);
     } else if (nfcgw_error_has_hint(error, NFCGW_HINT_RESTORE_BACKUP)) {
         error_append(error, "; the backup is %s", nfcgw_plan_backup(plan));
@@ -75,21 +111,54 @@ static enum nfcgw_status write_tag(struct nfcgw_reader *reader, const struct req
     return status;
 }
 
-static enum nfcgw_status visit(struct nfcgw_reader *reader, const struct request *request,
-                               const struct nfcgw_tag *tag, cJSON **result,
-                               struct nfcgw_error *error)
+enum nfcgw_status execute_uid(struct nfcgw_reader *reader, const struct request *request,
+                              const struct nfcgw_tag *tag, cJSON **result,
+                              struct nfcgw_error *error)
 {
-    if (request->method == METHOD_WRITE)
-        return write_tag(reader, request, tag, result, error);
-    if (request->method != METHOD_UID)
-        return read_tag(reader, request, tag, result, error);
+    (void)reader, (void)request, (void)error;
     *result = report_uid(tag);
     return NFCGW_OK;
 }
 
+cJSON *request_report_feedback(const struct request *request)
+{
+    const uint8_t color[] = {request->color.red, request->color.green, request->color.blue};
+    cJSON *record = cJSON_CreateObject();
+
+    if (request->method == METHOD_LIGHT)
+        json_add_hex(&record, "color", color, sizeof(color));
+    else
+        json_add_number(&record, "ms", request->ms);
+    if (request->pad != NFCGW_PAD_NONE)
+        json_add_text(&record, "pad", pad_name(request->pad));
+    if (request->hz != 0)
+        json_add_number(&record, "hz", request->hz);
+    return record;
+}
+
+enum nfcgw_status execute_light(struct nfcgw_reader *reader, const struct request *request,
+                                const struct nfcgw_tag *tag, cJSON **result,
+                                struct nfcgw_error *error)
+{
+    (void)tag;
+    TRY(nfcgw_light(reader, request->pad, request->color, error));
+    *result = request_report_feedback(request);
+    return NFCGW_OK;
+}
+
+enum nfcgw_status execute_beep(struct nfcgw_reader *reader, const struct request *request,
+                               const struct nfcgw_tag *tag, cJSON **result,
+                               struct nfcgw_error *error)
+{
+    (void)tag;
+    TRY(nfcgw_beep(reader, request->ms, request->hz, error));
+    *result = request_report_feedback(request);
+    return NFCGW_OK;
+}
+
 /* One tag's failure does not cost the results of the others, unless the reader is what failed. */
-static cJSON *visit_all(struct nfcgw_reader *reader, const struct request *request,
-                        const struct nfcgw_tags *tags, struct nfcgw_error *error)
+static cJSON *execute_on_all_tags(struct nfcgw_reader *reader, const struct task *task,
+                                  const struct nfcgw_tags *tags, struct nfcgw_error *error)
 {
     cJSON *results = cJSON_CreateArray();
     enum nfcgw_status status = NFCGW_OK;
@@ -98,7 +167,7 @@ static cJSON *visit_all(struct nfcgw_reader *reader, const struct request *reque
         cJSON *result = NULL;
 
         if (status != NFCGW_ERR_ABSENT && status != NFCGW_ERR_SILENT)
-            status = visit(reader, request, &tags->tag[i], &result, error);
+            status = task->execute(reader, &task->request, &tags->tag[i], &result, error);
         if (status != NFCGW_OK) {
             result = report_uid(&tags->tag[i]);
             add_failure(&result, "error", status, error);
@@ -108,27 +177,23 @@ static cJSON *visit_all(struct nfcgw_reader *reader, const struct request *reque
     return results;
 }
 
-static enum nfcgw_status act(struct nfcgw_reader *reader, const struct request *request,
-                             const struct nfcgw_tags *tags, cJSON **result,
-                             struct nfcgw_error *error)
+static enum nfcgw_status dispatch(struct nfcgw_reader *reader, const struct task *task,
+                                  const struct nfcgw_tags *tags, cJSON **result,
+                                  struct nfcgw_error *error)
 {
-    if (!method_needs_tag(request->method)) {
-        TRY(request->method == METHOD_LIGHT
-                ? nfcgw_light(reader, request->pad, request->color, error)
-                : nfcgw_beep(reader, request->ms, request->hz, error));
-        *result = request_report_feedback(request);
-    } else if (request->all) {
-        *result = visit_all(reader, request, tags, error);
-    } else {
-        TRY(reader_check_one(tags, error));
-        TRY(visit(reader, request, &tags->tag[0], result, error));
+    if (!task->needs_tag)
+        return task->execute(reader, &task->request, NULL, result, error);
+    if (task->request.all) {
+        *result = execute_on_all_tags(reader, task, tags, error);
+        return NFCGW_OK;
     }
-    return NFCGW_OK;
+    TRY(reader_check_one(tags, error));
+    return task->execute(reader, &task->request, &tags->tag[0], result, error);
 }
 
 /* The request's keys come before the gateway's own. */
-static enum nfcgw_status gather_keys(struct nfcgw_keys *keys, const struct request *request,
-                                     const struct nfcgw_keys *standing, struct nfcgw_error *error)
+static enum nfcgw_status merge_keys(struct nfcgw_keys *keys, const struct request *request,
+                                    const struct nfcgw_keys *configured, struct nfcgw_error *error)
 {
     static const size_t sizes[] = {NFCGW_PASSWORD_SIZE, NFCGW_CLASSIC_KEY_SIZE,
                                    NFCGW_ULTRALIGHT_KEY_SIZE};
@@ -138,29 +203,30 @@ static enum nfcgw_status gather_keys(struct nfcgw_keys *keys, const struct reque
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
         const uint8_t *key = NULL;
 
-        for (size_t index = 0; (key = keys_next(standing, sizes[i], &index)) != NULL;)
+        for (size_t index = 0; (key = keys_next(configured, sizes[i], &index)) != NULL;)
             TRY(nfcgw_keys_add(keys, key, sizes[i], error));
     }
     return NFCGW_OK;
 }
 
-enum nfcgw_status request_execute(struct nfcgw_reader *reader, const struct request *request,
+enum nfcgw_status request_execute(struct nfcgw_reader *reader, const struct task *task,
                                   const struct nfcgw_tags *tags, cJSON **result,
                                   struct nfcgw_error *error)
 {
+    const struct request *request = &task->request;
     struct nfcgw_options *options = &reader->options;
-    const struct nfcgw_options standing = *options;
+    const struct nfcgw_options configured = *options;
     struct nfcgw_keys *keys = nfcgw_keys_new();
     enum nfcgw_status status =
-        keys != NULL ? gather_keys(keys, request, standing.keys, error) : FAIL_MEMORY(error);
+        keys != NULL ? merge_keys(keys, request, configured.keys, error) : FAIL_MEMORY(error);
 
     nfcgw_options_set_keys(options, keys);
     nfcgw_options_set_irreversible(options, request->irreversible);
     if (request->password_use != NFCGW_PASSWORD_AUTO)
         nfcgw_options_set_password(options, request->password_use, request->password);
     if (status == NFCGW_OK)
-        status = act(reader, request, tags, result, error);
-    *options = standing;
+        status = dispatch(reader, task, tags, result, error);
+    *options = configured;
     nfcgw_keys_free(keys);
     return status;
 }

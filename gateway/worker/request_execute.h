@@ -8,12 +8,19 @@
  * `tags` are those that fit the request's choice. `*result` is the caller's, and only set on
  * success. The reader's options are afterwards as they were.
  */
-enum nfcgw_status request_execute(struct nfcgw_reader *reader, const struct request *request,
+enum nfcgw_status request_execute(struct nfcgw_reader *reader, const struct task *task,
                                   const struct nfcgw_tags *tags, cJSON **result,
                                   struct nfcgw_error *error);
 /* The nfcgw_info, nfcgw_dump or nfcgw_read that the request stands for. */
 enum nfcgw_status request_execute_read(struct nfcgw_reader *reader, const struct request *request,
                                        const struct nfcgw_tag *tag, struct nfcgw_image **image,
                                        struct nfcgw_error *error);
+
+/* The result of `light` or `beep`; NULL when out of memory. */
+cJSON *request_report_feedback(const struct request *request);
+
+/* The functions that the rows of the method table name. */
+method_fn execute_uid, execute_info, execute_dump, execute_read, execute_write, execute_light,
+    execute_beep;
 
 #endif

@@ -10,65 +10,67 @@
 #include "gateway/worker/request_execute.h"
 
 enum {
-    PATIENCE_SECONDS = 60, /* a write takes many steps, and shows no progress between them */
+    TIMEOUT_SECONDS = 60, /* a write takes many steps, and shows no progress between them */
 };
 
-static void conclude(struct agenda *agenda, struct agenda_item *item, int channel,
-                     const struct nfcgw_error *error, const char *result)
+static void reply_and_remove(struct request_queue *queue, struct queued_request *item, int channel,
+                             const struct nfcgw_error *error, const char *result)
 {
-    struct agenda_item *last = &agenda->items[--agenda->count];
+    struct queued_request *last = &queue->items[--queue->count];
 
     channel_send(channel,
                  &(struct message){.kind = MESSAGE_REPLY, .error = *error, .job = item->job},
                  result);
-    agenda->last_answer = nfcgw_now();
+    queue->last_reply = nfcgw_now();
     memmove(item, item + 1, (size_t)(last - item) * sizeof(*item));
     explicit_bzero(last, sizeof(*last));
 }
 
 /* A light or a beep waits for nothing, so it still happens when its client has not stayed. */
-static void cancel(struct agenda *agenda, size_t job, int channel)
+static void cancel(struct request_queue *queue, size_t job, int channel)
 {
-    for (struct agenda_item *item = agenda->items; item < agenda->items + agenda->count; item++)
-        if (item->job == job && method_needs_tag(item->request.method))
-            conclude(agenda, item, channel, &(struct nfcgw_error){.status = NFCGW_ERR_CANCELLED},
-                     NULL);
+    for (struct queued_request *item = queue->items; item < queue->items + queue->count; item++)
+        if (item->job == job && item->task.needs_tag)
+            reply_and_remove(queue, item, channel,
+                             &(struct nfcgw_error){.status = NFCGW_ERR_CANCELLED}, NULL);
 }
 
-static enum nfcgw_status take_mail(struct agenda *agenda, int channel, struct nfcgw_error *error)
+static enum nfcgw_status receive_requests(struct request_queue *queue, int channel,
+                                          struct nfcgw_error *error)
 {
     struct message message;
-    enum receipt receipt = RECEIPT_NOTHING;
+    enum recv_result received = RECV_EMPTY;
 
-    while ((receipt = channel_receive(channel, &message, NULL)) == RECEIPT_MESSAGE) {
+    while ((received = channel_receive(channel, &message, NULL)) == RECV_MESSAGE) {
         if (message.kind == MESSAGE_CANCEL)
-            cancel(agenda, message.job, channel);
-        else if (agenda->count < JOBS_MAX)
-            agenda->items[agenda->count++] = (struct agenda_item){
-                message.job, nfcgw_now() + MILLISECONDS(message.request.wait_ms), message.request};
+            cancel(queue, message.job, channel);
+        else if (queue->count < JOBS_MAX)
+            queue->items[queue->count++] = (struct queued_request){
+                message.job, nfcgw_now() + MILLISECONDS(message.task.request.wait_ms),
+                message.task};
     }
-    if (receipt == RECEIPT_CLOSED)
+    if (received == RECV_CLOSED)
         return FAIL(error, NFCGW_ERR_CANCELLED, "the supervisor has gone");
     return NFCGW_OK;
 }
 
-static bool is_ready(const struct request *request, const struct nfcgw_reader *reader,
+static bool is_ready(const struct task *task, const struct nfcgw_reader *reader,
                      struct nfcgw_tags *tags)
 {
-    return reader_list_chosen(reader, &request->uid, request->pad, tags) ||
-           !method_needs_tag(request->method);
+    return reader_list_chosen(reader, &task->request.uid, task->request.pad, tags) ||
+           !task->needs_tag;
 }
 
-static void carry_out(struct agenda *agenda, struct agenda_item *item, const struct taps *taps,
-                      const struct nfcgw_tags *tags)
+static void execute_and_reply(struct request_queue *queue, struct queued_request *item,
+                              const struct tag_events *events, const struct nfcgw_tags *tags)
 {
-    const struct message working = {MESSAGE_WORKING,
-                                    .patience_s = PATIENCE_SECONDS + item->request.ms / 1000};
+    const struct message working = {.kind = MESSAGE_WORKING,
+                                    .timeout_s = TIMEOUT_SECONDS + item->task.request.ms / 1000};
     struct nfcgw_error error = {0};
     cJSON *result = NULL;
 
-    channel_send(taps->channel, &working, NULL);
-    enum nfcgw_status status = request_execute(taps->reader, &item->request, tags, &result, &error);
+    channel_send(events->channel, &working, NULL);
+    enum nfcgw_status status = request_execute(events->reader, &item->task, tags, &result, &error);
     char *text = json_finish(result);
     if (status == NFCGW_OK && text == NULL)
         status = FAIL(&error, NFCGW_ERR_MEMORY, "it was done, but reporting it ran out of memory");
@@ -76,41 +78,42 @@ static void carry_out(struct agenda *agenda, struct agenda_item *item, const str
         status =
             FAIL(&error, NFCGW_ERR_FAILED, "the result is too large; ask for one tag at a time");
     error.status = status;
-    conclude(agenda, item, taps->channel, &error, status == NFCGW_OK ? text : NULL);
+    reply_and_remove(queue, item, events->channel, &error, status == NFCGW_OK ? text : NULL);
     free(text);
 }
 
-enum nfcgw_status agenda_attend(struct agenda *agenda, const struct taps *taps,
-                                struct nfcgw_error *error)
+enum nfcgw_status request_queue_process(struct request_queue *queue,
+                                        const struct tag_events *events, struct nfcgw_error *error)
 {
-    TRY(take_mail(agenda, taps->channel, error));
-    for (struct agenda_item *item = agenda->items; item < agenda->items + agenda->count; item++) {
-        struct nfcgw_error late;
+    TRY(receive_requests(queue, events->channel, error));
+    for (struct queued_request *item = queue->items; item < queue->items + queue->count; item++) {
+        struct nfcgw_error timeout;
         struct nfcgw_tags tags;
 
-        if (is_ready(&item->request, taps->reader, &tags)) {
-            carry_out(agenda, item, taps, &tags);
+        if (is_ready(&item->task, events->reader, &tags)) {
+            execute_and_reply(queue, item, events, &tags);
             break;
         }
         if (nfcgw_now() >= item->deadline) {
-            reader_fail_no_tag(taps->reader, item->request.wait_ms, &late);
-            conclude(agenda, item, taps->channel, &late, NULL);
+            reader_fail_no_tag(events->reader, item->task.request.wait_ms, &timeout);
+            reply_and_remove(queue, item, events->channel, &timeout, NULL);
             break;
         }
     }
     return NFCGW_OK;
 }
 
-nfcgw_time agenda_due(const struct agenda *agenda, const struct nfcgw_reader *reader)
+nfcgw_time request_queue_next_due(const struct request_queue *queue,
+                                  const struct nfcgw_reader *reader)
 {
     nfcgw_time due = INT64_MAX;
 
-    for (size_t i = 0; i < agenda->count; i++) {
+    for (size_t i = 0; i < queue->count; i++) {
         struct nfcgw_tags tags;
 
-        if (is_ready(&agenda->items[i].request, reader, &tags))
+        if (is_ready(&queue->items[i].task, reader, &tags))
             return 0;
-        due = MIN(due, agenda->items[i].deadline);
+        due = MIN(due, queue->items[i].deadline);
     }
     return due;
 }

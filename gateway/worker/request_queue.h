@@ -5,23 +5,24 @@
 #include "gateway/ipc/channel.h"
 #include "gateway/worker/tag_events.h"
 
-struct agenda_item {
+struct queued_request {
     size_t job;
     nfcgw_time deadline;
-    struct request request;
+    struct task task;
 };
 
 /* In the order of their arrival. */
-struct agenda {
-    nfcgw_time last_answer;
+struct request_queue {
+    nfcgw_time last_reply;
     size_t count;
-    struct agenda_item items[JOBS_MAX];
+    struct queued_request items[JOBS_MAX];
 };
 
 /* Takes in requests and cancellations, and answers one at most, so that taps are not held up. */
-enum nfcgw_status agenda_attend(struct agenda *agenda, const struct taps *taps,
-                                struct nfcgw_error *error);
+enum nfcgw_status request_queue_process(struct request_queue *queue,
+                                        const struct tag_events *events, struct nfcgw_error *error);
 /* When there is more to answer, if no tag comes before. */
-nfcgw_time agenda_due(const struct agenda *agenda, const struct nfcgw_reader *reader);
+nfcgw_time request_queue_next_due(const struct request_queue *queue,
+                                  const struct nfcgw_reader *reader);
 
 #endif

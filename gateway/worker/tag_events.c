@@ -11,50 +11,52 @@
 #include "gateway/ipc/channel.h"
 #include "gateway/ipc/events.h"
 
-static void tell(const struct taps *taps, enum message_kind kind, const struct visit *visit,
-                 const char *text)
+static void send_tag_message(const struct tag_events *events, enum message_kind kind,
+                             const struct present_tag *present, const char *text)
 {
-    const struct message message = {kind, .tag = visit->tag, .at_start = visit->at_start};
+    const struct message message = {
+        .kind = kind, .tag = present->tag, .at_start = present->at_start};
 
-    channel_send(taps->channel, &message, text);
+    channel_send(events->channel, &message, text);
 }
 
-static void announce(const struct taps *taps, struct visit *visit, const struct nfcgw_image *image,
-                     const struct nfcgw_error *problem)
+static void announce(const struct tag_events *events, struct present_tag *present,
+                     const struct nfcgw_image *image, const struct nfcgw_error *read_error)
 {
-    char *contents = json_finish(event_contents(image, problem));
+    char *contents = json_finish(event_contents(image, read_error));
 
-    tell(taps, MESSAGE_TAG, visit, contents);
+    send_tag_message(events, MESSAGE_TAG, present, contents);
     free(contents);
-    visit->announced = true;
+    present->announced = true;
 }
 
 /* The UID is always reported, and the library may know the rest. */
-static void announce_unread(const struct taps *taps, struct visit *visit,
-                            const struct nfcgw_error *problem)
+static void announce_unread(const struct tag_events *events, struct present_tag *present,
+                            const struct nfcgw_error *read_error)
 {
-    struct nfcgw_image image = {.tag = visit->tag};
+    struct nfcgw_image image = {.tag = present->tag};
 
-    toy_library_recall(&taps->reader->options, &image);
-    announce(taps, visit, &image, problem);
+    toy_library_recall(&events->reader->options, &image);
+    announce(events, present, &image, read_error);
 }
 
-static void end_visit(struct taps *taps, struct visit *visit)
+static void report_gone(struct tag_events *events, struct present_tag *present)
 {
     static const struct nfcgw_error left = {NFCGW_ERR_TAG_LOST, "the tag left before it was read"};
 
-    if (!visit->announced)
-        announce_unread(taps, visit, &left);
-    tell(taps, MESSAGE_GONE, visit, NULL);
-    presence_remove(&taps->presence, visit);
+    if (!present->announced)
+        announce_unread(events, present, &left);
+    send_tag_message(events, MESSAGE_GONE, present, NULL);
+    presence_remove(&events->presence, present);
 }
 
-static void expire(struct taps *taps, nfcgw_time now)
+static void expire(struct tag_events *events, nfcgw_time now)
 {
-    struct visit *visit = NULL;
+    struct present_tag *present = NULL;
 
-    while ((visit = presence_next_to_go(&taps->presence)) != NULL && visit->gone_at <= now)
-        end_visit(taps, visit);
+    while ((present = presence_next_to_expire(&events->presence)) != NULL &&
+           present->gone_at <= now)
+        report_gone(events, present);
 }
 
 static bool is_reader_failure(enum nfcgw_status status)
@@ -63,82 +65,86 @@ static bool is_reader_failure(enum nfcgw_status status)
            status == NFCGW_ERR_CANCELLED;
 }
 
-static enum nfcgw_status read_visitor(struct taps *taps, struct visit *visit,
-                                      struct nfcgw_error *error)
+static enum nfcgw_status read_and_announce(struct tag_events *events, struct present_tag *present,
+                                           struct nfcgw_error *error)
 {
     struct nfcgw_image *image = NULL;
 
-    tell(taps, MESSAGE_READING, visit, NULL);
-    const enum nfcgw_status status = read_for_event(taps->reader, &visit->tag, &image, error);
+    send_tag_message(events, MESSAGE_READING, present, NULL);
+    const enum nfcgw_status status = read_for_event(events->reader, &present->tag, &image, error);
     if (image != NULL) {
-        announce(taps, visit, image, NULL);
+        announce(events, present, image, NULL);
         /* Afterwards, so that the event does not wait for the disk. */
-        toy_library_remember(&taps->reader->options, image);
+        toy_library_remember(&events->reader->options, image);
         nfcgw_image_free(image);
         return NFCGW_OK;
     }
 
     /* A tag at the edge of the field may be back in a moment, to be read after all. */
-    if (status != NFCGW_ERR_TAG_LOST || !field_has_departure(&taps->reader->field, &visit->tag))
-        announce_unread(taps, visit, error);
+    if (status != NFCGW_ERR_TAG_LOST || !field_has_departure(&events->reader->field, &present->tag))
+        announce_unread(events, present, error);
     return is_reader_failure(status) ? status : NFCGW_OK;
 }
 
-static enum nfcgw_status arrive(struct taps *taps, const struct nfcgw_tag *tag, bool at_start,
-                                struct nfcgw_error *error)
+static enum nfcgw_status handle_arrival(struct tag_events *events, const struct nfcgw_tag *tag,
+                                        bool at_start, struct nfcgw_error *error)
 {
-    struct visit *visit = NULL;
+    struct present_tag *present = NULL;
 
-    while ((visit = presence_displaced_by(&taps->presence, tag,
-                                          taps->reader->driver->multi_tag_pads)) != NULL)
-        end_visit(taps, visit);
-    visit = presence_find(&taps->presence, tag);
-    if (visit == NULL)
-        visit = presence_add(&taps->presence, tag, at_start);
-    if (visit == NULL)
+    while ((present = presence_displaced_by(&events->presence, tag,
+                                            events->reader->driver->multi_tag_pads)) != NULL)
+        report_gone(events, present);
+    present = presence_find(&events->presence, tag);
+    if (present == NULL)
+        present = presence_add(&events->presence, tag, at_start);
+    if (present == NULL)
         return NFCGW_OK;
-    visit->tag = *tag;
-    visit->gone_at = NOT_LEAVING;
-    return visit->announced ? NFCGW_OK : read_visitor(taps, visit, error);
+    present->tag = *tag;
+    present->gone_at = STILL_PRESENT;
+    return present->announced ? NFCGW_OK : read_and_announce(events, present, error);
 }
 
-static void leave(struct taps *taps, const struct field_change *change)
+static void handle_departure(struct tag_events *events, const struct field_change *change)
 {
-    struct visit *visit = presence_find(&taps->presence, &change->tag);
+    struct present_tag *present = presence_find(&events->presence, &change->tag);
 
-    if (visit != NULL)
-        visit->gone_at = change->time + taps->debounce;
+    if (present != NULL)
+        present->gone_at = change->time + events->debounce;
 }
 
-enum nfcgw_status taps_report(struct taps *taps, bool at_start, struct nfcgw_error *error)
+enum nfcgw_status tag_events_report(struct tag_events *events, bool at_start,
+                                    struct nfcgw_error *error)
 {
     /* Reading takes time, in which a tag may return unseen. So time stands still at each look. */
-    const nfcgw_time looked_at = nfcgw_now();
+    const nfcgw_time polled_at = nfcgw_now();
     struct field_change change;
 
-    while (field_next_change(&taps->reader->field, &change)) {
-        taps->last_change = change.time;
-        expire(taps, change.time);
+    while (field_next_change(&events->reader->field, &change)) {
+        events->last_change = change.time;
+        expire(events, change.time);
         if (change.arrived)
-            TRY(arrive(taps, &change.tag, at_start && change.time <= looked_at, error));
+            TRY(handle_arrival(events, &change.tag, at_start && change.time <= polled_at, error));
         else
-            leave(taps, &change);
+            handle_departure(events, &change);
     }
-    expire(taps, looked_at);
+    expire(events, polled_at);
     return NFCGW_OK;
 }
 
-enum nfcgw_status taps_watch(struct taps *taps, nfcgw_time until, struct nfcgw_error *error)
+enum nfcgw_status tag_events_watch(struct tag_events *events, nfcgw_time until,
+                                   struct nfcgw_error *error)
 {
-    const struct visit *next = presence_next_to_go(&taps->presence);
+    const struct present_tag *next = presence_next_to_expire(&events->presence);
 
-    TRY(reader_watch(taps->reader, next != NULL ? MIN(next->gone_at, until) : until, error));
-    return taps_report(taps, false, error);
+    if (next != NULL)
+        until = MIN(next->gone_at, until);
+    TRY(reader_watch(events->reader, until, error));
+    return tag_events_report(events, false, error);
 }
 
-enum nfcgw_status taps_settle(struct taps *taps, struct nfcgw_error *error)
+enum nfcgw_status tag_events_settle(struct tag_events *events, struct nfcgw_error *error)
 {
-    struct nfcgw_reader *reader = taps->reader;
+    struct nfcgw_reader *reader = events->reader;
     const nfcgw_time settled = reader->opened_at + MILLISECONDS(reader->device->settle_ms);
 
     do
@@ -146,21 +152,21 @@ enum nfcgw_status taps_settle(struct taps *taps, struct nfcgw_error *error)
     while (nfcgw_now() < settled && !nfcgw_device_has_news(reader->device));
 
     /* Losing the reader was no removal. The old tags are gone only if it does not see them now. */
-    for (size_t i = 0; i < taps->presence.count; i++)
-        taps->presence.visits[i].gone_at = nfcgw_now() + taps->debounce;
+    for (size_t i = 0; i < events->presence.count; i++)
+        events->presence.tags[i].gone_at = nfcgw_now() + events->debounce;
     return NFCGW_OK;
 }
 
-void taps_flush(struct taps *taps)
+void tag_events_flush(struct tag_events *events)
 {
     static const struct nfcgw_error failed = {NFCGW_ERR_FAILED,
                                               "the reader failed before the read"};
     struct field_change change;
 
-    while (field_next_change(&taps->reader->field, &change))
-        if (change.arrived && presence_find(&taps->presence, &change.tag) == NULL)
-            presence_add(&taps->presence, &change.tag, false);
-    for (size_t i = 0; i < taps->presence.count; i++)
-        if (!taps->presence.visits[i].announced)
-            announce_unread(taps, &taps->presence.visits[i], &failed);
+    while (field_next_change(&events->reader->field, &change))
+        if (change.arrived && presence_find(&events->presence, &change.tag) == NULL)
+            presence_add(&events->presence, &change.tag, false);
+    for (size_t i = 0; i < events->presence.count; i++)
+        if (!events->presence.tags[i].announced)
+            announce_unread(events, &events->presence.tags[i], &failed);
 }

@@ -5,7 +5,7 @@
 #include "core/reader/reader.h"
 #include "gateway/ipc/presence.h"
 
-struct taps {
+struct tag_events {
     struct nfcgw_reader *reader;
     int channel;
     nfcgw_time debounce;
@@ -14,12 +14,14 @@ struct taps {
 };
 
 /* Lets the reader find the tags that already lie on it, but reports nothing yet. */
-enum nfcgw_status taps_settle(struct taps *taps, struct nfcgw_error *error);
+enum nfcgw_status tag_events_settle(struct tag_events *events, struct nfcgw_error *error);
 /* Reports what the reader has seen so far. */
-enum nfcgw_status taps_report(struct taps *taps, bool at_start, struct nfcgw_error *error);
+enum nfcgw_status tag_events_report(struct tag_events *events, bool at_start,
+                                    struct nfcgw_error *error);
 /* Watches the reader for a moment, but not past `until`, and reports. */
-enum nfcgw_status taps_watch(struct taps *taps, nfcgw_time until, struct nfcgw_error *error);
+enum nfcgw_status tag_events_watch(struct tag_events *events, nfcgw_time until,
+                                   struct nfcgw_error *error);
 /* Before the worker ends: a tag that was seen is reported, read or not. */
-void taps_flush(struct taps *taps);
+void tag_events_flush(struct tag_events *events);
 
 #endif

@@ -7,19 +7,19 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/json.h"
+#include "gateway/ipc/child.h"
 #include "gateway/ipc/events.h"
-#include "gateway/supervisor/child.h"
 #include "gateway/worker/request_queue.h"
 #include "gateway/worker/tag_events.h"
 
 enum {
-    ALERT_MS = 1000,
-    ALERT_SLICE_MS = 20,
+    FAST_POLL_PERIOD_MS = 1000,
+    FAST_POLL_INTERVAL_MS = 20,
 };
 
 struct worker {
-    struct taps taps;
-    struct agenda agenda;
+    struct tag_events events;
+    struct request_queue queue;
     nfcgw_time next_heartbeat;
     nfcgw_notice_fn *host_notify;
     void *host_context;
@@ -32,83 +32,84 @@ static void request_stop(int number)
     stop_requested = number;
 }
 
-static void beat(struct worker *worker)
+static void send_heartbeat(struct worker *worker)
 {
     if (nfcgw_now() < worker->next_heartbeat)
         return;
     worker->next_heartbeat = nfcgw_now() + MILLISECONDS(HEARTBEAT_MS);
-    channel_send(CHILD_CHANNEL, &(struct message){.kind = MESSAGE_ALIVE}, NULL);
+    channel_send(CHILD_CHANNEL, &(struct message){.kind = MESSAGE_HEARTBEAT}, NULL);
 }
 
 /* A long read shows its progress, which is a sign of life. */
-static void pass_notice(const struct nfcgw_notice *notice, void *context)
+static void forward_notice(const struct nfcgw_notice *notice, void *context)
 {
     struct worker *worker = context;
 
     if (notice->kind == NFCGW_NOTICE_PROGRESS)
-        beat(worker);
+        send_heartbeat(worker);
     else if (worker->host_notify != NULL)
         worker->host_notify(notice, worker->host_context);
 }
 
-static void adopt(struct worker *worker, struct nfcgw_reader *reader)
+static void install_callbacks(struct worker *worker, struct nfcgw_reader *reader)
 {
     worker->host_notify = reader->options.notify;
     worker->host_context = reader->options.notify_context;
-    nfcgw_options_set_notices(&reader->options, pass_notice, worker);
+    nfcgw_options_set_notices(&reader->options, forward_notice, worker);
     nfcgw_options_set_cancel(&reader->options, &stop_requested);
 }
 
 /* Nothing wakes a worker for a request. Most follow a tap or another request, so it looks then. */
-static nfcgw_time next_look_at_mail(const struct worker *worker)
+static nfcgw_time next_channel_poll(const struct worker *worker)
 {
-    const nfcgw_time active = MAX(worker->taps.last_change, worker->agenda.last_answer);
-    const nfcgw_time due = agenda_due(&worker->agenda, worker->taps.reader);
+    const nfcgw_time active = MAX(worker->events.last_change, worker->queue.last_reply);
+    const nfcgw_time due = request_queue_next_due(&worker->queue, worker->events.reader);
     const nfcgw_time now = nfcgw_now();
 
-    return now < active + MILLISECONDS(ALERT_MS) ? MIN(due, now + MILLISECONDS(ALERT_SLICE_MS))
-                                                 : due;
+    if (now < active + MILLISECONDS(FAST_POLL_PERIOD_MS))
+        return MIN(due, now + MILLISECONDS(FAST_POLL_INTERVAL_MS));
+    return due;
 }
 
-static enum nfcgw_status watch(struct worker *worker, bool first, struct nfcgw_error *error)
+static enum nfcgw_status run_loop(struct worker *worker, bool first, struct nfcgw_error *error)
 {
-    struct taps *taps = &worker->taps;
+    struct tag_events *events = &worker->events;
 
-    TRY(taps_settle(taps, error));
-    char *details = json_finish(event_reader_details(taps->reader));
+    TRY(tag_events_settle(events, error));
+    char *details = json_finish(event_reader_details(events->reader));
     channel_send(CHILD_CHANNEL, &(struct message){.kind = MESSAGE_UP}, details);
     free(details);
 
-    TRY(taps_report(taps, first, error));
+    TRY(tag_events_report(events, first, error));
     for (;;) {
-        TRY(agenda_attend(&worker->agenda, taps, error));
-        TRY(taps_watch(taps, next_look_at_mail(worker), error));
-        beat(worker);
+        TRY(request_queue_process(&worker->queue, events, error));
+        TRY(tag_events_watch(events, next_channel_poll(worker), error));
+        send_heartbeat(worker);
     }
 }
 
-static void work(const struct worker_brief *brief)
+static void run_worker(const struct worker_config *config)
 {
-    struct worker worker = {.taps = {.channel = CHILD_CHANNEL,
-                                     .debounce = MILLISECONDS(brief->debounce_ms),
-                                     .presence = brief->announced}};
+    struct worker worker = {.events = {.channel = CHILD_CHANNEL,
+                                       .debounce = MILLISECONDS(config->debounce_ms),
+                                       .presence = config->announced}};
     struct nfcgw_error error = {0};
     enum nfcgw_status status =
-        brief->host->open(brief->host, brief->settings, &worker.taps.reader, &error);
+        config->host->open(config->host, config->settings, &worker.events.reader, &error);
 
     if (status == NFCGW_OK) {
-        adopt(&worker, worker.taps.reader);
-        status = watch(&worker, brief->first, &error);
-        taps_flush(&worker.taps);
+        install_callbacks(&worker, worker.events.reader);
+        status = run_loop(&worker, config->first, &error);
+        tag_events_flush(&worker.events);
     }
     if (status == NFCGW_ERR_CANCELLED)
         nfcgw_fail(&error, status, "its worker was told to stop");
     error.status = status;
     channel_send(CHILD_CHANNEL, &(struct message){.kind = MESSAGE_DOWN, .error = error}, NULL);
-    brief->host->close(brief->host);
+    config->host->close(config->host);
 }
 
-static void take_signals(void)
+static void set_up_signals(void)
 {
     const struct sigaction stop = {.sa_handler = request_stop};
     sigset_t none;
@@ -123,14 +124,13 @@ static void take_signals(void)
     pthread_sigmask(SIG_SETMASK, &none, NULL);
 }
 
-pid_t worker_spawn(const struct worker_brief *brief, int *channel)
+pid_t worker_spawn(const struct worker_config *config, int *channel)
 {
-    const struct worker_brief own = *brief; /* a child does not inherit the posts */
     const pid_t pid = child_fork(channel, SIGTERM);
 
     if (pid != 0)
         return pid;
-    take_signals();
-    work(&own);
+    set_up_signals();
+    run_worker(config);
     _exit(EXIT_SUCCESS);
 }

@@ -2,10 +2,22 @@
 #ifndef GATEWAY_WORKER_WORKER_H
 #define GATEWAY_WORKER_WORKER_H
 
-#include "gateway/ipc/presence.h"
-#include "gateway/supervisor/gateway.h"
+#include <sys/types.h>
 
-struct worker_brief {
+#include "core/config/config.h"
+#include "gateway/ipc/presence.h"
+
+/* The first member of the program that runs the gateway. */
+struct gateway_host {
+    /* These two run in a worker. `close` follows every `open`, failed or not. */
+    enum nfcgw_status (*open)(struct gateway_host *host, const struct config_reader *settings,
+                              struct nfcgw_reader **reader, struct nfcgw_error *error);
+    void (*close)(struct gateway_host *host);
+    /* Something is amiss that is no event. */
+    void (*warn)(struct gateway_host *host, const char *text);
+};
+
+struct worker_config {
     struct gateway_host *host;
     const struct config_reader *settings;
     uint32_t debounce_ms;
@@ -14,6 +26,6 @@ struct worker_brief {
 };
 
 /* Returns the worker's pid and sets `*channel`, or returns -1 and leaves errno. */
-pid_t worker_spawn(const struct worker_brief *brief, int *channel);
+pid_t worker_spawn(const struct worker_config *config, int *channel);
 
 #endif

@@ -238,12 +238,12 @@ Test(cli_memory, a_client_of_the_gateway)
 static const char *ask(enum method method, const char *params)
 {
     const struct path path = scratch_path("s");
-    const struct question question = {path.text, method, cJSON_Parse(params),
-                                      nfcgw_now() + SECONDS(60), &(sig_atomic_t){0}};
+    const struct client_request request = {path.text, method, cJSON_Parse(params),
+                                           nfcgw_now() + SECONDS(60), &(sig_atomic_t){0}};
     struct nfcgw_error error;
     cJSON *result = NULL;
 
-    if (socket_ask(&question, &result, &error) != NFCGW_OK)
+    if (socket_call(&request, &result, &error) != NFCGW_OK)
         return text_printf("%s", error.message);
 
     char *line = json_finish(result);

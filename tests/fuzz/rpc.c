@@ -4,6 +4,7 @@
 
 #include "base/json.h"
 #include "gateway/socket/rpc.h"
+#include "gateway/worker/request_execute.h"
 #include "tests/fuzz/fuzz.h"
 
 static void check_request(const struct request *request)
@@ -31,12 +32,12 @@ static void check_reply(const char *id, enum rpc_code code, const struct nfcgw_e
     free(reply);
 }
 
-static void check_call(struct span text)
+static void check_call(struct json_span text)
 {
     struct nfcgw_error error = {0};
     struct rpc_call call;
     const enum rpc_code code = rpc_parse(&call, text, &error);
-    char *id = call.id.start != NULL ? strndup(call.id.start, span_length(call.id)) : NULL;
+    char *id = call.id.start != NULL ? strndup(call.id.start, json_span_length(call.id)) : NULL;
 
     REQUIRE(!call.notification || id == NULL, "a call with an id would get no reply");
     if (code == RPC_OK)
@@ -46,18 +47,18 @@ static void check_call(struct span text)
 }
 
 /* cJSON is the laxer of the two, except about half a surrogate pair. */
-static void require_cjson_agrees(struct span line)
+static void require_cjson_agrees(struct json_span line)
 {
-    cJSON *value = cJSON_ParseWithLength(line.start, span_length(line));
+    cJSON *value = cJSON_ParseWithLength(line.start, json_span_length(line));
 
-    REQUIRE(value != NULL || memmem(line.start, span_length(line), "\\u", 2) != NULL,
+    REQUIRE(value != NULL || memmem(line.start, json_span_length(line), "\\u", 2) != NULL,
             "a line passed for JSON that cJSON refuses");
     cJSON_Delete(value);
 }
 
 void fuzz_rpc(const uint8_t *bytes, size_t length)
 {
-    const struct span line = {(const char *)bytes, (const char *)bytes + length};
+    const struct json_span line = {(const char *)bytes, (const char *)bytes + length};
     struct nfcgw_error error = {0};
     struct rpc_message message;
     const enum rpc_code code = rpc_split(&message, line, &error);

@@ -90,8 +90,9 @@ void require_json(const char *text)
 {
     REQUIRE(text != NULL, "there is no JSON");
 
-    struct span span = {text, text + strlen(text)};
-    REQUIRE(span_check(&span) && strchr(text, '\n') == NULL, "not a line of JSON: %s", text);
+    struct json_span span = {text, text + strlen(text)};
+    REQUIRE(json_scan_validate(&span) && strchr(text, '\n') == NULL, "not a line of JSON: %s",
+            text);
 }
 
 bool succeeded(enum nfcgw_status status, const struct nfcgw_error *error)

@@ -25,7 +25,7 @@ static struct run *serve(const char *name, const char *device, const char *mqtt)
 }
 
 #ifndef WITH_MQTT
-Test(cli_mqtt, only_serve_minds_that_it_was_left_out)
+Test(cli_mqtt, without_mqtt_support_only_serve_rejects_the_config)
 {
     CHECK_FAILS(run_finish(serve("a", scratch_path("none").text, "host=127.0.0.1")), 2, "MQTT=0");
     CHECK_DONE(
@@ -161,7 +161,7 @@ Test(cli_mqtt, topics_from_start_to_stop)
     tear_down(&scene);
 }
 
-Test(cli_mqtt, the_will_says_offline_after_a_kill)
+Test(cli_mqtt, the_last_will_says_offline_after_a_kill)
 {
     struct scene scene;
 
@@ -351,7 +351,7 @@ Test(cli_mqtt, login)
     check_turned_away(&broker, closed, "protocol=3.1.1", "not authorised");
 }
 
-Test(cli_mqtt, a_file_that_will_not_do_stops_the_start)
+Test(cli_mqtt, an_unusable_credentials_file_stops_the_start)
 {
     const struct broker broker = broker_reserve();
     const struct path missing = scratch_path("missing");

@@ -59,12 +59,13 @@ Test(mqtt, bad_settings_are_refused_without_showing_a_password)
 }
 
 #ifdef WITH_MQTT
-static void add_tag(struct backlog *backlog, const char *line, bool under_way)
+static void add_tag(struct backlog *backlog, const char *line, bool in_flight)
 {
-    backlog_add(backlog, &(struct gateway_event){EVENT_TAG, "hall", .line = line}, under_way);
+    backlog_add(backlog, &(struct gateway_event){.kind = EVENT_TAG, .reader = "hall", .line = line},
+                in_flight);
 }
 
-Test(mqtt, a_full_queue_spares_the_event_that_is_under_way)
+Test(mqtt, a_full_queue_keeps_the_event_in_flight)
 {
     struct backlog backlog;
 

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
+#include "gateway/socket/methods.h"
 #include "gateway/socket/rpc.h"
 #include "tests/support/run.h"
 
@@ -19,7 +20,8 @@ static struct outcome parse(const char *line)
     struct rpc_message message;
 
     check_context("%s", line);
-    outcome.code = rpc_split(&message, (struct span){line, line + strlen(line)}, &outcome.error);
+    outcome.code =
+        rpc_split(&message, (struct json_span){line, line + strlen(line)}, &outcome.error);
     if (outcome.code == RPC_OK)
         outcome.code = rpc_parse(&outcome.call, message.calls[0], &outcome.error);
     return outcome;
@@ -31,7 +33,7 @@ static struct outcome call(const char *method, const char *params)
         text_printf("{\"jsonrpc\":\"2.0\",\"method\":\"%s\",\"params\":%s}", method, params));
 }
 
-Test(rpc, only_json_is_json)
+Test(rpc, invalid_json_is_a_parse_error)
 {
     const char *const *lines =
         WORDS(" ", "{", "[1,]", "[,1]", "[1 2]", "[1}", "{\"a\"}", "{\"a\":}", "{\"a\":1,}",
@@ -74,8 +76,9 @@ Test(rpc, an_id_is_kept_as_it_was_written)
 
         CHECK_EQ(outcome.code, RPC_OK);
         CHECK(!outcome.call.notification);
-        CHECK_TEXT(text_printf("%.*s", (int)span_length(outcome.call.id), outcome.call.id.start),
-                   *ids);
+        CHECK_TEXT(
+            text_printf("%.*s", (int)json_span_length(outcome.call.id), outcome.call.id.start),
+            *ids);
     }
 }
 
@@ -126,4 +129,19 @@ Test(rpc, params_reach_the_request)
     CHECK_EQ(read.call.request.wait_ms, 290);
     CHECK_HEX(read.call.request.keys[0].bytes, read.call.request.keys[0].length, "A0A1A2A3A4A5");
     CHECK_EQ(call("uid", "[]").call.request.wait_ms, 10000);
+}
+
+Test(rpc, every_method_has_a_name_and_the_function_that_it_needs)
+{
+    for (enum method method = 0; method < METHOD_COUNT; method++) {
+        const struct method_row *row = &method_table[method];
+        enum method found = METHOD_COUNT;
+
+        CHECK(row->name != NULL);
+        CHECK_EQ(method_by_name(row->name, &found, NULL), NFCGW_OK);
+        CHECK_EQ(found, method);
+        CHECK_EQ(row->answer != NULL, row->needs == NEEDS_NOTHING);
+        CHECK_EQ(row->execute != NULL, row->needs != NEEDS_NOTHING);
+        CHECK_EQ(row->params.required & ~row->params.allowed, 0);
+    }
 }

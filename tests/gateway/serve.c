@@ -18,7 +18,7 @@ SUITE(cli_serve);
 #define WRITES_ON    "[gateway]\nallow_writes = yes\n"
 
 enum {
-    PATIENCE_SECONDS = 60,
+    TIMEOUT_SECONDS = 60,
 };
 
 static const char *socket_option(void)
@@ -42,7 +42,7 @@ static void finish(struct run *gateway, const struct sim_fixture *fixture)
     sim_stop(fixture->sim);
 }
 
-static int dial(void)
+static int connect_client(void)
 {
     struct nfcgw_error error;
     int fd = -1;
@@ -53,12 +53,12 @@ static int dial(void)
 
 static void await(int fd, short what)
 {
-    CHECK_EQ(poll_until(&(struct pollfd){fd, what, 0}, 1, nfcgw_now() + SECONDS(PATIENCE_SECONDS)),
+    CHECK_EQ(poll_until(&(struct pollfd){fd, what, 0}, 1, nfcgw_now() + SECONDS(TIMEOUT_SECONDS)),
              1);
 }
 
 /* False once the gateway has hung up. */
-static bool say(int fd, const char *line)
+static bool send_line(int fd, const char *line)
 {
     for (const char *rest = text_printf("%s\n", line); *rest != '\0';) {
         await(fd, POLLOUT);
@@ -71,7 +71,7 @@ static bool say(int fd, const char *line)
 }
 
 /* "" at the end. */
-static const char *hear(int fd)
+static const char *receive_line(int fd)
 {
     char line[16384];
     size_t used = 0;
@@ -81,17 +81,17 @@ static const char *hear(int fd)
     return text_printf("%.*s", (int)used, line);
 }
 
-static const char *ask(int fd, const char *line)
+static const char *call(int fd, const char *line)
 {
-    CHECK(say(fd, line));
-    return hear(fd);
+    CHECK(send_line(fd, line));
+    return receive_line(fd);
 }
 
 /* Afterwards the worker has seen everything that was sent before. */
 static void sync_with_worker(int fd)
 {
     CHECK_TEXT(
-        json_at(ask(fd, CALL(0, "uid", "\"wait\":0,\"uid\":\"01020304\"")), "error.data.status"),
+        json_at(call(fd, CALL(0, "uid", "\"wait\":0,\"uid\":\"01020304\"")), "error.data.status"),
         "no-tag");
 }
 
@@ -117,7 +117,7 @@ static void check_same_through_socket(const struct sim_fixture *fixture,
     finish(gateway, fixture);
 }
 
-static const char *const readings[][4] = {
+static const char *const read_commands[][4] = {
     {"dump"},
     {"dump", "--format=text"},
     {"dump", "--format=flipper"},
@@ -137,7 +137,7 @@ ON_MAIN_READERS(cli_serve, a_locked_toy_reads_the_same_through_the_socket)
     struct sim_tag tag = tag_from("locked-toy");
     const struct sim_fixture fixture = sim_fixture_start(kind->driver, kind->profile, &tag);
 
-    check_same_through_socket(&fixture, readings, COUNT_OF(readings));
+    check_same_through_socket(&fixture, read_commands, COUNT_OF(read_commands));
 }
 
 Test(cli_serve, other_tags_read_the_same_through_the_socket)
@@ -146,7 +146,7 @@ Test(cli_serve, other_tags_read_the_same_through_the_socket)
         struct sim_tag tag = tag_from(*name);
         const struct sim_fixture fixture = sim_fixture_start("sl500", NULL, &tag);
 
-        check_same_through_socket(&fixture, readings, COUNT_OF(readings));
+        check_same_through_socket(&fixture, read_commands, COUNT_OF(read_commands));
     }
 }
 
@@ -157,16 +157,16 @@ Test(cli_serve, several_tags_need_a_choice_or_all)
 
     CHECK(sim_place(fixture.sim, &link, NFCGW_PAD_LEFT));
     struct run *gateway = serve(&fixture);
-    const int fd = dial();
+    const int fd = connect_client();
     const char *left = text_printf("%s", nfcgw_uid_format(&link.uid).text);
-    CHECK_TEXT(json_at(ask(fd, CALL(1, "uid", "\"pad\":\"left\"")), "result.uid"), left);
-    const char *reply = ask(fd, CALL(2, "info", ""));
+    CHECK_TEXT(json_at(call(fd, CALL(1, "uid", "\"pad\":\"left\"")), "result.uid"), left);
+    const char *reply = call(fd, CALL(2, "info", ""));
     CHECK_HAS(reply,
               "\"data\":{\"status\":\"ambiguous\",\"exit_code\":2,\"hints\":[\"choose-tag\"],");
     CHECK_TEXT(
         json_at(reply, "error.message"),
         text_printf("%s. Choose one with \"uid\" or \"pad\"", json_at(reply, "error.data.cause")));
-    CHECK(json_at(ask(fd, CALL(3, "uid", "\"all\":true")), "result.1.uid") != NULL);
+    CHECK(json_at(call(fd, CALL(3, "uid", "\"all\":true")), "result.1.uid") != NULL);
     CHECK_HAS(CHECK_DONE(RUN("uid", socket_option(), "--format=text"))->out,
               text_printf("%s  left\n", left));
     CHECK_FAILS(RUN("dump", socket_option(), "--format=eml"), 2, "2 tags");
@@ -192,26 +192,26 @@ Test(cli_serve, a_beep_keeps_its_length_and_pitch)
     CHECK_HAS(gateway->err, "06000100]");
 }
 
-ON_MAIN_READERS(cli_serve, a_waiting_request_holds_up_neither_events_nor_others)
+ON_MAIN_READERS(cli_serve, a_waiting_request_blocks_neither_events_nor_other_requests)
 {
     struct sim_tag tag = tag_from("open-toy");
     const struct sim_fixture fixture = sim_fixture_start(kind->driver, kind->profile, NULL);
     struct run *gateway = serve(&fixture);
-    const int waiting = dial(), subscriber = dial();
+    const int waiting = connect_client(), subscriber = connect_client();
 
-    CHECK_TEXT(json_at(ask(subscriber, CALL(1, "subscribe", "")), "result"), "true");
-    CHECK(say(waiting, CALL(2, "info", "\"wait\":100")));
+    CHECK_TEXT(json_at(call(subscriber, CALL(1, "subscribe", "")), "result"), "true");
+    CHECK(send_line(waiting, CALL(2, "info", "\"wait\":100")));
     sync_with_worker(waiting);
     shutdown(waiting, SHUT_WR);
-    CHECK_TEXT(json_at(ask(subscriber, CALL(3, "readers", "")), "result.0.state"), "up");
+    CHECK_TEXT(json_at(call(subscriber, CALL(3, "readers", "")), "result.0.state"), "up");
     shutdown(subscriber, SHUT_WR);
 
     CHECK(sim_place(fixture.sim, &tag, NFCGW_PAD_CENTER));
-    CHECK_TEXT(json_at(hear(waiting), "result.lego.name"), "Batman");
-    CHECK_TEXT(hear(waiting), "");
-    CHECK_HAS(hear(subscriber), "\"method\":\"event\",\"params\":{\"event\":\"tag\",");
+    CHECK_TEXT(json_at(receive_line(waiting), "result.lego.name"), "Batman");
+    CHECK_TEXT(receive_line(waiting), "");
+    CHECK_HAS(receive_line(subscriber), "\"method\":\"event\",\"params\":{\"event\":\"tag\",");
     sim_lift(fixture.sim, &tag);
-    CHECK_TEXT(json_at(hear(subscriber), "params.event"), "tag-gone");
+    CHECK_TEXT(json_at(receive_line(subscriber), "params.event"), "tag-gone");
     finish(gateway, &fixture);
 }
 
@@ -221,34 +221,61 @@ Test(cli_serve, writes_are_off_until_allowed_and_then_guarded)
     const struct sim_fixture fixture = sim_fixture_start("sl500", NULL, &tag);
     struct run *gateway = serve(&fixture);
 
-    CHECK_HAS(ask(dial(), CALL(1, "write", WRITE_PAGE_8)), "allow_writes");
+    CHECK_HAS(call(connect_client(), CALL(1, "write", WRITE_PAGE_8)), "allow_writes");
     run_stop(gateway, SIGTERM);
     run_set_config(WRITES_ON);
     gateway = serve(&fixture);
 
-    const int fd = dial();
+    const int fd = connect_client();
 #define LOCK_PAGE "\"page\":2,\"data\":\"0000F000\""
-    CHECK(json_at(ask(fd, CALL(2, "write", LOCK_PAGE ",\"irreversible\":true,\"dry_run\":true")),
+    CHECK(json_at(call(fd, CALL(2, "write", LOCK_PAGE ",\"irreversible\":true,\"dry_run\":true")),
                   "result") != NULL);
-    CHECK_TEXT(json_at(ask(fd, CALL(3, "write", LOCK_PAGE)), "error.data.exit_code"), "6");
+    CHECK_TEXT(json_at(call(fd, CALL(3, "write", LOCK_PAGE)), "error.data.exit_code"), "6");
     CHECK_EQ(tag.writes_done, 0);
-    CHECK_EQ(access(json_at(ask(fd, CALL(4, "write", WRITE_PAGE_8)), "result.backup"), F_OK), 0);
+    CHECK_EQ(access(json_at(call(fd, CALL(4, "write", WRITE_PAGE_8)), "result.backup"), F_OK), 0);
     CHECK_HEX(sim_tag_page(&tag, 8), NFCGW_PAGE_SIZE, "DEADBEEF");
     finish(gateway, &fixture);
 }
 
-Test(cli_serve, a_write_ends_with_its_client)
+Test(cli_serve, an_interrupted_write_names_its_backup)
+{
+    static const char lead[] = "the backup is ";
+    struct sim_tag tag = tag_from("blank");
+    const struct sim_fixture fixture = sim_fixture_start("toypad", NULL, NULL);
+    const char *backup = NULL;
+
+    run_set_config(WRITES_ON);
+    struct run *gateway = serve(&fixture);
+    const int fd = connect_client(), subscriber = connect_client();
+    CHECK_TEXT(json_at(call(subscriber, CALL(1, "subscribe", "")), "result"), "true");
+
+    /* Lift the tag one command later each time, until that interrupts the write itself. */
+    for (unsigned commands = 0; backup == NULL; commands++) {
+        CHECK(sim_place(fixture.sim, &tag, NFCGW_PAD_CENTER));
+        CHECK_TEXT(json_at(receive_line(subscriber), "params.event"), "tag");
+        sim_lift_after(fixture.sim, &tag, commands, true, NULL);
+
+        const char *message = json_at(call(fd, CALL(2, "write", WRITE_PAGE_8)), "error.message");
+        CHECK(message != NULL);
+        backup = strstr(message, lead);
+        CHECK_TEXT(json_at(receive_line(subscriber), "params.event"), "tag-gone");
+    }
+    CHECK_EQ(access(backup + strlen(lead), F_OK), 0);
+    finish(gateway, &fixture);
+}
+
+Test(cli_serve, a_write_is_cancelled_when_its_client_disconnects)
 {
     struct sim_tag tag = tag_from("blank");
     const struct sim_fixture fixture = sim_fixture_start("sl500", NULL, NULL);
 
     run_set_config(WRITES_ON);
     struct run *gateway = serve(&fixture);
-    const int other = dial();
+    const int other = connect_client();
     for (int half_closed = 0; half_closed < 2; half_closed++) {
-        const int fd = dial();
+        const int fd = connect_client();
 
-        CHECK(say(fd, CALL(1, "write", WRITE_PAGE_8 ",\"wait\":100")));
+        CHECK(send_line(fd, CALL(1, "write", WRITE_PAGE_8 ",\"wait\":100")));
         if (half_closed)
             shutdown(fd, SHUT_WR);
         sync_with_worker(other);
@@ -257,12 +284,12 @@ Test(cli_serve, a_write_ends_with_its_client)
     sync_with_worker(other);
     sync_with_worker(other);
     CHECK(sim_place(fixture.sim, &tag, NFCGW_PAD_NONE));
-    CHECK_TEXT(json_at(ask(other, CALL(2, "read", "\"page\":8")), "result.pages.0"), "00000000");
+    CHECK_TEXT(json_at(call(other, CALL(2, "read", "\"page\":8")), "result.pages.0"), "00000000");
     CHECK_EQ(tag.writes_done, 0);
     finish(gateway, &fixture);
 }
 
-ON_MAIN_READERS(cli_serve, a_password_serves_one_request)
+ON_MAIN_READERS(cli_serve, a_password_applies_to_one_request_only)
 {
     struct sim_tag tag = tag_from("blank");
 
@@ -271,12 +298,12 @@ ON_MAIN_READERS(cli_serve, a_password_serves_one_request)
     memcpy(sim_tag_page(&tag, 0x2B), from_hex("CAFEF00D").data, NFCGW_PAGE_SIZE);
     const struct sim_fixture fixture = sim_fixture_start(kind->driver, kind->profile, &tag);
     struct run *gateway = serve(&fixture);
-    const int fd = dial();
+    const int fd = connect_client();
 
-    CHECK_TEXT(
-        json_at(ask(fd, CALL(1, "read", "\"page\":9,\"password\":\"CAFEF00D\"")), "result.pages.0"),
-        reader_can_unlock(kind) ? "00000000" : "null");
-    const char *reply = ask(fd, CALL(2, "read", "\"page\":9"));
+    CHECK_TEXT(json_at(call(fd, CALL(1, "read", "\"page\":9,\"password\":\"CAFEF00D\"")),
+                       "result.pages.0"),
+               reader_can_unlock(kind) ? "00000000" : "null");
+    const char *reply = call(fd, CALL(2, "read", "\"page\":9"));
     CHECK_TEXT(json_at(reply, "result.pages.0"), "null");
     CHECK_TEXT(json_at(reply, "result.partial.status"), "password");
     finish(gateway, &fixture);
@@ -287,16 +314,16 @@ Test(cli_serve, open_requests_are_bounded_and_fail_with_their_worker)
 {
     const struct sim_fixture fixture = sim_fixture_start("sl500", NULL, NULL);
     struct run *gateway = serve(&fixture);
-    const int fd = dial();
+    const int fd = connect_client();
     pid_t worker = 0;
 
-    for (int i = 0; i < CLIENT_JOBS_MAX; i++)
-        CHECK(say(fd, CALL(1, "uid", "\"wait\":100")));
-    CHECK_TEXT(json_at(ask(fd, CALL(2, "uid", "")), "error.data.status"), "busy");
+    for (int i = 0; i < CONNECTION_JOBS_MAX; i++)
+        CHECK(send_line(fd, CALL(1, "uid", "\"wait\":100")));
+    CHECK_TEXT(json_at(call(fd, CALL(2, "uid", "")), "error.data.status"), "busy");
     CHECK_EQ(children_of(gateway->pid, &worker, 1), 1);
     CHECK_EQ(kill(worker, SIGKILL), 0);
-    for (int i = 0; i < CLIENT_JOBS_MAX; i++)
-        CHECK_HAS(hear(fd), "sl500 is down: its worker died");
+    for (int i = 0; i < CONNECTION_JOBS_MAX; i++)
+        CHECK_HAS(receive_line(fd), "sl500 is down: its worker died");
     finish(gateway, &fixture);
 }
 
@@ -307,7 +334,8 @@ Test(cli_serve, a_reader_that_is_down_is_an_error_at_once)
 
     run_await(gateway, " down ");
     CHECK_FAILS(RUN("uid", socket_option(), "--wait=1000"), 4, "sl500 is down");
-    CHECK_TEXT(json_at(ask(dial(), CALL(1, "readers", "")), "result.0.status"), "absent");
+    CHECK_TEXT(json_at(call(connect_client(), CALL(1, "readers", "")), "result.0.status"),
+               "absent");
     run_stop(gateway, SIGTERM);
 }
 
@@ -315,21 +343,21 @@ Test(cli_serve, batches_notifications_and_bad_lines)
 {
     const struct sim_fixture fixture = sim_fixture_start("sl500", NULL, NULL);
     struct run *gateway = serve(&fixture);
-    const int fd = dial();
+    const int fd = connect_client();
 
-    CHECK(say(
+    CHECK(send_line(
         fd,
         "[{\"jsonrpc\":\"2.0\",\"method\":\"beep\"},{\"jsonrpc\":\"2.0\",\"method\":\"x\"}]\r\n"));
-    const char *reply = ask(fd, "[" CALL(12345678901234567890, "beep",
-                                         "") ",7,{\"jsonrpc\":\"2.0\",\"method\":\"readers\"}]");
+    const char *reply = call(fd, "[" CALL(12345678901234567890, "beep",
+                                          "") ",7,{\"jsonrpc\":\"2.0\",\"method\":\"readers\"}]");
     CHECK_TEXT(json_at(reply, "0.error.code"), "-32600");
     CHECK_HAS(reply, ",{\"jsonrpc\":\"2.0\",\"id\":12345678901234567890,\"result\":{\"ms\":100}}]");
-    CHECK_HAS(ask(fd, "{"), "\"id\":null,\"error\":{\"code\":-32700,");
-    CHECK_TEXT(json_at(ask(fd, text_printf("%*s", RPC_LINE_MAX, CALL(1, "readers", ""))), "id"),
+    CHECK_HAS(call(fd, "{"), "\"id\":null,\"error\":{\"code\":-32700,");
+    CHECK_TEXT(json_at(call(fd, text_printf("%*s", RPC_LINE_MAX, CALL(1, "readers", ""))), "id"),
                "1");
-    CHECK_HAS(ask(fd, text_printf("%*s", RPC_LINE_MAX + 1, CALL(2, "readers", ""))), "64 KiB");
-    CHECK_HAS(ask(fd, text_printf("%*s", 5 * RPC_LINE_MAX, CALL(3, "readers", ""))), "64 KiB");
-    CHECK_TEXT(json_at(ask(fd, CALL(4, "readers", "")), "id"), "4");
+    CHECK_HAS(call(fd, text_printf("%*s", RPC_LINE_MAX + 1, CALL(2, "readers", ""))), "64 KiB");
+    CHECK_HAS(call(fd, text_printf("%*s", 5 * RPC_LINE_MAX, CALL(3, "readers", ""))), "64 KiB");
+    CHECK_TEXT(json_at(call(fd, CALL(4, "readers", "")), "id"), "4");
     finish(gateway, &fixture);
 }
 
@@ -337,15 +365,15 @@ Test(cli_serve, too_many_clients_and_one_that_does_not_read)
 {
     const struct sim_fixture fixture = sim_fixture_start("sl500", NULL, NULL);
     struct run *gateway = serve(&fixture);
-    const int deaf = dial(), good = dial();
+    const int stalled = connect_client(), good = connect_client();
 
-    for (int i = 2; i < CLIENTS_MAX; i++)
-        dial();
+    for (int i = 2; i < CONNECTIONS_MAX; i++)
+        connect_client();
     CHECK_FAILS(RUN("uid", socket_option()), 4, "too many clients");
-    for (int i = 0; say(deaf, "[0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0]"); i++)
+    for (int i = 0; send_line(stalled, "[0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0]"); i++)
         CHECK(i < 20000);
     run_await(gateway, "1 MiB unread");
-    CHECK_TEXT(json_at(ask(good, CALL(1, "readers", "")), "id"), "1");
+    CHECK_TEXT(json_at(call(good, CALL(1, "readers", "")), "id"), "1");
     CHECK_DONE(RUN("beep", socket_option()));
     finish(gateway, &fixture);
 }
@@ -358,10 +386,10 @@ Test(cli_serve, clients_wait_while_descriptors_are_short)
 
     CHECK_EQ(prlimit(gateway->pid, RLIMIT_NOFILE, NULL, &usual), 0);
     CHECK_EQ(prlimit(gateway->pid, RLIMIT_NOFILE, &(struct rlimit){3, usual.rlim_max}, NULL), 0);
-    const int fd = dial();
+    const int fd = connect_client();
     run_await(gateway, "new clients have to wait");
     CHECK_EQ(prlimit(gateway->pid, RLIMIT_NOFILE, &usual, NULL), 0);
-    CHECK_TEXT(json_at(ask(fd, CALL(1, "readers", "")), "id"), "1");
+    CHECK_TEXT(json_at(call(fd, CALL(1, "readers", "")), "id"), "1");
     finish(gateway, &fixture);
 }
 
@@ -390,23 +418,23 @@ Test(cli_serve, only_a_stale_socket_is_replaced)
     finish(gateway, &fixture);
 }
 
-Test(cli_serve, requests_cost_no_taps)
+Test(cli_serve, no_tap_is_lost_during_requests)
 {
-    struct sim_tag resting = tag_from("ndef"), visitor = tag_from("open-toy");
+    struct sim_tag resting = tag_from("ndef"), tapped = tag_from("open-toy");
     const struct sim_fixture fixture = sim_fixture_start("toypad", NULL, &resting);
     struct run *gateway = serve(&fixture);
-    const int busy = dial(), subscriber = dial();
+    const int busy = connect_client(), subscriber = connect_client();
 
     sync_with_worker(busy);
-    CHECK_TEXT(json_at(ask(subscriber, CALL(1, "subscribe", "")), "result"), "true");
-    for (int tap = 0; tap < CLIENT_JOBS_MAX; tap++) {
-        CHECK(say(busy, CALL(2, "dump", "\"pad\":\"center\"")));
-        CHECK(sim_place(fixture.sim, &visitor, NFCGW_PAD_LEFT));
-        CHECK_TEXT(json_at(hear(subscriber), "params.event"), "tag");
-        sim_lift(fixture.sim, &visitor);
-        CHECK_TEXT(json_at(hear(subscriber), "params.event"), "tag-gone");
+    CHECK_TEXT(json_at(call(subscriber, CALL(1, "subscribe", "")), "result"), "true");
+    for (int tap = 0; tap < CONNECTION_JOBS_MAX; tap++) {
+        CHECK(send_line(busy, CALL(2, "dump", "\"pad\":\"center\"")));
+        CHECK(sim_place(fixture.sim, &tapped, NFCGW_PAD_LEFT));
+        CHECK_TEXT(json_at(receive_line(subscriber), "params.event"), "tag");
+        sim_lift(fixture.sim, &tapped);
+        CHECK_TEXT(json_at(receive_line(subscriber), "params.event"), "tag-gone");
     }
-    for (int tap = 0; tap < CLIENT_JOBS_MAX; tap++)
-        CHECK_TEXT(json_at(hear(busy), "result.complete"), "true");
+    for (int tap = 0; tap < CONNECTION_JOBS_MAX; tap++)
+        CHECK_TEXT(json_at(receive_line(busy), "result.complete"), "true");
     finish(gateway, &fixture);
 }

@@ -9,7 +9,7 @@
 SUITE(cli_watch);
 
 /* Long enough that nothing in a test happens to take it. */
-#define PATIENT "--debounce-ms=3000"
+#define LONG_DEBOUNCE "--debounce-ms=3000"
 
 static pid_t only_worker(const struct events *events)
 {
@@ -23,6 +23,20 @@ static void finish(struct events *events, int signal)
 {
     CHECK_DONE(run_stop(events->run, signal));
     CHECK_TEXT(line_at(events->run->out, events->taken), "");
+}
+
+/* Like NEXT_EVENT, but first skips any reader-down and reader-up. */
+static void check_next_tag_event(struct events *events, const char *name, const struct sim_tag *tag)
+{
+    static const char reader_event[] = "{\"event\":\"reader-";
+
+    for (;; events->taken++) {
+        run_await_lines(events->run, events->taken + 1);
+        if (strncmp(line_at(events->run->out, events->taken), reader_event, strlen(reader_event)) !=
+            0)
+            break;
+    }
+    NEXT_EVENT(events, name, tag);
 }
 
 ON_MAIN_READERS(cli_watch, one_tap_is_one_tag_and_one_tag_gone)
@@ -55,12 +69,12 @@ ON_MAIN_READERS(cli_watch, one_tap_is_one_tag_and_one_tag_gone)
     sim_stop(fixture.sim);
 }
 
-ON_MAIN_READERS(cli_watch, a_nudge_is_no_event_and_another_tag_ends_the_wait)
+ON_MAIN_READERS(cli_watch, a_brief_lift_is_no_event_and_another_tag_ends_the_debounce)
 {
     struct sim_tag first = tag_from("locked-toy");
     struct sim_tag second = tag_from("blank");
     const struct sim_fixture fixture = sim_fixture_start(kind->driver, kind->profile, &first);
-    struct events events = {.run = START("watch", fixture.reader, PATIENT)};
+    struct events events = {.run = START("watch", fixture.reader, LONG_DEBOUNCE)};
 
     NEXT_EVENT(&events, "reader-up", NULL);
     CHECK_TEXT(json_at(NEXT_EVENT(&events, "tag", &first), "lego.kind"),
@@ -110,9 +124,15 @@ ON_MAIN_READERS(cli_watch, a_hung_reader_and_a_killed_worker_do_not_fire_the_res
     sim_set_hung(fixture.sim, false);
     NEXT_EVENT(&events, "reader-up", NULL);
     sim_restart(fixture.sim);
-    pause_ms(2000);
-    CHECK_DONE(run_stop(events.run, SIGTERM));
-    CHECK(strstr(line_at(events.run->out, events.taken), "\"event\":\"tag") == NULL);
+    pause_ms(2000); /* the tag stays on the reader while that recovers from its restart */
+
+    /* Events are in order, so a false event for the resting tag would come before these two. */
+    struct sim_tag later = tag_from("blank");
+    sim_lift(fixture.sim, &resting);
+    CHECK(sim_place(fixture.sim, &later, NFCGW_PAD_CENTER));
+    check_next_tag_event(&events, "tag-gone", &resting);
+    check_next_tag_event(&events, "tag", &later);
+    finish(&events, SIGTERM);
     sim_stop(fixture.sim);
 }
 
@@ -153,7 +173,7 @@ Test(cli_watch, a_ghost_index_that_replaces_the_first_is_no_event)
 
 Test(cli_watch, a_dropout_during_the_read_is_no_event)
 {
-    check_one_tag_event("dropout", PATIENT);
+    check_one_tag_event("dropout", LONG_DEBOUNCE);
 }
 
 Test(cli_watch, tags_that_come_just_before_the_reader_hangs_still_give_their_uids)
@@ -254,7 +274,7 @@ Test(cli_watch, a_closed_pipe_ends_it_even_without_events)
     CHECK_DONE(run_finish(events.run));
 }
 
-Test(cli_watch, counts_tags_names_twins_and_is_readable_on_a_terminal)
+Test(cli_watch, counts_tags_numbers_duplicate_readers_and_prints_text_on_a_terminal)
 {
     const struct run *run =
         LAUNCH(WORDS("watch", "--reader=sl500", "--reader=sl500", "--simulate", "--count=2"),
@@ -276,11 +296,11 @@ Test(cli_watch, wrong_settings_are_not_retried)
 #endif
 
 #if defined(WITH_toypad) && defined(WITH_cvend)
-Test(cli_watch, the_pad_names_a_toy_in_one_read_and_teaches_the_library)
+Test(cli_watch, the_pad_names_a_toy_in_one_read_and_stores_it_in_the_tag_library)
 {
     struct sim_tag toy = tag_from("locked-toy");
     const struct sim_fixture pad = sim_fixture_start("toypad", NULL, NULL);
-    struct events events = {.run = START("watch", pad.reader, PATIENT)};
+    struct events events = {.run = START("watch", pad.reader, LONG_DEBOUNCE)};
 
     NEXT_EVENT(&events, "reader-up", NULL);
     CHECK(sim_place(pad.sim, &toy, NFCGW_PAD_LEFT));

@@ -1,6 +1,6 @@
 /* The readers of `watch` and `serve`, and what it takes to run them in a gateway. */
-#ifndef CLI_GATEWAY_SETUP_H
-#define CLI_GATEWAY_SETUP_H
+#ifndef CLI_COMMANDS_GATEWAY_SETUP_H
+#define CLI_COMMANDS_GATEWAY_SETUP_H
 
 #include "cli/options.h"
 #include "gateway/supervisor/gateway.h"

@@ -1,4 +1,4 @@
-#include "cli/gateway_setup.h"
+#include "cli/commands/gateway_setup.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,10 +10,13 @@
 #include "core/link/trace_series.h"
 
 const struct cli_option option_readers = {
-    "reader", .value = "NAME[:DEVICE]", .repeats = true,
+    .name = "reader",
+    .value = "NAME[:DEVICE]",
+    .repeats = true,
     .help = "a driver, or a reader from the config; by default every reader in the config"};
 const struct cli_option option_debounce = {
-    "debounce-ms", .value = "N",
+    .name = "debounce-ms",
+    .value = "N",
     .help = "a tag that is back within N milliseconds has not left; by default 300"};
 
 static enum nfcgw_status open_reader(struct gateway_host *host,

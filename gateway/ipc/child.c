@@ -1,4 +1,4 @@
-#include "gateway/supervisor/child.h"
+#include "gateway/ipc/child.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,6 +1,6 @@
 /* A process of the supervisor's: a worker, or the one that talks to the broker. */
-#ifndef GATEWAY_SUPERVISOR_CHILD_H
-#define GATEWAY_SUPERVISOR_CHILD_H
+#ifndef GATEWAY_IPC_CHILD_H
+#define GATEWAY_IPC_CHILD_H
 
 #include <unistd.h>
 

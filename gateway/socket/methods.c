@@ -1,0 +1,87 @@
+#include "gateway/socket/methods.h"
+
+#include <string.h>
+
+#include "base/error.h"
+#include "gateway/socket/connection.h"
+#include "gateway/supervisor/jobs.h"
+#include "gateway/worker/request_execute.h"
+
+enum {
+    TAG_PARAMS = PARAM_BIT(READER) | PARAM_BIT(UID) | PARAM_BIT(PAD) | PARAM_BIT(WAIT),
+    MEMORY_PARAMS = TAG_PARAMS | PARAM_BIT(PASSWORD) | PARAM_BIT(KEY),
+    READ_PARAMS = MEMORY_PARAMS | PARAM_BIT(ALL) | PARAM_BIT(IMAGE),
+};
+
+static cJSON *answer_readers(struct connection *connection)
+{
+    return jobs_report_readers(connection->server->gateway);
+}
+
+static cJSON *answer_subscribe(struct connection *connection)
+{
+    connection->subscribed = true;
+    return cJSON_CreateTrue();
+}
+
+const struct method_row method_table[METHOD_COUNT] = {
+    [METHOD_READERS] = {.name = "readers",
+                        .needs = NEEDS_NOTHING,
+                        .read_only = true,
+                        .answer = answer_readers},
+    [METHOD_INFO] = {.name = "info",
+                     .needs = NEEDS_TAG,
+                     .read_only = true,
+                     .params.allowed = READ_PARAMS,
+                     .execute = execute_info},
+    [METHOD_UID] = {.name = "uid",
+                    .needs = NEEDS_TAG,
+                    .read_only = true,
+                    .params.allowed = TAG_PARAMS | PARAM_BIT(ALL),
+                    .execute = execute_uid},
+    [METHOD_READ] = {.name = "read",
+                     .needs = NEEDS_TAG,
+                     .read_only = true,
+                     .params.allowed =
+                         READ_PARAMS | PARAM_BIT(PAGE) | PARAM_BIT(FIRST) | PARAM_BIT(LAST),
+                     .execute = execute_read},
+    [METHOD_WRITE] = {.name = "write",
+                      .needs = NEEDS_TAG,
+                      .read_only = false,
+                      .params.allowed = MEMORY_PARAMS | PARAM_BIT(PAGE) | PARAM_BIT(DATA) |
+                                        PARAM_BIT(DRY_RUN) | PARAM_BIT(IRREVERSIBLE),
+                      .params.required = PARAM_BIT(PAGE) | PARAM_BIT(DATA),
+                      .execute = execute_write},
+    [METHOD_DUMP] = {.name = "dump",
+                     .needs = NEEDS_TAG,
+                     .read_only = true,
+                     .params.allowed = READ_PARAMS,
+                     .execute = execute_dump},
+    [METHOD_LIGHT] = {.name = "light",
+                      .needs = NEEDS_READER,
+                      .read_only = true,
+                      .params.allowed = PARAM_BIT(READER) | PARAM_BIT(PAD) | PARAM_BIT(COLOR),
+                      .params.required = PARAM_BIT(COLOR),
+                      .execute = execute_light},
+    [METHOD_BEEP] = {.name = "beep",
+                     .needs = NEEDS_READER,
+                     .read_only = true,
+                     .params.allowed = PARAM_BIT(READER) | PARAM_BIT(MS) | PARAM_BIT(HZ),
+                     .execute = execute_beep},
+    [METHOD_SUBSCRIBE] = {.name = "subscribe",
+                          .needs = NEEDS_NOTHING,
+                          .read_only = true,
+                          .answer = answer_subscribe},
+};
+
+enum nfcgw_status method_by_name(const char *name, enum method *method, struct nfcgw_error *error)
+{
+    for (*method = 0; *method < METHOD_COUNT; (*method)++)
+        if (strcmp(name, method_table[*method].name) == 0)
+            return NFCGW_OK;
+
+    nfcgw_fail(error, NFCGW_ERR_USAGE, "the methods are %s", method_table[0].name);
+    for (size_t i = 1; i < METHOD_COUNT; i++)
+        error_append(error, "%s%s", i + 1 < METHOD_COUNT ? ", " : " and ", method_table[i].name);
+    return NFCGW_ERR_USAGE;
+}

@@ -1,0 +1,200 @@
+#include "gateway/socket/params.h"
+
+#include <string.h>
+
+#include "base/error.h"
+#include "base/hex.h"
+#include "base/text.h"
+#include "core/driver/options.h"
+#include "tag/image.h"
+
+enum {
+    WAIT_SECONDS_MAX = UINT32_MAX / 1000,
+};
+
+/* No parameter may be empty, so a value of another type fails as an empty text does. */
+static const char *string_or_empty(const cJSON *value)
+{
+    return cJSON_IsString(value) ? value->valuestring : "";
+}
+
+static bool parse_integer(const cJSON *value, uint32_t min, uint32_t max, uint32_t *number)
+{
+    if (!cJSON_IsNumber(value) || value->valuedouble < min || value->valuedouble > max)
+        return false;
+    *number = (uint32_t)value->valuedouble;
+    return *number >= value->valuedouble;
+}
+
+static bool parse_bool(const cJSON *value, bool *on)
+{
+    *on = cJSON_IsTrue(value);
+    return cJSON_IsBool(value);
+}
+
+static bool parse_bytes(const cJSON *value, size_t one_size, size_t other_size,
+                        struct request_bytes *out)
+{
+    size_t length = 0;
+
+    if (!hex_decode(string_or_empty(value), out->bytes, sizeof(out->bytes), &length))
+        return false;
+    out->length = (uint8_t)length;
+    return length == one_size || length == other_size;
+}
+
+static bool parse_password(struct request *request, const char *text)
+{
+    if (strcasecmp(text, "lego") == 0)
+        request->password_use = NFCGW_PASSWORD_LEGO;
+    else if (strcasecmp(text, "none") == 0)
+        request->password_use = NFCGW_PASSWORD_NONE;
+    else if (hex_decode_exact(text, request->password, sizeof(request->password)))
+        request->password_use = NFCGW_PASSWORD_GIVEN;
+    else
+        return false;
+    return true;
+}
+
+static bool parse_key(struct request *request, const cJSON *value)
+{
+    return request->key_count < REQUEST_KEYS_MAX &&
+           parse_bytes(value, NFCGW_CLASSIC_KEY_SIZE, NFCGW_ULTRALIGHT_KEY_SIZE,
+                       &request->keys[request->key_count++]);
+}
+
+static bool parse_keys(struct request *request, const cJSON *value)
+{
+    if (!cJSON_IsArray(value))
+        return parse_key(request, value);
+    for (const cJSON *key = value->child; key != NULL; key = key->next)
+        if (!parse_key(request, key))
+            return false;
+    return true;
+}
+
+static bool parse_wait(struct request *request, const cJSON *value)
+{
+    if (!cJSON_IsNumber(value) || value->valuedouble < 0 || value->valuedouble > WAIT_SECONDS_MAX)
+        return false;
+    request->wait_ms = (uint32_t)(value->valuedouble * 1000 + 0.5);
+    return true;
+}
+
+#define EXPECT_BOOL "true or false"
+#define EXPECT_PAGE "a whole number from 0 to 255"
+#define EXPECT_TONE "a whole number from 1 to 65535"
+_Static_assert(PAGES_MAX == 256 && REQUEST_KEYS_MAX == 16, "the messages name these limits");
+
+static const struct {
+    const char *name;
+    const char *expected;
+} rules[PARAM_COUNT] = {
+    [PARAM_READER] = {"reader", "the name of one of the gateway's readers"},
+    [PARAM_UID] = {"uid", "8, 14 or 20 hex digits"},
+    [PARAM_PAD] = {"pad", "left, center or right"},
+    [PARAM_WAIT] = {"wait", "a number of seconds from 0 to 4294967"},
+    [PARAM_ALL] = {"all", EXPECT_BOOL},
+    [PARAM_IMAGE] = {"image", EXPECT_BOOL},
+    [PARAM_PASSWORD] = {"password", "eight hex digits, lego or none"},
+    [PARAM_KEY] = {"key", "12 or 32 hex digits, or up to 16 such keys"},
+    [PARAM_PAGE] = {"page", EXPECT_PAGE},
+    [PARAM_FIRST] = {"first", EXPECT_PAGE},
+    [PARAM_LAST] = {"last", EXPECT_PAGE},
+    [PARAM_DATA] = {"data", "8 hex digits for a page, or 32 for a block"},
+    [PARAM_DRY_RUN] = {"dry_run", EXPECT_BOOL},
+    [PARAM_IRREVERSIBLE] = {"irreversible", EXPECT_BOOL},
+    [PARAM_COLOR] = {"color", "a name such as red or off, or RRGGBB in hex"},
+    [PARAM_MS] = {"ms", EXPECT_TONE},
+    [PARAM_HZ] = {"hz", EXPECT_TONE},
+};
+
+static bool parse_value(struct request *request, enum param param, const cJSON *value)
+{
+    const char *text = string_or_empty(value);
+
+    switch (param) {
+    case PARAM_READER:
+        return text[0] != '\0' && text_copy(request->reader, sizeof(request->reader), text);
+    case PARAM_UID:
+        return nfcgw_uid_parse(&request->uid, text, NULL) == NFCGW_OK;
+    case PARAM_PAD:
+        return pad_by_name(text, &request->pad);
+    case PARAM_WAIT:
+        return parse_wait(request, value);
+    case PARAM_ALL:
+        return parse_bool(value, &request->all);
+    case PARAM_IMAGE:
+        return parse_bool(value, &request->image);
+    case PARAM_PASSWORD:
+        return parse_password(request, text);
+    case PARAM_KEY:
+        return parse_keys(request, value);
+    case PARAM_PAGE:
+    case PARAM_FIRST:
+        return parse_integer(value, 0, PAGES_MAX - 1, &request->first);
+    case PARAM_LAST:
+        return parse_integer(value, 0, PAGES_MAX - 1, &request->last);
+    case PARAM_DATA:
+        return parse_bytes(value, NFCGW_PAGE_SIZE, NFCGW_BLOCK_SIZE, &request->data);
+    case PARAM_DRY_RUN:
+        return parse_bool(value, &request->dry_run);
+    case PARAM_IRREVERSIBLE:
+        return parse_bool(value, &request->irreversible);
+    case PARAM_COLOR:
+        return nfcgw_color_parse(&request->color, text, NULL) == NFCGW_OK;
+    case PARAM_MS:
+        return parse_integer(value, 1, UINT16_MAX, &request->ms);
+    case PARAM_HZ:
+        return parse_integer(value, 1, UINT16_MAX, &request->hz);
+    default:
+        return false;
+    }
+}
+
+static enum nfcgw_status parse_member(struct request *request, const char *method, unsigned allowed,
+                                      const cJSON *member, bool given[PARAM_COUNT],
+                                      struct nfcgw_error *error)
+{
+    for (enum param param = 0; param < PARAM_COUNT; param++) {
+        if (strcmp(member->string, rules[param].name) != 0 || (allowed & 1U << param) == 0)
+            continue;
+        if (given[param])
+            return FAIL(error, NFCGW_ERR_USAGE, "\"%s\" is given twice", member->string);
+        given[param] = true;
+        if (!parse_value(request, param, member))
+            return FAIL(error, NFCGW_ERR_USAGE, "\"%s\" must be %s", member->string,
+                        rules[param].expected);
+        return NFCGW_OK;
+    }
+    return FAIL(error, NFCGW_ERR_USAGE, "%s takes no \"%.40s\"", method, member->string);
+}
+
+static enum nfcgw_status check_range(struct request *request, const bool given[PARAM_COUNT],
+                                     struct nfcgw_error *error)
+{
+    if (!given[PARAM_LAST])
+        request->last = request->first;
+    if (given[PARAM_PAGE] == given[PARAM_FIRST] || (given[PARAM_PAGE] && given[PARAM_LAST]) ||
+        request->last < request->first)
+        return FAIL(error, NFCGW_ERR_USAGE,
+                    "read needs either \"page\", or a rising range in \"first\" and \"last\"");
+    return NFCGW_OK;
+}
+
+enum nfcgw_status params_parse(struct request *request, const char *method, struct param_sets sets,
+                               const cJSON *params, struct nfcgw_error *error)
+{
+    bool given[PARAM_COUNT] = {false};
+
+    *request = (struct request){.wait_ms = default_options.wait_ms, .ms = BEEP_MS_USUAL};
+    for (const cJSON *member = cJSON_GetArrayItem(params, 0); member != NULL; member = member->next)
+        TRY(parse_member(request, method, sets.allowed, member, given, error));
+    for (enum param param = 0; param < PARAM_COUNT; param++)
+        if (!given[param] && (sets.required & 1U << param) != 0)
+            return FAIL(error, NFCGW_ERR_USAGE, "%s needs \"%s\": %s", method, rules[param].name,
+                        rules[param].expected);
+    if ((sets.allowed & PARAM_BIT(FIRST)) != 0)
+        return check_range(request, given, error);
+    return NFCGW_OK;
+}

@@ -1,0 +1,52 @@
+#include "gateway/supervisor/sinks.h"
+
+#include <event2/event.h>
+#include <stdlib.h>
+
+#include "base/json.h"
+#include "base/text.h"
+#include "gateway/supervisor/internal.h"
+
+void gateway_add_sink(struct gateway *gateway, struct gateway_sink *sink)
+{
+    struct gateway_sink **end = &gateway->sinks;
+
+    while (*end != NULL)
+        end = &(*end)->next;
+    sink->next = NULL;
+    *end = sink;
+}
+
+void gateway_warn(struct gateway *gateway, const char *format, ...)
+{
+    char text[NFCGW_MESSAGE_MAX];
+    va_list arguments;
+
+    va_start(arguments, format);
+    text_format_escaped(text, sizeof(text), format, arguments);
+    va_end(arguments);
+    gateway->host->warn(gateway->host, text);
+}
+
+void gateway_publish(struct gateway *gateway, struct gateway_event event,
+                     const struct nfcgw_tag *tag, cJSON *details)
+{
+    cJSON *object = event_object(&event, tag, details);
+    char *line = json_print(object);
+
+    event.object = object;
+    event.line = line;
+    if (line == NULL)
+        gateway_warn(gateway, "an event of %s was lost: out of memory", event.reader);
+    else if (!gateway->stopping)
+        for (struct gateway_sink *sink = gateway->sinks; sink != NULL; sink = sink->next)
+            sink->deliver(sink, &event);
+    free(line);
+    cJSON_Delete(object);
+}
+
+void gateway_stop(struct gateway *gateway)
+{
+    gateway->stopping = true;
+    event_base_loopbreak(gateway->base);
+}
