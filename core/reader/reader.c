@@ -175,7 +175,7 @@ void nfcgw_close(struct nfcgw_reader *reader)
             reader->device->link->ops->close(reader->device->link);
         free(reader->device);
     }
-    free(reader->refusals);
+    free(reader->auth_history);
     explicit_bzero(&reader->options, sizeof(reader->options));
     free(reader);
 }

@@ -5,7 +5,7 @@
 #include "core/driver/options.h"
 #include "core/driver/support.h"
 
-struct refusal;
+struct auth_entry;
 
 struct nfcgw_reader {
     const struct nfcgw_driver *driver;
@@ -15,9 +15,9 @@ struct nfcgw_reader {
     struct nfcgw_field field;
     char path[NFCGW_NAME_MAX];
     nfcgw_time opened_at;
-    bool used;                /* false while the tags that `open` found are still up to date */
-    struct refusal *refusals; /* the passwords that tags have turned down */
-    size_t refusal_count, refusal_capacity;
+    bool used; /* false while the tags that `open` found are still up to date */
+    struct auth_entry *auth_history; /* the passwords that tags have turned down */
+    size_t auth_history_count, auth_history_capacity;
 };
 
 /* Lets the driver watch the field until something changes, or at most until `until`. */

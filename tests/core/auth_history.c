@@ -45,11 +45,11 @@ Test(auth_history, only_the_oldest_automatic_ones_are_forgotten)
     for (unsigned serial = 3; serial < end; serial++)
         refuse(&reader, serial, &lego);
 
-    CHECK_EQ(reader.refusal_count, 3 + AUTOMATIC_REFUSALS_MAX);
+    CHECK_EQ(reader.auth_history_count, 3 + AUTOMATIC_REFUSALS_MAX);
     CHECK(holds(&reader, 0, &given) && holds(&reader, 1, &lego) && holds(&reader, 2, &lego));
     for (unsigned serial = 3; serial < end; serial++)
         CHECK_EQ(holds(&reader, serial, &lego), serial >= end - AUTOMATIC_REFUSALS_MAX);
-    free(reader.refusals);
+    free(reader.auth_history);
 }
 
 Test(auth_history, given_ones_are_all_kept_and_leave_room_for_automatic_ones)
@@ -63,5 +63,5 @@ Test(auth_history, given_ones_are_all_kept_and_leave_room_for_automatic_ones)
     for (unsigned serial = 0; serial < end; serial++)
         CHECK(holds(&reader, serial, &given));
     CHECK(holds(&reader, end, &lego));
-    free(reader.refusals);
+    free(reader.auth_history);
 }
