@@ -8,39 +8,42 @@
 
 #include "base/bytes.h"
 #include "cli/options.h"
+#include "tag/formats/format.h"
 
-static const struct format_choice {
-    const char *name;
-    const char *extensions[2];
-    enum output_format format;
-    enum nfcgw_format file_format;
-    const char *help;
-} choices[] = {
-    {"text", {".txt"}, OUTPUT_TEXT, NFCGW_FORMAT_NATIVE, ".txt: the table that a terminal shows"},
-    {"json",
-     {".json"},
-     OUTPUT_JSON,
-     NFCGW_FORMAT_NATIVE,
-     ".json: the native format, which loses nothing"},
-    {"raw", {".bin", ".mfd"}, OUTPUT_FILE, NFCGW_FORMAT_RAW, ".bin, .mfd: the memory alone"},
-    {"flipper", {".nfc"}, OUTPUT_FILE, NFCGW_FORMAT_FLIPPER, ".nfc: Flipper Zero"},
-    {"proxmark",
-     {NULL},
-     OUTPUT_FILE,
-     NFCGW_FORMAT_PROXMARK_JSON,
-     "Proxmark3: its JSON for a .json name or standard output, its .eml for that name, else its "
-     "binary"},
-    {"eml", {".eml"}, OUTPUT_FILE, NFCGW_FORMAT_EML, ".eml: Proxmark3's binary as lines of hex"},
+/* The text view is the CLI's own. All other formats are rows of the table in tag/formats/. */
+static const struct format text_format = {
+    .name = "text",
+    .id = NFCGW_FORMAT_NATIVE,
+    .extensions = {".txt"},
+    .description = ".txt: the table that a terminal shows",
 };
+
+/* The formats that users can choose, in the order of the help; NULL after the last. */
+static const struct format *choice_at(size_t index)
+{
+    if (index == 0)
+        return &text_format;
+    for (size_t i = 0; format_at(i) != NULL; i++)
+        if (format_at(i)->description != NULL && --index == 0)
+            return format_at(i);
+    return NULL;
+}
+
+static enum output_format output_format_of(const struct format *choice)
+{
+    if (choice == &text_format)
+        return OUTPUT_TEXT;
+    return choice->id == NFCGW_FORMAT_NATIVE ? OUTPUT_JSON : OUTPUT_FILE;
+}
 
 static bool same_word(const char *a, const char *b)
 {
     return a != NULL && b != NULL && strcasecmp(a, b) == 0;
 }
 
-static bool is_offered(const struct cli *cli, const struct format_choice *choice)
+static bool is_offered(const struct cli *cli, const struct format *choice)
 {
-    return choice->format != OUTPUT_FILE ||
+    return output_format_of(choice) != OUTPUT_FILE ||
            (option_of_command(cli->command, option_output.name) != NULL &&
             !cli->command->saves_report);
 }
@@ -48,39 +51,39 @@ static bool is_offered(const struct cli *cli, const struct format_choice *choice
 static enum nfcgw_status append_offers(const struct cli *cli)
 {
     error_append(cli->error, "; --format takes");
-    for (size_t i = 0; i < COUNT_OF(choices); i++)
-        if (is_offered(cli, &choices[i]))
-            error_append(cli->error, "%s %s", i > 0 ? "," : "", choices[i].name);
+    for (size_t i = 0; choice_at(i) != NULL; i++)
+        if (is_offered(cli, choice_at(i)))
+            error_append(cli->error, "%s %s", i > 0 ? "," : "", choice_at(i)->name);
     return NFCGW_ERR_USAGE;
 }
 
-static enum nfcgw_status take(struct cli *cli, const struct format_choice *choice)
+static enum nfcgw_status select_format(struct cli *cli, const struct format *choice)
 {
     if (!is_offered(cli, choice)) {
         nfcgw_fail(cli->error, NFCGW_ERR_USAGE, "only dump and decode write the format \"%s\"",
                    choice->name);
         return append_offers(cli);
     }
-    cli->format = choice->format;
-    cli->file_format = choice->file_format;
+    cli->format = output_format_of(choice);
+    cli->file_format = choice->id;
     return NFCGW_OK;
 }
 
 static enum nfcgw_status choose_by_name(struct cli *cli, const char *name)
 {
-    for (size_t i = 0; i < COUNT_OF(choices); i++)
-        if (same_word(name, choices[i].name))
-            return take(cli, &choices[i]);
+    for (size_t i = 0; choice_at(i) != NULL; i++)
+        if (same_word(name, choice_at(i)->name))
+            return select_format(cli, choice_at(i));
     nfcgw_fail(cli->error, NFCGW_ERR_USAGE, "there is no format \"%s\"", name);
     return append_offers(cli);
 }
 
 static enum nfcgw_status choose_by_extension(struct cli *cli, const char *extension)
 {
-    for (size_t i = 0; i < COUNT_OF(choices); i++)
-        for (size_t j = 0; j < COUNT_OF(choices[i].extensions); j++)
-            if (same_word(extension, choices[i].extensions[j]))
-                return take(cli, &choices[i]);
+    for (size_t i = 0; choice_at(i) != NULL; i++)
+        for (size_t j = 0; j < COUNT_OF(choice_at(i)->extensions); j++)
+            if (same_word(extension, choice_at(i)->extensions[j]))
+                return select_format(cli, choice_at(i));
     nfcgw_fail(cli->error, NFCGW_ERR_USAGE, "no format has the extension \"%s\"", extension);
     return append_offers(cli);
 }
@@ -129,13 +132,13 @@ enum nfcgw_status format_choose(struct cli *cli)
     const char *extension = path != NULL ? strrchr(basename(path), '.') : NULL;
     if (name == NULL && extension == NULL)
         name = path == NULL && is_terminal(NULL) ? "text" : "json";
-    TRY(name != NULL ? choose_by_name(cli, name) : choose_by_extension(cli, extension));
+    if (name != NULL)
+        TRY(choose_by_name(cli, name));
+    else
+        TRY(choose_by_extension(cli, extension));
     if (cli->file_format == NFCGW_FORMAT_PROXMARK_JSON && path != NULL)
         cli->file_format = proxmark_form(extension);
-
-    const bool binary =
-        cli->file_format == NFCGW_FORMAT_RAW || cli->file_format == NFCGW_FORMAT_PROXMARK_BIN;
-    if (binary && is_terminal(path))
+    if (format_by_id(cli->file_format)->kind == FORMAT_KIND_BINARY && is_terminal(path))
         return FAIL(cli->error, NFCGW_ERR_USAGE,
                     "binary output would garble the terminal; use -o FILE or a pipe");
     return NFCGW_OK;
@@ -144,6 +147,6 @@ enum nfcgw_status format_choose(struct cli *cli)
 void format_describe(const struct view *view)
 {
     view_heading(view, "Formats, for --format or by the extension of -o");
-    for (size_t i = 0; i < COUNT_OF(choices); i++)
-        view_entry(view, choices[i].name, choices[i].help);
+    for (size_t i = 0; choice_at(i) != NULL; i++)
+        view_entry(view, choice_at(i)->name, choice_at(i)->description);
 }

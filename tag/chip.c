@@ -5,33 +5,114 @@
 #include "base/bytes.h"
 #include "nfcgw_driver.h"
 
-#define PAGED   NFCGW_FAMILY_ULTRALIGHT
-#define CLASSIC NFCGW_FAMILY_CLASSIC
+enum {
+    VERSION_SUBTYPE_BYTE = 3,
+};
 
 /* clang-format off */
 static const struct chip chips[CHIP_COUNT] = {
-    /* type, name, family, pages, readable, user end, lock page, pages a bit, counter, config, CC */
-    {CHIP_ULTRALIGHT,   "Ultralight",   PAGED,  16,  16, 0x10, 0,     0, 0,    0,    0x06, {0}},
-    {CHIP_ULTRALIGHT_C, "Ultralight C", PAGED,  48,  44, 0x28, 0x28,  4, 0x29, 0,    0x12, {0}},
-    {CHIP_MF0UL11,      "MF0UL11",      PAGED,  20,  20, 0x10, 0,     0, 0,    0x10, 0x06,
-     {0x00, 0x04, 0x03, 0x01, 0x01, 0x00, 0x0B, 0x03}},
-    {CHIP_MF0UL21,      "MF0UL21",      PAGED,  41,  41, 0x24, 0x24,  2, 0,    0x25, 0x10,
-     {0x00, 0x04, 0x03, 0x01, 0x01, 0x00, 0x0E, 0x03}},
-    {CHIP_NTAG203,      "NTAG203",      PAGED,  42,  42, 0x28, 0x28,  4, 0x29, 0,    0x12, {0}},
-    {CHIP_NTAG210,      "NTAG210",      PAGED,  20,  20, 0x10, 0,     0, 0,    0x10, 0x06,
-     {0x00, 0x04, 0x04, 0x01, 0x01, 0x00, 0x0B, 0x03}},
-    {CHIP_NTAG212,      "NTAG212",      PAGED,  41,  41, 0x24, 0x24,  2, 0,    0x25, 0x10,
-     {0x00, 0x04, 0x04, 0x01, 0x01, 0x00, 0x0E, 0x03}},
-    {CHIP_NTAG213,      "NTAG213",      PAGED,  45,  45, 0x28, 0x28,  2, 0,    0x29, 0x12,
-     {0x00, 0x04, 0x04, 0x02, 0x01, 0x00, 0x0F, 0x03}},
-    {CHIP_NTAG215,      "NTAG215",      PAGED, 135, 135, 0x82, 0x82, 16, 0,    0x83, 0x3E,
-     {0x00, 0x04, 0x04, 0x02, 0x01, 0x00, 0x11, 0x03}},
-    {CHIP_NTAG216,      "NTAG216",      PAGED, 231, 231, 0xE2, 0xE2, 16, 0,    0xE3, 0x6D,
-     {0x00, 0x04, 0x04, 0x02, 0x01, 0x00, 0x13, 0x03}},
-    {CHIP_CLASSIC_MINI, "Classic Mini", CLASSIC,  20,  20,  20, 0, 0, 0, 0, 0, {0}},
-    {CHIP_CLASSIC_1K,   "Classic 1K",   CLASSIC,  64,  64,  64, 0, 0, 0, 0, 0, {0}},
-    {CHIP_CLASSIC_4K,   "Classic 4K",   CLASSIC, 256, 256, 256, 0, 0, 0, 0, 0, {0}},
-    {CHIP_DESFIRE,      "DESFire",      NFCGW_FAMILY_DESFIRE, 0, 0, 0, 0, 0, 0, 0, 0, {0}},
+    [CHIP_ULTRALIGHT] = {
+        .type = CHIP_ULTRALIGHT, .name = "Ultralight", .family = NFCGW_FAMILY_ULTRALIGHT,
+        .pages = 16, .readable_pages = 16, .user_end = 0x10,
+        .cc_size = 0x06, .usual_for_cc = true,
+        .flipper_name = "Mifare Ultralight", .keywords = {"MF0ICU1"},
+    },
+    [CHIP_ULTRALIGHT_C] = {
+        .type = CHIP_ULTRALIGHT_C, .name = "Ultralight C", .family = NFCGW_FAMILY_ULTRALIGHT,
+        .pages = 48, .readable_pages = 44, .user_end = 0x28,
+        .dynamic_lock_page = 0x28, .pages_per_lock_bit = 4, .mixed_freeze_bits = 0x0F11,
+        .counter_page = 0x29, .key_config_page = 0x2A,
+        .cc_size = 0x12,
+        .flipper_name = "Mifare Ultralight C", .keywords = {"Ultralight C"},
+    },
+    [CHIP_MF0UL11] = {
+        .type = CHIP_MF0UL11, .name = "MF0UL11", .family = NFCGW_FAMILY_ULTRALIGHT,
+        .pages = 20, .readable_pages = 20, .user_end = 0x10,
+        .config_page = 0x10,
+        .version = {0x00, 0x04, 0x03, 0x01, 0x01, 0x00, 0x0B, 0x03}, .other_subtype = 0x02,
+        .cc_size = 0x06,
+        .flipper_name = "Mifare Ultralight 11", .keywords = {"MF0UL11", "Ultralight 11"},
+    },
+    [CHIP_MF0UL21] = {
+        .type = CHIP_MF0UL21, .name = "MF0UL21", .family = NFCGW_FAMILY_ULTRALIGHT,
+        .pages = 41, .readable_pages = 41, .user_end = 0x24,
+        .dynamic_lock_page = 0x24, .pages_per_lock_bit = 2, .config_page = 0x25,
+        .version = {0x00, 0x04, 0x03, 0x01, 0x01, 0x00, 0x0E, 0x03}, .other_subtype = 0x02,
+        .cc_size = 0x10,
+        .flipper_name = "Mifare Ultralight 21", .keywords = {"MF0UL21", "Ultralight 21"},
+    },
+    [CHIP_NTAG203] = {
+        .type = CHIP_NTAG203, .name = "NTAG203", .family = NFCGW_FAMILY_ULTRALIGHT,
+        .pages = 42, .readable_pages = 42, .user_end = 0x28,
+        .dynamic_lock_page = 0x28, .pages_per_lock_bit = 4, .mixed_freeze_bits = 0x0111,
+        .counter_page = 0x29,
+        .cc_size = 0x12, .comes_formatted = true,
+        .flipper_name = "NTAG203", .keywords = {"NTAG203"},
+    },
+    /* A Flipper goes by size alone, and so calls the NTAG210 and NTAG212 an Ultralight EV1. */
+    [CHIP_NTAG210] = {
+        .type = CHIP_NTAG210, .name = "NTAG210", .family = NFCGW_FAMILY_ULTRALIGHT,
+        .pages = 20, .readable_pages = 20, .user_end = 0x10,
+        .config_page = 0x10,
+        .version = {0x00, 0x04, 0x04, 0x01, 0x01, 0x00, 0x0B, 0x03},
+        .cc_size = 0x06, .comes_formatted = true,
+        .flipper_name = "Mifare Ultralight 11", .keywords = {"NTAG210"},
+    },
+    [CHIP_NTAG212] = {
+        .type = CHIP_NTAG212, .name = "NTAG212", .family = NFCGW_FAMILY_ULTRALIGHT,
+        .pages = 41, .readable_pages = 41, .user_end = 0x24,
+        .dynamic_lock_page = 0x24, .pages_per_lock_bit = 2, .config_page = 0x25,
+        .version = {0x00, 0x04, 0x04, 0x01, 0x01, 0x00, 0x0E, 0x03},
+        .cc_size = 0x10, .usual_for_cc = true, .comes_formatted = true,
+        .flipper_name = "Mifare Ultralight 21", .keywords = {"NTAG212"},
+    },
+    [CHIP_NTAG213] = {
+        .type = CHIP_NTAG213, .name = "NTAG213", .family = NFCGW_FAMILY_ULTRALIGHT,
+        .pages = 45, .readable_pages = 45, .user_end = 0x28,
+        .dynamic_lock_page = 0x28, .pages_per_lock_bit = 2, .config_page = 0x29,
+        .version = {0x00, 0x04, 0x04, 0x02, 0x01, 0x00, 0x0F, 0x03},
+        .cc_size = 0x12, .usual_for_cc = true, .comes_formatted = true,
+        .factory_page4 = {0x01, 0x03, 0xA0, 0x0C},
+        .flipper_name = "NTAG213", .keywords = {"NTAG213"},
+    },
+    [CHIP_NTAG215] = {
+        .type = CHIP_NTAG215, .name = "NTAG215", .family = NFCGW_FAMILY_ULTRALIGHT,
+        .pages = 135, .readable_pages = 135, .user_end = 0x82,
+        .dynamic_lock_page = 0x82, .pages_per_lock_bit = 16, .config_page = 0x83,
+        .version = {0x00, 0x04, 0x04, 0x02, 0x01, 0x00, 0x11, 0x03},
+        .cc_size = 0x3E, .usual_for_cc = true, .comes_formatted = true,
+        .flipper_name = "NTAG215", .keywords = {"NTAG215"},
+    },
+    [CHIP_NTAG216] = {
+        .type = CHIP_NTAG216, .name = "NTAG216", .family = NFCGW_FAMILY_ULTRALIGHT,
+        .pages = 231, .readable_pages = 231, .user_end = 0xE2,
+        .dynamic_lock_page = 0xE2, .pages_per_lock_bit = 16, .config_page = 0xE3,
+        .version = {0x00, 0x04, 0x04, 0x02, 0x01, 0x00, 0x13, 0x03},
+        .cc_size = 0x6D, .usual_for_cc = true, .comes_formatted = true,
+        .flipper_name = "NTAG216", .keywords = {"NTAG216"},
+    },
+    [CHIP_CLASSIC_MINI] = {
+        .type = CHIP_CLASSIC_MINI, .name = "Classic Mini", .family = NFCGW_FAMILY_CLASSIC,
+        .pages = 20, .readable_pages = 20, .user_end = 20,
+        .saks = {0x09},
+        .flipper_name = "MINI",
+    },
+    [CHIP_CLASSIC_1K] = {
+        .type = CHIP_CLASSIC_1K, .name = "Classic 1K", .family = NFCGW_FAMILY_CLASSIC,
+        .pages = 64, .readable_pages = 64, .user_end = 64,
+        .saks = {0x08, 0x28, 0x88},
+        .flipper_name = "1K",
+    },
+    [CHIP_CLASSIC_4K] = {
+        .type = CHIP_CLASSIC_4K, .name = "Classic 4K", .family = NFCGW_FAMILY_CLASSIC,
+        .pages = 256, .readable_pages = 256, .user_end = 256,
+        .saks = {0x18, 0x38}, .atqa = 0x0002,
+        .flipper_name = "4K",
+    },
+    [CHIP_DESFIRE] = {
+        .type = CHIP_DESFIRE, .name = "DESFire", .family = NFCGW_FAMILY_DESFIRE,
+        .saks = {0x20}, .atqa = 0x0344,
+    },
 };
 /* clang-format on */
 
@@ -42,49 +123,78 @@ const struct chip *chip_get(enum chip_type type)
 
 const struct chip *chip_by_name(const char *name)
 {
-    for (size_t i = 0; i < CHIP_COUNT; i++)
-        if (strcasecmp(chips[i].name, name) == 0)
-            return &chips[i];
+    EACH_CHIP (chip)
+        if (strcasecmp(chip->name, name) == 0)
+            return chip;
     return NULL;
 }
 
 const struct chip *chip_by_version(const uint8_t version[VERSION_SIZE])
 {
-    enum {
-        FAMILY_BYTE = 2,
-        SUBTYPE_BYTE = 3,
-        FAMILY_EV1 = 0x03,
-    };
-    uint8_t plain[VERSION_SIZE];
+    if (all_zero(version, VERSION_SIZE))
+        return NULL;
+    EACH_CHIP (chip) {
+        uint8_t wanted[VERSION_SIZE];
 
-    /* The EV1 "H" parts differ only in their antenna capacitance. */
-    memcpy(plain, version, VERSION_SIZE);
-    if (plain[FAMILY_BYTE] == FAMILY_EV1 && plain[SUBTYPE_BYTE] == 0x02)
-        plain[SUBTYPE_BYTE] = 0x01;
-
-    for (size_t i = 0; i < CHIP_COUNT; i++)
-        if (chips[i].config_page != 0 && memcmp(chips[i].version, plain, VERSION_SIZE) == 0)
-            return &chips[i];
+        memcpy(wanted, chip->version, VERSION_SIZE);
+        if (chip->other_subtype != 0 && version[VERSION_SUBTYPE_BYTE] == chip->other_subtype)
+            wanted[VERSION_SUBTYPE_BYTE] = chip->other_subtype;
+        if (memcmp(version, wanted, VERSION_SIZE) == 0)
+            return chip;
+    }
     return NULL;
 }
 
 const struct chip *chip_by_sak(uint16_t atqa, uint8_t sak)
 {
-    switch (sak) {
-    case 0x09:
-        return &chips[CHIP_CLASSIC_MINI];
-    case 0x08:
-    case 0x28:
-    case 0x88:
-        return &chips[CHIP_CLASSIC_1K];
-    case 0x18:
-    case 0x38:
-        return &chips[CHIP_CLASSIC_4K];
-    case 0x20:
-        return atqa == 0x0344 ? &chips[CHIP_DESFIRE] : NULL;
-    default:
-        return NULL;
-    }
+    /* A Classic card is known by its SAK alone. Many kinds of card share a DESFire's. */
+    EACH_CHIP (chip)
+        if (sak != 0 && memchr(chip->saks, sak, sizeof(chip->saks)) != NULL &&
+            (chip->family == NFCGW_FAMILY_CLASSIC || chip->atqa == atqa))
+            return chip;
+    return NULL;
+}
+
+const struct chip *chip_by_cc_size(uint8_t cc_size)
+{
+    EACH_CHIP (chip)
+        if (chip->usual_for_cc && chip->cc_size == cc_size)
+            return chip;
+    return NULL;
+}
+
+const struct chip *chip_likelier(const struct chip *best, const struct chip *other, bool formatted)
+{
+    return best == NULL || other->comes_formatted == formatted ? other : best;
+}
+
+const struct chip *chip_by_size(enum nfcgw_family family, size_t pages, bool formatted)
+{
+    const struct chip *best = NULL;
+
+    EACH_CHIP (chip)
+        if (chip->family == family && (chip->pages == pages || chip->readable_pages == pages))
+            best = chip_likelier(best, chip, formatted);
+    return best;
+}
+
+const struct chip *chip_by_flipper_name(enum nfcgw_family family, const char *name)
+{
+    EACH_CHIP (chip)
+        if (chip->family == family && chip->flipper_name != NULL &&
+            strcasecmp(chip->flipper_name, name) == 0)
+            return chip;
+    return NULL;
+}
+
+const struct chip *chip_by_description(const char *description)
+{
+    EACH_CHIP (chip)
+        for (size_t i = 0; i < COUNT_OF(chip->keywords); i++)
+            if (chip->keywords[i] != NULL && strcasestr(description, chip->keywords[i]) != NULL)
+                return chip;
+    /* "Mifare Ultralight" cannot be a keyword, because the names of later chips contain it. */
+    return chip_by_flipper_name(NFCGW_FAMILY_ULTRALIGHT, description);
 }
 
 enum nfcgw_family nfcgw_family_of(uint16_t atqa, uint8_t sak)
@@ -113,7 +223,7 @@ enum page_role chip_page_role(const struct chip *chip, unsigned page)
         return PAGE_COUNTER;
     if (page >= chip->readable_pages)
         return PAGE_KEY;
-    return config[page - (chip->config_page != 0 ? chip->config_page : ULTRALIGHT_C_AUTH0_PAGE)];
+    return config[page - (chip->config_page != 0 ? chip->config_page : chip->key_config_page)];
 }
 
 unsigned chip_visible_end(const struct chip *chip)

@@ -4,6 +4,7 @@
 
 #include "nfcgw.h"
 
+/* Names the rows of the table. The order means nothing. */
 enum chip_type {
     CHIP_ULTRALIGHT,
     CHIP_ULTRALIGHT_C,
@@ -35,6 +36,7 @@ enum {
     FIRST_DYNAMIC_PAGE = 16, /* every chip has the pages below */
 
     CC_MAGIC = 0xE1,
+    CC_SIZE_BYTE = 2,
     CC_SIZE_UNIT = 8,
 
     /* From the first config page. AUTH0 is its last byte, and ACCESS the first of the next. */
@@ -54,16 +56,39 @@ struct chip {
     enum chip_type type;
     const char *name;
     enum nfcgw_family family;
-    uint16_t pages;            /* blocks on a Classic card; 0 when we cannot read its memory */
-    uint16_t readable_pages;   /* where READ rolls over */
-    uint16_t user_end;         /* one past the last user page */
-    uint8_t dynamic_lock_page; /* 0: none */
+
+    /* The memory layout. A page number of 0 means that the chip has no such page. */
+    uint16_t pages;          /* blocks on a Classic card; 0 when nfcgw cannot read its memory */
+    uint16_t readable_pages; /* READ rolls over to page 0 here */
+    uint16_t user_end;       /* one past the last user page */
+    uint8_t dynamic_lock_page;
     uint8_t pages_per_lock_bit;
-    uint8_t counter_page;          /* 0: none */
-    uint8_t config_page;           /* 0: the chip has no password */
-    uint8_t cc_size;               /* byte 2 of the usual capability container */
+    uint16_t mixed_freeze_bits; /* freeze bits in the dynamic lock word; 0 if they have a byte */
+    uint8_t counter_page;
+    uint8_t config_page;     /* CFG0 of a chip with a password */
+    uint8_t key_config_page; /* AUTH0 of a chip with a 3DES key; AUTH1 follows */
+
+    /* How the chip identifies itself. */
     uint8_t version[VERSION_SIZE]; /* zeros: no GET_VERSION */
+    uint8_t other_subtype;         /* version byte 3 of a variant with another capacitance */
+    uint8_t saks[3];               /* the usual one first; none for the Ultralight family */
+    uint16_t atqa;                 /* 0: the usual 0x0004, plus the bits for the UID's size */
+
+    /* Hints for telling the chip without GET_VERSION. */
+    uint8_t cc_size;                        /* byte 2 of the usual capability container (CC) */
+    bool usual_for_cc;                      /* the most common of the chips with this cc_size */
+    bool comes_formatted;                   /* it leaves the factory with a CC */
+    uint8_t factory_page4[NFCGW_PAGE_SIZE]; /* where no other chip with this cc_size has it */
+
+    /* What other tools call it. */
+    const char *flipper_name;
+    const char *keywords[2]; /* a description that contains one of these means this chip */
 };
+
+/* NOLINTBEGIN(bugprone-macro-parentheses): the argument is a name to declare. */
+#define EACH_CHIP(each)                                                                            \
+    for (const struct chip *each = chip_get(0); each < chip_get(0) + CHIP_COUNT; each++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 enum page_role {
     PAGE_UID,
@@ -81,11 +106,25 @@ enum page_role {
 };
 
 const struct chip *chip_get(enum chip_type type);
-/* These return NULL when nothing fits. */
+
+/* The chip_by_ functions return NULL when no chip fits. */
 const struct chip *chip_by_name(const char *name);
 const struct chip *chip_by_version(const uint8_t version[VERSION_SIZE]);
-/* Classic and DESFire; the Ultralight family all answer alike. */
+/* Finds Classic and DESFire cards. The whole Ultralight family has the same ATQA and SAK. */
 const struct chip *chip_by_sak(uint16_t atqa, uint8_t sak);
+/* The most common chip whose capability container has this size byte. */
+const struct chip *chip_by_cc_size(uint8_t cc_size);
+/* The chip with this many pages, or readable pages. chip_likelier decides between two. */
+const struct chip *chip_by_size(enum nfcgw_family family, size_t pages, bool formatted);
+const struct chip *chip_by_flipper_name(enum nfcgw_family family, const char *name);
+/* The Ultralight or NTAG that another tool describes, as in "MIFARE Ultralight (MF0ICU1)". */
+const struct chip *chip_by_description(const char *description);
+
+/*
+ * Chooses between two chips that fit a tag equally well, such as an EV1 and an NTAG of one size, by
+ * whether the tag has a capability container. `best` may be NULL.
+ */
+const struct chip *chip_likelier(const struct chip *best, const struct chip *other, bool formatted);
 
 /* For the Ultralight family. With a NULL chip, every page after the CC is a user page. */
 enum page_role chip_page_role(const struct chip *chip, unsigned page);

@@ -5,7 +5,6 @@
 #include <strings.h>
 
 #include "tag/classic.h"
-#include "tag/infer.h"
 
 size_t image_page_size(const struct nfcgw_image *image)
 {
@@ -114,20 +113,6 @@ const struct nfcgw_uid *nfcgw_image_uid(const struct nfcgw_image *image)
 const char *nfcgw_image_type(const struct nfcgw_image *image)
 {
     return image->chip != NULL ? image->chip->name : NULL;
-}
-
-bool nfcgw_image_complete(const struct nfcgw_image *image)
-{
-    const unsigned count = nfcgw_image_page_count(image);
-
-    for (unsigned page = 0; page < count; page++)
-        if (image_lacks_page(image, page))
-            return false;
-    if (count == 0 || image->chip != NULL)
-        return count > 0;
-    /* More may lie behind the last page of an unknown chip, even after the right password. */
-    return image->auth == NFCGW_AUTH_NOT_NEEDED ||
-           (image->auth == NFCGW_AUTH_OK && !infer_hides_pages(image, count));
 }
 
 enum nfcgw_auth nfcgw_image_auth(const struct nfcgw_image *image)

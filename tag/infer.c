@@ -5,40 +5,33 @@
 #include "base/bytes.h"
 #include "tag/lego/lego.h"
 
-/* NOLINTBEGIN(bugprone-macro-parentheses): the argument is a name to declare. */
-#define EACH_PAGED_CHIP(chip)                                                                      \
-    for (const struct chip *chip = chip_get(CHIP_ULTRALIGHT); chip <= chip_get(CHIP_NTAG216);      \
-         chip++)
-/* NOLINTEND(bugprone-macro-parentheses) */
+/* The number of readable pages of the largest Ultralight or NTAG. */
+static unsigned largest_end(void)
+{
+    unsigned end = 0;
+
+    EACH_CHIP (chip)
+        if (chip->family == NFCGW_FAMILY_ULTRALIGHT)
+            end = MAX(end, chip->readable_pages);
+    return end;
+}
 
 /* 0 when the tag has no capability container. */
-static unsigned cc_size(const struct nfcgw_image *image)
+static uint8_t cc_size(const struct nfcgw_image *image)
 {
     const uint8_t *cc = nfcgw_image_page(image, CC_PAGE);
 
-    return cc != NULL && cc[0] == CC_MAGIC ? cc[2] : 0;
+    return cc != NULL && cc[0] == CC_MAGIC ? cc[CC_SIZE_BYTE] : 0;
 }
 
 static bool cc_fits_below(const struct nfcgw_image *image, unsigned user_end)
 {
-    return FIRST_USER_PAGE + cc_size(image) * CC_SIZE_UNIT / NFCGW_PAGE_SIZE <= user_end;
-}
-
-/* Where several chips share a container, the one that people most often have. */
-static const struct chip *hinted_chip(const struct nfcgw_image *image)
-{
-    static const enum chip_type usual[] = {CHIP_ULTRALIGHT, CHIP_NTAG212, CHIP_NTAG213,
-                                           CHIP_NTAG215, CHIP_NTAG216};
-
-    for (size_t i = 0; i < COUNT_OF(usual); i++)
-        if (chip_get(usual[i])->cc_size == cc_size(image))
-            return chip_get(usual[i]);
-    return NULL;
+    return FIRST_USER_PAGE + (unsigned)cc_size(image) * CC_SIZE_UNIT / NFCGW_PAGE_SIZE <= user_end;
 }
 
 unsigned infer_hinted_end(const struct nfcgw_image *image)
 {
-    const struct chip *chip = hinted_chip(image);
+    const struct chip *chip = chip_by_cc_size(cc_size(image));
 
     return chip != NULL ? chip->readable_pages : 0;
 }
@@ -49,8 +42,8 @@ unsigned infer_next_end(const struct nfcgw_image *image, unsigned page)
 
     if (infer_hinted_end(image) > page)
         return infer_hinted_end(image);
-    EACH_PAGED_CHIP (chip)
-        if (chip->readable_pages > page)
+    EACH_CHIP (chip)
+        if (chip->family == NFCGW_FAMILY_ULTRALIGHT && chip->readable_pages > page)
             end = MIN(end, chip->readable_pages);
     return end;
 }
@@ -58,7 +51,8 @@ unsigned infer_next_end(const struct nfcgw_image *image, unsigned page)
 /* Whether memory that ends at `limit` ends as this chip's does: PWD and PACK read as zeros. */
 static bool ends_like(const struct nfcgw_image *image, const struct chip *chip, unsigned limit)
 {
-    if (chip->readable_pages != limit || !cc_fits_below(image, chip->user_end))
+    if (chip->family != NFCGW_FAMILY_ULTRALIGHT || chip->readable_pages != limit ||
+        !cc_fits_below(image, chip->user_end))
         return false;
     if (chip->config_page == 0)
         return true;
@@ -69,11 +63,11 @@ static bool ends_like(const struct nfcgw_image *image, const struct chip *chip, 
 
 bool infer_expects_end(const struct nfcgw_image *image, unsigned page)
 {
-    if (page == LEGO_PROTECTED_PAGE)
-        return lego_looks_genuine(image);
+    if (lego_expects_limit(image, page))
+        return true;
     if (image->chip != NULL)
         return false;
-    EACH_PAGED_CHIP (chip)
+    EACH_CHIP (chip)
         if (chip->cc_size == cc_size(image) && ends_like(image, chip, page))
             return true;
     return false;
@@ -89,34 +83,45 @@ static bool protects_own_config(const struct nfcgw_image *image, const struct ch
            config[AUTH0_BYTE] == limit && cc_fits_below(image, chip->user_end);
 }
 
-/* A protected chip is named only by what no other chip leaves the factory with. */
+static bool shares_cc_size(const struct chip *chip)
+{
+    EACH_CHIP (other)
+        if (other != chip && other->cc_size == chip->cc_size)
+            return true;
+    return false;
+}
+
+/*
+ * Read protection hides the size of the memory. The chip is then named only by factory contents
+ * that no other chip has: the size in its CC, or else its page 4.
+ */
 static const struct chip *protected_chip(const struct nfcgw_image *image, unsigned limit)
 {
-    static const uint8_t ntag213_lock_control[] = {0x01, 0x03, 0xA0, 0x0C};
-    const struct chip *chip = hinted_chip(image);
-    const uint8_t *first = nfcgw_image_page(image, FIRST_USER_PAGE);
+    const struct chip *chip = chip_by_cc_size(cc_size(image));
+    const uint8_t *page4 = nfcgw_image_page(image, FIRST_USER_PAGE);
 
     if (chip == NULL || chip->readable_pages <= limit || image->has_version)
         return NULL;
-    if (chip->type == CHIP_NTAG213)
-        return first != NULL && memcmp(first, ntag213_lock_control, NFCGW_PAGE_SIZE) == 0 ? chip
-                                                                                          : NULL;
-    return chip->type > CHIP_NTAG213 ? chip : NULL;
+    if (!shares_cc_size(chip))
+        return chip;
+    if (page4 == NULL || all_zero(chip->factory_page4, NFCGW_PAGE_SIZE))
+        return NULL;
+    return memcmp(page4, chip->factory_page4, NFCGW_PAGE_SIZE) == 0 ? chip : NULL;
 }
 
 const struct chip *infer_chip(const struct nfcgw_image *image, unsigned limit)
 {
     const struct chip *found = NULL;
+    const bool formatted = cc_size(image) != 0;
 
-    /* Two sizes fit an EV1 and an NTAG alike. Only the NTAG, listed later, comes formatted. */
-    EACH_PAGED_CHIP (chip)
-        if (protects_own_config(image, chip, limit) && (found == NULL || cc_size(image) != 0))
-            found = chip;
+    EACH_CHIP (chip)
+        if (protects_own_config(image, chip, limit))
+            found = chip_likelier(found, chip, formatted);
     if (found != NULL)
         return found;
-    EACH_PAGED_CHIP (chip)
-        if (ends_like(image, chip, limit) && (found == NULL || cc_size(image) != 0))
-            found = chip;
+    EACH_CHIP (chip)
+        if (ends_like(image, chip, limit))
+            found = chip_likelier(found, chip, formatted);
     return found != NULL ? found : protected_chip(image, limit);
 }
 
@@ -137,13 +142,13 @@ static unsigned answered_end(const struct nfcgw_image *image)
 
 bool infer_is_foreign(const struct nfcgw_image *image)
 {
-    return image->chip == NULL &&
-           (image->has_version || answered_end(image) > chip_get(CHIP_NTAG216)->readable_pages);
+    return image->chip == NULL && (image->has_version || answered_end(image) > largest_end());
 }
 
 bool infer_is_confirmed(const struct nfcgw_image *image)
 {
-    return image->chip != NULL && (!image->type_inferred || hinted_chip(image) == image->chip);
+    return image->chip != NULL &&
+           (!image->type_inferred || chip_by_cc_size(cc_size(image)) == image->chip);
 }
 
 bool infer_could_be(const struct nfcgw_image *image, const struct chip *chip)
@@ -152,6 +157,19 @@ bool infer_could_be(const struct nfcgw_image *image, const struct chip *chip)
         return chip == image->chip;
     /* A clone that answers for more pages than any chip has says nothing by its size. */
     return chip->family == NFCGW_FAMILY_ULTRALIGHT &&
-           (answered_end(image) <= chip->readable_pages ||
-            answered_end(image) > chip_get(CHIP_NTAG216)->readable_pages);
+           (answered_end(image) <= chip->readable_pages || answered_end(image) > largest_end());
+}
+
+bool nfcgw_image_complete(const struct nfcgw_image *image)
+{
+    const unsigned count = nfcgw_image_page_count(image);
+
+    for (unsigned page = 0; page < count; page++)
+        if (image_lacks_page(image, page))
+            return false;
+    if (count == 0 || image->chip != NULL)
+        return count > 0;
+    /* An unknown chip may have more pages than were read, even after the right password. */
+    return image->auth == NFCGW_AUTH_NOT_NEEDED ||
+           (image->auth == NFCGW_AUTH_OK && !infer_hides_pages(image, count));
 }

@@ -14,8 +14,6 @@ enum {
     MIXED_GROUP_BITS = 3,
     MIXED_COUNTER_BIT = 12, /* AUTH0, AUTH1 and the key follow */
     MIXED_KEY_BIT = 15,
-    ULTRALIGHT_C_FREEZE_BITS = 0x0F11,
-    NTAG203_FREEZE_BITS = 0x0111,
 
     AUTH1_WRITES_ONLY = 0x01,
 };
@@ -31,7 +29,7 @@ static const freeze_map mixed_freezes = {
 
 static bool mixes_lock_bits(const struct chip *chip)
 {
-    return chip->config_page == 0;
+    return chip->mixed_freeze_bits != 0;
 }
 
 /* Locked when the word at `byte` of `page` has all of `bits`. */
@@ -60,9 +58,7 @@ static enum lock_state dynamic_lock_page_state(const struct nfcgw_image *image)
     const struct chip *chip = image->chip;
 
     if (mixes_lock_bits(chip))
-        return locked_by(image, chip->dynamic_lock_page, 0,
-                         chip->type == CHIP_NTAG203 ? NTAG203_FREEZE_BITS
-                                                    : ULTRALIGHT_C_FREEZE_BITS);
+        return locked_by(image, chip->dynamic_lock_page, 0, chip->mixed_freeze_bits);
 
     const unsigned pairs = dynamic_lock_bit(chip, chip->user_end - 1U) / 2 + 1;
     return locked_by(image, chip->dynamic_lock_page, FREEZE_BYTE, (1U << pairs) - 1);
@@ -97,13 +93,13 @@ struct protection protection_of(const struct nfcgw_image *image)
     if (chip == NULL || chip->family != NFCGW_FAMILY_ULTRALIGHT)
         return (struct protection){.known = false};
 
-    const bool has_key = chip->type == CHIP_ULTRALIGHT_C;
+    const bool has_key = chip->key_config_page != 0;
     struct protection protection = {.known = true, .first_page = PAGES_MAX};
     if (!has_key && chip->config_page == 0)
         return protection;
 
     const uint8_t *config =
-        image_pages(image, has_key ? ULTRALIGHT_C_AUTH0_PAGE : chip->config_page, 2);
+        image_pages(image, has_key ? chip->key_config_page : chip->config_page, 2);
     if (config == NULL)
         return (struct protection){.known = false};
 

@@ -64,41 +64,30 @@ static cJSON *report_head(const struct nfcgw_image *image, bool complete)
     return object;
 }
 
-/* Returns the end of what it wrote. */
-static char *print_page(char *out, const struct nfcgw_image *image, unsigned page, size_t size)
+/* Hex with "??" for each unknown byte, or null when the whole page is unknown. */
+static cJSON *report_page(const struct nfcgw_image *image, unsigned page)
 {
-    const size_t start = page * size;
-    bool any_known = false;
+    const size_t size = image_page_size(image);
+    const bool *known = image->known + page * size;
+    char hex[HEX_SIZE(NFCGW_BLOCK_SIZE)];
 
-    hex_encode(out + 1, image->bytes + start, size);
-    for (size_t i = 0; i < size; i++) {
-        if (image->known[start + i])
-            any_known = true;
-        else
-            memset(out + 1 + 2 * i, '?', 2);
-    }
-    if (!any_known)
-        return stpcpy(out, "null");
-    out[0] = out[1 + 2 * size] = '"';
-    return out + 2 + 2 * size;
+    if (memchr(known, true, size) == NULL)
+        return cJSON_CreateNull();
+    hex_encode(hex, image->bytes + page * size, size);
+    for (size_t i = 0; i < size; i++)
+        if (!known[i])
+            memset(hex + 2 * i, '?', 2);
+    return cJSON_CreateString(hex);
 }
 
-/* As ready-made text: a node for each page would take half the time of decoding a large dump. */
 static void add_memory(cJSON **object, const struct nfcgw_image *image, unsigned first,
                        unsigned end)
 {
-    const size_t size = image_page_size(image);
-    char list[sizeof("[]") + PAGES_MAX * (HEX_SIZE(NFCGW_BLOCK_SIZE) + sizeof("\"\""))] = "[";
-    char *out = list + 1;
+    cJSON *array = cJSON_CreateArray();
 
-    for (unsigned page = first; page < MIN(end, PAGES_MAX); page++) {
-        if (page > first)
-            *out++ = ',';
-        out = print_page(out, image, page, size);
-    }
-    stpcpy(out, "]");
-    json_add(object, image->tag.family == NFCGW_FAMILY_CLASSIC ? "blocks" : "pages",
-             cJSON_CreateRaw(list));
+    for (unsigned page = first; page < MIN(end, PAGES_MAX); page++)
+        json_add(&array, NULL, report_page(image, page));
+    json_add(object, image->tag.family == NFCGW_FAMILY_CLASSIC ? "blocks" : "pages", array);
 }
 
 static void add_contents(cJSON **object, const struct nfcgw_image *image)

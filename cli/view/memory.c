@@ -83,11 +83,9 @@ static const char *user_meaning(const struct nfcgw_image *image, unsigned page)
         return "LEGO's copy of the text";
     if (message.state != NDEF_PRESENT)
         return "";
-    if (page < message.tlv_offset / NFCGW_PAGE_SIZE)
+    if (page < message.first_page)
         return "memory layout";
-
-    const size_t end = (size_t)(message.bytes - image->bytes) + message.length;
-    return page * NFCGW_PAGE_SIZE < end ? "NDEF message" : "";
+    return page < message.end_page ? "NDEF message" : "";
 }
 
 static struct meaning block_meaning(unsigned block)

@@ -7,6 +7,7 @@
 #include "base/hex.h"
 #include "base/text.h"
 #include "tag/classic.h"
+#include "tag/formats/format.h"
 #include "tag/formats/lines.h"
 #include "tag/formats/rows.h"
 
@@ -60,9 +61,9 @@ struct flipper {
     char value[KEY_COUNT][LINE_TEXT_MAX];
 };
 
-static bool claims_flipper(struct source text)
+bool flipper_claims(const struct parse *parse)
 {
-    struct lines lines = {.rest = text};
+    struct lines lines = {.rest = parse->source};
 
     return lines_find(&lines, "Filetype:");
 }
@@ -110,7 +111,7 @@ static enum nfcgw_status read_row(struct parse *parse, unsigned line, const char
 }
 
 /* Keys that say nothing about the memory, such as the counters, are passed over. */
-static enum nfcgw_status note_value(struct flipper *file, const struct lines *lines)
+static enum nfcgw_status store_value(struct flipper *file, const struct lines *lines)
 {
     for (enum key key = 0; key < KEY_COUNT; key++) {
         const char *colon = after_prefix(lines->text, key_names[key]);
@@ -144,8 +145,10 @@ static enum nfcgw_status read_lines(struct flipper *file)
 
         if (family == NFCGW_FAMILY_ULTRALIGHT || family == NFCGW_FAMILY_CLASSIC)
             number = after_prefix(lines.text, family == NFCGW_FAMILY_CLASSIC ? "Block " : "Page ");
-        TRY(number != NULL ? read_row(file->parse, lines.number, number)
-                           : note_value(file, &lines));
+        if (number != NULL)
+            TRY(read_row(file->parse, lines.number, number));
+        else
+            TRY(store_value(file, &lines));
     }
     return NFCGW_OK;
 }
@@ -198,7 +201,7 @@ static enum nfcgw_status read_ultralight(const struct flipper *file)
     TRY(optional_hex(file, SIGNATURE, signature, sizeof(signature)));
     parse_keep_version(parse, version);
     parse_keep_signature(parse, signature);
-    parse->named = chip_named_in(
+    parse->stated_chip = chip_by_description(
         file->value[file->line[ULTRALIGHT_TYPE] != 0 ? ULTRALIGHT_TYPE : DEVICE_TYPE]);
 
     if (!text_to_number(file->value[PAGES_TOTAL], PAGES_MAX, &total))
@@ -250,19 +253,16 @@ static enum nfcgw_status apply_key_maps(const struct flipper *file)
 
 static enum nfcgw_status read_classic(const struct flipper *file)
 {
-    for (enum chip_type type = CHIP_CLASSIC_MINI; type <= CHIP_CLASSIC_4K; type++) {
-        const struct chip *chip = chip_get(type);
+    const struct chip *chip = chip_by_flipper_name(NFCGW_FAMILY_CLASSIC, file->value[CLASSIC_TYPE]);
 
-        if (strcasecmp(file->value[CLASSIC_TYPE], after_prefix(chip->name, "Classic")) == 0) {
-            file->parse->named = chip;
-            TRY(check_rows(file->parse, "Block", chip->pages));
-            return apply_key_maps(file);
-        }
-    }
-    return fail_key(file, CLASSIC_TYPE, "MINI, 1K or 4K");
+    if (chip == NULL)
+        return fail_key(file, CLASSIC_TYPE, "MINI, 1K or 4K");
+    file->parse->stated_chip = chip;
+    TRY(check_rows(file->parse, "Block", chip->pages));
+    return apply_key_maps(file);
 }
 
-static enum nfcgw_status parse_flipper(struct parse *parse)
+enum nfcgw_status flipper_parse(struct parse *parse)
 {
     struct flipper file = {.parse = parse};
     const struct nfcgw_tag *tag = &parse->image->tag;
@@ -280,4 +280,86 @@ static enum nfcgw_status parse_flipper(struct parse *parse)
     return NFCGW_OK;
 }
 
-const struct format format_flipper = {claims_flipper, parse_flipper};
+/* Writing, as version 4. The Flipper looks for each key after the previous one: order matters. */
+
+static void put_bytes(FILE *out, const char *key, const uint8_t *bytes, size_t length)
+{
+    fprintf(out, "%s:", key);
+    for (size_t i = 0; i < length; i++)
+        fprintf(out, " %02X", bytes[i]);
+    fputc('\n', out);
+}
+
+static void put_head(FILE *out, const struct nfcgw_image *image, const char *device_type)
+{
+    const struct nfcgw_tag tag = writer_tag(image);
+    uint8_t atqa[sizeof(tag.atqa)];
+
+    store_be16(atqa, tag.atqa);
+    fprintf(out, "Filetype: Flipper NFC device\nVersion: 4\nDevice type: %s\n", device_type);
+    put_bytes(out, "UID", tag.uid.bytes, tag.uid.length);
+    put_bytes(out, "ATQA", atqa, sizeof(atqa));
+    put_bytes(out, "SAK", &tag.sak, sizeof(tag.sak));
+}
+
+static void put_classic(FILE *out, const struct nfcgw_image *image)
+{
+    put_head(out, image, "Mifare Classic");
+    fprintf(out, "Mifare Classic type: %s\nData format version: 2\n", image->chip->flipper_name);
+    for (size_t block = 0; block < image->chip->pages; block++) {
+        fprintf(out, "Block %zu:", block);
+        for (size_t i = block * NFCGW_BLOCK_SIZE; i < (block + 1) * NFCGW_BLOCK_SIZE; i++)
+            fprintf(out, image->known[i] ? " %02X" : " ??", image->bytes[i]);
+        fputc('\n', out);
+    }
+}
+
+/*
+ * A version that was not read is written as zeros. The exception is a chip whose Flipper name is
+ * that of another chip: only the version from the chip table tells the two apart.
+ */
+static const uint8_t *version_of(const struct nfcgw_image *image)
+{
+    const struct chip *chip = image->chip;
+
+    if (!image->has_version && chip_by_description(chip->flipper_name) != chip)
+        return chip->version;
+    return image->version;
+}
+
+static void put_ultralight(FILE *out, const struct nfcgw_image *image, unsigned read_end)
+{
+    put_head(out, image, "NTAG/Ultralight");
+    fprintf(out, "Data format version: 2\nNTAG/Ultralight type: %s\n", image->chip->flipper_name);
+    put_bytes(out, "Signature", image->signature, SIGNATURE_SIZE);
+    put_bytes(out, "Mifare version", version_of(image), VERSION_SIZE);
+    for (unsigned i = 0; i < WRITER_COUNTERS; i++)
+        fprintf(out, "Counter %u: 0\nTearing %u: 00\n", i, i);
+    fprintf(out, "Pages total: %d\nPages read: %u\n", image->chip->pages, read_end);
+    for (size_t page = 0; page < image->chip->pages; page++) {
+        static const uint8_t filler[NFCGW_PAGE_SIZE];
+
+        fprintf(out, "Page %zu", page);
+        put_bytes(out, "", page < read_end ? image->bytes + page * NFCGW_PAGE_SIZE : filler,
+                  NFCGW_PAGE_SIZE);
+    }
+    fputs("Failed authentication attempts: 0\n", out);
+}
+
+enum nfcgw_status flipper_write(struct writer *writer)
+{
+    const struct nfcgw_image *image = writer->image;
+
+    if (image->chip == NULL)
+        return FAIL(writer->error, NFCGW_ERR_UNSUPPORTED,
+                    "a Flipper file must name the chip, which cannot be told; save it as .json");
+    if (image->tag.family == NFCGW_FAMILY_CLASSIC) {
+        put_classic(writer->out, image);
+        return NFCGW_OK;
+    }
+
+    const unsigned read_end = writer_read_end(image);
+    writer_warn_of_gap(writer, read_end);
+    put_ultralight(writer->out, image, read_end);
+    return NFCGW_OK;
+}

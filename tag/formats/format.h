@@ -1,58 +1,47 @@
-/* What a format implements, and what the formats share. */
+/* The table of file formats, and the functions that the file of each format implements. */
 #ifndef TAG_FORMATS_FORMAT_H
 #define TAG_FORMATS_FORMAT_H
 
-#include "tag/formats/formats.h"
+#include "tag/formats/parse.h"
+#include "tag/formats/writer.h"
 
-#define KEY_FILE_MESSAGE "this looks like a key file, not a dump"
-
-/* The bytes of a file. Those of a text have been through encoding_decode, and end in a NUL. */
-struct source {
-    const uint8_t *bytes;
-    size_t length;
+enum format_kind {
+    FORMAT_KIND_TEXT,
+    FORMAT_KIND_JSON,
+    FORMAT_KIND_BINARY,
 };
 
-struct parse {
-    struct source source;
-    struct nfcgw_image *image; /* starts empty */
-    bool verbatim;             /* the file states type and auth, so neither is inferred */
-    const struct chip *named;  /* by the file; the version bytes count for more */
-    bool listed[PAGES_MAX];    /* the pages that had a row, read or not */
-    unsigned listed_end;
-    struct formats_warning warning;
-    struct nfcgw_error *error;
-};
+/* Whether the file is meant to be in this format, well formed or not. */
+typedef bool format_claims_fn(const struct parse *parse);
+/* Sets the image's family and whatever the file states. parse_finish derives the rest. */
+typedef enum nfcgw_status format_parse_fn(struct parse *parse);
+typedef enum nfcgw_status format_write_fn(struct writer *writer);
 
-/* A format of text. */
 struct format {
-    /* Whether the file is meant to be in this format, be it well formed or not. */
-    bool (*claims)(struct source text);
-    /* Sets the family and whatever the file states; parse_finish derives the rest. */
-    enum nfcgw_status (*parse)(struct parse *parse);
+    const char *name;
+    enum format_kind kind;
+    format_claims_fn *claims; /* NULL: it gets the files of its kind that no other format claims */
+    format_parse_fn *parse;
+
+    /* The rest is for formats that nfcgw writes. */
+    format_write_fn *write;
+    enum nfcgw_format id;
+    const char *extensions[2];
+    const char *description; /* NULL when users cannot choose the format by its name */
 };
 
-extern const struct format format_json, format_flipper, format_mct, format_taginfo,
-    format_taginfo_xml, format_listing, format_hex;
+/* Each returns NULL when there is no such row. */
+const struct format *format_at(size_t index);
+const struct format *format_by_id(enum nfcgw_format id);
 
-/* Pages or blocks, with or without a Proxmark3 header. */
-enum nfcgw_status parse_binary(struct parse *parse, struct source source);
-enum nfcgw_status parse_raw(struct parse *parse, struct source source);
-/* Whether pages 0-2 start here: each half of the UID is followed by its XOR. */
-bool has_check_bytes(struct source source, size_t offset);
-/* How many of these pages are left without those of a last READ that rolled over to page 0. */
-size_t pages_before_rollover(const uint8_t *bytes, size_t pages);
+/* Parses `parse->source` with the format of this kind that claims it. */
+enum nfcgw_status format_parse_kind(struct parse *parse, enum format_kind kind);
 
-/* The first warning stays. */
-void parse_warn(struct parse *parse, const char *format, ...) NFCGW_PRINTF(2, 3);
-/* For both, zeros are how other tools say that the tag gave none. */
-void parse_keep_version(struct parse *parse, const uint8_t version[VERSION_SIZE]);
-void parse_keep_signature(struct parse *parse, const uint8_t signature[SIGNATURE_SIZE]);
-/* Derives the UID and the chip where the file gave none, and drops what it cannot know. */
-enum nfcgw_status parse_finish(struct parse *parse);
-
-/* The Ultralight or NTAG that another tool's words name, or NULL. */
-const struct chip *chip_named_in(const char *words);
-/* The Classic card with this SAK, if it has room for `blocks`; or NULL. */
-const struct chip *classic_by_sak(uint8_t sak, unsigned blocks);
+format_claims_fn eml_claims, flipper_claims, listing_claims, mct_claims, proxmark_bin_claims,
+    proxmark_json_claims, taginfo_claims, taginfo_xml_claims;
+format_parse_fn eml_parse, flipper_parse, listing_parse, mct_parse, native_parse,
+    proxmark_bin_parse, proxmark_json_parse, raw_parse, taginfo_parse, taginfo_xml_parse;
+format_write_fn eml_write, flipper_write, native_write, proxmark_bin_write, proxmark_json_write,
+    raw_write;
 
 #endif

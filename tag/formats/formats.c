@@ -7,48 +7,98 @@
 #include "base/encoding.h"
 #include "base/error.h"
 #include "base/file.h"
-#include "base/text.h"
 #include "tag/formats/format.h"
+#include "tag/formats/json.h"
 
-/* Those that are known by their start come first, and hex, which has no mark at all, last. */
-static const struct format *const formats[] = {
-    &format_json,    &format_flipper, &format_taginfo_xml, &format_mct,
-    &format_taginfo, &format_listing, &format_hex,
+/*
+ * Detection tries the rows of one kind in this order. So formats with a clear marker come first,
+ * and eml, which is bare hex, comes last.
+ */
+/* clang-format off */
+static const struct format formats[] = {
+    {.name = "json", .kind = FORMAT_KIND_JSON, .parse = native_parse,
+     .write = native_write, .id = NFCGW_FORMAT_NATIVE, .extensions = {".json"},
+     .description = ".json: the native format, which loses nothing"},
+    {.name = "raw", .kind = FORMAT_KIND_BINARY, .parse = raw_parse,
+     .write = raw_write, .id = NFCGW_FORMAT_RAW, .extensions = {".bin", ".mfd"},
+     .description = ".bin, .mfd: the memory alone"},
+    {.name = "flipper", .claims = flipper_claims, .parse = flipper_parse,
+     .write = flipper_write, .id = NFCGW_FORMAT_FLIPPER, .extensions = {".nfc"},
+     .description = ".nfc: Flipper Zero"},
+    {.name = "proxmark", .kind = FORMAT_KIND_JSON,
+     .claims = proxmark_json_claims, .parse = proxmark_json_parse,
+     .write = proxmark_json_write, .id = NFCGW_FORMAT_PROXMARK_JSON,
+     .description = "Proxmark3: JSON for a .json file or standard output, hex for an .eml file, "
+                    "and binary for any other file"},
+    {.name = "proxmark-bin", .kind = FORMAT_KIND_BINARY,
+     .claims = proxmark_bin_claims, .parse = proxmark_bin_parse,
+     .write = proxmark_bin_write, .id = NFCGW_FORMAT_PROXMARK_BIN},
+    {.name = "taginfo-xml", .claims = taginfo_xml_claims, .parse = taginfo_xml_parse},
+    {.name = "mct", .claims = mct_claims, .parse = mct_parse},
+    {.name = "taginfo", .claims = taginfo_claims, .parse = taginfo_parse},
+    {.name = "listing", .claims = listing_claims, .parse = listing_parse},
+    {.name = "eml", .claims = eml_claims, .parse = eml_parse,
+     .write = eml_write, .id = NFCGW_FORMAT_EML, .extensions = {".eml"},
+     .description = ".eml: Proxmark3's binary as lines of hex"},
 };
+/* clang-format on */
 
-void parse_warn(struct parse *parse, const char *format, ...)
+const struct format *format_at(size_t index)
 {
-    va_list arguments;
-
-    if (parse->warning.text[0] != '\0')
-        return;
-    va_start(arguments, format);
-    text_format_escaped(parse->warning.text, sizeof(parse->warning.text), format, arguments);
-    va_end(arguments);
+    return index < COUNT_OF(formats) ? &formats[index] : NULL;
 }
 
-void parse_keep_version(struct parse *parse, const uint8_t version[VERSION_SIZE])
+const struct format *format_by_id(enum nfcgw_format id)
 {
-    memcpy(parse->image->version, version, VERSION_SIZE);
-    parse->image->has_version = !all_zero(version, VERSION_SIZE);
+    for (size_t i = 0; i < COUNT_OF(formats); i++)
+        if (formats[i].write != NULL && formats[i].id == id)
+            return &formats[i];
+    return NULL;
 }
 
-void parse_keep_signature(struct parse *parse, const uint8_t signature[SIGNATURE_SIZE])
+static enum nfcgw_status detect_and_parse(struct parse *parse, enum format_kind kind)
 {
-    memcpy(parse->image->signature, signature, SIGNATURE_SIZE);
-    parse->image->has_signature = !all_zero(signature, SIGNATURE_SIZE);
+    const struct format *fallback = NULL;
+
+    for (const struct format *format = formats; format < formats + COUNT_OF(formats); format++) {
+        if (format->kind != kind)
+            continue;
+        if (format->claims == NULL)
+            fallback = format;
+        else if (format->claims(parse))
+            return format->parse(parse);
+    }
+    if (fallback != NULL)
+        return fallback->parse(parse);
+    return FAIL(parse->error, NFCGW_ERR_INPUT,
+                "this text is not a dump in a known format: nfcgw, Proxmark3, Flipper, MCT, "
+                "TagInfo, NFC Tools, a page listing or hex");
+}
+
+enum nfcgw_status format_parse_kind(struct parse *parse, enum format_kind kind)
+{
+    cJSON *root = NULL;
+    const char *end = NULL;
+
+    if (kind != FORMAT_KIND_JSON)
+        return detect_and_parse(parse, kind);
+    TRY(json_read_root(parse, &root, &end));
+    parse->json = root;
+
+    const enum nfcgw_status status = detect_and_parse(parse, kind);
+    parse->json = NULL;
+    cJSON_Delete(root);
+    TRY(status);
+    return json_check_end(parse, end);
 }
 
 static enum nfcgw_status parse_text(struct parse *parse)
 {
     if (strspn((const char *)parse->source.bytes, " \t\n") == parse->source.length)
         return FAIL(parse->error, NFCGW_ERR_INPUT, "the file is empty");
-    for (size_t i = 0; i < COUNT_OF(formats); i++)
-        if (formats[i]->claims(parse->source))
-            return formats[i]->parse(parse);
-    return FAIL(parse->error, NFCGW_ERR_INPUT,
-                "this text is not a dump in a known format: nfcgw, Proxmark3, Flipper, MCT, "
-                "TagInfo, NFC Tools, a page listing or hex");
+    if (json_find_start(parse->source) != NULL)
+        return format_parse_kind(parse, FORMAT_KIND_JSON);
+    return format_parse_kind(parse, FORMAT_KIND_TEXT);
 }
 
 /* A listing that was copied from a web page has these. */
@@ -56,7 +106,7 @@ static void blank_no_break_spaces(char *text)
 {
     static const char no_break_space[] = "\xC2\xA0";
 
-    while (text != NULL && (text = strstr(text, no_break_space)) != NULL)
+    while ((text = strstr(text, no_break_space)) != NULL)
         memset(text, ' ', strlen(no_break_space));
 }
 
@@ -67,13 +117,16 @@ static enum nfcgw_status parse_any(struct parse *parse, struct source file)
     if (file.length > FILE_SIZE_MAX)
         return FAIL(parse->error, NFCGW_ERR_INPUT, "the file is over the limit of 1 MiB");
     TRY(encoding_decode(&text, file.bytes, file.length, parse->error));
+    if (text.bytes == NULL) {
+        parse->source = file;
+        return format_parse_kind(parse, FORMAT_KIND_BINARY);
+    }
     blank_no_break_spaces((char *)text.bytes);
     parse->source = (struct source){text.bytes, text.length};
 
-    const enum nfcgw_status status =
-        text.bytes != NULL ? parse_text(parse) : parse_binary(parse, file);
+    const enum nfcgw_status status = parse_text(parse);
     free(text.bytes);
-    return status == NFCGW_OK ? parse_finish(parse) : status;
+    return status;
 }
 
 enum nfcgw_status formats_parse(struct nfcgw_image *image, const uint8_t *bytes, size_t length,
@@ -82,7 +135,9 @@ enum nfcgw_status formats_parse(struct nfcgw_image *image, const uint8_t *bytes,
     struct parse parse = {.image = image, .error = error};
 
     memset(image, 0, sizeof(*image));
-    const enum nfcgw_status status = parse_any(&parse, (struct source){bytes, length});
+    enum nfcgw_status status = parse_any(&parse, (struct source){bytes, length});
+    if (status == NFCGW_OK)
+        status = parse_finish(&parse);
     if (warning != NULL)
         *warning = parse.warning;
     return status;

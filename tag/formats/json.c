@@ -25,13 +25,13 @@ const char *json_string(const cJSON *value)
     return text != NULL ? text : "";
 }
 
-enum nfcgw_status fail_member(const struct parse *parse, const char *key, const char *wanted)
+enum nfcgw_status json_fail_member(const struct parse *parse, const char *key, const char *wanted)
 {
     return FAIL(parse->error, NFCGW_ERR_INPUT, "\"%s\" must be %s", key, wanted);
 }
 
-enum nfcgw_status member_hex(const struct parse *parse, const cJSON *object, const char *key,
-                             uint8_t *bytes, size_t length)
+enum nfcgw_status json_member_hex(const struct parse *parse, const cJSON *object, const char *key,
+                                  uint8_t *bytes, size_t length)
 {
     const cJSON *value = json_member(object, key);
 
@@ -50,8 +50,7 @@ static bool opens_json(const char *text)
     return *text == '[' || *text == '{';
 }
 
-/* On the first line, or on the one after a title; NULL when on neither. */
-static const char *find_start(struct source text)
+const char *json_find_start(struct source text)
 {
     struct lines lines = {.rest = text};
 
@@ -61,46 +60,47 @@ static const char *find_start(struct source text)
     return NULL;
 }
 
-static bool claims_json(struct source text)
-{
-    return find_start(text) != NULL;
-}
-
-/* Much quicker than following the strings, and enough for most dumps. */
-static bool has_few_brackets(const char *text)
-{
-    int count = 0;
-
-    for (const char *bracket = "{["; *bracket != '\0'; bracket++)
-        for (const char *at = strchr(text, *bracket); at != NULL; at = strchr(at + 1, *bracket))
-            if (++count > DEPTH_MAX)
-                return false;
-    return true;
-}
-
-/* cJSON recurses, and does not say when depth was why it gave up. */
+/* cJSON recurses, and does not report that it gave up because of the depth. */
 static bool is_too_deep(const char *text)
 {
     bool quoted = false;
     int depth = 0;
 
-    if (has_few_brackets(text))
-        return false;
     for (; *text != '\0' && depth <= DEPTH_MAX; text++) {
-        if (*text == '"')
+        if (quoted && *text == '\\' && text[1] != '\0')
+            text++;
+        else if (*text == '"')
             quoted = !quoted;
-        else if (quoted)
-            text += *text == '\\' && text[1] != '\0';
-        else
-            depth += (*text == '{' || *text == '[') - (*text == '}' || *text == ']');
+        else if (!quoted && (*text == '{' || *text == '['))
+            depth++;
+        else if (!quoted && (*text == '}' || *text == ']'))
+            depth--;
     }
     return depth > DEPTH_MAX;
 }
 
-static enum nfcgw_status read_root(struct parse *parse, const cJSON *root, const char *end)
+enum nfcgw_status json_read_root(const struct parse *parse, cJSON **root, const char **end)
 {
-    TRY(json_member(root, "FileType") != NULL ? parse_proxmark_json(parse, root)
-                                              : parse_native(parse, root));
+    const char *start = json_find_start(parse->source);
+    bool oom = false;
+
+    if (start == NULL)
+        return FAIL(parse->error, NFCGW_ERR_INPUT, "the file is not JSON");
+    if (is_too_deep(start))
+        return FAIL(parse->error, NFCGW_ERR_INPUT,
+                    "the JSON is nested more than %d deep, which no dump is", DEPTH_MAX);
+    *end = start;
+    *root = json_parse(start, strlen(start) + 1, end, &oom);
+    if (oom)
+        return FAIL_MEMORY(parse->error);
+    if (*root == NULL)
+        return FAIL(parse->error, NFCGW_ERR_INPUT, "the JSON is broken or cut short in line %u",
+                    line_number_at(parse->source, *end));
+    return NFCGW_OK;
+}
+
+enum nfcgw_status json_check_end(const struct parse *parse, const char *end)
+{
     end += strspn(end, BLANKS "\n");
     if (*end != '\0')
         return FAIL(parse->error, NFCGW_ERR_INPUT,
@@ -108,27 +108,3 @@ static enum nfcgw_status read_root(struct parse *parse, const cJSON *root, const
                     line_number_at(parse->source, end));
     return NFCGW_OK;
 }
-
-static enum nfcgw_status parse_json(struct parse *parse)
-{
-    const char *start = find_start(parse->source);
-    const char *end = start;
-
-    if (start != NULL && is_too_deep(start))
-        return FAIL(parse->error, NFCGW_ERR_INPUT,
-                    "the JSON is nested more than %d deep, which no dump is", DEPTH_MAX);
-
-    bool starved = false;
-    cJSON *root = json_parse(start, start != NULL ? strlen(start) + 1 : 0, &end, &starved);
-    if (starved)
-        return FAIL_MEMORY(parse->error);
-    if (root == NULL)
-        return FAIL(parse->error, NFCGW_ERR_INPUT, "the JSON is broken or cut short in line %u",
-                    line_number_at(parse->source, end));
-
-    const enum nfcgw_status status = read_root(parse, root, end);
-    cJSON_Delete(root);
-    return status;
-}
-
-const struct format format_json = {claims_json, parse_json};

@@ -50,29 +50,20 @@ bool lines_next_uncommented(struct lines *lines)
     return false;
 }
 
-static bool holds_from(const char *text, int first, const char *rest)
+const char *after_blanks(const char *text)
 {
-    while ((text = strchr(text, first)) != NULL)
-        if (after_word(++text, rest) != NULL)
-            return true;
-    return false;
+    return text + strspn(text, BLANKS);
 }
 
-/* Several times quicker than strcasestr, or than stepping through the lines. */
-static bool text_mentions(struct source text, const char *word)
+const char *after_prefix(const char *text, const char *prefix)
 {
-    const char *start = (const char *)text.bytes;
-    const int lower = lower_case(*word);
-    const int upper = lower - 'a' + 'A';
+    const size_t length = strlen(prefix);
 
-    return holds_from(start, lower, word + 1) ||
-           (lower >= 'a' && lower <= 'z' && holds_from(start, upper, word + 1));
+    return strncasecmp(text, prefix, length) == 0 ? after_blanks(text + length) : NULL;
 }
 
 bool lines_find(struct lines *lines, const char *prefix)
 {
-    if (!text_mentions(lines->rest, prefix))
-        return false;
     while (lines_next(lines))
         if (after_prefix(lines->text, prefix) != NULL)
             return true;

@@ -2,8 +2,7 @@
 #ifndef TAG_FORMATS_LINES_H
 #define TAG_FORMATS_LINES_H
 
-#include "tag/formats/format.h"
-#include "tag/formats/words.h"
+#include "tag/formats/parse.h"
 
 #define BLANKS " \t"
 
@@ -27,6 +26,11 @@ bool lines_next_uncommented(struct lines *lines);
 bool lines_find(struct lines *lines, const char *prefix);
 /* The number of the line in which `place` lies. */
 unsigned line_number_at(struct source text, const char *place);
+
+/* Skips spaces and tabs. */
+const char *after_blanks(const char *text);
+/* Skips `prefix`, in either case, and the blanks after it. NULL when `text` starts otherwise. */
+const char *after_prefix(const char *text, const char *prefix);
 
 /* Whether a line is plainly words, and cannot be a key or a page with a slip or a label. */
 bool line_is_title(const char *line);

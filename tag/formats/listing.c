@@ -10,16 +10,17 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "tag/formats/format.h"
 #include "tag/formats/lines.h"
 #include "tag/formats/rows.h"
 
 /* Where the parts of a row start. `bytes` is NULL when they are missing. */
-struct shape {
+struct row_parts {
     const char *number, *bytes;
     char closer; /* follows the bytes */
 };
 
-static const char *after(const char *text, char mark)
+static const char *after_char(const char *text, char mark)
 {
     const char *found = strchr(text, mark);
 
@@ -27,65 +28,64 @@ static const char *after(const char *text, char mark)
 }
 
 /* False for a line that is no row. */
-static bool find_shape(struct shape *shape, const char *line)
+static bool split_row(struct row_parts *parts, const char *line)
 {
     const char *number = after_prefix(line, "Block:");
 
     if (number != NULL) {
-        *shape = (struct shape){number, after(line, '-'), '-'};
+        *parts = (struct row_parts){number, after_char(line, '-'), '-'};
         return true;
     }
 
-    const char *label = line[0] == '[' ? after(line, ']') : line;
+    const char *label = line[0] == '[' ? after_char(line, ']') : line;
     if (label == NULL)
         return false;
     number = after_prefix(label, "Addr.");
     if (number == NULL && label != line)
         number = after_prefix(label, "Sector");
     if (number != NULL)
-        *shape = (struct shape){number, after(line, '['), ']'};
+        *parts = (struct row_parts){number, after_char(line, '['), ']'};
     return number != NULL;
 }
 
-static bool next_row(struct lines *lines, struct shape *shape)
+static bool next_row(struct lines *lines, struct row_parts *parts)
 {
     while (lines_next(lines))
-        if (find_shape(shape, lines->text))
+        if (split_row(parts, lines->text))
             return true;
     return false;
 }
 
-static bool claims_listing(struct source text)
+bool listing_claims(const struct parse *parse)
 {
-    struct lines lines = {.rest = text};
-    struct shape shape;
+    struct lines lines = {.rest = parse->source};
+    struct row_parts parts;
 
-    return next_row(&lines, &shape);
+    return next_row(&lines, &parts);
 }
 
-static enum nfcgw_status parse_row(struct parse *parse, unsigned line, const struct shape *shape)
+static enum nfcgw_status parse_row(struct parse *parse, unsigned line,
+                                   const struct row_parts *parts)
 {
     struct row row = {0};
     unsigned page = 0;
-    const char *gap = row_number(shape->number, 16, &page);
-    const char *end = shape->bytes != NULL ? row_scan(&row, shape->bytes) : "";
+    const char *gap = row_number(parts->number, 16, &page);
+    const char *end = parts->bytes != NULL ? row_scan(&row, parts->bytes) : "";
 
     if (gap == NULL || (*gap != '-' && *gap != ':' && *gap != '\0'))
         return FAIL(parse->error, NFCGW_ERR_INPUT, "line %u lacks a page number in hex", line);
-    if (row.length != NFCGW_PAGE_SIZE || (*end != shape->closer && *end != '\0'))
+    if (row.length != NFCGW_PAGE_SIZE || (*end != parts->closer && *end != '\0'))
         return FAIL(parse->error, NFCGW_ERR_INPUT, "line %u lacks the 4 hex bytes of a page", line);
     return row_store_line(parse, line, page, &row);
 }
 
-static enum nfcgw_status parse_listing(struct parse *parse)
+enum nfcgw_status listing_parse(struct parse *parse)
 {
     struct lines lines = {.rest = parse->source};
-    struct shape shape;
+    struct row_parts parts;
 
     parse->image->tag.family = NFCGW_FAMILY_ULTRALIGHT;
-    while (next_row(&lines, &shape))
-        TRY(parse_row(parse, lines.number, &shape));
+    while (next_row(&lines, &parts))
+        TRY(parse_row(parse, lines.number, &parts));
     return NFCGW_OK;
 }
-
-const struct format format_listing = {claims_listing, parse_listing};

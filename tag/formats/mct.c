@@ -3,14 +3,15 @@
 #include "base/uid.h"
 #include "crc/crc.h"
 #include "tag/classic.h"
+#include "tag/formats/format.h"
 #include "tag/formats/lines.h"
 #include "tag/formats/rows.h"
 
 #define HEADING "+Sector:"
 
-static bool claims_mct(struct source text)
+bool mct_claims(const struct parse *parse)
 {
-    struct lines lines = {.rest = text};
+    struct lines lines = {.rest = parse->source};
 
     return lines_find(&lines, HEADING);
 }
@@ -58,7 +59,7 @@ static const struct chip *likely_chip(const struct parse *parse)
     const uint8_t *head = parse->image->bytes;
     const bool single = checksum_xor(head, UID_SINGLE + 1) == 0;
     const struct chip *chip =
-        classic_by_sak(head[single ? UID_SINGLE + 1 : UID_DOUBLE], parse->listed_end);
+        parse_classic_chip(head[single ? UID_SINGLE + 1 : UID_DOUBLE], parse->listed_end);
     const struct chip *usual = chip_get(CHIP_CLASSIC_1K);
 
     if (chip != NULL)
@@ -66,7 +67,7 @@ static const struct chip *likely_chip(const struct parse *parse)
     return parse->listed_end <= usual->pages ? usual : chip_get(CHIP_CLASSIC_4K);
 }
 
-static enum nfcgw_status parse_mct(struct parse *parse)
+enum nfcgw_status mct_parse(struct parse *parse)
 {
     struct lines lines = {.rest = parse->source};
 
@@ -76,5 +77,3 @@ static enum nfcgw_status parse_mct(struct parse *parse)
     image_set_chip(parse->image, likely_chip(parse), true);
     return NFCGW_OK;
 }
-
-const struct format format_mct = {claims_mct, parse_mct};

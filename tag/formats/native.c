@@ -5,6 +5,7 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/text.h"
+#include "tag/formats/format.h"
 #include "tag/formats/json.h"
 #include "tag/formats/rows.h"
 #include "tag/lego/lego.h"
@@ -21,8 +22,9 @@ static enum nfcgw_status check_version(const struct parse *parse, const cJSON *r
         return FAIL(parse->error, NFCGW_ERR_INPUT,
                     "the dump has version %g, and this nfcgw reads version %d; use a newer nfcgw",
                     version, REPORT_VERSION);
-    return version == REPORT_VERSION ? NFCGW_OK
-                                     : fail_member(parse, "version", "a number from 1 up");
+    if (version != REPORT_VERSION)
+        return json_fail_member(parse, "version", "a number from 1 up");
+    return NFCGW_OK;
 }
 
 /* Repaired before it is cut, since a repair on saving would make it too long to load again. */
@@ -49,12 +51,12 @@ static enum nfcgw_status read_tag(const struct parse *parse, const cJSON *root)
     uint8_t atqa[sizeof(tag->atqa)] = {0};
 
     if (uid != NULL && nfcgw_uid_parse(&tag->uid, json_string(uid), NULL) != NFCGW_OK)
-        return fail_member(parse, "uid", "4, 7 or 10 bytes in hex");
+        return json_fail_member(parse, "uid", "4, 7 or 10 bytes in hex");
     if (pad != NULL && !pad_by_name(json_string(pad), &tag->pad))
-        return fail_member(parse, "pad", "left, center or right");
-    TRY(member_hex(parse, root, "atqa", atqa, sizeof(atqa)));
+        return json_fail_member(parse, "pad", "left, center or right");
+    TRY(json_member_hex(parse, root, "atqa", atqa, sizeof(atqa)));
     tag->atqa = load_be16(atqa);
-    return member_hex(parse, root, "sak", &tag->sak, sizeof(tag->sak));
+    return json_member_hex(parse, root, "sak", &tag->sak, sizeof(tag->sak));
 }
 
 static enum nfcgw_status read_chip(const struct parse *parse, const cJSON *root)
@@ -64,12 +66,12 @@ static enum nfcgw_status read_chip(const struct parse *parse, const cJSON *root)
     const struct chip *chip = chip_by_name(json_string(type));
 
     if (type != NULL && chip == NULL)
-        return fail_member(parse, "type", "null or the name of a chip, such as NTAG213");
+        return json_fail_member(parse, "type", "null or the name of a chip, such as NTAG213");
     image_set_chip(image, chip, cJSON_IsTrue(json_member(root, "type_inferred")));
     image->has_version = json_member(root, "chip_version") != NULL;
     image->has_signature = json_member(root, "signature") != NULL;
-    TRY(member_hex(parse, root, "chip_version", image->version, VERSION_SIZE));
-    return member_hex(parse, root, "signature", image->signature, SIGNATURE_SIZE);
+    TRY(json_member_hex(parse, root, "chip_version", image->version, VERSION_SIZE));
+    return json_member_hex(parse, root, "signature", image->signature, SIGNATURE_SIZE);
 }
 
 static enum nfcgw_status read_auth(const struct parse *parse, const cJSON *value)
@@ -82,7 +84,7 @@ static enum nfcgw_status read_auth(const struct parse *parse, const cJSON *value
             return NFCGW_OK;
         }
     }
-    return fail_member(parse, "auth", "not-needed, ok, rejected, unsupported or no-password");
+    return json_fail_member(parse, "auth", "not-needed, ok, rejected, unsupported or no-password");
 }
 
 static enum nfcgw_status read_memory(struct parse *parse, const cJSON *root)
@@ -97,7 +99,7 @@ static enum nfcgw_status read_memory(struct parse *parse, const cJSON *root)
     size_t page = 0;
 
     if (array == NULL || !cJSON_IsArray(array))
-        return fail_member(parse, key, "a list");
+        return json_fail_member(parse, key, "a list");
     if (classic)
         image->tag.family = NFCGW_FAMILY_CLASSIC;
     else if (chip == NULL && array->child != NULL)
@@ -117,37 +119,40 @@ static enum nfcgw_status read_memory(struct parse *parse, const cJSON *root)
     return NFCGW_OK;
 }
 
-/* A toy that the library named is not in the pages. A library entry has `seen` at the top. */
+/* A toy that the library stated_chip is not in the pages. A library entry has `seen` at the top. */
 static enum nfcgw_status read_recalled(const struct parse *parse, const cJSON *root)
 {
     struct nfcgw_image *image = parse->image;
     const cJSON *lego = json_member(root, "lego");
-    const cJSON *seen =
-        json_member(lego, "seen") != NULL ? json_member(lego, "seen") : json_member(root, "seen");
+    const cJSON *seen = json_member(lego, "seen");
     const char *upgrades = json_string(json_member(lego, "upgrades"));
     enum nfcgw_toy_kind kind = NFCGW_TOY_CHARACTER;
 
+    if (seen == NULL)
+        seen = json_member(root, "seen");
     read_text(image->seen.text, sizeof(image->seen.text), seen);
     if (strcmp(json_string(json_member(lego, "source")), "library") != 0)
         return NFCGW_OK;
     while (strcmp(json_string(json_member(lego, "kind")), lego_kind_name(kind)) != 0)
         if (kind++ == NFCGW_TOY_BLANK)
-            return fail_member(parse, "lego.kind", "character, vehicle or blank");
+            return json_fail_member(parse, "lego.kind", "character, vehicle or blank");
 
     const double id = kind == NFCGW_TOY_BLANK ? 0 : cJSON_GetNumberValue(json_member(lego, "id"));
     if (!(id >= 0 && id <= UINT32_MAX) || id != (uint32_t)id)
-        return fail_member(parse, "lego.id", "a whole number");
+        return json_fail_member(parse, "lego.id", "a whole number");
     if (strlen(upgrades) > 2 * sizeof(uint64_t) ||
         upgrades[strspn(upgrades, "0123456789ABCDEFabcdef")] != '\0')
-        return fail_member(parse, "lego.upgrades", "at most 16 hex digits");
+        return json_fail_member(parse, "lego.upgrades", "at most 16 hex digits");
     image->recalled = lego_toy(kind, (uint32_t)id);
     image->recalled.has_upgrades = upgrades[0] != '\0';
     image->recalled.upgrades = strtoull(upgrades, NULL, 16);
     return NFCGW_OK;
 }
 
-enum nfcgw_status parse_native(struct parse *parse, const cJSON *root)
+enum nfcgw_status native_parse(struct parse *parse)
 {
+    const cJSON *root = parse->json;
+
     parse->verbatim = true;
     TRY(check_version(parse, root));
     read_origin(&parse->image->origin, json_member(root, "reader"));
@@ -156,4 +161,15 @@ enum nfcgw_status parse_native(struct parse *parse, const cJSON *root)
     TRY(read_auth(parse, json_member(root, "auth")));
     TRY(read_recalled(parse, root));
     return read_memory(parse, root);
+}
+
+enum nfcgw_status native_write(struct writer *writer)
+{
+    char *line = nfcgw_image_json(writer->image);
+
+    if (line == NULL)
+        return FAIL_MEMORY(writer->error);
+    fprintf(writer->out, "%s\n", line);
+    free(line);
+    return NFCGW_OK;
 }

@@ -1,9 +1,9 @@
-/* The headers that Proxmark3 puts before Ultralight and NTAG pages. Neither has a magic number. */
+#include "tag/formats/proxmark_bin.h"
+
 #include <string.h>
 
 #include "base/bytes.h"
 #include "base/error.h"
-#include "tag/formats/format.h"
 
 /* Both start with the version, and then two zeros. */
 enum {
@@ -67,14 +67,58 @@ static enum nfcgw_status parse_old(struct parse *parse, struct source source)
     return NFCGW_OK;
 }
 
-enum nfcgw_status parse_binary(struct parse *parse, struct source source)
+static bool has_new_header(struct source source)
 {
-    if (has_room_for_header(source, NEW_SIZE) &&
-        (source.length == announced_length(source) || has_check_bytes(source, NEW_SIZE)))
-        return parse_new(parse, source);
-    if (has_room_for_header(source, OLD_SIZE) && has_check_bytes(source, OLD_SIZE))
-        return parse_old(parse, source);
-    if (source.length >= VERSION_SIZE && chip_by_version(source.bytes) != NULL)
-        return FAIL(parse->error, NFCGW_ERR_INPUT, "the Proxmark3 dump is cut short or damaged");
-    return parse_raw(parse, source);
+    return has_room_for_header(source, NEW_SIZE) &&
+           (source.length == announced_length(source) || source_has_check_bytes(source, NEW_SIZE));
+}
+
+static bool has_old_header(struct source source)
+{
+    return has_room_for_header(source, OLD_SIZE) && source_has_check_bytes(source, OLD_SIZE);
+}
+
+/* A Classic dump has no header, and is read as a raw file. */
+bool proxmark_bin_claims(const struct parse *parse)
+{
+    const struct source source = parse->source;
+
+    return has_new_header(source) || has_old_header(source) ||
+           (source.length >= VERSION_SIZE && chip_by_version(source.bytes) != NULL);
+}
+
+enum nfcgw_status proxmark_bin_parse(struct parse *parse)
+{
+    if (has_new_header(parse->source))
+        return parse_new(parse, parse->source);
+    if (has_old_header(parse->source))
+        return parse_old(parse, parse->source);
+    return FAIL(parse->error, NFCGW_ERR_INPUT, "the Proxmark3 dump is cut short or damaged");
+}
+
+enum nfcgw_status proxmark_bin_encode(struct writer *writer, struct proxmark_bin *binary)
+{
+    const struct nfcgw_image *image = writer->image;
+    unsigned count = 0;
+
+    TRY(writer_proxmark_page_count(writer, &count));
+    *binary = (struct proxmark_bin){0};
+    if (image->tag.family != NFCGW_FAMILY_CLASSIC) {
+        memcpy(binary->bytes, image->version, VERSION_SIZE);
+        binary->bytes[NEW_LAST_PAGE] = (uint8_t)(count - 1);
+        memcpy(binary->bytes + NEW_SIGNATURE, image->signature, SIGNATURE_SIZE);
+        binary->length = NEW_SIZE;
+    }
+    memcpy(binary->bytes + binary->length, image->bytes, count * image_page_size(image));
+    binary->length += count * image_page_size(image);
+    return NFCGW_OK;
+}
+
+enum nfcgw_status proxmark_bin_write(struct writer *writer)
+{
+    struct proxmark_bin binary;
+
+    TRY(proxmark_bin_encode(writer, &binary));
+    fwrite(binary.bytes, 1, binary.length, writer->out);
+    return NFCGW_OK;
 }

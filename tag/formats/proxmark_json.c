@@ -3,6 +3,9 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "base/hex.h"
+#include "tag/classic.h"
+#include "tag/formats/format.h"
 #include "tag/formats/json.h"
 #include "tag/formats/lines.h"
 #include "tag/formats/rows.h"
@@ -29,12 +32,12 @@ static enum nfcgw_status read_card(struct parse *parse, const cJSON *card)
     uint8_t signature[SIGNATURE_SIZE] = {0};
 
     if (uid[0] != '\0' && nfcgw_uid_parse(&tag->uid, uid, NULL) != NFCGW_OK)
-        return fail_member(parse, "UID", "4, 7 or 10 bytes in hex");
-    TRY(member_hex(parse, card, "ATQA", atqa, sizeof(atqa)));
-    TRY(member_hex(parse, card, "SAK", &tag->sak, sizeof(tag->sak)));
-    TRY(member_hex(parse, card, "Version", version, sizeof(version)));
+        return json_fail_member(parse, "UID", "4, 7 or 10 bytes in hex");
+    TRY(json_member_hex(parse, card, "ATQA", atqa, sizeof(atqa)));
+    TRY(json_member_hex(parse, card, "SAK", &tag->sak, sizeof(tag->sak)));
+    TRY(json_member_hex(parse, card, "Version", version, sizeof(version)));
     if (json_string(json_member(card, "Signature"))[0] != '\0')
-        TRY(member_hex(parse, card, "Signature", signature, sizeof(signature)));
+        TRY(json_member_hex(parse, card, "Signature", signature, sizeof(signature)));
     tag->atqa = load_le16(atqa);
     if (tag->family == NFCGW_FAMILY_ULTRALIGHT)
         parse_keep_version(parse, version);
@@ -45,7 +48,7 @@ static enum nfcgw_status read_card(struct parse *parse, const cJSON *card)
 static enum nfcgw_status read_blocks(struct parse *parse, const cJSON *blocks)
 {
     if (blocks == NULL || !cJSON_IsObject(blocks) || blocks->child == NULL)
-        return fail_member(parse, "blocks", "an object with the tag's memory");
+        return json_fail_member(parse, "blocks", "an object with the tag's memory");
     for (const cJSON *item = blocks->child; item != NULL; item = item->next) {
         struct row row;
         unsigned page = 0;
@@ -60,12 +63,101 @@ static enum nfcgw_status read_blocks(struct parse *parse, const cJSON *blocks)
     return NFCGW_OK;
 }
 
-enum nfcgw_status parse_proxmark_json(struct parse *parse, const cJSON *root)
+bool proxmark_json_claims(const struct parse *parse)
 {
+    return json_member(parse->json, "FileType") != NULL;
+}
+
+enum nfcgw_status proxmark_json_parse(struct parse *parse)
+{
+    const cJSON *root = parse->json;
+
     TRY(read_family(parse, json_string(json_member(root, "FileType"))));
     TRY(read_card(parse, json_member(root, "Card")));
     TRY(read_blocks(parse, json_member(root, "blocks")));
     if (parse->image->tag.family == NFCGW_FAMILY_CLASSIC)
-        parse->named = classic_by_sak(parse->image->tag.sak, parse->listed_end);
+        parse->stated_chip = parse_classic_chip(parse->image->tag.sak, parse->listed_end);
+    return NFCGW_OK;
+}
+
+/* The JSON is printed directly: it holds only hex, and so gets the layout of Proxmark3's own. */
+
+static bool is_classic(const struct nfcgw_image *image)
+{
+    return image->tag.family == NFCGW_FAMILY_CLASSIC;
+}
+
+static void put_ultralight_card(FILE *out, const struct nfcgw_image *image)
+{
+    char hex[HEX_SIZE(SIGNATURE_SIZE)];
+
+    fprintf(out, "    \"Version\": \"%s\",\n", hex_encode(hex, image->version, VERSION_SIZE));
+    fputs("    \"TBO_0\": \"0000\",\n    \"TBO_1\": \"00\",\n", out);
+    fprintf(out, "    \"Signature\": \"%s\"", hex_encode(hex, image->signature, SIGNATURE_SIZE));
+    for (unsigned i = 0; i < WRITER_COUNTERS; i++)
+        fprintf(out, ",\n    \"Counter%u\": \"000000\",\n    \"Tearing%u\": \"00\"", i, i);
+}
+
+static void put_classic_card(FILE *out, const struct nfcgw_image *image)
+{
+    const struct nfcgw_tag tag = writer_tag(image);
+    uint8_t atqa[sizeof(tag.atqa)];
+    char hex[HEX_SIZE(sizeof(atqa))];
+
+    store_le16(atqa, tag.atqa);
+    fprintf(out, "    \"ATQA\": \"%s\",\n    \"SAK\": \"%02X\"",
+            hex_encode(hex, atqa, sizeof(atqa)), tag.sak);
+}
+
+static void put_blocks(FILE *out, const struct nfcgw_image *image, unsigned count)
+{
+    const size_t size = image_page_size(image);
+    char hex[HEX_SIZE(NFCGW_BLOCK_SIZE)];
+
+    fputs("  \"blocks\": {", out);
+    for (unsigned page = 0; page < count; page++)
+        fprintf(out, "%s\n    \"%u\": \"%s\"", page > 0 ? "," : "", page,
+                hex_encode(hex, image->bytes + page * size, size));
+    fputs("\n  }", out);
+}
+
+static void put_sector_keys(FILE *out, const struct nfcgw_image *image, unsigned count)
+{
+    char hex[HEX_SIZE(NFCGW_CLASSIC_KEY_SIZE)];
+
+    fputs(",\n  \"SectorKeys\": {", out);
+    for (unsigned block = 0; block < count; block = classic_trailer(block) + 1) {
+        const uint8_t *trailer = image->bytes + (size_t)classic_trailer(block) * NFCGW_BLOCK_SIZE;
+
+        fprintf(out, "%s\n    \"%u\": {\n", block > 0 ? "," : "", classic_sector(block));
+        fprintf(out, "      \"KeyA\": \"%s\",\n",
+                hex_encode(hex, trailer + TRAILER_KEY_A, NFCGW_CLASSIC_KEY_SIZE));
+        fprintf(out, "      \"KeyB\": \"%s\",\n",
+                hex_encode(hex, trailer + TRAILER_KEY_B, NFCGW_CLASSIC_KEY_SIZE));
+        fprintf(out, "      \"AccessConditions\": \"%s\"\n    }",
+                hex_encode(hex, trailer + TRAILER_ACCESS, ACCESS_BYTES));
+    }
+    fputs("\n  }", out);
+}
+
+enum nfcgw_status proxmark_json_write(struct writer *writer)
+{
+    const struct nfcgw_image *image = writer->image;
+    FILE *out = writer->out;
+    unsigned count = 0;
+
+    TRY(writer_proxmark_page_count(writer, &count));
+    fprintf(out, "{\n  \"Created\": \"proxmark3\",\n  \"FileType\": \"%s\",\n",
+            is_classic(image) ? "mfc v2" : "mfu");
+    fprintf(out, "  \"Card\": {\n    \"UID\": \"%s\",\n", nfcgw_uid_format(&image->tag.uid).text);
+    if (is_classic(image))
+        put_classic_card(out, image);
+    else
+        put_ultralight_card(out, image);
+    fputs("\n  },\n", out);
+    put_blocks(out, image, count);
+    if (is_classic(image))
+        put_sector_keys(out, image, count);
+    fputs("\n}\n", out);
     return NFCGW_OK;
 }

@@ -1,6 +1,4 @@
 /* Pages or blocks from the first on, with no header. */
-#include <string.h>
-
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/uid.h"
@@ -12,36 +10,13 @@ enum {
 
 static bool fits_a_chip(enum nfcgw_family family, size_t pages)
 {
-    for (enum chip_type type = 0; type < CHIP_COUNT; type++) {
-        const struct chip *chip = chip_get(type);
-
-        if (chip->family == family && (chip->pages == pages || chip->readable_pages == pages))
-            return true;
-    }
-    return false;
+    return chip_by_size(family, pages, false) != NULL;
 }
 
 static bool is_classic(struct source source)
 {
     return source.length % NFCGW_BLOCK_SIZE == 0 &&
            fits_a_chip(NFCGW_FAMILY_CLASSIC, source.length / NFCGW_BLOCK_SIZE);
-}
-
-bool has_check_bytes(struct source source, size_t offset)
-{
-    return source.length > offset + 2 * NFCGW_PAGE_SIZE &&
-           uid_check_bytes_valid(source.bytes + offset);
-}
-
-size_t pages_before_rollover(const uint8_t *bytes, size_t pages)
-{
-    /* Without a UID to know them by, repeated pages are just filler. */
-    if (pages < PAGES_PER_READ || load_le32(bytes) == load_le32(bytes + NFCGW_PAGE_SIZE))
-        return pages;
-    for (size_t extra = 1; extra < PAGES_PER_READ; extra++)
-        if (memcmp(bytes + (pages - extra) * NFCGW_PAGE_SIZE, bytes, extra * NFCGW_PAGE_SIZE) == 0)
-            return pages - extra;
-    return pages;
 }
 
 bool formats_fits_proxmark_keys(size_t length)
@@ -55,13 +30,13 @@ bool formats_fits_proxmark_keys(size_t length)
 }
 
 /* Emulators write wrong check bytes, so those are asked only of a dump that was cut short. */
-static bool is_paged(struct source source)
+static bool is_type2(struct source source)
 {
     const size_t pages = source.length / NFCGW_PAGE_SIZE;
 
     return source.length % NFCGW_PAGE_SIZE == 0 && pages >= FIRST_USER_PAGE && pages <= PAGES_MAX &&
            (fits_a_chip(NFCGW_FAMILY_ULTRALIGHT, pages_before_rollover(source.bytes, pages)) ||
-            has_check_bytes(source, 0));
+            source_has_check_bytes(source, 0));
 }
 
 /* Some tools save every Classic card in a file as large as the largest. */
@@ -76,15 +51,16 @@ static size_t block_count(struct source source)
     return source.length / NFCGW_BLOCK_SIZE;
 }
 
-enum nfcgw_status parse_raw(struct parse *parse, struct source source)
+enum nfcgw_status raw_parse(struct parse *parse)
 {
+    const struct source source = parse->source;
     struct nfcgw_image *image = parse->image;
-    const bool checked = has_check_bytes(source, 0);
-    const bool classic = is_classic(source) && !(is_paged(source) && checked);
+    const bool has_check_bytes = source_has_check_bytes(source, 0);
+    const bool classic = is_classic(source) && !(is_type2(source) && has_check_bytes);
 
-    if (!checked && formats_fits_proxmark_keys(source.length))
+    if (!has_check_bytes && formats_fits_proxmark_keys(source.length))
         return FAIL_HINT(parse->error, NFCGW_ERR_INPUT, NFCGW_HINT_KEY_FILE, KEY_FILE_MESSAGE);
-    if (!classic && !is_paged(source))
+    if (!classic && !is_type2(source))
         return FAIL(parse->error, NFCGW_ERR_INPUT,
                     "these %zu bytes are not a dump in a known format, nor the size of any tag",
                     source.length);
@@ -93,5 +69,14 @@ enum nfcgw_status parse_raw(struct parse *parse, struct source source)
     image->tag.family = classic ? NFCGW_FAMILY_CLASSIC : NFCGW_FAMILY_ULTRALIGHT;
     for (unsigned page = 0; page < count; page++)
         image_set_page(image, page, source.bytes + page * image_page_size(image));
+    return NFCGW_OK;
+}
+
+enum nfcgw_status raw_write(struct writer *writer)
+{
+    unsigned count = 0;
+
+    TRY(writer_page_count(writer, &count));
+    fwrite(writer->image->bytes, image_page_size(writer->image), count, writer->out);
     return NFCGW_OK;
 }

@@ -20,8 +20,7 @@ const char *row_scan(struct row *row, const char *text)
 {
     *row = (struct row){0};
     for (;; text += 2, row->length++) {
-        while (*text == ' ' || *text == '\t' || *text == '\n' || *text == ':')
-            text++;
+        text += strspn(text, BLANKS "\n:");
         if (row->length == NFCGW_BLOCK_SIZE)
             return text;
 

@@ -2,7 +2,7 @@
 #ifndef TAG_FORMATS_ROWS_H
 #define TAG_FORMATS_ROWS_H
 
-#include "tag/formats/format.h"
+#include "tag/formats/parse.h"
 
 struct row {
     size_t length;

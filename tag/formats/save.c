@@ -4,38 +4,49 @@
 #include <sys/stat.h>
 
 #include "base/buffer.h"
-#include "base/bytes.h"
 #include "base/error.h"
 #include "base/file.h"
-#include "tag/formats/writer.h"
+#include "tag/formats/format.h"
 
-static enum nfcgw_status write_native(struct draft *draft)
+/* Whether `loaded` has every page of `image`. Loading forgets secrets of zeros: that is no loss. */
+static bool holds_pages_of(const struct nfcgw_image *loaded, const struct nfcgw_image *image)
 {
-    char *line = nfcgw_image_json(draft->image);
+    const unsigned end = image_known_end(image);
 
-    if (line == NULL)
-        return FAIL_MEMORY(draft->error);
-    fprintf(draft->out, "%s\n", line);
-    free(line);
-    return NFCGW_OK;
+    for (unsigned page = 0; page < end; page++) {
+        const uint8_t *written = nfcgw_image_page(image, page);
+        const uint8_t *read = nfcgw_image_page(loaded, page);
+
+        if (written == NULL)
+            continue;
+        if (read == NULL && image_lacks_page(loaded, page))
+            return false;
+        if (read != NULL && memcmp(read, written, image_page_size(image)) != 0)
+            return false;
+    }
+    return true;
 }
 
-static writer_fn *const writers[] = {
-    [NFCGW_FORMAT_NATIVE] = write_native,
-    [NFCGW_FORMAT_RAW] = write_raw,
-    [NFCGW_FORMAT_FLIPPER] = write_flipper,
-    [NFCGW_FORMAT_PROXMARK_BIN] = write_proxmark_bin,
-    [NFCGW_FORMAT_PROXMARK_JSON] = write_proxmark_json,
-    [NFCGW_FORMAT_EML] = write_eml,
-};
+/* Other formats leave it to the size and the first bytes to tell the tag, and those can mislead. */
+static void check_reads_back(struct writer *writer, const uint8_t *bytes, size_t length)
+{
+    struct nfcgw_image loaded;
+    const enum nfcgw_status status = formats_parse(&loaded, bytes, length, NULL, NULL);
+
+    if (status == NFCGW_ERR_MEMORY)
+        writer_warn(writer, "the file could not be checked: out of memory");
+    else if (status != NFCGW_OK || loaded.tag.family != writer->image->tag.family ||
+             !holds_pages_of(&loaded, writer->image))
+        writer_warn(writer,
+                    "this tag's bytes are so unusual that nfcgw will not read the file back "
+                    "as the same tag; save it as .json too");
+}
 
 static enum nfcgw_status check_fit(const struct nfcgw_image *image, enum nfcgw_format format,
                                    struct nfcgw_error *error)
 {
     const enum nfcgw_family family = image->tag.family;
 
-    if ((size_t)format >= COUNT_OF(writers))
-        return FAIL(error, NFCGW_ERR_USAGE, "there is no file format %d", (int)format);
     if (format == NFCGW_FORMAT_NATIVE || family == NFCGW_FAMILY_ULTRALIGHT ||
         (family == NFCGW_FAMILY_CLASSIC && image->chip != NULL))
         return NFCGW_OK;
@@ -65,29 +76,34 @@ enum nfcgw_status nfcgw_image_encode(const struct nfcgw_image *image, enum nfcgw
                                      uint8_t **bytes, size_t *length, struct nfcgw_loss *loss,
                                      struct nfcgw_error *error)
 {
+    const struct format *row = format_by_id(format);
     const struct nfcgw_image zeroed = with_unknown_zeroed(image);
     struct nfcgw_loss lost = {""};
     struct buffer buffer;
 
     *bytes = NULL;
     *length = 0;
+    if (row == NULL)
+        return FAIL(error, NFCGW_ERR_USAGE, "there is no file format %d", (int)format);
     TRY(check_fit(image, format, error));
 
-    struct draft draft = {&zeroed, buffer_open(&buffer), lost.message, error};
-    if (draft.out == NULL)
+    struct writer writer = {
+        .image = &zeroed, .out = buffer_open(&buffer), .warning = lost.message, .error = error};
+    if (writer.out == NULL)
         return FAIL_MEMORY(error);
 
-    const enum nfcgw_status status = writers[format](&draft);
-    if (!buffer_close(&buffer, draft.out) || status != NFCGW_OK) {
+    const enum nfcgw_status status = row->write(&writer);
+    if (!buffer_close(&buffer, writer.out) || status != NFCGW_OK) {
         free(buffer.bytes);
-        return status != NFCGW_OK ? status : FAIL_MEMORY(error);
+        TRY(status);
+        return FAIL_MEMORY(error);
     }
     *bytes = buffer.bytes;
     *length = buffer.length;
     if (loss == NULL)
         return NFCGW_OK;
     if (format != NFCGW_FORMAT_NATIVE && lost.message[0] == '\0')
-        writer_check_file(&draft, *bytes, *length);
+        check_reads_back(&writer, *bytes, *length);
     *loss = lost;
     return NFCGW_OK;
 }

@@ -4,6 +4,7 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/hex.h"
+#include "tag/formats/format.h"
 #include "tag/formats/lines.h"
 #include "tag/formats/rows.h"
 
@@ -27,9 +28,9 @@ static const char *after_flags(const char *text)
 }
 
 /* People also paste the rows alone. */
-static bool claims_taginfo(struct source text)
+bool taginfo_claims(const struct parse *parse)
 {
-    struct lines lines = {.rest = text};
+    struct lines lines = {.rest = parse->source};
     unsigned page = 0;
 
     while (lines_next(&lines))
@@ -46,16 +47,17 @@ static enum nfcgw_status read_row(struct parse *parse, const struct lines *lines
     const char *bytes = after_flags(after_address(lines->text, &page));
     const char *end = bytes != NULL ? row_scan(&row, bytes) : "";
     const bool labelled = *end == '(' || *end == '|';
+    const bool whole = *end == '\0' && row.length == NFCGW_PAGE_SIZE;
 
     /* A label shows that a short row is meant to be short. */
-    if (labelled ? row.length > NFCGW_PAGE_SIZE : (*end != '\0' || row.length != NFCGW_PAGE_SIZE))
+    if (!whole && !(labelled && row.length <= NFCGW_PAGE_SIZE))
         return FAIL(parse->error, NFCGW_ERR_INPUT,
                     "line %u is not an Ultralight or NTAG page like \"[04] . 01 03 A0 0C\"",
                     lines->number);
     return row_store_line(parse, lines->number, page, &row);
 }
 
-static enum nfcgw_status read_fact(struct parse *parse, const struct lines *lines)
+static enum nfcgw_status read_identity(struct parse *parse, const struct lines *lines)
 {
     struct nfcgw_tag *tag = &parse->image->tag;
     const char *uid = after_prefix(lines->text, "ID:");
@@ -76,7 +78,7 @@ static enum nfcgw_status read_fact(struct parse *parse, const struct lines *line
     return NFCGW_OK;
 }
 
-static enum nfcgw_status parse_taginfo(struct parse *parse)
+enum nfcgw_status taginfo_parse(struct parse *parse)
 {
     struct lines lines = {.rest = parse->source};
     bool in_memory = false;
@@ -89,16 +91,14 @@ static enum nfcgw_status parse_taginfo(struct parse *parse)
         if (row != NULL && (in_memory || after_flags(row) != NULL))
             TRY(read_row(parse, &lines));
         else if (after_prefix(lines.text, "# IC type") != NULL && lines_next(&lines))
-            parse->named = chip_named_in(lines.text);
+            parse->stated_chip = chip_by_description(lines.text);
         else if (lines.text[0] == '#')
             in_memory = after_prefix(lines.text, MEMORY_HEADING) != NULL;
         else
-            TRY(read_fact(parse, &lines));
+            TRY(read_identity(parse, &lines));
     }
     if (parse->listed_end == 0)
         return FAIL(parse->error, NFCGW_ERR_INPUT,
                     "the TagInfo scan has no pages under \"" MEMORY_HEADING "\"; make a full scan");
     return NFCGW_OK;
 }
-
-const struct format format_taginfo = {claims_taginfo, parse_taginfo};

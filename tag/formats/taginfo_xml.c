@@ -6,10 +6,13 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "tag/formats/format.h"
 #include "tag/formats/lines.h"
 #include "tag/formats/rows.h"
 
-struct walk {
+#define SPACES BLANKS "\n"
+
+struct xml_cursor {
     const char *start; /* of the current tag */
     const char *name;
     const char *content; /* just after it */
@@ -19,142 +22,124 @@ struct walk {
     unsigned address;
 };
 
-struct piece {
+struct xml_text {
     char text[LINE_TEXT_MAX];
 };
 
-static bool is_space(char character)
+/* The text up to the next XML tag, without white space around it, and truncated to fit. */
+static const char *content_of(const struct xml_cursor *cursor, struct xml_text *buffer)
 {
-    return character == ' ' || character == '\t' || character == '\n';
-}
+    const bool self_closing = cursor->content[-2] == '/';
+    const char *text = self_closing ? "" : cursor->content + strspn(cursor->content, SPACES);
+    size_t length = MIN(strcspn(text, "<"), sizeof(buffer->text) - 1);
 
-static const char *after_spaces(const char *text)
-{
-    while (is_space(*text))
-        text++;
-    return text;
-}
-
-/* The next "<", or the end. It is mostly so near that strchr would take longer. */
-static const char *next_start(const char *text)
-{
-    while (*text != '<' && *text != '\0')
-        text++;
-    return text;
-}
-
-/* Up to the next tag, cut when longer, and without blanks around it. */
-static const char *content_of(const struct walk *walk, struct piece *piece)
-{
-    const char *text = walk->content[-2] == '/' ? "" : after_spaces(walk->content);
-    size_t length = MIN((size_t)(next_start(text) - text), sizeof(piece->text) - 1);
-
-    while (length > 0 && is_space(text[length - 1]))
+    while (length > 0 && strchr(SPACES, text[length - 1]) != NULL)
         length--;
-    memcpy(piece->text, text, length);
-    piece->text[length] = '\0';
-    return piece->text;
+    memcpy(buffer->text, text, length);
+    buffer->text[length] = '\0';
+    return buffer->text;
 }
 
 /* NULL when the tag that starts here is not closed. */
 static const char *tag_end(const char *at)
 {
-    if (after_word(at, "<!--") != NULL) {
+    if (after_prefix(at, "<!--") != NULL) {
         at = strstr(at, "-->");
         return at != NULL ? at + strlen("--") : NULL;
     }
-    for (;; at++) {
-        while (*at > '>') /* letters, which are the most of it */
-            at++;
-        if (*at == '>')
-            return at;
-        if (*at == '\0' || ((*at == '"' || *at == '\'') && (at = strchr(at + 1, *at)) == NULL))
+    /* A ">" inside a quoted attribute does not end the tag. */
+    while ((at = strpbrk(at, ">\"'")) != NULL && *at != '>') {
+        at = strchr(at + 1, *at);
+        if (at == NULL)
             return NULL;
+        at++;
     }
+    return at;
 }
 
-static inline bool next_tag(struct walk *walk)
+static bool next_tag(struct xml_cursor *cursor)
 {
-    walk->start = next_start(walk->content);
+    cursor->start = strchrnul(cursor->content, '<');
 
-    const char *end = *walk->start != '\0' ? tag_end(walk->start) : NULL;
+    const char *end = *cursor->start != '\0' ? tag_end(cursor->start) : NULL;
     if (end == NULL)
         return false;
-    walk->name = after_spaces(walk->start + 1);
-    walk->content = end + 1;
+    cursor->name = cursor->start + 1 + strspn(cursor->start + 1, SPACES);
+    cursor->content = end + 1;
     return true;
 }
 
-static inline bool is_tag(const struct walk *walk, const char *name)
+static bool is_tag(const struct xml_cursor *cursor, const char *name)
 {
-    const char *rest = after_word(walk->name, name);
+    const size_t length = strlen(name);
 
-    return rest != NULL && (*rest == '>' || *rest == '/' || is_space(*rest));
+    return strncasecmp(cursor->name, name, length) == 0 &&
+           strspn(cursor->name + length, ">/" SPACES) > 0;
 }
 
-static inline bool tag_mentions(const struct walk *walk, const char *word)
+static bool tag_mentions(const struct xml_cursor *cursor, const char *word)
 {
-    for (const char *at = walk->name; at < walk->content; at++)
-        if (after_word(at, word) != NULL)
+    for (const char *at = cursor->name; at < cursor->content; at++)
+        if (strncasecmp(at, word, strlen(word)) == 0)
             return true;
     return false;
 }
 
-static bool find_scan(struct walk *walk)
+static bool find_scan(struct xml_cursor *cursor)
 {
-    while (next_tag(walk))
-        if (is_tag(walk, "scan"))
+    while (next_tag(cursor))
+        if (is_tag(cursor, "scan"))
             return true;
     return false;
 }
 
-static bool claims_taginfo_xml(struct source text)
+bool taginfo_xml_claims(const struct parse *parse)
 {
-    struct walk walk = {.content = (const char *)text.bytes};
+    struct xml_cursor cursor = {.content = (const char *)parse->source.bytes};
 
-    return find_scan(&walk);
+    return find_scan(&cursor);
 }
 
-static enum nfcgw_status read_page(struct parse *parse, const struct walk *walk)
+static enum nfcgw_status read_page(struct parse *parse, const struct xml_cursor *cursor)
 {
-    struct piece piece;
+    struct xml_text buffer;
     struct row row;
-    const bool whole = *row_scan(&row, content_of(walk, &piece)) == '\0';
-    const bool may_be_short = row.length == 0 || tag_mentions(walk, "length=");
+    const bool whole = *row_scan(&row, content_of(cursor, &buffer)) == '\0';
+    const bool may_be_short = row.length == 0 || tag_mentions(cursor, "length=");
 
-    if (!walk->has_address)
+    if (!cursor->has_address)
         return FAIL(parse->error, NFCGW_ERR_INPUT, "<data> needs a decimal <address> before it");
     if (!whole || row.length > NFCGW_PAGE_SIZE || (row.length < NFCGW_PAGE_SIZE && !may_be_short))
         return FAIL(parse->error, NFCGW_ERR_INPUT, "<data> must hold 4 bytes in hex");
-    return row_store(parse, walk->address, &row);
+    return row_store(parse, cursor->address, &row);
 }
 
-static enum nfcgw_status read_element(struct parse *parse, struct walk *walk)
+static enum nfcgw_status read_element(struct parse *parse, struct xml_cursor *cursor)
 {
-    struct piece piece;
+    struct xml_text buffer;
 
-    if (is_tag(walk, "uid")) {
-        if (nfcgw_uid_parse(&parse->image->tag.uid, content_of(walk, &piece), NULL) != NFCGW_OK)
+    if (is_tag(cursor, "uid")) {
+        if (nfcgw_uid_parse(&parse->image->tag.uid, content_of(cursor, &buffer), NULL) != NFCGW_OK)
             return FAIL(parse->error, NFCGW_ERR_INPUT, "<uid> must be 4, 7 or 10 bytes in hex");
-    } else if (is_tag(walk, "subsection")) {
-        walk->in_type = tag_mentions(walk, "ic type");
-    } else if (is_tag(walk, "block")) {
-        walk->in_page = tag_mentions(walk, "ultralight");
-        walk->has_address = false;
-    } else if (walk->in_page && is_tag(walk, "address")) {
-        const char *end = row_number(content_of(walk, &piece), 10, &walk->address);
-        walk->has_address = end != NULL && *end == '\0';
-    } else if (walk->in_page && is_tag(walk, "data")) {
-        return read_page(parse, walk);
+    } else if (is_tag(cursor, "subsection")) {
+        cursor->in_type = tag_mentions(cursor, "ic type");
+    } else if (is_tag(cursor, "block")) {
+        cursor->in_page = tag_mentions(cursor, "ultralight");
+        cursor->has_address = false;
+    } else if (cursor->in_page && is_tag(cursor, "address")) {
+        const char *end = row_number(content_of(cursor, &buffer), 10, &cursor->address);
+        cursor->has_address = end != NULL && *end == '\0';
+    } else if (cursor->in_page && is_tag(cursor, "data")) {
+        return read_page(parse, cursor);
     }
-    if (walk->in_type && parse->named == NULL)
-        parse->named = chip_named_in(content_of(walk, &piece));
+    if (cursor->in_type && parse->stated_chip == NULL)
+        parse->stated_chip = chip_by_description(content_of(cursor, &buffer));
     return NFCGW_OK;
 }
 
-static enum nfcgw_status end_scan(const struct parse *parse, struct walk *walk)
+static enum nfcgw_status end_scan(const struct parse *parse, struct xml_cursor *cursor)
 {
-    if (find_scan(walk))
+    if (find_scan(cursor))
         return FAIL(parse->error, NFCGW_ERR_INPUT, "a second <scan> follows; keep one to a file");
     if (parse->listed_end == 0)
         return FAIL(parse->error, NFCGW_ERR_INPUT,
@@ -162,22 +147,20 @@ static enum nfcgw_status end_scan(const struct parse *parse, struct walk *walk)
     return NFCGW_OK;
 }
 
-static enum nfcgw_status parse_taginfo_xml(struct parse *parse)
+enum nfcgw_status taginfo_xml_parse(struct parse *parse)
 {
-    struct walk walk = {.content = (const char *)parse->source.bytes};
+    struct xml_cursor cursor = {.content = (const char *)parse->source.bytes};
 
     parse->image->tag.family = NFCGW_FAMILY_ULTRALIGHT;
-    while (next_tag(&walk)) {
-        if (is_tag(&walk, "/scan"))
-            return end_scan(parse, &walk);
-        if (*walk.name == '/' && !walk.in_type)
+    while (next_tag(&cursor)) {
+        if (is_tag(&cursor, "/scan"))
+            return end_scan(parse, &cursor);
+        if (*cursor.name == '/' && !cursor.in_type)
             continue;
-        if (read_element(parse, &walk) != NFCGW_OK) {
-            error_prepend(parse->error, "line %u: ", line_number_at(parse->source, walk.start));
+        if (read_element(parse, &cursor) != NFCGW_OK) {
+            error_prepend(parse->error, "line %u: ", line_number_at(parse->source, cursor.start));
             return NFCGW_ERR_INPUT;
         }
     }
     return FAIL(parse->error, NFCGW_ERR_INPUT, "the XML is cut short: it lacks </scan>");
 }
-
-const struct format format_taginfo_xml = {claims_taginfo_xml, parse_taginfo_xml};

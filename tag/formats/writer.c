@@ -1,13 +1,14 @@
-/* How much of an image fits a format, and telling the user what does not. */
+#include "tag/formats/writer.h"
+
 #include <stdarg.h>
 #include <string.h>
 
 #include "base/error.h"
-#include "tag/formats/formats.h"
-#include "tag/formats/writer.h"
+#include "base/uid.h"
 
 enum {
     RANGES_SHOWN = 8,
+    ATQA_USUAL = 0x0004,
 };
 
 struct page_list {
@@ -51,9 +52,9 @@ static bool lacks_only_keys(const struct nfcgw_image *image, unsigned block)
     return !is_known(image, block) && !image_lacks_page(image, block);
 }
 
-void writer_warn(struct draft *draft, const char *format, ...)
+void writer_warn(struct writer *writer, const char *format, ...)
 {
-    char *warning = draft->warning;
+    char *warning = writer->warning;
     size_t used = strlen(warning);
     va_list arguments;
 
@@ -78,45 +79,45 @@ unsigned writer_read_end(const struct nfcgw_image *image)
     return end;
 }
 
-void writer_warn_of_gap(struct draft *draft, unsigned end)
+void writer_warn_of_gap(struct writer *writer, unsigned end)
 {
-    const struct page_list lost = list_pages(draft->image, end, is_known);
+    const struct page_list lost = list_pages(writer->image, end, is_known);
 
     if (lost.text[0] != '\0')
-        writer_warn(draft,
+        writer_warn(writer,
                     "pages %s are lost, because this format cannot skip the unread page 0x%02X",
                     lost.text, end);
 }
 
 /* The size of the file is all that tells the type of card, so it cannot end early. */
-static enum nfcgw_status count_blocks(struct draft *draft, unsigned *count)
+static enum nfcgw_status count_blocks(struct writer *writer, unsigned *count)
 {
-    const struct nfcgw_image *image = draft->image;
+    const struct nfcgw_image *image = writer->image;
     const struct page_list unread = list_pages(image, 0, image_lacks_page);
     const struct page_list keyless = list_pages(image, 0, lacks_only_keys);
 
     if (!is_known(image, 0))
-        return FAIL(draft->error, NFCGW_ERR_UNSUPPORTED,
+        return FAIL(writer->error, NFCGW_ERR_UNSUPPORTED,
                     "this format needs block 0, which was not read; save it as .json or .nfc");
     if (unread.text[0] != '\0')
-        writer_warn(draft, "blocks %s were not read", unread.text);
+        writer_warn(writer, "blocks %s were not read", unread.text);
     if (keyless.text[0] != '\0')
-        writer_warn(draft, "a key is unknown in blocks %s", keyless.text);
-    if (draft->warning[0] != '\0')
-        writer_warn(draft, "this format cannot mark that, so the file has zeros there: do not "
-                           "write them to a card");
+        writer_warn(writer, "a key is unknown in blocks %s", keyless.text);
+    if (writer->warning[0] != '\0')
+        writer_warn(writer, "this format cannot mark that, so the file has zeros there: do not "
+                            "write them to a card");
     *count = nfcgw_image_page_count(image);
     return NFCGW_OK;
 }
 
-static enum nfcgw_status count_pages(struct draft *draft, unsigned *count)
+static enum nfcgw_status count_pages(struct writer *writer, unsigned *count)
 {
-    const struct nfcgw_image *image = draft->image;
+    const struct nfcgw_image *image = writer->image;
     const struct page_list unread = list_pages(image, 0, image_lacks_page);
 
     *count = writer_read_end(image);
     if (*count < FIRST_USER_PAGE)
-        return FAIL(draft->error, NFCGW_ERR_UNSUPPORTED,
+        return FAIL(writer->error, NFCGW_ERR_UNSUPPORTED,
                     "this format needs pages 0-3, but page %u was not read; save it as .json",
                     *count);
     if (nfcgw_image_complete(image)) {
@@ -126,47 +127,43 @@ static enum nfcgw_status count_pages(struct draft *draft, unsigned *count)
         return NFCGW_OK;
     }
     if (unread.text[0] != '\0')
-        writer_warn(draft, "pages %s were not read", unread.text);
+        writer_warn(writer, "pages %s were not read", unread.text);
     else
-        writer_warn(draft, "the pages from 0x%02X on were not read", *count);
-    writer_warn(draft, "this format cannot mark that, so the file ends after page 0x%02X",
+        writer_warn(writer, "the pages from 0x%02X on were not read", *count);
+    writer_warn(writer, "this format cannot mark that, so the file ends after page 0x%02X",
                 *count - 1);
-    writer_warn_of_gap(draft, *count);
+    writer_warn_of_gap(writer, *count);
     return NFCGW_OK;
 }
 
-enum nfcgw_status writer_unmarked_count(struct draft *draft, unsigned *count)
+enum nfcgw_status writer_page_count(struct writer *writer, unsigned *count)
 {
-    return draft->image->tag.family == NFCGW_FAMILY_CLASSIC ? count_blocks(draft, count)
-                                                            : count_pages(draft, count);
+    if (writer->image->tag.family == NFCGW_FAMILY_CLASSIC)
+        return count_blocks(writer, count);
+    return count_pages(writer, count);
 }
 
-/* Loading forgets a secret of zeros, which loses nothing. */
-static bool holds_pages_of(const struct nfcgw_image *loaded, const struct nfcgw_image *image)
+enum nfcgw_status writer_proxmark_page_count(struct writer *writer, unsigned *count)
 {
-    const unsigned end = image_known_end(image);
+    const struct nfcgw_image *image = writer->image;
 
-    for (unsigned page = 0; page < end; page++) {
-        const uint8_t *written = nfcgw_image_page(image, page);
-        const uint8_t *read = nfcgw_image_page(loaded, page);
+    TRY(writer_page_count(writer, count));
+    if (image->tag.family != NFCGW_FAMILY_CLASSIC && !uid_check_bytes_valid(image->bytes))
+        writer_warn(writer, "the check bytes of the UID are wrong, and Proxmark3 knows a dump by "
+                            "them, so it may refuse the file");
+    return NFCGW_OK;
+}
 
-        if (written != NULL && (read != NULL ? memcmp(read, written, image_page_size(image)) != 0
-                                             : image_lacks_page(loaded, page)))
-            return false;
+struct nfcgw_tag writer_tag(const struct nfcgw_image *image)
+{
+    struct nfcgw_tag tag = image->tag;
+
+    if (tag.atqa == 0) {
+        tag.atqa = image->chip->atqa != 0 ? image->chip->atqa : ATQA_USUAL;
+        if (tag.uid.length > UID_SINGLE)
+            tag.atqa |= ATQA_DOUBLE_UID;
     }
-    return true;
-}
-
-/* Other formats leave it to the size and the first bytes to tell the tag, and those can mislead. */
-void writer_check_file(struct draft *draft, const uint8_t *bytes, size_t length)
-{
-    struct nfcgw_image loaded;
-    const enum nfcgw_status status = formats_parse(&loaded, bytes, length, NULL, NULL);
-
-    if (status == NFCGW_ERR_MEMORY)
-        writer_warn(draft, "the file could not be checked: out of memory");
-    else if (status != NFCGW_OK || loaded.tag.family != draft->image->tag.family ||
-             !holds_pages_of(&loaded, draft->image))
-        writer_warn(draft, "this tag's bytes are so unusual that nfcgw will not read the file back "
-                           "as the same tag; save it as .json too");
+    if (tag.sak == 0)
+        tag.sak = image->chip->saks[0];
+    return tag;
 }

@@ -1,6 +1,6 @@
 /* What the writers of other tools' formats share. */
-#ifndef TAG_WRITERS_WRITER_H
-#define TAG_WRITERS_WRITER_H
+#ifndef TAG_FORMATS_WRITER_H
+#define TAG_FORMATS_WRITER_H
 
 #include <stdio.h>
 
@@ -11,29 +11,25 @@ enum {
 };
 
 /* A file in the making. `out` is in memory, and is checked once at the end. */
-struct draft {
+struct writer {
     const struct nfcgw_image *image; /* with zeros for whatever is unknown */
     FILE *out;
     char *warning; /* of NFCGW_MESSAGE_MAX bytes */
     struct nfcgw_error *error;
 };
 
-typedef enum nfcgw_status writer_fn(struct draft *draft);
-
-writer_fn write_raw, write_flipper, write_proxmark_bin, write_proxmark_json, write_eml;
-
 /* The first page of an Ultralight or NTAG that a file must not present as read. */
 unsigned writer_read_end(const struct nfcgw_image *image);
 /* How many pages or blocks go into a format that cannot mark unread ones. Warns of the loss. */
-enum nfcgw_status writer_unmarked_count(struct draft *draft, unsigned *count);
+enum nfcgw_status writer_page_count(struct writer *writer, unsigned *count);
+/* writer_page_count, and a warning if Proxmark3 may refuse the UID's check bytes. */
+enum nfcgw_status writer_proxmark_page_count(struct writer *writer, unsigned *count);
 /* Warns of the pages that were read, but lie behind an unread one at `end`. */
-void writer_warn_of_gap(struct draft *draft, unsigned end);
-/* Warns when the finished file would be refused, or be taken for another tag. */
-void writer_check_file(struct draft *draft, const uint8_t *bytes, size_t length);
+void writer_warn_of_gap(struct writer *writer, unsigned end);
 /* Adds a clause to the warning. */
-void writer_warn(struct draft *draft, const char *format, ...) NFCGW_PRINTF(2, 3);
+void writer_warn(struct writer *writer, const char *format, ...) NFCGW_PRINTF(2, 3);
 
 /* The tag, with the ATQA and SAK usual for its chip where the image has none. */
-struct nfcgw_tag writer_identity(const struct nfcgw_image *image);
+struct nfcgw_tag writer_tag(const struct nfcgw_image *image);
 
 #endif

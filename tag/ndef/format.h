@@ -5,8 +5,6 @@
 #include <stdint.h>
 
 enum {
-    CC_SIZE_BYTE = 2,
-
     TLV_NULL = 0x00,
     TLV_LOCK_CONTROL = 0x01,
     TLV_MEMORY_CONTROL = 0x02,

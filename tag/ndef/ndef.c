@@ -51,110 +51,107 @@ const char *ndef_uri_prefix(uint8_t code)
     return code < COUNT_OF(uri_prefixes) ? uri_prefixes[code] : "";
 }
 
-/* A walk through the user memory. `result` says why it stopped. */
-struct walk {
+/* Reads the TLVs of an area in order. When a function returns false, `result` says why. */
+struct tlv_reader {
     const struct nfcgw_image *image;
-    size_t offset, end;
+    const struct ndef_area *area;
+    size_t position;
     struct ndef_message result;
 };
 
-/* The CC of an NTAG215 or NTAG216 announces less than there is, and writers use the rest. */
-static size_t user_end_page(const struct nfcgw_image *image, uint8_t cc_size)
+static bool skip_bytes(struct tlv_reader *reader, size_t length)
 {
-    if (image->chip != NULL)
-        return image->chip->user_end;
-    for (enum chip_type type = 0; type < CHIP_COUNT; type++)
-        if (chip_get(type)->family == NFCGW_FAMILY_ULTRALIGHT && chip_get(type)->cc_size == cc_size)
-            return chip_get(type)->user_end;
-    return MIN(FIRST_USER_PAGE + (size_t)cc_size * CC_SIZE_UNIT / NFCGW_PAGE_SIZE, PAGES_MAX);
-}
-
-static bool skip(struct walk *walk, size_t length)
-{
-    if (length > walk->end - walk->offset) {
-        walk->result.state = NDEF_MALFORMED;
+    if (length > reader->area->size - reader->position) {
+        reader->result.state = NDEF_MALFORMED;
         return false;
     }
-    walk->offset += length;
+    reader->position += length;
     return true;
 }
 
-/* The next bytes; NULL when they lie past the end or were not read. */
-static const uint8_t *take(struct walk *walk, size_t length)
+static bool read_bytes(struct tlv_reader *reader, uint8_t *bytes, size_t length)
 {
-    const size_t start = walk->offset;
+    const struct ndef_area *area = reader->area;
+    const size_t start = reader->position;
 
-    if (!skip(walk, length))
-        return NULL;
-    for (size_t i = start; i < walk->offset; i++) {
-        if (!walk->image->known[i]) {
-            walk->result.state = NDEF_UNREAD;
-            walk->result.needed_first = (unsigned)(i / NFCGW_PAGE_SIZE);
-            walk->result.needed_end = (unsigned)((walk->offset - 1) / NFCGW_PAGE_SIZE + 1);
-            return NULL;
+    if (!skip_bytes(reader, length))
+        return false;
+    for (size_t i = 0; i < length; i++) {
+        const size_t offset = area->offsets[start + i];
+
+        if (!reader->image->known[offset]) {
+            reader->result.state = NDEF_UNREAD;
+            reader->result.needed_first = ndef_area_page(area, start + i);
+            reader->result.needed_end = ndef_area_page(area, reader->position - 1) + 1;
+            return false;
         }
+        bytes[i] = reader->image->bytes[offset];
     }
-    return walk->image->bytes + start;
+    return true;
 }
 
-static bool take_length(struct walk *walk, size_t *length)
+static bool read_length(struct tlv_reader *reader, size_t *length)
 {
-    const uint8_t *bytes = take(walk, 1);
+    uint8_t bytes[sizeof(uint16_t)] = {0};
 
-    if (bytes == NULL)
+    if (!read_bytes(reader, bytes, 1))
         return false;
     *length = bytes[0];
     if (*length != TLV_LONG_LENGTH)
         return true;
-    bytes = take(walk, sizeof(uint16_t));
-    if (bytes == NULL)
+    if (!read_bytes(reader, bytes, sizeof(bytes)))
         return false;
     *length = load_be16(bytes);
     return true;
 }
 
-/* False once the walk has its result. */
-static bool take_tlv(struct walk *walk)
+/* Returns whether the search for a message goes on after this TLV. */
+static bool read_tlv(struct tlv_reader *reader)
 {
-    const size_t start = walk->offset;
-    const uint8_t *type = take(walk, 1);
+    struct ndef_message *message = &reader->result;
+    const size_t start = reader->position;
+    uint8_t type = 0;
     size_t length = 0;
 
-    if (type == NULL || *type == TLV_TERMINATOR)
+    if (!read_bytes(reader, &type, 1) || type == TLV_TERMINATOR)
         return false;
-    if (*type == TLV_NULL)
+    if (type == TLV_NULL)
         return true;
-    if (!take_length(walk, &length))
+    if (!read_length(reader, &length))
         return false;
-    if (*type != TLV_MESSAGE)
-        return skip(walk, length);
-
-    const uint8_t *bytes = take(walk, length);
-    if (bytes != NULL)
-        walk->result = (struct ndef_message){
-            .state = NDEF_PRESENT, .tlv_offset = start, .bytes = bytes, .length = length};
+    if (type != TLV_MESSAGE)
+        return skip_bytes(reader, length);
+    if (read_bytes(reader, message->bytes, length)) {
+        message->state = NDEF_PRESENT;
+        message->length = length;
+        message->tlv_position = start;
+        message->first_page = ndef_area_page(reader->area, start);
+        message->end_page = ndef_area_page(reader->area, reader->position - 1) + 1;
+    }
     return false;
+}
+
+struct ndef_message ndef_find_in(const struct nfcgw_image *image, const struct ndef_area *area)
+{
+    struct tlv_reader reader = {.image = image, .area = area, .result.state = NDEF_ABSENT};
+
+    while (reader.position < area->size && read_tlv(&reader))
+        continue;
+    return reader.result;
 }
 
 struct ndef_message ndef_find(const struct nfcgw_image *image)
 {
-    struct walk walk = {
-        .image = image,
-        .offset = CC_PAGE * NFCGW_PAGE_SIZE,
-        .end = FIRST_USER_PAGE * NFCGW_PAGE_SIZE,
-        .result.state = NDEF_ABSENT,
-    };
+    const uint8_t *cc = nfcgw_image_page(image, CC_PAGE);
 
-    if (image->tag.family != NFCGW_FAMILY_ULTRALIGHT)
-        return walk.result;
+    if (image->tag.family != NFCGW_FAMILY_ULTRALIGHT || (cc != NULL && cc[0] != CC_MAGIC))
+        return (struct ndef_message){.state = NDEF_ABSENT};
+    if (cc == NULL)
+        return (struct ndef_message){
+            .state = NDEF_UNREAD, .needed_first = CC_PAGE, .needed_end = CC_PAGE + 1};
 
-    const uint8_t *cc = take(&walk, NFCGW_PAGE_SIZE);
-    if (cc == NULL || cc[0] != CC_MAGIC)
-        return walk.result;
-    walk.end = user_end_page(image, cc[CC_SIZE_BYTE]) * NFCGW_PAGE_SIZE;
-    while (walk.offset < walk.end && take_tlv(&walk))
-        continue;
-    return walk.result;
+    const struct ndef_area area = ndef_area_type2(image, cc[CC_SIZE_BYTE]);
+    return ndef_find_in(image, &area);
 }
 
 /* Big-endian, unless a byte-order mark says otherwise. */
@@ -211,14 +208,15 @@ static void decode_payload(struct ndef_record *record, uint8_t flags)
         decode_uri(record);
 }
 
-bool ndef_next(const struct ndef_message *message, size_t *offset, struct ndef_record *record)
+bool ndef_parse_record(const uint8_t *message, size_t length, size_t *offset,
+                       struct ndef_record *record)
 {
-    if (message->state != NDEF_PRESENT || *offset >= message->length)
+    if (*offset >= length)
         return false;
 
     /* Flags, then the lengths of the type, the payload and perhaps the id. */
-    const uint8_t *header = message->bytes + *offset;
-    const size_t room = message->length - *offset;
+    const uint8_t *header = message + *offset;
+    const size_t room = length - *offset;
     const uint8_t flags = header[0];
     const bool is_short = (flags & RECORD_SHORT) != 0;
     const bool has_id = (flags & RECORD_HAS_ID) != 0;
@@ -237,6 +235,15 @@ bool ndef_next(const struct ndef_message *message, size_t *offset, struct ndef_r
     record->payload = header + payload_start;
     record->payload_length = payload_length;
     decode_payload(record, flags);
-    *offset += (flags & RECORD_LAST) != 0 ? room : payload_start + payload_length;
+    if ((flags & RECORD_LAST) != 0)
+        *offset = length;
+    else
+        *offset += payload_start + payload_length;
     return true;
+}
+
+bool ndef_next(const struct ndef_message *message, size_t *offset, struct ndef_record *record)
+{
+    return message->state == NDEF_PRESENT &&
+           ndef_parse_record(message->bytes, message->length, offset, record);
 }

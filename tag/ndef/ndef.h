@@ -2,7 +2,7 @@
 #ifndef TAG_NDEF_NDEF_H
 #define TAG_NDEF_NDEF_H
 
-#include "tag/image.h"
+#include "tag/ndef/area.h"
 
 enum {
     NDEF_MESSAGE_MAX = PAGES_MAX * NFCGW_PAGE_SIZE,
@@ -18,13 +18,21 @@ enum ndef_state {
 
 struct ndef_message {
     enum ndef_state state;
-    size_t tlv_offset;    /* present: where the message TLV starts, in bytes from page 0 */
-    const uint8_t *bytes; /* present: the message, inside the image */
+
+    /* For NDEF_PRESENT. */
+    size_t tlv_position;           /* where the message TLV starts in the area */
+    unsigned first_page, end_page; /* the pages that hold the TLV; `end_page` is past them */
     size_t length;
-    unsigned needed_first, needed_end; /* unread: the pages to read next, the first one unknown */
+    uint8_t bytes[IMAGE_BYTES_MAX];
+
+    /* For NDEF_UNREAD: the pages to read next. The first of them is unknown. */
+    unsigned needed_first, needed_end;
 };
 
+/* Finds the first message TLV of an Ultralight or NTAG. */
 struct ndef_message ndef_find(const struct nfcgw_image *image);
+/* Finds the first message TLV in any area of the image. */
+struct ndef_message ndef_find_in(const struct nfcgw_image *image, const struct ndef_area *area);
 
 enum ndef_kind {
     NDEF_TEXT,
@@ -46,6 +54,9 @@ struct ndef_record {
  * malformed record, which leaves `*offset` short of the message's length.
  */
 bool ndef_next(const struct ndef_message *message, size_t *offset, struct ndef_record *record);
+/* ndef_next for a message that is given as bytes. */
+bool ndef_parse_record(const uint8_t *message, size_t length, size_t *offset,
+                       struct ndef_record *record);
 
 struct ndef_bytes {
     size_t length;

@@ -2,6 +2,7 @@
 #ifndef TAG_PLANS_CHANGES_H
 #define TAG_PLANS_CHANGES_H
 
+#include "tag/ndef/area.h"
 #include "tag/plans/plan.h"
 
 /* One page with the user's own bytes. */
@@ -18,6 +19,9 @@ enum nfcgw_status plan_restore(struct plan *plan, const struct nfcgw_image *sour
                                struct nfcgw_error *error);
 enum nfcgw_status plan_ndef(struct plan *plan, const uint8_t *message, size_t length,
                             struct nfcgw_error *error);
+/* The writes for a message TLV at position `start` of any area. The TLV must fit there. */
+void plan_ndef_in(struct plan *plan, const struct ndef_area *area, size_t start,
+                  const uint8_t *message, size_t length);
 
 enum nfcgw_status plan_protect(struct plan *plan, const uint8_t password[NFCGW_PASSWORD_SIZE],
                                unsigned first_page, bool reads, struct nfcgw_error *error);

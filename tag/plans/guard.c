@@ -37,8 +37,8 @@ bool guard_may_be_secret(const struct nfcgw_image *image, unsigned page)
 {
     if (image->tag.family == NFCGW_FAMILY_CLASSIC)
         return classic_is_trailer(page);
-    for (enum chip_type type = 0; type < CHIP_COUNT; type++)
-        if (infer_could_be(image, chip_get(type)) && chip_page_is_secret(chip_get(type), page))
+    EACH_CHIP (chip)
+        if (infer_could_be(image, chip) && chip_page_is_secret(chip, page))
             return true;
     return false;
 }
@@ -65,9 +65,7 @@ static enum nfcgw_status guard_role(const struct nfcgw_image *image,
         return FAIL_IRREVERSIBLE(error, "page 0x%02X holds %s, where a write may never be undone",
                                  planned->page, guard_page_contents(image, planned->page));
 
-    for (enum chip_type type = 0; type < CHIP_COUNT; type++) {
-        const struct chip *chip = chip_get(type);
-
+    EACH_CHIP (chip) {
         if (infer_could_be(image, chip) && is_dangerous_on(chip, image, planned))
             return FAIL_IRREVERSIBLE(error, "this tag could be an %s, where page 0x%02X holds %s",
                                      chip->name, planned->page,

@@ -13,7 +13,6 @@ enum {
     CC_WRITE_ACCESS_BYTE = 3,
     CC_WRITE_ACCESS = 0x0F,
     CONTROL_TLV_SIZE = 5,
-    MEMORY_SIZE = PAGES_MAX * NFCGW_PAGE_SIZE,
 };
 
 /* Formats a blank tag. Those bits stay set for good, so the guard asks for consent. */
@@ -39,78 +38,104 @@ static enum nfcgw_status plan_container(struct plan *plan, uint8_t *size, struct
     return NFCGW_OK;
 }
 
-/* Where the old message is, else after the TLVs that describe the memory. */
-static size_t tlv_offset(const struct nfcgw_image *image)
+/* The position for the new TLV: that of the old message, or else after any control TLVs. */
+static size_t tlv_position(const struct nfcgw_image *image, const struct ndef_area *area)
 {
     const struct ndef_message old = ndef_find(image);
-    size_t offset = FIRST_USER_PAGE * NFCGW_PAGE_SIZE;
+    size_t position = 0;
 
     if (old.state == NDEF_PRESENT)
-        return old.tlv_offset;
-    while (
-        offset < FIRST_DYNAMIC_PAGE * NFCGW_PAGE_SIZE &&
-        (image->bytes[offset] == TLV_LOCK_CONTROL || image->bytes[offset] == TLV_MEMORY_CONTROL) &&
-        image->bytes[offset + 1] == CONTROL_TLV_SIZE - 2)
-        offset += CONTROL_TLV_SIZE;
-    return offset;
-}
+        return old.tlv_position;
+    while (position + 1 < area->size && ndef_area_page(area, position) < FIRST_DYNAMIC_PAGE) {
+        const uint8_t type = image->bytes[area->offsets[position]];
+        const uint8_t length = image->bytes[area->offsets[position + 1]];
 
-/* Phones read no further than the container announces. */
-static size_t area_end(const struct nfcgw_image *image, uint8_t cc_size)
-{
-    const struct nfcgw_toy toy = lego_decode(image);
-    size_t end = FIRST_USER_PAGE + (size_t)cc_size * CC_SIZE_UNIT / NFCGW_PAGE_SIZE;
-
-    end = MIN(end, image->chip != NULL ? image->chip->user_end : PAGES_MAX);
-    if (toy.kind != NFCGW_TOY_NONE)
-        end = MIN(end, LEGO_FIRST_PAGE);
-    /* The bits that lock this page may be hidden from the reader. */
-    if (lego_looks_genuine(image))
-        end = MIN(end, LEGO_NUMBER_PAGE);
-    return end * NFCGW_PAGE_SIZE;
-}
-
-/* Returns where the TLV and its terminator end. The rest of the last page is cleared. */
-static size_t lay_out(uint8_t memory[MEMORY_SIZE], size_t offset, size_t end,
-                      const uint8_t *message, size_t length)
-{
-    memory[offset++] = TLV_MESSAGE;
-    memory[offset++] = (uint8_t)MIN(length, TLV_LONG_LENGTH);
-    if (length >= TLV_LONG_LENGTH) {
-        store_be16(memory + offset, (uint16_t)length);
-        offset += sizeof(uint16_t);
+        if ((type != TLV_LOCK_CONTROL && type != TLV_MEMORY_CONTROL) ||
+            length != CONTROL_TLV_SIZE - 2)
+            break;
+        position += CONTROL_TLV_SIZE;
     }
-    memcpy(memory + offset, message, length);
-    offset += length;
-    if (offset < end)
-        memory[offset++] = TLV_TERMINATOR;
-    while (offset % NFCGW_PAGE_SIZE != 0)
-        memory[offset++] = 0;
-    return offset;
+    return position;
 }
 
-static void plan_pages(struct plan *plan, size_t offset, size_t end, const uint8_t *message,
-                       size_t length)
+/* The part of the area that a new message may use. */
+static struct ndef_area writable_area(const struct nfcgw_image *image, uint8_t cc_size)
 {
-    const unsigned first = (unsigned)offset / NFCGW_PAGE_SIZE;
-    const unsigned length_page = (unsigned)(offset + 1) / NFCGW_PAGE_SIZE;
-    uint8_t empty[MEMORY_SIZE];
-    uint8_t full[MEMORY_SIZE];
+    struct ndef_area area = ndef_area_type2(image, cc_size);
 
-    memcpy(empty, plan->before.bytes, MEMORY_SIZE);
-    memcpy(full, plan->before.bytes, MEMORY_SIZE);
-    lay_out(empty, offset, end, message, 0);
+    /* Phones read no further than the capability container announces. */
+    area.size = MIN(area.size, (size_t)cc_size * CC_SIZE_UNIT);
+    if (lego_decode(image).kind != NFCGW_TOY_NONE)
+        ndef_area_truncate(&area, LEGO_FIRST_PAGE);
+    /* A genuine toy has this page locked, though the reader may be unable to read the lock bits. */
+    if (lego_looks_genuine(image))
+        ndef_area_truncate(&area, LEGO_NUMBER_PAGE);
+    return area;
+}
 
-    const unsigned count = (unsigned)lay_out(full, offset, end, message, length) / NFCGW_PAGE_SIZE;
-    const uint8_t *old = image_pages(&plan->before, 0, count);
-    if (old != NULL && memcmp(old, full, count * NFCGW_PAGE_SIZE) == 0)
+/*
+ * Puts the message TLV into `memory`, a copy of the image's bytes. A terminator follows if there is
+ * room, and then zeros to the end of that page. Returns the position after them.
+ */
+static size_t put_tlv(uint8_t memory[IMAGE_BYTES_MAX], const struct ndef_area *area,
+                      size_t position, const uint8_t *message, size_t length)
+{
+    const uint16_t *offsets = area->offsets;
+
+    memory[offsets[position++]] = TLV_MESSAGE;
+    memory[offsets[position++]] = (uint8_t)MIN(length, TLV_LONG_LENGTH);
+    if (length >= TLV_LONG_LENGTH) {
+        memory[offsets[position++]] = (uint8_t)(length >> 8);
+        memory[offsets[position++]] = (uint8_t)length;
+    }
+    for (size_t i = 0; i < length; i++)
+        memory[offsets[position++]] = message[i];
+    if (position < area->size)
+        memory[offsets[position++]] = TLV_TERMINATOR;
+    while (position < area->size &&
+           ndef_area_page(area, position) == ndef_area_page(area, position - 1))
+        memory[offsets[position++]] = 0;
+    return position;
+}
+
+/* Whether the image already has the bytes of `memory` at every position below `end`. */
+static bool already_holds(const struct nfcgw_image *image, const struct ndef_area *area,
+                          const uint8_t *memory, size_t end)
+{
+    for (size_t position = 0; position < end; position++) {
+        const size_t offset = area->offsets[position];
+
+        if (!image->known[offset] || image->bytes[offset] != memory[offset])
+            return false;
+    }
+    return true;
+}
+
+void plan_ndef_in(struct plan *plan, const struct ndef_area *area, size_t start,
+                  const uint8_t *message, size_t length)
+{
+    const unsigned length_page = ndef_area_page(area, start + 1);
+    const size_t size = area->page_size;
+    uint8_t empty[IMAGE_BYTES_MAX];
+    uint8_t full[IMAGE_BYTES_MAX];
+
+    memcpy(empty, plan->before.bytes, sizeof(empty));
+    memcpy(full, plan->before.bytes, sizeof(full));
+    put_tlv(empty, area, start, message, 0);
+
+    const size_t end = put_tlv(full, area, start, message, length);
+    if (already_holds(&plan->before, area, full, end))
         return;
 
-    plan_change(plan, length_page, empty + length_page * NFCGW_PAGE_SIZE, "an empty message");
-    for (unsigned page = first; page < count; page++)
-        if (page != length_page)
-            plan_change(plan, page, full + page * NFCGW_PAGE_SIZE, "the message");
-    plan_change(plan, length_page, full + length_page * NFCGW_PAGE_SIZE, "the message's length");
+    plan_change(plan, length_page, empty + length_page * size, "an empty message");
+    for (size_t position = start; position < end; position++) {
+        const unsigned page = ndef_area_page(area, position);
+        const bool new_page = position == start || page != ndef_area_page(area, position - 1);
+
+        if (new_page && page != length_page)
+            plan_change(plan, page, full + page * size, "the message");
+    }
+    plan_change(plan, length_page, full + length_page * size, "the message's length");
 }
 
 enum nfcgw_status plan_ndef(struct plan *plan, const uint8_t *message, size_t length,
@@ -123,15 +148,15 @@ enum nfcgw_status plan_ndef(struct plan *plan, const uint8_t *message, size_t le
         return FAIL(error, NFCGW_ERR_UNSUPPORTED, "NDEF is written only to an Ultralight or NTAG");
     TRY(plan_container(plan, &cc_size, error));
 
-    const size_t offset = tlv_offset(image);
-    const size_t end = area_end(image, cc_size);
+    const struct ndef_area area = writable_area(image, cc_size);
+    const size_t start = tlv_position(image, &area);
     const size_t needed = length + (length < TLV_LONG_LENGTH ? 2 : 4);
-    if (offset + needed > end)
+    if (start + needed > area.size)
         return FAIL(error, NFCGW_ERR_GUARDED,
                     "the message does not fit: it needs %zu bytes, and this tag has %zu%s; nothing "
                     "was written",
-                    needed, end - MIN(offset, end),
+                    needed, area.size - MIN(start, area.size),
                     lego_decode(image).kind != NFCGW_TOY_NONE ? " below its toy" : "");
-    plan_pages(plan, offset, end, message, length);
+    plan_ndef_in(plan, &area, start, message, length);
     return NFCGW_OK;
 }

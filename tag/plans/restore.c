@@ -14,9 +14,8 @@ static bool is_user_page(const struct nfcgw_image *image, unsigned page)
         return page != 0 && !classic_is_trailer(page);
     if (image->chip != NULL)
         return chip_page_role(image->chip, page) == PAGE_USER;
-    for (enum chip_type type = 0; type < CHIP_COUNT; type++)
-        if (infer_could_be(image, chip_get(type)) &&
-            chip_page_role(chip_get(type), page) != PAGE_USER)
+    EACH_CHIP (chip)
+        if (infer_could_be(image, chip) && chip_page_role(chip, page) != PAGE_USER)
             return false;
     return page >= FIRST_USER_PAGE;
 }

@@ -40,13 +40,19 @@ bool plan_toy_differs(const struct plan *plan, const struct nfcgw_toy *toy)
     return old == NULL || memcmp(old, pages, sizeof(pages)) != 0;
 }
 
+/* A toy needs a password, and user memory that includes the toy's pages. */
+static bool can_hold_toy(const struct chip *chip)
+{
+    return chip->config_page != 0 && chip->user_end >= LEGO_END_PAGE;
+}
+
 static enum nfcgw_status check_target(const struct plan *plan, const struct nfcgw_toy *toy,
                                       struct nfcgw_error *error)
 {
     const struct nfcgw_image *image = &plan->before;
     const struct protection protection = protection_of(image);
 
-    if (image->chip == NULL || image->chip->type < CHIP_NTAG213 || image->chip->type > CHIP_NTAG216)
+    if (image->chip == NULL || !can_hold_toy(image->chip))
         return FAIL(
             error, NFCGW_ERR_GUARDED,
             "a toy needs an NTAG213, NTAG215 or NTAG216, and this tag's type is %s; nothing "

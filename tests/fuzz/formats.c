@@ -18,7 +18,7 @@ static void check_outcome(enum nfcgw_status status, const struct parse *parse)
     require_savable(parse->image);
 }
 
-static void parse_with(enum nfcgw_status (*parser)(struct parse *parse), struct source source)
+static void parse_with(format_parse_fn *parser, struct source source)
 {
     struct nfcgw_image image = {0};
     struct nfcgw_error error = {0};
@@ -28,7 +28,9 @@ static void parse_with(enum nfcgw_status (*parser)(struct parse *parse), struct 
     check_outcome(status == NFCGW_OK ? parse_finish(&parse) : status, &parse);
 }
 
-static void fuzz_text(const struct format *format, const uint8_t *bytes, size_t length)
+/* `claims` may be NULL. */
+static void fuzz_text(format_claims_fn *claims, format_parse_fn *parser, const uint8_t *bytes,
+                      size_t length)
 {
     struct contents decoded;
 
@@ -36,16 +38,21 @@ static void fuzz_text(const struct format *format, const uint8_t *bytes, size_t 
         return;
 
     uint8_t *text = exact_copy(decoded.bytes, decoded.length + 1);
-    const struct source source = {text, decoded.length};
-    if (format->claims(source))
-        parse_with(format->parse, source);
+    const struct parse parse = {.source = {text, decoded.length}};
+    if (claims == NULL || claims(&parse))
+        parse_with(parser, parse.source);
     free(text);
     free(decoded.bytes);
 }
 
+static enum nfcgw_status parse_as_json(struct parse *parse)
+{
+    return format_parse_kind(parse, FORMAT_KIND_JSON);
+}
+
 static enum nfcgw_status parse_as_binary(struct parse *parse)
 {
-    return parse_binary(parse, parse->source);
+    return format_parse_kind(parse, FORMAT_KIND_BINARY);
 }
 
 static bool mentions(const uint8_t *bytes, size_t length, const char *word)
@@ -73,19 +80,19 @@ void fuzz_binary(const uint8_t *bytes, size_t length)
 void fuzz_native(const uint8_t *bytes, size_t length)
 {
     if (!mentions(bytes, length, "FileType"))
-        fuzz_text(&format_json, bytes, length);
+        fuzz_text(NULL, parse_as_json, bytes, length);
 }
 
 void fuzz_proxmark_json(const uint8_t *bytes, size_t length)
 {
     if (mentions(bytes, length, "FileType"))
-        fuzz_text(&format_json, bytes, length);
+        fuzz_text(NULL, parse_as_json, bytes, length);
 }
 
 #define TEXT_TARGET(name)                                                                          \
     void fuzz_##name(const uint8_t *bytes, size_t length)                                          \
     {                                                                                              \
-        fuzz_text(&format_##name, bytes, length);                                                  \
+        fuzz_text(name##_claims, name##_parse, bytes, length);                                     \
     }
 
 TEXT_TARGET(flipper)
@@ -93,4 +100,8 @@ TEXT_TARGET(mct)
 TEXT_TARGET(taginfo)
 TEXT_TARGET(taginfo_xml)
 TEXT_TARGET(listing)
-TEXT_TARGET(hex)
+
+void fuzz_hex(const uint8_t *bytes, size_t length)
+{
+    fuzz_text(eml_claims, eml_parse, bytes, length);
+}

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "cli/view/tag.h"
-#include "tag/formats/formats.h"
+#include "tag/formats/format.h"
 #include "tests/fuzz/fuzz.h"
 
 static void require_view(void (*show)(const struct view *view, const struct nfcgw_image *image),
@@ -96,6 +96,7 @@ static void require_round_trip(const struct nfcgw_image *image, enum nfcgw_forma
 
 void require_savable(const struct nfcgw_image *image)
 {
-    for (enum nfcgw_format format = NFCGW_FORMAT_NATIVE; format <= NFCGW_FORMAT_EML; format++)
-        require_round_trip(image, format);
+    for (size_t i = 0; format_at(i) != NULL; i++)
+        if (format_at(i)->write != NULL)
+            require_round_trip(image, format_at(i)->id);
 }

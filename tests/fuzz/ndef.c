@@ -16,28 +16,29 @@ static void check_record_round_trip(const struct ndef_record *record)
     struct ndef_record again;
     struct nfcgw_error error = {0};
     size_t offset = 0;
+    enum nfcgw_status status;
 
-    if (!succeeded(record->kind == NDEF_TEXT
-                       ? ndef_encode_text(&encoded, record->language, record->text, &error)
-                       : ndef_encode_uri(&encoded, record->text, &error),
-                   &error))
+    if (record->kind == NDEF_TEXT)
+        status = ndef_encode_text(&encoded, record->language, record->text, &error);
+    else
+        status = ndef_encode_uri(&encoded, record->text, &error);
+    if (!succeeded(status, &error))
         return;
-
-    const struct ndef_message message = {NDEF_PRESENT, .bytes = encoded.bytes, encoded.length};
-    REQUIRE(ndef_next(&message, &offset, &again) && offset == encoded.length &&
-                again.kind == record->kind && strcmp(again.text, record->text) == 0,
+    REQUIRE(ndef_parse_record(encoded.bytes, encoded.length, &offset, &again) &&
+                offset == encoded.length && again.kind == record->kind &&
+                strcmp(again.text, record->text) == 0,
             "the record changed: %s", record->text);
 }
 
-/* Outside the image, where ASan sees the message's end. */
-static void check_records(struct ndef_message message)
+/* Parses a copy of the exact size, so that ASan catches a read past the end. */
+static void check_records(const uint8_t *message, size_t length)
 {
-    uint8_t *bytes = exact_copy(message.bytes, message.length);
+    uint8_t *bytes = exact_copy(message, length);
     struct ndef_record record;
 
-    message.bytes = bytes;
-    for (size_t offset = 0, before = 0; ndef_next(&message, &offset, &record); before = offset) {
-        REQUIRE(offset > before && offset <= message.length &&
+    for (size_t offset = 0, before = 0; ndef_parse_record(bytes, length, &offset, &record);
+         before = offset) {
+        REQUIRE(offset > before && offset <= length &&
                     record.payload + record.payload_length <= bytes + offset,
                 "the record at %zu is out of bounds", before);
         if (record.kind != NDEF_OTHER)
@@ -56,9 +57,9 @@ static void check_message(const struct nfcgw_image *image)
                 "reading pages %u to %u would not help", message.needed_first, message.needed_end);
     if (message.state != NDEF_PRESENT)
         return;
-    REQUIRE(memchr(image->known + (message.bytes - image->bytes), false, message.length) == NULL,
+    REQUIRE(image_pages(image, message.first_page, message.end_page - message.first_page) != NULL,
             "the message holds bytes that were not read");
-    check_records(message);
+    check_records(message.bytes, message.length);
 }
 
 static void check_toy(struct nfcgw_image *image)
@@ -86,7 +87,8 @@ void fuzz_ndef(const uint8_t *bytes, size_t length)
     image.tag.uid = uid_from_pages(bytes);
     for (unsigned page = 0; page < MIN(length / NFCGW_PAGE_SIZE, PAGES_MAX); page++)
         image_set_page(&image, page, bytes + page * NFCGW_PAGE_SIZE);
-    if (bytes[length - 1] <= CHIP_NTAG216)
+    if (bytes[length - 1] < CHIP_COUNT &&
+        chip_get(bytes[length - 1])->family == NFCGW_FAMILY_ULTRALIGHT)
         image_set_chip(&image, chip_get(bytes[length - 1]), false);
     check_message(&image);
     require_presentable(&image);

@@ -1,5 +1,6 @@
 /* The messages are synthetic. */
 #include "tag/ndef/ndef.h"
+#include "tag/plans/changes.h"
 #include "tests/support/images.h"
 
 SUITE(ndef);
@@ -17,13 +18,12 @@ static struct nfcgw_image ntag215(const char *user_pages)
 static void check_record(const char *hex, enum ndef_kind kind, const char *text)
 {
     const struct bytes bytes = from_hex(hex);
-    struct ndef_message message = {.state = NDEF_PRESENT, .bytes = bytes.data};
     struct ndef_record record;
     size_t offset = 0;
 
-    for (; message.length < bytes.length; message.length++)
-        CHECK(!ndef_next(&message, &offset, &record));
-    CHECK(ndef_next(&message, &offset, &record));
+    for (size_t length = 0; length < bytes.length; length++)
+        CHECK(!ndef_parse_record(bytes.data, length, &offset, &record));
+    CHECK(ndef_parse_record(bytes.data, bytes.length, &offset, &record));
     CHECK_EQ(record.kind, kind);
     CHECK_TEXT(record.text, text);
     CHECK_EQ(offset, bytes.length);
@@ -54,7 +54,9 @@ Test(ndef, other_tlvs_are_skipped)
     const struct ndef_message message = ndef_find(&image);
 
     CHECK_EQ(message.state, NDEF_PRESENT);
-    CHECK_EQ(message.tlv_offset, 33);
+    CHECK_EQ(message.tlv_position, 17);
+    CHECK_EQ(message.first_page, 8);
+    CHECK_EQ(message.end_page, 10);
     CHECK_HEX(message.bytes, message.length, "D00000");
 }
 
@@ -87,4 +89,30 @@ Test(ndef, absent_without_a_container_or_message)
     CHECK_EQ(ndef_find(&image).state, NDEF_ABSENT);
     put_pages(&image, CC_PAGE, "00000000 0300FE00");
     CHECK_EQ(ndef_find(&image).state, NDEF_ABSENT);
+}
+
+/* Blocks 6 and 8 of a Classic card: the sector trailer between them is not in the area. */
+Test(ndef, an_area_with_a_gap_is_written_and_read)
+{
+    static struct plan plan;
+    const struct bytes bytes = from_hex("0102030405060708090A0B0C0D0E0F101112");
+    struct ndef_area area = {.page_size = NFCGW_BLOCK_SIZE};
+    struct nfcgw_image image = unread_image(CHIP_CLASSIC_1K);
+
+    ndef_area_append(&area, 6 * NFCGW_BLOCK_SIZE, NFCGW_BLOCK_SIZE);
+    ndef_area_append(&area, 8 * NFCGW_BLOCK_SIZE, NFCGW_BLOCK_SIZE);
+    plan.before = image;
+    plan_ndef_in(&plan, &area, 0, bytes.data, bytes.length);
+    CHECK_EQ(plan.count, 3);
+    CHECK_EQ(plan.writes[0].page, 6);
+    CHECK_HEX(plan.writes[0].bytes, 3, "0300FE");
+    CHECK_EQ(plan.writes[1].page, 8);
+    CHECK_HEX(plan.writes[1].bytes, 6, "0F101112FE00");
+
+    planned_write_apply(&plan.writes[2], &image);
+    CHECK_EQ(ndef_find_in(&image, &area).needed_first, 8);
+    planned_write_apply(&plan.writes[1], &image);
+
+    const struct ndef_message message = ndef_find_in(&image, &area);
+    CHECK_HEX(message.bytes, message.length, "0102030405060708090A0B0C0D0E0F101112");
 }

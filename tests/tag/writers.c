@@ -89,7 +89,7 @@ static struct nfcgw_image whole_image(enum chip_type type)
         return image;
     }
     put_pages(&image, 0, "0471679A 5A544280 CC480000 00000000");
-    if (type >= CHIP_NTAG203)
+    if (chip_get(type)->comes_formatted)
         image_set_page(&image, CC_PAGE, (const uint8_t[]){CC_MAGIC, 0x10, image.chip->cc_size, 0});
     return image;
 }
@@ -102,7 +102,10 @@ static void forget_from(struct nfcgw_image *image, unsigned first)
 
 Test(writers, every_chip_comes_back_whole)
 {
-    for (enum chip_type type = 0; type < CHIP_DESFIRE; type++) {
+    for (enum chip_type type = 0; type < CHIP_COUNT; type++) {
+        if (chip_get(type)->pages == 0)
+            continue;
+
         const struct nfcgw_image image = whole_image(type);
 
         EACH_FORMAT
@@ -122,7 +125,10 @@ Test(writers, every_chip_comes_back_whole)
 
 Test(writers, unread_pages_never_come_back_as_read)
 {
-    for (enum chip_type type = 0; type < CHIP_CLASSIC_MINI; type++) {
+    for (enum chip_type type = 0; type < CHIP_COUNT; type++) {
+        if (chip_get(type)->family != NFCGW_FAMILY_ULTRALIGHT)
+            continue;
+
         struct nfcgw_image image = whole_image(type);
 
         forget_from(&image, 0x0A);
@@ -163,7 +169,10 @@ Test(writers, a_gap_loses_what_follows_and_says_so)
 
 Test(writers, unknown_classic_bytes_are_marked_or_named)
 {
-    for (enum chip_type type = CHIP_CLASSIC_MINI; type < CHIP_DESFIRE; type++) {
+    for (enum chip_type type = 0; type < CHIP_COUNT; type++) {
+        if (chip_get(type)->family != NFCGW_FAMILY_CLASSIC)
+            continue;
+
         struct nfcgw_image image = whole_image(type);
 
         for (unsigned block = 4; block <= 8; block++)

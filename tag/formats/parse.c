@@ -1,17 +1,66 @@
-/* The last step of reading any format. */
+#include "tag/formats/parse.h"
+
 #include <string.h>
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "base/text.h"
 #include "base/uid.h"
 #include "crc/crc.h"
-#include "tag/formats/format.h"
 #include "tag/infer.h"
 #include "tag/locks.h"
 
 enum {
     ATQA_UID_SIZE_BITS = 0xC0,
+    SAK_VENDOR_BIT = 0x80,
 };
+
+void parse_warn(struct parse *parse, const char *format, ...)
+{
+    va_list arguments;
+
+    if (parse->warning.text[0] != '\0')
+        return;
+    va_start(arguments, format);
+    text_format_escaped(parse->warning.text, sizeof(parse->warning.text), format, arguments);
+    va_end(arguments);
+}
+
+void parse_keep_version(struct parse *parse, const uint8_t version[VERSION_SIZE])
+{
+    memcpy(parse->image->version, version, VERSION_SIZE);
+    parse->image->has_version = !all_zero(version, VERSION_SIZE);
+}
+
+void parse_keep_signature(struct parse *parse, const uint8_t signature[SIGNATURE_SIZE])
+{
+    memcpy(parse->image->signature, signature, SIGNATURE_SIZE);
+    parse->image->has_signature = !all_zero(signature, SIGNATURE_SIZE);
+}
+
+bool source_has_check_bytes(struct source source, size_t offset)
+{
+    return source.length > offset + 2 * NFCGW_PAGE_SIZE &&
+           uid_check_bytes_valid(source.bytes + offset);
+}
+
+size_t pages_before_rollover(const uint8_t *bytes, size_t pages)
+{
+    /* Without a UID to know them by, repeated pages are just filler. */
+    if (pages < PAGES_PER_READ || load_le32(bytes) == load_le32(bytes + NFCGW_PAGE_SIZE))
+        return pages;
+    for (size_t extra = 1; extra < PAGES_PER_READ; extra++)
+        if (memcmp(bytes + (pages - extra) * NFCGW_PAGE_SIZE, bytes, extra * NFCGW_PAGE_SIZE) == 0)
+            return pages - extra;
+    return pages;
+}
+
+const struct chip *parse_classic_chip(uint8_t sak, unsigned blocks)
+{
+    const struct chip *chip = chip_by_sak(0, sak & (uint8_t)~SAK_VENDOR_BIT);
+
+    return chip != NULL && chip->pages >= blocks ? chip : NULL;
+}
 
 /* Block 0 starts with four UID bytes and their XOR, or with seven, the SAK and the ATQA. */
 static struct nfcgw_uid uid_from_block(const uint8_t block[NFCGW_BLOCK_SIZE])
@@ -24,7 +73,7 @@ static struct nfcgw_uid uid_from_block(const uint8_t block[NFCGW_BLOCK_SIZE])
     return uid;
 }
 
-static enum nfcgw_status settle_uid(struct parse *parse)
+static enum nfcgw_status resolve_uid(struct parse *parse)
 {
     struct nfcgw_tag *tag = &parse->image->tag;
     const bool classic = tag->family == NFCGW_FAMILY_CLASSIC;
@@ -48,21 +97,11 @@ static enum nfcgw_status settle_uid(struct parse *parse)
     return NFCGW_OK;
 }
 
-/* Where an EV1 and an NTAG have the same size, only the NTAG, listed later, comes formatted. */
 static const struct chip *chip_of_size(const struct nfcgw_image *image, unsigned pages)
 {
     const uint8_t *cc = nfcgw_image_page(image, CC_PAGE);
-    const struct chip *found = NULL;
 
-    for (enum chip_type type = 0; type < CHIP_COUNT; type++) {
-        const struct chip *chip = chip_get(type);
-
-        if (chip->family == image->tag.family &&
-            (chip->pages == pages || chip->readable_pages == pages) &&
-            (found == NULL || (cc != NULL && cc[0] == CC_MAGIC)))
-            found = chip;
-    }
-    return found;
+    return chip_by_size(image->tag.family, pages, cc != NULL && cc[0] == CC_MAGIC);
 }
 
 static void drop_rollover(struct parse *parse)
@@ -93,15 +132,17 @@ static const struct chip *inferred_chip(const struct parse *parse, unsigned end)
         chip = chip_of_size(image, parse->listed_end);
     if (chip == NULL && image->tag.family == NFCGW_FAMILY_ULTRALIGHT)
         chip = infer_chip(image, end);
-    return chip != NULL || parse->listed_end > end ? chip : chip_of_size(image, end);
+    if (chip == NULL && parse->listed_end <= end)
+        chip = chip_of_size(image, end);
+    return chip;
 }
 
-static enum nfcgw_status settle_chip(struct parse *parse)
+static enum nfcgw_status resolve_chip(struct parse *parse)
 {
     struct nfcgw_image *image = parse->image;
     const unsigned end = image_known_end(image);
     const struct chip *by_version = image->has_version ? chip_by_version(image->version) : NULL;
-    const struct chip *stated = by_version != NULL ? by_version : parse->named;
+    const struct chip *stated = by_version != NULL ? by_version : parse->stated_chip;
 
     if (stated != NULL && end > stated->pages)
         return FAIL(parse->error, NFCGW_ERR_INPUT,
@@ -122,9 +163,9 @@ static enum nfcgw_auth apparent_auth(const struct nfcgw_image *image)
 
     if (infer_hides_pages(image, image_known_end(image)))
         return NFCGW_AUTH_NO_PASSWORD;
-    return protection.reads && nfcgw_image_page(image, protection.first_page) != NULL
-               ? NFCGW_AUTH_OK
-               : NFCGW_AUTH_NOT_NEEDED;
+    if (protection.reads && nfcgw_image_page(image, protection.first_page) != NULL)
+        return NFCGW_AUTH_OK;
+    return NFCGW_AUTH_NOT_NEEDED;
 }
 
 /* A chip gives zeros for its secrets, so zeros in a file say nothing about them. */
@@ -143,10 +184,10 @@ enum nfcgw_status parse_finish(struct parse *parse)
 {
     struct nfcgw_image *image = parse->image;
 
-    TRY(settle_uid(parse));
+    TRY(resolve_uid(parse));
     if (!parse->verbatim && image->chip == NULL) {
         drop_rollover(parse);
-        TRY(settle_chip(parse));
+        TRY(resolve_chip(parse));
     }
     if (image->tag.family != NFCGW_FAMILY_ULTRALIGHT)
         return NFCGW_OK;

@@ -4,11 +4,7 @@
 #include "base/error.h"
 #include "base/hex.h"
 #include "tag/formats/lines.h"
-
-struct decoded {
-    size_t length;
-    uint8_t bytes[IMAGE_BYTES_MAX];
-};
+#include "tag/formats/proxmark_bin.h"
 
 static bool first_row(struct lines *lines)
 {
@@ -16,9 +12,9 @@ static bool first_row(struct lines *lines)
            (!line_is_title(lines->text) || lines_next_uncommented(lines));
 }
 
-static bool claims_hex(struct source text)
+bool eml_claims(const struct parse *parse)
 {
-    struct lines lines = {.rest = text};
+    struct lines lines = {.rest = parse->source};
 
     if (!first_row(&lines))
         return false;
@@ -28,7 +24,7 @@ static bool claims_hex(struct source text)
 
 /* One line may hold the whole dump, so this does not go by the line's cut text. */
 static enum nfcgw_status decode_row(const struct parse *parse, const struct lines *lines,
-                                    struct decoded *decoded)
+                                    struct proxmark_bin *decoded)
 {
     const char *at = (const char *)lines->whole.bytes;
     const char *end = at + lines->whole.length;
@@ -48,11 +44,25 @@ static enum nfcgw_status decode_row(const struct parse *parse, const struct line
     return NFCGW_OK;
 }
 
+static enum nfcgw_status parse_decoded(struct parse *parse, const struct proxmark_bin *decoded)
+{
+    const struct source text = parse->source;
+    enum nfcgw_status status;
+
+    parse->source = (struct source){decoded->bytes, decoded->length};
+    if (proxmark_bin_claims(parse))
+        status = proxmark_bin_parse(parse);
+    else
+        status = raw_parse(parse);
+    parse->source = text;
+    return status;
+}
+
 /* Rows have no numbers, so one of another width would shift all that follow. */
-static enum nfcgw_status parse_hex(struct parse *parse)
+enum nfcgw_status eml_parse(struct parse *parse)
 {
     struct lines lines = {.rest = parse->source};
-    struct decoded decoded = {0};
+    struct proxmark_bin decoded = {0};
     size_t width = 0;
 
     for (bool more = first_row(&lines); more;) {
@@ -71,7 +81,17 @@ static enum nfcgw_status parse_hex(struct parse *parse)
                         "line %u has %zu bytes, but the lines before it have %zu", number, length,
                         width);
     }
-    return parse_binary(parse, (struct source){decoded.bytes, decoded.length});
+    return parse_decoded(parse, &decoded);
 }
 
-const struct format format_hex = {claims_hex, parse_hex};
+enum nfcgw_status eml_write(struct writer *writer)
+{
+    const size_t size = image_page_size(writer->image);
+    char hex[HEX_SIZE(NFCGW_BLOCK_SIZE)];
+    struct proxmark_bin binary;
+
+    TRY(proxmark_bin_encode(writer, &binary));
+    for (size_t start = 0; start < binary.length; start += size)
+        fprintf(writer->out, "%s\n", hex_encode(hex, binary.bytes + start, size));
+    return NFCGW_OK;
+}

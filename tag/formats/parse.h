@@ -1,0 +1,47 @@
+/* The state of reading one dump file, and the steps that all formats share. */
+#ifndef TAG_FORMATS_PARSE_H
+#define TAG_FORMATS_PARSE_H
+
+#include <cJSON.h>
+
+#include "tag/formats/formats.h"
+
+#define KEY_FILE_MESSAGE "this looks like a key file, not a dump"
+
+/* The bytes of a file. A text has been converted by encoding_decode, and ends in a NUL. */
+struct source {
+    const uint8_t *bytes;
+    size_t length;
+};
+
+struct parse {
+    struct source source;
+    const cJSON *json;              /* the parsed source, for a JSON format */
+    struct nfcgw_image *image;      /* the result; starts empty */
+    bool verbatim;                  /* the file states type and auth, so neither is inferred */
+    const struct chip *stated_chip; /* the chip that the file names; version bytes override it */
+    bool listed[PAGES_MAX];         /* the pages that have a row in the file, read or not */
+    unsigned listed_end;            /* one past the last of those */
+    struct formats_warning warning;
+    struct nfcgw_error *error;
+};
+
+/* Whether pages 0-2 start at `offset`: each half of the UID is followed by its check byte. */
+bool source_has_check_bytes(struct source source, size_t offset);
+/* The number of pages without those at the end that a READ repeated by rolling over to page 0. */
+size_t pages_before_rollover(const uint8_t *bytes, size_t pages);
+/* The Classic card with this SAK, if it has at least `blocks` blocks; otherwise NULL. */
+const struct chip *parse_classic_chip(uint8_t sak, unsigned blocks);
+
+/* Sets the warning, unless there is one already. */
+void parse_warn(struct parse *parse, const char *format, ...) NFCGW_PRINTF(2, 3);
+/* These two store the value. Other tools write zeros when the tag gave none. */
+void parse_keep_version(struct parse *parse, const uint8_t version[VERSION_SIZE]);
+void parse_keep_signature(struct parse *parse, const uint8_t signature[SIGNATURE_SIZE]);
+/*
+ * The last step for every format. Derives the UID, the chip and `auth` where the file gave none,
+ * and forgets rolled-over pages and secrets that are all zeros.
+ */
+enum nfcgw_status parse_finish(struct parse *parse);
+
+#endif
