@@ -1,4 +1,4 @@
-/* Which format the results take, by --format, the name after -o, or where they go. */
+/* Chooses the output format from --format, the extension of -o, or whether output is a terminal. */
 #ifndef CLI_FORMAT_H
 #define CLI_FORMAT_H
 
@@ -6,7 +6,7 @@
 
 /* Sets cli->format, cli->file_format and cli->output_path. */
 enum nfcgw_status format_choose(struct cli *cli);
-/* For the help of a command that takes -o. */
+/* Lists the formats, for the help of a command that takes -o. */
 void format_describe(const struct view *view);
 
 #endif

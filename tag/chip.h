@@ -1,4 +1,4 @@
-/* The chips, and where each keeps what. Every guard and decoder works from this one table. */
+/* The table of chips and their memory layouts. All write guards and decoders work from it. */
 #ifndef TAG_CHIP_H
 #define TAG_CHIP_H
 
@@ -39,7 +39,10 @@ enum {
     CC_SIZE_BYTE = 2,
     CC_SIZE_UNIT = 8,
 
-    /* From the first config page. AUTH0 is its last byte, and ACCESS the first of the next. */
+    /*
+     * The config pages, as offsets from CFG0. AUTH0 is the last byte of CFG0, and ACCESS is the
+     * first byte of the next page.
+     */
     ACCESS_OFFSET = 1,
     PWD_OFFSET = 2,
     PACK_OFFSET = 3,
@@ -126,11 +129,11 @@ const struct chip *chip_by_description(const char *description);
  */
 const struct chip *chip_likelier(const struct chip *best, const struct chip *other, bool formatted);
 
-/* For the Ultralight family. With a NULL chip, every page after the CC is a user page. */
+/* What a page of an Ultralight or NTAG holds. With a NULL chip, all after the CC are user pages. */
 enum page_role chip_page_role(const struct chip *chip, unsigned page);
-/* One past the last page that a dump shows: PWD, PACK and keys come after it. */
+/* One past the last page whose contents can be read. PWD, PACK and keys come after it. */
 unsigned chip_visible_end(const struct chip *chip);
-/* PWD, PACK and the Ultralight C key: no reader can read them. */
+/* Whether the page is PWD, PACK or an Ultralight C's key, which no reader can read. */
 bool chip_page_is_secret(const struct chip *chip, unsigned page);
 
 #endif

@@ -14,7 +14,7 @@ enum {
     B = 1 << NFCGW_KEY_B,
 };
 
-/* By the access condition C1 C2 C3, as a number. */
+/* The keys that may do each action, indexed by the access bits C1 C2 C3 as a number. */
 static const uint8_t data_rights[][8] = {
     [CLASSIC_READ] = {A | B, A | B, A | B, B, A | B, B, A | B, NO},
     [CLASSIC_WRITE] = {A | B, NO, NO, B, B, NO, B, NO},
@@ -35,8 +35,9 @@ static unsigned sector_size(unsigned block)
 
 unsigned classic_sector(unsigned block)
 {
-    return block < SMALL_BLOCKS ? block / SMALL_SECTOR
-                                : SMALL_SECTORS + (block - SMALL_BLOCKS) / LARGE_SECTOR;
+    if (block < SMALL_BLOCKS)
+        return block / SMALL_SECTOR;
+    return SMALL_SECTORS + (block - SMALL_BLOCKS) / LARGE_SECTOR;
 }
 
 unsigned classic_first_block(unsigned block)
@@ -54,7 +55,7 @@ bool classic_is_trailer(unsigned block)
     return block == classic_trailer(block);
 }
 
-bool classic_access_is_sound(const uint8_t access[ACCESS_BYTES])
+bool classic_access_is_valid(const uint8_t access[ACCESS_BYTES])
 {
     return ((access[0] & 0x0F) ^ access[1] >> 4) == 0x0F &&
            (access[0] >> 4 ^ (access[2] & 0x0F)) == 0x0F &&
@@ -119,10 +120,10 @@ bool classic_allows(const struct nfcgw_image *image, unsigned block, enum nfcgw_
 {
     const uint8_t *access = classic_access(image, block);
 
-    if (access == NULL || !classic_access_is_sound(access))
+    if (access == NULL || !classic_access_is_valid(access))
         return false;
 
-    /* A key B that can be read opens nothing. */
+    /* Where the access bits make key B readable, the card refuses every action with that key. */
     const unsigned usable =
         trailer_rights[CLASSIC_READ][condition_of(access, classic_trailer(block))];
     const uint8_t *rights =
@@ -143,7 +144,7 @@ bool classic_allows_change(const struct nfcgw_image *image, unsigned block,
 
     if (writes == writes_keys || !classic_is_trailer(block))
         return writes;
-    /* The key may change only one part of the trailer, so the other must stay as it is. */
+    /* This key may write either the keys or the access bits, so the other part must not change. */
     if (writes_keys)
         return !differs(classic_access(image, block), bytes + TRAILER_ACCESS, ACCESS_BYTES);
     return !differs(classic_key(image, block, NFCGW_KEY_A), bytes + TRAILER_KEY_A,

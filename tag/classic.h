@@ -23,8 +23,11 @@ unsigned classic_first_block(unsigned block);
 unsigned classic_trailer(unsigned block);
 bool classic_is_trailer(unsigned block);
 
-/* A card shuts a sector for good when its access bits disagree with their inverted copy. */
-bool classic_access_is_sound(const uint8_t access[ACCESS_BYTES]);
+/*
+ * Whether the access bits agree with their inverted copy. If they do not, the card blocks the
+ * sector permanently.
+ */
+bool classic_access_is_valid(const uint8_t access[ACCESS_BYTES]);
 
 /* Parts of the trailer of the sector that holds `block`; NULL when unknown. */
 const uint8_t *classic_access(const struct nfcgw_image *image, unsigned block);
@@ -34,13 +37,13 @@ void classic_set_access(struct nfcgw_image *image, unsigned block, const uint8_t
 void classic_set_key(struct nfcgw_image *image, unsigned block, enum nfcgw_key_slot slot,
                      const uint8_t *key);
 
-/* False too when the access bits are unknown. */
+/* Whether the access bits allow the action with this key. False if they are unknown. */
 bool classic_allows(const struct nfcgw_image *image, unsigned block, enum nfcgw_key_slot slot,
                     enum classic_action action);
-/* Whether a key in this slot may make the block hold `bytes`. */
+/* Whether the access bits allow the key in this slot to change the block to `bytes`. */
 bool classic_allows_change(const struct nfcgw_image *image, unsigned block,
                            enum nfcgw_key_slot slot, const uint8_t bytes[NFCGW_BLOCK_SIZE]);
-/* The same, for the first slot whose key is known. */
+/* Finds the first slot whose key is known and may make that change. */
 bool classic_find_writer(const struct nfcgw_image *image, unsigned block,
                          const uint8_t bytes[NFCGW_BLOCK_SIZE], enum nfcgw_key_slot *slot);
 

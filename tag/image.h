@@ -1,4 +1,4 @@
-/* What is known of one tag. A byte that was not read is unknown, never zero. */
+/* An image: all that is known about one tag. A byte that was not read is unknown, not zero. */
 #ifndef TAG_IMAGE_H
 #define TAG_IMAGE_H
 
@@ -22,13 +22,14 @@ struct nfcgw_image {
     struct nfcgw_tag tag;
     const struct chip *chip; /* NULL when it cannot be told */
     bool type_inferred;
-    uint16_t answered_end; /* the tag gave every page below, if only as zeros; 0 for a file */
+    uint16_t
+        answered_end; /* the tag answered for all pages below, maybe with zeros; 0 for a file */
     enum nfcgw_auth auth;
     struct origin origin;
 
-    struct nfcgw_toy
-        recalled;          /* from the tag library; it counts while the toy's pages are unread */
-    struct timestamp seen; /* when the library last met the toy */
+    /* The toy according to the tag library. It is used only while the toy's pages are unread. */
+    struct nfcgw_toy recalled;
+    struct timestamp seen; /* when the tag library last saw the toy */
 
     bool has_version, has_signature;
     uint8_t version[VERSION_SIZE];
@@ -39,7 +40,7 @@ struct nfcgw_image {
     bool known[IMAGE_BYTES_MAX];
 };
 
-/* In all of these a page is a block on a Classic card, so set `tag.family` first. */
+/* In these functions a page means a block on a Classic card, so set `tag.family` first. */
 
 size_t image_page_size(const struct nfcgw_image *image);
 void image_set_page(struct nfcgw_image *image, unsigned page, const uint8_t *bytes);
@@ -48,12 +49,12 @@ void image_forget_page(struct nfcgw_image *image, unsigned page);
 const uint8_t *image_pages(const struct nfcgw_image *image, unsigned first, unsigned count);
 /* One past the last page of which anything is known. */
 unsigned image_known_end(const struct nfcgw_image *image);
-/* Whether a reader could give the page, but the image lacks it. */
+/* Whether the image lacks a page that can be read. Secret pages and Classic keys do not count. */
 bool image_lacks_page(const struct nfcgw_image *image, unsigned page);
 /* Sets the chip and its family, and forgets what lies beyond its end. */
 void image_set_chip(struct nfcgw_image *image, const struct chip *chip, bool inferred);
 
-/* The words of the JSON contract. pad_name gives NULL for NFCGW_PAD_NONE. */
+/* The values of "auth" and "pad" in JSON. pad_name returns NULL for NFCGW_PAD_NONE. */
 const char *auth_name(enum nfcgw_auth auth);
 const char *pad_name(enum nfcgw_pad pad);
 bool pad_by_name(const char *name, enum nfcgw_pad *pad);

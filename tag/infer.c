@@ -16,7 +16,7 @@ static unsigned largest_end(void)
     return end;
 }
 
-/* 0 when the tag has no capability container. */
+/* The size byte of the capability container, or 0 when the tag has none. */
 static uint8_t cc_size(const struct nfcgw_image *image)
 {
     const uint8_t *cc = nfcgw_image_page(image, CC_PAGE);
@@ -48,7 +48,7 @@ unsigned infer_next_end(const struct nfcgw_image *image, unsigned page)
     return end;
 }
 
-/* Whether memory that ends at `limit` ends as this chip's does: PWD and PACK read as zeros. */
+/* Whether memory that ends at `limit` fits this chip, whose PWD and PACK read as zeros. */
 static bool ends_like(const struct nfcgw_image *image, const struct chip *chip, unsigned limit)
 {
     if (chip->family != NFCGW_FAMILY_ULTRALIGHT || chip->readable_pages != limit ||
@@ -73,7 +73,7 @@ bool infer_expects_end(const struct nfcgw_image *image, unsigned page)
     return false;
 }
 
-/* Protection that starts inside the config pages leaves AUTH0 readable, and it names the limit. */
+/* If protection starts inside the config pages, AUTH0 is still readable and equals the limit. */
 static bool protects_own_config(const struct nfcgw_image *image, const struct chip *chip,
                                 unsigned limit)
 {
@@ -129,7 +129,7 @@ bool infer_hides_pages(const struct nfcgw_image *image, unsigned limit)
 {
     if (image->chip != NULL)
         return limit < chip_visible_end(image->chip);
-    /* A version outside the table explains an odd size. */
+    /* A chip whose version is not in the table may have any size. */
     if (image->has_version)
         return limit < FIRST_DYNAMIC_PAGE || !cc_fits_below(image, limit);
     return limit < PAGES_MAX;
@@ -155,7 +155,7 @@ bool infer_could_be(const struct nfcgw_image *image, const struct chip *chip)
 {
     if (image->chip != NULL && !image->type_inferred)
         return chip == image->chip;
-    /* A clone that answers for more pages than any chip has says nothing by its size. */
+    /* Some clones answer for more pages than any chip has. Their size rules out no chip. */
     return chip->family == NFCGW_FAMILY_ULTRALIGHT &&
            (answered_end(image) <= chip->readable_pages || answered_end(image) > largest_end());
 }

@@ -12,7 +12,7 @@ enum {
 
     /* The Ultralight C and NTAG203 mix lock and freeze bits in one word. */
     MIXED_GROUP_BITS = 3,
-    MIXED_COUNTER_BIT = 12, /* AUTH0, AUTH1 and the key follow */
+    MIXED_COUNTER_BIT = 12, /* locks the counter; the next bits lock AUTH0, AUTH1 and the key */
     MIXED_KEY_BIT = 15,
 
     AUTH1_WRITES_ONLY = 0x01,
@@ -32,7 +32,7 @@ static bool mixes_lock_bits(const struct chip *chip)
     return chip->mixed_freeze_bits != 0;
 }
 
-/* Locked when the word at `byte` of `page` has all of `bits`. */
+/* LOCK_LOCKED when the 16-bit word at `byte` of `page` has all of `bits` set. */
 static enum lock_state locked_by(const struct nfcgw_image *image, unsigned page, size_t byte,
                                  unsigned bits)
 {
@@ -103,14 +103,21 @@ struct protection protection_of(const struct nfcgw_image *image)
     if (config == NULL)
         return (struct protection){.known = false};
 
-    const uint8_t auth0 = config[has_key ? 0 : AUTH0_BYTE];
     const uint8_t access = config[NFCGW_PAGE_SIZE];
+    uint8_t auth0;
+    bool reads;
+    if (has_key) {
+        auth0 = config[0];
+        reads = (access & AUTH1_WRITES_ONLY) == 0;
+    } else {
+        auth0 = config[AUTH0_BYTE];
+        reads = (access & ACCESS_PROT) != 0;
+        protection.attempts = access & ACCESS_AUTHLIM;
+    }
     if (auth0 < chip->pages) {
         protection.first_page = auth0;
-        protection.reads = has_key ? !(access & AUTH1_WRITES_ONLY) : (access & ACCESS_PROT) != 0;
+        protection.reads = reads;
     }
-    if (!has_key)
-        protection.attempts = access & ACCESS_AUTHLIM;
     return protection;
 }
 

@@ -6,17 +6,20 @@
 
 enum lock_state {
     LOCK_OPEN,
-    LOCK_LOCKED,  /* for good */
-    LOCK_UNKNOWN, /* the page that would tell was not read */
+    LOCK_LOCKED,  /* permanently */
+    LOCK_UNKNOWN, /* the page with the lock bit was not read */
 };
 
-/* The UID is always locked, a lock page once all its bits are frozen, the config by CFGLCK. */
+/*
+ * Whether a page is write-locked. The UID always is. A page of lock bits is locked once all of its
+ * bits are frozen, and the config pages are locked by CFGLCK.
+ */
 enum lock_state lock_state(const struct nfcgw_image *image, unsigned page);
 
-/* What a password, or the key of an Ultralight C, guards. */
+/* The pages that a password, or the key of an Ultralight C, protects. */
 struct protection {
     bool known;          /* false when the config pages were not read; the rest is then zero */
-    unsigned first_page; /* PAGES_MAX when nothing is guarded */
+    unsigned first_page; /* PAGES_MAX when no page is protected */
     bool reads;          /* reads as well as writes */
     uint8_t attempts;    /* AUTHLIM; 0 is unlimited */
 };

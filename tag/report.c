@@ -32,7 +32,7 @@ static cJSON *report_origin(const struct origin *origin)
 
 static void add_chip_details(cJSON **object, const struct nfcgw_image *image)
 {
-    /* The Ultralight family all answer alike. */
+    /* The whole Ultralight family has the same ATQA and SAK, so they are left out. */
     if (image->tag.family != NFCGW_FAMILY_ULTRALIGHT && image->tag.atqa != 0) {
         uint8_t atqa[sizeof(image->tag.atqa)];
 

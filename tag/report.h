@@ -1,4 +1,6 @@
-/* An image as the JSON of the contract. Each function returns NULL when out of memory. */
+/*
+ * An image as the JSON that docs/cli.md describes. Each function returns NULL when out of memory.
+ */
 #ifndef TAG_REPORT_H
 #define TAG_REPORT_H
 
@@ -10,9 +12,9 @@
 #define REPORT_FORMAT  "nfcgw-tag"
 #define REPORT_VERSION 1
 
-/* The whole dump, which is also the native file format. Its memory is raw text, only to print. */
+/* The whole dump, which is also the native file format. */
 cJSON *report_dump(const struct nfcgw_image *image);
-/* A dump without its memory. `complete` says that no password was in the way. */
+/* A dump without its memory. Here "complete" means that no password prevented a read. */
 cJSON *report_info(const struct nfcgw_image *image);
 /* {"uid","first","pages"}, or "blocks". */
 cJSON *report_pages(const struct nfcgw_image *image, unsigned first, unsigned last);

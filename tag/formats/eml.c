@@ -22,7 +22,7 @@ bool eml_claims(const struct parse *parse)
     return hex_digit(lines.text[0]) >= 0 && !line_is_title(lines.text);
 }
 
-/* One line may hold the whole dump, so this does not go by the line's cut text. */
+/* One line may hold the whole dump, so this reads `whole` and not the truncated `text`. */
 static enum nfcgw_status decode_row(const struct parse *parse, const struct lines *lines,
                                     struct proxmark_bin *decoded)
 {
@@ -58,7 +58,7 @@ static enum nfcgw_status parse_decoded(struct parse *parse, const struct proxmar
     return status;
 }
 
-/* Rows have no numbers, so one of another width would shift all that follow. */
+/* Rows have no page numbers, so a row of the wrong width would shift all later data: refuse it. */
 enum nfcgw_status eml_parse(struct parse *parse)
 {
     struct lines lines = {.rest = parse->source};

@@ -110,7 +110,7 @@ static enum nfcgw_status read_row(struct parse *parse, unsigned line, const char
     return row_store_line(parse, line, page, &row);
 }
 
-/* Keys that say nothing about the memory, such as the counters, are passed over. */
+/* Stores the value of a "Key: value" line. Unknown keys, such as the counters, are ignored. */
 static enum nfcgw_status store_value(struct flipper *file, const struct lines *lines)
 {
     for (enum key key = 0; key < KEY_COUNT; key++) {
@@ -128,7 +128,7 @@ static enum nfcgw_status store_value(struct flipper *file, const struct lines *l
             file->parse->image->tag.family = family_of(file->value[key]);
         return NFCGW_OK;
     }
-    /* Overlooking this one would turn unread pages into zeros. */
+    /* Ignoring a mistyped "Pages read" would turn unread pages into zeros. */
     if (after_prefix(lines->text, "Pages") != NULL)
         return FAIL(file->parse->error, NFCGW_ERR_INPUT,
                     "line %u is neither \"Pages total:\" nor \"Pages read:\"", lines->number);
@@ -210,7 +210,7 @@ static enum nfcgw_status read_ultralight(const struct flipper *file)
     if (file->line[PAGES_READ] != 0 && !text_to_number(file->value[PAGES_READ], total, &read))
         return fail_key(file, PAGES_READ, "a number up to \"Pages total\"");
     TRY(check_rows(parse, "Page", total));
-    /* The rest is zeros, and config bytes that the firmware made up. */
+    /* The pages after "Pages read" hold zeros, and config bytes that the firmware made up. */
     for (unsigned page = read; page < total; page++)
         image_forget_page(parse->image, page);
     return NFCGW_OK;
@@ -229,7 +229,10 @@ static void forget_key(struct nfcgw_image *image, unsigned trailer, size_t offse
     memset(image->known + start, false, NFCGW_CLASSIC_KEY_SIZE);
 }
 
-/* Old files have no "??", but a bit for each key that was found. No key means no data. */
+/*
+ * Old files have no "??". They have a bitmap of the keys that were found, and a sector with neither
+ * key was not read.
+ */
 static enum nfcgw_status apply_key_maps(const struct flipper *file)
 {
     struct nfcgw_image *image = file->parse->image;
@@ -274,7 +277,7 @@ enum nfcgw_status flipper_parse(struct parse *parse)
     if (tag->family == NFCGW_FAMILY_CLASSIC)
         return read_classic(&file);
 
-    /* Of any other card, only what it answers when selected is of use. */
+    /* For any other card, only the UID, ATQA and SAK are used. */
     parse->verbatim = true;
     image_set_chip(parse->image, chip_by_sak(tag->atqa, tag->sak), true);
     return NFCGW_OK;

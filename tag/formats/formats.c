@@ -101,7 +101,7 @@ static enum nfcgw_status parse_text(struct parse *parse)
     return format_parse_kind(parse, FORMAT_KIND_TEXT);
 }
 
-/* A listing that was copied from a web page has these. */
+/* Text that was copied from a web page often has no-break spaces. */
 static void blank_no_break_spaces(char *text)
 {
     static const char no_break_space[] = "\xC2\xA0";

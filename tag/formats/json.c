@@ -41,7 +41,7 @@ enum nfcgw_status json_member_hex(const struct parse *parse, const cJSON *object
     return NFCGW_OK;
 }
 
-/* The rows of a listing start with a bracket too, but go on with hex. */
+/* A row of a page listing also starts with "[", but hex follows there. */
 static bool opens_json(const char *text)
 {
     if (*text != '[')

@@ -8,9 +8,9 @@
 
 /* The key may be in either case. NULL when it is missing or null. */
 const cJSON *json_member(const cJSON *object, const char *key);
-/* Empty for anything but a string. */
+/* The text of a string, or "" for any other value. */
 const char *json_string(const cJSON *value);
-/* Leaves `bytes` alone when there is no such member. */
+/* Decodes a member of exactly `length` bytes in hex. Leaves `bytes` alone if it is missing. */
 enum nfcgw_status json_member_hex(const struct parse *parse, const cJSON *object, const char *key,
                                   uint8_t *bytes, size_t length);
 enum nfcgw_status json_fail_member(const struct parse *parse, const char *key, const char *wanted);

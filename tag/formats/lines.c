@@ -8,8 +8,8 @@
 
 enum {
     TITLE_LETTERS_MIN = 3,
-    TITLE_DIGITS_MAX = 6, /* in a row: one more could be a page or a password that lacks one */
-    TITLE_BYTES_MAX = 4,  /* in a row, as where a date ends and a time of day follows */
+    TITLE_DIGITS_MAX = 6, /* consecutive hex digits; 7 could be a page that lacks a digit */
+    TITLE_BYTES_MAX = 4,  /* consecutive hex pairs, as in a date followed by a time */
 };
 
 static bool is_blank(uint8_t byte)
@@ -97,7 +97,7 @@ bool line_is_title(const char *line)
 {
     size_t letters = 0;
 
-    /* O, I and l get typed for digits, and X stands for one that is unknown. */
+    /* O, I and l do not count, being common typos for digits. Nor does X, an unknown digit. */
     for (const char *at = line; *at != '\0'; at++)
         letters += (uint8_t)*at >= 'A' && hex_digit(*at) < 0 && strchr("OoIlXx", *at) == NULL;
     return letters >= TITLE_LETTERS_MIN && !holds_hex(line);

@@ -14,10 +14,10 @@
 #include "tag/formats/lines.h"
 #include "tag/formats/rows.h"
 
-/* Where the parts of a row start. `bytes` is NULL when they are missing. */
+/* Where the page number and the bytes of a row start. `bytes` is NULL when they are missing. */
 struct row_parts {
     const char *number, *bytes;
-    char closer; /* follows the bytes */
+    char closer; /* the character that follows the bytes */
 };
 
 static const char *after_char(const char *text, char mark)
@@ -27,7 +27,7 @@ static const char *after_char(const char *text, char mark)
     return found != NULL ? after_blanks(found + 1) : NULL;
 }
 
-/* False for a line that is no row. */
+/* Returns false for a line that is not a row. */
 static bool split_row(struct row_parts *parts, const char *line)
 {
     const char *number = after_prefix(line, "Block:");

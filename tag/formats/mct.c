@@ -41,7 +41,7 @@ static enum nfcgw_status read_sector(struct parse *parse, struct lines *lines)
         if (!lines_next_uncommented(lines))
             return FAIL(parse->error, NFCGW_ERR_INPUT, "the file is cut short in sector %u",
                         classic_sector(first));
-        /* The app's note that it could not read the sector. */
+        /* A line that starts with "*" is the app's note that it could not read the sector. */
         if (block == first && lines->text[0] == '*')
             return row_store_line(parse, lines->number, classic_trailer(first), &row);
         if (!row_scan_page(&row, lines->text, parse->image))
@@ -53,7 +53,7 @@ static enum nfcgw_status read_sector(struct parse *parse, struct lines *lines)
     return NFCGW_OK;
 }
 
-/* Sectors may be left out, so their number gives only the least size. The SAK follows the UID. */
+/* Sectors may be missing, so their count is only a lower bound. Prefer the SAK in block 0. */
 static const struct chip *likely_chip(const struct parse *parse)
 {
     const uint8_t *head = parse->image->bytes;

@@ -1,4 +1,6 @@
-/* The JSON that report_dump writes. What follows from the pages, such as "ndef", is not read. */
+/*
+ * The native format: the JSON of report_dump. Derived keys, such as "ndef", are ignored on reading.
+ */
 #include <stdlib.h>
 #include <string.h>
 
@@ -27,7 +29,10 @@ static enum nfcgw_status check_version(const struct parse *parse, const cJSON *r
     return NFCGW_OK;
 }
 
-/* Repaired before it is cut, since a repair on saving would make it too long to load again. */
+/*
+ * Repairs invalid UTF-8 before truncating. A repair on saving would lengthen the text, and it would
+ * then not load unchanged.
+ */
 static void read_text(char *out, size_t capacity, const cJSON *value)
 {
     const char *text = json_string(value);
@@ -119,7 +124,10 @@ static enum nfcgw_status read_memory(struct parse *parse, const cJSON *root)
     return NFCGW_OK;
 }
 
-/* A toy that the library stated_chip is not in the pages. A library entry has `seen` at the top. */
+/*
+ * Reads a toy that was named by the tag library, and so cannot be derived from the pages. An entry
+ * of the tag library has "seen" at the top level.
+ */
 static enum nfcgw_status read_recalled(const struct parse *parse, const cJSON *root)
 {
     struct nfcgw_image *image = parse->image;

@@ -46,7 +46,7 @@ bool source_has_check_bytes(struct source source, size_t offset)
 
 size_t pages_before_rollover(const uint8_t *bytes, size_t pages)
 {
-    /* Without a UID to know them by, repeated pages are just filler. */
+    /* If pages 0 and 1 are equal they hold filler, not a UID, and a repeat proves nothing. */
     if (pages < PAGES_PER_READ || load_le32(bytes) == load_le32(bytes + NFCGW_PAGE_SIZE))
         return pages;
     for (size_t extra = 1; extra < PAGES_PER_READ; extra++)
@@ -62,7 +62,7 @@ const struct chip *parse_classic_chip(uint8_t sak, unsigned blocks)
     return chip != NULL && chip->pages >= blocks ? chip : NULL;
 }
 
-/* Block 0 starts with four UID bytes and their XOR, or with seven, the SAK and the ATQA. */
+/* Block 0 starts with a 4-byte UID and its XOR, or with a 7-byte UID, the SAK and the ATQA. */
 static struct nfcgw_uid uid_from_block(const uint8_t block[NFCGW_BLOCK_SIZE])
 {
     const bool is_double = checksum_xor(block, UID_SINGLE) != block[UID_SINGLE] &&
@@ -156,7 +156,9 @@ static enum nfcgw_status resolve_chip(struct parse *parse)
     return NFCGW_OK;
 }
 
-/* Other formats do not say whether a password was used, but what they hold shows it. */
+/*
+ * Only the native format records whether a password was used. For others, infer it from the pages.
+ */
 static enum nfcgw_auth apparent_auth(const struct nfcgw_image *image)
 {
     const struct protection protection = protection_of(image);
@@ -168,7 +170,7 @@ static enum nfcgw_auth apparent_auth(const struct nfcgw_image *image)
     return NFCGW_AUTH_NOT_NEEDED;
 }
 
-/* A chip gives zeros for its secrets, so zeros in a file say nothing about them. */
+/* A chip returns zeros for PWD and PACK, so zeros in a file do not mean that they are zero. */
 static void forget_blank_secrets(struct nfcgw_image *image)
 {
     for (unsigned page = 0; page < PAGES_MAX; page++) {

@@ -5,7 +5,10 @@
 #include "base/bytes.h"
 #include "base/error.h"
 
-/* Both start with the version, and then two zeros. */
+/*
+ * There is a new header and an old one. Neither has a magic number: both start with the chip's
+ * version, followed by two zeros.
+ */
 enum {
     ZEROS_SIZE = 2,
     NEW_LAST_PAGE = 11,
@@ -17,7 +20,7 @@ enum {
     PACK_SIZE = 2,
 };
 
-/* A version starts with a zero, where a raw dump has its maker's code. */
+/* A version starts with a zero, where a raw dump has the manufacturer's code. */
 static bool has_room_for_header(struct source source, size_t size)
 {
     return source.length >= size + NFCGW_PAGE_SIZE && source.bytes[0] == 0 &&

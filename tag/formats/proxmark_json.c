@@ -80,7 +80,7 @@ enum nfcgw_status proxmark_json_parse(struct parse *parse)
     return NFCGW_OK;
 }
 
-/* The JSON is printed directly: it holds only hex, and so gets the layout of Proxmark3's own. */
+/* Writing. The values are only hex, so printf is safe, and it can match Proxmark3's own layout. */
 
 static bool is_classic(const struct nfcgw_image *image)
 {

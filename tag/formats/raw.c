@@ -1,4 +1,4 @@
-/* Pages or blocks from the first on, with no header. */
+/* Raw dumps: the pages or blocks from the first on, with no header. */
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/uid.h"
@@ -29,7 +29,7 @@ bool formats_fits_proxmark_keys(size_t length)
     return false;
 }
 
-/* Emulators write wrong check bytes, so those are asked only of a dump that was cut short. */
+/* Emulators write wrong UID check bytes, so those must be right only if the size fits no chip. */
 static bool is_type2(struct source source)
 {
     const size_t pages = source.length / NFCGW_PAGE_SIZE;
@@ -39,7 +39,7 @@ static bool is_type2(struct source source)
             source_has_check_bytes(source, 0));
 }
 
-/* Some tools save every Classic card in a file as large as the largest. */
+/* Some tools pad the dump of a Classic 1K with zeros to the size of a 4K. */
 static size_t block_count(struct source source)
 {
     const struct chip *small = chip_get(CHIP_CLASSIC_1K);

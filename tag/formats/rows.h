@@ -1,4 +1,4 @@
-/* A page or block as a text shows it, in which any byte may be unknown. */
+/* A row: one page or block written as hex, in which any byte may be unknown. */
 #ifndef TAG_FORMATS_ROWS_H
 #define TAG_FORMATS_ROWS_H
 
@@ -20,9 +20,9 @@ bool row_scan_page(struct row *row, const char *text, const struct nfcgw_image *
 /* Reads a page number in this base; returns what follows it and any blanks, or NULL. */
 const char *row_number(const char *text, unsigned base, unsigned *number);
 
-/* Refuses a page that came before, or that no tag has. The caller says where the row is. */
+/* Stores the row. Fails for a repeated page or one past PAGES_MAX, without naming the line. */
 enum nfcgw_status row_store(struct parse *parse, unsigned page, const struct row *row);
-/* Likewise, and the error names the line. */
+/* row_store, with the line number in the error. */
 enum nfcgw_status row_store_line(struct parse *parse, unsigned line, unsigned page,
                                  const struct row *row);
 

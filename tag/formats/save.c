@@ -1,4 +1,4 @@
-/* An image as a file, in any format that we write. */
+/* Encodes and saves an image in any format that nfcgw writes. */
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -27,7 +27,10 @@ static bool holds_pages_of(const struct nfcgw_image *loaded, const struct nfcgw_
     return true;
 }
 
-/* Other formats leave it to the size and the first bytes to tell the tag, and those can mislead. */
+/*
+ * Most formats identify the tag only by the file's size and first bytes, which can mislead. So
+ * parse the finished file, and warn if it is refused or comes back as a different tag.
+ */
 static void check_reads_back(struct writer *writer, const uint8_t *bytes, size_t length)
 {
     struct nfcgw_image loaded;

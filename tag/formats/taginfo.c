@@ -19,7 +19,7 @@ static const char *after_address(const char *line, unsigned *page)
     return end != NULL ? after_prefix(end, "]") : NULL;
 }
 
-/* NULL without flags, as in the rows that show the bytes of a message. */
+/* Skips a page's access flags. NULL if there are none, as in the hex view of an NDEF message. */
 static const char *after_flags(const char *text)
 {
     const size_t flags = text != NULL ? strspn(text, FLAGS) : 0;
@@ -27,7 +27,7 @@ static const char *after_flags(const char *text)
     return flags > 0 && strspn(text + flags, BLANKS) > 0 ? text + flags : NULL;
 }
 
-/* People also paste the rows alone. */
+/* The heading is optional, because people also paste the rows alone. */
 bool taginfo_claims(const struct parse *parse)
 {
     struct lines lines = {.rest = parse->source};
@@ -49,7 +49,7 @@ static enum nfcgw_status read_row(struct parse *parse, const struct lines *lines
     const bool labelled = *end == '(' || *end == '|';
     const bool whole = *end == '\0' && row.length == NFCGW_PAGE_SIZE;
 
-    /* A label shows that a short row is meant to be short. */
+    /* A row may be short only if a label follows, which shows that it was not truncated. */
     if (!whole && !(labelled && row.length <= NFCGW_PAGE_SIZE))
         return FAIL(parse->error, NFCGW_ERR_INPUT,
                     "line %u is not an Ultralight or NTAG page like \"[04] . 01 03 A0 0C\"",

@@ -1,6 +1,6 @@
 /*
- * The XML export of NXP TagInfo. One program writes it, and only numbers and hex are taken from it,
- * so a walk over its tags does without an XML library.
+ * The XML export of NXP TagInfo. Only one program writes it, and only numbers and hex are needed
+ * from it, so a simple scan of its XML tags is enough and no XML library is used.
  */
 #include <string.h>
 
@@ -15,9 +15,9 @@
 struct xml_cursor {
     const char *start; /* of the current tag */
     const char *name;
-    const char *content; /* just after it */
+    const char *content; /* the text after that tag */
 
-    bool in_type, in_page; /* what the enclosing subsection and block are */
+    bool in_type, in_page; /* inside the "IC type" subsection; inside an Ultralight block */
     bool has_address;
     unsigned address;
 };

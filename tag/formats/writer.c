@@ -72,7 +72,10 @@ unsigned writer_read_end(const struct nfcgw_image *image)
 
     while (end < count && !image_lacks_page(image, end))
         end++;
-    /* A secret that a file supplied brings the others, whose zeros were forgotten on loading. */
+    /*
+     * Leave out the secret pages unless a file supplied one. In that case include them all: the
+     * others were zeros, which loading forgets.
+     */
     if (end == count && image->chip != NULL &&
         image_known_end(image) <= chip_visible_end(image->chip))
         return chip_visible_end(image->chip);
@@ -89,7 +92,7 @@ void writer_warn_of_gap(struct writer *writer, unsigned end)
                     lost.text, end);
 }
 
-/* The size of the file is all that tells the type of card, so it cannot end early. */
+/* Only the file's size identifies the type of a Classic card, so all blocks are written. */
 static enum nfcgw_status count_blocks(struct writer *writer, unsigned *count)
 {
     const struct nfcgw_image *image = writer->image;

@@ -1,4 +1,4 @@
-/* What the writers of other tools' formats share. */
+/* The state of writing one dump file, and warnings about what a format cannot hold. */
 #ifndef TAG_FORMATS_WRITER_H
 #define TAG_FORMATS_WRITER_H
 
@@ -7,10 +7,10 @@
 #include "tag/image.h"
 
 enum {
-    WRITER_COUNTERS = 3, /* each with a tearing flag; an image holds neither, so they are zeros */
+    WRITER_COUNTERS = 3, /* an image has no counters or tearing flags, so zeros are written */
 };
 
-/* A file in the making. `out` is in memory, and is checked once at the end. */
+/* `out` is a memory stream. The caller checks it for errors once, at the end. */
 struct writer {
     const struct nfcgw_image *image; /* with zeros for whatever is unknown */
     FILE *out;
@@ -24,7 +24,7 @@ unsigned writer_read_end(const struct nfcgw_image *image);
 enum nfcgw_status writer_page_count(struct writer *writer, unsigned *count);
 /* writer_page_count, and a warning if Proxmark3 may refuse the UID's check bytes. */
 enum nfcgw_status writer_proxmark_page_count(struct writer *writer, unsigned *count);
-/* Warns of the pages that were read, but lie behind an unread one at `end`. */
+/* Warns about pages that were read but are lost, because they follow the unread page `end`. */
 void writer_warn_of_gap(struct writer *writer, unsigned end);
 /* Adds a clause to the warning. */
 void writer_warn(struct writer *writer, const char *format, ...) NFCGW_PRINTF(2, 3);

@@ -1,4 +1,4 @@
-/* Messages of one record. */
+/* Encodes NDEF messages that have a single text or URI record. */
 #include <string.h>
 
 #include "base/bytes.h"

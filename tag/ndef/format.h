@@ -1,4 +1,4 @@
-/* The bytes of NDEF, for the code that reads it and the code that writes it. */
+/* The constants of TLVs and NDEF records, shared by the code that reads and writes them. */
 #ifndef TAG_NDEF_FORMAT_H
 #define TAG_NDEF_FORMAT_H
 
@@ -25,7 +25,7 @@ enum {
     BYTE_ORDER_MARK = 0xFEFF,
 };
 
-/* Empty for code 0 and for the reserved codes, which follow the last one in use. */
+/* The prefix that a URI record's first byte stands for. Empty for 0 and for reserved codes. */
 const char *ndef_uri_prefix(uint8_t code);
 
 #endif

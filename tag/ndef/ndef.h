@@ -1,4 +1,4 @@
-/* NDEF messages in the user pages of the Ultralight family. */
+/* Finds a tag's NDEF message, and decodes and encodes its records. */
 #ifndef TAG_NDEF_NDEF_H
 #define TAG_NDEF_NDEF_H
 

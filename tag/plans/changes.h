@@ -1,4 +1,4 @@
-/* The steps of each kind of change. They follow from `plan->before`, and touch no tag. */
+/* Builds the plan for each kind of change from `plan->before`. Nothing here accesses a tag. */
 #ifndef TAG_PLANS_CHANGES_H
 #define TAG_PLANS_CHANGES_H
 
@@ -9,10 +9,13 @@
 enum nfcgw_status plan_raw(struct plan *plan, unsigned page, const uint8_t *bytes, size_t length,
                            struct nfcgw_error *error);
 
-/* Without upgrades of its own, a vehicle keeps those of a rebuild that the tag holds. */
+/*
+ * Writes a toy. A vehicle that is given without upgrades keeps those on the tag, if the tag holds
+ * any build of the same vehicle.
+ */
 enum nfcgw_status plan_toy(struct plan *plan, const struct nfcgw_toy *toy,
                            struct nfcgw_error *error);
-/* Whether the tag lacks any page of this toy. */
+/* Whether writing this toy would change any of the tag's toy pages. */
 bool plan_toy_differs(const struct plan *plan, const struct nfcgw_toy *toy);
 
 enum nfcgw_status plan_restore(struct plan *plan, const struct nfcgw_image *source,

@@ -98,7 +98,7 @@ static enum nfcgw_status guard_effect(const struct nfcgw_image *before,
 static enum nfcgw_status guard_locks(const struct nfcgw_image *image,
                                      const struct planned_write *planned, struct nfcgw_error *error)
 {
-    /* Some clones take a new UID, so with consent the tag itself decides. */
+    /* Some clones accept a new UID. So with consent the write is sent, and the tag may NAK it. */
     if (chip_page_role(image->chip, planned->page) != PAGE_UID &&
         lock_state(image, planned->page) == LOCK_LOCKED)
         return FAIL(error, NFCGW_ERR_GUARDED,
@@ -114,7 +114,7 @@ static enum nfcgw_status guard_block(const struct nfcgw_image *image,
     const bool trailer = classic_is_trailer(planned->page);
     enum nfcgw_key_slot slot = NFCGW_KEY_A;
 
-    if (trailer && !classic_access_is_sound(planned->bytes + TRAILER_ACCESS))
+    if (trailer && !classic_access_is_valid(planned->bytes + TRAILER_ACCESS))
         return FAIL(error, NFCGW_ERR_GUARDED,
                     "the access bits in bytes 6-8 are malformed, and would destroy sector %u; "
                     "nothing was written",

@@ -6,12 +6,12 @@
 
 struct consent {
     bool irreversible;
-    bool can_authenticate; /* the reader can get back in once the tag is protected */
+    bool can_authenticate; /* the reader can send a password, and so unlock a protected tag */
 };
 
 /*
- * NFCGW_ERR_GUARDED, naming the first step that lock bits forbid or that needs consent. On a
- * Classic card, NFCGW_ERR_PASSWORD when the image lacks the key for a step.
+ * Fails with NFCGW_ERR_GUARDED at the first write that lock bits forbid or that lacks the user's
+ * consent. On a Classic card, fails with NFCGW_ERR_PASSWORD when the key for a write is unknown.
  */
 enum nfcgw_status guard_plan(const struct plan *plan, struct consent consent,
                              struct nfcgw_error *error);

@@ -1,4 +1,7 @@
-/* Writing an NDEF message so that the tag holds the old one, an empty one or the new one. */
+/*
+ * Plans the write of an NDEF message. The length is set to 0 first and to its real value last, so
+ * an interrupted write leaves the old message, an empty one or the new one.
+ */
 #include <string.h>
 
 #include "base/bytes.h"
@@ -15,7 +18,10 @@ enum {
     CONTROL_TLV_SIZE = 5,
 };
 
-/* Formats a blank tag. Those bits stay set for good, so the guard asks for consent. */
+/*
+ * Gets the size byte of the capability container, and plans to write one on a blank tag. Its bits
+ * can never be cleared, so the guard then asks for consent.
+ */
 static enum nfcgw_status plan_container(struct plan *plan, uint8_t *size, struct nfcgw_error *error)
 {
     const struct nfcgw_image *image = &plan->before;

@@ -1,4 +1,4 @@
-/* A write, as the list of pages to change, in an order that is safe to interrupt anywhere. */
+/* A plan: the page writes that make one change, in an order that is safe to interrupt anywhere. */
 #ifndef TAG_PLANS_PLAN_H
 #define TAG_PLANS_PLAN_H
 
@@ -19,10 +19,10 @@ enum write_state {
 struct planned_write {
     uint8_t page;
     uint8_t bytes[NFCGW_BLOCK_SIZE];
-    const char *what; /* for people; a string literal */
+    const char *what; /* a description for the user; a string literal */
     bool raw;         /* the user chose the bytes, so a config page needs their consent */
     bool secret;      /* the bytes are never shown */
-    bool unchecked;   /* the tag accepted it, but it could be neither read back nor used */
+    bool unchecked;   /* the tag sent an ACK, but the result could not be verified */
     enum write_state state;
 };
 
@@ -36,10 +36,10 @@ struct plan {
 /* `bytes` is one page or block. */
 struct planned_write *plan_add(struct plan *plan, unsigned page, const uint8_t *bytes,
                                const char *what);
-/* plan_add, unless the page will already hold these bytes after the steps so far. */
+/* plan_add, unless the page will already hold these bytes after the writes so far. */
 void plan_change(struct plan *plan, unsigned page, const uint8_t *bytes, const char *what);
 
-/* Changes `image` as the step changes the tag. */
+/* Changes `image` in the way that the write changes the tag. */
 void planned_write_apply(const struct planned_write *planned, struct nfcgw_image *image);
 /* "page", or "block" on a Classic card. */
 const char *plan_unit(const struct plan *plan);

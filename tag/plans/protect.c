@@ -1,6 +1,6 @@
 /*
- * Setting and removing a password. The password only changes while nothing is protected, so a tag
- * that is lifted halfway is as it was, open, or behind a password that has been seen to work.
+ * Plans to set or remove a password. The password changes only while protection is off. So a tag
+ * that is removed halfway is unchanged, unprotected, or protected by a password that was verified.
  */
 #include <string.h>
 

@@ -1,3 +1,4 @@
+/* Plans the write of one page or block with the user's own bytes. */
 #include "base/error.h"
 #include "tag/plans/changes.h"
 #include "tag/plans/guard.h"

@@ -1,3 +1,4 @@
+/* Plans to copy the user memory of a dump to a tag. */
 #include "base/bytes.h"
 #include "base/error.h"
 #include "tag/classic.h"
@@ -5,7 +6,7 @@
 #include "tag/lego/lego.h"
 #include "tag/plans/changes.h"
 
-/* Of an unknown chip, only what is user memory whichever chip it is. */
+/* If the chip is unknown, a page counts only if it is user memory on every possible chip. */
 static bool is_user_page(const struct nfcgw_image *image, unsigned page)
 {
     if (page >= nfcgw_image_page_count(image) && image->chip != NULL)
@@ -54,17 +55,19 @@ enum nfcgw_status plan_restore(struct plan *plan, const struct nfcgw_image *sour
 
     if (image_known_end(source) == 0)
         return FAIL(error, NFCGW_ERR_INPUT, "the dump holds no memory to restore");
-    if (source->tag.family != target->tag.family)
+    if (source->tag.family != target->tag.family) {
+        const bool classic = source->tag.family == NFCGW_FAMILY_CLASSIC;
+
         return FAIL(error, NFCGW_ERR_GUARDED,
                     "the dump is of %s, and the tag is not; nothing was written",
-                    source->tag.family == NFCGW_FAMILY_CLASSIC ? "a Classic card"
-                                                               : "an Ultralight or NTAG");
+                    classic ? "a Classic card" : "an Ultralight or NTAG");
+    }
     if (!lego_is_identified(&toy))
         return copy_pages(plan, source, false, error);
 
     if (plan_toy_differs(plan, &toy))
         TRY(plan_toy(plan, &toy, error));
-    /* Another genuine disc has a number of its own, which is partly locked. */
+    /* A different genuine toy has its own number in partly locked pages, so copy no more. */
     if (lego_looks_genuine(target) && !nfcgw_uid_equal(&source->tag.uid, &target->tag.uid))
         return NFCGW_OK;
     return copy_pages(plan, source, true, error);

@@ -1,3 +1,4 @@
+/* Plans the write of a LEGO toy. */
 #include <string.h>
 
 #include "base/bytes.h"
@@ -11,7 +12,7 @@ enum {
     TOY_SIZE = PAGES_PER_READ * NFCGW_PAGE_SIZE,
 };
 
-static bool same_family(const struct nfcgw_toy *a, const struct nfcgw_toy *b)
+static bool same_vehicle(const struct nfcgw_toy *a, const struct nfcgw_toy *b)
 {
     const struct catalogue_entry *one = catalogue_find(a->kind, a->id);
     const struct catalogue_entry *other = catalogue_find(b->kind, b->id);
@@ -27,7 +28,7 @@ static void encode(const struct nfcgw_image *image, const struct nfcgw_toy *toy,
     struct nfcgw_toy written = *toy;
 
     if (!toy->has_upgrades)
-        written.upgrades = same_family(&old, toy) ? old.upgrades : 0;
+        written.upgrades = same_vehicle(&old, toy) ? old.upgrades : 0;
     lego_encode(&written, &image->tag.uid, pages);
 }
 
@@ -68,7 +69,7 @@ static enum nfcgw_status check_target(const struct plan *plan, const struct nfcg
         return FAIL(error, NFCGW_ERR_GUARDED,
                     "a vehicle disc is locked as a vehicle for good, and cannot hold a character; "
                     "nothing was written. Use a blank NTAG213");
-    /* No backup can hold the password that the toy's would replace. */
+    /* The toy's password would replace the user's, which cannot be read and so has no backup. */
     if (protection.first_page < image->chip->pages && plan->opened_by_other_password)
         return FAIL_HINT(
             error, NFCGW_ERR_GUARDED, NFCGW_HINT_UNPROTECT,
@@ -80,7 +81,10 @@ static enum nfcgw_status check_target(const struct plan *plan, const struct nfcg
 enum nfcgw_status plan_toy(struct plan *plan, const struct nfcgw_toy *toy,
                            struct nfcgw_error *error)
 {
-    /* Upgrades go first, so that a vehicle never has those of another family. */
+    /*
+     * Write the upgrades first, so that an interrupted write never leaves a vehicle with those of a
+     * different vehicle.
+     */
     static const struct {
         uint8_t page;
         const char *what;
@@ -101,7 +105,7 @@ enum nfcgw_status plan_toy(struct plan *plan, const struct nfcgw_toy *toy,
     if (!nfcgw_lego_password(&image->tag.uid, password))
         return FAIL(error, NFCGW_ERR_GUARDED, "a toy needs a tag with a UID of 7 bytes");
 
-    /* A pad sends this password even to an open tag, and gives up when it is refused. */
+    /* A toy pad sends this password even to an unprotected tag, and rejects the toy on a NAK. */
     if (!plan->opened_by_lego_password)
         plan_add(plan, image->chip->config_page + PWD_OFFSET, password, "the LEGO password");
     encode(image, toy, pages);

@@ -75,9 +75,9 @@ Test(classic, any_one_wrong_access_bit_is_noticed)
     for (unsigned bit = 0; bit < 24; bit++) {
         struct bytes access = from_hex("FF078069");
 
-        CHECK(classic_access_is_sound(access.data));
+        CHECK(classic_access_is_valid(access.data));
         access.data[bit / 8] ^= (uint8_t)(1U << bit % 8);
-        CHECK(!classic_access_is_sound(access.data));
+        CHECK(!classic_access_is_valid(access.data));
     }
 }
 

@@ -62,7 +62,7 @@ static void require_same_memory(const struct nfcgw_image *image, const struct nf
     }
 }
 
-/* Such a file may lose pages, but none can be taken for another. */
+/* A file with page numbers may lose pages, but a page cannot move to another address. */
 static bool numbers_its_pages(enum nfcgw_format format)
 {
     return format == NFCGW_FORMAT_FLIPPER || format == NFCGW_FORMAT_PROXMARK_JSON;
@@ -83,7 +83,7 @@ static void require_round_trip(const struct nfcgw_image *image, enum nfcgw_forma
     }
     require_printable(loss.message, "");
 
-    /* A file that has lost something need not be a dump any more, but the user was told. */
+    /* A file with a loss warning may be unreadable. Any other file must read back. */
     const bool readable = succeeded(formats_parse(&again, bytes, length, NULL, &error), &error);
     free(bytes);
     REQUIRE(readable || loss.message[0] != '\0', "cannot read format %d back: %s", format,

@@ -1,3 +1,4 @@
+/* The chip table and its look-ups. */
 #include "tests/support/images.h"
 
 SUITE(chip);

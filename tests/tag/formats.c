@@ -1,3 +1,4 @@
+/* Reading native and raw dump files. */
 #include <stdlib.h>
 #include <string.h>
 

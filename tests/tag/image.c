@@ -1,3 +1,4 @@
+/* Known and unknown pages of an image. */
 #include "tests/support/images.h"
 
 SUITE(image);

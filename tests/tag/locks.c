@@ -1,9 +1,10 @@
+/* Lock bits and one-way bits. */
 #include "tag/locks.h"
 #include "tests/support/images.h"
 
 SUITE(locks);
 
-/* One letter a page: Locked, open or unknown. */
+/* One letter for each page: Locked, open or unknown. */
 static void check_states(const struct nfcgw_image *image, unsigned first, const char *wanted)
 {
     char got[PAGES_MAX + 1] = "";

@@ -1,4 +1,4 @@
-/* The messages are synthetic. */
+/* Finding and decoding NDEF messages. All of them are synthetic. */
 #include "tag/ndef/ndef.h"
 #include "tag/plans/changes.h"
 #include "tests/support/images.h"

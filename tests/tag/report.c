@@ -1,3 +1,4 @@
+/* The JSON of an image. */
 #include <stdlib.h>
 
 #include "base/json.h"

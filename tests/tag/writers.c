@@ -1,3 +1,4 @@
+/* Writing dump files, and reading them back. */
 #include <glob.h>
 #include <stdlib.h>
 #include <string.h>
@@ -69,7 +70,7 @@ static void check_refused(const struct nfcgw_image *image, enum nfcgw_format for
     CHECK(bytes == NULL);
 }
 
-/* Synthetic: all that a reader gives of this chip, with something else on every page. */
+/* A synthetic image with every readable page of this chip, and different bytes on each page. */
 static struct nfcgw_image whole_image(enum chip_type type)
 {
     struct nfcgw_image image = unread_image(type);

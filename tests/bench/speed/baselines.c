@@ -97,7 +97,7 @@ static void dump_plainly(struct nfcgw_link *link, const struct sim_tag *tag)
     check_bytes(memory, sizeof(memory), tag);
 }
 
-/* It has it easier than nfcgw: no process starts, and the field is on before the clock does. */
+/* This baseline has two advantages: it starts no process, and the RF field is already on. */
 struct cost run_plain_sl500(struct sim *sim, const struct sim_tag *tag)
 {
     struct nfcgw_error error;

@@ -1,4 +1,4 @@
-/* The plain ways to dump a tag. Each checks its result, and returns what it cost. */
+/* The baselines: simple ways to dump a tag. Each checks its result, and returns its cost. */
 #ifndef TESTS_BENCH_SPEED_BASELINES_H
 #define TESTS_BENCH_SPEED_BASELINES_H
 

@@ -15,7 +15,7 @@
 
 enum {
     LEADING_WORDS = 4,
-    PATIENCE_S = 20,
+    TIMEOUT_S = 20,
 };
 
 struct batch batch_open(const char *program, const char *folder, uint32_t count)
@@ -34,6 +34,17 @@ struct batch batch_open(const char *program, const char *folder, uint32_t count)
         batch.words[LEADING_WORDS + i] = batch.paths[i].text;
     }
     return batch;
+}
+
+/* nfcgw_image_save would sync each of thousands of files to the disk. */
+void batch_write_file(const char *path, const struct nfcgw_image *image)
+{
+    char *json = nfcgw_image_json(image);
+    FILE *file = fopen(path, "wxe");
+
+    if (json == NULL || file == NULL || fprintf(file, "%s\n", json) < 0 || fclose(file) != 0)
+        give_up("cannot write %s: %s", path, strerror(errno));
+    free(json);
 }
 
 void batch_close(const struct batch *batch)
@@ -61,8 +72,8 @@ nfcgw_time batch_time(const struct batch *batch, line_check *check, uint32_t det
 }
 
 /*
- * The peak that wait4 reports may be the parent's, from before the exec. So the last file is a pipe
- * that nobody writes, at which the program stays to be asked.
+ * The peak that wait4 reports may be the parent's, from before the exec. So the last file is a FIFO
+ * with no writer: the program blocks there, and its peak can be read from /proc.
  */
 long batch_peak_kib(const struct batch *batch, uint32_t count)
 {
@@ -75,7 +86,7 @@ long batch_peak_kib(const struct batch *batch, uint32_t count)
         give_up("cannot make a pipe: %s", strerror(errno));
     process_start(&process, words);
     for (uint32_t i = 0; i < count; i++)
-        if (process_line(&process, nfcgw_now() + SECONDS(PATIENCE_S)) == NULL)
+        if (process_line(&process, nfcgw_now() + SECONDS(TIMEOUT_S)) == NULL)
             give_up("decode stopped after %u files", i);
 
     const long peak = process_peak_kib(process.pid);

@@ -1,4 +1,4 @@
-/* A folder of dump files, and the `nfcgw decode` that reads them all, with it as library. */
+/* A folder of dump files, and a `nfcgw decode` of them all, with that folder as its tag library. */
 #ifndef TESTS_BENCH_SPEED_BATCH_H
 #define TESTS_BENCH_SPEED_BATCH_H
 
@@ -17,9 +17,11 @@ struct batch {
 
 /* Makes the folder, but leaves writing the files at `paths` to the caller. */
 struct batch batch_open(const char *program, const char *folder, uint32_t count);
+/* Saves an image in the native format. */
+void batch_write_file(const char *path, const struct nfcgw_image *image);
 void batch_close(const struct batch *batch);
 
-/* Gives up unless the line is right for that file. */
+/* Ends the benchmark unless the line of output is right for file number `index`. */
 typedef void line_check(const char *line, uint32_t index, uint32_t detail);
 
 /* The time from start to exit. Afterwards `check` gets each line, and `detail`. */

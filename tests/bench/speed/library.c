@@ -4,8 +4,8 @@
 #include "base/bytes.h"
 #include "tag/lego/lego.h"
 #include "tests/bench/speed/batch.h"
-#include "tests/bench/speed/dump_files.h"
 #include "tests/bench/speed/parts.h"
+#include "tests/bench/speed/tags.h"
 
 enum {
     LOOK_UPS = 1000,
@@ -13,10 +13,10 @@ enum {
     RUNS_PER_DECODE = 7, /* these runs are short, so they need more repeats */
 };
 
-/* "The same time", give or take the noise of the measurement. */
+/* The size of the tag library must not matter, apart from measurement noise. */
 static const double ratio_max = 1.1;
 
-struct shelf {
+struct sized_library {
     const char *folder;
     uint32_t entries;
     struct batch batch;
@@ -41,48 +41,50 @@ static struct nfcgw_image toy_image(uint32_t serial, unsigned end)
     return tag_image(&tag, end);
 }
 
-static void fill(struct shelf *shelf, const char *program)
+static void fill(struct sized_library *library, const char *program)
 {
     struct nfcgw_error error;
     char path[PATH_MAX];
 
-    shelf->batch = batch_open(program, shelf->folder, LOOK_UPS);
+    library->batch = batch_open(program, library->folder, LOOK_UPS);
     for (uint32_t i = 0; i < LOOK_UPS; i++) {
         const struct nfcgw_image locked =
-            toy_image(serial_of(i, shelf->entries), LEGO_PROTECTED_PAGE);
+            toy_image(serial_of(i, library->entries), LEGO_PROTECTED_PAGE);
 
-        dump_file_write(shelf->batch.paths[i].text, file_kinds, &locked);
+        batch_write_file(library->batch.paths[i].text, &locked);
     }
-    for (uint32_t serial = 0; serial < shelf->entries; serial++) {
+    for (uint32_t serial = 0; serial < library->entries; serial++) {
         const struct nfcgw_image entry = toy_image(serial, PAGES_MAX);
 
-        must(path_format(path, &error, "%s/%s.json", shelf->folder,
+        must(path_format(path, &error, "%s/%s.json", library->folder,
                          nfcgw_uid_format(&entry.tag.uid).text),
              &error);
-        dump_file_write(path, file_kinds, &entry);
+        batch_write_file(path, &entry);
     }
 }
 
 void measure_library(struct table *table, const struct settings *settings)
 {
     const uint32_t runs = settings->decodes * RUNS_PER_DECODE;
-    struct shelf shelves[] = {{"small", .entries = 10}, {"large", .entries = 10000}};
-    double medians[COUNT_OF(shelves)];
+    struct sized_library libraries[] = {{.folder = "small", .entries = 10},
+                                        {.folder = "large", .entries = 10000}};
+    double medians[COUNT_OF(libraries)];
 
     table_heading("Library, decode of %d locked toys: the median of %u runs", LOOK_UPS, runs);
-    for (size_t i = 0; i < COUNT_OF(shelves); i++) {
-        fill(&shelves[i], settings->program);
-        shelves[i].times = allocate(runs, sizeof(*shelves[i].times));
+    for (size_t i = 0; i < COUNT_OF(libraries); i++) {
+        fill(&libraries[i], settings->program);
+        libraries[i].times = allocate(runs, sizeof(*libraries[i].times));
     }
     for (uint32_t run = 0; run < runs; run++)
-        for (struct shelf *shelf = shelves; shelf < shelves + COUNT_OF(shelves); shelf++)
-            shelf->times[run] = batch_time(&shelf->batch, check_named, shelf->entries);
-    for (size_t i = 0; i < COUNT_OF(shelves); i++) {
-        medians[i] = in_ms(percentile(shelves[i].times, runs, 50));
+        for (struct sized_library *library = libraries; library < libraries + COUNT_OF(libraries);
+             library++)
+            library->times[run] = batch_time(&library->batch, check_named, library->entries);
+    for (size_t i = 0; i < COUNT_OF(libraries); i++) {
+        medians[i] = in_ms(percentile(libraries[i].times, runs, 50));
         table_row(table, (struct figure){medians[i], .unit = "ms"}, "with %u entries",
-                  shelves[i].entries);
-        free(shelves[i].times);
-        batch_close(&shelves[i].batch);
+                  libraries[i].entries);
+        free(libraries[i].times);
+        batch_close(&libraries[i].batch);
     }
     table_row(table, (struct figure){medians[1] / medians[0], BOUND_AT_MOST, ratio_max, "x"},
               "the large library's time over the small one's");

@@ -11,13 +11,13 @@ enum {
     SERIAL = 1,
 };
 
-/* No fixed sleep: one of 2 ms in the dump of an NTAG213 would miss this. */
+/* Catches fixed sleeps: one of 2 ms in the dump of an NTAG213 would exceed this limit. */
 #define CVEND_PAUSES_MAX 0.04
 
-/* A target of 0 is none. */
+/* A target of 0 means that there is no target. */
 static const struct job {
     const char *title, *driver, *profile;
-    enum tag_sort sort;
+    enum tag_kind tag_kind;
     baseline *run_baseline;
     double ratio_max, frames_max, requests_max, pauses_max;
 } jobs[] = {
@@ -62,12 +62,12 @@ static struct cost run_dump(const char *program, const char *driver, struct sim 
     return (struct cost){time, sim_counters(sim)};
 }
 
-/* Without a program, the baseline runs. */
+/* Runs the baseline when `program` is NULL. */
 static struct cost run_once(const struct job *job, const char *program)
 {
     struct sim_tag tag;
 
-    tag_make(&tag, job->sort, SERIAL);
+    tag_make(&tag, job->tag_kind, SERIAL);
     struct sim_tag placed = tag;
     struct sim *sim = start_reader(job->driver, job->profile, &placed);
     const struct cost cost =

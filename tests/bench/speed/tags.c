@@ -17,19 +17,16 @@ static uint32_t character_of(uint32_t serial)
     return 1 + serial % CHARACTERS;
 }
 
-void tag_make(struct sim_tag *tag, enum tag_sort sort, uint32_t serial)
+void tag_make(struct sim_tag *tag, enum tag_kind kind, uint32_t serial)
 {
     const struct nfcgw_toy toy = {.kind = NFCGW_TOY_CHARACTER, .id = character_of(serial)};
     const struct nfcgw_uid uid = {
-        sort == CLASSIC_1K ? 4 : 7,
-        {0x04, (uint8_t)(serial >> 8), (uint8_t)serial, 0x3C, 0x7E, 0x21, 0x80}};
+        7, {0x04, (uint8_t)(serial >> 8), (uint8_t)serial, 0x3C, 0x7E, 0x21, 0x80}};
 
-    if (sort == CLASSIC_1K)
-        sim_tag_new(tag, CHIP_CLASSIC_1K, &uid);
-    else if (sort == GENUINE_TOY)
+    if (kind == GENUINE_TOY)
         sim_tag_genuine_toy(tag, &uid, &toy, "9000002S0115");
     else
-        sim_tag_open_toy(tag, sort == OPEN_NTAG213 ? CHIP_NTAG213 : CHIP_NTAG216, &uid, &toy);
+        sim_tag_open_toy(tag, kind == OPEN_NTAG213 ? CHIP_NTAG213 : CHIP_NTAG216, &uid, &toy);
 }
 
 struct nfcgw_image tag_image(const struct sim_tag *tag, unsigned end)
@@ -45,8 +42,7 @@ struct nfcgw_image tag_image(const struct sim_tag *tag, unsigned end)
 
 void check_memory(const char *line, const struct sim_tag *tag)
 {
-    const bool classic = tag->chip->family == NFCGW_FAMILY_CLASSIC;
-    const size_t size = classic ? NFCGW_BLOCK_SIZE : NFCGW_PAGE_SIZE;
+    const size_t size = NFCGW_PAGE_SIZE;
     char wanted[PAGES_MAX * (HEX_SIZE(NFCGW_BLOCK_SIZE) + sizeof("\"\","))];
     char *end = stpcpy(wanted, ":[");
 
