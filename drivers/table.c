@@ -1,3 +1,4 @@
+/* The table of built-in drivers. */
 #include "core/reader/registry.h"
 
 /* The Makefile defines BUILT_DRIVERS(X) as X(name) for each folder that DRIVERS names. */

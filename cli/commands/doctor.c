@@ -1,3 +1,4 @@
+/* `nfcgw doctor`: checks each reader, and says how to fix what is wrong. */
 #include <string.h>
 
 #include "base/json.h"
@@ -15,18 +16,18 @@
 
 struct finding {
     const struct config_reader *reader;
-    bool possible; /* it may be no reader at all, so it was left unopened */
+    bool possible; /* it may be some other device, so it was not opened */
     char model[NFCGW_NAME_MAX];
     bool may_be_asleep;
     struct diagnosis diagnosis;
 };
 
-struct checkup {
+struct doctor {
     struct cli *cli;
     struct usb_tree usb;
     bool usb_covered[NFCGW_CANDIDATES_MAX];
     unsigned working, failing;
-    unsigned unchecked, doubtful; /* possible readers without and with a problem */
+    unsigned unchecked, unchecked_failing; /* possible readers without and with a problem */
 };
 
 static const char *state_of(const struct finding *finding)
@@ -72,16 +73,20 @@ static cJSON *finding_json(const struct finding *finding, const char *advice)
     return object;
 }
 
-static enum nfcgw_status report(struct checkup *checkup, const struct finding *finding)
+static enum nfcgw_status report(struct doctor *doctor, const struct finding *finding)
 {
     const struct config_reader *reader = finding->reader;
     const bool fine = finding->diagnosis.problem.status == NFCGW_OK;
     struct nfcgw_error advice = finding->diagnosis.problem;
 
-    if (finding->possible)
-        ++*(fine ? &checkup->unchecked : &checkup->doubtful);
+    if (finding->possible && fine)
+        doctor->unchecked++;
+    else if (finding->possible)
+        doctor->unchecked_failing++;
+    else if (fine)
+        doctor->working++;
     else
-        ++*(fine ? &checkup->working : &checkup->failing);
+        doctor->failing++;
     if (fine && finding->may_be_asleep)
         field_append_sleep_advice(&advice);
     if (fine && finding->possible)
@@ -89,10 +94,10 @@ static enum nfcgw_status report(struct checkup *checkup, const struct finding *f
                      "this may be something else, so nothing was sent; if it is the reader, run "
                      "`nfcgw doctor --reader=%s:%s`",
                      reader->driver->name, reader->device);
-    if (checkup->cli->format != OUTPUT_TEXT)
-        return output_json(checkup->cli, finding_json(finding, hints_message(&advice).text));
+    if (doctor->cli->format != OUTPUT_TEXT)
+        return output_json(doctor->cli, finding_json(finding, hints_message(&advice).text));
 
-    const struct view view = output_begin(checkup->cli, true);
+    const struct view view = output_begin(doctor->cli, true);
     view_span(&view, STYLE_STRONG, "%s%s%s%s%s: ", finding->possible ? "possible " : "",
               reader->name, reader->device[0] != '\0' ? " (" : "", reader->device,
               reader->device[0] != '\0' ? ")" : "");
@@ -102,10 +107,10 @@ static enum nfcgw_status report(struct checkup *checkup, const struct finding *f
         view_field(&view, "model", "%s", finding->model);
     if (advice.message[0] != '\0')
         view_field(&view, "advice", "%s", hints_message(&advice).text);
-    return output_end(checkup->cli);
+    return output_end(doctor->cli);
 }
 
-/* Opens and closes it. Fails only for what is not the reader's fault. */
+/* Opens and closes the reader. Its errors go into the finding; only other errors are returned. */
 static enum nfcgw_status try_reader(struct cli *cli, struct finding *finding)
 {
     const enum nfcgw_status status = connect_to(cli, finding->reader);
@@ -118,73 +123,81 @@ static enum nfcgw_status try_reader(struct cli *cli, struct finding *finding)
     connect_close(cli);
     if (*signals_cancel_flag() != 0)
         return FAIL(cli->error, NFCGW_ERR_CANCELLED, "cancelled");
-    return status == NFCGW_ERR_MEMORY || status == NFCGW_ERR_INPUT ? status : NFCGW_OK;
+    if (status == NFCGW_ERR_MEMORY || status == NFCGW_ERR_INPUT)
+        return status;
+    return NFCGW_OK;
 }
 
-static enum nfcgw_status check_reader(struct checkup *checkup, const struct config_reader *reader,
+static enum nfcgw_status check_reader(struct doctor *doctor, const struct config_reader *reader,
                                       bool possible)
 {
     struct finding finding = {.reader = reader, .possible = possible};
     struct diagnosis *diagnosis = &finding.diagnosis;
 
-    for (size_t i = 0; i < checkup->usb.count; i++) {
-        if (usb_reader_is(&checkup->usb.reader[i], reader->driver, reader->device)) {
-            checkup->usb_covered[i] = true;
-            diagnose_usb(diagnosis, builtin_drivers, &checkup->usb.reader[i]);
+    for (size_t i = 0; i < doctor->usb.count; i++) {
+        if (usb_reader_is(&doctor->usb.reader[i], reader->driver, reader->device)) {
+            doctor->usb_covered[i] = true;
+            diagnose_usb(diagnosis, builtin_drivers, &doctor->usb.reader[i]);
         }
     }
     if (diagnosis->problem.status == NFCGW_OK) {
         if (!possible)
-            TRY(try_reader(checkup->cli, &finding));
+            TRY(try_reader(doctor->cli, &finding));
         else if (reader->device[0] == '/')
             diagnose_port(diagnosis, reader->device);
         diagnose_failure(diagnosis, builtin_drivers, reader->driver, reader->device);
     }
-    return report(checkup, &finding);
+    return report(doctor, &finding);
 }
 
-/* What keeps a driver from seeing a device that is plugged in. A NULL `only` means any driver. */
-static enum nfcgw_status check_unlisted(struct checkup *checkup, const struct nfcgw_driver *only)
+/*
+ * Diagnoses USB readers that are plugged in but that their driver did not list. A NULL `only` means
+ * any driver.
+ */
+static enum nfcgw_status check_unlisted(struct doctor *doctor, const struct nfcgw_driver *only)
 {
-    for (size_t i = 0; i < checkup->usb.count; i++) {
-        const struct usb_reader *usb = &checkup->usb.reader[i];
+    for (size_t i = 0; i < doctor->usb.count; i++) {
+        const struct usb_reader *usb = &doctor->usb.reader[i];
         struct config_reader reader = {.driver = usb->driver};
         struct finding finding = {.reader = &reader, .possible = usb->model->port_module != NULL};
 
-        if (checkup->usb_covered[i] || (only != NULL && only != reader.driver))
+        if (doctor->usb_covered[i] || (only != NULL && only != reader.driver))
             continue;
         text_copy(reader.name, sizeof(reader.name), reader.driver->name);
         diagnose_usb(&finding.diagnosis, builtin_drivers, usb);
         if (finding.diagnosis.problem.status != NFCGW_OK)
-            TRY(report(checkup, &finding));
+            TRY(report(doctor, &finding));
     }
     return NFCGW_OK;
 }
 
-static enum nfcgw_status check_named(struct checkup *checkup)
+static enum nfcgw_status check_named(struct doctor *doctor)
 {
-    struct cli *cli = checkup->cli;
+    struct cli *cli = doctor->cli;
     struct config_reader reader;
 
     TRY(select_reader(cli, option_value(cli, &option_reader), &reader));
     if (option_given(cli, &option_simulate))
         text_copy(reader.device, sizeof(reader.device), "simulated");
     reader_list_settle_device(&reader);
-    TRY(check_reader(checkup, &reader, false));
-    return checkup->failing > 0 ? check_unlisted(checkup, reader.driver) : NFCGW_OK;
+    TRY(check_reader(doctor, &reader, false));
+    if (doctor->failing == 0)
+        return NFCGW_OK;
+    return check_unlisted(doctor, reader.driver);
 }
 
-static enum nfcgw_status check_all(struct checkup *checkup)
+static enum nfcgw_status check_all(struct doctor *doctor)
 {
     struct reader_list reader_list;
     enum nfcgw_status status =
-        reader_list_scan(&reader_list, &checkup->cli->config, checkup->cli->error);
+        reader_list_scan(&reader_list, &doctor->cli->config, doctor->cli->error);
 
     for (size_t i = 0; status == NFCGW_OK && i < reader_list.count; i++)
-        status = check_reader(checkup, &reader_list.item[i].reader,
-                              reader_list.item[i].origin == READER_POSSIBLE);
+        status = check_reader(doctor, &reader_list.item[i].reader,
+                              reader_list.item[i].source == READER_POSSIBLE);
     reader_list_free(&reader_list);
-    return status == NFCGW_OK ? check_unlisted(checkup, NULL) : status;
+    TRY(status);
+    return check_unlisted(doctor, NULL);
 }
 
 static enum nfcgw_status report_config(struct cli *cli, const struct nfcgw_error *problem)
@@ -206,17 +219,17 @@ static enum nfcgw_status report_config(struct cli *cli, const struct nfcgw_error
     return output_json(cli, object);
 }
 
-/* A port that may be anything counts only when there is nothing better. */
-static enum nfcgw_status conclude(const struct checkup *checkup)
+/* A problem with a port that may not be a reader counts only when no usable reader was found. */
+static enum nfcgw_status conclude(const struct doctor *doctor)
 {
-    const unsigned usable = checkup->working + checkup->unchecked;
-    const unsigned problems = checkup->failing + (usable == 0 ? checkup->doubtful : 0);
+    const unsigned usable = doctor->working + doctor->unchecked;
+    const unsigned problems = doctor->failing + (usable == 0 ? doctor->unchecked_failing : 0);
 
     if (problems > 0)
-        return FAIL(checkup->cli->error, NFCGW_ERR_ABSENT, "%u %s a problem", problems,
+        return FAIL(doctor->cli->error, NFCGW_ERR_ABSENT, "%u %s a problem", problems,
                     problems == 1 ? "reader has" : "readers have");
     if (usable == 0)
-        return FAIL(checkup->cli->error, NFCGW_ERR_ABSENT,
+        return FAIL(doctor->cli->error, NFCGW_ERR_ABSENT,
                     "no reader was found: check the cable and that `lsusb` shows it, pass it "
                     "through to a container or VM, and name one on a serial port with "
                     "--reader=DRIVER:DEVICE");
@@ -225,7 +238,7 @@ static enum nfcgw_status conclude(const struct checkup *checkup)
 
 static enum nfcgw_status run(struct cli *cli)
 {
-    struct checkup checkup = {.cli = cli};
+    struct doctor doctor = {.cli = cli};
     struct nfcgw_error config_problem = {0};
     const bool named = option_given(cli, &option_reader) || option_given(cli, &option_device) ||
                        option_given(cli, &option_simulate);
@@ -237,12 +250,15 @@ static enum nfcgw_status run(struct cli *cli)
         config_load(&cli->config, option_value(cli, &option_config), &config_problem);
     if (config_status != NFCGW_OK)
         TRY(report_config(cli, &config_problem));
-    usb_tree_scan(&checkup.usb, builtin_drivers, "");
-    TRY(named ? check_named(&checkup) : check_all(&checkup));
+    usb_tree_scan(&doctor.usb, builtin_drivers, "");
+    if (named)
+        TRY(check_named(&doctor));
+    else
+        TRY(check_all(&doctor));
     if (config_status != NFCGW_OK)
         return FAIL(cli->error, config_status,
                     "the config is broken, so its readers were left out");
-    return conclude(&checkup);
+    return conclude(&doctor);
 }
 
 const struct cli_command doctor_command = {

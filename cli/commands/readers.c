@@ -1,3 +1,4 @@
+/* `nfcgw readers`: lists the drivers and readers without sending them anything. */
 #include <string.h>
 
 #include "base/bytes.h"
@@ -18,7 +19,7 @@ struct abilities {
 
 static const struct {
     const char *name, *meaning;
-} origins[] = {
+} sources[] = {
     [READER_CONFIGURED] = {"config", "from the config"},
     [READER_IDENTIFIED] = {"identified", "identified by its USB ids"},
     [READER_POSSIBLE] = {"possible", "which may be something else"},
@@ -76,7 +77,7 @@ static cJSON *reader_json(const struct listed_reader *listed)
     json_add_text(&object, "name", listed->reader.name);
     json_add_text(&object, "driver", listed->reader.driver->name);
     json_add_text(&object, "device", unless_empty(listed->reader.device));
-    json_add_text(&object, "source", origins[listed->origin].name);
+    json_add_text(&object, "source", sources[listed->source].name);
     json_add_text(&object, "description", unless_empty(listed->description));
     json_add(&object, "can", abilities_json(listed->reader.driver));
     return object;
@@ -116,12 +117,12 @@ static void show_reader(const struct view *view, const struct listed_reader *lis
     char meaning[4 * NFCGW_NAME_MAX];
 
     snprintf(spelling, sizeof(spelling), "%s%s%s", reader->driver->name, colon, reader->device);
-    if (listed->origin == READER_CONFIGURED) {
-        snprintf(meaning, sizeof(meaning), "%s, %s", spelling, origins[listed->origin].meaning);
+    if (listed->source == READER_CONFIGURED) {
+        snprintf(meaning, sizeof(meaning), "%s, %s", spelling, sources[listed->source].meaning);
         view_entry(view, reader->name, meaning);
     } else {
         snprintf(meaning, sizeof(meaning), "%s, %s", listed->description,
-                 origins[listed->origin].meaning);
+                 sources[listed->source].meaning);
         view_entry(view, spelling, meaning);
     }
 }

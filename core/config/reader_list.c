@@ -25,7 +25,7 @@ void reader_list_settle_device(struct config_reader *reader)
         text_copy(reader->device, sizeof(reader->device), found.item[0].device);
 }
 
-/* The PATH of PATH[:RATE] or of a connstring KIND:PATH[:RATE]. False when it names no file. */
+/* Calls stat() on the PATH of PATH[:RATE] or KIND:PATH[:RATE]. False when there is no such file. */
 static bool stat_port(const char *device, struct stat *port)
 {
     const char *colon = device[0] == '/' ? NULL : strstr(device, ":/");
@@ -52,7 +52,7 @@ static bool same_port(const char *one, const char *other)
            first.st_ino == second.st_ino;
 }
 
-/* NULL unless exactly one fits. */
+/* The USB reader that DRIVER:DEVICE names; NULL unless exactly one matches. */
 static const struct usb_reader *
 only_usb_reader(const struct usb_tree *tree, const struct nfcgw_driver *driver, const char *device)
 {
@@ -80,8 +80,9 @@ bool reader_list_same_device(const struct config_reader *reader, const char *dev
     return usb != NULL && usb == only_usb_reader(&tree, reader->driver, device);
 }
 
-/* Whichever driver it is for: the user knows better than a bridge's ids what is behind it. */
-static struct listed_reader *listed_with(const struct reader_list *reader_list, const char *device)
+/* Finds the entry for `device`, of any driver: the config is more reliable than USB ids. */
+static struct listed_reader *find_by_device(const struct reader_list *reader_list,
+                                            const char *device)
 {
     for (size_t i = 0; i < reader_list->count; i++)
         if (reader_list_same_device(&reader_list->item[i].reader, device))
@@ -98,11 +99,11 @@ static void add_found(struct reader_list *reader_list, const struct nfcgw_driver
     if (driver->find != NULL)
         driver->find(&found);
     for (const struct nfcgw_candidate *item = found.item; item < found.item + found.count; item++) {
-        struct listed_reader *listed = listed_with(reader_list, item->device);
+        struct listed_reader *listed = find_by_device(reader_list, item->device);
 
         if (listed == NULL) {
             listed = &reader_list->item[reader_list->count++];
-            listed->origin = item->certain ? READER_IDENTIFIED : READER_POSSIBLE;
+            listed->source = item->certain ? READER_IDENTIFIED : READER_POSSIBLE;
             listed->reader.driver = driver;
             text_copy(listed->reader.name, sizeof(listed->reader.name), driver->name);
             text_copy(listed->reader.device, sizeof(listed->reader.device), item->device);
@@ -124,7 +125,7 @@ enum nfcgw_status reader_list_scan(struct reader_list *reader_list, const struct
     for (; reader_list->count < config->reader_count; reader_list->count++) {
         struct listed_reader *listed = &reader_list->item[reader_list->count];
 
-        listed->origin = READER_CONFIGURED;
+        listed->source = READER_CONFIGURED;
         listed->reader = config->readers[reader_list->count];
         reader_list_settle_device(&listed->reader);
     }

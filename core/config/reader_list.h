@@ -6,13 +6,13 @@
 
 enum reader_source {
     READER_CONFIGURED,
-    READER_IDENTIFIED, /* by USB ids that nothing else has */
-    READER_POSSIBLE,   /* a port that may lead to something else */
+    READER_IDENTIFIED, /* by USB ids that no other product has */
+    READER_POSSIBLE,   /* a port that may belong to some other device */
 };
 
 struct listed_reader {
     struct config_reader reader;
-    enum reader_source origin;
+    enum reader_source source;
     char description[NFCGW_NAME_MAX]; /* empty when only the config knows of it */
 };
 
@@ -26,7 +26,7 @@ enum nfcgw_status reader_list_scan(struct reader_list *reader_list, const struct
                                    struct nfcgw_error *error);
 void reader_list_free(struct reader_list *reader_list);
 
-/* Gives a reader without a device the one that opening it would take, if that is clear. */
+/* If the reader has no device, sets the one that nfcgw_open would use, unless several fit. */
 void reader_list_settle_device(struct config_reader *reader);
 /* Whether `device` is that of `reader`, under the same name or another. */
 bool reader_list_same_device(const struct config_reader *reader, const char *device);

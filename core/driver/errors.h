@@ -1,16 +1,16 @@
-/* The two things that any command can lose: its reply, and its tag. */
+/* Helpers for the two failures that any command can have: a lost reply, and a lost tag. */
 #ifndef CORE_DRIVER_ERRORS_H
 #define CORE_DRIVER_ERRORS_H
 
 #include "base/error.h"
 
-/* The reply was lost or damaged, so nobody knows whether the command ran. */
+/* The reply was lost or damaged, so it is unknown whether the command ran. */
 static inline bool status_is_lost_reply(enum nfcgw_status status)
 {
     return status == NFCGW_ERR_SILENT || status == NFCGW_ERR_GARBLED;
 }
 
-/* Whether the reply was lost or damaged, and there is time to ask again. */
+/* Whether the reply was lost or damaged, and the deadline leaves time for a retry. */
 static inline bool worth_repeating(enum nfcgw_status status, const struct nfcgw_call *call)
 {
     return status_is_lost_reply(status) && nfcgw_now() < call->deadline;

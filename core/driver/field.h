@@ -1,4 +1,4 @@
-/* The tags on a reader, and the arrivals and departures that nobody has collected yet. */
+/* The tags on a reader, and a queue of their arrivals and departures. */
 #ifndef CORE_DRIVER_FIELD_H
 #define CORE_DRIVER_FIELD_H
 
@@ -16,14 +16,14 @@ struct field_change {
 
 struct nfcgw_field {
     struct nfcgw_tags present;
-    struct field_change changes[FIELD_CHANGES_MAX]; /* a ring; when full, the oldest gives way */
+    struct field_change changes[FIELD_CHANGES_MAX]; /* a ring that overwrites the oldest */
     size_t oldest, change_count;
     bool may_be_asleep; /* set by the driver, and cleared once a tag has arrived */
 };
 
-/* False when there is none. */
+/* Takes the oldest change from the queue. False when the queue is empty. */
 bool field_next_change(struct nfcgw_field *field, struct field_change *change);
-/* Whether the tag's departure is among the changes that are waiting. */
+/* Whether the tag's departure is in the queue. */
 bool field_has_departure(const struct nfcgw_field *field, const struct nfcgw_tag *tag);
 /* Adds to the message that the reader may be asleep, with the hint to restart it. */
 void field_append_sleep_advice(struct nfcgw_error *error);

@@ -1,3 +1,4 @@
+/* The options of a reader, and the cancel flag and notices that they configure. */
 #ifndef CORE_DRIVER_OPTIONS_H
 #define CORE_DRIVER_OPTIONS_H
 

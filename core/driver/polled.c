@@ -6,17 +6,20 @@
 #include "core/driver/errors.h"
 
 enum nfcgw_status polled_wait(struct nfcgw_device *device, const struct nfcgw_call *call,
-                              nfcgw_time until, polled_look_fn *look, const nfcgw_time *next_look)
+                              nfcgw_time until, polled_poll_fn *poll_once,
+                              const nfcgw_time *next_poll)
 {
     const nfcgw_time end = MIN(until, call->deadline);
 
     if (until <= nfcgw_now())
-        return look(device, call);
+        return poll_once(device, call);
     if (nfcgw_device_has_news(device))
         return NFCGW_OK;
-    /* One look ends the call, so that the caller's own chores cost no further wake-up. */
-    sleep_until(MIN(*next_look, end));
-    return *next_look < end ? look(device, call) : NFCGW_OK;
+    /* Return after one poll, so that the caller's periodic work shares this wake-up. */
+    sleep_until(MIN(*next_poll, end));
+    if (*next_poll < end)
+        return poll_once(device, call);
+    return NFCGW_OK;
 }
 
 const struct nfcgw_tag *polled_tag(const struct nfcgw_device *device)

@@ -1,21 +1,22 @@
-/* What the readers share that hold one tag, and tell of it only when they are asked. */
+/* Helpers for readers that hold one tag and must be polled for it. */
 #ifndef CORE_DRIVER_POLLED_H
 #define CORE_DRIVER_POLLED_H
 
 #include "nfcgw_driver.h"
 
-/* Asks the reader once, hands the outcome to polled_report, and sets the time of the next look. */
-typedef enum nfcgw_status polled_look_fn(struct nfcgw_device *device,
+/* Polls the reader once, passes the result to polled_report, and sets the time of the next poll. */
+typedef enum nfcgw_status polled_poll_fn(struct nfcgw_device *device,
                                          const struct nfcgw_call *call);
 
-/* The operation `wait`. `*next_look` is the time that `look` sets. */
+/* Implements the driver's `wait`. `*next_poll` is the time that `poll_once` sets. */
 enum nfcgw_status polled_wait(struct nfcgw_device *device, const struct nfcgw_call *call,
-                              nfcgw_time until, polled_look_fn *look, const nfcgw_time *next_look);
-/* `found` takes the place of the tag that was there. It is NULL for an empty field. */
+                              nfcgw_time until, polled_poll_fn *poll_once,
+                              const nfcgw_time *next_poll);
+/* Reports `found` as the only tag, and any other as gone. `found` is NULL for an empty field. */
 void polled_report(struct nfcgw_device *device, const struct nfcgw_tag *found);
-/* As last reported; NULL for an empty field. */
+/* The tag that was last reported; NULL for an empty field. */
 const struct nfcgw_tag *polled_tag(const struct nfcgw_device *device);
-/* NFCGW_ERR_TAG_LOST unless `tag` is that one. */
+/* NFCGW_ERR_TAG_LOST unless `tag` is the one that was last reported. */
 enum nfcgw_status polled_check_tag(const struct nfcgw_device *device, const struct nfcgw_call *call,
                                    const struct nfcgw_tag *tag);
 

@@ -1,6 +1,6 @@
 /*
- * The first byte of a command to a tag. The simulators keep their own, so that a wrong one here
- * cannot pass on both sides.
+ * The first byte of each tag command. The simulators define their own, so that a wrong value here
+ * fails a test.
  */
 #ifndef CORE_DRIVER_TAG_COMMANDS_H
 #define CORE_DRIVER_TAG_COMMANDS_H
@@ -15,7 +15,7 @@ enum tag_code {
     TAG_GET_VERSION = 0x60,
     TAG_WRITE_PAGE = 0xA2,
 
-    /* To a Classic card, which shares READ. */
+    /* For a Classic card, which also uses TAG_READ. */
     TAG_KEY_A = 0x60,
     TAG_KEY_B = 0x61,
     TAG_WRITE_BLOCK = 0xA0,

@@ -15,7 +15,7 @@ enum {
     PROC_PATH_MAX = 320,
 };
 
-/* Empty when the file cannot be read: a process may end at any moment. */
+/* Gives an empty text when the file cannot be read, since a process may exit at any moment. */
 static void read_text(const char *path, char *text, size_t capacity)
 {
     const int fd = open(path, O_RDONLY | O_CLOEXEC);
@@ -35,7 +35,7 @@ static bool refers_to(pid_t pid, const char *descriptor, const struct stat *node
     char start[sizeof(devices)] = "";
     struct stat opened;
 
-    /* The name comes first, because stat() can hang on a file of a dead network mount. */
+    /* Check the name first, because stat() can hang on a file of a dead network mount. */
     snprintf(path, sizeof(path), "/proc/%d/fd/%s", pid, descriptor);
     if (readlink(path, start, sizeof(start) - 1) < 0 || strcmp(start, devices) != 0)
         return false;
@@ -53,12 +53,12 @@ static bool has_lock(pid_t pid, const char *descriptor)
     return strstr(details, "\nlock:") != NULL;
 }
 
-static bool process_holds(pid_t pid, const struct stat *node, enum port_use hold)
+static bool process_holds(pid_t pid, const struct stat *node, enum port_use use)
 {
     char path[PROC_PATH_MAX];
     bool holds = false;
 
-    if (hold == PORT_OPEN && pid == getpid())
+    if (use == PORT_OPEN && pid == getpid())
         return false;
     snprintf(path, sizeof(path), "/proc/%d/fd", pid);
     DIR *descriptors = opendir(path);
@@ -66,7 +66,7 @@ static bool process_holds(pid_t pid, const struct stat *node, enum port_use hold
         return false;
     for (const struct dirent *entry; !holds && (entry = readdir(descriptors)) != NULL;)
         holds = refers_to(pid, entry->d_name, node) &&
-                (hold == PORT_OPEN || has_lock(pid, entry->d_name));
+                (use == PORT_OPEN || has_lock(pid, entry->d_name));
     closedir(descriptors);
     return holds;
 }
@@ -81,7 +81,7 @@ static void describe(struct port_owner *port_owner, pid_t pid)
     port_owner->name[strcspn(port_owner->name, "\n")] = '\0';
 }
 
-bool port_owner_find(const char *path, enum port_use hold, struct port_owner *port_owner)
+bool port_owner_find(const char *path, enum port_use use, struct port_owner *port_owner)
 {
     struct stat node;
     uint32_t pid = 0;
@@ -93,8 +93,8 @@ bool port_owner_find(const char *path, enum port_use hold, struct port_owner *po
     if (processes == NULL)
         return false;
     for (const struct dirent *entry; !found && (entry = readdir(processes)) != NULL;)
-        found = text_to_number(entry->d_name, INT32_MAX, &pid) &&
-                process_holds((pid_t)pid, &node, hold);
+        found =
+            text_to_number(entry->d_name, INT32_MAX, &pid) && process_holds((pid_t)pid, &node, use);
     closedir(processes);
     if (found)
         describe(port_owner, (pid_t)pid);

@@ -17,13 +17,13 @@ struct port_owner {
     char name[64]; /* the process chose it, so escape it before showing it */
 };
 
-/* False when there is none in sight: only root sees the processes of other users. */
-bool port_owner_find(const char *path, enum port_use hold, struct port_owner *port_owner);
-/* Any process of that name, whoever runs it. */
+/* False when none is visible: only root sees the open files of other users. */
+bool port_owner_find(const char *path, enum port_use use, struct port_owner *port_owner);
+/* Finds a process by its name, whichever user runs it. */
 bool port_owner_named(const char *name, struct port_owner *port_owner);
 /*
- * NFCGW_ERR_BUSY, and who to stop. The format names the device, whose node is `path`. `holder` is
- * NULL when none is in sight.
+ * Fails with NFCGW_ERR_BUSY, and says which program to stop. The format names the device, whose
+ * node is `path`. `port_owner` is NULL when the process is unknown.
  */
 enum nfcgw_status port_owner_fail_busy(const struct port_owner *port_owner, const char *path,
                                        struct nfcgw_error *error, const char *format, ...)

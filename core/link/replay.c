@@ -1,9 +1,10 @@
 /*
- * Requests must come as they were recorded. A reply is held until the requests before it have come,
- * and then for as long as the reader took, so that the driver's timers fire as they did.
+ * The driver must send the requests in their recorded order. Each reply is held back until the
+ * requests before it have been sent, and then for as long as the reader took, so that the driver's
+ * timers fire as they did during the recording.
  *
- * How many polls fit into a wait is up to the clock. So one that the driver leaves out is skipped,
- * and one too many gets the reply that the same request got last.
+ * The number of polls in a wait depends on timing. So a recorded poll that the driver does not send
+ * is skipped, and an extra poll gets the latest recorded reply to the same request.
  */
 #include "core/link/replay.h"
 
@@ -22,14 +23,14 @@
 #define PREFIX "replay:"
 
 enum {
-    GRACE_MS = 3000, /* how much longer than in the trace a driver may watch in vain */
+    GRACE_MS = 3000, /* how much longer than in the trace a driver may wait for a tag */
     SHOWN_BYTES_MAX = 48,
 };
 
-/* Replies that the driver may have: those among the events from `next` up to `end`. */
+/* The events whose replies the driver may receive now: from `next` up to, but excluding, `end`. */
 struct window {
     size_t next, end;
-    size_t offset; /* of the bytes that `next` has left */
+    size_t offset; /* how many bytes of `next` were already delivered */
 };
 
 struct replay {
@@ -37,13 +38,13 @@ struct replay {
     struct nfcgw_link_ops ops;
     struct trace trace;
     char path[NFCGW_NAME_MAX];
-    struct window open;   /* its end is the request that is due, or the end of the trace */
-    struct window repeat; /* for a poll too many */
+    struct window open;   /* ends at the next expected request, or the end of the trace */
+    struct window repeat; /* the replies to an extra poll */
     size_t last_request;
-    nfcgw_time origin;          /* the trace's time 0, as of the last request */
-    nfcgw_time watch_limit;     /* 0 until the driver watches for the request that is due */
-    bool awaited;               /* the next reply came after a quiet, not into a waiting call */
-    struct nfcgw_error verdict; /* once set, the answer to everything */
+    nfcgw_time origin;          /* the trace's time 0, aligned at the last request */
+    nfcgw_time watch_limit;     /* when to give up on the next request; 0 until a `wait` */
+    bool timed_out;             /* the recorded receive timed out before the next reply */
+    struct nfcgw_error failure; /* once set, every call fails with it */
 };
 
 struct request_text {
@@ -55,16 +56,16 @@ static struct replay *replay_of(struct nfcgw_link *link)
     return (struct replay *)link;
 }
 
-enum nfcgw_status replay_verdict(const struct nfcgw_link *link, struct nfcgw_error *error)
+enum nfcgw_status replay_status(const struct nfcgw_link *link, struct nfcgw_error *error)
 {
-    const struct nfcgw_error *verdict = &((const struct replay *)link)->verdict;
+    const struct nfcgw_error *failure = &((const struct replay *)link)->failure;
 
-    if (verdict->status != NFCGW_OK && error != NULL)
-        *error = *verdict;
-    return verdict->status;
+    if (failure->status != NFCGW_OK && error != NULL)
+        *error = *failure;
+    return failure->status;
 }
 
-/* NULL past the last. */
+/* NULL past the last event. */
 static const struct trace_event *event_at(const struct replay *replay, size_t index)
 {
     return index < replay->trace.count ? &replay->trace.events[index] : NULL;
@@ -107,28 +108,28 @@ static struct request_text describe(const struct trace_event *request)
 }
 
 /* `instead` is what the driver did in place of the request at `index`. */
-static enum nfcgw_status fail_strayed(struct replay *replay, const struct nfcgw_call *call,
-                                      size_t index, const char *instead)
+static enum nfcgw_status fail_mismatch(struct replay *replay, const struct nfcgw_call *call,
+                                       size_t index, const char *instead)
 {
     const struct trace_event *due = event_at(replay, index);
     const struct trace_event *last = event_at(replay, replay->trace.count - 1);
 
     if (due != NULL)
-        nfcgw_fail(&replay->verdict, NFCGW_ERR_INPUT,
+        nfcgw_fail(&replay->failure, NFCGW_ERR_INPUT,
                    "%s:%zu: the trace has %s, but the driver has %s; give the command and options "
                    "that were recorded",
                    replay->path, due->line, describe(due).text, instead);
     else
-        nfcgw_fail(&replay->verdict, NFCGW_ERR_ABSENT,
+        nfcgw_fail(&replay->failure, NFCGW_ERR_ABSENT,
                    "%s:%zu: the trace ends here, but the driver goes on with %s", replay->path,
                    last != NULL ? last->line : replay->trace.header.driver_line, instead);
-    return replay_verdict(&replay->link, call->error);
+    return replay_status(&replay->link, call->error);
 }
 
-/* Ends a watch that has outlasted the recorded one, since nothing more will come of it. */
+/* Fails a `wait` that has lasted longer than the recorded one, since no more replies will come. */
 static enum nfcgw_status check_progress(struct replay *replay, const struct nfcgw_call *call)
 {
-    TRY(replay_verdict(&replay->link, call->error));
+    TRY(replay_status(&replay->link, call->error));
     if (!call->watching)
         return NFCGW_OK;
     if (replay->watch_limit == 0) {
@@ -140,7 +141,7 @@ static enum nfcgw_status check_progress(struct replay *replay, const struct nfcg
     }
     if (nfcgw_now() < replay->watch_limit)
         return NFCGW_OK;
-    return fail_strayed(replay, call, replay->open.end, "a wait");
+    return fail_mismatch(replay, call, replay->open.end, "a wait");
 }
 
 static enum nfcgw_status fail_as_recorded(const struct trace_event *failure,
@@ -152,21 +153,22 @@ static enum nfcgw_status fail_as_recorded(const struct trace_event *failure,
 static enum nfcgw_status accept_request(struct replay *replay, const struct nfcgw_call *call,
                                         size_t index)
 {
-    /* The replies to skipped polls go with them. */
+    /* Drop the replies to polls that were skipped. */
     if (index != replay->open.end)
         replay->open = (struct window){.next = index};
     replay->open.end = request_from(replay, index + 1);
     replay->last_request = index;
     replay->origin = nfcgw_now() - replay->trace.events[index].time;
     replay->watch_limit = 0;
-    replay->awaited = false;
+    replay->timed_out = false;
     if (is_kind(replay, index + 1, TRACE_FAILED))
         return fail_as_recorded(&replay->trace.events[index + 1], call);
     return NFCGW_OK;
 }
 
-static enum nfcgw_status take_stray_poll(struct replay *replay, const struct nfcgw_call *call,
-                                         const struct trace_event *poll)
+static enum nfcgw_status handle_unexpected_poll(struct replay *replay,
+                                                const struct nfcgw_call *call,
+                                                const struct trace_event *poll)
 {
     const size_t due = replay->open.end;
     const bool poll_is_due = is_kind(replay, due, TRACE_POLL);
@@ -180,12 +182,14 @@ static enum nfcgw_status take_stray_poll(struct replay *replay, const struct nfc
             return NFCGW_OK;
         }
     }
-    /* One with a running number is never the same twice, so it goes unanswered. */
-    return poll_is_due ? fail_strayed(replay, call, due, describe(poll).text) : NFCGW_OK;
+    /* A poll with a sequence number never matches an earlier one, so it gets no reply. */
+    if (!poll_is_due)
+        return NFCGW_OK;
+    return fail_mismatch(replay, call, due, describe(poll).text);
 }
 
-static enum nfcgw_status take_request(struct replay *replay, const struct nfcgw_call *call,
-                                      const struct trace_event *request)
+static enum nfcgw_status handle_request(struct replay *replay, const struct nfcgw_call *call,
+                                        const struct trace_event *request)
 {
     size_t index = replay->open.end;
 
@@ -195,8 +199,8 @@ static enum nfcgw_status take_request(struct replay *replay, const struct nfcgw_
     if (matches(event_at(replay, index), request))
         return accept_request(replay, call, index);
     if (request->kind == TRACE_POLL)
-        return take_stray_poll(replay, call, request);
-    return fail_strayed(replay, call, index, describe(request).text);
+        return handle_unexpected_poll(replay, call, request);
+    return fail_mismatch(replay, call, index, describe(request).text);
 }
 
 static enum nfcgw_status replay_send(struct nfcgw_link *link, const struct nfcgw_call *call,
@@ -204,7 +208,7 @@ static enum nfcgw_status replay_send(struct nfcgw_link *link, const struct nfcgw
 {
     const struct trace_event request = trace_sending(call, bytes, length);
 
-    return take_request(replay_of(link), call, &request);
+    return handle_request(replay_of(link), call, &request);
 }
 
 static enum nfcgw_status replay_set_baud(struct nfcgw_link *link, const struct nfcgw_call *call,
@@ -212,10 +216,13 @@ static enum nfcgw_status replay_set_baud(struct nfcgw_link *link, const struct n
 {
     const struct trace_event request = {.kind = TRACE_BAUD, .baud = baud};
 
-    return take_request(replay_of(link), call, &request);
+    return handle_request(replay_of(link), call, &request);
 }
 
-/* Moves on to what a receive may meet: a reply, a failure, or a quiet from `first_quiet` on. */
+/*
+ * Advances to the next event that a receive can return: a reply, a failure, or a timeout
+ * (TRACE_QUIET) whose index is at least `first_quiet`. NULL when the window has none.
+ */
 static const struct trace_event *next_reply(const struct replay *replay, struct window *window,
                                             size_t first_quiet)
 {
@@ -229,9 +236,9 @@ static const struct trace_event *next_reply(const struct replay *replay, struct 
     return NULL;
 }
 
-static enum nfcgw_status hand_over(const struct trace_event *reply, struct window *window,
-                                   const struct nfcgw_call *call, uint8_t *bytes, size_t capacity,
-                                   size_t *length)
+static enum nfcgw_status deliver(const struct trace_event *reply, struct window *window,
+                                 const struct nfcgw_call *call, uint8_t *bytes, size_t capacity,
+                                 size_t *length)
 {
     if (reply->kind == TRACE_RECEIVE_FAILED) {
         window->next++;
@@ -257,23 +264,24 @@ static enum nfcgw_status replay_receive(struct nfcgw_link *link, const struct nf
 
     const struct trace_event *reply = next_reply(replay, &replay->repeat, SIZE_MAX);
     if (reply != NULL)
-        return hand_over(reply, &replay->repeat, call, bytes, capacity, length);
+        return deliver(reply, &replay->repeat, call, bytes, capacity, length);
 
     reply = next_reply(replay, &replay->open, replay->last_request);
     if (reply == NULL || reply->kind == TRACE_QUIET) {
-        replay->open.next += reply != NULL;
-        replay->awaited = true;
+        if (reply != NULL)
+            replay->open.next++;
+        replay->timed_out = true;
         sleep_until(end);
         return NFCGW_OK;
     }
 
-    /* A reply that came in time is never late, however slow this machine is. */
+    /* A reply that was recorded before the timeout is always delivered, even on a slow machine. */
     const nfcgw_time due = replay->origin + reply->time;
     sleep_until(MIN(due, end));
-    if (replay->awaited && due > nfcgw_now())
+    if (replay->timed_out && due > nfcgw_now())
         return NFCGW_OK;
-    replay->awaited = false;
-    return hand_over(reply, &replay->open, call, bytes, capacity, length);
+    replay->timed_out = false;
+    return deliver(reply, &replay->open, call, bytes, capacity, length);
 }
 
 static void replay_close(struct nfcgw_link *link)
@@ -322,7 +330,8 @@ enum nfcgw_status replay_open(struct nfcgw_link **link, const char *path, const 
         .set_baud = replay->trace.header.has_rate ? replay_set_baud : NULL,
         .close = replay_close,
     };
-    replay->link = (struct nfcgw_link){&replay->ops, replay->trace.header.variant};
+    replay->link =
+        (struct nfcgw_link){.ops = &replay->ops, .variant = replay->trace.header.variant};
     text_copy(replay->path, sizeof(replay->path), path);
     replay->open.end = request_from(replay, 0);
     replay->origin = nfcgw_now();

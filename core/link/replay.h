@@ -8,7 +8,7 @@
 const char *replay_file(const char *device);
 enum nfcgw_status replay_open(struct nfcgw_link **link, const char *path, const char *driver,
                               struct nfcgw_error *error);
-/* Fails once the driver has strayed from the trace, whatever the driver made of that. */
-enum nfcgw_status replay_verdict(const struct nfcgw_link *link, struct nfcgw_error *error);
+/* Fails once the driver has deviated from the trace, even if the driver ignored that error. */
+enum nfcgw_status replay_status(const struct nfcgw_link *link, struct nfcgw_error *error);
 
 #endif

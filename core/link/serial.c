@@ -50,14 +50,14 @@ static enum nfcgw_status fail_gone(const struct serial *serial, struct nfcgw_err
 
 static enum nfcgw_status fail_stuck(const struct serial *serial, struct nfcgw_error *error)
 {
-    /* Or close() would wait for these bytes, and a later frame would queue up behind them. */
+    /* Discard the unsent bytes. close() would wait for them, and so would the next frame. */
     tcflush(serial->fd, TCOFLUSH);
     return FAIL(error, NFCGW_ERR_SILENT, "%s takes no more data; reconnect the reader",
                 serial->path);
 }
 
-static enum nfcgw_status await(const struct serial *serial, short event, nfcgw_time until,
-                               bool *ready, struct nfcgw_error *error)
+static enum nfcgw_status wait_for_event(const struct serial *serial, short event, nfcgw_time until,
+                                        bool *ready, struct nfcgw_error *error)
 {
     struct pollfd port = {.fd = serial->fd, .events = event};
 
@@ -65,7 +65,9 @@ static enum nfcgw_status await(const struct serial *serial, short event, nfcgw_t
         return FAIL(error, NFCGW_ERR_FAILED, "cannot wait for %s: %s", serial->path,
                     strerror(errno));
     *ready = (port.revents & event) != 0;
-    return !*ready && port.revents != 0 ? fail_gone(serial, error) : NFCGW_OK;
+    if (!*ready && port.revents != 0)
+        return fail_gone(serial, error);
+    return NFCGW_OK;
 }
 
 static enum nfcgw_status serial_send(struct nfcgw_link *link, const struct nfcgw_call *call,
@@ -85,7 +87,7 @@ static enum nfcgw_status serial_send(struct nfcgw_link *link, const struct nfcgw
             return fail_gone(serial, call->error);
         if (nfcgw_now() >= call->deadline)
             return fail_stuck(serial, call->error);
-        TRY(await(serial, POLLOUT, call->deadline, &ready, call->error));
+        TRY(wait_for_event(serial, POLLOUT, call->deadline, &ready, call->error));
     }
     return NFCGW_OK;
 }
@@ -101,14 +103,14 @@ static enum nfcgw_status serial_receive(struct nfcgw_link *link, const struct nf
     do {
         bool ready = false;
 
-        TRY(await(serial, POLLIN, end, &ready, call->error));
+        TRY(wait_for_event(serial, POLLIN, end, &ready, call->error));
         if (!ready || capacity == 0)
             break;
         const ssize_t count = read(serial->fd, bytes, capacity);
-        /* libserialport sets VMIN=0, with which a sound port also reads 0 bytes. */
+        /* libserialport sets VMIN=0, so reading 0 bytes does not by itself mean a hang-up. */
         if (count > 0)
             *length = (size_t)count;
-        else if (count == 0 ? is_hung_up(serial) : !worth_retrying(count))
+        else if ((count == 0 && is_hung_up(serial)) || (count < 0 && !worth_retrying(count)))
             return fail_gone(serial, call->error);
     } while (*length == 0 && nfcgw_now() < end);
     return NFCGW_OK;
@@ -119,8 +121,9 @@ static enum nfcgw_status apply_baud(const struct serial *serial, uint32_t baud,
 {
     if (baud == 0 || baud > INT_MAX)
         return FAIL(error, NFCGW_ERR_USAGE, "%u is not a baud rate", baud);
-    if (serial->port != NULL ? sp_set_baudrate(serial->port, (int)baud) == SP_OK
-                             : serial_pty_configure(serial->fd, baud))
+    if (serial->port != NULL && sp_set_baudrate(serial->port, (int)baud) == SP_OK)
+        return NFCGW_OK;
+    if (serial->port == NULL && serial_pty_configure(serial->fd, baud))
         return NFCGW_OK;
     if (is_hung_up(serial))
         return fail_gone(serial, error);
@@ -132,7 +135,7 @@ static enum nfcgw_status serial_set_baud(struct nfcgw_link *link, const struct n
 {
     const struct serial *serial = serial_of(link);
 
-    /* What was sent must leave at the old rate, and tcdrain() knows no deadline. */
+    /* Pending bytes must be sent at the old rate. Poll for that, since tcdrain() has no timeout. */
     while (serial->port != NULL && sp_output_waiting(serial->port) > 0) {
         if (nfcgw_now() >= call->deadline)
             return fail_stuck(serial, call->error);
@@ -162,7 +165,7 @@ static enum nfcgw_status lock(const struct serial *serial, int fd, struct nfcgw_
     return NFCGW_OK;
 }
 
-static enum nfcgw_status open_with_library(struct serial *serial, struct nfcgw_error *error)
+static enum nfcgw_status open_with_libserialport(struct serial *serial, struct nfcgw_error *error)
 {
     struct sp_port *port = serial->port;
 
@@ -180,8 +183,8 @@ static enum nfcgw_status open_with_library(struct serial *serial, struct nfcgw_e
 }
 
 /* sp_open() rewrites the line settings, so a plain open() first proves that the port is free. */
-static enum nfcgw_status take_port(struct serial *serial, const char *node,
-                                   struct nfcgw_error *error)
+static enum nfcgw_status open_and_lock(struct serial *serial, const char *node,
+                                       struct nfcgw_error *error)
 {
     const int fd = open(node, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
 
@@ -192,10 +195,13 @@ static enum nfcgw_status take_port(struct serial *serial, const char *node,
         serial->fd = fd;
         return status;
     }
-    /* Newer versions of the library take the lock themselves. Closing first would drop DTR. */
+    /*
+     * Unlock, because newer versions of libserialport take the lock themselves. Keep the descriptor
+     * open meanwhile, because closing it would drop DTR.
+     */
     flock(fd, LOCK_UN);
     if (status == NFCGW_OK)
-        status = open_with_library(serial, error);
+        status = open_with_libserialport(serial, error);
     close(fd);
     return status;
 }
@@ -210,10 +216,13 @@ static enum nfcgw_status open_port(struct serial *serial, const char *path, uint
         return serial_open_failure(path, errno, error);
     const bool known = sp_get_port_by_name(node, &serial->port) == SP_OK;
 
-    /* Whatever serves a pty may keep it open, so there only a lock counts. */
-    if (!serial_is_pty(node))
-        TRY(known ? serial_check_unused(path, error) : serial_open_failure(path, ENOTTY, error));
-    TRY(take_port(serial, node, error));
+    /* The program behind a pty may keep it open, so a pty is busy only when it is locked. */
+    if (!serial_is_pty(node)) {
+        if (!known)
+            return serial_open_failure(path, ENOTTY, error);
+        TRY(serial_check_unused(path, error));
+    }
+    TRY(open_and_lock(serial, node, error));
     TRY(apply_baud(serial, baud, error));
     tcflush(serial->fd, TCIFLUSH);
     return NFCGW_OK;

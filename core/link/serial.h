@@ -1,4 +1,4 @@
-/* What the serial link shares with the rest of the program. The link is in nfcgw_driver.h. */
+/* Helpers for serial ports and ptys. nfcgw_driver.h declares the serial link itself. */
 #ifndef CORE_LINK_SERIAL_H
 #define CORE_LINK_SERIAL_H
 
@@ -8,7 +8,7 @@
 bool serial_is_pty(const char *path);
 /* Raw 8N1 without flow control, at any rate, for either end of a pty. Sets errno on failure. */
 bool serial_pty_configure(int fd, uint32_t baud);
-/* 0 on failure. */
+/* The current rate of a pty; 0 on failure. */
 uint32_t serial_pty_baud(int fd);
 
 /* Says why `path` cannot be opened, given errno, and what to do about it. */

@@ -1,4 +1,4 @@
-/* Why a serial port cannot be had, in words that lead to the fix. */
+/* Error messages for a serial port that cannot be opened, each with its fix. */
 #include "core/link/serial.h"
 
 #include <errno.h>
@@ -9,10 +9,10 @@
 #include "base/error.h"
 #include "core/link/port_owner.h"
 
-static enum nfcgw_status fail_busy(const char *path, enum port_use hold, struct nfcgw_error *error)
+static enum nfcgw_status fail_busy(const char *path, enum port_use use, struct nfcgw_error *error)
 {
     struct port_owner port_owner;
-    const bool found = port_owner_find(path, hold, &port_owner);
+    const bool found = port_owner_find(path, use, &port_owner);
 
     return port_owner_fail_busy(found ? &port_owner : NULL, path, error, "%s", path);
 }

@@ -1,4 +1,7 @@
-/* libserialport rejects ptys. They get termios2, whose header clashes with <termios.h>. */
+/*
+ * Configures ptys, which libserialport rejects. This is a separate file because the header for
+ * termios2 clashes with <termios.h>.
+ */
 #include "core/link/serial.h"
 
 #include <asm/termbits.h>
@@ -18,7 +21,7 @@ bool serial_is_pty(const char *path)
            major(node.st_rdev) < UNIX98_PTY_SLAVE_MAJOR + UNIX98_PTY_MAJOR_COUNT;
 }
 
-/* These go through the classic calls, the only ones that qemu-user translates. */
+/* These rates use TCGETS and TCSETS, because qemu-user does not translate termios2. */
 static const struct {
     uint32_t baud;
     tcflag_t flag;

@@ -73,14 +73,14 @@ int trace_print_event(FILE *out, const struct trace_event *event)
 
 struct parser {
     struct trace *trace;
-    char *lines; /* those still to come; NULL after the last */
-    char *rest;  /* of the present one */
+    char *lines; /* the lines not yet parsed; NULL after the last */
+    char *rest;  /* the rest of the current line */
     size_t line;
     size_t bytes_used;
     struct nfcgw_error *error;
 };
 
-/* Passes over empty lines and comments. */
+/* Advances to the next line that is neither empty nor a comment. */
 static bool next_line(struct parser *parser)
 {
     while (parser->lines != NULL) {
@@ -121,7 +121,7 @@ static enum nfcgw_status expected(const struct parser *parser, const char *what)
     return FAIL(parser->error, NFCGW_ERR_INPUT, "expected %s", what);
 }
 
-/* Leaves the value in `rest`. */
+/* Expects a line "KEY VALUE", and leaves the value in `rest`. */
 static bool next_setting(struct parser *parser, const char *key)
 {
     return next_line(parser) && strcmp(next_word(parser), key) == 0 && parser->rest[0] != '\0';
@@ -209,8 +209,9 @@ static enum nfcgw_status parse_event(struct parser *parser, struct trace_event *
         return expected(parser, "send, poll, baud, failed, recv, quiet, recv-failed or end");
     switch (event->kind) {
     case TRACE_BAUD:
-        return text_to_number(parser->rest, UINT32_MAX, &event->baud) ? NFCGW_OK
-                                                                      : expected(parser, "a rate");
+        if (!text_to_number(parser->rest, UINT32_MAX, &event->baud))
+            return expected(parser, "a rate");
+        return NFCGW_OK;
     case TRACE_FAILED:
         if (previous == NULL || !trace_is_request(previous))
             return expected(parser, "send, poll or baud before \"failed\"");
@@ -219,7 +220,9 @@ static enum nfcgw_status parse_event(struct parser *parser, struct trace_event *
         return parse_failure(parser, event);
     case TRACE_QUIET:
     case TRACE_END:
-        return parser->rest[0] == '\0' ? NFCGW_OK : expected(parser, "the end of the line");
+        if (parser->rest[0] != '\0')
+            return expected(parser, "the end of the line");
+        return NFCGW_OK;
     default:
         return parse_bytes(parser, event);
     }

@@ -1,4 +1,4 @@
-/* The text form of a conversation with a reader. Nothing here opens a file. */
+/* Parses and prints traces, the text record of the traffic with a reader. Opens no files. */
 #ifndef CORE_LINK_TRACE_H
 #define CORE_LINK_TRACE_H
 
@@ -8,16 +8,16 @@
 
 enum {
     TRACE_VERSION = 1,
-    TRACE_SIZE_MAX = 64 * 1024 * 1024, /* that replay takes */
+    TRACE_SIZE_MAX = 64 * 1024 * 1024, /* the largest file that can be replayed */
 };
 
 enum trace_kind {
     TRACE_SEND,
-    TRACE_POLL, /* sent while watching the field, when a clock said so */
+    TRACE_POLL, /* sent on a timer during the driver's `wait` */
     TRACE_BAUD,
-    TRACE_FAILED, /* the send, poll or rate change on the line before */
+    TRACE_FAILED, /* the request on the previous line failed */
     TRACE_RECEIVE,
-    TRACE_QUIET, /* one or more waits for bytes ended with none */
+    TRACE_QUIET, /* one or more receives timed out */
     TRACE_RECEIVE_FAILED,
     TRACE_END,
 };
@@ -54,16 +54,16 @@ struct trace {
 /* An error starts with `name` and the line. After a failure there is nothing to free. */
 enum nfcgw_status trace_parse(struct trace *trace, const char *name, const uint8_t *text,
                               size_t length, struct nfcgw_error *error);
-/* trace_parse gives part 0. This gives any, or the last when there are fewer. */
+/* trace_parse gives part 0. This gives any part, or the last one when `part` is too high. */
 enum nfcgw_status trace_parse_part(struct trace *trace, size_t part, const char *name,
                                    const uint8_t *text, size_t length, struct nfcgw_error *error);
 void trace_free(struct trace *trace);
 
-/* Both return the length of the text, which means nothing once `out` has an error. */
+/* Both return the length of the text. The length is invalid once `out` has an error. */
 int trace_print_header(FILE *out, const struct trace_header *header);
 int trace_print_event(FILE *out, const struct trace_event *event);
 
-/* Whether the driver starts it, rather than the link. */
+/* Whether the event is a request of the driver: a send, a poll or a rate change. */
 bool trace_is_request(const struct trace_event *event);
 /* The event for bytes that a driver sends during `call`. */
 struct trace_event trace_sending(const struct nfcgw_call *call, const uint8_t *bytes,

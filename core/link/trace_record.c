@@ -24,8 +24,8 @@ struct recorder {
     struct trace_series *series; /* the gateway's, or else `own` */
     struct trace_series own;
     nfcgw_time start;
-    bool quiet;  /* the last line says so already */
-    bool broken; /* the file took no more */
+    bool quiet;  /* the last line is already "quiet" */
+    bool broken; /* a write failed, so recording has stopped */
 };
 
 static struct recorder *recorder_of(struct nfcgw_link *link)
@@ -33,7 +33,7 @@ static struct recorder *recorder_of(struct nfcgw_link *link)
     return (struct recorder *)link;
 }
 
-/* It would make its part, and all later ones, unreadable. */
+/* An unfinished line would make its part of the trace, and all later parts, unreadable. */
 static void drop_partial_line(const struct recorder *recorder)
 {
     const int fd = fileno(recorder->file);
@@ -143,7 +143,7 @@ static enum nfcgw_status fail_unwritable(const char *path, struct nfcgw_error *e
 enum nfcgw_status recorder_new(struct recorder **recorder, const struct nfcgw_options *options,
                                struct nfcgw_error *error)
 {
-    /* Private, because it holds whatever the tag did. */
+    /* Only the owner may read the trace, because it holds the tag's contents. */
     const int fd = open(options->trace, O_WRONLY | O_APPEND | O_CREAT | O_NOCTTY | O_CLOEXEC,
                         S_IRUSR | S_IWUSR);
 
@@ -168,7 +168,7 @@ enum nfcgw_status recorder_new(struct recorder **recorder, const struct nfcgw_op
 static enum nfcgw_status start_file(struct recorder *recorder, const struct trace_header *header,
                                     struct nfcgw_error *error)
 {
-    /* EINVAL is a pipe or terminal, which has no old contents. */
+    /* EINVAL means a pipe or a terminal, which needs no truncation. */
     if (ftruncate(fileno(recorder->file), 0) != 0 && errno != EINVAL)
         return fail_unwritable(recorder->options->trace, error);
 

@@ -1,4 +1,4 @@
-/* A link that writes down all that passes through another. */
+/* A link that wraps another link, and records its traffic in a trace file. */
 #ifndef CORE_LINK_TRACE_RECORD_H
 #define CORE_LINK_TRACE_RECORD_H
 
@@ -6,13 +6,16 @@
 
 struct recorder;
 
-/* Makes sure of the options' trace file, but leaves its contents. `options` must outlive it. */
+/*
+ * Opens or creates the options' trace file, without truncating it yet. `options` must outlive the
+ * recorder.
+ */
 enum nfcgw_status recorder_new(struct recorder **recorder, const struct nfcgw_options *options,
                                struct nfcgw_error *error);
-/* On success the recorder replaces `*link`, and is freed by closing that. */
+/* On success the recorder replaces `*link`. Closing that link then frees the recorder. */
 enum nfcgw_status recorder_wrap(struct recorder *recorder, struct nfcgw_link **link,
                                 const struct nfcgw_driver *driver, struct nfcgw_error *error);
-/* For one that wraps nothing. Accepts NULL. */
+/* Frees a recorder that does not wrap a link yet. Accepts NULL. */
 void recorder_free(struct recorder *recorder);
 
 #endif

@@ -12,7 +12,7 @@
 
 #define DEVICES "/sys/bus/usb/devices"
 
-/* 0 when it cannot be read, which is no id and no address. */
+/* Reads a sysfs attribute. 0 on failure, which is neither a valid id nor a valid address. */
 static uint32_t read_number(const char *root, const char *bus_path, const char *attribute, int base)
 {
     char path[PATH_MAX];

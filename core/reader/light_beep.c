@@ -1,4 +1,4 @@
-/* Light and sound. */
+/* The reader's light and buzzer, and colour names. */
 #include <strings.h>
 
 #include "base/bytes.h"

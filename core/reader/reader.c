@@ -75,7 +75,7 @@ static enum nfcgw_status resolve_name(struct nfcgw_reader *reader, const char *n
     return NFCGW_OK;
 }
 
-/* Sets `replay` when a trace stands in for the reader. */
+/* Connects to the device or to a trace. Sets `*replay` in the second case. */
 static enum nfcgw_status connect_link(const struct nfcgw_reader *reader, struct nfcgw_link **link,
                                       struct nfcgw_link **replay, const struct nfcgw_call *call)
 {
@@ -91,8 +91,11 @@ static enum nfcgw_status connect_link(const struct nfcgw_reader *reader, struct 
     if (reader->options.trace != NULL)
         TRY(recorder_new(&recorder, &reader->options, call->error));
 
-    enum nfcgw_status status = file != NULL ? replay_open(link, file, driver->name, call->error)
-                                            : driver->connect(link, reader->path, call);
+    enum nfcgw_status status;
+    if (file != NULL)
+        status = replay_open(link, file, driver->name, call->error);
+    else
+        status = driver->connect(link, reader->path, call);
     if (status == NFCGW_OK && file != NULL)
         *replay = *link;
     if (status == NFCGW_OK && recorder != NULL) {
@@ -132,12 +135,15 @@ static enum nfcgw_status start_device(struct nfcgw_reader *reader, struct nfcgw_
         call.deadline += SECONDS(RESTART_SECONDS_MAX);
     status = reader->driver->open(device, &call);
     if (replay != NULL)
-        TRY(replay_verdict(replay, error));
+        TRY(replay_status(replay, error));
     TRY(status);
     if (reader->options.restart && (device->traits & NFCGW_TRAIT_RESTARTED) == 0)
         return FAIL_HINT(error, NFCGW_ERR_USAGE, NFCGW_HINT_NO_RESTART,
                          "the %s driver cannot restart a reader on opening", reader->driver->name);
-    /* Otherwise a clock would decide whether the first job starts with a look at the field. */
+    /*
+     * With a trace, always poll before the first job. Otherwise timing would decide that, and a
+     * replay could differ from its recording.
+     */
     reader->used = replay != NULL || reader->options.trace != NULL;
     reader->opened_at = nfcgw_now();
     return NFCGW_OK;

@@ -1,3 +1,4 @@
+/* An open reader, and waiting for tags on it. */
 #ifndef CORE_READER_READER_H
 #define CORE_READER_READER_H
 
@@ -23,10 +24,13 @@ struct nfcgw_reader {
 /* Lets the driver watch the field until something changes, or at most until `until`. */
 enum nfcgw_status reader_watch(struct nfcgw_reader *reader, nfcgw_time until,
                                struct nfcgw_error *error);
-/* `wanted` itself or, when that is NULL, the only tag that comes and fits the choice. */
+/* Gives `wanted`. If that is NULL, waits for exactly one tag that matches the options. */
 enum nfcgw_status reader_one_tag(struct nfcgw_reader *reader, const struct nfcgw_tag *wanted,
                                  struct nfcgw_tag *tag, struct nfcgw_error *error);
-/* The parts of that, which neither wait nor discard the field's changes. False when none fits. */
+/*
+ * The steps of reader_one_tag, for a caller that has its own loop. They neither wait nor discard
+ * queued changes. reader_list_chosen returns false when no tag matches.
+ */
 bool reader_list_chosen(const struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
                         enum nfcgw_pad pad, struct nfcgw_tags *tags);
 enum nfcgw_status reader_check_one(const struct nfcgw_tags *tags, struct nfcgw_error *error);

@@ -1,3 +1,4 @@
+/* Finds drivers by name. */
 #ifndef CORE_READER_REGISTRY_H
 #define CORE_READER_REGISTRY_H
 

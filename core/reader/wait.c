@@ -6,9 +6,9 @@
 #include "tag/image.h"
 
 enum {
-    SLICE_MS = 250, /* how soon the cancel flag is noticed; an idle gateway pays for each one */
+    SLICE_MS = 250, /* the delay in noticing the cancel flag; a shorter one costs idle CPU */
     JUST_OPENED_MS = 50,
-    CATCH_UP_LOOKS_MAX = FIELD_CHANGES_MAX,
+    REFRESH_POLLS_MAX = FIELD_CHANGES_MAX,
 };
 
 enum nfcgw_status reader_watch(struct nfcgw_reader *reader, nfcgw_time until,
@@ -22,8 +22,8 @@ enum nfcgw_status reader_watch(struct nfcgw_reader *reader, nfcgw_time until,
     return reader->driver->wait(reader->device, &call, MIN(until, slice_end));
 }
 
-/* Tags may have come and gone since the last call; only the outcome matters here. */
-static enum nfcgw_status catch_up(struct nfcgw_reader *reader, struct nfcgw_error *error)
+/* Brings the list of present tags up to date, and discards the queued arrivals and departures. */
+static enum nfcgw_status refresh_field(struct nfcgw_reader *reader, struct nfcgw_error *error)
 {
     if (reader->device->polled) {
         reader->field.change_count = 0;
@@ -31,7 +31,7 @@ static enum nfcgw_status catch_up(struct nfcgw_reader *reader, struct nfcgw_erro
     }
     if (nfcgw_now() - reader->opened_at < MILLISECONDS(JUST_OPENED_MS) && !reader->used)
         return NFCGW_OK;
-    for (unsigned look = 0; look < CATCH_UP_LOOKS_MAX; look++) {
+    for (unsigned polls = 0; polls < REFRESH_POLLS_MAX; polls++) {
         reader->field.change_count = 0;
         TRY(reader_watch(reader, 0, error));
         if (reader->field.change_count == 0)
@@ -89,7 +89,7 @@ enum nfcgw_status nfcgw_wait_tags(struct nfcgw_reader *reader, struct nfcgw_tags
     bool announced = false;
 
     tags->count = 0;
-    TRY(catch_up(reader, error));
+    TRY(refresh_field(reader, error));
     reader->used = true;
     while (!reader_list_chosen(reader, &reader->options.uid, reader->options.pad, tags)) {
         const nfcgw_time now = nfcgw_now();

@@ -34,7 +34,7 @@ static void file_close(struct nfcgw_device *device, const struct nfcgw_call *cal
     (void)device, (void)call;
 }
 
-/* This tag never leaves. A real driver would listen to its link until there is news. */
+/* This tag never leaves. A real driver would listen to its link until a tag comes or goes. */
 static enum nfcgw_status file_wait(struct nfcgw_device *device, const struct nfcgw_call *call,
                                    nfcgw_time until)
 {
@@ -44,7 +44,7 @@ static enum nfcgw_status file_wait(struct nfcgw_device *device, const struct nfc
     return NFCGW_OK;
 }
 
-/* As a chip's READ: four pages, rolling over at the end. The library sorts that out. */
+/* Like a chip's READ: four pages, rolling over at the end. The library detects the roll-over. */
 static enum nfcgw_status file_read(struct nfcgw_device *device, const struct nfcgw_call *call,
                                    const struct nfcgw_tag *tag, uint8_t first, uint8_t count,
                                    struct nfcgw_answer *answer)

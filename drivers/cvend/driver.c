@@ -40,7 +40,10 @@ static bool same_device(const char *one, const char *other)
            S_ISCHR(second.st_mode) && first.st_rdev == second.st_rdev;
 }
 
-/* By device number, or by the name of the path or of any symbolic link's target on the way. */
+/*
+ * Whether `path` is the power controller's port, by device number or by the name of the path or of
+ * any symbolic link's target on the way.
+ */
 static bool is_pic32_port(const char *path)
 {
     char current[PATH_MAX];
@@ -96,8 +99,8 @@ static enum nfcgw_status cvend_open(struct nfcgw_device *device, const struct nf
 }
 
 /*
- * An Ultralight stays held, since a released one may be ignored until it is lifted. Its function
- * stays on: nothing tells whether it was, and the stock service uses it.
+ * Does not release an Ultralight, since the reader may then ignore it until it is lifted. Leaves
+ * the Ultralight function enabled: its earlier state cannot be read, and the stock service uses it.
  */
 static void cvend_close(struct nfcgw_device *device, const struct nfcgw_call *call)
 {
@@ -118,7 +121,9 @@ static enum nfcgw_status cvend_wait(struct nfcgw_device *device, const struct nf
     TRY(cvend_scan_start(cvend, call));
     do {
         TRY(cvend_listen(cvend, call, wake, &more));
-        /* Timers wait for a backlog, which may hold the very answer that they are missing. */
+        /*
+         * Run the timers only once the input is drained: it may hold the reply that they wait for.
+         */
         if (!more) {
             TRY(cvend_scan_recheck(cvend, call));
             TRY(cvend_scan_step(cvend, call));
@@ -142,7 +147,7 @@ static enum nfcgw_status cvend_select(struct nfcgw_device *device, const struct 
     return NFCGW_OK;
 }
 
-/* Commands name no card: they reach whichever the reader holds. */
+/* cVEND commands carry no UID, and go to whichever card the reader has selected. */
 static enum nfcgw_status check_same_card(const struct cvend *cvend, const struct nfcgw_call *call,
                                          const struct nfcgw_tag *tag)
 {
@@ -243,7 +248,7 @@ const struct nfcgw_driver cvend_driver = {
     .abi = NFCGW_DRIVER_ABI,
     .name = "cvend",
     .description = "FEIG cVEND in an INIT PROXmobil 3",
-    /* Never probed for: on the next port, the bytes of a Status write to another controller. */
+    /* Ports are never probed: the controller on the adjacent one takes a Status as a write. */
     .default_device = "/dev/ttymxc3",
     .state_size = sizeof(struct cvend),
     .connect = cvend_connect,

@@ -40,15 +40,15 @@ static void close_reader(struct nfcgw_device *device, const struct nfcgw_call *c
     (void)call;
 }
 
-static enum nfcgw_status look(struct nfcgw_device *device, const struct nfcgw_call *call)
+static enum nfcgw_status poll_once(struct nfcgw_device *device, const struct nfcgw_call *call)
 {
     return libnfc_poll(reader_of(device), call);
 }
 
-static enum nfcgw_status wait_for_news(struct nfcgw_device *device, const struct nfcgw_call *call,
+static enum nfcgw_status wait_for_tags(struct nfcgw_device *device, const struct nfcgw_call *call,
                                        nfcgw_time until)
 {
-    return polled_wait(device, call, until, look, &reader_of(device)->next_poll);
+    return polled_wait(device, call, until, poll_once, &reader_of(device)->next_poll);
 }
 
 static enum nfcgw_status select_tag(struct nfcgw_device *device, const struct nfcgw_call *call,
@@ -64,9 +64,10 @@ static enum nfcgw_status select_tag(struct nfcgw_device *device, const struct nf
     return NFCGW_OK;
 }
 
-static enum nfcgw_status ask(struct nfcgw_device *device, const struct nfcgw_call *call,
-                             const struct nfcgw_tag *tag, const struct libnfc_request *request,
-                             struct nfcgw_answer *answer)
+static enum nfcgw_status send_to_tag(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                     const struct nfcgw_tag *tag,
+                                     const struct libnfc_request *request,
+                                     struct nfcgw_answer *answer)
 {
     struct libnfc *reader = reader_of(device);
 
@@ -76,14 +77,15 @@ static enum nfcgw_status ask(struct nfcgw_device *device, const struct nfcgw_cal
 }
 
 /* A chip may pass a NAK on as a byte of data, so an answer of another length is a refusal. */
-static enum nfcgw_status ask_exactly(struct nfcgw_device *device, const struct nfcgw_call *call,
-                                     const struct nfcgw_tag *tag,
-                                     const struct libnfc_request *request, uint8_t *bytes,
-                                     size_t length)
+static enum nfcgw_status send_expecting_length(struct nfcgw_device *device,
+                                               const struct nfcgw_call *call,
+                                               const struct nfcgw_tag *tag,
+                                               const struct libnfc_request *request, uint8_t *bytes,
+                                               size_t length)
 {
     struct nfcgw_answer answer;
 
-    TRY(ask(device, call, tag, request, &answer));
+    TRY(send_to_tag(device, call, tag, request, &answer));
     if (answer.length != length)
         return FAIL(call->error, NFCGW_ERR_REFUSED, "the tag answered with %zu bytes, not %zu",
                     answer.length, length);
@@ -99,7 +101,7 @@ static enum nfcgw_status read_block(struct nfcgw_device *device, const struct nf
     const uint8_t command[] = {TAG_READ, block};
     const struct libnfc_request request = {LIBNFC_SEND_FRAMED, command, sizeof(command)};
 
-    return ask_exactly(device, call, tag, &request, bytes, NFCGW_BLOCK_SIZE);
+    return send_expecting_length(device, call, tag, &request, bytes, NFCGW_BLOCK_SIZE);
 }
 
 static enum nfcgw_status read_pages(struct nfcgw_device *device, const struct nfcgw_call *call,
@@ -113,12 +115,14 @@ static enum nfcgw_status read_pages(struct nfcgw_device *device, const struct nf
 }
 
 /* Framed, because the tag's 4-bit ACK has no CRC, and would fail the check of a raw command. */
-static enum nfcgw_status order(struct nfcgw_device *device, const struct nfcgw_call *call,
-                               const struct nfcgw_tag *tag, const uint8_t *command, size_t length)
+static enum nfcgw_status send_expecting_ack(struct nfcgw_device *device,
+                                            const struct nfcgw_call *call,
+                                            const struct nfcgw_tag *tag, const uint8_t *command,
+                                            size_t length)
 {
     const struct libnfc_request request = {LIBNFC_SEND_FRAMED, command, length};
 
-    return ask_exactly(device, call, tag, &request, NULL, 0);
+    return send_expecting_length(device, call, tag, &request, NULL, 0);
 }
 
 static enum nfcgw_status write_page(struct nfcgw_device *device, const struct nfcgw_call *call,
@@ -128,7 +132,7 @@ static enum nfcgw_status write_page(struct nfcgw_device *device, const struct nf
     uint8_t command[ADDRESSED_SIZE + NFCGW_PAGE_SIZE] = {TAG_WRITE_PAGE, page};
 
     memcpy(command + ADDRESSED_SIZE, bytes, NFCGW_PAGE_SIZE);
-    return order(device, call, tag, command, sizeof(command));
+    return send_expecting_ack(device, call, tag, command, sizeof(command));
 }
 
 static enum nfcgw_status write_block(struct nfcgw_device *device, const struct nfcgw_call *call,
@@ -138,7 +142,7 @@ static enum nfcgw_status write_block(struct nfcgw_device *device, const struct n
     uint8_t command[ADDRESSED_SIZE + NFCGW_BLOCK_SIZE] = {TAG_WRITE_BLOCK, block};
 
     memcpy(command + ADDRESSED_SIZE, bytes, NFCGW_BLOCK_SIZE);
-    return order(device, call, tag, command, sizeof(command));
+    return send_expecting_ack(device, call, tag, command, sizeof(command));
 }
 
 /* The cipher starts from the last four bytes of the UID. */
@@ -155,7 +159,7 @@ static enum nfcgw_status classic_key(struct nfcgw_device *device, const struct n
     memcpy(command + ADDRESSED_SIZE, key, NFCGW_CLASSIC_KEY_SIZE);
     memcpy(command + ADDRESSED_SIZE + NFCGW_CLASSIC_KEY_SIZE,
            tag->uid.bytes + tag->uid.length - CIPHER_UID_SIZE, CIPHER_UID_SIZE);
-    return order(device, call, tag, command, sizeof(command));
+    return send_expecting_ack(device, call, tag, command, sizeof(command));
 }
 
 static enum nfcgw_status authenticate(struct nfcgw_device *device, const struct nfcgw_call *call,
@@ -167,7 +171,7 @@ static enum nfcgw_status authenticate(struct nfcgw_device *device, const struct 
     uint8_t pack[PACK_SIZE];
 
     memcpy(command + 1, password, NFCGW_PASSWORD_SIZE);
-    return ask_exactly(device, call, tag, &request, pack, sizeof(pack));
+    return send_expecting_length(device, call, tag, &request, pack, sizeof(pack));
 }
 
 /* Raw, because the chip would take GET_VERSION for the Classic command with the same code. */
@@ -178,8 +182,8 @@ static enum nfcgw_status exchange(struct nfcgw_device *device, const struct nfcg
     if (length == 0 || length > LIBNFC_DATA_MAX)
         return FAIL(call->error, NFCGW_ERR_USAGE, "a tag command has 1 to %d bytes",
                     LIBNFC_DATA_MAX);
-    return ask(device, call, tag, &(struct libnfc_request){LIBNFC_SEND_RAW, command, length},
-               answer);
+    return send_to_tag(device, call, tag,
+                       &(struct libnfc_request){LIBNFC_SEND_RAW, command, length}, answer);
 }
 
 const struct nfcgw_driver libnfc_driver = {
@@ -191,7 +195,7 @@ const struct nfcgw_driver libnfc_driver = {
     .connect = libnfc_connect,
     .open = open_reader,
     .close = close_reader,
-    .wait = wait_for_news,
+    .wait = wait_for_tags,
     .read_pages = read_pages,
     .write_page = write_page,
     .select = select_tag,

@@ -20,7 +20,7 @@ static void add_once(struct nfcgw_candidates *candidates, const char *connstring
     nfcgw_candidates_add(candidates, connstring, source, true);
 }
 
-/* A USB reader is listed under its full name when it is plugged in, and else not at all. */
+/* Skips USB readers: libnfc_usb_find lists those that are plugged in, under their full names. */
 static void add_named(struct nfcgw_candidates *candidates, const char *connstring,
                       const char *source)
 {

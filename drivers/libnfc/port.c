@@ -78,7 +78,7 @@ enum libnfc_bus libnfc_bus_of(const char *connstring)
     return kind_of(connstring).bus;
 }
 
-/* Given any other rate, libnfc carries on with the port set to none. */
+/* Given any other rate, libnfc reports no error and leaves the port without a valid rate. */
 static enum nfcgw_status check_baud(const char *rate, struct nfcgw_error *error)
 {
     static const char *const rates[] = {"",       ":9600",   ":19200",  ":38400",
@@ -131,10 +131,12 @@ static enum nfcgw_status hold_board(struct libnfc_port *port, const struct addre
                                     struct nfcgw_error *error)
 {
     TRY(resolve(port, address, error));
-    return lock_node(port) ? NFCGW_OK : serial_open_failure(address->path, errno, error);
+    if (!lock_node(port))
+        return serial_open_failure(address->path, errno, error);
+    return NFCGW_OK;
 }
 
-/* libnfc resets an ACR122 before it tries to claim it, so a reader in use must not get that far. */
+/* libnfc resets an ACR122 before claiming it, so check first that the reader is not in use. */
 static enum nfcgw_status hold_usb(struct libnfc_port *port, const char *root,
                                   const char *connstring, struct nfcgw_error *error)
 {

@@ -97,7 +97,10 @@ void libnfc_usb_find(struct nfcgw_candidates *candidates, const char *root)
     scan(candidates, &last, root, "usb");
 }
 
-/* Left to itself, libnfc's acr122_usb takes the first USB device of any kind, and resets it. */
+/*
+ * Without a bus and address, libnfc's acr122_usb takes the first USB device of any kind and resets
+ * it. So the driver always chooses the device.
+ */
 enum nfcgw_status libnfc_usb_choose(struct libnfc_usb *usb, const char *root,
                                     const char *connstring, struct nfcgw_error *error)
 {

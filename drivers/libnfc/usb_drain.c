@@ -1,6 +1,7 @@
 /*
- * Reading replies that libnfc has given up on. It reads once for each request and has no call that
- * only reads, so one unread reply would leave it a reply behind for good.
+ * Discards USB replies that arrive after libnfc has timed out. libnfc reads once for each request
+ * and has no call that only reads, so after one unread reply it would always get the previous
+ * reply.
  */
 #include <dirent.h>
 #include <errno.h>

@@ -52,15 +52,15 @@ static void close_reader(struct nfcgw_device *device, const struct nfcgw_call *c
     sl500_restore_baud(sl500_of(device), call);
 }
 
-static enum nfcgw_status look(struct nfcgw_device *device, const struct nfcgw_call *call)
+static enum nfcgw_status poll_once(struct nfcgw_device *device, const struct nfcgw_call *call)
 {
     return sl500_poll(sl500_of(device), call);
 }
 
-static enum nfcgw_status wait_for_news(struct nfcgw_device *device, const struct nfcgw_call *call,
+static enum nfcgw_status wait_for_tags(struct nfcgw_device *device, const struct nfcgw_call *call,
                                        nfcgw_time until)
 {
-    return polled_wait(device, call, until, look, &sl500_of(device)->next_poll);
+    return polled_wait(device, call, until, poll_once, &sl500_of(device)->next_poll);
 }
 
 static enum nfcgw_status select_tag(struct nfcgw_device *device, const struct nfcgw_call *call,
@@ -108,7 +108,7 @@ const struct nfcgw_driver sl500_driver = {
     .connect = connect_port,
     .open = open_reader,
     .close = close_reader,
-    .wait = wait_for_news,
+    .wait = wait_for_tags,
     .read_pages = read_pages,
     .write_page = write_page,
     .select = select_tag,

@@ -11,12 +11,12 @@
 #include "drivers/toypad/usb.h"
 
 enum {
-    PTY_BAUD = 115200, /* a pty wants one, and ignores it */
+    PTY_BAUD = 115200, /* a pty needs a rate, but ignores it */
     ANNOUNCE_MS = 300, /* a captured pad announced its resting tags 170 ms after waking */
 };
 
 /* Strips a prefix such as "xbox360:" from `*path`. */
-static enum toypad_variant take_variant(const char **path)
+static enum toypad_variant parse_variant_prefix(const char **path)
 {
     for (enum toypad_variant variant = 0; variant < TOYPAD_VARIANTS; variant++) {
         const char *name = toypad_variant_name(variant);
@@ -34,7 +34,7 @@ static enum nfcgw_status connect_pad(struct nfcgw_link **link, const char *path,
                                      const struct nfcgw_call *call)
 {
     const char *pty = path;
-    const enum toypad_variant variant = take_variant(&pty);
+    const enum toypad_variant variant = parse_variant_prefix(&pty);
 
     if (toypad_usb_is_path(path))
         return toypad_usb_open(link, path, call->error);
@@ -53,7 +53,7 @@ enum nfcgw_status toypad_wake(struct nfcgw_device *device, const struct nfcgw_ca
     struct toypad *pad = toypad_of(device);
     struct toypad_reply reply;
 
-    /* A wake may give the tags other indexes, and reports none of the old ones gone. */
+    /* After a wake the pad may renumber the tags, without reporting the old indexes as gone. */
     for (unsigned index = 0; index < TOYPAD_SLOTS; index++)
         toypad_slots_release(pad, (uint8_t)index);
     pad->counters = (struct toypad_counters){.woken_at = nfcgw_now()};
@@ -61,7 +61,7 @@ enum nfcgw_status toypad_wake(struct nfcgw_device *device, const struct nfcgw_ca
     memcpy(pad->info.version, reply.payload, TOYPAD_VERSION_SIZE);
     memcpy(pad->info.id, reply.payload + TOYPAD_VERSION_SIZE, TOYPAD_ID_SIZE);
 
-    /* The list has the last word, since an announcement may be lost. */
+    /* An announcement may be lost, so ask for the tag list afterwards and trust that. */
     TRY(toypad_pause(device, call, ANNOUNCE_MS));
     TRY(toypad_refresh_fully(pad, call));
     return toypad_identify(pad, call);
@@ -89,10 +89,10 @@ static void close_pad(struct nfcgw_device *device, const struct nfcgw_call *call
                        "reading LEGO tags");
 }
 
-/* The list shows that the pad is alive, and makes up for a lost event. */
-static enum nfcgw_status check_on_pad(struct toypad *pad, const struct nfcgw_call *call)
+/* Asking for the tag list shows that the pad is alive, and recovers from a lost event. */
+static enum nfcgw_status poll_tag_list(struct toypad *pad, const struct nfcgw_call *call)
 {
-    /* What the previous list left unnamed has had time for its event by now. */
+    /* Read the UIDs of tags that the previous list had, and whose event has still not come. */
     TRY(toypad_identify(pad, call));
     TRY(toypad_refresh(pad, call));
     for (size_t i = 0; i < TOYPAD_SLOTS; i++)
@@ -101,7 +101,7 @@ static enum nfcgw_status check_on_pad(struct toypad *pad, const struct nfcgw_cal
     return NFCGW_OK;
 }
 
-static enum nfcgw_status wait_for_news(struct nfcgw_device *device, const struct nfcgw_call *call,
+static enum nfcgw_status wait_for_tags(struct nfcgw_device *device, const struct nfcgw_call *call,
                                        nfcgw_time until)
 {
     struct toypad *pad = toypad_of(device);
@@ -110,7 +110,7 @@ static enum nfcgw_status wait_for_news(struct nfcgw_device *device, const struct
     do {
         TRY(toypad_listen(pad, call, nfcgw_device_has_news(device) ? 0 : MIN(end, pad->next_list)));
         if (!nfcgw_device_has_news(device) && nfcgw_now() >= pad->next_list)
-            TRY(check_on_pad(pad, call));
+            TRY(poll_tag_list(pad, call));
     } while (!nfcgw_device_has_news(device) && nfcgw_now() < end);
     return NFCGW_OK;
 }
@@ -186,7 +186,7 @@ const struct nfcgw_driver toypad_driver = {
     .connect = connect_pad,
     .open = open_pad,
     .close = close_pad,
-    .wait = wait_for_news,
+    .wait = wait_for_tags,
     .read_pages = read_pages,
     .write_page = write_page,
     .select = select_tag,

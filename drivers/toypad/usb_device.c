@@ -1,4 +1,4 @@
-/* Finding a pad on the bus, and taking it from the kernel. */
+/* Finds toy pads on the USB, detaches their kernel driver, and claims them. */
 #include "drivers/toypad/usb_device.h"
 
 #include <stdio.h>
@@ -91,7 +91,7 @@ static int list_devices(libusb_context **context, libusb_device ***devices)
     return count < 0 ? (int)count : 0;
 }
 
-/* Finding cannot fail, so list the pads without libusb. Opening one then names the cause. */
+/* The fallback when libusb does not start. `find` cannot fail; opening the pad gives the cause. */
 static void find_in_sysfs(struct nfcgw_candidates *candidates)
 {
     const struct nfcgw_driver *const this_driver[] = {&toypad_driver, NULL};
@@ -125,8 +125,8 @@ static enum nfcgw_status fail_busy(const char *path, const char *node, struct nf
     return port_owner_fail_busy(found ? &port_owner : NULL, node, error, "the toy pad at %s", path);
 }
 
-static enum nfcgw_status explain(const char *path, libusb_device *device, int cause,
-                                 struct nfcgw_error *error)
+static enum nfcgw_status fail_to_claim(const char *path, libusb_device *device, int cause,
+                                       struct nfcgw_error *error)
 {
     char node[sizeof("/dev/bus/usb/001/001")];
 
@@ -149,7 +149,7 @@ static enum nfcgw_status explain(const char *path, libusb_device *device, int ca
 }
 
 /* Returns a libusb error code. Another program's claim does not count as a kernel driver. */
-static int take(struct toypad_usb *usb, libusb_device *device)
+static int detach_and_claim(struct toypad_usb *usb, libusb_device *device)
 {
     int result = libusb_open(device, &usb->handle);
 
@@ -173,8 +173,10 @@ static enum nfcgw_status claim_among(struct toypad_usb *usb, libusb_device **dev
             return FAIL_HINT(error, NFCGW_ERR_ABSENT, NFCGW_HINT_LIST_READERS,
                              "the USB device at %s is not a toy pad", usb->path);
 
-        const int result = take(usb, devices[i]);
-        return result == 0 ? NFCGW_OK : explain(usb->path, devices[i], result, error);
+        const int result = detach_and_claim(usb, devices[i]);
+        if (result != 0)
+            return fail_to_claim(usb->path, devices[i], result, error);
+        return NFCGW_OK;
     }
     return FAIL_HINT(error, NFCGW_ERR_ABSENT, NFCGW_HINT_LIST_READERS,
                      "nothing is plugged in at USB path %s", usb->path);

@@ -18,7 +18,7 @@ struct toypad_usb {
 enum nfcgw_status toypad_usb_claim(struct toypad_usb *usb, const char *path,
                                    struct nfcgw_error *error);
 void toypad_usb_release(struct toypad_usb *usb);
-/* Last of all: a transfer keeps an unplugged device alive, and freeing it needs the context. */
+/* Call this last: a transfer keeps an unplugged device alive, and freeing it needs the context. */
 void toypad_usb_exit(struct toypad_usb *usb);
 
 #endif

@@ -29,7 +29,7 @@ struct usb_link {
     struct nfcgw_link link;
     struct toypad_usb usb;
     struct usb_read reads[READS_MAX];
-    size_t read_count; /* of those that have a transfer */
+    size_t read_count; /* how many of `reads` have a transfer */
     size_t oldest;     /* the read that gets the next packet */
     bool gone;
 };
@@ -60,8 +60,8 @@ static bool submit(struct usb_read *read)
     return !read->finished;
 }
 
-/* Looks at least once, even when `until` has passed. */
-static bool await(struct usb_link *link, struct usb_read *read, nfcgw_time until)
+/* Handles libusb events at least once, even when `until` has passed. */
+static bool wait_for_read(struct usb_link *link, struct usb_read *read, nfcgw_time until)
 {
     while (!read->finished) {
         const nfcgw_time now = nfcgw_now();
@@ -78,7 +78,7 @@ static bool await(struct usb_link *link, struct usb_read *read, nfcgw_time until
     return read->finished;
 }
 
-/* A packet that arrives just in time stays in its read, for the next receive. */
+/* A packet that arrives during the cancellation stays in its buffer, for the next receive. */
 static void cancel_reads(struct usb_link *link)
 {
     const nfcgw_time until = nfcgw_now() + MILLISECONDS(CANCEL_MS);
@@ -87,11 +87,11 @@ static void cancel_reads(struct usb_link *link)
         if (!link->reads[i].finished)
             libusb_cancel_transfer(link->reads[i].transfer);
     for (size_t i = 0; i < link->read_count; i++)
-        await(link, &link->reads[i], until);
+        wait_for_read(link, &link->reads[i], until);
 }
 
 /* The Xbox 360 pad is reported to lose replies when a read is pending during a write. */
-static bool takes_turns(const struct usb_link *link)
+static bool is_half_duplex(const struct usb_link *link)
 {
     return link->usb.variant == TOYPAD_XBOX_360;
 }
@@ -109,7 +109,7 @@ static enum nfcgw_status usb_send(struct nfcgw_link *base, const struct nfcgw_ca
         return FAIL(call->error, NFCGW_ERR_USAGE, "%zu bytes do not fit a USB packet", length);
     if (link->gone)
         return fail_gone(link, call->error);
-    if (takes_turns(link))
+    if (is_half_duplex(link))
         cancel_reads(link);
     memcpy(packet, bytes, length);
 
@@ -134,7 +134,7 @@ static enum nfcgw_status usb_receive(struct nfcgw_link *base, const struct nfcgw
     while (*length == 0 && !link->gone && nfcgw_now() < call->deadline) {
         struct usb_read *read = &link->reads[link->oldest];
 
-        if (!await(link, read, MIN(until, call->deadline)))
+        if (!wait_for_read(link, read, MIN(until, call->deadline)))
             break;
         const enum libusb_transfer_status status = read->transfer->status;
         if (status == LIBUSB_TRANSFER_COMPLETED || status == LIBUSB_TRANSFER_CANCELLED)
@@ -145,7 +145,9 @@ static enum nfcgw_status usb_receive(struct nfcgw_link *base, const struct nfcgw
         link->oldest = (link->oldest + 1) % link->read_count;
         link->gone = !submit(read);
     }
-    return link->gone && *length == 0 ? fail_gone(link, call->error) : NFCGW_OK;
+    if (link->gone && *length == 0)
+        return fail_gone(link, call->error);
+    return NFCGW_OK;
 }
 
 static void usb_close(struct nfcgw_link *base)
@@ -164,7 +166,7 @@ static enum nfcgw_status start_reads(struct usb_link *link, struct nfcgw_error *
 {
     /* Exactly the endpoint's size: a longer read would wait for a second packet. */
     const int size = link->usb.variant == TOYPAD_XBOX_ONE ? TOYPAD_PACKET_MAX : TOYPAD_FRAME_SIZE;
-    const size_t wanted = takes_turns(link) ? 1 : READS_MAX;
+    const size_t wanted = is_half_duplex(link) ? 1 : READS_MAX;
 
     while (link->read_count < wanted) {
         struct usb_read *read = &link->reads[link->read_count];
@@ -198,7 +200,7 @@ enum nfcgw_status toypad_usb_open(struct nfcgw_link **link, const char *path,
     enum nfcgw_status status = toypad_usb_claim(&opened->usb, path, error);
     if (status == NFCGW_OK)
         status = start_reads(opened, error);
-    opened->link = (struct nfcgw_link){&ops, opened->usb.variant};
+    opened->link = (struct nfcgw_link){.ops = &ops, .variant = opened->usb.variant};
     if (status == NFCGW_OK)
         *link = &opened->link;
     else

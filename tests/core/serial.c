@@ -1,3 +1,4 @@
+/* The serial link, on ptys. */
 #include "core/link/serial.h"
 
 #include <errno.h>
@@ -157,7 +158,7 @@ Test(serial, drops_stale_input_and_waits_no_longer_than_the_deadline)
     link->ops->close(link);
 }
 
-Test(serial, gives_up_on_a_port_that_takes_nothing)
+Test(serial, times_out_when_the_port_accepts_no_data)
 {
     static const uint8_t flood[1024 * 1024];
     const struct pty pty = new_pty();
@@ -224,7 +225,7 @@ Test(serial, tells_a_missing_port_from_something_else)
     CHECK(!serial_is_pty("/dev/null"));
 }
 
-Test(serial, names_the_holder_of_the_lock_and_leaves_its_rate_alone)
+Test(serial, names_the_lock_owner_and_keeps_the_baud_rate)
 {
     const struct pty pty = new_pty();
 
@@ -253,7 +254,7 @@ Test(serial, finds_a_process_that_took_no_lock)
     struct port_owner port_owner;
 
     CHECK(!port_owner_find(pty.path, PORT_LOCKED, &port_owner));
-    /* That does not bar a pty, as it would a real port. */
+    /* Being open elsewhere makes a real port busy, but not a pty. */
     struct nfcgw_link *link = open_link(pty.path);
     CHECK_STATUS(serial_check_unused(pty.path, &error), NFCGW_ERR_BUSY, error);
     stop_named_rival(rival);

@@ -110,7 +110,7 @@ static enum nfcgw_status say(struct nfcgw_link *link, struct nfcgw_call call, co
     return link->ops->send(link, &call, bytes.data, bytes.length);
 }
 
-/* One look without delay, with room for three bytes. */
+/* One receive without delay, with room for three bytes. */
 static void check_gets(struct nfcgw_link *link, const char *hex)
 {
     const struct nfcgw_call call = job();
@@ -145,7 +145,7 @@ static void count_size_warning(const struct nfcgw_notice *notice, void *count)
     ++*(unsigned *)count;
 }
 
-Test(trace, passing_what_replay_takes_is_warned_about_once)
+Test(trace, warns_once_when_too_large_to_replay)
 {
     const struct path path = scratch_path("recorded");
     unsigned warnings = 0;
@@ -218,7 +218,7 @@ Test(trace, replies_follow_their_requests_chunk_by_chunk)
     link->ops->close(link);
 }
 
-Test(trace, another_request_is_an_error_for_good_that_shows_no_secret)
+Test(trace, a_mismatch_is_permanent_and_shows_no_secret)
 {
     struct nfcgw_link *link = play("0.000000 send A0\n");
     struct nfcgw_call call = job();
@@ -260,7 +260,7 @@ Test(trace, polls_may_be_more_or_fewer_but_other_requests_may_not)
     link->ops->close(link);
 }
 
-Test(trace, failures_come_back_and_no_watch_lasts_for_ever)
+Test(trace, failures_are_replayed_and_waits_time_out)
 {
     struct nfcgw_link *link = play("0.000000 send A0\n0.000000 failed silent stuck \x1B\n"
                                    "0.000000 recv-failed garbled overrun\n0.000000 end\n");
