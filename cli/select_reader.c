@@ -149,7 +149,7 @@ enum nfcgw_status select_reader(const struct cli *cli, const char *text,
         device = colon + 1;
     if (device != NULL && option_given(cli, &option_simulate))
         return FAIL(cli->error, NFCGW_ERR_USAGE,
-                    "--simulate brings its own device; leave out either it or %s", device);
+                    "--simulate creates its own device; leave out either it or %s", device);
 
     if (text == NULL) {
         TRY(choose_default(cli, choice));

@@ -33,7 +33,7 @@ enum nfcgw_status simulation_place(struct simulation *simulation, const char *so
             return NFCGW_OK;
         }
     }
-    return FAIL(error, NFCGW_ERR_USAGE, "the reader has no room for another tag; lift first");
+    return FAIL(error, NFCGW_ERR_USAGE, "the reader has no room for another tag; use `lift` first");
 }
 
 void simulation_lift_all(struct simulation *simulation)

@@ -73,7 +73,7 @@ static enum nfcgw_status run_list(struct cli *cli)
         if (cli->operand_count == 0 || toy_matches(entry, words.text))
             TRY(print_entry(cli, entry));
     if (!cli->printed && cli->format == OUTPUT_TEXT)
-        notices_say(&cli->notices, "", "no toy's id, name or world fits");
+        notices_say(&cli->notices, "", "no toy's id, name or world matches");
     return NFCGW_OK;
 }
 

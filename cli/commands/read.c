@@ -20,8 +20,8 @@ static enum nfcgw_status parse_range(struct request *range, const char *text,
         !text_to_number(dash != NULL ? dash + 1 : text, PAGES_MAX - 1, &range->last) ||
         range->last < range->first)
         return FAIL(error, NFCGW_ERR_USAGE,
-                    "\"%s\" is no page or rising range from 0 to %d, such as 4 or 0x24-0x25", text,
-                    PAGES_MAX - 1);
+                    "\"%s\" is not a page or a rising range from 0 to %d, such as 4 or 0x24-0x25",
+                    text, PAGES_MAX - 1);
     return NFCGW_OK;
 }
 

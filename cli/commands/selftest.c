@@ -184,7 +184,7 @@ static enum nfcgw_status print_report(const struct selftest *test, const cJSON *
 static const char *tag_data_in_trace(const struct selftest *test)
 {
     if ((test->met & SELFTEST_TOY) != 0)
-        return "the toy's UID and pages, and its LEGO password, which follows from the UID";
+        return "the toy's UID and pages, and its LEGO password, which is derived from the UID";
     if (test->image != NULL)
         return "the tag's UID and every page that can be read without a password, but no password";
     return "the UID of any tag that was on the reader, and at most the pages read from it";

@@ -38,7 +38,7 @@ static enum nfcgw_status find_tag(struct selftest *test)
         return status;
     if (guided)
         selftest_instruct(test, "Put one tag on the reader, and leave it there. A genuine LEGO toy "
-                                "tells the most.");
+                                "gives the most findings.");
     return wait_for_tag(test, wait_ms);
 }
 
@@ -202,7 +202,7 @@ const struct selftest_step selftest_first_steps[] = {
     {
         .run = describe_reader,
         .early = true,
-        .findings = {{"model", "the reader's name for itself", NULL},
+        .findings = {{"model", "the model name that the reader reports", NULL},
                      {"open_ms", "time to open the reader", "under 4000"}},
     },
     {

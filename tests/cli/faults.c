@@ -12,8 +12,8 @@ static const char *const drivers[] = {"cvend", "sl500"};
 
 static struct run *start_waiting(const struct sim_fixture *fixture)
 {
-    struct run *run = run_start(
-        &(struct launch){WORDS("dump", fixture->reader, "--wait=100", "--json"), .terminal = true});
+    struct run *run = run_start(&(struct launch){
+        .arguments = WORDS("dump", fixture->reader, "--wait=100", "--json"), .terminal = true});
 
     run_await(run, "waiting for a tag");
     return run;

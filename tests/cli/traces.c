@@ -81,7 +81,8 @@ ON_MAIN_READERS(cli_traces, waiting_replays)
     CHECK_FAILS(RUN("uid", replay_option(kind->driver), "--wait=1.5"), 3, "no tag");
 
     struct run *live = run_start(&(struct launch){
-        WORDS("uid", fixture.reader, "--wait=60", "--json", trace_option()), .terminal = true});
+        .arguments = WORDS("uid", fixture.reader, "--wait=60", "--json", trace_option()),
+        .terminal = true});
     run_await(live, "waiting");
     CHECK(sim_place(fixture.sim, &tag, NFCGW_PAD_CENTER));
     CHECK_EQ(run_finish(live)->exit_code, 0);
@@ -94,7 +95,7 @@ ON_MAIN_READERS(cli_traces, unplugging_replays)
 {
     const struct sim_fixture fixture = fixture_for(kind, NULL);
     struct run *live = run_start(&(struct launch){
-        WORDS("uid", fixture.reader, "--wait=60", trace_option()), .terminal = true});
+        .arguments = WORDS("uid", fixture.reader, "--wait=60", trace_option()), .terminal = true});
 
     run_await(live, "waiting");
     sim_stop(fixture.sim);

@@ -26,7 +26,7 @@ static enum nfcgw_status authenticate(struct cli *cli, const uint16_t *index, co
     const enum nfcgw_status status = cvend_authenticate(cvend, &call, &tag, index, key);
     if (status == NFCGW_ERR_REFUSED)
         return FAIL(cli->error, NFCGW_ERR_PASSWORD,
-                    "tag %s did not take the key: it is wrong, or the tag is no Ultralight C",
+                    "tag %s did not take the key: it is wrong, or the tag is not an Ultralight C",
                     uid.text);
     TRY(status);
 

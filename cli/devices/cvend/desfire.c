@@ -111,8 +111,8 @@ static enum nfcgw_status exchange(struct cli *cli, struct cvend *cvend, const st
     TRY(cvend_desfire(cvend, &call, step->command.bytes, step->command.length, answer));
     if (answer->status[0] != 0 || (answer->status[1] != 0 && strcmp(step->name, "command") != 0))
         return FAIL(cli->error, NFCGW_ERR_REFUSED,
-                    "DESFire %s failed with status %02X%02X: the card lacks it, wants a key for "
-                    "it, or has left",
+                    "DESFire %s failed with status %02X%02X: the card does not support it, needs a "
+                    "key for it, or has left",
                     step->name, answer->status[0], answer->status[1]);
     return NFCGW_OK;
 }

@@ -13,10 +13,10 @@ struct log_printer {
     enum nfcgw_status status;
 };
 
-static bool is_done(const struct log_printer *log_printer)
+static bool is_done(const struct log_printer *printer)
 {
-    return log_printer->status != NFCGW_OK ||
-           (log_printer->count != 0 && log_printer->printed == log_printer->count);
+    return printer->status != NFCGW_OK ||
+           (printer->count != 0 && printer->printed == printer->count);
 }
 
 static enum nfcgw_status print_entry(struct cli *cli, const struct ipp_message *message)
@@ -42,28 +42,28 @@ static enum nfcgw_status print_entry(struct cli *cli, const struct ipp_message *
 
 static void on_message(struct cvend_observer *observer, const struct ipp_message *message)
 {
-    struct log_printer *log_printer = (struct log_printer *)observer;
+    struct log_printer *printer = (struct log_printer *)observer;
 
-    if (message->type != IPP_LOG || message->length == 0 || is_done(log_printer))
+    if (message->type != IPP_LOG || message->length == 0 || is_done(printer))
         return;
-    log_printer->status = print_entry(log_printer->cli, message);
-    log_printer->printed++;
+    printer->status = print_entry(printer->cli, message);
+    printer->printed++;
 }
 
 static enum nfcgw_status run(struct cli *cli)
 {
-    struct log_printer log_printer = {.observer.see = on_message, .cli = cli};
+    struct log_printer printer = {.observer.see = on_message, .cli = cli};
     enum nfcgw_status status = NFCGW_OK;
     struct cvend *cvend;
 
-    TRY(option_number(cli, &option_lines, 1, UINT32_MAX, &log_printer.count));
+    TRY(option_number(cli, &option_lines, 1, UINT32_MAX, &printer.count));
     TRY(connect_cvend(cli, &cvend));
-    cvend->observer = &log_printer.observer;
-    while (status == NFCGW_OK && !is_done(&log_printer))
+    cvend->observer = &printer.observer;
+    while (status == NFCGW_OK && !is_done(&printer))
         status = cvend_idle(cvend, CVEND_NEVER, cli->error);
     cvend->observer = NULL;
     TRY(status);
-    return log_printer.status;
+    return printer.status;
 }
 
 const struct cli_command cvend_log_command = {

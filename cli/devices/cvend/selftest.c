@@ -29,28 +29,28 @@ struct message_counts {
 
 static void on_message(struct cvend_observer *observer, const struct ipp_message *message)
 {
-    struct message_counts *message_counts = (struct message_counts *)observer;
+    struct message_counts *counts = (struct message_counts *)observer;
     struct nfcgw_tag card;
     const enum ipp_event event = ipp_event_of(message, &card);
 
-    if (event == IPP_EVENT_ULTRALIGHT_IN && message_counts->cards_in++ == 0)
-        message_counts->card_in_at = nfcgw_now();
-    message_counts->cards_out += event == IPP_EVENT_ULTRALIGHT_OUT;
-    message_counts->unhandled += event == IPP_EVENT_UNHANDLED_CARD;
-    message_counts->heartbeats += message->type == IPP_HEARTBEAT;
-    message_counts->logs += message->type == IPP_LOG;
+    if (event == IPP_EVENT_ULTRALIGHT_IN && counts->cards_in++ == 0)
+        counts->card_in_at = nfcgw_now();
+    counts->cards_out += event == IPP_EVENT_ULTRALIGHT_OUT;
+    counts->unhandled += event == IPP_EVENT_UNHANDLED_CARD;
+    counts->heartbeats += message->type == IPP_HEARTBEAT;
+    counts->logs += message->type == IPP_LOG;
 }
 
 typedef enum nfcgw_status probe_fn(struct selftest *test, struct cvend *cvend,
-                                   const struct message_counts *message_counts);
+                                   const struct message_counts *counts);
 
 static enum nfcgw_status run_with_counts(struct selftest *test, probe_fn *probe)
 {
     struct cvend *cvend = cvend_of(test->reader->device);
-    struct message_counts message_counts = {.observer.see = on_message, .start = nfcgw_now()};
+    struct message_counts counts = {.observer.see = on_message, .start = nfcgw_now()};
 
-    cvend->observer = &message_counts.observer;
-    const enum nfcgw_status status = probe(test, cvend, &message_counts);
+    cvend->observer = &counts.observer;
+    const enum nfcgw_status status = probe(test, cvend, &counts);
     cvend->observer = NULL;
     return status;
 }
@@ -100,13 +100,13 @@ static enum nfcgw_status restart_if_lost(struct selftest *test, struct cvend *cv
 }
 
 static enum nfcgw_status probe_status(struct selftest *test, struct cvend *cvend,
-                                      const struct message_counts *message_counts)
+                                      const struct message_counts *counts)
 {
     const struct nfcgw_call call = reader_call(test->error);
 
     TRY(cvend_request_retry(cvend, &call, IPP_STATUS, NULL, 0));
-    selftest_duration(test, "status_ms", nfcgw_now() - message_counts->start);
-    selftest_bool(test, "logs_before_reply", message_counts->logs > 0);
+    selftest_duration(test, "status_ms", nfcgw_now() - counts->start);
+    selftest_bool(test, "logs_before_reply", counts->logs > 0);
     TRY(cvend_learn_version(cvend, &call));
     selftest_text(test, "firmware", cvend->version.application);
     selftest_text(test, "platform", cvend->version.platform);
@@ -114,7 +114,7 @@ static enum nfcgw_status probe_status(struct selftest *test, struct cvend *cvend
 }
 
 static enum nfcgw_status probe_enable(struct selftest *test, struct cvend *cvend,
-                                      const struct message_counts *message_counts)
+                                      const struct message_counts *counts)
 {
     const enum nfcgw_status status = wait_for_scan(test, cvend);
 
@@ -124,8 +124,8 @@ static enum nfcgw_status probe_enable(struct selftest *test, struct cvend *cvend
     if (cvend->card.state == CARD_NONE || cvend->card.tag.family != NFCGW_FAMILY_ULTRALIGHT)
         return NFCGW_OK;
     selftest_bool(test, "ultralight_handled", cvend->card.state == CARD_HELD);
-    if (message_counts->cards_in > 0)
-        selftest_duration(test, "announce_ms", message_counts->card_in_at - message_counts->start);
+    if (counts->cards_in > 0)
+        selftest_duration(test, "announce_ms", counts->card_in_at - counts->start);
     return NFCGW_OK;
 }
 
@@ -141,36 +141,35 @@ static enum nfcgw_status find_units(struct selftest *test)
     return NFCGW_OK;
 }
 
-static const char *describe_card_events(const struct message_counts *message_counts,
-                                        bool out_came_first)
+static const char *describe_card_events(const struct message_counts *counts, bool out_came_first)
 {
-    if (message_counts->cards_out == 0)
+    if (counts->cards_out == 0)
         return "silent";
-    if (message_counts->cards_in == 0)
+    if (counts->cards_in == 0)
         return "out";
     return out_came_first ? "out-first" : "out-and-back";
 }
 
 static enum nfcgw_status probe_refusal(struct selftest *test, struct cvend *cvend,
-                                       const struct message_counts *message_counts)
+                                       const struct message_counts *counts)
 {
     char status[HEX_SIZE(1)];
 
     TRY(read_missing_page(test));
     selftest_text(test, "past_end_status", hex_encode(status, cvend->reply.body + 1, 1));
 
-    const bool out_came_first = message_counts->cards_out > 0;
+    const bool out_came_first = counts->cards_out > 0;
     const nfcgw_time until = nfcgw_now() + MILLISECONDS(RETURN_MS);
     while (cvend->card.state == CARD_AWAITED && nfcgw_now() < until)
         TRY(cvend_idle(cvend, until, test->error));
-    selftest_text(test, "after_refusal", describe_card_events(message_counts, out_came_first));
-    if (message_counts->cards_out > 0 && message_counts->cards_in > 0)
-        selftest_duration(test, "recovery_ms", message_counts->card_in_at - message_counts->start);
+    selftest_text(test, "after_refusal", describe_card_events(counts, out_came_first));
+    if (counts->cards_out > 0 && counts->cards_in > 0)
+        selftest_duration(test, "recovery_ms", counts->card_in_at - counts->start);
     return wait_for_scan(test, cvend);
 }
 
 static enum nfcgw_status probe_release(struct selftest *test, struct cvend *cvend,
-                                       const struct message_counts *message_counts)
+                                       const struct message_counts *counts)
 {
     const struct nfcgw_call call = reader_call(test->error);
     const bool stalls = cvend->card.reader_stalls;
@@ -183,8 +182,7 @@ static enum nfcgw_status probe_release(struct selftest *test, struct cvend *cven
     if (cvend->card.state == CARD_NONE)
         selftest_text(test, "after_release", "awaits-removal");
     else
-        selftest_text(test, "after_release",
-                      message_counts->cards_in > 0 ? "announced" : "unannounced");
+        selftest_text(test, "after_release", counts->cards_in > 0 ? "announced" : "unannounced");
     return restart_if_lost(test, cvend);
 }
 
@@ -207,11 +205,11 @@ static enum nfcgw_status listen_without_status(struct selftest *test, struct cve
  * search for the tag again, which a sleeping reader does not do.
  */
 static enum nfcgw_status probe_idle(struct selftest *test, struct cvend *cvend,
-                                    const struct message_counts *message_counts)
+                                    const struct message_counts *counts)
 {
-    TRY(listen_without_status(test, cvend, message_counts->start + MILLISECONDS(IDLE_MS)));
-    selftest_bool(test, "heartbeats", message_counts->heartbeats > 0);
-    selftest_bool(test, "repeats_card_in", message_counts->cards_in > 1);
+    TRY(listen_without_status(test, cvend, counts->start + MILLISECONDS(IDLE_MS)));
+    selftest_bool(test, "heartbeats", counts->heartbeats > 0);
+    selftest_bool(test, "repeats_card_in", counts->cards_in > 1);
     TRY(read_missing_page(test));
 
     const bool tag_refused = cvend->reply.body[1] == IPP_ULTRALIGHT_FAILED;

@@ -339,7 +339,7 @@ const struct selftest_step sl500_selftest[] = {
         .run = probe_line,
         .early = true,
         .findings = {{"baud_at_start", "the rate at which the reader was found", "19200, else any"},
-                     {"baud", "the rate in use", "115200 unless pinned or refused"},
+                     {"baud", "the rate in use", "115200 unless configured or refused"},
                      {"reply_ms", "time to ask for the model", "under 100"},
                      {"answers_id_0000", "the reader answers the broadcast id", "either"}},
     },
@@ -359,7 +359,8 @@ const struct selftest_step sl500_selftest[] = {
         .run = probe_empty_field,
         .findings = {{"empty_field_reply", "the reply to a poll without a tag", "status 14"},
                      {"empty_field_ms", "time to that reply", "under 300"},
-                     {"failure_checksum", "full, or short without the opcode", "either"}},
+                     {"failure_checksum", "a failure's checksum: full, or short without the opcode",
+                      "either"}},
     },
     {
         .run = probe_select,

@@ -356,7 +356,7 @@ const struct selftest_step toypad_selftest[] = {
         .run = wake_again,
         .findings = {{"type_byte", "the tag's type byte", "its SAK, so 00 for an NTAG"},
                      {"second_wake_announces", "a second wake announces the tag", "either"},
-                     {"announce_ms", "time from the wake to that", "under 300"},
+                     {"announce_ms", "time from the wake to the announcement", "under 300"},
                      {"ghost_index", "a second index for that tag", "none, or either is dropped"}},
     },
     {

@@ -102,7 +102,7 @@ Test(cli_cvend_profiles, the_flag_restarts_even_when_the_acknowledgement_and_sta
     struct sim_tag tag = tag_from("open-toy");
     const struct sim_fixture fixture = sim_fixture_start("cvend", "asleep", &tag);
 
-    sim_plan_strike(fixture.sim, &(struct sim_strike){SIM_FAULT_DROP, .request = 2});
+    sim_plan_strike(fixture.sim, &(struct sim_strike){.fault = SIM_FAULT_DROP, .request = 2});
 
     struct run *run = START("dump", fixture.reader, "--restart", "-v");
     run_await(run, "Status #");
