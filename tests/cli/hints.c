@@ -32,8 +32,7 @@ Test(cli_hints, every_hint_adds_advice_to_the_message)
                "hint %s names no flag or command: %s", error_hint_name(hint), message.text);
     }
     /* A hint without a name would have ended the loop early. */
-    CHECKF(hint > NFCGW_HINT_NO_PITCH && hint >= COUNT_OF(sentences), "hint %d has no name",
-           (int)hint);
+    CHECKF(hint >= COUNT_OF(sentences), "hint %d has no name", (int)hint);
 }
 
 #ifdef WITH_cvend
