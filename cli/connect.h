@@ -11,7 +11,7 @@ enum nfcgw_status connect_reader(struct cli *cli);
  * The driver's state is cli->reader->device, from core/reader/reader.h.
  */
 enum nfcgw_status connect_driver(struct cli *cli, const char *driver);
-/* The same for a reader that is already chosen. */
+/* Opens a reader that the caller has already chosen. */
 enum nfcgw_status connect_to(struct cli *cli, const struct config_reader *choice);
 /* connect_reader, and then nfcgw_tags. */
 enum nfcgw_status connect_tags(struct cli *cli, struct nfcgw_tags *tags);

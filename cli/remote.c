@@ -15,7 +15,7 @@
 #include "gateway/worker/request_execute.h"
 
 enum {
-    TIMEOUT_SECONDS = 180, /* beyond --wait: other requests may be ahead of ours */
+    TIMEOUT_SECONDS = 180, /* added to --wait, since other requests may be ahead of ours */
 };
 
 const struct cli_option option_socket = {
@@ -55,7 +55,7 @@ void remote_suggest(const struct cli *cli)
                      path != NULL ? path : "PATH");
 }
 
-/* These say how to open a reader, which the gateway has done already. */
+/* Rejects the flags that say how to open a reader: the gateway has opened it already. */
 static enum nfcgw_status check_options(const struct cli *cli)
 {
     static const struct cli_option *const local[] = {&option_device,

@@ -1,4 +1,4 @@
-/* The readers of `watch` and `serve`, and what it takes to run them in a gateway. */
+/* Shared by `watch` and `serve`: chooses the readers, and creates a gateway for them. */
 #ifndef CLI_COMMANDS_GATEWAY_SETUP_H
 #define CLI_COMMANDS_GATEWAY_SETUP_H
 
@@ -19,7 +19,7 @@ struct gateway_setup {
     struct gateway *gateway;
 };
 
-/* Sets hosted->gateway, ready to run. Call gateway_setup_free whether or not this succeeds. */
+/* Sets setup->gateway, ready to run. Call gateway_setup_free whether or not this succeeds. */
 enum nfcgw_status gateway_setup_start(struct gateway_setup *setup, struct cli *cli,
                                       int output_pipe);
 void gateway_setup_free(struct gateway_setup *setup);

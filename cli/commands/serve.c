@@ -1,3 +1,4 @@
+/* `nfcgw serve`: the gateway as a service, with its socket and MQTT. */
 #include <stdio.h>
 
 #include "cli/commands/gateway_setup.h"
@@ -11,7 +12,7 @@ static const struct cli_option option_listen = {
     .value = "PATH",
     .help = "listen there; by default as the config says, or in the runtime directory"};
 
-/* A service's log says how its readers are, not who passed by. */
+/* Logs reader events only. Tag events would put a record of people's movements in the log. */
 static void log_event(struct gateway_sink *sink, const struct gateway_event *event)
 {
     const struct view view = {.out = stderr};
@@ -47,7 +48,10 @@ static enum nfcgw_status serve_with_mqtt(struct cli *cli, const struct gateway_s
     return status;
 }
 
-/* The socket comes first: a second gateway must fail before it disturbs the first one's broker. */
+/*
+ * Open the socket before MQTT: a second gateway must fail before it connects with the first one's
+ * client id.
+ */
 static enum nfcgw_status serve_with_socket(struct cli *cli, const struct gateway_setup *setup)
 {
     struct server *server = NULL;

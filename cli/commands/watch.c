@@ -1,3 +1,4 @@
+/* `nfcgw watch`: prints the gateway's events. */
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
@@ -30,7 +31,7 @@ static void print_event(struct gateway_sink *sink, const struct gateway_event *e
         fprintf(view.out, "%s\n", event->line);
 
     const bool failed = fflush(view.out) != 0 || ferror(view.out);
-    /* A closed pipe and a signal are how a watch ends. */
+    /* A closed pipe or a signal is a normal way to end, not an error. */
     if (failed && errno != EPIPE && errno != EINTR)
         printer->write_error = errno;
     if (failed || (event->kind == EVENT_TAG && printer->tags_left > 0 && --printer->tags_left == 0))

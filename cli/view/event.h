@@ -1,3 +1,4 @@
+/* The text view of the gateway's events. */
 #ifndef CLI_VIEW_EVENT_H
 #define CLI_VIEW_EVENT_H
 

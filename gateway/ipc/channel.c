@@ -6,7 +6,7 @@
 
 #include "base/bytes.h"
 
-/* struct iovec has no const form. */
+/* Builds an iovec from const bytes without a cast: struct iovec has no const version. */
 static struct iovec part(const void *bytes, size_t length)
 {
     const union {
@@ -39,7 +39,10 @@ enum recv_result channel_receive(int channel, struct message *message, char *tex
     struct msghdr packet = {.msg_iov = parts, .msg_iovlen = COUNT_OF(parts)};
     ssize_t length = recvmsg(channel, &packet, MSG_DONTWAIT);
 
-    /* This says that the other side died with mail unread. What it sent before is still there. */
+    /*
+     * ECONNRESET means that the peer exited with messages unread. What it sent before that can
+     * still be received.
+     */
     if (length < 0 && errno == ECONNRESET)
         length = recvmsg(channel, &packet, MSG_DONTWAIT);
     if (length < 0 && (errno == EAGAIN || errno == EINTR))

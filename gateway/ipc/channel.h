@@ -1,4 +1,7 @@
-/* Messages between the supervisor and a worker: packets on a socket pair, within one program. */
+/*
+ * Messages between the supervisor and a worker, sent as packets on a socket pair. Both ends are the
+ * same program, so structs travel as they are.
+ */
 #ifndef GATEWAY_IPC_CHANNEL_H
 #define GATEWAY_IPC_CHANNEL_H
 
@@ -6,20 +9,21 @@
 
 enum {
     MESSAGE_TEXT_MAX = 96 * 1024,
-    JOBS_MAX = 64, /* open requests to one worker; with their cancellations they fit the channel */
-    HEARTBEAT_MS = 2000, /* the longest that a healthy worker is quiet between two steps */
+    /* Open requests per worker. That many, with their cancellations, fit in the socket buffer. */
+    JOBS_MAX = 64,
+    HEARTBEAT_MS = 2000, /* the interval between a worker's heartbeats */
 };
 
 enum message_kind {
     MESSAGE_HEARTBEAT,
     MESSAGE_UP,      /* text: a JSON object about the reader */
     MESSAGE_DOWN,    /* `error` */
-    MESSAGE_READING, /* `tag` has come, and is being read */
-    MESSAGE_TAG,     /* `tag`; text: a JSON object with what it holds */
+    MESSAGE_READING, /* `tag` has arrived, and the worker is reading it */
+    MESSAGE_TAG,     /* `tag`; text: a JSON object with the tag's contents */
     MESSAGE_GONE,    /* `tag` */
-    MESSAGE_WORKING, /* a request has begun, and may take `patience_s` between two signs of life */
+    MESSAGE_WORKING, /* a request has begun; until its reply the watchdog is `timeout_s` */
     MESSAGE_REPLY,   /* `job`, and either `error` or text: the result as JSON */
-    /* To the worker. Each request gets one reply, cancelled or not. */
+    /* From the supervisor to the worker. Each request gets one reply, even if cancelled. */
     MESSAGE_REQUEST, /* `job`, `task` */
     MESSAGE_CANCEL,  /* `job` */
 };
@@ -40,9 +44,9 @@ enum recv_result {
     RECV_CLOSED,
 };
 
-/* `text` may be NULL. False when the other side is gone, or a non-blocking channel is full. */
+/* `text` may be NULL. Returns false when the peer is gone, or a non-blocking channel is full. */
 bool channel_send(int channel, const struct message *message, const char *text);
-/* Never waits. `text` has room for MESSAGE_TEXT_MAX + 1 bytes, or is NULL. */
+/* Never blocks. `text` has room for MESSAGE_TEXT_MAX + 1 bytes, or is NULL. */
 enum recv_result channel_receive(int channel, struct message *message, char *text);
 
 #endif

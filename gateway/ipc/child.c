@@ -14,7 +14,7 @@ static void detach(int channel, pid_t parent, int death_signal)
         _exit(EXIT_FAILURE);
     closefrom(CHILD_CHANNEL + 1);
 
-    /* Whoever reads the parent's output must not have to wait for the child too. */
+    /* Release the parent's stdout, so that a pipe's reader sees EOF when the parent exits. */
     const int null = open("/dev/null", O_WRONLY | O_CLOEXEC);
     if (null >= 0) {
         dup2(null, STDOUT_FILENO);
@@ -32,7 +32,7 @@ pid_t child_fork(int *channel, int death_signal)
     if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) != 0)
         return -1;
 
-    /* In the child, a signal would run the parent's handler. */
+    /* Block signals across fork: in the child they would run the parent's handlers. */
     sigfillset(&all);
     pthread_sigmask(SIG_BLOCK, &all, &before);
     const pid_t pid = fork();

@@ -1,4 +1,4 @@
-/* A process of the supervisor's: a worker, or the one that talks to the broker. */
+/* Forking a child of the supervisor: a reader's worker, or the MQTT client. */
 #ifndef GATEWAY_IPC_CHILD_H
 #define GATEWAY_IPC_CHILD_H
 
@@ -9,9 +9,10 @@ enum {
 };
 
 /*
- * As fork, with a packet socket between the two. The parent's end is `*channel`, non-blocking. The
- * child has its end as CHILD_CHANNEL and nothing above that, no standard output, and every signal
- * blocked. It gets `death_signal` when the parent dies, and must end through _exit.
+ * Like fork, with a packet socket between parent and child. The parent's end is `*channel`, which
+ * is non-blocking. The child's end is CHILD_CHANNEL, and all higher descriptors are closed. The
+ * child has /dev/null as standard output and every signal blocked. It gets `death_signal` when the
+ * parent dies, and must exit through _exit.
  */
 pid_t child_fork(int *channel, int death_signal);
 

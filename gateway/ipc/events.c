@@ -65,7 +65,7 @@ cJSON *event_object(const struct gateway_event *event, const struct nfcgw_tag *t
     if (details == NULL && event->kind != EVENT_TAG_GONE)
         json_add_text(&object, "error", "out of memory");
 
-    /* An object is a list of members that carry their own keys. */
+    /* Move the members of `details`. Each cJSON member carries its key, so none is given here. */
     while (details != NULL && details->child != NULL)
         json_add(&object, NULL, cJSON_DetachItemViaPointer(details, details->child));
     cJSON_Delete(details);

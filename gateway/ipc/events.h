@@ -1,4 +1,4 @@
-/* The JSON of events. Each function returns NULL when out of memory. */
+/* The gateway's events, and their JSON. Each function returns NULL when out of memory. */
 #ifndef GATEWAY_IPC_EVENTS_H
 #define GATEWAY_IPC_EVENTS_H
 
@@ -13,7 +13,7 @@ enum event_kind {
     EVENT_TAG_GONE,
 };
 
-/* Valid during the call that delivers it. */
+/* The pointers are valid only during the call that delivers the event. */
 struct gateway_event {
     enum event_kind kind;
     const char *reader;
@@ -23,12 +23,15 @@ struct gateway_event {
     const char *line; /* the object, printed, without a newline */
 };
 
-/* What a worker knows: of a tag, which `problem` kept from being read unless it is NULL, */
+/* The details of a `tag` event. `read_error` says why the tag was not read, or is NULL. */
 cJSON *event_contents(const struct nfcgw_image *image, const struct nfcgw_error *read_error);
-/* and of its reader. */
+/* The details of a `reader-up` event. */
 cJSON *event_reader_details(const struct nfcgw_reader *reader);
 
-/* Takes over `details`, whose members follow the common ones. `tag` is NULL for a reader event. */
+/*
+ * Builds a whole event: the common members, then those of `details`, which this frees. `tag` is
+ * NULL for a reader event.
+ */
 cJSON *event_object(const struct gateway_event *event, const struct nfcgw_tag *tag, cJSON *details);
 
 #endif

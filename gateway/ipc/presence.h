@@ -1,4 +1,7 @@
-/* The tags that are on a reader as far as events go: one that has just left may only be nudged. */
+/*
+ * The tags on a reader, after debouncing. A tag that the reader no longer sees stays listed as
+ * "leaving" until its debounce time ends, since it may only have been bumped.
+ */
 #ifndef GATEWAY_IPC_PRESENCE_H
 #define GATEWAY_IPC_PRESENCE_H
 
@@ -9,26 +12,26 @@
 struct present_tag {
     struct nfcgw_tag tag;
     bool at_start;
-    bool announced;     /* its `tag` event is out */
-    nfcgw_time gone_at; /* unless it is back by then */
+    bool announced;     /* its `tag` event has been sent */
+    nfcgw_time gone_at; /* when its debounce time ends, or STILL_PRESENT */
 };
 
-/* In the order of their arrival. */
+/* The tags are in order of arrival. */
 struct presence {
     size_t count;
     struct present_tag tags[2 * NFCGW_TAGS_MAX];
 };
 
-/* The same tag on the same pad, or NULL. */
+/* Returns the entry with this UID and pad, or NULL. */
 struct present_tag *presence_find(struct presence *presence, const struct nfcgw_tag *tag);
-/* NULL when there is no room. */
+/* Returns NULL when the list is full. */
 struct present_tag *presence_add(struct presence *presence, const struct nfcgw_tag *tag,
                                  bool at_start);
 void presence_remove(struct presence *presence, struct present_tag *present);
 
-/* The visit that is due to end first, or NULL when no tag is leaving. */
+/* Returns the leaving tag whose debounce time ends first, or NULL when no tag is leaving. */
 struct present_tag *presence_next_to_expire(struct presence *presence);
-/* A leaving tag that cannot have been nudged, now that `tag` has come; or NULL. */
+/* Returns a leaving tag that must be reported gone at once because `tag` arrived, or NULL. */
 struct present_tag *presence_displaced_by(struct presence *presence, const struct nfcgw_tag *tag,
                                           uint32_t multi_tag_pads);
 

@@ -1,4 +1,4 @@
-/* What a client asks of the gateway. Nothing here does I/O. */
+/* A client's request, as it travels from the socket to a worker. */
 #ifndef GATEWAY_IPC_REQUEST_H
 #define GATEWAY_IPC_REQUEST_H
 
@@ -29,16 +29,16 @@ struct request_bytes {
     uint8_t bytes[NFCGW_BLOCK_SIZE];
 };
 
-/* Plain data, so that it can travel to a worker. */
+/* Holds no pointers, so that it can be sent to a worker. */
 struct request {
     enum method method;
-    char reader[READER_NAME_MAX + 1]; /* empty: the only one */
+    char reader[READER_NAME_MAX + 1]; /* empty if the gateway has only one reader */
     struct nfcgw_uid uid;
     enum nfcgw_pad pad;
     uint32_t wait_ms;
     bool all, image, dry_run, irreversible;
 
-    enum nfcgw_password_use password_use; /* NFCGW_PASSWORD_AUTO: as the gateway was started */
+    enum nfcgw_password_use password_use; /* NFCGW_PASSWORD_AUTO: use the gateway's setting */
     uint8_t password[NFCGW_PASSWORD_SIZE];
     size_t key_count;
     struct request_bytes keys[REQUEST_KEYS_MAX];

@@ -1,4 +1,4 @@
-/* An image on its way through the socket: a native dump, and what a file would leave out. */
+/* A tag image as JSON for the socket: a native dump, plus `answered_end`, which files omit. */
 #ifndef GATEWAY_IPC_SNAPSHOT_H
 #define GATEWAY_IPC_SNAPSHOT_H
 
@@ -6,7 +6,7 @@
 
 #include "tag/image.h"
 
-/* NULL when out of memory. */
+/* Returns NULL when out of memory. */
 cJSON *snapshot_take(const struct nfcgw_image *image);
 enum nfcgw_status snapshot_restore(struct nfcgw_image *image, const cJSON *snapshot,
                                    struct nfcgw_error *error);

@@ -10,8 +10,8 @@
 struct queued_event {
     STAILQ_ENTRY(queued_event) link;
     char reader[READER_NAME_MAX + 1];
-    bool scan_due; /* it goes to the scan topic before the event topic */
-    bool refused;  /* on either */
+    bool scan_due; /* it must still go to the scan topic, before the event topic */
+    bool refused;  /* the broker refused it on either topic */
     char line[];
 };
 
@@ -23,13 +23,16 @@ struct backlog {
 
 /* `limit` is at least 2. */
 void backlog_init(struct backlog *backlog, size_t limit);
-/* A full backlog loses its oldest event, or the one after it if the oldest is `under_way`. */
+/* A full backlog drops its oldest event, or the second oldest if the oldest is `in_flight`. */
 void backlog_add(struct backlog *backlog, const struct gateway_event *event, bool in_flight);
-/* NULL when it is empty. */
+/* Returns NULL when the backlog is empty. */
 const struct queued_event *backlog_oldest(const struct backlog *backlog);
-/* The broker has answered the oldest event's next message. */
+/*
+ * Records the broker's answer to the oldest event's message. The event is removed once it has gone
+ * to all of its topics.
+ */
 void backlog_advance(struct backlog *backlog, bool accepted);
-/* What is left counts as lost. */
+/* Empties the backlog, and counts its events as lost. */
 void backlog_abandon(struct backlog *backlog);
 
 #endif

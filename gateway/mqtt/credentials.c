@@ -21,7 +21,7 @@ static uint32_t hash_text(uint32_t hash, const char *text)
     return hash;
 }
 
-/* A host name alone will not do: many machines are called raspberrypi. */
+/* The host name alone is not unique: many machines are called raspberrypi. */
 static void derive_id(struct credentials *credentials, const char *instance)
 {
     char host[HOST_NAME_MAX + 1] = "";
@@ -56,7 +56,7 @@ static enum nfcgw_status check_readable(const char *key, const char *path,
     if (path[0] == '\0')
         return NFCGW_OK;
     TRY(read_named_file(&contents, key, path, error));
-    /* Workers are forked from this process, and need no key in their memory. */
+    /* Wipe the contents: workers are forked from this process, and must not inherit a key. */
     explicit_bzero(contents.bytes, contents.length);
     free(contents.bytes);
     return NFCGW_OK;

@@ -1,4 +1,4 @@
-/* Who a gateway is to its broker. */
+/* The gateway's MQTT id and password. */
 #ifndef GATEWAY_MQTT_CREDENTIALS_H
 #define GATEWAY_MQTT_CREDENTIALS_H
 
@@ -10,7 +10,7 @@ struct credentials {
     char *password; /* NULL for none */
 };
 
-/* Also checks that the files for TLS can be read. Call account_free whether or not it succeeds. */
+/* Also checks that the TLS files can be read. Call credentials_free even after a failure. */
 enum nfcgw_status credentials_load(struct credentials *credentials,
                                    const struct config_mqtt *settings, const char *instance,
                                    struct nfcgw_error *error);

@@ -1,6 +1,6 @@
 /*
- * libmosquitto, loaded on demand. It brings OpenSSL along, which would double the time that every
- * command takes to start, and only the process that talks to the broker needs it.
+ * libmosquitto, loaded with dlopen. Linking it would load OpenSSL too and double every command's
+ * start-up time, although only the MQTT child needs it.
  */
 #ifndef GATEWAY_MQTT_LIBMOSQUITTO_H
 #define GATEWAY_MQTT_LIBMOSQUITTO_H
@@ -26,7 +26,7 @@ struct libmosquitto {
     LIBMOSQUITTO_CALLS(LIBMOSQUITTO_MEMBER)
 };
 
-/* It stays loaded until the process ends. */
+/* libmosquitto stays loaded until the process exits. */
 enum nfcgw_status libmosquitto_load(struct libmosquitto *mosq, struct nfcgw_error *error);
 
 #endif

@@ -1,4 +1,4 @@
-/* The supervisor's side: what to send next, and when to try a new connection. */
+/* The supervisor's side of MQTT: what to publish next, and when to reconnect. */
 #include "gateway/mqtt/mqtt.h"
 
 #include <errno.h>
@@ -18,13 +18,13 @@
 enum {
     BACK_OFF_MIN_MS = 250,
     BACK_OFF_MAX_MS = 30000,
-    STABLE_MS = 10000,  /* a connection that lasted this long starts the back-off afresh */
+    STABLE_MS = 10000,  /* a connection that lasts this long resets the back-off */
     TIMEOUT_MS = 30000, /* for a connection, and for each acknowledgement */
     FLUSH_MS = 2000,
     DISCONNECT_TIMEOUT_MS = 1000,
 };
 
-/* The message that awaits the broker's answer. */
+/* The kind of message that awaits the broker's acknowledgement. Only one does at a time. */
 enum inflight {
     INFLIGHT_NONE,
     INFLIGHT_ANNOUNCEMENT,
@@ -36,7 +36,7 @@ struct connection {
     bool up;
     nfcgw_time since;
     enum inflight inflight;
-    struct topic topic; /* of the errand */
+    struct topic topic; /* of the message in flight */
     bool online_sent;
     size_t discoveries_sent;
     bool warned_of_refusal;
@@ -51,9 +51,9 @@ struct mqtt {
     struct mqtt_child child;
     struct connection connection;
     struct event *channel_event;
-    struct event *timer; /* with a courier the end of our patience, without one the next attempt */
+    struct event *timer; /* while a child runs, its timeout; otherwise the next attempt */
     unsigned back_off_ms;
-    char outage[NFCGW_MESSAGE_MAX]; /* the cause that was last reported; empty when all is well */
+    char outage[NFCGW_MESSAGE_MAX]; /* the cause last logged; empty while connected */
     uint64_t lost_in_flight, lost_published, lost_warned;
     bool overflowing;
 };
@@ -96,7 +96,7 @@ static void handle_disconnect(struct mqtt *mqtt, const char *cause)
     mqtt->back_off_ms = MIN(2 * mqtt->back_off_ms, BACK_OFF_MAX_MS);
 }
 
-/* A NULL `payload` is one for which memory ran out. */
+/* A NULL `payload` means that memory ran out while building it. */
 static void publish(struct mqtt *mqtt, enum inflight inflight, struct topic topic,
                     const char *payload)
 {
@@ -133,7 +133,11 @@ static void publish_loss(struct mqtt *mqtt)
     free(payload);
 }
 
-/* After a report of loss comes an event, or steady overflow would leave room for nothing else. */
+/*
+ * Publishes the next message: the status, then discovery, then a loss report, then events. Two loss
+ * reports never follow each other while an event waits, or a steady overflow would starve the
+ * events.
+ */
 static void send_next(struct mqtt *mqtt, enum inflight last)
 {
     struct connection *connection = &mqtt->connection;
@@ -178,7 +182,7 @@ static void finish_inflight(struct mqtt *mqtt, const struct child_event *event)
     connection->inflight = INFLIGHT_NONE;
 }
 
-/* False when there was none. */
+/* Returns false when the child has sent nothing. */
 static bool handle_child_event(struct mqtt *mqtt)
 {
     const enum inflight last = mqtt->connection.inflight;
@@ -291,7 +295,10 @@ static bool is_idle(const struct mqtt *mqtt)
     return mqtt->connection.up && mqtt->connection.inflight == INFLIGHT_NONE;
 }
 
-/* When time runs out the courier is killed, and the broker publishes the will instead. */
+/*
+ * Sends the backlog and disconnects. After a timeout the caller kills the child, and the broker
+ * publishes our Last Will instead.
+ */
 static void flush(struct mqtt *mqtt)
 {
     nfcgw_time until = nfcgw_now() + MILLISECONDS(FLUSH_MS);

@@ -10,16 +10,16 @@ struct mqtt_config {
     const struct config_mqtt *settings;
     const struct config_reader *readers;
     size_t reader_count;
-    const char *instance; /* a file's path, which tells this gateway from others on the machine */
+    const char *instance; /* a path that is unique to this gateway on the machine */
 };
 
 /*
- * Leaves *mqtt NULL when no host is configured. It borrows what `brief` points to, and first
- * connects once the gateway runs. Call mqtt_stop whether or not this succeeds.
+ * Leaves *mqtt NULL when no host is configured. Borrows what `config` points to, and does not
+ * connect until the gateway runs. Call mqtt_stop whether or not this succeeds.
  */
 enum nfcgw_status mqtt_start(struct mqtt **mqtt, struct gateway *gateway,
                              const struct mqtt_config *config, struct nfcgw_error *error);
-/* Between gateway_run and gateway_free: sends what it can in a short time, and frees `mqtt`. */
+/* Call between gateway_run and gateway_free. Sends what it can within 3 s, and frees `mqtt`. */
 void mqtt_stop(struct mqtt *mqtt);
 
 #endif

@@ -16,7 +16,7 @@ bool mqtt_child_spawn(struct mqtt_child *child, const struct credentials *creden
     int channel = -1;
     const pid_t pid = child_fork(&channel, SIGKILL);
 
-    /* Signals stay blocked: the courier has work left when the whole group is signalled. */
+    /* Signals stay blocked: after a signal to the process group, the child must still flush. */
     if (pid == 0) {
         mqtt_client_run(credentials, CHILD_CHANNEL);
         _exit(EXIT_SUCCESS);
@@ -37,7 +37,7 @@ bool mqtt_child_publish(const struct mqtt_child *child, const struct publish_hea
     memcpy(packet, header, sizeof(*header));
     memcpy(packet + sizeof(*header), payload, strlen(payload) + 1);
 
-    /* A courier that has gone leaves news of why. */
+    /* A child that has exited is not an error here: its CHILD_ENDED event gives the cause. */
     const bool sent = send(child->channel, packet, size, MSG_DONTWAIT | MSG_NOSIGNAL) >= 0 ||
                       errno == EPIPE || errno == ECONNRESET;
     free(packet);
@@ -48,7 +48,7 @@ bool mqtt_child_receive(const struct mqtt_child *child, struct child_event *even
 {
     const ssize_t length = recv(child->channel, event, sizeof(*event), MSG_DONTWAIT);
 
-    /* A reset is reported ahead of the news that was sent before it. */
+    /* ECONNRESET is reported before the child's last events, which the next call receives. */
     if (length < 0 && (errno == EAGAIN || errno == EINTR || errno == ECONNRESET))
         return false;
     if (length != (ssize_t)sizeof(*event))

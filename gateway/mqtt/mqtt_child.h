@@ -1,7 +1,8 @@
 /*
- * A process that holds one connection to the broker, and ends with it. libmosquitto blocks on name
- * lookups, and a thread would not be safe in a supervisor that forks. A courier carries one message
- * at a time and keeps none, so that order holds and its death loses nothing.
+ * The MQTT child: a process that holds one connection to the broker, and exits when that ends. It
+ * is a process because libmosquitto blocks on name lookups, and a thread is not safe in a
+ * supervisor that forks. It gets one message at a time and queues none, so the order is kept and
+ * nothing is lost if it dies.
  */
 #ifndef GATEWAY_MQTT_MQTT_CHILD_H
 #define GATEWAY_MQTT_MQTT_CHILD_H
@@ -15,7 +16,7 @@ struct mqtt_child {
     int channel;
 };
 
-/* The payload follows it in the same packet. A packet too short for it is a dismissal. */
+/* The payload follows in the same packet. A packet shorter than this header means "disconnect". */
 struct publish_header {
     struct topic topic;
     bool retain;
@@ -38,9 +39,9 @@ struct child_event {
 bool mqtt_child_spawn(struct mqtt_child *child, const struct credentials *credentials);
 bool mqtt_child_publish(const struct mqtt_child *child, const struct publish_header *header,
                         const char *payload);
-/* Never blocks. False when there is none. */
+/* Never blocks. Returns false when no event is waiting. */
 bool mqtt_child_receive(const struct mqtt_child *child, struct child_event *event);
-/* It then says that the gateway is offline, disconnects and ends. */
+/* Asks the child to publish "offline", disconnect and exit. */
 void mqtt_child_disconnect(const struct mqtt_child *child);
 void mqtt_child_kill(struct mqtt_child *child);
 

@@ -24,7 +24,7 @@ struct mqtt_client {
     struct mosquitto *client;
     int channel;
     bool disconnecting;
-    char cause[NFCGW_MESSAGE_MAX]; /* the first sign of trouble, which is the most exact */
+    char cause[NFCGW_MESSAGE_MAX]; /* the first error, which is the most specific */
 };
 
 static struct libmosquitto mosq;
@@ -47,7 +47,7 @@ static void set_error(struct mqtt_client *state, const char *context, const char
         snprintf(state->cause, sizeof(state->cause), "%s%s", context, cause);
 }
 
-/* The details of a TLS failure come only this way. */
+/* libmosquitto gives the details of a TLS failure only through its log. */
 static void on_log(struct mosquitto *client, void *context, int level, const char *text)
 {
     const char *last_colon = strrchr(text, ':');
@@ -87,7 +87,10 @@ static void on_publish(struct mosquitto *client, void *context, int id, int code
         send_event(state, CHILD_ACCEPTED, "");
 }
 
-/* A retained message is old news, and each connection starts with discovery anyway. */
+/*
+ * Home Assistant's birth message. Ignore a retained one: it is old, and discovery is sent on every
+ * connection anyway.
+ */
 static void on_message(struct mosquitto *client, void *context,
                        const struct mosquitto_message *message)
 {
@@ -97,7 +100,7 @@ static void on_message(struct mosquitto *client, void *context,
         send_event(context, CHILD_BIRTH, "");
 }
 
-/* Or OpenSSL would ask for one at the terminal. */
+/* Without this callback, OpenSSL would prompt for a key's passphrase on the terminal. */
 static int no_passphrase(char *passphrase, int capacity, int writing, void *context)
 {
     (void)writing, (void)context;
@@ -153,7 +156,7 @@ static int publish(const struct mqtt_client *state, const struct publish_header 
     const int result = mosq.publish(state->client, NULL, header->topic.text, (int)length, payload,
                                     AT_LEAST_ONCE, header->retain);
 
-    /* Another connection would fare no better with this one. */
+    /* An oversize message would fail again after a reconnect, so report it as refused. */
     if (result != MOSQ_ERR_OVERSIZE_PACKET || state->disconnecting)
         return result;
     send_event(state, CHILD_REFUSED, "it is over the broker's size limit");
@@ -164,7 +167,10 @@ static int handle_command(struct mqtt_client *state)
 {
     const ssize_t size = recv(state->channel, NULL, 0, MSG_PEEK | MSG_TRUNC);
 
-    /* The supervisor has died, which is for the will to tell. */
+    /*
+     * EOF: the supervisor died. Leave without DISCONNECT, so that the broker publishes our Last
+     * Will ("offline").
+     */
     if (size <= 0)
         return MOSQ_ERR_CONN_LOST;
     if (size < (ssize_t)sizeof(struct publish_header)) {
@@ -198,7 +204,7 @@ static int loop_once(struct mqtt_client *state)
     const int result = mosq.loop(client, 0, 1);
     if (result != MOSQ_ERR_SUCCESS)
         return result;
-    /* libmosquitto takes a reset during the TLS handshake for a reason to try on and on. */
+    /* After a reset during the TLS handshake, libmosquitto would retry forever. */
     if ((waits[0].revents & (POLLHUP | POLLERR)) != 0)
         return MOSQ_ERR_CONN_LOST;
     return waits[1].revents != 0 ? handle_command(state) : MOSQ_ERR_SUCCESS;
@@ -210,7 +216,9 @@ static const char *describe_error(int result)
         return "its name cannot be resolved";
     if (result == MOSQ_ERR_KEEPALIVE)
         return "it stopped answering";
-    /* Which of these comes is a matter of timing, and must not pass for a new cause. */
+    /*
+     * Timing decides which of these occurs. Give them one text, so that the outage is logged once.
+     */
     if (result == MOSQ_ERR_CONN_LOST || result == MOSQ_ERR_NO_CONN ||
         (result == MOSQ_ERR_ERRNO && (errno == ECONNRESET || errno == EPIPE)))
         return "it closed the connection";

@@ -1,4 +1,4 @@
-/* Takes the place of this folder's other files in a build with MQTT=0. */
+/* Replaces this folder's other files in a build with MQTT=0. */
 #include "base/error.h"
 #include "gateway/mqtt/mqtt.h"
 

@@ -1,4 +1,4 @@
-/* Where a gateway publishes, and what it says there of itself. */
+/* The gateway's MQTT topics, and its discovery payload for Home Assistant. */
 #ifndef GATEWAY_MQTT_TOPICS_H
 #define GATEWAY_MQTT_TOPICS_H
 
@@ -15,7 +15,7 @@ struct topic topic_of_reader(const struct credentials *credentials, const char *
                              const char *leaf);
 struct topic topic_of_gateway(const struct credentials *credentials, const char *leaf);
 struct topic topic_of_discovery(const struct credentials *credentials, const char *reader);
-/* Where Home Assistant says that it has started. */
+/* The topic on which Home Assistant announces that it has started. */
 struct topic topic_of_birth(const struct credentials *credentials);
 /* Describes a reader to Home Assistant. The caller frees it. NULL when out of memory. */
 char *discovery_payload(const struct credentials *credentials, const struct config_reader *reader);

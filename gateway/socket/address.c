@@ -110,7 +110,7 @@ static enum nfcgw_status listen_at(struct listener *listener, const union addres
 
     const mode_t mask = umask(ACCESSPERMS & ~SOCKET_MODE);
     listener->fd = new_socket();
-    /* The umask does not count under a default ACL, but the socket's own mode does. */
+    /* A default ACL overrides the umask, but not the mode that fchmod gives the socket. */
     const bool listening = listener->fd >= 0 && fchmod(listener->fd, SOCKET_MODE) == 0 &&
                            bind(listener->fd, &address->any, sizeof(address->local)) == 0 &&
                            lstat(listener->path, &listener->file) == 0 &&
@@ -123,8 +123,8 @@ static enum nfcgw_status listen_at(struct listener *listener, const union addres
 }
 
 /*
- * Between bind and listen a socket looks stale, so gateways take turns. Anybody can lock a
- * directory, though, so that must not keep a gateway from starting.
+ * Between bind and listen a socket looks stale, so gateways that start together lock its directory.
+ * Any user can hold that lock, so after a timeout the gateway starts without it.
  */
 static int lock_directory(const char *directory)
 {
@@ -162,7 +162,7 @@ void listener_close(struct listener *listener)
 
     if (listener->fd < 0)
         return;
-    /* The path may be another gateway's by now. */
+    /* Unlink only our own socket: another gateway may have replaced it. */
     if (lstat(listener->path, &file) == 0 && file.st_dev == listener->file.st_dev &&
         file.st_ino == listener->file.st_ino)
         unlink(listener->path);

@@ -1,4 +1,4 @@
-/* The socket as a file: where it is, taking it, and reaching it. */
+/* The socket's path: choosing the default, listening on it, and connecting to it. */
 #ifndef GATEWAY_SOCKET_ADDRESS_H
 #define GATEWAY_SOCKET_ADDRESS_H
 
@@ -15,10 +15,10 @@ struct listener {
 };
 
 enum nfcgw_status socket_default_path(char path[PATH_MAX], struct nfcgw_error *error);
-/* `*fd` does not block. It is -1 after a failure. */
+/* `*fd` is non-blocking, or -1 after a failure. */
 enum nfcgw_status socket_connect(int *fd, const char *path, struct nfcgw_error *error);
 
-/* Replaces only a socket on which nobody listens. Call listener_close either way. */
+/* Replaces an existing file only if it is a stale socket. Call listener_close either way. */
 enum nfcgw_status listener_open(struct listener *listener, const char *path,
                                 struct nfcgw_error *error);
 void listener_close(struct listener *listener);

@@ -1,4 +1,4 @@
-/* From a client's line to its reply. */
+/* Runs the calls in a line from a client, and collects their replies. */
 #include <event2/buffer.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,7 +9,7 @@
 #include "gateway/socket/methods.h"
 #include "gateway/supervisor/jobs.h"
 
-/* The replies to one line, which leave together. */
+/* The replies to one line. They are sent together, when its last call ends. */
 struct reply_batch {
     struct connection *connection;
     bool is_array;
@@ -77,7 +77,7 @@ static void finish(struct job *job, const struct nfcgw_error *error, const char 
     end_call(call);
 }
 
-/* After a success the call ends through `finish`, which may have happened already. */
+/* If this succeeds, `finish` ends the call, and may already have done so. */
 static enum nfcgw_status start(struct call *call, const struct request *request,
                                struct nfcgw_error *error)
 {

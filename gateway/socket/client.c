@@ -47,7 +47,7 @@ static enum nfcgw_status send_and_receive(const struct client_request *request, 
     int fd = -1;
 
     TRY(socket_connect(&fd, request->path, error));
-    /* Should these fail, the gateway has turned us away, and its reply says why. */
+    /* Ignore errors: they mean that the gateway rejected the connection, and its reply says why. */
     send(fd, line, strlen(line), MSG_NOSIGNAL);
     shutdown(fd, SHUT_WR);
 

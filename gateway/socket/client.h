@@ -1,4 +1,4 @@
-/* The other end of the socket: one request, and its result. */
+/* A client of the socket, which sends one request and waits for its result. */
 #ifndef GATEWAY_SOCKET_CLIENT_H
 #define GATEWAY_SOCKET_CLIENT_H
 
@@ -7,7 +7,7 @@
 struct client_request {
     const char *path;
     enum method method;
-    cJSON *params; /* taken over; NULL when memory ran out */
+    cJSON *params; /* freed by socket_call; NULL if memory ran out while building it */
     nfcgw_time deadline;
     const volatile sig_atomic_t *cancel;
 };
@@ -15,7 +15,7 @@ struct client_request {
 /* `*result` is the caller's to free, and NULL after a failure. */
 enum nfcgw_status socket_call(const struct client_request *request, cJSON **result,
                               struct nfcgw_error *error);
-/* The "error" or "partial" of a result as a status; NFCGW_OK when there is no such member. */
+/* Parses a result's member `key` ("error" or "partial"). Returns NFCGW_OK if there is none. */
 enum nfcgw_status result_failure(const cJSON *result, const char *key, struct nfcgw_error *error);
 
 #endif

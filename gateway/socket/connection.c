@@ -11,7 +11,7 @@
 
 static void schedule_callback(struct connection *connection)
 {
-    /* A timer, unlike event_active, lets everything else have its turn first. */
+    /* Use a zero timer, not event_active, so that other pending events run first. */
     event_add(connection->deferred, &(struct timeval){0});
 }
 
@@ -22,7 +22,7 @@ static void drop(struct connection *connection, const char *cause)
     schedule_callback(connection);
 }
 
-/* What a client can no longer receive is discarded. */
+/* Writes as much as the socket accepts. After a write error the output is discarded. */
 static void flush(struct connection *connection)
 {
     while (evbuffer_get_length(connection->output) > 0) {
@@ -95,7 +95,10 @@ static void handle_lines(struct connection *connection)
     }
 }
 
-/* One piece at a time, so that no client crowds out the readers. False when more may be there. */
+/*
+ * Reads once only, so that a busy client cannot starve the readers. Returns false when more input
+ * may be waiting.
+ */
 static bool receive(struct connection *connection)
 {
     const int length = evbuffer_read(connection->input, connection->fd, RPC_LINE_MAX);
@@ -109,7 +112,7 @@ static bool receive(struct connection *connection)
     return connection->input_ended;
 }
 
-/* The end of its input does not say whether a client has gone, or only has no more to ask. */
+/* EOF may be a close, or only a shutdown of the client's sending side. POLLHUP tells which. */
 static bool has_hung_up(const struct connection *connection)
 {
     struct pollfd state = {.fd = connection->fd};
@@ -150,7 +153,7 @@ void connection_new(struct server *server, int fd)
     *connection = (struct connection){
         .server = server,
         .fd = fd,
-        /* By edges, since a socket whose input has ended stays readable until it is closed. */
+        /* Edge-triggered, because after EOF a socket stays readable until it is closed. */
         .activity = event_new(gateway_base(server->gateway), fd,
                               EV_READ | EV_WRITE | EV_ET | EV_PERSIST, on_activity, connection),
         .deferred = evtimer_new(gateway_base(server->gateway), on_activity, connection),

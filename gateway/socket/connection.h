@@ -1,4 +1,4 @@
-/* One connection to the socket. */
+/* The server's side of one client connection. */
 #ifndef GATEWAY_SOCKET_CONNECTION_H
 #define GATEWAY_SOCKET_CONNECTION_H
 
@@ -11,7 +11,7 @@
 enum {
     CONNECTIONS_MAX = 64,
     CONNECTION_JOBS_MAX = 32,
-    CONNECTION_BACKLOG_MAX = 1024 * 1024, /* bytes that wait for it to read them */
+    CONNECTION_BACKLOG_MAX = 1024 * 1024, /* bytes that the client has not read yet */
 };
 
 struct connection {
@@ -20,11 +20,11 @@ struct connection {
     int fd;
     struct event *activity, *deferred;
     struct evbuffer *input, *output;
-    bool skipping;    /* the rest of a line that is too long */
-    bool input_ended; /* it may still be listening */
-    bool dropped;     /* it is freed in its own callback, where nothing else refers to it */
+    bool skipping;    /* discarding the rest of a line that is too long */
+    bool input_ended; /* EOF was read; the client may still be receiving */
+    bool dropped;     /* to be freed in its next callback, when nothing refers to it */
     bool subscribed;
-    LIST_HEAD(, call) calls; /* that wait for a worker */
+    LIST_HEAD(, call) calls; /* calls that wait for a worker */
     size_t call_count;
 };
 
@@ -34,23 +34,23 @@ struct server {
     bool allow_writes;
     struct listener listener;
     struct event *accepting, *pause;
-    bool out_of_fds; /* of descriptors, and it was said */
+    bool out_of_fds; /* accept failed, and the warning has been logged */
     LIST_HEAD(, connection) connections;
     size_t connection_count;
 };
 
-/* Takes over `fd`. */
+/* Takes ownership of `fd`. */
 void connection_new(struct server *server, int fd);
 void connection_free(struct connection *connection);
-/* Adds the newline. A NULL `line` means that memory ran out, and drops the client. */
+/* Sends `line` and a newline. NULL means that memory ran out, and drops the connection. */
 void connection_send(struct connection *connection, const char *line);
-/* Answers a line that holds no request. */
+/* Sends an error without an id, for a line that holds no valid request. */
 void connection_send_error(struct connection *connection, enum rpc_code code,
                            const struct nfcgw_error *error);
-/* After a call has ended: closes the connection if the client expects nothing more. */
+/* Call when a call has ended: closes the connection later if the client expects nothing more. */
 void connection_check_finished(struct connection *connection);
 
-/* Answers a line, at once or when the workers have. */
+/* Runs the calls in a line. The reply is sent once all of them have ended. */
 void calls_handle_line(struct connection *connection, struct json_span line);
 void calls_cancel(struct connection *connection);
 

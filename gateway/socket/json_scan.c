@@ -17,7 +17,7 @@ char json_span_peek(struct json_span span)
     return *span.start;
 }
 
-/* Each skip_ function moves past what it names, and says whether that was there. */
+/* Each skip_ function advances `text` past one token, and returns whether it found one. */
 
 static bool skip_one(struct json_span *text, const char *choices)
 {

@@ -1,6 +1,7 @@
 /*
- * JSON as pieces of its text. cJSON rounds large numbers, cuts strings at \u0000 and accepts much
- * that is not JSON, so it can neither judge a message nor echo an id.
+ * A strict JSON scanner that returns spans of the original text. cJSON rounds large numbers, cuts
+ * strings at \u0000 and accepts much invalid JSON, so it can neither validate a message nor echo an
+ * id exactly.
  */
 #ifndef GATEWAY_SOCKET_JSON_SCAN_H
 #define GATEWAY_SOCKET_JSON_SCAN_H
@@ -17,16 +18,16 @@ struct json_span {
 };
 
 size_t json_span_length(struct json_span span);
-/* Its first character, which tells the type of a value; NUL when it is empty. */
+/* Returns the first character, which gives a value's type, or NUL for an empty span. */
 char json_span_peek(struct json_span span);
-/* Trims `*text`. False unless it is one value as RFC 8259 has it, and no deeper than the limit. */
+/* Trims `*text`. Returns whether it is one RFC 8259 value, nested at most JSON_DEPTH_MAX deep. */
 bool json_scan_validate(struct json_span *text);
 /*
- * Walks a checked array or object, which `*rest` is at first. An object gives each name and then
- * its value. False at the end.
+ * Iterates over a validated array or object; start with `*rest` set to all of it. For an object,
+ * names and values alternate. Returns false at the end.
  */
 bool json_scan_next(struct json_span *rest, struct json_span *item);
-/* Whether a checked value has \u0000 in one of its strings. */
+/* Whether a validated value has \u0000 in one of its strings. */
 bool json_scan_has_nul(struct json_span value);
 
 #endif

@@ -12,7 +12,7 @@ enum {
     WAIT_SECONDS_MAX = UINT32_MAX / 1000,
 };
 
-/* No parameter may be empty, so a value of another type fails as an empty text does. */
+/* No parameter may be empty, so treating other types as "" makes them fail too. */
 static const char *string_or_empty(const cJSON *value)
 {
     return cJSON_IsString(value) ? value->valuestring : "";

@@ -46,7 +46,7 @@ enum rpc_code rpc_split(struct rpc_message *message, struct json_span line,
     return RPC_OK;
 }
 
-/* NULL also for a value that cJSON would cut short. */
+/* Returns NULL on failure, and also for a value with \u0000, which cJSON would truncate. */
 static cJSON *decode(struct json_span value, bool *oom)
 {
     return json_scan_has_nul(value) ? NULL
@@ -57,7 +57,7 @@ struct short_string {
     char text[SHORT_STRING_MAX];
 };
 
-/* Empty for anything but a short string. */
+/* Returns an empty string if the value is not a string, or is too long. */
 static struct short_string short_string_of(struct json_span value, bool *oom)
 {
     cJSON *string = json_span_peek(value) == '"' ? decode(value, oom) : NULL;
@@ -69,7 +69,7 @@ static struct short_string short_string_of(struct json_span value, bool *oom)
     return decoded;
 }
 
-/* False when a member is unknown or repeated. */
+/* Returns false when a member is unknown or repeated. */
 static bool find_members(struct json_span object, struct json_span members[MEMBER_COUNT], bool *oom)
 {
     static const char *const names[MEMBER_COUNT] = {"jsonrpc", "method", "params", "id"};

@@ -1,4 +1,4 @@
-/* JSON-RPC 2.0: a line into calls, and outcomes into replies. Nothing here does I/O. */
+/* JSON-RPC 2.0: parsing a line into calls, and formatting replies. Nothing here does I/O. */
 #ifndef GATEWAY_SOCKET_RPC_H
 #define GATEWAY_SOCKET_RPC_H
 
@@ -20,7 +20,7 @@ enum rpc_code {
     RPC_FAILED = -32000,
 };
 
-/* Its spans point into the line. */
+/* The calls in one line. The spans point into that line. */
 struct rpc_message {
     bool batch;
     size_t count;
@@ -28,19 +28,22 @@ struct rpc_message {
 };
 
 struct rpc_call {
-    struct json_span id; /* empty when there is none that can be echoed */
+    struct json_span id; /* empty when the id is missing or invalid */
     bool notification;
     struct request request;
 };
 
-/* A failure of this one concerns the whole line, and is answered without an id. */
+/* Splits a line into calls. A failure applies to the whole line, and is answered without an id. */
 enum rpc_code rpc_split(struct rpc_message *message, struct json_span line,
                         struct nfcgw_error *error);
 /* Sets `id` and `notification` even when it fails. */
 enum rpc_code rpc_parse(struct rpc_call *call, struct json_span text, struct nfcgw_error *error);
 
 enum rpc_code rpc_code_of(enum nfcgw_status status);
-/* `id` and `result` are JSON; a NULL `id` is null. The caller frees the text, if there is one. */
+/*
+ * These format a message, which the caller frees; they return NULL when out of memory. `id`,
+ * `result` and `event` are JSON text, and a NULL `id` is written as null.
+ */
 char *rpc_result(const char *id, const char *result);
 char *rpc_error(const char *id, enum rpc_code code, const struct nfcgw_error *failure);
 char *rpc_event(const char *event);

@@ -43,7 +43,10 @@ static void reject_busy(int fd)
     close(fd);
 }
 
-/* The connection stays in the queue, and would wake the loop without end. */
+/*
+ * When accept fails, as for lack of descriptors, the connection stays in the listen queue and would
+ * make the event loop spin. So stop accepting for a while.
+ */
 static void pause_accepting(struct server *server, int cause)
 {
     if (!server->out_of_fds)

@@ -10,7 +10,7 @@
 #include "gateway/supervisor/supervised_reader.h"
 
 enum {
-    TERMINATE_TIMEOUT_MS = 5000, /* a worker may be in its longest step, and then has to close */
+    TERMINATE_TIMEOUT_MS = 5000, /* time for a worker to end its longest driver call and close */
 };
 
 struct event_base *gateway_base(const struct gateway *gateway)
@@ -44,13 +44,13 @@ static bool add_stop_signal(struct gateway *gateway, struct event **trigger, int
 {
     struct sigaction action;
 
-    /* Under nohup a hang-up stays ignored. */
+    /* Under nohup, SIGHUP stays ignored. */
     if (number == SIGHUP && sigaction(number, NULL, &action) == 0 && action.sa_handler == SIG_IGN)
         return true;
     if (!add_trigger(gateway, trigger, number, EV_SIGNAL, on_stop))
         return false;
 
-    /* Without SA_RESTART, so that a sink that is blocked on a full pipe lets go. */
+    /* Clear SA_RESTART, so that the signal interrupts a sink that is blocked on a full pipe. */
     sigaction(number, NULL, &action);
     action.sa_flags &= ~SA_RESTART;
     return sigaction(number, &action, NULL) == 0;
@@ -60,7 +60,9 @@ static bool add_triggers(struct gateway *gateway, int output_pipe)
 {
     struct event **next = gateway->triggers;
 
-    /* The writing end of a pipe only becomes "readable" through an error. */
+    /*
+     * The write end of a pipe reports EV_READ only on an error, that is when its reader closes it.
+     */
     return add_stop_signal(gateway, next++, SIGINT) && add_stop_signal(gateway, next++, SIGTERM) &&
            add_stop_signal(gateway, next++, SIGHUP) &&
            add_trigger(gateway, next++, SIGCHLD, EV_SIGNAL, on_child) &&

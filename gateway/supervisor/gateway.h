@@ -1,6 +1,7 @@
 /*
- * Many readers, one stream of events. Each reader has a worker process, so that it can block, hang
- * or crash alone. The supervisor restarts workers, and hands their events to every sink.
+ * The gateway merges many readers into one stream of events. Each reader has a worker process, so
+ * that it can block, hang or crash without affecting the others. The supervisor (the parent
+ * process) restarts workers, and passes their events to every sink.
  */
 #ifndef GATEWAY_SUPERVISOR_GATEWAY_H
 #define GATEWAY_SUPERVISOR_GATEWAY_H
@@ -12,7 +13,7 @@ struct gateway_settings {
     const struct config_reader *readers; /* borrowed */
     size_t reader_count;
     uint32_t debounce_ms;
-    int output_pipe; /* the gateway stops when its reader closes it; -1 for none */
+    int output_pipe; /* the gateway stops when this pipe's other end is closed; -1 for none */
 };
 
 /* Call gateway_free whether or not this succeeds. */

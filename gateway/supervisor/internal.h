@@ -14,7 +14,7 @@ struct gateway {
     struct event *triggers[5]; /* four signals and the output pipe */
     bool stopping;
     struct nfcgw_error failure;
-    char text[MESSAGE_TEXT_MAX + 1]; /* of the message at hand */
+    char text[MESSAGE_TEXT_MAX + 1]; /* the text of the message being handled */
 };
 
 #endif

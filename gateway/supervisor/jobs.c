@@ -32,7 +32,7 @@ static struct supervised_reader *find_reader(struct gateway *gateway, const char
     return NULL;
 }
 
-/* Whatever brought a reader down, to a client it is a reader that cannot be had. */
+/* Fails with the cause of the outage, under one of the statuses that mean "no reader" (exit 4). */
 static enum nfcgw_status fail_down(const struct supervised_reader *reader,
                                    struct nfcgw_error *error)
 {
@@ -79,7 +79,7 @@ void job_cancel(struct job *job)
     const struct message message = {.kind = MESSAGE_CANCEL, .job = job->slot};
 
     reader->jobs[job->slot].job = NULL;
-    /* A worker that cannot be told must not write to the next tag. */
+    /* If the cancellation cannot be sent, stop the worker: it must not write to the next tag. */
     if (!channel_send(reader->channel, &message, NULL) && job->writes && reader->pid != 0)
         kill(reader->pid, SIGTERM);
 }

@@ -1,4 +1,4 @@
-/* The supervisor's side of requests: handing them to a worker, and its reply back. */
+/* Jobs: requests that the supervisor has passed to a worker, and whose replies it awaits. */
 #ifndef GATEWAY_SUPERVISOR_JOBS_H
 #define GATEWAY_SUPERVISOR_JOBS_H
 
@@ -7,7 +7,7 @@
 struct gateway;
 struct supervised_reader;
 
-/* The first member of whatever waits for a reply. */
+/* The caller embeds this as the first member of its own record of the request. */
 struct job {
     /* Called once, unless the job is cancelled. `error` is NULL on success; `result` is JSON. */
     void (*finish)(struct job *job, const struct nfcgw_error *error, const char *result);
@@ -21,11 +21,11 @@ struct job_slot {
     struct job *job; /* NULL once cancelled */
 };
 
-/* After a failure `finish` is not called. */
+/* Sends the task to its reader's worker. If this fails, `finish` is never called. */
 enum nfcgw_status job_start(struct job *job, struct gateway *gateway, const struct task *task,
                             struct nfcgw_error *error);
 void job_cancel(struct job *job);
-/* The result of `readers`; NULL when out of memory. */
+/* Returns the result of the `readers` method, or NULL when out of memory. */
 cJSON *jobs_report_readers(const struct gateway *gateway);
 
 void jobs_handle_reply(struct supervised_reader *reader, const struct message *message,

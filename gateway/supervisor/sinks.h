@@ -6,7 +6,7 @@
 
 struct gateway;
 
-/* The first member of whatever takes events. It must outlive gateway_run. */
+/* A consumer of events embeds this as its first member. It must outlive gateway_run. */
 struct gateway_sink {
     void (*deliver)(struct gateway_sink *sink, const struct gateway_event *event);
     struct gateway_sink *next;

@@ -20,8 +20,8 @@
 enum {
     BACK_OFF_MIN_MS = 100,
     BACK_OFF_MAX_MS = 5000,
-    STABLE_MS = 2000,  /* a reader that stayed up this long starts its back-off afresh */
-    HUNG_SECONDS = 12, /* a heartbeat, and the two longest steps with a reader */
+    STABLE_MS = 2000,  /* staying up this long resets the back-off */
+    HUNG_SECONDS = 12, /* one heartbeat interval, plus the two longest driver calls */
     EXIT_POLL_MS = 2,
 };
 
@@ -36,7 +36,10 @@ static void publish(struct supervised_reader *reader, enum event_kind kind,
     gateway_publish(reader->gateway, event, present != NULL ? &present->tag : NULL, details);
 }
 
-/* A tag may be what killed the worker. Its UID is reported, and the next worker leaves it alone. */
+/*
+ * Reports the tags that the worker was still reading, by UID alone. Such a tag may be what crashed
+ * the worker, so it is marked as announced, and the next worker does not read it again.
+ */
 static void announce_unread(struct supervised_reader *reader)
 {
     struct presence *presence = &reader->config.announced;
@@ -51,7 +54,7 @@ static void announce_unread(struct supervised_reader *reader)
     }
 }
 
-/* One outage is one event, unless its cause turns into another. */
+/* An outage gives one reader-down event, and another only when its status changes. */
 static void mark_down(struct supervised_reader *reader, const struct nfcgw_error *cause)
 {
     const enum nfcgw_status status = cause->status;
@@ -148,7 +151,10 @@ static void close_channel(struct supervised_reader *reader)
     reader->channel = -1;
 }
 
-/* One message at a time, so that no reader crowds out another. False when there was none. */
+/*
+ * Handles one message only, so that a busy reader cannot starve the others. Returns false when
+ * there was none.
+ */
 static bool receive(struct supervised_reader *reader)
 {
     char *text = reader->gateway->text;
@@ -170,7 +176,10 @@ static void on_channel(evutil_socket_t channel, short what, void *context)
     struct supervised_reader *reader = context;
 
     (void)channel;
-    /* The timeout may only mean that we were the ones held up, so look before judging. */
+    /*
+     * The timeout also fires if the supervisor itself was delayed, so check for a message before
+     * killing the worker.
+     */
     if (receive(reader) || (what & EV_TIMEOUT) == 0 || reader->channel < 0)
         return;
     kill(reader->pid, SIGKILL);

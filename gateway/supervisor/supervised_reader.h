@@ -1,4 +1,4 @@
-/* The supervisor's side of one reader: its worker, and what must outlast that worker. */
+/* The supervisor's record of one reader: its worker, and the state that outlives a worker. */
 #ifndef GATEWAY_SUPERVISOR_SUPERVISED_READER_H
 #define GATEWAY_SUPERVISOR_SUPERVISED_READER_H
 
@@ -20,7 +20,7 @@ struct supervised_reader {
 
     pid_t pid; /* 0 between workers */
     int channel;
-    struct event *channel_event; /* to the channel, for a limited time */
+    struct event *channel_event; /* its timeout is the watchdog */
     struct event *restart;
     bool down_reported;
     nfcgw_time up_since;
@@ -30,15 +30,15 @@ struct supervised_reader {
     struct job_slot jobs[JOBS_MAX];
 };
 
-/* False when out of memory. Call post_free either way. */
+/* Returns false when out of memory. Call supervised_reader_free either way. */
 bool supervised_reader_init(struct supervised_reader *reader, struct gateway *gateway,
                             const struct config_reader *settings, uint32_t debounce_ms);
 void supervised_reader_free(struct supervised_reader *reader);
 void supervised_reader_start(struct supervised_reader *reader);
-/* If the worker has ended, takes its last words and plans the next one. */
+/* If the worker has exited, handles its remaining messages and schedules a restart. */
 void supervised_reader_reap(struct supervised_reader *reader);
 
-/* Asks the worker to end, and later waits for that, by force after `until`. */
+/* The first sends SIGTERM. The second waits for the exit, and sends SIGKILL after `until`. */
 void supervised_reader_terminate(struct supervised_reader *reader);
 void supervised_reader_wait(struct supervised_reader *reader, nfcgw_time until);
 

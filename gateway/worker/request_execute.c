@@ -156,7 +156,7 @@ enum nfcgw_status execute_beep(struct nfcgw_reader *reader, const struct request
     return NFCGW_OK;
 }
 
-/* One tag's failure does not cost the results of the others, unless the reader is what failed. */
+/* A failure on one tag does not stop the others, unless the reader itself has failed. */
 static cJSON *execute_on_all_tags(struct nfcgw_reader *reader, const struct task *task,
                                   const struct nfcgw_tags *tags, struct nfcgw_error *error)
 {
@@ -191,7 +191,7 @@ static enum nfcgw_status dispatch(struct nfcgw_reader *reader, const struct task
     return task->execute(reader, &task->request, &tags->tag[0], result, error);
 }
 
-/* The request's keys come before the gateway's own. */
+/* The request's keys are tried before those that the gateway was started with. */
 static enum nfcgw_status merge_keys(struct nfcgw_keys *keys, const struct request *request,
                                     const struct nfcgw_keys *configured, struct nfcgw_error *error)
 {

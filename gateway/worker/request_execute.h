@@ -1,17 +1,17 @@
-/* Carrying out one request on tags that are known to be there. */
+/* Running a request on a reader, once the tags that it needs are present. */
 #ifndef GATEWAY_WORKER_REQUEST_EXECUTE_H
 #define GATEWAY_WORKER_REQUEST_EXECUTE_H
 
 #include "gateway/ipc/request.h"
 
 /*
- * `tags` are those that fit the request's choice. `*result` is the caller's, and only set on
- * success. The reader's options are afterwards as they were.
+ * `tags` are those that match the request's `uid` and `pad`. On success this sets `*result`, which
+ * the caller frees. The request's password and keys apply during this call only.
  */
 enum nfcgw_status request_execute(struct nfcgw_reader *reader, const struct task *task,
                                   const struct nfcgw_tags *tags, cJSON **result,
                                   struct nfcgw_error *error);
-/* The nfcgw_info, nfcgw_dump or nfcgw_read that the request stands for. */
+/* Calls nfcgw_info, nfcgw_dump or nfcgw_read, according to the request's method. */
 enum nfcgw_status request_execute_read(struct nfcgw_reader *reader, const struct request *request,
                                        const struct nfcgw_tag *tag, struct nfcgw_image **image,
                                        struct nfcgw_error *error);

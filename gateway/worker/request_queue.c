@@ -10,7 +10,7 @@
 #include "gateway/worker/request_execute.h"
 
 enum {
-    TIMEOUT_SECONDS = 60, /* a write takes many steps, and shows no progress between them */
+    TIMEOUT_SECONDS = 60, /* a write makes many driver calls, with no heartbeat between them */
 };
 
 static void reply_and_remove(struct request_queue *queue, struct queued_request *item, int channel,
@@ -26,7 +26,7 @@ static void reply_and_remove(struct request_queue *queue, struct queued_request 
     explicit_bzero(last, sizeof(*last));
 }
 
-/* A light or a beep waits for nothing, so it still happens when its client has not stayed. */
+/* Only requests for a tag are cancelled. A light or beep runs even if its client has left. */
 static void cancel(struct request_queue *queue, size_t job, int channel)
 {
     for (struct queued_request *item = queue->items; item < queue->items + queue->count; item++)

@@ -1,4 +1,4 @@
-/* Inside a worker: the requests that wait for their turn, or for a tag. */
+/* A worker's queue of requests, which wait for their turn or for a tag. */
 #ifndef GATEWAY_WORKER_REQUEST_QUEUE_H
 #define GATEWAY_WORKER_REQUEST_QUEUE_H
 
@@ -11,17 +11,17 @@ struct queued_request {
     struct task task;
 };
 
-/* In the order of their arrival. */
+/* The requests are in order of arrival. */
 struct request_queue {
     nfcgw_time last_reply;
     size_t count;
     struct queued_request items[JOBS_MAX];
 };
 
-/* Takes in requests and cancellations, and answers one at most, so that taps are not held up. */
+/* Receives requests and cancellations. Answers at most one, so that tag events are not delayed. */
 enum nfcgw_status request_queue_process(struct request_queue *queue,
                                         const struct tag_events *events, struct nfcgw_error *error);
-/* When there is more to answer, if no tag comes before. */
+/* Returns when the queue next needs processing, unless a tag arrives earlier; 0 means now. */
 nfcgw_time request_queue_next_due(const struct request_queue *queue,
                                   const struct nfcgw_reader *reader);
 

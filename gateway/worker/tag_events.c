@@ -30,7 +30,7 @@ static void announce(const struct tag_events *events, struct present_tag *presen
     present->announced = true;
 }
 
-/* The UID is always reported, and the library may know the rest. */
+/* Reports a tag that could not be read: its UID, and what the tag library knows about it. */
 static void announce_unread(const struct tag_events *events, struct present_tag *present,
                             const struct nfcgw_error *read_error)
 {
@@ -74,13 +74,16 @@ static enum nfcgw_status read_and_announce(struct tag_events *events, struct pre
     const enum nfcgw_status status = read_for_event(events->reader, &present->tag, &image, error);
     if (image != NULL) {
         announce(events, present, image, NULL);
-        /* Afterwards, so that the event does not wait for the disk. */
+        /* Save after the event is sent, so that the event does not wait for the disk. */
         toy_library_remember(&events->reader->options, image);
         nfcgw_image_free(image);
         return NFCGW_OK;
     }
 
-    /* A tag at the edge of the field may be back in a moment, to be read after all. */
+    /*
+     * If the tag left during the read, report nothing yet: at the edge of the field it may return
+     * within the debounce time, and is then read again.
+     */
     if (status != NFCGW_ERR_TAG_LOST || !field_has_departure(&events->reader->field, &present->tag))
         announce_unread(events, present, error);
     return is_reader_failure(status) ? status : NFCGW_OK;
@@ -115,7 +118,10 @@ static void handle_departure(struct tag_events *events, const struct field_chang
 enum nfcgw_status tag_events_report(struct tag_events *events, bool at_start,
                                     struct nfcgw_error *error)
 {
-    /* Reading takes time, in which a tag may return unseen. So time stands still at each look. */
+    /*
+     * Expire debounce timers against the time of the last poll, not the current time. Reading a tag
+     * blocks, and a tag that came back meanwhile must not be reported gone.
+     */
     const nfcgw_time polled_at = nfcgw_now();
     struct field_change change;
 
@@ -151,7 +157,10 @@ enum nfcgw_status tag_events_settle(struct tag_events *events, struct nfcgw_erro
         TRY(reader_watch(reader, settled, error));
     while (nfcgw_now() < settled && !nfcgw_device_has_news(reader->device));
 
-    /* Losing the reader was no removal. The old tags are gone only if it does not see them now. */
+    /*
+     * A reader failure does not mean that its tags left. Start a debounce timer for each tag of the
+     * previous worker, so that only those that the reader does not see again are reported gone.
+     */
     for (size_t i = 0; i < events->presence.count; i++)
         events->presence.tags[i].gone_at = nfcgw_now() + events->debounce;
     return NFCGW_OK;

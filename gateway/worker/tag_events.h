@@ -1,4 +1,4 @@
-/* Inside a worker: turns what the driver sees into one `tag` and one `tag-gone` for each tap. */
+/* A worker's debouncer: turns the driver's reports into one `tag` and one `tag-gone` per tap. */
 #ifndef GATEWAY_WORKER_TAG_EVENTS_H
 #define GATEWAY_WORKER_TAG_EVENTS_H
 
@@ -15,13 +15,13 @@ struct tag_events {
 
 /* Lets the reader find the tags that already lie on it, but reports nothing yet. */
 enum nfcgw_status tag_events_settle(struct tag_events *events, struct nfcgw_error *error);
-/* Reports what the reader has seen so far. */
+/* Sends events for the arrivals and departures that the driver has queued. */
 enum nfcgw_status tag_events_report(struct tag_events *events, bool at_start,
                                     struct nfcgw_error *error);
-/* Watches the reader for a moment, but not past `until`, and reports. */
+/* Waits for the reader once, until `until` at the latest, and then sends events. */
 enum nfcgw_status tag_events_watch(struct tag_events *events, nfcgw_time until,
                                    struct nfcgw_error *error);
-/* Before the worker ends: a tag that was seen is reported, read or not. */
+/* Call before the worker exits: reports every tag that was seen but not yet announced. */
 void tag_events_flush(struct tag_events *events);
 
 #endif

@@ -40,7 +40,7 @@ static void send_heartbeat(struct worker *worker)
     channel_send(CHILD_CHANNEL, &(struct message){.kind = MESSAGE_HEARTBEAT}, NULL);
 }
 
-/* A long read shows its progress, which is a sign of life. */
+/* Progress notices during a long read serve as heartbeats. Other notices go to the host. */
 static void forward_notice(const struct nfcgw_notice *notice, void *context)
 {
     struct worker *worker = context;
@@ -59,7 +59,11 @@ static void install_callbacks(struct worker *worker, struct nfcgw_reader *reader
     nfcgw_options_set_cancel(&reader->options, &stop_requested);
 }
 
-/* Nothing wakes a worker for a request. Most follow a tap or another request, so it looks then. */
+/*
+ * The driver's wait() cannot watch the supervisor's channel, so the worker polls it: every 20 ms
+ * for a second after a tag event or a reply, when requests are likely, and otherwise after each
+ * wait slice (up to 250 ms).
+ */
 static nfcgw_time next_channel_poll(const struct worker *worker)
 {
     const nfcgw_time active = MAX(worker->events.last_change, worker->queue.last_reply);
@@ -114,7 +118,10 @@ static void set_up_signals(void)
     const struct sigaction stop = {.sa_handler = request_stop};
     sigset_t none;
 
-    /* A terminal signals the whole group, but the supervisor decides. */
+    /*
+     * A terminal signals the whole process group. Only the supervisor acts on that, and then stops
+     * its workers with SIGTERM.
+     */
     signal(SIGINT, SIG_IGN);
     signal(SIGHUP, SIG_IGN);
     signal(SIGPIPE, SIG_IGN);

@@ -1,4 +1,4 @@
-/* A worker lives for one session with one reader. It blocks freely, and ends when that fails. */
+/* A worker process opens one reader, may block on it, and exits when the reader fails. */
 #ifndef GATEWAY_WORKER_WORKER_H
 #define GATEWAY_WORKER_WORKER_H
 
@@ -7,13 +7,13 @@
 #include "core/config/config.h"
 #include "gateway/ipc/presence.h"
 
-/* The first member of the program that runs the gateway. */
+/* Callbacks into the program that runs the gateway, which embeds this as its first member. */
 struct gateway_host {
     /* These two run in a worker. `close` follows every `open`, failed or not. */
     enum nfcgw_status (*open)(struct gateway_host *host, const struct config_reader *settings,
                               struct nfcgw_reader **reader, struct nfcgw_error *error);
     void (*close)(struct gateway_host *host);
-    /* Something is amiss that is no event. */
+    /* Runs in the supervisor, to log a problem that is not an event. */
     void (*warn)(struct gateway_host *host, const char *text);
 };
 
@@ -22,10 +22,10 @@ struct worker_config {
     const struct config_reader *settings;
     uint32_t debounce_ms;
     bool first;                /* the reader has not been up before */
-    struct presence announced; /* and not yet gone */
+    struct presence announced; /* tags that were reported, and have not yet been reported gone */
 };
 
-/* Returns the worker's pid and sets `*channel`, or returns -1 and leaves errno. */
+/* Returns the worker's pid and sets `*channel`, or returns -1 and sets errno. */
 pid_t worker_spawn(const struct worker_config *config, int *channel);
 
 #endif

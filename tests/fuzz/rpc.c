@@ -1,4 +1,4 @@
-/* A line from a client of the socket, and the replies to it. */
+/* Fuzzes the JSON-RPC parser with a line from a client, and checks the replies to it. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -46,7 +46,7 @@ static void check_call(struct json_span text)
     free(id);
 }
 
-/* cJSON is the laxer of the two, except about half a surrogate pair. */
+/* cJSON accepts all valid JSON, except a lone UTF-16 surrogate. */
 static void require_cjson_agrees(struct json_span line)
 {
     cJSON *value = cJSON_ParseWithLength(line.start, json_span_length(line));

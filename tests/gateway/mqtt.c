@@ -47,7 +47,7 @@ struct scene {
     struct run *gateway;
 };
 
-/* Leaves the broker down, with a session that collects `filter` for the listener. */
+/* Creates a persistent session that queues `filter` for the listener, and stops the broker. */
 static void set_up(struct scene *scene, const char *filter, struct sim_tag *resting)
 {
     scene->broker = broker_reserve();
@@ -107,7 +107,10 @@ static void expect_arrival(struct scene *scene, const struct sim_tag *tag)
     CHECK_TEXT(expect_event(scene, EVENT, "tag"), scan);
 }
 
-/* The log is the only sign of an event while the broker is away, and it has those of readers. */
+/*
+ * While the broker is down, the log is the only evidence of an event, and it shows only reader
+ * events.
+ */
 static void await_reader(const struct scene *scene)
 {
     run_await(scene->gateway, "  up  ");
@@ -294,7 +297,7 @@ Test(cli_mqtt, an_event_that_the_broker_forbids_counts_as_lost)
     tear_down(&scene);
 }
 
-/* The rest look only at whether a gateway gets in, which needs no reader. */
+/* The remaining tests check only whether the gateway can log in, which needs no reader. */
 static struct run *knock(const char *name, const struct broker *broker, const char *settings)
 {
     return serve(name, scratch_path("no-reader").text,

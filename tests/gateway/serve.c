@@ -57,7 +57,7 @@ static void await(int fd, short what)
              1);
 }
 
-/* False once the gateway has hung up. */
+/* Returns false once the gateway has closed the connection. */
 static bool send_line(int fd, const char *line)
 {
     for (const char *rest = text_printf("%s\n", line); *rest != '\0';) {
@@ -70,7 +70,7 @@ static bool send_line(int fd, const char *line)
     return true;
 }
 
-/* "" at the end. */
+/* Returns "" at EOF. */
 static const char *receive_line(int fd)
 {
     char line[16384];
@@ -87,7 +87,7 @@ static const char *call(int fd, const char *line)
     return receive_line(fd);
 }
 
-/* Afterwards the worker has seen everything that was sent before. */
+/* Waits until the worker has received every request that was sent before. */
 static void sync_with_worker(int fd)
 {
     CHECK_TEXT(

@@ -8,7 +8,7 @@
 
 SUITE(cli_watch);
 
-/* Long enough that nothing in a test happens to take it. */
+/* A debounce time so long that no step of a test outlasts it by accident. */
 #define LONG_DEBOUNCE "--debounce-ms=3000"
 
 static pid_t only_worker(const struct events *events)
@@ -151,7 +151,7 @@ static void check_one_tag_event(const char *profile, const char *debounce)
     CHECK_TEXT(json_at(NEXT_EVENT(&events, "tag", &link), "ndef.0.uri"),
                "https://example.org/tags");
 
-    /* Two more requests are two of the pad's lists, after which a false event would have come. */
+    /* Wait for two more requests for the pad's tag list: a false event would come by then. */
     const unsigned frames = sim_counters(pad.sim).frames_in;
     while (sim_counters(pad.sim).frames_in < frames + 2)
         pause_ms(50);

@@ -15,8 +15,8 @@ enum {
 static void load(struct site *site, struct sim_tag *tags)
 {
     for (uint32_t i = 0; i < site->count; i++) {
-        specimen_make(&tags[i], SORT_CHARACTER, i);
-        station_place(&site->stations[i], &tags[i], NFCGW_PAD_CENTER);
+        sample_tag_make(&tags[i], SORT_CHARACTER, i);
+        sim_reader_place(&site->sim_readers[i], &tags[i], NFCGW_PAD_CENTER);
     }
     for (size_t i = 0; i < site->count; i++)
         cJSON_Delete(site_await(site, "tag"));
@@ -30,7 +30,7 @@ static void await_quiet(struct site *site, nfcgw_time until)
 
 static struct figure cpu_share(struct site *site, uint32_t seconds)
 {
-    /* After its event, a tap still goes into the library. */
+    /* The worker writes to the tag library after it has sent the event. */
     await_quiet(site, nfcgw_now() + SECONDS(SETTLE_SECONDS));
 
     const nfcgw_time start = nfcgw_now();
@@ -42,7 +42,7 @@ static struct figure cpu_share(struct site *site, uint32_t seconds)
                            CPU_TARGET_PERCENT, "%"};
 }
 
-/* Once each reader has read a tag, since a worker that never has is smaller. */
+/* Measure after each reader has read a tag, since a worker is smaller before its first read. */
 static long pss_with(const char *program, const struct kind *kind, size_t readers)
 {
     struct sim_tag tags[1 + FURTHER_READERS];
@@ -68,7 +68,7 @@ void measure_idle(struct table *table, const struct settings *settings)
     site_close(&site);
 
     for (const struct kind *kind = kinds; kind < kinds + DRIVER_COUNT; kind++) {
-        /* A real toy pad is on USB, which a pty does not stand for. */
+        /* A real toy pad is on USB, whose cost a pty does not represent. */
         if (kind_is_toy_pad(kind))
             continue;
 

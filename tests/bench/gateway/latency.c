@@ -1,4 +1,4 @@
-/* From the reader's last byte about a tag to the event's line. */
+/* Latency, from the reader's last byte about a tag to the event's line of output. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,30 +10,30 @@
 
 enum {
     TARGET_MS = 5,
-    AFTERMATH_MS = 20, /* in which the worker writes to the library */
+    LIBRARY_WRITE_MS = 20, /* time for the worker to write to the tag library */
 };
 
 static nfcgw_time time_one_tap(struct site *site, uint32_t serial)
 {
     static const enum tag_sort sorts[] = {SORT_CHARACTER, SORT_VEHICLE, SORT_NDEF};
-    const struct station *station = site->stations;
+    const struct sim_reader *sim_reader = site->sim_readers;
     struct sim_tag tag;
-    const struct specimen specimen = specimen_make(&tag, sorts[serial % COUNT_OF(sorts)], serial);
+    const struct sample_tag sample_tag = sample_tag_make(&tag, sorts[serial % COUNT_OF(sorts)], serial);
     const nfcgw_time placed_at = nfcgw_now();
 
-    station_place(station, &tag, NFCGW_PAD_CENTER);
+    sim_reader_place(sim_reader, &tag, NFCGW_PAD_CENTER);
     cJSON *event = site_await(site, "tag");
-    /* Not the last byte of all, which may be that of the next poll. */
-    const nfcgw_time answered_at = sim_counters(station->sim).tag_answered;
+    /* Use the last reply about the tag: the very last byte may belong to the next poll. */
+    const nfcgw_time answered_at = sim_counters(sim_reader->sim).tag_answered;
     const nfcgw_time printed_at = site->gateway.read_at;
 
-    if (strcmp(label_of_event(event).text, specimen.label.text) != 0)
-        give_up("%s did not read %s", station->kind->driver, specimen.label.text);
+    if (strcmp(label_of_event(event).text, sample_tag.label.text) != 0)
+        give_up("%s did not read %s", sim_reader->kind->driver, sample_tag.label.text);
     if (answered_at < placed_at || answered_at > printed_at)
-        give_up("%s was not last asked about the tag before its event", station->kind->driver);
+        give_up("%s was not last asked about the tag before its event", sim_reader->kind->driver);
     cJSON_Delete(event);
-    sleep_until(printed_at + MILLISECONDS(AFTERMATH_MS));
-    sim_lift(station->sim, &tag);
+    sleep_until(printed_at + MILLISECONDS(LIBRARY_WRITE_MS));
+    sim_lift(sim_reader->sim, &tag);
     return printed_at - answered_at;
 }
 

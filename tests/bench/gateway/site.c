@@ -24,37 +24,37 @@ bool kind_is_toy_pad(const struct kind *kind)
     return strcmp(kind->driver, "toypad") == 0;
 }
 
-/* Without what a driver wants in front of the path. */
-static const char *pty_of(const struct station *station)
+/* The device path, without the prefix that a driver may need. */
+static const char *pty_of(const struct sim_reader *sim_reader)
 {
-    return strchr(sim_device(station->sim), '/');
+    return strchr(sim_device(sim_reader->sim), '/');
 }
 
-void station_place(const struct station *station, struct sim_tag *tag, enum nfcgw_pad pad)
+void sim_reader_place(const struct sim_reader *sim_reader, struct sim_tag *tag, enum nfcgw_pad pad)
 {
-    if (!sim_place(station->sim, tag, pad))
-        give_up("the simulator at %s is full", station->link);
+    if (!sim_place(sim_reader->sim, tag, pad))
+        give_up("the simulator at %s is full", sim_reader->link);
 }
 
-void station_plug(struct station *station, struct sim_tag *resting, enum nfcgw_pad pad)
+void sim_reader_plug(struct sim_reader *sim_reader, struct sim_tag *resting, enum nfcgw_pad pad)
 {
-    const struct sim_settings settings = {station->kind->driver, station->kind->profile,
+    const struct sim_settings settings = {sim_reader->kind->driver, sim_reader->kind->profile,
                                           .paced = true};
     struct nfcgw_error error;
 
-    must(sim_start(&station->sim, &settings, &error), &error);
+    must(sim_start(&sim_reader->sim, &settings, &error), &error);
     if (resting != NULL)
-        station_place(station, resting, pad);
-    if (symlink(pty_of(station), station->link) != 0)
-        give_up("cannot make %s: %s", station->link, strerror(errno));
+        sim_reader_place(sim_reader, resting, pad);
+    if (symlink(pty_of(sim_reader), sim_reader->link) != 0)
+        give_up("cannot make %s: %s", sim_reader->link, strerror(errno));
 }
 
-void station_unplug(struct station *station)
+void sim_reader_unplug(struct sim_reader *sim_reader)
 {
-    /* The link goes first, since the pty's number will be used again. */
-    unlink(station->link);
-    sim_stop(station->sim);
-    station->sim = NULL;
+    /* Remove the link first, since the number of the pty will be reused. */
+    unlink(sim_reader->link);
+    sim_stop(sim_reader->sim);
+    sim_reader->sim = NULL;
 }
 
 static void write_config(const struct site *site, const char *path)
@@ -66,11 +66,11 @@ static void write_config(const struct site *site, const char *path)
     fprintf(file, "[gateway]\ndebounce_ms=%d\n[library]\npath=%s/library\n", DEBOUNCE_MS,
             site->directory);
     for (size_t i = 0; i < site->count; i++) {
-        const struct station *station = &site->stations[i];
-        const char *device = sim_device(station->sim);
+        const struct sim_reader *sim_reader = &site->sim_readers[i];
+        const char *device = sim_device(sim_reader->sim);
 
-        fprintf(file, "[reader r%zu]\ndriver=%s\ndevice=%.*s%s\n", i, station->kind->driver,
-                (int)(pty_of(station) - device), device, station->link);
+        fprintf(file, "[reader r%zu]\ndriver=%s\ndevice=%.*s%s\n", i, sim_reader->kind->driver,
+                (int)(pty_of(sim_reader) - device), device, sim_reader->link);
     }
     if (fclose(file) != 0)
         give_up("cannot write %s: %s", path, strerror(errno));
@@ -82,14 +82,14 @@ void site_open(struct site *site, const char *program, size_t count, const struc
     struct nfcgw_error error;
     char config[PATH_MAX];
 
-    *site = (struct site){.stations = allocate(count, sizeof(*site->stations)), .count = count};
+    *site = (struct site){.sim_readers = allocate(count, sizeof(*site->sim_readers)), .count = count};
     scratch_make(site->directory);
     for (size_t i = 0; i < count; i++) {
-        struct station *station = &site->stations[i];
+        struct sim_reader *sim_reader = &site->sim_readers[i];
 
-        station->kind = &first[i % variety];
-        must(path_format(station->link, &error, "%s/r%zu", site->directory, i), &error);
-        station_plug(station, NULL, NFCGW_PAD_NONE);
+        sim_reader->kind = &first[i % variety];
+        must(path_format(sim_reader->link, &error, "%s/r%zu", site->directory, i), &error);
+        sim_reader_plug(sim_reader, NULL, NFCGW_PAD_NONE);
     }
     must(path_format(config, &error, "%s/nfcgw.conf", site->directory), &error);
     write_config(site, config);
@@ -109,9 +109,9 @@ void site_close(struct site *site)
         if (kill(workers[i], 0) == 0)
             give_up("worker %d outlived the gateway", workers[i]);
     for (size_t i = 0; i < site->count; i++)
-        station_unplug(&site->stations[i]);
+        sim_reader_unplug(&site->sim_readers[i]);
     scratch_remove(site->directory);
-    free(site->stations);
+    free(site->sim_readers);
     free(workers);
 }
 
@@ -132,12 +132,12 @@ bool event_is(const cJSON *event, const char *name)
 
 cJSON *site_await(struct site *site, const char *name)
 {
-    const nfcgw_time until = nfcgw_now() + SECONDS(PATIENCE_S);
+    const nfcgw_time until = nfcgw_now() + SECONDS(EVENT_TIMEOUT_S);
 
     for (cJSON *event = NULL; (event = site_event(site, until)) != NULL; cJSON_Delete(event))
         if (event_is(event, name))
             return event;
-    give_up("no %s event came in %d s", name, PATIENCE_S);
+    give_up("no %s event came in %d s", name, EVENT_TIMEOUT_S);
 }
 
 size_t site_reader_of(const struct site *site, const cJSON *event)
@@ -150,16 +150,16 @@ size_t site_reader_of(const struct site *site, const cJSON *event)
     return index;
 }
 
-void site_kill_worker(const struct site *site, const struct station *station)
+void site_kill_worker(const struct site *site, const struct sim_reader *sim_reader)
 {
     pid_t *workers = allocate(site->count, sizeof(*workers));
     const size_t count = process_children(site->gateway.pid, workers, site->count);
     size_t i = 0;
 
-    while (i < count && !process_has_open(workers[i], pty_of(station)))
+    while (i < count && !process_has_open(workers[i], pty_of(sim_reader)))
         i++;
     if (i == count || kill(workers[i], SIGKILL) != 0)
-        give_up("no worker holds %s", station->link);
+        give_up("no worker holds %s", sim_reader->link);
     free(workers);
 }
 

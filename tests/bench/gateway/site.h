@@ -12,7 +12,7 @@ enum {
     DRIVER_COUNT = 4,
     KIND_COUNT = 16,
     DEBOUNCE_MS = 100,
-    PATIENCE_S = 20, /* for an event that has to come */
+    EVENT_TIMEOUT_S = 20, /* for an event that has to come */
 };
 
 struct kind {
@@ -20,11 +20,11 @@ struct kind {
     bool unlocks;
 };
 
-/* The drivers take turns, so the first DRIVER_COUNT are one of each. */
+/* The drivers alternate, so the first DRIVER_COUNT kinds have one of each. */
 extern const struct kind kinds[KIND_COUNT];
 bool kind_is_toy_pad(const struct kind *kind);
 
-struct station {
+struct sim_reader {
     const struct kind *kind;
     struct sim *sim; /* NULL while unplugged */
     char link[PATH_MAX];
@@ -33,14 +33,14 @@ struct station {
 struct site {
     char directory[PATH_MAX];
     struct process gateway;
-    struct station *stations;
+    struct sim_reader *sim_readers;
     size_t count;
 };
 
-/* The readers take the `variety` kinds from `first` in turn. Returns once all are up. */
+/* The readers cycle through `variety` kinds, starting at `first`. Returns once all are up. */
 void site_open(struct site *site, const char *program, size_t count, const struct kind *first,
                size_t variety);
-/* Gives up unless the gateway ends cleanly, and all its workers with it. */
+/* Aborts the benchmark unless the gateway and all its workers exit cleanly. */
 void site_close(struct site *site);
 
 /* The caller frees it. NULL when none has come by `until`. */
@@ -51,10 +51,10 @@ bool event_is(const cJSON *event, const char *name);
 size_t site_reader_of(const struct site *site, const cJSON *event);
 
 /* `resting` may be NULL. */
-void station_plug(struct station *station, struct sim_tag *resting, enum nfcgw_pad pad);
-void station_place(const struct station *station, struct sim_tag *tag, enum nfcgw_pad pad);
-void station_unplug(struct station *station);
-void site_kill_worker(const struct site *site, const struct station *station);
+void sim_reader_plug(struct sim_reader *sim_reader, struct sim_tag *resting, enum nfcgw_pad pad);
+void sim_reader_place(const struct sim_reader *sim_reader, struct sim_tag *tag, enum nfcgw_pad pad);
+void sim_reader_unplug(struct sim_reader *sim_reader);
+void site_kill_worker(const struct site *site, const struct sim_reader *sim_reader);
 
 /* The supervisor and then each worker, for the caller to free. Every reader has to be up. */
 struct footprint *site_footprints(const struct site *site);

@@ -4,20 +4,20 @@
 
 #include "base/bytes.h"
 #include "base/clock.h"
-#include "tests/bench/gateway/actor.h"
+#include "tests/bench/gateway/tapper.h"
 #include "tests/bench/gateway/parts.h"
 
 enum {
     WARM_UP_ONE_IN = 10,
     LAST_EVENTS_MS = 2000,
-    /* Flat is a few pages: the heap and the stack may still reach a new depth. */
+    /* Allow growth by a few pages: the heap and the stack may still reach a new maximum. */
     PROCESS_GROWTH_KIB = 32,
     TOTAL_GROWTH_PERCENT = 5,
 };
 
 struct soak {
     struct site site;
-    struct actor *actors;
+    struct tapper *tappers;
     struct tally tally;
 };
 
@@ -26,13 +26,13 @@ struct snapshot {
     struct footprint *each;
 };
 
-static struct actor *next_to_act(const struct soak *soak)
+static struct tapper *next_to_act(const struct soak *soak)
 {
-    struct actor *next = soak->actors;
+    struct tapper *next = soak->tappers;
 
     for (size_t i = 1; i < soak->site.count; i++)
-        if (soak->actors[i].due < next->due)
-            next = &soak->actors[i];
+        if (soak->tappers[i].due < next->due)
+            next = &soak->tappers[i];
     return next;
 }
 
@@ -42,7 +42,7 @@ static bool hear(struct soak *soak, nfcgw_time until)
 
     if (event == NULL)
         return false;
-    actor_hear(&soak->actors[site_reader_of(&soak->site, event)], event);
+    tapper_handle_event(&soak->tappers[site_reader_of(&soak->site, event)], event);
     cJSON_Delete(event);
     return true;
 }
@@ -53,10 +53,10 @@ static struct snapshot play(struct soak *soak, size_t taps)
     const size_t readers = soak->site.count;
 
     for (size_t i = 0; i < readers; i++)
-        actor_assign(&soak->actors[i], (taps + i) / readers);
-    for (struct actor *next = NULL; (next = next_to_act(soak))->due != NEVER;)
+        tapper_assign(&soak->tappers[i], (taps + i) / readers);
+    for (struct tapper *next = NULL; (next = next_to_act(soak))->due != NEVER;)
         if (!hear(soak, next->due))
-            actor_act(next);
+            tapper_step(next);
 
     const nfcgw_time end = nfcgw_now() + MILLISECONDS(LAST_EVENTS_MS);
     while (hear(soak, end))
@@ -84,22 +84,22 @@ static void report_tally(struct table *table, const struct tally *tally)
 
 static void report_flaws(struct table *table, const struct soak *soak)
 {
-    unsigned flaws[FLAW_COUNT] = {0};
+    unsigned defects[DEFECT_COUNT] = {0};
     unsigned noticed = 0;
 
     for (size_t i = 0; i < soak->site.count; i++) {
-        const struct kind *kind = soak->site.stations[i].kind;
+        const struct kind *kind = soak->site.sim_readers[i].kind;
         char name[NFCGW_NAME_MAX];
 
         snprintf(name, sizeof(name), "r%zu (%s %s)", i, kind->driver, kind->profile);
-        ledger_check(&soak->actors[i].ledger, name, flaws);
+        tap_log_check(&soak->tappers[i].tap_log, name, defects);
     }
-    for (enum flaw flaw = 0; flaw < FLAW_COUNT; flaw++) {
-        table_row(table, (struct figure){.value = flaws[flaw], .bound = BOUND_EXACTLY}, "%s",
-                  flaw_names[flaw]);
-        noticed += ledger_notices(&soak->actors[0].ledger, flaw);
+    for (enum defect defect = 0; defect < DEFECT_COUNT; defect++) {
+        table_row(table, (struct figure){.value = defects[defect], .bound = BOUND_EXACTLY}, "%s",
+                  defect_names[defect]);
+        noticed += tap_log_detects(&soak->tappers[0].tap_log, defect);
     }
-    table_row(table, (struct figure){noticed, BOUND_EXACTLY, FLAW_COUNT, NULL},
+    table_row(table, (struct figure){noticed, BOUND_EXACTLY, DEFECT_COUNT, NULL},
               "of these, noticed when planted in a copy of the events");
 }
 
@@ -147,15 +147,15 @@ static void report_growth(struct table *table, const struct snapshot *first,
 void measure_soak(struct table *table, const struct settings *settings)
 {
     const uint32_t warm_up = settings->taps / WARM_UP_ONE_IN;
-    struct soak soak = {.actors = allocate(settings->readers, sizeof(*soak.actors))};
+    struct soak soak = {.tappers = allocate(settings->readers, sizeof(*soak.tappers))};
     uint64_t random = settings->seed;
 
     table_heading("%u readers, seed %u", settings->readers, settings->seed);
     site_open(&soak.site, settings->program, settings->readers, kinds, KIND_COUNT);
     for (size_t i = 0; i < settings->readers; i++)
-        soak.actors[i] = (struct actor){&soak.site, &soak.site.stations[i], &soak.tally,
+        soak.tappers[i] = (struct tapper){&soak.site, &soak.site.sim_readers[i], &soak.tally,
                                         random_between(&random, 0, INT32_MAX),
-                                        .spared = i < MIN(KIND_COUNT, settings->readers / 2)};
+                                        .never_killed = i < MIN(KIND_COUNT, settings->readers / 2)};
     const struct snapshot first = play(&soak, warm_up);
     const struct snapshot last = play(&soak, settings->taps - warm_up);
 
@@ -167,10 +167,10 @@ void measure_soak(struct table *table, const struct settings *settings)
 
     site_close(&soak.site);
     for (size_t i = 0; i < settings->readers; i++) {
-        free(soak.actors[i].ledger.taps);
-        free(soak.actors[i].ledger.sightings);
+        free(soak.tappers[i].tap_log.taps);
+        free(soak.tappers[i].tap_log.seen_events);
     }
-    free(soak.actors);
+    free(soak.tappers);
     free(first.each);
     free(last.each);
 }

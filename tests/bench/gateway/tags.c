@@ -13,7 +13,7 @@ enum {
     VEHICLES = 150,
 };
 
-static void make_toy(struct sim_tag *tag, struct specimen *specimen, enum tag_sort sort,
+static void make_toy(struct sim_tag *tag, struct sample_tag *sample_tag, enum tag_sort sort,
                      const struct nfcgw_uid *uid, uint32_t serial)
 {
     const bool vehicle = sort == SORT_VEHICLE;
@@ -22,14 +22,14 @@ static void make_toy(struct sim_tag *tag, struct specimen *specimen, enum tag_so
         .id = vehicle ? FIRST_VEHICLE + serial % VEHICLES : 1 + serial % CHARACTERS,
     };
 
-    snprintf(specimen->label.text, sizeof(specimen->label.text), "%s %u",
+    snprintf(sample_tag->label.text, sizeof(sample_tag->label.text), "%s %u",
              vehicle ? "vehicle" : "character", toy.id);
     if (sort != SORT_LOCKED_TOY) {
         sim_tag_open_toy(tag, CHIP_NTAG213, uid, &toy);
         return;
     }
-    snprintf(specimen->locked.text, sizeof(specimen->locked.text), "9%06uS0115", serial % 1000000);
-    sim_tag_genuine_toy(tag, uid, &toy, specimen->locked.text);
+    snprintf(sample_tag->locked.text, sizeof(sample_tag->locked.text), "9%06uS0115", serial % 1000000);
+    sim_tag_genuine_toy(tag, uid, &toy, sample_tag->locked.text);
 }
 
 static void make_ndef(struct sim_tag *tag, struct label *label, const struct nfcgw_uid *uid,
@@ -44,23 +44,23 @@ static void make_ndef(struct sim_tag *tag, struct label *label, const struct nfc
            "\xFE");
 }
 
-struct specimen specimen_make(struct sim_tag *tag, enum tag_sort sort, uint32_t serial)
+struct sample_tag sample_tag_make(struct sim_tag *tag, enum tag_sort sort, uint32_t serial)
 {
     const struct nfcgw_uid uid = {sort == SORT_CLASSIC ? 4 : 7,
                                   {sort == SORT_CLASSIC ? 0x5A : 0x04, (uint8_t)(serial >> 16),
                                    (uint8_t)(serial >> 8), (uint8_t)serial, (uint8_t)sort, 0x21,
                                    0x80}};
-    struct specimen specimen = {.uid = nfcgw_uid_format(&uid)};
+    struct sample_tag sample_tag = {.uid = nfcgw_uid_format(&uid)};
 
     if (sort == SORT_CLASSIC) {
         sim_tag_new(tag, CHIP_CLASSIC_1K, &uid);
-        specimen.label = (struct label){"Classic 1K"};
+        sample_tag.label = (struct label){"Classic 1K"};
     } else if (sort == SORT_NDEF) {
-        make_ndef(tag, &specimen.label, &uid, serial);
+        make_ndef(tag, &sample_tag.label, &uid, serial);
     } else {
-        make_toy(tag, &specimen, sort, &uid, serial);
+        make_toy(tag, &sample_tag, sort, &uid, serial);
     }
-    return specimen;
+    return sample_tag;
 }
 
 struct label label_of_event(const cJSON *event)

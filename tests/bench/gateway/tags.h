@@ -19,13 +19,13 @@ struct label {
     char text[48];
 };
 
-struct specimen {
+struct sample_tag {
     struct nfcgw_uid_text uid;
     struct label label;
     struct label locked; /* what it shows without its password; mostly empty */
 };
 
-struct specimen specimen_make(struct sim_tag *tag, enum tag_sort sort, uint32_t serial);
+struct sample_tag sample_tag_make(struct sim_tag *tag, enum tag_sort sort, uint32_t serial);
 struct label label_of_event(const cJSON *event);
 
 #endif
