@@ -30,12 +30,15 @@ enum message_kind {
 
 struct message {
     enum message_kind kind;
-    struct nfcgw_error error; /* its status is NFCGW_OK unless the message reports a failure */
     struct nfcgw_tag tag;
     bool at_start;
     uint32_t timeout_s;
     size_t job;
-    struct task task;
+    /* A union keeps the packets small enough for JOBS_MAX. */
+    union {
+        struct task task;         /* to the worker */
+        struct nfcgw_error error; /* from the worker; NFCGW_OK in a reply that has a result */
+    };
 };
 
 enum recv_result {

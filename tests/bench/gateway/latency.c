@@ -18,7 +18,8 @@ static nfcgw_time time_one_tap(struct site *site, uint32_t serial)
     static const enum tag_sort sorts[] = {SORT_CHARACTER, SORT_VEHICLE, SORT_NDEF};
     const struct sim_reader *sim_reader = site->sim_readers;
     struct sim_tag tag;
-    const struct sample_tag sample_tag = sample_tag_make(&tag, sorts[serial % COUNT_OF(sorts)], serial);
+    const struct sample_tag sample_tag =
+        sample_tag_make(&tag, sorts[serial % COUNT_OF(sorts)], serial);
     const nfcgw_time placed_at = nfcgw_now();
 
     sim_reader_place(sim_reader, &tag, NFCGW_PAD_CENTER);

@@ -82,7 +82,8 @@ void site_open(struct site *site, const char *program, size_t count, const struc
     struct nfcgw_error error;
     char config[PATH_MAX];
 
-    *site = (struct site){.sim_readers = allocate(count, sizeof(*site->sim_readers)), .count = count};
+    *site =
+        (struct site){.sim_readers = allocate(count, sizeof(*site->sim_readers)), .count = count};
     scratch_make(site->directory);
     for (size_t i = 0; i < count; i++) {
         struct sim_reader *sim_reader = &site->sim_readers[i];

@@ -4,8 +4,8 @@
 
 #include "base/bytes.h"
 #include "base/clock.h"
-#include "tests/bench/gateway/tapper.h"
 #include "tests/bench/gateway/parts.h"
+#include "tests/bench/gateway/tapper.h"
 
 enum {
     WARM_UP_ONE_IN = 10,
@@ -153,9 +153,10 @@ void measure_soak(struct table *table, const struct settings *settings)
     table_heading("%u readers, seed %u", settings->readers, settings->seed);
     site_open(&soak.site, settings->program, settings->readers, kinds, KIND_COUNT);
     for (size_t i = 0; i < settings->readers; i++)
-        soak.tappers[i] = (struct tapper){&soak.site, &soak.site.sim_readers[i], &soak.tally,
-                                        random_between(&random, 0, INT32_MAX),
-                                        .never_killed = i < MIN(KIND_COUNT, settings->readers / 2)};
+        soak.tappers[i] =
+            (struct tapper){&soak.site, &soak.site.sim_readers[i], &soak.tally,
+                            random_between(&random, 0, INT32_MAX),
+                            .never_killed = i < MIN(KIND_COUNT, settings->readers / 2)};
     const struct snapshot first = play(&soak, warm_up);
     const struct snapshot last = play(&soak, settings->taps - warm_up);
 

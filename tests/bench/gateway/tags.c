@@ -28,7 +28,8 @@ static void make_toy(struct sim_tag *tag, struct sample_tag *sample_tag, enum ta
         sim_tag_open_toy(tag, CHIP_NTAG213, uid, &toy);
         return;
     }
-    snprintf(sample_tag->locked.text, sizeof(sample_tag->locked.text), "9%06uS0115", serial % 1000000);
+    snprintf(sample_tag->locked.text, sizeof(sample_tag->locked.text), "9%06uS0115",
+             serial % 1000000);
     sim_tag_genuine_toy(tag, uid, &toy, sample_tag->locked.text);
 }
 

@@ -36,11 +36,13 @@ static void note(struct check *check, enum defect defect, const struct nfcgw_uid
 {
     check->defects[defect]++;
     if (check->reader != NULL)
-        fprintf(stderr, "%s: %s: %s %s\n", check->reader, defect_names[defect], uid->text, label->text);
+        fprintf(stderr, "%s: %s: %s %s\n", check->reader, defect_names[defect], uid->text,
+                label->text);
 }
 
 /* The latest tap of this tag before the event; with `open`, the latest without a tag-gone. */
-static const struct tap *find_tap(const struct check *check, const struct seen_event *seen, bool open)
+static const struct tap *find_tap(const struct check *check, const struct seen_event *seen,
+                                  bool open)
 {
     for (size_t i = check->tap_log->tap_count; i-- > 0;) {
         const struct tap *tap = &check->tap_log->taps[i];
@@ -90,7 +92,8 @@ static void check_sighting(struct check *check, const struct seen_event *seen)
     check->furthest = MAX(check->furthest, index);
 }
 
-void tap_log_check(const struct tap_log *tap_log, const char *reader, unsigned defects[DEFECT_COUNT])
+void tap_log_check(const struct tap_log *tap_log, const char *reader,
+                   unsigned defects[DEFECT_COUNT])
 {
     enum progress *progress = allocate(tap_log->tap_count, sizeof(*progress));
     struct check check = {tap_log, reader, .progress = progress};

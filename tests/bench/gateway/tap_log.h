@@ -40,7 +40,8 @@ enum defect {
 extern const char *const defect_names[DEFECT_COUNT];
 
 /* Adds to `defects`. Each is also printed under the name `reader`, unless that is NULL. */
-void tap_log_check(const struct tap_log *tap_log, const char *reader, unsigned defects[DEFECT_COUNT]);
+void tap_log_check(const struct tap_log *tap_log, const char *reader,
+                   unsigned defects[DEFECT_COUNT]);
 /* Whether tap_log_check detects `defect` when it is injected into a copy of the events. */
 bool tap_log_detects(const struct tap_log *tap_log, enum defect defect);
 

@@ -81,7 +81,8 @@ static struct sample_tag another_tag(struct tapper *tapper)
         const enum tag_sort sort = random_between(&tapper->random, 0, SORT_COUNT - 1);
         const uint32_t serials = sort <= SORT_LOCKED_TOY ? TOYS_OF_A_SORT : SERIAL_MAX;
 
-        sample_tag = sample_tag_make(&tapper->tag, sort, random_between(&tapper->random, 1, serials));
+        sample_tag =
+            sample_tag_make(&tapper->tag, sort, random_between(&tapper->random, 1, serials));
     } while (nfcgw_uid_equal(&before, &tapper->tag.uid));
     if (tapper->sim_reader->kind->unlocks)
         sample_tag.locked = (struct label){""};
@@ -96,7 +97,8 @@ static void place(struct tapper *tapper)
     }
 
     struct tap *tap = &tapper->tap_log.taps[tapper->tap_log.tap_count++];
-    const struct sample_tag sample_tag = tapper->same_tag_next ? tap[-1].sample_tag : another_tag(tapper);
+    const struct sample_tag sample_tag =
+        tapper->same_tag_next ? tap[-1].sample_tag : another_tag(tapper);
     if (kind_is_toy_pad(tapper->sim_reader->kind))
         tapper->pad = random_between(&tapper->random, NFCGW_PAD_CENTER, NFCGW_PAD_RIGHT);
     *tap = (struct tap){sample_tag, pad_names[tapper->pad], .placed_at = nfcgw_now()};
@@ -162,7 +164,8 @@ void tapper_step(struct tapper *tapper)
 void tapper_assign(struct tapper *tapper, size_t taps)
 {
     tapper->quota += taps;
-    tapper->tap_log.taps = reallocarray(tapper->tap_log.taps, tapper->quota + 1, sizeof(struct tap));
+    tapper->tap_log.taps =
+        reallocarray(tapper->tap_log.taps, tapper->quota + 1, sizeof(struct tap));
     if (tapper->tap_log.taps == NULL)
         give_up("out of memory");
     plan(tapper, STEP_PLACE, 0, HOLD_MAX_MS);
@@ -185,7 +188,8 @@ static void record(struct tapper *tapper, const cJSON *event)
     text_copy(seen.pad.text, sizeof(seen.pad.text), pad != NULL ? pad : "");
     tapper->tally->unread += seen.unread;
     tapper->tally->from_library += source != NULL && strcmp(source, "library") == 0;
-    tap_log->seen_events = reallocarray(tap_log->seen_events, tap_log->seen_count + 1, sizeof(seen));
+    tap_log->seen_events =
+        reallocarray(tap_log->seen_events, tap_log->seen_count + 1, sizeof(seen));
     if (tap_log->seen_events == NULL)
         give_up("out of memory");
     tap_log->seen_events[tap_log->seen_count++] = seen;

@@ -2,8 +2,8 @@
 #ifndef TESTS_BENCH_GATEWAY_TAPPER_H
 #define TESTS_BENCH_GATEWAY_TAPPER_H
 
-#include "tests/bench/gateway/tap_log.h"
 #include "tests/bench/gateway/site.h"
+#include "tests/bench/gateway/tap_log.h"
 
 #define NEVER INT64_MAX
 
