@@ -42,7 +42,11 @@ struct present_tag *presence_next_to_expire(struct presence *presence)
     return next;
 }
 
-/* On a pad with room for several tags, putting one down can nudge another out of the field. */
+/*
+ * Whether an arrival proves that a leaving tag has really left: it is the same tag on another pad,
+ * or another tag in a place that holds only one. On a pad that holds several tags, putting one down
+ * can push another out of the field for a moment.
+ */
 static bool replaces(const struct nfcgw_tag *arrived, const struct nfcgw_tag *leaving,
                      uint32_t multi_tag_pads)
 {

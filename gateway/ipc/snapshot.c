@@ -1,11 +1,10 @@
 #include "gateway/ipc/snapshot.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "base/error.h"
 #include "base/json.h"
-#include "tag/formats/formats.h"
+#include "tag/formats/format.h"
 #include "tag/report.h"
 
 cJSON *snapshot_take(const struct nfcgw_image *image)
@@ -24,12 +23,10 @@ enum nfcgw_status snapshot_restore(struct nfcgw_image *image, const cJSON *snaps
     if (!(end >= 0 && end <= PAGES_MAX))
         return FAIL(error, NFCGW_ERR_GARBLED, "the gateway's reply holds no image of the tag");
 
-    char *text = json_print(snapshot);
-    if (text == NULL)
-        return FAIL_MEMORY(error);
-    const enum nfcgw_status status =
-        formats_parse(image, (uint8_t *)text, strlen(text), NULL, error);
-    free(text);
+    struct parse parse = {.json = snapshot, .image = image, .error = error};
+    memset(image, 0, sizeof(*image));
+    TRY(native_parse(&parse));
+    TRY(parse_finish(&parse));
     image->answered_end = (uint16_t)end;
-    return status;
+    return NFCGW_OK;
 }
