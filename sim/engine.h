@@ -1,4 +1,4 @@
-/* The inside of the simulator, shared by sim.c, air.c and faults.c. */
+/* The simulator's internal state, shared by sim.c, rf_field.c and faults.c. */
 #ifndef SIM_ENGINE_H
 #define SIM_ENGINE_H
 
@@ -12,21 +12,21 @@ enum {
     PLANNED_FAULTS_MAX = 16,
 };
 
-/* A place in the field. */
-struct spot {
+/* The place of one tag in the RF field. */
+struct tag_slot {
     struct sim_tag *tag; /* NULL when free */
     enum nfcgw_pad pad;
 
     /* From sim_lift_after. */
-    unsigned commands_left; /* 0: it stays */
+    unsigned commands_left; /* until the tag is lifted; 0 if no lift is planned */
     bool last_answer_lost;
     struct sim_tag *replacement;
-    bool leaving; /* out of reach, but the model has not been told */
+    bool leaving; /* out of range, but the model has not been told yet */
 };
 
 struct sim {
     const struct sim_model *model;
-    struct port port;
+    struct pty pty;
     char device[NFCGW_NAME_MAX];
     pthread_t thread;
 
@@ -34,29 +34,30 @@ struct sim {
     bool stopping, hung;
     struct sim_reader *reader;
     nfcgw_time tick_due;
-    nfcgw_time moment; /* when the cause of the present call to the model happened on the wire */
-    struct line from_host, to_host;
-    struct spot spots[NFCGW_TAGS_MAX];
+    nfcgw_time event_time; /* wire time of the event that the model is now handling */
+    struct wire from_host, to_host;
+    struct tag_slot slots[NFCGW_TAGS_MAX];
     struct sim_counters counters;
     bool answering_for_tag; /* the host's latest frame was a tag request */
     nfcgw_time host_pauses;
 
     struct sim_faults faults;
     uint64_t random;
-    struct sim_strike planned[PLANNED_FAULTS_MAX]; /* their counts run down to 0 */
+    struct sim_strike planned[PLANNED_FAULTS_MAX]; /* their counters count down to 0 */
     size_t planned_count;
-    uint8_t late_frame[LINE_CAPACITY];
+    uint8_t late_frame[WIRE_CAPACITY];
     size_t late_length;
 };
 
-/* Around every change from outside. Leaving lets the model and the thread react to it. */
-void engine_enter(struct sim *sim);
-void engine_leave(struct sim *sim);
-
-/* Tells the model of a tag that has gone out of reach; false when there is none. */
-bool air_finish_departure(struct sim *sim);
+/* sim_place and sim_lift_after, for a caller that holds the lock. */
+bool rf_field_place(struct sim *sim, struct sim_tag *tag, enum nfcgw_pad pad);
+void rf_field_lift_after(struct sim *sim, struct sim_tag *tag, unsigned commands, bool answer_lost,
+                         struct sim_tag *replacement);
+/* Tells the model about one tag that has left the field. False if there is none. */
+bool rf_field_finish_departure(struct sim *sim);
 
 void faults_set(struct sim *sim, const struct sim_faults *faults);
-bool faults_strike(struct sim *sim, uint16_t per_thousand);
+/* Draws a random number, and returns true with this probability. */
+bool faults_roll(struct sim *sim, uint16_t per_thousand);
 
 #endif

@@ -18,79 +18,79 @@ enum {
     LONGEST_WAIT_S = 3600, /* fits a 32-bit time_t */
 };
 
-static bool open_master(struct port *port, uint32_t baud)
+static bool open_master(struct pty *pty, uint32_t baud)
 {
-    port->master = posix_openpt(O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
-    if (port->master < 0 || grantpt(port->master) != 0 || unlockpt(port->master) != 0 ||
-        ptsname_r(port->master, port->path, sizeof(port->path)) != 0 ||
-        !serial_pty_configure(port->master, baud != 0 ? baud : FALLBACK_BAUD))
+    pty->master = posix_openpt(O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+    if (pty->master < 0 || grantpt(pty->master) != 0 || unlockpt(pty->master) != 0 ||
+        ptsname_r(pty->master, pty->path, sizeof(pty->path)) != 0 ||
+        !serial_pty_configure(pty->master, baud != 0 ? baud : FALLBACK_BAUD))
         return false;
 
-    /* The master only reports that no host is there once one has come and gone. */
-    const int host = open(port->path, O_RDWR | O_NOCTTY | O_CLOEXEC);
+    /* The master reports POLLHUP only after the slave has been opened and closed once. */
+    const int host = open(pty->path, O_RDWR | O_NOCTTY | O_CLOEXEC);
     return host >= 0 && close(host) == 0;
 }
 
 /* Edge-triggered, because a master without a host would otherwise be ready all the time. */
-static bool watch(const struct port *port, int fd)
+static bool watch(const struct pty *pty, int fd)
 {
     struct epoll_event event = {.events = EPOLLIN | EPOLLET};
 
-    return fd >= 0 && epoll_ctl(port->events, EPOLL_CTL_ADD, fd, &event) == 0;
+    return fd >= 0 && epoll_ctl(pty->events, EPOLL_CTL_ADD, fd, &event) == 0;
 }
 
-enum nfcgw_status port_open(struct port *port, uint32_t baud, struct nfcgw_error *error)
+enum nfcgw_status pty_open(struct pty *pty, uint32_t baud, struct nfcgw_error *error)
 {
-    port->master = -1;
-    port->wake = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-    port->events = epoll_create1(EPOLL_CLOEXEC);
-    if (port->events < 0 || !watch(port, port->wake) || !open_master(port, baud) ||
-        !watch(port, port->master))
+    pty->master = -1;
+    pty->wake = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    pty->events = epoll_create1(EPOLL_CLOEXEC);
+    if (pty->events < 0 || !watch(pty, pty->wake) || !open_master(pty, baud) ||
+        !watch(pty, pty->master))
         return FAIL(error, NFCGW_ERR_FAILED, "cannot make a pty for the simulator: %s",
                     strerror(errno));
     return NFCGW_OK;
 }
 
-void port_close(const struct port *port)
+void pty_close(const struct pty *pty)
 {
-    const int fds[] = {port->events, port->wake, port->master};
+    const int fds[] = {pty->events, pty->wake, pty->master};
 
     for (size_t i = 0; i < COUNT_OF(fds); i++)
         if (fds[i] >= 0)
             close(fds[i]);
 }
 
-void port_wait(const struct port *port, nfcgw_time until)
+void pty_wait(const struct pty *pty, nfcgw_time until)
 {
     const nfcgw_time latest = nfcgw_now() + SECONDS(LONGEST_WAIT_S);
-    struct pollfd set = {.fd = port->events, .events = POLLIN};
+    struct pollfd set = {.fd = pty->events, .events = POLLIN};
     struct epoll_event events[2];
 
     /* epoll_wait() counts in milliseconds, which is too coarse for pacing. */
     if (poll_until(&set, 1, MIN(until, latest)) > 0)
-        epoll_wait(port->events, events, COUNT_OF(events), 0);
+        epoll_wait(pty->events, events, COUNT_OF(events), 0);
 }
 
-void port_wake(const struct port *port)
+void pty_wake(const struct pty *pty)
 {
-    eventfd_write(port->wake, 1);
+    eventfd_write(pty->wake, 1);
 }
 
-size_t port_read(const struct port *port, uint8_t *bytes, size_t capacity)
+size_t pty_read(const struct pty *pty, uint8_t *bytes, size_t capacity)
 {
-    const ssize_t count = read(port->master, bytes, capacity);
+    const ssize_t count = read(pty->master, bytes, capacity);
 
     return count > 0 ? (size_t)count : 0;
 }
 
-void port_write(const struct port *port, const uint8_t *bytes, size_t length)
+void pty_write(const struct pty *pty, const uint8_t *bytes, size_t length)
 {
-    struct pollfd master = {.fd = port->master};
+    struct pollfd master = {.fd = pty->master};
 
     if (poll(&master, 1, 0) != 0)
         return;
     for (size_t sent = 0; sent < length;) {
-        const ssize_t count = write(port->master, bytes + sent, length - sent);
+        const ssize_t count = write(pty->master, bytes + sent, length - sent);
 
         if (count <= 0)
             return;
@@ -98,7 +98,7 @@ void port_write(const struct port *port, const uint8_t *bytes, size_t length)
     }
 }
 
-uint32_t port_host_baud(const struct port *port)
+uint32_t pty_host_baud(const struct pty *pty)
 {
-    return serial_pty_baud(port->master);
+    return serial_pty_baud(pty->master);
 }

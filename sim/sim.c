@@ -1,4 +1,5 @@
-/* The simulator's life, and the thread that moves bytes between the pty and the model. */
+/* The simulator's public functions, and the thread that moves bytes between pty and model. */
+#include <assert.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,106 +9,108 @@
 #include "base/error.h"
 #include "sim/engine.h"
 
-/* Follows every call to the model. */
-static void settle(struct sim *sim)
+/* Call after every call to the model: reports lifted tags to it, and runs its timers. */
+static void update_model(struct sim *sim)
 {
-    while (air_finish_departure(sim))
+    while (rf_field_finish_departure(sim))
         continue;
     do {
-        sim->tick_due =
-            sim->model->tick != NULL ? sim->model->tick(sim->reader, nfcgw_now()) : SIM_NEVER;
-    } while (air_finish_departure(sim));
+        sim->tick_due = SIM_NEVER;
+        if (sim->model->tick != NULL)
+            sim->tick_due = sim->model->tick(sim->reader, nfcgw_now());
+    } while (rf_field_finish_departure(sim));
 }
 
-void engine_enter(struct sim *sim)
+/* Every change from another thread is made between engine_enter and engine_leave. */
+static void engine_enter(struct sim *sim)
 {
     pthread_mutex_lock(&sim->lock);
-    sim->moment = nfcgw_now();
+    sim->event_time = nfcgw_now();
 }
 
-void engine_leave(struct sim *sim)
+static void engine_leave(struct sim *sim)
 {
-    settle(sim);
-    port_wake(&sim->port);
+    update_model(sim);
+    pty_wake(&sim->pty);
     pthread_mutex_unlock(&sim->lock);
 }
 
 static void count_pause(struct sim *sim, nfcgw_time now)
 {
     if (sim->counters.bytes_in > 0 && sim->from_host.count == 0 && sim->to_host.count == 0)
-        sim->host_pauses += now - MAX(sim->counters.last_sent, line_free_at(&sim->from_host));
+        sim->host_pauses += now - MAX(sim->counters.last_sent, wire_free_at(&sim->from_host));
 }
 
-static void listen_to_host(struct sim *sim)
+static void read_from_host(struct sim *sim)
 {
-    uint8_t bytes[LINE_CAPACITY];
+    uint8_t bytes[WIRE_CAPACITY];
     size_t length;
 
-    while ((length = port_read(&sim->port, bytes, LINE_CAPACITY - sim->from_host.count)) > 0) {
-        const uint32_t baud = sim->reader->baud != 0 ? port_host_baud(&sim->port) : 0;
+    while ((length = pty_read(&sim->pty, bytes, WIRE_CAPACITY - sim->from_host.count)) > 0) {
+        const uint32_t baud = sim->reader->baud != 0 ? pty_host_baud(&sim->pty) : 0;
         const nfcgw_time now = nfcgw_now();
 
         count_pause(sim, now);
-        line_put(&sim->from_host, now, baud, bytes, length);
+        wire_put(&sim->from_host, now, baud, bytes, length);
     }
 }
 
 /* Byte by byte, because any of them may end a frame that changes the rate. */
 static void feed_model(struct sim *sim, nfcgw_time now)
 {
-    struct line_byte byte;
+    struct wire_byte byte;
 
-    while (line_take(&sim->from_host, now, &byte)) {
-        const uint8_t heard = line_heard_at(&byte, sim->reader->baud);
+    while (wire_take(&sim->from_host, now, &byte)) {
+        const uint8_t received = wire_received_at(&byte, sim->reader->baud);
 
         sim->counters.bytes_in++;
         if (sim->hung)
             continue;
         /* A reply starts when its request ended, however late this thread was woken. */
-        sim->moment = byte.due;
-        sim->model->receive(sim->reader, &heard, 1);
-        settle(sim);
+        sim->event_time = byte.due;
+        sim->model->receive(sim->reader, &received, 1);
+        update_model(sim);
     }
 }
 
-static void speak_to_host(struct sim *sim)
+static void write_to_host(struct sim *sim)
 {
     const nfcgw_time now = nfcgw_now();
-    uint8_t bytes[LINE_CAPACITY];
+    uint8_t bytes[WIRE_CAPACITY];
     size_t length = 0;
 
-    if (line_next_due(&sim->to_host) > now)
+    if (wire_next_due(&sim->to_host) > now)
         return;
-    const uint32_t baud = port_host_baud(&sim->port);
-    for (struct line_byte byte; line_take(&sim->to_host, now, &byte);)
-        bytes[length++] = line_heard_at(&byte, baud);
+    const uint32_t baud = pty_host_baud(&sim->pty);
+    for (struct wire_byte byte; wire_take(&sim->to_host, now, &byte);)
+        bytes[length++] = wire_received_at(&byte, baud);
     sim->counters.bytes_out += length;
     sim->counters.last_sent = now;
     if (sim->answering_for_tag) {
         sim->counters.tag_answered = now;
         sim->counters.host_pauses = sim->host_pauses;
     }
-    port_write(&sim->port, bytes, length);
+    pty_write(&sim->pty, bytes, length);
 }
 
-/* Does all that is due, and returns when there is more. */
+/* Does all the work that is due, and returns the time at which more will be. */
 static nfcgw_time step(struct sim *sim)
 {
-    listen_to_host(sim);
-    const bool input_left_waiting = sim->from_host.count == LINE_CAPACITY;
+    read_from_host(sim);
+    const bool input_left_waiting = sim->from_host.count == WIRE_CAPACITY;
     const nfcgw_time now = nfcgw_now();
 
     feed_model(sim, now);
     if (sim->tick_due <= now) {
-        sim->moment = now;
-        settle(sim);
+        sim->event_time = now;
+        update_model(sim);
     }
-    speak_to_host(sim);
+    write_to_host(sim);
 
     if (input_left_waiting && sim->from_host.count == 0)
         return now;
-    const nfcgw_time input_due = line_next_due(&sim->from_host);
-    const nfcgw_time output_due = line_next_due(&sim->to_host);
+    const nfcgw_time input_due = wire_next_due(&sim->from_host);
+    const nfcgw_time output_due = wire_next_due(&sim->to_host);
     return MIN(sim->tick_due, MIN(input_due, output_due));
 }
 
@@ -122,14 +125,14 @@ static void *serve(void *argument)
         const nfcgw_time due = step(sim);
 
         pthread_mutex_unlock(&sim->lock);
-        port_wait(&sim->port, due);
+        pty_wait(&sim->pty, due);
         pthread_mutex_lock(&sim->lock);
     }
     pthread_mutex_unlock(&sim->lock);
     return NULL;
 }
 
-/* The thread inherits a full mask, so that signals go to the program's own threads. */
+/* The thread starts with all signals blocked, so that they go to the program's own threads. */
 static enum nfcgw_status start_thread(struct sim *sim, struct nfcgw_error *error)
 {
     sigset_t all;
@@ -173,7 +176,7 @@ static enum nfcgw_status find_profile(size_t *profile, const struct sim_model *m
 
 static void destroy(struct sim *sim)
 {
-    port_close(&sim->port);
+    pty_close(&sim->pty);
     pthread_mutex_destroy(&sim->lock);
     free(sim->reader);
     free(sim);
@@ -201,7 +204,7 @@ static struct sim *create(const struct sim_model *model, size_t profile,
     faults_set(sim, &settings->faults);
 
     model->power_on(reader, false);
-    settle(sim);
+    update_model(sim);
     return sim;
 }
 
@@ -212,20 +215,20 @@ enum nfcgw_status sim_start_model(struct sim **sim, const struct sim_model *mode
 
     *sim = NULL;
     TRY(find_profile(&profile, model, settings->profile, error));
-    struct sim *made = create(model, profile, settings);
-    if (made == NULL)
+    struct sim *created = create(model, profile, settings);
+    if (created == NULL)
         return FAIL_MEMORY(error);
 
-    enum nfcgw_status status = port_open(&made->port, made->reader->baud, error);
+    enum nfcgw_status status = pty_open(&created->pty, created->reader->baud, error);
     if (status == NFCGW_OK)
-        status = start_thread(made, error);
+        status = start_thread(created, error);
     if (status != NFCGW_OK) {
-        destroy(made);
+        destroy(created);
         return status;
     }
-    snprintf(made->device, sizeof(made->device), "%s%s", made->reader->device_prefix,
-             made->port.path);
-    *sim = made;
+    snprintf(created->device, sizeof(created->device), "%s%s", created->reader->device_prefix,
+             created->pty.path);
+    *sim = created;
     return NFCGW_OK;
 }
 
@@ -249,7 +252,7 @@ void sim_stop(struct sim *sim)
         return;
     pthread_mutex_lock(&sim->lock);
     sim->stopping = true;
-    port_wake(&sim->port);
+    pty_wake(&sim->pty);
     pthread_mutex_unlock(&sim->lock);
     pthread_join(sim->thread, NULL);
     destroy(sim);
@@ -260,9 +263,51 @@ const char *sim_device(const struct sim *sim)
     return sim->device;
 }
 
+bool sim_place(struct sim *sim, struct sim_tag *tag, enum nfcgw_pad pad)
+{
+    engine_enter(sim);
+    const bool placed = rf_field_place(sim, tag, pad);
+    engine_leave(sim);
+    return placed;
+}
+
+void sim_lift(struct sim *sim, struct sim_tag *tag)
+{
+    sim_lift_after(sim, tag, 0, false, NULL);
+}
+
+void sim_lift_after(struct sim *sim, struct sim_tag *tag, unsigned commands, bool answer_lost,
+                    struct sim_tag *replacement)
+{
+    engine_enter(sim);
+    rf_field_lift_after(sim, tag, commands, answer_lost, replacement);
+    engine_leave(sim);
+}
+
+void sim_set_faults(struct sim *sim, const struct sim_faults *faults)
+{
+    engine_enter(sim);
+    faults_set(sim, faults);
+    engine_leave(sim);
+}
+
+void sim_plan_strike(struct sim *sim, const struct sim_strike *planned)
+{
+    engine_enter(sim);
+    assert(sim->planned_count < PLANNED_FAULTS_MAX);
+    sim->planned[sim->planned_count++] = *planned;
+    engine_leave(sim);
+}
+
+void sim_fault_reply(struct sim *sim, unsigned nth, enum sim_fault fault)
+{
+    sim_plan_strike(
+        sim, &(struct sim_strike){.fault = fault, .request = nth, .tag_requests_only = true});
+}
+
 static void discard_output(struct sim *sim)
 {
-    line_clear(&sim->to_host);
+    wire_clear(&sim->to_host);
     sim->late_length = 0;
 }
 
@@ -279,9 +324,9 @@ void sim_restart(struct sim *sim)
 {
     engine_enter(sim);
     discard_output(sim);
-    for (size_t i = 0; i < COUNT_OF(sim->spots); i++)
-        if (sim->spots[i].tag != NULL)
-            sim_tag_power_cycle(sim->spots[i].tag);
+    for (size_t i = 0; i < COUNT_OF(sim->slots); i++)
+        if (sim->slots[i].tag != NULL)
+            sim_tag_power_cycle(sim->slots[i].tag);
     sim->model->power_on(sim->reader, true);
     engine_leave(sim);
 }
@@ -290,7 +335,7 @@ struct sim_counters sim_counters(struct sim *sim)
 {
     pthread_mutex_lock(&sim->lock);
     struct sim_counters counters = sim->counters;
-    counters.wire_time = line_wire_time(&sim->from_host) + line_wire_time(&sim->to_host);
+    counters.wire_time = wire_busy_time(&sim->from_host) + wire_busy_time(&sim->to_host);
     pthread_mutex_unlock(&sim->lock);
     return counters;
 }

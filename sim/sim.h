@@ -74,7 +74,7 @@ void sim_lift_after(struct sim *sim, struct sim_tag *tag, unsigned commands, boo
                     struct sim_tag *replacement);
 
 void sim_set_faults(struct sim *sim, const struct sim_faults *faults);
-void sim_plan_strike(struct sim *sim, const struct sim_strike *strike);
+void sim_plan_strike(struct sim *sim, const struct sim_strike *planned);
 /* Plans a fault for the first frame after the `nth` tag request from now. */
 void sim_fault_reply(struct sim *sim, unsigned nth, enum sim_fault fault);
 /* A hung reader keeps its port open, but ignores input and sends nothing. */

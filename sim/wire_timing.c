@@ -15,17 +15,17 @@ static int64_t byte_time_ns(uint32_t baud)
     return baud != 0 ? BITS_PER_BYTE * SECONDS(1) * NS_PER_US / baud : 0;
 }
 
-void line_put(struct line *line, nfcgw_time start, uint32_t baud, const uint8_t *bytes,
+void wire_put(struct wire *wire, nfcgw_time start, uint32_t baud, const uint8_t *bytes,
               size_t length)
 {
-    const size_t fitting = MIN(length, LINE_CAPACITY - line->count);
+    const size_t fitting = MIN(length, WIRE_CAPACITY - wire->count);
 
-    line->free_at_ns = MAX(line->free_at_ns, start * NS_PER_US);
+    wire->free_at_ns = MAX(wire->free_at_ns, start * NS_PER_US);
     for (size_t i = 0; i < fitting; i++) {
-        if (line->paced)
-            line->free_at_ns += byte_time_ns(baud);
-        line->bytes[(line->oldest + line->count++) % LINE_CAPACITY] = (struct line_byte){
-            .due = line->free_at_ns / NS_PER_US,
+        if (wire->paced)
+            wire->free_at_ns += byte_time_ns(baud);
+        wire->bytes[(wire->oldest + wire->count++) % WIRE_CAPACITY] = (struct wire_byte){
+            .due = wire->free_at_ns / NS_PER_US,
             .baud = baud,
             .value = bytes[i],
             .last = i + 1 == fitting,
@@ -33,41 +33,41 @@ void line_put(struct line *line, nfcgw_time start, uint32_t baud, const uint8_t 
     }
 }
 
-void line_pause(struct line *line, nfcgw_time start, nfcgw_time duration)
+void wire_pause(struct wire *wire, nfcgw_time start, nfcgw_time duration)
 {
-    line->free_at_ns = MAX(line->free_at_ns, start * NS_PER_US) + duration * NS_PER_US;
+    wire->free_at_ns = MAX(wire->free_at_ns, start * NS_PER_US) + duration * NS_PER_US;
 }
 
-bool line_take(struct line *line, nfcgw_time now, struct line_byte *byte)
+bool wire_take(struct wire *wire, nfcgw_time now, struct wire_byte *byte)
 {
-    if (line->count == 0 || line->bytes[line->oldest].due > now)
+    if (wire->count == 0 || wire->bytes[wire->oldest].due > now)
         return false;
-    *byte = line->bytes[line->oldest];
-    line->oldest = (line->oldest + 1) % LINE_CAPACITY;
-    line->count--;
-    line->wire_time_ns += byte_time_ns(byte->baud);
+    *byte = wire->bytes[wire->oldest];
+    wire->oldest = (wire->oldest + 1) % WIRE_CAPACITY;
+    wire->count--;
+    wire->wire_time_ns += byte_time_ns(byte->baud);
     return true;
 }
 
-nfcgw_time line_next_due(const struct line *line)
+nfcgw_time wire_next_due(const struct wire *wire)
 {
-    if (line->count == 0)
+    if (wire->count == 0)
         return SIM_NEVER;
 
-    /* Bytes travel in bursts, but the end of a frame is never kept waiting. */
-    const nfcgw_time burst_end = line->bytes[line->oldest].due + MILLISECONDS(BURST_MS);
-    for (size_t i = line->oldest;; i = (i + 1) % LINE_CAPACITY)
-        if (line->bytes[i].last || line->bytes[i].due >= burst_end)
-            return MIN(line->bytes[i].due, burst_end);
+    /* Deliver bytes in bursts, but never delay the last byte of a frame. */
+    const nfcgw_time burst_end = wire->bytes[wire->oldest].due + MILLISECONDS(BURST_MS);
+    for (size_t i = wire->oldest;; i = (i + 1) % WIRE_CAPACITY)
+        if (wire->bytes[i].last || wire->bytes[i].due >= burst_end)
+            return MIN(wire->bytes[i].due, burst_end);
 }
 
-void line_clear(struct line *line)
+void wire_clear(struct wire *wire)
 {
-    line->count = 0;
-    line->free_at_ns = 0;
+    wire->count = 0;
+    wire->free_at_ns = 0;
 }
 
-uint8_t line_heard_at(const struct line_byte *byte, uint32_t baud)
+uint8_t wire_received_at(const struct wire_byte *byte, uint32_t baud)
 {
     /* A UART at the wrong rate mostly sees long runs of equal bits. */
     static const uint8_t garbage[] = {0x80, 0x00, 0xE0, 0xF8, 0xFE, 0x78, 0x1E};
@@ -77,12 +77,12 @@ uint8_t line_heard_at(const struct line_byte *byte, uint32_t baud)
     return garbage[byte->value % COUNT_OF(garbage)];
 }
 
-nfcgw_time line_free_at(const struct line *line)
+nfcgw_time wire_free_at(const struct wire *wire)
 {
-    return line->free_at_ns / NS_PER_US;
+    return wire->free_at_ns / NS_PER_US;
 }
 
-nfcgw_time line_wire_time(const struct line *line)
+nfcgw_time wire_busy_time(const struct wire *wire)
 {
-    return line->wire_time_ns / NS_PER_US;
+    return wire->wire_time_ns / NS_PER_US;
 }

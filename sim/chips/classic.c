@@ -13,7 +13,7 @@ enum {
     KEY_B_AT = 10,
 };
 
-/* Who may, for access conditions C1 C2 C3 = 000 to 111: key A, key B, both (*) or nobody (-). */
+/* The key that is allowed, for access bits C1 C2 C3 = 000 to 111: A, B, both (*) or none (-). */
 static const char data_readers[] = "***B*B*-";
 static const char data_writers[] = "*--BB-B-";
 static const char key_writers[] = "AA-BB---";
@@ -30,8 +30,8 @@ static unsigned trailer_of(unsigned block)
     return block | (block < FIRST_LARGE_BLOCK ? 3 : 15);
 }
 
-/* Each access bit is stored twice, once inverted. A sector where they disagree is dead. */
-static bool sector_is_sound(const uint8_t *trailer)
+/* Each access bit is stored twice, once inverted. A mismatch blocks the sector for good. */
+static bool access_bits_valid(const uint8_t *trailer)
 {
     const uint8_t *access = trailer + ACCESS_AT;
     const unsigned inverted = access[0] | (access[1] & 0x0FU) << 8;
@@ -50,13 +50,13 @@ static bool permits(struct sim_tag *tag, const char *who, unsigned block)
     return who[condition] == '*' || who[condition] == (tag->key_slot == NFCGW_KEY_A ? 'A' : 'B');
 }
 
-/* A key B that can be read is data: it authenticates, but opens nothing. */
+/* If key B is readable it counts as data: it authenticates, but grants no access. */
 static bool is_open(struct sim_tag *tag, unsigned block)
 {
     const unsigned trailer = trailer_of(block);
 
     return tag->authenticated && trailer == tag->open_trailer &&
-           sector_is_sound(block_bytes(tag, trailer)) &&
+           access_bits_valid(block_bytes(tag, trailer)) &&
            (tag->key_slot == NFCGW_KEY_A || !permits(tag, "BBB-----", trailer));
 }
 
@@ -109,16 +109,19 @@ static bool may_write(struct sim_tag *tag, unsigned block)
     return block != 0 && permits(tag, data_writers, block);
 }
 
-/* Of a trailer, the parts that the key may not change stay as they are. */
+/* In a sector trailer, the fields that the current key may not write keep their value. */
 static void write_block(struct sim_tag *tag, unsigned block, const uint8_t *bytes)
 {
     const bool data = block != trailer_of(block);
     const bool keys = data || permits(tag, key_writers, block);
     const bool access = data || permits(tag, access_writers, block);
 
-    for (unsigned i = 0; i < NFCGW_BLOCK_SIZE; i++)
-        if (i >= ACCESS_AT && i < KEY_B_AT ? access : keys)
+    for (unsigned i = 0; i < NFCGW_BLOCK_SIZE; i++) {
+        const bool is_access_byte = i >= ACCESS_AT && i < KEY_B_AT;
+
+        if ((is_access_byte && access) || (!is_access_byte && keys))
             block_bytes(tag, block)[i] = bytes[i];
+    }
     tag->writes_done++;
 }
 

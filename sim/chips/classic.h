@@ -1,5 +1,4 @@
-/* MIFARE Classic, behind sim/chips/tag.h. The cipher is left out, since readers hide it from the
- * host. */
+/* A simulated MIFARE Classic card. It has no cipher, since readers hide that from the host. */
 #ifndef SIM_CHIPS_CLASSIC_H
 #define SIM_CHIPS_CLASSIC_H
 

@@ -9,7 +9,7 @@ enum {
     GET_VERSION = 0x60,
     SELECT_APPLICATION = 0x5A,
     READ_DATA = 0xBD,
-    MORE = 0xAF, /* a status, and the command that fetches the rest */
+    MORE = 0xAF, /* both the status "more data" and the command that fetches it */
 
     DONE = 0x00,
     ILLEGAL_COMMAND = 0x1C,
@@ -33,7 +33,7 @@ static void append(struct sim_answer *answer, const uint8_t *bytes, size_t lengt
 }
 
 /* As captured from a DESFire EV3, apart from the UID. */
-static uint8_t give_version(struct sim_tag *tag, uint8_t frame, struct sim_answer *answer)
+static uint8_t append_version(struct sim_tag *tag, uint8_t frame, struct sim_answer *answer)
 {
     static const uint8_t parts[][7] = {
         {0x04, 0x01, 0x01, 0x33, 0x00, 0x16, 0x05},
@@ -85,9 +85,9 @@ static uint8_t run(struct sim_tag *tag, uint8_t code, const uint8_t *arguments, 
 
     tag->version_frame = 0;
     if (code == GET_VERSION && length == 0)
-        return give_version(tag, 0, answer);
+        return append_version(tag, 0, answer);
     if (code == MORE && length == 0 && next_frame != 0)
-        return give_version(tag, next_frame, answer);
+        return append_version(tag, next_frame, answer);
     if (code == SELECT_APPLICATION && length == AID_SIZE)
         return select_application(tag, arguments);
     if (code == READ_DATA && length == READ_ARGUMENTS_SIZE)

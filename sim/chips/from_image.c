@@ -1,4 +1,4 @@
-/* Bringing a dump back to life. */
+/* Builds a simulated tag from a dump. */
 #include <string.h>
 
 #include "base/bytes.h"
@@ -19,7 +19,7 @@ static const struct sim_chip *nearest_chip(const struct nfcgw_image *image, bool
     const unsigned needed = is_toy ? MAX(known, sim_chip_find(CHIP_NTAG213)->pages) : known;
     const bool classic = image->tag.family == NFCGW_FAMILY_CLASSIC;
 
-    /* A card of which only the UID is known behaves like one whose memory we cannot read. */
+    /* If only the UID is known, use a DESFire: its memory cannot be dumped either. */
     if (known == 0 && !classic && image->tag.family != NFCGW_FAMILY_ULTRALIGHT)
         return sim_chip_find(CHIP_DESFIRE);
     for (const struct sim_chip *chip = sim_chips; chip->name != NULL; chip++) {

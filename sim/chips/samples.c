@@ -6,20 +6,19 @@
 #include "base/error.h"
 
 enum {
-
     BATMAN = 1,
     GANDALF = 2,
     BATMOBILE = 1006,
 };
 
-static struct nfcgw_uid invented_uid(uint8_t serial)
+static struct nfcgw_uid sample_uid(uint8_t serial)
 {
     return (struct nfcgw_uid){7, {0x04, 0x5A, serial, 0x3C, 0x7E, 0x21, 0x80}};
 }
 
 static void make_open_toy(struct sim_tag *tag)
 {
-    const struct nfcgw_uid uid = invented_uid(1);
+    const struct nfcgw_uid uid = sample_uid(1);
 
     sim_tag_open_toy(tag, CHIP_NTAG213, &uid,
                      &(struct nfcgw_toy){.kind = NFCGW_TOY_CHARACTER, .id = BATMAN});
@@ -27,7 +26,7 @@ static void make_open_toy(struct sim_tag *tag)
 
 static void make_locked_toy(struct sim_tag *tag)
 {
-    const struct nfcgw_uid uid = invented_uid(2);
+    const struct nfcgw_uid uid = sample_uid(2);
 
     sim_tag_genuine_toy(tag, &uid, &(struct nfcgw_toy){.kind = NFCGW_TOY_CHARACTER, .id = GANDALF},
                         "9000002S0115");
@@ -35,7 +34,7 @@ static void make_locked_toy(struct sim_tag *tag)
 
 static void make_open_vehicle(struct sim_tag *tag)
 {
-    const struct nfcgw_uid uid = invented_uid(3);
+    const struct nfcgw_uid uid = sample_uid(3);
 
     sim_tag_open_toy(tag, CHIP_NTAG213, &uid,
                      &(struct nfcgw_toy){.kind = NFCGW_TOY_VEHICLE, .id = BATMOBILE});
@@ -43,7 +42,7 @@ static void make_open_vehicle(struct sim_tag *tag)
 
 static void make_blank(struct sim_tag *tag)
 {
-    const struct nfcgw_uid uid = invented_uid(4);
+    const struct nfcgw_uid uid = sample_uid(4);
 
     sim_tag_new(tag, CHIP_NTAG213, &uid);
 }
@@ -53,7 +52,7 @@ static void make_ndef(struct sim_tag *tag)
     /* One URI record, in which 04 stands for "https://". */
     static const char message[] = "\x03\x15\xD1\x01\x11U\x04"
                                   "example.org/tags\xFE";
-    const struct nfcgw_uid uid = invented_uid(5);
+    const struct nfcgw_uid uid = sample_uid(5);
 
     sim_tag_new(tag, CHIP_NTAG215, &uid);
     memcpy(sim_tag_page(tag, SIM_FIRST_USER_PAGE), message, sizeof(message) - 1);
@@ -66,7 +65,7 @@ static void make_classic(struct sim_tag *tag)
 
 static void make_desfire(struct sim_tag *tag)
 {
-    const struct nfcgw_uid uid = invented_uid(7);
+    const struct nfcgw_uid uid = sample_uid(7);
 
     sim_tag_new(tag, CHIP_DESFIRE, &uid);
 }

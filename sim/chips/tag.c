@@ -93,7 +93,7 @@ void sim_tag_command(struct sim_tag *tag, const uint8_t *command, size_t length,
         sim_tag_deselect(tag);
 }
 
-static bool conclude_authentication(struct sim_tag *tag, bool passed)
+static bool finish_authentication(struct sim_tag *tag, bool passed)
 {
     tag->authenticated = passed;
     if (!passed)
@@ -104,9 +104,9 @@ static bool conclude_authentication(struct sim_tag *tag, bool passed)
 bool sim_tag_classic_key(struct sim_tag *tag, uint8_t block, enum nfcgw_key_slot slot,
                          const uint8_t key[NFCGW_CLASSIC_KEY_SIZE])
 {
-    return conclude_authentication(tag, tag->state == SIM_TAG_ACTIVE &&
-                                            tag->chip->family == NFCGW_FAMILY_CLASSIC &&
-                                            classic_authenticate(tag, block, slot, key));
+    return finish_authentication(tag, tag->state == SIM_TAG_ACTIVE &&
+                                          tag->chip->family == NFCGW_FAMILY_CLASSIC &&
+                                          classic_authenticate(tag, block, slot, key));
 }
 
 bool sim_tag_ultralight_key(struct sim_tag *tag, const uint8_t key[NFCGW_ULTRALIGHT_KEY_SIZE])
@@ -117,5 +117,5 @@ bool sim_tag_ultralight_key(struct sim_tag *tag, const uint8_t key[NFCGW_ULTRALI
     /* The chip stores each half of the key back to front. */
     for (unsigned i = 0; i < NFCGW_ULTRALIGHT_KEY_SIZE; i++)
         passed = passed && stored[i ^ 7] == key[i];
-    return conclude_authentication(tag, passed);
+    return finish_authentication(tag, passed);
 }

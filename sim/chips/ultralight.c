@@ -21,13 +21,13 @@ enum {
     AUTH1_WRITES_ONLY = 0x01,
 };
 
-static void refuse(struct sim_answer *answer, uint8_t code)
+static void nak(struct sim_answer *answer, uint8_t code)
 {
     answer->outcome = SIM_NAK;
     answer->nak_code = code;
 }
 
-static void give(struct sim_answer *answer, const uint8_t *bytes, size_t length)
+static void append_data(struct sim_answer *answer, const uint8_t *bytes, size_t length)
 {
     answer->outcome = SIM_DATA;
     memcpy(answer->bytes + answer->length, bytes, length);
@@ -61,7 +61,7 @@ static unsigned write_end(struct sim_tag *tag)
     return tag->authenticated ? tag->chip->pages : MIN(auth0, tag->chip->pages);
 }
 
-static bool guards_reads(struct sim_tag *tag)
+static bool protects_reads(struct sim_tag *tag)
 {
     if (has_key(tag->chip))
         return (sim_tag_page(tag, tag->chip->auth1_page)[0] & AUTH1_WRITES_ONLY) == 0;
@@ -71,18 +71,18 @@ static bool guards_reads(struct sim_tag *tag)
 /* Where READ rolls over. */
 static unsigned read_end(struct sim_tag *tag)
 {
-    const unsigned guarded = guards_reads(tag) ? write_end(tag) : SIM_PAGES_MAX;
+    const unsigned protected_from = protects_reads(tag) ? write_end(tag) : SIM_PAGES_MAX;
 
-    return MIN(guarded, tag->chip->readable_pages);
+    return MIN(protected_from, tag->chip->readable_pages);
 }
 
-static void give_page(struct sim_tag *tag, unsigned page, struct sim_answer *answer)
+static void append_page(struct sim_tag *tag, unsigned page, struct sim_answer *answer)
 {
     static const uint8_t hidden[NFCGW_PAGE_SIZE] = {0};
     const bool secret =
         has_password(tag->chip) && page >= (unsigned)tag->chip->config_page + SIM_PWD;
 
-    give(answer, secret ? hidden : sim_tag_page(tag, page), NFCGW_PAGE_SIZE);
+    append_data(answer, secret ? hidden : sim_tag_page(tag, page), NFCGW_PAGE_SIZE);
 }
 
 static void run_read(struct sim_tag *tag, const uint8_t *arguments, struct sim_answer *answer)
@@ -90,21 +90,21 @@ static void run_read(struct sim_tag *tag, const uint8_t *arguments, struct sim_a
     const unsigned end = read_end(tag);
 
     if (arguments[0] >= end) {
-        refuse(answer, NAK_ARGUMENT);
+        nak(answer, NAK_ARGUMENT);
         return;
     }
     for (unsigned i = 0; i < READ_PAGE_COUNT; i++)
-        give_page(tag, (arguments[0] + i) % end, answer);
+        append_page(tag, (arguments[0] + i) % end, answer);
 }
 
 static void run_fast_read(struct sim_tag *tag, const uint8_t *arguments, struct sim_answer *answer)
 {
     if (arguments[0] > arguments[1] || arguments[1] >= read_end(tag)) {
-        refuse(answer, NAK_ARGUMENT);
+        nak(answer, NAK_ARGUMENT);
         return;
     }
     for (unsigned page = arguments[0]; page <= arguments[1]; page++)
-        give_page(tag, page, answer);
+        append_page(tag, page, answer);
 }
 
 static bool may_address(struct sim_tag *tag, unsigned page)
@@ -117,7 +117,7 @@ static void write_page(struct sim_tag *tag, unsigned page, const uint8_t *bytes,
 {
     if (!may_address(tag, page) || ultralight_page_locked(tag, page) ||
         !ultralight_store(tag, page, bytes)) {
-        refuse(answer, NAK_ARGUMENT);
+        nak(answer, NAK_ARGUMENT);
         return;
     }
     tag->writes_done++;
@@ -133,7 +133,7 @@ static void run_compatibility_write(struct sim_tag *tag, const uint8_t *argument
                                     struct sim_answer *answer)
 {
     if (!may_address(tag, arguments[0])) {
-        refuse(answer, NAK_ARGUMENT);
+        nak(answer, NAK_ARGUMENT);
         return;
     }
     tag->write_page = arguments[0];
@@ -144,19 +144,19 @@ static void run_get_version(struct sim_tag *tag, const uint8_t *arguments,
                             struct sim_answer *answer)
 {
     (void)arguments;
-    give(answer, tag->chip->version, SIM_VERSION_SIZE);
+    append_data(answer, tag->chip->version, SIM_VERSION_SIZE);
 }
 
 static void run_read_signature(struct sim_tag *tag, const uint8_t *arguments,
                                struct sim_answer *answer)
 {
     if (arguments[0] == 0)
-        give(answer, tag->signature, SIM_SIGNATURE_SIZE);
+        append_data(answer, tag->signature, SIM_SIGNATURE_SIZE);
     else
-        refuse(answer, NAK_ARGUMENT);
+        nak(answer, NAK_ARGUMENT);
 }
 
-/* The data sheet is ambiguous about the last attempt; this takes the harsher reading. */
+/* The data sheet is ambiguous about the last attempt under AUTHLIM. Assume the earlier lockout. */
 static void run_password(struct sim_tag *tag, const uint8_t *arguments, struct sim_answer *answer)
 {
     const unsigned limit = config(tag, SIM_CFG1)[0] & CFG1_AUTHLIM;
@@ -167,12 +167,12 @@ static void run_password(struct sim_tag *tag, const uint8_t *arguments, struct s
         tag->passwords_refused++;
         if (limit != 0 && !used_up)
             tag->failed_attempts++;
-        refuse(answer, used_up ? NAK_ATTEMPTS_USED_UP : NAK_ARGUMENT);
+        nak(answer, used_up ? NAK_ATTEMPTS_USED_UP : NAK_ARGUMENT);
         return;
     }
     tag->failed_attempts = 0;
     tag->authenticated = true;
-    give(answer, config(tag, SIM_PACK), PACK_SIZE);
+    append_data(answer, config(tag, SIM_PACK), PACK_SIZE);
 }
 
 /* Only the first step of 3DES authentication, which is how an Ultralight C is recognised. */
@@ -182,10 +182,10 @@ static void run_challenge(struct sim_tag *tag, const uint8_t *arguments, struct 
 
     (void)tag;
     if (arguments[0] != 0) {
-        refuse(answer, NAK_ARGUMENT);
+        nak(answer, NAK_ARGUMENT);
         return;
     }
-    give(answer, challenge, sizeof(challenge));
+    append_data(answer, challenge, sizeof(challenge));
     answer->deselects = true;
 }
 

@@ -1,4 +1,4 @@
-/* The memory of the Ultralight and NTAG family: what the factory puts there, and what locks it. */
+/* The memory of the Ultralight and NTAG family: factory contents, lock bits and the counter. */
 #include "sim/chips/ultralight.h"
 
 #include <string.h>

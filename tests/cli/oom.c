@@ -13,12 +13,12 @@
 #include "tests/support/events.h"
 #include "tests/support/oom.h"
 
-SUITE(cli_memory);
+SUITE(cli_oom);
 
 #define TOY_UID "045A013C7E2180" /* of the sample "open-toy" */
 
-/* What differs from run to run. */
-static const char *steady(const char *text)
+/* Removes the JSON fields that differ from run to run. */
+static const char *without_varying_fields(const char *text)
 {
     static const char *const keys[] = {"\"seen\":\"", "\"time\":\"", "\"backup\":\"",
                                        "\"device\":\""};
@@ -34,8 +34,8 @@ static const char *steady(const char *text)
 static bool is_usual(const struct run *run, const struct run *usual)
 {
     return run->exit_code == usual->exit_code &&
-           strcmp(steady(run->out), steady(usual->out)) == 0 &&
-           (strcmp(run->err, usual->err) == 0 || blames_memory(run->err));
+           strcmp(without_varying_fields(run->out), without_varying_fields(usual->out)) == 0 &&
+           (strcmp(run->err, usual->err) == 0 || reports_oom(run->err));
 }
 
 static bool has_only_lines_of(const char *text, const char *usual)
@@ -49,16 +49,17 @@ static bool has_only_lines_of(const char *text, const char *usual)
     return true;
 }
 
-/* Of several files the others are still decoded, and a plan is shown even when it fails. */
+/* Partial output is allowed: other files are still decoded, and a failed plan is still shown. */
 static bool is_clean_failure(const struct run *run, const struct run *usual)
 {
-    return run->exit_code == 1 && blames_memory(run->err) && line_at(run->err, 1)[0] == '\0' &&
-           (has_only_lines_of(steady(run->out), steady(usual->out)) ||
+    return run->exit_code == 1 && reports_oom(run->err) && line_at(run->err, 1)[0] == '\0' &&
+           (has_only_lines_of(without_varying_fields(run->out),
+                              without_varying_fields(usual->out)) ||
             strstr(run->out, "\"applied\":false") != NULL);
 }
 
 /* `after` is optional: it checks what a run left behind, and prepares the next. */
-static void starve(const char *const *arguments, void (*after)(const struct run *run))
+static void fail_each_allocation(const char *const *arguments, void (*after)(const struct run *run))
 {
     struct oom *oom = oom_new();
     const struct run *usual = run_finish(oom_start(arguments));
@@ -72,7 +73,7 @@ static void starve(const char *const *arguments, void (*after)(const struct run 
             after(run);
         oom_arm(oom);
         run = run_finish(oom_start(arguments));
-    } while (oom_struck(oom));
+    } while (oom_disarm(oom));
 }
 
 static const char *saved(const char *sample, const char *name, const char *format)
@@ -96,43 +97,45 @@ static size_t count_files(const char *pattern)
     return count;
 }
 
-Test(cli_memory, a_dump_with_a_password_and_a_trace)
+Test(cli_oom, a_dump_with_a_password_and_a_trace)
 {
-    starve(WORDS("dump", "--reader=sl500", "--simulate=open-toy", "--format=text",
-                 "--password=lego", text_printf("--trace=%s", scratch_path("trace").text)),
-           NULL);
+    fail_each_allocation(WORDS("dump", "--reader=sl500", "--simulate=open-toy", "--format=text",
+                               "--password=lego",
+                               text_printf("--trace=%s", scratch_path("trace").text)),
+                         NULL);
 }
 
-Test(cli_memory, a_dump_that_unlocks)
+Test(cli_oom, a_dump_that_unlocks)
 {
-    starve(WORDS("dump", "--reader=toypad", "--simulate=locked-toy"), NULL);
+    fail_each_allocation(WORDS("dump", "--reader=toypad", "--simulate=locked-toy"), NULL);
 }
 
-Test(cli_memory, a_replay)
+Test(cli_oom, a_replay)
 {
     const char *trace = text_printf("%s", scratch_path("trace").text);
 
     CHECK_DONE(RUN("uid", "--reader=cvend", "--simulate", text_printf("--trace=%s", trace)));
-    starve(WORDS("uid", text_printf("--reader=cvend:replay:%s", trace)), NULL);
+    fail_each_allocation(WORDS("uid", text_printf("--reader=cvend:replay:%s", trace)), NULL);
 }
 
-Test(cli_memory, a_config_and_keys)
+Test(cli_oom, a_config_and_keys)
 {
     run_set_config("[reader hall]\ndriver = sl500\n[reader door]\ndriver = cvend\n"
                    "[library]\npath = /nowhere\n[mqtt]\nhost = localhost\n");
-    starve(WORDS("read", "4", "--reader=hall", "--simulate=classic", "--no-library",
-                 text_printf("--keys=%s", scratch_file("keys", "A0A1A2A3A4A5\n").text)),
-           NULL);
+    fail_each_allocation(
+        WORDS("read", "4", "--reader=hall", "--simulate=classic", "--no-library",
+              text_printf("--keys=%s", scratch_file("keys", "A0A1A2A3A4A5\n").text)),
+        NULL);
 }
 
-Test(cli_memory, decoding_each_format)
+Test(cli_oom, decoding_each_format)
 {
-    starve(WORDS("decode", saved("open-toy", "a.json", "--format=json"),
-                 saved("ndef", "b.nfc", "--format=flipper"),
-                 saved("open-toy", "c.json", "--format=proxmark"),
-                 saved("open-toy", "d.bin", "--format=raw"),
-                 saved("open-toy", "e.eml", "--format=eml")),
-           NULL);
+    fail_each_allocation(WORDS("decode", saved("open-toy", "a.json", "--format=json"),
+                               saved("ndef", "b.nfc", "--format=flipper"),
+                               saved("open-toy", "c.json", "--format=proxmark"),
+                               saved("open-toy", "d.bin", "--format=raw"),
+                               saved("open-toy", "e.eml", "--format=eml")),
+                         NULL);
 }
 
 static const char *whole_file;
@@ -150,7 +153,7 @@ static void check_file(const struct run *run)
     CHECK(unlink(path.text) == 0);
 }
 
-Test(cli_memory, a_file_is_whole_or_absent)
+Test(cli_oom, a_file_is_whole_or_absent)
 {
     static const char *const formats[] = {"--format=flipper", "--format=proxmark", "--format=eml",
                                           "--format=text"};
@@ -163,7 +166,8 @@ Test(cli_memory, a_file_is_whole_or_absent)
     CHECK_OK(file_replace(source, card.memory, sizeof(card.memory), 0600, &error), error);
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
         whole_file = NULL;
-        starve(WORDS("decode", formats[i], source, "-o", scratch_path("out").text), check_file);
+        fail_each_allocation(WORDS("decode", formats[i], source, "-o", scratch_path("out").text),
+                             check_file);
     }
 }
 
@@ -180,11 +184,11 @@ static void check_written(const struct run *run)
     CHECK(sim_place(fixture.sim, &tag, NFCGW_PAD_NONE));
 }
 
-Test(cli_memory, a_write_says_whether_it_happened)
+Test(cli_oom, a_write_says_whether_it_happened)
 {
     tag = tag_from("blank");
     fixture = sim_fixture_start("toypad", NULL, &tag);
-    starve(WORDS("ndef", "write", "--text=hello", fixture.reader), check_written);
+    fail_each_allocation(WORDS("ndef", "write", "--text=hello", fixture.reader), check_written);
     sim_stop(fixture.sim);
 }
 
@@ -197,11 +201,11 @@ static void check_entry_kept(const struct run *run)
 }
 
 /* The entry is a whole dump, which naming the same toy again must not replace. */
-Test(cli_memory, the_library_keeps_its_entry)
+Test(cli_oom, the_library_keeps_its_entry)
 {
     CHECK_DONE(RUN("library", "import", saved("open-toy", "a.json", "--format=json")));
-    starve(WORDS("library", "add", TOY_UID, "Batman"), check_entry_kept);
-    starve(WORDS("library", "list"), check_entry_kept);
+    fail_each_allocation(WORDS("library", "add", TOY_UID, "Batman"), check_entry_kept);
+    fail_each_allocation(WORDS("library", "list"), check_entry_kept);
 }
 
 static struct run *serve(struct run *(*start)(const char *const *arguments))
@@ -226,15 +230,16 @@ static struct run *start_plainly(const char *const *arguments)
     return run_start(&(struct launch){.arguments = arguments});
 }
 
-Test(cli_memory, a_client_of_the_gateway)
+Test(cli_oom, a_client_of_the_gateway)
 {
     struct run *gateway = serve(start_plainly);
 
-    starve(WORDS("read", "4", text_printf("--socket=%s", scratch_path("s").text)), NULL);
+    fail_each_allocation(WORDS("read", "4", text_printf("--socket=%s", scratch_path("s").text)),
+                         NULL);
     finish(gateway);
 }
 
-/* The result, or else the error. */
+/* Calls a socket method. Returns its result, or else its error. */
 static const char *ask(enum method method, const char *params)
 {
     const struct path path = scratch_path("s");
@@ -261,12 +266,12 @@ static void starve_request(struct oom *oom, enum method method, const char *para
         oom_arm(oom);
         const char *answer = ask(method, params);
         CHECKF(strcmp(answer, usual) == 0 || strstr(answer, "hung up") != NULL ||
-                   (answer[0] != '{' && blames_memory(answer)),
+                   (answer[0] != '{' && reports_oom(answer)),
                "%s", answer);
-    } while (oom_struck(oom));
+    } while (oom_disarm(oom));
 }
 
-Test(cli_memory, the_gateway_answers_or_hangs_up_and_carries_on)
+Test(cli_oom, the_gateway_answers_or_hangs_up_and_carries_on)
 {
     struct oom *oom = oom_new();
 
@@ -289,7 +294,7 @@ static const char *await_event(struct run *watch, const char *name)
         return NULL;
     }
     CHECK_TEXT(json_at(watch->out, "event"), name);
-    return steady(text_printf("%s", watch->out));
+    return without_varying_fields(text_printf("%s", watch->out));
 }
 
 static const char *tap(struct run *watch)
@@ -301,7 +306,7 @@ static const char *tap(struct run *watch)
     return event;
 }
 
-Test(cli_memory, an_event_is_whole_or_says_why_not)
+Test(cli_oom, an_event_is_whole_or_says_why_not)
 {
     struct oom *oom = oom_new();
 
@@ -314,7 +319,7 @@ Test(cli_memory, an_event_is_whole_or_says_why_not)
     do {
         oom_arm(oom);
         const char *event = tap(watch);
-        CHECKF(event == NULL || strcmp(event, usual) == 0 || blames_memory(event), "%s", event);
-    } while (oom_struck(oom));
+        CHECKF(event == NULL || strcmp(event, usual) == 0 || reports_oom(event), "%s", event);
+    } while (oom_disarm(oom));
     finish(watch);
 }

@@ -4,8 +4,9 @@
 #include "tag/lego/lego.h"
 #include "tag/ndef/ndef.h"
 #include "tests/support/changes.h"
+#include "tests/support/run.h"
 
-SUITE(lifting);
+SUITE(interrupted_write);
 
 #define OLD_PASSWORD "11223344"
 #define NEW_PASSWORD "55667788"
@@ -14,7 +15,8 @@ struct scenario {
     const struct reader_kind *kind;
     struct sim_tag tag;
     struct change change;
-    void (*check_between)(struct sim_tag *tag); /* optional: what must hold wherever it stops */
+    void (*check_between)(
+        struct sim_tag *tag); /* optional: checks the tag after each interruption */
 };
 
 static void open_with_password(struct reader_fixture *fixture, const struct scenario *scenario,
@@ -31,13 +33,13 @@ static bool same_memory(const struct sim_tag *a, const struct sim_tag *b, size_t
     return memcmp(a->memory, b->memory, length) == 0;
 }
 
-/* Does as the message says: the same command again, if need be with the new password. */
-static void check_finishes(const struct scenario *scenario, const struct sim_tag *torn,
+/* Follows the error's advice: repeats the write, with the new password if need be. */
+static void check_finishes(const struct scenario *scenario, const struct sim_tag *interrupted,
                            const struct sim_tag *finished, const char *message)
 {
     struct reader_fixture fixture;
 
-    open_with_password(&fixture, scenario, torn, OLD_PASSWORD);
+    open_with_password(&fixture, scenario, interrupted, OLD_PASSWORD);
     enum nfcgw_status status = fixture_change(&fixture, &scenario->change);
     if (status == NFCGW_ERR_PASSWORD) {
         CHECK_HAS(message, "the new password");
@@ -49,28 +51,28 @@ static void check_finishes(const struct scenario *scenario, const struct sim_tag
     CHECK(same_memory(&fixture.tag, finished, sizeof(finished->memory)));
 }
 
-static void check_restores(const struct scenario *scenario, const struct sim_tag *torn,
+static void check_restores(const struct scenario *scenario, const struct sim_tag *interrupted,
                            const char *backup)
 {
-    const struct sim_chip *chip = torn->chip;
+    const struct sim_chip *chip = interrupted->chip;
     const size_t page_size = chip->family == NFCGW_FAMILY_CLASSIC ? 16 : 4;
     struct nfcgw_image *source = NULL;
     struct reader_fixture fixture;
 
-    open_with_password(&fixture, scenario, torn, OLD_PASSWORD);
+    open_with_password(&fixture, scenario, interrupted, OLD_PASSWORD);
     CHECK_OK(nfcgw_image_load(&source, backup, &fixture.error), fixture.error);
-    CHECK_OK(fixture_change(&fixture, &(struct change){CHANGE_RESTORE, .source = source}),
+    CHECK_OK(fixture_change(&fixture, &(struct change){.kind = CHANGE_RESTORE, .source = source}),
              fixture.error);
     nfcgw_image_free(source);
     fixture_close(&fixture);
     CHECK(same_memory(&fixture.tag, &scenario->tag, chip->user_end * page_size));
 }
 
-/* False once the write no longer needs that many commands. */
+/* Lifts the tag after `commands` commands. Returns false if the write finished before that. */
 static bool lift_during_write(const struct scenario *scenario, const struct sim_tag *finished,
                               unsigned commands, bool answer_lost)
 {
-    const struct path backups = scratch_path("backups");
+    const struct path backups = scratch_path(text_printf("backups-%u-%d", commands, answer_lost));
     const bool config_only =
         scenario->change.kind == CHANGE_PROTECT || scenario->change.kind == CHANGE_UNPROTECT;
     struct nfcgw_plan *plan = NULL;
@@ -103,6 +105,24 @@ static bool lift_during_write(const struct scenario *scenario, const struct sim_
     return status != NFCGW_OK;
 }
 
+/* What the parallel parts of lift_at_every_step work on. */
+static struct {
+    const struct scenario *scenario;
+    struct sim_tag finished;
+    unsigned stride;
+} shared;
+
+/* Each pair of parts takes every `stride`th command: one loses the last answer, one does not. */
+static void lift_at_some_steps(size_t part)
+{
+    const bool answer_lost = part % 2 != 0;
+    unsigned commands = (unsigned)(part / 2);
+
+    while (lift_during_write(shared.scenario, &shared.finished, commands, answer_lost))
+        commands += shared.stride;
+    CHECK(commands > shared.finished.writes_done);
+}
+
 static void lift_at_every_step(const struct scenario *scenario)
 {
     struct reader_fixture finished;
@@ -112,26 +132,28 @@ static void lift_at_every_step(const struct scenario *scenario)
     fixture_close(&finished);
     CHECK(finished.tag.writes_done > 0);
 
-    for (int answer_lost = 0; answer_lost <= 1; answer_lost++) {
-        unsigned commands = 0;
-
-        while (lift_during_write(scenario, &finished.tag, commands, answer_lost != 0))
-            commands++;
-        CHECK(commands > finished.tag.writes_done);
-    }
+    shared.scenario = scenario;
+    shared.finished = finished.tag;
+    /* The cVEND driver waits 3 s for each lifted tag to come back, so it gets more parts. */
+    shared.stride = reader_is(scenario->kind, "cvend") ? 6 : 1;
+    run_in_parallel(2 * (size_t)shared.stride, lift_at_some_steps);
+    shared.scenario = NULL;
 }
 
-ON_MAIN_READERS(lifting, a_raw_page)
+ON_MAIN_READERS(interrupted_write, a_raw_page)
 {
-    struct scenario scenario = {kind, .change = {CHANGE_PAGE, 8, (const uint8_t *)"page", 4}};
+    struct scenario scenario = {
+        .kind = kind,
+        .change = {.kind = CHANGE_PAGE, .page = 8, .bytes = (const uint8_t *)"page", .length = 4}};
 
     fixture_filled_tag(&scenario.tag, CHIP_NTAG213, &fixture_uid);
     lift_at_every_step(&scenario);
 }
 
-ON_MAIN_READERS(lifting, a_character_onto_a_blank_tag)
+ON_MAIN_READERS(interrupted_write, a_character_onto_a_blank_tag)
 {
-    struct scenario scenario = {kind, .change = {CHANGE_TOY, .toy = &fixture_chell}};
+    struct scenario scenario = {.kind = kind,
+                                .change = {.kind = CHANGE_TOY, .toy = &fixture_chell}};
 
     sim_tag_new(&scenario.tag, CHIP_NTAG213, &fixture_uid);
     lift_at_every_step(&scenario);
@@ -145,10 +167,11 @@ static void check_no_foreign_upgrades(struct sim_tag *tag)
     CHECK(toy.id == 1006 || (toy.id == fixture_ghost_trap.id && toy.upgrades == 0));
 }
 
-ON_MAIN_READERS(lifting, another_vehicle_onto_a_disc)
+ON_MAIN_READERS(interrupted_write, another_vehicle_onto_a_disc)
 {
-    const struct nfcgw_toy old = {NFCGW_TOY_VEHICLE, 1006, .upgrades = 0xCF41E4B1B1};
-    struct scenario scenario = {kind, .change = {CHANGE_TOY, .toy = &fixture_ghost_trap},
+    const struct nfcgw_toy old = {.kind = NFCGW_TOY_VEHICLE, .id = 1006, .upgrades = 0xCF41E4B1B1};
+    struct scenario scenario = {.kind = kind,
+                                .change = {.kind = CHANGE_TOY, .toy = &fixture_ghost_trap},
                                 .check_between = check_no_foreign_upgrades};
 
     if (reader_can_unlock(kind))
@@ -158,9 +181,9 @@ ON_MAIN_READERS(lifting, another_vehicle_onto_a_disc)
     lift_at_every_step(&scenario);
 }
 
-ON_MAIN_READERS(lifting, a_restore)
+ON_MAIN_READERS(interrupted_write, a_restore)
 {
-    struct scenario scenario = {kind, .change.kind = CHANGE_RESTORE};
+    struct scenario scenario = {.kind = kind, .change.kind = CHANGE_RESTORE};
     struct sim_tag other;
 
     sim_tag_open_toy(&other, CHIP_NTAG213, &fixture_other_uid, &fixture_chell);
@@ -171,13 +194,13 @@ ON_MAIN_READERS(lifting, a_restore)
     lift_at_every_step(&scenario);
 }
 
-ON_MAIN_READERS(lifting, a_restore_of_classic_blocks)
+ON_MAIN_READERS(interrupted_write, a_restore_of_classic_blocks)
 {
-    struct scenario scenario = {kind, .change.kind = CHANGE_RESTORE};
+    struct scenario scenario = {.kind = kind, .change.kind = CHANGE_RESTORE};
     struct sim_tag other;
 
-    if (!reader_is(kind, "sl500") && !reader_is(kind, "libnfc"))
-        return;
+    skip_unless(reader_is(kind, "sl500") || reader_is(kind, "libnfc"),
+                "the reader cannot write Classic cards");
     sim_tag_new(&scenario.tag, CHIP_CLASSIC_MINI, &(struct nfcgw_uid){4, {1, 2, 3, 4}});
     sim_tag_new(&other, CHIP_CLASSIC_MINI, &(struct nfcgw_uid){4, {5, 6, 7, 8}});
     other.memory[2 * NFCGW_BLOCK_SIZE] = other.memory[4 * NFCGW_BLOCK_SIZE] = 0x42;
@@ -186,7 +209,7 @@ ON_MAIN_READERS(lifting, a_restore_of_classic_blocks)
     lift_at_every_step(&scenario);
 }
 
-static void check_sound_message(struct sim_tag *tag)
+static void check_valid_message(struct sim_tag *tag)
 {
     const char *text = message_of_tag(tag);
 
@@ -195,12 +218,13 @@ static void check_sound_message(struct sim_tag *tag)
            "the message is <%s>", text);
 }
 
-ON_MAIN_READERS(lifting, a_message)
+ON_MAIN_READERS(interrupted_write, a_message)
 {
     const struct bytes message = from_hex("D101085402656E6E65776572");
     struct scenario scenario = {
-        kind, .change = {CHANGE_NDEF, .bytes = message.data, .length = message.length},
-        .check_between = check_sound_message};
+        .kind = kind,
+        .change = {.kind = CHANGE_NDEF, .bytes = message.data, .length = message.length},
+        .check_between = check_valid_message};
 
     sim_tag_new(&scenario.tag, CHIP_NTAG213, &fixture_uid);
     fixture_set_page(&scenario.tag, 5, "34030AD101065402656E6F6C64FE");
@@ -211,27 +235,27 @@ static void lift_config_change(const struct reader_kind *kind, enum change_kind 
                                bool protected)
 {
     const struct bytes password = from_hex(NEW_PASSWORD);
-    struct scenario scenario = {kind, .change = {change, 4, password.data, .reads = true}};
+    struct scenario scenario = {
+        .kind = kind, .change = {.kind = change, .page = 4, .bytes = password.data, .reads = true}};
 
-    if (!reader_can_unlock(kind))
-        return;
+    skip_unless(reader_can_unlock(kind), "the reader cannot send a password");
     fixture_filled_tag(&scenario.tag, CHIP_NTAG213, &fixture_uid);
     if (protected)
         fixture_protect(&scenario.tag, OLD_PASSWORD, 0x10, ACCESS_PROT | 2);
     lift_at_every_step(&scenario);
 }
 
-ON_MAIN_READERS(lifting, protect)
+ON_MAIN_READERS(interrupted_write, protect)
 {
     lift_config_change(kind, CHANGE_PROTECT, false);
 }
 
-ON_MAIN_READERS(lifting, a_change_of_password)
+ON_MAIN_READERS(interrupted_write, a_change_of_password)
 {
     lift_config_change(kind, CHANGE_PROTECT, true);
 }
 
-ON_MAIN_READERS(lifting, unprotect)
+ON_MAIN_READERS(interrupted_write, unprotect)
 {
     lift_config_change(kind, CHANGE_UNPROTECT, true);
 }

@@ -14,7 +14,7 @@ struct chunk {
     uint8_t bytes[CHUNK_MAX];
 };
 
-/* Leaves out what does not fit. */
+/* Appends the bytes, and drops those that do not fit. */
 void chunk_add(struct chunk *chunk, const uint8_t *bytes, size_t length);
 
 /* Feeds a decoder `piece` bytes at a time, and collects the frames that it finds. */

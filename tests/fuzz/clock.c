@@ -5,7 +5,7 @@
 
 enum {
     UPTIME_SECONDS = 1000,
-    READING_MICROSECONDS = 5, /* so that a loop which only watches the clock ends */
+    CLOCK_READ_MICROSECONDS = 5, /* so that a loop which only watches the clock ends */
 };
 
 static nfcgw_time now;
@@ -18,7 +18,7 @@ void virtual_clock_reset(void)
 int virtual_clock_gettime(clockid_t clock, struct timespec *time)
 {
     (void)clock;
-    now += READING_MICROSECONDS;
+    now += CLOCK_READ_MICROSECONDS;
     *time = (struct timespec){now / SECONDS(1), now % SECONDS(1) * 1000};
     return 0;
 }

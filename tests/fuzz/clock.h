@@ -1,4 +1,4 @@
-/* Time that passes without waiting. mk/fuzz.mk builds base/clock.c on these in place of libc's. */
+/* A virtual clock, on which waits take no time. mk/fuzz.mk builds base/clock.c on it. */
 #ifndef TESTS_FUZZ_CLOCK_H
 #define TESTS_FUZZ_CLOCK_H
 

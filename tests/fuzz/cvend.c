@@ -1,3 +1,4 @@
+/* Fuzz targets for the cVEND's codec and driver. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -16,7 +17,7 @@ enum {
     DESFIRE_GET_VERSION = 0x60,
 };
 
-/* Outside the parser, where ASan sees the body's end. */
+/* Decodes a copy of the body outside the parser's buffer, so that ASan detects an overread. */
 static void check_body(struct ipp_message message)
 {
     uint8_t *body = exact_copy(message.body, message.length);
@@ -77,7 +78,7 @@ void fuzz_cvend_wire(const uint8_t *bytes, size_t length)
 }
 
 /* A frame keeps its length when another could follow it. Otherwise it takes all that is left. */
-static void mend(struct script *script, const uint8_t *bytes, size_t length)
+static void repair_frame(struct script *script, const uint8_t *bytes, size_t length)
 {
     uint8_t frame[IPP_FRAME_MAX];
 
@@ -123,5 +124,5 @@ static void own_commands(struct nfcgw_device *device, const struct nfcgw_call *c
 
 void fuzz_cvend_driver(const uint8_t *bytes, size_t length)
 {
-    fuzz_driver(&(struct driver_target){"cvend", 1, mend, own_commands}, bytes, length);
+    fuzz_driver(&(struct driver_target){"cvend", 1, repair_frame, own_commands}, bytes, length);
 }

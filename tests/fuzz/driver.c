@@ -14,7 +14,7 @@ enum {
     TOY_ID = 9,
 };
 
-/* make-seeds names them by number. */
+/* make-seeds refers to these by number, so keep their order. */
 enum job {
     JOB_DUMP,
     JOB_INFO,
@@ -160,7 +160,7 @@ void fuzz_driver(const struct driver_target *target, const uint8_t *bytes, size_
     REQUIRE(driver_by_name(&builtin, target->name, NULL, NULL) == NFCGW_OK, "no such driver");
     script = (struct script){
         .link = {&script_ops, bytes[1] % target->variants},
-        .mend = target->mend,
+        .repair_frame = target->repair_frame,
         .next = bytes + 2,
         .end = bytes + length,
     };

@@ -1,5 +1,4 @@
-/* What the fuzz targets share. A property that does not hold aborts, and libFuzzer keeps the input.
- */
+/* Helpers for the fuzz targets. A failed check aborts, and libFuzzer then saves the input. */
 #ifndef TESTS_FUZZ_FUZZ_H
 #define TESTS_FUZZ_FUZZ_H
 
@@ -18,7 +17,7 @@ fuzz_fn fuzz_ndef, fuzz_trace, fuzz_rpc, fuzz_config, fuzz_keys;
 
 _Noreturn void fuzz_fail(const char *file, int line, const char *format, ...) NFCGW_PRINTF(3, 4);
 
-/* In an allocation of just that size, so that ASan sees a read past the end. Free it. */
+/* Returns a copy of exactly that size, so that ASan detects an overread. The caller frees it. */
 uint8_t *exact_copy(const uint8_t *bytes, size_t length);
 /* The path of a file in memory, which holds these bytes until the next call. */
 const char *memory_file(const uint8_t *bytes, size_t length);
@@ -27,13 +26,13 @@ const char *memory_file(const uint8_t *bytes, size_t length);
 void require_printable(const char *text, const char *allowed);
 /* One strictly valid JSON value on one line. */
 void require_json(const char *text);
-/* A failure comes with its status and a printable line. Returns whether it was a success. */
+/* Requires a failure to have its status and a printable message. Returns true on success. */
 bool succeeded(enum nfcgw_status status, const struct nfcgw_error *error);
-/* Its JSON and its summary are well formed. */
+/* Requires the image's JSON and text summary to be well formed. */
 void require_presentable(const struct nfcgw_image *image);
-/* So is its table of pages, which is too slow for every target. */
+/* Requires the same of its page table. This is too slow to run in every target. */
 void require_tabulable(const struct nfcgw_image *image);
-/* It can be written in every format that fits it, and comes back the same. */
+/* Requires that the image saves in every format that fits it, and loads back unchanged. */
 void require_savable(const struct nfcgw_image *image);
 
 #endif

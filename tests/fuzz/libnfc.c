@@ -1,3 +1,4 @@
+/* Fuzz targets for the libnfc driver and its codec. */
 #include <string.h>
 
 #include "drivers/libnfc/protocol.h"

@@ -43,8 +43,8 @@ static bool take_step(struct script *script)
     script->reply.length = script->delivered = 0;
     if (step.kind == STEP_AWAIT)
         script->requests--;
-    else if (step.kind == STEP_FRAME && script->mend != NULL)
-        script->mend(script, step.bytes, MIN(length, FRAME_INPUT_MAX));
+    else if (step.kind == STEP_FRAME && script->repair_frame != NULL)
+        script->repair_frame(script, step.bytes, MIN(length, FRAME_INPUT_MAX));
     else if (step.kind == STEP_FRAME || step.kind == STEP_RAW)
         chunk_add(&script->reply, step.bytes, length);
     script->unplugged = step.kind == STEP_UNPLUG;
@@ -94,7 +94,7 @@ static enum nfcgw_status script_set_baud(struct nfcgw_link *link, const struct n
     return check_plug((struct script *)link, call);
 }
 
-/* The script is its caller's. */
+/* Frees nothing: the caller owns the script. */
 static void script_close(struct nfcgw_link *link)
 {
     (void)link;

@@ -1,6 +1,7 @@
 /*
- * A link on which the fuzzer's input plays the reader. The input is a series of steps, each of them
- * F5 5F, a kind, and the bytes up to the next step. So a mutation can grow one and leave the rest.
+ * A link whose replies come from the fuzzer's input. The input is a series of steps. Each is F5 5F,
+ * a kind, and the bytes up to the next step, so a mutation can lengthen one step without shifting
+ * the others.
  */
 #ifndef TESTS_FUZZ_SCRIPT_H
 #define TESTS_FUZZ_SCRIPT_H
@@ -15,7 +16,7 @@ enum {
 /* make-seeds writes the first two by number. */
 enum step_kind {
     STEP_AWAIT, /* silence until the driver has sent one more request */
-    STEP_FRAME, /* its bytes are mended, since no fuzzer guesses a checksum */
+    STEP_FRAME, /* a frame whose checksum is repaired, since no fuzzer guesses one */
     STEP_RAW,
     STEP_QUIET,
     STEP_UNPLUG,
@@ -24,13 +25,14 @@ enum step_kind {
 
 struct script;
 
-/* Makes `script->reply` a sound frame that answers `script->request`, from FRAME_INPUT_MAX bytes.
+/*
+ * Builds a valid reply to `script->request` in `script->reply`, from at most FRAME_INPUT_MAX bytes.
  */
-typedef void mend_fn(struct script *script, const uint8_t *bytes, size_t length);
+typedef void repair_frame_fn(struct script *script, const uint8_t *bytes, size_t length);
 
 struct script {
     struct nfcgw_link link;
-    mend_fn *mend; /* NULL for a protocol without checksums */
+    repair_frame_fn *repair_frame; /* NULL for a protocol without checksums */
     const uint8_t *next, *end;
     unsigned requests; /* those that no STEP_AWAIT has taken yet */
     bool unplugged;

@@ -1,4 +1,4 @@
-/* Config files and key files. */
+/* Fuzz targets for config files and key files. */
 #include <string.h>
 
 #include "core/config/config.h"

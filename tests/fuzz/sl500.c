@@ -1,3 +1,4 @@
+/* Fuzz targets for the SL500's codec and driver. */
 #include <string.h>
 
 #include "drivers/sl500/protocol.h"
@@ -13,13 +14,14 @@ enum {
 };
 
 /* A reply is framed as a request whose data starts with the status. */
-static void check_reply(const struct sl500_wire *came, const struct sl500_reply *reply)
+static void check_reply(const struct sl500_wire *received, const struct sl500_reply *reply)
 {
     uint8_t data[1 + SL500_DATA_MAX] = {reply->status};
     struct sl500_wire wire;
 
-    REQUIRE(reply->length <= SL500_DATA_MAX && came->length <= SL500_WIRE_MAX, "a reply overflows");
-    /* No request is that long, and siblings send a wrong length or checksum. */
+    REQUIRE(reply->length <= SL500_DATA_MAX && received->length <= SL500_WIRE_MAX,
+            "a reply overflows");
+    /* Skip replies longer than any request, and those that compatible readers frame wrongly. */
     if (reply->length == SL500_DATA_MAX || reply->opcode == SL500_ULTRALIGHT_SELECT ||
         reply->short_checksum)
         return;
@@ -27,13 +29,13 @@ static void check_reply(const struct sl500_wire *came, const struct sl500_reply 
     sl500_encode(&wire, reply->id, &(struct sl500_command){reply->opcode, data, 1 + reply->length});
 
     /* The decoder does not wait for the stuffing after a checksum of AA. */
-    const size_t stuffing = came->bytes[came->length - 1] == MARK;
-    REQUIRE(wire.length == came->length + stuffing &&
-                memcmp(wire.bytes, came->bytes, came->length) == 0,
+    const size_t stuffing = received->bytes[received->length - 1] == MARK;
+    REQUIRE(wire.length == received->length + stuffing &&
+                memcmp(wire.bytes, received->bytes, received->length) == 0,
             "the reply to %s does not encode to itself", sl500_opcode_name(reply->opcode));
 }
 
-/* Whatever came before it, a sound reply is found. */
+/* The decoder must find a valid reply, whatever bytes came before it. */
 static void check_recovery(struct sl500_decoder *decoder)
 {
     static const uint8_t status[] = {SL500_OK};
@@ -58,7 +60,7 @@ void fuzz_sl500_wire(const uint8_t *bytes, size_t length)
     check_recovery(&decoder);
 }
 
-static void mend(struct script *script, const uint8_t *bytes, size_t length)
+static void repair_frame(struct script *script, const uint8_t *bytes, size_t length)
 {
     uint8_t plain[STATUS_AT + SL500_DATA_MAX + 1];
     struct sl500_wire wire;
@@ -78,5 +80,5 @@ static void mend(struct script *script, const uint8_t *bytes, size_t length)
 
 void fuzz_sl500_driver(const uint8_t *bytes, size_t length)
 {
-    fuzz_driver(&(struct driver_target){"sl500", 1, mend, NULL}, bytes, length);
+    fuzz_driver(&(struct driver_target){"sl500", 1, repair_frame, NULL}, bytes, length);
 }

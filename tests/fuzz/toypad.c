@@ -1,3 +1,4 @@
+/* Fuzz targets for the toy pad's codec and driver. */
 #include <string.h>
 
 #include "drivers/toypad/protocol.h"
@@ -85,7 +86,7 @@ void fuzz_toypad_wire(const uint8_t *bytes, size_t length)
     require_same_under_split(decode, TOYPAD_PACKET_MAX, bytes, length);
 }
 
-static void mend(struct script *script, const uint8_t *bytes, size_t length)
+static void repair_frame(struct script *script, const uint8_t *bytes, size_t length)
 {
     const size_t header = shapes[script->link.variant].header;
     const size_t size = shapes[script->link.variant].packet;
@@ -122,6 +123,6 @@ static void own_commands(struct nfcgw_device *device, const struct nfcgw_call *c
 
 void fuzz_toypad_driver(const uint8_t *bytes, size_t length)
 {
-    fuzz_driver(&(struct driver_target){"toypad", TOYPAD_VARIANTS, mend, own_commands}, bytes,
-                length);
+    fuzz_driver(&(struct driver_target){"toypad", TOYPAD_VARIANTS, repair_frame, own_commands},
+                bytes, length);
 }

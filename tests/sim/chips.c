@@ -1,3 +1,4 @@
+/* The simulated chips: their commands, lock bits and passwords, and building them from dumps. */
 #include <string.h>
 
 #include "base/hex.h"
@@ -28,7 +29,7 @@ static void make_genuine(enum nfcgw_toy_kind kind, uint32_t id)
 }
 
 /* Selects the tag if need be. Gives "ACK", "NAK", "" for silence, or the data in hex. */
-static const char *ask(const char *hex)
+static const char *send_command(const char *hex)
 {
     static struct sim_answer answer;
     static char text[HEX_SIZE(sizeof(answer.bytes))];
@@ -42,7 +43,7 @@ static const char *ask(const char *hex)
     return hex_encode(text, answer.bytes, answer.length);
 }
 
-#define ANSWERS(command, wanted) CHECK_TEXT(ask(command), wanted)
+#define ANSWERS(command, wanted) CHECK_TEXT(send_command(command), wanted)
 #define HOLDS(page, hex)         CHECK_HEX(sim_tag_page(&tag, page), strlen(hex) / 2, hex)
 
 Test(sim_tag, every_chip_wraps_and_refuses_at_its_end)
@@ -70,8 +71,9 @@ Test(sim_tag, every_chip_wraps_and_refuses_at_its_end)
         ANSWERS(chips[i].beyond, "NAK");
         CHECK_EQ(tag.state, SIM_TAG_IDLE);
         ANSWERS("60", chips[i].version);
-        CHECK_EQ(strlen(ask("3C00")), chips[i].version[0] != '\0' ? 2 * SIGNATURE_SIZE : 0);
-        CHECK_EQ(strncmp(ask("1A00"), "AF", 2) == 0, chips[i].type == CHIP_ULTRALIGHT_C);
+        CHECK_EQ(strlen(send_command("3C00")),
+                 chips[i].version[0] != '\0' ? 2 * SIGNATURE_SIZE : 0);
+        CHECK_EQ(strncmp(send_command("1A00"), "AF", 2) == 0, chips[i].type == CHIP_ULTRALIGHT_C);
     }
 }
 
@@ -209,7 +211,7 @@ Test(sim_tag, an_ultralight_c_locks_counts_and_guards)
 }
 
 /* Replaces the tag with one made from a dump of its first pages. */
-static void revive(unsigned pages, const struct chip *chip)
+static void rebuild_from_dump(unsigned pages, const struct chip *chip)
 {
     struct nfcgw_image image = {
         .tag = {.uid = tag.uid, .family = NFCGW_FAMILY_ULTRALIGHT},
@@ -224,7 +226,7 @@ static void revive(unsigned pages, const struct chip *chip)
 Test(sim_tag, a_toy_whose_tail_was_not_read_is_still_locked)
 {
     make_genuine(NFCGW_TOY_CHARACTER, 9);
-    revive(LEGO_PROTECTED_PAGE, NULL);
+    rebuild_from_dump(LEGO_PROTECTED_PAGE, NULL);
     CHECK_EQ(tag.chip->type, CHIP_NTAG213);
     ANSWERS("301E", "NAK");
     ANSWERS("1B0F105293", "AA55");
@@ -235,7 +237,7 @@ Test(sim_tag, a_toy_gets_its_own_password_whatever_the_file_holds)
     make_genuine(NFCGW_TOY_CHARACTER, 9);
     const struct sim_tag original = tag;
     memset(sim_tag_page(&tag, 0x2B), 0, 8);
-    revive(45, chip_get(tag.chip->type));
+    rebuild_from_dump(45, chip_get(tag.chip->type));
     CHECK(memcmp(tag.memory, original.memory, sizeof(tag.memory)) == 0);
 }
 
@@ -244,7 +246,7 @@ Test(sim_tag, an_emulator_file_gets_factory_settings_and_true_check_bytes)
     make_genuine(NFCGW_TOY_CHARACTER, 9);
     memset(sim_tag_page(&tag, 2), 0, 0x20 * NFCGW_PAGE_SIZE);
     memset(sim_tag_page(&tag, 0x28), 0, 5 * NFCGW_PAGE_SIZE);
-    revive(45, chip_get(tag.chip->type));
+    rebuild_from_dump(45, chip_get(tag.chip->type));
     HOLDS(2, "CC");
     HOLDS(0x28, "000000BD040000FF000500000F105293");
 }
@@ -254,9 +256,9 @@ Test(sim_tag, another_tag_keeps_a_password_that_the_file_supplies)
     make(CHIP_NTAG215);
     ANSWERS("A28501020304", "ACK");
     ANSWERS("A286BEEF0000", "ACK");
-    revive(135, NULL);
+    rebuild_from_dump(135, NULL);
     ANSWERS("1B01020304", "BEEF");
-    revive(133, NULL);
+    rebuild_from_dump(133, NULL);
     ANSWERS("1BFFFFFFFF", "0000");
 }
 
@@ -275,7 +277,7 @@ Test(sim_tag, impossible_dumps_are_refused)
 Test(sim_tag, samples_load_by_name)
 {
     CHECK_OK(sim_tag_load(&tag, NULL, &error), error);
-    CHECK_EQ(strlen(ask("3024")), 32);
+    CHECK_EQ(strlen(send_command("3024")), 32);
     CHECK_OK(sim_tag_load(&tag, "locked-toy", &error), error);
     ANSWERS("3024", "NAK");
     CHECK_OK(sim_tag_load(&tag, "open-vehicle", &error), error);

@@ -1,4 +1,4 @@
-/* The simulator's engine, under a model that makes its workings plain. */
+/* The simulator's engine, tested with a minimal model that echoes each request. */
 #include <fcntl.h>
 #include <string.h>
 #include <time.h>
@@ -14,19 +14,19 @@ SUITE(sim);
 enum {
     BAUD = 19200,
     REPLY_SIZE = 8,
-    /* Requests of one byte. Any other is only repeated. */
+    /* Each request is one byte. A byte that is not listed here is echoed. */
     WRITE = 'w',
     ALARM = 'a',
-    POLL = 'p', /* repeated too, but no tag request */
+    POLL = 'p', /* echoed too, but not counted as a tag request */
 };
 
-struct parrot {
+struct echo {
     struct sim_reader reader;
     struct sim_tag *tag;
     nfcgw_time alarm;
 };
 
-static void say(struct sim_reader *reader, uint8_t byte)
+static void send_reply(struct sim_reader *reader, uint8_t byte)
 {
     uint8_t frame[REPLY_SIZE];
 
@@ -34,75 +34,75 @@ static void say(struct sim_reader *reader, uint8_t byte)
     sim_send(reader, frame, sizeof(frame));
 }
 
-static void parrot_power_on(struct sim_reader *reader, bool restarted)
+static void echo_power_on(struct sim_reader *reader, bool restarted)
 {
     reader->baud = BAUD;
-    ((struct parrot *)reader)->alarm = SIM_NEVER;
+    ((struct echo *)reader)->alarm = SIM_NEVER;
     if (restarted)
-        say(reader, 'R');
+        send_reply(reader, 'R');
 }
 
-static bool write_to_tag(struct parrot *parrot)
+static bool write_to_tag(struct echo *echo)
 {
     static const uint8_t command[] = {0xA2, 0x08, 1, 2, 3, 4};
     struct sim_answer answer;
 
-    if (parrot->tag->state != SIM_TAG_ACTIVE && sim_rf_request(&parrot->reader, parrot->tag, true))
-        sim_rf_select(&parrot->reader, parrot->tag);
-    sim_rf_command(&parrot->reader, parrot->tag, command, sizeof(command), &answer);
+    if (echo->tag->state != SIM_TAG_ACTIVE && sim_rf_request(&echo->reader, echo->tag, true))
+        sim_rf_select(&echo->reader, echo->tag);
+    sim_rf_command(&echo->reader, echo->tag, command, sizeof(command), &answer);
     return answer.outcome == SIM_ACK;
 }
 
-static void parrot_receive(struct sim_reader *reader, const uint8_t *bytes, size_t length)
+static void echo_receive(struct sim_reader *reader, const uint8_t *bytes, size_t length)
 {
-    struct parrot *parrot = (struct parrot *)reader;
+    struct echo *echo = (struct echo *)reader;
 
     for (size_t i = 0; i < length; i++) {
         sim_count_frame(reader, bytes[i] != POLL);
         if (bytes[i] == WRITE)
-            say(reader, write_to_tag(parrot) ? 'y' : 'n');
+            send_reply(reader, write_to_tag(echo) ? 'y' : 'n');
         else if (bytes[i] == ALARM)
-            parrot->alarm = nfcgw_now() + MILLISECONDS(10);
+            echo->alarm = nfcgw_now() + MILLISECONDS(10);
         else
-            say(reader, bytes[i]);
+            send_reply(reader, bytes[i]);
     }
 }
 
-static nfcgw_time parrot_tick(struct sim_reader *reader, nfcgw_time now)
+static nfcgw_time echo_tick(struct sim_reader *reader, nfcgw_time now)
 {
-    struct parrot *parrot = (struct parrot *)reader;
+    struct echo *echo = (struct echo *)reader;
 
-    if (now >= parrot->alarm) {
-        say(reader, '!');
-        parrot->alarm = SIM_NEVER;
+    if (now >= echo->alarm) {
+        send_reply(reader, '!');
+        echo->alarm = SIM_NEVER;
     }
-    return parrot->alarm;
+    return echo->alarm;
 }
 
-static void parrot_tag_placed(struct sim_reader *reader, struct sim_tag *tag, enum nfcgw_pad pad)
+static void echo_tag_placed(struct sim_reader *reader, struct sim_tag *tag, enum nfcgw_pad pad)
 {
     (void)pad;
-    ((struct parrot *)reader)->tag = tag;
-    say(reader, '+');
+    ((struct echo *)reader)->tag = tag;
+    send_reply(reader, '+');
 }
 
-static void parrot_tag_lifted(struct sim_reader *reader, struct sim_tag *tag)
+static void echo_tag_lifted(struct sim_reader *reader, struct sim_tag *tag)
 {
     (void)tag;
-    say(reader, '-');
+    send_reply(reader, '-');
 }
 
 static const struct sim_profile profiles[] = {{"green", ""}, {"grey", ""}, {NULL, NULL}};
-static const struct sim_model parrot_model = {
-    .driver = "parrot",
+static const struct sim_model echo_model = {
+    .driver = "echo",
     .profiles = profiles,
-    .state_size = sizeof(struct parrot),
+    .state_size = sizeof(struct echo),
     .tags_max = 1,
-    .power_on = parrot_power_on,
-    .receive = parrot_receive,
-    .tick = parrot_tick,
-    .tag_placed = parrot_tag_placed,
-    .tag_lifted = parrot_tag_lifted,
+    .power_on = echo_power_on,
+    .receive = echo_receive,
+    .tick = echo_tick,
+    .tag_placed = echo_tag_placed,
+    .tag_lifted = echo_tag_lifted,
 };
 
 static struct nfcgw_error error;
@@ -116,7 +116,7 @@ static void connect_at(uint32_t baud)
 
 static void start(struct sim_settings settings)
 {
-    CHECK_OK(sim_start_model(&sim, &parrot_model, &settings, &error), error);
+    CHECK_OK(sim_start_model(&sim, &echo_model, &settings, &error), error);
     connect_at(BAUD);
 }
 
@@ -126,47 +126,48 @@ static void stop(void)
     sim_stop(sim);
 }
 
-static struct nfcgw_call patient_call(void)
+static struct nfcgw_call long_call(void)
 {
     return (struct nfcgw_call){.deadline = nfcgw_now() + SECONDS(30), .error = &error};
 }
 
-static void tell(const char *requests)
+static void host_send(const char *requests)
 {
-    const struct nfcgw_call call = patient_call();
+    const struct nfcgw_call call = long_call();
 
     CHECK_OK(host->ops->send(host, &call, (const uint8_t *)requests, strlen(requests)), error);
 }
 
-static struct bytes hear(size_t count)
+static struct bytes host_receive(size_t count)
 {
-    const struct nfcgw_call call = patient_call();
-    struct bytes heard = {0};
+    const struct nfcgw_call call = long_call();
+    struct bytes received = {0};
 
-    for (size_t length = 0; heard.length < count; heard.length += length) {
-        CHECK_OK(host->ops->receive(host, &call, call.deadline, heard.data + heard.length,
-                                    count - heard.length, &length),
+    for (size_t length = 0; received.length < count; received.length += length) {
+        CHECK_OK(host->ops->receive(host, &call, call.deadline, received.data + received.length,
+                                    count - received.length, &length),
                  error);
         CHECK(length > 0);
     }
-    return heard;
+    return received;
 }
 
-static size_t count_of(const struct bytes *heard, char byte)
+static size_t count_of(const struct bytes *received, char byte)
 {
     size_t count = 0;
 
-    for (size_t i = 0; i < heard->length; i++)
-        count += heard->data[i] == (uint8_t)byte;
+    for (size_t i = 0; i < received->length; i++)
+        count += received->data[i] == (uint8_t)byte;
     return count;
 }
 
 static void expect(const char *replies)
 {
     for (const char *reply = replies; *reply != '\0'; reply++) {
-        const struct bytes heard = hear(REPLY_SIZE);
+        const struct bytes received = host_receive(REPLY_SIZE);
 
-        CHECKF(count_of(&heard, *reply) == REPLY_SIZE, "heard %s, not %c", heard.data, *reply);
+        CHECKF(count_of(&received, *reply) == REPLY_SIZE, "received %s, not %c", received.data,
+               *reply);
     }
 }
 
@@ -182,9 +183,8 @@ Test(sim, lists_the_choices_for_an_unknown_name)
                  error);
     for (size_t i = 0; sim_models[i] != NULL; i++)
         CHECK_HAS(error.message, sim_models[i]->driver);
-    CHECK_STATUS(
-        sim_start_model(&sim, &parrot_model, &(struct sim_settings){.profile = "x"}, &error),
-        NFCGW_ERR_USAGE, error);
+    CHECK_STATUS(sim_start_model(&sim, &echo_model, &(struct sim_settings){.profile = "x"}, &error),
+                 NFCGW_ERR_USAGE, error);
     CHECK_HAS(error.message, "green, grey");
 }
 
@@ -192,7 +192,7 @@ Test(sim, serves_one_host_after_another)
 {
     start((struct sim_settings){0});
     for (int i = 0; i < 50; i++) {
-        tell("12a");
+        host_send("12a");
         expect("12!");
         host->ops->close(host);
         connect_at(BAUD);
@@ -205,7 +205,7 @@ Test(sim, serves_one_host_after_another)
     stop();
 }
 
-Test(sim, rests_and_keeps_nothing_while_no_host_listens)
+Test(sim, idles_and_discards_output_without_a_host)
 {
     start((struct sim_settings){0});
     host->ops->close(host);
@@ -217,13 +217,13 @@ Test(sim, rests_and_keeps_nothing_while_no_host_listens)
     sleep_until(nfcgw_now() + MILLISECONDS(300));
     CHECK(clock() - before < CLOCKS_PER_SEC / 50);
 
-    struct pollfd port = {.fd = open(sim_device(sim), O_RDWR | O_NOCTTY), .events = POLLIN};
-    CHECK(port.fd >= 0);
-    CHECK_EQ(poll(&port, 1, 20), 0);
+    struct pollfd pty = {.fd = open(sim_device(sim), O_RDWR | O_NOCTTY), .events = POLLIN};
+    CHECK(pty.fd >= 0);
+    CHECK_EQ(poll(&pty, 1, 20), 0);
     CHECK_EQ(sim_counters(sim).bytes_in, 0);
     sim_stop(sim);
-    CHECK(poll(&port, 1, 0) == 1 && (port.revents & POLLHUP) != 0);
-    close(port.fd);
+    CHECK(poll(&pty, 1, 0) == 1 && (pty.revents & POLLHUP) != 0);
+    close(pty.fd);
 }
 
 Test(sim, garbles_both_directions_at_the_wrong_rate)
@@ -232,14 +232,14 @@ Test(sim, garbles_both_directions_at_the_wrong_rate)
     host->ops->close(host);
     connect_at(14400);
     sim_restart(sim);
-    const struct bytes greeting = hear(REPLY_SIZE);
+    const struct bytes greeting = host_receive(REPLY_SIZE);
     CHECK_EQ(count_of(&greeting, 'R'), 0);
 
-    /* Had the request been understood, the reply would be the garbled bell. */
-    tell("a");
-    const struct bytes reply = hear(REPLY_SIZE);
-    const struct line_byte alarm_bell = {.baud = BAUD, .value = '!'};
-    CHECK(reply.data[0] != line_heard_at(&alarm_bell, 14400));
+    /* If the request had been understood, the reply would be a garbled '!'. */
+    host_send("a");
+    const struct bytes reply = host_receive(REPLY_SIZE);
+    const struct wire_byte alarm_byte = {.baud = BAUD, .value = '!'};
+    CHECK(reply.data[0] != wire_received_at(&alarm_byte, 14400));
     stop();
 }
 
@@ -248,7 +248,7 @@ Test(sim, is_never_faster_than_the_wire)
     start((struct sim_settings){.paced = true});
     const nfcgw_time began = nfcgw_now();
     for (int i = 0; i < 10; i++) {
-        tell("1");
+        host_send("1");
         expect("1");
     }
     const struct sim_counters counters = sim_counters(sim);
@@ -260,11 +260,11 @@ Test(sim, is_never_faster_than_the_wire)
 Test(sim, counts_the_pauses_of_the_host)
 {
     start((struct sim_settings){.paced = true});
-    tell("1");
+    host_send("1");
     expect("1");
     CHECK_EQ(sim_counters(sim).host_pauses, 0);
     sleep_until(nfcgw_now() + MILLISECONDS(20));
-    tell("1");
+    host_send("1");
     expect("1");
     CHECK(sim_counters(sim).host_pauses >= MILLISECONDS(20));
     stop();
@@ -272,44 +272,44 @@ Test(sim, counts_the_pauses_of_the_host)
 
 Test(sim, paces_without_drift)
 {
-    static struct line line = {.paced = true};
+    static struct wire wire = {.paced = true};
     static const uint8_t frame[9] = {0};
-    struct line_byte byte = {0};
+    struct wire_byte byte = {0};
 
     for (int i = 0; i < 1280; i++) {
-        line_put(&line, 0, 115200, frame, sizeof(frame));
-        const nfcgw_time due = line_next_due(&line);
+        wire_put(&wire, 0, 115200, frame, sizeof(frame));
+        const nfcgw_time due = wire_next_due(&wire);
         for (size_t taken = 0; taken < sizeof(frame); taken++)
-            CHECK(line_take(&line, due, &byte));
+            CHECK(wire_take(&wire, due, &byte));
     }
-    CHECK_EQ(line_next_due(&line), SIM_NEVER);
+    CHECK_EQ(wire_next_due(&wire), SIM_NEVER);
     CHECK(byte.due <= SECONDS(1) && byte.due > SECONDS(1) - 10);
 }
 
-Test(sim, strikes_the_chosen_reply_once)
+Test(sim, applies_a_planned_fault_once)
 {
     start((struct sim_settings){0});
     sim_fault_reply(sim, 2, SIM_FAULT_DROP);
     sim_fault_reply(sim, 3, SIM_FAULT_SPLIT);
     sim_fault_reply(sim, 4, SIM_FAULT_CORRUPT);
-    tell("12345");
+    host_send("12345");
     expect("13");
-    const struct bytes damaged = hear(REPLY_SIZE);
+    const struct bytes damaged = host_receive(REPLY_SIZE);
     CHECK_EQ(count_of(&damaged, '4'), REPLY_SIZE - 1);
     expect("5");
 
     sim_fault_reply(sim, 1, SIM_FAULT_LATE);
-    tell("6");
+    host_send("6");
     await_bytes_in(6);
     CHECK_EQ(sim_counters(sim).bytes_out, 4 * REPLY_SIZE);
-    tell("7");
+    host_send("7");
     expect("67");
 
     sim_fault_reply(sim, 1, SIM_FAULT_NOISE);
-    tell("8");
+    host_send("8");
     await_bytes_in(8);
     const size_t noise = sim_counters(sim).bytes_out - 7 * REPLY_SIZE;
-    CHECK(hear(noise).length > 0);
+    CHECK(host_receive(noise).length > 0);
     expect("8");
     stop();
 }
@@ -317,60 +317,62 @@ Test(sim, strikes_the_chosen_reply_once)
 Test(sim, doubles_the_frame_after_any_request)
 {
     start((struct sim_settings){0});
-    sim_plan_strike(sim, &(struct sim_strike){SIM_FAULT_DOUBLE, .request = 2});
+    sim_plan_strike(sim, &(struct sim_strike){.fault = SIM_FAULT_DOUBLE, .request = 2});
     sim_fault_reply(sim, 2, SIM_FAULT_DOUBLE);
-    tell("1p23");
+    host_send("1p23");
     expect("1pp223");
 
-    sim_plan_strike(sim, &(struct sim_strike){SIM_FAULT_DOUBLE, .request = 2, .frames_spared = 1});
-    tell("4a");
+    sim_plan_strike(
+        sim, &(struct sim_strike){.fault = SIM_FAULT_DOUBLE, .request = 2, .frames_spared = 1});
+    host_send("4a");
     expect("4!");
-    tell("56");
+    host_send("56");
     expect("556");
     stop();
 }
 
 Test(sim, delays_a_reply_and_keeps_the_order)
 {
-    const struct sim_strike strike = {SIM_FAULT_DELAY, .request = 1, .delay = MILLISECONDS(100)};
+    const struct sim_strike planned = {
+        .fault = SIM_FAULT_DELAY, .request = 1, .delay = MILLISECONDS(100)};
 
     start((struct sim_settings){0});
-    sim_plan_strike(sim, &strike);
+    sim_plan_strike(sim, &planned);
     const nfcgw_time began = nfcgw_now();
-    tell("p1");
+    host_send("p1");
     expect("p");
-    CHECK(nfcgw_now() - began >= strike.delay);
+    CHECK(nfcgw_now() - began >= planned.delay);
     expect("1");
     stop();
 }
 
-static struct bytes hear_with_seed(uint32_t seed)
+static struct bytes receive_with_seed(uint32_t seed)
 {
     start((struct sim_settings){.faults = {.seed = seed, .corrupt = 500}});
-    tell("0123456789");
-    const struct bytes heard = hear(10 * REPLY_SIZE);
+    host_send("0123456789");
+    const struct bytes received = host_receive(10 * REPLY_SIZE);
     stop();
-    return heard;
+    return received;
 }
 
 Test(sim, repeats_its_faults_for_a_seed)
 {
-    const struct bytes first = hear_with_seed(1);
-    const struct bytes again = hear_with_seed(1);
-    const struct bytes other = hear_with_seed(2);
+    const struct bytes first = receive_with_seed(1);
+    const struct bytes again = receive_with_seed(1);
+    const struct bytes other = receive_with_seed(2);
 
     CHECK(memcmp(first.data, again.data, first.length) == 0);
     CHECK(memcmp(first.data, other.data, first.length) != 0);
 }
 
-Test(sim, says_nothing_while_hung)
+Test(sim, sends_nothing_while_hung)
 {
     start((struct sim_settings){0});
     sim_set_hung(sim, true);
-    tell("1");
+    host_send("1");
     await_bytes_in(1);
     sim_set_hung(sim, false);
-    tell("2");
+    host_send("2");
     expect("2");
     stop();
 }
@@ -387,16 +389,16 @@ Test(sim, lifts_and_swaps_tags_between_commands)
     CHECK(sim_place(sim, &first, NFCGW_PAD_NONE));
     CHECK(!sim_place(sim, &second, NFCGW_PAD_NONE));
     sim_lift_after(sim, &first, 2, false, &second);
-    tell("www");
+    host_send("www");
     expect("+yy-+y");
 
     sim_set_faults(sim, &(struct sim_faults){.radio = 1000});
-    tell("w");
+    host_send("w");
     expect("n");
     sim_set_faults(sim, &(struct sim_faults){0});
 
     sim_lift_after(sim, &second, 0, true, NULL);
-    tell("ww");
+    host_send("ww");
     expect("n-n");
     CHECK_EQ(sim_counters(sim).tag_commands, 6);
     stop();

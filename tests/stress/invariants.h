@@ -4,8 +4,9 @@
 
 #include "tests/stress/trial.h"
 
-/* `image` may be NULL. On failure `breach` names the broken rule. */
-enum nfcgw_status verdict(const struct trial *trial, const char *driver, enum nfcgw_status status,
-                          const struct nfcgw_image *image, struct nfcgw_error *breach);
+/* `image` may be NULL. On failure `violation` names the broken rule. */
+enum nfcgw_status check_invariants(const struct trial *trial, const char *driver,
+                                   enum nfcgw_status status, const struct nfcgw_image *image,
+                                   struct nfcgw_error *violation);
 
 #endif

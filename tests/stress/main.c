@@ -58,7 +58,7 @@ static void reap(struct stress *stress)
 }
 
 static void launch(struct stress *stress, const struct sim_model *model, unsigned seed,
-                   struct tally *tally)
+                   struct totals *totals)
 {
     struct job *job = stress->jobs;
 
@@ -73,30 +73,32 @@ static void launch(struct stress *stress, const struct sim_model *model, unsigne
     }
     if (job->pid == 0) {
         prctl(PR_SET_PDEATHSIG, SIGKILL);
-        exit(series_run(model, seed, tally) ? EXIT_SUCCESS : EXIT_FAILURE);
+        exit(series_run(model, seed, totals) ? EXIT_SUCCESS : EXIT_FAILURE);
     }
     stress->running++;
 }
 
-/* A driver that always failed would break no rule. */
-static bool sum_up(const char *driver, const struct tally *tally)
+/* Also limits the share of failed dumps: a driver that always failed would break no invariant. */
+static bool print_totals(const char *driver, const struct totals *totals)
 {
-    const unsigned dumps = tally->whole + tally->locked + tally->failed;
-    const bool most = dumps < DUMPS_TO_JUDGE || tally->failed * 100 <= dumps * FAILED_PERCENT_MAX;
+    const unsigned dumps = totals->whole + totals->locked + totals->failed;
+    const bool acceptable =
+        dumps < DUMPS_TO_JUDGE || totals->failed * 100 <= dumps * FAILED_PERCENT_MAX;
 
     if (dumps > 0)
         printf("%-7s %u dumps: %u whole, %u as far as the tag is open, %u given up%s\n", driver,
-               dumps, tally->whole, tally->locked, tally->failed, most ? "" : ", too many");
-    return most;
+               dumps, totals->whole, totals->locked, totals->failed,
+               acceptable ? "" : ", too many");
+    return acceptable;
 }
 
 int main(int argc, char **argv)
 {
     static struct stress stress;
-    struct tally *tallies = mmap(NULL, DRIVERS_MAX * sizeof(*tallies), PROT_READ | PROT_WRITE,
+    struct totals *totals = mmap(NULL, DRIVERS_MAX * sizeof(*totals), PROT_READ | PROT_WRITE,
                                  MAP_SHARED | MAP_ANONYMOUS, -1, 0);
 
-    if (argc < 3 || tallies == MAP_FAILED) {
+    if (argc < 3 || totals == MAP_FAILED) {
         fputs("usage: stress DUMPS SEED [DRIVER]\n", stderr);
         return EXIT_USAGE;
     }
@@ -108,13 +110,13 @@ int main(int argc, char **argv)
     for (unsigned long done = 0; done < dumps; done += SERIES_LENGTH, seed++)
         for (size_t i = 0; sim_models[i] != NULL; i++)
             if (argc == 3 || strcmp(argv[3], sim_models[i]->driver) == 0)
-                launch(&stress, sim_models[i], seed, &tallies[i]);
+                launch(&stress, sim_models[i], seed, &totals[i]);
 
     bool passed = stress.running > 0;
     while (stress.running > 0)
         reap(&stress);
     for (size_t i = 0; sim_models[i] != NULL; i++)
-        passed &= sum_up(sim_models[i]->driver, &tallies[i]);
+        passed &= print_totals(sim_models[i]->driver, &totals[i]);
     printf("%u series broke a rule\n", stress.broken);
     return passed && stress.broken == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
 }

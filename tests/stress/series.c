@@ -35,7 +35,7 @@ static void restart_when_due(const struct nfcgw_notice *notice, void *context)
 {
     struct series *series = context;
 
-    if (notice->kind == NFCGW_NOTICE_PROGRESS && series->trial.disturbance == MISHAP_RESTART &&
+    if (notice->kind == NFCGW_NOTICE_PROGRESS && series->trial.disturbance == DISTURBANCE_RESTART &&
         ++series->notices == series->trial.disturbance_after)
         sim_restart(series->sim);
 }
@@ -61,16 +61,16 @@ static enum nfcgw_status open_reader(struct series *series)
 static void arm(struct series *series)
 {
     struct trial *trial = &series->trial;
-    struct sim_tag *const replacements[MISHAP_KINDS] = {
-        [MISHAP_NUDGE] = &trial->first.tag,
-        [MISHAP_SWAP] = &trial->second.tag,
+    struct sim_tag *const replacements[DISTURBANCE_KINDS] = {
+        [DISTURBANCE_NUDGE] = &trial->first.tag,
+        [DISTURBANCE_SWAP] = &trial->second.tag,
     };
 
     series->notices = 0;
     sim_set_faults(series->sim, &trial->faults);
-    if (trial->aimed.request != 0)
-        sim_plan_strike(series->sim, &trial->aimed);
-    if (trial->disturbance != MISHAP_NONE && trial->disturbance != MISHAP_RESTART)
+    if (trial->planned.request != 0)
+        sim_plan_strike(series->sim, &trial->planned);
+    if (trial->disturbance != DISTURBANCE_NONE && trial->disturbance != DISTURBANCE_RESTART)
         sim_lift_after(series->sim, &trial->first.tag, trial->disturbance_after, trial->answer_lost,
                        replacements[trial->disturbance]);
 }
@@ -95,44 +95,44 @@ static enum nfcgw_status dump(struct series *series, struct nfcgw_image **image)
     return status;
 }
 
-static void count(struct tally *tally, const struct subject *subject,
+static void count(struct totals *totals, const struct trial_tag *subject,
                   const struct nfcgw_image *image)
 {
     if (image != NULL && nfcgw_image_complete(image))
-        tally->whole++;
+        totals->whole++;
     else if (image != NULL && image_known_end(image) >= subject->open_end)
-        tally->locked++;
+        totals->locked++;
     else
-        tally->failed++;
+        totals->failed++;
 }
 
-static void report(const struct series *series, const char *breach, enum nfcgw_status status,
+static void report(const struct series *series, const char *violation, enum nfcgw_status status,
                    const struct nfcgw_image *image)
 {
     char *json = image != NULL ? nfcgw_image_json(image) : NULL;
 
-    fprintf(stderr, "%s %s: %s\n  %s\n", series->settings.driver, series->settings.profile, breach,
-            status == NFCGW_OK ? "the dump succeeded" : series->error.message);
+    fprintf(stderr, "%s %s: %s\n  %s\n", series->settings.driver, series->settings.profile,
+            violation, status == NFCGW_OK ? "the dump succeeded" : series->error.message);
     trial_describe(&series->trial);
     if (json != NULL)
         fprintf(stderr, "  %s\n", json);
     free(json);
 }
 
-static bool run_trial(struct series *series, struct tally *tally)
+static bool run_trial(struct series *series, struct totals *totals)
 {
     struct nfcgw_image *image = NULL;
-    struct nfcgw_error breach;
+    struct nfcgw_error violation;
     enum nfcgw_status status = open_reader(series);
 
     if (status == NFCGW_OK)
         status = dump(series, &image);
-    count(tally, &series->trial.first, image);
+    count(totals, &series->trial.first, image);
 
-    const bool sound =
-        verdict(&series->trial, series->settings.driver, status, image, &breach) == NFCGW_OK;
-    if (!sound)
-        report(series, breach.message, status, image);
+    const bool passed = check_invariants(&series->trial, series->settings.driver, status, image,
+                                         &violation) == NFCGW_OK;
+    if (!passed)
+        report(series, violation.message, status, image);
     nfcgw_image_free(image);
 
     /* As the gateway does with a reader that has failed. */
@@ -140,23 +140,23 @@ static bool run_trial(struct series *series, struct tally *tally)
         nfcgw_close(series->reader);
         series->reader = NULL;
     }
-    return sound;
+    return passed;
 }
 
-bool series_run(const struct sim_model *model, unsigned seed, struct tally *tally)
+bool series_run(const struct sim_model *model, unsigned seed, struct totals *totals)
 {
     struct rng rng = {seed};
     struct series series = {.settings = {model->driver, draw_profile(model, &rng)}};
-    bool sound = sim_start(&series.sim, &series.settings, &series.error) == NFCGW_OK;
+    bool passed = sim_start(&series.sim, &series.settings, &series.error) == NFCGW_OK;
 
-    if (!sound)
+    if (!passed)
         fprintf(stderr, "%s\n", series.error.message);
-    for (unsigned i = 0; sound && i < SERIES_LENGTH; i++) {
+    for (unsigned i = 0; passed && i < SERIES_LENGTH; i++) {
         alarm(HANG_SECONDS);
         trial_draw(&series.trial, &rng);
-        sound = run_trial(&series, tally);
+        passed = run_trial(&series, totals);
     }
     nfcgw_close(series.reader);
     sim_stop(series.sim);
-    return sound;
+    return passed;
 }

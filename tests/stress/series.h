@@ -12,13 +12,13 @@ enum {
 };
 
 /* Shared by all processes of one driver. */
-struct tally {
+struct totals {
     atomic_uint whole;  /* with every page */
-    atomic_uint locked; /* with all that a missing password or the reader's powers allow */
-    atomic_uint failed; /* with an error, or with pages missing that were in reach */
+    atomic_uint locked; /* with every page that is readable without the password, on this reader */
+    atomic_uint failed; /* with an error, or without some readable pages */
 };
 
 /* The seed chooses the profile, the tags and the faults. False when a rule was broken. */
-bool series_run(const struct sim_model *model, unsigned seed, struct tally *tally);
+bool series_run(const struct sim_model *model, unsigned seed, struct totals *totals);
 
 #endif

@@ -44,7 +44,7 @@ static void draw_contents(struct sim_tag *tag, struct rng *rng)
         memset(sim_tag_page(tag, CC_PAGE), 0, NFCGW_PAGE_SIZE);
 }
 
-static void draw_protection(struct subject *subject, struct rng *rng)
+static void draw_protection(struct trial_tag *subject, struct rng *rng)
 {
     struct sim_tag *tag = &subject->tag;
     const unsigned config = tag->chip->config_page;
@@ -60,21 +60,33 @@ static void draw_protection(struct subject *subject, struct rng *rng)
         subject->open_end = first;
 }
 
-static void draw_paged_tag(struct subject *subject, struct rng *rng)
+static enum chip_type draw_ultralight_type(struct rng *rng)
+{
+    enum chip_type types[CHIP_COUNT] = {0};
+    size_t count = 0;
+
+    for (const struct sim_chip *chip = sim_chips; chip->name != NULL; chip++)
+        if (chip->family == NFCGW_FAMILY_ULTRALIGHT)
+            types[count++] = chip->type;
+    return types[rng_below(rng, count)];
+}
+
+static void draw_ultralight(struct trial_tag *subject, struct rng *rng)
 {
     const struct nfcgw_uid uid = draw_uid(rng, 7);
 
-    sim_tag_new(&subject->tag, (enum chip_type)rng_below(rng, CHIP_NTAG216 + 1), &uid);
+    sim_tag_new(&subject->tag, draw_ultralight_type(rng), &uid);
     subject->open_end = subject->tag.chip->readable_pages;
     draw_contents(&subject->tag, rng);
     if (subject->tag.chip->config_page != 0 && rng_one_in(rng, 2))
         draw_protection(subject, rng);
 }
 
-static void draw_toy(struct subject *subject, struct rng *rng)
+static void draw_toy(struct trial_tag *subject, struct rng *rng)
 {
     const struct nfcgw_uid uid = draw_uid(rng, 7);
-    const struct nfcgw_toy toy = {NFCGW_TOY_CHARACTER, .id = 1 + rng_below(rng, CHARACTERS)};
+    const struct nfcgw_toy toy = {.kind = NFCGW_TOY_CHARACTER,
+                                  .id = 1 + rng_below(rng, CHARACTERS)};
     const bool genuine = rng_one_in(rng, 2);
 
     if (genuine)
@@ -85,7 +97,7 @@ static void draw_toy(struct subject *subject, struct rng *rng)
     subject->open_end = genuine ? LEGO_PROTECTED_PAGE : subject->tag.chip->readable_pages;
 }
 
-static void draw_classic_card(struct subject *subject, struct rng *rng)
+static void draw_classic_card(struct trial_tag *subject, struct rng *rng)
 {
     const struct nfcgw_uid uid = draw_uid(rng, 4);
     struct sim_tag *tag = &subject->tag;
@@ -96,14 +108,14 @@ static void draw_classic_card(struct subject *subject, struct rng *rng)
             rng_fill(rng, tag->memory + block * NFCGW_BLOCK_SIZE, NFCGW_BLOCK_SIZE);
 }
 
-static void draw_subject(struct subject *subject, struct rng *rng)
+static void draw_subject(struct trial_tag *subject, struct rng *rng)
 {
     if (rng_one_in(rng, 16))
         draw_classic_card(subject, rng);
     else if (rng_one_in(rng, 4))
         draw_toy(subject, rng);
     else
-        draw_paged_tag(subject, rng);
+        draw_ultralight(subject, rng);
 }
 
 static void draw_password(struct trial *trial, struct rng *rng)
@@ -119,9 +131,9 @@ static void draw_password(struct trial *trial, struct rng *rng)
                sizeof(trial->password));
 }
 
-static uint16_t draw_rate(struct rng *rng, unsigned most)
+static uint16_t draw_rate(struct rng *rng, unsigned maximum)
 {
-    return rng_one_in(rng, 2) ? (uint16_t)(1 + rng_below(rng, most)) : 0;
+    return rng_one_in(rng, 2) ? (uint16_t)(1 + rng_below(rng, maximum)) : 0;
 }
 
 static void draw_faults(struct trial *trial, struct rng *rng)
@@ -134,13 +146,13 @@ static void draw_faults(struct trial *trial, struct rng *rng)
     trial->faults.split = draw_rate(rng, SPLITS_MAX);
     trial->faults.radio = draw_rate(rng, RADIO_FAULTS_MAX);
     trial->faults_on_arrival = rng_one_in(rng, 8);
-    trial->aimed.fault = (enum sim_fault)rng_below(rng, SIM_FAULT_KINDS);
-    trial->aimed.tag_requests_only = rng_one_in(rng, 2);
-    if (trial->aimed.fault == SIM_FAULT_DELAY)
-        trial->aimed.delay = MILLISECONDS(rng_below(rng, DELAY_MS_MAX));
-    trial->aimed.request = rng_one_in(rng, 2) ? 1 + rng_below(rng, 6) : 0;
+    trial->planned.fault = (enum sim_fault)rng_below(rng, SIM_FAULT_KINDS);
+    trial->planned.tag_requests_only = rng_one_in(rng, 2);
+    if (trial->planned.fault == SIM_FAULT_DELAY)
+        trial->planned.delay = MILLISECONDS(rng_below(rng, DELAY_MS_MAX));
+    trial->planned.request = rng_one_in(rng, 2) ? 1 + rng_below(rng, 6) : 0;
     if (rng_one_in(rng, 4))
-        trial->disturbance = (enum disturbance)(1 + rng_below(rng, MISHAP_KINDS - 1));
+        trial->disturbance = (enum disturbance)(1 + rng_below(rng, DISTURBANCE_KINDS - 1));
     trial->disturbance_after = 1 + rng_below(rng, rng_one_in(rng, 2) ? 6 : 24);
     trial->answer_lost = rng_one_in(rng, 2);
 }
@@ -154,7 +166,7 @@ void trial_draw(struct trial *trial, struct rng *rng)
     draw_faults(trial, rng);
 }
 
-static void describe_subject(const struct subject *subject)
+static void describe_subject(const struct trial_tag *subject)
 {
     const struct sim_tag *tag = &subject->tag;
 
@@ -165,19 +177,19 @@ static void describe_subject(const struct subject *subject)
 
 void trial_describe(const struct trial *trial)
 {
-    static const char *const disturbances[MISHAP_KINDS] = {"nothing", "lift", "nudge", "swap",
-                                                           "restart"};
+    static const char *const disturbances[DISTURBANCE_KINDS] = {"nothing", "lift", "nudge", "swap",
+                                                                "restart"};
     static const char *const faults[SIM_FAULT_KINDS] = {"corrupt", "drop",   "split", "noise",
                                                         "late",    "double", "delay"};
     static const char *const uses[] = {"auto", "none", "lego", "given"};
 
     describe_subject(&trial->first);
-    if (trial->disturbance == MISHAP_SWAP)
+    if (trial->disturbance == DISTURBANCE_SWAP)
         describe_subject(&trial->second);
     fprintf(stderr,
             "  password %s; %s after %u; %s at %u; per thousand: corrupt %u, drop %u, noise %u, "
             "doubled %u, radio %u\n",
             uses[trial->password_use], disturbances[trial->disturbance], trial->disturbance_after,
-            faults[trial->aimed.fault], trial->aimed.request, trial->faults.corrupt,
+            faults[trial->planned.fault], trial->planned.request, trial->faults.corrupt,
             trial->faults.drop, trial->faults.noise, trial->faults.doubled, trial->faults.radio);
 }

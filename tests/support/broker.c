@@ -17,7 +17,7 @@
 #define LOG "broker.log"
 
 enum {
-    PATIENCE_SECONDS = 60,
+    TIMEOUT_SECONDS = 60,
     STEP_MS = 20,
     WORDS_MAX = 32,
 };
@@ -78,7 +78,7 @@ struct broker broker_reserve(void)
 
 void broker_await_log(const char *part, size_t times)
 {
-    const nfcgw_time deadline = nfcgw_now() + SECONDS(PATIENCE_SECONDS);
+    const nfcgw_time deadline = nfcgw_now() + SECONDS(TIMEOUT_SECONDS);
 
     for (;; pause_ms(STEP_MS)) {
         const char *log = text_of_file(scratch_path(LOG).text);
@@ -89,7 +89,7 @@ void broker_await_log(const char *part, size_t times)
     }
 }
 
-/* Started by root it would change its user, and then outlive the test. */
+/* If root starts mosquitto, it changes its user by default, and would then outlive the test. */
 void broker_start(struct broker *broker, const char *settings)
 {
     scratch_file("broker.conf",
@@ -126,7 +126,7 @@ static void on_message(struct mosquitto *client, void *context,
 
 static void listen_once(const struct listener *listener, nfcgw_time since, const char *wanted)
 {
-    CHECKF(nfcgw_now() < since + SECONDS(PATIENCE_SECONDS), "nothing came for %s", wanted);
+    CHECKF(nfcgw_now() < since + SECONDS(TIMEOUT_SECONDS), "nothing came for %s", wanted);
     CHECK_EQ(mosquitto_loop(listener->client, STEP_MS, 1), MOSQ_ERR_SUCCESS);
 }
 
@@ -159,7 +159,7 @@ void listener_reconnect(struct listener *listener)
     mosquitto_message_callback_set(listener->client, on_message);
     mosquitto_property_add_int32(&lasting, MQTT_PROP_SESSION_EXPIRY_INTERVAL, UINT32_MAX);
     CHECK_EQ(mosquitto_connect_bind_v5(listener->client, "127.0.0.1", (int)listener->broker->port,
-                                       2 * PATIENCE_SECONDS, NULL, lasting),
+                                       2 * TIMEOUT_SECONDS, NULL, lasting),
              MOSQ_ERR_SUCCESS);
     mosquitto_property_free_all(&lasting);
 }

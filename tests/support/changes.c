@@ -18,7 +18,7 @@ enum nfcgw_status fixture_write_toy(struct reader_fixture *fixture, const char *
     struct nfcgw_toy toy;
 
     CHECK_OK(nfcgw_toy_find(&toy, name, &fixture->error), fixture->error);
-    return fixture_change(fixture, &(struct change){CHANGE_TOY, .toy = &toy});
+    return fixture_change(fixture, &(struct change){.kind = CHANGE_TOY, .toy = &toy});
 }
 
 enum nfcgw_status fixture_write_text(struct reader_fixture *fixture, const char *text)
@@ -27,7 +27,8 @@ enum nfcgw_status fixture_write_text(struct reader_fixture *fixture, const char 
 
     CHECK_OK(ndef_encode_text(&message, "en", text, &fixture->error), fixture->error);
     return fixture_change(
-        fixture, &(struct change){CHANGE_NDEF, .bytes = message.bytes, .length = message.length});
+        fixture,
+        &(struct change){.kind = CHANGE_NDEF, .bytes = message.bytes, .length = message.length});
 }
 
 struct nfcgw_image image_of_tag(struct sim_tag *tag)

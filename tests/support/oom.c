@@ -37,15 +37,15 @@ void oom_arm(struct oom *oom)
     oom->armed = true;
 }
 
-bool oom_struck(struct oom *oom)
+bool oom_disarm(struct oom *oom)
 {
-    const bool struck = !atomic_exchange(&oom->armed, false);
+    const bool failed = !atomic_exchange(&oom->armed, false);
 
-    CHECK(struck || (oom->failures > 0 && oom->failures < OOM_FAILURES_MAX));
-    return struck;
+    CHECK(failed || (oom->failures > 0 && oom->failures < OOM_FAILURES_MAX));
+    return failed;
 }
 
-bool blames_memory(const char *text)
+bool reports_oom(const char *text)
 {
     /* EAGAIN is how pthread_create says it. */
     return strstr(text, "out of memory") != NULL || strstr(text, strerror(ENOMEM)) != NULL ||

@@ -10,9 +10,9 @@ struct oom *oom_new(void);
 struct run *oom_start(const char *const *arguments);
 void oom_arm(struct oom *oom);
 /* Disarms. Returns false if no allocation failed, which means that all have been tried. */
-bool oom_struck(struct oom *oom);
+bool oom_disarm(struct oom *oom);
 
 /* Whether `text` reports a lack of memory, in nfcgw's words or in libc's. */
-bool blames_memory(const char *text);
+bool reports_oom(const char *text);
 
 #endif

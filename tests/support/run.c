@@ -18,7 +18,7 @@
 #define CONFIG_FILE   CONFIG_FOLDER "/nfcgw.conf"
 
 enum {
-    PATIENCE_SECONDS = 60,
+    TIMEOUT_SECONDS = 60,
     OUTPUT_MAX = 1024 * 1024,
     ARGUMENTS_MAX = 256,
     EXEC_FAILED = 127,
@@ -171,8 +171,8 @@ static void open_streams(struct run *run, const struct launch *launch, int their
         close_stream(&run->output);
 }
 
-static _Noreturn void become_program(const struct launch *launch, const int streams[3],
-                                     char **arguments, char **environment)
+static _Noreturn void exec_program(const struct launch *launch, const int streams[3],
+                                   char **arguments, char **environment)
 {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     if (launch->unprivileged)
@@ -204,7 +204,7 @@ struct run *run_start(const struct launch *launch)
     run->pid = fork();
     CHECK(run->pid >= 0);
     if (run->pid == 0)
-        become_program(launch, theirs, arguments, environment);
+        exec_program(launch, theirs, arguments, environment);
     if (launch->input != NULL) {
         run_send(run, launch->input);
         run_close_input(run);
@@ -251,7 +251,7 @@ static bool collect(struct run *run, nfcgw_time deadline)
 
 void run_await(struct run *run, const char *part)
 {
-    const nfcgw_time deadline = nfcgw_now() + SECONDS(PATIENCE_SECONDS);
+    const nfcgw_time deadline = nfcgw_now() + SECONDS(TIMEOUT_SECONDS);
 
     while (strstr(run->out, part) == NULL && strstr(run->err, part) == NULL)
         CHECKF(collect(run, deadline), "nfcgw ended without <%s>: <%s> <%s>", part, run->out,
@@ -260,7 +260,7 @@ void run_await(struct run *run, const char *part)
 
 void run_await_lines(struct run *run, size_t count)
 {
-    const nfcgw_time deadline = nfcgw_now() + SECONDS(PATIENCE_SECONDS);
+    const nfcgw_time deadline = nfcgw_now() + SECONDS(TIMEOUT_SECONDS);
 
     while (strchr(line_at(run->out, count - 1), '\n') == NULL)
         CHECKF(collect(run, deadline), "nfcgw ended before line %zu: <%s> <%s>", count, run->out,
@@ -269,7 +269,7 @@ void run_await_lines(struct run *run, size_t count)
 
 struct run *run_finish(struct run *run)
 {
-    const nfcgw_time deadline = nfcgw_now() + SECONDS(PATIENCE_SECONDS);
+    const nfcgw_time deadline = nfcgw_now() + SECONDS(TIMEOUT_SECONDS);
     int status = 0;
 
     run_close_input(run);

@@ -19,6 +19,24 @@ enum {
 static char context[256];
 static bool in_child; /* a child of run_in_parallel cannot use the connection to Criterion */
 
+/*
+ * Criterion initialises libgit2 in every test process, and that parses all of the system's CA
+ * certificates. It needs libgit2 only for the diffs of <criterion/new/assert.h>, which no test
+ * uses, so these two take the place of libgit2's functions.
+ */
+__attribute__((visibility("default"))) int git_libgit2_init(void);
+__attribute__((visibility("default"))) int git_libgit2_shutdown(void);
+
+int git_libgit2_init(void)
+{
+    return 1;
+}
+
+int git_libgit2_shutdown(void)
+{
+    return 0;
+}
+
 void check_context(const char *format, ...)
 {
     va_list arguments;

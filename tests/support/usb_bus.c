@@ -11,7 +11,7 @@
 
 #include "base/clock.h"
 
-/* Waits until the rig has printed `part`, and gives all that it has printed. */
+/* Waits until usb-rig has printed `part`, and returns all of its output. */
 static const char *await_log(const struct usb_bus *bus, const char *part)
 {
     for (;;) {

@@ -16,7 +16,7 @@ static const struct nfcgw_toy vehicle = {.kind = NFCGW_TOY_VEHICLE, .id = 1123};
 static const uint8_t right_password[] = {0x11, 0x22, 0x33, 0x44};
 static const uint8_t other_password[] = {0x55, 0x66, 0x77, 0x88};
 
-/* Pages differ, so that a reply taken for that of another read shows. */
+/* Gives each page different bytes, so that a reply matched to the wrong read is detected. */
 static void fill_pages(struct sim_tag *tag, uint8_t end)
 {
     for (uint8_t page = 8; page < end; page++)
@@ -123,7 +123,7 @@ static enum nfcgw_status run_on(struct nfcgw_reader *reader, const struct job *j
 }
 
 void job_run(const struct job *job, const struct sim_settings *settings,
-             const struct sim_strike *strike, struct outcome *outcome)
+             const struct sim_strike *planned, struct outcome *outcome)
 {
     char name[2 * NFCGW_NAME_MAX];
     struct nfcgw_reader *reader = NULL;
@@ -135,8 +135,8 @@ void job_run(const struct job *job, const struct sim_settings *settings,
     if (outcome->status != NFCGW_OK)
         return;
     sim_place(sim, &outcome->tag, NFCGW_PAD_CENTER);
-    if (strike != NULL)
-        sim_plan_strike(sim, strike);
+    if (planned != NULL)
+        sim_plan_strike(sim, planned);
 
     const unsigned frames_before = sim_counters(sim).frames_out;
     snprintf(name, sizeof(name), "%s:%s", settings->driver, sim_device(sim));
@@ -153,8 +153,8 @@ void job_run(const struct job *job, const struct sim_settings *settings,
  * When the reply to a given password is lost, the tag may show that it took the password, but not
  * that it refused it. On a toy pad, which selects the tag anew for each command, it shows neither.
  */
-static bool stopped_to_spare_tag(const struct job *job, const char *driver,
-                                 const struct outcome *undisturbed, const struct outcome *got)
+static bool stopped_to_save_attempts(const struct job *job, const char *driver,
+                                     const struct outcome *undisturbed, const struct outcome *got)
 {
     const bool cannot_tell =
         undisturbed->tag.passwords_refused > 0 || strcmp(driver, "toypad") == 0;
@@ -171,12 +171,12 @@ static bool same_dump(const struct nfcgw_image *a, const struct nfcgw_image *b)
     return a->chip == b->chip && a->auth == b->auth;
 }
 
-const char *job_judge(const struct job *job, const char *driver, const struct outcome *undisturbed,
-                      const struct outcome *got)
+const char *job_compare(const struct job *job, const char *driver,
+                        const struct outcome *undisturbed, const struct outcome *got)
 {
     if (got->tag.passwords_refused > undisturbed->tag.passwords_refused)
         return "the tag got an extra wrong password";
-    if (stopped_to_spare_tag(job, driver, undisturbed, got))
+    if (stopped_to_save_attempts(job, driver, undisturbed, got))
         return NULL;
     if (memcmp(got->tag.memory, undisturbed->tag.memory, sizeof(got->tag.memory)) != 0 &&
         got->tag.writes_done > 0)

@@ -1,4 +1,4 @@
-/* The dumps and writes that the sweep disturbs, and what each must give. */
+/* The dumps and writes into which the sweep injects faults, and their expected outcomes. */
 #ifndef TESTS_SWEEP_JOBS_H
 #define TESTS_SWEEP_JOBS_H
 
@@ -16,7 +16,7 @@ struct job {
 struct outcome {
     enum nfcgw_status status;
     struct nfcgw_error error;
-    struct sim_tag tag;              /* afterwards */
+    struct sim_tag tag;              /* the tag after the job */
     struct nfcgw_image image;        /* of a dump */
     unsigned frames_to_open, frames; /* from the reader; the second count includes the first */
 };
@@ -24,11 +24,11 @@ struct outcome {
 /* Ends with a NULL name. */
 extern const struct job jobs[];
 
-/* Opens a new simulated reader and runs the job on it. `strike` may be NULL. */
+/* Runs the job on a new simulated reader. The planned fault may be NULL. */
 void job_run(const struct job *job, const struct sim_settings *settings,
-             const struct sim_strike *strike, struct outcome *outcome);
-/* How `got` falls short of the undisturbed outcome; NULL when it does not. */
-const char *job_judge(const struct job *job, const char *driver, const struct outcome *undisturbed,
-                      const struct outcome *got);
+             const struct sim_strike *planned, struct outcome *outcome);
+/* Describes how `got` differs from the outcome without a fault; NULL if it is as good. */
+const char *job_compare(const struct job *job, const char *driver,
+                        const struct outcome *undisturbed, const struct outcome *got);
 
 #endif

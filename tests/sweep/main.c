@@ -1,6 +1,6 @@
 /*
- * sweep [DRIVER[:PROFILE] [JOB [FAULT [FRAME]]]]: strikes each frame of each job in turn with each
- * fault, and requires the outcome of the undisturbed job. An empty argument stands for all.
+ * sweep [DRIVER[:PROFILE] [JOB [FAULT [FRAME]]]]: injects each fault into each frame of each job
+ * in turn, and requires the same outcome as without it. An empty argument stands for all.
  *
  * The cases mostly wait, so many run at once, each in its own process because libnfc is not
  * thread-safe.
@@ -50,14 +50,14 @@ static bool is_chosen(const char *choice, const char *name)
 
 static bool run_case(const struct sweep *sweep, const struct fault *fault, unsigned frame)
 {
-    const struct sim_strike strike = {fault->kind, .frames_spared = frame - 1,
-                                      .delay = MILLISECONDS(fault->delay_ms)};
+    const struct sim_strike planned = {fault->kind, .frames_spared = frame - 1,
+                                       .delay = MILLISECONDS(fault->delay_ms)};
     const char *flaw = NULL;
     struct outcome got;
 
     for (unsigned attempt = 0; attempt < ATTEMPTS; attempt++) {
-        job_run(sweep->job, &sweep->settings, &strike, &got);
-        flaw = job_judge(sweep->job, sweep->settings.driver, &sweep->undisturbed, &got);
+        job_run(sweep->job, &sweep->settings, &planned, &got);
+        flaw = job_compare(sweep->job, sweep->settings.driver, &sweep->undisturbed, &got);
         if (flaw == NULL)
             return true;
     }
@@ -98,8 +98,8 @@ static void launch(struct sweep *sweep, const struct fault *fault, unsigned fram
     sweep->cases++;
 }
 
-/* A job that is beyond the reader has to keep failing in the same way. */
-static bool is_fair_outcome(enum nfcgw_status status)
+/* A job that the reader does not support must fail in the same way with a fault. */
+static bool is_acceptable_outcome(enum nfcgw_status status)
 {
     return status == NFCGW_OK || status == NFCGW_ERR_PASSWORD || status == NFCGW_ERR_GUARDED ||
            status == NFCGW_ERR_NO_TAG;
@@ -111,7 +111,7 @@ static void sweep_job(struct sweep *sweep)
     const unsigned long only_frame = strtoul(sweep->only_frame, NULL, 0);
 
     job_run(sweep->job, &sweep->settings, NULL, &sweep->undisturbed);
-    if (!is_fair_outcome(undisturbed->status) ||
+    if (!is_acceptable_outcome(undisturbed->status) ||
         (sweep->job == jobs && undisturbed->status != NFCGW_OK)) {
         fprintf(stderr, "%s:%s %s fails without a fault: %s\n", sweep->settings.driver,
                 sweep->settings.profile, sweep->job->name, undisturbed->error.message);

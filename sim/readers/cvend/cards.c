@@ -1,4 +1,4 @@
-/* How the simulated cVEND finds, holds and loses a card. */
+/* The simulated cVEND's card search, and its card-in and card-out events. */
 #include <string.h>
 
 #include "base/bytes.h"
@@ -24,7 +24,7 @@ static enum handler handler_for(const struct firmware *firmware, const struct si
     return firmware->iso_on ? ISO_HANDLER : NO_HANDLER;
 }
 
-static void tell_card_in(struct firmware *firmware)
+static void send_card_in(struct firmware *firmware)
 {
     static const struct {
         enum message type;
@@ -35,26 +35,26 @@ static void tell_card_in(struct firmware *firmware)
         [DESFIRE_HANDLER] = {DESFIRE_READ, 0x0C, 4, 4 + UID_SIZE},
         [ISO_HANDLER] = {ISO_READ, 0x00, 2, 2 + NFCGW_UID_MAX},
     };
-    const enum handler port_owner = firmware->port_owner;
-    uint8_t body[4 + NFCGW_UID_MAX] = {forms[port_owner].first};
+    const enum handler handler = firmware->handler;
+    uint8_t body[4 + NFCGW_UID_MAX] = {forms[handler].first};
 
-    memcpy(body + forms[port_owner].uid_at, firmware->tag->uid.bytes, firmware->tag->uid.length);
+    memcpy(body + forms[handler].uid_at, firmware->tag->uid.bytes, firmware->tag->uid.length);
     /* What follows the seventh byte of an ISORead's UID is unknown, so it need not be zero. */
-    if (port_owner == ISO_HANDLER)
-        memset(body + forms[port_owner].uid_at + UID_SIZE, 0x5A, NFCGW_UID_MAX - UID_SIZE);
-    firmware_tell(firmware, forms[port_owner].type, body, forms[port_owner].size);
+    if (handler == ISO_HANDLER)
+        memset(body + forms[handler].uid_at + UID_SIZE, 0x5A, NFCGW_UID_MAX - UID_SIZE);
+    firmware_send_event(firmware, forms[handler].type, body, forms[handler].size);
 }
 
-static void tell_card_out(struct firmware *firmware)
+static void send_card_out(struct firmware *firmware)
 {
     static const uint8_t body[] = {0x01, 0x00};
 
-    firmware->owes_card_out = false;
-    firmware_tell(firmware, ULTRALIGHT_EVENT, body, sizeof(body));
+    firmware->card_out_pending = false;
+    firmware_send_event(firmware, ULTRALIGHT_EVENT, body, sizeof(body));
 }
 
-/* The short form, without an ATS. */
-static void tell_unhandled(struct firmware *firmware)
+/* Sends UnhandledCard in its short form, without an ATS. */
+static void send_unhandled(struct firmware *firmware)
 {
     enum {
         ATQA_AT = 18,
@@ -66,7 +66,7 @@ static void tell_unhandled(struct firmware *firmware)
     memcpy(body + ATQA_AT - tag->uid.length, tag->uid.bytes, tag->uid.length);
     store_le16(body + ATQA_AT, tag->atqa);
     body[SAK_AT] = tag->sak;
-    firmware_tell(firmware, UNHANDLED_CARD, body, sizeof(body));
+    firmware_send_event(firmware, UNHANDLED_CARD, body, sizeof(body));
 }
 
 void firmware_poll_soon(struct firmware *firmware)
@@ -89,7 +89,7 @@ static bool activate(struct firmware *firmware, enum handler handler)
     return answer.outcome == SIM_DATA;
 }
 
-static void take_up_card(struct firmware *firmware, bool tapped)
+static void acquire_card(struct firmware *firmware, bool tapped)
 {
     const enum handler handler = handler_for(firmware, firmware->tag);
 
@@ -97,12 +97,12 @@ static void take_up_card(struct firmware *firmware, bool tapped)
         firmware_poll_soon(firmware);
         return;
     }
-    firmware->port_owner = handler;
+    firmware->handler = handler;
     firmware->held_since = nfcgw_now();
     if (handler == NO_HANDLER)
-        tell_unhandled(firmware);
-    else if (tapped || handler != ULTRALIGHT_HANDLER || !firmware->quirks.only_tells_taps)
-        tell_card_in(firmware);
+        send_unhandled(firmware);
+    else if (tapped || handler != ULTRALIGHT_HANDLER || !firmware->quirks.announces_only_taps)
+        send_card_in(firmware);
 }
 
 void firmware_poll(struct firmware *firmware, bool tapped)
@@ -110,8 +110,8 @@ void firmware_poll(struct firmware *firmware, bool tapped)
     const nfcgw_time now = nfcgw_now();
 
     firmware->poll_at = SIM_NEVER;
-    if (firmware->owes_card_out)
-        tell_card_out(firmware);
+    if (firmware->card_out_pending)
+        send_card_out(firmware);
     if (firmware->tag == NULL || firmware->stall != RUNNING || firmware->startup_at != SIM_NEVER ||
         now >= firmware->sleep_at || firmware->awaiting_removal)
         return;
@@ -120,22 +120,22 @@ void firmware_poll(struct firmware *firmware, bool tapped)
         return;
     }
     firmware->poll_at = now + MILLISECONDS(REPEAT_MS);
-    if (firmware->port_owner == NO_HANDLER)
-        take_up_card(firmware, tapped);
-    else if (firmware->quirks.chatters)
-        tell_card_in(firmware);
+    if (firmware->handler == NO_HANDLER)
+        acquire_card(firmware, tapped);
+    else if (firmware->quirks.sends_extra_events)
+        send_card_in(firmware);
 }
 
 void firmware_release(struct firmware *firmware)
 {
-    if (firmware->port_owner == ISO_HANDLER)
-        firmware_tell(firmware, ISO_RELEASED, NULL, 0);
+    if (firmware->handler == ISO_HANDLER)
+        firmware_send_event(firmware, ISO_RELEASED, NULL, 0);
     if (firmware->quirks.awaits_removal && firmware->tag != NULL &&
         firmware->tag->chip->family == NFCGW_FAMILY_ULTRALIGHT)
         firmware->awaiting_removal = true;
     if (nfcgw_now() < firmware->recovered_at)
         firmware->recovered_at = nfcgw_now() + MILLISECONDS(firmware->quirks.recovery_ms);
-    firmware->port_owner = NO_HANDLER;
+    firmware->handler = NO_HANDLER;
     if (firmware->stall == NEEDS_RELEASE)
         firmware->stall = firmware->quirks.stalls ? NEEDS_ENABLE : RUNNING;
     firmware_poll_soon(firmware);
@@ -143,28 +143,28 @@ void firmware_release(struct firmware *firmware)
 
 void firmware_card_lifted(struct firmware *firmware)
 {
-    if (firmware->port_owner == DESFIRE_HANDLER) {
-        firmware_tell(firmware, DESFIRE_REMOVED, NULL, 0);
+    if (firmware->handler == DESFIRE_HANDLER) {
+        firmware_send_event(firmware, DESFIRE_REMOVED, NULL, 0);
         firmware->stall = NEEDS_RELEASE;
-    } else if (firmware->port_owner == ISO_HANDLER) {
+    } else if (firmware->handler == ISO_HANDLER) {
         firmware->stall = NEEDS_RELEASE;
-    } else if (firmware->port_owner == ULTRALIGHT_HANDLER) {
-        tell_card_out(firmware);
+    } else if (firmware->handler == ULTRALIGHT_HANDLER) {
+        send_card_out(firmware);
     }
-    firmware->port_owner = NO_HANDLER;
+    firmware->handler = NO_HANDLER;
     firmware->awaiting_removal = false;
     firmware->tag = NULL;
 }
 
 void firmware_card_refused(struct firmware *firmware)
 {
-    firmware->port_owner = NO_HANDLER;
+    firmware->handler = NO_HANDLER;
     firmware->recovered_at = nfcgw_now() + MILLISECONDS(firmware->quirks.recovery_ms);
     if (firmware->quirks.stalls)
         firmware->stall = NEEDS_RELEASE;
-    else if (firmware->quirks.hasty)
-        tell_card_out(firmware);
+    else if (firmware->quirks.card_out_first)
+        send_card_out(firmware);
     else
-        firmware->owes_card_out = true;
+        firmware->card_out_pending = true;
     firmware_poll_soon(firmware);
 }

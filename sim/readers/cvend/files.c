@@ -87,8 +87,11 @@ void firmware_on_file(struct firmware *firmware, const struct cvend_wire_request
         return;
     }
 
-    const size_t length = request->type == GET_FILE ? read_file(request, body + DATA_AT)
-                                                    : list_folder(request, body + DATA_AT);
+    size_t length;
+    if (request->type == GET_FILE)
+        length = read_file(request, body + DATA_AT);
+    else
+        length = list_folder(request, body + DATA_AT);
     store_be32(body, (uint32_t)length);
     firmware_reply(firmware, request, body, DATA_AT + length);
 }

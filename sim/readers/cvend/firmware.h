@@ -1,4 +1,4 @@
-/* The state of the simulated cVEND, shared by its command side and its card side. */
+/* The state of the simulated cVEND, and the functions that its files share. */
 #ifndef SIM_READERS_CVEND_FIRMWARE_H
 #define SIM_READERS_CVEND_FIRMWARE_H
 
@@ -29,20 +29,20 @@ enum message {
     LOG = 0xED,
 };
 
-/* One answer to each question that the evidence leaves open. */
+/* Behaviour that captures and owners' reports leave open. Each profile picks a variant. */
 struct quirks {
     bool counts_pages;
-    bool stalls;          /* after a refusal it says nothing, and needs release and enable */
-    bool hasty;           /* the card-out comes before the refusal that caused it */
-    bool only_tells_taps; /* a card that is already there is taken up without a word */
-    bool chatters;        /* it repeats card-in, and talks before each reply */
+    bool stalls;              /* sends nothing after a tag's NAK, until release and enable */
+    bool card_out_first;      /* the card-out comes before the refusal that caused it */
+    bool announces_only_taps; /* sends no card-in for a card that is already there */
+    bool sends_extra_events;  /* repeats card-in, and sends other events before each reply */
     bool sleeps;
     bool awaits_removal;  /* a released Ultralight is ignored until it has left the field */
-    unsigned recovery_ms; /* no card search for this long after a refusal, or a release then */
+    unsigned recovery_ms; /* no card search for this long after a NAK; a release restarts it */
     bool checks_range;    /* a read past the end of memory gets status 02 */
     bool starts_asleep;
     bool fails_reads;
-    bool ignores_ultralights; /* they come as UnhandledCard although their function is on */
+    bool ignores_ultralights; /* reports them as UnhandledCard although their function is on */
     bool rejects_enable;
 };
 
@@ -66,28 +66,32 @@ struct firmware {
     struct cvend_wire wire;
     nfcgw_time startup_at, heartbeat_at, poll_at, sleep_at;
     bool ultralight_on, desfire_on, iso_on;
-    enum handler port_owner;
+    enum handler handler;
     nfcgw_time held_since;
     nfcgw_time recovered_at; /* no card is found before this */
     bool awaiting_removal;
-    bool owes_card_out;
+    bool card_out_pending;
     enum stall stall;
 };
 
-static inline void firmware_tell(struct firmware *firmware, enum message type, const uint8_t *body,
-                                 size_t length)
-{
-    cvend_wire_send(&firmware->wire, &firmware->reader, 0, (uint8_t)type, body, length);
-}
+/* messages.c */
 
+/* Sends a message that answers no request. */
+void firmware_send_event(struct firmware *firmware, enum message type, const uint8_t *body,
+                         size_t length);
 void firmware_reply(struct firmware *firmware, const struct cvend_wire_request *request,
                     const uint8_t *body, size_t length);
+
+/* Request handlers: ultralight.c, files.c and smartcard.c */
+
 void firmware_on_ultralight(struct firmware *firmware, const struct cvend_wire_request *request);
 void firmware_on_file(struct firmware *firmware, const struct cvend_wire_request *request);
 void firmware_on_desfire(struct firmware *firmware, const struct cvend_wire_request *request);
 void firmware_on_apdu(struct firmware *firmware, const struct cvend_wire_request *request);
 
-/* One round of the card search. `tapped`: the card has only just come. */
+/* cards.c */
+
+/* Runs one round of the card search. `tapped` means that the card has just been placed. */
 void firmware_poll(struct firmware *firmware, bool tapped);
 void firmware_poll_soon(struct firmware *firmware);
 void firmware_release(struct firmware *firmware);

@@ -50,9 +50,9 @@ static const struct sim_profile profiles[PROFILE_COUNT + 1] = {
 static const struct quirks quirks[PROFILE_COUNT] = {
     [PAGES] = {.counts_pages = true},
     [STALLING] = {.stalls = true},
-    [HASTY] = {.hasty = true},
-    [QUIET] = {.stalls = true, .only_tells_taps = true},
-    [CHATTY] = {.chatters = true},
+    [HASTY] = {.card_out_first = true},
+    [QUIET] = {.stalls = true, .announces_only_taps = true},
+    [CHATTY] = {.sends_extra_events = true},
     [SLEEPY] = {.sleeps = true},
     [REMOVAL] = {.awaits_removal = true},
     [SLOW] = {.recovery_ms = 1000},
@@ -89,26 +89,6 @@ static struct firmware *firmware_of(struct sim_reader *reader)
     return (struct firmware *)reader;
 }
 
-static void chatter(struct firmware *firmware)
-{
-    static const uint8_t log[] = "\x03"
-                                 "06:48:08 Error: feclr_transceive() failed\n";
-    static const uint8_t emv_status[] = {0x05, 0xFF, 0xFE, 0xE0, 0x04, 0x00};
-
-    firmware_tell(firmware, HEARTBEAT, two_zeros, sizeof(two_zeros));
-    firmware_tell(firmware, LOG, log, sizeof(log));
-    firmware_tell(firmware, EMV_STATUS, emv_status, sizeof(emv_status));
-}
-
-void firmware_reply(struct firmware *firmware, const struct cvend_wire_request *request,
-                    const uint8_t *body, size_t length)
-{
-    if (firmware->quirks.chatters)
-        chatter(firmware);
-    cvend_wire_send(&firmware->wire, &firmware->reader, request->seq, (uint8_t)(request->type + 1),
-                    body, length);
-}
-
 static void on_card_function(struct firmware *firmware, const struct cvend_wire_request *request)
 {
     if (request->length != 4 || request->body[2] != 1)
@@ -132,20 +112,20 @@ static void on_card_function(struct firmware *firmware, const struct cvend_wire_
     firmware_poll_soon(firmware);
 }
 
-/* `deaf_ms` is 0 for a reader that has been on for a while. */
-static void boot(struct firmware *firmware, struct quirks chosen, unsigned deaf_ms)
+/* The reader ignores requests for `boot_ms`. Pass 0 for a reader that has already booted. */
+static void boot(struct firmware *firmware, struct quirks chosen, unsigned boot_ms)
 {
-    const nfcgw_time up_at = nfcgw_now() + MILLISECONDS(deaf_ms);
+    const nfcgw_time up_at = nfcgw_now() + MILLISECONDS(boot_ms);
 
     firmware->reader.baud = BAUD;
     *firmware = (struct firmware){
         .reader = firmware->reader,
         .tag = firmware->tag,
         .quirks = chosen,
-        .startup_at = deaf_ms > 0 ? up_at : SIM_NEVER,
+        .startup_at = boot_ms > 0 ? up_at : SIM_NEVER,
         .heartbeat_at = up_at + MILLISECONDS(HEARTBEAT_MS),
         .poll_at = SIM_NEVER,
-        .sleep_at = chosen.starts_asleep && deaf_ms == 0 ? 0 : SIM_NEVER,
+        .sleep_at = chosen.starts_asleep && boot_ms == 0 ? 0 : SIM_NEVER,
     };
 }
 
@@ -159,7 +139,7 @@ static void power_on_failing(struct sim_reader *reader, bool restarted)
     boot(firmware_of(reader), failing_quirks[reader->profile], restarted ? RESTART_MS : 0);
 }
 
-/* Any other code is left alone, except that none at all hangs the reader. */
+/* An unknown reset code is ignored, but a request without a code hangs the reader. */
 static void on_reset(struct firmware *firmware, const struct cvend_wire_request *request)
 {
     if (request->length == 0) {
@@ -170,7 +150,7 @@ static void on_reset(struct firmware *firmware, const struct cvend_wire_request 
     }
 }
 
-/* The countdown starts with the host's first message, and only Status winds it up again. */
+/* The sleep timer starts with the host's first message, and only Status restarts it. */
 static void postpone_sleep(struct firmware *firmware, const struct cvend_wire_request *request)
 {
     const nfcgw_time now = nfcgw_now();
@@ -243,12 +223,12 @@ static nfcgw_time tick(struct sim_reader *reader, nfcgw_time now)
 
     if (now >= firmware->startup_at) {
         firmware->startup_at = SIM_NEVER;
-        firmware_tell(firmware, STARTUP, two_zeros, 1);
+        firmware_send_event(firmware, STARTUP, two_zeros, 1);
         firmware_poll_soon(firmware);
     }
     if (now >= firmware->heartbeat_at) {
         firmware->heartbeat_at = now + MILLISECONDS(HEARTBEAT_MS);
-        firmware_tell(firmware, HEARTBEAT, two_zeros, sizeof(two_zeros));
+        firmware_send_event(firmware, HEARTBEAT, two_zeros, sizeof(two_zeros));
     }
     if (now >= firmware->poll_at)
         firmware_poll(firmware, false);

@@ -27,13 +27,13 @@ enum {
 static bool exchange(struct firmware *firmware, enum handler handler, const uint8_t *command,
                      size_t length, struct sim_answer *answer)
 {
-    if (firmware->port_owner != handler)
+    if (firmware->handler != handler)
         return false;
     sim_rf_command(&firmware->reader, firmware->tag, command, length, answer);
     return answer->outcome == SIM_DATA;
 }
 
-/* Only one failure was ever captured, so it stands for all. */
+/* Only one failure reply was ever captured, so it is used for every failure. */
 void firmware_on_desfire(struct firmware *firmware, const struct cvend_wire_request *request)
 {
     static const uint8_t failure[] = {0x01, 0xFD};
@@ -85,7 +85,7 @@ void firmware_on_apdu(struct firmware *firmware, const struct cvend_wire_request
 
     if (length == 0) {
         body[RESULT_AT] = RESULT_BAD_REQUEST;
-    } else if (firmware->port_owner == ISO_HANDLER &&
+    } else if (firmware->handler == ISO_HANDLER &&
                nfcgw_now() < firmware->held_since + MILLISECONDS(SESSION_READY_MS)) {
         body[RESULT_AT] = RESULT_NO_SESSION;
     } else if (!exchange(firmware, ISO_HANDLER, apdu, length, &answer) ||

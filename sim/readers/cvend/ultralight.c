@@ -23,8 +23,8 @@ enum outcome {
     BAD_PARAMETERS,
 };
 
-static bool ask_tag(struct firmware *firmware, const uint8_t *command, size_t length,
-                    enum sim_outcome wanted, struct sim_answer *answer)
+static bool tag_exchange(struct firmware *firmware, const uint8_t *command, size_t length,
+                         enum sim_outcome wanted, struct sim_answer *answer)
 {
     sim_rf_command(&firmware->reader, firmware->tag, command, length, answer);
     if (answer->outcome != wanted)
@@ -32,7 +32,7 @@ static bool ask_tag(struct firmware *firmware, const uint8_t *command, size_t le
     return answer->outcome == wanted;
 }
 
-/* Chains the tag's READs, so that one roll-over passes unnoticed and the READ after it fails. */
+/* The reader chains READs, so it misses one roll-over, and only the READ after that fails. */
 static enum outcome read_tag(struct firmware *firmware, const uint8_t *body, uint8_t *data,
                              size_t *length)
 {
@@ -50,7 +50,7 @@ static enum outcome read_tag(struct firmware *firmware, const uint8_t *body, uin
     for (size_t done = 0; done < size; done += TAG_READ_SIZE) {
         const uint8_t command[] = {TAG_READ, (uint8_t)(body[1] + done / NFCGW_PAGE_SIZE)};
 
-        if (!ask_tag(firmware, command, sizeof(command), SIM_DATA, &answer))
+        if (!tag_exchange(firmware, command, sizeof(command), SIM_DATA, &answer))
             return FAILED;
         memcpy(data + done, answer.bytes, MIN(size - done, TAG_READ_SIZE));
     }
@@ -63,10 +63,12 @@ static enum outcome write_tag(struct firmware *firmware, const uint8_t *body)
     const uint8_t command[] = {TAG_WRITE, body[1], body[2], body[3], body[4], body[5]};
     struct sim_answer answer;
 
-    return ask_tag(firmware, command, sizeof(command), SIM_ACK, &answer) ? DONE : FAILED;
+    if (!tag_exchange(firmware, command, sizeof(command), SIM_ACK, &answer))
+        return FAILED;
+    return DONE;
 }
 
-/* The key ends the request. What an index beside it does is unknown. */
+/* The key is at the end of the request. The effect of a key index before it is unknown. */
 static enum outcome present_key(struct firmware *firmware, const struct cvend_wire_request *request)
 {
     const uint8_t *key = request->body + request->length - NFCGW_ULTRALIGHT_KEY_SIZE;
@@ -86,7 +88,7 @@ static enum outcome run_ultralight(struct firmware *firmware,
         [COMMAND_KEY_INDEX] = 3, [COMMAND_KEY_BOTH] = 19, [COMMAND_ABORT] = 1,
     };
 
-    if (firmware->port_owner != ULTRALIGHT_HANDLER)
+    if (firmware->handler != ULTRALIGHT_HANDLER)
         return FAILED;
     if (request->length != sizes[request->body[0]])
         return BAD_PARAMETERS;
@@ -107,13 +109,13 @@ static enum outcome run_ultralight(struct firmware *firmware,
 
 void firmware_on_ultralight(struct firmware *firmware, const struct cvend_wire_request *request)
 {
-    static const uint8_t complaint[] = "\x03Unknown subcommand";
+    static const uint8_t log[] = "\x03Unknown subcommand";
     const uint8_t code = request->length > 0 ? request->body[0] : 0;
     uint8_t body[2 + READ_SIZE_MAX] = {code};
     size_t length = 0;
 
     if (code < COMMAND_READ || code > COMMAND_ABORT) {
-        firmware_tell(firmware, LOG, complaint, sizeof(complaint));
+        firmware_send_event(firmware, LOG, log, sizeof(log));
         return;
     }
     body[1] = (uint8_t)run_ultralight(firmware, request, body + 2, &length);

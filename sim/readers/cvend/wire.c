@@ -5,15 +5,14 @@
 #include "base/bytes.h"
 
 enum {
-    MARK = 0xBC,
-    HEAD = 7,
-    TAIL = 4,
+    START_BYTE = 0xBC,
+    HEADER_SIZE = 7,
+    CRC_SIZE = 4,
     FIRST_CHECKED_TYPE = 0x80,
 };
 
 /* Both checksums shift right and are not inverted at the end. */
-static uint32_t remainder_of(uint32_t state, uint32_t polynomial, const uint8_t *bytes,
-                             size_t length)
+static uint32_t crc_of(uint32_t state, uint32_t polynomial, const uint8_t *bytes, size_t length)
 {
     for (size_t bit = 0; bit < 8 * length; bit++) {
         const bool feedback = ((state ^ (uint32_t)bytes[bit / 8] >> bit % 8) & 1) != 0;
@@ -23,36 +22,38 @@ static uint32_t remainder_of(uint32_t state, uint32_t polynomial, const uint8_t 
     return state;
 }
 
-static uint8_t head_check(const uint8_t *head)
+static uint8_t header_crc(const uint8_t *head)
 {
-    return (uint8_t)remainder_of(0, 0x8C, head, HEAD - 1);
+    return (uint8_t)crc_of(0, 0x8C, head, HEADER_SIZE - 1);
 }
 
-static uint32_t body_check(const uint8_t *body, size_t length)
+static uint32_t body_crc(const uint8_t *body, size_t length)
 {
-    return remainder_of(UINT32_MAX, 0xEDB88320, body, length);
+    return crc_of(UINT32_MAX, 0xEDB88320, body, length);
 }
 
 bool cvend_wire_take(struct cvend_wire *wire, uint8_t byte, struct cvend_wire_request *request)
 {
     uint8_t *input = wire->input;
 
-    input[wire->held++] = byte;
-    if (wire->held < HEAD)
+    input[wire->received++] = byte;
+    if (wire->received < HEADER_SIZE)
         return false;
 
     const size_t length = load_be16(input + 4);
-    if (input[0] != MARK || input[HEAD - 1] != head_check(input) || length > CVEND_WIRE_BODY_MAX) {
-        memmove(input, input + 1, --wire->held);
+    if (input[0] != START_BYTE || input[HEADER_SIZE - 1] != header_crc(input) ||
+        length > CVEND_WIRE_BODY_MAX) {
+        memmove(input, input + 1, --wire->received);
         return false;
     }
 
     const bool checked = input[3] >= FIRST_CHECKED_TYPE;
-    if (wire->held < HEAD + length + (checked ? TAIL : 0))
+    if (wire->received < HEADER_SIZE + length + (checked ? CRC_SIZE : 0))
         return false;
-    wire->held = 0;
-    *request = (struct cvend_wire_request){input[1], input[3], input + HEAD, length};
-    return !checked || load_le32(input + HEAD + length) == body_check(input + HEAD, length);
+    wire->received = 0;
+    *request = (struct cvend_wire_request){input[1], input[3], input + HEADER_SIZE, length};
+    return !checked ||
+           load_le32(input + HEADER_SIZE + length) == body_crc(input + HEADER_SIZE, length);
 }
 
 void cvend_wire_send(struct cvend_wire *wire, struct sim_reader *reader, uint8_t reply_to,
@@ -61,11 +62,11 @@ void cvend_wire_send(struct cvend_wire *wire, struct sim_reader *reader, uint8_t
     if (++wire->seq == 0)
         wire->seq = 1;
 
-    uint8_t frame[CVEND_WIRE_FRAME_MAX] = {MARK, wire->seq, reply_to, type};
+    uint8_t frame[CVEND_WIRE_FRAME_MAX] = {START_BYTE, wire->seq, reply_to, type};
     store_be16(frame + 4, (uint16_t)length);
-    frame[HEAD - 1] = head_check(frame);
+    frame[HEADER_SIZE - 1] = header_crc(frame);
     if (length > 0)
-        memcpy(frame + HEAD, body, length);
-    store_le32(frame + HEAD + length, body_check(body, length));
-    sim_send(reader, frame, HEAD + length + (type >= FIRST_CHECKED_TYPE ? TAIL : 0));
+        memcpy(frame + HEADER_SIZE, body, length);
+    store_le32(frame + HEADER_SIZE + length, body_crc(body, length));
+    sim_send(reader, frame, HEADER_SIZE + length + (type >= FIRST_CHECKED_TYPE ? CRC_SIZE : 0));
 }

@@ -96,7 +96,7 @@ static void serve(struct acr122u *acr)
     struct pn532_job *job = &acr->chip.job;
 
     reply_send(acr);
-    sim_count_frame(&acr->chip.reader, for_chip && pn532_asks_tag(body[1]));
+    sim_count_frame(&acr->chip.reader, for_chip && pn532_is_tag_request(body[1]));
     if (for_chip) {
         job->code = body[1];
         job->argument_count = length - APDU_HEADER_SIZE - 2;

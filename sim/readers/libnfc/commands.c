@@ -1,4 +1,4 @@
-/* The PN532's commands, as far as libnfc uses them for reading, and those that need no radio. */
+/* The PN532's command table, limited to what libnfc uses, and the commands that need no radio. */
 #include "base/bytes.h"
 #include "sim/readers/libnfc/pn532.h"
 
@@ -16,7 +16,7 @@ enum {
 static enum pn532_outcome diagnose(struct pn532 *chip, struct pn532_job *job)
 {
     (void)chip;
-    pn532_give(job, job->arguments, job->argument_count);
+    pn532_append(job, job->arguments, job->argument_count);
     return job->arguments[0] == LINE_TEST ? PN532_REPLY : PN532_SYNTAX_ERROR;
 }
 
@@ -26,7 +26,7 @@ static enum pn532_outcome firmware_version(struct pn532 *chip, struct pn532_job 
     static const uint8_t version[] = {0x32, 0x01, 0x06, 0x07};
 
     (void)chip;
-    pn532_give(job, version, sizeof(version));
+    pn532_append(job, version, sizeof(version));
     return PN532_REPLY;
 }
 
@@ -76,7 +76,7 @@ static enum pn532_outcome power_down(struct pn532 *chip, struct pn532_job *job)
 {
     pn532_switch_field(chip, false);
     chip->asleep = true;
-    return pn532_give_status(job, STATUS_DONE);
+    return pn532_append_status(job, STATUS_DONE);
 }
 
 static enum pn532_outcome configure_radio(struct pn532 *chip, struct pn532_job *job)
@@ -122,7 +122,7 @@ void pn532_reset(struct pn532 *chip)
     pn532_switch_field(chip, false);
 }
 
-bool pn532_asks_tag(uint8_t code)
+bool pn532_is_tag_request(uint8_t code)
 {
     return code == IN_DATA_EXCHANGE || code == IN_COMMUNICATE_THRU;
 }

@@ -1,5 +1,4 @@
-/* A simulated PN532 on its serial interface (HSU) or on I2C, for the real libnfc: its side of the
- * wire. */
+/* The framing of a simulated PN532 on its serial interface (HSU) or on I2C. */
 #include <string.h>
 
 #include "base/bytes.h"
@@ -14,8 +13,8 @@ enum {
     SYNTAX_ERROR = 0x7F,
 
     START_SIZE = 2,         /* 00 FF */
-    HEAD_SIZE = 4,          /* that, the length and its checksum */
-    EXTENDED_HEAD_SIZE = 7, /* that, FF FF, a length of two bytes and its checksum */
+    HEAD_SIZE = 4,          /* start code, length and length checksum */
+    EXTENDED_HEAD_SIZE = 7, /* start code, FF FF, two-byte length and length checksum */
     BODY_MIN = 2,           /* the direction and the command code */
     BODY_MAX = BODY_MIN + PN532_DATA_MAX,
 };
@@ -81,8 +80,8 @@ static void run_job(struct pn532 *chip, struct output *output)
 }
 
 /*
- * On HSU, ACK and reply leave together: when both are late, they pass for those of the next
- * request. On I2C the host fetches them one by one, so the reply alone can be missing.
+ * On HSU the ACK and the reply are sent together, so if both are late the host takes them for those
+ * of its next request. On I2C the host fetches each separately, so the reply alone can be lost.
  */
 static void serve(struct pn532 *chip, const uint8_t *body, size_t length)
 {
@@ -91,7 +90,7 @@ static void serve(struct pn532 *chip, const uint8_t *body, size_t length)
     chip->job.code = body[1];
     chip->job.argument_count = length - BODY_MIN;
     memcpy(chip->job.arguments, body + BODY_MIN, chip->job.argument_count);
-    sim_count_frame(&chip->reader, pn532_asks_tag(chip->job.code));
+    sim_count_frame(&chip->reader, pn532_is_tag_request(chip->job.code));
     if (chip->on_i2c)
         sim_send(&chip->reader, ack, sizeof(ack));
     else

@@ -1,6 +1,6 @@
 /*
- * The libnfc readers that a pty alone cannot stand in for, and that `nfcgw sim` therefore does not
- * list. Start them with sim_start_model.
+ * Simulated libnfc readers that need more than a pty, so `nfcgw sim` does not list them. Start them
+ * with sim_start_model.
  */
 #ifndef SIM_READERS_LIBNFC_MODELS_H
 #define SIM_READERS_LIBNFC_MODELS_H

@@ -53,13 +53,13 @@ struct pn532 {
 /* commands.c */
 
 void pn532_reset(struct pn532 *chip);
-bool pn532_asks_tag(uint8_t code);
+bool pn532_is_tag_request(uint8_t code);
 enum pn532_outcome pn532_run(struct pn532 *chip, struct pn532_job *job);
 
 /* radio.c */
 
-void pn532_give(struct pn532_job *job, const uint8_t *bytes, size_t length);
-enum pn532_outcome pn532_give_status(struct pn532_job *job, uint8_t status);
+void pn532_append(struct pn532_job *job, const uint8_t *bytes, size_t length);
+enum pn532_outcome pn532_append_status(struct pn532_job *job, uint8_t status);
 void pn532_switch_field(struct pn532 *chip, bool on);
 void pn532_tag_lifted(struct sim_reader *reader, struct sim_tag *tag);
 enum pn532_outcome pn532_list_target(struct pn532 *chip, struct pn532_job *job);

@@ -31,15 +31,15 @@ enum {
     MIFARE_HEAD_SIZE = 2,
 };
 
-void pn532_give(struct pn532_job *job, const uint8_t *bytes, size_t length)
+void pn532_append(struct pn532_job *job, const uint8_t *bytes, size_t length)
 {
     memcpy(job->result + job->result_length, bytes, length);
     job->result_length += length;
 }
 
-enum pn532_outcome pn532_give_status(struct pn532_job *job, uint8_t status)
+enum pn532_outcome pn532_append_status(struct pn532_job *job, uint8_t status)
 {
-    pn532_give(job, &status, 1);
+    pn532_append(job, &status, 1);
     return PN532_REPLY;
 }
 
@@ -62,14 +62,14 @@ void pn532_tag_lifted(struct sim_reader *reader, struct sim_tag *tag)
     chip->tag_in_layer_4 = false;
 }
 
-/* NULL when no tag hears ISO 14443-3 commands. */
-static struct sim_tag *listener(const struct pn532 *chip)
+/* The tag that accepts ISO 14443-3 commands now, or NULL. */
+static struct sim_tag *layer_3_tag(const struct pn532 *chip)
 {
     return chip->field_on && !chip->tag_in_layer_4 ? chip->tag : NULL;
 }
 
-/* The host names a UID as on the air: a cascade tag starts each level but the last. */
-static bool is_named(const struct nfcgw_uid *uid, const uint8_t *name, size_t length)
+/* The host gives a UID as in anticollision: a cascade tag starts each level but the last. */
+static bool uid_matches(const struct nfcgw_uid *uid, const uint8_t *name, size_t length)
 {
     size_t matched = 0;
 
@@ -84,11 +84,11 @@ static bool is_named(const struct nfcgw_uid *uid, const uint8_t *name, size_t le
 
 static bool activate(struct pn532 *chip, const uint8_t *name, size_t length)
 {
-    struct sim_tag *tag = listener(chip);
+    struct sim_tag *tag = layer_3_tag(chip);
 
     for (unsigned attempt = 0; tag != NULL && attempt <= chip->retries; attempt++)
         if (sim_rf_request(&chip->reader, tag, false) &&
-            (length == 0 || is_named(&tag->uid, name, length)))
+            (length == 0 || uid_matches(&tag->uid, name, length)))
             return sim_rf_select(&chip->reader, tag);
     return false;
 }
@@ -109,18 +109,18 @@ enum pn532_outcome pn532_list_target(struct pn532 *chip, struct pn532_job *job)
     const struct sim_tag *tag = chip->tag;
     const uint8_t head[] = {TARGET_NUMBER, (uint8_t)(tag->atqa >> 8), (uint8_t)tag->atqa, tag->sak,
                             tag->uid.length};
-    pn532_give(job, head, sizeof(head));
-    pn532_give(job, tag->uid.bytes, tag->uid.length);
+    pn532_append(job, head, sizeof(head));
+    pn532_append(job, tag->uid.bytes, tag->uid.length);
     chip->tag_in_layer_4 = chip->automatic_rats && (tag->sak & SAK_ISO14443_4) != 0;
     if (chip->tag_in_layer_4)
-        pn532_give(job, shortest_ats, sizeof(shortest_ats));
+        pn532_append(job, shortest_ats, sizeof(shortest_ats));
     return PN532_REPLY;
 }
 
 static void transmit(struct pn532 *chip, const uint8_t *command, size_t length,
                      struct sim_answer *answer)
 {
-    sim_rf_command(&chip->reader, listener(chip), command, length, answer);
+    sim_rf_command(&chip->reader, layer_3_tag(chip), command, length, answer);
 }
 
 enum pn532_outcome pn532_release(struct pn532 *chip, struct pn532_job *job)
@@ -132,22 +132,22 @@ enum pn532_outcome pn532_release(struct pn532 *chip, struct pn532_job *job)
     if (chip->has_target)
         transmit(chip, halt, sizeof(halt), &answer);
     chip->has_target = false;
-    return pn532_give_status(job, STATUS_DONE);
+    return pn532_append_status(job, STATUS_DONE);
 }
 
-static enum pn532_outcome give_data(struct pn532_job *job, const struct sim_answer *answer)
+static enum pn532_outcome append_data(struct pn532_job *job, const struct sim_answer *answer)
 {
     if (1 + answer->length > sizeof(job->result))
-        return pn532_give_status(job, STATUS_OVERFLOW);
-    pn532_give_status(job, STATUS_DONE);
-    pn532_give(job, answer->bytes, answer->length);
+        return pn532_append_status(job, STATUS_OVERFLOW);
+    pn532_append_status(job, STATUS_DONE);
+    pn532_append(job, answer->bytes, answer->length);
     return PN532_REPLY;
 }
 
-/* The cipher starts from the last level of the UID, so with other bytes no key fits. */
+/* The cipher is seeded with the UID's last 4 bytes, so every key fails if those are wrong. */
 static uint8_t authenticate(struct pn532 *chip, const uint8_t *command, size_t length)
 {
-    struct sim_tag *tag = listener(chip);
+    struct sim_tag *tag = layer_3_tag(chip);
     const uint8_t *key = command + MIFARE_HEAD_SIZE;
 
     if (length != MIFARE_HEAD_SIZE + NFCGW_CLASSIC_KEY_SIZE + LEVEL_SIZE)
@@ -170,18 +170,18 @@ enum pn532_outcome pn532_data_exchange(struct pn532 *chip, struct pn532_job *job
     struct sim_answer answer;
 
     if (!chip->has_target || job->arguments[0] != TARGET_NUMBER)
-        return pn532_give_status(job, STATUS_NO_TARGET);
+        return pn532_append_status(job, STATUS_NO_TARGET);
     if (command[0] == MIFARE_KEY_A || command[0] == MIFARE_KEY_B)
-        return pn532_give_status(job, authenticate(chip, command, length));
+        return pn532_append_status(job, authenticate(chip, command, length));
 
     transmit(chip, command, two_parts ? MIFARE_HEAD_SIZE : length, &answer);
     if (two_parts && answer.outcome == SIM_ACK)
         transmit(chip, command + MIFARE_HEAD_SIZE, NFCGW_BLOCK_SIZE, &answer);
     if (answer.outcome == SIM_DATA)
-        return give_data(job, &answer);
+        return append_data(job, &answer);
     if (answer.outcome == SIM_SILENCE)
-        return pn532_give_status(job, STATUS_TIMEOUT);
-    return pn532_give_status(job, answer.outcome == SIM_ACK ? STATUS_DONE : STATUS_BAD_FRAME);
+        return pn532_append_status(job, STATUS_TIMEOUT);
+    return pn532_append_status(job, answer.outcome == SIM_ACK ? STATUS_DONE : STATUS_BAD_FRAME);
 }
 
 /* ISO 14443-3, annex B. Over bytes that end in their own CRC it gives 0. */
@@ -194,7 +194,7 @@ static uint16_t crc_a(const uint8_t *bytes, size_t length)
     return crc;
 }
 
-/* Only whole bytes of type A, at 106 kbit/s and with a right CRC, mean anything to the tag. */
+/* The tag accepts only whole bytes of type A, at 106 kbit/s and with a correct CRC. */
 static void transmit_raw(struct pn532 *chip, const struct pn532_job *job, struct sim_answer *answer)
 {
     const uint8_t mode = chip->registers[REGISTER_TX_MODE];
@@ -215,16 +215,16 @@ enum pn532_outcome pn532_communicate_thru(struct pn532 *chip, struct pn532_job *
 
     transmit_raw(chip, job, &answer);
     if (answer.outcome == SIM_SILENCE)
-        return pn532_give_status(job, STATUS_TIMEOUT);
+        return pn532_append_status(job, STATUS_TIMEOUT);
     if (answer.outcome != SIM_DATA) {
         /* An ACK or NAK is four bits, without a CRC. */
         if (checks_crc)
-            return pn532_give_status(job, STATUS_CRC);
+            return pn532_append_status(job, STATUS_CRC);
         answer.bytes[0] = answer.outcome == SIM_ACK ? TAG_ACK : answer.nak_code;
         answer.length = 1;
     } else if (!checks_crc && answer.length + CRC_SIZE <= sizeof(answer.bytes)) {
         store_le16(answer.bytes + answer.length, crc_a(answer.bytes, answer.length));
         answer.length += CRC_SIZE;
     }
-    return give_data(job, &answer);
+    return append_data(job, &answer);
 }

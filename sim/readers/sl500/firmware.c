@@ -1,4 +1,4 @@
-/* What each command does. Statuses other than 00, 14 and 16 are those of the SL060's manual. */
+/* The simulated SL500's commands. Statuses other than 00, 14 and 16 are from the SL060 manual. */
 #include "sim/readers/sl500/firmware.h"
 
 #include <string.h>
@@ -27,7 +27,7 @@ enum {
     LIGHT_BOTH = 3,
 };
 
-static uint8_t give(struct firmware_job *job, const uint8_t *bytes, size_t length)
+static uint8_t set_result(struct firmware_job *job, const uint8_t *bytes, size_t length)
 {
     memcpy(job->result, bytes, length);
     job->result_length = length;
@@ -55,12 +55,12 @@ static uint8_t get_id(struct firmware *firmware, struct firmware_job *job)
     uint8_t id[2];
 
     store_be16(id, firmware->id);
-    return give(job, id, sizeof(id));
+    return set_result(job, id, sizeof(id));
 }
 
 static uint8_t get_model(struct firmware *firmware, struct firmware_job *job)
 {
-    return give(job, (const uint8_t *)firmware->build->model, strlen(firmware->build->model));
+    return set_result(job, (const uint8_t *)firmware->build->model, strlen(firmware->build->model));
 }
 
 static uint8_t beep(struct firmware *firmware, struct firmware_job *job)
@@ -94,14 +94,14 @@ static uint8_t antenna(struct firmware *firmware, struct firmware_job *job)
     return DONE;
 }
 
-static struct sim_tag *tag_in_reach(const struct firmware *firmware)
+static struct sim_tag *tag_in_field(const struct firmware *firmware)
 {
     return firmware->antenna_on && firmware->type_a ? firmware->tag : NULL;
 }
 
 static uint8_t request(struct firmware *firmware, struct firmware_job *job)
 {
-    struct sim_tag *tag = tag_in_reach(firmware);
+    struct sim_tag *tag = tag_in_field(firmware);
     const uint8_t code = job->arguments[0];
     uint8_t atqa[2];
 
@@ -110,13 +110,13 @@ static uint8_t request(struct firmware *firmware, struct firmware_job *job)
     if (tag == NULL || !sim_rf_request(&firmware->reader, tag, code == WUPA))
         return NO_ANSWER;
     store_le16(atqa, tag->atqa);
-    return give(job, atqa, sizeof(atqa));
+    return set_result(job, atqa, sizeof(atqa));
 }
 
-/* False unless a tag has just answered a request. */
+/* Gets the UID bytes of cascade level 1. False unless a tag has just answered REQA or WUPA. */
 static bool first_level(const struct firmware *firmware, uint8_t level[LEVEL_SIZE])
 {
-    const struct sim_tag *tag = tag_in_reach(firmware);
+    const struct sim_tag *tag = tag_in_field(firmware);
 
     if (tag == NULL || tag->state != SIM_TAG_READY)
         return false;
@@ -131,7 +131,9 @@ static uint8_t anticollision(struct firmware *firmware, struct firmware_job *job
 {
     uint8_t level[LEVEL_SIZE];
 
-    return first_level(firmware, level) ? give(job, level, sizeof(level)) : FAILED;
+    if (!first_level(firmware, level))
+        return FAILED;
+    return set_result(job, level, sizeof(level));
 }
 
 static uint8_t select_card(struct firmware *firmware, struct firmware_job *job)
@@ -141,24 +143,24 @@ static uint8_t select_card(struct firmware *firmware, struct firmware_job *job)
     if (!first_level(firmware, level) || memcmp(level, job->arguments, sizeof(level)) != 0)
         return FAILED;
     if (firmware->tag->uid.length > LEVEL_SIZE)
-        return give(job, (const uint8_t[]){CASCADE_SAK}, 1);
+        return set_result(job, (const uint8_t[]){CASCADE_SAK}, 1);
     if (!sim_rf_select(&firmware->reader, firmware->tag))
         return FAILED;
-    return give(job, &firmware->tag->sak, 1);
+    return set_result(job, &firmware->tag->sak, 1);
 }
 
 static uint8_t select_ultralight(struct firmware *firmware, struct firmware_job *job)
 {
-    struct sim_tag *tag = tag_in_reach(firmware);
+    struct sim_tag *tag = tag_in_field(firmware);
 
     if (tag == NULL || tag->uid.length != DOUBLE_UID_SIZE || !sim_rf_select(&firmware->reader, tag))
         return FAILED;
-    return give(job, tag->uid.bytes, DOUBLE_UID_SIZE);
+    return set_result(job, tag->uid.bytes, DOUBLE_UID_SIZE);
 }
 
 static uint8_t classic_key(struct firmware *firmware, struct firmware_job *job)
 {
-    struct sim_tag *tag = tag_in_reach(firmware);
+    struct sim_tag *tag = tag_in_field(firmware);
     const uint8_t code = job->arguments[0];
     const enum nfcgw_key_slot slot = code == AUTHENTICATE_A ? NFCGW_KEY_A : NFCGW_KEY_B;
 
@@ -174,7 +176,7 @@ static uint8_t classic_key(struct firmware *firmware, struct firmware_job *job)
 
 static bool acknowledged(struct firmware *firmware, const uint8_t *frame, size_t length)
 {
-    struct sim_tag *tag = tag_in_reach(firmware);
+    struct sim_tag *tag = tag_in_field(firmware);
     struct sim_answer answer;
 
     if (tag == NULL)
@@ -186,37 +188,37 @@ static bool acknowledged(struct firmware *firmware, const uint8_t *frame, size_t
 /* Over the air, the block's number and its data are two frames. */
 static uint8_t classic_write(struct firmware *firmware, struct firmware_job *job)
 {
-    const uint8_t announcement[] = {CLASSIC_WRITE, job->arguments[0]};
+    const uint8_t first_part[] = {CLASSIC_WRITE, job->arguments[0]};
 
-    if (!acknowledged(firmware, announcement, sizeof(announcement)) ||
+    if (!acknowledged(firmware, first_part, sizeof(first_part)) ||
         !acknowledged(firmware, job->arguments + 1, NFCGW_BLOCK_SIZE))
         return WRITE_FAILED;
     return DONE;
 }
 
-/* A command runs in the reader, or else goes to the tag as `prefix` and the arguments. */
+/* `run` handles the command. If it is NULL, `prefix` and the arguments are sent to the tag. */
 static const struct command {
     uint16_t opcode;
     enum firmware_group group;
     uint8_t arguments_min, arguments_max;
     uint8_t (*run)(struct firmware *firmware, struct firmware_job *job);
     uint8_t prefix[2], prefix_length;
-    uint8_t refusal;
+    uint8_t failure_status;
 } commands[] = {
-    {0x0101, GROUP_COMMON, 1, 1, .run = set_baud},
-    {0x0201, GROUP_ID, 2, 2, .run = set_id},
-    {0x0301, GROUP_ID, 0, 0, .run = get_id},
-    {0x0401, GROUP_COMMON, 0, 0, .run = get_model},
-    {0x0601, GROUP_DESKTOP, 1, 1, .run = beep},
-    {0x0701, GROUP_DESKTOP, 1, 1, .run = light},
-    {0x0801, GROUP_MODE, 1, 1, .run = set_mode},
-    {0x0C01, GROUP_COMMON, 1, 1, .run = antenna},
-    {0x0102, GROUP_COMMON, 1, 1, .run = request},
-    {0x0202, GROUP_COMMON, 0, 1, .run = anticollision},
-    {0x0302, GROUP_COMMON, 4, 4, .run = select_card},
-    {0x1202, GROUP_COMMON, 0, 0, .run = select_ultralight},
-    {0x0702, GROUP_COMMON, 8, 8, .run = classic_key},
-    {0x0902, GROUP_COMMON, 17, 17, .run = classic_write},
+    {0x0101, GROUP_COMMON, 1, 1, set_baud, {0}, 0, 0},
+    {0x0201, GROUP_ID, 2, 2, set_id, {0}, 0, 0},
+    {0x0301, GROUP_ID, 0, 0, get_id, {0}, 0, 0},
+    {0x0401, GROUP_COMMON, 0, 0, get_model, {0}, 0, 0},
+    {0x0601, GROUP_DESKTOP, 1, 1, beep, {0}, 0, 0},
+    {0x0701, GROUP_DESKTOP, 1, 1, light, {0}, 0, 0},
+    {0x0801, GROUP_MODE, 1, 1, set_mode, {0}, 0, 0},
+    {0x0C01, GROUP_COMMON, 1, 1, antenna, {0}, 0, 0},
+    {0x0102, GROUP_COMMON, 1, 1, request, {0}, 0, 0},
+    {0x0202, GROUP_COMMON, 0, 1, anticollision, {0}, 0, 0},
+    {0x0302, GROUP_COMMON, 4, 4, select_card, {0}, 0, 0},
+    {0x1202, GROUP_COMMON, 0, 0, select_ultralight, {0}, 0, 0},
+    {0x0702, GROUP_COMMON, 8, 8, classic_key, {0}, 0, 0},
+    {0x0902, GROUP_COMMON, 17, 17, classic_write, {0}, 0, 0},
     {0x0402, GROUP_COMMON, 0, 0, NULL, {0x50, 0x00}, 2, DONE}, /* HLTA, which has no answer */
     {0x0802, GROUP_COMMON, 1, 1, NULL, {0x30}, 1, READ_FAILED},
     {0x1302, GROUP_COMMON, 5, 5, NULL, {0xA2}, 1, WRITE_FAILED},
@@ -232,19 +234,19 @@ static const struct command {
 static uint8_t relay(struct firmware *firmware, const struct command *command,
                      struct firmware_job *job)
 {
-    struct sim_tag *tag = tag_in_reach(firmware);
+    struct sim_tag *tag = tag_in_field(firmware);
     uint8_t frame[sizeof(command->prefix) + FIRMWARE_DATA_MAX];
     struct sim_answer answer;
 
     if (tag == NULL)
-        return command->refusal;
+        return command->failure_status;
     memcpy(frame, command->prefix, command->prefix_length);
     memcpy(frame + command->prefix_length, job->arguments, job->argument_count);
     sim_rf_command(&firmware->reader, tag, frame, command->prefix_length + job->argument_count,
                    &answer);
     if (answer.outcome == SIM_DATA && answer.length <= sizeof(job->result))
-        return give(job, answer.bytes, answer.length);
-    return answer.outcome == SIM_ACK ? DONE : command->refusal;
+        return set_result(job, answer.bytes, answer.length);
+    return answer.outcome == SIM_ACK ? DONE : command->failure_status;
 }
 
 static const struct command *find_command(const struct firmware *firmware, uint16_t opcode)
@@ -255,7 +257,7 @@ static const struct command *find_command(const struct firmware *firmware, uint1
     return NULL;
 }
 
-static bool asks_the_tag(const struct command *command)
+static bool is_tag_request(const struct command *command)
 {
     return command->run == NULL || command->run == classic_key || command->run == classic_write;
 }
@@ -264,7 +266,7 @@ bool sl500_firmware_run(struct firmware *firmware, struct firmware_job *job)
 {
     const struct command *command = find_command(firmware, job->opcode);
 
-    sim_count_frame(&firmware->reader, command != NULL && asks_the_tag(command));
+    sim_count_frame(&firmware->reader, command != NULL && is_tag_request(command));
     if (command == NULL) {
         job->status = UNKNOWN_COMMAND;
         return !firmware->build->ignores_unknown;

@@ -1,4 +1,4 @@
-/* The simulated SL500 and its siblings: their profiles and their side of the wire. */
+/* The simulated SL500 and compatible readers: their profiles and their framing. */
 #include <string.h>
 
 #include "base/bytes.h"
@@ -42,15 +42,35 @@ static const struct sim_profile profiles[PROFILE_COUNT + 1] = {
 
 /* Only the SL500L's model text was captured. The RC632 follows its firmware's public source. */
 static const struct firmware_build builds[PROFILE_COUNT] = {
-    [PROFILE_L] = {"SL500L-0703", 19200, 0xDEAD, .groups = SL500_GROUPS},
-    [PROFILE_L_SILENT] = {"SL500L-0608", 19200, 0x1112, SL500_GROUPS, .ignores_unknown = true},
-    [PROFILE_F] = {"SL500F", 19200, 0x1112, .groups = SL500_GROUPS | GROUP_PASS_THROUGH},
-    [PROFILE_SL060] = {"SL060", 9600, 0x1112, GROUP_COMMON | GROUP_ID | GROUP_NTAG,
+    [PROFILE_L] = {.model = "SL500L-0703", .baud = 19200, .id = 0xDEAD, .groups = SL500_GROUPS},
+    [PROFILE_L_SILENT] = {.model = "SL500L-0608",
+                          .baud = 19200,
+                          .id = 0x1112,
+                          .groups = SL500_GROUPS,
+                          .ignores_unknown = true},
+    [PROFILE_F] = {.model = "SL500F",
+                   .baud = 19200,
+                   .id = 0x1112,
+                   .groups = SL500_GROUPS | GROUP_PASS_THROUGH},
+    [PROFILE_SL060] = {.model = "SL060",
+                       .baud = 9600,
+                       .id = 0x1112,
+                       .groups = GROUP_COMMON | GROUP_ID | GROUP_NTAG,
                        .starts_field_off = true},
-    [PROFILE_YHY523U] = {"YHY523U", 115200, 0xFFFF, SL500_GROUPS, .ignores_broadcast = true,
-                         .bare_checksum = true, .short_checksum = true},
-    [PROFILE_RC632] = {"RC632toUSB Ver2.0", 9600, 0x0000, GROUP_COMMON | GROUP_MODE,
-                       .short_checksum = true, .starts_field_off = true, .short_uid_cipher = true},
+    [PROFILE_YHY523U] = {.model = "YHY523U",
+                         .baud = 115200,
+                         .id = 0xFFFF,
+                         .groups = SL500_GROUPS,
+                         .ignores_broadcast = true,
+                         .bare_checksum = true,
+                         .short_checksum = true},
+    [PROFILE_RC632] = {.model = "RC632toUSB Ver2.0",
+                       .baud = 9600,
+                       .id = 0x0000,
+                       .groups = GROUP_COMMON | GROUP_MODE,
+                       .short_checksum = true,
+                       .starts_field_off = true,
+                       .short_uid_cipher = true},
 };
 
 static struct firmware *firmware_of(struct sim_reader *reader)
@@ -58,7 +78,7 @@ static struct firmware *firmware_of(struct sim_reader *reader)
     return (struct firmware *)reader;
 }
 
-static uint8_t parity(const uint8_t *bytes, size_t length)
+static uint8_t xor_of(const uint8_t *bytes, size_t length)
 {
     uint8_t sum = 0;
 
@@ -79,9 +99,9 @@ static void send_reply(struct firmware *firmware, const struct firmware_job *job
     store_be16(plain + OPCODE_OFFSET, job->opcode);
     plain[HEADER_SIZE] = job->status;
     memcpy(plain + HEADER_SIZE + 1, job->result, job->result_length);
-    plain[last] = parity(plain + LENGTH_SIZE, last - LENGTH_SIZE);
+    plain[last] = xor_of(plain + LENGTH_SIZE, last - LENGTH_SIZE);
     if (job->status != 0 && firmware->build->short_checksum)
-        plain[last] = parity(plain + LENGTH_SIZE, sizeof(firmware->id)) ^ job->status;
+        plain[last] = xor_of(plain + LENGTH_SIZE, sizeof(firmware->id)) ^ job->status;
 
     for (size_t i = 0; i <= last; i++) {
         wire[used++] = plain[i];
@@ -97,7 +117,7 @@ static void serve_request(struct firmware *firmware)
     const uint8_t *frame = firmware->frame;
 
     if (firmware->received <= HEADER_SIZE ||
-        parity(frame + LENGTH_SIZE, firmware->received - LENGTH_SIZE) != 0)
+        xor_of(frame + LENGTH_SIZE, firmware->received - LENGTH_SIZE) != 0)
         return;
 
     const uint16_t id = load_be16(frame + LENGTH_SIZE);
@@ -127,7 +147,7 @@ static void store_byte(struct firmware *firmware, uint8_t byte)
     }
 }
 
-/* As strict as the specification: an AA counts only once its 00 has come, in the checksum too. */
+/* As the specification demands, a data byte AA must be followed by 00, even in the checksum. */
 static void receive(struct sim_reader *reader, const uint8_t *bytes, size_t length)
 {
     struct firmware *firmware = firmware_of(reader);

@@ -21,15 +21,15 @@ static const uint8_t usb_key[TEA_KEY_SIZE] = {
     0x55, 0xFE, 0xF6, 0xB0, 0x62, 0xBF, 0x0B, 0x41, 0xC9, 0xB3, 0x7C, 0xB4, 0x97, 0x3E, 0x29, 0x7B,
 };
 
-static void give(struct pad_reply *reply, const uint8_t *bytes, size_t length)
+static void append(struct pad_reply *reply, const uint8_t *bytes, size_t length)
 {
     memcpy(reply->bytes + reply->length, bytes, length);
     reply->length += length;
 }
 
-static void give_byte(struct pad_reply *reply, uint8_t byte)
+static void append_byte(struct pad_reply *reply, uint8_t byte)
 {
-    give(reply, &byte, 1);
+    append(reply, &byte, 1);
 }
 
 static void run_wake(struct pad *pad, const uint8_t *payload, struct pad_reply *reply)
@@ -50,8 +50,8 @@ static void run_wake(struct pad *pad, const uint8_t *payload, struct pad_reply *
         pad->memory.announce_at = nfcgw_now() + MILLISECONDS(delay_ms);
     }
     pad->memory.awake = true;
-    give(reply, version, sizeof(version));
-    give(reply, id, sizeof(id));
+    append(reply, version, sizeof(version));
+    append(reply, id, sizeof(id));
 }
 
 /* Bob Jenkins's small generator, with the pad's own rotations. */
@@ -75,14 +75,14 @@ static uint32_t decrypted_word(const uint8_t *block, const uint8_t *key, size_t 
     return load_le32(plain + word * WORD_SIZE);
 }
 
-static void give_encrypted(struct pad_reply *reply, uint32_t first, uint32_t second)
+static void append_encrypted(struct pad_reply *reply, uint32_t first, uint32_t second)
 {
     uint8_t block[TEA_BLOCK_SIZE];
 
     store_le32(block, first);
     store_le32(block + WORD_SIZE, second);
     tea_encrypt(block, usb_key);
-    give(reply, block, sizeof(block));
+    append(reply, block, sizeof(block));
 }
 
 static void run_seed(struct pad *pad, const uint8_t *payload, struct pad_reply *reply)
@@ -93,19 +93,20 @@ static void run_seed(struct pad *pad, const uint8_t *payload, struct pad_reply *
     state[1] = state[2] = state[3] = decrypted_word(payload, usb_key, 0);
     for (int i = 0; i < DISCARDED_NUMBERS; i++)
         next_number(state);
-    give_encrypted(reply, decrypted_word(payload, usb_key, 1), 0);
+    append_encrypted(reply, decrypted_word(payload, usb_key, 1), 0);
 }
 
 static void run_challenge(struct pad *pad, const uint8_t *payload, struct pad_reply *reply)
 {
-    give_encrypted(reply, next_number(pad->memory.generator), decrypted_word(payload, usb_key, 0));
+    append_encrypted(reply, next_number(pad->memory.generator),
+                     decrypted_word(payload, usb_key, 0));
 }
 
 static void run_get_color(struct pad *pad, const uint8_t *payload, struct pad_reply *reply)
 {
     static const uint8_t black[COLOR_SIZE] = {0};
 
-    give(reply, payload[0] < PAD_LIGHTS ? pad->memory.colors[payload[0]] : black, COLOR_SIZE);
+    append(reply, payload[0] < PAD_LIGHTS ? pad->memory.colors[payload[0]] : black, COLOR_SIZE);
 }
 
 static void run_list(struct pad *pad, const uint8_t *payload, struct pad_reply *reply)
@@ -115,8 +116,8 @@ static void run_list(struct pad *pad, const uint8_t *payload, struct pad_reply *
         const struct pad_index *index = pad_find(pad, (uint8_t)number);
 
         if (index != NULL) {
-            give_byte(reply, (uint8_t)(index->pad * 16U + number));
-            give_byte(reply, index->type);
+            append_byte(reply, (uint8_t)(index->pad * 16U + number));
+            append_byte(reply, index->type);
         }
     }
 }
@@ -126,14 +127,14 @@ static void run_read(struct pad *pad, const uint8_t *payload, struct pad_reply *
     uint8_t pages[PAD_READ_SIZE] = {0};
     const enum pad_status status = pad_read(pad, payload[0], payload[1], pages);
 
-    give_byte(reply, (uint8_t)status);
+    append_byte(reply, (uint8_t)status);
     if (status != PAD_NO_TAG)
-        give(reply, pages, sizeof(pages));
+        append(reply, pages, sizeof(pages));
 }
 
 static void run_write(struct pad *pad, const uint8_t *payload, struct pad_reply *reply)
 {
-    give_byte(reply, (uint8_t)pad_write(pad, payload[0], payload[1], payload + 2));
+    append_byte(reply, (uint8_t)pad_write(pad, payload[0], payload[1], payload + 2));
 }
 
 static enum pad_status read_character(struct pad *pad, uint8_t index, uint32_t *id)
@@ -156,11 +157,11 @@ static void run_model(struct pad *pad, const uint8_t *payload, struct pad_reply 
     const enum pad_status status =
         read_character(pad, (uint8_t)decrypted_word(payload, usb_key, 0), &id);
 
-    give_byte(reply, (uint8_t)status);
+    append_byte(reply, (uint8_t)status);
     if (status == PAD_OK)
-        give_encrypted(reply, id, decrypted_word(payload, usb_key, 1));
+        append_encrypted(reply, id, decrypted_word(payload, usb_key, 1));
     else
-        give(reply, nothing, sizeof(nothing));
+        append(reply, nothing, sizeof(nothing));
 }
 
 static void run_password_mode(struct pad *pad, const uint8_t *payload, struct pad_reply *reply)
@@ -171,12 +172,12 @@ static void run_password_mode(struct pad *pad, const uint8_t *payload, struct pa
         (payload[0] == ALWAYS_VALID_INDEX && pad->reader.profile != PAD_STRICT);
 
     if (!valid_index || payload[1] > PAD_GIVEN_PASSWORD) {
-        give_byte(reply, PAD_NO_TAG);
+        append_byte(reply, PAD_NO_TAG);
         return;
     }
     pad->memory.password_mode = (enum pad_password_mode)payload[1];
     memcpy(pad->memory.password, payload + 2, NFCGW_PASSWORD_SIZE);
-    give(reply, done, sizeof(done));
+    append(reply, done, sizeof(done));
 }
 
 static void run_nfc(struct pad *pad, const uint8_t *payload, struct pad_reply *reply)
@@ -185,7 +186,7 @@ static void run_nfc(struct pad *pad, const uint8_t *payload, struct pad_reply *r
     pad->memory.nfc_off = payload[0] == 0;
 }
 
-/* A group is a pad's number or an enable byte, then any timing, a count if timed, and a colour. */
+/* Each group holds a pad number or an enable byte, the timing and count if any, and a colour. */
 static void set_lights(struct pad *pad, const uint8_t *payload, size_t group_size, bool each)
 {
     for (size_t light = 0; light < PAD_LIGHTS; light++) {
@@ -236,8 +237,9 @@ bool pad_run(struct pad *pad, uint8_t code, const uint8_t *payload, struct pad_r
     sim_count_frame(&pad->reader, command != NULL && command->reaches_tag);
     if (command == NULL)
         return false;
-    if (command->run == run_wake ? memcmp(payload, wake_text, strlen(wake_text)) != 0
-                                 : !pad->memory.awake)
+    if (command->run == run_wake && memcmp(payload, wake_text, strlen(wake_text)) != 0)
+        return false;
+    if (command->run != run_wake && !pad->memory.awake)
         return false;
 
     if (command->run != NULL)

@@ -1,4 +1,4 @@
-/* The inside of the simulated toy pad. */
+/* The state of the simulated toy pad, and the functions that its files share. */
 #ifndef SIM_READERS_TOYPAD_FIRMWARE_H
 #define SIM_READERS_TOYPAD_FIRMWARE_H
 
@@ -39,16 +39,16 @@ enum pad_password_mode {
     PAD_GIVEN_PASSWORD,
 };
 
-/* A tag that lies on the pad, whether or not the pad has noticed. */
+/* A tag that lies on the pad, whether or not the pad has detected it. */
 struct pad_resting {
     struct sim_tag *tag; /* NULL when free */
     enum nfcgw_pad pad;
-    bool noticed;
+    bool detected;
     nfcgw_time back_at;     /* the end of a dropout */
     unsigned reads, writes; /* since it was placed, or since the last wake */
 };
 
-/* What the pad knows under one index. */
+/* One entry of the pad's tag table. The host addresses a tag by its index in that table. */
 struct pad_index {
     bool used;
     struct sim_tag *tag;   /* NULL once it is lifted, and for a ghost index */
@@ -57,10 +57,10 @@ struct pad_index {
     uint8_t uid[PAD_UID_SIZE];
 };
 
-/* What a restart resets. */
+/* The state that a restart resets. */
 struct pad_memory {
     bool awake, nfc_off;
-    nfcgw_time announce_at; /* of the resting tags, after a wake */
+    nfcgw_time announce_at; /* when to announce the resting tags after a wake */
     bool scans_backwards;   /* so that a wake reverses the order of the indexes */
     struct pad_index indexes[PAD_INDEXES];
     enum pad_password_mode password_mode;
@@ -88,12 +88,14 @@ struct pad_reply {
 
 /* wire.c */
 
-void pad_receive(struct pad *pad, uint8_t byte);
+/* Returns the command frame that `byte` completes, valid until the next call, or NULL. */
+const uint8_t *pad_receive(struct pad *pad, uint8_t byte);
+void pad_send_reply(struct pad *pad, uint8_t message_id, const struct pad_reply *reply);
 void pad_send_event(struct pad *pad, const struct pad_index *index, bool gone);
 
 /* commands.c */
 
-/* False when there is no reply. Lengths go unchecked, as a real pad reads on into the padding. */
+/* Runs a command. False if it has no reply. Like a real pad, it reads on into the padding. */
 bool pad_run(struct pad *pad, uint8_t code, const uint8_t *payload, struct pad_reply *reply);
 
 /* radio.c */

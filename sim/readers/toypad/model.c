@@ -34,8 +34,20 @@ static void power_on(struct sim_reader *reader, bool restarted)
 
 static void receive(struct sim_reader *reader, const uint8_t *bytes, size_t length)
 {
-    for (size_t i = 0; i < length; i++)
-        pad_receive(pad_of(reader), bytes[i]);
+    enum {
+        CODE_AT = 2,
+        MESSAGE_ID_AT = 3,
+        PAYLOAD_AT = 4,
+    };
+    struct pad *pad = pad_of(reader);
+
+    for (size_t i = 0; i < length; i++) {
+        const uint8_t *frame = pad_receive(pad, bytes[i]);
+        struct pad_reply reply = {0};
+
+        if (frame != NULL && pad_run(pad, frame[CODE_AT], frame + PAYLOAD_AT, &reply))
+            pad_send_reply(pad, frame[MESSAGE_ID_AT], &reply);
+    }
 }
 
 static nfcgw_time tick(struct sim_reader *reader, nfcgw_time now)

@@ -1,4 +1,4 @@
-/* The simulated pad's radio: noticing tags, and reading and writing them with a password. */
+/* The simulated pad's radio: detecting tags, and reading and writing them with a password. */
 #include <string.h>
 
 #include "base/bytes.h"
@@ -16,7 +16,7 @@ enum {
     DROPOUT_READ = 3,
 };
 
-/* NULL when all are taken. */
+/* The first free index from `first` on, or NULL if all are in use. */
 static struct pad_index *free_index(struct pad *pad, size_t first)
 {
     for (size_t i = 0; i < PAD_INDEXES; i++) {
@@ -28,7 +28,10 @@ static struct pad_index *free_index(struct pad *pad, size_t first)
     return NULL;
 }
 
-/* No capture shows a read at the index that goes away, so it fails here. */
+/*
+ * Announces the tag at a second index, of which one soon goes away. No capture shows a read at that
+ * index, so the simulator fails it.
+ */
 static void add_ghost(struct pad *pad, struct pad_index *first)
 {
     struct pad_index *second = free_index(pad, GHOST_INDEX);
@@ -43,7 +46,7 @@ static void add_ghost(struct pad *pad, struct pad_index *first)
     ghost->kept_until = nfcgw_now() + MILLISECONDS(GHOST_MS);
 }
 
-static void notice(struct pad *pad, struct pad_resting *resting, bool silently)
+static void detect(struct pad *pad, struct pad_resting *resting, bool silently)
 {
     /* Each dropout moves the tag to another index. */
     const size_t dropouts = (size_t)(resting->reads >= DROPOUT_READ) + (resting->writes > 0);
@@ -55,7 +58,7 @@ static void notice(struct pad *pad, struct pad_resting *resting, bool silently)
     *index = (struct pad_index){
         .used = true, .tag = tag, .pad = (uint8_t)resting->pad, .type = tag->sak};
     memcpy(index->uid, tag->uid.bytes, MIN(tag->uid.length, sizeof(index->uid)));
-    resting->noticed = true;
+    resting->detected = true;
     if (!silently)
         pad_send_event(pad, index, false);
     if (pad->reader.profile == PAD_GHOST || pad->reader.profile == PAD_GHOST_STAYS)
@@ -92,8 +95,8 @@ nfcgw_time pad_scan(struct pad *pad, bool silently)
         struct pad_resting *resting =
             &pad->resting[pad->memory.scans_backwards ? PAD_INDEXES - 1 - i : i];
 
-        if (resting->tag != NULL && !resting->noticed && resting->back_at <= now)
-            notice(pad, resting, silently);
+        if (resting->tag != NULL && !resting->detected && resting->back_at <= now)
+            detect(pad, resting, silently);
     }
     return next_scan(pad, now);
 }
@@ -115,7 +118,7 @@ struct pad_index *pad_find(struct pad *pad, uint8_t index)
 }
 
 /* A tag that is still selected ignores the first request. */
-static bool select_afresh(struct pad *pad, struct sim_tag *tag)
+static bool reselect(struct pad *pad, struct sim_tag *tag)
 {
     for (int attempt = 0; attempt < 2; attempt++)
         if (sim_rf_request(&pad->reader, tag, true))
@@ -123,13 +126,13 @@ static bool select_afresh(struct pad *pad, struct sim_tag *tag)
     return false;
 }
 
-/* The password goes out even when the tag protects nothing. */
-static bool get_access(struct pad *pad, struct sim_tag *tag)
+/* The pad sends the password even if the tag protects nothing. */
+static bool select_and_authenticate(struct pad *pad, struct sim_tag *tag)
 {
     uint8_t command[1 + NFCGW_PASSWORD_SIZE] = {TAG_PWD_AUTH};
     struct sim_answer answer;
 
-    if (!select_afresh(pad, tag) || tag->sak != 0)
+    if (!reselect(pad, tag) || tag->sak != 0)
         return false;
     if (pad->memory.password_mode == PAD_NO_PASSWORD)
         return true;
@@ -159,7 +162,7 @@ static bool loses_contact(struct pad *pad, struct pad_index *index, bool is_writ
         return false;
     sim_tag_power_cycle(index->tag);
     index->tag = NULL;
-    resting->noticed = false;
+    resting->detected = false;
     resting->back_at = nfcgw_now() + MILLISECONDS(DROPOUT_MS);
     return true;
 }
@@ -173,7 +176,7 @@ static enum pad_status exchange(struct pad *pad, uint8_t number, const uint8_t *
     if (index == NULL)
         return PAD_NO_TAG;
     if (index->tag == NULL || loses_contact(pad, index, command[0] == TAG_WRITE) ||
-        !get_access(pad, index->tag))
+        !select_and_authenticate(pad, index->tag))
         return PAD_FAILED;
     sim_rf_command(&pad->reader, index->tag, command, length, answer);
     return answer->outcome == SIM_SILENCE ? PAD_FAILED : PAD_OK;
@@ -187,7 +190,7 @@ enum pad_status pad_read(struct pad *pad, uint8_t index, uint8_t page, uint8_t b
 
     if (status != PAD_OK)
         return status;
-    /* No capture shows a read that the tag turned down. */
+    /* No capture shows the status after a NAK to a READ, so the profiles differ. */
     if (answer.outcome != SIM_DATA)
         return pad->reader.profile == PAD_STRICT ? PAD_WRITE_REFUSED : PAD_FAILED;
     memcpy(bytes, answer.bytes, PAD_READ_SIZE);

@@ -65,19 +65,24 @@ void pad_send_event(struct pad *pad, const struct pad_index *index, bool gone)
     send_frame(pad, EVENT, index->pad, rest, sizeof(rest));
 }
 
-static void take_frame(struct pad *pad, const uint8_t *frame, size_t size)
+void pad_send_reply(struct pad *pad, uint8_t message_id, const struct pad_reply *reply)
+{
+    send_frame(pad, REPLY, message_id, reply->bytes, reply->length);
+}
+
+/* Returns `frame` if it is a command with a valid length and checksum, and otherwise NULL. */
+static const uint8_t *valid_command(const uint8_t *frame, size_t size)
 {
     const size_t sum_at = 2 + (size_t)frame[1];
-    struct pad_reply reply = {0};
 
     if (frame[0] != COMMAND || frame[1] < 2 || sum_at >= size ||
         frame[sum_at] != sum_of(frame, sum_at))
-        return;
-    if (pad_run(pad, frame[2], frame + 4, &reply))
-        send_frame(pad, REPLY, frame[3], reply.bytes, reply.length);
+        return NULL;
+    return frame;
 }
 
-static void take_gip(struct pad *pad, uint8_t type, const uint8_t *data, size_t length)
+/* Handles one Xbox One packet. Returns the command to run now, or NULL. */
+static const uint8_t *take_gip(struct pad *pad, uint8_t type, const uint8_t *data, size_t length)
 {
     static const uint8_t accepted[] = {0x01, 0x00};
     static const uint8_t announcement[GIP_ANNOUNCE_SIZE] = {[8] = 0x6F, 0x0E, 0x41, 0x01};
@@ -91,13 +96,13 @@ static void take_gip(struct pad *pad, uint8_t type, const uint8_t *data, size_t 
         memory->accepted = true;
         send_gip(pad, GIP_ANNOUNCE, GIP_SYSTEM, announcement, sizeof(announcement));
     }
-    if (memory->accepted && memory->holds_frame) {
-        memory->holds_frame = false;
-        take_frame(pad, memory->held_frame, PAD_FRAME_SIZE);
-    }
+    if (!memory->accepted || !memory->holds_frame)
+        return NULL;
+    memory->holds_frame = false;
+    return valid_command(memory->held_frame, PAD_FRAME_SIZE);
 }
 
-/* USB keeps packets apart. A pty does not, so their first bytes have to. */
+/* A pty has no packet boundaries, unlike USB, so packets are found by their first byte. */
 static bool starts_packet(const struct pad *pad, uint8_t byte)
 {
     if (pad->reader.profile == PAD_XBOX_ONE)
@@ -105,23 +110,25 @@ static bool starts_packet(const struct pad *pad, uint8_t byte)
     return byte == (pad->reader.profile == PAD_XBOX_360 ? xbox_360_header[0] : COMMAND);
 }
 
-void pad_receive(struct pad *pad, uint8_t byte)
+const uint8_t *pad_receive(struct pad *pad, uint8_t byte)
 {
     struct pad_memory *memory = &pad->memory;
     const uint8_t *packet = memory->packet;
     const bool is_gip = pad->reader.profile == PAD_XBOX_ONE;
 
     if (memory->received == 0 && !starts_packet(pad, byte))
-        return;
+        return NULL;
     memory->packet[memory->received++] = byte;
     if (memory->received < (is_gip ? GIP_HEADER_SIZE + (size_t)packet[3] : PAD_FRAME_SIZE))
-        return;
+        return NULL;
 
     memory->received = 0;
     if (is_gip)
-        take_gip(pad, packet[0], packet + GIP_HEADER_SIZE, packet[3]);
-    else if (pad->reader.profile != PAD_XBOX_360)
-        take_frame(pad, packet, PAD_FRAME_SIZE);
-    else if (packet[1] == xbox_360_header[1])
-        take_frame(pad, packet + sizeof(xbox_360_header), PAD_FRAME_SIZE - sizeof(xbox_360_header));
+        return take_gip(pad, packet[0], packet + GIP_HEADER_SIZE, packet[3]);
+    if (pad->reader.profile != PAD_XBOX_360)
+        return valid_command(packet, PAD_FRAME_SIZE);
+    if (packet[1] != xbox_360_header[1])
+        return NULL;
+    return valid_command(packet + sizeof(xbox_360_header),
+                         PAD_FRAME_SIZE - sizeof(xbox_360_header));
 }

@@ -1,4 +1,4 @@
-/* Whole jobs on the cVENDs that owners describe: slow, asleep, or unable to read. */
+/* CLI commands on the cVEND variants that owners describe: slow, asleep, or unable to read. */
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -16,7 +16,7 @@ SUITE(cli_cvend_profiles);
 
 extern const struct sim_model cvend_model;
 
-#define CURE "nfcgw cvend restart"
+#define RESTART_COMMAND "nfcgw cvend restart"
 
 static void check_write_then_dump(const struct sim_fixture *fixture, struct sim_tag *tag)
 {
@@ -84,16 +84,17 @@ Test(cli_cvend_profiles, a_key_is_forgotten_without_a_release)
     sim_stop(fixture.sim);
 }
 
-Test(cli_cvend_profiles, a_sleeping_reader_gets_the_cure_named_and_the_cure_works)
+Test(cli_cvend_profiles, a_sleeping_reader_gets_the_restart_hint_and_a_restart_works)
 {
     struct sim_tag tag = tag_from("open-toy");
     const struct sim_fixture fixture = sim_fixture_start("cvend", "asleep", &tag);
 
-    CHECK_FAILS(RUN("dump", fixture.reader, "--wait=0"), 3, CURE);
-    CHECK_HAS(json_at(CHECK_DONE(RUN("doctor", fixture.reader))->out, "advice"), CURE);
+    CHECK_FAILS(RUN("dump", fixture.reader, "--wait=0"), 3, RESTART_COMMAND);
+    CHECK_HAS(json_at(CHECK_DONE(RUN("doctor", fixture.reader))->out, "advice"), RESTART_COMMAND);
     CHECK_HAS(CHECK_DONE(RUN("cvend", "restart", fixture.reader))->out, "\"confirmed\":true");
     check_write_then_dump(&fixture, &tag);
-    CHECK(strstr(RUN("uid", fixture.reader, "--uid=01020304", "--wait=0")->err, CURE) == NULL);
+    CHECK(strstr(RUN("uid", fixture.reader, "--uid=01020304", "--wait=0")->err, RESTART_COMMAND) ==
+          NULL);
     sim_stop(fixture.sim);
 }
 
@@ -220,7 +221,7 @@ Test(cli_cvend_profiles, files_of_any_size_are_listed_and_fetched)
     sim_stop(fixture.sim);
 }
 
-/* The stand-in has the port's name, and leads to a simulator that must hear nothing. */
+/* Symlinks with the port's name lead to a simulator, which must receive no byte. */
 Test(cli_cvend_profiles, the_power_controllers_port_is_refused)
 {
     const struct sim_fixture fixture = sim_fixture_start("cvend", NULL, NULL);
@@ -294,23 +295,33 @@ Test(cli_cvend_profiles, the_selftest_tells_every_profile_apart_and_leaves_the_t
     }
 }
 
-Test(cli_cvend_profiles, the_selftest_tells_the_failing_profiles_apart)
+static void check_finding(const char *profile, const char *name, const char *wanted)
 {
-    static const char *const cases[][3] = {
-        {"asleep", "tag_at_start", "false"},
-        {"unreadable", "open_pages", "0"},
-        {"unhandled", "ultralight_handled", "false"},
-        {"disabled", "enable_confirmed", "false"},
-    };
+    struct sim_tag tag = tag_from("open-toy");
+    const struct sim_fixture fixture = sim_fixture_start("cvend", profile, &tag);
 
-    for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        struct sim_tag tag = tag_from("open-toy");
-        const struct sim_fixture fixture = sim_fixture_start("cvend", cases[i][0], &tag);
+    CHECK_TEXT(finding(RUN("selftest", fixture.reader)->out, name), wanted);
+    sim_stop(fixture.sim);
+}
 
-        check_context("%s", cases[i][0]);
-        CHECK_TEXT(finding(RUN("selftest", fixture.reader)->out, cases[i][1]), cases[i][2]);
-        sim_stop(fixture.sim);
-    }
+Test(cli_cvend_profiles, the_selftest_recognises_the_asleep_profile)
+{
+    check_finding("asleep", "tag_at_start", "false");
+}
+
+Test(cli_cvend_profiles, the_selftest_recognises_the_unreadable_profile)
+{
+    check_finding("unreadable", "open_pages", "0");
+}
+
+Test(cli_cvend_profiles, the_selftest_recognises_the_unhandled_profile)
+{
+    check_finding("unhandled", "ultralight_handled", "false");
+}
+
+Test(cli_cvend_profiles, the_selftest_recognises_the_disabled_profile)
+{
+    check_finding("disabled", "enable_confirmed", "false");
 }
 
 #endif

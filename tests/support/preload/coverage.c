@@ -1,4 +1,4 @@
-/* Linked into the programs of `make coverage`, so that gcov hears of every way to end. */
+/* Linked into the programs of `make coverage`, to save gcov's counts however a process ends. */
 #include <dlfcn.h>
 #include <stdlib.h>
 
@@ -23,7 +23,7 @@ _Noreturn void __wrap__exit(int code);
 int __real_raise(int number);
 int __wrap_raise(int number);
 
-/* How the gateway's workers end. */
+/* The gateway's workers end with _exit. */
 void __wrap__exit(int code)
 {
     end_oom();
@@ -31,7 +31,7 @@ void __wrap__exit(int code)
     __real__exit(code);
 }
 
-/* How an interrupted command ends. */
+/* An interrupted command ends with raise. */
 int __wrap_raise(int number)
 {
     __gcov_dump();

@@ -2,8 +2,8 @@
  * Preloaded, this makes libserialport accept a pty, so that tests run the code that real ports get.
  * A pty lacks two things: an entry in sysfs, and modem lines.
  *
- *   PTYSHIM_LOG=FILE   gets a line whenever modem lines are faked. Only libserialport asks for
- * them. PTYSHIM_AS_UART=1  makes stat() describe ptys as USB serial ports.
+ *   PTYSHIM_LOG=FILE   logs each faked modem line ioctl, which only libserialport makes.
+ *   PTYSHIM_AS_UART=1  makes stat() describe ptys as USB serial ports.
  *
  * A program built with ASan also needs ASAN_OPTIONS=verify_asan_link_order=0.
  */

@@ -1,4 +1,4 @@
-/* How each reader looks on the bus. */
+/* The USB descriptors and framing of each emulated reader. */
 #ifndef TESTS_SUPPORT_USB_KINDS_H
 #define TESTS_SUPPORT_USB_KINDS_H
 

@@ -58,7 +58,7 @@ static void finish_waiting(struct usbfs *usbfs, int status)
         finish(usbfs, g_queue_pop_head(&usbfs->waiting), status, 0);
 }
 
-/* 0 until a whole one has come. */
+/* The size of the next packet from the reader, or 0 if it is incomplete. */
 static guint next_packet_size(const struct usbfs *usbfs)
 {
     const GByteArray *incoming = usbfs->incoming;
