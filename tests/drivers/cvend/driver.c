@@ -254,18 +254,22 @@ Test(cvend, a_nak_is_not_reported_as_removal)
     run_in_parallel(COUNT_OF(profiles), check_refusal);
 }
 
+/* Covers every second profile. */
+static void check_removal(size_t i)
+{
+    struct fixture fixture;
+
+    start_with_tag(&fixture, profiles[2 * i]);
+    refuse(&fixture);
+    sim_lift(fixture.sim, &fixture.chip);
+    CHECK_STATUS(select_tag(&fixture), NFCGW_ERR_TAG_LOST, fixture.error);
+    CHECK_EQ(fixture.reader->field.present.count, 0);
+    stop(&fixture);
+}
+
 Test(cvend, select_reports_a_card_that_stays_away)
 {
-    for (size_t i = 0; i < COUNT_OF(profiles); i += 2) {
-        struct fixture fixture;
-
-        start_with_tag(&fixture, profiles[i]);
-        refuse(&fixture);
-        sim_lift(fixture.sim, &fixture.chip);
-        CHECK_STATUS(select_tag(&fixture), NFCGW_ERR_TAG_LOST, fixture.error);
-        CHECK_EQ(fixture.reader->field.present.count, 0);
-        stop(&fixture);
-    }
+    run_in_parallel((COUNT_OF(profiles) + 1) / 2, check_removal);
 }
 
 static void check_swap(size_t i)
