@@ -78,11 +78,11 @@ const struct sim_chip sim_chips[] = {
      .pages = 20, .readable_pages = 20, .user_end = 20},
 
     {.type = CHIP_CLASSIC_1K, .name = "Classic 1K", .family = NFCGW_FAMILY_CLASSIC,
-     .atqa = 0x0004, .sak = 0x08, .generic = true,
+     .atqa = 0x0004, .sak = 0x08, .other_saks = {0x28, 0x88}, .generic = true,
      .pages = 64, .readable_pages = 64, .user_end = 64},
 
     {.type = CHIP_CLASSIC_4K, .name = "Classic 4K", .family = NFCGW_FAMILY_CLASSIC,
-     .atqa = 0x0002, .sak = 0x18, .generic = true,
+     .atqa = 0x0002, .sak = 0x18, .other_saks = {0x38}, .generic = true,
      .pages = 256, .readable_pages = 256, .user_end = 256},
 
     {.type = CHIP_DESFIRE, .name = "DESFire", .family = NFCGW_FAMILY_DESFIRE,

@@ -40,7 +40,8 @@ struct sim_chip {
     enum nfcgw_family family;
     uint16_t atqa; /* without the bit that announces a 7-byte UID */
     uint8_t sak;
-    bool generic; /* may stand in for a dump that does not name its chip */
+    uint8_t other_saks[2]; /* of compatible cards; the simulator answers with `sak` */
+    bool generic;          /* may stand in for a dump that does not name its chip */
 
     uint16_t pages;          /* blocks on a Classic card; 0 on a DESFire */
     uint16_t readable_pages; /* READ rolls over here */

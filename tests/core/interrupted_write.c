@@ -135,7 +135,7 @@ static void lift_at_every_step(const struct scenario *scenario)
     shared.scenario = scenario;
     shared.finished = finished.tag;
     /* The cVEND driver waits 3 s for each lifted tag to come back, so it gets more parts. */
-    shared.stride = reader_is(scenario->kind, "cvend") ? 6 : 1;
+    shared.stride = reader_is(scenario->kind, "cvend") ? 12 : 1;
     run_in_parallel(2 * (size_t)shared.stride, lift_at_some_steps);
     shared.scenario = NULL;
 }

@@ -16,6 +16,53 @@ static const struct sim_chip *datasheet_of(enum chip_type type)
     return sheet;
 }
 
+/* The freeze bits of the user pages, of the counter, and of AUTH0, AUTH1 and the key. */
+static unsigned mixed_freeze_bits(const struct sim_chip *sheet)
+{
+    if (sheet->lock_layout != SIM_LOCKS_MIXED)
+        return 0;
+    return sheet->key_page != 0 ? 0x0F11 : 0x0111;
+}
+
+static void check_identification(const struct chip *chip, const struct sim_chip *sheet)
+{
+    const bool is_ev1 = sheet->version[2] == 0x03;
+    struct sim_tag tag;
+
+    CHECK(memcmp(chip->version, sheet->version, sizeof(sheet->version)) == 0);
+    CHECK_EQ(chip->other_subtype, is_ev1 ? 0x02 : 0); /* the "H" parts */
+    CHECK_EQ(chip->saks[0], sheet->sak);
+    CHECK(memcmp(chip->saks + 1, sheet->other_saks, sizeof(sheet->other_saks)) == 0);
+
+    /* Only a DESFire always has a 7-byte UID, so only its ATQA includes that bit. */
+    if (sheet->family == NFCGW_FAMILY_DESFIRE) {
+        sim_tag_new(&tag, sheet->type, &fixture_uid);
+        CHECK_EQ(chip->atqa, tag.atqa);
+    } else {
+        CHECK_EQ(chip->atqa != 0 ? chip->atqa : 0x0004, sheet->atqa);
+    }
+}
+
+static void check_factory_contents(const struct chip *chip, const struct sim_chip *sheet)
+{
+    bool usual = sheet->generic && sheet->cc_size != 0;
+    bool shares_cc_size = false;
+
+    for (const struct sim_chip *other = sim_chips; other->name != NULL; other++) {
+        if (other == sheet || other->cc_size != sheet->cc_size)
+            continue;
+        shares_cc_size |= other->lock_control[0] != 0;
+        usual &= !other->generic || other->pages > sheet->pages;
+    }
+    CHECK_EQ(chip->cc_size, sheet->cc_size);
+    CHECK_EQ(chip->comes_formatted, sheet->factory_formatted);
+    CHECK_EQ(chip->usual_for_cc, usual);
+    /* Page 4 is needed where it tells the usual chip from another with the same CC. */
+    if ((usual && shares_cc_size) || !all_zero(chip->factory_page4, NFCGW_PAGE_SIZE))
+        CHECK(memcmp(chip->factory_page4, sheet->lock_control, NFCGW_PAGE_SIZE) == 0);
+}
+
+/* The names that other tools use are not figures, and are left to the tests of the formats. */
 Test(datasheets, every_column_of_the_chip_table_matches)
 {
     for (enum chip_type type = 0; type < CHIP_COUNT; type++) {
@@ -32,8 +79,10 @@ Test(datasheets, every_column_of_the_chip_table_matches)
         CHECK_EQ(chip->pages_per_lock_bit, sheet->pages_per_lock_bit);
         CHECK_EQ(chip->counter_page, sheet->counter_page);
         CHECK_EQ(chip->config_page, sheet->config_page);
-        CHECK_EQ(chip->cc_size, sheet->cc_size);
-        CHECK(memcmp(chip->version, sheet->version, sizeof(sheet->version)) == 0);
+        CHECK_EQ(chip->key_config_page, sheet->auth0_page);
+        CHECK_EQ(chip->mixed_freeze_bits, mixed_freeze_bits(sheet));
+        check_identification(chip, sheet);
+        check_factory_contents(chip, sheet);
     }
 }
 

@@ -13,7 +13,7 @@
 #include "base/hex.h"
 
 enum {
-    PARALLEL_PARTS_MAX = 12,
+    PARALLEL_PARTS_MAX = 24,
 };
 
 static char context[256];
