@@ -11,6 +11,10 @@ SUITE(interrupted_write);
 #define OLD_PASSWORD "11223344"
 #define NEW_PASSWORD "55667788"
 
+enum {
+    STRIDE = 6, /* drivers wait up to 3 s for a lifted tag, so the steps run in parallel */
+};
+
 struct scenario {
     const struct reader_kind *kind;
     struct sim_tag tag;
@@ -109,17 +113,16 @@ static bool lift_during_write(const struct scenario *scenario, const struct sim_
 static struct {
     const struct scenario *scenario;
     struct sim_tag finished;
-    unsigned stride;
 } shared;
 
-/* Each pair of parts takes every `stride`th command: one loses the last answer, one does not. */
+/* Each pair of parts takes every STRIDEth command: one loses the last answer, one does not. */
 static void lift_at_some_steps(size_t part)
 {
     const bool answer_lost = part % 2 != 0;
     unsigned commands = (unsigned)(part / 2);
 
     while (lift_during_write(shared.scenario, &shared.finished, commands, answer_lost))
-        commands += shared.stride;
+        commands += STRIDE;
     CHECK(commands > shared.finished.writes_done);
 }
 
@@ -134,9 +137,7 @@ static void lift_at_every_step(const struct scenario *scenario)
 
     shared.scenario = scenario;
     shared.finished = finished.tag;
-    /* The cVEND driver waits 3 s for each lifted tag to come back, so it gets more parts. */
-    shared.stride = reader_is(scenario->kind, "cvend") ? 12 : 1;
-    run_in_parallel(2 * (size_t)shared.stride, lift_at_some_steps);
+    run_in_parallel(2 * (size_t)STRIDE, lift_at_some_steps);
     shared.scenario = NULL;
 }
 

@@ -13,7 +13,7 @@
 #include "base/hex.h"
 
 enum {
-    PARALLEL_PARTS_MAX = 24,
+    PARALLEL_PARTS_MAX = 12,
 };
 
 static char context[256];
