@@ -5,7 +5,7 @@
 
 #include "base/bytes.h"
 
-#define END_OF(type, member) (offsetof(type, member) + sizeof(((type *)NULL)->member))
+#define END_OF(type, member) (offsetof(type, member) + sizeof(__typeof__(((type *)NULL)->member)))
 
 /* Where each table ends in each ABI. When a table gains members, add a row and raise the number. */
 static const struct {
