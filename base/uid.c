@@ -4,7 +4,6 @@
 
 #include "base/error.h"
 #include "base/hex.h"
-#include "crc/crc.h"
 
 enum nfcgw_status nfcgw_uid_parse(struct nfcgw_uid *uid, const char *text,
                                   struct nfcgw_error *error)
@@ -45,6 +44,6 @@ struct nfcgw_uid uid_from_pages(const uint8_t pages[2 * NFCGW_PAGE_SIZE])
 
 bool uid_check_bytes_valid(const uint8_t pages[2 * NFCGW_PAGE_SIZE + 1])
 {
-    return checksum_xor(pages, NFCGW_PAGE_SIZE) == CASCADE_TAG &&
-           checksum_xor(pages + NFCGW_PAGE_SIZE, NFCGW_PAGE_SIZE + 1) == 0;
+    return pages[3] == (CASCADE_TAG ^ pages[0] ^ pages[1] ^ pages[2]) &&
+           pages[8] == (pages[4] ^ pages[5] ^ pages[6] ^ pages[7]);
 }
