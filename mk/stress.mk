@@ -1,5 +1,5 @@
 # `make stress` dumps random tags with random faults, DUMPS times on each driver or on one DRIVER.
-# `make sweep` strikes each frame of each job in turn with each fault, or runs one CASE.
+# `make sweep` applies each fault to each frame of each job in turn, or runs one CASE.
 
 DUMPS ?= 2500
 SEED ?= 1

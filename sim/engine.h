@@ -43,7 +43,7 @@ struct sim {
 
     struct sim_faults faults;
     uint64_t random;
-    struct sim_strike planned[PLANNED_FAULTS_MAX]; /* their counters count down to 0 */
+    struct sim_planned_fault planned[PLANNED_FAULTS_MAX]; /* their counters count down to 0 */
     size_t planned_count;
     uint8_t late_frame[WIRE_CAPACITY];
     size_t late_length;

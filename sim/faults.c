@@ -41,15 +41,15 @@ static nfcgw_time choose_faults(struct sim *sim, bool active[SIM_FAULT_KINDS])
     active[SIM_FAULT_DOUBLE] = faults_roll(sim, sim->faults.doubled);
 
     for (size_t i = 0; i < sim->planned_count; i++) {
-        struct sim_strike planned = sim->planned[i];
+        struct sim_planned_fault planned = sim->planned[i];
 
-        if (planned.request == 0 && planned.frames_spared == 0) {
+        if (planned.request == 0 && planned.skip_frames == 0) {
             active[planned.fault] = true;
             delay = MAX(delay, planned.delay);
             continue;
         }
         if (planned.request == 0)
-            planned.frames_spared--;
+            planned.skip_frames--;
         sim->planned[kept++] = planned;
     }
     sim->planned_count = kept;
@@ -126,8 +126,8 @@ void sim_count_frame(struct sim_reader *reader, bool is_tag_request)
     sim->answering_for_tag = is_tag_request;
     if (is_tag_request)
         sim->counters.tag_requests++;
-    for (struct sim_strike *planned = sim->planned; planned < sim->planned + sim->planned_count;
-         planned++)
+    for (struct sim_planned_fault *planned = sim->planned;
+         planned < sim->planned + sim->planned_count; planned++)
         if (planned->request > 0 && (is_tag_request || !planned->tag_requests_only))
             planned->request--;
     transmit(sim, sim->late_frame, sim->late_length);

@@ -291,7 +291,7 @@ void sim_set_faults(struct sim *sim, const struct sim_faults *faults)
     engine_leave(sim);
 }
 
-void sim_plan_strike(struct sim *sim, const struct sim_strike *planned)
+void sim_plan_fault(struct sim *sim, const struct sim_planned_fault *planned)
 {
     engine_enter(sim);
     assert(sim->planned_count < PLANNED_FAULTS_MAX);
@@ -301,8 +301,8 @@ void sim_plan_strike(struct sim *sim, const struct sim_strike *planned)
 
 void sim_fault_reply(struct sim *sim, unsigned nth, enum sim_fault fault)
 {
-    sim_plan_strike(
-        sim, &(struct sim_strike){.fault = fault, .request = nth, .tag_requests_only = true});
+    sim_plan_fault(sim, &(struct sim_planned_fault){
+                            .fault = fault, .request = nth, .tag_requests_only = true});
 }
 
 static void discard_output(struct sim *sim)

@@ -27,11 +27,11 @@ enum sim_fault {
 };
 
 /* A planned fault, applied to one frame to the host. */
-struct sim_strike {
+struct sim_planned_fault {
     enum sim_fault fault;
     unsigned request;       /* hit the reply to the Nth request from now; 0: the next frame */
     bool tag_requests_only; /* selects, polls and set-up are not counted */
-    unsigned frames_spared; /* frames to let through first, such as a PN532's ACK */
+    unsigned skip_frames;   /* frames to let through first, such as a PN532's ACK */
     nfcgw_time delay;
 };
 
@@ -74,7 +74,7 @@ void sim_lift_after(struct sim *sim, struct sim_tag *tag, unsigned commands, boo
                     struct sim_tag *replacement);
 
 void sim_set_faults(struct sim *sim, const struct sim_faults *faults);
-void sim_plan_strike(struct sim *sim, const struct sim_strike *planned);
+void sim_plan_fault(struct sim *sim, const struct sim_planned_fault *planned);
 /* Plans a fault for the first frame after the `nth` tag request from now. */
 void sim_fault_reply(struct sim *sim, unsigned nth, enum sim_fault fault);
 /* A hung reader keeps its port open, but ignores input and sends nothing. */

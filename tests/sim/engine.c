@@ -317,13 +317,13 @@ Test(sim, applies_a_planned_fault_once)
 Test(sim, doubles_the_frame_after_any_request)
 {
     start((struct sim_settings){0});
-    sim_plan_strike(sim, &(struct sim_strike){.fault = SIM_FAULT_DOUBLE, .request = 2});
+    sim_plan_fault(sim, &(struct sim_planned_fault){.fault = SIM_FAULT_DOUBLE, .request = 2});
     sim_fault_reply(sim, 2, SIM_FAULT_DOUBLE);
     host_send("1p23");
     expect("1pp223");
 
-    sim_plan_strike(
-        sim, &(struct sim_strike){.fault = SIM_FAULT_DOUBLE, .request = 2, .frames_spared = 1});
+    sim_plan_fault(sim, &(struct sim_planned_fault){
+                            .fault = SIM_FAULT_DOUBLE, .request = 2, .skip_frames = 1});
     host_send("4a");
     expect("4!");
     host_send("56");
@@ -333,11 +333,11 @@ Test(sim, doubles_the_frame_after_any_request)
 
 Test(sim, delays_a_reply_and_keeps_the_order)
 {
-    const struct sim_strike planned = {
+    const struct sim_planned_fault planned = {
         .fault = SIM_FAULT_DELAY, .request = 1, .delay = MILLISECONDS(100)};
 
     start((struct sim_settings){0});
-    sim_plan_strike(sim, &planned);
+    sim_plan_fault(sim, &planned);
     const nfcgw_time began = nfcgw_now();
     host_send("p1");
     expect("p");

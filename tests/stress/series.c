@@ -69,7 +69,7 @@ static void arm(struct series *series)
     series->notices = 0;
     sim_set_faults(series->sim, &trial->faults);
     if (trial->planned.request != 0)
-        sim_plan_strike(series->sim, &trial->planned);
+        sim_plan_fault(series->sim, &trial->planned);
     if (trial->disturbance != DISTURBANCE_NONE && trial->disturbance != DISTURBANCE_RESTART)
         sim_lift_after(series->sim, &trial->first.tag, trial->disturbance_after, trial->answer_lost,
                        replacements[trial->disturbance]);

@@ -27,7 +27,7 @@ struct trial {
 
     struct sim_faults faults;
     bool faults_on_arrival;
-    struct sim_strike planned; /* none when its `request` is 0 */
+    struct sim_planned_fault planned; /* none when its `request` is 0 */
     enum disturbance disturbance;
     unsigned disturbance_after; /* tag commands; for a restart, progress notices */
     bool answer_lost;

@@ -123,7 +123,7 @@ static enum nfcgw_status run_on(struct nfcgw_reader *reader, const struct job *j
 }
 
 void job_run(const struct job *job, const struct sim_settings *settings,
-             const struct sim_strike *planned, struct outcome *outcome)
+             const struct sim_planned_fault *planned, struct outcome *outcome)
 {
     char name[2 * NFCGW_NAME_MAX];
     struct nfcgw_reader *reader = NULL;
@@ -136,7 +136,7 @@ void job_run(const struct job *job, const struct sim_settings *settings,
         return;
     sim_place(sim, &outcome->tag, NFCGW_PAD_CENTER);
     if (planned != NULL)
-        sim_plan_strike(sim, planned);
+        sim_plan_fault(sim, planned);
 
     const unsigned frames_before = sim_counters(sim).frames_out;
     snprintf(name, sizeof(name), "%s:%s", settings->driver, sim_device(sim));

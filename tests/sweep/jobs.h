@@ -26,7 +26,7 @@ extern const struct job jobs[];
 
 /* Runs the job on a new simulated reader. The planned fault may be NULL. */
 void job_run(const struct job *job, const struct sim_settings *settings,
-             const struct sim_strike *planned, struct outcome *outcome);
+             const struct sim_planned_fault *planned, struct outcome *outcome);
 /* Describes how `got` differs from the outcome without a fault; NULL if it is as good. */
 const char *job_compare(const struct job *job, const char *driver,
                         const struct outcome *undisturbed, const struct outcome *got);

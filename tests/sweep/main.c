@@ -50,8 +50,8 @@ static bool is_chosen(const char *choice, const char *name)
 
 static bool run_case(const struct sweep *sweep, const struct fault *fault, unsigned frame)
 {
-    const struct sim_strike planned = {fault->kind, .frames_spared = frame - 1,
-                                       .delay = MILLISECONDS(fault->delay_ms)};
+    const struct sim_planned_fault planned = {fault->kind, .skip_frames = frame - 1,
+                                              .delay = MILLISECONDS(fault->delay_ms)};
     const char *flaw = NULL;
     struct outcome got;
 
@@ -162,6 +162,6 @@ int main(int argc, char **argv)
     }
     while (sweep.running > 0)
         reap(&sweep);
-    printf("%u cases with one struck frame, %u failed\n", sweep.cases, sweep.failed);
+    printf("%u cases with one faulty frame, %u failed\n", sweep.cases, sweep.failed);
     return sweep.cases > 0 && sweep.failed == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
 }

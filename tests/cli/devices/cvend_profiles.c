@@ -103,11 +103,11 @@ Test(cli_cvend_profiles, the_flag_restarts_even_when_the_acknowledgement_and_sta
     struct sim_tag tag = tag_from("open-toy");
     const struct sim_fixture fixture = sim_fixture_start("cvend", "asleep", &tag);
 
-    sim_plan_strike(fixture.sim, &(struct sim_strike){.fault = SIM_FAULT_DROP, .request = 2});
+    sim_plan_fault(fixture.sim, &(struct sim_planned_fault){.fault = SIM_FAULT_DROP, .request = 2});
 
     struct run *run = START("dump", fixture.reader, "--restart", "-v");
     run_await(run, "Status #");
-    sim_plan_strike(fixture.sim, &(struct sim_strike){.fault = SIM_FAULT_DROP});
+    sim_plan_fault(fixture.sim, &(struct sim_planned_fault){.fault = SIM_FAULT_DROP});
     CHECK_EQ(run_finish(run)->exit_code, 0);
     CHECK(strstr(run->err, "ResetReply") == NULL && strstr(run->err, "Startup") == NULL);
     check_dump_pages(run->out, &tag, 43);
@@ -183,8 +183,8 @@ Test(cli_cvend_profiles, a_late_lost_or_doubled_frame_around_a_refusal_ends_no_j
         struct nfcgw_answer answer;
 
         check_context("fault %d on frame %u", faults[i / 3], i % 3);
-        sim_plan_strike(fixture.sim,
-                        &(struct sim_strike){faults[i / 3], 1, true, i % 3, MILLISECONDS(50)});
+        sim_plan_fault(fixture.sim, &(struct sim_planned_fault){faults[i / 3], 1, true, i % 3,
+                                                                MILLISECONDS(50)});
         CHECK(reader->driver->read_pages(reader->device, &call, &chosen, 0xF0, 1, &answer) !=
               NFCGW_OK);
         CHECK_OK(nfcgw_read_page(reader, &chosen, 4, page, &error), error);

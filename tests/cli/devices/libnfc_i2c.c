@@ -46,10 +46,10 @@ static struct run *run_on_board(const char *command)
 /* The chip acknowledges the request, and then never has a reply ready. */
 static void lose_reply(unsigned request, bool tag_requests_only)
 {
-    sim_plan_strike(board, &(struct sim_strike){.fault = SIM_FAULT_DROP,
-                                                .request = request,
-                                                .tag_requests_only = tag_requests_only,
-                                                .frames_spared = 1});
+    sim_plan_fault(board, &(struct sim_planned_fault){.fault = SIM_FAULT_DROP,
+                                                      .request = request,
+                                                      .tag_requests_only = tag_requests_only,
+                                                      .skip_frames = 1});
 }
 
 Test(cli_libnfc_i2c, a_lost_reply_to_the_password_is_no_refusal)

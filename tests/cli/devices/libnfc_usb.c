@@ -88,10 +88,11 @@ static void plan(const struct disturbance *disturbance, bool tag_requests_only)
 {
     check_context("fault %d at request %u, %u ms", disturbance->fault, disturbance->request,
                   disturbance->delay_ms);
-    sim_plan_strike(reader, &(struct sim_strike){.fault = disturbance->fault,
-                                                 .request = disturbance->request,
-                                                 .tag_requests_only = tag_requests_only,
-                                                 .delay = MILLISECONDS(disturbance->delay_ms)});
+    sim_plan_fault(reader,
+                   &(struct sim_planned_fault){.fault = disturbance->fault,
+                                               .request = disturbance->request,
+                                               .tag_requests_only = tag_requests_only,
+                                               .delay = MILLISECONDS(disturbance->delay_ms)});
 }
 
 ParameterizedTestParameters(cli_libnfc_usb, dump_survives)

@@ -192,7 +192,8 @@ Test(sl500, a_late_reply_is_waited_for_and_nothing_is_sent_twice)
     sim_fault_reply(sim, 1, SIM_FAULT_LATE);
     check_read(4);
     check_read(8);
-    sim_plan_strike(sim, &(struct sim_strike){SIM_FAULT_DELAY, 1, .delay = MILLISECONDS(1500)});
+    sim_plan_fault(sim,
+                   &(struct sim_planned_fault){SIM_FAULT_DELAY, 1, .delay = MILLISECONDS(1500)});
     CHECK_OK(authenticate(factory_password), error);
     check_read(12);
     stop();
@@ -205,8 +206,8 @@ Test(sl500, a_late_reply_does_not_lose_a_sibling_that_ignores_the_broadcast_id)
 
     for (size_t i = 0; i < COUNT_OF(requests); i++) {
         start("YHY523U", CHIP_NTAG213);
-        sim_plan_strike(
-            sim, &(struct sim_strike){SIM_FAULT_DELAY, requests[i], .delay = MILLISECONDS(1500)});
+        sim_plan_fault(sim, &(struct sim_planned_fault){SIM_FAULT_DELAY, requests[i],
+                                                        .delay = MILLISECONDS(1500)});
         open_reader();
         check_read(4);
         stop();
@@ -221,8 +222,8 @@ Test(sl500, a_doubled_reply_is_not_taken_for_the_next_read)
         paced = i % 2 == 0;
         start("L", CHIP_NTAG213);
         open_reader();
-        sim_plan_strike(sim, &(struct sim_strike){SIM_FAULT_DOUBLE, 1,
-                                                  .delay = MILLISECONDS(delays_ms[i / 2])});
+        sim_plan_fault(sim, &(struct sim_planned_fault){SIM_FAULT_DOUBLE, 1,
+                                                        .delay = MILLISECONDS(delays_ms[i / 2])});
         check_read(4);
         check_read(8);
         check_read(12);

@@ -21,7 +21,7 @@ static struct criterion_test_params faulty_profiles(void)
 static const struct reader_kind standard = {"toypad", "standard"};
 
 /* Lifts the tag and puts it down, so that the next job starts on the pad's first event. */
-static void lift_and_place(struct reader_fixture *fixture, const struct sim_strike *strike)
+static void lift_and_place(struct reader_fixture *fixture, const struct sim_planned_fault *planned)
 {
     struct nfcgw_tags tags;
 
@@ -30,8 +30,8 @@ static void lift_and_place(struct reader_fixture *fixture, const struct sim_stri
     while (nfcgw_tags(fixture->reader, &tags, &fixture->error) == NFCGW_OK)
         sleep_until(nfcgw_now() + MILLISECONDS(10));
     nfcgw_options_set_wait(fixture->options, 30000);
-    if (strike != NULL)
-        sim_plan_strike(fixture->sim, strike);
+    if (planned != NULL)
+        sim_plan_fault(fixture->sim, planned);
     CHECK(sim_place(fixture->sim, &fixture->tag, NFCGW_PAD_LEFT));
 }
 
@@ -81,14 +81,14 @@ READER_TEST(faulty_profiles, toypad_contact, sends_a_foreign_tag_one_password_at
 static void dump_through_faults(const struct reader_kind *kind, enum sim_fault fault,
                                 unsigned delay_ms)
 {
-    struct sim_strike strike = {.fault = fault, .delay = MILLISECONDS(delay_ms)};
+    struct sim_planned_fault planned = {.fault = fault, .delay = MILLISECONDS(delay_ms)};
     struct reader_fixture fixture;
 
     fixture_genuine_toy(&fixture.tag, &fixture_chell);
     fixture_open(&fixture, kind);
-    for (strike.frames_spared = 0; strike.frames_spared < 7; strike.frames_spared++) {
-        check_context("%s, frame %u", kind->profile, strike.frames_spared);
-        lift_and_place(&fixture, &strike);
+    for (planned.skip_frames = 0; planned.skip_frames < 7; planned.skip_frames++) {
+        check_context("%s, frame %u", kind->profile, planned.skip_frames);
+        lift_and_place(&fixture, &planned);
         CHECK_OK(fixture_dump(&fixture), fixture.error);
         fixture_check_pages(&fixture, 43);
     }
@@ -140,12 +140,12 @@ static bool write_through_dropout(const struct sim_tag *tag, unsigned commands, 
     const unsigned before = sim_counters(fixture.sim).tag_commands;
     sim_lift_after(fixture.sim, &fixture.tag, commands, answer_lost, &fixture.tag);
     CHECK_OK(nfcgw_apply(fixture.reader, plan, &fixture.error), fixture.error);
-    const bool struck = sim_counters(fixture.sim).tag_commands - before > commands;
+    const bool faulted = sim_counters(fixture.sim).tag_commands - before > commands;
     CHECK_OK(fixture_dump(&fixture), fixture.error);
     CHECK_TEXT(nfcgw_image_toy(fixture.image).name, "Ghost Trap");
     nfcgw_plan_free(plan);
     fixture_close(&fixture);
-    return struck;
+    return faulted;
 }
 
 static void write_through_every_dropout(const struct sim_tag *tag)
