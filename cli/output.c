@@ -37,7 +37,7 @@ enum nfcgw_status output_end(struct cli *cli)
         return NFCGW_OK;
 
     const int cause = errno;
-    /* The reader of the pipe has closed it. Clean up, then die by SIGPIPE as other filters do. */
+    /* The other process closed the pipe. Clean up, then die by SIGPIPE as other filters do. */
     if (cause == EPIPE)
         signals_cancel(SIGPIPE);
     return FAIL(cli->error, *signals_cancel_flag() != 0 ? NFCGW_ERR_CANCELLED : NFCGW_ERR_FAILED,

@@ -29,7 +29,7 @@ enum sim_fault {
 /* A planned fault, applied to one frame to the host. */
 struct sim_planned_fault {
     enum sim_fault fault;
-    unsigned request;       /* hit the reply to the Nth request from now; 0: the next frame */
+    unsigned request; /* applies to the reply to the Nth request from now; 0: the next frame */
     bool tag_requests_only; /* selects, polls and set-up are not counted */
     unsigned skip_frames;   /* frames to let through first, such as a PN532's ACK */
     nfcgw_time delay;
@@ -38,19 +38,19 @@ struct sim_planned_fault {
 struct sim_settings {
     const char *driver;
     const char *profile; /* NULL for the model's first */
-    bool paced;          /* bytes take their time on the wire, in both directions */
+    bool paced;          /* delay bytes by their transmission time, in both directions */
     struct sim_faults faults;
 };
 
 struct sim_counters {
     unsigned frames_in, frames_out;
     size_t bytes_in, bytes_out;
-    unsigned tag_requests;   /* requests from the host that read, write or ask the tag */
+    unsigned tag_requests;   /* requests from the host that send the tag a command */
     unsigned tag_commands;   /* commands over the air */
     nfcgw_time wire_time;    /* transmission time of all bytes, each at its own baud rate */
     nfcgw_time last_sent;    /* when the reader's last byte went out */
     nfcgw_time tag_answered; /* the same for the reply to the latest tag request */
-    nfcgw_time host_pauses;  /* total idle time before requests, up to that reply */
+    nfcgw_time host_pauses;  /* sum of the host's delays before requests, until tag_answered */
 };
 
 struct sim;

@@ -3,7 +3,7 @@
 #include "cli/hints.h"
 #include "cli/options.h"
 #include "cli/output.h"
-#include "cli/view/plan.h"
+#include "cli/view/tag.h"
 
 static enum nfcgw_status print_plan(struct cli *cli, const struct nfcgw_plan *plan, bool dry_run)
 {

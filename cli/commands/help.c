@@ -1,4 +1,4 @@
-/* `nfcgw help` and --help: the help for the program, a group of commands, or one command. */
+/* `nfcgw help` and `version`, also given as --help and --version. */
 #include <string.h>
 
 #include "cli/commands.h"
@@ -112,7 +112,7 @@ static void describe_program(const struct view *view)
                          "password or key is needed, 6 a write was refused and nothing changed");
 }
 
-static enum nfcgw_status run(struct cli *cli)
+static enum nfcgw_status run_help(struct cli *cli)
 {
     const char *const *words = cli->operands;
     size_t used = 0;
@@ -141,5 +141,19 @@ const struct cli_command help_command = {
     .examples = "nfcgw help dump\n"
                 "nfcgw dump --help\n",
     .options = OPTIONS(&option_help),
-    .run = run,
+    .run = run_help,
+};
+
+static enum nfcgw_status run_version(struct cli *cli)
+{
+    fprintf(output_begin(cli, false).out, "nfcgw %s\n", nfcgw_version());
+    return output_end(cli);
+}
+
+const struct cli_command version_command = {
+    .name = "version",
+    .summary = "print the version",
+    .examples = "nfcgw --version\n",
+    .options = OPTIONS(&option_version),
+    .run = run_version,
 };

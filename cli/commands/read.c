@@ -1,13 +1,112 @@
-/* `nfcgw read`: prints a range of pages or blocks. */
+/* `nfcgw dump`, `info` and `read`: read each tag, and print all or part of it. */
 #include <stdio.h>
 #include <string.h>
 
 #include "base/text.h"
-#include "cli/commands/read_common.h"
+#include "cli/connect.h"
+#include "cli/format.h"
+#include "cli/hints.h"
 #include "cli/options.h"
 #include "cli/output.h"
+#include "cli/remote.h"
 #include "cli/view/tag.h"
+#include "gateway/worker/request_execute.h"
 #include "tag/report.h"
+
+static enum nfcgw_status read_one(struct cli *cli, const struct request *request,
+                                  const struct nfcgw_tag *tag, image_printer *print)
+{
+    struct nfcgw_image *image = NULL;
+    const enum nfcgw_status status =
+        request_execute_read(cli->reader, request, tag, &image, cli->error);
+    enum nfcgw_status printed = NFCGW_OK;
+
+    if (image != NULL)
+        printed = print(cli, image, request);
+
+    if (printed == NFCGW_OK && status == NFCGW_ERR_PASSWORD)
+        hints_append_name_toy(cli, nfcgw_image_uid(image));
+    nfcgw_image_free(image);
+    TRY(printed);
+    return status;
+}
+
+/*
+ * Reads and prints each chosen tag, directly or through --socket. Without `request->all`, exactly
+ * one tag must be chosen.
+ */
+static enum nfcgw_status read_and_print(struct cli *cli, const struct request *request,
+                                        image_printer *print)
+{
+    struct nfcgw_tags tags;
+
+    if (option_given(cli, &option_socket))
+        return remote_images(cli, request, print);
+    if (!request->all) {
+        TRY(connect_reader(cli));
+        return read_one(cli, request, NULL, print);
+    }
+    TRY(connect_tags(cli, &tags));
+    for (size_t i = 0; i < tags.count; i++)
+        TRY(cli_report_and_continue(cli, read_one(cli, request, &tags.tag[i], print)));
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status print_dump(struct cli *cli, const struct nfcgw_image *image,
+                                    const struct request *request)
+{
+    (void)request;
+    return output_dump(cli, image, NULL);
+}
+
+static enum nfcgw_status run_dump(struct cli *cli)
+{
+    /* A file holds one tag. */
+    const struct request request = {.method = METHOD_DUMP, .all = !output_takes_one_dump(cli)};
+
+    return read_and_print(cli, &request, print_dump);
+}
+
+const struct cli_command dump_command = {
+    .name = "dump",
+    .summary = "read and decode the whole tag",
+    .description = "When a password hides some pages, the rest are still printed, and the exit "
+                   "code is 5.",
+    .examples = "nfcgw dump --reader=sl500:/dev/ttyUSB0\n"
+                "nfcgw dump --reader=cvend -o toy.json\n"
+                "nfcgw dump --reader=cvend --simulate | jq -r .lego.name\n",
+    .options = OPTIONS(&option_output, &option_socket, MEMORY_OPTIONS),
+    .more_help = format_describe,
+    .run = run_dump,
+};
+
+static enum nfcgw_status print_info(struct cli *cli, const struct nfcgw_image *image,
+                                    const struct request *request)
+{
+    (void)request;
+    if (cli->format != OUTPUT_TEXT)
+        return output_json(cli, report_info(image));
+
+    const struct view view = output_begin(cli, true);
+    view_summary(&view, image);
+    return output_end(cli);
+}
+
+static enum nfcgw_status run_info(struct cli *cli)
+{
+    return read_and_print(cli, &(struct request){.method = METHOD_INFO, .all = true}, print_info);
+}
+
+const struct cli_command info_command = {
+    .name = "info",
+    .summary = "say what each tag on the reader is",
+    .description = "Prints the same as `dump`, but without the pages. It is faster, because it "
+                   "reads only the pages that it needs.",
+    .examples = "nfcgw info --reader=sl500\n"
+                "nfcgw info --reader=cvend --simulate=ndef\n",
+    .options = OPTIONS(&option_socket, MEMORY_OPTIONS),
+    .run = run_info,
+};
 
 static enum nfcgw_status parse_range(struct request *range, const char *text,
                                      struct nfcgw_error *error)
@@ -37,7 +136,7 @@ static enum nfcgw_status print_pages(struct cli *cli, const struct nfcgw_image *
     return output_end(cli);
 }
 
-static enum nfcgw_status run(struct cli *cli)
+static enum nfcgw_status run_read(struct cli *cli)
 {
     struct request request = {.method = METHOD_READ, .all = true};
 
@@ -55,5 +154,5 @@ const struct cli_command read_command = {
     .examples = "nfcgw read 4 --reader=sl500\n"
                 "nfcgw read 0x24-0x26 --reader=cvend --simulate\n",
     .options = OPTIONS(&option_socket, MEMORY_OPTIONS),
-    .run = run,
+    .run = run_read,
 };

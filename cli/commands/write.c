@@ -1,12 +1,13 @@
-/* `nfcgw write`: changes one page or block. */
+/* `nfcgw write`, `restore` and `ndef write`: write a page, a dump or an NDEF message to a tag. */
 #include "base/hex.h"
 #include "base/text.h"
 #include "cli/commands/apply_plan.h"
+#include "cli/commands/operands.h"
 #include "cli/connect.h"
 #include "cli/options.h"
 #include "tag/chip.h"
 
-static enum nfcgw_status run(struct cli *cli)
+static enum nfcgw_status run_write(struct cli *cli)
 {
     struct nfcgw_plan *plan = NULL;
     uint8_t bytes[NFCGW_BLOCK_SIZE];
@@ -39,5 +40,72 @@ const struct cli_command write_command = {
     .examples = "nfcgw write 8 DEADBEEF --reader=sl500 --dry-run\n"
                 "nfcgw write 0x08 de:ad:be:ef --reader=cvend --simulate=blank\n",
     .options = OPTIONS(WRITE_OPTIONS),
-    .run = run,
+    .run = run_write,
+};
+
+static enum nfcgw_status run_restore(struct cli *cli)
+{
+    struct nfcgw_plan *plan = NULL;
+    struct nfcgw_image source;
+
+    TRY(operand_load_dump(cli, cli->operands[0], &source));
+    TRY(connect_reader(cli));
+    TRY(nfcgw_plan_restore(cli->reader, NULL, &source, &plan, cli->error));
+    return apply_plan(cli, plan);
+}
+
+const struct cli_command restore_command = {
+    .name = "restore",
+    .operands = "FILE",
+    .operands_min = 1,
+    .operands_max = 1,
+    .summary = "write a dump back to a tag",
+    .description = "Only the user pages or data blocks that differ are written: never the UID, "
+                   "locks, config or keys. A toy is encrypted again for this tag, which gets its "
+                   "own LEGO password.",
+    .examples = "nfcgw restore toy.json --reader=libnfc --dry-run\n"
+                "nfcgw restore batman.bin --reader=sl500\n",
+    .options = OPTIONS(WRITE_OPTIONS),
+    .run = run_restore,
+};
+
+static const struct cli_option option_text = {
+    .name = "text", .value = "TEXT", .help = "write this text"};
+static const struct cli_option option_language = {
+    .name = "lang", .value = "CODE", .help = "the text's language; by default en"};
+static const struct cli_option option_uri = {
+    .name = "uri", .value = "URI", .help = "write this address"};
+
+static enum nfcgw_status run_ndef_write(struct cli *cli)
+{
+    const char *text = option_value(cli, &option_text);
+    const char *language = option_value(cli, &option_language);
+    const char *uri = option_value(cli, &option_uri);
+    struct nfcgw_plan *plan = NULL;
+
+    TRY(option_excludes(cli, &option_text, &option_uri));
+    TRY(option_excludes(cli, &option_language, &option_uri));
+    if (text == NULL && uri == NULL)
+        return FAIL(cli->error, NFCGW_ERR_USAGE, "say what to write, with --text or --uri");
+
+    TRY(connect_reader(cli));
+    if (language == NULL)
+        language = "en";
+    if (uri != NULL)
+        TRY(nfcgw_plan_uri(cli->reader, NULL, uri, &plan, cli->error));
+    else
+        TRY(nfcgw_plan_text(cli->reader, NULL, language, text, &plan, cli->error));
+    return apply_plan(cli, plan);
+}
+
+const struct cli_command ndef_write_command = {
+    .name = "ndef write",
+    .summary = "put a text or a web address on a tag",
+    .description =
+        "It replaces the tag's message. If the tag is lifted during the write, it holds the old "
+        "message or an empty one. Formatting a blank Ultralight needs --irreversible.",
+    .examples = "nfcgw ndef write --uri=https://example.org --reader=sl500\n"
+                "nfcgw ndef write --text='Hello' --reader=cvend --simulate=blank\n",
+    .options = OPTIONS(&option_text, &option_language, &option_uri, WRITE_OPTIONS),
+    .run = run_ndef_write,
 };

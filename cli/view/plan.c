@@ -1,4 +1,4 @@
-#include "cli/view/plan.h"
+#include "cli/view/tag.h"
 
 #include "base/hex.h"
 #include "core/write/write.h"

@@ -1,4 +1,5 @@
-#include "sim/chips/classic.h"
+/* A simulated MIFARE Classic card. It has no cipher, since readers hide that from the host. */
+#include "sim/chips/families.h"
 
 #include <string.h>
 

@@ -1,4 +1,8 @@
-#include "sim/chips/desfire.h"
+/*
+ * A simulated DESFire without keys: GetVersion, and one application with one free file, by native
+ * commands or wrapped in APDUs. Blocks of ISO 14443-4 are not modelled, only their contents.
+ */
+#include "sim/chips/families.h"
 
 #include <string.h>
 

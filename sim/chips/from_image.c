@@ -3,8 +3,8 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "sim/chips/families.h"
 #include "sim/chips/toys.h"
-#include "sim/chips/ultralight.h"
 #include "tag/lego/lego.h"
 
 enum {
@@ -39,7 +39,7 @@ static void copy_known(struct sim_tag *tag, const struct nfcgw_image *image)
             tag->memory[i] = image->bytes[i];
 }
 
-/* Emulators leave the config pages zero. On a chip, that would guard every page from 0 on. */
+/* Emulators leave the config pages zero. On a chip, AUTH0 = 0 would protect every page. */
 static void forget_empty_config(struct nfcgw_image *image, const struct sim_chip *chip)
 {
     const uint8_t *settings = image_pages(image, chip->config_page, SIM_PWD);

@@ -4,9 +4,7 @@
 #include <assert.h>
 #include <string.h>
 
-#include "sim/chips/classic.h"
-#include "sim/chips/desfire.h"
-#include "sim/chips/ultralight.h"
+#include "sim/chips/families.h"
 
 enum {
     ATQA_DOUBLE_UID = 0x0040,

@@ -1,5 +1,5 @@
 /* The commands of the Ultralight and NTAG family. */
-#include "sim/chips/ultralight.h"
+#include "sim/chips/families.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* The memory of the Ultralight and NTAG family: factory contents, lock bits and the counter. */
-#include "sim/chips/ultralight.h"
+#include "sim/chips/families.h"
 
 #include <string.h>
 

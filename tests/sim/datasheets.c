@@ -1,7 +1,7 @@
 /* The product's chip table and lock decoding, against the simulator's independent figures. */
 #include <string.h>
 
-#include "sim/chips/ultralight.h"
+#include "sim/chips/families.h"
 #include "tag/locks.h"
 #include "tests/support/changes.h"
 

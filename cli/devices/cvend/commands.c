@@ -4,7 +4,6 @@
 #include "base/hex.h"
 #include "base/text.h"
 #include "cli/connect.h"
-#include "drivers/cvend/smartcard.h"
 
 const struct cli_command *const cvend_commands[] = {
     &cvend_version_command,  &cvend_status_command,
@@ -22,19 +21,6 @@ enum nfcgw_status connect_cvend(struct cli *cli, struct cvend **cvend)
     TRY(connect_driver(cli, "cvend"));
     *cvend = cvend_of(cli->reader->device);
     return NFCGW_OK;
-}
-
-enum nfcgw_status wait_for_smartcard(struct cli *cli, struct cvend *cvend,
-                                     enum ipp_function function, struct nfcgw_uid *uid)
-{
-    const enum ipp_function other =
-        function == IPP_FUNCTION_ISO ? IPP_FUNCTION_DESFIRE : IPP_FUNCTION_ISO;
-    const enum nfcgw_status status = cvend_hold_smartcard(cvend, function, uid, cli->error);
-
-    /* A failure while the reader holds a card means that the other function took the card. */
-    if (status == NFCGW_ERR_FAILED && cvend->holds_smartcard)
-        error_append(cli->error, ". Run `nfcgw cvend function %s off`", ipp_function_name(other));
-    return status;
 }
 
 enum nfcgw_status parse_hex_operand(const struct cli *cli, const char *what, const char *text,

@@ -19,10 +19,6 @@ struct hex_operand {
 };
 
 enum nfcgw_status connect_cvend(struct cli *cli, struct cvend **cvend);
-/* Enables the ISO or DESFire function and waits for a card. A failure names the command that fixes
- * it. */
-enum nfcgw_status wait_for_smartcard(struct cli *cli, struct cvend *cvend,
-                                     enum ipp_function function, struct nfcgw_uid *uid);
 /* The error names the operand as `what`. It does not quote `text`, which may contain a key. */
 enum nfcgw_status parse_hex_operand(const struct cli *cli, const char *what, const char *text,
                                     struct hex_operand *operand);

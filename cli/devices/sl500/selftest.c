@@ -157,7 +157,7 @@ static enum nfcgw_status probe_commands(struct selftest *test)
     return NFCGW_OK;
 }
 
-/* With the antenna off, the field is empty whatever lies on the reader. */
+/* With the antenna off no tag answers, even if one lies on the reader. */
 static enum nfcgw_status probe_empty_field(struct selftest *test)
 {
     const struct nfcgw_call call = reader_call(test->error);

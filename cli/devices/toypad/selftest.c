@@ -138,7 +138,7 @@ static enum nfcgw_status count_failed_reads(struct selftest *test)
 
 static enum nfcgw_status try_reads(struct selftest *test)
 {
-    /* Setting no password with this index sends nothing to any tag. */
+    /* Switching the password off with this index sends nothing to any tag. */
     const struct toypad_command no_password = {
         TOYPAD_PASSWORD_MODE, 2 + NFCGW_PASSWORD_SIZE, {TOYPAD_ANY_INDEX, TOYPAD_PASSWORD_NONE}};
     struct toypad_reply reply;

@@ -209,7 +209,7 @@ static void receive(struct sim_reader *reader, const uint8_t *bytes, size_t leng
     struct firmware *firmware = firmware_of(reader);
     struct cvend_wire_request request;
 
-    /* The real card search has a thread of its own, so a request cannot overtake it. */
+    /* Run a card search that is due before the request: the real one has its own thread. */
     if (nfcgw_now() >= firmware->poll_at)
         firmware_poll(firmware, false);
     for (size_t i = 0; i < length && firmware->startup_at == SIM_NEVER; i++)

@@ -51,7 +51,7 @@ struct pad_resting {
 /* One entry of the pad's tag table. The host addresses a tag by its index in that table. */
 struct pad_index {
     bool used;
-    struct sim_tag *tag;   /* NULL once it is lifted, and for a ghost index */
+    struct sim_tag *tag;   /* NULL once it is lifted, and for a duplicate ("ghost") index */
     nfcgw_time kept_until; /* without a tag, the index is reported gone at this time */
     uint8_t pad, type;
     uint8_t uid[PAD_UID_SIZE];
@@ -95,7 +95,8 @@ void pad_send_event(struct pad *pad, const struct pad_index *index, bool gone);
 
 /* commands.c */
 
-/* Runs a command. False if it has no reply. Like a real pad, it reads on into the padding. */
+/* Runs a command. False if it has no reply. Like a real pad, it takes arguments that a short
+ * command lacks from the padding. */
 bool pad_run(struct pad *pad, uint8_t code, const uint8_t *payload, struct pad_reply *reply);
 
 /* radio.c */

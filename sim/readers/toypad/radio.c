@@ -29,8 +29,8 @@ static struct pad_index *free_index(struct pad *pad, size_t first)
 }
 
 /*
- * Announces the tag at a second index, of which one soon goes away. No capture shows a read at that
- * index, so the simulator fails it.
+ * Announces the tag at a second index too. One of the two is soon reported gone. No capture shows a
+ * read at that index, so the simulator fails it.
  */
 static void add_ghost(struct pad *pad, struct pad_index *first)
 {

@@ -140,12 +140,12 @@ static bool write_through_dropout(const struct sim_tag *tag, unsigned commands, 
     const unsigned before = sim_counters(fixture.sim).tag_commands;
     sim_lift_after(fixture.sim, &fixture.tag, commands, answer_lost, &fixture.tag);
     CHECK_OK(nfcgw_apply(fixture.reader, plan, &fixture.error), fixture.error);
-    const bool faulted = sim_counters(fixture.sim).tag_commands - before > commands;
+    const bool lifted = sim_counters(fixture.sim).tag_commands - before > commands;
     CHECK_OK(fixture_dump(&fixture), fixture.error);
     CHECK_TEXT(nfcgw_image_toy(fixture.image).name, "Ghost Trap");
     nfcgw_plan_free(plan);
     fixture_close(&fixture);
-    return faulted;
+    return lifted;
 }
 
 static void write_through_every_dropout(const struct sim_tag *tag)

@@ -1,6 +1,6 @@
-/* The simulated Ultralight and NTAG chips. Readers reach them through sim/chips/tag.h. */
-#ifndef SIM_CHIPS_ULTRALIGHT_H
-#define SIM_CHIPS_ULTRALIGHT_H
+/* The command sets of the simulated chips. Readers reach them through sim/chips/tag.h. */
+#ifndef SIM_CHIPS_FAMILIES_H
+#define SIM_CHIPS_FAMILIES_H
 
 #include "sim/chips/tag.h"
 
@@ -16,5 +16,15 @@ void ultralight_command(struct sim_tag *tag, const uint8_t *command, size_t leng
 bool ultralight_page_locked(struct sim_tag *tag, unsigned page);
 /* Writes a page; lock and CC bits can only be set. False if a counter would overflow. */
 bool ultralight_store(struct sim_tag *tag, unsigned page, const uint8_t bytes[NFCGW_PAGE_SIZE]);
+
+void classic_manufacture(struct sim_tag *tag);
+bool classic_authenticate(struct sim_tag *tag, uint8_t block, enum nfcgw_key_slot slot,
+                          const uint8_t key[NFCGW_CLASSIC_KEY_SIZE]);
+void classic_command(struct sim_tag *tag, const uint8_t *command, size_t length,
+                     struct sim_answer *answer);
+
+void desfire_command(struct sim_tag *tag, const uint8_t *command, size_t length,
+                     struct sim_answer *answer);
+void desfire_deselect(struct sim_tag *tag);
 
 #endif
