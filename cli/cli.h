@@ -26,6 +26,9 @@ struct cli_option {
 
 #define ANY_NUMBER SIZE_MAX
 
+/* A pointer to a call with a new deadline, for one driver function. Needs core/reader/reader.h. */
+#define NEW_CALL(error) ((const struct nfcgw_call[]){reader_call(error)})
+
 struct cli;
 
 struct cli_command {

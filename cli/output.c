@@ -69,6 +69,14 @@ enum nfcgw_status output_record(struct cli *cli, cJSON *object)
     return output_end(cli);
 }
 
+enum nfcgw_status output_one_field(struct cli *cli, const char *key, const char *text)
+{
+    cJSON *record = cJSON_CreateObject();
+
+    json_add_text(&record, key, text);
+    return output_record(cli, record);
+}
+
 enum nfcgw_status output_next_record(struct cli *cli, cJSON *object)
 {
     if (cli->format == OUTPUT_TEXT)

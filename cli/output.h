@@ -18,6 +18,8 @@ enum nfcgw_status output_json_line(struct cli *cli, char *line);
 enum nfcgw_status output_json(struct cli *cli, cJSON *value);
 /* Like output_json, but the text format prints each member on its own line. */
 enum nfcgw_status output_record(struct cli *cli, cJSON *object);
+/* Prints a record whose only member is a string. */
+enum nfcgw_status output_one_field(struct cli *cli, const char *key, const char *text);
 /* Like output_record, but the text format puts an empty line between records. */
 enum nfcgw_status output_next_record(struct cli *cli, cJSON *object);
 /* Whether the output is a file or a dump file format, either of which holds only one tag. */

@@ -22,8 +22,8 @@ static enum nfcgw_status authenticate(struct cli *cli, const uint16_t *index, co
     if (tag.family != NFCGW_FAMILY_ULTRALIGHT)
         return FAIL(cli->error, NFCGW_ERR_UNSUPPORTED, "card %s is not an Ultralight C", uid.text);
 
-    const struct nfcgw_call call = reader_call(cli->error);
-    const enum nfcgw_status status = cvend_authenticate(cvend, &call, &tag, index, key);
+    const enum nfcgw_status status =
+        cvend_authenticate(cvend, NEW_CALL(cli->error), &tag, index, key);
     if (status == NFCGW_ERR_REFUSED)
         return FAIL(cli->error, NFCGW_ERR_PASSWORD,
                     "tag %s did not take the key: it is wrong, or the tag is not an Ultralight C",

@@ -11,9 +11,7 @@ static enum nfcgw_status run_version(struct cli *cli)
     struct cvend *cvend;
 
     TRY(connect_cvend(cli, &cvend));
-
-    const struct nfcgw_call call = reader_call(cli->error);
-    TRY(cvend_learn_version(cvend, &call));
+    TRY(cvend_learn_version(cvend, NEW_CALL(cli->error)));
 
     cJSON *result = cJSON_CreateObject();
     json_add_hex(&result, "id", cvend->version.id, sizeof(cvend->version.id));
@@ -37,9 +35,7 @@ static enum nfcgw_status run_status(struct cli *cli)
     struct cvend *cvend;
 
     TRY(connect_cvend(cli, &cvend));
-
-    const struct nfcgw_call call = reader_call(cli->error);
-    TRY(cvend_request_retry(cvend, &call, IPP_STATUS, NULL, 0));
+    TRY(cvend_request_retry(cvend, NEW_CALL(cli->error), IPP_STATUS, NULL, 0));
 
     cJSON *result = cJSON_CreateObject();
     json_add_hex(&result, "status", cvend->reply.body, cvend->reply.length);
@@ -69,13 +65,8 @@ static enum nfcgw_status send_without_reply(struct cli *cli, enum ipp_type type,
     struct cvend *cvend;
 
     TRY(connect_cvend(cli, &cvend));
-
-    const struct nfcgw_call call = reader_call(cli->error);
-    TRY(cvend_send(cvend, &call, (uint8_t)type, NULL, 0));
-
-    cJSON *result = cJSON_CreateObject();
-    json_add_text(&result, "sent", word);
-    return output_record(cli, result);
+    TRY(cvend_send(cvend, NEW_CALL(cli->error), (uint8_t)type, NULL, 0));
+    return output_one_field(cli, "sent", word);
 }
 
 static enum nfcgw_status run_restart(struct cli *cli)
@@ -93,9 +84,7 @@ static enum nfcgw_status run_reboot(struct cli *cli)
     struct cvend *cvend;
 
     TRY(connect_cvend(cli, &cvend));
-
-    const struct nfcgw_call call = reader_call(cli->error);
-    TRY(cvend_reset(cvend, &call, CVEND_REBOOT));
+    TRY(cvend_reset(cvend, NEW_CALL(cli->error), CVEND_REBOOT));
     return print_reset(cli, cvend, "reboot");
 }
 
@@ -168,9 +157,7 @@ static enum nfcgw_status run_function(struct cli *cli)
     TRY(parse_function(cli, cli->operands[0], &function));
     TRY(operand_on_off(cli, cli->operands[1], &on));
     TRY(connect_cvend(cli, &cvend));
-
-    const struct nfcgw_call call = reader_call(cli->error);
-    TRY(cvend_set_function(cvend, &call, (uint16_t)function, on));
+    TRY(cvend_set_function(cvend, NEW_CALL(cli->error), (uint16_t)function, on));
 
     cJSON *result = cJSON_CreateObject();
     json_add_number(&result, "function", function);

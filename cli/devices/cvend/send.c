@@ -88,9 +88,7 @@ static enum nfcgw_status run(struct cli *cli)
         return FAIL(cli->error, NFCGW_ERR_USAGE, WARNING "; add --force to send it");
     TRY(connect_cvend(cli, &cvend));
     notices_say(&cli->notices, "warning: ", WARNING);
-
-    const struct nfcgw_call call = reader_call(cli->error);
-    TRY(cvend_send(cvend, &call, type, body.bytes, body.length));
+    TRY(cvend_send(cvend, NEW_CALL(cli->error), type, body.bytes, body.length));
 
     struct listener listener = {.observer.see = on_message, .cli = cli, .seq = cvend->seq};
     cvend->observer = &listener.observer;

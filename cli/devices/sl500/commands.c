@@ -23,26 +23,6 @@ static const struct mode {
     {"1", SL500_MODE_ISO15693, "ISO 15693"},
 };
 
-struct connection {
-    struct sl500 *reader;
-    struct nfcgw_call call;
-};
-
-static enum nfcgw_status connect_sl500(struct cli *cli, struct connection *connection)
-{
-    TRY(connect_driver(cli, sl500_driver.name));
-    *connection = (struct connection){sl500_of(cli->reader->device), reader_call(cli->error)};
-    return NFCGW_OK;
-}
-
-static enum nfcgw_status output_text(struct cli *cli, const char *key, const char *text)
-{
-    cJSON *record = cJSON_CreateObject();
-
-    json_add_text(&record, key, text);
-    return output_record(cli, record);
-}
-
 /* Warns if the config sets a value other than `value`. `configured` is 0 if it sets none. */
 static void warn_if_config_differs(struct cli *cli, uint32_t configured, uint32_t value)
 {
@@ -55,43 +35,41 @@ static void warn_if_config_differs(struct cli *cli, uint32_t configured, uint32_
 static enum nfcgw_status run_model(struct cli *cli)
 {
     TRY(connect_driver(cli, sl500_driver.name));
-    return output_text(cli, "model", cli->reader->device->model);
+    return output_one_field(cli, "model", cli->reader->device->model);
 }
 
 static enum nfcgw_status run_id(struct cli *cli)
 {
     const char *wanted = cli->operands[0];
-    struct connection connection;
     uint8_t bytes[2] = {0};
     char hex[HEX_SIZE(sizeof(bytes))];
 
     if (wanted != NULL && !hex_decode_exact(wanted, bytes, sizeof(bytes)))
         return FAIL(cli->error, NFCGW_ERR_USAGE,
                     "\"%s\" is not a device id: give four hex digits, such as BEEF", wanted);
-    TRY(connect_sl500(cli, &connection));
+    TRY(connect_driver(cli, sl500_driver.name));
 
     uint16_t id = load_be16(bytes);
     if (wanted != NULL) {
-        TRY(sl500_set_id(connection.reader, &connection.call, id));
+        TRY(sl500_set_id(sl500_of(cli->reader->device), NEW_CALL(cli->error), id));
         warn_if_config_differs(cli, cli->choice.id, id);
     } else {
-        TRY(sl500_get_id(connection.reader, &connection.call, &id));
+        TRY(sl500_get_id(sl500_of(cli->reader->device), NEW_CALL(cli->error), &id));
     }
     store_be16(bytes, id);
-    return output_text(cli, "id", hex_encode(hex, bytes, sizeof(bytes)));
+    return output_one_field(cli, "id", hex_encode(hex, bytes, sizeof(bytes)));
 }
 
 static enum nfcgw_status run_baud(struct cli *cli)
 {
-    struct connection connection;
     uint32_t baud = 0;
 
     if (!text_to_number(cli->operands[0], UINT32_MAX, &baud))
         return FAIL(cli->error, NFCGW_ERR_USAGE, "\"%s\" is not a rate: give one such as 19200",
                     cli->operands[0]);
     TRY(sl500_check_baud(baud, cli->error));
-    TRY(connect_sl500(cli, &connection));
-    TRY(sl500_set_baud(connection.reader, &connection.call, baud));
+    TRY(connect_driver(cli, sl500_driver.name));
+    TRY(sl500_set_baud(sl500_of(cli->reader->device), NEW_CALL(cli->error), baud));
     warn_if_config_differs(cli, cli->choice.baud, baud);
 
     cJSON *record = cJSON_CreateObject();
@@ -102,20 +80,17 @@ static enum nfcgw_status run_baud(struct cli *cli)
 static enum nfcgw_status run_antenna(struct cli *cli)
 {
     bool on = false;
-    struct connection connection;
 
     TRY(operand_on_off(cli, cli->operands[0], &on));
-    TRY(connect_sl500(cli, &connection));
-    TRY(sl500_set_antenna(connection.reader, &connection.call, on));
-    return output_text(cli, "antenna", on ? "on" : "off");
+    TRY(connect_driver(cli, sl500_driver.name));
+    TRY(sl500_set_antenna(sl500_of(cli->reader->device), NEW_CALL(cli->error), on));
+    return output_one_field(cli, "antenna", on ? "on" : "off");
 }
 
 static enum nfcgw_status set_mode(struct cli *cli, const struct mode *mode)
 {
-    struct connection connection;
-
-    TRY(connect_sl500(cli, &connection));
-    TRY(sl500_set_mode(connection.reader, &connection.call, mode->code));
+    TRY(connect_driver(cli, sl500_driver.name));
+    TRY(sl500_set_mode(sl500_of(cli->reader->device), NEW_CALL(cli->error), mode->code));
 
     cJSON *record = cJSON_CreateObject();
     json_add_text(&record, "mode", mode->word);
@@ -136,11 +111,9 @@ static enum nfcgw_status run_mode(struct cli *cli)
 
 static enum nfcgw_status run_halt(struct cli *cli)
 {
-    struct connection connection;
-
-    TRY(connect_sl500(cli, &connection));
-    TRY(sl500_halt(connection.reader, &connection.call));
-    return output_text(cli, "halt", "sent");
+    TRY(connect_driver(cli, sl500_driver.name));
+    TRY(sl500_halt(sl500_of(cli->reader->device), NEW_CALL(cli->error)));
+    return output_one_field(cli, "halt", "sent");
 }
 
 static const struct cli_option *const options[] = {READER_OPTIONS, NULL};

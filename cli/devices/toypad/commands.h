@@ -8,12 +8,8 @@
 #include "core/reader/reader.h"
 #include "drivers/toypad/toypad.h"
 
-/* The first two arguments of a toypad_ call: the device, and a fresh time budget. */
-#define DEVICE_AND_CALL(cli)                                                                       \
-    (cli)->reader->device, (const struct nfcgw_call[])                                             \
-    {                                                                                              \
-        reader_call((cli)->error)                                                                  \
-    }
+/* The first two arguments of a toypad_ function. */
+#define DEVICE_AND_CALL(cli) (cli)->reader->device, NEW_CALL((cli)->error)
 
 static inline enum nfcgw_status connect_toypad(struct cli *cli)
 {

@@ -153,10 +153,7 @@ static enum nfcgw_status run_password_mode(struct cli *cli)
     if (tags.count > 0)
         index = tags.tag[0].slot;
     TRY(toypad_password_mode(DEVICE_AND_CALL(cli), (uint8_t)index, mode, password));
-
-    cJSON *record = cJSON_CreateObject();
-    json_add_text(&record, "mode", mode_names[mode]);
-    return output_record(cli, record);
+    return output_one_field(cli, "mode", mode_names[mode]);
 }
 
 const struct cli_command toypad_password_mode_command = {
