@@ -7,7 +7,7 @@
 /* Sets cli->reader, for a command with READER_OPTIONS. */
 enum nfcgw_status connect_reader(struct cli *cli);
 /*
- * For a device's own commands: --reader may be left out, and must mean a reader with this driver.
+ * For a command that needs one driver: --reader is optional, but must name a reader of that kind.
  * The driver's state is cli->reader->device, from core/reader/reader.h.
  */
 enum nfcgw_status connect_driver(struct cli *cli, const char *driver);

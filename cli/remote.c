@@ -8,11 +8,11 @@
 #include "cli/signals.h"
 #include "cli/tag_options.h"
 #include "core/driver/options.h"
-#include "gateway/ipc/snapshot.h"
 #include "gateway/socket/address.h"
 #include "gateway/socket/client.h"
 #include "gateway/socket/methods.h"
 #include "gateway/worker/request_execute.h"
+#include "tag/image.h"
 
 enum {
     TIMEOUT_SECONDS = 180, /* added to --wait, since other requests may be ahead of ours */
@@ -132,7 +132,7 @@ static enum nfcgw_status print_result(struct cli *cli, const struct request *req
     struct nfcgw_image image = {0};
 
     TRY(result_failure(result, "error", cli->error));
-    TRY(snapshot_restore(&image, cJSON_GetObjectItem(result, "image"), cli->error));
+    TRY(result_image(result, &image, cli->error));
     TRY(print(cli, &image, request));
     const enum nfcgw_status status = result_failure(result, "partial", cli->error);
     if (status == NFCGW_ERR_PASSWORD)

@@ -16,7 +16,10 @@ void remote_suggest(const struct cli *cli);
 typedef enum nfcgw_status image_printer(struct cli *cli, const struct nfcgw_image *image,
                                         const struct request *request);
 
-/* These take the method and operands from `request`, and all else from the command's flags. */
+/*
+ * These run `info`, `dump` or `read`; `light` or `beep`; and `uid`. They take the method and
+ * operands from `request`, and all else from the command's flags.
+ */
 enum nfcgw_status remote_images(struct cli *cli, const struct request *request,
                                 image_printer *print);
 enum nfcgw_status remote_feedback(struct cli *cli, const struct request *request);

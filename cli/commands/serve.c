@@ -22,16 +22,6 @@ static void log_event(struct gateway_sink *sink, const struct gateway_event *eve
         view_event(&view, event);
 }
 
-static enum nfcgw_status serve(struct cli *cli, struct gateway *gateway, const char *socket)
-{
-    struct gateway_sink log = {.deliver = log_event};
-
-    view_span(&(struct view){.out = stderr}, STYLE_PLAIN, "listening at %s", socket);
-    fputc('\n', stderr);
-    gateway_add_sink(gateway, &log);
-    return gateway_run(gateway, cli->error);
-}
-
 static enum nfcgw_status serve_with_mqtt(struct cli *cli, const struct gateway_setup *setup,
                                          const char *socket)
 {
@@ -39,19 +29,21 @@ static enum nfcgw_status serve_with_mqtt(struct cli *cli, const struct gateway_s
                                        .readers = setup->readers,
                                        .reader_count = setup->reader_count,
                                        .instance = socket};
+    struct gateway_sink log = {.deliver = log_event};
     struct mqtt *mqtt = NULL;
     enum nfcgw_status status = mqtt_start(&mqtt, setup->gateway, &config, cli->error);
 
-    if (status == NFCGW_OK)
-        status = serve(cli, setup->gateway, socket);
+    if (status == NFCGW_OK) {
+        view_span(&(struct view){.out = stderr}, STYLE_PLAIN, "listening at %s", socket);
+        fputc('\n', stderr);
+        gateway_add_sink(setup->gateway, &log);
+        status = gateway_run(setup->gateway, cli->error);
+    }
     mqtt_stop(mqtt);
     return status;
 }
 
-/*
- * Open the socket before MQTT: a second gateway must fail before it connects with the first one's
- * client id.
- */
+/* The socket comes first: a second gateway must fail before it uses the first one's MQTT id. */
 static enum nfcgw_status serve_with_socket(struct cli *cli, const struct gateway_setup *setup)
 {
     struct server *server = NULL;

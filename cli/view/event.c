@@ -5,16 +5,6 @@
 #include "base/json.h"
 #include "cli/hints.h"
 
-static void show_record(const struct view *view, const cJSON *record)
-{
-    const char *text = json_text(record, "text");
-
-    if (text != NULL)
-        view_span(view, STYLE_GOOD, "\"%s\"", text);
-    else
-        view_span(view, STYLE_GOOD, "%s", json_text(record, "uri"));
-}
-
 static void show_contents(const struct view *view, const cJSON *object)
 {
     const cJSON *lego = cJSON_GetObjectItem(object, "lego");
@@ -25,8 +15,10 @@ static void show_contents(const struct view *view, const cJSON *object)
         view_span(view, STYLE_GOOD, "%s", json_text(lego, "name"));
     else if (json_text(lego, "kind") != NULL)
         view_span(view, STYLE_WARNING, "LEGO tag, %s", json_text(lego, "kind"));
-    else if (json_text(record, "text") != NULL || json_text(record, "uri") != NULL)
-        show_record(view, record);
+    else if (json_text(record, "text") != NULL)
+        view_span(view, STYLE_GOOD, "\"%s\"", json_text(record, "text"));
+    else if (json_text(record, "uri") != NULL)
+        view_span(view, STYLE_GOOD, "%s", json_text(record, "uri"));
     else if (json_text(object, "error") != NULL)
         view_span(view, STYLE_WARNING, "not read: %s", json_text(object, "error"));
     else

@@ -1,10 +1,61 @@
 #include "gateway/ipc/channel.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <sys/socket.h>
 
 #include "base/bytes.h"
+
+static void detach(int channel, pid_t parent, int death_signal)
+{
+    prctl(PR_SET_PDEATHSIG, death_signal);
+    if (getppid() != parent || dup2(channel, CHILD_CHANNEL) < 0)
+        _exit(EXIT_FAILURE);
+    closefrom(CHILD_CHANNEL + 1);
+
+    /* Release the parent's stdout, so that a pipe's reader sees EOF when the parent exits. */
+    const int null = open("/dev/null", O_WRONLY | O_CLOEXEC);
+    if (null >= 0) {
+        dup2(null, STDOUT_FILENO);
+        close(null);
+    }
+}
+
+pid_t child_fork(int *channel, int death_signal)
+{
+    const pid_t parent = getpid();
+    sigset_t all, before;
+    int ends[2];
+
+    *channel = -1;
+    if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) != 0)
+        return -1;
+
+    /* Block signals across fork: in the child they would run the parent's handlers. */
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &before);
+    const pid_t pid = fork();
+    if (pid == 0) {
+        detach(ends[1], parent, death_signal);
+        return 0;
+    }
+
+    const int cause = errno;
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    close(ends[1]);
+    if (pid > 0) {
+        fcntl(ends[0], F_SETFL, O_NONBLOCK);
+        *channel = ends[0];
+    } else {
+        close(ends[0]);
+    }
+    errno = cause;
+    return pid;
+}
 
 /* Builds an iovec from const bytes without a cast: struct iovec has no const version. */
 static struct iovec part(const void *bytes, size_t length)
@@ -39,10 +90,7 @@ enum recv_result channel_receive(int channel, struct message *message, char *tex
     struct msghdr packet = {.msg_iov = parts, .msg_iovlen = COUNT_OF(parts)};
     ssize_t length = recvmsg(channel, &packet, MSG_DONTWAIT);
 
-    /*
-     * ECONNRESET means that the peer exited with messages unread. What it sent before that can
-     * still be received.
-     */
+    /* ECONNRESET: the peer exited with messages unread. What it sent can still be received. */
     if (length < 0 && errno == ECONNRESET)
         length = recvmsg(channel, &packet, MSG_DONTWAIT);
     if (length < 0 && (errno == EAGAIN || errno == EINTR))

@@ -1,13 +1,16 @@
 /*
- * Messages between the supervisor and a worker, sent as packets on a socket pair. Both ends are the
- * same program, so structs travel as they are.
+ * Forking a child of the supervisor with a socket pair to it, and the packets that a worker and the
+ * supervisor exchange over it. Both ends are the same program, so structs are sent as raw bytes.
  */
 #ifndef GATEWAY_IPC_CHANNEL_H
 #define GATEWAY_IPC_CHANNEL_H
 
+#include <unistd.h>
+
 #include "gateway/ipc/request.h"
 
 enum {
+    CHILD_CHANNEL = STDERR_FILENO + 1,
     MESSAGE_TEXT_MAX = 96 * 1024,
     /* Open requests per worker. That many, with their cancellations, fit in the socket buffer. */
     JOBS_MAX = 64,
@@ -46,6 +49,14 @@ enum recv_result {
     RECV_EMPTY,
     RECV_CLOSED,
 };
+
+/*
+ * Like fork, with a packet socket between parent and child. The parent's end is `*channel`, which
+ * is non-blocking. The child's end is CHILD_CHANNEL, and all higher descriptors are closed. The
+ * child has /dev/null as standard output and every signal blocked. It gets `death_signal` when the
+ * parent dies, and must exit through _exit.
+ */
+pid_t child_fork(int *channel, int death_signal);
 
 /* `text` may be NULL. Returns false when the peer is gone, or a non-blocking channel is full. */
 bool channel_send(int channel, const struct message *message, const char *text);

@@ -32,7 +32,7 @@ struct request_bytes {
 /* Holds no pointers, so that it can be sent to a worker. */
 struct request {
     enum method method;
-    char reader[READER_NAME_MAX + 1]; /* empty if the gateway has only one reader */
+    char reader[READER_NAME_MAX + 1]; /* empty: the gateway's only reader */
     struct nfcgw_uid uid;
     enum nfcgw_pad pad;
     uint32_t wait_ms;
@@ -43,7 +43,7 @@ struct request {
     size_t key_count;
     struct request_bytes keys[REQUEST_KEYS_MAX];
 
-    uint32_t first, last;
+    uint32_t first, last; /* pages; the parameter "page" sets `first` */
     struct request_bytes data;
     struct nfcgw_color color;
     uint32_t ms, hz;

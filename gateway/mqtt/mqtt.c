@@ -27,8 +27,8 @@ enum {
 /* The kind of message that awaits the broker's acknowledgement. Only one does at a time. */
 enum inflight {
     INFLIGHT_NONE,
-    INFLIGHT_ANNOUNCEMENT,
-    INFLIGHT_LOSS,
+    INFLIGHT_ANNOUNCEMENT, /* "online", or discovery */
+    INFLIGHT_LOSS,         /* the count of lost events */
     INFLIGHT_EVENT,
 };
 
@@ -54,8 +54,8 @@ struct mqtt {
     struct event *timer; /* while a child runs, its timeout; otherwise the next attempt */
     unsigned back_off_ms;
     char outage[NFCGW_MESSAGE_MAX]; /* the cause last logged; empty while connected */
-    uint64_t lost_in_flight, lost_published, lost_warned;
-    bool overflowing;
+    uint64_t lost_in_flight, lost_published, lost_warned; /* earlier values of backlog.lost */
+    bool overflowing; /* the full backlog has been logged, and has not emptied since */
 };
 
 static void set_timer(struct mqtt *mqtt, unsigned milliseconds)

@@ -6,17 +6,15 @@
 #include <string.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
-#include <unistd.h>
 
-#include "gateway/ipc/child.h"
-#include "gateway/mqtt/mqtt_client.h"
+#include "gateway/ipc/channel.h"
 
 bool mqtt_child_spawn(struct mqtt_child *child, const struct credentials *credentials)
 {
     int channel = -1;
     const pid_t pid = child_fork(&channel, SIGKILL);
 
-    /* Signals stay blocked: after a signal to the process group, the child must still flush. */
+    /* Signals stay blocked, so that the child survives Ctrl-C and can publish the backlog. */
     if (pid == 0) {
         mqtt_client_run(credentials, CHILD_CHANNEL);
         _exit(EXIT_SUCCESS);

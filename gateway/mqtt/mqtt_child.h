@@ -45,4 +45,7 @@ bool mqtt_child_receive(const struct mqtt_child *child, struct child_event *even
 void mqtt_child_disconnect(const struct mqtt_child *child);
 void mqtt_child_kill(struct mqtt_child *child);
 
+/* The child's main loop: publishes messages from `channel` until it or the connection closes. */
+void mqtt_client_run(const struct credentials *credentials, int channel);
+
 #endif

@@ -1,6 +1,7 @@
-#include "gateway/mqtt/mqtt_client.h"
-
+/* The MQTT client, which runs in the MQTT child and makes all calls to libmosquitto. */
+#include <dlfcn.h>
 #include <errno.h>
+#include <mosquitto.h>
 #include <mqtt_protocol.h>
 #include <poll.h>
 #include <stdio.h>
@@ -9,7 +10,7 @@
 #include <sys/socket.h>
 
 #include "base/bytes.h"
-#include "gateway/mqtt/libmosquitto.h"
+#include "base/error.h"
 #include "gateway/mqtt/mqtt_child.h"
 
 enum {
@@ -27,7 +28,43 @@ struct mqtt_client {
     char cause[NFCGW_MESSAGE_MAX]; /* the first error, which is the most specific */
 };
 
-static struct libmosquitto mosq;
+/* X(name) stands for mosquitto_name. */
+/* clang-format off */
+#define LIBMOSQUITTO_CALLS(X) \
+    X(lib_init) X(lib_cleanup) X(new) X(destroy) \
+    X(int_option) X(will_set) X(username_pw_set) X(tls_set) X(tls_opts_set) \
+    X(log_callback_set) X(connect_callback_set) X(publish_v5_callback_set) X(message_callback_set) \
+    X(connect) X(disconnect) X(publish) X(subscribe) X(loop) X(socket) X(want_write) \
+    X(strerror) X(reason_string) X(connack_string)
+/* clang-format on */
+
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is a name to declare. */
+#define LIBMOSQUITTO_MEMBER(name) __typeof__(mosquitto_##name) *name;
+
+static struct {
+    LIBMOSQUITTO_CALLS(LIBMOSQUITTO_MEMBER)
+} mosq;
+
+#define LOOK_UP(name)                                                                              \
+    mosq.name = __extension__(__typeof__(mosq.name)) dlsym(handle, "mosquitto_" #name);            \
+    complete &= mosq.name != NULL;
+
+/*
+ * Linking libmosquitto would load OpenSSL too and double every command's start-up time, although
+ * only the MQTT child needs it. It stays loaded until the process exits.
+ */
+static enum nfcgw_status libmosquitto_load(struct nfcgw_error *error)
+{
+    void *handle = dlopen("libmosquitto.so.1", RTLD_NOW);
+    bool complete = true;
+
+    if (handle == NULL)
+        return FAIL(error, NFCGW_ERR_UNSUPPORTED, "%s; install libmosquitto", dlerror());
+    LIBMOSQUITTO_CALLS(LOOK_UP)
+    if (!complete)
+        return FAIL(error, NFCGW_ERR_UNSUPPORTED, "libmosquitto is too old; install version 2");
+    return NFCGW_OK;
+}
 
 static void send_event(const struct mqtt_client *state, enum child_event_kind kind,
                        const char *cause)
@@ -87,10 +124,7 @@ static void on_publish(struct mosquitto *client, void *context, int id, int code
         send_event(state, CHILD_ACCEPTED, "");
 }
 
-/*
- * Home Assistant's birth message. Ignore a retained one: it is old, and discovery is sent on every
- * connection anyway.
- */
+/* Home Assistant's birth message. A retained one is old, and connecting sends discovery anyway. */
 static void on_message(struct mosquitto *client, void *context,
                        const struct mosquitto_message *message)
 {
@@ -167,10 +201,7 @@ static int handle_command(struct mqtt_client *state)
 {
     const ssize_t size = recv(state->channel, NULL, 0, MSG_PEEK | MSG_TRUNC);
 
-    /*
-     * EOF: the supervisor died. Leave without DISCONNECT, so that the broker publishes our Last
-     * Will ("offline").
-     */
+    /* EOF: the supervisor died. Send no DISCONNECT, so that the broker publishes our Last Will. */
     if (size <= 0)
         return MOSQ_ERR_CONN_LOST;
     if (size < (ssize_t)sizeof(struct publish_header)) {
@@ -216,9 +247,7 @@ static const char *describe_error(int result)
         return "its name cannot be resolved";
     if (result == MOSQ_ERR_KEEPALIVE)
         return "it stopped answering";
-    /*
-     * Timing decides which of these occurs. Give them one text, so that the outage is logged once.
-     */
+    /* Timing decides which of these occurs. With one text, the outage is logged once. */
     if (result == MOSQ_ERR_CONN_LOST || result == MOSQ_ERR_NO_CONN ||
         (result == MOSQ_ERR_ERRNO && (errno == ECONNRESET || errno == EPIPE)))
         return "it closed the connection";
@@ -231,7 +260,7 @@ void mqtt_client_run(const struct credentials *credentials, int channel)
     char client_id[sizeof("nfcgw-") + MQTT_ID_MAX];
     struct nfcgw_error error;
 
-    if (libmosquitto_load(&mosq, &error) != NFCGW_OK) {
+    if (libmosquitto_load(&error) != NFCGW_OK) {
         send_event(&state, CHILD_ENDED, error.message);
         return;
     }

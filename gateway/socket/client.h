@@ -17,5 +17,8 @@ enum nfcgw_status socket_call(const struct client_request *request, cJSON **resu
                               struct nfcgw_error *error);
 /* Parses a result's member `key` ("error" or "partial"). Returns NFCGW_OK if there is none. */
 enum nfcgw_status result_failure(const cJSON *result, const char *key, struct nfcgw_error *error);
+/* Parses a result's "image": a native dump plus `answered_end`, which dump files omit. */
+enum nfcgw_status result_image(const cJSON *result, struct nfcgw_image *image,
+                               struct nfcgw_error *error);
 
 #endif

@@ -3,27 +3,28 @@
 #include <errno.h>
 #include <event2/buffer.h>
 #include <event2/event.h>
-#include <poll.h>
 #include <stdlib.h>
-#include <unistd.h>
+#include <string.h>
 
-#define REJECTED_OOM "a client was turned away: out of memory"
+#include "base/error.h"
+#include "base/json.h"
+#include "gateway/socket/methods.h"
+#include "gateway/supervisor/jobs.h"
 
-static void schedule_callback(struct connection *connection)
+void connection_wake(struct connection *connection)
 {
     /* Use a zero timer, not event_active, so that other pending events run first. */
     event_add(connection->deferred, &(struct timeval){0});
 }
 
-static void drop(struct connection *connection, const char *cause)
+void connection_drop(struct connection *connection, const char *cause)
 {
     gateway_warn(connection->server->gateway, "a client was dropped: %s", cause);
     connection->dropped = true;
-    schedule_callback(connection);
+    connection_wake(connection);
 }
 
-/* Writes as much as the socket accepts. After a write error the output is discarded. */
-static void flush(struct connection *connection)
+void connection_flush(struct connection *connection)
 {
     while (evbuffer_get_length(connection->output) > 0) {
         if (evbuffer_write(connection->output, connection->fd) > 0 || errno == EINTR)
@@ -41,18 +42,18 @@ void connection_send(struct connection *connection, const char *line)
     if (connection->dropped)
         return;
     if (line == NULL || evbuffer_add_printf(connection->output, "%s\n", line) < 0) {
-        drop(connection, "out of memory");
+        connection_drop(connection, "out of memory");
         return;
     }
-    flush(connection);
+    connection_flush(connection);
     if (evbuffer_get_length(connection->output) > CONNECTION_BACKLOG_MAX)
-        drop(connection, "it left more than 1 MiB unread");
+        connection_drop(connection, "it left more than 1 MiB unread");
 }
 
 void connection_check_finished(struct connection *connection)
 {
     if (connection->input_ended)
-        schedule_callback(connection);
+        connection_wake(connection);
 }
 
 void connection_send_error(struct connection *connection, enum rpc_code code,
@@ -64,124 +65,165 @@ void connection_send_error(struct connection *connection, enum rpc_code code,
     free(reply);
 }
 
-static void handle_line(struct connection *connection, size_t length)
-{
-    const char *line = (const char *)evbuffer_pullup(connection->input, (ev_ssize_t)length);
+/* The replies to one line. They are sent together, when its last call ends. */
+struct reply_batch {
+    struct connection *connection;
+    bool is_array;
+    bool oom;          /* memory ran out */
+    size_t references; /* one for each open call, and one while the line is being read */
+    struct evbuffer *replies;
+};
 
-    if (line == NULL)
-        drop(connection, "out of memory");
-    else if (length > 1 || line[0] != '\r')
-        calls_handle_line(connection, (struct json_span){line, line + length});
+struct call {
+    struct job job;
+    LIST_ENTRY(call) link;
+    struct reply_batch *batch;
+    bool notification;
+    char id[]; /* as JSON */
+};
+
+/* Frees `reply`. */
+static void add_reply(const struct call *call, char *reply)
+{
+    struct reply_batch *batch = call->batch;
+    const char *prefix = batch->is_array ? "[" : "";
+
+    if (evbuffer_get_length(batch->replies) > 0)
+        prefix = ",";
+    if (!call->notification &&
+        (reply == NULL || evbuffer_add_printf(batch->replies, "%s%s", prefix, reply) < 0))
+        batch->oom = true;
+    free(reply);
 }
 
-static void handle_lines(struct connection *connection)
+static void release(struct reply_batch *batch)
 {
-    static const struct nfcgw_error too_long = {NFCGW_ERR_USAGE, "the line is longer than 64 KiB"};
+    const char *closing = batch->is_array ? "]" : "";
 
-    while (!connection->dropped && evbuffer_get_length(connection->input) > 0) {
-        const ev_ssize_t newline = evbuffer_search(connection->input, "\n", 1, NULL).pos;
-        const bool whole = newline >= 0 || connection->input_ended;
-        const size_t length =
-            newline >= 0 ? (size_t)newline : evbuffer_get_length(connection->input);
+    if (--batch->references > 0)
+        return;
+    if (batch->oom || evbuffer_get_length(batch->replies) > 0) {
+        const bool whole =
+            !batch->oom && evbuffer_add(batch->replies, closing, strlen(closing) + 1) == 0;
 
-        if (!connection->skipping && length > RPC_LINE_MAX)
-            connection_send_error(connection, RPC_INVALID_REQUEST, &too_long);
-        else if (!connection->skipping && !whole)
-            return;
-        else if (!connection->skipping && length > 0)
-            handle_line(connection, length);
-        connection->skipping = !whole;
-        evbuffer_drain(connection->input, length + 1);
+        connection_send(batch->connection,
+                        whole ? (const char *)evbuffer_pullup(batch->replies, -1) : NULL);
     }
+    evbuffer_free(batch->replies);
+    free(batch);
 }
 
-/*
- * Reads once only, so that a busy client cannot starve the readers. Returns false when more input
- * may be waiting.
- */
-static bool receive(struct connection *connection)
+static void end_call(struct call *call)
 {
-    const int length = evbuffer_read(connection->input, connection->fd, RPC_LINE_MAX);
-
-    if (length < 0 && (errno == EAGAIN || errno == EINTR))
-        return errno == EAGAIN;
-    if (length < 0 && errno == ENOMEM)
-        drop(connection, "out of memory");
-    connection->input_ended = length <= 0;
-    handle_lines(connection);
-    return connection->input_ended;
+    LIST_REMOVE(call, link);
+    call->batch->connection->call_count--;
+    connection_check_finished(call->batch->connection);
+    release(call->batch);
+    free(call);
 }
 
-/* EOF may be a close, or only a shutdown of the client's sending side. POLLHUP tells which. */
-static bool has_hung_up(const struct connection *connection)
+static void finish(struct job *job, const struct nfcgw_error *error, const char *result)
 {
-    struct pollfd state = {.fd = connection->fd};
+    struct call *call = (struct call *)job;
 
-    return poll(&state, 1, 0) > 0;
+    if (error == NULL)
+        add_reply(call, rpc_result(call->id, result));
+    else
+        add_reply(call, rpc_error(call->id, rpc_code_of(error->status), error));
+    end_call(call);
 }
 
-static bool is_finished(const struct connection *connection)
+/* If this succeeds, `finish` ends the call, and may already have done so. */
+static enum nfcgw_status start(struct call *call, const struct request *request,
+                               struct nfcgw_error *error)
 {
-    const bool expects_more = connection->subscribed || connection->call_count > 0 ||
-                              evbuffer_get_length(connection->output) > 0;
+    struct connection *connection = call->batch->connection;
+    const struct server *server = connection->server;
+    const struct method_row *method = &method_table[request->method];
+    const struct task task = {.request = *request,
+                              .execute = method->execute,
+                              .needs_tag = method->needs == NEEDS_TAG,
+                              .writes = !method->read_only && !request->dry_run};
 
-    return connection->dropped ||
-           (connection->input_ended && (!expects_more || has_hung_up(connection)));
+    if (!method->read_only && !server->allow_writes)
+        return FAIL(error, NFCGW_ERR_GUARDED,
+                    "this gateway takes no writes; set allow_writes = yes under [gateway]");
+    if (method->needs == NEEDS_NOTHING) {
+        char *result = json_finish(method->answer(connection));
+
+        finish(&call->job, NULL, result);
+        free(result);
+        return NFCGW_OK;
+    }
+    if (connection->call_count > CONNECTION_JOBS_MAX)
+        return FAIL(error, NFCGW_ERR_BUSY, "this connection has %d requests open already",
+                    CONNECTION_JOBS_MAX);
+    return job_start(&call->job, server->gateway, &task, error);
 }
 
-static void on_activity(evutil_socket_t fd, short what, void *context)
+static void handle_call(struct reply_batch *batch, struct json_span text)
 {
-    struct connection *connection = context;
+    static const char null[] = "null";
+    struct nfcgw_error error = {0};
+    struct rpc_call parsed;
+    enum rpc_code code = rpc_parse(&parsed, text, &error);
+    const struct json_span id =
+        parsed.id.start != NULL ? parsed.id : (struct json_span){null, null + strlen(null)};
+    struct call *call = calloc(1, sizeof(*call) + json_span_length(id) + 1);
 
-    (void)fd, (void)what;
-    flush(connection);
-    if (!connection->dropped && !connection->input_ended && !receive(connection))
-        schedule_callback(connection);
-    if (is_finished(connection))
-        connection_free(connection);
-}
-
-void connection_new(struct server *server, int fd)
-{
-    struct connection *connection = calloc(1, sizeof(*connection));
-
-    if (connection == NULL) {
-        gateway_warn(server->gateway, REJECTED_OOM);
-        close(fd);
+    if (call == NULL) {
+        batch->oom = true;
         return;
     }
-    *connection = (struct connection){
-        .server = server,
-        .fd = fd,
-        /* Edge-triggered, because after EOF a socket stays readable until it is closed. */
-        .activity = event_new(gateway_base(server->gateway), fd,
-                              EV_READ | EV_WRITE | EV_ET | EV_PERSIST, on_activity, connection),
-        .deferred = evtimer_new(gateway_base(server->gateway), on_activity, connection),
-        .input = evbuffer_new(),
-        .output = evbuffer_new(),
-    };
-    LIST_INSERT_HEAD(&server->connections, connection, link);
-    server->connection_count++;
-    if (connection->activity == NULL || connection->deferred == NULL || connection->input == NULL ||
-        connection->output == NULL || event_add(connection->activity, NULL) != 0) {
-        gateway_warn(server->gateway, REJECTED_OOM);
-        connection_free(connection);
+    call->job.finish = finish;
+    call->batch = batch;
+    call->notification = parsed.notification;
+    memcpy(call->id, id.start, json_span_length(id));
+    LIST_INSERT_HEAD(&batch->connection->calls, call, link);
+    batch->connection->call_count++;
+    batch->references++;
+
+    if (code == RPC_OK && start(call, &parsed.request, &error) != NFCGW_OK)
+        code = rpc_code_of(error.status);
+    if (code != RPC_OK) {
+        add_reply(call, rpc_error(call->id, code, &error));
+        end_call(call);
     }
 }
 
-void connection_free(struct connection *connection)
+void connection_run_calls(struct connection *connection, struct json_span line)
 {
-    calls_cancel(connection);
-    LIST_REMOVE(connection, link);
-    connection->server->connection_count--;
-    if (connection->activity != NULL)
-        event_free(connection->activity);
-    if (connection->deferred != NULL)
-        event_free(connection->deferred);
-    if (connection->input != NULL)
-        evbuffer_free(connection->input);
-    if (connection->output != NULL)
-        evbuffer_free(connection->output);
-    close(connection->fd);
-    free(connection);
+    struct rpc_message message;
+    struct nfcgw_error error;
+    const enum rpc_code code = rpc_split(&message, line, &error);
+
+    if (code != RPC_OK) {
+        connection_send_error(connection, code, &error);
+        return;
+    }
+
+    struct reply_batch *batch = malloc(sizeof(*batch));
+    struct evbuffer *replies = batch != NULL ? evbuffer_new() : NULL;
+    if (replies == NULL) {
+        free(batch);
+        connection_send(connection, NULL);
+        return;
+    }
+    *batch = (struct reply_batch){
+        .connection = connection, .is_array = message.batch, .references = 1, .replies = replies};
+    for (size_t i = 0; i < message.count; i++)
+        handle_call(batch, message.calls[i]);
+    release(batch);
+}
+
+void connection_cancel_calls(struct connection *connection)
+{
+    for (struct call *call = LIST_FIRST(&connection->calls), *next = NULL; call != NULL;
+         call = next) {
+        next = LIST_NEXT(call, link);
+        job_cancel(&call->job);
+        finish(&call->job,
+               &(struct nfcgw_error){NFCGW_ERR_ABSENT, "the gateway is closing this connection"},
+               NULL);
+    }
 }

@@ -1,4 +1,4 @@
-/* The server's side of one client connection. */
+/* Answering one client: running its calls, and sending it replies and events. */
 #ifndef GATEWAY_SOCKET_CONNECTION_H
 #define GATEWAY_SOCKET_CONNECTION_H
 
@@ -22,7 +22,7 @@ struct connection {
     struct evbuffer *input, *output;
     bool skipping;    /* discarding the rest of a line that is too long */
     bool input_ended; /* EOF was read; the client may still be receiving */
-    bool dropped;     /* to be freed in its next callback, when nothing refers to it */
+    bool dropped;     /* see connection_drop */
     bool subscribed;
     LIST_HEAD(, call) calls; /* calls that wait for a worker */
     size_t call_count;
@@ -39,19 +39,22 @@ struct server {
     size_t connection_count;
 };
 
-/* Takes ownership of `fd`. */
-void connection_new(struct server *server, int fd);
-void connection_free(struct connection *connection);
+/* Schedules `deferred`, whose callback reads more input or frees a finished connection. */
+void connection_wake(struct connection *connection);
+/* Logs `cause`, and has the connection freed later, since callers may still refer to it. */
+void connection_drop(struct connection *connection, const char *cause);
+/* Writes as much as the socket accepts. A write error discards the output, and unsubscribes. */
+void connection_flush(struct connection *connection);
 /* Sends `line` and a newline. NULL means that memory ran out, and drops the connection. */
 void connection_send(struct connection *connection, const char *line);
 /* Sends an error without an id, for a line that holds no valid request. */
 void connection_send_error(struct connection *connection, enum rpc_code code,
                            const struct nfcgw_error *error);
-/* Call when a call has ended: closes the connection later if the client expects nothing more. */
+/* After EOF, schedules a check that closes the connection if nothing remains to be sent. */
 void connection_check_finished(struct connection *connection);
 
 /* Runs the calls in a line. The reply is sent once all of them have ended. */
-void calls_handle_line(struct connection *connection, struct json_span line);
-void calls_cancel(struct connection *connection);
+void connection_run_calls(struct connection *connection, struct json_span line);
+void connection_cancel_calls(struct connection *connection);
 
 #endif

@@ -15,7 +15,7 @@ enum method_needs {
 struct method_row {
     const char *name;
     enum method_needs needs;
-    /* It never changes a tag. A row that leaves this out is refused without `allow_writes`. */
+    /* The method never changes a tag. If false (the default), it needs `allow_writes`. */
     bool read_only;
     struct param_sets params;
     method_fn *execute;

@@ -112,6 +112,7 @@ static enum rpc_code parse_params(struct request *request, enum method method,
     return status == NFCGW_OK ? RPC_OK : RPC_INVALID_PARAMS;
 }
 
+/* `kinds` lists first characters, which give the JSON type: "tf" means a boolean. */
 static bool is_one_of(struct json_span value, const char *kinds)
 {
     return json_span_length(value) > 0 && strchr(kinds, json_span_peek(value)) != NULL;

@@ -1,7 +1,10 @@
+/* Accepts clients, reads their lines, and closes their connections. connection.c answers them. */
 #include "gateway/socket/server.h"
 
 #include <errno.h>
+#include <event2/buffer.h>
 #include <event2/event.h>
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,9 +14,130 @@
 #include "base/error.h"
 #include "gateway/socket/connection.h"
 
+#define REJECTED_OOM "a client was turned away: out of memory"
+
 enum {
     PAUSE_MICROSECONDS = 250 * 1000,
 };
+
+static void connection_free(struct connection *connection)
+{
+    connection_cancel_calls(connection);
+    LIST_REMOVE(connection, link);
+    connection->server->connection_count--;
+    if (connection->activity != NULL)
+        event_free(connection->activity);
+    if (connection->deferred != NULL)
+        event_free(connection->deferred);
+    if (connection->input != NULL)
+        evbuffer_free(connection->input);
+    if (connection->output != NULL)
+        evbuffer_free(connection->output);
+    close(connection->fd);
+    free(connection);
+}
+
+static void handle_line(struct connection *connection, size_t length)
+{
+    const char *line = (const char *)evbuffer_pullup(connection->input, (ev_ssize_t)length);
+
+    if (line == NULL)
+        connection_drop(connection, "out of memory");
+    else if (length > 1 || line[0] != '\r')
+        connection_run_calls(connection, (struct json_span){line, line + length});
+}
+
+static void handle_lines(struct connection *connection)
+{
+    static const struct nfcgw_error too_long = {NFCGW_ERR_USAGE, "the line is longer than 64 KiB"};
+
+    while (!connection->dropped && evbuffer_get_length(connection->input) > 0) {
+        const ev_ssize_t newline = evbuffer_search(connection->input, "\n", 1, NULL).pos;
+        const bool whole = newline >= 0 || connection->input_ended;
+        const size_t length =
+            newline >= 0 ? (size_t)newline : evbuffer_get_length(connection->input);
+
+        if (!connection->skipping && length > RPC_LINE_MAX)
+            connection_send_error(connection, RPC_INVALID_REQUEST, &too_long);
+        else if (!connection->skipping && !whole)
+            return;
+        else if (!connection->skipping && length > 0)
+            handle_line(connection, length);
+        connection->skipping = !whole;
+        evbuffer_drain(connection->input, length + 1);
+    }
+}
+
+/* Reads once, so that a busy client cannot starve the readers. False: more input may be waiting. */
+static bool receive(struct connection *connection)
+{
+    const int length = evbuffer_read(connection->input, connection->fd, RPC_LINE_MAX);
+
+    if (length < 0 && (errno == EAGAIN || errno == EINTR))
+        return errno == EAGAIN;
+    if (length < 0 && errno == ENOMEM)
+        connection_drop(connection, "out of memory");
+    connection->input_ended = length <= 0;
+    handle_lines(connection);
+    return connection->input_ended;
+}
+
+/* EOF may be a close, or only a shutdown of the client's sending side. POLLHUP tells which. */
+static bool has_hung_up(const struct connection *connection)
+{
+    struct pollfd state = {.fd = connection->fd};
+
+    return poll(&state, 1, 0) > 0;
+}
+
+static bool is_finished(const struct connection *connection)
+{
+    const bool expects_more = connection->subscribed || connection->call_count > 0 ||
+                              evbuffer_get_length(connection->output) > 0;
+
+    return connection->dropped ||
+           (connection->input_ended && (!expects_more || has_hung_up(connection)));
+}
+
+static void on_activity(evutil_socket_t fd, short what, void *context)
+{
+    struct connection *connection = context;
+
+    (void)fd, (void)what;
+    connection_flush(connection);
+    if (!connection->dropped && !connection->input_ended && !receive(connection))
+        connection_wake(connection);
+    if (is_finished(connection))
+        connection_free(connection);
+}
+
+static void connection_new(struct server *server, int fd)
+{
+    struct connection *connection = calloc(1, sizeof(*connection));
+
+    if (connection == NULL) {
+        gateway_warn(server->gateway, REJECTED_OOM);
+        close(fd);
+        return;
+    }
+    *connection = (struct connection){
+        .server = server,
+        .fd = fd,
+        /* Edge-triggered, because after EOF a socket stays readable until it is closed. */
+        .activity = event_new(gateway_base(server->gateway), fd,
+                              EV_READ | EV_WRITE | EV_ET | EV_PERSIST, on_activity, connection),
+        .deferred = evtimer_new(gateway_base(server->gateway), on_activity, connection),
+        .input = evbuffer_new(),
+        .output = evbuffer_new(),
+    };
+    LIST_INSERT_HEAD(&server->connections, connection, link);
+    server->connection_count++;
+    if (connection->activity == NULL || connection->deferred == NULL || connection->input == NULL ||
+        connection->output == NULL || event_add(connection->activity, NULL) != 0) {
+        gateway_warn(server->gateway, REJECTED_OOM);
+        connection_free(connection);
+    }
+}
 
 static void deliver(struct gateway_sink *sink, const struct gateway_event *event)
 {
@@ -25,7 +149,7 @@ static void deliver(struct gateway_sink *sink, const struct gateway_event *event
         if (!connection->subscribed)
             continue;
         connection_send(connection, line);
-        if (!connection->subscribed)
+        if (!connection->subscribed) /* the write failed */
             connection_check_finished(connection);
     }
     free(line);

@@ -6,7 +6,6 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
-#include "gateway/supervisor/internal.h"
 #include "gateway/supervisor/supervised_reader.h"
 
 enum {
@@ -60,9 +59,7 @@ static bool add_triggers(struct gateway *gateway, int output_pipe)
 {
     struct event **next = gateway->triggers;
 
-    /*
-     * The write end of a pipe reports EV_READ only on an error, that is when its reader closes it.
-     */
+    /* The write end of a pipe reports EV_READ only on an error: when the read end is closed. */
     return add_stop_signal(gateway, next++, SIGINT) && add_stop_signal(gateway, next++, SIGTERM) &&
            add_stop_signal(gateway, next++, SIGHUP) &&
            add_trigger(gateway, next++, SIGCHLD, EV_SIGNAL, on_child) &&

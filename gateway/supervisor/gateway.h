@@ -6,8 +6,16 @@
 #ifndef GATEWAY_SUPERVISOR_GATEWAY_H
 #define GATEWAY_SUPERVISOR_GATEWAY_H
 
-#include "gateway/supervisor/sinks.h"
+#include "gateway/ipc/events.h"
 #include "gateway/worker/worker.h"
+
+struct gateway;
+
+/* A consumer of events embeds this as its first member. It must outlive gateway_run. */
+struct gateway_sink {
+    void (*deliver)(struct gateway_sink *sink, const struct gateway_event *event);
+    struct gateway_sink *next;
+};
 
 struct gateway_settings {
     const struct config_reader *readers; /* borrowed */
@@ -27,5 +35,14 @@ struct event_base *gateway_base(const struct gateway *gateway);
  * reader's settings turn out to be wrong at the first attempt to open it.
  */
 enum nfcgw_status gateway_run(struct gateway *gateway, struct nfcgw_error *error);
+
+/* From sinks.c. */
+void gateway_add_sink(struct gateway *gateway, struct gateway_sink *sink);
+/* Delivers an event to every sink, and frees `details`. `tag` is NULL for a reader event. */
+void gateway_publish(struct gateway *gateway, struct gateway_event event,
+                     const struct nfcgw_tag *tag, cJSON *details);
+void gateway_warn(struct gateway *gateway, const char *format, ...) NFCGW_PRINTF(2, 3);
+/* Makes gateway_run return. No event is delivered after this call. */
+void gateway_stop(struct gateway *gateway);
 
 #endif

@@ -5,7 +5,6 @@
 #include "base/error.h"
 #include "base/json.h"
 #include "gateway/ipc/status.h"
-#include "gateway/supervisor/internal.h"
 #include "gateway/supervisor/supervised_reader.h"
 #include "tag/report.h"
 

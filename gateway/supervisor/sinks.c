@@ -1,11 +1,10 @@
-#include "gateway/supervisor/sinks.h"
-
+/* What the supervisor gives out: events to its sinks, and warnings to its host. */
 #include <event2/event.h>
 #include <stdlib.h>
 
 #include "base/json.h"
 #include "base/text.h"
-#include "gateway/supervisor/internal.h"
+#include "gateway/supervisor/supervised_reader.h"
 
 void gateway_add_sink(struct gateway *gateway, struct gateway_sink *sink)
 {

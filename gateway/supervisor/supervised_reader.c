@@ -11,10 +11,7 @@
 #include "base/error.h"
 #include "base/json.h"
 #include "core/reader/reader.h"
-#include "gateway/ipc/events.h"
 #include "gateway/ipc/status.h"
-#include "gateway/supervisor/internal.h"
-#include "gateway/supervisor/sinks.h"
 #include "tag/image.h"
 
 enum {
@@ -151,10 +148,7 @@ static void close_channel(struct supervised_reader *reader)
     reader->channel = -1;
 }
 
-/*
- * Handles one message only, so that a busy reader cannot starve the others. Returns false when
- * there was none.
- */
+/* Handles one message, so that a busy reader cannot starve the others. False if there was none. */
 static bool receive(struct supervised_reader *reader)
 {
     char *text = reader->gateway->text;
@@ -176,10 +170,7 @@ static void on_channel(evutil_socket_t channel, short what, void *context)
     struct supervised_reader *reader = context;
 
     (void)channel;
-    /*
-     * The timeout also fires if the supervisor itself was delayed, so check for a message before
-     * killing the worker.
-     */
+    /* The timeout also fires if the supervisor was delayed, so look for a message first. */
     if (receive(reader) || (what & EV_TIMEOUT) == 0 || reader->channel < 0)
         return;
     kill(reader->pid, SIGKILL);

@@ -1,10 +1,9 @@
-/* The supervisor's record of one reader: its worker, and the state that outlives a worker. */
+/* The supervisor's state, private to this folder: a record for each reader, and the gateway. */
 #ifndef GATEWAY_SUPERVISOR_SUPERVISED_READER_H
 #define GATEWAY_SUPERVISOR_SUPERVISED_READER_H
 
-#include "gateway/ipc/channel.h"
+#include "gateway/supervisor/gateway.h"
 #include "gateway/supervisor/jobs.h"
-#include "gateway/worker/worker.h"
 
 enum reader_state {
     READER_STARTING, /* neither up nor down yet */
@@ -22,12 +21,24 @@ struct supervised_reader {
     int channel;
     struct event *channel_event; /* its timeout is the watchdog */
     struct event *restart;
-    bool down_reported;
+    bool down_reported; /* the current worker's failure has been handled */
     nfcgw_time up_since;
     uint32_t back_off_ms;
 
-    cJSON *details; /* of the last reader-up */
+    cJSON *details; /* the device and model from the last reader-up event */
     struct job_slot jobs[JOBS_MAX];
+};
+
+struct gateway {
+    struct gateway_host *host;
+    struct event_base *base;
+    struct gateway_sink *sinks;
+    struct supervised_reader *readers;
+    size_t reader_count;
+    struct event *triggers[5]; /* four signals and the output pipe */
+    bool stopping;
+    struct nfcgw_error failure;
+    char text[MESSAGE_TEXT_MAX + 1]; /* the text of the message being handled */
 };
 
 /* Returns false when out of memory. Call supervised_reader_free either way. */

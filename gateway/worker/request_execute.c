@@ -7,8 +7,8 @@
 #include "base/json.h"
 #include "core/read/keys.h"
 #include "core/reader/reader.h"
-#include "gateway/ipc/snapshot.h"
 #include "gateway/ipc/status.h"
+#include "tag/image.h"
 #include "tag/report.h"
 
 static void add_failure(cJSON **object, const char *key, enum nfcgw_status status,
@@ -38,45 +38,7 @@ enum nfcgw_status request_execute_read(struct nfcgw_reader *reader, const struct
     }
 }
 
-/* A read that failed halfway still has a result, in which "partial" says why. Frees `image`. */
-static enum nfcgw_status finish_read(const struct request *request, struct nfcgw_image *image,
-                                     enum nfcgw_status status, cJSON **result,
-                                     struct nfcgw_error *error)
-{
-    if (status != NFCGW_OK)
-        add_failure(result, "partial", status, error);
-    if (request->image)
-        json_add(result, "image", snapshot_take(image));
-    nfcgw_image_free(image);
-    return NFCGW_OK;
-}
-
-enum nfcgw_status execute_info(struct nfcgw_reader *reader, const struct request *request,
-                               const struct nfcgw_tag *tag, cJSON **result,
-                               struct nfcgw_error *error)
-{
-    struct nfcgw_image *image = NULL;
-    const enum nfcgw_status status = request_execute_read(reader, request, tag, &image, error);
-
-    if (image == NULL)
-        return status;
-    *result = report_info(image);
-    return finish_read(request, image, status, result, error);
-}
-
-enum nfcgw_status execute_dump(struct nfcgw_reader *reader, const struct request *request,
-                               const struct nfcgw_tag *tag, cJSON **result,
-                               struct nfcgw_error *error)
-{
-    struct nfcgw_image *image = NULL;
-    const enum nfcgw_status status = request_execute_read(reader, request, tag, &image, error);
-
-    if (image == NULL)
-        return status;
-    *result = report_dump(image);
-    return finish_read(request, image, status, result, error);
-}
-
+/* A read that failed halfway still has a result, in which "partial" says why. */
 enum nfcgw_status execute_read(struct nfcgw_reader *reader, const struct request *request,
                                const struct nfcgw_tag *tag, cJSON **result,
                                struct nfcgw_error *error)
@@ -86,8 +48,22 @@ enum nfcgw_status execute_read(struct nfcgw_reader *reader, const struct request
 
     if (image == NULL)
         return status;
-    *result = report_pages(image, request->first, request->last);
-    return finish_read(request, image, status, result, error);
+    if (request->method == METHOD_INFO)
+        *result = report_info(image);
+    else if (request->method == METHOD_DUMP)
+        *result = report_dump(image);
+    else
+        *result = report_pages(image, request->first, request->last);
+    if (status != NFCGW_OK)
+        add_failure(result, "partial", status, error);
+    if (request->image) {
+        cJSON *dump = report_dump(image);
+
+        json_add_number(&dump, "answered_end", image->answered_end);
+        json_add(result, "image", dump);
+    }
+    nfcgw_image_free(image);
+    return NFCGW_OK;
 }
 
 enum nfcgw_status execute_write(struct nfcgw_reader *reader, const struct request *request,

@@ -11,21 +11,21 @@
 #include "gateway/ipc/channel.h"
 #include "gateway/ipc/events.h"
 
-static void send_tag_message(const struct tag_events *events, enum message_kind kind,
-                             const struct present_tag *present, const char *text)
+static void send_tag_message(enum message_kind kind, const struct present_tag *present,
+                             const char *text)
 {
     const struct message message = {
         .kind = kind, .tag = present->tag, .at_start = present->at_start};
 
-    channel_send(events->channel, &message, text);
+    channel_send(CHILD_CHANNEL, &message, text);
 }
 
-static void announce(const struct tag_events *events, struct present_tag *present,
-                     const struct nfcgw_image *image, const struct nfcgw_error *read_error)
+static void announce(struct present_tag *present, const struct nfcgw_image *image,
+                     const struct nfcgw_error *read_error)
 {
     char *contents = json_finish(event_contents(image, read_error));
 
-    send_tag_message(events, MESSAGE_TAG, present, contents);
+    send_tag_message(MESSAGE_TAG, present, contents);
     free(contents);
     present->announced = true;
 }
@@ -37,7 +37,7 @@ static void announce_unread(const struct tag_events *events, struct present_tag 
     struct nfcgw_image image = {.tag = present->tag};
 
     toy_library_recall(&events->reader->options, &image);
-    announce(events, present, &image, read_error);
+    announce(present, &image, read_error);
 }
 
 static void report_gone(struct tag_events *events, struct present_tag *present)
@@ -46,7 +46,7 @@ static void report_gone(struct tag_events *events, struct present_tag *present)
 
     if (!present->announced)
         announce_unread(events, present, &left);
-    send_tag_message(events, MESSAGE_GONE, present, NULL);
+    send_tag_message(MESSAGE_GONE, present, NULL);
     presence_remove(&events->presence, present);
 }
 
@@ -70,10 +70,10 @@ static enum nfcgw_status read_and_announce(struct tag_events *events, struct pre
 {
     struct nfcgw_image *image = NULL;
 
-    send_tag_message(events, MESSAGE_READING, present, NULL);
+    send_tag_message(MESSAGE_READING, present, NULL);
     const enum nfcgw_status status = read_for_event(events->reader, &present->tag, &image, error);
     if (image != NULL) {
-        announce(events, present, image, NULL);
+        announce(present, image, NULL);
         /* Save after the event is sent, so that the event does not wait for the disk. */
         toy_library_remember(&events->reader->options, image);
         nfcgw_image_free(image);

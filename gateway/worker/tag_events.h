@@ -7,13 +7,12 @@
 
 struct tag_events {
     struct nfcgw_reader *reader;
-    int channel;
     nfcgw_time debounce;
     struct presence presence; /* starts with the tags that an earlier worker announced */
     nfcgw_time last_change;
 };
 
-/* Lets the reader find the tags that already lie on it, but reports nothing yet. */
+/* Waits up to `settle_ms` for the reader to find the tags already on it. Sends no event. */
 enum nfcgw_status tag_events_settle(struct tag_events *events, struct nfcgw_error *error);
 /* Sends events for the arrivals and departures that the driver has queued. */
 enum nfcgw_status tag_events_report(struct tag_events *events, bool at_start,

@@ -1,20 +1,35 @@
 #include "gateway/worker/worker.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/json.h"
-#include "gateway/ipc/child.h"
+#include "gateway/ipc/channel.h"
 #include "gateway/ipc/events.h"
-#include "gateway/worker/request_queue.h"
+#include "gateway/worker/request_execute.h"
 #include "gateway/worker/tag_events.h"
 
 enum {
+    TIMEOUT_SECONDS = 60, /* a write makes many driver calls, with no heartbeat between them */
     FAST_POLL_PERIOD_MS = 1000,
     FAST_POLL_INTERVAL_MS = 20,
+};
+
+struct queued_request {
+    size_t job;
+    nfcgw_time deadline;
+    struct task task;
+};
+
+/* Requests that wait for their turn or for a tag, in order of arrival. */
+struct request_queue {
+    nfcgw_time last_reply;
+    size_t count;
+    struct queued_request items[JOBS_MAX];
 };
 
 struct worker {
@@ -59,17 +74,114 @@ static void install_callbacks(struct worker *worker, struct nfcgw_reader *reader
     nfcgw_options_set_cancel(&reader->options, &stop_requested);
 }
 
+static void reply_and_remove(struct request_queue *queue, struct queued_request *item,
+                             const struct nfcgw_error *error, const char *result)
+{
+    struct queued_request *last = &queue->items[--queue->count];
+
+    channel_send(CHILD_CHANNEL,
+                 &(struct message){.kind = MESSAGE_REPLY, .error = *error, .job = item->job},
+                 result);
+    queue->last_reply = nfcgw_now();
+    memmove(item, item + 1, (size_t)(last - item) * sizeof(*item));
+    explicit_bzero(last, sizeof(*last));
+}
+
+/* Only requests for a tag are cancelled. A light or beep runs even if its client has left. */
+static void cancel(struct request_queue *queue, size_t job)
+{
+    for (struct queued_request *item = queue->items; item < queue->items + queue->count; item++)
+        if (item->job == job && item->task.needs_tag)
+            reply_and_remove(queue, item, &(struct nfcgw_error){.status = NFCGW_ERR_CANCELLED},
+                             NULL);
+}
+
+static enum nfcgw_status receive_requests(struct request_queue *queue, struct nfcgw_error *error)
+{
+    struct message message;
+    enum recv_result received = RECV_EMPTY;
+
+    while ((received = channel_receive(CHILD_CHANNEL, &message, NULL)) == RECV_MESSAGE) {
+        if (message.kind == MESSAGE_CANCEL)
+            cancel(queue, message.job);
+        else if (queue->count < JOBS_MAX)
+            queue->items[queue->count++] = (struct queued_request){
+                message.job, nfcgw_now() + MILLISECONDS(message.task.request.wait_ms),
+                message.task};
+    }
+    if (received == RECV_CLOSED)
+        return FAIL(error, NFCGW_ERR_CANCELLED, "the supervisor has gone");
+    return NFCGW_OK;
+}
+
+static bool is_ready(const struct task *task, const struct nfcgw_reader *reader,
+                     struct nfcgw_tags *tags)
+{
+    return reader_list_chosen(reader, &task->request.uid, task->request.pad, tags) ||
+           !task->needs_tag;
+}
+
+static void execute_and_reply(struct request_queue *queue, struct queued_request *item,
+                              struct nfcgw_reader *reader, const struct nfcgw_tags *tags)
+{
+    const struct message working = {.kind = MESSAGE_WORKING,
+                                    .timeout_s = TIMEOUT_SECONDS + item->task.request.ms / 1000};
+    struct nfcgw_error error = {0};
+    cJSON *result = NULL;
+
+    channel_send(CHILD_CHANNEL, &working, NULL);
+    enum nfcgw_status status = request_execute(reader, &item->task, tags, &result, &error);
+    char *text = json_finish(result);
+    if (status == NFCGW_OK && text == NULL)
+        status = FAIL(&error, NFCGW_ERR_MEMORY, "it was done, but reporting it ran out of memory");
+    else if (status == NFCGW_OK && strlen(text) > MESSAGE_TEXT_MAX)
+        status =
+            FAIL(&error, NFCGW_ERR_FAILED, "the result is too large; ask for one tag at a time");
+    error.status = status;
+    reply_and_remove(queue, item, &error, status == NFCGW_OK ? text : NULL);
+    free(text);
+}
+
+/* Receives requests and cancellations. Answers at most one, so that tag events are not delayed. */
+static enum nfcgw_status process_queue(struct request_queue *queue, struct nfcgw_reader *reader,
+                                       struct nfcgw_error *error)
+{
+    TRY(receive_requests(queue, error));
+    for (struct queued_request *item = queue->items; item < queue->items + queue->count; item++) {
+        struct nfcgw_error timeout;
+        struct nfcgw_tags tags;
+
+        if (is_ready(&item->task, reader, &tags)) {
+            execute_and_reply(queue, item, reader, &tags);
+            break;
+        }
+        if (nfcgw_now() >= item->deadline) {
+            reader_fail_no_tag(reader, item->task.request.wait_ms, &timeout);
+            reply_and_remove(queue, item, &timeout, NULL);
+            break;
+        }
+    }
+    return NFCGW_OK;
+}
+
 /*
  * The driver's wait() cannot watch the supervisor's channel, so the worker polls it: every 20 ms
  * for a second after a tag event or a reply, when requests are likely, and otherwise after each
- * wait slice (up to 250 ms).
+ * wait() (up to 250 ms). Returns the time of the next poll; 0 if a queued request can run now.
  */
 static nfcgw_time next_channel_poll(const struct worker *worker)
 {
     const nfcgw_time active = MAX(worker->events.last_change, worker->queue.last_reply);
-    const nfcgw_time due = request_queue_next_due(&worker->queue, worker->events.reader);
     const nfcgw_time now = nfcgw_now();
+    nfcgw_time due = INT64_MAX;
 
+    for (size_t i = 0; i < worker->queue.count; i++) {
+        struct nfcgw_tags tags;
+
+        if (is_ready(&worker->queue.items[i].task, worker->events.reader, &tags))
+            return 0;
+        due = MIN(due, worker->queue.items[i].deadline);
+    }
     if (now < active + MILLISECONDS(FAST_POLL_PERIOD_MS))
         return MIN(due, now + MILLISECONDS(FAST_POLL_INTERVAL_MS));
     return due;
@@ -86,7 +198,7 @@ static enum nfcgw_status run_loop(struct worker *worker, bool first, struct nfcg
 
     TRY(tag_events_report(events, first, error));
     for (;;) {
-        TRY(request_queue_process(&worker->queue, events, error));
+        TRY(process_queue(&worker->queue, events->reader, error));
         TRY(tag_events_watch(events, next_channel_poll(worker), error));
         send_heartbeat(worker);
     }
@@ -94,9 +206,8 @@ static enum nfcgw_status run_loop(struct worker *worker, bool first, struct nfcg
 
 static void run_worker(const struct worker_config *config)
 {
-    struct worker worker = {.events = {.channel = CHILD_CHANNEL,
-                                       .debounce = MILLISECONDS(config->debounce_ms),
-                                       .presence = config->announced}};
+    struct worker worker = {
+        .events = {.debounce = MILLISECONDS(config->debounce_ms), .presence = config->announced}};
     struct nfcgw_error error = {0};
     enum nfcgw_status status =
         config->host->open(config->host, config->settings, &worker.events.reader, &error);

@@ -22,7 +22,7 @@ struct worker_config {
     const struct config_reader *settings;
     uint32_t debounce_ms;
     bool first;                /* the reader has not been up before */
-    struct presence announced; /* tags that were reported, and have not yet been reported gone */
+    struct presence announced; /* the tags that workers have seen, and not yet reported gone */
 };
 
 /* Returns the worker's pid and sets `*channel`, or returns -1 and sets errno. */
