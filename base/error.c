@@ -83,10 +83,8 @@ uint64_t error_hints(const struct nfcgw_error *error)
     return hints;
 }
 
-void error_set_hints(struct nfcgw_error *error, uint64_t hints)
+static void error_set_hints(struct nfcgw_error *error, uint64_t hints)
 {
-    if (error == NULL)
-        return;
     error->message[TEXT_MAX - 1] = '\0';
     memcpy(error->message + TEXT_MAX, &hints, sizeof(hints));
 }

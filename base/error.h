@@ -20,9 +20,8 @@
      (enum nfcgw_status)(status))
 #define FAIL_MEMORY(error) FAIL(error, NFCGW_ERR_MEMORY, "out of memory")
 
-/* All hints of an error, with bit N for hint N, to carry them to another process or error. */
+/* All hints of an error, with bit N for hint N. */
 uint64_t error_hints(const struct nfcgw_error *error);
-void error_set_hints(struct nfcgw_error *error, uint64_t hints);
 /* A stable word for a hint, such as "irreversible"; NULL past the last hint. */
 const char *error_hint_name(enum nfcgw_hint hint);
 

@@ -37,11 +37,19 @@ static bool is_surrogate(uint32_t code_point)
 
 static void writer_put_character(struct writer *writer, uint32_t code_point)
 {
+    static const uint8_t lead[] = {[1] = 0x00, [2] = 0xC0, [3] = 0xE0, [4] = 0xF0};
     char encoded[UTF8_MAX];
 
     if (code_point == 0 || is_surrogate(code_point))
         code_point = REPLACEMENT_CHARACTER;
-    writer_put(writer, encoded, utf8_encode(code_point, encoded));
+
+    const size_t size = 1U + (code_point >= 0x80) + (code_point >= 0x800) + (code_point >= 0x10000);
+    for (size_t i = size - 1; i > 0; i--) {
+        encoded[i] = (char)(0x80 | (code_point & 0x3F));
+        code_point >>= 6;
+    }
+    encoded[0] = (char)(lead[size] | code_point);
+    writer_put(writer, encoded, size);
 }
 
 size_t utf8_decode(const uint8_t *bytes, size_t length, uint32_t *code_point)
@@ -71,19 +79,6 @@ size_t utf8_decode(const uint8_t *bytes, size_t length, uint32_t *code_point)
     if (value < smallest[size] || value > 0x10FFFF || is_surrogate(value))
         return 0;
     *code_point = value;
-    return size;
-}
-
-size_t utf8_encode(uint32_t code_point, char out[UTF8_MAX])
-{
-    static const uint8_t lead[] = {[1] = 0x00, [2] = 0xC0, [3] = 0xE0, [4] = 0xF0};
-    const size_t size = 1U + (code_point >= 0x80) + (code_point >= 0x800) + (code_point >= 0x10000);
-
-    for (size_t i = size - 1; i > 0; i--) {
-        out[i] = (char)(0x80 | (code_point & 0x3F));
-        code_point >>= 6;
-    }
-    out[0] = (char)(lead[size] | code_point);
     return size;
 }
 

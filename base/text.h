@@ -16,7 +16,6 @@ enum {
 
 /* The length of the character at `bytes`, or 0 when it is not valid UTF-8. */
 size_t utf8_decode(const uint8_t *bytes, size_t length, uint32_t *code_point);
-size_t utf8_encode(uint32_t code_point, char out[UTF8_MAX]);
 bool text_is_utf8(const uint8_t *bytes, size_t length);
 /* Whether this is a control character, a line separator or a change of writing direction. */
 bool is_terminal_control(uint32_t code_point);

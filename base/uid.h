@@ -10,14 +10,14 @@ enum {
     UID_TRIPLE = 10,
     ATQA_DOUBLE_UID = 0x0040,
 
-    /* Pages 0 and 1 hold this many bytes of the UID, their check byte, and the other four. */
+    /* Page 0 holds this many bytes of the UID and their check byte. Page 1 holds the rest. */
     UID_HEAD_SIZE = 3,
     CASCADE_TAG = 0x88, /* is XORed into that check byte */
 };
 
 /* The UID in pages 0 and 1 of an Ultralight or NTAG. */
 struct nfcgw_uid uid_from_pages(const uint8_t pages[2 * NFCGW_PAGE_SIZE]);
-/* Whether the two check bytes in those pages and the next fit that UID. */
+/* Whether the check bytes BCC0 (in page 0) and BCC1 (in page 2) match the UID. */
 bool uid_check_bytes_valid(const uint8_t pages[2 * NFCGW_PAGE_SIZE + 1]);
 
 #endif

@@ -50,9 +50,6 @@ enum {
     ACCESS_PROT = 0x80,
     ACCESS_CFGLCK = 0x40,
     ACCESS_AUTHLIM = 0x07,
-
-    ULTRALIGHT_C_AUTH0_PAGE = 0x2A,
-    ULTRALIGHT_C_AUTH1_PAGE = 0x2B,
 };
 
 struct chip {

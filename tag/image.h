@@ -22,8 +22,7 @@ struct nfcgw_image {
     struct nfcgw_tag tag;
     const struct chip *chip; /* NULL when it cannot be told */
     bool type_inferred;
-    uint16_t
-        answered_end; /* the tag answered for all pages below, maybe with zeros; 0 for a file */
+    uint16_t answered_end; /* READ succeeded below this page, secrets included; 0 for a file */
     enum nfcgw_auth auth;
     struct origin origin;
 

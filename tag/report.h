@@ -1,6 +1,4 @@
-/*
- * An image as the JSON that docs/cli.md describes. Each function returns NULL when out of memory.
- */
+/* An image as the JSON of docs/cli.md. Each function returns NULL when out of memory. */
 #ifndef TAG_REPORT_H
 #define TAG_REPORT_H
 

@@ -6,7 +6,7 @@
 #include "cli/connect.h"
 #include "cli/options.h"
 #include "cli/output.h"
-#include "tag/lego/toy_name.h"
+#include "tag/lego/catalogue.h"
 
 static enum nfcgw_status run_write(struct cli *cli)
 {

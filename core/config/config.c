@@ -9,16 +9,26 @@
 #include "base/error.h"
 #include "base/file.h"
 #include "base/text.h"
-#include "core/config/config_mqtt.h"
 #include "core/config/ini_file.h"
 #include "core/reader/registry.h"
 
-#define SYSTEM_PATH "/etc/nfcgw.conf"
+#define SYSTEM_PATH        "/etc/nfcgw.conf"
+#define MQTT_FIELD(member) INI_FIELD(struct config, mqtt.member)
 
 enum {
     BAUD_MIN = 300,
     BAUD_MAX = 4000000,
+    PLAIN_PORT = 1883,
+    TLS_PORT = 8883,
+    QUEUE_MIN = 2,
+    QUEUE_USUAL = 10000,
+    QUEUE_MAX = 1000000,
 };
+
+static bool consists_of(const char *text, const char *characters)
+{
+    return text[strspn(text, characters)] == '\0';
+}
 
 const struct config_reader *config_reader_named(const struct config *config, const char *name)
 {
@@ -33,8 +43,7 @@ static enum nfcgw_status add_reader(struct config *config, const char *name, voi
 {
     struct config_reader reader = {0};
 
-    if (name[strspn(name, NAME_CHARACTERS)] != '\0' ||
-        !text_copy(reader.name, sizeof(reader.name), name))
+    if (!consists_of(name, NAME_CHARACTERS) || !text_copy(reader.name, sizeof(reader.name), name))
         return FAIL(error, NFCGW_ERR_INPUT, "a reader's name is at most %d letters, digits, _ or -",
                     READER_NAME_MAX);
     if (config_reader_named(config, name) != NULL)
@@ -83,11 +92,115 @@ static const struct ini_key gateway_keys[] = {
     {0},
 };
 
+static const struct config_mqtt mqtt_defaults = {
+    .prefix = "nfcgw",
+    .queue = QUEUE_USUAL,
+    .discovery = true,
+    .discovery_prefix = "homeassistant",
+};
+
+/* The value is not repeated in the message, since a URL may hold a password. */
+static enum nfcgw_status store_host(const struct ini_key *key, void *field, const char *value,
+                                    struct nfcgw_error *error)
+{
+    const bool may_be_ipv6 = strchr(value, ':') != strrchr(value, ':');
+
+    if (!consists_of(value, may_be_ipv6 ? NAME_CHARACTERS ".:%" : NAME_CHARACTERS "."))
+        return FAIL(error, NFCGW_ERR_INPUT,
+                    "host takes only a name or an address; port, tls and username are other keys");
+    return ini_store_text(key, field, value, error);
+}
+
+static enum nfcgw_status store_id(const struct ini_key *key, void *field, const char *value,
+                                  struct nfcgw_error *error)
+{
+    if (!consists_of(value, NAME_CHARACTERS))
+        return FAIL(error, NFCGW_ERR_INPUT, "id takes letters, digits, _ or -, not \"%s\"", value);
+    return ini_store_text(key, field, value, error);
+}
+
+static enum nfcgw_status store_prefix(const struct ini_key *key, void *field, const char *value,
+                                      struct nfcgw_error *error)
+{
+    if (!consists_of(value, NAME_CHARACTERS "./") || value[0] == '/' ||
+        value[strlen(value) - 1] == '/' || strstr(value, "//") != NULL)
+        return FAIL(error, NFCGW_ERR_INPUT,
+                    "%s takes words of letters, digits, _, - or . with / between them, not \"%s\"",
+                    key->name, value);
+    return ini_store_text(key, field, value, error);
+}
+
+static enum nfcgw_status store_version(const struct ini_key *key, void *field, const char *value,
+                                       struct nfcgw_error *error)
+{
+    enum mqtt_version *version = field;
+
+    if (strcmp(value, "5") == 0)
+        *version = MQTT_VERSION_5;
+    else if (strcmp(value, "3.1.1") == 0)
+        *version = MQTT_VERSION_3_1_1;
+    else
+        return FAIL(error, NFCGW_ERR_INPUT, "%s takes 5 or 3.1.1, not \"%s\"", key->name, value);
+    return NFCGW_OK;
+}
+
+static const struct ini_key mqtt_keys[] = {
+    {"host", store_host, MQTT_FIELD(host)},
+    {"port", ini_store_number, MQTT_FIELD(port), 1, UINT16_MAX},
+    {"protocol", store_version, MQTT_FIELD(version)},
+    {"id", store_id, MQTT_FIELD(id)},
+    {"prefix", store_prefix, MQTT_FIELD(prefix)},
+    {"queue", ini_store_number, MQTT_FIELD(queue), QUEUE_MIN, QUEUE_MAX},
+    {"username", ini_store_text, MQTT_FIELD(username)},
+    {"password", ini_store_text, MQTT_FIELD(password)},
+    {"password_file", ini_store_text, MQTT_FIELD(password_file)},
+    {"tls", ini_store_switch, MQTT_FIELD(tls)},
+    {"ca_file", ini_store_text, MQTT_FIELD(ca_file)},
+    {"cert_file", ini_store_text, MQTT_FIELD(cert_file)},
+    {"key_file", ini_store_text, MQTT_FIELD(key_file)},
+    {"discovery", ini_store_switch, MQTT_FIELD(discovery)},
+    {"discovery_prefix", store_prefix, MQTT_FIELD(discovery_prefix)},
+    {0},
+};
+
+static bool given(const char *text)
+{
+    return text[0] != '\0';
+}
+
+static const char *find_conflict(const struct config_mqtt *mqtt)
+{
+    if (given(mqtt->password) && given(mqtt->password_file))
+        return "has both password and password_file; remove one";
+    if ((given(mqtt->password) || given(mqtt->password_file)) && !given(mqtt->username))
+        return "has a password, so it needs a username";
+    if (given(mqtt->cert_file) != given(mqtt->key_file))
+        return "needs cert_file and key_file together";
+    if (given(mqtt->cert_file) && !given(mqtt->ca_file))
+        return "has a cert_file, so it needs a ca_file";
+    if (given(mqtt->ca_file) && !mqtt->tls)
+        return "has a ca_file, so it needs tls = yes";
+    return NULL;
+}
+
+/* Checks the [mqtt] keys against each other, and fills in the port. */
+static enum nfcgw_status mqtt_finish(struct config *config, struct nfcgw_error *error)
+{
+    struct config_mqtt *mqtt = &config->mqtt;
+    const char *conflict = find_conflict(mqtt);
+
+    if (conflict != NULL)
+        return FAIL(error, NFCGW_ERR_INPUT, "%s: [mqtt] %s", config->path, conflict);
+    if (mqtt->port == 0)
+        mqtt->port = mqtt->tls ? TLS_PORT : PLAIN_PORT;
+    return NFCGW_OK;
+}
+
 static const struct ini_section sections[] = {
     {"reader", reader_keys, add_reader},
     {"library", library_keys, NULL},
     {"gateway", gateway_keys, NULL},
-    {"mqtt", config_mqtt_keys, NULL},
+    {"mqtt", mqtt_keys, NULL},
     {0},
 };
 
@@ -105,7 +218,7 @@ static void find_file(char path[PATH_MAX])
 
 enum nfcgw_status config_load(struct config *config, const char *path, struct nfcgw_error *error)
 {
-    *config = (struct config){.debounce_ms = DEBOUNCE_MS_USUAL, .mqtt = config_mqtt_defaults};
+    *config = (struct config){.debounce_ms = DEBOUNCE_MS_USUAL, .mqtt = mqtt_defaults};
     if (path != NULL)
         TRY(path_format(config->path, error, "%s", path));
     else
@@ -115,7 +228,7 @@ enum nfcgw_status config_load(struct config *config, const char *path, struct nf
 
     enum nfcgw_status status = ini_file_read(config, sections, config->path, error);
     if (status == NFCGW_OK)
-        status = config_mqtt_finish(config, error);
+        status = mqtt_finish(config, error);
     if (status != NFCGW_OK)
         config_free(config);
     return status;

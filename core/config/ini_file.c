@@ -27,7 +27,7 @@ struct parser {
     struct nfcgw_error *error;
     enum nfcgw_status status; /* the first error, which ends the parse */
     const char *rest;         /* the text that inih has not read yet */
-    bool seen_text;           /* a line that is not blank */
+    bool seen_text;           /* a line that is not blank has been read */
     unsigned line;
     uint32_t sections_seen;
 
@@ -231,7 +231,7 @@ static enum nfcgw_status parse(struct parser *parser, const char *text)
     parser->rest = text;
     const int bad_line = ini_parse_stream(next_line, parser, on_key, parser);
 
-    /* inih goes on after a syntax error, so an error of ours cannot be from an earlier line. */
+    /* Our own errors stop the parse and inih's do not, so a syntax error is always the first. */
     if (bad_line != 0) {
         parser->line = (unsigned)bad_line;
         return FAIL(parser->error, NFCGW_ERR_INPUT,

@@ -82,8 +82,8 @@ enum nfcgw_status auth_history_add(struct nfcgw_reader *reader, const struct nfc
     return NFCGW_OK;
 }
 
-void auth_history_note_accepted(struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
-                                const struct credential *credential)
+void auth_history_remove(struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
+                         const struct credential *credential)
 {
     struct auth_entry *entry = find(reader, uid, credential);
 

@@ -28,8 +28,8 @@ enum refusal_kind auth_history_find(const struct nfcgw_reader *reader, const str
 enum nfcgw_status auth_history_add(struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
                                    const struct credential *credential, enum refusal_kind kind,
                                    struct nfcgw_error *error);
-/* Removes the entry of a password that the tag has since accepted, or that was written to it. */
-void auth_history_note_accepted(struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
-                                const struct credential *credential);
+/* Removes the entry, if any: for when the tag accepts the password, or its password changes. */
+void auth_history_remove(struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
+                         const struct credential *credential);
 
 #endif

@@ -8,10 +8,7 @@
 #include "tag/classic.h"
 
 enum {
-    ATTEMPTS = 2, /* RF noise looks like a NAK */
-
-    SAK_CLASSIC_1K = 0x08,
-    SAK_CLASSIC_MINI = 0x09,
+    ATTEMPTS = 2,            /* RF noise looks like a NAK */
     BLOCK_0_SAK_MASK = 0x7F, /* some cards set the top bit in their copy of the SAK */
 };
 
@@ -185,14 +182,15 @@ enum nfcgw_status classic_card_detect(struct session *session, enum sector_searc
     const enum nfcgw_status status =
         open_any_sector(session, search == SEARCH_ALL_SECTORS ? image->chip->pages - 1U : 0);
     const uint8_t *block_0 = nfcgw_image_page(image, 0);
+    const uint8_t mini_sak = chip_get(CHIP_CLASSIC_MINI)->saks[0];
     const bool mini =
-        block_0 != NULL && (block_0[image->tag.uid.length] & BLOCK_0_SAK_MASK) == SAK_CLASSIC_MINI;
+        block_0 != NULL && (block_0[image->tag.uid.length] & BLOCK_0_SAK_MASK) == mini_sak;
 
     *image = before;
     if (status != NFCGW_OK)
         return ignore_refusal(status);
     image->auth = NFCGW_AUTH_NOT_NEEDED;
-    image->tag.sak = mini ? SAK_CLASSIC_MINI : SAK_CLASSIC_1K;
+    image->tag.sak = mini ? mini_sak : chip_get(CHIP_CLASSIC_1K)->saks[0];
     image_set_chip(image, chip_by_sak(image->tag.atqa, image->tag.sak), true);
     return NFCGW_OK;
 }

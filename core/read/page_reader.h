@@ -19,7 +19,7 @@ struct page_reader {
     /* Always certain_end <= readable_end <= limit. */
     unsigned limit;          /* no page from here on is readable */
     unsigned readable_end;   /* all pages below this are proven readable */
-    unsigned certain_end;    /* the same, even on a clone that does not roll over to page 0 */
+    unsigned certain_end;    /* proven even for a clone that pads a READ instead of rolling over */
     unsigned pages_per_read; /* the most pages to request at once */
     bool uid_seen; /* the last read contained the whole UID, so it came from the right tag */
     bool looks_like_page_0[PAGES_MAX]; /* a possible roll-over was seen at this page */

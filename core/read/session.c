@@ -8,7 +8,6 @@
 
 enum {
     ATTEMPTS = 3,
-    SAK_CLASSIC_1K = 0x08,
 };
 
 bool credential_derive(struct credential *credential, const struct nfcgw_uid *uid)
@@ -235,10 +234,11 @@ bool session_can_access_memory(const struct session *session)
             session->reader->driver->classic_key != NULL);
 }
 
-/* A MIFARE Plus has the same SAK and UID length, and only the ATQA could tell them apart. */
+/* Without the ATQA, a Classic 1K with a 7-byte UID looks the same as a MIFARE Plus. */
 static bool type_is_uncertain(const struct nfcgw_tag *tag)
 {
-    return tag->atqa == 0 && tag->sak == SAK_CLASSIC_1K && tag->uid.length == UID_DOUBLE;
+    return tag->atqa == 0 && tag->sak == chip_get(CHIP_CLASSIC_1K)->saks[0] &&
+           tag->uid.length == UID_DOUBLE;
 }
 
 enum nfcgw_status session_begin(struct session *session, struct nfcgw_reader *reader,

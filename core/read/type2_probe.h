@@ -21,7 +21,7 @@ enum nfcgw_status type2_read_signature(struct page_reader *pages);
 /* Call last. Removes unproven and secret pages from the image, and checks for a swapped tag. */
 enum nfcgw_status type2_finish(struct page_reader *pages);
 
-/* Whether the tag has pages past the limit, which a password would open. */
+/* Whether pages past the limit seem to exist, so that a password would make them readable. */
 bool type2_hides_pages(const struct page_reader *pages);
 /* Whether the tag may be a Classic card with a 7-byte UID, on a reader that gives no SAK. */
 bool type2_may_be_classic(const struct page_reader *pages);

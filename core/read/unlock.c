@@ -18,7 +18,7 @@ enum {
     HARMLESS_ATTEMPTS = 2, /* RF noise looks like a NAK */
 };
 
-bool unlock_has_no_limit(const struct session *session)
+bool unlock_attempts_unlimited(const struct session *session)
 {
     const struct protection protection = protection_of(session->image);
 
@@ -52,7 +52,7 @@ static enum nfcgw_status record_outcome(struct session *session,
     const struct nfcgw_uid *uid = &session->image->tag.uid;
 
     if (status == NFCGW_OK || status == NFCGW_ERR_UNSUPPORTED)
-        auth_history_note_accepted(session->reader, uid, credential);
+        auth_history_remove(session->reader, uid, credential);
     session->credential_proven = session->authenticated = status == NFCGW_OK;
     session->cannot_authenticate |= status == NFCGW_ERR_UNSUPPORTED;
     if (status == NFCGW_ERR_REFUSED) {
@@ -65,7 +65,7 @@ static enum nfcgw_status record_outcome(struct session *session,
 enum nfcgw_status unlock_with(struct session *session, const struct credential *credential,
                               unsigned page)
 {
-    auth_history_note_accepted(session->reader, &session->image->tag.uid, credential);
+    auth_history_remove(session->reader, &session->image->tag.uid, credential);
     /* Mark a carried password as proven, or session_send would drop it when a read fails. */
     TRY(session_use(session, credential, session_carries_password(session)));
     return record_outcome(session, credential, send_credential(session, page, false));
@@ -118,7 +118,7 @@ static enum nfcgw_status send_once(struct session *session, const struct credent
                                      "count wrong ones");
     /* One unknown outcome does not block a password that the tag has accepted before. */
     if (accepted_before)
-        auth_history_note_accepted(session->reader, uid, credential);
+        auth_history_remove(session->reader, uid, credential);
     TRY(record_outcome(session, credential, status));
     return auth_history_add(session->reader, uid, credential, REFUSAL_UNLIKELY, session->error);
 }
@@ -138,7 +138,7 @@ static enum nfcgw_status send_if_allowed(struct session *session,
     }
     if (earlier == REFUSAL_CERTAIN)
         return NFCGW_ERR_REFUSED;
-    if (unlock_has_no_limit(session))
+    if (unlock_attempts_unlimited(session))
         return unlock_with(session, credential, page);
     session->password_withheld = earlier == REFUSAL_POSSIBLE;
     if (session->password_withheld)
@@ -173,7 +173,7 @@ static enum nfcgw_status try_listed_passwords(struct session *session, unsigned 
     struct credential credential = {.kind = CREDENTIAL_PASSWORD};
     const uint8_t *password = NULL;
 
-    if (!unlock_has_no_limit(session))
+    if (!unlock_attempts_unlimited(session))
         return NFCGW_OK;
     for (size_t i = 0; (password = keys_next(keys, NFCGW_PASSWORD_SIZE, &i)) != NULL;) {
         memcpy(credential.bytes, password, NFCGW_PASSWORD_SIZE);

@@ -17,7 +17,7 @@ enum nfcgw_status unlock_tag(struct session *session, unsigned page);
 enum nfcgw_status unlock_with(struct session *session, const struct credential *credential,
                               unsigned page);
 /* Whether AUTHLIM is known to be 0, so that the tag does not count wrong passwords. */
-bool unlock_has_no_limit(const struct session *session);
+bool unlock_attempts_unlimited(const struct session *session);
 /* Appends to the session's error why the tag was not unlocked, and what would help. */
 void unlock_explain(const struct session *session);
 

@@ -9,7 +9,6 @@
 #include "core/library/toy_library.h"
 #include "core/read/classic.h"
 #include "core/read/page_reader.h"
-#include "core/write/type2_write.h"
 #include "core/write/write.h"
 #include "tag/locks.h"
 #include "tag/plans/guard.h"
@@ -19,24 +18,11 @@ enum {
     PRIVATE_FILE = 0600,
 };
 
-static enum nfcgw_status choose_backup_path(char path[PATH_MAX], const struct nfcgw_uid *uid,
-                                            const char *directory, struct nfcgw_error *error)
-{
-    struct timestamp now = timestamp_now();
-
-    /* FAT file systems do not allow colons in names. */
-    for (char *colon = now.text; (colon = strchr(colon, ':')) != NULL;)
-        *colon = '-';
-    TRY(path_format(path, error, "%s/%s-%s.json", directory, nfcgw_uid_format(uid).text, now.text));
-    for (unsigned number = 2; access(path, F_OK) == 0; number++)
-        TRY(path_format(path, error, "%s/%s-%s-%u.json", directory, nfcgw_uid_format(uid).text,
-                        now.text, number));
-    return NFCGW_OK;
-}
-
 static enum nfcgw_status write_backup_file(struct nfcgw_plan *plan, const char *directory,
                                            struct nfcgw_error *error)
 {
+    const struct nfcgw_uid_text uid = nfcgw_uid_format(&plan->plan.before.tag.uid);
+    struct timestamp now = timestamp_now();
     char default_directory[PATH_MAX];
     char path[PATH_MAX];
 
@@ -45,7 +31,12 @@ static enum nfcgw_status write_backup_file(struct nfcgw_plan *plan, const char *
         directory = default_directory;
     }
     TRY(directory_make(directory, PRIVATE_DIRECTORY, error));
-    TRY(choose_backup_path(path, &plan->plan.before.tag.uid, directory, error));
+    /* FAT file systems do not allow colons in names. */
+    for (char *colon = now.text; (colon = strchr(colon, ':')) != NULL;)
+        *colon = '-';
+    TRY(path_format(path, error, "%s/%s-%s.json", directory, uid.text, now.text));
+    for (unsigned number = 2; access(path, F_OK) == 0; number++)
+        TRY(path_format(path, error, "%s/%s-%s-%u.json", directory, uid.text, now.text, number));
     TRY(file_replace_line(path, nfcgw_image_json(&plan->plan.before), PRIVATE_FILE, error));
     text_copy(plan->backup, sizeof(plan->backup), path);
     return NFCGW_OK;
@@ -200,8 +191,7 @@ static void append_advice(const struct nfcgw_plan *plan, struct nfcgw_error *err
     error_append(error, ". To finish, run the command again");
     if (plan->kind == CHANGE_PROTECT && last->state != WRITE_PENDING)
         error_append(error, ", giving the new password as the tag's password too");
-    if (plan->kind != CHANGE_PROTECT && plan->kind != CHANGE_UNPROTECT &&
-        nfcgw_plan_backup(plan) != NULL)
+    if (plan->kind != CHANGE_PROTECT && plan->kind != CHANGE_UNPROTECT && plan->backup[0] != '\0')
         nfcgw_error_add_hint(error, NFCGW_HINT_RESTORE_BACKUP);
 }
 

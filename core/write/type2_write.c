@@ -1,5 +1,4 @@
-#include "core/write/type2_write.h"
-
+/* Writes one page of an Ultralight or NTAG, and verifies it. */
 #include <string.h>
 
 #include "base/error.h"
@@ -7,6 +6,7 @@
 #include "core/driver/errors.h"
 #include "core/read/auth_history.h"
 #include "core/read/unlock.h"
+#include "core/write/write.h"
 #include "tag/lego/lego.h"
 #include "tag/locks.h"
 
@@ -105,7 +105,7 @@ static enum nfcgw_status write_password(struct session *session, struct planned_
 
     /* The password is about to change, so forget that the tag accepted the old one. */
     if (session->credential_proven)
-        auth_history_note_accepted(session->reader, &session->image->tag.uid, &old);
+        auth_history_remove(session->reader, &session->image->tag.uid, &old);
 
     const enum nfcgw_status status = send_write(session, planned, carries_old);
     if (status != NFCGW_ERR_REFUSED && !status_is_lost_reply(status))
@@ -114,7 +114,7 @@ static enum nfcgw_status write_password(struct session *session, struct planned_
         TRY(session_use(session, &(struct credential){0}, false));
         return send_write(session, planned, false);
     }
-    if (!session->credential_proven || !unlock_has_no_limit(session))
+    if (!session->credential_proven || !unlock_attempts_unlimited(session))
         return status;
 
     const enum nfcgw_status tried = unlock_with(session, &new, 0);
@@ -124,9 +124,7 @@ static enum nfcgw_status write_password(struct session *session, struct planned_
     return send_write(session, planned, carries_old);
 }
 
-/*
- * For pages that cannot be verified by reading: secrets, and counters, which add what is written.
- */
+/* For pages that a read cannot verify: secrets, and counters, which add what is written. */
 static enum nfcgw_status write_unreadable(struct session *session, struct planned_write *planned)
 {
     const enum page_role role = chip_page_role(session->image->chip, planned->page);

@@ -9,7 +9,6 @@
 #include "tag/classic.h"
 #include "tag/formats/format.h"
 #include "tag/formats/lines.h"
-#include "tag/formats/rows.h"
 
 enum {
     FILE_VERSION_MIN = 2,

@@ -4,12 +4,14 @@
 
 #include "base/bytes.h"
 #include "base/encoding.h"
+#include "base/error.h"
 #include "base/hex.h"
 
 enum {
     TITLE_LETTERS_MIN = 3,
     TITLE_DIGITS_MAX = 6, /* consecutive hex digits; 7 could be a page that lacks a digit */
     TITLE_BYTES_MAX = 4,  /* consecutive hex pairs, as in a date followed by a time */
+    NUMBER_DIGITS_MAX = 4,
 };
 
 static bool is_blank(uint8_t byte)
@@ -101,4 +103,76 @@ bool line_is_title(const char *line)
     for (const char *at = line; *at != '\0'; at++)
         letters += (uint8_t)*at >= 'A' && hex_digit(*at) < 0 && strchr("OoIlXx", *at) == NULL;
     return letters >= TITLE_LETTERS_MIN && !holds_hex(line);
+}
+
+static bool is_unknown_byte(const char *text)
+{
+    return (*text == '?' || *text == '-' || *text == 'X' || *text == 'x') && text[1] == *text;
+}
+
+const char *row_scan(struct row *row, const char *text)
+{
+    *row = (struct row){0};
+    for (;; text += 2, row->length++) {
+        text += strspn(text, BLANKS "\n:");
+        if (row->length == NFCGW_BLOCK_SIZE)
+            return text;
+
+        const int high = hex_digit(text[0]);
+        const int low = high >= 0 ? hex_digit(text[1]) : -1;
+        if (low >= 0) {
+            row->bytes[row->length] = (uint8_t)(high << 4 | low);
+            row->known[row->length] = true;
+        } else if (!is_unknown_byte(text)) {
+            return text;
+        }
+    }
+}
+
+bool row_scan_page(struct row *row, const char *text, const struct nfcgw_image *image)
+{
+    return *row_scan(row, text) == '\0' && row->length == image_page_size(image);
+}
+
+const char *row_number(const char *text, unsigned base, unsigned *number)
+{
+    size_t digits = 0;
+
+    if (text == NULL)
+        return NULL;
+    for (*number = 0; (unsigned)hex_digit(text[digits]) < base; digits++) {
+        if (digits == NUMBER_DIGITS_MAX)
+            return NULL;
+        *number = *number * base + (unsigned)hex_digit(text[digits]);
+    }
+    return digits > 0 ? after_blanks(text + digits) : NULL;
+}
+
+enum nfcgw_status row_store(struct parse *parse, unsigned page, const struct row *row)
+{
+    struct nfcgw_image *image = parse->image;
+    const char *unit = image->tag.family == NFCGW_FAMILY_CLASSIC ? "block" : "page";
+    const size_t size = image_page_size(image);
+
+    if (page >= PAGES_MAX)
+        return FAIL(parse->error, NFCGW_ERR_INPUT, "%s %u is beyond the %d that nfcgw can hold",
+                    unit, page, PAGES_MAX);
+    if (parse->listed[page])
+        return FAIL(parse->error, NFCGW_ERR_INPUT,
+                    "%s %u (0x%02X) is listed again; keep one tag to a file", unit, page, page);
+    parse->listed[page] = true;
+    parse->listed_end = MAX(parse->listed_end, page + 1);
+    memcpy(image->bytes + page * size, row->bytes, size);
+    memcpy(image->known + page * size, row->known, size);
+    return NFCGW_OK;
+}
+
+enum nfcgw_status row_store_line(struct parse *parse, unsigned line, unsigned page,
+                                 const struct row *row)
+{
+    const enum nfcgw_status status = row_store(parse, page, row);
+
+    if (status != NFCGW_OK)
+        error_prepend(parse->error, "line %u: ", line);
+    return status;
 }

@@ -12,7 +12,6 @@
 #include "base/error.h"
 #include "tag/formats/format.h"
 #include "tag/formats/lines.h"
-#include "tag/formats/rows.h"
 
 /* Where the page number and the bytes of a row start. `bytes` is NULL when they are missing. */
 struct row_parts {

@@ -5,7 +5,6 @@
 #include "tag/classic.h"
 #include "tag/formats/format.h"
 #include "tag/formats/lines.h"
-#include "tag/formats/rows.h"
 
 #define HEADING "+Sector:"
 

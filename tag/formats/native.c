@@ -1,6 +1,4 @@
-/*
- * The native format: the JSON of report_dump. Derived keys, such as "ndef", are ignored on reading.
- */
+/* The native format: the JSON of report_dump. Reading ignores derived keys, such as "ndef". */
 #include <stdlib.h>
 #include <string.h>
 
@@ -9,7 +7,7 @@
 #include "base/text.h"
 #include "tag/formats/format.h"
 #include "tag/formats/json.h"
-#include "tag/formats/rows.h"
+#include "tag/formats/lines.h"
 #include "tag/lego/lego.h"
 #include "tag/report.h"
 

@@ -15,7 +15,8 @@ enum {
     SAK_VENDOR_BIT = 0x80,
 };
 
-void parse_warn(struct parse *parse, const char *format, ...)
+/* Sets the warning, unless there is one already. */
+NFCGW_PRINTF(2, 3) static void parse_warn(struct parse *parse, const char *format, ...)
 {
     va_list arguments;
 
@@ -156,9 +157,7 @@ static enum nfcgw_status resolve_chip(struct parse *parse)
     return NFCGW_OK;
 }
 
-/*
- * Only the native format records whether a password was used. For others, infer it from the pages.
- */
+/* Only the native format records `auth`. For the others it is inferred from the pages. */
 static enum nfcgw_auth apparent_auth(const struct nfcgw_image *image)
 {
     const struct protection protection = protection_of(image);

@@ -33,9 +33,7 @@ size_t pages_before_rollover(const uint8_t *bytes, size_t pages);
 /* The Classic card with this SAK, if it has at least `blocks` blocks; otherwise NULL. */
 const struct chip *parse_classic_chip(uint8_t sak, unsigned blocks);
 
-/* Sets the warning, unless there is one already. */
-void parse_warn(struct parse *parse, const char *format, ...) NFCGW_PRINTF(2, 3);
-/* These two store the value. Other tools write zeros when the tag gave none. */
+/* These store the value. All zeros count as absent: other tools write that for "not read". */
 void parse_keep_version(struct parse *parse, const uint8_t version[VERSION_SIZE]);
 void parse_keep_signature(struct parse *parse, const uint8_t signature[SIGNATURE_SIZE]);
 /*

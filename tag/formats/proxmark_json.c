@@ -8,7 +8,6 @@
 #include "tag/formats/format.h"
 #include "tag/formats/json.h"
 #include "tag/formats/lines.h"
-#include "tag/formats/rows.h"
 
 static enum nfcgw_status read_family(const struct parse *parse, const char *type)
 {

@@ -8,7 +8,7 @@
 #include "base/file.h"
 #include "tag/formats/format.h"
 
-/* Whether `loaded` has every page of `image`. Loading forgets secrets of zeros: that is no loss. */
+/* Whether `loaded` has every page of `image`. An all-zero PWD or PACK may be missing. */
 static bool holds_pages_of(const struct nfcgw_image *loaded, const struct nfcgw_image *image)
 {
     const unsigned end = image_known_end(image);

@@ -6,7 +6,6 @@
 #include "base/hex.h"
 #include "tag/formats/format.h"
 #include "tag/formats/lines.h"
-#include "tag/formats/rows.h"
 
 #define MEMORY_HEADING "# Memory content"
 #define FLAGS          "*xX+.?rRpP-"

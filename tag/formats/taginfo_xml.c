@@ -8,7 +8,6 @@
 #include "base/error.h"
 #include "tag/formats/format.h"
 #include "tag/formats/lines.h"
-#include "tag/formats/rows.h"
 
 #define SPACES BLANKS "\n"
 

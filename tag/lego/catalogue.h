@@ -18,4 +18,8 @@ const struct catalogue_entry *catalogue_at(size_t index);
 /* NULL when no toy of this kind has the id. */
 const struct catalogue_entry *catalogue_find(enum nfcgw_toy_kind kind, uint32_t id);
 
+/* Whether `words` is the entry's id, or part of its name or world. Case, spaces and punctuation
+ * make no difference. */
+bool toy_matches(const struct catalogue_entry *entry, const char *words);
+
 #endif

@@ -6,13 +6,14 @@
 
 enum {
     LEGO_KEY_SIZE = 16,
-    LEGO_NUMBER_PAGE = 0x1A, /* a genuine tag's locked copy of its number */
+    LEGO_NUMBER_PAGE = 0x1A, /* a genuine tag's locked copy of its NDEF text, the "number" */
     LEGO_NUMBER_PAGES = 3,
     LEGO_PROTECTED_PAGE = 0x1E, /* AUTH0 of a genuine tag */
     LEGO_FIRST_PAGE = 0x23,     /* one READ from here holds the whole toy */
     LEGO_ID_PAGE = 0x24,
     LEGO_MARKER_PAGE = 0x26,
     LEGO_END_PAGE = 0x28,
+    LEGO_TOY_WRITES = 4,
 };
 
 extern const uint8_t lego_pack[2];
@@ -22,10 +23,13 @@ struct lego_pages {
     unsigned first, end;
 };
 
-/*
- * What the read and write paths ask, so that they need no LEGO page numbers or rules of their own.
- * They get the password itself from nfcgw_lego_password().
- */
+struct lego_write {
+    unsigned page;
+    uint8_t bytes[NFCGW_PAGE_SIZE];
+    const char *what; /* a description for the user */
+};
+
+/* The read and write paths call these functions, and so need no LEGO page numbers of their own. */
 
 /* Whether `password` is the one that LEGO derives from this UID. */
 bool lego_is_derived_password(const struct nfcgw_uid *uid,
@@ -36,12 +40,14 @@ bool lego_password_is_harmless(const struct nfcgw_image *image,
                                const uint8_t password[NFCGW_PASSWORD_SIZE]);
 /* Whether the tag looks genuine, and `page` is the first page that a genuine tag protects. */
 bool lego_expects_limit(const struct nfcgw_image *image, unsigned page);
-/* A page boundary that every genuine tag can be read up to without its password. */
+/* Every genuine tag gives the pages below this one without its password. */
 unsigned lego_safe_read_end(void);
-/* The pages whose READs show that a tag is genuine and roll over at its limit, so that the limit is
- * found without a NAK. Empty unless pages 0-4 are as LEGO ships them. */
+/*
+ * The pages to read to recognise a genuine tag and to see the roll-over at its first protected
+ * page, which saves a NAK. Empty unless pages 0-4 are as LEGO ships them.
+ */
 struct lego_pages lego_limit_pages(const struct nfcgw_image *image);
-/* The pages that hold a toy. Empty when a tag that is readable below `limit` cannot show one. */
+/* The pages that hold a toy. Empty if `limit`, the first unreadable page, is too low for a toy. */
 struct lego_pages lego_reserved_pages(unsigned limit);
 /* Whether the pages that were read hold a character, a vehicle or a blank. */
 bool lego_holds_toy(const struct nfcgw_image *image);
@@ -49,6 +55,17 @@ bool lego_holds_toy(const struct nfcgw_image *image);
 bool lego_is_toy_tag(const struct nfcgw_image *image);
 /* Whether the tag is genuine, and its toy is in pages that were not read. */
 bool lego_toy_is_locked(const struct nfcgw_image *image);
+/* Fails unless the tag's chip and lock bits allow this toy to be written. */
+enum nfcgw_status lego_check_writable(const struct nfcgw_image *image, const struct nfcgw_toy *toy,
+                                      struct nfcgw_error *error);
+/*
+ * The writes that put a toy on this tag, in an order that is safe to interrupt. A vehicle without
+ * `has_upgrades` keeps the tag's upgrades, if the tag holds any build of the same vehicle.
+ */
+void lego_toy_writes(const struct nfcgw_image *image, const struct nfcgw_toy *toy,
+                     struct lego_write writes[LEGO_TOY_WRITES]);
+/* The page below which an NDEF message must end to spare a toy; PAGES_MAX on other tags. */
+unsigned lego_ndef_end(const struct nfcgw_image *image);
 /* The chip that toys are made with. */
 const struct chip *lego_chip(void);
 

@@ -1,11 +1,11 @@
-#include "tag/lego/toy_name.h"
-
+/* Finds toys by what people type. */
 #include <ctype.h>
 #include <string.h>
 
 #include "base/error.h"
 #include "base/suggest.h"
 #include "base/text.h"
+#include "tag/lego/catalogue.h"
 #include "tag/lego/lego.h"
 
 enum {

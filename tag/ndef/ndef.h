@@ -7,6 +7,13 @@
 enum {
     NDEF_MESSAGE_MAX = PAGES_MAX * NFCGW_PAGE_SIZE,
     NDEF_TEXT_MAX = 3 * NDEF_MESSAGE_MAX + 64,
+
+    TLV_NULL = 0x00,
+    TLV_LOCK_CONTROL = 0x01,
+    TLV_MEMORY_CONTROL = 0x02,
+    TLV_MESSAGE = 0x03,
+    TLV_TERMINATOR = 0xFE,
+    TLV_LONG_LENGTH = 0xFF,
 };
 
 enum ndef_state {

@@ -48,6 +48,7 @@ static bool is_config(enum page_role role)
     return role == PAGE_AUTH0 || role == PAGE_ACCESS || role == PAGE_PWD || role == PAGE_PACK;
 }
 
+/* Whether the write would hit a special page of `chip` that the planner did not aim at. */
 static bool is_dangerous_on(const struct chip *chip, const struct nfcgw_image *image,
                             const struct planned_write *planned)
 {

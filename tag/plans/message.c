@@ -7,9 +7,8 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "tag/lego/lego.h"
-#include "tag/ndef/format.h"
 #include "tag/ndef/ndef.h"
-#include "tag/plans/changes.h"
+#include "tag/plans/plan.h"
 
 enum {
     CC_VERSION = 0x10,
@@ -71,11 +70,7 @@ static struct ndef_area writable_area(const struct nfcgw_image *image, uint8_t c
 
     /* Phones read no further than the capability container announces. */
     area.size = MIN(area.size, (size_t)cc_size * CC_SIZE_UNIT);
-    if (lego_decode(image).kind != NFCGW_TOY_NONE)
-        ndef_area_truncate(&area, LEGO_FIRST_PAGE);
-    /* A genuine toy has this page locked, though the reader may be unable to read the lock bits. */
-    if (lego_looks_genuine(image))
-        ndef_area_truncate(&area, LEGO_NUMBER_PAGE);
+    ndef_area_truncate(&area, lego_ndef_end(image));
     return area;
 }
 
@@ -162,7 +157,7 @@ enum nfcgw_status plan_ndef(struct plan *plan, const uint8_t *message, size_t le
                     "the message does not fit: it needs %zu bytes, and this tag has %zu%s; nothing "
                     "was written",
                     needed, area.size - MIN(start, area.size),
-                    lego_decode(image).kind != NFCGW_TOY_NONE ? " below its toy" : "");
+                    lego_is_toy_tag(image) ? " below its toy" : "");
     plan_ndef_in(plan, &area, start, message, length);
     return NFCGW_OK;
 }

@@ -4,7 +4,7 @@
 
 #include <cJSON.h>
 
-#include "tag/image.h"
+#include "tag/ndef/area.h"
 
 enum {
     PLAN_WRITES_MAX = PAGES_MAX + 8,
@@ -45,5 +45,24 @@ void planned_write_apply(const struct planned_write *planned, struct nfcgw_image
 const char *plan_unit(const struct plan *plan);
 /* The value of the key "steps"; NULL when out of memory. */
 cJSON *plan_report_steps(const struct plan *plan);
+
+/* The planners. Each fills the plan from `plan->before`, and none accesses a tag. */
+
+/* One page with the user's own bytes. */
+enum nfcgw_status plan_raw(struct plan *plan, unsigned page, const uint8_t *bytes, size_t length,
+                           struct nfcgw_error *error);
+enum nfcgw_status plan_toy(struct plan *plan, const struct nfcgw_toy *toy,
+                           struct nfcgw_error *error);
+enum nfcgw_status plan_restore(struct plan *plan, const struct nfcgw_image *source,
+                               struct nfcgw_error *error);
+enum nfcgw_status plan_ndef(struct plan *plan, const uint8_t *message, size_t length,
+                            struct nfcgw_error *error);
+/* The writes for a message TLV at position `start` of any area. The TLV must fit there. */
+void plan_ndef_in(struct plan *plan, const struct ndef_area *area, size_t start,
+                  const uint8_t *message, size_t length);
+
+enum nfcgw_status plan_protect(struct plan *plan, const uint8_t password[NFCGW_PASSWORD_SIZE],
+                               unsigned first_page, bool reads, struct nfcgw_error *error);
+enum nfcgw_status plan_unprotect(struct plan *plan, struct nfcgw_error *error);
 
 #endif

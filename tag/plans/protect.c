@@ -7,7 +7,7 @@
 #include "base/error.h"
 #include "tag/lego/lego.h"
 #include "tag/locks.h"
-#include "tag/plans/changes.h"
+#include "tag/plans/plan.h"
 
 enum {
     AUTH0_OFF = 0xFF,
@@ -25,7 +25,7 @@ static enum nfcgw_status check_config(const struct nfcgw_image *image, struct nf
     return NFCGW_OK;
 }
 
-static void plan_first_page(struct plan *plan, uint8_t first_page)
+static void plan_auth0(struct plan *plan, uint8_t first_page)
 {
     const unsigned page = plan->before.chip->config_page;
     uint8_t bytes[NFCGW_PAGE_SIZE];
@@ -35,7 +35,7 @@ static void plan_first_page(struct plan *plan, uint8_t first_page)
     plan_change(plan, page, bytes, first_page == AUTH0_OFF ? "protection off" : "protection on");
 }
 
-static void plan_reads(struct plan *plan, bool reads)
+static void plan_prot_bit(struct plan *plan, bool reads)
 {
     const unsigned page = plan->before.chip->config_page + ACCESS_OFFSET;
     uint8_t bytes[NFCGW_PAGE_SIZE];
@@ -63,10 +63,10 @@ enum nfcgw_status plan_protect(struct plan *plan, const uint8_t password[NFCGW_P
                     "switch it off",
                     chip->name, chip->config_page);
     if (protection_of(&plan->before).first_page < chip->pages)
-        plan_first_page(plan, AUTH0_OFF);
+        plan_auth0(plan, AUTH0_OFF);
     plan_password(plan, password, "the new password")->secret = true;
-    plan_reads(plan, reads);
-    plan_first_page(plan, (uint8_t)first_page);
+    plan_prot_bit(plan, reads);
+    plan_auth0(plan, (uint8_t)first_page);
     return NFCGW_OK;
 }
 
@@ -76,12 +76,11 @@ enum nfcgw_status plan_unprotect(struct plan *plan, struct nfcgw_error *error)
     uint8_t password[NFCGW_PASSWORD_SIZE] = {0xFF, 0xFF, 0xFF, 0xFF};
 
     TRY(check_config(image, error));
-    plan_first_page(plan, AUTH0_OFF);
-    plan_reads(plan, false);
+    plan_auth0(plan, AUTH0_OFF);
+    plan_prot_bit(plan, false);
 
     /* A pad only accepts a toy that has its LEGO password. */
-    const bool toy =
-        lego_decode(image).kind != NFCGW_TOY_NONE && nfcgw_lego_password(&image->tag.uid, password);
+    const bool toy = lego_is_toy_tag(image) && nfcgw_lego_password(&image->tag.uid, password);
     plan_password(plan, password, toy ? "the LEGO password" : "the factory password");
     return NFCGW_OK;
 }

@@ -1,7 +1,7 @@
 /* Plans the write of one page or block with the user's own bytes. */
 #include "base/error.h"
-#include "tag/plans/changes.h"
 #include "tag/plans/guard.h"
+#include "tag/plans/plan.h"
 
 enum nfcgw_status plan_raw(struct plan *plan, unsigned page, const uint8_t *bytes, size_t length,
                            struct nfcgw_error *error)

@@ -1,10 +1,12 @@
 /* Plans to copy the user memory of a dump to a tag. */
+#include <string.h>
+
 #include "base/bytes.h"
 #include "base/error.h"
 #include "tag/classic.h"
 #include "tag/infer.h"
 #include "tag/lego/lego.h"
-#include "tag/plans/changes.h"
+#include "tag/plans/plan.h"
 
 /* If the chip is unknown, a page counts only if it is user memory on every possible chip. */
 static bool is_user_page(const struct nfcgw_image *image, unsigned page)
@@ -21,20 +23,29 @@ static bool is_user_page(const struct nfcgw_image *image, unsigned page)
     return page >= FIRST_USER_PAGE;
 }
 
-static bool is_toy_page(unsigned page)
+static bool holds_same_toy(const struct nfcgw_image *image, const struct nfcgw_toy *toy)
 {
-    return page >= LEGO_FIRST_PAGE && page <= LEGO_MARKER_PAGE;
+    struct lego_write writes[LEGO_TOY_WRITES];
+
+    lego_toy_writes(image, toy, writes);
+    for (size_t i = 0; i < LEGO_TOY_WRITES; i++) {
+        const uint8_t *old = nfcgw_image_page(image, writes[i].page);
+
+        if (old == NULL || memcmp(old, writes[i].bytes, NFCGW_PAGE_SIZE) != 0)
+            return false;
+    }
+    return true;
 }
 
 static enum nfcgw_status copy_pages(struct plan *plan, const struct nfcgw_image *source,
-                                    bool skip_toy, struct nfcgw_error *error)
+                                    struct lego_pages skip, struct nfcgw_error *error)
 {
     const struct nfcgw_image *target = &plan->before;
 
     for (unsigned page = 0; page < nfcgw_image_page_count(source); page++) {
         const uint8_t *bytes = nfcgw_image_page(source, page);
 
-        if (bytes == NULL || !is_user_page(source, page) || (skip_toy && is_toy_page(page)))
+        if (bytes == NULL || !is_user_page(source, page) || (page >= skip.first && page < skip.end))
             continue;
         if (is_user_page(target, page))
             plan_change(plan, page, bytes, "user data");
@@ -63,12 +74,12 @@ enum nfcgw_status plan_restore(struct plan *plan, const struct nfcgw_image *sour
                     classic ? "a Classic card" : "an Ultralight or NTAG");
     }
     if (!lego_is_identified(&toy))
-        return copy_pages(plan, source, false, error);
+        return copy_pages(plan, source, (struct lego_pages){0}, error);
 
-    if (plan_toy_differs(plan, &toy))
+    if (!holds_same_toy(target, &toy))
         TRY(plan_toy(plan, &toy, error));
-    /* A different genuine toy has its own number in partly locked pages, so copy no more. */
+    /* Another genuine tag has its own NDEF text, partly in locked pages: copy only the toy. */
     if (lego_looks_genuine(target) && !nfcgw_uid_equal(&source->tag.uid, &target->tag.uid))
         return NFCGW_OK;
-    return copy_pages(plan, source, true, error);
+    return copy_pages(plan, source, lego_reserved_pages(PAGES_MAX), error);
 }

@@ -1,8 +1,8 @@
 /* Raw writes: the guards, the backup and the read-back. */
 #include <stdlib.h>
 
-#include "tag/plans/changes.h"
 #include "tag/plans/guard.h"
+#include "tag/plans/plan.h"
 #include "tests/support/reader_fixture.h"
 
 SUITE(writing);

@@ -67,4 +67,9 @@ struct path scratch_file(const char *name, const char *text);
 /* A path below $NFCGW_SHARED, by default ../shared. Skips the test when it is missing. */
 struct path shared_path(const char *name);
 
+enum {
+    ULTRALIGHT_C_AUTH0_PAGE = 0x2A,
+    ULTRALIGHT_C_AUTH1_PAGE = 0x2B,
+};
+
 #endif

@@ -1,6 +1,6 @@
 /* Finding and decoding NDEF messages. All of them are synthetic. */
 #include "tag/ndef/ndef.h"
-#include "tag/plans/changes.h"
+#include "tag/plans/plan.h"
 #include "tests/support/images.h"
 
 SUITE(ndef);
