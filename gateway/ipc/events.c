@@ -7,12 +7,6 @@
 #include "tag/lego/lego.h"
 #include "tag/report.h"
 
-static void mark_simulated(cJSON **object, bool simulated)
-{
-    if (simulated)
-        json_add_bool(object, "simulated", true);
-}
-
 cJSON *event_contents(const struct nfcgw_image *image, const struct nfcgw_error *read_error)
 {
     const struct nfcgw_toy toy = nfcgw_image_toy(image);
@@ -26,7 +20,8 @@ cJSON *event_contents(const struct nfcgw_image *image, const struct nfcgw_error 
         json_add_text(&object, "error", read_error->message);
         failure_add_hints(&object, read_error);
     }
-    mark_simulated(&object, image->origin.simulated);
+    if (image->origin.simulated)
+        json_add_bool(&object, "simulated", true);
     return object;
 }
 
@@ -38,7 +33,8 @@ cJSON *event_reader_details(const struct nfcgw_reader *reader)
     json_add_text(&object, "device", reader->path);
     json_add_text(&object, "model",
                   reader->device->model[0] != '\0' ? reader->device->model : NULL);
-    mark_simulated(&object, reader->options.simulated);
+    if (reader->options.simulated)
+        json_add_bool(&object, "simulated", true);
     return object;
 }
 

@@ -109,15 +109,6 @@ static void publish(struct mqtt *mqtt, enum inflight inflight, struct topic topi
         handle_disconnect(mqtt, strerror(payload == NULL ? ENOMEM : errno));
 }
 
-static void publish_discovery(struct mqtt *mqtt, const struct config_reader *reader)
-{
-    char *payload = discovery_payload(&mqtt->credentials, reader);
-
-    publish(mqtt, INFLIGHT_ANNOUNCEMENT, topic_of_discovery(&mqtt->credentials, reader->name),
-            payload);
-    free(payload);
-}
-
 static void publish_loss(struct mqtt *mqtt)
 {
     cJSON *object = cJSON_CreateObject();
@@ -151,7 +142,12 @@ static void send_next(struct mqtt *mqtt, enum inflight last)
                 STATUS_ONLINE);
     } else if (mqtt->config.settings->discovery &&
                connection->discoveries_sent < mqtt->config.reader_count) {
-        publish_discovery(mqtt, &mqtt->config.readers[connection->discoveries_sent++]);
+        const struct config_reader *reader = &mqtt->config.readers[connection->discoveries_sent++];
+        char *payload = discovery_payload(&mqtt->credentials, reader);
+
+        publish(mqtt, INFLIGHT_ANNOUNCEMENT, topic_of_discovery(&mqtt->credentials, reader->name),
+                payload);
+        free(payload);
     } else if (mqtt->backlog.lost > mqtt->lost_published &&
                (last != INFLIGHT_LOSS || oldest == NULL)) {
         publish_loss(mqtt);

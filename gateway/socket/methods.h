@@ -1,8 +1,31 @@
-/* The socket's methods: one row each, in one table. */
+/* The socket's methods, one row each in one table, and their parameters. */
 #ifndef GATEWAY_SOCKET_METHODS_H
 #define GATEWAY_SOCKET_METHODS_H
 
-#include "gateway/socket/params.h"
+#include "gateway/ipc/request.h"
+
+enum param {
+    PARAM_READER,
+    PARAM_UID,
+    PARAM_PAD,
+    PARAM_WAIT,
+    PARAM_ALL,
+    PARAM_IMAGE,
+    PARAM_PASSWORD,
+    PARAM_KEY,
+    PARAM_PAGE,
+    PARAM_FIRST,
+    PARAM_LAST,
+    PARAM_DATA,
+    PARAM_DRY_RUN,
+    PARAM_IRREVERSIBLE,
+    PARAM_COLOR,
+    PARAM_MS,
+    PARAM_HZ,
+    PARAM_COUNT,
+};
+
+#define PARAM_BIT(name) (1U << PARAM_##name)
 
 struct connection;
 
@@ -17,7 +40,7 @@ struct method_row {
     enum method_needs needs;
     /* The method never changes a tag. If false (the default), it needs `allow_writes`. */
     bool read_only;
-    struct param_sets params;
+    unsigned allowed, required; /* its parameters, as sets of PARAM_BIT */
     method_fn *execute;
     cJSON *(*answer)(struct connection *connection); /* returns NULL when out of memory */
 };
@@ -26,5 +49,8 @@ extern const struct method_row method_table[METHOD_COUNT];
 
 /* An unknown name is NFCGW_ERR_USAGE, with a message that lists the methods. */
 enum nfcgw_status method_by_name(const char *name, enum method *method, struct nfcgw_error *error);
+/* Fills `request` from `params`, an object or NULL. No error repeats a password, a key or data. */
+enum nfcgw_status params_parse(struct request *request, enum method method, const cJSON *params,
+                               struct nfcgw_error *error);
 
 #endif

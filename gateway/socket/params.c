@@ -1,11 +1,11 @@
-#include "gateway/socket/params.h"
-
+/* Parses the parameters of the socket's methods from JSON into a struct request. */
 #include <string.h>
 
 #include "base/error.h"
 #include "base/hex.h"
 #include "base/text.h"
 #include "core/driver/options.h"
+#include "gateway/socket/methods.h"
 #include "tag/image.h"
 
 enum {
@@ -152,12 +152,12 @@ static bool parse_value(struct request *request, enum param param, const cJSON *
     }
 }
 
-static enum nfcgw_status parse_member(struct request *request, const char *method, unsigned allowed,
+static enum nfcgw_status parse_member(struct request *request, const struct method_row *row,
                                       const cJSON *member, bool given[PARAM_COUNT],
                                       struct nfcgw_error *error)
 {
     for (enum param param = 0; param < PARAM_COUNT; param++) {
-        if (strcmp(member->string, rules[param].name) != 0 || (allowed & 1U << param) == 0)
+        if (strcmp(member->string, rules[param].name) != 0 || (row->allowed & 1U << param) == 0)
             continue;
         if (given[param])
             return FAIL(error, NFCGW_ERR_USAGE, "\"%s\" is given twice", member->string);
@@ -167,7 +167,7 @@ static enum nfcgw_status parse_member(struct request *request, const char *metho
                         rules[param].expected);
         return NFCGW_OK;
     }
-    return FAIL(error, NFCGW_ERR_USAGE, "%s takes no \"%.40s\"", method, member->string);
+    return FAIL(error, NFCGW_ERR_USAGE, "%s takes no \"%.40s\"", row->name, member->string);
 }
 
 static enum nfcgw_status check_range(struct request *request, const bool given[PARAM_COUNT],
@@ -182,19 +182,21 @@ static enum nfcgw_status check_range(struct request *request, const bool given[P
     return NFCGW_OK;
 }
 
-enum nfcgw_status params_parse(struct request *request, const char *method, struct param_sets sets,
-                               const cJSON *params, struct nfcgw_error *error)
+enum nfcgw_status params_parse(struct request *request, enum method method, const cJSON *params,
+                               struct nfcgw_error *error)
 {
+    const struct method_row *row = &method_table[method];
     bool given[PARAM_COUNT] = {false};
 
-    *request = (struct request){.wait_ms = default_options.wait_ms, .ms = BEEP_MS_USUAL};
+    *request =
+        (struct request){.method = method, .wait_ms = default_options.wait_ms, .ms = BEEP_MS_USUAL};
     for (const cJSON *member = cJSON_GetArrayItem(params, 0); member != NULL; member = member->next)
-        TRY(parse_member(request, method, sets.allowed, member, given, error));
+        TRY(parse_member(request, row, member, given, error));
     for (enum param param = 0; param < PARAM_COUNT; param++)
-        if (!given[param] && (sets.required & 1U << param) != 0)
-            return FAIL(error, NFCGW_ERR_USAGE, "%s needs \"%s\": %s", method, rules[param].name,
+        if (!given[param] && (row->required & 1U << param) != 0)
+            return FAIL(error, NFCGW_ERR_USAGE, "%s needs \"%s\": %s", row->name, rules[param].name,
                         rules[param].expected);
-    if ((sets.allowed & PARAM_BIT(FIRST)) != 0)
+    if ((row->allowed & PARAM_BIT(FIRST)) != 0)
         return check_range(request, given, error);
     return NFCGW_OK;
 }

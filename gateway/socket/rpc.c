@@ -105,9 +105,7 @@ static enum rpc_code parse_params(struct request *request, enum method method,
             return REFUSE(error, RPC_INVALID_PARAMS, "\"params\" hold a NUL or half a character");
     }
 
-    const struct method_row *row = &method_table[method];
-    const enum nfcgw_status status = params_parse(request, row->name, row->params, params, error);
-    request->method = method;
+    const enum nfcgw_status status = params_parse(request, method, params, error);
     cJSON_Delete(params);
     return status == NFCGW_OK ? RPC_OK : RPC_INVALID_PARAMS;
 }
@@ -200,6 +198,7 @@ char *rpc_event(const char *event)
 {
     char *text = NULL;
 
-    return asprintf(&text, MESSAGE_PREFIX "\"method\":\"event\",\"params\":%s}", event) < 0 ? NULL
-                                                                                            : text;
+    if (asprintf(&text, MESSAGE_PREFIX "\"method\":\"event\",\"params\":%s}", event) < 0)
+        return NULL;
+    return text;
 }

@@ -112,22 +112,15 @@ cJSON *request_report_feedback(const struct request *request)
     return record;
 }
 
-enum nfcgw_status execute_light(struct nfcgw_reader *reader, const struct request *request,
-                                const struct nfcgw_tag *tag, cJSON **result,
-                                struct nfcgw_error *error)
+enum nfcgw_status execute_feedback(struct nfcgw_reader *reader, const struct request *request,
+                                   const struct nfcgw_tag *tag, cJSON **result,
+                                   struct nfcgw_error *error)
 {
     (void)tag;
-    TRY(nfcgw_light(reader, request->pad, request->color, error));
-    *result = request_report_feedback(request);
-    return NFCGW_OK;
-}
-
-enum nfcgw_status execute_beep(struct nfcgw_reader *reader, const struct request *request,
-                               const struct nfcgw_tag *tag, cJSON **result,
-                               struct nfcgw_error *error)
-{
-    (void)tag;
-    TRY(nfcgw_beep(reader, request->ms, request->hz, error));
+    if (request->method == METHOD_LIGHT)
+        TRY(nfcgw_light(reader, request->pad, request->color, error));
+    else
+        TRY(nfcgw_beep(reader, request->ms, request->hz, error));
     *result = request_report_feedback(request);
     return NFCGW_OK;
 }

@@ -19,7 +19,7 @@ enum nfcgw_status request_execute_read(struct nfcgw_reader *reader, const struct
 /* The result of `light` or `beep`; NULL when out of memory. */
 cJSON *request_report_feedback(const struct request *request);
 
-/* For the method table. execute_read serves `info`, `dump` and `read`. */
-method_fn execute_uid, execute_read, execute_write, execute_light, execute_beep;
+/* execute_read serves `info`, `dump` and `read`; execute_feedback serves `light` and `beep`. */
+method_fn execute_uid, execute_read, execute_write, execute_feedback;
 
 #endif

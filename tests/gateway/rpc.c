@@ -142,6 +142,6 @@ Test(rpc, every_method_has_a_name_and_the_function_that_it_needs)
         CHECK_EQ(found, method);
         CHECK_EQ(row->answer != NULL, row->needs == NEEDS_NOTHING);
         CHECK_EQ(row->execute != NULL, row->needs != NEEDS_NOTHING);
-        CHECK_EQ(row->params.required & ~row->params.allowed, 0);
+        CHECK_EQ(row->required & ~row->allowed, 0);
     }
 }
