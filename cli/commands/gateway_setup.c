@@ -7,7 +7,7 @@
 #include "cli/connect.h"
 #include "cli/select_reader.h"
 #include "core/config/reader_list.h"
-#include "core/link/trace_series.h"
+#include "core/link/trace.h"
 
 const struct cli_option option_readers = {
     .name = "reader",

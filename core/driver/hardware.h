@@ -17,7 +17,7 @@ struct usb_model {
     const char *kind;        /* for the driver's own use */
 };
 
-/* A daemon that takes such readers unasked. It runs as root, which hides what it has open. */
+/* A daemon that opens such readers by itself. It runs as root, so /proc hides its open files. */
 struct conflicting_service {
     const char *process;
     const char *advice;

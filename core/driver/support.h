@@ -6,7 +6,7 @@
 
 enum {
     CALL_BUDGET_MS = 4000,
-    CLOSE_BUDGET_MS = 500,    /* with the above, a silent reader fails within five seconds */
+    CLOSE_BUDGET_MS = 500,    /* with CALL_BUDGET_MS, a silent reader fails within 5 s */
     RESTART_SECONDS_MAX = 15, /* what a restart may add to the opening of a reader */
 };
 

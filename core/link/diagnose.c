@@ -144,7 +144,7 @@ void diagnose_failure(struct diagnosis *diagnosis, const struct nfcgw_driver *co
     if (status == NFCGW_ERR_BUSY && port != NULL &&
         !port_owner_find(port, PORT_LOCKED, &diagnosis->port_owner))
         port_owner_find(port, PORT_OPEN, &diagnosis->port_owner);
-    /* A second program on a port takes part of the replies. */
+    /* A second program on a port reads some of the reply bytes. */
     if (status == NFCGW_ERR_BUSY || status_is_lost_reply(status))
         advise(diagnosis, drivers, driver);
 }

@@ -18,7 +18,6 @@
 #include "base/hex.h"
 #include "base/text.h"
 #include "core/link/trace.h"
-#include "core/link/trace_series.h"
 
 #define PREFIX "replay:"
 

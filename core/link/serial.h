@@ -11,7 +11,7 @@ bool serial_pty_configure(int fd, uint32_t baud);
 /* The current rate of a pty; 0 on failure. */
 uint32_t serial_pty_baud(int fd);
 
-/* Says why `path` cannot be opened, given errno, and what to do about it. */
+/* Fails with the reason why `path` cannot be opened, and the fix. `cause` is an errno value. */
 enum nfcgw_status serial_open_failure(const char *path, int cause, struct nfcgw_error *error);
 /* NFCGW_ERR_BUSY when another process has the port open, with or without a lock. */
 enum nfcgw_status serial_check_unused(const char *path, struct nfcgw_error *error);

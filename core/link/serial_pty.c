@@ -25,7 +25,7 @@ bool serial_is_pty(const char *path)
 static const struct {
     uint32_t baud;
     tcflag_t flag;
-} classic_rates[] = {
+} standard_rates[] = {
     {9600, B9600}, {19200, B19200}, {38400, B38400}, {57600, B57600}, {115200, B115200},
 };
 
@@ -33,11 +33,11 @@ bool serial_pty_configure(int fd, uint32_t baud)
 {
     const tcflag_t mode = CS8 | CREAD | CLOCAL;
 
-    for (size_t i = 0; i < COUNT_OF(classic_rates); i++) {
-        const struct termios classic = {.c_cflag = mode | classic_rates[i].flag, .c_cc[VMIN] = 1};
+    for (size_t i = 0; i < COUNT_OF(standard_rates); i++) {
+        const struct termios standard = {.c_cflag = mode | standard_rates[i].flag, .c_cc[VMIN] = 1};
 
-        if (classic_rates[i].baud == baud)
-            return ioctl(fd, TCSETS, &classic) == 0;
+        if (standard_rates[i].baud == baud)
+            return ioctl(fd, TCSETS, &standard) == 0;
     }
 
     const struct termios2 any = {
@@ -47,13 +47,13 @@ bool serial_pty_configure(int fd, uint32_t baud)
 
 uint32_t serial_pty_baud(int fd)
 {
-    struct termios classic;
+    struct termios standard;
     struct termios2 any;
 
-    if (ioctl(fd, TCGETS, &classic) != 0)
+    if (ioctl(fd, TCGETS, &standard) != 0)
         return 0;
-    for (size_t i = 0; i < COUNT_OF(classic_rates); i++)
-        if (classic_rates[i].flag == (classic.c_cflag & CBAUD))
-            return classic_rates[i].baud;
+    for (size_t i = 0; i < COUNT_OF(standard_rates); i++)
+        if (standard_rates[i].flag == (standard.c_cflag & CBAUD))
+            return standard_rates[i].baud;
     return ioctl(fd, TCGETS2, &any) == 0 ? any.c_ospeed : 0;
 }

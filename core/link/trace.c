@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 #include "base/clock.h"
 #include "base/encoding.h"
@@ -296,4 +297,24 @@ void trace_free(struct trace *trace)
     free(trace->bytes);
     free(trace->text);
     *trace = (struct trace){0};
+}
+
+/* The shared position */
+
+static struct trace_series *shared;
+
+enum nfcgw_status trace_series_start(struct nfcgw_error *error)
+{
+    struct trace_series *series =
+        mmap(NULL, sizeof(*series), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+
+    if (series == MAP_FAILED)
+        return FAIL_MEMORY(error);
+    shared = series;
+    return NFCGW_OK;
+}
+
+struct trace_series *trace_series(void)
+{
+    return shared;
 }

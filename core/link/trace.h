@@ -1,4 +1,4 @@
-/* Parses and prints traces, the text record of the traffic with a reader. Opens no files. */
+/* Traces, the text record of the traffic with a reader: their format and position. No file I/O. */
 #ifndef CORE_LINK_TRACE_H
 #define CORE_LINK_TRACE_H
 
@@ -68,5 +68,19 @@ bool trace_is_request(const struct trace_event *event);
 /* The event for bytes that a driver sends during `call`. */
 struct trace_event trace_sending(const struct nfcgw_call *call, const uint8_t *bytes,
                                  size_t length);
+
+/*
+ * The position in a trace file, in memory that the worker processes of one gateway share. A
+ * restarted worker continues recording or replaying where the previous one stopped.
+ */
+struct trace_series {
+    uint64_t recorded; /* bytes */
+    size_t next_part;  /* the part to replay next */
+};
+
+/* Creates the series for this process and those that it forks. */
+enum nfcgw_status trace_series_start(struct nfcgw_error *error);
+/* NULL when none was started. Each opening of a reader then starts at the top of the trace. */
+struct trace_series *trace_series(void);
 
 #endif

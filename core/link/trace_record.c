@@ -12,7 +12,6 @@
 #include "base/file.h"
 #include "core/driver/abi.h"
 #include "core/link/trace.h"
-#include "core/link/trace_series.h"
 
 struct recorder {
     struct nfcgw_link link;

@@ -17,7 +17,7 @@ struct nfcgw_reader {
     char path[NFCGW_NAME_MAX];
     nfcgw_time opened_at;
     bool used; /* false while the tags that `open` found are still up to date */
-    struct auth_entry *auth_history; /* the passwords that tags have turned down */
+    struct auth_entry *auth_history; /* the passwords that tags have rejected */
     size_t auth_history_count, auth_history_capacity;
 };
 

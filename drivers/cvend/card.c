@@ -170,7 +170,7 @@ void cvend_card_on_event(struct cvend_card *card, enum ipp_event event, const st
         break;
     case IPP_EVENT_ISO_IN:
         on_uid_only_card(card, tag, from_now(EXPIRY_MS));
-        card->wants_release = true; /* there is no removal event, but a released card is repeated */
+        card->wants_release = true; /* no removal event, but a released card is reported again */
         break;
     case IPP_EVENT_UNHANDLED_CARD:
         if (tag->family == NFCGW_FAMILY_ULTRALIGHT && tag->uid.length == UID_DOUBLE)

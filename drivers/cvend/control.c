@@ -1,11 +1,11 @@
-#include "drivers/cvend/control.h"
-
+/* Requests about the reader itself. None of them touches a card. */
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
 #include "core/driver/errors.h"
 #include "core/driver/options.h"
 #include "core/driver/support.h"
+#include "drivers/cvend/cvend.h"
 
 enum {
     FUNCTION_RESULT_AT = 2,

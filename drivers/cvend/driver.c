@@ -1,6 +1,4 @@
 /* The FEIG cVEND inside an INIT PROXmobil 3. */
-#include "drivers/cvend/driver.h"
-
 #include <limits.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -13,9 +11,7 @@
 #include "core/driver/errors.h"
 #include "core/driver/hardware.h"
 #include "core/driver/support.h"
-#include "drivers/cvend/control.h"
-#include "drivers/cvend/scan.h"
-#include "drivers/cvend/ultralight.h"
+#include "drivers/cvend/cvend.h"
 
 #define PIC32_PORT "/dev/ttymxc2"
 
@@ -200,7 +196,7 @@ static enum nfcgw_status cvend_key(struct nfcgw_device *device, const struct nfc
     return cvend_authenticate(cvend_of(device), call, tag, NULL, key);
 }
 
-/* The logo's colour is not documented. It stands in for blue and white. */
+/* The logo's colour is not documented. It is lit for blue and for white. */
 static uint32_t leds_for(struct nfcgw_color color)
 {
     const unsigned brightest = MAX(color.red, MAX(color.green, color.blue));
@@ -248,7 +244,7 @@ const struct nfcgw_driver cvend_driver = {
     .abi = NFCGW_DRIVER_ABI,
     .name = "cvend",
     .description = "FEIG cVEND in an INIT PROXmobil 3",
-    /* Ports are never probed: the controller on the adjacent one takes a Status as a write. */
+    /* Ports are never probed: the power controller interprets a Status message as a write. */
     .default_device = "/dev/ttymxc3",
     .state_size = sizeof(struct cvend),
     .connect = cvend_connect,

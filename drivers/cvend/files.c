@@ -1,5 +1,4 @@
-#include "drivers/cvend/files.h"
-
+/* Reading the reader's own file system. */
 #include <string.h>
 
 #include "base/bytes.h"
@@ -7,6 +6,7 @@
 #include "base/error.h"
 #include "core/driver/errors.h"
 #include "core/driver/options.h"
+#include "drivers/cvend/cvend.h"
 
 enum {
     PATH_AT = 2,

@@ -1,10 +1,8 @@
-#include "drivers/cvend/scan.h"
-
+/* Finds a card, and recovers it after a refusal: the I/O for the state machine in card.h. */
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
-#include "drivers/cvend/control.h"
-#include "drivers/cvend/ultralight.h"
+#include "drivers/cvend/cvend.h"
 
 enum {
     FIRST_SEARCH_MS = 40, /* a card that an earlier process left held is never announced */

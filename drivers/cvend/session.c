@@ -42,8 +42,8 @@ enum nfcgw_status cvend_send(struct cvend *cvend, const struct nfcgw_call *call,
 }
 
 /*
- * Only Ultralight replies must carry the request's number, since their type is also used for
- * events. No capture shows that all other replies carry it.
+ * Only Ultralight replies must match the request's sequence number, since their type is also used
+ * for events. No capture shows that all other replies carry it.
  */
 static bool is_pending_reply(const struct cvend_pending *pending, const struct ipp_message *message)
 {

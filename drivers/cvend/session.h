@@ -36,8 +36,8 @@ struct cvend {
     struct nfcgw_device device;
     struct cvend_card card;
     enum count_unit unit;
-    bool starts_at_byte; /* a read's start counts bytes, which is not supported */
-    bool started;        /* enabled once; before that, card events may be stale */
+    bool starts_at_byte; /* a read's start address is in bytes, which is not supported */
+    bool started;        /* a card function was enabled; earlier card events may be stale */
     bool scanning;       /* the first search for a card is over */
     bool holds_smartcard;
     bool reset_acknowledged;

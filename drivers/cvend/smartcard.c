@@ -1,12 +1,11 @@
-#include "drivers/cvend/smartcard.h"
-
+/* ISO 14443-4 cards: APDUs and DESFire commands. Each is sent once, as it may change the card. */
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
 #include "core/driver/field.h"
 #include "core/driver/options.h"
 #include "core/driver/support.h"
-#include "drivers/cvend/control.h"
+#include "drivers/cvend/cvend.h"
 
 enum {
     ANNOUNCE_MS = 500, /* the shortest wait, so that a resting card is always found */

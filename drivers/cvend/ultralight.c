@@ -1,5 +1,4 @@
-#include "drivers/cvend/ultralight.h"
-
+/* Commands to the Ultralight or NTAG that the reader holds. Each is sent once, unless noted. */
 #include <string.h>
 
 #include "base/bytes.h"
@@ -7,6 +6,7 @@
 #include "base/uid.h"
 #include "core/driver/errors.h"
 #include "crc/crc.h"
+#include "drivers/cvend/cvend.h"
 
 enum {
     UID_PAGES = 2,

@@ -117,11 +117,13 @@ static enum nfcgw_status read_pages(struct nfcgw_device *device, const struct nf
 /* Framed, because the tag's 4-bit ACK has no CRC, and would fail the check of a raw command. */
 static enum nfcgw_status send_expecting_ack(struct nfcgw_device *device,
                                             const struct nfcgw_call *call,
-                                            const struct nfcgw_tag *tag, const uint8_t *command,
-                                            size_t length)
+                                            const struct nfcgw_tag *tag, uint8_t code,
+                                            uint8_t address, const uint8_t *data, size_t length)
 {
-    const struct libnfc_request request = {LIBNFC_SEND_FRAMED, command, length};
+    uint8_t command[ADDRESSED_SIZE + NFCGW_BLOCK_SIZE] = {code, address};
+    const struct libnfc_request request = {LIBNFC_SEND_FRAMED, command, ADDRESSED_SIZE + length};
 
+    memcpy(command + ADDRESSED_SIZE, data, length);
     return send_expecting_length(device, call, tag, &request, NULL, 0);
 }
 
@@ -129,20 +131,14 @@ static enum nfcgw_status write_page(struct nfcgw_device *device, const struct nf
                                     const struct nfcgw_tag *tag, uint8_t page,
                                     const uint8_t bytes[NFCGW_PAGE_SIZE])
 {
-    uint8_t command[ADDRESSED_SIZE + NFCGW_PAGE_SIZE] = {TAG_WRITE_PAGE, page};
-
-    memcpy(command + ADDRESSED_SIZE, bytes, NFCGW_PAGE_SIZE);
-    return send_expecting_ack(device, call, tag, command, sizeof(command));
+    return send_expecting_ack(device, call, tag, TAG_WRITE_PAGE, page, bytes, NFCGW_PAGE_SIZE);
 }
 
 static enum nfcgw_status write_block(struct nfcgw_device *device, const struct nfcgw_call *call,
                                      const struct nfcgw_tag *tag, uint8_t block,
                                      const uint8_t bytes[NFCGW_BLOCK_SIZE])
 {
-    uint8_t command[ADDRESSED_SIZE + NFCGW_BLOCK_SIZE] = {TAG_WRITE_BLOCK, block};
-
-    memcpy(command + ADDRESSED_SIZE, bytes, NFCGW_BLOCK_SIZE);
-    return send_expecting_ack(device, call, tag, command, sizeof(command));
+    return send_expecting_ack(device, call, tag, TAG_WRITE_BLOCK, block, bytes, NFCGW_BLOCK_SIZE);
 }
 
 /* The cipher starts from the last four bytes of the UID. */
@@ -151,15 +147,15 @@ static enum nfcgw_status classic_key(struct nfcgw_device *device, const struct n
                                      enum nfcgw_key_slot slot,
                                      const uint8_t key[NFCGW_CLASSIC_KEY_SIZE])
 {
-    uint8_t command[ADDRESSED_SIZE + NFCGW_CLASSIC_KEY_SIZE + CIPHER_UID_SIZE] = {
-        slot == NFCGW_KEY_A ? TAG_KEY_A : TAG_KEY_B, block};
+    const uint8_t code = slot == NFCGW_KEY_A ? TAG_KEY_A : TAG_KEY_B;
+    uint8_t data[NFCGW_CLASSIC_KEY_SIZE + CIPHER_UID_SIZE];
 
     if (tag->uid.length < CIPHER_UID_SIZE)
         return fail_tag_lifted(call->error, tag);
-    memcpy(command + ADDRESSED_SIZE, key, NFCGW_CLASSIC_KEY_SIZE);
-    memcpy(command + ADDRESSED_SIZE + NFCGW_CLASSIC_KEY_SIZE,
-           tag->uid.bytes + tag->uid.length - CIPHER_UID_SIZE, CIPHER_UID_SIZE);
-    return send_expecting_ack(device, call, tag, command, sizeof(command));
+    memcpy(data, key, NFCGW_CLASSIC_KEY_SIZE);
+    memcpy(data + NFCGW_CLASSIC_KEY_SIZE, tag->uid.bytes + tag->uid.length - CIPHER_UID_SIZE,
+           CIPHER_UID_SIZE);
+    return send_expecting_ack(device, call, tag, code, block, data, sizeof(data));
 }
 
 static enum nfcgw_status authenticate(struct nfcgw_device *device, const struct nfcgw_call *call,

@@ -12,6 +12,8 @@ struct libnfc {
     nfcgw_time next_poll;
 };
 
+extern const struct nfcgw_driver libnfc_driver;
+
 /* link.c */
 
 enum nfcgw_status libnfc_connect(struct nfcgw_link **link, const char *connstring,

@@ -20,7 +20,7 @@
 #include "drivers/libnfc/port.h"
 
 enum {
-    /* On USB, libnfc waits 200 ms less than it is told. */
+    /* On USB, libnfc times out 200 ms before the timeout that it is given. */
     SHORT_TIMEOUT_MS = 500,
     LONG_TIMEOUT_MS = 2000,
     BOARD_TIMEOUT_MS = 1000, /* far longer than a whole start takes on SPI or I2C */

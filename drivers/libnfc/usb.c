@@ -26,7 +26,9 @@ static const struct conflicting_service services[] = {
     {0},
 };
 
-static const struct nfcgw_driver *const this_driver[] = {&libnfc_driver, NULL};
+/* The part of the driver table that scanning and diagnosis read. */
+static const struct nfcgw_driver usb_driver = {.hardware = &libnfc_hardware};
+static const struct nfcgw_driver *const this_driver[] = {&usb_driver, NULL};
 
 /* What follows `word` at the start of `text`; NULL when it does not start so. */
 static const char *after(const char *text, const char *word)
@@ -51,7 +53,7 @@ static bool connstring_matches(const struct usb_reader *reader, const char *conn
            (place[0] == ':' && strcmp(place + 1, reader->bus_path) == 0);
 }
 
-/* libnfc does not detach kernel drivers. */
+/* libnfc does not detach kernel drivers, so the user must unload these modules. */
 static const char *modules_to_unload(const char *module)
 {
     if (strcmp(module, "pn533_usb") == 0)
@@ -80,7 +82,7 @@ static void scan(struct nfcgw_candidates *candidates, struct libnfc_usb *last, c
         const struct usb_model *model = usb.reader.model;
         char name[NFCGW_NAME_MAX];
 
-        if (!usb_reader_is(&usb.reader, &libnfc_driver, wanted))
+        if (!usb_reader_is(&usb.reader, &usb_driver, wanted))
             continue;
         snprintf(name, sizeof(name), "%s:%s", model->kind, usb.reader.bus_path);
         nfcgw_candidates_add(candidates, name, model->name, true);

@@ -9,12 +9,11 @@
 
 struct libnfc_usb {
     struct usb_reader reader;
-    char connstring[NFCGW_NAME_MAX]; /* DRIVER:BUS:ADDRESS, until it is unplugged */
+    char connstring[NFCGW_NAME_MAX]; /* DRIVER:BUS:ADDRESS; valid until the reader is unplugged */
 };
 
 /* usb.c */
 
-extern const struct nfcgw_driver libnfc_driver;
 extern const struct nfcgw_hardware libnfc_hardware;
 
 /* Lists each as DRIVER:BUS_PATH, which stays the same when it is plugged in again. */
@@ -25,7 +24,7 @@ enum nfcgw_status libnfc_usb_choose(struct libnfc_usb *usb, const char *root,
 /* Fails, with advice, when the reader is in use or this user may not open it. */
 enum nfcgw_status libnfc_usb_check(const struct libnfc_usb *usb, struct nfcgw_error *error);
 
-/* usb_drain.c. `node` is the device node, open. */
+/* usb_drain.c. `node` is an open file descriptor of the device node. */
 
 /* The bulk IN endpoint; 0 when there is none. */
 uint8_t libnfc_usb_reply_endpoint(int node);

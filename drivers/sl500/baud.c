@@ -183,7 +183,7 @@ enum nfcgw_status sl500_find_reader_fast(struct sl500 *reader, const struct nfcg
     }
     if (status == NFCGW_ERR_REFUSED)
         return find_at_any_rate(reader, call);
-    /* If it answers at the fast rate, assume that it was there before, and do not restore it. */
+    /* If it answers at the fast rate, assume that it was already at that rate: restore nothing. */
     if (status == NFCGW_ERR_SILENT)
         status = ping_at(reader, call, FAST_BAUD);
     if (status_is_lost_reply(status))

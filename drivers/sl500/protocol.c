@@ -18,7 +18,7 @@ enum {
     STATUS_AT = 6,
     REPLY_DATA_AT = 7,
 
-    /* What the length counts besides the data. */
+    /* The bytes that the length field counts besides the data. */
     REQUEST_OVERHEAD = 5,
     REPLY_OVERHEAD = 6,
 

@@ -16,7 +16,7 @@ enum sl500_route {
     SL500_ROUTE_COUNT,
 };
 
-/* The outstanding replies, in the order sent: earlier pings, one request, later pings. */
+/* Unanswered requests in the order sent: pings (sl500_ping), one other request, more pings. */
 struct sl500_backlog {
     unsigned pings_ahead;
     bool request;
@@ -81,8 +81,6 @@ enum nfcgw_status sl500_ping(struct sl500 *reader, const struct nfcgw_call *call
 enum nfcgw_status sl500_reader_command(struct sl500 *reader, const struct nfcgw_call *call,
                                        const struct sl500_command *command);
 
-/* status.c */
-
 /* The reply's status as an error. Any failure that a tag can cause is NFCGW_ERR_REFUSED. */
 enum nfcgw_status sl500_check_status(const struct sl500 *reader, const struct nfcgw_call *call,
                                      const struct sl500_reply *reply);
@@ -118,7 +116,7 @@ enum nfcgw_status sl500_halt(struct sl500 *reader, const struct nfcgw_call *call
 
 /* activation.c */
 
-/* Selects the tag in the field, and reports any change. Searches for a reader that is silent. */
+/* Selects the tag in the field, and reports any change. Tries every rate if no reply comes. */
 enum nfcgw_status sl500_poll(struct sl500 *reader, const struct nfcgw_call *call);
 /* Sends one command for `tag`, without retries. Fails unless the reply's status is SL500_OK. */
 enum nfcgw_status sl500_tag_command(struct sl500 *reader, const struct nfcgw_call *call,
@@ -133,19 +131,6 @@ enum nfcgw_status sl500_exchange(struct nfcgw_device *device, const struct nfcgw
 enum nfcgw_status sl500_authenticate(struct nfcgw_device *device, const struct nfcgw_call *call,
                                      const struct nfcgw_tag *tag,
                                      const uint8_t password[NFCGW_PASSWORD_SIZE]);
-
-/* classic.c: operations of struct nfcgw_driver */
-
-enum nfcgw_status sl500_classic_key(struct nfcgw_device *device, const struct nfcgw_call *call,
-                                    const struct nfcgw_tag *tag, uint8_t block,
-                                    enum nfcgw_key_slot slot,
-                                    const uint8_t key[NFCGW_CLASSIC_KEY_SIZE]);
-enum nfcgw_status sl500_read_block(struct nfcgw_device *device, const struct nfcgw_call *call,
-                                   const struct nfcgw_tag *tag, uint8_t block,
-                                   uint8_t bytes[NFCGW_BLOCK_SIZE]);
-enum nfcgw_status sl500_write_block(struct nfcgw_device *device, const struct nfcgw_call *call,
-                                    const struct nfcgw_tag *tag, uint8_t block,
-                                    const uint8_t bytes[NFCGW_BLOCK_SIZE]);
 
 /* light_beep.c: operations of struct nfcgw_driver */
 

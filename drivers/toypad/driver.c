@@ -92,7 +92,7 @@ static void close_pad(struct nfcgw_device *device, const struct nfcgw_call *call
 /* Asking for the tag list shows that the pad is alive, and recovers from a lost event. */
 static enum nfcgw_status poll_tag_list(struct toypad *pad, const struct nfcgw_call *call)
 {
-    /* Read the UIDs of tags that the previous list had, and whose event has still not come. */
+    /* Read the UID of each tag that was in the previous list and is still unannounced. */
     TRY(toypad_identify(pad, call));
     TRY(toypad_refresh(pad, call));
     for (size_t i = 0; i < TOYPAD_SLOTS; i++)

@@ -159,7 +159,7 @@ enum nfcgw_status toypad_challenge(struct nfcgw_device *device, const struct nfc
         toypad_encrypt(TOYPAD_CHALLENGE, (struct toypad_words){nonce, 0});
     struct toypad_reply reply;
 
-    /* Not retried, since each challenge advances the generator. */
+    /* Not retried, since each challenge advances the pad's random number generator. */
     TRY(toypad_request(toypad_of(device), call, &command, &reply));
     const struct toypad_words words = toypad_decrypt(reply.payload);
     *number = words.first;

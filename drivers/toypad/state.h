@@ -5,7 +5,7 @@
 #include "drivers/toypad/probe.h"
 
 enum {
-    TOYPAD_GHOST_MS = 150, /* a tag's second index lasted 71-96 ms in the captures */
+    TOYPAD_GHOST_MS = 150, /* a ghost index (a tag's second one) lasted 71-96 ms in the captures */
 };
 
 enum toypad_slot_state {

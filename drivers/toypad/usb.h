@@ -1,4 +1,4 @@
-/* Toy pads on USB. All have the same serial number, so a pad goes by its bus path: "1-1.2". */
+/* Toy pads on USB. All have the same serial number, so a bus path names a pad: "1-1.2". */
 #ifndef DRIVERS_TOYPAD_USB_H
 #define DRIVERS_TOYPAD_USB_H
 

@@ -7,7 +7,6 @@
 #include "core/link/replay.h"
 #include "core/link/trace.h"
 #include "core/link/trace_record.h"
-#include "core/link/trace_series.h"
 #include "tests/support/run.h"
 
 #define HEADER "nfcgw-trace 1\ndriver toy\nvariant 0x241\nrate yes\n"

@@ -213,8 +213,8 @@ ON_MAIN_READERS(conformance, infers_the_type_of_a_long_uid_with_sak_08_and_no_at
 {
     struct reader_fixture fixture;
 
-    if (!reader_is(kind, "toypad") && !reader_is(kind, "libnfc"))
-        return;
+    skip_unless(reader_is(kind, "toypad") || reader_is(kind, "libnfc"),
+                "applies only to the toypad and libnfc drivers");
     sim_tag_new(&fixture.tag, CHIP_CLASSIC_1K, &fixture_uid);
     fixture_open(&fixture, kind);
     CHECK_OK(fixture_info(&fixture), fixture.error);

@@ -3,9 +3,7 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "drivers/cvend/control.h"
-#include "drivers/cvend/files.h"
-#include "drivers/cvend/smartcard.h"
+#include "drivers/cvend/cvend.h"
 #include "tests/fuzz/driver.h"
 
 enum {

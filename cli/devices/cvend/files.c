@@ -1,5 +1,5 @@
 /* `nfcgw cvend files`, `file-info` and `get-file`: the file system inside the reader. */
-#include "drivers/cvend/files.h"
+#include "drivers/cvend/cvend.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -8,9 +8,7 @@
 #include "base/error.h"
 #include "base/hex.h"
 #include "base/uid.h"
-#include "drivers/cvend/control.h"
-#include "drivers/cvend/scan.h"
-#include "drivers/cvend/ultralight.h"
+#include "drivers/cvend/cvend.h"
 
 enum {
     MISSING_PAGE = 0xFC, /* beyond every Ultralight and NTAG21x */

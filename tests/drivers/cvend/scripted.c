@@ -5,7 +5,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "core/reader/reader.h"
-#include "drivers/cvend/files.h"
+#include "drivers/cvend/cvend.h"
 #include "tests/support/test.h"
 
 #ifdef WITH_cvend
