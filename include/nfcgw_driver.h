@@ -1,8 +1,8 @@
 /*
  * What a driver implements, and the helpers that the library offers it.
  *
- * A driver moves bytes between the library and a tag. The rules about tags (roll-over, passwords,
- * locks, retries) live in the library, once for all drivers.
+ * A driver moves bytes between the library and a tag. The library handles passwords, locks, retries
+ * and roll-over (a read that wraps past the last page), once for all drivers.
  *
  * A compiled driver keeps working with later libraries. struct nfcgw_driver and struct
  * nfcgw_link_ops grow only at their end, with a new NFCGW_DRIVER_ABI, and the library reads only
@@ -45,8 +45,7 @@ struct nfcgw_call {
     nfcgw_time deadline;
     struct nfcgw_error *error; /* may be NULL, as it is in `close`; nfcgw_fail allows for that */
     bool secret;   /* what is sent holds a password or key, so logs and traces leave it out */
-    bool watching; /* a call to `wait`, in which timers decide what is sent; replays allow for that
-                    */
+    bool watching; /* in `wait`, where timers decide what is sent, so a replay may differ */
 };
 
 /**
@@ -147,8 +146,7 @@ void nfcgw_serial_find(struct nfcgw_candidates *candidates, uint16_t vendor, uin
 /* Devices */
 
 enum nfcgw_trait {
-    /* `authenticate` and `exchange` try several methods, and all may fail. Cleared once one works.
-     */
+    /* `authenticate` and `exchange` may find no method that works. Cleared once they find one. */
     NFCGW_TRAIT_PROBES = 1 << 0,
     /* A read or write can reach another tag unnoticed, so the library checks the UID pages. */
     NFCGW_TRAIT_BLIND_TO_SWAPS = 1 << 1,
@@ -174,7 +172,7 @@ struct nfcgw_device {
     uint8_t read_pages_max;      /* the most that `read_pages` takes; 4 unless changed */
     uint8_t fast_read_pages_max; /* the most that a FAST_READ through `exchange` carries, or 0 */
     uint16_t settle_ms;          /* how long after `open` a resting tag may still be announced */
-    bool polled; /* any `wait` that is due at once reports the whole field as it is now */
+    bool polled; /* a `wait` whose `until` has passed reports the current state of the field */
 };
 
 /**
@@ -284,7 +282,7 @@ struct nfcgw_driver {
     void (*find)(struct nfcgw_candidates *candidates);
     /*
      * Optional. Opens the device, but sends it nothing. The library closes the link,
-     * after `close`. A replay does without this call, and a driver without it cannot be traced.
+     * after `close`. A replay skips this call. A driver that lacks it cannot be traced.
      */
     enum nfcgw_status (*connect)(struct nfcgw_link **link, const char *path,
                                  const struct nfcgw_call *call);
@@ -316,9 +314,9 @@ struct nfcgw_driver {
                                     const uint8_t bytes[NFCGW_PAGE_SIZE]);
 
     /*
-     * Optional. Makes `tag` ready for commands and unauthenticated: before each job, and after each
-     * refusal. Sends nothing when it already is. `found` is the tag that answered, which the
-     * library compares; NFCGW_ERR_TAG_LOST when none did.
+     * Optional. Leaves `tag` selected and unauthenticated, and sends nothing if it already is.
+     * Called before each job and after each refusal. `found` receives the UID of the tag that
+     * answered, which the library compares with `tag`. NFCGW_ERR_TAG_LOST when none answered.
      */
     enum nfcgw_status (*select)(struct nfcgw_device *device, const struct nfcgw_call *call,
                                 const struct nfcgw_tag *tag, struct nfcgw_uid *found);
@@ -327,8 +325,9 @@ struct nfcgw_driver {
                                       const struct nfcgw_tag *tag,
                                       const uint8_t password[NFCGW_PASSWORD_SIZE]);
     /*
-     * Optional, for a reader that sends a password with every access instead. It starts in
-     * NFCGW_PASSWORD_AUTO, where the reader derives the password, and `close` puts that back.
+     * Optional, for a reader that sends a password with every access, in place of `authenticate`.
+     * It starts in NFCGW_PASSWORD_AUTO, where the reader derives the password, and `close` restores
+     * that mode.
      */
     enum nfcgw_status (*carry_password)(struct nfcgw_device *device, const struct nfcgw_call *call,
                                         const struct nfcgw_tag *tag, enum nfcgw_password_use use,
