@@ -18,8 +18,7 @@ cJSON *report_info(const struct nfcgw_image *image);
 cJSON *report_pages(const struct nfcgw_image *image, unsigned first, unsigned last);
 /* {"uid"}, and "pad" when it has one. */
 cJSON *report_uid(const struct nfcgw_tag *tag);
-/* The values of the keys "lego" and "ndef". */
+/* The value of the key "lego". */
 cJSON *report_lego(const struct nfcgw_image *image);
-cJSON *report_ndef(const struct nfcgw_image *image);
 
 #endif

@@ -5,6 +5,7 @@
 #include "core/reader/reader.h"
 #include "gateway/ipc/status.h"
 #include "tag/lego/lego.h"
+#include "tag/ndef/report.h"
 #include "tag/report.h"
 
 cJSON *event_contents(const struct nfcgw_image *image, const struct nfcgw_error *read_error)
@@ -15,7 +16,7 @@ cJSON *event_contents(const struct nfcgw_image *image, const struct nfcgw_error 
     json_add_text(&object, "type", nfcgw_image_type(image));
     json_add(&object, "lego", report_lego(image));
     if (!lego_is_identified(&toy))
-        json_add(&object, "ndef", report_ndef(image));
+        report_add_ndef(&object, image);
     if (read_error != NULL) {
         json_add_text(&object, "error", read_error->message);
         failure_add_hints(&object, read_error);

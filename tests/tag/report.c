@@ -3,6 +3,7 @@
 
 #include "base/json.h"
 #include "tag/report.h"
+#include "tag/ndef/report.h"
 #include "tests/support/images.h"
 
 SUITE(report);
