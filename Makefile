@@ -15,7 +15,8 @@ CFLAGS ?= -O2 -g
 WITH_MQTT := $(filter-out 0,$(MQTT))
 
 # Each drivers/NAME/driver.mk adds the pkg-config names of what that driver needs.
-PACKAGES := libcjson inih libserialport libevent_core $(if $(WITH_MQTT),libmosquitto)
+PACKAGES := libcjson inih libserialport libevent_core libtomcrypt libtommath \
+	$(if $(WITH_MQTT),libmosquitto)
 -include $(DRIVERS:%=drivers/%/driver.mk)
 MODELS := $(notdir $(wildcard $(DRIVERS:%=sim/readers/%)))
 SELFTESTS := $(foreach name,$(DRIVERS),$(if $(wildcard cli/devices/$(name)/selftest.c),$(name)))
