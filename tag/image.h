@@ -7,6 +7,30 @@
 
 enum {
     IMAGE_BYTES_MAX = PAGES_MAX * NFCGW_BLOCK_SIZE,
+    COUNTER_COUNT = 3,
+    COUNTER_SIZE = 3,
+    TBO_SIZE = 3,
+    ATS_MAX = 64,
+    EXTRA_BYTES_MAX = 1152, /* enough for the rest of an NTAG I2C 2K */
+    FLIPPER_LINES_MAX = 4096,
+};
+
+/* What other tools' files hold and nfcgw only passes on. Zero means absent. */
+struct extras {
+    uint8_t counters[COUNTER_COUNT][COUNTER_SIZE]; /* low byte first, as the tag sends them */
+    uint8_t tearing[COUNTER_COUNT];
+    uint8_t tbo[TBO_SIZE]; /* Proxmark3's TBO_0 and TBO_1 */
+    uint32_t failed_auths;
+    uint8_t ats_length;
+    uint8_t ats[ATS_MAX];
+
+    /* The pages or blocks after the chip's last: hidden sectors, or the sectors after sector 0. */
+    uint16_t page_count;
+    uint8_t bytes[EXTRA_BYTES_MAX];
+    bool known[EXTRA_BYTES_MAX];
+
+    /* The lines of a Flipper file about a card whose memory nfcgw does not read. */
+    char flipper_lines[FLIPPER_LINES_MAX];
 };
 
 /* The reader that an image came from. `driver` is empty when there was none. */
@@ -33,6 +57,7 @@ struct nfcgw_image {
     bool has_version, has_signature;
     uint8_t version[VERSION_SIZE];
     uint8_t signature[SIGNATURE_SIZE];
+    struct extras extras;
 
     /* A secret page (chip_page_is_secret) is known only when a file supplied it. */
     uint8_t bytes[IMAGE_BYTES_MAX];
