@@ -17,6 +17,7 @@
     X(restore) \
     X(lego_write) \
     X(ndef_write) \
+    X(ndef_erase) \
     X(protect) \
     X(unprotect) \
     X(password) \

@@ -788,6 +788,46 @@ enum nfcgw_status nfcgw_plan_uri(struct nfcgw_reader *reader, const struct nfcgw
                                  const char *uri, struct nfcgw_plan **plan,
                                  struct nfcgw_error *error);
 
+enum nfcgw_record_kind {
+    NFCGW_RECORD_TEXT,
+    NFCGW_RECORD_URI,
+    NFCGW_RECORD_APP,  /* an Android application record */
+    NFCGW_RECORD_WIFI, /* a WPA2 network, or an open one */
+};
+
+/* An NDEF record to write. Its strings are UTF-8. */
+struct nfcgw_record {
+    enum nfcgw_record_kind kind;
+    const char *value;    /* the text, the URI, the package name or the SSID */
+    const char *language; /* of a text; NULL means "en" */
+    const char *key;      /* of a Wi-Fi network; NULL for an open one */
+};
+
+/**
+ * Plans writing an NDEF message of several records. The plan's JSON leaves out a Wi-Fi key.
+ * @param reader An open reader.
+ * @param tag The tag, or NULL to wait for one as nfcgw_wait_uid does.
+ * @param records The records, in order. They need not outlive the call.
+ * @param count How many there are; at least one.
+ * @param plan Receives the plan on success. The caller frees it with nfcgw_plan_free.
+ * @param error Describes a failure. May be NULL.
+ * @return As nfcgw_plan_page.
+ */
+enum nfcgw_status nfcgw_plan_ndef(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
+                                  const struct nfcgw_record *records, size_t count,
+                                  struct nfcgw_plan **plan, struct nfcgw_error *error);
+
+/**
+ * Plans leaving an empty NDEF message, with zeros over the old one.
+ * @param reader An open reader.
+ * @param tag The tag, or NULL to wait for one as nfcgw_wait_uid does.
+ * @param plan Receives the plan on success. The caller frees it with nfcgw_plan_free.
+ * @param error Describes a failure. May be NULL.
+ * @return As nfcgw_plan_page.
+ */
+enum nfcgw_status nfcgw_plan_ndef_erase(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
+                                        struct nfcgw_plan **plan, struct nfcgw_error *error);
+
 /**
  * Plans protecting the tag with a password.
  * @param reader An open reader.

@@ -9,6 +9,8 @@ static void show_contents(const struct view *view, const cJSON *object)
 {
     const cJSON *lego = cJSON_GetObjectItem(object, "lego");
     const cJSON *record = cJSON_GetArrayItem(cJSON_GetObjectItem(object, "ndef"), 0);
+    const char *ssid = json_text(cJSON_GetObjectItem(record, "wifi"), "ssid");
+    const char *address = json_text(cJSON_GetObjectItem(record, "bluetooth"), "address");
     const char *type = json_text(object, "type");
 
     if (json_text(lego, "name") != NULL)
@@ -19,6 +21,10 @@ static void show_contents(const struct view *view, const cJSON *object)
         view_span(view, STYLE_GOOD, "\"%s\"", json_text(record, "text"));
     else if (json_text(record, "uri") != NULL)
         view_span(view, STYLE_GOOD, "%s", json_text(record, "uri"));
+    else if (ssid != NULL)
+        view_span(view, STYLE_GOOD, "Wi-Fi \"%s\"", ssid);
+    else if (address != NULL)
+        view_span(view, STYLE_GOOD, "Bluetooth %s", address);
     else if (json_text(object, "error") != NULL)
         view_span(view, STYLE_WARNING, "not read: %s", json_text(object, "error"));
     else

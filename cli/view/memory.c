@@ -115,8 +115,11 @@ static void fill_bytes(struct row *row, const struct columns *columns,
                        const struct nfcgw_image *image, unsigned page)
 {
     const size_t size = image_page_size(image);
+    const struct ndef_message message = ndef_find(image);
+    bool secret[IMAGE_BYTES_MAX] = {false};
     char *hex = row->hex;
 
+    ndef_mark_wifi(&message, secret);
     row->unread = row->zero = true;
     for (size_t i = 0; i < size; i++) {
         const uint8_t byte = image->bytes[page * size + i];
@@ -125,6 +128,12 @@ static void fill_bytes(struct row *row, const struct columns *columns,
 
         if (i > 0 && i % columns->group == 0)
             *hex++ = ' ';
+        if (secret[page * size + i]) {
+            hex = stpcpy(hex, "**");
+            row->ascii[i] = '*';
+            row->unread = row->zero = false;
+            continue;
+        }
         hex = stpcpy(hex, known ? hex_encode(digits, &byte, 1) : "??");
         if (!known)
             row->ascii[i] = ' ';

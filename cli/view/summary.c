@@ -1,5 +1,6 @@
 /* The text summary of a tag: toy, chip, UID, protection and NDEF records. */
 #include <inttypes.h>
+#include <string.h>
 
 #include "base/hex.h"
 #include "base/text.h"
@@ -117,36 +118,75 @@ static void show_access(const struct view *view, const struct nfcgw_image *image
                    (takes_keys ? key_outcomes : password_outcomes)[image->auth]);
 }
 
+/* The media type, and under it the text, line by line. */
+static void show_lines(const struct view *view, const char *type, const char *text)
+{
+    view_field(view, "Record", "%s", type);
+    while (*(text += strspn(text, "\r\n")) != '\0') {
+        const size_t length = strcspn(text, "\r\n");
+
+        view_field(view, "", "%.*s", (int)length, text);
+        text += length;
+    }
+}
+
 static void show_record(const struct view *view, const struct ndef_record *record)
 {
-    char type[4 * UINT8_MAX + 1];
+    char name[4 * UINT8_MAX + 1];
 
+    text_escape(name, sizeof(name), record->type, record->type_length);
     switch (record->kind) {
     case NDEF_TEXT:
         view_field(view, "Text", "\"%s\" (%s)", record->text, record->language);
         break;
     case NDEF_URI:
+    case NDEF_POSTER:
         view_field(view, "URI", "%s", record->text);
+        if (record->title[0] != '\0')
+            view_field(view, "Title", "\"%s\"", record->title);
+        break;
+    case NDEF_MIME_TEXT:
+        show_lines(view, name, record->text);
+        break;
+    case NDEF_APP:
+        view_field(view, "App", "%s", record->text);
+        break;
+    case NDEF_WIFI:
+        view_field(view, "Wi-Fi", "\"%s\", %s%s", record->text,
+                   record->security != NULL ? record->security : "unknown security",
+                   record->key[0] != '\0' ? "; the key is shown only in JSON" : "");
+        break;
+    case NDEF_BLUETOOTH:
+        view_field(view, "Bluetooth", "%s, %s",
+                   record->address[0] != '\0' ? record->address : "no address",
+                   record->text[0] != '\0' ? record->text : "no name");
         break;
     case NDEF_OTHER:
-        text_escape(type, sizeof(type), record->type, record->type_length);
-        view_field(view, "Record", "%s, %zu bytes", type[0] != '\0' ? type : "no type",
+        view_field(view, "Record", "%s, %zu bytes", name[0] != '\0' ? name : "no type",
                    record->payload_length);
         break;
+    }
+    if (record->id_length > 0) {
+        text_escape(name, sizeof(name), record->id, record->id_length);
+        view_field(view, "Record id", "%s", name);
     }
 }
 
 static void show_ndef(const struct view *view, const struct nfcgw_image *image)
 {
+    static const char *const remarks[] = {
+        [NDEF_STATUS_EMPTY] = "the message is empty",
+        [NDEF_STATUS_DAMAGED] = "the message is damaged",
+        [NDEF_STATUS_UNREAD] = "not read",
+    };
     const struct ndef_message message = ndef_find(image);
+    const enum ndef_status status = ndef_status(&message);
     struct ndef_record record;
-    size_t offset = 0;
 
-    while (message.state == NDEF_PRESENT && ndef_next(&message, &offset, &record))
+    for (size_t offset = 0; status != NDEF_STATUS_EMPTY && ndef_next(&message, &offset, &record);)
         show_record(view, &record);
-    if (message.state == NDEF_MALFORMED ||
-        (message.state == NDEF_PRESENT && offset < message.length))
-        view_field(view, "NDEF", "the message is damaged");
+    if (remarks[status] != NULL)
+        view_field(view, "NDEF", "%s", remarks[status]);
 }
 
 static void show_origin(const struct view *view, const struct nfcgw_image *image)

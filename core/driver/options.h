@@ -34,6 +34,7 @@ struct nfcgw_options {
     void *notify_context;
     bool verbose;
     const char *trace;
+    bool hide_replies; /* replies may hold a Wi-Fi key, so the verbose log leaves their bytes out */
 };
 
 extern const struct nfcgw_options default_options;

@@ -44,7 +44,7 @@ void nfcgw_device_log(const struct nfcgw_device *device, const struct nfcgw_call
     va_start(arguments, format);
     text_format_escaped(description, sizeof(description), format, arguments);
     va_end(arguments);
-    if (!call->secret || direction == NFCGW_FROM_READER)
+    if (direction == NFCGW_FROM_READER ? !device->options->hide_replies : !call->secret)
         hex_encode(hex, frame, MIN(length, SHOWN_BYTES_MAX));
     options_notify(device->options, NFCGW_NOTICE_FRAME, "%c %s [%s%s]",
                    direction == NFCGW_TO_READER ? '>' : '<', description, hex,

@@ -219,8 +219,13 @@ static enum nfcgw_status apply_in_session(struct nfcgw_reader *reader, struct nf
 
     TRY(locate_tag(reader, plan, &tag, error));
     enum nfcgw_status status = session_begin(&session, reader, &tag, image, error);
+    reader->options.hide_replies = plan->has_wifi;
     if (status == NFCGW_OK)
         status = write_all(&session, plan);
+    reader->options.hide_replies = false;
+    /* The usual message quotes the bytes that were read. */
+    if (status == NFCGW_ERR_READ_BACK && plan->has_wifi && plan->kind != CHANGE_PROTECT)
+        nfcgw_fail(error, status, "a %s does not read back as written", plan_unit(&plan->plan));
     session_end(&session);
     return status;
 }

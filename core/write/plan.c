@@ -11,7 +11,6 @@
 #include "core/write/write.h"
 #include "tag/lego/lego.h"
 #include "tag/locks.h"
-#include "tag/ndef/ndef.h"
 #include "tag/plans/guard.h"
 #include "tag/plans/plan.h"
 
@@ -142,6 +141,7 @@ static enum nfcgw_status plan_in_session(struct nfcgw_plan *plan, struct session
         TRY(plan_type2_tag(&plan->plan, session, change));
     if (session->credential_proven)
         plan->credential = session->credential;
+    plan->has_wifi = plan_hide_wifi(&plan->plan);
     plan->cannot_authenticate = session->cannot_authenticate;
     return NFCGW_OK;
 }
@@ -204,38 +204,6 @@ enum nfcgw_status nfcgw_plan_restore(struct nfcgw_reader *reader, const struct n
                        "the dump's chip is unknown, so pages that may hold locks or config are "
                        "left out");
     return NFCGW_OK;
-}
-
-static enum nfcgw_status plan_message(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
-                                      const struct ndef_bytes *message, struct nfcgw_plan **plan,
-                                      struct nfcgw_error *error)
-{
-    const struct change change = {
-        .kind = CHANGE_NDEF, .bytes = message->bytes, .length = message->length};
-
-    return plan_make(reader, tag, &change, plan, error);
-}
-
-enum nfcgw_status nfcgw_plan_text(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
-                                  const char *language, const char *text, struct nfcgw_plan **plan,
-                                  struct nfcgw_error *error)
-{
-    struct ndef_bytes message;
-
-    *plan = NULL;
-    TRY(ndef_encode_text(&message, language, text, error));
-    return plan_message(reader, tag, &message, plan, error);
-}
-
-enum nfcgw_status nfcgw_plan_uri(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
-                                 const char *uri, struct nfcgw_plan **plan,
-                                 struct nfcgw_error *error)
-{
-    struct ndef_bytes message;
-
-    *plan = NULL;
-    TRY(ndef_encode_uri(&message, uri, error));
-    return plan_message(reader, tag, &message, plan, error);
 }
 
 enum nfcgw_status nfcgw_plan_protect(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,

@@ -20,6 +20,7 @@ struct nfcgw_plan {
     enum change_kind kind;
     struct credential credential; /* the password or key that the tag accepted, if any */
     bool cannot_authenticate;
+    bool has_wifi; /* the tag holds a Wi-Fi record, before the plan or after it */
     bool begun, applied;
     char backup[PATH_MAX];
 };

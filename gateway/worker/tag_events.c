@@ -73,7 +73,7 @@ static enum nfcgw_status read_and_announce(struct tag_events *events, struct pre
     send_tag_message(MESSAGE_READING, present, NULL);
     const enum nfcgw_status status = read_for_event(events->reader, &present->tag, &image, error);
     if (image != NULL) {
-        announce(present, image, NULL);
+        announce(present, image, status != NFCGW_OK ? error : NULL);
         /* Save after the event is sent, so that the event does not wait for the disk. */
         toy_library_remember(&events->reader->options, image);
         nfcgw_image_free(image);

@@ -16,6 +16,16 @@ unsigned ndef_area_page(const struct ndef_area *area, size_t position)
     return (unsigned)(area->offsets[position] / area->page_size);
 }
 
+void ndef_area_reserve(struct ndef_area *area, size_t first, size_t offset, size_t length)
+{
+    size_t kept = first;
+
+    for (size_t position = first; position < area->size; position++)
+        if (area->offsets[position] < offset || area->offsets[position] >= offset + length)
+            area->offsets[kept++] = area->offsets[position];
+    area->size = kept;
+}
+
 void ndef_area_truncate(struct ndef_area *area, unsigned end_page)
 {
     while (area->size > 0 && ndef_area_page(area, area->size - 1) >= end_page)

@@ -18,6 +18,8 @@ struct ndef_area {
 void ndef_area_append(struct ndef_area *area, size_t offset, size_t length);
 /* Removes the bytes in `end_page` and after it. */
 void ndef_area_truncate(struct ndef_area *area, unsigned end_page);
+/* Removes `length` bytes of the image, from `offset` on. Positions below `first` are kept. */
+void ndef_area_reserve(struct ndef_area *area, size_t first, size_t offset, size_t length);
 /* The page or block that holds a position below `size`. */
 unsigned ndef_area_page(const struct ndef_area *area, size_t position);
 

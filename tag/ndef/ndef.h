@@ -1,13 +1,11 @@
-/* Finds a tag's NDEF message, and decodes and encodes its records. */
+/* Finds a tag's NDEF message, and says what state it is in. */
 #ifndef TAG_NDEF_NDEF_H
 #define TAG_NDEF_NDEF_H
 
 #include "tag/ndef/area.h"
+#include "tag/ndef/record.h"
 
 enum {
-    NDEF_MESSAGE_MAX = PAGES_MAX * NFCGW_PAGE_SIZE,
-    NDEF_TEXT_MAX = 3 * NDEF_MESSAGE_MAX + 64,
-
     TLV_NULL = 0x00,
     TLV_LOCK_CONTROL = 0x01,
     TLV_MEMORY_CONTROL = 0x02,
@@ -25,12 +23,16 @@ enum ndef_state {
 
 struct ndef_message {
     enum ndef_state state;
+    bool formatted; /* the tag has an area for NDEF */
 
-    /* For NDEF_PRESENT. */
-    size_t tlv_position;           /* where the message TLV starts in the area */
-    unsigned first_page, end_page; /* the pages that hold the TLV; `end_page` is past them */
+    /* Where the message TLV starts in the area. Without a sound one: after any control TLVs. */
+    size_t tlv_position;
+    unsigned first_page, end_page; /* NDEF_PRESENT: the TLV's pages; `end_page` is past them */
+
+    /* The message. Unless it is NDEF_PRESENT, only as much of its start as could be read. */
     size_t length;
-    uint8_t bytes[IMAGE_BYTES_MAX];
+    uint8_t bytes[NDEF_MESSAGE_MAX];
+    uint16_t offsets[NDEF_MESSAGE_MAX]; /* for each byte, its index in the image */
 
     /* For NDEF_UNREAD: the pages to read next. The first of them is unknown. */
     unsigned needed_first, needed_end;
@@ -41,38 +43,27 @@ struct ndef_message ndef_find(const struct nfcgw_image *image);
 /* Finds the first message TLV in any area of the image. */
 struct ndef_message ndef_find_in(const struct nfcgw_image *image, const struct ndef_area *area);
 
-enum ndef_kind {
-    NDEF_TEXT,
-    NDEF_URI,
-    NDEF_OTHER,
+/* Removes from `area` the bytes that its lock and memory control TLVs reserve. */
+void ndef_remove_reserved(const struct nfcgw_image *image, struct ndef_area *area);
+
+/* ndef_parse_record for a message that was found. */
+bool ndef_next(const struct ndef_message *message, size_t *offset, struct ndef_record *record);
+
+enum ndef_status {
+    NDEF_STATUS_OK,
+    NDEF_STATUS_EMPTY,
+    NDEF_STATUS_NONE,
+    NDEF_STATUS_DAMAGED,
+    NDEF_STATUS_UNREAD,
 };
 
-struct ndef_record {
-    enum ndef_kind kind;
-    uint8_t tnf;
-    const uint8_t *type, *payload; /* inside the message */
-    size_t type_length, payload_length;
-    char language[3 * 63 + 1]; /* of a text */
-    char text[NDEF_TEXT_MAX];  /* the text or the whole URI: valid UTF-8, controls not escaped */
-};
+/* Unlike `state`, this also judges the records. */
+enum ndef_status ndef_status(const struct ndef_message *message);
 
 /*
- * Reads the record at `*offset`, which starts at 0, and steps past it. False at the end, or at a
- * malformed record, which leaves `*offset` short of the message's length.
+ * Sets `secret` for each byte of the image that may hold a Wi-Fi key: the whole payload of a Wi-Fi
+ * record, even in a damaged or partly read message. Returns whether there is such a record.
  */
-bool ndef_next(const struct ndef_message *message, size_t *offset, struct ndef_record *record);
-/* ndef_next for a message that is given as bytes. */
-bool ndef_parse_record(const uint8_t *message, size_t length, size_t *offset,
-                       struct ndef_record *record);
-
-struct ndef_bytes {
-    size_t length;
-    uint8_t bytes[NDEF_MESSAGE_MAX];
-};
-
-enum nfcgw_status ndef_encode_text(struct ndef_bytes *message, const char *language,
-                                   const char *text, struct nfcgw_error *error);
-enum nfcgw_status ndef_encode_uri(struct ndef_bytes *message, const char *uri,
-                                  struct nfcgw_error *error);
+bool ndef_mark_wifi(const struct ndef_message *message, bool secret[IMAGE_BYTES_MAX]);
 
 #endif

@@ -4,22 +4,54 @@
 #include "base/text.h"
 #include "tag/ndef/ndef.h"
 
-static void add_other_record(cJSON **object, const struct ndef_record *record)
+static const char *null_if_empty(const char *text)
+{
+    return text[0] != '\0' ? text : NULL;
+}
+
+static void add_name(cJSON **object, const char *key, const uint8_t *bytes, size_t length)
+{
+    char name[NDEF_NAME_MAX];
+
+    text_repair(name, sizeof(name), bytes, length);
+    json_add_text(object, key, name);
+}
+
+static void add_raw_record(cJSON **object, const struct ndef_record *record)
 {
     static const char *const tnf_names[] = {"empty",    "well-known", "mime",  "absolute-uri",
                                             "external", "unknown",    "chunk", "reserved"};
-    char name[3 * UINT8_MAX + 1];
 
-    text_repair(name, sizeof(name), record->type, record->type_length);
     json_add_text(object, "type", tnf_names[record->tnf]);
-    json_add_text(object, "name", name);
+    add_name(object, "name", record->type, record->type_length);
     json_add_hex(object, "payload", record->payload, record->payload_length);
+}
+
+static cJSON *report_wifi(const struct ndef_record *record)
+{
+    cJSON *object = cJSON_CreateObject();
+
+    json_add_text(&object, "ssid", record->text);
+    json_add_text(&object, "security", record->security);
+    json_add_text(&object, "key", null_if_empty(record->key));
+    return object;
+}
+
+static cJSON *report_bluetooth(const struct ndef_record *record)
+{
+    cJSON *object = cJSON_CreateObject();
+
+    json_add_text(&object, "address", null_if_empty(record->address));
+    json_add_text(&object, "name", null_if_empty(record->text));
+    return object;
 }
 
 static cJSON *report_record(const struct ndef_record *record)
 {
     cJSON *object = cJSON_CreateObject();
 
+    if (record->kind != NDEF_TEXT && record->kind != NDEF_URI)
+        add_raw_record(&object, record);
     switch (record->kind) {
     case NDEF_TEXT:
         json_add_text(&object, "type", "text");
@@ -30,25 +62,55 @@ static cJSON *report_record(const struct ndef_record *record)
         json_add_text(&object, "type", "uri");
         json_add_text(&object, "uri", record->text);
         break;
+    case NDEF_POSTER:
+        json_add_text(&object, "uri", record->text);
+        json_add_text(&object, "title", null_if_empty(record->title));
+        break;
+    case NDEF_MIME_TEXT:
+    case NDEF_APP:
+        json_add_text(&object, "text", record->text);
+        break;
+    case NDEF_WIFI:
+        json_add(&object, "wifi", report_wifi(record));
+        break;
+    case NDEF_BLUETOOTH:
+        json_add(&object, "bluetooth", report_bluetooth(record));
+        break;
     case NDEF_OTHER:
-        add_other_record(&object, record);
         break;
     }
+    if (record->id_length > 0)
+        add_name(&object, "id", record->id, record->id_length);
     return object;
+}
+
+static cJSON *report_records(const struct ndef_message *message)
+{
+    cJSON *array = cJSON_CreateArray();
+    struct ndef_record record;
+
+    for (size_t offset = 0; ndef_next(message, &offset, &record);)
+        json_add(&array, NULL, report_record(&record));
+    return array;
 }
 
 cJSON *report_ndef(const struct nfcgw_image *image)
 {
     const struct ndef_message message = ndef_find(image);
-    cJSON *array = cJSON_CreateArray();
-    struct ndef_record record;
 
-    for (size_t offset = 0; ndef_next(&message, &offset, &record);)
-        json_add(&array, NULL, report_record(&record));
-    return array;
+    return report_records(&message);
 }
 
 void report_add_ndef(cJSON **object, const struct nfcgw_image *image)
 {
-    json_add(object, "ndef", report_ndef(image));
+    static const char *const status_names[] = {
+        [NDEF_STATUS_OK] = "ok",         [NDEF_STATUS_EMPTY] = "empty",
+        [NDEF_STATUS_NONE] = "none",     [NDEF_STATUS_DAMAGED] = "damaged",
+        [NDEF_STATUS_UNREAD] = "unread",
+    };
+    const struct ndef_message message = ndef_find(image);
+
+    json_add(object, "ndef", report_records(&message));
+    if (image->tag.family == NFCGW_FAMILY_ULTRALIGHT || image->tag.family == NFCGW_FAMILY_CLASSIC)
+        json_add_text(object, "ndef_status", status_names[ndef_status(&message)]);
 }

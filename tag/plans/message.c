@@ -14,7 +14,6 @@ enum {
     CC_VERSION = 0x10,
     CC_WRITE_ACCESS_BYTE = 3,
     CC_WRITE_ACCESS = 0x0F,
-    CONTROL_TLV_SIZE = 5,
 };
 
 /*
@@ -43,33 +42,24 @@ static enum nfcgw_status plan_container(struct plan *plan, uint8_t *size, struct
     return NFCGW_OK;
 }
 
-/* The position for the new TLV: that of the old message, or else after any control TLVs. */
-static size_t tlv_position(const struct nfcgw_image *image, const struct ndef_area *area)
+/* The position for the new TLV. The old message may be longer than the writable area. */
+static size_t tlv_position(const struct nfcgw_image *image, uint8_t cc_size)
 {
-    const struct ndef_message old = ndef_find(image);
-    size_t position = 0;
+    const struct ndef_area area = ndef_area_type2(image, cc_size);
 
-    if (old.state == NDEF_PRESENT)
-        return old.tlv_position;
-    while (position + 1 < area->size && ndef_area_page(area, position) < FIRST_DYNAMIC_PAGE) {
-        const uint8_t type = image->bytes[area->offsets[position]];
-        const uint8_t length = image->bytes[area->offsets[position + 1]];
-
-        if ((type != TLV_LOCK_CONTROL && type != TLV_MEMORY_CONTROL) ||
-            length != CONTROL_TLV_SIZE - 2)
-            break;
-        position += CONTROL_TLV_SIZE;
-    }
-    return position;
+    return ndef_find_in(image, &area).tlv_position;
 }
 
 /* The part of the area that a new message may use. */
-static struct ndef_area writable_area(const struct nfcgw_image *image, uint8_t cc_size)
+static struct ndef_area writable_area(const struct nfcgw_image *image, uint8_t cc_size,
+                                      bool erasing)
 {
     struct ndef_area area = ndef_area_type2(image, cc_size);
 
     /* Phones read no further than the capability container announces. */
-    area.size = MIN(area.size, (size_t)cc_size * CC_SIZE_UNIT);
+    if (!erasing)
+        area.size = MIN(area.size, (size_t)cc_size * CC_SIZE_UNIT);
+    ndef_remove_reserved(image, &area);
     ndef_area_truncate(&area, lego_ndef_end(image));
     return area;
 }
@@ -112,8 +102,9 @@ static bool already_holds(const struct nfcgw_image *image, const struct ndef_are
     return true;
 }
 
-void plan_ndef_in(struct plan *plan, const struct ndef_area *area, size_t start,
-                  const uint8_t *message, size_t length)
+/* Returns the position after the last page of the TLV and its terminator. */
+static size_t plan_tlv(struct plan *plan, const struct ndef_area *area, size_t start,
+                       const uint8_t *message, size_t length)
 {
     const unsigned length_page = ndef_area_page(area, start + 1);
     const size_t size = area->page_size;
@@ -126,7 +117,7 @@ void plan_ndef_in(struct plan *plan, const struct ndef_area *area, size_t start,
 
     const size_t end = put_tlv(full, area, start, message, length);
     if (already_holds(&plan->before, area, full, end))
-        return;
+        return end;
 
     plan_change(plan, length_page, empty + length_page * size, "an empty message");
     for (size_t position = start; position < end; position++) {
@@ -137,6 +128,107 @@ void plan_ndef_in(struct plan *plan, const struct ndef_area *area, size_t start,
             plan_change(plan, page, full + page * size, "the message");
     }
     plan_change(plan, length_page, full + length_page * size, "the message's length");
+    return end;
+}
+
+/* Copies the page that holds `position`, with zeros for its bytes in the area. */
+static void zeroed_page(uint8_t bytes[NFCGW_BLOCK_SIZE], const struct nfcgw_image *image,
+                        const struct ndef_area *area, size_t position)
+{
+    const unsigned page = ndef_area_page(area, position);
+
+    memcpy(bytes, image->bytes + page * area->page_size, area->page_size);
+    for (size_t at = 0; at < area->size; at++)
+        if (ndef_area_page(area, at) == page)
+            bytes[area->offsets[at] % area->page_size] = 0;
+}
+
+/* The end of the run of pages, from `position` on, that hold anything but zeros. */
+static size_t leftover_end(const struct nfcgw_image *image, const struct ndef_area *area,
+                           size_t position)
+{
+    for (; position < area->size; position++) {
+        const uint8_t *old = nfcgw_image_page(image, ndef_area_page(area, position));
+        uint8_t zeroed[NFCGW_BLOCK_SIZE];
+
+        zeroed_page(zeroed, image, area, position);
+        if (old == NULL || memcmp(old, zeroed, area->page_size) == 0)
+            break;
+    }
+    return position;
+}
+
+/* The position after the old message, and after its terminator if it has one. */
+static size_t old_message_end(const struct nfcgw_image *image, const struct ndef_area *area,
+                              const struct ndef_message *old)
+{
+    size_t end = 0;
+
+    if (old->state == NDEF_UNREAD) {
+        while (end < area->size && ndef_area_page(area, end) < old->needed_end)
+            end++;
+        return end;
+    }
+    while (end < area->size && area->offsets[end] <= old->offsets[old->length - 1])
+        end++;
+    if (end < area->size && image->bytes[area->offsets[end]] == TLV_TERMINATOR)
+        end++;
+    return end;
+}
+
+/*
+ * Plans zeros over what remains of the old message from `start` on. The last page goes first, so
+ * that what an interrupted erase leaves follows the empty message directly, and is found again.
+ */
+static void plan_zeros(struct plan *plan, const struct ndef_area *area,
+                       const struct ndef_message *old, size_t start)
+{
+    const bool has_length =
+        old->state == NDEF_UNREAD || (old->state == NDEF_PRESENT && old->length > 0);
+    const size_t first_write = plan->count;
+    size_t end = has_length ? old_message_end(&plan->before, area, old)
+                            : leftover_end(&plan->before, area, start);
+
+    for (; end > start; end--) {
+        uint8_t zeroed[NFCGW_BLOCK_SIZE];
+
+        zeroed_page(zeroed, &plan->before, area, end - 1);
+        plan_change(plan, ndef_area_page(area, end - 1), zeroed, "zeros over the old message");
+    }
+    /* Leftovers cannot be decoded, and may be part of a Wi-Fi key. */
+    for (size_t i = first_write; !has_length && i < plan->count; i++)
+        plan->writes[i].secret = true;
+}
+
+void plan_ndef_in(struct plan *plan, const struct ndef_area *area, size_t start,
+                  const uint8_t *message, size_t length)
+{
+    const struct ndef_message old = ndef_find(&plan->before);
+    const size_t end = plan_tlv(plan, area, start, message, length);
+    bool secret[IMAGE_BYTES_MAX] = {false};
+
+    /* A shorter message must not leave an old Wi-Fi key behind. */
+    if (length == 0 || (old.state == NDEF_PRESENT && ndef_mark_wifi(&old, secret)))
+        plan_zeros(plan, area, &old, end);
+}
+
+bool plan_hide_wifi(struct plan *plan)
+{
+    struct nfcgw_image image = plan->before;
+    const size_t size = image_page_size(&image);
+    bool secret[IMAGE_BYTES_MAX] = {false};
+
+    const struct ndef_message before = ndef_find(&image);
+    for (size_t i = 0; i < plan->count; i++)
+        image_set_page(&image, plan->writes[i].page, plan->writes[i].bytes);
+    const struct ndef_message after = ndef_find(&image);
+
+    const bool had_wifi = ndef_mark_wifi(&before, secret);
+    const bool has_wifi = ndef_mark_wifi(&after, secret);
+    for (size_t i = 0; i < plan->count; i++)
+        if (memchr(secret + plan->writes[i].page * size, true, size) != NULL)
+            plan->writes[i].secret = true;
+    return had_wifi || has_wifi;
 }
 
 enum nfcgw_status plan_ndef(struct plan *plan, const uint8_t *message, size_t length,
@@ -149,8 +241,8 @@ enum nfcgw_status plan_ndef(struct plan *plan, const uint8_t *message, size_t le
         return FAIL(error, NFCGW_ERR_UNSUPPORTED, "NDEF is written only to an Ultralight or NTAG");
     TRY(plan_container(plan, &cc_size, error));
 
-    const struct ndef_area area = writable_area(image, cc_size);
-    const size_t start = tlv_position(image, &area);
+    const struct ndef_area area = writable_area(image, cc_size, length == 0);
+    const size_t start = tlv_position(image, cc_size);
     const size_t needed = length + (length < TLV_LONG_LENGTH ? 2 : 4);
     if (start + needed > area.size)
         return FAIL(error, NFCGW_ERR_GUARDED,

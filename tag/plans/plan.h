@@ -55,11 +55,17 @@ enum nfcgw_status plan_toy(struct plan *plan, const struct nfcgw_toy *toy,
                            struct nfcgw_error *error);
 enum nfcgw_status plan_restore(struct plan *plan, const struct nfcgw_image *source,
                                struct nfcgw_error *error);
+/* A `length` of 0 erases: it also puts zeros over the old message. */
 enum nfcgw_status plan_ndef(struct plan *plan, const uint8_t *message, size_t length,
                             struct nfcgw_error *error);
 /* The writes for a message TLV at position `start` of any area. The TLV must fit there. */
 void plan_ndef_in(struct plan *plan, const struct ndef_area *area, size_t start,
                   const uint8_t *message, size_t length);
+/*
+ * Marks as secret the writes to pages that hold a Wi-Fi record, before the plan or after it.
+ * Returns whether there is such a record.
+ */
+bool plan_hide_wifi(struct plan *plan);
 
 enum nfcgw_status plan_protect(struct plan *plan, const uint8_t password[NFCGW_PASSWORD_SIZE],
                                unsigned first_page, bool reads, struct nfcgw_error *error);

@@ -39,9 +39,10 @@ static void check_records(const uint8_t *message, size_t length)
     for (size_t offset = 0, before = 0; ndef_parse_record(bytes, length, &offset, &record);
          before = offset) {
         REQUIRE(offset > before && offset <= length &&
-                    record.payload + record.payload_length <= bytes + offset,
+                    record.id + record.id_length <= bytes + offset &&
+                    record.payload_length < offset - before,
                 "the record at %zu is out of bounds", before);
-        if (record.kind != NDEF_OTHER)
+        if (record.kind == NDEF_TEXT || record.kind == NDEF_URI)
             check_record_round_trip(&record);
     }
     free(bytes);
@@ -50,15 +51,19 @@ static void check_records(const uint8_t *message, size_t length)
 static void check_message(const struct nfcgw_image *image)
 {
     const struct ndef_message message = ndef_find(image);
+    bool secret[IMAGE_BYTES_MAX] = {false};
 
+    ndef_mark_wifi(&message, secret);
     if (message.state == NDEF_UNREAD)
         REQUIRE(message.needed_first < message.needed_end && message.needed_end <= PAGES_MAX &&
                     nfcgw_image_page(image, message.needed_first) == NULL,
                 "reading pages %u to %u would not help", message.needed_first, message.needed_end);
     if (message.state != NDEF_PRESENT)
         return;
-    REQUIRE(image_pages(image, message.first_page, message.end_page - message.first_page) != NULL,
-            "the message holds bytes that were not read");
+    for (size_t i = 0; i < message.length; i++)
+        REQUIRE(image->known[message.offsets[i]] &&
+                    image->bytes[message.offsets[i]] == message.bytes[i],
+                "byte %zu of the message was not read", i);
     check_records(message.bytes, message.length);
 }
 

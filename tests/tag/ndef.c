@@ -1,7 +1,14 @@
 /* Finding and decoding NDEF messages. All of them are synthetic. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/bytes.h"
+#include "base/json.h"
 #include "tag/ndef/ndef.h"
+#include "tag/ndef/report.h"
 #include "tag/plans/plan.h"
 #include "tests/support/images.h"
+#include "tests/support/run.h"
 
 SUITE(ndef);
 
@@ -48,9 +55,93 @@ Test(ndef, uris)
     check_record("C9 01 00000002 02 55 6964 0531", NDEF_URI, "tel:1");
 }
 
+Test(ndef, chunks_are_joined_and_a_broken_chain_is_malformed)
+{
+    static const char *const broken[] = {"B1010254 0041", "F1010254 0041 56000142",
+                                         "B1010254 0041 51010154 42", "D6000142"};
+    struct ndef_record record;
+
+    check_record("B1010254 00C3 360000 560001A9", NDEF_TEXT, "é");
+    for (size_t i = 0; i < COUNT_OF(broken); i++) {
+        const struct bytes bytes = from_hex(broken[i]);
+        size_t offset = 0;
+
+        CHECK(!ndef_parse_record(bytes.data, bytes.length, &offset, &record));
+        CHECK_EQ(offset, 0);
+    }
+}
+
+static const char *reported(const struct nfcgw_image *image, const char *path)
+{
+    cJSON *object = cJSON_CreateObject();
+
+    report_add_ndef(&object, image);
+    char *json = json_finish(object);
+    const char *value = json_at(text_printf("%s", json), path);
+    free(json);
+    return value;
+}
+
+Test(ndef, media_types)
+{
+#define LE_OOB "application/vnd.bluetooth.le.oob"
+#define WSC    "application/vnd.wfa.wsc"
+    static const struct {
+        const char *type, *payload, *path, *value;
+    } cases[] = {
+        {"Text/X-vCard; charset=utf-8", "4869", "ndef.0.text", "Hi"},
+        {"text/plain", "FFFE48006900", "ndef.0.text", "Hi"},
+        {"application/ld+json", "7B7D", "ndef.0.text", "{}"},
+        {"image/png", "4869", "ndef.0.text", NULL},
+        {LE_OOB, "021C00 081B060504030201 01 03084869", "ndef.0.bluetooth",
+         "{\"address\":\"01:02:03:04:05:06\",\"name\":\"Hi\"}"},
+        {LE_OOB, "03094869", "ndef.0.bluetooth", "{\"address\":null,\"name\":\"Hi\"}"},
+        {LE_OOB, "081B0605", "ndef.0.bluetooth", NULL},
+        {WSC, "104A000110 100E000C 104500024869 100300020001", "ndef.0.wifi",
+         "{\"ssid\":\"Hi\",\"security\":\"open\",\"key\":null}"},
+        {WSC, "100E000C 104500024869 100300020022", "ndef.0.wifi.security", "WPA/WPA2"},
+        {WSC, "100E0006 104500034869", "ndef.0.wifi", NULL},
+    };
+
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        const size_t type = strlen(cases[i].type), payload = from_hex(cases[i].payload).length;
+        const char *hex = text_printf("03%02zX D2%02zX%02zX", 3 + type + payload, type, payload);
+
+        for (const char *letter = cases[i].type; *letter != '\0'; letter++)
+            hex = text_printf("%s%02X", hex, (unsigned)*letter);
+
+        const struct nfcgw_image image = ntag215(text_printf("%s%s", hex, cases[i].payload));
+        check_context("case %zu", i);
+        CHECK_TEXT(reported(&image, "ndef.0.name"), cases[i].type);
+        if (cases[i].value == NULL)
+            CHECK(reported(&image, cases[i].path) == NULL);
+        else
+            CHECK_TEXT(reported(&image, cases[i].path), cases[i].value);
+    }
+}
+
+Test(ndef, each_status)
+{
+    static const char *const cases[][2] = {
+        {"0306 D10102550461", "ok"}, {"0300FE", "empty"},
+        {"0303 D00000", "empty"},    {"FE", "empty"},
+        {"03FF0FFF", "damaged"},     {"0304 D1010255", "damaged"},
+    };
+    struct nfcgw_image image;
+
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        image = ntag215(cases[i][0]);
+        CHECK_TEXT(reported(&image, "ndef_status"), cases[i][1]);
+    }
+    image_forget_page(&image, 5);
+    CHECK_TEXT(reported(&image, "ndef_status"), "unread");
+    put_pages(&image, CC_PAGE, "00000000");
+    CHECK_TEXT(reported(&image, "ndef_status"), "none");
+}
+
 Test(ndef, other_tlvs_are_skipped)
 {
-    const struct nfcgw_image image = ntag215("00 0103A00C34 0203000000 FDFF0002FE03 0303D00000 FE");
+    const struct nfcgw_image image = ntag215("00 0103A00C34 0203F00404 FDFF0002FE03 0303D00000 FE");
     const struct ndef_message message = ndef_find(&image);
 
     CHECK_EQ(message.state, NDEF_PRESENT);

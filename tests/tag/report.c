@@ -2,8 +2,8 @@
 #include <stdlib.h>
 
 #include "base/json.h"
-#include "tag/report.h"
 #include "tag/ndef/report.h"
+#include "tag/report.h"
 #include "tests/support/images.h"
 
 SUITE(report);
@@ -28,6 +28,7 @@ Test(report, a_locked_toy)
                "\"uid\":\"0471675A544280\",\"type\":\"NTAG213\",\"type_inferred\":false,"
                "\"complete\":false,\"auth\":\"unsupported\","
                "\"ndef\":[{\"type\":\"text\",\"lang\":\"en\",\"text\":\"9602601S2615\"}],"
+               "\"ndef_status\":\"ok\","
                "\"lego\":{\"kind\":\"locked\",\"password\":\"0F105293\",\"source\":\"tag\"}}");
     image.tag.pad = NFCGW_PAD_LEFT;
     check_json(report_pages(&image, 0x1D, 0x1E), "{\"uid\":\"0471675A544280\",\"pad\":\"left\","
