@@ -38,6 +38,7 @@ static const struct chip chips[CHIP_COUNT] = {
         .pages = 41, .readable_pages = 41, .user_end = 0x24,
         .dynamic_lock_page = 0x24, .pages_per_lock_bit = 2, .config_page = 0x25,
         .version = {0x00, 0x04, 0x03, 0x01, 0x01, 0x00, 0x0E, 0x03}, .other_subtype = 0x02,
+        .clone_versions = {{0x00, 0x34, 0x21, 0x01, 0x01, 0x00, 0x0E, 0x03}}, /* Mikron */
         .cc_size = 0x10,
         .flipper_name = "Mifare Ultralight 21", .keywords = {"MF0UL21", "Ultralight 21"},
     },
@@ -54,6 +55,7 @@ static const struct chip chips[CHIP_COUNT] = {
         .type = CHIP_NTAG210, .name = "NTAG210", .family = NFCGW_FAMILY_ULTRALIGHT,
         .pages = 20, .readable_pages = 20, .user_end = 0x10,
         .config_page = 0x10,
+        .mirror = MIRROR_UID,
         .version = {0x00, 0x04, 0x04, 0x01, 0x01, 0x00, 0x0B, 0x03},
         .cc_size = 0x06, .comes_formatted = true,
         .flipper_name = "Mifare Ultralight 11", .keywords = {"NTAG210"},
@@ -62,6 +64,7 @@ static const struct chip chips[CHIP_COUNT] = {
         .type = CHIP_NTAG212, .name = "NTAG212", .family = NFCGW_FAMILY_ULTRALIGHT,
         .pages = 41, .readable_pages = 41, .user_end = 0x24,
         .dynamic_lock_page = 0x24, .pages_per_lock_bit = 2, .config_page = 0x25,
+        .mirror = MIRROR_UID,
         .version = {0x00, 0x04, 0x04, 0x01, 0x01, 0x00, 0x0E, 0x03},
         .cc_size = 0x10, .usual_for_cc = true, .comes_formatted = true,
         .flipper_name = "Mifare Ultralight 21", .keywords = {"NTAG212"},
@@ -70,7 +73,10 @@ static const struct chip chips[CHIP_COUNT] = {
         .type = CHIP_NTAG213, .name = "NTAG213", .family = NFCGW_FAMILY_ULTRALIGHT,
         .pages = 45, .readable_pages = 45, .user_end = 0x28,
         .dynamic_lock_page = 0x28, .pages_per_lock_bit = 2, .config_page = 0x29,
+        .mirror = MIRROR_UID_COUNTER,
         .version = {0x00, 0x04, 0x04, 0x02, 0x01, 0x00, 0x0F, 0x03},
+        .clone_versions = {{0x00, 0x53, 0x04, 0x02, 0x01, 0x00, 0x0F, 0x03},  /* Shanghai Feiju */
+                           {0x00, 0x04, 0x04, 0x02, 0x01, 0x01, 0x0F, 0x03}}, /* NTAG213C */
         .cc_size = 0x12, .usual_for_cc = true, .comes_formatted = true,
         .factory_page4 = {0x01, 0x03, 0xA0, 0x0C},
         .flipper_name = "NTAG213", .keywords = {"NTAG213"},
@@ -79,6 +85,7 @@ static const struct chip chips[CHIP_COUNT] = {
         .type = CHIP_NTAG215, .name = "NTAG215", .family = NFCGW_FAMILY_ULTRALIGHT,
         .pages = 135, .readable_pages = 135, .user_end = 0x82,
         .dynamic_lock_page = 0x82, .pages_per_lock_bit = 16, .config_page = 0x83,
+        .mirror = MIRROR_UID_COUNTER,
         .version = {0x00, 0x04, 0x04, 0x02, 0x01, 0x00, 0x11, 0x03},
         .cc_size = 0x3E, .usual_for_cc = true, .comes_formatted = true,
         .flipper_name = "NTAG215", .keywords = {"NTAG215"},
@@ -87,9 +94,106 @@ static const struct chip chips[CHIP_COUNT] = {
         .type = CHIP_NTAG216, .name = "NTAG216", .family = NFCGW_FAMILY_ULTRALIGHT,
         .pages = 231, .readable_pages = 231, .user_end = 0xE2,
         .dynamic_lock_page = 0xE2, .pages_per_lock_bit = 16, .config_page = 0xE3,
+        .mirror = MIRROR_UID_COUNTER,
         .version = {0x00, 0x04, 0x04, 0x02, 0x01, 0x00, 0x13, 0x03},
         .cc_size = 0x6D, .usual_for_cc = true, .comes_formatted = true,
         .flipper_name = "NTAG216", .keywords = {"NTAG216"},
+    },
+    [CHIP_NTAG210_MICRO] = {
+        .type = CHIP_NTAG210_MICRO, .name = "NTAG210u", .family = NFCGW_FAMILY_ULTRALIGHT,
+        .pages = 16, .readable_pages = 16, .user_end = 0x10,
+        .version = {0x00, 0x04, 0x04, 0x01, 0x02, 0x00, 0x0B, 0x03}, .other_subtype = 0x02,
+        .needs_version = true, .cc_size = 0x06, .comes_formatted = true,
+        .flipper_name = "Mifare Ultralight", .keywords = {"NTAG210u"},
+    },
+    [CHIP_NTAG213F] = {
+        .type = CHIP_NTAG213F, .name = "NTAG213F", .family = NFCGW_FAMILY_ULTRALIGHT,
+        .pages = 45, .readable_pages = 45, .user_end = 0x28,
+        .dynamic_lock_page = 0x28, .pages_per_lock_bit = 2, .config_page = 0x29,
+        .mirror = MIRROR_UID_COUNTER,
+        .version = {0x00, 0x04, 0x04, 0x04, 0x01, 0x00, 0x0F, 0x03}, .needs_version = true,
+        .cc_size = 0x12, .comes_formatted = true,
+        .flipper_name = "NTAG213", .keywords = {"NTAG213F"},
+    },
+    [CHIP_NTAG216F] = {
+        .type = CHIP_NTAG216F, .name = "NTAG216F", .family = NFCGW_FAMILY_ULTRALIGHT,
+        .pages = 231, .readable_pages = 231, .user_end = 0xE2,
+        .dynamic_lock_page = 0xE2, .pages_per_lock_bit = 16, .config_page = 0xE3,
+        .mirror = MIRROR_UID_COUNTER,
+        .version = {0x00, 0x04, 0x04, 0x04, 0x01, 0x00, 0x13, 0x03}, .needs_version = true,
+        .cc_size = 0x6D, .comes_formatted = true,
+        .flipper_name = "NTAG216", .keywords = {"NTAG216F"},
+    },
+    [CHIP_NTAG213_TT] = {
+        .type = CHIP_NTAG213_TT, .name = "NTAG213 TT", .family = NFCGW_FAMILY_ULTRALIGHT,
+        .pages = 46, .readable_pages = 46, .user_end = 0x28,
+        .dynamic_lock_page = 0x28, .pages_per_lock_bit = 2, .config_page = 0x29,
+        .mirror = MIRROR_UID_COUNTER_TAMPER,
+        .version = {0x00, 0x04, 0x04, 0x02, 0x03, 0x00, 0x0F, 0x03},
+        .cc_size = 0x12, .comes_formatted = true,
+        .keywords = {"NTAG213 TT", "NTAG213TT"},
+    },
+    /* Its registers, at page 0xE8, follow a gap and are left out. */
+    [CHIP_NTAG_I2C_1K] = {
+        .type = CHIP_NTAG_I2C_1K, .name = "NTAG I2C 1K", .family = NFCGW_FAMILY_ULTRALIGHT,
+        .pages = 227, .readable_pages = 227, .user_end = 0xE2,
+        .dynamic_lock_page = 0xE2, .pages_per_lock_bit = 16, .plain_uid = true,
+        .version = {0x00, 0x04, 0x04, 0x05, 0x02, 0x01, 0x13, 0x03},
+        .cc_size = 0x6D, .comes_formatted = true,
+        .flipper_name = "NTAG I2C 1K", .keywords = {"NTAG I2C 1K", "NT3H1101"},
+    },
+    [CHIP_NTAG_I2C_2K] = {
+        .type = CHIP_NTAG_I2C_2K, .name = "NTAG I2C 2K", .family = NFCGW_FAMILY_ULTRALIGHT,
+        .pages = 256, .readable_pages = 256, .user_end = 0x100,
+        .more_sectors = true, .plain_uid = true,
+        .version = {0x00, 0x04, 0x04, 0x05, 0x02, 0x01, 0x15, 0x03},
+        .cc_size = 0xEA, .comes_formatted = true,
+        .flipper_name = "NTAG I2C 2K", .keywords = {"NTAG I2C 2K", "NT3H1201"},
+    },
+    [CHIP_NTAG_I2C_PLUS_1K] = {
+        .type = CHIP_NTAG_I2C_PLUS_1K, .name = "NTAG I2C Plus 1K",
+        .family = NFCGW_FAMILY_ULTRALIGHT,
+        .pages = 234, .readable_pages = 234, .user_end = 0xE2,
+        .dynamic_lock_page = 0xE2, .pages_per_lock_bit = 16, .config_page = 0xE3,
+        .plain_uid = true,
+        .version = {0x00, 0x04, 0x04, 0x05, 0x02, 0x02, 0x13, 0x03},
+        .cc_size = 0x6D,
+        .flipper_name = "NTAG I2C Plus 1K", .keywords = {"NTAG I2C Plus 1K", "NT3H2111"},
+    },
+    [CHIP_NTAG_I2C_PLUS_2K] = {
+        .type = CHIP_NTAG_I2C_PLUS_2K, .name = "NTAG I2C Plus 2K",
+        .family = NFCGW_FAMILY_ULTRALIGHT,
+        .pages = 234, .readable_pages = 234, .user_end = 0xE2,
+        .dynamic_lock_page = 0xE2, .pages_per_lock_bit = 32, .config_page = 0xE3,
+        .more_sectors = true, .plain_uid = true, .needs_version = true,
+        .version = {0x00, 0x04, 0x04, 0x05, 0x02, 0x02, 0x15, 0x03},
+        .cc_size = 0x6D,
+        .flipper_name = "NTAG I2C Plus 2K", .keywords = {"NTAG I2C Plus 2K", "NT3H2211"},
+    },
+    /* The dynamic lock bits of these are not decoded, and count as system pages. */
+    [CHIP_ST25TN512] = {
+        .type = CHIP_ST25TN512, .name = "ST25TN512", .family = NFCGW_FAMILY_ULTRALIGHT,
+        .pages = 64, .readable_pages = 64, .user_end = 0x14,
+        .maker = 0x02, .cc_size = 0x08, .comes_formatted = true,
+        .keywords = {"ST25TN512"},
+    },
+    [CHIP_ST25TN01K] = {
+        .type = CHIP_ST25TN01K, .name = "ST25TN01K", .family = NFCGW_FAMILY_ULTRALIGHT,
+        .pages = 64, .readable_pages = 64, .user_end = 0x2C,
+        .maker = 0x02, .cc_size = 0x14, .comes_formatted = true,
+        .keywords = {"ST25TN01K"},
+    },
+    [CHIP_MY_D_MOVE] = {
+        .type = CHIP_MY_D_MOVE, .name = "my-d move", .family = NFCGW_FAMILY_ULTRALIGHT,
+        .pages = 38, .readable_pages = 38, .user_end = 0x24,
+        .maker = 0x05, .uid_family = 0x30, .cc_size = 0x10,
+        .keywords = {"my-d move", "66R01P"},
+    },
+    [CHIP_MY_D_MOVE_LEAN] = {
+        .type = CHIP_MY_D_MOVE_LEAN, .name = "my-d move lean", .family = NFCGW_FAMILY_ULTRALIGHT,
+        .pages = 16, .readable_pages = 16, .user_end = 0x10,
+        .maker = 0x05, .uid_family = 0x70, .cc_size = 0x06,
+        .flipper_name = "Mifare Ultralight", .keywords = {"my-d move lean", "66R01L"},
     },
     [CHIP_CLASSIC_MINI] = {
         .type = CHIP_CLASSIC_MINI, .name = "Classic Mini", .family = NFCGW_FAMILY_CLASSIC,
@@ -102,6 +206,12 @@ static const struct chip chips[CHIP_COUNT] = {
         .pages = 64, .readable_pages = 64, .user_end = 64,
         .saks = {0x08, 0x28, 0x88},
         .flipper_name = "1K",
+    },
+    /* A Flipper has no 2K type. */
+    [CHIP_CLASSIC_2K] = {
+        .type = CHIP_CLASSIC_2K, .name = "Classic 2K", .family = NFCGW_FAMILY_CLASSIC,
+        .pages = 128, .readable_pages = 128, .user_end = 128,
+        .saks = {0x19},
     },
     [CHIP_CLASSIC_4K] = {
         .type = CHIP_CLASSIC_4K, .name = "Classic 4K", .family = NFCGW_FAMILY_CLASSIC,
@@ -141,6 +251,9 @@ const struct chip *chip_by_version(const uint8_t version[VERSION_SIZE])
             wanted[VERSION_SUBTYPE_BYTE] = chip->other_subtype;
         if (memcmp(version, wanted, VERSION_SIZE) == 0)
             return chip;
+        for (size_t i = 0; i < COUNT_OF(chip->clone_versions); i++)
+            if (memcmp(version, chip->clone_versions[i], VERSION_SIZE) == 0)
+                return chip;
     }
     return NULL;
 }
@@ -168,12 +281,18 @@ const struct chip *chip_likelier(const struct chip *best, const struct chip *oth
     return best == NULL || other->comes_formatted == formatted ? other : best;
 }
 
+static bool is_known_by_size(const struct chip *chip)
+{
+    return !chip->needs_version && !chip->plain_uid && chip->maker == 0;
+}
+
 const struct chip *chip_by_size(enum nfcgw_family family, size_t pages, bool formatted)
 {
     const struct chip *best = NULL;
 
     EACH_CHIP (chip)
-        if (chip->family == family && (chip->pages == pages || chip->readable_pages == pages))
+        if (chip->family == family && is_known_by_size(chip) &&
+            (chip->pages == pages || chip->readable_pages == pages))
             best = chip_likelier(best, chip, formatted);
     return best;
 }
@@ -189,10 +308,21 @@ const struct chip *chip_by_flipper_name(enum nfcgw_family family, const char *na
 
 const struct chip *chip_by_description(const char *description)
 {
-    EACH_CHIP (chip)
-        for (size_t i = 0; i < COUNT_OF(chip->keywords); i++)
-            if (chip->keywords[i] != NULL && strcasestr(description, chip->keywords[i]) != NULL)
-                return chip;
+    const struct chip *best = NULL;
+    size_t longest = 0;
+
+    /* The longest keyword wins, since "NTAG213F" also contains "NTAG213". */
+    EACH_CHIP (chip) {
+        for (size_t i = 0; i < COUNT_OF(chip->keywords) && chip->keywords[i] != NULL; i++) {
+            if (strlen(chip->keywords[i]) > longest &&
+                strcasestr(description, chip->keywords[i]) != NULL) {
+                best = chip;
+                longest = strlen(chip->keywords[i]);
+            }
+        }
+    }
+    if (best != NULL)
+        return best;
     /* "Mifare Ultralight" cannot be a keyword, because the names of later chips contain it. */
     return chip_by_flipper_name(NFCGW_FAMILY_ULTRALIGHT, description);
 }
@@ -223,12 +353,18 @@ enum page_role chip_page_role(const struct chip *chip, unsigned page)
         return PAGE_COUNTER;
     if (page >= chip->readable_pages)
         return PAGE_KEY;
-    return config[page - (chip->config_page != 0 ? chip->config_page : chip->key_config_page)];
+
+    const unsigned first = chip->config_page != 0 ? chip->config_page : chip->key_config_page;
+    if (first == 0 || page - first >= COUNT_OF(config))
+        return PAGE_SYSTEM;
+    return config[page - first];
 }
 
 unsigned chip_visible_end(const struct chip *chip)
 {
-    return chip->config_page != 0 ? chip->config_page + (unsigned)PWD_OFFSET : chip->readable_pages;
+    if (chip->config_page != 0 && chip->config_page + PACK_OFFSET + 1 == chip->pages)
+        return chip->config_page + (unsigned)PWD_OFFSET;
+    return chip->readable_pages;
 }
 
 bool chip_page_is_secret(const struct chip *chip, unsigned page)

@@ -20,6 +20,19 @@ enum chip_type {
     CHIP_CLASSIC_1K,
     CHIP_CLASSIC_4K,
     CHIP_DESFIRE,
+    CHIP_CLASSIC_2K,
+    CHIP_NTAG210_MICRO,
+    CHIP_NTAG213F,
+    CHIP_NTAG216F,
+    CHIP_NTAG213_TT,
+    CHIP_NTAG_I2C_1K,
+    CHIP_NTAG_I2C_2K,
+    CHIP_NTAG_I2C_PLUS_1K,
+    CHIP_NTAG_I2C_PLUS_2K,
+    CHIP_ST25TN512,
+    CHIP_ST25TN01K,
+    CHIP_MY_D_MOVE,
+    CHIP_MY_D_MOVE_LEAN,
     CHIP_COUNT,
 };
 
@@ -52,6 +65,14 @@ enum {
     ACCESS_AUTHLIM = 0x07,
 };
 
+/* How CFG0 sets up the mirror, which shows the UID or a counter as text in place of user memory. */
+enum mirror_kind {
+    MIRROR_NONE,
+    MIRROR_UID,
+    MIRROR_UID_COUNTER,
+    MIRROR_UID_COUNTER_TAMPER,
+};
+
 struct chip {
     enum chip_type type;
     const char *name;
@@ -67,12 +88,19 @@ struct chip {
     uint8_t counter_page;
     uint8_t config_page;     /* CFG0 of a chip with a password */
     uint8_t key_config_page; /* AUTH0 of a chip with a 3DES key; AUTH1 follows */
+    enum mirror_kind mirror;
+    bool more_sectors; /* the pages above are only sector 0, and nfcgw selects no other */
+    bool plain_uid;    /* pages 0 and 1 hold the UID without check bytes */
 
     /* How the chip identifies itself. */
     uint8_t version[VERSION_SIZE]; /* zeros: no GET_VERSION */
     uint8_t other_subtype;         /* version byte 3 of a variant with another capacitance */
-    uint8_t saks[3];               /* the usual one first; none for the Ultralight family */
-    uint16_t atqa;                 /* 0: the usual 0x0004, plus the bits for the UID's size */
+    uint8_t clone_versions[2][VERSION_SIZE]; /* of compatible chips that go by this name */
+    bool needs_version;                      /* nothing else tells it from a more common chip */
+    uint8_t maker;                           /* UID byte 0, if the chip is known by it; else 0 */
+    uint8_t uid_family;                      /* likewise, the high half of UID byte 1 */
+    uint8_t saks[3]; /* the usual one first; none for the Ultralight family */
+    uint16_t atqa;   /* 0: the usual 0x0004, plus the bits for the UID's size */
 
     /* Hints for telling the chip without GET_VERSION. */
     uint8_t cc_size;                        /* byte 2 of the usual capability container (CC) */
@@ -102,6 +130,7 @@ enum page_role {
     PAGE_PWD,
     PAGE_PACK,
     PAGE_KEY,
+    PAGE_SYSTEM, /* any other page that is not user memory */
     PAGE_BEYOND,
 };
 
@@ -128,7 +157,7 @@ const struct chip *chip_likelier(const struct chip *best, const struct chip *oth
 
 /* What a page of an Ultralight or NTAG holds. With a NULL chip, all after the CC are user pages. */
 enum page_role chip_page_role(const struct chip *chip, unsigned page);
-/* One past the last page whose contents can be read. PWD, PACK and keys come after it. */
+/* One past the last page whose contents can be read. On most chips, secret pages follow. */
 unsigned chip_visible_end(const struct chip *chip);
 /* Whether the page is PWD, PACK or an Ultralight C's key, which no reader can read. */
 bool chip_page_is_secret(const struct chip *chip, unsigned page);

@@ -22,6 +22,11 @@ bool infer_hides_pages(const struct nfcgw_image *image, unsigned limit);
 bool infer_could_be(const struct nfcgw_image *image, const struct chip *chip);
 /* Whether the tag's version or size proves that its chip is not in the table. */
 bool infer_is_foreign(const struct nfcgw_image *image);
+/*
+ * One past the last page that is known to be user memory. On an unknown chip that is the area which
+ * the CC announces, unless the chip's version or size contradicts it.
+ */
+unsigned infer_user_end(const struct nfcgw_image *image);
 /* Whether the chip is known from more than its size: the tag or file stated it, or the CC fits. */
 bool infer_is_confirmed(const struct nfcgw_image *image);
 

@@ -77,6 +77,9 @@ enum lock_state lock_state(const struct nfcgw_image *image, unsigned page)
                          page == STATIC_LOCK_PAGE ? STATIC_FREEZE_BITS : 1U << page);
     if (chip == NULL || page >= chip->pages)
         return LOCK_UNKNOWN;
+    if (chip_page_role(chip, page) == PAGE_SYSTEM ||
+        (page < chip->user_end && chip->dynamic_lock_page == 0))
+        return LOCK_UNKNOWN;
     if (page == chip->dynamic_lock_page)
         return dynamic_lock_page_state(image);
     if (page < chip->user_end || mixes_lock_bits(chip))
@@ -156,7 +159,8 @@ bool page_after_write(const struct nfcgw_image *image, unsigned page,
         return false;
 
     const enum page_role role = chip_page_role(image->chip, page);
-    if (role == PAGE_COUNTER || role == PAGE_BEYOND || chip_page_is_secret(image->chip, page))
+    if (role == PAGE_COUNTER || role == PAGE_SYSTEM || role == PAGE_BEYOND ||
+        chip_page_is_secret(image->chip, page))
         return false;
     if (role != PAGE_CC && role != PAGE_STATIC_LOCK && role != PAGE_DYNAMIC_LOCK) {
         memcpy(expected, written, NFCGW_PAGE_SIZE);

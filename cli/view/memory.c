@@ -54,6 +54,7 @@ static const char *const role_names[] = {
     [PAGE_PWD] = "password",
     [PAGE_PACK] = "answer to the password",
     [PAGE_KEY] = "key",
+    [PAGE_SYSTEM] = "system",
     [PAGE_BEYOND] = "",
 };
 

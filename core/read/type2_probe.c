@@ -235,8 +235,9 @@ enum nfcgw_status type2_finish(struct page_reader *pages)
     if ((pages->session->reader->device->traits & NFCGW_TRAIT_BLIND_TO_SWAPS) != 0)
         TRY(page_reader_check_uid(pages));
     image->answered_end = (uint16_t)pages->readable_end;
-    for (unsigned page = image_known_end(image); chip_page_is_secret(image->chip, page - 1); page--)
-        image_forget_page(image, page - 1);
+    for (unsigned page = 0; page < PAGES_MAX; page++)
+        if (chip_page_is_secret(image->chip, page))
+            image_forget_page(image, page);
     return NFCGW_OK;
 }
 

@@ -55,6 +55,9 @@ struct sim_chip {
     uint8_t config_page;                      /* CFG0, on chips that have a password */
     uint8_t auth0_page, auth1_page, key_page; /* on chips that have a 3DES key */
     uint8_t version[SIM_VERSION_SIZE];        /* the reply to GET_VERSION */
+    uint8_t mirror_sources; /* how many of UID, counter and tamper message it can mirror */
+    bool i2c;               /* stores its UID without check bytes, and pads a READ with zeros */
+    uint8_t uid_prefix[2];  /* the maker's code and the family, where they are not NXP's */
 
     uint8_t cc_size;         /* byte 2 of the capability container, once formatted */
     bool factory_formatted;  /* shipped with that container and an empty NDEF message */

@@ -13,6 +13,8 @@ void ultralight_power_on(struct sim_tag *tag);
 void ultralight_command(struct sim_tag *tag, const uint8_t *command, size_t length,
                         struct sim_answer *answer);
 
+/* What a READ shows of a page: the mirror replaces the stored bytes. */
+void ultralight_show_page(struct sim_tag *tag, unsigned page, uint8_t shown[NFCGW_PAGE_SIZE]);
 bool ultralight_page_locked(struct sim_tag *tag, unsigned page);
 /* Writes a page; lock and CC bits can only be set. False if a counter would overflow. */
 bool ultralight_store(struct sim_tag *tag, unsigned page, const uint8_t bytes[NFCGW_PAGE_SIZE]);

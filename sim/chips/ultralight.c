@@ -39,6 +39,16 @@ static bool has_password(const struct sim_chip *chip)
     return chip->config_page != 0;
 }
 
+static bool has_version(const struct sim_chip *chip)
+{
+    return !all_zero(chip->version, SIM_VERSION_SIZE);
+}
+
+static bool has_fast_read(const struct sim_chip *chip)
+{
+    return has_password(chip) || chip->i2c;
+}
+
 static bool has_key(const struct sim_chip *chip)
 {
     return chip->key_page != 0;
@@ -78,11 +88,13 @@ static unsigned read_end(struct sim_tag *tag)
 
 static void append_page(struct sim_tag *tag, unsigned page, struct sim_answer *answer)
 {
-    static const uint8_t hidden[NFCGW_PAGE_SIZE] = {0};
-    const bool secret =
-        has_password(tag->chip) && page >= (unsigned)tag->chip->config_page + SIM_PWD;
+    const unsigned offset = page - tag->chip->config_page;
+    const bool secret = has_password(tag->chip) && (offset == SIM_PWD || offset == SIM_PACK);
+    uint8_t shown[NFCGW_PAGE_SIZE] = {0};
 
-    append_data(answer, secret ? hidden : sim_tag_page(tag, page), NFCGW_PAGE_SIZE);
+    if (!secret && page < read_end(tag))
+        ultralight_show_page(tag, page, shown);
+    append_data(answer, shown, NFCGW_PAGE_SIZE);
 }
 
 static void run_read(struct sim_tag *tag, const uint8_t *arguments, struct sim_answer *answer)
@@ -94,7 +106,7 @@ static void run_read(struct sim_tag *tag, const uint8_t *arguments, struct sim_a
         return;
     }
     for (unsigned i = 0; i < READ_PAGE_COUNT; i++)
-        append_page(tag, (arguments[0] + i) % end, answer);
+        append_page(tag, tag->chip->i2c ? arguments[0] + i : (arguments[0] + i) % end, answer);
 }
 
 static void run_fast_read(struct sim_tag *tag, const uint8_t *arguments, struct sim_answer *answer)
@@ -198,8 +210,8 @@ static const struct {
     {0x30, 2, NULL, run_read},
     {0xA2, 2 + NFCGW_PAGE_SIZE, NULL, run_write},
     {0xA0, 2, NULL, run_compatibility_write},
-    {0x3A, 3, has_password, run_fast_read},
-    {0x60, 1, has_password, run_get_version},
+    {0x3A, 3, has_fast_read, run_fast_read},
+    {0x60, 1, has_version, run_get_version},
     {0x3C, 2, has_password, run_read_signature},
     {0x1B, 1 + NFCGW_PASSWORD_SIZE, has_password, run_password},
     {0x1A, 2, has_key, run_challenge},

@@ -1,6 +1,7 @@
 /* The memory of the Ultralight and NTAG family: factory contents, lock bits and the counter. */
 #include "sim/chips/families.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "base/bytes.h"
@@ -46,8 +47,8 @@ void ultralight_manufacture(struct sim_tag *tag)
     static const char key[] = "BREAKMEIFYOUCAN!";
     const struct sim_chip *chip = tag->chip;
 
-    ultralight_fix_constants(tag);
     sim_tag_page(tag, SIM_STATIC_LOCK_PAGE)[1] = INTERNAL_BYTE;
+    ultralight_fix_constants(tag);
     if (chip->factory_formatted)
         manufacture_ndef_area(tag);
     if (chip->config_page != 0)
@@ -66,9 +67,41 @@ void ultralight_fix_constants(struct sim_tag *tag)
     const uint8_t head[] = {uid[0], uid[1], uid[2], first_check, uid[3],
                             uid[4], uid[5], uid[6], second_check};
 
+    if (tag->chip->i2c) {
+        const uint8_t sak_and_atqa[] = {0x00, 0x44, 0x00};
+
+        memcpy(mempcpy(tag->memory, uid, tag->uid.length), sak_and_atqa, sizeof(sak_and_atqa));
+        return;
+    }
     memcpy(tag->memory, head, sizeof(head));
     if (tag->chip->lock_layout == SIM_LOCKS_PAIRED)
         sim_tag_page(tag, tag->chip->dynamic_lock_page)[3] = DYNAMIC_LOCK_FILLER;
+}
+
+/* The counter is not simulated and stays 0, and the tamper loop stays closed. */
+void ultralight_show_page(struct sim_tag *tag, unsigned page, uint8_t shown[NFCGW_PAGE_SIZE])
+{
+    const struct sim_chip *chip = tag->chip;
+    const uint8_t *cfg0 = sim_tag_page(tag, chip->config_page);
+    const unsigned source_bits = MAX(chip->mirror_sources, 2U);
+    const unsigned sources =
+        chip->mirror_sources == 1 ? 1U : (unsigned)cfg0[0] >> (8 - source_bits);
+    const size_t start = cfg0[2] * 4U + (cfg0[0] >> (6 - source_bits) & 3U);
+    const struct nfcgw_uid_text uid = nfcgw_uid_format(&tag->uid);
+    const char *const parts[] = {uid.text, "000000", "00000000"};
+    char text[64];
+    size_t length = 0;
+
+    memcpy(shown, sim_tag_page(tag, page), NFCGW_PAGE_SIZE);
+    for (unsigned i = 0; i < MIN(chip->mirror_sources, COUNT_OF(parts)); i++)
+        if ((sources >> i & 1) != 0)
+            length += (size_t)snprintf(text + length, sizeof(text) - length, "%s%s",
+                                       length > 0 ? "x" : "", parts[i]);
+    if (cfg0[2] < SIM_FIRST_USER_PAGE || start + length > chip->user_end * 4U)
+        return;
+    for (size_t at = page * 4U; at < (page + 1) * 4U; at++)
+        if (at >= start && at < start + length)
+            shown[at % 4] = (uint8_t)text[at - start];
 }
 
 static bool bit_set(const uint8_t *word, unsigned bit)
@@ -98,6 +131,8 @@ bool ultralight_page_locked(struct sim_tag *tag, unsigned page)
         return false;
     if (page < SIM_FIRST_DYNAMIC_PAGE)
         return bit_set(sim_tag_page(tag, SIM_STATIC_LOCK_PAGE) + STATIC_LOCK_OFFSET, page);
+    if (chip->lock_layout == SIM_LOCKS_NONE && chip->config_page == 0)
+        return false;
     if (chip->lock_layout == SIM_LOCKS_MIXED)
         return bit_set(dynamic, mixed_lock_bit(chip, page));
     if (page < chip->user_end)

@@ -355,6 +355,9 @@ enum nfcgw_status flipper_write(struct writer *writer)
     if (image->chip == NULL)
         return FAIL(writer->error, NFCGW_ERR_UNSUPPORTED,
                     "a Flipper file must name the chip, which cannot be told; save it as .json");
+    if (image->chip->flipper_name == NULL)
+        return FAIL(writer->error, NFCGW_ERR_UNSUPPORTED,
+                    "a Flipper file has no type for the %s; save it as .json", image->chip->name);
     if (image->tag.family == NFCGW_FAMILY_CLASSIC) {
         put_classic(writer->out, image);
         return NFCGW_OK;

@@ -21,6 +21,7 @@ static const char *const role_contents[] = {
     [PAGE_PWD] = "the password",
     [PAGE_PACK] = "the password's acknowledgement",
     [PAGE_KEY] = "the key",
+    [PAGE_SYSTEM] = "the chip's own settings",
     [PAGE_BEYOND] = "nothing",
 };
 

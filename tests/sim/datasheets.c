@@ -30,7 +30,11 @@ static void check_identification(const struct chip *chip, const struct sim_chip 
     struct sim_tag tag;
 
     CHECK(memcmp(chip->version, sheet->version, sizeof(sheet->version)) == 0);
-    CHECK_EQ(chip->other_subtype, is_ev1 ? 0x02 : 0); /* the "H" parts */
+    CHECK_EQ(chip->other_subtype, is_ev1 || sheet->type == CHIP_NTAG210_MICRO ? 0x02 : 0);
+    CHECK_EQ(chip->maker, sheet->uid_prefix[0]);
+    CHECK_EQ(chip->uid_family, sheet->uid_prefix[1]);
+    CHECK_EQ(chip->plain_uid, sheet->i2c);
+    CHECK_EQ(chip->mirror, sheet->mirror_sources);
     CHECK_EQ(chip->saks[0], sheet->sak);
     CHECK(memcmp(chip->saks + 1, sheet->other_saks, sizeof(sheet->other_saks)) == 0);
 

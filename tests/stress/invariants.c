@@ -85,7 +85,8 @@ static enum nfcgw_status check_complete(const struct trial_tag *subject, enum nf
 
     const bool classic = chip->family == NFCGW_FAMILY_CLASSIC;
     for (unsigned page = 0; page < (classic ? chip->pages : chip_visible_end(chip)); page++)
-        if (image_lacks_page(image, page) || (!classic && nfcgw_image_page(image, page) == NULL))
+        if (image_lacks_page(image, page) ||
+            (!classic && !chip_page_is_secret(chip, page) && nfcgw_image_page(image, page) == NULL))
             return VIOLATION("the dump is called complete without page 0x%02X", page);
     return NFCGW_OK;
 }

@@ -73,9 +73,12 @@ static enum chip_type draw_ultralight_type(struct rng *rng)
 
 static void draw_ultralight(struct trial_tag *subject, struct rng *rng)
 {
-    const struct nfcgw_uid uid = draw_uid(rng, 7);
+    struct nfcgw_uid uid = draw_uid(rng, 7);
+    const struct sim_chip *chip = sim_chip_find(draw_ultralight_type(rng));
 
-    sim_tag_new(&subject->tag, draw_ultralight_type(rng), &uid);
+    if (chip->uid_prefix[0] != 0)
+        memcpy(uid.bytes, chip->uid_prefix, sizeof(chip->uid_prefix));
+    sim_tag_new(&subject->tag, chip->type, &uid);
     subject->open_end = subject->tag.chip->readable_pages;
     draw_contents(&subject->tag, rng);
     if (subject->tag.chip->config_page != 0 && rng_one_in(rng, 2))

@@ -15,7 +15,9 @@ Test(chip, needs_the_whole_version)
     CHECK_TEXT(chip_by_version(from_hex("0004040201000F03").data)->name, "NTAG213");
     CHECK_TEXT(chip_by_version(from_hex("0004030201000B03").data)->name, "MF0UL11");
     /* An NTAG I2C has the size code of an NTAG216. */
-    CHECK(chip_by_version(from_hex("0004040502011303").data) == NULL);
+    CHECK_TEXT(chip_by_version(from_hex("0004040502011303").data)->name, "NTAG I2C 1K");
+    CHECK_TEXT(chip_by_version(from_hex("0053040201000F03").data)->name, "NTAG213");
+    CHECK(chip_by_version(from_hex("0004040204000F03").data) == NULL);
     CHECK(chip_by_version(from_hex("0000000000000000").data) == NULL);
 }
 

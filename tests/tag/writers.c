@@ -101,10 +101,17 @@ static void forget_from(struct nfcgw_image *image, unsigned first)
         image_forget_page(image, page);
 }
 
+/* A raw file tells the chip only by its size, and a Flipper has no name for some chips. */
+static bool every_format_names(const struct chip *chip)
+{
+    return chip->flipper_name != NULL &&
+           chip_by_size(chip->family, chip->pages, chip->comes_formatted) == chip;
+}
+
 Test(writers, every_chip_comes_back_whole)
 {
     for (enum chip_type type = 0; type < CHIP_COUNT; type++) {
-        if (chip_get(type)->pages == 0)
+        if (!every_format_names(chip_get(type)))
             continue;
 
         const struct nfcgw_image image = whole_image(type);
@@ -127,7 +134,8 @@ Test(writers, every_chip_comes_back_whole)
 Test(writers, unread_pages_never_come_back_as_read)
 {
     for (enum chip_type type = 0; type < CHIP_COUNT; type++) {
-        if (chip_get(type)->family != NFCGW_FAMILY_ULTRALIGHT)
+        if (chip_get(type)->family != NFCGW_FAMILY_ULTRALIGHT ||
+            !every_format_names(chip_get(type)))
             continue;
 
         struct nfcgw_image image = whole_image(type);
@@ -171,7 +179,7 @@ Test(writers, a_gap_loses_what_follows_and_says_so)
 Test(writers, unknown_classic_bytes_are_marked_or_named)
 {
     for (enum chip_type type = 0; type < CHIP_COUNT; type++) {
-        if (chip_get(type)->family != NFCGW_FAMILY_CLASSIC)
+        if (chip_get(type)->family != NFCGW_FAMILY_CLASSIC || !every_format_names(chip_get(type)))
             continue;
 
         struct nfcgw_image image = whole_image(type);
