@@ -99,6 +99,76 @@ enum nfcgw_status encoding_decode(struct contents *text, const uint8_t *bytes, s
     return NFCGW_OK;
 }
 
+/* The length of the terminal's control sequence, such as a colour, that starts here; or 0. */
+static size_t escape_length(const char *text)
+{
+    if (text[0] != ESCAPE || text[1] != '[')
+        return 0;
+
+    const size_t length = 2 + strspn(text + 2, "0123456789;:?");
+    return text[length] >= '@' && text[length] <= '~' ? length + 1 : length;
+}
+
+/* The length of the line that starts here if it is a Markdown fence; otherwise 0. */
+static size_t fence_length(const char *line)
+{
+    const char *start = line + strspn(line, " \t");
+    const size_t marks = strspn(start, "`~");
+    const char *end = start + marks + strspn(start + marks, "abcdefghijklmnopqrstuvwxyz");
+
+    if (marks < strlen("```"))
+        return 0;
+    /* If more than the name of a language follows, it is the first line of the text. */
+    return (size_t)((*end == '\n' || *end == '\0' ? end : start + marks) - line);
+}
+
+/* What word processors and web pages put in place of ASCII. No replacement is longer. */
+static const struct lookalike {
+    const char *typeset, *plain;
+    bool is_utf8; /* otherwise Windows-1252 */
+} lookalikes[] = {
+    {"\u00A0", " ", true}, {"\u2007", " ", true}, {"\u2009", " ", true}, {"\u202F", " ", true},
+    {"\u200B", "", true},  {"\u2011", "-", true}, {"\u2013", "-", true}, {"\u2014", "--", true},
+    {"\u2212", "-", true}, {"\xA0", " ", false},  {"\x96", "-", false},
+};
+
+static const struct lookalike *lookalike_at(const char *text, bool is_utf8)
+{
+    if ((uint8_t)*text < ASCII_END)
+        return NULL;
+    for (size_t i = 0; i < COUNT_OF(lookalikes); i++)
+        if (lookalikes[i].is_utf8 == is_utf8 &&
+            strncmp(text, lookalikes[i].typeset, strlen(lookalikes[i].typeset)) == 0)
+            return &lookalikes[i];
+    return NULL;
+}
+
+void encoding_clean_pasted(struct contents *text)
+{
+    const bool is_utf8 = text_is_utf8(text->bytes, text->length);
+    const char *in = (const char *)text->bytes;
+    char *out = (char *)text->bytes;
+    bool line_start = true, quoted = false;
+
+    while (*in != '\0') {
+        const struct lookalike *lookalike = lookalike_at(in, is_utf8);
+        const size_t skipped = MAX(escape_length(in), line_start ? fence_length(in) : 0);
+
+        line_start = *in == '\n';
+        quoted = !line_start && quoted != (*in == '"');
+        if (skipped > 0) {
+            in += skipped;
+        } else if (lookalike != NULL && !(quoted && lookalike->plain[0] == '-')) {
+            out = mempcpy(out, lookalike->plain, strlen(lookalike->plain));
+            in += strlen(lookalike->typeset);
+        } else {
+            *out++ = *in++;
+        }
+    }
+    *out = '\0';
+    text->length = (size_t)(out - (char *)text->bytes);
+}
+
 unsigned encoding_last_line(const uint8_t *bytes, size_t length)
 {
     unsigned line = 1;

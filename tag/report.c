@@ -12,7 +12,10 @@
 
 static void add_uid(cJSON **object, const struct nfcgw_tag *tag)
 {
-    json_add_hex(object, "uid", tag->uid.bytes, tag->uid.length);
+    if (tag->uid.length > 0)
+        json_add_hex(object, "uid", tag->uid.bytes, tag->uid.length);
+    else
+        json_add(object, "uid", cJSON_CreateNull());
     if (tag->pad != NFCGW_PAD_NONE)
         json_add_text(object, "pad", pad_name(tag->pad));
 }

@@ -37,11 +37,16 @@ const struct format *format_by_id(enum nfcgw_format id);
 /* Parses `parse->source` with the format of this kind that claims it. */
 enum nfcgw_status format_parse_kind(struct parse *parse, enum format_kind kind);
 
+format_claims_fn chameleon_claims, hexdump_claims;
+format_parse_fn chameleon_parse, hexdump_parse;
 format_claims_fn eml_claims, flipper_claims, listing_claims, mct_claims, proxmark_bin_claims,
     proxmark_json_claims, taginfo_claims, taginfo_xml_claims;
 format_parse_fn eml_parse, flipper_parse, listing_parse, mct_parse, native_parse,
     proxmark_bin_parse, proxmark_json_parse, raw_parse, taginfo_parse, taginfo_xml_parse;
 format_write_fn eml_write, flipper_write, native_write, proxmark_bin_write, proxmark_json_write,
     raw_write;
+
+/* Takes the chip's version and signature from the prose of a TagInfo scan, text or XML. */
+void taginfo_read_prose(struct parse *parse);
 
 #endif

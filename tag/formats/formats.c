@@ -33,9 +33,12 @@ static const struct format formats[] = {
     {.name = "proxmark-bin", .kind = FORMAT_KIND_BINARY,
      .claims = proxmark_bin_claims, .parse = proxmark_bin_parse,
      .write = proxmark_bin_write, .id = NFCGW_FORMAT_PROXMARK_BIN},
+    {.name = "chameleon", .kind = FORMAT_KIND_JSON,
+     .claims = chameleon_claims, .parse = chameleon_parse},
     {.name = "taginfo-xml", .claims = taginfo_xml_claims, .parse = taginfo_xml_parse},
     {.name = "mct", .claims = mct_claims, .parse = mct_parse},
     {.name = "taginfo", .claims = taginfo_claims, .parse = taginfo_parse},
+    {.name = "hexdump", .claims = hexdump_claims, .parse = hexdump_parse},
     {.name = "listing", .claims = listing_claims, .parse = listing_parse},
     {.name = "eml", .claims = eml_claims, .parse = eml_parse,
      .write = eml_write, .id = NFCGW_FORMAT_EML, .extensions = {".eml"},
@@ -72,7 +75,7 @@ static enum nfcgw_status detect_and_parse(struct parse *parse, enum format_kind 
         return fallback->parse(parse);
     return FAIL(parse->error, NFCGW_ERR_INPUT,
                 "this text is not a dump in a known format: nfcgw, Proxmark3, Flipper, MCT, "
-                "TagInfo, NFC Tools, a page listing or hex");
+                "TagInfo, NFC Tools, a table of pages or blocks, or hex");
 }
 
 enum nfcgw_status format_parse_kind(struct parse *parse, enum format_kind kind)
@@ -101,15 +104,6 @@ static enum nfcgw_status parse_text(struct parse *parse)
     return format_parse_kind(parse, FORMAT_KIND_TEXT);
 }
 
-/* Text that was copied from a web page often has no-break spaces. */
-static void blank_no_break_spaces(char *text)
-{
-    static const char no_break_space[] = "\xC2\xA0";
-
-    while ((text = strstr(text, no_break_space)) != NULL)
-        memset(text, ' ', strlen(no_break_space));
-}
-
 static enum nfcgw_status parse_any(struct parse *parse, struct source file)
 {
     struct contents text;
@@ -121,7 +115,7 @@ static enum nfcgw_status parse_any(struct parse *parse, struct source file)
         parse->source = file;
         return format_parse_kind(parse, FORMAT_KIND_BINARY);
     }
-    blank_no_break_spaces((char *)text.bytes);
+    encoding_clean_pasted(&text);
     parse->source = (struct source){text.bytes, text.length};
 
     const enum nfcgw_status status = parse_text(parse);

@@ -82,7 +82,7 @@ static bool holds_hex(const char *line)
     size_t bytes = 0;
 
     while (*line != '\0') {
-        const size_t digits = strspn(line, "0123456789ABCDEFabcdef");
+        const size_t digits = strspn(line, HEX_DIGITS);
         const bool separated = line[digits] != '\0' && strchr(BLANKS ":", line[digits]) != NULL;
 
         bytes = digits == 2 ? bytes + 1 : 0;
@@ -134,6 +134,76 @@ bool row_scan_page(struct row *row, const char *text, const struct nfcgw_image *
     return *row_scan(row, text) == '\0' && row->length == image_page_size(image);
 }
 
+#define GROUP_GAPS BLANKS ":,"
+#define GROUP_ENDS GROUP_GAPS "|()[]#>"
+
+/* Appends a group of digits. One or three digits are a byte that lost or gained a digit. */
+static bool append_group(struct row *row, const char *group, size_t digits, size_t size)
+{
+    const bool odd = digits % 2 != 0;
+    const size_t count = odd ? 1 : digits / 2;
+
+    if (digits == 0 || (odd && digits > 3) || count > size - row->length)
+        return false;
+    for (size_t i = 0; i < count; i++, group += 2, row->length++) {
+        const int high = hex_digit(group[0]);
+        const int low = hex_digit(group[1]);
+
+        if (!odd && high >= 0 && low >= 0) {
+            row->bytes[row->length] = (uint8_t)(high << 4 | low);
+            row->known[row->length] = true;
+        } else if (odd || !is_unknown_byte(group)) {
+            if (row->damaged || (high < 0 && low < 0 && (odd || *group == '.')))
+                return false;
+            row->damaged = true;
+        }
+    }
+    return true;
+}
+
+const char *row_scan_loosely(struct row *row, const char *text, size_t size)
+{
+    *row = (struct row){0};
+    for (;;) {
+        const char *group = text + strspn(text, GROUP_GAPS);
+        struct row longer = *row;
+
+        if (strncmp(group, "0x", 2) == 0 && hex_digit(group[2]) >= 0)
+            group += 2;
+
+        const size_t digits = strcspn(group, GROUP_ENDS);
+        if (!append_group(&longer, group, digits, size))
+            return text;
+        *row = longer;
+        text = group + digits;
+    }
+}
+
+/* Whether the next group is hex too, and not a column of characters after a wider gap. */
+static bool more_hex_follows(const char *text)
+{
+    const size_t gap = strspn(text, GROUP_GAPS);
+    const size_t digits = strcspn(text + gap, GROUP_ENDS);
+
+    if (gap > 1 && strlen(text + gap) <= NFCGW_PAGE_SIZE)
+        return false;
+    return digits > 0 && strspn(text + gap, HEX_DIGITS) == digits;
+}
+
+bool row_scan_unit(struct row *row, const char *text)
+{
+    struct row page;
+    const char *end = row_scan_loosely(row, text, NFCGW_BLOCK_SIZE);
+
+    if (row->length == NFCGW_BLOCK_SIZE)
+        return !more_hex_follows(end);
+    end = row_scan_loosely(&page, text, NFCGW_PAGE_SIZE);
+    if (page.length != NFCGW_PAGE_SIZE || more_hex_follows(end))
+        return false;
+    *row = page;
+    return true;
+}
+
 const char *row_number(const char *text, unsigned base, unsigned *number)
 {
     size_t digits = 0;
@@ -174,5 +244,33 @@ enum nfcgw_status row_store_line(struct parse *parse, unsigned line, unsigned pa
 
     if (status != NFCGW_OK)
         error_prepend(parse->error, "line %u: ", line);
+    row_warn_of_damage(parse, line, row);
     return status;
+}
+
+enum nfcgw_status row_store_unit(struct parse *parse, unsigned line, unsigned page,
+                                 const struct row *row)
+{
+    struct nfcgw_image *image = parse->image;
+
+    if (parse->listed_end == 0)
+        image->tag.family =
+            row->length == NFCGW_BLOCK_SIZE ? NFCGW_FAMILY_CLASSIC : NFCGW_FAMILY_ULTRALIGHT;
+    if (row->length != image_page_size(image))
+        return FAIL(parse->error, NFCGW_ERR_INPUT,
+                    "line %u has %zu bytes, but the rows before it have %zu", line, row->length,
+                    image_page_size(image));
+    return row_store_line(parse, line, page, row);
+}
+
+enum nfcgw_status row_fail_unit(const struct parse *parse, unsigned line)
+{
+    return FAIL(parse->error, NFCGW_ERR_INPUT,
+                "line %u lacks the 4 hex bytes of a page, or the 16 of a block", line);
+}
+
+void row_warn_of_damage(struct parse *parse, unsigned line, const struct row *row)
+{
+    if (row->damaged)
+        parse_warn(parse, "line %u has a byte that is not hex, which counts as unknown", line);
 }

@@ -4,7 +4,8 @@
 
 #include "tag/formats/parse.h"
 
-#define BLANKS " \t"
+#define BLANKS     " \t"
+#define HEX_DIGITS "0123456789ABCDEFabcdef"
 
 enum {
     LINE_TEXT_MAX = 256,
@@ -40,6 +41,7 @@ struct row {
     size_t length;
     uint8_t bytes[NFCGW_BLOCK_SIZE];
     bool known[NFCGW_BLOCK_SIZE];
+    bool damaged; /* one byte is unknown because it is not hex */
 };
 
 /*
@@ -49,13 +51,26 @@ struct row {
 const char *row_scan(struct row *row, const char *text);
 /* Whether `text` is one page of the image, and nothing else. */
 bool row_scan_page(struct row *row, const char *text, const struct nfcgw_image *image);
+/*
+ * Reads groups of hex until the row has `size` bytes, and stops before a group that does not fit.
+ * One byte may be damaged. Returns the text after the last group.
+ */
+const char *row_scan_loosely(struct row *row, const char *text, size_t size);
+/* Whether `text` starts with a page or a block, read loosely. Other columns may follow. */
+bool row_scan_unit(struct row *row, const char *text);
 /* Reads a page number in this base; returns what follows it and any blanks, or NULL. */
 const char *row_number(const char *text, unsigned base, unsigned *number);
 
 /* Stores the row. Fails for a repeated page or one past PAGES_MAX, without naming the line. */
 enum nfcgw_status row_store(struct parse *parse, unsigned page, const struct row *row);
-/* row_store, with the line number in the error. */
+/* row_store, with the line number in the error, and a warning for a damaged byte. */
 enum nfcgw_status row_store_line(struct parse *parse, unsigned line, unsigned page,
                                  const struct row *row);
+/* row_store_line for a table whose first row decides between pages and Classic blocks. */
+enum nfcgw_status row_store_unit(struct parse *parse, unsigned line, unsigned page,
+                                 const struct row *row);
+/* The error for a row that row_scan_unit does not take. */
+enum nfcgw_status row_fail_unit(const struct parse *parse, unsigned line);
+void row_warn_of_damage(struct parse *parse, unsigned line, const struct row *row);
 
 #endif

@@ -1,56 +1,140 @@
 /*
- * A page to a line, among other text. The first shape is that of Ellerbach/LegoDimensions, and
- * the others are those of NFC Tools.
+ * Pasted tables with a page or block to a line, among other text:
  *
- *     Block: 04 - 01 03 A0 0C - Read only: True
- *     [ 01:03:A0:0C ] Addr. 04 : DATA
- *     [ 01:03:A0:0C ] Sector 04 : DATA
- *     Addr. 04 : DATA >> [ 01:03:A0:0C ] (r/w)
+ *     Block: 04 - 01 03 A0 0C - Read only: True     Ellerbach/LegoDimensions
+ *     [ 01:03:A0:0C ] Addr. 04 : DATA               NFC Tools, also with "Sector"
+ *     Addr. 04 : DATA >> [ 01:03:A0:0C ] (r/w)      NFC Tools
+ *     [=]   4/0x04 | 01 03 A0 0C | 0 | ....         Proxmark3
+ *     [=]    1 |   4 | 68 65 ...                    Proxmark3, with the sector first
+ *        1      7   FF FF ...                       Arduino's MFRC522, with the sector first
+ *     004: 01 03 a0 0c |....|                       nfcpy, where "*" repeats a row
+ *     Page 4: 01 03 A0 0C
  */
 #include <string.h>
 
+#include "base/bytes.h"
 #include "base/error.h"
+#include "base/hex.h"
+#include "tag/classic.h"
 #include "tag/formats/format.h"
 #include "tag/formats/lines.h"
 
-/* Where the page number and the bytes of a row start. `bytes` is NULL when they are missing. */
+#define SEPARATORS BLANKS ":|=,;"
+
+enum {
+    BASE_UNSTATED = 0,
+};
+
+/* The parts of a line that may be a row. */
 struct row_parts {
     const char *number, *bytes;
-    char closer; /* the character that follows the bytes */
+    unsigned base;
+    bool certain; /* only a row has such a label, so the line must be one */
+};
+
+struct listing {
+    unsigned base; /* of the numbers whose row does not show it */
+    bool started, repeats;
+    unsigned page;    /* of the last row */
+    struct row row;   /* the last row */
+    unsigned skipped; /* the first line since then that was no row */
 };
 
 static const char *after_char(const char *text, char mark)
 {
     const char *found = strchr(text, mark);
 
-    return found != NULL ? after_blanks(found + 1) : NULL;
+    return found != NULL ? after_blanks(found + 1) : "";
 }
 
-/* Returns false for a line that is not a row. */
-static bool split_row(struct row_parts *parts, const char *line)
+static const char *after_any(const char *text, const char *characters)
+{
+    return text + strspn(text, characters);
+}
+
+/* Skips Proxmark3's "[=]", and the marks of a Markdown table or quotation. */
+static const char *after_margin(const char *line)
+{
+    line = after_any(line, BLANKS "|>");
+    if (line[0] == '[' && line[1] != '\0' && strchr("=+#", line[1]) != NULL && line[2] == ']')
+        return after_any(line + strlen("[=]"), BLANKS "|");
+    return line;
+}
+
+static bool split_labelled(struct row_parts *parts, const char *line)
 {
     const char *number = after_prefix(line, "Block:");
 
-    if (number != NULL) {
-        *parts = (struct row_parts){number, after_char(line, '-'), '-'};
+    if (number != NULL && strchr(number, '-') != NULL) {
+        *parts = (struct row_parts){number, after_any(strchr(number, '-'), "-"), 16, true};
         return true;
     }
 
     const char *label = line[0] == '[' ? after_char(line, ']') : line;
-    if (label == NULL)
-        return false;
     number = after_prefix(label, "Addr.");
     if (number == NULL && label != line)
         number = after_prefix(label, "Sector");
-    if (number != NULL)
-        *parts = (struct row_parts){number, after_char(line, '['), ']'};
+    *parts = (struct row_parts){number, after_char(line, '['), 16, true};
     return number != NULL;
+}
+
+/* A sector's number, then the number of one of its blocks, and then that block. */
+static bool split_sector_row(struct row_parts *parts, const char *line)
+{
+    unsigned sector = 0, block = 0;
+    struct row row;
+    const char *number = row_number(line, 10, &sector);
+
+    if (number == NULL)
+        return false;
+    number = after_any(number, SEPARATORS);
+
+    const char *bytes = row_number(number, 10, &block);
+    if (bytes == NULL || classic_sector(block) != sector)
+        return false;
+    *parts = (struct row_parts){number, after_any(bytes, SEPARATORS), 10, false};
+    return row_scan_unit(&row, parts->bytes) && row.length == NFCGW_BLOCK_SIZE;
+}
+
+static bool split_numbered(struct row_parts *parts, const char *line)
+{
+    static const char *const labels[] = {"Page", "Block", "0x"};
+    unsigned page = 0;
+
+    *parts = (struct row_parts){.number = line};
+    for (size_t i = 0; i < COUNT_OF(labels); i++) {
+        const char *rest = after_prefix(parts->number, labels[i]);
+
+        if (rest != NULL)
+            parts->number = after_any(rest, BLANKS ":#");
+        if (rest != NULL && labels[i][0] == '0')
+            parts->base = 16;
+    }
+
+    const char *end = row_number(parts->number, 16, &page);
+    if (end != NULL && *end == '/') {
+        parts->base = 10;
+        end = row_number(after_prefix(end, "/0x"), 16, &page);
+    }
+    if (end == NULL || (strspn(end, SEPARATORS) == 0 && strspn(end - 1, BLANKS) == 0))
+        return false;
+    parts->bytes = after_any(end, SEPARATORS);
+    return true;
+}
+
+static bool split_row(struct row_parts *parts, const char *line)
+{
+    line = after_margin(line);
+    return split_labelled(parts, line) || split_sector_row(parts, line) ||
+           split_numbered(parts, line);
 }
 
 static bool next_row(struct lines *lines, struct row_parts *parts)
 {
+    struct row row;
+
     while (lines_next(lines))
-        if (split_row(parts, lines->text))
+        if (split_row(parts, lines->text) && (parts->certain || row_scan_unit(&row, parts->bytes)))
             return true;
     return false;
 }
@@ -58,33 +142,158 @@ static bool next_row(struct lines *lines, struct row_parts *parts)
 bool listing_claims(const struct parse *parse)
 {
     struct lines lines = {.rest = parse->source};
+    struct lines flipper = lines;
     struct row_parts parts;
 
-    return next_row(&lines, &parts);
+    /* A Flipper file also lists the pages that it did not read, so it needs its own parser. */
+    if (lines_find(&flipper, "Pages read:") || !next_row(&lines, &parts))
+        return false;
+    return parts.certain || next_row(&lines, &parts);
 }
 
-static enum nfcgw_status parse_row(struct parse *parse, unsigned line,
-                                   const struct row_parts *parts)
+/* Numbers are hex if one has a letter, and decimal if 10 is next to 9. */
+static unsigned find_base(struct parse *parse)
 {
+    struct lines lines = {.rest = parse->source};
+    struct row_parts parts;
+    unsigned previous = 0, number = 0, decimal = 0;
+    bool counts_in_tens = false, matters = false;
+
+    while (next_row(&lines, &parts)) {
+        const char *end = row_number(parts.number, 16, &number);
+
+        if (parts.base != BASE_UNSTATED)
+            continue;
+        if (row_number(parts.number, 10, &decimal) != end)
+            return 16;
+        counts_in_tens |= MIN(previous, number) % 16 == 9 &&
+                          MAX(previous, number) - MIN(previous, number) == 0x10 - 9;
+        matters |= number != decimal;
+        previous = number;
+    }
+    if (counts_in_tens || !matters)
+        return 10;
+
+    /* nfcpy counts in hex, and its "*" may hide every number that has a letter. */
+    lines = (struct lines){.rest = parse->source};
+    if (lines_find(&lines, "*"))
+        return 16;
+    parse_warn(parse, "the row numbers could be hex or decimal, and were read as decimal");
+    return 10;
+}
+
+static bool is_repeat(const struct listing *listing, const char *line)
+{
+    const char *rest = after_prefix(after_margin(line), "*");
+    struct row row;
+
+    return rest != NULL && listing->started &&
+           (*rest == '\0' || (row_scan_unit(&row, after_any(rest, SEPARATORS)) &&
+                              memcmp(row.bytes, listing->row.bytes, sizeof(row.bytes)) == 0));
+}
+
+static enum nfcgw_status store(struct parse *parse, struct listing *listing, unsigned line,
+                               unsigned page, const struct row *row)
+{
+    const bool adjacent = page == listing->page + 1 || page + 1 == listing->page;
+
+    if (listing->repeats) {
+        for (unsigned each = listing->page + 1; each < page; each++)
+            TRY(row_store_line(parse, line, each, &listing->row));
+    } else if (listing->started && listing->skipped != 0 && !adjacent) {
+        parse_warn(parse, "line %u is not a row of bytes, and was left out", listing->skipped);
+    }
+    *listing = (struct listing){.base = listing->base, .started = true, .page = page, .row = *row};
+    return row_store_unit(parse, line, page, row);
+}
+
+/* What Proxmark3 and Arduino print above the table. The signature takes two lines. */
+static void read_heading(struct parse *parse, struct lines *lines)
+{
+    const char *line = after_margin(lines->text);
+    const char *uid = after_prefix(line, "Card UID:");
+    const char *version = after_prefix(line, "Version");
+    const char *signature = after_prefix(line, "Signature");
+    uint8_t bytes[SIGNATURE_SIZE];
+    struct nfcgw_uid found;
+
+    if (uid != NULL && nfcgw_uid_parse(&found, uid, NULL) == NFCGW_OK)
+        parse->image->tag.uid = found;
+    if (version != NULL &&
+        hex_decode_exact(after_any(version, SEPARATORS "."), bytes, VERSION_SIZE))
+        parse_keep_version(parse, bytes);
+    if (signature == NULL)
+        return;
+
+    const size_t half = SIGNATURE_SIZE / 2;
+    struct lines next = *lines;
+    signature = after_any(signature, SEPARATORS ".");
+    if (hex_decode_exact(signature, bytes, SIGNATURE_SIZE) ||
+        (hex_decode_exact(signature, bytes, half) && lines_next(&next) &&
+         hex_decode_exact(after_margin(next.text), bytes + half, half)))
+        parse_keep_signature(parse, bytes);
+}
+
+static enum nfcgw_status read_line(struct parse *parse, struct listing *listing,
+                                   struct lines *lines)
+{
+    struct row_parts parts;
     struct row row = {0};
     unsigned page = 0;
-    const char *gap = row_number(parts->number, 16, &page);
-    const char *end = parts->bytes != NULL ? row_scan(&row, parts->bytes) : "";
+    const bool split = split_row(&parts, lines->text);
 
-    if (gap == NULL || (*gap != '-' && *gap != ':' && *gap != '\0'))
-        return FAIL(parse->error, NFCGW_ERR_INPUT, "line %u lacks a page number in hex", line);
-    if (row.length != NFCGW_PAGE_SIZE || (*end != parts->closer && *end != '\0'))
-        return FAIL(parse->error, NFCGW_ERR_INPUT, "line %u lacks the 4 hex bytes of a page", line);
-    return row_store_line(parse, line, page, &row);
+    if (split && row_scan_unit(&row, parts.bytes)) {
+        const unsigned base = parts.base != BASE_UNSTATED ? parts.base : listing->base;
+        const char *end = row_number(parts.number, base, &page);
+
+        if (end == NULL || (parts.certain && strchr("-:", *end) == NULL))
+            return FAIL(parse->error, NFCGW_ERR_INPUT, "line %u lacks a page number",
+                        lines->number);
+        return store(parse, listing, lines->number, page, &row);
+    }
+    /* Rows of a key's size are Proxmark3's table of keys, which follows the blocks. */
+    if (split && (parts.certain ||
+                  (listing->started && row.length > 2 && row.length != NFCGW_CLASSIC_KEY_SIZE)))
+        return row_fail_unit(parse, lines->number);
+    if (is_repeat(listing, lines->text))
+        listing->repeats = true;
+    else if (!listing->started)
+        read_heading(parse, lines);
+    else if (listing->skipped == 0)
+        listing->skipped = lines->number;
+    return NFCGW_OK;
+}
+
+/* A card returns zeros for a key that cannot be read, and most tools print what it returned. */
+static void forget_blank_keys(struct nfcgw_image *image)
+{
+    static const size_t offsets[] = {TRAILER_KEY_A, TRAILER_KEY_B};
+
+    for (unsigned block = classic_trailer(0); block < PAGES_MAX; block = classic_trailer(block + 1))
+        for (size_t i = 0; i < COUNT_OF(offsets); i++) {
+            const size_t start = (size_t)block * NFCGW_BLOCK_SIZE + offsets[i];
+
+            if (all_zero(image->bytes + start, NFCGW_CLASSIC_KEY_SIZE))
+                memset(image->known + start, false, NFCGW_CLASSIC_KEY_SIZE);
+        }
 }
 
 enum nfcgw_status listing_parse(struct parse *parse)
 {
     struct lines lines = {.rest = parse->source};
-    struct row_parts parts;
+    struct listing listing = {.base = find_base(parse)};
 
-    parse->image->tag.family = NFCGW_FAMILY_ULTRALIGHT;
-    while (next_row(&lines, &parts))
-        TRY(parse_row(parse, lines.number, &parts));
+    while (lines_next(&lines))
+        TRY(read_line(parse, &listing, &lines));
+    if (listing.repeats)
+        parse_warn(parse, "the table ends in \"*\", so its last rows are missing");
+    if (parse->image->tag.family != NFCGW_FAMILY_CLASSIC)
+        return NFCGW_OK;
+
+    /* Proxmark3 fills in the keys that it used. */
+    lines = (struct lines){.rest = parse->source};
+    if (!lines_find(&lines, "[=]"))
+        forget_blank_keys(parse->image);
+    parse_guess_classic_chip(parse);
     return NFCGW_OK;
 }

@@ -1,7 +1,5 @@
 /* MIFARE Classic Tool: "+Sector: 1", then a line for each block, with dashes for unknown bytes. */
 #include "base/error.h"
-#include "base/uid.h"
-#include "crc/crc.h"
 #include "tag/classic.h"
 #include "tag/formats/format.h"
 #include "tag/formats/lines.h"
@@ -43,27 +41,14 @@ static enum nfcgw_status read_sector(struct parse *parse, struct lines *lines)
         /* A line that starts with "*" is the app's note that it could not read the sector. */
         if (block == first && lines->text[0] == '*')
             return row_store_line(parse, lines->number, classic_trailer(first), &row);
-        if (!row_scan_page(&row, lines->text, parse->image))
+        if (*row_scan_loosely(&row, lines->text, NFCGW_BLOCK_SIZE) != '\0' ||
+            row.length != NFCGW_BLOCK_SIZE)
             return FAIL(parse->error, NFCGW_ERR_INPUT,
                         "line %u should be block %u, as 32 hex digits or dashes", lines->number,
                         block);
         TRY(row_store_line(parse, lines->number, block, &row));
     }
     return NFCGW_OK;
-}
-
-/* Sectors may be missing, so their count is only a lower bound. Prefer the SAK in block 0. */
-static const struct chip *likely_chip(const struct parse *parse)
-{
-    const uint8_t *head = parse->image->bytes;
-    const bool single = checksum_xor(head, UID_SINGLE + 1) == 0;
-    const struct chip *chip =
-        parse_classic_chip(head[single ? UID_SINGLE + 1 : UID_DOUBLE], parse->listed_end);
-    const struct chip *usual = chip_get(CHIP_CLASSIC_1K);
-
-    if (chip != NULL)
-        return chip;
-    return parse->listed_end <= usual->pages ? usual : chip_get(CHIP_CLASSIC_4K);
 }
 
 enum nfcgw_status mct_parse(struct parse *parse)
@@ -73,6 +58,6 @@ enum nfcgw_status mct_parse(struct parse *parse)
     parse->image->tag.family = NFCGW_FAMILY_CLASSIC;
     for (bool more = lines_find(&lines, HEADING); more; more = lines_next_uncommented(&lines))
         TRY(read_sector(parse, &lines));
-    image_set_chip(parse->image, likely_chip(parse), true);
+    parse_guess_classic_chip(parse);
     return NFCGW_OK;
 }

@@ -13,18 +13,23 @@
 enum {
     ATQA_UID_SIZE_BITS = 0xC0,
     SAK_VENDOR_BIT = 0x80,
+    DYNAMIC_LOCK_FILLER = 0xBD,
 };
 
-/* Sets the warning, unless there is one already. */
-NFCGW_PRINTF(2, 3) static void parse_warn(struct parse *parse, const char *format, ...)
+void parse_warn(struct parse *parse, const char *format, ...)
 {
+    char *text = parse->warning.text;
+    const size_t used = strlen(text);
+    char clause[NFCGW_MESSAGE_MAX];
     va_list arguments;
 
-    if (parse->warning.text[0] != '\0')
-        return;
     va_start(arguments, format);
-    text_format_escaped(parse->warning.text, sizeof(parse->warning.text), format, arguments);
+    text_format_escaped(clause, sizeof(clause), format, arguments);
     va_end(arguments);
+    if (used == 0)
+        memcpy(text, clause, strlen(clause) + 1);
+    else if (used + strlen("; ") + strlen(clause) < sizeof(parse->warning.text))
+        stpcpy(stpcpy(text + used, "; "), clause);
 }
 
 void parse_keep_version(struct parse *parse, const uint8_t version[VERSION_SIZE])
@@ -63,23 +68,87 @@ const struct chip *parse_classic_chip(uint8_t sak, unsigned blocks)
     return chip != NULL && chip->pages >= blocks ? chip : NULL;
 }
 
-/* Block 0 starts with a 4-byte UID and its XOR, or with a 7-byte UID, the SAK and the ATQA. */
+/* Whether a Classic card's SAK and then its ATQA, with these bits for the UID's size, are here. */
+static bool has_sak_and_atqa(const uint8_t *bytes, uint8_t size_bits)
+{
+    return parse_classic_chip(bytes[0], 1) != NULL &&
+           (bytes[1] & ATQA_UID_SIZE_BITS) == size_bits && bytes[2] == 0;
+}
+
+/*
+ * Block 0 starts with a 4-byte UID and its XOR, or with a 7-byte UID; the SAK and ATQA follow.
+ * One in 256 of the longer UIDs has that XOR by chance.
+ */
 static struct nfcgw_uid uid_from_block(const uint8_t block[NFCGW_BLOCK_SIZE])
 {
-    const bool is_double = checksum_xor(block, UID_SINGLE) != block[UID_SINGLE] &&
-                           (block[UID_DOUBLE + 1] & ATQA_UID_SIZE_BITS) == ATQA_DOUBLE_UID;
-    struct nfcgw_uid uid = {.length = is_double ? UID_DOUBLE : UID_SINGLE};
+    bool is_double = (block[UID_DOUBLE + 1] & ATQA_UID_SIZE_BITS) == ATQA_DOUBLE_UID;
 
+    if (checksum_xor(block, UID_SINGLE) == block[UID_SINGLE])
+        is_double = has_sak_and_atqa(block + UID_DOUBLE, ATQA_DOUBLE_UID) &&
+                    !has_sak_and_atqa(block + UID_SINGLE + 1, 0);
+
+    struct nfcgw_uid uid = {.length = is_double ? UID_DOUBLE : UID_SINGLE};
     memcpy(uid.bytes, block, uid.length);
     return uid;
+}
+
+uint8_t parse_block0_sak(const uint8_t block[NFCGW_BLOCK_SIZE])
+{
+    return block[uid_from_block(block).length == UID_DOUBLE ? UID_DOUBLE : UID_SINGLE + 1];
+}
+
+static void set_aside_hidden_sectors(struct nfcgw_image *image)
+{
+    const unsigned first = chip_get(CHIP_CLASSIC_1K)->pages;
+    const size_t start = (size_t)first * NFCGW_BLOCK_SIZE;
+    const size_t size = (size_t)EV1_BLOCKS * NFCGW_BLOCK_SIZE - start;
+
+    image->extras.page_count = (uint16_t)(EV1_BLOCKS - first);
+    memcpy(image->extras.bytes, image->bytes + start, size);
+    memcpy(image->extras.known, image->known + start, size);
+}
+
+void parse_guess_classic_chip(struct parse *parse)
+{
+    struct nfcgw_image *image = parse->image;
+    const uint8_t sak = image->tag.sak != 0 ? image->tag.sak : parse_block0_sak(image->bytes);
+    const struct chip *chip = parse_classic_chip(sak, parse->listed_end);
+
+    if (chip == NULL && parse->listed_end == EV1_BLOCKS)
+        set_aside_hidden_sectors(image);
+    if (chip == NULL &&
+        (parse->listed_end == EV1_BLOCKS || parse->listed_end <= chip_get(CHIP_CLASSIC_1K)->pages))
+        chip = chip_get(CHIP_CLASSIC_1K);
+    if (chip == NULL)
+        chip = chip_by_size(NFCGW_FAMILY_CLASSIC, parse->listed_end, false);
+    image_set_chip(image, chip != NULL ? chip : chip_get(CHIP_CLASSIC_4K), true);
+}
+
+const struct chip *parse_chip_by_cc(const uint8_t cc[NFCGW_PAGE_SIZE])
+{
+    const struct chip *chip = cc[0] == CC_MAGIC ? chip_by_cc_size(cc[CC_SIZE_BYTE]) : NULL;
+
+    return chip != NULL ? chip : chip_get(CHIP_NTAG215);
+}
+
+/* A damaged byte further on in block 0 does not hide the UID, SAK and ATQA. */
+static const uint8_t *uid_bytes(const struct nfcgw_image *image)
+{
+    if (image->tag.family != NFCGW_FAMILY_CLASSIC)
+        return image_pages(image, 0, 2);
+    return memchr(image->known, false, UID_DOUBLE + 3) == NULL ? image->bytes : NULL;
 }
 
 static enum nfcgw_status resolve_uid(struct parse *parse)
 {
     struct nfcgw_tag *tag = &parse->image->tag;
     const bool classic = tag->family == NFCGW_FAMILY_CLASSIC;
-    const uint8_t *head = image_pages(parse->image, 0, classic ? 1 : 2);
+    const uint8_t *head = uid_bytes(parse->image);
 
+    if (head == NULL && tag->uid.length == 0 && classic && image_known_end(parse->image) > 0) {
+        parse_warn(parse, "the UID is unknown, because the dump lacks block 0");
+        return NFCGW_OK;
+    }
     if (head == NULL && tag->uid.length == 0)
         return FAIL(parse->error, NFCGW_ERR_INPUT, "the dump has no UID: it lacks %s",
                     classic ? "block 0" : "page 0 or 1");
@@ -123,6 +192,36 @@ static void drop_rollover(struct parse *parse)
     }
 }
 
+/* Whether the chip's config pages hold a configuration, and not user data or zeros. */
+static bool shows_config(const struct nfcgw_image *image, const struct chip *chip)
+{
+    const uint8_t *config = image_pages(image, chip->config_page, 2);
+
+    return chip->config_page != 0 && config != NULL && config[1] == 0 && config[AUTH0_BYTE] != 0 &&
+           all_zero(config + NFCGW_PAGE_SIZE + 2, 2);
+}
+
+/*
+ * The chip of a file that ends at `end`. A file may lack PWD and PACK, or be the start of a larger
+ * chip: many tools read 16 pages of any tag.
+ */
+static const struct chip *chip_of_end(const struct nfcgw_image *image, unsigned end)
+{
+    const struct chip *chip = chip_of_size(image, end);
+    const uint8_t *cc = nfcgw_image_page(image, CC_PAGE);
+
+    if (image->tag.family != NFCGW_FAMILY_ULTRALIGHT || cc == NULL)
+        return chip;
+    if (end == chip_visible_end(parse_chip_by_cc(cc)))
+        return parse_chip_by_cc(cc);
+
+    const unsigned announced =
+        FIRST_USER_PAGE + (unsigned)cc[CC_SIZE_BYTE] * CC_SIZE_UNIT / NFCGW_PAGE_SIZE;
+    if (chip == NULL || cc[0] != CC_MAGIC || announced <= chip->pages || shows_config(image, chip))
+        return chip;
+    return chip_by_cc_size(cc[CC_SIZE_BYTE]);
+}
+
 static const struct chip *inferred_chip(const struct parse *parse, unsigned end)
 {
     const struct nfcgw_image *image = parse->image;
@@ -130,11 +229,11 @@ static const struct chip *inferred_chip(const struct parse *parse, unsigned end)
 
     /* Rows that were listed but not read still show the size. */
     if (parse->listed_end > end)
-        chip = chip_of_size(image, parse->listed_end);
+        chip = chip_of_end(image, parse->listed_end);
     if (chip == NULL && image->tag.family == NFCGW_FAMILY_ULTRALIGHT)
         chip = infer_chip(image, end);
     if (chip == NULL && parse->listed_end <= end)
-        chip = chip_of_size(image, end);
+        chip = chip_of_end(image, end);
     return chip;
 }
 
@@ -162,6 +261,9 @@ static enum nfcgw_auth apparent_auth(const struct nfcgw_image *image)
 {
     const struct protection protection = protection_of(image);
 
+    /* A file of 16 pages shows where its tool stopped, not where a password starts. */
+    if (image->chip != NULL && image_known_end(image) == FIRST_DYNAMIC_PAGE && !protection.reads)
+        return NFCGW_AUTH_NOT_NEEDED;
     if (infer_hides_pages(image, image_known_end(image)))
         return NFCGW_AUTH_NO_PASSWORD;
     if (protection.reads && nfcgw_image_page(image, protection.first_page) != NULL)
@@ -181,6 +283,39 @@ static void forget_blank_secrets(struct nfcgw_image *image)
     }
 }
 
+/* The first of the reserved bytes that end a page, or the page's size if there are none. */
+static size_t first_reserved_byte(const struct chip *chip, unsigned page)
+{
+    const enum page_role role = chip_page_role(chip, page);
+
+    if (role == PAGE_AUTH0 || role == PAGE_ACCESS) {
+        if (chip->config_page == 0)
+            return 1;
+        return role == PAGE_ACCESS ? 2 : NFCGW_PAGE_SIZE;
+    }
+    if (role == PAGE_DYNAMIC_LOCK)
+        return chip->mixed_freeze_bits != 0 ? 2 : 3;
+    return role == PAGE_COUNTER ? 2 : NFCGW_PAGE_SIZE;
+}
+
+/* Gives the reserved bytes of a page that was read the values that the chip returns for them. */
+static void fill_reserved_bytes(struct nfcgw_image *image)
+{
+    const struct chip *chip = image->chip;
+
+    for (unsigned page = chip->user_end; page < chip->pages; page++) {
+        const size_t start = (size_t)page * NFCGW_PAGE_SIZE;
+        const bool is_lock = page == chip->dynamic_lock_page && chip->config_page != 0;
+
+        for (size_t i = first_reserved_byte(chip, page); i < NFCGW_PAGE_SIZE; i++) {
+            if (image->known[start] && !image->known[start + i]) {
+                image->bytes[start + i] = is_lock ? DYNAMIC_LOCK_FILLER : 0;
+                image->known[start + i] = true;
+            }
+        }
+    }
+}
+
 enum nfcgw_status parse_finish(struct parse *parse)
 {
     struct nfcgw_image *image = parse->image;
@@ -192,6 +327,8 @@ enum nfcgw_status parse_finish(struct parse *parse)
     }
     if (image->tag.family != NFCGW_FAMILY_ULTRALIGHT)
         return NFCGW_OK;
+    if (parse->omits_reserved && image->chip != NULL)
+        fill_reserved_bytes(image);
     if (!parse->verbatim)
         image->auth = apparent_auth(image);
     forget_blank_secrets(image);

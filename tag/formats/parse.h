@@ -7,6 +7,9 @@
 #include "tag/formats/formats.h"
 
 #define KEY_FILE_MESSAGE "this looks like a key file, not a dump"
+enum {
+    EV1_BLOCKS = 72, /* a Classic 1K and the two hidden sectors that hold its signature */
+};
 
 /* The bytes of a file. A text has been converted by encoding_decode, and ends in a NUL. */
 struct source {
@@ -22,9 +25,13 @@ struct parse {
     const struct chip *stated_chip; /* the chip that the file names; version bytes override it */
     bool listed[PAGES_MAX];         /* the pages that have a row in the file, read or not */
     unsigned listed_end;            /* one past the last of those */
+    bool omits_reserved; /* the format leaves out the reserved bytes of lock and config pages */
     struct formats_warning warning;
     struct nfcgw_error *error;
 };
+
+/* Adds a clause to the warning, if there is room. */
+void parse_warn(struct parse *parse, const char *format, ...) NFCGW_PRINTF(2, 3);
 
 /* Whether pages 0-2 start at `offset`: each half of the UID is followed by its check byte. */
 bool source_has_check_bytes(struct source source, size_t offset);
@@ -32,6 +39,12 @@ bool source_has_check_bytes(struct source source, size_t offset);
 size_t pages_before_rollover(const uint8_t *bytes, size_t pages);
 /* The Classic card with this SAK, if it has at least `blocks` blocks; otherwise NULL. */
 const struct chip *parse_classic_chip(uint8_t sak, unsigned blocks);
+/* The SAK that a Classic card's block 0 holds after the UID. */
+uint8_t parse_block0_sak(const uint8_t block[NFCGW_BLOCK_SIZE]);
+/* Sets the Classic chip for a file that names none and may lack sectors. */
+void parse_guess_classic_chip(struct parse *parse);
+/* The chip that a capability container suggests. An amiibo, which has none, is an NTAG215. */
+const struct chip *parse_chip_by_cc(const uint8_t cc[NFCGW_PAGE_SIZE]);
 
 /* These store the value. All zeros count as absent: other tools write that for "not read". */
 void parse_keep_version(struct parse *parse, const uint8_t version[VERSION_SIZE]);

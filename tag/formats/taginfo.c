@@ -8,7 +8,7 @@
 #include "tag/formats/lines.h"
 
 #define MEMORY_HEADING "# Memory content"
-#define FLAGS          "*xX+.?rRpP-"
+#define FLAGS          "*xX+.?rRpPwWiIdD-"
 
 /* What follows "[04]"; NULL when the line starts otherwise. */
 static const char *after_address(const char *line, unsigned *page)
@@ -23,7 +23,9 @@ static const char *after_flags(const char *text)
 {
     const size_t flags = text != NULL ? strspn(text, FLAGS) : 0;
 
-    return flags > 0 && strspn(text + flags, BLANKS) > 0 ? text + flags : NULL;
+    if (flags == 0 || strspn(text, HEX_DIGITS) == flags)
+        return NULL;
+    return strspn(text + flags, BLANKS) > 0 ? text + flags : NULL;
 }
 
 /* The heading is optional, because people also paste the rows alone. */
@@ -44,16 +46,68 @@ static enum nfcgw_status read_row(struct parse *parse, const struct lines *lines
     struct row row = {0};
     unsigned page = 0;
     const char *bytes = after_flags(after_address(lines->text, &page));
-    const char *end = bytes != NULL ? row_scan(&row, bytes) : "";
-    const bool labelled = *end == '(' || *end == '|';
-    const bool whole = *end == '\0' && row.length == NFCGW_PAGE_SIZE;
 
-    /* A row may be short only if a label follows, which shows that it was not truncated. */
-    if (!whole && !(labelled && row.length <= NFCGW_PAGE_SIZE))
-        return FAIL(parse->error, NFCGW_ERR_INPUT,
-                    "line %u is not an Ultralight or NTAG page like \"[04] . 01 03 A0 0C\"",
-                    lines->number);
-    return row_store_line(parse, lines->number, page, &row);
+    if (bytes == NULL)
+        return row_fail_unit(parse, lines->number);
+    if (!row_scan_unit(&row, bytes)) {
+        const char *end = row_scan(&row, bytes);
+
+        /* A row may be short only if a label follows, which shows that it was not truncated. */
+        if (*end != '(' || row.length > NFCGW_PAGE_SIZE)
+            return row_fail_unit(parse, lines->number);
+        row.length = NFCGW_PAGE_SIZE;
+    }
+    return row_store_unit(parse, lines->number, page, &row);
+}
+
+/* Seven lines from "Vendor ID: NXP (0x04)" on give the bytes that follow the version's first. */
+static void read_version(struct parse *parse, struct lines lines)
+{
+    uint8_t version[VERSION_SIZE] = {0};
+
+    for (size_t i = 1; i < VERSION_SIZE; i++) {
+        const char *mark = strcasestr(lines.text, "(0x");
+        struct row row = {0};
+
+        if (mark == NULL || *row_scan(&row, mark + strlen("(0x")) != ')' || row.length != 1)
+            return;
+        version[i] = row.bytes[0];
+        lines_next(&lines);
+    }
+    parse_keep_version(parse, version);
+}
+
+/* Half of the signature, as in "r: 0x4F3E...". Being a number, it may lack its leading zeros. */
+static bool read_signature_half(const char *line, const char *label, uint8_t *half)
+{
+    char padded[SIGNATURE_SIZE + 1] = {0};
+    const char *number = strcasestr(line, label);
+
+    if (number == NULL)
+        return false;
+    number += strlen(label);
+
+    const size_t digits = strspn(number, HEX_DIGITS);
+    if (digits == 0 || digits > SIGNATURE_SIZE)
+        return false;
+    memset(padded, '0', SIGNATURE_SIZE);
+    memcpy(padded + SIGNATURE_SIZE - digits, number, digits);
+    return hex_decode_exact(padded, half, SIGNATURE_SIZE / 2);
+}
+
+void taginfo_read_prose(struct parse *parse)
+{
+    struct lines lines = {.rest = parse->source};
+    uint8_t signature[SIGNATURE_SIZE];
+
+    parse->omits_reserved = true;
+    while (lines_next(&lines)) {
+        if (strcasestr(lines.text, "Vendor ID:") != NULL)
+            read_version(parse, lines);
+        else if (read_signature_half(lines.text, " r: 0x", signature) && lines_next(&lines) &&
+                 read_signature_half(lines.text, " s: 0x", signature + SIGNATURE_SIZE / 2))
+            parse_keep_signature(parse, signature);
+    }
 }
 
 static enum nfcgw_status read_identity(struct parse *parse, const struct lines *lines)
@@ -99,5 +153,9 @@ enum nfcgw_status taginfo_parse(struct parse *parse)
     if (parse->listed_end == 0)
         return FAIL(parse->error, NFCGW_ERR_INPUT,
                     "the TagInfo scan has no pages under \"" MEMORY_HEADING "\"; make a full scan");
+    if (parse->image->tag.family == NFCGW_FAMILY_CLASSIC)
+        parse_guess_classic_chip(parse);
+    else
+        taginfo_read_prose(parse);
     return NFCGW_OK;
 }

@@ -151,6 +151,7 @@ enum nfcgw_status taginfo_xml_parse(struct parse *parse)
     struct xml_cursor cursor = {.content = (const char *)parse->source.bytes};
 
     parse->image->tag.family = NFCGW_FAMILY_ULTRALIGHT;
+    taginfo_read_prose(parse);
     while (next_tag(&cursor)) {
         if (is_tag(&cursor, "/scan"))
             return end_scan(parse, &cursor);

@@ -13,7 +13,8 @@ static void check_outcome(enum nfcgw_status status, const struct parse *parse)
         REQUIRE(status == NFCGW_ERR_INPUT, "not blamed on the file: %s", parse->error->message);
         return;
     }
-    REQUIRE(parse->image->tag.uid.length > 0, "a dump without a UID was accepted");
+    REQUIRE(parse->image->tag.uid.length > 0 || parse->image->tag.family == NFCGW_FAMILY_CLASSIC,
+            "a dump without a UID was accepted");
     require_presentable(parse->image);
     require_savable(parse->image);
 }
@@ -100,6 +101,13 @@ TEXT_TARGET(mct)
 TEXT_TARGET(taginfo)
 TEXT_TARGET(taginfo_xml)
 TEXT_TARGET(listing)
+TEXT_TARGET(hexdump)
+
+void fuzz_chameleon(const uint8_t *bytes, size_t length)
+{
+    if (mentions(bytes, length, "\"tag\""))
+        fuzz_text(NULL, parse_as_json, bytes, length);
+}
 
 void fuzz_hex(const uint8_t *bytes, size_t length)
 {

@@ -28,6 +28,8 @@ static const struct {
     {"taginfo", fuzz_taginfo},
     {"taginfo-xml", fuzz_taginfo_xml},
     {"listing", fuzz_listing},
+    {"hexdump", fuzz_hexdump},
+    {"chameleon", fuzz_chameleon},
     {"hex", fuzz_hex},
     {"ndef", fuzz_ndef},
     {"trace", fuzz_trace},

@@ -223,7 +223,7 @@ Test(formats_foreign, taginfo_hides_some_bytes)
     for (size_t i = 0; i < COUNT_OF(images); i++) {
         CHECK_TEXT(nfcgw_uid_format(&images[i].tag.uid).text, CHELL_UID);
         CHECK_TEXT(nfcgw_image_type(&images[i]), "NTAG213");
-        CHECK(images[i].bytes[access + 1] == 5 && !images[i].known[access + 2]);
+        CHECK(images[i].bytes[access + 1] == 5 && images[i].known[access + 3]);
         CHECK(!images[i].known[0]);
         CHECK_EQ(image_known_end(&images[i]), 0x2B);
     }
