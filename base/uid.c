@@ -47,3 +47,8 @@ bool uid_check_bytes_valid(const uint8_t pages[2 * NFCGW_PAGE_SIZE + 1])
     return pages[3] == (CASCADE_TAG ^ pages[0] ^ pages[1] ^ pages[2]) &&
            pages[8] == (pages[4] ^ pages[5] ^ pages[6] ^ pages[7]);
 }
+
+bool uid_is_random(const struct nfcgw_uid *uid)
+{
+    return uid->length == UID_SINGLE && uid->bytes[0] == 0x08;
+}

@@ -20,4 +20,7 @@ struct nfcgw_uid uid_from_pages(const uint8_t pages[2 * NFCGW_PAGE_SIZE]);
 /* Whether the check bytes BCC0 (in page 0) and BCC1 (in page 2) match the UID. */
 bool uid_check_bytes_valid(const uint8_t pages[2 * NFCGW_PAGE_SIZE + 1]);
 
+/* Whether the tag draws a new UID each time that it enters the field (ISO 14443-3). */
+bool uid_is_random(const struct nfcgw_uid *uid);
+
 #endif

@@ -40,8 +40,11 @@ static enum nfcgw_status set_keys(struct cli *cli, struct nfcgw_options *options
                         "--key takes 12 hex digits for a Classic card, or 32 for an Ultralight C");
         TRY(nfcgw_keys_add(cli->keys, key, length, cli->error));
     }
-    for (size_t i = 0; (given = option_nth(cli, &option_keys, i)) != NULL; i++)
+    for (size_t i = 0; (given = option_nth(cli, &option_keys, i)) != NULL; i++) {
         TRY(nfcgw_keys_load(cli->keys, given->value, cli->error));
+        if (nfcgw_keys_warning(cli->keys) != NULL)
+            notices_warn(&cli->notices, "%s", nfcgw_keys_warning(cli->keys));
+    }
     nfcgw_options_set_keys(options, cli->keys);
     return NFCGW_OK;
 }

@@ -16,6 +16,18 @@ uint8_t crc8_maxim(const uint8_t *bytes, size_t length)
     return (uint8_t)crc_reflected(0, 0x8C, bytes, length);
 }
 
+uint8_t crc8_mad(const uint8_t *bytes, size_t length)
+{
+    uint8_t crc = 0xC7;
+
+    for (size_t i = 0; i < length; i++) {
+        crc ^= bytes[i];
+        for (unsigned bit = 0; bit < 8; bit++)
+            crc = (uint8_t)(crc << 1 ^ ((crc & 0x80) != 0 ? 0x1D : 0));
+    }
+    return crc;
+}
+
 uint32_t crc32_jam(const uint8_t *bytes, size_t length)
 {
     return crc_reflected(0xFFFFFFFF, 0xEDB88320, bytes, length);

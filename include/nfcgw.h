@@ -375,7 +375,7 @@ enum nfcgw_status nfcgw_keys_add(struct nfcgw_keys *keys, const uint8_t *key, si
                                  struct nfcgw_error *error);
 
 /**
- * Adds the keys in a file.
+ * Adds the keys in a file. Lines that are not keys are skipped, as long as most lines are keys.
  * @param keys The set of keys.
  * @param path A dictionary with one key in hex on each line, or a Proxmark3 key file.
  * @param error Describes a failure. May be NULL.
@@ -383,6 +383,14 @@ enum nfcgw_status nfcgw_keys_add(struct nfcgw_keys *keys, const uint8_t *key, si
  */
 enum nfcgw_status nfcgw_keys_load(struct nfcgw_keys *keys, const char *path,
                                   struct nfcgw_error *error);
+
+/**
+ * Says which lines the last nfcgw_keys_load skipped.
+ * @param keys The set of keys.
+ * @return A message, or NULL if none was skipped. It belongs to `keys`, and lasts until the next
+ * load.
+ */
+const char *nfcgw_keys_warning(const struct nfcgw_keys *keys);
 
 /**
  * Frees a set of keys. Close the readers that use it first.

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "base/bytes.h"
+
 enum {
     SMALL_SECTORS = 32,
     SMALL_SECTOR = 4,
@@ -161,4 +163,17 @@ bool classic_find_writer(const struct nfcgw_image *image, unsigned block,
             classic_allows_change(image, block, *slot, bytes))
             return true;
     return false;
+}
+
+void classic_take_signature(struct nfcgw_image *image)
+{
+    const size_t offset = (CLASSIC_SIGNATURE_BLOCK - CLASSIC_HIDDEN_FIRST) * NFCGW_BLOCK_SIZE;
+    const struct extras *extras = &image->extras;
+
+    if (image->chip != chip_get(CHIP_CLASSIC_1K) || image->has_signature ||
+        memchr(extras->known + offset, false, SIGNATURE_SIZE) != NULL ||
+        all_zero(extras->bytes + offset, SIGNATURE_SIZE))
+        return;
+    memcpy(image->signature, extras->bytes + offset, SIGNATURE_SIZE);
+    image->has_signature = true;
 }

@@ -9,6 +9,10 @@ enum {
     TRAILER_ACCESS = 6,
     TRAILER_KEY_B = 10,
     ACCESS_BYTES = 4, /* three of access bits, and one for the user */
+
+    /* A Classic 1K EV1 has two more sectors than it announces. An image keeps them as extras. */
+    CLASSIC_HIDDEN_FIRST = 64,
+    CLASSIC_SIGNATURE_BLOCK = 69, /* and the next one */
 };
 
 enum classic_action {
@@ -46,5 +50,8 @@ bool classic_allows_change(const struct nfcgw_image *image, unsigned block,
 /* Finds the first slot whose key is known and may make that change. */
 bool classic_find_writer(const struct nfcgw_image *image, unsigned block,
                          const uint8_t bytes[NFCGW_BLOCK_SIZE], enum nfcgw_key_slot *slot);
+
+/* Sets the signature of a Classic 1K from its hidden blocks, if they hold one. */
+void classic_take_signature(struct nfcgw_image *image);
 
 #endif

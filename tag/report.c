@@ -7,6 +7,7 @@
 #include "base/bytes.h"
 #include "base/hex.h"
 #include "base/json.h"
+#include "base/uid.h"
 #include "tag/lego/lego.h"
 #include "tag/ndef/report.h"
 
@@ -34,6 +35,8 @@ static cJSON *report_origin(const struct origin *origin)
 
 static void add_chip_details(cJSON **object, const struct nfcgw_image *image)
 {
+    if (uid_is_random(&image->tag.uid))
+        json_add_bool(object, "uid_random", true);
     /* The whole Ultralight family has the same ATQA and SAK, so they are left out. */
     if (image->tag.family != NFCGW_FAMILY_ULTRALIGHT && image->tag.atqa != 0) {
         uint8_t atqa[sizeof(image->tag.atqa)];

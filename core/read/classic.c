@@ -6,18 +6,84 @@
 #include "base/error.h"
 #include "core/read/keys.h"
 #include "tag/classic.h"
+#include "tag/ndef/mad.h"
 
 enum {
     ATTEMPTS = 2,            /* RF noise looks like a NAK */
     BLOCK_0_SAK_MASK = 0x7F, /* some cards set the top bit in their copy of the SAK */
+    FEW_KEYS = 8,
+    QUICK_PUBLIC_KEYS = 3,
+    SECTORS_MAX = 40,
 };
 
-static const uint8_t factory_keys[][NFCGW_CLASSIC_KEY_SIZE] = {
-    {0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF},
-    {0xA0, 0xA1, 0xA2, 0xA3, 0xA4, 0xA5},
+enum key_search {
+    KEYS_QUICK, /* the likeliest few */
+    KEYS_ALL,
+};
+
+enum public_key {
+    KEY_FACTORY,
+    KEY_MAD,
+    KEY_NDEF,
+};
+
+static const uint8_t public_keys[][NFCGW_CLASSIC_KEY_SIZE] = {
+    [KEY_FACTORY] = {0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF},
+    [KEY_MAD] = {0xA0, 0xA1, 0xA2, 0xA3, 0xA4, 0xA5},
+    [KEY_NDEF] = {0xD3, 0xF7, 0xD3, 0xF7, 0xD3, 0xF7},
     {0xB0, 0xB1, 0xB2, 0xB3, 0xB4, 0xB5},
     {0x00, 0x00, 0x00, 0x00, 0x00, 0x00},
 };
+
+/* Key B of an EV1's sector 17, as Proxmark3 publishes it. */
+static const uint8_t signature_key[NFCGW_CLASSIC_KEY_SIZE] = {0x4B, 0x79, 0x1B, 0xEA, 0x7B, 0xCC};
+
+/* The keys to try before a long dictionary, each listed once. */
+struct likely_keys {
+    size_t count;
+    const uint8_t *keys[FEW_KEYS + COUNT_OF(public_keys) + 2 * SECTORS_MAX];
+};
+
+static bool is_listed(const struct likely_keys *likely, const uint8_t *key)
+{
+    for (size_t i = 0; i < likely->count; i++)
+        if (memcmp(likely->keys[i], key, NFCGW_CLASSIC_KEY_SIZE) == 0)
+            return true;
+    return false;
+}
+
+static void list_key(struct likely_keys *likely, const uint8_t *key)
+{
+    if (key != NULL && !is_listed(likely, key))
+        likely->keys[likely->count++] = key;
+}
+
+static void list_first_given_keys(struct likely_keys *likely, const struct nfcgw_keys *given)
+{
+    size_t index = 0;
+
+    for (unsigned i = 0; i < FEW_KEYS; i++)
+        list_key(likely, keys_next(given, NFCGW_CLASSIC_KEY_SIZE, &index));
+}
+
+static struct likely_keys list_likely_keys(const struct session *session, enum key_search search)
+{
+    const struct nfcgw_keys *given = session->reader->options.keys;
+    const size_t public_count = search == KEYS_QUICK ? QUICK_PUBLIC_KEYS : COUNT_OF(public_keys);
+    struct likely_keys likely = {0};
+
+    if (keys_count(given, NFCGW_CLASSIC_KEY_SIZE) <= FEW_KEYS)
+        list_first_given_keys(&likely, given);
+    for (size_t i = 0; i < public_count; i++)
+        list_key(&likely, public_keys[i]);
+    for (unsigned block = 0; block < session->image->chip->pages;
+         block = classic_trailer(block) + 1) {
+        list_key(&likely, classic_key(session->image, block, NFCGW_KEY_A));
+        list_key(&likely, classic_key(session->image, block, NFCGW_KEY_B));
+    }
+    list_first_given_keys(&likely, given);
+    return likely;
+}
 
 static enum nfcgw_status send_key(struct session *session, unsigned block, enum nfcgw_key_slot slot,
                                   const uint8_t *key)
@@ -38,24 +104,37 @@ static enum nfcgw_status send_key(struct session *session, unsigned block, enum 
 }
 
 /*
- * Returns NFCGW_ERR_REFUSED when no key is accepted. Sectors often share a key, so the key of the
- * previous sector is tried first.
+ * Returns NFCGW_ERR_REFUSED when no key is accepted. `expected` may be NULL. It is tried first, and
+ * again in its turn, since RF noise looks like a wrong key.
  */
+static enum nfcgw_status search_key(struct session *session, unsigned block,
+                                    enum nfcgw_key_slot slot, const uint8_t *expected,
+                                    enum key_search search)
+{
+    const struct likely_keys likely = list_likely_keys(session, search);
+    const struct nfcgw_keys *given = session->reader->options.keys;
+    enum nfcgw_status status = NFCGW_ERR_REFUSED;
+    const uint8_t *key = NULL;
+    size_t index = 0;
+
+    if (expected != NULL)
+        status = send_key(session, block, slot, expected);
+    for (size_t i = 0; status == NFCGW_ERR_REFUSED && i < likely.count; i++)
+        status = send_key(session, block, slot, likely.keys[i]);
+    while (status == NFCGW_ERR_REFUSED && search == KEYS_ALL &&
+           (key = keys_next(given, NFCGW_CLASSIC_KEY_SIZE, &index)) != NULL)
+        if (!is_listed(&likely, key))
+            status = send_key(session, block, slot, key);
+    return status;
+}
+
+/* Sectors often share a key, so the key of the previous sector is tried first. */
 static enum nfcgw_status find_key(struct session *session, unsigned block, enum nfcgw_key_slot slot)
 {
     const unsigned first = classic_first_block(block);
-    const uint8_t *key = first > 0 ? classic_key(session->image, first - 1, slot) : NULL;
-    enum nfcgw_status status = NFCGW_ERR_REFUSED;
-    size_t index = 0;
+    const uint8_t *previous = first > 0 ? classic_key(session->image, first - 1, slot) : NULL;
 
-    if (key != NULL)
-        status = send_key(session, block, slot, key);
-    while (status == NFCGW_ERR_REFUSED &&
-           (key = keys_next(session->reader->options.keys, NFCGW_CLASSIC_KEY_SIZE, &index)) != NULL)
-        status = send_key(session, block, slot, key);
-    for (size_t i = 0; status == NFCGW_ERR_REFUSED && i < COUNT_OF(factory_keys); i++)
-        status = send_key(session, block, slot, factory_keys[i]);
-    return status;
+    return search_key(session, block, slot, previous, KEYS_ALL);
 }
 
 /*
@@ -103,20 +182,28 @@ static enum nfcgw_status read_block(struct session *session, unsigned block,
     return NFCGW_OK;
 }
 
-static enum nfcgw_status read_with_slot(struct session *session, unsigned first, unsigned last,
-                                        enum nfcgw_key_slot slot)
+/* Reads what the key in `slot` may read of these blocks, once their sector has accepted it. */
+static enum nfcgw_status read_open_sector(struct session *session, unsigned first, unsigned last,
+                                          enum nfcgw_key_slot slot)
 {
     const struct nfcgw_image *image = session->image;
-    const enum nfcgw_status status = find_key(session, first, slot);
 
-    if (status != NFCGW_OK)
-        return ignore_refusal(status);
     if (classic_access(image, first) == NULL)
         TRY(read_block(session, classic_trailer(first), slot));
     for (unsigned block = first; block <= last; block++)
         if (image_lacks_page(image, block) && classic_allows(image, block, slot, CLASSIC_READ))
             TRY(read_block(session, block, slot));
     return NFCGW_OK;
+}
+
+static enum nfcgw_status read_with_slot(struct session *session, unsigned first, unsigned last,
+                                        enum nfcgw_key_slot slot)
+{
+    const enum nfcgw_status status = find_key(session, first, slot);
+
+    if (status != NFCGW_OK)
+        return ignore_refusal(status);
+    return read_open_sector(session, first, last, slot);
 }
 
 static bool lacks_any(const struct nfcgw_image *image, unsigned first, unsigned last)
@@ -148,6 +235,145 @@ enum nfcgw_status classic_card_read(struct session *session, unsigned first, uns
     else
         image->auth = NFCGW_AUTH_NO_PASSWORD;
     return NFCGW_OK;
+}
+
+static bool is_mad_sector(unsigned block)
+{
+    return classic_sector(block) == classic_sector(MAD_1_BLOCK) ||
+           classic_sector(block) == classic_sector(MAD_2_BLOCK);
+}
+
+/*
+ * Authenticates to a sector of the MAD or of NDEF, and reads its trailer. NFCGW_ERR_REFUSED when no
+ * key opens it. `slot` receives the slot of the key that did.
+ */
+static enum nfcgw_status open_ndef_sector(struct session *session, unsigned block,
+                                          enum key_search search, enum nfcgw_key_slot *slot)
+{
+    const uint8_t *expected = public_keys[is_mad_sector(block) ? KEY_MAD : KEY_NDEF];
+    enum nfcgw_status status = search_key(session, block, NFCGW_KEY_A, expected, search);
+
+    *slot = NFCGW_KEY_A;
+    if (status == NFCGW_ERR_REFUSED && search == KEYS_ALL) {
+        *slot = NFCGW_KEY_B;
+        status = find_key(session, block, *slot);
+    }
+    if (status != NFCGW_OK)
+        return status;
+    return read_block(session, classic_trailer(block), *slot);
+}
+
+/* Reads the blocks that the search for the message asks for, until it asks for one in vain. */
+static enum nfcgw_status read_message(struct session *session, enum key_search search)
+{
+    const struct nfcgw_image *image = session->image;
+    enum nfcgw_key_slot slot = NFCGW_KEY_A;
+    unsigned open_trailer = 0;
+
+    for (;;) {
+        const struct ndef_message message = mad_find_message(image);
+        const unsigned first = message.needed_first;
+
+        if (message.state != NDEF_UNREAD)
+            return NFCGW_OK;
+        /* Search again after the trailer, which may show that the sector is not needed. */
+        if (classic_trailer(first) != open_trailer) {
+            open_trailer = classic_trailer(first);
+            TRY(open_ndef_sector(session, first, is_mad_sector(first) ? KEYS_QUICK : search,
+                                 &slot));
+            continue;
+        }
+
+        const unsigned last = MIN(message.needed_end, open_trailer) - 1;
+        TRY(read_open_sector(session, first, last, slot));
+        if (lacks_any(image, first, last) || classic_access(image, first) == NULL)
+            return NFCGW_OK;
+    }
+}
+
+enum nfcgw_status classic_card_read_ndef(struct session *session, bool for_event)
+{
+    if (session->reader->options.password_use == NFCGW_PASSWORD_NONE)
+        return NFCGW_OK;
+
+    const enum nfcgw_status status = read_message(session, for_event ? KEYS_QUICK : KEYS_ALL);
+    /* A brief tap still gives an event with the UID and the type. */
+    if (for_event && status == NFCGW_ERR_TAG_LOST)
+        return NFCGW_OK;
+    return ignore_refusal(status);
+}
+
+/* Key B is searched for only where key A cannot do the job, since it is usually secret. */
+static enum nfcgw_status read_sector_to_write(struct session *session, unsigned first)
+{
+    const struct nfcgw_image *image = session->image;
+    const unsigned last = classic_trailer(first) - 1;
+    const enum classic_action action = is_mad_sector(first) ? CLASSIC_READ : CLASSIC_WRITE;
+    enum nfcgw_key_slot slot = NFCGW_KEY_A;
+    const enum nfcgw_status status = open_ndef_sector(session, first, KEYS_ALL, &slot);
+
+    if (status != NFCGW_OK)
+        return ignore_refusal(status);
+    TRY(read_open_sector(session, first, last, slot));
+    for (unsigned block = first; slot == NFCGW_KEY_A && block <= last; block++)
+        if (!classic_allows(image, block, NFCGW_KEY_A, action) &&
+            classic_allows(image, block, NFCGW_KEY_B, action))
+            return read_with_slot(session, first, last, NFCGW_KEY_B);
+    return NFCGW_OK;
+}
+
+enum nfcgw_status classic_card_read_ndef_area(struct session *session)
+{
+    TRY(read_sector_to_write(session, 0));
+
+    struct mad mad = mad_parse(session->image);
+    if (mad.state == MAD_UNREAD && mad.block == MAD_2_BLOCK) {
+        TRY(read_sector_to_write(session, MAD_2_BLOCK));
+        mad = mad_parse(session->image);
+    }
+    for (size_t at = 0; mad.state == MAD_OK && at < mad.area.size; at += NFCGW_BLOCK_SIZE) {
+        const unsigned block = ndef_area_page(&mad.area, at);
+
+        if (block == classic_first_block(block))
+            TRY(read_sector_to_write(session, block));
+    }
+    return NFCGW_OK;
+}
+
+/* The hidden sector is no part of the card's blocks, so this leaves the image's memory alone. */
+static enum nfcgw_status read_signature(struct session *session, uint8_t signature[SIGNATURE_SIZE])
+{
+    const struct command authenticate = {.kind = COMMAND_CLASSIC_KEY,
+                                         .page = CLASSIC_SIGNATURE_BLOCK,
+                                         .slot = NFCGW_KEY_B,
+                                         .bytes = signature_key};
+    struct command read = {.kind = COMMAND_READ_BLOCK, .page = CLASSIC_SIGNATURE_BLOCK};
+    struct nfcgw_answer answer;
+
+    session->authenticated = false;
+    TRY(session_send(session, &authenticate, NULL));
+    for (size_t at = 0; at < SIGNATURE_SIZE; at += NFCGW_BLOCK_SIZE, read.page++) {
+        TRY(session_send(session, &read, &answer));
+        memcpy(signature + at, answer.bytes, NFCGW_BLOCK_SIZE);
+    }
+    return NFCGW_OK;
+}
+
+enum nfcgw_status classic_card_read_signature(struct session *session)
+{
+    struct nfcgw_image *image = session->image;
+    uint8_t signature[SIGNATURE_SIZE];
+
+    if (image->chip != chip_get(CHIP_CLASSIC_1K))
+        return NFCGW_OK;
+
+    /* Most cards lack the sector. However they or the reader fail over that, the dump is good. */
+    const enum nfcgw_status status = read_signature(session, signature);
+    if (status == NFCGW_OK && !all_zero(signature, sizeof(signature))) {
+        memcpy(image->signature, signature, sizeof(signature));
+        image->has_signature = true;
+    }
+    return status == NFCGW_ERR_CANCELLED ? status : NFCGW_OK;
 }
 
 /* NFCGW_ERR_REFUSED when no key opens a sector up to block `last`. */

@@ -21,6 +21,15 @@ enum nfcgw_status classic_card_detect(struct session *session, enum sector_searc
  * unknown. The keys that worked are stored in the image's sector trailers.
  */
 enum nfcgw_status classic_card_read(struct session *session, unsigned first, unsigned last);
+/*
+ * Reads no more than the MAD and the NDEF message. What no key opens stays unknown. An event tries
+ * only a few keys. With NFCGW_PASSWORD_NONE no key is sent.
+ */
+enum nfcgw_status classic_card_read_ndef(struct session *session, bool for_event);
+/* Reads the MAD and all NDEF sectors, and finds the keys that may write those. */
+enum nfcgw_status classic_card_read_ndef_area(struct session *session);
+/* Reads the originality signature, if the card is a Classic 1K EV1. */
+enum nfcgw_status classic_card_read_signature(struct session *session);
 /* Fails with NFCGW_ERR_PASSWORD if any of these blocks is unread, and names their sectors. */
 enum nfcgw_status classic_card_check_read(const struct session *session, unsigned first,
                                           unsigned last);

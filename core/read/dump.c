@@ -92,12 +92,14 @@ static enum nfcgw_status read_classic_card(struct session *session,
     const unsigned last = request->kind == READ_RANGE ? request->last : chip->pages - 1U;
 
     if (request->kind == READ_INFO || request->kind == READ_EVENT)
-        return NFCGW_OK;
+        return classic_card_read_ndef(session, request->kind == READ_EVENT);
     if (last >= chip->pages)
         return FAIL(session->error, NFCGW_ERR_USAGE,
                     "block %u is past the end: this %s has blocks 0-%u", last, chip->name,
                     chip->pages - 1U);
     TRY(classic_card_read(session, request->first, last));
+    if (request->kind == READ_DUMP)
+        TRY(classic_card_read_signature(session));
     return classic_card_check_read(session, request->first, last);
 }
 

@@ -19,6 +19,7 @@ struct key {
 struct nfcgw_keys {
     struct key *items;
     size_t count, capacity;
+    struct nfcgw_error warning; /* about the last file; an empty message when there is none */
 };
 
 struct nfcgw_keys *nfcgw_keys_new(void)
@@ -69,6 +70,15 @@ const uint8_t *keys_next(const struct nfcgw_keys *keys, size_t length, size_t *i
     return NULL;
 }
 
+size_t keys_count(const struct nfcgw_keys *keys, size_t length)
+{
+    size_t count = 0;
+
+    for (size_t index = 0; keys_next(keys, length, &index) != NULL;)
+        count++;
+    return count;
+}
+
 bool keys_have(const struct nfcgw_keys *keys, size_t length)
 {
     size_t index = 0;
@@ -81,6 +91,8 @@ static enum nfcgw_status parse_dictionary(struct nfcgw_keys *keys, struct source
 {
     struct lines lines = {.rest = source};
     const size_t count_before = keys->count;
+    unsigned bad_lines = 0;
+    unsigned first_bad_line = 0;
 
     for (bool first = true; lines_next(&lines); first = false) {
         uint8_t key[NFCGW_ULTRALIGHT_KEY_SIZE];
@@ -89,14 +101,27 @@ static enum nfcgw_status parse_dictionary(struct nfcgw_keys *keys, struct source
         lines.text[strcspn(lines.text, "#")] = '\0';
         if (lines.text[0] == '\0' || (first && line_is_title(lines.text)))
             continue;
-        /* Do not quote the line: it may be a secret key with one typo. */
-        if (!hex_decode(lines.text, key, sizeof(key), &length) || !is_key_length(length))
-            return FAIL(error, NFCGW_ERR_INPUT, "line %u is not a key, which has " KEY_SIZES,
-                        lines.number);
-        TRY(nfcgw_keys_add(keys, key, length, error));
+        if (hex_decode(lines.text, key, sizeof(key), &length) && is_key_length(length))
+            TRY(nfcgw_keys_add(keys, key, length, error));
+        else if (bad_lines++ == 0)
+            first_bad_line = lines.number;
     }
-    if (keys->count == count_before)
+    if (bad_lines == 0 && keys->count == count_before)
         return FAIL(error, NFCGW_ERR_INPUT, "the file holds no key");
+
+    /* Do not quote a bad line: it may be a secret key with one typo. */
+    if (bad_lines >= keys->count - count_before) {
+        keys->count = count_before;
+        return FAIL(error, NFCGW_ERR_INPUT, "line %u is not a key, which has " KEY_SIZES,
+                    first_bad_line);
+    }
+    if (bad_lines == 1)
+        nfcgw_fail(&keys->warning, NFCGW_ERR_INPUT, "line %u is not a key, and was skipped",
+                   first_bad_line);
+    else if (bad_lines > 1)
+        nfcgw_fail(&keys->warning, NFCGW_ERR_INPUT,
+                   "%u lines are not keys, and were skipped; the first is line %u", bad_lines,
+                   first_bad_line);
     return NFCGW_OK;
 }
 
@@ -131,10 +156,18 @@ enum nfcgw_status nfcgw_keys_load(struct nfcgw_keys *keys, const char *path,
 {
     struct contents contents;
 
+    keys->warning = (struct nfcgw_error){0};
     TRY(file_read(&contents, path, error));
     const enum nfcgw_status status = keys_parse(keys, contents.bytes, contents.length, error);
     if (status != NFCGW_OK)
         error_prepend(error, "%s: ", path);
+    else if (nfcgw_keys_warning(keys) != NULL)
+        error_prepend(&keys->warning, "%s: ", path);
     free(contents.bytes);
     return status;
+}
+
+const char *nfcgw_keys_warning(const struct nfcgw_keys *keys)
+{
+    return keys->warning.message[0] != '\0' ? keys->warning.message : NULL;
 }

@@ -6,6 +6,7 @@
 
 /* Iterates over the keys of this length. Start with `*index` at 0. Returns NULL at the end. */
 const uint8_t *keys_next(const struct nfcgw_keys *keys, size_t length, size_t *index);
+size_t keys_count(const struct nfcgw_keys *keys, size_t length);
 /* `keys` may be NULL, here and above. */
 bool keys_have(const struct nfcgw_keys *keys, size_t length);
 /* Adds the keys from the contents of a key file: text, or a Proxmark3 binary. */

@@ -70,7 +70,10 @@ static enum nfcgw_status plan_classic_card(struct plan *plan, struct session *se
 {
     const struct consent consent = {.irreversible = session->reader->options.irreversible};
 
-    TRY(classic_card_read(session, 0, session->image->chip->pages - 1U));
+    if (change->kind == CHANGE_NDEF)
+        TRY(classic_card_read_ndef_area(session));
+    else
+        TRY(classic_card_read(session, 0, session->image->chip->pages - 1U));
     TRY(add_writes(plan, change, session->error));
     return guard_plan(plan, consent, session->error);
 }

@@ -12,6 +12,11 @@ enum {
     KEY_A_AT = 0,
     ACCESS_AT = 6,
     KEY_B_AT = 10,
+
+    HIDDEN_FIRST_BLOCK = 64,
+    HIDDEN_END_BLOCK = 72,
+    SIGNATURE_BLOCK = 69,
+    SECOND_MAD_BLOCK = 64,
 };
 
 /* The key that is allowed, for access bits C1 C2 C3 = 000 to 111: A, B, both (*) or none (-). */
@@ -79,6 +84,65 @@ void classic_manufacture(struct sim_tag *tag)
             memcpy(block_bytes(tag, block), transport, sizeof(transport));
 }
 
+static unsigned block_count(const struct sim_tag *tag)
+{
+    return tag->hidden_sectors ? HIDDEN_END_BLOCK : tag->chip->pages;
+}
+
+/* Only key B of sector 17 is modelled. It may read the signature, and nothing may write it. */
+void classic_add_hidden_sectors(struct sim_tag *tag)
+{
+    static const uint8_t access_and_key_b[] = {0x70, 0xF0, 0xF8, 0x00, 0x4B,
+                                               0x79, 0x1B, 0xEA, 0x7B, 0xCC};
+
+    tag->hidden_sectors = true;
+    memcpy(block_bytes(tag, SIGNATURE_BLOCK), tag->signature, SIM_SIGNATURE_SIZE);
+    memcpy(block_bytes(tag, trailer_of(SIGNATURE_BLOCK)) + ACCESS_AT, access_and_key_b,
+           sizeof(access_and_key_b));
+}
+
+void classic_copy_hidden_sectors(struct sim_tag *tag, const struct nfcgw_image *image)
+{
+    if (tag->chip->type != CHIP_CLASSIC_1K ||
+        (!image->has_signature && image->extras.page_count == 0))
+        return;
+    classic_add_hidden_sectors(tag);
+    for (size_t i = 0; i < (HIDDEN_END_BLOCK - HIDDEN_FIRST_BLOCK) * NFCGW_BLOCK_SIZE; i++)
+        if (image->extras.known[i])
+            block_bytes(tag, HIDDEN_FIRST_BLOCK)[i] = image->extras.bytes[i];
+}
+
+/* A directory that gives every sector to NDEF. The first two bytes are its CRC and info byte. */
+static void put_directory(struct sim_tag *tag, unsigned block, uint8_t crc, uint8_t info)
+{
+    static const uint8_t key_and_access[] = {0xA0, 0xA1, 0xA2, 0xA3, 0xA4, 0xA5, 0x78, 0x77, 0x88};
+    uint8_t *const trailer = block_bytes(tag, trailer_of(block));
+    uint8_t *next = block_bytes(tag, block);
+
+    *next++ = crc;
+    *next++ = info;
+    while (next < trailer) {
+        *next++ = 0x03;
+        *next++ = 0xE1;
+    }
+    next = mempcpy(trailer, key_and_access, sizeof(key_and_access));
+    *next = tag->chip->pages > SECOND_MAD_BLOCK ? 0xC2 : 0xC1;
+}
+
+void classic_format_ndef(struct sim_tag *tag)
+{
+    static const uint8_t key_and_access[] = {0xD3, 0xF7, 0xD3, 0xF7, 0xD3,
+                                             0xF7, 0x7F, 0x07, 0x88, 0x40};
+    static const uint8_t empty_message[] = {0x03, 0x00, 0xFE};
+
+    for (unsigned block = 0; block < tag->chip->pages; block = trailer_of(block) + 1)
+        memcpy(block_bytes(tag, trailer_of(block)), key_and_access, sizeof(key_and_access));
+    put_directory(tag, 1, 0x14, 0x01);
+    if (tag->chip->pages > SECOND_MAD_BLOCK)
+        put_directory(tag, SECOND_MAD_BLOCK, 0xE8, 0x01);
+    memcpy(block_bytes(tag, 4), empty_message, sizeof(empty_message));
+}
+
 bool classic_authenticate(struct sim_tag *tag, uint8_t block, enum nfcgw_key_slot slot,
                           const uint8_t key[NFCGW_CLASSIC_KEY_SIZE])
 {
@@ -87,7 +151,7 @@ bool classic_authenticate(struct sim_tag *tag, uint8_t block, enum nfcgw_key_slo
     tag->open_trailer = (uint8_t)trailer_of(block);
     tag->key_slot = slot;
     tag->authenticated =
-        block < tag->chip->pages && memcmp(trailer + (slot == NFCGW_KEY_A ? KEY_A_AT : KEY_B_AT),
+        block < block_count(tag) && memcmp(trailer + (slot == NFCGW_KEY_A ? KEY_A_AT : KEY_B_AT),
                                            key, NFCGW_CLASSIC_KEY_SIZE) == 0;
     return tag->authenticated;
 }

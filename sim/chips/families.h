@@ -20,6 +20,12 @@ bool ultralight_page_locked(struct sim_tag *tag, unsigned page);
 bool ultralight_store(struct sim_tag *tag, unsigned page, const uint8_t bytes[NFCGW_PAGE_SIZE]);
 
 void classic_manufacture(struct sim_tag *tag);
+/* Turns a Classic 1K into an EV1, whose hidden sector 17 holds `tag->signature`. */
+void classic_add_hidden_sectors(struct sim_tag *tag);
+/* Formats a card from the factory for NDEF, with an empty message. */
+void classic_format_ndef(struct sim_tag *tag);
+/* Adds an EV1's hidden sectors if the dump has them, or has a signature. */
+void classic_copy_hidden_sectors(struct sim_tag *tag, const struct nfcgw_image *image);
 bool classic_authenticate(struct sim_tag *tag, uint8_t block, enum nfcgw_key_slot slot,
                           const uint8_t key[NFCGW_CLASSIC_KEY_SIZE]);
 void classic_command(struct sim_tag *tag, const uint8_t *command, size_t length,

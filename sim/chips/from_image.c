@@ -98,6 +98,7 @@ enum nfcgw_status sim_tag_from_image(struct sim_tag *tag, const struct nfcgw_ima
         fill_ultralight(tag, image, kind);
     } else {
         copy_known(tag, image);
+        classic_copy_hidden_sectors(tag, image);
         if (image->tag.atqa != 0) {
             tag->atqa = image->tag.atqa;
             tag->sak = image->tag.sak;

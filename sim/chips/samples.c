@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "base/error.h"
+#include "sim/chips/families.h"
 
 enum {
     BATMAN = 1,
@@ -47,20 +48,28 @@ static void make_blank(struct sim_tag *tag)
     sim_tag_new(tag, CHIP_NTAG213, &uid);
 }
 
+/* One URI record, in which 04 stands for "https://". */
+static const char web_address[] = "\x03\x15\xD1\x01\x11U\x04"
+                                  "example.org/tags\xFE";
+
 static void make_ndef(struct sim_tag *tag)
 {
-    /* One URI record, in which 04 stands for "https://". */
-    static const char message[] = "\x03\x15\xD1\x01\x11U\x04"
-                                  "example.org/tags\xFE";
     const struct nfcgw_uid uid = sample_uid(5);
 
     sim_tag_new(tag, CHIP_NTAG215, &uid);
-    memcpy(sim_tag_page(tag, SIM_FIRST_USER_PAGE), message, sizeof(message) - 1);
+    memcpy(sim_tag_page(tag, SIM_FIRST_USER_PAGE), web_address, sizeof(web_address) - 1);
 }
 
 static void make_classic(struct sim_tag *tag)
 {
     sim_tag_new(tag, CHIP_CLASSIC_1K, &(struct nfcgw_uid){4, {0x5A, 0x06, 0x3C, 0x7E}});
+}
+
+static void make_classic_ndef(struct sim_tag *tag)
+{
+    sim_tag_new(tag, CHIP_CLASSIC_1K, &(struct nfcgw_uid){4, {0x5A, 0x08, 0x3C, 0x7E}});
+    classic_format_ndef(tag);
+    memcpy(tag->memory + 4 * NFCGW_BLOCK_SIZE, web_address, sizeof(web_address) - 1);
 }
 
 static void make_desfire(struct sim_tag *tag)
@@ -77,6 +86,7 @@ const struct sim_sample sim_samples[] = {
     {"blank", "an NTAG213 from the factory", make_blank},
     {"ndef", "an NTAG215 that holds a web address", make_ndef},
     {"classic", "a MIFARE Classic 1K from the factory", make_classic},
+    {"classic-ndef", "a MIFARE Classic 1K that holds a web address", make_classic_ndef},
     {"desfire", "a DESFire card, whose memory only `nfcgw cvend desfire` reaches", make_desfire},
     {NULL, NULL, NULL},
 };

@@ -20,6 +20,7 @@ struct sim_tag {
     uint8_t sak;
     uint8_t signature[SIM_SIGNATURE_SIZE];
     uint8_t memory[SIM_MEMORY_MAX]; /* includes PWD, PACK and keys */
+    bool hidden_sectors;            /* a Classic 1K EV1, which has sectors 16 and 17 */
     uint8_t failed_attempts;        /* wrong passwords, counted against AUTHLIM */
 
     /* Lost without power. */

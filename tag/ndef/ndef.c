@@ -5,6 +5,7 @@
 #include <strings.h>
 
 #include "base/bytes.h"
+#include "tag/ndef/mad.h"
 #include "tag/ndef/wire.h"
 
 enum {
@@ -154,6 +155,8 @@ struct ndef_message ndef_find(const struct nfcgw_image *image)
 {
     const uint8_t *cc = nfcgw_image_page(image, CC_PAGE);
 
+    if (image->tag.family == NFCGW_FAMILY_CLASSIC)
+        return mad_find_message(image);
     if (image->tag.family != NFCGW_FAMILY_ULTRALIGHT || (cc != NULL && cc[0] != CC_MAGIC))
         return (struct ndef_message){.state = NDEF_ABSENT};
     if (cc == NULL)

@@ -38,7 +38,7 @@ struct ndef_message {
     unsigned needed_first, needed_end;
 };
 
-/* Finds the first message TLV of an Ultralight or NTAG. */
+/* Finds the first message TLV of an Ultralight, NTAG or Classic card. */
 struct ndef_message ndef_find(const struct nfcgw_image *image);
 /* Finds the first message TLV in any area of the image. */
 struct ndef_message ndef_find_in(const struct nfcgw_image *image, const struct ndef_area *area);

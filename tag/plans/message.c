@@ -237,8 +237,8 @@ enum nfcgw_status plan_ndef(struct plan *plan, const uint8_t *message, size_t le
     const struct nfcgw_image *image = &plan->before;
     uint8_t cc_size = 0;
 
-    if (image->tag.family != NFCGW_FAMILY_ULTRALIGHT)
-        return FAIL(error, NFCGW_ERR_UNSUPPORTED, "NDEF is written only to an Ultralight or NTAG");
+    if (image->tag.family == NFCGW_FAMILY_CLASSIC)
+        return plan_classic_ndef(plan, message, length, error);
     TRY(plan_container(plan, &cc_size, error));
 
     const struct ndef_area area = writable_area(image, cc_size, length == 0);

@@ -58,6 +58,8 @@ enum nfcgw_status plan_restore(struct plan *plan, const struct nfcgw_image *sour
 /* A `length` of 0 erases: it also puts zeros over the old message. */
 enum nfcgw_status plan_ndef(struct plan *plan, const uint8_t *message, size_t length,
                             struct nfcgw_error *error);
+enum nfcgw_status plan_classic_ndef(struct plan *plan, const uint8_t *message, size_t length,
+                                    struct nfcgw_error *error);
 /* The writes for a message TLV at position `start` of any area. The TLV must fit there. */
 void plan_ndef_in(struct plan *plan, const struct ndef_area *area, size_t start,
                   const uint8_t *message, size_t length);

@@ -5,15 +5,6 @@
 
 SUITE(keys);
 
-static size_t count_keys(const struct nfcgw_keys *keys, size_t length)
-{
-    size_t count = 0;
-
-    for (size_t index = 0; keys_next(keys, length, &index) != NULL;)
-        count++;
-    return count;
-}
-
 static enum nfcgw_status load(struct nfcgw_keys *keys, const char *text, struct nfcgw_error *error)
 {
     return nfcgw_keys_load(keys, scratch_file("keys.dic", text).text, error);
@@ -31,8 +22,8 @@ Test(keys, a_dictionary_holds_keys_of_every_length)
                   &error),
              error);
     CHECK_HEX(keys_next(keys, 6, &index), 6, "A0A1A2A3A4A5");
-    CHECK_EQ(count_keys(keys, 4), 1);
-    CHECK_EQ(count_keys(keys, 16), 1);
+    CHECK_EQ(keys_count(keys, 4), 1);
+    CHECK_EQ(keys_count(keys, 16), 1);
     nfcgw_keys_free(keys);
 }
 
@@ -48,6 +39,20 @@ Test(keys, a_bad_line_is_named_but_not_shown)
     nfcgw_keys_free(keys);
 }
 
+Test(keys, a_few_typos_are_skipped_with_a_warning)
+{
+    struct nfcgw_keys *keys = nfcgw_keys_new();
+    struct nfcgw_error error;
+
+    CHECK_OK(load(keys, "FFFFFFFFFFFF\nA0A1A2A3A4AO\nD3F7D3F7D3F7\n", &error), error);
+    CHECK_EQ(keys_count(keys, 6), 2);
+    CHECK_HAS(nfcgw_keys_warning(keys), "keys.dic: line 2 ");
+    CHECK(strstr(nfcgw_keys_warning(keys), "A0A1") == NULL);
+    CHECK_OK(load(keys, "112233445566\n", &error), error);
+    CHECK(nfcgw_keys_warning(keys) == NULL);
+    nfcgw_keys_free(keys);
+}
+
 Test(keys, real_key_files_load)
 {
     const struct path binary = shared_path("corpus/files/pm3-classic-1k-keys.bin");
@@ -56,9 +61,9 @@ Test(keys, real_key_files_load)
     struct nfcgw_error error;
 
     CHECK_OK(nfcgw_keys_load(keys, binary.text, &error), error);
-    CHECK_EQ(count_keys(keys, 6), 32);
+    CHECK_EQ(keys_count(keys, 6), 32);
     CHECK_OK(nfcgw_keys_load(keys, text.text, &error), error);
-    CHECK_EQ(count_keys(keys, 6), 35);
+    CHECK_EQ(keys_count(keys, 6), 35);
     nfcgw_keys_free(keys);
 }
 

@@ -6,8 +6,9 @@
 #include <string.h>
 
 #include "base/uid.h"
+#include "crc/crc.h"
 #include "tag/lego/lego.h"
-#include "tag/ndef/ndef.h"
+#include "tag/ndef/mad.h"
 #include "tests/fuzz/fuzz.h"
 
 static void check_record_round_trip(const struct ndef_record *record)
@@ -83,6 +84,27 @@ static void check_toy(struct nfcgw_image *image)
             "%s %u changed when it was written", lego_kind_name(toy.kind), toy.id);
 }
 
+/* Reads the bytes as a Classic 4K too. The MAD's CRCs are put right unless block 0 is odd. */
+static void check_classic(const uint8_t *bytes, size_t length)
+{
+    struct nfcgw_image image = {0};
+
+    image_set_chip(&image, chip_get(CHIP_CLASSIC_4K), false);
+    for (unsigned block = 0; block < MIN(length / NFCGW_BLOCK_SIZE, PAGES_MAX); block++)
+        image_set_page(&image, block, bytes + block * NFCGW_BLOCK_SIZE);
+    if (bytes[0] % 2 == 0) {
+        uint8_t *first = image.bytes + MAD_1_BLOCK * NFCGW_BLOCK_SIZE;
+        uint8_t *second = image.bytes + MAD_2_BLOCK * NFCGW_BLOCK_SIZE;
+
+        first[0] = crc8_mad(first + 1, 2 * NFCGW_BLOCK_SIZE - 1);
+        second[0] = crc8_mad(second + 1, 3 * NFCGW_BLOCK_SIZE - 1);
+    }
+
+    const struct ndef_message message = ndef_find(&image);
+    if (message.state == NDEF_PRESENT)
+        check_records(message.bytes, message.length);
+}
+
 void fuzz_ndef(const uint8_t *bytes, size_t length)
 {
     struct nfcgw_image image = {.tag.family = NFCGW_FAMILY_ULTRALIGHT};
@@ -98,4 +120,5 @@ void fuzz_ndef(const uint8_t *bytes, size_t length)
     check_message(&image);
     require_presentable(&image);
     check_toy(&image);
+    check_classic(bytes, length);
 }
