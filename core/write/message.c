@@ -10,7 +10,11 @@ static enum nfcgw_status plan_message(struct nfcgw_reader *reader, const struct 
     const struct change change = {
         .kind = CHANGE_NDEF, .bytes = message->bytes, .length = message->length};
 
-    return plan_make(reader, tag, &change, plan, error);
+    /* Planning reads the old message, which may hold a Wi-Fi key. */
+    reader->options.hide_replies = true;
+    const enum nfcgw_status status = plan_make(reader, tag, &change, plan, error);
+    reader->options.hide_replies = false;
+    return status;
 }
 
 enum nfcgw_status nfcgw_plan_text(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
@@ -43,23 +47,11 @@ enum nfcgw_status nfcgw_plan_ndef(struct nfcgw_reader *reader, const struct nfcg
 
     *plan = NULL;
     TRY(ndef_encode(&message, records, count, error));
-
-    /* The tag may hold the same key already, and planning reads it. */
-    for (size_t i = 0; i < count; i++)
-        if (records[i].kind == NFCGW_RECORD_WIFI)
-            reader->options.hide_replies = true;
-    const enum nfcgw_status status = plan_message(reader, tag, &message, plan, error);
-    reader->options.hide_replies = false;
-    return status;
+    return plan_message(reader, tag, &message, plan, error);
 }
 
 enum nfcgw_status nfcgw_plan_ndef_erase(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
                                         struct nfcgw_plan **plan, struct nfcgw_error *error)
 {
-    /* What is being erased may be a Wi-Fi key. */
-    reader->options.hide_replies = true;
-    const enum nfcgw_status status =
-        plan_message(reader, tag, &(struct ndef_bytes){0}, plan, error);
-    reader->options.hide_replies = false;
-    return status;
+    return plan_message(reader, tag, &(struct ndef_bytes){0}, plan, error);
 }

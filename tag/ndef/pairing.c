@@ -69,10 +69,11 @@ static const char *security_name(struct span credential)
 /* Some writers pad a name or key with NULs. */
 static void copy_string(char *out, size_t capacity, struct span value)
 {
+    if (value.bytes == NULL)
+        return;
     while (value.length > 0 && value.bytes[value.length - 1] == '\0')
         value.length--;
-    if (value.length > 0)
-        text_repair(out, capacity, value.bytes, value.length);
+    text_repair(out, capacity, value.bytes, value.length);
 }
 
 void ndef_decode_wifi(struct ndef_record *record)

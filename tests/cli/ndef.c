@@ -53,6 +53,17 @@ static void check_key_is_hidden(const struct run *run)
                run->err);
 }
 
+ON_MAIN_READERS(cli_ndef, a_write_hides_the_key_that_it_replaces)
+{
+    struct sim_tag tag = tag_from("ndef");
+    const struct sim_fixture fixture = sim_fixture_start(kind->driver, kind->profile, &tag);
+
+    CHECK_DONE(RUN("ndef", "write", "--wifi=Home", "--wifi-key", KEY, fixture.reader));
+    check_key_is_hidden(RUN("ndef", "write", "--text=Hello", "-v", fixture.reader));
+    CHECK_TEXT(json_at(RUN("info", fixture.reader)->out, "ndef.0.text"), "Hello");
+    sim_stop(fixture.sim);
+}
+
 ON_EVERY_READER(cli_ndef, records_are_written_in_order_read_back_and_erased)
 {
     struct sim_tag tag = tag_from("ndef");

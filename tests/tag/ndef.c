@@ -120,6 +120,20 @@ Test(ndef, media_types)
     }
 }
 
+Test(ndef, a_network_is_encoded_as_one_credential)
+{
+    const struct nfcgw_record network = {
+        .kind = NFCGW_RECORD_WIFI, .value = "Hi", .key = "12345678"};
+    struct ndef_bytes message;
+    struct nfcgw_error error;
+
+    CHECK_OK(ndef_encode(&message, &network, 1, &error), error);
+    CHECK_HEX(
+        message.bytes, message.length,
+        "D21731 6170706C69636174696F6E2F766E642E7766612E777363 100E002D 1026000101 104500024869"
+        "100300020020 100F00020008 102700083132333435363738 10200006FFFFFFFFFFFF");
+}
+
 Test(ndef, each_status)
 {
     static const char *const cases[][2] = {
