@@ -234,6 +234,11 @@ static void read_heading(struct parse *parse, struct lines *lines)
         parse_keep_signature(parse, bytes);
 }
 
+static bool is_own_heading(const char *line)
+{
+    return strstr(line, " Hex ") != NULL && strstr(line, " Meaning") != NULL;
+}
+
 static enum nfcgw_status read_line(struct parse *parse, struct listing *listing,
                                    struct lines *lines)
 {
@@ -255,6 +260,9 @@ static enum nfcgw_status read_line(struct parse *parse, struct listing *listing,
     if (split && (parts.certain ||
                   (listing->started && row.length > 2 && row.length != NFCGW_CLASSIC_KEY_SIZE)))
         return row_fail_unit(parse, lines->number);
+    if (!listing->started && is_own_heading(lines->text))
+        return FAIL(parse->error, NFCGW_ERR_INPUT,
+                    "this is nfcgw's table for people, which cannot be read back; use the JSON");
     if (is_repeat(listing, lines->text))
         listing->repeats = true;
     else if (!listing->started)

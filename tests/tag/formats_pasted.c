@@ -99,6 +99,7 @@ Test(formats_pasted, bad_tables_name_the_cause)
         {"0: 04 71 67 9A\n1: 5A 54 42 80\n2: CC 48 00\n", "line 3 lacks"},
         {"0: 04 71 67 9A\n1: 5A 54 42 80\n2: CC 48 00 00 00\n", "line 3 lacks"},
         {"0: 04 71 67 9A\n1: " BLOCK "\n", "line 2 has 16 bytes"},
+        {"Page Hex ASCII Meaning\n0x00 04 71 67 9A\n0x01 5A 54 42 80\n", "table for people"},
         {"0000000 7104 9a67 545a 8042 48cc 0000 10e1 0012\n", "swapped"},
         {"00000000  " HEX_ROW "\n00000020  " HEX_ROW "\n", "line 2 starts at offset 0x20"},
         {"00000000  " HEX_ROW "\n*\n", "cut short"},
