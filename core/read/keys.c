@@ -144,6 +144,7 @@ enum nfcgw_status keys_parse(struct nfcgw_keys *keys, const uint8_t *bytes, size
     TRY(encoding_decode(&text, bytes, length, error));
     if (text.bytes == NULL)
         return parse_proxmark_keys(keys, (struct source){bytes, length}, error);
+    encoding_clean_pasted(&text);
 
     const enum nfcgw_status status =
         parse_dictionary(keys, (struct source){text.bytes, text.length}, error);
