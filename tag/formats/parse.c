@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "base/uid.h"
 #include "crc/crc.h"
+#include "tag/classic.h"
 #include "tag/infer.h"
 #include "tag/locks.h"
 
@@ -325,6 +326,7 @@ enum nfcgw_status parse_finish(struct parse *parse)
         drop_rollover(parse);
         TRY(resolve_chip(parse));
     }
+    classic_take_signature(image);
     if (image->tag.family != NFCGW_FAMILY_ULTRALIGHT)
         return NFCGW_OK;
     if (parse->omits_reserved && image->chip != NULL)

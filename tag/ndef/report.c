@@ -111,6 +111,7 @@ void report_add_ndef(cJSON **object, const struct nfcgw_image *image)
     const struct ndef_message message = ndef_find(image);
 
     json_add(object, "ndef", report_records(&message));
-    if (image->tag.family == NFCGW_FAMILY_ULTRALIGHT || image->tag.family == NFCGW_FAMILY_CLASSIC)
+    if (image->tag.family == NFCGW_FAMILY_ULTRALIGHT ||
+        (image->tag.family == NFCGW_FAMILY_CLASSIC && image->auth != NFCGW_AUTH_UNSUPPORTED))
         json_add_text(object, "ndef_status", status_names[ndef_status(&message)]);
 }

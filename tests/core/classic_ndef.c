@@ -6,6 +6,7 @@
 #include "sim/chips/families.h"
 #include "tag/classic.h"
 #include "tag/ndef/mad.h"
+#include "tag/plans/plan.h"
 #include "tests/support/reader_fixture.h"
 
 SUITE(classic_ndef);
@@ -85,6 +86,68 @@ ON_MAIN_READERS(classic_ndef, info_reads_only_the_sectors_of_the_message)
     CHECK_EQ(image_known_end(fixture.image), 8);
     CHECK(nfcgw_image_page(fixture.image, 5) == NULL);
     fixture_close(&fixture);
+}
+
+ON_EVERY_READER(classic_ndef, a_text_a_url_and_a_network_read_back_and_are_erased)
+{
+    static const struct nfcgw_record records[] = {
+        {.kind = NFCGW_RECORD_TEXT, .value = "hello"},
+        {.kind = NFCGW_RECORD_URI, .value = "https://example.org/a"},
+        {.kind = NFCGW_RECORD_WIFI, .value = "Home", .key = "open sesame"},
+    };
+    struct reader_fixture fixture;
+    struct nfcgw_plan *plan = NULL;
+
+    skip_without_classic(kind);
+    make_card(&fixture, CHIP_CLASSIC_1K, true);
+    const struct sim_tag empty = fixture.tag;
+    fixture_open(&fixture, kind);
+    CHECK_OK(
+        nfcgw_plan_ndef(fixture.reader, NULL, records, COUNT_OF(records), &plan, &fixture.error),
+        fixture.error);
+    CHECK_OK(nfcgw_apply(fixture.reader, plan, &fixture.error), fixture.error);
+    nfcgw_plan_free(plan);
+    check_info(&fixture, "\"ndef_status\":\"ok\"");
+    check_json(fixture.image, "\"text\":\"hello\"");
+    check_json(fixture.image, "\"uri\":\"https://example.org/a\"");
+    check_json(fixture.image, "\"ssid\":\"Home\"");
+    check_json(fixture.image, "\"key\":\"open sesame\"");
+
+    CHECK_OK(nfcgw_plan_ndef_erase(fixture.reader, NULL, &plan, &fixture.error), fixture.error);
+    CHECK_OK(nfcgw_apply(fixture.reader, plan, &fixture.error), fixture.error);
+    nfcgw_plan_free(plan);
+    check_info(&fixture, "\"ndef_status\":\"empty\"");
+    fixture_close(&fixture);
+    CHECK(memcmp(fixture.tag.memory, empty.memory, sizeof(empty.memory)) == 0);
+}
+
+/* Wherever the TLV starts in its block, each write but the last leaves an empty message. */
+Test(classic_ndef, an_interrupted_write_leaves_an_empty_message)
+{
+    static struct plan plan;
+    struct reader_fixture fixture;
+    uint8_t message[300];
+
+    memset(message, 0x55, sizeof(message));
+    for (size_t start = 0; start <= NFCGW_BLOCK_SIZE; start++) {
+        check_context("start %zu", start);
+        make_card(&fixture, CHIP_CLASSIC_1K, true);
+        put(&fixture, 4, 0, "000000");
+        put(&fixture, 4, start, "0308 D101045504612E62 FE");
+        plan = (struct plan){0};
+        image_set_chip(&plan.before, chip_get(CHIP_CLASSIC_1K), false);
+        for (unsigned block = 0; block < fixture.tag.chip->pages; block++)
+            image_set_page(&plan.before, block, fixture.tag.memory + block * NFCGW_BLOCK_SIZE);
+        CHECK_OK(plan_ndef(&plan, message, sizeof(message), &fixture.error), fixture.error);
+        CHECK(plan.count > 0);
+        for (size_t i = 0; i < plan.count; i++) {
+            image_set_page(&plan.before, plan.writes[i].page, plan.writes[i].bytes);
+
+            const struct ndef_message found = ndef_find(&plan.before);
+            CHECK_EQ(found.state, NDEF_PRESENT);
+            CHECK_EQ(found.length, i + 1 < plan.count ? 0 : sizeof(message));
+        }
+    }
 }
 
 ON_MAIN_READERS(classic_ndef, a_long_message_continues_in_the_second_directory)
@@ -181,4 +244,14 @@ ON_MAIN_READERS(classic_ndef, a_dump_reads_the_signature_of_an_ev1)
     CHECK(memcmp(fixture.image->signature, fixture.tag.signature, SIGNATURE_SIZE) == 0);
     CHECK_EQ(image_known_end(fixture.image), 64);
     fixture_close(&fixture);
+}
+
+Test(classic_ndef, a_file_gives_its_message)
+{
+    struct nfcgw_image *image = NULL;
+    struct nfcgw_error error;
+
+    CHECK_OK(nfcgw_image_load(&image, "tests/fuzz/seeds/ndef/ndef-classic-mad.bin", &error), error);
+    check_json(image, "\"https://example.com/aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa\"");
+    nfcgw_image_free(image);
 }
