@@ -41,6 +41,12 @@ struct origin {
     bool simulated;
 };
 
+enum lego_password_check {
+    LEGO_PASSWORD_UNCHECKED,
+    LEGO_PASSWORD_ACCEPTED,
+    LEGO_PASSWORD_REFUSED,
+};
+
 /* Plain data: it may live on the stack, start as {0} and be copied. */
 struct nfcgw_image {
     struct nfcgw_tag tag;
@@ -48,6 +54,7 @@ struct nfcgw_image {
     bool type_inferred;
     uint16_t answered_end; /* READ succeeded below this page, secrets included; 0 for a file */
     enum nfcgw_auth auth;
+    enum lego_password_check lego_password;
     struct origin origin;
 
     /* The toy according to the tag library. It is used only while the toy's pages are unread. */

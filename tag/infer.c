@@ -120,6 +120,9 @@ static bool protects_own_config(const struct nfcgw_image *image, const struct ch
 {
     const uint8_t *config = nfcgw_image_page(image, chip->config_page);
 
+    /* Memory that ends right after PACK is far more likely a plain NTAG than a protected one. */
+    if (limit == chip->config_page + PACK_OFFSET + 1U)
+        return false;
     return chip->config_page != 0 && !chip->needs_version && uid_fits(image, chip) &&
            limit < chip->pages && config != NULL && config[AUTH0_BYTE] == limit &&
            cc_fits_below(image, chip->user_end);

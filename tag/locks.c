@@ -16,6 +16,9 @@ enum {
     MIXED_KEY_BIT = 15,
 
     AUTH1_WRITES_ONLY = 0x01,
+
+    MIRROR_PAGE_BYTE = 2,
+    MIRROR_BYTE_BITS = 2,
 };
 
 /* For each bit of a word, the lock bits that it freezes. */
@@ -122,6 +125,35 @@ struct protection protection_of(const struct nfcgw_image *image)
         protection.reads = reads;
     }
     return protection;
+}
+
+struct mirror mirror_of(const struct nfcgw_image *image)
+{
+    /* In characters: the UID, the counter and the tamper message. An "x" separates them. */
+    static const size_t lengths[] = {14, 6, 8};
+    const struct chip *chip = image->chip;
+
+    if (chip == NULL || chip->mirror == MIRROR_NONE)
+        return (struct mirror){0};
+
+    const uint8_t *config = nfcgw_image_page(image, chip->config_page);
+    if (config == NULL || config[MIRROR_PAGE_BYTE] < FIRST_USER_PAGE)
+        return (struct mirror){0};
+
+    /* The top bits of the first byte choose the parts, and the next two the byte in the page. */
+    const unsigned shift = chip->mirror == MIRROR_UID_COUNTER_TAMPER ? 5 : 6;
+    const unsigned parts = chip->mirror == MIRROR_UID ? 1U : (unsigned)config[0] >> shift;
+    const size_t start = (size_t)config[MIRROR_PAGE_BYTE] * NFCGW_PAGE_SIZE +
+                         (size_t)(config[0] >> (shift - MIRROR_BYTE_BITS)) % NFCGW_PAGE_SIZE;
+    size_t end = start;
+
+    for (size_t i = 0; i < COUNT_OF(lengths); i++)
+        if ((parts >> i & 1) != 0)
+            end += lengths[i] + (end > start);
+    /* The chip ignores a mirror that would run past its user memory. */
+    if (end > (size_t)chip->user_end * NFCGW_PAGE_SIZE)
+        return (struct mirror){0};
+    return (struct mirror){start, end};
 }
 
 static void set_unfrozen_bits(uint8_t *word, const uint8_t *wanted, unsigned freeze_bits,

@@ -1,4 +1,4 @@
-/* Lock bits and password settings of the Ultralight family. */
+/* Lock bits, password settings and mirrors of the Ultralight family. */
 #ifndef TAG_LOCKS_H
 #define TAG_LOCKS_H
 
@@ -25,6 +25,13 @@ struct protection {
 };
 
 struct protection protection_of(const struct nfcgw_image *image);
+
+/* The bytes of memory that read as the UID or a counter, whatever is stored there. */
+struct mirror {
+    size_t start, end; /* byte offsets; equal when no mirror is known to be on */
+};
+
+struct mirror mirror_of(const struct nfcgw_image *image);
 
 /*
  * What a page reads as once `written` has been accepted: lock and CC bits only ever get set,

@@ -46,6 +46,8 @@ static void add_chip_details(cJSON **object, const struct nfcgw_image *image)
     }
     if (image->tag.family != NFCGW_FAMILY_ULTRALIGHT && (image->tag.atqa | image->tag.sak) != 0)
         json_add_hex(object, "sak", &image->tag.sak, sizeof(image->tag.sak));
+    if (image->chip != NULL && image->chip->more_sectors)
+        json_add_bool(object, "sector_0_only", true);
     if (image->has_version)
         json_add_hex(object, "chip_version", image->version, sizeof(image->version));
     if (image->has_signature)
@@ -165,6 +167,8 @@ cJSON *report_lego(const struct nfcgw_image *image)
     if (toy.kind == NFCGW_TOY_VEHICLE)
         add_vehicle(&object, &toy);
     json_add_hex(&object, "password", password, sizeof(password));
+    if (image->lego_password != LEGO_PASSWORD_UNCHECKED)
+        json_add_bool(&object, "password_ok", image->lego_password == LEGO_PASSWORD_ACCEPTED);
     json_add_text(&object, "source", seen != NULL ? "library" : "tag");
     if (seen != NULL)
         json_add_text(&object, "seen", seen);

@@ -69,6 +69,9 @@ static void show_toy(const struct view *view, const struct nfcgw_image *image,
                              "UID nor a vehicle");
         break;
     }
+    if (lego_holds_toy(image) && image->lego_password == LEGO_PASSWORD_REFUSED)
+        view_paragraph(view, "The tag refused its LEGO password, so the game will not take it. "
+                             "Writing the toy again with `nfcgw lego write` sets the password");
     if (nfcgw_image_seen(image) != NULL)
         view_paragraph(view, "Named by the tag library, as of %.10s; the tag itself is locked%s",
                        nfcgw_image_seen(image),
@@ -210,6 +213,8 @@ void view_summary(const struct view *view, const struct nfcgw_image *image)
     show_toy(view, image, &toy);
     view_field(view, "Tag", "%s%s", type != NULL ? type : "of unknown type",
                type != NULL && image->type_inferred ? " (inferred)" : "");
+    if (image->chip != NULL && image->chip->more_sectors)
+        view_field(view, "Memory", "sector 0 only; nfcgw does not read or write sector 1");
     view_field(view, "UID", "%s",
                image->tag.uid.length > 0 ? nfcgw_uid_format(&image->tag.uid).text : "unknown");
     show_toy_fields(view, image, &toy);

@@ -69,8 +69,9 @@ static enum nfcgw_status read_type2_tag(struct page_reader *pages, struct sessio
         return read_range(pages, session, request->first, request->last);
     if (request->kind == READ_EVENT) {
         TRY(read_toy_only(pages, session));
-        if (lego_holds_toy(session->image))
-            return NFCGW_OK;
+        /* If the password was refused, read on: the config shows whether a retry is safe. */
+        if (lego_holds_toy(session->image) && session->credential_proven)
+            return type2_check_lego_password(session);
     }
 
     TRY(type2_probe(pages, session, request->kind == READ_DUMP ? PROBE_WHOLE : PROBE_OUTLINE));
@@ -80,6 +81,7 @@ static enum nfcgw_status read_type2_tag(struct page_reader *pages, struct sessio
     if (request->kind == READ_DUMP)
         TRY(type2_read_signature(pages));
     TRY(type2_finish(pages));
+    TRY(type2_check_lego_password(session));
     if (type2_hides_pages(pages))
         return type2_fail_hidden(pages);
     return NFCGW_OK;

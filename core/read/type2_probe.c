@@ -5,6 +5,7 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "core/driver/tag_commands.h"
+#include "core/read/auth_history.h"
 #include "core/read/keys.h"
 #include "core/read/unlock.h"
 #include "tag/infer.h"
@@ -15,6 +16,7 @@
 enum {
     TAG_3DES_CHALLENGE = 0xAF,
     CHALLENGE_SIZE = 9,
+    PASSWORD_ATTEMPTS = 2, /* RF noise looks like a NAK */
 };
 
 /* Sends a raw command. `answer` is empty after a NAK, or if the reader cannot send it. */
@@ -224,6 +226,40 @@ enum nfcgw_status type2_read_signature(struct page_reader *pages)
     image->has_signature = answer.length == SIGNATURE_SIZE;
     if (image->has_signature)
         memcpy(image->signature, answer.bytes, SIGNATURE_SIZE);
+    return NFCGW_OK;
+}
+
+enum nfcgw_status type2_check_lego_password(struct session *session)
+{
+    const enum nfcgw_password_use use = session->reader->options.password_use;
+    struct nfcgw_image *image = session->image;
+    struct credential derived;
+
+    if (!lego_is_toy_tag(image) || !credential_derive(&derived, &image->tag.uid))
+        return NFCGW_OK;
+    if (session->credential_proven) {
+        if (lego_is_derived_password(&image->tag.uid, session->credential.bytes))
+            image->lego_password = LEGO_PASSWORD_ACCEPTED;
+        return NFCGW_OK;
+    }
+    if (session->cannot_authenticate || (use != NFCGW_PASSWORD_AUTO && use != NFCGW_PASSWORD_LEGO))
+        return NFCGW_OK;
+
+    const bool refused =
+        auth_history_find(session->reader, &image->tag.uid, &derived) == REFUSAL_CERTAIN;
+    enum nfcgw_status status = refused ? NFCGW_ERR_REFUSED : NFCGW_ERR_UNSUPPORTED;
+
+    if ((refused || use == NFCGW_PASSWORD_LEGO) && unlock_attempts_unlimited(session)) {
+        status = NFCGW_ERR_REFUSED;
+        for (unsigned i = 0; i < PASSWORD_ATTEMPTS && status == NFCGW_ERR_REFUSED; i++)
+            status = unlock_with(session, &derived, 0);
+    }
+    if (status == NFCGW_OK)
+        image->lego_password = LEGO_PASSWORD_ACCEPTED;
+    else if (status == NFCGW_ERR_REFUSED)
+        image->lego_password = LEGO_PASSWORD_REFUSED;
+    else if (status != NFCGW_ERR_UNSUPPORTED)
+        return status;
     return NFCGW_OK;
 }
 

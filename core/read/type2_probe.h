@@ -18,6 +18,11 @@ enum nfcgw_status type2_read_toy(struct page_reader *pages);
 enum nfcgw_status type2_read_ndef(struct page_reader *pages);
 /* Reads the originality signature. It is not verified. */
 enum nfcgw_status type2_read_signature(struct page_reader *pages);
+/*
+ * Records whether a toy takes its LEGO password. It is sent for this purpose only if the user asked
+ * for it or the tag seems to have refused it, and only if the tag does not count wrong passwords.
+ */
+enum nfcgw_status type2_check_lego_password(struct session *session);
 /* Call last. Removes unproven and secret pages from the image, and checks for a swapped tag. */
 enum nfcgw_status type2_finish(struct page_reader *pages);
 

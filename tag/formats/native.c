@@ -134,6 +134,10 @@ static enum nfcgw_status read_recalled(const struct parse *parse, const cJSON *r
     const char *upgrades = json_string(json_member(lego, "upgrades"));
     enum nfcgw_toy_kind kind = NFCGW_TOY_CHARACTER;
 
+    const cJSON *password_ok = json_member(lego, "password_ok");
+    if (cJSON_IsBool(password_ok))
+        image->lego_password =
+            cJSON_IsTrue(password_ok) ? LEGO_PASSWORD_ACCEPTED : LEGO_PASSWORD_REFUSED;
     if (seen == NULL)
         seen = json_member(root, "seen");
     read_text(image->seen.text, sizeof(image->seen.text), seen);

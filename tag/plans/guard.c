@@ -1,6 +1,8 @@
 #include "tag/plans/guard.h"
 
 #include "base/error.h"
+#include "base/uid.h"
+#include "crc/crc.h"
 #include "tag/classic.h"
 #include "tag/infer.h"
 #include "tag/locks.h"
@@ -8,6 +10,10 @@
 #define FAIL_IRREVERSIBLE(error, ...)                                                              \
     ((void)FAIL_HINT(error, NFCGW_ERR_GUARDED, NFCGW_HINT_IRREVERSIBLE, __VA_ARGS__),              \
      error_append(error, "; nothing was written"), NFCGW_ERR_GUARDED)
+
+enum {
+    UID_TAIL_PAGE = 1,
+};
 
 static const char *const role_contents[] = {
     [PAGE_UID] = "the UID",
@@ -39,7 +45,8 @@ bool guard_may_be_secret(const struct nfcgw_image *image, unsigned page)
     if (image->tag.family == NFCGW_FAMILY_CLASSIC)
         return classic_is_trailer(page);
     EACH_CHIP (chip)
-        if (infer_could_be(image, chip) && chip_page_is_secret(chip, page))
+        if ((infer_is_foreign(image) || infer_could_be(image, chip)) &&
+            chip_page_is_secret(chip, page))
             return true;
     return false;
 }
@@ -73,7 +80,7 @@ static enum nfcgw_status guard_role(const struct nfcgw_image *image,
                                      chip->name, planned->page,
                                      role_contents[chip_page_role(chip, planned->page)]);
     }
-    if (infer_is_foreign(image) && planned->page >= FIRST_DYNAMIC_PAGE)
+    if (image->chip == NULL && planned->page >= infer_user_end(image))
         return FAIL_IRREVERSIBLE(error, "this chip is unknown, so page 0x%02X may hold lock bits",
                                  planned->page);
     return NFCGW_OK;
@@ -109,6 +116,78 @@ static enum nfcgw_status guard_locks(const struct nfcgw_image *image,
     return NFCGW_OK;
 }
 
+/* A tag that accepts a UID with a wrong check byte can never be selected again. */
+static enum nfcgw_status guard_check_byte(const struct planned_write *planned, unsigned byte,
+                                          uint8_t right, struct nfcgw_error *error)
+{
+    if (planned->bytes[byte] == right)
+        return NFCGW_OK;
+    return FAIL(error, NFCGW_ERR_GUARDED,
+                "byte %u is the UID's check byte and must be %02X, not %02X, or the tag may never "
+                "answer again; nothing was written",
+                byte, right, planned->bytes[byte]);
+}
+
+static enum nfcgw_status guard_uid(const struct nfcgw_image *image,
+                                   const struct planned_write *planned, struct nfcgw_error *error)
+{
+    const uint8_t *tail = nfcgw_image_page(image, UID_TAIL_PAGE);
+    const uint8_t *check = nfcgw_image_page(image, STATIC_LOCK_PAGE);
+    const uint8_t sum = checksum_xor(planned->bytes, NFCGW_PAGE_SIZE);
+
+    if (image->chip != NULL && image->chip->plain_uid)
+        return NFCGW_OK;
+    if (planned->page == 0)
+        return guard_check_byte(planned, UID_HEAD_SIZE,
+                                CASCADE_TAG ^ checksum_xor(planned->bytes, UID_HEAD_SIZE), error);
+    if (planned->page == STATIC_LOCK_PAGE && tail != NULL)
+        return guard_check_byte(planned, 0, checksum_xor(tail, NFCGW_PAGE_SIZE), error);
+    if (planned->page == UID_TAIL_PAGE && check != NULL && check[0] != sum)
+        return FAIL(error, NFCGW_ERR_GUARDED,
+                    "the check byte of these UID bytes must be %02X, but page 0x02 holds %02X, so "
+                    "the tag may never answer again; nothing was written",
+                    sum, check[0]);
+    return NFCGW_OK;
+}
+
+/* What is written under a mirror cannot be read back, by nfcgw or by a phone. */
+static enum nfcgw_status guard_mirror(const struct nfcgw_image *image,
+                                      const struct planned_write *planned,
+                                      struct nfcgw_error *error)
+{
+    const struct mirror mirror = mirror_of(image);
+
+    for (size_t i = 0; i < NFCGW_PAGE_SIZE; i++) {
+        const size_t offset = (size_t)planned->page * NFCGW_PAGE_SIZE + i;
+
+        if (offset >= mirror.start && offset < mirror.end &&
+            planned->bytes[i] != image->bytes[offset])
+            return FAIL(
+                error, NFCGW_ERR_GUARDED,
+                "the tag mirrors its UID or counter over pages 0x%02zX-0x%02zX, which would "
+                "hide what is written there; nothing was written. Setting byte 2 of page "
+                "0x%02X to 00 turns the mirror off",
+                mirror.start / NFCGW_PAGE_SIZE, (mirror.end - 1) / NFCGW_PAGE_SIZE,
+                image->chip->config_page);
+    }
+    return NFCGW_OK;
+}
+
+/* Consent covers a page that the user chose, but not data that overruns the user memory. */
+static enum nfcgw_status guard_overrun(const struct nfcgw_image *image,
+                                       const struct planned_write *planned,
+                                       struct nfcgw_error *error)
+{
+    if (planned->raw || image->chip != NULL || !image->has_version ||
+        planned->page < infer_user_end(image))
+        return NFCGW_OK;
+    return FAIL(
+        error, NFCGW_ERR_GUARDED,
+        "the data does not fit: this chip is unknown, and pages 0x%02X and up may hold lock "
+        "bits; nothing was written",
+        infer_user_end(image));
+}
+
 static enum nfcgw_status guard_block(const struct nfcgw_image *image,
                                      const struct planned_write *planned, struct consent consent,
                                      struct nfcgw_error *error)
@@ -124,6 +203,8 @@ static enum nfcgw_status guard_block(const struct nfcgw_image *image,
     if ((trailer || planned->page == 0) && !consent.irreversible)
         return FAIL_IRREVERSIBLE(error, "block %u holds %s, where a write may never be undone",
                                  planned->page, guard_page_contents(image, planned->page));
+    if (planned->page == 0 && image->tag.uid.length == UID_SINGLE)
+        TRY(guard_check_byte(planned, UID_SINGLE, checksum_xor(planned->bytes, UID_SINGLE), error));
     if (classic_find_writer(image, planned->page, planned->bytes, &slot))
         return NFCGW_OK;
     if (classic_access(image, planned->page) != NULL &&
@@ -149,11 +230,14 @@ enum nfcgw_status guard_plan(const struct plan *plan, struct consent consent,
             continue;
         }
         TRY(guard_locks(&before, planned, error));
+        TRY(guard_mirror(&before, planned, error));
+        TRY(guard_overrun(&before, planned, error));
         planned_write_apply(planned, &after);
         if (!consent.irreversible) {
             TRY(guard_role(&before, planned, error));
             TRY(guard_effect(&before, &after, planned, consent, error));
         }
+        TRY(guard_uid(&before, planned, error));
         planned_write_apply(planned, &before);
     }
     return NFCGW_OK;

@@ -1,4 +1,7 @@
 /* Plans the write of one page or block with the user's own bytes. */
+#include <string.h>
+
+#include "base/bytes.h"
 #include "base/error.h"
 #include "tag/plans/guard.h"
 #include "tag/plans/plan.h"
@@ -18,6 +21,12 @@ enum nfcgw_status plan_raw(struct plan *plan, unsigned page, const uint8_t *byte
                     image->chip != NULL ? image->chip->name : "tag", plan_unit(plan), count - 1);
 
     struct planned_write *planned = plan_add(plan, page, bytes, guard_page_contents(image, page));
+    const uint8_t *old = nfcgw_image_page(image, page);
+
+    /* Lock bits are usually given after two zeros. A clone would store those as its check byte. */
+    if (image->tag.family == NFCGW_FAMILY_ULTRALIGHT && page == STATIC_LOCK_PAGE && old != NULL &&
+        all_zero(bytes, STATIC_LOCK_BYTE))
+        memcpy(planned->bytes, old, STATIC_LOCK_BYTE);
     planned->raw = true;
     planned->secret = guard_may_be_secret(image, page);
     return NFCGW_OK;

@@ -17,6 +17,8 @@ static bool is_user_page(const struct nfcgw_image *image, unsigned page)
         return page != 0 && !classic_is_trailer(page);
     if (image->chip != NULL)
         return chip_page_role(image->chip, page) == PAGE_USER;
+    if (image->has_version && page >= infer_user_end(image))
+        return false;
     EACH_CHIP (chip)
         if (infer_could_be(image, chip) && chip_page_role(chip, page) != PAGE_USER)
             return false;

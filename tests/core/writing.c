@@ -62,7 +62,7 @@ ON_MAIN_READERS(writing, reads_back_what_the_chip_should_hold_and_obeys_locks)
     open_filled(&fixture, kind, CHIP_NTAG213);
     nfcgw_options_set_irreversible(fixture.options, true);
     CHECK_OK(fixture_write(&fixture, 3, "0000000F"), fixture.error);
-    CHECK_OK(fixture_write(&fixture, 2, "FFFF2000"), fixture.error);
+    CHECK_OK(fixture_write(&fixture, 2, "45FF2000"), fixture.error);
     CHECK_OK(fixture_write(&fixture, 0x28, "01000000"), fixture.error);
     CHECK_STATUS(fixture_write(&fixture, 5, "01020304"), NFCGW_ERR_GUARDED, fixture.error);
     CHECK_HAS(fixture.error.message, "locked for good");
