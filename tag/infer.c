@@ -23,7 +23,7 @@ static bool uid_fits(const struct nfcgw_image *image, const struct chip *chip)
     if (chip->family != NFCGW_FAMILY_ULTRALIGHT)
         return false;
     if (chip->plain_uid)
-        return head != NULL && memcmp(head, uid, UID_DOUBLE) == 0;
+        return uid[0] == MAKER_NXP && head != NULL && memcmp(head, uid, UID_DOUBLE) == 0;
     return (chip->maker == 0 || chip->maker == uid[0]) &&
            (chip->uid_family == 0 || chip->uid_family == (uid[1] & UID_FAMILY_BITS));
 }

@@ -67,7 +67,7 @@ ON_MAIN_READERS(writing, reads_back_what_the_chip_should_hold_and_obeys_locks)
     CHECK_STATUS(fixture_write(&fixture, 5, "01020304"), NFCGW_ERR_GUARDED, fixture.error);
     CHECK_HAS(fixture.error.message, "locked for good");
     CHECK_STATUS(fixture_write(&fixture, 0x11, "01020304"), NFCGW_ERR_GUARDED, fixture.error);
-    CHECK_STATUS(fixture_write(&fixture, 1, "01020304"), NFCGW_ERR_GUARDED, fixture.error);
+    CHECK_STATUS(fixture_write(&fixture, 1, "45000000"), NFCGW_ERR_GUARDED, fixture.error);
     CHECK_HAS(fixture.error.message, "unchanged");
     fixture_close(&fixture);
     CHECK_HEX(sim_tag_page(&fixture.tag, 3), NFCGW_PAGE_SIZE, "E110120F");
