@@ -3,7 +3,8 @@
  *
  * A call that can fail returns a status. On failure it describes the cause in `error`, which may
  * be NULL. The library keeps no global state and never prints or exits. A handle belongs to one
- * thread at a time. Opening a libnfc reader sets LIBNFC_LOG_LEVEL in the environment.
+ * thread at a time. Opening a libnfc reader sets LIBNFC_LOG_LEVEL in the environment, and
+ * checking a signature sets libtomcrypt's ltc_mp, once, unless the program has set it.
  *
  * A pointer argument must not be NULL, and is used only during the call, unless its description
  * says otherwise. The structs defined here never change. Enums may gain values at their end.

@@ -339,7 +339,7 @@ struct nfcgw_driver {
     enum nfcgw_status (*exchange)(struct nfcgw_device *device, const struct nfcgw_call *call,
                                   const struct nfcgw_tag *tag, const uint8_t *command,
                                   size_t length, struct nfcgw_answer *answer);
-    /* Optional. Ultralight C mutual authentication. */
+    /* Optional. Ultralight C mutual authentication. Without it, the library uses `exchange`. */
     enum nfcgw_status (*ultralight_key)(struct nfcgw_device *device, const struct nfcgw_call *call,
                                         const struct nfcgw_tag *tag,
                                         const uint8_t key[NFCGW_ULTRALIGHT_KEY_SIZE]);

@@ -10,6 +10,7 @@
 #include "base/uid.h"
 #include "tag/lego/lego.h"
 #include "tag/ndef/report.h"
+#include "tag/signature.h"
 
 static void add_uid(cJSON **object, const struct nfcgw_tag *tag)
 {
@@ -33,6 +34,16 @@ static cJSON *report_origin(const struct origin *origin)
     return object;
 }
 
+static void add_signature_valid(cJSON **object, const struct nfcgw_image *image)
+{
+    const enum signature_state state = signature_check(image).state;
+
+    if (state == SIGNATURE_NO_MEMORY)
+        json_add(object, "signature_valid", NULL); /* fails the whole object */
+    else if (state == SIGNATURE_VALID || state == SIGNATURE_INVALID)
+        json_add_bool(object, "signature_valid", state == SIGNATURE_VALID);
+}
+
 static void add_chip_details(cJSON **object, const struct nfcgw_image *image)
 {
     if (uid_is_random(&image->tag.uid))
@@ -52,6 +63,7 @@ static void add_chip_details(cJSON **object, const struct nfcgw_image *image)
         json_add_hex(object, "chip_version", image->version, sizeof(image->version));
     if (image->has_signature)
         json_add_hex(object, "signature", image->signature, sizeof(image->signature));
+    add_signature_valid(object, image);
 }
 
 static cJSON *report_head(const struct nfcgw_image *image, bool complete)

@@ -6,6 +6,7 @@
 #include "cli/options.h"
 #include "cli/output.h"
 #include "core/config/reader_list.h"
+#include "core/read/ultralight_c.h"
 #include "core/reader/registry.h"
 
 enum {
@@ -35,7 +36,7 @@ static struct abilities abilities_of(const struct nfcgw_driver *driver)
         {"write", driver->write_page != NULL},
         {"password", driver->authenticate != NULL || driver->carry_password != NULL},
         {"raw", driver->exchange != NULL},
-        {"ultralight-c", driver->ultralight_key != NULL},
+        {"ultralight-c", ultralight_c_supported(driver)},
         {"classic", driver->classic_key != NULL},
         {"light", driver->light != NULL},
         {"beep", driver->beep != NULL},

@@ -8,6 +8,7 @@
 #include "tag/lego/lego.h"
 #include "tag/locks.h"
 #include "tag/ndef/ndef.h"
+#include "tag/signature.h"
 
 static const char *why_locked(enum nfcgw_auth auth)
 {
@@ -192,6 +193,28 @@ static void show_ndef(const struct view *view, const struct nfcgw_image *image)
         view_field(view, "NDEF", "%s", remarks[status]);
 }
 
+static void show_signature(const struct view *view, const struct nfcgw_image *image)
+{
+    const struct signature_check check = signature_check(image);
+
+    switch (check.state) {
+    case SIGNATURE_ABSENT:
+        break;
+    case SIGNATURE_NO_KEY:
+        view_field(view, "Signature", "not checked: this chip's public key is unknown");
+        break;
+    case SIGNATURE_INVALID:
+        view_field(view, "Signature", "not %s's signature for this UID", check.maker);
+        break;
+    case SIGNATURE_VALID:
+        view_field(view, "Signature", "the UID is signed by %s", check.maker);
+        break;
+    case SIGNATURE_NO_MEMORY:
+        view_field(view, "Signature", "not checked: out of memory");
+        break;
+    }
+}
+
 static void show_origin(const struct view *view, const struct nfcgw_image *image)
 {
     const struct origin *origin = &image->origin;
@@ -217,6 +240,7 @@ void view_summary(const struct view *view, const struct nfcgw_image *image)
         view_field(view, "Memory", "sector 0 only; nfcgw does not read or write sector 1");
     view_field(view, "UID", "%s",
                image->tag.uid.length > 0 ? nfcgw_uid_format(&image->tag.uid).text : "unknown");
+    show_signature(view, image);
     show_toy_fields(view, image, &toy);
     if (toy.kind != NFCGW_TOY_LOCKED)
         show_access(view, image);

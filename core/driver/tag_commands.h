@@ -14,6 +14,7 @@ enum tag_code {
     TAG_READ_SIGNATURE = 0x3C,
     TAG_GET_VERSION = 0x60,
     TAG_WRITE_PAGE = 0xA2,
+    TAG_3DES_CONTINUE = 0xAF, /* starts the tag's challenge, and the reply to it */
 
     /* For a Classic card, which also uses TAG_READ. */
     TAG_KEY_A = 0x60,

@@ -5,6 +5,7 @@
 #include "base/uid.h"
 #include "core/driver/errors.h"
 #include "core/read/auth_history.h"
+#include "core/read/ultralight_c.h"
 
 enum {
     ATTEMPTS = 3,
@@ -26,7 +27,7 @@ bool session_can_send(const struct session *session, enum credential_kind kind)
     const struct nfcgw_driver *driver = session->reader->driver;
 
     if (kind == CREDENTIAL_KEY)
-        return driver->ultralight_key != NULL;
+        return ultralight_c_supported(driver);
     return driver->authenticate != NULL || driver->carry_password != NULL;
 }
 
@@ -110,7 +111,7 @@ static enum nfcgw_status dispatch(const struct session *session, const struct nf
         return driver->exchange(device, call, tag, command->bytes, command->length, answer);
     case COMMAND_AUTHENTICATE:
         if (session->credential.kind == CREDENTIAL_KEY)
-            return driver->ultralight_key(device, call, tag, session->credential.bytes);
+            return ultralight_c_authenticate(session->reader, call, tag, session->credential.bytes);
         return driver->authenticate(device, call, tag, session->credential.bytes);
     case COMMAND_CLASSIC_KEY:
         return driver->classic_key(device, call, tag, command->page, command->slot, command->bytes);
@@ -167,8 +168,8 @@ static enum nfcgw_status authenticate_again(struct session *session, struct nfcg
         status = send_with_retries(session, &authenticate, answer);
     if (status == NFCGW_ERR_REFUSED)
         return FAIL(session->error, NFCGW_ERR_FAILED,
-                    "the tag took the password once, but not again; hold it still, close to the "
-                    "reader");
+                    "the tag took the %s once, but not again; hold it still, close to the reader",
+                    session->credential.kind == CREDENTIAL_KEY ? "key" : "password");
     session->authenticated = status == NFCGW_OK;
     return status;
 }

@@ -7,6 +7,7 @@
 #include "core/driver/tag_commands.h"
 #include "core/read/auth_history.h"
 #include "core/read/keys.h"
+#include "core/read/ultralight_c.h"
 #include "core/read/unlock.h"
 #include "tag/infer.h"
 #include "tag/lego/lego.h"
@@ -14,8 +15,6 @@
 #include "tag/ndef/ndef.h"
 
 enum {
-    TAG_3DES_CHALLENGE = 0xAF,
-    CHALLENGE_SIZE = 9,
     PASSWORD_ATTEMPTS = 2, /* RF noise looks like a NAK */
 };
 
@@ -55,13 +54,11 @@ static enum nfcgw_status query_chip_type(struct session *session)
         image_set_chip(image, chip_by_version(image->version), false);
         return NFCGW_OK;
     }
-    if (reader_must_probe(session)) {
+    if (reader_must_probe(session))
         session->cannot_authenticate = true;
-        return NFCGW_OK;
-    }
 
     TRY(try_exchange(session, authenticate, sizeof(authenticate), &answer));
-    if (answer.length == CHALLENGE_SIZE && answer.bytes[0] == TAG_3DES_CHALLENGE)
+    if (ultralight_c_is_challenge(&answer))
         image_set_chip(image, chip_get(CHIP_ULTRALIGHT_C), false);
     /* A tag that answered now waits for the second authentication step. A select resets it. */
     if (answer.length > 0)
@@ -213,14 +210,24 @@ enum nfcgw_status type2_read_ndef(struct page_reader *pages)
     }
 }
 
+/* READ_SIG came with GET_VERSION. A chip that was not asked for that is judged by its type. */
+static bool may_have_signature(const struct session *session)
+{
+    const struct nfcgw_image *image = session->image;
+
+    if (session->version_asked)
+        return image->has_version;
+    return session->reader->driver->exchange != NULL &&
+           (image->chip == NULL || !all_zero(image->chip->version, VERSION_SIZE));
+}
+
 enum nfcgw_status type2_read_signature(struct page_reader *pages)
 {
     static const uint8_t read_signature[] = {TAG_READ_SIGNATURE, 0x00};
     struct nfcgw_image *image = pages->session->image;
     struct nfcgw_answer answer;
 
-    /* Only readers that support FAST_READ are known to deliver a reply this long. */
-    if (!page_reader_use_fast_read(pages))
+    if (!may_have_signature(pages->session))
         return NFCGW_OK;
     TRY(try_exchange(pages->session, read_signature, sizeof(read_signature), &answer));
     image->has_signature = answer.length == SIGNATURE_SIZE;

@@ -16,7 +16,7 @@ enum nfcgw_status type2_probe(struct page_reader *pages, struct session *session
 /* After PROBE_OUTLINE, these read the pages of a toy and those of the NDEF message. */
 enum nfcgw_status type2_read_toy(struct page_reader *pages);
 enum nfcgw_status type2_read_ndef(struct page_reader *pages);
-/* Reads the originality signature. It is not verified. */
+/* Reads the originality signature, if the chip has one and the reader can ask for it. */
 enum nfcgw_status type2_read_signature(struct page_reader *pages);
 /*
  * Records whether a toy takes its LEGO password. It is sent for this purpose only if the user asked

@@ -184,7 +184,8 @@ static enum nfcgw_status try_listed_passwords(struct session *session, unsigned 
 
 static bool may_use_ultralight_key(const struct session *session)
 {
-    return session->reader->driver->ultralight_key != NULL && !lego_looks_genuine(session->image) &&
+    return session_can_send(session, CREDENTIAL_KEY) && !session->image->has_version &&
+           !lego_looks_genuine(session->image) &&
            infer_could_be(session->image, chip_get(CHIP_ULTRALIGHT_C));
 }
 
@@ -207,6 +208,10 @@ static enum nfcgw_status try_ultralight_keys(struct session *session)
         status = session_send(session, &command, NULL);
     }
     session->credential_proven = session->authenticated = status == NFCGW_OK;
+    if (status == NFCGW_ERR_UNSUPPORTED) {
+        session->image->auth = NFCGW_AUTH_UNSUPPORTED;
+        return session_use(session, &no_credential, false);
+    }
     session->image->auth = status == NFCGW_OK ? NFCGW_AUTH_OK : NFCGW_AUTH_REJECTED;
     return ignore_refusal(status);
 }
@@ -225,6 +230,8 @@ enum nfcgw_status unlock_tag(struct session *session, unsigned page)
     if (may_use_ultralight_key(session) && keys_have(options->keys, NFCGW_ULTRALIGHT_KEY_SIZE))
         return try_ultralight_keys(session);
     image->auth = NFCGW_AUTH_NO_PASSWORD;
+    if (chip_has_no_password(image) && may_use_ultralight_key(session))
+        return NFCGW_OK;
     if (session->cannot_authenticate || chip_has_no_password(image))
         image->auth = NFCGW_AUTH_UNSUPPORTED;
     if (options->password_use == NFCGW_PASSWORD_NONE)
@@ -262,8 +269,7 @@ void unlock_explain(const struct session *session)
         return;
     }
     if (chip_has_no_password(session->image)) {
-        error_append(session->error,
-                     ", in this case an Ultralight C key, which only a cVEND can send");
+        error_append(session->error, ", in this case an Ultralight C key");
         nfcgw_error_add_hint(session->error, NFCGW_HINT_ULTRALIGHT_KEY);
         return;
     }
@@ -280,7 +286,9 @@ void unlock_explain(const struct session *session)
                      ", and this reader (%s) cannot send one; a toy pad or a libnfc reader can",
                      reader->device->model[0] != '\0' ? reader->device->model
                                                       : reader->driver->name);
-        if (may_use_ultralight_key(session) && session->image->chip == NULL)
+        /* A reader with a raw exchange would have identified an Ultralight C. */
+        if (may_use_ultralight_key(session) && session->image->chip == NULL &&
+            reader->driver->exchange == NULL)
             nfcgw_error_add_hint(session->error, NFCGW_HINT_ULTRALIGHT_KEY);
         break;
     case NFCGW_AUTH_REJECTED:

@@ -1,7 +1,8 @@
 /*
  * Tag commands other than READ and WRITE, such as PWD_AUTH. No SL500 is known to pass them to an
  * NTAG, so each route is first probed with GET_VERSION. Unlike a password, that cannot count
- * against the tag's limit of failed attempts.
+ * against the tag's limit of failed attempts. An Ultralight C has no GET_VERSION, so its probe is
+ * the first step of its authentication.
  */
 #include <string.h>
 
@@ -15,6 +16,7 @@
 enum {
     TAG_ACK = 0x0A,
     TAG_VERSION_SIZE = 8,
+    TAG_CHALLENGE_SIZE = 9,
 
     PROBE_TRIES = 3,
 };
@@ -34,6 +36,20 @@ static const struct translation {
     {TAG_READ_SIGNATURE, 2, 0, SL060_READ_SIGNATURE}, {TAG_PWD_AUTH, 5, 4, SL060_PASSWORD},
     {TAG_WRITE_PAGE, 6, 5, SL500_ULTRALIGHT_WRITE},
 };
+
+/* A harmless tag command whose answer shows that a route works. */
+struct probe {
+    uint8_t command[2];
+    size_t length, answer_length;
+};
+
+static const struct probe version_probe = {{TAG_GET_VERSION}, 1, TAG_VERSION_SIZE};
+static const struct probe challenge_probe = {{TAG_3DES_AUTHENTICATE, 0x00}, 2, TAG_CHALLENGE_SIZE};
+
+static bool is_probe(const struct probe *probe, const uint8_t *command, size_t length)
+{
+    return length == probe->length && memcmp(command, probe->command, length) == 0;
+}
 
 static const struct translation *find_translation(const uint8_t *command, size_t length)
 {
@@ -88,16 +104,20 @@ static unsigned timeouts_allowed(const struct sl500 *reader)
  * mark the route as missing: a NAK or a damaged reply says nothing about the reader.
  */
 static enum nfcgw_status probe_route(struct sl500 *reader, const struct nfcgw_call *call,
-                                     const struct nfcgw_tag *tag, struct sl500_reply *version)
+                                     const struct nfcgw_tag *tag, const struct probe *probe,
+                                     struct sl500_reply *reply)
 {
-    static const uint8_t get_version[] = {TAG_GET_VERSION};
     bool *lacks = &reader->lacks_route[reader->route];
     unsigned timeouts = 0;
 
+    if (reader->route == SL500_ROUTE_SL060 &&
+        find_translation(probe->command, probe->length) == NULL)
+        return NFCGW_ERR_UNSUPPORTED;
     for (unsigned attempt = 0; attempt < PROBE_TRIES && !*lacks; attempt++) {
-        const enum nfcgw_status status = send_by_route(reader, call, tag, get_version, 1, version);
+        const enum nfcgw_status status =
+            send_by_route(reader, call, tag, probe->command, probe->length, reply);
 
-        if (status == NFCGW_OK && version->length == TAG_VERSION_SIZE)
+        if (status == NFCGW_OK && reply->length == probe->answer_length)
             return NFCGW_OK;
         if (status == NFCGW_ERR_UNSUPPORTED) {
             *lacks = true;
@@ -115,14 +135,15 @@ static enum nfcgw_status probe_route(struct sl500 *reader, const struct nfcgw_ca
 }
 
 static enum nfcgw_status find_route(struct sl500 *reader, const struct nfcgw_call *call,
-                                    const struct nfcgw_tag *tag, struct sl500_reply *version)
+                                    const struct nfcgw_tag *tag, const struct probe *probe,
+                                    struct sl500_reply *reply)
 {
     /* GET_VERSION is 0x60, which a Classic card takes as "authenticate with key A". */
     if (tag->family != NFCGW_FAMILY_ULTRALIGHT)
         return FAIL(call->error, NFCGW_ERR_UNSUPPORTED,
                     "an SL500 sends raw commands only to Ultralight and NTAG tags");
     for (reader->route = 0; reader->route < SL500_ROUTE_COUNT; reader->route++) {
-        const enum nfcgw_status status = probe_route(reader, call, tag, version);
+        const enum nfcgw_status status = probe_route(reader, call, tag, probe, reply);
 
         if (status == NFCGW_OK)
             reader->device.traits &= ~(uint32_t)NFCGW_TRAIT_PROBES;
@@ -132,6 +153,13 @@ static enum nfcgw_status find_route(struct sl500 *reader, const struct nfcgw_cal
     return FAIL(call->error, NFCGW_ERR_UNSUPPORTED,
                 "the reader on %s (%s) has no way to send this tag a password or a raw command",
                 reader->device.path, reader->device.model);
+}
+
+/* Whether the model is one whose documents have a route. */
+static bool route_is_likely(const struct sl500 *reader)
+{
+    return strstr(reader->device.model, "SL500F") != NULL ||
+           strstr(reader->device.model, "SL060") != NULL;
 }
 
 enum nfcgw_status sl500_exchange(struct nfcgw_device *device, const struct nfcgw_call *call,
@@ -144,11 +172,17 @@ enum nfcgw_status sl500_exchange(struct nfcgw_device *device, const struct nfcgw
 
     if (length == 0)
         return FAIL(call->error, NFCGW_ERR_USAGE, "a tag command needs at least one byte");
-    if (probes)
-        TRY(find_route(reader, call, tag, &reply));
+    /* Every dump asks for the signature, and probes that go unanswered would slow each one. */
+    if (probes && command[0] == TAG_READ_SIGNATURE && !route_is_likely(reader))
+        return FAIL(call->error, NFCGW_ERR_UNSUPPORTED,
+                    "the reader on %s (%s) has no known way to read a signature", device->path,
+                    device->model);
 
-    const bool answered_by_probe = probes && length == 1 && command[0] == TAG_GET_VERSION;
-    if (!answered_by_probe)
+    const struct probe *probe =
+        is_probe(&challenge_probe, command, length) ? &challenge_probe : &version_probe;
+    if (probes)
+        TRY(find_route(reader, call, tag, probe, &reply));
+    if (!probes || !is_probe(probe, command, length))
         TRY(send_by_route(reader, call, tag, command, length, &reply));
     _Static_assert(sizeof(reply.data) <= sizeof(answer->bytes), "every reply fits an answer");
     answer->length = reply.length;

@@ -19,6 +19,14 @@ bool ultralight_page_locked(struct sim_tag *tag, unsigned page);
 /* Writes a page; lock and CC bits can only be set. False if a counter would overflow. */
 bool ultralight_store(struct sim_tag *tag, unsigned page, const uint8_t bytes[NFCGW_PAGE_SIZE]);
 
+/* The Ultralight C's authentication. Whatever follows the challenge is taken as the response. */
+void ultralight_c_challenge(struct sim_tag *tag, struct sim_answer *answer);
+void ultralight_c_respond(struct sim_tag *tag, const uint8_t *command, size_t length,
+                          struct sim_answer *answer);
+void ultralight_c_end_challenge(struct sim_tag *tag);
+/* The key in the cipher's order. */
+void ultralight_c_key(struct sim_tag *tag, uint8_t key[NFCGW_ULTRALIGHT_KEY_SIZE]);
+
 void classic_manufacture(struct sim_tag *tag);
 /* Turns a Classic 1K into an EV1, whose hidden sector 17 holds `tag->signature`. */
 void classic_add_hidden_sectors(struct sim_tag *tag);

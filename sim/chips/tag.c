@@ -31,6 +31,7 @@ void sim_tag_deselect(struct sim_tag *tag)
         tag->state = tag->woken_from_halt ? SIM_TAG_HALTED : SIM_TAG_IDLE;
     tag->authenticated = false;
     tag->write_page = 0;
+    ultralight_c_end_challenge(tag);
     desfire_deselect(tag);
 }
 
@@ -87,7 +88,7 @@ void sim_tag_command(struct sim_tag *tag, const uint8_t *command, size_t length,
     *answer = (struct sim_answer){.outcome = SIM_SILENCE};
     if (tag->state == SIM_TAG_ACTIVE && length > 0)
         run_command(tag, command, length, answer);
-    if (answer->outcome == SIM_SILENCE || answer->outcome == SIM_NAK || answer->deselects)
+    if (answer->outcome == SIM_SILENCE || answer->outcome == SIM_NAK)
         sim_tag_deselect(tag);
 }
 
@@ -109,11 +110,9 @@ bool sim_tag_classic_key(struct sim_tag *tag, uint8_t block, enum nfcgw_key_slot
 
 bool sim_tag_ultralight_key(struct sim_tag *tag, const uint8_t key[NFCGW_ULTRALIGHT_KEY_SIZE])
 {
-    const uint8_t *stored = sim_tag_page(tag, tag->chip->key_page);
-    bool passed = tag->state == SIM_TAG_ACTIVE && tag->chip->key_page != 0;
+    uint8_t own[NFCGW_ULTRALIGHT_KEY_SIZE];
 
-    /* The chip stores each half of the key back to front. */
-    for (unsigned i = 0; i < NFCGW_ULTRALIGHT_KEY_SIZE; i++)
-        passed = passed && stored[i ^ 7] == key[i];
-    return finish_authentication(tag, passed);
+    ultralight_c_key(tag, own);
+    return finish_authentication(tag, tag->state == SIM_TAG_ACTIVE && tag->chip->key_page != 0 &&
+                                          memcmp(own, key, sizeof(own)) == 0);
 }

@@ -22,11 +22,13 @@ struct sim_tag {
     uint8_t memory[SIM_MEMORY_MAX]; /* includes PWD, PACK and keys */
     bool hidden_sectors;            /* a Classic 1K EV1, which has sectors 16 and 17 */
     uint8_t failed_attempts;        /* wrong passwords, counted against AUTHLIM */
+    uint64_t rnd_b;                 /* Ultralight C: the number in its next or open challenge */
 
     /* Lost without power. */
     enum sim_tag_state state;
     bool woken_from_halt;
     bool authenticated;
+    bool challenged;      /* Ultralight C: it awaits the response to its challenge */
     bool config_locked;   /* CFGLCK as it was at power-on */
     uint8_t write_page;   /* the page that a compatibility write awaits data for, or 0 */
     uint8_t open_trailer; /* Classic: the trailer block of the authenticated sector */
@@ -49,7 +51,6 @@ enum sim_outcome {
 struct sim_answer {
     enum sim_outcome outcome;
     uint8_t nak_code;
-    bool deselects; /* the tag leaves the selected state although it answered */
     size_t length;
     uint8_t bytes[SIM_PAGES_MAX * NFCGW_PAGE_SIZE];
 };

@@ -187,18 +187,12 @@ static void run_password(struct sim_tag *tag, const uint8_t *arguments, struct s
     append_data(answer, config(tag, SIM_PACK), PACK_SIZE);
 }
 
-/* Only the first step of 3DES authentication, which is how an Ultralight C is recognised. */
 static void run_challenge(struct sim_tag *tag, const uint8_t *arguments, struct sim_answer *answer)
 {
-    static const uint8_t challenge[] = {0xAF, 0x5C, 0x91, 0x2E, 0xD7, 0x08, 0x6B, 0xF3, 0x44};
-
-    (void)tag;
-    if (arguments[0] != 0) {
+    if (arguments[0] == 0)
+        ultralight_c_challenge(tag, answer);
+    else
         nak(answer, NAK_ARGUMENT);
-        return;
-    }
-    append_data(answer, challenge, sizeof(challenge));
-    answer->deselects = true;
 }
 
 static const struct {
@@ -222,6 +216,10 @@ void ultralight_command(struct sim_tag *tag, const uint8_t *command, size_t leng
 {
     const unsigned awaited_page = tag->write_page;
 
+    if (tag->challenged) {
+        ultralight_c_respond(tag, command, length, answer);
+        return;
+    }
     if (awaited_page != 0) {
         tag->write_page = 0;
         if (length == COMPATIBILITY_DATA_SIZE)

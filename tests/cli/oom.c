@@ -138,6 +138,16 @@ Test(cli_oom, decoding_each_format)
                          NULL);
 }
 
+Test(cli_oom, checking_a_signature)
+{
+    static const char file[] =
+        "{\"format\":\"nfcgw-tag\",\"version\":1,\"uid\":\"04AC6B72BA6C80\",\"pages\":[],"
+        "\"signature\":\"2DAEBCAF84B88587C2FBFE76135886728E1D3CB5DA242344E5634D4C82FBD718\"}";
+
+    fail_each_allocation(WORDS("decode", text_printf("%s", scratch_file("a.json", file).text)),
+                         NULL);
+}
+
 static const char *whole_file;
 
 static void check_file(const struct run *run)

@@ -84,31 +84,3 @@ ON_MAIN_READERS(keys, listed_passwords_are_guessed_only_without_a_limit)
         nfcgw_keys_free(keys);
     }
 }
-
-#ifdef WITH_cvend
-Test(keys, a_cvend_opens_an_ultralight_c)
-{
-    struct nfcgw_keys *keys = nfcgw_keys_new();
-    struct reader_fixture fixture;
-
-    fixture_filled_tag(&fixture.tag, CHIP_ULTRALIGHT_C, &fixture_uid);
-    fixture_set_page(&fixture.tag, ULTRALIGHT_C_AUTH0_PAGE, "1200000000000000");
-    fixture_open(&fixture, &(struct reader_kind){"cvend", "bytes"});
-    CHECK_STATUS(fixture_dump(&fixture), NFCGW_ERR_PASSWORD, fixture.error);
-    CHECK(nfcgw_error_has_hint(&fixture.error, NFCGW_HINT_ULTRALIGHT_KEY));
-
-    nfcgw_options_set_keys(fixture.options, keys);
-    CHECK_OK(load(keys, "000102030405060708090A0B0C0D0E0F", &fixture.error), fixture.error);
-    CHECK_STATUS(fixture_dump(&fixture), NFCGW_ERR_PASSWORD, fixture.error);
-    CHECK_EQ(nfcgw_image_auth(fixture.image), NFCGW_AUTH_REJECTED);
-    fixture_check_pages(&fixture, 0x12);
-
-    CHECK_OK(load(keys, "49454D4B41455242214E4143554F5946", &fixture.error), fixture.error);
-    CHECK_OK(fixture_dump(&fixture), fixture.error);
-    CHECK_TEXT(nfcgw_image_type(fixture.image), "Ultralight C");
-    fixture_check_pages(&fixture, 44);
-    CHECK_OK(fixture_write(&fixture, 0x20, "01020304"), fixture.error);
-    fixture_close(&fixture);
-    nfcgw_keys_free(keys);
-}
-#endif

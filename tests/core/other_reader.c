@@ -83,6 +83,6 @@ ON_MAIN_READERS(other_reader, a_plan_that_needs_an_ultralight_c_key)
              fixture.error);
     nfcgw_options_set_keys(fixture.options, keys);
     CHECK_STATUS(apply_on(&fixture, kind, &page_write),
-                 reader_is(kind, "cvend") ? NFCGW_OK : NFCGW_ERR_UNSUPPORTED, fixture.error);
+                 reader_can_send_key(kind) ? NFCGW_OK : NFCGW_ERR_UNSUPPORTED, fixture.error);
     nfcgw_keys_free(keys);
 }

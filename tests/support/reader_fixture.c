@@ -58,6 +58,13 @@ bool reader_is(const struct reader_kind *kind, const char *driver)
     return strcmp(kind->driver, driver) == 0;
 }
 
+bool reader_can_send_key(const struct reader_kind *kind)
+{
+    if (reader_is(kind, "sl500"))
+        return strcmp(kind->profile, "F") == 0;
+    return !reader_is(kind, "toypad");
+}
+
 bool reader_can_unlock(const struct reader_kind *kind)
 {
     if (reader_is(kind, "sl500"))

@@ -33,6 +33,8 @@ const struct reader_kind *reader_main_kind(const char *driver);
 
 /* Whether the reader can send a password. This is deliberately not taken from the drivers. */
 bool reader_can_unlock(const struct reader_kind *kind);
+/* Likewise, for the key of an Ultralight C. */
+bool reader_can_send_key(const struct reader_kind *kind);
 bool reader_is(const struct reader_kind *kind, const char *driver);
 
 struct reader_fixture {
