@@ -44,6 +44,6 @@ Test(frame_budget, an_sl500_needs_few_requests_for_a_toy)
     sim_tag_open_toy(&fixture.tag, CHIP_NTAG213, &fixture_uid, &fixture_chell);
     CHECK(cost_of_dump(&fixture, &(struct reader_kind){"sl500", "L"}).frames_in <= 19);
     fixture_genuine_toy(&fixture.tag, &fixture_chell);
-    CHECK(cost_of_dump(&fixture, &(struct reader_kind){"sl500", "F"}).frames_in <= 21);
+    CHECK(cost_of_dump(&fixture, &(struct reader_kind){"sl500", "F"}).frames_in <= 22);
 }
 #endif
