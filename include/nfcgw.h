@@ -64,28 +64,29 @@ enum nfcgw_status {
 
 /* What the user could do about a failure. Each program words a hint for its own interface. */
 enum nfcgw_hint {
-    NFCGW_HINT_WAIT_LONGER,    /* nfcgw_options_set_wait */
-    NFCGW_HINT_CHOOSE_TAG,     /* nfcgw_options_choose */
-    NFCGW_HINT_NAME_DEVICE,    /* give nfcgw_open a name of the form DRIVER:DEVICE */
-    NFCGW_HINT_LIST_READERS,   /* look at the readers that are plugged in */
-    NFCGW_HINT_RESTART_READER, /* nfcgw_options_set_restart, and open the reader again */
-    NFCGW_HINT_NO_RESTART,     /* do not ask for a restart */
-    NFCGW_HINT_SELFTEST,       /* test the reader itself */
-    NFCGW_HINT_OTHER_NFCGW,    /* another nfcgw holds the reader, perhaps a gateway */
-    NFCGW_HINT_PASSWORD,       /* nfcgw_options_set_password */
-    NFCGW_HINT_CLASSIC_KEYS,   /* nfcgw_options_set_keys, with keys of six bytes */
-    NFCGW_HINT_ULTRALIGHT_KEY, /* nfcgw_options_set_keys, with a key of sixteen bytes */
-    NFCGW_HINT_IRREVERSIBLE,   /* nfcgw_options_set_irreversible */
-    NFCGW_HINT_UNPROTECT,      /* nfcgw_plan_unprotect first */
-    NFCGW_HINT_RESTORE_BACKUP, /* nfcgw_plan_restore with the file of nfcgw_plan_backup */
-    NFCGW_HINT_NAME_TOY,       /* name this locked toy in the tag library */
-    NFCGW_HINT_LIBRARY_FOLDER, /* nfcgw_options_set_library, with a writable folder */
-    NFCGW_HINT_KEY_FILE,       /* give this file to nfcgw_keys_load */
-    NFCGW_HINT_LIST_TOYS,      /* look the toy up in the catalogue */
-    NFCGW_HINT_NO_PAD,         /* pass NFCGW_PAD_NONE */
-    NFCGW_HINT_NO_PITCH,       /* pass 0 as `hertz` */
-    NFCGW_HINT_START_GATEWAY,  /* start a gateway, or open the reader directly */
-    NFCGW_HINT_OTHER_SOCKET,   /* give the gateway another path for its socket */
+    NFCGW_HINT_WAIT_LONGER,     /* nfcgw_options_set_wait */
+    NFCGW_HINT_CHOOSE_TAG,      /* nfcgw_options_choose */
+    NFCGW_HINT_NAME_DEVICE,     /* give nfcgw_open a name of the form DRIVER:DEVICE */
+    NFCGW_HINT_LIST_READERS,    /* look at the readers that are plugged in */
+    NFCGW_HINT_RESTART_READER,  /* nfcgw_options_set_restart, and open the reader again */
+    NFCGW_HINT_NO_RESTART,      /* do not ask for a restart */
+    NFCGW_HINT_SELFTEST,        /* test the reader itself */
+    NFCGW_HINT_OTHER_NFCGW,     /* another nfcgw holds the reader, perhaps a gateway */
+    NFCGW_HINT_PASSWORD,        /* nfcgw_options_set_password */
+    NFCGW_HINT_CLASSIC_KEYS,    /* nfcgw_options_set_keys, with keys of six bytes */
+    NFCGW_HINT_ULTRALIGHT_KEY,  /* nfcgw_options_set_keys, with a key of sixteen bytes */
+    NFCGW_HINT_IRREVERSIBLE,    /* nfcgw_options_set_irreversible */
+    NFCGW_HINT_UNPROTECT,       /* nfcgw_plan_unprotect first */
+    NFCGW_HINT_RESTORE_BACKUP,  /* nfcgw_plan_restore with the file of nfcgw_plan_backup */
+    NFCGW_HINT_NAME_TOY,        /* name this locked toy in the tag library */
+    NFCGW_HINT_LIBRARY_FOLDER,  /* nfcgw_options_set_library, with a writable folder */
+    NFCGW_HINT_KEY_FILE,        /* give this file to nfcgw_keys_load */
+    NFCGW_HINT_LIST_TOYS,       /* look the toy up in the catalogue */
+    NFCGW_HINT_NO_PAD,          /* pass NFCGW_PAD_NONE */
+    NFCGW_HINT_NO_PITCH,        /* pass 0 as `hertz` */
+    NFCGW_HINT_START_GATEWAY,   /* start a gateway, or open the reader directly */
+    NFCGW_HINT_OTHER_SOCKET,    /* give the gateway another path for its socket */
+    NFCGW_HINT_PASSWORD_READER, /* use a reader that can send a password */
 };
 
 struct nfcgw_error {

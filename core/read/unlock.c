@@ -282,10 +282,10 @@ void unlock_explain(const struct session *session)
     }
     switch (session->image->auth) {
     case NFCGW_AUTH_UNSUPPORTED:
-        error_append(session->error,
-                     ", and this reader (%s) cannot send one; a toy pad or a libnfc reader can",
+        error_append(session->error, ", and this reader (%s) cannot send one",
                      reader->device->model[0] != '\0' ? reader->device->model
                                                       : reader->driver->name);
+        nfcgw_error_add_hint(session->error, NFCGW_HINT_PASSWORD_READER);
         /* A reader with a raw exchange would have identified an Ultralight C. */
         if (may_use_ultralight_key(session) && session->image->chip == NULL &&
             reader->driver->exchange == NULL)
