@@ -19,6 +19,7 @@ enum {
     TAG_CHALLENGE_SIZE = 9,
 
     PROBE_TRIES = 3,
+    SIGNATURE_TIMEOUTS_MAX = 2,
 };
 
 /*
@@ -155,29 +156,12 @@ static enum nfcgw_status find_route(struct sl500 *reader, const struct nfcgw_cal
                 reader->device.path, reader->device.model);
 }
 
-/* Whether the model is one whose documents have a route. */
-static bool route_is_likely(const struct sl500 *reader)
+static enum nfcgw_status probe_and_send(struct sl500 *reader, const struct nfcgw_call *call,
+                                        const struct nfcgw_tag *tag, const uint8_t *command,
+                                        size_t length, struct nfcgw_answer *answer)
 {
-    return strstr(reader->device.model, "SL500F") != NULL ||
-           strstr(reader->device.model, "SL060") != NULL;
-}
-
-enum nfcgw_status sl500_exchange(struct nfcgw_device *device, const struct nfcgw_call *call,
-                                 const struct nfcgw_tag *tag, const uint8_t *command, size_t length,
-                                 struct nfcgw_answer *answer)
-{
-    struct sl500 *reader = sl500_of(device);
-    const bool probes = device->traits & NFCGW_TRAIT_PROBES;
+    const bool probes = reader->device.traits & NFCGW_TRAIT_PROBES;
     struct sl500_reply reply;
-
-    if (length == 0)
-        return FAIL(call->error, NFCGW_ERR_USAGE, "a tag command needs at least one byte");
-    /* Every dump asks for the signature, and probes that go unanswered would slow each one. */
-    if (probes && command[0] == TAG_READ_SIGNATURE && !route_is_likely(reader))
-        return FAIL(call->error, NFCGW_ERR_UNSUPPORTED,
-                    "the reader on %s (%s) has no known way to read a signature", device->path,
-                    device->model);
-
     const struct probe *probe =
         is_probe(&challenge_probe, command, length) ? &challenge_probe : &version_probe;
     if (probes)
@@ -188,6 +172,42 @@ enum nfcgw_status sl500_exchange(struct nfcgw_device *device, const struct nfcgw
     answer->length = reply.length;
     memcpy(answer->bytes, reply.data, reply.length);
     return NFCGW_OK;
+}
+
+/* Whether the model is one whose documents have a route. */
+static bool route_is_likely(const struct sl500 *reader)
+{
+    return strstr(reader->device.model, "SL500F") != NULL ||
+           strstr(reader->device.model, "SL060") != NULL;
+}
+
+/* Every dump asks for the signature, so a reader that lacks it must not slow or fail the dump. */
+static enum nfcgw_status read_signature(struct sl500 *reader, const struct nfcgw_call *call,
+                                        const struct nfcgw_tag *tag, const uint8_t *command,
+                                        size_t length, struct nfcgw_answer *answer)
+{
+    if ((reader->device.traits & NFCGW_TRAIT_PROBES) != 0 && !route_is_likely(reader))
+        return FAIL(call->error, NFCGW_ERR_UNSUPPORTED,
+                    "the reader on %s (%s) has no known way to read a signature",
+                    reader->device.path, reader->device.model);
+
+    const enum nfcgw_status status = probe_and_send(reader, call, tag, command, length, answer);
+    reader->signature_timeouts = status == NFCGW_ERR_SILENT ? reader->signature_timeouts + 1 : 0;
+    /* The select that follows a refusal shows whether the reader is still alive. */
+    if (reader->signature_timeouts >= SIGNATURE_TIMEOUTS_MAX)
+        return FAIL(call->error, NFCGW_ERR_REFUSED, "the reader does not pass on the signature");
+    return status;
+}
+
+enum nfcgw_status sl500_exchange(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                 const struct nfcgw_tag *tag, const uint8_t *command, size_t length,
+                                 struct nfcgw_answer *answer)
+{
+    if (length == 0)
+        return FAIL(call->error, NFCGW_ERR_USAGE, "a tag command needs at least one byte");
+    if (command[0] == TAG_READ_SIGNATURE)
+        return read_signature(sl500_of(device), call, tag, command, length, answer);
+    return probe_and_send(sl500_of(device), call, tag, command, length, answer);
 }
 
 enum nfcgw_status sl500_authenticate(struct nfcgw_device *device, const struct nfcgw_call *call,

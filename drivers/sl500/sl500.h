@@ -50,6 +50,7 @@ struct sl500 {
 
     enum sl500_route route; /* valid once NFCGW_TRAIT_PROBES is cleared */
     bool lacks_route[SL500_ROUTE_COUNT];
+    unsigned signature_timeouts; /* in a row */
 };
 
 extern const struct nfcgw_driver sl500_driver;

@@ -137,3 +137,23 @@ ON_MAIN_READERS(ultralight_c, a_key_opens_a_tag_that_guards_only_writes)
     CHECK_EQ(fixture.tag.writes_done, can);
     nfcgw_keys_free(keys);
 }
+
+ON_MAIN_READERS(ultralight_c, any_one_reply_may_be_lost)
+{
+    struct nfcgw_keys *keys = nfcgw_keys_new();
+    struct reader_fixture fixture;
+
+    fixture_filled_tag(&fixture.tag, CHIP_ULTRALIGHT_C, &fixture_uid);
+    fixture_set_page(&fixture.tag, ULTRALIGHT_C_AUTH0_PAGE, "0400000000000000");
+    fixture_open(&fixture, kind);
+    add_key(&fixture, keys, FACTORY_KEY);
+    /* The authentication is among the first requests, since only four pages are open. */
+    for (unsigned lost = 1; lost <= 12 && reader_can_send_key(kind); lost++) {
+        check_context("reply %u", lost);
+        sim_fault_reply(fixture.sim, lost, SIM_FAULT_CORRUPT);
+        CHECK_OK(fixture_dump(&fixture), fixture.error);
+        fixture_check_pages(&fixture, 44);
+    }
+    fixture_close(&fixture);
+    nfcgw_keys_free(keys);
+}
