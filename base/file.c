@@ -13,6 +13,11 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "base/text.h"
+
+enum {
+    LINKS_MAX = 40, /* as in Linux */
+};
 
 static enum nfcgw_status read_all(struct contents *contents, int fd, const char *name, size_t limit,
                                   struct nfcgw_error *error)
@@ -128,23 +133,74 @@ static int replace_by_rename(const char *path, const uint8_t *bytes, size_t leng
     return cause;
 }
 
-static enum nfcgw_status replace(const char *path, const uint8_t *bytes, size_t length, mode_t mode,
-                                 bool sync_directory, struct nfcgw_error *error)
+/* The descriptor of this process that a path such as /dev/fd/1 names, or -1. */
+static int descriptor_named(const char *path)
+{
+    char copy[PATH_MAX], folder[PATH_MAX], own[PATH_MAX];
+    const char *slash = strrchr(path, '/');
+    uint32_t number = 0;
+
+    if (slash == NULL || !text_to_number(slash + 1, INT_MAX, &number) ||
+        !text_copy(copy, sizeof(copy), path) || realpath(dirname(copy), folder) == NULL ||
+        realpath("/proc/self/fd", own) == NULL || strcmp(folder, own) != 0)
+        return -1;
+    return (int)number;
+}
+
+/*
+ * Follows links to a file, which need not exist, or to a descriptor of this process. Returns 0 or
+ * an errno value.
+ */
+static int follow_links(char target[PATH_MAX], const char *path)
+{
+    char link[PATH_MAX], from[PATH_MAX];
+
+    if (!text_copy(target, PATH_MAX, path))
+        return ENAMETOOLONG;
+    for (int i = 0; i < LINKS_MAX; i++) {
+        const ssize_t length = readlink(target, link, sizeof(link) - 1);
+
+        if (length < 0 || descriptor_named(target) >= 0)
+            return 0;
+        link[length] = '\0';
+        text_copy(from, sizeof(from), target);
+        if (link[0] == '/')
+            text_copy(target, PATH_MAX, link);
+        else if (path_format(target, NULL, "%s/%s", dirname(from), link) != NFCGW_OK)
+            return ENAMETOOLONG;
+    }
+    return ELOOP;
+}
+
+/* Returns 0 or an errno value. */
+static int write_path(const char *path, const uint8_t *bytes, size_t length, mode_t mode,
+                      bool sync_directory)
 {
     char target[PATH_MAX];
     struct stat old;
-    int cause = 0;
+    const int cause = follow_links(target, path);
 
-    if (stat(path, &old) != 0) {
-        cause = replace_by_rename(path, bytes, length, mode, false, sync_directory);
-    } else if (!S_ISREG(old.st_mode)) {
-        const int fd = open(path, O_WRONLY | O_CLOEXEC | O_NOCTTY);
-        cause = fd < 0 ? errno : write_and_close(fd, bytes, length);
-    } else if (realpath(path, target) == NULL) {
-        cause = errno;
-    } else {
-        cause = replace_by_rename(target, bytes, length, old.st_mode & 0777, true, sync_directory);
-    }
+    if (cause != 0)
+        return cause;
+
+    /* Writing through the descriptor keeps its offset, and so what `>> log` has appended. */
+    int fd = descriptor_named(target);
+    if (fd >= 0)
+        fd = fcntl(fd, F_DUPFD_CLOEXEC, 0);
+    else if (stat(path, &old) != 0)
+        return replace_by_rename(target, bytes, length, mode, false, sync_directory);
+    else if (S_ISREG(old.st_mode))
+        return replace_by_rename(target, bytes, length, old.st_mode & 0777, true, sync_directory);
+    else
+        fd = open(path, O_WRONLY | O_CLOEXEC | O_NOCTTY);
+    return fd < 0 ? errno : write_and_close(fd, bytes, length);
+}
+
+static enum nfcgw_status replace(const char *path, const uint8_t *bytes, size_t length, mode_t mode,
+                                 bool sync_directory, struct nfcgw_error *error)
+{
+    const int cause = write_path(path, bytes, length, mode, sync_directory);
+
     if (cause != 0)
         return FAIL(error, NFCGW_ERR_FAILED, "cannot write %s: %s", path, strerror(cause));
     return NFCGW_OK;

@@ -25,7 +25,8 @@ enum nfcgw_status file_read_up_to(struct contents *contents, const char *path, s
                                   struct nfcgw_error *error);
 /*
  * Replaces the file atomically: after a crash it holds either all old or all new bytes. A symbolic
- * link is followed, and a device or pipe is written directly. `mode` is for a new file.
+ * link is followed, even a dangling one. A device, a pipe or an open descriptor such as /dev/stdout
+ * is written directly. `mode` is for a new file.
  */
 enum nfcgw_status file_replace(const char *path, const uint8_t *bytes, size_t length, mode_t mode,
                                struct nfcgw_error *error);

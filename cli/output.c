@@ -94,8 +94,9 @@ static enum nfcgw_status save_text(const struct cli *cli, const struct nfcgw_ima
     view_dump(&view, image);
 
     enum nfcgw_status status = NFCGW_OK;
+    const mode_t mode = image_holds_secret(image) ? S_IRUSR | S_IWUSR : DEFFILEMODE;
     if (buffer_close(&text, view.out))
-        status = file_replace(cli->output_path, text.bytes, text.length, DEFFILEMODE, cli->error);
+        status = file_replace(cli->output_path, text.bytes, text.length, mode, cli->error);
     else
         status = FAIL_MEMORY(cli->error);
     free(text.bytes);
@@ -117,6 +118,7 @@ static enum nfcgw_status print_file(struct cli *cli, const struct nfcgw_image *i
 static enum nfcgw_status output_file(struct cli *cli, const struct nfcgw_image *image)
 {
     const char *path = cli->output_path;
+    const char *name = path != NULL ? path : "standard output";
     struct nfcgw_loss loss;
 
     if (path != NULL)
@@ -124,8 +126,10 @@ static enum nfcgw_status output_file(struct cli *cli, const struct nfcgw_image *
     else
         TRY(print_file(cli, image, &loss));
     if (loss.message[0] != '\0')
-        notices_warn(&cli->notices, "%s: %s", path != NULL ? path : "standard output",
-                     loss.message);
+        notices_warn(&cli->notices, "%s: %s", name, loss.message);
+    if (cli->file_format != NFCGW_FORMAT_NATIVE && image_has_wrong_check_bytes(image))
+        notices_warn(&cli->notices,
+                     "%s: `nfcgw decode --repair` corrects its wrong UID check bytes", name);
     return NFCGW_OK;
 }
 

@@ -113,7 +113,7 @@ const char *nfcgw_status_name(enum nfcgw_status status);
 /* Tags */
 
 struct nfcgw_uid {
-    uint8_t length; /* 4, 7 or 10; 0 when unknown */
+    uint8_t length; /* 4, 7 or 10, or 8 from a file; 0 when unknown */
     uint8_t bytes[NFCGW_UID_MAX];
 };
 

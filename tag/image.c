@@ -4,6 +4,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/uid.h"
+#include "crc/crc.h"
 #include "tag/classic.h"
 
 size_t image_page_size(const struct nfcgw_image *image)
@@ -68,6 +70,59 @@ void image_set_chip(struct nfcgw_image *image, const struct chip *chip, bool inf
     image->tag.family = chip->family;
     for (unsigned page = image_known_end(image); page > chip->pages; page--)
         image_forget_page(image, page - 1);
+}
+
+bool image_holds_secret(const struct nfcgw_image *image)
+{
+    const unsigned end = image_known_end(image);
+
+    for (unsigned page = 0; page < end; page++) {
+        if (image->tag.family != NFCGW_FAMILY_CLASSIC) {
+            if (chip_page_is_secret(image->chip, page) && nfcgw_image_page(image, page) != NULL)
+                return true;
+        } else if (classic_key(image, page, NFCGW_KEY_A) != NULL ||
+                   classic_key(image, page, NFCGW_KEY_B) != NULL) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* `head` is a copy of the image's first bytes, or those bytes themselves. */
+static void set_check_bytes(const struct nfcgw_image *image, uint8_t head[NFCGW_BLOCK_SIZE])
+{
+    /* An NTAG I2C has no check bytes: its SAK and ATQA follow the UID. */
+    static const uint8_t i2c_sak_atqa[] = {0x00, 0x44, 0x00};
+
+    if (image->tag.family == NFCGW_FAMILY_CLASSIC) {
+        if (image->tag.uid.length == UID_SINGLE && nfcgw_image_page(image, 0) != NULL)
+            head[UID_SINGLE] = checksum_xor(head, UID_SINGLE);
+    } else if (image_pages(image, 0, CC_PAGE) != NULL &&
+               memcmp(head + UID_DOUBLE, i2c_sak_atqa, sizeof(i2c_sak_atqa)) != 0) {
+        head[UID_HEAD_SIZE] = CASCADE_TAG ^ checksum_xor(head, UID_HEAD_SIZE);
+        head[2 * NFCGW_PAGE_SIZE] = checksum_xor(head + NFCGW_PAGE_SIZE, NFCGW_PAGE_SIZE);
+    }
+}
+
+bool image_has_wrong_check_bytes(const struct nfcgw_image *image)
+{
+    uint8_t head[NFCGW_BLOCK_SIZE];
+
+    memcpy(head, image->bytes, sizeof(head));
+    set_check_bytes(image, head);
+    return memcmp(head, image->bytes, sizeof(head)) != 0;
+}
+
+void image_repair_check_bytes(struct nfcgw_image *image)
+{
+    set_check_bytes(image, image->bytes);
+}
+
+uint32_t extras_counter(const struct extras *extras, unsigned index)
+{
+    const uint8_t *bytes = extras->counters[index];
+
+    return bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16;
 }
 
 const char *auth_name(enum nfcgw_auth auth)

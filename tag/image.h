@@ -84,6 +84,13 @@ unsigned image_known_end(const struct nfcgw_image *image);
 bool image_lacks_page(const struct nfcgw_image *image, unsigned page);
 /* Sets the chip and its family, and forgets what lies beyond its end. */
 void image_set_chip(struct nfcgw_image *image, const struct chip *chip, bool inferred);
+/* Whether the image holds a Classic key, a password or an Ultralight C key. */
+bool image_holds_secret(const struct nfcgw_image *image);
+/* Whether the check bytes that follow the UID in memory are known and wrong. */
+bool image_has_wrong_check_bytes(const struct nfcgw_image *image);
+void image_repair_check_bytes(struct nfcgw_image *image);
+
+uint32_t extras_counter(const struct extras *extras, unsigned index);
 
 /* The values of "auth" and "pad" in JSON. pad_name returns NULL for NFCGW_PAD_NONE. */
 const char *auth_name(enum nfcgw_auth auth);

@@ -12,6 +12,10 @@
 #include "tag/ndef/report.h"
 #include "tag/signature.h"
 
+enum {
+    ULTRALIGHT_ATQA = 0x0044,
+};
+
 static void add_uid(cJSON **object, const struct nfcgw_tag *tag)
 {
     if (tag->uid.length > 0)
@@ -48,14 +52,18 @@ static void add_chip_details(cJSON **object, const struct nfcgw_image *image)
 {
     if (uid_is_random(&image->tag.uid))
         json_add_bool(object, "uid_random", true);
-    /* The whole Ultralight family has the same ATQA and SAK, so they are left out. */
-    if (image->tag.family != NFCGW_FAMILY_ULTRALIGHT && image->tag.atqa != 0) {
+
+    /* The ATQA and SAK that the whole Ultralight family has are left out. */
+    const bool usual = image->tag.family == NFCGW_FAMILY_ULTRALIGHT && image->tag.sak == 0 &&
+                       image->tag.atqa == ULTRALIGHT_ATQA;
+
+    if (!usual && image->tag.atqa != 0) {
         uint8_t atqa[sizeof(image->tag.atqa)];
 
         store_be16(atqa, image->tag.atqa);
         json_add_hex(object, "atqa", atqa, sizeof(atqa));
     }
-    if (image->tag.family != NFCGW_FAMILY_ULTRALIGHT && (image->tag.atqa | image->tag.sak) != 0)
+    if (!usual && (image->tag.atqa | image->tag.sak) != 0)
         json_add_hex(object, "sak", &image->tag.sak, sizeof(image->tag.sak));
     if (image->chip != NULL && image->chip->more_sectors)
         json_add_bool(object, "sector_0_only", true);
@@ -84,15 +92,13 @@ static cJSON *report_head(const struct nfcgw_image *image, bool complete)
 }
 
 /* Hex with "??" for each unknown byte, or null when the whole page is unknown. */
-static cJSON *report_page(const struct nfcgw_image *image, unsigned page)
+static cJSON *report_page(const uint8_t *bytes, const bool *known, size_t size)
 {
-    const size_t size = image_page_size(image);
-    const bool *known = image->known + page * size;
     char hex[HEX_SIZE(NFCGW_BLOCK_SIZE)];
 
     if (memchr(known, true, size) == NULL)
         return cJSON_CreateNull();
-    hex_encode(hex, image->bytes + page * size, size);
+    hex_encode(hex, bytes, size);
     for (size_t i = 0; i < size; i++)
         if (!known[i])
             memset(hex + 2 * i, '?', 2);
@@ -102,11 +108,54 @@ static cJSON *report_page(const struct nfcgw_image *image, unsigned page)
 static void add_memory(cJSON **object, const struct nfcgw_image *image, unsigned first,
                        unsigned end)
 {
+    const size_t size = image_page_size(image);
     cJSON *array = cJSON_CreateArray();
 
     for (unsigned page = first; page < MIN(end, PAGES_MAX); page++)
-        json_add(&array, NULL, report_page(image, page));
+        json_add(&array, NULL,
+                 report_page(image->bytes + page * size, image->known + page * size, size));
     json_add(object, image->tag.family == NFCGW_FAMILY_CLASSIC ? "blocks" : "pages", array);
+}
+
+static void add_counters(cJSON **object, const struct extras *extras)
+{
+    cJSON *counters = cJSON_CreateArray();
+
+    for (unsigned i = 0; i < COUNTER_COUNT; i++)
+        json_add_number(&counters, NULL, extras_counter(extras, i));
+    json_add(object, "counters", counters);
+}
+
+static void add_extra_memory(cJSON **object, const struct nfcgw_image *image)
+{
+    const struct extras *extras = &image->extras;
+    const size_t size = image_page_size(image);
+    cJSON *array = cJSON_CreateArray();
+
+    for (size_t at = 0; at < extras->page_count * size; at += size)
+        json_add(&array, NULL, report_page(extras->bytes + at, extras->known + at, size));
+    json_add(object, image->tag.family == NFCGW_FAMILY_CLASSIC ? "extra_blocks" : "extra_pages",
+             array);
+}
+
+static void add_extras(cJSON **object, const struct nfcgw_image *image)
+{
+    const struct extras *extras = &image->extras;
+
+    if (extras->page_count > 0)
+        add_extra_memory(object, image);
+    if (!all_zero((const uint8_t *)extras->counters, sizeof(extras->counters)))
+        add_counters(object, extras);
+    if (!all_zero(extras->tearing, sizeof(extras->tearing)))
+        json_add_hex(object, "tearing", extras->tearing, sizeof(extras->tearing));
+    if (!all_zero(extras->tbo, sizeof(extras->tbo)))
+        json_add_hex(object, "tbo", extras->tbo, sizeof(extras->tbo));
+    if (extras->failed_auths > 0)
+        json_add_number(object, "failed_auths", extras->failed_auths);
+    if (extras->ats_length > 0)
+        json_add_hex(object, "ats", extras->ats, extras->ats_length);
+    if (extras->flipper_lines[0] != '\0')
+        json_add_text(object, "flipper_lines", extras->flipper_lines);
 }
 
 static void add_contents(cJSON **object, const struct nfcgw_image *image)
@@ -120,6 +169,7 @@ cJSON *report_dump(const struct nfcgw_image *image)
     cJSON *object = report_head(image, nfcgw_image_complete(image));
 
     add_memory(&object, image, 0, nfcgw_image_page_count(image));
+    add_extras(&object, image);
     add_contents(&object, image);
     return object;
 }

@@ -6,14 +6,16 @@
 #include "cli/signals.h"
 #include "core/library/toy_library.h"
 
-static enum nfcgw_status decode_file(struct cli *cli, const struct nfcgw_options *options,
-                                     const char *path)
-{
-    struct nfcgw_image image;
+static const struct cli_option option_repair = {
+    .name = "repair", .help = "correct wrong UID check bytes in the output"};
 
-    TRY(operand_load_dump(cli, path, &image));
-    toy_library_recall(options, &image);
-    return output_dump(cli, &image, cli->operand_count > 1 ? operand_file_name(path) : NULL);
+static enum nfcgw_status decode_dump(struct cli *cli, const struct nfcgw_options *options,
+                                     struct nfcgw_image *image, const char *name, bool several)
+{
+    if (option_given(cli, &option_repair))
+        image_repair_check_bytes(image);
+    toy_library_recall(options, image);
+    return output_dump(cli, image, several || cli->operand_count > 1 ? name : NULL);
 }
 
 static enum nfcgw_status run(struct cli *cli)
@@ -26,7 +28,8 @@ static enum nfcgw_status run(struct cli *cli)
                     cli->operand_count);
     TRY(library_path_apply(cli, &options));
     for (size_t i = 0; i < cli->operand_count && *signals_cancel_flag() == 0; i++)
-        TRY(cli_report_and_continue(cli, decode_file(cli, &options, cli->operands[i])));
+        TRY(cli_report_and_continue(
+            cli, operand_each_dump(cli, &options, cli->operands[i], decode_dump)));
     return NFCGW_OK;
 }
 
@@ -38,12 +41,13 @@ const struct cli_command decode_command = {
     .summary = "decode or convert dump files",
     .description =
         "Prints each FILE as `dump` prints a tag. The format is detected from the content, and - "
-        "is standard input. After a bad file, nfcgw reports it and continues with the next.",
+        "is standard input. A FILE may hold several of nfcgw's own dumps. After a bad file, nfcgw "
+        "reports it and continues with the next.",
     .examples = "nfcgw decode toy.bin\n"
                 "nfcgw decode dumps/* | jq -r .lego.name\n"
                 "nfcgw decode toy.bin -o toy.nfc\n",
-    .options = OPTIONS(&option_output, &option_library, &option_no_library, &option_config,
-                       FORMAT_OPTIONS),
+    .options = OPTIONS(&option_output, &option_repair, &option_library, &option_no_library,
+                       &option_config, FORMAT_OPTIONS),
     .more_help = format_describe,
     .run = run,
 };

@@ -1,8 +1,13 @@
 /* `nfcgw library list`, `import`, `add` and `forget`: the tag library. */
 #include "core/library/toy_library.h"
 
+#include <dirent.h>
+#include <errno.h>
 #include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
 
+#include "base/file.h"
 #include "base/json.h"
 #include "cli/commands/operands.h"
 #include "cli/hints.h"
@@ -86,17 +91,75 @@ const struct cli_command library_list_command = {
     .run = run_list,
 };
 
-static enum nfcgw_status import_file(struct cli *cli, const struct nfcgw_options *options,
-                                     const char *path)
+static enum nfcgw_status import_dump(struct cli *cli, const struct nfcgw_options *options,
+                                     struct nfcgw_image *image, const char *name, bool several)
 {
-    struct nfcgw_image image;
+    const enum nfcgw_status status = toy_library_store(options, image, cli->error);
 
-    TRY(operand_load_dump(cli, path, &image));
-    const enum nfcgw_status status = toy_library_store(options, &image, cli->error);
+    (void)several;
     if (status == NFCGW_ERR_INPUT)
-        error_prepend(cli->error, "%s: ", path);
+        error_prepend(cli->error, "%s: ", name);
     TRY(status);
-    return print_entry(cli, options->library, &image.tag.uid);
+    return print_entry(cli, options->library, &image->tag.uid);
+}
+
+static int is_visible(const struct dirent *entry)
+{
+    return entry->d_name[0] != '.';
+}
+
+static enum nfcgw_status import_folder(struct cli *cli, const struct nfcgw_options *options,
+                                       const char *folder, size_t *files);
+
+/* Skips a link to a folder, which could form a loop, and a pipe or device, which could block. */
+/* NOLINTNEXTLINE(misc-no-recursion): PATH_MAX limits the depth. */
+static enum nfcgw_status import_entry(struct cli *cli, const struct nfcgw_options *options,
+                                      const char *folder, const char *name, size_t *files)
+{
+    char path[PATH_MAX];
+    struct stat entry;
+
+    TRY(path_format(path, cli->error, "%s/%s", folder, name));
+    if (lstat(path, &entry) == 0 && S_ISDIR(entry.st_mode))
+        return import_folder(cli, options, path, files);
+    if (stat(path, &entry) == 0 && !S_ISREG(entry.st_mode))
+        return NFCGW_OK;
+    ++*files;
+    return operand_each_dump(cli, options, path, import_dump);
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion) */
+static enum nfcgw_status import_folder(struct cli *cli, const struct nfcgw_options *options,
+                                       const char *folder, size_t *files)
+{
+    struct dirent **entries = NULL;
+    const int count = scandir(folder, &entries, is_visible, alphasort);
+    enum nfcgw_status status = NFCGW_OK;
+
+    if (count < 0)
+        return FAIL(cli->error, NFCGW_ERR_INPUT, "%s: %s", folder, strerror(errno));
+    for (int i = 0; i < count; i++) {
+        if (status == NFCGW_OK && *signals_cancel_flag() == 0)
+            status = cli_report_and_continue(
+                cli, import_entry(cli, options, folder, entries[i]->d_name, files));
+        free(entries[i]);
+    }
+    free(entries);
+    return status;
+}
+
+static enum nfcgw_status import_operand(struct cli *cli, const struct nfcgw_options *options,
+                                        const char *path)
+{
+    struct stat operand;
+    size_t files = 0;
+
+    if (strcmp(path, "-") == 0 || stat(path, &operand) != 0 || !S_ISDIR(operand.st_mode))
+        return operand_each_dump(cli, options, path, import_dump);
+    TRY(import_folder(cli, options, path, &files));
+    if (files == 0)
+        return FAIL(cli->error, NFCGW_ERR_INPUT, "%s: the folder holds no files", path);
+    return NFCGW_OK;
 }
 
 static enum nfcgw_status run_import(struct cli *cli)
@@ -105,7 +168,7 @@ static enum nfcgw_status run_import(struct cli *cli)
 
     TRY(find_library(cli, &options));
     for (size_t i = 0; i < cli->operand_count && *signals_cancel_flag() == 0; i++)
-        TRY(cli_report_and_continue(cli, import_file(cli, &options, cli->operands[i])));
+        TRY(cli_report_and_continue(cli, import_operand(cli, &options, cli->operands[i])));
     return NFCGW_OK;
 }
 
@@ -115,6 +178,7 @@ const struct cli_command library_import_command = {
     .operands_min = 1,
     .operands_max = ANY_NUMBER,
     .summary = "add the toys in dump files to the tag library",
+    .description = "A FILE may be a folder. Its files and subfolders are read, except hidden ones.",
     .examples = "nfcgw library import dumps/*.bin\n",
     .options = LIBRARY_OPTIONS,
     .run = run_import,

@@ -9,6 +9,15 @@
 const char *operand_file_name(const char *path);
 /* Loads a dump file in any format, and prints the parser's warning, if any. */
 enum nfcgw_status operand_load_dump(struct cli *cli, const char *path, struct nfcgw_image *image);
+
+/* `name` is the file's name for messages, and the dump's number if the file holds `several`. */
+typedef enum nfcgw_status operand_dump_fn(struct cli *cli, const struct nfcgw_options *options,
+                                          struct nfcgw_image *image, const char *name,
+                                          bool several);
+/* Calls `use` for each dump in the file. Among several, a bad one is reported and skipped. */
+enum nfcgw_status operand_each_dump(struct cli *cli, const struct nfcgw_options *options,
+                                    const char *path, operand_dump_fn *use);
+
 /* Parses "on" or "off". */
 enum nfcgw_status operand_on_off(const struct cli *cli, const char *word, bool *on);
 

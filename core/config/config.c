@@ -73,7 +73,7 @@ static enum nfcgw_status store_driver(const struct ini_key *key, void *field, co
 
 static const struct ini_key reader_keys[] = {
     {"driver", store_driver, .offset = offsetof(struct config_reader, driver), .required = true},
-    {"device", ini_store_text, INI_FIELD(struct config_reader, device)},
+    {"device", ini_store_path, INI_FIELD(struct config_reader, device)},
     {"baud", ini_store_number, INI_FIELD(struct config_reader, baud), BAUD_MIN, BAUD_MAX},
     {"id", ini_store_number, INI_FIELD(struct config_reader, id), 0, UINT16_MAX},
     {"restart", ini_store_switch, INI_FIELD(struct config_reader, restart)},
@@ -81,13 +81,13 @@ static const struct ini_key reader_keys[] = {
 };
 
 static const struct ini_key library_keys[] = {
-    {"path", ini_store_text, INI_FIELD(struct config, library)},
+    {"path", ini_store_path, INI_FIELD(struct config, library)},
     {0},
 };
 
 static const struct ini_key gateway_keys[] = {
     {"debounce_ms", ini_store_number, INI_FIELD(struct config, debounce_ms), 0, DEBOUNCE_MS_MAX},
-    {"socket", ini_store_text, INI_FIELD(struct config, socket)},
+    {"socket", ini_store_path, INI_FIELD(struct config, socket)},
     {"allow_writes", ini_store_switch, INI_FIELD(struct config, allow_writes)},
     {0},
 };
@@ -151,13 +151,13 @@ static const struct ini_key mqtt_keys[] = {
     {"id", store_id, MQTT_FIELD(id)},
     {"prefix", store_prefix, MQTT_FIELD(prefix)},
     {"queue", ini_store_number, MQTT_FIELD(queue), QUEUE_MIN, QUEUE_MAX},
-    {"username", ini_store_text, MQTT_FIELD(username)},
-    {"password", ini_store_text, MQTT_FIELD(password)},
-    {"password_file", ini_store_text, MQTT_FIELD(password_file)},
+    {"username", ini_store_text, MQTT_FIELD(username), .literal = true},
+    {"password", ini_store_text, MQTT_FIELD(password), .literal = true},
+    {"password_file", ini_store_path, MQTT_FIELD(password_file)},
     {"tls", ini_store_switch, MQTT_FIELD(tls)},
-    {"ca_file", ini_store_text, MQTT_FIELD(ca_file)},
-    {"cert_file", ini_store_text, MQTT_FIELD(cert_file)},
-    {"key_file", ini_store_text, MQTT_FIELD(key_file)},
+    {"ca_file", ini_store_path, MQTT_FIELD(ca_file)},
+    {"cert_file", ini_store_path, MQTT_FIELD(cert_file)},
+    {"key_file", ini_store_path, MQTT_FIELD(key_file)},
     {"discovery", ini_store_switch, MQTT_FIELD(discovery)},
     {"discovery_prefix", store_prefix, MQTT_FIELD(discovery_prefix)},
     {0},

@@ -10,6 +10,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/bytes.h"
 #include "base/encoding.h"
@@ -19,6 +20,7 @@
 
 enum {
     LINE_LENGTH_MAX = INI_MAX_LINE - sizeof("\r\n"),
+    TYPO_LETTERS_MIN = 4, /* many ordinary words are one letter away from a shorter name */
 };
 
 struct parser {
@@ -43,6 +45,26 @@ enum nfcgw_status ini_store_text(const struct ini_key *key, void *field, const c
     if (!text_copy(field, key->size, value))
         return FAIL(error, NFCGW_ERR_INPUT, "%s takes at most %zu bytes", key->name, key->size - 1);
     return NFCGW_OK;
+}
+
+enum nfcgw_status ini_store_path(const struct ini_key *key, void *field, const char *value,
+                                 struct nfcgw_error *error)
+{
+    static const char *const home_names[] = {"~", "$HOME", "${HOME}"};
+    const size_t first = strcspn(value, "/");
+    const char *home = getenv("HOME");
+    char path[PATH_MAX];
+
+    if ((value[0] != '~' && value[0] != '$') || access(value, F_OK) == 0)
+        return ini_store_text(key, field, value, error);
+    for (size_t i = 0; i < COUNT_OF(home_names) && home != NULL && home[0] != '\0'; i++) {
+        if (strlen(home_names[i]) == first && strncmp(value, home_names[i], first) == 0) {
+            TRY(path_format(path, error, "%s%s", home, value + first));
+            return ini_store_text(key, field, path, error);
+        }
+    }
+    return FAIL(error, NFCGW_ERR_INPUT, "%s: cannot expand \"%.*s\"; give the full path", key->name,
+                (int)first, value);
 }
 
 enum nfcgw_status ini_store_number(const struct ini_key *key, void *field, const char *value,
@@ -129,6 +151,48 @@ static enum nfcgw_status begin_section(struct parser *parser, const char *headin
     return NFCGW_OK;
 }
 
+/* Copies the value without its quotes and its # comment. False if the quotes do not enclose it. */
+static bool unquote(char out[INI_MAX_LINE], const char *value)
+{
+    size_t length = 0;
+
+    if (value[0] == '"' || value[0] == '\'') {
+        const char *close = strchr(value + 1, value[0]);
+
+        if (close == NULL)
+            return false;
+        snprintf(out, INI_MAX_LINE, "%.*s", (int)(close - value - 1), value + 1);
+        close += 1 + strspn(close + 1, " \t");
+        return *close == '\0' || *close == '#';
+    }
+    for (size_t i = 0; value[i] != '\0'; i++) {
+        if (value[i] == '#' && (i == 0 || isblank((uint8_t)value[i - 1])))
+            break;
+        if (!isblank((uint8_t)value[i]))
+            length = i + 1;
+    }
+    snprintf(out, INI_MAX_LINE, "%.*s", (int)length, value);
+    return true;
+}
+
+static enum nfcgw_status store_value(const struct parser *parser, const struct ini_key *key,
+                                     const char *value)
+{
+    char plain[INI_MAX_LINE];
+
+    /* A path that exists exactly as written is meant that way, whatever characters it has. */
+    if (!key->literal && (key->store != ini_store_path || access(value, F_OK) != 0)) {
+        if (!unquote(plain, value))
+            return FAIL(parser->error, NFCGW_ERR_INPUT,
+                        "the quotes must enclose the whole value of %s", key->name);
+        value = plain;
+    }
+    if (value[0] == '\0')
+        return FAIL(parser->error, NFCGW_ERR_INPUT, "%s has no value; give one, or remove the line",
+                    key->name);
+    return key->store(key, (char *)parser->target + key->offset, value, parser->error);
+}
+
 static enum nfcgw_status set_key(struct parser *parser, const char *name, const char *value)
 {
     const struct ini_section *section = parser->section;
@@ -153,10 +217,7 @@ static enum nfcgw_status set_key(struct parser *parser, const char *name, const 
     }
     if (seen_before(&parser->keys_seen, key - section->keys))
         return FAIL(parser->error, NFCGW_ERR_INPUT, "%s is set twice; remove one", key->name);
-    if (value[0] == '\0')
-        return FAIL(parser->error, NFCGW_ERR_INPUT, "%s has no value; give one, or remove the line",
-                    key->name);
-    return key->store(key, (char *)parser->target + key->offset, value, parser->error);
+    return store_value(parser, key, value);
 }
 
 static int on_key(void *context, const char *section, const char *name, const char *value)
@@ -168,9 +229,31 @@ static int on_key(void *context, const char *section, const char *name, const ch
     return true;
 }
 
+/* Whether one letter is added, missing or wrong, or two are swapped. A plural is no typo. */
+static bool is_typo_of(const char *typed, const char *word)
+{
+    while (*word != '\0' && *typed == *word)
+        typed++, word++;
+    if (*word == '\0' || *typed == '\0')
+        return strlen(typed) + strlen(word) == 1 && *typed != 's';
+    return strcmp(typed + 1, word) == 0 || strcmp(typed, word + 1) == 0 ||
+           strcmp(typed + 1, word + 1) == 0 ||
+           (typed[0] == word[1] && typed[1] == word[0] && strcmp(typed + 2, word + 2) == 0);
+}
+
+/* A typo counts only in a line that is shaped like a heading or setting: one or two words. */
 static bool starts_with_word(const char *line, const char *word)
 {
-    return strncasecmp(line, word, strlen(word)) == 0 && !isalpha((uint8_t)line[strlen(word)]);
+    char copy[INI_MAX_LINE], first[INI_MAX_LINE], other[INI_MAX_LINE];
+
+    if (strncasecmp(line, word, strlen(word)) == 0 && !isalpha((uint8_t)line[strlen(word)]))
+        return true;
+    snprintf(copy, sizeof(copy), "%.*s", (int)strcspn(line, "\n"), line);
+
+    const char *start = copy + strspn(copy, "({<");
+    const int words = sscanf(start, "%199[a-z_]%*[:)}> \t]%199s %199s", first, other, other);
+    return (words == 1 || words == 2) && strlen(word) >= TYPO_LETTERS_MIN &&
+           (strcmp(first, word) == 0 || is_typo_of(first, word));
 }
 
 /* Whether the first line is a free-text title, and not a mistyped heading or setting. */

@@ -17,12 +17,14 @@ struct ini_key {
     size_t offset, size; /* of the field: see INI_FIELD */
     uint32_t min, max;   /* of a number */
     bool required;
+    bool literal; /* quotes and # are part of the value, as in a password */
 };
 
 #define INI_FIELD(type, member)                                                                    \
     .offset = offsetof(type, member), .size = sizeof(((type *)0)->member)
 
 ini_store_fn ini_store_text;   /* in a char array */
+ini_store_fn ini_store_path;   /* the same, with a leading ~ or $HOME expanded */
 ini_store_fn ini_store_number; /* in a uint32_t */
 ini_store_fn ini_store_switch; /* in a bool */
 

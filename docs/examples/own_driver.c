@@ -23,6 +23,11 @@ static enum nfcgw_status file_open(struct nfcgw_device *device, const struct nfc
     reader->page_count = fread(reader->pages, NFCGW_PAGE_SIZE, 256, file);
     fclose(file);
 
+    /* These sizes are chips that end in PWD and PACK. A file may hold them; a chip reads zeros. */
+    const size_t count = reader->page_count;
+    if (count == 20 || count == 41 || count == 45 || count == 135 || count == 231)
+        memset(reader->pages + count - 2, 0, 2 * sizeof(reader->pages[0]));
+
     memcpy(tag.uid.bytes, reader->pages[0], 3);
     memcpy(tag.uid.bytes + 3, reader->pages[1], 4);
     nfcgw_device_tag_arrived(device, &tag);

@@ -6,7 +6,9 @@
 #include "base/error.h"
 #include "base/hex.h"
 #include "base/text.h"
+#include "base/uid.h"
 #include "tag/classic.h"
+#include "tag/formats/extras.h"
 #include "tag/formats/format.h"
 #include "tag/formats/lines.h"
 
@@ -33,6 +35,13 @@ enum key {
     CLASSIC_TYPE,
     KEY_A_MAP,
     KEY_B_MAP,
+    COUNTER_0,
+    COUNTER_1,
+    COUNTER_2,
+    TEARING_0,
+    TEARING_1,
+    TEARING_2,
+    FAILED_AUTHS,
     KEY_COUNT,
 };
 
@@ -52,6 +61,13 @@ static const char *const key_names[KEY_COUNT] = {
     [CLASSIC_TYPE] = "Mifare Classic type",
     [KEY_A_MAP] = "Key A map",
     [KEY_B_MAP] = "Key B map",
+    [COUNTER_0] = "Counter 0",
+    [COUNTER_1] = "Counter 1",
+    [COUNTER_2] = "Counter 2",
+    [TEARING_0] = "Tearing 0",
+    [TEARING_1] = "Tearing 1",
+    [TEARING_2] = "Tearing 2",
+    [FAILED_AUTHS] = "Failed authentication attempts",
 };
 
 struct flipper {
@@ -95,21 +111,61 @@ static enum nfcgw_family family_of(const char *device_type)
     return NFCGW_FAMILY_OTHER;
 }
 
-/* `number` is what follows "Page" or "Block". */
-static enum nfcgw_status read_row(struct parse *parse, unsigned line, const char *number)
+/* A row with the right number of words, of which one is not a byte, has that byte unknown. */
+static bool scan_with_one_typo(struct row *row, const char *text, size_t size)
 {
+    unsigned typos = 0;
+
+    *row = (struct row){0};
+    for (text = after_blanks(text); *text != '\0' && row->length < size; row->length++) {
+        const size_t length = strcspn(text, BLANKS);
+
+        if (length == 2 && hex_digit(text[0]) >= 0 && hex_digit(text[1]) >= 0) {
+            row->bytes[row->length] = (uint8_t)(hex_digit(text[0]) << 4 | hex_digit(text[1]));
+            row->known[row->length] = true;
+        } else if (length != 2 || strncmp(text, "??", length) != 0) {
+            typos++;
+        }
+        text = after_blanks(text + length);
+    }
+    return *text == '\0' && row->length == size && typos == 1;
+}
+
+/* `number` is what follows "Page" or "Block". */
+static enum nfcgw_status read_row(struct parse *parse, const struct chip *chip, unsigned line,
+                                  const char *number)
+{
+    const size_t size = image_page_size(parse->image);
     struct row row;
     unsigned page = 0;
     const char *bytes = row_number(number, 10, &page);
+    const bool numbered = bytes != NULL && *bytes == ':';
 
-    if (bytes == NULL || *bytes != ':' || !row_scan_page(&row, bytes, parse->image))
-        return FAIL(parse->error, NFCGW_ERR_INPUT,
-                    "line %u needs a decimal number, a colon and %zu bytes in hex", line,
-                    image_page_size(parse->image));
-    return row_store_line(parse, line, page, &row);
+    if (!numbered || !row_scan_page(&row, bytes, parse->image)) {
+        if (!numbered || !scan_with_one_typo(&row, bytes + 1, size))
+            return FAIL(parse->error, NFCGW_ERR_INPUT,
+                        "line %u needs a decimal number, a colon and %zu bytes in hex", line, size);
+        parse_warn(parse, "line %u has a byte that is not two hex digits; it counts as unknown",
+                   line);
+    }
+
+    const enum nfcgw_status status = extras_store_row(parse, chip, page, &row);
+    if (status != NFCGW_OK)
+        error_prepend(parse->error, "line %u: ", line);
+    return status;
 }
 
-/* Stores the value of a "Key: value" line. Unknown keys, such as the counters, are ignored. */
+/* Pages after the last of `chip`, which may be NULL, go to the image's extras. */
+static enum nfcgw_status read_rows(struct parse *parse, const struct chip *chip, const char *prefix)
+{
+    struct lines lines = {.rest = parse->source};
+
+    while (lines_find(&lines, prefix))
+        TRY(read_row(parse, chip, lines.number, after_prefix(lines.text, prefix)));
+    return NFCGW_OK;
+}
+
+/* Stores the value of a "Key: value" line. Unknown keys are ignored. */
 static enum nfcgw_status store_value(struct flipper *file, const struct lines *lines)
 {
     for (enum key key = 0; key < KEY_COUNT; key++) {
@@ -123,7 +179,7 @@ static enum nfcgw_status store_value(struct flipper *file, const struct lines *l
                         key_names[key]);
         file->line[key] = lines->number;
         text_copy(file->value[key], LINE_TEXT_MAX, after_prefix(colon, ":"));
-        if (key == DEVICE_TYPE && file->parse->listed_end == 0)
+        if (key == DEVICE_TYPE)
             file->parse->image->tag.family = family_of(file->value[key]);
         return NFCGW_OK;
     }
@@ -134,21 +190,12 @@ static enum nfcgw_status store_value(struct flipper *file, const struct lines *l
     return NFCGW_OK;
 }
 
-static enum nfcgw_status read_lines(struct flipper *file)
+static enum nfcgw_status read_values(struct flipper *file)
 {
     struct lines lines = {.rest = file->parse->source};
 
-    while (lines_next_uncommented(&lines)) {
-        const enum nfcgw_family family = file->parse->image->tag.family;
-        const char *number = NULL;
-
-        if (family == NFCGW_FAMILY_ULTRALIGHT || family == NFCGW_FAMILY_CLASSIC)
-            number = after_prefix(lines.text, family == NFCGW_FAMILY_CLASSIC ? "Block " : "Page ");
-        if (number != NULL)
-            TRY(read_row(file->parse, lines.number, number));
-        else
-            TRY(store_value(file, &lines));
-    }
+    while (lines_next_uncommented(&lines))
+        TRY(store_value(file, &lines));
     return NFCGW_OK;
 }
 
@@ -168,8 +215,12 @@ static enum nfcgw_status read_header(const struct flipper *file)
         return fail_key(file, DATA_FORMAT, "1 or 2 for this nfcgw to read the file");
     if (file->value[DEVICE_TYPE][0] == '\0')
         return fail_key(file, DEVICE_TYPE, "the kind of tag");
-    if (nfcgw_uid_parse(&tag->uid, file->value[UID], NULL) != NFCGW_OK)
+    if (tag->family == NFCGW_FAMILY_OTHER) {
+        if (!extras_read_uid(&tag->uid, file->value[UID]))
+            return fail_key(file, UID, "4, 7, 8 or 10 bytes in hex");
+    } else if (nfcgw_uid_parse(&tag->uid, file->value[UID], NULL) != NFCGW_OK) {
         return fail_key(file, UID, "4, 7 or 10 bytes in hex");
+    }
     TRY(optional_hex(file, ATQA, atqa, sizeof(atqa)));
     tag->atqa = version == FILE_VERSION_MIN ? load_le16(atqa) : load_be16(atqa);
     return optional_hex(file, SAK, &tag->sak, sizeof(tag->sak));
@@ -178,15 +229,69 @@ static enum nfcgw_status read_header(const struct flipper *file)
 /* A Flipper lists every page, read or not. */
 static enum nfcgw_status check_rows(const struct parse *parse, const char *unit, unsigned total)
 {
-    if (parse->listed_end > total)
+    const unsigned end = parse->listed_end + parse->image->extras.page_count;
+
+    if (end > total)
         return FAIL(parse->error, NFCGW_ERR_INPUT,
                     "the Flipper file has \"%s %u\", but gives the tag only %u of them", unit,
-                    parse->listed_end - 1, total);
+                    end - 1, total);
     for (unsigned page = 0; page < total; page++)
-        if (!parse->listed[page])
+        if (page >= end || (page < parse->listed_end && !parse->listed[page]))
             return FAIL(parse->error, NFCGW_ERR_INPUT,
                         "the Flipper file lacks \"%s %u\"; is it cut short?", unit, page);
     return NFCGW_OK;
+}
+
+static uint32_t optional_number(const struct flipper *file, enum key key, uint32_t max)
+{
+    uint32_t number = 0;
+
+    if (file->line[key] == 0 || text_to_number(file->value[key], max, &number))
+        return number;
+    parse_warn(file->parse, "line %u: \"%s\" is not a number up to %u, and was left out",
+               file->line[key], key_names[key], max);
+    return 0;
+}
+
+/* The memory does not depend on these values, so a bad one only gives a warning. */
+static void read_counters(const struct flipper *file)
+{
+    struct extras *extras = &file->parse->image->extras;
+
+    for (unsigned i = 0; i < COUNTER_COUNT; i++) {
+        const enum key key = TEARING_0 + i;
+        uint8_t flag = 0;
+
+        extras_set_counter(extras, i, optional_number(file, COUNTER_0 + i, COUNTER_MAX));
+        if (file->line[key] == 0 || hex_decode_exact(file->value[key], &flag, sizeof(flag)))
+            extras->tearing[i] = flag;
+        else
+            parse_warn(file->parse, "line %u: \"%s\" is not a byte in hex, and was left out",
+                       file->line[key], key_names[key]);
+    }
+    extras->failed_auths = optional_number(file, FAILED_AUTHS, UINT32_MAX);
+}
+
+/* Some converters give the first seven bytes of memory, with a check byte, as the UID. */
+static void correct_uid(struct nfcgw_image *image)
+{
+    const uint8_t *head = image_pages(image, 0, CC_PAGE);
+
+    if (head != NULL && image->tag.uid.length == UID_DOUBLE && uid_check_bytes_valid(head) &&
+        memcmp(image->tag.uid.bytes, head, UID_DOUBLE) == 0)
+        image->tag.uid = uid_from_pages(head);
+}
+
+/* The pages after "Pages read" hold zeros, and config bytes that the firmware made up. */
+static void forget_unread(struct parse *parse, unsigned read)
+{
+    struct extras *extras = &parse->image->extras;
+    const size_t kept = (size_t)(read - MIN(read, parse->listed_end)) * NFCGW_PAGE_SIZE;
+
+    for (unsigned page = read; page < parse->listed_end; page++)
+        image_forget_page(parse->image, page);
+    memset(extras->bytes + kept, 0, sizeof(extras->bytes) - kept);
+    memset(extras->known + kept, false, sizeof(extras->known) - kept);
 }
 
 static enum nfcgw_status read_ultralight(const struct flipper *file)
@@ -203,15 +308,20 @@ static enum nfcgw_status read_ultralight(const struct flipper *file)
     parse->stated_chip = chip_by_description(
         file->value[file->line[ULTRALIGHT_TYPE] != 0 ? ULTRALIGHT_TYPE : DEVICE_TYPE]);
 
-    if (!text_to_number(file->value[PAGES_TOTAL], PAGES_MAX, &total))
+    const struct chip *chip = parse->image->has_version ? chip_by_version(version) : NULL;
+    if (chip == NULL)
+        chip = parse->stated_chip;
+    TRY(read_rows(parse, chip, "Page "));
+    if (!text_to_number(file->value[PAGES_TOTAL], extras_may_follow(chip) ? UINT16_MAX : PAGES_MAX,
+                        &total))
         return fail_key(file, PAGES_TOTAL, "a number up to 256");
     uint32_t read = total;
     if (file->line[PAGES_READ] != 0 && !text_to_number(file->value[PAGES_READ], total, &read))
         return fail_key(file, PAGES_READ, "a number up to \"Pages total\"");
     TRY(check_rows(parse, "Page", total));
-    /* The pages after "Pages read" hold zeros, and config bytes that the firmware made up. */
-    for (unsigned page = read; page < total; page++)
-        image_forget_page(parse->image, page);
+    forget_unread(parse, read);
+    read_counters(file);
+    correct_uid(parse->image);
     return NFCGW_OK;
 }
 
@@ -260,8 +370,28 @@ static enum nfcgw_status read_classic(const struct flipper *file)
     if (chip == NULL)
         return fail_key(file, CLASSIC_TYPE, "MINI, 1K or 4K");
     file->parse->stated_chip = chip;
+    TRY(read_rows(file->parse, NULL, "Block "));
     TRY(check_rows(file->parse, "Block", chip->pages));
     return apply_key_maps(file);
+}
+
+static void keep_lines(struct parse *parse)
+{
+    char *kept = parse->image->extras.flipper_lines;
+    struct lines lines = {.rest = parse->source};
+    size_t used = 0;
+
+    while (lines_next_uncommented(&lines)) {
+        if (used + lines.whole.length + sizeof("\n") > FLIPPER_LINES_MAX) {
+            memset(kept, 0, used);
+            parse_warn(parse, "this card's data is too long to keep; only its UID and type are");
+            return;
+        }
+        text_repair(kept + used, FLIPPER_LINES_MAX - used - 1, lines.whole.bytes,
+                    lines.whole.length);
+        used += strlen(kept + used);
+        kept[used++] = '\n';
+    }
 }
 
 enum nfcgw_status flipper_parse(struct parse *parse)
@@ -269,14 +399,15 @@ enum nfcgw_status flipper_parse(struct parse *parse)
     struct flipper file = {.parse = parse};
     const struct nfcgw_tag *tag = &parse->image->tag;
 
-    TRY(read_lines(&file));
+    TRY(read_values(&file));
     TRY(read_header(&file));
     if (tag->family == NFCGW_FAMILY_ULTRALIGHT)
         return read_ultralight(&file);
     if (tag->family == NFCGW_FAMILY_CLASSIC)
         return read_classic(&file);
 
-    /* For any other card, only the UID, ATQA and SAK are used. */
+    /* For any other card, only the UID, ATQA and SAK are used. The rest is passed on. */
+    keep_lines(parse);
     parse->verbatim = true;
     image_set_chip(parse->image, chip_by_sak(tag->atqa, tag->sak), true);
     return NFCGW_OK;
@@ -304,16 +435,36 @@ static void put_head(FILE *out, const struct nfcgw_image *image, const char *dev
     put_bytes(out, "SAK", &tag.sak, sizeof(tag.sak));
 }
 
-static void put_classic(FILE *out, const struct nfcgw_image *image)
+/* Flipper knows no 2K card, so that is written as a 4K whose second half is unknown. */
+static void put_classic(struct writer *writer)
 {
+    const struct nfcgw_image *image = writer->image;
+    const struct chip *chip = image->chip;
+    FILE *out = writer->out;
+
+    if (chip->flipper_name == NULL) {
+        chip = chip_get(CHIP_CLASSIC_4K);
+        writer_warn(writer, "a Flipper knows no %s, so the file calls it a 4K", image->chip->name);
+    }
+    writer_warn_of_extra_pages(writer);
     put_head(out, image, "Mifare Classic");
-    fprintf(out, "Mifare Classic type: %s\nData format version: 2\n", image->chip->flipper_name);
-    for (size_t block = 0; block < image->chip->pages; block++) {
+    fprintf(out, "Mifare Classic type: %s\nData format version: 2\n", chip->flipper_name);
+    for (size_t block = 0; block < chip->pages; block++) {
         fprintf(out, "Block %zu:", block);
         for (size_t i = block * NFCGW_BLOCK_SIZE; i < (block + 1) * NFCGW_BLOCK_SIZE; i++)
             fprintf(out, image->known[i] ? " %02X" : " ??", image->bytes[i]);
         fputc('\n', out);
     }
+}
+
+/* A Flipper names a chip that has a version by its size. NULL if it has no name for the chip. */
+static const char *type_name(const struct chip *chip)
+{
+    const struct chip *same_size = chip_by_cc_size(chip->cc_size);
+
+    if (chip->flipper_name == NULL && same_size != NULL && !all_zero(chip->version, VERSION_SIZE))
+        return same_size->flipper_name;
+    return chip->flipper_name;
 }
 
 /*
@@ -324,47 +475,65 @@ static const uint8_t *version_of(const struct nfcgw_image *image)
 {
     const struct chip *chip = image->chip;
 
-    if (!image->has_version && chip_by_description(chip->flipper_name) != chip)
+    if (!image->has_version && chip_by_description(type_name(chip)) != chip)
         return chip->version;
     return image->version;
 }
 
 static void put_ultralight(FILE *out, const struct nfcgw_image *image, unsigned read_end)
 {
+    const struct extras *extras = &image->extras;
+    const unsigned total = image->chip->pages + extras->page_count;
+
     put_head(out, image, "NTAG/Ultralight");
-    fprintf(out, "Data format version: 2\nNTAG/Ultralight type: %s\n", image->chip->flipper_name);
+    fprintf(out, "Data format version: 2\nNTAG/Ultralight type: %s\n", type_name(image->chip));
     put_bytes(out, "Signature", image->signature, SIGNATURE_SIZE);
     put_bytes(out, "Mifare version", version_of(image), VERSION_SIZE);
-    for (unsigned i = 0; i < WRITER_COUNTERS; i++)
-        fprintf(out, "Counter %u: 0\nTearing %u: 00\n", i, i);
-    fprintf(out, "Pages total: %d\nPages read: %u\n", image->chip->pages, read_end);
-    for (size_t page = 0; page < image->chip->pages; page++) {
+    for (unsigned i = 0; i < COUNTER_COUNT; i++)
+        fprintf(out, "Counter %u: %u\nTearing %u: %02X\n", i, extras_counter(extras, i), i,
+                extras->tearing[i]);
+    fprintf(out, "Pages total: %u\nPages read: %u\n", total, read_end);
+    for (size_t page = 0; page < total; page++) {
         static const uint8_t filler[NFCGW_PAGE_SIZE];
 
         fprintf(out, "Page %zu", page);
         put_bytes(out, "", page < read_end ? image->bytes + page * NFCGW_PAGE_SIZE : filler,
                   NFCGW_PAGE_SIZE);
     }
-    fputs("Failed authentication attempts: 0\n", out);
+    fprintf(out, "Failed authentication attempts: %u\n", extras->failed_auths);
 }
 
 enum nfcgw_status flipper_write(struct writer *writer)
 {
     const struct nfcgw_image *image = writer->image;
 
+    if (image->extras.flipper_lines[0] != '\0') {
+        fputs(image->extras.flipper_lines, writer->out);
+        return NFCGW_OK;
+    }
     if (image->chip == NULL)
         return FAIL(writer->error, NFCGW_ERR_UNSUPPORTED,
                     "a Flipper file must name the chip, which cannot be told; save it as .json");
-    if (image->chip->flipper_name == NULL)
+    if (type_name(image->chip) == NULL)
         return FAIL(writer->error, NFCGW_ERR_UNSUPPORTED,
                     "a Flipper file has no type for the %s; save it as .json", image->chip->name);
     if (image->tag.family == NFCGW_FAMILY_CLASSIC) {
-        put_classic(writer->out, image);
+        put_classic(writer);
         return NFCGW_OK;
     }
 
-    const unsigned read_end = writer_read_end(image);
+    if (image->chip->flipper_name == NULL)
+        return FAIL(
+            writer->error, NFCGW_ERR_UNSUPPORTED,
+            "a Flipper file must name the chip, and a Flipper knows no %s; save it as .json",
+            image->chip->name);
+
+    unsigned read_end = writer_read_end(image);
     writer_warn_of_gap(writer, read_end);
+    if (read_end == image->chip->pages)
+        read_end += writer_known_extra_pages(image);
+    else
+        writer_warn_of_extra_pages(writer);
     put_ultralight(writer->out, image, read_end);
     return NFCGW_OK;
 }

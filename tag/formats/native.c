@@ -4,7 +4,9 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "base/hex.h"
 #include "base/text.h"
+#include "tag/formats/extras.h"
 #include "tag/formats/format.h"
 #include "tag/formats/json.h"
 #include "tag/formats/lines.h"
@@ -53,8 +55,8 @@ static enum nfcgw_status read_tag(const struct parse *parse, const cJSON *root)
     const cJSON *pad = json_member(root, "pad");
     uint8_t atqa[sizeof(tag->atqa)] = {0};
 
-    if (uid != NULL && nfcgw_uid_parse(&tag->uid, json_string(uid), NULL) != NFCGW_OK)
-        return json_fail_member(parse, "uid", "4, 7 or 10 bytes in hex");
+    if (uid != NULL && !extras_read_uid(&tag->uid, json_string(uid)))
+        return json_fail_member(parse, "uid", "4, 7, 8 or 10 bytes in hex");
     if (pad != NULL && !pad_by_name(json_string(pad), &tag->pad))
         return json_fail_member(parse, "pad", "left, center or right");
     TRY(json_member_hex(parse, root, "atqa", atqa, sizeof(atqa)));
@@ -122,6 +124,64 @@ static enum nfcgw_status read_memory(struct parse *parse, const cJSON *root)
     return NFCGW_OK;
 }
 
+static enum nfcgw_status read_extra_memory(struct parse *parse, const cJSON *root)
+{
+    const struct nfcgw_image *image = parse->image;
+    const char *key = image->tag.family == NFCGW_FAMILY_CLASSIC ? "extra_blocks" : "extra_pages";
+    const cJSON *array = json_member(root, key);
+    unsigned index = 0;
+
+    if (array == NULL)
+        return NFCGW_OK;
+    if (!cJSON_IsArray(array) || !extras_may_follow(image->chip))
+        return json_fail_member(parse, key, "a list, and only for a Classic 1K or an NTAG I2C");
+    for (const cJSON *item = array->child; item != NULL; item = item->next, index++) {
+        struct row row = {0};
+
+        if (!cJSON_IsNull(item) && !row_scan_page(&row, json_string(item), image))
+            return FAIL(parse->error, NFCGW_ERR_INPUT, "%s[%u] must be null or %zu hex digits", key,
+                        index, 2 * image_page_size(image));
+        TRY(extras_store(parse, index, &row));
+    }
+    return NFCGW_OK;
+}
+
+static bool read_whole_number(const cJSON *value, uint32_t max, uint32_t *number)
+{
+    const double given = cJSON_GetNumberValue(value);
+
+    if (!(given >= 0 && given <= max) || given != (uint32_t)given)
+        return false;
+    *number = (uint32_t)given;
+    return true;
+}
+
+static enum nfcgw_status read_extras(struct parse *parse, const cJSON *root)
+{
+    struct extras *extras = &parse->image->extras;
+    const cJSON *counters = json_member(root, "counters");
+    const cJSON *failed = json_member(root, "failed_auths");
+    const cJSON *ats = json_member(root, "ats");
+    size_t ats_length = 0;
+
+    for (unsigned i = 0; counters != NULL && i < COUNTER_COUNT; i++) {
+        uint32_t value = 0;
+
+        if (!read_whole_number(cJSON_GetArrayItem(counters, (int)i), COUNTER_MAX, &value))
+            return json_fail_member(parse, "counters", "three whole numbers up to 16777215");
+        extras_set_counter(extras, i, value);
+    }
+    if (failed != NULL && !read_whole_number(failed, UINT32_MAX, &extras->failed_auths))
+        return json_fail_member(parse, "failed_auths", "a whole number");
+    if (ats != NULL && !hex_decode(json_string(ats), extras->ats, ATS_MAX, &ats_length))
+        return json_fail_member(parse, "ats", "at most 64 bytes in hex");
+    extras->ats_length = (uint8_t)ats_length;
+    read_text(extras->flipper_lines, FLIPPER_LINES_MAX, json_member(root, "flipper_lines"));
+    TRY(json_member_hex(parse, root, "tearing", extras->tearing, sizeof(extras->tearing)));
+    TRY(json_member_hex(parse, root, "tbo", extras->tbo, sizeof(extras->tbo)));
+    return read_extra_memory(parse, root);
+}
+
 /*
  * Reads a toy that was named by the tag library, and so cannot be derived from the pages. An entry
  * of the tag library has "seen" at the top level.
@@ -147,13 +207,13 @@ static enum nfcgw_status read_recalled(const struct parse *parse, const cJSON *r
         if (kind++ == NFCGW_TOY_BLANK)
             return json_fail_member(parse, "lego.kind", "character, vehicle or blank");
 
-    const double id = kind == NFCGW_TOY_BLANK ? 0 : cJSON_GetNumberValue(json_member(lego, "id"));
-    if (!(id >= 0 && id <= UINT32_MAX) || id != (uint32_t)id)
+    uint32_t id = 0;
+    if (kind != NFCGW_TOY_BLANK && !read_whole_number(json_member(lego, "id"), UINT32_MAX, &id))
         return json_fail_member(parse, "lego.id", "a whole number");
     if (strlen(upgrades) > 2 * sizeof(uint64_t) ||
         upgrades[strspn(upgrades, "0123456789ABCDEFabcdef")] != '\0')
         return json_fail_member(parse, "lego.upgrades", "at most 16 hex digits");
-    image->recalled = lego_toy(kind, (uint32_t)id);
+    image->recalled = lego_toy(kind, id);
     image->recalled.has_upgrades = upgrades[0] != '\0';
     image->recalled.upgrades = strtoull(upgrades, NULL, 16);
     return NFCGW_OK;
@@ -170,7 +230,8 @@ enum nfcgw_status native_parse(struct parse *parse)
     TRY(read_chip(parse, root));
     TRY(read_auth(parse, json_member(root, "auth")));
     TRY(read_recalled(parse, root));
-    return read_memory(parse, root);
+    TRY(read_memory(parse, root));
+    return read_extras(parse, root);
 }
 
 enum nfcgw_status native_write(struct writer *writer)

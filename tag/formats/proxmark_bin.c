@@ -8,6 +8,7 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/hex.h"
+#include "tag/formats/extras.h"
 #include "tag/formats/format.h"
 #include "tag/formats/lines.h"
 
@@ -17,10 +18,14 @@
  */
 enum {
     ZEROS_SIZE = 2,
+    TBO = 8,
     NEW_LAST_PAGE = 11,
     NEW_SIGNATURE = 12,
+    NEW_COUNTERS = 44, /* each is followed by its tearing flag */
     NEW_SIZE = 56,
+    OLD_TEARING = 10,
     OLD_PACK = 13,
+    OLD_TBO_1 = 15,
     OLD_SIGNATURE = 16,
     OLD_SIZE = 48,
     PACK_SIZE = 2,
@@ -54,8 +59,14 @@ static enum nfcgw_status read_pages(struct parse *parse, struct source source, s
     parse->image->tag.family = NFCGW_FAMILY_ULTRALIGHT;
     parse_keep_version(parse, source.bytes);
     parse_keep_signature(parse, source.bytes + signature);
-    for (unsigned page = 0; page < length / NFCGW_PAGE_SIZE; page++)
-        image_set_page(parse->image, page, source.bytes + header_size + page * NFCGW_PAGE_SIZE);
+
+    const struct chip *chip = chip_by_version(source.bytes);
+    for (unsigned page = 0; page < length / NFCGW_PAGE_SIZE; page++) {
+        struct row row = {.length = NFCGW_PAGE_SIZE, .known = {true, true, true, true}};
+
+        memcpy(row.bytes, source.bytes + header_size + page * NFCGW_PAGE_SIZE, NFCGW_PAGE_SIZE);
+        TRY(extras_store_row(parse, chip, page, &row));
+    }
     return NFCGW_OK;
 }
 
@@ -66,6 +77,15 @@ static enum nfcgw_status parse_new(struct parse *parse, struct source source)
                     "the dump is %s: its Proxmark3 header promises %zu bytes, and it has %zu",
                     source.length < announced_length(source) ? "cut short" : "too long",
                     announced_length(source), source.length);
+
+    struct extras *extras = &parse->image->extras;
+    memcpy(extras->tbo, source.bytes + TBO, TBO_SIZE);
+    for (size_t i = 0; i < COUNTER_COUNT; i++) {
+        const uint8_t *counter = source.bytes + NEW_COUNTERS + i * (COUNTER_SIZE + 1);
+
+        memcpy(extras->counters[i], counter, COUNTER_SIZE);
+        extras->tearing[i] = counter[COUNTER_SIZE];
+    }
     return read_pages(parse, source, NEW_SIZE, NEW_SIGNATURE);
 }
 
@@ -75,6 +95,8 @@ static enum nfcgw_status parse_old(struct parse *parse, struct source source)
     uint8_t pack[NFCGW_PAGE_SIZE] = {0};
 
     TRY(read_pages(parse, source, OLD_SIZE, OLD_SIGNATURE));
+    memcpy(parse->image->extras.tearing, source.bytes + OLD_TEARING, COUNTER_COUNT);
+    parse->image->extras.tbo[TBO_SIZE - 1] = source.bytes[OLD_TBO_1];
     memcpy(pack, source.bytes + OLD_PACK, PACK_SIZE);
     if (chip != NULL && image_known_end(parse->image) == chip->pages && !all_zero(pack, PACK_SIZE))
         image_set_page(parse->image, chip->config_page + PACK_OFFSET, pack);
@@ -83,6 +105,10 @@ static enum nfcgw_status parse_old(struct parse *parse, struct source source)
 
 static bool has_new_header(struct source source)
 {
+    /* A header with a TBO that is not zero must be right in every other way. */
+    if (source.length > NEW_SIZE && source.bytes[0] == 0 &&
+        source.length == announced_length(source) && source_has_check_bytes(source, NEW_SIZE))
+        return true;
     return has_room_for_header(source, NEW_SIZE) &&
            (source.length == announced_length(source) || source_has_check_bytes(source, NEW_SIZE));
 }
@@ -121,6 +147,13 @@ static enum nfcgw_status proxmark_bin_encode(struct writer *writer, struct proxm
         memcpy(binary->bytes, image->version, VERSION_SIZE);
         binary->bytes[NEW_LAST_PAGE] = (uint8_t)(count - 1);
         memcpy(binary->bytes + NEW_SIGNATURE, image->signature, SIGNATURE_SIZE);
+        memcpy(binary->bytes + TBO, image->extras.tbo, TBO_SIZE);
+        for (size_t i = 0; i < COUNTER_COUNT; i++) {
+            uint8_t *counter = binary->bytes + NEW_COUNTERS + i * (COUNTER_SIZE + 1);
+
+            memcpy(counter, image->extras.counters[i], COUNTER_SIZE);
+            counter[COUNTER_SIZE] = image->extras.tearing[i];
+        }
         binary->length = NEW_SIZE;
     }
     memcpy(binary->bytes + binary->length, image->bytes, count * image_page_size(image));

@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "base/hex.h"
 #include "tag/classic.h"
+#include "tag/formats/extras.h"
 #include "tag/formats/format.h"
 #include "tag/formats/json.h"
 #include "tag/formats/lines.h"
@@ -44,20 +45,87 @@ static enum nfcgw_status read_card(struct parse *parse, const cJSON *card)
     return NFCGW_OK;
 }
 
+/* The memory does not depend on these values, so a bad one only gives a warning. */
+static void read_extra(struct parse *parse, const cJSON *card, const char *key, uint8_t *bytes,
+                       size_t length)
+{
+    const cJSON *value = json_member(card, key);
+
+    if (value != NULL && !hex_decode_exact(json_string(value), bytes, length)) {
+        memset(bytes, 0, length);
+        parse_warn(parse, "\"%s\" is not %zu hex digits, and was left out", key, 2 * length);
+    }
+}
+
+static void read_extras(struct parse *parse, const cJSON *card)
+{
+    static const char *const counters[] = {"Counter0", "Counter1", "Counter2"};
+    static const char *const flags[] = {"Tearing0", "Tearing1", "Tearing2"};
+    struct extras *extras = &parse->image->extras;
+    const char *ats = json_string(json_member(card, "ATS"));
+    size_t length = 0;
+
+    read_extra(parse, card, "TBO_0", extras->tbo, TBO_SIZE - 1);
+    read_extra(parse, card, "TBO_1", extras->tbo + TBO_SIZE - 1, 1);
+    for (size_t i = 0; i < COUNTER_COUNT; i++) {
+        read_extra(parse, card, counters[i], extras->counters[i], COUNTER_SIZE);
+        read_extra(parse, card, flags[i], &extras->tearing[i], 1);
+    }
+    if (ats[0] == '\0' || hex_decode(ats, extras->ats, ATS_MAX, &length))
+        extras->ats_length = (uint8_t)length;
+    else
+        parse_warn(parse, "\"ATS\" is not up to %d bytes in hex, and was left out", ATS_MAX);
+}
+
+/* The chip whose last page may be followed by more, such as the hidden blocks of an EV1. */
+static const struct chip *chip_before_extras(const struct parse *parse, const cJSON *blocks)
+{
+    const struct nfcgw_image *image = parse->image;
+    const struct chip *small = chip_get(CHIP_CLASSIC_1K);
+    const struct chip *by_sak = parse_classic_chip(image->tag.sak, 0);
+
+    if (image->tag.family != NFCGW_FAMILY_CLASSIC)
+        return image->has_version ? chip_by_version(image->version) : NULL;
+    if (cJSON_GetArraySize(blocks) == small->pages + HIDDEN_BLOCKS &&
+        (by_sak == NULL || by_sak == small))
+        return small;
+    return NULL;
+}
+
+/* A value of the right length with one character that is no hex digit has that byte unknown. */
+static bool scan_with_one_typo(struct row *row, const char *text, const struct nfcgw_image *image)
+{
+    char marked[HEX_SIZE(NFCGW_BLOCK_SIZE)];
+    const size_t length = 2 * image_page_size(image);
+    const size_t typo = strspn(text, "0123456789ABCDEFabcdef");
+
+    if (strlen(text) != length || typo == length)
+        return false;
+    memcpy(marked, text, length + 1);
+    memset(marked + typo / 2 * 2, '?', 2);
+    return row_scan_page(row, marked, image);
+}
+
 static enum nfcgw_status read_blocks(struct parse *parse, const cJSON *blocks)
 {
+    const struct chip *chip = chip_before_extras(parse, blocks);
+
     if (blocks == NULL || !cJSON_IsObject(blocks) || blocks->child == NULL)
         return json_fail_member(parse, "blocks", "an object with the tag's memory");
     for (const cJSON *item = blocks->child; item != NULL; item = item->next) {
         struct row row;
         unsigned page = 0;
         const char *end = row_number(item->string, 10, &page);
+        const bool whole = row_scan_page(&row, json_string(item), parse->image);
 
-        if (end == NULL || *end != '\0' || !row_scan_page(&row, json_string(item), parse->image))
+        if (end == NULL || *end != '\0' ||
+            (!whole && !scan_with_one_typo(&row, json_string(item), parse->image)))
             return FAIL(parse->error, NFCGW_ERR_INPUT,
                         "\"%.20s\" in \"blocks\" must be a decimal number with %zu hex digits",
                         item->string, 2 * image_page_size(parse->image));
-        TRY(row_store(parse, page, &row));
+        if (!whole)
+            parse_warn(parse, "block %u has a byte that is not hex; it counts as unknown", page);
+        TRY(extras_store_row(parse, chip, page, &row));
     }
     return NFCGW_OK;
 }
@@ -73,6 +141,7 @@ enum nfcgw_status proxmark_json_parse(struct parse *parse)
 
     TRY(read_family(parse, json_string(json_member(root, "FileType"))));
     TRY(read_card(parse, json_member(root, "Card")));
+    read_extras(parse, json_member(root, "Card"));
     TRY(read_blocks(parse, json_member(root, "blocks")));
     if (parse->image->tag.family == NFCGW_FAMILY_CLASSIC)
         parse->stated_chip = parse_classic_chip(parse->image->tag.sak, parse->listed_end);
@@ -88,24 +157,40 @@ static bool is_classic(const struct nfcgw_image *image)
 
 static void put_ultralight_card(FILE *out, const struct nfcgw_image *image)
 {
+    const struct extras *extras = &image->extras;
     char hex[HEX_SIZE(SIGNATURE_SIZE)];
 
     fprintf(out, "    \"Version\": \"%s\",\n", hex_encode(hex, image->version, VERSION_SIZE));
-    fputs("    \"TBO_0\": \"0000\",\n    \"TBO_1\": \"00\",\n", out);
+    fprintf(out, "    \"TBO_0\": \"%s\",\n    \"TBO_1\": \"%02X\",\n",
+            hex_encode(hex, extras->tbo, TBO_SIZE - 1), extras->tbo[TBO_SIZE - 1]);
     fprintf(out, "    \"Signature\": \"%s\"", hex_encode(hex, image->signature, SIGNATURE_SIZE));
-    for (unsigned i = 0; i < WRITER_COUNTERS; i++)
-        fprintf(out, ",\n    \"Counter%u\": \"000000\",\n    \"Tearing%u\": \"00\"", i, i);
+    for (unsigned i = 0; i < COUNTER_COUNT; i++)
+        fprintf(out, ",\n    \"Counter%u\": \"%s\",\n    \"Tearing%u\": \"%02X\"", i,
+                hex_encode(hex, extras->counters[i], COUNTER_SIZE), i, extras->tearing[i]);
 }
 
 static void put_classic_card(FILE *out, const struct nfcgw_image *image)
 {
     const struct nfcgw_tag tag = writer_tag(image);
     uint8_t atqa[sizeof(tag.atqa)];
-    char hex[HEX_SIZE(sizeof(atqa))];
+    char hex[HEX_SIZE(ATS_MAX)];
 
     store_le16(atqa, tag.atqa);
     fprintf(out, "    \"ATQA\": \"%s\",\n    \"SAK\": \"%02X\"",
             hex_encode(hex, atqa, sizeof(atqa)), tag.sak);
+    if (image->extras.ats_length > 0)
+        fprintf(out, ",\n    \"ATS\": \"%s\"",
+                hex_encode(hex, image->extras.ats, image->extras.ats_length));
+    if (image->has_signature)
+        fprintf(out, ",\n    \"SIGNATURE\": \"%s\"",
+                hex_encode(hex, image->signature, SIGNATURE_SIZE));
+}
+
+static const char *file_type(const struct nfcgw_image *image)
+{
+    if (!is_classic(image))
+        return "mfu";
+    return image->extras.ats_length > 0 ? "mfc v3" : "mfc v2";
 }
 
 static void put_blocks(FILE *out, const struct nfcgw_image *image, unsigned count)
@@ -146,8 +231,7 @@ enum nfcgw_status proxmark_json_write(struct writer *writer)
     unsigned count = 0;
 
     TRY(writer_proxmark_page_count(writer, &count));
-    fprintf(out, "{\n  \"Created\": \"proxmark3\",\n  \"FileType\": \"%s\",\n",
-            is_classic(image) ? "mfc v2" : "mfu");
+    fprintf(out, "{\n  \"Created\": \"proxmark3\",\n  \"FileType\": \"%s\",\n", file_type(image));
     fprintf(out, "  \"Card\": {\n    \"UID\": \"%s\",\n", nfcgw_uid_format(&image->tag.uid).text);
     if (is_classic(image))
         put_classic_card(out, image);

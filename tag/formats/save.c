@@ -7,6 +7,7 @@
 #include "base/error.h"
 #include "base/file.h"
 #include "tag/formats/format.h"
+#include "tag/lego/lego.h"
 
 /* Whether `loaded` has every page of `image`. An all-zero PWD or PACK may be missing. */
 static bool holds_pages_of(const struct nfcgw_image *loaded, const struct nfcgw_image *image)
@@ -50,6 +51,8 @@ static enum nfcgw_status check_fit(const struct nfcgw_image *image, enum nfcgw_f
 {
     const enum nfcgw_family family = image->tag.family;
 
+    if (format == NFCGW_FORMAT_FLIPPER && image->extras.flipper_lines[0] != '\0')
+        return NFCGW_OK;
     if (format == NFCGW_FORMAT_NATIVE || family == NFCGW_FAMILY_ULTRALIGHT ||
         (family == NFCGW_FAMILY_CLASSIC && image->chip != NULL))
         return NFCGW_OK;
@@ -75,12 +78,48 @@ static struct nfcgw_image with_unknown_zeroed(const struct nfcgw_image *image)
     return copy;
 }
 
+static bool has_lego_password(const struct nfcgw_image *image)
+{
+    if (image->lego_password != LEGO_PASSWORD_UNCHECKED)
+        return image->lego_password == LEGO_PASSWORD_ACCEPTED;
+    return image->auth == NFCGW_AUTH_OK && lego_looks_genuine(image);
+}
+
+/* A tag never shows its password, but other tools need it to emulate or write the toy. */
+static void add_toy_password(struct nfcgw_image *image)
+{
+    uint8_t password[NFCGW_PASSWORD_SIZE], pack[NFCGW_PAGE_SIZE] = {0};
+
+    if (image->chip == NULL || image->chip->config_page == 0 || !has_lego_password(image) ||
+        !nfcgw_lego_password(&image->tag.uid, password))
+        return;
+
+    const unsigned config = image->chip->config_page;
+    const uint8_t *held = nfcgw_image_page(image, config + PWD_OFFSET);
+    if (image_pages(image, config, PWD_OFFSET) == NULL ||
+        (held != NULL && memcmp(held, password, sizeof(password)) != 0))
+        return;
+    image_set_page(image, config + PWD_OFFSET, password);
+    memcpy(pack, lego_pack, sizeof(lego_pack));
+    if (nfcgw_image_page(image, config + PACK_OFFSET) == NULL)
+        image_set_page(image, config + PACK_OFFSET, pack);
+}
+
+static void prepare_for_other_tools(struct nfcgw_image *image)
+{
+    const size_t size = image_page_size(image);
+
+    add_toy_password(image);
+    memcpy(image->bytes + nfcgw_image_page_count(image) * size, image->extras.bytes,
+           image->extras.page_count * size);
+}
+
 enum nfcgw_status nfcgw_image_encode(const struct nfcgw_image *image, enum nfcgw_format format,
                                      uint8_t **bytes, size_t *length, struct nfcgw_loss *loss,
                                      struct nfcgw_error *error)
 {
     const struct format *row = format_by_id(format);
-    const struct nfcgw_image zeroed = with_unknown_zeroed(image);
+    struct nfcgw_image zeroed = with_unknown_zeroed(image);
     struct nfcgw_loss lost = {""};
     struct buffer buffer;
 
@@ -89,6 +128,8 @@ enum nfcgw_status nfcgw_image_encode(const struct nfcgw_image *image, enum nfcgw
     if (row == NULL)
         return FAIL(error, NFCGW_ERR_USAGE, "there is no file format %d", (int)format);
     TRY(check_fit(image, format, error));
+    if (format != NFCGW_FORMAT_NATIVE)
+        prepare_for_other_tools(&zeroed);
 
     struct writer writer = {
         .image = &zeroed, .out = buffer_open(&buffer), .warning = lost.message, .error = error};
@@ -119,7 +160,8 @@ enum nfcgw_status nfcgw_image_save(const struct nfcgw_image *image, enum nfcgw_f
     size_t length = 0;
 
     TRY(nfcgw_image_encode(image, format, &bytes, &length, loss, error));
-    const enum nfcgw_status status = file_replace(path, bytes, length, DEFFILEMODE, error);
+    const mode_t mode = image_holds_secret(image) ? S_IRUSR | S_IWUSR : DEFFILEMODE;
+    const enum nfcgw_status status = file_replace(path, bytes, length, mode, error);
     free(bytes);
     return status;
 }

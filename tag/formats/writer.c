@@ -65,6 +65,31 @@ void writer_warn(struct writer *writer, const char *format, ...)
     va_end(arguments);
 }
 
+unsigned writer_known_extra_pages(const struct nfcgw_image *image)
+{
+    const struct extras *extras = &image->extras;
+    const size_t size = image_page_size(image);
+    unsigned count = 0;
+
+    while (count < extras->page_count && memchr(extras->known + count * size, false, size) == NULL)
+        count++;
+    return count;
+}
+
+static bool knows_extra_bytes(const struct nfcgw_image *image)
+{
+    return memchr(image->extras.known, true, sizeof(image->extras.known)) != NULL;
+}
+
+void writer_warn_of_extra_pages(struct writer *writer)
+{
+    const bool classic = writer->image->tag.family == NFCGW_FAMILY_CLASSIC;
+
+    if (knows_extra_bytes(writer->image))
+        writer_warn(writer, "the %s are lost, because this file cannot hold them",
+                    classic ? "hidden sectors 16 and 17" : "pages after sector 0");
+}
+
 unsigned writer_read_end(const struct nfcgw_image *image)
 {
     const unsigned count = nfcgw_image_page_count(image);
@@ -76,7 +101,7 @@ unsigned writer_read_end(const struct nfcgw_image *image)
      * Leave out the secret pages unless a file supplied one. In that case include them all: the
      * others were zeros, which loading forgets.
      */
-    if (end == count && image->chip != NULL &&
+    if (end == count && image->chip != NULL && writer_known_extra_pages(image) == 0 &&
         image_known_end(image) <= chip_visible_end(image->chip))
         return chip_visible_end(image->chip);
     return end;
@@ -141,9 +166,19 @@ static enum nfcgw_status count_pages(struct writer *writer, unsigned *count)
 
 enum nfcgw_status writer_page_count(struct writer *writer, unsigned *count)
 {
-    if (writer->image->tag.family == NFCGW_FAMILY_CLASSIC)
-        return count_blocks(writer, count);
-    return count_pages(writer, count);
+    const struct nfcgw_image *image = writer->image;
+    const unsigned extra = image->extras.page_count;
+
+    if (image->tag.family == NFCGW_FAMILY_CLASSIC)
+        TRY(count_blocks(writer, count));
+    else
+        TRY(count_pages(writer, count));
+    if (*count == nfcgw_image_page_count(image) && writer_known_extra_pages(image) == extra &&
+        *count + extra <= PAGES_MAX)
+        *count += extra;
+    else
+        writer_warn_of_extra_pages(writer);
+    return NFCGW_OK;
 }
 
 enum nfcgw_status writer_proxmark_page_count(struct writer *writer, unsigned *count)
@@ -151,7 +186,7 @@ enum nfcgw_status writer_proxmark_page_count(struct writer *writer, unsigned *co
     const struct nfcgw_image *image = writer->image;
 
     TRY(writer_page_count(writer, count));
-    if (image->tag.family != NFCGW_FAMILY_CLASSIC && !uid_check_bytes_valid(image->bytes))
+    if (image->tag.family != NFCGW_FAMILY_CLASSIC && image_has_wrong_check_bytes(image))
         writer_warn(writer, "the check bytes of the UID are wrong, and Proxmark3 knows a dump by "
                             "them, so it may refuse the file");
     return NFCGW_OK;

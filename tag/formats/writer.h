@@ -6,13 +6,9 @@
 
 #include "tag/image.h"
 
-enum {
-    WRITER_COUNTERS = 3, /* an image has no counters or tearing flags, so zeros are written */
-};
-
 /* `out` is a memory stream. The caller checks it for errors once, at the end. */
 struct writer {
-    const struct nfcgw_image *image; /* with zeros for whatever is unknown */
+    const struct nfcgw_image *image; /* unknown bytes are zeros; extra pages follow in `bytes` */
     FILE *out;
     char *warning; /* of NFCGW_MESSAGE_MAX bytes */
     struct nfcgw_error *error;
@@ -26,6 +22,10 @@ enum nfcgw_status writer_page_count(struct writer *writer, unsigned *count);
 enum nfcgw_status writer_proxmark_page_count(struct writer *writer, unsigned *count);
 /* Warns about pages that were read but are lost, because they follow the unread page `end`. */
 void writer_warn_of_gap(struct writer *writer, unsigned end);
+/* How many of the pages or blocks after the chip's last are known, up to the first unknown one. */
+unsigned writer_known_extra_pages(const struct nfcgw_image *image);
+/* Warns that those pages or blocks are lost, if any is known. */
+void writer_warn_of_extra_pages(struct writer *writer);
 /* Adds a clause to the warning. */
 void writer_warn(struct writer *writer, const char *format, ...) NFCGW_PRINTF(2, 3);
 

@@ -1,3 +1,4 @@
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -56,4 +57,30 @@ Test(file, a_relative_xdg_directory_is_ignored)
     setenv("XDG_STATE_HOME", "state", 1);
     CHECK_OK(xdg_path(path, XDG_STATE, "nfcgw", &error), error);
     CHECK_TEXT(path, "/home/user/.local/state/nfcgw");
+}
+
+Test(file, a_dangling_link_is_followed)
+{
+    const struct path link = scratch_path("link");
+    struct nfcgw_error error;
+
+    CHECK(symlink("target", link.text) == 0);
+    CHECK_OK(file_replace_line(link.text, strdup("new"), 0644, &error), error);
+    CHECK(access(scratch_path("target").text, F_OK) == 0);
+}
+
+Test(file, an_open_descriptor_is_appended_to)
+{
+    const struct path log = scratch_file("log", "old\n");
+    const int fd = open(log.text, O_WRONLY | O_APPEND);
+    struct nfcgw_error error;
+    struct contents contents;
+    char path[PATH_MAX];
+
+    CHECK_OK(path_format(path, &error, "/dev/fd/%d", fd), error);
+    CHECK_OK(file_replace_line(path, strdup("new"), 0644, &error), error);
+    CHECK_OK(file_read(&contents, log.text, &error), error);
+    CHECK_TEXT((const char *)contents.bytes, "old\nnew\n");
+    free(contents.bytes);
+    close(fd);
 }

@@ -4,6 +4,7 @@
 
 #include "base/encoding.h"
 #include "tag/formats/format.h"
+#include "tag/formats/several.h"
 #include "tests/fuzz/fuzz.h"
 
 static void check_outcome(enum nfcgw_status status, const struct parse *parse)
@@ -78,10 +79,21 @@ void fuzz_binary(const uint8_t *bytes, size_t length)
     parse_with(parse_as_binary, (struct source){bytes, length});
 }
 
+static enum nfcgw_status split_and_parse_as_json(struct parse *parse)
+{
+    const uint8_t *end = parse->source.bytes + parse->source.length;
+    const char *rest = several_first(parse->source);
+    struct source dump;
+
+    while (rest != NULL && several_next(&rest, &dump))
+        REQUIRE(dump.bytes + dump.length <= end, "a dump ends after its file");
+    return parse_as_json(parse);
+}
+
 void fuzz_native(const uint8_t *bytes, size_t length)
 {
     if (!mentions(bytes, length, "FileType"))
-        fuzz_text(NULL, parse_as_json, bytes, length);
+        fuzz_text(NULL, split_and_parse_as_json, bytes, length);
 }
 
 void fuzz_proxmark_json(const uint8_t *bytes, size_t length)

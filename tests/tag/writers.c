@@ -5,6 +5,7 @@
 
 #include "tag/classic.h"
 #include "tag/formats/formats.h"
+#include "tag/lego/lego.h"
 #include "tests/support/images.h"
 
 SUITE(writers);
@@ -274,10 +275,13 @@ static void check_conversions(const char *path)
     {
         check_context("%s in format %d", path, format);
         const struct written written = encode(&image, format);
-        const struct nfcgw_image back = reload(&written);
+        struct nfcgw_image back = reload(&written);
 
         if (strstr(written.loss.message, "has zeros") == NULL)
-            check_same_memory(&back, &image);
+            /* The export of a genuine toy gains its PWD and PACK. */
+            if (lego_looks_genuine(&image) && !image_holds_secret(&image))
+                forget_from(&back, chip_visible_end(image.chip));
+        check_same_memory(&back, &image);
         CHECK_EQ(nfcgw_image_toy(&back).kind, toy.kind);
         CHECK_EQ(nfcgw_image_toy(&back).id, toy.id);
     }
@@ -321,13 +325,12 @@ Test(writers, published_files_are_reproduced)
     static const struct {
         const char *name;
         enum nfcgw_format format;
-        const char *tearing; /* up to the end of a flag that we do not keep */
     } files[] = {
-        {"corpus/files/flipper-v4-ntag213-text.nfc", NFCGW_FORMAT_FLIPPER, NULL},
-        {"corpus/files/pm3-classic-mini-empty.eml", NFCGW_FORMAT_EML, NULL},
-        {"corpus/files/pm3-ntag216-empty.json", NFCGW_FORMAT_PROXMARK_JSON, "Tearing2\": \"BD"},
-        {"corpus/files/pm3-ntag216-empty.eml", NFCGW_FORMAT_EML, "\n000000BD"},
-        {"corpus/files/pm3-ntag216-empty.bin", NFCGW_FORMAT_PROXMARK_BIN, NULL},
+        {"corpus/files/flipper-v4-ntag213-text.nfc", NFCGW_FORMAT_FLIPPER},
+        {"corpus/files/pm3-classic-mini-empty.eml", NFCGW_FORMAT_EML},
+        {"corpus/files/pm3-ntag216-empty.json", NFCGW_FORMAT_PROXMARK_JSON},
+        {"corpus/files/pm3-ntag216-empty.eml", NFCGW_FORMAT_EML},
+        {"corpus/files/pm3-ntag216-empty.bin", NFCGW_FORMAT_PROXMARK_BIN},
     };
 
     for (size_t i = 0; i < COUNT_OF(files); i++) {
@@ -341,12 +344,8 @@ Test(writers, published_files_are_reproduced)
         CHECK_EQ(file_read(&contents, path.text, NULL), NFCGW_OK);
         memcpy(real.text, contents.bytes, real.length = contents.length);
         free(contents.bytes);
-        if (files[i].format == NFCGW_FORMAT_PROXMARK_BIN)
-            real.text[55] = 0; /* the same flag */
-        else
+        if (files[i].format != NFCGW_FORMAT_PROXMARK_BIN)
             strip_text(&real);
-        if (files[i].tearing != NULL)
-            memset(strstr(real.text, files[i].tearing) + strlen(files[i].tearing) - 2, '0', 2);
         /* The published file lacks this optional last key. */
         if (files[i].format == NFCGW_FORMAT_FLIPPER)
             ours.length -= strlen("Failed authentication attempts: 0\n");
