@@ -514,9 +514,6 @@ enum nfcgw_status flipper_write(struct writer *writer)
     if (image->chip == NULL)
         return FAIL(writer->error, NFCGW_ERR_UNSUPPORTED,
                     "a Flipper file must name the chip, which cannot be told; save it as .json");
-    if (type_name(image->chip) == NULL)
-        return FAIL(writer->error, NFCGW_ERR_UNSUPPORTED,
-                    "a Flipper file has no type for the %s; save it as .json", image->chip->name);
     if (image->tag.family == NFCGW_FAMILY_CLASSIC) {
         put_classic(writer);
         return NFCGW_OK;

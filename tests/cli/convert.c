@@ -135,3 +135,30 @@ Test(convert, the_library_imports_a_folder)
     scratch_file("dumps/old/toy.json", dumped_toy());
     CHECK_HAS(CHECK_DONE(RUN("library", "import", folder.text))->out, "Batman");
 }
+
+static const char *proxmark_classic(unsigned blocks)
+{
+    const char *text = "{\"FileType\":\"mfc v3\",\"Card\":{\"UID\":\"01020304\",\"SAK\":\"08\","
+                       "\"ATS\":\"0578\"},\"blocks\":{\"0\":\"01020304040804000000000000000000\"";
+
+    for (unsigned block = 1; block < blocks; block++)
+        text = text_printf("%s,\"%u\":\"FFFFFFFFFFFFFF078069FFFFFFFFFF%02X\"", text, block, block);
+    return text_printf("%s}}", text);
+}
+
+Test(convert, hidden_blocks_and_the_ats_survive)
+{
+    const char *back = decoded(decoded(proxmark_classic(72), "json"), "proxmark");
+
+    CHECK_HAS(back, "\"71\": \"FFFFFFFFFFFFFF078069FFFFFFFFFF47\"");
+    CHECK_HAS(back, "\"ATS\": \"0578\"");
+}
+
+Test(convert, a_flipper_gets_a_classic_2k_as_a_4k)
+{
+    const struct run *run =
+        LAUNCH(WORDS("decode", "-", "--format=flipper"), .input = proxmark_classic(128));
+
+    CHECK_HAS(run->err, "calls it a 4K");
+    CHECK_HAS(run->out, "FF 7F\nBlock 128: ??");
+}
