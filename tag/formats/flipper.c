@@ -519,7 +519,7 @@ enum nfcgw_status flipper_write(struct writer *writer)
         return NFCGW_OK;
     }
 
-    if (image->chip->flipper_name == NULL)
+    if (type_name(image->chip) == NULL)
         return FAIL(
             writer->error, NFCGW_ERR_UNSUPPORTED,
             "a Flipper file must name the chip, and a Flipper knows no %s; save it as .json",

@@ -162,3 +162,12 @@ Test(convert, a_flipper_gets_a_classic_2k_as_a_4k)
     CHECK_HAS(run->err, "calls it a 4K");
     CHECK_HAS(run->out, "FF 7F\nBlock 128: ??");
 }
+
+Test(convert, a_chip_that_a_flipper_names_by_size_keeps_its_type)
+{
+    const char *native = decoded(flipper_file("04 A1 B2 C3 D4 E5 80", "04 A1 B2 9F", "NTAG213",
+                                              "00 04 04 02 03 00 0F 03", 46),
+                                 "json");
+
+    CHECK_HAS(decoded(decoded(native, "flipper"), "json"), "\"type\":\"NTAG213 TT\"");
+}
