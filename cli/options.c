@@ -75,6 +75,11 @@ const struct cli_option option_dry_run = {.name = "dry-run",
 const struct cli_option option_irreversible = {.name = "irreversible",
                                                .help = "allow a write that cannot be undone"};
 
+const struct cli_option option_feedback = {
+    .name = "feedback",
+    .value = "beep,light",
+    .help = "signal each tag with the reader's buzzer, its light, or both"};
+
 const struct cli_option *option_of_command(const struct cli_command *command, const char *name)
 {
     for (size_t i = 0; command->options != NULL && command->options[i] != NULL; i++)
@@ -140,6 +145,16 @@ enum nfcgw_status option_chosen_pad(const struct cli *cli, enum nfcgw_pad *pad)
     if (text != NULL && !pad_by_name(text, pad))
         return FAIL(cli->error, NFCGW_ERR_USAGE, "--pad takes left, center or right, not \"%s\"",
                     text);
+    return NFCGW_OK;
+}
+
+enum nfcgw_status option_chosen_feedback(const struct cli *cli, struct feedback *feedback)
+{
+    const char *text = option_value(cli, &option_feedback);
+
+    if (text != NULL && !feedback_parse(feedback, text))
+        return FAIL(cli->error, NFCGW_ERR_USAGE,
+                    "--feedback takes " FEEDBACK_CHOICES ", not \"%s\"", text);
     return NFCGW_OK;
 }
 

@@ -28,6 +28,8 @@ extern const struct cli_option option_dry_run, option_irreversible;
 /* For a command that also writes to the tag. */
 #define WRITE_OPTIONS &option_dry_run, &option_irreversible, MEMORY_OPTIONS
 
+extern const struct cli_option option_feedback;
+
 /* NULL when the command takes no option of that name. */
 const struct cli_option *option_of_command(const struct cli_command *command, const char *name);
 
@@ -43,6 +45,7 @@ enum nfcgw_status option_number(const struct cli *cli, const struct cli_option *
 enum nfcgw_status option_milliseconds(const struct cli *cli, const struct cli_option *option,
                                       uint32_t *milliseconds);
 enum nfcgw_status option_chosen_pad(const struct cli *cli, enum nfcgw_pad *pad);
+enum nfcgw_status option_chosen_feedback(const struct cli *cli, struct feedback *feedback);
 /* A usage error when both were given. */
 enum nfcgw_status option_excludes(const struct cli *cli, const struct cli_option *one,
                                   const struct cli_option *other);

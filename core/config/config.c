@@ -71,12 +71,22 @@ static enum nfcgw_status store_driver(const struct ini_key *key, void *field, co
     return NFCGW_OK;
 }
 
+static enum nfcgw_status store_feedback(const struct ini_key *key, void *field, const char *value,
+                                        struct nfcgw_error *error)
+{
+    if (!feedback_parse(field, value))
+        return FAIL(error, NFCGW_ERR_INPUT, "%s takes " FEEDBACK_CHOICES ", not \"%s\"", key->name,
+                    value);
+    return NFCGW_OK;
+}
+
 static const struct ini_key reader_keys[] = {
     {"driver", store_driver, .offset = offsetof(struct config_reader, driver), .required = true},
     {"device", ini_store_path, INI_FIELD(struct config_reader, device)},
     {"baud", ini_store_number, INI_FIELD(struct config_reader, baud), BAUD_MIN, BAUD_MAX},
     {"id", ini_store_number, INI_FIELD(struct config_reader, id), 0, UINT16_MAX},
     {"restart", ini_store_switch, INI_FIELD(struct config_reader, restart)},
+    {"feedback", store_feedback, INI_FIELD(struct config_reader, feedback)},
     {0},
 };
 

@@ -4,6 +4,7 @@
 
 #include <limits.h>
 
+#include "core/reader/feedback.h"
 #include "nfcgw_driver.h"
 
 /* The characters allowed in a name, which is used in MQTT topics and in NAME:DEVICE. */
@@ -25,6 +26,7 @@ struct config_reader {
     uint32_t baud;               /* 0: the driver finds it */
     uint32_t id;                 /* 0: any */
     bool restart;                /* restart the reader each time it is opened */
+    struct feedback feedback;
 };
 
 enum mqtt_version {
