@@ -15,14 +15,17 @@ static enum nfcgw_status print_plan(struct cli *cli, const struct nfcgw_plan *pl
     return output_end(cli);
 }
 
-enum nfcgw_status apply_plan(struct cli *cli, struct nfcgw_plan *plan)
+enum nfcgw_status apply_change(struct cli *cli, const struct nfcgw_tag *tag,
+                               const struct change *change)
 {
     const bool dry_run = option_given(cli, &option_dry_run);
+    struct nfcgw_plan *plan = NULL;
     struct nfcgw_error write_error;
     enum nfcgw_status written = NFCGW_OK;
 
+    TRY(target_plan(cli, tag, change, &plan));
     if (!dry_run)
-        written = nfcgw_apply(cli->reader, plan, &write_error);
+        written = target_apply(cli, change, plan, &write_error);
     const enum nfcgw_status printed = print_plan(cli, plan, dry_run);
 
     if (written != NFCGW_OK)

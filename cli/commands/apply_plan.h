@@ -2,9 +2,13 @@
 #ifndef CLI_COMMANDS_APPLY_PLAN_H
 #define CLI_COMMANDS_APPLY_PLAN_H
 
-#include "cli/cli.h"
+#include "cli/target.h"
 
-/* Applies `plan` unless --dry-run was given, prints how far it got, and frees it. */
-enum nfcgw_status apply_plan(struct cli *cli, struct nfcgw_plan *plan);
+/*
+ * Plans `change` for `tag` (NULL: the one tag on the reader), applies it unless --dry-run was
+ * given, and prints how far it got.
+ */
+enum nfcgw_status apply_change(struct cli *cli, const struct nfcgw_tag *tag,
+                               const struct change *change);
 
 #endif

@@ -3,20 +3,16 @@
 #include "base/json.h"
 #include "cli/commands/apply_plan.h"
 #include "cli/commands/operands.h"
-#include "cli/connect.h"
 #include "cli/options.h"
 #include "cli/output.h"
 #include "tag/lego/catalogue.h"
 
 static enum nfcgw_status run_write(struct cli *cli)
 {
-    struct nfcgw_plan *plan = NULL;
     struct nfcgw_toy toy;
 
     TRY(nfcgw_toy_find(&toy, operands_join(cli, 0).text, cli->error));
-    TRY(connect_reader(cli));
-    TRY(nfcgw_plan_toy(cli->reader, NULL, &toy, &plan, cli->error));
-    return apply_plan(cli, plan);
+    return apply_change(cli, NULL, &(struct change){.kind = CHANGE_TOY, .toy = &toy});
 }
 
 const struct cli_command lego_write_command = {

@@ -1,8 +1,8 @@
 /* `nfcgw light` and `beep`: the reader's light and buzzer. */
-#include "cli/connect.h"
 #include "cli/options.h"
 #include "cli/output.h"
 #include "cli/remote.h"
+#include "cli/target.h"
 #include "gateway/worker/request_execute.h"
 
 static const struct cli_option option_lit_pad = {
@@ -16,11 +16,8 @@ static enum nfcgw_status send_and_print(struct cli *cli, const struct request *r
     if (option_given(cli, &option_socket)) {
         TRY(remote_feedback(cli, request));
     } else {
-        TRY(connect_reader(cli));
-        if (request->method == METHOD_LIGHT)
-            TRY(nfcgw_light(cli->reader, request->pad, request->color, cli->error));
-        else
-            TRY(nfcgw_beep(cli->reader, request->ms, request->hz, cli->error));
+        TRY(target_open(cli));
+        TRY(target_signal(cli, request, cli->error));
     }
     return output_record(cli, request_report_feedback(request));
 }

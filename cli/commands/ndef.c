@@ -4,7 +4,6 @@
 
 #include "base/bytes.h"
 #include "cli/commands/apply_plan.h"
-#include "cli/connect.h"
 #include "cli/options.h"
 
 static const struct cli_option option_text = {
@@ -110,13 +109,12 @@ static enum nfcgw_status set_languages(const struct cli *cli, const struct recor
 
 static enum nfcgw_status write_records(struct cli *cli, struct record_list *list)
 {
-    struct nfcgw_plan *plan = NULL;
-
     TRY(collect_records(cli, list));
     TRY(set_languages(cli, list));
-    TRY(connect_reader(cli));
-    TRY(nfcgw_plan_ndef(cli->reader, NULL, list->items, list->count, &plan, cli->error));
-    return apply_plan(cli, plan);
+
+    const struct change change = {
+        .kind = CHANGE_NDEF, .records = list->items, .record_count = list->count};
+    return apply_change(cli, NULL, &change);
 }
 
 static enum nfcgw_status run_ndef_write(struct cli *cli)
@@ -148,11 +146,7 @@ const struct cli_command ndef_write_command = {
 
 static enum nfcgw_status run_ndef_erase(struct cli *cli)
 {
-    struct nfcgw_plan *plan = NULL;
-
-    TRY(connect_reader(cli));
-    TRY(nfcgw_plan_ndef_erase(cli->reader, NULL, &plan, cli->error));
-    return apply_plan(cli, plan);
+    return apply_change(cli, NULL, &(struct change){.kind = CHANGE_NDEF});
 }
 
 const struct cli_command ndef_erase_command = {

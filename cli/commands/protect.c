@@ -1,7 +1,6 @@
 /* `nfcgw protect` and `nfcgw unprotect`: set and remove an NTAG password. */
 #include "base/hex.h"
 #include "cli/commands/apply_plan.h"
-#include "cli/connect.h"
 #include "cli/options.h"
 #include "tag/chip.h"
 
@@ -19,15 +18,16 @@ static enum nfcgw_status run_protect(struct cli *cli)
     const char *text = option_value(cli, &option_new_password);
     uint8_t password[NFCGW_PASSWORD_SIZE];
     uint32_t first_page = FIRST_USER_PAGE;
-    struct nfcgw_plan *plan = NULL;
 
     if (text == NULL || !hex_decode_exact(text, password, sizeof(password)))
         return FAIL(cli->error, NFCGW_ERR_USAGE, "give eight hex digits as --new-password=HEX");
     TRY(option_number(cli, &option_from, 0, PAGES_MAX - 1, &first_page));
-    TRY(connect_reader(cli));
-    TRY(nfcgw_plan_protect(cli->reader, NULL, password, first_page,
-                           option_given(cli, &option_reads), &plan, cli->error));
-    return apply_plan(cli, plan);
+
+    const struct change change = {.kind = CHANGE_PROTECT,
+                                  .page = first_page,
+                                  .bytes = password,
+                                  .reads = option_given(cli, &option_reads)};
+    return apply_change(cli, NULL, &change);
 }
 
 const struct cli_command protect_command = {
@@ -44,11 +44,7 @@ const struct cli_command protect_command = {
 
 static enum nfcgw_status run_unprotect(struct cli *cli)
 {
-    struct nfcgw_plan *plan = NULL;
-
-    TRY(connect_reader(cli));
-    TRY(nfcgw_plan_unprotect(cli->reader, NULL, &plan, cli->error));
-    return apply_plan(cli, plan);
+    return apply_change(cli, NULL, &(struct change){.kind = CHANGE_UNPROTECT});
 }
 
 const struct cli_command unprotect_command = {

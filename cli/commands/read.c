@@ -3,22 +3,20 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "cli/connect.h"
 #include "cli/format.h"
 #include "cli/hints.h"
 #include "cli/options.h"
 #include "cli/output.h"
 #include "cli/remote.h"
+#include "cli/target.h"
 #include "cli/view/tag.h"
-#include "gateway/worker/request_execute.h"
 #include "tag/report.h"
 
 static enum nfcgw_status read_one(struct cli *cli, const struct request *request,
                                   const struct nfcgw_tag *tag, image_printer *print)
 {
     struct nfcgw_image *image = NULL;
-    const enum nfcgw_status status =
-        request_execute_read(cli->reader, request, tag, &image, cli->error);
+    const enum nfcgw_status status = target_read(cli, request, tag, &image);
     enum nfcgw_status printed = NFCGW_OK;
 
     if (image != NULL)
@@ -42,11 +40,9 @@ static enum nfcgw_status read_and_print(struct cli *cli, const struct request *r
 
     if (option_given(cli, &option_socket))
         return remote_images(cli, request, print);
-    if (!request->all) {
-        TRY(connect_reader(cli));
+    if (!request->all)
         return read_one(cli, request, NULL, print);
-    }
-    TRY(connect_tags(cli, &tags));
+    TRY(target_tags(cli, &tags));
     for (size_t i = 0; i < tags.count; i++)
         TRY(cli_report_and_continue(cli, read_one(cli, request, &tags.tag[i], print)));
     return NFCGW_OK;

@@ -1,8 +1,8 @@
 /* `nfcgw uid`: prints the UID of each tag. */
-#include "cli/connect.h"
 #include "cli/options.h"
 #include "cli/output.h"
 #include "cli/remote.h"
+#include "cli/target.h"
 #include "tag/report.h"
 
 static enum nfcgw_status print_uid(struct cli *cli, const struct nfcgw_tag *tag)
@@ -25,7 +25,7 @@ static enum nfcgw_status run(struct cli *cli)
     if (option_given(cli, &option_socket))
         TRY(remote_tags(cli, &tags));
     else
-        TRY(connect_tags(cli, &tags));
+        TRY(target_tags(cli, &tags));
     for (size_t i = 0; i < tags.count; i++)
         TRY(print_uid(cli, &tags.tag[i]));
     return NFCGW_OK;

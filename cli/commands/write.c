@@ -3,13 +3,11 @@
 #include "base/text.h"
 #include "cli/commands/apply_plan.h"
 #include "cli/commands/operands.h"
-#include "cli/connect.h"
 #include "cli/options.h"
 #include "tag/chip.h"
 
 static enum nfcgw_status run_write(struct cli *cli)
 {
-    struct nfcgw_plan *plan = NULL;
     uint8_t bytes[NFCGW_BLOCK_SIZE];
     size_t length = 0;
     uint32_t page = 0;
@@ -23,9 +21,9 @@ static enum nfcgw_status run_write(struct cli *cli)
         return FAIL(cli->error, NFCGW_ERR_USAGE,
                     "HEX is 8 hex digits for a page, or 32 for a block of a Classic card");
 
-    TRY(connect_reader(cli));
-    TRY(nfcgw_plan_page(cli->reader, NULL, page, bytes, length, &plan, cli->error));
-    return apply_plan(cli, plan);
+    const struct change change = {
+        .kind = CHANGE_PAGE, .page = page, .bytes = bytes, .length = length};
+    return apply_change(cli, NULL, &change);
 }
 
 const struct cli_command write_command = {
@@ -45,13 +43,10 @@ const struct cli_command write_command = {
 
 static enum nfcgw_status run_restore(struct cli *cli)
 {
-    struct nfcgw_plan *plan = NULL;
     struct nfcgw_image source;
 
     TRY(operand_load_dump(cli, cli->operands[0], &source));
-    TRY(connect_reader(cli));
-    TRY(nfcgw_plan_restore(cli->reader, NULL, &source, &plan, cli->error));
-    return apply_plan(cli, plan);
+    return apply_change(cli, NULL, &(struct change){.kind = CHANGE_RESTORE, .source = &source});
 }
 
 const struct cli_command restore_command = {

@@ -34,6 +34,8 @@ struct change {
     bool reads;
     const struct nfcgw_toy *toy;
     const struct nfcgw_image *source;
+    const struct nfcgw_record *records; /* an NDEF message before it is encoded; none erases */
+    size_t record_count;
 };
 
 /* Reads the tag, and plans and guards the change. Writes nothing. The caller frees `*result`. */
