@@ -13,6 +13,7 @@ enum {
     ATS_MAX = 64,
     EXTRA_BYTES_MAX = 1152, /* enough for the rest of an NTAG I2C 2K */
     FLIPPER_LINES_MAX = 4096,
+    LABEL_MAX = 200, /* bytes of UTF-8 */
 };
 
 /* What other tools' files hold and nfcgw only passes on. Zero means absent. */
@@ -60,6 +61,8 @@ struct nfcgw_image {
     /* The toy according to the tag library. It is used only while the toy's pages are unread. */
     struct nfcgw_toy recalled;
     struct timestamp seen; /* when the tag library last saw the toy */
+
+    char label[LABEL_MAX + 1]; /* the user's own name for this tag; empty without one */
 
     bool has_version, has_signature;
     uint8_t version[VERSION_SIZE];

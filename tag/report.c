@@ -26,6 +26,12 @@ static void add_uid(cJSON **object, const struct nfcgw_tag *tag)
         json_add_text(object, "pad", pad_name(tag->pad));
 }
 
+void report_add_label(cJSON **object, const struct nfcgw_image *image)
+{
+    if (image->label[0] != '\0')
+        json_add_text(object, "label", image->label);
+}
+
 static cJSON *report_origin(const struct origin *origin)
 {
     cJSON *object = cJSON_CreateObject();
@@ -83,6 +89,7 @@ static cJSON *report_head(const struct nfcgw_image *image, bool complete)
     if (image->origin.driver[0] != '\0')
         json_add(&object, "reader", report_origin(&image->origin));
     add_uid(&object, &image->tag);
+    report_add_label(&object, image);
     json_add_text(&object, "type", nfcgw_image_type(image));
     json_add_bool(&object, "type_inferred", image->type_inferred);
     json_add_bool(&object, "complete", complete);
@@ -234,6 +241,21 @@ cJSON *report_lego(const struct nfcgw_image *image)
     json_add_text(&object, "source", seen != NULL ? "library" : "tag");
     if (seen != NULL)
         json_add_text(&object, "seen", seen);
+    return object;
+}
+
+cJSON *report_catalogue_entry(const struct catalogue_entry *entry)
+{
+    cJSON *object = cJSON_CreateObject();
+
+    json_add_text(&object, "kind", lego_kind_name(entry->kind));
+    json_add_number(&object, "id", entry->id);
+    json_add_text(&object, "name", entry->name);
+    json_add_text(&object, "world", entry->world);
+    if (entry->kind == NFCGW_TOY_VEHICLE) {
+        json_add_number(&object, "rebuild", entry->rebuild);
+        json_add_number(&object, "base_id", entry->base_id);
+    }
     return object;
 }
 

@@ -5,6 +5,7 @@
 #include <cJSON.h>
 
 #include "tag/image.h"
+#include "tag/lego/catalogue.h"
 
 /* The values of a dump's "format" and "version". */
 #define REPORT_FORMAT  "nfcgw-tag"
@@ -20,5 +21,9 @@ cJSON *report_pages(const struct nfcgw_image *image, unsigned first, unsigned la
 cJSON *report_uid(const struct nfcgw_tag *tag);
 /* The value of the key "lego". */
 cJSON *report_lego(const struct nfcgw_image *image);
+/* Adds "label", if the tag has one. */
+void report_add_label(cJSON **object, const struct nfcgw_image *image);
+/* {"kind","id","name","world"}, and a vehicle's "rebuild" and "base_id". */
+cJSON *report_catalogue_entry(const struct catalogue_entry *entry);
 
 #endif

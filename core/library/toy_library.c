@@ -2,9 +2,11 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -12,6 +14,8 @@
 #include "base/error.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "core/library/label.h"
+#include "core/library/merge.h"
 #include "tag/formats/formats.h"
 #include "tag/lego/lego.h"
 #include "tag/plans/guard.h"
@@ -32,8 +36,7 @@ static bool is_default(const char *directory)
            strcmp(default_directory, directory) == 0;
 }
 
-/* Returns `status`. If the folder could not be changed, adds advice to the error. */
-static enum nfcgw_status with_advice(enum nfcgw_status status, const char *directory,
+enum nfcgw_status toy_library_advise(enum nfcgw_status status, const char *directory,
                                      struct nfcgw_error *error)
 {
     if (status == NFCGW_ERR_FAILED && is_default(directory))
@@ -80,18 +83,6 @@ enum nfcgw_status toy_library_load(const char *directory, const struct nfcgw_uid
     return NFCGW_OK;
 }
 
-static bool same_toy(const struct nfcgw_toy *a, const struct nfcgw_toy *b)
-{
-    return a->kind == b->kind && a->id == b->id &&
-           (!a->has_upgrades || !b->has_upgrades || a->upgrades == b->upgrades);
-}
-
-/* Whether the toy was named by the user, rather than decoded from the tag's pages. */
-static bool is_only_named(const struct nfcgw_image *image)
-{
-    return nfcgw_image_seen(image) != NULL;
-}
-
 static enum nfcgw_status rename_old_entry(const struct nfcgw_options *options, const char *path,
                                           const char *suffix, const char *reason,
                                           struct nfcgw_error *error)
@@ -105,64 +96,106 @@ static enum nfcgw_status rename_old_entry(const struct nfcgw_options *options, c
     return NFCGW_OK;
 }
 
-static enum nfcgw_status save_entry(const char *path, struct nfcgw_image *entry,
+static enum nfcgw_status save_entry(const char *path, const struct nfcgw_image *entry,
                                     struct nfcgw_error *error)
+{
+    cJSON *object = report_dump(entry);
+
+    json_add_text(&object, "seen", entry->seen.text);
+    return file_replace_line_nosync(path, json_finish(object), DEFFILEMODE, error);
+}
+
+/* Merges `image` into `old`, the entry at `path`, and saves the result unless nothing is new. */
+static enum nfcgw_status update_entry(const struct nfcgw_options *options, const char *path,
+                                      const struct nfcgw_image *old,
+                                      const struct nfcgw_image *image, struct nfcgw_error *error)
+{
+    struct nfcgw_image entry;
+
+    /*
+     * A name given without pages may be a typo, and the entry may be the only dump of that tag.
+     * Keep the old dump as *.replaced.
+     */
+    if (merge_contradicts_dump(old, image))
+        TRY(rename_old_entry(options, path, "replaced",
+                             "the library had a dump of another toy on this tag", error));
+    merge_entry(&entry, old, image);
+    entry.seen = image->seen;
+
+    /* Taps are frequent and flash wears out, so `seen` alone is saved only once a day. */
+    if (merge_is_unchanged(old, &entry) &&
+        strncmp(old->seen.text, entry.seen.text, strlen("YYYY-MM-DD")) == 0)
+        return NFCGW_OK;
+    return save_entry(path, &entry, error);
+}
+
+static enum nfcgw_status store_locked(const struct nfcgw_options *options,
+                                      const struct nfcgw_image *image, struct nfcgw_error *error)
+{
+    struct nfcgw_image old;
+    struct nfcgw_error unreadable;
+    char path[PATH_MAX];
+
+    TRY(entry_path(path, options->library, &image->tag.uid, error));
+
+    const enum nfcgw_status status =
+        toy_library_load(options->library, &image->tag.uid, &old, &unreadable);
+    if (status == NFCGW_OK)
+        return update_entry(options, path, &old, image, error);
+    if (status == NFCGW_ERR_MEMORY)
+        return FAIL_MEMORY(error);
+    /* An unreadable entry may be damaged or come from a newer release. Keep it either way. */
+    if (status == NFCGW_ERR_INPUT)
+        TRY(rename_old_entry(options, path, "unreadable", unreadable.message, error));
+    return save_entry(path, image, error);
+}
+
+/* Turns an image into what the library keeps of it. */
+static void prepare_entry(struct nfcgw_image *entry)
 {
     for (unsigned page = 0; page < nfcgw_image_page_count(entry); page++)
         if (guard_may_be_secret(entry, page))
             image_forget_page(entry, page);
+    entry->label[0] = '\0';
     entry->seen = timestamp_now();
 
-    cJSON *object = report_dump(entry);
-    json_add_text(&object, "seen", entry->seen.text);
-    return file_replace_line_nosync(path, json_finish(object), DEFFILEMODE, error);
+    /* A tap on a toy pad reads only the toy, with the password: nothing says it was not needed. */
+    if (entry->auth == NFCGW_AUTH_NOT_NEEDED && entry->lego_password == LEGO_PASSWORD_ACCEPTED &&
+        nfcgw_image_page(entry, 0) == NULL)
+        entry->auth = NFCGW_AUTH_OK;
 }
 
 static enum nfcgw_status store(const struct nfcgw_options *options, const struct nfcgw_image *image,
                                struct nfcgw_error *error)
 {
     const struct nfcgw_toy toy = nfcgw_image_toy(image);
-    struct nfcgw_image entry;
-    struct nfcgw_error unreadable;
-    char path[PATH_MAX];
+    struct nfcgw_image entry = *image;
 
     if (!lego_is_identified(&toy))
         return FAIL(error, NFCGW_ERR_INPUT, "tag %s %s", nfcgw_uid_format(&image->tag.uid).text,
                     toy.kind == NFCGW_TOY_NONE ? "is not a LEGO toy"
                                                : "is a LEGO tag, but the dump does not name it");
-    TRY(entry_path(path, options->library, &image->tag.uid, error));
+    prepare_entry(&entry);
     TRY(directory_make(options->library, ACCESSPERMS, error));
 
-    const enum nfcgw_status old =
-        toy_library_load(options->library, &image->tag.uid, &entry, &unreadable);
-    if (old == NFCGW_ERR_MEMORY)
-        return FAIL_MEMORY(error);
-    /* An unreadable entry may be damaged or come from a newer release. Keep it either way. */
-    if (old == NFCGW_ERR_INPUT)
-        TRY(rename_old_entry(options, path, "unreadable", unreadable.message, error));
-
-    struct nfcgw_toy old_toy = {0};
-    if (old == NFCGW_OK)
-        old_toy = nfcgw_image_toy(&entry);
-    const bool same = same_toy(&old_toy, &toy);
-
     /*
-     * A name given without pages may be a typo, and the entry may be the only dump of that tag.
-     * Keep the old dump as *.replaced.
+     * The lock keeps a tap from overwriting a dump that another process has just stored. On a file
+     * system without locks, the entry is still replaced atomically.
      */
-    if (old == NFCGW_OK && !same && is_only_named(image) && !is_only_named(&entry))
-        TRY(rename_old_entry(options, path, "replaced",
-                             "the library had a dump of another toy on this tag", error));
-    /* A partial read of an unchanged toy does not replace a complete dump of it. */
-    if (!same || !nfcgw_image_complete(&entry) || nfcgw_image_complete(image))
-        entry = *image;
-    return save_entry(path, &entry, error);
+    const int lock = open(options->library, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (lock >= 0)
+        flock(lock, LOCK_EX);
+
+    const enum nfcgw_status status = store_locked(options, &entry, error);
+    if (lock >= 0)
+        close(lock);
+    return status;
 }
 
 enum nfcgw_status toy_library_store(const struct nfcgw_options *options,
                                     const struct nfcgw_image *image, struct nfcgw_error *error)
 {
-    return with_advice(store(options, image, error), options->library, error);
+    return toy_library_advise(store(options, image, error), options->library, error);
 }
 
 enum nfcgw_status toy_library_forget(const char *directory, const struct nfcgw_uid *uid,
@@ -183,17 +216,24 @@ static bool uid_of_entry(const char *name, struct nfcgw_uid *uid)
     char stem[sizeof(struct nfcgw_uid_text)];
     const size_t length = strspn(name, "0123456789ABCDEF");
 
-    if (length >= sizeof(stem) || strcmp(name + length, ENTRY_SUFFIX) != 0)
+    if (length >= sizeof(stem) ||
+        (strcmp(name + length, ENTRY_SUFFIX) != 0 && strcmp(name + length, LABEL_SUFFIX) != 0))
         return false;
     text_copy(stem, length + 1, name);
     return nfcgw_uid_parse(uid, stem, NULL) == NFCGW_OK;
+}
+
+/* Unlike alphasort, this does not depend on the locale. */
+static int compare_names(const struct dirent **a, const struct dirent **b)
+{
+    return strcmp((*a)->d_name, (*b)->d_name);
 }
 
 enum nfcgw_status toy_library_list(const char *directory, struct nfcgw_uid **uids, size_t *count,
                                    struct nfcgw_error *error)
 {
     struct dirent **names = NULL;
-    const int found = scandir(directory, &names, NULL, alphasort);
+    const int found = scandir(directory, &names, NULL, compare_names);
 
     *uids = NULL;
     *count = 0;
@@ -204,7 +244,9 @@ enum nfcgw_status toy_library_list(const char *directory, struct nfcgw_uid **uid
                     strerror(errno));
     *uids = calloc((size_t)found + 1, sizeof(**uids));
     for (int i = 0; i < found; i++) {
-        if (*uids != NULL && uid_of_entry(names[i]->d_name, &(*uids)[*count]))
+        /* A tag's dump and its label are neighbours in the sorted list. */
+        if (*uids != NULL && uid_of_entry(names[i]->d_name, &(*uids)[*count]) &&
+            (*count == 0 || !nfcgw_uid_equal(&(*uids)[*count - 1], &(*uids)[*count])))
             (*count)++;
         free(names[i]);
     }
@@ -227,6 +269,7 @@ bool toy_library_recall(const struct nfcgw_options *options, struct nfcgw_image 
     struct nfcgw_image entry;
     struct nfcgw_error error;
 
+    label_recall(options, image);
     if (options->library == NULL || !lego_lacks_toy_pages(image))
         return false;
 

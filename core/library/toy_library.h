@@ -10,6 +10,9 @@
 #include "tag/image.h"
 
 enum nfcgw_status toy_library_default(char directory[PATH_MAX], struct nfcgw_error *error);
+/* Returns `status`. If the folder could not be changed, adds advice to the error. */
+enum nfcgw_status toy_library_advise(enum nfcgw_status status, const char *directory,
+                                     struct nfcgw_error *error);
 
 /* NFCGW_ERR_NO_TAG when there is no entry. nfcgw_image_toy gives the entry's toy. */
 enum nfcgw_status toy_library_load(const char *directory, const struct nfcgw_uid *uid,
@@ -19,7 +22,7 @@ enum nfcgw_status toy_library_store(const struct nfcgw_options *options,
                                     const struct nfcgw_image *image, struct nfcgw_error *error);
 enum nfcgw_status toy_library_forget(const char *directory, const struct nfcgw_uid *uid,
                                      struct nfcgw_error *error);
-/* Lists the entries, sorted by UID. The caller frees `*uids`. */
+/* Lists the tags that have an entry or a label, sorted by UID. The caller frees `*uids`. */
 enum nfcgw_status toy_library_list(const char *directory, struct nfcgw_uid **uids, size_t *count,
                                    struct nfcgw_error *error);
 
@@ -27,7 +30,7 @@ enum nfcgw_status toy_library_list(const char *directory, struct nfcgw_uid **uid
 
 /* Stores the toy if it was decoded from the tag's own pages. */
 void toy_library_remember(const struct nfcgw_options *options, const struct nfcgw_image *image);
-/* Looks up a toy whose pages are missing from the image. True when it was found. */
+/* Looks up the label, and a toy whose pages the image lacks. True when the toy was found. */
 bool toy_library_recall(const struct nfcgw_options *options, struct nfcgw_image *image);
 
 #endif

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "core/library/label.h"
 #include "core/library/toy_library.h"
 #include "core/read/classic.h"
 #include "core/read/identify.h"
@@ -148,6 +149,8 @@ static enum nfcgw_status sync_with_library(const struct nfcgw_options *options,
 {
     if (kind != READ_EVENT && (status == NFCGW_OK || status == NFCGW_ERR_PASSWORD))
         toy_library_remember(options, image);
+    if (status == NFCGW_OK)
+        label_recall(options, image);
     if (status != NFCGW_ERR_PASSWORD)
         return status;
     if (toy_library_recall(options, image))

@@ -226,6 +226,7 @@ enum nfcgw_status native_parse(struct parse *parse)
     parse->verbatim = true;
     TRY(check_version(parse, root));
     read_origin(&parse->image->origin, json_member(root, "reader"));
+    read_text(parse->image->label, sizeof(parse->image->label), json_member(root, "label"));
     TRY(read_tag(parse, root));
     TRY(read_chip(parse, root));
     TRY(read_auth(parse, json_member(root, "auth")));
