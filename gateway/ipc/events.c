@@ -14,6 +14,7 @@ cJSON *event_contents(const struct nfcgw_image *image, const struct nfcgw_error 
     cJSON *object = cJSON_CreateObject();
 
     json_add_text(&object, "type", nfcgw_image_type(image));
+    report_add_label(&object, image);
     json_add(&object, "lego", report_lego(image));
     if (!lego_is_identified(&toy))
         report_add_ndef(&object, image);
