@@ -1,17 +1,28 @@
 #include "cli/commands/apply_plan.h"
 
+#include "base/json.h"
 #include "cli/hints.h"
 #include "cli/options.h"
 #include "cli/output.h"
-#include "cli/view/tag.h"
+#include "cli/view/plan.h"
 
-static enum nfcgw_status print_plan(struct cli *cli, const struct nfcgw_plan *plan, bool dry_run)
+enum nfcgw_status print_write_result(struct cli *cli, const cJSON *result)
 {
-    if (cli->format != OUTPUT_TEXT)
-        return output_json_line(cli, nfcgw_plan_json(plan));
+    const struct plan_view how = {.dry_run = option_given(cli, &option_dry_run),
+                                  .hex = option_given(cli, &option_verbose)};
+
+    if (result == NULL)
+        return FAIL_MEMORY(cli->error);
+    if (cli->format != OUTPUT_TEXT) {
+        const char *warning = NULL;
+
+        for (int i = 0; (warning = view_plan_warning(result, i)) != NULL; i++)
+            notices_warn(&cli->notices, "%s", warning);
+        return output_json_line(cli, json_print(result));
+    }
 
     const struct view view = output_begin(cli, true);
-    view_plan(&view, plan, dry_run);
+    view_plan(&view, result, how);
     return output_end(cli);
 }
 
@@ -26,7 +37,10 @@ enum nfcgw_status apply_change(struct cli *cli, const struct nfcgw_tag *tag,
     TRY(target_plan(cli, tag, change, &plan));
     if (!dry_run)
         written = target_apply(cli, change, plan, &write_error);
-    const enum nfcgw_status printed = print_plan(cli, plan, dry_run);
+
+    cJSON *result = plan_report(plan);
+    const enum nfcgw_status printed = print_write_result(cli, result);
+    cJSON_Delete(result);
 
     if (written != NFCGW_OK)
         hints_append_restore(&write_error, nfcgw_plan_backup(plan));

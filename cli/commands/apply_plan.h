@@ -10,5 +10,10 @@
  */
 enum nfcgw_status apply_change(struct cli *cli, const struct nfcgw_tag *tag,
                                const struct change *change);
+/*
+ * Prints a write's result, which comes from plan_report or from a gateway. NULL is reported as out
+ * of memory.
+ */
+enum nfcgw_status print_write_result(struct cli *cli, const cJSON *result);
 
 #endif

@@ -1,74 +1,102 @@
-#include "cli/view/tag.h"
+/* The text view of a write. It reads only the result's JSON, which may come from a gateway. */
+#include "cli/view/plan.h"
 
-#include "base/hex.h"
-#include "core/write/write.h"
+#include <string.h>
 
-static bool is_checked(const struct planned_write *planned)
+#include "base/json.h"
+#include "cli/view/change.h"
+
+static bool is_true(const cJSON *object, const char *key)
 {
-    return planned->state == WRITE_DONE && !planned->unchecked;
+    return cJSON_IsTrue(cJSON_GetObjectItem(object, key));
 }
 
-static bool are_all_checked(const struct plan *plan)
+static const char *text_or(const cJSON *object, const char *key, const char *fallback)
 {
-    for (size_t i = 0; i < plan->count; i++)
-        if (!is_checked(&plan->writes[i]))
+    const char *text = json_text(object, key);
+
+    return text != NULL ? text : fallback;
+}
+
+bool view_plan_all_checked(const cJSON *result)
+{
+    const cJSON *step = NULL;
+
+    cJSON_ArrayForEach (step, cJSON_GetObjectItem(result, "steps"))
+        if (!is_true(step, "checked"))
             return false;
     return true;
 }
 
-/* `image` is the tag as it is just before this write. */
-static void show_write(const struct view *view, const struct nfcgw_image *image,
-                       const struct planned_write *planned, bool dry_run)
+static void show_step(const struct view *view, const cJSON *step, struct plan_view how)
 {
-    const uint8_t *old_bytes = nfcgw_image_page(image, planned->page);
-    const bool is_block = image->tag.family == NFCGW_FAMILY_CLASSIC;
-    char old_hex[HEX_SIZE(NFCGW_BLOCK_SIZE)] = "????????";
-    char new_hex[HEX_SIZE(NFCGW_BLOCK_SIZE)] = "(secret)";
+    const cJSON *block = cJSON_GetObjectItem(step, "block");
+    const cJSON *number = block != NULL ? block : cJSON_GetObjectItem(step, "page");
+    const char *what = text_or(step, "what", "");
     const char *state = "";
     char label[VIEW_WIDTH];
 
-    if (!planned->secret && old_bytes != NULL)
-        hex_encode(old_hex, old_bytes, image_page_size(image));
-    if (!planned->secret)
-        hex_encode(new_hex, planned->bytes, image_page_size(image));
-    if (!dry_run && !is_checked(planned))
-        state = planned->state == WRITE_DONE ? " (not checked)" : " (not confirmed)";
-    snprintf(label, sizeof(label), "%s0x%02X", is_block ? "" : "Page ", planned->page);
-    view_field(view, label, "%s -> %s, %s%s", old_hex, new_hex, planned->what, state);
+    if (!how.dry_run && !is_true(step, "checked"))
+        state = is_true(step, "done") ? " (not checked)" : " (not confirmed)";
+    snprintf(label, sizeof(label), "%s0x%02X", block != NULL ? "" : "Page ",
+             number != NULL ? (unsigned)number->valueint : 0);
+    if (how.hex)
+        view_field(view, label, "%s -> %s, %s%s", text_or(step, "old", "????????"),
+                   text_or(step, "new", "(secret)"), what, state);
+    else if (is_true(step, "done") && !is_true(step, "checked"))
+        view_field(view, label, "%s%s", what, state);
 }
 
-static void show_outcome(const struct view *view, const struct nfcgw_plan *plan, bool dry_run)
+static void show_outcome(const struct view *view, const cJSON *result, bool dry_run)
 {
-    if (plan->plan.count == 0)
+    if (cJSON_GetArraySize(cJSON_GetObjectItem(result, "steps")) == 0)
         view_span(view, STYLE_GOOD, "Nothing needs to change");
     else if (dry_run)
         view_span(view, STYLE_STRONG, "Dry run: nothing was written");
-    else if (!plan->applied)
+    else if (!is_true(result, "applied"))
         view_span(view, STYLE_WARNING, "The write did not finish");
-    else if (are_all_checked(&plan->plan))
+    else if (view_plan_all_checked(result))
         view_span(view, STYLE_GOOD, "Written and checked");
     else
         view_span(view, STYLE_WARNING, "Written, but not every page could be checked");
-    fputs("\n\n", view->out);
+    if (is_true(result, "simulated"))
+        view_span(view, STYLE_PLAIN, " (simulated: no real tag changed)");
+    fputc('\n', view->out);
 }
 
-void view_plan(const struct view *view, const struct nfcgw_plan *plan, bool dry_run)
+const char *view_plan_warning(const cJSON *result, int index)
 {
-    struct nfcgw_image image = plan->plan.before;
-    const char *type = nfcgw_image_type(&image);
-    const char *backup = nfcgw_plan_backup(plan);
+    const char *loss =
+        cJSON_GetStringValue(cJSON_GetArrayItem(cJSON_GetObjectItem(result, "loses"), index));
 
-    show_outcome(view, plan, dry_run);
-    view_field(view, "Tag", "%s", type != NULL ? type : "of unknown type");
-    view_field(view, "UID", "%s", nfcgw_uid_format(&image.tag.uid).text);
-    for (size_t i = 0; i < plan->plan.count; i++) {
-        show_write(view, &image, &plan->plan.writes[i], dry_run);
-        planned_write_apply(&plan->plan.writes[i], &image);
-    }
-    /* The path is not wrapped, so that the user can copy it. */
-    if (backup != NULL) {
+    if (loss == NULL)
+        return NULL;
+    if (strcmp(loss, "upgrades") == 0)
+        return "this write removes the vehicle's upgrades";
+    if (strcmp(loss, "toy-text") == 0)
+        return "this write removes the toy's text";
+    return loss;
+}
+
+void view_plan(const struct view *view, const cJSON *result, struct plan_view how)
+{
+    const char *warning = NULL;
+    const cJSON *step = NULL;
+
+    view_change(view, result);
+    for (int i = 0; (warning = view_plan_warning(result, i)) != NULL; i++) {
+        view_span(view, STYLE_WARNING, "Warning: %s", warning);
         fputc('\n', view->out);
-        view_span(view, STYLE_PLAIN, "The tag as it was: %s", backup);
-        fputc('\n', view->out);
     }
+    fputc('\n', view->out);
+
+    if (json_text(result, "label") != NULL)
+        view_field(view, "Label", "%s", json_text(result, "label"));
+    view_field(view, "Tag", "%s", text_or(result, "type", "of unknown type"));
+    view_field(view, "UID", "%s", text_or(result, "uid", "unknown"));
+    how.hex |= strcmp(text_or(result, "kind", "page"), "page") == 0;
+    cJSON_ArrayForEach (step, cJSON_GetObjectItem(result, "steps"))
+        show_step(view, step, how);
+    fputc('\n', view->out);
+    show_outcome(view, result, how.dry_run);
 }

@@ -1,4 +1,4 @@
-/* The text views of a tag, and of a write to it. */
+/* The text views of a tag. */
 #ifndef CLI_VIEW_TAG_H
 #define CLI_VIEW_TAG_H
 
@@ -11,7 +11,5 @@ void view_memory(const struct view *view, const struct nfcgw_image *image, unsig
                  unsigned end);
 /* The summary, then the table of the whole memory. */
 void view_dump(const struct view *view, const struct nfcgw_image *image);
-/* The outcome of a write, and a line for each page. */
-void view_plan(const struct view *view, const struct nfcgw_plan *plan, bool dry_run);
 
 #endif

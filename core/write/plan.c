@@ -4,7 +4,6 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
-#include "base/json.h"
 #include "core/read/classic.h"
 #include "core/read/type2_probe.h"
 #include "core/read/unlock.h"
@@ -245,19 +244,6 @@ enum nfcgw_status nfcgw_write_page(struct nfcgw_reader *reader, const struct nfc
 const char *nfcgw_plan_backup(const struct nfcgw_plan *plan)
 {
     return plan->backup[0] != '\0' ? plan->backup : NULL;
-}
-
-char *nfcgw_plan_json(const struct nfcgw_plan *plan)
-{
-    const struct nfcgw_image *before = &plan->plan.before;
-    cJSON *object = cJSON_CreateObject();
-
-    json_add_text(&object, "uid", nfcgw_uid_format(&before->tag.uid).text);
-    json_add_text(&object, "type", nfcgw_image_type(before));
-    json_add_bool(&object, "applied", plan->applied);
-    json_add_text(&object, "backup", nfcgw_plan_backup(plan));
-    json_add(&object, "steps", plan_report_steps(&plan->plan));
-    return json_finish(object);
 }
 
 void nfcgw_plan_free(struct nfcgw_plan *plan)

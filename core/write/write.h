@@ -42,6 +42,8 @@ struct change {
 enum nfcgw_status plan_make(struct nfcgw_reader *reader, const struct nfcgw_tag *wanted,
                             const struct change *change, struct nfcgw_plan **result,
                             struct nfcgw_error *error);
+/* The tree that nfcgw_plan_json prints; NULL when out of memory. */
+cJSON *plan_report(const struct nfcgw_plan *plan);
 /* Writes and verifies one Ultralight or NTAG page. Updates `planned->state` and the image. */
 enum nfcgw_status type2_write_page(struct session *session, struct planned_write *planned);
 

@@ -84,6 +84,8 @@ bool lego_looks_genuine(const struct nfcgw_image *image);
 struct nfcgw_toy lego_toy(enum nfcgw_toy_kind kind, uint32_t id);
 /* Whether the tag could hold a toy in pages that were not read. */
 bool lego_lacks_toy_pages(const struct nfcgw_image *image);
+/* Whether both toys are builds of one vehicle. */
+bool lego_same_vehicle(const struct nfcgw_toy *a, const struct nfcgw_toy *b);
 /* Whether the toy is a character, a vehicle or a blank. */
 bool lego_is_identified(const struct nfcgw_toy *toy);
 

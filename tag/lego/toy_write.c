@@ -33,7 +33,7 @@ enum nfcgw_status lego_check_writable(const struct nfcgw_image *image, const str
     return NFCGW_OK;
 }
 
-static bool same_vehicle(const struct nfcgw_toy *a, const struct nfcgw_toy *b)
+bool lego_same_vehicle(const struct nfcgw_toy *a, const struct nfcgw_toy *b)
 {
     const struct catalogue_entry *one = catalogue_find(a->kind, a->id);
     const struct catalogue_entry *other = catalogue_find(b->kind, b->id);
@@ -57,7 +57,7 @@ void lego_toy_writes(const struct nfcgw_image *image, const struct nfcgw_toy *to
     uint8_t pages[LEGO_TOY_WRITES * NFCGW_PAGE_SIZE];
 
     if (!toy->has_upgrades)
-        written.upgrades = same_vehicle(&old, toy) ? old.upgrades : 0;
+        written.upgrades = lego_same_vehicle(&old, toy) ? old.upgrades : 0;
     lego_encode(&written, &image->tag.uid, pages);
     for (size_t i = 0; i < LEGO_TOY_WRITES; i++) {
         writes[i] = order[i];
