@@ -514,6 +514,9 @@ enum nfcgw_status flipper_write(struct writer *writer)
     if (image->chip == NULL)
         return FAIL(writer->error, NFCGW_ERR_UNSUPPORTED,
                     "a Flipper file must name the chip, which cannot be told; save it as .json");
+    if (image->tag.uid.length == 0)
+        return FAIL(writer->error, NFCGW_ERR_UNSUPPORTED,
+                    "a Flipper file must give the UID, which this dump lacks; save it as .json");
     if (image->tag.family == NFCGW_FAMILY_CLASSIC) {
         put_classic(writer);
         return NFCGW_OK;

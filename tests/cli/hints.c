@@ -28,6 +28,11 @@ Test(cli_hints, every_hint_adds_advice_to_the_message)
         hints_append_restore(&error, "backup.json");
 
         const struct hinted_message message = hints_message(&error);
+        /* The cure is another reader, not a flag. */
+        if (hint == NFCGW_HINT_PASSWORD_READER) {
+            CHECK_HAS(message.text, "toy pad");
+            continue;
+        }
         CHECKF(strstr(message.text, "--") != NULL || strstr(message.text, "nfcgw ") != NULL,
                "hint %s names no flag or command: %s", error_hint_name(hint), message.text);
     }

@@ -63,6 +63,25 @@ ON_MAIN_READERS(chips, an_unknown_one_is_complete_and_guarded_past_its_area)
     fixture_close(&fixture);
 }
 
+Test(chips, a_message_never_overruns_the_size_in_an_unknown_version)
+{
+    struct sim_chip unknown = *sim_chip_find(CHIP_NTAG213);
+    struct reader_fixture fixture;
+    char text[150] = "";
+
+    unknown.version[4] = 0x7F;
+    sim_tag_new(&fixture.tag, CHIP_NTAG213, &fixture_uid);
+    fixture.tag.chip = &unknown;
+    fixture_set_page(&fixture.tag, CC_PAGE, "E1101400");
+    fixture_set_page(&fixture.tag, FIRST_USER_PAGE, "0300FE00");
+    fixture_open(&fixture, reader_main_kind("libnfc"));
+    nfcgw_options_set_irreversible(fixture.options, true);
+    memset(text, 'x', sizeof(text) - 1);
+    CHECK_STATUS(fixture_write_text(&fixture, text), NFCGW_ERR_GUARDED, fixture.error);
+    fixture_close(&fixture);
+    CHECK_EQ(fixture.tag.writes_done, 0);
+}
+
 ON_MAIN_READERS(chips, a_container_that_claims_too_much_is_no_password)
 {
     struct reader_fixture fixture;

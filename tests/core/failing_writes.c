@@ -104,8 +104,8 @@ ON_MAIN_READERS(failing_writes, a_block_is_read_back_too)
     open_faulty(&fixture, kind);
     check_fails(&fixture, fixture_change(&fixture, &change), NFCGW_ERR_READ_BACK,
                 "block 4 does not read back");
-    check_fails(&fixture, fixture_write_text(&fixture, "text"), NFCGW_ERR_UNSUPPORTED,
-                "Ultralight or NTAG");
+    check_fails(&fixture, fixture_write_text(&fixture, "text"), NFCGW_ERR_GUARDED,
+                "not formatted for NDEF");
     fixture_close(&fixture);
 }
 

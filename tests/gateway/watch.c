@@ -321,3 +321,14 @@ Test(cli_watch, the_pad_names_a_toy_in_one_read_and_stores_it_in_the_tag_library
     sim_stop(cvend.sim);
 }
 #endif
+
+#ifdef WITH_sl500
+Test(cli_watch, a_classic_cards_event_has_its_message)
+{
+    const struct run *run = RUN("watch", "--reader=sl500", "--simulate=classic-ndef", "--count=1");
+
+    CHECK_EQ(run->exit_code, 0);
+    CHECK_HAS(run->out, "\"ndef_status\":\"ok\"");
+    CHECK_HAS(run->out, "\"uri\":\"https://");
+}
+#endif

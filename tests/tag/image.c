@@ -47,6 +47,7 @@ Test(image, a_password_that_leaves_pages_hidden_makes_no_complete_dump)
 
     zero_pages(&image, 0, 0x15);
     CHECK(nfcgw_image_complete(&image));
+    image.tag.uid = uid_of(CHELL_UID); /* NXP makes no chip of this size */
     image.auth = NFCGW_AUTH_OK;
     CHECK(!nfcgw_image_complete(&image));
     image.has_version = true; /* of a chip that the table lacks, which explains the size */
