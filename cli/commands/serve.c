@@ -4,6 +4,7 @@
 #include "cli/commands/gateway_setup.h"
 #include "cli/remote.h"
 #include "cli/view/event.h"
+#include "core/driver/options.h"
 #include "gateway/mqtt/mqtt.h"
 #include "gateway/socket/server.h"
 
@@ -46,12 +47,14 @@ static enum nfcgw_status serve_with_mqtt(struct cli *cli, const struct gateway_s
 /* The socket comes first: a second gateway must fail before it uses the first one's MQTT id. */
 static enum nfcgw_status serve_with_socket(struct cli *cli, const struct gateway_setup *setup)
 {
+    struct nfcgw_options options = default_options;
     struct server *server = NULL;
     char path[PATH_MAX];
 
+    TRY(library_path_apply(cli, &options));
     TRY(remote_socket_path(cli, path, cli->error));
-    enum nfcgw_status status =
-        server_new(&server, setup->gateway, path, cli->config.allow_writes, cli->error);
+    enum nfcgw_status status = server_new(&server, setup->gateway, path, cli->config.allow_writes,
+                                          options.library, cli->error);
     if (status == NFCGW_OK)
         status = serve_with_mqtt(cli, setup, path);
     server_free(server);

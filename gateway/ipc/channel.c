@@ -10,6 +10,15 @@
 
 #include "base/bytes.h"
 
+enum {
+    SEND_BUFFER_SIZE = 208 * 1024, /* Linux's default limit, which the kernel then doubles */
+};
+
+void channel_reserve(int channel)
+{
+    setsockopt(channel, SOL_SOCKET, SO_SNDBUF, &(int){SEND_BUFFER_SIZE}, sizeof(int));
+}
+
 static void detach(int channel, pid_t parent, int death_signal)
 {
     prctl(PR_SET_PDEATHSIG, death_signal);
@@ -34,6 +43,8 @@ pid_t child_fork(int *channel, int death_signal)
     *channel = -1;
     if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) != 0)
         return -1;
+    channel_reserve(ends[0]);
+    channel_reserve(ends[1]);
 
     /* Block signals across fork: in the child they would run the parent's handlers. */
     sigfillset(&all);
@@ -68,12 +79,9 @@ static struct iovec part(const void *bytes, size_t length)
     return (struct iovec){pointer.sent, length};
 }
 
-bool channel_send(int channel, const struct message *message, const char *text)
+static bool send_packet(int channel, const struct message *message, struct iovec tail)
 {
-    struct iovec parts[] = {
-        part(message, sizeof(*message)),
-        part(text, text != NULL ? strnlen(text, MESSAGE_TEXT_MAX) : 0),
-    };
+    struct iovec parts[] = {part(message, sizeof(*message)), tail};
     const struct msghdr packet = {.msg_iov = parts, .msg_iovlen = COUNT_OF(parts)};
     ssize_t sent = 0;
 
@@ -83,10 +91,23 @@ bool channel_send(int channel, const struct message *message, const char *text)
     return sent >= 0;
 }
 
-enum recv_result channel_receive(int channel, struct message *message, char *text)
+bool channel_send(int channel, const struct message *message, const char *text)
 {
-    struct iovec parts[] = {{message, sizeof(*message)},
-                            {text, text != NULL ? MESSAGE_TEXT_MAX : 0}};
+    return send_packet(channel, message,
+                       part(text, text != NULL ? strnlen(text, MESSAGE_TEXT_MAX) : 0));
+}
+
+bool channel_send_request(int channel, const struct message *message)
+{
+    const struct request_body *body = message->task.request.body;
+
+    return send_packet(channel, message, part(body, body != NULL ? sizeof(*body) : 0));
+}
+
+/* Sets `tail->iov_len` to the number of bytes that followed the message. */
+static enum recv_result receive_packet(int channel, struct message *message, struct iovec *tail)
+{
+    struct iovec parts[] = {{message, sizeof(*message)}, *tail};
     struct msghdr packet = {.msg_iov = parts, .msg_iovlen = COUNT_OF(parts)};
     ssize_t length = recvmsg(channel, &packet, MSG_DONTWAIT);
 
@@ -97,7 +118,27 @@ enum recv_result channel_receive(int channel, struct message *message, char *tex
         return RECV_EMPTY;
     if (length < (ssize_t)sizeof(*message))
         return RECV_CLOSED;
-    if (text != NULL)
-        text[(size_t)length - sizeof(*message)] = '\0';
+    tail->iov_len = (size_t)length - sizeof(*message);
     return RECV_MESSAGE;
+}
+
+enum recv_result channel_receive(int channel, struct message *message, char *text)
+{
+    struct iovec tail = {text, text != NULL ? MESSAGE_TEXT_MAX : 0};
+    const enum recv_result received = receive_packet(channel, message, &tail);
+
+    if (received == RECV_MESSAGE && text != NULL)
+        text[tail.iov_len] = '\0';
+    return received;
+}
+
+enum recv_result channel_receive_request(int channel, struct message *message,
+                                         struct request_body *body)
+{
+    struct iovec tail = {body, sizeof(*body)};
+    const enum recv_result received = receive_packet(channel, message, &tail);
+
+    if (received == RECV_MESSAGE && message->kind == MESSAGE_REQUEST)
+        message->task.request.body = tail.iov_len == sizeof(*body) ? body : NULL;
+    return received;
 }

@@ -9,12 +9,16 @@
 
 #include "gateway/ipc/request.h"
 
+#define GATEWAY_STOPPING "the gateway is stopping"
+
 enum {
     CHILD_CHANNEL = STDERR_FILENO + 1,
-    MESSAGE_TEXT_MAX = 96 * 1024,
+    MESSAGE_TEXT_MAX = 128 * 1024,
     /* Open requests per worker. That many, with their cancellations, fit in the socket buffer. */
     JOBS_MAX = 64,
-    HEARTBEAT_MS = 2000, /* the interval between a worker's heartbeats */
+    BODIES_MAX = 8,               /* how many of them may have a body */
+    REQUEST_TIMEOUT_SECONDS = 60, /* a write makes many driver calls, with no heartbeat */
+    HEARTBEAT_MS = 2000,          /* the interval between a worker's heartbeats */
 };
 
 enum message_kind {
@@ -25,9 +29,9 @@ enum message_kind {
     MESSAGE_TAG,     /* `tag`; text: a JSON object with the tag's contents */
     MESSAGE_GONE,    /* `tag` */
     MESSAGE_WORKING, /* a request has begun; until its reply the watchdog is `timeout_s` */
-    MESSAGE_REPLY,   /* `job`, and either `error` or text: the result as JSON */
+    MESSAGE_REPLY,   /* `job`, `error`; text: the result, or more members for the error's data */
     /* From the supervisor to the worker. Each request gets one reply, even if cancelled. */
-    MESSAGE_REQUEST, /* `job`, `task` */
+    MESSAGE_REQUEST, /* `job`, `task`, and the request's body in place of a text */
     MESSAGE_CANCEL,  /* `job` */
 };
 
@@ -62,5 +66,13 @@ pid_t child_fork(int *channel, int death_signal);
 bool channel_send(int channel, const struct message *message, const char *text);
 /* Never blocks. `text` has room for MESSAGE_TEXT_MAX + 1 bytes, or is NULL. */
 enum recv_result channel_receive(int channel, struct message *message, char *text);
+
+/* Enlarges the send buffer to hold JOBS_MAX requests. child_fork does so for both ends. */
+void channel_reserve(int channel);
+/* Sends a MESSAGE_REQUEST with its request's body, if it has one. */
+bool channel_send_request(int channel, const struct message *message);
+/* channel_receive for a worker. If a request has a body, it then points to `body`. */
+enum recv_result channel_receive_request(int channel, struct message *message,
+                                         struct request_body *body);
 
 #endif

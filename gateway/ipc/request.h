@@ -5,9 +5,13 @@
 #include <cJSON.h>
 
 #include "core/config/config.h"
+#include "tag/formats/formats.h"
 
 enum {
     REQUEST_KEYS_MAX = 16,
+    REQUEST_UIDS_MAX = 256,
+    REQUEST_RECORDS_MAX = 256,
+    REQUEST_STRINGS_MAX = 8 * 1024,
     BEEP_MS_USUAL = 100,
 };
 
@@ -21,6 +25,13 @@ enum method {
     METHOD_LIGHT,
     METHOD_BEEP,
     METHOD_SUBSCRIBE,
+    METHOD_TAGS,
+    METHOD_WRITE_TOY,
+    METHOD_WRITE_NDEF,
+    METHOD_ERASE_NDEF,
+    METHOD_RESTORE,
+    METHOD_PROTECT,
+    METHOD_UNPROTECT,
     METHOD_COUNT,
 };
 
@@ -29,7 +40,29 @@ struct request_bytes {
     uint8_t bytes[NFCGW_BLOCK_SIZE];
 };
 
-/* Holds no pointers, so that it can be sent to a worker. */
+/* NDEF records to write. Their strings are offsets into `strings`, where 0 stands for NULL. */
+struct request_records {
+    size_t count;
+    struct request_record {
+        enum nfcgw_record_kind kind;
+        uint16_t value, language, key;
+    } items[REQUEST_RECORDS_MAX];
+    size_t used;
+    char strings[REQUEST_STRINGS_MAX];
+};
+
+/* The large parameters, which few requests have. */
+struct request_body {
+    size_t uid_count;
+    struct nfcgw_uid uids[REQUEST_UIDS_MAX]; /* "except" or "known" */
+    struct formats_warning warning;          /* from parsing `dump` */
+    union {
+        struct nfcgw_image dump;
+        struct request_records records;
+    };
+};
+
+/* Sent to a worker as raw bytes. Apart from `body`, it points only to constants. */
 struct request {
     enum method method;
     char reader[READER_NAME_MAX + 1]; /* empty: the gateway's only reader */
@@ -43,13 +76,21 @@ struct request {
     size_t key_count;
     struct request_bytes keys[REQUEST_KEYS_MAX];
 
-    uint32_t first, last; /* pages; the parameter "page" sets `first` */
+    uint32_t first, last; /* pages; the parameter "page" or "from" sets `first` */
     struct request_bytes data;
     struct nfcgw_color color;
     uint32_t ms, hz;
+
+    struct nfcgw_toy toy;
+    uint8_t new_password[NFCGW_PASSWORD_SIZE];
+    bool reads;
+    const struct request_body *body; /* NULL when there is none */
 };
 
-/* Runs a method in the worker. `tag` is NULL if it needs none. Sets `*result` only on success. */
+/*
+ * Runs a method in the worker. `tag` is NULL if it needs none. Sets `*result` on success, and when
+ * a write fails after it was planned.
+ */
 typedef enum nfcgw_status method_fn(struct nfcgw_reader *reader, const struct request *request,
                                     const struct nfcgw_tag *tag, cJSON **result,
                                     struct nfcgw_error *error);
@@ -61,5 +102,11 @@ struct task {
     bool needs_tag;
     bool writes; /* it may change the tag */
 };
+
+/* Fills `records` with pointers into `packed`. */
+void request_records_unpack(const struct request_records *packed,
+                            struct nfcgw_record records[REQUEST_RECORDS_MAX]);
+/* Whether the request's "except" or "known" has this UID. */
+bool request_lists_uid(const struct request *request, const struct nfcgw_uid *uid);
 
 #endif

@@ -129,7 +129,7 @@ static void finish(struct job *job, const struct nfcgw_error *error, const char 
     if (error == NULL)
         add_reply(call, rpc_result(call->id, result));
     else
-        add_reply(call, rpc_error(call->id, rpc_code_of(error->status), error));
+        add_reply(call, rpc_failure(call->id, error, result));
     end_call(call);
 }
 

@@ -32,6 +32,7 @@ struct server {
     struct gateway_sink sink;
     struct gateway *gateway;
     bool allow_writes;
+    const char *library; /* the folder of the tag library; NULL for none */
     struct listener listener;
     struct event *accepting, *pause;
     bool out_of_fds; /* accept failed, and the warning has been logged */

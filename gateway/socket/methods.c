@@ -8,14 +8,18 @@
 #include "gateway/worker/request_execute.h"
 
 enum {
-    TAG_PARAMS = PARAM_BIT(READER) | PARAM_BIT(UID) | PARAM_BIT(PAD) | PARAM_BIT(WAIT),
+    CHOICE_PARAMS = PARAM_BIT(READER) | PARAM_BIT(UID) | PARAM_BIT(PAD) | PARAM_BIT(WAIT),
+    TAG_PARAMS = CHOICE_PARAMS | PARAM_BIT(EXCEPT),
     MEMORY_PARAMS = TAG_PARAMS | PARAM_BIT(PASSWORD) | PARAM_BIT(KEY),
     READ_PARAMS = MEMORY_PARAMS | PARAM_BIT(ALL) | PARAM_BIT(IMAGE),
+    WRITE_PARAMS = MEMORY_PARAMS | PARAM_BIT(DRY_RUN) | PARAM_BIT(IRREVERSIBLE) | PARAM_BIT(IMAGE),
 };
 
 static cJSON *answer_readers(struct connection *connection)
 {
-    return jobs_report_readers(connection->server->gateway);
+    const struct server *server = connection->server;
+
+    return jobs_report_readers(server->gateway, server->library, server->allow_writes);
 }
 
 static cJSON *answer_subscribe(struct connection *connection)
@@ -46,8 +50,7 @@ const struct method_row method_table[METHOD_COUNT] = {
                      .execute = execute_read},
     [METHOD_WRITE] = {.name = "write",
                       .needs = NEEDS_TAG,
-                      .allowed = MEMORY_PARAMS | PARAM_BIT(PAGE) | PARAM_BIT(DATA) |
-                                 PARAM_BIT(DRY_RUN) | PARAM_BIT(IRREVERSIBLE),
+                      .allowed = WRITE_PARAMS | PARAM_BIT(PAGE) | PARAM_BIT(DATA),
                       .required = PARAM_BIT(PAGE) | PARAM_BIT(DATA),
                       .execute = execute_write},
     [METHOD_DUMP] = {.name = "dump",
@@ -70,6 +73,40 @@ const struct method_row method_table[METHOD_COUNT] = {
                           .needs = NEEDS_NOTHING,
                           .read_only = true,
                           .answer = answer_subscribe},
+    [METHOD_TAGS] = {.name = "tags",
+                     .needs = NEEDS_READER,
+                     .read_only = true,
+                     .allowed = CHOICE_PARAMS | PARAM_BIT(KNOWN),
+                     .execute = execute_tags},
+    [METHOD_WRITE_TOY] = {.name = "write_toy",
+                          .needs = NEEDS_TAG,
+                          .allowed = WRITE_PARAMS | PARAM_BIT(TOY),
+                          .required = PARAM_BIT(TOY),
+                          .execute = execute_write},
+    [METHOD_WRITE_NDEF] = {.name = "write_ndef",
+                           .needs = NEEDS_TAG,
+                           .allowed = WRITE_PARAMS | PARAM_BIT(RECORDS),
+                           .required = PARAM_BIT(RECORDS),
+                           .execute = execute_write},
+    [METHOD_ERASE_NDEF] = {.name = "erase_ndef",
+                           .needs = NEEDS_TAG,
+                           .allowed = WRITE_PARAMS,
+                           .execute = execute_write},
+    [METHOD_RESTORE] = {.name = "restore",
+                        .needs = NEEDS_TAG,
+                        .allowed = WRITE_PARAMS | PARAM_BIT(DUMP),
+                        .required = PARAM_BIT(DUMP),
+                        .execute = execute_write},
+    [METHOD_PROTECT] = {.name = "protect",
+                        .needs = NEEDS_TAG,
+                        .allowed = WRITE_PARAMS | PARAM_BIT(NEW_PASSWORD) | PARAM_BIT(FROM) |
+                                   PARAM_BIT(READS),
+                        .required = PARAM_BIT(NEW_PASSWORD),
+                        .execute = execute_write},
+    [METHOD_UNPROTECT] = {.name = "unprotect",
+                          .needs = NEEDS_TAG,
+                          .allowed = WRITE_PARAMS,
+                          .execute = execute_write},
 };
 
 enum nfcgw_status method_by_name(const char *name, enum method *method, struct nfcgw_error *error)

@@ -22,6 +22,14 @@ enum param {
     PARAM_COLOR,
     PARAM_MS,
     PARAM_HZ,
+    PARAM_EXCEPT,
+    PARAM_KNOWN,
+    PARAM_TOY,
+    PARAM_RECORDS,
+    PARAM_DUMP,
+    PARAM_NEW_PASSWORD,
+    PARAM_FROM,
+    PARAM_READS,
     PARAM_COUNT,
 };
 
@@ -49,8 +57,11 @@ extern const struct method_row method_table[METHOD_COUNT];
 
 /* An unknown name is NFCGW_ERR_USAGE, with a message that lists the methods. */
 enum nfcgw_status method_by_name(const char *name, enum method *method, struct nfcgw_error *error);
-/* Fills `request` from `params`, an object or NULL. No error repeats a password, a key or data. */
-enum nfcgw_status params_parse(struct request *request, enum method method, const cJSON *params,
-                               struct nfcgw_error *error);
+/*
+ * Fills `request` from `params`, an object or NULL. If it has large parameters, it then points to
+ * `body`. No error repeats a password, a key or data.
+ */
+enum nfcgw_status params_parse(struct request *request, struct request_body *body,
+                               enum method method, const cJSON *params, struct nfcgw_error *error);
 
 #endif

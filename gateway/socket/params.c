@@ -5,6 +5,7 @@
 #include "base/hex.h"
 #include "base/text.h"
 #include "core/driver/options.h"
+#include "gateway/socket/change_params.h"
 #include "gateway/socket/methods.h"
 #include "tag/image.h"
 
@@ -81,10 +82,23 @@ static bool parse_wait(struct request *request, const cJSON *value)
     return true;
 }
 
+static bool parse_uids(struct request_body *body, const cJSON *value)
+{
+    if (!cJSON_IsArray(value))
+        return false;
+    for (const cJSON *uid = value->child; uid != NULL; uid = uid->next)
+        if (body->uid_count == REQUEST_UIDS_MAX ||
+            nfcgw_uid_parse(&body->uids[body->uid_count++], string_or_empty(uid), NULL) != NFCGW_OK)
+            return false;
+    return true;
+}
+
+#define EXPECT_UIDS "a list of up to 256 UIDs"
 #define EXPECT_BOOL "true or false"
 #define EXPECT_PAGE "a whole number from 0 to 255"
 #define EXPECT_TONE "a whole number from 1 to 65535"
-_Static_assert(PAGES_MAX == 256 && REQUEST_KEYS_MAX == 16, "the messages name these limits");
+_Static_assert(PAGES_MAX == 256 && REQUEST_KEYS_MAX == 16 && REQUEST_UIDS_MAX == 256,
+               "the messages name these limits");
 
 static const struct {
     const char *name;
@@ -107,6 +121,14 @@ static const struct {
     [PARAM_COLOR] = {"color", "a name such as red or off, or RRGGBB in hex"},
     [PARAM_MS] = {"ms", EXPECT_TONE},
     [PARAM_HZ] = {"hz", EXPECT_TONE},
+    [PARAM_EXCEPT] = {"except", EXPECT_UIDS},
+    [PARAM_KNOWN] = {"known", EXPECT_UIDS},
+    [PARAM_TOY] = {"toy", "a toy's name or id, or blank"},
+    [PARAM_RECORDS] = {"records", "a list of records such as {\"uri\":\"https://example.org\"}"},
+    [PARAM_DUMP] = {"dump", "a dump as an object, or the text of a dump file"},
+    [PARAM_NEW_PASSWORD] = {"new_password", "eight hex digits"},
+    [PARAM_FROM] = {"from", EXPECT_PAGE},
+    [PARAM_READS] = {"reads", EXPECT_BOOL},
 };
 
 static bool parse_value(struct request *request, enum param param, const cJSON *value)
@@ -132,6 +154,7 @@ static bool parse_value(struct request *request, enum param param, const cJSON *
         return parse_keys(request, value);
     case PARAM_PAGE:
     case PARAM_FIRST:
+    case PARAM_FROM:
         return parse_integer(value, 0, PAGES_MAX - 1, &request->first);
     case PARAM_LAST:
         return parse_integer(value, 0, PAGES_MAX - 1, &request->last);
@@ -147,25 +170,55 @@ static bool parse_value(struct request *request, enum param param, const cJSON *
         return parse_integer(value, 1, UINT16_MAX, &request->ms);
     case PARAM_HZ:
         return parse_integer(value, 1, UINT16_MAX, &request->hz);
+    case PARAM_NEW_PASSWORD:
+        return hex_decode_exact(text, request->new_password, sizeof(request->new_password));
+    case PARAM_READS:
+        return parse_bool(value, &request->reads);
     default:
         return false;
     }
 }
 
-static enum nfcgw_status parse_member(struct request *request, const struct method_row *row,
+/* A value of the right type may fail with a message of its own. */
+static enum nfcgw_status parse_param(struct request *request, struct request_body *body,
+                                     enum param param, const cJSON *value,
+                                     struct nfcgw_error *error)
+{
+    const bool has_text = string_or_empty(value)[0] != '\0';
+
+    if (param == PARAM_TOY && (has_text || cJSON_IsNumber(value)))
+        return change_parse_toy(&request->toy, value, error);
+    if (param == PARAM_RECORDS && cJSON_IsArray(value) && value->child != NULL) {
+        request->body = body;
+        return change_parse_records(&body->records, value, error);
+    }
+    if (param == PARAM_DUMP && (has_text || cJSON_IsObject(value))) {
+        request->body = body;
+        return change_parse_dump(body, value, error);
+    }
+    if ((param == PARAM_EXCEPT || param == PARAM_KNOWN) && parse_uids(body, value)) {
+        request->body = body;
+        return NFCGW_OK;
+    }
+    if (parse_value(request, param, value))
+        return NFCGW_OK;
+    return FAIL(error, NFCGW_ERR_USAGE, "\"%s\" must be %s", rules[param].name,
+                rules[param].expected);
+}
+
+static enum nfcgw_status parse_member(struct request *request, struct request_body *body,
                                       const cJSON *member, bool given[PARAM_COUNT],
                                       struct nfcgw_error *error)
 {
+    const struct method_row *row = &method_table[request->method];
+
     for (enum param param = 0; param < PARAM_COUNT; param++) {
         if (strcmp(member->string, rules[param].name) != 0 || (row->allowed & 1U << param) == 0)
             continue;
         if (given[param])
             return FAIL(error, NFCGW_ERR_USAGE, "\"%s\" is given twice", member->string);
         given[param] = true;
-        if (!parse_value(request, param, member))
-            return FAIL(error, NFCGW_ERR_USAGE, "\"%s\" must be %s", member->string,
-                        rules[param].expected);
-        return NFCGW_OK;
+        return parse_param(request, body, param, member, error);
     }
     return FAIL(error, NFCGW_ERR_USAGE, "%s takes no \"%.40s\"", row->name, member->string);
 }
@@ -182,16 +235,19 @@ static enum nfcgw_status check_range(struct request *request, const bool given[P
     return NFCGW_OK;
 }
 
-enum nfcgw_status params_parse(struct request *request, enum method method, const cJSON *params,
-                               struct nfcgw_error *error)
+enum nfcgw_status params_parse(struct request *request, struct request_body *body,
+                               enum method method, const cJSON *params, struct nfcgw_error *error)
 {
     const struct method_row *row = &method_table[method];
     bool given[PARAM_COUNT] = {false};
 
     *request =
         (struct request){.method = method, .wait_ms = default_options.wait_ms, .ms = BEEP_MS_USUAL};
+    memset(body, 0, sizeof(*body));
+    if (method == METHOD_PROTECT)
+        request->first = FIRST_USER_PAGE;
     for (const cJSON *member = cJSON_GetArrayItem(params, 0); member != NULL; member = member->next)
-        TRY(parse_member(request, row, member, given, error));
+        TRY(parse_member(request, body, member, given, error));
     for (enum param param = 0; param < PARAM_COUNT; param++)
         if (!given[param] && (row->required & 1U << param) != 0)
             return FAIL(error, NFCGW_ERR_USAGE, "%s needs \"%s\": %s", row->name, rules[param].name,

@@ -30,7 +30,8 @@ enum rpc_code rpc_split(struct rpc_message *message, struct json_span line,
     *message = (struct rpc_message){0};
     if (!json_scan_validate(&line))
         return REFUSE(error, RPC_PARSE_ERROR,
-                      "the line is not JSON, or is nested more than %d deep", JSON_DEPTH_MAX);
+                      "the line is not JSON in UTF-8, or is nested more than %d deep",
+                      JSON_DEPTH_MAX);
     message->batch = json_span_peek(line) == '[';
     if (!message->batch) {
         message->calls[message->count++] = line;
@@ -90,8 +91,8 @@ static bool find_members(struct json_span object, struct json_span members[MEMBE
     return valid;
 }
 
-static enum rpc_code parse_params(struct request *request, enum method method,
-                                  struct json_span text, bool *oom, struct nfcgw_error *error)
+static enum rpc_code parse_params(struct rpc_call *call, enum method method, struct json_span text,
+                                  bool *oom, struct nfcgw_error *error)
 {
     struct json_span rest = text, first;
     cJSON *params = NULL;
@@ -105,8 +106,10 @@ static enum rpc_code parse_params(struct request *request, enum method method,
             return REFUSE(error, RPC_INVALID_PARAMS, "\"params\" hold a NUL or half a character");
     }
 
-    const enum nfcgw_status status = params_parse(request, method, params, error);
+    const enum nfcgw_status status =
+        params_parse(&call->request, &call->body, method, params, error);
     cJSON_Delete(params);
+    *oom |= status == NFCGW_ERR_MEMORY;
     return status == NFCGW_OK ? RPC_OK : RPC_INVALID_PARAMS;
 }
 
@@ -145,7 +148,7 @@ static enum rpc_code parse_call(struct rpc_call *call, struct json_span text, bo
     if (method_by_name(short_string_of(members[MEMBER_METHOD], oom).text, &method, error) !=
         NFCGW_OK)
         return RPC_METHOD_NOT_FOUND;
-    return parse_params(&call->request, method, members[MEMBER_PARAMS], oom, error);
+    return parse_params(call, method, members[MEMBER_PARAMS], oom, error);
 }
 
 enum rpc_code rpc_parse(struct rpc_call *call, struct json_span text, struct nfcgw_error *error)
@@ -178,20 +181,38 @@ char *rpc_result(const char *id, const char *result)
     return reply(id, "result", result);
 }
 
-char *rpc_error(const char *id, enum rpc_code code, const struct nfcgw_error *failure)
+/* Takes ownership of `data`. The message of a write that changed the tag names its backup. */
+static char *error_reply(const char *id, enum rpc_code code, const struct nfcgw_error *failure,
+                         cJSON *data)
 {
+    const char *backup = json_text(cJSON_GetObjectItem(data, "result"), "backup");
+    struct nfcgw_error worded = *failure;
     cJSON *object = cJSON_CreateObject();
-    cJSON *data = cJSON_CreateObject();
 
+    if (backup != NULL && nfcgw_error_has_hint(failure, NFCGW_HINT_RESTORE_BACKUP))
+        error_append(&worded, "; the backup is %s", backup);
     failure_add_data(&data, failure);
     json_add_number(&object, "code", code);
-    failure_add_message(&object, "message", failure);
+    failure_add_message(&object, "message", &worded);
     json_add(&object, "data", data);
 
     char *error = json_finish(object);
     char *text = reply(id, "error", error);
     free(error);
     return text;
+}
+
+char *rpc_error(const char *id, enum rpc_code code, const struct nfcgw_error *failure)
+{
+    return error_reply(id, code, failure, cJSON_CreateObject());
+}
+
+char *rpc_failure(const char *id, const struct nfcgw_error *failure, const char *details)
+{
+    cJSON *data = cJSON_Parse(details);
+
+    return error_reply(id, rpc_code_of(failure->status), failure,
+                       data != NULL ? data : cJSON_CreateObject());
 }
 
 char *rpc_event(const char *event)

@@ -30,7 +30,8 @@ struct rpc_message {
 struct rpc_call {
     struct json_span id; /* empty when the id is missing or invalid */
     bool notification;
-    struct request request;
+    struct request request; /* may point to `body` */
+    struct request_body body;
 };
 
 /* Splits a line into calls. A failure applies to the whole line, and is answered without an id. */
@@ -46,6 +47,8 @@ enum rpc_code rpc_code_of(enum nfcgw_status status);
  */
 char *rpc_result(const char *id, const char *result);
 char *rpc_error(const char *id, enum rpc_code code, const struct nfcgw_error *failure);
+/* rpc_error for a request that ran. `details` may be a JSON object with more of its "data". */
+char *rpc_failure(const char *id, const struct nfcgw_error *failure, const char *details);
 char *rpc_event(const char *event);
 
 #endif

@@ -207,7 +207,7 @@ static void on_connection(evutil_socket_t listening, short what, void *context)
 }
 
 enum nfcgw_status server_new(struct server **server, struct gateway *gateway, const char *path,
-                             bool allow_writes, struct nfcgw_error *error)
+                             bool allow_writes, const char *library, struct nfcgw_error *error)
 {
     struct event_base *base = gateway_base(gateway);
     struct server *created = malloc(sizeof(*created));
@@ -215,8 +215,10 @@ enum nfcgw_status server_new(struct server **server, struct gateway *gateway, co
     *server = created;
     if (created == NULL)
         return FAIL_MEMORY(error);
-    *created =
-        (struct server){.sink.deliver = deliver, .gateway = gateway, .allow_writes = allow_writes};
+    *created = (struct server){.sink.deliver = deliver,
+                               .gateway = gateway,
+                               .allow_writes = allow_writes,
+                               .library = library};
     TRY(listener_open(&created->listener, path, error));
     if ((event_base_get_features(base) & EV_FEATURE_ET) == 0)
         return FAIL(error, NFCGW_ERR_FAILED, "the socket needs epoll; unset EVENT_NOEPOLL");

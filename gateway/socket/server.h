@@ -8,7 +8,7 @@ struct server;
 
 /* Call server_free whether or not this succeeds: after gateway_run, and before gateway_free. */
 enum nfcgw_status server_new(struct server **server, struct gateway *gateway, const char *path,
-                             bool allow_writes, struct nfcgw_error *error);
+                             bool allow_writes, const char *library, struct nfcgw_error *error);
 void server_free(struct server *server);
 
 #endif

@@ -96,6 +96,7 @@ enum nfcgw_status gateway_run(struct gateway *gateway, struct nfcgw_error *error
     if (!gateway->stopping && event_base_dispatch(gateway->base) < 0)
         nfcgw_fail(&gateway->failure, NFCGW_ERR_FAILED, "the event loop failed");
     gateway->stopping = true;
+    jobs_finish_writes(gateway);
 
     const nfcgw_time until = nfcgw_now() + MILLISECONDS(TERMINATE_TIMEOUT_MS);
     for (size_t i = 0; i < gateway->reader_count; i++)

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/clock.h"
 #include "base/error.h"
 #include "base/json.h"
 #include "gateway/ipc/status.h"
@@ -46,6 +47,15 @@ static enum nfcgw_status fail_down(const struct supervised_reader *reader,
     return error->status;
 }
 
+static size_t count_bodies(const struct supervised_reader *reader)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < JOBS_MAX; i++)
+        count += reader->jobs[i].has_body;
+    return count;
+}
+
 enum nfcgw_status job_start(struct job *job, struct gateway *gateway, const struct task *task,
                             struct nfcgw_error *error)
 {
@@ -61,14 +71,18 @@ enum nfcgw_status job_start(struct job *job, struct gateway *gateway, const stru
     if (message.job == JOBS_MAX)
         return FAIL(error, NFCGW_ERR_BUSY, "%s has %d requests open already", name_of(reader),
                     JOBS_MAX);
-    if (!channel_send(reader->channel, &message, NULL))
+    if (task->request.body != NULL && count_bodies(reader) == BODIES_MAX)
+        return FAIL(error, NFCGW_ERR_BUSY,
+                    "%s has %d requests with a dump, records or a list of UIDs open already",
+                    name_of(reader), BODIES_MAX);
+    if (!channel_send_request(reader->channel, &message))
         return FAIL(error, NFCGW_ERR_ABSENT, "%s is down: its worker takes no requests",
                     name_of(reader));
 
     job->reader = reader;
     job->slot = message.job;
-    job->writes = task->writes;
-    reader->jobs[job->slot] = (struct job_slot){true, job};
+    reader->jobs[job->slot] = (struct job_slot){
+        .in_use = true, .job = job, .writes = task->writes, .has_body = task->request.body != NULL};
     return NFCGW_OK;
 }
 
@@ -79,7 +93,8 @@ void job_cancel(struct job *job)
 
     reader->jobs[job->slot].job = NULL;
     /* If the cancellation cannot be sent, stop the worker: it must not write to the next tag. */
-    if (!channel_send(reader->channel, &message, NULL) && job->writes && reader->pid != 0)
+    if (!channel_send(reader->channel, &message, NULL) && reader->jobs[job->slot].writes &&
+        reader->pid != 0)
         kill(reader->pid, SIGTERM);
 }
 
@@ -103,16 +118,79 @@ void jobs_handle_reply(struct supervised_reader *reader, const struct message *m
 void jobs_fail_all(struct supervised_reader *reader)
 {
     for (size_t i = 0; i < JOBS_MAX; i++) {
+        const bool writes = reader->jobs[i].writes;
         struct job *job = release(&reader->jobs[i]);
         struct nfcgw_error error;
 
         if (job == NULL)
             continue;
         fail_down(reader, &error);
-        if (job->writes)
+        if (writes)
             error_append(&error, ". If a tag was there, read it to see whether it changed");
         job->finish(job, &error, NULL);
     }
+}
+
+static bool has_write(const struct supervised_reader *reader)
+{
+    for (size_t i = 0; i < JOBS_MAX; i++)
+        if (reader->jobs[i].writes)
+            return true;
+    return false;
+}
+
+/*
+ * Passes on replies until no write is open. A worker answers the request that it has begun before
+ * it says that it is down, so this returns true if the remaining writes are known not to have
+ * begun.
+ */
+static bool await_writes(struct supervised_reader *reader, nfcgw_time until)
+{
+    char *text = reader->gateway->text;
+    struct message message;
+
+    while (has_write(reader) && reader->channel >= 0) {
+        const enum recv_result received = channel_receive(reader->channel, &message, text);
+
+        if (received == RECV_CLOSED || (received == RECV_EMPTY && nfcgw_now() >= until))
+            return false;
+        if (received == RECV_EMPTY)
+            poll_until(&(struct pollfd){reader->channel, POLLIN, 0}, 1, until);
+        else if (message.kind == MESSAGE_REPLY)
+            jobs_handle_reply(reader, &message, text);
+        else if (message.kind == MESSAGE_DOWN)
+            return true;
+    }
+    return false;
+}
+
+static void fail_writes(struct supervised_reader *reader, bool none_begun)
+{
+    static const struct nfcgw_error unchanged = {NFCGW_ERR_ABSENT,
+                                                 GATEWAY_STOPPING ". Nothing was written"};
+    static const struct nfcgw_error unknown = {
+        NFCGW_ERR_ABSENT,
+        GATEWAY_STOPPING ", and its worker gave no result. Read the tag to see whether it changed"};
+
+    for (struct job_slot *slot = reader->jobs; slot < reader->jobs + JOBS_MAX; slot++) {
+        struct job *job = slot->writes ? release(slot) : NULL;
+
+        if (job != NULL)
+            job->finish(job, none_begun ? &unchanged : &unknown, NULL);
+    }
+}
+
+void jobs_finish_writes(struct gateway *gateway)
+{
+    const nfcgw_time until = nfcgw_now() + SECONDS(REQUEST_TIMEOUT_SECONDS);
+    struct supervised_reader *const end = gateway->readers + gateway->reader_count;
+
+    /* Signal them all first, so that none begins a write while another is awaited. */
+    for (const struct supervised_reader *reader = gateway->readers; reader < end; reader++)
+        if (has_write(reader) && reader->pid != 0)
+            kill(reader->pid, SIGTERM);
+    for (struct supervised_reader *reader = gateway->readers; reader < end; reader++)
+        fail_writes(reader, await_writes(reader, until));
 }
 
 static cJSON *report_tags(const struct presence *presence)
@@ -151,11 +229,16 @@ static cJSON *report_reader(const struct supervised_reader *reader)
     return object;
 }
 
-cJSON *jobs_report_readers(const struct gateway *gateway)
+cJSON *jobs_report_readers(const struct gateway *gateway, const char *library, bool allow_writes)
 {
     cJSON *readers = cJSON_CreateArray();
 
-    for (size_t i = 0; i < gateway->reader_count; i++)
-        json_add(&readers, NULL, report_reader(&gateway->readers[i]));
+    for (size_t i = 0; i < gateway->reader_count; i++) {
+        cJSON *reader = report_reader(&gateway->readers[i]);
+
+        json_add_text(&reader, "library", library);
+        json_add_bool(&reader, "allow_writes", allow_writes);
+        json_add(&readers, NULL, reader);
+    }
     return readers;
 }

@@ -1,13 +1,13 @@
 #include "gateway/worker/request_execute.h"
 
-#include <stdlib.h>
-
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/json.h"
 #include "core/read/keys.h"
 #include "core/reader/reader.h"
 #include "gateway/ipc/status.h"
+#include "gateway/ipc/warnings.h"
+#include "gateway/ipc/write_result.h"
 #include "tag/image.h"
 #include "tag/report.h"
 
@@ -66,25 +66,67 @@ enum nfcgw_status execute_read(struct nfcgw_reader *reader, const struct request
     return NFCGW_OK;
 }
 
+static enum nfcgw_status plan_records(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
+                                      const struct request_records *packed,
+                                      struct nfcgw_plan **plan, struct nfcgw_error *error)
+{
+    struct nfcgw_record records[REQUEST_RECORDS_MAX];
+
+    request_records_unpack(packed, records);
+    return nfcgw_plan_ndef(reader, tag, records, packed->count, plan, error);
+}
+
+static enum nfcgw_status plan_request(struct nfcgw_reader *reader, const struct request *request,
+                                      const struct nfcgw_tag *tag, struct nfcgw_plan **plan,
+                                      struct nfcgw_error *error)
+{
+    switch (request->method) {
+    case METHOD_WRITE:
+        return nfcgw_plan_page(reader, tag, request->first, request->data.bytes,
+                               request->data.length, plan, error);
+    case METHOD_WRITE_TOY:
+        return nfcgw_plan_toy(reader, tag, &request->toy, plan, error);
+    case METHOD_WRITE_NDEF:
+        return plan_records(reader, tag, &request->body->records, plan, error);
+    case METHOD_ERASE_NDEF:
+        return nfcgw_plan_ndef_erase(reader, tag, plan, error);
+    case METHOD_RESTORE:
+        return nfcgw_plan_restore(reader, tag, &request->body->dump, plan, error);
+    case METHOD_PROTECT:
+        return nfcgw_plan_protect(reader, tag, request->new_password, request->first,
+                                  request->reads, plan, error);
+    case METHOD_UNPROTECT:
+        return nfcgw_plan_unprotect(reader, tag, plan, error);
+    default:
+        return FAIL(error, NFCGW_ERR_USAGE, "this method does not write to a tag");
+    }
+}
+
 enum nfcgw_status execute_write(struct nfcgw_reader *reader, const struct request *request,
                                 const struct nfcgw_tag *tag, cJSON **result,
                                 struct nfcgw_error *error)
 {
     struct nfcgw_plan *plan = NULL;
 
-    TRY(nfcgw_plan_page(reader, tag, request->first, request->data.bytes, request->data.length,
-                        &plan, error));
+    TRY(plan_request(reader, request, tag, &plan, error));
     const enum nfcgw_status status = request->dry_run ? NFCGW_OK : nfcgw_apply(reader, plan, error);
-    if (status == NFCGW_OK) {
-        char *report = nfcgw_plan_json(plan);
-
-        *result = cJSON_CreateRaw(report);
-        free(report);
-    } else if (nfcgw_error_has_hint(error, NFCGW_HINT_RESTORE_BACKUP)) {
-        error_append(error, "; the backup is %s", nfcgw_plan_backup(plan));
-    }
+    *result = write_result(plan, request->image);
     nfcgw_plan_free(plan);
     return status;
+}
+
+enum nfcgw_status execute_tags(struct nfcgw_reader *reader, const struct request *request,
+                               const struct nfcgw_tag *tag, cJSON **result,
+                               struct nfcgw_error *error)
+{
+    struct nfcgw_tags tags;
+
+    (void)tag, (void)error;
+    reader_list_chosen(reader, &request->uid, request->pad, &tags);
+    *result = cJSON_CreateArray();
+    for (size_t i = 0; i < tags.count; i++)
+        json_add(result, NULL, report_uid(&tags.tag[i]));
+    return NFCGW_OK;
 }
 
 enum nfcgw_status execute_uid(struct nfcgw_reader *reader, const struct request *request,
@@ -125,6 +167,26 @@ enum nfcgw_status execute_feedback(struct nfcgw_reader *reader, const struct req
     return NFCGW_OK;
 }
 
+/* After a failure, `*result` holds the "result" and "warnings" for the error's data. */
+static enum nfcgw_status execute_with_warnings(struct nfcgw_reader *reader, const struct task *task,
+                                               const struct nfcgw_tag *tag, cJSON **result,
+                                               struct nfcgw_error *error)
+{
+    struct warnings warnings;
+
+    warnings_begin(&warnings, &reader->options, &task->request);
+    const enum nfcgw_status status = task->execute(reader, &task->request, tag, result, error);
+    if (status != NFCGW_OK) {
+        cJSON *data = cJSON_CreateObject();
+
+        if (*result != NULL)
+            json_add(&data, "result", *result);
+        *result = data;
+    }
+    warnings_end(&warnings, result);
+    return status;
+}
+
 /* A failure on one tag does not stop the others, unless the reader itself has failed. */
 static cJSON *execute_on_all_tags(struct nfcgw_reader *reader, const struct task *task,
                                   const struct nfcgw_tags *tags, struct nfcgw_error *error)
@@ -136,8 +198,9 @@ static cJSON *execute_on_all_tags(struct nfcgw_reader *reader, const struct task
         cJSON *result = NULL;
 
         if (status != NFCGW_ERR_ABSENT && status != NFCGW_ERR_SILENT)
-            status = task->execute(reader, &task->request, &tags->tag[i], &result, error);
+            status = execute_with_warnings(reader, task, &tags->tag[i], &result, error);
         if (status != NFCGW_OK) {
+            cJSON_Delete(result);
             result = report_uid(&tags->tag[i]);
             add_failure(&result, "error", status, error);
         }
@@ -157,7 +220,7 @@ static enum nfcgw_status dispatch(struct nfcgw_reader *reader, const struct task
         return NFCGW_OK;
     }
     TRY(reader_check_one(tags, error));
-    return task->execute(reader, &task->request, &tags->tag[0], result, error);
+    return execute_with_warnings(reader, task, &tags->tag[0], result, error);
 }
 
 /* The request's keys are tried before those that the gateway was started with. */

@@ -5,8 +5,9 @@
 #include "gateway/ipc/request.h"
 
 /*
- * `tags` are those that match the request's `uid` and `pad`. On success this sets `*result`, which
- * the caller frees. The request's password and keys apply during this call only.
+ * `tags` are those that the request selects. The caller frees `*result`, which after a failure may
+ * hold more members for the error's data. The request's password and keys apply during this call
+ * only.
  */
 enum nfcgw_status request_execute(struct nfcgw_reader *reader, const struct task *task,
                                   const struct nfcgw_tags *tags, cJSON **result,
@@ -20,6 +21,6 @@ enum nfcgw_status request_execute_read(struct nfcgw_reader *reader, const struct
 cJSON *request_report_feedback(const struct request *request);
 
 /* execute_read serves `info`, `dump` and `read`; execute_feedback serves `light` and `beep`. */
-method_fn execute_uid, execute_read, execute_write, execute_feedback;
+method_fn execute_uid, execute_tags, execute_read, execute_write, execute_feedback;
 
 #endif

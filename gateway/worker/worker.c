@@ -14,7 +14,6 @@
 #include "gateway/worker/tag_events.h"
 
 enum {
-    TIMEOUT_SECONDS = 60, /* a write makes many driver calls, with no heartbeat between them */
     FAST_POLL_PERIOD_MS = 1000,
     FAST_POLL_INTERVAL_MS = 20,
 };
@@ -23,6 +22,7 @@ struct queued_request {
     size_t job;
     nfcgw_time deadline;
     struct task task;
+    struct request_body *body; /* owned; the task points to it */
 };
 
 /* Requests that wait for their turn or for a tag, in order of arrival. */
@@ -83,62 +83,113 @@ static void reply_and_remove(struct request_queue *queue, struct queued_request 
                  &(struct message){.kind = MESSAGE_REPLY, .error = *error, .job = item->job},
                  result);
     queue->last_reply = nfcgw_now();
+    if (item->body != NULL)
+        explicit_bzero(item->body, sizeof(*item->body));
+    free(item->body);
     memmove(item, item + 1, (size_t)(last - item) * sizeof(*item));
     explicit_bzero(last, sizeof(*last));
 }
 
-/* Only requests for a tag are cancelled. A light or beep runs even if its client has left. */
+/* Only requests that may wait are cancelled. A light or beep runs even if its client has left. */
 static void cancel(struct request_queue *queue, size_t job)
 {
     for (struct queued_request *item = queue->items; item < queue->items + queue->count; item++)
-        if (item->job == job && item->task.needs_tag)
+        if (item->job == job && (item->task.needs_tag || item->task.request.method == METHOD_TAGS))
             reply_and_remove(queue, item, &(struct nfcgw_error){.status = NFCGW_ERR_CANCELLED},
                              NULL);
+}
+
+static void enqueue(struct request_queue *queue, const struct message *message)
+{
+    const struct request *request = &message->task.request;
+    struct queued_request *item = &queue->items[queue->count++];
+    struct nfcgw_error error;
+
+    *item = (struct queued_request){.job = message->job,
+                                    .deadline = nfcgw_now() + MILLISECONDS(request->wait_ms),
+                                    .task = message->task};
+    if (request->body == NULL)
+        return;
+    item->body = malloc(sizeof(*item->body));
+    item->task.request.body = item->body;
+    if (item->body != NULL) {
+        *item->body = *request->body;
+    } else {
+        error.status = FAIL_MEMORY(&error);
+        reply_and_remove(queue, item, &error, NULL);
+    }
 }
 
 static enum nfcgw_status receive_requests(struct request_queue *queue, struct nfcgw_error *error)
 {
     struct message message;
+    struct request_body body;
     enum recv_result received = RECV_EMPTY;
 
-    while ((received = channel_receive(CHILD_CHANNEL, &message, NULL)) == RECV_MESSAGE) {
+    while ((received = channel_receive_request(CHILD_CHANNEL, &message, &body)) == RECV_MESSAGE) {
         if (message.kind == MESSAGE_CANCEL)
             cancel(queue, message.job);
         else if (queue->count < JOBS_MAX)
-            queue->items[queue->count++] = (struct queued_request){
-                message.job, nfcgw_now() + MILLISECONDS(message.task.request.wait_ms),
-                message.task};
+            enqueue(queue, &message);
     }
     if (received == RECV_CLOSED)
         return FAIL(error, NFCGW_ERR_CANCELLED, "the supervisor has gone");
     return NFCGW_OK;
 }
 
-static bool is_ready(const struct task *task, const struct nfcgw_reader *reader,
+/* Whether the tags are exactly those in the request's "known". */
+static bool are_as_known(const struct request *request, const struct nfcgw_tags *tags)
+{
+    if (request->body == NULL || request->body->uid_count != tags->count)
+        return false;
+    for (size_t i = 0; i < tags->count; i++)
+        if (!request_lists_uid(request, &tags->tag[i].uid))
+            return false;
+    return true;
+}
+
+/* Sets `tags` to those that the request selects. */
+static bool is_ready(const struct queued_request *item, const struct nfcgw_reader *reader,
                      struct nfcgw_tags *tags)
 {
-    return reader_list_chosen(reader, &task->request.uid, task->request.pad, tags) ||
-           !task->needs_tag;
+    const struct request *request = &item->task.request;
+    size_t kept = 0;
+
+    reader_list_chosen(reader, &request->uid, request->pad, tags);
+    if (request->method == METHOD_TAGS)
+        return !are_as_known(request, tags) || nfcgw_now() >= item->deadline;
+    for (size_t i = 0; i < tags->count; i++)
+        if (!request_lists_uid(request, &tags->tag[i].uid))
+            tags->tag[kept++] = tags->tag[i];
+    tags->count = kept;
+    return kept > 0 || !item->task.needs_tag;
 }
 
 static void execute_and_reply(struct request_queue *queue, struct queued_request *item,
                               struct nfcgw_reader *reader, const struct nfcgw_tags *tags)
 {
     const struct message working = {.kind = MESSAGE_WORKING,
-                                    .timeout_s = TIMEOUT_SECONDS + item->task.request.ms / 1000};
+                                    .timeout_s =
+                                        REQUEST_TIMEOUT_SECONDS + item->task.request.ms / 1000};
     struct nfcgw_error error = {0};
     cJSON *result = NULL;
 
     channel_send(CHILD_CHANNEL, &working, NULL);
     enum nfcgw_status status = request_execute(reader, &item->task, tags, &result, &error);
     char *text = json_finish(result);
+    const bool fits = text != NULL && strlen(text) <= MESSAGE_TEXT_MAX;
     if (status == NFCGW_OK && text == NULL)
         status = FAIL(&error, NFCGW_ERR_MEMORY, "it was done, but reporting it ran out of memory");
-    else if (status == NFCGW_OK && strlen(text) > MESSAGE_TEXT_MAX)
+    else if (status == NFCGW_OK && !fits && item->task.writes)
+        status = FAIL(&error, NFCGW_ERR_FAILED, "the tag was written, but the result is too large");
+    else if (status == NFCGW_OK && !fits)
         status =
             FAIL(&error, NFCGW_ERR_FAILED, "the result is too large; ask for one tag at a time");
+    else if (status == NFCGW_ERR_CANCELLED) /* a write that has begun is never cancelled */
+        status = FAIL(&error, NFCGW_ERR_ABSENT, GATEWAY_STOPPING "%s",
+                      item->task.writes ? ". Nothing was written" : "");
     error.status = status;
-    reply_and_remove(queue, item, &error, status == NFCGW_OK ? text : NULL);
+    reply_and_remove(queue, item, &error, fits ? text : NULL);
     free(text);
 }
 
@@ -151,11 +202,11 @@ static enum nfcgw_status process_queue(struct request_queue *queue, struct nfcgw
         struct nfcgw_error timeout;
         struct nfcgw_tags tags;
 
-        if (is_ready(&item->task, reader, &tags)) {
+        if (is_ready(item, reader, &tags)) {
             execute_and_reply(queue, item, reader, &tags);
             break;
         }
-        if (nfcgw_now() >= item->deadline) {
+        if (item->task.needs_tag && nfcgw_now() >= item->deadline) {
             reader_fail_no_tag(reader, item->task.request.wait_ms, &timeout);
             reply_and_remove(queue, item, &timeout, NULL);
             break;
@@ -178,7 +229,7 @@ static nfcgw_time next_channel_poll(const struct worker *worker)
     for (size_t i = 0; i < worker->queue.count; i++) {
         struct nfcgw_tags tags;
 
-        if (is_ready(&worker->queue.items[i].task, worker->events.reader, &tags))
+        if (is_ready(&worker->queue.items[i], worker->events.reader, &tags))
             return 0;
         due = MIN(due, worker->queue.items[i].deadline);
     }

@@ -1,0 +1,153 @@
+#include "gateway/ipc/write_result.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "base/hex.h"
+#include "base/json.h"
+#include "base/text.h"
+#include "tag/formats/format.h"
+#include "tag/report.h"
+
+#define NO_PLAN "the gateway's reply holds no plan of the write"
+
+enum {
+    WHAT_MAX = 128,
+};
+
+/* A plan and the texts that it points to, in one allocation that nfcgw_plan_free releases. */
+struct parsed_plan {
+    struct nfcgw_plan plan;
+    char what[PLAN_WRITES_MAX][WHAT_MAX];
+};
+
+cJSON *report_dump_without_ndef(const struct nfcgw_image *image)
+{
+    cJSON *dump = report_dump(image);
+
+    cJSON_DeleteItemFromObjectCaseSensitive(dump, "ndef");
+    return dump;
+}
+
+/* What "steps" leaves out. The bytes for a password page are never sent. */
+static cJSON *report_details(const struct nfcgw_plan *plan)
+{
+    const struct nfcgw_image *before = &plan->plan.before;
+    cJSON *details = cJSON_CreateObject();
+    cJSON *writes = cJSON_CreateArray();
+
+    for (size_t i = 0; i < plan->plan.count; i++) {
+        const struct planned_write *planned = &plan->plan.writes[i];
+        cJSON *write = cJSON_CreateObject();
+
+        if (planned->secret && !chip_page_is_secret(before->chip, planned->page))
+            json_add_hex(&write, "new", planned->bytes, image_page_size(before));
+        if (planned->raw)
+            json_add_bool(&write, "raw", true);
+        if (planned->state == WRITE_UNCONFIRMED)
+            json_add_bool(&write, "unconfirmed", true);
+        json_add(&writes, NULL, write);
+    }
+    json_add(&details, "steps", writes);
+    json_add_bool(&details, "begun", plan->begun);
+    json_add_bool(&details, "wifi", plan->has_wifi);
+    json_add_bool(&details, "lego_password", plan->plan.opened_by_lego_password);
+    json_add_bool(&details, "other_password", plan->plan.opened_by_other_password);
+    return details;
+}
+
+cJSON *write_result(const struct nfcgw_plan *plan, bool image)
+{
+    char *text = nfcgw_plan_json(plan);
+    cJSON *result = cJSON_Parse(text);
+
+    free(text);
+    if (image) {
+        cJSON *dump = report_dump_without_ndef(&plan->plan.before);
+
+        json_add_number(&dump, "answered_end", plan->plan.before.answered_end);
+        json_add(&result, "image", dump);
+        json_add(&result, "details", report_details(plan));
+    }
+    return result;
+}
+
+static bool is_true(const cJSON *object, const char *key)
+{
+    return cJSON_IsTrue(cJSON_GetObjectItem(object, key));
+}
+
+static bool parse_step(struct parsed_plan *parsed, const cJSON *step, const cJSON *details)
+{
+    struct plan *plan = &parsed->plan.plan;
+    const double page = cJSON_GetNumberValue(cJSON_GetObjectItem(step, plan_unit(plan)));
+    const bool secret = json_text(step, "new") == NULL;
+    const char *hex = json_text(secret ? details : step, "new");
+    const char *what = json_text(step, "what");
+    uint8_t bytes[NFCGW_BLOCK_SIZE] = {0};
+
+    if (plan->count == PLAN_WRITES_MAX || !(page >= 0 && page < PAGES_MAX) || what == NULL ||
+        (hex != NULL && !hex_decode_exact(hex, bytes, image_page_size(&plan->before))))
+        return false;
+    text_copy(parsed->what[plan->count], WHAT_MAX, what);
+
+    struct planned_write *planned =
+        plan_add(plan, (unsigned)page, bytes, parsed->what[plan->count]);
+    planned->secret = secret;
+    planned->raw = is_true(details, "raw");
+    planned->unchecked = is_true(step, "done") && !is_true(step, "checked");
+    if (is_true(step, "done"))
+        planned->state = WRITE_DONE;
+    else if (is_true(details, "unconfirmed"))
+        planned->state = WRITE_UNCONFIRMED;
+    return true;
+}
+
+static enum nfcgw_status parse_plan(struct parsed_plan *parsed, const cJSON *result,
+                                    struct nfcgw_error *error)
+{
+    struct nfcgw_plan *plan = &parsed->plan;
+    const cJSON *dump = cJSON_GetObjectItem(result, "image");
+    const cJSON *steps = cJSON_GetObjectItem(result, "steps");
+    const cJSON *details = cJSON_GetObjectItem(result, "details");
+    const cJSON *step_details = cJSON_GetObjectItem(details, "steps");
+    const double end = cJSON_GetNumberValue(cJSON_GetObjectItem(dump, "answered_end"));
+    struct parse parse = {.json = dump, .image = &plan->plan.before, .error = error};
+
+    if (!(end >= 0 && end <= PAGES_MAX) || !cJSON_IsArray(steps))
+        return FAIL(error, NFCGW_ERR_GARBLED, NO_PLAN);
+    TRY(native_parse(&parse));
+    TRY(parse_finish(&parse));
+    plan->plan.before.answered_end = (uint16_t)end;
+    for (int i = 0; i < cJSON_GetArraySize(steps); i++)
+        if (!parse_step(parsed, cJSON_GetArrayItem(steps, i), cJSON_GetArrayItem(step_details, i)))
+            return FAIL(error, NFCGW_ERR_GARBLED, NO_PLAN);
+
+    plan->applied = is_true(result, "applied");
+    plan->begun = is_true(details, "begun");
+    plan->has_wifi = is_true(details, "wifi");
+    plan->plan.opened_by_lego_password = is_true(details, "lego_password");
+    plan->plan.opened_by_other_password = is_true(details, "other_password");
+    if (json_text(result, "backup") != NULL)
+        text_copy(plan->backup, sizeof(plan->backup), json_text(result, "backup"));
+    return NFCGW_OK;
+}
+
+enum nfcgw_status write_result_parse(const cJSON *result, enum change_kind kind,
+                                     struct nfcgw_plan **plan, struct nfcgw_error *error)
+{
+    struct parsed_plan *parsed = calloc(1, sizeof(*parsed));
+
+    *plan = NULL;
+    if (parsed == NULL)
+        return FAIL_MEMORY(error);
+    parsed->plan.kind = kind;
+
+    const enum nfcgw_status status = parse_plan(parsed, result, error);
+    if (status == NFCGW_OK)
+        *plan = &parsed->plan;
+    else
+        nfcgw_plan_free(&parsed->plan);
+    return status;
+}

@@ -1,0 +1,19 @@
+/* The result of a write on the socket: made from a plan, and turned back into one by a client. */
+#ifndef GATEWAY_IPC_WRITE_RESULT_H
+#define GATEWAY_IPC_WRITE_RESULT_H
+
+#include "core/write/write.h"
+
+/* A native dump without the decoded message, which can be several times as long as the memory. */
+cJSON *report_dump_without_ndef(const struct nfcgw_image *image);
+
+/* What nfcgw_plan_json gives. `image` adds what write_result_parse needs. NULL: out of memory. */
+cJSON *write_result(const struct nfcgw_plan *plan, bool image);
+/*
+ * Rebuilds the plan of a request that had "image":true, to be printed but not applied. Free it with
+ * nfcgw_plan_free.
+ */
+enum nfcgw_status write_result_parse(const cJSON *result, enum change_kind kind,
+                                     struct nfcgw_plan **plan, struct nfcgw_error *error);
+
+#endif
