@@ -71,6 +71,7 @@ $(BUILD)/nfcgw: $(call objects,$(CLI_SOURCES)) $(ARCHIVES)
 
 $(BUILD)/libnfcgw.a: $(call objects,$(LIBRARY_SOURCES))
 $(BUILD)/libgateway.a: $(call objects,$(GATEWAY_SOURCES))
+$(BUILD)/libcli.a: $(call objects,$(filter-out cli/main.c,$(CLI_SOURCES)))
 $(BUILD)/libsim.a: $(call objects,$(SIM_SOURCES))
 $(BUILD)/%.a:
 	@rm -f $@

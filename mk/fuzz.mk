@@ -31,8 +31,7 @@ $(FUZZ_BUILD)/seeds.made: $(BUILD)/nfcgw tests/fuzz/make-seeds $(wildcard tests/
 	@tests/fuzz/make-seeds $< $(FUZZ_BUILD)/seeds
 	@touch $@
 
-$(BUILD)/fuzzer: $(call objects,$(call sources,tests/fuzz cli/view) cli/hints.c cli/options.c) $(BUILD)/virtual-clock.o \
-		$(BUILD)/libgateway.a $(BUILD)/libnfcgw.a
+$(BUILD)/fuzzer: $(call objects,$(call sources,tests/fuzz)) $(BUILD)/virtual-clock.o $(BUILD)/libcli.a $(ARCHIVES)
 	@$(LINK) -fsanitize=fuzzer -o $@ $^ $(LIBS)
 
 # Linked ahead of the library's own copy, so that a driver's waits take no time.
