@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/bytes.h"
 #include "base/error.h"
 #include "base/hex.h"
 
@@ -51,4 +52,23 @@ bool uid_check_bytes_valid(const uint8_t pages[2 * NFCGW_PAGE_SIZE + 1])
 bool uid_is_random(const struct nfcgw_uid *uid)
 {
     return uid->length == UID_SINGLE && uid->bytes[0] == 0x08;
+}
+
+enum {
+    SAMPLE_SERIAL_AT = 2,
+};
+
+struct nfcgw_uid uid_of_sample(uint16_t serial)
+{
+    struct nfcgw_uid uid = {7, {0x04, 0x5A, 0, 0, 0x7E, 0x21, 0x80}};
+
+    store_le16(uid.bytes + SAMPLE_SERIAL_AT, serial);
+    return uid;
+}
+
+bool uid_is_sample(const struct nfcgw_uid *uid)
+{
+    const struct nfcgw_uid sample = uid_of_sample(load_le16(uid->bytes + SAMPLE_SERIAL_AT));
+
+    return nfcgw_uid_equal(uid, &sample);
 }

@@ -23,4 +23,8 @@ bool uid_check_bytes_valid(const uint8_t pages[2 * NFCGW_PAGE_SIZE + 1]);
 /* Whether the tag draws a new UID each time that it enters the field (ISO 14443-3). */
 bool uid_is_random(const struct nfcgw_uid *uid);
 
+/* The simulator's made-up UIDs, 045Axxxx7E2180, which differ only in a serial number. */
+struct nfcgw_uid uid_of_sample(uint16_t serial);
+bool uid_is_sample(const struct nfcgw_uid *uid);
+
 #endif

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "core/driver/options.h"
 #include "core/library/toy_library.h"
 #include "tag/image.h"
 
@@ -183,5 +184,6 @@ enum nfcgw_status library_path_apply(struct cli *cli, struct nfcgw_options *opti
             directory = cli->library;
     }
     nfcgw_options_set_library(options, directory);
+    options->skip_samples = !option_given(cli, &option_library);
     return NFCGW_OK;
 }

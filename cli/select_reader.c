@@ -119,6 +119,12 @@ static enum nfcgw_status choose_default(const struct cli *cli, struct config_rea
     const bool search = !option_given(cli, &option_simulate) && !option_given(cli, &option_device);
     size_t count = cli->config.reader_count;
 
+    /* No device is at stake in a simulation, so the first driver serves. */
+    if (count == 0 && option_given(cli, &option_simulate) && builtin_drivers[0] != NULL) {
+        *choice = plain_driver(builtin_drivers[0]);
+        return NFCGW_OK;
+    }
+
     /*
      * Build the error message during the search. It is used only if there is not exactly one
      * reader.

@@ -41,6 +41,8 @@ struct sim_model {
     /* These two are never called while another function of the model is running. */
     void (*tag_placed)(struct sim_reader *reader, struct sim_tag *tag, enum nfcgw_pad pad);
     void (*tag_lifted)(struct sim_reader *reader, struct sim_tag *tag);
+    /* Optional: the pad on which a placed tag lies. */
+    enum nfcgw_pad (*tag_pad)(struct sim_reader *reader, const struct sim_tag *tag);
 };
 
 /* Ends with NULL. */

@@ -284,6 +284,24 @@ void sim_lift(struct sim *sim, struct sim_tag *tag)
     sim_lift_after(sim, tag, 0, false, NULL);
 }
 
+struct sim_tag sim_copy_tag(struct sim *sim, const struct sim_tag *tag)
+{
+    pthread_mutex_lock(&sim->lock);
+    const struct sim_tag copy = *tag;
+    pthread_mutex_unlock(&sim->lock);
+    return copy;
+}
+
+enum nfcgw_pad sim_pad_of(struct sim *sim, const struct sim_tag *tag)
+{
+    if (sim->model->tag_pad == NULL)
+        return NFCGW_PAD_NONE;
+    pthread_mutex_lock(&sim->lock);
+    const enum nfcgw_pad pad = sim->model->tag_pad(sim->reader, tag);
+    pthread_mutex_unlock(&sim->lock);
+    return pad;
+}
+
 void sim_lift_after(struct sim *sim, struct sim_tag *tag, unsigned commands, bool answer_lost,
                     struct sim_tag *replacement)
 {

@@ -66,6 +66,10 @@ const char *sim_device(const struct sim *sim);
 /* The caller owns the tag, which must stay valid until lifted. False if the reader is full. */
 bool sim_place(struct sim *sim, struct sim_tag *tag, enum nfcgw_pad pad);
 void sim_lift(struct sim *sim, struct sim_tag *tag);
+/* A copy of a placed tag, which the host may be writing to. */
+struct sim_tag sim_copy_tag(struct sim *sim, const struct sim_tag *tag);
+/* Where a placed tag lies; NFCGW_PAD_NONE on a reader without pads. */
+enum nfcgw_pad sim_pad_of(struct sim *sim, const struct sim_tag *tag);
 /*
  * Lifts `tag` once it has run `commands` more commands, and places `replacement` unless NULL. With
  * `answer_lost` one more command takes effect first, but its answer never reaches the reader.

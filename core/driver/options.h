@@ -28,6 +28,7 @@ struct nfcgw_options {
     bool no_backups;
     const char *backups; /* NULL: the default */
     const char *library; /* NULL: none */
+    bool skip_samples;   /* reading one of the simulator's toys does not add it to the library */
 
     const volatile sig_atomic_t *cancel;
     nfcgw_notice_fn *notify;

@@ -14,6 +14,7 @@
 #include "base/error.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "base/uid.h"
 #include "core/library/label.h"
 #include "core/library/merge.h"
 #include "tag/formats/formats.h"
@@ -258,6 +259,8 @@ void toy_library_remember(const struct nfcgw_options *options, const struct nfcg
 {
     struct nfcgw_error error;
 
+    if (options->skip_samples && uid_is_sample(&image->tag.uid))
+        return;
     if (options->library != NULL && lego_holds_toy(image) &&
         toy_library_store(options, image, &error) != NFCGW_OK)
         options_notify(options, NFCGW_NOTICE_WARNING, "the toy was not added to the library: %s",

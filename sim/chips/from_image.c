@@ -1,4 +1,4 @@
-/* Builds a simulated tag from a dump. */
+/* Builds a simulated tag from a dump, and a dump from a simulated tag. */
 #include <string.h>
 
 #include "base/bytes.h"
@@ -106,4 +106,20 @@ enum nfcgw_status sim_tag_from_image(struct sim_tag *tag, const struct nfcgw_ima
     }
     sim_tag_power_cycle(tag);
     return NFCGW_OK;
+}
+
+void sim_tag_to_image(const struct sim_tag *tag, struct nfcgw_image *image)
+{
+    const struct sim_chip *chip = tag->chip;
+
+    *image = (struct nfcgw_image){
+        .tag = {.uid = tag->uid, .family = chip->family, .atqa = tag->atqa, .sak = tag->sak},
+        .has_version = !all_zero(chip->version, SIM_VERSION_SIZE),
+        .has_signature = !all_zero(tag->signature, SIM_SIGNATURE_SIZE),
+    };
+    memcpy(image->version, chip->version, SIM_VERSION_SIZE);
+    memcpy(image->signature, tag->signature, SIM_SIGNATURE_SIZE);
+    image_set_chip(image, chip_get(chip->type), false);
+    for (unsigned page = 0; page < chip->pages; page++)
+        image_set_page(image, page, tag->memory + page * image_page_size(image));
 }

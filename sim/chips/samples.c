@@ -4,46 +4,50 @@
 #include <unistd.h>
 
 #include "base/error.h"
+#include "base/uid.h"
 #include "sim/chips/families.h"
+
+#define TOY_NUMBER "9000002S0115"
 
 enum {
     BATMAN = 1,
     GANDALF = 2,
     BATMOBILE = 1006,
+    GENUINE_SERIAL = 0x1000, /* added to the id, which is the serial number of a toy */
 };
 
-static struct nfcgw_uid sample_uid(uint8_t serial)
+static struct nfcgw_uid classic_uid(uint16_t serial)
 {
-    return (struct nfcgw_uid){7, {0x04, 0x5A, serial, 0x3C, 0x7E, 0x21, 0x80}};
+    return (struct nfcgw_uid){4, {0x5A, (uint8_t)serial, (uint8_t)(serial >> 8), 0x7E}};
 }
 
-static void make_open_toy(struct sim_tag *tag)
+static void make_open_toy(struct sim_tag *tag, uint16_t serial)
 {
-    const struct nfcgw_uid uid = sample_uid(1);
+    const struct nfcgw_uid uid = uid_of_sample(serial);
 
     sim_tag_open_toy(tag, CHIP_NTAG213, &uid,
                      &(struct nfcgw_toy){.kind = NFCGW_TOY_CHARACTER, .id = BATMAN});
 }
 
-static void make_locked_toy(struct sim_tag *tag)
+static void make_locked_toy(struct sim_tag *tag, uint16_t serial)
 {
-    const struct nfcgw_uid uid = sample_uid(2);
+    const struct nfcgw_uid uid = uid_of_sample(serial);
 
     sim_tag_genuine_toy(tag, &uid, &(struct nfcgw_toy){.kind = NFCGW_TOY_CHARACTER, .id = GANDALF},
-                        "9000002S0115");
+                        TOY_NUMBER);
 }
 
-static void make_open_vehicle(struct sim_tag *tag)
+static void make_open_vehicle(struct sim_tag *tag, uint16_t serial)
 {
-    const struct nfcgw_uid uid = sample_uid(3);
+    const struct nfcgw_uid uid = uid_of_sample(serial);
 
     sim_tag_open_toy(tag, CHIP_NTAG213, &uid,
                      &(struct nfcgw_toy){.kind = NFCGW_TOY_VEHICLE, .id = BATMOBILE});
 }
 
-static void make_blank(struct sim_tag *tag)
+static void make_blank(struct sim_tag *tag, uint16_t serial)
 {
-    const struct nfcgw_uid uid = sample_uid(4);
+    const struct nfcgw_uid uid = uid_of_sample(serial);
 
     sim_tag_new(tag, CHIP_NTAG213, &uid);
 }
@@ -52,43 +56,49 @@ static void make_blank(struct sim_tag *tag)
 static const char web_address[] = "\x03\x15\xD1\x01\x11U\x04"
                                   "example.org/tags\xFE";
 
-static void make_ndef(struct sim_tag *tag)
+static void make_ndef(struct sim_tag *tag, uint16_t serial)
 {
-    const struct nfcgw_uid uid = sample_uid(5);
+    const struct nfcgw_uid uid = uid_of_sample(serial);
 
     sim_tag_new(tag, CHIP_NTAG215, &uid);
     memcpy(sim_tag_page(tag, SIM_FIRST_USER_PAGE), web_address, sizeof(web_address) - 1);
 }
 
-static void make_classic(struct sim_tag *tag)
+static void make_classic(struct sim_tag *tag, uint16_t serial)
 {
-    sim_tag_new(tag, CHIP_CLASSIC_1K, &(struct nfcgw_uid){4, {0x5A, 0x06, 0x3C, 0x7E}});
+    const struct nfcgw_uid uid = classic_uid(serial);
+
+    sim_tag_new(tag, CHIP_CLASSIC_1K, &uid);
 }
 
-static void make_classic_ndef(struct sim_tag *tag)
+static void make_classic_ndef(struct sim_tag *tag, uint16_t serial)
 {
-    sim_tag_new(tag, CHIP_CLASSIC_1K, &(struct nfcgw_uid){4, {0x5A, 0x08, 0x3C, 0x7E}});
+    const struct nfcgw_uid uid = classic_uid(serial);
+
+    sim_tag_new(tag, CHIP_CLASSIC_1K, &uid);
     classic_format_ndef(tag);
     memcpy(tag->memory + 4 * NFCGW_BLOCK_SIZE, web_address, sizeof(web_address) - 1);
 }
 
-static void make_desfire(struct sim_tag *tag)
+static void make_desfire(struct sim_tag *tag, uint16_t serial)
 {
-    const struct nfcgw_uid uid = sample_uid(7);
+    const struct nfcgw_uid uid = uid_of_sample(serial);
 
     sim_tag_new(tag, CHIP_DESFIRE, &uid);
 }
 
 const struct sim_sample sim_samples[] = {
-    {"open-toy", "a home-written LEGO character, which every reader can name", make_open_toy},
-    {"locked-toy", "a LEGO character as sold, behind its password", make_locked_toy},
-    {"open-vehicle", "a home-written LEGO vehicle", make_open_vehicle},
-    {"blank", "an NTAG213 from the factory", make_blank},
-    {"ndef", "an NTAG215 that holds a web address", make_ndef},
-    {"classic", "a MIFARE Classic 1K from the factory", make_classic},
-    {"classic-ndef", "a MIFARE Classic 1K that holds a web address", make_classic_ndef},
-    {"desfire", "a DESFire card, whose memory only `nfcgw cvend desfire` reaches", make_desfire},
-    {NULL, NULL, NULL},
+    {"open-toy", "a home-written LEGO character, which every reader can name", make_open_toy,
+     0x3C01},
+    {"locked-toy", "a LEGO character as sold, behind its password", make_locked_toy, 0x3C02},
+    {"open-vehicle", "a home-written LEGO vehicle", make_open_vehicle, 0x3C03},
+    {"blank", "an NTAG213 from the factory", make_blank, 0x3C04},
+    {"ndef", "an NTAG215 that holds a web address", make_ndef, 0x3C05},
+    {"classic", "a MIFARE Classic 1K from the factory", make_classic, 0x3C06},
+    {"classic-ndef", "a MIFARE Classic 1K that holds a web address", make_classic_ndef, 0x3C08},
+    {"desfire", "a DESFire card, whose memory only `nfcgw cvend desfire` reaches", make_desfire,
+     0x3C07},
+    {NULL, NULL, NULL, 0},
 };
 
 static enum nfcgw_status load_file(struct sim_tag *tag, const char *path, struct nfcgw_error *error)
@@ -103,19 +113,75 @@ static enum nfcgw_status load_file(struct sim_tag *tag, const char *path, struct
     return status;
 }
 
-enum nfcgw_status sim_tag_load(struct sim_tag *tag, const char *name_or_path,
+bool sim_skip_word(const char **text, const char *word)
+{
+    const size_t length = strlen(word);
+
+    if (strncasecmp(*text, word, length) != 0 || (*text)[length] != ' ')
+        return false;
+    *text += length + strspn(*text + length, " ");
+    return true;
+}
+
+static enum nfcgw_status make_toy(struct sim_tag *tag, const char *name, uint16_t serial,
+                                  struct nfcgw_error *error)
+{
+    const bool genuine = !sim_skip_word(&name, "home-written") && sim_skip_word(&name, "genuine");
+    struct nfcgw_toy toy;
+
+    TRY(nfcgw_toy_find(&toy, name, error));
+    if (serial == SIM_USUAL_SERIAL)
+        serial = (uint16_t)(toy.id + (genuine ? GENUINE_SERIAL : 0));
+
+    const struct nfcgw_uid uid = uid_of_sample(serial);
+    if (genuine)
+        sim_tag_genuine_toy(tag, &uid, &toy, TOY_NUMBER);
+    else
+        sim_tag_open_toy(tag, CHIP_NTAG213, &uid, &toy);
+    return NFCGW_OK;
+}
+
+static const struct sim_sample *find_sample(const char *name)
+{
+    for (const struct sim_sample *sample = sim_samples; sample->name != NULL; sample++)
+        if (name == NULL || strcmp(sample->name, name) == 0)
+            return sample;
+    return NULL;
+}
+
+bool sim_source_is_file(const char *source)
+{
+    return find_sample(source) == NULL && (strcmp(source, "-") == 0 || access(source, F_OK) == 0);
+}
+
+enum nfcgw_status sim_tag_make(struct sim_tag *tag, const char *source, uint16_t serial,
                                struct nfcgw_error *error)
 {
-    for (const struct sim_sample *sample = sim_samples; sample->name != NULL; sample++) {
-        if (name_or_path == NULL || strcmp(sample->name, name_or_path) == 0) {
-            sample->make(tag);
-            return NFCGW_OK;
-        }
-    }
+    const struct sim_sample *sample = find_sample(source);
 
-    const enum nfcgw_status status = load_file(tag, name_or_path, error);
-    if (status != NFCGW_OK && strcmp(name_or_path, "-") != 0 && access(name_or_path, F_OK) != 0)
-        for (size_t i = 0; sim_samples[i].name != NULL; i++)
-            error_append(error, "%s%s", i == 0 ? "; the samples are " : ", ", sim_samples[i].name);
+    if (sample != NULL) {
+        sample->make(tag, serial != SIM_USUAL_SERIAL ? serial : sample->serial);
+        return NFCGW_OK;
+    }
+    if (sim_source_is_file(source))
+        return load_file(tag, source, error);
+
+    struct nfcgw_error no_toy = {0};
+    const bool is_path = strchr(source, '/') != NULL;
+    if (!is_path && make_toy(tag, source, serial, &no_toy) == NFCGW_OK)
+        return NFCGW_OK;
+    if (no_toy.status == NFCGW_ERR_AMBIGUOUS)
+        return FAIL(error, NFCGW_ERR_USAGE, "%s", no_toy.message);
+
+    const enum nfcgw_status status = load_file(tag, source, error);
+    for (size_t i = 0; sim_samples[i].name != NULL; i++)
+        error_append(error, "%s%s", i == 0 ? "; the samples are " : ", ", sim_samples[i].name);
+    if (!is_path && strchr(source, '.') == NULL)
+        error_append(error, "; %s", no_toy.message);
     return status;
+}
+
+enum nfcgw_status sim_tag_load(struct sim_tag *tag, const char *source, struct nfcgw_error *error)
+{
+    return sim_tag_make(tag, source, SIM_USUAL_SERIAL, error);
 }

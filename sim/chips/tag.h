@@ -60,6 +60,8 @@ void sim_tag_new(struct sim_tag *tag, enum chip_type type, const struct nfcgw_ui
 /* Builds a tag from a dump. Dumps lack the password, so a LEGO tag gets the derived one. */
 enum nfcgw_status sim_tag_from_image(struct sim_tag *tag, const struct nfcgw_image *image,
                                      struct nfcgw_error *error);
+/* All that the tag holds, with its password and keys. */
+void sim_tag_to_image(const struct sim_tag *tag, struct nfcgw_image *image);
 
 /* The bytes of a page of an Ultralight or NTAG. */
 static inline uint8_t *sim_tag_page(struct sim_tag *tag, unsigned page)

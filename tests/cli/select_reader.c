@@ -58,7 +58,7 @@ Test(cli_select_reader, the_config_pins_rate_and_id)
 
 Test(cli_select_reader, simulating_needs_a_driver_and_no_device)
 {
-    CHECK_HAS(CHECK_FAILS(RUN("dump", "--simulate"), 2, "--reader=cvend")->err, "--reader=sl500");
+    CHECK_TEXT(json_at(CHECK_DONE(RUN("dump", "--simulate"))->out, "reader.driver"), "cvend");
     CHECK_FAILS(RUN("dump", "--simulate", "--reader=sl500:/nowhere"), 2, "its own device");
     CHECK_FAILS(RUN("dump", "--simulate", "--reader=sl500", "--device=/nowhere"), 2, "its own");
     CHECK_FAILS(RUN("dump", "--reader=sl500:/nowhere", "--profile=F"), 2, "only goes with");

@@ -36,6 +36,76 @@ Test(cli_sim, tags_move_by_lines_and_it_outlives_its_input)
     CHECK_HAS(sim->err, "too long");
 }
 
+/* Sends a line, and gives its answer. */
+static const char *answer_to(struct run *sim, const char *line)
+{
+    size_t lines = 0;
+
+    while (line_at(sim->out, lines)[0] != '\0')
+        lines++;
+    run_send(sim, text_printf("%s\n", line));
+    run_await_lines(sim, lines + 1);
+    return line_at(sim->out, lines);
+}
+
+Test(cli_sim, toys_are_placed_by_name_and_lifted_one_at_a_time)
+{
+    struct run *sim = START("sim", "toypad", "Chell");
+    const char *reader = reader_of(sim);
+    const char *genuine = json_at(answer_to(sim, "place genuine ghost trap left"), "placed");
+    const char *copy = json_at(answer_to(sim, "place Chell right"), "placed");
+
+    answer_to(sim, "place Wyldstyle right");
+    run_send(sim, "place Wyldstile\nlift Batman\nsave all.json\n");
+    run_await(sim, "several tags match");
+    CHECK_HAS(sim->err, "did you mean Wyldstyle");
+    CHECK_HAS(sim->err, "no tag matches \"Batman\"; on the reader: 045A");
+    CHECK_TEXT(answer_to(sim, text_printf("lift %s", copy)), "{\"lifted\":1}\n");
+    CHECK_TEXT(answer_to(sim, "lift wyldstyle"), "{\"lifted\":1}\n");
+    CHECK_TEXT(answer_to(sim, "lift center"), "{\"lifted\":1}\n");
+
+    const char *dump = CHECK_DONE(RUN("dump", reader))->out;
+    CHECK_TEXT(line_at(dump, 1), "");
+    CHECK_TEXT(json_at(dump, "uid"), genuine);
+    CHECK_TEXT(json_at(dump, "pad"), "left");
+    CHECK_TEXT(json_at(dump, "lego.name"), "Ghost Trap");
+    CHECK_TEXT(json_at(dump, "pages.41"), "0400001E");
+    run_stop(sim, SIGTERM);
+}
+
+Test(cli_sim, a_written_tag_is_saved_and_comes_back)
+{
+    const struct path file = scratch_path("my toy.json");
+    const struct path flipper = scratch_path("toy.nfc");
+    struct run *sim = START("sim", "cvend", "new blank");
+    const char *reader = reader_of(sim);
+
+    CHECK_EQ(RUN("lego", "write", "Ecto-1", reader)->exit_code, 0);
+    const char *uid = json_at(answer_to(sim, text_printf("save %s", file.text)), "saved");
+    answer_to(sim, text_printf("save %s %s", flipper.text, uid));
+    CHECK_HAS(text_of_file(flipper.text), "Filetype: Flipper");
+    answer_to(sim, "lift");
+    CHECK(strcmp(json_at(answer_to(sim, "place new blank"), "placed"), uid) != 0);
+    answer_to(sim, "lift blank");
+    CHECK_TEXT(json_at(answer_to(sim, text_printf("place %s", file.text)), "placed"), uid);
+    CHECK_TEXT(json_at(CHECK_DONE(RUN("dump", reader))->out, "lego.name"), "Ecto-1");
+    run_stop(sim, SIGTERM);
+}
+
+Test(cli_sim, its_toys_enter_only_a_library_that_is_named)
+{
+    const struct path library = scratch_path("library");
+    struct run *sim = START("sim", "cvend");
+    const char *reader = reader_of(sim);
+
+    CHECK_DONE(RUN("dump", reader));
+    CHECK_DONE(RUN("watch", reader, "--count=1"));
+    CHECK_TEXT(RUN("library", "list")->out, "");
+    CHECK_DONE(RUN("dump", reader, "--library", library.text));
+    CHECK_HAS(RUN("library", "list", "--library", library.text)->out, "Batman");
+    run_stop(sim, SIGTERM);
+}
+
 Test(cli_sim, the_link_replaces_only_a_stale_link_and_goes_away)
 {
     const struct path link = scratch_path("reader");

@@ -99,6 +99,16 @@ static void tag_lifted(struct sim_reader *reader, struct sim_tag *tag)
     }
 }
 
+static enum nfcgw_pad tag_pad(struct sim_reader *reader, const struct sim_tag *tag)
+{
+    const struct pad *pad = pad_of(reader);
+
+    for (size_t i = 0; i < PAD_INDEXES; i++)
+        if (pad->resting[i].tag == tag)
+            return pad->resting[i].pad;
+    return NFCGW_PAD_NONE;
+}
+
 const struct sim_model toypad_model = {
     .driver = "toypad",
     .profiles = profiles,
@@ -109,4 +119,5 @@ const struct sim_model toypad_model = {
     .tick = tick,
     .tag_placed = tag_placed,
     .tag_lifted = tag_lifted,
+    .tag_pad = tag_pad,
 };
