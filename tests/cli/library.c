@@ -25,7 +25,7 @@ static const char *entry_path(void)
 Test(cli_library, a_toy_read_once_on_the_pad_is_named_by_readers_that_cannot_open_it)
 {
     static const char *const drivers[] = {"cvend", "sl500"};
-    struct sim_tag tag = tag_from("locked-toy");
+    struct sim_tag tag = real_gandalf();
     struct sim_fixture fixture = sim_fixture_start("toypad", NULL, &tag);
 
     CHECK_DONE(RUN("info", fixture.reader));

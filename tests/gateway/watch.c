@@ -298,7 +298,7 @@ Test(cli_watch, wrong_settings_are_not_retried)
 #if defined(WITH_toypad) && defined(WITH_cvend)
 Test(cli_watch, the_pad_names_a_toy_in_one_read_and_stores_it_in_the_tag_library)
 {
-    struct sim_tag toy = tag_from("locked-toy");
+    struct sim_tag toy = real_gandalf();
     const struct sim_fixture pad = sim_fixture_start("toypad", NULL, NULL);
     struct events events = {.run = START("watch", pad.reader, LONG_DEBOUNCE)};
 

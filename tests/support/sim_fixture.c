@@ -26,6 +26,16 @@ struct sim_tag tag_from(const char *source)
     return tag;
 }
 
+struct sim_tag real_gandalf(void)
+{
+    const struct nfcgw_uid uid = uid_of("04112233445580");
+    struct sim_tag tag;
+
+    sim_tag_genuine_toy(&tag, &uid, &(struct nfcgw_toy){.kind = NFCGW_TOY_CHARACTER, .id = 2},
+                        "9000002S0115");
+    return tag;
+}
+
 void check_dump_pages(const char *dump, struct sim_tag *tag, unsigned end)
 {
     char wanted[PAGES_MAX * sizeof(",\"00000000\"") + sizeof("]")];

@@ -15,6 +15,8 @@ struct sim_fixture {
 struct sim_fixture sim_fixture_start(const char *driver, const char *profile, struct sim_tag *tag);
 /* Loads a tag from a sample name or from the path of a dump file. */
 struct sim_tag tag_from(const char *source);
+/* A genuine Gandalf whose UID is not that of a sample, so that the default library takes it. */
+struct sim_tag real_gandalf(void);
 /* Checks that the JSON dump holds the tag's pages below `end`, and null from there on. */
 void check_dump_pages(const char *dump, struct sim_tag *tag, unsigned end);
 
