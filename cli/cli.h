@@ -30,6 +30,7 @@ struct cli_option {
 #define NEW_CALL(error) ((const struct nfcgw_call[]){reader_call(error)})
 
 struct cli;
+struct csv_column;
 
 struct cli_command {
     const char *name;     /* one word, or a group and a word: "lego write" */
@@ -41,6 +42,7 @@ struct cli_command {
     const struct cli_option *const *options; /* optional: OPTIONS(...) */
     bool loads_config; /* `run` loads the config itself, to handle a broken one */
     bool saves_report; /* -o saves a report in addition to the output */
+    const struct csv_column *csv_columns; /* optional: it offers --format=csv */
     void (*more_help)(const struct view *view);
     /* On failure, sets cli->error. main() frees whatever the command leaves in `cli`. */
     enum nfcgw_status (*run)(struct cli *cli);
@@ -54,6 +56,7 @@ struct given_option {
 enum output_format {
     OUTPUT_TEXT,
     OUTPUT_JSON,
+    OUTPUT_CSV,
     OUTPUT_FILE, /* another tool's dump file; only for a command that takes -o */
 };
 
@@ -70,6 +73,9 @@ struct cli {
     const char *output_path; /* from -o; NULL for standard output */
     bool printed;            /* a result has been printed */
     struct notices notices;
+
+    const struct csv_column *csv_columns; /* if set, they replace the command's */
+    cJSON *csv_rows;                      /* the rows that are not yet written */
 
     struct config config; /* empty for a command that does not take --config */
     struct simulation *simulation;

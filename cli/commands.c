@@ -25,6 +25,7 @@
     X(library_list) \
     X(library_import) \
     X(library_add) \
+    X(library_label) \
     X(library_forget) \
     X(watch) \
     X(serve) \

@@ -10,12 +10,20 @@
 #include "cli/options.h"
 #include "tag/formats/format.h"
 
-/* The text view is the CLI's own. All other formats are rows of the table in tag/formats/. */
+/* The text view and CSV are the CLI's own. All other formats are rows of the table in tag/formats/.
+ */
 static const struct format text_format = {
     .name = "text",
     .id = NFCGW_FORMAT_NATIVE,
     .extensions = {".txt"},
     .description = ".txt: the table that a terminal shows",
+};
+
+static const struct format csv_format = {
+    .name = "csv",
+    .id = NFCGW_FORMAT_NATIVE,
+    .extensions = {".csv"},
+    .description = ".csv: a row for each tag, without its pages",
 };
 
 /* The formats that users can choose, in the order of the help; NULL after the last. */
@@ -26,13 +34,15 @@ static const struct format *choice_at(size_t index)
     for (size_t i = 0; format_at(i) != NULL; i++)
         if (format_at(i)->description != NULL && --index == 0)
             return format_at(i);
-    return NULL;
+    return index == 1 ? &csv_format : NULL;
 }
 
 static enum output_format output_format_of(const struct format *choice)
 {
     if (choice == &text_format)
         return OUTPUT_TEXT;
+    if (choice == &csv_format)
+        return OUTPUT_CSV;
     return choice->id == NFCGW_FORMAT_NATIVE ? OUTPUT_JSON : OUTPUT_FILE;
 }
 
@@ -43,6 +53,8 @@ static bool same_word(const char *a, const char *b)
 
 static bool is_offered(const struct cli *cli, const struct format *choice)
 {
+    if (choice == &csv_format)
+        return cli->command->csv_columns != NULL;
     return output_format_of(choice) != OUTPUT_FILE ||
            (option_of_command(cli->command, option_output.name) != NULL &&
             !cli->command->saves_report);
@@ -60,7 +72,9 @@ static enum nfcgw_status append_offers(const struct cli *cli)
 static enum nfcgw_status select_format(struct cli *cli, const struct format *choice)
 {
     if (!is_offered(cli, choice)) {
-        nfcgw_fail(cli->error, NFCGW_ERR_USAGE, "only dump and decode write the format \"%s\"",
+        nfcgw_fail(cli->error, NFCGW_ERR_USAGE, "only %s write the format \"%s\"",
+                   choice == &csv_format ? "info, uid, decode, lego list and library list"
+                                         : "dump and decode",
                    choice->name);
         return append_offers(cli);
     }
@@ -148,5 +162,12 @@ void format_describe(const struct view *view)
 {
     view_heading(view, "Formats, for --format or by the extension of -o");
     for (size_t i = 0; choice_at(i) != NULL; i++)
-        view_entry(view, choice_at(i)->name, choice_at(i)->description);
+        if (choice_at(i) != &csv_format)
+            view_entry(view, choice_at(i)->name, choice_at(i)->description);
+}
+
+void format_describe_with_csv(const struct view *view)
+{
+    format_describe(view);
+    view_entry(view, csv_format.name, csv_format.description);
 }

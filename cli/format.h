@@ -8,5 +8,6 @@
 enum nfcgw_status format_choose(struct cli *cli);
 /* Lists the formats, for the help of a command that takes -o. */
 void format_describe(const struct view *view);
+void format_describe_with_csv(const struct view *view);
 
 #endif

@@ -4,6 +4,7 @@
 
 #include "cli/arguments.h"
 #include "cli/connect.h"
+#include "cli/csv.h"
 #include "cli/format.h"
 #include "cli/options.h"
 #include "cli/signals.h"
@@ -25,7 +26,7 @@ static enum nfcgw_status run(struct cli *cli, int argc, char **argv)
     TRY(format_choose(cli));
     if (option_of_command(cli->command, option_config.name) != NULL && !cli->command->loads_config)
         TRY(config_load(&cli->config, option_value(cli, &option_config), cli->error));
-    return cli->command->run(cli);
+    return csv_finish(cli, cli->command->run(cli));
 }
 
 int main(int argc, char **argv)

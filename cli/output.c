@@ -9,6 +9,7 @@
 #include "base/buffer.h"
 #include "base/file.h"
 #include "base/json.h"
+#include "cli/csv.h"
 #include "cli/signals.h"
 #include "cli/view/tag.h"
 #include "tag/report.h"
@@ -55,6 +56,8 @@ enum nfcgw_status output_json_line(struct cli *cli, char *line)
 
 enum nfcgw_status output_json(struct cli *cli, cJSON *value)
 {
+    if (cli->format == OUTPUT_CSV)
+        return csv_add_row(cli, value);
     return output_json_line(cli, json_finish(value));
 }
 
@@ -135,6 +138,8 @@ static enum nfcgw_status output_file(struct cli *cli, const struct nfcgw_image *
 
 bool output_takes_one_dump(const struct cli *cli)
 {
+    if (cli->format == OUTPUT_CSV)
+        return false;
     return cli->output_path != NULL || cli->format == OUTPUT_FILE;
 }
 

@@ -1,13 +1,33 @@
 /* `nfcgw decode`: prints or converts dump files, without a reader. */
+#include <stdio.h>
+#include <string.h>
+
+#include "base/json.h"
 #include "cli/commands/operands.h"
+#include "cli/csv.h"
 #include "cli/format.h"
 #include "cli/options.h"
 #include "cli/output.h"
 #include "cli/signals.h"
 #include "core/library/toy_library.h"
+#include "tag/report.h"
 
 static const struct cli_option option_repair = {
     .name = "repair", .help = "correct wrong UID check bytes in the output"};
+
+static enum nfcgw_status print_with_file(struct cli *cli, const struct nfcgw_image *image,
+                                         const char *name, bool several)
+{
+    /* The name of one dump among several ends in ", dump N". */
+    const char *comma = several ? strrchr(name, ',') : NULL;
+    const size_t length = comma != NULL ? (size_t)(comma - name) : strlen(name);
+    char file[PATH_MAX];
+    cJSON *dump = report_dump(image);
+
+    snprintf(file, sizeof(file), "%.*s", (int)length, name);
+    json_add_text(&dump, "file", file);
+    return output_json(cli, dump);
+}
 
 static enum nfcgw_status decode_dump(struct cli *cli, const struct nfcgw_options *options,
                                      struct nfcgw_image *image, const char *name, bool several)
@@ -15,6 +35,9 @@ static enum nfcgw_status decode_dump(struct cli *cli, const struct nfcgw_options
     if (option_given(cli, &option_repair))
         image_repair_check_bytes(image);
     toy_library_recall(options, image);
+    if (cli->format == OUTPUT_CSV ||
+        (cli->format == OUTPUT_JSON && cli->output_path == NULL && cli->operand_count > 1))
+        return print_with_file(cli, image, name, several);
     return output_dump(cli, image, several || cli->operand_count > 1 ? name : NULL);
 }
 
@@ -42,12 +65,13 @@ const struct cli_command decode_command = {
     .description =
         "Prints each FILE as `dump` prints a tag. The format is detected from the content, and - "
         "is standard input. A FILE may hold several of nfcgw's own dumps. After a bad file, nfcgw "
-        "reports it and continues with the next.",
+        "reports it and continues with the next. With several FILEs, each result names its file.",
     .examples = "nfcgw decode toy.bin\n"
                 "nfcgw decode dumps/* | jq -r .lego.name\n"
                 "nfcgw decode toy.bin -o toy.nfc\n",
     .options = OPTIONS(&option_output, &option_repair, &option_library, &option_no_library,
                        &option_config, FORMAT_OPTIONS),
-    .more_help = format_describe,
+    .csv_columns = csv_decode_columns,
+    .more_help = format_describe_with_csv,
     .run = run,
 };

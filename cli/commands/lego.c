@@ -1,11 +1,10 @@
-/* `nfcgw lego list`, `lego write` and `password`: the commands for LEGO toys. */
+/* `nfcgw lego write` and `password`: the commands for LEGO toys. */
 #include "tag/lego/lego.h"
 #include "base/json.h"
 #include "cli/commands/apply_plan.h"
 #include "cli/commands/operands.h"
 #include "cli/options.h"
 #include "cli/output.h"
-#include "tag/lego/catalogue.h"
 
 static enum nfcgw_status run_write(struct cli *cli)
 {
@@ -29,60 +28,6 @@ const struct cli_command lego_write_command = {
                 "nfcgw lego write 9 --reader=cvend --simulate=blank --dry-run\n",
     .options = OPTIONS(WRITE_OPTIONS),
     .run = run_write,
-};
-
-static enum nfcgw_status print_entry(struct cli *cli, const struct catalogue_entry *entry)
-{
-    const bool vehicle = entry->kind == NFCGW_TOY_VEHICLE;
-
-    if (cli->format == OUTPUT_TEXT) {
-        const struct view view = output_begin(cli, false);
-        const char *kind = lego_kind_name(entry->kind);
-
-        if (entry->rebuild > 0)
-            kind = entry->rebuild == 1 ? "rebuild 1" : "rebuild 2";
-
-        view_span(&view, STYLE_PLAIN, "%4u  %-32s ", entry->id, entry->name);
-        view_span(&view, STYLE_FAINT, "%-10s %.30s", kind, entry->world);
-        fputc('\n', view.out);
-        return output_end(cli);
-    }
-
-    cJSON *object = cJSON_CreateObject();
-    json_add_text(&object, "kind", lego_kind_name(entry->kind));
-    json_add_number(&object, "id", entry->id);
-    json_add_text(&object, "name", entry->name);
-    json_add_text(&object, "world", entry->world);
-    if (vehicle) {
-        json_add_number(&object, "rebuild", entry->rebuild);
-        json_add_number(&object, "base_id", entry->base_id);
-    }
-    return output_json(cli, object);
-}
-
-static enum nfcgw_status run_list(struct cli *cli)
-{
-    const struct phrase words = operands_join(cli, 0);
-    const struct catalogue_entry *entry = NULL;
-
-    for (size_t i = 0; (entry = catalogue_at(i)) != NULL; i++)
-        if (cli->operand_count == 0 || toy_matches(entry, words.text))
-            TRY(print_entry(cli, entry));
-    if (!cli->printed && cli->format == OUTPUT_TEXT)
-        notices_say(&cli->notices, "", "no toy's id, name or world matches");
-    return NFCGW_OK;
-}
-
-const struct cli_command lego_list_command = {
-    .name = "lego list",
-    .operands = "[WORD]",
-    .operands_max = ANY_NUMBER,
-    .summary = "search the catalogue of toys",
-    .description = "WORD is an id, or part of a name or world.",
-    .examples = "nfcgw lego list portal\n"
-                "nfcgw lego list | jq -r .name\n",
-    .options = OPTIONS(FORMAT_OPTIONS),
-    .run = run_list,
 };
 
 static enum nfcgw_status run_password(struct cli *cli)

@@ -1,6 +1,4 @@
-/* `nfcgw library list`, `import`, `add` and `forget`: the tag library. */
-#include "core/library/toy_library.h"
-
+/* `nfcgw library list`, `import`, `add`, `label` and `forget`: the tag library. */
 #include <dirent.h>
 #include <errno.h>
 #include <stdlib.h>
@@ -9,98 +7,154 @@
 
 #include "base/file.h"
 #include "base/json.h"
+#include "base/uid.h"
+#include "cli/commands/lego_list.h"
 #include "cli/commands/operands.h"
-#include "cli/hints.h"
+#include "cli/csv.h"
 #include "cli/options.h"
 #include "cli/output.h"
 #include "cli/signals.h"
+#include "cli/target.h"
+#include "cli/view/library.h"
+#include "core/library/label.h"
+#include "core/library/methods.h"
 #include "tag/lego/lego.h"
 #include "tag/report.h"
 
 #define LIBRARY_OPTIONS OPTIONS(&option_library, &option_config, FORMAT_OPTIONS)
+/* For a command that may act on the tag on the reader. */
+#define LIBRARY_TAG_OPTIONS OPTIONS(&option_library, TAG_OPTIONS)
+
+static const struct cli_option option_missing = {
+    .name = "missing", .help = "list the toys of the catalogue that the library lacks"};
 
 static enum nfcgw_status find_library(struct cli *cli, struct nfcgw_options *options)
 {
     *options = default_options;
     TRY(library_path_apply(cli, options));
+    if (options->library == NULL && option_given(cli, &option_simulate))
+        return FAIL(cli->error, NFCGW_ERR_USAGE,
+                    "simulated tags stay out of your tag library; give a folder as --library");
     if (options->library == NULL)
         return FAIL(cli->error, NFCGW_ERR_USAGE, "HOME is not set; give the folder as --library");
     return NFCGW_OK;
 }
 
-static enum nfcgw_status print_entry(struct cli *cli, const char *directory,
-                                     const struct nfcgw_uid *uid)
+/* Every command reaches the library through this call. It frees `params`. */
+static enum nfcgw_status call_library(struct cli *cli, library_method_fn *method, cJSON *params,
+                                      cJSON **result)
 {
-    struct nfcgw_image entry;
+    struct nfcgw_options options;
 
-    TRY(toy_library_load(directory, uid, &entry, cli->error));
+    if (params == NULL)
+        return FAIL_MEMORY(cli->error);
 
-    /* Print the entry as `info` would on a reader that cannot send the password. */
-    const struct nfcgw_toy toy = nfcgw_image_toy(&entry);
-    const struct nfcgw_image named = {
-        .tag = {*uid, NFCGW_FAMILY_ULTRALIGHT}, .recalled = toy, .seen = entry.seen};
-    if (cli->format != OUTPUT_TEXT) {
-        cJSON *object = report_uid(&named.tag);
+    enum nfcgw_status status = find_library(cli, &options);
+    if (status == NFCGW_OK)
+        status = method(&options, params, result, cli->error);
+    cJSON_Delete(params);
+    return status;
+}
 
-        json_add(&object, "lego", report_lego(&named));
-        return output_json(cli, object);
-    }
+/* Calls a method whose result is an entry, and prints that. */
+static enum nfcgw_status change_entry(struct cli *cli, library_method_fn *method, cJSON *params)
+{
+    cJSON *entry = NULL;
 
-    const char *name = toy.name;
-    if (name == NULL)
-        name = toy.kind == NFCGW_TOY_BLANK ? "(no toy)" : "(unlisted)";
+    TRY(call_library(cli, method, params, &entry));
+    if (cli->format != OUTPUT_TEXT)
+        return output_json(cli, entry);
 
     const struct view view = output_begin(cli, false);
-    view_span(&view, STYLE_PLAIN, "%s  %-32s ", nfcgw_uid_format(uid).text, name);
-    view_span(&view, STYLE_FAINT, "%-9s %4u  seen %.10s", lego_kind_name(toy.kind), toy.id,
-              entry.seen.text);
-    fputc('\n', view.out);
+    view_library_entry(&view, entry);
+    cJSON_Delete(entry);
     return output_end(cli);
+}
+
+static void explain_empty_list(struct cli *cli, const char *words)
+{
+    if (cli->operand_count > 0 &&
+        lego_list_explain_no_match(cli, words, "no toy, world, label or UID matches"))
+        return;
+    if (cli->format != OUTPUT_TEXT)
+        return;
+    if (option_given(cli, &option_missing))
+        notices_say(&cli->notices, "", "no such toy is missing");
+    else if (cli->operand_count > 0)
+        notices_say(&cli->notices, "", "the library has no such toy; --missing lists them");
+    else
+        notices_say(&cli->notices, "", "the library is empty; `nfcgw dump` adds a toy to it");
+}
+
+static enum nfcgw_status print_list(struct cli *cli, cJSON *result)
+{
+    cJSON *entries = cJSON_GetObjectItemCaseSensitive(result, "entries");
+
+    if (cJSON_GetArraySize(entries) == 0) {
+        explain_empty_list(cli, operands_join(cli, 0).text);
+        return NFCGW_OK;
+    }
+    if (cli->format != OUTPUT_JSON)
+        view_library_sort(entries);
+    if (cli->format == OUTPUT_TEXT) {
+        const struct view view = output_begin(cli, false);
+
+        view_library(&view, result, option_given(cli, &option_missing), cli->operand_count > 0);
+        return output_end(cli);
+    }
+    while (entries->child != NULL)
+        TRY(output_json(cli, cJSON_DetachItemViaPointer(entries, entries->child)));
+    return NFCGW_OK;
 }
 
 static enum nfcgw_status run_list(struct cli *cli)
 {
-    struct nfcgw_options options;
-    struct nfcgw_uid *uids = NULL;
-    size_t count = 0;
+    cJSON *params = cJSON_CreateObject();
+    cJSON *result = NULL;
 
-    TRY(find_library(cli, &options));
-    enum nfcgw_status status = toy_library_list(options.library, &uids, &count, cli->error);
-    for (size_t i = 0; i < count && status == NFCGW_OK; i++) {
-        status = print_entry(cli, options.library, &uids[i]);
-        if (status == NFCGW_ERR_INPUT)
-            notices_say(&cli->notices, "warning: ", hints_message(cli->error).text);
-        /* NFCGW_ERR_NO_TAG: another process has removed the entry since it was listed. */
-        if (status == NFCGW_ERR_INPUT || status == NFCGW_ERR_NO_TAG)
-            status = NFCGW_OK;
+    if (cli->operand_count > 0)
+        json_add_text(&params, "word", operands_join(cli, 0).text);
+    if (option_given(cli, &option_missing)) {
+        json_add_bool(&params, "missing", true);
+        cli->csv_columns = csv_catalogue_columns;
     }
-    free(uids);
-    if (status == NFCGW_OK && count == 0 && cli->format == OUTPUT_TEXT)
-        notices_say(&cli->notices, "the library is empty: ", options.library);
+    TRY(call_library(cli, library_list, params, &result));
+
+    const enum nfcgw_status status = print_list(cli, result);
+    cJSON_Delete(result);
     return status;
 }
 
 const struct cli_command library_list_command = {
     .name = "library list",
-    .summary = "list the toys in the tag library",
+    .operands = "[WORD]",
+    .operands_max = ANY_NUMBER,
+    .summary = "list your toys by world, or those that you lack",
     .description =
-        "The tag library holds every toy that a reader has identified or written. With it, nfcgw "
-        "can name a genuine toy even on a reader that cannot send the password.",
-    .examples = "nfcgw library list | jq -r .lego.name\n",
-    .options = LIBRARY_OPTIONS,
+        "The tag library holds every toy that a reader has identified or written, and your labels. "
+        "With it, nfcgw can name a genuine toy even on a reader that cannot send the password. "
+        "WORD is an id, or part of a name, world, label or UID.",
+    .examples = "nfcgw library list\n"
+                "nfcgw library list portal --missing\n"
+                "nfcgw library list --format=csv > toys.csv\n",
+    .options = OPTIONS(&option_missing, &option_library, &option_config, FORMAT_OPTIONS),
+    .csv_columns = csv_library_columns,
     .run = run_list,
 };
 
 static enum nfcgw_status import_dump(struct cli *cli, const struct nfcgw_options *options,
                                      struct nfcgw_image *image, const char *name, bool several)
 {
-    const enum nfcgw_status status = toy_library_store(options, image, cli->error);
+    cJSON *params = cJSON_CreateObject();
 
+    (void)options;
     (void)several;
+    json_add(&params, "dump", report_dump(image));
+
+    const enum nfcgw_status status = change_entry(cli, library_import, params);
     if (status == NFCGW_ERR_INPUT)
         error_prepend(cli->error, "%s: ", name);
-    TRY(status);
-    return print_entry(cli, options->library, &image->tag.uid);
+    return status;
 }
 
 static int is_visible(const struct dirent *entry)
@@ -108,29 +162,27 @@ static int is_visible(const struct dirent *entry)
     return entry->d_name[0] != '.';
 }
 
-static enum nfcgw_status import_folder(struct cli *cli, const struct nfcgw_options *options,
-                                       const char *folder, size_t *files);
+static enum nfcgw_status import_folder(struct cli *cli, const char *folder, size_t *files);
 
 /* Skips a link to a folder, which could form a loop, and a pipe or device, which could block. */
 /* NOLINTNEXTLINE(misc-no-recursion): PATH_MAX limits the depth. */
-static enum nfcgw_status import_entry(struct cli *cli, const struct nfcgw_options *options,
-                                      const char *folder, const char *name, size_t *files)
+static enum nfcgw_status import_entry(struct cli *cli, const char *folder, const char *name,
+                                      size_t *files)
 {
     char path[PATH_MAX];
     struct stat entry;
 
     TRY(path_format(path, cli->error, "%s/%s", folder, name));
     if (lstat(path, &entry) == 0 && S_ISDIR(entry.st_mode))
-        return import_folder(cli, options, path, files);
+        return import_folder(cli, path, files);
     if (stat(path, &entry) == 0 && !S_ISREG(entry.st_mode))
         return NFCGW_OK;
     ++*files;
-    return operand_each_dump(cli, options, path, import_dump);
+    return operand_each_dump(cli, NULL, path, import_dump);
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion) */
-static enum nfcgw_status import_folder(struct cli *cli, const struct nfcgw_options *options,
-                                       const char *folder, size_t *files)
+static enum nfcgw_status import_folder(struct cli *cli, const char *folder, size_t *files)
 {
     struct dirent **entries = NULL;
     const int count = scandir(folder, &entries, is_visible, alphasort);
@@ -140,23 +192,22 @@ static enum nfcgw_status import_folder(struct cli *cli, const struct nfcgw_optio
         return FAIL(cli->error, NFCGW_ERR_INPUT, "%s: %s", folder, strerror(errno));
     for (int i = 0; i < count; i++) {
         if (status == NFCGW_OK && *signals_cancel_flag() == 0)
-            status = cli_report_and_continue(
-                cli, import_entry(cli, options, folder, entries[i]->d_name, files));
+            status =
+                cli_report_and_continue(cli, import_entry(cli, folder, entries[i]->d_name, files));
         free(entries[i]);
     }
     free(entries);
     return status;
 }
 
-static enum nfcgw_status import_operand(struct cli *cli, const struct nfcgw_options *options,
-                                        const char *path)
+static enum nfcgw_status import_operand(struct cli *cli, const char *path)
 {
     struct stat operand;
     size_t files = 0;
 
     if (strcmp(path, "-") == 0 || stat(path, &operand) != 0 || !S_ISDIR(operand.st_mode))
-        return operand_each_dump(cli, options, path, import_dump);
-    TRY(import_folder(cli, options, path, &files));
+        return operand_each_dump(cli, NULL, path, import_dump);
+    TRY(import_folder(cli, path, &files));
     if (files == 0)
         return FAIL(cli->error, NFCGW_ERR_INPUT, "%s: the folder holds no files", path);
     return NFCGW_OK;
@@ -164,11 +215,8 @@ static enum nfcgw_status import_operand(struct cli *cli, const struct nfcgw_opti
 
 static enum nfcgw_status run_import(struct cli *cli)
 {
-    struct nfcgw_options options;
-
-    TRY(find_library(cli, &options));
     for (size_t i = 0; i < cli->operand_count && *signals_cancel_flag() == 0; i++)
-        TRY(cli_report_and_continue(cli, import_operand(cli, &options, cli->operands[i])));
+        TRY(cli_report_and_continue(cli, import_operand(cli, cli->operands[i])));
     return NFCGW_OK;
 }
 
@@ -184,53 +232,161 @@ const struct cli_command library_import_command = {
     .run = run_import,
 };
 
+/* Also true for a mistyped UID, which must not be taken for a name of the tag on the reader. */
+static bool looks_like_uid(const char *word)
+{
+    const int length = (int)strspn(word, "0123456789ABCDEFabcdef:");
+    struct nfcgw_uid uid;
+
+    if (nfcgw_uid_parse(&uid, word, NULL) == NFCGW_OK)
+        return true;
+    return strpbrk(word, "0123456789") != NULL && length >= 2 * UID_SINGLE - 1 &&
+           (int)strlen(word) <= 2 * length;
+}
+
+/* Parses the UID if the operands start with one. Otherwise leaves `uid` empty. */
+static enum nfcgw_status leading_uid(const struct cli *cli, struct nfcgw_uid *uid)
+{
+    const char *word = cli->operands[0];
+
+    *uid = (struct nfcgw_uid){0};
+    if (cli->operand_count > 1 && looks_like_uid(word))
+        return nfcgw_uid_parse(uid, word, cli->error);
+
+    struct nfcgw_uid alone;
+    if (nfcgw_uid_parse(&alone, word, NULL) == NFCGW_OK && alone.length >= UID_DOUBLE)
+        return FAIL(cli->error, NFCGW_ERR_USAGE, "only a UID was given; use `nfcgw %s %s`",
+                    cli->command->name, cli->command->operands);
+    return NFCGW_OK;
+}
+
+/* A name helps only a tag whose toy cannot be read, so another tag is probably the wrong one. */
+static enum nfcgw_status check_nameable(const struct nfcgw_image *image,
+                                        const struct nfcgw_toy *toy, struct nfcgw_error *error)
+{
+    const struct nfcgw_toy held = lego_decode(image);
+    const struct nfcgw_uid_text uid = nfcgw_uid_format(&image->tag.uid);
+    const bool open = image->auth == NFCGW_AUTH_NOT_NEEDED || image->auth == NFCGW_AUTH_OK;
+
+    if (lego_is_identified(&held) && (held.kind != toy->kind || held.id != toy->id))
+        return FAIL(error, NFCGW_ERR_USAGE,
+                    "tag %s itself says that it is %s; `nfcgw lego write` changes a toy, and "
+                    "`nfcgw library label` gives it a name of your own",
+                    uid.text, held.name != NULL ? held.name : "something else");
+    if (!lego_is_toy_tag(image) && nfcgw_image_seen(image) == NULL &&
+        (open || !lego_lacks_toy_pages(image)))
+        return FAIL(error, NFCGW_ERR_USAGE,
+                    "tag %s is not a LEGO toy; `nfcgw library label` names any tag", uid.text);
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status find_toy_on_reader(struct cli *cli, const struct nfcgw_toy *toy,
+                                            struct nfcgw_uid *uid)
+{
+    struct nfcgw_image *image = NULL;
+    enum nfcgw_status status =
+        target_read(cli, &(struct request){.method = METHOD_INFO}, NULL, &image);
+
+    if (image != NULL && (status == NFCGW_OK || status == NFCGW_ERR_PASSWORD)) {
+        *uid = image->tag.uid;
+        status = check_nameable(image, toy, cli->error);
+    }
+    nfcgw_image_free(image);
+    return status;
+}
+
+static cJSON *uid_params(const struct nfcgw_uid *uid)
+{
+    return report_uid(&(struct nfcgw_tag){.uid = *uid});
+}
+
 static enum nfcgw_status run_add(struct cli *cli)
 {
-    struct nfcgw_image image = {.auth = NFCGW_AUTH_NO_PASSWORD};
-    struct nfcgw_options options;
+    struct nfcgw_uid uid;
+    struct nfcgw_toy toy;
 
-    TRY(nfcgw_uid_parse(&image.tag.uid, cli->operands[0], cli->error));
-    image_set_chip(&image, chip_get(CHIP_NTAG213), true);
-    if (!lego_lacks_toy_pages(&image))
-        return FAIL(cli->error, NFCGW_ERR_USAGE, "the UID of a LEGO tag has 7 bytes, not %d",
-                    image.tag.uid.length);
-    TRY(nfcgw_toy_find(&image.recalled, operands_join(cli, 1).text, cli->error));
-    TRY(find_library(cli, &options));
-    TRY(toy_library_store(&options, &image, cli->error));
-    return print_entry(cli, options.library, &image.tag.uid);
+    TRY(leading_uid(cli, &uid));
+
+    const struct phrase name = operands_join(cli, uid.length > 0);
+    TRY(nfcgw_toy_find(&toy, name.text, cli->error));
+    if (uid.length == 0)
+        TRY(find_toy_on_reader(cli, &toy, &uid));
+
+    cJSON *params = uid_params(&uid);
+    json_add_text(&params, "toy", name.text);
+    return change_entry(cli, library_add, params);
 }
 
 const struct cli_command library_add_command = {
     .name = "library add",
-    .operands = "UID TOY",
-    .operands_min = 2,
+    .operands = "[UID] TOY",
+    .operands_min = 1,
     .operands_max = ANY_NUMBER,
     .summary = "tell the tag library which toy a tag is",
-    .description = "TOY is an id or a name from `nfcgw lego list`. If a reader later reads the toy "
-                   "from the tag itself, that replaces this entry.",
-    .examples = "nfcgw library add 0471675A544280 Chell\n",
-    .options = LIBRARY_OPTIONS,
+    .description = "Without a UID, it names the tag on the reader. TOY is an id or a name from "
+                   "`nfcgw lego list`. If a reader later reads the toy from the tag itself, that "
+                   "replaces this entry.",
+    .examples = "nfcgw library add Chell --reader=cvend\n"
+                "nfcgw library add 0471675A544280 Chell\n",
+    .options = LIBRARY_TAG_OPTIONS,
     .run = run_add,
+};
+
+static enum nfcgw_status find_uid_on_reader(struct cli *cli, struct nfcgw_uid *uid)
+{
+    struct nfcgw_tags tags;
+
+    TRY(target_tags(cli, &tags));
+    *uid = tags.tag[0].uid;
+    if (tags.count == 1)
+        return NFCGW_OK;
+    nfcgw_fail(cli->error, NFCGW_ERR_AMBIGUOUS,
+               "%zu tags lie on the reader; choose one with --pad, or give its UID:", tags.count);
+    for (size_t i = 0; i < tags.count; i++)
+        error_append(cli->error, " %s", nfcgw_uid_format(&tags.tag[i].uid).text);
+    return NFCGW_ERR_AMBIGUOUS;
+}
+
+static enum nfcgw_status run_label(struct cli *cli)
+{
+    char label[LABEL_MAX + 1];
+    struct nfcgw_uid uid;
+
+    _Static_assert(sizeof(struct phrase) > sizeof(label), "a truncated label must be too long");
+    TRY(leading_uid(cli, &uid));
+    TRY(label_parse(label, operands_join(cli, uid.length > 0).text, cli->error));
+    if (uid.length == 0)
+        TRY(find_uid_on_reader(cli, &uid));
+
+    cJSON *params = uid_params(&uid);
+    json_add_text(&params, "label", label);
+    return change_entry(cli, library_label, params);
+}
+
+const struct cli_command library_label_command = {
+    .name = "library label",
+    .operands = "[UID] TEXT",
+    .operands_min = 1,
+    .operands_max = ANY_NUMBER,
+    .summary = "give any tag a name of your own",
+    .description =
+        "Without a UID, it labels the tag on the reader. Every dump and event of the tag "
+        "then shows the label. It is kept in the tag library, not written to the tag. "
+        "An empty TEXT removes it.",
+    .examples = "nfcgw library label \"Kitchen radio\" --reader=sl500\n"
+                "nfcgw library label 0471675A544280 \"\"\n",
+    .options = LIBRARY_TAG_OPTIONS,
+    .run = run_label,
 };
 
 static enum nfcgw_status run_forget(struct cli *cli)
 {
-    struct nfcgw_options options;
     struct nfcgw_uid uid;
+    cJSON *result = NULL;
 
     TRY(nfcgw_uid_parse(&uid, cli->operands[0], cli->error));
-    TRY(find_library(cli, &options));
-
-    /* An unknown UID is a usage error. The exit code for "no tag" means an empty reader. */
-    const enum nfcgw_status status = toy_library_forget(options.library, &uid, cli->error);
-    if (status == NFCGW_ERR_NO_TAG)
-        return NFCGW_ERR_USAGE;
-    TRY(status);
-
-    cJSON *record = cJSON_CreateObject();
-    json_add_text(&record, "uid", nfcgw_uid_format(&uid).text);
-    json_add_bool(&record, "forgotten", true);
-    return output_record(cli, record);
+    TRY(call_library(cli, library_forget, uid_params(&uid), &result));
+    return output_record(cli, result);
 }
 
 const struct cli_command library_forget_command = {
@@ -238,7 +394,7 @@ const struct cli_command library_forget_command = {
     .operands = "UID",
     .operands_min = 1,
     .operands_max = 1,
-    .summary = "remove a toy from the tag library",
+    .summary = "remove a toy or label from the tag library",
     .examples = "nfcgw library forget 0471675A544280\n",
     .options = LIBRARY_OPTIONS,
     .run = run_forget,

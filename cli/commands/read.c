@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "cli/csv.h"
 #include "cli/format.h"
 #include "cli/hints.h"
 #include "cli/options.h"
@@ -101,6 +102,7 @@ const struct cli_command info_command = {
     .examples = "nfcgw info --reader=sl500\n"
                 "nfcgw info --reader=cvend --simulate=ndef\n",
     .options = OPTIONS(&option_socket, MEMORY_OPTIONS),
+    .csv_columns = csv_info_columns,
     .run = run_info,
 };
 

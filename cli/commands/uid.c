@@ -1,4 +1,5 @@
 /* `nfcgw uid`: prints the UID of each tag. */
+#include "cli/csv.h"
 #include "cli/options.h"
 #include "cli/output.h"
 #include "cli/remote.h"
@@ -37,5 +38,6 @@ const struct cli_command uid_command = {
     .examples = "nfcgw uid --reader=sl500 --wait=60\n"
                 "nfcgw uid --reader=cvend --simulate --format=text\n",
     .options = OPTIONS(&option_socket, TAG_OPTIONS),
+    .csv_columns = csv_uid_columns,
     .run = run,
 };
