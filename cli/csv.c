@@ -18,17 +18,21 @@
 
 /* clang-format off */
 #define TOY_COLUMNS \
-    {"uid"}, {"name", "lego"}, {"world", "lego"}, {"label"}, {"kind", "lego"}, {"id", "lego"}, \
-    {"rebuild", "lego"}
-#define TAG_COLUMNS TOY_COLUMNS, {"type"}, {"complete"}, {"auth"}, {"uri", "ndef"}, {"text", "ndef"}
-
-const struct csv_column csv_uid_columns[] = {{"uid"}, {"pad"}, {NULL}};
-const struct csv_column csv_info_columns[] = {TAG_COLUMNS, {"pad"}, {NULL}};
-const struct csv_column csv_decode_columns[] = {TAG_COLUMNS, {"file"}, {NULL}};
-const struct csv_column csv_library_columns[] = {TOY_COLUMNS, {"backup"}, {"seen", "lego"}, {NULL}};
-const struct csv_column csv_catalogue_columns[] = {
-    {"kind"}, {"id"}, {"name"}, {"world"}, {"rebuild"}, {"base_id"}, {NULL}};
+    {"uid", NULL}, {"name", "lego"}, {"world", "lego"}, {"label", NULL}, \
+    {"kind", "lego"}, {"id", "lego"}, {"rebuild", "lego"}
+#define TAG_COLUMNS \
+    TOY_COLUMNS, {"type", NULL}, {"complete", NULL}, {"auth", NULL}, {"uri", "ndef"}, \
+    {"text", "ndef"}
 /* clang-format on */
+
+const struct csv_column csv_uid_columns[] = {{"uid", NULL}, {"pad", NULL}, {0}};
+const struct csv_column csv_info_columns[] = {TAG_COLUMNS, {"pad", NULL}, {0}};
+const struct csv_column csv_decode_columns[] = {TAG_COLUMNS, {"file", NULL}, {0}};
+const struct csv_column csv_library_columns[] = {
+    TOY_COLUMNS, {"backup", NULL}, {"seen", "lego"}, {0}};
+const struct csv_column csv_catalogue_columns[] = {
+    {"kind", NULL},    {"id", NULL}, {"name", NULL}, {"world", NULL}, {"rebuild", NULL},
+    {"base_id", NULL}, {0}};
 
 static const cJSON *cell_value(const cJSON *row, const struct csv_column *column)
 {
