@@ -85,6 +85,7 @@ struct cli {
     bool no_password;       /* as if --password=none was given */
     struct nfcgw_keys *keys;
     struct nfcgw_reader *reader;
+    struct remote *remote; /* set instead of `reader` when a gateway holds the reader */
 
     struct nfcgw_error *error;
     enum nfcgw_status reported; /* the reported failure that decides the exit code */

@@ -1,6 +1,7 @@
 #include "cli/connect.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/text.h"
@@ -66,16 +67,21 @@ enum nfcgw_status connect_to(struct cli *cli, const struct config_reader *choice
     return status;
 }
 
+static enum nfcgw_status connect_or_explain(struct cli *cli, const struct config_reader *choice)
+{
+    const enum nfcgw_status status = connect_to(cli, choice);
+
+    if (status == NFCGW_ERR_BUSY)
+        remote_explain_busy(cli);
+    return status;
+}
+
 enum nfcgw_status connect_reader(struct cli *cli)
 {
     struct config_reader choice;
 
     TRY(select_reader(cli, option_value(cli, &option_reader), &choice));
-
-    const enum nfcgw_status status = connect_to(cli, &choice);
-    if (status == NFCGW_ERR_BUSY)
-        remote_suggest(cli);
-    return status;
+    return connect_or_explain(cli, &choice);
 }
 
 enum nfcgw_status connect_driver(struct cli *cli, const char *driver)
@@ -88,19 +94,15 @@ enum nfcgw_status connect_driver(struct cli *cli, const char *driver)
         return FAIL(cli->error, NFCGW_ERR_USAGE,
                     "`%s` needs a %s reader, but %s uses the %s driver", cli->command->name, driver,
                     choice.name, choice.driver->name);
-    return connect_to(cli, &choice);
-}
-
-enum nfcgw_status connect_tags(struct cli *cli, struct nfcgw_tags *tags)
-{
-    TRY(connect_reader(cli));
-    return nfcgw_tags(cli->reader, tags, cli->error);
+    return connect_or_explain(cli, &choice);
 }
 
 void connect_close(struct cli *cli)
 {
     nfcgw_close(cli->reader);
     cli->reader = NULL;
+    free(cli->remote);
+    cli->remote = NULL;
     nfcgw_keys_free(cli->keys);
     cli->keys = NULL;
     simulation_stop(cli->simulation);

@@ -13,8 +13,6 @@ enum nfcgw_status connect_reader(struct cli *cli);
 enum nfcgw_status connect_driver(struct cli *cli, const char *driver);
 /* Opens a reader that the caller has already chosen. */
 enum nfcgw_status connect_to(struct cli *cli, const struct config_reader *choice);
-/* connect_reader, and then nfcgw_tags. */
-enum nfcgw_status connect_tags(struct cli *cli, struct nfcgw_tags *tags);
 /* Closes the reader and stops its simulator, if any. */
 void connect_close(struct cli *cli);
 

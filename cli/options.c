@@ -71,6 +71,11 @@ const struct cli_option option_library = {
 const struct cli_option option_no_library = {.name = "no-library",
                                              .help = "neither use the tag library nor add to it"};
 
+const struct cli_option option_socket = {
+    .name = "socket",
+    .value = "PATH",
+    .help = "go through the `nfcgw serve` that listens there; one at the usual path is found"};
+
 const struct cli_option option_dry_run = {.name = "dry-run",
                                           .help = "show the plan, and write nothing"};
 const struct cli_option option_irreversible = {.name = "irreversible",

@@ -30,6 +30,9 @@ extern const struct cli_option option_dry_run, option_irreversible;
 
 extern const struct cli_option option_feedback;
 
+/* For a command that can go through a gateway. */
+extern const struct cli_option option_socket;
+
 /* NULL when the command takes no option of that name. */
 const struct cli_option *option_of_command(const struct cli_command *command, const char *name);
 

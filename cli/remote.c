@@ -1,16 +1,17 @@
 #include "cli/remote.h"
 
+#include <stdlib.h>
 #include <string.h>
 
+#include "base/bytes.h"
 #include "base/json.h"
-#include "cli/hints.h"
 #include "cli/options.h"
 #include "cli/signals.h"
 #include "cli/tag_options.h"
 #include "core/driver/options.h"
+#include "core/read/keys.h"
 #include "gateway/socket/address.h"
 #include "gateway/socket/client.h"
-#include "gateway/socket/methods.h"
 #include "gateway/worker/request_execute.h"
 #include "tag/image.h"
 
@@ -18,10 +19,7 @@ enum {
     TIMEOUT_SECONDS = 180, /* added to --wait, since other requests may be ahead of ours */
 };
 
-const struct cli_option option_socket = {
-    .name = "socket",
-    .value = "PATH",
-    .help = "ask the `nfcgw serve` that listens there and holds the reader"};
+static const size_t key_sizes[] = {NFCGW_CLASSIC_KEY_SIZE, NFCGW_ULTRALIGHT_KEY_SIZE};
 
 enum nfcgw_status remote_socket_path(const struct cli *cli, char path[PATH_MAX],
                                      struct nfcgw_error *error)
@@ -33,140 +31,162 @@ enum nfcgw_status remote_socket_path(const struct cli *cli, char path[PATH_MAX],
     return path_format(path, error, "%s", given != NULL ? given : cli->config.socket);
 }
 
-static bool is_socket(const char *path)
+void remote_explain_busy(const struct cli *cli)
 {
-    struct stat file;
+    const struct nfcgw_error busy = *cli->error;
+    const struct served_reader *served = NULL;
+    struct served_list list;
 
-    return stat(path, &file) == 0 && S_ISSOCK(file.st_mode);
+    if (served_list_scan(&list, cli) == NFCGW_OK)
+        served = served_list_find(&list, &cli->choice);
+    *cli->error = busy;
+    if (served != NULL && !served->down)
+        nfcgw_fail(cli->error, NFCGW_ERR_BUSY,
+                   "%s is in use by the gateway at %s, and `%s` needs it to itself; stop the "
+                   "gateway first",
+                   served->reader.name, served->socket, cli->command->name);
+    else if (list.denied[0] != '\0')
+        error_append(cli->error, ". If it is the gateway at %s, join the group of that socket",
+                     list.denied);
+    else if (option_of_command(cli->command, option_socket.name) != NULL &&
+             nfcgw_error_has_hint(cli->error, NFCGW_HINT_OTHER_NFCGW))
+        error_append(cli->error, ". If it is `nfcgw serve`, ask it with --socket=PATH");
+    served_list_free(&list);
 }
 
-void remote_suggest(const struct cli *cli)
+enum nfcgw_status remote_check_socket_options(const struct cli *cli)
 {
-    char own[PATH_MAX];
-    const char *path = NULL;
-
-    if (remote_socket_path(cli, own, NULL) == NFCGW_OK && is_socket(own))
-        path = own;
-    else if (is_socket(SYSTEM_SOCKET))
-        path = SYSTEM_SOCKET;
-    if (option_of_command(cli->command, option_socket.name) != NULL &&
-        (path != NULL || nfcgw_error_has_hint(cli->error, NFCGW_HINT_OTHER_NFCGW)))
-        error_append(cli->error, ". If it is `nfcgw serve`, ask it with --socket=%s",
-                     path != NULL ? path : "PATH");
-}
-
-/* Rejects the flags that say how to open a reader: the gateway has opened it already. */
-static enum nfcgw_status check_options(const struct cli *cli)
-{
-    static const struct cli_option *const local[] = {&option_device,
-                                                     &option_simulate,
-                                                     &option_profile,
-                                                     &option_config,
-                                                     &option_verbose,
-                                                     &option_trace,
-                                                     &option_keys,
-                                                     &option_library,
-                                                     &option_no_library,
-                                                     &option_restart,
-                                                     NULL};
+    static const struct cli_option *const local[] = {
+        &option_device, &option_simulate, &option_profile,    &option_config, &option_trace,
+        &option_keys,   &option_library,  &option_no_library, &option_restart};
     const char *reader = option_value(cli, &option_reader);
 
-    for (size_t i = 0; local[i] != NULL; i++)
+    if (!option_given(cli, &option_socket))
+        return NFCGW_OK;
+    for (size_t i = 0; i < COUNT_OF(local); i++)
         TRY(option_excludes(cli, &option_socket, local[i]));
+    /* For a write, -v also means the table of pages. */
+    if (option_of_command(cli->command, option_dry_run.name) == NULL)
+        TRY(option_excludes(cli, &option_socket, &option_verbose));
     if (reader != NULL && strchr(reader, ':') != NULL)
         return FAIL(cli->error, NFCGW_ERR_USAGE,
                     "with --socket, --reader is the gateway's name for a reader, without a device");
     return NFCGW_OK;
 }
 
-static cJSON *build_params(const struct cli *cli, const struct request *request, uint32_t wait_ms)
+static enum nfcgw_status fail_option(const struct cli *cli, const struct served_reader *served,
+                                     const struct cli_option *option)
 {
-    static const struct cli_option *const texts[] = {&option_reader, &option_uid, &option_pad,
-                                                     &option_password, NULL};
-    const bool feedback = method_table[request->method].needs != NEEDS_TAG;
-    cJSON *params = feedback ? request_report_feedback(request) : cJSON_CreateObject();
+    return FAIL(cli->error, NFCGW_ERR_BUSY,
+                "%s is in use by the gateway at %s, so --%s cannot apply; leave it out, or stop "
+                "the gateway",
+                served->reader.name, served->socket, option->name);
+}
 
-    for (size_t i = 0; texts[i] != NULL; i++)
-        if (option_given(cli, texts[i]) && !cJSON_HasObjectItem(params, texts[i]->name))
-            json_add_text(&params, texts[i]->name, option_value(cli, texts[i]));
-    if (feedback)
-        return params;
+enum nfcgw_status remote_check_options(const struct cli *cli, const struct served_reader *served)
+{
+    const char *library = option_value(cli, &option_library);
 
-    json_add_number(&params, "wait", wait_ms / 1000.0);
-    json_add_bool(&params, "all", request->all);
-    if (request->method == METHOD_UID)
-        return params;
+    if (option_given(cli, &option_profile))
+        return FAIL(cli->error, NFCGW_ERR_USAGE, "--profile only goes with --simulate");
+    if (option_given(cli, &option_trace))
+        return fail_option(cli, served, &option_trace);
+    if (option_given(cli, &option_restart))
+        return fail_option(cli, served, &option_restart);
+    if (option_given(cli, &option_no_library) && served->library[0] != '\0')
+        return fail_option(cli, served, &option_no_library);
+    if (library != NULL && !served_has_library(served, library))
+        return fail_option(cli, served, &option_library);
+    return NFCGW_OK;
+}
 
-    const struct given_option *key = NULL;
+static enum nfcgw_status check_keys(const struct cli *cli, const struct served_reader *served)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < COUNT_OF(key_sizes); i++)
+        count += keys_count(cli->keys, key_sizes[i]);
+    if (count > REQUEST_KEYS_MAX)
+        return FAIL(cli->error, NFCGW_ERR_USAGE,
+                    "the gateway that holds %s takes at most %d keys in a request, not %zu; give "
+                    "them to `nfcgw serve` with --keys",
+                    served->reader.name, REQUEST_KEYS_MAX, count);
+    if (keys_have(cli->keys, NFCGW_PASSWORD_SIZE))
+        return FAIL(cli->error, NFCGW_ERR_USAGE,
+                    "the gateway that holds %s takes no list of passwords in a request; give one "
+                    "with --password, or the list to `nfcgw serve` with --keys",
+                    served->reader.name);
+    return NFCGW_OK;
+}
+
+enum nfcgw_status remote_open(struct cli *cli, const struct served_reader *served)
+{
+    const struct config_reader *configured = config_reader_named(&cli->config, served->reader.name);
+    struct nfcgw_options options = default_options;
+
+    TRY(remote_check_options(cli, served));
+    TRY(tag_options_apply(cli, &options));
+    TRY(check_keys(cli, served));
+    cli->remote = malloc(sizeof(*cli->remote));
+    if (cli->remote == NULL)
+        return FAIL_MEMORY(cli->error);
+    *cli->remote = (struct remote){*served, options.wait_ms};
+    cli->choice = served->reader;
+    if (configured != NULL)
+        cli->choice.feedback = configured->feedback;
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status call_waiting(const char *socket, enum method method, cJSON *params,
+                                      uint32_t wait_ms, cJSON **result, struct nfcgw_error *error)
+{
+    const struct client_request call = {
+        socket, method, params, nfcgw_now() + MILLISECONDS(wait_ms) + SECONDS(TIMEOUT_SECONDS),
+        signals_cancel_flag()};
+
+    return socket_call(&call, result, error);
+}
+
+enum nfcgw_status remote_call(const char *socket, enum method method, cJSON *params, cJSON **result,
+                              struct nfcgw_error *error)
+{
+    return call_waiting(socket, method, params, 0, result, error);
+}
+
+cJSON *remote_tag_params(const struct cli *cli, const struct nfcgw_tag *tag)
+{
+    const char *password = cli->no_password ? "none" : option_value(cli, &option_password);
+    cJSON *params = cJSON_CreateObject();
     cJSON *keys = cJSON_CreateArray();
-    for (size_t i = 0; (key = option_nth(cli, &option_key, i)) != NULL; i++)
-        json_add_text(&keys, NULL, key->value);
+
+    json_add_text(&params, "reader", cli->remote->served.reader.name);
+    json_add_text(&params, "uid", nfcgw_uid_format(&tag->uid).text);
+    if (tag->pad != NFCGW_PAD_NONE)
+        json_add_text(&params, "pad", pad_name(tag->pad));
+    json_add_number(&params, "wait", 0);
+    if (password != NULL)
+        json_add_text(&params, "password", password);
+    for (size_t i = 0; i < COUNT_OF(key_sizes); i++) {
+        const uint8_t *key = NULL;
+
+        for (size_t index = 0; (key = keys_next(cli->keys, key_sizes[i], &index)) != NULL;)
+            json_add_hex(&keys, NULL, key, key_sizes[i]);
+    }
     json_add(&params, "key", keys);
     json_add_bool(&params, "image", true);
-    if (request->method == METHOD_READ) {
-        json_add_number(&params, "first", request->first);
-        json_add_number(&params, "last", request->last);
-    }
     return params;
 }
 
-static enum nfcgw_status call_gateway(struct cli *cli, const struct request *request,
-                                      cJSON **result)
+enum nfcgw_status remote_tag_status(enum nfcgw_status status, const struct nfcgw_tag *tag,
+                                    struct nfcgw_error *error)
 {
-    struct nfcgw_options options = default_options;
-
-    TRY(check_options(cli));
-    TRY(tag_options_apply(cli, &options));
-
-    const struct client_request call = {option_value(cli, &option_socket), request->method,
-                                        build_params(cli, request, options.wait_ms),
-                                        nfcgw_now() + MILLISECONDS(options.wait_ms) +
-                                            SECONDS(TIMEOUT_SECONDS),
-                                        signals_cancel_flag()};
-    return socket_call(&call, result, cli->error);
+    if (status != NFCGW_ERR_NO_TAG)
+        return status;
+    return FAIL(error, NFCGW_ERR_TAG_LOST, "tag %s left the reader",
+                nfcgw_uid_format(&tag->uid).text);
 }
 
-static enum nfcgw_status print_result(struct cli *cli, const struct request *request,
-                                      const cJSON *result, image_printer *print)
-{
-    struct nfcgw_image image = {0};
-
-    TRY(result_failure(result, "error", cli->error));
-    TRY(result_image(result, &image, cli->error));
-    TRY(print(cli, &image, request));
-    const enum nfcgw_status status = result_failure(result, "partial", cli->error);
-    if (status == NFCGW_ERR_PASSWORD)
-        hints_append_name_toy(cli, nfcgw_image_uid(&image));
-    return status;
-}
-
-enum nfcgw_status remote_images(struct cli *cli, const struct request *request,
-                                image_printer *print)
-{
-    cJSON *result = NULL;
-    enum nfcgw_status status = NFCGW_OK;
-
-    TRY(call_gateway(cli, request, &result));
-    if (!request->all)
-        status = print_result(cli, request, result, print);
-    else
-        for (const cJSON *item = result->child; item != NULL && status == NFCGW_OK;
-             item = item->next)
-            status = cli_report_and_continue(cli, print_result(cli, request, item, print));
-    cJSON_Delete(result);
-    return status;
-}
-
-enum nfcgw_status remote_feedback(struct cli *cli, const struct request *request)
-{
-    cJSON *result = NULL;
-    const enum nfcgw_status status = call_gateway(cli, request, &result);
-
-    cJSON_Delete(result);
-    return status;
-}
-
-static bool parse_tag(struct nfcgw_tag *tag, const cJSON *item)
+bool remote_parse_tag(struct nfcgw_tag *tag, const cJSON *item)
 {
     const char *uid = json_text(item, "uid");
     const char *pad = json_text(item, "pad");
@@ -176,17 +196,92 @@ static bool parse_tag(struct nfcgw_tag *tag, const cJSON *item)
            (pad == NULL || pad_by_name(pad, &tag->pad));
 }
 
-enum nfcgw_status remote_tags(struct cli *cli, struct nfcgw_tags *tags)
+static enum nfcgw_status list_tags(struct cli *cli, uint32_t wait_ms, struct nfcgw_tags *tags)
 {
+    const struct served_reader *served = &cli->remote->served;
+    cJSON *params = cJSON_CreateObject();
     cJSON *result = NULL;
     bool valid = true;
 
+    json_add_text(&params, "reader", served->reader.name);
+    if (option_given(cli, &option_uid))
+        json_add_text(&params, "uid", option_value(cli, &option_uid));
+    if (option_given(cli, &option_pad))
+        json_add_text(&params, "pad", option_value(cli, &option_pad));
+    json_add_number(&params, "wait", wait_ms / 1000.0);
+    json_add_bool(&params, "all", true);
+
     tags->count = 0;
-    TRY(call_gateway(cli, &(struct request){.method = METHOD_UID, .all = true}, &result));
+    TRY(call_waiting(served->socket, METHOD_UID, params, wait_ms, &result, cli->error));
     for (const cJSON *item = result->child; item != NULL && valid; item = item->next)
-        valid = tags->count < NFCGW_TAGS_MAX && parse_tag(&tags->tag[tags->count++], item);
+        valid = tags->count < NFCGW_TAGS_MAX && remote_parse_tag(&tags->tag[tags->count++], item);
     cJSON_Delete(result);
     if (!valid || tags->count == 0)
         return FAIL(cli->error, NFCGW_ERR_GARBLED, "the gateway's reply is no list of tags");
     return NFCGW_OK;
+}
+
+enum nfcgw_status remote_tags(struct cli *cli, struct nfcgw_tags *tags)
+{
+    const struct nfcgw_options notices = {.notify = notices_receive,
+                                          .notify_context = &cli->notices};
+    const enum nfcgw_status status = list_tags(cli, 0, tags);
+
+    if (status != NFCGW_ERR_NO_TAG || cli->remote->wait_ms == 0)
+        return status;
+    options_notify(&notices, NFCGW_NOTICE_WAITING, "waiting for a tag on %s", cli->choice.name);
+    return list_tags(cli, cli->remote->wait_ms, tags);
+}
+
+enum nfcgw_status remote_present(struct cli *cli, struct nfcgw_tags *tags)
+{
+    const enum nfcgw_status status = list_tags(cli, 0, tags);
+
+    return status == NFCGW_ERR_NO_TAG ? NFCGW_OK : status;
+}
+
+static enum nfcgw_status parse_read(const cJSON *result, struct nfcgw_image **image,
+                                    struct nfcgw_error *error)
+{
+    struct nfcgw_image parsed;
+
+    TRY(result_image(result, &parsed, error));
+    *image = malloc(sizeof(parsed));
+    if (*image == NULL)
+        return FAIL_MEMORY(error);
+    **image = parsed;
+    return result_failure(result, "partial", error);
+}
+
+enum nfcgw_status remote_read(struct cli *cli, const struct request *request,
+                              const struct nfcgw_tag *tag, struct nfcgw_image **image)
+{
+    cJSON *params = remote_tag_params(cli, tag);
+    cJSON *result = NULL;
+
+    if (request->method == METHOD_READ) {
+        json_add_number(&params, "first", request->first);
+        json_add_number(&params, "last", request->last);
+    }
+
+    enum nfcgw_status status =
+        remote_call(cli->remote->served.socket, request->method, params, &result, cli->error);
+    if (status == NFCGW_OK)
+        status = parse_read(result, image, cli->error);
+    cJSON_Delete(result);
+    return remote_tag_status(status, tag, cli->error);
+}
+
+enum nfcgw_status remote_signal(const struct served_reader *served, const struct request *request,
+                                struct nfcgw_error *error)
+{
+    cJSON *params = request_report_feedback(request);
+    cJSON *result = NULL;
+
+    json_add_text(&params, "reader", served->reader.name);
+
+    const enum nfcgw_status status =
+        remote_call(served->socket, request->method, params, &result, error);
+    cJSON_Delete(result);
+    return status;
 }

@@ -1,28 +1,45 @@
-/* --socket: sending a command to a running gateway instead of opening the reader. */
+/* Working on a reader through the gateway that holds it. Commands use cli/target.h instead. */
 #ifndef CLI_REMOTE_H
 #define CLI_REMOTE_H
 
-#include "cli/cli.h"
+#include "cli/find_gateway.h"
 #include "gateway/ipc/request.h"
 
-extern const struct cli_option option_socket;
+struct remote {
+    struct served_reader served;
+    uint32_t wait_ms;
+};
 
 /* Where `serve` listens: --socket, the config, or the default. */
 enum nfcgw_status remote_socket_path(const struct cli *cli, char path[PATH_MAX],
                                      struct nfcgw_error *error);
-/* Call after NFCGW_ERR_BUSY: suggests --socket in the error, if a gateway may hold the reader. */
-void remote_suggest(const struct cli *cli);
+/* Call when opening cli->choice gave NFCGW_ERR_BUSY. If a gateway may be why, the error says so. */
+void remote_explain_busy(const struct cli *cli);
 
-typedef enum nfcgw_status image_printer(struct cli *cli, const struct nfcgw_image *image,
-                                        const struct request *request);
+/* With --socket, rejects the flags that say how to open a reader or which library to use. */
+enum nfcgw_status remote_check_socket_options(const struct cli *cli);
+/* Rejects the flags that this reader's gateway cannot honour. */
+enum nfcgw_status remote_check_options(const struct cli *cli, const struct served_reader *served);
+/* Sets cli->remote and cli->choice. connect_close undoes it. */
+enum nfcgw_status remote_open(struct cli *cli, const struct served_reader *served);
 
-/*
- * These run `info`, `dump` or `read`; `light` or `beep`; and `uid`. They take the method and
- * operands from `request`, and all else from the command's flags.
- */
-enum nfcgw_status remote_images(struct cli *cli, const struct request *request,
-                                image_printer *print);
-enum nfcgw_status remote_feedback(struct cli *cli, const struct request *request);
+/* Calls a method, and frees `params`. The caller frees `*result`. */
+enum nfcgw_status remote_call(const char *socket, enum method method, cJSON *params, cJSON **result,
+                              struct nfcgw_error *error);
+/* The parameters that select `tag` on cli->remote, and give the password and the keys. */
+cJSON *remote_tag_params(const struct cli *cli, const struct nfcgw_tag *tag);
+/* Turns NFCGW_ERR_NO_TAG, from a request for a tag that was there, into NFCGW_ERR_TAG_LOST. */
+enum nfcgw_status remote_tag_status(enum nfcgw_status status, const struct nfcgw_tag *tag,
+                                    struct nfcgw_error *error);
+/* Parses the "uid" and "pad" of a result or an event. */
+bool remote_parse_tag(struct nfcgw_tag *tag, const cJSON *item);
+
+/* These are the counterparts of the functions in cli/target.h, except that `tag` is never NULL. */
 enum nfcgw_status remote_tags(struct cli *cli, struct nfcgw_tags *tags);
+enum nfcgw_status remote_present(struct cli *cli, struct nfcgw_tags *tags);
+enum nfcgw_status remote_read(struct cli *cli, const struct request *request,
+                              const struct nfcgw_tag *tag, struct nfcgw_image **image);
+enum nfcgw_status remote_signal(const struct served_reader *served, const struct request *request,
+                                struct nfcgw_error *error);
 
 #endif

@@ -1,25 +1,79 @@
 #include "cli/target.h"
 
+#include "base/bytes.h"
+#include "base/clock.h"
 #include "cli/connect.h"
+#include "cli/options.h"
+#include "cli/remote.h"
 #include "core/reader/reader.h"
 #include "gateway/worker/request_execute.h"
 
+enum {
+    REMOTE_POLL_MS = 100,
+};
+
+/*
+ * A reader that is down is not held, and this user may be able to open it. If not, the gateway's
+ * cause is the better one, since it knows the reader's name and device.
+ */
+static enum nfcgw_status open_served(struct cli *cli, const struct served_reader *served)
+{
+    if (served->down && !option_given(cli, &option_socket)) {
+        const enum nfcgw_status status = connect_reader(cli);
+
+        if (status == NFCGW_OK || cli->choice.device[0] != '\0')
+            return status;
+        connect_close(cli);
+    }
+    return remote_open(cli, served);
+}
+
 enum nfcgw_status target_open(struct cli *cli)
 {
-    if (cli->reader != NULL)
+    const struct served_reader *served = NULL;
+    struct served_list list;
+
+    if (cli->reader != NULL || cli->remote != NULL)
         return NFCGW_OK;
-    return connect_reader(cli);
+    TRY(remote_check_socket_options(cli));
+
+    enum nfcgw_status status = served_list_scan(&list, cli);
+    if (status == NFCGW_OK)
+        status = served_list_choose(&list, cli, option_value(cli, &option_reader), &served);
+    if (status == NFCGW_OK)
+        status = served != NULL ? open_served(cli, served) : connect_reader(cli);
+    served_list_free(&list);
+    return status;
+}
+
+/* The counterpart of reader_one_tag. */
+static enum nfcgw_status one_remote_tag(struct cli *cli, const struct nfcgw_tag *wanted,
+                                        struct nfcgw_tag *tag)
+{
+    struct nfcgw_tags tags;
+
+    if (wanted != NULL) {
+        *tag = *wanted;
+        return NFCGW_OK;
+    }
+    TRY(remote_tags(cli, &tags));
+    *tag = tags.tag[0];
+    return reader_check_one(&tags, cli->error);
 }
 
 enum nfcgw_status target_tags(struct cli *cli, struct nfcgw_tags *tags)
 {
     TRY(target_open(cli));
+    if (cli->remote != NULL)
+        return remote_tags(cli, tags);
     return nfcgw_wait_tags(cli->reader, tags, cli->error);
 }
 
 enum nfcgw_status target_present(struct cli *cli, struct nfcgw_tags *tags)
 {
     TRY(target_open(cli));
+    if (cli->remote != NULL)
+        return remote_present(cli, tags);
 
     struct nfcgw_options *options = &cli->reader->options;
     const uint32_t wait_ms = options->wait_ms;
@@ -33,6 +87,12 @@ enum nfcgw_status target_present(struct cli *cli, struct nfcgw_tags *tags)
 enum nfcgw_status target_watch(struct cli *cli, nfcgw_time until, struct nfcgw_tags *tags)
 {
     TRY(target_open(cli));
+    if (cli->remote != NULL) {
+        const nfcgw_time next_poll = nfcgw_now() + MILLISECONDS(REMOTE_POLL_MS);
+
+        sleep_until(MIN(until, next_poll));
+        return remote_present(cli, tags);
+    }
 
     struct nfcgw_reader *reader = cli->reader;
     reader->field.change_count = 0;
@@ -44,9 +104,14 @@ enum nfcgw_status target_watch(struct cli *cli, nfcgw_time until, struct nfcgw_t
 enum nfcgw_status target_read(struct cli *cli, const struct request *request,
                               const struct nfcgw_tag *tag, struct nfcgw_image **image)
 {
+    struct nfcgw_tag chosen;
+
     *image = NULL;
     TRY(target_open(cli));
-    return request_execute_read(cli->reader, request, tag, image, cli->error);
+    if (cli->remote == NULL)
+        return request_execute_read(cli->reader, request, tag, image, cli->error);
+    TRY(one_remote_tag(cli, tag, &chosen));
+    return remote_read(cli, request, &chosen, image);
 }
 
 static enum nfcgw_status plan_locally(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
@@ -86,6 +151,8 @@ enum nfcgw_status target_apply(struct cli *cli, const struct change *change,
 enum nfcgw_status target_signal(struct cli *cli, const struct request *request,
                                 struct nfcgw_error *error)
 {
+    if (cli->remote != NULL)
+        return remote_signal(&cli->remote->served, request, error);
     if (request->method == METHOD_LIGHT)
         return nfcgw_light(cli->reader, request->pad, request->color, error);
     return nfcgw_beep(cli->reader, request->ms, request->hz, error);

@@ -7,6 +7,7 @@
 #include "cli/hints.h"
 #include "cli/options.h"
 #include "cli/output.h"
+#include "cli/remote.h"
 #include "cli/select_reader.h"
 #include "cli/signals.h"
 #include "core/config/reader_list.h"
@@ -19,11 +20,13 @@ struct finding {
     bool possible; /* it may be some other device, so it was not opened */
     char model[NFCGW_NAME_MAX];
     bool may_be_asleep;
+    const char *gateway; /* the socket of the gateway that has this reader, or NULL */
     struct diagnosis diagnosis;
 };
 
 struct doctor {
     struct cli *cli;
+    struct served_list served;
     struct usb_tree usb;
     bool usb_covered[NFCGW_CANDIDATES_MAX];
     unsigned working, failing;
@@ -62,6 +65,8 @@ static cJSON *finding_json(const struct finding *finding, const char *advice)
         json_add_bool(&object, "possible", true);
     if (finding->model[0] != '\0')
         json_add_text(&object, "model", finding->model);
+    if (finding->gateway != NULL)
+        json_add_text(&object, "gateway", finding->gateway);
     if (diagnosis->port_owner.pid != 0) {
         json_add_text(&object, "process", diagnosis->port_owner.name);
         json_add_number(&object, "pid", diagnosis->port_owner.pid);
@@ -105,6 +110,8 @@ static enum nfcgw_status report(struct doctor *doctor, const struct finding *fin
     fputc('\n', view.out);
     if (finding->model[0] != '\0')
         view_field(&view, "model", "%s", finding->model);
+    if (finding->gateway != NULL)
+        view_field(&view, "gateway", "%s", finding->gateway);
     if (advice.message[0] != '\0')
         view_field(&view, "advice", "%s", hints_message(&advice).text);
     return output_end(doctor->cli);
@@ -126,6 +133,25 @@ static enum nfcgw_status try_reader(struct cli *cli, struct finding *finding)
     if (status == NFCGW_ERR_MEMORY || status == NFCGW_ERR_INPUT)
         return status;
     return NFCGW_OK;
+}
+
+/* Reports what the gateway knows. It keeps trying a reader that is down, so that is not opened. */
+static enum nfcgw_status check_served(struct doctor *doctor, const struct served_reader *served)
+{
+    const struct config_reader *reader = &served->reader;
+    struct finding finding = {.reader = reader, .gateway = served->socket};
+
+    TRY(remote_check_options(doctor->cli, served));
+    for (size_t i = 0; i < doctor->usb.count; i++)
+        if (usb_reader_is(&doctor->usb.reader[i], reader->driver, reader->device))
+            doctor->usb_covered[i] = true;
+    if (served->down) {
+        finding.diagnosis.problem = served->cause;
+        diagnose_failure(&finding.diagnosis, builtin_drivers, reader->driver, reader->device);
+    } else {
+        text_copy(finding.model, sizeof(finding.model), served->model);
+    }
+    return report(doctor, &finding);
 }
 
 static enum nfcgw_status check_reader(struct doctor *doctor, const struct config_reader *reader,
@@ -174,8 +200,12 @@ static enum nfcgw_status check_unlisted(struct doctor *doctor, const struct nfcg
 static enum nfcgw_status check_named(struct doctor *doctor)
 {
     struct cli *cli = doctor->cli;
+    const struct served_reader *served = NULL;
     struct config_reader reader;
 
+    TRY(served_list_choose(&doctor->served, cli, option_value(cli, &option_reader), &served));
+    if (served != NULL && (!served->down || !option_given(cli, &option_trace)))
+        return check_served(doctor, served);
     TRY(select_reader(cli, option_value(cli, &option_reader), &reader));
     if (option_given(cli, &option_simulate))
         text_copy(reader.device, sizeof(reader.device), "simulated");
@@ -189,12 +219,19 @@ static enum nfcgw_status check_named(struct doctor *doctor)
 static enum nfcgw_status check_all(struct doctor *doctor)
 {
     struct reader_list reader_list;
+
+    for (size_t i = 0; i < doctor->served.count; i++)
+        TRY(check_served(doctor, &doctor->served.item[i]));
+    if (option_given(doctor->cli, &option_socket))
+        return NFCGW_OK;
+
     enum nfcgw_status status =
         reader_list_scan(&reader_list, &doctor->cli->config, doctor->cli->error);
 
     for (size_t i = 0; status == NFCGW_OK && i < reader_list.count; i++)
-        status = check_reader(doctor, &reader_list.item[i].reader,
-                              reader_list.item[i].source == READER_POSSIBLE);
+        if (served_list_find(&doctor->served, &reader_list.item[i].reader) == NULL)
+            status = check_reader(doctor, &reader_list.item[i].reader,
+                                  reader_list.item[i].source == READER_POSSIBLE);
     reader_list_free(&reader_list);
     TRY(status);
     return check_unlisted(doctor, NULL);
@@ -245,16 +282,19 @@ static enum nfcgw_status run(struct cli *cli)
 
     if (!named && (option_given(cli, &option_trace) || option_given(cli, &option_profile)))
         return FAIL(cli->error, NFCGW_ERR_USAGE, "--trace and --profile need a --reader");
+    TRY(remote_check_socket_options(cli));
 
     const enum nfcgw_status config_status =
         config_load(&cli->config, option_value(cli, &option_config), &config_problem);
     if (config_status != NFCGW_OK)
         TRY(report_config(cli, &config_problem));
     usb_tree_scan(&doctor.usb, builtin_drivers, "");
-    if (named)
-        TRY(check_named(&doctor));
-    else
-        TRY(check_all(&doctor));
+
+    enum nfcgw_status status = served_list_scan(&doctor.served, cli);
+    if (status == NFCGW_OK)
+        status = named ? check_named(&doctor) : check_all(&doctor);
+    served_list_free(&doctor.served);
+    TRY(status);
     if (config_status != NFCGW_OK)
         return FAIL(cli->error, config_status,
                     "the config is broken, so its readers were left out");
@@ -265,10 +305,11 @@ const struct cli_command doctor_command = {
     .name = "doctor",
     .summary = "say what is wrong with a reader, and how to fix it",
     .description = "It checks the reader that you name, or else all that are configured or plugged "
-                   "in. A port that may lead to something else is never opened.",
+                   "in. A port that may lead to something else is never opened. For a reader that "
+                   "a gateway holds, it asks the gateway.",
     .examples = "nfcgw doctor\n"
                 "nfcgw doctor --reader=sl500:/dev/ttyUSB0 --trace=sl500.trace\n",
-    .options = OPTIONS(READER_OPTIONS),
+    .options = OPTIONS(&option_socket, READER_OPTIONS),
     .loads_config = true,
     .run = run,
 };

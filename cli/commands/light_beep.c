@@ -1,7 +1,6 @@
 /* `nfcgw light` and `beep`: the reader's light and buzzer. */
 #include "cli/options.h"
 #include "cli/output.h"
-#include "cli/remote.h"
 #include "cli/target.h"
 #include "gateway/worker/request_execute.h"
 
@@ -13,12 +12,8 @@ static const struct cli_option option_lit_pad = {
 
 static enum nfcgw_status send_and_print(struct cli *cli, const struct request *request)
 {
-    if (option_given(cli, &option_socket)) {
-        TRY(remote_feedback(cli, request));
-    } else {
-        TRY(target_open(cli));
-        TRY(target_signal(cli, request, cli->error));
-    }
+    TRY(target_open(cli));
+    TRY(target_signal(cli, request, cli->error));
     return output_record(cli, request_report_feedback(request));
 }
 

@@ -8,10 +8,12 @@
 #include "cli/hints.h"
 #include "cli/options.h"
 #include "cli/output.h"
-#include "cli/remote.h"
 #include "cli/target.h"
 #include "cli/view/tag.h"
 #include "tag/report.h"
+
+typedef enum nfcgw_status image_printer(struct cli *cli, const struct nfcgw_image *image,
+                                        const struct request *request);
 
 static enum nfcgw_status read_one(struct cli *cli, const struct request *request,
                                   const struct nfcgw_tag *tag, image_printer *print)
@@ -31,7 +33,7 @@ static enum nfcgw_status read_one(struct cli *cli, const struct request *request
 }
 
 /*
- * Reads and prints each chosen tag, directly or through --socket. Without `request->all`, exactly
+ * Reads and prints each chosen tag. Without `request->all`, exactly
  * one tag must be chosen.
  */
 static enum nfcgw_status read_and_print(struct cli *cli, const struct request *request,
@@ -39,8 +41,6 @@ static enum nfcgw_status read_and_print(struct cli *cli, const struct request *r
 {
     struct nfcgw_tags tags;
 
-    if (option_given(cli, &option_socket))
-        return remote_images(cli, request, print);
     if (!request->all)
         return read_one(cli, request, NULL, print);
     TRY(target_tags(cli, &tags));

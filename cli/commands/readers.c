@@ -5,6 +5,7 @@
 #include "base/json.h"
 #include "cli/options.h"
 #include "cli/output.h"
+#include "cli/remote.h"
 #include "core/config/reader_list.h"
 #include "core/read/ultralight_c.h"
 #include "core/reader/registry.h"
@@ -16,6 +17,11 @@ enum {
 struct abilities {
     size_t count;
     const char *name[ABILITIES_MAX];
+};
+
+struct readers {
+    struct reader_list local;
+    struct served_list served;
 };
 
 static const struct {
@@ -71,8 +77,32 @@ static cJSON *driver_json(const struct nfcgw_driver *driver)
     return object;
 }
 
-static cJSON *reader_json(const struct listed_reader *listed)
+/* Whether the gateway's reader is one of those that are configured or plugged in. */
+static bool is_listed(const struct readers *readers, const struct served_reader *served)
 {
+    for (size_t i = 0; i < readers->local.count; i++)
+        if (served_list_find(&readers->served, &readers->local.item[i].reader) == served)
+            return true;
+    return false;
+}
+
+static cJSON *served_json(const struct served_reader *served)
+{
+    cJSON *object = cJSON_CreateObject();
+
+    json_add_text(&object, "name", served->reader.name);
+    json_add_text(&object, "driver", served->reader.driver->name);
+    json_add_text(&object, "device", unless_empty(served->reader.device));
+    json_add_text(&object, "source", "gateway");
+    json_add_text(&object, "description", unless_empty(served->model));
+    json_add(&object, "can", abilities_json(served->reader.driver));
+    json_add_text(&object, "gateway", served->socket);
+    return object;
+}
+
+static cJSON *reader_json(const struct readers *readers, const struct listed_reader *listed)
+{
+    const struct served_reader *served = served_list_find(&readers->served, &listed->reader);
     cJSON *object = cJSON_CreateObject();
 
     json_add_text(&object, "name", listed->reader.name);
@@ -81,21 +111,26 @@ static cJSON *reader_json(const struct listed_reader *listed)
     json_add_text(&object, "source", sources[listed->source].name);
     json_add_text(&object, "description", unless_empty(listed->description));
     json_add(&object, "can", abilities_json(listed->reader.driver));
+    if (served != NULL)
+        json_add_text(&object, "gateway", served->socket);
     return object;
 }
 
-static enum nfcgw_status print_json(struct cli *cli, const struct reader_list *reader_list)
+static enum nfcgw_status print_json(struct cli *cli, const struct readers *readers)
 {
     cJSON *result = cJSON_CreateObject();
     cJSON *drivers = cJSON_CreateArray();
-    cJSON *readers = cJSON_CreateArray();
+    cJSON *list = cJSON_CreateArray();
 
     for (size_t i = 0; builtin_drivers[i] != NULL; i++)
         json_add(&drivers, NULL, driver_json(builtin_drivers[i]));
-    for (size_t i = 0; i < reader_list->count; i++)
-        json_add(&readers, NULL, reader_json(&reader_list->item[i]));
+    for (size_t i = 0; i < readers->local.count; i++)
+        json_add(&list, NULL, reader_json(readers, &readers->local.item[i]));
+    for (size_t i = 0; i < readers->served.count; i++)
+        if (!is_listed(readers, &readers->served.item[i]))
+            json_add(&list, NULL, served_json(&readers->served.item[i]));
     json_add(&result, "drivers", drivers);
-    json_add(&result, "readers", readers);
+    json_add(&result, "readers", list);
     return output_json(cli, result);
 }
 
@@ -128,7 +163,18 @@ static void show_reader(const struct view *view, const struct listed_reader *lis
     }
 }
 
-static enum nfcgw_status print_text(struct cli *cli, const struct reader_list *reader_list)
+static void show_served(const struct view *view, const struct served_reader *served)
+{
+    const struct config_reader *reader = &served->reader;
+    char meaning[PATH_MAX + 2 * NFCGW_NAME_MAX];
+
+    snprintf(meaning, sizeof(meaning), "%s%s%s, %s the gateway at %s", reader->driver->name,
+             reader->device[0] != '\0' ? ":" : "", reader->device,
+             served->down ? "down in" : "held by", served->socket);
+    view_entry(view, reader->name, meaning);
+}
+
+static enum nfcgw_status print_text(struct cli *cli, const struct readers *readers)
 {
     const struct view view = output_begin(cli, false);
 
@@ -137,33 +183,41 @@ static enum nfcgw_status print_text(struct cli *cli, const struct reader_list *r
     for (size_t i = 0; builtin_drivers[i] != NULL; i++)
         show_driver(&view, builtin_drivers[i]);
     view_heading(&view, "Readers");
-    for (size_t i = 0; i < reader_list->count; i++)
-        show_reader(&view, &reader_list->item[i]);
-    if (reader_list->count == 0)
+    for (size_t i = 0; i < readers->local.count; i++)
+        if (served_list_find(&readers->served, &readers->local.item[i].reader) == NULL)
+            show_reader(&view, &readers->local.item[i]);
+    for (size_t i = 0; i < readers->served.count; i++)
+        show_served(&view, &readers->served.item[i]);
+    if (readers->local.count + readers->served.count == 0)
         view_entry(&view, "none", "`nfcgw doctor` says what to check");
     return output_end(cli);
 }
 
 static enum nfcgw_status run(struct cli *cli)
 {
-    struct reader_list reader_list;
-    enum nfcgw_status status = reader_list_scan(&reader_list, &cli->config, cli->error);
+    struct readers readers = {0};
 
+    TRY(remote_check_socket_options(cli));
+    enum nfcgw_status status = served_list_scan(&readers.served, cli);
+    if (status == NFCGW_OK && !option_given(cli, &option_socket))
+        status = reader_list_scan(&readers.local, &cli->config, cli->error);
     if (status == NFCGW_OK && cli->format == OUTPUT_TEXT)
-        status = print_text(cli, &reader_list);
+        status = print_text(cli, &readers);
     else if (status == NFCGW_OK)
-        status = print_json(cli, &reader_list);
-    reader_list_free(&reader_list);
+        status = print_json(cli, &readers);
+    reader_list_free(&readers.local);
+    served_list_free(&readers.served);
     return status;
 }
 
 const struct cli_command readers_command = {
     .name = "readers",
     .summary = "list the drivers and readers, and what they can do",
-    .description = "It lists the readers in the config and those that are plugged in, and sends "
+    .description = "It lists the readers in the config, those that are plugged in and those of a "
+                   "running gateway, and sends "
                    "them nothing. So it shows what the driver can do; some models can do less.",
     .examples = "nfcgw readers\n"
                 "nfcgw readers | jq -r '.readers[].device'\n",
-    .options = OPTIONS(&option_config, FORMAT_OPTIONS),
+    .options = OPTIONS(&option_socket, &option_config, FORMAT_OPTIONS),
     .run = run,
 };

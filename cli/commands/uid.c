@@ -2,7 +2,6 @@
 #include "cli/csv.h"
 #include "cli/options.h"
 #include "cli/output.h"
-#include "cli/remote.h"
 #include "cli/target.h"
 #include "tag/report.h"
 
@@ -23,10 +22,7 @@ static enum nfcgw_status run(struct cli *cli)
 {
     struct nfcgw_tags tags;
 
-    if (option_given(cli, &option_socket))
-        TRY(remote_tags(cli, &tags));
-    else
-        TRY(target_tags(cli, &tags));
+    TRY(target_tags(cli, &tags));
     for (size_t i = 0; i < tags.count; i++)
         TRY(print_uid(cli, &tags.tag[i]));
     return NFCGW_OK;

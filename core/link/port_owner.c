@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -81,6 +82,25 @@ static void describe(struct port_owner *port_owner, pid_t pid)
     port_owner->name[strcspn(port_owner->name, "\n")] = '\0';
 }
 
+/* A gateway replaces a worker that is stopped, so the process to name is the worker's parent. */
+static void prefer_supervisor(struct port_owner *port_owner)
+{
+    static const char label[] = "\nPPid:";
+    char path[PROC_PATH_MAX];
+    char status[512];
+    struct port_owner parent;
+
+    snprintf(path, sizeof(path), "/proc/%d/status", port_owner->pid);
+    read_text(path, status, sizeof(status));
+
+    const char *line = strstr(status, label);
+    if (line == NULL || strcmp(port_owner->name, "nfcgw") != 0)
+        return;
+    describe(&parent, (pid_t)strtol(line + strlen(label), NULL, 10));
+    if (strcmp(parent.name, port_owner->name) == 0)
+        *port_owner = parent;
+}
+
 bool port_owner_find(const char *path, enum port_use use, struct port_owner *port_owner)
 {
     struct stat node;
@@ -96,8 +116,10 @@ bool port_owner_find(const char *path, enum port_use use, struct port_owner *por
         found =
             text_to_number(entry->d_name, INT32_MAX, &pid) && process_holds((pid_t)pid, &node, use);
     closedir(processes);
-    if (found)
+    if (found) {
         describe(port_owner, (pid_t)pid);
+        prefer_supervisor(port_owner);
+    }
     return found;
 }
 

@@ -1,5 +1,8 @@
 #include "gateway/ipc/events.h"
 
+#include <string.h>
+
+#include "base/bytes.h"
 #include "base/clock.h"
 #include "base/json.h"
 #include "core/reader/reader.h"
@@ -40,17 +43,26 @@ cJSON *event_reader_details(const struct nfcgw_reader *reader)
     return object;
 }
 
+static const char *const kind_names[] = {
+    [EVENT_READER_UP] = "reader-up",
+    [EVENT_READER_DOWN] = "reader-down",
+    [EVENT_TAG] = "tag",
+    [EVENT_TAG_GONE] = "tag-gone",
+};
+
+bool event_kind_by_name(const char *name, enum event_kind *kind)
+{
+    for (*kind = 0; name != NULL && *kind < COUNT_OF(kind_names); ++*kind)
+        if (strcmp(name, kind_names[*kind]) == 0)
+            return true;
+    return false;
+}
+
 cJSON *event_object(const struct gateway_event *event, const struct nfcgw_tag *tag, cJSON *details)
 {
-    static const char *const names[] = {
-        [EVENT_READER_UP] = "reader-up",
-        [EVENT_READER_DOWN] = "reader-down",
-        [EVENT_TAG] = "tag",
-        [EVENT_TAG_GONE] = "tag-gone",
-    };
     cJSON *object = cJSON_CreateObject();
 
-    json_add_text(&object, "event", names[event->kind]);
+    json_add_text(&object, "event", kind_names[event->kind]);
     json_add_text(&object, "time", timestamp_now().text);
     json_add_text(&object, "reader", event->reader);
     if (tag != NULL)

@@ -23,6 +23,9 @@ struct gateway_event {
     const char *line; /* the object, printed, without a newline */
 };
 
+/* False for NULL, and for a name that this version does not know. */
+bool event_kind_by_name(const char *name, enum event_kind *kind);
+
 /* The details of a `tag` event. `read_error` says why the tag was not read, or is NULL. */
 cJSON *event_contents(const struct nfcgw_image *image, const struct nfcgw_error *read_error);
 /* The details of a `reader-up` event. */

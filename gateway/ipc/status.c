@@ -125,3 +125,19 @@ enum nfcgw_status failure_parse(const cJSON *data, const char *message, struct n
         add_hint_by_name(error, cJSON_GetStringValue(name));
     return status;
 }
+
+void failure_parse_down(const cJSON *object, struct nfcgw_error *error)
+{
+    failure_parse(object, NULL, error);
+
+    /* Here "cause" ends with the advice for the hints, which the caller words in its own terms. */
+    for (enum nfcgw_hint hint = 0; hint < COUNT_OF(advice); hint++) {
+        char *sentence = advice[hint] != NULL ? strstr(error->message, advice[hint]) : NULL;
+
+        if (sentence == NULL || sentence < error->message + 2 || !nfcgw_error_has_hint(error, hint))
+            continue;
+        sentence[-1] = '\0';
+        if (sentence[-2] == '.')
+            sentence[-2] = '\0';
+    }
+}

@@ -19,5 +19,7 @@ void failure_add_data(cJSON **object, const struct nfcgw_error *error);
 
 /* Rebuilds an error from what failure_add_data wrote, and returns its status. */
 enum nfcgw_status failure_parse(const cJSON *data, const char *message, struct nfcgw_error *error);
+/* Parses why a reader is down, from its `reader-down` event or its item in `readers`. */
+void failure_parse_down(const cJSON *object, struct nfcgw_error *error);
 
 #endif

@@ -26,6 +26,13 @@ union address {
     struct sockaddr_un local;
 };
 
+const char *socket_system_path(void)
+{
+    const char *path = getenv("NFCGW_SYSTEM_SOCKET");
+
+    return path != NULL && path[0] != '\0' ? path : "/run/nfcgw/nfcgw.sock";
+}
+
 enum nfcgw_status socket_default_path(char path[PATH_MAX], struct nfcgw_error *error)
 {
     const char *runtime = getenv("XDG_RUNTIME_DIR");
@@ -33,7 +40,7 @@ enum nfcgw_status socket_default_path(char path[PATH_MAX], struct nfcgw_error *e
     if (runtime != NULL && runtime[0] == '/')
         return path_format(path, error, "%s/nfcgw.sock", runtime);
     if (geteuid() == 0 && getenv("XDG_STATE_HOME") == NULL)
-        return path_format(path, error, SYSTEM_SOCKET);
+        return path_format(path, error, "%s", socket_system_path());
     return xdg_path(path, XDG_STATE, "nfcgw/nfcgw.sock", error);
 }
 

@@ -6,14 +6,14 @@
 
 #include "base/file.h"
 
-#define SYSTEM_SOCKET "/run/nfcgw/nfcgw.sock"
-
 struct listener {
     int fd; /* -1 when there is none */
     char path[PATH_MAX];
     struct stat file;
 };
 
+/* Where the system's service listens: $NFCGW_SYSTEM_SOCKET, or /run/nfcgw/nfcgw.sock. */
+const char *socket_system_path(void);
 enum nfcgw_status socket_default_path(char path[PATH_MAX], struct nfcgw_error *error);
 /* `*fd` is non-blocking, or -1 after a failure. */
 enum nfcgw_status socket_connect(int *fd, const char *path, struct nfcgw_error *error);

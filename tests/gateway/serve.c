@@ -414,7 +414,7 @@ Test(cli_serve, only_a_stale_socket_is_replaced)
 
     gateway = serve(&fixture);
     run_set_config(text_printf("[gateway]\nsocket = %s\n", file.text));
-    CHECK_FAILS(RUN("uid", fixture.reader), 4, socket_option());
+    CHECK_FAILS(RUN("uid", fixture.reader, "--wait=0"), 3, "no tag came");
     finish(gateway, &fixture);
 }
 

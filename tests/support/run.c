@@ -96,6 +96,7 @@ static char **environment_for(const struct launch *launch)
         text_printf("HOME=%s", scratch_path("home").text),
         text_printf("XDG_CONFIG_HOME=%s", scratch_path("config").text),
         text_printf("XDG_DATA_HOME=%s", scratch_path("data").text),
+        text_printf("NFCGW_SYSTEM_SOCKET=%s", scratch_path("system.sock").text),
         text_printf("XDG_STATE_HOME=%s", scratch_path("state").text),
         text_printf("LD_PRELOAD=%s %s%s", launch->shim ? built("ptyshim.so") : "",
                     launch->oom ? built("oom.so") : "",

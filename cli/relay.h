@@ -1,0 +1,21 @@
+/* For `watch`: passes on the events of readers that a running gateway holds. */
+#ifndef CLI_RELAY_H
+#define CLI_RELAY_H
+
+#include "cli/find_gateway.h"
+#include "core/reader/feedback.h"
+#include "gateway/supervisor/gateway.h"
+
+struct relay;
+
+/*
+ * Adds a relay to the list `*relays`. Once `gateway` runs, it publishes the reader's state and the
+ * tags on it, then each event. If the other gateway ends, the reader is down until it is back.
+ */
+enum nfcgw_status relay_add(struct relay **relays, struct gateway *gateway,
+                            const struct served_reader *served, struct feedback feedback,
+                            struct nfcgw_error *error);
+/* Frees the list. Call it before gateway_free. */
+void relays_free(struct relay *relays);
+
+#endif
