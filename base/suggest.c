@@ -4,10 +4,13 @@
 #include <string.h>
 
 #include "base/bytes.h"
+#include "base/error.h"
 
 enum {
     WORD_MAX = 40,
     LETTERS_PER_MISTAKE = 3,
+    KEY_DIGITS_MIN = 6,
+    KEY_LETTERS_MIN = 8, /* words such as "feedback" start with up to 7 hex letters */
 };
 
 static bool same_letter(char a, char b)
@@ -54,4 +57,29 @@ void suggestion_consider(struct suggestion *suggestion, const char *candidate)
         suggestion->best = candidate;
         suggestion->distance = distance;
     }
+}
+
+void suggestion_append(const struct suggestion *suggestion, struct nfcgw_error *error)
+{
+    if (suggestion->best != NULL)
+        error_append(error, "; did you mean %s?", suggestion->best);
+}
+
+bool suggestion_may_be_key(const char *typed)
+{
+    size_t run = 0;
+    bool decimal = false;
+
+    for (; *typed != '\0'; typed++) {
+        if (isxdigit((unsigned char)*typed)) {
+            run++;
+            decimal = decimal || isdigit((unsigned char)*typed);
+        } else if (strchr(" :-", *typed) == NULL) {
+            run = 0;
+            decimal = false;
+        }
+        if (run >= (decimal ? KEY_DIGITS_MIN : KEY_LETTERS_MIN))
+            return true;
+    }
+    return false;
 }

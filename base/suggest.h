@@ -2,7 +2,7 @@
 #ifndef BASE_SUGGEST_H
 #define BASE_SUGGEST_H
 
-#include <stddef.h>
+#include "nfcgw.h"
 
 struct suggestion {
     const char *typed;
@@ -11,5 +11,9 @@ struct suggestion {
 };
 
 void suggestion_consider(struct suggestion *suggestion, const char *candidate);
+/* Appends "; did you mean BEST?" to the error's message, if a candidate was near enough. */
+void suggestion_append(const struct suggestion *suggestion, struct nfcgw_error *error);
+/* Whether `typed` has so many hex digits in a row that a message should not repeat it. */
+bool suggestion_may_be_key(const char *typed);
 
 #endif

@@ -12,7 +12,9 @@
 
 #include "base/suggest.h"
 #include "cli/commands.h"
+#include "cli/mistakes.h"
 #include "cli/options.h"
+#include "core/reader/registry.h"
 
 /* An option as it was typed. */
 struct spelling {
@@ -40,58 +42,82 @@ static bool spelling_matches(const struct spelling *spelling, const struct cli_o
     return strcmp(option->name, spelling->name) == 0;
 }
 
-static enum nfcgw_status fail_unknown(const struct spelling *spelling, const char *suggestion,
-                                      struct nfcgw_error *error)
-{
-    nfcgw_fail(error, NFCGW_ERR_USAGE, "there is no option %s%s", spelling->is_short ? "-" : "--",
-               spelling->name);
-    if (suggestion != NULL)
-        error_append(error, "; did you mean --%s?", suggestion);
-    else
-        error_append(error, "; `nfcgw COMMAND --help` lists them");
-    return NFCGW_ERR_USAGE;
-}
-
 static enum nfcgw_status fail_no_value(const struct cli_option *option, struct nfcgw_error *error)
 {
     return FAIL(error, NFCGW_ERR_USAGE, "--%s needs a value: --%s=%s", option->name, option->name,
                 option->value);
 }
 
-static enum nfcgw_status find_option(const struct cli_option **found,
-                                     const struct spelling *spelling, struct nfcgw_error *error)
+/* Looks among the options of all commands. With `as_prefix`, only for the start of a secret one. */
+static const struct cli_option *find_option(const struct spelling *spelling, bool as_prefix)
 {
-    struct suggestion suggestion = {.typed = spelling->name};
-    const struct cli_option *missing_equals = NULL;
-
     for (size_t i = 0; command_at(i) != NULL; i++) {
         const struct cli_option *const *options = command_at(i)->options;
 
         for (; options != NULL && *options != NULL; options++) {
-            const struct cli_option *option = *found = *options;
+            const struct cli_option *option = *options;
 
-            if (spelling_matches(spelling, option))
-                return NFCGW_OK;
-            /* In "--password1A2B3C4D" the unknown name contains a secret. Do not print it. */
-            if (option->secret && strncmp(spelling->name, option->name, strlen(option->name)) == 0)
-                missing_equals = option;
-            suggestion_consider(&suggestion, option->name);
+            if (!as_prefix && spelling_matches(spelling, option))
+                return option;
+            if (as_prefix && option->secret &&
+                strncmp(spelling->name, option->name, strlen(option->name)) == 0)
+                return option;
         }
     }
-    if (missing_equals != NULL)
-        return fail_no_value(missing_equals, error);
-    return fail_unknown(spelling, suggestion.best, error);
+    return NULL;
 }
 
-/* Parses the option at `**cursor`. Advances the cursor if the value is the next argument. */
-static enum nfcgw_status parse_option(struct cli *cli, char ***cursor)
+/* Whether `argument` is a long option with one dash, such as -reader=cvend. */
+static bool lacks_second_dash(const char *argument, struct spelling *meant)
+{
+    *meant = (struct spelling){0};
+    snprintf(meant->name, sizeof(meant->name), "%.*s", (int)strcspn(argument + 1, "="),
+             argument + 1);
+    return find_option(meant, false) != NULL;
+}
+
+static enum nfcgw_status fail_unknown(struct cli *cli, const char *argument)
+{
+    const struct spelling spelling = spelling_of(argument);
+    const struct cli_option *missing_equals = find_option(&spelling, true);
+    struct spelling meant;
+    size_t used = 0;
+
+    /* The unknown option's value may stand among the words, before the command. */
+    for (size_t i = 0; cli->command == NULL && cli->words[i] != NULL; i++)
+        cli->command = command_find(cli->words + i, &used);
+    if (lacks_second_dash(argument, &meant)) {
+        nfcgw_fail(cli->error, NFCGW_ERR_USAGE, "there is no option -%s", meant.name);
+        return mistake_in_option(cli, meant.name, false);
+    }
+    /* In "--password1A2B3C4D" the unknown name contains a secret. Do not print it. */
+    if (missing_equals != NULL)
+        return fail_no_value(missing_equals, cli->error);
+    if (suggestion_may_be_key(spelling.name))
+        nfcgw_fail(cli->error, NFCGW_ERR_USAGE, "there is no such option");
+    else
+        nfcgw_fail(cli->error, NFCGW_ERR_USAGE, "there is no option %s%s",
+                   spelling.is_short ? "-" : "--", spelling.name);
+    return mistake_in_option(cli, spelling.name, spelling.attached != NULL);
+}
+
+/*
+ * Parses the option at `**cursor`. Advances the cursor if the value is the next argument. The first
+ * unknown option is left in `*unknown`, since a suggestion depends on the command.
+ */
+static enum nfcgw_status parse_option(struct cli *cli, char ***cursor, const char **unknown)
 {
     const struct spelling spelling = spelling_of(**cursor);
+    const struct cli_option *option = find_option(&spelling, false);
     const char *value = spelling.attached;
     const char *next = (*cursor)[1];
-    const struct cli_option *option = NULL;
+    struct spelling meant;
 
-    TRY(find_option(&option, &spelling, cli->error));
+    if (option == NULL || lacks_second_dash(**cursor, &meant)) {
+        if (*unknown == NULL)
+            *unknown = **cursor;
+        return NFCGW_OK;
+    }
     if (option->value == NULL && value != NULL)
         return FAIL(cli->error, NFCGW_ERR_USAGE, "--%s takes no value", option->name);
 
@@ -106,6 +132,7 @@ static enum nfcgw_status parse_option(struct cli *cli, char ***cursor)
 
 static enum nfcgw_status split_words_and_options(struct cli *cli, char **arguments)
 {
+    const char *unknown = NULL;
     bool options_ended = false;
 
     for (char **cursor = arguments; *cursor != NULL; cursor++) {
@@ -116,8 +143,10 @@ static enum nfcgw_status split_words_and_options(struct cli *cli, char **argumen
         else if (strcmp(argument, "--") == 0)
             options_ended = true;
         else
-            TRY(parse_option(cli, &cursor));
+            TRY(parse_option(cli, &cursor, &unknown));
     }
+    if (unknown != NULL)
+        return fail_unknown(cli, unknown);
     return NFCGW_OK;
 }
 
@@ -129,36 +158,27 @@ static enum nfcgw_status check_options(const struct cli *cli)
         const char *name = cli->given[i].option->name;
         const struct cli_option *option = option_of_command(cli->command, name);
 
-        if (option == NULL)
-            return FAIL(cli->error, NFCGW_ERR_USAGE, "%s does not take --%s; see `nfcgw %s --help`",
-                        command, name, command);
+        if (option == NULL) {
+            nfcgw_fail(cli->error, NFCGW_ERR_USAGE, "%s does not take --%s", command, name);
+            return mistake_in_option(cli, name, cli->given[i].value != NULL);
+        }
         if (option->value != NULL && !option->repeats && option_nth(cli, option, 1) != NULL)
             return FAIL(cli->error, NFCGW_ERR_USAGE, "%s takes --%s only once", command, name);
     }
     return NFCGW_OK;
 }
 
-/* The error does not quote the operands, since a stray one may be part of a password. */
-static enum nfcgw_status check_operands(const struct cli *cli)
+/* For a command whose first operand is a driver: accepts any case, and suggests for a near miss. */
+static enum nfcgw_status correct_driver_operand(struct cli *cli, const char **operand)
 {
-    const struct cli_command *command = cli->command;
+    const struct nfcgw_driver *driver = NULL;
 
-    if (cli->operand_count < command->operands_min)
-        return FAIL(cli->error, NFCGW_ERR_USAGE, "too few arguments: the form is `nfcgw %s %s`",
-                    command->name, command->operands);
-    if (cli->operand_count <= command->operands_max)
+    if (*operand == NULL || strncmp(cli->command->operands, "DRIVER", strlen("DRIVER")) != 0 ||
+        driver_meant(*operand) == NULL)
         return NFCGW_OK;
-
-    if (command->operands == NULL)
-        nfcgw_fail(cli->error, NFCGW_ERR_USAGE, "%s takes only options", command->name);
-    else
-        nfcgw_fail(cli->error, NFCGW_ERR_USAGE, "too many arguments: the form is `nfcgw %s %s`",
-                   command->name, command->operands);
-    if (option_given(cli, &option_simulate) && option_value(cli, &option_simulate) == NULL)
-        error_append(cli->error, "; a file to simulate goes after =, as in --simulate=FILE");
-    else
-        error_append(cli->error, "; put quotes around a value that has spaces");
-    return NFCGW_ERR_USAGE;
+    TRY(driver_by_name(&driver, *operand, NULL, cli->error));
+    *operand = driver->name;
+    return NFCGW_OK;
 }
 
 enum nfcgw_status arguments_parse(struct cli *cli, int argc, char **argv)
@@ -177,12 +197,15 @@ enum nfcgw_status arguments_parse(struct cli *cli, int argc, char **argv)
         return NFCGW_OK;
     }
     cli->command = command_find(cli->words, &name_words);
+    if (name_words < 2)
+        TRY(mistake_check_word_order(cli));
     if (cli->command == NULL)
-        return command_fail_unknown(cli, cli->words);
+        return mistake_in_command(cli, cli->words);
     cli->operands += name_words;
     cli->operand_count -= name_words;
     TRY(check_options(cli));
-    return check_operands(cli);
+    TRY(mistake_check_operands(cli));
+    return correct_driver_operand(cli, &cli->words[name_words]);
 }
 
 void arguments_free(struct cli *cli)

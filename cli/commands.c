@@ -3,8 +3,6 @@
 
 #include <string.h>
 
-#include "base/suggest.h"
-
 /* X(name) stands for name_command. */
 /* clang-format off */
 #define COMMANDS(X) \
@@ -116,49 +114,4 @@ const struct cli_command *command_find(const char *const *words, size_t *used)
         }
     }
     return NULL;
-}
-
-static enum nfcgw_status fail_in_group(const struct cli *cli, const char *group)
-{
-    const char *separator = "";
-
-    nfcgw_fail(cli->error, NFCGW_ERR_USAGE, "%s needs one of these after it:", group);
-    for (size_t i = 0; command_at(i) != NULL; i++) {
-        if (command_in_group(command_at(i), group)) {
-            error_append(cli->error, "%s %s", separator, name_in_group(command_at(i)));
-            separator = ",";
-        }
-    }
-    return NFCGW_ERR_USAGE;
-}
-
-static bool secret_was_given(const struct cli *cli)
-{
-    for (size_t i = 0; i < cli->given_count; i++)
-        if (cli->given[i].option->secret)
-            return true;
-    return false;
-}
-
-enum nfcgw_status command_fail_unknown(const struct cli *cli, const char *const *words)
-{
-    struct suggestion suggestion = {.typed = words[0]};
-
-    if (words[0] == NULL)
-        return FAIL(cli->error, NFCGW_ERR_USAGE, "no command was given; `nfcgw --help` lists them");
-    if (command_group_exists(words[0]))
-        return fail_in_group(cli, words[0]);
-
-    /* Do not print the word: it may be the rest of a password that was typed without quotes. */
-    if (secret_was_given(cli))
-        nfcgw_fail(cli->error, NFCGW_ERR_USAGE, "there is no such command");
-    else
-        nfcgw_fail(cli->error, NFCGW_ERR_USAGE, "there is no command \"%s\"", words[0]);
-    for (size_t i = 0; command_at(i) != NULL; i++)
-        suggestion_consider(&suggestion, command_at(i)->name);
-    if (suggestion.best != NULL)
-        error_append(cli->error, "; did you mean %s?", suggestion.best);
-    else
-        error_append(cli->error, "; `nfcgw --help` lists them");
-    return NFCGW_ERR_USAGE;
 }

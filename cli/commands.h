@@ -15,7 +15,5 @@ const struct cli_command *command_find(const char *const *words, size_t *used);
 /* Whether the command's name is `group` and a further word. */
 bool command_in_group(const struct cli_command *command, const char *group);
 bool command_group_exists(const char *group);
-/* Sets a usage error for `words` that name no command, with a suggestion if one is close. */
-enum nfcgw_status command_fail_unknown(const struct cli *cli, const char *const *words);
 
 #endif

@@ -1,4 +1,4 @@
-/* Prints each failure as one line on standard error, and chooses the exit code. */
+/* Prints each failure on standard error, and chooses the exit code. */
 #include "cli/cli.h"
 #include "cli/hints.h"
 #include "cli/signals.h"

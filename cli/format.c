@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "base/bytes.h"
+#include "base/suggest.h"
 #include "cli/options.h"
 #include "tag/formats/format.h"
 
@@ -60,6 +61,25 @@ static bool is_offered(const struct cli *cli, const struct format *choice)
             !cli->command->saves_report);
 }
 
+const char *format_offered_at(const struct cli_command *command, size_t index)
+{
+    const struct cli cli = {.command = command};
+
+    for (size_t i = 0; choice_at(i) != NULL; i++)
+        if (is_offered(&cli, choice_at(i)) && index-- == 0)
+            return choice_at(i)->name;
+    return NULL;
+}
+
+static void append_nearest(const struct cli *cli, const char *name)
+{
+    struct suggestion suggestion = {.typed = name};
+
+    for (size_t i = 0; format_offered_at(cli->command, i) != NULL; i++)
+        suggestion_consider(&suggestion, format_offered_at(cli->command, i));
+    suggestion_append(&suggestion, cli->error);
+}
+
 static enum nfcgw_status append_offers(const struct cli *cli)
 {
     error_append(cli->error, "; --format takes");
@@ -89,7 +109,9 @@ static enum nfcgw_status choose_by_name(struct cli *cli, const char *name)
         if (same_word(name, choice_at(i)->name))
             return select_format(cli, choice_at(i));
     nfcgw_fail(cli->error, NFCGW_ERR_USAGE, "there is no format \"%s\"", name);
-    return append_offers(cli);
+    append_offers(cli);
+    append_nearest(cli, name);
+    return NFCGW_ERR_USAGE;
 }
 
 static enum nfcgw_status choose_by_extension(struct cli *cli, const char *extension)

@@ -1,14 +1,18 @@
 #include "cli/notices.h"
 
 #include <stdio.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/text.h"
+#include "cli/wrap.h"
 
 enum {
     SLOW_READ_MS = 300,
+    USUAL_WIDTH = 80,
     STATUS_LINE_MAX = 79, /* a line that wraps cannot be erased */
 };
 
@@ -63,10 +67,26 @@ void notices_receive(const struct nfcgw_notice *notice, void *context)
     }
 }
 
+static size_t terminal_width(void)
+{
+    struct winsize size;
+
+    if (ioctl(STDERR_FILENO, TIOCGWINSZ, &size) != 0 || size.ws_col == 0)
+        return USUAL_WIDTH;
+    return size.ws_col;
+}
+
 void notices_say(struct notices *notices, const char *prefix, const char *text)
 {
+    char *message = NULL;
+
     erase_line(notices);
-    fprintf(stderr, "nfcgw: %s%s\n", prefix, text);
+    if (!isatty(STDERR_FILENO) || asprintf(&message, "nfcgw: %s%s", prefix, text) < 0) {
+        fprintf(stderr, "nfcgw: %s%s\n", prefix, text);
+        return;
+    }
+    wrap_message(stderr, message, terminal_width());
+    free(message);
 }
 
 void notices_warn(struct notices *notices, const char *format, ...)

@@ -12,7 +12,10 @@ struct notices {
 /* For nfcgw_options_set_notices, with a struct notices as the context. */
 nfcgw_notice_fn notices_receive;
 
-/* Prints "nfcgw: ", `prefix` and `text`. The caller must have escaped control characters. */
+/*
+ * Prints "nfcgw: ", `prefix` and `text`: wrapped on a terminal, else as one line. The caller must
+ * have escaped control characters.
+ */
 void notices_say(struct notices *notices, const char *prefix, const char *text);
 /* Prints a warning, with control characters escaped. */
 void notices_warn(struct notices *notices, const char *format, ...) NFCGW_PRINTF(2, 3);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/suggest.h"
 #include "base/text.h"
 #include "core/driver/options.h"
 #include "core/library/toy_library.h"
@@ -15,18 +16,20 @@ enum {
 const struct cli_option option_help = {.name = "help", .letter = 'h', .help = "explain a command"};
 const struct cli_option option_version = {.name = "version", .help = "print the version"};
 
-const struct cli_option option_format = {
-    .name = "format",
-    .value = "FORMAT",
-    .help = "text or json; by default text on a terminal and JSON into a pipe"};
+const struct cli_option option_format = {.name = "format",
+                                         .value = "FORMAT",
+                                         .help =
+                                             "by default text on a terminal and JSON into a pipe"};
 const struct cli_option option_json = {.name = "json", .help = "the same as --format=json"};
 const struct cli_option option_output = {.name = "output",
                                          .letter = 'o',
                                          .value = "FILE",
                                          .help = "save to FILE, in the format of its extension"};
 
-const struct cli_option option_reader = {
-    .name = "reader", .value = "NAME[:DEVICE]", .help = "a driver, or a reader from the config"};
+const struct cli_option option_reader = {.name = "reader",
+                                         .letter = 'r',
+                                         .value = "NAME[:DEVICE]",
+                                         .help = "a driver, or a reader from the config"};
 const struct cli_option option_device = {
     .name = "device", .value = "DEVICE", .help = "the reader's port or address"};
 const struct cli_option option_simulate = {
@@ -147,21 +150,15 @@ enum nfcgw_status option_milliseconds(const struct cli *cli, const struct cli_op
 enum nfcgw_status option_chosen_pad(const struct cli *cli, enum nfcgw_pad *pad)
 {
     const char *text = option_value(cli, &option_pad);
+    struct suggestion suggestion = {.typed = text};
 
-    if (text != NULL && !pad_by_name(text, pad))
-        return FAIL(cli->error, NFCGW_ERR_USAGE, "--pad takes left, center or right, not \"%s\"",
-                    text);
-    return NFCGW_OK;
-}
-
-enum nfcgw_status option_chosen_feedback(const struct cli *cli, struct feedback *feedback)
-{
-    const char *text = option_value(cli, &option_feedback);
-
-    if (text != NULL && !feedback_parse(feedback, text))
-        return FAIL(cli->error, NFCGW_ERR_USAGE,
-                    "--feedback takes " FEEDBACK_CHOICES ", not \"%s\"", text);
-    return NFCGW_OK;
+    if (text == NULL || pad_by_name(text, pad))
+        return NFCGW_OK;
+    nfcgw_fail(cli->error, NFCGW_ERR_USAGE, "--pad takes left, center or right, not \"%s\"", text);
+    for (enum nfcgw_pad each = NFCGW_PAD_CENTER; each <= NFCGW_PAD_RIGHT; each++)
+        suggestion_consider(&suggestion, pad_name(each));
+    suggestion_append(&suggestion, cli->error);
+    return NFCGW_ERR_USAGE;
 }
 
 enum nfcgw_status option_excludes(const struct cli *cli, const struct cli_option *one,

@@ -2,7 +2,9 @@
 
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
+#include "base/suggest.h"
 #include "base/text.h"
 #include "cli/options.h"
 #include "core/config/reader_list.h"
@@ -59,22 +61,67 @@ static void append_configured(const struct cli *cli, const struct nfcgw_driver *
             error_append(cli->error, " --reader=%s", cli->config.readers[i].name);
 }
 
+/* An exact name wins, also a driver's: a config may have both "Hall" and "hall", or "SL500". */
+static const struct config_reader *find_configured(const struct config *config, const char *name)
+{
+    const struct config_reader *exact = config_reader_named(config, name);
+    const struct nfcgw_driver *driver = driver_meant(name);
+
+    if (exact != NULL || (driver != NULL && strcmp(driver->name, name) == 0))
+        return exact;
+    for (size_t i = 0; i < config->reader_count; i++)
+        if (strcasecmp(config->readers[i].name, name) == 0)
+            return &config->readers[i];
+    return NULL;
+}
+
+static enum nfcgw_status fail_unknown_reader(const struct cli *cli, const char *name)
+{
+    const struct nfcgw_driver *driver = driver_meant(name);
+    struct suggestion suggestion = {.typed = name};
+
+    nfcgw_fail(cli->error, NFCGW_ERR_USAGE, "there is no driver called \"%s\"; this build has",
+               name);
+    driver_append_names(cli->error);
+    if (cli->config.reader_count > 0)
+        error_append(cli->error, "; the config has");
+    append_configured(cli, NULL);
+
+    for (size_t i = 0; i < cli->config.reader_count; i++)
+        suggestion_consider(&suggestion, cli->config.readers[i].name);
+    if (suggestion.best == NULL && driver != NULL)
+        suggestion.best = driver->name;
+    if (suggestion.best != NULL)
+        error_append(cli->error, "; did you mean --reader=%s?", suggestion.best);
+    return NFCGW_ERR_USAGE;
+}
+
+/* For a device that was given without its driver. */
+static enum nfcgw_status fail_bare_device(const struct cli *cli, const char *device)
+{
+    for (size_t i = 0; i < cli->config.reader_count; i++)
+        if (strcmp(cli->config.readers[i].device, device) == 0)
+            return FAIL(cli->error, NFCGW_ERR_USAGE, "%s is a device; did you mean --reader=%s?",
+                        device, cli->config.readers[i].name);
+    nfcgw_fail(cli->error, NFCGW_ERR_USAGE,
+               "%s is a device; put its driver first, as in --reader=DRIVER:%s. The drivers are",
+               device, device);
+    driver_append_names(cli->error);
+    return NFCGW_ERR_USAGE;
+}
+
 static enum nfcgw_status choose_named(const struct cli *cli, const char *name, const char *device,
                                       struct config_reader *choice)
 {
-    const struct config_reader *configured = config_reader_named(&cli->config, name);
+    const struct config_reader *configured = find_configured(&cli->config, name);
     const struct nfcgw_driver *driver = NULL;
 
     if (configured != NULL) {
         *choice = *configured;
         return NFCGW_OK;
     }
-    if (driver_by_name(&driver, name, NULL, cli->error) != NFCGW_OK) {
-        if (cli->config.reader_count > 0)
-            error_append(cli->error, "; the config has");
-        append_configured(cli, NULL);
-        return NFCGW_ERR_USAGE;
-    }
+    if (driver_by_name(&driver, name, NULL, cli->error) != NFCGW_OK)
+        return fail_unknown_reader(cli, name);
 
     *choice = plain_driver(driver);
     if (option_given(cli, &option_simulate) ||
@@ -145,6 +192,8 @@ enum nfcgw_status select_reader(const struct cli *cli, const char *text,
     const char *colon = text != NULL ? strchr(text, ':') : NULL;
     char name[NFCGW_NAME_MAX];
 
+    if (text != NULL && (text[0] == '/' || text[0] == '.'))
+        return fail_bare_device(cli, text);
     if (colon != NULL && colon[1] == '\0')
         return FAIL(cli->error, NFCGW_ERR_USAGE, "--reader=%s lacks the device after its colon",
                     text);

@@ -11,6 +11,7 @@
 
 const struct cli_option option_readers = {
     .name = "reader",
+    .letter = 'r',
     .value = "NAME[:DEVICE]",
     .repeats = true,
     .help = "a driver, or a reader from the config; by default every reader in the config"};

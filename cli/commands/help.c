@@ -2,8 +2,11 @@
 #include <string.h>
 
 #include "cli/commands.h"
+#include "cli/format.h"
+#include "cli/mistakes.h"
 #include "cli/options.h"
 #include "cli/output.h"
+#include "core/reader/color_names.h"
 #include "core/reader/registry.h"
 
 static bool belongs_to_a_driver(const struct cli_command *command)
@@ -59,8 +62,28 @@ static void list_examples(const struct view *view, const char *lines)
     }
 }
 
-static void describe_option(const struct view *view, const struct cli_option *option)
+static void append_item(char *list, size_t capacity, const char *item)
 {
+    const size_t used = strlen(list);
+
+    snprintf(list + used, capacity - used, "%s%s", used > 0 ? ", " : "", item);
+}
+
+static void list_colors(const struct view *view)
+{
+    char names[4 * VIEW_WIDTH] = "";
+
+    for (size_t i = 0; color_name_at(i) != NULL; i++)
+        append_item(names, sizeof(names), color_name_at(i));
+    view_heading(view, "Colours");
+    view_paragraph(view, "%s", names);
+}
+
+static void describe_option(const struct view *view, const struct cli_command *command,
+                            const struct cli_option *option)
+{
+    char formats[VIEW_WIDTH] = "";
+    char help[4 * VIEW_WIDTH];
     char letter[sizeof("-o, ")] = "";
     char value[VIEW_WIDTH] = "";
     char form[2 * VIEW_WIDTH];
@@ -70,7 +93,27 @@ static void describe_option(const struct view *view, const struct cli_option *op
     if (option->value != NULL)
         snprintf(value, sizeof(value), option->optional ? "[=%s]" : "=%s", option->value);
     snprintf(form, sizeof(form), "%s--%s%s", letter, option->name, value);
-    view_entry(view, form, option->help);
+    if (strcmp(option->name, option_format.name) != 0) {
+        view_entry(view, form, option->help);
+        return;
+    }
+    for (size_t i = 0; format_offered_at(command, i) != NULL; i++)
+        append_item(formats, sizeof(formats), format_offered_at(command, i));
+    snprintf(help, sizeof(help), "%s; %s", formats, option->help);
+    view_entry(view, form, help);
+}
+
+/* --reader comes first, since a new user needs it before any other. */
+static void list_options(const struct view *view, const struct cli_command *command)
+{
+    const struct cli_option *reader = option_of_command(command, option_reader.name);
+
+    view_heading(view, "Options");
+    if (reader != NULL)
+        describe_option(view, command, reader);
+    for (size_t i = 0; command->options[i] != NULL; i++)
+        if (command->options[i] != reader)
+            describe_option(view, command, command->options[i]);
 }
 
 static void describe_command(const struct view *view, const struct cli_command *command)
@@ -85,9 +128,9 @@ static void describe_command(const struct view *view, const struct cli_command *
         view_paragraph(view, "%s", command->description);
     }
     if (command->options != NULL)
-        view_heading(view, "Options");
-    for (size_t i = 0; command->options != NULL && command->options[i] != NULL; i++)
-        describe_option(view, command->options[i]);
+        list_options(view, command);
+    if (command->operands != NULL && strstr(command->operands, "COLOR") != NULL)
+        list_colors(view);
     if (command->more_help != NULL)
         command->more_help(view);
     list_examples(view, command->examples);
@@ -119,7 +162,7 @@ static enum nfcgw_status run_help(struct cli *cli)
     const struct cli_command *command = command_find(words, &used);
 
     if (words[0] != NULL && command == NULL && !command_group_exists(words[0]))
-        return command_fail_unknown(cli, words);
+        return mistake_in_command(cli, words);
 
     const struct view view = output_begin(cli, false);
     if (command != NULL) {

@@ -5,6 +5,8 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/hex.h"
+#include "base/suggest.h"
+#include "core/reader/color_names.h"
 #include "core/reader/reader.h"
 
 static const struct {
@@ -17,6 +19,20 @@ static const struct {
     {"orange", {0xFF, 0xA5, 0x00}}, {"purple", {0x80, 0x00, 0x80}}, {"pink", {0xFF, 0xC0, 0xCB}},
     {"azure", {0xF0, 0xFF, 0xFF}},
 };
+
+const char *color_name_at(size_t index)
+{
+    return index < COUNT_OF(named_colors) ? named_colors[index].name : NULL;
+}
+
+static void append_nearest_color(const char *text, struct nfcgw_error *error)
+{
+    struct suggestion suggestion = {.typed = text};
+
+    for (size_t i = 0; i < COUNT_OF(named_colors); i++)
+        suggestion_consider(&suggestion, named_colors[i].name);
+    suggestion_append(&suggestion, error);
+}
 
 enum nfcgw_status nfcgw_color_parse(struct nfcgw_color *color, const char *text,
                                     struct nfcgw_error *error)
@@ -37,6 +53,7 @@ enum nfcgw_status nfcgw_color_parse(struct nfcgw_color *color, const char *text,
                text);
     for (size_t i = 0; i < COUNT_OF(named_colors); i++)
         error_append(error, "%s %s", i > 0 ? "," : "", named_colors[i].name);
+    append_nearest_color(text, error);
     return NFCGW_ERR_USAGE;
 }
 
