@@ -6,6 +6,7 @@
 
 #include "cli/connect.h"
 #include "cli/select_reader.h"
+#include "cli/signals.h"
 #include "core/config/reader_list.h"
 #include "core/link/trace.h"
 
@@ -63,6 +64,7 @@ static enum nfcgw_status add_reader(struct gateway_setup *setup, const struct co
                         choice->name);
     *reader = *choice;
     reader->restart |= option_given(setup->cli, &option_restart);
+    TRY(option_chosen_feedback(setup->cli, &reader->feedback));
     for (unsigned number = 2; name_is_taken(setup, reader->name); number++)
         snprintf(reader->name, sizeof(reader->name), "%.20s-%u", choice->name, number);
     setup->reader_count++;
@@ -102,6 +104,24 @@ static enum nfcgw_status check_single(const struct gateway_setup *setup,
     return NFCGW_OK;
 }
 
+static void deliver_to_hooks(struct gateway_sink *sink, const struct gateway_event *event)
+{
+    hooks_deliver(&((struct hook_sink *)sink)->hooks, event);
+}
+
+static enum nfcgw_status add_hooks(struct gateway_setup *setup)
+{
+    struct hooks *hooks = &setup->hook_sink.hooks;
+
+    TRY(hook_options_apply(setup->cli, hooks));
+    hooks->settings.readers = setup->readers;
+    hooks->settings.reader_count = setup->reader_count;
+    hooks->settings.fallback = &setup->cli->config.hooks;
+    setup->hook_sink.sink.deliver = deliver_to_hooks;
+    gateway_add_sink(setup->gateway, &setup->hook_sink.sink);
+    return NFCGW_OK;
+}
+
 enum nfcgw_status gateway_setup_start(struct gateway_setup *setup, struct cli *cli, int output_pipe)
 {
     struct gateway_settings settings = {.debounce_ms = cli->config.debounce_ms,
@@ -116,11 +136,16 @@ enum nfcgw_status gateway_setup_start(struct gateway_setup *setup, struct cli *c
         TRY(trace_series_start(cli->error));
     settings.readers = setup->readers;
     settings.reader_count = setup->reader_count;
-    return gateway_new(&setup->gateway, &setup->host, &settings, cli->error);
+    TRY(gateway_new(&setup->gateway, &setup->host, &settings, cli->error));
+    return add_hooks(setup);
 }
 
 void gateway_setup_free(struct gateway_setup *setup)
 {
+    /* This comes first: it gives the signals back, so that Ctrl-C can end the wait for hooks. */
     gateway_free(setup->gateway);
+    if (setup->finish_hooks)
+        hooks_finish(&setup->hook_sink.hooks, signals_cancel_flag());
+    hooks_stop(&setup->hook_sink.hooks);
     free(setup->readers);
 }

@@ -2,14 +2,20 @@
 #ifndef CLI_COMMANDS_GATEWAY_SETUP_H
 #define CLI_COMMANDS_GATEWAY_SETUP_H
 
-#include "cli/options.h"
+#include "cli/commands/hook_options.h"
 #include "gateway/supervisor/gateway.h"
 
 extern const struct cli_option option_readers, option_debounce;
 #define GATEWAY_OPTIONS                                                                            \
-    &option_readers, &option_device, &option_debounce, &option_password, &option_key,              \
-        &option_keys, &option_library, &option_no_library, &option_simulate, &option_profile,      \
-        &option_restart, &option_config, &option_verbose, &option_trace, FORMAT_OPTIONS
+    &option_readers, &option_device, HOOK_OPTIONS, &option_feedback, &option_debounce,             \
+        &option_password, &option_key, &option_keys, &option_library, &option_no_library,          \
+        &option_simulate, &option_profile, &option_restart, &option_config, &option_verbose,       \
+        &option_trace, FORMAT_OPTIONS
+
+struct hook_sink {
+    struct gateway_sink sink;
+    struct hooks hooks;
+};
 
 struct gateway_setup {
     struct gateway_host host;
@@ -17,6 +23,8 @@ struct gateway_setup {
     struct config_reader *readers;
     size_t reader_count;
     struct gateway *gateway;
+    struct hook_sink hook_sink;
+    bool finish_hooks; /* gateway_setup_free waits for the queued hooks, and does not end them */
 };
 
 /* Sets setup->gateway, ready to run. Call gateway_setup_free whether or not this succeeds. */

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "cli/commands/gateway_setup.h"
+#include "cli/hints.h"
 #include "cli/output.h"
 #include "cli/view/event.h"
 
@@ -17,7 +18,24 @@ struct printer {
     struct gateway_setup setup;
     uint32_t tags_left; /* 0: no limit */
     int write_error;
+    bool any_down; /* a reader has been reported down on standard error */
 };
+
+/* The program behind a pipe usually filters out reader events, so tell the person as well. */
+static void report_outage(struct printer *printer, const struct gateway_event *event)
+{
+    struct notices *notices = &printer->setup.cli->notices;
+    char text[READER_NAME_MAX + sizeof(" is up")];
+
+    if (event->kind == EVENT_READER_DOWN) {
+        notices_warn(notices, "%s is down, and will be retried: %s", event->reader,
+                     hints_message(event->cause).text);
+        printer->any_down = true;
+    } else if (event->kind == EVENT_READER_UP && printer->any_down) {
+        snprintf(text, sizeof(text), "%s is up", event->reader);
+        notices_say(notices, "", text);
+    }
+}
 
 static void print_event(struct gateway_sink *sink, const struct gateway_event *event)
 {
@@ -34,7 +52,11 @@ static void print_event(struct gateway_sink *sink, const struct gateway_event *e
     /* A closed pipe or a signal is a normal way to end, not an error. */
     if (failed && errno != EPIPE && errno != EINTR)
         printer->write_error = errno;
-    if (failed || (event->kind == EVENT_TAG && printer->tags_left > 0 && --printer->tags_left == 0))
+    if (!isatty(STDOUT_FILENO))
+        report_outage(printer, event);
+    if (event->kind == EVENT_TAG && printer->tags_left > 0 && --printer->tags_left == 0)
+        printer->setup.finish_hooks = true;
+    if (failed || printer->setup.finish_hooks)
         gateway_stop(printer->setup.gateway);
 }
 
@@ -70,7 +92,8 @@ const struct cli_command watch_command = {
     .description = "It takes any mix of readers, and keeps trying those that are missing or fail. "
                    "Ctrl-C ends it.",
     .examples = "nfcgw watch --reader=toypad --reader=sl500:/dev/ttyUSB0\n"
-                "nfcgw watch | jq -r 'select(.event == \"tag\") | .lego.name'\n"
+                "nfcgw watch --feedback=beep,light --on-tag='echo \"Hello, $NFCGW_NAME\"'\n"
+                "nfcgw watch | jq --unbuffered -r 'select(.event == \"tag\") | .uid'\n"
                 "nfcgw watch --reader=cvend --reader=toypad --simulate --count=2\n",
     .options = OPTIONS(&option_count, GATEWAY_OPTIONS),
     .run = run,

@@ -5,45 +5,60 @@
 #include "base/json.h"
 #include "cli/hints.h"
 
-static void show_contents(const struct view *view, const cJSON *object)
+/* Shows the toy, or else the first NDEF record. False when neither can be put in words. */
+static bool show_toy_or_record(const struct view *view, const cJSON *object, enum style style)
 {
     const cJSON *lego = cJSON_GetObjectItem(object, "lego");
     const cJSON *record = cJSON_GetArrayItem(cJSON_GetObjectItem(object, "ndef"), 0);
     const char *ssid = json_text(cJSON_GetObjectItem(record, "wifi"), "ssid");
     const char *address = json_text(cJSON_GetObjectItem(record, "bluetooth"), "address");
-    const char *type = json_text(object, "type");
 
     if (json_text(lego, "name") != NULL)
-        view_span(view, STYLE_GOOD, "%s", json_text(lego, "name"));
+        view_span(view, style, "  %s", json_text(lego, "name"));
     else if (json_text(lego, "kind") != NULL)
-        view_span(view, STYLE_WARNING, "LEGO tag, %s", json_text(lego, "kind"));
+        view_span(view, style == STYLE_GOOD ? STYLE_WARNING : style, "  LEGO tag, %s",
+                  json_text(lego, "kind"));
     else if (json_text(record, "text") != NULL)
-        view_span(view, STYLE_GOOD, "\"%s\"", json_text(record, "text"));
+        view_span(view, style, "  \"%s\"", json_text(record, "text"));
     else if (json_text(record, "uri") != NULL)
-        view_span(view, STYLE_GOOD, "%s", json_text(record, "uri"));
+        view_span(view, style, "  %s", json_text(record, "uri"));
     else if (ssid != NULL)
-        view_span(view, STYLE_GOOD, "Wi-Fi \"%s\"", ssid);
+        view_span(view, style, "  Wi-Fi \"%s\"", ssid);
     else if (address != NULL)
-        view_span(view, STYLE_GOOD, "Bluetooth %s", address);
-    else if (json_text(object, "error") != NULL)
-        view_span(view, STYLE_WARNING, "not read: %s", json_text(object, "error"));
+        view_span(view, style, "  Bluetooth %s", address);
     else
-        view_span(view, STYLE_PLAIN, "%s", type != NULL ? type : "of unknown type");
-    if (json_text(lego, "seen") != NULL)
-        view_span(view, STYLE_FAINT, ", from the library");
+        return false;
+    return true;
+}
+
+static void show_contents(const struct view *view, const cJSON *object)
+{
+    const char *type = json_text(object, "type");
+
+    if (show_toy_or_record(view, object, STYLE_GOOD)) {
+        if (json_text(cJSON_GetObjectItem(object, "lego"), "seen") != NULL)
+            view_span(view, STYLE_FAINT, ", from the library");
+    } else if (json_text(object, "error") != NULL) {
+        view_span(view, STYLE_WARNING, "  not read: %s", json_text(object, "error"));
+    } else {
+        view_span(view, STYLE_PLAIN, "  %s", type != NULL ? type : "of unknown type");
+    }
 }
 
 static void show_tag(const struct view *view, const struct gateway_event *event)
 {
     const bool came = event->kind == EVENT_TAG;
+    const enum style style = came ? STYLE_STRONG : STYLE_FAINT;
+    const char *label = json_text(event->object, "label");
     const char *pad = json_text(event->object, "pad");
 
-    view_span(view, came ? STYLE_STRONG : STYLE_FAINT, "%-4s  %s", came ? "tag" : "gone",
-              json_text(event->object, "uid"));
-    if (came) {
-        fputs("  ", view->out);
+    view_span(view, style, "%-4s  %s", came ? "tag" : "gone", json_text(event->object, "uid"));
+    if (label != NULL)
+        view_span(view, style, "  %s", label);
+    if (came)
         show_contents(view, event->object);
-    }
+    else
+        show_toy_or_record(view, event->object, STYLE_FAINT);
     if (pad != NULL)
         view_span(view, STYLE_FAINT, " (%s)", pad);
     if (came && event->at_start)

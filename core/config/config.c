@@ -87,6 +87,8 @@ static const struct ini_key reader_keys[] = {
     {"id", ini_store_number, INI_FIELD(struct config_reader, id), 0, UINT16_MAX},
     {"restart", ini_store_switch, INI_FIELD(struct config_reader, restart)},
     {"feedback", store_feedback, INI_FIELD(struct config_reader, feedback)},
+    {"on_tag", ini_store_text, INI_FIELD(struct config_reader, hooks.on_tag), .whole_line = true},
+    {"on_gone", ini_store_text, INI_FIELD(struct config_reader, hooks.on_gone), .whole_line = true},
     {0},
 };
 
@@ -99,6 +101,11 @@ static const struct ini_key gateway_keys[] = {
     {"debounce_ms", ini_store_number, INI_FIELD(struct config, debounce_ms), 0, DEBOUNCE_MS_MAX},
     {"socket", ini_store_path, INI_FIELD(struct config, socket)},
     {"allow_writes", ini_store_switch, INI_FIELD(struct config, allow_writes)},
+    {"on_tag", ini_store_text, INI_FIELD(struct config, hooks.on_tag), .whole_line = true},
+    {"on_gone", ini_store_text, INI_FIELD(struct config, hooks.on_gone), .whole_line = true},
+    {"hook_timeout_ms", ini_store_number, INI_FIELD(struct config, hook_timeout_ms), 1,
+     HOOK_TIMEOUT_MS_MAX},
+    {"hook_queue", ini_store_number, INI_FIELD(struct config, hook_queue), 1, HOOK_QUEUE_MAX},
     {0},
 };
 
@@ -228,7 +235,10 @@ static void find_file(char path[PATH_MAX])
 
 enum nfcgw_status config_load(struct config *config, const char *path, struct nfcgw_error *error)
 {
-    *config = (struct config){.debounce_ms = DEBOUNCE_MS_USUAL, .mqtt = mqtt_defaults};
+    *config = (struct config){.debounce_ms = DEBOUNCE_MS_USUAL,
+                              .hook_timeout_ms = HOOK_TIMEOUT_MS_USUAL,
+                              .hook_queue = HOOK_QUEUE_USUAL,
+                              .mqtt = mqtt_defaults};
     if (path != NULL)
         TRY(path_format(config->path, error, "%s", path));
     else

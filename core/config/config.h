@@ -14,8 +14,19 @@ enum {
     READER_NAME_MAX = 32,
     DEBOUNCE_MS_USUAL = 300,
     DEBOUNCE_MS_MAX = 60000,
+    HOOK_COMMAND_MAX = 199, /* no line of the file is longer */
+    HOOK_TIMEOUT_MS_USUAL = 10000,
+    HOOK_TIMEOUT_MS_MAX = 3600000,
+    HOOK_QUEUE_USUAL = 100,
+    HOOK_QUEUE_MAX = 10000,
     MQTT_ID_MAX = 48,
     MQTT_PREFIX_MAX = 100,
+};
+
+/* Shell commands. One that was not given is empty. */
+struct config_hooks {
+    char on_tag[HOOK_COMMAND_MAX + 1];
+    char on_gone[HOOK_COMMAND_MAX + 1];
 };
 
 /* One [reader NAME] section: the settings needed to open that reader. */
@@ -27,6 +38,7 @@ struct config_reader {
     uint32_t id;                 /* 0: any */
     bool restart;                /* restart the reader each time it is opened */
     struct feedback feedback;
+    struct config_hooks hooks;
 };
 
 enum mqtt_version {
@@ -59,6 +71,9 @@ struct config {
     uint32_t debounce_ms;
     char socket[PATH_MAX]; /* empty: the default */
     bool allow_writes;     /* over the socket */
+    struct config_hooks hooks;
+    uint32_t hook_timeout_ms;
+    uint32_t hook_queue;
     struct config_mqtt mqtt;
     size_t reader_count;
     struct config_reader *readers;

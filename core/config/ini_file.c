@@ -28,6 +28,7 @@ struct parser {
     const struct ini_section *sections;
     struct nfcgw_error *error;
     enum nfcgw_status status; /* the first error, which ends the parse */
+    const char *current;      /* the line that inih is parsing, up to its newline */
     const char *rest;         /* the text that inih has not read yet */
     bool seen_text;           /* a line that is not blank has been read */
     unsigned line;
@@ -175,13 +176,25 @@ static bool unquote(char out[INI_MAX_LINE], const char *value)
     return true;
 }
 
+/* Copies all that follows the = of a line. inih would drop a ; comment from it. */
+static void copy_raw_value(char out[INI_MAX_LINE], const char *line)
+{
+    const char *value = line + strcspn(line, "=:") + 1;
+
+    value += strspn(value, " \t");
+    snprintf(out, INI_MAX_LINE, "%.*s", (int)strcspn(value, "\r\n"), value);
+}
+
 static enum nfcgw_status store_value(const struct parser *parser, const struct ini_key *key,
                                      const char *value)
 {
     char plain[INI_MAX_LINE];
 
-    /* A path that exists exactly as written is meant that way, whatever characters it has. */
-    if (!key->literal && (key->store != ini_store_path || access(value, F_OK) != 0)) {
+    if (key->whole_line) {
+        copy_raw_value(plain, parser->current);
+        value = plain;
+    } else if (!key->literal && (key->store != ini_store_path || access(value, F_OK) != 0)) {
+        /* A path that exists exactly as written is meant that way, whatever characters it has. */
         if (!unquote(plain, value))
             return FAIL(parser->error, NFCGW_ERR_INPUT,
                         "the quotes must enclose the whole value of %s", key->name);
@@ -292,6 +305,7 @@ static char *next_line(char *out, int size, void *context)
     if (parser->status != NFCGW_OK || *line == '\0')
         return NULL;
     parser->line++;
+    parser->current = line;
     parser->rest = line + length + (line[length] == '\n');
     snprintf(out, (size_t)size, "%.*s", (int)length, line);
 

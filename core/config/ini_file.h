@@ -17,7 +17,8 @@ struct ini_key {
     size_t offset, size; /* of the field: see INI_FIELD */
     uint32_t min, max;   /* of a number */
     bool required;
-    bool literal; /* quotes and # are part of the value, as in a password */
+    bool literal;    /* quotes and # are part of the value, as in a password */
+    bool whole_line; /* so is a ; after a space, as in a shell command */
 };
 
 #define INI_FIELD(type, member)                                                                    \

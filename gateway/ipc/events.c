@@ -58,6 +58,25 @@ bool event_kind_by_name(const char *name, enum event_kind *kind)
     return false;
 }
 
+cJSON *event_gone_details(const cJSON *contents)
+{
+    static const char *const keys[] = {"lego", "label", "ndef"};
+    cJSON *object = cJSON_CreateObject();
+
+    for (size_t i = 0; i < COUNT_OF(keys); i++)
+        if (cJSON_HasObjectItem(contents, keys[i]))
+            json_add(&object, keys[i],
+                     cJSON_Duplicate(cJSON_GetObjectItem(contents, keys[i]), true));
+    return object;
+}
+
+const char *event_tag_name(const cJSON *event)
+{
+    const char *label = json_text(event, "label");
+
+    return label != NULL ? label : json_text(cJSON_GetObjectItem(event, "lego"), "name");
+}
+
 cJSON *event_object(const struct gateway_event *event, const struct nfcgw_tag *tag, cJSON *details)
 {
     cJSON *object = cJSON_CreateObject();
@@ -72,7 +91,7 @@ cJSON *event_object(const struct gateway_event *event, const struct nfcgw_tag *t
     if (event->kind == EVENT_TAG)
         json_add_bool(&object, "at_start", event->at_start);
 
-    if (details == NULL && event->kind != EVENT_TAG_GONE)
+    if (details == NULL)
         json_add_text(&object, "error", "out of memory");
 
     /* Move the members of `details`. Each cJSON member carries its key, so none is given here. */

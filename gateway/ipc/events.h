@@ -31,6 +31,11 @@ cJSON *event_contents(const struct nfcgw_image *image, const struct nfcgw_error 
 /* The details of a `reader-up` event. */
 cJSON *event_reader_details(const struct nfcgw_reader *reader);
 
+/* The details of a `tag-gone` event: what it repeats from `contents`, those of its `tag`. */
+cJSON *event_gone_details(const cJSON *contents);
+/* The label of the event's tag, else the name of its toy, else NULL. */
+const char *event_tag_name(const cJSON *event);
+
 /*
  * Builds a whole event: the common members, then those of `details`, which this frees. `tag` is
  * NULL for a reader event.

@@ -16,10 +16,14 @@ struct present_tag {
     nfcgw_time gone_at; /* when its debounce time ends, or STILL_PRESENT */
 };
 
+enum {
+    PRESENCE_MAX = 2 * NFCGW_TAGS_MAX,
+};
+
 /* The tags are in order of arrival. */
 struct presence {
     size_t count;
-    struct present_tag tags[2 * NFCGW_TAGS_MAX];
+    struct present_tag tags[PRESENCE_MAX];
 };
 
 /* Returns the entry with this UID and pad, or NULL. */

@@ -33,6 +33,29 @@ static void publish(struct supervised_reader *reader, enum event_kind kind,
     gateway_publish(reader->gateway, event, present != NULL ? &present->tag : NULL, details);
 }
 
+static void publish_tag(struct supervised_reader *reader, struct present_tag *present,
+                        cJSON *contents)
+{
+    cJSON **gone_details = &reader->gone_details[present - reader->config.announced.tags];
+
+    cJSON_Delete(*gone_details);
+    *gone_details = event_gone_details(contents);
+    present->announced = true;
+    publish(reader, EVENT_TAG, present, contents);
+}
+
+static void publish_gone(struct supervised_reader *reader, struct present_tag *present)
+{
+    struct presence *presence = &reader->config.announced;
+    const size_t index = (size_t)(present - presence->tags);
+
+    publish(reader, EVENT_TAG_GONE, present, reader->gone_details[index]);
+    presence_remove(presence, present);
+    for (size_t i = index; i < presence->count; i++)
+        reader->gone_details[i] = reader->gone_details[i + 1];
+    reader->gone_details[presence->count] = NULL;
+}
+
 /*
  * Reports the tags that the worker was still reading, by UID alone. Such a tag may be what crashed
  * the worker, so it is marked as announced, and the next worker does not read it again.
@@ -46,8 +69,7 @@ static void announce_unread(struct supervised_reader *reader)
         const struct nfcgw_image unread = {.tag = present->tag};
 
         if (!present->announced)
-            publish(reader, EVENT_TAG, present, event_contents(&unread, &reader->cause));
-        present->announced = true;
+            publish_tag(reader, present, event_contents(&unread, &reader->cause));
     }
 }
 
@@ -90,13 +112,10 @@ static void handle_tag_message(struct supervised_reader *reader, const struct me
         present = presence_add(presence, &message->tag, message->at_start);
     if (present == NULL)
         return;
-    if (message->kind == MESSAGE_TAG) {
-        present->announced = true;
-        publish(reader, EVENT_TAG, present, cJSON_Parse(text));
-    } else if (message->kind == MESSAGE_GONE) {
-        publish(reader, EVENT_TAG_GONE, present, NULL);
-        presence_remove(presence, present);
-    }
+    if (message->kind == MESSAGE_TAG)
+        publish_tag(reader, present, cJSON_Parse(text));
+    else if (message->kind == MESSAGE_GONE)
+        publish_gone(reader, present);
 }
 
 static bool set_watchdog(struct supervised_reader *reader, uint32_t seconds)
@@ -274,6 +293,8 @@ bool supervised_reader_init(struct supervised_reader *reader, struct gateway *ga
 void supervised_reader_free(struct supervised_reader *reader)
 {
     cJSON_Delete(reader->details);
+    for (size_t i = 0; i < COUNT_OF(reader->gone_details); i++)
+        cJSON_Delete(reader->gone_details[i]);
     if (reader->channel_event != NULL)
         event_free(reader->channel_event);
     if (reader->restart != NULL)

@@ -25,7 +25,8 @@ struct supervised_reader {
     nfcgw_time up_since;
     uint32_t back_off_ms;
 
-    cJSON *details; /* the device and model from the last reader-up event */
+    cJSON *details;                    /* the device and model from the last reader-up event */
+    cJSON *gone_details[PRESENCE_MAX]; /* for each of config.announced.tags; may be NULL */
     struct job_slot jobs[JOBS_MAX];
 };
 

@@ -44,8 +44,10 @@ static void report_gone(struct tag_events *events, struct present_tag *present)
 {
     static const struct nfcgw_error left = {NFCGW_ERR_TAG_LOST, "the tag left before it was read"};
 
-    if (!present->announced)
+    if (!present->announced) {
         announce_unread(events, present, &left);
+        tap_feedback_signal(&events->feedback, events->reader, present->tag.pad, false);
+    }
     send_tag_message(MESSAGE_GONE, present, NULL);
     presence_remove(&events->presence, present);
 }
@@ -74,6 +76,9 @@ static enum nfcgw_status read_and_announce(struct tag_events *events, struct pre
     const enum nfcgw_status status = read_for_event(events->reader, &present->tag, &image, error);
     if (image != NULL) {
         announce(present, image, status != NFCGW_OK ? error : NULL);
+        if (!is_reader_failure(status))
+            tap_feedback_signal(&events->feedback, events->reader, present->tag.pad,
+                                status == NFCGW_OK);
         /* Save after the event is sent, so that the event does not wait for the disk. */
         toy_library_remember(&events->reader->options, image);
         nfcgw_image_free(image);
@@ -84,9 +89,13 @@ static enum nfcgw_status read_and_announce(struct tag_events *events, struct pre
      * If the tag left during the read, report nothing yet: at the edge of the field it may return
      * within the debounce time, and is then read again.
      */
-    if (status != NFCGW_ERR_TAG_LOST || !field_has_departure(&events->reader->field, &present->tag))
-        announce_unread(events, present, error);
-    return is_reader_failure(status) ? status : NFCGW_OK;
+    if (status == NFCGW_ERR_TAG_LOST && field_has_departure(&events->reader->field, &present->tag))
+        return NFCGW_OK;
+    announce_unread(events, present, error);
+    if (is_reader_failure(status))
+        return status;
+    tap_feedback_signal(&events->feedback, events->reader, present->tag.pad, false);
+    return NFCGW_OK;
 }
 
 static enum nfcgw_status handle_arrival(struct tag_events *events, const struct nfcgw_tag *tag,
@@ -144,7 +153,8 @@ enum nfcgw_status tag_events_watch(struct tag_events *events, nfcgw_time until,
 
     if (next != NULL)
         until = MIN(next->gone_at, until);
-    TRY(reader_watch(events->reader, until, error));
+    tap_feedback_expire(&events->feedback, events->reader);
+    TRY(reader_watch(events->reader, MIN(until, tap_feedback_due(&events->feedback)), error));
     return tag_events_report(events, false, error);
 }
 
@@ -178,4 +188,5 @@ void tag_events_flush(struct tag_events *events)
     for (size_t i = 0; i < events->presence.count; i++)
         if (!events->presence.tags[i].announced)
             announce_unread(events, &events->presence.tags[i], &failed);
+    tap_feedback_finish(&events->feedback, events->reader);
 }

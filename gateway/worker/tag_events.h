@@ -4,12 +4,14 @@
 
 #include "core/reader/reader.h"
 #include "gateway/ipc/presence.h"
+#include "gateway/worker/tap_feedback.h"
 
 struct tag_events {
     struct nfcgw_reader *reader;
     nfcgw_time debounce;
     struct presence presence; /* starts with the tags that an earlier worker announced */
     nfcgw_time last_change;
+    struct tap_feedback feedback;
 };
 
 /* Waits up to `settle_ms` for the reader to find the tags already on it. Sends no event. */

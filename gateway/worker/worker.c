@@ -257,8 +257,9 @@ static enum nfcgw_status run_loop(struct worker *worker, bool first, struct nfcg
 
 static void run_worker(const struct worker_config *config)
 {
-    struct worker worker = {
-        .events = {.debounce = MILLISECONDS(config->debounce_ms), .presence = config->announced}};
+    struct worker worker = {.events = {.debounce = MILLISECONDS(config->debounce_ms),
+                                       .presence = config->announced,
+                                       .feedback.wanted = config->settings->feedback}};
     struct nfcgw_error error = {0};
     enum nfcgw_status status =
         config->host->open(config->host, config->settings, &worker.events.reader, &error);

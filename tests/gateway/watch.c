@@ -21,8 +21,15 @@ static pid_t only_worker(const struct events *events)
 
 static void finish(struct events *events, int signal)
 {
-    CHECK_DONE(run_stop(events->run, signal));
-    CHECK_TEXT(line_at(events->run->out, events->taken), "");
+    const struct run *run = run_stop(events->run, signal);
+
+    CHECK_EQ(run->exit_code, 0);
+    /* Standard error tells of an outage, and of nothing else. */
+    if (strstr(run->out, "reader-down") != NULL)
+        CHECK_HAS(run->err, " is down, and will be retried: ");
+    else
+        CHECK_TEXT(run->err, "");
+    CHECK_TEXT(line_at(run->out, events->taken), "");
 }
 
 /* Like NEXT_EVENT, but first skips any reader-down and reader-up. */
