@@ -174,6 +174,24 @@ Test(hooks, a_gone_row_has_the_name)
 }
 #endif
 
+#ifdef WITH_sl500
+Test(hooks, feedback_signals_the_last_tap_and_leaves_the_light_off)
+{
+    run_set_config("[reader hall]\ndriver = sl500\nfeedback = Beep, light\n");
+    const char *frames = RUN("watch", "--simulate", "--count=1", "-v")->err;
+
+    CHECK_HAS(frames, "> light [AABB0600000007010204]");
+    CHECK_HAS(frames, "> beep [AABB0600000006010403]");
+    CHECK_HAS(strstr(frames, "> beep"), "> light [AABB0600000007010006]");
+
+    frames = RUN("watch", "--simulate", "--count=1", "-v", "--feedback=none")->err;
+    CHECK(strstr(frames, "> beep") == NULL && strstr(frames, "> light") == NULL);
+    CHECK_FAILS(RUN("watch", "--simulate", "--feedback=bep"), 2, "takes beep, light");
+    run_set_config("[reader hall]\ndriver = sl500\nfeedback = beep,,buzz\n");
+    CHECK_FAILS(RUN("watch", "--simulate"), 2, ":3: feedback takes beep, light");
+}
+#endif
+
 ON_MAIN_READERS(hooks, feedback_loses_no_tap)
 {
     struct sim_tag tags[] = {tag_from("open-toy"), tag_from("ndef"), tag_from("locked-toy")};
