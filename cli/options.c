@@ -161,6 +161,16 @@ enum nfcgw_status option_chosen_pad(const struct cli *cli, enum nfcgw_pad *pad)
     return NFCGW_ERR_USAGE;
 }
 
+enum nfcgw_status option_chosen_feedback(const struct cli *cli, struct feedback *feedback)
+{
+    const char *text = option_value(cli, &option_feedback);
+
+    if (text != NULL && !feedback_parse(feedback, text))
+        return FAIL(cli->error, NFCGW_ERR_USAGE,
+                    "--feedback takes " FEEDBACK_CHOICES ", not \"%s\"", text);
+    return NFCGW_OK;
+}
+
 enum nfcgw_status option_excludes(const struct cli *cli, const struct cli_option *one,
                                   const struct cli_option *other)
 {
