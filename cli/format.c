@@ -8,6 +8,7 @@
 
 #include "base/bytes.h"
 #include "base/suggest.h"
+#include "cli/dump_file.h"
 #include "cli/options.h"
 #include "tag/formats/format.h"
 
@@ -165,7 +166,8 @@ enum nfcgw_status format_choose(struct cli *cli)
     if (cli->command->saves_report)
         path = NULL;
 
-    const char *extension = path != NULL ? strrchr(basename(path), '.') : NULL;
+    const bool is_file = path != NULL && !dump_file_in_folder(cli);
+    const char *extension = is_file ? strrchr(basename(path), '.') : NULL;
     if (name == NULL && extension == NULL)
         name = path == NULL && is_terminal(NULL) ? "text" : "json";
     if (name != NULL)

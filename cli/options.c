@@ -21,10 +21,11 @@ const struct cli_option option_format = {.name = "format",
                                          .help =
                                              "by default text on a terminal and JSON into a pipe"};
 const struct cli_option option_json = {.name = "json", .help = "the same as --format=json"};
-const struct cli_option option_output = {.name = "output",
-                                         .letter = 'o',
-                                         .value = "FILE",
-                                         .help = "save to FILE, in the format of its extension"};
+const struct cli_option option_output = {
+    .name = "output",
+    .letter = 'o',
+    .value = "FILE",
+    .help = "save to FILE, in the format of its extension, or each tag to a file in DIR/"};
 
 const struct cli_option option_reader = {.name = "reader",
                                          .letter = 'r',

@@ -3,13 +3,11 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
-#include "base/buffer.h"
-#include "base/file.h"
 #include "base/json.h"
 #include "cli/csv.h"
+#include "cli/dump_file.h"
 #include "cli/signals.h"
 #include "cli/view/tag.h"
 #include "tag/report.h"
@@ -87,52 +85,17 @@ enum nfcgw_status output_next_record(struct cli *cli, cJSON *object)
     return output_record(cli, object);
 }
 
-static enum nfcgw_status save_text(const struct cli *cli, const struct nfcgw_image *image)
+static enum nfcgw_status print_file(struct cli *cli, const struct nfcgw_image *image)
 {
-    struct buffer text;
-    const struct view view = {.out = buffer_open(&text)};
-
-    if (view.out == NULL)
-        return FAIL_MEMORY(cli->error);
-    view_dump(&view, image);
-
-    enum nfcgw_status status = NFCGW_OK;
-    const mode_t mode = image_holds_secret(image) ? S_IRUSR | S_IWUSR : DEFFILEMODE;
-    if (buffer_close(&text, view.out))
-        status = file_replace(cli->output_path, text.bytes, text.length, mode, cli->error);
-    else
-        status = FAIL_MEMORY(cli->error);
-    free(text.bytes);
-    return status;
-}
-
-static enum nfcgw_status print_file(struct cli *cli, const struct nfcgw_image *image,
-                                    struct nfcgw_loss *loss)
-{
+    struct nfcgw_loss loss;
     uint8_t *bytes = NULL;
     size_t length = 0;
 
-    TRY(nfcgw_image_encode(image, cli->file_format, &bytes, &length, loss, cli->error));
+    TRY(nfcgw_image_encode(image, cli->file_format, &bytes, &length, &loss, cli->error));
     fwrite(bytes, 1, length, output_begin(cli, false).out);
     free(bytes);
-    return output_end(cli);
-}
-
-static enum nfcgw_status output_file(struct cli *cli, const struct nfcgw_image *image)
-{
-    const char *path = cli->output_path;
-    const char *name = path != NULL ? path : "standard output";
-    struct nfcgw_loss loss;
-
-    if (path != NULL)
-        TRY(nfcgw_image_save(image, cli->file_format, path, &loss, cli->error));
-    else
-        TRY(print_file(cli, image, &loss));
-    if (loss.message[0] != '\0')
-        notices_warn(&cli->notices, "%s: %s", name, loss.message);
-    if (cli->file_format != NFCGW_FORMAT_NATIVE && image_has_wrong_check_bytes(image))
-        notices_warn(&cli->notices,
-                     "%s: `nfcgw decode --repair` corrects its wrong UID check bytes", name);
+    TRY(output_end(cli));
+    dump_file_warn(cli, image, "standard output", &loss);
     return NFCGW_OK;
 }
 
@@ -140,15 +103,19 @@ bool output_takes_one_dump(const struct cli *cli)
 {
     if (cli->format == OUTPUT_CSV)
         return false;
-    return cli->output_path != NULL || cli->format == OUTPUT_FILE;
+    if (cli->output_path != NULL)
+        return !dump_file_in_folder(cli);
+    return cli->format == OUTPUT_FILE;
 }
 
 enum nfcgw_status output_dump(struct cli *cli, const struct nfcgw_image *image, const char *source)
 {
-    if (cli->output_path != NULL && cli->format == OUTPUT_TEXT)
-        return save_text(cli, image);
-    if (output_takes_one_dump(cli))
-        return output_file(cli, image);
+    char path[PATH_MAX];
+
+    if (cli->output_path != NULL)
+        return dump_file_save(cli, image, path);
+    if (cli->format == OUTPUT_FILE)
+        return print_file(cli, image);
     if (cli->format == OUTPUT_JSON)
         return output_json(cli, report_dump(image));
 

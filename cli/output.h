@@ -22,7 +22,7 @@ enum nfcgw_status output_record(struct cli *cli, cJSON *object);
 enum nfcgw_status output_one_field(struct cli *cli, const char *key, const char *text);
 /* Like output_record, but the text format puts an empty line between records. */
 enum nfcgw_status output_next_record(struct cli *cli, cJSON *object);
-/* Whether the output is a file or a dump file format, either of which holds only one tag. */
+/* Whether the output is one file or a dump file format, either of which holds only one tag. */
 bool output_takes_one_dump(const struct cli *cli);
 /* Writes a dump to -o or standard output. The text format names the `source` file, unless NULL. */
 enum nfcgw_status output_dump(struct cli *cli, const struct nfcgw_image *image, const char *source);

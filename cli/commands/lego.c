@@ -1,23 +1,45 @@
 /* `nfcgw lego write` and `password`: the commands for LEGO toys. */
 #include "tag/lego/lego.h"
 #include "base/json.h"
-#include "cli/commands/apply_plan.h"
 #include "cli/commands/operands.h"
+#include "cli/each.h"
 #include "cli/options.h"
 #include "cli/output.h"
+
+static const struct cli_option option_list = {
+    .name = "list", .value = "FILE", .help = "write the toy of each line to the next tag"};
+
+static enum nfcgw_status write_list(struct cli *cli, const char *path)
+{
+    struct toy_list list;
+
+    if (cli->operand_count > 0)
+        return FAIL(cli->error, NFCGW_ERR_USAGE, "give a toy or --list, not both");
+
+    enum nfcgw_status status = toy_list_load(cli, path, &list);
+    if (status == NFCGW_OK)
+        status = each_write_list(cli, &list);
+    toy_list_free(&list);
+    return status;
+}
 
 static enum nfcgw_status run_write(struct cli *cli)
 {
     struct nfcgw_toy toy;
 
+    if (option_given(cli, &option_list))
+        return write_list(cli, option_value(cli, &option_list));
+    if (cli->operand_count == 0)
+        return FAIL(cli->error, NFCGW_ERR_USAGE,
+                    "too few arguments: the form is `nfcgw lego write TOY`, or `nfcgw lego write "
+                    "--list=FILE`");
     TRY(nfcgw_toy_find(&toy, operands_join(cli, 0).text, cli->error));
-    return apply_change(cli, NULL, &(struct change){.kind = CHANGE_TOY, .toy = &toy});
+    return each_write(cli, &(struct change){.kind = CHANGE_TOY, .toy = &toy});
 }
 
 const struct cli_command lego_write_command = {
     .name = "lego write",
     .operands = "TOY",
-    .operands_min = 1,
     .operands_max = ANY_NUMBER,
     .summary = "make a tag a character or a vehicle",
     .description =
@@ -25,8 +47,9 @@ const struct cli_command lego_write_command = {
         "216, which also gets the password that a toy pad expects. A vehicle keeps its upgrades "
         "when you write another of its rebuilds. A genuine character cannot be changed.",
     .examples = "nfcgw lego write Ghost Trap --reader=toypad\n"
+                "nfcgw lego write --list=toys.txt --feedback=light\n"
                 "nfcgw lego write 9 --reader=cvend --simulate=blank --dry-run\n",
-    .options = OPTIONS(WRITE_OPTIONS),
+    .options = OPTIONS(&option_list, EACH_OPTIONS, WRITE_OPTIONS),
     .run = run_write,
 };
 

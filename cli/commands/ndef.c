@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "cli/commands/apply_plan.h"
+#include "cli/each.h"
 #include "cli/options.h"
 
 static const struct cli_option option_text = {
@@ -114,7 +114,7 @@ static enum nfcgw_status write_records(struct cli *cli, struct record_list *list
 
     const struct change change = {
         .kind = CHANGE_NDEF, .records = list->items, .record_count = list->count};
-    return apply_change(cli, NULL, &change);
+    return each_write(cli, &change);
 }
 
 static enum nfcgw_status run_ndef_write(struct cli *cli)
@@ -140,13 +140,13 @@ const struct cli_command ndef_write_command = {
                 "nfcgw ndef write --wifi=Guests --wifi-key='open sesame' --reader=libnfc\n"
                 "nfcgw ndef write --text='Hello' --reader=cvend --simulate=blank\n",
     .options = OPTIONS(&option_text, &option_language, &option_uri, &option_app, &option_wifi,
-                       &option_wifi_key, WRITE_OPTIONS),
+                       &option_wifi_key, EACH_OPTIONS, WRITE_OPTIONS),
     .run = run_ndef_write,
 };
 
 static enum nfcgw_status run_ndef_erase(struct cli *cli)
 {
-    return apply_change(cli, NULL, &(struct change){.kind = CHANGE_NDEF});
+    return each_write(cli, &(struct change){.kind = CHANGE_NDEF});
 }
 
 const struct cli_command ndef_erase_command = {
@@ -156,6 +156,6 @@ const struct cli_command ndef_erase_command = {
                    "the old message.",
     .examples = "nfcgw ndef erase --reader=sl500\n"
                 "nfcgw ndef erase --reader=cvend --simulate=ndef\n",
-    .options = OPTIONS(WRITE_OPTIONS),
+    .options = OPTIONS(EACH_OPTIONS, WRITE_OPTIONS),
     .run = run_ndef_erase,
 };

@@ -1,6 +1,6 @@
 /* `nfcgw protect` and `nfcgw unprotect`: set and remove an NTAG password. */
 #include "base/hex.h"
-#include "cli/commands/apply_plan.h"
+#include "cli/each.h"
 #include "cli/options.h"
 #include "tag/chip.h"
 
@@ -27,7 +27,7 @@ static enum nfcgw_status run_protect(struct cli *cli)
                                   .page = first_page,
                                   .bytes = password,
                                   .reads = option_given(cli, &option_reads)};
-    return apply_change(cli, NULL, &change);
+    return each_write(cli, &change);
 }
 
 const struct cli_command protect_command = {
@@ -38,13 +38,14 @@ const struct cli_command protect_command = {
                    "backup contains it. To change a password, give the old one as --password.",
     .examples = "nfcgw protect --new-password=1A2B3C4D --reader=libnfc\n"
                 "nfcgw protect --new-password=1A2B3C4D --from=0x10 --reads --reader=libnfc\n",
-    .options = OPTIONS(&option_new_password, &option_from, &option_reads, WRITE_OPTIONS),
+    .options =
+        OPTIONS(&option_new_password, &option_from, &option_reads, EACH_OPTIONS, WRITE_OPTIONS),
     .run = run_protect,
 };
 
 static enum nfcgw_status run_unprotect(struct cli *cli)
 {
-    return apply_change(cli, NULL, &(struct change){.kind = CHANGE_UNPROTECT});
+    return each_write(cli, &(struct change){.kind = CHANGE_UNPROTECT});
 }
 
 const struct cli_command unprotect_command = {
@@ -52,6 +53,6 @@ const struct cli_command unprotect_command = {
     .summary = "take the password off a tag",
     .description = "The tag gets the factory password back, or its LEGO password if it is a toy.",
     .examples = "nfcgw unprotect --password=1A2B3C4D --reader=libnfc\n",
-    .options = OPTIONS(WRITE_OPTIONS),
+    .options = OPTIONS(EACH_OPTIONS, WRITE_OPTIONS),
     .run = run_unprotect,
 };

@@ -4,27 +4,31 @@
 
 #include "base/text.h"
 #include "cli/csv.h"
+#include "cli/dump_file.h"
+#include "cli/each.h"
 #include "cli/format.h"
 #include "cli/hints.h"
 #include "cli/options.h"
 #include "cli/output.h"
-#include "cli/target.h"
 #include "cli/view/tag.h"
 #include "tag/report.h"
 
-typedef enum nfcgw_status image_printer(struct cli *cli, const struct nfcgw_image *image,
-                                        const struct request *request);
-
-static enum nfcgw_status read_one(struct cli *cli, const struct request *request,
-                                  const struct nfcgw_tag *tag, image_printer *print)
+static enum nfcgw_status read_one(struct cli *cli, const struct each_job *job,
+                                  struct each_step *step)
 {
     struct nfcgw_image *image = NULL;
-    const enum nfcgw_status status = target_read(cli, request, tag, &image);
+    const enum nfcgw_status status = target_read(cli, job->request, step->tag, &image);
+
+    if (image == NULL)
+        return status;
+
     enum nfcgw_status printed = NFCGW_OK;
-
-    if (image != NULL)
-        printed = print(cli, image, request);
-
+    if (cli->output_path != NULL)
+        printed = dump_file_save(cli, image, step->file);
+    else
+        printed = job->print(cli, image, job->request);
+    step->name = tag_name_of(image);
+    step->partial = printed == NFCGW_OK && status != NFCGW_OK;
     if (printed == NFCGW_OK && status == NFCGW_ERR_PASSWORD)
         hints_append_name_toy(cli, nfcgw_image_uid(image));
     nfcgw_image_free(image);
@@ -32,21 +36,16 @@ static enum nfcgw_status read_one(struct cli *cli, const struct request *request
     return status;
 }
 
-/*
- * Reads and prints each chosen tag. Without `request->all`, exactly
- * one tag must be chosen.
- */
 static enum nfcgw_status read_and_print(struct cli *cli, const struct request *request,
                                         image_printer *print)
 {
-    struct nfcgw_tags tags;
+    const struct each_job job = {.handle = read_one,
+                                 .verb = "read",
+                                 .all = request->all,
+                                 .request = request,
+                                 .print = print};
 
-    if (!request->all)
-        return read_one(cli, request, NULL, print);
-    TRY(target_tags(cli, &tags));
-    for (size_t i = 0; i < tags.count; i++)
-        TRY(cli_report_and_continue(cli, read_one(cli, request, &tags.tag[i], print)));
-    return NFCGW_OK;
+    return each_run(cli, &job);
 }
 
 static enum nfcgw_status print_dump(struct cli *cli, const struct nfcgw_image *image,
@@ -58,9 +57,12 @@ static enum nfcgw_status print_dump(struct cli *cli, const struct nfcgw_image *i
 
 static enum nfcgw_status run_dump(struct cli *cli)
 {
-    /* A file holds one tag. */
     const struct request request = {.method = METHOD_DUMP, .all = !output_takes_one_dump(cli)};
 
+    if (!request.all && option_given(cli, &option_each))
+        return FAIL(cli->error, NFCGW_ERR_USAGE,
+                    "a dump file holds one tag, so --each needs a folder: -o DIR/");
+    TRY(dump_file_prepare(cli));
     return read_and_print(cli, &request, print_dump);
 }
 
@@ -71,8 +73,9 @@ const struct cli_command dump_command = {
                    "code is 5.",
     .examples = "nfcgw dump --reader=sl500:/dev/ttyUSB0\n"
                 "nfcgw dump --reader=cvend -o toy.json\n"
+                "nfcgw dump --each -o backups/ --feedback=beep,light\n"
                 "nfcgw dump --reader=cvend --simulate | jq -r .lego.name\n",
-    .options = OPTIONS(&option_output, &option_socket, MEMORY_OPTIONS),
+    .options = OPTIONS(&option_output, &option_socket, EACH_OPTIONS, MEMORY_OPTIONS),
     .more_help = format_describe,
     .run = run_dump,
 };
@@ -101,7 +104,7 @@ const struct cli_command info_command = {
                    "reads only the pages that it needs.",
     .examples = "nfcgw info --reader=sl500\n"
                 "nfcgw info --reader=cvend --simulate=ndef\n",
-    .options = OPTIONS(&option_socket, MEMORY_OPTIONS),
+    .options = OPTIONS(&option_socket, EACH_OPTIONS, MEMORY_OPTIONS),
     .csv_columns = csv_info_columns,
     .run = run_info,
 };
@@ -151,6 +154,6 @@ const struct cli_command read_command = {
     .description = "Numbers are decimal or 0x-hex. On a Classic card they are blocks.",
     .examples = "nfcgw read 4 --reader=sl500\n"
                 "nfcgw read 0x24-0x26 --reader=cvend --simulate\n",
-    .options = OPTIONS(&option_socket, MEMORY_OPTIONS),
+    .options = OPTIONS(&option_socket, EACH_OPTIONS, MEMORY_OPTIONS),
     .run = run_read,
 };

@@ -1,12 +1,16 @@
 /* `nfcgw uid`: prints the UID of each tag. */
 #include "cli/csv.h"
+#include "cli/each.h"
 #include "cli/options.h"
 #include "cli/output.h"
-#include "cli/target.h"
 #include "tag/report.h"
 
-static enum nfcgw_status print_uid(struct cli *cli, const struct nfcgw_tag *tag)
+static enum nfcgw_status print_uid(struct cli *cli, const struct each_job *job,
+                                   struct each_step *step)
 {
+    const struct nfcgw_tag *tag = step->tag;
+
+    (void)job;
     if (cli->format != OUTPUT_TEXT)
         return output_json(cli, report_uid(tag));
 
@@ -20,12 +24,7 @@ static enum nfcgw_status print_uid(struct cli *cli, const struct nfcgw_tag *tag)
 
 static enum nfcgw_status run(struct cli *cli)
 {
-    struct nfcgw_tags tags;
-
-    TRY(target_tags(cli, &tags));
-    for (size_t i = 0; i < tags.count; i++)
-        TRY(print_uid(cli, &tags.tag[i]));
-    return NFCGW_OK;
+    return each_run(cli, &(struct each_job){.handle = print_uid, .verb = "read", .all = true});
 }
 
 const struct cli_command uid_command = {
@@ -33,7 +32,7 @@ const struct cli_command uid_command = {
     .summary = "print the UID of each tag on the reader",
     .examples = "nfcgw uid --reader=sl500 --wait=60\n"
                 "nfcgw uid --reader=cvend --simulate --format=text\n",
-    .options = OPTIONS(&option_socket, TAG_OPTIONS),
+    .options = OPTIONS(&option_socket, EACH_OPTIONS, TAG_OPTIONS),
     .csv_columns = csv_uid_columns,
     .run = run,
 };

@@ -1,8 +1,8 @@
 /* `nfcgw write` and `restore`: write a page or a dump to a tag. */
 #include "base/hex.h"
 #include "base/text.h"
-#include "cli/commands/apply_plan.h"
 #include "cli/commands/operands.h"
+#include "cli/each.h"
 #include "cli/options.h"
 #include "tag/chip.h"
 
@@ -23,7 +23,7 @@ static enum nfcgw_status run_write(struct cli *cli)
 
     const struct change change = {
         .kind = CHANGE_PAGE, .page = page, .bytes = bytes, .length = length};
-    return apply_change(cli, NULL, &change);
+    return each_write(cli, &change);
 }
 
 const struct cli_command write_command = {
@@ -37,7 +37,7 @@ const struct cli_command write_command = {
                    "--irreversible.",
     .examples = "nfcgw write 8 DEADBEEF --reader=sl500 --dry-run\n"
                 "nfcgw write 0x08 de:ad:be:ef --reader=cvend --simulate=blank\n",
-    .options = OPTIONS(WRITE_OPTIONS),
+    .options = OPTIONS(EACH_OPTIONS, WRITE_OPTIONS),
     .run = run_write,
 };
 
@@ -46,7 +46,7 @@ static enum nfcgw_status run_restore(struct cli *cli)
     struct nfcgw_image source;
 
     TRY(operand_load_dump(cli, cli->operands[0], &source));
-    return apply_change(cli, NULL, &(struct change){.kind = CHANGE_RESTORE, .source = &source});
+    return each_write(cli, &(struct change){.kind = CHANGE_RESTORE, .source = &source});
 }
 
 const struct cli_command restore_command = {
@@ -60,6 +60,6 @@ const struct cli_command restore_command = {
                    "own LEGO password.",
     .examples = "nfcgw restore toy.json --reader=libnfc --dry-run\n"
                 "nfcgw restore batman.bin --reader=sl500\n",
-    .options = OPTIONS(WRITE_OPTIONS),
+    .options = OPTIONS(EACH_OPTIONS, WRITE_OPTIONS),
     .run = run_restore,
 };
