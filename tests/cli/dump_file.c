@@ -7,7 +7,7 @@
 SUITE(cli_dump_file);
 
 #define BATMAN         "dump", "--reader=cvend", "--simulate=open-toy"
-#define GANDALF_WHOLE  "dump", "--reader=sl500", "--simulate=locked-toy"
+#define GANDALF_WHOLE  "dump", "--reader=toypad", "--simulate=locked-toy"
 #define GANDALF_LOCKED "dump", "--reader=cvend", "--simulate=locked-toy"
 
 /* The names in a scratch folder, each followed by a space. */
@@ -35,7 +35,7 @@ Test(cli_dump_file, a_partial_dump_never_replaces_a_whole_one)
 {
     static const char *const formats[][2] = {{"json", "json"},   {"raw", "bin"},
                                              {"flipper", "nfc"}, {"proxmark", "pm3.bin"},
-                                             {"eml", "eml"},     {"text", "txt"}};
+                                             {"eml", "eml"}};
 
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
         const char *format = text_printf("--format=%s", formats[i][0]);

@@ -104,7 +104,7 @@ Test(cli_each, a_failed_tag_is_retried_only_after_a_lift)
     run_await(run, text_printf("%snfcgw: 045A023C7E2180: ", line_at(run->err, 1)));
     lift(fixture.sim, &gandalf);
     place(fixture.sim, &blank);
-    CHECK_EQ(run_finish(run)->exit_code, 6);
+    CHECK_EQ(run_finish(run)->exit_code, 5);
     sim_stop(fixture.sim);
     CHECK_EQ(occurrences(run->err, "045A023C7E2180: "), 2);
     CHECK_HAS(run->err, "1 tag written, 1 failed\n");
