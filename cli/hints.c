@@ -51,12 +51,13 @@ void hints_append_name_toy(const struct cli *cli, const struct nfcgw_uid *uid)
 
     if (!nfcgw_error_has_hint(cli->error, NFCGW_HINT_NAME_TOY))
         return;
-    error_append(cli->error, ". To name the toy yourself: nfcgw library add %s NAME",
+    error_append(cli->error, ". To name the toy yourself: `nfcgw library add %s NAME",
                  nfcgw_uid_format(uid).text);
     if (library == NULL && cli->config.library[0] != '\0' && option_given(cli, &option_config))
         library = cli->config.library;
     if (library != NULL)
         error_append(cli->error, " --library='%s'", library);
+    error_append(cli->error, "`");
 }
 
 void hints_append_restore(struct nfcgw_error *error, const char *backup)

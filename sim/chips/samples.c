@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "base/error.h"
+#include "base/suggest.h"
 #include "base/uid.h"
 #include "sim/chips/families.h"
 
@@ -176,7 +177,12 @@ enum nfcgw_status sim_tag_make(struct sim_tag *tag, const char *source, uint16_t
     const enum nfcgw_status status = load_file(tag, source, error);
     for (size_t i = 0; sim_samples[i].name != NULL; i++)
         error_append(error, "%s%s", i == 0 ? "; the samples are " : ", ", sim_samples[i].name);
-    if (!is_path && strchr(source, '.') == NULL)
+
+    struct suggestion nearest = {.typed = source};
+    for (size_t i = 0; sim_samples[i].name != NULL; i++)
+        suggestion_consider(&nearest, sim_samples[i].name);
+    suggestion_append(&nearest, error);
+    if (nearest.best == NULL && !is_path && strchr(source, '.') == NULL)
         error_append(error, "; %s", no_toy.message);
     return status;
 }

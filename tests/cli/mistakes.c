@@ -59,6 +59,7 @@ Test(cli_mistakes, names)
         {WORDS("lego", "write", "-x"), "see `nfcgw lego write --help`"},
         {WORDS("dump", SIMULATED, "--pad=lfet"), "did you mean left?"},
         {WORDS("dump", SIMULATED, "--format=jsno"), "did you mean json?"},
+        {WORDS("dump", "-rcvend", "--simulate=lokced-toy"), "did you mean locked-toy?"},
         {WORDS("light", "gren", SIMULATED), "did you mean green?"},
     };
 
@@ -120,7 +121,7 @@ Test(cli_mistakes, a_terminal_gets_whole_words_and_commands)
     out = LAUNCH(WORDS("info", "-r", "cvend", "--simulate=locked-toy"), .terminal = true)->out;
     out = strstr(out, "nfcgw: ");
     CHECK(out != NULL && strcspn(out, "\r\n") <= 80);
-    CHECK_HAS(out, "nfcgw library add ");
+    CHECK_HAS(out, "`nfcgw library add 045A023C7E2180 NAME`");
 }
 
 Test(cli_mistakes, help_starts_with_the_reader_and_names_the_real_formats)
