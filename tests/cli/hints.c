@@ -5,6 +5,7 @@
 
 #include "cli/notices.c"
 #include "cli/options.c"
+#include "cli/wrap.c"
 /* NOLINTEND(bugprone-suspicious-include) */
 #include "tests/support/sim_fixture.h"
 
