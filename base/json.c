@@ -130,3 +130,15 @@ const char *json_text(const cJSON *object, const char *key)
 {
     return cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(object, key));
 }
+
+bool json_has_text(const cJSON *object, const char *key, const char *wanted)
+{
+    const char *text = json_text(object, key);
+
+    return text != NULL && strcmp(text, wanted) == 0;
+}
+
+bool json_is_true(const cJSON *object, const char *key)
+{
+    return cJSON_IsTrue(cJSON_GetObjectItemCaseSensitive(object, key));
+}

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "cli/arguments.h"
+#include "cli/ask_secret.h"
 #include "cli/connect.h"
 #include "cli/csv.h"
 #include "cli/format.h"
@@ -26,6 +27,7 @@ static enum nfcgw_status run(struct cli *cli, int argc, char **argv)
     TRY(format_choose(cli));
     if (option_of_command(cli->command, option_config.name) != NULL && !cli->command->loads_config)
         TRY(config_load(&cli->config, option_value(cli, &option_config), cli->error));
+    TRY(ask_secrets(cli));
     return csv_finish(cli, cli->command->run(cli));
 }
 

@@ -4,6 +4,7 @@
 #include "cli/hints.h"
 #include "cli/options.h"
 #include "cli/output.h"
+#include "cli/undo.h"
 #include "cli/view/plan.h"
 
 enum nfcgw_status print_write_result(struct cli *cli, const cJSON *result)
@@ -23,6 +24,7 @@ enum nfcgw_status print_write_result(struct cli *cli, const cJSON *result)
 
     const struct view view = output_begin(cli, true);
     view_plan(&view, result, how);
+    undo_print(cli, &view, result);
     return output_end(cli);
 }
 

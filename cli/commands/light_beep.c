@@ -1,7 +1,10 @@
 /* `nfcgw light` and `beep`: the reader's light and buzzer. */
+#include "cli/view/light_beep.h"
+#include "base/json.h"
 #include "cli/options.h"
 #include "cli/output.h"
 #include "cli/target.h"
+#include "core/driver/hardware.h"
 #include "gateway/worker/request_execute.h"
 
 static const struct cli_option option_lit_pad = {
@@ -10,11 +13,28 @@ static const struct cli_option option_lit_pad = {
     .help = "light only this part of a toy pad: left, center or right",
 };
 
+static enum nfcgw_status print_result(struct cli *cli, const struct request *request)
+{
+    const struct nfcgw_driver *driver = cli->choice.driver;
+    cJSON *result = request_report_feedback(request);
+
+    if (request->method == METHOD_LIGHT && driver != NULL && driver->hardware != NULL &&
+        driver->hardware->light_shown != NULL)
+        json_add_text(&result, "shown", driver->hardware->light_shown(request->color));
+    if (cli->format != OUTPUT_TEXT || result == NULL)
+        return output_json(cli, result);
+
+    const struct view view = output_begin(cli, false);
+    view_light_beep(&view, result);
+    cJSON_Delete(result);
+    return output_end(cli);
+}
+
 static enum nfcgw_status send_and_print(struct cli *cli, const struct request *request)
 {
     TRY(target_open(cli));
     TRY(target_signal(cli, request, cli->error));
-    return output_record(cli, request_report_feedback(request));
+    return print_result(cli, request);
 }
 
 static enum nfcgw_status run_light(struct cli *cli)

@@ -25,13 +25,6 @@ static void append(struct words *words, const char *format, ...)
         memcpy(words->text + sizeof(words->text) - sizeof("..."), "...", sizeof("..."));
 }
 
-static bool has_text(const cJSON *object, const char *key, const char *wanted)
-{
-    const char *text = json_text(object, key);
-
-    return text != NULL && strcmp(text, wanted) == 0;
-}
-
 static void describe_toy(struct words *words, const cJSON *state)
 {
     const cJSON *toy = cJSON_GetObjectItem(state, "lego");
@@ -46,7 +39,7 @@ static void describe_toy(struct words *words, const cJSON *state)
         append(words, "%s %.0f", kind, id->valuedouble);
     else
         append(words, "%s LEGO tag", kind);
-    if (json_text(toy, "upgrades") != NULL && !has_text(toy, "upgrades", "0"))
+    if (json_text(toy, "upgrades") != NULL && !json_has_text(toy, "upgrades", "0"))
         append(words, " (with upgrades)");
 }
 
@@ -60,9 +53,9 @@ static void describe_record(struct words *words, const cJSON *record)
         append(words, "%s", json_text(record, "uri"));
     else if (ssid != NULL)
         append(words, "Wi-Fi \"%s\"", ssid);
-    else if (text != NULL && has_text(record, "type", "text"))
+    else if (text != NULL && json_has_text(record, "type", "text"))
         append(words, "text \"%s\"", text);
-    else if (text != NULL && has_text(record, "type", "external"))
+    else if (text != NULL && json_has_text(record, "type", "external"))
         append(words, "app %s", text);
     else if (cJSON_HasObjectItem(record, "bluetooth"))
         append(words, "Bluetooth pairing");
@@ -75,11 +68,11 @@ static void describe_message(struct words *words, const cJSON *state)
     const cJSON *records = cJSON_GetObjectItem(state, "ndef");
     const cJSON *record = NULL;
 
-    if (has_text(state, "ndef_status", "damaged")) {
+    if (json_has_text(state, "ndef_status", "damaged")) {
         append(words, "damaged message");
-    } else if (has_text(state, "ndef_status", "unread")) {
+    } else if (json_has_text(state, "ndef_status", "unread")) {
         append(words, "unread message");
-    } else if (has_text(state, "ndef_status", "empty")) {
+    } else if (json_has_text(state, "ndef_status", "empty")) {
         append(words, "empty");
     } else if (cJSON_GetArraySize(records) == 0) {
         append(words, "no message");
@@ -96,7 +89,7 @@ static void describe_protection(struct words *words, const cJSON *state)
 {
     const cJSON *protection = cJSON_GetObjectItem(state, "protection");
     const cJSON *from = cJSON_GetObjectItem(protection, "from");
-    const bool reads = cJSON_IsTrue(cJSON_GetObjectItem(protection, "reads"));
+    const bool reads = json_is_true(protection, "reads");
 
     if (protection == NULL)
         append(words, "unknown protection");
@@ -138,10 +131,10 @@ static bool show_aspect(const struct view *view, const cJSON *result, const stru
     aspect->describe(&new, cJSON_GetObjectItem(result, "after"));
 
     const bool same = strcmp(old.text, new.text) == 0;
-    if (same && !has_text(result, "kind", aspect->kind) &&
-        !has_text(result, "kind", aspect->other_kind))
+    if (same && !json_has_text(result, "kind", aspect->kind) &&
+        !json_has_text(result, "kind", aspect->other_kind))
         return false;
-    if (same && has_text(result, "kind", "protect"))
+    if (same && json_has_text(result, "kind", "protect"))
         append(&new, ", with the new password");
     show_line(view, old.text, new.text);
     return true;

@@ -6,11 +6,6 @@
 #include "base/json.h"
 #include "cli/view/change.h"
 
-static bool is_true(const cJSON *object, const char *key)
-{
-    return cJSON_IsTrue(cJSON_GetObjectItem(object, key));
-}
-
 static const char *text_or(const cJSON *object, const char *key, const char *fallback)
 {
     const char *text = json_text(object, key);
@@ -23,7 +18,7 @@ bool view_plan_all_checked(const cJSON *result)
     const cJSON *step = NULL;
 
     cJSON_ArrayForEach (step, cJSON_GetObjectItem(result, "steps"))
-        if (!is_true(step, "checked"))
+        if (!json_is_true(step, "checked"))
             return false;
     return true;
 }
@@ -36,14 +31,14 @@ static void show_step(const struct view *view, const cJSON *step, struct plan_vi
     const char *state = "";
     char label[VIEW_WIDTH];
 
-    if (!how.dry_run && !is_true(step, "checked"))
-        state = is_true(step, "done") ? " (not checked)" : " (not confirmed)";
+    if (!how.dry_run && !json_is_true(step, "checked"))
+        state = json_is_true(step, "done") ? " (not checked)" : " (not confirmed)";
     snprintf(label, sizeof(label), "%s0x%02X", block != NULL ? "" : "Page ",
              number != NULL ? (unsigned)number->valueint : 0);
     if (how.hex)
         view_field(view, label, "%s -> %s, %s%s", text_or(step, "old", "????????"),
                    text_or(step, "new", "(secret)"), what, state);
-    else if (is_true(step, "done") && !is_true(step, "checked"))
+    else if (json_is_true(step, "done") && !json_is_true(step, "checked"))
         view_field(view, label, "%s%s", what, state);
 }
 
@@ -53,14 +48,14 @@ static void show_outcome(const struct view *view, const cJSON *result, bool dry_
         view_span(view, STYLE_GOOD, "Nothing needs to change");
     else if (dry_run)
         view_span(view, STYLE_STRONG, "Dry run: nothing was written");
-    else if (!is_true(result, "applied"))
+    else if (!json_is_true(result, "applied"))
         view_span(view, STYLE_WARNING, "The write did not finish");
     else if (view_plan_all_checked(result))
         view_span(view, STYLE_GOOD, "Written and checked");
     else
         view_span(view, STYLE_WARNING, "Written, but not every page could be checked");
-    if (is_true(result, "simulated"))
-        view_span(view, STYLE_PLAIN, " (simulated: no real tag changed)");
+    if (json_is_true(result, "simulated"))
+        view_span(view, STYLE_PLAIN, " (simulated)");
     fputc('\n', view->out);
 }
 
@@ -94,7 +89,7 @@ void view_plan(const struct view *view, const cJSON *result, struct plan_view ho
         view_field(view, "Label", "%s", json_text(result, "label"));
     view_field(view, "Tag", "%s", text_or(result, "type", "of unknown type"));
     view_field(view, "UID", "%s", text_or(result, "uid", "unknown"));
-    how.hex |= strcmp(text_or(result, "kind", "page"), "page") == 0;
+    how.hex |= json_has_text(result, "kind", "page");
     cJSON_ArrayForEach (step, cJSON_GetObjectItem(result, "steps"))
         show_step(view, step, how);
     fputc('\n', view->out);

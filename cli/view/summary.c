@@ -8,21 +8,8 @@
 #include "tag/lego/lego.h"
 #include "tag/locks.h"
 #include "tag/ndef/ndef.h"
+#include "tag/plans/plan.h"
 #include "tag/signature.h"
-
-static const char *why_locked(enum nfcgw_auth auth)
-{
-    switch (auth) {
-    case NFCGW_AUTH_UNSUPPORTED:
-        return "this reader cannot send one. A toy pad or a libnfc reader can.";
-    case NFCGW_AUTH_REJECTED:
-        return "the tag refused the one that was sent.";
-    case NFCGW_AUTH_NO_PASSWORD:
-        return "none was sent.";
-    default:
-        return "those pages were not read.";
-    }
-}
 
 static void show_title(const struct view *view, enum style style, const char *title)
 {
@@ -61,8 +48,9 @@ static void show_toy(const struct view *view, const struct nfcgw_image *image,
         break;
     case NFCGW_TOY_LOCKED:
         show_title(view, STYLE_WARNING, "Locked LEGO toy");
-        view_paragraph(view, "Its name is on page 0x%02X, behind a password, and %s", LEGO_ID_PAGE,
-                       why_locked(image->auth));
+        /* The error message says why, and what to do. */
+        view_paragraph(view, "Its name is on page 0x%02X, which is protected and was not read",
+                       LEGO_ID_PAGE);
         break;
     case NFCGW_TOY_UNKNOWN:
         show_title(view, STYLE_WARNING, "Unknown LEGO toy");
@@ -176,10 +164,19 @@ static void show_record(const struct view *view, const struct ndef_record *recor
     }
 }
 
+static void show_empty(const struct view *view, const struct nfcgw_image *image)
+{
+    const size_t capacity = ndef_capacity(image);
+
+    if (capacity > 0)
+        view_field(view, "NDEF", "empty, with room for a message of %zu bytes", capacity);
+    else
+        view_field(view, "NDEF", "empty");
+}
+
 static void show_ndef(const struct view *view, const struct nfcgw_image *image)
 {
     static const char *const remarks[] = {
-        [NDEF_STATUS_EMPTY] = "the message is empty",
         [NDEF_STATUS_DAMAGED] = "the message is damaged",
         [NDEF_STATUS_UNREAD] = "not read",
     };
@@ -189,6 +186,8 @@ static void show_ndef(const struct view *view, const struct nfcgw_image *image)
 
     for (size_t offset = 0; status != NDEF_STATUS_EMPTY && ndef_next(&message, &offset, &record);)
         show_record(view, &record);
+    if (status == NDEF_STATUS_EMPTY)
+        show_empty(view, image);
     if (remarks[status] != NULL)
         view_field(view, "NDEF", "%s", remarks[status]);
 }
@@ -234,6 +233,8 @@ void view_summary(const struct view *view, const struct nfcgw_image *image)
     const char *type = nfcgw_image_type(image);
 
     show_toy(view, image, &toy);
+    if (image->label[0] != '\0')
+        view_field(view, "Label", "%s", image->label);
     view_field(view, "Tag", "%s%s", type != NULL ? type : "of unknown type",
                type != NULL && image->type_inferred ? " (inferred)" : "");
     if (image->chip != NULL && image->chip->more_sectors)

@@ -36,6 +36,8 @@ struct nfcgw_hardware {
      * detaches kernel drivers by itself.
      */
     const char *(*modules_to_unload)(const char *module);
+    /* The name of what the light shows for `color`. NULL in a reader that has every colour. */
+    const char *(*light_shown)(struct nfcgw_color color);
 };
 
 #endif

@@ -4,6 +4,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "core/library/toy_library.h"
 #include "core/read/classic.h"
 #include "core/read/type2_probe.h"
 #include "core/read/unlock.h"
@@ -168,11 +169,13 @@ enum nfcgw_status plan_make(struct nfcgw_reader *reader, const struct nfcgw_tag 
         status = plan_in_session(plan, &session, change);
     session_end(&session);
 
-    if (status == NFCGW_OK)
-        *result = plan;
-    else
+    if (status != NFCGW_OK) {
         nfcgw_plan_free(plan);
-    return status;
+        return status;
+    }
+    toy_library_recall(&reader->options, &plan->plan.before);
+    *result = plan;
+    return NFCGW_OK;
 }
 
 enum nfcgw_status nfcgw_plan_page(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,

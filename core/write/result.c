@@ -174,6 +174,7 @@ cJSON *plan_report(const struct nfcgw_plan *plan)
     json_add_bool(&result, "applied", plan->applied);
     json_add_text(&result, "backup", nfcgw_plan_backup(plan));
     json_add(&result, "steps", plan_report_steps(&plan->plan));
+    report_add_label(&result, image);
     json_add_text(&result, "kind", kind_names[plan->kind]);
     if (image->origin.simulated)
         json_add_bool(&result, "simulated", true);

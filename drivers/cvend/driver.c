@@ -210,6 +210,22 @@ static uint32_t leds_for(struct nfcgw_color color)
     return 2U * color.red > color.green ? LED_AMBER : LEDS_GREEN;
 }
 
+static const char *light_shown(struct nfcgw_color color)
+{
+    switch (leds_for(color)) {
+    case LEDS_LOGO:
+        return "logo";
+    case LED_RED:
+        return "red";
+    case LED_AMBER:
+        return "amber";
+    case LEDS_GREEN:
+        return "green";
+    default:
+        return "off";
+    }
+}
+
 static enum nfcgw_status cvend_light(struct nfcgw_device *device, const struct nfcgw_call *call,
                                      enum nfcgw_pad pad, struct nfcgw_color color)
 {
@@ -238,7 +254,7 @@ static const struct conflicting_service services[] = {
     {0},
 };
 
-static const struct nfcgw_hardware hardware = {.services = services};
+static const struct nfcgw_hardware hardware = {.services = services, .light_shown = light_shown};
 
 const struct nfcgw_driver cvend_driver = {
     .abi = NFCGW_DRIVER_ABI,

@@ -24,7 +24,8 @@ static const struct conflicting_service services[] = {
     {0},
 };
 
-static const struct nfcgw_hardware hardware = {.usb_models = usb_models, .services = services};
+static const struct nfcgw_hardware hardware = {
+    .usb_models = usb_models, .services = services, .light_shown = sl500_light_shown};
 
 static void find_ports(struct nfcgw_candidates *candidates)
 {

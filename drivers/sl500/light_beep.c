@@ -17,6 +17,18 @@ static uint8_t nearest_light(struct nfcgw_color color)
     return SL500_LIGHT_RED | SL500_LIGHT_GREEN;
 }
 
+const char *sl500_light_shown(struct nfcgw_color color)
+{
+    static const char *const names[] = {
+        [0] = "off",
+        [SL500_LIGHT_RED] = "red",
+        [SL500_LIGHT_GREEN] = "green",
+        [SL500_LIGHT_RED | SL500_LIGHT_GREEN] = "yellow",
+    };
+
+    return names[nearest_light(color)];
+}
+
 enum nfcgw_status sl500_light(struct nfcgw_device *device, const struct nfcgw_call *call,
                               enum nfcgw_pad pad, struct nfcgw_color color)
 {

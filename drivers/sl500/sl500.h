@@ -135,6 +135,7 @@ enum nfcgw_status sl500_authenticate(struct nfcgw_device *device, const struct n
 
 /* light_beep.c: operations of struct nfcgw_driver */
 
+const char *sl500_light_shown(struct nfcgw_color color);
 enum nfcgw_status sl500_light(struct nfcgw_device *device, const struct nfcgw_call *call,
                               enum nfcgw_pad pad, struct nfcgw_color color);
 enum nfcgw_status sl500_beep(struct nfcgw_device *device, const struct nfcgw_call *call,

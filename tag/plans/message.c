@@ -7,6 +7,7 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "tag/lego/lego.h"
+#include "tag/ndef/mad.h"
 #include "tag/ndef/ndef.h"
 #include "tag/plans/plan.h"
 
@@ -252,4 +253,33 @@ enum nfcgw_status plan_ndef(struct plan *plan, const uint8_t *message, size_t le
                     lego_is_toy_tag(image) ? " below its toy" : "");
     plan_ndef_in(plan, &area, start, message, length);
     return NFCGW_OK;
+}
+
+/* The bytes from the start of the message TLV to the end of the writable area. */
+static size_t tlv_room(const struct nfcgw_image *image)
+{
+    const uint8_t *cc = nfcgw_image_page(image, CC_PAGE);
+
+    if (image->tag.family == NFCGW_FAMILY_CLASSIC) {
+        const struct mad mad = mad_parse(image);
+
+        if (mad.state != MAD_OK)
+            return 0;
+        return mad.area.size - MIN(ndef_find_in(image, &mad.area).tlv_position, mad.area.size);
+    }
+    if (cc == NULL || cc[0] != CC_MAGIC || (cc[CC_WRITE_ACCESS_BYTE] & CC_WRITE_ACCESS) != 0)
+        return 0;
+
+    const size_t size = writable_area(image, cc[CC_SIZE_BYTE], false).size;
+    return size - MIN(tlv_position(image, cc[CC_SIZE_BYTE]), size);
+}
+
+size_t ndef_capacity(const struct nfcgw_image *image)
+{
+    const size_t room = tlv_room(image);
+
+    /* The TLV's type and length take 2 bytes, or 4 for a long message. */
+    if (room >= TLV_LONG_LENGTH + 4)
+        return room - 4;
+    return MIN(room - MIN(room, 2), TLV_LONG_LENGTH - 1);
 }

@@ -60,6 +60,8 @@ enum nfcgw_status plan_ndef(struct plan *plan, const uint8_t *message, size_t le
                             struct nfcgw_error *error);
 enum nfcgw_status plan_classic_ndef(struct plan *plan, const uint8_t *message, size_t length,
                                     struct nfcgw_error *error);
+/* The length of the longest message that plan_ndef takes; 0 when the tag is not formatted. */
+size_t ndef_capacity(const struct nfcgw_image *image);
 /* The writes for a message TLV at position `start` of any area. The TLV must fit there. */
 void plan_ndef_in(struct plan *plan, const struct ndef_area *area, size_t start,
                   const uint8_t *message, size_t length);

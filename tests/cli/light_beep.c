@@ -44,7 +44,18 @@ Test(cli_light_beep, the_serial_readers_have_a_light_and_a_buzzer)
         check_context("%s", readers[i]);
         CHECK_DONE(RUN("light", "green", readers[i], "--simulate"));
         CHECK_DONE(RUN("light", "#00FF00", readers[i], "--simulate"));
-        CHECK_DONE(RUN("beep", "--ms=10", readers[i], "--simulate"));
+        CHECK_TEXT(RUN("beep", "--ms=10", readers[i], "--simulate", "--format=text")->out,
+                   "Beeped for 10 ms\n");
     }
+}
+
+Test(cli_light_beep, a_reader_with_few_colours_names_the_one_shown)
+{
+    CHECK_TEXT(RUN("light", "blue", "--reader=sl500", "--simulate")->out,
+               "{\"color\":\"0000FF\",\"shown\":\"yellow\"}\n");
+    CHECK_HAS(RUN("light", "blue", "--reader=sl500", "--simulate", "--format=text")->out,
+              "The light is yellow, the nearest to #0000FF");
+    CHECK_TEXT(json_at(RUN("light", "orange", "--reader=cvend", "--simulate")->out, "shown"),
+               "amber");
 }
 #endif

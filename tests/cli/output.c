@@ -35,7 +35,7 @@ Test(cli_output, the_text_view)
     CHECK_HAS(open, "\n0x01       3C 7E 21 80  <~!.   locked  UID\n");
     CHECK_HAS(open, "\n0x2B       ?? ?? ?? ??         -       password (never readable)\n");
     CHECK_HAS(locked, "Locked LEGO toy\n");
-    CHECK_HAS(locked, "this reader cannot send");
+    CHECK_HAS(locked, "protected and was not read");
     CHECK_HAS(locked, "\n0x1C       30 31 31 35  0115   ?       LEGO's copy of the text\n");
     CHECK_HAS(locked, "\n0x1E-0x22  ?? ?? ?? ??         ?       not read\n");
 }

@@ -1,0 +1,13 @@
+/* Prints the command that undoes a write. */
+#ifndef CLI_UNDO_H
+#define CLI_UNDO_H
+
+#include "cli/cli.h"
+
+/*
+ * `result` is the JSON of nfcgw_plan_json. The command is the last line, is never wrapped, and
+ * holds no secret. Prints nothing if no real tag has changed.
+ */
+void undo_print(const struct cli *cli, const struct view *view, const cJSON *result);
+
+#endif
