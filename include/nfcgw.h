@@ -348,12 +348,102 @@ enum nfcgw_status nfcgw_toy_find(struct nfcgw_toy *toy, const char *text,
                                  struct nfcgw_error *error);
 
 /**
+ * Counts the characters and vehicles of the catalogue.
+ * @return The count. Each build of a vehicle counts as one.
+ */
+size_t nfcgw_catalogue_count(void);
+
+/**
+ * Gives one toy of the catalogue. Characters come first, then vehicles, each by rising id.
+ * @param index Its position, from 0.
+ * @return The toy, of kind NFCGW_TOY_NONE past the last. Its strings are static.
+ */
+struct nfcgw_toy nfcgw_catalogue_toy(size_t index);
+
+/**
  * Derives the password of a LEGO tag.
  * @param uid The tag's UID.
  * @param password Receives the password, in wire order.
  * @return False unless the UID has seven bytes.
  */
 bool nfcgw_lego_password(const struct nfcgw_uid *uid, uint8_t password[NFCGW_PASSWORD_SIZE]);
+
+/* The NDEF message of an image */
+
+struct nfcgw_ndef;
+
+enum nfcgw_ndef_status {
+    NFCGW_NDEF_OK = 0,
+    NFCGW_NDEF_EMPTY,
+    NFCGW_NDEF_NONE, /* the tag is not formatted for NDEF */
+    NFCGW_NDEF_DAMAGED,
+    NFCGW_NDEF_UNREAD, /* the image lacks pages of the message */
+};
+
+/* The texts that a record may have. They equal those in a dump's JSON. */
+enum nfcgw_ndef_field {
+    NFCGW_NDEF_TYPE = 0, /* always there: "text", "uri", or a format such as "mime" */
+    NFCGW_NDEF_NAME,     /* the type name, such as "text/vcard", unless it is a text or a URI */
+    NFCGW_NDEF_ID,
+    NFCGW_NDEF_TEXT, /* of a text or a MIME text; the package of an Android application */
+    NFCGW_NDEF_LANGUAGE,
+    NFCGW_NDEF_URI,   /* of a URI or a smart poster */
+    NFCGW_NDEF_TITLE, /* of a smart poster */
+    NFCGW_NDEF_WIFI_SSID,
+    NFCGW_NDEF_WIFI_SECURITY,
+    NFCGW_NDEF_WIFI_KEY,
+    NFCGW_NDEF_BLUETOOTH_ADDRESS,
+    NFCGW_NDEF_BLUETOOTH_NAME,
+};
+
+/**
+ * Decodes the NDEF message of an image. A tag without one gives a message without records.
+ * @param image The image, which may be freed before the message.
+ * @param ndef Receives the message, or NULL on failure. The caller frees it with nfcgw_ndef_free.
+ * @param error Describes a failure. May be NULL.
+ * @return NFCGW_OK or NFCGW_ERR_MEMORY.
+ */
+enum nfcgw_status nfcgw_image_ndef(const struct nfcgw_image *image, struct nfcgw_ndef **ndef,
+                                   struct nfcgw_error *error);
+
+/**
+ * Tells whether a message is whole, or why it has no records.
+ * @param ndef The message.
+ * @return Its status. A damaged message may still have the records before the damage.
+ */
+enum nfcgw_ndef_status nfcgw_ndef_check(const struct nfcgw_ndef *ndef);
+
+/**
+ * Counts the records of a message. The chunks of a record count as one.
+ * @param ndef The message.
+ * @return The count.
+ */
+size_t nfcgw_ndef_count(const struct nfcgw_ndef *ndef);
+
+/**
+ * Gives one text of a record. It is valid UTF-8, but may hold control characters.
+ * @param ndef The message.
+ * @param index The record, from 0.
+ * @param field Which text.
+ * @return A string that belongs to the message; NULL when there is no such record or text.
+ */
+const char *nfcgw_ndef_string(const struct nfcgw_ndef *ndef, size_t index,
+                              enum nfcgw_ndef_field field);
+
+/**
+ * Gives the payload of a record, undecoded.
+ * @param ndef The message.
+ * @param index The record, from 0.
+ * @param length Receives the length of the payload; 0 when there is no such record.
+ * @return Bytes that belong to the message; NULL when there is no such record.
+ */
+const uint8_t *nfcgw_ndef_payload(const struct nfcgw_ndef *ndef, size_t index, size_t *length);
+
+/**
+ * Frees a message, and with it all that its getters returned.
+ * @param ndef The message, or NULL.
+ */
+void nfcgw_ndef_free(struct nfcgw_ndef *ndef);
 
 /* Keys: six bytes for a Classic card, sixteen for an Ultralight C, four for a password to guess. */
 
@@ -574,6 +664,58 @@ enum nfcgw_status nfcgw_options_add_driver(struct nfcgw_options *options,
                                            const struct nfcgw_driver *driver,
                                            struct nfcgw_error *error);
 
+/* Finding readers */
+
+struct nfcgw_reader_list;
+
+/**
+ * Lists the readers that the built-in drivers find plugged in. It sends them nothing.
+ * @param list Receives the list, which may be empty, or NULL on failure. The caller frees it with
+ *     nfcgw_reader_list_free.
+ * @param error Describes a failure. May be NULL.
+ * @return NFCGW_OK or NFCGW_ERR_MEMORY.
+ */
+enum nfcgw_status nfcgw_reader_list_scan(struct nfcgw_reader_list **list,
+                                         struct nfcgw_error *error);
+
+/**
+ * Counts the readers in a list.
+ * @param list The list.
+ * @return The count.
+ */
+size_t nfcgw_reader_list_count(const struct nfcgw_reader_list *list);
+
+/**
+ * Gives the name that nfcgw_open takes for a reader.
+ * @param list The list.
+ * @param index The reader, from 0.
+ * @return DRIVER:DEVICE, which belongs to the list; NULL past the last reader.
+ */
+const char *nfcgw_reader_list_name(const struct nfcgw_reader_list *list, size_t index);
+
+/**
+ * Describes a reader for people.
+ * @param list The list.
+ * @param index The reader, from 0.
+ * @return A few words, which belong to the list; NULL past the last reader.
+ */
+const char *nfcgw_reader_list_description(const struct nfcgw_reader_list *list, size_t index);
+
+/**
+ * Tells whether a device is surely a reader. A serial port may lead to something else, so ask the
+ * user before opening one.
+ * @param list The list.
+ * @param index The reader, from 0.
+ * @return True if no other product has its USB ids; false also past the last reader.
+ */
+bool nfcgw_reader_list_identified(const struct nfcgw_reader_list *list, size_t index);
+
+/**
+ * Frees a list, and with it all that its getters returned.
+ * @param list The list, or NULL.
+ */
+void nfcgw_reader_list_free(struct nfcgw_reader_list *list);
+
 /* Readers */
 
 struct nfcgw_reader;
@@ -669,6 +811,55 @@ enum nfcgw_status nfcgw_beep(struct nfcgw_reader *reader, uint32_t milliseconds,
  */
 enum nfcgw_status nfcgw_color_parse(struct nfcgw_color *color, const char *text,
                                     struct nfcgw_error *error);
+
+/* Events: tags that arrive and leave */
+
+struct nfcgw_event;
+
+enum nfcgw_event_kind {
+    NFCGW_EVENT_ARRIVED = 1,
+    NFCGW_EVENT_LEFT,
+};
+
+enum {
+    NFCGW_WAIT_FOREVER = -1,
+};
+
+/**
+ * Sleeps until a tag that matches nfcgw_options_choose arrives or leaves. The tags that already lie
+ * on the reader arrive first. For each tag, arrivals and departures alternate, whatever is called
+ * in between. They are not debounced.
+ * @param reader An open reader.
+ * @param timeout_ms How long to wait. 0 looks once, and a negative value sets no limit.
+ * @param event Receives the event, or NULL on failure. It belongs to the reader, and lasts until
+ *     the next call of this function or nfcgw_close.
+ * @param error Describes a failure. May be NULL.
+ * @return NFCGW_OK; NFCGW_ERR_NO_TAG on timeout; NFCGW_ERR_CANCELLED once the flag of
+ *     nfcgw_options_set_cancel is raised; or the failure of the reader.
+ */
+enum nfcgw_status nfcgw_wait_event(struct nfcgw_reader *reader, int32_t timeout_ms,
+                                   const struct nfcgw_event **event, struct nfcgw_error *error);
+
+/**
+ * Tells what happened.
+ * @param event The event.
+ * @return Its kind. Ignore an event of a kind that you do not know.
+ */
+enum nfcgw_event_kind nfcgw_event_type(const struct nfcgw_event *event);
+
+/**
+ * Gives the tag of an event. After an arrival, pass it to nfcgw_info or to another call.
+ * @param event The event.
+ * @return The tag, which belongs to the event.
+ */
+const struct nfcgw_tag *nfcgw_event_tag(const struct nfcgw_event *event);
+
+/**
+ * Tells a resting tag from a tap.
+ * @param event The event.
+ * @return True for the arrival of a tag that lay on the reader at the first nfcgw_wait_event.
+ */
+bool nfcgw_event_at_start(const struct nfcgw_event *event);
 
 /* Reading */
 

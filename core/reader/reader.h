@@ -8,12 +8,28 @@
 
 struct auth_entry;
 
+struct nfcgw_event {
+    enum nfcgw_event_kind kind;
+    struct nfcgw_tag tag;
+    bool at_start;
+};
+
+/* The state of nfcgw_wait_event. */
+struct reader_events {
+    bool started;
+    nfcgw_time start_end;       /* a tag that is seen by then was there from the start */
+    struct nfcgw_tags resting;  /* those of the first call, until all are reported */
+    struct nfcgw_tags reported; /* their last event was an arrival */
+    struct nfcgw_event last;
+};
+
 struct nfcgw_reader {
     const struct nfcgw_driver *driver;
     struct nfcgw_driver upgraded; /* what `driver` points to if it was built for an older ABI */
     struct nfcgw_device *device;
     struct nfcgw_options options;
     struct nfcgw_field field;
+    struct reader_events events;
     char path[NFCGW_NAME_MAX];
     nfcgw_time opened_at;
     bool used; /* false while the tags that `open` found are still up to date */
@@ -24,6 +40,10 @@ struct nfcgw_reader {
 /* Lets the driver watch the field until something changes, or at most until `until`. */
 enum nfcgw_status reader_watch(struct nfcgw_reader *reader, nfcgw_time until,
                                struct nfcgw_error *error);
+/* Brings the list of present tags up to date. It may discard queued arrivals and departures. */
+enum nfcgw_status reader_refresh(struct nfcgw_reader *reader, struct nfcgw_error *error);
+/* Whether the tag has this UID and pad. An empty UID and NFCGW_PAD_NONE match any. */
+bool tag_is_chosen(const struct nfcgw_tag *tag, const struct nfcgw_uid *uid, enum nfcgw_pad pad);
 /* Gives `wanted`. If that is NULL, waits for exactly one tag that matches the options. */
 enum nfcgw_status reader_one_tag(struct nfcgw_reader *reader, const struct nfcgw_tag *wanted,
                                  struct nfcgw_tag *tag, struct nfcgw_error *error);

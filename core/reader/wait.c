@@ -22,8 +22,7 @@ enum nfcgw_status reader_watch(struct nfcgw_reader *reader, nfcgw_time until,
     return reader->driver->wait(reader->device, &call, MIN(until, slice_end));
 }
 
-/* Brings the list of present tags up to date, and discards the queued arrivals and departures. */
-static enum nfcgw_status refresh_field(struct nfcgw_reader *reader, struct nfcgw_error *error)
+enum nfcgw_status reader_refresh(struct nfcgw_reader *reader, struct nfcgw_error *error)
 {
     if (reader->device->polled) {
         reader->field.change_count = 0;
@@ -40,6 +39,12 @@ static enum nfcgw_status refresh_field(struct nfcgw_reader *reader, struct nfcgw
     return NFCGW_OK;
 }
 
+bool tag_is_chosen(const struct nfcgw_tag *tag, const struct nfcgw_uid *uid, enum nfcgw_pad pad)
+{
+    return (uid->length == 0 || nfcgw_uid_equal(uid, &tag->uid)) &&
+           (pad == NFCGW_PAD_NONE || pad == tag->pad);
+}
+
 bool reader_list_chosen(const struct nfcgw_reader *reader, const struct nfcgw_uid *uid,
                         enum nfcgw_pad pad, struct nfcgw_tags *tags)
 {
@@ -47,8 +52,7 @@ bool reader_list_chosen(const struct nfcgw_reader *reader, const struct nfcgw_ui
     for (size_t i = 0; i < reader->field.present.count; i++) {
         const struct nfcgw_tag *tag = &reader->field.present.tag[i];
 
-        if ((uid->length == 0 || nfcgw_uid_equal(uid, &tag->uid)) &&
-            (pad == NFCGW_PAD_NONE || pad == tag->pad))
+        if (tag_is_chosen(tag, uid, pad))
             tags->tag[tags->count++] = *tag;
     }
     return tags->count > 0;
@@ -89,7 +93,7 @@ enum nfcgw_status nfcgw_wait_tags(struct nfcgw_reader *reader, struct nfcgw_tags
     bool announced = false;
 
     tags->count = 0;
-    TRY(refresh_field(reader, error));
+    TRY(reader_refresh(reader, error));
     reader->used = true;
     while (!reader_list_chosen(reader, &reader->options.uid, reader->options.pad, tags)) {
         const nfcgw_time now = nfcgw_now();

@@ -337,6 +337,11 @@ const struct catalogue_entry *catalogue_at(size_t index)
     return index < COUNT_OF(entries) ? &entries[index] : NULL;
 }
 
+size_t nfcgw_catalogue_count(void)
+{
+    return COUNT_OF(entries);
+}
+
 const struct catalogue_entry *catalogue_find(enum nfcgw_toy_kind kind, uint32_t id)
 {
     for (size_t i = 0; i < COUNT_OF(entries); i++)

@@ -138,3 +138,12 @@ enum nfcgw_status nfcgw_toy_find(struct nfcgw_toy *toy, const char *text, struct
     *toy = lego_toy(found->kind, found->id);
     return NFCGW_OK;
 }
+
+struct nfcgw_toy nfcgw_catalogue_toy(size_t index)
+{
+    const struct catalogue_entry *entry = catalogue_at(index);
+
+    if (entry == NULL)
+        return (struct nfcgw_toy){.kind = NFCGW_TOY_NONE};
+    return lego_toy(entry->kind, entry->id);
+}
