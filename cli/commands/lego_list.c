@@ -24,8 +24,9 @@ bool lego_list_explain_no_match(struct cli *cli, const char *words, const char *
         if (toy_matches(entry, words))
             return false;
     nfcgw_fail(&notice, NFCGW_ERR_USAGE, "%s \"%s\"", message, words);
-    toy_append_suggestions(words, &notice);
-    notices_say(&cli->notices, "", notice.message);
+    /* A script may search for what does not exist, so only a likely typo is reported to it. */
+    if (toy_append_suggestions(words, &notice) || cli->format == OUTPUT_TEXT)
+        notices_say(&cli->notices, "", notice.message);
     return true;
 }
 

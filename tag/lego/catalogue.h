@@ -21,10 +21,7 @@ const struct catalogue_entry *catalogue_find(enum nfcgw_toy_kind kind, uint32_t 
 /* Whether `words` is the entry's id, or part of its name or world. Case, spaces and punctuation
  * make no difference. */
 bool toy_matches(const struct catalogue_entry *entry, const char *words);
-/* Whether `words` is part of `text`, by the same rule. */
-bool toy_text_contains(const char *text, const char *words);
-/* Appends "; did you mean ...?" with the worlds or toys that are spelt nearly like `text`, if any.
- */
-void toy_append_suggestions(const char *text, struct nfcgw_error *error);
+/* Appends "; did you mean ...?" with toys or a world spelt nearly like `text`. False if none is. */
+bool toy_append_suggestions(const char *text, struct nfcgw_error *error);
 
 #endif

@@ -33,7 +33,7 @@ static bool has_id(const struct catalogue_entry *entry, const char *text)
     return text_to_number(text, UINT32_MAX, &id) && id == entry->id;
 }
 
-bool toy_text_contains(const char *text, const char *words)
+static bool contains(const char *text, const char *words)
 {
     const struct plain part = plain_of(words);
 
@@ -42,8 +42,7 @@ bool toy_text_contains(const char *text, const char *words)
 
 bool toy_matches(const struct catalogue_entry *entry, const char *words)
 {
-    return has_id(entry, words) || toy_text_contains(entry->name, words) ||
-           toy_text_contains(entry->world, words);
+    return has_id(entry, words) || contains(entry->name, words) || contains(entry->world, words);
 }
 
 /* Whether `text` is one word of the name, allowing for a typo. */
@@ -83,20 +82,20 @@ static bool suggest_toys(const char *text, struct nfcgw_error *error)
     for (size_t i = 0; (entry = catalogue_at(i)) != NULL; i++)
         suggestion_consider(&nearest, entry->name);
 
-    const bool any = suggest(text, nearest.best, toy_text_contains, error) ||
+    const bool any = suggest(text, nearest.best, contains, error) ||
                      suggest(text, NULL, resembles_a_word, error);
     if (any)
         error_append(error, "?");
     return any;
 }
 
-void toy_append_suggestions(const char *text, struct nfcgw_error *error)
+bool toy_append_suggestions(const char *text, struct nfcgw_error *error)
 {
     struct suggestion world = {.typed = text};
     const struct catalogue_entry *entry = NULL;
 
     if (suggest_toys(text, error))
-        return;
+        return true;
     for (size_t i = 0; (entry = catalogue_at(i)) != NULL; i++) {
         suggestion_consider(&world, entry->world);
         if (world.best == NULL && resembles_a_word(entry->world, text))
@@ -104,6 +103,7 @@ void toy_append_suggestions(const char *text, struct nfcgw_error *error)
     }
     if (world.best != NULL)
         error_append(error, "; did you mean %s?", world.best);
+    return world.best != NULL;
 }
 
 static enum nfcgw_status fail_unknown(const char *text, struct nfcgw_error *error)

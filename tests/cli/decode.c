@@ -39,7 +39,8 @@ Test(decode, goes_on_after_a_bad_file)
     const struct path bad = scratch_file("bad.txt", "hello\n");
     const char *out = CHECK_FAILS(RUN("decode", toy.text, bad.text, toy.text), 2, bad.text)->out;
 
-    CHECK_TEXT(line_at(out, 1), text_of_file(toy.text));
+    CHECK_TEXT(json_at(line_at(out, 1), "pages"), json_at(text_of_file(toy.text), "pages"));
+    CHECK_TEXT(json_at(line_at(out, 1), "file"), toy.text);
     CHECK_HAS(RUN("decode", bad.text, toy.text, "--format=text")->out, "toy.json\n");
 }
 
