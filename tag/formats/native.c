@@ -107,7 +107,7 @@ static enum nfcgw_status read_memory(struct parse *parse, const cJSON *root)
         return json_fail_member(parse, key, "a list");
     if (classic)
         image->tag.family = NFCGW_FAMILY_CLASSIC;
-    else if (chip == NULL && array->child != NULL)
+    else if (chip == NULL && (array->child != NULL || json_member(root, "ndef_status") != NULL))
         image->tag.family = NFCGW_FAMILY_ULTRALIGHT;
 
     for (const cJSON *item = array->child; item != NULL; item = item->next, page++) {
