@@ -32,6 +32,11 @@ enum method {
     METHOD_RESTORE,
     METHOD_PROTECT,
     METHOD_UNPROTECT,
+    METHOD_LIBRARY_LIST,
+    METHOD_LIBRARY_ADD,
+    METHOD_LIBRARY_LABEL,
+    METHOD_LIBRARY_FORGET,
+    METHOD_LIBRARY_IMPORT,
     METHOD_COUNT,
 };
 
@@ -66,7 +71,7 @@ struct request_body {
 struct request {
     enum method method;
     char reader[READER_NAME_MAX + 1]; /* empty: the gateway's only reader */
-    struct nfcgw_uid uid;
+    struct nfcgw_uid uid;             /* "uid" or "after" */
     enum nfcgw_pad pad;
     uint32_t wait_ms;
     bool all, image, dry_run, irreversible;

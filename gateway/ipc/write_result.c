@@ -8,6 +8,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "tag/formats/format.h"
+#include "tag/lego/lego.h"
 #include "tag/report.h"
 
 #define NO_PLAN "the gateway's reply holds no plan of the write"
@@ -30,7 +31,15 @@ cJSON *report_dump_without_ndef(const struct nfcgw_image *image)
     return dump;
 }
 
-/* What "steps" leaves out. The bytes for a password page are never sent. */
+/* Anyone can derive a LEGO password, and a client needs it to tell that the tag gets one. */
+static bool holds_private_password(const struct nfcgw_image *before,
+                                   const struct planned_write *planned)
+{
+    return chip_page_is_secret(before->chip, planned->page) &&
+           !lego_is_derived_password(&before->tag.uid, planned->bytes);
+}
+
+/* What "steps" leaves out. */
 static cJSON *report_details(const struct nfcgw_plan *plan)
 {
     const struct nfcgw_image *before = &plan->plan.before;
@@ -41,7 +50,7 @@ static cJSON *report_details(const struct nfcgw_plan *plan)
         const struct planned_write *planned = &plan->plan.writes[i];
         cJSON *write = cJSON_CreateObject();
 
-        if (planned->secret && !chip_page_is_secret(before->chip, planned->page))
+        if (planned->secret && !holds_private_password(before, planned))
             json_add_hex(&write, "new", planned->bytes, image_page_size(before));
         if (planned->raw)
             json_add_bool(&write, "raw", true);
@@ -59,10 +68,8 @@ static cJSON *report_details(const struct nfcgw_plan *plan)
 
 cJSON *write_result(const struct nfcgw_plan *plan, bool image)
 {
-    char *text = nfcgw_plan_json(plan);
-    cJSON *result = cJSON_Parse(text);
+    cJSON *result = plan_report(plan);
 
-    free(text);
     if (image) {
         cJSON *dump = report_dump_without_ndef(&plan->plan.before);
 
@@ -71,11 +78,6 @@ cJSON *write_result(const struct nfcgw_plan *plan, bool image)
         json_add(&result, "details", report_details(plan));
     }
     return result;
-}
-
-static bool is_true(const cJSON *object, const char *key)
-{
-    return cJSON_IsTrue(cJSON_GetObjectItem(object, key));
 }
 
 static bool parse_step(struct parsed_plan *parsed, const cJSON *step, const cJSON *details)
@@ -95,11 +97,11 @@ static bool parse_step(struct parsed_plan *parsed, const cJSON *step, const cJSO
     struct planned_write *planned =
         plan_add(plan, (unsigned)page, bytes, parsed->what[plan->count]);
     planned->secret = secret;
-    planned->raw = is_true(details, "raw");
-    planned->unchecked = is_true(step, "done") && !is_true(step, "checked");
-    if (is_true(step, "done"))
+    planned->raw = json_is_true(details, "raw");
+    planned->unchecked = json_is_true(step, "done") && !json_is_true(step, "checked");
+    if (json_is_true(step, "done"))
         planned->state = WRITE_DONE;
-    else if (is_true(details, "unconfirmed"))
+    else if (json_is_true(details, "unconfirmed"))
         planned->state = WRITE_UNCONFIRMED;
     return true;
 }
@@ -124,11 +126,11 @@ static enum nfcgw_status parse_plan(struct parsed_plan *parsed, const cJSON *res
         if (!parse_step(parsed, cJSON_GetArrayItem(steps, i), cJSON_GetArrayItem(step_details, i)))
             return FAIL(error, NFCGW_ERR_GARBLED, NO_PLAN);
 
-    plan->applied = is_true(result, "applied");
-    plan->begun = is_true(details, "begun");
-    plan->has_wifi = is_true(details, "wifi");
-    plan->plan.opened_by_lego_password = is_true(details, "lego_password");
-    plan->plan.opened_by_other_password = is_true(details, "other_password");
+    plan->applied = json_is_true(result, "applied");
+    plan->begun = json_is_true(details, "begun");
+    plan->has_wifi = json_is_true(details, "wifi");
+    plan->plan.opened_by_lego_password = json_is_true(details, "lego_password");
+    plan->plan.opened_by_other_password = json_is_true(details, "other_password");
     if (json_text(result, "backup") != NULL)
         text_copy(plan->backup, sizeof(plan->backup), json_text(result, "backup"));
     return NFCGW_OK;

@@ -7,7 +7,7 @@
 /* A native dump without the decoded message, which can be several times as long as the memory. */
 cJSON *report_dump_without_ndef(const struct nfcgw_image *image);
 
-/* What nfcgw_plan_json gives. `image` adds what write_result_parse needs. NULL: out of memory. */
+/* What plan_report gives. `image` adds what write_result_parse needs. NULL: out of memory. */
 cJSON *write_result(const struct nfcgw_plan *plan, bool image);
 /*
  * Rebuilds the plan of a request that had "image":true, to be printed but not applied. Free it with

@@ -106,7 +106,8 @@ enum nfcgw_status change_parse_dump(struct request_body *body, const cJSON *valu
     const enum nfcgw_status status =
         formats_parse(&body->dump, (const uint8_t *)text, strlen(text), &body->warning, error);
     if (status == NFCGW_ERR_INPUT)
-        error_prepend(error, "\"dump\" must hold a dump itself, not its path: ");
+        error_prepend(
+            error, "\"dump\"%s: ", cJSON_IsString(value) ? " (a file's text, never its path)" : "");
     free(text);
     return status;
 }

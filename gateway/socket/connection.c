@@ -134,11 +134,12 @@ static void finish(struct job *job, const struct nfcgw_error *error, const char 
 }
 
 /* If this succeeds, `finish` ends the call, and may already have done so. */
-static enum nfcgw_status start(struct call *call, const struct request *request,
+static enum nfcgw_status start(struct call *call, const struct rpc_call *parsed,
                                struct nfcgw_error *error)
 {
     struct connection *connection = call->batch->connection;
-    const struct server *server = connection->server;
+    struct server *server = connection->server;
+    const struct request *request = &parsed->request;
     const struct method_row *method = &method_table[request->method];
     const struct task task = {.request = *request,
                               .execute = method->execute,
@@ -158,6 +159,8 @@ static enum nfcgw_status start(struct call *call, const struct request *request,
     if (connection->call_count > CONNECTION_JOBS_MAX)
         return FAIL(error, NFCGW_ERR_BUSY, "this connection has %d requests open already",
                     CONNECTION_JOBS_MAX);
+    if (method->needs == NEEDS_LIBRARY)
+        return library_queue_add(&server->library, &call->job, parsed, error);
     return job_start(&call->job, server->gateway, &task, error);
 }
 
@@ -183,7 +186,7 @@ static void handle_call(struct reply_batch *batch, struct json_span text)
     batch->connection->call_count++;
     batch->references++;
 
-    if (code == RPC_OK && start(call, &parsed.request, &error) != NFCGW_OK)
+    if (code == RPC_OK && start(call, &parsed, &error) != NFCGW_OK)
         code = rpc_code_of(error.status);
     if (code != RPC_OK) {
         add_reply(call, rpc_error(call->id, code, &error));
@@ -221,7 +224,10 @@ void connection_cancel_calls(struct connection *connection)
     for (struct call *call = LIST_FIRST(&connection->calls), *next = NULL; call != NULL;
          call = next) {
         next = LIST_NEXT(call, link);
-        job_cancel(&call->job);
+        if (call->job.reader != NULL)
+            job_cancel(&call->job);
+        else
+            library_queue_cancel(&connection->server->library, &call->job);
         finish(&call->job,
                &(struct nfcgw_error){NFCGW_ERR_ABSENT, "the gateway is closing this connection"},
                NULL);

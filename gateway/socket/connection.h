@@ -5,6 +5,7 @@
 #include <sys/queue.h>
 
 #include "gateway/socket/address.h"
+#include "gateway/socket/library_queue.h"
 #include "gateway/socket/rpc.h"
 #include "gateway/supervisor/gateway.h"
 
@@ -32,7 +33,7 @@ struct server {
     struct gateway_sink sink;
     struct gateway *gateway;
     bool allow_writes;
-    const char *library; /* the folder of the tag library; NULL for none */
+    struct library_queue library;
     struct listener listener;
     struct event *accepting, *pause;
     bool out_of_fds; /* accept failed, and the warning has been logged */

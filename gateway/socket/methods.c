@@ -19,7 +19,8 @@ static cJSON *answer_readers(struct connection *connection)
 {
     const struct server *server = connection->server;
 
-    return jobs_report_readers(server->gateway, server->library, server->allow_writes);
+    return jobs_report_readers(server->gateway, library_queue_folder(&server->library),
+                               server->allow_writes);
 }
 
 static cJSON *answer_subscribe(struct connection *connection)
@@ -107,6 +108,35 @@ const struct method_row method_table[METHOD_COUNT] = {
                           .needs = NEEDS_TAG,
                           .allowed = WRITE_PARAMS,
                           .execute = execute_write},
+    [METHOD_LIBRARY_LIST] = {.name = "library_list",
+                             .needs = NEEDS_LIBRARY,
+                             .read_only = true,
+                             .allowed = PARAM_BIT(WORD) | PARAM_BIT(MISSING) | PARAM_BIT(AFTER),
+                             .library = library_list},
+    [METHOD_LIBRARY_ADD] = {.name = "library_add",
+                            .needs = NEEDS_LIBRARY,
+                            .read_only = true,
+                            .allowed = PARAM_BIT(UID) | PARAM_BIT(TOY),
+                            .required = PARAM_BIT(UID) | PARAM_BIT(TOY),
+                            .library = library_add},
+    [METHOD_LIBRARY_LABEL] = {.name = "library_label",
+                              .needs = NEEDS_LIBRARY,
+                              .read_only = true,
+                              .allowed = PARAM_BIT(UID) | PARAM_BIT(LABEL),
+                              .required = PARAM_BIT(UID) | PARAM_BIT(LABEL),
+                              .library = library_label},
+    [METHOD_LIBRARY_FORGET] = {.name = "library_forget",
+                               .needs = NEEDS_LIBRARY,
+                               .read_only = true,
+                               .allowed = PARAM_BIT(UID),
+                               .required = PARAM_BIT(UID),
+                               .library = library_forget},
+    [METHOD_LIBRARY_IMPORT] = {.name = "library_import",
+                               .needs = NEEDS_LIBRARY,
+                               .read_only = true,
+                               .allowed = PARAM_BIT(DUMP),
+                               .required = PARAM_BIT(DUMP),
+                               .library = library_import},
 };
 
 enum nfcgw_status method_by_name(const char *name, enum method *method, struct nfcgw_error *error)

@@ -2,6 +2,7 @@
 #ifndef GATEWAY_SOCKET_METHODS_H
 #define GATEWAY_SOCKET_METHODS_H
 
+#include "core/library/methods.h"
 #include "gateway/ipc/request.h"
 
 enum param {
@@ -30,6 +31,10 @@ enum param {
     PARAM_NEW_PASSWORD,
     PARAM_FROM,
     PARAM_READS,
+    PARAM_WORD,
+    PARAM_MISSING,
+    PARAM_AFTER,
+    PARAM_LABEL,
     PARAM_COUNT,
 };
 
@@ -41,6 +46,7 @@ enum method_needs {
     NEEDS_NOTHING, /* the supervisor answers at once, through `answer` */
     NEEDS_READER,  /* a worker calls `execute` */
     NEEDS_TAG,     /* a worker waits for a tag, and then calls `execute` */
+    NEEDS_LIBRARY, /* a child of the supervisor calls `library` */
 };
 
 struct method_row {
@@ -50,6 +56,7 @@ struct method_row {
     bool read_only;
     unsigned allowed, required; /* its parameters, as sets of PARAM_BIT */
     method_fn *execute;
+    library_method_fn *library;
     cJSON *(*answer)(struct connection *connection); /* returns NULL when out of memory */
 };
 

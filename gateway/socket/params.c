@@ -129,6 +129,10 @@ static const struct {
     [PARAM_NEW_PASSWORD] = {"new_password", "eight hex digits"},
     [PARAM_FROM] = {"from", EXPECT_PAGE},
     [PARAM_READS] = {"reads", EXPECT_BOOL},
+    [PARAM_WORD] = {"word", "a string"},
+    [PARAM_MISSING] = {"missing", EXPECT_BOOL},
+    [PARAM_AFTER] = {"after", "a UID: the \"next\" of the previous result"},
+    [PARAM_LABEL] = {"label", "a string; an empty one removes the label"},
 };
 
 static bool parse_value(struct request *request, enum param param, const cJSON *value)
@@ -139,6 +143,7 @@ static bool parse_value(struct request *request, enum param param, const cJSON *
     case PARAM_READER:
         return text[0] != '\0' && text_copy(request->reader, sizeof(request->reader), text);
     case PARAM_UID:
+    case PARAM_AFTER:
         return nfcgw_uid_parse(&request->uid, text, NULL) == NFCGW_OK;
     case PARAM_PAD:
         return pad_by_name(text, &request->pad);
@@ -174,6 +179,12 @@ static bool parse_value(struct request *request, enum param param, const cJSON *
         return hex_decode_exact(text, request->new_password, sizeof(request->new_password));
     case PARAM_READS:
         return parse_bool(value, &request->reads);
+    /* The tag library's functions read these from the JSON. */
+    case PARAM_WORD:
+    case PARAM_LABEL:
+        return cJSON_IsString(value);
+    case PARAM_MISSING:
+        return cJSON_IsBool(value);
     default:
         return false;
     }

@@ -144,6 +144,7 @@ static enum rpc_code parse_call(struct rpc_call *call, struct json_span text, bo
     if (members[MEMBER_PARAMS].start != NULL && !is_one_of(members[MEMBER_PARAMS], "{["))
         return REFUSE(error, RPC_INVALID_REQUEST, "\"params\" must be an object");
 
+    call->params = members[MEMBER_PARAMS];
     call->notification = call->id.start == NULL;
     if (method_by_name(short_string_of(members[MEMBER_METHOD], oom).text, &method, error) !=
         NFCGW_OK)

@@ -28,7 +28,8 @@ struct rpc_message {
 };
 
 struct rpc_call {
-    struct json_span id; /* empty when the id is missing or invalid */
+    struct json_span id;     /* empty when the id is missing or invalid */
+    struct json_span params; /* empty when there are none */
     bool notification;
     struct request request; /* may point to `body` */
     struct request_body body;

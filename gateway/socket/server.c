@@ -215,11 +215,10 @@ enum nfcgw_status server_new(struct server **server, struct gateway *gateway, co
     *server = created;
     if (created == NULL)
         return FAIL_MEMORY(error);
-    *created = (struct server){.sink.deliver = deliver,
-                               .gateway = gateway,
-                               .allow_writes = allow_writes,
-                               .library = library};
+    *created =
+        (struct server){.sink.deliver = deliver, .gateway = gateway, .allow_writes = allow_writes};
     TRY(listener_open(&created->listener, path, error));
+    TRY(library_queue_init(&created->library, base, library, error));
     if ((event_base_get_features(base) & EV_FEATURE_ET) == 0)
         return FAIL(error, NFCGW_ERR_FAILED, "the socket needs epoll; unset EVENT_NOEPOLL");
 
@@ -237,6 +236,7 @@ void server_free(struct server *server)
 {
     if (server == NULL)
         return;
+    library_queue_close(&server->library);
     for (struct connection *connection = LIST_FIRST(&server->connections), *next = NULL;
          connection != NULL; connection = next) {
         next = LIST_NEXT(connection, link);

@@ -5,7 +5,33 @@
 #include "base/json.h"
 #include "gateway/socket/rpc.h"
 #include "gateway/worker/request_execute.h"
+#include "tag/ndef/record.h"
 #include "tests/fuzz/fuzz.h"
+
+static void check_body(const struct request *request)
+{
+    const struct request_body *body = request->body;
+    struct nfcgw_record records[REQUEST_RECORDS_MAX];
+    struct ndef_bytes message;
+
+    REQUIRE(body == NULL || body->uid_count <= REQUEST_UIDS_MAX, "too many UIDs");
+    if (request->method == METHOD_RESTORE || request->method == METHOD_LIBRARY_IMPORT) {
+        REQUIRE(body != NULL, "the dump is missing");
+        char *dump = nfcgw_image_json(&body->dump);
+
+        require_json(dump);
+        free(dump);
+    }
+    if (request->method == METHOD_WRITE_NDEF) {
+        REQUIRE(body != NULL && body->records.count > 0 &&
+                    body->records.count <= REQUEST_RECORDS_MAX &&
+                    body->records.used <= REQUEST_STRINGS_MAX,
+                "the records are missing or out of range");
+        request_records_unpack(&body->records, records);
+        REQUIRE(ndef_encode(&message, records, body->records.count, NULL) == NFCGW_OK,
+                "records passed that cannot be written");
+    }
+}
 
 static void check_request(const struct request *request)
 {
@@ -13,6 +39,8 @@ static void check_request(const struct request *request)
 
     require_json(feedback);
     free(feedback);
+    check_body(request);
+    REQUIRE(request->method != METHOD_WRITE_TOY || request->toy.kind != NFCGW_TOY_NONE, "no toy");
     REQUIRE(request->key_count <= REQUEST_KEYS_MAX && request->first < PAGES_MAX &&
                 request->last < PAGES_MAX,
             "a parameter is out of range");

@@ -104,6 +104,26 @@ Test(rpc, params_are_strict)
         {"write", "{\"page\":4}", "needs \"data\""},
         {"write", "{\"page\":4,\"data\":\"5EC2E7\"}", "\"data\" must"},
         {"write", "{\"all\":true}", "takes no"},
+        {"uid", "{\"except\":\"01020304\"}", "list of up to 256"},
+        {"tags", "{\"known\":[\"01\"]}", "list of up to 256"},
+        {"write_toy", "{}", "needs \"toy\""},
+        {"write_toy", "{\"toy\":1.5}", "whole number"},
+        {"write_toy", "{\"toy\":-1}", "whole number"},
+        {"write_toy", "{\"toy\":\"Batmn\"}", "Batman"},
+        {"write_ndef", "{\"records\":[]}", "\"records\" must"},
+        {"write_ndef", "{\"records\":[\"a\"]}", "record 1 must"},
+        {"write_ndef", "{\"records\":[[\"a\"]]}", "record 1 must"},
+        {"write_ndef", "{\"records\":[{\"text\":\"a\"},{\"uri\":\"a:b\",\"lang\":\"en\"}]}",
+         "record 2 must"},
+        {"write_ndef", "{\"records\":[{\"wifi\":\"a\",\"key\":1}]}", "record 1 must"},
+        {"write_ndef", "{\"records\":[{\"wifi\":\"a\",\"key\":\"5EC2E7\"}]}", "key"},
+        {"restore", "{\"dump\":\"/tmp/toy.json\"}", "path"},
+        {"restore", "{\"dump\":{}}", "not a dump"},
+        {"restore", "{\"dump\":[]}", "\"dump\" must"},
+        {"protect", "{\"new_password\":\"5EC2E7\"}", "\"new_password\" must"},
+        {"library_add", "{\"toy\":1}", "needs \"uid\""},
+        {"library_label", "{\"uid\":\"01020304\",\"label\":1}", "\"label\" must"},
+        {"library_list", "{\"reader\":\"a\"}", "takes no"},
         {"light", "{}", "needs \"color\""},
         {"beep", "{\"ms\":0}", "\"ms\" must"},
     };
@@ -141,7 +161,8 @@ Test(rpc, every_method_has_a_name_and_the_function_that_it_needs)
         CHECK_EQ(method_by_name(row->name, &found, NULL), NFCGW_OK);
         CHECK_EQ(found, method);
         CHECK_EQ(row->answer != NULL, row->needs == NEEDS_NOTHING);
-        CHECK_EQ(row->execute != NULL, row->needs != NEEDS_NOTHING);
+        CHECK_EQ(row->library != NULL, row->needs == NEEDS_LIBRARY);
+        CHECK_EQ(row->execute != NULL, row->needs == NEEDS_READER || row->needs == NEEDS_TAG);
         CHECK_EQ(row->required & ~row->allowed, 0);
     }
 }

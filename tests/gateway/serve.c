@@ -9,91 +9,9 @@
 #include "gateway/socket/connection.h"
 #include "tests/support/events.h"
 #include "tests/support/reader_fixture.h"
+#include "tests/support/socket_client.h"
 
 SUITE(cli_serve);
-
-#define CALL(id, method, params)                                                                   \
-    "{\"jsonrpc\":\"2.0\",\"id\":" #id ",\"method\":\"" method "\",\"params\":{" params "}}"
-#define WRITE_PAGE_8 "\"page\":8,\"data\":\"DEADBEEF\""
-#define WRITES_ON    "[gateway]\nallow_writes = yes\n"
-
-enum {
-    TIMEOUT_SECONDS = 60,
-};
-
-static const char *socket_option(void)
-{
-    return text_printf("--socket=%s", scratch_path("s").text);
-}
-
-static struct run *serve(const struct sim_fixture *fixture)
-{
-    struct run *run = START("serve", fixture->reader, socket_option(), "--debounce-ms=0");
-
-    run_await(run, " up ");
-    return run;
-}
-
-static void finish(struct run *gateway, const struct sim_fixture *fixture)
-{
-    CHECK_EQ(run_stop(gateway, SIGTERM)->exit_code, 0);
-    CHECK_TEXT(gateway->out, "");
-    CHECK(access(scratch_path("s").text, F_OK) != 0);
-    sim_stop(fixture->sim);
-}
-
-static int connect_client(void)
-{
-    struct nfcgw_error error;
-    int fd = -1;
-
-    CHECK_OK(socket_connect(&fd, scratch_path("s").text, &error), error);
-    return fd;
-}
-
-static void await(int fd, short what)
-{
-    CHECK_EQ(poll_until(&(struct pollfd){fd, what, 0}, 1, nfcgw_now() + SECONDS(TIMEOUT_SECONDS)),
-             1);
-}
-
-/* Returns false once the gateway has closed the connection. */
-static bool send_line(int fd, const char *line)
-{
-    for (const char *rest = text_printf("%s\n", line); *rest != '\0';) {
-        await(fd, POLLOUT);
-        const ssize_t sent = send(fd, rest, strlen(rest), MSG_NOSIGNAL);
-        if (sent < 0)
-            return false;
-        rest += sent;
-    }
-    return true;
-}
-
-/* Returns "" at EOF. */
-static const char *receive_line(int fd)
-{
-    char line[16384];
-    size_t used = 0;
-
-    for (await(fd, POLLIN); read(fd, &line[used], 1) == 1 && line[used] != '\n'; await(fd, POLLIN))
-        CHECK(++used < sizeof(line));
-    return text_printf("%.*s", (int)used, line);
-}
-
-static const char *call(int fd, const char *line)
-{
-    CHECK(send_line(fd, line));
-    return receive_line(fd);
-}
-
-/* Waits until the worker has received every request that was sent before. */
-static void sync_with_worker(int fd)
-{
-    CHECK_TEXT(
-        json_at(call(fd, CALL(0, "uid", "\"wait\":0,\"uid\":\"01020304\"")), "error.data.status"),
-        "no-tag");
-}
 
 static void check_same_through_socket(const struct sim_fixture *fixture,
                                       const char *const (*lines)[4], size_t count)
@@ -255,9 +173,16 @@ Test(cli_serve, an_interrupted_write_names_its_backup)
         CHECK_TEXT(json_at(receive_line(subscriber), "params.event"), "tag");
         sim_lift_after(fixture.sim, &tag, commands, true, NULL);
 
-        const char *message = json_at(call(fd, CALL(2, "write", WRITE_PAGE_8)), "error.message");
+        const char *reply = call(fd, CALL(2, "write", WRITE_PAGE_8));
+        const char *message = json_at(reply, "error.message");
         CHECK(message != NULL);
         backup = strstr(message, lead);
+        if (backup != NULL) {
+            CHECK_TEXT(json_at(reply, "error.data.result.backup"), backup + strlen(lead));
+            CHECK_TEXT(json_at(reply, "error.data.result.applied"), "false");
+            CHECK_TEXT(json_at(reply, "error.data.result.steps.0.new"), "DEADBEEF");
+            CHECK(strstr(json_at(reply, "error.data.cause"), lead) == NULL);
+        }
         CHECK_TEXT(json_at(receive_line(subscriber), "params.event"), "tag-gone");
     }
     CHECK_EQ(access(backup + strlen(lead), F_OK), 0);

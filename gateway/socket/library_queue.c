@@ -1,0 +1,227 @@
+#include "gateway/socket/library_queue.h"
+
+#include <errno.h>
+#include <event2/event.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+
+#include "base/clock.h"
+#include "base/error.h"
+#include "base/file.h"
+#include "gateway/socket/library_execute.h"
+
+struct library_request {
+    STAILQ_ENTRY(library_request) link;
+    struct job *job; /* NULL once answered or cancelled */
+    struct request request;
+    struct request_body body;
+    char params[]; /* as JSON */
+};
+
+static void answer(struct library_request *item, const struct nfcgw_error *error, const char *text)
+{
+    struct job *job = item->job;
+
+    item->job = NULL;
+    if (job != NULL)
+        job->finish(job, error->status == NFCGW_OK ? NULL : error, text);
+}
+
+/* Answers with `error`, unless the request has had its answer. */
+static void remove_first(struct library_queue *queue, const struct nfcgw_error *error)
+{
+    struct library_request *item = STAILQ_FIRST(&queue->requests);
+
+    STAILQ_REMOVE_HEAD(&queue->requests, link);
+    queue->count--;
+    answer(item, error, NULL);
+    free(item);
+}
+
+static bool is_listing(const struct library_request *item)
+{
+    return item->request.method == METHOD_LIBRARY_LIST;
+}
+
+static void run_child(const struct library_queue *queue, const struct library_request *item)
+{
+    struct message reply = {.kind = MESSAGE_REPLY};
+    char *text = NULL;
+
+    reply.error.status = library_execute(library_queue_folder(queue), &item->request, item->params,
+                                         &text, &reply.error);
+    channel_send(CHILD_CHANNEL, &reply, text);
+    _exit(EXIT_SUCCESS);
+}
+
+/* Passes on the child's reply. Returns false once the child has exited. */
+static bool receive(struct library_queue *queue)
+{
+    struct message reply;
+    const enum recv_result received = channel_receive(queue->channel, &reply, queue->text);
+
+    if (received == RECV_MESSAGE)
+        answer(STAILQ_FIRST(&queue->requests), &reply.error, queue->text);
+    return received != RECV_CLOSED;
+}
+
+static void reap(struct library_queue *queue)
+{
+    event_del(queue->readable);
+    close(queue->channel);
+    while (waitpid(queue->pid, NULL, 0) < 0 && errno == EINTR)
+        continue;
+    queue->pid = 0;
+    remove_first(queue, &(struct nfcgw_error){NFCGW_ERR_FAILED,
+                                              "the tag library's process ended without a result"});
+}
+
+static void time_out(struct library_queue *queue)
+{
+    struct nfcgw_error error;
+
+    kill(queue->pid, SIGKILL);
+    nfcgw_fail(&error, NFCGW_ERR_FAILED, "the tag library did not answer within %d s",
+               REQUEST_TIMEOUT_SECONDS);
+    answer(STAILQ_FIRST(&queue->requests), &error, NULL);
+}
+
+static void start_next(struct library_queue *queue);
+
+static void on_channel(evutil_socket_t channel, short what, void *context)
+{
+    struct library_queue *queue = context;
+
+    (void)channel;
+    if (!receive(queue)) {
+        reap(queue);
+        start_next(queue);
+    } else if ((what & EV_TIMEOUT) != 0) {
+        time_out(queue);
+    }
+}
+
+static enum nfcgw_status spawn(struct library_queue *queue, struct nfcgw_error *error)
+{
+    const struct library_request *item = STAILQ_FIRST(&queue->requests);
+
+    if (item->job == NULL && is_listing(item))
+        return NFCGW_ERR_CANCELLED;
+
+    /* Each file is replaced atomically, so the child may be killed at any point. */
+    const pid_t pid = child_fork(&queue->channel, SIGKILL);
+    if (pid == 0)
+        run_child(queue, item);
+    if (pid < 0)
+        return FAIL(error, NFCGW_ERR_FAILED, "no process could be started for the tag library: %s",
+                    strerror(errno));
+    queue->pid = pid;
+    event_assign(queue->readable, queue->base, queue->channel, EV_READ | EV_PERSIST, on_channel,
+                 queue);
+    if (event_add(queue->readable, &(struct timeval){.tv_sec = REQUEST_TIMEOUT_SECONDS}) != 0) {
+        kill(pid, SIGKILL);
+        reap(queue);
+    }
+    return NFCGW_OK;
+}
+
+static void start_next(struct library_queue *queue)
+{
+    struct nfcgw_error error = {0};
+
+    while (queue->pid == 0 && queue->count > 0)
+        if (spawn(queue, &error) != NFCGW_OK)
+            remove_first(queue, &error);
+}
+
+enum nfcgw_status library_queue_add(struct library_queue *queue, struct job *job,
+                                    const struct rpc_call *call, struct nfcgw_error *error)
+{
+    const size_t length = json_span_length(call->params);
+
+    if (queue->count == JOBS_MAX)
+        return FAIL(error, NFCGW_ERR_BUSY, "the tag library has %d requests open already",
+                    JOBS_MAX);
+
+    struct library_request *item = calloc(1, sizeof(*item) + length + 1);
+    if (item == NULL)
+        return FAIL_MEMORY(error);
+    item->job = job;
+    item->request = call->request;
+    item->body = call->body;
+    item->request.body = call->request.body != NULL ? &item->body : NULL;
+    if (length > 0)
+        memcpy(item->params, call->params.start, length);
+    STAILQ_INSERT_TAIL(&queue->requests, item, link);
+    queue->count++;
+    start_next(queue);
+    return NFCGW_OK;
+}
+
+void library_queue_cancel(struct library_queue *queue, const struct job *job)
+{
+    struct library_request *const first = STAILQ_FIRST(&queue->requests);
+
+    if (queue->pid != 0 && first->job == job && is_listing(first))
+        kill(queue->pid, SIGKILL);
+    for (struct library_request *item = first; item != NULL; item = STAILQ_NEXT(item, link))
+        if (item->job == job)
+            item->job = NULL;
+}
+
+const char *library_queue_folder(const struct library_queue *queue)
+{
+    return queue->folder[0] != '\0' ? queue->folder : NULL;
+}
+
+enum nfcgw_status library_queue_init(struct library_queue *queue, struct event_base *base,
+                                     const char *folder, struct nfcgw_error *error)
+{
+    char current[PATH_MAX];
+
+    STAILQ_INIT(&queue->requests);
+    queue->base = base;
+    queue->readable = event_new(base, -1, 0, on_channel, queue);
+    queue->text = malloc(MESSAGE_TEXT_MAX + 1);
+    if (queue->readable == NULL || queue->text == NULL)
+        return FAIL_MEMORY(error);
+    if (folder == NULL)
+        return NFCGW_OK;
+    /* Clients are told the folder, and they have another working directory. */
+    if (folder[0] != '/' && getcwd(current, sizeof(current)) != NULL)
+        return path_format(queue->folder, error, "%s/%s", current, folder);
+    return path_format(queue->folder, error, "%s", folder);
+}
+
+static void finish_child(struct library_queue *queue, const struct nfcgw_error *stopping)
+{
+    const nfcgw_time until = nfcgw_now() + SECONDS(REQUEST_TIMEOUT_SECONDS);
+    struct library_request *item = STAILQ_FIRST(&queue->requests);
+
+    if (is_listing(item)) {
+        kill(queue->pid, SIGKILL);
+        answer(item, stopping, NULL);
+    }
+    while (receive(queue)) {
+        if (nfcgw_now() >= until) {
+            time_out(queue);
+            break;
+        }
+        poll_until(&(struct pollfd){queue->channel, POLLIN, 0}, 1, until);
+    }
+    reap(queue);
+}
+
+void library_queue_close(struct library_queue *queue)
+{
+    static const struct nfcgw_error stopping = {NFCGW_ERR_ABSENT, GATEWAY_STOPPING};
+
+    if (queue->pid != 0)
+        finish_child(queue, &stopping);
+    while (queue->count > 0)
+        remove_first(queue, &stopping);
+    if (queue->readable != NULL)
+        event_free(queue->readable);
+    free(queue->text);
+}

@@ -1,0 +1,42 @@
+/*
+ * Requests for the tag library. They run in order, each in a child process, so that a large library
+ * or a slow disk never delays the supervisor's events.
+ */
+#ifndef GATEWAY_SOCKET_LIBRARY_QUEUE_H
+#define GATEWAY_SOCKET_LIBRARY_QUEUE_H
+
+#include <sys/queue.h>
+
+#include "gateway/socket/rpc.h"
+#include "gateway/supervisor/jobs.h"
+
+struct event_base;
+
+struct library_queue {
+    char folder[PATH_MAX]; /* absolute; empty when the tag library is turned off */
+    struct event_base *base;
+    STAILQ_HEAD(, library_request) requests;
+    size_t count;
+
+    /* The child that runs the first request. */
+    pid_t pid; /* 0 when there is none */
+    int channel;
+    struct event *readable; /* its timeout is the time limit */
+    char *text;             /* the child's reply */
+};
+
+/* `folder` may be NULL. library_queue_close also accepts a queue of zeros. */
+enum nfcgw_status library_queue_init(struct library_queue *queue, struct event_base *base,
+                                     const char *folder, struct nfcgw_error *error);
+/* Waits for a change that has begun, and fails the other requests. */
+void library_queue_close(struct library_queue *queue);
+/* NULL when the tag library is turned off. */
+const char *library_queue_folder(const struct library_queue *queue);
+
+/* As job_start, except that `job->finish` may be called before this returns. */
+enum nfcgw_status library_queue_add(struct library_queue *queue, struct job *job,
+                                    const struct rpc_call *call, struct nfcgw_error *error);
+/* `job->finish` will not be called. A change is still made; a listing is given up. */
+void library_queue_cancel(struct library_queue *queue, const struct job *job);
+
+#endif
