@@ -39,7 +39,7 @@ static void stop(struct pad_watch *watch)
 }
 
 /* Starts a process that ignores SIGTERM in a session of its own, and prints "pid=PID;". */
-#define START_DAEMON "trap '' TERM; setsid sleep 600 & echo \"pid=$!;\""
+#define START_DAEMON "--on-tag=trap '' TERM; setsid sleep 600 & echo \"pid=$!;\""
 
 static pid_t daemon_of(struct run *run)
 {
@@ -128,14 +128,14 @@ Test(hooks, a_hung_hook_costs_no_event_and_a_full_queue_skips_the_oldest)
 Test(hooks, leave_no_process_after_their_exit_a_stop_or_a_kill)
 {
     static const int signals[] = {SIGTERM, SIGKILL};
-    struct run *run = START(ONE_TAG, "--on-tag=" START_DAEMON);
+    struct run *run = START(ONE_TAG, START_DAEMON);
     pid_t daemon = daemon_of(run);
 
     CHECK_HAS(run_finish(run)->err, "left processes running");
     CHECK(has_ended(daemon));
     for (size_t i = 0; i < COUNT_OF(signals); i++) {
         run = START("watch", "--reader=toypad", "--simulate", NO_TIME_LIMIT,
-                    "--on-tag=" START_DAEMON "; wait");
+                    text_printf("%s; wait", START_DAEMON));
         daemon = daemon_of(run);
         CHECK(!has_ended(daemon));
         CHECK_EQ(kill(run->pid, signals[i]), 0);
