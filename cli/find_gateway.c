@@ -38,6 +38,7 @@ bool served_reader_parse(struct served_reader *served, const cJSON *item, const 
     text_copy(served->socket, sizeof(served->socket), socket);
     text_copy(served->model, sizeof(served->model), text_or_empty(item, "model"));
     text_copy(served->library, sizeof(served->library), text_or_empty(item, "library"));
+    served->allow_writes = cJSON_IsTrue(cJSON_GetObjectItem(item, "allow_writes"));
     if (served->down)
         failure_parse_down(item, &served->cause);
     return driver_by_name(&reader->driver, text_or_empty(item, "driver"), NULL, NULL) == NFCGW_OK;
@@ -69,17 +70,26 @@ static enum nfcgw_status add_readers(struct served_list *list, const cJSON *read
     if (items == NULL)
         return FAIL_MEMORY(error);
     list->item = items;
+
+    bool first_library = true;
+    for (size_t i = 0; i < list->count; i++)
+        first_library &= items[i].library[0] == '\0';
     for (const cJSON *item = readers->child; item != NULL; item = item->next)
         if (served_reader_parse(&items[list->count], item, path))
-            list->count++;
+            items[list->count++].first_library = first_library;
+    if (list->count == 0)
+        return FAIL(error, NFCGW_ERR_UNSUPPORTED,
+                    "this nfcgw was built without the drivers of the gateway at %s", path);
     return NFCGW_OK;
 }
 
 static enum nfcgw_status ask(struct served_list *list, const char *path, struct nfcgw_error *error)
 {
-    const struct client_request call = {path, METHOD_READERS, cJSON_CreateObject(),
-                                        nfcgw_now() + SECONDS(ANSWER_SECONDS),
-                                        signals_cancel_flag()};
+    const struct client_request call = {.path = path,
+                                        .method = METHOD_READERS,
+                                        .params = cJSON_CreateObject(),
+                                        .deadline = nfcgw_now() + SECONDS(ANSWER_SECONDS),
+                                        .cancel = signals_cancel_flag()};
     cJSON *readers = NULL;
 
     TRY(socket_call(&call, &readers, error));
@@ -129,6 +139,14 @@ void served_list_free(struct served_list *list)
 {
     free(list->item);
     *list = (struct served_list){0};
+}
+
+bool served_list_relays(const struct served_list *list, const char *name)
+{
+    for (size_t i = 0; i < list->count; i++)
+        if (list->item[i].relayed && strcmp(list->item[i].reader.name, name) == 0)
+            return true;
+    return false;
 }
 
 static bool has_name(const struct served_reader *served, const struct config_reader *wanted)
@@ -216,7 +234,7 @@ enum nfcgw_status served_list_choose(const struct served_list *list, const struc
     size_t local_count = 0;
 
     *chosen = NULL;
-    if (list->count == 0 && !socket_given)
+    if (list->count == 0)
         return NFCGW_OK;
     if (socket_given) {
         if (find_matches(list, &wanted, chosen) == 0)

@@ -12,6 +12,9 @@ struct served_reader {
     char socket[PATH_MAX];
     char model[NFCGW_NAME_MAX];
     char library[PATH_MAX]; /* the gateway's tag library; empty if it has none */
+    bool first_library;     /* no gateway that was found earlier has a library */
+    bool allow_writes;
+    bool relayed; /* `watch` has chosen it */
     bool simulated;
     bool down; /* the gateway cannot open it, and keeps trying */
     struct nfcgw_error cause;
@@ -41,6 +44,8 @@ const struct served_reader *served_list_find(const struct served_list *list,
 enum nfcgw_status served_list_choose(const struct served_list *list, const struct cli *cli,
                                      const char *text, const struct served_reader **chosen);
 
+/* Whether a reader of this name is marked `relayed`. */
+bool served_list_relays(const struct served_list *list, const char *name);
 /* Whether `directory` is the tag library of this reader's gateway. */
 bool served_has_library(const struct served_reader *served, const char *directory);
 /* Parses one item of the result of the method `readers`. False if this build lacks its driver. */

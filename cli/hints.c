@@ -5,6 +5,7 @@
 
 #include "base/bytes.h"
 #include "cli/options.h"
+#include "cli/remote.h"
 
 static const char *const sentences[] = {
     [NFCGW_HINT_WAIT_LONGER] = "To wait longer, raise --wait",
@@ -53,6 +54,13 @@ void hints_append_name_toy(const struct cli *cli, const struct nfcgw_uid *uid)
         return;
     error_append(cli->error, ". To name the toy yourself: `nfcgw library add %s NAME",
                  nfcgw_uid_format(uid).text);
+    if (cli->remote != NULL && cli->remote->served.library[0] != '\0') {
+        /* Without these, the command might use a library that this gateway does not. */
+        if (option_given(cli, &option_socket) || option_given(cli, &option_config) ||
+            cli->config.library[0] != '\0' || !cli->remote->served.first_library)
+            error_append(cli->error, " --socket='%s'", cli->remote->served.socket);
+        return;
+    }
     if (library == NULL && cli->config.library[0] != '\0' && option_given(cli, &option_config))
         library = cli->config.library;
     if (library != NULL)

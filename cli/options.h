@@ -26,7 +26,7 @@ extern const struct cli_option option_wait, option_uid, option_pad, option_passw
 
 extern const struct cli_option option_dry_run, option_irreversible;
 /* For a command that also writes to the tag. */
-#define WRITE_OPTIONS &option_dry_run, &option_irreversible, MEMORY_OPTIONS
+#define WRITE_OPTIONS &option_dry_run, &option_irreversible, &option_socket, MEMORY_OPTIONS
 
 extern const struct cli_option option_feedback;
 

@@ -10,6 +10,7 @@
 
 #include "base/bytes.h"
 #include "base/json.h"
+#include "cli/options.h"
 #include "cli/remote.h"
 #include "gateway/ipc/presence.h"
 #include "gateway/ipc/status.h"
@@ -28,6 +29,7 @@ struct relay {
     bool synchronized; /* the reader's state has been published, so events follow from it */
     bool lost;         /* the loss of the gateway has been published */
     struct presence present;
+    cJSON *gone_details; /* for each tag that is present, under its UID */
 };
 
 static const struct timeval retry_interval = {.tv_sec = 1};
@@ -41,6 +43,13 @@ static void publish(struct relay *relay, struct gateway_event event, const struc
         presence_add(&relay->present, tag, event.at_start);
     if (event.kind == EVENT_TAG_GONE && present != NULL)
         presence_remove(&relay->present, present);
+    if (tag != NULL)
+        cJSON_DeleteItemFromObject(relay->gone_details, nfcgw_uid_format(&tag->uid).text);
+
+    cJSON *repeated = event.kind == EVENT_TAG ? event_gone_details(details) : NULL;
+    if (repeated != NULL &&
+        !cJSON_AddItemToObject(relay->gone_details, nfcgw_uid_format(&tag->uid).text, repeated))
+        cJSON_Delete(repeated);
     event.reader = relay->served.reader.name;
     gateway_publish(relay->gateway, event, tag, details);
 }
@@ -52,7 +61,8 @@ static void publish_down(struct relay *relay, const struct nfcgw_error *cause)
     while (relay->present.count > 0) {
         const struct nfcgw_tag tag = relay->present.tags[0].tag;
 
-        publish(relay, (struct gateway_event){.kind = EVENT_TAG_GONE}, &tag, NULL);
+        publish(relay, (struct gateway_event){.kind = EVENT_TAG_GONE}, &tag,
+                cJSON_DetachItemFromObject(relay->gone_details, nfcgw_uid_format(&tag.uid).text));
     }
     json_add_text(&details, "status", nfcgw_status_name(cause->status));
     failure_add_message(&details, "cause", cause);
@@ -235,9 +245,9 @@ static void on_retry(evutil_socket_t unused, short what, void *context)
         retry_later(relay);
 }
 
-enum nfcgw_status relay_add(struct relay **relays, struct gateway *gateway,
-                            const struct served_reader *served, struct feedback feedback,
-                            struct nfcgw_error *error)
+static enum nfcgw_status add_relay(struct relay **relays, struct gateway *gateway,
+                                   const struct served_reader *served, struct feedback feedback,
+                                   struct nfcgw_error *error)
 {
     struct relay *relay = malloc(sizeof(*relay));
 
@@ -247,12 +257,32 @@ enum nfcgw_status relay_add(struct relay **relays, struct gateway *gateway,
                             .gateway = gateway,
                             .served = *served,
                             .feedback = feedback,
+                            .gone_details = cJSON_CreateObject(),
                             .retry = evtimer_new(gateway_base(gateway), on_retry, relay),
                             .input = evbuffer_new()};
     *relays = relay;
-    if (relay->retry == NULL || relay->input == NULL)
+    if (relay->retry == NULL || relay->input == NULL || relay->gone_details == NULL)
         return FAIL_MEMORY(error);
     event_active(relay->retry, EV_TIMEOUT, 0);
+    return NFCGW_OK;
+}
+
+enum nfcgw_status relays_start(struct relay **relays, struct gateway *gateway,
+                               const struct served_list *served, struct cli *cli)
+{
+    static const char *const ignored[] = {"password", "key", "keys", "debounce-ms"};
+    struct feedback feedback = {0};
+
+    TRY(option_chosen_feedback(cli, &feedback));
+    for (size_t i = 0; i < served->count; i++)
+        if (served->item[i].relayed)
+            TRY(add_relay(relays, gateway, &served->item[i], feedback, cli->error));
+    for (size_t i = 0; *relays != NULL && i < COUNT_OF(ignored); i++)
+        if (option_given(cli, &(struct cli_option){.name = ignored[i]}))
+            notices_warn(&cli->notices,
+                         "--%s does not apply to a reader that a gateway holds; give it to "
+                         "`nfcgw serve`",
+                         ignored[i]);
     return NFCGW_OK;
 }
 
@@ -267,6 +297,7 @@ void relays_free(struct relay *relays)
             event_free(relay->retry);
         if (relay->input != NULL)
             evbuffer_free(relay->input);
+        cJSON_Delete(relay->gone_details);
         free(relay);
     }
 }

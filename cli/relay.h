@@ -3,18 +3,17 @@
 #define CLI_RELAY_H
 
 #include "cli/find_gateway.h"
-#include "core/reader/feedback.h"
 #include "gateway/supervisor/gateway.h"
 
 struct relay;
 
 /*
- * Adds a relay to the list `*relays`. Once `gateway` runs, it publishes the reader's state and the
- * tags on it, then each event. If the other gateway ends, the reader is down until it is back.
+ * Adds a relay to the list `*relays` for each reader that is marked `relayed`. Once `gateway` runs,
+ * it publishes the reader's state and the tags on it, then each event. If the other gateway ends,
+ * the reader is down until it is back.
  */
-enum nfcgw_status relay_add(struct relay **relays, struct gateway *gateway,
-                            const struct served_reader *served, struct feedback feedback,
-                            struct nfcgw_error *error);
+enum nfcgw_status relays_start(struct relay **relays, struct gateway *gateway,
+                               const struct served_list *served, struct cli *cli);
 /* Frees the list. Call it before gateway_free. */
 void relays_free(struct relay *relays);
 

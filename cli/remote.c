@@ -16,6 +16,7 @@
 #include "tag/image.h"
 
 enum {
+    WATCH_MS_MAX = 60000,
     TIMEOUT_SECONDS = 180, /* added to --wait, since other requests may be ahead of ours */
 };
 
@@ -93,6 +94,9 @@ enum nfcgw_status remote_check_options(const struct cli *cli, const struct serve
         return fail_option(cli, served, &option_trace);
     if (option_given(cli, &option_restart))
         return fail_option(cli, served, &option_restart);
+    /* A library command may ask the gateway for a tag, and store it in any library. */
+    if (option_of_command(cli->command, option_password.name) == NULL)
+        return NFCGW_OK;
     if (option_given(cli, &option_no_library) && served->library[0] != '\0')
         return fail_option(cli, served, &option_no_library);
     if (library != NULL && !served_has_library(served, library))
@@ -130,27 +134,49 @@ enum nfcgw_status remote_open(struct cli *cli, const struct served_reader *serve
     cli->remote = malloc(sizeof(*cli->remote));
     if (cli->remote == NULL)
         return FAIL_MEMORY(cli->error);
-    *cli->remote = (struct remote){*served, options.wait_ms};
+    *cli->remote = (struct remote){.served = *served, .wait_ms = options.wait_ms};
     cli->choice = served->reader;
+    /* A command line that is built from this must be valid, and --socket takes no device. */
+    if (option_given(cli, &option_socket))
+        cli->choice.device[0] = '\0';
     if (configured != NULL)
         cli->choice.feedback = configured->feedback;
     return NFCGW_OK;
 }
 
-static enum nfcgw_status call_waiting(const char *socket, enum method method, cJSON *params,
-                                      uint32_t wait_ms, cJSON **result, struct nfcgw_error *error)
+struct client_request remote_request(const char *socket, enum method method, cJSON *params)
 {
-    const struct client_request call = {
-        socket, method, params, nfcgw_now() + MILLISECONDS(wait_ms) + SECONDS(TIMEOUT_SECONDS),
-        signals_cancel_flag()};
-
-    return socket_call(&call, result, error);
+    return (struct client_request){.path = socket,
+                                   .method = method,
+                                   .params = params,
+                                   .deadline = nfcgw_now() + SECONDS(TIMEOUT_SECONDS),
+                                   .cancel = signals_cancel_flag()};
 }
 
 enum nfcgw_status remote_call(const char *socket, enum method method, cJSON *params, cJSON **result,
                               struct nfcgw_error *error)
 {
-    return call_waiting(socket, method, params, 0, result, error);
+    const struct client_request call = remote_request(socket, method, params);
+
+    return socket_call(&call, result, error);
+}
+
+void remote_show_warnings(struct cli *cli, const cJSON *result, bool repeated)
+{
+    const cJSON *warnings = cJSON_GetObjectItem(result, "warnings");
+    char *warned = cli->remote->warned;
+
+    if (!repeated)
+        warned[0] = '\0';
+    for (const cJSON *item = cJSON_GetArrayItem(warnings, 0); item != NULL; item = item->next) {
+        const char *text = cJSON_GetStringValue(item);
+        const size_t used = strlen(warned);
+
+        if (text == NULL || strstr(warned, text) != NULL)
+            continue;
+        notices_warn(&cli->notices, "%s", text);
+        snprintf(warned + used, sizeof(cli->remote->warned) - used, "%s\n", text);
+    }
 }
 
 cJSON *remote_tag_params(const struct cli *cli, const struct nfcgw_tag *tag)
@@ -196,7 +222,18 @@ bool remote_parse_tag(struct nfcgw_tag *tag, const cJSON *item)
            (pad == NULL || pad_by_name(pad, &tag->pad));
 }
 
-static enum nfcgw_status list_tags(struct cli *cli, uint32_t wait_ms, struct nfcgw_tags *tags)
+static cJSON *uids_json(const struct nfcgw_tags *tags)
+{
+    cJSON *uids = cJSON_CreateArray();
+
+    for (size_t i = 0; i < tags->count; i++)
+        json_add_text(&uids, NULL, nfcgw_uid_format(&tags->tag[i].uid).text);
+    return uids;
+}
+
+/* With METHOD_UID, waits for a tag. With METHOD_TAGS, waits for the latest list to be outdated. */
+static enum nfcgw_status list_tags(struct cli *cli, enum method method, uint32_t wait_ms,
+                                   struct nfcgw_tags *tags)
 {
     const struct served_reader *served = &cli->remote->served;
     cJSON *params = cJSON_CreateObject();
@@ -209,15 +246,21 @@ static enum nfcgw_status list_tags(struct cli *cli, uint32_t wait_ms, struct nfc
     if (option_given(cli, &option_pad))
         json_add_text(&params, "pad", option_value(cli, &option_pad));
     json_add_number(&params, "wait", wait_ms / 1000.0);
-    json_add_bool(&params, "all", true);
+    if (method == METHOD_UID)
+        json_add_bool(&params, "all", true);
+    else
+        json_add(&params, "known", uids_json(&cli->remote->listed));
 
+    struct client_request call = remote_request(served->socket, method, params);
+    call.deadline += MILLISECONDS(wait_ms);
     tags->count = 0;
-    TRY(call_waiting(served->socket, METHOD_UID, params, wait_ms, &result, cli->error));
+    TRY(socket_call(&call, &result, cli->error));
     for (const cJSON *item = result->child; item != NULL && valid; item = item->next)
         valid = tags->count < NFCGW_TAGS_MAX && remote_parse_tag(&tags->tag[tags->count++], item);
     cJSON_Delete(result);
-    if (!valid || tags->count == 0)
+    if (!valid || (method == METHOD_UID && tags->count == 0))
         return FAIL(cli->error, NFCGW_ERR_GARBLED, "the gateway's reply is no list of tags");
+    cli->remote->listed = *tags;
     return NFCGW_OK;
 }
 
@@ -225,19 +268,25 @@ enum nfcgw_status remote_tags(struct cli *cli, struct nfcgw_tags *tags)
 {
     const struct nfcgw_options notices = {.notify = notices_receive,
                                           .notify_context = &cli->notices};
-    const enum nfcgw_status status = list_tags(cli, 0, tags);
+    const enum nfcgw_status status = list_tags(cli, METHOD_UID, 0, tags);
 
     if (status != NFCGW_ERR_NO_TAG || cli->remote->wait_ms == 0)
         return status;
     options_notify(&notices, NFCGW_NOTICE_WAITING, "waiting for a tag on %s", cli->choice.name);
-    return list_tags(cli, cli->remote->wait_ms, tags);
+    return list_tags(cli, METHOD_UID, cli->remote->wait_ms, tags);
 }
 
 enum nfcgw_status remote_present(struct cli *cli, struct nfcgw_tags *tags)
 {
-    const enum nfcgw_status status = list_tags(cli, 0, tags);
+    return list_tags(cli, METHOD_TAGS, 0, tags);
+}
 
-    return status == NFCGW_ERR_NO_TAG ? NFCGW_OK : status;
+enum nfcgw_status remote_watch(struct cli *cli, nfcgw_time until, struct nfcgw_tags *tags)
+{
+    const nfcgw_time now = nfcgw_now();
+    const nfcgw_time left_ms = until > now ? (until - now) / MILLISECONDS(1) + 1 : 0;
+
+    return list_tags(cli, METHOD_TAGS, (uint32_t)MIN(left_ms, WATCH_MS_MAX), tags);
 }
 
 static enum nfcgw_status parse_read(const cJSON *result, struct nfcgw_image **image,
@@ -266,6 +315,7 @@ enum nfcgw_status remote_read(struct cli *cli, const struct request *request,
 
     enum nfcgw_status status =
         remote_call(cli->remote->served.socket, request->method, params, &result, cli->error);
+    remote_show_warnings(cli, result, false);
     if (status == NFCGW_OK)
         status = parse_read(result, image, cli->error);
     cJSON_Delete(result);

@@ -3,11 +3,13 @@
 #define CLI_REMOTE_H
 
 #include "cli/find_gateway.h"
-#include "gateway/ipc/request.h"
+#include "gateway/socket/client.h"
 
 struct remote {
     struct served_reader served;
     uint32_t wait_ms;
+    struct nfcgw_tags listed;           /* the latest list of tags */
+    char warned[8 * NFCGW_MESSAGE_MAX]; /* the latest warnings, one after another */
 };
 
 /* Where `serve` listens: --socket, the config, or the default. */
@@ -23,6 +25,10 @@ enum nfcgw_status remote_check_options(const struct cli *cli, const struct serve
 /* Sets cli->remote and cli->choice. connect_close undoes it. */
 enum nfcgw_status remote_open(struct cli *cli, const struct served_reader *served);
 
+/* A request for socket_call, with the usual timeout. A signal cancels it. */
+struct client_request remote_request(const char *socket, enum method method, cJSON *params);
+/* Prints the "warnings" of a result. If `repeated`, it skips those of the request before. */
+void remote_show_warnings(struct cli *cli, const cJSON *result, bool repeated);
 /* Calls a method, and frees `params`. The caller frees `*result`. */
 enum nfcgw_status remote_call(const char *socket, enum method method, cJSON *params, cJSON **result,
                               struct nfcgw_error *error);
@@ -37,6 +43,7 @@ bool remote_parse_tag(struct nfcgw_tag *tag, const cJSON *item);
 /* These are the counterparts of the functions in cli/target.h, except that `tag` is never NULL. */
 enum nfcgw_status remote_tags(struct cli *cli, struct nfcgw_tags *tags);
 enum nfcgw_status remote_present(struct cli *cli, struct nfcgw_tags *tags);
+enum nfcgw_status remote_watch(struct cli *cli, nfcgw_time until, struct nfcgw_tags *tags);
 enum nfcgw_status remote_read(struct cli *cli, const struct request *request,
                               const struct nfcgw_tag *tag, struct nfcgw_image **image);
 enum nfcgw_status remote_signal(const struct served_reader *served, const struct request *request,

@@ -1,16 +1,10 @@
 #include "cli/target.h"
 
-#include "base/bytes.h"
-#include "base/clock.h"
 #include "cli/connect.h"
 #include "cli/options.h"
-#include "cli/remote.h"
+#include "cli/remote_write.h"
 #include "core/reader/reader.h"
 #include "gateway/worker/request_execute.h"
-
-enum {
-    REMOTE_POLL_MS = 100,
-};
 
 /*
  * A reader that is down is not held, and this user may be able to open it. If not, the gateway's
@@ -25,7 +19,10 @@ static enum nfcgw_status open_served(struct cli *cli, const struct served_reader
             return status;
         connect_close(cli);
     }
-    return remote_open(cli, served);
+    TRY(remote_open(cli, served));
+    if (option_of_command(cli->command, option_dry_run.name) != NULL)
+        return remote_check_writes(cli);
+    return NFCGW_OK;
 }
 
 enum nfcgw_status target_open(struct cli *cli)
@@ -87,12 +84,8 @@ enum nfcgw_status target_present(struct cli *cli, struct nfcgw_tags *tags)
 enum nfcgw_status target_watch(struct cli *cli, nfcgw_time until, struct nfcgw_tags *tags)
 {
     TRY(target_open(cli));
-    if (cli->remote != NULL) {
-        const nfcgw_time next_poll = nfcgw_now() + MILLISECONDS(REMOTE_POLL_MS);
-
-        sleep_until(MIN(until, next_poll));
-        return remote_present(cli, tags);
-    }
+    if (cli->remote != NULL)
+        return remote_watch(cli, until, tags);
 
     struct nfcgw_reader *reader = cli->reader;
     reader->field.change_count = 0;
@@ -136,16 +129,22 @@ static enum nfcgw_status plan_locally(struct nfcgw_reader *reader, const struct 
 enum nfcgw_status target_plan(struct cli *cli, const struct nfcgw_tag *tag,
                               const struct change *change, struct nfcgw_plan **plan)
 {
+    struct nfcgw_tag chosen;
+
     *plan = NULL;
     TRY(target_open(cli));
-    return plan_locally(cli->reader, tag, change, plan, cli->error);
+    if (cli->remote == NULL)
+        return plan_locally(cli->reader, tag, change, plan, cli->error);
+    TRY(one_remote_tag(cli, tag, &chosen));
+    return remote_plan(cli, &chosen, change, plan);
 }
 
 enum nfcgw_status target_apply(struct cli *cli, const struct change *change,
-                               struct nfcgw_plan *plan, struct nfcgw_error *error)
+                               struct nfcgw_plan **plan, struct nfcgw_error *error)
 {
-    (void)change;
-    return nfcgw_apply(cli->reader, plan, error);
+    if (cli->remote != NULL)
+        return remote_apply(cli, change, plan, error);
+    return nfcgw_apply(cli->reader, *plan, error);
 }
 
 enum nfcgw_status target_signal(struct cli *cli, const struct request *request,

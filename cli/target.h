@@ -34,9 +34,9 @@ enum nfcgw_status target_read(struct cli *cli, const struct request *request,
 /* Reads the tag, and plans and guards the change. Free `*plan` with nfcgw_plan_free. */
 enum nfcgw_status target_plan(struct cli *cli, const struct nfcgw_tag *tag,
                               const struct change *change, struct nfcgw_plan **plan);
-/* Carries out the `plan` that target_plan made of `change`, and records in it how far it got. */
+/* Carries out the plan that target_plan made of `change`. `*plan` then says how far it got. */
 enum nfcgw_status target_apply(struct cli *cli, const struct change *change,
-                               struct nfcgw_plan *plan, struct nfcgw_error *error);
+                               struct nfcgw_plan **plan, struct nfcgw_error *error);
 
 /*
  * METHOD_LIGHT with `color` and `pad`, or METHOD_BEEP with `ms` and `hz`. The target must be open.

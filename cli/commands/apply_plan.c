@@ -38,7 +38,7 @@ enum nfcgw_status apply_change(struct cli *cli, const struct nfcgw_tag *tag,
 
     TRY(target_plan(cli, tag, change, &plan));
     if (!dry_run)
-        written = target_apply(cli, change, plan, &write_error);
+        written = target_apply(cli, change, &plan, &write_error);
 
     cJSON *result = plan_report(plan);
     const enum nfcgw_status printed = print_write_result(cli, result);

@@ -13,6 +13,7 @@
 #include "cli/csv.h"
 #include "cli/options.h"
 #include "cli/output.h"
+#include "cli/remote_library.h"
 #include "cli/signals.h"
 #include "cli/target.h"
 #include "cli/view/library.h"
@@ -21,9 +22,9 @@
 #include "tag/lego/lego.h"
 #include "tag/report.h"
 
-#define LIBRARY_OPTIONS OPTIONS(&option_library, &option_config, FORMAT_OPTIONS)
+#define LIBRARY_OPTIONS OPTIONS(&option_library, &option_socket, &option_config, FORMAT_OPTIONS)
 /* For a command that may act on the tag on the reader. */
-#define LIBRARY_TAG_OPTIONS OPTIONS(&option_library, TAG_OPTIONS)
+#define LIBRARY_TAG_OPTIONS OPTIONS(&option_library, &option_socket, TAG_OPTIONS)
 
 static const struct cli_option option_missing = {
     .name = "missing", .help = "list the toys of the catalogue that the library lacks"};
@@ -49,8 +50,13 @@ static enum nfcgw_status call_library(struct cli *cli, library_method_fn *method
     if (params == NULL)
         return FAIL_MEMORY(cli->error);
 
-    enum nfcgw_status status = find_library(cli, &options);
-    if (status == NFCGW_OK)
+    bool remote = false;
+    enum nfcgw_status status = remote_library_find(cli, &remote);
+    if (status == NFCGW_OK && remote)
+        status = remote_library_call(cli, method, params, result);
+    if (status == NFCGW_OK && !remote)
+        status = find_library(cli, &options);
+    if (status == NFCGW_OK && !remote)
         status = method(&options, params, result, cli->error);
     cJSON_Delete(params);
     return status;
@@ -137,7 +143,8 @@ const struct cli_command library_list_command = {
     .examples = "nfcgw library list\n"
                 "nfcgw library list portal --missing\n"
                 "nfcgw library list --format=csv > toys.csv\n",
-    .options = OPTIONS(&option_missing, &option_library, &option_config, FORMAT_OPTIONS),
+    .options =
+        OPTIONS(&option_missing, &option_library, &option_socket, &option_config, FORMAT_OPTIONS),
     .csv_columns = csv_library_columns,
     .run = run_list,
 };

@@ -1,6 +1,8 @@
 /* `nfcgw serve`: the gateway as a service, with its socket and MQTT. */
 #include <stdio.h>
+#include <unistd.h>
 
+#include "base/file.h"
 #include "cli/commands/gateway_setup.h"
 #include "cli/remote.h"
 #include "cli/view/event.h"
@@ -49,9 +51,16 @@ static enum nfcgw_status serve_with_socket(struct cli *cli, const struct gateway
 {
     struct nfcgw_options options = default_options;
     struct server *server = NULL;
+    char library[PATH_MAX];
     char path[PATH_MAX];
 
     TRY(library_path_apply(cli, &options));
+    /* Clients compare the library's path with their own, from another working directory. */
+    if (options.library != NULL && options.library[0] != '/' &&
+        getcwd(path, sizeof(path)) != NULL) {
+        TRY(path_format(library, cli->error, "%s/%s", path, options.library));
+        options.library = library;
+    }
     TRY(remote_socket_path(cli, path, cli->error));
     enum nfcgw_status status = server_new(&server, setup->gateway, path, cli->config.allow_writes,
                                           options.library, cli->error);
@@ -64,7 +73,7 @@ static enum nfcgw_status serve_with_socket(struct cli *cli, const struct gateway
 static enum nfcgw_status run(struct cli *cli)
 {
     struct gateway_setup setup;
-    enum nfcgw_status status = gateway_setup_start(&setup, cli, -1);
+    enum nfcgw_status status = gateway_setup_start(&setup, cli, -1, false);
 
     if (status == NFCGW_OK)
         status = serve_with_socket(cli, &setup);

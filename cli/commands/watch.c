@@ -74,7 +74,7 @@ static enum nfcgw_status run(struct cli *cli)
     struct printer printer = {.sink.deliver = print_event};
 
     TRY(option_number(cli, &option_count, 1, UINT32_MAX, &printer.tags_left));
-    enum nfcgw_status status = gateway_setup_start(&printer.setup, cli, output_pipe());
+    enum nfcgw_status status = gateway_setup_start(&printer.setup, cli, output_pipe(), true);
     if (status == NFCGW_OK) {
         gateway_add_sink(printer.setup.gateway, &printer.sink);
         status = gateway_run(printer.setup.gateway, cli->error);
@@ -90,11 +90,11 @@ const struct cli_command watch_command = {
     .name = "watch",
     .summary = "print an event for each tag that comes or goes",
     .description = "It takes any mix of readers, and keeps trying those that are missing or fail. "
-                   "Ctrl-C ends it.",
+                   "A reader that `nfcgw serve` holds is watched through it. Ctrl-C ends it.",
     .examples = "nfcgw watch --reader=toypad --reader=sl500:/dev/ttyUSB0\n"
                 "nfcgw watch --feedback=beep,light --on-tag='echo \"Hello, $NFCGW_NAME\"'\n"
                 "nfcgw watch | jq --unbuffered -r 'select(.event == \"tag\") | .uid'\n"
                 "nfcgw watch --reader=cvend --reader=toypad --simulate --count=2\n",
-    .options = OPTIONS(&option_count, GATEWAY_OPTIONS),
+    .options = OPTIONS(&option_count, &option_socket, GATEWAY_OPTIONS),
     .run = run,
 };

@@ -58,12 +58,12 @@ static enum nfcgw_status send_and_receive(const struct client_request *request, 
     return status;
 }
 
-static enum nfcgw_status parse_reply(const char *line, const char *path, cJSON **result,
-                                     struct nfcgw_error *error)
+static enum nfcgw_status parse_reply(const char *line, const struct client_request *request,
+                                     cJSON **result, struct nfcgw_error *error)
 {
     bool oom = false;
     cJSON *reply = json_parse(line, strlen(line), NULL, &oom);
-    const cJSON *failure = cJSON_GetObjectItem(reply, "error");
+    cJSON *failure = cJSON_GetObjectItem(reply, "error");
     enum nfcgw_status status = NFCGW_OK;
 
     if (oom)
@@ -72,7 +72,9 @@ static enum nfcgw_status parse_reply(const char *line, const char *path, cJSON *
         status = failure_parse(cJSON_GetObjectItem(failure, "data"), json_text(failure, "message"),
                                error);
     else if ((*result = cJSON_DetachItemFromObject(reply, "result")) == NULL)
-        status = FAIL(error, NFCGW_ERR_ABSENT, "what answers at %s is no gateway", path);
+        status = FAIL(error, NFCGW_ERR_ABSENT, "what answers at %s is no gateway", request->path);
+    if (request->failure_data != NULL)
+        *request->failure_data = cJSON_DetachItemFromObject(failure, "data");
     cJSON_Delete(reply);
     return status;
 }
@@ -96,7 +98,7 @@ enum nfcgw_status socket_call(const struct client_request *request, cJSON **resu
     if (status == NFCGW_OK)
         status = send_and_receive(request, line, reply, error);
     if (status == NFCGW_OK)
-        status = parse_reply(reply, request->path, result, error);
+        status = parse_reply(reply, request, result, error);
     free(line);
     free(reply);
     return status;

@@ -10,6 +10,7 @@ struct client_request {
     cJSON *params; /* freed by socket_call; NULL if memory ran out while building it */
     nfcgw_time deadline;
     const volatile sig_atomic_t *cancel;
+    cJSON **failure_data; /* optional: receives the "data" of an error reply; the caller frees it */
 };
 
 /* `*result` is the caller's to free, and NULL after a failure. */

@@ -80,7 +80,7 @@ enum nfcgw_status gateway_new(struct gateway **gateway, struct gateway_host *hos
         return FAIL(error, NFCGW_ERR_FAILED, "cannot set up the event loop");
 
     created->readers = calloc(settings->reader_count, sizeof(*created->readers));
-    if (created->readers == NULL)
+    if (created->readers == NULL && settings->reader_count > 0)
         return FAIL_MEMORY(error);
     for (size_t i = 0; i < settings->reader_count; i++)
         if (!supervised_reader_init(&created->readers[created->reader_count++], created,
