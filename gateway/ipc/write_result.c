@@ -7,6 +7,7 @@
 #include "base/hex.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "gateway/ipc/channel.h"
 #include "tag/formats/format.h"
 #include "tag/lego/lego.h"
 #include "tag/report.h"
@@ -15,6 +16,7 @@
 
 enum {
     WHAT_MAX = 128,
+    RESULT_TEXT_MAX = MESSAGE_TEXT_MAX - 16 * 1024, /* the rest is for warnings */
 };
 
 /* A plan and the texts that it points to, in one allocation that nfcgw_plan_free releases. */
@@ -66,6 +68,18 @@ static cJSON *report_details(const struct nfcgw_plan *plan)
     return details;
 }
 
+/* A card with hundreds of records must not cost the client the outcome and the backup's path. */
+static void shorten_to_fit(const cJSON *result)
+{
+    char *text = json_print(result);
+
+    if (text != NULL && strlen(text) > RESULT_TEXT_MAX) {
+        cJSON_DeleteItemFromObject(cJSON_GetObjectItem(result, "before"), "ndef");
+        cJSON_DeleteItemFromObject(cJSON_GetObjectItem(result, "after"), "ndef");
+    }
+    free(text);
+}
+
 cJSON *write_result(const struct nfcgw_plan *plan, bool image)
 {
     cJSON *result = plan_report(plan);
@@ -77,6 +91,7 @@ cJSON *write_result(const struct nfcgw_plan *plan, bool image)
         json_add(&result, "image", dump);
         json_add(&result, "details", report_details(plan));
     }
+    shorten_to_fit(result);
     return result;
 }
 

@@ -165,6 +165,17 @@ static bool is_ready(const struct queued_request *item, const struct nfcgw_reade
     return kept > 0 || !item->task.needs_tag;
 }
 
+/* Once a write has a plan, and so a "result" in `data`, its error says what became of the tag. */
+static enum nfcgw_status fail_stopping(bool writes, const cJSON *data, struct nfcgw_error *error)
+{
+    if (cJSON_HasObjectItem(data, "result"))
+        error_prepend(error, GATEWAY_STOPPING ": ");
+    else
+        nfcgw_fail(error, NFCGW_ERR_ABSENT, GATEWAY_STOPPING "%s",
+                   writes ? ". Nothing was written" : "");
+    return NFCGW_ERR_ABSENT;
+}
+
 static void execute_and_reply(struct request_queue *queue, struct queued_request *item,
                               struct nfcgw_reader *reader, const struct nfcgw_tags *tags)
 {
@@ -176,6 +187,9 @@ static void execute_and_reply(struct request_queue *queue, struct queued_request
 
     channel_send(CHILD_CHANNEL, &working, NULL);
     enum nfcgw_status status = request_execute(reader, &item->task, tags, &result, &error);
+    if (status == NFCGW_ERR_CANCELLED)
+        status = fail_stopping(item->task.writes, result, &error);
+
     char *text = json_finish(result);
     const bool fits = text != NULL && strlen(text) <= MESSAGE_TEXT_MAX;
     if (status == NFCGW_OK && text == NULL)
@@ -185,9 +199,6 @@ static void execute_and_reply(struct request_queue *queue, struct queued_request
     else if (status == NFCGW_OK && !fits)
         status =
             FAIL(&error, NFCGW_ERR_FAILED, "the result is too large; ask for one tag at a time");
-    else if (status == NFCGW_ERR_CANCELLED) /* a write that has begun is never cancelled */
-        status = FAIL(&error, NFCGW_ERR_ABSENT, GATEWAY_STOPPING "%s",
-                      item->task.writes ? ". Nothing was written" : "");
     error.status = status;
     reply_and_remove(queue, item, &error, fits ? text : NULL);
     free(text);
