@@ -85,18 +85,46 @@ static bool names_descriptor(const char *path)
            strstr(path, "/proc/") == path;
 }
 
-/* Loads the dump at `path`. If there is none, `old` has no UID. */
-static enum nfcgw_status load_old(const struct cli *cli, const char *path, struct nfcgw_image *old)
+/* What a file held before. If that is no dump, the image has no UID. */
+struct old_dump {
+    struct nfcgw_image image;
+    bool is_table, is_whole_table; /* the text view, of which only the UID is loaded */
+};
+
+/* The text view cannot be parsed as a dump, but it shows its tag and whether pages are missing. */
+static enum nfcgw_status load_table(const char *path, struct old_dump *old)
 {
-    enum nfcgw_status status = NFCGW_ERR_INPUT;
+    struct nfcgw_uid_text uid;
+    struct contents file;
+
+    TRY(file_read(&file, path, NULL));
+
+    const char *text = (const char *)file.bytes;
+    const char *field = strstr(text, "UID  ");
+    old->is_table = field != NULL && sscanf(field, "UID %20s", uid.text) == 1 &&
+                    nfcgw_uid_parse(&old->image.tag.uid, uid.text, NULL) == NFCGW_OK;
+    old->is_whole_table = old->is_table && strstr(text, " not read\n") == NULL;
+    free(file.bytes);
+    return old->is_table ? NFCGW_OK : NFCGW_ERR_INPUT;
+}
+
+static enum nfcgw_status load_old(const struct cli *cli, const char *path, struct old_dump *old)
+{
     struct stat file;
 
-    if (!names_descriptor(path) && stat(path, &file) == 0 && S_ISREG(file.st_mode))
-        status = formats_load(old, path, NULL, NULL);
+    *old = (struct old_dump){0};
+    if (names_descriptor(path) || stat(path, &file) != 0 || !S_ISREG(file.st_mode))
+        return NFCGW_OK;
+
+    enum nfcgw_status status = formats_load(&old->image, path, NULL, NULL);
+    if (status == NFCGW_ERR_INPUT) {
+        *old = (struct old_dump){0};
+        status = load_table(path, old);
+    }
     if (status == NFCGW_ERR_MEMORY)
         return FAIL_MEMORY(cli->error);
     if (status != NFCGW_OK)
-        *old = (struct nfcgw_image){0};
+        *old = (struct old_dump){0};
     return NFCGW_OK;
 }
 
@@ -111,22 +139,30 @@ static const uint8_t *page_data(const struct nfcgw_image *image, unsigned page)
     return bytes;
 }
 
-/* Whether `old` is a dump of the same tag, with data in a page that `image` lacks. */
-static bool is_fuller(const struct nfcgw_image *old, const struct nfcgw_image *image)
+/* Whether `dump` is of the same tag, with data in a page that `image` lacks. */
+static bool is_fuller(const struct old_dump *dump, const struct nfcgw_image *image)
 {
+    const struct nfcgw_image *old = &dump->image;
+
     if (old->tag.uid.length == 0 || !nfcgw_uid_equal(&old->tag.uid, &image->tag.uid) ||
         nfcgw_image_complete(image))
         return false;
     for (unsigned page = 0; page < image_known_end(old); page++)
         if (page_data(old, page) != NULL && image_lacks_page(image, page))
             return true;
-    return false;
+    return dump->is_whole_table;
 }
 
-/* Whether `image` has all the data of `old`. */
-static bool is_contained(const struct nfcgw_image *old, const struct nfcgw_image *image)
+/* Whether `image` has all the data of `dump`. */
+static bool is_contained(const struct old_dump *dump, const struct nfcgw_image *image)
 {
-    if (!nfcgw_uid_equal(&old->tag.uid, &image->tag.uid) || old->tag.family != image->tag.family)
+    const struct nfcgw_image *old = &dump->image;
+
+    if (!nfcgw_uid_equal(&old->tag.uid, &image->tag.uid))
+        return false;
+    if (dump->is_table)
+        return !dump->is_whole_table && nfcgw_image_complete(image);
+    if (old->tag.family != image->tag.family)
         return false;
     for (unsigned page = 0; page < image_known_end(old); page++) {
         const uint8_t *was = page_data(old, page), *is = nfcgw_image_page(image, page);
@@ -170,7 +206,7 @@ static enum nfcgw_status copy_to_backups(const struct cli *cli, const char *path
 /* Scripts reuse one file for many tags, so another tag's dump is backed up and not refused. */
 static enum nfcgw_status save_as(struct cli *cli, const struct nfcgw_image *image, const char *path)
 {
-    struct nfcgw_image old;
+    struct old_dump old;
     char copy[PATH_MAX];
 
     TRY(load_old(cli, path, &old));
@@ -180,10 +216,10 @@ static enum nfcgw_status save_as(struct cli *cli, const struct nfcgw_image *imag
             cli->reported = NFCGW_ERR_PASSWORD;
         return NFCGW_OK;
     }
-    if (old.tag.uid.length == 0 || nfcgw_uid_equal(&old.tag.uid, &image->tag.uid))
+    if (old.image.tag.uid.length == 0 || nfcgw_uid_equal(&old.image.tag.uid, &image->tag.uid))
         return write_dump(cli, image, path);
 
-    const enum nfcgw_status status = copy_to_backups(cli, path, &old.tag.uid, copy);
+    const enum nfcgw_status status = copy_to_backups(cli, path, &old.image.tag.uid, copy);
     if (status != NFCGW_OK) {
         error_prepend(cli->error,
                       "%s holds another tag's dump, which could not be backed up: ", path);
@@ -193,7 +229,7 @@ static enum nfcgw_status save_as(struct cli *cli, const struct nfcgw_image *imag
     notices_warn(&cli->notices,
                  "%s held the dump of another tag, %s, which is now in %s. With -o DIR/, each tag "
                  "gets its own file",
-                 path, tag_name_with_uid(&old).text, copy);
+                 path, tag_name_with_uid(&old.image).text, copy);
     return NFCGW_OK;
 }
 
@@ -227,14 +263,14 @@ static enum nfcgw_status examine_file(const struct cli *cli, const struct nfcgw_
     const struct nfcgw_uid_text uid = nfcgw_uid_format(&image->tag.uid);
     const char *extension = strchr(name, '.');
     char path[PATH_MAX], usual[PATH_MAX];
-    struct nfcgw_image old;
+    struct old_dump old;
 
     if (strstr(name, uid.text) != name || extension == NULL ||
         strcmp(extension, extension_of(cli)) != 0)
         return NFCGW_OK;
     TRY(path_in_folder(cli, name, "", path));
     TRY(load_old(cli, path, &old));
-    TRY(path_in_folder(cli, tag_name_for_file(&old).text, extension, usual));
+    TRY(path_in_folder(cli, tag_name_for_file(&old.image).text, extension, usual));
 
     const bool named_by_us = strcmp(path, usual) == 0 || extension == name + strlen(uid.text);
     if (is_fuller(&old, image))

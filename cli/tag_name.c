@@ -23,7 +23,7 @@ static const char *toy_or_chip(const struct nfcgw_image *image)
         return "Locked LEGO toy";
     if (toy.kind != NFCGW_TOY_NONE)
         return "Unknown LEGO toy";
-    return image->chip != NULL ? image->chip->name : "Unknown tag";
+    return image->chip != NULL ? image->chip->name : "Tag";
 }
 
 struct tag_name tag_name_of(const struct nfcgw_image *image)

@@ -35,7 +35,7 @@ Test(cli_dump_file, a_partial_dump_never_replaces_a_whole_one)
 {
     static const char *const formats[][2] = {{"json", "json"},   {"raw", "bin"},
                                              {"flipper", "nfc"}, {"proxmark", "pm3.bin"},
-                                             {"eml", "eml"}};
+                                             {"eml", "eml"},     {"text", "txt"}};
 
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
         const char *format = text_printf("--format=%s", formats[i][0]);
@@ -49,7 +49,10 @@ Test(cli_dump_file, a_partial_dump_never_replaces_a_whole_one)
         CHECK_HAS(RUN(GANDALF_LOCKED, format, "-o", folder)->err, "warning: kept ");
         CHECK_HAS(RUN(GANDALF_LOCKED, format, "-o", file)->err, "warning: kept ");
         CHECK_TEXT(files_in(formats[i][0]), text_printf("%s ", name));
-        CHECK_TEXT(json_at(RUN("decode", file)->out, "lego.name"), "Gandalf");
+        if (strcmp(formats[i][0], "text") == 0)
+            CHECK_HAS(text_of_file(file), "character id");
+        else
+            CHECK_TEXT(json_at(RUN("decode", file)->out, "lego.name"), "Gandalf");
     }
 }
 

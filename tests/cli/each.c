@@ -194,6 +194,47 @@ Test(cli_each, a_list_is_checked_whole_first)
     CHECK_FAILS(RUN(LIST, "Batman"), 2, "not both");
 }
 
+/* The pad's number and the colour of each colour command that -v shows. */
+static const char *colors_in(const char *frames)
+{
+    const char *colors = "";
+
+    for (; (frames = strstr(frames, "> colour [")) != NULL; frames++)
+        colors = text_printf("%s%.8s ", colors, frames + strlen("> colour [5506C00F"));
+    return colors;
+}
+
+Test(cli_each, each_pad_shows_its_own_result)
+{
+    struct sim_tag gandalf = tag_from("locked-toy"), blank = sticker(1);
+    const struct sim_fixture fixture = sim_fixture_start("toypad", NULL, NULL);
+
+    CHECK(sim_place(fixture.sim, &gandalf, NFCGW_PAD_LEFT));
+    CHECK(sim_place(fixture.sim, &blank, NFCGW_PAD_RIGHT));
+    const struct run *run = RUN("ndef", "write", "--uri=https://example.org", "--each", "--wait=1",
+                                "--pad=right", "--feedback=light", "-v", fixture.reader);
+    CHECK_EQ(run->exit_code, 0);
+    CHECK_TEXT(colors_in(run->err), "0300FF00 03000000 ");
+
+    run = RUN("lego", "write", "Ecto-1", "--feedback=light", "--pad=left", "-v", fixture.reader);
+    sim_stop(fixture.sim);
+    CHECK_EQ(run->exit_code, 6);
+    CHECK_TEXT(colors_in(run->err), "02FF0000 02000000 ");
+}
+
+Test(cli_each, ctrl_c_lets_a_write_finish)
+{
+    struct sim_tag tag = sticker(1);
+    const struct sim_fixture fixture = sim_fixture_start("toypad", NULL, &tag);
+    struct run *run = START("lego", "write", "Ecto-1", "--each", "-v", fixture.reader);
+
+    run_await(run, "> write");
+    CHECK_EQ(run_stop(run, SIGINT)->signal, SIGINT);
+    sim_stop(fixture.sim);
+    CHECK_HAS(run->err, "1 tag written\n");
+    CHECK_TEXT(toy_on(&tag), "Ecto-1");
+}
+
 Test(cli_each, mistakes)
 {
 #define DUMP "dump", "--reader=cvend", "--simulate"
