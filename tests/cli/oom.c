@@ -253,8 +253,11 @@ Test(cli_oom, a_client_of_the_gateway)
 static const char *ask(enum method method, const char *params)
 {
     const struct path path = scratch_path("s");
-    const struct client_request request = {path.text, method, cJSON_Parse(params),
-                                           nfcgw_now() + SECONDS(60), &(sig_atomic_t){0}};
+    const struct client_request request = {.path = path.text,
+                                           .method = method,
+                                           .params = cJSON_Parse(params),
+                                           .deadline = nfcgw_now() + SECONDS(60),
+                                           .cancel = &(sig_atomic_t){0}};
     struct nfcgw_error error;
     cJSON *result = NULL;
 
