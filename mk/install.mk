@@ -18,6 +18,7 @@ PROGRAMS := $(BUILD)/nfcgw:$(BINDIR)/nfcgw
 TEMPLATES := conf/nfcgw.pc.in:$(LIBDIR)/pkgconfig/nfcgw.pc conf/nfcgw.service:$(UNITDIR)/nfcgw.service
 PLAIN_FILES := $(BUILD)/$(SHARED):$(LIBDIR)/$(SHARED) \
 	$(foreach header,$(wildcard include/*.h),$(header):$(INCLUDEDIR)/$(notdir $(header))) \
+	$(foreach schema,$(wildcard conf/schemas/*),$(schema):$(DATADIR)/nfcgw/schemas/$(notdir $(schema))) \
 	docs/nfcgw.1:$(DATADIR)/man/man1/nfcgw.1 \
 	conf/nfcgw.bash:$(DATADIR)/bash-completion/completions/nfcgw \
 	conf/nfcgw.sysusers:$(PREFIX)/lib/sysusers.d/nfcgw.conf \
@@ -51,6 +52,7 @@ install: all
 uninstall:
 	@$(call for_each_entry,$(PROGRAMS) $(PLAIN_FILES) $(TEMPLATES) $(LINKS),rm -f "$$to")
 	@[ ! -d "$(DESTDIR)$(DOCDIR)" ] || find "$(DESTDIR)$(DOCDIR)" -type d -empty -delete
+	@[ ! -d "$(DESTDIR)$(DATADIR)/nfcgw" ] || find "$(DESTDIR)$(DATADIR)/nfcgw" -type d -empty -delete
 	@$(REFRESH_LINKER)
 
 deb: all
