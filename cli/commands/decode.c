@@ -67,7 +67,7 @@ const struct cli_command decode_command = {
         "is standard input. A FILE may hold several of nfcgw's own dumps. After a bad file, nfcgw "
         "reports it and continues with the next. With several FILEs, each result names its file.",
     .examples = "nfcgw decode toy.bin\n"
-                "nfcgw decode dumps/* | jq -r .lego.name\n"
+                "nfcgw decode dumps/* | jq -r '.lego.name // .uid'\n"
                 "nfcgw decode toy.bin -o toy.nfc\n",
     .options = OPTIONS(&option_output, &option_repair, &option_library, &option_no_library,
                        &option_config, FORMAT_OPTIONS),
