@@ -177,8 +177,8 @@ static enum nfcgw_status check_reader_first(const struct cli *cli, const char *c
         return NFCGW_OK;
     return FAIL(cli->error, NFCGW_ERR_USAGE,
                 "the reader is an option; did you mean `nfcgw %s%s%s --reader=%s`?", command->name,
-                command->operands_min > 0 ? " " : "",
-                command->operands_min > 0 ? command->operands : "", reader.text);
+                command->operands != NULL ? " " : "",
+                command->operands != NULL ? command->operands : "", reader.text);
 }
 
 enum nfcgw_status mistake_in_command(const struct cli *cli, const char *const *words)

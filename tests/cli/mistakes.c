@@ -44,7 +44,7 @@ Test(cli_mistakes, names)
         {WORDS("dump", "--reader", "/dev/ttyUSB0"), "--reader=DRIVER:/dev/ttyUSB0"},
         {WORDS("sim", "cvnd"), "did you mean cvend?"},
         {WORDS("cvend", "dump"), "`nfcgw dump --reader=cvend`"},
-        {WORDS("libnfc", "lego", "write", "Chell"), "`nfcgw lego write TOY --reader=libnfc`"},
+        {WORDS("libnfc", "restore", "toy.bin"), "`nfcgw restore FILE --reader=libnfc`"},
         {WORDS("lego", "wirte"), "did you mean lego write?"},
         {WORDS("lgeo", "write"), "did you mean lego write?"},
         {WORDS("write", "lego", "Chell"), "did you mean `nfcgw lego write`?"},
