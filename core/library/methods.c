@@ -67,7 +67,8 @@ static enum nfcgw_status entry_load(const struct nfcgw_options *options,
     struct nfcgw_image dump;
     const enum nfcgw_status status = toy_library_load(options->library, uid, &dump, error);
 
-    *entry = (struct entry){.named.tag = {*uid, NFCGW_FAMILY_ULTRALIGHT}, .backup = "none"};
+    *entry = (struct entry){.named.tag = {.uid = *uid, .family = NFCGW_FAMILY_ULTRALIGHT},
+                            .backup = "none"};
     label_recall(options, &entry->named);
     if (status == NFCGW_ERR_INPUT)
         options_notify(options, NFCGW_NOTICE_WARNING, "%s", error->message);
@@ -134,7 +135,8 @@ static void owned_add(struct owned *owned, const struct nfcgw_toy *toy)
     const struct catalogue_entry *listed = catalogue_find(toy->kind, toy->id);
 
     if (listed != NULL)
-        owned->bits[first_build(listed) / CHAR_BIT] |= 1U << first_build(listed) % CHAR_BIT;
+        owned->bits[first_build(listed) / CHAR_BIT] |=
+            (uint8_t)(1U << first_build(listed) % CHAR_BIT);
 }
 
 static bool owned_has(const struct owned *owned, const struct catalogue_entry *toy)

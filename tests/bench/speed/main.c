@@ -14,7 +14,9 @@ static void move_into(const char *home)
     struct nfcgw_error error;
 
     if (chdir(home) != 0 || setenv("XDG_CONFIG_HOME", home, true) != 0 ||
-        setenv("XDG_DATA_HOME", home, true) != 0 || setenv("XDG_STATE_HOME", home, true) != 0)
+        setenv("XDG_DATA_HOME", home, true) != 0 || setenv("XDG_STATE_HOME", home, true) != 0 ||
+        setenv("XDG_RUNTIME_DIR", home, true) != 0 ||
+        setenv("NFCGW_SYSTEM_SOCKET", "none", true) != 0)
         give_up("cannot use %s: %s", home, strerror(errno));
     must(directory_make("nfcgw", ACCESSPERMS, &error), &error);
     must(file_replace("nfcgw/nfcgw.conf", NULL, 0, DEFFILEMODE, &error), &error);
