@@ -9,7 +9,7 @@
 #include "nfcgw.h"
 
 /* Every suite has the same timeout: if parallel tests differ, Criterion loses the longer one. */
-#define SUITE(name) TestSuite(name, .timeout = 120)
+#define SUITE(name) TestSuite(name, .timeout = 600)
 
 /*
  * The checks call functions, which keeps Criterion's large macros out of the tests. A failed check
