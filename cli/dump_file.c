@@ -12,6 +12,7 @@
 #include "base/text.h"
 #include "cli/tag_name.h"
 #include "cli/view/tag.h"
+#include "core/write/backup_path.h"
 #include "tag/formats/format.h"
 #include "tag/formats/formats.h"
 
@@ -54,7 +55,7 @@ static enum nfcgw_status write_text(const struct cli *cli, const struct nfcgw_im
 
     if (view.out == NULL)
         return FAIL_MEMORY(cli->error);
-    view_dump(&view, image);
+    view_saved_dump(&view, image);
 
     enum nfcgw_status status = NFCGW_OK;
     const mode_t mode = image_holds_secret(image) ? S_IRUSR | S_IWUSR : DEFFILEMODE;
@@ -184,17 +185,11 @@ static enum nfcgw_status copy_to_backups(const struct cli *cli, const char *path
                                          const struct nfcgw_uid *uid, char copy[PATH_MAX])
 {
     const char *extension = strrchr(basename(path), '.');
-    struct timestamp now = timestamp_now();
-    char folder[PATH_MAX];
+    char suffix[PATH_MAX];
     struct contents file;
 
-    /* FAT file systems do not allow colons in names. */
-    for (char *colon = now.text; (colon = strchr(colon, ':')) != NULL;)
-        *colon = '-';
-    TRY(xdg_path(folder, XDG_STATE, "nfcgw/backups", cli->error));
-    TRY(directory_make(folder, S_IRWXU, cli->error));
-    TRY(path_format(copy, cli->error, "%s/%s-%s-replaced%s", folder, nfcgw_uid_format(uid).text,
-                    now.text, extension != NULL ? extension : ""));
+    TRY(path_format(suffix, cli->error, "-replaced%s", extension != NULL ? extension : ""));
+    TRY(backup_path(copy, NULL, uid, suffix, cli->error));
     TRY(file_read(&file, path, cli->error));
 
     const enum nfcgw_status status =

@@ -122,6 +122,9 @@ enum nfcgw_status output_dump(struct cli *cli, const struct nfcgw_image *image, 
     const struct view view = output_begin(cli, true);
     if (source != NULL)
         view_field(&view, "File", "%s", source);
-    view_dump(&view, image);
+    if (cli->reader != NULL || cli->remote != NULL)
+        view_dump(&view, image);
+    else
+        view_saved_dump(&view, image);
     return output_end(cli);
 }

@@ -48,7 +48,6 @@ static void show_toy(const struct view *view, const struct nfcgw_image *image,
         break;
     case NFCGW_TOY_LOCKED:
         show_title(view, STYLE_WARNING, "Locked LEGO toy");
-        /* The error message says why, and what to do. */
         view_paragraph(view, "Its name is on page 0x%02X, which is protected and was not read",
                        LEGO_ID_PAGE);
         break;
@@ -227,7 +226,8 @@ static void show_origin(const struct view *view, const struct nfcgw_image *image
         view_field(view, "Pad", "%s", pad_name(image->tag.pad));
 }
 
-void view_summary(const struct view *view, const struct nfcgw_image *image)
+/* After a read, the error message says why a toy is locked. A file has no such message. */
+static void show_summary(const struct view *view, const struct nfcgw_image *image, bool saved)
 {
     const struct nfcgw_toy toy = nfcgw_image_toy(image);
     const char *type = nfcgw_image_type(image);
@@ -243,15 +243,31 @@ void view_summary(const struct view *view, const struct nfcgw_image *image)
                image->tag.uid.length > 0 ? nfcgw_uid_format(&image->tag.uid).text : "unknown");
     show_signature(view, image);
     show_toy_fields(view, image, &toy);
-    if (toy.kind != NFCGW_TOY_LOCKED)
+    if (saved || toy.kind != NFCGW_TOY_LOCKED)
         show_access(view, image);
     show_ndef(view, image);
     show_origin(view, image);
 }
 
-void view_dump(const struct view *view, const struct nfcgw_image *image)
+static void show_all_pages(const struct view *view, const struct nfcgw_image *image)
 {
-    view_summary(view, image);
     if (nfcgw_image_page_count(image) > 0)
         view_memory(view, image, 0, nfcgw_image_page_count(image));
+}
+
+void view_summary(const struct view *view, const struct nfcgw_image *image)
+{
+    show_summary(view, image, false);
+}
+
+void view_dump(const struct view *view, const struct nfcgw_image *image)
+{
+    show_summary(view, image, false);
+    show_all_pages(view, image);
+}
+
+void view_saved_dump(const struct view *view, const struct nfcgw_image *image)
+{
+    show_summary(view, image, true);
+    show_all_pages(view, image);
 }

@@ -11,5 +11,7 @@ void view_memory(const struct view *view, const struct nfcgw_image *image, unsig
                  unsigned end);
 /* The summary, then the table of the whole memory. */
 void view_dump(const struct view *view, const struct nfcgw_image *image);
+/* The same for a dump in a file, which also says why a locked toy was not read. */
+void view_saved_dump(const struct view *view, const struct nfcgw_image *image);
 
 #endif

@@ -1,42 +1,27 @@
 /* Applies a plan: saves a backup, writes, and after a failure reports which pages changed. */
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
-#include "base/clock.h"
 #include "base/error.h"
 #include "base/text.h"
 #include "core/library/toy_library.h"
 #include "core/read/classic.h"
 #include "core/read/page_reader.h"
+#include "core/write/backup_path.h"
 #include "core/write/write.h"
 #include "tag/locks.h"
 #include "tag/plans/guard.h"
 
 enum {
-    PRIVATE_DIRECTORY = 0700, /* a dump may hold keys */
-    PRIVATE_FILE = 0600,
-};
+    PRIVATE_FILE = 0600
+}; /* a dump may hold keys */
 
 static enum nfcgw_status write_backup_file(struct nfcgw_plan *plan, const char *directory,
                                            struct nfcgw_error *error)
 {
-    const struct nfcgw_uid_text uid = nfcgw_uid_format(&plan->plan.before.tag.uid);
-    struct timestamp now = timestamp_now();
-    char default_directory[PATH_MAX];
     char path[PATH_MAX];
 
-    if (directory == NULL) {
-        TRY(xdg_path(default_directory, XDG_STATE, "nfcgw/backups", error));
-        directory = default_directory;
-    }
-    TRY(directory_make(directory, PRIVATE_DIRECTORY, error));
-    /* FAT file systems do not allow colons in names. */
-    for (char *colon = now.text; (colon = strchr(colon, ':')) != NULL;)
-        *colon = '-';
-    TRY(path_format(path, error, "%s/%s-%s.json", directory, uid.text, now.text));
-    for (unsigned number = 2; access(path, F_OK) == 0; number++)
-        TRY(path_format(path, error, "%s/%s-%s-%u.json", directory, uid.text, now.text, number));
+    TRY(backup_path(path, directory, &plan->plan.before.tag.uid, ".json", error));
     TRY(file_replace_line(path, nfcgw_image_json(&plan->plan.before), PRIVATE_FILE, error));
     text_copy(plan->backup, sizeof(plan->backup), path);
     return NFCGW_OK;

@@ -40,6 +40,16 @@ Test(cli_output, the_text_view)
     CHECK_HAS(locked, "\n0x1E-0x22  ?? ?? ?? ??         ?       not read\n");
 }
 
+Test(cli_output, a_saved_locked_toy_says_why_it_was_not_read)
+{
+    const struct run *run = RUN("dump", "--reader=cvend", "--simulate=locked-toy");
+
+    CHECK_HAS(RUN("decode", scratch_file("toy.json", run->out).text, "--format=text")->out,
+              "cannot send");
+    run = RUN("dump", "--reader=cvend", "--simulate=locked-toy", "--format=text");
+    CHECK(strstr(run->out, "cannot send") == NULL);
+}
+
 Test(cli_output, a_classic_card_has_keys_and_no_password)
 {
     const struct run *run = RUN("info", "--reader=cvend", "--simulate=classic", "--format=text");
