@@ -174,6 +174,10 @@ enum nfcgw_status format_choose(struct cli *cli)
         TRY(choose_by_name(cli, name));
     else
         TRY(choose_by_extension(cli, extension));
+    if (cli->format == OUTPUT_CSV && path != NULL && !is_file)
+        return FAIL(cli->error, NFCGW_ERR_USAGE,
+                    "CSV is one table of all tags, so -o needs a file name, but %s is a folder",
+                    path);
     if (cli->file_format == NFCGW_FORMAT_PROXMARK_JSON && path != NULL)
         cli->file_format = proxmark_form(extension);
     if (format_by_id(cli->file_format)->kind == FORMAT_KIND_BINARY && is_terminal(path))

@@ -237,6 +237,8 @@ Test(cli_collection, decode_names_each_file_and_csv_has_one_header)
     CHECK_TEXT(line_at(rows, 3), "");
     CHECK_DONE(RUN("decode", a.text, b.text, "-o", csv.text));
     CHECK_TEXT(text_of_file(csv.text), rows);
+    CHECK_FAILS(RUN("decode", a.text, "--format=csv", "-o", scratch_path("new/").text), 2,
+                "needs a file name");
 
     CHECK_TEXT(CHECK_DONE(RUN("uid", ON_PAD, "--format=csv"))->out,
                "uid,pad\r\n" UID ",center\r\n");
