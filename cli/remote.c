@@ -325,7 +325,7 @@ enum nfcgw_status remote_read(struct cli *cli, const struct request *request,
 enum nfcgw_status remote_signal(const struct served_reader *served, const struct request *request,
                                 struct nfcgw_error *error)
 {
-    cJSON *params = request_report_feedback(request);
+    cJSON *params = request_report_feedback(request, NULL);
     cJSON *result = NULL;
 
     json_add_text(&params, "reader", served->reader.name);

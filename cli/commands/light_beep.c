@@ -1,10 +1,8 @@
 /* `nfcgw light` and `beep`: the reader's light and buzzer. */
 #include "cli/view/light_beep.h"
-#include "base/json.h"
 #include "cli/options.h"
 #include "cli/output.h"
 #include "cli/target.h"
-#include "core/driver/hardware.h"
 #include "gateway/worker/request_execute.h"
 
 static const struct cli_option option_lit_pad = {
@@ -15,12 +13,8 @@ static const struct cli_option option_lit_pad = {
 
 static enum nfcgw_status print_result(struct cli *cli, const struct request *request)
 {
-    const struct nfcgw_driver *driver = cli->choice.driver;
-    cJSON *result = request_report_feedback(request);
+    cJSON *result = request_report_feedback(request, cli->choice.driver);
 
-    if (request->method == METHOD_LIGHT && driver != NULL && driver->hardware != NULL &&
-        driver->hardware->light_shown != NULL)
-        json_add_text(&result, "shown", driver->hardware->light_shown(request->color));
     if (cli->format != OUTPUT_TEXT || result == NULL)
         return output_json(cli, result);
 

@@ -3,6 +3,7 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/json.h"
+#include "core/driver/hardware.h"
 #include "core/read/keys.h"
 #include "core/reader/reader.h"
 #include "gateway/ipc/status.h"
@@ -138,7 +139,7 @@ enum nfcgw_status execute_uid(struct nfcgw_reader *reader, const struct request 
     return NFCGW_OK;
 }
 
-cJSON *request_report_feedback(const struct request *request)
+cJSON *request_report_feedback(const struct request *request, const struct nfcgw_driver *driver)
 {
     const uint8_t color[] = {request->color.red, request->color.green, request->color.blue};
     cJSON *record = cJSON_CreateObject();
@@ -151,6 +152,9 @@ cJSON *request_report_feedback(const struct request *request)
         json_add_text(&record, "pad", pad_name(request->pad));
     if (request->hz != 0)
         json_add_number(&record, "hz", request->hz);
+    if (request->method == METHOD_LIGHT && driver != NULL && driver->hardware != NULL &&
+        driver->hardware->light_shown != NULL)
+        json_add_text(&record, "shown", driver->hardware->light_shown(request->color));
     return record;
 }
 
@@ -163,7 +167,7 @@ enum nfcgw_status execute_feedback(struct nfcgw_reader *reader, const struct req
         TRY(nfcgw_light(reader, request->pad, request->color, error));
     else
         TRY(nfcgw_beep(reader, request->ms, request->hz, error));
-    *result = request_report_feedback(request);
+    *result = request_report_feedback(request, reader->driver);
     return NFCGW_OK;
 }
 

@@ -17,8 +17,8 @@ enum nfcgw_status request_execute_read(struct nfcgw_reader *reader, const struct
                                        const struct nfcgw_tag *tag, struct nfcgw_image **image,
                                        struct nfcgw_error *error);
 
-/* The result of `light` or `beep`; NULL when out of memory. */
-cJSON *request_report_feedback(const struct request *request);
+/* The result of `light` or `beep`; NULL when out of memory. Only "shown" needs a `driver`. */
+cJSON *request_report_feedback(const struct request *request, const struct nfcgw_driver *driver);
 
 /* execute_read serves `info`, `dump` and `read`; execute_feedback serves `light` and `beep`. */
 method_fn execute_uid, execute_tags, execute_read, execute_write, execute_feedback;

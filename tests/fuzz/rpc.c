@@ -35,7 +35,7 @@ static void check_body(const struct request *request)
 
 static void check_request(const struct request *request)
 {
-    char *feedback = json_finish(request_report_feedback(request));
+    char *feedback = json_finish(request_report_feedback(request, NULL));
 
     require_json(feedback);
     free(feedback);

@@ -68,6 +68,18 @@ Test(cli_serve, other_tags_read_the_same_through_the_socket)
     }
 }
 
+Test(cli_serve, light_names_the_colour_shown)
+{
+    const struct sim_fixture fixture = sim_fixture_start("sl500", NULL, NULL);
+    struct run *gateway = serve(&fixture);
+    const int fd = connect_client();
+
+    CHECK_TEXT(json_at(call(fd, CALL(1, "light", "\"color\":\"blue\"")), "result.shown"), "yellow");
+    close(fd);
+    run_stop(gateway, SIGTERM);
+    sim_stop(fixture.sim);
+}
+
 Test(cli_serve, several_tags_need_a_choice_or_all)
 {
     struct sim_tag toy = tag_from("open-toy"), link = tag_from("ndef");
