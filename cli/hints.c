@@ -1,9 +1,12 @@
 #include "cli/hints.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
+#include "base/buffer.h"
 #include "base/bytes.h"
+#include "base/shell.h"
 #include "cli/options.h"
 #include "cli/remote.h"
 
@@ -46,30 +49,67 @@ struct hinted_message hints_message(const struct nfcgw_error *error)
     return message;
 }
 
-void hints_append_name_toy(const struct cli *cli, const struct nfcgw_uid *uid)
+/* Ends the message with `advice`, after the other hints. A command must never be cut short. */
+static void append_last(struct cli *cli, struct nfcgw_error *error, const char *advice)
+{
+    const struct nfcgw_error before = *error;
+    char whole[sizeof(struct hinted_message) + NFCGW_MESSAGE_MAX];
+
+    snprintf(whole, sizeof(whole), "%s. %s", hints_message(error).text, advice);
+    nfcgw_fail(error, error->status, "%s", whole);
+    if (strlen(error->message) >= strlen(whole))
+        return;
+    *error = before;
+    notices_say(&cli->notices, "", advice);
+}
+
+/* Prints the option without which `library add` might use another library than this command. */
+static void print_library_option(FILE *out, const struct cli *cli)
 {
     const char *library = option_value(cli, &option_library);
 
-    if (!nfcgw_error_has_hint(cli->error, NFCGW_HINT_NAME_TOY))
-        return;
-    error_append(cli->error, ". To name the toy yourself: `nfcgw library add %s NAME",
-                 nfcgw_uid_format(uid).text);
     if (cli->remote != NULL && cli->remote->served.library[0] != '\0') {
-        /* Without these, the command might use a library that this gateway does not. */
         if (option_given(cli, &option_socket) || option_given(cli, &option_config) ||
-            cli->config.library[0] != '\0' || !cli->remote->served.first_library)
-            error_append(cli->error, " --socket='%s'", cli->remote->served.socket);
+            cli->config.library[0] != '\0' || !cli->remote->served.first_library) {
+            fputs(" --socket=", out);
+            shell_print_quoted(out, cli->remote->served.socket);
+        }
         return;
     }
     if (library == NULL && cli->config.library[0] != '\0' && option_given(cli, &option_config))
         library = cli->config.library;
-    if (library != NULL)
-        error_append(cli->error, " --library='%s'", library);
-    error_append(cli->error, "`");
+    if (library != NULL) {
+        fputs(" --library=", out);
+        shell_print_quoted(out, library);
+    }
 }
 
-void hints_append_restore(struct nfcgw_error *error, const char *backup)
+void hints_append_name_toy(struct cli *cli, const struct nfcgw_uid *uid)
 {
-    if (nfcgw_error_has_hint(error, NFCGW_HINT_RESTORE_BACKUP))
-        error_append(error, "; to put the user data back: nfcgw restore '%s'", backup);
+    struct buffer advice;
+
+    if (!nfcgw_error_has_hint(cli->error, NFCGW_HINT_NAME_TOY))
+        return;
+
+    FILE *out = buffer_open(&advice);
+    if (out == NULL)
+        return;
+    fprintf(out, "To name the toy yourself: `nfcgw library add %s NAME",
+            nfcgw_uid_format(uid).text);
+    print_library_option(out, cli);
+    fputc('`', out);
+    if (buffer_close(&advice, out))
+        append_last(cli, cli->error, (const char *)advice.bytes);
+    free(advice.bytes);
+}
+
+void hints_append_restore(struct cli *cli, struct nfcgw_error *error, const char *command)
+{
+    char *advice = NULL;
+
+    if (command == NULL || !nfcgw_error_has_hint(error, NFCGW_HINT_RESTORE_BACKUP) ||
+        asprintf(&advice, "To put the user data back: %s", command) < 0)
+        return;
+    append_last(cli, error, advice);
+    free(advice);
 }

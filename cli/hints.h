@@ -11,8 +11,11 @@ struct hinted_message {
 /* The error's message, followed by a sentence for each of its hints. */
 struct hinted_message hints_message(const struct nfcgw_error *error);
 
-/* These hints need a value that only the command knows. Each adds nothing without its hint. */
-void hints_append_name_toy(const struct cli *cli, const struct nfcgw_uid *uid);
-void hints_append_restore(struct nfcgw_error *error, const char *backup);
+/*
+ * These hints need a value that only the command knows. Each adds nothing without its hint, and is
+ * printed as a message of its own if it does not fit.
+ */
+void hints_append_name_toy(struct cli *cli, const struct nfcgw_uid *uid);
+void hints_append_restore(struct cli *cli, struct nfcgw_error *error, const char *command);
 
 #endif

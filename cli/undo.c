@@ -1,9 +1,11 @@
 #include "cli/undo.h"
 
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 #include <unistd.h>
 
+#include "base/buffer.h"
 #include "base/hex.h"
 #include "base/json.h"
 #include "base/shell.h"
@@ -186,19 +188,56 @@ static void print_remarks(const struct undo *undo, const struct view *view)
         view_paragraph(view, "When asked for the password to set, give the one from before.");
 }
 
-void undo_print(const struct cli *cli, const struct view *view, const cJSON *result)
+/* False if the result has no UID. */
+static bool undo_init(struct undo *undo, const struct cli *cli, FILE *out, const cJSON *result)
 {
-    struct undo undo = {
+    const char *uid = json_text(result, "uid");
+
+    *undo = (struct undo){
         .cli = cli,
-        .out = view->out,
+        .out = out,
         .result = result,
         .first_step = cJSON_GetArrayItem(cJSON_GetObjectItem(result, "steps"), 0),
         .old_protection = cJSON_GetObjectItem(cJSON_GetObjectItem(result, "before"), "protection"),
         .new_protection = cJSON_GetObjectItem(cJSON_GetObjectItem(result, "after"), "protection"),
     };
-    const char *uid = json_text(result, "uid");
+    return uid != NULL && nfcgw_uid_parse(&undo->uid, uid, NULL) == NFCGW_OK;
+}
 
-    if (!has_changed(&undo) || uid == NULL || nfcgw_uid_parse(&undo.uid, uid, NULL) != NFCGW_OK)
+static void print_command_line(const struct undo *undo, bool with_reader)
+{
+    print_command(undo);
+    if (with_reader)
+        print_reader(undo);
+    print_tag(undo);
+    print_credentials(undo);
+    repeat_option(undo, option_config.name);
+    repeat_option(undo, option_library.name);
+    repeat_option(undo, option_no_library.name);
+}
+
+char *undo_command(const struct cli *cli, const cJSON *result)
+{
+    struct buffer text;
+    struct undo undo;
+
+    if (json_text(result, "backup") == NULL || !undo_init(&undo, cli, NULL, result))
+        return NULL;
+    undo.out = buffer_open(&text);
+    if (undo.out == NULL)
+        return NULL;
+    print_command_line(&undo, true);
+    if (buffer_close(&text, undo.out))
+        return (char *)text.bytes;
+    free(text.bytes);
+    return NULL;
+}
+
+void undo_print(const struct cli *cli, const struct view *view, const cJSON *result)
+{
+    struct undo undo;
+
+    if (!undo_init(&undo, cli, view->out, result) || !has_changed(&undo))
         return;
     /* Which password an interrupted change left in force is unknown. The error says what to do. */
     if (sets_protection(result) && !json_is_true(result, "applied"))
@@ -214,13 +253,6 @@ void undo_print(const struct cli *cli, const struct view *view, const cJSON *res
     const bool other_reader = sets_protection(result) && !view_plan_all_checked(result);
     print_remarks(&undo, view);
     view_paragraph(view, "To undo it%s:", other_reader ? ", on a toy pad or a libnfc reader" : "");
-    print_command(&undo);
-    if (!other_reader)
-        print_reader(&undo);
-    print_tag(&undo);
-    print_credentials(&undo);
-    repeat_option(&undo, option_config.name);
-    repeat_option(&undo, option_library.name);
-    repeat_option(&undo, option_no_library.name);
+    print_command_line(&undo, !other_reader);
     fputc('\n', view->out);
 }

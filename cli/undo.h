@@ -9,5 +9,7 @@
  * holds no secret. Prints nothing if no real tag has changed.
  */
 void undo_print(const struct cli *cli, const struct view *view, const cJSON *result);
+/* Only the command, which the caller frees. NULL without a backup, or when out of memory. */
+char *undo_command(const struct cli *cli, const cJSON *result);
 
 #endif

@@ -1,5 +1,7 @@
 #include "cli/commands/apply_plan.h"
 
+#include <stdlib.h>
+
 #include "base/json.h"
 #include "cli/hints.h"
 #include "cli/options.h"
@@ -42,10 +44,14 @@ enum nfcgw_status apply_change(struct cli *cli, const struct nfcgw_tag *tag,
 
     cJSON *result = plan_report(plan);
     const enum nfcgw_status printed = print_write_result(cli, result);
-    cJSON_Delete(result);
 
-    if (written != NFCGW_OK)
-        hints_append_restore(&write_error, nfcgw_plan_backup(plan));
+    if (written != NFCGW_OK) {
+        char *command = undo_command(cli, result);
+
+        hints_append_restore(cli, &write_error, command);
+        free(command);
+    }
+    cJSON_Delete(result);
     nfcgw_plan_free(plan);
     /* If both failed, report the failed write to the tag rather than the failed output. */
     if (written != NFCGW_OK) {

@@ -18,7 +18,7 @@ Test(cli_hints, every_hint_adds_advice_to_the_message)
 
     for (; error_hint_name(hint) != NULL; hint++) {
         struct nfcgw_error error;
-        const struct cli cli = {.error = &error};
+        struct cli cli = {.error = &error};
 
         /* Its advice depends on the command, so the next test runs the program. */
         if (hint == NFCGW_HINT_OTHER_NFCGW)
@@ -26,7 +26,7 @@ Test(cli_hints, every_hint_adds_advice_to_the_message)
         nfcgw_fail(&error, NFCGW_ERR_FAILED, "cause");
         nfcgw_error_add_hint(&error, hint);
         hints_append_name_toy(&cli, &uid);
-        hints_append_restore(&error, "backup.json");
+        hints_append_restore(&cli, &error, "nfcgw restore backup.json");
 
         const struct hinted_message message = hints_message(&error);
         /* The cure is another reader, not a flag. */

@@ -175,6 +175,31 @@ Test(cli_through_gateway, a_write_is_made_and_its_backup_restored)
     finish(gateway, &fixture);
 }
 
+Test(cli_through_gateway, a_write_that_fails_halfway_gives_the_command_that_restores)
+{
+    enum {
+        TEXT_LENGTH = 400,
+        COMMANDS_UNTIL_LIFTED = 150
+    };
+    struct sim_tag tag = tag_from("ndef");
+    const struct sim_fixture fixture = sim_fixture_start("cvend", NULL, &tag);
+    struct run *gateway = serve(&fixture, WRITES);
+    const char *before = CHECK_DONE(RUN("read", "4-129"))->out;
+
+    sim_lift_after(fixture.sim, &tag, COMMANDS_UNTIL_LIFTED, false, NULL);
+
+    struct run *run = RUN("ndef", "write", text_printf("--text=%0*d", TEXT_LENGTH, 1));
+    const char *backup = json_at(run->out, "backup");
+    const char *uid = text_printf("--uid=%s", json_at(run->out, "uid"));
+    CHECK_FAILS(run, 1, text_printf("back: nfcgw restore %s --reader=hall %s\n", backup, uid));
+    CHECK_TEXT(json_at(run->out, "applied"), "false");
+
+    sim_place(fixture.sim, &tag, NFCGW_PAD_NONE);
+    CHECK_DONE(RUN("restore", backup, "--reader=hall", uid));
+    CHECK_TEXT(CHECK_DONE(RUN("read", "4-129"))->out, before);
+    finish(gateway, &fixture);
+}
+
 Test(cli_through_gateway, the_hint_names_a_toy_in_the_gateways_library)
 {
     struct sim_tag tag = tag_from("locked-toy");
@@ -183,6 +208,9 @@ Test(cli_through_gateway, the_hint_names_a_toy_in_the_gateways_library)
     const struct run *locked = CHECK_FAILS(RUN("info"), 5, "nfcgw library add");
     const char *uid = json_at(locked->out, "uid");
 
+    CHECK_HAS(
+        locked->err,
+        text_printf("can send it. To name the toy yourself: `nfcgw library add %s NAME`\n", uid));
     CHECK_DONE(RUN("library", "add", uid, "Chell"));
     CHECK_DONE(RUN("library", "label", "Mine"));
     CHECK_TEXT(json_at(RUN("info")->out, "lego.name"), "Chell");
