@@ -158,7 +158,12 @@ static void pass_on(struct relay *relay, const cJSON *object)
         event.cause = &cause;
     }
 
-    cJSON *details = cJSON_Duplicate(object, true);
+    /* Repeat our own `tag` event, which may have a newer label or toy than the gateway's had. */
+    cJSON *details = NULL;
+    if (event.kind == EVENT_TAG_GONE)
+        details = cJSON_DetachItemFromObject(relay->gone_details, nfcgw_uid_format(&tag.uid).text);
+    if (details == NULL)
+        details = cJSON_Duplicate(object, true);
     for (size_t i = 0; i < COUNT_OF(common); i++)
         cJSON_DeleteItemFromObject(details, common[i]);
     publish(relay, event, has_tag ? &tag : NULL, details);

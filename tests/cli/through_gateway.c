@@ -224,6 +224,23 @@ Test(cli_through_gateway, the_hint_names_a_toy_in_the_gateways_library)
     finish(gateway, &fixture);
 }
 
+Test(cli_through_gateway, a_label_given_to_a_resting_tag_is_in_both_of_its_events)
+{
+    struct sim_tag tag = tag_from("ndef");
+    const struct sim_fixture fixture = sim_fixture_start("cvend", NULL, &tag);
+    struct run *gateway = serve(&fixture, "");
+
+    CHECK_DONE(RUN("library", "label", "Radio"));
+
+    struct events events = {.run = START("watch")};
+    NEXT_EVENT(&events, "reader-up", NULL);
+    CHECK_TEXT(json_at(NEXT_EVENT(&events, "tag", &tag), "label"), "Radio");
+    sim_lift(fixture.sim, &tag);
+    CHECK_TEXT(json_at(NEXT_EVENT(&events, "tag-gone", &tag), "label"), "Radio");
+    run_stop(events.run, SIGINT);
+    finish(gateway, &fixture);
+}
+
 Test(cli_through_gateway, watch_starts_with_the_state_and_outlives_the_gateway)
 {
     struct sim_tag tag = tag_from("ndef");
