@@ -27,6 +27,8 @@ static enum nfcgw_status run(struct cli *cli, int argc, char **argv)
     TRY(format_choose(cli));
     if (option_of_command(cli->command, option_config.name) != NULL && !cli->command->loads_config)
         TRY(config_load(&cli->config, option_value(cli, &option_config), cli->error));
+    if (cli->config.warning.message[0] != '\0')
+        notices_warn(&cli->notices, "%s", cli->config.warning.message);
     TRY(ask_secrets(cli));
     return csv_finish(cli, cli->command->run(cli));
 }

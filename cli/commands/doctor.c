@@ -288,6 +288,8 @@ static enum nfcgw_status run(struct cli *cli)
         config_load(&cli->config, option_value(cli, &option_config), &config_problem);
     if (config_status != NFCGW_OK)
         TRY(report_config(cli, &config_problem));
+    if (cli->config.warning.message[0] != '\0')
+        notices_warn(&cli->notices, "%s", cli->config.warning.message);
     usb_tree_scan(&doctor.usb, builtin_drivers, "");
 
     enum nfcgw_status status = served_list_scan(&doctor.served, cli);

@@ -85,8 +85,10 @@ static const struct ini_key reader_keys[] = {
     {"device", ini_store_path, INI_FIELD(struct config_reader, device)},
     {"baud", ini_store_number, INI_FIELD(struct config_reader, baud), BAUD_MIN, BAUD_MAX},
     {"id", ini_store_number, INI_FIELD(struct config_reader, id), 0, UINT16_MAX},
-    {"restart", ini_store_switch, INI_FIELD(struct config_reader, restart)},
-    {"feedback", store_feedback, INI_FIELD(struct config_reader, feedback)},
+    {"restart", ini_store_switch, INI_FIELD(struct config_reader, restart),
+     .may_start_title = true},
+    {"feedback", store_feedback, INI_FIELD(struct config_reader, feedback),
+     .may_start_title = true},
     {"on_tag", ini_store_text, INI_FIELD(struct config_reader, hooks.on_tag), .whole_line = true},
     {"on_gone", ini_store_text, INI_FIELD(struct config_reader, hooks.on_gone), .whole_line = true},
     {0},
@@ -246,7 +248,8 @@ enum nfcgw_status config_load(struct config *config, const char *path, struct nf
     if (path == NULL && config->path[0] == '\0')
         return NFCGW_OK;
 
-    enum nfcgw_status status = ini_file_read(config, sections, config->path, error);
+    enum nfcgw_status status =
+        ini_file_read(config, sections, config->path, &config->warning, error);
     if (status == NFCGW_OK)
         status = mqtt_finish(config, error);
     if (status != NFCGW_OK)

@@ -77,6 +77,7 @@ struct config {
     struct config_mqtt mqtt;
     size_t reader_count;
     struct config_reader *readers;
+    struct nfcgw_error warning; /* about the file; its message is empty if there is none */
 };
 
 /*

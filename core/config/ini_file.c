@@ -32,6 +32,7 @@ struct parser {
     const char *rest;         /* the text that inih has not read yet */
     bool seen_text;           /* a line that is not blank has been read */
     unsigned line;
+    unsigned doubtful_title; /* its line, or 0 */
     uint32_t sections_seen;
 
     const struct ini_section *section; /* NULL before the first heading */
@@ -254,35 +255,51 @@ static bool is_typo_of(const char *typed, const char *word)
            (typed[0] == word[1] && typed[1] == word[0] && strcmp(typed + 2, word + 2) == 0);
 }
 
-/* A typo counts only in a line that is shaped like a heading or setting: one or two words. */
-static bool starts_with_word(const char *line, const char *word)
+static bool starts_with_name(const char *line, const char *name)
 {
-    char copy[INI_MAX_LINE], first[INI_MAX_LINE], other[INI_MAX_LINE];
-
-    if (strncasecmp(line, word, strlen(word)) == 0 && !isalpha((uint8_t)line[strlen(word)]))
-        return true;
-    snprintf(copy, sizeof(copy), "%.*s", (int)strcspn(line, "\n"), line);
-
-    const char *start = copy + strspn(copy, "({<");
-    const int words = sscanf(start, "%199[a-z_]%*[:)}> \t]%199s %199s", first, other, other);
-    return (words == 1 || words == 2) && strlen(word) >= TYPO_LETTERS_MIN &&
-           (strcmp(first, word) == 0 || is_typo_of(first, word));
+    return strncasecmp(line, name, strlen(name)) == 0 && !isalpha((uint8_t)line[strlen(name)]);
 }
 
-/* Whether the first line is a free-text title, and not a mistyped heading or setting. */
-static bool is_title(const struct parser *parser, const char *line, size_t length)
+/* A typo counts only in a line that is shaped like a heading or setting: one or two words. */
+static bool resembles_name(const char *line, const char *name)
 {
-    if (strcspn(line, "[]=") < length)
+    char first[INI_MAX_LINE], other[INI_MAX_LINE];
+    const char *start = line + strspn(line, "({<");
+    const int words = sscanf(start, "%199[A-Za-z_]%*[:)}> \t]%199s %199s", first, other, other);
+
+    if (words != 1 && words != 2)
+        return false;
+    for (char *letter = first; *letter != '\0'; letter++)
+        *letter = (char)tolower((uint8_t)*letter);
+    return strlen(name) >= TYPO_LETTERS_MIN &&
+           (strcmp(first, name) == 0 || is_typo_of(first, name));
+}
+
+/*
+ * Whether a first line without [, ] or = is a title. A title that may be a mistyped heading or
+ * setting is noted in `doubtful_title`. It is no error, since "bath room" is as near to "path" as a
+ * typo.
+ */
+static bool is_title(struct parser *parser, const char *line)
+{
+    bool doubtful = false;
+
+    /* A title must be followed by a section, or any text file would pass as a config. */
+    if (strchr(parser->rest, '[') == NULL)
         return false;
     for (const struct ini_section *section = parser->sections; section->name != NULL; section++) {
-        if (starts_with_word(line, section->name))
+        if (starts_with_name(line, section->name))
             return false;
-        for (const struct ini_key *key = section->keys; key->name != NULL; key++)
-            if (starts_with_word(line, key->name))
+        doubtful |= resembles_name(line, section->name);
+        for (const struct ini_key *key = section->keys; key->name != NULL; key++) {
+            if (starts_with_name(line, key->name) && !key->may_start_title)
                 return false;
+            doubtful |= resembles_name(line, key->name);
+        }
     }
-    /* A title must be followed by a section, or any text file would pass as a config. */
-    return strchr(line + length, '[') != NULL;
+    if (doubtful)
+        parser->doubtful_title = parser->line;
+    return true;
 }
 
 /* Also skips the byte-order mark that joining two files leaves at the start of a line. */
@@ -309,7 +326,7 @@ static char *next_line(char *out, int size, void *context)
     parser->rest = line + length + (line[length] == '\n');
     snprintf(out, (size_t)size, "%.*s", (int)length, line);
 
-    if (!parser->seen_text && is_title(parser, line, length)) {
+    if (!parser->seen_text && strcspn(line, "[]=") >= length && is_title(parser, out)) {
         out[0] = '\0';
     } else if (length > LINE_LENGTH_MAX) {
         parser->status = FAIL(parser->error, NFCGW_ERR_INPUT,
@@ -339,7 +356,8 @@ static enum nfcgw_status parse(struct parser *parser, const char *text)
 }
 
 enum nfcgw_status ini_file_read(struct config *config, const struct ini_section *sections,
-                                const char *path, struct nfcgw_error *error)
+                                const char *path, struct nfcgw_error *warning,
+                                struct nfcgw_error *error)
 {
     struct parser parser = {.config = config, .sections = sections, .error = error};
     struct contents contents, text;
@@ -356,6 +374,11 @@ enum nfcgw_status ini_file_read(struct config *config, const struct ini_section 
     free(contents.bytes);
     if (status != NFCGW_OK)
         error_prepend(error, "%s:%u: ", path, parser.line);
+    if (parser.doubtful_title != 0)
+        nfcgw_fail(warning, NFCGW_ERR_INPUT,
+                   "%s:%u: this line was skipped as a title, but it may be a mistyped [section] or "
+                   "key = value; correct it, or start it with #",
+                   path, parser.doubtful_title);
     free(text.bytes);
     return status;
 }

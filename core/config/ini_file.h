@@ -17,8 +17,9 @@ struct ini_key {
     size_t offset, size; /* of the field: see INI_FIELD */
     uint32_t min, max;   /* of a number */
     bool required;
-    bool literal;    /* quotes and # are part of the value, as in a password */
-    bool whole_line; /* so is a ; after a space, as in a shell command */
+    bool literal;         /* quotes and # are part of the value, as in a password */
+    bool whole_line;      /* so is a ; after a space, as in a shell command */
+    bool may_start_title; /* an ordinary word that the first release accepted in a title */
 };
 
 #define INI_FIELD(type, member)                                                                    \
@@ -40,8 +41,12 @@ struct ini_section {
                              struct nfcgw_error *error);
 };
 
-/* `sections` holds at most 32, then one with a NULL name. An error names the file and line. */
+/*
+ * `sections` holds at most 32, then one with a NULL name. An error names the file and line, and so
+ * does `warning`, which is left alone if there is nothing to warn of.
+ */
 enum nfcgw_status ini_file_read(struct config *config, const struct ini_section *sections,
-                                const char *path, struct nfcgw_error *error);
+                                const char *path, struct nfcgw_error *warning,
+                                struct nfcgw_error *error);
 
 #endif

@@ -1,5 +1,6 @@
-/* Quotes, comments and ~ in the config's values. */
+/* Quotes, comments and ~ in the config's values, and its title line. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "core/config/config.h"
 #include "tests/support/run.h"
@@ -50,12 +51,32 @@ Test(config_values, mistakes_are_refused)
 {
     static const char *const texts[] = {
         "[library]\npath = \"/a\n", "[library]\npath = ~bob/a\n", "[library]\npath = # none\n",
-        "libary\n[mqtt]\n",         "pth: /a\n[mqtt]\n",          "raeder hall\n[mqtt]\n",
+        "[reader x\n[mqtt]\n",      "pth = /a\n[mqtt]\n",         "reader hall\n[mqtt]\n",
     };
     struct nfcgw_error error;
     struct config config;
 
     for (size_t i = 0; i < COUNT_OF(texts); i++)
         CHECK_STATUS(load(&config, texts[i], &error), NFCGW_ERR_INPUT, error);
-    CHECK_OK(load(&config, "readers upstairs\n[mqtt]\n", &error), error);
+}
+
+Test(config_values, a_title_opens_and_gives_a_warning_if_it_may_be_a_typo)
+{
+    static const struct {
+        const char *title;
+        bool warns;
+    } cases[] = {
+        {"readers", false},  {"my gateway", false},      {"readers upstairs", false},
+        {"bath room", true}, {"feedback station", true}, {"Libary", true},
+        {"pth: /a", true},   {"raeder hall", true},
+    };
+    struct nfcgw_error error;
+    struct config config;
+
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        CHECK_OK(load(&config, text_printf("\n%s\n[mqtt]\nport = 7\n", cases[i].title), &error),
+                 error);
+        CHECK_EQ(config.mqtt.port, 7);
+        CHECK_EQ(strstr(config.warning.message, "conf:2: ") != NULL, cases[i].warns);
+    }
 }
