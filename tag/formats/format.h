@@ -49,4 +49,14 @@ format_write_fn eml_write, flipper_write, native_write, proxmark_bin_write, prox
 /* Takes the chip's version and signature from the prose of a TagInfo scan, text or XML. */
 void taginfo_read_prose(struct parse *parse);
 
+/* A binary dump that was read from hex, in which a mistyped byte is unknown. */
+struct decoded_hex {
+    size_t length;
+    uint8_t bytes[IMAGE_BYTES_MAX];
+    bool known[IMAGE_BYTES_MAX];
+};
+
+/* Parses it as a Proxmark3 or raw dump. Fails if an unknown byte lies outside the tag's memory. */
+enum nfcgw_status decoded_hex_parse(struct parse *parse, const struct decoded_hex *decoded);
+
 #endif

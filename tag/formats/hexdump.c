@@ -4,6 +4,7 @@
  */
 #include <string.h>
 
+#include "base/bytes.h"
 #include "base/error.h"
 #include "base/hex.h"
 #include "tag/formats/format.h"
@@ -16,10 +17,9 @@ enum {
 };
 
 struct hexdump {
-    size_t length;
-    uint8_t bytes[IMAGE_BYTES_MAX];
-    bool known[IMAGE_BYTES_MAX];
-    struct row last;
+    struct decoded_hex data;
+    size_t width;       /* the most bytes that a row may have */
+    size_t last_length; /* of the row above */
     bool repeats;
 };
 
@@ -64,18 +64,46 @@ bool hexdump_claims(const struct parse *parse)
     return find_first_row(&lines);
 }
 
-static bool append(struct hexdump *dump, const struct row *row)
+static bool append(struct decoded_hex *data, const uint8_t *bytes, const bool *known, size_t length)
 {
-    if (row->length > sizeof(dump->bytes) - dump->length)
+    if (length > sizeof(data->bytes) - data->length)
         return false;
-    memcpy(dump->bytes + dump->length, row->bytes, row->length);
-    memcpy(dump->known + dump->length, row->known, row->length);
-    dump->length += row->length;
+    memcpy(data->bytes + data->length, bytes, length);
+    memcpy(data->known + data->length, known, length);
+    data->length += length;
     return true;
+}
+
+/* A row has 16 bytes at most, unless the offset of the second row shows more, as with xxd -c32. */
+static size_t row_width(struct lines first)
+{
+    size_t offset = 0;
+
+    if (lines_next(&first) && after_offset(first.text, &offset) != NULL &&
+        offset > NFCGW_BLOCK_SIZE)
+        return offset;
+    return NFCGW_BLOCK_SIZE;
+}
+
+static enum nfcgw_status read_bytes(struct parse *parse, struct hexdump *dump, unsigned line,
+                                    const char *text)
+{
+    struct row row;
+
+    dump->last_length = 0;
+    do {
+        text = row_scan_loosely(&row, text, MIN(dump->width - dump->last_length, NFCGW_BLOCK_SIZE));
+        row_warn_of_damage(parse, line, &row);
+        if (!append(&dump->data, row.bytes, row.known, row.length))
+            return FAIL(parse->error, NFCGW_ERR_INPUT, "line %u goes beyond the largest tag", line);
+        dump->last_length += row.length;
+    } while (row.length == NFCGW_BLOCK_SIZE);
+    return NFCGW_OK;
 }
 
 static enum nfcgw_status read_row(struct parse *parse, struct hexdump *dump, struct lines *lines)
 {
+    struct decoded_hex *data = &dump->data;
     size_t offset = 0;
     const char *rest = after_offset(lines->text, &offset);
 
@@ -89,55 +117,35 @@ static enum nfcgw_status read_row(struct parse *parse, struct hexdump *dump, str
         return FAIL(parse->error, NFCGW_ERR_INPUT,
                     "line %u has 16-bit words, whose bytes may be swapped; use hexdump -C or xxd",
                     lines->number);
-    while (dump->repeats && dump->length < offset && dump->last.length > 0)
-        if (!append(dump, &dump->last))
+    while (dump->repeats && data->length < offset && dump->last_length > 0) {
+        const size_t above = data->length - dump->last_length;
+
+        if (!append(data, data->bytes + above, data->known + above, dump->last_length))
             break;
+    }
     dump->repeats = false;
-    if (offset != dump->length)
+    if (offset != data->length)
         return FAIL(parse->error, NFCGW_ERR_INPUT,
                     "line %u starts at offset 0x%zX, but the rows before it end at 0x%zX",
-                    lines->number, offset, dump->length);
+                    lines->number, offset, data->length);
 
     /* The column of characters may look like hex. A wider gap sets it apart. */
     rest += strspn(rest, BLANKS ":");
     char *gap = strstr(lines->text + (rest - lines->text), grouped ? "  " : "   ");
     if (gap != NULL)
         *gap = '\0';
-    row_scan_loosely(&dump->last, rest, NFCGW_BLOCK_SIZE);
-    row_warn_of_damage(parse, lines->number, &dump->last);
-    if (!append(dump, &dump->last))
-        return FAIL(parse->error, NFCGW_ERR_INPUT, "line %u goes beyond the largest tag",
-                    lines->number);
-    return NFCGW_OK;
-}
-
-static enum nfcgw_status parse_bytes(struct parse *parse, const struct hexdump *dump)
-{
-    struct nfcgw_image *image = parse->image;
-
-    if (memchr(dump->known, false, dump->length) == NULL)
-        return format_parse_kind(parse, FORMAT_KIND_BINARY);
-    if (proxmark_bin_claims(parse))
-        return FAIL(parse->error, NFCGW_ERR_INPUT, "a byte of the Proxmark3 dump is not hex");
-    TRY(raw_parse(parse));
-    for (size_t i = 0; i < dump->length; i++)
-        image->known[i] = image->known[i] && dump->known[i];
-    return NFCGW_OK;
+    return read_bytes(parse, dump, lines->number, rest);
 }
 
 enum nfcgw_status hexdump_parse(struct parse *parse)
 {
-    const struct source text = parse->source;
-    struct lines lines = {.rest = text};
-    struct hexdump dump = {0};
+    struct lines lines = {.rest = parse->source};
+    bool more = find_first_row(&lines);
+    struct hexdump dump = {.width = row_width(lines)};
 
-    for (bool more = find_first_row(&lines); more; more = lines_next(&lines))
+    for (; more; more = lines_next(&lines))
         TRY(read_row(parse, &dump, &lines));
     if (dump.repeats)
         return FAIL(parse->error, NFCGW_ERR_INPUT, "the table is cut short after a \"*\"");
-
-    parse->source = (struct source){dump.bytes, dump.length};
-    const enum nfcgw_status status = parse_bytes(parse, &dump);
-    parse->source = text;
-    return status;
+    return decoded_hex_parse(parse, &dump.data);
 }

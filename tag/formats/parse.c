@@ -9,6 +9,7 @@
 #include "crc/crc.h"
 #include "tag/classic.h"
 #include "tag/infer.h"
+#include "tag/lego/lego.h"
 #include "tag/locks.h"
 
 enum {
@@ -258,14 +259,21 @@ static enum nfcgw_status resolve_chip(struct parse *parse)
 }
 
 /* Only the native format records `auth`. For the others it is inferred from the pages. */
-static enum nfcgw_auth apparent_auth(const struct nfcgw_image *image)
+static enum nfcgw_auth apparent_auth(const struct parse *parse)
 {
+    const struct nfcgw_image *image = parse->image;
     const struct protection protection = protection_of(image);
+    const unsigned end = image_known_end(image);
+    const bool lists_more =
+        parse->listed_end > end || parse->stated_chip != NULL || image->has_version;
 
     /* A file of 16 pages shows where its tool stopped, not where a password starts. */
-    if (image->chip != NULL && image_known_end(image) == FIRST_DYNAMIC_PAGE && !protection.reads)
+    if (image->chip != NULL && end == FIRST_DYNAMIC_PAGE && !protection.reads)
         return NFCGW_AUTH_NOT_NEEDED;
-    if (infer_hides_pages(image, image_known_end(image)))
+    /* A file that merely ends early may be cut short, unless it ends where a toy's password starts.
+     */
+    if (infer_hides_pages(image, end) &&
+        (lists_more || protection.reads || lego_expects_limit(image, end)))
         return NFCGW_AUTH_NO_PASSWORD;
     if (protection.reads && nfcgw_image_page(image, protection.first_page) != NULL)
         return NFCGW_AUTH_OK;
@@ -332,7 +340,7 @@ enum nfcgw_status parse_finish(struct parse *parse)
     if (parse->omits_reserved && image->chip != NULL)
         fill_reserved_bytes(image);
     if (!parse->verbatim)
-        image->auth = apparent_auth(image);
+        image->auth = apparent_auth(parse);
     forget_blank_secrets(image);
     return NFCGW_OK;
 }

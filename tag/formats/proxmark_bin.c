@@ -3,6 +3,7 @@
  * Classic card alone. The facts are from its fileutils.c and mifare.h. An .eml file, or the output
  * of `xxd -p`, is a binary dump written as hex.
  */
+#include <ctype.h>
 #include <string.h>
 
 #include "base/bytes.h"
@@ -186,47 +187,88 @@ bool eml_claims(const struct parse *parse)
     return hex_digit(lines.text[0]) >= 0 && !line_is_title(lines.text);
 }
 
-/* One line may hold the whole dump, so this reads `whole` and not the truncated `text`. */
-static enum nfcgw_status decode_row(const struct parse *parse, const struct lines *lines,
-                                    struct proxmark_bin *decoded)
+static bool is_mistyped_digit(char c)
+{
+    return isgraph((uint8_t)c) && c != ':' && c != '#';
+}
+
+/*
+ * One line may hold the whole dump, so this reads `whole` and not the truncated `text`. One
+ * character of a line may be mistyped.
+ */
+static enum nfcgw_status decode_row(struct parse *parse, const struct lines *lines,
+                                    struct decoded_hex *decoded)
 {
     const char *at = (const char *)lines->whole.bytes;
     const char *end = at + lines->whole.length;
+    struct row row = {0};
 
     for (; at < end && *at != '#'; at += 2 + strspn(at + 2, BLANKS ":")) {
         const int high = hex_digit(at[0]);
         const int low = hex_digit(at[1]);
+        const bool known = high >= 0 && low >= 0;
+        const bool one_typo =
+            (high >= 0 && is_mistyped_digit(at[1])) || (low >= 0 && is_mistyped_digit(at[0]));
 
-        if (high < 0 || low < 0)
+        if (!known && (row.damaged || !one_typo))
             return FAIL(parse->error, NFCGW_ERR_INPUT, "line %u is not whole bytes in hex",
                         lines->number);
         if (decoded->length == sizeof(decoded->bytes))
             return FAIL(parse->error, NFCGW_ERR_INPUT, "line %u goes beyond the largest tag",
                         lines->number);
-        decoded->bytes[decoded->length++] = (uint8_t)(high << 4 | low);
+        row.damaged |= !known;
+        decoded->known[decoded->length] = known;
+        decoded->bytes[decoded->length++] = known ? (uint8_t)(high << 4 | low) : 0;
+    }
+    row_warn_of_damage(parse, lines->number, &row);
+    return NFCGW_OK;
+}
+
+static size_t header_length(struct source source)
+{
+    if (has_new_header(source))
+        return NEW_SIZE;
+    return has_old_header(source) ? OLD_SIZE : 0;
+}
+
+static enum nfcgw_status forget_unknown_bytes(struct parse *parse,
+                                              const struct decoded_hex *decoded)
+{
+    struct nfcgw_image *image = parse->image;
+    const size_t start = header_length((struct source){decoded->bytes, decoded->length});
+    const size_t extras = decoded->length - image->extras.page_count * image_page_size(image);
+
+    for (size_t i = 0; i < decoded->length; i++) {
+        if (decoded->known[i])
+            continue;
+        if (i >= extras)
+            image->extras.known[i - extras] = false;
+        else if (i >= start && image->known[i - start])
+            image->known[i - start] = false;
+        else
+            return FAIL(parse->error, NFCGW_ERR_INPUT,
+                        "byte %zu is not hex, and lies in the dump's header or after its memory",
+                        i);
     }
     return NFCGW_OK;
 }
 
-static enum nfcgw_status parse_decoded(struct parse *parse, const struct proxmark_bin *decoded)
+enum nfcgw_status decoded_hex_parse(struct parse *parse, const struct decoded_hex *decoded)
 {
     const struct source text = parse->source;
-    enum nfcgw_status status;
 
     parse->source = (struct source){decoded->bytes, decoded->length};
-    if (proxmark_bin_claims(parse))
-        status = proxmark_bin_parse(parse);
-    else
-        status = raw_parse(parse);
+    const enum nfcgw_status status = format_parse_kind(parse, FORMAT_KIND_BINARY);
     parse->source = text;
-    return status;
+    TRY(status);
+    return forget_unknown_bytes(parse, decoded);
 }
 
 /* Rows have no page numbers, so a row of the wrong width would shift all later data: refuse it. */
 enum nfcgw_status eml_parse(struct parse *parse)
 {
     struct lines lines = {.rest = parse->source};
-    struct proxmark_bin decoded = {0};
+    struct decoded_hex decoded = {0};
     size_t width = 0;
 
     for (bool more = first_row(&lines); more;) {
@@ -245,7 +287,7 @@ enum nfcgw_status eml_parse(struct parse *parse)
                         "line %u has %zu bytes, but the lines before it have %zu", number, length,
                         width);
     }
-    return parse_decoded(parse, &decoded);
+    return decoded_hex_parse(parse, &decoded);
 }
 
 enum nfcgw_status eml_write(struct writer *writer)

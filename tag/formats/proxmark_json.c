@@ -77,21 +77,6 @@ static void read_extras(struct parse *parse, const cJSON *card)
         parse_warn(parse, "\"ATS\" is not up to %d bytes in hex, and was left out", ATS_MAX);
 }
 
-/* The chip whose last page may be followed by more, such as the hidden blocks of an EV1. */
-static const struct chip *chip_before_extras(const struct parse *parse, const cJSON *blocks)
-{
-    const struct nfcgw_image *image = parse->image;
-    const struct chip *small = chip_get(CHIP_CLASSIC_1K);
-    const struct chip *by_sak = parse_classic_chip(image->tag.sak, 0);
-
-    if (image->tag.family != NFCGW_FAMILY_CLASSIC)
-        return image->has_version ? chip_by_version(image->version) : NULL;
-    if (cJSON_GetArraySize(blocks) == small->pages + HIDDEN_BLOCKS &&
-        (by_sak == NULL || by_sak == small))
-        return small;
-    return NULL;
-}
-
 /* A value of the right length with one character that is no hex digit has that byte unknown. */
 static bool scan_with_one_typo(struct row *row, const char *text, const struct nfcgw_image *image)
 {
@@ -108,7 +93,7 @@ static bool scan_with_one_typo(struct row *row, const char *text, const struct n
 
 static enum nfcgw_status read_blocks(struct parse *parse, const cJSON *blocks)
 {
-    const struct chip *chip = chip_before_extras(parse, blocks);
+    const struct chip *chip = chip_by_version(parse->image->version);
 
     if (blocks == NULL || !cJSON_IsObject(blocks) || blocks->child == NULL)
         return json_fail_member(parse, "blocks", "an object with the tag's memory");
@@ -143,8 +128,11 @@ enum nfcgw_status proxmark_json_parse(struct parse *parse)
     TRY(read_card(parse, json_member(root, "Card")));
     read_extras(parse, json_member(root, "Card"));
     TRY(read_blocks(parse, json_member(root, "blocks")));
-    if (parse->image->tag.family == NFCGW_FAMILY_CLASSIC)
-        parse->stated_chip = parse_classic_chip(parse->image->tag.sak, parse->listed_end);
+    if (parse->image->tag.family != NFCGW_FAMILY_CLASSIC)
+        return NFCGW_OK;
+    parse->stated_chip = parse_classic_chip(parse->image->tag.sak, parse->listed_end);
+    if (parse->stated_chip == NULL && parse->listed_end == EV1_BLOCKS)
+        parse_guess_classic_chip(parse);
     return NFCGW_OK;
 }
 

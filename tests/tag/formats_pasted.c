@@ -82,6 +82,7 @@ Test(formats_pasted, one_bad_byte_is_unknown)
     static const char *const tables[] = {
         "0: 04 71 67 9A\n1: 5A 54 42 80\n3: E1 1O 12 00\n",
         "0: 04 71 67 9A\n1: 5A 54 42 80\n3: E1 1 12 00\n",
+        "\n0471679A5A544280\nCC480000E11O1200\n",
         "\n\n00000000: 0471 679a 5a54 4280 cc48 0000 e11g 1200  .qg.ZTB..H......\n",
     };
 
@@ -91,6 +92,26 @@ Test(formats_pasted, one_bad_byte_is_unknown)
         CHECK(!image.known[13] && image.known[14] && image.bytes[14] == 0x12);
         CHECK_HAS(warning.text, "line 3");
     }
+}
+
+Test(formats_pasted, a_bad_byte_after_a_proxmark_header_is_unknown)
+{
+    const struct nfcgw_image image =
+        parsed_text(text_printf("0004040201000F0300000003%088d" HEAD "E11O1200\n", 0));
+
+    CHECK_TEXT(nfcgw_image_type(&image), "NTAG213");
+    CHECK(image.known[12] && !image.known[13] && image.known[14]);
+    CHECK_HAS(warning.text, "line 1");
+}
+
+Test(formats_pasted, xxd_rows_may_be_wider_than_a_block)
+{
+    const struct nfcgw_image image = parsed_text(
+        "00000000: 0471 679a 5a54 4280 cc48 0000 e110 1200 0102 0304 0506 0708  .qg.ZTB.\n"
+        "00000018: 6162 6364                                                    abcd\n");
+
+    CHECK_HEX(image.bytes + 16, 12, "01020304 05060708 61626364");
+    CHECK_EQ(image_known_end(&image), 7);
 }
 
 Test(formats_pasted, bad_tables_name_the_cause)
@@ -103,6 +124,7 @@ Test(formats_pasted, bad_tables_name_the_cause)
         {"0000000 7104 9a67 545a 8042 48cc 0000 10e1 0012\n", "swapped"},
         {"00000000  " HEX_ROW "\n00000020  " HEX_ROW "\n", "line 2 starts at offset 0x20"},
         {"00000000  " HEX_ROW "\n*\n", "cut short"},
+        {"0471679A5A544280\nCC480000E11O12O0\n", "line 2 is not whole bytes"},
         {"{\"tag\":100,\"data\":[]}", "type 100"},
         {"{\"tag\":1100,\"uid\":\"" CHELL_UID "\",\"data\":[[],[1,2,3,256]]}", "data[1]"},
     };
@@ -156,6 +178,7 @@ Test(formats_pasted, a_raw_file_is_not_judged_by_its_size_alone)
         const struct nfcgw_image image = parsed(file, cases[i].size);
         CHECK_TEXT(nfcgw_image_type(&image), cases[i].type);
         CHECK_EQ(nfcgw_image_complete(&image), cases[i].complete);
+        CHECK_EQ(image.auth, NFCGW_AUTH_NOT_NEEDED);
         CHECK_EQ(image.has_signature, cases[i].size == 572);
         CHECK_EQ(image.extras.page_count, cases[i].size == 1152 ? 8 : 0);
     }
