@@ -5,7 +5,7 @@
 
 #include "tests/support/events.h"
 
-TestSuite(cli_through_gateway, .timeout = 120);
+SUITE(cli_through_gateway);
 
 #define WRITES "[gateway]\nallow_writes = yes\n"
 
