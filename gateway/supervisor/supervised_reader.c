@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <event2/event.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -214,9 +215,16 @@ static void on_restart(evutil_socket_t unused, short what, void *context)
 
 void supervised_reader_start(struct supervised_reader *reader)
 {
-    const pid_t pid = worker_spawn(&reader->config, &reader->channel);
+    const pid_t pid = child_fork(&reader->channel, SIGTERM);
     struct nfcgw_error error;
 
+    if (pid == 0) {
+        const struct worker_config config = reader->config;
+
+        /* Else each worker would keep its own copy of every page that the supervisor changes. */
+        free(reader->gateway->readers);
+        worker_main(&config);
+    }
     if (pid < 0) {
         nfcgw_fail(&error, NFCGW_ERR_FAILED, "no worker could be started: %s", strerror(errno));
         mark_down(reader, &error);

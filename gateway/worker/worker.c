@@ -305,12 +305,8 @@ static void set_up_signals(void)
     pthread_sigmask(SIG_SETMASK, &none, NULL);
 }
 
-pid_t worker_spawn(const struct worker_config *config, int *channel)
+void worker_main(const struct worker_config *config)
 {
-    const pid_t pid = child_fork(channel, SIGTERM);
-
-    if (pid != 0)
-        return pid;
     set_up_signals();
     run_worker(config);
     _exit(EXIT_SUCCESS);

@@ -25,7 +25,7 @@ struct worker_config {
     struct presence announced; /* the tags that workers have seen, and not yet reported gone */
 };
 
-/* Returns the worker's pid and sets `*channel`, or returns -1 and sets errno. */
-pid_t worker_spawn(const struct worker_config *config, int *channel);
+/* Call in the child of child_fork. */
+_Noreturn void worker_main(const struct worker_config *config);
 
 #endif

@@ -174,12 +174,15 @@ void tapper_assign(struct tapper *tapper, size_t taps)
 static void record(struct tapper *tapper, const cJSON *event)
 {
     const char *source = json_text(cJSON_GetObjectItem(event, "lego"), "source");
+    const char *kind = json_text(cJSON_GetObjectItem(event, "lego"), "kind");
     const char *uid = json_text(event, "uid");
     const char *pad = json_text(event, "pad");
     struct tap_log *tap_log = &tapper->tap_log;
     struct seen_event seen = {
         .gone = event_is(event, "tag-gone"),
-        .unread = json_text(event, "error") != NULL,
+        /* A locked toy's event has an error too, although all that the reader can open was read. */
+        .unread =
+            json_text(event, "error") != NULL && (kind == NULL || strcmp(kind, "locked") != 0),
         .label = label_of_event(event),
         .time = tapper->site->gateway.read_at,
     };
