@@ -54,7 +54,7 @@ SIM_SOURCES := $(call sources,sim sim/chips $(MODELS:%=sim/readers/%))
 NO_MQTT := gateway/mqtt/stub.c
 MQTT_SOURCES := $(if $(WITH_MQTT),$(filter-out $(NO_MQTT),$(call sources,gateway/mqtt)),$(NO_MQTT))
 GATEWAY_SOURCES := $(call sources,$(addprefix gateway/,supervisor worker ipc socket hooks)) $(MQTT_SOURCES)
-CLI_SOURCES := $(call sources,cli cli/commands cli/selftest cli/view $(DRIVERS:%=cli/devices/%))
+CLI_SOURCES := $(call sources,cli cli/* $(DRIVERS:%=cli/devices/%))
 ARCHIVES := $(addprefix $(BUILD)/,libgateway.a libsim.a libnfcgw.a)
 
 # With one of these among the goals, everything else waits for it.

@@ -7,7 +7,7 @@
 #define CLI_CLI_H
 
 #include "base/error.h"
-#include "cli/notices.h"
+#include "cli/output/notices.h"
 #include "cli/view/view.h"
 #include "core/config/config.h"
 

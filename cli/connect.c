@@ -6,7 +6,7 @@
 
 #include "base/text.h"
 #include "cli/options.h"
-#include "cli/remote.h"
+#include "cli/remote/remote.h"
 #include "cli/select_reader.h"
 #include "cli/signals.h"
 #include "cli/simulation.h"

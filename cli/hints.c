@@ -8,7 +8,7 @@
 #include "base/bytes.h"
 #include "base/shell.h"
 #include "cli/options.h"
-#include "cli/remote.h"
+#include "cli/remote/remote.h"
 
 static const char *const sentences[] = {
     [NFCGW_HINT_WAIT_LONGER] = "To wait longer, raise --wait",

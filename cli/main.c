@@ -2,12 +2,12 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#include "cli/arguments.h"
 #include "cli/ask_secret.h"
 #include "cli/connect.h"
-#include "cli/csv.h"
-#include "cli/format.h"
 #include "cli/options.h"
+#include "cli/output/csv.h"
+#include "cli/output/format.h"
+#include "cli/parse/arguments.h"
 #include "cli/signals.h"
 
 /*

@@ -5,8 +5,8 @@
 #include "base/json.h"
 #include "cli/hints.h"
 #include "cli/options.h"
-#include "cli/output.h"
-#include "cli/undo.h"
+#include "cli/output/output.h"
+#include "cli/output/undo.h"
 #include "cli/view/plan.h"
 
 enum nfcgw_status print_write_result(struct cli *cli, const cJSON *result)

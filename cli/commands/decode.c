@@ -4,10 +4,10 @@
 
 #include "base/json.h"
 #include "cli/commands/operands.h"
-#include "cli/csv.h"
-#include "cli/format.h"
 #include "cli/options.h"
-#include "cli/output.h"
+#include "cli/output/csv.h"
+#include "cli/output/format.h"
+#include "cli/output/output.h"
 #include "cli/signals.h"
 #include "core/library/toy_library.h"
 #include "tag/report.h"

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "cli/connect.h"
-#include "cli/remote.h"
+#include "cli/remote/remote.h"
 #include "cli/select_reader.h"
 #include "cli/signals.h"
 #include "core/config/reader_list.h"

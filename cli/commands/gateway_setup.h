@@ -3,7 +3,7 @@
 #define CLI_COMMANDS_GATEWAY_SETUP_H
 
 #include "cli/commands/hook_options.h"
-#include "cli/relay.h"
+#include "cli/remote/relay.h"
 
 extern const struct cli_option option_readers, option_debounce;
 #define GATEWAY_OPTIONS                                                                            \

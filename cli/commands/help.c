@@ -2,10 +2,10 @@
 #include <string.h>
 
 #include "cli/commands.h"
-#include "cli/format.h"
-#include "cli/mistakes.h"
 #include "cli/options.h"
-#include "cli/output.h"
+#include "cli/output/format.h"
+#include "cli/output/output.h"
+#include "cli/parse/mistakes.h"
 #include "core/reader/color_names.h"
 #include "core/reader/registry.h"
 

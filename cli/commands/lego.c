@@ -2,9 +2,9 @@
 #include "tag/lego/lego.h"
 #include "base/json.h"
 #include "cli/commands/operands.h"
-#include "cli/each.h"
+#include "cli/each/each.h"
 #include "cli/options.h"
-#include "cli/output.h"
+#include "cli/output/output.h"
 
 static const struct cli_option option_list = {
     .name = "list", .value = "FILE", .help = "write the toy of each line to the next tag"};

@@ -2,9 +2,9 @@
 #include "cli/commands/lego_list.h"
 
 #include "cli/commands/operands.h"
-#include "cli/csv.h"
 #include "cli/options.h"
-#include "cli/output.h"
+#include "cli/output/csv.h"
+#include "cli/output/output.h"
 #include "tag/lego/lego.h"
 #include "tag/report.h"
 

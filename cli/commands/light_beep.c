@@ -1,7 +1,7 @@
 /* `nfcgw light` and `beep`: the reader's light and buzzer. */
 #include "cli/view/light_beep.h"
 #include "cli/options.h"
-#include "cli/output.h"
+#include "cli/output/output.h"
 #include "cli/target.h"
 #include "gateway/worker/request_execute.h"
 

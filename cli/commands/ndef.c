@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "cli/each.h"
+#include "cli/each/each.h"
 #include "cli/options.h"
 
 static const struct cli_option option_text = {

@@ -6,7 +6,7 @@
 
 #include "base/encoding.h"
 #include "base/file.h"
-#include "cli/output.h"
+#include "cli/output/output.h"
 #include "cli/signals.h"
 #include "tag/formats/several.h"
 

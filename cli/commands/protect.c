@@ -1,6 +1,6 @@
 /* `nfcgw protect` and `nfcgw unprotect`: set and remove an NTAG password. */
 #include "base/hex.h"
-#include "cli/each.h"
+#include "cli/each/each.h"
 #include "cli/options.h"
 #include "tag/chip.h"
 

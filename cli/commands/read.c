@@ -3,13 +3,13 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "cli/csv.h"
-#include "cli/dump_file.h"
-#include "cli/each.h"
-#include "cli/format.h"
+#include "cli/each/each.h"
 #include "cli/hints.h"
 #include "cli/options.h"
-#include "cli/output.h"
+#include "cli/output/csv.h"
+#include "cli/output/dump_file.h"
+#include "cli/output/format.h"
+#include "cli/output/output.h"
 #include "cli/view/tag.h"
 #include "tag/report.h"
 

@@ -12,7 +12,7 @@
 #include "cli/connect.h"
 #include "cli/hints.h"
 #include "cli/options.h"
-#include "cli/output.h"
+#include "cli/output/output.h"
 #include "cli/select_reader.h"
 #include "cli/selftest/selftest.h"
 

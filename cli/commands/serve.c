@@ -4,7 +4,7 @@
 
 #include "base/file.h"
 #include "cli/commands/gateway_setup.h"
-#include "cli/remote.h"
+#include "cli/remote/remote.h"
 #include "cli/view/event.h"
 #include "core/driver/options.h"
 #include "gateway/mqtt/mqtt.h"

@@ -6,7 +6,7 @@
 #include "base/json.h"
 #include "cli/commands/sim_console.h"
 #include "cli/options.h"
-#include "cli/output.h"
+#include "cli/output/output.h"
 #include "cli/simulation.h"
 #include "sim/chips/samples.h"
 #include "sim/model.h"

@@ -9,7 +9,7 @@
 #include "base/bytes.h"
 #include "base/json.h"
 #include "cli/hints.h"
-#include "cli/output.h"
+#include "cli/output/output.h"
 #include "cli/signals.h"
 #include "cli/simulation.h"
 #include "tag/formats/format.h"

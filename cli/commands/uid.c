@@ -1,8 +1,8 @@
 /* `nfcgw uid`: prints the UID of each tag. */
-#include "cli/csv.h"
-#include "cli/each.h"
+#include "cli/each/each.h"
 #include "cli/options.h"
-#include "cli/output.h"
+#include "cli/output/csv.h"
+#include "cli/output/output.h"
 #include "tag/report.h"
 
 static enum nfcgw_status print_uid(struct cli *cli, const struct each_job *job,

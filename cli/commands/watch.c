@@ -7,7 +7,7 @@
 
 #include "cli/commands/gateway_setup.h"
 #include "cli/hints.h"
-#include "cli/output.h"
+#include "cli/output/output.h"
 #include "cli/view/event.h"
 
 static const struct cli_option option_count = {

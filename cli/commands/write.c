@@ -2,7 +2,7 @@
 #include "base/hex.h"
 #include "base/text.h"
 #include "cli/commands/operands.h"
-#include "cli/each.h"
+#include "cli/each/each.h"
 #include "cli/options.h"
 #include "tag/chip.h"
 

@@ -1,10 +1,10 @@
-#include "cli/each.h"
+#include "cli/each/each.h"
 
 #include <stdlib.h>
 #include <unistd.h>
 
 #include "base/text.h"
-#include "cli/each_feedback.h"
+#include "cli/each/feedback.h"
 #include "cli/hints.h"
 #include "cli/options.h"
 #include "cli/signals.h"

@@ -1,10 +1,10 @@
 /* Chooses the tags that a command works on: those on the reader, or one after another. */
-#ifndef CLI_EACH_H
-#define CLI_EACH_H
+#ifndef CLI_EACH_EACH_H
+#define CLI_EACH_EACH_H
 
-#include "cli/tag_name.h"
+#include "cli/each/toy_list.h"
+#include "cli/output/tag_name.h"
 #include "cli/target.h"
-#include "cli/toy_list.h"
 
 extern const struct cli_option option_each, option_each_count, option_fresh;
 /* For a command that calls each_run. */

@@ -1,4 +1,4 @@
-#include "cli/each_feedback.h"
+#include "cli/each/feedback.h"
 
 #include "base/clock.h"
 #include "cli/target.h"

@@ -3,7 +3,7 @@
 #define CLI_EACH_FEEDBACK_H
 
 #include "cli/cli.h"
-#include "cli/each_history.h"
+#include "cli/each/history.h"
 
 enum pad_light {
     PAD_LIGHT_OFF,

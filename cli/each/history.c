@@ -1,4 +1,4 @@
-#include "cli/each_history.h"
+#include "cli/each/history.h"
 
 #include <stdlib.h>
 

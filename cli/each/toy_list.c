@@ -1,4 +1,4 @@
-#include "cli/toy_list.h"
+#include "cli/each/toy_list.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* A file that names one toy on each line. */
-#ifndef CLI_TOY_LIST_H
-#define CLI_TOY_LIST_H
+#ifndef CLI_EACH_TOY_LIST_H
+#define CLI_EACH_TOY_LIST_H
 
 #include "cli/cli.h"
 

@@ -1,7 +1,7 @@
 /* The jobs of the commands that write. */
 #include "base/text.h"
 #include "cli/commands/apply_plan.h"
-#include "cli/each.h"
+#include "cli/each/each.h"
 #include "cli/options.h"
 
 static enum nfcgw_status write_one(struct cli *cli, const struct each_job *job,

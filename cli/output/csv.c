@@ -1,4 +1,4 @@
-#include "cli/csv.h"
+#include "cli/output/csv.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -11,7 +11,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/options.h"
-#include "cli/output.h"
+#include "cli/output/output.h"
 
 #define BYTE_ORDER_MARK "\xEF\xBB\xBF"
 #define DIGITS          "0123456789"

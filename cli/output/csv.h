@@ -2,8 +2,8 @@
  * --format=csv: RFC 4180 in UTF-8, made from the JSON that a command would print. A command offers
  * it by naming its columns in cli_command.csv_columns.
  */
-#ifndef CLI_CSV_H
-#define CLI_CSV_H
+#ifndef CLI_OUTPUT_CSV_H
+#define CLI_OUTPUT_CSV_H
 
 #include <cJSON.h>
 

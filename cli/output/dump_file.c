@@ -1,4 +1,4 @@
-#include "cli/dump_file.h"
+#include "cli/output/dump_file.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -10,7 +10,7 @@
 #include "base/buffer.h"
 #include "base/file.h"
 #include "base/text.h"
-#include "cli/tag_name.h"
+#include "cli/output/tag_name.h"
 #include "cli/view/tag.h"
 #include "core/write/backup_path.h"
 #include "tag/formats/format.h"

@@ -1,6 +1,6 @@
 /* Saves a dump where -o says, without losing the dump that is already there. */
-#ifndef CLI_DUMP_FILE_H
-#define CLI_DUMP_FILE_H
+#ifndef CLI_OUTPUT_DUMP_FILE_H
+#define CLI_OUTPUT_DUMP_FILE_H
 
 #include "cli/cli.h"
 

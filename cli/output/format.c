@@ -1,4 +1,4 @@
-#include "cli/format.h"
+#include "cli/output/format.h"
 
 #include <fcntl.h>
 #include <string.h>
@@ -8,8 +8,8 @@
 
 #include "base/bytes.h"
 #include "base/suggest.h"
-#include "cli/dump_file.h"
 #include "cli/options.h"
+#include "cli/output/dump_file.h"
 #include "tag/formats/format.h"
 
 /* The text view and CSV are the CLI's own. All other formats are rows of the table in tag/formats/.

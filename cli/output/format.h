@@ -1,6 +1,6 @@
 /* Chooses the output format from --format, the extension of -o, or whether output is a terminal. */
-#ifndef CLI_FORMAT_H
-#define CLI_FORMAT_H
+#ifndef CLI_OUTPUT_FORMAT_H
+#define CLI_OUTPUT_FORMAT_H
 
 #include "cli/cli.h"
 

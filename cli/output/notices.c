@@ -1,4 +1,4 @@
-#include "cli/notices.h"
+#include "cli/output/notices.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -8,7 +8,7 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/text.h"
-#include "cli/wrap.h"
+#include "cli/output/wrap.h"
 
 enum {
     SLOW_READ_MS = 300,

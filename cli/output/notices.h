@@ -1,6 +1,6 @@
 /* Output on standard error: errors, warnings, frames, and a status line that is erased later. */
-#ifndef CLI_NOTICES_H
-#define CLI_NOTICES_H
+#ifndef CLI_OUTPUT_NOTICES_H
+#define CLI_OUTPUT_NOTICES_H
 
 #include "nfcgw_driver.h"
 

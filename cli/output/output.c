@@ -1,4 +1,4 @@
-#include "cli/output.h"
+#include "cli/output/output.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -6,8 +6,8 @@
 #include <unistd.h>
 
 #include "base/json.h"
-#include "cli/csv.h"
-#include "cli/dump_file.h"
+#include "cli/output/csv.h"
+#include "cli/output/dump_file.h"
 #include "cli/signals.h"
 #include "cli/view/tag.h"
 #include "tag/report.h"

@@ -1,6 +1,6 @@
 /* Prints or saves results in the chosen format, and reports write errors. */
-#ifndef CLI_OUTPUT_H
-#define CLI_OUTPUT_H
+#ifndef CLI_OUTPUT_OUTPUT_H
+#define CLI_OUTPUT_OUTPUT_H
 
 #include <cJSON.h>
 

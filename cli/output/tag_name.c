@@ -1,4 +1,4 @@
-#include "cli/tag_name.h"
+#include "cli/output/tag_name.h"
 
 #include <ctype.h>
 #include <stdio.h>

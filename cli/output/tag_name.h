@@ -1,6 +1,6 @@
 /* Short names for a tag, in messages and for files. */
-#ifndef CLI_TAG_NAME_H
-#define CLI_TAG_NAME_H
+#ifndef CLI_OUTPUT_TAG_NAME_H
+#define CLI_OUTPUT_TAG_NAME_H
 
 #include "tag/image.h"
 

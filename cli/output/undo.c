@@ -1,4 +1,4 @@
-#include "cli/undo.h"
+#include "cli/output/undo.h"
 
 #include <stdlib.h>
 #include <string.h>

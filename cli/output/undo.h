@@ -1,6 +1,6 @@
 /* Prints the command that undoes a write. */
-#ifndef CLI_UNDO_H
-#define CLI_UNDO_H
+#ifndef CLI_OUTPUT_UNDO_H
+#define CLI_OUTPUT_UNDO_H
 
 #include "cli/cli.h"
 

@@ -1,4 +1,4 @@
-#include "cli/wrap.h"
+#include "cli/output/wrap.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* Wraps a message for a terminal, so that a command in it can still be pasted. */
-#ifndef CLI_WRAP_H
-#define CLI_WRAP_H
+#ifndef CLI_OUTPUT_WRAP_H
+#define CLI_OUTPUT_WRAP_H
 
 #include <stdio.h>
 

@@ -4,7 +4,7 @@
  * getopt_long is not used because it accepts abbreviations: a new option could break an old one,
  * and --irreversible must be typed in full.
  */
-#include "cli/arguments.h"
+#include "cli/parse/arguments.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -12,8 +12,8 @@
 
 #include "base/suggest.h"
 #include "cli/commands.h"
-#include "cli/mistakes.h"
 #include "cli/options.h"
+#include "cli/parse/mistakes.h"
 #include "core/reader/registry.h"
 
 /* An option as it was typed. */

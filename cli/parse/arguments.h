@@ -1,6 +1,6 @@
 /* Parses argv into a command, its operands and its options. */
-#ifndef CLI_ARGUMENTS_H
-#define CLI_ARGUMENTS_H
+#ifndef CLI_PARSE_ARGUMENTS_H
+#define CLI_PARSE_ARGUMENTS_H
 
 #include "cli/cli.h"
 

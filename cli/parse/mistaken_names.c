@@ -5,8 +5,8 @@
 
 #include "base/suggest.h"
 #include "cli/commands.h"
-#include "cli/mistakes.h"
 #include "cli/options.h"
+#include "cli/parse/mistakes.h"
 #include "core/reader/registry.h"
 
 /* What other tools call the same thing. Each table ends with NULL. */

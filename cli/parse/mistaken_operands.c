@@ -7,9 +7,9 @@
 #include "base/bytes.h"
 #include "base/hex.h"
 #include "base/text.h"
-#include "cli/format.h"
-#include "cli/mistakes.h"
 #include "cli/options.h"
+#include "cli/output/format.h"
+#include "cli/parse/mistakes.h"
 #include "tag/image.h"
 
 enum {

@@ -2,8 +2,8 @@
  * Usage errors that say what was probably meant. They repeat a typed word only when it cannot be
  * part of a password. Each function that fails returns NFCGW_ERR_USAGE.
  */
-#ifndef CLI_MISTAKES_H
-#define CLI_MISTAKES_H
+#ifndef CLI_PARSE_MISTAKES_H
+#define CLI_PARSE_MISTAKES_H
 
 #include "cli/cli.h"
 

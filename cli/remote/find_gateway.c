@@ -1,4 +1,4 @@
-#include "cli/find_gateway.h"
+#include "cli/remote/find_gateway.h"
 
 #include <stdlib.h>
 #include <string.h>

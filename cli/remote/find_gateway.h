@@ -1,6 +1,6 @@
 /* Finding the running gateways, and which of their readers the command line means. */
-#ifndef CLI_FIND_GATEWAY_H
-#define CLI_FIND_GATEWAY_H
+#ifndef CLI_REMOTE_FIND_GATEWAY_H
+#define CLI_REMOTE_FIND_GATEWAY_H
 
 #include <cJSON.h>
 

@@ -1,4 +1,4 @@
-#include "cli/remote_library.h"
+#include "cli/remote/library.h"
 
 #include "base/bytes.h"
 #include "base/json.h"

@@ -2,7 +2,7 @@
 #ifndef CLI_REMOTE_LIBRARY_H
 #define CLI_REMOTE_LIBRARY_H
 
-#include "cli/remote.h"
+#include "cli/remote/remote.h"
 #include "core/library/methods.h"
 
 /*

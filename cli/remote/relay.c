@@ -1,4 +1,4 @@
-#include "cli/relay.h"
+#include "cli/remote/relay.h"
 
 #include <errno.h>
 #include <event2/buffer.h>
@@ -11,7 +11,7 @@
 #include "base/bytes.h"
 #include "base/json.h"
 #include "cli/options.h"
-#include "cli/remote.h"
+#include "cli/remote/remote.h"
 #include "gateway/ipc/presence.h"
 #include "gateway/ipc/status.h"
 #include "gateway/socket/address.h"

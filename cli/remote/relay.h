@@ -1,8 +1,8 @@
 /* For `watch`: passes on the events of readers that a running gateway holds. */
-#ifndef CLI_RELAY_H
-#define CLI_RELAY_H
+#ifndef CLI_REMOTE_RELAY_H
+#define CLI_REMOTE_RELAY_H
 
-#include "cli/find_gateway.h"
+#include "cli/remote/find_gateway.h"
 #include "gateway/supervisor/gateway.h"
 
 struct relay;

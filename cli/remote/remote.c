@@ -1,4 +1,4 @@
-#include "cli/remote.h"
+#include "cli/remote/remote.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 /* Working on a reader through the gateway that holds it. Commands use cli/target.h instead. */
-#ifndef CLI_REMOTE_H
-#define CLI_REMOTE_H
+#ifndef CLI_REMOTE_REMOTE_H
+#define CLI_REMOTE_REMOTE_H
 
-#include "cli/find_gateway.h"
+#include "cli/remote/find_gateway.h"
 #include "gateway/socket/client.h"
 
 struct remote {

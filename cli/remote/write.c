@@ -1,4 +1,4 @@
-#include "cli/remote_write.h"
+#include "cli/remote/write.h"
 
 #include <stdio.h>
 

@@ -2,7 +2,7 @@
 #ifndef CLI_REMOTE_WRITE_H
 #define CLI_REMOTE_WRITE_H
 
-#include "cli/remote.h"
+#include "cli/remote/remote.h"
 #include "core/write/write.h"
 
 /* NFCGW_ERR_GUARDED unless the gateway takes writes. Call it before waiting for a tag. */

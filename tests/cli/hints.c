@@ -3,9 +3,9 @@
 /* NOLINTBEGIN(bugprone-suspicious-include) */
 #include "cli/hints.c"
 
-#include "cli/notices.c"
 #include "cli/options.c"
-#include "cli/wrap.c"
+#include "cli/output/notices.c"
+#include "cli/output/wrap.c"
 /* NOLINTEND(bugprone-suspicious-include) */
 #include "tests/support/sim_fixture.h"
 

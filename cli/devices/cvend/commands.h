@@ -4,7 +4,7 @@
 
 #include "base/json.h"
 #include "cli/options.h"
-#include "cli/output.h"
+#include "cli/output/output.h"
 #include "core/reader/reader.h"
 #include "drivers/cvend/session.h"
 

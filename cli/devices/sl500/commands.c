@@ -8,7 +8,7 @@
 #include "cli/commands/operands.h"
 #include "cli/connect.h"
 #include "cli/options.h"
-#include "cli/output.h"
+#include "cli/output/output.h"
 #include "core/reader/reader.h"
 #include "drivers/sl500/sl500.h"
 

@@ -4,7 +4,7 @@
 
 #include "cli/connect.h"
 #include "cli/options.h"
-#include "cli/output.h"
+#include "cli/output/output.h"
 #include "core/reader/reader.h"
 #include "drivers/toypad/toypad.h"
 
