@@ -110,6 +110,7 @@ static void enqueue(struct request_queue *queue, const struct message *message)
                                     .task = message->task};
     if (request->body == NULL)
         return;
+    /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): reply_and_remove frees it from the queue. */
     item->body = malloc(sizeof(*item->body));
     item->task.request.body = item->body;
     if (item->body != NULL) {

@@ -42,10 +42,11 @@ static struct nfcgw_image signed_image(enum chip_type type, const char *uid, con
 static void check_json(const struct nfcgw_image *image, const char *value)
 {
     char *json = nfcgw_image_json(image);
-    const char *member = strstr(json, "\"signature_valid\":");
 
-    CHECK_EQ(member != NULL, value != NULL);
-    if (value != NULL)
+    CHECK(json != NULL);
+    const char *member = strstr(json, "\"signature_valid\":");
+    CHECK((member != NULL) == (value != NULL));
+    if (member != NULL && value != NULL)
         CHECKF(strncmp(strchr(member, ':') + 1, value, strlen(value)) == 0, "%s", json);
     free(json);
 }
