@@ -67,8 +67,7 @@ static void fill_ultralight(struct sim_tag *tag, const struct nfcgw_image *image
     forget_empty_config(&trusted, tag->chip);
     copy_known(tag, &trusted);
     ultralight_fix_constants(tag);
-    if (kind != NFCGW_TOY_NONE &&
-        nfcgw_image_page(&trusted, tag->chip->config_page + SIM_PWD) == NULL)
+    if (kind != NFCGW_TOY_NONE)
         sim_tag_set_lego_password(tag);
 }
 
