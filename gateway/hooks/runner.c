@@ -199,7 +199,7 @@ static void run_queue(struct runner *runner)
 void runner_run(const struct hook_settings *settings, const char *reader, const char *on_tag,
                 const char *on_gone)
 {
-    struct runner runner = {.log = {settings, reader},
+    struct runner runner = {.log = {.settings = settings, .reader = reader},
                             .on_tag = on_tag,
                             .on_gone = on_gone,
                             .channel = CHILD_CHANNEL,

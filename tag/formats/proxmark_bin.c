@@ -218,7 +218,7 @@ static enum nfcgw_status decode_row(struct parse *parse, const struct lines *lin
                         lines->number);
         row.damaged |= !known;
         decoded->known[decoded->length] = known;
-        decoded->bytes[decoded->length++] = known ? (uint8_t)(high << 4 | low) : 0;
+        decoded->bytes[decoded->length++] = (uint8_t)(known ? high << 4 | low : 0);
     }
     row_warn_of_damage(parse, lines->number, &row);
     return NFCGW_OK;
