@@ -158,7 +158,10 @@ void encoding_clean_pasted(struct contents *text)
         quoted = !line_start && quoted != (*in == '"');
         if (skipped > 0) {
             in += skipped;
-        } else if (lookalike != NULL && !(quoted && lookalike->plain[0] == '-')) {
+        } else if (quoted && in[0] == '\\' && (in[1] == '"' || in[1] == '\\')) {
+            *out++ = *in++;
+            *out++ = *in++;
+        } else if (lookalike != NULL && !quoted) {
             out = mempcpy(out, lookalike->plain, strlen(lookalike->plain));
             in += strlen(lookalike->typeset);
         } else {

@@ -15,7 +15,7 @@ enum nfcgw_status encoding_decode(struct contents *text, const uint8_t *bytes, s
                                   struct nfcgw_error *error);
 /*
  * Undoes in place what pasting does to a decoded text: drops terminal colours and Markdown fences,
- * and turns typeset spaces and dashes into ASCII. Line numbers stay, and so do dashes in quotes.
+ * and turns typeset spaces and dashes into ASCII. Line numbers stay, and so does quoted text.
  */
 void encoding_clean_pasted(struct contents *text);
 /* The line number of the first binary byte, or of the last line if there is none. */

@@ -52,7 +52,11 @@ static void check_request(const struct request *request)
 
 static void check_reply(const char *id, enum rpc_code code, const struct nfcgw_error *error)
 {
-    char *reply = succeeded(code == RPC_OK ? NFCGW_OK : NFCGW_ERR_USAGE, error)
+    /* A malformed dump is bad input, as it is in a file. Any other bad parameter is a usage error.
+     */
+    const enum nfcgw_status failure =
+        error->status == NFCGW_ERR_INPUT ? NFCGW_ERR_INPUT : NFCGW_ERR_USAGE;
+    char *reply = succeeded(code == RPC_OK ? NFCGW_OK : failure, error)
                       ? rpc_result(id, "true")
                       : rpc_error(id, code, error);
 
