@@ -110,16 +110,17 @@ static enum nfcgw_status check_uid_pages(const struct page_reader *pages,
 
 /*
  * A page equal to page 0 may be roll-over or real data, and a NAK may be RF noise. If we saw both
- * at this page, accept it as the limit. Exception: where a smaller chip ends exactly here, a
- * mistake would report a truncated dump as complete, so require NAKS_TO_CONFIRM NAKs.
+ * at this page, accept it as the limit. Exception: where a smaller or an unknown chip could end
+ * here, a mistake would report a truncated dump as complete, so require NAKS_TO_CONFIRM NAKs.
  */
 static bool is_limit_confirmed(const struct page_reader *pages, unsigned page)
 {
     const struct nfcgw_image *image = pages->session->image;
     const struct chip *chip = knows_chip(image) ? NULL : infer_chip(image, page);
-    const bool ends_chip = chip != NULL && chip->readable_pages == page;
+    const bool ends_known_chip = chip != NULL && chip->readable_pages == page;
+    const bool ends_unknown_chip = chip == NULL && !infer_hides_pages(image, page);
 
-    if (pages->looks_like_page_0[page] && !ends_chip)
+    if (pages->looks_like_page_0[page] && !ends_known_chip && !ends_unknown_chip)
         return pages->nak_count[page] > 0;
     return pages->nak_count[page] >= NAKS_TO_CONFIRM;
 }

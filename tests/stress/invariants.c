@@ -64,11 +64,15 @@ static enum nfcgw_status check_bytes(const struct sim_tag *tag, const struct nfc
     return NFCGW_OK;
 }
 
-/* Protection that starts where a smaller chip ends cannot be told from that chip by reading. */
+/*
+ * Protection that starts where a smaller chip ends, or at that chip's unreadable PWD or PACK,
+ * cannot be told from that chip by reading.
+ */
 static bool looks_like_smaller_chip(const struct trial_tag *subject,
                                     const struct nfcgw_image *image)
 {
-    return image->type_inferred && image->chip->readable_pages == subject->open_end;
+    return image->type_inferred && subject->open_end >= chip_visible_end(image->chip) &&
+           subject->open_end <= image->chip->readable_pages;
 }
 
 static enum nfcgw_status check_complete(const struct trial_tag *subject, enum nfcgw_status status,
