@@ -100,6 +100,19 @@ static bool copy_output(struct runner *runner, struct running_hook *hook)
     return true;
 }
 
+static void receive_events(struct runner *runner)
+{
+    enum recv_result received = RECV_EMPTY;
+    struct message message;
+
+    if (runner->channel < 0)
+        return;
+    while ((received = channel_receive(runner->channel, &message, runner->text)) == RECV_MESSAGE)
+        enqueue(runner, message.kind == MESSAGE_GONE, runner->text);
+    if (received == RECV_CLOSED)
+        runner->channel = -1;
+}
+
 /* Waits for a signal, an event or output, and handles the first two. */
 static void wait_once(struct runner *runner, int output, nfcgw_time until)
 {
@@ -107,21 +120,13 @@ static void wait_once(struct runner *runner, int output, nfcgw_time until)
                               {.fd = runner->channel, .events = POLLIN},
                               {.fd = output, .events = POLLIN}};
     struct signalfd_siginfo caught;
-    struct message message;
 
     /* The limit keeps NEVER from overflowing a 32-bit time_t. */
     poll_until(inputs, COUNT_OF(inputs), MIN(until, nfcgw_now() + SECONDS(3600)));
     while (read(runner->signals, &caught, sizeof(caught)) > 0)
         if (caught.ssi_signo == SIGTERM)
             runner->stop_at = MIN(runner->stop_at, nfcgw_now() + MILLISECONDS(STOP_GRACE_MS));
-    if (inputs[1].revents == 0)
-        return;
-
-    const enum recv_result received = channel_receive(runner->channel, &message, runner->text);
-    if (received == RECV_MESSAGE)
-        enqueue(runner, message.kind == MESSAGE_GONE, runner->text);
-    else if (received == RECV_CLOSED)
-        runner->channel = -1;
+    receive_events(runner);
 }
 
 /* Returns false if the shell still runs at the time limit, or when the runner must stop. */
@@ -185,6 +190,8 @@ static void run_queue(struct runner *runner)
 
             run_hook(runner, event);
             free(event);
+            /* Events that came meanwhile decide which hook is next. */
+            receive_events(runner);
         } else if (runner->channel >= 0) {
             wait_once(runner, -1, runner->stop_at);
         } else {
