@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <mosquitto.h>
 #include <mqtt_protocol.h>
+#include <nss.h>
 #include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -45,6 +46,18 @@ static struct {
     LIBMOSQUITTO_CALLS(LIBMOSQUITTO_MEMBER)
 } mosq;
 
+#ifdef STATIC_PROGRAM
+#define LOOK_UP(name) mosq.name = mosquitto_##name;
+
+static enum nfcgw_status libmosquitto_load(struct nfcgw_error *error)
+{
+    LIBMOSQUITTO_CALLS(LOOK_UP)
+    /* These two are built in. Any other in nsswitch.conf would load a module of a foreign libc. */
+    if (__nss_configure_lookup("hosts", "files dns") != 0)
+        return FAIL_MEMORY(error);
+    return NFCGW_OK;
+}
+#else
 #define LOOK_UP(name)                                                                              \
     mosq.name = __extension__(__typeof__(mosq.name)) dlsym(handle, "mosquitto_" #name);            \
     complete &= mosq.name != NULL;
@@ -65,6 +78,7 @@ static enum nfcgw_status libmosquitto_load(struct nfcgw_error *error)
         return FAIL(error, NFCGW_ERR_UNSUPPORTED, "libmosquitto is too old; install version 2");
     return NFCGW_OK;
 }
+#endif
 
 static void send_event(const struct mqtt_client *state, enum child_event_kind kind,
                        const char *cause)
