@@ -17,6 +17,21 @@ struct event_base *gateway_base(const struct gateway *gateway)
     return gateway->base;
 }
 
+size_t gateway_reader_count(const struct gateway *gateway)
+{
+    return gateway->reader_count;
+}
+
+struct gateway_reader gateway_reader_at(const struct gateway *gateway, size_t index)
+{
+    const struct supervised_reader *reader = gateway->readers[index];
+
+    return (struct gateway_reader){.name = reader->settings.name,
+                                   .settings = &reader->settings,
+                                   .state = reader->state,
+                                   .tags = &reader->config.announced};
+}
+
 static void on_stop(evutil_socket_t unused, short what, void *context)
 {
     (void)unused, (void)what;
@@ -29,7 +44,7 @@ static void on_child(evutil_socket_t unused, short what, void *context)
 
     (void)unused, (void)what;
     for (size_t i = 0; i < gateway->reader_count; i++)
-        supervised_reader_reap(&gateway->readers[i]);
+        supervised_reader_reap(gateway->readers[i]);
 }
 
 static bool add_trigger(struct gateway *gateway, struct event **trigger, int source, short what,
@@ -79,20 +94,23 @@ enum nfcgw_status gateway_new(struct gateway **gateway, struct gateway_host *hos
     if (created->base == NULL || !add_triggers(created, settings->output_pipe))
         return FAIL(error, NFCGW_ERR_FAILED, "cannot set up the event loop");
 
-    created->readers = calloc(settings->reader_count, sizeof(*created->readers));
+    created->readers = calloc(settings->reader_count, sizeof(struct supervised_reader *));
     if (created->readers == NULL && settings->reader_count > 0)
         return FAIL_MEMORY(error);
-    for (size_t i = 0; i < settings->reader_count; i++)
-        if (!supervised_reader_init(&created->readers[created->reader_count++], created,
-                                    &settings->readers[i], settings->debounce_ms))
+    for (size_t i = 0; i < settings->reader_count; i++) {
+        created->readers[i] =
+            supervised_reader_new(created, &settings->readers[i], settings->debounce_ms);
+        if (created->readers[i] == NULL)
             return FAIL_MEMORY(error);
+        created->reader_count++;
+    }
     return NFCGW_OK;
 }
 
 enum nfcgw_status gateway_run(struct gateway *gateway, struct nfcgw_error *error)
 {
     for (size_t i = 0; i < gateway->reader_count; i++)
-        supervised_reader_start(&gateway->readers[i]);
+        supervised_reader_start(gateway->readers[i]);
     if (!gateway->stopping && event_base_dispatch(gateway->base) < 0)
         nfcgw_fail(&gateway->failure, NFCGW_ERR_FAILED, "the event loop failed");
     gateway->stopping = true;
@@ -100,9 +118,9 @@ enum nfcgw_status gateway_run(struct gateway *gateway, struct nfcgw_error *error
 
     const nfcgw_time until = nfcgw_now() + MILLISECONDS(TERMINATE_TIMEOUT_MS);
     for (size_t i = 0; i < gateway->reader_count; i++)
-        supervised_reader_terminate(&gateway->readers[i]);
+        supervised_reader_terminate(gateway->readers[i]);
     for (size_t i = 0; i < gateway->reader_count; i++)
-        supervised_reader_wait(&gateway->readers[i], until);
+        supervised_reader_wait(gateway->readers[i], until);
 
     if (gateway->failure.status != NFCGW_OK && error != NULL)
         *error = gateway->failure;
@@ -114,7 +132,7 @@ void gateway_free(struct gateway *gateway)
     if (gateway == NULL)
         return;
     for (size_t i = 0; i < gateway->reader_count; i++)
-        supervised_reader_free(&gateway->readers[i]);
+        supervised_reader_free(gateway->readers[i]);
     for (size_t i = 0; i < COUNT_OF(gateway->triggers); i++)
         if (gateway->triggers[i] != NULL)
             event_free(gateway->triggers[i]);

@@ -14,7 +14,23 @@ struct gateway;
 /* A consumer of events embeds this as its first member. It must outlive gateway_run. */
 struct gateway_sink {
     void (*deliver)(struct gateway_sink *sink, const struct gateway_event *event);
+    /* Optional: readers were added or removed. A removed reader's last events come before it. */
+    void (*readers_changed)(struct gateway_sink *sink);
     struct gateway_sink *next;
+};
+
+enum reader_state {
+    READER_STARTING, /* neither up nor down yet */
+    READER_UP,
+    READER_DOWN,
+};
+
+/* One of the gateway's readers. The pointers are valid until the event loop runs again. */
+struct gateway_reader {
+    const char *name;
+    const struct config_reader *settings;
+    enum reader_state state;
+    const struct presence *tags; /* a tag's `tag` event has been sent if it is `announced` */
 };
 
 struct gateway_settings {
@@ -29,6 +45,10 @@ enum nfcgw_status gateway_new(struct gateway **gateway, struct gateway_host *hos
                               const struct gateway_settings *settings, struct nfcgw_error *error);
 void gateway_free(struct gateway *gateway);
 struct event_base *gateway_base(const struct gateway *gateway);
+
+/* The current readers. During an event they already show its effect. */
+size_t gateway_reader_count(const struct gateway *gateway);
+struct gateway_reader gateway_reader_at(const struct gateway *gateway, size_t index);
 
 /*
  * Runs until gateway_stop, SIGINT, SIGTERM or SIGHUP, then ends every worker. It fails only when a

@@ -18,17 +18,17 @@ static struct supervised_reader *find_reader(struct gateway *gateway, const char
                                              struct nfcgw_error *error)
 {
     if (name[0] == '\0' && gateway->reader_count == 1)
-        return &gateway->readers[0];
+        return gateway->readers[0];
     for (size_t i = 0; i < gateway->reader_count; i++)
-        if (strcmp(name, name_of(&gateway->readers[i])) == 0)
-            return &gateway->readers[i];
+        if (strcmp(name, name_of(gateway->readers[i])) == 0)
+            return gateway->readers[i];
 
     if (name[0] == '\0')
         nfcgw_fail(error, NFCGW_ERR_AMBIGUOUS, "say which reader; the gateway has");
     else
         nfcgw_fail(error, NFCGW_ERR_USAGE, "the gateway has no reader \"%s\"; it has", name);
     for (size_t i = 0; i < gateway->reader_count; i++)
-        error_append(error, "%s %s", i > 0 ? "," : "", name_of(&gateway->readers[i]));
+        error_append(error, "%s %s", i > 0 ? "," : "", name_of(gateway->readers[i]));
     return NULL;
 }
 
@@ -183,14 +183,13 @@ static void fail_writes(struct supervised_reader *reader, bool none_begun)
 void jobs_finish_writes(struct gateway *gateway)
 {
     const nfcgw_time until = nfcgw_now() + SECONDS(REQUEST_TIMEOUT_SECONDS);
-    struct supervised_reader *const end = gateway->readers + gateway->reader_count;
 
     /* Signal them all first, so that none begins a write while another is awaited. */
-    for (const struct supervised_reader *reader = gateway->readers; reader < end; reader++)
-        if (has_write(reader) && reader->pid != 0)
-            kill(reader->pid, SIGTERM);
-    for (struct supervised_reader *reader = gateway->readers; reader < end; reader++)
-        fail_writes(reader, await_writes(reader, until));
+    for (size_t i = 0; i < gateway->reader_count; i++)
+        if (has_write(gateway->readers[i]) && gateway->readers[i]->pid != 0)
+            kill(gateway->readers[i]->pid, SIGTERM);
+    for (size_t i = 0; i < gateway->reader_count; i++)
+        fail_writes(gateway->readers[i], await_writes(gateway->readers[i], until));
 }
 
 static cJSON *report_tags(const struct presence *presence)
@@ -234,7 +233,7 @@ cJSON *jobs_report_readers(const struct gateway *gateway, const char *library, b
     cJSON *readers = cJSON_CreateArray();
 
     for (size_t i = 0; i < gateway->reader_count; i++) {
-        cJSON *reader = report_reader(&gateway->readers[i]);
+        cJSON *reader = report_reader(gateway->readers[i]);
 
         json_add_text(&reader, "library", library);
         json_add_bool(&reader, "allow_writes", allow_writes);

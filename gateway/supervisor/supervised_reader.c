@@ -49,12 +49,14 @@ static void publish_gone(struct supervised_reader *reader, struct present_tag *p
 {
     struct presence *presence = &reader->config.announced;
     const size_t index = (size_t)(present - presence->tags);
+    const struct present_tag gone = *present;
+    cJSON *details = reader->gone_details[index];
 
-    publish(reader, EVENT_TAG_GONE, present, reader->gone_details[index]);
     presence_remove(presence, present);
     for (size_t i = index; i < presence->count; i++)
         reader->gone_details[i] = reader->gone_details[i + 1];
     reader->gone_details[presence->count] = NULL;
+    publish(reader, EVENT_TAG_GONE, &gone, details);
 }
 
 /*
@@ -218,13 +220,8 @@ void supervised_reader_start(struct supervised_reader *reader)
     const pid_t pid = child_fork(&reader->channel, SIGTERM);
     struct nfcgw_error error;
 
-    if (pid == 0) {
-        const struct worker_config config = reader->config;
-
-        /* Else each worker would keep its own copy of every page that the supervisor changes. */
-        free(reader->gateway->readers);
-        worker_main(&config);
-    }
+    if (pid == 0)
+        worker_main(&reader->config);
     if (pid < 0) {
         nfcgw_fail(&error, NFCGW_ERR_FAILED, "no worker could be started: %s", strerror(errno));
         mark_down(reader, &error);
@@ -281,13 +278,19 @@ void supervised_reader_wait(struct supervised_reader *reader, nfcgw_time until)
     reader->pid = 0;
 }
 
-bool supervised_reader_init(struct supervised_reader *reader, struct gateway *gateway,
-                            const struct config_reader *settings, uint32_t debounce_ms)
+struct supervised_reader *supervised_reader_new(struct gateway *gateway,
+                                                const struct config_reader *settings,
+                                                uint32_t debounce_ms)
 {
+    struct supervised_reader *reader = malloc(sizeof(*reader));
+
+    if (reader == NULL)
+        return NULL;
     *reader = (struct supervised_reader){
         .gateway = gateway,
+        .settings = *settings,
         .config = {.host = gateway->host,
-                   .settings = settings,
+                   .settings = &reader->settings,
                    .debounce_ms = debounce_ms,
                    .first = true},
         .channel = -1,
@@ -295,7 +298,10 @@ bool supervised_reader_init(struct supervised_reader *reader, struct gateway *ga
         .restart = evtimer_new(gateway->base, on_restart, reader),
         .back_off_ms = BACK_OFF_MIN_MS,
     };
-    return reader->channel_event != NULL && reader->restart != NULL;
+    if (reader->channel_event != NULL && reader->restart != NULL)
+        return reader;
+    supervised_reader_free(reader);
+    return NULL;
 }
 
 void supervised_reader_free(struct supervised_reader *reader)
@@ -307,4 +313,5 @@ void supervised_reader_free(struct supervised_reader *reader)
         event_free(reader->channel_event);
     if (reader->restart != NULL)
         event_free(reader->restart);
+    free(reader);
 }

@@ -5,15 +5,10 @@
 #include "gateway/supervisor/gateway.h"
 #include "gateway/supervisor/jobs.h"
 
-enum reader_state {
-    READER_STARTING, /* neither up nor down yet */
-    READER_UP,
-    READER_DOWN,
-};
-
 struct supervised_reader {
     struct gateway *gateway;
-    struct worker_config config;
+    struct config_reader settings;
+    struct worker_config config; /* points to `settings` */
     enum reader_state state;
     struct nfcgw_error cause; /* while down */
 
@@ -34,7 +29,7 @@ struct gateway {
     struct gateway_host *host;
     struct event_base *base;
     struct gateway_sink *sinks;
-    struct supervised_reader *readers;
+    struct supervised_reader **readers;
     size_t reader_count;
     struct event *triggers[5]; /* four signals and the output pipe */
     bool stopping;
@@ -42,9 +37,10 @@ struct gateway {
     char text[MESSAGE_TEXT_MAX + 1]; /* the text of the message being handled */
 };
 
-/* Returns false when out of memory. Call supervised_reader_free either way. */
-bool supervised_reader_init(struct supervised_reader *reader, struct gateway *gateway,
-                            const struct config_reader *settings, uint32_t debounce_ms);
+/* Copies `settings`. Returns NULL when out of memory. */
+struct supervised_reader *supervised_reader_new(struct gateway *gateway,
+                                                const struct config_reader *settings,
+                                                uint32_t debounce_ms);
 void supervised_reader_free(struct supervised_reader *reader);
 void supervised_reader_start(struct supervised_reader *reader);
 /* If the worker has exited, handles its remaining messages and schedules a restart. */
