@@ -40,6 +40,19 @@ struct timestamp timestamp_now(void)
     return timestamp_of(now);
 }
 
+struct timestamp timestamp_at(nfcgw_time moment)
+{
+    struct timespec now;
+
+    clock_gettime(CLOCK_REALTIME, &now);
+
+    const nfcgw_time age = nfcgw_now() - moment;
+    const nfcgw_time wall = SECONDS(now.tv_sec) + now.tv_nsec / 1000;
+    const nfcgw_time then = MAX(wall, age) - age;
+    return timestamp_of((struct timespec){.tv_sec = (time_t)(then / SECONDS(1)),
+                                          .tv_nsec = (long)(then % SECONDS(1)) * 1000});
+}
+
 int poll_until(struct pollfd *fds, nfds_t count, nfcgw_time until)
 {
     for (;;) {

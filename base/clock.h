@@ -17,6 +17,8 @@ struct timestamp {
 /* The wall clock, in UTC. */
 struct timestamp timestamp_now(void);
 struct timestamp timestamp_of(struct timespec time);
+/* The wall clock at a moment of the monotonic clock. */
+struct timestamp timestamp_at(nfcgw_time moment);
 
 /* poll() with an absolute deadline. It restarts after EINTR. */
 int poll_until(struct pollfd *fds, nfds_t count, nfcgw_time until);

@@ -30,8 +30,7 @@ static enum nfcgw_status serve_with_mqtt(struct cli *cli, const struct gateway_s
 {
     const struct mqtt_config config = {.settings = &cli->config.mqtt,
                                        .readers = setup->readers,
-                                       .reader_count = setup->reader_count,
-                                       .instance = socket};
+                                       .reader_count = setup->reader_count};
     struct gateway_sink log = {.deliver = log_event};
     struct mqtt *mqtt = NULL;
     enum nfcgw_status status = mqtt_start(&mqtt, setup->gateway, &config, cli->error);
@@ -64,6 +63,8 @@ static enum nfcgw_status serve_with_socket(struct cli *cli, const struct gateway
     TRY(remote_socket_path(cli, path, cli->error));
     enum nfcgw_status status = server_new(&server, setup->gateway, path, cli->config.allow_writes,
                                           options.library, cli->error);
+    /* The default id depends on the socket's real path, so the socket must exist by now. */
+    gateway_set_id(setup->gateway, cli->config.mqtt.id, path);
     if (status == NFCGW_OK)
         status = serve_with_mqtt(cli, setup, path);
     server_free(server);

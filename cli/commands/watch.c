@@ -8,6 +8,7 @@
 #include "cli/commands/gateway_setup.h"
 #include "cli/hints.h"
 #include "cli/output/output.h"
+#include "cli/remote/remote.h"
 #include "cli/view/event.h"
 
 static const struct cli_option option_count = {
@@ -69,6 +70,16 @@ static int output_pipe(void)
     return is_pipe ? STDOUT_FILENO : -1;
 }
 
+/* The id that `serve` would have with the same config. */
+static void set_id(const struct cli *cli, struct gateway *gateway)
+{
+    char socket[PATH_MAX];
+
+    if (remote_socket_path(cli, socket, NULL) != NFCGW_OK)
+        socket[0] = '\0';
+    gateway_set_id(gateway, cli->config.mqtt.id, socket);
+}
+
 static enum nfcgw_status run(struct cli *cli)
 {
     struct printer printer = {.sink.deliver = print_event};
@@ -76,6 +87,7 @@ static enum nfcgw_status run(struct cli *cli)
     TRY(option_number(cli, &option_count, 1, UINT32_MAX, &printer.tags_left));
     enum nfcgw_status status = gateway_setup_start(&printer.setup, cli, output_pipe(), true);
     if (status == NFCGW_OK) {
+        set_id(cli, printer.setup.gateway);
         gateway_add_sink(printer.setup.gateway, &printer.sink);
         status = gateway_run(printer.setup.gateway, cli->error);
     }

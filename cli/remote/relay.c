@@ -143,8 +143,11 @@ static bool has_text(const cJSON *object, const char *key, const char *text)
 
 static void pass_on(struct relay *relay, const cJSON *object)
 {
-    static const char *const common[] = {"event", "time", "reader", "uid", "pad", "at_start"};
-    struct gateway_event event = {.at_start =
+    static const char *const common[] = {"event",    "time",    "reader", "uid", "pad",
+                                         "at_start", "gateway", "run",    "seq"};
+    struct gateway_event event = {.gateway = json_text(object, "gateway"),
+                                  .time = json_text(object, "time"),
+                                  .at_start =
                                       cJSON_IsTrue(cJSON_GetObjectItem(object, "at_start"))};
     struct nfcgw_error cause;
     struct nfcgw_tag tag;

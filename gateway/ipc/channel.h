@@ -39,6 +39,7 @@ struct message {
     enum message_kind kind;
     struct nfcgw_tag tag;
     bool at_start;
+    nfcgw_time seen_at; /* when the reader saw `tag` come or leave; 0 if that is not known */
     uint32_t timeout_s;
     size_t job;
     /* A union keeps the packets small enough for JOBS_MAX. */

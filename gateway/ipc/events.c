@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "base/clock.h"
 #include "base/json.h"
 #include "core/reader/reader.h"
 #include "gateway/ipc/status.h"
@@ -82,7 +81,7 @@ cJSON *event_object(const struct gateway_event *event, const struct nfcgw_tag *t
     cJSON *object = cJSON_CreateObject();
 
     json_add_text(&object, "event", kind_names[event->kind]);
-    json_add_text(&object, "time", timestamp_now().text);
+    json_add_text(&object, "time", event->time);
     json_add_text(&object, "reader", event->reader);
     if (tag != NULL)
         json_add_text(&object, "uid", nfcgw_uid_format(&tag->uid).text);
@@ -98,5 +97,8 @@ cJSON *event_object(const struct gateway_event *event, const struct nfcgw_tag *t
     while (details != NULL && details->child != NULL)
         json_add(&object, NULL, cJSON_DetachItemViaPointer(details, details->child));
     cJSON_Delete(details);
+    json_add_text(&object, "gateway", event->gateway);
+    json_add_text(&object, "run", event->run);
+    json_add_number(&object, "seq", (double)event->seq);
     return object;
 }

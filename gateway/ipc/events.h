@@ -17,6 +17,10 @@ enum event_kind {
 struct gateway_event {
     enum event_kind kind;
     const char *reader;
+    const char *gateway, *run;
+    uint64_t seq;
+    nfcgw_time seen_at; /* when the reader saw it, on the clock of nfcgw_now */
+    const char *time;   /* the same moment in UTC */
     bool at_start;
     const struct nfcgw_error *cause; /* for EVENT_READER_DOWN */
     const cJSON *object;

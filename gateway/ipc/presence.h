@@ -13,6 +13,7 @@ struct present_tag {
     struct nfcgw_tag tag;
     bool at_start;      /* it was there when the reader first came up */
     bool announced;     /* its `tag` event has been sent */
+    nfcgw_time seen_at; /* when the reader saw it come; for its `tag-gone` event, leave */
     nfcgw_time gone_at; /* when its debounce time ends, or STILL_PRESENT */
 };
 

@@ -1,43 +1,11 @@
 #include "gateway/mqtt/credentials.h"
 
-#include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "base/error.h"
 #include "base/file.h"
 #include "base/text.h"
-
-#define MACHINE_ID_PATH "/etc/machine-id"
-#define FNV_BASIS       UINT32_C(2166136261)
-#define FNV_PRIME       UINT32_C(16777619)
-
-static uint32_t hash_text(uint32_t hash, const char *text)
-{
-    for (; *text != '\0'; text++)
-        hash = (hash ^ (uint8_t)*text) * FNV_PRIME;
-    return hash;
-}
-
-/* The host name alone is not unique: many machines are called raspberrypi. */
-static void derive_id(struct credentials *credentials, const char *instance)
-{
-    char host[HOST_NAME_MAX + 1] = "";
-    char resolved[PATH_MAX];
-    struct contents machine;
-
-    gethostname(host, sizeof(host) - 1);
-    uint32_t hash = hash_text(hash_text(FNV_BASIS, host),
-                              realpath(instance, resolved) != NULL ? resolved : instance);
-    if (file_read(&machine, MACHINE_ID_PATH, NULL) == NFCGW_OK) {
-        hash = hash_text(hash, (const char *)machine.bytes);
-        free(machine.bytes);
-    }
-    host[strspn(host, NAME_CHARACTERS)] = '\0';
-    snprintf(credentials->id, sizeof(credentials->id), "%.24s-%08" PRIx32, host, hash);
-}
 
 static enum nfcgw_status read_named_file(struct contents *contents, const char *key,
                                          const char *path, struct nfcgw_error *error)
@@ -80,14 +48,11 @@ static enum nfcgw_status read_password(struct credentials *credentials, struct n
 }
 
 enum nfcgw_status credentials_load(struct credentials *credentials,
-                                   const struct config_mqtt *settings, const char *instance,
+                                   const struct config_mqtt *settings, const char *id,
                                    struct nfcgw_error *error)
 {
     *credentials = (struct credentials){.settings = settings};
-    if (settings->id[0] != '\0')
-        text_copy(credentials->id, sizeof(credentials->id), settings->id);
-    else
-        derive_id(credentials, instance);
+    text_copy(credentials->id, sizeof(credentials->id), id);
 
     TRY(check_readable("ca_file", settings->ca_file, error));
     TRY(check_readable("cert_file", settings->cert_file, error));

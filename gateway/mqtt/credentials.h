@@ -12,7 +12,7 @@ struct credentials {
 
 /* Also checks that the TLS files can be read. Call credentials_free even after a failure. */
 enum nfcgw_status credentials_load(struct credentials *credentials,
-                                   const struct config_mqtt *settings, const char *instance,
+                                   const struct config_mqtt *settings, const char *id,
                                    struct nfcgw_error *error);
 void credentials_free(struct credentials *credentials);
 

@@ -273,7 +273,7 @@ enum nfcgw_status mqtt_start(struct mqtt **mqtt, struct gateway *gateway,
     backlog_init(&created->backlog, config->settings->queue);
     if (created->channel_event == NULL || created->timer == NULL)
         return FAIL_MEMORY(error);
-    TRY(credentials_load(&created->credentials, config->settings, config->instance, error));
+    TRY(credentials_load(&created->credentials, config->settings, gateway_id(gateway), error));
     gateway_add_sink(gateway, &created->sink);
     set_timer(created, 0);
     return NFCGW_OK;

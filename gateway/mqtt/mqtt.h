@@ -10,7 +10,6 @@ struct mqtt_config {
     const struct config_mqtt *settings;
     const struct config_reader *readers;
     size_t reader_count;
-    const char *instance; /* the socket's path, which is hashed into the default id */
 };
 
 /*

@@ -90,6 +90,7 @@ enum nfcgw_status gateway_new(struct gateway **gateway, struct gateway_host *hos
     if (created == NULL)
         return FAIL_MEMORY(error);
     created->host = host;
+    identity_new_run(&created->identity);
     created->base = event_base_new();
     if (created->base == NULL || !add_triggers(created, settings->output_pipe))
         return FAIL(error, NFCGW_ERR_FAILED, "cannot set up the event loop");

@@ -58,7 +58,13 @@ enum nfcgw_status gateway_run(struct gateway *gateway, struct nfcgw_error *error
 
 /* From sinks.c. */
 void gateway_add_sink(struct gateway *gateway, struct gateway_sink *sink);
-/* Delivers an event to every sink, and frees `details`. `tag` is NULL for a reader event. */
+/* Call before gateway_run. `configured` is `id` from [mqtt]; if it is empty, an id is derived. */
+void gateway_set_id(struct gateway *gateway, const char *configured, const char *socket);
+const char *gateway_id(const struct gateway *gateway);
+/*
+ * Numbers an event, delivers it to every sink, and frees `details`. `tag` is NULL for a reader
+ * event. A `seen_at` of 0 means now. `gateway` and `time` are given only for a relayed event.
+ */
 void gateway_publish(struct gateway *gateway, struct gateway_event event,
                      const struct nfcgw_tag *tag, cJSON *details);
 void gateway_warn(struct gateway *gateway, const char *format, ...) NFCGW_PRINTF(2, 3);

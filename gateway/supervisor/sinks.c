@@ -2,6 +2,7 @@
 #include <event2/event.h>
 #include <stdlib.h>
 
+#include "base/clock.h"
 #include "base/json.h"
 #include "base/text.h"
 #include "gateway/supervisor/supervised_reader.h"
@@ -27,9 +28,30 @@ void gateway_warn(struct gateway *gateway, const char *format, ...)
     gateway->host->warn(gateway->host, text);
 }
 
+void gateway_set_id(struct gateway *gateway, const char *configured, const char *socket)
+{
+    identity_set_id(&gateway->identity, configured, socket);
+}
+
+const char *gateway_id(const struct gateway *gateway)
+{
+    return gateway->identity.id;
+}
+
 void gateway_publish(struct gateway *gateway, struct gateway_event event,
                      const struct nfcgw_tag *tag, cJSON *details)
 {
+    if (event.seen_at == 0)
+        event.seen_at = nfcgw_now();
+
+    const struct timestamp time = timestamp_at(event.seen_at);
+    if (event.time == NULL)
+        event.time = time.text;
+    if (event.gateway == NULL)
+        event.gateway = gateway->identity.id;
+    event.run = gateway->identity.run;
+    event.seq = ++gateway->seq; /* an event that is lost below leaves a gap */
+
     cJSON *object = event_object(&event, tag, details);
     char *line = json_print(object);
 

@@ -29,6 +29,7 @@ static void publish(struct supervised_reader *reader, enum event_kind kind,
     const struct gateway_event event = {.kind = kind,
                                         .reader = reader->config.settings->name,
                                         .at_start = present != NULL && present->at_start,
+                                        .seen_at = present != NULL ? present->seen_at : 0,
                                         .cause = &reader->cause};
 
     gateway_publish(reader->gateway, event, present != NULL ? &present->tag : NULL, details);
@@ -115,6 +116,7 @@ static void handle_tag_message(struct supervised_reader *reader, const struct me
         present = presence_add(presence, &message->tag, message->at_start);
     if (present == NULL)
         return;
+    present->seen_at = message->seen_at;
     if (message->kind == MESSAGE_TAG)
         publish_tag(reader, present, cJSON_Parse(text));
     else if (message->kind == MESSAGE_GONE)

@@ -3,6 +3,7 @@
 #define GATEWAY_SUPERVISOR_SUPERVISED_READER_H
 
 #include "gateway/supervisor/gateway.h"
+#include "gateway/supervisor/identity.h"
 #include "gateway/supervisor/jobs.h"
 
 struct supervised_reader {
@@ -29,6 +30,8 @@ struct gateway {
     struct gateway_host *host;
     struct event_base *base;
     struct gateway_sink *sinks;
+    struct identity identity;
+    uint64_t seq; /* of the last event */
     struct supervised_reader **readers;
     size_t reader_count;
     struct event *triggers[5]; /* four signals and the output pipe */

@@ -14,8 +14,10 @@
 static void send_tag_message(enum message_kind kind, const struct present_tag *present,
                              const char *text)
 {
-    const struct message message = {
-        .kind = kind, .tag = present->tag, .at_start = present->at_start};
+    const struct message message = {.kind = kind,
+                                    .tag = present->tag,
+                                    .at_start = present->at_start,
+                                    .seen_at = present->seen_at};
 
     channel_send(CHILD_CHANNEL, &message, text);
 }
@@ -48,6 +50,7 @@ static void report_gone(struct tag_events *events, struct present_tag *present)
         announce_unread(events, present, &left);
         tap_feedback_signal(&events->feedback, events->reader, present->tag.pad, false);
     }
+    present->seen_at = present->gone_at - events->debounce;
     send_tag_message(MESSAGE_GONE, present, NULL);
     presence_remove(&events->presence, present);
 }
@@ -98,9 +101,11 @@ static enum nfcgw_status read_and_announce(struct tag_events *events, struct pre
     return NFCGW_OK;
 }
 
-static enum nfcgw_status handle_arrival(struct tag_events *events, const struct nfcgw_tag *tag,
-                                        bool at_start, struct nfcgw_error *error)
+static enum nfcgw_status handle_arrival(struct tag_events *events,
+                                        const struct field_change *change, bool at_start,
+                                        struct nfcgw_error *error)
 {
+    const struct nfcgw_tag *tag = &change->tag;
     struct present_tag *present = NULL;
 
     while ((present = presence_displaced_by(&events->presence, tag,
@@ -112,6 +117,7 @@ static enum nfcgw_status handle_arrival(struct tag_events *events, const struct 
     if (present == NULL)
         return NFCGW_OK;
     present->tag = *tag;
+    present->seen_at = change->time;
     present->gone_at = STILL_PRESENT;
     return present->announced ? NFCGW_OK : read_and_announce(events, present, error);
 }
@@ -138,7 +144,7 @@ enum nfcgw_status tag_events_report(struct tag_events *events, bool at_start,
         events->last_change = change.time;
         expire(events, change.time);
         if (change.arrived)
-            TRY(handle_arrival(events, &change.tag, at_start && change.time <= polled_at, error));
+            TRY(handle_arrival(events, &change, at_start && change.time <= polled_at, error));
         else
             handle_departure(events, &change);
     }
@@ -182,9 +188,14 @@ void tag_events_flush(struct tag_events *events)
                                               "the reader failed before the read"};
     struct field_change change;
 
-    while (field_next_change(&events->reader->field, &change))
+    while (field_next_change(&events->reader->field, &change)) {
+        struct present_tag *added = NULL;
+
         if (change.arrived && presence_find(&events->presence, &change.tag) == NULL)
-            presence_add(&events->presence, &change.tag, false);
+            added = presence_add(&events->presence, &change.tag, false);
+        if (added != NULL)
+            added->seen_at = change.time;
+    }
     for (size_t i = 0; i < events->presence.count; i++)
         if (!events->presence.tags[i].announced)
             announce_unread(events, &events->presence.tags[i], &failed);

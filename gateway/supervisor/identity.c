@@ -1,0 +1,60 @@
+#include "gateway/supervisor/identity.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/random.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/file.h"
+#include "base/text.h"
+
+#define MACHINE_ID_PATH "/etc/machine-id"
+#define FNV_BASIS       UINT32_C(2166136261)
+#define FNV_PRIME       UINT32_C(16777619)
+
+static uint32_t hash_text(uint32_t hash, const char *text)
+{
+    for (; *text != '\0'; text++)
+        hash = (hash ^ (uint8_t)*text) * FNV_PRIME;
+    return hash;
+}
+
+/* The host name alone is not unique: many machines are called raspberrypi. */
+static void derive_id(struct identity *identity, const char *socket)
+{
+    char host[HOST_NAME_MAX + 1] = "";
+    char resolved[PATH_MAX];
+    struct contents machine;
+
+    gethostname(host, sizeof(host) - 1);
+    uint32_t hash = hash_text(hash_text(FNV_BASIS, host),
+                              realpath(socket, resolved) != NULL ? resolved : socket);
+    if (file_read(&machine, MACHINE_ID_PATH, NULL) == NFCGW_OK) {
+        hash = hash_text(hash, (const char *)machine.bytes);
+        free(machine.bytes);
+    }
+    host[strspn(host, NAME_CHARACTERS)] = '\0';
+    snprintf(identity->id, sizeof(identity->id), "%.24s-%08" PRIx32, host, hash);
+}
+
+void identity_set_id(struct identity *identity, const char *configured, const char *socket)
+{
+    if (configured[0] != '\0')
+        text_copy(identity->id, sizeof(identity->id), configured);
+    else
+        derive_id(identity, socket);
+}
+
+void identity_new_run(struct identity *identity)
+{
+    uint64_t run = 0;
+
+    /* Early in a boot the kernel may have no random bytes yet, and a gateway must not wait. */
+    if (getrandom(&run, sizeof(run), GRND_NONBLOCK) != (ssize_t)sizeof(run))
+        run = (uint64_t)hash_text((uint32_t)getpid(), timestamp_now().text) << 32 |
+              (uint32_t)nfcgw_now();
+    snprintf(identity->run, sizeof(identity->run), "%016" PRIx64, run);
+}
