@@ -28,12 +28,9 @@ static void log_event(struct gateway_sink *sink, const struct gateway_event *eve
 static enum nfcgw_status serve_with_mqtt(struct cli *cli, const struct gateway_setup *setup,
                                          const char *socket)
 {
-    const struct mqtt_config config = {.settings = &cli->config.mqtt,
-                                       .readers = setup->readers,
-                                       .reader_count = setup->reader_count};
     struct gateway_sink log = {.deliver = log_event};
     struct mqtt *mqtt = NULL;
-    enum nfcgw_status status = mqtt_start(&mqtt, setup->gateway, &config, cli->error);
+    enum nfcgw_status status = mqtt_start(&mqtt, setup->gateway, &cli->config.mqtt, cli->error);
 
     if (status == NFCGW_OK) {
         view_span(&(struct view){.out = stderr}, STYLE_PLAIN, "listening at %s", socket);

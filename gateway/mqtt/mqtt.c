@@ -13,7 +13,9 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "gateway/mqtt/backlog.h"
+#include "gateway/mqtt/discovery.h"
 #include "gateway/mqtt/mqtt_child.h"
+#include "gateway/mqtt/outbox.h"
 
 enum {
     BACK_OFF_MIN_MS = 250,
@@ -30,6 +32,7 @@ enum inflight {
     INFLIGHT_ANNOUNCEMENT, /* "online", or discovery */
     INFLIGHT_LOSS,         /* the count of lost events */
     INFLIGHT_EVENT,
+    INFLIGHT_LIVE,
 };
 
 struct connection {
@@ -38,14 +41,15 @@ struct connection {
     enum inflight inflight;
     struct topic topic; /* of the message in flight */
     bool online_sent;
-    size_t discoveries_sent;
     bool warned_of_refusal;
 };
 
 struct mqtt {
     struct gateway_sink sink;
     struct gateway *gateway;
-    struct mqtt_config config;
+    struct config_mqtt settings;
+    struct mqtt_feature *features;
+    struct outbox live, retained;
     struct credentials credentials;
     struct backlog backlog;
     struct mqtt_child child;
@@ -58,6 +62,12 @@ struct mqtt {
     bool overflowing; /* the full backlog has been logged, and has not emptied since */
 };
 
+#define TELL_FEATURES(mqtt, callback, ...)                                                         \
+    for (struct mqtt_feature *feature = (mqtt)->features; feature != NULL;                         \
+         feature = feature->next)                                                                  \
+        if (feature->callback != NULL)                                                             \
+    feature->callback(__VA_ARGS__)
+
 static void set_timer(struct mqtt *mqtt, unsigned milliseconds)
 {
     event_add(mqtt->timer, &(struct timeval){milliseconds / 1000, milliseconds % 1000 * 1000L});
@@ -65,7 +75,7 @@ static void set_timer(struct mqtt *mqtt, unsigned milliseconds)
 
 static void warn_of_broker(const struct mqtt *mqtt, const char *text)
 {
-    const struct config_mqtt *settings = mqtt->config.settings;
+    const struct config_mqtt *settings = &mqtt->settings;
 
     gateway_warn(mqtt->gateway, "MQTT broker %s:%u: %s", settings->host, settings->port, text);
 }
@@ -92,6 +102,7 @@ static void handle_disconnect(struct mqtt *mqtt, const char *cause)
     if (mqtt->connection.up && nfcgw_now() - mqtt->connection.since >= MILLISECONDS(STABLE_MS))
         mqtt->back_off_ms = BACK_OFF_MIN_MS;
     mqtt->connection = (struct connection){0};
+    outbox_clear(&mqtt->retained);
     set_timer(mqtt, mqtt->back_off_ms);
     mqtt->back_off_ms = MIN(2 * mqtt->back_off_ms, BACK_OFF_MAX_MS);
 }
@@ -100,13 +111,22 @@ static void handle_disconnect(struct mqtt *mqtt, const char *cause)
 static void publish(struct mqtt *mqtt, enum inflight inflight, struct topic topic,
                     const char *payload)
 {
-    const struct publish_header header = {.topic = topic, .retain = inflight != INFLIGHT_EVENT};
+    const struct publish_header header = {.topic = topic, .retain = inflight < INFLIGHT_EVENT};
 
     mqtt->connection.inflight = inflight;
     mqtt->connection.topic = topic;
     set_timer(mqtt, TIMEOUT_MS);
     if (payload == NULL || !mqtt_child_publish(&mqtt->child, &header, payload))
         handle_disconnect(mqtt, strerror(payload == NULL ? ENOMEM : errno));
+}
+
+static void publish_first(struct mqtt *mqtt, enum inflight inflight, struct outbox *outbox)
+{
+    struct outgoing *message = TAILQ_FIRST(outbox);
+
+    TAILQ_REMOVE(outbox, message, link);
+    publish(mqtt, inflight, message->topic, message->payload);
+    free(message);
 }
 
 static void publish_loss(struct mqtt *mqtt)
@@ -140,14 +160,10 @@ static void send_next(struct mqtt *mqtt, enum inflight last)
         connection->online_sent = true;
         publish(mqtt, INFLIGHT_ANNOUNCEMENT, topic_of_gateway(&mqtt->credentials, "status"),
                 STATUS_ONLINE);
-    } else if (mqtt->config.settings->discovery &&
-               connection->discoveries_sent < mqtt->config.reader_count) {
-        const struct config_reader *reader = &mqtt->config.readers[connection->discoveries_sent++];
-        char *payload = discovery_payload(&mqtt->credentials, reader);
-
-        publish(mqtt, INFLIGHT_ANNOUNCEMENT, topic_of_discovery(&mqtt->credentials, reader->name),
-                payload);
-        free(payload);
+    } else if (outbox_next(&mqtt->live) != NULL) {
+        publish_first(mqtt, INFLIGHT_LIVE, &mqtt->live);
+    } else if (!TAILQ_EMPTY(&mqtt->retained)) {
+        publish_first(mqtt, INFLIGHT_ANNOUNCEMENT, &mqtt->retained);
     } else if (mqtt->backlog.lost > mqtt->lost_published &&
                (last != INFLIGHT_LOSS || oldest == NULL)) {
         publish_loss(mqtt);
@@ -192,13 +208,18 @@ static bool handle_child_event(struct mqtt *mqtt)
             warn_of_broker(mqtt, "connected now");
         mqtt->outage[0] = '\0';
         mqtt->connection = (struct connection){.up = true, .since = nfcgw_now()};
+        TELL_FEATURES(mqtt, connected, feature);
         break;
     case CHILD_ACCEPTED:
     case CHILD_REFUSED:
         finish_inflight(mqtt, &event);
+        if (last == INFLIGHT_ANNOUNCEMENT && TAILQ_EMPTY(&mqtt->retained))
+            TELL_FEATURES(mqtt, drained, feature);
         break;
-    case CHILD_BIRTH:
-        mqtt->connection.discoveries_sent = 0;
+    case CHILD_MESSAGE:
+        TELL_FEATURES(
+            mqtt, received, feature,
+            &(struct mqtt_message){event.topic.text, event.payload, event.length, event.retained});
         break;
     case CHILD_ENDED:
         handle_disconnect(mqtt, event.cause);
@@ -242,6 +263,7 @@ static void deliver(struct gateway_sink *sink, const struct gateway_event *event
 {
     struct mqtt *mqtt = (struct mqtt *)sink;
 
+    TELL_FEATURES(mqtt, event, feature, event);
     if (mqtt->backlog.count == mqtt->backlog.limit && !mqtt->overflowing) {
         gateway_warn(mqtt->gateway, "MQTT: the queue of %zu events is full; dropping the oldest",
                      mqtt->backlog.limit);
@@ -251,11 +273,79 @@ static void deliver(struct gateway_sink *sink, const struct gateway_event *event
     send_next(mqtt, INFLIGHT_NONE);
 }
 
+static void readers_changed(struct gateway_sink *sink)
+{
+    TELL_FEATURES((struct mqtt *)sink, readers_changed, feature);
+}
+
+void mqtt_add_feature(struct mqtt *mqtt, struct mqtt_feature *feature)
+{
+    feature->next = mqtt->features;
+    mqtt->features = feature;
+}
+
+struct gateway *mqtt_gateway(const struct mqtt *mqtt)
+{
+    return mqtt->gateway;
+}
+
+const struct credentials *mqtt_credentials(const struct mqtt *mqtt)
+{
+    return &mqtt->credentials;
+}
+
+static void enqueue(struct mqtt *mqtt, struct outbox *outbox, const struct topic *topic,
+                    const char *payload, nfcgw_time expires)
+{
+    if (payload == NULL || !outbox_add(outbox, topic, payload, expires))
+        gateway_warn(mqtt->gateway, "MQTT: a message to %s was lost: out of memory", topic->text);
+    send_next(mqtt, INFLIGHT_NONE);
+}
+
+void mqtt_publish_live(struct mqtt *mqtt, struct topic topic, const char *payload, nfcgw_time seen)
+{
+    outbox_next(&mqtt->live);
+    enqueue(mqtt, &mqtt->live, &topic, payload, seen + SECONDS(5));
+}
+
+void mqtt_publish_retained(struct mqtt *mqtt, struct topic topic, const char *payload)
+{
+    if (mqtt->connection.up)
+        enqueue(mqtt, &mqtt->retained, &topic, payload, 0);
+}
+
+void mqtt_subscribe(struct mqtt *mqtt, struct topic filter)
+{
+    if (mqtt->connection.up)
+        mqtt_child_publish(&mqtt->child,
+                           &(struct publish_header){.topic = filter, .subscribe = true}, "");
+}
+
+struct mqtt_status mqtt_status(const struct mqtt *mqtt)
+{
+    if (mqtt == NULL)
+        return (struct mqtt_status){.state = "off"};
+    return (struct mqtt_status){.state = mqtt->connection.up ? "connected" : "connecting",
+                                .cause = mqtt->outage[0] != '\0' ? mqtt->outage : NULL,
+                                .queued = mqtt->backlog.count,
+                                .lost = mqtt->backlog.lost};
+}
+
+enum nfcgw_status mqtt_reload(struct mqtt **mqtt, struct gateway *gateway,
+                              const struct config_mqtt *settings, struct nfcgw_error *error)
+{
+    if (*mqtt == NULL)
+        return mqtt_start(mqtt, gateway, settings, error);
+    if (memcmp((const char *)settings, (const char *)&(*mqtt)->settings, sizeof(*settings)) != 0)
+        return FAIL(error, NFCGW_ERR_UNSUPPORTED, "a change to [mqtt] needs a restart");
+    return NFCGW_OK;
+}
+
 enum nfcgw_status mqtt_start(struct mqtt **mqtt, struct gateway *gateway,
-                             const struct mqtt_config *config, struct nfcgw_error *error)
+                             const struct config_mqtt *settings, struct nfcgw_error *error)
 {
     *mqtt = NULL;
-    if (config->settings->host[0] == '\0')
+    if (settings->host[0] == '\0')
         return NFCGW_OK;
 
     struct mqtt *created = malloc(sizeof(*created));
@@ -263,17 +353,21 @@ enum nfcgw_status mqtt_start(struct mqtt **mqtt, struct gateway *gateway,
         return FAIL_MEMORY(error);
     *mqtt = created;
     *created = (struct mqtt){
-        .sink = {.deliver = deliver},
+        .sink = {.deliver = deliver, .readers_changed = readers_changed},
         .gateway = gateway,
-        .config = *config,
+        .settings = *settings,
         .channel_event = event_new(gateway_base(gateway), -1, 0, on_channel, created),
         .timer = evtimer_new(gateway_base(gateway), on_timer, created),
         .back_off_ms = BACK_OFF_MIN_MS,
     };
-    backlog_init(&created->backlog, config->settings->queue);
+    backlog_init(&created->backlog, settings->queue);
+    TAILQ_INIT(&created->live);
+    TAILQ_INIT(&created->retained);
     if (created->channel_event == NULL || created->timer == NULL)
         return FAIL_MEMORY(error);
-    TRY(credentials_load(&created->credentials, config->settings, gateway_id(gateway), error));
+    TRY(credentials_load(&created->credentials, &created->settings, gateway_id(gateway), error));
+    if (!discovery_add(created))
+        return FAIL_MEMORY(error);
     gateway_add_sink(gateway, &created->sink);
     set_timer(created, 0);
     return NFCGW_OK;
@@ -326,6 +420,13 @@ void mqtt_stop(struct mqtt *mqtt)
     if (mqtt->timer != NULL)
         event_free(mqtt->timer);
     mqtt_child_kill(&mqtt->child);
+    for (struct mqtt_feature *feature = mqtt->features, *next; feature != NULL; feature = next) {
+        next = feature->next;
+        if (feature->free != NULL)
+            feature->free(feature);
+    }
+    outbox_clear(&mqtt->live);
+    outbox_clear(&mqtt->retained);
     credentials_free(&mqtt->credentials);
     free(mqtt);
 }

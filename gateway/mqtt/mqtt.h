@@ -6,18 +6,28 @@
 
 struct mqtt;
 
-struct mqtt_config {
-    const struct config_mqtt *settings;
-    const struct config_reader *readers;
-    size_t reader_count;
+struct mqtt_status {
+    const char *state; /* "off", "connecting" or "connected" */
+    const char *cause; /* why it is not connected, or NULL; valid until the event loop runs again */
+    size_t queued;     /* events that the broker has yet to acknowledge */
+    uint64_t lost;     /* events, since the start */
+    bool spooled;      /* the queue is on disk too */
 };
 
 /*
- * Leaves *mqtt NULL when no host is configured. Borrows what `config` points to, and does not
- * connect until the gateway runs. Call mqtt_stop whether or not this succeeds.
+ * Leaves *mqtt NULL when no host is configured. Copies `settings`, and does not connect until the
+ * gateway runs. Call mqtt_stop whether or not this succeeds.
  */
 enum nfcgw_status mqtt_start(struct mqtt **mqtt, struct gateway *gateway,
-                             const struct mqtt_config *config, struct nfcgw_error *error);
+                             const struct config_mqtt *settings, struct nfcgw_error *error);
+/*
+ * Applies new settings, which may turn MQTT on or off. It keeps the queue, and the connection too
+ * unless its settings changed. After a failure the old settings stay in force.
+ */
+enum nfcgw_status mqtt_reload(struct mqtt **mqtt, struct gateway *gateway,
+                              const struct config_mqtt *settings, struct nfcgw_error *error);
+/* `mqtt` may be NULL. */
+struct mqtt_status mqtt_status(const struct mqtt *mqtt);
 /* Call between gateway_run and gateway_free. Sends what it can within 3 s, and frees `mqtt`. */
 void mqtt_stop(struct mqtt *mqtt);
 

@@ -50,7 +50,8 @@ bool mqtt_child_receive(const struct mqtt_child *child, struct child_event *even
     if (length < 0 && (errno == EAGAIN || errno == EINTR || errno == ECONNRESET))
         return false;
     if (length != (ssize_t)sizeof(*event))
-        *event = (struct child_event){CHILD_ENDED, "the process that held the connection died"};
+        *event = (struct child_event){.kind = CHILD_ENDED,
+                                      .cause = "the process that held the connection died"};
     return true;
 }
 

@@ -9,7 +9,7 @@
 
 #include <sys/types.h>
 
-#include "gateway/mqtt/topics.h"
+#include "gateway/mqtt/publisher.h"
 
 struct mqtt_child {
     pid_t pid; /* 0 when there is none */
@@ -20,19 +20,24 @@ struct mqtt_child {
 struct publish_header {
     struct topic topic;
     bool retain;
+    bool subscribe; /* to `topic`, in place of publishing */
 };
 
 enum child_event_kind {
     CHILD_CONNECTED,
     CHILD_ACCEPTED,
     CHILD_REFUSED, /* with a cause */
-    CHILD_BIRTH,   /* Home Assistant has started */
-    CHILD_ENDED,   /* with a cause */
+    CHILD_MESSAGE,
+    CHILD_ENDED, /* with a cause */
 };
 
 struct child_event {
     enum child_event_kind kind;
     char cause[NFCGW_MESSAGE_MAX];
+    struct topic topic;
+    bool retained;
+    size_t length;
+    char payload[MQTT_PAYLOAD_MAX + 1];
 };
 
 /* These two set errno when they fail. */

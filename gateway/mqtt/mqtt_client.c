@@ -119,8 +119,7 @@ static void on_connect(struct mosquitto *client, void *context, int code)
                                               : mosq.connack_string(code));
         return;
     }
-    if (state->credentials->settings->discovery)
-        mosq.subscribe(client, NULL, topic_of_birth(state->credentials).text, AT_LEAST_ONCE);
+    (void)client;
     send_event(state, CHILD_CONNECTED, "");
 }
 
@@ -138,14 +137,20 @@ static void on_publish(struct mosquitto *client, void *context, int id, int code
         send_event(state, CHILD_ACCEPTED, "");
 }
 
-/* Home Assistant's birth message. A retained one is old, and connecting sends discovery anyway. */
 static void on_message(struct mosquitto *client, void *context,
                        const struct mosquitto_message *message)
 {
+    const struct mqtt_client *state = context;
+    struct child_event event = {
+        .kind = CHILD_MESSAGE, .retained = message->retain, .length = (size_t)message->payloadlen};
+
     (void)client;
-    if (!message->retain && message->payloadlen == (int)strlen(STATUS_ONLINE) &&
-        memcmp(message->payload, STATUS_ONLINE, strlen(STATUS_ONLINE)) == 0)
-        send_event(context, CHILD_BIRTH, "");
+    if (event.length > MQTT_PAYLOAD_MAX || strlen(message->topic) >= sizeof(event.topic.text))
+        return;
+    memcpy(event.topic.text, message->topic, strlen(message->topic));
+    if (event.length > 0)
+        memcpy(event.payload, message->payload, event.length);
+    send(state->channel, &event, sizeof(event), MSG_NOSIGNAL);
 }
 
 /* Without this callback, OpenSSL would prompt for a key's passphrase on the terminal. */
@@ -201,6 +206,9 @@ static int connect_client(struct mosquitto *client, const struct credentials *cr
 static int publish(const struct mqtt_client *state, const struct publish_header *header,
                    const char *payload, size_t length)
 {
+    if (header->subscribe)
+        return mosq.subscribe(state->client, NULL, header->topic.text, AT_LEAST_ONCE);
+
     const int result = mosq.publish(state->client, NULL, header->topic.text, (int)length, payload,
                                     AT_LEAST_ONCE, header->retain);
 
@@ -219,7 +227,8 @@ static int handle_command(struct mqtt_client *state)
     if (size <= 0)
         return MOSQ_ERR_CONN_LOST;
     if (size < (ssize_t)sizeof(struct publish_header)) {
-        const struct publish_header status = {topic_of_gateway(state->credentials, "status"), true};
+        const struct publish_header status = {topic_of_gateway(state->credentials, "status"), true,
+                                              false};
 
         state->disconnecting = true;
         return publish(state, &status, STATUS_OFFLINE, strlen(STATUS_OFFLINE));

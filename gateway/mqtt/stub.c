@@ -3,14 +3,26 @@
 #include "gateway/mqtt/mqtt.h"
 
 enum nfcgw_status mqtt_start(struct mqtt **mqtt, struct gateway *gateway,
-                             const struct mqtt_config *config, struct nfcgw_error *error)
+                             const struct config_mqtt *settings, struct nfcgw_error *error)
 {
     (void)gateway;
     *mqtt = NULL;
-    if (config->settings->host[0] == '\0')
+    if (settings->host[0] == '\0')
         return NFCGW_OK;
     return FAIL(error, NFCGW_ERR_INPUT,
                 "this nfcgw was built with MQTT=0; remove [mqtt] from the config, or build again");
+}
+
+enum nfcgw_status mqtt_reload(struct mqtt **mqtt, struct gateway *gateway,
+                              const struct config_mqtt *settings, struct nfcgw_error *error)
+{
+    return mqtt_start(mqtt, gateway, settings, error);
+}
+
+struct mqtt_status mqtt_status(const struct mqtt *mqtt)
+{
+    (void)mqtt;
+    return (struct mqtt_status){.state = "off"};
 }
 
 void mqtt_stop(struct mqtt *mqtt)
