@@ -76,7 +76,8 @@ $(PM3_ROOT)/ready: mk/fetch-armhf | $(AFTER_DEPS)
 pm3: $(PM3_ROOT)/ready
 	@PKG_CONFIG_LIBDIR=$(PM3_ROOT)/usr/lib/arm-linux-gnueabihf/pkgconfig \
 		PKG_CONFIG_SYSROOT_DIR=$(PM3_ROOT) $(MAKE) --no-print-directory BUILD=$(PM3) DRIVERS=cvend \
-		MQTT=0 CC=arm-linux-gnueabihf-gcc AR=arm-linux-gnueabihf-ar CFLAGS=-Os \
+		MQTT=1 CC=arm-linux-gnueabihf-gcc AR=arm-linux-gnueabihf-ar CFLAGS=-Os \
+		CPPFLAGS=-DSTATIC_PROGRAM LDLIBS='-lssl -lcrypto' \
 		PROGRAM_FLAGS='-static -s' $(PM3)/nfcgw
 	@rm -rf $(PM3_FOLDER)
 	@install -D -t $(PM3_FOLDER) $(PM3)/nfcgw conf/pm3/run conf/pm3/at-boot
