@@ -73,3 +73,10 @@ void sleep_until(nfcgw_time until)
 {
     poll_until(NULL, 0, until);
 }
+
+bool sleep_or_wake(nfcgw_time until, int wake_fd)
+{
+    struct pollfd wake = {.fd = wake_fd, .events = POLLIN};
+
+    return poll_until(&wake, 1, until) > 0;
+}

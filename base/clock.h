@@ -23,5 +23,7 @@ struct timestamp timestamp_at(nfcgw_time moment);
 /* poll() with an absolute deadline. It restarts after EINTR. */
 int poll_until(struct pollfd *fds, nfds_t count, nfcgw_time until);
 void sleep_until(nfcgw_time until);
+/* Returns true, and early, if `wake_fd` is readable or hung up. It may be -1. */
+bool sleep_or_wake(nfcgw_time until, int wake_fd);
 
 #endif

@@ -21,7 +21,7 @@ extern "C" {
 #define NFCGW_PRINTF(text, first) __attribute__((format(printf, text, first)))
 
 enum {
-    NFCGW_DRIVER_ABI = 2,
+    NFCGW_DRIVER_ABI = 3,
     NFCGW_ANSWER_MAX = 256,
     NFCGW_CLASSIC_KEY_SIZE = 6,
     NFCGW_ULTRALIGHT_KEY_SIZE = 16,
@@ -88,6 +88,16 @@ struct nfcgw_link_ops {
                                   uint32_t baud);
     /* Frees the link. */
     void (*close)(struct nfcgw_link *link);
+
+    /* Since ABI 3 */
+
+    /*
+     * Optional. As `receive`, but also returns once `wake_fd` is readable, and may return early
+     * without bytes. It never reads from `wake_fd`. Drivers call it through nfcgw_device_receive.
+     */
+    enum nfcgw_status (*receive_or_wake)(struct nfcgw_link *link, const struct nfcgw_call *call,
+                                         nfcgw_time until, int wake_fd, uint8_t *bytes,
+                                         size_t capacity, size_t *length);
 };
 
 /*
@@ -152,6 +162,8 @@ enum nfcgw_trait {
     NFCGW_TRAIT_BLIND_TO_SWAPS = 1 << 1,
     /* `open` has restarted the reader, as nfcgw_device_wants_restart asked. */
     NFCGW_TRAIT_RESTARTED = 1 << 2,
+    /* `wait` returns as soon as it is woken, so the library may give it longer slices. */
+    NFCGW_TRAIT_WAKEABLE = 1 << 3,
 };
 
 struct nfcgw_field;
@@ -203,6 +215,52 @@ const struct nfcgw_tags *nfcgw_device_tags(const struct nfcgw_device *device);
  * @return True if so. `wait` should then return.
  */
 bool nfcgw_device_has_news(const struct nfcgw_device *device);
+
+/*
+ * Waking. When the library has other work, such as a client's request, it wakes `wait`. A driver
+ * notices that by blocking in one of the calls below while it is idle, but not while it awaits a
+ * reply. A woken `wait` leaves the reader ready for any operation, and returns NFCGW_OK. A driver
+ * that ignores all this delays that work until its slice ends.
+ */
+
+/**
+ * Gives a descriptor that is readable while `wait` should return. It is for a driver that calls
+ * poll() itself, or has a thread that aborts a blocking call. Never read or close it, and ask for
+ * it again in each `wait`.
+ * @param device The device that the library passed to the driver.
+ * @return The descriptor, or -1 if nothing can wake this `wait`. poll() ignores -1.
+ */
+int nfcgw_device_wake_fd(const struct nfcgw_device *device);
+
+/**
+ * Tells, without blocking, whether `wait` has been woken.
+ * @param device The device that the library passed to the driver.
+ * @return True if so. It stays true until `wait` has returned.
+ */
+bool nfcgw_device_is_woken(const struct nfcgw_device *device);
+
+/**
+ * Sleeps between two polls.
+ * @param device The device that the library passed to the driver.
+ * @param until When the sleep ends, unless `wait` is woken first.
+ * @return True if `wait` has been woken.
+ */
+bool nfcgw_device_sleep(const struct nfcgw_device *device, nfcgw_time until);
+
+/**
+ * Receives from the device's link as its `receive` does, but returns when `wait` is woken. It may
+ * also return early for no reason, so call it in a loop that checks nfcgw_device_is_woken.
+ * @param device The device that the library passed to the driver.
+ * @param call The call in progress.
+ * @param until When to give up.
+ * @param bytes Receives the bytes.
+ * @param capacity The room in `bytes`.
+ * @param length Receives their number, which is 0 if none came.
+ * @return NFCGW_OK, or the link's failure.
+ */
+enum nfcgw_status nfcgw_device_receive(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                       nfcgw_time until, uint8_t *bytes, size_t capacity,
+                                       size_t *length);
 
 /**
  * Tells whether `open` should restart the reader. The deadline of `open` then allows for that.
@@ -296,7 +354,7 @@ struct nfcgw_driver {
     void (*close)(struct nfcgw_device *device, const struct nfcgw_call *call);
     /*
      * Keeps the reader alive and watches its field until a tag arrives or leaves, one poll is done,
-     * or `until` has passed; all are success. It is called in short slices, so polling and
+     * it is woken, or `until` has passed; all are success. It is called in slices, so polling and
      * keep-alive timers span calls. With `until` in the past it polls once without delay. Fails
      * once the reader is gone or hung.
      */

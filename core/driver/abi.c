@@ -13,11 +13,12 @@ static const struct {
 } table_sizes[] = {
     [1] = {END_OF(struct nfcgw_driver, beep), END_OF(struct nfcgw_link_ops, close)},
     [2] = {END_OF(struct nfcgw_driver, hardware), END_OF(struct nfcgw_link_ops, close)},
+    [3] = {END_OF(struct nfcgw_driver, hardware), END_OF(struct nfcgw_link_ops, receive_or_wake)},
 };
 
 static_assert(COUNT_OF(table_sizes) == NFCGW_DRIVER_ABI + 1, "each ABI number needs a row");
 static_assert(END_OF(struct nfcgw_driver, hardware) == sizeof(struct nfcgw_driver) &&
-                  END_OF(struct nfcgw_link_ops, close) == sizeof(struct nfcgw_link_ops),
+                  END_OF(struct nfcgw_link_ops, receive_or_wake) == sizeof(struct nfcgw_link_ops),
               "a table that gains members needs a new ABI number");
 
 bool abi_is_supported(uint32_t abi)

@@ -19,6 +19,8 @@ struct nfcgw_field {
     struct field_change changes[FIELD_CHANGES_MAX]; /* a ring that overwrites the oldest */
     size_t oldest, change_count;
     bool may_be_asleep; /* set by the driver, and cleared once a tag has arrived */
+    bool has_wake_fd;
+    int wake_fd; /* borrowed; see nfcgw_device_wake_fd */
 };
 
 /* Takes the oldest change from the queue. False when the queue is empty. */

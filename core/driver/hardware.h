@@ -25,7 +25,7 @@ struct conflicting_service {
 
 struct usb_reader;
 
-/* Every member may be NULL. */
+/* Every member may be NULL or false. */
 struct nfcgw_hardware {
     const struct usb_model *usb_models;         /* ends with a NULL name */
     const struct conflicting_service *services; /* ends with a NULL process */
@@ -38,6 +38,8 @@ struct nfcgw_hardware {
     const char *(*modules_to_unload)(const char *module);
     /* The name of what the light shows for `color`. NULL in a reader that has every colour. */
     const char *(*light_shown)(struct nfcgw_color color);
+    /* `beep` returns only when the sound has ended, and the reader sees no tag until then. */
+    bool beep_blocks;
 };
 
 #endif

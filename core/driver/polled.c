@@ -16,7 +16,8 @@ enum nfcgw_status polled_wait(struct nfcgw_device *device, const struct nfcgw_ca
     if (nfcgw_device_has_news(device))
         return NFCGW_OK;
     /* Return after one poll, so that the caller's periodic work shares this wake-up. */
-    sleep_until(MIN(*next_poll, end));
+    if (nfcgw_device_sleep(device, MIN(*next_poll, end)) && nfcgw_now() < *next_poll)
+        return NFCGW_OK;
     if (*next_poll < end)
         return poll_once(device, call);
     return NFCGW_OK;

@@ -8,6 +8,7 @@ enum {
     CALL_BUDGET_MS = 4000,
     CLOSE_BUDGET_MS = 500,    /* with CALL_BUDGET_MS, a silent reader fails within 5 s */
     RESTART_SECONDS_MAX = 15, /* what a restart may add to the opening of a reader */
+    WAIT_SLICE_MS = 250, /* the delay in noticing the cancel flag; a shorter one costs idle CPU */
 };
 
 /* A call whose deadline allows for one operation of the reader, its retries included. */

@@ -251,9 +251,10 @@ static enum nfcgw_status deliver(const struct trace_event *reply, struct window 
     return NFCGW_OK;
 }
 
-static enum nfcgw_status replay_receive(struct nfcgw_link *link, const struct nfcgw_call *call,
-                                        nfcgw_time until, uint8_t *bytes, size_t capacity,
-                                        size_t *length)
+static enum nfcgw_status replay_receive_or_wake(struct nfcgw_link *link,
+                                                const struct nfcgw_call *call, nfcgw_time until,
+                                                int wake_fd, uint8_t *bytes, size_t capacity,
+                                                size_t *length)
 {
     struct replay *replay = replay_of(link);
     const nfcgw_time end = MIN(until, call->deadline);
@@ -270,17 +271,26 @@ static enum nfcgw_status replay_receive(struct nfcgw_link *link, const struct nf
         if (reply != NULL)
             replay->open.next++;
         replay->timed_out = true;
-        sleep_until(end);
+        /* An idle driver calls again, and so gets the event after a recorded timeout on time. */
+        if (reply == NULL || wake_fd < 0)
+            sleep_or_wake(end, wake_fd);
         return NFCGW_OK;
     }
 
     /* A reply that was recorded before the timeout is always delivered, even on a slow machine. */
     const nfcgw_time due = replay->origin + reply->time;
-    sleep_until(MIN(due, end));
-    if (replay->timed_out && due > nfcgw_now())
+    const bool woken = sleep_or_wake(MIN(due, end), wake_fd);
+    if ((replay->timed_out || woken) && due > nfcgw_now())
         return NFCGW_OK;
     replay->timed_out = false;
     return deliver(reply, &replay->open, call, bytes, capacity, length);
+}
+
+static enum nfcgw_status replay_receive(struct nfcgw_link *link, const struct nfcgw_call *call,
+                                        nfcgw_time until, uint8_t *bytes, size_t capacity,
+                                        size_t *length)
+{
+    return replay_receive_or_wake(link, call, until, -1, bytes, capacity, length);
 }
 
 static void replay_close(struct nfcgw_link *link)
@@ -328,6 +338,7 @@ enum nfcgw_status replay_open(struct nfcgw_link **link, const char *path, const 
         .receive = replay_receive,
         .set_baud = replay->trace.header.has_rate ? replay_set_baud : NULL,
         .close = replay_close,
+        .receive_or_wake = replay_receive_or_wake,
     };
     replay->link =
         (struct nfcgw_link){.ops = &replay->ops, .variant = replay->trace.header.variant};

@@ -116,6 +116,20 @@ static enum nfcgw_status serial_receive(struct nfcgw_link *link, const struct nf
     return NFCGW_OK;
 }
 
+static enum nfcgw_status serial_receive_or_wake(struct nfcgw_link *link,
+                                                const struct nfcgw_call *call, nfcgw_time until,
+                                                int wake_fd, uint8_t *bytes, size_t capacity,
+                                                size_t *length)
+{
+    struct pollfd fds[] = {{.fd = serial_of(link)->fd, .events = POLLIN},
+                           {.fd = wake_fd, .events = POLLIN}};
+
+    *length = 0;
+    if (poll_until(fds, COUNT_OF(fds), MIN(until, call->deadline)) >= 0 && fds[0].revents == 0)
+        return NFCGW_OK;
+    return serial_receive(link, call, 0, bytes, capacity, length);
+}
+
 static enum nfcgw_status apply_baud(const struct serial *serial, uint32_t baud,
                                     struct nfcgw_error *error)
 {
@@ -236,6 +250,7 @@ enum nfcgw_status nfcgw_serial_open(struct nfcgw_link **link, const char *path, 
         .receive = serial_receive,
         .set_baud = serial_set_baud,
         .close = serial_close,
+        .receive_or_wake = serial_receive_or_wake,
     };
     struct serial *serial = calloc(1, sizeof(*serial));
 

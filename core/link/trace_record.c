@@ -99,6 +99,13 @@ static enum nfcgw_status record_send(struct nfcgw_link *link, const struct nfcgw
                           recorder->wire_ops.send(wire, call, bytes, length));
 }
 
+static void record_received(struct recorder *recorder, const uint8_t *bytes, size_t length)
+{
+    record(recorder, (struct trace_event){.kind = length > 0 ? TRACE_RECEIVE : TRACE_QUIET,
+                                          .bytes = bytes,
+                                          .length = length});
+}
+
 static enum nfcgw_status record_receive(struct nfcgw_link *link, const struct nfcgw_call *call,
                                         nfcgw_time until, uint8_t *bytes, size_t capacity,
                                         size_t *length)
@@ -108,9 +115,22 @@ static enum nfcgw_status record_receive(struct nfcgw_link *link, const struct nf
 
     TRY(record_failure(recorder, call, TRACE_RECEIVE_FAILED,
                        recorder->wire_ops.receive(wire, call, until, bytes, capacity, length)));
-    record(recorder, (struct trace_event){.kind = *length > 0 ? TRACE_RECEIVE : TRACE_QUIET,
-                                          .bytes = bytes,
-                                          .length = *length});
+    record_received(recorder, bytes, *length);
+    return NFCGW_OK;
+}
+
+/* A wake-up is recorded as a timeout. */
+static enum nfcgw_status record_receive_or_wake(struct nfcgw_link *link,
+                                                const struct nfcgw_call *call, nfcgw_time until,
+                                                int wake_fd, uint8_t *bytes, size_t capacity,
+                                                size_t *length)
+{
+    struct recorder *recorder = recorder_of(link);
+    const enum nfcgw_status status = recorder->wire_ops.receive_or_wake(
+        recorder->wire, call, until, wake_fd, bytes, capacity, length);
+
+    TRY(record_failure(recorder, call, TRACE_RECEIVE_FAILED, status));
+    record_received(recorder, bytes, *length);
     return NFCGW_OK;
 }
 
@@ -204,6 +224,8 @@ enum nfcgw_status recorder_wrap(struct recorder *recorder, struct nfcgw_link **l
         .receive = record_receive,
         .set_baud = header.has_rate ? record_baud : NULL,
         .close = record_close,
+        .receive_or_wake =
+            recorder->wire_ops.receive_or_wake != NULL ? record_receive_or_wake : NULL,
     };
     recorder->link = (struct nfcgw_link){.ops = &recorder->ops, .variant = header.variant};
     recorder->wire = *link;

@@ -37,6 +37,11 @@ struct nfcgw_reader {
     size_t auth_history_count, auth_history_capacity;
 };
 
+/*
+ * Makes reader_watch return early while `fd` is readable; -1 undoes that. Whoever raises the cancel
+ * flag must then make `fd` readable too.
+ */
+void reader_set_wake_fd(struct nfcgw_reader *reader, int fd);
 /* Lets the driver watch the field until something changes, or at most until `until`. */
 enum nfcgw_status reader_watch(struct nfcgw_reader *reader, nfcgw_time until,
                                struct nfcgw_error *error);

@@ -6,17 +6,28 @@
 #include "tag/image.h"
 
 enum {
-    SLICE_MS = 250, /* the delay in noticing the cancel flag; a shorter one costs idle CPU */
+    WAKEABLE_SLICE_MS = 1000,
     JUST_OPENED_MS = 50,
     REFRESH_POLLS_MAX = FIELD_CHANGES_MAX,
 };
+
+void reader_set_wake_fd(struct nfcgw_reader *reader, int fd)
+{
+    reader->field.has_wake_fd = fd >= 0;
+    reader->field.wake_fd = fd;
+}
 
 enum nfcgw_status reader_watch(struct nfcgw_reader *reader, nfcgw_time until,
                                struct nfcgw_error *error)
 {
     struct nfcgw_call call = reader_call(error);
-    const nfcgw_time slice_end = nfcgw_call_within(&call, SLICE_MS);
+    const bool wakeable =
+        reader->field.has_wake_fd && (reader->device->traits & NFCGW_TRAIT_WAKEABLE) != 0;
+    const uint32_t slice_ms = wakeable ? WAKEABLE_SLICE_MS : WAIT_SLICE_MS;
+    const nfcgw_time slice_end = nfcgw_call_within(&call, slice_ms);
 
+    /* A longer slice must not shorten the time for a poll at its end. */
+    call.deadline += MILLISECONDS(slice_ms - WAIT_SLICE_MS);
     call.watching = true;
     TRY(options_check_cancel(&reader->options, error));
     return reader->driver->wait(reader->device, &call, MIN(until, slice_end));

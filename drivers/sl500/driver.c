@@ -24,8 +24,10 @@ static const struct conflicting_service services[] = {
     {0},
 };
 
-static const struct nfcgw_hardware hardware = {
-    .usb_models = usb_models, .services = services, .light_shown = sl500_light_shown};
+static const struct nfcgw_hardware hardware = {.usb_models = usb_models,
+                                               .services = services,
+                                               .light_shown = sl500_light_shown,
+                                               .beep_blocks = true};
 
 static void find_ports(struct nfcgw_candidates *candidates)
 {

@@ -113,7 +113,8 @@ static void line_close(struct nfcgw_link *link)
 static enum nfcgw_status line_connect(struct nfcgw_link **link, const char *path,
                                       const struct nfcgw_call *connecting)
 {
-    static const struct nfcgw_link_ops ops = {line_send, line_receive, line_set_baud, line_close};
+    static const struct nfcgw_link_ops ops = {
+        .send = line_send, .receive = line_receive, .set_baud = line_set_baud, .close = line_close};
 
     (void)path, (void)connecting;
     line.link.ops = &ops;
