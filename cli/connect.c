@@ -10,7 +10,6 @@
 #include "cli/select_reader.h"
 #include "cli/signals.h"
 #include "cli/simulation.h"
-#include "cli/tag_options.h"
 
 /* Points cli->choice at a simulator. The device, rate and id of the real reader do not apply. */
 static enum nfcgw_status simulate(struct cli *cli, struct nfcgw_options *options)

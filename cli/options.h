@@ -57,4 +57,10 @@ enum nfcgw_status option_excludes(const struct cli *cli, const struct cli_option
  */
 enum nfcgw_status library_path_apply(struct cli *cli, struct nfcgw_options *options);
 
+/*
+ * Checks --uid, --pad, --wait, --irreversible, --password, --key and --keys, and sets them in
+ * `options`. Allocates cli->keys; connect_close frees it.
+ */
+enum nfcgw_status tag_options_apply(struct cli *cli, struct nfcgw_options *options);
+
 #endif

@@ -2,7 +2,7 @@
 
 #include "cli/connect.h"
 #include "cli/options.h"
-#include "cli/remote/write.h"
+#include "cli/remote/remote.h"
 #include "core/reader/reader.h"
 #include "gateway/worker/request_execute.h"
 

@@ -8,7 +8,7 @@
 #include "base/file.h"
 #include "base/json.h"
 #include "base/uid.h"
-#include "cli/commands/lego_list.h"
+#include "cli/commands/lego.h"
 #include "cli/commands/operands.h"
 #include "cli/options.h"
 #include "cli/output/csv.h"
@@ -68,13 +68,7 @@ static enum nfcgw_status change_entry(struct cli *cli, library_method_fn *method
     cJSON *entry = NULL;
 
     TRY(call_library(cli, method, params, &entry));
-    if (cli->format != OUTPUT_TEXT)
-        return output_json(cli, entry);
-
-    const struct view view = output_begin(cli, false);
-    view_library_entry(&view, entry);
-    cJSON_Delete(entry);
-    return output_end(cli);
+    return output_viewed(cli, entry, view_library_entry);
 }
 
 static void explain_empty_list(struct cli *cli, const char *words)

@@ -1,5 +1,5 @@
 /* `nfcgw light` and `beep`: the reader's light and buzzer. */
-#include "cli/view/light_beep.h"
+#include "base/json.h"
 #include "cli/options.h"
 #include "cli/output/output.h"
 #include "cli/target.h"
@@ -11,24 +11,44 @@ static const struct cli_option option_lit_pad = {
     .help = "light only this part of a toy pad: left, center or right",
 };
 
-static enum nfcgw_status print_result(struct cli *cli, const struct request *request)
+static void show_light(const struct view *view, const cJSON *result)
 {
-    cJSON *result = request_report_feedback(request, cli->choice.driver);
+    const char *color = json_text(result, "color");
+    const char *shown = json_text(result, "shown");
+    const char *pad = json_text(result, "pad");
 
-    if (cli->format != OUTPUT_TEXT || result == NULL)
-        return output_json(cli, result);
+    if (json_has_text(result, "shown", "logo"))
+        view_span(view, STYLE_PLAIN, "The logo is lit, the nearest to #%s on this reader", color);
+    else if (json_has_text(result, "shown", "off"))
+        view_span(view, STYLE_PLAIN, "The light is off");
+    else if (shown != NULL)
+        view_span(view, STYLE_PLAIN, "The light is %s, the nearest to #%s on this reader", shown,
+                  color);
+    else if (pad != NULL)
+        view_span(view, STYLE_PLAIN, "The light of the %s pad is #%s", pad, color);
+    else
+        view_span(view, STYLE_PLAIN, "The light is #%s", color);
+}
 
-    const struct view view = output_begin(cli, false);
-    view_light_beep(&view, result);
-    cJSON_Delete(result);
-    return output_end(cli);
+static void show_result(const struct view *view, const cJSON *result)
+{
+    const cJSON *milliseconds = cJSON_GetObjectItem(result, "ms");
+    const cJSON *hertz = cJSON_GetObjectItem(result, "hz");
+
+    if (milliseconds == NULL)
+        show_light(view, result);
+    else
+        view_span(view, STYLE_PLAIN, "Beeped for %d ms", milliseconds->valueint);
+    if (hertz != NULL)
+        view_span(view, STYLE_PLAIN, " at %d Hz", hertz->valueint);
+    fputc('\n', view->out);
 }
 
 static enum nfcgw_status send_and_print(struct cli *cli, const struct request *request)
 {
     TRY(target_open(cli));
     TRY(target_signal(cli, request, cli->error));
-    return print_result(cli, request);
+    return output_viewed(cli, request_report_feedback(request, cli->choice.driver), show_result);
 }
 
 static enum nfcgw_status run_light(struct cli *cli)

@@ -1,4 +1,4 @@
-/* `nfcgw dump`, `info` and `read`: read each tag, and print all or part of it. */
+/* `nfcgw dump`, `info`, `read` and `uid`: read each tag, and print all or part of it. */
 #include <stdio.h>
 #include <string.h>
 
@@ -13,6 +13,28 @@
 #include "cli/view/tag.h"
 #include "tag/report.h"
 
+static enum nfcgw_status print_info(struct cli *cli, const struct nfcgw_image *image)
+{
+    if (cli->format != OUTPUT_TEXT)
+        return output_json(cli, report_info(image));
+
+    const struct view view = output_begin(cli, true);
+    view_summary(&view, image);
+    return output_end(cli);
+}
+
+static enum nfcgw_status print_pages(struct cli *cli, const struct nfcgw_image *image,
+                                     const struct request *range)
+{
+    if (cli->format != OUTPUT_TEXT)
+        return output_json(cli, report_pages(image, range->first, range->last));
+
+    const struct view view = output_begin(cli, true);
+    view_field(&view, "UID", "%s", nfcgw_uid_format(nfcgw_image_uid(image)).text);
+    view_memory(&view, image, range->first, range->last + 1);
+    return output_end(cli);
+}
+
 static enum nfcgw_status read_one(struct cli *cli, const struct each_job *job,
                                   struct each_step *step)
 {
@@ -25,8 +47,12 @@ static enum nfcgw_status read_one(struct cli *cli, const struct each_job *job,
     enum nfcgw_status printed = NFCGW_OK;
     if (cli->output_path != NULL)
         printed = dump_file_save(cli, image, step->file);
+    else if (job->request->method == METHOD_INFO)
+        printed = print_info(cli, image);
+    else if (job->request->method == METHOD_READ)
+        printed = print_pages(cli, image, job->request);
     else
-        printed = job->print(cli, image, job->request);
+        printed = output_dump(cli, image, NULL);
     step->name = tag_name_of(image);
     step->partial = printed == NFCGW_OK && status != NFCGW_OK;
     if (printed == NFCGW_OK && status == NFCGW_ERR_PASSWORD)
@@ -36,23 +62,12 @@ static enum nfcgw_status read_one(struct cli *cli, const struct each_job *job,
     return status;
 }
 
-static enum nfcgw_status read_and_print(struct cli *cli, const struct request *request,
-                                        image_printer *print)
+static enum nfcgw_status read_and_print(struct cli *cli, const struct request *request)
 {
-    const struct each_job job = {.handle = read_one,
-                                 .verb = "read",
-                                 .all = request->all,
-                                 .request = request,
-                                 .print = print};
+    const struct each_job job = {
+        .handle = read_one, .verb = "read", .all = request->all, .request = request};
 
     return each_run(cli, &job);
-}
-
-static enum nfcgw_status print_dump(struct cli *cli, const struct nfcgw_image *image,
-                                    const struct request *request)
-{
-    (void)request;
-    return output_dump(cli, image, NULL);
 }
 
 static enum nfcgw_status run_dump(struct cli *cli)
@@ -63,7 +78,7 @@ static enum nfcgw_status run_dump(struct cli *cli)
         return FAIL(cli->error, NFCGW_ERR_USAGE,
                     "a dump file holds one tag, so --each needs a folder: -o DIR/");
     TRY(dump_file_prepare(cli));
-    return read_and_print(cli, &request, print_dump);
+    return read_and_print(cli, &request);
 }
 
 const struct cli_command dump_command = {
@@ -80,21 +95,9 @@ const struct cli_command dump_command = {
     .run = run_dump,
 };
 
-static enum nfcgw_status print_info(struct cli *cli, const struct nfcgw_image *image,
-                                    const struct request *request)
-{
-    (void)request;
-    if (cli->format != OUTPUT_TEXT)
-        return output_json(cli, report_info(image));
-
-    const struct view view = output_begin(cli, true);
-    view_summary(&view, image);
-    return output_end(cli);
-}
-
 static enum nfcgw_status run_info(struct cli *cli)
 {
-    return read_and_print(cli, &(struct request){.method = METHOD_INFO, .all = true}, print_info);
+    return read_and_print(cli, &(struct request){.method = METHOD_INFO, .all = true});
 }
 
 const struct cli_command info_command = {
@@ -125,24 +128,12 @@ static enum nfcgw_status parse_range(struct request *range, const char *text,
     return NFCGW_OK;
 }
 
-static enum nfcgw_status print_pages(struct cli *cli, const struct nfcgw_image *image,
-                                     const struct request *range)
-{
-    if (cli->format != OUTPUT_TEXT)
-        return output_json(cli, report_pages(image, range->first, range->last));
-
-    const struct view view = output_begin(cli, true);
-    view_field(&view, "UID", "%s", nfcgw_uid_format(nfcgw_image_uid(image)).text);
-    view_memory(&view, image, range->first, range->last + 1);
-    return output_end(cli);
-}
-
 static enum nfcgw_status run_read(struct cli *cli)
 {
     struct request request = {.method = METHOD_READ, .all = true};
 
     TRY(parse_range(&request, cli->operands[0], cli->error));
-    return read_and_print(cli, &request, print_pages);
+    return read_and_print(cli, &request);
 }
 
 const struct cli_command read_command = {
@@ -156,4 +147,36 @@ const struct cli_command read_command = {
                 "nfcgw read 0x24-0x26 --reader=cvend --simulate\n",
     .options = OPTIONS(&option_socket, EACH_OPTIONS, MEMORY_OPTIONS),
     .run = run_read,
+};
+
+static enum nfcgw_status print_uid(struct cli *cli, const struct each_job *job,
+                                   struct each_step *step)
+{
+    const struct nfcgw_tag *tag = step->tag;
+
+    (void)job;
+    if (cli->format != OUTPUT_TEXT)
+        return output_json(cli, report_uid(tag));
+
+    const struct view view = output_begin(cli, false);
+    fputs(nfcgw_uid_format(&tag->uid).text, view.out);
+    if (tag->pad != NFCGW_PAD_NONE)
+        fprintf(view.out, "  %s", pad_name(tag->pad));
+    fputc('\n', view.out);
+    return output_end(cli);
+}
+
+static enum nfcgw_status run_uid(struct cli *cli)
+{
+    return each_run(cli, &(struct each_job){.handle = print_uid, .verb = "read", .all = true});
+}
+
+const struct cli_command uid_command = {
+    .name = "uid",
+    .summary = "print the UID of each tag on the reader",
+    .examples = "nfcgw uid --reader=sl500 --wait=60\n"
+                "nfcgw uid --reader=cvend --simulate --format=text\n",
+    .options = OPTIONS(&option_socket, EACH_OPTIONS, TAG_OPTIONS),
+    .csv_columns = csv_uid_columns,
+    .run = run_uid,
 };

@@ -21,9 +21,6 @@ struct each_step {
     bool partial; /* it failed, but still gave a result */
 };
 
-typedef enum nfcgw_status image_printer(struct cli *cli, const struct nfcgw_image *image,
-                                        const struct request *request);
-
 struct each_job {
     enum nfcgw_status (*handle)(struct cli *cli, const struct each_job *job,
                                 struct each_step *step);
@@ -32,7 +29,6 @@ struct each_job {
 
     /* For the handler. A `list` implies --each, with one tag for each toy. */
     const struct request *request;
-    image_printer *print;
     const struct change *change;
     const struct toy_list *list;
 };

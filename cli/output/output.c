@@ -59,15 +59,21 @@ enum nfcgw_status output_json(struct cli *cli, cJSON *value)
     return output_json_line(cli, json_finish(value));
 }
 
-enum nfcgw_status output_record(struct cli *cli, cJSON *object)
+enum nfcgw_status output_viewed(struct cli *cli, cJSON *object,
+                                void (*show)(const struct view *view, const cJSON *object))
 {
     if (cli->format != OUTPUT_TEXT || object == NULL)
         return output_json(cli, object);
 
     const struct view view = output_begin(cli, false);
-    view_record(&view, object);
+    show(&view, object);
     cJSON_Delete(object);
     return output_end(cli);
+}
+
+enum nfcgw_status output_record(struct cli *cli, cJSON *object)
+{
+    return output_viewed(cli, object, view_record);
 }
 
 enum nfcgw_status output_one_field(struct cli *cli, const char *key, const char *text)

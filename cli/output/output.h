@@ -16,6 +16,9 @@ enum nfcgw_status output_end(struct cli *cli);
 enum nfcgw_status output_json_line(struct cli *cli, char *line);
 /* Prints `value` as one line of JSON, and frees it. NULL is reported as out of memory. */
 enum nfcgw_status output_json(struct cli *cli, cJSON *value);
+/* Like output_json, but the text format is printed by `show`. */
+enum nfcgw_status output_viewed(struct cli *cli, cJSON *object,
+                                void (*show)(const struct view *view, const cJSON *object));
 /* Like output_json, but the text format prints each member on its own line. */
 enum nfcgw_status output_record(struct cli *cli, cJSON *object);
 /* Prints a record whose only member is a string. */

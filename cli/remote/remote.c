@@ -7,7 +7,6 @@
 #include "base/json.h"
 #include "cli/options.h"
 #include "cli/signals.h"
-#include "cli/tag_options.h"
 #include "core/driver/options.h"
 #include "core/read/keys.h"
 #include "gateway/socket/address.h"

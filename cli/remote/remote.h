@@ -3,6 +3,7 @@
 #define CLI_REMOTE_REMOTE_H
 
 #include "cli/remote/find_gateway.h"
+#include "core/write/write.h"
 #include "gateway/socket/client.h"
 
 struct remote {
@@ -48,5 +49,13 @@ enum nfcgw_status remote_read(struct cli *cli, const struct request *request,
                               const struct nfcgw_tag *tag, struct nfcgw_image **image);
 enum nfcgw_status remote_signal(const struct served_reader *served, const struct request *request,
                                 struct nfcgw_error *error);
+
+/* NFCGW_ERR_GUARDED unless the gateway takes writes. Call it before waiting for a tag. */
+enum nfcgw_status remote_check_writes(const struct cli *cli);
+enum nfcgw_status remote_plan(struct cli *cli, const struct nfcgw_tag *tag,
+                              const struct change *change, struct nfcgw_plan **plan);
+/* The gateway reads the tag, plans and guards once more. Its plan replaces `*plan`. */
+enum nfcgw_status remote_apply(struct cli *cli, const struct change *change,
+                               struct nfcgw_plan **plan, struct nfcgw_error *error);
 
 #endif

@@ -1,10 +1,9 @@
-#include "cli/remote/write.h"
-
-#include <stdio.h>
-
+/* Changing a tag through the gateway in cli->remote. */
 #include "base/json.h"
 #include "cli/options.h"
+#include "cli/remote/remote.h"
 #include "gateway/ipc/write_result.h"
+#include "gateway/socket/change_params.h"
 #include "tag/ndef/record.h"
 
 enum nfcgw_status remote_check_writes(const struct cli *cli)
@@ -19,61 +18,6 @@ enum nfcgw_status remote_check_writes(const struct cli *cli)
                 served->socket, served->reader.name);
 }
 
-static cJSON *records_json(const struct change *change)
-{
-    static const char *const keys[] = {[NFCGW_RECORD_TEXT] = "text",
-                                       [NFCGW_RECORD_URI] = "uri",
-                                       [NFCGW_RECORD_APP] = "app",
-                                       [NFCGW_RECORD_WIFI] = "wifi"};
-    cJSON *records = cJSON_CreateArray();
-
-    for (size_t i = 0; i < change->record_count; i++) {
-        const struct nfcgw_record *record = &change->records[i];
-        cJSON *object = cJSON_CreateObject();
-
-        json_add_text(&object, keys[record->kind], record->value);
-        if (record->language != NULL)
-            json_add_text(&object, "lang", record->language);
-        if (record->key != NULL)
-            json_add_text(&object, "key", record->key);
-        json_add(&records, NULL, object);
-    }
-    return records;
-}
-
-/* Adds the parameters that describe the change, and returns its method. */
-static enum method describe_change(cJSON **params, const struct change *change)
-{
-    char id[sizeof("4294967295")];
-
-    switch (change->kind) {
-    case CHANGE_PAGE:
-        json_add_number(params, "page", change->page);
-        json_add_hex(params, "data", change->bytes, change->length);
-        return METHOD_WRITE;
-    case CHANGE_TOY:
-        snprintf(id, sizeof(id), "%u", change->toy->id);
-        json_add_text(params, "toy", change->toy->kind == NFCGW_TOY_BLANK ? "blank" : id);
-        return METHOD_WRITE_TOY;
-    case CHANGE_RESTORE:
-        json_add(params, "dump", report_dump_without_ndef(change->source));
-        return METHOD_RESTORE;
-    case CHANGE_NDEF:
-        if (change->record_count == 0)
-            return METHOD_ERASE_NDEF;
-        json_add(params, "records", records_json(change));
-        return METHOD_WRITE_NDEF;
-    case CHANGE_PROTECT:
-        json_add_hex(params, "new_password", change->bytes, NFCGW_PASSWORD_SIZE);
-        json_add_number(params, "from", change->page);
-        json_add_bool(params, "reads", change->reads);
-        return METHOD_PROTECT;
-    case CHANGE_UNPROTECT:
-        break;
-    }
-    return METHOD_UNPROTECT;
-}
-
 /* Sets `*plan` if the reply holds one, as that of a write that failed halfway does. */
 static enum nfcgw_status call_write(struct cli *cli, const struct nfcgw_tag *tag,
                                     const struct change *change, bool dry_run,
@@ -81,14 +25,15 @@ static enum nfcgw_status call_write(struct cli *cli, const struct nfcgw_tag *tag
 {
     static const volatile sig_atomic_t never = 0;
     cJSON *params = remote_tag_params(cli, tag);
-    const enum method method = describe_change(&params, change);
     cJSON *result = NULL;
     cJSON *failure = NULL;
 
+    change_add_params(&params, change);
     json_add_bool(&params, "dry_run", dry_run);
     json_add_bool(&params, "irreversible", option_given(cli, &option_irreversible));
 
-    struct client_request call = remote_request(cli->remote->served.socket, method, params);
+    struct client_request call =
+        remote_request(cli->remote->served.socket, change_method(change), params);
     call.failure_data = &failure;
     /* The gateway finishes a write even if we leave, so stay to report its result and backup. */
     if (!dry_run)
@@ -112,7 +57,7 @@ enum nfcgw_status remote_plan(struct cli *cli, const struct nfcgw_tag *tag,
 {
     struct ndef_bytes message;
 
-    /* Check the records here: JSON would repair a text that is not UTF-8, instead of failing. */
+    /* Check the records here: a text that is not UTF-8 cannot be sent as JSON. */
     if (change->record_count > 0)
         TRY(ndef_encode(&message, change->records, change->record_count, cli->error));
     return call_write(cli, tag, change, true, plan, cli->error);

@@ -1,6 +1,6 @@
 /* What `library list` shares with `lego list`. */
-#ifndef CLI_COMMANDS_LEGO_LIST_H
-#define CLI_COMMANDS_LEGO_LIST_H
+#ifndef CLI_COMMANDS_LEGO_H
+#define CLI_COMMANDS_LEGO_H
 
 #include "cli/cli.h"
 
