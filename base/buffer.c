@@ -1,4 +1,6 @@
 #include "base/buffer.h"
+#include "base/error.h"
+#include "base/file.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -32,4 +34,16 @@ bool buffer_close(struct buffer *buffer, FILE *stream)
     if (buffer->bytes == NULL)
         append(buffer, "", 0);
     return !buffer->oom;
+}
+
+enum nfcgw_status buffer_save(struct buffer *buffer, FILE *stream, const char *path, mode_t mode,
+                              struct nfcgw_error *error)
+{
+    const enum nfcgw_status status =
+        buffer_close(buffer, stream)
+            ? file_replace(path, buffer->bytes, buffer->length, mode, error)
+            : FAIL_MEMORY(error);
+
+    free(buffer->bytes);
+    return status;
 }

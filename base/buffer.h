@@ -5,6 +5,9 @@
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
+#include <sys/types.h>
+
+#include "nfcgw.h"
 
 struct buffer {
     uint8_t *bytes; /* NUL-terminated; the caller frees it, even after a failure */
@@ -16,5 +19,8 @@ struct buffer {
 FILE *buffer_open(struct buffer *buffer);
 /* Closes the stream. False if any write to it ran out of memory. */
 bool buffer_close(struct buffer *buffer, FILE *stream);
+/* Closes the stream, saves its bytes with file_replace, and frees them. */
+enum nfcgw_status buffer_save(struct buffer *buffer, FILE *stream, const char *path, mode_t mode,
+                              struct nfcgw_error *error);
 
 #endif

@@ -131,6 +131,13 @@ const char *json_text(const cJSON *object, const char *key)
     return cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(object, key));
 }
 
+const char *json_text_or(const cJSON *object, const char *key, const char *fallback)
+{
+    const char *text = json_text(object, key);
+
+    return text != NULL ? text : fallback;
+}
+
 bool json_has_text(const cJSON *object, const char *key, const char *wanted)
 {
     const char *text = json_text(object, key);

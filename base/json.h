@@ -35,6 +35,8 @@ char *json_finish(cJSON *value);
 cJSON *json_parse(const char *text, size_t length, const char **end, bool *oom);
 /* NULL unless `object`, which may be NULL, has a string under this key. */
 const char *json_text(const cJSON *object, const char *key);
+/* The same, with `fallback` in place of NULL. */
+const char *json_text_or(const cJSON *object, const char *key, const char *fallback);
 /* Whether `object`, which may be NULL, has this string, or true, under this key. */
 bool json_has_text(const cJSON *object, const char *key, const char *wanted);
 bool json_is_true(const cJSON *object, const char *key);

@@ -83,9 +83,11 @@ bool command_group_exists(const char *group)
     return false;
 }
 
-static const char *name_in_group(const struct cli_command *command)
+const char *command_last_word(const struct cli_command *command)
 {
-    return strchrnul(command->name, ' ') + 1;
+    const char *space = strchr(command->name, ' ');
+
+    return space != NULL ? space + 1 : command->name;
 }
 
 /* Accepts "colour" for "color" in a command's name, because our messages use that spelling. */
@@ -104,7 +106,7 @@ const struct cli_command *command_find(const char *const *words, size_t *used)
         const struct cli_command *command = command_at(i);
         const bool grouped = words[1] != NULL && command_in_group(command, words[0]);
 
-        if (grouped && is_spelling_of(name_in_group(command), words[1])) {
+        if (grouped && is_spelling_of(command_last_word(command), words[1])) {
             *used = 2;
             return command;
         }

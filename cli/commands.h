@@ -15,5 +15,7 @@ const struct cli_command *command_find(const char *const *words, size_t *used);
 /* Whether the command's name is `group` and a further word. */
 bool command_in_group(const struct cli_command *command, const char *group);
 bool command_group_exists(const char *group);
+/* The name without its group. */
+const char *command_last_word(const struct cli_command *command);
 
 #endif

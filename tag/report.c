@@ -32,7 +32,7 @@ void report_add_label(cJSON **object, const struct nfcgw_image *image)
         json_add_text(object, "label", image->label);
 }
 
-static cJSON *report_origin(const struct origin *origin)
+cJSON *report_origin(const struct origin *origin)
 {
     cJSON *object = cJSON_CreateObject();
 

@@ -19,6 +19,8 @@ cJSON *report_info(const struct nfcgw_image *image);
 cJSON *report_pages(const struct nfcgw_image *image, unsigned first, unsigned last);
 /* {"uid"}, and "pad" when it has one. */
 cJSON *report_uid(const struct nfcgw_tag *tag);
+/* The value of the key "reader". */
+cJSON *report_origin(const struct origin *origin);
 /* The value of the key "lego". */
 cJSON *report_lego(const struct nfcgw_image *image);
 /* Adds "label", if the tag has one. */

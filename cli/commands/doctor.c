@@ -106,8 +106,7 @@ static enum nfcgw_status report(struct doctor *doctor, const struct finding *fin
     view_span(&view, STYLE_STRONG, "%s%s%s%s%s: ", finding->possible ? "possible " : "",
               reader->name, reader->device[0] != '\0' ? " (" : "", reader->device,
               reader->device[0] != '\0' ? ")" : "");
-    view_span(&view, fine ? STYLE_GOOD : STYLE_WARNING, "%s", state_of(finding));
-    fputc('\n', view.out);
+    view_line(&view, fine ? STYLE_GOOD : STYLE_WARNING, "%s", state_of(finding));
     if (finding->model[0] != '\0')
         view_field(&view, "model", "%s", finding->model);
     if (finding->gateway != NULL)
@@ -243,8 +242,7 @@ static enum nfcgw_status report_config(struct cli *cli, const struct nfcgw_error
         const struct view view = output_begin(cli, true);
 
         view_span(&view, STYLE_STRONG, "config: ");
-        view_span(&view, STYLE_WARNING, "broken");
-        fputc('\n', view.out);
+        view_line(&view, STYLE_WARNING, "broken");
         view_field(&view, "advice", "%s", problem->message);
         return output_end(cli);
     }

@@ -118,9 +118,8 @@ static enum nfcgw_status print_entry(struct cli *cli, const struct catalogue_ent
 
     const struct view view = output_begin(cli, false);
     view_span(&view, STYLE_PLAIN, "%4u  %-32s ", entry->id, entry->name);
-    view_span(&view, STYLE_FAINT, "%-10s %.30s", kind_text(entry->kind, entry->rebuild),
+    view_line(&view, STYLE_FAINT, "%-10s %.30s", kind_text(entry->kind, entry->rebuild),
               entry->world);
-    fputc('\n', view.out);
     return output_end(cli);
 }
 

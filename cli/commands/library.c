@@ -94,8 +94,8 @@ static enum nfcgw_status print_list(struct cli *cli, cJSON *result)
         explain_empty_list(cli, operands_join(cli, 0).text);
         return NFCGW_OK;
     }
-    if (cli->format != OUTPUT_JSON)
-        view_library_sort(entries);
+    if (cli->format != OUTPUT_JSON && !view_library_sort(entries))
+        return FAIL_MEMORY(cli->error);
     if (cli->format == OUTPUT_TEXT) {
         const struct view view = output_begin(cli, false);
 

@@ -86,31 +86,18 @@ static bool is_listed(const struct readers *readers, const struct served_reader 
     return false;
 }
 
-static cJSON *served_json(const struct served_reader *served)
+/* `served` is NULL unless a gateway has the reader. */
+static cJSON *reader_json(const struct config_reader *reader, const char *source,
+                          const char *description, const struct served_reader *served)
 {
     cJSON *object = cJSON_CreateObject();
 
-    json_add_text(&object, "name", served->reader.name);
-    json_add_text(&object, "driver", served->reader.driver->name);
-    json_add_text(&object, "device", unless_empty(served->reader.device));
-    json_add_text(&object, "source", "gateway");
-    json_add_text(&object, "description", unless_empty(served->model));
-    json_add(&object, "can", abilities_json(served->reader.driver));
-    json_add_text(&object, "gateway", served->socket);
-    return object;
-}
-
-static cJSON *reader_json(const struct readers *readers, const struct listed_reader *listed)
-{
-    const struct served_reader *served = served_list_find(&readers->served, &listed->reader);
-    cJSON *object = cJSON_CreateObject();
-
-    json_add_text(&object, "name", listed->reader.name);
-    json_add_text(&object, "driver", listed->reader.driver->name);
-    json_add_text(&object, "device", unless_empty(listed->reader.device));
-    json_add_text(&object, "source", sources[listed->source].name);
-    json_add_text(&object, "description", unless_empty(listed->description));
-    json_add(&object, "can", abilities_json(listed->reader.driver));
+    json_add_text(&object, "name", reader->name);
+    json_add_text(&object, "driver", reader->driver->name);
+    json_add_text(&object, "device", unless_empty(reader->device));
+    json_add_text(&object, "source", source);
+    json_add_text(&object, "description", unless_empty(description));
+    json_add(&object, "can", abilities_json(reader->driver));
     if (served != NULL)
         json_add_text(&object, "gateway", served->socket);
     return object;
@@ -124,11 +111,17 @@ static enum nfcgw_status print_json(struct cli *cli, const struct readers *reade
 
     for (size_t i = 0; builtin_drivers[i] != NULL; i++)
         json_add(&drivers, NULL, driver_json(builtin_drivers[i]));
-    for (size_t i = 0; i < readers->local.count; i++)
-        json_add(&list, NULL, reader_json(readers, &readers->local.item[i]));
-    for (size_t i = 0; i < readers->served.count; i++)
-        if (!is_listed(readers, &readers->served.item[i]))
-            json_add(&list, NULL, served_json(&readers->served.item[i]));
+    for (size_t i = 0; i < readers->local.count; i++) {
+        const struct listed_reader *listed = &readers->local.item[i];
+        json_add(&list, NULL,
+                 reader_json(&listed->reader, sources[listed->source].name, listed->description,
+                             served_list_find(&readers->served, &listed->reader)));
+    }
+    for (size_t i = 0; i < readers->served.count; i++) {
+        const struct served_reader *served = &readers->served.item[i];
+        if (!is_listed(readers, served))
+            json_add(&list, NULL, reader_json(&served->reader, "gateway", served->model, served));
+    }
     json_add(&result, "drivers", drivers);
     json_add(&result, "readers", list);
     return output_json(cli, result);
@@ -178,8 +171,7 @@ static enum nfcgw_status print_text(struct cli *cli, const struct readers *reade
 {
     const struct view view = output_begin(cli, false);
 
-    view_span(&view, STYLE_STRONG, "Drivers");
-    fputc('\n', view.out);
+    view_line(&view, STYLE_STRONG, "Drivers");
     for (size_t i = 0; builtin_drivers[i] != NULL; i++)
         show_driver(&view, builtin_drivers[i]);
     view_heading(&view, "Readers");

@@ -7,14 +7,15 @@
 
 #include "base/buffer.h"
 #include "base/bytes.h"
-#include "base/file.h"
 #include "base/json.h"
+#include "base/text.h"
 #include "cli/connect.h"
 #include "cli/hints.h"
 #include "cli/options.h"
 #include "cli/output/output.h"
 #include "cli/select_reader.h"
 #include "cli/selftest/selftest.h"
+#include "tag/report.h"
 
 static const struct cli_option option_report = {
     .name = "output",
@@ -117,19 +118,18 @@ static cJSON *make_report(struct selftest *test)
     const struct config_reader *choice = &test->cli->choice;
     const struct selftest_finding *finding = NULL;
     cJSON *report = cJSON_CreateObject();
-    cJSON *reader = cJSON_CreateObject();
+    struct origin origin = {.simulated = test->cli->simulation != NULL};
     cJSON *assumed = cJSON_CreateObject();
 
-    json_add_text(&reader, "name", choice->name);
-    json_add_text(&reader, "driver", choice->driver->name);
-    json_add_text(&reader, "device", test->reader != NULL ? test->reader->path : choice->device);
-    if (test->cli->simulation != NULL)
-        json_add_bool(&reader, "simulated", true);
+    text_copy(origin.name, sizeof(origin.name), choice->name);
+    text_copy(origin.driver, sizeof(origin.driver), choice->driver->name);
+    text_copy(origin.device, sizeof(origin.device),
+              test->reader != NULL ? test->reader->path : choice->device);
     for (size_t i = 0; (finding = finding_at(test, i)) != NULL; i++)
         if (finding->assumed != NULL)
             json_add_text(&assumed, finding->name, finding->assumed);
 
-    json_add(&report, "reader", reader);
+    json_add(&report, "reader", report_origin(&origin));
     json_add_text(&report, "nfcgw", nfcgw_version());
     json_add(&report, "findings", test->findings);
     json_add(&report, "assumed", assumed);
@@ -207,16 +207,9 @@ static enum nfcgw_status save_report(const struct selftest *test, const cJSON *r
     fprintf(out, "# This file holds %s.\n# %s\n", tag_data_in_trace(test), json);
     free(json);
 
-    enum nfcgw_status status = NFCGW_OK;
-    if (buffer_close(&text, out))
-        status =
-            file_replace(cli->output_path, text.bytes, text.length, S_IRUSR | S_IWUSR, test->error);
-    else
-        status = FAIL_MEMORY(test->error);
-    free(text.bytes);
-    if (status == NFCGW_OK)
-        notices_say(&cli->notices, "the saved report holds ", tag_data_in_trace(test));
-    return status;
+    TRY(buffer_save(&text, out, cli->output_path, S_IRUSR | S_IWUSR, test->error));
+    notices_say(&cli->notices, "the saved report holds ", tag_data_in_trace(test));
+    return NFCGW_OK;
 }
 
 /*

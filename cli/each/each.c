@@ -208,7 +208,7 @@ static enum nfcgw_status handle_all(struct batch *batch)
     return NFCGW_OK;
 }
 
-/* Prints the totals, and returns the first failure that was not made good. */
+/* Prints the totals, and returns the first failure that no later attempt corrected. */
 static enum nfcgw_status summarize(const struct batch *batch)
 {
     const struct toy_list *list = batch->job->list;
@@ -237,7 +237,7 @@ static enum nfcgw_status summarize(const struct batch *batch)
     if (list == NULL)
         return first_failure;
     toy_list_say_rest(batch->cli, list, batch->results);
-    /* A toy that went onto the next tag has made its failure good. */
+    /* A failed write does not count once its toy was written to another tag. */
     return batch->results == batch->limit ? NFCGW_OK : first_failure;
 }
 

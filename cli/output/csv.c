@@ -1,20 +1,18 @@
 #include "cli/output/csv.h"
 
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/buffer.h"
 #include "base/bytes.h"
-#include "base/file.h"
+#include "base/encoding.h"
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/options.h"
 #include "cli/output/output.h"
 
-#define BYTE_ORDER_MARK "\xEF\xBB\xBF"
-#define DIGITS          "0123456789"
+#define DIGITS "0123456789"
 
 /* clang-format off */
 #define TOY_COLUMNS \
@@ -175,7 +173,7 @@ static void write_rows(const struct cli *cli, FILE *out, bool header)
     const cJSON *row = NULL;
 
     if (header && needs_byte_order_mark(cli))
-        fputs(BYTE_ORDER_MARK, out);
+        fputs(UTF8_MARK, out);
     if (header)
         write_row(out, columns_of(cli), NULL);
     cJSON_ArrayForEach (row, cli->csv_rows)
@@ -186,17 +184,11 @@ static enum nfcgw_status save_rows(const struct cli *cli)
 {
     struct buffer text;
     FILE *out = buffer_open(&text);
-    enum nfcgw_status status;
 
     if (out == NULL)
         return FAIL_MEMORY(cli->error);
     write_rows(cli, out, true);
-    if (buffer_close(&text, out))
-        status = file_replace(cli->output_path, text.bytes, text.length, DEFFILEMODE, cli->error);
-    else
-        status = FAIL_MEMORY(cli->error);
-    free(text.bytes);
-    return status;
+    return buffer_save(&text, out, cli->output_path, DEFFILEMODE, cli->error);
 }
 
 static enum nfcgw_status flush_rows(struct cli *cli)

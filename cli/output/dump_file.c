@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "base/buffer.h"
+#include "base/bytes.h"
 #include "base/file.h"
 #include "base/text.h"
 #include "cli/output/tag_name.h"
@@ -55,16 +56,9 @@ static enum nfcgw_status write_text(const struct cli *cli, const struct nfcgw_im
 
     if (view.out == NULL)
         return FAIL_MEMORY(cli->error);
-    view_saved_dump(&view, image);
-
-    enum nfcgw_status status = NFCGW_OK;
+    view_dump(&view, image, true);
     const mode_t mode = image_holds_secret(image) ? S_IRUSR | S_IWUSR : DEFFILEMODE;
-    if (buffer_close(&text, view.out))
-        status = file_replace(path, text.bytes, text.length, mode, cli->error);
-    else
-        status = FAIL_MEMORY(cli->error);
-    free(text.bytes);
-    return status;
+    return buffer_save(&text, view.out, path, mode, cli->error);
 }
 
 static enum nfcgw_status write_dump(struct cli *cli, const struct nfcgw_image *image,
@@ -132,10 +126,9 @@ static enum nfcgw_status load_old(const struct cli *cli, const char *path, struc
 /* NULL for a page of zeros too, since some formats store zeros for the pages that were not read. */
 static const uint8_t *page_data(const struct nfcgw_image *image, unsigned page)
 {
-    static const uint8_t zeros[NFCGW_BLOCK_SIZE];
     const uint8_t *bytes = nfcgw_image_page(image, page);
 
-    if (bytes == NULL || memcmp(bytes, zeros, image_page_size(image)) == 0)
+    if (bytes == NULL || all_zero(bytes, image_page_size(image)))
         return NULL;
     return bytes;
 }

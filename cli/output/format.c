@@ -53,46 +53,34 @@ static bool same_word(const char *a, const char *b)
     return a != NULL && b != NULL && strcasecmp(a, b) == 0;
 }
 
-static bool is_offered(const struct cli *cli, const struct format *choice)
+static bool is_offered(const struct cli_command *command, const struct format *choice)
 {
     if (choice == &csv_format)
-        return cli->command->csv_columns != NULL;
+        return command->csv_columns != NULL;
     return output_format_of(choice) != OUTPUT_FILE ||
-           (option_of_command(cli->command, option_output.name) != NULL &&
-            !cli->command->saves_report);
+           (option_of_command(command, option_output.name) != NULL && !command->saves_report);
 }
 
 const char *format_offered_at(const struct cli_command *command, size_t index)
 {
-    const struct cli cli = {.command = command};
-
     for (size_t i = 0; choice_at(i) != NULL; i++)
-        if (is_offered(&cli, choice_at(i)) && index-- == 0)
+        if (is_offered(command, choice_at(i)) && index-- == 0)
             return choice_at(i)->name;
     return NULL;
-}
-
-static void append_nearest(const struct cli *cli, const char *name)
-{
-    struct suggestion suggestion = {.typed = name};
-
-    for (size_t i = 0; format_offered_at(cli->command, i) != NULL; i++)
-        suggestion_consider(&suggestion, format_offered_at(cli->command, i));
-    suggestion_append(&suggestion, cli->error);
 }
 
 static enum nfcgw_status append_offers(const struct cli *cli)
 {
     error_append(cli->error, "; --format takes");
     for (size_t i = 0; choice_at(i) != NULL; i++)
-        if (is_offered(cli, choice_at(i)))
+        if (is_offered(cli->command, choice_at(i)))
             error_append(cli->error, "%s %s", i > 0 ? "," : "", choice_at(i)->name);
     return NFCGW_ERR_USAGE;
 }
 
 static enum nfcgw_status select_format(struct cli *cli, const struct format *choice)
 {
-    if (!is_offered(cli, choice)) {
+    if (!is_offered(cli->command, choice)) {
         nfcgw_fail(cli->error, NFCGW_ERR_USAGE, "only %s write the format \"%s\"",
                    choice == &csv_format ? "info, uid, decode, lego list and library list"
                                          : "dump and decode",
@@ -106,12 +94,17 @@ static enum nfcgw_status select_format(struct cli *cli, const struct format *cho
 
 static enum nfcgw_status choose_by_name(struct cli *cli, const char *name)
 {
-    for (size_t i = 0; choice_at(i) != NULL; i++)
+    struct suggestion suggestion = {.typed = name};
+
+    for (size_t i = 0; choice_at(i) != NULL; i++) {
         if (same_word(name, choice_at(i)->name))
             return select_format(cli, choice_at(i));
+        if (is_offered(cli->command, choice_at(i)))
+            suggestion_consider(&suggestion, choice_at(i)->name);
+    }
     nfcgw_fail(cli->error, NFCGW_ERR_USAGE, "there is no format \"%s\"", name);
     append_offers(cli);
-    append_nearest(cli, name);
+    suggestion_append(&suggestion, cli->error);
     return NFCGW_ERR_USAGE;
 }
 

@@ -128,9 +128,6 @@ enum nfcgw_status output_dump(struct cli *cli, const struct nfcgw_image *image, 
     const struct view view = output_begin(cli, true);
     if (source != NULL)
         view_field(&view, "File", "%s", source);
-    if (cli->reader != NULL || cli->remote != NULL)
-        view_dump(&view, image);
-    else
-        view_saved_dump(&view, image);
+    view_dump(&view, image, cli->reader == NULL && cli->remote == NULL);
     return output_end(cli);
 }

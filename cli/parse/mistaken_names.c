@@ -67,13 +67,6 @@ struct reader_argument mistake_reader_meant(const struct cli *cli, const char *w
     return meant;
 }
 
-static const char *last_word_of(const struct cli_command *command)
-{
-    const char *space = strchr(command->name, ' ');
-
-    return space != NULL ? space + 1 : command->name;
-}
-
 /* The last word of the nearest command in `group`, or of any command if that is NULL. */
 static const char *nearest_last_word(const char *group, const char *typed)
 {
@@ -81,7 +74,7 @@ static const char *nearest_last_word(const char *group, const char *typed)
 
     for (size_t i = 0; command_at(i) != NULL; i++)
         if (group == NULL || command_in_group(command_at(i), group))
-            suggestion_consider(&suggestion, last_word_of(command_at(i)));
+            suggestion_consider(&suggestion, command_last_word(command_at(i)));
     return suggestion.best;
 }
 
@@ -112,7 +105,7 @@ static void suggest_by_last_word(struct nfcgw_error *error, const char *word)
         return;
     }
     for (size_t i = 0; command_at(i) != NULL; i++) {
-        if (strcmp(last_word_of(command_at(i)), word) == 0) {
+        if (strcmp(command_last_word(command_at(i)), word) == 0) {
             error_append(error, "%s %s", separator, command_at(i)->name);
             separator = " or";
         }
@@ -156,7 +149,7 @@ static enum nfcgw_status fail_in_group(const struct cli *cli, const char *const 
     nfcgw_fail(cli->error, NFCGW_ERR_USAGE, "%s needs one of these after it:", words[0]);
     for (size_t i = 0; command_at(i) != NULL; i++) {
         if (command_in_group(command_at(i), words[0])) {
-            error_append(cli->error, "%s %s", separator, last_word_of(command_at(i)));
+            error_append(cli->error, "%s %s", separator, command_last_word(command_at(i)));
             separator = ",";
         }
     }

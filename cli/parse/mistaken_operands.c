@@ -7,14 +7,11 @@
 #include "base/bytes.h"
 #include "base/hex.h"
 #include "base/text.h"
+#include "base/uid.h"
 #include "cli/options.h"
 #include "cli/output/format.h"
 #include "cli/parse/mistakes.h"
 #include "tag/image.h"
-
-enum {
-    DOUBLE_UID_SIZE = 7,
-};
 
 /* Appends advice about `word` to the error and returns true, or returns false. */
 typedef bool advice_fn(const struct cli *cli, const char *word);
@@ -172,7 +169,7 @@ static bool advise_number(const struct cli *cli, const char *word)
     if (cli->command->operands_max > 0)
         return false;
     if (hex_decode(word, bytes, sizeof(bytes), &length) && length >= NFCGW_PASSWORD_SIZE) {
-        if (length == DOUBLE_UID_SIZE)
+        if (length == UID_DOUBLE)
             return suggest_option(cli, "uid", "UID");
         if (length > NFCGW_PASSWORD_SIZE)
             return suggest_option(cli, "key", "HEX");

@@ -20,28 +20,22 @@ enum {
     ANSWER_SECONDS = 5, /* the supervisor answers without waiting for a reader */
 };
 
-static const char *text_or_empty(const cJSON *item, const char *key)
-{
-    const char *text = json_text(item, key);
-
-    return text != NULL ? text : "";
-}
-
 bool served_reader_parse(struct served_reader *served, const cJSON *item, const char *socket)
 {
     struct config_reader *reader = &served->reader;
 
     *served = (struct served_reader){.simulated = cJSON_HasObjectItem(item, "simulated"),
-                                     .down = strcmp(text_or_empty(item, "state"), "down") == 0};
-    text_copy(reader->name, sizeof(reader->name), text_or_empty(item, "name"));
-    text_copy(reader->device, sizeof(reader->device), text_or_empty(item, "device"));
+                                     .down = json_has_text(item, "state", "down")};
+    text_copy(reader->name, sizeof(reader->name), json_text_or(item, "name", ""));
+    text_copy(reader->device, sizeof(reader->device), json_text_or(item, "device", ""));
     text_copy(served->socket, sizeof(served->socket), socket);
-    text_copy(served->model, sizeof(served->model), text_or_empty(item, "model"));
-    text_copy(served->library, sizeof(served->library), text_or_empty(item, "library"));
-    served->allow_writes = cJSON_IsTrue(cJSON_GetObjectItem(item, "allow_writes"));
+    text_copy(served->model, sizeof(served->model), json_text_or(item, "model", ""));
+    text_copy(served->library, sizeof(served->library), json_text_or(item, "library", ""));
+    served->allow_writes = json_is_true(item, "allow_writes");
     if (served->down)
         failure_parse_down(item, &served->cause);
-    return driver_by_name(&reader->driver, text_or_empty(item, "driver"), NULL, NULL) == NFCGW_OK;
+    return driver_by_name(&reader->driver, json_text_or(item, "driver", ""), NULL, NULL) ==
+           NFCGW_OK;
 }
 
 static bool same_file(const char *one, const char *other)

@@ -33,15 +33,13 @@ static bool show_toy_or_record(const struct view *view, const cJSON *object, enu
 
 static void show_contents(const struct view *view, const cJSON *object)
 {
-    const char *type = json_text(object, "type");
-
     if (show_toy_or_record(view, object, STYLE_GOOD)) {
         if (json_text(cJSON_GetObjectItem(object, "lego"), "seen") != NULL)
             view_span(view, STYLE_FAINT, ", from the library");
     } else if (json_text(object, "error") != NULL) {
         view_span(view, STYLE_WARNING, "  not read: %s", json_text(object, "error"));
     } else {
-        view_span(view, STYLE_PLAIN, "  %s", type != NULL ? type : "of unknown type");
+        view_span(view, STYLE_PLAIN, "  %s", json_text_or(object, "type", "of unknown type"));
     }
 }
 
@@ -67,14 +65,13 @@ static void show_tag(const struct view *view, const struct gateway_event *event)
 
 static void show_reader(const struct view *view, const struct gateway_event *event)
 {
-    const char *model = json_text(event->object, "model");
     const char *device = json_text(event->object, "device");
 
     if (event->kind == EVENT_READER_DOWN) {
         view_span(view, STYLE_WARNING, "down  %s", hints_message(event->cause).text);
         return;
     }
-    view_span(view, STYLE_PLAIN, "up    %s", model != NULL ? model : "reader");
+    view_span(view, STYLE_PLAIN, "up    %s", json_text_or(event->object, "model", "reader"));
     if (cJSON_HasObjectItem(event->object, "simulated"))
         view_span(view, STYLE_FAINT, ", simulated");
     else if (device != NULL)

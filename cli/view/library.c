@@ -1,5 +1,6 @@
 #include "cli/view/library.h"
 
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -22,13 +23,6 @@ static unsigned number(const cJSON *object, const char *key)
     return value >= 0 && value <= UINT32_MAX ? (unsigned)value : 0;
 }
 
-static const char *text_or(const cJSON *object, const char *key, const char *otherwise)
-{
-    const char *text = json_text(object, key);
-
-    return text != NULL ? text : otherwise;
-}
-
 /* A toy of the catalogue is its own toy. */
 static const cJSON *toy_of(const cJSON *entry)
 {
@@ -37,61 +31,42 @@ static const cJSON *toy_of(const cJSON *entry)
 
 static const char *world_of(const cJSON *entry)
 {
-    return text_or(toy_of(entry), "world", "");
+    return json_text_or(toy_of(entry), "world", "");
 }
 
-static bool comes_before(const cJSON *a, const cJSON *b)
-{
-    const int order = strcasecmp(world_of(a), world_of(b));
+struct sort_item {
+    cJSON *entry;
+    size_t position; /* keeps equal entries in their order */
+};
 
-    if (order == 0)
-        return number(toy_of(a), "id") < number(toy_of(b), "id");
-    if (world_of(a)[0] == '\0' || world_of(b)[0] == '\0')
-        return world_of(b)[0] == '\0';
-    return order < 0;
+static int compare_items(const void *one, const void *other)
+{
+    const struct sort_item *a = one, *b = other;
+    const char *world_a = world_of(a->entry), *world_b = world_of(b->entry);
+    const unsigned id_a = number(toy_of(a->entry), "id"), id_b = number(toy_of(b->entry), "id");
+    const int order = strcasecmp(world_a, world_b);
+
+    if (order != 0)
+        return world_a[0] == '\0' || world_b[0] == '\0' ? -order : order;
+    if (id_a != id_b)
+        return id_a < id_b ? -1 : 1;
+    return a->position < b->position ? -1 : 1;
 }
 
-/* Merges two sorted runs, each linked by `next`. Of equal entries, those of `a` come first. */
-static cJSON *merge(cJSON *a, cJSON *b)
+bool view_library_sort(cJSON *entries)
 {
-    cJSON *head = NULL;
-    cJSON **tail = &head;
+    const size_t count = (size_t)cJSON_GetArraySize(entries);
+    struct sort_item *items = calloc(count + 1, sizeof(*items));
 
-    while (a != NULL && b != NULL) {
-        cJSON **first = comes_before(b, a) ? &b : &a;
-
-        *tail = *first;
-        tail = &(*first)->next;
-        *first = *tail;
-    }
-    *tail = a != NULL ? a : b;
-    return head;
-}
-
-void view_library_sort(cJSON *entries)
-{
-    cJSON *runs[32] = {NULL}; /* runs[i] is empty, or has 2^i entries */
-    cJSON *sorted = NULL;
-
-    while (entries != NULL && entries->child != NULL) {
-        cJSON *run = cJSON_DetachItemViaPointer(entries, entries->child);
-        size_t i = 0;
-
-        for (; runs[i] != NULL; i++) {
-            run = merge(runs[i], run);
-            runs[i] = NULL;
-        }
-        runs[i] = run;
-    }
-    for (size_t i = 0; i < sizeof(runs) / sizeof(runs[0]); i++)
-        sorted = merge(runs[i], sorted);
-    while (sorted != NULL) {
-        cJSON *entry = sorted;
-
-        sorted = entry->next;
-        entry->next = NULL;
-        cJSON_AddItemToArray(entries, entry);
-    }
+    if (items == NULL)
+        return false;
+    for (size_t i = 0; i < count; i++)
+        items[i] = (struct sort_item){cJSON_DetachItemFromArray(entries, 0), i};
+    qsort(items, count, sizeof(*items), compare_items);
+    for (size_t i = 0; i < count; i++)
+        cJSON_AddItemToArray(entries, items[i].entry);
+    free(items);
+    return true;
 }
 
 static void show_backup(const struct view *view, const char *backup)
@@ -107,40 +82,37 @@ static void show_backup(const struct view *view, const char *backup)
 void view_library_entry(const struct view *view, const cJSON *entry)
 {
     const cJSON *toy = toy_of(entry);
-    const char *uid = text_or(entry, "uid", "");
+    const char *uid = json_text_or(entry, "uid", "");
     const char *label = json_text(entry, "label");
 
     view_span(view, STYLE_PLAIN, "%-*s  ", UID_WIDTH, uid);
     if (!cJSON_IsObject(toy)) {
-        view_span(view, STYLE_PLAIN, label != NULL ? "\"%s\"" : "%s",
-                  text_or(entry, "label", "(no label)"));
-        fputc('\n', view->out);
+        view_line(view, STYLE_PLAIN, label != NULL ? "\"%s\"" : "%s",
+                  json_text_or(entry, "label", "(no label)"));
         return;
     }
     if (json_text(toy, "name") != NULL)
         view_span(view, STYLE_PLAIN, "%-*s ", NAME_WIDTH, json_text(toy, "name"));
     else if (member(toy, "id") != NULL)
-        view_span(view, STYLE_PLAIN, "(unlisted) %-9s %-11u ", text_or(toy, "kind", ""),
+        view_span(view, STYLE_PLAIN, "(unlisted) %-9s %-11u ", json_text_or(toy, "kind", ""),
                   number(toy, "id"));
     else
         view_span(view, STYLE_PLAIN, "%-*s ", NAME_WIDTH, "(no toy)");
-    show_backup(view, text_or(entry, "backup", ""));
-    view_span(view, STYLE_FAINT, "  seen %.10s", text_or(toy, "seen", ""));
-    fputc('\n', view->out);
+    show_backup(view, json_text_or(entry, "backup", ""));
+    view_line(view, STYLE_FAINT, "  seen %.10s", json_text_or(toy, "seen", ""));
     if (label != NULL) {
-        view_span(view, STYLE_PLAIN, "%*s  \"%s\"", UID_WIDTH, "", label);
-        fputc('\n', view->out);
+        view_line(view, STYLE_PLAIN, "%*s  \"%s\"", UID_WIDTH, "", label);
     }
 }
 
 static void show_missing_toy(const struct view *view, const cJSON *toy)
 {
     view_span(view, STYLE_PLAIN, "%4u  %-*s ", number(toy, "id"), NAME_WIDTH,
-              text_or(toy, "name", ""));
+              json_text_or(toy, "name", ""));
     if (number(toy, "rebuild") > 0)
         view_span(view, STYLE_FAINT, "rebuild %u", number(toy, "rebuild"));
     else
-        view_span(view, STYLE_FAINT, "%s", text_or(toy, "kind", ""));
+        view_span(view, STYLE_FAINT, "%s", json_text_or(toy, "kind", ""));
     fputc('\n', view->out);
 }
 
@@ -150,7 +122,7 @@ static void show_world(const struct view *view, const cJSON *worlds, const char 
 
     view_span(view, STYLE_STRONG, "%s", name[0] != '\0' ? name : "Other tags");
     cJSON_ArrayForEach (world, worlds)
-        if (strcmp(text_or(world, "world", ""), name) == 0)
+        if (strcmp(json_text_or(world, "world", ""), name) == 0)
             view_span(view, STYLE_FAINT, "  you have %u of %u", number(world, "owned"),
                       number(world, "total"));
     fputc('\n', view->out);
@@ -167,7 +139,7 @@ static void show_totals(const struct view *view, const cJSON *result, bool missi
     }
     cJSON_ArrayForEach (item, member(result, "entries")) {
         tags++;
-        whole += strcmp(text_or(item, "backup", ""), "whole") == 0;
+        whole += json_has_text(item, "backup", "whole");
     }
     if (!missing)
         view_paragraph(view, "%u %s%s, %u with a whole backup.", tags, tags == 1 ? "tag" : "tags",

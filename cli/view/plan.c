@@ -118,8 +118,7 @@ static void show_line(const struct view *view, const char *old, const char *new)
         view_paragraph(view, "-> %s", new);
         return;
     }
-    view_span(view, STYLE_STRONG, "%s -> %s", old, new);
-    fputc('\n', view->out);
+    view_line(view, STYLE_STRONG, "%s -> %s", old, new);
 }
 
 /* Returns false if there was nothing to say. */
@@ -172,13 +171,6 @@ static void show_change(const struct view *view, const cJSON *result)
         show_unchanged(view, result);
 }
 
-static const char *text_or(const cJSON *object, const char *key, const char *fallback)
-{
-    const char *text = json_text(object, key);
-
-    return text != NULL ? text : fallback;
-}
-
 bool view_plan_all_checked(const cJSON *result)
 {
     const cJSON *step = NULL;
@@ -193,7 +185,7 @@ static void show_step(const struct view *view, const cJSON *step, struct plan_vi
 {
     const cJSON *block = cJSON_GetObjectItem(step, "block");
     const cJSON *number = block != NULL ? block : cJSON_GetObjectItem(step, "page");
-    const char *what = text_or(step, "what", "");
+    const char *what = json_text_or(step, "what", "");
     const char *state = "";
     char label[VIEW_WIDTH];
 
@@ -202,8 +194,8 @@ static void show_step(const struct view *view, const cJSON *step, struct plan_vi
     snprintf(label, sizeof(label), "%s0x%02X", block != NULL ? "" : "Page ",
              number != NULL ? (unsigned)number->valueint : 0);
     if (how.hex)
-        view_field(view, label, "%s -> %s, %s%s", text_or(step, "old", "????????"),
-                   text_or(step, "new", "(secret)"), what, state);
+        view_field(view, label, "%s -> %s, %s%s", json_text_or(step, "old", "????????"),
+                   json_text_or(step, "new", "(secret)"), what, state);
     else if (json_is_true(step, "done") && !json_is_true(step, "checked"))
         view_field(view, label, "%s%s", what, state);
 }
@@ -246,15 +238,14 @@ void view_plan(const struct view *view, const cJSON *result, struct plan_view ho
 
     show_change(view, result);
     for (int i = 0; (warning = view_plan_warning(result, i)) != NULL; i++) {
-        view_span(view, STYLE_WARNING, "Warning: %s", warning);
-        fputc('\n', view->out);
+        view_line(view, STYLE_WARNING, "Warning: %s", warning);
     }
     fputc('\n', view->out);
 
     if (json_text(result, "label") != NULL)
         view_field(view, "Label", "%s", json_text(result, "label"));
-    view_field(view, "Tag", "%s", text_or(result, "type", "of unknown type"));
-    view_field(view, "UID", "%s", text_or(result, "uid", "unknown"));
+    view_field(view, "Tag", "%s", json_text_or(result, "type", "of unknown type"));
+    view_field(view, "UID", "%s", json_text_or(result, "uid", "unknown"));
     how.hex |= json_has_text(result, "kind", "page");
     cJSON_ArrayForEach (step, cJSON_GetObjectItem(result, "steps"))
         show_step(view, step, how);

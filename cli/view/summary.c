@@ -11,23 +11,17 @@
 #include "tag/plans/plan.h"
 #include "tag/signature.h"
 
-static void show_title(const struct view *view, enum style style, const char *title)
-{
-    view_span(view, style, "%s", title);
-    fputc('\n', view->out);
-}
-
 static void show_named_toy(const struct view *view, const struct nfcgw_toy *toy)
 {
     const char *kind = lego_kind_name(toy->kind);
 
     if (toy->name == NULL) {
-        show_title(view, STYLE_WARNING, "Unlisted LEGO toy");
+        view_line(view, STYLE_WARNING, "Unlisted LEGO toy");
         view_paragraph(view, "LEGO Dimensions %s %" PRIu32 ", which is not in the catalogue", kind,
                        toy->id);
         return;
     }
-    show_title(view, STYLE_GOOD, toy->name);
+    view_line(view, STYLE_GOOD, "%s", toy->name);
     view_paragraph(view, "LEGO Dimensions %s %" PRIu32 "%s%s", kind, toy->id,
                    toy->world != NULL ? ", from " : "", toy->world != NULL ? toy->world : "");
 }
@@ -43,16 +37,16 @@ static void show_toy(const struct view *view, const struct nfcgw_image *image,
         show_named_toy(view, toy);
         break;
     case NFCGW_TOY_BLANK:
-        show_title(view, STYLE_GOOD, "Blank LEGO tag");
+        view_line(view, STYLE_GOOD, "Blank LEGO tag");
         view_paragraph(view, "A LEGO Dimensions tag that holds no toy yet");
         break;
     case NFCGW_TOY_LOCKED:
-        show_title(view, STYLE_WARNING, "Locked LEGO toy");
+        view_line(view, STYLE_WARNING, "Locked LEGO toy");
         view_paragraph(view, "Its name is on page 0x%02X, which is protected and was not read",
                        LEGO_ID_PAGE);
         break;
     case NFCGW_TOY_UNKNOWN:
-        show_title(view, STYLE_WARNING, "Unknown LEGO toy");
+        view_line(view, STYLE_WARNING, "Unknown LEGO toy");
         view_paragraph(view, "A LEGO Dimensions tag whose pages hold neither a character for this "
                              "UID nor a vehicle");
         break;
@@ -249,25 +243,14 @@ static void show_summary(const struct view *view, const struct nfcgw_image *imag
     show_origin(view, image);
 }
 
-static void show_all_pages(const struct view *view, const struct nfcgw_image *image)
-{
-    if (nfcgw_image_page_count(image) > 0)
-        view_memory(view, image, 0, nfcgw_image_page_count(image));
-}
-
 void view_summary(const struct view *view, const struct nfcgw_image *image)
 {
     show_summary(view, image, false);
 }
 
-void view_dump(const struct view *view, const struct nfcgw_image *image)
+void view_dump(const struct view *view, const struct nfcgw_image *image, bool saved)
 {
-    show_summary(view, image, false);
-    show_all_pages(view, image);
-}
-
-void view_saved_dump(const struct view *view, const struct nfcgw_image *image)
-{
-    show_summary(view, image, true);
-    show_all_pages(view, image);
+    show_summary(view, image, saved);
+    if (nfcgw_image_page_count(image) > 0)
+        view_memory(view, image, 0, nfcgw_image_page_count(image));
 }

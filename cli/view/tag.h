@@ -9,9 +9,7 @@ void view_summary(const struct view *view, const struct nfcgw_image *image);
 /* The table of pages or blocks from `first` to just before `end`, after an empty line. */
 void view_memory(const struct view *view, const struct nfcgw_image *image, unsigned first,
                  unsigned end);
-/* The summary, then the table of the whole memory. */
-void view_dump(const struct view *view, const struct nfcgw_image *image);
-/* The same for a dump in a file, which also says why a locked toy was not read. */
-void view_saved_dump(const struct view *view, const struct nfcgw_image *image);
+/* The summary, then the whole memory. A `saved` dump also says why a locked toy was not read. */
+void view_dump(const struct view *view, const struct nfcgw_image *image, bool saved);
 
 #endif

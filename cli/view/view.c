@@ -30,25 +30,42 @@ static void format_escaped(char out[TEXT_MAX], const char *format, va_list argum
     text_escape(out, TEXT_MAX, (const uint8_t *)plain, strlen(plain));
 }
 
-void view_span(const struct view *view, enum style style, const char *format, ...)
+NFCGW_PRINTF(3, 0)
+static void print_styled(const struct view *view, enum style style, const char *format,
+                         va_list arguments)
 {
     char text[TEXT_MAX];
-    va_list arguments;
 
-    va_start(arguments, format);
     format_escaped(text, format, arguments);
-    va_end(arguments);
     if (view->color && style != STYLE_PLAIN)
         fprintf(view->out, "%s%s\033[0m", style_codes[style], text);
     else
         fputs(text, view->out);
 }
 
+void view_span(const struct view *view, enum style style, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    print_styled(view, style, format, arguments);
+    va_end(arguments);
+}
+
+void view_line(const struct view *view, enum style style, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    print_styled(view, style, format, arguments);
+    va_end(arguments);
+    fputc('\n', view->out);
+}
+
 void view_heading(const struct view *view, const char *text)
 {
     fputc('\n', view->out);
-    view_span(view, STYLE_STRONG, "%s", text);
-    fputc('\n', view->out);
+    view_line(view, STYLE_STRONG, "%s", text);
 }
 
 /*

@@ -30,6 +30,9 @@ enum style {
 /* Prints styled text without ending the line. */
 void view_span(const struct view *view, enum style style, const char *format, ...)
     NFCGW_PRINTF(3, 4);
+/* The same, and ends the line. */
+void view_line(const struct view *view, enum style style, const char *format, ...)
+    NFCGW_PRINTF(3, 4);
 /* Prints an empty line and a heading. */
 void view_heading(const struct view *view, const char *text);
 

@@ -32,9 +32,14 @@ void require_presentable(const struct nfcgw_image *image)
     require_view(view_summary, image);
 }
 
+static void show_dump(const struct view *view, const struct nfcgw_image *image)
+{
+    view_dump(view, image, false);
+}
+
 void require_tabulable(const struct nfcgw_image *image)
 {
-    require_view(view_dump, image);
+    require_view(show_dump, image);
 }
 
 static void require_same_json(const struct nfcgw_image *image, const struct nfcgw_image *again)

@@ -9,7 +9,6 @@
 
 enum {
     DOWNLOAD_MIB_MAX = 16, /* takes 25 minutes; a device file may be endless */
-    MIB = 1024 * 1024,
 };
 
 static const struct cli_option option_save = {
@@ -35,9 +34,8 @@ static enum nfcgw_status print_listing(struct cli *cli, struct cvend_file_data r
         const struct cvend_file_data name = next_field(&rest);
         const struct cvend_file_data mtime = next_field(&rest);
 
-        view_span(&view, STYLE_PLAIN, "%.*s  %.*s", (int)mtime.length, (const char *)mtime.bytes,
+        view_line(&view, STYLE_PLAIN, "%.*s  %.*s", (int)mtime.length, (const char *)mtime.bytes,
                   (int)name.length, (const char *)name.bytes);
-        fputc('\n', view.out);
     }
     return output_end(cli);
 }
@@ -114,7 +112,7 @@ static enum nfcgw_status download(struct cvend *cvend, const char *path, struct 
     struct cvend_file_info info;
 
     do {
-        if (file->length >= (size_t)DOWNLOAD_MIB_MAX * MIB)
+        if (file->length >= (size_t)DOWNLOAD_MIB_MAX * MEBIBYTE)
             return FAIL(error, NFCGW_ERR_FAILED, "%s is larger than %d MiB", path,
                         DOWNLOAD_MIB_MAX);
         TRY(cvend_get_file(cvend, path, (uint32_t)file->length, &chunk, error));

@@ -55,17 +55,13 @@ static enum nfcgw_status run_with_counts(struct selftest *test, probe_fn *probe)
 
 static enum nfcgw_status wait_for_scan(struct selftest *test, struct cvend *cvend)
 {
-    const struct nfcgw_call call = reader_call(test->error);
-
-    return cvend_scan_settle(cvend, &call);
+    return cvend_scan_settle(cvend, NEW_CALL(test->error));
 }
 
 static enum nfcgw_status read_page(struct selftest *test, uint8_t page, struct nfcgw_answer *answer)
 {
-    const struct nfcgw_call call = reader_call(test->error);
-
-    return test->reader->driver->read_pages(test->reader->device, &call, &test->tag, page, 1,
-                                            answer);
+    return test->reader->driver->read_pages(test->reader->device, NEW_CALL(test->error), &test->tag,
+                                            page, 1, answer);
 }
 
 /* Succeeds when the read is refused, and leaves the status in `cvend->reply`. */
@@ -169,12 +165,11 @@ static enum nfcgw_status probe_refusal(struct selftest *test, struct cvend *cven
 static enum nfcgw_status probe_release(struct selftest *test, struct cvend *cvend,
                                        const struct message_counts *counts)
 {
-    const struct nfcgw_call call = reader_call(test->error);
     const bool stalls = cvend->card.reader_stalls;
 
     if (cvend->card.state != CARD_HELD)
         return NFCGW_OK;
-    TRY(cvend_scan_release(cvend, &call));
+    TRY(cvend_scan_release(cvend, NEW_CALL(test->error)));
     TRY(wait_for_scan(test, cvend));
     cvend->card.reader_stalls = stalls; /* this release followed no refusal */
     if (cvend->card.state == CARD_NONE)

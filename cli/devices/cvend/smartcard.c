@@ -35,11 +35,10 @@ static enum nfcgw_status parse_apdu(const struct cli *cli, size_t index, struct 
 static enum nfcgw_status exchange_apdu(struct cli *cli, struct cvend *cvend,
                                        const struct nfcgw_uid *uid, const struct ipp_apdu *apdu)
 {
-    const struct nfcgw_call call = reader_call(cli->error);
     struct cvend_card_answer answer;
 
     TRY(options_check_cancel(cvend->device.options, cli->error));
-    TRY(cvend_apdu(cvend, &call, apdu, &answer));
+    TRY(cvend_apdu(cvend, NEW_CALL(cli->error), apdu, &answer));
 
     cJSON *result = cJSON_CreateObject();
     json_add_hex(&result, "uid", uid->bytes, uid->length);
@@ -179,10 +178,9 @@ static void add_version(cJSON **result, const struct cvend_card_answer *answer)
 static enum nfcgw_status exchange(struct cli *cli, struct cvend *cvend, const struct step *step,
                                   struct cvend_card_answer *answer)
 {
-    const struct nfcgw_call call = reader_call(cli->error);
-
     TRY(options_check_cancel(cvend->device.options, cli->error));
-    TRY(cvend_desfire(cvend, &call, step->command.bytes, step->command.length, answer));
+    TRY(cvend_desfire(cvend, NEW_CALL(cli->error), step->command.bytes, step->command.length,
+                      answer));
     if (answer->status[0] != 0 || (answer->status[1] != 0 && strcmp(step->name, "command") != 0))
         return FAIL(cli->error, NFCGW_ERR_REFUSED,
                     "DESFire %s failed with status %02X%02X: the card does not support it, needs a "

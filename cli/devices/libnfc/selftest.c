@@ -18,18 +18,17 @@ static enum nfcgw_status send_request(struct selftest *test, const struct libnfc
                                       struct nfcgw_answer *answer)
 {
     struct libnfc *reader = (struct libnfc *)test->reader->device;
-    const struct nfcgw_call call = reader_call(test->error);
 
     reader->tag_fresh = false;
-    return libnfc_request(reader, &call, request, answer);
+    return libnfc_request(reader, NEW_CALL(test->error), request, answer);
 }
 
 static enum nfcgw_status reselect_tag(struct selftest *test)
 {
-    const struct nfcgw_call call = reader_call(test->error);
     struct nfcgw_uid found;
 
-    return test->reader->driver->select(test->reader->device, &call, &test->tag, &found);
+    return test->reader->driver->select(test->reader->device, NEW_CALL(test->error), &test->tag,
+                                        &found);
 }
 
 static enum nfcgw_status identify_chip(struct selftest *test)

@@ -44,14 +44,13 @@ static bool succeeded(const struct probe *probe)
 static enum nfcgw_status send_probe(struct selftest *test, const struct sl500_command *command,
                                     struct probe *probe)
 {
-    const struct nfcgw_call call = reader_call(test->error);
     const nfcgw_time start = nfcgw_now();
 
     /* The command may deselect the tag, or wake it. */
     reader_of(test)->tag_ready = reader_of(test)->field_empty = false;
 
     const enum nfcgw_status status =
-        sl500_request_await_late(reader_of(test), &call, command, &probe->reply);
+        sl500_request_await_late(reader_of(test), NEW_CALL(test->error), command, &probe->reply);
     probe->duration = nfcgw_now() - start;
     probe->answered = status == NFCGW_OK;
     return status == NFCGW_ERR_SILENT ? NFCGW_OK : status;
@@ -74,17 +73,13 @@ static void record_status(struct selftest *test, const char *name, const struct 
 /* Sets the radio up, and selects the tag if there is one. */
 static enum nfcgw_status poll_field(struct selftest *test)
 {
-    const struct nfcgw_call call = reader_call(test->error);
-
-    return sl500_poll(reader_of(test), &call);
+    return sl500_poll(reader_of(test), NEW_CALL(test->error));
 }
 
 static enum nfcgw_status select_tag(struct selftest *test)
 {
-    const struct nfcgw_call call = reader_call(test->error);
-
     TRY(poll_field(test));
-    return polled_check_tag(test->reader->device, &call, &test->tag);
+    return polled_check_tag(test->reader->device, NEW_CALL(test->error), &test->tag);
 }
 
 static enum nfcgw_status read_page(struct selftest *test, uint8_t page, struct probe *probe)
@@ -160,10 +155,9 @@ static enum nfcgw_status probe_commands(struct selftest *test)
 /* With the antenna off no tag answers, even if one lies on the reader. */
 static enum nfcgw_status probe_empty_field(struct selftest *test)
 {
-    const struct nfcgw_call call = reader_call(test->error);
     struct probe probe;
 
-    TRY(sl500_set_antenna(reader_of(test), &call, false));
+    TRY(sl500_set_antenna(reader_of(test), NEW_CALL(test->error), false));
 
     const enum nfcgw_status status = send_probe(test, &request, &probe);
     TRY(poll_field(test));
@@ -321,9 +315,8 @@ static enum nfcgw_status probe_password_route(struct selftest *test)
 
         TRY(select_tag(test));
 
-        const struct nfcgw_call call = reader_call(test->error);
-        status = sl500_exchange(test->reader->device, &call, &test->tag, get_version,
-                                sizeof(get_version), &version);
+        status = sl500_exchange(test->reader->device, NEW_CALL(test->error), &test->tag,
+                                get_version, sizeof(get_version), &version);
     }
     if (status == NFCGW_OK)
         selftest_text(test, "password_route", route_names[reader_of(test)->route]);
