@@ -1,6 +1,6 @@
 /* The selftest's steps for every reader. */
-#include <string.h>
 
+#include "base/bytes.h"
 #include "cli/options.h"
 #include "cli/selftest/selftest.h"
 #include "tag/lego/lego.h"
@@ -103,17 +103,15 @@ static enum nfcgw_status open_toy(struct selftest *test)
  */
 static bool find_spare_page(const struct nfcgw_image *image, unsigned *spare)
 {
-    static const uint8_t zeros[NFCGW_PAGE_SIZE];
     const struct protection protection = protection_of(image);
     unsigned page = image->chip != NULL ? image->chip->user_end : FIRST_DYNAMIC_PAGE;
 
     while (--page >= FIRST_USER_PAGE) {
         const uint8_t *bytes = nfcgw_image_page(image, page);
-        const bool toy_page = page >= LEGO_FIRST_PAGE && page < LEGO_END_PAGE;
         const bool guarded = protection.known && page >= protection.first_page;
 
-        if (bytes != NULL && memcmp(bytes, zeros, sizeof(zeros)) == 0 && !toy_page && !guarded &&
-            lock_state(image, page) == LOCK_OPEN) {
+        if (bytes != NULL && all_zero(bytes, NFCGW_PAGE_SIZE) && !lego_is_toy_page(page) &&
+            !guarded && lock_state(image, page) == LOCK_OPEN) {
             *spare = page;
             return true;
         }

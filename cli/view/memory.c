@@ -58,30 +58,13 @@ static const char *const role_names[] = {
     [PAGE_BEYOND] = "",
 };
 
-/* NULL when the page is no part of the toy. */
-static const char *toy_meaning(enum nfcgw_toy_kind kind, unsigned page)
-{
-    if (kind == NFCGW_TOY_NONE || page < LEGO_FIRST_PAGE || page > LEGO_MARKER_PAGE)
-        return NULL;
-    if (kind == NFCGW_TOY_CHARACTER)
-        return page == LEGO_ID_PAGE || page == LEGO_ID_PAGE + 1 ? "character id, encrypted" : NULL;
-    if (kind != NFCGW_TOY_VEHICLE && kind != NFCGW_TOY_BLANK)
-        return "the toy";
-    if (page == LEGO_MARKER_PAGE)
-        return "marks a vehicle";
-    return page == LEGO_ID_PAGE ? "vehicle id" : "vehicle upgrades";
-}
-
 static const char *user_meaning(const struct nfcgw_image *image, unsigned page)
 {
-    const char *toy = toy_meaning(nfcgw_image_toy(image).kind, page);
+    const char *toy = lego_page_meaning(image, nfcgw_image_toy(image).kind, page);
     const struct ndef_message message = ndef_find(image);
 
     if (toy != NULL)
         return toy;
-    if (page >= LEGO_NUMBER_PAGE && page < LEGO_NUMBER_PAGE + LEGO_NUMBER_PAGES &&
-        lego_looks_genuine(image))
-        return "LEGO's copy of the text";
     if (message.state != NDEF_PRESENT)
         return "";
     if (page < message.first_page)

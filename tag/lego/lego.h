@@ -66,6 +66,13 @@ void lego_toy_writes(const struct nfcgw_image *image, const struct nfcgw_toy *to
                      struct lego_write writes[LEGO_TOY_WRITES]);
 /* The page below which an NDEF message must end to spare a toy; PAGES_MAX on other tags. */
 unsigned lego_ndef_end(const struct nfcgw_image *image);
+/* The page that holds the toy's id, which a genuine tag protects. */
+unsigned lego_id_page(void);
+/* Whether the game may use this page. */
+bool lego_is_toy_page(unsigned page);
+/* What LEGO keeps in this page of a tag with this `kind` of toy, in a few words; or NULL. */
+const char *lego_page_meaning(const struct nfcgw_image *image, enum nfcgw_toy_kind kind,
+                              unsigned page);
 /* The chip that toys are made with. */
 const struct chip *lego_chip(void);
 
