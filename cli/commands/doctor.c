@@ -35,20 +35,14 @@ struct doctor {
 
 static const char *state_of(const struct finding *finding)
 {
-    switch (finding->diagnosis.problem.status) {
-    case NFCGW_OK:
+    const enum nfcgw_status status = finding->diagnosis.problem.status;
+
+    if (status == NFCGW_OK)
         return finding->possible ? "unchecked" : "ok";
-    case NFCGW_ERR_ABSENT:
-        return "absent";
-    case NFCGW_ERR_DENIED:
-        return "denied";
-    case NFCGW_ERR_BUSY:
-        return "busy";
-    case NFCGW_ERR_SILENT:
-        return "silent";
-    default:
-        return "failed";
-    }
+    if (status == NFCGW_ERR_ABSENT || status == NFCGW_ERR_DENIED || status == NFCGW_ERR_BUSY ||
+        status == NFCGW_ERR_SILENT)
+        return nfcgw_status_name(status);
+    return "failed";
 }
 
 static cJSON *finding_json(const struct finding *finding, const char *advice)

@@ -13,12 +13,12 @@
 #include "cli/options.h"
 #include "cli/output/csv.h"
 #include "cli/output/output.h"
-#include "cli/remote/library.h"
+#include "cli/remote/remote.h"
 #include "cli/signals.h"
 #include "cli/target.h"
 #include "cli/view/library.h"
 #include "core/library/label.h"
-#include "core/library/methods.h"
+#include "gateway/socket/methods.h"
 #include "tag/lego/lego.h"
 #include "tag/report.h"
 
@@ -42,7 +42,7 @@ static enum nfcgw_status find_library(struct cli *cli, struct nfcgw_options *opt
 }
 
 /* Every command reaches the library through this call. It frees `params`. */
-static enum nfcgw_status call_library(struct cli *cli, library_method_fn *method, cJSON *params,
+static enum nfcgw_status call_library(struct cli *cli, enum method method, cJSON *params,
                                       cJSON **result)
 {
     struct nfcgw_options options;
@@ -57,13 +57,13 @@ static enum nfcgw_status call_library(struct cli *cli, library_method_fn *method
     if (status == NFCGW_OK && !remote)
         status = find_library(cli, &options);
     if (status == NFCGW_OK && !remote)
-        status = method(&options, params, result, cli->error);
+        status = method_table[method].library(&options, params, result, cli->error);
     cJSON_Delete(params);
     return status;
 }
 
 /* Calls a method whose result is an entry, and prints that. */
-static enum nfcgw_status change_entry(struct cli *cli, library_method_fn *method, cJSON *params)
+static enum nfcgw_status change_entry(struct cli *cli, enum method method, cJSON *params)
 {
     cJSON *entry = NULL;
 
@@ -118,7 +118,7 @@ static enum nfcgw_status run_list(struct cli *cli)
         json_add_bool(&params, "missing", true);
         cli->csv_columns = csv_catalogue_columns;
     }
-    TRY(call_library(cli, library_list, params, &result));
+    TRY(call_library(cli, METHOD_LIBRARY_LIST, params, &result));
 
     const enum nfcgw_status status = print_list(cli, result);
     cJSON_Delete(result);
@@ -152,7 +152,7 @@ static enum nfcgw_status import_dump(struct cli *cli, const struct nfcgw_options
     (void)several;
     json_add(&params, "dump", report_dump(image));
 
-    const enum nfcgw_status status = change_entry(cli, library_import, params);
+    const enum nfcgw_status status = change_entry(cli, METHOD_LIBRARY_IMPORT, params);
     if (status == NFCGW_ERR_INPUT)
         error_prepend(cli->error, "%s: ", name);
     return status;
@@ -315,7 +315,7 @@ static enum nfcgw_status run_add(struct cli *cli)
 
     cJSON *params = uid_params(&uid);
     json_add_text(&params, "toy", name.text);
-    return change_entry(cli, library_add, params);
+    return change_entry(cli, METHOD_LIBRARY_ADD, params);
 }
 
 const struct cli_command library_add_command = {
@@ -361,7 +361,7 @@ static enum nfcgw_status run_label(struct cli *cli)
 
     cJSON *params = uid_params(&uid);
     json_add_text(&params, "label", label);
-    return change_entry(cli, library_label, params);
+    return change_entry(cli, METHOD_LIBRARY_LABEL, params);
 }
 
 const struct cli_command library_label_command = {
@@ -386,7 +386,7 @@ static enum nfcgw_status run_forget(struct cli *cli)
     cJSON *result = NULL;
 
     TRY(nfcgw_uid_parse(&uid, cli->operands[0], cli->error));
-    TRY(call_library(cli, library_forget, uid_params(&uid), &result));
+    TRY(call_library(cli, METHOD_LIBRARY_FORGET, uid_params(&uid), &result));
     return output_record(cli, result);
 }
 

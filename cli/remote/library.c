@@ -1,8 +1,7 @@
-#include "cli/remote/library.h"
-
-#include "base/bytes.h"
+/* Using the tag library of a running gateway, which its user may be the only one to write to. */
 #include "base/json.h"
 #include "cli/options.h"
+#include "cli/remote/remote.h"
 
 static bool has_wanted_library(const struct cli *cli, const struct served_reader *served)
 {
@@ -59,24 +58,11 @@ static enum nfcgw_status append_part(struct cli *cli, const cJSON *params, cJSON
     return NFCGW_OK;
 }
 
-enum nfcgw_status remote_library_call(struct cli *cli, library_method_fn *method,
-                                      const cJSON *params, cJSON **result)
+enum nfcgw_status remote_library_call(struct cli *cli, enum method method, const cJSON *params,
+                                      cJSON **result)
 {
-    static const struct {
-        library_method_fn *local;
-        enum method remote;
-    } methods[] = {
-        {library_list, METHOD_LIBRARY_LIST},     {library_add, METHOD_LIBRARY_ADD},
-        {library_label, METHOD_LIBRARY_LABEL},   {library_forget, METHOD_LIBRARY_FORGET},
-        {library_import, METHOD_LIBRARY_IMPORT},
-    };
-    enum nfcgw_status status =
-        FAIL(cli->error, NFCGW_ERR_UNSUPPORTED, "the gateway cannot do this");
+    enum nfcgw_status status = call(cli, method, cJSON_Duplicate(params, true), result);
 
-    *result = NULL;
-    for (size_t i = 0; i < COUNT_OF(methods); i++)
-        if (methods[i].local == method)
-            status = call(cli, methods[i].remote, cJSON_Duplicate(params, true), result);
     while (status == NFCGW_OK && json_text(*result, "next") != NULL)
         status = append_part(cli, params, *result);
     if (status != NFCGW_OK) {

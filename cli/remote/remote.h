@@ -58,4 +58,14 @@ enum nfcgw_status remote_plan(struct cli *cli, const struct nfcgw_tag *tag,
 enum nfcgw_status remote_apply(struct cli *cli, const struct change *change,
                                struct nfcgw_plan **plan, struct nfcgw_error *error);
 
+/*
+ * Sets cli->remote if the command is to use a gateway's library, and `*found` accordingly. That is
+ * so while a gateway with a library runs, unless --library or the config names another folder, or
+ * the command has opened a reader by itself.
+ */
+enum nfcgw_status remote_library_find(struct cli *cli, bool *found);
+/* Has the gateway run `method`. The caller frees `*result`. */
+enum nfcgw_status remote_library_call(struct cli *cli, enum method method, const cJSON *params,
+                                      cJSON **result);
+
 #endif
