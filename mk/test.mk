@@ -14,7 +14,7 @@ test-sanitized: | $(AFTER_DEPS)
 test: $(BUILD)/tests $(BUILD)/nfcgw $(SHIMS)
 	NFCGW_BUILD=$(abspath $(BUILD)) ASAN_OPTIONS=abort_on_error=1 $< --jobs=16 $(TEST_FLAGS)
 
-$(BUILD)/tests: $(call objects,$(TESTS)) $(BUILD)/libsupport.a $(ARCHIVES) FORCE
+$(BUILD)/tests: $(call objects,$(TESTS)) $(BUILD)/libsupport.a $(BUILD)/libcli.a $(ARCHIVES) FORCE
 	@$(LINK) -o $@ $(filter-out FORCE,$^) $(LIBS) $(call package_libs,criterion)
 
 $(BUILD)/libsupport.a: $(call objects,$(call sources,tests/support))

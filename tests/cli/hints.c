@@ -1,12 +1,8 @@
-/* The CLI has words for every hint code. The test program does not link cli/, hence the includes.
- */
-/* NOLINTBEGIN(bugprone-suspicious-include) */
-#include "cli/hints.c"
+/* The CLI has words for every hint code. */
+#include "cli/hints.h"
 
-#include "cli/options.c"
-#include "cli/output/notices.c"
-#include "cli/output/wrap.c"
-/* NOLINTEND(bugprone-suspicious-include) */
+#include <string.h>
+
 #include "tests/support/sim_fixture.h"
 
 SUITE(cli_hints);
@@ -37,8 +33,14 @@ Test(cli_hints, every_hint_adds_advice_to_the_message)
         CHECKF(strstr(message.text, "--") != NULL || strstr(message.text, "nfcgw ") != NULL,
                "hint %s names no flag or command: %s", error_hint_name(hint), message.text);
     }
-    /* A hint without a name would have ended the loop early. */
-    CHECKF(hint >= COUNT_OF(sentences), "hint %d has no name", (int)hint);
+    /* A hint without a name would have ended the loop early. Hints are bits of a uint64_t. */
+    for (const int unnamed = (int)hint; hint < 64; hint++) {
+        struct nfcgw_error error;
+
+        nfcgw_fail(&error, NFCGW_ERR_FAILED, "cause");
+        nfcgw_error_add_hint(&error, hint);
+        CHECKF(strcmp(hints_message(&error).text, "cause") == 0, "hint %d has no name", unnamed);
+    }
 }
 
 #ifdef WITH_cvend
