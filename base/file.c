@@ -172,6 +172,21 @@ static int follow_links(char target[PATH_MAX], const char *path)
     return ELOOP;
 }
 
+int path_descriptor(const char *path)
+{
+    char target[PATH_MAX];
+
+    return follow_links(target, path) == 0 ? descriptor_named(target) : -1;
+}
+
+bool path_is_stream(const char *path)
+{
+    struct stat file;
+
+    return strcmp(path, "-") == 0 || path_descriptor(path) >= 0 ||
+           (stat(path, &file) == 0 && !S_ISREG(file.st_mode) && !S_ISDIR(file.st_mode));
+}
+
 /* Returns 0 or an errno value. */
 static int write_path(const char *path, const uint8_t *bytes, size_t length, mode_t mode,
                       bool sync_directory)

@@ -36,6 +36,10 @@ enum nfcgw_status file_replace_line(const char *path, char *line, mode_t mode,
 /* The same without fsync of the directory: a power cut soon after may bring the old file back. */
 enum nfcgw_status file_replace_line_nosync(const char *path, char *line, mode_t mode,
                                            struct nfcgw_error *error);
+/* The descriptor of this process that a path such as /dev/fd/63 or /dev/stdin names, or -1. */
+int path_descriptor(const char *path);
+/* Whether reading `path` again, or in a child, may give other bytes: "-", a descriptor, a pipe. */
+bool path_is_stream(const char *path);
 /* Creates a directory and its missing parents, as mkdir -p does. */
 enum nfcgw_status directory_make(const char *path, mode_t mode, struct nfcgw_error *error);
 

@@ -102,8 +102,6 @@ void connect_close(struct cli *cli)
     cli->reader = NULL;
     free(cli->remote);
     cli->remote = NULL;
-    nfcgw_keys_free(cli->keys);
-    cli->keys = NULL;
     simulation_stop(cli->simulation);
     cli->simulation = NULL;
 }

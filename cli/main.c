@@ -44,6 +44,7 @@ int main(int argc, char **argv)
     const int exit_code = cli_exit_code(&cli, run(&cli, argc, argv));
 
     connect_close(&cli);
+    nfcgw_keys_free(cli.keys);
     config_free(&cli.config);
     arguments_free(&cli);
     signals_resume();

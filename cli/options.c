@@ -221,13 +221,10 @@ static enum nfcgw_status set_password(const struct cli *cli, struct nfcgw_option
     return NFCGW_OK;
 }
 
-static enum nfcgw_status set_keys(struct cli *cli, struct nfcgw_options *options)
+static enum nfcgw_status load_keys(struct cli *cli, struct nfcgw_keys *keys)
 {
     const struct given_option *given = NULL;
 
-    cli->keys = nfcgw_keys_new();
-    if (cli->keys == NULL)
-        return FAIL_MEMORY(cli->error);
     for (size_t i = 0; (given = option_nth(cli, &option_key, i)) != NULL; i++) {
         uint8_t key[NFCGW_ULTRALIGHT_KEY_SIZE];
         size_t length = 0;
@@ -236,12 +233,29 @@ static enum nfcgw_status set_keys(struct cli *cli, struct nfcgw_options *options
             (length != NFCGW_CLASSIC_KEY_SIZE && length != NFCGW_ULTRALIGHT_KEY_SIZE))
             return FAIL(cli->error, NFCGW_ERR_USAGE,
                         "--key takes 12 hex digits for a Classic card, or 32 for an Ultralight C");
-        TRY(nfcgw_keys_add(cli->keys, key, length, cli->error));
+        TRY(nfcgw_keys_add(keys, key, length, cli->error));
     }
     for (size_t i = 0; (given = option_nth(cli, &option_keys, i)) != NULL; i++) {
-        TRY(nfcgw_keys_load(cli->keys, given->value, cli->error));
-        if (nfcgw_keys_warning(cli->keys) != NULL)
-            notices_warn(&cli->notices, "%s", nfcgw_keys_warning(cli->keys));
+        TRY(nfcgw_keys_load(keys, given->value, cli->error));
+        if (nfcgw_keys_warning(keys) != NULL)
+            notices_warn(&cli->notices, "%s", nfcgw_keys_warning(keys));
+    }
+    return NFCGW_OK;
+}
+
+/* The keys are loaded once, however often a reader is opened: their file may be a pipe. */
+static enum nfcgw_status set_keys(struct cli *cli, struct nfcgw_options *options)
+{
+    if (cli->keys == NULL) {
+        struct nfcgw_keys *keys = nfcgw_keys_new();
+        const enum nfcgw_status status =
+            keys != NULL ? load_keys(cli, keys) : FAIL_MEMORY(cli->error);
+
+        if (status != NFCGW_OK) {
+            nfcgw_keys_free(keys);
+            return status;
+        }
+        cli->keys = keys;
     }
     nfcgw_options_set_keys(options, cli->keys);
     return NFCGW_OK;

@@ -59,7 +59,7 @@ enum nfcgw_status library_path_apply(struct cli *cli, struct nfcgw_options *opti
 
 /*
  * Checks --uid, --pad, --wait, --irreversible, --password, --key and --keys, and sets them in
- * `options`. Allocates cli->keys; connect_close frees it.
+ * `options`. The first call loads cli->keys.
  */
 enum nfcgw_status tag_options_apply(struct cli *cli, struct nfcgw_options *options);
 

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/commands/worker_files.h"
 #include "cli/connect.h"
 #include "cli/remote/remote.h"
 #include "cli/select_reader.h"
@@ -44,31 +45,38 @@ static void warn(struct gateway_host *host, const char *text)
     notices_say(&((struct gateway_setup *)host)->cli->notices, "warning: ", text);
 }
 
-static bool name_is_taken(const struct gateway_setup *setup, const char *name)
+static bool name_is_taken(const struct gateway_plan *plan, const struct gateway_setup *setup,
+                          const char *name)
 {
-    for (size_t i = 0; i < setup->reader_count; i++)
-        if (strcmp(setup->readers[i].name, name) == 0)
+    for (size_t i = 0; i < plan->reader_count; i++)
+        if (strcmp(plan->readers[i].name, name) == 0)
             return true;
     return served_list_relays(&setup->served, name);
 }
 
-/* Events tell readers apart by name, so a second sl500 becomes sl500-2. */
-static enum nfcgw_status add_reader(struct gateway_setup *setup, const struct config_reader *choice)
+static enum nfcgw_status apply_flags(const struct cli *cli, struct config_reader *reader)
 {
-    struct config_reader *reader = &setup->readers[setup->reader_count];
+    reader->restart |= option_given(cli, &option_restart);
+    return option_chosen_feedback(cli, &reader->feedback);
+}
 
-    for (const struct config_reader *other = setup->readers; other < reader; other++)
+/* Events tell readers apart by name, so a second sl500 becomes sl500-2. */
+static enum nfcgw_status add_reader(struct gateway_plan *plan, struct gateway_setup *setup,
+                                    const struct config_reader *choice)
+{
+    struct config_reader *reader = &plan->readers[plan->reader_count];
+
+    for (const struct config_reader *other = plan->readers; other < reader; other++)
         if (other->driver == choice->driver && reader_list_same_device(other, choice->device) &&
             !option_given(setup->cli, &option_simulate))
             return FAIL(setup->cli->error, NFCGW_ERR_USAGE,
                         "%s and %s are the same device; give each reader its own", other->name,
                         choice->name);
     *reader = *choice;
-    reader->restart |= option_given(setup->cli, &option_restart);
-    TRY(option_chosen_feedback(setup->cli, &reader->feedback));
-    for (unsigned number = 2; name_is_taken(setup, reader->name); number++)
+    TRY(apply_flags(setup->cli, reader));
+    for (unsigned number = 2; name_is_taken(plan, setup, reader->name); number++)
         snprintf(reader->name, sizeof(reader->name), "%.20s-%u", choice->name, number);
-    setup->reader_count++;
+    plan->reader_count++;
     return NFCGW_OK;
 }
 
@@ -80,7 +88,8 @@ static enum nfcgw_status add_relayed(struct gateway_setup *setup,
 }
 
 /* `text` is the value of one --reader, or NULL for the default reader. */
-static enum nfcgw_status add_named(struct gateway_setup *setup, const char *text)
+static enum nfcgw_status add_named(struct gateway_plan *plan, struct gateway_setup *setup,
+                                   const char *text)
 {
     const struct served_reader *served = NULL;
     struct config_reader choice;
@@ -89,7 +98,7 @@ static enum nfcgw_status add_named(struct gateway_setup *setup, const char *text
     if (served != NULL)
         return add_relayed(setup, served);
     TRY(select_reader(setup->cli, text, &choice));
-    return add_reader(setup, &choice);
+    return add_reader(plan, setup, &choice);
 }
 
 /* Whether the readers of the running gateways are all that is known. */
@@ -106,19 +115,37 @@ static bool wants_all_served(const struct gateway_setup *setup)
            select_reader(cli, NULL, &choice) != NFCGW_OK;
 }
 
-static enum nfcgw_status choose_readers(struct gateway_setup *setup)
+/* These flags are about one particular reader. */
+static bool wants_hotplug(const struct gateway_setup *setup)
+{
+    return setup->service && !option_given(setup->cli, &option_device) &&
+           !option_given(setup->cli, &option_simulate) && !option_given(setup->cli, &option_trace);
+}
+
+static enum nfcgw_status choose_hotplug(struct gateway_plan *plan,
+                                        const struct gateway_setup *setup)
+{
+    struct config_reader model = {0};
+
+    plan->hotplug = setup->hotplug;
+    if (plan->hotplug != NULL)
+        return NFCGW_OK;
+    TRY(apply_flags(setup->cli, &model));
+    return hotplug_new(&plan->hotplug, setup->gateway, &model, setup->cli->error);
+}
+
+static enum nfcgw_status choose_readers(struct gateway_plan *plan, struct gateway_setup *setup)
 {
     const struct cli *cli = setup->cli;
     const struct given_option *given = NULL;
 
-    setup->readers =
-        calloc(cli->given_count + cli->config.reader_count + 1, sizeof(*setup->readers));
-    if (setup->readers == NULL)
+    plan->readers = calloc(cli->given_count + cli->config.reader_count + 1, sizeof(*plan->readers));
+    if (plan->readers == NULL)
         return FAIL_MEMORY(cli->error);
 
     if (option_given(cli, &option_readers)) {
         for (size_t i = 0; (given = option_nth(cli, &option_readers, i)) != NULL; i++)
-            TRY(add_named(setup, given->value));
+            TRY(add_named(plan, setup, given->value));
     } else if (wants_all_served(setup)) {
         for (size_t i = 0; i < setup->served.count; i++)
             TRY(add_relayed(setup, &setup->served.item[i]));
@@ -127,21 +154,75 @@ static enum nfcgw_status choose_readers(struct gateway_setup *setup)
             const struct config_reader *reader = &cli->config.readers[i];
             const struct served_reader *served = served_list_find(&setup->served, reader);
 
-            TRY(served != NULL ? add_relayed(setup, served) : add_reader(setup, reader));
+            TRY(served != NULL ? add_relayed(setup, served) : add_reader(plan, setup, reader));
         }
+    } else if (cli->config.reader_count == 1) {
+        TRY(add_named(plan, setup, cli->config.readers[0].name));
+    } else if (wants_hotplug(setup)) {
+        TRY(choose_hotplug(plan, setup));
     } else {
-        TRY(add_named(setup, NULL));
+        TRY(add_named(plan, setup, NULL));
     }
     return NFCGW_OK;
 }
 
-static enum nfcgw_status check_single(const struct gateway_setup *setup,
+static enum nfcgw_status check_single(const struct gateway_plan *plan,
+                                      const struct gateway_setup *setup,
                                       const struct cli_option *option)
 {
-    if (setup->reader_count > 1 && option_given(setup->cli, option))
+    if (plan->reader_count > 1 && option_given(setup->cli, option))
         return FAIL(setup->cli->error, NFCGW_ERR_USAGE, "--%s goes with one reader, not %zu",
-                    option->name, setup->reader_count);
+                    option->name, plan->reader_count);
     return NFCGW_OK;
+}
+
+enum nfcgw_status gateway_plan_make(struct gateway_plan *plan, struct gateway_setup *setup)
+{
+    struct cli *cli = setup->cli;
+
+    *plan = (struct gateway_plan){.debounce_ms = cli->config.debounce_ms};
+    TRY(option_number(cli, &option_debounce, 0, DEBOUNCE_MS_MAX, &plan->debounce_ms));
+    TRY(choose_readers(plan, setup));
+    TRY(check_single(plan, setup, &option_device));
+    TRY(check_single(plan, setup, &option_trace));
+    TRY(hook_options_apply(cli, &plan->hooks));
+    plan->hooks.fallback = &cli->config.hooks;
+    return NFCGW_OK;
+}
+
+enum nfcgw_status gateway_plan_apply(const struct gateway_plan *plan, struct gateway_setup *setup)
+{
+    struct nfcgw_error *error = setup->cli->error;
+
+    if (plan->hotplug != NULL)
+        TRY(hotplug_apply(plan->hotplug, error));
+    else
+        TRY(gateway_set_readers(setup->gateway, plan->readers, plan->reader_count, error));
+    if (setup->hotplug != plan->hotplug)
+        hotplug_free(setup->hotplug);
+    setup->hotplug = plan->hotplug;
+    gateway_set_debounce(setup->gateway, plan->debounce_ms);
+    setup->hook_sink.hooks.settings = plan->hooks;
+    return NFCGW_OK;
+}
+
+void gateway_plan_free(const struct gateway_plan *plan, const struct gateway_setup *setup)
+{
+    if (plan->hotplug != setup->hotplug)
+        hotplug_free(plan->hotplug);
+    free(plan->readers);
+}
+
+/* NULL unless the gateway itself holds a reader of this name. */
+static const struct config_hooks *own_hooks(const struct gateway *gateway, const char *name)
+{
+    for (size_t i = 0; i < gateway_reader_count(gateway); i++) {
+        const struct gateway_reader reader = gateway_reader_at(gateway, i);
+
+        if (strcmp(reader.name, name) == 0)
+            return &reader.settings->hooks;
+    }
+    return NULL;
 }
 
 static void deliver_to_hooks(struct gateway_sink *sink, const struct gateway_event *event)
@@ -149,58 +230,66 @@ static void deliver_to_hooks(struct gateway_sink *sink, const struct gateway_eve
     struct hook_sink *hook_sink = (struct hook_sink *)sink;
     const struct hook_settings *settings = &hook_sink->hooks.settings;
     const char *given = event->kind == EVENT_TAG ? settings->on_tag : settings->on_gone;
+    const struct config_hooks *own = own_hooks(hook_sink->setup->gateway, event->reader);
 
     /* The gateway that holds a reader runs the config's hooks, which must not run twice. */
-    if (given != NULL || !served_list_relays(hook_sink->served, event->reader))
-        hooks_deliver(&hook_sink->hooks, event);
+    if (given != NULL || own != NULL)
+        hooks_deliver(&hook_sink->hooks, event, own);
 }
 
-static enum nfcgw_status add_hooks(struct gateway_setup *setup)
+static void retire_hooks(struct gateway_sink *sink)
 {
-    struct hooks *hooks = &setup->hook_sink.hooks;
+    struct hook_sink *hook_sink = (struct hook_sink *)sink;
+    struct hooks *hooks = &hook_sink->hooks;
 
-    TRY(hook_options_apply(setup->cli, hooks));
-    hooks->settings.readers = setup->readers;
-    hooks->settings.reader_count = setup->reader_count;
-    hooks->settings.fallback = &setup->cli->config.hooks;
-    setup->hook_sink.served = &setup->served;
-    setup->hook_sink.sink.deliver = deliver_to_hooks;
-    gateway_add_sink(setup->gateway, &setup->hook_sink.sink);
-    return NFCGW_OK;
+    for (size_t i = 0; i < hooks->runner_count; i++)
+        if (own_hooks(hook_sink->setup->gateway, hooks_runner_reader(hooks, i)) == NULL)
+            hooks_retire(hooks, i);
 }
 
-enum nfcgw_status gateway_setup_start(struct gateway_setup *setup, struct cli *cli, int output_pipe,
-                                      bool relay)
+static enum nfcgw_status follow_first_plan(struct gateway_setup *setup)
 {
-    struct gateway_settings settings = {.debounce_ms = cli->config.debounce_ms,
-                                        .output_pipe = output_pipe};
+    struct gateway_plan plan;
+    enum nfcgw_status status = gateway_plan_make(&plan, setup);
 
-    *setup = (struct gateway_setup){.host = {open_reader, close_reader, warn}, .cli = cli};
-    TRY(option_number(cli, &option_debounce, 0, DEBOUNCE_MS_MAX, &settings.debounce_ms));
-    if (relay) {
+    if (status == NFCGW_OK)
+        status = gateway_plan_apply(&plan, setup);
+    if (status == NFCGW_OK && plan.reader_count == 1)
+        status = trace_series_start(setup->cli->error);
+    gateway_plan_free(&plan, setup);
+    return status;
+}
+
+enum nfcgw_status gateway_setup_start(struct gateway_setup *setup, struct cli *cli,
+                                      const struct gateway_settings *settings)
+{
+    *setup = (struct gateway_setup){
+        .host = {.open = open_reader, .close = close_reader, .warn = warn},
+        .cli = cli,
+        .service = settings->service,
+        .hook_sink = {.sink = {.deliver = deliver_to_hooks, .readers_changed = retire_hooks},
+                      .setup = setup},
+    };
+    if (!setup->service) {
         TRY(remote_check_socket_options(cli));
         TRY(served_list_scan(&setup->served, cli));
     }
-    TRY(choose_readers(setup));
-    TRY(check_single(setup, &option_device));
-    TRY(check_single(setup, &option_trace));
-    if (setup->reader_count == 1)
-        TRY(trace_series_start(cli->error));
-    settings.readers = setup->readers;
-    settings.reader_count = setup->reader_count;
-    TRY(gateway_new(&setup->gateway, &setup->host, &settings, cli->error));
+    TRY(worker_files_prepare(cli));
+    TRY(gateway_new(&setup->gateway, &setup->host, settings, cli->error));
+    TRY(follow_first_plan(setup));
     TRY(relays_start(&setup->relays, setup->gateway, &setup->served, cli));
-    return add_hooks(setup);
+    gateway_add_sink(setup->gateway, &setup->hook_sink.sink);
+    return NFCGW_OK;
 }
 
 void gateway_setup_free(struct gateway_setup *setup)
 {
     relays_free(setup->relays);
+    hotplug_free(setup->hotplug);
     /* This comes early: it gives the signals back, so that Ctrl-C can end the wait for hooks. */
     gateway_free(setup->gateway);
     if (setup->finish_hooks)
         hooks_finish(&setup->hook_sink.hooks, signals_cancel_flag());
     hooks_stop(&setup->hook_sink.hooks);
-    free(setup->readers);
     served_list_free(&setup->served);
 }

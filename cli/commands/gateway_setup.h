@@ -4,6 +4,7 @@
 
 #include "cli/commands/hook_options.h"
 #include "cli/remote/relay.h"
+#include "gateway/supervisor/hotplug.h"
 
 extern const struct cli_option option_readers, option_debounce;
 #define GATEWAY_OPTIONS                                                                            \
@@ -15,14 +16,23 @@ extern const struct cli_option option_readers, option_debounce;
 struct hook_sink {
     struct gateway_sink sink;
     struct hooks hooks;
-    const struct served_list *served;
+    const struct gateway_setup *setup;
+};
+
+/* What the command line and the config ask of the gateway. */
+struct gateway_plan {
+    struct config_reader *readers;
+    size_t reader_count;
+    struct hotplug *hotplug; /* set instead of `readers` when readers are taken up as they come */
+    uint32_t debounce_ms;
+    struct hook_settings hooks;
 };
 
 struct gateway_setup {
     struct gateway_host host;
     struct cli *cli;
-    struct config_reader *readers;
-    size_t reader_count;
+    bool service;
+    struct hotplug *hotplug;   /* that of the plan in force, or NULL */
     struct served_list served; /* the readers of other gateways; always empty for `serve` */
     struct relay *relays;
     struct gateway *gateway;
@@ -31,11 +41,20 @@ struct gateway_setup {
 };
 
 /*
- * Sets setup->gateway, ready to run. With `relay`, the events of a reader that a running gateway
- * holds come from that gateway. Call gateway_setup_free whether or not this succeeds.
+ * Sets setup->gateway, ready to run. Unless it is a service, the events of a reader that a running
+ * gateway holds come from that gateway. A service must then set `host.reload`. Call
+ * gateway_setup_free whether or not this succeeds.
  */
-enum nfcgw_status gateway_setup_start(struct gateway_setup *setup, struct cli *cli, int output_pipe,
-                                      bool relay);
+enum nfcgw_status gateway_setup_start(struct gateway_setup *setup, struct cli *cli,
+                                      const struct gateway_settings *settings);
 void gateway_setup_free(struct gateway_setup *setup);
+
+/*
+ * The steps of a reload. Making a plan from cli->config changes nothing, and applying it can fail
+ * only for lack of memory. Call gateway_plan_free whether or not either succeeds.
+ */
+enum nfcgw_status gateway_plan_make(struct gateway_plan *plan, struct gateway_setup *setup);
+enum nfcgw_status gateway_plan_apply(const struct gateway_plan *plan, struct gateway_setup *setup);
+void gateway_plan_free(const struct gateway_plan *plan, const struct gateway_setup *setup);
 
 #endif

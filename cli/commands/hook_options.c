@@ -17,15 +17,14 @@ const struct cli_option option_hook_queue = {
     .value = "N",
     .help = "at most N commands wait for each reader, then the oldest is skipped; by default 100"};
 
-enum nfcgw_status hook_options_apply(struct cli *cli, struct hooks *hooks)
+enum nfcgw_status hook_options_apply(struct cli *cli, struct hook_settings *settings)
 {
-    *hooks = (struct hooks){.settings = {.on_tag = option_value(cli, &option_on_tag),
-                                         .on_gone = option_value(cli, &option_on_gone),
-                                         .timeout_ms = cli->config.hook_timeout_ms,
-                                         .queue = cli->config.hook_queue,
-                                         .notify = notices_receive,
-                                         .notify_context = &cli->notices}};
-    TRY(option_number(cli, &option_hook_timeout, 1, HOOK_TIMEOUT_MS_MAX,
-                      &hooks->settings.timeout_ms));
-    return option_number(cli, &option_hook_queue, 1, HOOK_QUEUE_MAX, &hooks->settings.queue);
+    *settings = (struct hook_settings){.on_tag = option_value(cli, &option_on_tag),
+                                       .on_gone = option_value(cli, &option_on_gone),
+                                       .timeout_ms = cli->config.hook_timeout_ms,
+                                       .queue = cli->config.hook_queue,
+                                       .notify = notices_receive,
+                                       .notify_context = &cli->notices};
+    TRY(option_number(cli, &option_hook_timeout, 1, HOOK_TIMEOUT_MS_MAX, &settings->timeout_ms));
+    return option_number(cli, &option_hook_queue, 1, HOOK_QUEUE_MAX, &settings->queue);
 }

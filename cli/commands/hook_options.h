@@ -10,9 +10,9 @@ extern const struct cli_option option_on_tag, option_on_gone, option_hook_timeou
 #define HOOK_OPTIONS &option_on_tag, &option_on_gone, &option_hook_timeout, &option_hook_queue
 
 /*
- * Sets up `hooks` with the commands of the command line. Those of the config are left out: only the
- * process that holds the readers runs them, so that they run once for each tap.
+ * Fills `settings` with the commands of the command line. Those of the config are left out: only
+ * the process that holds the readers runs them, so that they run once for each tap.
  */
-enum nfcgw_status hook_options_apply(struct cli *cli, struct hooks *hooks);
+enum nfcgw_status hook_options_apply(struct cli *cli, struct hook_settings *settings);
 
 #endif

@@ -85,7 +85,8 @@ static enum nfcgw_status run(struct cli *cli)
     struct printer printer = {.sink.deliver = print_event};
 
     TRY(option_number(cli, &option_count, 1, UINT32_MAX, &printer.tags_left));
-    enum nfcgw_status status = gateway_setup_start(&printer.setup, cli, output_pipe(), true);
+    enum nfcgw_status status = gateway_setup_start(
+        &printer.setup, cli, &(struct gateway_settings){.output_pipe = output_pipe()});
     if (status == NFCGW_OK) {
         set_id(cli, printer.setup.gateway);
         gateway_add_sink(printer.setup.gateway, &printer.sink);

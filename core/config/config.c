@@ -94,6 +94,20 @@ static const struct ini_key reader_keys[] = {
     {0},
 };
 
+bool config_reader_opens_alike(const struct config_reader *one, const struct config_reader *other)
+{
+    for (const struct ini_key *key = reader_keys; key->name != NULL; key++) {
+        const char *first = (const char *)one + key->offset;
+        const char *second = (const char *)other + key->offset;
+        const bool is_hook = key->whole_line;
+        const bool is_text = key->store == ini_store_text || key->store == ini_store_path;
+
+        if (!is_hook && (is_text ? strcmp(first, second) : memcmp(first, second, key->size)) != 0)
+            return false;
+    }
+    return one->driver == other->driver;
+}
+
 static const struct ini_key library_keys[] = {
     {"path", ini_store_path, INI_FIELD(struct config, library)},
     {0},

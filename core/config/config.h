@@ -89,5 +89,7 @@ void config_free(struct config *config);
 
 /* NULL when no reader has this name. */
 const struct config_reader *config_reader_named(const struct config *config, const char *name);
+/* Whether a reader that is open with one of these need not be reopened for the other. */
+bool config_reader_opens_alike(const struct config_reader *one, const struct config_reader *other);
 
 #endif

@@ -9,6 +9,7 @@
 
 #include "base/bytes.h"
 #include "base/text.h"
+#include "crc/crc.h"
 
 #define DEVICES "/sys/bus/usb/devices"
 
@@ -94,6 +95,20 @@ void usb_tree_scan(struct usb_tree *tree, const struct nfcgw_driver *const *driv
     }
     closedir(devices);
     qsort(tree->reader, tree->count, sizeof(tree->reader[0]), by_bus_path);
+}
+
+uint64_t usb_tree_fingerprint(void)
+{
+    DIR *devices = opendir(DEVICES);
+    uint64_t sum = 0;
+
+    if (devices == NULL)
+        return 0;
+    /* A device that replaces another in the same port has the same name, but a new inode. */
+    for (const struct dirent *entry; (entry = readdir(devices)) != NULL;)
+        sum += entry->d_ino + crc32_jam((const uint8_t *)entry->d_name, strlen(entry->d_name));
+    closedir(devices);
+    return sum;
 }
 
 bool usb_reader_is(const struct usb_reader *reader, const struct nfcgw_driver *driver,

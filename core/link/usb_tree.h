@@ -24,6 +24,8 @@ struct usb_tree {
  */
 void usb_tree_scan(struct usb_tree *tree, const struct nfcgw_driver *const *drivers,
                    const char *root);
+/* A number that changes when any USB device comes or goes. It costs one directory listing. */
+uint64_t usb_tree_fingerprint(void);
 /* Whether DRIVER:DEVICE names this reader, by its bus path or by an alias of that driver. */
 bool usb_reader_is(const struct usb_reader *reader, const struct nfcgw_driver *driver,
                    const char *device);

@@ -24,24 +24,12 @@ struct hook_runner {
     int channel;
 };
 
+/* "" if there is none. */
 static const char *configured_command(const struct config_hooks *hooks, enum event_kind kind)
 {
-    const char *command = kind == EVENT_TAG ? hooks->on_tag : hooks->on_gone;
-
-    return command[0] != '\0' ? command : NULL;
-}
-
-static const char *find_command(const struct hook_settings *settings, const char *reader,
-                                enum event_kind kind)
-{
-    const char *command = kind == EVENT_TAG ? settings->on_tag : settings->on_gone;
-
-    for (size_t i = 0; i < settings->reader_count && command == NULL; i++)
-        if (strcmp(settings->readers[i].name, reader) == 0)
-            command = configured_command(&settings->readers[i].hooks, kind);
-    if (command == NULL && settings->fallback != NULL)
-        command = configured_command(settings->fallback, kind);
-    return command;
+    if (hooks == NULL)
+        return "";
+    return kind == EVENT_TAG ? hooks->on_tag : hooks->on_gone;
 }
 
 /* Returns whether the runner has exited. If it was killed, kills the hook that it left. */
@@ -90,8 +78,7 @@ static bool ensure_running(struct hook_runner *runner, const struct hook_setting
 
     const pid_t pid = child_fork(&runner->channel, SIGTERM);
     if (pid == 0) {
-        runner_run(settings, runner->reader, find_command(settings, runner->reader, EVENT_TAG),
-                   find_command(settings, runner->reader, EVENT_TAG_GONE));
+        runner_run(settings, runner->reader);
         _exit(EXIT_SUCCESS);
     }
     if (pid > 0)
@@ -99,15 +86,47 @@ static bool ensure_running(struct hook_runner *runner, const struct hook_setting
     return pid > 0;
 }
 
-void hooks_deliver(struct hooks *hooks, const struct gateway_event *event)
+static void forget_retired(struct hooks *hooks)
 {
+    size_t kept = 0;
+
+    for (size_t i = 0; i < hooks->runner_count; i++)
+        if (hooks->runners[i].reader[0] != '\0' || !reap(&hooks->runners[i]))
+            hooks->runners[kept++] = hooks->runners[i];
+    hooks->runner_count = kept;
+}
+
+void hooks_retire(struct hooks *hooks, size_t runner)
+{
+    hooks->runners[runner].reader[0] = '\0';
+    if (hooks->runners[runner].pid != 0)
+        shutdown(hooks->runners[runner].channel, SHUT_WR);
+}
+
+const char *hooks_runner_reader(const struct hooks *hooks, size_t runner)
+{
+    return hooks->runners[runner].reader;
+}
+
+void hooks_deliver(struct hooks *hooks, const struct gateway_event *event,
+                   const struct config_hooks *own)
+{
+    const struct hook_settings *settings = &hooks->settings;
+    const char *given = event->kind == EVENT_TAG ? settings->on_tag : settings->on_gone;
+    const char *command = configured_command(own, event->kind);
+    struct message message = {
+        .kind = event->kind == EVENT_TAG ? MESSAGE_TAG : MESSAGE_GONE,
+        .hook = {.timeout_ms = settings->timeout_ms, .queue = settings->queue}};
+
+    forget_retired(hooks);
+    if (command[0] == '\0')
+        command = configured_command(settings->fallback, event->kind);
     if ((event->kind != EVENT_TAG && event->kind != EVENT_TAG_GONE) ||
-        find_command(&hooks->settings, event->reader, event->kind) == NULL)
+        (given == NULL && command[0] == '\0'))
         return;
+    text_copy(message.hook.command, sizeof(message.hook.command), command);
 
-    const struct message message = {.kind = event->kind == EVENT_TAG ? MESSAGE_TAG : MESSAGE_GONE};
     struct hook_runner *runner = find_or_add_runner(hooks, event->reader);
-
     if (runner == NULL || !ensure_running(runner, &hooks->settings) ||
         !channel_send(runner->channel, &message, event->line))
         hook_log_warn(&(struct hook_log){&hooks->settings, event->reader, .stalled = true},

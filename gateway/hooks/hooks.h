@@ -14,8 +14,6 @@
 /* The pointers are borrowed. */
 struct hook_settings {
     const char *on_tag, *on_gone;        /* for every reader, overriding the config; or NULL */
-    const struct config_reader *readers; /* those that may have commands of their own */
-    size_t reader_count;
     const struct config_hooks *fallback; /* for a reader that has none; or NULL */
     uint32_t timeout_ms;
     uint32_t queue;          /* how many events of one reader may wait for their hooks */
@@ -23,15 +21,23 @@ struct hook_settings {
     void *notify_context;
 };
 
-/* Set `settings`, and leave the rest zero. */
+/* Set `settings`, and leave the rest zero. The limits may change between events. */
 struct hooks {
     struct hook_settings settings;
     struct hook_runner *runners;
     size_t runner_count;
 };
 
-/* Queues the event's hook, if it has one. Uses only the event's `kind`, `reader` and `line`. */
-void hooks_deliver(struct hooks *hooks, const struct gateway_event *event);
+/*
+ * Queues the event's hook, if it has one. Uses only the event's `kind`, `reader` and `line`. `own`
+ * has that reader's own commands, or is NULL.
+ */
+void hooks_deliver(struct hooks *hooks, const struct gateway_event *event,
+                   const struct config_hooks *own);
+/* For a reader that has been removed: its runner exits once its queue is empty. */
+void hooks_retire(struct hooks *hooks, size_t runner);
+/* The reader of that runner, which is below `runner_count`; "" once it is retired. */
+const char *hooks_runner_reader(const struct hooks *hooks, size_t runner);
 /* Waits until every queued hook has run, or `*cancel` is set. */
 void hooks_finish(struct hooks *hooks, const volatile sig_atomic_t *cancel);
 /* Ends the hooks that are left, waits for their processes, and frees the runners. */

@@ -24,23 +24,25 @@ enum {
 struct queued_event {
     struct queued_event *next;
     bool gone;
+    struct hook_order order;
     char line[];
 };
 
 struct runner {
     struct hook_log log;
-    const char *on_tag, *on_gone;
     int channel; /* -1 after EOF */
     int signals;
     nfcgw_time stop_at;
     struct queued_event *first, *last;
     size_t queued;
-    size_t skipped; /* not yet reported */
+    uint32_t queue_max; /* as the newest event gave it */
+    size_t skipped;     /* not yet reported */
     char text[MESSAGE_TEXT_MAX + 1];
 };
 
 struct running_hook {
     const char *name;
+    uint32_t timeout_ms;
     pid_t pid;
     int output; /* -1 after EOF */
     size_t output_length;
@@ -56,7 +58,7 @@ static struct queued_event *dequeue(struct runner *runner)
 }
 
 /* A full queue drops its oldest event, so that the last hook to run matches the reader's state. */
-static void enqueue(struct runner *runner, bool gone, const char *line)
+static void enqueue(struct runner *runner, const struct message *message, const char *line)
 {
     const size_t size = strlen(line) + 1;
     struct queued_event *event = calloc(1, sizeof(*event) + size);
@@ -65,14 +67,17 @@ static void enqueue(struct runner *runner, bool gone, const char *line)
         hook_log_warn(&runner->log, "a hook was skipped: out of memory");
         return;
     }
-    event->gone = gone;
+    event->gone = message->kind == MESSAGE_GONE;
+    event->order = message->hook;
     memcpy(event->line, line, size);
     if (runner->first == NULL)
         runner->first = event;
     else
         runner->last->next = event;
     runner->last = event;
-    if (++runner->queued > runner->log.settings->queue) {
+    runner->queued++;
+    runner->queue_max = message->hook.queue;
+    while (runner->queued > runner->queue_max) {
         free(dequeue(runner));
         runner->skipped++;
     }
@@ -108,7 +113,7 @@ static void receive_events(struct runner *runner)
     if (runner->channel < 0)
         return;
     while ((received = channel_receive(runner->channel, &message, runner->text)) == RECV_MESSAGE)
-        enqueue(runner, message.kind == MESSAGE_GONE, runner->text);
+        enqueue(runner, &message, runner->text);
     if (received == RECV_CLOSED)
         runner->channel = -1;
 }
@@ -132,7 +137,7 @@ static void wait_once(struct runner *runner, int output, nfcgw_time until)
 /* Returns false if the shell still runs at the time limit, or when the runner must stop. */
 static bool wait_for_shell(struct runner *runner, struct running_hook *hook, int *wait_status)
 {
-    const nfcgw_time limit = nfcgw_now() + MILLISECONDS(runner->log.settings->timeout_ms);
+    const nfcgw_time limit = nfcgw_now() + MILLISECONDS(hook->timeout_ms);
 
     while (waitpid(hook->pid, wait_status, WNOHANG) == 0) {
         if (nfcgw_now() >= MIN(limit, runner->stop_at))
@@ -146,12 +151,13 @@ static bool wait_for_shell(struct runner *runner, struct running_hook *hook, int
 
 static void run_hook(struct runner *runner, const struct queued_event *event)
 {
-    struct running_hook hook = {.name = event->gone ? "tag-gone" : "tag"};
+    struct running_hook hook = {.name = event->gone ? "tag-gone" : "tag",
+                                .timeout_ms = event->order.timeout_ms};
     struct hook_log *log = &runner->log;
+    const char *given = event->gone ? log->settings->on_gone : log->settings->on_tag;
     int wait_status = 0;
 
-    hook.pid =
-        shell_spawn(event->gone ? runner->on_gone : runner->on_tag, event->line, &hook.output);
+    hook.pid = shell_spawn(given != NULL ? given : event->order.command, event->line, &hook.output);
     if (hook.pid < 0) {
         hook_log_warn(log, "the %s hook could not be started: %s", hook.name, strerror(errno));
         return;
@@ -168,7 +174,7 @@ static void run_hook(struct runner *runner, const struct queued_event *event)
         hook_log_warn(log, "the %s hook was ended, because nfcgw is stopping", hook.name);
     else if (!exited)
         hook_log_warn(log, "the %s hook was ended at its time limit of %u ms", hook.name,
-                      log->settings->timeout_ms);
+                      hook.timeout_ms);
     else if (WIFSIGNALED(wait_status))
         hook_log_warn(log, "the %s hook died: %s", hook.name, strsignal(WTERMSIG(wait_status)));
     else if (WEXITSTATUS(wait_status) != 0)
@@ -183,7 +189,7 @@ static void run_queue(struct runner *runner)
     while (nfcgw_now() < runner->stop_at) {
         if (runner->skipped > 0)
             hook_log_warn(&runner->log, "the hook queue (%u) was full; hooks skipped: %zu",
-                          runner->log.settings->queue, runner->skipped);
+                          runner->queue_max, runner->skipped);
         runner->skipped = 0;
         if (runner->first != NULL) {
             struct queued_event *event = dequeue(runner);
@@ -203,12 +209,9 @@ static void run_queue(struct runner *runner)
                       runner->queued + runner->skipped);
 }
 
-void runner_run(const struct hook_settings *settings, const char *reader, const char *on_tag,
-                const char *on_gone)
+void runner_run(const struct hook_settings *settings, const char *reader)
 {
     struct runner runner = {.log = {.settings = settings, .reader = reader},
-                            .on_tag = on_tag,
-                            .on_gone = on_gone,
                             .channel = CHILD_CHANNEL,
                             .stop_at = NEVER};
     sigset_t handled;

@@ -5,10 +5,10 @@
 #include "gateway/hooks/hooks.h"
 
 /*
- * Call this after child_fork. It receives MESSAGE_TAG and MESSAGE_GONE, each with an event's line.
+ * Call this after child_fork. It receives MESSAGE_TAG and MESSAGE_GONE, each with an event's line
+ * and a `hook`, whose command applies unless `settings` has one.
  * After EOF it returns once the queue is empty. After SIGTERM it ends the hooks that are left.
  */
-void runner_run(const struct hook_settings *settings, const char *reader, const char *on_tag,
-                const char *on_gone);
+void runner_run(const struct hook_settings *settings, const char *reader);
 
 #endif

@@ -31,8 +31,16 @@ enum message_kind {
     MESSAGE_WORKING, /* a request has begun; until its reply the watchdog is `timeout_s` */
     MESSAGE_REPLY,   /* `job`, `error`; text: the result, or more members for the error's data */
     /* From the supervisor to the worker. Each request gets one reply, even if cancelled. */
-    MESSAGE_REQUEST, /* `job`, `task`, and the request's body in place of a text */
-    MESSAGE_CANCEL,  /* `job` */
+    MESSAGE_REQUEST,  /* `job`, `task`, and the request's body in place of a text */
+    MESSAGE_CANCEL,   /* `job` */
+    MESSAGE_DEBOUNCE, /* `debounce_ms` */
+};
+
+/* What the config says about one event's hook. It goes with the event, since it may be reloaded. */
+struct hook_order {
+    char command[HOOK_COMMAND_MAX + 1];
+    uint32_t timeout_ms;
+    uint32_t queue;
 };
 
 struct message {
@@ -46,6 +54,8 @@ struct message {
     union {
         struct task task;         /* to the worker */
         struct nfcgw_error error; /* from the worker; NFCGW_OK in a reply that has a result */
+        uint32_t debounce_ms;
+        struct hook_order hook; /* to a hook runner */
     };
 };
 

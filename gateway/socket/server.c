@@ -232,6 +232,11 @@ enum nfcgw_status server_new(struct server **server, struct gateway *gateway, co
     return NFCGW_OK;
 }
 
+void server_allow_writes(struct server *server, bool allowed)
+{
+    server->allow_writes = allowed;
+}
+
 void server_free(struct server *server)
 {
     if (server == NULL)

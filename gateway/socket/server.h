@@ -12,6 +12,7 @@ struct server;
  */
 enum nfcgw_status server_new(struct server **server, struct gateway *gateway, const char *path,
                              bool allow_writes, const char *library, struct nfcgw_error *error);
+void server_allow_writes(struct server *server, bool allowed);
 void server_free(struct server *server);
 
 #endif

@@ -6,11 +6,8 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
+#include "gateway/supervisor/notifier.h"
 #include "gateway/supervisor/supervised_reader.h"
-
-enum {
-    TERMINATE_TIMEOUT_MS = 5000, /* time for a worker to end its longest driver call and close */
-};
 
 struct event_base *gateway_base(const struct gateway *gateway)
 {
@@ -45,6 +42,36 @@ static void on_child(evutil_socket_t unused, short what, void *context)
     (void)unused, (void)what;
     for (size_t i = 0; i < gateway->reader_count; i++)
         supervised_reader_reap(gateway->readers[i]);
+    reader_set_settle(gateway);
+}
+
+static void on_settle(evutil_socket_t unused, short what, void *context)
+{
+    (void)unused, (void)what;
+    reader_set_settle(context);
+}
+
+enum nfcgw_status gateway_reload(struct gateway *gateway, struct nfcgw_error *warning,
+                                 struct nfcgw_error *error)
+{
+    *warning = (struct nfcgw_error){0};
+    notifier_reloading(gateway->notifier);
+
+    const enum nfcgw_status status = gateway->host->reload(gateway->host, warning, error);
+    if (status != NFCGW_OK)
+        gateway_warn(gateway, "the reload failed, so the old config stays: %s", error->message);
+    else if (warning->message[0] != '\0')
+        gateway_warn(gateway, "%s", warning->message);
+    notifier_reloaded(gateway->notifier, status != NFCGW_OK ? error : NULL);
+    return status;
+}
+
+static void on_reload(evutil_socket_t unused, short what, void *context)
+{
+    struct nfcgw_error warning, error;
+
+    (void)unused, (void)what;
+    gateway_reload(context, &warning, &error);
 }
 
 static bool add_trigger(struct gateway *gateway, struct event **trigger, int source, short what,
@@ -70,13 +97,16 @@ static bool add_stop_signal(struct gateway *gateway, struct event **trigger, int
     return sigaction(number, &action, NULL) == 0;
 }
 
-static bool add_triggers(struct gateway *gateway, int output_pipe)
+static bool add_triggers(struct gateway *gateway, const struct gateway_settings *settings)
 {
+    const int output_pipe = settings->output_pipe;
     struct event **next = gateway->triggers;
 
+    if (settings->service ? !add_trigger(gateway, next++, SIGHUP, EV_SIGNAL, on_reload)
+                          : !add_stop_signal(gateway, next++, SIGHUP))
+        return false;
     /* The write end of a pipe reports EV_READ only on an error: when the read end is closed. */
     return add_stop_signal(gateway, next++, SIGINT) && add_stop_signal(gateway, next++, SIGTERM) &&
-           add_stop_signal(gateway, next++, SIGHUP) &&
            add_trigger(gateway, next++, SIGCHLD, EV_SIGNAL, on_child) &&
            (output_pipe < 0 || add_trigger(gateway, next, output_pipe, EV_READ, on_stop));
 }
@@ -92,29 +122,24 @@ enum nfcgw_status gateway_new(struct gateway **gateway, struct gateway_host *hos
     created->host = host;
     identity_new_run(&created->identity);
     created->base = event_base_new();
-    if (created->base == NULL || !add_triggers(created, settings->output_pipe))
+    if (created->base == NULL || !add_triggers(created, settings))
         return FAIL(error, NFCGW_ERR_FAILED, "cannot set up the event loop");
 
-    created->readers = calloc(settings->reader_count, sizeof(struct supervised_reader *));
-    if (created->readers == NULL && settings->reader_count > 0)
+    created->settle = evtimer_new(created->base, on_settle, created);
+    if (created->settle == NULL)
         return FAIL_MEMORY(error);
-    for (size_t i = 0; i < settings->reader_count; i++) {
-        created->readers[i] =
-            supervised_reader_new(created, &settings->readers[i], settings->debounce_ms);
-        if (created->readers[i] == NULL)
-            return FAIL_MEMORY(error);
-        created->reader_count++;
-    }
-    return NFCGW_OK;
+    return settings->service ? notifier_new(&created->notifier, created, error) : NFCGW_OK;
 }
 
 enum nfcgw_status gateway_run(struct gateway *gateway, struct nfcgw_error *error)
 {
     for (size_t i = 0; i < gateway->reader_count; i++)
-        supervised_reader_start(gateway->readers[i]);
+        gateway->readers[i]->must_be_valid = true;
+    reader_set_settle(gateway);
     if (!gateway->stopping && event_base_dispatch(gateway->base) < 0)
         nfcgw_fail(&gateway->failure, NFCGW_ERR_FAILED, "the event loop failed");
     gateway->stopping = true;
+    notifier_stopping(gateway->notifier);
     jobs_finish_writes(gateway);
 
     const nfcgw_time until = nfcgw_now() + MILLISECONDS(TERMINATE_TIMEOUT_MS);
@@ -137,6 +162,9 @@ void gateway_free(struct gateway *gateway)
     for (size_t i = 0; i < COUNT_OF(gateway->triggers); i++)
         if (gateway->triggers[i] != NULL)
             event_free(gateway->triggers[i]);
+    notifier_free(gateway->notifier);
+    if (gateway->settle != NULL)
+        event_free(gateway->settle);
     if (gateway->base != NULL)
         event_base_free(gateway->base);
     free(gateway->readers);

@@ -34,10 +34,8 @@ struct gateway_reader {
 };
 
 struct gateway_settings {
-    const struct config_reader *readers; /* borrowed */
-    size_t reader_count;
-    uint32_t debounce_ms;
     int output_pipe; /* the gateway stops when this pipe's other end is closed; -1 for none */
+    bool service;    /* systemd is notified, and SIGHUP calls gateway_reload */
 };
 
 /* Call gateway_free whether or not this succeeds. */
@@ -51,10 +49,27 @@ size_t gateway_reader_count(const struct gateway *gateway);
 struct gateway_reader gateway_reader_at(const struct gateway *gateway, size_t index);
 
 /*
- * Runs until gateway_stop, SIGINT, SIGTERM or SIGHUP, then ends every worker. It fails only when a
- * reader's settings turn out to be wrong at the first attempt to open it.
+ * Runs until gateway_stop, SIGINT, SIGTERM or, unless it is a service, SIGHUP. Then it ends every
+ * worker. It fails only when the first attempt to open one of the readers that it began with shows
+ * that a setting is wrong.
  */
 enum nfcgw_status gateway_run(struct gateway *gateway, struct nfcgw_error *error);
+/*
+ * Has a service's host read its config again, and logs the outcome. After a failure nothing has
+ * changed. The message of `warning` is empty, or says what needs a restart.
+ */
+enum nfcgw_status gateway_reload(struct gateway *gateway, struct nfcgw_error *warning,
+                                 struct nfcgw_error *error);
+
+/*
+ * From reader_set.c. Makes copies of these the gateway's readers, which are told apart by name.
+ * Workers end and start later, from the event loop. After a failure nothing has changed.
+ */
+enum nfcgw_status gateway_set_readers(struct gateway *gateway, const struct config_reader *readers,
+                                      size_t count, struct nfcgw_error *error);
+void gateway_set_debounce(struct gateway *gateway, uint32_t debounce_ms);
+/* Cuts short the back-off of each reader that is down. */
+void gateway_retry_readers(struct gateway *gateway);
 
 /* From sinks.c. */
 void gateway_add_sink(struct gateway *gateway, struct gateway_sink *sink);

@@ -23,7 +23,9 @@ static struct supervised_reader *find_reader(struct gateway *gateway, const char
         if (strcmp(name, name_of(gateway->readers[i])) == 0)
             return gateway->readers[i];
 
-    if (name[0] == '\0')
+    if (gateway->reader_count == 0)
+        nfcgw_fail(error, NFCGW_ERR_ABSENT, "the gateway has no reader yet; plug one in");
+    else if (name[0] == '\0')
         nfcgw_fail(error, NFCGW_ERR_AMBIGUOUS, "say which reader; the gateway has");
     else
         nfcgw_fail(error, NFCGW_ERR_USAGE, "the gateway has no reader \"%s\"; it has", name);
@@ -110,9 +112,17 @@ void jobs_handle_reply(struct supervised_reader *reader, const struct message *m
                        const char *text)
 {
     struct job *job = message->job < JOBS_MAX ? release(&reader->jobs[message->job]) : NULL;
+    struct nfcgw_error error = message->error;
+    const size_t length = strlen(GATEWAY_STOPPING);
 
+    /* A worker that is told to end cannot know that the gateway goes on. */
+    if (reader->ending != ENDING_NONE && strncmp(error.message, GATEWAY_STOPPING, length) == 0) {
+        memmove(error.message, error.message + length, strlen(error.message + length) + 1);
+        error_prepend(&error, "%s was %s by a reload", name_of(reader),
+                      reader->ending == ENDING_REMOVED ? "removed" : "restarted");
+    }
     if (job != NULL)
-        job->finish(job, message->error.status == NFCGW_OK ? NULL : &message->error, text);
+        job->finish(job, error.status == NFCGW_OK ? NULL : &error, text);
 }
 
 void jobs_fail_all(struct supervised_reader *reader)
@@ -131,7 +141,7 @@ void jobs_fail_all(struct supervised_reader *reader)
     }
 }
 
-static bool has_write(const struct supervised_reader *reader)
+bool jobs_have_write(const struct supervised_reader *reader)
 {
     for (size_t i = 0; i < JOBS_MAX; i++)
         if (reader->jobs[i].writes)
@@ -149,7 +159,7 @@ static bool await_writes(struct supervised_reader *reader, nfcgw_time until)
     char *text = reader->gateway->text;
     struct message message;
 
-    while (has_write(reader) && reader->channel >= 0) {
+    while (jobs_have_write(reader) && reader->channel >= 0) {
         const enum recv_result received = channel_receive(reader->channel, &message, text);
 
         if (received == RECV_CLOSED || (received == RECV_EMPTY && nfcgw_now() >= until))
@@ -186,7 +196,7 @@ void jobs_finish_writes(struct gateway *gateway)
 
     /* Signal them all first, so that none begins a write while another is awaited. */
     for (size_t i = 0; i < gateway->reader_count; i++)
-        if (has_write(gateway->readers[i]) && gateway->readers[i]->pid != 0)
+        if (jobs_have_write(gateway->readers[i]) && gateway->readers[i]->pid != 0)
             kill(gateway->readers[i]->pid, SIGTERM);
     for (size_t i = 0; i < gateway->reader_count; i++)
         fail_writes(gateway->readers[i], await_writes(gateway->readers[i], until));

@@ -33,6 +33,7 @@ cJSON *jobs_report_readers(const struct gateway *gateway, const char *library, b
 
 void jobs_handle_reply(struct supervised_reader *reader, const struct message *message,
                        const char *text);
+bool jobs_have_write(const struct supervised_reader *reader);
 /* Fails every job of a reader that has gone down. */
 void jobs_fail_all(struct supervised_reader *reader);
 

@@ -83,7 +83,7 @@ static void mark_down(struct supervised_reader *reader, const struct nfcgw_error
     const enum nfcgw_status status = cause->status;
     const bool changed = reader->state != READER_DOWN || reader->cause.status != status;
 
-    if (reader->state == READER_STARTING &&
+    if (reader->must_be_valid && reader->state == READER_STARTING &&
         (status == NFCGW_ERR_USAGE || status == NFCGW_ERR_INPUT)) {
         reader->gateway->failure = *cause;
         error_prepend(&reader->gateway->failure, "%s: ", reader->config.settings->name);
@@ -135,18 +135,21 @@ static void handle_message(struct supervised_reader *reader, const struct messag
     case MESSAGE_HEARTBEAT:
     case MESSAGE_REQUEST:
     case MESSAGE_CANCEL:
+    case MESSAGE_DEBOUNCE:
         break;
     case MESSAGE_UP:
         set_watchdog(reader, HUNG_SECONDS);
         reader->state = READER_UP;
         reader->up_since = nfcgw_now();
-        reader->config.first = false;
+        if (reader->ending == ENDING_NONE)
+            reader->config.first = false;
         cJSON_Delete(reader->details);
         reader->details = cJSON_Parse(text);
         publish(reader, EVENT_READER_UP, NULL, cJSON_Parse(text));
         break;
     case MESSAGE_DOWN:
-        mark_down(reader, &message->error);
+        if (reader->ending == ENDING_NONE)
+            mark_down(reader, &message->error);
         break;
     case MESSAGE_READING:
     case MESSAGE_TAG:
@@ -213,15 +216,23 @@ static void schedule_restart(struct supervised_reader *reader)
 
 static void on_restart(evutil_socket_t unused, short what, void *context)
 {
+    struct supervised_reader *reader = context;
+
     (void)unused, (void)what;
-    supervised_reader_start(context);
+    if (reader->pid != 0)
+        kill(reader->pid, SIGKILL);
+    else if (reader->ending == ENDING_NONE)
+        supervised_reader_start(reader);
 }
 
 void supervised_reader_start(struct supervised_reader *reader)
 {
-    const pid_t pid = child_fork(&reader->channel, SIGTERM);
     struct nfcgw_error error;
 
+    reader->start_due = false;
+    reader->config.debounce_ms = reader->gateway->debounce_ms;
+
+    const pid_t pid = child_fork(&reader->channel, SIGTERM);
     if (pid == 0)
         worker_main(&reader->config);
     if (pid < 0) {
@@ -253,6 +264,8 @@ void supervised_reader_reap(struct supervised_reader *reader)
     while (receive(reader))
         continue;
     close_channel(reader);
+    if (reader->ending != ENDING_NONE)
+        return;
 
     if (!reader->down_reported) {
         nfcgw_fail(&error, NFCGW_ERR_FAILED, "its worker died: %s",
@@ -261,6 +274,87 @@ void supervised_reader_reap(struct supervised_reader *reader)
         mark_down(reader, &error);
     }
     schedule_restart(reader);
+}
+
+void supervised_reader_retry(struct supervised_reader *reader)
+{
+    if (reader->pid != 0 || reader->start_due || reader->ending != ENDING_NONE)
+        return;
+    reader->back_off_ms = BACK_OFF_MIN_MS;
+    schedule_restart(reader);
+}
+
+/* The channel stays open, so that the worker's last taps and the result of a write still arrive. */
+static void begin_ending(struct supervised_reader *reader, enum reader_ending ending)
+{
+    const bool begun = reader->ending != ENDING_NONE;
+    struct timeval deadline = {.tv_sec = TERMINATE_TIMEOUT_MS / 1000};
+
+    reader->ending = ending;
+    reader->must_be_valid = false;
+    if (begun || reader->pid == 0)
+        return;
+    if (jobs_have_write(reader))
+        deadline.tv_sec = REQUEST_TIMEOUT_SECONDS;
+    kill(reader->pid, SIGTERM);
+    event_add(reader->restart, &deadline);
+}
+
+void supervised_reader_send_debounce(struct supervised_reader *reader)
+{
+    const struct message message = {.kind = MESSAGE_DEBOUNCE,
+                                    .debounce_ms = reader->gateway->debounce_ms};
+
+    /* If this fails the worker is dead or hung, and the next one starts with the new time. */
+    if (reader->channel >= 0)
+        channel_send(reader->channel, &message, NULL);
+}
+
+void supervised_reader_update(struct supervised_reader *reader,
+                              const struct config_reader *settings)
+{
+    if (reader->ending != ENDING_NONE || !config_reader_opens_alike(&reader->settings, settings))
+        begin_ending(reader, ENDING_CHANGED);
+    /* What lies on another device was not put there just now. */
+    if (reader->settings.driver != settings->driver ||
+        strcmp(reader->settings.device, settings->device) != 0)
+        reader->config.first = true;
+    reader->settings = *settings;
+}
+
+void supervised_reader_remove(struct supervised_reader *reader)
+{
+    begin_ending(reader, ENDING_REMOVED);
+}
+
+void supervised_reader_finish_ending(struct supervised_reader *reader)
+{
+    static const struct nfcgw_error changed = {NFCGW_ERR_CANCELLED,
+                                               "it is restarting with new settings"};
+    static const struct nfcgw_error removed = {NFCGW_ERR_ABSENT,
+                                               "it was removed from the gateway by a reload"};
+    const bool stays = reader->ending == ENDING_CHANGED;
+    struct presence *presence = &reader->config.announced;
+
+    event_del(reader->restart);
+    reader->ending = ENDING_NONE;
+    reader->start_due = stays;
+    reader->back_off_ms = BACK_OFF_MIN_MS;
+    cJSON_Delete(reader->details);
+    reader->details = NULL;
+    if (stays) {
+        mark_down(reader, &changed);
+        return;
+    }
+    /* Its status differs from that of `removed`, so a reader that is down gets its event too. */
+    nfcgw_fail(&reader->cause, NFCGW_ERR_CANCELLED, "%s", removed.message);
+    announce_unread(reader);
+    /* No later worker will report these tags gone. */
+    while (presence->count > 0) {
+        presence->tags[0].seen_at = 0;
+        publish_gone(reader, &presence->tags[0]);
+    }
+    mark_down(reader, &removed);
 }
 
 void supervised_reader_terminate(struct supervised_reader *reader)
@@ -281,8 +375,7 @@ void supervised_reader_wait(struct supervised_reader *reader, nfcgw_time until)
 }
 
 struct supervised_reader *supervised_reader_new(struct gateway *gateway,
-                                                const struct config_reader *settings,
-                                                uint32_t debounce_ms)
+                                                const struct config_reader *settings)
 {
     struct supervised_reader *reader = malloc(sizeof(*reader));
 
@@ -291,13 +384,11 @@ struct supervised_reader *supervised_reader_new(struct gateway *gateway,
     *reader = (struct supervised_reader){
         .gateway = gateway,
         .settings = *settings,
-        .config = {.host = gateway->host,
-                   .settings = &reader->settings,
-                   .debounce_ms = debounce_ms,
-                   .first = true},
+        .config = {.host = gateway->host, .settings = &reader->settings, .first = true},
         .channel = -1,
         .channel_event = event_new(gateway->base, -1, 0, on_channel, reader),
         .restart = evtimer_new(gateway->base, on_restart, reader),
+        .start_due = true,
         .back_off_ms = BACK_OFF_MIN_MS,
     };
     if (reader->channel_event != NULL && reader->restart != NULL)

@@ -6,6 +6,17 @@
 #include "gateway/supervisor/identity.h"
 #include "gateway/supervisor/jobs.h"
 
+enum {
+    TERMINATE_TIMEOUT_MS = 5000, /* time for a worker to end its longest driver call and close */
+};
+
+/* Why a reader's worker has been told to end, while the gateway goes on. */
+enum reader_ending {
+    ENDING_NONE,
+    ENDING_CHANGED,
+    ENDING_REMOVED,
+};
+
 struct supervised_reader {
     struct gateway *gateway;
     struct config_reader settings;
@@ -16,7 +27,10 @@ struct supervised_reader {
     pid_t pid; /* 0 between workers */
     int channel;
     struct event *channel_event; /* its timeout is the watchdog */
-    struct event *restart;
+    struct event *restart;       /* for a worker that is ending: its deadline */
+    enum reader_ending ending;
+    bool start_due;     /* a worker starts once no other is ending */
+    bool must_be_valid; /* a wrong setting at the first attempt to open it stops the gateway */
     bool down_reported; /* the current worker's failure has been handled */
     nfcgw_time up_since;
     uint32_t back_off_ms;
@@ -34,6 +48,9 @@ struct gateway {
     uint64_t seq; /* of the last event */
     struct supervised_reader **readers;
     size_t reader_count;
+    uint32_t debounce_ms;
+    struct event *settle; /* calls reader_set_settle */
+    struct notifier *notifier;
     struct event *triggers[5]; /* four signals and the output pipe */
     bool stopping;
     struct nfcgw_error failure;
@@ -42,12 +59,23 @@ struct gateway {
 
 /* Copies `settings`. Returns NULL when out of memory. */
 struct supervised_reader *supervised_reader_new(struct gateway *gateway,
-                                                const struct config_reader *settings,
-                                                uint32_t debounce_ms);
+                                                const struct config_reader *settings);
 void supervised_reader_free(struct supervised_reader *reader);
 void supervised_reader_start(struct supervised_reader *reader);
 /* If the worker has exited, handles its remaining messages and schedules a restart. */
 void supervised_reader_reap(struct supervised_reader *reader);
+
+void supervised_reader_retry(struct supervised_reader *reader);
+void supervised_reader_send_debounce(struct supervised_reader *reader);
+
+/* Takes new settings, and tells the worker to end if they concern it. */
+void supervised_reader_update(struct supervised_reader *reader,
+                              const struct config_reader *settings);
+void supervised_reader_remove(struct supervised_reader *reader);
+/* For a reader that is ending and has no worker left: sends its events, and fails its jobs. */
+void supervised_reader_finish_ending(struct supervised_reader *reader);
+/* Finishes with the readers whose workers have ended, and starts those that are due. */
+void reader_set_settle(struct gateway *gateway);
 
 /* The first sends SIGTERM. The second waits for the exit, and sends SIGKILL after `until`. */
 void supervised_reader_terminate(struct supervised_reader *reader);

@@ -201,3 +201,11 @@ void tag_events_flush(struct tag_events *events)
             announce_unread(events, &events->presence.tags[i], &failed);
     tap_feedback_finish(&events->feedback, events->reader);
 }
+
+void tag_events_set_debounce(struct tag_events *events, nfcgw_time debounce)
+{
+    for (size_t i = 0; i < events->presence.count; i++)
+        if (events->presence.tags[i].gone_at != STILL_PRESENT)
+            events->presence.tags[i].gone_at += debounce - events->debounce;
+    events->debounce = debounce;
+}

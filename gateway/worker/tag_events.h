@@ -24,5 +24,7 @@ enum nfcgw_status tag_events_watch(struct tag_events *events, nfcgw_time until,
                                    struct nfcgw_error *error);
 /* Call before the worker exits: reports every tag that was seen but not yet announced. */
 void tag_events_flush(struct tag_events *events);
+/* It applies to the tags that are already leaving too. */
+void tag_events_set_debounce(struct tag_events *events, nfcgw_time debounce);
 
 #endif

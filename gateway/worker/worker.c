@@ -121,8 +121,9 @@ static void enqueue(struct request_queue *queue, const struct message *message)
     }
 }
 
-static enum nfcgw_status receive_requests(struct request_queue *queue, struct nfcgw_error *error)
+static enum nfcgw_status receive_requests(struct worker *worker, struct nfcgw_error *error)
 {
+    struct request_queue *queue = &worker->queue;
     struct message message;
     struct request_body body;
     enum recv_result received = RECV_EMPTY;
@@ -130,6 +131,8 @@ static enum nfcgw_status receive_requests(struct request_queue *queue, struct nf
     while ((received = channel_receive_request(CHILD_CHANNEL, &message, &body)) == RECV_MESSAGE) {
         if (message.kind == MESSAGE_CANCEL)
             cancel(queue, message.job);
+        else if (message.kind == MESSAGE_DEBOUNCE)
+            tag_events_set_debounce(&worker->events, MILLISECONDS(message.debounce_ms));
         else if (queue->count < JOBS_MAX)
             enqueue(queue, &message);
     }
@@ -205,11 +208,9 @@ static void execute_and_reply(struct request_queue *queue, struct queued_request
     free(text);
 }
 
-/* Receives requests and cancellations. Answers at most one, so that tag events are not delayed. */
-static enum nfcgw_status process_queue(struct request_queue *queue, struct nfcgw_reader *reader,
-                                       struct nfcgw_error *error)
+/* Answers at most one request, so that tag events are not delayed. */
+static void process_queue(struct request_queue *queue, struct nfcgw_reader *reader)
 {
-    TRY(receive_requests(queue, error));
     for (struct queued_request *item = queue->items; item < queue->items + queue->count; item++) {
         struct nfcgw_error timeout;
         struct nfcgw_tags tags;
@@ -224,7 +225,6 @@ static enum nfcgw_status process_queue(struct request_queue *queue, struct nfcgw
             break;
         }
     }
-    return NFCGW_OK;
 }
 
 /*
@@ -261,7 +261,8 @@ static enum nfcgw_status run_loop(struct worker *worker, bool first, struct nfcg
 
     TRY(tag_events_report(events, first, error));
     for (;;) {
-        TRY(process_queue(&worker->queue, events->reader, error));
+        TRY(receive_requests(worker, error));
+        process_queue(&worker->queue, events->reader);
         TRY(tag_events_watch(events, next_channel_poll(worker), error));
         send_heartbeat(worker);
     }
