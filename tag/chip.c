@@ -333,7 +333,7 @@ enum nfcgw_family nfcgw_family_of(uint16_t atqa, uint8_t sak)
 
     if (chip != NULL)
         return chip->family;
-    return atqa == 0x0044 && sak == 0 ? NFCGW_FAMILY_ULTRALIGHT : NFCGW_FAMILY_OTHER;
+    return atqa == ULTRALIGHT_ATQA && sak == 0 ? NFCGW_FAMILY_ULTRALIGHT : NFCGW_FAMILY_OTHER;
 }
 
 enum page_role chip_page_role(const struct chip *chip, unsigned page)

@@ -41,12 +41,14 @@ enum {
     SIGNATURE_SIZE = 32,
     PAGES_MAX = 256,
     PAGES_PER_READ = 4,
+    ULTRALIGHT_ATQA = 0x0044,
 
     STATIC_LOCK_PAGE = 2,
     STATIC_LOCK_BYTE = 2, /* where the lock word starts in that page */
     CC_PAGE = 3,
     FIRST_USER_PAGE = 4,
-    FIRST_DYNAMIC_PAGE = 16, /* every chip has the pages below */
+    FIRST_DYNAMIC_PAGE = 16,    /* every chip has the pages below */
+    DYNAMIC_LOCK_FILLER = 0xBD, /* the last byte of an NTAG's dynamic lock page */
 
     CC_MAGIC = 0xE1,
     CC_SIZE_BYTE = 2,
@@ -60,6 +62,7 @@ enum {
     PWD_OFFSET = 2,
     PACK_OFFSET = 3,
     AUTH0_BYTE = 3,
+    AUTH0_OFF = 0xFF,
     ACCESS_PROT = 0x80,
     ACCESS_CFGLCK = 0x40,
     ACCESS_AUTHLIM = 0x07,

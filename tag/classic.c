@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "base/bytes.h"
-
 enum {
     SMALL_SECTORS = 32,
     SMALL_SECTOR = 4,
@@ -106,6 +104,14 @@ void classic_set_key(struct nfcgw_image *image, unsigned block, enum nfcgw_key_s
     set_trailer_part(image, block, key_offset(slot), key, NFCGW_CLASSIC_KEY_SIZE);
 }
 
+void classic_forget_key(struct nfcgw_image *image, unsigned block, enum nfcgw_key_slot slot)
+{
+    const size_t offset = key_offset(slot) + classic_trailer(block) * NFCGW_BLOCK_SIZE;
+
+    memset(image->bytes + offset, 0, NFCGW_CLASSIC_KEY_SIZE);
+    memset(image->known + offset, false, NFCGW_CLASSIC_KEY_SIZE);
+}
+
 static unsigned condition_of(const uint8_t *access, unsigned block)
 {
     const unsigned index = block - classic_first_block(block);
@@ -170,10 +176,7 @@ void classic_take_signature(struct nfcgw_image *image)
     const size_t offset = (CLASSIC_SIGNATURE_BLOCK - CLASSIC_HIDDEN_FIRST) * NFCGW_BLOCK_SIZE;
     const struct extras *extras = &image->extras;
 
-    if (image->chip != chip_get(CHIP_CLASSIC_1K) || image->has_signature ||
-        memchr(extras->known + offset, false, SIGNATURE_SIZE) != NULL ||
-        all_zero(extras->bytes + offset, SIGNATURE_SIZE))
-        return;
-    memcpy(image->signature, extras->bytes + offset, SIGNATURE_SIZE);
-    image->has_signature = true;
+    if (image->chip == chip_get(CHIP_CLASSIC_1K) && !image->has_signature &&
+        memchr(extras->known + offset, false, SIGNATURE_SIZE) == NULL)
+        image_set_signature(image, extras->bytes + offset);
 }

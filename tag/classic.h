@@ -40,6 +40,7 @@ const uint8_t *classic_key(const struct nfcgw_image *image, unsigned block,
 void classic_set_access(struct nfcgw_image *image, unsigned block, const uint8_t *access);
 void classic_set_key(struct nfcgw_image *image, unsigned block, enum nfcgw_key_slot slot,
                      const uint8_t *key);
+void classic_forget_key(struct nfcgw_image *image, unsigned block, enum nfcgw_key_slot slot);
 
 /* Whether the access bits allow the action with this key. False if they are unknown. */
 bool classic_allows(const struct nfcgw_image *image, unsigned block, enum nfcgw_key_slot slot,

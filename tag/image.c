@@ -4,13 +4,19 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/bytes.h"
 #include "base/uid.h"
 #include "crc/crc.h"
 #include "tag/classic.h"
 
+bool image_is_classic(const struct nfcgw_image *image)
+{
+    return image->tag.family == NFCGW_FAMILY_CLASSIC;
+}
+
 size_t image_page_size(const struct nfcgw_image *image)
 {
-    return image->tag.family == NFCGW_FAMILY_CLASSIC ? NFCGW_BLOCK_SIZE : NFCGW_PAGE_SIZE;
+    return image_is_classic(image) ? NFCGW_BLOCK_SIZE : NFCGW_PAGE_SIZE;
 }
 
 void image_set_page(struct nfcgw_image *image, unsigned page, const uint8_t *bytes)
@@ -53,7 +59,7 @@ unsigned image_known_end(const struct nfcgw_image *image)
 
 bool image_lacks_page(const struct nfcgw_image *image, unsigned page)
 {
-    const bool classic = image->tag.family == NFCGW_FAMILY_CLASSIC;
+    const bool classic = image_is_classic(image);
 
     if (classic && classic_is_trailer(page))
         return classic_access(image, page) == NULL;
@@ -72,12 +78,24 @@ void image_set_chip(struct nfcgw_image *image, const struct chip *chip, bool inf
         image_forget_page(image, page - 1);
 }
 
+void image_set_version(struct nfcgw_image *image, const uint8_t version[VERSION_SIZE])
+{
+    memcpy(image->version, version, VERSION_SIZE);
+    image->has_version = !all_zero(version, VERSION_SIZE);
+}
+
+void image_set_signature(struct nfcgw_image *image, const uint8_t signature[SIGNATURE_SIZE])
+{
+    memcpy(image->signature, signature, SIGNATURE_SIZE);
+    image->has_signature = !all_zero(signature, SIGNATURE_SIZE);
+}
+
 bool image_holds_secret(const struct nfcgw_image *image)
 {
     const unsigned end = image_known_end(image);
 
     for (unsigned page = 0; page < end; page++) {
-        if (image->tag.family != NFCGW_FAMILY_CLASSIC) {
+        if (!image_is_classic(image)) {
             if (chip_page_is_secret(image->chip, page) && nfcgw_image_page(image, page) != NULL)
                 return true;
         } else if (classic_key(image, page, NFCGW_KEY_A) != NULL ||
@@ -94,7 +112,7 @@ static void set_check_bytes(const struct nfcgw_image *image, uint8_t head[NFCGW_
     /* An NTAG I2C has no check bytes: its SAK and ATQA follow the UID. */
     static const uint8_t i2c_sak_atqa[] = {0x00, 0x44, 0x00};
 
-    if (image->tag.family == NFCGW_FAMILY_CLASSIC) {
+    if (image_is_classic(image)) {
         if (image->tag.uid.length == UID_SINGLE && nfcgw_image_page(image, 0) != NULL)
             head[UID_SINGLE] = checksum_xor(head, UID_SINGLE);
     } else if (image_pages(image, 0, CC_PAGE) != NULL &&

@@ -76,6 +76,7 @@ struct nfcgw_image {
 
 /* In these functions a page means a block on a Classic card, so set `tag.family` first. */
 
+bool image_is_classic(const struct nfcgw_image *image);
 size_t image_page_size(const struct nfcgw_image *image);
 void image_set_page(struct nfcgw_image *image, unsigned page, const uint8_t *bytes);
 void image_forget_page(struct nfcgw_image *image, unsigned page);
@@ -87,6 +88,9 @@ unsigned image_known_end(const struct nfcgw_image *image);
 bool image_lacks_page(const struct nfcgw_image *image, unsigned page);
 /* Sets the chip and its family, and forgets what lies beyond its end. */
 void image_set_chip(struct nfcgw_image *image, const struct chip *chip, bool inferred);
+/* All zeros count as absent: other tools write that for "not read". */
+void image_set_version(struct nfcgw_image *image, const uint8_t version[VERSION_SIZE]);
+void image_set_signature(struct nfcgw_image *image, const uint8_t signature[SIGNATURE_SIZE]);
 /* Whether the image holds a Classic key, a password or an Ultralight C key. */
 bool image_holds_secret(const struct nfcgw_image *image);
 /* Whether the check bytes that follow the UID in memory are known and wrong. */

@@ -9,8 +9,6 @@
 enum {
     MAKER_NXP = 0x04,
     UID_FAMILY_BITS = 0xF0,
-    AUTH0_OFF = 0xFF,
-    LOCK_FILLER = 0xBD, /* the last byte of an NTAG's dynamic lock page */
     VERSION_SIZE_BYTE = 6,
 };
 
@@ -82,7 +80,7 @@ static bool shows_config(const struct nfcgw_image *image, const struct chip *chi
     const uint8_t *pages = image_pages(image, chip->config_page - 1U, 2);
 
     return chip->config_page != 0 && pages != NULL &&
-           (pages[NFCGW_PAGE_SIZE - 1] == LOCK_FILLER ||
+           (pages[NFCGW_PAGE_SIZE - 1] == DYNAMIC_LOCK_FILLER ||
             pages[NFCGW_PAGE_SIZE + AUTH0_BYTE] == AUTH0_OFF);
 }
 

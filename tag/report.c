@@ -12,10 +12,6 @@
 #include "tag/ndef/report.h"
 #include "tag/signature.h"
 
-enum {
-    ULTRALIGHT_ATQA = 0x0044,
-};
-
 static void add_uid(cJSON **object, const struct nfcgw_tag *tag)
 {
     if (tag->uid.length > 0)
@@ -112,16 +108,22 @@ static cJSON *report_page(const uint8_t *bytes, const bool *known, size_t size)
     return cJSON_CreateString(hex);
 }
 
+static cJSON *report_memory(const uint8_t *bytes, const bool *known, size_t size, unsigned first,
+                            unsigned end)
+{
+    cJSON *array = cJSON_CreateArray();
+
+    for (unsigned page = first; page < end; page++)
+        json_add(&array, NULL, report_page(bytes + page * size, known + page * size, size));
+    return array;
+}
+
 static void add_memory(cJSON **object, const struct nfcgw_image *image, unsigned first,
                        unsigned end)
 {
-    const size_t size = image_page_size(image);
-    cJSON *array = cJSON_CreateArray();
-
-    for (unsigned page = first; page < MIN(end, PAGES_MAX); page++)
-        json_add(&array, NULL,
-                 report_page(image->bytes + page * size, image->known + page * size, size));
-    json_add(object, image->tag.family == NFCGW_FAMILY_CLASSIC ? "blocks" : "pages", array);
+    json_add(object, image_is_classic(image) ? "blocks" : "pages",
+             report_memory(image->bytes, image->known, image_page_size(image), first,
+                           MIN(end, PAGES_MAX)));
 }
 
 static void add_counters(cJSON **object, const struct extras *extras)
@@ -133,24 +135,14 @@ static void add_counters(cJSON **object, const struct extras *extras)
     json_add(object, "counters", counters);
 }
 
-static void add_extra_memory(cJSON **object, const struct nfcgw_image *image)
-{
-    const struct extras *extras = &image->extras;
-    const size_t size = image_page_size(image);
-    cJSON *array = cJSON_CreateArray();
-
-    for (size_t at = 0; at < extras->page_count * size; at += size)
-        json_add(&array, NULL, report_page(extras->bytes + at, extras->known + at, size));
-    json_add(object, image->tag.family == NFCGW_FAMILY_CLASSIC ? "extra_blocks" : "extra_pages",
-             array);
-}
-
 static void add_extras(cJSON **object, const struct nfcgw_image *image)
 {
     const struct extras *extras = &image->extras;
 
     if (extras->page_count > 0)
-        add_extra_memory(object, image);
+        json_add(object, image_is_classic(image) ? "extra_blocks" : "extra_pages",
+                 report_memory(extras->bytes, extras->known, image_page_size(image), 0,
+                               extras->page_count));
     if (!all_zero((const uint8_t *)extras->counters, sizeof(extras->counters)))
         add_counters(object, extras);
     if (!all_zero(extras->tearing, sizeof(extras->tearing)))

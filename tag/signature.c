@@ -56,7 +56,7 @@ static bool key_is_known(const struct nfcgw_image *image)
         {MAKER_MIKRON, 0x21, 0x01, 0x01}, /* Mikron's Ultralight EV1 */
     };
 
-    if (image->tag.family == NFCGW_FAMILY_CLASSIC)
+    if (image_is_classic(image))
         return true;
     if (!image->has_version && image->chip == NULL)
         return false;

@@ -8,7 +8,7 @@
 #include "base/file.h"
 #include "cli/output/output.h"
 #include "cli/signals.h"
-#include "tag/formats/several.h"
+#include "tag/formats/json.h"
 
 enum {
     SEVERAL_SIZE_MAX = 64 * MEBIBYTE,

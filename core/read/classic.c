@@ -369,10 +369,8 @@ enum nfcgw_status classic_card_read_signature(struct session *session)
 
     /* Most cards lack the sector. However they or the reader fail over that, the dump is good. */
     const enum nfcgw_status status = read_signature(session, signature);
-    if (status == NFCGW_OK && !all_zero(signature, sizeof(signature))) {
-        memcpy(image->signature, signature, sizeof(signature));
-        image->has_signature = true;
-    }
+    if (status == NFCGW_OK)
+        image_set_signature(image, signature);
     return status == NFCGW_ERR_CANCELLED ? status : NFCGW_OK;
 }
 

@@ -117,7 +117,7 @@ static enum nfcgw_status read_type2_or_classic(struct session *session,
     /* Trying every sector takes seconds, which would delay the next event. */
     TRY(classic_card_detect(session, request->kind == READ_EVENT ? SEARCH_FIRST_SECTOR
                                                                  : SEARCH_ALL_SECTORS));
-    if (session->image->tag.family != NFCGW_FAMILY_CLASSIC)
+    if (!image_is_classic(session->image))
         return type2_fail_hidden(&pages);
     return read_classic_card(session, request);
 }
@@ -127,13 +127,13 @@ static enum nfcgw_status read_memory(struct session *session, const struct read_
     struct nfcgw_image *image = session->image;
 
     if (session_can_access_memory(session)) {
-        if (image->tag.family == NFCGW_FAMILY_CLASSIC)
+        if (image_is_classic(image))
             return read_classic_card(session, request);
         return read_type2_or_classic(session, request);
     }
 
     /* A card whose memory we cannot read still has a UID, and usually a known type. */
-    if (image->tag.family == NFCGW_FAMILY_CLASSIC)
+    if (image_is_classic(image))
         image->auth = NFCGW_AUTH_UNSUPPORTED;
     if (request->kind == READ_RANGE)
         return FAIL(session->error, NFCGW_ERR_UNSUPPORTED,

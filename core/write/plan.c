@@ -120,7 +120,7 @@ static enum nfcgw_status plan_type2_tag(struct plan *plan, struct session *sessi
     TRY(type2_probe(&pages, session, PROBE_TO_WRITE));
     if (type2_may_be_classic(&pages))
         TRY(classic_card_detect(session, SEARCH_ALL_SECTORS));
-    if (session->image->tag.family == NFCGW_FAMILY_CLASSIC)
+    if (image_is_classic(session->image))
         return plan_classic_card(plan, session, change);
     TRY(type2_finish(&pages));
     TRY(add_guarded_writes(plan, &pages, change));
@@ -138,7 +138,7 @@ static enum nfcgw_status plan_in_session(struct nfcgw_plan *plan, struct session
     if (!session_can_access_memory(session))
         return FAIL(session->error, NFCGW_ERR_UNSUPPORTED, "%s cannot write to this kind of card",
                     reader_name(session->reader));
-    if (session->image->tag.family == NFCGW_FAMILY_CLASSIC)
+    if (image_is_classic(session->image))
         TRY(plan_classic_card(&plan->plan, session, change));
     else
         TRY(plan_type2_tag(&plan->plan, session, change));

@@ -133,7 +133,7 @@ static bool can_write_back(const struct nfcgw_image *before, const struct nfcgw_
 
     if (old == NULL)
         return false;
-    if (before->tag.family == NFCGW_FAMILY_CLASSIC)
+    if (image_is_classic(before))
         return true;
     return lock_state(after, page) != LOCK_LOCKED && page_after_write(after, page, old, expected) &&
            memcmp(expected, old, sizeof(expected)) == 0;

@@ -114,11 +114,9 @@ void sim_tag_to_image(const struct sim_tag *tag, struct nfcgw_image *image)
 
     *image = (struct nfcgw_image){
         .tag = {.uid = tag->uid, .family = chip->family, .atqa = tag->atqa, .sak = tag->sak},
-        .has_version = !all_zero(chip->version, SIM_VERSION_SIZE),
-        .has_signature = !all_zero(tag->signature, SIM_SIGNATURE_SIZE),
     };
-    memcpy(image->version, chip->version, SIM_VERSION_SIZE);
-    memcpy(image->signature, tag->signature, SIM_SIGNATURE_SIZE);
+    image_set_version(image, chip->version);
+    image_set_signature(image, tag->signature);
     image_set_chip(image, chip_get(chip->type), false);
     for (unsigned page = 0; page < chip->pages; page++)
         image_set_page(image, page, tag->memory + page * image_page_size(image));

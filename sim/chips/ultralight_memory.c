@@ -11,7 +11,7 @@ enum {
     INTERNAL_BYTE = 0x48,
     STATIC_LOCK_OFFSET = 2,
     FREEZE_BYTE = 2,
-    DYNAMIC_LOCK_FILLER = 0xBD,
+    LOCK_PAGE_FILLER = 0xBD,
     COUNTER_STEP_MASK = 0x0F,
 };
 
@@ -75,7 +75,7 @@ void ultralight_fix_constants(struct sim_tag *tag)
     }
     memcpy(tag->memory, head, sizeof(head));
     if (tag->chip->lock_layout == SIM_LOCKS_PAIRED)
-        sim_tag_page(tag, tag->chip->dynamic_lock_page)[3] = DYNAMIC_LOCK_FILLER;
+        sim_tag_page(tag, tag->chip->dynamic_lock_page)[3] = LOCK_PAGE_FILLER;
 }
 
 /* The counter is not simulated and stays 0, and the tamper loop stays closed. */

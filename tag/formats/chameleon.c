@@ -1,6 +1,5 @@
 /* A card saved by the Chameleon Ultra GUI: JSON in which bytes are arrays of numbers. */
 #include "base/bytes.h"
-#include "base/error.h"
 #include "tag/formats/format.h"
 #include "tag/formats/json.h"
 
@@ -47,9 +46,9 @@ static enum nfcgw_status read_identity(struct parse *parse)
         if (types[i].number == type)
             parse->stated_chip = chip_by_name(types[i].chip);
     if (parse->stated_chip == NULL)
-        return FAIL(parse->error, NFCGW_ERR_INPUT,
-                    "the Chameleon Ultra card has type %d, which is no Classic, Ultralight or NTAG",
-                    type);
+        return PARSE_FAIL(
+            parse, "the Chameleon Ultra card has type %d, which is no Classic, Ultralight or NTAG",
+            type);
     tag->family = parse->stated_chip->family;
     if (nfcgw_uid_parse(&tag->uid, json_string(json_member(root, "uid")), NULL) != NFCGW_OK)
         return json_fail_member(parse, "uid", "4, 7 or 10 bytes in hex");
@@ -58,9 +57,9 @@ static enum nfcgw_status read_identity(struct parse *parse)
     if (read_bytes(json_member(root, "atqa"), bytes, sizeof(tag->atqa)))
         tag->atqa = load_be16(bytes);
     if (read_bytes(json_member(extra, "ultralightVersion"), bytes, VERSION_SIZE))
-        parse_keep_version(parse, bytes);
+        image_set_version(parse->image, bytes);
     if (read_bytes(json_member(extra, "ultralightSignature"), bytes, SIGNATURE_SIZE))
-        parse_keep_signature(parse, bytes);
+        image_set_signature(parse->image, bytes);
     return NFCGW_OK;
 }
 
@@ -78,10 +77,9 @@ enum nfcgw_status chameleon_parse(struct parse *parse)
         if (cJSON_IsArray(item) && item->child == NULL)
             continue;
         if (page >= PAGES_MAX)
-            return FAIL(parse->error, NFCGW_ERR_INPUT, "\"data\" goes beyond the largest tag");
+            return PARSE_FAIL(parse, "\"data\" goes beyond the largest tag");
         if (!read_bytes(item, bytes, size))
-            return FAIL(parse->error, NFCGW_ERR_INPUT, "data[%u] must be %zu numbers from 0 to 255",
-                        page, size);
+            return PARSE_FAIL(parse, "data[%u] must be %zu numbers from 0 to 255", page, size);
         image_set_page(parse->image, page, bytes);
         parse->listed_end = page + 1;
     }

@@ -3,12 +3,10 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "base/error.h"
 #include "base/hex.h"
 #include "base/text.h"
 #include "base/uid.h"
 #include "tag/classic.h"
-#include "tag/formats/extras.h"
 #include "tag/formats/format.h"
 #include "tag/formats/lines.h"
 
@@ -86,10 +84,10 @@ bool flipper_claims(const struct parse *parse)
 static enum nfcgw_status fail_key(const struct flipper *file, enum key key, const char *wanted)
 {
     if (file->line[key] == 0)
-        return FAIL(file->parse->error, NFCGW_ERR_INPUT,
-                    "the Flipper file lacks \"%s\"; is it cut short?", key_names[key]);
-    return FAIL(file->parse->error, NFCGW_ERR_INPUT, "line %u: \"%s\" must be %s", file->line[key],
-                key_names[key], wanted);
+        return PARSE_FAIL(file->parse, "the Flipper file lacks \"%s\"; is it cut short?",
+                          key_names[key]);
+    return PARSE_FAIL(file->parse, "line %u: \"%s\" must be %s", file->line[key], key_names[key],
+                      wanted);
 }
 
 /* Leaves `bytes` alone when the key is missing. */
@@ -97,8 +95,8 @@ static enum nfcgw_status optional_hex(const struct flipper *file, enum key key, 
                                       size_t length)
 {
     if (file->line[key] != 0 && !hex_decode_exact(file->value[key], bytes, length))
-        return FAIL(file->parse->error, NFCGW_ERR_INPUT, "line %u: \"%s\" must be %zu hex digits",
-                    file->line[key], key_names[key], 2 * length);
+        return PARSE_FAIL(file->parse, "line %u: \"%s\" must be %zu hex digits", file->line[key],
+                          key_names[key], 2 * length);
     return NFCGW_OK;
 }
 
@@ -120,12 +118,8 @@ static bool scan_with_one_typo(struct row *row, const char *text, size_t size)
     for (text = after_blanks(text); *text != '\0' && row->length < size; row->length++) {
         const size_t length = strcspn(text, BLANKS);
 
-        if (length == 2 && hex_digit(text[0]) >= 0 && hex_digit(text[1]) >= 0) {
-            row->bytes[row->length] = (uint8_t)(hex_digit(text[0]) << 4 | hex_digit(text[1]));
-            row->known[row->length] = true;
-        } else if (length != 2 || strncmp(text, "??", length) != 0) {
+        if (length != 2 || (!row_put_byte(row, text) && strncmp(text, "??", length) != 0))
             typos++;
-        }
         text = after_blanks(text + length);
     }
     return *text == '\0' && row->length == size && typos == 1;
@@ -143,13 +137,13 @@ static enum nfcgw_status read_row(struct parse *parse, const struct chip *chip, 
 
     if (!numbered || !row_scan_page(&row, bytes, parse->image)) {
         if (!numbered || !scan_with_one_typo(&row, bytes + 1, size))
-            return FAIL(parse->error, NFCGW_ERR_INPUT,
-                        "line %u needs a decimal number, a colon and %zu bytes in hex", line, size);
+            return PARSE_FAIL(parse, "line %u needs a decimal number, a colon and %zu bytes in hex",
+                              line, size);
         parse_warn(parse, "line %u has a byte that is not two hex digits; it counts as unknown",
                    line);
     }
 
-    const enum nfcgw_status status = extras_store_row(parse, chip, page, &row);
+    const enum nfcgw_status status = row_store_for_chip(parse, chip, page, &row);
     if (status != NFCGW_OK)
         error_prepend(parse->error, "line %u: ", line);
     return status;
@@ -174,9 +168,8 @@ static enum nfcgw_status store_value(struct flipper *file, const struct lines *l
         if (colon == NULL || *colon != ':')
             continue;
         if (file->line[key] != 0)
-            return FAIL(file->parse->error, NFCGW_ERR_INPUT,
-                        "line %u: \"%s\" comes again; keep one tag to a file", lines->number,
-                        key_names[key]);
+            return PARSE_FAIL(file->parse, "line %u: \"%s\" comes again; keep one tag to a file",
+                              lines->number, key_names[key]);
         file->line[key] = lines->number;
         text_copy(file->value[key], LINE_TEXT_MAX, after_prefix(colon, ":"));
         if (key == DEVICE_TYPE)
@@ -185,17 +178,8 @@ static enum nfcgw_status store_value(struct flipper *file, const struct lines *l
     }
     /* Ignoring a mistyped "Pages read" would turn unread pages into zeros. */
     if (after_prefix(lines->text, "Pages") != NULL)
-        return FAIL(file->parse->error, NFCGW_ERR_INPUT,
-                    "line %u is neither \"Pages total:\" nor \"Pages read:\"", lines->number);
-    return NFCGW_OK;
-}
-
-static enum nfcgw_status read_values(struct flipper *file)
-{
-    struct lines lines = {.rest = file->parse->source};
-
-    while (lines_next_uncommented(&lines))
-        TRY(store_value(file, &lines));
+        return PARSE_FAIL(file->parse, "line %u is neither \"Pages total:\" nor \"Pages read:\"",
+                          lines->number);
     return NFCGW_OK;
 }
 
@@ -216,7 +200,7 @@ static enum nfcgw_status read_header(const struct flipper *file)
     if (file->value[DEVICE_TYPE][0] == '\0')
         return fail_key(file, DEVICE_TYPE, "the kind of tag");
     if (tag->family == NFCGW_FAMILY_OTHER) {
-        if (!extras_read_uid(&tag->uid, file->value[UID]))
+        if (!parse_any_uid(&tag->uid, file->value[UID]))
             return fail_key(file, UID, "4, 7, 8 or 10 bytes in hex");
     } else if (nfcgw_uid_parse(&tag->uid, file->value[UID], NULL) != NFCGW_OK) {
         return fail_key(file, UID, "4, 7 or 10 bytes in hex");
@@ -232,13 +216,13 @@ static enum nfcgw_status check_rows(const struct parse *parse, const char *unit,
     const unsigned end = parse->listed_end + parse->image->extras.page_count;
 
     if (end > total)
-        return FAIL(parse->error, NFCGW_ERR_INPUT,
-                    "the Flipper file has \"%s %u\", but gives the tag only %u of them", unit,
-                    end - 1, total);
+        return PARSE_FAIL(parse,
+                          "the Flipper file has \"%s %u\", but gives the tag only %u of them", unit,
+                          end - 1, total);
     for (unsigned page = 0; page < total; page++)
         if (page >= end || (page < parse->listed_end && !parse->listed[page]))
-            return FAIL(parse->error, NFCGW_ERR_INPUT,
-                        "the Flipper file lacks \"%s %u\"; is it cut short?", unit, page);
+            return PARSE_FAIL(parse, "the Flipper file lacks \"%s %u\"; is it cut short?", unit,
+                              page);
     return NFCGW_OK;
 }
 
@@ -303,8 +287,8 @@ static enum nfcgw_status read_ultralight(const struct flipper *file)
 
     TRY(optional_hex(file, CHIP_VERSION, version, sizeof(version)));
     TRY(optional_hex(file, SIGNATURE, signature, sizeof(signature)));
-    parse_keep_version(parse, version);
-    parse_keep_signature(parse, signature);
+    image_set_version(parse->image, version);
+    image_set_signature(parse->image, signature);
     parse->stated_chip = chip_by_description(
         file->value[file->line[ULTRALIGHT_TYPE] != 0 ? ULTRALIGHT_TYPE : DEVICE_TYPE]);
 
@@ -330,14 +314,6 @@ static bool map_has(const uint8_t map[KEY_MAP_SIZE], unsigned sector)
     return (map[KEY_MAP_SIZE - 1 - sector / CHAR_BIT] >> sector % CHAR_BIT & 1) != 0;
 }
 
-static void forget_key(struct nfcgw_image *image, unsigned trailer, size_t offset)
-{
-    const size_t start = (size_t)trailer * NFCGW_BLOCK_SIZE + offset;
-
-    memset(image->bytes + start, 0, NFCGW_CLASSIC_KEY_SIZE);
-    memset(image->known + start, false, NFCGW_CLASSIC_KEY_SIZE);
-}
-
 /*
  * Old files have no "??". They have a bitmap of the keys that were found, and a sector with neither
  * key was not read.
@@ -358,7 +334,7 @@ static enum nfcgw_status apply_key_maps(const struct flipper *file)
         if (!has_a && !has_b)
             image_forget_page(image, block);
         else if (classic_is_trailer(block) && has_a != has_b)
-            forget_key(image, block, has_a ? TRAILER_KEY_B : TRAILER_KEY_A);
+            classic_forget_key(image, block, has_a ? NFCGW_KEY_B : NFCGW_KEY_A);
     }
     return NFCGW_OK;
 }
@@ -397,9 +373,11 @@ static void keep_lines(struct parse *parse)
 enum nfcgw_status flipper_parse(struct parse *parse)
 {
     struct flipper file = {.parse = parse};
+    struct lines lines = {.rest = parse->source};
     const struct nfcgw_tag *tag = &parse->image->tag;
 
-    TRY(read_values(&file));
+    while (lines_next_uncommented(&lines))
+        TRY(store_value(&file, &lines));
     TRY(read_header(&file));
     if (tag->family == NFCGW_FAMILY_ULTRALIGHT)
         return read_ultralight(&file);
@@ -517,7 +495,7 @@ enum nfcgw_status flipper_write(struct writer *writer)
     if (image->tag.uid.length == 0)
         return FAIL(writer->error, NFCGW_ERR_UNSUPPORTED,
                     "a Flipper file must give the UID, which this dump lacks; save it as .json");
-    if (image->tag.family == NFCGW_FAMILY_CLASSIC) {
+    if (image_is_classic(image)) {
         put_classic(writer);
         return NFCGW_OK;
     }

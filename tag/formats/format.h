@@ -34,7 +34,7 @@ struct format {
 const struct format *format_at(size_t index);
 const struct format *format_by_id(enum nfcgw_format id);
 
-/* Parses `parse->source` with the format of this kind that claims it. */
+/* Parses `parse->source`, or `parse->json`, with the format of this kind that claims it. */
 enum nfcgw_status format_parse_kind(struct parse *parse, enum format_kind kind);
 
 format_claims_fn chameleon_claims, hexdump_claims;

@@ -5,10 +5,11 @@
 
 #include "base/bytes.h"
 #include "base/encoding.h"
-#include "base/error.h"
 #include "base/file.h"
+#include "base/json.h"
 #include "tag/formats/format.h"
 #include "tag/formats/json.h"
+#include "tag/formats/lines.h"
 
 /*
  * Detection tries the rows of one kind in this order. So formats with a clear marker come first,
@@ -59,7 +60,7 @@ const struct format *format_by_id(enum nfcgw_format id)
     return NULL;
 }
 
-static enum nfcgw_status detect_and_parse(struct parse *parse, enum format_kind kind)
+enum nfcgw_status format_parse_kind(struct parse *parse, enum format_kind kind)
 {
     const struct format *fallback = NULL;
 
@@ -73,34 +74,42 @@ static enum nfcgw_status detect_and_parse(struct parse *parse, enum format_kind 
     }
     if (fallback != NULL)
         return fallback->parse(parse);
-    return FAIL(parse->error, NFCGW_ERR_INPUT,
-                "this text is not a dump in a known format: nfcgw, Proxmark3, Flipper, MCT, "
-                "TagInfo, NFC Tools, a table of pages or blocks, or hex");
+    return PARSE_FAIL(parse,
+                      "this text is not a dump in a known format: nfcgw, Proxmark3, Flipper, MCT, "
+                      "TagInfo, NFC Tools, a table of pages or blocks, or hex");
 }
 
-enum nfcgw_status format_parse_kind(struct parse *parse, enum format_kind kind)
+static enum nfcgw_status parse_json(struct parse *parse, const char *start)
 {
-    cJSON *root = NULL;
-    const char *end = NULL;
+    const char *end = start;
+    bool oom = false;
+    cJSON *root = json_parse(start, strlen(start) + 1, &end, &oom);
 
-    if (kind != FORMAT_KIND_JSON)
-        return detect_and_parse(parse, kind);
-    TRY(json_read_root(parse, &root, &end));
+    if (oom)
+        return FAIL_MEMORY(parse->error);
+    if (root == NULL)
+        return PARSE_FAIL(parse, "the JSON is broken or cut short in line %u",
+                          line_number_at(parse->source, end));
     parse->json = root;
 
-    const enum nfcgw_status status = detect_and_parse(parse, kind);
+    const enum nfcgw_status status = format_parse_kind(parse, FORMAT_KIND_JSON);
     parse->json = NULL;
     cJSON_Delete(root);
-    TRY(status);
-    return json_check_end(parse, end);
+    end = after_any(end, SPACES);
+    if (status == NFCGW_OK && *end != '\0')
+        return PARSE_FAIL(parse, "line %u: more follows the dump; keep one tag to a file",
+                          line_number_at(parse->source, end));
+    return status;
 }
 
 static enum nfcgw_status parse_text(struct parse *parse)
 {
-    if (strspn((const char *)parse->source.bytes, " \t\n") == parse->source.length)
-        return FAIL(parse->error, NFCGW_ERR_INPUT, "the file is empty");
-    if (json_find_start(parse->source) != NULL)
-        return format_parse_kind(parse, FORMAT_KIND_JSON);
+    const char *json = json_find_start(parse->source);
+
+    if (strspn((const char *)parse->source.bytes, SPACES) == parse->source.length)
+        return PARSE_FAIL(parse, "the file is empty");
+    if (json != NULL)
+        return parse_json(parse, json);
     return format_parse_kind(parse, FORMAT_KIND_TEXT);
 }
 
@@ -109,7 +118,7 @@ static enum nfcgw_status parse_any(struct parse *parse, struct source file)
     struct contents text;
 
     if (file.length > FILE_SIZE_MAX)
-        return FAIL(parse->error, NFCGW_ERR_INPUT, "the file is over the limit of 1 MiB");
+        return PARSE_FAIL(parse, "the file is over the limit of 1 MiB");
     TRY(encoding_decode(&text, file.bytes, file.length, parse->error));
     if (text.bytes == NULL) {
         parse->source = file;

@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "base/error.h"
 #include "base/hex.h"
 #include "tag/formats/format.h"
 #include "tag/formats/lines.h"
@@ -95,7 +94,7 @@ static enum nfcgw_status read_bytes(struct parse *parse, struct hexdump *dump, u
         text = row_scan_loosely(&row, text, MIN(dump->width - dump->last_length, NFCGW_BLOCK_SIZE));
         row_warn_of_damage(parse, line, &row);
         if (!append(&dump->data, row.bytes, row.known, row.length))
-            return FAIL(parse->error, NFCGW_ERR_INPUT, "line %u goes beyond the largest tag", line);
+            return PARSE_FAIL(parse, "line %u goes beyond the largest tag", line);
         dump->last_length += row.length;
     } while (row.length == NFCGW_BLOCK_SIZE);
     return NFCGW_OK;
@@ -114,9 +113,9 @@ static enum nfcgw_status read_row(struct parse *parse, struct hexdump *dump, str
 
     const bool grouped = first_group_digits(rest) >= WORD_DIGITS;
     if (grouped && *rest != ':')
-        return FAIL(parse->error, NFCGW_ERR_INPUT,
-                    "line %u has 16-bit words, whose bytes may be swapped; use hexdump -C or xxd",
-                    lines->number);
+        return PARSE_FAIL(
+            parse, "line %u has 16-bit words, whose bytes may be swapped; use hexdump -C or xxd",
+            lines->number);
     while (dump->repeats && data->length < offset && dump->last_length > 0) {
         const size_t above = data->length - dump->last_length;
 
@@ -125,9 +124,9 @@ static enum nfcgw_status read_row(struct parse *parse, struct hexdump *dump, str
     }
     dump->repeats = false;
     if (offset != data->length)
-        return FAIL(parse->error, NFCGW_ERR_INPUT,
-                    "line %u starts at offset 0x%zX, but the rows before it end at 0x%zX",
-                    lines->number, offset, data->length);
+        return PARSE_FAIL(parse,
+                          "line %u starts at offset 0x%zX, but the rows before it end at 0x%zX",
+                          lines->number, offset, data->length);
 
     /* The column of characters may look like hex. A wider gap sets it apart. */
     rest += strspn(rest, BLANKS ":");
@@ -146,6 +145,6 @@ enum nfcgw_status hexdump_parse(struct parse *parse)
     for (; more; more = lines_next(&lines))
         TRY(read_row(parse, &dump, &lines));
     if (dump.repeats)
-        return FAIL(parse->error, NFCGW_ERR_INPUT, "the table is cut short after a \"*\"");
+        return PARSE_FAIL(parse, "the table is cut short after a \"*\"");
     return decoded_hex_parse(parse, &dump.data);
 }

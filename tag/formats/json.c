@@ -2,14 +2,11 @@
 
 #include <string.h>
 
-#include "base/error.h"
 #include "base/hex.h"
-#include "base/json.h"
 #include "tag/formats/lines.h"
+#include "tag/report.h"
 
-enum {
-    DEPTH_MAX = 16,
-};
+#define DUMP_START "{\"format\""
 
 const cJSON *json_member(const cJSON *object, const char *key)
 {
@@ -27,7 +24,7 @@ const char *json_string(const cJSON *value)
 
 enum nfcgw_status json_fail_member(const struct parse *parse, const char *key, const char *wanted)
 {
-    return FAIL(parse->error, NFCGW_ERR_INPUT, "\"%s\" must be %s", key, wanted);
+    return PARSE_FAIL(parse, "\"%s\" must be %s", key, wanted);
 }
 
 enum nfcgw_status json_member_hex(const struct parse *parse, const cJSON *object, const char *key,
@@ -36,8 +33,7 @@ enum nfcgw_status json_member_hex(const struct parse *parse, const cJSON *object
     const cJSON *value = json_member(object, key);
 
     if (value != NULL && !hex_decode_exact(json_string(value), bytes, length))
-        return FAIL(parse->error, NFCGW_ERR_INPUT, "\"%s\" must be %zu hex digits", key,
-                    2 * length);
+        return PARSE_FAIL(parse, "\"%s\" must be %zu hex digits", key, 2 * length);
     return NFCGW_OK;
 }
 
@@ -46,7 +42,7 @@ static bool opens_json(const char *text)
 {
     if (*text != '[')
         return *text == '{';
-    text += 1 + strspn(text + 1, BLANKS "\n");
+    text += 1 + strspn(text + 1, SPACES);
     return *text == '[' || *text == '{';
 }
 
@@ -60,51 +56,45 @@ const char *json_find_start(struct source text)
     return NULL;
 }
 
-/* cJSON recurses, and does not report that it gave up because of the depth. */
-static bool is_too_deep(const char *text)
+/* A line that starts a new dump ends the object too, so one cut short does not hide the next. */
+static const char *object_end(const char *text)
 {
     bool quoted = false;
     int depth = 0;
 
-    for (; *text != '\0' && depth <= DEPTH_MAX; text++) {
+    for (; *text != '\0'; text++) {
+        if (*text == '\n' && strncmp(text + 1, DUMP_START, strlen(DUMP_START)) == 0)
+            break;
         if (quoted && *text == '\\' && text[1] != '\0')
             text++;
         else if (*text == '"')
             quoted = !quoted;
-        else if (!quoted && (*text == '{' || *text == '['))
+        else if (!quoted && *text == '{')
             depth++;
-        else if (!quoted && (*text == '}' || *text == ']'))
-            depth--;
+        else if (!quoted && *text == '}' && --depth == 0)
+            return text + 1;
     }
-    return depth > DEPTH_MAX;
+    return text;
 }
 
-enum nfcgw_status json_read_root(const struct parse *parse, cJSON **root, const char **end)
+const char *several_first(struct source text)
 {
-    const char *start = json_find_start(parse->source);
-    bool oom = false;
+    const char *start = json_find_start(text);
 
-    if (start == NULL)
-        return FAIL(parse->error, NFCGW_ERR_INPUT, "the file is not JSON");
-    if (is_too_deep(start))
-        return FAIL(parse->error, NFCGW_ERR_INPUT,
-                    "the JSON is nested more than %d deep, which no dump is", DEPTH_MAX);
-    *end = start;
-    *root = json_parse(start, strlen(start) + 1, end, &oom);
-    if (oom)
-        return FAIL_MEMORY(parse->error);
-    if (*root == NULL)
-        return FAIL(parse->error, NFCGW_ERR_INPUT, "the JSON is broken or cut short in line %u",
-                    line_number_at(parse->source, *end));
-    return NFCGW_OK;
+    if (start == NULL || strstr(start, REPORT_FORMAT) == NULL)
+        return NULL;
+    if (*start == '[')
+        return start + 1;
+
+    const char *end = object_end(start);
+    return end[strspn(end, SPACES)] == '{' ? start : NULL;
 }
 
-enum nfcgw_status json_check_end(const struct parse *parse, const char *end)
+bool several_next(const char **rest, struct source *dump)
 {
-    end += strspn(end, BLANKS "\n");
-    if (*end != '\0')
-        return FAIL(parse->error, NFCGW_ERR_INPUT,
-                    "line %u: more follows the dump; keep one tag to a file",
-                    line_number_at(parse->source, end));
-    return NFCGW_OK;
+    const char *start = *rest + strspn(*rest, SPACES ",]");
+
+    *rest = object_end(start);
+    *dump = (struct source){(const uint8_t *)start, (size_t)(*rest - start)};
+    return dump->length > 0;
 }

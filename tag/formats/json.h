@@ -1,4 +1,4 @@
-/* What the two JSON formats share. */
+/* What the JSON formats share, and finding the JSON dumps in a text. */
 #ifndef TAG_FORMATS_JSON_H
 #define TAG_FORMATS_JSON_H
 
@@ -17,9 +17,10 @@ enum nfcgw_status json_fail_member(const struct parse *parse, const char *key, c
 
 /* Where JSON starts: on the first line, or on the second after a title. NULL for other text. */
 const char *json_find_start(struct source text);
-/* Parses the source. The caller deletes `*root`; `*end` is the text that follows it. */
-enum nfcgw_status json_read_root(const struct parse *parse, cJSON **root, const char **end);
-/* Fails unless only white space is left at `end`. */
-enum nfcgw_status json_check_end(const struct parse *parse, const char *end);
+
+/* Where the first dump starts, if nfcgw wrote several in a row or as a list; otherwise NULL. */
+const char *several_first(struct source text);
+/* Takes the dump at `*rest`, well formed or not, and steps past it. False at the end. */
+bool several_next(const char **rest, struct source *dump);
 
 #endif

@@ -4,7 +4,6 @@
 
 #include "base/bytes.h"
 #include "base/encoding.h"
-#include "base/error.h"
 #include "base/hex.h"
 
 enum {
@@ -52,9 +51,14 @@ bool lines_next_uncommented(struct lines *lines)
     return false;
 }
 
+const char *after_any(const char *text, const char *characters)
+{
+    return text + strspn(text, characters);
+}
+
 const char *after_blanks(const char *text)
 {
-    return text + strspn(text, BLANKS);
+    return after_any(text, BLANKS);
 }
 
 const char *after_prefix(const char *text, const char *prefix)
@@ -110,22 +114,22 @@ static bool is_unknown_byte(const char *text)
     return (*text == '?' || *text == '-' || *text == 'X' || *text == 'x') && text[1] == *text;
 }
 
+bool row_put_byte(struct row *row, const char *text)
+{
+    if (hex_digit(text[0]) < 0 || hex_digit(text[1]) < 0)
+        return false;
+    row->bytes[row->length] = (uint8_t)(hex_digit(text[0]) << 4 | hex_digit(text[1]));
+    row->known[row->length] = true;
+    return true;
+}
+
 const char *row_scan(struct row *row, const char *text)
 {
     *row = (struct row){0};
     for (;; text += 2, row->length++) {
         text += strspn(text, BLANKS "\n:");
-        if (row->length == NFCGW_BLOCK_SIZE)
+        if (row->length == NFCGW_BLOCK_SIZE || (!row_put_byte(row, text) && !is_unknown_byte(text)))
             return text;
-
-        const int high = hex_digit(text[0]);
-        const int low = high >= 0 ? hex_digit(text[1]) : -1;
-        if (low >= 0) {
-            row->bytes[row->length] = (uint8_t)(high << 4 | low);
-            row->known[row->length] = true;
-        } else if (!is_unknown_byte(text)) {
-            return text;
-        }
     }
 }
 
@@ -146,17 +150,13 @@ static bool append_group(struct row *row, const char *group, size_t digits, size
     if (digits == 0 || (odd && digits > 3) || count > size - row->length)
         return false;
     for (size_t i = 0; i < count; i++, group += 2, row->length++) {
-        const int high = hex_digit(group[0]);
-        const int low = hex_digit(group[1]);
+        const bool no_digit = hex_digit(group[0]) < 0 && hex_digit(group[1]) < 0;
 
-        if (!odd && high >= 0 && low >= 0) {
-            row->bytes[row->length] = (uint8_t)(high << 4 | low);
-            row->known[row->length] = true;
-        } else if (odd || !is_unknown_byte(group)) {
-            if (row->damaged || (high < 0 && low < 0 && (odd || *group == '.')))
-                return false;
-            row->damaged = true;
-        }
+        if (!odd && (row_put_byte(row, group) || is_unknown_byte(group)))
+            continue;
+        if (row->damaged || (no_digit && (odd || *group == '.')))
+            return false;
+        row->damaged = true;
     }
     return true;
 }
@@ -221,15 +221,15 @@ const char *row_number(const char *text, unsigned base, unsigned *number)
 enum nfcgw_status row_store(struct parse *parse, unsigned page, const struct row *row)
 {
     struct nfcgw_image *image = parse->image;
-    const char *unit = image->tag.family == NFCGW_FAMILY_CLASSIC ? "block" : "page";
+    const char *unit = image_is_classic(image) ? "block" : "page";
     const size_t size = image_page_size(image);
 
     if (page >= PAGES_MAX)
-        return FAIL(parse->error, NFCGW_ERR_INPUT, "%s %u is beyond the %d that nfcgw can hold",
-                    unit, page, PAGES_MAX);
+        return PARSE_FAIL(parse, "%s %u is beyond the %d that nfcgw can hold", unit, page,
+                          PAGES_MAX);
     if (parse->listed[page])
-        return FAIL(parse->error, NFCGW_ERR_INPUT,
-                    "%s %u (0x%02X) is listed again; keep one tag to a file", unit, page, page);
+        return PARSE_FAIL(parse, "%s %u (0x%02X) is listed again; keep one tag to a file", unit,
+                          page, page);
     parse->listed[page] = true;
     parse->listed_end = MAX(parse->listed_end, page + 1);
     memcpy(image->bytes + page * size, row->bytes, size);
@@ -257,20 +257,41 @@ enum nfcgw_status row_store_unit(struct parse *parse, unsigned line, unsigned pa
         image->tag.family =
             row->length == NFCGW_BLOCK_SIZE ? NFCGW_FAMILY_CLASSIC : NFCGW_FAMILY_ULTRALIGHT;
     if (row->length != image_page_size(image))
-        return FAIL(parse->error, NFCGW_ERR_INPUT,
-                    "line %u has %zu bytes, but the rows before it have %zu", line, row->length,
-                    image_page_size(image));
+        return PARSE_FAIL(parse, "line %u has %zu bytes, but the rows before it have %zu", line,
+                          row->length, image_page_size(image));
     return row_store_line(parse, line, page, row);
 }
 
 enum nfcgw_status row_fail_unit(const struct parse *parse, unsigned line)
 {
-    return FAIL(parse->error, NFCGW_ERR_INPUT,
-                "line %u lacks the 4 hex bytes of a page, or the 16 of a block", line);
+    return PARSE_FAIL(parse, "line %u lacks the 4 hex bytes of a page, or the 16 of a block", line);
 }
 
 void row_warn_of_damage(struct parse *parse, unsigned line, const struct row *row)
 {
     if (row->damaged)
         parse_warn(parse, "line %u has a byte that is not hex, which counts as unknown", line);
+}
+
+enum nfcgw_status row_store_extra(struct parse *parse, unsigned index, const struct row *row)
+{
+    struct extras *extras = &parse->image->extras;
+    const size_t size = image_page_size(parse->image);
+    const bool classic = image_is_classic(parse->image);
+
+    if (index >= (classic ? HIDDEN_BLOCKS : EXTRA_BYTES_MAX / size))
+        return PARSE_FAIL(parse, "the dump has more %s than this tag can hold",
+                          classic ? "blocks" : "pages");
+    memcpy(extras->bytes + index * size, row->bytes, size);
+    memcpy(extras->known + index * size, row->known, size);
+    extras->page_count = (uint16_t)MAX(extras->page_count, index + 1);
+    return NFCGW_OK;
+}
+
+enum nfcgw_status row_store_for_chip(struct parse *parse, const struct chip *chip, unsigned page,
+                                     const struct row *row)
+{
+    if (extras_may_follow(chip) && page >= chip->pages)
+        return row_store_extra(parse, page - chip->pages, row);
+    return row_store(parse, page, row);
 }

@@ -5,6 +5,7 @@
 #include "tag/formats/parse.h"
 
 #define BLANKS     " \t"
+#define SPACES     BLANKS "\n"
 #define HEX_DIGITS "0123456789ABCDEFabcdef"
 
 enum {
@@ -28,6 +29,8 @@ bool lines_find(struct lines *lines, const char *prefix);
 /* The number of the line in which `place` lies. */
 unsigned line_number_at(struct source text, const char *place);
 
+/* Skips any run of these characters. */
+const char *after_any(const char *text, const char *characters);
 /* Skips spaces and tabs. */
 const char *after_blanks(const char *text);
 /* Skips `prefix`, in either case, and the blanks after it. NULL when `text` starts otherwise. */
@@ -44,6 +47,8 @@ struct row {
     bool damaged; /* one byte is unknown because it is not hex */
 };
 
+/* Sets the byte at `row->length`, if `text` starts with two hex digits. The length stays. */
+bool row_put_byte(struct row *row, const char *text);
 /*
  * Reads up to a block of bytes, with or without blanks or colons between them. "??", "XX" and "--"
  * are unknown. Returns a pointer to the text after the last byte.
@@ -63,6 +68,11 @@ const char *row_number(const char *text, unsigned base, unsigned *number);
 
 /* Stores the row. Fails for a repeated page or one past PAGES_MAX, without naming the line. */
 enum nfcgw_status row_store(struct parse *parse, unsigned page, const struct row *row);
+/* Stores, in the image's extras, the page or block that is `index` places after the chip's last. */
+enum nfcgw_status row_store_extra(struct parse *parse, unsigned index, const struct row *row);
+/* row_store, or row_store_extra if the page follows `chip`, which may be NULL. */
+enum nfcgw_status row_store_for_chip(struct parse *parse, const struct chip *chip, unsigned page,
+                                     const struct row *row);
 /* row_store, with the line number in the error, and a warning for a damaged byte. */
 enum nfcgw_status row_store_line(struct parse *parse, unsigned line, unsigned page,
                                  const struct row *row);

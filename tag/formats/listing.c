@@ -13,7 +13,6 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "base/error.h"
 #include "base/hex.h"
 #include "tag/classic.h"
 #include "tag/formats/format.h"
@@ -45,11 +44,6 @@ static const char *after_char(const char *text, char mark)
     const char *found = strchr(text, mark);
 
     return found != NULL ? after_blanks(found + 1) : "";
-}
-
-static const char *after_any(const char *text, const char *characters)
-{
-    return text + strspn(text, characters);
 }
 
 /* Skips Proxmark3's "[=]", and the marks of a Markdown table or quotation. */
@@ -221,7 +215,7 @@ static void read_heading(struct parse *parse, struct lines *lines)
         parse->image->tag.uid = found;
     if (version != NULL &&
         hex_decode_exact(after_any(version, SEPARATORS "."), bytes, VERSION_SIZE))
-        parse_keep_version(parse, bytes);
+        image_set_version(parse->image, bytes);
     if (signature == NULL)
         return;
 
@@ -231,7 +225,7 @@ static void read_heading(struct parse *parse, struct lines *lines)
     if (hex_decode_exact(signature, bytes, SIGNATURE_SIZE) ||
         (hex_decode_exact(signature, bytes, half) && lines_next(&next) &&
          hex_decode_exact(after_margin(next.text), bytes + half, half)))
-        parse_keep_signature(parse, bytes);
+        image_set_signature(parse->image, bytes);
 }
 
 static bool is_own_heading(const char *line)
@@ -252,8 +246,7 @@ static enum nfcgw_status read_line(struct parse *parse, struct listing *listing,
         const char *end = row_number(parts.number, base, &page);
 
         if (end == NULL || (parts.certain && strchr("-:", *end) == NULL))
-            return FAIL(parse->error, NFCGW_ERR_INPUT, "line %u lacks a page number",
-                        lines->number);
+            return PARSE_FAIL(parse, "line %u lacks a page number", lines->number);
         return store(parse, listing, lines->number, page, &row);
     }
     /* Rows of a key's size are Proxmark3's table of keys, which follows the blocks. */
@@ -261,8 +254,8 @@ static enum nfcgw_status read_line(struct parse *parse, struct listing *listing,
                   (listing->started && row.length > 2 && row.length != NFCGW_CLASSIC_KEY_SIZE)))
         return row_fail_unit(parse, lines->number);
     if (!listing->started && is_own_heading(lines->text))
-        return FAIL(parse->error, NFCGW_ERR_INPUT,
-                    "this is nfcgw's table for people, which cannot be read back; use the JSON");
+        return PARSE_FAIL(
+            parse, "this is nfcgw's table for people, which cannot be read back; use the JSON");
     if (is_repeat(listing, lines->text))
         listing->repeats = true;
     else if (!listing->started)
@@ -275,15 +268,15 @@ static enum nfcgw_status read_line(struct parse *parse, struct listing *listing,
 /* A card returns zeros for a key that cannot be read, and most tools print what it returned. */
 static void forget_blank_keys(struct nfcgw_image *image)
 {
-    static const size_t offsets[] = {TRAILER_KEY_A, TRAILER_KEY_B};
+    for (unsigned block = classic_trailer(0); block < PAGES_MAX;
+         block = classic_trailer(block + 1)) {
+        const uint8_t *trailer = image->bytes + (size_t)block * NFCGW_BLOCK_SIZE;
 
-    for (unsigned block = classic_trailer(0); block < PAGES_MAX; block = classic_trailer(block + 1))
-        for (size_t i = 0; i < COUNT_OF(offsets); i++) {
-            const size_t start = (size_t)block * NFCGW_BLOCK_SIZE + offsets[i];
-
-            if (all_zero(image->bytes + start, NFCGW_CLASSIC_KEY_SIZE))
-                memset(image->known + start, false, NFCGW_CLASSIC_KEY_SIZE);
-        }
+        if (all_zero(trailer + TRAILER_KEY_A, NFCGW_CLASSIC_KEY_SIZE))
+            classic_forget_key(image, block, NFCGW_KEY_A);
+        if (all_zero(trailer + TRAILER_KEY_B, NFCGW_CLASSIC_KEY_SIZE))
+            classic_forget_key(image, block, NFCGW_KEY_B);
+    }
 }
 
 enum nfcgw_status listing_parse(struct parse *parse)
@@ -295,7 +288,7 @@ enum nfcgw_status listing_parse(struct parse *parse)
         TRY(read_line(parse, &listing, &lines));
     if (listing.repeats)
         parse_warn(parse, "the table ends in \"*\", so its last rows are missing");
-    if (parse->image->tag.family != NFCGW_FAMILY_CLASSIC)
+    if (!image_is_classic(parse->image))
         return NFCGW_OK;
 
     /* Proxmark3 fills in the keys that it used. */

@@ -3,10 +3,8 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "base/error.h"
 #include "base/hex.h"
 #include "base/text.h"
-#include "tag/formats/extras.h"
 #include "tag/formats/format.h"
 #include "tag/formats/json.h"
 #include "tag/formats/lines.h"
@@ -18,12 +16,12 @@ static enum nfcgw_status check_version(const struct parse *parse, const cJSON *r
     const double version = cJSON_GetNumberValue(json_member(root, "version"));
 
     if (strcmp(json_string(json_member(root, "format")), REPORT_FORMAT) != 0)
-        return FAIL(parse->error, NFCGW_ERR_INPUT,
-                    "this JSON is not a dump: it lacks \"format\":\"" REPORT_FORMAT "\"");
+        return PARSE_FAIL(parse,
+                          "this JSON is not a dump: it lacks \"format\":\"" REPORT_FORMAT "\"");
     if (version > REPORT_VERSION)
-        return FAIL(parse->error, NFCGW_ERR_INPUT,
-                    "the dump has version %g, and this nfcgw reads version %d; use a newer nfcgw",
-                    version, REPORT_VERSION);
+        return PARSE_FAIL(
+            parse, "the dump has version %g, and this nfcgw reads version %d; use a newer nfcgw",
+            version, REPORT_VERSION);
     if (version != REPORT_VERSION)
         return json_fail_member(parse, "version", "a number from 1 up");
     return NFCGW_OK;
@@ -55,7 +53,7 @@ static enum nfcgw_status read_tag(const struct parse *parse, const cJSON *root)
     const cJSON *pad = json_member(root, "pad");
     uint8_t atqa[sizeof(tag->atqa)] = {0};
 
-    if (uid != NULL && !extras_read_uid(&tag->uid, json_string(uid)))
+    if (uid != NULL && !parse_any_uid(&tag->uid, json_string(uid)))
         return json_fail_member(parse, "uid", "4, 7, 8 or 10 bytes in hex");
     if (pad != NULL && !pad_by_name(json_string(pad), &tag->pad))
         return json_fail_member(parse, "pad", "left, center or right");
@@ -114,11 +112,11 @@ static enum nfcgw_status read_memory(struct parse *parse, const cJSON *root)
         struct row row = {0};
 
         if (page == limit)
-            return FAIL(parse->error, NFCGW_ERR_INPUT,
-                        "the dump has more than the %zu %s that this tag can hold", limit, key);
+            return PARSE_FAIL(parse, "the dump has more than the %zu %s that this tag can hold",
+                              limit, key);
         if (!cJSON_IsNull(item) && !row_scan_page(&row, json_string(item), image))
-            return FAIL(parse->error, NFCGW_ERR_INPUT, "%s[%zu] must be null or %zu hex digits",
-                        key, page, 2 * image_page_size(image));
+            return PARSE_FAIL(parse, "%s[%zu] must be null or %zu hex digits", key, page,
+                              2 * image_page_size(image));
         TRY(row_store(parse, (unsigned)page, &row));
     }
     return NFCGW_OK;
@@ -127,7 +125,7 @@ static enum nfcgw_status read_memory(struct parse *parse, const cJSON *root)
 static enum nfcgw_status read_extra_memory(struct parse *parse, const cJSON *root)
 {
     const struct nfcgw_image *image = parse->image;
-    const char *key = image->tag.family == NFCGW_FAMILY_CLASSIC ? "extra_blocks" : "extra_pages";
+    const char *key = image_is_classic(image) ? "extra_blocks" : "extra_pages";
     const cJSON *array = json_member(root, key);
     unsigned index = 0;
 
@@ -139,9 +137,9 @@ static enum nfcgw_status read_extra_memory(struct parse *parse, const cJSON *roo
         struct row row = {0};
 
         if (!cJSON_IsNull(item) && !row_scan_page(&row, json_string(item), image))
-            return FAIL(parse->error, NFCGW_ERR_INPUT, "%s[%u] must be null or %zu hex digits", key,
-                        index, 2 * image_page_size(image));
-        TRY(extras_store(parse, index, &row));
+            return PARSE_FAIL(parse, "%s[%u] must be null or %zu hex digits", key, index,
+                              2 * image_page_size(image));
+        TRY(row_store_extra(parse, index, &row));
     }
     return NFCGW_OK;
 }
@@ -210,8 +208,7 @@ static enum nfcgw_status read_recalled(const struct parse *parse, const cJSON *r
     uint32_t id = 0;
     if (kind != NFCGW_TOY_BLANK && !read_whole_number(json_member(lego, "id"), UINT32_MAX, &id))
         return json_fail_member(parse, "lego.id", "a whole number");
-    if (strlen(upgrades) > 2 * sizeof(uint64_t) ||
-        upgrades[strspn(upgrades, "0123456789ABCDEFabcdef")] != '\0')
+    if (strlen(upgrades) > 2 * sizeof(uint64_t) || upgrades[strspn(upgrades, HEX_DIGITS)] != '\0')
         return json_fail_member(parse, "lego.upgrades", "at most 16 hex digits");
     image->recalled = lego_toy(kind, id);
     image->recalled.has_upgrades = upgrades[0] != '\0';

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "base/error.h"
+#include "base/hex.h"
 #include "base/text.h"
 #include "base/uid.h"
 #include "crc/crc.h"
@@ -15,7 +15,7 @@
 enum {
     ATQA_UID_SIZE_BITS = 0xC0,
     SAK_VENDOR_BIT = 0x80,
-    DYNAMIC_LOCK_FILLER = 0xBD,
+    LONG_UID_SIZE = 8,
 };
 
 void parse_warn(struct parse *parse, const char *format, ...)
@@ -34,16 +34,25 @@ void parse_warn(struct parse *parse, const char *format, ...)
         stpcpy(stpcpy(text + used, "; "), clause);
 }
 
-void parse_keep_version(struct parse *parse, const uint8_t version[VERSION_SIZE])
+bool extras_may_follow(const struct chip *chip)
 {
-    memcpy(parse->image->version, version, VERSION_SIZE);
-    parse->image->has_version = !all_zero(version, VERSION_SIZE);
+    return chip != NULL && (chip->type == CHIP_CLASSIC_1K || chip->plain_uid);
 }
 
-void parse_keep_signature(struct parse *parse, const uint8_t signature[SIGNATURE_SIZE])
+void extras_set_counter(struct extras *extras, unsigned index, uint32_t value)
 {
-    memcpy(parse->image->signature, signature, SIGNATURE_SIZE);
-    parse->image->has_signature = !all_zero(signature, SIGNATURE_SIZE);
+    uint8_t bytes[sizeof(value)];
+
+    store_le32(bytes, value);
+    memcpy(extras->counters[index], bytes, COUNTER_SIZE);
+}
+
+bool parse_any_uid(struct nfcgw_uid *uid, const char *text)
+{
+    if (nfcgw_uid_parse(uid, text, NULL) == NFCGW_OK)
+        return true;
+    *uid = (struct nfcgw_uid){.length = LONG_UID_SIZE};
+    return hex_decode_exact(text, uid->bytes, LONG_UID_SIZE);
 }
 
 bool source_has_check_bytes(struct source source, size_t offset)
@@ -136,7 +145,7 @@ const struct chip *parse_chip_by_cc(const uint8_t cc[NFCGW_PAGE_SIZE])
 /* A damaged byte further on in block 0 does not hide the UID, SAK and ATQA. */
 static const uint8_t *uid_bytes(const struct nfcgw_image *image)
 {
-    if (image->tag.family != NFCGW_FAMILY_CLASSIC)
+    if (!image_is_classic(image))
         return image_pages(image, 0, 2);
     return memchr(image->known, false, UID_DOUBLE + 3) == NULL ? image->bytes : NULL;
 }
@@ -152,8 +161,8 @@ static enum nfcgw_status resolve_uid(struct parse *parse)
         return NFCGW_OK;
     }
     if (head == NULL && tag->uid.length == 0)
-        return FAIL(parse->error, NFCGW_ERR_INPUT, "the dump has no UID: it lacks %s",
-                    classic ? "block 0" : "page 0 or 1");
+        return PARSE_FAIL(parse, "the dump has no UID: it lacks %s",
+                          classic ? "block 0" : "page 0 or 1");
     if (head == NULL)
         return NFCGW_OK;
 
@@ -247,10 +256,11 @@ static enum nfcgw_status resolve_chip(struct parse *parse)
     const struct chip *stated = by_version != NULL ? by_version : parse->stated_chip;
 
     if (stated != NULL && end > stated->pages)
-        return FAIL(parse->error, NFCGW_ERR_INPUT,
-                    "the dump contradicts itself: its type, %s, ends at 0x%02X, but its data at "
-                    "0x%02X",
-                    stated->name, stated->pages - 1U, end - 1);
+        return PARSE_FAIL(
+            parse,
+            "the dump contradicts itself: its type, %s, ends at 0x%02X, but its data at "
+            "0x%02X",
+            stated->name, stated->pages - 1U, end - 1);
     if (stated != NULL || image->has_version)
         image_set_chip(image, stated, false);
     else

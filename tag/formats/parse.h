@@ -4,11 +4,16 @@
 
 #include <cJSON.h>
 
+#include "base/error.h"
 #include "tag/formats/formats.h"
 
-#define KEY_FILE_MESSAGE "this looks like a key file, not a dump"
+/* The error for a file that is not a valid dump. */
+#define PARSE_FAIL(parse, ...) FAIL((parse)->error, NFCGW_ERR_INPUT, __VA_ARGS__)
+#define KEY_FILE_MESSAGE       "this looks like a key file, not a dump"
 enum {
-    EV1_BLOCKS = 72, /* a Classic 1K and the two hidden sectors that hold its signature */
+    EV1_BLOCKS = 72,   /* a Classic 1K and the two hidden sectors that hold its signature */
+    HIDDEN_BLOCKS = 8, /* the blocks of those two sectors */
+    COUNTER_MAX = 0xFFFFFF,
 };
 
 /* The bytes of a file. A text has been converted by encoding_decode, and ends in a NUL. */
@@ -33,6 +38,12 @@ struct parse {
 /* Adds a clause to the warning, if there is room. */
 void parse_warn(struct parse *parse, const char *format, ...) NFCGW_PRINTF(2, 3);
 
+/* Whether a file may hold pages or blocks after this chip's last. `chip` may be NULL. */
+bool extras_may_follow(const struct chip *chip);
+void extras_set_counter(struct extras *extras, unsigned index, uint32_t value);
+/* Reads a UID of 4, 7 or 10 bytes, or the 8 bytes of an ISO 15693, FeliCa or ST25TB tag. */
+bool parse_any_uid(struct nfcgw_uid *uid, const char *text);
+
 /* Whether pages 0-2 start at `offset`: each half of the UID is followed by its check byte. */
 bool source_has_check_bytes(struct source source, size_t offset);
 /* The number of pages without those at the end that a READ repeated by rolling over to page 0. */
@@ -46,9 +57,6 @@ void parse_guess_classic_chip(struct parse *parse);
 /* The chip that a capability container suggests. An amiibo, which has none, is an NTAG215. */
 const struct chip *parse_chip_by_cc(const uint8_t cc[NFCGW_PAGE_SIZE]);
 
-/* These store the value. All zeros count as absent: other tools write that for "not read". */
-void parse_keep_version(struct parse *parse, const uint8_t version[VERSION_SIZE]);
-void parse_keep_signature(struct parse *parse, const uint8_t signature[SIGNATURE_SIZE]);
 /*
  * The last step for every format. Derives the UID, the chip and `auth` where the file gave none,
  * and forgets rolled-over pages and secrets that are all zeros.

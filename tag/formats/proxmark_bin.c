@@ -7,9 +7,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "base/error.h"
 #include "base/hex.h"
-#include "tag/formats/extras.h"
 #include "tag/formats/format.h"
 #include "tag/formats/lines.h"
 
@@ -55,18 +53,18 @@ static enum nfcgw_status read_pages(struct parse *parse, struct source source, s
     const size_t length = source.length - header_size;
 
     if (length % NFCGW_PAGE_SIZE != 0 || length > PAGES_MAX * NFCGW_PAGE_SIZE)
-        return FAIL(parse->error, NFCGW_ERR_INPUT,
-                    "the %zu bytes after the Proxmark3 header are not the pages of a tag", length);
+        return PARSE_FAIL(
+            parse, "the %zu bytes after the Proxmark3 header are not the pages of a tag", length);
     parse->image->tag.family = NFCGW_FAMILY_ULTRALIGHT;
-    parse_keep_version(parse, source.bytes);
-    parse_keep_signature(parse, source.bytes + signature);
+    image_set_version(parse->image, source.bytes);
+    image_set_signature(parse->image, source.bytes + signature);
 
     const struct chip *chip = chip_by_version(source.bytes);
     for (unsigned page = 0; page < length / NFCGW_PAGE_SIZE; page++) {
         struct row row = {.length = NFCGW_PAGE_SIZE, .known = {true, true, true, true}};
 
         memcpy(row.bytes, source.bytes + header_size + page * NFCGW_PAGE_SIZE, NFCGW_PAGE_SIZE);
-        TRY(extras_store_row(parse, chip, page, &row));
+        TRY(row_store_for_chip(parse, chip, page, &row));
     }
     return NFCGW_OK;
 }
@@ -74,10 +72,10 @@ static enum nfcgw_status read_pages(struct parse *parse, struct source source, s
 static enum nfcgw_status parse_new(struct parse *parse, struct source source)
 {
     if (source.length != announced_length(source))
-        return FAIL(parse->error, NFCGW_ERR_INPUT,
-                    "the dump is %s: its Proxmark3 header promises %zu bytes, and it has %zu",
-                    source.length < announced_length(source) ? "cut short" : "too long",
-                    announced_length(source), source.length);
+        return PARSE_FAIL(parse,
+                          "the dump is %s: its Proxmark3 header promises %zu bytes, and it has %zu",
+                          source.length < announced_length(source) ? "cut short" : "too long",
+                          announced_length(source), source.length);
 
     struct extras *extras = &parse->image->extras;
     memcpy(extras->tbo, source.bytes + TBO, TBO_SIZE);
@@ -134,7 +132,7 @@ enum nfcgw_status proxmark_bin_parse(struct parse *parse)
         return parse_new(parse, parse->source);
     if (has_old_header(parse->source))
         return parse_old(parse, parse->source);
-    return FAIL(parse->error, NFCGW_ERR_INPUT, "the Proxmark3 dump is cut short or damaged");
+    return PARSE_FAIL(parse, "the Proxmark3 dump is cut short or damaged");
 }
 
 static enum nfcgw_status proxmark_bin_encode(struct writer *writer, struct proxmark_bin *binary)
@@ -144,7 +142,7 @@ static enum nfcgw_status proxmark_bin_encode(struct writer *writer, struct proxm
 
     TRY(writer_proxmark_page_count(writer, &count));
     *binary = (struct proxmark_bin){0};
-    if (image->tag.family != NFCGW_FAMILY_CLASSIC) {
+    if (!image_is_classic(image)) {
         memcpy(binary->bytes, image->version, VERSION_SIZE);
         binary->bytes[NEW_LAST_PAGE] = (uint8_t)(count - 1);
         memcpy(binary->bytes + NEW_SIGNATURE, image->signature, SIGNATURE_SIZE);
@@ -211,11 +209,9 @@ static enum nfcgw_status decode_row(struct parse *parse, const struct lines *lin
             (high >= 0 && is_mistyped_digit(at[1])) || (low >= 0 && is_mistyped_digit(at[0]));
 
         if (!known && (row.damaged || !one_typo))
-            return FAIL(parse->error, NFCGW_ERR_INPUT, "line %u is not whole bytes in hex",
-                        lines->number);
+            return PARSE_FAIL(parse, "line %u is not whole bytes in hex", lines->number);
         if (decoded->length == sizeof(decoded->bytes))
-            return FAIL(parse->error, NFCGW_ERR_INPUT, "line %u goes beyond the largest tag",
-                        lines->number);
+            return PARSE_FAIL(parse, "line %u goes beyond the largest tag", lines->number);
         row.damaged |= !known;
         decoded->known[decoded->length] = known;
         decoded->bytes[decoded->length++] = (uint8_t)(known ? high << 4 | low : 0);
@@ -246,9 +242,8 @@ static enum nfcgw_status forget_unknown_bytes(struct parse *parse,
         else if (i >= start && image->known[i - start])
             image->known[i - start] = false;
         else
-            return FAIL(parse->error, NFCGW_ERR_INPUT,
-                        "byte %zu is not hex, and lies in the dump's header or after its memory",
-                        i);
+            return PARSE_FAIL(
+                parse, "byte %zu is not hex, and lies in the dump's header or after its memory", i);
     }
     return NFCGW_OK;
 }
@@ -283,9 +278,8 @@ enum nfcgw_status eml_parse(struct parse *parse)
             width = length;
         more = lines_next_uncommented(&lines);
         if (length > width || (more && length < width))
-            return FAIL(parse->error, NFCGW_ERR_INPUT,
-                        "line %u has %zu bytes, but the lines before it have %zu", number, length,
-                        width);
+            return PARSE_FAIL(parse, "line %u has %zu bytes, but the lines before it have %zu",
+                              number, length, width);
     }
     return decoded_hex_parse(parse, &decoded);
 }

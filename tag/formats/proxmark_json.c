@@ -2,10 +2,8 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "base/error.h"
 #include "base/hex.h"
 #include "tag/classic.h"
-#include "tag/formats/extras.h"
 #include "tag/formats/format.h"
 #include "tag/formats/json.h"
 #include "tag/formats/lines.h"
@@ -17,9 +15,8 @@ static enum nfcgw_status read_family(const struct parse *parse, const char *type
     else if (strcasecmp(type, "mfcard") == 0 || after_prefix(type, "mfc v") != NULL)
         parse->image->tag.family = NFCGW_FAMILY_CLASSIC;
     else
-        return FAIL(parse->error, NFCGW_ERR_INPUT,
-                    "\"FileType\" is \"%.40s\", which is no Ultralight, NTAG or Classic dump",
-                    type);
+        return PARSE_FAIL(
+            parse, "\"FileType\" is \"%.40s\", which is no Ultralight, NTAG or Classic dump", type);
     return NFCGW_OK;
 }
 
@@ -40,8 +37,8 @@ static enum nfcgw_status read_card(struct parse *parse, const cJSON *card)
         TRY(json_member_hex(parse, card, "Signature", signature, sizeof(signature)));
     tag->atqa = load_le16(atqa);
     if (tag->family == NFCGW_FAMILY_ULTRALIGHT)
-        parse_keep_version(parse, version);
-    parse_keep_signature(parse, signature);
+        image_set_version(parse->image, version);
+    image_set_signature(parse->image, signature);
     return NFCGW_OK;
 }
 
@@ -82,7 +79,7 @@ static bool scan_with_one_typo(struct row *row, const char *text, const struct n
 {
     char marked[HEX_SIZE(NFCGW_BLOCK_SIZE)];
     const size_t length = 2 * image_page_size(image);
-    const size_t typo = strspn(text, "0123456789ABCDEFabcdef");
+    const size_t typo = strspn(text, HEX_DIGITS);
 
     if (strlen(text) != length || typo == length)
         return false;
@@ -105,12 +102,12 @@ static enum nfcgw_status read_blocks(struct parse *parse, const cJSON *blocks)
 
         if (end == NULL || *end != '\0' ||
             (!whole && !scan_with_one_typo(&row, json_string(item), parse->image)))
-            return FAIL(parse->error, NFCGW_ERR_INPUT,
-                        "\"%.20s\" in \"blocks\" must be a decimal number with %zu hex digits",
-                        item->string, 2 * image_page_size(parse->image));
+            return PARSE_FAIL(
+                parse, "\"%.20s\" in \"blocks\" must be a decimal number with %zu hex digits",
+                item->string, 2 * image_page_size(parse->image));
         if (!whole)
             parse_warn(parse, "block %u has a byte that is not hex; it counts as unknown", page);
-        TRY(extras_store_row(parse, chip, page, &row));
+        TRY(row_store_for_chip(parse, chip, page, &row));
     }
     return NFCGW_OK;
 }
@@ -128,7 +125,7 @@ enum nfcgw_status proxmark_json_parse(struct parse *parse)
     TRY(read_card(parse, json_member(root, "Card")));
     read_extras(parse, json_member(root, "Card"));
     TRY(read_blocks(parse, json_member(root, "blocks")));
-    if (parse->image->tag.family != NFCGW_FAMILY_CLASSIC)
+    if (!image_is_classic(parse->image))
         return NFCGW_OK;
     parse->stated_chip = parse_classic_chip(parse->image->tag.sak, parse->listed_end);
     if (parse->stated_chip == NULL && parse->listed_end == EV1_BLOCKS)
@@ -137,11 +134,6 @@ enum nfcgw_status proxmark_json_parse(struct parse *parse)
 }
 
 /* Writing. The values are only hex, so printf is safe, and it can match Proxmark3's own layout. */
-
-static bool is_classic(const struct nfcgw_image *image)
-{
-    return image->tag.family == NFCGW_FAMILY_CLASSIC;
-}
 
 static void put_ultralight_card(FILE *out, const struct nfcgw_image *image)
 {
@@ -176,7 +168,7 @@ static void put_classic_card(FILE *out, const struct nfcgw_image *image)
 
 static const char *file_type(const struct nfcgw_image *image)
 {
-    if (!is_classic(image))
+    if (!image_is_classic(image))
         return "mfu";
     return image->extras.ats_length > 0 ? "mfc v3" : "mfc v2";
 }
@@ -221,13 +213,13 @@ enum nfcgw_status proxmark_json_write(struct writer *writer)
     TRY(writer_proxmark_page_count(writer, &count));
     fprintf(out, "{\n  \"Created\": \"proxmark3\",\n  \"FileType\": \"%s\",\n", file_type(image));
     fprintf(out, "  \"Card\": {\n    \"UID\": \"%s\",\n", nfcgw_uid_format(&image->tag.uid).text);
-    if (is_classic(image))
+    if (image_is_classic(image))
         put_classic_card(out, image);
     else
         put_ultralight_card(out, image);
     fputs("\n  },\n", out);
     put_blocks(out, image, count);
-    if (is_classic(image))
+    if (image_is_classic(image))
         put_sector_keys(out, image, count);
     fputs("\n}\n", out);
     return NFCGW_OK;

@@ -1,6 +1,5 @@
 /* Raw dumps: the pages or blocks from the first on, with no header. */
 #include "base/bytes.h"
-#include "base/error.h"
 #include "base/uid.h"
 #include "tag/classic.h"
 #include "tag/formats/format.h"
@@ -102,7 +101,7 @@ static void read_pages(struct parse *parse)
 
     if (ends_in_signature(source)) {
         source.length -= SIGNATURE_SIZE;
-        parse_keep_signature(parse, source.bytes + source.length);
+        image_set_signature(parse->image, source.bytes + source.length);
     }
     parse->image->tag.family = NFCGW_FAMILY_ULTRALIGHT;
     for (unsigned page = 0; page < source.length / NFCGW_PAGE_SIZE; page++)
@@ -121,9 +120,9 @@ enum nfcgw_status raw_parse(struct parse *parse)
     if (!has_check_bytes && formats_fits_proxmark_keys(source.length))
         return FAIL_HINT(parse->error, NFCGW_ERR_INPUT, NFCGW_HINT_KEY_FILE, KEY_FILE_MESSAGE);
     if (!classic && !is_type2(source))
-        return FAIL(parse->error, NFCGW_ERR_INPUT,
-                    "these %zu bytes are not a dump in a known format, nor the size of any tag",
-                    source.length);
+        return PARSE_FAIL(
+            parse, "these %zu bytes are not a dump in a known format, nor the size of any tag",
+            source.length);
 
     if (classic)
         read_blocks(parse);

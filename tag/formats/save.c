@@ -4,7 +4,6 @@
 #include <sys/stat.h>
 
 #include "base/buffer.h"
-#include "base/error.h"
 #include "base/file.h"
 #include "tag/formats/format.h"
 #include "tag/lego/lego.h"

@@ -2,7 +2,6 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "base/error.h"
 #include "base/hex.h"
 #include "tag/formats/format.h"
 #include "tag/formats/lines.h"
@@ -74,7 +73,7 @@ static void read_version(struct parse *parse, struct lines lines)
         version[i] = row.bytes[0];
         lines_next(&lines);
     }
-    parse_keep_version(parse, version);
+    image_set_version(parse->image, version);
 }
 
 /* Half of the signature, as in "r: 0x4F3E...". Being a number, it may lack its leading zeros. */
@@ -106,7 +105,7 @@ void taginfo_read_prose(struct parse *parse)
             read_version(parse, lines);
         else if (read_signature_half(lines.text, " r: 0x", signature) && lines_next(&lines) &&
                  read_signature_half(lines.text, " s: 0x", signature + SIGNATURE_SIZE / 2))
-            parse_keep_signature(parse, signature);
+            image_set_signature(parse->image, signature);
     }
 }
 
@@ -124,8 +123,8 @@ static enum nfcgw_status read_identity(struct parse *parse, const struct lines *
         tag->uid = found;
     if ((atqa != NULL && !hex_decode_exact(atqa, wire, sizeof(wire))) ||
         (sak != NULL && !hex_decode_exact(sak, &tag->sak, sizeof(tag->sak))))
-        return FAIL(parse->error, NFCGW_ERR_INPUT,
-                    "line %u is not like \"ATQA: 0x4400\" or \"SAK: 0x00\"", lines->number);
+        return PARSE_FAIL(parse, "line %u is not like \"ATQA: 0x4400\" or \"SAK: 0x00\"",
+                          lines->number);
     if (atqa != NULL)
         tag->atqa = load_le16(wire);
     return NFCGW_OK;
@@ -151,9 +150,9 @@ enum nfcgw_status taginfo_parse(struct parse *parse)
             TRY(read_identity(parse, &lines));
     }
     if (parse->listed_end == 0)
-        return FAIL(parse->error, NFCGW_ERR_INPUT,
-                    "the TagInfo scan has no pages under \"" MEMORY_HEADING "\"; make a full scan");
-    if (parse->image->tag.family == NFCGW_FAMILY_CLASSIC)
+        return PARSE_FAIL(parse, "the TagInfo scan has no pages under \"" MEMORY_HEADING
+                                 "\"; make a full scan");
+    if (image_is_classic(parse->image))
         parse_guess_classic_chip(parse);
     else
         taginfo_read_prose(parse);

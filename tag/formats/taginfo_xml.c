@@ -5,11 +5,8 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "base/error.h"
 #include "tag/formats/format.h"
 #include "tag/formats/lines.h"
-
-#define SPACES BLANKS "\n"
 
 struct xml_cursor {
     const char *start; /* of the current tag */
@@ -21,22 +18,18 @@ struct xml_cursor {
     unsigned address;
 };
 
-struct xml_text {
-    char text[LINE_TEXT_MAX];
-};
-
 /* The text up to the next XML tag, without white space around it, and truncated to fit. */
-static const char *content_of(const struct xml_cursor *cursor, struct xml_text *buffer)
+static const char *content_of(const struct xml_cursor *cursor, char buffer[LINE_TEXT_MAX])
 {
     const bool self_closing = cursor->content[-2] == '/';
     const char *text = self_closing ? "" : cursor->content + strspn(cursor->content, SPACES);
-    size_t length = MIN(strcspn(text, "<"), sizeof(buffer->text) - 1);
+    size_t length = MIN(strcspn(text, "<"), (size_t)LINE_TEXT_MAX - 1);
 
     while (length > 0 && strchr(SPACES, text[length - 1]) != NULL)
         length--;
-    memcpy(buffer->text, text, length);
-    buffer->text[length] = '\0';
-    return buffer->text;
+    memcpy(buffer, text, length);
+    buffer[length] = '\0';
+    return buffer;
 }
 
 /* NULL when the tag that starts here is not closed. */
@@ -101,48 +94,48 @@ bool taginfo_xml_claims(const struct parse *parse)
 
 static enum nfcgw_status read_page(struct parse *parse, const struct xml_cursor *cursor)
 {
-    struct xml_text buffer;
+    char buffer[LINE_TEXT_MAX];
     struct row row;
-    const bool whole = *row_scan(&row, content_of(cursor, &buffer)) == '\0';
+    const bool whole = *row_scan(&row, content_of(cursor, buffer)) == '\0';
     const bool may_be_short = row.length == 0 || tag_mentions(cursor, "length=");
 
     if (!cursor->has_address)
-        return FAIL(parse->error, NFCGW_ERR_INPUT, "<data> needs a decimal <address> before it");
+        return PARSE_FAIL(parse, "<data> needs a decimal <address> before it");
     if (!whole || row.length > NFCGW_PAGE_SIZE || (row.length < NFCGW_PAGE_SIZE && !may_be_short))
-        return FAIL(parse->error, NFCGW_ERR_INPUT, "<data> must hold 4 bytes in hex");
+        return PARSE_FAIL(parse, "<data> must hold 4 bytes in hex");
     return row_store(parse, cursor->address, &row);
 }
 
 static enum nfcgw_status read_element(struct parse *parse, struct xml_cursor *cursor)
 {
-    struct xml_text buffer;
+    char buffer[LINE_TEXT_MAX];
 
     if (is_tag(cursor, "uid")) {
-        if (nfcgw_uid_parse(&parse->image->tag.uid, content_of(cursor, &buffer), NULL) != NFCGW_OK)
-            return FAIL(parse->error, NFCGW_ERR_INPUT, "<uid> must be 4, 7 or 10 bytes in hex");
+        if (nfcgw_uid_parse(&parse->image->tag.uid, content_of(cursor, buffer), NULL) != NFCGW_OK)
+            return PARSE_FAIL(parse, "<uid> must be 4, 7 or 10 bytes in hex");
     } else if (is_tag(cursor, "subsection")) {
         cursor->in_type = tag_mentions(cursor, "ic type");
     } else if (is_tag(cursor, "block")) {
         cursor->in_page = tag_mentions(cursor, "ultralight");
         cursor->has_address = false;
     } else if (cursor->in_page && is_tag(cursor, "address")) {
-        const char *end = row_number(content_of(cursor, &buffer), 10, &cursor->address);
+        const char *end = row_number(content_of(cursor, buffer), 10, &cursor->address);
         cursor->has_address = end != NULL && *end == '\0';
     } else if (cursor->in_page && is_tag(cursor, "data")) {
         return read_page(parse, cursor);
     }
     if (cursor->in_type && parse->stated_chip == NULL)
-        parse->stated_chip = chip_by_description(content_of(cursor, &buffer));
+        parse->stated_chip = chip_by_description(content_of(cursor, buffer));
     return NFCGW_OK;
 }
 
 static enum nfcgw_status end_scan(const struct parse *parse, struct xml_cursor *cursor)
 {
     if (find_scan(cursor))
-        return FAIL(parse->error, NFCGW_ERR_INPUT, "a second <scan> follows; keep one to a file");
+        return PARSE_FAIL(parse, "a second <scan> follows; keep one to a file");
     if (parse->listed_end == 0)
-        return FAIL(parse->error, NFCGW_ERR_INPUT,
-                    "the TagInfo scan has no Ultralight or NTAG pages; make a full scan");
+        return PARSE_FAIL(parse,
+                          "the TagInfo scan has no Ultralight or NTAG pages; make a full scan");
     return NFCGW_OK;
 }
 
@@ -162,5 +155,5 @@ enum nfcgw_status taginfo_xml_parse(struct parse *parse)
             return NFCGW_ERR_INPUT;
         }
     }
-    return FAIL(parse->error, NFCGW_ERR_INPUT, "the XML is cut short: it lacks </scan>");
+    return PARSE_FAIL(parse, "the XML is cut short: it lacks </scan>");
 }

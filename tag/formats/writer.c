@@ -76,18 +76,14 @@ unsigned writer_known_extra_pages(const struct nfcgw_image *image)
     return count;
 }
 
-static bool knows_extra_bytes(const struct nfcgw_image *image)
-{
-    return memchr(image->extras.known, true, sizeof(image->extras.known)) != NULL;
-}
-
 void writer_warn_of_extra_pages(struct writer *writer)
 {
-    const bool classic = writer->image->tag.family == NFCGW_FAMILY_CLASSIC;
+    const struct extras *extras = &writer->image->extras;
 
-    if (knows_extra_bytes(writer->image))
+    if (memchr(extras->known, true, sizeof(extras->known)) != NULL)
         writer_warn(writer, "the %s are lost, because this file cannot hold them",
-                    classic ? "hidden sectors 16 and 17" : "pages after sector 0");
+                    image_is_classic(writer->image) ? "hidden sectors 16 and 17"
+                                                    : "pages after sector 0");
 }
 
 unsigned writer_read_end(const struct nfcgw_image *image)
@@ -169,7 +165,7 @@ enum nfcgw_status writer_page_count(struct writer *writer, unsigned *count)
     const struct nfcgw_image *image = writer->image;
     const unsigned extra = image->extras.page_count;
 
-    if (image->tag.family == NFCGW_FAMILY_CLASSIC)
+    if (image_is_classic(image))
         TRY(count_blocks(writer, count));
     else
         TRY(count_pages(writer, count));
@@ -186,7 +182,7 @@ enum nfcgw_status writer_proxmark_page_count(struct writer *writer, unsigned *co
     const struct nfcgw_image *image = writer->image;
 
     TRY(writer_page_count(writer, count));
-    if (image->tag.family != NFCGW_FAMILY_CLASSIC && image_has_wrong_check_bytes(image))
+    if (!image_is_classic(image) && image_has_wrong_check_bytes(image))
         writer_warn(writer, "the check bytes of the UID are wrong, and Proxmark3 knows a dump by "
                             "them, so it may refuse the file");
     return NFCGW_OK;

@@ -155,7 +155,7 @@ struct ndef_message ndef_find(const struct nfcgw_image *image)
 {
     const uint8_t *cc = nfcgw_image_page(image, CC_PAGE);
 
-    if (image->tag.family == NFCGW_FAMILY_CLASSIC)
+    if (image_is_classic(image))
         return mad_find_message(image);
     if (image->tag.family != NFCGW_FAMILY_ULTRALIGHT || (cc != NULL && cc[0] != CC_MAGIC))
         return (struct ndef_message){.state = NDEF_ABSENT};

@@ -112,7 +112,7 @@ void report_add_ndef(cJSON **object, const struct nfcgw_image *image)
 
     json_add(object, "ndef", report_records(&message));
     if (image->tag.family == NFCGW_FAMILY_ULTRALIGHT ||
-        (image->tag.family == NFCGW_FAMILY_CLASSIC && image->auth != NFCGW_AUTH_UNSUPPORTED &&
+        (image_is_classic(image) && image->auth != NFCGW_AUTH_UNSUPPORTED &&
          nfcgw_image_page_count(image) > 0))
         json_add_text(object, "ndef_status", status_names[ndef_status(&message)]);
 }

@@ -33,16 +33,16 @@ static const char *const role_contents[] = {
 
 const char *guard_page_contents(const struct nfcgw_image *image, unsigned page)
 {
-    if (image->tag.family == NFCGW_FAMILY_CLASSIC && classic_is_trailer(page))
+    if (image_is_classic(image) && classic_is_trailer(page))
         return "the sector's keys and access bits";
-    if (image->tag.family == NFCGW_FAMILY_CLASSIC)
+    if (image_is_classic(image))
         return role_contents[page == 0 ? PAGE_UID : PAGE_USER];
     return role_contents[chip_page_role(image->chip, page)];
 }
 
 bool guard_may_be_secret(const struct nfcgw_image *image, unsigned page)
 {
-    if (image->tag.family == NFCGW_FAMILY_CLASSIC)
+    if (image_is_classic(image))
         return classic_is_trailer(page);
     EACH_CHIP (chip)
         if ((infer_is_foreign(image) || infer_could_be(image, chip)) &&

@@ -238,7 +238,7 @@ enum nfcgw_status plan_ndef(struct plan *plan, const uint8_t *message, size_t le
     const struct nfcgw_image *image = &plan->before;
     uint8_t cc_size = 0;
 
-    if (image->tag.family == NFCGW_FAMILY_CLASSIC)
+    if (image_is_classic(image))
         return plan_classic_ndef(plan, message, length, error);
     TRY(plan_container(plan, &cc_size, error));
 
@@ -260,7 +260,7 @@ static size_t tlv_room(const struct nfcgw_image *image)
 {
     const uint8_t *cc = nfcgw_image_page(image, CC_PAGE);
 
-    if (image->tag.family == NFCGW_FAMILY_CLASSIC) {
+    if (image_is_classic(image)) {
         const struct mad mad = mad_parse(image);
 
         if (mad.state != MAD_OK)

@@ -37,7 +37,7 @@ void planned_write_apply(const struct planned_write *planned, struct nfcgw_image
 {
     uint8_t expected[NFCGW_PAGE_SIZE];
 
-    if (image->tag.family == NFCGW_FAMILY_CLASSIC)
+    if (image_is_classic(image))
         image_set_page(image, planned->page, planned->bytes);
     else if (page_after_write(image, planned->page, planned->bytes, expected))
         image_set_page(image, planned->page, expected);

@@ -9,10 +9,6 @@
 #include "tag/locks.h"
 #include "tag/plans/plan.h"
 
-enum {
-    AUTH0_OFF = 0xFF,
-};
-
 static enum nfcgw_status check_config(const struct nfcgw_image *image, struct nfcgw_error *error)
 {
     if (image->chip == NULL || image->chip->config_page == 0 || !protection_of(image).known)

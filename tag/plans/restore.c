@@ -13,7 +13,7 @@ static bool is_user_page(const struct nfcgw_image *image, unsigned page)
 {
     if (page >= nfcgw_image_page_count(image) && image->chip != NULL)
         return false;
-    if (image->tag.family == NFCGW_FAMILY_CLASSIC)
+    if (image_is_classic(image))
         return page != 0 && !classic_is_trailer(page);
     if (image->chip != NULL)
         return chip_page_role(image->chip, page) == PAGE_USER;
@@ -68,13 +68,10 @@ enum nfcgw_status plan_restore(struct plan *plan, const struct nfcgw_image *sour
 
     if (image_known_end(source) == 0)
         return FAIL(error, NFCGW_ERR_INPUT, "the dump holds no memory to restore");
-    if (source->tag.family != target->tag.family) {
-        const bool classic = source->tag.family == NFCGW_FAMILY_CLASSIC;
-
+    if (source->tag.family != target->tag.family)
         return FAIL(error, NFCGW_ERR_GUARDED,
                     "the dump is of %s, and the tag is not; nothing was written",
-                    classic ? "a Classic card" : "an Ultralight or NTAG");
-    }
+                    image_is_classic(source) ? "a Classic card" : "an Ultralight or NTAG");
     if (!lego_is_identified(&toy))
         return copy_pages(plan, source, (struct lego_pages){0}, error);
 

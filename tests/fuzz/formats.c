@@ -4,7 +4,7 @@
 
 #include "base/encoding.h"
 #include "tag/formats/format.h"
-#include "tag/formats/several.h"
+#include "tag/formats/json.h"
 #include "tests/fuzz/fuzz.h"
 
 static void check_outcome(enum nfcgw_status status, const struct parse *parse)

@@ -233,7 +233,7 @@ Test(formats_foreign, taginfo_hides_some_bytes)
 Test(formats_foreign, bad_files_name_the_place_and_the_cause)
 {
     static const char *const cases[][2] = {
-        {"[[[[[[[[[[[[[[[[[[[[", "nested"},
+        {"[[[[[[[[[[[[[[[[[[[[", "broken or cut short in line 1"},
         {"{\n\"FileType\":\n", "line 3"},
         {"{\"FileType\":\"iclass\"}", "\"iclass\""},
         {"{\"FileType\":\"mfu\",\"blocks\":{\"0\":\"0471679\"}}", "\"0\" in \"blocks\""},
