@@ -1,11 +1,15 @@
 #include "base/json.h"
 
 #include <errno.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/bytes.h"
 #include "base/hex.h"
 #include "base/text.h"
+
+#define LONGEST_ESCAPE "\\uFFFF"
 
 enum {
     USUAL_LINE_MAX = 4096,
@@ -68,30 +72,18 @@ void json_add_bool(cJSON **container, const char *key, bool value)
 }
 
 /* cJSON escapes only the controls below U+0020, but JSON is printed to terminals too. */
-static size_t escape_controls(char *out, const char *line)
+static void escape_controls(char *out, const char *line)
 {
-    const size_t length = strlen(line);
-    size_t used = 0;
-
-    for (size_t i = 0; i < length;) {
+    for (const char *end = line + strlen(line); line < end;) {
         uint32_t code_point = 0;
-        const size_t size = utf8_decode((const uint8_t *)line + i, length - i, &code_point);
-        const uint8_t digits[] = {(uint8_t)(code_point >> 8), (uint8_t)code_point};
-        char escape[sizeof("\\uFFFF")] = "\\u";
-        const char *piece = line + i;
-        size_t piece_size = size > 0 ? size : 1;
+        const size_t size = utf8_decode((const uint8_t *)line, (size_t)(end - line), &code_point);
 
-        i += piece_size;
-        if (size > 0 && is_terminal_control(code_point)) {
-            hex_encode(escape + 2, digits, sizeof(digits));
-            piece = escape;
-            piece_size = strlen(escape);
-        }
-        if (out != NULL)
-            memcpy(out + used, piece, piece_size);
-        used += piece_size;
+        if (size > 0 && is_terminal_control(code_point))
+            out += snprintf(out, sizeof(LONGEST_ESCAPE), "\\u%04X", (uint16_t)code_point);
+        else
+            out = mempcpy(out, line, MAX(size, 1));
+        line += MAX(size, 1);
     }
-    return used;
 }
 
 char *json_print(const cJSON *value)
@@ -102,7 +94,7 @@ char *json_print(const cJSON *value)
     if (line == NULL || strpbrk(line, "\x7F\xC2\xE2") == NULL)
         return line;
 
-    char *escaped = calloc(escape_controls(NULL, line) + 1, 1);
+    char *escaped = calloc(strlen(line), sizeof(LONGEST_ESCAPE));
     if (escaped != NULL)
         escape_controls(escaped, line);
     free(line);

@@ -186,7 +186,7 @@ static bool may_be_protected(const struct nfcgw_image *image, const struct chip 
 {
     if (!uid_fits(image, chip) || limit >= chip_visible_end(chip))
         return false;
-    /* Bits of the CC can be set but not cleared. Without a CC, only the maker is left to go by. */
+    /* Bits of the CC can be set but not cleared. Without a CC, only the maker can be checked. */
     if (cc_size(image) == 0 && image->tag.uid.bytes[0] != MAKER_NXP)
         return false;
     if (cc_size(image) != 0 && (cc_size(image) & chip->cc_size) != chip->cc_size)

@@ -9,7 +9,6 @@
 #include "base/json.h"
 #include "base/uid.h"
 #include "tag/lego/lego.h"
-#include "tag/ndef/report.h"
 #include "tag/signature.h"
 
 static void add_uid(cJSON **object, const struct nfcgw_tag *tag)

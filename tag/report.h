@@ -21,6 +21,10 @@ cJSON *report_pages(const struct nfcgw_image *image, unsigned first, unsigned la
 cJSON *report_uid(const struct nfcgw_tag *tag);
 /* The value of the key "reader". */
 cJSON *report_origin(const struct origin *origin);
+/* The value of the key "ndef", as in docs/ndef.md. */
+cJSON *report_ndef(const struct nfcgw_image *image);
+/* Adds the NDEF keys to a dump or an event, in the manner of json_add. */
+void report_add_ndef(cJSON **object, const struct nfcgw_image *image);
 /* The value of the key "lego". */
 cJSON *report_lego(const struct nfcgw_image *image);
 /* Adds "label", if the tag has one. */

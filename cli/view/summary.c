@@ -170,16 +170,16 @@ static void show_empty(const struct view *view, const struct nfcgw_image *image)
 static void show_ndef(const struct view *view, const struct nfcgw_image *image)
 {
     static const char *const remarks[] = {
-        [NDEF_STATUS_DAMAGED] = "the message is damaged",
-        [NDEF_STATUS_UNREAD] = "not read",
+        [NFCGW_NDEF_DAMAGED] = "the message is damaged",
+        [NFCGW_NDEF_UNREAD] = "not read",
     };
     const struct ndef_message message = ndef_find(image);
-    const enum ndef_status status = ndef_status(&message);
+    const enum nfcgw_ndef_status status = ndef_status(&message);
     struct ndef_record record;
 
-    for (size_t offset = 0; status != NDEF_STATUS_EMPTY && ndef_next(&message, &offset, &record);)
+    for (size_t offset = 0; status != NFCGW_NDEF_EMPTY && ndef_next(&message, &offset, &record);)
         show_record(view, &record);
-    if (status == NDEF_STATUS_EMPTY)
+    if (status == NFCGW_NDEF_EMPTY)
         show_empty(view, image);
     if (remarks[status] != NULL)
         view_field(view, "NDEF", "%s", remarks[status]);

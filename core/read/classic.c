@@ -9,7 +9,6 @@
 #include "tag/ndef/mad.h"
 
 enum {
-    ATTEMPTS = 2,            /* RF noise looks like a NAK */
     BLOCK_0_SAK_MASK = 0x7F, /* some cards set the top bit in their copy of the SAK */
     FEW_KEYS = 8,
     QUICK_PUBLIC_KEYS = 3,
@@ -147,7 +146,7 @@ static enum nfcgw_status send_with_key(struct session *session, const struct com
     const uint8_t *key = classic_key(session->image, command->page, command->slot);
     enum nfcgw_status status = NFCGW_ERR_REFUSED;
 
-    for (unsigned attempt = 0; attempt < ATTEMPTS && status == NFCGW_ERR_REFUSED; attempt++) {
+    for (unsigned attempt = 0; attempt < NAK_ATTEMPTS && status == NFCGW_ERR_REFUSED; attempt++) {
         status = NFCGW_OK;
         if (!session->authenticated)
             status = send_key(session, command->page, command->slot, key);
@@ -263,7 +262,7 @@ static enum nfcgw_status open_ndef_sector(struct session *session, unsigned bloc
     return read_block(session, classic_trailer(block), *slot);
 }
 
-/* Reads the blocks that the search for the message asks for, until it asks for one in vain. */
+/* Reads the blocks that the search for the message asks for, until one of them cannot be read. */
 static enum nfcgw_status read_message(struct session *session, enum key_search search)
 {
     const struct nfcgw_image *image = session->image;
@@ -340,7 +339,7 @@ enum nfcgw_status classic_card_read_ndef_area(struct session *session)
     return NFCGW_OK;
 }
 
-/* The hidden sector is no part of the card's blocks, so this leaves the image's memory alone. */
+/* The hidden sector is not one of the card's blocks, so it is not stored in the image's memory. */
 static enum nfcgw_status read_signature(struct session *session, uint8_t signature[SIGNATURE_SIZE])
 {
     const struct command authenticate = {.kind = COMMAND_CLASSIC_KEY,
@@ -367,7 +366,7 @@ enum nfcgw_status classic_card_read_signature(struct session *session)
     if (image->chip != chip_get(CHIP_CLASSIC_1K))
         return NFCGW_OK;
 
-    /* Most cards lack the sector. However they or the reader fail over that, the dump is good. */
+    /* Most cards lack the sector. So a failure here, of any kind, does not fail the dump. */
     const enum nfcgw_status status = read_signature(session, signature);
     if (status == NFCGW_OK)
         image_set_signature(image, signature);

@@ -81,9 +81,7 @@ size_t keys_count(const struct nfcgw_keys *keys, size_t length)
 
 bool keys_have(const struct nfcgw_keys *keys, size_t length)
 {
-    size_t index = 0;
-
-    return keys_next(keys, length, &index) != NULL;
+    return keys_count(keys, length) > 0;
 }
 
 static enum nfcgw_status parse_dictionary(struct nfcgw_keys *keys, struct source source,

@@ -8,6 +8,10 @@
 #include "core/reader/reader.h"
 #include "tag/image.h"
 
+enum {
+    NAK_ATTEMPTS = 2, /* for a command that is safe to repeat: RF noise looks like a NAK */
+};
+
 enum credential_kind {
     CREDENTIAL_NONE,
     CREDENTIAL_DERIVED, /* the password that nfcgw_lego_password derives from the UID */

@@ -14,10 +14,6 @@
 #include "tag/locks.h"
 #include "tag/ndef/ndef.h"
 
-enum {
-    PASSWORD_ATTEMPTS = 2, /* RF noise looks like a NAK */
-};
-
 /* Sends a raw command. `answer` is empty after a NAK, or if the reader cannot send it. */
 static enum nfcgw_status try_exchange(struct session *session, const uint8_t *bytes, size_t length,
                                       struct nfcgw_answer *answer)
@@ -210,7 +206,7 @@ enum nfcgw_status type2_read_ndef(struct page_reader *pages)
     }
 }
 
-/* READ_SIG came with GET_VERSION. A chip that was not asked for that is judged by its type. */
+/* Chips with READ_SIG also have GET_VERSION. If that was not sent, the chip type decides. */
 static bool may_have_signature(const struct session *session)
 {
     const struct nfcgw_image *image = session->image;
@@ -256,11 +252,8 @@ enum nfcgw_status type2_check_lego_password(struct session *session)
         auth_history_find(session->reader, &image->tag.uid, &derived) == REFUSAL_CERTAIN;
     enum nfcgw_status status = refused ? NFCGW_ERR_REFUSED : NFCGW_ERR_UNSUPPORTED;
 
-    if ((refused || use == NFCGW_PASSWORD_LEGO) && unlock_attempts_unlimited(session)) {
-        status = NFCGW_ERR_REFUSED;
-        for (unsigned i = 0; i < PASSWORD_ATTEMPTS && status == NFCGW_ERR_REFUSED; i++)
-            status = unlock_with(session, &derived, 0);
-    }
+    if ((refused || use == NFCGW_PASSWORD_LEGO) && unlock_attempts_unlimited(session))
+        status = unlock_with_retry(session, &derived, 0);
     if (status == NFCGW_OK)
         image->lego_password = LEGO_PASSWORD_ACCEPTED;
     else if (status == NFCGW_ERR_REFUSED)

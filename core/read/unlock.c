@@ -14,10 +14,6 @@ static const struct credential no_credential = {.kind = CREDENTIAL_NONE};
 static const struct credential factory_password = {.kind = CREDENTIAL_PASSWORD,
                                                    .bytes = {0xFF, 0xFF, 0xFF, 0xFF}};
 
-enum {
-    HARMLESS_ATTEMPTS = 2, /* RF noise looks like a NAK */
-};
-
 bool unlock_attempts_unlimited(const struct session *session)
 {
     const struct protection protection = protection_of(session->image);
@@ -69,6 +65,14 @@ enum nfcgw_status unlock_with(struct session *session, const struct credential *
     /* Mark a carried password as proven, or session_send would drop it when a read fails. */
     TRY(session_use(session, credential, session_carries_password(session)));
     return record_outcome(session, credential, send_credential(session, page, false));
+}
+
+enum nfcgw_status unlock_with_retry(struct session *session, const struct credential *credential,
+                                    unsigned page)
+{
+    const enum nfcgw_status status = unlock_with(session, credential, page);
+
+    return status == NFCGW_ERR_REFUSED ? unlock_with(session, credential, page) : status;
 }
 
 /*
@@ -129,13 +133,9 @@ static enum nfcgw_status send_if_allowed(struct session *session,
 {
     const enum refusal_kind earlier =
         auth_history_find(session->reader, &session->image->tag.uid, credential);
-    enum nfcgw_status status = NFCGW_ERR_REFUSED;
 
-    if (lego_password_is_harmless(session->image, credential->bytes)) {
-        for (unsigned i = 0; i < HARMLESS_ATTEMPTS && status == NFCGW_ERR_REFUSED; i++)
-            status = unlock_with(session, credential, page);
-        return status;
-    }
+    if (lego_password_is_harmless(session->image, credential->bytes))
+        return unlock_with_retry(session, credential, page);
     if (earlier == REFUSAL_CERTAIN)
         return NFCGW_ERR_REFUSED;
     if (unlock_attempts_unlimited(session))

@@ -16,6 +16,9 @@ enum nfcgw_status unlock_tag(struct session *session, unsigned page);
  */
 enum nfcgw_status unlock_with(struct session *session, const struct credential *credential,
                               unsigned page);
+/* The same, and sends it once more after a NAK, which may be RF noise. */
+enum nfcgw_status unlock_with_retry(struct session *session, const struct credential *credential,
+                                    unsigned page);
 /* Whether AUTHLIM is known to be 0, so that the tag does not count wrong passwords. */
 bool unlock_attempts_unlimited(const struct session *session);
 /* Appends to the session's error why the tag was not unlocked, and what would help. */

@@ -5,7 +5,6 @@
 #include "core/write/write.h"
 #include "tag/lego/lego.h"
 #include "tag/locks.h"
-#include "tag/ndef/report.h"
 #include "tag/plans/guard.h"
 #include "tag/report.h"
 

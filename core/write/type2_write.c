@@ -10,10 +10,6 @@
 #include "tag/lego/lego.h"
 #include "tag/locks.h"
 
-enum {
-    ATTEMPTS = 2, /* RF noise looks like a NAK */
-};
-
 static enum nfcgw_status send_write(struct session *session, struct planned_write *planned,
                                     bool once)
 {
@@ -35,7 +31,7 @@ static enum nfcgw_status read_back(struct session *session, uint8_t page,
     const struct command command = {.kind = COMMAND_READ, .page = page, .count = 1};
     enum nfcgw_status status = NFCGW_ERR_REFUSED;
 
-    for (unsigned attempt = 0; attempt < ATTEMPTS && status == NFCGW_ERR_REFUSED; attempt++)
+    for (unsigned attempt = 0; attempt < NAK_ATTEMPTS && status == NFCGW_ERR_REFUSED; attempt++)
         status = session_send(session, &command, answer);
     return status;
 }
@@ -183,7 +179,7 @@ static enum nfcgw_status write_readable(struct session *session, struct planned_
     const uint8_t *old = nfcgw_image_page(session->image, planned->page);
     struct nfcgw_answer found;
 
-    for (unsigned attempt = 0; attempt < ATTEMPTS; attempt++) {
+    for (unsigned attempt = 0; attempt < NAK_ATTEMPTS; attempt++) {
         const enum nfcgw_status written = send_write(session, planned, false);
         if (written != NFCGW_OK && written != NFCGW_ERR_REFUSED)
             return written;

@@ -7,7 +7,6 @@
 #include "core/reader/reader.h"
 #include "gateway/ipc/status.h"
 #include "tag/lego/lego.h"
-#include "tag/ndef/report.h"
 #include "tag/report.h"
 
 cJSON *event_contents(const struct nfcgw_image *image, const struct nfcgw_error *read_error)

@@ -134,14 +134,14 @@ static enum nfcgw_status read_row(struct parse *parse, const struct chip *chip, 
     unsigned page = 0;
     const char *bytes = row_number(number, 10, &page);
     const bool numbered = bytes != NULL && *bytes == ':';
+    const bool whole = numbered && row_scan_page(&row, bytes, parse->image);
 
-    if (!numbered || !row_scan_page(&row, bytes, parse->image)) {
-        if (!numbered || !scan_with_one_typo(&row, bytes + 1, size))
-            return PARSE_FAIL(parse, "line %u needs a decimal number, a colon and %zu bytes in hex",
-                              line, size);
+    if (!numbered || (!whole && !scan_with_one_typo(&row, bytes + 1, size)))
+        return PARSE_FAIL(parse, "line %u needs a decimal number, a colon and %zu bytes in hex",
+                          line, size);
+    if (!whole)
         parse_warn(parse, "line %u has a byte that is not two hex digits; it counts as unknown",
                    line);
-    }
 
     const enum nfcgw_status status = row_store_for_chip(parse, chip, page, &row);
     if (status != NFCGW_OK)

@@ -178,13 +178,6 @@ static enum nfcgw_status resolve_uid(struct parse *parse)
     return NFCGW_OK;
 }
 
-static const struct chip *chip_of_size(const struct nfcgw_image *image, unsigned pages)
-{
-    const uint8_t *cc = nfcgw_image_page(image, CC_PAGE);
-
-    return chip_by_size(image->tag.family, pages, cc != NULL && cc[0] == CC_MAGIC);
-}
-
 static void drop_rollover(struct parse *parse)
 {
     struct nfcgw_image *image = parse->image;
@@ -218,8 +211,8 @@ static bool shows_config(const struct nfcgw_image *image, const struct chip *chi
  */
 static const struct chip *chip_of_end(const struct nfcgw_image *image, unsigned end)
 {
-    const struct chip *chip = chip_of_size(image, end);
     const uint8_t *cc = nfcgw_image_page(image, CC_PAGE);
+    const struct chip *chip = chip_by_size(image->tag.family, end, cc != NULL && cc[0] == CC_MAGIC);
 
     if (image->tag.family != NFCGW_FAMILY_ULTRALIGHT || cc == NULL)
         return chip;
@@ -280,8 +273,7 @@ static enum nfcgw_auth apparent_auth(const struct parse *parse)
     /* A file of 16 pages shows where its tool stopped, not where a password starts. */
     if (image->chip != NULL && end == FIRST_DYNAMIC_PAGE && !protection.reads)
         return NFCGW_AUTH_NOT_NEEDED;
-    /* A file that merely ends early may be cut short, unless it ends where a toy's password starts.
-     */
+    /* A file that only ends early may be cut short, unless it ends at a toy's protected pages. */
     if (infer_hides_pages(image, end) &&
         (lists_more || protection.reads || lego_expects_limit(image, end)))
         return NFCGW_AUTH_NO_PASSWORD;

@@ -203,20 +203,3 @@ enum nfcgw_status ndef_encode(struct ndef_bytes *message, const struct nfcgw_rec
                     message->length);
     return NFCGW_OK;
 }
-
-enum nfcgw_status ndef_encode_text(struct ndef_bytes *message, const char *language,
-                                   const char *text, struct nfcgw_error *error)
-{
-    const struct nfcgw_record record = {
-        .kind = NFCGW_RECORD_TEXT, .value = text, .language = language};
-
-    return ndef_encode(message, &record, 1, error);
-}
-
-enum nfcgw_status ndef_encode_uri(struct ndef_bytes *message, const char *uri,
-                                  struct nfcgw_error *error)
-{
-    const struct nfcgw_record record = {.kind = NFCGW_RECORD_URI, .value = uri};
-
-    return ndef_encode(message, &record, 1, error);
-}

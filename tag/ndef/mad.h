@@ -22,7 +22,7 @@ enum mad_state {
 struct mad {
     enum mad_state state;
     unsigned block;        /* MAD_UNREAD and MAD_BAD_CRC: where that part of the directory starts */
-    struct ndef_area area; /* the NDEF sectors, as far as the directory is known and sound */
+    struct ndef_area area; /* the NDEF sectors, as far as the directory is known and valid */
 };
 
 struct mad mad_parse(const struct nfcgw_image *image);

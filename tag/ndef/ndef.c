@@ -129,7 +129,7 @@ static bool read_tlv(struct tlv_reader *reader)
     return false;
 }
 
-static struct ndef_message read_tlvs(const struct nfcgw_image *image, struct ndef_area *area)
+struct ndef_message ndef_read_tlvs(const struct nfcgw_image *image, struct ndef_area *area)
 {
     struct tlv_reader reader = {
         .image = image, .area = area, .result = {.state = NDEF_ABSENT, .formatted = true}};
@@ -139,16 +139,11 @@ static struct ndef_message read_tlvs(const struct nfcgw_image *image, struct nde
     return reader.result;
 }
 
-void ndef_remove_reserved(const struct nfcgw_image *image, struct ndef_area *area)
-{
-    read_tlvs(image, area);
-}
-
 struct ndef_message ndef_find_in(const struct nfcgw_image *image, const struct ndef_area *area)
 {
     struct ndef_area usable = *area;
 
-    return read_tlvs(image, &usable);
+    return ndef_read_tlvs(image, &usable);
 }
 
 struct ndef_message ndef_find(const struct nfcgw_image *image)
@@ -173,24 +168,24 @@ bool ndef_next(const struct ndef_message *message, size_t *offset, struct ndef_r
            ndef_parse_record(message->bytes, message->length, offset, record);
 }
 
-enum ndef_status ndef_status(const struct ndef_message *message)
+enum nfcgw_ndef_status ndef_status(const struct ndef_message *message)
 {
-    enum ndef_status status = NDEF_STATUS_EMPTY;
+    enum nfcgw_ndef_status status = NFCGW_NDEF_EMPTY;
     struct ndef_record record;
     size_t offset = 0;
 
     if (message->state == NDEF_UNREAD)
-        return NDEF_STATUS_UNREAD;
+        return NFCGW_NDEF_UNREAD;
     if (message->state == NDEF_MALFORMED)
-        return NDEF_STATUS_DAMAGED;
+        return NFCGW_NDEF_DAMAGED;
     if (!message->formatted)
-        return NDEF_STATUS_NONE;
+        return NFCGW_NDEF_NONE;
 
     /* Phones erase a tag by writing one empty record. */
     while (ndef_split_record(message->bytes, message->length, &offset, &record))
         if (record.tnf != TNF_EMPTY)
-            status = NDEF_STATUS_OK;
-    return offset < message->length ? NDEF_STATUS_DAMAGED : status;
+            status = NFCGW_NDEF_OK;
+    return offset < message->length ? NFCGW_NDEF_DAMAGED : status;
 }
 
 /* The offset just after the Wi-Fi media type, or 0 if it does not occur between the two offsets. */

@@ -25,7 +25,7 @@ struct ndef_message {
     enum ndef_state state;
     bool formatted; /* the tag has an area for NDEF */
 
-    /* Where the message TLV starts in the area. Without a sound one: after any control TLVs. */
+    /* Where the message TLV starts in the area. Without a valid one: after any control TLVs. */
     size_t tlv_position;
     unsigned first_page, end_page; /* NDEF_PRESENT: the TLV's pages; `end_page` is past them */
 
@@ -42,23 +42,14 @@ struct ndef_message {
 struct ndef_message ndef_find(const struct nfcgw_image *image);
 /* Finds the first message TLV in any area of the image. */
 struct ndef_message ndef_find_in(const struct nfcgw_image *image, const struct ndef_area *area);
-
-/* Removes from `area` the bytes that its lock and memory control TLVs reserve. */
-void ndef_remove_reserved(const struct nfcgw_image *image, struct ndef_area *area);
+/* The same, and removes from `area` the bytes that its lock and memory control TLVs reserve. */
+struct ndef_message ndef_read_tlvs(const struct nfcgw_image *image, struct ndef_area *area);
 
 /* ndef_parse_record for a message that was found. */
 bool ndef_next(const struct ndef_message *message, size_t *offset, struct ndef_record *record);
 
-enum ndef_status {
-    NDEF_STATUS_OK,
-    NDEF_STATUS_EMPTY,
-    NDEF_STATUS_NONE,
-    NDEF_STATUS_DAMAGED,
-    NDEF_STATUS_UNREAD,
-};
-
-/* Unlike `state`, this also judges the records. */
-enum ndef_status ndef_status(const struct ndef_message *message);
+/* Unlike `state`, this also checks the records. */
+enum nfcgw_ndef_status ndef_status(const struct ndef_message *message);
 
 /*
  * Sets `secret` for each byte of the image that may hold a Wi-Fi key: the whole payload of a Wi-Fi

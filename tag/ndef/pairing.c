@@ -44,26 +44,21 @@ static uint16_t find_number(struct span list, uint16_t id)
 
 static const char *security_name(struct span credential)
 {
-    switch (find_number(credential, WSC_AUTHENTICATION)) {
-    case WSC_OPEN:
-        return find_number(credential, WSC_ENCRYPTION) == WSC_ENCRYPTION_WEP ? "WEP" : "open";
-    case WSC_SHARED:
+    static const char *const names[] = {
+        [WSC_OPEN] = "open",
+        [WSC_SHARED] = "WEP",
+        [WSC_WPA] = "WPA",
+        [WSC_WPA2] = "WPA2",
+        [WSC_WPA | WSC_WPA2] = "WPA/WPA2",
+        [WSC_WPA_ENTERPRISE] = "WPA-Enterprise",
+        [WSC_WPA2_ENTERPRISE] = "WPA2-Enterprise",
+        [WSC_WPA_ENTERPRISE | WSC_WPA2_ENTERPRISE] = "WPA/WPA2-Enterprise",
+    };
+    const uint16_t type = find_number(credential, WSC_AUTHENTICATION);
+
+    if (type == WSC_OPEN && find_number(credential, WSC_ENCRYPTION) == WSC_ENCRYPTION_WEP)
         return "WEP";
-    case WSC_WPA:
-        return "WPA";
-    case WSC_WPA2:
-        return "WPA2";
-    case WSC_WPA | WSC_WPA2:
-        return "WPA/WPA2";
-    case WSC_WPA_ENTERPRISE:
-        return "WPA-Enterprise";
-    case WSC_WPA2_ENTERPRISE:
-        return "WPA2-Enterprise";
-    case WSC_WPA_ENTERPRISE | WSC_WPA2_ENTERPRISE:
-        return "WPA/WPA2-Enterprise";
-    default:
-        return NULL;
-    }
+    return type < COUNT_OF(names) ? names[type] : NULL;
 }
 
 /* Some writers pad a name or key with NULs. */

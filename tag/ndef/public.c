@@ -6,7 +6,7 @@
 #include "base/error.h"
 #include "base/json.h"
 #include "tag/ndef/ndef.h"
-#include "tag/ndef/report.h"
+#include "tag/report.h"
 
 enum {
     SHORTEST_RECORD = 3,
@@ -19,12 +19,6 @@ struct nfcgw_ndef {
     cJSON *records;
     uint8_t payloads[NDEF_MESSAGE_MAX];     /* back to back */
     size_t payload_starts[RECORDS_MAX + 1]; /* then the end of the last */
-};
-
-static const enum nfcgw_ndef_status statuses[] = {
-    [NDEF_STATUS_OK] = NFCGW_NDEF_OK,         [NDEF_STATUS_EMPTY] = NFCGW_NDEF_EMPTY,
-    [NDEF_STATUS_NONE] = NFCGW_NDEF_NONE,     [NDEF_STATUS_DAMAGED] = NFCGW_NDEF_DAMAGED,
-    [NDEF_STATUS_UNREAD] = NFCGW_NDEF_UNREAD,
 };
 
 static const struct {
@@ -69,7 +63,7 @@ enum nfcgw_status nfcgw_image_ndef(const struct nfcgw_image *image, struct nfcgw
         return FAIL_MEMORY(error);
     }
     (*ndef)->records = records;
-    (*ndef)->status = statuses[ndef_status(&message)];
+    (*ndef)->status = ndef_status(&message);
     copy_payloads(*ndef, &message);
     return NFCGW_OK;
 }

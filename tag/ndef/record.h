@@ -66,10 +66,5 @@ struct ndef_bytes {
 /* An error never quotes a Wi-Fi key. */
 enum nfcgw_status ndef_encode(struct ndef_bytes *message, const struct nfcgw_record *records,
                               size_t count, struct nfcgw_error *error);
-/* A message of one record. */
-enum nfcgw_status ndef_encode_text(struct ndef_bytes *message, const char *language,
-                                   const char *text, struct nfcgw_error *error);
-enum nfcgw_status ndef_encode_uri(struct ndef_bytes *message, const char *uri,
-                                  struct nfcgw_error *error);
 
 #endif

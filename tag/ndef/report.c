@@ -1,5 +1,5 @@
-#include "tag/ndef/report.h"
-
+/* A tag's NDEF message as the JSON of docs/ndef.md. */
+#include "tag/report.h"
 #include "base/json.h"
 #include "base/text.h"
 #include "tag/ndef/ndef.h"
@@ -104,9 +104,9 @@ cJSON *report_ndef(const struct nfcgw_image *image)
 void report_add_ndef(cJSON **object, const struct nfcgw_image *image)
 {
     static const char *const status_names[] = {
-        [NDEF_STATUS_OK] = "ok",         [NDEF_STATUS_EMPTY] = "empty",
-        [NDEF_STATUS_NONE] = "none",     [NDEF_STATUS_DAMAGED] = "damaged",
-        [NDEF_STATUS_UNREAD] = "unread",
+        [NFCGW_NDEF_OK] = "ok",         [NFCGW_NDEF_EMPTY] = "empty",
+        [NFCGW_NDEF_NONE] = "none",     [NFCGW_NDEF_DAMAGED] = "damaged",
+        [NFCGW_NDEF_UNREAD] = "unread",
     };
     const struct ndef_message message = ndef_find(image);
 

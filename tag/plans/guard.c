@@ -1,6 +1,5 @@
 #include "tag/plans/guard.h"
 
-#include "base/error.h"
 #include "base/uid.h"
 #include "crc/crc.h"
 #include "tag/classic.h"
@@ -8,8 +7,8 @@
 #include "tag/locks.h"
 
 #define FAIL_IRREVERSIBLE(error, ...)                                                              \
-    ((void)FAIL_HINT(error, NFCGW_ERR_GUARDED, NFCGW_HINT_IRREVERSIBLE, __VA_ARGS__),              \
-     error_append(error, "; nothing was written"), NFCGW_ERR_GUARDED)
+    ((void)FAIL_GUARDED(error, __VA_ARGS__), nfcgw_error_add_hint(error, NFCGW_HINT_IRREVERSIBLE), \
+     NFCGW_ERR_GUARDED)
 
 enum {
     UID_TAIL_PAGE = 1,
@@ -110,9 +109,8 @@ static enum nfcgw_status guard_locks(const struct nfcgw_image *image,
     /* Some clones accept a new UID. So with consent the write is sent, and the tag may NAK it. */
     if (chip_page_role(image->chip, planned->page) != PAGE_UID &&
         lock_state(image, planned->page) == LOCK_LOCKED)
-        return FAIL(error, NFCGW_ERR_GUARDED,
-                    "page 0x%02X is locked for good by the tag's lock bits; nothing was written",
-                    planned->page);
+        return FAIL_GUARDED(error, "page 0x%02X is locked for good by the tag's lock bits",
+                            planned->page);
     return NFCGW_OK;
 }
 
@@ -122,10 +120,10 @@ static enum nfcgw_status guard_check_byte(const struct planned_write *planned, u
 {
     if (planned->bytes[byte] == right)
         return NFCGW_OK;
-    return FAIL(error, NFCGW_ERR_GUARDED,
-                "byte %u is the UID's check byte and must be %02X, not %02X, or the tag may never "
-                "answer again; nothing was written",
-                byte, right, planned->bytes[byte]);
+    return FAIL_GUARDED(error,
+                        "byte %u is the UID's check byte and must be %02X, not %02X, or the tag "
+                        "may never answer again",
+                        byte, right, planned->bytes[byte]);
 }
 
 static enum nfcgw_status guard_uid(const struct nfcgw_image *image,
@@ -143,10 +141,10 @@ static enum nfcgw_status guard_uid(const struct nfcgw_image *image,
     if (planned->page == STATIC_LOCK_PAGE && tail != NULL)
         return guard_check_byte(planned, 0, checksum_xor(tail, NFCGW_PAGE_SIZE), error);
     if (planned->page == UID_TAIL_PAGE && check != NULL && check[0] != sum)
-        return FAIL(error, NFCGW_ERR_GUARDED,
-                    "the check byte of these UID bytes must be %02X, but page 0x02 holds %02X, so "
-                    "the tag may never answer again; nothing was written",
-                    sum, check[0]);
+        return FAIL_GUARDED(error,
+                            "the check byte of these UID bytes must be %02X, but page 0x02 holds "
+                            "%02X, so the tag may never answer again",
+                            sum, check[0]);
     return NFCGW_OK;
 }
 
@@ -181,10 +179,9 @@ static enum nfcgw_status guard_overrun(const struct nfcgw_image *image,
     if (planned->raw || image->chip != NULL || !image->has_version ||
         planned->page < infer_user_end(image))
         return NFCGW_OK;
-    return FAIL(
-        error, NFCGW_ERR_GUARDED,
-        "the data does not fit: this chip is unknown, and pages 0x%02X and up may hold lock "
-        "bits; nothing was written",
+    return FAIL_GUARDED(
+        error,
+        "the data does not fit: this chip is unknown, and pages 0x%02X and up may hold lock bits",
         infer_user_end(image));
 }
 
@@ -196,10 +193,9 @@ static enum nfcgw_status guard_block(const struct nfcgw_image *image,
     enum nfcgw_key_slot slot = NFCGW_KEY_A;
 
     if (trailer && !classic_access_is_valid(planned->bytes + TRAILER_ACCESS))
-        return FAIL(error, NFCGW_ERR_GUARDED,
-                    "the access bits in bytes 6-8 are malformed, and would destroy sector %u; "
-                    "nothing was written",
-                    classic_sector(planned->page));
+        return FAIL_GUARDED(
+            error, "the access bits in bytes 6-8 are malformed, and would destroy sector %u",
+            classic_sector(planned->page));
     if ((trailer || planned->page == 0) && !consent.irreversible)
         return FAIL_IRREVERSIBLE(error, "block %u holds %s, where a write may never be undone",
                                  planned->page, guard_page_contents(image, planned->page));
@@ -210,9 +206,8 @@ static enum nfcgw_status guard_block(const struct nfcgw_image *image,
     if (classic_access(image, planned->page) != NULL &&
         !classic_allows_change(image, planned->page, NFCGW_KEY_A, planned->bytes) &&
         !classic_allows_change(image, planned->page, NFCGW_KEY_B, planned->bytes))
-        return FAIL(error, NFCGW_ERR_GUARDED,
-                    "the card's access bits forbid this write to block %u; nothing was written",
-                    planned->page);
+        return FAIL_GUARDED(error, "the card's access bits forbid this write to block %u",
+                            planned->page);
     return FAIL_HINT(error, NFCGW_ERR_PASSWORD, NFCGW_HINT_CLASSIC_KEYS,
                      "no known key may write block %u", planned->page);
 }

@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "base/error.h"
 #include "tag/lego/lego.h"
 #include "tag/ndef/mad.h"
 #include "tag/ndef/ndef.h"
@@ -33,12 +32,10 @@ static enum nfcgw_status plan_container(struct plan *plan, uint8_t *size, struct
         return NFCGW_OK;
     }
     if (cc == NULL || cc[0] != CC_MAGIC)
-        return FAIL(error, NFCGW_ERR_GUARDED,
-                    "this tag is not formatted for NDEF, and page 3 cannot be made so; nothing was "
-                    "written");
+        return FAIL_GUARDED(error,
+                            "this tag is not formatted for NDEF, and page 3 cannot be made so");
     if ((cc[CC_WRITE_ACCESS_BYTE] & CC_WRITE_ACCESS) != 0)
-        return FAIL(error, NFCGW_ERR_GUARDED,
-                    "the tag's capability container marks it read-only; nothing was written");
+        return FAIL_GUARDED(error, "the tag's capability container marks it read-only");
     *size = cc[CC_SIZE_BYTE];
     return NFCGW_OK;
 }
@@ -60,7 +57,7 @@ static struct ndef_area writable_area(const struct nfcgw_image *image, uint8_t c
     /* Phones read no further than the capability container announces. */
     if (!erasing)
         area.size = MIN(area.size, (size_t)cc_size * CC_SIZE_UNIT);
-    ndef_remove_reserved(image, &area);
+    ndef_read_tlvs(image, &area);
     ndef_area_truncate(&area, lego_ndef_end(image));
     return area;
 }
@@ -236,21 +233,24 @@ enum nfcgw_status plan_ndef(struct plan *plan, const uint8_t *message, size_t le
                             struct nfcgw_error *error)
 {
     const struct nfcgw_image *image = &plan->before;
-    uint8_t cc_size = 0;
-
-    if (image_is_classic(image))
-        return plan_classic_ndef(plan, message, length, error);
-    TRY(plan_container(plan, &cc_size, error));
-
-    const struct ndef_area area = writable_area(image, cc_size, length == 0);
-    const size_t start = tlv_position(image, cc_size);
     const size_t needed = length + (length < TLV_LONG_LENGTH ? 2 : 4);
+    struct ndef_area area;
+    uint8_t cc_size = 0;
+    size_t start;
+
+    if (image_is_classic(image)) {
+        TRY(mad_writable_area(image, &area, error));
+        start = ndef_find_in(image, &area).tlv_position;
+    } else {
+        TRY(plan_container(plan, &cc_size, error));
+        area = writable_area(image, cc_size, length == 0);
+        start = tlv_position(image, cc_size);
+    }
     if (start + needed > area.size)
-        return FAIL(error, NFCGW_ERR_GUARDED,
-                    "the message does not fit: it needs %zu bytes, and this tag has %zu%s; nothing "
-                    "was written",
-                    needed, area.size - MIN(start, area.size),
-                    lego_is_toy_tag(image) ? " below its toy" : "");
+        return FAIL_GUARDED(
+            error, "the message does not fit: it needs %zu bytes, and this %s has %zu%s", needed,
+            image_is_classic(image) ? "card" : "tag", area.size - MIN(start, area.size),
+            lego_is_toy_tag(image) ? " below its toy" : "");
     plan_ndef_in(plan, &area, start, message, length);
     return NFCGW_OK;
 }

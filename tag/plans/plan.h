@@ -4,7 +4,13 @@
 
 #include <cJSON.h>
 
+#include "base/error.h"
 #include "tag/ndef/area.h"
+
+/* The error of a planner or guard that refuses a change. */
+#define FAIL_GUARDED(error, ...)                                                                   \
+    ((void)nfcgw_fail(error, NFCGW_ERR_GUARDED, __VA_ARGS__),                                      \
+     error_append(error, "; nothing was written"), NFCGW_ERR_GUARDED)
 
 enum {
     PLAN_WRITES_MAX = PAGES_MAX + 8,
@@ -58,8 +64,6 @@ enum nfcgw_status plan_restore(struct plan *plan, const struct nfcgw_image *sour
 /* A `length` of 0 erases: it also puts zeros over the old message. */
 enum nfcgw_status plan_ndef(struct plan *plan, const uint8_t *message, size_t length,
                             struct nfcgw_error *error);
-enum nfcgw_status plan_classic_ndef(struct plan *plan, const uint8_t *message, size_t length,
-                                    struct nfcgw_error *error);
 /* The length of the longest message that plan_ndef takes; 0 when the tag is not formatted. */
 size_t ndef_capacity(const struct nfcgw_image *image);
 /* The writes for a message TLV at position `start` of any area. The TLV must fit there. */

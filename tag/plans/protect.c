@@ -4,7 +4,6 @@
  */
 #include <string.h>
 
-#include "base/error.h"
 #include "tag/lego/lego.h"
 #include "tag/locks.h"
 #include "tag/plans/plan.h"
@@ -15,9 +14,8 @@ static enum nfcgw_status check_config(const struct nfcgw_image *image, struct nf
         return FAIL(error, NFCGW_ERR_UNSUPPORTED, "this tag (%s) takes no NTAG password",
                     image->chip != NULL ? image->chip->name : "of unknown type");
     if (lock_state(image, image->chip->config_page) == LOCK_LOCKED)
-        return FAIL(error, NFCGW_ERR_GUARDED,
-                    "this tag's protection is locked for good%s; nothing was written",
-                    lego_looks_genuine(image) ? ", as on every genuine toy" : "");
+        return FAIL_GUARDED(error, "this tag's protection is locked for good%s",
+                            lego_looks_genuine(image) ? ", as on every genuine toy" : "");
     return NFCGW_OK;
 }
 
@@ -41,12 +39,6 @@ static void plan_prot_bit(struct plan *plan, bool reads)
     plan_change(plan, page, bytes, reads ? "reads need the password" : "reads are free");
 }
 
-static struct planned_write *plan_password(struct plan *plan, const uint8_t *password,
-                                           const char *what)
-{
-    return plan_add(plan, plan->before.chip->config_page + PWD_OFFSET, password, what);
-}
-
 enum nfcgw_status plan_protect(struct plan *plan, const uint8_t password[NFCGW_PASSWORD_SIZE],
                                unsigned first_page, bool reads, struct nfcgw_error *error)
 {
@@ -60,7 +52,7 @@ enum nfcgw_status plan_protect(struct plan *plan, const uint8_t password[NFCGW_P
                     chip->name, chip->config_page);
     if (protection_of(&plan->before).first_page < chip->pages)
         plan_auth0(plan, AUTH0_OFF);
-    plan_password(plan, password, "the new password")->secret = true;
+    plan_add(plan, chip->config_page + PWD_OFFSET, password, "the new password")->secret = true;
     plan_prot_bit(plan, reads);
     plan_auth0(plan, (uint8_t)first_page);
     return NFCGW_OK;
@@ -77,6 +69,7 @@ enum nfcgw_status plan_unprotect(struct plan *plan, struct nfcgw_error *error)
 
     /* A pad only accepts a toy that has its LEGO password. */
     const bool toy = lego_is_toy_tag(image) && nfcgw_lego_password(&image->tag.uid, password);
-    plan_password(plan, password, toy ? "the LEGO password" : "the factory password");
+    plan_add(plan, image->chip->config_page + PWD_OFFSET, password,
+             toy ? "the LEGO password" : "the factory password");
     return NFCGW_OK;
 }

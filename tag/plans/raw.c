@@ -2,7 +2,6 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "base/error.h"
 #include "tag/plans/guard.h"
 #include "tag/plans/plan.h"
 

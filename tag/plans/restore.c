@@ -2,7 +2,6 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "base/error.h"
 #include "tag/classic.h"
 #include "tag/infer.h"
 #include "tag/lego/lego.h"
@@ -52,10 +51,10 @@ static enum nfcgw_status copy_pages(struct plan *plan, const struct nfcgw_image 
         if (is_user_page(target, page))
             plan_change(plan, page, bytes, "user data");
         else if (!all_zero(bytes, image_page_size(source)))
-            return FAIL(error, NFCGW_ERR_GUARDED,
-                        "the dump does not fit: it has data in %s 0x%02X, past the user memory of "
-                        "this %s; nothing was written",
-                        plan_unit(plan), page, target->chip != NULL ? target->chip->name : "tag");
+            return FAIL_GUARDED(
+                error,
+                "the dump does not fit: it has data in %s 0x%02X, past the user memory of this %s",
+                plan_unit(plan), page, target->chip != NULL ? target->chip->name : "tag");
     }
     return NFCGW_OK;
 }
@@ -69,9 +68,8 @@ enum nfcgw_status plan_restore(struct plan *plan, const struct nfcgw_image *sour
     if (image_known_end(source) == 0)
         return FAIL(error, NFCGW_ERR_INPUT, "the dump holds no memory to restore");
     if (source->tag.family != target->tag.family)
-        return FAIL(error, NFCGW_ERR_GUARDED,
-                    "the dump is of %s, and the tag is not; nothing was written",
-                    image_is_classic(source) ? "a Classic card" : "an Ultralight or NTAG");
+        return FAIL_GUARDED(error, "the dump is of %s, and the tag is not",
+                            image_is_classic(source) ? "a Classic card" : "an Ultralight or NTAG");
     if (!lego_is_identified(&toy))
         return copy_pages(plan, source, (struct lego_pages){0}, error);
 

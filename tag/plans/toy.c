@@ -1,5 +1,4 @@
 /* Plans the write of a LEGO toy. */
-#include "base/error.h"
 #include "tag/lego/lego.h"
 #include "tag/locks.h"
 #include "tag/plans/plan.h"

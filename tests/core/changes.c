@@ -64,15 +64,22 @@ Test(changes, toys_are_found_by_id_or_name_and_near_misses_get_suggestions)
 
 Test(changes, records_are_encoded_as_phones_write_them)
 {
+    const struct nfcgw_record text = {
+        .kind = NFCGW_RECORD_TEXT, .language = "en", .value = "Hi World!"};
+    const struct nfcgw_record uri = {.kind = NFCGW_RECORD_URI, .value = "https://www.a.b"};
+    const struct nfcgw_record bad_utf8 = {
+        .kind = NFCGW_RECORD_TEXT, .language = "en", .value = "\xC3("};
+    const struct nfcgw_record bad_language = {
+        .kind = NFCGW_RECORD_TEXT, .language = "e n", .value = ""};
     struct ndef_bytes message;
     struct nfcgw_error error;
 
-    CHECK_OK(ndef_encode_text(&message, "en", "Hi World!", &error), error);
+    CHECK_OK(ndef_encode(&message, &text, 1, &error), error);
     CHECK_HEX(message.bytes, message.length, "D1010C5402656E486920576F726C6421");
-    CHECK_OK(ndef_encode_uri(&message, "https://www.a.b", &error), error);
+    CHECK_OK(ndef_encode(&message, &uri, 1, &error), error);
     CHECK_HEX(message.bytes, message.length, "D101045502612E62");
-    CHECK_STATUS(ndef_encode_text(&message, "en", "\xC3(", &error), NFCGW_ERR_USAGE, error);
-    CHECK_STATUS(ndef_encode_text(&message, "e n", "", &error), NFCGW_ERR_USAGE, error);
+    CHECK_STATUS(ndef_encode(&message, &bad_utf8, 1, &error), NFCGW_ERR_USAGE, error);
+    CHECK_STATUS(ndef_encode(&message, &bad_language, 1, &error), NFCGW_ERR_USAGE, error);
 }
 
 ON_MAIN_READERS(changes, a_blank_ntag_becomes_any_toy_with_its_password)

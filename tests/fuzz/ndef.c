@@ -20,9 +20,15 @@ static void check_record_round_trip(const struct ndef_record *record)
     enum nfcgw_status status;
 
     if (record->kind == NDEF_TEXT)
-        status = ndef_encode_text(&encoded, record->language, record->text, &error);
+        status = ndef_encode(&encoded,
+                             &(struct nfcgw_record){.kind = NFCGW_RECORD_TEXT,
+                                                    .language = record->language,
+                                                    .value = record->text},
+                             1, &error);
     else
-        status = ndef_encode_uri(&encoded, record->text, &error);
+        status = ndef_encode(
+            &encoded, &(struct nfcgw_record){.kind = NFCGW_RECORD_URI, .value = record->text}, 1,
+            &error);
     if (!succeeded(status, &error))
         return;
     REQUIRE(ndef_parse_record(encoded.bytes, encoded.length, &offset, &again) &&

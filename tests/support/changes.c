@@ -23,9 +23,10 @@ enum nfcgw_status fixture_write_toy(struct reader_fixture *fixture, const char *
 
 enum nfcgw_status fixture_write_text(struct reader_fixture *fixture, const char *text)
 {
+    const struct nfcgw_record record = {.kind = NFCGW_RECORD_TEXT, .language = "en", .value = text};
     struct ndef_bytes message;
 
-    CHECK_OK(ndef_encode_text(&message, "en", text, &fixture->error), fixture->error);
+    CHECK_OK(ndef_encode(&message, &record, 1, &fixture->error), fixture->error);
     return fixture_change(
         fixture,
         &(struct change){.kind = CHANGE_NDEF, .bytes = message.bytes, .length = message.length});

@@ -230,6 +230,16 @@ Test(formats_foreign, taginfo_hides_some_bytes)
     CHECK_EQ(images[0].tag.atqa, 0x0044);
 }
 
+Test(formats_foreign, deeply_nested_json_is_refused_without_exhausting_the_stack)
+{
+    static uint8_t text[1000 * 1000];
+    struct nfcgw_image image;
+    struct nfcgw_error error = {0};
+
+    memset(text, '[', sizeof(text));
+    CHECK_STATUS(formats_parse(&image, text, sizeof(text), NULL, &error), NFCGW_ERR_INPUT, error);
+}
+
 Test(formats_foreign, bad_files_name_the_place_and_the_cause)
 {
     static const char *const cases[][2] = {

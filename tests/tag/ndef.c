@@ -5,8 +5,8 @@
 #include "base/bytes.h"
 #include "base/json.h"
 #include "tag/ndef/ndef.h"
-#include "tag/ndef/report.h"
 #include "tag/plans/plan.h"
+#include "tag/report.h"
 #include "tests/support/images.h"
 #include "tests/support/run.h"
 

@@ -87,7 +87,7 @@ static void check_records(const struct nfcgw_image *image, const struct sample *
     struct ndef_record record;
     size_t offset = 0;
 
-    CHECK_EQ(ndef_status(&message), NDEF_STATUS_OK);
+    CHECK_EQ(ndef_status(&message), NFCGW_NDEF_OK);
     for (size_t i = 0; i < sample->count; i++) {
         const struct nfcgw_record *wanted = &sample->records[i];
 

@@ -2,7 +2,6 @@
 #include <stdlib.h>
 
 #include "base/json.h"
-#include "tag/ndef/report.h"
 #include "tag/report.h"
 #include "tests/support/images.h"
 
