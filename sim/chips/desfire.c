@@ -30,12 +30,6 @@ enum {
     UID_SIZE = 7,
 };
 
-static void append(struct sim_answer *answer, const uint8_t *bytes, size_t length)
-{
-    memcpy(answer->bytes + answer->length, bytes, length);
-    answer->length += length;
-}
-
 /* As captured from a DESFire EV3, apart from the UID. */
 static uint8_t append_version(struct sim_tag *tag, uint8_t frame, struct sim_answer *answer)
 {
@@ -47,8 +41,8 @@ static uint8_t append_version(struct sim_tag *tag, uint8_t frame, struct sim_ans
     const bool last = frame == COUNT_OF(parts) - 1;
 
     if (last)
-        append(answer, tag->uid.bytes, UID_SIZE);
-    append(answer, parts[frame], sizeof(parts[frame]));
+        sim_answer_append(answer, tag->uid.bytes, UID_SIZE);
+    sim_answer_append(answer, parts[frame], sizeof(parts[frame]));
     tag->version_frame = last ? 0 : (uint8_t)(frame + 1);
     return last ? DONE : MORE;
 }
@@ -78,7 +72,7 @@ static uint8_t read_data(const struct sim_tag *tag, const uint8_t *arguments,
         return NO_SUCH_FILE;
     if (offset >= size || length > size - offset)
         return OUT_OF_BOUNDS;
-    append(answer, file + offset, length != 0 ? length : size - offset);
+    sim_answer_append(answer, file + offset, length != 0 ? length : size - offset);
     return DONE;
 }
 
@@ -106,13 +100,13 @@ static void run_apdu(struct sim_tag *tag, const uint8_t *apdu, size_t length,
     const size_t data_length = length > APDU_DATA_AT ? apdu[APDU_DATA_AT - 1] : 0;
 
     if (apdu[0] != WRAPPED_CLASS || length < APDU_DATA_AT + data_length) {
-        append(answer, not_supported, sizeof(not_supported));
+        sim_answer_append(answer, not_supported, sizeof(not_supported));
         return;
     }
 
     const uint8_t status[] = {WRAPPED_STATUS,
                               run(tag, apdu[1], apdu + APDU_DATA_AT, data_length, answer)};
-    append(answer, status, sizeof(status));
+    sim_answer_append(answer, status, sizeof(status));
 }
 
 void desfire_command(struct sim_tag *tag, const uint8_t *command, size_t length,
@@ -125,7 +119,7 @@ void desfire_command(struct sim_tag *tag, const uint8_t *command, size_t length,
     answer->outcome = SIM_DATA;
     if (!tag->iso_active) {
         tag->iso_active = true;
-        append(answer, ats, sizeof(ats));
+        sim_answer_append(answer, ats, sizeof(ats));
     } else if (command[0] == ISO_CLASS || command[0] == WRAPPED_CLASS) {
         run_apdu(tag, command, length, answer);
     } else {

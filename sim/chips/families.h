@@ -2,6 +2,8 @@
 #ifndef SIM_CHIPS_FAMILIES_H
 #define SIM_CHIPS_FAMILIES_H
 
+#include <string.h>
+
 #include "sim/chips/tag.h"
 
 /* Writes the factory contents into a zeroed tag whose chip and UID are set. */
@@ -42,5 +44,13 @@ void classic_command(struct sim_tag *tag, const uint8_t *command, size_t length,
 void desfire_command(struct sim_tag *tag, const uint8_t *command, size_t length,
                      struct sim_answer *answer);
 void desfire_deselect(struct sim_tag *tag);
+
+/* Adds data to the answer. */
+static inline void sim_answer_append(struct sim_answer *answer, const uint8_t *bytes, size_t length)
+{
+    answer->outcome = SIM_DATA;
+    memcpy(answer->bytes + answer->length, bytes, length);
+    answer->length += length;
+}
 
 #endif

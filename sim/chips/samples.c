@@ -17,90 +17,57 @@ enum {
     GENUINE_SERIAL = 0x1000, /* added to the id, which is the serial number of a toy */
 };
 
-static struct nfcgw_uid classic_uid(uint16_t serial)
-{
-    return (struct nfcgw_uid){4, {0x5A, (uint8_t)serial, (uint8_t)(serial >> 8), 0x7E}};
-}
-
-static void make_open_toy(struct sim_tag *tag, uint16_t serial)
-{
-    const struct nfcgw_uid uid = uid_of_sample(serial);
-
-    sim_tag_open_toy(tag, CHIP_NTAG213, &uid,
-                     &(struct nfcgw_toy){.kind = NFCGW_TOY_CHARACTER, .id = BATMAN});
-}
-
-static void make_locked_toy(struct sim_tag *tag, uint16_t serial)
-{
-    const struct nfcgw_uid uid = uid_of_sample(serial);
-
-    sim_tag_genuine_toy(tag, &uid, &(struct nfcgw_toy){.kind = NFCGW_TOY_CHARACTER, .id = GANDALF},
-                        TOY_NUMBER);
-}
-
-static void make_open_vehicle(struct sim_tag *tag, uint16_t serial)
-{
-    const struct nfcgw_uid uid = uid_of_sample(serial);
-
-    sim_tag_open_toy(tag, CHIP_NTAG213, &uid,
-                     &(struct nfcgw_toy){.kind = NFCGW_TOY_VEHICLE, .id = BATMOBILE});
-}
-
-static void make_blank(struct sim_tag *tag, uint16_t serial)
-{
-    const struct nfcgw_uid uid = uid_of_sample(serial);
-
-    sim_tag_new(tag, CHIP_NTAG213, &uid);
-}
-
 /* One URI record, in which 04 stands for "https://". */
 static const char web_address[] = "\x03\x15\xD1\x01\x11U\x04"
                                   "example.org/tags\xFE";
 
-static void make_ndef(struct sim_tag *tag, uint16_t serial)
+static void make_sample(struct sim_tag *tag, const struct sim_sample *sample, uint16_t serial)
 {
-    const struct nfcgw_uid uid = uid_of_sample(serial);
+    const bool classic = sample->chip == CHIP_CLASSIC_1K;
+    const struct nfcgw_uid short_uid = {4, {0x5A, (uint8_t)serial, (uint8_t)(serial >> 8), 0x7E}};
+    const struct nfcgw_uid uid = classic ? short_uid : uid_of_sample(serial);
 
-    sim_tag_new(tag, CHIP_NTAG215, &uid);
-    memcpy(sim_tag_page(tag, SIM_FIRST_USER_PAGE), web_address, sizeof(web_address) - 1);
+    if (sample->genuine)
+        sim_tag_genuine_toy(tag, &uid, &sample->toy, TOY_NUMBER);
+    else if (sample->toy.kind != NFCGW_TOY_NONE)
+        sim_tag_open_toy(tag, sample->chip, &uid, &sample->toy);
+    else
+        sim_tag_new(tag, sample->chip, &uid);
+    if (!sample->has_web_address)
+        return;
+
+    uint8_t *message = sim_tag_page(tag, SIM_FIRST_USER_PAGE);
+    if (classic) {
+        classic_format_ndef(tag);
+        message = tag->memory + 4 * NFCGW_BLOCK_SIZE;
+    }
+    memcpy(message, web_address, sizeof(web_address) - 1);
 }
 
-static void make_classic(struct sim_tag *tag, uint16_t serial)
-{
-    const struct nfcgw_uid uid = classic_uid(serial);
-
-    sim_tag_new(tag, CHIP_CLASSIC_1K, &uid);
-}
-
-static void make_classic_ndef(struct sim_tag *tag, uint16_t serial)
-{
-    const struct nfcgw_uid uid = classic_uid(serial);
-
-    sim_tag_new(tag, CHIP_CLASSIC_1K, &uid);
-    classic_format_ndef(tag);
-    memcpy(tag->memory + 4 * NFCGW_BLOCK_SIZE, web_address, sizeof(web_address) - 1);
-}
-
-static void make_desfire(struct sim_tag *tag, uint16_t serial)
-{
-    const struct nfcgw_uid uid = uid_of_sample(serial);
-
-    sim_tag_new(tag, CHIP_DESFIRE, &uid);
-}
-
+/* clang-format off */
 const struct sim_sample sim_samples[] = {
-    {"open-toy", "a home-written LEGO character, which every reader can name", make_open_toy,
-     0x3C01},
-    {"locked-toy", "a LEGO character as sold, behind its password", make_locked_toy, 0x3C02},
-    {"open-vehicle", "a home-written LEGO vehicle", make_open_vehicle, 0x3C03},
-    {"blank", "an NTAG213 from the factory", make_blank, 0x3C04},
-    {"ndef", "an NTAG215 that holds a web address", make_ndef, 0x3C05},
-    {"classic", "a MIFARE Classic 1K from the factory", make_classic, 0x3C06},
-    {"classic-ndef", "a MIFARE Classic 1K that holds a web address", make_classic_ndef, 0x3C08},
-    {"desfire", "a DESFire card, whose memory only `nfcgw cvend desfire` reaches", make_desfire,
-     0x3C07},
-    {NULL, NULL, NULL, 0},
+    {.name = "open-toy", .serial = 0x3C01, .chip = CHIP_NTAG213,
+     .toy = {.kind = NFCGW_TOY_CHARACTER, .id = BATMAN},
+     .description = "a home-written LEGO character, which every reader can name"},
+    {.name = "locked-toy", .serial = 0x3C02, .chip = CHIP_NTAG213,
+     .toy = {.kind = NFCGW_TOY_CHARACTER, .id = GANDALF}, .genuine = true,
+     .description = "a LEGO character as sold, behind its password"},
+    {.name = "open-vehicle", .serial = 0x3C03, .chip = CHIP_NTAG213,
+     .toy = {.kind = NFCGW_TOY_VEHICLE, .id = BATMOBILE},
+     .description = "a home-written LEGO vehicle"},
+    {.name = "blank", .serial = 0x3C04, .chip = CHIP_NTAG213,
+     .description = "an NTAG213 from the factory"},
+    {.name = "ndef", .serial = 0x3C05, .chip = CHIP_NTAG215, .has_web_address = true,
+     .description = "an NTAG215 that holds a web address"},
+    {.name = "classic", .serial = 0x3C06, .chip = CHIP_CLASSIC_1K,
+     .description = "a MIFARE Classic 1K from the factory"},
+    {.name = "classic-ndef", .serial = 0x3C08, .chip = CHIP_CLASSIC_1K, .has_web_address = true,
+     .description = "a MIFARE Classic 1K that holds a web address"},
+    {.name = "desfire", .serial = 0x3C07, .chip = CHIP_DESFIRE,
+     .description = "a DESFire card, whose memory only `nfcgw cvend desfire` reaches"},
+    {.name = NULL},
 };
+/* clang-format on */
 
 static enum nfcgw_status load_file(struct sim_tag *tag, const char *path, struct nfcgw_error *error)
 {
@@ -161,7 +128,7 @@ enum nfcgw_status sim_tag_make(struct sim_tag *tag, const char *source, uint16_t
     const struct sim_sample *sample = find_sample(source);
 
     if (sample != NULL) {
-        sample->make(tag, serial != SIM_USUAL_SERIAL ? serial : sample->serial);
+        make_sample(tag, sample, serial != SIM_USUAL_SERIAL ? serial : sample->serial);
         return NFCGW_OK;
     }
     if (sim_source_is_file(source))
@@ -175,12 +142,11 @@ enum nfcgw_status sim_tag_make(struct sim_tag *tag, const char *source, uint16_t
         return FAIL(error, NFCGW_ERR_USAGE, "%s", no_toy.message);
 
     const enum nfcgw_status status = load_file(tag, source, error);
-    for (size_t i = 0; sim_samples[i].name != NULL; i++)
-        error_append(error, "%s%s", i == 0 ? "; the samples are " : ", ", sim_samples[i].name);
-
     struct suggestion nearest = {.typed = source};
-    for (size_t i = 0; sim_samples[i].name != NULL; i++)
+    for (size_t i = 0; sim_samples[i].name != NULL; i++) {
+        error_append(error, "%s%s", i == 0 ? "; the samples are " : ", ", sim_samples[i].name);
         suggestion_consider(&nearest, sim_samples[i].name);
+    }
     suggestion_append(&nearest, error);
     if (nearest.best == NULL && !is_path && strchr(source, '.') == NULL)
         error_append(error, "; %s", no_toy.message);

@@ -12,8 +12,10 @@ enum {
 struct sim_sample {
     const char *name;
     const char *description;
-    void (*make)(struct sim_tag *tag, uint16_t serial);
     uint16_t serial; /* the part of the UID that differs between made-up tags */
+    enum chip_type chip;
+    struct nfcgw_toy toy; /* NFCGW_TOY_NONE for a tag without one */
+    bool genuine, has_web_address;
 };
 
 /* Ends with a NULL name. The first, "open-toy", is the default; "locked-toy" is a genuine one. */

@@ -27,13 +27,6 @@ static void nak(struct sim_answer *answer, uint8_t code)
     answer->nak_code = code;
 }
 
-static void append_data(struct sim_answer *answer, const uint8_t *bytes, size_t length)
-{
-    answer->outcome = SIM_DATA;
-    memcpy(answer->bytes + answer->length, bytes, length);
-    answer->length += length;
-}
-
 static bool has_password(const struct sim_chip *chip)
 {
     return chip->config_page != 0;
@@ -94,7 +87,7 @@ static void append_page(struct sim_tag *tag, unsigned page, struct sim_answer *a
 
     if (!secret && page < read_end(tag))
         ultralight_show_page(tag, page, shown);
-    append_data(answer, shown, NFCGW_PAGE_SIZE);
+    sim_answer_append(answer, shown, NFCGW_PAGE_SIZE);
 }
 
 static void run_read(struct sim_tag *tag, const uint8_t *arguments, struct sim_answer *answer)
@@ -156,14 +149,14 @@ static void run_get_version(struct sim_tag *tag, const uint8_t *arguments,
                             struct sim_answer *answer)
 {
     (void)arguments;
-    append_data(answer, tag->chip->version, SIM_VERSION_SIZE);
+    sim_answer_append(answer, tag->chip->version, SIM_VERSION_SIZE);
 }
 
 static void run_read_signature(struct sim_tag *tag, const uint8_t *arguments,
                                struct sim_answer *answer)
 {
     if (arguments[0] == 0)
-        append_data(answer, tag->signature, SIM_SIGNATURE_SIZE);
+        sim_answer_append(answer, tag->signature, SIM_SIGNATURE_SIZE);
     else
         nak(answer, NAK_ARGUMENT);
 }
@@ -184,7 +177,7 @@ static void run_password(struct sim_tag *tag, const uint8_t *arguments, struct s
     }
     tag->failed_attempts = 0;
     tag->authenticated = true;
-    append_data(answer, config(tag, SIM_PACK), PACK_SIZE);
+    sim_answer_append(answer, config(tag, SIM_PACK), PACK_SIZE);
 }
 
 static void run_challenge(struct sim_tag *tag, const uint8_t *arguments, struct sim_answer *answer)

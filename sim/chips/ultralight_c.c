@@ -38,10 +38,8 @@ static void encrypt_number(struct sim_tag *tag, uint64_t number, uint8_t iv[NUMB
 
 static void answer_with(struct sim_answer *answer, uint8_t code, const uint8_t block[NUMBER_SIZE])
 {
-    answer->outcome = SIM_DATA;
-    answer->length = 1 + NUMBER_SIZE;
-    answer->bytes[0] = code;
-    memcpy(answer->bytes + 1, block, NUMBER_SIZE);
+    sim_answer_append(answer, &code, sizeof(code));
+    sim_answer_append(answer, block, NUMBER_SIZE);
 }
 
 void ultralight_c_challenge(struct sim_tag *tag, struct sim_answer *answer)
