@@ -64,11 +64,11 @@ enum nfcgw_status session_select(struct session *session)
 static enum nfcgw_status set_carried_password(struct session *session, enum nfcgw_password_use use,
                                               struct nfcgw_error *error)
 {
-    const struct nfcgw_reader *reader = session->reader;
+    struct nfcgw_reader *reader = session->reader;
     struct nfcgw_call call = reader_call(error);
 
     call.secret = use == NFCGW_PASSWORD_GIVEN;
-    session->carried = use;
+    reader->carried = use;
     return reader->driver->carry_password(reader->device, &call, &session->image->tag, use,
                                           session->credential.bytes);
 }
@@ -198,6 +198,36 @@ static enum nfcgw_status send_with_unproven_password(struct session *session,
     return send_with_retries(session, command, answer);
 }
 
+/*
+ * A reader that holds several tags and carries the password keeps no tag selected, so another tag
+ * can be read between two commands. A given password must then be set again, which may send it to
+ * the tag. That is only safe if it is known to be right, and no write may have changed it.
+ */
+static bool can_lend_reader(const struct session *session)
+{
+    if (session->reader->driver->multi_tag_pads == 0 || !session_carries_password(session))
+        return false;
+    return session->reader->carried != NFCGW_PASSWORD_GIVEN ||
+           (session->credential_proven && !session->uninterruptible);
+}
+
+static enum nfcgw_status run_job_hook(struct session *session)
+{
+    struct nfcgw_reader *reader = session->reader;
+    struct job_hook *hook = reader->job_hook;
+    const enum nfcgw_password_use carried = reader->carried;
+
+    if (hook == NULL || !hook->poll(hook) || !can_lend_reader(session))
+        return NFCGW_OK;
+    reader->job_hook = NULL;
+    hook->borrow(hook, &session->image->tag.uid);
+    reader->job_hook = hook;
+    TRY(session_select(session));
+    if (reader->carried != carried)
+        return set_carried_password(session, carried, session->error);
+    return NFCGW_OK;
+}
+
 enum nfcgw_status session_send(struct session *session, const struct command *command,
                                struct nfcgw_answer *answer)
 {
@@ -205,6 +235,7 @@ enum nfcgw_status session_send(struct session *session, const struct command *co
 
     if (answer == NULL)
         answer = &ignored;
+    TRY(run_job_hook(session));
     if (!session->uninterruptible)
         TRY(options_check_cancel(&session->reader->options, session->error));
 
@@ -253,7 +284,6 @@ enum nfcgw_status session_begin(struct session *session, struct nfcgw_reader *re
         .reader = reader,
         .image = image,
         .error = error,
-        .carried = NFCGW_PASSWORD_AUTO,
     };
     session->cannot_authenticate = !session_can_send(session, CREDENTIAL_PASSWORD);
     image->tag = *tag;
@@ -272,6 +302,9 @@ enum nfcgw_status session_begin(struct session *session, struct nfcgw_reader *re
         credential_derive(&derived, &tag->uid) &&
         auth_history_find(reader, &tag->uid, &derived) < REFUSAL_POSSIBLE) {
         session->credential = derived;
+        /* The session that lent the reader to this one may have set another mode. */
+        if (reader->carried != NFCGW_PASSWORD_AUTO)
+            return set_carried_password(session, NFCGW_PASSWORD_AUTO, error);
         return NFCGW_OK;
     }
     return session_use(session, &(struct credential){0}, false);
@@ -280,6 +313,6 @@ enum nfcgw_status session_begin(struct session *session, struct nfcgw_reader *re
 void session_end(struct session *session)
 {
     /* Restore the reader's default. If this fails, the driver tries again when it closes. */
-    if (session->carried != NFCGW_PASSWORD_AUTO)
+    if (session->reader->carried != NFCGW_PASSWORD_AUTO)
         set_carried_password(session, NFCGW_PASSWORD_AUTO, NULL);
 }

@@ -30,13 +30,12 @@ struct session {
     struct nfcgw_error *error;
     bool uninterruptible; /* ignore cancellation, so that a started write finishes */
 
-    struct credential credential;    /* sent again after every select */
-    bool credential_proven;          /* the tag accepted it, so resending it is harmless */
-    bool authenticated;              /* since the last select */
-    bool password_withheld;          /* not sent, because an earlier attempt got no reply */
-    bool cannot_authenticate;        /* the reader cannot send a password */
-    bool version_asked;              /* GET_VERSION was sent */
-    enum nfcgw_password_use carried; /* what the driver's carry_password was last set to */
+    struct credential credential; /* sent again after every select */
+    bool credential_proven;       /* the tag accepted it, so resending it is harmless */
+    bool authenticated;           /* since the last select */
+    bool password_withheld;       /* not sent, because an earlier attempt got no reply */
+    bool cannot_authenticate;     /* the reader cannot send a password */
+    bool version_asked;           /* GET_VERSION was sent */
 };
 
 enum command_kind {

@@ -3,7 +3,7 @@
 #include <string.h>
 #include <strings.h>
 
-/* Short, because an SL500 does not look for tags while it beeps. */
+/* Short, because an SL500 is not polled while it beeps. */
 enum {
     SUCCESS_BEEP_MS = 40,
     FAILURE_BEEP_MS = 200,

@@ -23,6 +23,14 @@ struct reader_events {
     struct nfcgw_event last;
 };
 
+/* Lets the owner of a reader do other work between the commands of a long read or write. */
+struct job_hook {
+    /* Must not use the reader. It may raise the cancel flag. Returns true to ask for `borrow`. */
+    bool (*poll)(struct job_hook *hook);
+    /* May read any tag but `busy`. It is called only where that cannot disturb the job. */
+    void (*borrow)(struct job_hook *hook, const struct nfcgw_uid *busy);
+};
+
 struct nfcgw_reader {
     const struct nfcgw_driver *driver;
     struct nfcgw_driver upgraded; /* what `driver` points to if it was built for an older ABI */
@@ -32,7 +40,9 @@ struct nfcgw_reader {
     struct reader_events events;
     char path[NFCGW_NAME_MAX];
     nfcgw_time opened_at;
-    bool used; /* false while the tags that `open` found are still up to date */
+    bool used;                 /* false while the tags that `open` found are still up to date */
+    struct job_hook *job_hook; /* may be NULL */
+    enum nfcgw_password_use carried; /* what the driver's carry_password was last set to */
     struct auth_entry *auth_history; /* the passwords that tags have rejected */
     size_t auth_history_count, auth_history_capacity;
 };

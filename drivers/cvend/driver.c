@@ -79,7 +79,7 @@ static enum nfcgw_status cvend_open(struct nfcgw_device *device, const struct nf
     if (device->baud != 0 && device->baud != BAUD)
         return FAIL(call->error, NFCGW_ERR_USAGE, "a cVEND only talks at %d baud", BAUD);
     text_copy(device->model, sizeof(device->model), "cVEND");
-    device->traits = NFCGW_TRAIT_BLIND_TO_SWAPS;
+    device->traits = NFCGW_TRAIT_BLIND_TO_SWAPS | NFCGW_TRAIT_WAKEABLE;
     device->read_pages_max = CVEND_READ_PAGES_MAX;
     device->settle_ms = SETTLE_MS;
     cvend->card.device = device;
@@ -111,12 +111,12 @@ static enum nfcgw_status cvend_wait(struct nfcgw_device *device, const struct nf
                                     nfcgw_time until)
 {
     struct cvend *cvend = cvend_of(device);
-    nfcgw_time wake = 0;
+    nfcgw_time due = 0;
     bool more;
 
     TRY(cvend_scan_start(cvend, call));
     do {
-        TRY(cvend_listen(cvend, call, wake, &more));
+        TRY(cvend_listen_or_wake(cvend, call, due, &more));
         /*
          * Run the timers only once the input is drained: it may hold the reply that they wait for.
          */
@@ -125,8 +125,9 @@ static enum nfcgw_status cvend_wait(struct nfcgw_device *device, const struct nf
             TRY(cvend_scan_step(cvend, call));
             TRY(cvend_keep_alive(cvend, call));
         }
-        wake = more ? 0 : MIN(until, MIN(cvend->keep_alive_at, cvend_card_due(&cvend->card)));
-    } while (!nfcgw_device_has_news(device) && nfcgw_now() < (more ? call->deadline : until));
+        due = more ? 0 : MIN(until, MIN(cvend->keep_alive_at, cvend_card_due(&cvend->card)));
+    } while (!nfcgw_device_has_news(device) && nfcgw_now() < (more ? call->deadline : until) &&
+             (more || !nfcgw_device_is_woken(device)));
     return NFCGW_OK;
 }
 

@@ -130,8 +130,8 @@ static bool handle_frames(struct cvend *cvend, const struct nfcgw_call *call)
     return any;
 }
 
-enum nfcgw_status cvend_listen(struct cvend *cvend, const struct nfcgw_call *call, nfcgw_time until,
-                               bool *more)
+static enum nfcgw_status handle_input(struct cvend *cvend, const struct nfcgw_call *call,
+                                      nfcgw_time until, bool wakeable, bool *more)
 {
     struct nfcgw_link *link = cvend->device.link;
     uint8_t bytes[IPP_FEED_MAX];
@@ -144,7 +144,11 @@ enum nfcgw_status cvend_listen(struct cvend *cvend, const struct nfcgw_call *cal
     nfcgw_time stale_at = CVEND_NEVER;
     if (ipp_parser_has_partial_frame(&cvend->parser))
         stale_at = cvend->last_byte_at + MILLISECONDS(FRAME_GAP_MS);
-    TRY(link->ops->receive(link, call, MIN(until, stale_at), bytes, sizeof(bytes), &length));
+    until = MIN(until, stale_at);
+    if (wakeable)
+        TRY(nfcgw_device_receive(&cvend->device, call, until, bytes, sizeof(bytes), &length));
+    else
+        TRY(link->ops->receive(link, call, until, bytes, sizeof(bytes), &length));
     if (length > 0) {
         cvend->last_byte_at = nfcgw_now();
         ipp_parser_feed(&cvend->parser, bytes, length);
@@ -155,6 +159,18 @@ enum nfcgw_status cvend_listen(struct cvend *cvend, const struct nfcgw_call *cal
     }
     handle_frames(cvend, call);
     return NFCGW_OK;
+}
+
+enum nfcgw_status cvend_listen(struct cvend *cvend, const struct nfcgw_call *call, nfcgw_time until,
+                               bool *more)
+{
+    return handle_input(cvend, call, until, false, more);
+}
+
+enum nfcgw_status cvend_listen_or_wake(struct cvend *cvend, const struct nfcgw_call *call,
+                                       nfcgw_time until, bool *more)
+{
+    return handle_input(cvend, call, until, true, more);
 }
 
 enum nfcgw_status cvend_drain_input(struct cvend *cvend, const struct nfcgw_call *call)

@@ -83,6 +83,9 @@ enum nfcgw_status cvend_request_retry(struct cvend *cvend, const struct nfcgw_ca
 /* Waits for input until `until`, and handles it. Sets `*more` if more may be ready at once. */
 enum nfcgw_status cvend_listen(struct cvend *cvend, const struct nfcgw_call *call, nfcgw_time until,
                                bool *more);
+/* The same for an idle `wait`: it returns early when that is woken. */
+enum nfcgw_status cvend_listen_or_wake(struct cvend *cvend, const struct nfcgw_call *call,
+                                       nfcgw_time until, bool *more);
 /* Handles all input that has already come, without waiting. */
 enum nfcgw_status cvend_drain_input(struct cvend *cvend, const struct nfcgw_call *call);
 

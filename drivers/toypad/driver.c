@@ -76,6 +76,7 @@ static enum nfcgw_status open_pad(struct nfcgw_device *device, const struct nfcg
                     device->path, device->link->variant);
     pad->info.variant = pad->decoder.variant = (enum toypad_variant)device->link->variant;
     text_copy(device->model, sizeof(device->model), toypad_usb_product(pad->info.variant));
+    device->traits = NFCGW_TRAIT_WAKEABLE;
     return toypad_wake(device, call);
 }
 
@@ -108,10 +109,12 @@ static enum nfcgw_status wait_for_tags(struct nfcgw_device *device, const struct
     const nfcgw_time end = MIN(until, call->deadline);
 
     do {
-        TRY(toypad_listen(pad, call, nfcgw_device_has_news(device) ? 0 : MIN(end, pad->next_list)));
+        const nfcgw_time due = nfcgw_device_has_news(device) ? 0 : MIN(end, pad->next_list);
+
+        TRY(toypad_listen_or_wake(pad, call, due));
         if (!nfcgw_device_has_news(device) && nfcgw_now() >= pad->next_list)
             TRY(poll_tag_list(pad, call));
-    } while (!nfcgw_device_has_news(device) && nfcgw_now() < end);
+    } while (!nfcgw_device_has_news(device) && nfcgw_now() < end && !nfcgw_device_is_woken(device));
     return NFCGW_OK;
 }
 

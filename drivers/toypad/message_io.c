@@ -89,6 +89,24 @@ enum nfcgw_status toypad_listen(struct toypad *pad, const struct nfcgw_call *cal
     return status == NFCGW_ERR_SILENT ? NFCGW_OK : status;
 }
 
+enum nfcgw_status toypad_listen_or_wake(struct toypad *pad, const struct nfcgw_call *call,
+                                        nfcgw_time until)
+{
+    struct toypad_message message;
+    uint8_t bytes[TOYPAD_PACKET_MAX];
+    size_t length = 0;
+
+    if (toypad_decoder_next(&pad->decoder, &message)) {
+        handle_message(pad, call, &message);
+    } else {
+        TRY(nfcgw_device_receive(&pad->device, call, until, bytes, sizeof(bytes), &length));
+        if (length == 0)
+            return NFCGW_OK;
+        toypad_decoder_add(&pad->decoder, bytes, length);
+    }
+    return toypad_listen(pad, call, 0);
+}
+
 /* A reply does not name its command, so match it by message id, and skip late replies. */
 static enum nfcgw_status await_reply(struct toypad *pad, const struct nfcgw_call *call,
                                      uint32_t milliseconds, struct toypad_reply *reply)

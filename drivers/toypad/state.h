@@ -63,6 +63,9 @@ enum nfcgw_status toypad_request_retry(struct toypad *pad, const struct nfcgw_ca
 /* Handles the events that have come. If there are none, waits for one until `until`. */
 enum nfcgw_status toypad_listen(struct toypad *pad, const struct nfcgw_call *call,
                                 nfcgw_time until);
+/* The same for an idle `wait`: it returns early when that is woken. */
+enum nfcgw_status toypad_listen_or_wake(struct toypad *pad, const struct nfcgw_call *call,
+                                        nfcgw_time until);
 
 /* slots.c: which tag has which index */
 

@@ -20,6 +20,7 @@ enum {
     ENDPOINT_IN = 0x81,
     ENDPOINT_OUT = 0x01,
     READS_MAX = 16,
+    POLLED_FDS_MAX = 8, /* libusb has three: its events, its timer and the device */
     SEND_MS = 1000,
     CANCEL_MS = 500,
 };
@@ -353,6 +354,28 @@ static enum nfcgw_status usb_receive(struct nfcgw_link *base, const struct nfcgw
     return NFCGW_OK;
 }
 
+/* libusb's own wait cannot watch another descriptor, so poll its descriptors here. */
+static enum nfcgw_status usb_receive_or_wake(struct nfcgw_link *base, const struct nfcgw_call *call,
+                                             nfcgw_time until, int wake_fd, uint8_t *bytes,
+                                             size_t capacity, size_t *length)
+{
+    struct usb_link *link = usb_link_of(base);
+
+    if (!link->gone && !link->reads[link->oldest].finished) {
+        const struct libusb_pollfd **usb_fds = libusb_get_pollfds(link->usb.context);
+        struct pollfd fds[POLLED_FDS_MAX] = {{.fd = wake_fd, .events = POLLIN}};
+        nfds_t count = 1;
+
+        if (usb_fds == NULL)
+            return FAIL_MEMORY(call->error);
+        for (size_t i = 0; usb_fds[i] != NULL && count < COUNT_OF(fds); i++)
+            fds[count++] = (struct pollfd){.fd = usb_fds[i]->fd, .events = usb_fds[i]->events};
+        libusb_free_pollfds(usb_fds);
+        poll_until(fds, count, MIN(until, call->deadline));
+    }
+    return usb_receive(base, call, 0, bytes, capacity, length);
+}
+
 static void usb_close(struct nfcgw_link *base)
 {
     struct usb_link *link = usb_link_of(base);
@@ -401,6 +424,7 @@ enum nfcgw_status toypad_usb_open(struct nfcgw_link **link, const char *path,
         .send = usb_send,
         .receive = usb_receive,
         .close = usb_close,
+        .receive_or_wake = usb_receive_or_wake,
     };
     struct usb_link *opened = calloc(1, sizeof(*opened));
 

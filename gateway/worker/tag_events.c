@@ -119,7 +119,9 @@ static enum nfcgw_status handle_arrival(struct tag_events *events,
     present->tag = *tag;
     present->seen_at = change->time;
     present->gone_at = STILL_PRESENT;
-    return present->announced ? NFCGW_OK : read_and_announce(events, present, error);
+    if (present->announced || (events->busy != NULL && nfcgw_uid_equal(events->busy, &tag->uid)))
+        return NFCGW_OK;
+    return read_and_announce(events, present, error);
 }
 
 static void handle_departure(struct tag_events *events, const struct field_change *change)
@@ -141,7 +143,6 @@ enum nfcgw_status tag_events_report(struct tag_events *events, bool at_start,
     struct field_change change;
 
     while (field_next_change(&events->reader->field, &change)) {
-        events->last_change = change.time;
         expire(events, change.time);
         if (change.arrived)
             TRY(handle_arrival(events, &change, at_start && change.time <= polled_at, error));
@@ -152,15 +153,44 @@ enum nfcgw_status tag_events_report(struct tag_events *events, bool at_start,
     return NFCGW_OK;
 }
 
+nfcgw_time tag_events_due(struct tag_events *events)
+{
+    const struct present_tag *next = presence_next_to_expire(&events->presence);
+    const nfcgw_time flash_end = tap_feedback_due(&events->feedback);
+
+    return next != NULL ? MIN(next->gone_at, flash_end) : flash_end;
+}
+
+enum nfcgw_status tag_events_catch_up(struct tag_events *events, const struct nfcgw_uid *busy,
+                                      struct nfcgw_error *error)
+{
+    tap_feedback_expire(&events->feedback, events->reader);
+    events->busy = busy;
+
+    const enum nfcgw_status status = tag_events_report(events, false, error);
+    events->busy = NULL;
+    return status;
+}
+
+static enum nfcgw_status announce_postponed(struct tag_events *events, struct nfcgw_error *error)
+{
+    for (size_t i = 0; i < events->presence.count; i++) {
+        struct present_tag *present = &events->presence.tags[i];
+
+        if (!present->announced && present->gone_at == STILL_PRESENT)
+            TRY(read_and_announce(events, present, error));
+    }
+    return NFCGW_OK;
+}
+
 enum nfcgw_status tag_events_watch(struct tag_events *events, nfcgw_time until,
                                    struct nfcgw_error *error)
 {
-    const struct present_tag *next = presence_next_to_expire(&events->presence);
-
-    if (next != NULL)
-        until = MIN(next->gone_at, until);
+    TRY(announce_postponed(events, error));
     tap_feedback_expire(&events->feedback, events->reader);
-    TRY(reader_watch(events->reader, MIN(until, tap_feedback_due(&events->feedback)), error));
+
+    const nfcgw_time due = tag_events_due(events);
+    TRY(reader_watch(events->reader, MIN(until, due), error));
     return tag_events_report(events, false, error);
 }
 

@@ -1,38 +1,29 @@
 #include "gateway/worker/worker.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
-#include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/json.h"
+#include "core/driver/hardware.h"
 #include "gateway/ipc/channel.h"
 #include "gateway/ipc/events.h"
 #include "gateway/worker/request_execute.h"
+#include "gateway/worker/request_queue.h"
 #include "gateway/worker/tag_events.h"
 
 enum {
-    FAST_POLL_PERIOD_MS = 1000,
-    FAST_POLL_INTERVAL_MS = 20,
-};
-
-struct queued_request {
-    size_t job;
-    nfcgw_time deadline;
-    struct task task;
-    struct request_body *body; /* owned; the task points to it */
-};
-
-/* Requests that wait for their turn or for a tag, in order of arrival. */
-struct request_queue {
-    nfcgw_time last_reply;
-    size_t count;
-    struct queued_request items[JOBS_MAX];
+    BEEP_PIECE_MS = 100, /* about the time between two polls of an idle reader */
 };
 
 struct worker {
+    struct job_hook hook;         /* first, for worker_of */
+    struct nfcgw_options options; /* the reader's, as they are between requests */
+    volatile sig_atomic_t job_cancelled;
     struct tag_events events;
     struct request_queue queue;
     nfcgw_time next_heartbeat;
@@ -44,7 +35,12 @@ static volatile sig_atomic_t stop_requested;
 
 static void request_stop(int number)
 {
+    const int saved = errno;
+
     stop_requested = number;
+    /* This makes the channel readable, which wakes the driver. Sending still works. */
+    shutdown(CHILD_CHANNEL, SHUT_RD);
+    errno = saved;
 }
 
 static void send_heartbeat(struct worker *worker)
@@ -72,101 +68,7 @@ static void install_callbacks(struct worker *worker, struct nfcgw_reader *reader
     worker->host_context = reader->options.notify_context;
     nfcgw_options_set_notices(&reader->options, forward_notice, worker);
     nfcgw_options_set_cancel(&reader->options, &stop_requested);
-}
-
-static void reply_and_remove(struct request_queue *queue, struct queued_request *item,
-                             const struct nfcgw_error *error, const char *result)
-{
-    struct queued_request *last = &queue->items[--queue->count];
-
-    channel_send(CHILD_CHANNEL,
-                 &(struct message){.kind = MESSAGE_REPLY, .error = *error, .job = item->job},
-                 result);
-    queue->last_reply = nfcgw_now();
-    if (item->body != NULL)
-        explicit_bzero(item->body, sizeof(*item->body));
-    free(item->body);
-    memmove(item, item + 1, (size_t)(last - item) * sizeof(*item));
-    explicit_bzero(last, sizeof(*last));
-}
-
-/* Only requests that may wait are cancelled. A light or beep runs even if its client has left. */
-static void cancel(struct request_queue *queue, size_t job)
-{
-    for (struct queued_request *item = queue->items; item < queue->items + queue->count; item++)
-        if (item->job == job && (item->task.needs_tag || item->task.request.method == METHOD_TAGS))
-            reply_and_remove(queue, item, &(struct nfcgw_error){.status = NFCGW_ERR_CANCELLED},
-                             NULL);
-}
-
-static void enqueue(struct request_queue *queue, const struct message *message)
-{
-    const struct request *request = &message->task.request;
-    struct queued_request *item = &queue->items[queue->count++];
-    struct nfcgw_error error;
-
-    *item = (struct queued_request){.job = message->job,
-                                    .deadline = nfcgw_now() + MILLISECONDS(request->wait_ms),
-                                    .task = message->task};
-    if (request->body == NULL)
-        return;
-    /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): reply_and_remove frees it from the queue. */
-    item->body = malloc(sizeof(*item->body));
-    item->task.request.body = item->body;
-    if (item->body != NULL) {
-        *item->body = *request->body;
-    } else {
-        error.status = FAIL_MEMORY(&error);
-        reply_and_remove(queue, item, &error, NULL);
-    }
-}
-
-static enum nfcgw_status receive_requests(struct worker *worker, struct nfcgw_error *error)
-{
-    struct request_queue *queue = &worker->queue;
-    struct message message;
-    struct request_body body;
-    enum recv_result received = RECV_EMPTY;
-
-    while ((received = channel_receive_request(CHILD_CHANNEL, &message, &body)) == RECV_MESSAGE) {
-        if (message.kind == MESSAGE_CANCEL)
-            cancel(queue, message.job);
-        else if (message.kind == MESSAGE_DEBOUNCE)
-            tag_events_set_debounce(&worker->events, MILLISECONDS(message.debounce_ms));
-        else if (queue->count < JOBS_MAX)
-            enqueue(queue, &message);
-    }
-    if (received == RECV_CLOSED)
-        return FAIL(error, NFCGW_ERR_CANCELLED, "the supervisor has gone");
-    return NFCGW_OK;
-}
-
-/* Whether the tags are exactly those in the request's "known". */
-static bool are_as_known(const struct request *request, const struct nfcgw_tags *tags)
-{
-    if (request->body == NULL || request->body->uid_count != tags->count)
-        return false;
-    for (size_t i = 0; i < tags->count; i++)
-        if (!request_lists_uid(request, &tags->tag[i].uid))
-            return false;
-    return true;
-}
-
-/* Sets `tags` to those that the request selects. */
-static bool is_ready(const struct queued_request *item, const struct nfcgw_reader *reader,
-                     struct nfcgw_tags *tags)
-{
-    const struct request *request = &item->task.request;
-    size_t kept = 0;
-
-    reader_list_chosen(reader, &request->uid, request->pad, tags);
-    if (request->method == METHOD_TAGS)
-        return !are_as_known(request, tags) || nfcgw_now() >= item->deadline;
-    for (size_t i = 0; i < tags->count; i++)
-        if (!request_lists_uid(request, &tags->tag[i].uid))
-            tags->tag[kept++] = tags->tag[i];
-    tags->count = kept;
-    return kept > 0 || !item->task.needs_tag;
+    worker->options = reader->options;
 }
 
 /* Once a write has a plan, and so a "result" in `data`, its error says what became of the tag. */
@@ -180,74 +82,133 @@ static enum nfcgw_status fail_stopping(bool writes, const cJSON *data, struct nf
     return NFCGW_ERR_ABSENT;
 }
 
-static void execute_and_reply(struct request_queue *queue, struct queued_request *item,
-                              struct nfcgw_reader *reader, const struct nfcgw_tags *tags)
+/* Frees `result`. `error` holds the status. */
+static void reply_with_result(struct request_queue *queue, cJSON *result, struct nfcgw_error *error)
 {
+    char *text = json_finish(result);
+    const bool fits = text != NULL && strlen(text) <= MESSAGE_TEXT_MAX;
+    const bool done = error->status == NFCGW_OK;
+
+    if (done && text == NULL)
+        nfcgw_fail(error, NFCGW_ERR_MEMORY, "it was done, but reporting it ran out of memory");
+    else if (done && !fits && queue->running.task.writes)
+        nfcgw_fail(error, NFCGW_ERR_FAILED, "the tag was written, but the result is too large");
+    else if (done && !fits)
+        nfcgw_fail(error, NFCGW_ERR_FAILED, "the result is too large; ask for one tag at a time");
+    request_queue_finish(queue, error, fits ? text : NULL);
+    free(text);
+}
+
+static struct worker *worker_of(struct job_hook *hook)
+{
+    return (struct worker *)hook;
+}
+
+static bool poll_during_job(struct job_hook *hook)
+{
+    struct worker *worker = worker_of(hook);
+    struct request_queue *queue = &worker->queue;
+
+    send_heartbeat(worker);
+    if (!request_queue_receive(queue, &worker->events) || stop_requested != 0 ||
+        (queue->running_abandoned && !queue->running.task.writes))
+        worker->job_cancelled = 1;
+    return stop_requested == 0 && (nfcgw_device_has_news(worker->events.reader->device) ||
+                                   nfcgw_now() >= tag_events_due(&worker->events));
+}
+
+/* Taps are read with the reader's own options, not with the request's password and keys. */
+static void report_during_job(struct job_hook *hook, const struct nfcgw_uid *busy)
+{
+    struct worker *worker = worker_of(hook);
+    struct nfcgw_options *options = &worker->events.reader->options;
+    const struct nfcgw_options of_job = *options;
+    struct nfcgw_error ignored; /* if the reader has failed, the job finds that out itself */
+
+    *options = worker->options;
+    (void)tag_events_catch_up(&worker->events, busy, &ignored);
+    *options = of_job;
+}
+
+static void execute(struct worker *worker, struct queued_request *item,
+                    const struct nfcgw_tags *tags)
+{
+    struct nfcgw_reader *reader = worker->events.reader;
+    const struct task *task = request_queue_start(&worker->queue, item);
     const struct message working = {.kind = MESSAGE_WORKING,
-                                    .timeout_s =
-                                        REQUEST_TIMEOUT_SECONDS + item->task.request.ms / 1000};
+                                    .timeout_s = REQUEST_TIMEOUT_SECONDS + task->request.ms / 1000};
     struct nfcgw_error error = {0};
     cJSON *result = NULL;
 
     channel_send(CHILD_CHANNEL, &working, NULL);
-    enum nfcgw_status status = request_execute(reader, &item->task, tags, &result, &error);
-    if (status == NFCGW_ERR_CANCELLED)
-        status = fail_stopping(item->task.writes, result, &error);
+    worker->job_cancelled = stop_requested;
+    nfcgw_options_set_cancel(&reader->options, &worker->job_cancelled);
+    reader->job_hook = &worker->hook;
+    error.status = request_execute(reader, task, tags, &result, &error);
+    reader->job_hook = NULL;
+    reader->options = worker->options;
+    if (error.status == NFCGW_ERR_CANCELLED && !worker->queue.running_abandoned)
+        error.status = fail_stopping(task->writes, result, &error);
+    reply_with_result(&worker->queue, result, &error);
+}
 
-    char *text = json_finish(result);
-    const bool fits = text != NULL && strlen(text) <= MESSAGE_TEXT_MAX;
-    if (status == NFCGW_OK && text == NULL)
-        status = FAIL(&error, NFCGW_ERR_MEMORY, "it was done, but reporting it ran out of memory");
-    else if (status == NFCGW_OK && !fits && item->task.writes)
-        status = FAIL(&error, NFCGW_ERR_FAILED, "the tag was written, but the result is too large");
-    else if (status == NFCGW_OK && !fits)
-        status =
-            FAIL(&error, NFCGW_ERR_FAILED, "the result is too large; ask for one tag at a time");
-    error.status = status;
-    reply_and_remove(queue, item, &error, fits ? text : NULL);
-    free(text);
+static bool beeps_in_pieces(const struct nfcgw_driver *driver, const struct request *request)
+{
+    return request->method == METHOD_BEEP && request->ms > BEEP_PIECE_MS &&
+           driver->hardware != NULL && driver->hardware->beep_blocks;
+}
+
+/* The request stays queued, so that the reader is polled before the next piece. False at its end.
+ */
+static bool sound_piece(struct worker *worker, struct queued_request *item)
+{
+    struct nfcgw_reader *reader = worker->events.reader;
+    const struct request *request = &item->task.request;
+    const uint32_t left = request->ms - item->sounded_ms;
+    const uint32_t piece = left < BEEP_PIECE_MS * 3 / 2 ? left : BEEP_PIECE_MS;
+    struct nfcgw_error error = {0};
+    cJSON *result = NULL;
+
+    error.status = nfcgw_beep(reader, piece, request->hz, &error);
+    item->sounded_ms += piece;
+    if (error.status == NFCGW_OK && piece < left)
+        return true;
+    if (error.status == NFCGW_OK)
+        result = request_report_feedback(request, reader->driver);
+    else if (error.status == NFCGW_ERR_CANCELLED)
+        error.status = fail_stopping(false, NULL, &error);
+    request_queue_start(&worker->queue, item);
+    reply_with_result(&worker->queue, result, &error);
+    return false;
 }
 
 /* Answers at most one request, so that tag events are not delayed. */
-static void process_queue(struct request_queue *queue, struct nfcgw_reader *reader)
+static void process_queue(struct worker *worker)
 {
+    struct request_queue *queue = &worker->queue;
+    struct nfcgw_reader *reader = worker->events.reader;
+    bool beeping = false;
+
     for (struct queued_request *item = queue->items; item < queue->items + queue->count; item++) {
         struct nfcgw_error timeout;
         struct nfcgw_tags tags;
 
-        if (is_ready(item, reader, &tags)) {
-            execute_and_reply(queue, item, reader, &tags);
-            break;
-        }
-        if (item->task.needs_tag && nfcgw_now() >= item->deadline) {
+        /* Lights and beeps keep their order. A request that waits for a tag must not miss it. */
+        if (beeping && !queued_request_may_wait(item))
+            continue;
+        if (beeps_in_pieces(reader->driver, &item->task.request)) {
+            beeping = sound_piece(worker, item);
+            if (!beeping)
+                return;
+        } else if (queued_request_is_ready(item, reader, &tags)) {
+            execute(worker, item, &tags);
+            return;
+        } else if (item->task.needs_tag && nfcgw_now() >= item->deadline) {
             reader_fail_no_tag(reader, item->task.request.wait_ms, &timeout);
-            reply_and_remove(queue, item, &timeout, NULL);
-            break;
+            request_queue_refuse(queue, item, &timeout);
+            return;
         }
     }
-}
-
-/*
- * The driver's wait() cannot watch the supervisor's channel, so the worker polls it: every 20 ms
- * for a second after a tag event or a reply, when requests are likely, and otherwise after each
- * wait() (up to 250 ms). Returns the time of the next poll; 0 if a queued request can run now.
- */
-static nfcgw_time next_channel_poll(const struct worker *worker)
-{
-    const nfcgw_time active = MAX(worker->events.last_change, worker->queue.last_reply);
-    const nfcgw_time now = nfcgw_now();
-    nfcgw_time due = INT64_MAX;
-
-    for (size_t i = 0; i < worker->queue.count; i++) {
-        struct nfcgw_tags tags;
-
-        if (is_ready(&worker->queue.items[i], worker->events.reader, &tags))
-            return 0;
-        due = MIN(due, worker->queue.items[i].deadline);
-    }
-    if (now < active + MILLISECONDS(FAST_POLL_PERIOD_MS))
-        return MIN(due, now + MILLISECONDS(FAST_POLL_INTERVAL_MS));
-    return due;
 }
 
 static enum nfcgw_status run_loop(struct worker *worker, bool first, struct nfcgw_error *error)
@@ -260,17 +221,19 @@ static enum nfcgw_status run_loop(struct worker *worker, bool first, struct nfcg
     free(details);
 
     TRY(tag_events_report(events, first, error));
-    for (;;) {
-        TRY(receive_requests(worker, error));
-        process_queue(&worker->queue, events->reader);
-        TRY(tag_events_watch(events, next_channel_poll(worker), error));
+    reader_set_wake_fd(events->reader, CHILD_CHANNEL);
+    while (request_queue_receive(&worker->queue, events)) {
+        process_queue(worker);
+        TRY(tag_events_watch(events, request_queue_due(&worker->queue, events->reader), error));
         send_heartbeat(worker);
     }
+    return FAIL(error, NFCGW_ERR_CANCELLED, "the supervisor has gone");
 }
 
 static void run_worker(const struct worker_config *config)
 {
-    struct worker worker = {.events = {.debounce = MILLISECONDS(config->debounce_ms),
+    struct worker worker = {.hook = {.poll = poll_during_job, .borrow = report_during_job},
+                            .events = {.debounce = MILLISECONDS(config->debounce_ms),
                                        .presence = config->announced,
                                        .feedback.wanted = config->settings->feedback}};
     struct nfcgw_error error = {0};
