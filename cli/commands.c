@@ -27,6 +27,8 @@
     X(library_forget) \
     X(watch) \
     X(serve) \
+    X(status) \
+    X(history) \
     X(readers) \
     X(doctor) \
     X(selftest) \

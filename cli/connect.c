@@ -10,6 +10,7 @@
 #include "cli/select_reader.h"
 #include "cli/signals.h"
 #include "cli/simulation.h"
+#include "core/driver/options.h"
 
 /* Points cli->choice at a simulator. The device, rate and id of the real reader do not apply. */
 static enum nfcgw_status simulate(struct cli *cli, struct nfcgw_options *options)
@@ -40,6 +41,7 @@ static enum nfcgw_status open_choice(struct cli *cli, struct nfcgw_options *opti
     else if (option_given(cli, &option_profile))
         return FAIL(cli->error, NFCGW_ERR_USAGE, "--profile only goes with --simulate");
 
+    options->keep_backups = cli->config.keep_backups;
     nfcgw_options_set_name(options, choice->name);
     nfcgw_options_set_baud(options, choice->baud);
     nfcgw_options_set_address(options, (uint16_t)choice->id);

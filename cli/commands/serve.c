@@ -57,8 +57,8 @@ static enum nfcgw_status start_socket(struct service *service)
         options.library = service->library;
     }
     TRY(remote_socket_path(cli, service->socket, cli->error));
-    return server_new(&service->server, service->setup.gateway, service->socket,
-                      cli->config.allow_writes, options.library, cli->error);
+    return server_new(&service->server, service->setup.gateway, service->socket, &cli->config,
+                      options.library, cli->error);
 }
 
 static enum nfcgw_status start_outlets(struct service *service)
@@ -71,6 +71,7 @@ static enum nfcgw_status start_outlets(struct service *service)
     /* The default id depends on the socket's real path, so the socket must exist by now. */
     gateway_set_id(gateway, cli->config.mqtt.id, service->socket);
     TRY(mqtt_start(&service->mqtt, gateway, &cli->config.mqtt, cli->error));
+    server_follow_mqtt(service->server, &service->mqtt);
     gateway_add_sink(gateway, &service->log);
     log_path("listening at", service->socket);
     return NFCGW_OK;
@@ -84,7 +85,7 @@ static enum nfcgw_status reload_outlets(struct service *service)
 
     gateway_set_id(gateway, cli->config.mqtt.id, service->socket);
     TRY(mqtt_reload(&service->mqtt, gateway, &cli->config.mqtt, cli->error));
-    server_allow_writes(service->server, cli->config.allow_writes);
+    server_configure(service->server, &cli->config);
     return NFCGW_OK;
 }
 

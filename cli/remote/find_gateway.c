@@ -2,9 +2,11 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/bytes.h"
 #include "base/clock.h"
+#include "base/file.h"
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/options.h"
@@ -127,6 +129,44 @@ enum nfcgw_status served_list_scan(struct served_list *list, const struct cli *c
             text_copy(list->denied, sizeof(list->denied), paths[i]);
     }
     return NFCGW_OK;
+}
+
+static enum nfcgw_status try_socket(const char *path, char found[PATH_MAX],
+                                    struct nfcgw_error *error)
+{
+    int fd = -1;
+
+    TRY(socket_connect(&fd, path, error));
+    close(fd);
+    return path_format(found, error, "%s", path);
+}
+
+enum nfcgw_status find_gateway_socket(const struct cli *cli, char found[PATH_MAX])
+{
+    char usual[PATH_MAX];
+    const char *const paths[] = {cli->config.socket, usual, socket_system_path()};
+    struct nfcgw_error reason = {0};
+
+    TRY(option_excludes(cli, &option_socket, &option_config));
+    if (option_given(cli, &option_socket))
+        return path_format(found, cli->error, "%s", option_value(cli, &option_socket));
+    if (socket_default_path(usual, NULL) != NFCGW_OK)
+        usual[0] = '\0';
+    for (size_t i = 0; i < COUNT_OF(paths); i++) {
+        struct nfcgw_error error;
+
+        if (paths[i][0] == '\0')
+            continue;
+        if (try_socket(paths[i], found, &error) == NFCGW_OK)
+            return NFCGW_OK;
+        /* A gateway that this user may not use explains more than a path without one. */
+        if (reason.status == NFCGW_OK || error.status == NFCGW_ERR_DENIED)
+            reason = error;
+    }
+    if (reason.status == NFCGW_OK)
+        return FAIL(cli->error, NFCGW_ERR_ABSENT, "no gateway was found; name one with --socket");
+    *cli->error = reason;
+    return reason.status;
 }
 
 void served_list_free(struct served_list *list)

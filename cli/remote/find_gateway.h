@@ -33,6 +33,8 @@ struct served_list {
  */
 enum nfcgw_status served_list_scan(struct served_list *list, const struct cli *cli);
 void served_list_free(struct served_list *list);
+/* The first of the same paths at which a gateway listens, whether or not it has readers. */
+enum nfcgw_status find_gateway_socket(const struct cli *cli, char found[PATH_MAX]);
 
 /* The entry for this very reader, or NULL. A reader without a device stands for any of its kind. */
 const struct served_reader *served_list_find(const struct served_list *list,

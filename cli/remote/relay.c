@@ -10,6 +10,7 @@
 
 #include "base/bytes.h"
 #include "base/json.h"
+#include "base/text.h"
 #include "cli/options.h"
 #include "cli/remote/remote.h"
 #include "gateway/ipc/presence.h"
@@ -22,6 +23,7 @@ struct relay {
     struct relay *next;
     struct gateway *gateway;
     struct served_reader served;
+    char id[MQTT_ID_MAX + 1]; /* of that gateway; empty if it is too old to say */
     struct feedback feedback;
     struct event *retry;
     struct event *readable; /* NULL while there is no connection */
@@ -50,6 +52,8 @@ static void publish(struct relay *relay, struct gateway_event event, const struc
     if (repeated != NULL &&
         !cJSON_AddItemToObject(relay->gone_details, nfcgw_uid_format(&tag->uid).text, repeated))
         cJSON_Delete(repeated);
+    if (event.gateway == NULL && relay->id[0] != '\0')
+        event.gateway = relay->id;
     event.reader = relay->served.reader.name;
     gateway_publish(relay->gateway, event, tag, details);
 }
@@ -71,7 +75,7 @@ static void publish_down(struct relay *relay, const struct nfcgw_error *cause)
             details);
 }
 
-/* The gateway keeps no events, so a tag that was there before us is read again. */
+/* A tag that was there before us is read again: its event may have left the gateway's history. */
 static void publish_resting_tag(struct relay *relay, const cJSON *item)
 {
     cJSON *params = cJSON_Duplicate(item, true);
@@ -185,6 +189,8 @@ static void handle_line(struct relay *relay, const char *line, size_t length)
 
     if (oom)
         gateway_warn(relay->gateway, "an event of %s was lost: out of memory", name);
+    if (json_text(result, "gateway") != NULL)
+        text_copy(relay->id, sizeof(relay->id), json_text(result, "gateway"));
     for (cJSON *item = cJSON_GetArrayItem(result, 0); item != NULL; item = item->next)
         if (has_text(item, "name", name))
             publish_state(relay, item);
@@ -235,9 +241,9 @@ static void on_readable(evutil_socket_t fd, short what, void *context)
 
 static void on_retry(evutil_socket_t unused, short what, void *context)
 {
-    /* Both are answered at once and in order, so no event falls between the state and the stream.
-     */
-    static const char requests[] = "{\"jsonrpc\":\"2.0\",\"id\":1,\"method\":\"subscribe\"}\n"
+    /* All are answered at once and in order, so no event falls between state and stream. */
+    static const char requests[] = "{\"jsonrpc\":\"2.0\",\"id\":0,\"method\":\"status\"}\n"
+                                   "{\"jsonrpc\":\"2.0\",\"id\":1,\"method\":\"subscribe\"}\n"
                                    "{\"jsonrpc\":\"2.0\",\"id\":2,\"method\":\"readers\"}\n";
     struct relay *relay = context;
     int fd = -1;

@@ -1,9 +1,11 @@
 #include "cli/view/event.h"
 
+#include <string.h>
 #include <time.h>
 
 #include "base/json.h"
 #include "cli/hints.h"
+#include "gateway/ipc/status.h"
 
 /* Shows the toy, or else the first NDEF record. False when neither can be put in words. */
 static bool show_toy_or_record(const struct view *view, const cJSON *object, enum style style)
@@ -78,19 +80,62 @@ static void show_reader(const struct view *view, const struct gateway_event *eve
         view_span(view, STYLE_FAINT, " at %s", device);
 }
 
+struct local_time {
+    char date[sizeof("2026-12-20")];
+    char clock[sizeof("23:59:59")];
+};
+
+static struct local_time local_time_of(const char *utc)
+{
+    struct local_time text = {"", ""};
+    struct tm parts = {0};
+
+    if (utc == NULL || strptime(utc, "%Y-%m-%dT%H:%M:%S", &parts) == NULL)
+        return text;
+
+    const time_t moment = timegm(&parts);
+    if (localtime_r(&moment, &parts) != NULL) {
+        strftime(text.date, sizeof(text.date), "%Y-%m-%d", &parts);
+        strftime(text.clock, sizeof(text.clock), "%H:%M:%S", &parts);
+    }
+    return text;
+}
+
 void view_event(const struct view *view, const struct gateway_event *event)
 {
-    const time_t now = time(NULL);
-    char clock[sizeof("23:59:59")] = "";
-    struct tm local;
-
-    if (localtime_r(&now, &local) != NULL)
-        strftime(clock, sizeof(clock), "%H:%M:%S", &local);
-    view_span(view, STYLE_FAINT, "%s  ", clock);
+    view_span(view, STYLE_FAINT, "%s  ", local_time_of(event->time).clock);
     view_span(view, STYLE_PLAIN, "%-8s  ", event->reader);
     if (event->kind == EVENT_TAG || event->kind == EVENT_TAG_GONE)
         show_tag(view, event);
     else
         show_reader(view, event);
     fputc('\n', view->out);
+}
+
+void view_history(const struct view *view, const cJSON *events)
+{
+    struct local_time previous = {"", ""};
+
+    if (events->child == NULL)
+        view_paragraph(view, "No events.");
+    for (const cJSON *object = events->child; object != NULL; object = object->next) {
+        struct nfcgw_error cause;
+        struct gateway_event event = {.reader = json_text(object, "reader"),
+                                      .time = json_text(object, "time"),
+                                      .at_start = json_is_true(object, "at_start"),
+                                      .cause = &cause,
+                                      .object = object};
+        const struct local_time local = local_time_of(event.time);
+
+        if (!event_kind_by_name(json_text(object, "event"), &event.kind) || event.reader == NULL)
+            continue;
+        if (event.kind == EVENT_READER_DOWN)
+            failure_parse_down(object, &cause);
+        if (strcmp(local.date, previous.date) != 0) {
+            view_span(view, STYLE_STRONG, "%s", local.date);
+            fputc('\n', view->out);
+        }
+        previous = local;
+        view_event(view, &event);
+    }
 }

@@ -7,5 +7,7 @@
 
 /* One line, with the local time. */
 void view_event(const struct view *view, const struct gateway_event *event);
+/* A list of events as JSON, under a heading for each day. */
+void view_history(const struct view *view, const cJSON *events);
 
 #endif

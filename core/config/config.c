@@ -18,6 +18,7 @@
 enum {
     BAUD_MIN = 300,
     BAUD_MAX = 4000000,
+    BACKUPS_MAX = 1000000,
     PLAIN_PORT = 1883,
     TLS_PORT = 8883,
     QUEUE_MIN = 2,
@@ -110,6 +111,11 @@ bool config_reader_opens_alike(const struct config_reader *one, const struct con
 
 static const struct ini_key library_keys[] = {
     {"path", ini_store_path, INI_FIELD(struct config, library)},
+    {0},
+};
+
+static const struct ini_key backups_keys[] = {
+    {"keep", ini_store_number, INI_FIELD(struct config, keep_backups), 0, BACKUPS_MAX},
     {0},
 };
 
@@ -230,11 +236,9 @@ static enum nfcgw_status mqtt_finish(struct config *config, struct nfcgw_error *
 }
 
 static const struct ini_section sections[] = {
-    {"reader", reader_keys, add_reader},
-    {"library", library_keys, NULL},
-    {"gateway", gateway_keys, NULL},
-    {"mqtt", mqtt_keys, NULL},
-    {0},
+    {"reader", reader_keys, add_reader}, {"library", library_keys, NULL},
+    {"backups", backups_keys, NULL},     {"gateway", gateway_keys, NULL},
+    {"mqtt", mqtt_keys, NULL},           {0},
 };
 
 /* True for a dangling link or an unreadable file too, so that it is reported and not skipped. */

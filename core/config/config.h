@@ -68,6 +68,7 @@ struct config_mqtt {
 struct config {
     char path[PATH_MAX];    /* empty when there is no file */
     char library[PATH_MAX]; /* empty: the default */
+    uint32_t keep_backups;  /* 0: all */
     uint32_t debounce_ms;
     char socket[PATH_MAX]; /* empty: the default */
     bool allow_writes;     /* over the socket */

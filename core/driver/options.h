@@ -26,9 +26,10 @@ struct nfcgw_options {
 
     bool irreversible;
     bool no_backups;
-    const char *backups; /* NULL: the default */
-    const char *library; /* NULL: none */
-    bool skip_samples;   /* reading one of the simulator's toys does not add it to the library */
+    const char *backups;   /* NULL: the default */
+    uint32_t keep_backups; /* of each tag, besides its oldest; 0: all */
+    const char *library;   /* NULL: none */
+    bool skip_samples;     /* reading one of the simulator's toys does not add it to the library */
 
     const volatile sig_atomic_t *cancel;
     nfcgw_notice_fn *notify;

@@ -8,6 +8,7 @@
 #include "core/read/classic.h"
 #include "core/read/page_reader.h"
 #include "core/write/backup_path.h"
+#include "core/write/backup_prune.h"
 #include "core/write/write.h"
 #include "tag/locks.h"
 #include "tag/plans/guard.h"
@@ -40,6 +41,17 @@ static enum nfcgw_status backup_save(struct nfcgw_plan *plan, const struct nfcgw
     if (status == NFCGW_ERR_FAILED && options->backups == NULL)
         xdg_append_advice(XDG_STATE, error);
     return status;
+}
+
+/* Only after a write has succeeded: failed attempts must not displace the last good state. */
+static void prune_backups(const struct nfcgw_plan *plan, const struct nfcgw_options *options)
+{
+    struct nfcgw_error error;
+
+    if (options->keep_backups > 0 && plan->backup[0] != '\0' &&
+        backup_prune(plan->backup, &plan->plan.before.tag.uid, options->keep_backups, &error) !=
+            NFCGW_OK)
+        options_notify(options, NFCGW_NOTICE_WARNING, "%s", error.message);
 }
 
 static enum nfcgw_status check_same_tag(struct session *session)
@@ -231,6 +243,7 @@ enum nfcgw_status nfcgw_apply(struct nfcgw_reader *reader, struct nfcgw_plan *pl
             return explain_failure(plan, status, error);
     }
     plan->applied = true;
+    prune_backups(plan, &reader->options);
     toy_library_remember(&reader->options, &image);
     return NFCGW_OK;
 }

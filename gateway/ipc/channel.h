@@ -47,7 +47,7 @@ struct message {
     enum message_kind kind;
     struct nfcgw_tag tag;
     bool at_start;
-    nfcgw_time seen_at; /* when the reader saw `tag` come or leave; 0 if that is not known */
+    nfcgw_time seen_at; /* when the reader was opened, or saw `tag` come or leave */
     uint32_t timeout_s;
     size_t job;
     /* A union keeps the packets small enough for JOBS_MAX. */

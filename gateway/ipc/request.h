@@ -13,7 +13,12 @@ enum {
     REQUEST_RECORDS_MAX = 256,
     REQUEST_STRINGS_MAX = 8 * 1024,
     BEEP_MS_USUAL = 100,
+    RUN_ID_LENGTH = 16,
+    HISTORY_EVENTS_MAX = 1000,
+    HISTORY_LIMIT_USUAL = 100,
 };
+
+#define EVENT_SEQ_MAX UINT64_C(999999999999999) /* cJSON prints 15 digits without an exponent */
 
 enum method {
     METHOD_READERS,
@@ -37,6 +42,9 @@ enum method {
     METHOD_LIBRARY_LABEL,
     METHOD_LIBRARY_FORGET,
     METHOD_LIBRARY_IMPORT,
+    METHOD_STATUS,
+    METHOD_HISTORY,
+    METHOD_RELOAD,
     METHOD_COUNT,
 };
 
@@ -54,6 +62,13 @@ struct request_records {
     } items[REQUEST_RECORDS_MAX];
     size_t used;
     char strings[REQUEST_STRINGS_MAX];
+};
+
+struct history_query {
+    uint32_t limit;
+    bool follows;                /* it wants the events after `run` and `seq`, not the newest */
+    char run[RUN_ID_LENGTH + 1]; /* empty: the current one */
+    uint64_t seq;
 };
 
 /* The large parameters, which few requests have. */
@@ -89,6 +104,8 @@ struct request {
     struct nfcgw_toy toy;
     uint8_t new_password[NFCGW_PASSWORD_SIZE];
     bool reads;
+    uint32_t keep_backups; /* from the config, which may be newer than the worker */
+    struct history_query history;
     const struct request_body *body; /* NULL when there is none */
 };
 

@@ -141,17 +141,21 @@ static enum nfcgw_status start(struct call *call, const struct rpc_call *parsed,
     struct server *server = connection->server;
     const struct request *request = &parsed->request;
     const struct method_row *method = &method_table[request->method];
-    const struct task task = {.request = *request,
-                              .execute = method->execute,
-                              .needs_tag = method->needs == NEEDS_TAG,
-                              .writes = !method->read_only && !request->dry_run};
+    struct task task = {.request = *request,
+                        .execute = method->execute,
+                        .needs_tag = method->needs == NEEDS_TAG,
+                        .writes = !method->read_only && !request->dry_run};
 
+    task.request.keep_backups = server->keep_backups;
     if (!method->read_only && !server->allow_writes)
         return FAIL(error, NFCGW_ERR_GUARDED,
                     "this gateway takes no writes; set allow_writes = yes under [gateway]");
     if (method->needs == NEEDS_NOTHING) {
-        char *result = json_finish(method->answer(connection));
+        cJSON *answer = NULL;
 
+        TRY(method->answer(connection, request, &answer, error));
+
+        char *result = json_finish(answer);
         finish(&call->job, NULL, result);
         free(result);
         return NFCGW_OK;

@@ -7,11 +7,11 @@
 #include "gateway/socket/address.h"
 #include "gateway/socket/library_queue.h"
 #include "gateway/socket/rpc.h"
-#include "gateway/supervisor/gateway.h"
+#include "gateway/socket/server.h"
 
 enum {
     CONNECTIONS_MAX = 64,
-    CONNECTION_JOBS_MAX = 32,
+    CONNECTION_JOBS_MAX = RPC_BATCH_MAX,
     CONNECTION_BACKLOG_MAX = 1024 * 1024, /* bytes that the client has not read yet */
 };
 
@@ -33,6 +33,8 @@ struct server {
     struct gateway_sink sink;
     struct gateway *gateway;
     bool allow_writes;
+    uint32_t keep_backups;
+    struct mqtt *const *mqtt; /* may be NULL, or point to NULL */
     struct library_queue library;
     struct listener listener;
     struct event *accepting, *pause;

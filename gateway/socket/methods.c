@@ -3,7 +3,9 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/json.h"
 #include "gateway/socket/connection.h"
+#include "gateway/supervisor/history.h"
 #include "gateway/supervisor/jobs.h"
 #include "gateway/worker/request_execute.h"
 
@@ -15,18 +17,60 @@ enum {
     WRITE_PARAMS = MEMORY_PARAMS | PARAM_BIT(DRY_RUN) | PARAM_BIT(IRREVERSIBLE) | PARAM_BIT(IMAGE),
 };
 
-static cJSON *answer_readers(struct connection *connection)
+static enum nfcgw_status answer_readers(struct connection *connection,
+                                        const struct request *request, cJSON **result,
+                                        struct nfcgw_error *error)
 {
     const struct server *server = connection->server;
 
-    return jobs_report_readers(server->gateway, library_queue_folder(&server->library),
-                               server->allow_writes);
+    (void)request, (void)error;
+    *result = jobs_report_readers(server->gateway, library_queue_folder(&server->library),
+                                  server->allow_writes);
+    return NFCGW_OK;
 }
 
-static cJSON *answer_subscribe(struct connection *connection)
+static enum nfcgw_status answer_subscribe(struct connection *connection,
+                                          const struct request *request, cJSON **result,
+                                          struct nfcgw_error *error)
 {
+    (void)request, (void)error;
     connection->subscribed = true;
-    return cJSON_CreateTrue();
+    *result = cJSON_CreateTrue();
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status answer_status(struct connection *connection, const struct request *request,
+                                       cJSON **result, struct nfcgw_error *error)
+{
+    (void)request, (void)error;
+    *result = server_status(connection->server);
+    return NFCGW_OK;
+}
+
+static enum nfcgw_status answer_history(struct connection *connection,
+                                        const struct request *request, cJSON **result,
+                                        struct nfcgw_error *error)
+{
+    return gateway_history(connection->server->gateway, request->reader, &request->history, result,
+                           error);
+}
+
+static enum nfcgw_status answer_reload(struct connection *connection, const struct request *request,
+                                       cJSON **result, struct nfcgw_error *error)
+{
+    struct nfcgw_error warning = {0};
+
+    (void)request;
+    TRY(gateway_reload(connection->server->gateway, &warning, error));
+    *result = cJSON_CreateObject();
+    json_add_bool(result, "reloaded", true);
+    if (warning.message[0] != '\0') {
+        cJSON *warnings = cJSON_CreateArray();
+
+        json_add_text(&warnings, NULL, warning.message);
+        json_add(result, "warnings", warnings);
+    }
+    return NFCGW_OK;
 }
 
 const struct method_row method_table[METHOD_COUNT] = {
@@ -137,6 +181,20 @@ const struct method_row method_table[METHOD_COUNT] = {
                                .allowed = PARAM_BIT(DUMP),
                                .required = PARAM_BIT(DUMP),
                                .library = library_import},
+    [METHOD_STATUS] = {.name = "status",
+                       .needs = NEEDS_NOTHING,
+                       .read_only = true,
+                       .answer = answer_status},
+    [METHOD_HISTORY] = {.name = "history",
+                        .needs = NEEDS_NOTHING,
+                        .read_only = true,
+                        .allowed =
+                            PARAM_BIT(READER) | PARAM_BIT(LIMIT) | PARAM_BIT(RUN) | PARAM_BIT(SEQ),
+                        .answer = answer_history},
+    [METHOD_RELOAD] = {.name = "reload",
+                       .needs = NEEDS_NOTHING,
+                       .read_only = true,
+                       .answer = answer_reload},
 };
 
 enum nfcgw_status method_by_name(const char *name, enum method *method, struct nfcgw_error *error)

@@ -35,10 +35,13 @@ enum param {
     PARAM_MISSING,
     PARAM_AFTER,
     PARAM_LABEL,
+    PARAM_LIMIT,
+    PARAM_RUN,
+    PARAM_SEQ,
     PARAM_COUNT,
 };
 
-#define PARAM_BIT(name) (1U << PARAM_##name)
+#define PARAM_BIT(name) (UINT64_C(1) << PARAM_##name)
 
 struct connection;
 
@@ -54,10 +57,12 @@ struct method_row {
     enum method_needs needs;
     /* The method never changes a tag. If false (the default), it needs `allow_writes`. */
     bool read_only;
-    unsigned allowed, required; /* its parameters, as sets of PARAM_BIT */
+    uint64_t allowed, required; /* its parameters, as sets of PARAM_BIT */
     method_fn *execute;
     library_method_fn *library;
-    cJSON *(*answer)(struct connection *connection); /* returns NULL when out of memory */
+    /* Leaves `*result` NULL when out of memory. */
+    enum nfcgw_status (*answer)(struct connection *connection, const struct request *request,
+                                cJSON **result, struct nfcgw_error *error);
 };
 
 extern const struct method_row method_table[METHOD_COUNT];

@@ -82,6 +82,15 @@ static bool parse_wait(struct request *request, const cJSON *value)
     return true;
 }
 
+static bool parse_seq(uint64_t *seq, const cJSON *value)
+{
+    if (!cJSON_IsNumber(value) || value->valuedouble < 0 ||
+        value->valuedouble > (double)EVENT_SEQ_MAX)
+        return false;
+    *seq = (uint64_t)value->valuedouble;
+    return (double)*seq >= value->valuedouble;
+}
+
 static bool parse_uids(struct request_body *body, const cJSON *value)
 {
     if (!cJSON_IsArray(value))
@@ -133,6 +142,9 @@ static const struct {
     [PARAM_MISSING] = {"missing", EXPECT_BOOL},
     [PARAM_AFTER] = {"after", "a UID: the \"next\" of the previous result"},
     [PARAM_LABEL] = {"label", "a string; an empty one removes the label"},
+    [PARAM_LIMIT] = {"limit", "a whole number from 1 to 4294967295"},
+    [PARAM_RUN] = {"run", "the \"run\" of an event"},
+    [PARAM_SEQ] = {"seq", "the \"seq\" of an event, or 0"},
 };
 
 static bool parse_value(struct request *request, enum param param, const cJSON *value)
@@ -179,6 +191,13 @@ static bool parse_value(struct request *request, enum param param, const cJSON *
         return hex_decode_exact(text, request->new_password, sizeof(request->new_password));
     case PARAM_READS:
         return parse_bool(value, &request->reads);
+    case PARAM_LIMIT:
+        return parse_integer(value, 1, UINT32_MAX, &request->history.limit);
+    case PARAM_RUN:
+        return text[0] != '\0' &&
+               text_copy(request->history.run, sizeof(request->history.run), text);
+    case PARAM_SEQ:
+        return parse_seq(&request->history.seq, value);
     /* The tag library's functions read these from the JSON. */
     case PARAM_WORD:
     case PARAM_LABEL:
@@ -224,7 +243,7 @@ static enum nfcgw_status parse_member(struct request *request, struct request_bo
     const struct method_row *row = &method_table[request->method];
 
     for (enum param param = 0; param < PARAM_COUNT; param++) {
-        if (strcmp(member->string, rules[param].name) != 0 || (row->allowed & 1U << param) == 0)
+        if (strcmp(member->string, rules[param].name) != 0 || (row->allowed >> param & 1) == 0)
             continue;
         if (given[param])
             return FAIL(error, NFCGW_ERR_USAGE, "\"%s\" is given twice", member->string);
@@ -252,17 +271,20 @@ enum nfcgw_status params_parse(struct request *request, struct request_body *bod
     const struct method_row *row = &method_table[method];
     bool given[PARAM_COUNT] = {false};
 
-    *request =
-        (struct request){.method = method, .wait_ms = default_options.wait_ms, .ms = BEEP_MS_USUAL};
+    *request = (struct request){.method = method,
+                                .wait_ms = default_options.wait_ms,
+                                .ms = BEEP_MS_USUAL,
+                                .history.limit = HISTORY_LIMIT_USUAL};
     memset(body, 0, sizeof(*body));
     if (method == METHOD_PROTECT)
         request->first = FIRST_USER_PAGE;
     for (const cJSON *member = cJSON_GetArrayItem(params, 0); member != NULL; member = member->next)
         TRY(parse_member(request, body, member, given, error));
     for (enum param param = 0; param < PARAM_COUNT; param++)
-        if (!given[param] && (row->required & 1U << param) != 0)
+        if (!given[param] && (row->required >> param & 1) != 0)
             return FAIL(error, NFCGW_ERR_USAGE, "%s needs \"%s\": %s", row->name, rules[param].name,
                         rules[param].expected);
+    request->history.follows = given[PARAM_RUN] || given[PARAM_SEQ];
     if ((row->allowed & PARAM_BIT(FIRST)) != 0)
         return check_range(request, given, error);
     return NFCGW_OK;

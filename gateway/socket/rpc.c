@@ -6,6 +6,7 @@
 
 #include "base/error.h"
 #include "base/json.h"
+#include "base/text.h"
 #include "gateway/ipc/status.h"
 #include "gateway/socket/methods.h"
 
@@ -28,10 +29,11 @@ enum rpc_code rpc_split(struct rpc_message *message, struct json_span line,
                         struct nfcgw_error *error)
 {
     *message = (struct rpc_message){0};
+    if (!text_is_utf8((const uint8_t *)line.start, json_span_length(line)))
+        return REFUSE(error, RPC_PARSE_ERROR, "the line is not valid UTF-8");
     if (!json_scan_validate(&line))
         return REFUSE(error, RPC_PARSE_ERROR,
-                      "the line is not JSON in UTF-8, or is nested more than %d deep",
-                      JSON_DEPTH_MAX);
+                      "the line is not JSON, or is nested more than %d deep", JSON_DEPTH_MAX);
     message->batch = json_span_peek(line) == '[';
     if (!message->batch) {
         message->calls[message->count++] = line;

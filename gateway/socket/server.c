@@ -207,7 +207,8 @@ static void on_connection(evutil_socket_t listening, short what, void *context)
 }
 
 enum nfcgw_status server_new(struct server **server, struct gateway *gateway, const char *path,
-                             bool allow_writes, const char *library, struct nfcgw_error *error)
+                             const struct config *config, const char *library,
+                             struct nfcgw_error *error)
 {
     struct event_base *base = gateway_base(gateway);
     struct server *created = malloc(sizeof(*created));
@@ -215,8 +216,8 @@ enum nfcgw_status server_new(struct server **server, struct gateway *gateway, co
     *server = created;
     if (created == NULL)
         return FAIL_MEMORY(error);
-    *created =
-        (struct server){.sink.deliver = deliver, .gateway = gateway, .allow_writes = allow_writes};
+    *created = (struct server){.sink.deliver = deliver, .gateway = gateway};
+    server_configure(created, config);
     TRY(listener_open(&created->listener, path, error));
     TRY(library_queue_init(&created->library, base, library, error));
     if ((event_base_get_features(base) & EV_FEATURE_ET) == 0)
@@ -232,9 +233,10 @@ enum nfcgw_status server_new(struct server **server, struct gateway *gateway, co
     return NFCGW_OK;
 }
 
-void server_allow_writes(struct server *server, bool allowed)
+void server_configure(struct server *server, const struct config *config)
 {
-    server->allow_writes = allowed;
+    server->allow_writes = config->allow_writes;
+    server->keep_backups = config->keep_backups;
 }
 
 void server_free(struct server *server)

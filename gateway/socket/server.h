@@ -2,6 +2,7 @@
 #ifndef GATEWAY_SOCKET_SERVER_H
 #define GATEWAY_SOCKET_SERVER_H
 
+#include "gateway/mqtt/mqtt.h"
 #include "gateway/supervisor/gateway.h"
 
 struct server;
@@ -11,8 +12,15 @@ struct server;
  * succeeds: after gateway_run, and before gateway_free.
  */
 enum nfcgw_status server_new(struct server **server, struct gateway *gateway, const char *path,
-                             bool allow_writes, const char *library, struct nfcgw_error *error);
-void server_allow_writes(struct server *server, bool allowed);
+                             const struct config *config, const char *library,
+                             struct nfcgw_error *error);
+/* Takes over the settings for writes, which apply from the next request. */
+void server_configure(struct server *server, const struct config *config);
 void server_free(struct server *server);
+
+/* Makes `status` report on `*mqtt`, which a reload may replace. */
+void server_follow_mqtt(struct server *server, struct mqtt *const *mqtt);
+/* The result of the method `status`, or NULL when out of memory. */
+cJSON *server_status(const struct server *server);
 
 #endif

@@ -121,6 +121,7 @@ enum nfcgw_status gateway_new(struct gateway **gateway, struct gateway_host *hos
         return FAIL_MEMORY(error);
     created->host = host;
     identity_new_run(&created->identity);
+    created->started_at = nfcgw_now();
     created->base = event_base_new();
     if (created->base == NULL || !add_triggers(created, settings))
         return FAIL(error, NFCGW_ERR_FAILED, "cannot set up the event loop");
@@ -168,5 +169,6 @@ void gateway_free(struct gateway *gateway)
     if (gateway->base != NULL)
         event_base_free(gateway->base);
     free(gateway->readers);
+    history_clear(&gateway->history);
     free(gateway);
 }

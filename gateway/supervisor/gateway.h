@@ -47,6 +47,10 @@ struct event_base *gateway_base(const struct gateway *gateway);
 /* The current readers. During an event they already show its effect. */
 size_t gateway_reader_count(const struct gateway *gateway);
 struct gateway_reader gateway_reader_at(const struct gateway *gateway, size_t index);
+/* Finds a reader by its name, in any case, or else by its driver. An empty name means the only one.
+ */
+enum nfcgw_status gateway_find_reader(const struct gateway *gateway, const char *name,
+                                      size_t *index, struct nfcgw_error *error);
 
 /*
  * Runs until gateway_stop, SIGINT, SIGTERM or, unless it is a service, SIGHUP. Then it ends every

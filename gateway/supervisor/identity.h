@@ -2,11 +2,7 @@
 #ifndef GATEWAY_SUPERVISOR_IDENTITY_H
 #define GATEWAY_SUPERVISOR_IDENTITY_H
 
-#include "core/config/config.h"
-
-enum {
-    RUN_ID_LENGTH = 16,
-};
+#include "gateway/ipc/request.h"
 
 struct identity {
     char id[MQTT_ID_MAX + 1];

@@ -14,26 +14,6 @@ static const char *name_of(const struct supervised_reader *reader)
     return reader->config.settings->name;
 }
 
-static struct supervised_reader *find_reader(struct gateway *gateway, const char *name,
-                                             struct nfcgw_error *error)
-{
-    if (name[0] == '\0' && gateway->reader_count == 1)
-        return gateway->readers[0];
-    for (size_t i = 0; i < gateway->reader_count; i++)
-        if (strcmp(name, name_of(gateway->readers[i])) == 0)
-            return gateway->readers[i];
-
-    if (gateway->reader_count == 0)
-        nfcgw_fail(error, NFCGW_ERR_ABSENT, "the gateway has no reader yet; plug one in");
-    else if (name[0] == '\0')
-        nfcgw_fail(error, NFCGW_ERR_AMBIGUOUS, "say which reader; the gateway has");
-    else
-        nfcgw_fail(error, NFCGW_ERR_USAGE, "the gateway has no reader \"%s\"; it has", name);
-    for (size_t i = 0; i < gateway->reader_count; i++)
-        error_append(error, "%s %s", i > 0 ? "," : "", name_of(gateway->readers[i]));
-    return NULL;
-}
-
 /* Fails with the cause of the outage, under one of the statuses that mean "no reader" (exit 4). */
 static enum nfcgw_status fail_down(const struct supervised_reader *reader,
                                    struct nfcgw_error *error)
@@ -61,11 +41,12 @@ static size_t count_bodies(const struct supervised_reader *reader)
 enum nfcgw_status job_start(struct job *job, struct gateway *gateway, const struct task *task,
                             struct nfcgw_error *error)
 {
-    struct supervised_reader *reader = find_reader(gateway, task->request.reader, error);
     struct message message = {.kind = MESSAGE_REQUEST, .task = *task};
+    size_t index = 0;
 
-    if (reader == NULL)
-        return error->status;
+    TRY(gateway_find_reader(gateway, task->request.reader, &index, error));
+
+    struct supervised_reader *reader = gateway->readers[index];
     if (reader->state == READER_DOWN)
         return fail_down(reader, error);
     while (message.job < JOBS_MAX && reader->jobs[message.job].in_use)
@@ -211,7 +192,7 @@ static cJSON *report_tags(const struct presence *presence)
     return tags;
 }
 
-static cJSON *report_reader(const struct supervised_reader *reader)
+cJSON *jobs_report_reader(const struct supervised_reader *reader)
 {
     static const char *const states[] = {
         [READER_STARTING] = "starting", [READER_UP] = "up", [READER_DOWN] = "down"};
@@ -243,7 +224,7 @@ cJSON *jobs_report_readers(const struct gateway *gateway, const char *library, b
     cJSON *readers = cJSON_CreateArray();
 
     for (size_t i = 0; i < gateway->reader_count; i++) {
-        cJSON *reader = report_reader(gateway->readers[i]);
+        cJSON *reader = jobs_report_reader(gateway->readers[i]);
 
         json_add_text(&reader, "library", library);
         json_add_bool(&reader, "allow_writes", allow_writes);

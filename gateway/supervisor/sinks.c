@@ -1,6 +1,7 @@
 /* What the supervisor gives out: events to its sinks, and warnings to its host. */
 #include <event2/event.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/clock.h"
 #include "base/json.h"
@@ -38,6 +39,14 @@ const char *gateway_id(const struct gateway *gateway)
     return gateway->identity.id;
 }
 
+static void record(struct gateway *gateway, const struct gateway_event *event)
+{
+    history_add(&gateway->history, event);
+    for (size_t i = 0; i < gateway->reader_count; i++)
+        if (strcmp(gateway_reader_at(gateway, i).name, event->reader) == 0)
+            counters_add(&gateway->readers[i]->counters, event, nfcgw_now());
+}
+
 void gateway_publish(struct gateway *gateway, struct gateway_event event,
                      const struct nfcgw_tag *tag, cJSON *details)
 {
@@ -57,6 +66,7 @@ void gateway_publish(struct gateway *gateway, struct gateway_event event,
 
     event.object = object;
     event.line = line;
+    record(gateway, &event);
     if (line == NULL)
         gateway_warn(gateway, "an event of %s was lost: out of memory", event.reader);
     else if (!gateway->stopping)

@@ -26,10 +26,16 @@ enum {
 static void publish(struct supervised_reader *reader, enum event_kind kind,
                     const struct present_tag *present, cJSON *details)
 {
+    nfcgw_time seen_at = kind == EVENT_READER_UP ? reader->opened_at : 0;
+
+    /* A tag that the reader saw while it was being opened must not be dated before `reader-up`. */
+    if (present != NULL && present->seen_at != 0)
+        seen_at = MAX(present->seen_at, reader->opened_at);
+
     const struct gateway_event event = {.kind = kind,
                                         .reader = reader->config.settings->name,
                                         .at_start = present != NULL && present->at_start,
-                                        .seen_at = present != NULL ? present->seen_at : 0,
+                                        .seen_at = seen_at,
                                         .cause = &reader->cause};
 
     gateway_publish(reader->gateway, event, present != NULL ? &present->tag : NULL, details);
@@ -141,6 +147,7 @@ static void handle_message(struct supervised_reader *reader, const struct messag
         set_watchdog(reader, HUNG_SECONDS);
         reader->state = READER_UP;
         reader->up_since = nfcgw_now();
+        reader->opened_at = message->seen_at;
         if (reader->ending == ENDING_NONE)
             reader->config.first = false;
         cJSON_Delete(reader->details);

@@ -2,7 +2,9 @@
 #ifndef GATEWAY_SUPERVISOR_SUPERVISED_READER_H
 #define GATEWAY_SUPERVISOR_SUPERVISED_READER_H
 
+#include "gateway/supervisor/counters.h"
 #include "gateway/supervisor/gateway.h"
+#include "gateway/supervisor/history.h"
 #include "gateway/supervisor/identity.h"
 #include "gateway/supervisor/jobs.h"
 
@@ -32,12 +34,13 @@ struct supervised_reader {
     bool start_due;     /* a worker starts once no other is ending */
     bool must_be_valid; /* a wrong setting at the first attempt to open it stops the gateway */
     bool down_reported; /* the current worker's failure has been handled */
-    nfcgw_time up_since;
+    nfcgw_time opened_at, up_since;
     uint32_t back_off_ms;
 
     cJSON *details;                    /* the device and model from the last reader-up event */
     cJSON *gone_details[PRESENCE_MAX]; /* for each of config.announced.tags; may be NULL */
     struct job_slot jobs[JOBS_MAX];
+    struct reader_counters counters;
 };
 
 struct gateway {
@@ -46,6 +49,8 @@ struct gateway {
     struct gateway_sink *sinks;
     struct identity identity;
     uint64_t seq; /* of the last event */
+    nfcgw_time started_at;
+    struct history history;
     struct supervised_reader **readers;
     size_t reader_count;
     uint32_t debounce_ms;

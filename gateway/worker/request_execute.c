@@ -258,6 +258,7 @@ enum nfcgw_status request_execute(struct nfcgw_reader *reader, const struct task
 
     nfcgw_options_set_keys(options, keys);
     nfcgw_options_set_irreversible(options, request->irreversible);
+    options->keep_backups = request->keep_backups;
     if (request->password_use != NFCGW_PASSWORD_AUTO)
         nfcgw_options_set_password(options, request->password_use, request->password);
     if (status == NFCGW_OK)

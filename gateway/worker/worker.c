@@ -217,7 +217,9 @@ static enum nfcgw_status run_loop(struct worker *worker, bool first, struct nfcg
 
     TRY(tag_events_settle(events, error));
     char *details = json_finish(event_reader_details(events->reader));
-    channel_send(CHILD_CHANNEL, &(struct message){.kind = MESSAGE_UP}, details);
+    channel_send(CHILD_CHANNEL,
+                 &(struct message){.kind = MESSAGE_UP, .seen_at = events->reader->opened_at},
+                 details);
     free(details);
 
     TRY(tag_events_report(events, first, error));
