@@ -116,9 +116,12 @@ static bool is_unknown_byte(const char *text)
 
 bool row_put_byte(struct row *row, const char *text)
 {
-    if (hex_digit(text[0]) < 0 || hex_digit(text[1]) < 0)
+    const int high = hex_digit(text[0]);
+    const int low = high >= 0 ? hex_digit(text[1]) : -1;
+
+    if (low < 0)
         return false;
-    row->bytes[row->length] = (uint8_t)(hex_digit(text[0]) << 4 | hex_digit(text[1]));
+    row->bytes[row->length] = (uint8_t)(high << 4 | low);
     row->known[row->length] = true;
     return true;
 }
