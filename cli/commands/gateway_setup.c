@@ -45,6 +45,11 @@ static void warn(struct gateway_host *host, const char *text)
     notices_say(&((struct gateway_setup *)host)->cli->notices, "warning: ", text);
 }
 
+static void reap(struct gateway_host *host)
+{
+    hooks_reap_retired(&((struct gateway_setup *)host)->hook_sink.hooks);
+}
+
 static bool name_is_taken(const struct gateway_plan *plan, const struct gateway_setup *setup,
                           const char *name)
 {
@@ -264,7 +269,7 @@ enum nfcgw_status gateway_setup_start(struct gateway_setup *setup, struct cli *c
                                       const struct gateway_settings *settings)
 {
     *setup = (struct gateway_setup){
-        .host = {.open = open_reader, .close = close_reader, .warn = warn},
+        .host = {.open = open_reader, .close = close_reader, .warn = warn, .reap = reap},
         .cli = cli,
         .service = settings->service,
         .hook_sink = {.sink = {.deliver = deliver_to_hooks, .readers_changed = retire_hooks},

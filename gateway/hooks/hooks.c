@@ -86,7 +86,7 @@ static bool ensure_running(struct hook_runner *runner, const struct hook_setting
     return pid > 0;
 }
 
-static void forget_retired(struct hooks *hooks)
+void hooks_reap_retired(struct hooks *hooks)
 {
     size_t kept = 0;
 
@@ -118,7 +118,6 @@ void hooks_deliver(struct hooks *hooks, const struct gateway_event *event,
         .kind = event->kind == EVENT_TAG ? MESSAGE_TAG : MESSAGE_GONE,
         .hook = {.timeout_ms = settings->timeout_ms, .queue = settings->queue}};
 
-    forget_retired(hooks);
     if (command[0] == '\0')
         command = configured_command(settings->fallback, event->kind);
     if ((event->kind != EVENT_TAG && event->kind != EVENT_TAG_GONE) ||

@@ -38,6 +38,8 @@ void hooks_deliver(struct hooks *hooks, const struct gateway_event *event,
 void hooks_retire(struct hooks *hooks, size_t runner);
 /* The reader of that runner, which is below `runner_count`; "" once it is retired. */
 const char *hooks_runner_reader(const struct hooks *hooks, size_t runner);
+/* Frees the retired runners that have exited. */
+void hooks_reap_retired(struct hooks *hooks);
 /* Waits until every queued hook has run, or `*cancel` is set. */
 void hooks_finish(struct hooks *hooks, const volatile sig_atomic_t *cancel);
 /* Ends the hooks that are left, waits for their processes, and frees the runners. */

@@ -43,6 +43,7 @@ static void on_child(evutil_socket_t unused, short what, void *context)
     for (size_t i = 0; i < gateway->reader_count; i++)
         supervised_reader_reap(gateway->readers[i]);
     reader_set_settle(gateway);
+    gateway->host->reap(gateway->host);
 }
 
 static void on_settle(evutil_socket_t unused, short what, void *context)

@@ -4,6 +4,7 @@
 #include <event2/event.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -232,6 +233,17 @@ static void on_restart(evutil_socket_t unused, short what, void *context)
         supervised_reader_start(reader);
 }
 
+static _Noreturn void run_worker(const struct supervised_reader *reader)
+{
+    const struct gateway *gateway = reader->gateway;
+
+    /* Else each worker would keep its own copy of every page that the supervisor changes. */
+    for (size_t i = 0; i < gateway->reader_count; i++)
+        if (gateway->readers[i] != reader)
+            munmap(gateway->readers[i], sizeof(*reader));
+    worker_main(&reader->config);
+}
+
 void supervised_reader_start(struct supervised_reader *reader)
 {
     struct nfcgw_error error;
@@ -241,7 +253,7 @@ void supervised_reader_start(struct supervised_reader *reader)
 
     const pid_t pid = child_fork(&reader->channel, SIGTERM);
     if (pid == 0)
-        worker_main(&reader->config);
+        run_worker(reader);
     if (pid < 0) {
         nfcgw_fail(&error, NFCGW_ERR_FAILED, "no worker could be started: %s", strerror(errno));
         mark_down(reader, &error);
@@ -384,9 +396,11 @@ void supervised_reader_wait(struct supervised_reader *reader, nfcgw_time until)
 struct supervised_reader *supervised_reader_new(struct gateway *gateway,
                                                 const struct config_reader *settings)
 {
-    struct supervised_reader *reader = malloc(sizeof(*reader));
+    /* Pages of its own, which run_worker can give back. */
+    struct supervised_reader *reader =
+        mmap(NULL, sizeof(*reader), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 
-    if (reader == NULL)
+    if (reader == MAP_FAILED)
         return NULL;
     *reader = (struct supervised_reader){
         .gateway = gateway,
@@ -413,5 +427,5 @@ void supervised_reader_free(struct supervised_reader *reader)
         event_free(reader->channel_event);
     if (reader->restart != NULL)
         event_free(reader->restart);
-    free(reader);
+    munmap(reader, sizeof(*reader));
 }

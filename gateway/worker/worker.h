@@ -15,6 +15,8 @@ struct gateway_host {
     void (*close)(struct gateway_host *host);
     /* Runs in the supervisor, to log a problem that is not an event. */
     void (*warn)(struct gateway_host *host, const char *text);
+    /* Runs in the supervisor after SIGCHLD, for the host's own children. */
+    void (*reap)(struct gateway_host *host);
     /* Runs in the supervisor of a service: see gateway_reload. */
     enum nfcgw_status (*reload)(struct gateway_host *host, struct nfcgw_error *warning,
                                 struct nfcgw_error *error);

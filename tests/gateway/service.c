@@ -211,6 +211,10 @@ Test(gateway_service, a_renamed_reader_ends_before_its_device_is_opened_again)
     CHECK_TEXT(json_at(expect(&service, "tag", "new"), "params.at_start"), "true");
     CHECK(json_at(readers(&service), "result.1") == NULL);
     run_await(service.run, "its own hook");
+    /* The old reader's hook runner goes too. */
+    for (int i = 0; i < 6000 && children_of(service.run->pid, (pid_t[4]){0}, 4) > 1; i++)
+        pause_ms(10);
+    only_child(&service);
     close(waiting);
     stop(&service);
     sim_stop(door.sim);
