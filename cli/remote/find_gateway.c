@@ -58,8 +58,11 @@ bool served_has_library(const struct served_reader *served, const char *director
 static enum nfcgw_status add_readers(struct served_list *list, const cJSON *readers,
                                      const char *path, struct nfcgw_error *error)
 {
-    if (!cJSON_IsArray(readers) || readers->child == NULL)
+    if (!cJSON_IsArray(readers))
         return FAIL(error, NFCGW_ERR_ABSENT, "what answers at %s is no gateway", path);
+    if (readers->child == NULL)
+        return FAIL(error, NFCGW_ERR_ABSENT, "the gateway at %s has no reader yet; plug one in",
+                    path);
 
     const size_t count = list->count + (size_t)cJSON_GetArraySize(readers);
     struct served_reader *items = realloc(list->item, count * sizeof(*items));

@@ -77,7 +77,7 @@ static void enqueue(struct runner *runner, const struct message *message, const 
     runner->last = event;
     runner->queued++;
     runner->queue_max = message->hook.queue;
-    while (runner->queued > runner->queue_max) {
+    while (runner->first != NULL && runner->queued > runner->queue_max) {
         free(dequeue(runner));
         runner->skipped++;
     }

@@ -1,5 +1,7 @@
 /* `nfcgw serve` as a service: systemd's notifications, reloading, and readers that are plugged in.
  */
+#include <glob.h>
+#include <libgen.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -257,6 +259,67 @@ Test(gateway_service, a_worker_that_does_not_end_delays_no_request)
     sim_stop(door.sim);
 }
 
+Test(gateway_service, no_tap_is_lost_among_reloads)
+{
+    struct sim_tag tag = tag_from("ndef");
+    const struct sim_fixture hall = sim_fixture_start("cvend", NULL, NULL);
+    const struct service service =
+        start(text_printf("[gateway]\ndebounce_ms = 0\n%s", section("hall", "cvend", &hall)));
+
+    for (int i = 0; i < 10; i++) {
+        CHECK_EQ(kill(service.run->pid, SIGHUP), 0);
+        CHECK(sim_place(hall.sim, &tag, NFCGW_PAD_NONE));
+        CHECK_EQ(kill(service.run->pid, SIGHUP), 0);
+        expect(&service, "tag", "hall");
+        sim_lift(hall.sim, &tag);
+        reload(&service, NULL, "reloaded");
+        expect(&service, "tag-gone", "hall");
+    }
+    stop(&service);
+    sim_stop(hall.sim);
+}
+
+static void await_files(const char *pattern, size_t count)
+{
+    const nfcgw_time until = nfcgw_now() + SECONDS(60);
+
+    for (size_t found = 0; found < count; pause_ms(2)) {
+        glob_t files = {0};
+
+        CHECK(nfcgw_now() < until);
+        glob(pattern, 0, NULL, &files);
+        found = files.gl_pathc;
+        globfree(&files);
+    }
+}
+
+Test(gateway_service, a_reader_that_is_removed_finishes_its_write)
+{
+    struct sim_tag tag = tag_from("blank");
+    struct sim_fixture desk = {0};
+    struct nfcgw_error error;
+    char backup[PATH_MAX];
+
+    CHECK_OK(sim_start(&desk.sim, &(struct sim_settings){.driver = "sl500", .paced = true}, &error),
+             error);
+    CHECK(sim_place(desk.sim, &tag, NFCGW_PAD_NONE));
+    const struct service service =
+        start(text_printf(WRITES_ON "%s", section("old", "sl500", &desk)));
+
+    snprintf(backup, sizeof(backup), "%s",
+             json_at(call(service.requests, CALL(1, "write", WRITE_PAGE_8)), "result.backup"));
+    set_config(section("new", "sl500", &desk));
+    CHECK(send_line(service.requests,
+                    text_printf(CALL(2, "write_ndef", "\"records\":[{\"text\":\"%0120d\"}]"), 7)));
+    /* The backup is saved just before the first page is written. */
+    await_files(text_printf("%s/*.json", dirname(backup)), 2);
+    reload(&service, NULL, "reloaded");
+    CHECK_TEXT(json_at(receive_line(service.requests), "result.applied"), "true");
+    stop(&service);
+    sim_stop(desk.sim);
+    CHECK_HEX(sim_tag_page(&tag, 30), NFCGW_PAGE_SIZE, "30303030");
+}
+
 Test(gateway_service, a_bad_config_changes_nothing)
 {
     const struct sim_fixture hall = sim_fixture_start("cvend", NULL, NULL);
@@ -389,6 +452,7 @@ Test(gateway_service, pads_are_taken_up_as_they_come_and_keep_their_names)
     const struct service service = attach(start_on(&bus, ""), "listening at");
     CHECK_TEXT(json_at(readers(&service), "result"), "[]");
     CHECK_TEXT(json_at(call(service.requests, CALL(1, "uid", "")), "error.data.status"), "absent");
+    CHECK_FAILS(RUN("uid", socket_option()), 4, "has no reader yet");
 
     struct sim *first = plug_pad(&bus, "1-3");
     CHECK_TEXT(expect_up(&service, "toypad"), "1-3");
