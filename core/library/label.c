@@ -1,6 +1,7 @@
 #include "core/library/label.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -90,21 +91,26 @@ enum nfcgw_status label_remove(const char *directory, const struct nfcgw_uid *ui
     return FAIL(error, NFCGW_ERR_FAILED, "cannot remove %s: %s", path, strerror(errno));
 }
 
-enum nfcgw_status label_store(const char *directory, const struct nfcgw_uid *uid, const char *text,
-                              struct nfcgw_error *error)
+struct timespec label_modified(const char *directory, const struct nfcgw_uid *uid)
 {
-    char label[LABEL_MAX + 1];
+    char path[PATH_MAX];
+    struct stat file;
+
+    if (label_path(path, directory, uid, NULL) != NFCGW_OK || stat(path, &file) != 0)
+        return (struct timespec){.tv_sec = -1};
+    return file.st_mtim;
+}
+
+enum nfcgw_status label_store(const char *directory, const struct nfcgw_uid *uid, const char *label,
+                              struct timespec modified, struct nfcgw_error *error)
+{
     char path[PATH_MAX];
 
-    TRY(label_parse(label, text, error));
-    if (label[0] == '\0') {
-        const enum nfcgw_status status = label_remove(directory, uid, error);
-
-        return status == NFCGW_ERR_NO_TAG ? NFCGW_OK : status;
-    }
     TRY(label_path(path, directory, uid, error));
-    TRY(directory_make(directory, ACCESSPERMS, error));
-    return file_replace_line(path, strdup(label), DEFFILEMODE, error);
+    TRY(file_replace_line(path, strdup(label), DEFFILEMODE, error));
+    /* If this fails, the label only counts as given now. */
+    utimensat(AT_FDCWD, path, (struct timespec[]){modified, modified}, 0);
+    return NFCGW_OK;
 }
 
 void label_recall(const struct nfcgw_options *options, struct nfcgw_image *image)

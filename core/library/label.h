@@ -16,9 +16,11 @@ enum nfcgw_status label_parse(char label[LABEL_MAX + 1], const char *text,
 /* `label` is empty when the tag has none. NFCGW_ERR_INPUT when its file is damaged. */
 enum nfcgw_status label_load(const char *directory, const struct nfcgw_uid *uid,
                              char label[LABEL_MAX + 1], struct nfcgw_error *error);
-/* An empty `text` removes the label. */
-enum nfcgw_status label_store(const char *directory, const struct nfcgw_uid *uid, const char *text,
-                              struct nfcgw_error *error);
+/* When the label was given, which is its file's modification time. -1 s when there is none. */
+struct timespec label_modified(const char *directory, const struct nfcgw_uid *uid);
+/* Writes a label that label_parse has accepted, into a folder that exists. */
+enum nfcgw_status label_store(const char *directory, const struct nfcgw_uid *uid, const char *label,
+                              struct timespec modified, struct nfcgw_error *error);
 /* NFCGW_ERR_NO_TAG when the tag has no label. */
 enum nfcgw_status label_remove(const char *directory, const struct nfcgw_uid *uid,
                                struct nfcgw_error *error);

@@ -8,6 +8,7 @@
 #include "base/json.h"
 #include "base/uid.h"
 #include "core/library/label.h"
+#include "core/library/share.h"
 #include "core/library/toy_library.h"
 #include "tag/formats/formats.h"
 #include "tag/lego/lego.h"
@@ -282,7 +283,7 @@ enum nfcgw_status library_label(const struct nfcgw_options *options, const cJSON
     TRY(require_library(options, error));
     TRY(uid_param(params, &uid, error));
     TRY(text_param(params, "label", &label, error));
-    TRY(toy_library_advise(label_store(options->library, &uid, label, error), options->library,
+    TRY(toy_library_advise(share_label(options->library, &uid, label, error), options->library,
                            error));
     if (uid_is_random(&uid) && label[0] != '\0')
         options_notify(options, NFCGW_NOTICE_WARNING,
@@ -319,7 +320,7 @@ static enum nfcgw_status import_label(const char *directory, const struct nfcgw_
     if (label[0] != '\0')
         return NFCGW_OK;
 
-    const enum nfcgw_status status = label_store(directory, &image->tag.uid, image->label, error);
+    const enum nfcgw_status status = share_label(directory, &image->tag.uid, image->label, error);
     if (status == NFCGW_ERR_USAGE)
         return error->status = NFCGW_ERR_INPUT;
     return toy_library_advise(status, directory, error);
@@ -350,16 +351,11 @@ enum nfcgw_status library_forget(const struct nfcgw_options *options, const cJSO
     TRY(require_library(options, error));
     TRY(uid_param(params, &uid, error));
 
-    const enum nfcgw_status label = label_remove(options->library, &uid, error);
-    if (label != NFCGW_ERR_NO_TAG)
-        TRY(label);
-
-    const enum nfcgw_status toy = toy_library_forget(options->library, &uid, error);
-    if (toy != NFCGW_ERR_NO_TAG)
-        TRY(toy);
+    const enum nfcgw_status status = share_forget(options->library, &uid, error);
     /* An unknown UID is a usage error. The status "no tag" means an empty reader. */
-    if (toy != NFCGW_OK && label != NFCGW_OK)
+    if (status == NFCGW_ERR_NO_TAG)
         return error->status = NFCGW_ERR_USAGE;
+    TRY(status);
 
     cJSON *object = cJSON_CreateObject();
     json_add_text(&object, "uid", nfcgw_uid_format(&uid).text);

@@ -10,6 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/json.h"
@@ -17,6 +18,7 @@
 #include "base/uid.h"
 #include "core/library/label.h"
 #include "core/library/merge.h"
+#include "core/library/note.h"
 #include "tag/formats/formats.h"
 #include "tag/lego/lego.h"
 #include "tag/plans/guard.h"
@@ -106,9 +108,24 @@ static enum nfcgw_status save_entry(const char *path, const struct nfcgw_image *
     return file_replace_line_nosync(path, json_finish(object), DEFFILEMODE, error);
 }
 
+/* Whether the note says that the toy of `entry` has since been forgotten, or become another. */
+static bool is_outdated(const struct nfcgw_image *entry, const struct record *note)
+{
+    const struct nfcgw_toy toy = nfcgw_image_toy(entry);
+
+    return note->toy_time > record_time_parse(entry->seen.text) &&
+           (note->toy.kind != toy.kind || note->toy.id != toy.id ||
+            note->toy.upgrades != toy.upgrades);
+}
+
+static struct timestamp timestamp_after(record_time previous)
+{
+    return timestamp_of(record_timespec(record_time_after(previous)));
+}
+
 /* Merges `image` into `old`, the entry at `path`, and saves the result unless nothing is new. */
 static enum nfcgw_status update_entry(const struct nfcgw_options *options, const char *path,
-                                      const struct nfcgw_image *old,
+                                      const struct nfcgw_image *old, const struct record *note,
                                       const struct nfcgw_image *image, struct nfcgw_error *error)
 {
     struct nfcgw_image entry;
@@ -121,18 +138,21 @@ static enum nfcgw_status update_entry(const struct nfcgw_options *options, const
         TRY(rename_old_entry(options, path, "replaced",
                              "the library had a dump of another toy on this tag", error));
     merge_entry(&entry, old, image);
-    entry.seen = image->seen;
+
+    const record_time seen = record_time_parse(old->seen.text);
+    entry.seen = timestamp_after(MAX(seen, note->toy_time));
 
     /* Taps are frequent and flash wears out, so `seen` alone is saved only once a day. */
-    if (merge_is_unchanged(old, &entry) &&
+    if (merge_is_unchanged(old, &entry) && !is_outdated(old, note) &&
         strncmp(old->seen.text, entry.seen.text, strlen("YYYY-MM-DD")) == 0)
         return NFCGW_OK;
     return save_entry(path, &entry, error);
 }
 
 static enum nfcgw_status store_locked(const struct nfcgw_options *options,
-                                      const struct nfcgw_image *image, struct nfcgw_error *error)
+                                      struct nfcgw_image *image, struct nfcgw_error *error)
 {
+    const struct record note = note_load(options->library, &image->tag.uid);
     struct nfcgw_image old;
     struct nfcgw_error unreadable;
     char path[PATH_MAX];
@@ -142,12 +162,13 @@ static enum nfcgw_status store_locked(const struct nfcgw_options *options,
     const enum nfcgw_status status =
         toy_library_load(options->library, &image->tag.uid, &old, &unreadable);
     if (status == NFCGW_OK)
-        return update_entry(options, path, &old, image, error);
+        return update_entry(options, path, &old, &note, image, error);
     if (status == NFCGW_ERR_MEMORY)
         return FAIL_MEMORY(error);
     /* An unreadable entry may be damaged or come from a newer release. Keep it either way. */
     if (status == NFCGW_ERR_INPUT)
         TRY(rename_old_entry(options, path, "unreadable", unreadable.message, error));
+    image->seen = timestamp_after(note.toy_time);
     return save_entry(path, image, error);
 }
 
@@ -179,17 +200,9 @@ static enum nfcgw_status store(const struct nfcgw_options *options, const struct
     prepare_entry(&entry);
     TRY(directory_make(options->library, ACCESSPERMS, error));
 
-    /*
-     * The lock keeps a tap from overwriting a dump that another process has just stored. On a file
-     * system without locks, the entry is still replaced atomically.
-     */
-    const int lock = open(options->library, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (lock >= 0)
-        flock(lock, LOCK_EX);
-
+    const int lock = toy_library_lock(options->library);
     const enum nfcgw_status status = store_locked(options, &entry, error);
-    if (lock >= 0)
-        close(lock);
+    toy_library_unlock(lock);
     return status;
 }
 
@@ -197,6 +210,35 @@ enum nfcgw_status toy_library_store(const struct nfcgw_options *options,
                                     const struct nfcgw_image *image, struct nfcgw_error *error)
 {
     return toy_library_advise(store(options, image, error), options->library, error);
+}
+
+int toy_library_lock(const char *directory)
+{
+    const int lock = open(directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+
+    if (lock >= 0)
+        flock(lock, LOCK_EX);
+    return lock;
+}
+
+void toy_library_unlock(int lock)
+{
+    if (lock >= 0)
+        close(lock);
+}
+
+enum nfcgw_status toy_library_name(const char *directory, const struct nfcgw_uid *uid,
+                                   const struct nfcgw_toy *toy, struct timespec seen,
+                                   struct nfcgw_error *error)
+{
+    struct nfcgw_image entry = {.tag.uid = *uid, .auth = NFCGW_AUTH_NO_PASSWORD};
+    char path[PATH_MAX];
+
+    image_set_chip(&entry, lego_chip(), true);
+    entry.recalled = *toy;
+    entry.seen = timestamp_of(seen);
+    TRY(entry_path(path, directory, uid, error));
+    return save_entry(path, &entry, error);
 }
 
 enum nfcgw_status toy_library_forget(const char *directory, const struct nfcgw_uid *uid,

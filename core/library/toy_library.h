@@ -20,8 +20,20 @@ enum nfcgw_status toy_library_load(const char *directory, const struct nfcgw_uid
 /* NFCGW_ERR_INPUT when the image holds no toy. Warnings go to the callback in `options`. */
 enum nfcgw_status toy_library_store(const struct nfcgw_options *options,
                                     const struct nfcgw_image *image, struct nfcgw_error *error);
+
+/*
+ * The lock keeps a change from overwriting what another process has just stored. Without the folder
+ * or on a file system without locks there is none, and each file is still replaced atomically.
+ */
+int toy_library_lock(const char *directory);
+void toy_library_unlock(int lock);
+/* For the holder of the lock: replace the entry by one without pages, or remove it. */
+enum nfcgw_status toy_library_name(const char *directory, const struct nfcgw_uid *uid,
+                                   const struct nfcgw_toy *toy, struct timespec seen,
+                                   struct nfcgw_error *error);
 enum nfcgw_status toy_library_forget(const char *directory, const struct nfcgw_uid *uid,
                                      struct nfcgw_error *error);
+
 /* Lists the tags that have an entry or a label, sorted by UID. The caller frees `*uids`. */
 enum nfcgw_status toy_library_list(const char *directory, struct nfcgw_uid **uids, size_t *count,
                                    struct nfcgw_error *error);
