@@ -56,6 +56,7 @@ static enum nfcgw_status start_socket(struct service *service)
         TRY(path_format(service->library, cli->error, "%s/%s", directory, options.library));
         options.library = service->library;
     }
+    gateway_set_library(service->setup.gateway, options.library);
     TRY(remote_socket_path(cli, service->socket, cli->error));
     return server_new(&service->server, service->setup.gateway, service->socket, &cli->config,
                       options.library, cli->error);

@@ -136,6 +136,7 @@ static const struct config_mqtt mqtt_defaults = {
     .queue = QUEUE_USUAL,
     .discovery = true,
     .discovery_prefix = "homeassistant",
+    .share_limit = SHARE_LIMIT_DEFAULT,
 };
 
 /* The value is not repeated in the message, since a URL may hold a password. */
@@ -183,6 +184,20 @@ static enum nfcgw_status store_version(const struct ini_key *key, void *field, c
     return NFCGW_OK;
 }
 
+static enum nfcgw_status store_tag_id(const struct ini_key *key, void *field, const char *value,
+                                      struct nfcgw_error *error)
+{
+    enum tag_id_source *source = field;
+
+    if (strcmp(value, "uid") == 0)
+        *source = TAG_ID_UID;
+    else if (strcmp(value, "ndef") == 0)
+        *source = TAG_ID_NDEF;
+    else
+        return FAIL(error, NFCGW_ERR_INPUT, "%s takes uid or ndef, not \"%s\"", key->name, value);
+    return NFCGW_OK;
+}
+
 static const struct ini_key mqtt_keys[] = {
     {"host", store_host, MQTT_FIELD(host)},
     {"port", ini_store_number, MQTT_FIELD(port), 1, UINT16_MAX},
@@ -199,6 +214,9 @@ static const struct ini_key mqtt_keys[] = {
     {"key_file", ini_store_path, MQTT_FIELD(key_file)},
     {"discovery", ini_store_switch, MQTT_FIELD(discovery)},
     {"discovery_prefix", store_prefix, MQTT_FIELD(discovery_prefix)},
+    {"tag_id", store_tag_id, MQTT_FIELD(tag_id)},
+    {"share_library", ini_store_switch, MQTT_FIELD(share_library)},
+    {"share_limit", ini_store_number, MQTT_FIELD(share_limit), 1, SHARE_LIMIT_MAX},
     {0},
 };
 

@@ -21,6 +21,8 @@ enum {
     HOOK_QUEUE_MAX = 10000,
     MQTT_ID_MAX = 48,
     MQTT_PREFIX_MAX = 100,
+    SHARE_LIMIT_DEFAULT = 200000,
+    SHARE_LIMIT_MAX = 1000000,
 };
 
 /* Shell commands. One that was not given is empty. */
@@ -47,6 +49,11 @@ enum mqtt_version {
 };
 
 /* The [mqtt] section. A string that was not given is empty. Without a host, MQTT is off. */
+enum tag_id_source {
+    TAG_ID_UID,
+    TAG_ID_NDEF,
+};
+
 struct config_mqtt {
     char host[NFCGW_NAME_MAX];
     uint32_t port;
@@ -63,6 +70,9 @@ struct config_mqtt {
     char key_file[NFCGW_NAME_MAX];
     bool discovery;
     char discovery_prefix[MQTT_PREFIX_MAX + 1];
+    enum tag_id_source tag_id;
+    bool share_library;
+    uint32_t share_limit; /* in tags */
 };
 
 struct config {

@@ -254,7 +254,7 @@ enum nfcgw_status toy_library_forget(const char *directory, const struct nfcgw_u
     return FAIL(error, NFCGW_ERR_FAILED, "cannot remove %s: %s", path, strerror(errno));
 }
 
-static bool uid_of_entry(const char *name, struct nfcgw_uid *uid)
+bool toy_library_uid_of_file(const char *name, struct nfcgw_uid *uid)
 {
     char stem[sizeof(struct nfcgw_uid_text)];
     const size_t length = strspn(name, "0123456789ABCDEF");
@@ -288,7 +288,7 @@ enum nfcgw_status toy_library_list(const char *directory, struct nfcgw_uid **uid
     *uids = calloc((size_t)found + 1, sizeof(**uids));
     for (int i = 0; i < found; i++) {
         /* A tag's dump and its label are neighbours in the sorted list. */
-        if (*uids != NULL && uid_of_entry(names[i]->d_name, &(*uids)[*count]) &&
+        if (*uids != NULL && toy_library_uid_of_file(names[i]->d_name, &(*uids)[*count]) &&
             (*count == 0 || !nfcgw_uid_equal(&(*uids)[*count - 1], &(*uids)[*count])))
             (*count)++;
         free(names[i]);

@@ -34,6 +34,8 @@ enum nfcgw_status toy_library_name(const char *directory, const struct nfcgw_uid
 enum nfcgw_status toy_library_forget(const char *directory, const struct nfcgw_uid *uid,
                                      struct nfcgw_error *error);
 
+/* False unless `name` is the file name of an entry or a label. */
+bool toy_library_uid_of_file(const char *name, struct nfcgw_uid *uid);
 /* Lists the tags that have an entry or a label, sorted by UID. The caller frees `*uids`. */
 enum nfcgw_status toy_library_list(const char *directory, struct nfcgw_uid **uids, size_t *count,
                                    struct nfcgw_error *error);

@@ -6,5 +6,7 @@
 
 /* Adds the feature to `mqtt`. Returns false when out of memory. */
 bool discovery_add(struct mqtt *mqtt);
+/* Removes a reader from Home Assistant. */
+void discovery_withdraw(struct mqtt *mqtt, const char *reader);
 
 #endif

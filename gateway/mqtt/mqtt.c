@@ -16,6 +16,8 @@
 #include "gateway/mqtt/discovery.h"
 #include "gateway/mqtt/mqtt_child.h"
 #include "gateway/mqtt/outbox.h"
+#include "gateway/mqtt/reader_topics.h"
+#include "gateway/mqtt/shared_library.h"
 
 enum {
     BACK_OFF_MIN_MS = 250,
@@ -366,7 +368,7 @@ enum nfcgw_status mqtt_start(struct mqtt **mqtt, struct gateway *gateway,
     if (created->channel_event == NULL || created->timer == NULL)
         return FAIL_MEMORY(error);
     TRY(credentials_load(&created->credentials, &created->settings, gateway_id(gateway), error));
-    if (!discovery_add(created))
+    if (!discovery_add(created) || !reader_topics_add(created) || !shared_library_add(created))
         return FAIL_MEMORY(error);
     gateway_add_sink(gateway, &created->sink);
     set_timer(created, 0);

@@ -3,8 +3,6 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "base/json.h"
-
 NFCGW_PRINTF(1, 2) static struct topic topic_format(const char *format, ...)
 {
     struct topic topic;
@@ -28,30 +26,26 @@ struct topic topic_of_gateway(const struct credentials *credentials, const char 
     return topic_format("%s/gateway/%s/%s", credentials->settings->prefix, credentials->id, leaf);
 }
 
-struct topic topic_of_discovery(const struct credentials *credentials, const char *reader)
+struct topic topic_of_own_reader(const struct credentials *credentials, const char *reader,
+                                 const char *leaf)
 {
-    return topic_format("%s/tag/%s/%s/config", credentials->settings->discovery_prefix,
+    return topic_format("%s/gateway/%s/reader/%s/%s", credentials->settings->prefix,
+                        credentials->id, reader, leaf);
+}
+
+struct topic topic_of_library(const struct credentials *credentials, const char *uid)
+{
+    return topic_format("%s/library/%s", credentials->settings->prefix, uid);
+}
+
+struct topic topic_of_discovery(const struct credentials *credentials, const char *component,
+                                const char *reader)
+{
+    return topic_format("%s/%s/%s/%s/config", credentials->settings->discovery_prefix, component,
                         credentials->id, reader);
 }
 
 struct topic topic_of_birth(const struct credentials *credentials)
 {
     return topic_format("%s/status", credentials->settings->discovery_prefix);
-}
-
-char *discovery_payload(const struct credentials *credentials, const struct config_reader *reader)
-{
-    cJSON *identifiers = cJSON_CreateArray();
-    cJSON *device = cJSON_CreateObject();
-    cJSON *scanner = cJSON_CreateObject();
-
-    json_add_text(&identifiers, NULL,
-                  topic_format("nfcgw/%s/%s", credentials->id, reader->name).text);
-    json_add(&device, "identifiers", identifiers);
-    json_add_text(&device, "name", topic_format("nfcgw %s", reader->name).text);
-    json_add_text(&device, "model", reader->driver->name);
-    json_add_text(&scanner, "topic", topic_of_reader(credentials, reader->name, "scan").text);
-    json_add_text(&scanner, "value_template", "{{ value_json.uid }}");
-    json_add(&scanner, "device", device);
-    return json_finish(scanner);
 }

@@ -76,6 +76,9 @@ void gateway_set_debounce(struct gateway *gateway, uint32_t debounce_ms);
 void gateway_retry_readers(struct gateway *gateway);
 
 /* From sinks.c. */
+/* The tag library's folder, for the outlets. Set it to NULL, and it is "", when that is off. */
+void gateway_set_library(struct gateway *gateway, const char *folder);
+const char *gateway_library(const struct gateway *gateway);
 void gateway_add_sink(struct gateway *gateway, struct gateway_sink *sink);
 /* Call before gateway_run. `configured` is `id` from [mqtt]; if it is empty, an id is derived. */
 void gateway_set_id(struct gateway *gateway, const char *configured, const char *socket);

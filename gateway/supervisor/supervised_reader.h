@@ -47,6 +47,7 @@ struct gateway {
     struct gateway_host *host;
     struct event_base *base;
     struct gateway_sink *sinks;
+    char library[PATH_MAX];
     struct identity identity;
     uint64_t seq; /* of the last event */
     nfcgw_time started_at;

@@ -36,6 +36,7 @@ static const struct {
     {"rpc", fuzz_rpc},
     {"config", fuzz_config},
     {"keys", fuzz_keys},
+    {"record", fuzz_record},
     {"cvend-wire", fuzz_cvend_wire},
     {"sl500-wire", fuzz_sl500_wire},
     {"toypad-wire", fuzz_toypad_wire},

@@ -171,12 +171,17 @@ void listener_publish(struct listener *listener, const char *topic, const char *
         MOSQ_ERR_SUCCESS);
 }
 
-const char *listener_next(struct listener *listener, const char *topic, bool retained)
+const struct received *listener_take(struct listener *listener, const char *awaited)
 {
     for (const nfcgw_time since = nfcgw_now(); listener->taken == listener->count;)
-        listen_once(listener, since, topic);
+        listen_once(listener, since, awaited);
+    return &listener->messages[listener->taken++];
+}
 
-    const struct received *message = &listener->messages[listener->taken++];
+const char *listener_next(struct listener *listener, const char *topic, bool retained)
+{
+    const struct received *message = listener_take(listener, topic);
+
     CHECKF(strcmp(message->topic, topic) == 0 && message->qos == 1 && message->retained == retained,
            "message %zu should be for %s: %s, QoS %d, retained %d: %s", listener->taken, topic,
            message->topic, message->qos, message->retained, message->payload);

@@ -39,6 +39,8 @@ void listener_start(struct listener *listener, const struct broker *broker, cons
 /* Call after listener_stop. The broker kept the session, so no message is missed. */
 void listener_reconnect(struct listener *listener);
 void listener_publish(struct listener *listener, const char *topic, const char *payload);
+/* Waits for the next message. `awaited` is only for the failure's text. */
+const struct received *listener_take(struct listener *listener, const char *awaited);
 /* Waits for the next message, and checks its topic, QoS 1 and retain flag. Returns its payload. */
 const char *listener_next(struct listener *listener, const char *topic, bool retained);
 void listener_stop(struct listener *listener);
