@@ -9,7 +9,8 @@
 
 #define STATE_TEMPLATE "{{ value_json.state }}"
 /* Home Assistant refuses a state of over 255 characters, and takes "None" for unknown. */
-#define NAMES_TEMPLATE "{{ (value_json.tags | map(attribute='name') | join(', '))[:255] or 'none' }}"
+#define NAMES_TEMPLATE                                                                             \
+    "{{ (value_json.tags | map(attribute='name') | join(', '))[:255] or 'none' }}"
 
 struct discovery {
     struct mqtt_feature feature;
@@ -122,7 +123,8 @@ void discovery_withdraw(struct mqtt *mqtt, const char *reader)
     const struct credentials *credentials = mqtt_credentials(mqtt);
 
     for (size_t i = 0; i < COUNT_OF(components) && credentials->settings->discovery; i++)
-        mqtt_publish_retained(mqtt, topic_of_discovery(credentials, components[i].name, reader), "");
+        mqtt_publish_retained(mqtt, topic_of_discovery(credentials, components[i].name, reader),
+                              "");
 }
 
 static void announce(struct mqtt_feature *feature)
@@ -153,8 +155,7 @@ static void on_received(struct mqtt_feature *feature, const struct mqtt_message 
     const struct discovery *discovery = (struct discovery *)feature;
     const struct credentials *credentials = mqtt_credentials(discovery->mqtt);
 
-    if (!message->retained &&
-        strcmp(message->topic, topic_of_birth(credentials).text) == 0 &&
+    if (!message->retained && strcmp(message->topic, topic_of_birth(credentials).text) == 0 &&
         strcmp(message->payload, STATUS_ONLINE) == 0)
         announce(feature);
 }
@@ -171,7 +172,10 @@ bool discovery_add(struct mqtt *mqtt)
     if (discovery == NULL)
         return false;
     *discovery = (struct discovery){
-        .feature = {.connected = on_connected, .received = on_received, .readers_changed = announce, .free = on_free},
+        .feature = {.connected = on_connected,
+                    .received = on_received,
+                    .readers_changed = announce,
+                    .free = on_free},
         .mqtt = mqtt,
     };
     mqtt_add_feature(mqtt, &discovery->feature);

@@ -251,15 +251,27 @@ static bool has_work(const struct sync *sync)
     return !TAILQ_EMPTY(&sync->pending) && sync->unsent < BATCH;
 }
 
+static bool broker_lacks(const struct known_tag *tag, const struct record *record)
+{
+    return record->toy_time > tag->toy_time || record->label_time > tag->label_time;
+}
+
 /* Publishes only what the broker lacks, so a record that was just stored is not echoed. */
 static void publish_next(struct sync *sync)
 {
     struct known_tag *tag = TAILQ_FIRST(&sync->pending);
-    const struct record record = share_load(sync->folder, &tag->uid);
+    struct record record = share_load(sync->folder, &tag->uid);
 
     TAILQ_REMOVE(&sync->pending, tag, pending_link);
     tag->pending = false;
-    if (record.toy_time <= tag->toy_time && record.label_time <= tag->label_time)
+    if (!broker_lacks(tag, &record))
+        return;
+
+    /* A change may be half done. Taps need the lock too, so it is taken only now. */
+    const int lock = toy_library_lock(sync->folder);
+    record = share_load(sync->folder, &tag->uid);
+    toy_library_unlock(lock);
+    if (!broker_lacks(tag, &record))
         return;
 
     char *text = record_print(&record);

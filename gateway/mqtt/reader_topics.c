@@ -20,7 +20,8 @@ struct tag_id {
     char text[TAG_ID_MAX + 1];
 };
 
-/* A reader that the gateway has, or had. The topics of the latter are cleared on each connection. */
+/* A reader that the gateway has, or had. The topics of the latter are cleared on each connection.
+ */
 struct known_reader {
     SLIST_ENTRY(known_reader) link;
     char name[READER_NAME_MAX + 1];
@@ -54,7 +55,7 @@ static struct tag_id tag_id_of(const struct reader_topics *topics, const cJSON *
     struct tag_id id;
 
     if (mqtt_credentials(topics->mqtt)->settings->tag_id == TAG_ID_NDEF)
-        cJSON_ArrayForEach(record, records)
+        cJSON_ArrayForEach (record, records)
             if (tag_id_of_url(&id, json_text(record, "uri")))
                 return id;
     text_copy(id.text, sizeof(id.text), json_text(event, "uid"));
@@ -95,7 +96,7 @@ static cJSON *take_summary(const struct known_reader *known, const cJSON *about)
     const char *pad = json_text(about, "pad");
     cJSON *summary = NULL;
 
-    cJSON_ArrayForEach(summary, known->tags)
+    cJSON_ArrayForEach (summary, known->tags)
         if (json_has_text(summary, "uid", json_text(about, "uid")) &&
             (pad == NULL || json_has_text(summary, "pad", pad)))
             return cJSON_DetachItemViaPointer(known->tags, summary);

@@ -8,7 +8,8 @@
 #define STATUS_OFFLINE "offline"
 
 struct topic {
-    char text[MQTT_PREFIX_MAX + MQTT_ID_MAX + READER_NAME_MAX + sizeof("/gateway//reader//binary_sensor/config")];
+    char text[MQTT_PREFIX_MAX + MQTT_ID_MAX + READER_NAME_MAX +
+              sizeof("/gateway//reader//binary_sensor/config")];
 };
 
 struct topic topic_of_reader(const struct credentials *credentials, const char *reader,

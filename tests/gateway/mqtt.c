@@ -47,6 +47,12 @@ struct scene {
     struct run *gateway;
 };
 
+/* These are tested in site.c. */
+static bool is_site_topic(const char *topic)
+{
+    return strstr(topic, "/reader/") != NULL || strstr(topic, "sensor/") != NULL;
+}
+
 /* Creates a persistent session that queues `filter` for the listener, and stops the broker. */
 static void set_up(struct scene *scene, const char *filter, struct sim_tag *resting)
 {
@@ -54,6 +60,7 @@ static void set_up(struct scene *scene, const char *filter, struct sim_tag *rest
     scene->fixture = sim_fixture_start("cvend", NULL, resting);
     broker_start(&scene->broker, OPEN);
     listener_start(&scene->listener, &scene->broker, filter);
+    scene->listener.ignores = is_site_topic;
     listener_stop(&scene->listener);
     broker_stop(&scene->broker, SIGTERM);
 }
@@ -185,7 +192,8 @@ Test(cli_mqtt, discovery_is_repeated_when_home_assistant_or_the_broker_starts)
     bring_broker_up(&scene);
     start_gateway(&scene, "");
     const char *scanner = listener_next(&scene.listener, DISCOVERY, true);
-    CHECK_TEXT(scanner, "{\"topic\":\"" SCAN "\",\"value_template\":\"{{ value_json.uid }}\","
+    CHECK_TEXT(scanner, "{\"topic\":\"nfcgw/gateway/g/reader/hall/tap\","
+                        "\"value_template\":\"{{ value_json.tag_id }}\","
                         "\"device\":{\"identifiers\":[\"nfcgw/g/hall\"],\"name\":\"nfcgw hall\","
                         "\"model\":\"cvend\"}}");
     listener_publish(&scene.listener, "homeassistant/status", "offline");

@@ -10,13 +10,13 @@
 SUITE(site);
 
 #if defined(WITH_MQTT) && defined(WITH_cvend) && defined(WITH_toypad)
-#define OPEN    "allow_anonymous true\n"
-#define SHARE   "share_library=yes\n"
-#define UID     "0471675A544280"
-#define OTHER   "0471675A544281"
-#define MARKER  "0471675A544282"
-#define STATE   "nfcgw/gateway/a/reader/hall/state"
-#define TAP     "nfcgw/gateway/a/reader/hall/tap"
+#define OPEN     "allow_anonymous true\n"
+#define SHARE    "share_library=yes\n"
+#define UID      "0471675A544280"
+#define OTHER    "0471675A544281"
+#define MARKER   "0471675A544282"
+#define STATE    "nfcgw/gateway/a/reader/hall/state"
+#define TAP      "nfcgw/gateway/a/reader/hall/tap"
 #define LONG_AGO "\"seen\":\"2020-01-01T00:00:00.000Z\""
 
 static struct broker broker;
@@ -246,8 +246,8 @@ Test(site, discovery_names_topics_of_this_gateway_alone)
 Test(site, a_reader_of_an_earlier_run_is_down_and_one_that_a_reload_removes_is_cleared)
 {
     const struct sim_fixture cvend = sim_fixture_start("cvend", NULL, NULL);
-    const char *porch = text_printf("[reader porch]\ndriver=cvend\ndevice=%s\n",
-                                    scratch_path("no-porch").text);
+    const char *porch =
+        text_printf("[reader porch]\ndriver=cvend\ndevice=%s\n", scratch_path("no-porch").text);
 
     start_broker("#");
     struct run *a = serve("a", reader_at("cvend", &cvend), "");

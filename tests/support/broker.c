@@ -117,6 +117,8 @@ static void on_message(struct mosquitto *client, void *context,
     struct listener *listener = context;
 
     (void)client;
+    if (listener->ignores != NULL && listener->ignores(message->topic))
+        return;
     CHECK(listener->count < COUNT_OF(listener->messages));
     listener->messages[listener->count++] =
         (struct received){text_printf("%s", message->topic),

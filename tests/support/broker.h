@@ -33,6 +33,7 @@ struct listener {
     struct received messages[256];
     size_t count, taken;
     bool subscribed;
+    bool (*ignores)(const char *topic); /* optional */
 };
 
 void listener_start(struct listener *listener, const struct broker *broker, const char *filter);
