@@ -45,6 +45,7 @@ static enum nfcgw_status open_choice(struct cli *cli, struct nfcgw_options *opti
     nfcgw_options_set_name(options, choice->name);
     nfcgw_options_set_baud(options, choice->baud);
     nfcgw_options_set_address(options, (uint16_t)choice->id);
+    nfcgw_options_set_poll_interval(options, choice->poll_ms);
     nfcgw_options_set_restart(options, choice->restart || option_given(cli, &option_restart));
     nfcgw_options_set_cancel(options, signals_cancel_flag());
     nfcgw_options_set_verbose(options, option_given(cli, &option_verbose));

@@ -612,6 +612,14 @@ void nfcgw_options_set_baud(struct nfcgw_options *options, uint32_t baud);
 void nfcgw_options_set_address(struct nfcgw_options *options, uint16_t address);
 
 /**
+ * Fixes the pause between two polls of an SL500 or a libnfc reader. With another driver, or a value
+ * out of range, nfcgw_open fails with NFCGW_ERR_USAGE.
+ * @param options The options to change.
+ * @param milliseconds From 10 to 5000. 0, the default, leaves it to the driver.
+ */
+void nfcgw_options_set_poll_interval(struct nfcgw_options *options, uint32_t milliseconds);
+
+/**
  * Restarts the reader when it is opened, which wakes a sleeping cVEND and takes about six seconds.
  * With a reader that cannot be restarted, nfcgw_open fails with NFCGW_ERR_USAGE.
  * @param options The options to change.

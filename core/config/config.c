@@ -10,6 +10,7 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "core/config/ini_file.h"
+#include "core/driver/options.h"
 #include "core/reader/registry.h"
 
 #define SYSTEM_PATH        "/etc/nfcgw.conf"
@@ -86,6 +87,8 @@ static const struct ini_key reader_keys[] = {
     {"device", ini_store_path, INI_FIELD(struct config_reader, device)},
     {"baud", ini_store_number, INI_FIELD(struct config_reader, baud), BAUD_MIN, BAUD_MAX},
     {"id", ini_store_number, INI_FIELD(struct config_reader, id), 0, UINT16_MAX},
+    {"poll_ms", ini_store_number, INI_FIELD(struct config_reader, poll_ms), POLL_MS_MIN,
+     POLL_MS_MAX},
     {"restart", ini_store_switch, INI_FIELD(struct config_reader, restart),
      .may_start_title = true},
     {"feedback", store_feedback, INI_FIELD(struct config_reader, feedback),
@@ -107,6 +110,20 @@ bool config_reader_opens_alike(const struct config_reader *one, const struct con
             return false;
     }
     return one->driver == other->driver;
+}
+
+/* Checks the keys that depend on the driver, which may be named after them. */
+static enum nfcgw_status check_readers(const struct config *config, struct nfcgw_error *error)
+{
+    for (size_t i = 0; i < config->reader_count; i++) {
+        const struct config_reader *reader = &config->readers[i];
+        struct nfcgw_error cause;
+
+        if (options_check_poll_interval(reader->poll_ms, reader->driver, &cause) != NFCGW_OK)
+            return FAIL(error, NFCGW_ERR_INPUT, "%s: [reader %s] has poll_ms, but %s; remove it",
+                        config->path, reader->name, cause.message);
+    }
+    return NFCGW_OK;
 }
 
 static const struct ini_key library_keys[] = {
@@ -288,6 +305,8 @@ enum nfcgw_status config_load(struct config *config, const char *path, struct nf
         ini_file_read(config, sections, config->path, &config->warning, error);
     if (status == NFCGW_OK)
         status = mqtt_finish(config, error);
+    if (status == NFCGW_OK)
+        status = check_readers(config, error);
     if (status != NFCGW_OK)
         config_free(config);
     return status;

@@ -38,6 +38,7 @@ struct config_reader {
     char device[NFCGW_NAME_MAX]; /* empty: the driver's default, or the only one it finds */
     uint32_t baud;               /* 0: the driver finds it */
     uint32_t id;                 /* 0: any */
+    uint32_t poll_ms;            /* 0: the driver's own interval */
     bool restart;                /* restart the reader each time it is opened */
     struct feedback feedback;
     struct config_hooks hooks;

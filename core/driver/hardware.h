@@ -40,6 +40,8 @@ struct nfcgw_hardware {
     const char *(*light_shown)(struct nfcgw_color color);
     /* `beep` returns only when the sound has ended, and the reader sees no tag until then. */
     bool beep_blocks;
+    /* The driver polls, at the interval that nfcgw_options_set_poll_interval sets. */
+    bool polls;
 };
 
 #endif

@@ -5,6 +5,7 @@
 
 #include "base/error.h"
 #include "base/text.h"
+#include "core/driver/hardware.h"
 
 const struct nfcgw_options default_options = {.wait_ms = 10000};
 
@@ -84,6 +85,25 @@ void nfcgw_options_set_baud(struct nfcgw_options *options, uint32_t baud)
 void nfcgw_options_set_address(struct nfcgw_options *options, uint16_t address)
 {
     options->address = address;
+}
+
+void nfcgw_options_set_poll_interval(struct nfcgw_options *options, uint32_t milliseconds)
+{
+    options->poll_ms = milliseconds;
+}
+
+enum nfcgw_status options_check_poll_interval(uint32_t poll_ms, const struct nfcgw_driver *driver,
+                                              struct nfcgw_error *error)
+{
+    if (poll_ms == 0)
+        return NFCGW_OK;
+    if (driver->hardware == NULL || !driver->hardware->polls)
+        return FAIL(error, NFCGW_ERR_USAGE, "the %s driver has no poll interval to set",
+                    driver->name);
+    if (poll_ms < POLL_MS_MIN || poll_ms > POLL_MS_MAX)
+        return FAIL(error, NFCGW_ERR_USAGE, "the poll interval must be %d to %d ms, not %u",
+                    POLL_MS_MIN, POLL_MS_MAX, (unsigned)poll_ms);
+    return NFCGW_OK;
 }
 
 void nfcgw_options_set_restart(struct nfcgw_options *options, bool restart)

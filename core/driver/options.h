@@ -6,6 +6,8 @@
 
 enum {
     ADDED_DRIVERS_MAX = 8,
+    POLL_MS_MIN = 10,
+    POLL_MS_MAX = 5000,
 };
 
 struct nfcgw_options {
@@ -13,6 +15,7 @@ struct nfcgw_options {
     bool simulated;
     uint32_t baud;
     uint16_t address;
+    uint32_t poll_ms; /* 0: the driver's own interval */
     bool restart;
     const struct nfcgw_driver *drivers[ADDED_DRIVERS_MAX + 1]; /* ends with NULL */
 
@@ -41,6 +44,9 @@ struct nfcgw_options {
 
 extern const struct nfcgw_options default_options;
 
+/* NFCGW_ERR_USAGE unless `poll_ms` is 0, or an interval that `driver` can use. */
+enum nfcgw_status options_check_poll_interval(uint32_t poll_ms, const struct nfcgw_driver *driver,
+                                              struct nfcgw_error *error);
 /* NFCGW_ERR_CANCELLED once the cancel flag is raised. */
 enum nfcgw_status options_check_cancel(const struct nfcgw_options *options,
                                        struct nfcgw_error *error);

@@ -4,6 +4,28 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "core/driver/errors.h"
+#include "core/driver/options.h"
+
+enum {
+    RESTING_MS = 2000, /* longer than a tap */
+};
+
+void poll_timer_restart(struct poll_timer *timer, const struct nfcgw_device *device,
+                        const struct nfcgw_tag *found, uint32_t usual_ms)
+{
+    const struct nfcgw_tag *known = polled_tag(device);
+    const nfcgw_time now = nfcgw_now();
+    uint32_t interval_ms = usual_ms;
+
+    if (found == NULL || known == NULL || !nfcgw_uid_equal(&known->uid, &found->uid))
+        timer->resting_since = now;
+    /* Polling a tag costs more wake-ups than polling an empty field, and they are the idle CPU. */
+    if (now - timer->resting_since >= MILLISECONDS(RESTING_MS))
+        interval_ms = 2 * usual_ms;
+    if (device->options->poll_ms != 0)
+        interval_ms = device->options->poll_ms;
+    timer->next = now + MILLISECONDS(interval_ms);
+}
 
 enum nfcgw_status polled_wait(struct nfcgw_device *device, const struct nfcgw_call *call,
                               nfcgw_time until, polled_poll_fn *poll_once,

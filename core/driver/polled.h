@@ -4,6 +4,18 @@
 
 #include "nfcgw_driver.h"
 
+struct poll_timer {
+    nfcgw_time next;
+    nfcgw_time resting_since; /* when the tag in the field arrived */
+};
+
+/*
+ * Sets the time of the next poll. Call it before polled_report, with the same `found`. Unless the
+ * options fix the interval, it is `usual_ms`, and twice that once a tag has rested for a while.
+ */
+void poll_timer_restart(struct poll_timer *timer, const struct nfcgw_device *device,
+                        const struct nfcgw_tag *found, uint32_t usual_ms);
+
 /* Polls the reader once, passes the result to polled_report, and sets the time of the next poll. */
 typedef enum nfcgw_status polled_poll_fn(struct nfcgw_device *device,
                                          const struct nfcgw_call *call);

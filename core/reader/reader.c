@@ -161,6 +161,8 @@ enum nfcgw_status nfcgw_open(struct nfcgw_reader **reader, const char *name,
 
     enum nfcgw_status status = resolve_name(opened, name, error);
     if (status == NFCGW_OK)
+        status = options_check_poll_interval(opened->options.poll_ms, opened->driver, error);
+    if (status == NFCGW_OK)
         status = start_device(opened, error);
     if (status == NFCGW_OK)
         *reader = opened;

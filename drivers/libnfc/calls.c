@@ -26,21 +26,27 @@ static enum nfcgw_status fail_result(const struct libnfc *reader, const struct n
     return FAIL(call->error, status, "%s reports: %s", path, libnfc_result_name(result));
 }
 
-static enum nfcgw_status transact(struct libnfc *reader, const struct nfcgw_call *call,
-                                  const struct libnfc_request *request, struct nfcgw_answer *answer)
+static enum nfcgw_status send_request(struct libnfc *reader, const struct nfcgw_call *call,
+                                      const struct libnfc_request *request)
 {
     struct nfcgw_link *link = reader->device.link;
     uint8_t message[LIBNFC_MESSAGE_MAX];
-    size_t length = libnfc_encode_request(request, message);
-    struct libnfc_reply reply;
+    const size_t length = libnfc_encode_request(request, message);
 
     if (nfcgw_now() >= call->deadline)
         return FAIL(call->error, NFCGW_ERR_SILENT,
                     "%s did not answer in time; reconnect the reader", reader->device.path);
     nfcgw_device_log(&reader->device, call, NFCGW_TO_READER, message, length, "%s",
                      libnfc_call_name(request->call));
-    TRY(link->ops->send(link, call, message, length));
-    TRY(link->ops->receive(link, call, call->deadline, message, sizeof(message), &length));
+    return link->ops->send(link, call, message, length);
+}
+
+static enum nfcgw_status take_reply(const struct libnfc *reader, const struct nfcgw_call *call,
+                                    const uint8_t *message, size_t length,
+                                    struct nfcgw_answer *answer)
+{
+    struct libnfc_reply reply;
+
     if (!libnfc_decode_reply(&reply, message, length))
         return FAIL(call->error, NFCGW_ERR_GARBLED, "libnfc's reply is malformed");
     nfcgw_device_log(&reader->device, call, NFCGW_FROM_READER, message, length, "%s",
@@ -49,6 +55,18 @@ static enum nfcgw_status transact(struct libnfc *reader, const struct nfcgw_call
     if (reply.result < 0)
         return fail_result(reader, call, reply.result);
     return NFCGW_OK;
+}
+
+static enum nfcgw_status transact(struct libnfc *reader, const struct nfcgw_call *call,
+                                  const struct libnfc_request *request, struct nfcgw_answer *answer)
+{
+    struct nfcgw_link *link = reader->device.link;
+    uint8_t message[LIBNFC_MESSAGE_MAX];
+    size_t length = 0;
+
+    TRY(send_request(reader, call, request));
+    TRY(link->ops->receive(link, call, call->deadline, message, sizeof(message), &length));
+    return take_reply(reader, call, message, length, answer);
 }
 
 /*
@@ -92,11 +110,34 @@ enum nfcgw_status libnfc_request_retry(struct libnfc *reader, const struct nfcgw
     return status;
 }
 
+enum nfcgw_status libnfc_request_search(struct libnfc *reader, const struct nfcgw_call *call,
+                                        nfcgw_time until, struct nfcgw_answer *target)
+{
+    struct nfcgw_link *link = reader->device.link;
+    uint8_t message[LIBNFC_MESSAGE_MAX];
+    size_t length = 0;
+
+    target->length = 0;
+    if (reader->needs_resync)
+        TRY(resynchronise(reader, call));
+    TRY(send_request(reader, call, &(struct libnfc_request){.call = LIBNFC_SEARCH}));
+    TRY(nfcgw_device_receive(&reader->device, call, until, message, sizeof(message), &length));
+    /* A replay that is woken still holds the reply, which the next request must not get. */
+    if (length == 0)
+        TRY(link->ops->receive(link, call, 0, message, sizeof(message), &length));
+    if (length == 0)
+        return NFCGW_OK;
+
+    const enum nfcgw_status status = take_reply(reader, call, message, length, target);
+    reader->needs_resync = status_is_lost_reply(status);
+    return status;
+}
+
 static enum nfcgw_status fail_start(const struct libnfc *reader, const struct nfcgw_call *call)
 {
     const char *path = reader->device.path;
 
-    switch (reader->device.link->variant) {
+    switch (reader->device.link->variant & LIBNFC_BUS_MASK) {
     case LIBNFC_BUS_SERIAL:
         return FAIL(call->error, NFCGW_ERR_SILENT,
                     "no reader answers at %s; check its power, that RX and TX are crossed, and "

@@ -82,6 +82,25 @@ static void append_uid(struct frame *command, const uint8_t *uid, size_t length)
     append(command, uid, length);
 }
 
+int libnfc_chip_decode_list(const uint8_t *reply, size_t length, struct nfcgw_answer *data)
+{
+    if (reply[0] == 0)
+        return 0;
+    if (length < UID_OFFSET)
+        return NFC_EIO;
+
+    struct nfcgw_tag tag = {
+        .uid.length = reply[UID_LENGTH_OFFSET],
+        .atqa = load_be16(reply + ATQA_OFFSET),
+        .sak = reply[SAK_OFFSET],
+    };
+    if (tag.uid.length > NFCGW_UID_MAX || length < UID_OFFSET + (size_t)tag.uid.length)
+        return NFC_EIO;
+    memcpy(tag.uid.bytes, reply + UID_OFFSET, tag.uid.length);
+    libnfc_encode_target(&tag, data);
+    return 1;
+}
+
 int libnfc_chip_select(const struct libnfc_chip *chip, const struct libnfc_request *request,
                        struct nfcgw_answer *data)
 {
@@ -93,19 +112,7 @@ int libnfc_chip_select(const struct libnfc_chip *chip, const struct libnfc_reque
     const int result = transceive(chip, &command, &reply);
     if (result < 0)
         return result;
-    if (reply.bytes[0] == 0)
-        return 0;
-
-    struct nfcgw_tag tag = {
-        .uid.length = reply.bytes[UID_LENGTH_OFFSET],
-        .atqa = load_be16(reply.bytes + ATQA_OFFSET),
-        .sak = reply.bytes[SAK_OFFSET],
-    };
-    if (tag.uid.length > NFCGW_UID_MAX || reply.length < UID_OFFSET + (size_t)tag.uid.length)
-        return NFC_EIO;
-    memcpy(tag.uid.bytes, reply.bytes + UID_OFFSET, tag.uid.length);
-    libnfc_encode_target(&tag, data);
-    return 1;
+    return libnfc_chip_decode_list(reply.bytes, reply.length, data);
 }
 
 int libnfc_chip_send(const struct libnfc_chip *chip, const struct libnfc_request *request,

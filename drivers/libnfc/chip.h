@@ -20,6 +20,8 @@ struct libnfc_chip {
 /* For a PN532 only. Returns 1 and the target in `data` when a tag answered, else 0. */
 int libnfc_chip_select(const struct libnfc_chip *chip, const struct libnfc_request *request,
                        struct nfcgw_answer *data);
+/* The same result, from the reply to InListPassiveTarget, which has at least one byte. */
+int libnfc_chip_decode_list(const uint8_t *reply, size_t length, struct nfcgw_answer *data);
 /* LIBNFC_SEND_FRAMED or LIBNFC_SEND_RAW. After an error status, `data` is that status byte. */
 int libnfc_chip_send(const struct libnfc_chip *chip, const struct libnfc_request *request,
                      struct nfcgw_answer *data);

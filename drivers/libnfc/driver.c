@@ -30,6 +30,7 @@ static enum nfcgw_status open_reader(struct nfcgw_device *device, const struct n
 {
     device->fast_read_pages_max = FAST_READ_PAGES;
     device->polled = true;
+    device->traits = NFCGW_TRAIT_WAKEABLE;
     return libnfc_start(reader_of(device), call);
 }
 
@@ -48,7 +49,12 @@ static enum nfcgw_status poll_once(struct nfcgw_device *device, const struct nfc
 static enum nfcgw_status wait_for_tags(struct nfcgw_device *device, const struct nfcgw_call *call,
                                        nfcgw_time until)
 {
-    return polled_wait(device, call, until, poll_once, &reader_of(device)->next_poll);
+    const bool can_search = (device->link->variant & LIBNFC_CAN_SEARCH) != 0;
+
+    if (can_search && polled_tag(device) == NULL && !nfcgw_device_has_news(device) &&
+        until > nfcgw_now())
+        return libnfc_await_tag(reader_of(device), call, until);
+    return polled_wait(device, call, until, poll_once, &reader_of(device)->poll.next);
 }
 
 static enum nfcgw_status select_tag(struct nfcgw_device *device, const struct nfcgw_call *call,

@@ -2,6 +2,7 @@
 #ifndef DRIVERS_LIBNFC_LIBNFC_H
 #define DRIVERS_LIBNFC_LIBNFC_H
 
+#include "core/driver/polled.h"
 #include "drivers/libnfc/protocol.h"
 
 struct libnfc {
@@ -9,7 +10,7 @@ struct libnfc {
     bool needs_resync; /* a reply was lost, and may still come */
     bool tag_fresh;    /* selected, and no command sent to it since */
     bool rats_off;
-    nfcgw_time next_poll;
+    struct poll_timer poll;
 };
 
 extern const struct nfcgw_driver libnfc_driver;
@@ -30,10 +31,16 @@ enum nfcgw_status libnfc_request(struct libnfc *reader, const struct nfcgw_call 
 enum nfcgw_status libnfc_request_retry(struct libnfc *reader, const struct nfcgw_call *call,
                                        const struct libnfc_request *request,
                                        struct nfcgw_answer *answer);
+/* LIBNFC_SEARCH. `target` is empty if `until` passes or `wait` is woken before a tag comes. */
+enum nfcgw_status libnfc_request_search(struct libnfc *reader, const struct nfcgw_call *call,
+                                        nfcgw_time until, struct nfcgw_answer *target);
 
 /* poll.c */
 
 /* Reports arrivals and departures, and leaves the tag in the field freshly selected. */
 enum nfcgw_status libnfc_poll(struct libnfc *reader, const struct nfcgw_call *call);
+/* The same for an empty field, but the chip waits for a tag. Needs LIBNFC_CAN_SEARCH. */
+enum nfcgw_status libnfc_await_tag(struct libnfc *reader, const struct nfcgw_call *call,
+                                   nfcgw_time until);
 
 #endif

@@ -17,7 +17,7 @@
 #include "core/driver/tag_commands.h"
 #include "drivers/libnfc/chip.h"
 #include "drivers/libnfc/libnfc.h"
-#include "drivers/libnfc/port.h"
+#include "drivers/libnfc/search.h"
 
 enum {
     /* On USB, libnfc times out 200 ms before the timeout that it is given. */
@@ -30,11 +30,21 @@ enum {
     ECHO_TRIES = 4,
 };
 
+/* How often the chip tries to select a tag. */
+enum retries {
+    RETRIES_FEW,
+    RETRIES_FOR_EVER,
+    RETRIES_UNKNOWN, /* the reply to a change was lost */
+};
+
 struct library_link {
     struct nfcgw_link link;
     struct libnfc_port port;
     nfc_context *context;
     nfc_device *device; /* NULL until a start has succeeded */
+    enum retries retries;
+    struct libnfc_search search;
+    bool awaits_tag; /* the next receive gives the result of the search */
     uint32_t echoes;
     enum libnfc_call last_call;
     struct libnfc_reply last;
@@ -49,6 +59,7 @@ static struct library_link *library_of(struct nfcgw_link *link)
 
 static void stop(struct library_link *library)
 {
+    libnfc_search_abort(&library->search);
     if (library->device != NULL) {
         nfc_device_set_property_int(library->device, NP_TIMEOUT_COMMAND, SHORT_TIMEOUT_MS);
         nfc_close(library->device);
@@ -156,6 +167,17 @@ static int set_property(const struct library_link *library, int timeout_ms, nfc_
                         nfc_device_set_property_bool(library->device, property, value));
 }
 
+static int set_retries(struct library_link *library, int timeout_ms, enum retries retries)
+{
+    if (library->retries == retries)
+        return NFC_SUCCESS;
+
+    const int result =
+        set_property(library, timeout_ms, NP_INFINITE_SELECT, retries == RETRIES_FOR_EVER);
+    library->retries = result < 0 ? RETRIES_UNKNOWN : retries;
+    return result;
+}
+
 static int open_as_reader(struct library_link *library, int timeout_ms)
 {
     /* The only way to turn off libnfc's log, which goes to stderr and can show passwords. */
@@ -176,7 +198,8 @@ static int open_as_reader(struct library_link *library, int timeout_ms)
     const int result = settings_end(library, began, nfc_initiator_init(library->device));
     if (result < 0)
         return result;
-    return set_property(library, timeout_ms, NP_INFINITE_SELECT, false);
+    library->retries = RETRIES_UNKNOWN;
+    return set_retries(library, timeout_ms, RETRIES_FEW);
 }
 
 static int start(struct library_link *library, int timeout_ms, struct nfcgw_answer *data)
@@ -221,6 +244,29 @@ static int select_target(nfc_device *device, const struct libnfc_request *reques
     return result;
 }
 
+static int run_select(struct library_link *library, const struct libnfc_chip *chip,
+                      const struct libnfc_request *request, struct nfcgw_answer *data)
+{
+    const int result = set_retries(library, chip->timeout_ms, RETRIES_FEW);
+
+    if (result < 0)
+        return result;
+    if (library->port.pn532)
+        return libnfc_chip_select(chip, request, data);
+    return select_target(chip->device, request, data);
+}
+
+static int keep_searching(struct library_link *library, int timeout_ms)
+{
+    if (!library->port.hsu)
+        return NFC_EDEVNOTSUPP;
+    if (library->search.running)
+        return NFC_SUCCESS;
+
+    const int result = set_retries(library, timeout_ms, RETRIES_FOR_EVER);
+    return result < 0 ? result : libnfc_search_start(&library->search);
+}
+
 static int run_request(struct library_link *library, const struct libnfc_request *request,
                        int timeout_ms, struct nfcgw_answer *data)
 {
@@ -228,6 +274,8 @@ static int run_request(struct library_link *library, const struct libnfc_request
 
     if (chip.device == NULL && request->call != LIBNFC_START)
         return NFC_ENOTSUCHDEV;
+    if (request->call != LIBNFC_SEARCH)
+        libnfc_search_abort(&library->search);
     /* Discard unread replies. On a serial port libnfc does that itself. */
     if (chip.device != NULL && library->port.bus == LIBNFC_BUS_USB)
         libnfc_port_drain(&library->port, QUEUED_REPLY_MS);
@@ -235,9 +283,9 @@ static int run_request(struct library_link *library, const struct libnfc_request
     case LIBNFC_START:
         return start(library, timeout_ms, data);
     case LIBNFC_SELECT:
-        if (library->port.pn532)
-            return libnfc_chip_select(&chip, request, data);
-        return select_target(chip.device, request, data);
+        return run_select(library, &chip, request, data);
+    case LIBNFC_SEARCH:
+        return keep_searching(library, timeout_ms);
     case LIBNFC_SEND_FRAMED:
     case LIBNFC_SEND_RAW:
         return libnfc_chip_send(&chip, request, data);
@@ -285,6 +333,16 @@ static void discard_stale_replies(struct library_link *library)
     }
 }
 
+static enum nfcgw_status store_reply(struct library_link *library, const struct nfcgw_call *call,
+                                     const struct libnfc_reply *reply)
+{
+    library->last = *reply;
+    if (status_is_lost_reply(libnfc_result_status(reply->result)))
+        TRY(libnfc_port_check(&library->port, call));
+    library->reply_length = libnfc_encode_reply(reply, library->reply);
+    return NFCGW_OK;
+}
+
 static enum nfcgw_status send_request(struct nfcgw_link *link, const struct nfcgw_call *call,
                                       const uint8_t *bytes, size_t length)
 {
@@ -306,26 +364,37 @@ static enum nfcgw_status send_request(struct nfcgw_link *link, const struct nfcg
     if (is_duplicate_reply(library, &request, &reply))
         reply = (struct libnfc_reply){.result = NFC_EIO};
     library->last_call = request.call;
-    library->last = reply;
-    if (status_is_lost_reply(libnfc_result_status(reply.result)))
-        TRY(libnfc_port_check(&library->port, call));
-    library->reply_length = libnfc_encode_reply(&reply, library->reply);
-    return NFCGW_OK;
+    library->awaits_tag = request.call == LIBNFC_SEARCH && reply.result >= 0;
+    return store_reply(library, call, &reply);
 }
 
-/* Never waits: send_request has already stored the whole reply. */
-static enum nfcgw_status receive_reply(struct nfcgw_link *link, const struct nfcgw_call *call,
-                                       nfcgw_time until, uint8_t *bytes, size_t capacity,
-                                       size_t *length)
+/* Waits only for a search. For any other request, send_request has stored the whole reply. */
+static enum nfcgw_status receive_or_wake(struct nfcgw_link *link, const struct nfcgw_call *call,
+                                         nfcgw_time until, int wake_fd, uint8_t *bytes,
+                                         size_t capacity, size_t *length)
 {
     struct library_link *library = library_of(link);
 
-    (void)call;
-    (void)until;
+    *length = 0;
+    if (library->awaits_tag) {
+        struct libnfc_reply reply = {0};
+
+        library->awaits_tag = false;
+        reply.result = (int16_t)libnfc_search_wait(&library->search, MIN(until, call->deadline),
+                                                   wake_fd, &reply.data);
+        TRY(store_reply(library, call, &reply));
+    }
     *length = MIN(capacity, library->reply_length);
     memcpy(bytes, library->reply, *length);
     library->reply_length = 0;
     return NFCGW_OK;
+}
+
+static enum nfcgw_status receive_reply(struct nfcgw_link *link, const struct nfcgw_call *call,
+                                       nfcgw_time until, uint8_t *bytes, size_t capacity,
+                                       size_t *length)
+{
+    return receive_or_wake(link, call, until, -1, bytes, capacity, length);
 }
 
 static void close_link(struct nfcgw_link *link)
@@ -344,6 +413,7 @@ enum nfcgw_status libnfc_connect(struct nfcgw_link **link, const char *connstrin
         .send = send_request,
         .receive = receive_reply,
         .close = close_link,
+        .receive_or_wake = receive_or_wake,
     };
     struct library_link *library = calloc(1, sizeof(*library));
 
@@ -353,6 +423,9 @@ enum nfcgw_status libnfc_connect(struct nfcgw_link **link, const char *connstrin
 
     const enum nfcgw_status status = libnfc_port_hold(&library->port, "", connstring, call->error);
     library->link = (struct nfcgw_link){.ops = &ops, .variant = library->port.bus};
+    library->search.port = &library->port;
+    if (library->port.hsu)
+        library->link.variant |= LIBNFC_CAN_SEARCH;
     if (status == NFCGW_OK)
         *link = &library->link;
     else

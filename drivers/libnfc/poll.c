@@ -1,7 +1,8 @@
-/* Polls for a tag. Each poll is a select, which takes one frame to the chip. */
+/* Polls for a tag, with one select for each poll, or lets the chip wait for one. */
+#include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
-#include "core/driver/polled.h"
+#include "core/driver/errors.h"
 #include "drivers/libnfc/libnfc.h"
 
 enum {
@@ -79,6 +80,13 @@ static enum nfcgw_status poll_known(struct libnfc *reader, const struct nfcgw_ca
     return poll_any(reader, call, found);
 }
 
+static void report(struct libnfc *reader, const struct nfcgw_tag *found)
+{
+    reader->tag_fresh = found != NULL;
+    poll_timer_restart(&reader->poll, &reader->device, found, POLL_MS);
+    polled_report(&reader->device, found);
+}
+
 enum nfcgw_status libnfc_poll(struct libnfc *reader, const struct nfcgw_call *call)
 {
     const struct nfcgw_tag *known = polled_tag(&reader->device);
@@ -89,8 +97,34 @@ enum nfcgw_status libnfc_poll(struct libnfc *reader, const struct nfcgw_call *ca
         TRY(poll_known(reader, call, known, &found));
     else
         TRY(poll_any(reader, call, &found));
-    reader->tag_fresh = found.uid.length > 0;
-    polled_report(&reader->device, reader->tag_fresh ? &found : NULL);
-    reader->next_poll = nfcgw_now() + MILLISECONDS(POLL_MS);
+    report(reader, found.uid.length > 0 ? &found : NULL);
     return NFCGW_OK;
+}
+
+enum nfcgw_status libnfc_await_tag(struct libnfc *reader, const struct nfcgw_call *call,
+                                   nfcgw_time until)
+{
+    const nfcgw_time next_search = MIN(until, nfcgw_call_within(call, POLL_MS));
+    struct nfcgw_answer target;
+    struct nfcgw_tag found;
+
+    /* A card that got RATS just before an abort would go unreported, and ignore every search. */
+    if (!reader->rats_off)
+        TRY(configure(reader, call, LIBNFC_NO_RATS));
+    reader->rats_off = true;
+
+    const enum nfcgw_status status = libnfc_request_search(reader, call, until, &target);
+    if (status == NFCGW_OK && target.length == 0) {
+        /* If the chip gives up by itself, search no more often than it would be polled. */
+        nfcgw_device_sleep(&reader->device, next_search);
+        return NFCGW_OK;
+    }
+    if (status == NFCGW_OK && libnfc_decode_target(&found, &target)) {
+        report(reader, &found);
+        return NFCGW_OK;
+    }
+    /* A poll has retries, so it tells one bad reply from a reader that has failed. */
+    if (status == NFCGW_OK || status == NFCGW_ERR_REFUSED || status_is_lost_reply(status))
+        return libnfc_poll(reader, call);
+    return status;
 }

@@ -114,6 +114,7 @@ static enum nfcgw_status resolve(struct libnfc_port *port, const struct address 
 static enum nfcgw_status hold_serial(struct libnfc_port *port, const struct address *address,
                                      struct nfcgw_error *error)
 {
+    port->hsu = strcmp(address->driver, "pn532_uart") == 0;
     TRY(check_baud(address->rate, error));
     TRY(resolve(port, address, error));
     return nfcgw_serial_open(&port->serial, address->path, USUAL_BAUD, error);

@@ -17,6 +17,7 @@ struct libnfc_port {
     int fd;                    /* keeps any other node locked, or is -1 */
     char node[PATH_MAX];
     bool pn532;       /* this kind of reader always has a PN532 */
+    bool hsu;         /* the serial port leads straight to the PN532 */
     uint8_t endpoint; /* on USB: where replies come from */
     int usb_handle;   /* on USB: libnfc's own descriptor while it has the device open, else -1 */
 };

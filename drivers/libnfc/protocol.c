@@ -22,6 +22,7 @@ static const char *const call_names[] = {
     [LIBNFC_FIELD_ON] = "field on",
     [LIBNFC_NO_RATS] = "no ISO 14443-4",
     [LIBNFC_FIRMWARE] = "firmware version",
+    [LIBNFC_SEARCH] = "wait for a tag",
 };
 
 /* Chips report a tag's NAK as different errors, so every chip error counts as a refusal. */

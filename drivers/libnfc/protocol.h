@@ -13,7 +13,12 @@ enum {
     LIBNFC_MESSAGE_MAX = 2 + LIBNFC_DATA_MAX,
 };
 
-/* The link's variant. */
+/* The link's variant is its bus, and this flag. A trace without the flag replays by polling. */
+enum {
+    LIBNFC_BUS_MASK = 0x3,
+    LIBNFC_CAN_SEARCH = 0x4,
+};
+
 enum libnfc_bus {
     LIBNFC_BUS_OTHER = 0,
     LIBNFC_BUS_SERIAL = 1,
@@ -31,6 +36,11 @@ enum libnfc_call {
     LIBNFC_FIELD_ON = 7,
     LIBNFC_NO_RATS = 8,  /* stops a select from sending RATS to smart cards */
     LIBNFC_FIRMWARE = 9, /* gives the reply to GetFirmwareVersion */
+    /*
+     * As a select of any tag, but the reply comes when a tag does, or when the receive ends. The
+     * chip searches on until the next request of another kind.
+     */
+    LIBNFC_SEARCH = 10,
 };
 
 struct libnfc_request {

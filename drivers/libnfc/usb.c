@@ -68,6 +68,7 @@ const struct nfcgw_hardware libnfc_hardware = {
     .services = services,
     .usb_alias_matches = connstring_matches,
     .modules_to_unload = modules_to_unload,
+    .polls = true,
 };
 
 /* Lists the readers that fit `wanted`, and keeps the last of them. */

@@ -106,11 +106,11 @@ static enum nfcgw_status switch_antenna_on(struct sl500 *reader, const struct nf
 
 static void report_poll(struct sl500 *reader, const struct nfcgw_tag *found)
 {
+    poll_timer_restart(&reader->poll, &reader->device, found, POLL_MS);
     polled_report(&reader->device, found);
     reader->tag_ready = found != NULL;
     reader->key_sent = false;
     reader->field_empty = found == NULL;
-    reader->next_poll = nfcgw_now() + MILLISECONDS(POLL_MS);
 }
 
 static enum nfcgw_status poll_field(struct sl500 *reader, const struct nfcgw_call *call)

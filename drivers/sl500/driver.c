@@ -26,6 +26,7 @@ static const struct conflicting_service services[] = {
 
 static const struct nfcgw_hardware hardware = {.usb_models = usb_models,
                                                .services = services,
+                                               .polls = true,
                                                .light_shown = sl500_light_shown,
                                                .beep_blocks = true};
 
@@ -64,7 +65,7 @@ static enum nfcgw_status poll_once(struct nfcgw_device *device, const struct nfc
 static enum nfcgw_status wait_for_tags(struct nfcgw_device *device, const struct nfcgw_call *call,
                                        nfcgw_time until)
 {
-    return polled_wait(device, call, until, poll_once, &sl500_of(device)->next_poll);
+    return polled_wait(device, call, until, poll_once, &sl500_of(device)->poll.next);
 }
 
 static enum nfcgw_status select_tag(struct nfcgw_device *device, const struct nfcgw_call *call,

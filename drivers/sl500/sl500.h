@@ -2,6 +2,7 @@
 #ifndef DRIVERS_SL500_SL500_H
 #define DRIVERS_SL500_SL500_H
 
+#include "core/driver/polled.h"
 #include "drivers/sl500/protocol.h"
 #include "nfcgw_driver.h"
 
@@ -46,7 +47,8 @@ struct sl500 {
     bool field_empty; /* the last poll found no tag, so one request is enough for the next */
     bool tag_ready;   /* selected, and not authenticated */
     bool key_sent;    /* a Classic key was sent since the last select */
-    nfcgw_time next_poll, next_antenna;
+    struct poll_timer poll;
+    nfcgw_time next_antenna;
 
     enum sl500_route route; /* valid once NFCGW_TRAIT_PROBES is cleared */
     bool lacks_route[SL500_ROUTE_COUNT];

@@ -39,5 +39,6 @@ void fuzz_libnfc_wire(const uint8_t *bytes, size_t length)
 
 void fuzz_libnfc_driver(const uint8_t *bytes, size_t length)
 {
-    fuzz_driver(&(struct driver_target){"libnfc", LIBNFC_BUS_BOARD + 1, NULL, NULL}, bytes, length);
+    fuzz_driver(&(struct driver_target){"libnfc", 2 * LIBNFC_CAN_SEARCH, NULL, NULL}, bytes,
+                length);
 }

@@ -37,12 +37,11 @@ static enum nfcgw_status identify_chip(struct selftest *test)
                                         [LIBNFC_BUS_SERIAL] = "serial",
                                         [LIBNFC_BUS_USB] = "usb",
                                         [LIBNFC_BUS_BOARD] = "spi-or-i2c"};
-    const uint32_t bus = test->reader->device->link->variant;
+    const uint32_t bus = test->reader->device->link->variant & LIBNFC_BUS_MASK;
     struct nfcgw_answer version;
     char name[NFCGW_NAME_MAX];
 
-    if (bus < COUNT_OF(buses))
-        selftest_text(test, "bus", buses[bus]);
+    selftest_text(test, "bus", buses[bus]);
     TRY(send_request(test, &(struct libnfc_request){.call = LIBNFC_FIRMWARE}, &version));
     if (version.length == FIRMWARE_SIZE)
         snprintf(name, sizeof(name), "PN%X v%u.%u", PN53X_NUMBER + (unsigned)version.bytes[0],

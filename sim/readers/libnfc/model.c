@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
+#include "base/clock.h"
 #include "sim/readers/libnfc/models.h"
 #include "sim/readers/libnfc/pn532.h"
 
@@ -11,6 +12,7 @@ enum {
     FROM_HOST = 0xD4,
     TO_HOST = 0xD5,
     SYNTAX_ERROR = 0x7F,
+    RETRY_MS = 10, /* assumed: no source gives the time between two tries of a search */
 
     START_SIZE = 2,         /* 00 FF */
     HEAD_SIZE = 4,          /* start code, length and length checksum */
@@ -87,6 +89,8 @@ static void serve(struct pn532 *chip, const uint8_t *body, size_t length)
 {
     struct output output = {0};
 
+    chip->search_began = nfcgw_now();
+    chip->retry_due = 0;
     chip->job.code = body[1];
     chip->job.argument_count = length - BODY_MIN;
     memcpy(chip->job.arguments, body + BODY_MIN, chip->job.argument_count);
@@ -105,7 +109,7 @@ static bool take_frame(struct pn532 *chip)
 
     if (chip->received < HEAD_SIZE)
         return false;
-    /* An ACK from the host cancels the running command. */
+    /* An ACK from the host aborts the running command, but not a reply that is on its way. */
     if (memcmp(input, ack + 1, HEAD_SIZE) == 0) {
         chip->searching = false;
         return true;
@@ -166,8 +170,24 @@ static void tag_placed(struct sim_reader *reader, struct sim_tag *tag, enum nfcg
 
     (void)pad;
     chip->tag = tag;
-    if (chip->searching)
-        run_job(chip, &(struct output){0});
+
+    const nfcgw_time now = nfcgw_now();
+    const nfcgw_time period = MILLISECONDS(RETRY_MS);
+    chip->retry_due = now + period - (now - chip->search_began) % period;
+}
+
+/* A search finds a tag at its next retry. Retries in an empty field need no simulating. */
+static nfcgw_time tick(struct sim_reader *reader, nfcgw_time now)
+{
+    struct pn532 *chip = chip_of(reader);
+
+    if (!chip->searching || chip->retry_due == 0)
+        return SIM_NEVER;
+    if (now < chip->retry_due)
+        return chip->retry_due;
+    chip->retry_due = 0;
+    run_job(chip, &(struct output){0});
+    return SIM_NEVER;
 }
 
 static const struct sim_profile profiles[] = {
@@ -183,6 +203,7 @@ const struct sim_model libnfc_model = {
     .tags_max = 1,
     .power_on = power_on,
     .receive = receive,
+    .tick = tick,
     .tag_placed = tag_placed,
     .tag_lifted = pn532_tag_lifted,
 };
@@ -195,6 +216,7 @@ const struct sim_model pn532_i2c_model = {
     .tags_max = 1,
     .power_on = power_on_i2c,
     .receive = receive,
+    .tick = tick,
     .tag_placed = tag_placed,
     .tag_lifted = pn532_tag_lifted,
 };

@@ -44,6 +44,8 @@ struct pn532 {
     uint8_t registers[PN532_REGISTERS];
 
     bool searching;
+    nfcgw_time search_began;
+    nfcgw_time retry_due; /* the first retry since a tag came, or 0 */
     struct pn532_job job;
 
     size_t received;
