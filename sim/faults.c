@@ -118,6 +118,11 @@ void sim_send(struct sim_reader *reader, const uint8_t *frame, size_t length)
     }
 }
 
+void sim_pause(struct sim_reader *reader, nfcgw_time duration)
+{
+    wire_pause(&reader->sim->to_host, reader->sim->event_time, duration);
+}
+
 void sim_count_frame(struct sim_reader *reader, bool is_tag_request)
 {
     struct sim *sim = reader->sim;

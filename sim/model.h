@@ -54,6 +54,8 @@ enum nfcgw_status sim_start_model(struct sim **sim, const struct sim_model *mode
 
 /* Queues one frame for the host, at the present rate, subject to faults and pacing. */
 void sim_send(struct sim_reader *reader, const uint8_t *frame, size_t length);
+/* The reader is busy: frames that it sends from now on are held back for this long. */
+void sim_pause(struct sim_reader *reader, nfcgw_time duration);
 /* Call for each whole frame from the host, before answering it. */
 void sim_count_frame(struct sim_reader *reader, bool is_tag_request);
 
