@@ -21,7 +21,7 @@ extern "C" {
 #define NFCGW_PRINTF(text, first) __attribute__((format(printf, text, first)))
 
 enum {
-    NFCGW_DRIVER_ABI = 3,
+    NFCGW_DRIVER_ABI = 4,
     NFCGW_ANSWER_MAX = 256,
     NFCGW_CLASSIC_KEY_SIZE = 6,
     NFCGW_ULTRALIGHT_KEY_SIZE = 16,
@@ -427,6 +427,14 @@ struct nfcgw_driver {
     uint32_t multi_tag_pads;
     /* USB ids and advice of a driver that is built into the library. NULL in any other driver. */
     const struct nfcgw_hardware *hardware;
+
+    /* Since ABI 4 */
+
+    /*
+     * Optional. A job on a tag has ended, well or badly. A driver that shares its reader with other
+     * programs lets go of it here. `wait` cannot tell, since it is also called during a job.
+     */
+    void (*end_job)(struct nfcgw_device *device, const struct nfcgw_call *call);
 };
 
 #ifdef __cplusplus

@@ -14,10 +14,11 @@ static const struct {
     [1] = {END_OF(struct nfcgw_driver, beep), END_OF(struct nfcgw_link_ops, close)},
     [2] = {END_OF(struct nfcgw_driver, hardware), END_OF(struct nfcgw_link_ops, close)},
     [3] = {END_OF(struct nfcgw_driver, hardware), END_OF(struct nfcgw_link_ops, receive_or_wake)},
+    [4] = {END_OF(struct nfcgw_driver, end_job), END_OF(struct nfcgw_link_ops, receive_or_wake)},
 };
 
 static_assert(COUNT_OF(table_sizes) == NFCGW_DRIVER_ABI + 1, "each ABI number needs a row");
-static_assert(END_OF(struct nfcgw_driver, hardware) == sizeof(struct nfcgw_driver) &&
+static_assert(END_OF(struct nfcgw_driver, end_job) == sizeof(struct nfcgw_driver) &&
                   END_OF(struct nfcgw_link_ops, receive_or_wake) == sizeof(struct nfcgw_link_ops),
               "a table that gains members needs a new ABI number");
 

@@ -315,4 +315,9 @@ void session_end(struct session *session)
     /* Restore the reader's default. If this fails, the driver tries again when it closes. */
     if (session->reader->carried != NFCGW_PASSWORD_AUTO)
         set_carried_password(session, NFCGW_PASSWORD_AUTO, NULL);
+    if (session->reader->driver->end_job != NULL) {
+        const struct nfcgw_call call = reader_call(NULL);
+
+        session->reader->driver->end_job(session->reader->device, &call);
+    }
 }
