@@ -117,7 +117,12 @@ bool pcsc_parse_uid(struct nfcgw_uid *uid, const struct pcsc_data *response)
 /* D5 4B, the number of targets, and for each its number, ATQA, SAK, UID length and UID. */
 bool pcsc_parse_target(struct nfcgw_tag *tag, const struct pcsc_data *response)
 {
-    enum { ATQA_OFFSET = 4, SAK_OFFSET = 6, LENGTH_OFFSET = 7, UID_OFFSET = 8 };
+    enum {
+        ATQA_OFFSET = 4,
+        SAK_OFFSET = 6,
+        LENGTH_OFFSET = 7,
+        UID_OFFSET = 8
+    };
     const uint8_t *bytes = response->bytes;
 
     *tag = (struct nfcgw_tag){0};
@@ -215,7 +220,10 @@ enum pcsc_outcome pcsc_parse_session(const struct pcsc_data *response)
 
 struct pcsc_data pcsc_wrap(enum pcsc_route route, const uint8_t *command, size_t length)
 {
-    enum { LC_OFFSET = 4, TIMER_OFFSET = 8 };
+    enum {
+        LC_OFFSET = 4,
+        TIMER_OFFSET = 8
+    };
     struct pcsc_data apdu = *PCSC_DATA(0xFF, 0xEF, 0x01, 0x00, 0);
 
     if (route == PCSC_ROUTE_PN532)

@@ -17,8 +17,8 @@ enum {
 /* What became of a raw command. */
 enum pcsc_outcome {
     PCSC_ANSWERED,
-    PCSC_REFUSED, /* a NAK, silence, or a response that makes no sense */
-    PCSC_UNCLEAR, /* fits both success and a refusal */
+    PCSC_REFUSED,  /* a NAK, silence, or a response that makes no sense */
+    PCSC_UNCLEAR,  /* fits both success and a refusal */
     PCSC_NO_ROUTE, /* the reader does not know the wrapper */
 };
 

@@ -36,8 +36,8 @@ static enum nfcgw_status read_binary(struct pcsc *reader, const struct nfcgw_cal
                                      uint8_t address, size_t unit, struct nfcgw_answer *answer)
 {
     struct pcsc_data response;
-    const enum nfcgw_status status =
-        send_common(reader, call, PCSC_DATA(0xFF, 0xB0, 0x00, address, NFCGW_BLOCK_SIZE), &response);
+    const enum nfcgw_status status = send_common(
+        reader, call, PCSC_DATA(0xFF, 0xB0, 0x00, address, NFCGW_BLOCK_SIZE), &response);
 
     if (pcsc_status_word(&response) == SW_NO_SUCH_BLOCK && unit == NFCGW_PAGE_SIZE &&
         address == ULTRALIGHT_PAGES && !reader->warned_of_limit) {
@@ -72,17 +72,18 @@ static enum nfcgw_status read_pages(struct pcsc *reader, const struct nfcgw_call
 
 /* A reader selects a new tag by itself, and pcscd may learn of that only later, or never. */
 static enum nfcgw_status check_same_tag(struct pcsc *reader, const struct nfcgw_call *call,
-                                        const struct nfcgw_tag *tag)
+                                        const struct nfcgw_tag *tag, bool in_session)
 {
+    static const uint8_t read_uid_pages[] = {TAG_READ, 0x00};
     struct nfcgw_uid uid = tag->uid;
     struct nfcgw_answer pages;
 
     if (reader->uid_written)
         return NFCGW_OK;
-    if (reader->session == PCSC_SESSION_CLOSED) {
+    if (!in_session) {
         TRY(pcsc_read_uid(reader, call, &uid));
     } else if (uid.length == UID_DOUBLE) {
-        TRY(read_pages(reader, call, 0, &pages));
+        TRY(pcsc_send_raw(reader, call, read_uid_pages, sizeof(read_uid_pages), &pages));
         /* An NTAG I2C stores its UID without a check byte in the middle. */
         if (memcmp(pages.bytes, uid.bytes, uid.length) != 0)
             uid = uid_from_pages(pages.bytes);
@@ -96,15 +97,14 @@ static enum nfcgw_status write_binary(struct pcsc *reader, const struct nfcgw_ca
                                       const struct nfcgw_tag *tag,
                                       const struct pcsc_command *command)
 {
+    const bool in_session = reader->session != PCSC_SESSION_CLOSED;
     const unsigned uid_end = command->length == NFCGW_PAGE_SIZE ? UID_PAGES : 1;
     struct pcsc_data apdu = *PCSC_DATA(TAG_WRITE_PAGE, command->address);
     struct pcsc_data response;
     struct nfcgw_answer ack;
 
-    TRY(check_same_tag(reader, call, tag));
+    TRY(check_same_tag(reader, call, tag, in_session));
     reader->needs_select = true; /* a new configuration may wait for the next activation */
-
-    const bool in_session = reader->session != PCSC_SESSION_CLOSED;
     if (!in_session)
         apdu = *PCSC_DATA(0xFF, 0xD6, 0x00, command->address, (uint8_t)command->length);
     pcsc_append(&apdu, command->bytes, command->length);
@@ -163,8 +163,17 @@ static enum nfcgw_status send_raw(struct pcsc *reader, const struct nfcgw_call *
                                   const struct nfcgw_tag *tag, const struct pcsc_command *command,
                                   struct nfcgw_answer *answer)
 {
-    if (is_password(command) && reader->session == PCSC_SESSION_CLOSED)
-        TRY(check_same_tag(reader, call, tag));
+    if (is_password(command)) {
+        enum nfcgw_status status =
+            check_same_tag(reader, call, tag, reader->route == PCSC_ROUTE_SESSION);
+
+        /* The UID pages may be protected. A select compares the UID too. */
+        if (status == NFCGW_ERR_REFUSED) {
+            reader->needs_select = true;
+            status = pcsc_select_same(reader, call, tag);
+        }
+        TRY(status);
+    }
     if (is_password(command) || command->bytes[0] == TAG_3DES_AUTHENTICATE)
         reader->needs_select = reader->authenticated = true;
     return pcsc_send_raw(reader, call, command->bytes, command->length, answer);

@@ -6,7 +6,8 @@
 #include "drivers/pcsc/pcsc.h"
 
 enum {
-    /* pcscd may look at a reader only every 400 ms, so a removal and a return can take twice that. */
+    /* pcscd may look at a reader only every 400 ms, so a removal and a return can take twice that.
+     */
     RETURN_WAIT_MS = 150,
     RETURN_WAITS = 3,
     RETURN_WAITS_IF_DROPPED = 10,
@@ -231,7 +232,8 @@ static enum nfcgw_status end_transaction(struct pcsc *reader, const struct nfcgw
         TRY(unless_refused(status));
         resets = status != NFCGW_OK;
     }
-    return unless_refused(call_with(reader, call, PCSC_END, resets ? PCSC_RESET : PCSC_LEAVE, NULL));
+    return unless_refused(
+        call_with(reader, call, PCSC_END, resets ? PCSC_RESET : PCSC_LEAVE, NULL));
 }
 
 enum nfcgw_status pcsc_release(struct pcsc *reader, const struct nfcgw_call *call)
@@ -241,7 +243,8 @@ enum nfcgw_status pcsc_release(struct pcsc *reader, const struct nfcgw_call *cal
     reader->in_job = false;
     if (reader->connected)
         TRY(end_transaction(reader, call));
-    /* The tag left during the session, and an open one can keep the reader from finding the next. */
+    /* The tag left during the session, and an open one can keep the reader from finding the next.
+     */
     if (had_session && reader->session != PCSC_SESSION_CLOSED) {
         reader->connected = true;
         if (call_with(reader, call, PCSC_CONNECT, PCSC_DIRECT, NULL) == NFCGW_OK)

@@ -160,7 +160,8 @@ static enum nfcgw_status exchange(struct nfcgw_device *device, const struct nfcg
         return pcsc_fail_no_route(reader, call);
     if (command[0] == TAG_GET_VERSION && length == 1)
         return get_version(reader, call, tag, answer);
-    /* An Ultralight C has no GET_VERSION. Its challenge proves the route, and it counts no tries. */
+    /* An Ultralight C has no GET_VERSION. Its challenge proves the route, and it counts no tries.
+     */
     if (command[0] != TAG_3DES_AUTHENTICATE && command[0] != TAG_3DES_CONTINUE)
         TRY(prove_route(reader, call, tag));
     return pcsc_run(reader, call, tag, &(struct pcsc_command){PCSC_RAW, 0, command, length},

@@ -15,7 +15,7 @@ enum pcsc_route {
 /* Where LOAD KEY puts a Classic key. */
 enum pcsc_key_store {
     PCSC_KEYS_VOLATILE,
-    PCSC_KEYS_BY_TYPE,      /* P2 names key A or B, not a slot */
+    PCSC_KEYS_BY_TYPE,     /* P2 names key A or B, not a slot */
     PCSC_KEYS_MAY_PERSIST, /* the reader may lack volatile slots */
 };
 

@@ -56,8 +56,8 @@ static enum nfcgw_status send_connected(struct pcsc *reader, const struct nfcgw_
     if (status == NFCGW_ERR_REFUSED) {
         TRY(error_recast(call->error, connect_unless_in_job(reader, call, PCSC_DIRECT),
                          NFCGW_ERR_REFUSED, NFCGW_ERR_FAILED));
-        status = pcsc_escape(reader, call,
-                             family->signals_by_escape ? &signal->escape : &signal->apdu, &response);
+        status = pcsc_escape(
+            reader, call, family->signals_by_escape ? &signal->escape : &signal->apdu, &response);
     }
     TRY(status);
     return check_response(reader, call, &response);

@@ -14,11 +14,6 @@ SUITE(classic);
 
 static const struct nfcgw_uid short_uid = {4, {0xBA, 0xDC, 0x0D, 0xE0}};
 
-static bool reads_classic(const struct reader_kind *kind)
-{
-    return reader_is(kind, "sl500") || reader_is(kind, "libnfc");
-}
-
 static uint8_t *block_of(struct reader_fixture *fixture, unsigned block)
 {
     return fixture->tag.memory + block * NFCGW_BLOCK_SIZE;
@@ -91,8 +86,8 @@ ON_MAIN_READERS(classic, dumps_factory_cards_or_at_least_gives_the_uid)
         CHECK_OK(fixture_dump(&fixture), fixture.error);
         CHECK(nfcgw_uid_equal(nfcgw_image_uid(fixture.image), &short_uid));
         CHECK_TEXT(nfcgw_image_type(fixture.image), fixture.tag.chip->name);
-        CHECK_EQ(nfcgw_image_complete(fixture.image), reads_classic(kind));
-        if (reads_classic(kind))
+        CHECK_EQ(nfcgw_image_complete(fixture.image), reader_has_classic(kind));
+        if (reader_has_classic(kind))
             CHECK(memcmp(fixture.image->bytes, fixture.tag.memory, sizeof(fixture.tag.memory)) ==
                   0);
         else
@@ -105,7 +100,7 @@ ON_MAIN_READERS(classic, leaves_unknown_what_no_key_opens)
 {
     struct reader_fixture fixture;
 
-    if (!reads_classic(kind))
+    if (!reader_has_classic(kind))
         cr_skip_test("this reader cannot read Classic cards");
     make_card(&fixture, CHIP_CLASSIC_1K);
     set_block(&fixture, 11, KEY_A READ_A_WRITE_B KEY_B);
@@ -136,7 +131,7 @@ ON_MAIN_READERS(classic, guards_block_0_and_the_trailers)
 {
     struct reader_fixture fixture;
 
-    if (!reads_classic(kind))
+    if (!reader_has_classic(kind))
         cr_skip_test("this reader cannot read Classic cards");
     make_card(&fixture, CHIP_CLASSIC_MINI);
     /* Nobody may write the data of this sector. */
@@ -164,7 +159,7 @@ ON_MAIN_READERS(classic, gives_no_dump_of_a_card_lifted_halfway)
 {
     struct reader_fixture fixture;
 
-    if (!reads_classic(kind))
+    if (!reader_has_classic(kind))
         cr_skip_test("this reader cannot read Classic cards");
     make_card(&fixture, CHIP_CLASSIC_1K);
     fixture_open(&fixture, kind);

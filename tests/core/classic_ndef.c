@@ -13,8 +13,7 @@ SUITE(classic_ndef);
 
 static void skip_without_classic(const struct reader_kind *kind)
 {
-    skip_unless(reader_is(kind, "sl500") || reader_is(kind, "libnfc"),
-                "this reader cannot read Classic cards");
+    skip_unless(reader_has_classic(kind), "this reader cannot read Classic cards");
 }
 
 static void put(struct reader_fixture *fixture, unsigned block, size_t offset, const char *hex)

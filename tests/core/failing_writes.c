@@ -98,7 +98,7 @@ ON_MAIN_READERS(failing_writes, a_block_is_read_back_too)
     const struct change change = {CHANGE_PAGE, 4, block, .length = sizeof(block)};
     struct reader_fixture fixture;
 
-    if (!reader_is(kind, "sl500") && !reader_is(kind, "libnfc"))
+    if (!reader_has_classic(kind))
         cr_skip_test("this reader cannot write Classic cards");
     sim_tag_new(&fixture.tag, CHIP_CLASSIC_MINI, &(struct nfcgw_uid){4, {1, 2, 3, 4}});
     open_faulty(&fixture, kind);

@@ -200,8 +200,7 @@ ON_MAIN_READERS(interrupted_write, a_restore_of_classic_blocks)
     struct scenario scenario = {.kind = kind, .change.kind = CHANGE_RESTORE};
     struct sim_tag other;
 
-    skip_unless(reader_is(kind, "sl500") || reader_is(kind, "libnfc"),
-                "the reader cannot write Classic cards");
+    skip_unless(reader_has_classic(kind), "the reader cannot write Classic cards");
     sim_tag_new(&scenario.tag, CHIP_CLASSIC_MINI, &(struct nfcgw_uid){4, {1, 2, 3, 4}});
     sim_tag_new(&other, CHIP_CLASSIC_MINI, &(struct nfcgw_uid){4, {5, 6, 7, 8}});
     other.memory[2 * NFCGW_BLOCK_SIZE] = other.memory[4 * NFCGW_BLOCK_SIZE] = 0x42;

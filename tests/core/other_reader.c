@@ -48,7 +48,7 @@ ON_MAIN_READERS(other_reader, a_plan_whose_password_no_page_needs)
 
 ON_MAIN_READERS(other_reader, a_plan_for_a_classic_card)
 {
-    const bool able = reader_is(kind, "sl500") || reader_is(kind, "libnfc");
+    const bool able = reader_has_classic(kind);
     const uint8_t block[NFCGW_BLOCK_SIZE] = {0x42};
     struct reader_fixture fixture;
 

@@ -52,8 +52,11 @@ static void open_and_read(struct reader_fixture *fixture, const char *driver)
 
 ON_MAIN_READERS(resting, a_resting_tag_costs_few_frames)
 {
-    static const struct cost costs[] = {
-        {"sl500", 3, 150}, {"libnfc", 1, 200}, {"cvend", 1, 1000}, {"toypad", 1, 2000}};
+    static const struct cost costs[] = {{"sl500", 3, 150},
+                                        {"libnfc", 1, 200},
+                                        {"cvend", 1, 1000},
+                                        {"toypad", 1, 2000},
+                                        {"pcsc", 2, 400}};
     const struct cost *cost = costs;
     struct reader_fixture fixture;
 

@@ -62,6 +62,8 @@ bool reader_can_send_key(const struct reader_kind *kind)
 {
     if (reader_is(kind, "sl500"))
         return strcmp(kind->profile, "F") == 0;
+    if (reader_is(kind, "pcsc"))
+        return reader_can_unlock(kind);
     return !reader_is(kind, "toypad");
 }
 
@@ -69,7 +71,14 @@ bool reader_can_unlock(const struct reader_kind *kind)
 {
     if (reader_is(kind, "sl500"))
         return strcmp(kind->profile, "F") == 0 || strcmp(kind->profile, "SL060") == 0;
+    if (reader_is(kind, "pcsc"))
+        return strcmp(kind->profile, "Omnikey") != 0;
     return !reader_is(kind, "cvend");
+}
+
+bool reader_has_classic(const struct reader_kind *kind)
+{
+    return reader_is(kind, "sl500") || reader_is(kind, "libnfc") || reader_is(kind, "pcsc");
 }
 
 void fixture_set_page(struct sim_tag *tag, unsigned page, const char *hex)

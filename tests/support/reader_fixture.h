@@ -35,6 +35,8 @@ const struct reader_kind *reader_main_kind(const char *driver);
 bool reader_can_unlock(const struct reader_kind *kind);
 /* Likewise, for the key of an Ultralight C. */
 bool reader_can_send_key(const struct reader_kind *kind);
+/* Likewise, for the memory of a Classic card. */
+bool reader_has_classic(const struct reader_kind *kind);
 bool reader_is(const struct reader_kind *kind, const char *driver);
 
 struct reader_fixture {
