@@ -106,6 +106,7 @@ static char **environment_for(const struct launch *launch)
         /* Keeps the readers in this machine's /etc/nfc and on its USB out of reach. */
         "LIBNFC_DEVICE=",
         "LIBNFC_AUTO_SCAN=false",
+        text_printf("PCSCLITE_CSOCK_NAME=%s", getenv("PCSCLITE_CSOCK_NAME")),
         /* Aborting keeps a sanitizer's finding apart from exit code 1. Filling freed memory shows
          * its use in libraries, which ASan does not watch. */
         "ASAN_OPTIONS=abort_on_error=1:verify_asan_link_order=0:max_free_fill_size=4096",

@@ -37,6 +37,12 @@ int git_libgit2_shutdown(void)
     return 0;
 }
 
+/* Keeps this machine's pcscd out of reach. pcscd_start gives the name of a private one. */
+__attribute__((constructor)) static void hide_system_pcscd(void)
+{
+    setenv("PCSCLITE_CSOCK_NAME", "/nonexistent/pcscd.comm", true);
+}
+
 void check_context(const char *format, ...)
 {
     va_list arguments;

@@ -75,6 +75,9 @@ static uint16_t transceive(struct ccid_reader *reader, const struct object *comm
     ccid_tag_command(reader, command->value, command->length, &answer);
     if (answer.outcome == SIM_SILENCE || exchange->timer_us < answer_time_us(command))
         return SW_NO_ANSWER;
+    /* As captured: a Classic card's refusal of GET_VERSION shows as no answer. */
+    if (answer.outcome == SIM_NAK && reader->sak != 0 && command->length == 1)
+        return SW_NO_ANSWER;
     if (answer.outcome == SIM_NAK && reader->product == &ccid_acr1552u) {
         CCID_APPEND(objects, VALID_BITS, 1, 0, RESPONSE_STATUS, 2, CRC_ERROR, 0);
     } else if (answer.outcome != SIM_DATA) {
