@@ -172,6 +172,17 @@ static enum nfcgw_status recover(struct pcsc *reader, const struct nfcgw_call *c
     return status;
 }
 
+/* The tag has just answered, so the events that pcscd has counted must not become another tap. */
+static enum nfcgw_status catch_up(struct pcsc *reader, const struct nfcgw_call *call)
+{
+    uint32_t state = reader->state;
+
+    TRY(pcsc_get_state(reader, call, 0, &state));
+    if ((state & PCSC_STATE_PRESENT) != 0)
+        reader->state = state;
+    return NFCGW_OK;
+}
+
 enum nfcgw_status pcsc_select(struct pcsc *reader, const struct nfcgw_call *call)
 {
     const struct nfcgw_tag *known = polled_tag(&reader->device);
@@ -202,11 +213,12 @@ enum nfcgw_status pcsc_select(struct pcsc *reader, const struct nfcgw_call *call
     const bool swapped = known != NULL && !nfcgw_uid_equal(&known->uid, &found.uid);
     reader->needs_select = reader->authenticated = false;
     polled_report(&reader->device, present ? &found : NULL);
-    /* What pcscd has counted so far is now accounted for, and must not become another tap. */
     if (present && (recovers || swapped))
-        return pcsc_get_state(reader, call, 0, &reader->state);
-    if (!present && known != NULL)
+        return catch_up(reader, call);
+    if (!present && known != NULL) {
         reader->identify_tries = 1;
+        reader->tag_lost = true;
+    }
     return NFCGW_OK;
 }
 

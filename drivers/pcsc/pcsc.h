@@ -30,6 +30,7 @@ struct pcsc {
     uint32_t state;
     nfcgw_time watch_due;      /* when the pending status change must have ended; 0 for none */
     unsigned identify_tries;   /* that are left for a card whose UID is not yet known */
+    bool tag_lost;             /* the tag has stopped answering, and pcscd has yet to report that */
     nfcgw_time may_drop_until; /* until then, a removal may be the echo of a refusal */
 
     /* The connection, which lasts for one job. */

@@ -18,6 +18,8 @@ static uint32_t event_count(uint32_t state)
 /* Connects only for as long as it takes to learn which tag is there. */
 static enum nfcgw_status identify(struct pcsc *reader, const struct nfcgw_call *call)
 {
+    /* A reader may give the UID from its memory, so only a select shows that a lost tag is back. */
+    reader->needs_select |= reader->tag_lost;
     TRY(pcsc_select(reader, call));
     if (polled_tag(&reader->device) != NULL)
         reader->identify_tries = 0;
@@ -33,6 +35,7 @@ static enum nfcgw_status apply_state(struct pcsc *reader, const struct nfcgw_cal
                          ((state ^ reader->state) & PCSC_STATE_PRESENT) != 0;
 
     reader->state = state;
+    reader->tag_lost &= !changed;
     if (changed && polled_tag(&reader->device) != NULL && nfcgw_now() < reader->may_drop_until) {
         reader->needs_select |= reader->connected;
         return identify(reader, call);
