@@ -14,6 +14,7 @@ enum {
     SW_NO_SUCH_BLOCK = 0x6A82,
     ULTRALIGHT_PAGES = 0x10,
     UID_PAGES = 2,
+    PREPARE_TRIES = 3,
     KEY_PERSISTENT = 0x20,
     IDENTIV_KEY_NUMBER = 0x01,
     DROP_MS = 1000, /* how long after a refusal pcscd may learn of the removal that it caused */
@@ -159,21 +160,32 @@ static bool is_password(const struct pcsc_command *command)
     return command->operation == PCSC_RAW && command->bytes[0] == TAG_PWD_AUTH;
 }
 
+/* The library does not repeat a password after a lost reply, so the steps before it retry here. */
+static enum nfcgw_status prepare_password(struct pcsc *reader, const struct nfcgw_call *call,
+                                          const struct nfcgw_tag *tag)
+{
+    const bool in_session = reader->route == PCSC_ROUTE_SESSION;
+    unsigned tries = PREPARE_TRIES;
+    enum nfcgw_status status = NFCGW_OK;
+
+    do
+        status = check_same_tag(reader, call, tag, in_session);
+    while (worth_repeating(status, call) && --tries > 0);
+
+    /* The UID pages may be protected. A select compares the UID too. */
+    if (status == NFCGW_ERR_REFUSED) {
+        reader->needs_select = true;
+        status = pcsc_select_same(reader, call, tag);
+    }
+    return status;
+}
+
 static enum nfcgw_status send_raw(struct pcsc *reader, const struct nfcgw_call *call,
                                   const struct nfcgw_tag *tag, const struct pcsc_command *command,
                                   struct nfcgw_answer *answer)
 {
-    if (is_password(command)) {
-        enum nfcgw_status status =
-            check_same_tag(reader, call, tag, reader->route == PCSC_ROUTE_SESSION);
-
-        /* The UID pages may be protected. A select compares the UID too. */
-        if (status == NFCGW_ERR_REFUSED) {
-            reader->needs_select = true;
-            status = pcsc_select_same(reader, call, tag);
-        }
-        TRY(status);
-    }
+    if (is_password(command))
+        TRY(prepare_password(reader, call, tag));
     if (is_password(command) || command->bytes[0] == TAG_3DES_AUTHENTICATE)
         reader->needs_select = reader->authenticated = true;
     return pcsc_send_raw(reader, call, command->bytes, command->length, answer);

@@ -159,6 +159,9 @@ int main(int argc, char **argv)
         /* The first SL500 profile cannot send a password. */
         if (profile == NULL && strcmp(driver, "sl500") == 0)
             sweep_reader(&sweep, driver, "F");
+        /* The first PC/SC profile has no transparent session. */
+        if (profile == NULL && strcmp(driver, "pcsc") == 0)
+            sweep_reader(&sweep, driver, "ACR1552U");
     }
     while (sweep.running > 0)
         reap(&sweep);
