@@ -69,6 +69,7 @@ const char *error_hint_name(enum nfcgw_hint hint)
         [NFCGW_HINT_START_GATEWAY] = "start-gateway",
         [NFCGW_HINT_OTHER_SOCKET] = "other-socket",
         [NFCGW_HINT_PASSWORD_READER] = "password-reader",
+        [NFCGW_HINT_USE_PCSC] = "use-pcsc",
     };
 
     return (size_t)hint < COUNT_OF(names) ? names[hint] : NULL;

@@ -31,6 +31,7 @@ static const char *const sentences[] = {
     [NFCGW_HINT_NO_PITCH] = "Leave out --hz",
     [NFCGW_HINT_START_GATEWAY] = "Start `nfcgw serve`, or leave out --socket",
     [NFCGW_HINT_OTHER_SOCKET] = "Choose another --socket",
+    [NFCGW_HINT_USE_PCSC] = "Use --reader=pcsc",
 };
 
 struct hinted_message hints_message(const struct nfcgw_error *error)

@@ -144,14 +144,16 @@ static size_t append_found(const struct cli *cli, const struct nfcgw_driver *dri
     struct nfcgw_candidates found = {0};
     size_t certain = 0;
 
-    if (search && driver->find != NULL)
-        driver->find(&found);
+    if (search)
+        reader_list_find(&found, driver);
     if (found.count == 0 && count_configured(&cli->config, driver, NULL, NULL) == 0)
         error_append(cli->error, " --reader=%s", driver->name);
     for (const struct nfcgw_candidate *item = found.item; item < found.item + found.count; item++) {
         if (count_configured(&cli->config, driver, item->device, NULL) > 0)
             continue;
-        error_append(cli->error, " --reader=%s:%s", driver->name, item->device);
+
+        const char *quote = strchr(item->device, ' ') != NULL ? "'" : "";
+        error_append(cli->error, " --reader=%s%s:%s%s", quote, driver->name, item->device, quote);
         if (item->certain) {
             *choice = plain_driver(driver);
             text_copy(choice->device, sizeof(choice->device), item->device);

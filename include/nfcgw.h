@@ -87,6 +87,7 @@ enum nfcgw_hint {
     NFCGW_HINT_START_GATEWAY,   /* start a gateway, or open the reader directly */
     NFCGW_HINT_OTHER_SOCKET,    /* give the gateway another path for its socket */
     NFCGW_HINT_PASSWORD_READER, /* use a reader that can send a password */
+    NFCGW_HINT_USE_PCSC,        /* open the reader with the pcsc driver */
 };
 
 struct nfcgw_error {

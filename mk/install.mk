@@ -11,6 +11,7 @@ INCLUDEDIR ?= $(PREFIX)/include
 DATADIR ?= $(PREFIX)/share
 UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
 UNITDIR ?= $(PREFIX)/lib/systemd/system
+POLKITDIR ?= $(DATADIR)/polkit-1/rules.d
 DOCDIR ?= $(DATADIR)/doc/nfcgw
 
 # Each entry is SOURCE:DESTINATION. The templates get the directories above filled in.
@@ -23,6 +24,7 @@ PLAIN_FILES := $(BUILD)/$(SHARED):$(LIBDIR)/$(SHARED) \
 	conf/nfcgw.bash:$(DATADIR)/bash-completion/completions/nfcgw \
 	conf/nfcgw.sysusers:$(PREFIX)/lib/sysusers.d/nfcgw.conf \
 	conf/70-nfcgw.rules:$(UDEVDIR)/70-nfcgw.rules \
+	$(if $(filter pcsc,$(DRIVERS)),conf/70-nfcgw-pcsc.rules:$(POLKITDIR)/70-nfcgw-pcsc.rules) \
 	$(foreach page,README.md LICENSE conf/nfcgw.conf $(wildcard docs/*.md docs/examples/*.c), \
 		$(page):$(DOCDIR)/$(page))
 LINKS := $(SHARED):$(LIBDIR)/$(SONAME) $(SONAME):$(LIBDIR)/libnfcgw.so

@@ -76,6 +76,7 @@ static enum nfcgw_status report(struct doctor *doctor, const struct finding *fin
 {
     const struct config_reader *reader = finding->reader;
     const bool fine = finding->diagnosis.problem.status == NFCGW_OK;
+    const char *quote = strchr(reader->device, ' ') != NULL ? "'" : "";
     struct nfcgw_error advice = finding->diagnosis.problem;
 
     if (finding->possible && fine)
@@ -91,8 +92,8 @@ static enum nfcgw_status report(struct doctor *doctor, const struct finding *fin
     if (fine && finding->possible)
         error_append(&advice,
                      "this may be something else, so nothing was sent; if it is the reader, run "
-                     "`nfcgw doctor --reader=%s:%s`",
-                     reader->driver->name, reader->device);
+                     "`nfcgw doctor --reader=%s%s:%s%s`",
+                     quote, reader->driver->name, reader->device, quote);
     if (doctor->cli->format != OUTPUT_TEXT)
         return output_json(doctor->cli, finding_json(finding, hints_message(&advice).text));
 
@@ -190,6 +191,26 @@ static enum nfcgw_status check_unlisted(struct doctor *doctor, const struct nfcg
     return NFCGW_OK;
 }
 
+/* A daemon that does not answer hides its readers. Whether it has any is unknown. */
+static enum nfcgw_status check_daemon(struct doctor *doctor, const struct nfcgw_driver *driver,
+                                      const struct reader_list *reader_list)
+{
+    struct config_reader reader = {.driver = driver};
+    struct finding finding = {.reader = &reader, .possible = true};
+
+    if (driver->hardware == NULL || driver->hardware->diagnose == NULL)
+        return NFCGW_OK;
+    for (size_t i = 0; i < reader_list->count; i++)
+        if (reader_list->item[i].reader.driver == driver)
+            return NFCGW_OK;
+    for (size_t i = 0; i < doctor->usb.count; i++)
+        if (doctor->usb.reader[i].driver == driver)
+            return NFCGW_OK;
+    text_copy(reader.name, sizeof(reader.name), driver->name);
+    driver->hardware->diagnose(&finding.diagnosis, NULL);
+    return finding.diagnosis.problem.status != NFCGW_OK ? report(doctor, &finding) : NFCGW_OK;
+}
+
 static enum nfcgw_status check_named(struct doctor *doctor)
 {
     struct cli *cli = doctor->cli;
@@ -213,6 +234,8 @@ static enum nfcgw_status check_all(struct doctor *doctor)
 {
     struct reader_list reader_list;
 
+    for (size_t i = 0; i < doctor->usb.count; i++)
+        doctor->usb.reader[i].driver = usb_reader_driver(&doctor->usb.reader[i], builtin_drivers);
     for (size_t i = 0; i < doctor->served.count; i++)
         TRY(check_served(doctor, &doctor->served.item[i]));
     if (option_given(doctor->cli, &option_socket))
@@ -225,6 +248,8 @@ static enum nfcgw_status check_all(struct doctor *doctor)
         if (served_list_find(&doctor->served, &reader_list.item[i].reader) == NULL)
             status = check_reader(doctor, &reader_list.item[i].reader,
                                   reader_list.item[i].source == READER_POSSIBLE);
+    for (size_t i = 0; status == NFCGW_OK && builtin_drivers[i] != NULL; i++)
+        status = check_daemon(doctor, builtin_drivers[i], &reader_list);
     reader_list_free(&reader_list);
     TRY(status);
     return check_unlisted(doctor, NULL);

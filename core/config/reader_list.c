@@ -10,6 +10,18 @@
 #include "core/link/usb_tree.h"
 #include "core/reader/registry.h"
 
+/* Drops the uncertain candidates, unless there are no others. */
+static void keep_certain(struct nfcgw_candidates *found)
+{
+    size_t kept = 0;
+
+    for (size_t i = 0; i < found->count; i++)
+        if (found->item[i].certain)
+            found->item[kept++] = found->item[i];
+    if (kept > 0)
+        found->count = kept;
+}
+
 void reader_list_settle_device(struct config_reader *reader)
 {
     const struct nfcgw_driver *driver = reader->driver;
@@ -17,10 +29,11 @@ void reader_list_settle_device(struct config_reader *reader)
 
     if (reader->device[0] != '\0')
         return;
-    if (driver->default_device != NULL)
+    if (driver->default_device != NULL && driver->default_device[0] != '\0')
         text_copy(reader->device, sizeof(reader->device), driver->default_device);
     else if (driver->find != NULL)
         driver->find(&found);
+    keep_certain(&found);
     if (found.count == 1)
         text_copy(reader->device, sizeof(reader->device), found.item[0].device);
 }
@@ -68,12 +81,38 @@ only_usb_reader(const struct usb_tree *tree, const struct nfcgw_driver *driver, 
     return found;
 }
 
+void reader_list_find(struct nfcgw_candidates *found, const struct nfcgw_driver *driver)
+{
+    struct usb_tree tree;
+    size_t kept = 0;
+
+    if (driver->find != NULL)
+        driver->find(found);
+    if (found->count == 0)
+        return;
+    usb_tree_scan(&tree, builtin_drivers, "");
+    for (size_t i = 0; i < found->count; i++) {
+        const struct usb_reader *usb = only_usb_reader(&tree, driver, found->item[i].device);
+
+        if (usb == NULL || usb_reader_driver(usb, builtin_drivers) == driver)
+            found->item[kept++] = found->item[i];
+    }
+    found->count = kept;
+}
+
+static bool compares_names(const struct nfcgw_driver *driver)
+{
+    return driver->hardware != NULL && driver->hardware->same_device != NULL;
+}
+
 bool reader_list_same_device(const struct config_reader *reader, const char *device)
 {
     struct usb_tree tree;
 
     if (strcmp(reader->device, device) == 0 || same_port(reader->device, device))
         return true;
+    if (compares_names(reader->driver))
+        return reader->driver->hardware->same_device(reader->device, device);
     usb_tree_scan(&tree, builtin_drivers, "");
 
     const struct usb_reader *usb = only_usb_reader(&tree, reader->driver, reader->device);
@@ -82,11 +121,16 @@ bool reader_list_same_device(const struct config_reader *reader, const char *dev
 
 /* Finds the entry for `device`, of any driver: the config is more reliable than USB ids. */
 static struct listed_reader *find_by_device(const struct reader_list *reader_list,
-                                            const char *device)
+                                            const struct nfcgw_driver *driver, const char *device)
 {
-    for (size_t i = 0; i < reader_list->count; i++)
-        if (reader_list_same_device(&reader_list->item[i].reader, device))
+    for (size_t i = 0; i < reader_list->count; i++) {
+        const struct config_reader *reader = &reader_list->item[i].reader;
+
+        /* A daemon's names mean nothing to other drivers. */
+        if ((reader->driver == driver || !compares_names(reader->driver)) &&
+            reader_list_same_device(reader, device))
             return &reader_list->item[i];
+    }
     return NULL;
 }
 
@@ -96,10 +140,9 @@ static void add_found(struct reader_list *reader_list, const struct nfcgw_driver
 
     if (driver->default_device != NULL && access(driver->default_device, F_OK) == 0)
         nfcgw_candidates_add(&found, driver->default_device, "its usual port", false);
-    if (driver->find != NULL)
-        driver->find(&found);
+    reader_list_find(&found, driver);
     for (const struct nfcgw_candidate *item = found.item; item < found.item + found.count; item++) {
-        struct listed_reader *listed = find_by_device(reader_list, item->device);
+        struct listed_reader *listed = find_by_device(reader_list, driver, item->device);
 
         if (listed == NULL) {
             listed = &reader_list->item[reader_list->count++];

@@ -26,6 +26,8 @@ enum nfcgw_status reader_list_scan(struct reader_list *reader_list, const struct
                                    struct nfcgw_error *error);
 void reader_list_free(struct reader_list *reader_list);
 
+/* The driver's `find`, without the readers that another driver's daemon has taken. */
+void reader_list_find(struct nfcgw_candidates *found, const struct nfcgw_driver *driver);
 /* If the reader has no device, sets the one that nfcgw_open would use, unless several fit. */
 void reader_list_settle_device(struct config_reader *reader);
 /* Whether `device` is that of `reader`, under the same name or another. */

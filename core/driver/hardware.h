@@ -9,7 +9,7 @@
 
 #define UDEV_RULES "70-nfcgw.rules"
 
-/* Each needs a rule in conf/70-nfcgw.rules, which a test checks. */
+/* Unless a daemon opens it, each needs a rule in conf/70-nfcgw.rules, which a test checks. */
 struct usb_model {
     uint16_t vendor, product;
     const char *name;
@@ -23,6 +23,7 @@ struct conflicting_service {
     const char *advice;
 };
 
+struct diagnosis;
 struct usb_reader;
 
 /* Every member may be NULL or false. */
@@ -42,6 +43,15 @@ struct nfcgw_hardware {
     bool beep_blocks;
     /* The driver polls, at the interval that nfcgw_options_set_poll_interval sets. */
     bool polls;
+
+    /* For a driver that reaches its readers through a daemon. */
+
+    /* Takes the place of diagnose_usb. With a NULL `reader`, it checks only the daemon. */
+    void (*diagnose)(struct diagnosis *diagnosis, const struct usb_reader *reader);
+    /* Whether the daemon has taken a reader that another driver could also open. */
+    bool (*daemon_holds)(const struct usb_reader *reader);
+    /* Whether two names can mean the same reader. */
+    bool (*same_device)(const char *one, const char *other);
 };
 
 #endif

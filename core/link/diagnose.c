@@ -83,10 +83,9 @@ static void diagnose_bridge(struct diagnosis *diagnosis, const struct usb_reader
     advise_on_running_services(diagnosis, reader->driver);
 }
 
-static void diagnose_kernel_module(struct diagnosis *diagnosis, const struct usb_reader *reader)
+void diagnose_kernel_module(struct diagnosis *diagnosis, const struct usb_reader *reader,
+                            const char *modules)
 {
-    const char *modules = reader->driver->hardware->modules_to_unload(reader->module);
-
     text_copy(diagnosis->module, sizeof(diagnosis->module), reader->module);
     nfcgw_fail(&diagnosis->problem, NFCGW_ERR_BUSY,
                "the kernel module %s holds the %s at %s; run `sudo modprobe -r %s`, and blacklist "
@@ -115,12 +114,16 @@ static void diagnose_node(struct diagnosis *diagnosis, const struct usb_reader *
 void diagnose_usb(struct diagnosis *diagnosis, const struct nfcgw_driver *const *drivers,
                   const struct usb_reader *reader)
 {
-    if (strcmp(reader->module, "usbfs") == 0)
+    const struct nfcgw_hardware *hardware = reader->driver->hardware;
+
+    if (hardware->diagnose != NULL)
+        hardware->diagnose(diagnosis, reader);
+    else if (strcmp(reader->module, "usbfs") == 0)
         diagnose_claimed(diagnosis, drivers, reader);
     else if (reader->model->port_module != NULL)
         diagnose_bridge(diagnosis, reader);
-    else if (reader->driver->hardware->modules_to_unload != NULL && reader->module[0] != '\0')
-        diagnose_kernel_module(diagnosis, reader);
+    else if (hardware->modules_to_unload != NULL && reader->module[0] != '\0')
+        diagnose_kernel_module(diagnosis, reader, hardware->modules_to_unload(reader->module));
     else
         diagnose_node(diagnosis, reader);
 }

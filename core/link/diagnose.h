@@ -18,6 +18,9 @@ struct diagnosis {
 void diagnose_usb(struct diagnosis *diagnosis, const struct nfcgw_driver *const *drivers,
                   const struct usb_reader *reader);
 void diagnose_port(struct diagnosis *diagnosis, const char *path);
+/* For a reader that a kernel module holds. `modules` are those to unload. */
+void diagnose_kernel_module(struct diagnosis *diagnosis, const struct usb_reader *reader,
+                            const char *modules);
 /* After opening `device` has failed: adds which process holds it, or is known to interfere. */
 void diagnose_failure(struct diagnosis *diagnosis, const struct nfcgw_driver *const *drivers,
                       const struct nfcgw_driver *driver, const char *device);

@@ -121,3 +121,16 @@ bool usb_reader_is(const struct usb_reader *reader, const struct nfcgw_driver *d
     return driver->hardware->usb_alias_matches != NULL &&
            driver->hardware->usb_alias_matches(reader, device);
 }
+
+const struct nfcgw_driver *usb_reader_driver(const struct usb_reader *reader,
+                                             const struct nfcgw_driver *const *drivers)
+{
+    for (; *drivers != NULL; drivers++) {
+        const struct nfcgw_hardware *hardware = (*drivers)->hardware;
+
+        if (*drivers != reader->driver && hardware != NULL && hardware->daemon_holds != NULL &&
+            hardware->daemon_holds(reader))
+            return *drivers;
+    }
+    return reader->driver;
+}

@@ -29,5 +29,8 @@ uint64_t usb_tree_fingerprint(void);
 /* Whether DRIVER:DEVICE names this reader, by its bus path or by an alias of that driver. */
 bool usb_reader_is(const struct usb_reader *reader, const struct nfcgw_driver *driver,
                    const char *device);
+/* Its own driver, or the one of `drivers` whose daemon has taken it. */
+const struct nfcgw_driver *usb_reader_driver(const struct usb_reader *reader,
+                                             const struct nfcgw_driver *const *drivers);
 
 #endif

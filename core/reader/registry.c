@@ -14,12 +14,13 @@
 static const struct {
     const char *product, *driver;
 } products[] = {
-    {"pn53", "libnfc"},       {"pn71", "libnfc"},           {"acr122", "libnfc"},
-    {"acs", "libnfc"},        {"scl3711", "libnfc"},        {"pm3", "cvend"},
-    {"proxmobil", "cvend"},   {"portal", "toypad"},         {"legopad", "toypad"},
-    {"legotoypad", "toypad"}, {"legodimensions", "toypad"}, {"dimensions", "toypad"},
-    {"stronglink", "sl500"},  {"sl500", "sl500"},           {"sl060", "sl500"},
-    {"feig", "cvend"},        {"cvend", "cvend"},
+    {"pn53", "libnfc"},       {"pn71", "libnfc"},       {"acr122", "libnfc"},
+    {"acr", "pcsc"},          {"acs", "pcsc"},          {"omnikey", "pcsc"},
+    {"identiv", "pcsc"},      {"utrust", "pcsc"},       {"scl3711", "libnfc"},
+    {"pm3", "cvend"},         {"proxmobil", "cvend"},   {"portal", "toypad"},
+    {"legopad", "toypad"},    {"legotoypad", "toypad"}, {"legodimensions", "toypad"},
+    {"dimensions", "toypad"}, {"stronglink", "sl500"},  {"sl500", "sl500"},
+    {"sl060", "sl500"},       {"feig", "cvend"},        {"cvend", "cvend"},
 };
 
 typedef int compare_fn(const char *a, const char *b);

@@ -172,10 +172,8 @@ enum nfcgw_status libnfc_port_hold(struct libnfc_port *port, const char *root,
         break;
     }
     if (strcmp(address.driver, "pcsc") == 0)
-        return FAIL_HINT(
-            error, NFCGW_ERR_UNSUPPORTED, NFCGW_HINT_NAME_DEVICE,
-            "libnfc's pcsc driver cannot send raw tag commands; for an ACR122U, stop pcscd "
-            "and use libnfc:acr122_usb");
+        return FAIL_HINT(error, NFCGW_ERR_UNSUPPORTED, NFCGW_HINT_USE_PCSC,
+                         "libnfc cannot send raw tag commands to a PC/SC reader");
     text_copy(port->connstring, sizeof(port->connstring), connstring);
     return NFCGW_OK;
 }

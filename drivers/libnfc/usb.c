@@ -22,7 +22,7 @@ static const struct usb_model usb_models[] = {
 };
 
 static const struct conflicting_service services[] = {
-    {"pcscd", "sudo systemctl stop pcscd.socket pcscd.service"},
+    {"pcscd", "use the pcsc driver, or run `sudo systemctl stop pcscd.socket pcscd.service`"},
     {0},
 };
 

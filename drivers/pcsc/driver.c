@@ -182,6 +182,7 @@ const struct nfcgw_driver pcsc_driver = {
     .abi = NFCGW_DRIVER_ABI,
     .name = "pcsc",
     .description = "ACR1252U, ACR1552U, ACR122U, Identiv, Omnikey and others, through pcscd",
+    .default_device = "", /* fits every name, and lets `connect` say why there is no reader */
     .state_size = sizeof(struct pcsc),
     .find = pcsc_find,
     .connect = connect_link,

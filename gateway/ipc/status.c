@@ -53,6 +53,7 @@ static const char *const advice[] = {
     [NFCGW_HINT_CLASSIC_KEYS] = "Give a Classic card's keys in \"key\"",
     [NFCGW_HINT_ULTRALIGHT_KEY] = "Give an Ultralight C's key in \"key\"",
     [NFCGW_HINT_PASSWORD_READER] = "A toy pad or a libnfc reader can send it",
+    [NFCGW_HINT_USE_PCSC] = "Use the pcsc driver",
     [NFCGW_HINT_IRREVERSIBLE] = "If you mean it, add \"irreversible\":true",
     [NFCGW_HINT_UNPROTECT] = "Remove the tag's password protection first",
     [NFCGW_HINT_LIBRARY_FOLDER] = "Give the gateway a writable folder for its tag library",

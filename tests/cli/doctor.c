@@ -262,7 +262,7 @@ Test(cli_doctor, the_udev_rules_cover_every_model)
     for (size_t i = 0; builtin_drivers[i] != NULL; i++) {
         const struct nfcgw_hardware *hardware = builtin_drivers[i]->hardware;
 
-        if (hardware == NULL || hardware->usb_models == NULL)
+        if (hardware == NULL || hardware->usb_models == NULL || hardware->diagnose != NULL)
             continue;
         for (const struct usb_model *model = hardware->usb_models; model->name != NULL; model++) {
             const char *key = model->port_module != NULL ? "ATTRS" : "ATTR";
