@@ -166,8 +166,10 @@ enum nfcgw_status find_gateway_socket(const struct cli *cli, char found[PATH_MAX
         if (reason.status == NFCGW_OK || error.status == NFCGW_ERR_DENIED)
             reason = error;
     }
-    if (reason.status == NFCGW_OK)
-        return FAIL(cli->error, NFCGW_ERR_ABSENT, "no gateway was found; name one with --socket");
+    if (reason.status == NFCGW_OK || reason.status == NFCGW_ERR_ABSENT)
+        return FAIL(cli->error, NFCGW_ERR_ABSENT,
+                    "%s. Start `nfcgw serve`, or name its socket with --socket",
+                    reason.status == NFCGW_OK ? "no gateway was found" : reason.message);
     *cli->error = reason;
     return reason.status;
 }

@@ -296,6 +296,10 @@ Test(status, reload_applies_a_good_config_and_names_the_fault_of_a_bad_one)
     run_set_config(WRITES_ON "[library]\npath = /nowhere\n[backups]\nkeep = 1\n");
     CHECK_HAS(json_at(call(fd, CALL(3, "reload", "")), "result.warnings.0"), "only a restart");
 
+    reply = call(fd, CALL(7, "write", "\"page\":2,\"data\":\"0000FFFF\""));
+    CHECK_HAS(json_at(reply, "error.message"), "add \"irreversible\":true");
+    CHECK(strstr(reply, "--") == NULL);
+
     /* The worker was started without a bound on backups. */
     call(fd, CALL(4, "write", WRITE_PAGE_8));
     const char *second = call(fd, CALL(5, "write", "\"page\":8,\"data\":\"00000001\""));
