@@ -1,5 +1,6 @@
 /* Accepts clients, reads their lines, and closes their connections. connection.c answers them. */
 #include "gateway/socket/server.h"
+#include "gateway/supervisor/history.h"
 
 #include <errno.h>
 #include <event2/buffer.h>
@@ -219,6 +220,7 @@ enum nfcgw_status server_new(struct server **server, struct gateway *gateway, co
     *created = (struct server){.sink.deliver = deliver, .gateway = gateway};
     server_configure(created, config);
     TRY(listener_open(&created->listener, path, error));
+    TRY(gateway_keep_history(gateway, error));
     TRY(library_queue_init(&created->library, base, library, error));
     if ((event_base_get_features(base) & EV_FEATURE_ET) == 0)
         return FAIL(error, NFCGW_ERR_FAILED, "the socket needs epoll; unset EVENT_NOEPOLL");

@@ -170,6 +170,6 @@ void gateway_free(struct gateway *gateway)
     if (gateway->base != NULL)
         event_base_free(gateway->base);
     free(gateway->readers);
-    history_clear(&gateway->history);
+    history_free(&gateway->history);
     free(gateway);
 }

@@ -1,18 +1,26 @@
 #include "gateway/supervisor/history.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "gateway/ipc/channel.h"
 #include "gateway/supervisor/supervised_reader.h"
 
 struct history_entry {
     char reader[READER_NAME_MAX + 1];
     char line[];
+};
+
+enum {
+    ENTRY_SIZE_MAX = 2 * MESSAGE_TEXT_MAX,
+    /* The most that is kept, and the unused end before a wrap: no live entry is overwritten. */
+    RING_SIZE = HISTORY_BYTES_MAX + HISTORY_EVENTS_MAX * (sizeof(struct history_entry) + 1) +
+                ENTRY_SIZE_MAX,
 };
 
 static uint64_t first_seq(const struct history *history)
@@ -27,30 +35,45 @@ static struct history_entry *entry_at(const struct history *history, uint64_t se
 
 static void drop_oldest(struct history *history)
 {
-    struct history_entry *oldest = entry_at(history, first_seq(history));
-
-    history->bytes -= strlen(oldest->line);
+    history->bytes -= strlen(entry_at(history, first_seq(history))->line);
     history->count--;
-    free(oldest);
 }
 
-void history_clear(struct history *history)
+enum nfcgw_status gateway_keep_history(struct gateway *gateway, struct nfcgw_error *error)
 {
-    while (history->count > 0)
-        drop_oldest(history);
+    char *ring = mmap(NULL, RING_SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+
+    if (ring == MAP_FAILED)
+        return FAIL_MEMORY(error);
+    /* Else each worker that starts later would keep its own copy of the events of that time. */
+    madvise(ring, RING_SIZE, MADV_DONTFORK);
+    gateway->history.ring = ring;
+    return NFCGW_OK;
+}
+
+void history_free(struct history *history)
+{
+    if (history->ring != NULL)
+        munmap(history->ring, RING_SIZE);
 }
 
 void history_add(struct history *history, const struct gateway_event *event)
 {
     const size_t length = event->line != NULL ? strlen(event->line) : 0;
-    struct history_entry *entry = length > 0 ? malloc(sizeof(*entry) + length + 1) : NULL;
+    const size_t size = sizeof(struct history_entry) + length + 1;
+    const bool kept = history->ring != NULL && length > 0 && size <= ENTRY_SIZE_MAX;
 
-    while (history->count > 0 && (entry == NULL || history->count == HISTORY_EVENTS_MAX ||
+    while (history->count > 0 && (!kept || history->count == HISTORY_EVENTS_MAX ||
                                   history->bytes + length > HISTORY_BYTES_MAX))
         drop_oldest(history);
     history->last_seq = event->seq;
-    if (entry == NULL)
+    if (!kept)
         return;
+    if (history->end + size > RING_SIZE)
+        history->end = 0;
+
+    struct history_entry *entry = (struct history_entry *)(history->ring + history->end);
+    history->end += size;
     text_copy(entry->reader, sizeof(entry->reader), event->reader);
     memcpy(entry->line, event->line, length + 1);
     history->entries[event->seq % HISTORY_EVENTS_MAX] = entry;

@@ -15,14 +15,19 @@ struct gateway;
 /* It holds the events from `last_seq - count + 1` to `last_seq`, each at its seq modulo the size.
  */
 struct history {
+    char *ring; /* holds the entries; NULL when no history is kept */
+    size_t end; /* where the next entry goes */
     struct history_entry *entries[HISTORY_EVENTS_MAX];
     uint64_t last_seq;
     size_t count, bytes;
 };
 
-/* When memory runs out it forgets the earlier events too, so that the loss shows as a gap. */
+/* Call once, before gateway_run. Without it, no event is kept. */
+enum nfcgw_status gateway_keep_history(struct gateway *gateway, struct nfcgw_error *error);
+/* After an event without a line it forgets the earlier events too, so that the loss shows as a gap.
+ */
 void history_add(struct history *history, const struct gateway_event *event);
-void history_clear(struct history *history);
+void history_free(struct history *history);
 
 /*
  * Sets `*result` as for the socket's method `history`, or to NULL when out of memory. An empty

@@ -1,6 +1,8 @@
 /* What a gateway says about itself: its events' numbers and times, `status` and `history`. */
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include "base/clock.h"
@@ -8,7 +10,7 @@
 #include "gateway/socket/rpc.h"
 #include "gateway/supervisor/counters.h"
 #include "gateway/supervisor/gateway.h"
-#include "gateway/supervisor/history.h"
+#include "gateway/supervisor/supervised_reader.h"
 #include "tests/support/broker.h"
 #include "tests/support/socket_client.h"
 
@@ -158,6 +160,7 @@ static struct gateway *gateway_after(unsigned count, int padding)
 
     CHECK_OK(gateway_new(&gateway, &host, &(struct gateway_settings){.output_pipe = -1}, &error),
              error);
+    CHECK_OK(gateway_keep_history(gateway, &error), error);
     for (unsigned seq = 1; seq <= count; seq++) {
         cJSON *details = cJSON_CreateObject();
 
@@ -219,6 +222,33 @@ Test(status, history_and_its_results_are_bounded_in_bytes)
     struct gateway *gateway = gateway_after(30, 100 * 1024);
 
     CHECK_TEXT(ask(gateway, "", AFTER(0, 100)), "21 1 21 true true");
+    gateway_free(gateway);
+}
+
+Test(status, history_stays_whole_when_its_ring_wraps)
+{
+    struct gateway *gateway = gateway_after(2500, 1000);
+    const unsigned oldest = 2500 - (unsigned)gateway->history.count + 1;
+
+    CHECK(oldest < 1700);
+    for (unsigned seq = oldest; seq < 2500; seq++)
+        CHECK_TEXT(ask(gateway, "", AFTER(seq - 1, 1)),
+                   text_printf("%u 1 %u false true", seq, seq));
+    gateway_free(gateway);
+}
+
+Test(status, a_child_process_gets_no_copy_of_the_history)
+{
+    struct gateway *gateway = gateway_after(1, 0);
+    const pid_t child = fork();
+    int status = 0;
+
+    /* msync fails on memory that is not mapped. */
+    if (child == 0)
+        _exit(msync(gateway->history.ring, 1, MS_ASYNC) == 0);
+    CHECK_EQ(waitpid(child, &status, 0), child);
+    CHECK_EQ(status, 0);
+    CHECK_EQ(msync(gateway->history.ring, 1, MS_ASYNC), 0);
     gateway_free(gateway);
 }
 
