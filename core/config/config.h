@@ -61,7 +61,10 @@ struct config_mqtt {
     enum mqtt_version version;
     char id[MQTT_ID_MAX + 1];
     char prefix[MQTT_PREFIX_MAX + 1];
-    uint32_t queue; /* in events */
+    uint32_t queue;       /* in events */
+    uint32_t tap_max_age; /* in seconds */
+    uint32_t qos;
+    bool retain;
     char username[NFCGW_NAME_MAX];
     char password[NFCGW_NAME_MAX];
     char password_file[NFCGW_NAME_MAX];

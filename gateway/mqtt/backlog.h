@@ -1,4 +1,4 @@
-/* The events that the broker has yet to acknowledge, oldest first. */
+/* The events that the broker has yet to acknowledge, oldest first, in memory and in the spool. */
 #ifndef GATEWAY_MQTT_BACKLOG_H
 #define GATEWAY_MQTT_BACKLOG_H
 
@@ -6,33 +6,47 @@
 
 #include "core/config/config.h"
 #include "gateway/ipc/events.h"
+#include "gateway/mqtt/spool.h"
 
 struct queued_event {
-    STAILQ_ENTRY(queued_event) link;
+    TAILQ_ENTRY(queued_event) link;
+    uint64_t number; /* in the spool */
     char reader[READER_NAME_MAX + 1];
-    bool scan_due; /* it must still go to the scan topic, before the event topic */
-    bool refused;  /* the broker refused it on either topic */
+    uint8_t unanswered; /* its messages: 2 is the scan topic's, and 1 the event topic's */
+    uint8_t unsent;     /* how many of those are not in flight */
+    bool refused;       /* the broker refused it on either topic */
+    bool spooled;
     char line[];
 };
 
 struct backlog {
-    STAILQ_HEAD(, queued_event) events;
+    struct spool_reader loader;
+    TAILQ_HEAD(, queued_event) events;
+    struct queued_event *next; /* the oldest with a message to send, or NULL */
     size_t count, limit;
-    uint64_t lost; /* since the start */
+    size_t unspooled; /* how many of them are only in memory */
+    uint64_t lost;    /* since the start */
+    int spool_errno;  /* of the last event's write; 0 if it succeeded or there is no spool */
+    struct spool spool;
 };
 
 /* `limit` is at least 2. */
 void backlog_init(struct backlog *backlog, size_t limit);
-/* A full backlog drops its oldest event, or the second oldest if the oldest is `in_flight`. */
-void backlog_add(struct backlog *backlog, const struct gateway_event *event, bool in_flight);
-/* Returns NULL when the backlog is empty. */
-const struct queued_event *backlog_oldest(const struct backlog *backlog);
-/*
- * Records the broker's answer to the oldest event's message. The event is removed once it has gone
- * to all of its topics.
- */
+/* Takes up what the spool in `folder` holds. After a failure the backlog works in memory. */
+enum nfcgw_status backlog_open_spool(struct backlog *backlog, const char *folder,
+                                     struct nfcgw_error *error);
+/* A full backlog drops its oldest event that is not in flight, here and in backlog_add. */
+void backlog_set_limit(struct backlog *backlog, size_t limit);
+void backlog_add(struct backlog *backlog, const struct gateway_event *event);
+/* Records that the message of `next` is in flight. */
+void backlog_mark_sent(struct backlog *backlog);
+/* Records the answer to the oldest message in flight. An event is removed after its last one. */
 void backlog_advance(struct backlog *backlog, bool accepted);
-/* Empties the backlog, and counts its events as lost. */
-void backlog_abandon(struct backlog *backlog);
+/* The connection has ended: what was in flight must be sent again. */
+void backlog_rewind(struct backlog *backlog);
+/* Tells the spool which events have been removed. */
+void backlog_commit(struct backlog *backlog);
+/* Closes the spool and frees the events. Those that are not in the spool count as lost. */
+void backlog_close(struct backlog *backlog);
 
 #endif

@@ -9,14 +9,15 @@
 
 #include "gateway/ipc/channel.h"
 
-bool mqtt_child_spawn(struct mqtt_child *child, const struct credentials *credentials)
+bool mqtt_child_spawn(struct mqtt_child *child, const struct credentials *credentials,
+                      struct broker_limits limits)
 {
     int channel = -1;
     const pid_t pid = child_fork(&channel, SIGKILL);
 
     /* Signals stay blocked, so that the child survives Ctrl-C and can publish the backlog. */
     if (pid == 0) {
-        mqtt_client_run(credentials, CHILD_CHANNEL);
+        mqtt_client_run(credentials, limits, CHILD_CHANNEL);
         _exit(EXIT_SUCCESS);
     }
     if (pid > 0)
@@ -24,16 +25,16 @@ bool mqtt_child_spawn(struct mqtt_child *child, const struct credentials *creden
     return pid > 0;
 }
 
-bool mqtt_child_publish(const struct mqtt_child *child, const struct publish_header *header,
-                        const char *payload)
+bool mqtt_child_send(const struct mqtt_child *child, const struct child_command *command,
+                     const char *payload)
 {
-    const size_t size = sizeof(*header) + strlen(payload);
+    const size_t size = sizeof(*command) + strlen(payload);
     char *packet = malloc(size + 1);
 
     if (packet == NULL)
         return false;
-    memcpy(packet, header, sizeof(*header));
-    memcpy(packet + sizeof(*header), payload, strlen(payload) + 1);
+    memcpy(packet, command, sizeof(*command));
+    memcpy(packet + sizeof(*command), payload, strlen(payload) + 1);
 
     /* A child that has exited is not an error here: its CHILD_ENDED event gives the cause. */
     const bool sent = send(child->channel, packet, size, MSG_DONTWAIT | MSG_NOSIGNAL) >= 0 ||
@@ -49,15 +50,12 @@ bool mqtt_child_receive(const struct mqtt_child *child, struct child_event *even
     /* ECONNRESET is reported before the child's last events, which the next call receives. */
     if (length < 0 && (errno == EAGAIN || errno == EINTR || errno == ECONNRESET))
         return false;
-    if (length != (ssize_t)sizeof(*event))
+    if (length < (ssize_t)offsetof(struct child_event, text))
         *event = (struct child_event){.kind = CHILD_ENDED,
-                                      .cause = "the process that held the connection died"};
+                                      .text = "the process that held the connection died"};
+    else
+        event->text[event->length] = '\0';
     return true;
-}
-
-void mqtt_child_disconnect(const struct mqtt_child *child)
-{
-    send(child->channel, "", 1, MSG_DONTWAIT | MSG_NOSIGNAL);
 }
 
 void mqtt_child_kill(struct mqtt_child *child)

@@ -3,24 +3,28 @@
 #include <stdlib.h>
 #include <string.h>
 
-static struct outgoing *find(const struct outbox *outbox, const struct topic *topic)
+static struct outgoing *find(const struct outbox *outbox, enum send_kind kind,
+                             const struct topic *topic)
 {
     struct outgoing *message = TAILQ_FIRST(outbox);
 
-    while (message != NULL && strcmp(message->topic.text, topic->text) != 0)
+    while (message != NULL &&
+           (message->kind != kind || strcmp(message->topic.text, topic->text) != 0))
         message = TAILQ_NEXT(message, link);
     return message;
 }
 
-bool outbox_add(struct outbox *outbox, const struct topic *topic, const char *payload,
-                nfcgw_time expires)
+bool outbox_add(struct outbox *outbox, enum send_kind kind, const struct topic *topic,
+                const char *payload, nfcgw_time expires)
 {
     const size_t size = strlen(payload) + 1;
     struct outgoing *message = malloc(sizeof(*message) + size);
-    struct outgoing *replaced = expires == 0 ? find(outbox, topic) : NULL;
+    struct outgoing *replaced = expires == 0 ? find(outbox, kind, topic) : NULL;
 
     if (message == NULL)
         return false;
+    message->kind = kind;
+    message->queued = nfcgw_now();
     message->topic = *topic;
     message->expires = expires;
     memcpy(message->payload, payload, size);

@@ -34,6 +34,9 @@ static const struct {
     {"ndef", fuzz_ndef},
     {"trace", fuzz_trace},
     {"rpc", fuzz_rpc},
+#ifdef WITH_MQTT
+    {"spool", fuzz_spool},
+#endif
     {"config", fuzz_config},
     {"keys", fuzz_keys},
     {"record", fuzz_record},

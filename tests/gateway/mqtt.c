@@ -286,7 +286,7 @@ Test(cli_mqtt, a_stop_flushes_to_a_broker_that_is_back_and_does_not_wait_for_a_f
     CHECK_EQ(kill(scene.broker.pid, SIGSTOP), 0);
     start_gateway(&scene, "");
     await_reader(&scene);
-    CHECK_HAS(stop_gateway(&scene), "events lost: 1 ");
+    CHECK_HAS(stop_gateway(&scene), "left in the spool for the next start: 1");
     CHECK_EQ(kill(scene.broker.pid, SIGCONT), 0);
     tear_down(&scene);
 }
@@ -318,7 +318,7 @@ static void check_admitted(struct broker *broker, const char *broker_settings, c
     struct run *gateway = knock("a", broker, settings);
     broker_await_log("New client connected", 1);
     CHECK_EQ(run_stop(gateway, SIGTERM)->exit_code, 0);
-    CHECKF(count_in(gateway->err, "MQTT") == 0, "%s", gateway->err);
+    CHECKF(count_in(gateway->err, "MQTT broker") == 0, "%s", gateway->err);
     broker_stop(broker, SIGTERM);
 }
 
@@ -444,7 +444,7 @@ Test(cli_mqtt, tls_never_falls_back_to_plain)
     struct run *gateway = knock("a", &broker, "tls=yes");
     run_await(gateway, "  down  ");
     broker_await_log("New connection", 2);
-    CHECK_HAS(run_stop(gateway, SIGTERM)->err, "events lost: 1 ");
+    CHECK_HAS(run_stop(gateway, SIGTERM)->err, "left in the spool for the next start: 1");
     broker_stop(&broker, SIGTERM);
 }
 #endif

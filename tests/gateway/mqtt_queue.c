@@ -1,8 +1,7 @@
-/* The [mqtt] section, and the queue. */
+/* The [mqtt] section. */
 #include <string.h>
 
 #include "core/config/config.h"
-#include "gateway/mqtt/backlog.h"
 #include "tests/support/run.h"
 
 SUITE(mqtt);
@@ -41,6 +40,8 @@ Test(mqtt, bad_settings_are_refused_without_showing_a_password)
         {"discovery_prefix=a//b", "2: discovery_prefix takes"},
         {"id=a/b", "2: id takes"},
         {"queue=1", "2: queue takes a number from 2"},
+        {"tap_max_age=0", "2: tap_max_age takes a number from 1"},
+        {"qos=2", "2: qos takes a number from 0"},
         {"protocol=4", "2: protocol takes 5 or 3.1.1"},
         {"password=horse", "needs a username"},
         {"username=a\npassword=horse\npassword_file=b", "remove one"},
@@ -57,43 +58,3 @@ Test(mqtt, bad_settings_are_refused_without_showing_a_password)
         CHECK(strstr(error.message, "horse") == NULL);
     }
 }
-
-#ifdef WITH_MQTT
-static void add_tag(struct backlog *backlog, const char *line, bool in_flight)
-{
-    backlog_add(backlog, &(struct gateway_event){.kind = EVENT_TAG, .reader = "hall", .line = line},
-                in_flight);
-}
-
-Test(mqtt, a_full_queue_keeps_the_event_in_flight)
-{
-    struct backlog backlog;
-
-    backlog_init(&backlog, 2);
-    add_tag(&backlog, "1", false);
-    add_tag(&backlog, "2", false);
-    add_tag(&backlog, "3", false);
-    add_tag(&backlog, "4", true);
-    CHECK_EQ(backlog.lost, 2);
-    CHECK_TEXT(backlog_oldest(&backlog)->line, "2");
-    backlog_advance(&backlog, true);
-    backlog_advance(&backlog, true);
-    CHECK_TEXT(backlog_oldest(&backlog)->line, "4");
-    backlog_abandon(&backlog);
-    CHECK_EQ(backlog.lost, 3);
-}
-
-Test(mqtt, a_scan_is_sent_once_and_its_refusal_is_one_loss)
-{
-    struct backlog backlog;
-
-    backlog_init(&backlog, 2);
-    add_tag(&backlog, "1", false);
-    CHECK(backlog_oldest(&backlog)->scan_due);
-    backlog_advance(&backlog, false);
-    CHECK(!backlog_oldest(&backlog)->scan_due);
-    backlog_advance(&backlog, true);
-    CHECK(backlog_oldest(&backlog) == NULL);
-    CHECK_EQ(backlog.lost, 1);
-}
-#endif

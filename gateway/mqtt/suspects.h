@@ -1,0 +1,38 @@
+/*
+ * Finds the messages that make a broker disconnect, which is the only way in which MQTT 3.1.1 can
+ * refuse one. A message that was in flight when a connection closed is a suspect, and is sent
+ * alone. It gets a strike if the connection closes right after it. Each strike makes it wait longer
+ * for its next try, so that a connection which breaks by itself does so without the message.
+ */
+#ifndef GATEWAY_MQTT_SUSPECTS_H
+#define GATEWAY_MQTT_SUSPECTS_H
+
+#include "gateway/mqtt/topics.h"
+
+enum {
+    SUSPECTS_MAX = 512,
+};
+
+/* Brokers refuse by topic and by size, so these identify a message. */
+struct suspect {
+    struct topic topic;
+    size_t size;
+    unsigned strikes;
+    bool rejected; /* it has enough strikes; this also covers longer messages to the topic */
+    nfcgw_time expires;
+};
+
+struct suspects {
+    struct suspect *entries; /* allocated on first use */
+    size_t count;
+};
+
+/* NULL if the message is not a suspect. The pointer is valid until the next call. */
+struct suspect *suspects_find(struct suspects *suspects, const struct topic *topic, size_t size);
+/* Finds or adds it. NULL when out of memory. */
+struct suspect *suspects_add(struct suspects *suspects, const struct topic *topic, size_t size);
+/* The broker has answered such a message. */
+void suspects_remove(struct suspects *suspects, const struct topic *topic, size_t size);
+void suspects_clear(struct suspects *suspects);
+
+#endif
