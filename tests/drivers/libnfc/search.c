@@ -192,16 +192,17 @@ Test(libnfc_search, closing_ends_the_search)
 Test(libnfc_search, a_trace_replays_by_searching_or_by_polling_as_it_was_recorded)
 {
     static const char *const waits[][2] = {
-        {"0x1", "0.1 poll 02\n0.1 recv 0000\n0.2 poll 02\n"},
-        {"0x5", "0.1 poll 08\n0.1 recv 0000\n0.1 poll 0A\n0.2 recv 0000\n0.2 poll 0A\n"},
+        {"0x1", "0.100000 poll 02\n0.100000 recv 0000\n0.200000 poll 02\n"},
+        {"0x5", "0.100000 poll 08\n0.100000 recv 0000\n0.100000 poll 0A\n0.200000 recv "
+                "0000\n0.200000 poll 0A\n"},
     };
 
     for (size_t i = 0; i < COUNT_OF(waits); i++) {
         const struct path trace = scratch_file(
             "wait.trace",
-            text_printf("nfcgw-trace 1\ndriver libnfc\nvariant %s\nrate no\n0.0 send 01\n"
-                        "0.0 recv 000041\n0.0 poll 02\n0.0 recv 0000\n%s"
-                        "0.3 recv 0001000408A1B2C3D4\n0.3 end\n",
+            text_printf("nfcgw-trace 1\ndriver libnfc\nvariant %s\nrate no\n0.000000 send 01\n"
+                        "0.000000 recv 000041\n0.000000 poll 02\n0.000000 recv 0000\n%s"
+                        "0.300000 recv 0001000408A1B2C3D4\n0.300000 end\n",
                         waits[i][0], waits[i][1]));
 
         CHECK_HAS(RUN("uid", text_printf("--reader=libnfc:replay:%s", trace.text))->out,
