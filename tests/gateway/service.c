@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "tests/support/broker.h"
 #include "tests/support/socket_client.h"
 #include "tests/support/usb_bus.h"
 
@@ -414,6 +415,37 @@ Test(gateway_service, keys_are_read_once_before_the_workers_start)
     stop(&service);
     sim_stop(hall.sim);
 }
+
+#ifdef WITH_MQTT
+
+Test(gateway_service, a_reload_turns_mqtt_on_and_a_bad_password_file_leaves_it_on)
+{
+    static struct listener listener;
+    struct sim_tag tag = tag_from("ndef");
+    struct broker broker = broker_reserve();
+    const struct sim_fixture hall = sim_fixture_start("cvend", NULL, NULL);
+    const char *reader = section("hall", "cvend", &hall);
+    const char *mqtt = text_printf("%s[mqtt]\nhost = 127.0.0.1\nport = %u\n", reader, broker.port);
+
+    broker_start(&broker, "allow_anonymous true\n");
+    listener_start(&listener, &broker, "+/hall/scan");
+    const struct service service = start(reader);
+    reload(&service, text_printf("%sid = first\n", mqtt), "reloaded");
+    broker_await_log("first", 1);
+    reload(&service,
+           text_printf("%sprefix = lost\nusername = u\npassword_file = %s\n", mqtt,
+                       scratch_path("missing").text),
+           "the old config stays");
+    reload(&service, text_printf("%sid = second\n", mqtt), "only a restart can change id");
+    CHECK(sim_place(hall.sim, &tag, NFCGW_PAD_NONE));
+    CHECK_TEXT(json_at(listener_next(&listener, "nfcgw/hall/scan", false), "gateway"), "first");
+    stop(&service);
+    listener_stop(&listener);
+    broker_stop(&broker, SIGTERM);
+    sim_stop(hall.sim);
+}
+
+#endif
 
 #ifdef WITH_toypad
 
