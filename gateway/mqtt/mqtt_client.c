@@ -276,6 +276,8 @@ static int connect_client(const struct mqtt_client *state)
     mosq.publish_v5_callback_set(client, on_publish);
     mosq.message_callback_set(client, on_message);
     mosq.int_option(client, MOSQ_OPT_SEND_MAXIMUM, WINDOW_MAX);
+    /* mosquitto drops the retained messages that exceed this plus its max_queued_messages. */
+    mosq.int_option(client, MOSQ_OPT_RECEIVE_MAXIMUM, UINT16_MAX);
     mosq.int_option(client, MOSQ_OPT_TCP_NODELAY, true);
     mosq.int_option(client, MOSQ_OPT_PROTOCOL_VERSION,
                     settings->version == MQTT_VERSION_5 ? MQTT_PROTOCOL_V5 : MQTT_PROTOCOL_V311);

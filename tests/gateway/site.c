@@ -176,6 +176,30 @@ Test(site, an_older_or_invalid_record_is_answered_with_the_right_one)
     stop_broker();
 }
 
+Test(site, a_new_gateway_gets_more_records_than_the_broker_queues)
+{
+    enum {
+        LABELS = 100
+    };
+
+    broker = broker_reserve();
+    broker_start(&broker, OPEN "max_queued_messages 10\n");
+    CHECK_DONE(RUN("library", "label", UID, "Desk", library_of("a")));
+    for (unsigned i = 0; i < LABELS; i++)
+        scratch_file(text_printf("a/040000%02X.label", i), "Box\n");
+    struct run *a = share("a"), *b = share("b");
+    for (unsigned i = 0; i < LABELS; i++)
+        await_file(text_printf("b/040000%02X.label", i), "Box");
+    stop(a);
+    stop(b);
+
+    struct run *c = share("c");
+    for (unsigned i = 0; i < LABELS; i++)
+        await_file(text_printf("c/040000%02X.label", i), "Box");
+    stop(c);
+    broker_stop(&broker, SIGTERM);
+}
+
 Test(site, the_limit_keeps_out_new_tags_only)
 {
     start_broker("nfcgw/library/#");
@@ -245,6 +269,9 @@ Test(site, discovery_names_topics_of_this_gateway_alone)
 
 Test(site, a_reader_of_an_earlier_run_is_down_and_one_that_a_reload_removes_is_cleared)
 {
+    static const char *const cleared[] = {
+        "homeassistant/tag/a/porch/config", "homeassistant/sensor/a/porch/config",
+        "homeassistant/binary_sensor/a/porch/config", "nfcgw/gateway/a/reader/porch/state"};
     const struct sim_fixture cvend = sim_fixture_start("cvend", NULL, NULL);
     const char *porch =
         text_printf("[reader porch]\ndriver=cvend\ndevice=%s\n", scratch_path("no-porch").text);
@@ -258,10 +285,10 @@ Test(site, a_reader_of_an_earlier_run_is_down_and_one_that_a_reload_removes_is_c
 
     configure("a", reader_at("cvend", NULL), "");
     CHECK_EQ(kill(a->pid, SIGHUP), 0);
-    await_message("homeassistant/tag/a/porch/config", "");
-    await_message("homeassistant/sensor/a/porch/config", "");
-    await_message("homeassistant/binary_sensor/a/porch/config", "");
-    await_message("nfcgw/gateway/a/reader/porch/state", "");
+    for (size_t i = 0; i < COUNT_OF(cleared); i++) {
+        listener.taken = 0; /* they come in any order */
+        await_message(cleared[i], "");
+    }
     stop(a);
     stop_broker();
     sim_stop(cvend.sim);
