@@ -207,8 +207,12 @@ static void take_record(struct sync *sync, const struct sync_packet *packet)
     tag = find_or_add(sync, &packet->uid);
 
     const struct record ours = share_load(sync->folder, &packet->uid);
-    if (record_has_news(&theirs, &ours) && share_store(sync->folder, &theirs, &error) != NFCGW_OK)
-        warn(sync, TROUBLE_DISK, "a record was not stored: %s", error.message);
+    if (record_has_news(&theirs, &ours)) {
+        if (share_store(sync->folder, &theirs, &error) != NFCGW_OK)
+            warn(sync, TROUBLE_DISK, "a record was not stored: %s", error.message);
+        /* flock is not fair: without a pause, a worker could wait for many records. */
+        sleep_until(nfcgw_now() + MILLISECONDS(1));
+    }
 
     /* An older record has replaced ours at the broker, which may also be our own late echo. */
     tag->toy_time = record_toy_wins(&ours, &theirs) ? 0 : theirs.toy_time;
