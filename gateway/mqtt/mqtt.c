@@ -235,7 +235,8 @@ enum nfcgw_status mqtt_start(struct mqtt **mqtt, struct gateway *gateway,
         return FAIL_MEMORY(error);
     if (open_spool(created, &cause) != NFCGW_OK)
         gateway_warn(gateway, MEMORY_ONLY "%s", cause.message);
-    gateway_add_sink(gateway, &created->sink);
+    /* An event that a hook or a client has seen is then in the spool, whenever a kill comes. */
+    gateway_add_first_sink(gateway, &created->sink);
     return NFCGW_OK;
 }
 

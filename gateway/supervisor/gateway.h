@@ -80,6 +80,8 @@ void gateway_retry_readers(struct gateway *gateway);
 void gateway_set_library(struct gateway *gateway, const char *folder);
 const char *gateway_library(const struct gateway *gateway);
 void gateway_add_sink(struct gateway *gateway, struct gateway_sink *sink);
+/* The same for a sink that must have each event before the others act on it. */
+void gateway_add_first_sink(struct gateway *gateway, struct gateway_sink *sink);
 /* Call before gateway_run. `configured` is `id` from [mqtt]; if it is empty, an id is derived. */
 void gateway_set_id(struct gateway *gateway, const char *configured, const char *socket);
 const char *gateway_id(const struct gateway *gateway);

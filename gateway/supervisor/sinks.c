@@ -18,6 +18,12 @@ void gateway_add_sink(struct gateway *gateway, struct gateway_sink *sink)
     *end = sink;
 }
 
+void gateway_add_first_sink(struct gateway *gateway, struct gateway_sink *sink)
+{
+    sink->next = gateway->sinks;
+    gateway->sinks = sink;
+}
+
 void gateway_warn(struct gateway *gateway, const char *format, ...)
 {
     char text[NFCGW_MESSAGE_MAX];
