@@ -15,4 +15,9 @@ $(foreach name,$(BENCHES),$(eval \
 $(BENCHES:%=$(BUILD)/bench-%): $(BUILD)/libbench.a $(ARCHIVES)
 	$(QUIET)$(LINK) -o $@ $(filter %.o,$^) $(filter %.a,$^) $(LIBS)
 
-$(BUILD)/libbench.a: $(call objects,$(call sources,tests/bench/support))
+$(BUILD)/libbench.a: $(call objects,$(call sources,tests/bench/support) tests/support/proxy.c)
+
+# nfcgw with a driver that stands in for very many readers. The archive's table is then not linked.
+bench-gateway: | $(BUILD)/nfcgw-light
+$(BUILD)/nfcgw-light: $(call objects,tests/bench/gateway/light/driver.c $(CLI_SOURCES)) $(ARCHIVES)
+	$(QUIET)$(LINK) $(PROGRAM_FLAGS) -o $@ $^ $(LIBS)

@@ -7,12 +7,16 @@
 struct settings {
     const char *program;
     uint32_t seed, readers, taps, latency_taps, idle_seconds;
-    uint32_t pn532_taps, only_pn532;
+    uint32_t pn532_taps, backlog, fleet_readers, gateways;
 };
 
 void measure_latency(struct table *table, const struct settings *settings);
 void measure_pn532(struct table *table, const struct settings *settings);
 void measure_idle(struct table *table, const struct settings *settings);
 void measure_soak(struct table *table, const struct settings *settings);
+void measure_drain(struct table *table, const struct settings *settings);
+void measure_live(struct table *table, const struct settings *settings);
+void measure_overflow(struct table *table, const struct settings *settings);
+void measure_fleet(struct table *table, const struct settings *settings);
 
 #endif

@@ -59,10 +59,8 @@ void sim_reader_unplug(struct sim_reader *sim_reader)
 
 static void write_config(const struct site *site, const char *path)
 {
-    FILE *file = fopen(path, "we");
+    FILE *file = text_file_create(path);
 
-    if (file == NULL)
-        give_up("cannot write %s: %s", path, strerror(errno));
     fprintf(file, "[gateway]\ndebounce_ms=%d\n[library]\npath=%s/library\n", DEBOUNCE_MS,
             site->directory);
     for (size_t i = 0; i < site->count; i++) {
@@ -72,8 +70,7 @@ static void write_config(const struct site *site, const char *path)
         fprintf(file, "[reader r%zu]\ndriver=%s\ndevice=%.*s%s\n", i, sim_reader->kind->driver,
                 (int)(pty_of(sim_reader) - device), device, sim_reader->link);
     }
-    if (fclose(file) != 0)
-        give_up("cannot write %s: %s", path, strerror(errno));
+    text_file_close(file, path);
 }
 
 void site_open(struct site *site, const char *program, size_t count, const struct kind *first,

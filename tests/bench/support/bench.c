@@ -111,6 +111,21 @@ char *read_text(const char *path)
     return (char *)contents.bytes;
 }
 
+FILE *text_file_create(const char *path)
+{
+    FILE *file = fopen(path, "we");
+
+    if (file == NULL)
+        give_up("cannot write %s: %s", path, strerror(errno));
+    return file;
+}
+
+void text_file_close(FILE *file, const char *path)
+{
+    if (fclose(file) != 0)
+        give_up("cannot write %s: %s", path, strerror(errno));
+}
+
 void scratch_make(char directory[PATH_MAX])
 {
     const char *parent = getenv("TMPDIR");

@@ -2,6 +2,8 @@
 #ifndef TESTS_BENCH_SUPPORT_BENCH_H
 #define TESTS_BENCH_SUPPORT_BENCH_H
 
+#include <stdio.h>
+
 #include "base/file.h"
 
 /* Ends the benchmark with exit code 2: the measurement itself has failed. */
@@ -28,6 +30,9 @@ nfcgw_time percentile(nfcgw_time *samples, size_t count, unsigned percent);
 double in_ms(nfcgw_time time);
 /* The whole of a file, which the caller frees. */
 char *read_text(const char *path);
+/* Both give up on failure. */
+FILE *text_file_create(const char *path);
+void text_file_close(FILE *file, const char *path);
 
 void scratch_make(char directory[PATH_MAX]);
 void scratch_remove(const char *directory);

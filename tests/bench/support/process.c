@@ -32,6 +32,11 @@ static char *const *as_arguments(const char *const *words)
 
 void process_start(struct process *process, const char *const *words)
 {
+    process_start_logged(process, words, NULL);
+}
+
+void process_start_logged(struct process *process, const char *const *words, const char *log_path)
+{
     int ends[2];
 
     if (access(words[0], X_OK) != 0 || pipe2(ends, O_CLOEXEC) != 0)
@@ -40,8 +45,11 @@ void process_start(struct process *process, const char *const *words)
     if (process->pid < 0)
         give_up("cannot start %s: %s", words[0], strerror(errno));
     if (process->pid == 0) {
-        prctl(PR_SET_PDEATHSIG, SIGTERM);
+        prctl(PR_SET_PDEATHSIG, SIGKILL);
         dup2(ends[1], STDOUT_FILENO);
+        if (log_path != NULL)
+            dup2(open(log_path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, DEFFILEMODE),
+                 STDERR_FILENO);
         execv(words[0], as_arguments(words));
         _exit(EXIT_NOT_STARTED);
     }

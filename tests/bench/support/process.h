@@ -18,8 +18,10 @@ struct process {
     char buffer[PROCESS_LINE_MAX];
 };
 
-/* `words` ends with NULL. The process gets SIGTERM should the benchmark die. */
+/* `words` ends with NULL. The process gets SIGKILL should the benchmark die. */
 void process_start(struct process *process, const char *const *words);
+/* The same, and appends its standard error to a file, unless `log_path` is NULL. */
+void process_start_logged(struct process *process, const char *const *words, const char *log_path);
 /* The next line of its output, valid until the next call; NULL when none has come by `until`. */
 const char *process_line(struct process *process, nfcgw_time until);
 /* Sends `signal` unless it is 0, and waits. Returns the exit code, or -1 if a signal ended it. */
