@@ -2,6 +2,7 @@
 #include "gateway/mqtt/mqtt.h"
 
 #include <event2/event.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -146,6 +147,8 @@ static enum nfcgw_status open_spool(struct mqtt *mqtt, struct nfcgw_error *error
     char tail[PATH_MAX];
     char path[PATH_MAX];
 
+    /* A limit on file size must make a write fail, not end the gateway. */
+    signal(SIGXFSZ, SIG_IGN);
     TRY(path_format(tail, error, "nfcgw/spool/%s", mqtt->credentials.id));
     TRY(xdg_path(path, XDG_STATE, tail, error));
     TRY(backlog_open_spool(&mqtt->backlog, path, error));

@@ -81,7 +81,7 @@ void sender_take_answer(struct mqtt *mqtt, const struct child_event *answer)
     message->answered = true;
     message->accepted = answer->kind == CHILD_ACCEPTED;
     suspects_remove(&mqtt->suspects, &message->topic, message->size);
-    if (answer->kind != CHILD_EXPIRED)
+    if (message->accepted)
         connection->last_answer = nfcgw_now();
     if (message->accepted && message->kind != SEND_PROBE && message->kind != SEND_SUBSCRIBE)
         connection->accepted_any = true;
