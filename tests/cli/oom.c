@@ -21,7 +21,7 @@ SUITE(cli_oom);
 static const char *without_varying_fields(const char *text)
 {
     static const char *const keys[] = {"\"seen\":\"", "\"time\":\"", "\"backup\":\"",
-                                       "\"device\":\""};
+                                       "\"device\":\"", "\"seq\":"};
 
     for (size_t i = 0; i < COUNT_OF(keys); i++) {
         for (const char *key; (key = strstr(text, keys[i])) != NULL;)
