@@ -60,7 +60,7 @@ Test(status, an_event_has_the_time_of_the_tap_even_if_the_supervisor_is_late)
     CHECK_EQ(kill(gateway->pid, SIGSTOP), 0);
     const struct timestamp before = timestamp_now();
     CHECK(sim_place(fixture.sim, &tag, NFCGW_PAD_NONE));
-    run_await(gateway, "read page 0x00");
+    run_await(gateway, "read ok, 16 bytes");
     const struct timestamp seen = timestamp_now();
     pause_ms(50);
     CHECK_EQ(kill(gateway->pid, SIGCONT), 0);
