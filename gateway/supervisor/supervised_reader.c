@@ -73,12 +73,12 @@ static void publish_gone(struct supervised_reader *reader, struct present_tag *p
  */
 static void announce_unread(struct supervised_reader *reader)
 {
+    static struct nfcgw_image unread; /* large, and all zero but for its tag */
     struct presence *presence = &reader->config.announced;
 
     for (struct present_tag *present = presence->tags; present < presence->tags + presence->count;
          present++) {
-        const struct nfcgw_image unread = {.tag = present->tag};
-
+        unread.tag = present->tag;
         if (!present->announced)
             publish_tag(reader, present, event_contents(&unread, &reader->cause));
     }
