@@ -15,7 +15,7 @@ CFLAGS ?= -O2 -g
 WITH_MQTT := $(filter-out 0,$(MQTT))
 
 # Each drivers/NAME/driver.mk adds the pkg-config names of what that driver needs.
-PACKAGES := libcjson inih libserialport libevent_core libtomcrypt libtommath \
+PACKAGES := libcjson inih libserialport libevent_extra libevent_core libtomcrypt libtommath \
 	$(if $(WITH_MQTT),libmosquitto)
 -include $(DRIVERS:%=drivers/%/driver.mk)
 MODELS := $(notdir $(wildcard $(DRIVERS:%=sim/readers/%)))
@@ -53,7 +53,8 @@ LIBRARY_SOURCES := $(call sources,base crc tag tag/* core/* drivers $(DRIVERS:%=
 SIM_SOURCES := $(call sources,sim sim/chips $(MODELS:%=sim/readers/%))
 NO_MQTT := gateway/mqtt/stub.c
 MQTT_SOURCES := $(if $(WITH_MQTT),$(filter-out $(NO_MQTT),$(call sources,gateway/mqtt)),$(NO_MQTT))
-GATEWAY_SOURCES := $(call sources,$(addprefix gateway/,supervisor worker ipc socket hooks)) $(MQTT_SOURCES)
+GATEWAY_SOURCES := $(call sources,$(addprefix gateway/,supervisor worker ipc socket hooks web)) $(MQTT_SOURCES)
+PAGE_FILES := $(sort $(wildcard $(addprefix gateway/web/page/*.,html css js svg)))
 CLI_SOURCES := $(call sources,cli cli/* $(DRIVERS:%=cli/devices/%))
 ARCHIVES := $(addprefix $(BUILD)/,libgateway.a libsim.a libnfcgw.a)
 
@@ -70,7 +71,7 @@ $(BUILD)/nfcgw: $(call objects,$(CLI_SOURCES)) $(ARCHIVES)
 	$(QUIET)$(LINK) $(PROGRAM_FLAGS) -o $@ $^ $(LIBS)
 
 $(BUILD)/libnfcgw.a: $(call objects,$(LIBRARY_SOURCES))
-$(BUILD)/libgateway.a: $(call objects,$(GATEWAY_SOURCES))
+$(BUILD)/libgateway.a: $(call objects,$(GATEWAY_SOURCES)) $(BUILD)/obj/page_files.o
 $(BUILD)/libcli.a: $(call objects,$(filter-out cli/main.c,$(CLI_SOURCES)))
 $(BUILD)/libsim.a: $(call objects,$(SIM_SOURCES))
 $(BUILD)/%.a:
@@ -80,6 +81,14 @@ $(BUILD)/%.a:
 $(BUILD)/obj/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
 	$(QUIET)$(COMPILE) -MMD -MP -c -o $@ $<
+
+# The folder is a prerequisite so that a removed file leaves the program too.
+$(BUILD)/page_files.c: mk/embed-page $(PAGE_FILES) $(wildcard gateway/web/page)
+	@mkdir -p $(@D)
+	$(QUIET)mk/embed-page $(PAGE_FILES) >$@
+$(BUILD)/obj/page_files.o: $(BUILD)/page_files.c gateway/web/page_files.h $(BUILD)/flags
+	@mkdir -p $(@D)
+	$(QUIET)$(COMPILE) -c -o $@ $<
 
 # Changes when the flags do, so that another DRIVERS or CFLAGS rebuilds everything.
 $(BUILD)/flags: FORCE | $(AFTER_DEPS)

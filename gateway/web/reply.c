@@ -1,0 +1,76 @@
+#include "gateway/web/reply.h"
+
+#include <event2/buffer.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/json.h"
+#include "base/text.h"
+
+void reply_bytes(struct evhttp_request *request, int code, const char *type, const void *bytes,
+                 size_t length)
+{
+    /* libevent would send a body even in answer to HEAD. */
+    if (evhttp_request_get_command(request) == EVHTTP_REQ_HEAD)
+        length = 0;
+    if (evhttp_add_header(evhttp_request_get_output_headers(request), "Content-Type", type) != 0 ||
+        evbuffer_add(evhttp_request_get_output_buffer(request), bytes, length) != 0)
+        code = HTTP_INTERNAL;
+    evhttp_send_reply(request, code, NULL, NULL);
+}
+
+static void send_json(struct evhttp_request *request, int code, cJSON *value)
+{
+    static const char no_memory[] =
+        "{\"error\":{\"status\":\"out-of-memory\",\"message\":\"out of memory\"}}";
+    char *text = json_finish(value);
+
+    if (text == NULL)
+        reply_bytes(request, HTTP_INTERNAL, "application/json", no_memory, strlen(no_memory));
+    else
+        reply_bytes(request, code, "application/json", text, strlen(text));
+    free(text);
+}
+
+void reply_json(struct evhttp_request *request, cJSON *value)
+{
+    send_json(request, HTTP_OK, value);
+}
+
+void reply_error(struct evhttp_request *request, int code, enum nfcgw_status status,
+                 const char *format, ...)
+{
+    cJSON *body = cJSON_CreateObject();
+    cJSON *error = cJSON_CreateObject();
+    char message[NFCGW_MESSAGE_MAX];
+    va_list arguments;
+
+    va_start(arguments, format);
+    text_format_escaped(message, sizeof(message), format, arguments);
+    va_end(arguments);
+    json_add_text(&error, "status", nfcgw_status_name(status));
+    json_add_text(&error, "message", message);
+    json_add(&body, "error", error);
+    send_json(request, code, body);
+}
+
+static int code_of(enum nfcgw_status status)
+{
+    switch (status) {
+    case NFCGW_ERR_USAGE:
+        return HTTP_BADREQUEST;
+    case NFCGW_ERR_NO_TAG:
+        return HTTP_NOTFOUND;
+    case NFCGW_ERR_ABSENT:
+    case NFCGW_ERR_BUSY:
+    case NFCGW_ERR_SILENT:
+        return HTTP_SERVUNAVAIL;
+    default:
+        return HTTP_INTERNAL;
+    }
+}
+
+void reply_failure(struct evhttp_request *request, const struct nfcgw_error *error)
+{
+    reply_error(request, code_of(error->status), error->status, "%s", error->message);
+}
