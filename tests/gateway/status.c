@@ -58,11 +58,14 @@ Test(status, an_event_has_the_time_of_the_tap_even_if_the_supervisor_is_late)
     run_await(gateway, " up ");
     const int fd = subscribe();
     CHECK_EQ(kill(gateway->pid, SIGSTOP), 0);
+    /* The pauses allow for preemption between the supervisor's readings of its two clocks. */
     const struct timestamp before = timestamp_now();
+    pause_ms(200);
     CHECK(sim_place(fixture.sim, &tag, NFCGW_PAD_NONE));
     run_await(gateway, "read ok, 16 bytes");
+    pause_ms(200);
     const struct timestamp seen = timestamp_now();
-    pause_ms(50);
+    pause_ms(200);
     CHECK_EQ(kill(gateway->pid, SIGCONT), 0);
 
     const char *time = json_at(receive_line(fd), "params.time");
