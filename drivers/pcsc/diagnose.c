@@ -195,6 +195,7 @@ static bool daemon_holds(const struct usb_reader *reader)
 
 const struct nfcgw_hardware pcsc_hardware = {
     .usb_models = usb_models,
+    .beep_blocks = true,
     .usb_alias_matches = name_matches,
     .diagnose = diagnose,
     .daemon_holds = daemon_holds,
