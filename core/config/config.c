@@ -278,10 +278,40 @@ static enum nfcgw_status mqtt_finish(struct config *config, struct nfcgw_error *
     return NFCGW_OK;
 }
 
+static enum nfcgw_status store_hosts(const struct ini_key *key, void *field, const char *value,
+                                     struct nfcgw_error *error)
+{
+    if (!consists_of(value, NAME_CHARACTERS ".:[]" WEB_HOST_SEPARATORS))
+        return FAIL(error, NFCGW_ERR_INPUT,
+                    "hosts takes names such as nfc.example.org or nfc.example.org:8443, with no "
+                    "scheme, path or wildcard");
+    return ini_store_text(key, field, value, error);
+}
+
+static const struct ini_key web_keys[] = {
+    {"listen", ini_store_text, INI_FIELD(struct config, web.listen), .may_start_title = true},
+    {"token", ini_store_text, INI_FIELD(struct config, web.token), .may_start_title = true},
+    {"token_file", ini_store_path, INI_FIELD(struct config, web.token_file)},
+    {"hosts", store_hosts, INI_FIELD(struct config, web.hosts), .may_start_title = true},
+    {0},
+};
+
+static enum nfcgw_status check_web(const struct config *config, struct nfcgw_error *error)
+{
+    if (given(config->web.token) && given(config->web.token_file))
+        return FAIL(error, NFCGW_ERR_INPUT, "%s: [web] has both token and token_file; remove one",
+                    config->path);
+    return NFCGW_OK;
+}
+
 static const struct ini_section sections[] = {
-    {"reader", reader_keys, add_reader}, {"library", library_keys, NULL},
-    {"backups", backups_keys, NULL},     {"gateway", gateway_keys, NULL},
-    {"mqtt", mqtt_keys, NULL},           {0},
+    {.name = "reader", .keys = reader_keys, .add = add_reader},
+    {.name = "library", .keys = library_keys},
+    {.name = "backups", .keys = backups_keys},
+    {.name = "gateway", .keys = gateway_keys},
+    {.name = "mqtt", .keys = mqtt_keys},
+    {.name = "web", .keys = web_keys, .may_start_title = true},
+    {0},
 };
 
 /* True for a dangling link or an unreadable file too, so that it is reported and not skipped. */
@@ -315,6 +345,8 @@ enum nfcgw_status config_load(struct config *config, const char *path, struct nf
         status = mqtt_finish(config, error);
     if (status == NFCGW_OK)
         status = check_readers(config, error);
+    if (status == NFCGW_OK)
+        status = check_web(config, error);
     if (status != NFCGW_OK)
         config_free(config);
     return status;

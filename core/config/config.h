@@ -79,6 +79,16 @@ struct config_mqtt {
     uint32_t share_limit; /* in tags */
 };
 
+#define WEB_HOST_SEPARATORS ", \t"
+
+/* The [web] section. A string that was not given is empty. */
+struct config_web {
+    char listen[NFCGW_NAME_MAX]; /* [HOST:]PORT */
+    char token[NFCGW_NAME_MAX];
+    char token_file[NFCGW_NAME_MAX];
+    char hosts[NFCGW_NAME_MAX]; /* further names of the page, each NAME[:PORT] */
+};
+
 struct config {
     char path[PATH_MAX];    /* empty when there is no file */
     char library[PATH_MAX]; /* empty: the default */
@@ -90,6 +100,7 @@ struct config {
     uint32_t hook_timeout_ms;
     uint32_t hook_queue;
     struct config_mqtt mqtt;
+    struct config_web web;
     size_t reader_count;
     struct config_reader *readers;
     struct nfcgw_error warning; /* about the file; its message is empty if there is none */

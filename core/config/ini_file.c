@@ -288,7 +288,7 @@ static bool is_title(struct parser *parser, const char *line)
     if (strchr(parser->rest, '[') == NULL)
         return false;
     for (const struct ini_section *section = parser->sections; section->name != NULL; section++) {
-        if (starts_with_name(line, section->name))
+        if (starts_with_name(line, section->name) && !section->may_start_title)
             return false;
         doubtful |= resembles_name(line, section->name);
         for (const struct ini_key *key = section->keys; key->name != NULL; key++) {

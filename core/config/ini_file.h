@@ -39,6 +39,7 @@ struct ini_section {
      */
     enum nfcgw_status (*add)(struct config *config, const char *label, void **target,
                              struct nfcgw_error *error);
+    bool may_start_title; /* as for a key */
 };
 
 /*
