@@ -1,27 +1,22 @@
-/* `nfcgw serve`: the gateway as a service, with its socket and MQTT. */
+/* `nfcgw serve`: the gateway as a service, with its socket, MQTT and page. */
 #include <signal.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "base/file.h"
 #include "cli/commands/gateway_setup.h"
-#include "cli/hints.h"
+#include "cli/commands/serve_web.h"
 #include "cli/remote/remote.h"
 #include "cli/view/event.h"
 #include "core/driver/options.h"
 #include "gateway/mqtt/mqtt.h"
 #include "gateway/socket/server.h"
-#include "gateway/web/web.h"
 
 static const struct cli_option option_listen = {
     .name = "socket",
     .value = "PATH",
     .help = "listen there; by default as the config says, or in the runtime directory"};
-
-static const struct cli_option option_web = {
-    .name = "web", .value = "PORT", .help = "serve the page on 127.0.0.1"};
 
 struct service {
     struct gateway_setup setup; /* first, so that its `host` leads here */
@@ -30,7 +25,7 @@ struct service {
     /* The outlets. Each has its place in start_outlets, reload_outlets and stop_outlets. */
     struct server *server;
     struct mqtt *mqtt;
-    struct web *web;
+    struct serve_web page;
     struct gateway_sink log;
 };
 
@@ -69,25 +64,6 @@ static enum nfcgw_status start_socket(struct service *service)
                       options.library, cli->error);
 }
 
-static char *advise(const struct nfcgw_error *error)
-{
-    return strdup(hints_message(error).text);
-}
-
-static enum nfcgw_status start_web(struct service *service)
-{
-    const struct cli *cli = service->setup.cli;
-    const struct api_sources sources = {.gateway = service->setup.gateway,
-                                        .server = service->server,
-                                        .hooks = &service->setup.hook_sink.hooks,
-                                        .advise = advise};
-    const char *port = option_value(cli, &option_web);
-
-    if (port == NULL)
-        return NFCGW_OK;
-    return web_start(&service->web, &sources, (uint16_t)strtoul(port, NULL, 10), cli->error);
-}
-
 static enum nfcgw_status start_outlets(struct service *service)
 {
     struct gateway *gateway = service->setup.gateway;
@@ -99,7 +75,7 @@ static enum nfcgw_status start_outlets(struct service *service)
     gateway_set_id(gateway, cli->config.mqtt.id, service->socket);
     TRY(mqtt_start(&service->mqtt, gateway, &cli->config.mqtt, cli->error));
     server_follow_mqtt(service->server, &service->mqtt);
-    TRY(start_web(service));
+    TRY(serve_web_apply(&service->page, &service->setup, service->server));
     gateway_add_sink(gateway, &service->log);
     log_path("listening at", service->socket);
     return NFCGW_OK;
@@ -114,12 +90,12 @@ static enum nfcgw_status reload_outlets(struct service *service)
     gateway_set_id(gateway, cli->config.mqtt.id, service->socket);
     TRY(mqtt_reload(&service->mqtt, gateway, &cli->config.mqtt, cli->error));
     server_configure(service->server, &cli->config);
-    return NFCGW_OK;
+    return serve_web_apply(&service->page, &service->setup, service->server);
 }
 
 static void stop_outlets(const struct service *service)
 {
-    web_stop(service->web);
+    web_free(service->page.web);
     mqtt_stop(service->mqtt);
     server_free(service->server);
 }
@@ -234,6 +210,7 @@ const struct cli_command serve_command = {
                    "configured, it takes up USB readers as they are plugged in. SIGHUP reloads the "
                    "config, and SIGTERM or Ctrl-C ends it.",
     .examples = "nfcgw serve --config=/etc/nfcgw.conf\n"
+                "nfcgw serve --web\n"
                 "nfcgw serve --reader=toypad --simulate --socket=gateway.sock\n",
     .options = OPTIONS(&option_listen, &option_web, GATEWAY_OPTIONS),
     .run = run,
