@@ -79,9 +79,10 @@ static struct iovec part(const void *bytes, size_t length)
     return (struct iovec){pointer.sent, length};
 }
 
-static bool send_packet(int channel, const struct message *message, struct iovec tail)
+bool channel_send(int channel, const struct message *message, const char *text)
 {
-    struct iovec parts[] = {part(message, sizeof(*message)), tail};
+    struct iovec parts[] = {part(message, sizeof(*message)),
+                            part(text, text != NULL ? strnlen(text, MESSAGE_TEXT_MAX) : 0)};
     const struct msghdr packet = {.msg_iov = parts, .msg_iovlen = COUNT_OF(parts)};
     ssize_t sent = 0;
 
@@ -91,23 +92,10 @@ static bool send_packet(int channel, const struct message *message, struct iovec
     return sent >= 0;
 }
 
-bool channel_send(int channel, const struct message *message, const char *text)
+enum recv_result channel_receive(int channel, struct message *message, char *text)
 {
-    return send_packet(channel, message,
-                       part(text, text != NULL ? strnlen(text, MESSAGE_TEXT_MAX) : 0));
-}
-
-bool channel_send_request(int channel, const struct message *message)
-{
-    const struct request_body *body = message->task.request.body;
-
-    return send_packet(channel, message, part(body, body != NULL ? sizeof(*body) : 0));
-}
-
-/* Sets `tail->iov_len` to the number of bytes that followed the message. */
-static enum recv_result receive_packet(int channel, struct message *message, struct iovec *tail)
-{
-    struct iovec parts[] = {{message, sizeof(*message)}, *tail};
+    struct iovec parts[] = {{message, sizeof(*message)},
+                            {text, text != NULL ? MESSAGE_TEXT_MAX : 0}};
     struct msghdr packet = {.msg_iov = parts, .msg_iovlen = COUNT_OF(parts)};
     ssize_t length = recvmsg(channel, &packet, MSG_DONTWAIT);
 
@@ -118,27 +106,7 @@ static enum recv_result receive_packet(int channel, struct message *message, str
         return RECV_EMPTY;
     if (length < (ssize_t)sizeof(*message))
         return RECV_CLOSED;
-    tail->iov_len = (size_t)length - sizeof(*message);
+    if (text != NULL)
+        text[(size_t)length - sizeof(*message)] = '\0';
     return RECV_MESSAGE;
-}
-
-enum recv_result channel_receive(int channel, struct message *message, char *text)
-{
-    struct iovec tail = {text, text != NULL ? MESSAGE_TEXT_MAX : 0};
-    const enum recv_result received = receive_packet(channel, message, &tail);
-
-    if (received == RECV_MESSAGE && text != NULL)
-        text[tail.iov_len] = '\0';
-    return received;
-}
-
-enum recv_result channel_receive_request(int channel, struct message *message,
-                                         struct request_body *body)
-{
-    struct iovec tail = {body, sizeof(*body)};
-    const enum recv_result received = receive_packet(channel, message, &tail);
-
-    if (received == RECV_MESSAGE && message->kind == MESSAGE_REQUEST)
-        message->task.request.body = tail.iov_len == sizeof(*body) ? body : NULL;
-    return received;
 }

@@ -16,7 +16,6 @@ enum {
     MESSAGE_TEXT_MAX = 128 * 1024,
     /* Open requests per worker. That many, with their cancellations, fit in the socket buffer. */
     JOBS_MAX = 64,
-    BODIES_MAX = 8,               /* how many of them may have a body */
     REQUEST_TIMEOUT_SECONDS = 60, /* a write makes many driver calls, with no heartbeat */
     HEARTBEAT_MS = 2000,          /* the interval between a worker's heartbeats */
 };
@@ -31,7 +30,7 @@ enum message_kind {
     MESSAGE_WORKING, /* a request has begun; until its reply the watchdog is `timeout_s` */
     MESSAGE_REPLY,   /* `job`, `error`; text: the result, or more members for the error's data */
     /* From the supervisor to the worker. Each request gets one reply, even if cancelled. */
-    MESSAGE_REQUEST,  /* `job`, `task`, and the request's body in place of a text */
+    MESSAGE_REQUEST,  /* `job`, `task` */
     MESSAGE_CANCEL,   /* `job` */
     MESSAGE_DEBOUNCE, /* `debounce_ms` */
 };
@@ -80,10 +79,5 @@ enum recv_result channel_receive(int channel, struct message *message, char *tex
 
 /* Enlarges the send buffer to hold JOBS_MAX requests. child_fork does so for both ends. */
 void channel_reserve(int channel);
-/* Sends a MESSAGE_REQUEST with its request's body, if it has one. */
-bool channel_send_request(int channel, const struct message *message);
-/* channel_receive for a worker. If a request has a body, it then points to `body`. */
-enum recv_result channel_receive_request(int channel, struct message *message,
-                                         struct request_body *body);
 
 #endif

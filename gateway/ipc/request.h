@@ -82,7 +82,7 @@ struct request_body {
     };
 };
 
-/* Sent to a worker as raw bytes. Apart from `body`, it points only to constants. */
+/* Sent to a worker as raw bytes. It points only to constants, and to a body in shared memory. */
 struct request {
     enum method method;
     char reader[READER_NAME_MAX + 1]; /* empty: the gateway's only reader */

@@ -29,13 +29,17 @@ static enum nfcgw_status fail_down(const struct supervised_reader *reader,
     return error->status;
 }
 
-static size_t count_bodies(const struct supervised_reader *reader)
+static bool send_request(struct supervised_reader *reader, struct message *message)
 {
-    size_t count = 0;
+    struct request *request = &message->task.request;
 
-    for (size_t i = 0; i < JOBS_MAX; i++)
-        count += reader->jobs[i].has_body;
-    return count;
+    if (reader->channel < 0)
+        return false;
+    if (request->body != NULL) {
+        reader->bodies[message->job] = *request->body;
+        request->body = &reader->bodies[message->job];
+    }
+    return channel_send(reader->channel, message, NULL);
 }
 
 enum nfcgw_status job_start(struct job *job, struct gateway *gateway, const struct task *task,
@@ -54,11 +58,7 @@ enum nfcgw_status job_start(struct job *job, struct gateway *gateway, const stru
     if (message.job == JOBS_MAX)
         return FAIL(error, NFCGW_ERR_BUSY, "%s has %d requests open already", name_of(reader),
                     JOBS_MAX);
-    if (task->request.body != NULL && count_bodies(reader) == BODIES_MAX)
-        return FAIL(error, NFCGW_ERR_BUSY,
-                    "%s has %d requests with a dump, records or a list of UIDs open already",
-                    name_of(reader), BODIES_MAX);
-    if (!channel_send_request(reader->channel, &message))
+    if (!send_request(reader, &message))
         return FAIL(error, NFCGW_ERR_ABSENT, "%s is down: its worker takes no requests",
                     name_of(reader));
 
@@ -92,7 +92,13 @@ static struct job *release(struct job_slot *slot)
 void jobs_handle_reply(struct supervised_reader *reader, const struct message *message,
                        const char *text)
 {
-    struct job *job = message->job < JOBS_MAX ? release(&reader->jobs[message->job]) : NULL;
+    if (message->job >= JOBS_MAX)
+        return;
+    /* A body may hold a Wi-Fi key. */
+    if (reader->jobs[message->job].has_body)
+        explicit_bzero(&reader->bodies[message->job], sizeof(*reader->bodies));
+
+    struct job *job = release(&reader->jobs[message->job]);
     struct nfcgw_error error = message->error;
     const size_t length = strlen(GATEWAY_STOPPING);
 

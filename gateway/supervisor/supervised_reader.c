@@ -22,6 +22,7 @@ enum {
     STABLE_MS = 2000,  /* staying up this long resets the back-off */
     HUNG_SECONDS = 12, /* one heartbeat interval, plus the two longest driver calls */
     EXIT_POLL_MS = 2,
+    BODIES_SIZE = JOBS_MAX * sizeof(struct request_body),
 };
 
 static void publish(struct supervised_reader *reader, enum event_kind kind,
@@ -181,6 +182,7 @@ static void close_channel(struct supervised_reader *reader)
     event_del(reader->channel_event);
     close(reader->channel);
     reader->channel = -1;
+    munmap(reader->bodies, BODIES_SIZE);
 }
 
 /* Handles one message, so that a busy reader cannot starve the others. False if there was none. */
@@ -244,6 +246,24 @@ static _Noreturn void run_worker(const struct supervised_reader *reader)
     worker_main(&reader->config);
 }
 
+/* Returns -1, with errno set, when it fails. */
+static pid_t fork_worker(struct supervised_reader *reader)
+{
+    reader->bodies = mmap(NULL, BODIES_SIZE, PROT_READ | PROT_WRITE,
+                          MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (reader->bodies == MAP_FAILED)
+        return -1;
+
+    const pid_t pid = child_fork(&reader->channel, SIGTERM);
+    if (pid == 0)
+        run_worker(reader);
+    if (pid < 0)
+        munmap(reader->bodies, BODIES_SIZE);
+    else /* No other child may see this reader's requests. */
+        madvise(reader->bodies, BODIES_SIZE, MADV_DONTFORK);
+    return pid;
+}
+
 void supervised_reader_start(struct supervised_reader *reader)
 {
     struct nfcgw_error error;
@@ -251,9 +271,7 @@ void supervised_reader_start(struct supervised_reader *reader)
     reader->start_due = false;
     reader->config.debounce_ms = reader->gateway->debounce_ms;
 
-    const pid_t pid = child_fork(&reader->channel, SIGTERM);
-    if (pid == 0)
-        run_worker(reader);
+    const pid_t pid = fork_worker(reader);
     if (pid < 0) {
         nfcgw_fail(&error, NFCGW_ERR_FAILED, "no worker could be started: %s", strerror(errno));
         mark_down(reader, &error);

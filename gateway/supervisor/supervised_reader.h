@@ -28,6 +28,8 @@ struct supervised_reader {
 
     pid_t pid; /* 0 between workers */
     int channel;
+    /* One for each job, in memory shared with the worker: the channel could not hold them all. */
+    struct request_body *bodies; /* mapped while the channel is open */
     struct event *channel_event; /* its timeout is the watchdog */
     struct event *restart;       /* for a worker that is ending: its deadline */
     enum reader_ending ending;

@@ -1,6 +1,5 @@
 #include "gateway/worker/request_queue.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "base/bytes.h"
@@ -12,9 +11,6 @@ static void reply(struct queued_request *item, const struct nfcgw_error *error, 
     channel_send(CHILD_CHANNEL,
                  &(struct message){.kind = MESSAGE_REPLY, .error = *error, .job = item->job},
                  result);
-    if (item->body != NULL)
-        explicit_bzero(item->body, sizeof(*item->body));
-    free(item->body);
     explicit_bzero(item, sizeof(*item));
 }
 
@@ -64,33 +60,18 @@ static void cancel(struct request_queue *queue, size_t job)
 
 static void enqueue(struct request_queue *queue, const struct message *message)
 {
-    const struct request *request = &message->task.request;
-    struct queued_request *item = &queue->items[queue->count++];
-    struct nfcgw_error error;
-
-    *item = (struct queued_request){.job = message->job,
-                                    .deadline = nfcgw_now() + MILLISECONDS(request->wait_ms),
-                                    .task = message->task};
-    if (request->body == NULL)
-        return;
-    /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): `reply` frees it from the queue. */
-    item->body = malloc(sizeof(*item->body));
-    item->task.request.body = item->body;
-    if (item->body != NULL) {
-        *item->body = *request->body;
-    } else {
-        error.status = FAIL_MEMORY(&error);
-        request_queue_refuse(queue, item, &error);
-    }
+    queue->items[queue->count++] = (struct queued_request){
+        .job = message->job,
+        .deadline = nfcgw_now() + MILLISECONDS(message->task.request.wait_ms),
+        .task = message->task};
 }
 
 bool request_queue_receive(struct request_queue *queue, struct tag_events *events)
 {
     struct message message;
-    struct request_body body;
     enum recv_result received = RECV_EMPTY;
 
-    while ((received = channel_receive_request(CHILD_CHANNEL, &message, &body)) == RECV_MESSAGE) {
+    while ((received = channel_receive(CHILD_CHANNEL, &message, NULL)) == RECV_MESSAGE) {
         if (message.kind == MESSAGE_CANCEL)
             cancel(queue, message.job);
         else if (message.kind == MESSAGE_DEBOUNCE)

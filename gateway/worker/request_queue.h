@@ -11,7 +11,6 @@ struct queued_request {
     nfcgw_time deadline;
     uint32_t sounded_ms; /* of a beep that is sent in pieces */
     struct task task;
-    struct request_body *body; /* owned; the task points to it */
 };
 
 struct request_queue {

@@ -9,17 +9,12 @@ SUITE(channel);
 
 Test(channel, holds_every_open_request_and_its_cancellation)
 {
-    static const struct request_body body;
     int ends[2];
 
     CHECK_EQ(socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK, 0, ends), 0);
     channel_reserve(ends[0]);
     for (size_t job = 0; job < JOBS_MAX; job++) {
-        const struct message request = {.kind = MESSAGE_REQUEST,
-                                        .job = job,
-                                        .task.request.body = job < BODIES_MAX ? &body : NULL};
-
-        CHECK(channel_send_request(ends[0], &request));
+        CHECK(channel_send(ends[0], &(struct message){.kind = MESSAGE_REQUEST, .job = job}, NULL));
         CHECK(channel_send(ends[0], &(struct message){.kind = MESSAGE_CANCEL, .job = job}, NULL));
     }
     close(ends[0]);

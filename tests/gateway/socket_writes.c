@@ -240,9 +240,31 @@ Test(socket_writes, a_client_can_wait_for_the_next_tag)
     CHECK_TEXT(json_at(receive_line(fd), "result.pad"), "left");
     CHECK(json_at(receive_line(watching), "result.1.uid") != NULL);
     CHECK_TEXT(json_at(call(fd, request("tags", "\"pad\":\"right\"")), "result"), "[]");
+    finish(gateway, &fixture);
+}
 
-    for (int i = 0; i < BODIES_MAX; i++)
-        CHECK(send_line(fd, request("uid", "\"except\":[],\"pad\":\"right\",\"wait\":100")));
-    CHECK_TEXT(json_at(call(fd, request("uid", "\"except\":[]")), "error.data.status"), "busy");
+Test(socket_writes, each_request_of_a_full_batch_keeps_its_own_list)
+{
+    struct sim_tag tag = tag_from("blank");
+    const struct sim_fixture fixture = sim_fixture_start("sl500", NULL, &tag);
+    struct run *gateway = serve(&fixture);
+    const int fd = connect_client();
+    const char *uid = json_at(call(fd, request("uid", "")), "result.uid");
+    const char *batch = "";
+
+    for (int id = 0; id < JOBS_MAX; id++)
+        batch = text_printf("%s,{\"jsonrpc\":\"2.0\",\"id\":%d,\"method\":\"uid\",\"params\":"
+                            "{\"except\":[\"%s\"],\"wait\":1}}",
+                            batch, id, id % 2 == 0 ? uid : "04112233");
+
+    const char *replies = call(fd, text_printf("[%s]", batch + 1));
+    for (int i = 0; i < JOBS_MAX; i++) {
+        const char *reply = json_at(replies, text_printf("%d", i));
+
+        if (strtol(json_at(reply, "id"), NULL, 10) % 2 == 0)
+            CHECK_TEXT(json_at(reply, "error.data.status"), "no-tag");
+        else
+            CHECK_TEXT(json_at(reply, "result.uid"), uid);
+    }
     finish(gateway, &fixture);
 }
