@@ -206,17 +206,8 @@ enum nfcgw_status library_path_apply(struct cli *cli, struct nfcgw_options *opti
 static enum nfcgw_status set_password(const struct cli *cli, struct nfcgw_options *options)
 {
     const char *text = cli->no_password ? "none" : option_value(cli, &option_password);
-    uint8_t password[NFCGW_PASSWORD_SIZE];
 
-    if (text == NULL)
-        return NFCGW_OK;
-    if (strcasecmp(text, "lego") == 0)
-        nfcgw_options_set_password(options, NFCGW_PASSWORD_LEGO, NULL);
-    else if (strcasecmp(text, "none") == 0)
-        nfcgw_options_set_password(options, NFCGW_PASSWORD_NONE, NULL);
-    else if (hex_decode_exact(text, password, sizeof(password)))
-        nfcgw_options_set_password(options, NFCGW_PASSWORD_GIVEN, password);
-    else
+    if (text != NULL && !options_parse_password(text, &options->password_use, options->password))
         return FAIL(cli->error, NFCGW_ERR_USAGE, "--password takes eight hex digits, lego or none");
     return NFCGW_OK;
 }

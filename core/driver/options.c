@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/hex.h"
 #include "base/text.h"
 #include "core/driver/hardware.h"
 
@@ -54,6 +55,20 @@ void nfcgw_options_set_password(struct nfcgw_options *options, enum nfcgw_passwo
     memset(options->password, 0, sizeof(options->password));
     if (use == NFCGW_PASSWORD_GIVEN)
         memcpy(options->password, password, sizeof(options->password));
+}
+
+bool options_parse_password(const char *text, enum nfcgw_password_use *use,
+                            uint8_t password[NFCGW_PASSWORD_SIZE])
+{
+    if (strcasecmp(text, "lego") == 0)
+        *use = NFCGW_PASSWORD_LEGO;
+    else if (strcasecmp(text, "none") == 0)
+        *use = NFCGW_PASSWORD_NONE;
+    else if (hex_decode_exact(text, password, NFCGW_PASSWORD_SIZE))
+        *use = NFCGW_PASSWORD_GIVEN;
+    else
+        return false;
+    return true;
 }
 
 void nfcgw_options_set_keys(struct nfcgw_options *options, const struct nfcgw_keys *keys)

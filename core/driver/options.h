@@ -47,6 +47,9 @@ extern const struct nfcgw_options default_options;
 /* NFCGW_ERR_USAGE unless `poll_ms` is 0, or an interval that `driver` can use. */
 enum nfcgw_status options_check_poll_interval(uint32_t poll_ms, const struct nfcgw_driver *driver,
                                               struct nfcgw_error *error);
+/* Takes "lego", "none" or eight hex digits. Only the last sets `password`. */
+bool options_parse_password(const char *text, enum nfcgw_password_use *use,
+                            uint8_t password[NFCGW_PASSWORD_SIZE]);
 /* NFCGW_ERR_CANCELLED once the cancel flag is raised. */
 enum nfcgw_status options_check_cancel(const struct nfcgw_options *options,
                                        struct nfcgw_error *error);

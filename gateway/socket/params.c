@@ -44,19 +44,6 @@ static bool parse_bytes(const cJSON *value, size_t one_size, size_t other_size,
     return length == one_size || length == other_size;
 }
 
-static bool parse_password(struct request *request, const char *text)
-{
-    if (strcasecmp(text, "lego") == 0)
-        request->password_use = NFCGW_PASSWORD_LEGO;
-    else if (strcasecmp(text, "none") == 0)
-        request->password_use = NFCGW_PASSWORD_NONE;
-    else if (hex_decode_exact(text, request->password, sizeof(request->password)))
-        request->password_use = NFCGW_PASSWORD_GIVEN;
-    else
-        return false;
-    return true;
-}
-
 static bool parse_key(struct request *request, const cJSON *value)
 {
     return request->key_count < REQUEST_KEYS_MAX &&
@@ -166,7 +153,7 @@ static bool parse_value(struct request *request, enum param param, const cJSON *
     case PARAM_IMAGE:
         return parse_bool(value, &request->image);
     case PARAM_PASSWORD:
-        return parse_password(request, text);
+        return options_parse_password(text, &request->password_use, request->password);
     case PARAM_KEY:
         return parse_keys(request, value);
     case PARAM_PAGE:
