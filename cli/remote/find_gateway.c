@@ -82,18 +82,38 @@ static enum nfcgw_status add_readers(struct served_list *list, const cJSON *read
     return NFCGW_OK;
 }
 
-static enum nfcgw_status ask(struct served_list *list, const char *path, struct nfcgw_error *error)
+static enum nfcgw_status add_library(struct served_list *list, const cJSON *status,
+                                     const char *path, struct nfcgw_error *error)
+{
+    struct served_reader *items = realloc(list->item, (list->count + 1) * sizeof(*items));
+
+    if (items == NULL)
+        return FAIL_MEMORY(error);
+    list->item = items;
+
+    struct served_reader *served = &items[list->count++];
+    *served = (struct served_reader){0};
+    text_copy(served->socket, sizeof(served->socket), path);
+    text_copy(served->library, sizeof(served->library), json_text_or(status, "library", ""));
+    return NFCGW_OK;
+}
+
+/* `method` is METHOD_READERS, or METHOD_STATUS for the library. */
+static enum nfcgw_status ask(struct served_list *list, const char *path, enum method method,
+                             struct nfcgw_error *error)
 {
     const struct client_request call = {.path = path,
-                                        .method = METHOD_READERS,
+                                        .method = method,
                                         .params = cJSON_CreateObject(),
                                         .deadline = nfcgw_now() + SECONDS(ANSWER_SECONDS),
                                         .cancel = signals_cancel_flag()};
-    cJSON *readers = NULL;
+    cJSON *result = NULL;
 
-    TRY(socket_call(&call, &readers, error));
-    const enum nfcgw_status status = add_readers(list, readers, path, error);
-    cJSON_Delete(readers);
+    TRY(socket_call(&call, &result, error));
+    const enum nfcgw_status status = method == METHOD_READERS
+                                         ? add_readers(list, result, path, error)
+                                         : add_library(list, result, path, error);
+    cJSON_Delete(result);
     return status;
 }
 
@@ -109,14 +129,14 @@ static bool is_new_socket(const char *path, const char *const *earlier, size_t c
     return true;
 }
 
-enum nfcgw_status served_list_scan(struct served_list *list, const struct cli *cli)
+static enum nfcgw_status scan(struct served_list *list, const struct cli *cli, enum method method)
 {
     char usual[PATH_MAX];
     const char *const paths[] = {cli->config.socket, usual, socket_system_path()};
 
     *list = (struct served_list){0};
     if (option_given(cli, &option_socket))
-        return ask(list, option_value(cli, &option_socket), cli->error);
+        return ask(list, option_value(cli, &option_socket), method, cli->error);
     if (option_given(cli, &option_simulate))
         return NFCGW_OK;
     if (socket_default_path(usual, NULL) != NFCGW_OK)
@@ -125,13 +145,23 @@ enum nfcgw_status served_list_scan(struct served_list *list, const struct cli *c
         if (!is_new_socket(paths[i], paths, i))
             continue;
 
-        const enum nfcgw_status status = ask(list, paths[i], cli->error);
+        const enum nfcgw_status status = ask(list, paths[i], method, cli->error);
         if (status == NFCGW_ERR_MEMORY || status == NFCGW_ERR_CANCELLED)
             return status;
         if (status == NFCGW_ERR_DENIED)
             text_copy(list->denied, sizeof(list->denied), paths[i]);
     }
     return NFCGW_OK;
+}
+
+enum nfcgw_status served_list_scan(struct served_list *list, const struct cli *cli)
+{
+    return scan(list, cli, METHOD_READERS);
+}
+
+enum nfcgw_status served_list_scan_libraries(struct served_list *list, const struct cli *cli)
+{
+    return scan(list, cli, METHOD_STATUS);
 }
 
 static enum nfcgw_status try_socket(const char *path, char found[PATH_MAX],

@@ -32,6 +32,8 @@ struct served_list {
  * served_list_free whether or not this succeeds.
  */
 enum nfcgw_status served_list_scan(struct served_list *list, const struct cli *cli);
+/* The same, but lists each gateway once, even one without readers: only `socket` and `library`. */
+enum nfcgw_status served_list_scan_libraries(struct served_list *list, const struct cli *cli);
 void served_list_free(struct served_list *list);
 /* The first of the same paths at which a gateway listens, whether or not it has readers. */
 enum nfcgw_status find_gateway_socket(const struct cli *cli, char found[PATH_MAX]);

@@ -24,8 +24,10 @@ static cJSON *report_mqtt(const struct mqtt *mqtt)
 
 cJSON *server_status(const struct server *server)
 {
+    const char *library = gateway_library(server->gateway);
     cJSON *status = gateway_status(server->gateway);
 
+    json_add_text(&status, "library", library[0] != '\0' ? library : NULL);
     json_add(&status, "mqtt", report_mqtt(server->mqtt != NULL ? *server->mqtt : NULL));
     return status;
 }

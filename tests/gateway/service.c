@@ -485,6 +485,8 @@ Test(gateway_service, pads_are_taken_up_as_they_come_and_keep_their_names)
     CHECK_TEXT(json_at(readers(&service), "result"), "[]");
     CHECK_TEXT(json_at(call(service.requests, CALL(1, "uid", "")), "error.data.status"), "absent");
     CHECK_FAILS(RUN("uid", socket_option()), 4, "has no reader yet");
+    CHECK_DONE(RUN("library", "label", "04112233", "Box", socket_option()));
+    CHECK_HAS(call(service.requests, CALL(1, "library_list", "")), "Box");
 
     struct sim *first = plug_pad(&bus, "1-3");
     CHECK_TEXT(expect_up(&service, "toypad"), "1-3");
