@@ -66,7 +66,7 @@ static enum nfcgw_status entry_load(const struct nfcgw_options *options,
                                     struct nfcgw_error *error)
 {
     struct nfcgw_image dump;
-    const enum nfcgw_status status = toy_library_load(options->library, uid, &dump, error);
+    const enum nfcgw_status status = toy_library_look_up(options->library, uid, &dump, error);
 
     *entry = (struct entry){.named.tag = {.uid = *uid, .family = NFCGW_FAMILY_ULTRALIGHT},
                             .backup = "none"};

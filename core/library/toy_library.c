@@ -118,6 +118,40 @@ static bool is_outdated(const struct nfcgw_image *entry, const struct record *no
             note->toy.upgrades != toy.upgrades);
 }
 
+/* A dump starts at page 0, whereas a tap skips most of the pages before the toy's. */
+static bool is_dump(const struct nfcgw_image *entry)
+{
+    for (unsigned page = 0; page < LEGO_FIRST_PAGE; page++)
+        if (nfcgw_image_page(entry, page) == NULL)
+            return false;
+    return true;
+}
+
+static void make_pageless(struct nfcgw_image *entry, const struct nfcgw_uid *uid,
+                          const struct nfcgw_toy *toy, struct timespec seen)
+{
+    *entry = (struct nfcgw_image){.tag.uid = *uid, .auth = NFCGW_AUTH_NO_PASSWORD};
+    image_set_chip(entry, lego_chip(), true);
+    entry->recalled = *toy;
+    entry->seen = timestamp_of(seen);
+}
+
+enum nfcgw_status toy_library_look_up(const char *directory, const struct nfcgw_uid *uid,
+                                      struct nfcgw_image *entry, struct nfcgw_error *error)
+{
+    TRY(toy_library_load(directory, uid, entry, error));
+    if (is_dump(entry))
+        return NFCGW_OK;
+
+    const struct record note = note_load(directory, uid);
+    if (!is_outdated(entry, &note))
+        return NFCGW_OK;
+    if (note.toy.kind == NFCGW_TOY_NONE)
+        return fail_no_entry(directory, uid, error);
+    make_pageless(entry, uid, &note.toy, record_timespec(note.toy_time));
+    return NFCGW_OK;
+}
+
 static struct timestamp timestamp_after(record_time previous)
 {
     return timestamp_of(record_timespec(record_time_after(previous)));
@@ -231,12 +265,10 @@ enum nfcgw_status toy_library_name(const char *directory, const struct nfcgw_uid
                                    const struct nfcgw_toy *toy, struct timespec seen,
                                    struct nfcgw_error *error)
 {
-    struct nfcgw_image entry = {.tag.uid = *uid, .auth = NFCGW_AUTH_NO_PASSWORD};
+    struct nfcgw_image entry;
     char path[PATH_MAX];
 
-    image_set_chip(&entry, lego_chip(), true);
-    entry.recalled = *toy;
-    entry.seen = timestamp_of(seen);
+    make_pageless(&entry, uid, toy, seen);
     TRY(entry_path(path, directory, uid, error));
     return save_entry(path, &entry, error);
 }
@@ -319,7 +351,7 @@ bool toy_library_recall(const struct nfcgw_options *options, struct nfcgw_image 
         return false;
 
     const enum nfcgw_status status =
-        toy_library_load(options->library, &image->tag.uid, &entry, &error);
+        toy_library_look_up(options->library, &image->tag.uid, &entry, &error);
     if (status == NFCGW_OK) {
         image->recalled = nfcgw_image_toy(&entry);
         image->seen = entry.seen;

@@ -17,6 +17,12 @@ enum nfcgw_status toy_library_advise(enum nfcgw_status status, const char *direc
 /* NFCGW_ERR_NO_TAG when there is no entry. nfcgw_image_toy gives the entry's toy. */
 enum nfcgw_status toy_library_load(const char *directory, const struct nfcgw_uid *uid,
                                    struct nfcgw_image *entry, struct nfcgw_error *error);
+/*
+ * The same, for naming and listing. An entry that holds only what a tap read gives way to the
+ * site's newer record: the toy then counts as forgotten, or is the record's. Its file stays.
+ */
+enum nfcgw_status toy_library_look_up(const char *directory, const struct nfcgw_uid *uid,
+                                      struct nfcgw_image *entry, struct nfcgw_error *error);
 /* NFCGW_ERR_INPUT when the image holds no toy. Warnings go to the callback in `options`. */
 enum nfcgw_status toy_library_store(const struct nfcgw_options *options,
                                     const struct nfcgw_image *image, struct nfcgw_error *error);

@@ -116,33 +116,73 @@ Test(share, a_local_change_wins_over_a_gateway_whose_clock_is_ahead)
     CHECK_EQ(load().toy.kind, NFCGW_TOY_NONE);
 }
 
-Test(share, no_record_touches_a_dump_and_the_next_tap_shares_its_toy_again)
+/* Gandalf's own pages, and every page from `first` up to them. */
+static struct nfcgw_image gandalf_from(unsigned first)
 {
-    const struct path folder = scratch_path(""), path = scratch_path(UID ".json");
-    const struct nfcgw_options options = {.library = folder.text};
+    static const uint8_t start[][NFCGW_PAGE_SIZE] = {
+        {0x04, 0x71, 0x67, 0x9A}, {0x5A, 0x54, 0x42, 0x80}, {0xCC, 0x48}, {0xE1, 0x10, 0x12}};
     const struct nfcgw_toy gandalf = lego_toy(NFCGW_TOY_CHARACTER, 2);
     struct nfcgw_image image = {.tag.uid = uid_of(UID)};
-    uint8_t pages[PAGES_PER_READ * NFCGW_PAGE_SIZE];
+    uint8_t pages[PAGES_PER_READ * NFCGW_PAGE_SIZE] = {0};
 
     image_set_chip(&image, lego_chip(), true);
+    for (unsigned page = first; page < LEGO_FIRST_PAGE; page++)
+        image_set_page(&image, page, page < COUNT_OF(start) ? start[page] : pages);
     lego_encode(&gandalf, &image.tag.uid, pages);
     for (size_t i = 0; i < PAGES_PER_READ; i++)
         image_set_page(&image, LEGO_FIRST_PAGE + (unsigned)i, pages + i * NFCGW_PAGE_SIZE);
-    CHECK_OK(toy_library_store(&options, &image, &error), error);
+    return image;
+}
+
+/* The id by which the library names the tag to a reader that cannot open it; 0 for none. */
+static uint32_t recalled_id(const struct nfcgw_options *options)
+{
+    struct nfcgw_image locked = {.tag.uid = uid_of(UID), .auth = NFCGW_AUTH_NO_PASSWORD};
+
+    image_set_chip(&locked, lego_chip(), true);
+    toy_library_recall(options, &locked);
+    return locked.recalled.id;
+}
+
+static void check_newer_records(const struct nfcgw_image *image, bool is_dump)
+{
+    const struct path folder = scratch_path(""), path = scratch_path(UID ".json");
+    const struct nfcgw_options options = {.library = folder.text};
+
+    CHECK_OK(toy_library_store(&options, image, &error), error);
 
     const struct nfcgw_toy others[] = {lego_toy(NFCGW_TOY_CHARACTER, 1), {.kind = NFCGW_TOY_NONE}};
     for (size_t i = 0; i < COUNT_OF(others); i++) {
         const char *dump = text_of_file(path.text);
         const struct record newer = {
-            .uid = image.tag.uid, .toy = others[i], .toy_time = load().toy_time + 1};
+            .uid = image->tag.uid, .toy = others[i], .toy_time = load().toy_time + 1};
 
         CHECK_OK(share_store(folder.text, &newer, &error), error);
         CHECK_TEXT(text_of_file(path.text), dump);
         CHECK_EQ(load().toy.id, others[i].id);
-        CHECK_OK(toy_library_store(&options, &image, &error), error);
-        CHECK_EQ(load().toy.id, 2);
-    }
+        CHECK_EQ(recalled_id(&options), is_dump ? 2 : others[i].id);
 
+        const char *list = RUN("library", "list", text_printf("--library=%s", folder.text))->out;
+        CHECK_EQ(strstr(list, UID) != NULL, is_dump || others[i].id != 0);
+        CHECK_OK(toy_library_store(&options, image, &error), error);
+        CHECK_EQ(load().toy.id, 2);
+        CHECK_EQ(recalled_id(&options), 2);
+    }
+}
+
+Test(share, a_tap_gives_way_to_a_newer_record_but_keeps_its_pages)
+{
+    const struct nfcgw_image tap = gandalf_from(LEGO_FIRST_PAGE);
+
+    check_newer_records(&tap, false);
+}
+
+Test(share, no_record_touches_a_dump_and_the_next_read_shares_its_toy_again)
+{
+    const struct path path = scratch_path(UID ".json");
+    const struct nfcgw_image dump = gandalf_from(0);
+
+    check_newer_records(&dump, true);
     scratch_file(UID ".json", "from a later release");
     receive(NEW "," BATMAN);
     CHECK_TEXT(text_of_file(path.text), "from a later release");
