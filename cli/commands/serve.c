@@ -114,9 +114,10 @@ static void keep_setting(char *next, const char *old, bool matters, const char *
     memcpy(next, old, strlen(old) + 1);
 }
 
-static void keep_fixed_settings(struct config *next, const struct cli *cli,
+static void keep_fixed_settings(struct config *next, const struct service *service,
                                 struct nfcgw_error *warning)
 {
+    const struct cli *cli = service->setup.cli;
     const struct config *old = &cli->config;
 
     keep_setting(next->socket, old->socket, !option_given(cli, &option_listen),
@@ -125,7 +126,7 @@ static void keep_fixed_settings(struct config *next, const struct cli *cli,
                  !option_given(cli, &option_library) && !option_given(cli, &option_no_library),
                  "path in [library]", warning);
     /* The queue and the retained messages belong to the id. */
-    if (old->mqtt.host[0] != '\0')
+    if (service->mqtt != NULL)
         keep_setting(next->mqtt.id, old->mqtt.id, next->mqtt.host[0] != '\0', "id in [mqtt]",
                      warning);
 }
@@ -173,7 +174,7 @@ static enum nfcgw_status reload(struct gateway_host *host, struct nfcgw_error *w
     TRY(config_load(&other, path, error));
     if (other.warning.message[0] != '\0')
         notices_warn(&cli->notices, "%s", other.warning.message);
-    keep_fixed_settings(&other, cli, warning);
+    keep_fixed_settings(&other, service, warning);
 
     cli->error = error;
     const enum nfcgw_status status = switch_config(service, &other);

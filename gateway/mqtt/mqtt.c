@@ -53,9 +53,9 @@ static void deliver(struct gateway_sink *sink, const struct gateway_event *event
     struct mqtt *mqtt = (struct mqtt *)sink;
     struct backlog *backlog = &mqtt->backlog;
 
+    TELL_FEATURES(mqtt, event, feature, event);
     if (!is_on(mqtt))
         return;
-    TELL_FEATURES(mqtt, event, feature, event);
     if (backlog->count == 0)
         mqtt->overflowing = false;
     if (backlog->count >= backlog->limit && !mqtt->overflowing) {
@@ -196,6 +196,8 @@ static enum nfcgw_status apply_settings(struct mqtt *mqtt, const struct config_m
     }
 
     const bool keep = mqtt->connection.up && same_connection(&mqtt->credentials, &fresh);
+    if (mqtt->connection.up && !keep)
+        mqtt_connection_flush(mqtt);
     credentials_free(&mqtt->credentials);
     mqtt->settings = *settings;
     mqtt->credentials = fresh;

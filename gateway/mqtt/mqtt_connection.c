@@ -197,7 +197,6 @@ bool mqtt_connection_init(struct mqtt *mqtt)
 void mqtt_connection_restart(struct mqtt *mqtt)
 {
     end_connection(mqtt);
-    outbox_clear(&mqtt->live);
     mqtt->limits = (struct broker_limits){0};
     mqtt->back_off_ms = BACK_OFF_MIN_MS;
     mqtt->idle_closes = 0;
@@ -225,7 +224,7 @@ static bool wait_for_child(const struct mqtt *mqtt, nfcgw_time until)
 }
 
 /* After a timeout the caller kills the child, and the broker publishes our Last Will instead. */
-static void flush(struct mqtt *mqtt)
+void mqtt_connection_flush(struct mqtt *mqtt)
 {
     nfcgw_time until = nfcgw_now() + MILLISECONDS(FLUSH_MS);
     struct child_event event;
@@ -233,10 +232,14 @@ static void flush(struct mqtt *mqtt)
     /* The broker may have come back during the back-off. */
     if (mqtt->child.pid == 0 && mqtt->backlog.count > 0)
         try_connection(mqtt);
-    if (mqtt->connection.up)
+    while (!mqtt->connection.up && wait_for_child(mqtt, until))
         service(mqtt);
-    while ((!mqtt->connection.up || mqtt->connection.count > 0) && wait_for_child(mqtt, until))
+    if (!mqtt->connection.up)
+        return;
+    TELL_FEATURES(mqtt, disconnecting, feature);
+    do
         service(mqtt);
+    while (mqtt->connection.count > 0 && wait_for_child(mqtt, until));
     if (!mqtt->connection.up ||
         !mqtt_child_send(&mqtt->child, &(struct child_command){.kind = SEND_DISCONNECT}, ""))
         return;
@@ -255,7 +258,7 @@ static void flush(struct mqtt *mqtt)
 void mqtt_connection_close(struct mqtt *mqtt)
 {
     if (mqtt->settings.host[0] != '\0')
-        flush(mqtt);
+        mqtt_connection_flush(mqtt);
     end_connection(mqtt);
     if (mqtt->channel_event != NULL)
         event_free(mqtt->channel_event);

@@ -76,7 +76,9 @@ bool mqtt_connection_init(struct mqtt *mqtt);
 void mqtt_connection_restart(struct mqtt *mqtt);
 /* Makes the event loop send what waits. `urgent` also cuts a back-off short. */
 void mqtt_connection_wake(struct mqtt *mqtt, bool urgent);
-/* Sends what it can within 3 s, disconnects, and frees what mqtt_connection_init made. */
+/* Sends what it can, publishes "offline" and disconnects. It blocks for up to 3 s. */
+void mqtt_connection_flush(struct mqtt *mqtt);
+/* Flushes, and frees what mqtt_connection_init made. */
 void mqtt_connection_close(struct mqtt *mqtt);
 
 /*

@@ -23,9 +23,11 @@ struct mqtt_message {
 struct mqtt_feature {
     /* A connection is up, or the config was reloaded: subscribe, and publish all retained state. */
     void (*connected)(struct mqtt_feature *feature);
+    /* A stop or a reload is about to end the connection: publish the state to leave behind. */
+    void (*disconnecting)(struct mqtt_feature *feature);
     /* Every feature gets the messages of all subscriptions. */
     void (*received)(struct mqtt_feature *feature, const struct mqtt_message *message);
-    /* Each event of the gateway, connected or not, before it joins the backlog. */
+    /* Each event of the gateway, even while MQTT is off, before it joins the backlog. */
     void (*event)(struct mqtt_feature *feature, const struct gateway_event *event);
     /* The gateway's set of readers has changed. */
     void (*readers_changed)(struct mqtt_feature *feature);

@@ -20,8 +20,7 @@ struct tag_id {
     char text[TAG_ID_MAX + 1];
 };
 
-/* A reader that the gateway has, or had. The topics of the latter are cleared on each connection.
- */
+/* A current or removed reader. A removed reader's topics are cleared on each connection. */
 struct known_reader {
     SLIST_ENTRY(known_reader) link;
     char name[READER_NAME_MAX + 1];
@@ -221,6 +220,15 @@ static void on_connected(struct mqtt_feature *feature)
     publish_all(feature);
 }
 
+static void on_disconnecting(struct mqtt_feature *feature)
+{
+    const struct reader_topics *topics = (struct reader_topics *)feature;
+    const struct gateway *gateway = mqtt_gateway(topics->mqtt);
+
+    for (size_t i = 0; i < gateway_reader_count(gateway); i++)
+        publish_state(topics, gateway_reader_at(gateway, i).name, NULL);
+}
+
 /*
  * An earlier run may have left "up" for a reader that this run lacks. It is not removed from Home
  * Assistant, since it may only be unplugged, and automations refer to its device.
@@ -269,6 +277,7 @@ bool reader_topics_add(struct mqtt *mqtt)
         return false;
     *topics = (struct reader_topics){
         .feature = {.connected = on_connected,
+                    .disconnecting = on_disconnecting,
                     .received = on_received,
                     .event = on_event,
                     .readers_changed = publish_all,

@@ -193,7 +193,7 @@ Test(mqtt_network, a_stalled_connection_delivers_the_event_but_not_the_stale_tap
     CHECK_EQ(scene.listener.count, 2);
 }
 
-Test(mqtt_network, a_fresh_tap_waits_for_a_connection_and_goes_ahead_of_the_backlog)
+Test(mqtt_network, a_fresh_tap_outlasts_an_outage_and_a_reload_and_goes_ahead_of_the_backlog)
 {
     struct scene scene = {0};
     struct sim_tag tag = tag_from("ndef");
@@ -204,6 +204,8 @@ Test(mqtt_network, a_fresh_tap_waits_for_a_connection_and_goes_ahead_of_the_back
     start_gateway(&scene, "tap_max_age=600");
     CHECK(sim_place(scene.fixture.sim, &tag, NFCGW_PAD_NONE));
     await_spooled("\"tag\"");
+    CHECK_EQ(kill(scene.gateway->pid, SIGHUP), 0);
+    run_await(scene.gateway, "reloaded");
     CHECK(proxy_start(&scene.proxy));
     CHECK_TEXT(json_at(listener_next(&scene.listener, TAP, false), "seq"), "2");
     expect_event(&scene, "reader-up");
@@ -237,6 +239,48 @@ Test(mqtt_network, a_retained_message_that_makes_the_broker_disconnect_blocks_no
     run_await(scene.gateway, "/config, which makes the broker disconnect");
     expect_old(&scene, 1, 5);
     tear_down(&scene);
+}
+
+/* Returns the result of `status` once the queue is empty. */
+static const char *await_empty_queue(void)
+{
+    for (int i = 0;; i++) {
+        const char *status =
+            CHECK_DONE(RUN("status", text_printf("--socket=%s", scratch_path("a.sock").text)))->out;
+
+        if (strcmp(json_at(status, "mqtt.queued"), "0") == 0)
+            return status;
+        CHECKF(i < 600, "%s", status);
+        pause_ms(100);
+    }
+}
+
+static void check_denied_topic(const char *settings, const char *lost)
+{
+    const struct path rules = scratch_file("acl", "topic readwrite #\ntopic deny nfcgw/secret/#\n");
+    struct scene scene = {0};
+
+    set_up(&scene, text_printf("acl_file %s", rules.text), OLD);
+    spool_events("old", 1, 5, 0);
+    spool_events("secret", 98, 99, 0);
+    spool_events("old", 6, 10, 0);
+    start_gateway(&scene, settings);
+    expect_old(&scene, 1, 10);
+    CHECK_TEXT(
+        json_at(await_empty_queue(), "mqtt"),
+        text_printf("{\"state\":\"connected\",\"queued\":0,\"lost\":%s,\"spooled\":true}", lost));
+    tear_down(&scene);
+}
+
+Test(mqtt_network, a_denied_topic_blocks_nothing_and_counts_as_lost)
+{
+    check_denied_topic("", "2");
+}
+
+/* mosquitto acknowledges the message and discards it. */
+Test(mqtt_network, a_denied_topic_blocks_nothing_with_3_1_1)
+{
+    check_denied_topic("protocol=3.1.1", "0");
 }
 
 Test(mqtt_network, a_flapping_connection_drops_nothing)

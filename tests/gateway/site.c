@@ -250,6 +250,60 @@ Test(site, state_follows_the_reader_and_a_tap_has_the_id_of_the_phone_app)
     stop_broker();
 }
 
+static void reload(struct run *gateway)
+{
+    CHECK_EQ(kill(gateway->pid, SIGHUP), 0);
+    run_await(gateway, "reloaded");
+    *strstr(gateway->err, "reloaded") = 'R';
+}
+
+Test(site, no_reader_is_left_up_by_a_new_prefix_or_a_stop)
+{
+    struct sim_tag tag = tag_from("ndef");
+    const struct sim_fixture cvend = sim_fixture_start("cvend", NULL, &tag);
+
+    start_broker("#");
+    struct run *a = serve("a", reader_at("cvend", &cvend), "");
+    await_message(STATE, "\"uid\"");
+    configure("a", reader_at("cvend", &cvend), "prefix=new\n");
+    reload(a);
+    await_message(STATE, "{\"state\":\"down\",\"tags\":[]}");
+    await_message("nfcgw/gateway/a/status", "offline");
+    await_message("new/gateway/a/reader/hall/state", "\"uid\"");
+    stop(a);
+    await_message("new/gateway/a/reader/hall/state", "{\"state\":\"down\",\"tags\":[]}");
+    await_message("new/gateway/a/status", "offline");
+    stop_broker();
+    sim_stop(cvend.sim);
+}
+
+Test(site, state_and_id_are_right_after_mqtt_was_off_for_a_while)
+{
+    struct sim_tag tag = tag_from("ndef");
+    const struct sim_fixture cvend = sim_fixture_start("cvend", NULL, &tag);
+    const char *hall = reader_at("cvend", &cvend);
+    const char *socket = text_printf("--socket=%s.sock", scratch_path("a").text);
+
+    start_broker("nfcgw/gateway/#");
+    struct run *a = serve("a", hall, "");
+    await_message(STATE, "\"uid\"");
+    scratch_file("a.conf", hall);
+    reload(a);
+    await_message("nfcgw/gateway/a/status", "offline");
+    sim_lift(cvend.sim, &tag);
+    for (int i = 0; strstr(RUN("history", socket)->out, "tag-gone") == NULL; i++) {
+        CHECK(i < 600);
+        sleep_until(nfcgw_now() + MILLISECONDS(100));
+    }
+    CHECK_EQ(rename(configure("b", hall, "").text, scratch_path("a.conf").text), 0);
+    reload(a);
+    CHECK_TEXT(await_message(STATE, "\"up\""), "{\"state\":\"up\",\"tags\":[]}");
+    run_await(a, "id in [mqtt]");
+    stop(a);
+    stop_broker();
+    sim_stop(cvend.sim);
+}
+
 Test(site, discovery_names_topics_of_this_gateway_alone)
 {
     start_broker("homeassistant/#");
