@@ -8,7 +8,19 @@ enum {
     HEADER_SIZE = 5,
     SAK_ISO14443_4 = 0x20,
     ACSCCID_ESCAPE = 0x42000000 + 3500,
+
+    USB_EXCHANGE_US = 2000, /* assumed: one full-speed frame each way */
+    AIR_BYTE_US = 85,       /* 8 bits and parity at 106 kbit/s */
+    AIR_CRC_SIZE = 2,
+    AIR_TURNAROUND_US = 86, /* the least that ISO 14443-3 allows */
 };
+
+/* Only a paced simulator takes time over an APDU. */
+static void take_time(struct ccid_reader *reader, size_t microseconds)
+{
+    if (reader->sim.sim->to_host.paced)
+        sim_pause(&reader->sim, (nfcgw_time)microseconds);
+}
 
 void ccid_boot(struct ccid_reader *reader, const struct ccid_product *product)
 {
@@ -92,6 +104,8 @@ void ccid_tag_command(struct ccid_reader *reader, const uint8_t *command, size_t
                       struct sim_answer *answer)
 {
     sim_rf_command(&reader->sim, tag_in_field(reader), command, length, answer);
+    take_time(reader,
+              AIR_TURNAROUND_US + (length + answer->length + 2 * AIR_CRC_SIZE) * AIR_BYTE_US);
     note_command(reader, answer->outcome == SIM_NAK || answer->outcome == SIM_SILENCE);
 }
 
@@ -184,6 +198,7 @@ void ccid_transmit(struct ccid_reader *reader, const uint8_t *bytes, size_t leng
     const struct ccid_product *product = reader->product;
 
     reader->state.apdus++;
+    take_time(reader, USB_EXCHANGE_US);
     if (length == 0 || bytes[0] != PSEUDO_CLASS) {
         pass_to_card(reader, bytes, length, response);
         return;

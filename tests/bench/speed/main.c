@@ -43,6 +43,7 @@ int main(int argc, char **argv)
     move_into(home);
     if (settings.dumps > 0) {
         measure_dumps(&table, &settings);
+        measure_pcsc_routes(&table, &settings);
         measure_toy_event(&table, &settings);
     }
     if (settings.decodes > 0) {

@@ -13,6 +13,7 @@ struct settings {
 };
 
 void measure_dumps(struct table *table, const struct settings *settings);
+void measure_pcsc_routes(struct table *table, const struct settings *settings);
 void measure_toy_event(struct table *table, const struct settings *settings);
 void measure_decode(struct table *table, const struct settings *settings);
 void measure_library(struct table *table, const struct settings *settings);
