@@ -23,7 +23,7 @@ static bool run(struct slot *slot, uint8_t operation, const uint8_t *arguments, 
 
     switch (operation) {
     case SLOT_PRESENCE:
-        slot->event_sent = false;
+        slot->event_sent = reader->present && ccid_has_event(reader);
         return ccid_take_event(reader);
     case SLOT_POWER_UP:
         ccid_power_up(reader);

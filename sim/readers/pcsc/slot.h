@@ -6,6 +6,9 @@
  *   reply     the sequence, 1 for yes or success, data
  *   event     0; the reader has an arrival or a removal to report
  *
+ * After a removal the host must ask again: until then no event comes. A needless event would make
+ * pcscd power the next tag down.
+ *
  * A request with the sequence of the one before is answered again, but not carried out again.
  */
 #ifndef SIM_READERS_PCSC_SLOT_H

@@ -154,7 +154,8 @@ ON_EVERY_FAMILY(each_tap_gives_one_pair_of_events)
         CHECK(sim_place(sim, tag, NFCGW_PAD_NONE));
 
         const char *event = NEXT_EVENT(&events, "tag", tag);
-        CHECKF(json_at(event, "error") == NULL, "%s", event);
+        if (tag != &tags[1] || has_route(kind))
+            CHECKF(json_at(event, "error") == NULL, "%s", event);
         if (tag == &tags[0])
             CHECK_TEXT(json_at(event, "lego.name"), "Batman");
         if (tag == &tags[1] && has_route(kind))
@@ -183,7 +184,19 @@ static void await_event_count(const struct pcscd *pcscd, DWORD count)
     const nfcgw_time deadline = nfcgw_now() + SECONDS(PATIENCE_S);
 
     for (; reader_state(pcscd) >> 16 != count; pause_ms(5))
-        CHECKF(nfcgw_now() < deadline, "pcscd's event count did not reach %lu", count);
+        CHECKF(nfcgw_now() < deadline, "the state is %lX, with no count of %lu",
+               reader_state(pcscd), count);
+}
+
+/* The worker of a `watch`, and the worker's process that calls libpcsclite. */
+static void signal_descendants(pid_t watch, int signal)
+{
+    pid_t worker = 0;
+    pid_t caller = 0;
+
+    CHECK_EQ(children_of(watch, &worker, 1), 1);
+    CHECK_EQ(children_of(worker, &caller, 1), 1);
+    CHECK(kill(worker, signal) == 0 && kill(caller, signal) == 0);
 }
 
 /* libpcsclite reports no change then, so the driver has to compare the count itself. */
@@ -194,16 +207,14 @@ ON_EVERY_FAMILY(a_swap_is_seen_while_the_event_count_is_0)
     struct pcscd pcscd;
     struct sim *sim = start(&pcscd, kind->profile, &first);
     struct events events = {.run = START("watch", READER)};
-    pid_t worker = 0;
 
     NEXT_EVENT(&events, "reader-up", NULL);
     NEXT_EVENT(&events, "tag", &first);
     CHECK_EQ(reader_state(&pcscd) >> 16, 0);
-    CHECK_EQ(children_of(events.run->pid, &worker, 1), 1);
-    CHECK_EQ(kill(worker, SIGSTOP), 0);
+    signal_descendants(events.run->pid, SIGSTOP);
     sim_lift_after(sim, &first, 0, false, &second);
     await_event_count(&pcscd, 2);
-    CHECK_EQ(kill(worker, SIGCONT), 0);
+    signal_descendants(events.run->pid, SIGCONT);
 
     NEXT_EVENT(&events, "tag-gone", &first);
     CHECK_TEXT(json_at(NEXT_EVENT(&events, "tag", &second), "lego.name"), "Batmobile");

@@ -7,6 +7,7 @@
 #include <poll.h>
 #include <pthread.h>
 #include <reader.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/eventfd.h>
@@ -28,6 +29,7 @@ static struct reader {
     int event; /* an eventfd, which ends wait_for_event */
     pthread_t receiver;
     struct ccid_message atr;
+    atomic_bool present, holds_removal;
 
     pthread_mutex_t lock; /* guards all that follows */
     pthread_cond_t replied;
@@ -35,6 +37,12 @@ static struct reader {
     uint8_t sequence;
     struct ccid_message reply;
 } readers[READERS_MAX];
+
+/*
+ * pcscd also asks for presence before it powers a tag up or down, and raises no event then. So a
+ * removal is held until the reader's polling thread has seen it, however quick the swap was.
+ */
+static _Thread_local bool saw_removal;
 
 static struct reader *reader_of(DWORD lun)
 {
@@ -129,7 +137,10 @@ static RESPONSECODE wait_for_event(DWORD lun, int milliseconds)
     if (!reader->announced)
         dprintf(STDOUT_FILENO, "reader %lu is ready\n", lun >> 16);
     reader->announced = true;
-    poll(&(struct pollfd){.fd = reader->event, .events = POLLIN}, 1, milliseconds);
+    if (saw_removal)
+        saw_removal = reader->holds_removal = false;
+    else
+        poll(&(struct pollfd){.fd = reader->event, .events = POLLIN}, 1, milliseconds);
     eventfd_read(reader->event, &count);
     return IFD_SUCCESS;
 }
@@ -209,8 +220,14 @@ RESPONSECODE IFDHICCPresence(DWORD lun)
     if (reader->is_sam)
         return IFD_ICC_PRESENT;
 
-    const RESPONSECODE result = ask(reader, SLOT_PRESENCE, NULL, NULL, IFD_ICC_NOT_PRESENT);
-    return result == IFD_SUCCESS ? IFD_ICC_PRESENT : result;
+    RESPONSECODE result = IFD_ICC_NOT_PRESENT;
+    if (!reader->holds_removal)
+        result = ask(reader, SLOT_PRESENCE, NULL, NULL, IFD_ICC_NOT_PRESENT);
+    if (reader->present && result == IFD_ICC_NOT_PRESENT)
+        reader->holds_removal = true;
+    reader->present = result == IFD_SUCCESS;
+    saw_removal = reader->holds_removal;
+    return reader->present ? IFD_ICC_PRESENT : result;
 }
 
 RESPONSECODE IFDHPowerICC(DWORD lun, DWORD action, PUCHAR atr, PDWORD length)
