@@ -105,6 +105,7 @@ _nfcgw_value() {
     --password) _nfcgw_offer $'lego\nnone' ;;
     --feedback) _nfcgw_offer $'beep\nlight\nbeep,light' ;;
     --device) _nfcgw_offer_files -f ;;
+    --web) _nfcgw_offer $'8080\n0.0.0.0:8080' ;;
     *)
         case $(_nfcgw_terms Options "${command[@]}" | grep -e "^$1," -e "$1=") in
         *=FILE* | *=PATH*) _nfcgw_offer_files -f ;;

@@ -65,7 +65,7 @@ static void on_request(struct evhttp_request *request, void *context)
     if (!headers_add_policy(request))
         reply_json(request, NULL);
     else if (path == NULL || evhttp_request_get_command(request) == EVHTTP_REQ_CONNECT)
-        evhttp_send_error(request, HTTP_BADREQUEST, NULL);
+        reply_error(request, HTTP_BADREQUEST, NFCGW_ERR_USAGE, "the request has no path");
     else if (access_check_site(&web->settings.access, request))
         route(web, request, path);
 }
