@@ -194,6 +194,8 @@ static enum nfcgw_status run(struct cli *cli)
     signal(SIGHUP, SIG_IGN);
     enum nfcgw_status status = gateway_setup_start(&service.setup, cli, &settings);
     service.setup.host.reload = reload;
+    /* Workers and hooks write to the log too, so each line must be one write. */
+    setvbuf(stderr, NULL, _IOLBF, 0);
     if (status == NFCGW_OK)
         status = start_outlets(&service);
     if (status == NFCGW_OK)
