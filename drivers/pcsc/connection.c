@@ -162,6 +162,9 @@ static enum nfcgw_status recover(struct pcsc *reader, const struct nfcgw_call *c
 {
     enum nfcgw_status status = NFCGW_ERR_REFUSED;
 
+    /* The cause may be a session that a killed program left open. */
+    if (reader->route == PCSC_ROUTE_SESSION && !reader->reselected)
+        reader->session = PCSC_SESSION_UNKNOWN;
     if (reader->connected && reader->route == PCSC_ROUTE_PN532)
         status = select_by_pn532(reader, call, found);
     if (reader->connected && status == NFCGW_ERR_REFUSED)
@@ -196,13 +199,7 @@ enum nfcgw_status pcsc_select(struct pcsc *reader, const struct nfcgw_call *call
     reader->needs_select = true; /* until this has succeeded */
     if (!reader->connected || !recovers)
         status = attach(reader, call, &found);
-    if (status == NFCGW_ERR_REFUSED && reader->connected) {
-        recovers = true;
-        /* A program that was killed may have left its session open. */
-        if (reader->route == PCSC_ROUTE_SESSION)
-            reader->session = PCSC_SESSION_UNKNOWN;
-    }
-    recovers |= status == NFCGW_ERR_REFUSED && may_return;
+    recovers |= status == NFCGW_ERR_REFUSED && (reader->connected || may_return);
     if (recovers && unless_refused(status) == NFCGW_OK)
         status = recover(reader, call, &found);
     if (status == NFCGW_ERR_BUSY)

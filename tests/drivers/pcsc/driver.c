@@ -6,7 +6,7 @@
 #include "base/text.h"
 #include "core/link/trace.h"
 #include "core/reader/reader.h"
-#include "drivers/pcsc/protocol.h"
+#include "drivers/pcsc/pcsc.h"
 #include "sim/readers/pcsc/models.h"
 #include "tests/support/reader_fixture.h"
 
@@ -245,6 +245,24 @@ Test(pcsc_driver, a_swap_or_a_second_tap_between_two_waits_is_seen)
     const unsigned apdus = pcsc_sim_state(fixture.sim).apdus;
     expect_no_event(&fixture);
     CHECK_EQ(pcsc_sim_state(fixture.sim).apdus, apdus);
+    fixture_close(&fixture);
+}
+
+Test(pcsc_driver, a_session_that_another_program_left_open_is_ended)
+{
+    struct reader_fixture fixture;
+    const struct nfcgw_call call = reader_call(&fixture.error);
+    const struct pcsc_data *start = PCSC_DATA(0xFF, 0xC2, 0x00, 0x00, 0x02, 0x81, 0x00);
+
+    open_profile(&fixture, "ACR1252U");
+    struct pcsc *reader = pcsc_of(fixture.reader->device);
+    CHECK_OK(pcsc_call(reader, &call, PCSC_CONNECT, PCSC_DATA(PCSC_SHARED), PCSC_SEND_SLOW, NULL),
+             fixture.error);
+    CHECK_OK(pcsc_call(reader, &call, PCSC_TRANSMIT, start, PCSC_SEND_SLOW, NULL), fixture.error);
+    CHECK(pcsc_sim_state(fixture.sim).in_session);
+
+    CHECK_OK(fixture_read(&fixture, 4, 7), fixture.error);
+    check_reader_is_clean(&fixture);
     fixture_close(&fixture);
 }
 
