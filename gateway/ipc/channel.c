@@ -7,10 +7,13 @@
 #include <string.h>
 #include <sys/prctl.h>
 #include <sys/socket.h>
+#include <sys/wait.h>
 
 #include "base/bytes.h"
+#include "base/clock.h"
 
 enum {
+    EXIT_POLL_MS = 2,
     SEND_BUFFER_SIZE = 208 * 1024, /* Linux's default limit, which the kernel then doubles */
 };
 
@@ -66,6 +69,16 @@ pid_t child_fork(int *channel, int death_signal)
     }
     errno = cause;
     return pid;
+}
+
+void child_reap(pid_t pid, nfcgw_time until)
+{
+    for (; nfcgw_now() < until; sleep_until(nfcgw_now() + MILLISECONDS(EXIT_POLL_MS)))
+        if (waitpid(pid, NULL, WNOHANG) != 0)
+            return;
+    kill(pid, SIGKILL);
+    while (waitpid(pid, NULL, 0) < 0 && errno == EINTR)
+        continue;
 }
 
 /* Builds an iovec from const bytes without a cast: struct iovec has no const version. */

@@ -71,6 +71,8 @@ enum recv_result {
  * parent dies, and must exit through _exit.
  */
 pid_t child_fork(int *channel, int death_signal);
+/* Waits for the child to exit, and kills it if it is still running at `until`; with 0, at once. */
+void child_reap(pid_t pid, nfcgw_time until);
 
 /* `text` may be NULL. Returns false when the peer is gone, or a non-blocking channel is full. */
 bool channel_send(int channel, const struct message *message, const char *text);

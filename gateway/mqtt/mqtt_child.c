@@ -5,7 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
-#include <sys/wait.h>
 
 #include "gateway/ipc/channel.h"
 
@@ -62,9 +61,7 @@ void mqtt_child_kill(struct mqtt_child *child)
 {
     if (child->pid == 0)
         return;
-    kill(child->pid, SIGKILL);
-    while (waitpid(child->pid, NULL, 0) < 0 && errno == EINTR)
-        continue;
+    child_reap(child->pid, 0);
     close(child->channel);
     child->pid = 0;
 }

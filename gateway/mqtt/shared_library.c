@@ -7,7 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
-#include <sys/wait.h>
 
 #include "base/bytes.h"
 #include "base/clock.h"
@@ -60,13 +59,7 @@ static void stop_process(struct shared_library *library)
     event_del(library->writable);
     evbuffer_drain(library->queue, SIZE_MAX);
     close(library->channel);
-
-    const nfcgw_time until = nfcgw_now() + MILLISECONDS(EXIT_TIMEOUT_MS);
-    while (waitpid(library->pid, NULL, WNOHANG) == 0) {
-        if (nfcgw_now() >= until)
-            kill(library->pid, SIGKILL);
-        sleep_until(nfcgw_now() + MILLISECONDS(1));
-    }
+    child_reap(library->pid, nfcgw_now() + MILLISECONDS(EXIT_TIMEOUT_MS));
     library->pid = 0;
 }
 

@@ -267,10 +267,8 @@ void hotplug_free(struct hotplug *hotplug)
     if (hotplug == NULL)
         return;
     close_channel(hotplug);
-    if (hotplug->scanner != 0) {
-        kill(hotplug->scanner, SIGKILL);
-        waitpid(hotplug->scanner, NULL, 0);
-    }
+    if (hotplug->scanner != 0)
+        child_reap(hotplug->scanner, 0);
     if (hotplug->tick != NULL)
         event_free(hotplug->tick);
     if (hotplug->result != NULL)

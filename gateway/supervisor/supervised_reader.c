@@ -21,7 +21,6 @@ enum {
     BACK_OFF_MAX_MS = 5000,
     STABLE_MS = 2000,  /* staying up this long resets the back-off */
     HUNG_SECONDS = 12, /* one heartbeat interval, plus the two longest driver calls */
-    EXIT_POLL_MS = 2,
     BODIES_SIZE = JOBS_MAX * sizeof(struct request_body),
 };
 
@@ -403,11 +402,8 @@ void supervised_reader_terminate(struct supervised_reader *reader)
 
 void supervised_reader_wait(struct supervised_reader *reader, nfcgw_time until)
 {
-    while (reader->pid != 0 && waitpid(reader->pid, NULL, WNOHANG) == 0) {
-        if (nfcgw_now() >= until)
-            kill(reader->pid, SIGKILL);
-        sleep_until(nfcgw_now() + MILLISECONDS(EXIT_POLL_MS));
-    }
+    if (reader->pid != 0)
+        child_reap(reader->pid, until);
     reader->pid = 0;
 }
 
