@@ -52,6 +52,8 @@ struct nfcgw_hardware {
     bool (*daemon_holds)(const struct usb_reader *reader);
     /* Whether two names can mean the same reader. */
     bool (*same_device)(const char *one, const char *other);
+    /* A number that changes when the daemon starts or stops. It must not block. */
+    uint64_t (*fingerprint)(void);
 };
 
 #endif

@@ -1,6 +1,7 @@
 #include "drivers/pcsc/diagnose.h"
 
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/error.h"
@@ -193,6 +194,15 @@ static bool daemon_holds(const struct usb_reader *reader)
            strcmp(owner.name, "pcscd") == 0;
 }
 
+static uint64_t fingerprint(void)
+{
+    struct stat socket;
+
+    if (stat(pcsc_socket_path(), &socket) != 0)
+        return 0;
+    return (uint64_t)socket.st_ino + (uint64_t)socket.st_ctim.tv_nsec;
+}
+
 const struct nfcgw_hardware pcsc_hardware = {
     .usb_models = usb_models,
     .beep_blocks = true,
@@ -200,4 +210,5 @@ const struct nfcgw_hardware pcsc_hardware = {
     .diagnose = diagnose,
     .daemon_holds = daemon_holds,
     .same_device = pcsc_same_device,
+    .fingerprint = fingerprint,
 };

@@ -14,6 +14,7 @@
 #include "base/text.h"
 #include "core/config/reader_list.h"
 #include "core/link/usb_tree.h"
+#include "core/reader/registry.h"
 #include "crc/crc.h"
 #include "gateway/ipc/channel.h"
 
@@ -51,6 +52,17 @@ struct hotplug {
     int channel;   /* to the scanner; -1 once it has answered */
     nfcgw_time scan_deadline;
 };
+
+/* Of the USB, and of the daemons through which drivers reach their readers. */
+static uint64_t take_fingerprint(void)
+{
+    uint64_t sum = usb_tree_fingerprint();
+
+    for (const struct nfcgw_driver *const *driver = builtin_drivers; *driver != NULL; driver++)
+        if ((*driver)->hardware != NULL && (*driver)->hardware->fingerprint != NULL)
+            sum += (*driver)->hardware->fingerprint();
+    return sum;
+}
 
 static int by_device(const void *one, const void *other)
 {
@@ -105,6 +117,22 @@ static void name_after_device(struct config_reader *reader, const struct hotplug
                  crc32_jam((const uint8_t *)reader->device, strlen(reader->device)));
 }
 
+/* A daemon's name for a reader grows when a second of that model comes, and the longer is kept. */
+static bool is_known_as(struct hotplug *hotplug, struct config_reader *reader, const char *device)
+{
+    const struct nfcgw_hardware *hardware = reader->driver->hardware;
+
+    if (hardware == NULL || hardware->same_device == NULL)
+        return strcmp(reader->device, device) == 0;
+    if (!hardware->same_device(reader->device, device))
+        return false;
+    if (strlen(device) > strlen(reader->device)) {
+        text_copy(reader->device, sizeof(reader->device), device);
+        hotplug->unapplied = true;
+    }
+    return true;
+}
+
 /* `alone`: the scan found no other device of this driver. Returns false when out of memory. */
 static bool take_up(struct hotplug *hotplug, const struct found_device *found, bool alone)
 {
@@ -117,7 +145,7 @@ static bool take_up(struct hotplug *hotplug, const struct found_device *found, b
             continue;
         sibling = &hotplug->readers[i];
         siblings++;
-        if (strcmp(sibling->device, found->device) == 0)
+        if (is_known_as(hotplug, sibling, found->device))
             return true;
     }
     hotplug->unapplied = true;
@@ -219,7 +247,7 @@ static void start_scan(struct hotplug *hotplug)
 static void on_tick(evutil_socket_t unused, short what, void *context)
 {
     struct hotplug *hotplug = context;
-    const uint64_t fingerprint = usb_tree_fingerprint();
+    const uint64_t fingerprint = take_fingerprint();
 
     (void)unused, (void)what;
     if (fingerprint != hotplug->bus_fingerprint) {
@@ -250,7 +278,7 @@ enum nfcgw_status hotplug_new(struct hotplug **hotplug, struct gateway *gateway,
         .model = *model,
         .tick = event_new(gateway_base(gateway), -1, EV_PERSIST, on_tick, created),
         .result = event_new(gateway_base(gateway), -1, 0, on_result, created),
-        .bus_fingerprint = usb_tree_fingerprint(),
+        .bus_fingerprint = take_fingerprint(),
         .next_scan = nfcgw_now() + SECONDS(RESCAN_MIN_SECONDS),
         .rescan_seconds = 2 * RESCAN_MIN_SECONDS,
         .channel = -1,

@@ -5,10 +5,13 @@
 #include <sys/file.h>
 #include <sys/prctl.h>
 #include <sys/stat.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include "core/driver/hardware.h"
 #include "core/reader/registry.h"
+#include "drivers/pcsc/diagnose.h"
+#include "tests/support/pcscd.h"
 #include "tests/support/sim_fixture.h"
 
 #define DEVICE    "sys/devices/usb1/1-4"
@@ -240,6 +243,53 @@ Test(cli_doctor, the_kernel_or_pcscd_holds_an_acr122)
     out = CHECK_FAILS(ASK("doctor"), 4, "1 reader has")->out;
     check_finding(out, "busy", "systemctl stop pcscd.socket");
     CHECK_TEXT(json_at(out, "process"), "pcscd");
+}
+#endif
+
+#ifdef WITH_pcsc
+Test(cli_doctor, an_acr122_that_pcscd_holds_is_one_reader)
+{
+    struct pcscd pcscd = {0};
+
+    plug_in("072f", "2200", "usbfs");
+    pcscd_add(&pcscd, "ACR122U", NULL);
+    pcscd_start(&pcscd);
+
+    const char *out = CHECK_DONE(ASK("doctor"))->out;
+    CHECK_TEXT(json_at(out, "driver"), "pcsc");
+    CHECK_TEXT(line_at(out, 1), "");
+    CHECK(json_at(CHECK_DONE(ASK("readers"))->out, "readers.1") == NULL);
+    CHECK_FAILS(ASK("dump", "--wait=0"), 3, "no tag");
+
+    CHECK(kill(pcscd.pid, SIGSTOP) == 0);
+    out = CHECK_FAILS(ASK("doctor"), 4, "1 reader has")->out;
+    check_finding(out, "silent", "systemctl restart pcscd");
+    pcscd_finish(&pcscd);
+}
+
+Test(cli_doctor, says_why_pcscd_does_not_offer_a_reader)
+{
+    struct pcscd pcscd = {0};
+
+    plug_in("072f", "223b", "");
+    check_finding(CHECK_FAILS(ASK("doctor"), 4, "1 reader has")->out, "absent", "install pcscd");
+    pcscd_add(&pcscd, "Omnikey", NULL);
+    pcscd.readers[0].name = "ACS ACR39U ICC Reader";
+    pcscd_start(&pcscd);
+
+    plug_in("072f", "2200", "pn533_usb");
+    check_finding(CHECK_FAILS(ASK("doctor", "--reader=pcsc"), 4, "1 reader has")->out, "busy",
+                  "modprobe -r pn533_usb");
+
+    plug_in("072f", "2303", "");
+    const bool known = pcsc_ccid_knows("", 0x072F, 0x2303);
+    check_finding(CHECK_FAILS(ASK("doctor"), 4, "1 reader has")->out, "absent",
+                  known ? "journalctl" : "libccid 1.5.3");
+
+    CHECK(kill(pcscd.pid, SIGKILL) == 0);
+    CHECK(waitid(P_PID, (id_t)pcscd.pid, &(siginfo_t){0}, WEXITED | WNOWAIT) == 0);
+    check_finding(CHECK_FAILS(ASK("doctor"), 4, "1 reader has")->out, "absent", "has stopped");
+    pcscd_finish(&pcscd);
 }
 #endif
 

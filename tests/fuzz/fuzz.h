@@ -7,8 +7,9 @@
 
 typedef void fuzz_fn(const uint8_t *bytes, size_t length);
 
-fuzz_fn fuzz_cvend_wire, fuzz_sl500_wire, fuzz_toypad_wire, fuzz_libnfc_wire;
-fuzz_fn fuzz_cvend_driver, fuzz_sl500_driver, fuzz_toypad_driver, fuzz_libnfc_driver;
+fuzz_fn fuzz_cvend_wire, fuzz_sl500_wire, fuzz_toypad_wire, fuzz_libnfc_wire, fuzz_pcsc_wire;
+fuzz_fn fuzz_cvend_driver, fuzz_sl500_driver, fuzz_toypad_driver, fuzz_libnfc_driver,
+    fuzz_pcsc_driver;
 fuzz_fn fuzz_any_dump, fuzz_binary, fuzz_native, fuzz_proxmark_json, fuzz_flipper, fuzz_mct,
     fuzz_taginfo, fuzz_taginfo_xml, fuzz_listing, fuzz_hexdump, fuzz_chameleon, fuzz_hex;
 fuzz_fn fuzz_ndef, fuzz_trace, fuzz_rpc, fuzz_spool, fuzz_config, fuzz_keys, fuzz_record;

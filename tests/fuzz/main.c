@@ -19,6 +19,7 @@ static const struct {
     {"sl500-driver", fuzz_sl500_driver},
     {"toypad-driver", fuzz_toypad_driver},
     {"libnfc-driver", fuzz_libnfc_driver},
+    {"pcsc-driver", fuzz_pcsc_driver},
     {"any-dump", fuzz_any_dump},
     {"binary", fuzz_binary},
     {"native", fuzz_native},
@@ -44,6 +45,7 @@ static const struct {
     {"sl500-wire", fuzz_sl500_wire},
     {"toypad-wire", fuzz_toypad_wire},
     {"libnfc-wire", fuzz_libnfc_wire},
+    {"pcsc-wire", fuzz_pcsc_wire},
 };
 
 static fuzz_fn *chosen;
