@@ -178,6 +178,17 @@ static LONG execute(struct client *client, const struct pcsc_request *request,
     return SCARD_E_INVALID_PARAMETER;
 }
 
+/* libpcsclite reports a reset socket as a denial, also when the cause is that pcscd died. */
+static LONG check_denial(const struct client *client, LONG result)
+{
+    DWORD size = 0;
+
+    if (result == SCARD_W_SECURITY_VIOLATION &&
+        SCardListReaders(client->context, NULL, NULL, &size) != SCARD_S_SUCCESS)
+        return SCARD_E_NO_SERVICE;
+    return result;
+}
+
 /* Letting go is never too late: a transaction that began late would block other programs. */
 static bool has_expired(const struct pcsc_request_packet *packet)
 {
@@ -198,7 +209,8 @@ static void answer_requests(struct client *client)
         out.serial = in.serial;
         out.reply.sequence = in.request.sequence;
         out.reply.call = in.request.call;
-        out.reply.result = (uint32_t)execute(client, &in.request, &out.reply.data);
+        out.reply.result =
+            (uint32_t)check_denial(client, execute(client, &in.request, &out.reply.data));
         if (out.reply.result != PCSC_SUCCESS)
             out.reply.data.length = 0;
         explicit_bzero(&in, sizeof(in));
@@ -215,8 +227,11 @@ void pcsc_serve(int channel)
         return;
 
     LONG result = SCardEstablishContext(SCARD_SCOPE_SYSTEM, NULL, NULL, &client.context);
+    /* Unlike the death of pcscd, a real denial repeats. */
+    if (result == SCARD_W_SECURITY_VIOLATION)
+        result = SCardEstablishContext(SCARD_SCOPE_SYSTEM, NULL, NULL, &client.context);
     if (result == SCARD_S_SUCCESS)
-        result = list_readers(&client, &listing);
+        result = check_denial(&client, list_readers(&client, &listing));
     listing.result = (uint32_t)result;
     send(channel, &listing, sizeof(listing), MSG_NOSIGNAL);
     if (recv(channel, client.reader, sizeof(client.reader) - 1, 0) > 0)

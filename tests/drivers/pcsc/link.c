@@ -163,6 +163,28 @@ Test(pcsc_link, a_write_that_a_frozen_pcscd_holds_counts_as_a_lost_reply)
     pcscd_finish(&pcscd);
 }
 
+Test(pcsc_link, a_pcscd_that_dies_before_it_reads_a_request_is_no_denial)
+{
+    struct sim_tag tag = tag_from("blank");
+    struct pcscd pcscd = {0};
+    const struct nfcgw_call call = {.deadline = nfcgw_now() + SECONDS(60)};
+    uint8_t message[PCSC_MESSAGE_MAX];
+    struct pcsc_reply reply;
+    size_t length = 0;
+
+    pcscd_add(&pcscd, "ACR122U", &tag);
+    pcscd_start(&pcscd);
+
+    struct nfcgw_link *link = begin_transaction();
+    freeze(&pcscd);
+    CHECK_EQ(ask(link, PCSC_END, PCSC_DATA(PCSC_LEAVE), BRIEF_MS).result, PCSC_TIMEOUT);
+    pcscd_finish(&pcscd);
+    link->ops->receive(link, &call, call.deadline, message, sizeof(message), &length);
+    CHECK(pcsc_decode_reply(&reply, message, length));
+    CHECK_EQ(pcsc_fail(NULL, reply.result, "it"), NFCGW_ERR_ABSENT);
+    link->ops->close(link);
+}
+
 Test(pcsc_link, a_name_must_fit_one_nfc_reader)
 {
     struct sim_tag tag = tag_from("open-toy");
@@ -242,7 +264,7 @@ Test(pcsc_link, serve_takes_up_a_reader_and_then_a_second_of_its_model)
     pcscd_stop(&pcscd, SIGKILL);
     pcscd_add(&pcscd, "ACR122U", NULL);
     pcscd_start(&pcscd);
-    run_await(gateway, "\"pcsc-");
+    run_await(gateway, "at ACS ACR122U PICC Interface 01 00");
 
     const char *out = CHECK_DONE(RUN("readers", socket_option()))->out;
     CHECK_TEXT(json_at(out, "readers.0.name"), "pcsc");
