@@ -7,6 +7,7 @@
 #include "cli/output/output.h"
 #include "cli/remote/remote.h"
 #include "core/config/reader_list.h"
+#include "core/driver/hardware.h"
 #include "core/read/ultralight_c.h"
 #include "core/reader/registry.h"
 
@@ -149,6 +150,9 @@ static void show_reader(const struct view *view, const struct listed_reader *lis
     if (listed->source == READER_CONFIGURED) {
         snprintf(meaning, sizeof(meaning), "%s, %s", spelling, sources[listed->source].meaning);
         view_entry(view, reader->name, meaning);
+    } else if (listed->source == READER_IDENTIFIED && reader->driver->hardware != NULL &&
+               reader->driver->hardware->daemon_holds != NULL) {
+        view_entry(view, spelling, listed->description);
     } else {
         snprintf(meaning, sizeof(meaning), "%s, %s", listed->description,
                  sources[listed->source].meaning);

@@ -2,6 +2,7 @@
 #include "drivers/pcsc/link.h"
 
 #include <string.h>
+#include <sys/prctl.h>
 #include <sys/wait.h>
 
 #include "base/clock.h"
@@ -183,6 +184,24 @@ Test(pcsc_link, a_pcscd_that_dies_before_it_reads_a_request_is_no_denial)
     CHECK(pcsc_decode_reply(&reply, message, length));
     CHECK_EQ(pcsc_fail(NULL, reply.result, "it"), NFCGW_ERR_ABSENT);
     link->ops->close(link);
+}
+
+Test(pcsc_link, the_helper_ends_with_its_parent_even_in_a_hung_call)
+{
+    struct pcscd pcscd = {0};
+
+    CHECK(prctl(PR_SET_CHILD_SUBREAPER, 1) == 0);
+    pcscd_add(&pcscd, "ACR122U", NULL);
+    pcscd_start(&pcscd);
+
+    struct run *dump = START("dump", "--reader=pcsc", "--wait=500", "-v");
+    run_await(dump, "status change");
+    freeze(&pcscd);
+    run_stop(dump, SIGKILL);
+
+    const pid_t helper = wait(NULL);
+    CHECK(helper > 0 && helper != pcscd.pid);
+    pcscd_finish(&pcscd);
 }
 
 Test(pcsc_link, a_name_must_fit_one_nfc_reader)
