@@ -112,6 +112,23 @@ static bool add_triggers(struct gateway *gateway, const struct gateway_settings 
            (output_pipe < 0 || add_trigger(gateway, next, output_pipe, EV_READ, on_stop));
 }
 
+/* libevent gives an event the middle one of the priorities, so there are three. */
+static struct event_base *base_new(void)
+{
+    struct event_config *config = event_config_new();
+
+    if (config == NULL)
+        return NULL;
+    event_config_set_max_dispatch_interval(config, NULL, 1, GATEWAY_PRIORITY_LOW);
+
+    struct event_base *base = event_base_new_with_config(config);
+    event_config_free(config);
+    if (base == NULL || event_base_priority_init(base, GATEWAY_PRIORITY_LOW + 1) == 0)
+        return base;
+    event_base_free(base);
+    return NULL;
+}
+
 enum nfcgw_status gateway_new(struct gateway **gateway, struct gateway_host *host,
                               const struct gateway_settings *settings, struct nfcgw_error *error)
 {
@@ -123,7 +140,7 @@ enum nfcgw_status gateway_new(struct gateway **gateway, struct gateway_host *hos
     created->host = host;
     identity_new_run(&created->identity);
     created->started_at = nfcgw_now();
-    created->base = event_base_new();
+    created->base = base_new();
     if (created->base == NULL || !add_triggers(created, settings))
         return FAIL(error, NFCGW_ERR_FAILED, "cannot set up the event loop");
 

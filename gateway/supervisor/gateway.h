@@ -44,6 +44,11 @@ enum nfcgw_status gateway_new(struct gateway **gateway, struct gateway_host *hos
 void gateway_free(struct gateway *gateway);
 struct event_base *gateway_base(const struct gateway *gateway);
 
+enum {
+    /* Events of this priority run only when no other is ready, and one between two polls. */
+    GATEWAY_PRIORITY_LOW = 2,
+};
+
 /* The current readers. During an event they already show its effect. */
 size_t gateway_reader_count(const struct gateway *gateway);
 struct gateway_reader gateway_reader_at(const struct gateway *gateway, size_t index);

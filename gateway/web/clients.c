@@ -36,7 +36,7 @@ struct clients {
     struct evhttp *http;
     struct evhttp_bound_socket *bound; /* NULL while it does not listen */
     struct bufferevent *accepted;      /* not admitted yet; this holds a reference */
-    struct event *resume;
+    struct event *admission, *resume;
     bool accept_failing;
     LIST_HEAD(, client) list;
     size_t count;
@@ -130,6 +130,8 @@ static bool client_new(struct clients *clients, struct bufferevent *socket,
     }
     /* evhttp goes on reading while it replies, so pipelined requests would pile up. */
     bufferevent_setwatermark(socket, EV_READ, 0, WEB_HEADERS_MAX + WEB_BODY_MAX);
+    /* However many clients send requests, a tap waits for one of them at most. */
+    bufferevent_priority_set(socket, GATEWAY_PRIORITY_LOW);
     evhttp_connection_set_closecb(connection, on_close, client);
     LIST_INSERT_HEAD(&clients->list, client, link);
     clients->count++;
@@ -173,19 +175,24 @@ static void admit(struct clients *clients)
     bufferevent_decref(socket);
 }
 
+static void on_admission(evutil_socket_t unused, short what, void *context)
+{
+    (void)unused, (void)what;
+    admit(context);
+}
+
 static void on_resume(evutil_socket_t unused, short what, void *context)
 {
-    struct clients *clients = context;
+    const struct clients *clients = context;
 
     (void)unused, (void)what;
-    admit(clients);
     if (clients->bound != NULL)
         evconnlistener_enable(evhttp_bound_socket_get_listener(clients->bound));
 }
 
 /*
  * evhttp calls this for each client before it sets up the connection. Accepting pauses until the
- * client is admitted, so a flood of them gets one accept in each pass of the event loop.
+ * other clients have had their turn, so that a flood of new ones cannot hold up the event loop.
  */
 static struct bufferevent *on_accept(struct event_base *base, void *context)
 {
@@ -193,9 +200,13 @@ static struct bufferevent *on_accept(struct event_base *base, void *context)
 
     clients->accept_failing = false;
     clients->accepted = bufferevent_socket_new(base, -1, BEV_OPT_CLOSE_ON_FREE);
-    if (clients->accepted != NULL)
+    if (clients->accepted != NULL) {
         bufferevent_incref(clients->accepted);
+        /* evhttp copies this for pipelined requests, and then resets it. */
+        bufferevent_priority_set(clients->accepted, GATEWAY_PRIORITY_LOW);
+    }
     evconnlistener_disable(evhttp_bound_socket_get_listener(clients->bound));
+    event_active(clients->admission, EV_TIMEOUT, 0);
     event_active(clients->resume, EV_TIMEOUT, 0);
     return clients->accepted;
 }
@@ -252,15 +263,18 @@ struct clients *clients_new(struct gateway *gateway, struct clients_handler hand
 
     if (clients == NULL)
         return NULL;
-    *clients = (struct clients){.gateway = gateway,
-                                .handler = handler,
-                                .http = evhttp_new(gateway_base(gateway)),
-                                .resume = evtimer_new(gateway_base(gateway), on_resume, clients)};
-    if (clients->http == NULL || clients->resume == NULL) {
+    *clients =
+        (struct clients){.gateway = gateway,
+                         .handler = handler,
+                         .http = evhttp_new(gateway_base(gateway)),
+                         .admission = evtimer_new(gateway_base(gateway), on_admission, clients),
+                         .resume = evtimer_new(gateway_base(gateway), on_resume, clients)};
+    if (clients->http == NULL || clients->admission == NULL || clients->resume == NULL) {
         clients_free(clients);
         return NULL;
     }
     instance = clients;
+    event_priority_set(clients->resume, GATEWAY_PRIORITY_LOW);
     evhttp_set_max_headers_size(clients->http, WEB_HEADERS_MAX);
     evhttp_set_max_body_size(clients->http, WEB_BODY_MAX);
     /* The handler refuses methods itself, since evhttp's refusal would lack our headers. */
@@ -277,6 +291,8 @@ void clients_free(struct clients *clients)
     clients_drop_all(clients);
     if (clients->http != NULL)
         evhttp_free(clients->http);
+    if (clients->admission != NULL)
+        event_free(clients->admission);
     if (clients->resume != NULL)
         event_free(clients->resume);
     instance = NULL;
