@@ -126,18 +126,59 @@ static void check_calls(struct client *client, struct sim_tag *first, struct sim
     EXPECT(PCSC_CONNECT, "02", PCSC_SUCCESS, ATR);
 }
 
-Test(pcsc_stand_in, the_model)
+static struct client open_model(const char *profile, struct sim_tag *tag)
 {
     struct nfcgw_error error;
     const struct nfcgw_call call = {.deadline = nfcgw_now() + SECONDS(60), .error = &error};
-    struct sim_tag first = tag_from("blank");
-    struct sim_tag second = tag_from("blank");
-    struct client client = {.sim = sim_fixture_start("pcsc", NULL, &first).sim};
+    struct client client = {.sim = sim_fixture_start("pcsc", profile, tag).sim};
 
     CHECK_OK(pcsc_stream_open(&client.link, strchr(sim_device(client.sim), '/'), &call), error);
+    return client;
+}
+
+static void close_model(const struct client *client)
+{
+    client->link->ops->close(client->link);
+    sim_stop(client->sim);
+}
+
+Test(pcsc_stand_in, an_acr1552u_takes_escapes_and_reports_a_refusal_as_a_removal)
+{
+    struct sim_tag tag = tag_from("blank");
+    struct client opened = open_model("ACR1552U", &tag);
+    struct client *client = &opened;
+
+    EXPECT(PCSC_CONNECT, "02", PCSC_SUCCESS, ATR);
+    EXPECT(PCSC_CONTROL, "42000001E00000290102", PCSC_NOT_TRANSACTED, "");
+    EXPECT(PCSC_CONTROL, "42000DACE00000290102", PCSC_SUCCESS, "E10000000102");
+    EXPECT(PCSC_CONTROL, "42000DACE0000028010A", PCSC_SUCCESS, "E10000000100");
+    CHECK_EQ(pcsc_sim_state(client->sim).beeps, 1);
+    EXPECT(PCSC_TRANSMIT, "FFB000F004", PCSC_SUCCESS, "6300");
+    EXPECT(PCSC_TRANSMIT, READ_CC, PCSC_REMOVED_CARD, "");
+    EXPECT(PCSC_STATUS_CHANGE, "00000000" LONG_MS, PCSC_SUCCESS, "00020122" ATR);
+    close_model(client);
+}
+
+Test(pcsc_stand_in, an_omnikey_5426_refuses_pages_from_0x10)
+{
+    struct sim_tag tag = tag_from("blank");
+    struct client opened = open_model("Omnikey-5426", &tag);
+    struct client *client = &opened;
+
+    EXPECT(PCSC_CONNECT, "02", PCSC_SUCCESS, ATR);
+    EXPECT(PCSC_TRANSMIT, "FFB0001004", PCSC_SUCCESS, "6A82");
+    EXPECT(PCSC_TRANSMIT, "FFB0000F04", PCSC_SUCCESS, "000000009000");
+    close_model(client);
+}
+
+Test(pcsc_stand_in, the_model)
+{
+    struct sim_tag first = tag_from("blank");
+    struct sim_tag second = tag_from("blank");
+    struct client client = open_model(NULL, &first);
+
     check_calls(&client, &first, &second);
-    client.link->ops->close(client.link);
-    sim_stop(client.sim);
+    close_model(&client);
 }
 
 Test(pcsc_stand_in, a_real_pcscd)

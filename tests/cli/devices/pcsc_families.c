@@ -297,6 +297,26 @@ Test(pcsc_families, a_tag_that_fails_to_power_up_once_is_still_read)
     finish(&pcscd);
 }
 
+Test(pcsc_families, the_rig_hangs_restarts_and_unplugs_a_reader)
+{
+    struct sim_tag tag = tag_from("open-toy");
+    struct pcscd pcscd;
+    struct sim *sim = start(&pcscd, "ACR122U", &tag);
+
+    sim_set_hung(sim, true);
+    CHECK(RUN("dump", READER)->exit_code > 0);
+    CHECK_EQ(pcsc_sim_state(sim).apdus, 0);
+    sim_set_hung(sim, false);
+    CHECK_DONE(RUN("dump", READER));
+
+    pcscd_stop(&pcscd, SIGKILL);
+    pcscd_start(&pcscd);
+    CHECK_DONE(RUN("dump", READER));
+    pcscd_unplug(&pcscd, sim);
+    CHECK(RUN("dump", READER)->exit_code > 0);
+    pcscd_finish(&pcscd);
+}
+
 Test(pcsc_families, two_daemons_each_serve_their_own_reader)
 {
     struct sim_tag tags[] = {tag_from("open-toy"), tag_from("open-vehicle")};

@@ -138,9 +138,10 @@ static RESPONSECODE wait_for_event(DWORD lun, int milliseconds)
         dprintf(STDOUT_FILENO, "reader %lu is ready\n", lun >> 16);
     reader->announced = true;
     if (saw_removal)
-        saw_removal = reader->holds_removal = false;
+        reader->holds_removal = false;
     else
         poll(&(struct pollfd){.fd = reader->event, .events = POLLIN}, 1, milliseconds);
+    saw_removal = false;
     eventfd_read(reader->event, &count);
     return IFD_SUCCESS;
 }
