@@ -18,6 +18,7 @@
 #include "cli/target.h"
 #include "cli/view/library.h"
 #include "core/library/label.h"
+#include "core/library/listing.h"
 #include "gateway/socket/methods.h"
 #include "tag/lego/lego.h"
 #include "tag/report.h"
@@ -94,7 +95,7 @@ static enum nfcgw_status print_list(struct cli *cli, cJSON *result)
         explain_empty_list(cli, operands_join(cli, 0).text);
         return NFCGW_OK;
     }
-    if (cli->format != OUTPUT_JSON && !view_library_sort(entries))
+    if (cli->format != OUTPUT_JSON && !listing_sort(entries))
         return FAIL_MEMORY(cli->error);
     if (cli->format == OUTPUT_TEXT) {
         const struct view view = output_begin(cli, false);

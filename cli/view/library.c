@@ -1,10 +1,9 @@
 #include "cli/view/library.h"
 
-#include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #include "base/json.h"
+#include "core/library/listing.h"
 
 enum {
     NAME_WIDTH = 32,
@@ -23,52 +22,6 @@ static unsigned number(const cJSON *object, const char *key)
     return value >= 0 && value <= UINT32_MAX ? (unsigned)value : 0;
 }
 
-/* A toy of the catalogue is its own toy. */
-static const cJSON *toy_of(const cJSON *entry)
-{
-    return member(entry, "uid") != NULL ? member(entry, "lego") : entry;
-}
-
-static const char *world_of(const cJSON *entry)
-{
-    return json_text_or(toy_of(entry), "world", "");
-}
-
-struct sort_item {
-    cJSON *entry;
-    size_t position; /* keeps equal entries in their order */
-};
-
-static int compare_items(const void *one, const void *other)
-{
-    const struct sort_item *a = one, *b = other;
-    const char *world_a = world_of(a->entry), *world_b = world_of(b->entry);
-    const unsigned id_a = number(toy_of(a->entry), "id"), id_b = number(toy_of(b->entry), "id");
-    const int order = strcasecmp(world_a, world_b);
-
-    if (order != 0)
-        return world_a[0] == '\0' || world_b[0] == '\0' ? -order : order;
-    if (id_a != id_b)
-        return id_a < id_b ? -1 : 1;
-    return a->position < b->position ? -1 : 1;
-}
-
-bool view_library_sort(cJSON *entries)
-{
-    const size_t count = (size_t)cJSON_GetArraySize(entries);
-    struct sort_item *items = calloc(count + 1, sizeof(*items));
-
-    if (items == NULL)
-        return false;
-    for (size_t i = 0; i < count; i++)
-        items[i] = (struct sort_item){cJSON_DetachItemFromArray(entries, 0), i};
-    qsort(items, count, sizeof(*items), compare_items);
-    for (size_t i = 0; i < count; i++)
-        cJSON_AddItemToArray(entries, items[i].entry);
-    free(items);
-    return true;
-}
-
 static void show_backup(const struct view *view, const char *backup)
 {
     if (strcmp(backup, "whole") == 0)
@@ -81,7 +34,7 @@ static void show_backup(const struct view *view, const char *backup)
 
 void view_library_entry(const struct view *view, const cJSON *entry)
 {
-    const cJSON *toy = toy_of(entry);
+    const cJSON *toy = listing_toy(entry);
     const char *uid = json_text_or(entry, "uid", "");
     const char *label = json_text(entry, "label");
 
@@ -154,10 +107,10 @@ void view_library(const struct view *view, const cJSON *result, bool missing, bo
     const char *world = NULL;
 
     cJSON_ArrayForEach (entry, member(result, "entries")) {
-        if (world == NULL || strcmp(world, world_of(entry)) != 0) {
+        if (world == NULL || strcmp(world, listing_world(entry)) != 0) {
             if (world != NULL)
                 fputc('\n', view->out);
-            world = world_of(entry);
+            world = listing_world(entry);
             show_world(view, member(result, "worlds"), world);
         }
         if (missing)

@@ -4,11 +4,6 @@
 
 #include "cli/view/view.h"
 
-/*
- * Sorts a list of entries, or of the catalogue's toys, by world. Those without one come last.
- * False when out of memory.
- */
-bool view_library_sort(cJSON *entries);
 /* One entry on one line. Its label follows on another, unless it takes the place of a toy's name.
  */
 void view_library_entry(const struct view *view, const cJSON *entry);

@@ -1,6 +1,7 @@
 #include "gateway/hooks/hooks.h"
 
 #include <errno.h>
+#include <event2/event.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -22,6 +23,7 @@ struct hook_runner {
     char reader[READER_NAME_MAX + 1];
     pid_t pid; /* 0: not running */
     int channel;
+    struct event *results; /* while there is an observer, from the first event on */
 };
 
 /* "" if there is none. */
@@ -30,6 +32,52 @@ static const char *configured_command(const struct config_hooks *hooks, enum eve
     if (hooks == NULL)
         return "";
     return kind == EVENT_TAG ? hooks->on_tag : hooks->on_gone;
+}
+
+/* Returns false at EOF. */
+static bool receive_results(int channel, struct hook_observer *observer)
+{
+    struct hook_result result;
+    ssize_t length = 0;
+
+    while ((length = recv(channel, &result, sizeof(result), 0)) == (ssize_t)sizeof(result))
+        observer->ended(observer, &result);
+    return length < 0 && (errno == EAGAIN || errno == EINTR);
+}
+
+static void on_results(evutil_socket_t channel, short what, void *context)
+{
+    struct hook_observer *observer = context;
+
+    (void)what;
+    if (!receive_results(channel, observer))
+        event_del(event_base_get_running_event(observer->base));
+}
+
+static void begin_results(struct hook_runner *runner, struct hook_observer *observer)
+{
+    if (observer == NULL || runner->results != NULL)
+        return;
+    runner->results =
+        event_new(observer->base, runner->channel, EV_READ | EV_PERSIST, on_results, observer);
+    if (runner->results != NULL)
+        event_add(runner->results, NULL);
+}
+
+static void end_results(struct hook_runner *runner)
+{
+    if (runner->results == NULL)
+        return;
+    receive_results(runner->channel, event_get_callback_arg(runner->results));
+    event_free(runner->results);
+    runner->results = NULL;
+}
+
+void hooks_observe(struct hooks *hooks, struct hook_observer *observer)
+{
+    for (size_t i = 0; i < hooks->runner_count; i++)
+        end_results(&hooks->runners[i]);
+    hooks->observer = observer;
 }
 
 /* Returns whether the runner has exited. If it was killed, kills the hook that it left. */
@@ -47,6 +95,7 @@ static bool reap(struct hook_runner *runner)
             descendants_signal(runner->pid, SIGKILL);
         waitpid(runner->pid, NULL, 0);
     }
+    end_results(runner);
     close(runner->channel);
     runner->pid = 0;
     return true;
@@ -108,6 +157,18 @@ const char *hooks_runner_reader(const struct hooks *hooks, size_t runner)
     return hooks->runners[runner].reader;
 }
 
+static void report_skipped(const struct hooks *hooks, const struct gateway_event *event, int cause)
+{
+    struct hook_result result = {.seq = event->seq,
+                                 .outcome = cause == EAGAIN ? HOOK_DROPPED : HOOK_NOT_STARTED};
+
+    hook_log_warn(&(struct hook_log){&hooks->settings, event->reader, .stalled = true},
+                  "a hook was skipped: %s", strerror(cause));
+    text_copy(result.reader, sizeof(result.reader), event->reader);
+    if (hooks->observer != NULL)
+        hooks->observer->ended(hooks->observer, &result);
+}
+
 void hooks_deliver(struct hooks *hooks, const struct gateway_event *event,
                    const struct config_hooks *own)
 {
@@ -124,12 +185,15 @@ void hooks_deliver(struct hooks *hooks, const struct gateway_event *event,
         (given == NULL && command[0] == '\0'))
         return;
     text_copy(message.hook.command, sizeof(message.hook.command), command);
+    if (hooks->observer != NULL)
+        message.hook.seq = event->seq;
 
     struct hook_runner *runner = find_or_add_runner(hooks, event->reader);
     if (runner == NULL || !ensure_running(runner, &hooks->settings) ||
         !channel_send(runner->channel, &message, event->line))
-        hook_log_warn(&(struct hook_log){&hooks->settings, event->reader, .stalled = true},
-                      "a hook was skipped: %s", strerror(errno));
+        report_skipped(hooks, event, errno);
+    else
+        begin_results(runner, hooks->observer);
 }
 
 void hooks_finish(struct hooks *hooks, const volatile sig_atomic_t *cancel)

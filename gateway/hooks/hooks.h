@@ -21,19 +21,46 @@ struct hook_settings {
     void *notify_context;
 };
 
+enum hook_outcome {
+    HOOK_EXITED,
+    HOOK_KILLED,
+    HOOK_TIMEOUT,
+    HOOK_DROPPED, /* the queue was full */
+    HOOK_NOT_STARTED,
+};
+
+/* What a hook did. It has neither the command nor its output, which may hold secrets. */
+struct hook_result {
+    uint64_t seq; /* of the event */
+    char reader[READER_NAME_MAX + 1];
+    enum hook_outcome outcome;
+    int code; /* the exit code, or the signal that killed it */
+    uint32_t ms;
+};
+
+struct event_base;
+
+struct hook_observer {
+    struct event_base *base;
+    void (*ended)(struct hook_observer *observer, const struct hook_result *result);
+};
+
 /* Set `settings`, and leave the rest zero. The limits may change between events. */
 struct hooks {
     struct hook_settings settings;
     struct hook_runner *runners;
     size_t runner_count;
+    struct hook_observer *observer;
 };
 
 /*
- * Queues the event's hook, if it has one. Uses only the event's `kind`, `reader` and `line`. `own`
- * has that reader's own commands, or is NULL.
+ * Queues the event's hook, if it has one. Uses only the event's `kind`, `reader`, `seq` and `line`.
+ * `own` has that reader's own commands, or is NULL.
  */
 void hooks_deliver(struct hooks *hooks, const struct gateway_event *event,
                    const struct config_hooks *own);
+/* Reports the hooks of later events, from the observer's event loop. NULL ends that. */
+void hooks_observe(struct hooks *hooks, struct hook_observer *observer);
 /* For a reader that has been removed: its runner exits once its queue is empty. */
 void hooks_retire(struct hooks *hooks, size_t runner);
 /* The reader of that runner, which is below `runner_count`; "" once it is retired. */

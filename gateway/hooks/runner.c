@@ -5,10 +5,12 @@
 #include <string.h>
 #include <sys/prctl.h>
 #include <sys/signalfd.h>
+#include <sys/socket.h>
 #include <sys/wait.h>
 
 #include "base/bytes.h"
 #include "base/clock.h"
+#include "base/text.h"
 #include "gateway/hooks/descendants.h"
 #include "gateway/hooks/hook_log.h"
 #include "gateway/hooks/shell.h"
@@ -57,6 +59,28 @@ static struct queued_event *dequeue(struct runner *runner)
     return event;
 }
 
+/* Never blocks: hooks matter more than their results. */
+static void send_result(const struct runner *runner, const struct hook_order *order,
+                        struct hook_result result)
+{
+    result.seq = order->seq;
+    text_copy(result.reader, sizeof(result.reader), runner->log.reader);
+    if (order->seq != 0)
+        send(CHILD_CHANNEL, &result, sizeof(result), MSG_DONTWAIT | MSG_NOSIGNAL);
+}
+
+static struct hook_result result_of(bool exited, int wait_status, nfcgw_time duration)
+{
+    const uint32_t ms = (uint32_t)(duration / MILLISECONDS(1));
+
+    if (!exited)
+        return (struct hook_result){.outcome = HOOK_TIMEOUT, .ms = ms};
+    if (WIFSIGNALED(wait_status))
+        return (struct hook_result){
+            .outcome = HOOK_KILLED, .code = WTERMSIG(wait_status), .ms = ms};
+    return (struct hook_result){.outcome = HOOK_EXITED, .code = WEXITSTATUS(wait_status), .ms = ms};
+}
+
 /* A full queue drops its oldest event, so that the last hook to run matches the reader's state. */
 static void enqueue(struct runner *runner, const struct message *message, const char *line)
 {
@@ -65,6 +89,7 @@ static void enqueue(struct runner *runner, const struct message *message, const 
 
     if (event == NULL) {
         hook_log_warn(&runner->log, "a hook was skipped: out of memory");
+        send_result(runner, &message->hook, (struct hook_result){.outcome = HOOK_NOT_STARTED});
         return;
     }
     event->gone = message->kind == MESSAGE_GONE;
@@ -78,6 +103,7 @@ static void enqueue(struct runner *runner, const struct message *message, const 
     runner->queued++;
     runner->queue_max = message->hook.queue;
     while (runner->first != NULL && runner->queued > runner->queue_max) {
+        send_result(runner, &runner->first->order, (struct hook_result){.outcome = HOOK_DROPPED});
         free(dequeue(runner));
         runner->skipped++;
     }
@@ -155,15 +181,19 @@ static void run_hook(struct runner *runner, const struct queued_event *event)
                                 .timeout_ms = event->order.timeout_ms};
     struct hook_log *log = &runner->log;
     const char *given = event->gone ? log->settings->on_gone : log->settings->on_tag;
+    const nfcgw_time start = nfcgw_now();
     int wait_status = 0;
 
     hook.pid = shell_spawn(given != NULL ? given : event->order.command, event->line, &hook.output);
     if (hook.pid < 0) {
         hook_log_warn(log, "the %s hook could not be started: %s", hook.name, strerror(errno));
+        send_result(runner, &event->order, (struct hook_result){.outcome = HOOK_NOT_STARTED});
         return;
     }
 
     const bool exited = wait_for_shell(runner, &hook, &wait_status);
+    send_result(runner, &event->order, result_of(exited, wait_status, nfcgw_now() - start));
+
     const bool any_ended = descendants_end();
     while (hook.output >= 0 && hook.output_length <= OUTPUT_MAX && copy_output(runner, &hook))
         continue;

@@ -40,6 +40,7 @@ struct hook_order {
     char command[HOOK_COMMAND_MAX + 1];
     uint32_t timeout_ms;
     uint32_t queue;
+    uint64_t seq; /* of the event, if the runner is to send back a result; else 0 */
 };
 
 struct message {

@@ -106,6 +106,9 @@ struct request {
     bool reads;
     uint32_t keep_backups; /* from the config, which may be newer than the worker */
     struct history_query history;
+    bool download; /* a web client wants the dump as a file in `format` */
+    enum nfcgw_format format;
+    bool with_secrets;               /* that client may have passwords and keys */
     const struct request_body *body; /* NULL when there is none */
 };
 

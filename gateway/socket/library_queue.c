@@ -6,14 +6,17 @@
 #include <string.h>
 #include <sys/wait.h>
 
+#include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/file.h"
 #include "gateway/socket/library_execute.h"
+#include "gateway/supervisor/gateway.h"
 
 struct library_request {
     STAILQ_ENTRY(library_request) link;
-    struct job *job; /* NULL once answered or cancelled */
+    struct job *job;                       /* NULL once answered or cancelled */
+    const struct library_reading *reading; /* if set, the members below are unused */
     struct request request;
     struct request_body body;
     char params[]; /* as JSON */
@@ -41,29 +44,71 @@ static void remove_first(struct library_queue *queue, const struct nfcgw_error *
 
 static bool is_listing(const struct library_request *item)
 {
-    return item->request.method == METHOD_LIBRARY_LIST;
+    return item->reading != NULL || item->request.method == METHOD_LIBRARY_LIST;
+}
+
+static enum nfcgw_status run_reading(const char *folder, const struct library_request *item,
+                                     struct nfcgw_error *error)
+{
+    char *text = NULL;
+
+    TRY(item->reading->run(item->job, folder, &text, error));
+    for (size_t sent = 0, length = strlen(text); sent < length;) {
+        const size_t end = MIN(length, sent + MESSAGE_TEXT_MAX);
+        const char next = text[end];
+
+        text[end] = '\0';
+        if (!channel_send(CHILD_CHANNEL, &(struct message){.kind = MESSAGE_WORKING}, text + sent))
+            _exit(EXIT_FAILURE);
+        text[end] = next;
+        sent = end;
+    }
+    free(text);
+    return NFCGW_OK;
 }
 
 static void run_child(const struct library_queue *queue, const struct library_request *item)
 {
     struct message reply = {.kind = MESSAGE_REPLY};
+    const char *folder = library_queue_folder(queue);
     char *text = NULL;
 
-    reply.error.status = library_execute(library_queue_folder(queue), &item->request, item->params,
-                                         &text, &reply.error);
+    if (item->reading != NULL)
+        reply.error.status = run_reading(folder, item, &reply.error);
+    else
+        reply.error.status =
+            library_execute(folder, &item->request, item->params, &text, &reply.error);
     channel_send(CHILD_CHANNEL, &reply, text);
     _exit(EXIT_SUCCESS);
+}
+
+static void announce_change(const struct library_queue *queue)
+{
+    cJSON *entry = cJSON_Parse(queue->text);
+
+    if (entry != NULL)
+        gateway_library_changed(queue->gateway, entry);
+    cJSON_Delete(entry);
 }
 
 /* Passes on the child's reply. Returns false once the child has exited. */
 static bool receive(struct library_queue *queue)
 {
+    struct library_request *item = STAILQ_FIRST(&queue->requests);
     struct message reply;
     const enum recv_result received = channel_receive(queue->channel, &reply, queue->text);
 
-    if (received == RECV_MESSAGE)
-        answer(STAILQ_FIRST(&queue->requests), &reply.error, queue->text);
-    return received != RECV_CLOSED;
+    if (received != RECV_MESSAGE)
+        return received != RECV_CLOSED;
+    if (reply.kind == MESSAGE_WORKING) {
+        if (item->job != NULL)
+            item->reading->receive(item->job, queue->text);
+        return true;
+    }
+    if (reply.error.status == NFCGW_OK && !is_listing(item))
+        announce_change(queue);
+    answer(item, &reply.error, queue->text);
+    return true;
 }
 
 static void reap(struct library_queue *queue)
@@ -117,8 +162,8 @@ static enum nfcgw_status spawn(struct library_queue *queue, struct nfcgw_error *
         return FAIL(error, NFCGW_ERR_FAILED, "no process could be started for the tag library: %s",
                     strerror(errno));
     queue->pid = pid;
-    event_assign(queue->readable, queue->base, queue->channel, EV_READ | EV_PERSIST, on_channel,
-                 queue);
+    event_assign(queue->readable, gateway_base(queue->gateway), queue->channel,
+                 EV_READ | EV_PERSIST, on_channel, queue);
     if (event_add(queue->readable, &(struct timeval){.tv_sec = REQUEST_TIMEOUT_SECONDS}) != 0) {
         kill(pid, SIGKILL);
         reap(queue);
@@ -135,16 +180,27 @@ static void start_next(struct library_queue *queue)
             remove_first(queue, &error);
 }
 
+/* Takes over `item`. */
+static enum nfcgw_status enqueue(struct library_queue *queue, struct library_request *item,
+                                 struct nfcgw_error *error)
+{
+    if (queue->count == JOBS_MAX) {
+        free(item);
+        return FAIL(error, NFCGW_ERR_BUSY, "the tag library has %d requests open already",
+                    JOBS_MAX);
+    }
+    STAILQ_INSERT_TAIL(&queue->requests, item, link);
+    queue->count++;
+    start_next(queue);
+    return NFCGW_OK;
+}
+
 enum nfcgw_status library_queue_add(struct library_queue *queue, struct job *job,
                                     const struct rpc_call *call, struct nfcgw_error *error)
 {
     const size_t length = json_span_length(call->params);
-
-    if (queue->count == JOBS_MAX)
-        return FAIL(error, NFCGW_ERR_BUSY, "the tag library has %d requests open already",
-                    JOBS_MAX);
-
     struct library_request *item = calloc(1, sizeof(*item) + length + 1);
+
     if (item == NULL)
         return FAIL_MEMORY(error);
     item->job = job;
@@ -153,10 +209,20 @@ enum nfcgw_status library_queue_add(struct library_queue *queue, struct job *job
     item->request.body = call->request.body != NULL ? &item->body : NULL;
     if (length > 0)
         memcpy(item->params, call->params.start, length);
-    STAILQ_INSERT_TAIL(&queue->requests, item, link);
-    queue->count++;
-    start_next(queue);
-    return NFCGW_OK;
+    return enqueue(queue, item, error);
+}
+
+enum nfcgw_status library_queue_add_reading(struct library_queue *queue, struct job *job,
+                                            const struct library_reading *reading,
+                                            struct nfcgw_error *error)
+{
+    struct library_request *item = calloc(1, sizeof(*item));
+
+    if (item == NULL)
+        return FAIL_MEMORY(error);
+    item->job = job;
+    item->reading = reading;
+    return enqueue(queue, item, error);
 }
 
 void library_queue_cancel(struct library_queue *queue, const struct job *job)
@@ -175,14 +241,14 @@ const char *library_queue_folder(const struct library_queue *queue)
     return queue->folder[0] != '\0' ? queue->folder : NULL;
 }
 
-enum nfcgw_status library_queue_init(struct library_queue *queue, struct event_base *base,
+enum nfcgw_status library_queue_init(struct library_queue *queue, struct gateway *gateway,
                                      const char *folder, struct nfcgw_error *error)
 {
     char current[PATH_MAX];
 
     STAILQ_INIT(&queue->requests);
-    queue->base = base;
-    queue->readable = event_new(base, -1, 0, on_channel, queue);
+    queue->gateway = gateway;
+    queue->readable = event_new(gateway_base(gateway), -1, 0, on_channel, queue);
     queue->text = malloc(MESSAGE_TEXT_MAX + 1);
     if (queue->readable == NULL || queue->text == NULL)
         return FAIL_MEMORY(error);

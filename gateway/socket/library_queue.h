@@ -10,11 +10,20 @@
 #include "gateway/socket/rpc.h"
 #include "gateway/supervisor/jobs.h"
 
-struct event_base;
+struct gateway;
+
+/* Work for the child that changes nothing, and whose result may have any length. */
+struct library_reading {
+    /* Runs in the child, on its copy of `job`. Sets `*text`, which the caller frees, on success. */
+    enum nfcgw_status (*run)(const struct job *job, const char *folder, char **text,
+                             struct nfcgw_error *error);
+    /* Receives that text piece by piece. Then `job->finish` is called with an empty result. */
+    void (*receive)(struct job *job, const char *piece);
+};
 
 struct library_queue {
     char folder[PATH_MAX]; /* absolute; empty when the tag library is turned off */
-    struct event_base *base;
+    struct gateway *gateway;
     STAILQ_HEAD(, library_request) requests;
     size_t count;
 
@@ -26,7 +35,7 @@ struct library_queue {
 };
 
 /* `folder` may be NULL. library_queue_close also accepts a queue of zeros. */
-enum nfcgw_status library_queue_init(struct library_queue *queue, struct event_base *base,
+enum nfcgw_status library_queue_init(struct library_queue *queue, struct gateway *gateway,
                                      const char *folder, struct nfcgw_error *error);
 /* Waits for a change that has begun, and fails the other requests. */
 void library_queue_close(struct library_queue *queue);
@@ -36,6 +45,9 @@ const char *library_queue_folder(const struct library_queue *queue);
 /* As job_start, except that `job->finish` may be called before this returns. */
 enum nfcgw_status library_queue_add(struct library_queue *queue, struct job *job,
                                     const struct rpc_call *call, struct nfcgw_error *error);
+enum nfcgw_status library_queue_add_reading(struct library_queue *queue, struct job *job,
+                                            const struct library_reading *reading,
+                                            struct nfcgw_error *error);
 /* `job->finish` will not be called. A change is still made; a listing is given up. */
 void library_queue_cancel(struct library_queue *queue, const struct job *job);
 

@@ -221,7 +221,7 @@ enum nfcgw_status server_new(struct server **server, struct gateway *gateway, co
     server_configure(created, config);
     TRY(listener_open(&created->listener, path, error));
     TRY(gateway_keep_history(gateway, error));
-    TRY(library_queue_init(&created->library, base, library, error));
+    TRY(library_queue_init(&created->library, gateway, library, error));
     if ((event_base_get_features(base) & EV_FEATURE_ET) == 0)
         return FAIL(error, NFCGW_ERR_FAILED, "the socket needs epoll; unset EVENT_NOEPOLL");
 
@@ -239,6 +239,11 @@ void server_configure(struct server *server, const struct config *config)
 {
     server->allow_writes = config->allow_writes;
     server->keep_backups = config->keep_backups;
+}
+
+struct library_queue *server_library(struct server *server)
+{
+    return &server->library;
 }
 
 void server_free(struct server *server)

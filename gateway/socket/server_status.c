@@ -8,9 +8,14 @@ void server_follow_mqtt(struct server *server, struct mqtt *const *mqtt)
     server->mqtt = mqtt;
 }
 
-static cJSON *report_mqtt(const struct mqtt *mqtt)
+struct mqtt_status server_mqtt_status(const struct server *server)
 {
-    const struct mqtt_status status = mqtt_status(mqtt);
+    return mqtt_status(server->mqtt != NULL ? *server->mqtt : NULL);
+}
+
+static cJSON *report_mqtt(const struct server *server)
+{
+    const struct mqtt_status status = server_mqtt_status(server);
     cJSON *object = cJSON_CreateObject();
 
     json_add_text(&object, "state", status.state);
@@ -28,6 +33,6 @@ cJSON *server_status(const struct server *server)
     cJSON *status = gateway_status(server->gateway);
 
     json_add_text(&status, "library", library[0] != '\0' ? library : NULL);
-    json_add(&status, "mqtt", report_mqtt(server->mqtt != NULL ? *server->mqtt : NULL));
+    json_add(&status, "mqtt", report_mqtt(server));
     return status;
 }

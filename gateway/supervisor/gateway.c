@@ -26,7 +26,8 @@ struct gateway_reader gateway_reader_at(const struct gateway *gateway, size_t in
     return (struct gateway_reader){.name = reader->settings.name,
                                    .settings = &reader->settings,
                                    .state = reader->state,
-                                   .tags = &reader->config.announced};
+                                   .tags = &reader->config.announced,
+                                   .cause = &reader->cause};
 }
 
 static void on_stop(evutil_socket_t unused, short what, void *context)

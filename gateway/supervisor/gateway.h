@@ -16,6 +16,8 @@ struct gateway_sink {
     void (*deliver)(struct gateway_sink *sink, const struct gateway_event *event);
     /* Optional: readers were added or removed. A removed reader's last events come before it. */
     void (*readers_changed)(struct gateway_sink *sink);
+    /* Optional: see gateway_library_changed. */
+    void (*library_changed)(struct gateway_sink *sink, const cJSON *entry);
     struct gateway_sink *next;
 };
 
@@ -30,7 +32,8 @@ struct gateway_reader {
     const char *name;
     const struct config_reader *settings;
     enum reader_state state;
-    const struct presence *tags; /* a tag's `tag` event has been sent if it is `announced` */
+    const struct presence *tags;     /* a tag's `tag` event has been sent if it is `announced` */
+    const struct nfcgw_error *cause; /* while it is down */
 };
 
 struct gateway_settings {
@@ -80,6 +83,15 @@ void gateway_set_debounce(struct gateway *gateway, uint32_t debounce_ms);
 /* Cuts short the back-off of each reader that is down. */
 void gateway_retry_readers(struct gateway *gateway);
 
+/* From tag_contents.c. */
+/*
+ * The reader as in the socket's `readers`, but `tags` is always there, and each tag has the
+ * contents of its event, with later changes of the tag library. NULL when out of memory.
+ */
+cJSON *gateway_report_contents(const struct gateway *gateway, size_t index);
+/* `entry` is the result of a method that has changed the tag library. */
+void gateway_library_changed(struct gateway *gateway, const cJSON *entry);
+
 /* From sinks.c. */
 /* The tag library's folder, for the outlets. Set it to NULL, and it is "", when that is off. */
 void gateway_set_library(struct gateway *gateway, const char *folder);
@@ -87,6 +99,8 @@ const char *gateway_library(const struct gateway *gateway);
 void gateway_add_sink(struct gateway *gateway, struct gateway_sink *sink);
 /* The same for a sink that must have each event before the others act on it. */
 void gateway_add_first_sink(struct gateway *gateway, struct gateway_sink *sink);
+/* Not while an event is being delivered. */
+void gateway_remove_sink(struct gateway *gateway, const struct gateway_sink *sink);
 /* Call before gateway_run. `configured` is `id` from [mqtt]; if it is empty, an id is derived. */
 void gateway_set_id(struct gateway *gateway, const char *configured, const char *socket);
 const char *gateway_id(const struct gateway *gateway);

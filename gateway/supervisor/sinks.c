@@ -24,6 +24,16 @@ void gateway_add_first_sink(struct gateway *gateway, struct gateway_sink *sink)
     gateway->sinks = sink;
 }
 
+void gateway_remove_sink(struct gateway *gateway, const struct gateway_sink *sink)
+{
+    struct gateway_sink **link = &gateway->sinks;
+
+    while (*link != NULL && *link != sink)
+        link = &(*link)->next;
+    if (*link != NULL)
+        *link = sink->next;
+}
+
 void gateway_warn(struct gateway *gateway, const char *format, ...)
 {
     char text[NFCGW_MESSAGE_MAX];

@@ -45,10 +45,13 @@ static void publish(struct supervised_reader *reader, enum event_kind kind,
 static void publish_tag(struct supervised_reader *reader, struct present_tag *present,
                         cJSON *contents)
 {
-    cJSON **gone_details = &reader->gone_details[present - reader->config.announced.tags];
+    const size_t index = (size_t)(present - reader->config.announced.tags);
 
-    cJSON_Delete(*gone_details);
-    *gone_details = event_gone_details(contents);
+    cJSON_Delete(reader->gone_details[index]);
+    reader->gone_details[index] = event_gone_details(contents);
+    cJSON_Delete(reader->contents[index]);
+    reader->contents[index] = cJSON_Duplicate(contents, true);
+    json_add_text(&reader->contents[index], "time", timestamp_at(present->seen_at).text);
     present->announced = true;
     publish(reader, EVENT_TAG, present, contents);
 }
@@ -61,9 +64,13 @@ static void publish_gone(struct supervised_reader *reader, struct present_tag *p
     cJSON *details = reader->gone_details[index];
 
     presence_remove(presence, present);
-    for (size_t i = index; i < presence->count; i++)
+    cJSON_Delete(reader->contents[index]);
+    for (size_t i = index; i < presence->count; i++) {
         reader->gone_details[i] = reader->gone_details[i + 1];
+        reader->contents[i] = reader->contents[i + 1];
+    }
     reader->gone_details[presence->count] = NULL;
+    reader->contents[presence->count] = NULL;
     publish(reader, EVENT_TAG_GONE, &gone, details);
 }
 
@@ -435,8 +442,10 @@ struct supervised_reader *supervised_reader_new(struct gateway *gateway,
 void supervised_reader_free(struct supervised_reader *reader)
 {
     cJSON_Delete(reader->details);
-    for (size_t i = 0; i < COUNT_OF(reader->gone_details); i++)
+    for (size_t i = 0; i < COUNT_OF(reader->gone_details); i++) {
         cJSON_Delete(reader->gone_details[i]);
+        cJSON_Delete(reader->contents[i]);
+    }
     if (reader->channel_event != NULL)
         event_free(reader->channel_event);
     if (reader->restart != NULL)

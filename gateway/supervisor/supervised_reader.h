@@ -41,6 +41,7 @@ struct supervised_reader {
 
     cJSON *details;                    /* the device and model from the last reader-up event */
     cJSON *gone_details[PRESENCE_MAX]; /* for each of config.announced.tags; may be NULL */
+    cJSON *contents[PRESENCE_MAX];     /* likewise: see gateway_report_contents */
     struct job_slot jobs[JOBS_MAX];
     struct reader_counters counters;
 };

@@ -33,7 +33,5 @@ void api_free(struct api *api);
 void api_handle(struct api *api, struct evhttp_request *request, bool has_token);
 /* Call from every connection's close callback. Gives up its stream or its unanswered request. */
 void api_connection_closed(struct api *api, const struct evhttp_connection *connection);
-/* Closes the connection of every event stream, as when the token has changed. */
-void api_close_streams(struct api *api);
 
 #endif

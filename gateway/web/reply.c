@@ -1,6 +1,7 @@
 #include "gateway/web/reply.h"
 
 #include <event2/buffer.h>
+#include <event2/bufferevent.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -61,6 +62,14 @@ static int code_of(enum nfcgw_status status)
         return HTTP_BADREQUEST;
     case NFCGW_ERR_NO_TAG:
         return HTTP_NOTFOUND;
+    case NFCGW_ERR_GUARDED:
+        return HTTP_CODE_FORBIDDEN;
+    case NFCGW_ERR_AMBIGUOUS:
+    case NFCGW_ERR_UNSUPPORTED:
+    case NFCGW_ERR_TAG_LOST:
+    case NFCGW_ERR_REFUSED:
+    case NFCGW_ERR_PASSWORD:
+        return HTTP_CODE_CONFLICT;
     case NFCGW_ERR_ABSENT:
     case NFCGW_ERR_BUSY:
     case NFCGW_ERR_SILENT:
@@ -73,4 +82,16 @@ static int code_of(enum nfcgw_status status)
 void reply_failure(struct evhttp_request *request, const struct nfcgw_error *error)
 {
     reply_error(request, code_of(error->status), error->status, "%s", error->message);
+}
+
+void reply_abandon(struct evhttp_request *request)
+{
+    if (evhttp_request_get_connection(request) == NULL)
+        evhttp_request_free(request);
+}
+
+size_t reply_unsent(struct evhttp_connection *connection)
+{
+    return evbuffer_get_length(
+        bufferevent_get_output(evhttp_connection_get_bufferevent(connection)));
 }

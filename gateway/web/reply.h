@@ -26,4 +26,9 @@ void reply_error(struct evhttp_request *request, int code, enum nfcgw_status sta
 /* The same, with the code that suits the error's status. */
 void reply_failure(struct evhttp_request *request, const struct nfcgw_error *error);
 
+/* For a close callback: frees an unanswered request, unless libevent will. */
+void reply_abandon(struct evhttp_request *request);
+/* The bytes that the kernel has not taken yet. */
+size_t reply_unsent(struct evhttp_connection *connection);
+
 #endif

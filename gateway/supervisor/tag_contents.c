@@ -1,0 +1,87 @@
+/* What the tags on the readers hold, kept up to date with the tag library. */
+#include "base/json.h"
+#include "gateway/supervisor/supervised_reader.h"
+#include "tag/report.h"
+
+static void copy_member(cJSON **object, const char *key, const cJSON *from)
+{
+    const cJSON *value = cJSON_GetObjectItem(from, key);
+
+    cJSON_DeleteItemFromObject(*object, key);
+    if (value != NULL)
+        json_add(object, key, cJSON_Duplicate(value, true));
+}
+
+static cJSON *locked_toy(void)
+{
+    cJSON *toy = cJSON_CreateObject();
+
+    json_add_text(&toy, "kind", "locked");
+    json_add_text(&toy, "source", "tag");
+    return toy;
+}
+
+/* A toy that was read from the tag takes precedence over the tag library. */
+static void apply_entry(cJSON **contents, const cJSON *entry)
+{
+    const cJSON *toy = cJSON_GetObjectItem(*contents, "lego");
+    const bool locked = json_has_text(toy, "kind", "locked");
+    const bool recalled = json_has_text(toy, "source", "library");
+    const bool unread = !cJSON_IsObject(toy) && cJSON_HasObjectItem(*contents, "error");
+    const bool named = cJSON_IsObject(cJSON_GetObjectItem(entry, "lego"));
+
+    copy_member(contents, "label", entry);
+    if (named && (locked || recalled || unread))
+        copy_member(contents, "lego", entry);
+    if (named && locked) {
+        cJSON_DeleteItemFromObject(*contents, "error");
+        cJSON_DeleteItemFromObject(*contents, "hints");
+    }
+    if (!named && recalled) {
+        cJSON_DeleteItemFromObject(*contents, "lego");
+        json_add(contents, "lego", locked_toy());
+    }
+}
+
+void gateway_library_changed(struct gateway *gateway, const cJSON *entry)
+{
+    for (size_t i = 0; i < gateway->reader_count; i++) {
+        struct supervised_reader *reader = gateway->readers[i];
+        const struct presence *presence = &reader->config.announced;
+
+        for (size_t tag = 0; tag < presence->count; tag++)
+            if (json_has_text(entry, "uid", nfcgw_uid_format(&presence->tags[tag].tag.uid).text))
+                apply_entry(&reader->contents[tag], entry);
+    }
+    for (struct gateway_sink *sink = gateway->sinks; sink != NULL; sink = sink->next)
+        if (sink->library_changed != NULL && !gateway->stopping)
+            sink->library_changed(sink, entry);
+}
+
+static cJSON *report_tag(const struct nfcgw_tag *tag, const cJSON *contents)
+{
+    cJSON *object = report_uid(tag);
+    const cJSON *member = NULL;
+
+    /* Each copy carries its key. */
+    cJSON_ArrayForEach (member, contents)
+        json_add(&object, NULL, cJSON_Duplicate(member, true));
+    json_add_bool(&object, "locked",
+                  json_has_text(cJSON_GetObjectItem(contents, "lego"), "kind", "locked"));
+    return object;
+}
+
+cJSON *gateway_report_contents(const struct gateway *gateway, size_t index)
+{
+    const struct supervised_reader *reader = gateway->readers[index];
+    const struct presence *presence = &reader->config.announced;
+    cJSON *object = jobs_report_reader(reader);
+    cJSON *tags = cJSON_CreateArray();
+
+    for (size_t i = 0; i < presence->count && reader->state == READER_UP; i++)
+        if (presence->tags[i].announced)
+            json_add(&tags, NULL, report_tag(&presence->tags[i].tag, reader->contents[i]));
+    cJSON_DeleteItemFromObject(object, "tags");
+    json_add(&object, "tags", tags);
+    return object;
+}

@@ -1,0 +1,167 @@
+/* The routes of one tag. Its reader's worker makes the reply, or else a child of the supervisor. */
+#include <event2/buffer.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "base/hex.h"
+#include "base/json.h"
+#include "base/text.h"
+#include "core/library/label.h"
+#include "core/library/toy_library.h"
+#include "gateway/web/routes.h"
+#include "gateway/web/tag_view.h"
+
+static enum nfcgw_status report(const struct nfcgw_image *image, const struct request *request,
+                                const char *source, cJSON **result, struct nfcgw_error *error)
+{
+    if (request->download)
+        return tag_view_download(image, request, result, error);
+    TRY(tag_view_report(image, request, result, error));
+    json_add_text(result, "source", source);
+    return NFCGW_OK;
+}
+
+/* A read that stopped short still has a result, as for `nfcgw dump`. */
+static enum nfcgw_status read_tag(struct nfcgw_reader *reader, const struct request *request,
+                                  const struct nfcgw_tag *tag, cJSON **result,
+                                  struct nfcgw_error *error)
+{
+    struct nfcgw_image *image = NULL;
+    const enum nfcgw_status read = nfcgw_dump(reader, tag, &image, error);
+
+    if (image == NULL)
+        return read;
+
+    const struct nfcgw_error cause = *error;
+    const enum nfcgw_status status = report(image, request, "reader", result, error);
+    if (status == NFCGW_OK && read != NFCGW_OK)
+        json_add_text(result, "partial", cause.message);
+    nfcgw_image_free(image);
+    return status;
+}
+
+static enum nfcgw_status load_tag(const struct job *job, const char *folder, char **text,
+                                  struct nfcgw_error *error)
+{
+    const struct request *request = &((const struct api_call *)job)->request;
+    struct nfcgw_options options = default_options;
+    enum nfcgw_status status = NFCGW_ERR_NO_TAG;
+    struct nfcgw_image image;
+    cJSON *result = NULL;
+
+    if (folder != NULL)
+        status = toy_library_load(folder, &request->uid, &image, error);
+    if (status == NFCGW_ERR_NO_TAG)
+        return FAIL(error, status, "the tag library has no dump of %s; put the tag on a reader",
+                    nfcgw_uid_format(&request->uid).text);
+    TRY(status);
+    nfcgw_options_set_library(&options, folder);
+    image.label[0] = '\0';
+    label_recall(&options, &image);
+    TRY(report(&image, request, "library", &result, error));
+    *text = json_finish(result);
+    return *text != NULL ? NFCGW_OK : FAIL_MEMORY(error);
+}
+
+/* `text` is the result of tag_view_download. */
+static void reply_file(const struct api_call *call, const char *text)
+{
+    cJSON *result = cJSON_Parse(text);
+    const char *hex = json_text_or(result, "hex", "");
+    uint8_t *bytes = malloc(strlen(hex) / 2 + 1);
+    size_t length = 0;
+
+    if (result == NULL || bytes == NULL || !hex_decode(hex, bytes, strlen(hex) / 2, &length)) {
+        reply_json(call->http, NULL);
+    } else {
+        api_call_set_file_name(call, json_text(result, "file"));
+        reply_bytes(call->http, HTTP_OK, "application/octet-stream", bytes, length);
+    }
+    free(bytes);
+    cJSON_Delete(result);
+}
+
+static void finish(struct job *job, const struct nfcgw_error *error, const char *result)
+{
+    struct api_call *call = (struct api_call *)job;
+    struct evbuffer *body = evhttp_request_get_output_buffer(call->http);
+
+    if (error != NULL || call->oom || !call->request.download) {
+        api_call_finish_json(job, error, result);
+        return;
+    }
+
+    /* A child's result has come in pieces, and a worker's is `result`. */
+    char *text = NULL;
+    if (evbuffer_add_printf(body, "%s\n", result) >= 0)
+        text = evbuffer_readln(body, NULL, EVBUFFER_EOL_LF);
+    evbuffer_drain(body, evbuffer_get_length(body));
+    reply_file(call, text);
+    free(text);
+    api_call_end_wait(call);
+}
+
+static enum nfcgw_status start_load(struct api_call *call, struct nfcgw_error *error)
+{
+    static const struct library_reading reading = {load_tag, api_call_receive};
+
+    TRY(api_call_wait(call, &call->api->lookups, finish, error));
+    return library_queue_add_reading(&call->api->lookups, &call->job, &reading, error);
+}
+
+/* A tag that has been lifted is still listed during the debounce time. */
+static void finish_read(struct job *job, const struct nfcgw_error *error, const char *result)
+{
+    struct nfcgw_error failure;
+
+    if (error == NULL || error->status != NFCGW_ERR_NO_TAG)
+        finish(job, error, result);
+    else if (start_load((struct api_call *)job, &failure) != NFCGW_OK)
+        finish(job, &failure, NULL);
+}
+
+/* The name of the reader on which the tag lies, or NULL. */
+static const char *find_reader(const struct gateway *gateway, const struct nfcgw_uid *uid)
+{
+    for (size_t i = 0; i < gateway_reader_count(gateway); i++) {
+        const struct gateway_reader reader = gateway_reader_at(gateway, i);
+
+        for (size_t tag = 0; tag < reader.tags->count && reader.state == READER_UP; tag++)
+            if (nfcgw_uid_equal(&reader.tags->tags[tag].tag.uid, uid))
+                return reader.name;
+    }
+    return NULL;
+}
+
+enum nfcgw_status route_tag(struct api_call *call, struct nfcgw_error *error)
+{
+    struct gateway *gateway = call->api->sources.gateway;
+    struct request *request = &call->request;
+    const char *uid = json_text(call->params, "uid");
+    const char *source = json_text(call->params, "source");
+
+    if (uid == NULL)
+        return FAIL(error, NFCGW_ERR_USAGE, "\"uid\" is missing");
+    if (source != NULL && strcmp(source, "library") != 0)
+        return FAIL(error, NFCGW_ERR_USAGE, "\"source\" must be library, or be left out");
+    TRY(nfcgw_uid_parse(&request->uid, uid, error));
+    request->method = METHOD_DUMP;
+    request->with_secrets = call->has_token;
+
+    const char *reader = find_reader(gateway, &request->uid);
+    if (reader == NULL || source != NULL)
+        return start_load(call, error);
+    text_copy(request->reader, sizeof(request->reader), reader);
+    TRY(api_call_wait(call, NULL, finish_read, error));
+    return job_start(&call->job, gateway,
+                     &(struct task){.request = *request, .execute = read_tag, .needs_tag = true},
+                     error);
+}
+
+enum nfcgw_status route_download(struct api_call *call, struct nfcgw_error *error)
+{
+    call->request.download = true;
+    TRY(tag_view_format(json_text_or(call->params, "format", ""), &call->request.format, error));
+    return route_tag(call, error);
+}
