@@ -1,6 +1,7 @@
 # make            build/nfcgw and the library; DRIVERS=... and MQTT=0 leave parts out
 # make deps       install the Debian packages that building and testing need
 # make demo       read two simulated toys
+# make demo-web   serve the page, with simulated readers and taps
 # make test       the tests; TESTS=tests/crc/crc.c picks some
 # make install    see docs/install.md, also for uninstall, deb, dist and pm3
 #
@@ -59,7 +60,7 @@ CLI_SOURCES := $(call sources,cli cli/* $(DRIVERS:%=cli/devices/%))
 ARCHIVES := $(addprefix $(BUILD)/,libgateway.a libsim.a libnfcgw.a)
 
 # With one of these among the goals, everything else waits for it.
-DEPS_GOALS := deps deps-ci deps-deb deps-fuzz deps-pm3
+DEPS_GOALS := deps deps-ci deps-deb deps-fuzz deps-pm3 deps-web
 AFTER_DEPS := $(filter $(DEPS_GOALS),$(MAKECMDGOALS))
 
 .PHONY: all clean demo install-packages $(DEPS_GOALS) FORCE

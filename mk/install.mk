@@ -25,7 +25,7 @@ PLAIN_FILES := $(BUILD)/$(SHARED):$(LIBDIR)/$(SHARED) \
 	conf/nfcgw.sysusers:$(PREFIX)/lib/sysusers.d/nfcgw.conf \
 	conf/70-nfcgw.rules:$(UDEVDIR)/70-nfcgw.rules \
 	$(if $(filter pcsc,$(DRIVERS)),conf/70-nfcgw-pcsc.rules:$(POLKITDIR)/70-nfcgw-pcsc.rules) \
-	$(foreach page,README.md LICENSE conf/nfcgw.conf $(wildcard docs/*.md docs/examples/*.c), \
+	$(foreach page,README.md LICENSE conf/nfcgw.conf $(wildcard docs/*.md docs/*.png docs/examples/*.c), \
 		$(page):$(DOCDIR)/$(page))
 LINKS := $(SHARED):$(LIBDIR)/$(SONAME) $(SONAME):$(LIBDIR)/libnfcgw.so
 
