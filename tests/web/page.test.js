@@ -11,7 +11,7 @@ const { Site, TOKEN } = require("./site.js");
 const LOGIN = `#token=${encodeURIComponent(TOKEN)}`;
 const MARKUP = `<img src=x onerror="alert(1)"><b>&amp;</b>`;
 /** What Chromium itself logs about a request to a gateway that is stopped or refuses it. */
-const OFFLINE = /^Failed to load resource: net::ERR_/;
+const OFFLINE = /^Failed to load resource: (net::ERR_|.* 503 )/;
 const REFUSED = /^Failed to load resource: .* 40[01] /;
 
 /**

@@ -77,7 +77,7 @@ function namingCard({ tag, where, tap }) {
                 {},
                 h("h2", {}, "Which toy is this?"),
                 h("p.note", {}, joined(place, current(tag).label ?? tag.uid)),
-                h("p.note", {}, "It is locked. Name it just once."),
+                !lifted && h("p.note", {}, "It is locked. Name it just once."),
             ),
             lifted && h("button", { on: { click: () => skip(tag.uid) } }, "Skip"),
         ),
