@@ -134,8 +134,15 @@ scenario(
     async (page, site) => {
         await open(page, site.url + LOGIN);
 
+        // The event alone, before the readers are fetched again, must not show the toy as lifted.
+        /** @type {import("playwright-core").Route[]} */
+        const held = [];
+        await page.route("**/api/readers", (route) => held.push(route));
+
         const uid = await site.tell("door", "place genuine Wyldstyle");
-        await page.getByRole("combobox").waitFor();
+        await page.getByText(`On door · ${uid}`).waitFor();
+        await page.route("**/api/readers", (route) => route.continue());
+        for (const route of held) await route.continue();
         await page.keyboard.press("Tab");
         await page.keyboard.type("wild");
         await site.tell("pad", "place Batman");

@@ -58,9 +58,23 @@ function skip(uid) {
     clear(uid);
 }
 
+/**
+ * A tap's event comes a moment before the list of readers has the tag.
+ * @param {string} uid
+ */
+function isArriving(uid) {
+    const last = state.events.findLast((event) => "uid" in event && event.uid === uid);
+
+    return (
+        last?.event === "tag" &&
+        last.run === state.events.at(-1)?.run &&
+        state.readers?.find(({ name }) => name === last.reader)?.state === "up"
+    );
+}
+
 /** @param {Unnamed} toy */
 function namingCard({ tag, where, tap }) {
-    const lifted = !readerOf(tag.uid);
+    const lifted = !readerOf(tag.uid) && !isArriving(tag.uid);
     const place = lifted
         ? `Was on ${where}${tap ? ` at ${clockTime(tap.time)}` : ""}`
         : `On ${where}`;
