@@ -75,7 +75,7 @@ static const char *bearer(struct evhttp_request *request)
 
     if (strncasecmp(value, "Bearer ", strlen("Bearer ")) != 0)
         return "";
-    value += strlen("Bearer ");
+    value += strcspn(value, " ");
     return value + strspn(value, " ");
 }
 
