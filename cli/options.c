@@ -60,7 +60,7 @@ const struct cli_option option_password = {
     .name = "password",
     .value = "HEX|lego|none",
     .secret = true,
-    .help = "the tag's password, or `ask` to type it unseen; for a LEGO tag, the default is "
+    .help = "the tag's password, or `ask` to type it without echo; for a LEGO tag, the default is "
             "derived from its UID"};
 const struct cli_option option_key = {
     .name = "key",

@@ -324,8 +324,8 @@ const struct cli_command doctor_command = {
     .name = "doctor",
     .summary = "say what is wrong with a reader, and how to fix it",
     .description = "It checks the reader that you name, or else all that are configured or plugged "
-                   "in. A port that may lead to something else is never opened. For a reader that "
-                   "a gateway holds, it asks the gateway.",
+                   "in. A port that may belong to another device is never opened. For a reader "
+                   "that a gateway holds, it asks the gateway.",
     .examples = "nfcgw doctor\n"
                 "nfcgw doctor --reader=sl500:/dev/ttyUSB0 --trace=sl500.trace\n",
     .options = OPTIONS(&option_socket, READER_OPTIONS),

@@ -7,7 +7,7 @@
 
 static const struct cli_option option_lit_pad = {
     .name = "pad",
-    .value = "P",
+    .value = "PAD",
     .help = "light only this part of a toy pad: left, center or right",
 };
 

@@ -208,10 +208,10 @@ static enum nfcgw_status run(struct cli *cli)
 const struct cli_command serve_command = {
     .name = "serve",
     .summary = "run the gateway as a service",
-    .description = "It holds the readers as `watch` does, takes requests on a Unix socket, and "
-                   "publishes to MQTT if the config names a broker. With no reader named or "
-                   "configured, it takes up USB readers as they are plugged in. SIGHUP reloads the "
-                   "config, and SIGTERM or Ctrl-C ends it.",
+    .description = "It holds the readers as `watch` does, and takes requests on a Unix socket. It "
+                   "publishes to MQTT if the config names a broker, and serves a live page with "
+                   "--web. With no reader named or configured, it opens USB readers as they are "
+                   "plugged in. SIGHUP reloads the config, and SIGTERM or Ctrl-C ends it.",
     .examples = "nfcgw serve --config=/etc/nfcgw.conf\n"
                 "nfcgw serve --web\n"
                 "nfcgw serve --reader=toypad --simulate --socket=gateway.sock\n",
