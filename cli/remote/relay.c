@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <event2/buffer.h>
-#include <event2/event.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -13,11 +12,16 @@
 #include "base/text.h"
 #include "cli/options.h"
 #include "cli/remote/remote.h"
+#include "gateway/ipc/loop.h"
 #include "gateway/ipc/presence.h"
 #include "gateway/ipc/status.h"
 #include "gateway/socket/address.h"
 #include "gateway/socket/client.h"
 #include "tag/image.h"
+
+enum {
+    RETRY_SECONDS = 1,
+};
 
 struct relay {
     struct relay *next;
@@ -33,8 +37,6 @@ struct relay {
     struct presence present;
     cJSON *gone_details; /* for each tag that is present, under its UID */
 };
-
-static const struct timeval retry_interval = {.tv_sec = 1};
 
 static void publish(struct relay *relay, struct gateway_event event, const struct nfcgw_tag *tag,
                     cJSON *details)
@@ -221,7 +223,7 @@ static void retry_later(struct relay *relay)
     if (!relay->lost)
         publish_down(relay, &cause);
     relay->lost = true;
-    event_add(relay->retry, &retry_interval);
+    loop_set_timeout(relay->retry, SECONDS(RETRY_SECONDS));
 }
 
 static void on_readable(evutil_socket_t fd, short what, void *context)
@@ -307,8 +309,7 @@ void relays_free(struct relay *relays)
 
         relays = relay->next;
         disconnect(relay);
-        if (relay->retry != NULL)
-            event_free(relay->retry);
+        loop_free_event(relay->retry);
         if (relay->input != NULL)
             evbuffer_free(relay->input);
         cJSON_Delete(relay->gone_details);

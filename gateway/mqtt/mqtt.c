@@ -1,15 +1,14 @@
 /* The MQTT outlet: takes events and the features' messages, and applies the settings. */
 #include "gateway/mqtt/mqtt.h"
 
-#include <event2/event.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/file.h"
+#include "gateway/ipc/loop.h"
 #include "gateway/mqtt/discovery.h"
 #include "gateway/mqtt/mqtt_state.h"
 #include "gateway/mqtt/reader_topics.h"
@@ -26,17 +25,10 @@ static bool is_on(const struct mqtt *mqtt)
     return mqtt != NULL && mqtt->settings.host[0] != '\0';
 }
 
-void timer_set(struct event *timer, nfcgw_time delay)
-{
-    delay = MAX(delay, 0);
-    event_add(timer,
-              &(struct timeval){(time_t)(delay / SECONDS(1)), (suseconds_t)(delay % SECONDS(1))});
-}
-
 void mqtt_schedule_checkpoint(struct mqtt *mqtt)
 {
     if (!evtimer_pending(mqtt->checkpoint_timer, NULL))
-        timer_set(mqtt->checkpoint_timer, MILLISECONDS(CHECKPOINT_MS));
+        loop_set_timeout(mqtt->checkpoint_timer, MILLISECONDS(CHECKPOINT_MS));
 }
 
 static void on_checkpoint(evutil_socket_t unused, short what, void *context)
@@ -274,8 +266,7 @@ void mqtt_stop(struct mqtt *mqtt)
         if (feature->free != NULL)
             feature->free(feature);
     }
-    if (mqtt->checkpoint_timer != NULL)
-        event_free(mqtt->checkpoint_timer);
+    loop_free_event(mqtt->checkpoint_timer);
     outbox_clear(&mqtt->live);
     suspects_clear(&mqtt->suspects);
     credentials_free(&mqtt->credentials);

@@ -1,11 +1,11 @@
 /* The supervisor's side of the connection: starts the child, takes its events, and reconnects. */
 #include <errno.h>
-#include <event2/event.h>
 #include <string.h>
 
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/text.h"
+#include "gateway/ipc/loop.h"
 #include "gateway/mqtt/mqtt_state.h"
 
 enum {
@@ -45,7 +45,7 @@ static void retry_later(struct mqtt *mqtt, const char *cause)
         mqtt->limits = (struct broker_limits){0};
     }
     end_connection(mqtt);
-    timer_set(mqtt->timer, MILLISECONDS(mqtt->back_off_ms));
+    loop_set_timeout(mqtt->timer, MILLISECONDS(mqtt->back_off_ms));
     mqtt->back_off_ms = MIN(2 * mqtt->back_off_ms, BACK_OFF_MAX_MS);
 }
 
@@ -87,7 +87,7 @@ static void handle_ended(struct mqtt *mqtt, const struct child_event *event)
 
     if (learn_limits(mqtt, event->limits)) {
         end_connection(mqtt);
-        timer_set(mqtt->timer, 0);
+        loop_set_timeout(mqtt->timer, 0);
         return;
     }
     text_copy(cause, sizeof(cause), event->text);
@@ -151,7 +151,7 @@ static void service(struct mqtt *mqtt)
     if (failure != NULL)
         retry_later(mqtt, failure);
     else if (wake != 0)
-        timer_set(mqtt->timer, wake - nfcgw_now());
+        loop_set_timeout(mqtt->timer, wake - nfcgw_now());
     else
         event_del(mqtt->timer);
 }
@@ -169,7 +169,7 @@ static void try_connection(struct mqtt *mqtt)
         retry_later(mqtt, strerror(errno));
         return;
     }
-    timer_set(mqtt->timer, MILLISECONDS(ANSWER_TIMEOUT_MS));
+    loop_set_timeout(mqtt->timer, MILLISECONDS(ANSWER_TIMEOUT_MS));
     event_assign(mqtt->channel_event, gateway_base(mqtt->gateway), mqtt->child.channel,
                  EV_READ | EV_PERSIST, on_channel, mqtt);
     if (event_add(mqtt->channel_event, NULL) != 0)
@@ -203,7 +203,7 @@ void mqtt_connection_restart(struct mqtt *mqtt)
     mqtt->outage[0] = '\0';
     event_del(mqtt->timer);
     if (mqtt->settings.host[0] != '\0')
-        timer_set(mqtt->timer, 0);
+        loop_set_timeout(mqtt->timer, 0);
 }
 
 void mqtt_connection_wake(struct mqtt *mqtt, bool urgent)
@@ -212,7 +212,8 @@ void mqtt_connection_wake(struct mqtt *mqtt, bool urgent)
         event_active(mqtt->timer, EV_TIMEOUT, 0);
     } else if (urgent && mqtt->child.pid == 0 && mqtt->back_off_ms > URGENT_BACK_OFF_MS) {
         mqtt->back_off_ms = URGENT_BACK_OFF_MS;
-        timer_set(mqtt->timer, mqtt->attempted_at + MILLISECONDS(URGENT_BACK_OFF_MS) - nfcgw_now());
+        loop_set_timeout(mqtt->timer,
+                         mqtt->attempted_at + MILLISECONDS(URGENT_BACK_OFF_MS) - nfcgw_now());
     }
 }
 
@@ -260,8 +261,6 @@ void mqtt_connection_close(struct mqtt *mqtt)
     if (mqtt->settings.host[0] != '\0')
         mqtt_connection_flush(mqtt);
     end_connection(mqtt);
-    if (mqtt->channel_event != NULL)
-        event_free(mqtt->channel_event);
-    if (mqtt->timer != NULL)
-        event_free(mqtt->timer);
+    loop_free_event(mqtt->channel_event);
+    loop_free_event(mqtt->timer);
 }

@@ -67,7 +67,6 @@ struct mqtt {
     feature->callback(__VA_ARGS__)
 
 /* From mqtt.c. */
-void timer_set(struct event *timer, nfcgw_time delay);
 void mqtt_schedule_checkpoint(struct mqtt *mqtt);
 
 /* From mqtt_connection.c. Returns false when out of memory. */

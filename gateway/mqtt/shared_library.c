@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <event2/buffer.h>
-#include <event2/event.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -13,6 +12,7 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "gateway/ipc/channel.h"
+#include "gateway/ipc/loop.h"
 #include "gateway/mqtt/library_sync.h"
 
 enum {
@@ -47,7 +47,7 @@ static void retry_later(struct shared_library *library, const char *cause)
     if (evtimer_pending(library->retry, NULL))
         return;
     warn(library, cause);
-    evtimer_add(library->retry, &(struct timeval){.tv_sec = RETRY_SECONDS});
+    loop_set_timeout(library->retry, SECONDS(RETRY_SECONDS));
 }
 
 /* The process exits when the channel closes. Killing it at once could leave a temporary file. */
@@ -216,12 +216,11 @@ static void on_drained(struct mqtt_feature *feature)
 static void on_free(struct mqtt_feature *feature)
 {
     struct shared_library *library = (struct shared_library *)feature;
-    struct event *events[] = {library->readable, library->writable, library->retry};
 
     stop_process(library);
-    for (size_t i = 0; i < COUNT_OF(events); i++)
-        if (events[i] != NULL)
-            event_free(events[i]);
+    loop_free_event(library->readable);
+    loop_free_event(library->writable);
+    loop_free_event(library->retry);
     if (library->queue != NULL)
         evbuffer_free(library->queue);
     free(library);

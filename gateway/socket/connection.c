@@ -2,19 +2,19 @@
 
 #include <errno.h>
 #include <event2/buffer.h>
-#include <event2/event.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/error.h"
 #include "base/json.h"
+#include "gateway/ipc/loop.h"
 #include "gateway/socket/methods.h"
 #include "gateway/supervisor/jobs.h"
 
 void connection_wake(struct connection *connection)
 {
     /* Use a zero timer, not event_active, so that other pending events run first. */
-    event_add(connection->deferred, &(struct timeval){0});
+    loop_set_timeout(connection->deferred, 0);
 }
 
 void connection_drop(struct connection *connection, const char *cause)

@@ -1,7 +1,6 @@
 #include "gateway/socket/library_queue.h"
 
 #include <errno.h>
-#include <event2/event.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
@@ -10,6 +9,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/file.h"
+#include "gateway/ipc/loop.h"
 #include "gateway/socket/library_execute.h"
 #include "gateway/supervisor/gateway.h"
 
@@ -164,7 +164,7 @@ static enum nfcgw_status spawn(struct library_queue *queue, struct nfcgw_error *
     queue->pid = pid;
     event_assign(queue->readable, gateway_base(queue->gateway), queue->channel,
                  EV_READ | EV_PERSIST, on_channel, queue);
-    if (event_add(queue->readable, &(struct timeval){.tv_sec = REQUEST_TIMEOUT_SECONDS}) != 0) {
+    if (!loop_set_timeout(queue->readable, SECONDS(REQUEST_TIMEOUT_SECONDS))) {
         kill(pid, SIGKILL);
         reap(queue);
     }
@@ -287,7 +287,6 @@ void library_queue_close(struct library_queue *queue)
         finish_child(queue, &stopping);
     while (queue->count > 0)
         remove_first(queue, &stopping);
-    if (queue->readable != NULL)
-        event_free(queue->readable);
+    loop_free_event(queue->readable);
     free(queue->text);
 }

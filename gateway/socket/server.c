@@ -1,10 +1,8 @@
 /* Accepts clients, reads their lines, and closes their connections. connection.c answers them. */
 #include "gateway/socket/server.h"
-#include "gateway/supervisor/history.h"
 
 #include <errno.h>
 #include <event2/buffer.h>
-#include <event2/event.h>
 #include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -13,12 +11,14 @@
 #include <unistd.h>
 
 #include "base/error.h"
+#include "gateway/ipc/loop.h"
 #include "gateway/socket/connection.h"
+#include "gateway/supervisor/history.h"
 
 #define REJECTED_OOM "a client was turned away: out of memory"
 
 enum {
-    PAUSE_MICROSECONDS = 250 * 1000,
+    PAUSE_MS = 250,
 };
 
 static void connection_free(struct connection *connection)
@@ -26,10 +26,8 @@ static void connection_free(struct connection *connection)
     connection_cancel_calls(connection);
     LIST_REMOVE(connection, link);
     connection->server->connection_count--;
-    if (connection->activity != NULL)
-        event_free(connection->activity);
-    if (connection->deferred != NULL)
-        event_free(connection->deferred);
+    loop_free_event(connection->activity);
+    loop_free_event(connection->deferred);
     if (connection->input != NULL)
         evbuffer_free(connection->input);
     if (connection->output != NULL)
@@ -178,7 +176,7 @@ static void pause_accepting(struct server *server, int cause)
         gateway_warn(server->gateway, "new clients have to wait: %s", strerror(cause));
     server->out_of_fds = true;
     event_del(server->accepting);
-    event_add(server->pause, &(struct timeval){.tv_usec = PAUSE_MICROSECONDS});
+    loop_set_timeout(server->pause, MILLISECONDS(PAUSE_MS));
 }
 
 static void on_pause_end(evutil_socket_t unused, short what, void *context)
@@ -256,10 +254,8 @@ void server_free(struct server *server)
         next = LIST_NEXT(connection, link);
         connection_free(connection);
     }
-    if (server->accepting != NULL)
-        event_free(server->accepting);
-    if (server->pause != NULL)
-        event_free(server->pause);
+    loop_free_event(server->accepting);
+    loop_free_event(server->pause);
     listener_close(&server->listener);
     free(server);
 }

@@ -1,11 +1,11 @@
 #include "gateway/supervisor/gateway.h"
 
-#include <event2/event.h>
 #include <stdlib.h>
 
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
+#include "gateway/ipc/loop.h"
 #include "gateway/supervisor/notifier.h"
 #include "gateway/supervisor/supervised_reader.h"
 
@@ -180,11 +180,9 @@ void gateway_free(struct gateway *gateway)
     for (size_t i = 0; i < gateway->reader_count; i++)
         supervised_reader_free(gateway->readers[i]);
     for (size_t i = 0; i < COUNT_OF(gateway->triggers); i++)
-        if (gateway->triggers[i] != NULL)
-            event_free(gateway->triggers[i]);
+        loop_free_event(gateway->triggers[i]);
     notifier_free(gateway->notifier);
-    if (gateway->settle != NULL)
-        event_free(gateway->settle);
+    loop_free_event(gateway->settle);
     if (gateway->base != NULL)
         event_base_free(gateway->base);
     free(gateway->readers);

@@ -1,6 +1,5 @@
 #include "gateway/supervisor/hotplug.h"
 
-#include <event2/event.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -17,9 +16,10 @@
 #include "core/reader/registry.h"
 #include "crc/crc.h"
 #include "gateway/ipc/channel.h"
+#include "gateway/ipc/loop.h"
 
 enum {
-    TICK_MICROSECONDS = 500 * 1000,
+    TICK_MS = 500,
     RESCAN_MIN_SECONDS = 1,
     RESCAN_MAX_SECONDS = 64,
     SCAN_TIMEOUT_SECONDS = 10,
@@ -284,7 +284,7 @@ enum nfcgw_status hotplug_new(struct hotplug **hotplug, struct gateway *gateway,
         .channel = -1,
     };
     if (created->tick == NULL || created->result == NULL ||
-        event_add(created->tick, &(struct timeval){.tv_usec = TICK_MICROSECONDS}) != 0)
+        !loop_set_timeout(created->tick, MILLISECONDS(TICK_MS)))
         return FAIL_MEMORY(error);
     TRY(scan_drivers(&scan, error));
     return take_up_all(created, &scan, error);
@@ -297,10 +297,8 @@ void hotplug_free(struct hotplug *hotplug)
     close_channel(hotplug);
     if (hotplug->scanner != 0)
         child_reap(hotplug->scanner, 0);
-    if (hotplug->tick != NULL)
-        event_free(hotplug->tick);
-    if (hotplug->result != NULL)
-        event_free(hotplug->result);
+    loop_free_event(hotplug->tick);
+    loop_free_event(hotplug->result);
     free(hotplug->readers);
     free(hotplug);
 }

@@ -1,7 +1,6 @@
 #include "gateway/supervisor/notifier.h"
 
 #include <errno.h>
-#include <event2/event.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -13,10 +12,10 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
+#include "gateway/ipc/loop.h"
 
 enum {
-    MICROSECONDS_PER_SECOND = 1000000,
-    RETRY_MICROSECONDS = 100 * 1000,
+    RETRY_MS = 100,
     PINGS_PER_TIMEOUT = 3, /* systemd asks for at least two */
     STATUS_MAX = NFCGW_MESSAGE_MAX + 128,
 };
@@ -61,7 +60,7 @@ static void send_state(struct notifier *notifier)
     if (send_text(notifier, text))
         notifier->ready_due = false;
     else
-        event_add(notifier->update, &(struct timeval){.tv_usec = RETRY_MICROSECONDS});
+        loop_set_timeout(notifier->update, MILLISECONDS(RETRY_MS));
 }
 
 static void on_update(evutil_socket_t unused, short what, void *context)
@@ -118,17 +117,15 @@ static int64_t number_from_environment(const char *name)
 static bool start_watchdog(struct notifier *notifier)
 {
     /* The limit keeps the seconds within a 32-bit time_t. */
-    const int64_t interval =
+    const nfcgw_time interval =
         MIN(number_from_environment("WATCHDOG_USEC") / PINGS_PER_TIMEOUT, SECONDS(3600));
-    const struct timeval period = {(time_t)(interval / MICROSECONDS_PER_SECOND),
-                                   (suseconds_t)(interval % MICROSECONDS_PER_SECOND)};
 
     if (interval == 0 ||
         (getenv("WATCHDOG_PID") != NULL && number_from_environment("WATCHDOG_PID") != getpid()))
         return true;
     notifier->watchdog =
         event_new(gateway_base(notifier->gateway), -1, EV_PERSIST, on_watchdog, notifier);
-    return notifier->watchdog != NULL && event_add(notifier->watchdog, &period) == 0;
+    return notifier->watchdog != NULL && loop_set_timeout(notifier->watchdog, interval);
 }
 
 static enum nfcgw_status create(struct notifier **notifier, struct gateway *gateway,
@@ -179,10 +176,8 @@ void notifier_free(struct notifier *notifier)
 {
     if (notifier == NULL)
         return;
-    if (notifier->update != NULL)
-        event_free(notifier->update);
-    if (notifier->watchdog != NULL)
-        event_free(notifier->watchdog);
+    loop_free_event(notifier->update);
+    loop_free_event(notifier->watchdog);
     if (notifier->fd >= 0)
         close(notifier->fd);
     free(notifier);

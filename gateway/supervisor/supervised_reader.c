@@ -1,7 +1,6 @@
 #include "gateway/supervisor/supervised_reader.h"
 
 #include <errno.h>
-#include <event2/event.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -13,6 +12,7 @@
 #include "base/error.h"
 #include "base/json.h"
 #include "core/reader/reader.h"
+#include "gateway/ipc/loop.h"
 #include "gateway/ipc/status.h"
 #include "tag/image.h"
 
@@ -139,7 +139,7 @@ static void handle_tag_message(struct supervised_reader *reader, const struct me
 
 static bool set_watchdog(struct supervised_reader *reader, uint32_t seconds)
 {
-    return event_add(reader->channel_event, &(struct timeval){.tv_sec = (time_t)seconds}) == 0;
+    return loop_set_timeout(reader->channel_event, SECONDS(seconds));
 }
 
 static void handle_message(struct supervised_reader *reader, const struct message *message,
@@ -223,10 +223,7 @@ static void on_channel(evutil_socket_t channel, short what, void *context)
 
 static void schedule_restart(struct supervised_reader *reader)
 {
-    const struct timeval delay = {(time_t)(reader->back_off_ms / 1000),
-                                  (suseconds_t)(reader->back_off_ms % 1000 * 1000)};
-
-    event_add(reader->restart, &delay);
+    loop_set_timeout(reader->restart, MILLISECONDS(reader->back_off_ms));
     reader->back_off_ms = MIN(2 * reader->back_off_ms, BACK_OFF_MAX_MS);
 }
 
@@ -331,16 +328,16 @@ void supervised_reader_retry(struct supervised_reader *reader)
 static void begin_ending(struct supervised_reader *reader, enum reader_ending ending)
 {
     const bool begun = reader->ending != ENDING_NONE;
-    struct timeval deadline = {.tv_sec = TERMINATE_TIMEOUT_MS / 1000};
+    nfcgw_time timeout = MILLISECONDS(TERMINATE_TIMEOUT_MS);
 
     reader->ending = ending;
     reader->must_be_valid = false;
     if (begun || reader->pid == 0)
         return;
     if (jobs_have_write(reader))
-        deadline.tv_sec = REQUEST_TIMEOUT_SECONDS;
+        timeout = SECONDS(REQUEST_TIMEOUT_SECONDS);
     kill(reader->pid, SIGTERM);
-    event_add(reader->restart, &deadline);
+    loop_set_timeout(reader->restart, timeout);
 }
 
 void supervised_reader_send_debounce(struct supervised_reader *reader)
@@ -446,9 +443,7 @@ void supervised_reader_free(struct supervised_reader *reader)
         cJSON_Delete(reader->gone_details[i]);
         cJSON_Delete(reader->contents[i]);
     }
-    if (reader->channel_event != NULL)
-        event_free(reader->channel_event);
-    if (reader->restart != NULL)
-        event_free(reader->restart);
+    loop_free_event(reader->channel_event);
+    loop_free_event(reader->restart);
     munmap(reader, sizeof(*reader));
 }
