@@ -2,7 +2,6 @@
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "base/file.h"
 #include "cli/commands/gateway_setup.h"
@@ -21,7 +20,6 @@ static const struct cli_option option_listen = {
 struct service {
     struct gateway_setup setup; /* first, so that its `host` leads here */
     char socket[PATH_MAX];
-    char library[PATH_MAX];
     /* The outlets. Each has its place in start_outlets, reload_outlets and stop_outlets. */
     struct server *server;
     struct mqtt *mqtt;
@@ -49,19 +47,12 @@ static enum nfcgw_status start_socket(struct service *service)
 {
     struct cli *cli = service->setup.cli;
     struct nfcgw_options options = default_options;
-    char directory[PATH_MAX];
 
     TRY(library_path_apply(cli, &options));
-    /* Clients compare the library's path with their own, from another working directory. */
-    if (options.library != NULL && options.library[0] != '/' &&
-        getcwd(directory, sizeof(directory)) != NULL) {
-        TRY(path_format(service->library, cli->error, "%s/%s", directory, options.library));
-        options.library = service->library;
-    }
-    gateway_set_library(service->setup.gateway, options.library);
+    TRY(gateway_set_library(service->setup.gateway, options.library, cli->error));
     TRY(remote_socket_path(cli, service->socket, cli->error));
     return server_new(&service->server, service->setup.gateway, service->socket, &cli->config,
-                      options.library, cli->error);
+                      cli->error);
 }
 
 static enum nfcgw_status start_outlets(struct service *service)

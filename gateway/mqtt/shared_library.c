@@ -140,12 +140,12 @@ static void on_connected(struct mqtt_feature *feature)
     const char *folder = gateway_library(mqtt_gateway(library->mqtt));
 
     event_del(library->retry);
-    if (!settings->share_library || settings->share_limit != library->limit ||
+    if (!settings->share_library || settings->share_limit != library->limit || folder == NULL ||
         strcmp(folder, library->folder) != 0)
         stop_process(library);
     if (!settings->share_library)
         return;
-    if (folder[0] == '\0') {
+    if (folder == NULL) {
         warn(library, "nothing is shared, because the tag library is turned off");
         return;
     }

@@ -8,7 +8,6 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
-#include "base/file.h"
 #include "gateway/ipc/loop.h"
 #include "gateway/socket/library_execute.h"
 #include "gateway/supervisor/gateway.h"
@@ -70,7 +69,7 @@ static enum nfcgw_status run_reading(const char *folder, const struct library_re
 static void run_child(const struct library_queue *queue, const struct library_request *item)
 {
     struct message reply = {.kind = MESSAGE_REPLY};
-    const char *folder = library_queue_folder(queue);
+    const char *folder = gateway_library(queue->gateway);
     char *text = NULL;
 
     if (item->reading != NULL)
@@ -236,28 +235,16 @@ void library_queue_cancel(struct library_queue *queue, const struct job *job)
             item->job = NULL;
 }
 
-const char *library_queue_folder(const struct library_queue *queue)
-{
-    return queue->folder[0] != '\0' ? queue->folder : NULL;
-}
-
 enum nfcgw_status library_queue_init(struct library_queue *queue, struct gateway *gateway,
-                                     const char *folder, struct nfcgw_error *error)
+                                     struct nfcgw_error *error)
 {
-    char current[PATH_MAX];
-
     STAILQ_INIT(&queue->requests);
     queue->gateway = gateway;
     queue->readable = event_new(gateway_base(gateway), -1, 0, on_channel, queue);
     queue->text = malloc(MESSAGE_TEXT_MAX + 1);
     if (queue->readable == NULL || queue->text == NULL)
         return FAIL_MEMORY(error);
-    if (folder == NULL)
-        return NFCGW_OK;
-    /* Clients are told the folder, and they have another working directory. */
-    if (folder[0] != '/' && getcwd(current, sizeof(current)) != NULL)
-        return path_format(queue->folder, error, "%s/%s", current, folder);
-    return path_format(queue->folder, error, "%s", folder);
+    return NFCGW_OK;
 }
 
 static void finish_child(struct library_queue *queue, const struct nfcgw_error *stopping)

@@ -22,7 +22,6 @@ struct library_reading {
 };
 
 struct library_queue {
-    char folder[PATH_MAX]; /* absolute; empty when the tag library is turned off */
     struct gateway *gateway;
     STAILQ_HEAD(, library_request) requests;
     size_t count;
@@ -34,13 +33,11 @@ struct library_queue {
     char *text;             /* the child's reply */
 };
 
-/* `folder` may be NULL. library_queue_close also accepts a queue of zeros. */
+/* library_queue_close also accepts a queue of zeros. */
 enum nfcgw_status library_queue_init(struct library_queue *queue, struct gateway *gateway,
-                                     const char *folder, struct nfcgw_error *error);
+                                     struct nfcgw_error *error);
 /* Waits for a change that has begun, and fails the other requests. */
 void library_queue_close(struct library_queue *queue);
-/* NULL when the tag library is turned off. */
-const char *library_queue_folder(const struct library_queue *queue);
 
 /* As job_start, except that `job->finish` may be called before this returns. */
 enum nfcgw_status library_queue_add(struct library_queue *queue, struct job *job,

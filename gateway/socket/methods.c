@@ -24,8 +24,7 @@ static enum nfcgw_status answer_readers(struct connection *connection,
     const struct server *server = connection->server;
 
     (void)request, (void)error;
-    *result = jobs_report_readers(server->gateway, library_queue_folder(&server->library),
-                                  server->allow_writes);
+    *result = jobs_report_readers(server->gateway, server->allow_writes);
     return NFCGW_OK;
 }
 

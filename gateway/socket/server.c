@@ -206,8 +206,7 @@ static void on_connection(evutil_socket_t listening, short what, void *context)
 }
 
 enum nfcgw_status server_new(struct server **server, struct gateway *gateway, const char *path,
-                             const struct config *config, const char *library,
-                             struct nfcgw_error *error)
+                             const struct config *config, struct nfcgw_error *error)
 {
     struct event_base *base = gateway_base(gateway);
     struct server *created = malloc(sizeof(*created));
@@ -219,7 +218,7 @@ enum nfcgw_status server_new(struct server **server, struct gateway *gateway, co
     server_configure(created, config);
     TRY(listener_open(&created->listener, path, error));
     TRY(gateway_keep_history(gateway, error));
-    TRY(library_queue_init(&created->library, gateway, library, error));
+    TRY(library_queue_init(&created->library, gateway, error));
     if ((event_base_get_features(base) & EV_FEATURE_ET) == 0)
         return FAIL(error, NFCGW_ERR_FAILED, "the socket needs epoll; unset EVENT_NOEPOLL");
 

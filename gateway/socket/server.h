@@ -7,13 +7,9 @@
 
 struct server;
 
-/*
- * `library` is the folder of the tag library, or NULL. Call server_free whether or not this
- * succeeds: after gateway_run, and before gateway_free.
- */
+/* Call server_free whether or not this succeeds: after gateway_run, and before gateway_free. */
 enum nfcgw_status server_new(struct server **server, struct gateway *gateway, const char *path,
-                             const struct config *config, const char *library,
-                             struct nfcgw_error *error);
+                             const struct config *config, struct nfcgw_error *error);
 /* Takes over the settings for writes, which apply from the next request. */
 void server_configure(struct server *server, const struct config *config);
 void server_free(struct server *server);

@@ -29,10 +29,9 @@ static cJSON *report_mqtt(const struct server *server)
 
 cJSON *server_status(const struct server *server)
 {
-    const char *library = gateway_library(server->gateway);
     cJSON *status = gateway_status(server->gateway);
 
-    json_add_text(&status, "library", library[0] != '\0' ? library : NULL);
+    json_add_text(&status, "library", gateway_library(server->gateway));
     json_add(&status, "mqtt", report_mqtt(server));
     return status;
 }

@@ -1,10 +1,12 @@
 #include "gateway/supervisor/gateway.h"
 
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
+#include "base/file.h"
 #include "gateway/ipc/loop.h"
 #include "gateway/supervisor/notifier.h"
 #include "gateway/supervisor/supervised_reader.h"
@@ -12,6 +14,22 @@
 struct event_base *gateway_base(const struct gateway *gateway)
 {
     return gateway->base;
+}
+
+enum nfcgw_status gateway_set_library(struct gateway *gateway, const char *folder,
+                                      struct nfcgw_error *error)
+{
+    char current[PATH_MAX];
+
+    /* Clients compare the path with their own, from another working directory. */
+    if (folder != NULL && folder[0] != '/' && getcwd(current, sizeof(current)) != NULL)
+        return path_format(gateway->library, error, "%s/%s", current, folder);
+    return path_format(gateway->library, error, "%s", folder != NULL ? folder : "");
+}
+
+const char *gateway_library(const struct gateway *gateway)
+{
+    return gateway->library[0] != '\0' ? gateway->library : NULL;
 }
 
 size_t gateway_reader_count(const struct gateway *gateway)

@@ -46,6 +46,10 @@ enum nfcgw_status gateway_new(struct gateway **gateway, struct gateway_host *hos
                               const struct gateway_settings *settings, struct nfcgw_error *error);
 void gateway_free(struct gateway *gateway);
 struct event_base *gateway_base(const struct gateway *gateway);
+/* The tag library's folder, which is made absolute. NULL means that the library is turned off. */
+enum nfcgw_status gateway_set_library(struct gateway *gateway, const char *folder,
+                                      struct nfcgw_error *error);
+const char *gateway_library(const struct gateway *gateway);
 
 enum {
     /* Events of this priority run only when no other is ready, and one between two polls. */
@@ -83,6 +87,12 @@ void gateway_set_debounce(struct gateway *gateway, uint32_t debounce_ms);
 /* Cuts short the back-off of each reader that is down. */
 void gateway_retry_readers(struct gateway *gateway);
 
+/* From identity.c. */
+/* `configured` is `id` from [mqtt]. If it is empty, the id is derived from the host and `socket`.
+ */
+void gateway_set_id(struct gateway *gateway, const char *configured, const char *socket);
+const char *gateway_id(const struct gateway *gateway);
+
 /* From tag_contents.c. */
 /*
  * The reader as in the socket's `readers`, but `tags` is always there, and each tag has the
@@ -93,17 +103,11 @@ cJSON *gateway_report_contents(const struct gateway *gateway, size_t index);
 void gateway_library_changed(struct gateway *gateway, const cJSON *entry);
 
 /* From sinks.c. */
-/* The tag library's folder, for the outlets. Set it to NULL, and it is "", when that is off. */
-void gateway_set_library(struct gateway *gateway, const char *folder);
-const char *gateway_library(const struct gateway *gateway);
 void gateway_add_sink(struct gateway *gateway, struct gateway_sink *sink);
 /* The same for a sink that must have each event before the others act on it. */
 void gateway_add_first_sink(struct gateway *gateway, struct gateway_sink *sink);
 /* Not while an event is being delivered. */
 void gateway_remove_sink(struct gateway *gateway, const struct gateway_sink *sink);
-/* Call before gateway_run. `configured` is `id` from [mqtt]; if it is empty, an id is derived. */
-void gateway_set_id(struct gateway *gateway, const char *configured, const char *socket);
-const char *gateway_id(const struct gateway *gateway);
 /*
  * Numbers an event, delivers it to every sink, and frees `details`. `tag` is NULL for a reader
  * event. A `seen_at` of 0 means now. `gateway` and `time` are given only for a relayed event.

@@ -10,6 +10,7 @@
 #include "base/clock.h"
 #include "base/file.h"
 #include "base/text.h"
+#include "gateway/supervisor/supervised_reader.h"
 
 #define MACHINE_ID_PATH "/etc/machine-id"
 #define FNV_BASIS       UINT32_C(2166136261)
@@ -40,12 +41,19 @@ static void derive_id(struct identity *identity, const char *socket)
     snprintf(identity->id, sizeof(identity->id), "%.24s-%08" PRIx32, host, hash);
 }
 
-void identity_set_id(struct identity *identity, const char *configured, const char *socket)
+void gateway_set_id(struct gateway *gateway, const char *configured, const char *socket)
 {
+    struct identity *identity = &gateway->identity;
+
     if (configured[0] != '\0')
         text_copy(identity->id, sizeof(identity->id), configured);
     else
         derive_id(identity, socket);
+}
+
+const char *gateway_id(const struct gateway *gateway)
+{
+    return gateway->identity.id;
 }
 
 void identity_new_run(struct identity *identity)

@@ -9,8 +9,6 @@ struct identity {
     char run[RUN_ID_LENGTH + 1];
 };
 
-/* An empty `configured` gives the default id, which has `socket` hashed into it. */
-void identity_set_id(struct identity *identity, const char *configured, const char *socket);
 void identity_new_run(struct identity *identity);
 
 #endif

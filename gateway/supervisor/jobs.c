@@ -225,14 +225,14 @@ cJSON *jobs_report_reader(const struct supervised_reader *reader)
     return object;
 }
 
-cJSON *jobs_report_readers(const struct gateway *gateway, const char *library, bool allow_writes)
+cJSON *jobs_report_readers(const struct gateway *gateway, bool allow_writes)
 {
     cJSON *readers = cJSON_CreateArray();
 
     for (size_t i = 0; i < gateway->reader_count; i++) {
         cJSON *reader = jobs_report_reader(gateway->readers[i]);
 
-        json_add_text(&reader, "library", library);
+        json_add_text(&reader, "library", gateway_library(gateway));
         json_add_bool(&reader, "allow_writes", allow_writes);
         json_add(&readers, NULL, reader);
     }

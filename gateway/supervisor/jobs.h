@@ -29,7 +29,7 @@ enum nfcgw_status job_start(struct job *job, struct gateway *gateway, const stru
                             struct nfcgw_error *error);
 void job_cancel(struct job *job);
 /* Returns the result of the `readers` method, or NULL when out of memory. */
-cJSON *jobs_report_readers(const struct gateway *gateway, const char *library, bool allow_writes);
+cJSON *jobs_report_readers(const struct gateway *gateway, bool allow_writes);
 /* One reader of that result, without the members that are the gateway's. */
 cJSON *jobs_report_reader(const struct supervised_reader *reader);
 

@@ -45,26 +45,6 @@ void gateway_warn(struct gateway *gateway, const char *format, ...)
     gateway->host->warn(gateway->host, text);
 }
 
-void gateway_set_id(struct gateway *gateway, const char *configured, const char *socket)
-{
-    identity_set_id(&gateway->identity, configured, socket);
-}
-
-void gateway_set_library(struct gateway *gateway, const char *folder)
-{
-    text_copy(gateway->library, sizeof(gateway->library), folder != NULL ? folder : "");
-}
-
-const char *gateway_library(const struct gateway *gateway)
-{
-    return gateway->library;
-}
-
-const char *gateway_id(const struct gateway *gateway)
-{
-    return gateway->identity.id;
-}
-
 static void record(struct gateway *gateway, const struct gateway_event *event)
 {
     history_add(&gateway->history, event);

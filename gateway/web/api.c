@@ -82,7 +82,7 @@ static bool refuse(const struct api *api, const struct route *route, struct evht
     } else if (!route->read_only && !is_json(request)) {
         reply_error(request, HTTP_CODE_UNSUPPORTED_TYPE, NFCGW_ERR_USAGE,
                     "the Content-Type must be application/json");
-    } else if (route->needs_library && library_queue_folder(&api->lookups) == NULL) {
+    } else if (route->needs_library && gateway_library(api->sources.gateway) == NULL) {
         reply_error(request, HTTP_CODE_CONFLICT, NFCGW_ERR_USAGE, "the tag library is turned off");
     } else {
         return false;
@@ -217,9 +217,7 @@ struct api *api_new(const struct api_sources *sources)
     api->sources = *sources;
     api->streams = streams_new(sources->gateway, sources->hooks);
     if (api->streams != NULL &&
-        library_queue_init(&api->lookups, sources->gateway,
-                           library_queue_folder(server_library(sources->server)),
-                           &error) == NFCGW_OK)
+        library_queue_init(&api->lookups, sources->gateway, &error) == NFCGW_OK)
         return api;
     api_free(api);
     return NULL;

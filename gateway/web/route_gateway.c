@@ -18,7 +18,7 @@ enum nfcgw_status route_status(struct api_call *call, struct nfcgw_error *error)
 
     (void)error;
     json_add_bool(&status, "may_change", call->has_token);
-    json_add_bool(&status, "has_library", library_queue_folder(&call->api->lookups) != NULL);
+    json_add_bool(&status, "has_library", gateway_library(call->api->sources.gateway) != NULL);
     reply_json(call->http, status);
     return NFCGW_OK;
 }
