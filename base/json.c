@@ -71,6 +71,14 @@ void json_add_bool(cJSON **container, const char *key, bool value)
     json_add(container, key, cJSON_CreateBool(value));
 }
 
+void json_copy_member(cJSON **object, const char *key, const cJSON *from)
+{
+    const cJSON *value = cJSON_GetObjectItem(from, key);
+
+    if (value != NULL)
+        json_add(object, key, cJSON_Duplicate(value, true));
+}
+
 /* cJSON escapes only the controls below U+0020, but JSON is printed to terminals too. */
 static void escape_controls(char *out, const char *line)
 {

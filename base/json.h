@@ -22,6 +22,8 @@ void json_add_text(cJSON **container, const char *key, const char *text);
 void json_add_hex(cJSON **container, const char *key, const uint8_t *bytes, size_t length);
 void json_add_number(cJSON **container, const char *key, double number);
 void json_add_bool(cJSON **container, const char *key, bool value);
+/* Adds a copy of the member that `from` has under `key`, if it has one. */
+void json_copy_member(cJSON **object, const char *key, const cJSON *from);
 
 /* Prints one line, with all control characters escaped. The caller frees it. NULL gives NULL. */
 char *json_print(const cJSON *value);

@@ -221,13 +221,9 @@ void gateway_plan_free(const struct gateway_plan *plan, const struct gateway_set
 /* NULL unless the gateway itself holds a reader of this name. */
 static const struct config_hooks *own_hooks(const struct gateway *gateway, const char *name)
 {
-    for (size_t i = 0; i < gateway_reader_count(gateway); i++) {
-        const struct gateway_reader reader = gateway_reader_at(gateway, i);
+    struct gateway_reader reader;
 
-        if (strcmp(reader.name, name) == 0)
-            return &reader.settings->hooks;
-    }
-    return NULL;
+    return gateway_reader_named(gateway, name, &reader) ? &reader.settings->hooks : NULL;
 }
 
 static void deliver_to_hooks(struct gateway_sink *sink, const struct gateway_event *event)

@@ -70,9 +70,7 @@ static void publish_down(struct relay *relay, const struct nfcgw_error *cause)
         publish(relay, (struct gateway_event){.kind = EVENT_TAG_GONE}, &tag,
                 cJSON_DetachItemFromObject(relay->gone_details, nfcgw_uid_format(&tag.uid).text));
     }
-    json_add_text(&details, "status", nfcgw_status_name(cause->status));
-    failure_add_message(&details, "cause", cause);
-    failure_add_hints(&details, cause);
+    failure_add_down(&details, cause);
     publish(relay, (struct gateway_event){.kind = EVENT_READER_DOWN, .cause = cause}, NULL,
             details);
 }
@@ -142,19 +140,13 @@ static void send_feedback(const struct relay *relay, bool came, enum nfcgw_pad p
         remote_signal(&relay->served, &beep, NULL);
 }
 
-static bool has_text(const cJSON *object, const char *key, const char *text)
-{
-    return json_text(object, key) != NULL && strcmp(json_text(object, key), text) == 0;
-}
-
 static void pass_on(struct relay *relay, const cJSON *object)
 {
     static const char *const common[] = {"event",    "time",    "reader", "uid", "pad",
                                          "at_start", "gateway", "run",    "seq"};
     struct gateway_event event = {.gateway = json_text(object, "gateway"),
                                   .time = json_text(object, "time"),
-                                  .at_start =
-                                      cJSON_IsTrue(cJSON_GetObjectItem(object, "at_start"))};
+                                  .at_start = json_is_true(object, "at_start")};
     struct nfcgw_error cause;
     struct nfcgw_tag tag;
     const bool has_tag = remote_parse_tag(&tag, object);
@@ -194,9 +186,9 @@ static void handle_line(struct relay *relay, const char *line, size_t length)
     if (json_text(result, "gateway") != NULL)
         text_copy(relay->id, sizeof(relay->id), json_text(result, "gateway"));
     for (cJSON *item = cJSON_GetArrayItem(result, 0); item != NULL; item = item->next)
-        if (has_text(item, "name", name))
+        if (json_has_text(item, "name", name))
             publish_state(relay, item);
-    if (relay->synchronized && has_text(event, "reader", name))
+    if (relay->synchronized && json_has_text(event, "reader", name))
         pass_on(relay, event);
     cJSON_Delete(message);
 }

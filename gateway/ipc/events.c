@@ -62,9 +62,7 @@ cJSON *event_gone_details(const cJSON *contents)
     cJSON *object = cJSON_CreateObject();
 
     for (size_t i = 0; i < COUNT_OF(keys); i++)
-        if (cJSON_HasObjectItem(contents, keys[i]))
-            json_add(&object, keys[i],
-                     cJSON_Duplicate(cJSON_GetObjectItem(contents, keys[i]), true));
+        json_copy_member(&object, keys[i], contents);
     return object;
 }
 

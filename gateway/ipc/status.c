@@ -97,6 +97,13 @@ void failure_add_data(cJSON **object, const struct nfcgw_error *error)
         json_add_text(object, "cause", error->message);
 }
 
+void failure_add_down(cJSON **object, const struct nfcgw_error *cause)
+{
+    json_add_text(object, "status", nfcgw_status_name(cause->status));
+    failure_add_message(object, "cause", cause);
+    failure_add_hints(object, cause);
+}
+
 static enum nfcgw_status status_by_name(const char *name)
 {
     for (int status = NFCGW_ERR_FAILED; name != NULL && status <= NFCGW_ERR_CANCELLED; status++)

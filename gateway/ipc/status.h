@@ -16,6 +16,8 @@ void failure_add_message(cJSON **object, const char *key, const struct nfcgw_err
 void failure_add_hints(cJSON **object, const struct nfcgw_error *error);
 /* "status" and "exit_code"; with hints also "hints", and "cause": the message without advice. */
 void failure_add_data(cJSON **object, const struct nfcgw_error *error);
+/* Adds "status", "cause" and any "hints", for a reader that is down. */
+void failure_add_down(cJSON **object, const struct nfcgw_error *cause);
 
 /* Rebuilds an error from what failure_add_data wrote, and returns its status. */
 enum nfcgw_status failure_parse(const cJSON *data, const char *message, struct nfcgw_error *error);

@@ -82,8 +82,7 @@ static cJSON *summary_of(const struct reader_topics *topics, const cJSON *event)
     cJSON *summary = cJSON_CreateObject();
 
     for (size_t i = 0; i < COUNT_OF(keys); i++)
-        if (cJSON_HasObjectItem(event, keys[i]))
-            json_add(&summary, keys[i], cJSON_Duplicate(cJSON_GetObjectItem(event, keys[i]), true));
+        json_copy_member(&summary, keys[i], event);
     json_add_text(&summary, "tag_id", tag_id_of(topics, event).text);
     json_add_text(&summary, "name", name != NULL ? name : json_text(event, "uid"));
     return summary;
@@ -102,19 +101,6 @@ static cJSON *take_summary(const struct known_reader *known, const cJSON *about)
     return NULL;
 }
 
-static bool find_reader(const struct reader_topics *topics, const char *name,
-                        struct gateway_reader *reader)
-{
-    const struct gateway *gateway = mqtt_gateway(topics->mqtt);
-
-    for (size_t i = 0; i < gateway_reader_count(gateway); i++) {
-        *reader = gateway_reader_at(gateway, i);
-        if (strcmp(reader->name, name) == 0)
-            return true;
-    }
-    return false;
-}
-
 /* Tags that arrived before a reload turned MQTT on are known only by their UID. */
 static cJSON *summaries_of(const struct reader_topics *topics, const struct presence *presence)
 {
@@ -130,14 +116,21 @@ static cJSON *summaries_of(const struct reader_topics *topics, const struct pres
     return summaries;
 }
 
-/* NULL when out of memory. */
-static struct known_reader *remember(struct reader_topics *topics,
-                                     const struct gateway_reader *reader)
+static struct known_reader *find_known(const struct reader_topics *topics, const char *name)
 {
     struct known_reader *known = SLIST_FIRST(&topics->readers);
 
-    while (known != NULL && strcmp(known->name, reader->name) != 0)
+    while (known != NULL && strcmp(known->name, name) != 0)
         known = SLIST_NEXT(known, link);
+    return known;
+}
+
+/* NULL when out of memory. */
+static struct known_reader *find_or_add_known(struct reader_topics *topics,
+                                              const struct gateway_reader *reader)
+{
+    struct known_reader *known = find_known(topics, reader->name);
+
     if (known == NULL && (known = calloc(1, sizeof(*known))) != NULL) {
         text_copy(known->name, sizeof(known->name), reader->name);
         SLIST_INSERT_HEAD(&topics->readers, known, link);
@@ -163,7 +156,7 @@ static void publish_state(const struct reader_topics *topics, const char *name, 
 
 static void publish_reader(struct reader_topics *topics, const struct gateway_reader *reader)
 {
-    const struct known_reader *known = remember(topics, reader);
+    const struct known_reader *known = find_or_add_known(topics, reader);
 
     if (reader->state == READER_DOWN)
         publish_state(topics, reader->name, NULL);
@@ -178,10 +171,10 @@ static void on_event(struct mqtt_feature *feature, const struct gateway_event *e
 
     if (event->kind == EVENT_TAG && !event->at_start)
         publish_tap(topics, event);
-    if (!find_reader(topics, event->reader, &reader))
+    if (!gateway_reader_named(mqtt_gateway(topics->mqtt), event->reader, &reader))
         return;
 
-    struct known_reader *known = remember(topics, &reader);
+    struct known_reader *known = find_or_add_known(topics, &reader);
     if (known != NULL && (event->kind == EVENT_TAG || event->kind == EVENT_TAG_GONE))
         cJSON_Delete(take_summary(known, event->object));
     if (known != NULL && event->kind == EVENT_TAG)
@@ -202,7 +195,7 @@ static void publish_all(struct mqtt_feature *feature)
     }
     for (struct known_reader *known = SLIST_FIRST(&topics->readers); known != NULL;
          known = SLIST_NEXT(known, link)) {
-        if (find_reader(topics, known->name, &reader))
+        if (gateway_reader_named(gateway, known->name, &reader))
             continue;
         cJSON_Delete(known->tags);
         known->tags = NULL;
@@ -246,12 +239,10 @@ static void on_received(struct mqtt_feature *feature, const struct mqtt_message 
         return;
     text_copy(name, sizeof(name), message->topic + strlen(parent.text));
     name[strspn(name, NAME_CHARACTERS)] = '\0';
-    for (const struct known_reader *known = SLIST_FIRST(&topics->readers); known != NULL;
-         known = SLIST_NEXT(known, link))
-        if (strcmp(known->name, name) == 0)
-            return;
+    if (find_known(topics, name) != NULL)
+        return;
     if (strcmp(message->topic, topic_of_own_reader(credentials, name, "state").text) == 0 &&
-        !find_reader(topics, name, &reader))
+        !gateway_reader_named(mqtt_gateway(topics->mqtt), name, &reader))
         publish_state(topics, name, NULL);
 }
 
@@ -288,7 +279,7 @@ bool reader_topics_add(struct mqtt *mqtt)
     for (size_t i = 0; i < gateway_reader_count(gateway); i++) {
         const struct gateway_reader reader = gateway_reader_at(gateway, i);
 
-        if (remember(topics, &reader) == NULL)
+        if (find_or_add_known(topics, &reader) == NULL)
             return false;
     }
     return true;

@@ -1,8 +1,19 @@
-/* Finds the reader that a client means, by the rules of the command line. */
+/* Finds a reader by its exact name, or as a client means it: by the rules of the command line. */
 #include <string.h>
 
 #include "base/error.h"
 #include "gateway/supervisor/gateway.h"
+
+bool gateway_reader_named(const struct gateway *gateway, const char *name,
+                          struct gateway_reader *reader)
+{
+    for (size_t i = 0; i < gateway_reader_count(gateway); i++) {
+        *reader = gateway_reader_at(gateway, i);
+        if (strcmp(reader->name, name) == 0)
+            return true;
+    }
+    return false;
+}
 
 /* From the worst to the best. */
 enum match {

@@ -59,8 +59,10 @@ enum {
 /* The current readers. During an event they already show its effect. */
 size_t gateway_reader_count(const struct gateway *gateway);
 struct gateway_reader gateway_reader_at(const struct gateway *gateway, size_t index);
-/* Finds a reader by its name, in any case, or else by its driver. An empty name means the only one.
- */
+/* False unless a reader has exactly this name. */
+bool gateway_reader_named(const struct gateway *gateway, const char *name,
+                          struct gateway_reader *reader);
+/* Finds a reader by its name in any case, or else by its driver. "" means the only one. */
 enum nfcgw_status gateway_find_reader(const struct gateway *gateway, const char *name,
                                       size_t *index, struct nfcgw_error *error);
 

@@ -218,9 +218,7 @@ cJSON *jobs_report_reader(const struct supervised_reader *reader)
     if (reader->state == READER_UP)
         json_add(&object, "tags", report_tags(&reader->config.announced));
     if (reader->state == READER_DOWN) {
-        json_add_text(&object, "status", nfcgw_status_name(reader->cause.status));
-        failure_add_message(&object, "cause", &reader->cause);
-        failure_add_hints(&object, &reader->cause);
+        failure_add_down(&object, &reader->cause);
     }
     return object;
 }

@@ -114,9 +114,7 @@ static void mark_down(struct supervised_reader *reader, const struct nfcgw_error
         return;
 
     cJSON *details = cJSON_CreateObject();
-    json_add_text(&details, "status", nfcgw_status_name(status));
-    failure_add_message(&details, "cause", cause);
-    failure_add_hints(&details, cause);
+    failure_add_down(&details, cause);
     publish(reader, EVENT_READER_DOWN, NULL, details);
 }
 

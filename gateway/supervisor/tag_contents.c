@@ -3,13 +3,10 @@
 #include "gateway/supervisor/supervised_reader.h"
 #include "tag/report.h"
 
-static void copy_member(cJSON **object, const char *key, const cJSON *from)
+static void replace_member(cJSON **object, const char *key, const cJSON *from)
 {
-    const cJSON *value = cJSON_GetObjectItem(from, key);
-
     cJSON_DeleteItemFromObject(*object, key);
-    if (value != NULL)
-        json_add(object, key, cJSON_Duplicate(value, true));
+    json_copy_member(object, key, from);
 }
 
 static cJSON *locked_toy(void)
@@ -30,9 +27,9 @@ static void apply_entry(cJSON **contents, const cJSON *entry)
     const bool unread = !cJSON_IsObject(toy) && cJSON_HasObjectItem(*contents, "error");
     const bool named = cJSON_IsObject(cJSON_GetObjectItem(entry, "lego"));
 
-    copy_member(contents, "label", entry);
+    replace_member(contents, "label", entry);
     if (named && (locked || recalled || unread))
-        copy_member(contents, "lego", entry);
+        replace_member(contents, "lego", entry);
     if (named && locked) {
         cJSON_DeleteItemFromObject(*contents, "error");
         cJSON_DeleteItemFromObject(*contents, "hints");
