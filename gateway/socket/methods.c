@@ -6,7 +6,6 @@
 #include "base/json.h"
 #include "gateway/socket/connection.h"
 #include "gateway/supervisor/history.h"
-#include "gateway/supervisor/jobs.h"
 #include "gateway/worker/request_execute.h"
 
 enum {
@@ -24,7 +23,7 @@ static enum nfcgw_status answer_readers(struct connection *connection,
     const struct server *server = connection->server;
 
     (void)request, (void)error;
-    *result = jobs_report_readers(server->gateway, server->allow_writes);
+    *result = gateway_report_readers(server->gateway, server->allow_writes);
     return NFCGW_OK;
 }
 

@@ -1,7 +1,6 @@
 /* The result of `status`: the supervisor's own figures, and those of MQTT. */
 #include "base/json.h"
 #include "gateway/socket/connection.h"
-#include "gateway/supervisor/counters.h"
 
 void server_follow_mqtt(struct server *server, struct mqtt *const *mqtt)
 {

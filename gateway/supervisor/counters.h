@@ -1,4 +1,4 @@
-/* What the supervisor counts for each reader, and the status of a gateway. */
+/* What the supervisor counts for each reader. */
 #ifndef GATEWAY_SUPERVISOR_COUNTERS_H
 #define GATEWAY_SUPERVISOR_COUNTERS_H
 
@@ -29,7 +29,5 @@ void counters_add(struct reader_counters *counters, const struct gateway_event *
 /* `index` is as for gateway_reader_at. */
 const struct reader_counters *gateway_reader_counters(const struct gateway *gateway, size_t index);
 nfcgw_time gateway_uptime(const struct gateway *gateway);
-/* The result of the socket's method `status`, without `mqtt`. NULL when out of memory. */
-cJSON *gateway_status(const struct gateway *gateway);
 
 #endif

@@ -95,6 +95,12 @@ void gateway_retry_readers(struct gateway *gateway);
 void gateway_set_id(struct gateway *gateway, const char *configured, const char *socket);
 const char *gateway_id(const struct gateway *gateway);
 
+/* From status_report.c. Both return NULL when out of memory. */
+/* The result of the socket's method `readers`. */
+cJSON *gateway_report_readers(const struct gateway *gateway, bool allow_writes);
+/* The result of the socket's method `status`, without `library` and `mqtt`. */
+cJSON *gateway_status(const struct gateway *gateway);
+
 /* From tag_contents.c. */
 /*
  * The reader as in the socket's `readers`, but `tags` is always there, and each tag has the

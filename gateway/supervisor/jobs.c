@@ -4,10 +4,7 @@
 
 #include "base/clock.h"
 #include "base/error.h"
-#include "base/json.h"
-#include "gateway/ipc/status.h"
 #include "gateway/supervisor/supervised_reader.h"
-#include "tag/report.h"
 
 static const char *name_of(const struct supervised_reader *reader)
 {
@@ -187,52 +184,4 @@ void jobs_finish_writes(struct gateway *gateway)
             kill(gateway->readers[i]->pid, SIGTERM);
     for (size_t i = 0; i < gateway->reader_count; i++)
         fail_writes(gateway->readers[i], await_writes(gateway->readers[i], until));
-}
-
-static cJSON *report_tags(const struct presence *presence)
-{
-    cJSON *tags = cJSON_CreateArray();
-
-    for (size_t i = 0; i < presence->count; i++)
-        json_add(&tags, NULL, report_uid(&presence->tags[i].tag));
-    return tags;
-}
-
-cJSON *jobs_report_reader(const struct supervised_reader *reader)
-{
-    static const char *const states[] = {
-        [READER_STARTING] = "starting", [READER_UP] = "up", [READER_DOWN] = "down"};
-    const struct config_reader *settings = reader->config.settings;
-    const char *device = json_text(reader->details, "device");
-    cJSON *object = cJSON_CreateObject();
-
-    if (device == NULL && settings->device[0] != '\0')
-        device = settings->device;
-    json_add_text(&object, "name", settings->name);
-    json_add_text(&object, "driver", settings->driver->name);
-    json_add_text(&object, "device", device);
-    json_add_text(&object, "model", json_text(reader->details, "model"));
-    if (cJSON_HasObjectItem(reader->details, "simulated"))
-        json_add_bool(&object, "simulated", true);
-    json_add_text(&object, "state", states[reader->state]);
-    if (reader->state == READER_UP)
-        json_add(&object, "tags", report_tags(&reader->config.announced));
-    if (reader->state == READER_DOWN) {
-        failure_add_down(&object, &reader->cause);
-    }
-    return object;
-}
-
-cJSON *jobs_report_readers(const struct gateway *gateway, bool allow_writes)
-{
-    cJSON *readers = cJSON_CreateArray();
-
-    for (size_t i = 0; i < gateway->reader_count; i++) {
-        cJSON *reader = jobs_report_reader(gateway->readers[i]);
-
-        json_add_text(&reader, "library", gateway_library(gateway));
-        json_add_bool(&reader, "allow_writes", allow_writes);
-        json_add(&readers, NULL, reader);
-    }
-    return readers;
 }

@@ -28,10 +28,6 @@ struct job_slot {
 enum nfcgw_status job_start(struct job *job, struct gateway *gateway, const struct task *task,
                             struct nfcgw_error *error);
 void job_cancel(struct job *job);
-/* Returns the result of the `readers` method, or NULL when out of memory. */
-cJSON *jobs_report_readers(const struct gateway *gateway, bool allow_writes);
-/* One reader of that result, without the members that are the gateway's. */
-cJSON *jobs_report_reader(const struct supervised_reader *reader);
 
 void jobs_handle_reply(struct supervised_reader *reader, const struct message *message,
                        const char *text);

@@ -14,7 +14,7 @@
 #include "core/reader/reader.h"
 #include "gateway/ipc/loop.h"
 #include "gateway/ipc/status.h"
-#include "tag/image.h"
+#include "gateway/supervisor/reader_events.h"
 
 enum {
     BACK_OFF_MIN_MS = 100,
@@ -23,73 +23,6 @@ enum {
     HUNG_SECONDS = 12, /* one heartbeat interval, plus the two longest driver calls */
     BODIES_SIZE = JOBS_MAX * sizeof(struct request_body),
 };
-
-static void publish(struct supervised_reader *reader, enum event_kind kind,
-                    const struct present_tag *present, cJSON *details)
-{
-    nfcgw_time seen_at = kind == EVENT_READER_UP ? reader->opened_at : 0;
-
-    /* A tag that the reader saw while it was being opened must not be dated before `reader-up`. */
-    if (present != NULL && present->seen_at != 0)
-        seen_at = MAX(present->seen_at, reader->opened_at);
-
-    const struct gateway_event event = {.kind = kind,
-                                        .reader = reader->config.settings->name,
-                                        .at_start = present != NULL && present->at_start,
-                                        .seen_at = seen_at,
-                                        .cause = &reader->cause};
-
-    gateway_publish(reader->gateway, event, present != NULL ? &present->tag : NULL, details);
-}
-
-static void publish_tag(struct supervised_reader *reader, struct present_tag *present,
-                        cJSON *contents)
-{
-    const size_t index = (size_t)(present - reader->config.announced.tags);
-
-    cJSON_Delete(reader->gone_details[index]);
-    reader->gone_details[index] = event_gone_details(contents);
-    cJSON_Delete(reader->contents[index]);
-    reader->contents[index] = cJSON_Duplicate(contents, true);
-    json_add_text(&reader->contents[index], "time", timestamp_at(present->seen_at).text);
-    present->announced = true;
-    publish(reader, EVENT_TAG, present, contents);
-}
-
-static void publish_gone(struct supervised_reader *reader, struct present_tag *present)
-{
-    struct presence *presence = &reader->config.announced;
-    const size_t index = (size_t)(present - presence->tags);
-    const struct present_tag gone = *present;
-    cJSON *details = reader->gone_details[index];
-
-    presence_remove(presence, present);
-    cJSON_Delete(reader->contents[index]);
-    for (size_t i = index; i < presence->count; i++) {
-        reader->gone_details[i] = reader->gone_details[i + 1];
-        reader->contents[i] = reader->contents[i + 1];
-    }
-    reader->gone_details[presence->count] = NULL;
-    reader->contents[presence->count] = NULL;
-    publish(reader, EVENT_TAG_GONE, &gone, details);
-}
-
-/*
- * Reports the tags that the worker was still reading, by UID alone. Such a tag may be what crashed
- * the worker, so it is marked as announced, and the next worker does not read it again.
- */
-static void announce_unread(struct supervised_reader *reader)
-{
-    static struct nfcgw_image unread; /* large, and all zero but for its tag */
-    struct presence *presence = &reader->config.announced;
-
-    for (struct present_tag *present = presence->tags; present < presence->tags + presence->count;
-         present++) {
-        unread.tag = present->tag;
-        if (!present->announced)
-            publish_tag(reader, present, event_contents(&unread, &reader->cause));
-    }
-}
 
 /* An outage gives one reader-down event, and another only when its status changes. */
 static void mark_down(struct supervised_reader *reader, const struct nfcgw_error *cause)
@@ -108,31 +41,14 @@ static void mark_down(struct supervised_reader *reader, const struct nfcgw_error
     reader->state = READER_DOWN;
     reader->down_reported = true;
     reader->cause = *cause;
-    announce_unread(reader);
+    reader_events_unread(reader);
     jobs_fail_all(reader);
     if (!changed)
         return;
 
     cJSON *details = cJSON_CreateObject();
     failure_add_down(&details, cause);
-    publish(reader, EVENT_READER_DOWN, NULL, details);
-}
-
-static void handle_tag_message(struct supervised_reader *reader, const struct message *message,
-                               const char *text)
-{
-    struct presence *presence = &reader->config.announced;
-    struct present_tag *present = presence_find(presence, &message->tag);
-
-    if (present == NULL)
-        present = presence_add(presence, &message->tag, message->at_start);
-    if (present == NULL)
-        return;
-    present->seen_at = message->seen_at;
-    if (message->kind == MESSAGE_TAG)
-        publish_tag(reader, present, cJSON_Parse(text));
-    else if (message->kind == MESSAGE_GONE)
-        publish_gone(reader, present);
+    reader_events_state(reader, EVENT_READER_DOWN, details);
 }
 
 static bool set_watchdog(struct supervised_reader *reader, uint32_t seconds)
@@ -158,7 +74,7 @@ static void handle_message(struct supervised_reader *reader, const struct messag
             reader->config.first = false;
         cJSON_Delete(reader->details);
         reader->details = cJSON_Parse(text);
-        publish(reader, EVENT_READER_UP, NULL, cJSON_Parse(text));
+        reader_events_state(reader, EVENT_READER_UP, cJSON_Parse(text));
         break;
     case MESSAGE_DOWN:
         if (reader->ending == ENDING_NONE)
@@ -167,7 +83,7 @@ static void handle_message(struct supervised_reader *reader, const struct messag
     case MESSAGE_READING:
     case MESSAGE_TAG:
     case MESSAGE_GONE:
-        handle_tag_message(reader, message, text);
+        reader_events_tag(reader, message, text);
         break;
     case MESSAGE_WORKING:
         set_watchdog(reader, message->timeout_s);
@@ -372,7 +288,6 @@ void supervised_reader_finish_ending(struct supervised_reader *reader)
     static const struct nfcgw_error removed = {NFCGW_ERR_ABSENT,
                                                "it was removed from the gateway by a reload"};
     const bool stays = reader->ending == ENDING_CHANGED;
-    struct presence *presence = &reader->config.announced;
 
     event_del(reader->restart);
     reader->ending = ENDING_NONE;
@@ -386,12 +301,8 @@ void supervised_reader_finish_ending(struct supervised_reader *reader)
     }
     /* Its status differs from that of `removed`, so a reader that is down gets its event too. */
     nfcgw_fail(&reader->cause, NFCGW_ERR_CANCELLED, "%s", removed.message);
-    announce_unread(reader);
-    /* No later worker will report these tags gone. */
-    while (presence->count > 0) {
-        presence->tags[0].seen_at = 0;
-        publish_gone(reader, &presence->tags[0]);
-    }
+    reader_events_unread(reader);
+    reader_events_all_gone(reader); /* no later worker will report that */
     mark_down(reader, &removed);
 }
 

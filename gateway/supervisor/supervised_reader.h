@@ -74,6 +74,9 @@ void supervised_reader_start(struct supervised_reader *reader);
 /* If the worker has exited, handles its remaining messages and schedules a restart. */
 void supervised_reader_reap(struct supervised_reader *reader);
 
+/* One reader of the result of `readers`, without the members that are the gateway's. */
+cJSON *supervised_reader_report(const struct supervised_reader *reader);
+
 void supervised_reader_retry(struct supervised_reader *reader);
 void supervised_reader_send_debounce(struct supervised_reader *reader);
 

@@ -72,7 +72,7 @@ cJSON *gateway_report_contents(const struct gateway *gateway, size_t index)
 {
     const struct supervised_reader *reader = gateway->readers[index];
     const struct presence *presence = &reader->config.announced;
-    cJSON *object = jobs_report_reader(reader);
+    cJSON *object = supervised_reader_report(reader);
     cJSON *tags = cJSON_CreateArray();
 
     for (size_t i = 0; i < presence->count && reader->state == READER_UP; i++)
