@@ -9,10 +9,10 @@
 #include "base/error.h"
 #include "base/file.h"
 #include "gateway/ipc/loop.h"
-#include "gateway/mqtt/discovery.h"
+#include "gateway/mqtt/features/discovery.h"
+#include "gateway/mqtt/features/reader_topics.h"
+#include "gateway/mqtt/features/shared_library.h"
 #include "gateway/mqtt/mqtt_state.h"
-#include "gateway/mqtt/reader_topics.h"
-#include "gateway/mqtt/shared_library.h"
 
 #define MEMORY_ONLY "MQTT: the queue stays in memory, and a stop loses it: cannot use the spool: "
 
@@ -74,6 +74,7 @@ static void readers_changed(struct gateway_sink *sink)
 
 void mqtt_add_feature(struct mqtt *mqtt, struct mqtt_feature *feature)
 {
+    feature->mqtt = mqtt;
     feature->next = mqtt->features;
     mqtt->features = feature;
 }

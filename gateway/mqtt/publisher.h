@@ -35,6 +35,8 @@ struct mqtt_feature {
     void (*drained)(struct mqtt_feature *feature);
     /* The last call, from mqtt_stop. */
     void (*free)(struct mqtt_feature *feature);
+    /* mqtt_add_feature sets these two. */
+    struct mqtt *mqtt;
     struct mqtt_feature *next;
 };
 

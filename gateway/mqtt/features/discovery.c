@@ -1,4 +1,4 @@
-#include "gateway/mqtt/discovery.h"
+#include "gateway/mqtt/features/discovery.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -11,11 +11,6 @@
 /* Home Assistant refuses a state of over 255 characters, and takes "None" for unknown. */
 #define NAMES_TEMPLATE                                                                             \
     "{{ (value_json.tags | map(attribute='name') | join(', '))[:255] or 'none' }}"
-
-struct discovery {
-    struct mqtt_feature feature;
-    struct mqtt *mqtt;
-};
 
 /* Adds one component's own members to its discovery payload. */
 typedef void describe_fn(cJSON **config, const struct credentials *credentials, const char *reader);
@@ -129,7 +124,7 @@ void discovery_withdraw(struct mqtt *mqtt, const char *reader)
 
 static void announce(struct mqtt_feature *feature)
 {
-    struct mqtt *mqtt = ((struct discovery *)feature)->mqtt;
+    struct mqtt *mqtt = feature->mqtt;
     const struct gateway *gateway = mqtt_gateway(mqtt);
 
     if (!mqtt_credentials(mqtt)->settings->discovery)
@@ -140,20 +135,18 @@ static void announce(struct mqtt_feature *feature)
 
 static void on_connected(struct mqtt_feature *feature)
 {
-    const struct discovery *discovery = (struct discovery *)feature;
-    const struct credentials *credentials = mqtt_credentials(discovery->mqtt);
+    const struct credentials *credentials = mqtt_credentials(feature->mqtt);
 
     if (!credentials->settings->discovery)
         return;
-    mqtt_subscribe(discovery->mqtt, topic_of_birth(credentials));
+    mqtt_subscribe(feature->mqtt, topic_of_birth(credentials));
     announce(feature);
 }
 
 /* Home Assistant's birth message. A retained one is old, and connecting sends discovery anyway. */
 static void on_received(struct mqtt_feature *feature, const struct mqtt_message *message)
 {
-    const struct discovery *discovery = (struct discovery *)feature;
-    const struct credentials *credentials = mqtt_credentials(discovery->mqtt);
+    const struct credentials *credentials = mqtt_credentials(feature->mqtt);
 
     if (!message->retained && strcmp(message->topic, topic_of_birth(credentials).text) == 0 &&
         strcmp(message->payload, STATUS_ONLINE) == 0)
@@ -167,17 +160,16 @@ static void on_free(struct mqtt_feature *feature)
 
 bool discovery_add(struct mqtt *mqtt)
 {
-    struct discovery *discovery = malloc(sizeof(*discovery));
+    struct mqtt_feature *feature = malloc(sizeof(*feature));
 
-    if (discovery == NULL)
+    if (feature == NULL)
         return false;
-    *discovery = (struct discovery){
-        .feature = {.connected = on_connected,
-                    .received = on_received,
-                    .readers_changed = announce,
-                    .free = on_free},
-        .mqtt = mqtt,
+    *feature = (struct mqtt_feature){
+        .connected = on_connected,
+        .received = on_received,
+        .readers_changed = announce,
+        .free = on_free,
     };
-    mqtt_add_feature(mqtt, &discovery->feature);
+    mqtt_add_feature(mqtt, feature);
     return true;
 }

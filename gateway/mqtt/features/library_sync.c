@@ -1,4 +1,4 @@
-#include "gateway/mqtt/library_sync.h"
+#include "gateway/mqtt/features/library_sync.h"
 
 #include <dirent.h>
 #include <errno.h>

@@ -1,6 +1,6 @@
 /* Each reader's `tap` and `state` topics. */
-#ifndef GATEWAY_MQTT_READER_TOPICS_H
-#define GATEWAY_MQTT_READER_TOPICS_H
+#ifndef GATEWAY_MQTT_FEATURES_READER_TOPICS_H
+#define GATEWAY_MQTT_FEATURES_READER_TOPICS_H
 
 #include "gateway/mqtt/publisher.h"
 

@@ -1,6 +1,6 @@
 /* `share_library`: the supervisor's side, which passes records between broker and library_sync. */
-#ifndef GATEWAY_MQTT_SHARED_LIBRARY_H
-#define GATEWAY_MQTT_SHARED_LIBRARY_H
+#ifndef GATEWAY_MQTT_FEATURES_SHARED_LIBRARY_H
+#define GATEWAY_MQTT_FEATURES_SHARED_LIBRARY_H
 
 #include "gateway/mqtt/publisher.h"
 

@@ -1,4 +1,4 @@
-#include "gateway/mqtt/reader_topics.h"
+#include "gateway/mqtt/features/reader_topics.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -7,7 +7,7 @@
 #include "base/bytes.h"
 #include "base/json.h"
 #include "base/text.h"
-#include "gateway/mqtt/discovery.h"
+#include "gateway/mqtt/features/discovery.h"
 #include "tag/report.h"
 
 #define TAG_URL "https://www.home-assistant.io/tag/"
@@ -29,7 +29,6 @@ struct known_reader {
 
 struct reader_topics {
     struct mqtt_feature feature;
-    struct mqtt *mqtt;
     SLIST_HEAD(, known_reader) readers;
 };
 
@@ -53,7 +52,7 @@ static struct tag_id tag_id_of(const struct reader_topics *topics, const cJSON *
     const cJSON *record = NULL;
     struct tag_id id;
 
-    if (mqtt_credentials(topics->mqtt)->settings->tag_id == TAG_ID_NDEF)
+    if (mqtt_credentials(topics->feature.mqtt)->settings->tag_id == TAG_ID_NDEF)
         cJSON_ArrayForEach (record, records)
             if (tag_id_of_url(&id, json_text(record, "uri")))
                 return id;
@@ -68,9 +67,10 @@ static void publish_tap(const struct reader_topics *topics, const struct gateway
     json_add_text(&tap, "tag_id", tag_id_of(topics, event->object).text);
 
     char *payload = json_finish(tap);
-    mqtt_publish_live(topics->mqtt,
-                      topic_of_own_reader(mqtt_credentials(topics->mqtt), event->reader, "tap"),
-                      payload, event->seen_at);
+    mqtt_publish_live(
+        topics->feature.mqtt,
+        topic_of_own_reader(mqtt_credentials(topics->feature.mqtt), event->reader, "tap"), payload,
+        event->seen_at);
     free(payload);
 }
 
@@ -150,7 +150,8 @@ static void publish_state(const struct reader_topics *topics, const char *name, 
 
     char *payload = json_finish(state);
     mqtt_publish_retained(
-        topics->mqtt, topic_of_own_reader(mqtt_credentials(topics->mqtt), name, "state"), payload);
+        topics->feature.mqtt,
+        topic_of_own_reader(mqtt_credentials(topics->feature.mqtt), name, "state"), payload);
     free(payload);
 }
 
@@ -171,7 +172,7 @@ static void on_event(struct mqtt_feature *feature, const struct gateway_event *e
 
     if (event->kind == EVENT_TAG && !event->at_start)
         publish_tap(topics, event);
-    if (!gateway_reader_named(mqtt_gateway(topics->mqtt), event->reader, &reader))
+    if (!gateway_reader_named(mqtt_gateway(topics->feature.mqtt), event->reader, &reader))
         return;
 
     struct known_reader *known = find_or_add_known(topics, &reader);
@@ -185,8 +186,8 @@ static void on_event(struct mqtt_feature *feature, const struct gateway_event *e
 static void publish_all(struct mqtt_feature *feature)
 {
     struct reader_topics *topics = (struct reader_topics *)feature;
-    const struct credentials *credentials = mqtt_credentials(topics->mqtt);
-    const struct gateway *gateway = mqtt_gateway(topics->mqtt);
+    const struct credentials *credentials = mqtt_credentials(topics->feature.mqtt);
+    const struct gateway *gateway = mqtt_gateway(topics->feature.mqtt);
     struct gateway_reader reader;
 
     for (size_t i = 0; i < gateway_reader_count(gateway); i++) {
@@ -199,24 +200,23 @@ static void publish_all(struct mqtt_feature *feature)
             continue;
         cJSON_Delete(known->tags);
         known->tags = NULL;
-        discovery_withdraw(topics->mqtt, known->name);
-        mqtt_publish_retained(topics->mqtt, topic_of_own_reader(credentials, known->name, "state"),
-                              "");
+        discovery_withdraw(topics->feature.mqtt, known->name);
+        mqtt_publish_retained(topics->feature.mqtt,
+                              topic_of_own_reader(credentials, known->name, "state"), "");
     }
 }
 
 static void on_connected(struct mqtt_feature *feature)
 {
-    const struct reader_topics *topics = (struct reader_topics *)feature;
-
-    mqtt_subscribe(topics->mqtt, topic_of_own_reader(mqtt_credentials(topics->mqtt), "+", "state"));
+    mqtt_subscribe(feature->mqtt,
+                   topic_of_own_reader(mqtt_credentials(feature->mqtt), "+", "state"));
     publish_all(feature);
 }
 
 static void on_disconnecting(struct mqtt_feature *feature)
 {
     const struct reader_topics *topics = (struct reader_topics *)feature;
-    const struct gateway *gateway = mqtt_gateway(topics->mqtt);
+    const struct gateway *gateway = mqtt_gateway(topics->feature.mqtt);
 
     for (size_t i = 0; i < gateway_reader_count(gateway); i++)
         publish_state(topics, gateway_reader_at(gateway, i).name, NULL);
@@ -229,7 +229,7 @@ static void on_disconnecting(struct mqtt_feature *feature)
 static void on_received(struct mqtt_feature *feature, const struct mqtt_message *message)
 {
     const struct reader_topics *topics = (struct reader_topics *)feature;
-    const struct credentials *credentials = mqtt_credentials(topics->mqtt);
+    const struct credentials *credentials = mqtt_credentials(topics->feature.mqtt);
     const struct topic parent = topic_of_gateway(credentials, "reader/");
     char name[READER_NAME_MAX + 1];
     struct gateway_reader reader;
@@ -242,7 +242,7 @@ static void on_received(struct mqtt_feature *feature, const struct mqtt_message 
     if (find_known(topics, name) != NULL)
         return;
     if (strcmp(message->topic, topic_of_own_reader(credentials, name, "state").text) == 0 &&
-        !gateway_reader_named(mqtt_gateway(topics->mqtt), name, &reader))
+        !gateway_reader_named(mqtt_gateway(topics->feature.mqtt), name, &reader))
         publish_state(topics, name, NULL);
 }
 
@@ -273,7 +273,6 @@ bool reader_topics_add(struct mqtt *mqtt)
                     .event = on_event,
                     .readers_changed = publish_all,
                     .free = on_free},
-        .mqtt = mqtt,
     };
     mqtt_add_feature(mqtt, &topics->feature);
     for (size_t i = 0; i < gateway_reader_count(gateway); i++) {

@@ -1,4 +1,4 @@
-#include "gateway/mqtt/shared_library.h"
+#include "gateway/mqtt/features/shared_library.h"
 
 #include <errno.h>
 #include <event2/buffer.h>
@@ -13,7 +13,7 @@
 #include "base/text.h"
 #include "gateway/ipc/channel.h"
 #include "gateway/ipc/loop.h"
-#include "gateway/mqtt/library_sync.h"
+#include "gateway/mqtt/features/library_sync.h"
 
 enum {
     QUEUE_BYTES_PER_TAG = 256,
@@ -25,7 +25,6 @@ enum {
 
 struct shared_library {
     struct mqtt_feature feature;
-    struct mqtt *mqtt;
     pid_t pid; /* of the library_sync process; 0 when there is none */
     int channel;
     char folder[PATH_MAX]; /* the settings that the process was started with */
@@ -39,7 +38,7 @@ struct shared_library {
 
 static void warn(const struct shared_library *library, const char *text)
 {
-    gateway_warn(mqtt_gateway(library->mqtt), "shared library: %s", text);
+    gateway_warn(mqtt_gateway(library->feature.mqtt), "shared library: %s", text);
 }
 
 static void retry_later(struct shared_library *library, const char *cause)
@@ -107,15 +106,15 @@ static void on_readable(evutil_socket_t channel, short what, void *context)
         return;
     }
     library->published = true;
-    mqtt_publish_retained(
-        library->mqtt,
-        topic_of_library(mqtt_credentials(library->mqtt), nfcgw_uid_format(&packet.uid).text),
-        packet.text);
+    mqtt_publish_retained(library->feature.mqtt,
+                          topic_of_library(mqtt_credentials(library->feature.mqtt),
+                                           nfcgw_uid_format(&packet.uid).text),
+                          packet.text);
 }
 
 static bool start_process(struct shared_library *library)
 {
-    struct event_base *base = gateway_base(mqtt_gateway(library->mqtt));
+    struct event_base *base = gateway_base(mqtt_gateway(library->feature.mqtt));
     const pid_t pid = child_fork(&library->channel, SIGKILL);
 
     if (pid == 0) {
@@ -135,9 +134,9 @@ static bool start_process(struct shared_library *library)
 static void on_connected(struct mqtt_feature *feature)
 {
     struct shared_library *library = (struct shared_library *)feature;
-    const struct credentials *credentials = mqtt_credentials(library->mqtt);
+    const struct credentials *credentials = mqtt_credentials(library->feature.mqtt);
     const struct config_mqtt *settings = credentials->settings;
-    const char *folder = gateway_library(mqtt_gateway(library->mqtt));
+    const char *folder = gateway_library(mqtt_gateway(library->feature.mqtt));
 
     event_del(library->retry);
     if (!settings->share_library || settings->share_limit != library->limit || folder == NULL ||
@@ -158,7 +157,7 @@ static void on_connected(struct mqtt_feature *feature)
     }
     evbuffer_drain(library->queue, SIZE_MAX);
     enqueue(library, &(struct sync_packet){.kind = SYNC_CONNECTED});
-    mqtt_subscribe(library->mqtt, topic_of_library(credentials, "+"));
+    mqtt_subscribe(library->feature.mqtt, topic_of_library(credentials, "+"));
 }
 
 static void on_retry(evutil_socket_t unused, short what, void *context)
@@ -177,7 +176,7 @@ static bool parse_uid(struct nfcgw_uid *uid, const char *text)
 static void on_received(struct mqtt_feature *feature, const struct mqtt_message *message)
 {
     struct shared_library *library = (struct shared_library *)feature;
-    const struct topic parent = topic_of_library(mqtt_credentials(library->mqtt), "");
+    const struct topic parent = topic_of_library(mqtt_credentials(library->feature.mqtt), "");
     const size_t room = QUEUE_BYTES_MIN + (size_t)library->limit * QUEUE_BYTES_PER_TAG;
     struct sync_packet packet = {.kind = message->retained ? SYNC_RETAINED : SYNC_LIVE};
 
@@ -238,7 +237,6 @@ bool shared_library_add(struct mqtt *mqtt)
                     .received = on_received,
                     .drained = on_drained,
                     .free = on_free},
-        .mqtt = mqtt,
         .queue = evbuffer_new(),
         .readable = event_new(base, -1, 0, on_readable, library),
         .writable = event_new(base, -1, 0, on_writable, library),

@@ -2,8 +2,8 @@
  * The process that keeps the tag library and the broker's records alike. It does all the parsing
  * and disk work, so that neither a large library nor a flood of messages delays the supervisor.
  */
-#ifndef GATEWAY_MQTT_LIBRARY_SYNC_H
-#define GATEWAY_MQTT_LIBRARY_SYNC_H
+#ifndef GATEWAY_MQTT_FEATURES_LIBRARY_SYNC_H
+#define GATEWAY_MQTT_FEATURES_LIBRARY_SYNC_H
 
 #include "core/library/record.h"
 

@@ -1,6 +1,6 @@
 /* Announces the readers to Home Assistant. */
-#ifndef GATEWAY_MQTT_DISCOVERY_H
-#define GATEWAY_MQTT_DISCOVERY_H
+#ifndef GATEWAY_MQTT_FEATURES_DISCOVERY_H
+#define GATEWAY_MQTT_FEATURES_DISCOVERY_H
 
 #include "gateway/mqtt/publisher.h"
 
