@@ -1,9 +1,10 @@
 #include "base/buffer.h"
-#include "base/error.h"
-#include "base/file.h"
 
 #include <stdlib.h>
 #include <string.h>
+
+#include "base/error.h"
+#include "base/file.h"
 
 static ssize_t append(void *cookie, const char *bytes, size_t length)
 {

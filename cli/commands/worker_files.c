@@ -51,7 +51,7 @@ static enum nfcgw_status copy_input(struct given_option *given, const char *file
     return redirect(given, file, fd, error);
 }
 
-static bool is(const struct given_option *given, const struct cli_option *option)
+static bool is_option(const struct given_option *given, const struct cli_option *option)
 {
     return strcmp(given->option->name, option->name) == 0;
 }
@@ -61,11 +61,11 @@ static const char *input_of(const struct given_option *given)
 {
     const char *colon = strchr(given->value, ':');
 
-    if (is(given, &option_simulate))
+    if (is_option(given, &option_simulate))
         return given->value;
-    if (is(given, &option_device))
+    if (is_option(given, &option_device))
         return replay_file(given->value);
-    if (is(given, &option_readers) && colon != NULL)
+    if (is_option(given, &option_readers) && colon != NULL)
         return replay_file(colon + 1);
     return NULL;
 }
@@ -77,7 +77,7 @@ static enum nfcgw_status prepare(struct given_option *given, struct nfcgw_error 
 
     if (input != NULL && path_is_stream(input))
         return copy_input(given, input, error);
-    if (is(given, &option_trace) && descriptor > STDERR_FILENO)
+    if (is_option(given, &option_trace) && descriptor > STDERR_FILENO)
         return redirect(given, given->value, descriptor, error);
     return NFCGW_OK;
 }

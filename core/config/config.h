@@ -49,12 +49,12 @@ enum mqtt_version {
     MQTT_VERSION_3_1_1,
 };
 
-/* The [mqtt] section. A string that was not given is empty. Without a host, MQTT is off. */
 enum tag_id_source {
     TAG_ID_UID,
     TAG_ID_NDEF,
 };
 
+/* The [mqtt] section. A string that was not given is empty. Without a host, MQTT is off. */
 struct config_mqtt {
     char host[NFCGW_NAME_MAX];
     uint32_t port;

@@ -245,7 +245,7 @@ bool record_label_wins(const struct record *a, const struct record *b)
     return strcmp(a->label, b->label) > 0;
 }
 
-bool record_has_news(const struct record *a, const struct record *b)
+bool record_any_part_wins(const struct record *a, const struct record *b)
 {
     return record_toy_wins(a, b) || record_label_wins(a, b);
 }

@@ -40,7 +40,7 @@ char *record_print(const struct record *record);
 /* Whether that part of `a` wins over `b`. Contents break a tie, so that all gateways agree. */
 bool record_toy_wins(const struct record *a, const struct record *b);
 bool record_label_wins(const struct record *a, const struct record *b);
-bool record_has_news(const struct record *a, const struct record *b);
+bool record_any_part_wins(const struct record *a, const struct record *b);
 /* Takes each part of `other` that wins. */
 void record_merge(struct record *record, const struct record *other);
 

@@ -26,7 +26,7 @@ enum {
 struct queued_event {
     struct queued_event *next;
     bool gone;
-    struct hook_order order;
+    struct hook_request request;
     char line[];
 };
 
@@ -60,12 +60,12 @@ static struct queued_event *dequeue(struct runner *runner)
 }
 
 /* Never blocks: hooks matter more than their results. */
-static void send_result(const struct runner *runner, const struct hook_order *order,
+static void send_result(const struct runner *runner, const struct hook_request *request,
                         struct hook_result result)
 {
-    result.seq = order->seq;
+    result.seq = request->seq;
     text_copy(result.reader, sizeof(result.reader), runner->log.reader);
-    if (order->seq != 0)
+    if (request->seq != 0)
         send(CHILD_CHANNEL, &result, sizeof(result), MSG_DONTWAIT | MSG_NOSIGNAL);
 }
 
@@ -93,7 +93,7 @@ static void enqueue(struct runner *runner, const struct message *message, const 
         return;
     }
     event->gone = message->kind == MESSAGE_GONE;
-    event->order = message->hook;
+    event->request = message->hook;
     memcpy(event->line, line, size);
     if (runner->first == NULL)
         runner->first = event;
@@ -103,7 +103,7 @@ static void enqueue(struct runner *runner, const struct message *message, const 
     runner->queued++;
     runner->queue_max = message->hook.queue;
     while (runner->first != NULL && runner->queued > runner->queue_max) {
-        send_result(runner, &runner->first->order, (struct hook_result){.outcome = HOOK_DROPPED});
+        send_result(runner, &runner->first->request, (struct hook_result){.outcome = HOOK_DROPPED});
         free(dequeue(runner));
         runner->skipped++;
     }
@@ -178,21 +178,22 @@ static bool wait_for_shell(struct runner *runner, struct running_hook *hook, int
 static void run_hook(struct runner *runner, const struct queued_event *event)
 {
     struct running_hook hook = {.name = event->gone ? "tag-gone" : "tag",
-                                .timeout_ms = event->order.timeout_ms};
+                                .timeout_ms = event->request.timeout_ms};
     struct hook_log *log = &runner->log;
     const char *given = event->gone ? log->settings->on_gone : log->settings->on_tag;
     const nfcgw_time start = nfcgw_now();
     int wait_status = 0;
 
-    hook.pid = shell_spawn(given != NULL ? given : event->order.command, event->line, &hook.output);
+    hook.pid =
+        shell_spawn(given != NULL ? given : event->request.command, event->line, &hook.output);
     if (hook.pid < 0) {
         hook_log_warn(log, "the %s hook could not be started: %s", hook.name, strerror(errno));
-        send_result(runner, &event->order, (struct hook_result){.outcome = HOOK_NOT_STARTED});
+        send_result(runner, &event->request, (struct hook_result){.outcome = HOOK_NOT_STARTED});
         return;
     }
 
     const bool exited = wait_for_shell(runner, &hook, &wait_status);
-    send_result(runner, &event->order, result_of(exited, wait_status, nfcgw_now() - start));
+    send_result(runner, &event->request, result_of(exited, wait_status, nfcgw_now() - start));
 
     const bool any_ended = descendants_end();
     while (hook.output >= 0 && hook.output_length <= OUTPUT_MAX && copy_output(runner, &hook))

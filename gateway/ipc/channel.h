@@ -36,7 +36,7 @@ enum message_kind {
 };
 
 /* What the config says about one event's hook. It goes with the event, since it may be reloaded. */
-struct hook_order {
+struct hook_request {
     char command[HOOK_COMMAND_MAX + 1];
     uint32_t timeout_ms;
     uint32_t queue;
@@ -55,7 +55,7 @@ struct message {
         struct task task;         /* to the worker */
         struct nfcgw_error error; /* from the worker; NFCGW_OK in a reply that has a result */
         uint32_t debounce_ms;
-        struct hook_order hook; /* to a hook runner */
+        struct hook_request hook; /* to a hook runner */
     };
 };
 

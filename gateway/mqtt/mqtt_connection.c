@@ -95,7 +95,7 @@ static void handle_ended(struct mqtt *mqtt, const struct child_event *event)
         /* The broker was down: that explains the last close, and its rules may change. */
         suspects_clear(&mqtt->suspects);
         mqtt->idle_closes = 0;
-    } else if (sender_blame(mqtt)) {
+    } else if (sender_handle_close(mqtt)) {
         mqtt->back_off_ms = BACK_OFF_MIN_MS;
     } else if (nfcgw_now() - connection->since > MILLISECONDS(2 * BACK_OFF_MAX_MS)) {
         mqtt->idle_closes = 0;

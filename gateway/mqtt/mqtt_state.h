@@ -87,7 +87,7 @@ void mqtt_connection_close(struct mqtt *mqtt);
 const char *sender_run(struct mqtt *mqtt, nfcgw_time *wake);
 void sender_take_answer(struct mqtt *mqtt, const struct child_event *answer);
 /* The broker has closed the connection. Returns true if a message seems to be the cause. */
-bool sender_blame(struct mqtt *mqtt);
+bool sender_handle_close(struct mqtt *mqtt);
 void sender_warn_of_loss(struct mqtt *mqtt);
 
 #endif

@@ -11,14 +11,14 @@
 
 enum {
     LIVE_ANSWER_MIN_MS = 1000, /* a tap that is sent late still gets this long for its answer */
-    STRIKES_MAX = 3,
-    STRIKES_MAX_UNPROVEN = 6, /* on a connection that has not carried any other message */
-    STRIKE_WITHIN_MS = 1000,
-    STRIKE_DELAY_MS = 500,
+    DISCONNECTS_MAX = 3,
+    DISCONNECTS_MAX_NONE_ACCEPTED = 6, /* on a connection that has not carried any other message */
+    DISCONNECT_WITHIN_MS = 1000,       /* a later disconnect does not count against the message */
+    SUSPECT_DELAY_MS = 500,
 };
 
 /* One call of sender_run. */
-struct round {
+struct send_pass {
     struct mqtt *mqtt;
     nfcgw_time wake;
     const char *failure;
@@ -30,10 +30,10 @@ static struct in_flight *slot_at(struct connection *connection, size_t position)
     return &connection->slots[(connection->first + position) % WINDOW_MAX];
 }
 
-static void wake_at(struct round *round, nfcgw_time time)
+static void wake_at(struct send_pass *pass, nfcgw_time time)
 {
-    if (round->wake == 0 || time < round->wake)
-        round->wake = time;
+    if (pass->wake == 0 || time < pass->wake)
+        pass->wake = time;
 }
 
 void sender_warn_of_loss(struct mqtt *mqtt)
@@ -99,7 +99,7 @@ void sender_take_answer(struct mqtt *mqtt, const struct child_event *answer)
     }
 }
 
-bool sender_blame(struct mqtt *mqtt)
+bool sender_handle_close(struct mqtt *mqtt)
 {
     struct connection *connection = &mqtt->connection;
     const struct in_flight *first = slot_at(connection, 0);
@@ -113,9 +113,10 @@ bool sender_blame(struct mqtt *mqtt)
             suspect = suspects_add(&mqtt->suspects, &message->topic, message->size);
     }
     if (suspect == NULL || !first->alone ||
-        nfcgw_now() - first->sent > MILLISECONDS(STRIKE_WITHIN_MS) + connection->setup_time)
+        nfcgw_now() - first->sent > MILLISECONDS(DISCONNECT_WITHIN_MS) + connection->setup_time)
         return false;
-    if (++suspect->strikes < (connection->accepted_any ? STRIKES_MAX : STRIKES_MAX_UNPROVEN) &&
+    if (++suspect->disconnects <
+            (connection->accepted_any ? DISCONNECTS_MAX : DISCONNECTS_MAX_NONE_ACCEPTED) &&
         !suspect->rejected)
         return true;
     if (!suspect->rejected)
@@ -128,44 +129,45 @@ bool sender_blame(struct mqtt *mqtt)
     return true;
 }
 
-static bool has_room(const struct round *round)
+static bool has_room(const struct send_pass *pass)
 {
-    struct connection *connection = &round->mqtt->connection;
+    struct connection *connection = &pass->mqtt->connection;
 
-    return round->failure == NULL && connection->count < connection->window &&
+    return pass->failure == NULL && connection->count < connection->window &&
            (connection->count == 0 || !slot_at(connection, 0)->alone);
 }
 
-static bool may_try_suspect(struct round *round, const struct suspect *suspect)
+static bool may_try_suspect(struct send_pass *pass, const struct suspect *suspect)
 {
-    const struct connection *connection = &round->mqtt->connection;
-    const nfcgw_time delay = MILLISECONDS(STRIKE_DELAY_MS) + connection->setup_time;
-    const nfcgw_time due = connection->since + (suspect->rejected ? 0 : suspect->strikes * delay);
+    const struct connection *connection = &pass->mqtt->connection;
+    const nfcgw_time delay = MILLISECONDS(SUSPECT_DELAY_MS) + connection->setup_time;
+    const nfcgw_time due =
+        connection->since + (suspect->rejected ? 0 : suspect->disconnects * delay);
 
     if (nfcgw_now() < due) {
-        wake_at(round, due);
+        wake_at(pass, due);
         return false;
     }
-    round->hold = connection->count > 0;
-    return !round->hold;
+    pass->hold = connection->count > 0;
+    return !pass->hold;
 }
 
 /* Returns false if the message must wait. */
-static bool transmit(struct round *round, struct child_command command, const char *payload)
+static bool transmit(struct send_pass *pass, struct child_command command, const char *payload)
 {
-    struct mqtt *mqtt = round->mqtt;
+    struct mqtt *mqtt = pass->mqtt;
     struct connection *connection = &mqtt->connection;
     const struct suspect *suspect = suspects_find(&mqtt->suspects, &command.topic, strlen(payload));
     const nfcgw_time now = nfcgw_now();
     nfcgw_time deadline = now + MILLISECONDS(ANSWER_TIMEOUT_MS);
 
-    if (!has_room(round) || (suspect != NULL && !may_try_suspect(round, suspect)))
+    if (!has_room(pass) || (suspect != NULL && !may_try_suspect(pass, suspect)))
         return false;
     command.slot = (connection->first + connection->count) % WINDOW_MAX;
     if (!mqtt_child_send(&mqtt->child, &command, payload)) {
         /* A full channel has room again by the next answer. */
         if (errno != EAGAIN || connection->count == 0)
-            round->failure = strerror(errno);
+            pass->failure = strerror(errno);
         return false;
     }
     /* Ending the connection keeps TCP from delivering the tap when it has become stale. */
@@ -181,9 +183,9 @@ static bool transmit(struct round *round, struct child_command command, const ch
     return true;
 }
 
-static bool transmit_outgoing(struct round *round, const struct outgoing *message)
+static bool transmit_outgoing(struct send_pass *pass, const struct outgoing *message)
 {
-    return transmit(round,
+    return transmit(pass,
                     (struct child_command){.kind = message->kind,
                                            .topic = message->topic,
                                            .expires = message->expires},
@@ -194,16 +196,16 @@ static bool transmit_outgoing(struct round *round, const struct outgoing *messag
  * A tap cannot be taken back from a stalled connection, so it waits until the broker has answered
  * something. That answer also frees a slot for it. Returns false while a tap waits.
  */
-static bool send_live(struct round *round)
+static bool send_live(struct send_pass *pass)
 {
-    struct mqtt *mqtt = round->mqtt;
+    struct mqtt *mqtt = pass->mqtt;
     struct outgoing *tap = NULL;
 
     while ((tap = outbox_next(&mqtt->live)) != NULL &&
-           tap->queued <= mqtt->connection.last_answer && transmit_outgoing(round, tap))
+           tap->queued <= mqtt->connection.last_answer && transmit_outgoing(pass, tap))
         outbox_remove(&mqtt->live, tap);
     if (tap != NULL && mqtt->connection.count == 0)
-        transmit(round,
+        transmit(pass,
                  (struct child_command){.kind = SEND_PROBE,
                                         .topic = topic_of_gateway(&mqtt->credentials, "probe")},
                  "");
@@ -221,9 +223,9 @@ static bool retained_may_go(struct mqtt *mqtt)
     return mqtt->backlog.next == NULL || 2 * count < connection->window;
 }
 
-static bool send_retained(struct round *round)
+static bool send_retained(struct send_pass *pass)
 {
-    struct mqtt *mqtt = round->mqtt;
+    struct mqtt *mqtt = pass->mqtt;
     struct outgoing *message = TAILQ_FIRST(&mqtt->retained);
 
     if (message == NULL)
@@ -234,7 +236,7 @@ static bool send_retained(struct round *round)
         suspects_find(&mqtt->suspects, &message->topic, strlen(message->payload));
     if (suspect != NULL && suspect->rejected)
         finish(mqtt, message->kind, false);
-    else if (!transmit_outgoing(round, message))
+    else if (!transmit_outgoing(pass, message))
         return false;
     outbox_remove(&mqtt->retained, message);
     if (TAILQ_EMPTY(&mqtt->retained))
@@ -242,25 +244,25 @@ static bool send_retained(struct round *round)
     return true;
 }
 
-static bool send_event(struct round *round)
+static bool send_event(struct send_pass *pass)
 {
-    struct mqtt *mqtt = round->mqtt;
+    struct mqtt *mqtt = pass->mqtt;
     const struct queued_event *event = mqtt->backlog.next;
 
-    if (event == NULL || round->hold)
+    if (event == NULL || pass->hold)
         return false;
 
     const struct topic topic =
         topic_of_reader(&mqtt->credentials, event->reader, event->unsent > 1 ? "scan" : "event");
-    if (!transmit(round, (struct child_command){.kind = SEND_EVENT, .topic = topic}, event->line))
+    if (!transmit(pass, (struct child_command){.kind = SEND_EVENT, .topic = topic}, event->line))
         return false;
     backlog_mark_sent(&mqtt->backlog);
     return true;
 }
 
-static void check_deadlines(struct round *round)
+static void check_deadlines(struct send_pass *pass)
 {
-    struct connection *connection = &round->mqtt->connection;
+    struct connection *connection = &pass->mqtt->connection;
     const nfcgw_time now = nfcgw_now();
 
     for (size_t i = 0; i < connection->count; i++) {
@@ -269,20 +271,20 @@ static void check_deadlines(struct round *round)
         if (message->answered)
             continue;
         if (message->deadline <= now)
-            round->failure = "it does not answer";
-        wake_at(round, message->deadline);
+            pass->failure = "it does not answer";
+        wake_at(pass, message->deadline);
     }
 }
 
 const char *sender_run(struct mqtt *mqtt, nfcgw_time *wake)
 {
-    struct round round = {.mqtt = mqtt};
+    struct send_pass pass = {.mqtt = mqtt};
 
     if (mqtt->backlog.lost > mqtt->lost_published && !mqtt->connection.reporting_loss)
         queue_loss_report(mqtt);
-    for (bool sent = send_live(&round); sent;)
-        sent = (retained_may_go(mqtt) && send_retained(&round)) || send_event(&round);
-    check_deadlines(&round);
-    *wake = round.wake;
-    return round.failure;
+    for (bool sent = send_live(&pass); sent;)
+        sent = (retained_may_go(mqtt) && send_retained(&pass)) || send_event(&pass);
+    check_deadlines(&pass);
+    *wake = pass.wake;
+    return pass.failure;
 }

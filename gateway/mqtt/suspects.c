@@ -28,22 +28,23 @@ struct suspect *suspects_find(struct suspects *suspects, const struct topic *top
     return found;
 }
 
-/* An expired entry, else a new one, else the one with the fewest strikes. */
+/* An expired entry, else a new one, else the one with the fewest disconnects. */
 static struct suspect *free_entry(struct suspects *suspects)
 {
     const nfcgw_time now = nfcgw_now();
-    struct suspect *weakest = suspects->entries;
+    struct suspect *least_likely = suspects->entries;
 
     for (size_t i = 0; i < suspects->count; i++) {
         struct suspect *entry = &suspects->entries[i];
 
         if (entry->expires <= now)
             return entry;
-        if (entry->strikes < weakest->strikes ||
-            (entry->strikes == weakest->strikes && entry->expires < weakest->expires))
-            weakest = entry;
+        if (entry->disconnects < least_likely->disconnects ||
+            (entry->disconnects == least_likely->disconnects &&
+             entry->expires < least_likely->expires))
+            least_likely = entry;
     }
-    return suspects->count < SUSPECTS_MAX ? &suspects->entries[suspects->count++] : weakest;
+    return suspects->count < SUSPECTS_MAX ? &suspects->entries[suspects->count++] : least_likely;
 }
 
 struct suspect *suspects_add(struct suspects *suspects, const struct topic *topic, size_t size)

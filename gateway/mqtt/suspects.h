@@ -1,8 +1,9 @@
 /*
  * Finds the messages that make a broker disconnect, which is the only way in which MQTT 3.1.1 can
  * refuse one. A message that was in flight when a connection closed is a suspect, and is sent
- * alone. It gets a strike if the connection closes right after it. Each strike makes it wait longer
- * for its next try, so that a connection which breaks by itself does so without the message.
+ * alone. A disconnect right after it is counted. Each one makes the message wait longer for its
+ * next try, so that a connection which breaks for another reason does so before the message is
+ * sent.
  */
 #ifndef GATEWAY_MQTT_SUSPECTS_H
 #define GATEWAY_MQTT_SUSPECTS_H
@@ -17,8 +18,8 @@ enum {
 struct suspect {
     struct topic topic;
     size_t size;
-    unsigned strikes;
-    bool rejected; /* it has enough strikes; this also covers longer messages to the topic */
+    unsigned disconnects; /* that came right after it */
+    bool rejected;        /* after too many of those; it covers longer messages to the topic too */
     nfcgw_time expires;
 };
 

@@ -61,14 +61,14 @@ static void on_child(evutil_socket_t unused, short what, void *context)
     (void)unused, (void)what;
     for (size_t i = 0; i < gateway->reader_count; i++)
         supervised_reader_reap(gateway->readers[i]);
-    reader_set_settle(gateway);
+    reader_set_advance(gateway);
     gateway->host->reap(gateway->host);
 }
 
-static void on_settle(evutil_socket_t unused, short what, void *context)
+static void on_advance(evutil_socket_t unused, short what, void *context)
 {
     (void)unused, (void)what;
-    reader_set_settle(context);
+    reader_set_advance(context);
 }
 
 enum nfcgw_status gateway_reload(struct gateway *gateway, struct nfcgw_error *warning,
@@ -163,8 +163,8 @@ enum nfcgw_status gateway_new(struct gateway **gateway, struct gateway_host *hos
     if (created->base == NULL || !add_triggers(created, settings))
         return FAIL(error, NFCGW_ERR_FAILED, "cannot set up the event loop");
 
-    created->settle = evtimer_new(created->base, on_settle, created);
-    if (created->settle == NULL)
+    created->advance = evtimer_new(created->base, on_advance, created);
+    if (created->advance == NULL)
         return FAIL_MEMORY(error);
     return settings->service ? notifier_new(&created->notifier, created, error) : NFCGW_OK;
 }
@@ -173,7 +173,7 @@ enum nfcgw_status gateway_run(struct gateway *gateway, struct nfcgw_error *error
 {
     for (size_t i = 0; i < gateway->reader_count; i++)
         gateway->readers[i]->must_be_valid = true;
-    reader_set_settle(gateway);
+    reader_set_advance(gateway);
     if (!gateway->stopping && event_base_dispatch(gateway->base) < 0)
         nfcgw_fail(&gateway->failure, NFCGW_ERR_FAILED, "the event loop failed");
     gateway->stopping = true;
@@ -200,7 +200,7 @@ void gateway_free(struct gateway *gateway)
     for (size_t i = 0; i < COUNT_OF(gateway->triggers); i++)
         loop_free_event(gateway->triggers[i]);
     notifier_free(gateway->notifier);
-    loop_free_event(gateway->settle);
+    loop_free_event(gateway->advance);
     if (gateway->base != NULL)
         event_base_free(gateway->base);
     free(gateway->readers);

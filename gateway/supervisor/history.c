@@ -114,8 +114,7 @@ static enum nfcgw_status resolve_reader(const struct gateway *gateway, const cha
     return NFCGW_OK;
 }
 
-/* Lists events from `*next` on, and leaves `*next` at the first of this reader that was left out.
- */
+/* Lists events from `*next` on, and moves `*next` to this reader's first that was left out. */
 static cJSON *list_events(const struct history *history, const char *reader, uint32_t limit,
                           uint64_t *next)
 {

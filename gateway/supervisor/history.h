@@ -12,8 +12,7 @@ enum {
 
 struct gateway;
 
-/* It holds the events from `last_seq - count + 1` to `last_seq`, each at its seq modulo the size.
- */
+/* The events from `last_seq - count + 1` to `last_seq`, each at its seq modulo the size. */
 struct history {
     char *ring; /* holds the entries; NULL when no history is kept */
     size_t end; /* where the next entry goes */
@@ -24,8 +23,7 @@ struct history {
 
 /* Call once, before gateway_run. Without it, no event is kept. */
 enum nfcgw_status gateway_keep_history(struct gateway *gateway, struct nfcgw_error *error);
-/* After an event without a line it forgets the earlier events too, so that the loss shows as a gap.
- */
+/* An event without a line drops the earlier events too, so that the loss shows as a gap. */
 void history_add(struct history *history, const struct gateway_event *event);
 void history_free(struct history *history);
 

@@ -53,7 +53,7 @@ struct hotplug {
     nfcgw_time scan_deadline;
 };
 
-/* Of the USB, and of the daemons through which drivers reach their readers. */
+/* Changes when a USB device comes or goes, or a daemon that a driver uses starts or stops. */
 static uint64_t take_fingerprint(void)
 {
     uint64_t sum = usb_tree_fingerprint();
@@ -134,29 +134,29 @@ static bool is_known_as(struct hotplug *hotplug, struct config_reader *reader, c
 }
 
 /* `alone`: the scan found no other device of this driver. Returns false when out of memory. */
-static bool take_up(struct hotplug *hotplug, const struct found_device *found, bool alone)
+static bool add_found(struct hotplug *hotplug, const struct found_device *found, bool alone)
 {
     struct config_reader added = hotplug->model;
-    struct config_reader *sibling = NULL;
-    size_t siblings = 0;
+    struct config_reader *of_driver = NULL;
+    size_t of_driver_count = 0;
 
     for (size_t i = 0; i < hotplug->reader_count; i++) {
         if (hotplug->readers[i].driver != found->driver)
             continue;
-        sibling = &hotplug->readers[i];
-        siblings++;
-        if (is_known_as(hotplug, sibling, found->device))
+        of_driver = &hotplug->readers[i];
+        of_driver_count++;
+        if (is_known_as(hotplug, of_driver, found->device))
             return true;
     }
     hotplug->unapplied = true;
     /* A driver's only reader has the driver's name, and keeps it when it moves to another port. */
-    if (alone && siblings == 1) {
-        text_copy(sibling->device, sizeof(sibling->device), found->device);
+    if (alone && of_driver_count == 1) {
+        text_copy(of_driver->device, sizeof(of_driver->device), found->device);
         return true;
     }
     added.driver = found->driver;
     text_copy(added.device, sizeof(added.device), found->device);
-    if (alone && siblings == 0)
+    if (alone && of_driver_count == 0)
         text_copy(added.name, sizeof(added.name), found->driver->name);
     else
         name_after_device(&added, hotplug);
@@ -170,15 +170,15 @@ static bool take_up(struct hotplug *hotplug, const struct found_device *found, b
     return true;
 }
 
-static enum nfcgw_status take_up_all(struct hotplug *hotplug, const struct scan *scan,
-                                     struct nfcgw_error *error)
+static enum nfcgw_status add_all_found(struct hotplug *hotplug, const struct scan *scan,
+                                       struct nfcgw_error *error)
 {
     for (size_t i = 0; i < scan->count; i++) {
         size_t alike = 0;
 
         for (size_t other = 0; other < scan->count; other++)
             alike += scan->item[other].driver == scan->item[i].driver;
-        if (!take_up(hotplug, &scan->item[i], alike == 1))
+        if (!add_found(hotplug, &scan->item[i], alike == 1))
             return FAIL_MEMORY(error);
     }
     return NFCGW_OK;
@@ -211,7 +211,7 @@ static void on_result(evutil_socket_t channel, short what, void *context)
     close_channel(hotplug);
     if (!received)
         gateway_warn(hotplug->gateway, "a scan for readers gave no result, and will be retried");
-    else if (take_up_all(hotplug, &scan, &error) != NFCGW_OK ||
+    else if (add_all_found(hotplug, &scan, &error) != NFCGW_OK ||
              (hotplug->unapplied && hotplug_apply(hotplug, &error) != NFCGW_OK))
         gateway_warn(hotplug->gateway, "a new reader has to wait: %s", error.message);
 }
@@ -242,7 +242,7 @@ static void start_scan(struct hotplug *hotplug)
 
 /*
  * Listing the bus is cheap and a scan is not. So a change of the list starts a scan, and more
- * follow ever more rarely, for a driver that learns of a reader later than the kernel does.
+ * follow at growing intervals, for a driver that learns of a reader later than the kernel does.
  */
 static void on_tick(evutil_socket_t unused, short what, void *context)
 {
@@ -287,7 +287,7 @@ enum nfcgw_status hotplug_new(struct hotplug **hotplug, struct gateway *gateway,
         !loop_set_timeout(created->tick, MILLISECONDS(TICK_MS)))
         return FAIL_MEMORY(error);
     TRY(scan_drivers(&scan, error));
-    return take_up_all(created, &scan, error);
+    return add_all_found(created, &scan, error);
 }
 
 void hotplug_free(struct hotplug *hotplug)

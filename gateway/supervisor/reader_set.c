@@ -69,7 +69,7 @@ enum nfcgw_status gateway_set_readers(struct gateway *gateway, const struct conf
     if (added)
         announce_change(gateway);
     /* Deferred, so that no event is delivered to a sink that has called this. */
-    event_active(gateway->settle, EV_TIMEOUT, 0);
+    event_active(gateway->advance, EV_TIMEOUT, 0);
     return NFCGW_OK;
 }
 
@@ -111,10 +111,10 @@ static void finish_endings(struct gateway *gateway)
         announce_change(gateway);
 }
 
-void reader_set_settle(struct gateway *gateway)
+void reader_set_advance(struct gateway *gateway)
 {
     finish_endings(gateway);
-    /* A device may have moved to another name or driver, so every old worker must let go first. */
+    /* A device may have moved to another name or driver, so every old worker must end first. */
     for (size_t i = 0; i < gateway->reader_count; i++)
         if (gateway->readers[i]->ending != ENDING_NONE)
             return;

@@ -58,7 +58,7 @@ struct gateway {
     struct supervised_reader **readers;
     size_t reader_count;
     uint32_t debounce_ms;
-    struct event *settle; /* calls reader_set_settle */
+    struct event *advance; /* calls reader_set_advance */
     struct notifier *notifier;
     struct event *triggers[5]; /* four signals and the output pipe */
     bool stopping;
@@ -87,7 +87,7 @@ void supervised_reader_remove(struct supervised_reader *reader);
 /* For a reader that is ending and has no worker left: sends its events, and fails its jobs. */
 void supervised_reader_finish_ending(struct supervised_reader *reader);
 /* Finishes with the readers whose workers have ended, and starts those that are due. */
-void reader_set_settle(struct gateway *gateway);
+void reader_set_advance(struct gateway *gateway);
 
 /* The first sends SIGTERM. The second waits for the exit, and sends SIGKILL after `until`. */
 void supervised_reader_terminate(struct supervised_reader *reader);

@@ -158,8 +158,7 @@ static bool beeps_in_pieces(const struct nfcgw_driver *driver, const struct requ
            driver->hardware != NULL && driver->hardware->beep_blocks;
 }
 
-/* The request stays queued, so that the reader is polled before the next piece. False at its end.
- */
+/* The request stays queued, so that the reader is polled between pieces. False after the last. */
 static bool sound_piece(struct worker *worker, struct queued_request *item)
 {
     struct nfcgw_reader *reader = worker->events.reader;

@@ -21,7 +21,7 @@ void fuzz_record(const uint8_t *bytes, size_t length)
     require_json(text);
     REQUIRE(record_parse(&again, &uid, text, strlen(text), &error) == NFCGW_OK, "%s: %s", text,
             error.message);
-    REQUIRE(!record_has_news(&record, &again) && !record_has_news(&again, &record),
+    REQUIRE(!record_any_part_wins(&record, &again) && !record_any_part_wins(&again, &record),
             "the record changed when it was printed: %s", text);
     free(text);
 }

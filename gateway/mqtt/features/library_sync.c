@@ -33,16 +33,16 @@ struct known_tag {
     struct nfcgw_uid uid;
     record_time toy_time, label_time; /* of the broker's record; 0 when it has none */
     bool repaired;                    /* an invalid record was overwritten on this connection */
-    bool pending;                     /* the library may have news for the broker */
+    bool pending;                     /* the library's record may be newer than the broker's */
     TAILQ_ENTRY(known_tag) pending_link;
     SLIST_ENTRY(known_tag) link;
 };
 
-enum trouble {
-    TROUBLE_INVALID,
-    TROUBLE_FULL,
-    TROUBLE_DISK,
-    TROUBLE_KINDS,
+enum warning_kind {
+    WARNING_INVALID,
+    WARNING_FULL,
+    WARNING_DISK,
+    WARNING_KINDS,
 };
 
 struct sync {
@@ -55,7 +55,7 @@ struct sync {
     size_t count, limit;
     size_t unsent; /* records that may still wait in the supervisor */
     nfcgw_time settled_at, rescan_at;
-    nfcgw_time quiet_until[TROUBLE_KINDS];
+    nfcgw_time quiet_until[WARNING_KINDS];
     bool ended;
 };
 
@@ -75,14 +75,14 @@ static void send_text(struct sync *sync, enum sync_kind kind, struct nfcgw_uid u
 
 /* The broker must not be able to flood the log. */
 NFCGW_PRINTF(3, 4)
-static void warn(struct sync *sync, enum trouble trouble, const char *format, ...)
+static void warn(struct sync *sync, enum warning_kind kind, const char *format, ...)
 {
     char text[NFCGW_MESSAGE_MAX];
     va_list arguments;
 
-    if (nfcgw_now() < sync->quiet_until[trouble])
+    if (nfcgw_now() < sync->quiet_until[kind])
         return;
-    sync->quiet_until[trouble] = nfcgw_now() + MILLISECONDS(WARNING_INTERVAL_MS);
+    sync->quiet_until[kind] = nfcgw_now() + MILLISECONDS(WARNING_INTERVAL_MS);
     va_start(arguments, format);
     vsnprintf(text, sizeof(text), format, arguments);
     va_end(arguments);
@@ -157,7 +157,7 @@ static void scan(struct sync *sync)
 
     sync->rescan_at = INT64_MAX;
     if (directory_make(sync->notes, ACCESSPERMS, &error) != NFCGW_OK)
-        warn(sync, TROUBLE_DISK, "%s", error.message);
+        warn(sync, WARNING_DISK, "%s", error.message);
     scan_folder(sync, sync->notes);
     scan_folder(sync, sync->folder);
 }
@@ -195,21 +195,21 @@ static void take_record(struct sync *sync, const struct sync_packet *packet)
     struct record theirs;
 
     if (record_parse(&theirs, &packet->uid, packet->text, packet->length, &error) != NFCGW_OK) {
-        warn(sync, TROUBLE_INVALID, "the record of %s was ignored: %s",
+        warn(sync, WARNING_INVALID, "the record of %s was ignored: %s",
              nfcgw_uid_format(&packet->uid).text, error.message);
         repair(sync, tag);
         return;
     }
     if (tag == NULL && sync->count >= sync->limit) {
-        warn(sync, TROUBLE_FULL, "new tags are ignored: share_limit is %zu", sync->limit);
+        warn(sync, WARNING_FULL, "new tags are ignored: share_limit is %zu", sync->limit);
         return;
     }
     tag = find_or_add(sync, &packet->uid);
 
     const struct record ours = share_load(sync->folder, &packet->uid);
-    if (record_has_news(&theirs, &ours)) {
+    if (record_any_part_wins(&theirs, &ours)) {
         if (share_store(sync->folder, &theirs, &error) != NFCGW_OK)
-            warn(sync, TROUBLE_DISK, "a record was not stored: %s", error.message);
+            warn(sync, WARNING_DISK, "a record was not stored: %s", error.message);
         /* flock is not fair: without a pause, a worker could wait for many records. */
         sleep_until(nfcgw_now() + MILLISECONDS(1));
     }
@@ -217,11 +217,11 @@ static void take_record(struct sync *sync, const struct sync_packet *packet)
     /* An older record has replaced ours at the broker, which may also be our own late echo. */
     tag->toy_time = record_toy_wins(&ours, &theirs) ? 0 : theirs.toy_time;
     tag->label_time = record_label_wins(&ours, &theirs) ? 0 : theirs.label_time;
-    if (record_has_news(&ours, &theirs))
+    if (record_any_part_wins(&ours, &theirs))
         mark_pending(sync, tag);
 }
 
-static void start_over(struct sync *sync)
+static void handle_connected(struct sync *sync)
 {
     for (struct known_tag *tag = SLIST_FIRST(&sync->tags); tag != NULL;
          tag = SLIST_NEXT(tag, link)) {
@@ -240,7 +240,7 @@ static bool receive(struct sync *sync)
     if (recv(sync->channel, &packet, sizeof(packet), MSG_DONTWAIT) < (ssize_t)SYNC_HEADER_SIZE)
         return false;
     if (packet.kind == SYNC_CONNECTED)
-        start_over(sync);
+        handle_connected(sync);
     else if (packet.kind == SYNC_SENT)
         sync->unsent = 0;
     else
