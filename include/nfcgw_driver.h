@@ -21,7 +21,7 @@ extern "C" {
 #define NFCGW_PRINTF(text, first) __attribute__((format(printf, text, first)))
 
 enum {
-    NFCGW_DRIVER_ABI = 4,
+    NFCGW_DRIVER_ABI = 3,
     NFCGW_ANSWER_MAX = 256,
     NFCGW_CLASSIC_KEY_SIZE = 6,
     NFCGW_ULTRALIGHT_KEY_SIZE = 16,
@@ -428,7 +428,7 @@ struct nfcgw_driver {
     /* USB ids and advice of a driver that is built into the library. NULL in any other driver. */
     const struct nfcgw_hardware *hardware;
 
-    /* Since ABI 4 */
+    /* Since ABI 3 */
 
     /*
      * Optional. A job on a tag has ended, well or badly. A driver that shares its reader with other

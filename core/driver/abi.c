@@ -13,8 +13,7 @@ static const struct {
 } table_sizes[] = {
     [1] = {END_OF(struct nfcgw_driver, beep), END_OF(struct nfcgw_link_ops, close)},
     [2] = {END_OF(struct nfcgw_driver, hardware), END_OF(struct nfcgw_link_ops, close)},
-    [3] = {END_OF(struct nfcgw_driver, hardware), END_OF(struct nfcgw_link_ops, receive_or_wake)},
-    [4] = {END_OF(struct nfcgw_driver, end_job), END_OF(struct nfcgw_link_ops, receive_or_wake)},
+    [3] = {END_OF(struct nfcgw_driver, end_job), END_OF(struct nfcgw_link_ops, receive_or_wake)},
 };
 
 static_assert(COUNT_OF(table_sizes) == NFCGW_DRIVER_ABI + 1, "each ABI number needs a row");
