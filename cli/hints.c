@@ -21,7 +21,8 @@ static const char *const sentences[] = {
     [NFCGW_HINT_PASSWORD] = "Give the password with --password=HEX",
     [NFCGW_HINT_CLASSIC_KEYS] = "Give a Classic card's keys with --key=HEX or --keys=FILE",
     [NFCGW_HINT_ULTRALIGHT_KEY] = "Give an Ultralight C's key with --key",
-    [NFCGW_HINT_PASSWORD_READER] = "A toy pad or a libnfc reader can send it",
+    [NFCGW_HINT_PASSWORD_READER] =
+        "A toy pad, libnfc reader, ACR122U, ACR1252U, ACR1552U or uTrust can send it",
     [NFCGW_HINT_IRREVERSIBLE] = "If you mean it, add --irreversible",
     [NFCGW_HINT_UNPROTECT] = "Run `nfcgw unprotect` first",
     [NFCGW_HINT_LIBRARY_FOLDER] = "Name a writable folder with --library",

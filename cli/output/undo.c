@@ -252,7 +252,11 @@ void undo_print(const struct cli *cli, const struct view *view, const cJSON *res
     /* A reader that could not check the password cannot send it either. */
     const bool other_reader = sets_protection(result) && !view_plan_all_checked(result);
     print_remarks(&undo, view);
-    view_paragraph(view, "To undo it%s:", other_reader ? ", on a toy pad or a libnfc reader" : "");
+    if (other_reader)
+        view_paragraph(view, "To undo it, on a toy pad, libnfc reader, ACR122U, ACR1252U, "
+                             "ACR1552U or uTrust:");
+    else
+        view_paragraph(view, "To undo it:");
     print_command_line(&undo, !other_reader);
     fputc('\n', view->out);
 }

@@ -76,7 +76,7 @@ static void show_reader(const struct view *view, const struct gateway_event *eve
     view_span(view, STYLE_PLAIN, "up    %s", json_text_or(event->object, "model", "reader"));
     if (cJSON_HasObjectItem(event->object, "simulated"))
         view_span(view, STYLE_FAINT, ", simulated");
-    else if (device != NULL)
+    else if (device != NULL && device[0] != '\0')
         view_span(view, STYLE_FAINT, " at %s", device);
 }
 

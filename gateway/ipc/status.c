@@ -52,7 +52,8 @@ static const char *const advice[] = {
     [NFCGW_HINT_PASSWORD] = "Give the password in \"password\"",
     [NFCGW_HINT_CLASSIC_KEYS] = "Give a Classic card's keys in \"key\"",
     [NFCGW_HINT_ULTRALIGHT_KEY] = "Give an Ultralight C's key in \"key\"",
-    [NFCGW_HINT_PASSWORD_READER] = "A toy pad or a libnfc reader can send it",
+    [NFCGW_HINT_PASSWORD_READER] =
+        "A toy pad, libnfc reader, ACR122U, ACR1252U, ACR1552U or uTrust can send it",
     [NFCGW_HINT_USE_PCSC] = "Use the pcsc driver",
     [NFCGW_HINT_IRREVERSIBLE] = "If you mean it, add \"irreversible\":true",
     [NFCGW_HINT_UNPROTECT] = "Remove the tag's password protection first",

@@ -38,6 +38,8 @@ Test(cli_mistakes, names)
     const struct mistake cases[] = {
         {WORDS("dump", "--reader=pn532"), "did you mean --reader=libnfc?"},
         {WORDS("dump", "--reader=ACR122U"), "did you mean --reader=libnfc?"},
+        {WORDS("dump", "--reader=ACS ACR1252U"), "did you mean --reader=pcsc?"},
+        {WORDS("dump", "--reader=acr1552"), "did you mean --reader=pcsc?"},
         {WORDS("dump", "--reader=pm3"), "did you mean --reader=cvend?"},
         {WORDS("dump", "--reader=SL500L"), "did you mean --reader=sl500?"},
         {WORDS("dump", "--reader=toy-pad"), "did you mean --reader=toypad?"},
