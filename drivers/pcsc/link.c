@@ -22,6 +22,7 @@ struct library_link {
     struct pcsc_helper helper;
     uint32_t serial; /* of the latest request. Unlike the sequence, it does not wrap in a hang. */
     int claim;       /* -1: none */
+    bool renumbered; /* the name that was asked for has other numbers than `reader` */
     char reader[PCSC_NAME_MAX];
 };
 
@@ -37,6 +38,44 @@ static enum nfcgw_status fail_helper_gone(const struct library_link *library,
                 "the process that talks to pcscd has ended; open %s again", library->reader);
 }
 
+static uint32_t checksum(const char *text)
+{
+    return crc32_jam((const uint8_t *)text, strlen(text));
+}
+
+/* A link tells other links that it has a reader by binding an abstract socket. */
+static struct sockaddr_un claim_address(const char *reader, bool renumbered)
+{
+    struct sockaddr_un address = {.sun_family = AF_UNIX};
+
+    snprintf(address.sun_path + 1, sizeof(address.sun_path) - 1, "nfcgw-pcsc-%08x-%08x-%d",
+             checksum(pcsc_socket_path()), checksum(reader), renumbered);
+    return address;
+}
+
+/* False if another link has made the same claim. */
+static bool claim(struct library_link *library, const char *reader)
+{
+    const struct sockaddr_un address = claim_address(reader, library->renumbered);
+
+    library->claim = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    return library->claim >= 0 &&
+           bind(library->claim, (const struct sockaddr *)&address, sizeof(address)) == 0;
+}
+
+static bool is_open_under_own_numbers(const char *reader)
+{
+    const struct sockaddr_un address = claim_address(reader, false);
+    const int probe = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+
+    if (probe < 0)
+        return false;
+
+    const bool claimed = connect(probe, (const struct sockaddr *)&address, sizeof(address)) == 0;
+    close(probe);
+    return claimed;
+}
+
 /* The socket's buffer is the queue behind a hung call, so that queue is bounded. */
 static enum nfcgw_status send_request(struct nfcgw_link *link, const struct nfcgw_call *call,
                                       const uint8_t *bytes, size_t length)
@@ -44,6 +83,11 @@ static enum nfcgw_status send_request(struct nfcgw_link *link, const struct nfcg
     struct library_link *library = library_of(link);
     struct pcsc_request_packet packet;
 
+    /* Otherwise two links would report each tap. A job's commands still go through. */
+    if (library->renumbered && call->watching && is_open_under_own_numbers(library->reader))
+        return FAIL(call->error, NFCGW_ERR_ABSENT,
+                    "this reader is missing: %s is another of its model; plug this one in",
+                    library->reader);
     memset(&packet, 0, sizeof(packet));
     if (!pcsc_decode_request(&packet.request, bytes, length))
         return FAIL(call->error, NFCGW_ERR_USAGE, "these bytes are no PC/SC request");
@@ -101,23 +145,6 @@ static void close_link(struct nfcgw_link *link)
     free(library);
 }
 
-static uint32_t checksum(const char *text)
-{
-    return crc32_jam((const uint8_t *)text, strlen(text));
-}
-
-/* Tells other links that this one has the reader, with an abstract socket. False if another has. */
-static bool claim(struct library_link *library, const char *reader)
-{
-    struct sockaddr_un address = {.sun_family = AF_UNIX};
-
-    snprintf(address.sun_path + 1, sizeof(address.sun_path) - 1, "nfcgw-pcsc-%08x-%08x",
-             checksum(pcsc_socket_path()), checksum(reader));
-    library->claim = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
-    return library->claim >= 0 &&
-           bind(library->claim, (const struct sockaddr *)&address, sizeof(address)) == 0;
-}
-
 static enum nfcgw_status fail_several(const struct pcsc_listing *listing,
                                       const struct pcsc_matches *matches, struct nfcgw_error *error)
 {
@@ -150,7 +177,9 @@ static enum nfcgw_status choose(struct library_link *library, const struct pcsc_
         claim(library, matches.slot[0]->name);
     } else if (numbered && !pcsc_lists(listing, name)) {
         matches = pcsc_match(listing, stripped);
-        if (matches.count == 1 && !claim(library, matches.slot[0]->name))
+        library->renumbered = true;
+        if (matches.count == 1 && (is_open_under_own_numbers(matches.slot[0]->name) ||
+                                   !claim(library, matches.slot[0]->name)))
             matches.count = 0;
     }
     if (matches.count != 1)

@@ -245,6 +245,22 @@ Test(pcsc_link, a_missing_reader_is_not_mistaken_for_another_of_its_model)
     pcscd_finish(&pcscd);
 }
 
+Test(pcsc_link, a_missing_reader_that_opened_first_gives_the_other_back)
+{
+    struct pcscd pcscd = {0};
+
+    pcscd_add(&pcscd, "ACR122U", NULL);
+    pcscd_start(&pcscd);
+
+    struct run *missing = START("watch", "--reader=pcsc:ACS ACR122U PICC Interface 01 00");
+    run_await(missing, "reader-up");
+    struct nfcgw_link *link = open_link(pcscd.readers[0].full_name);
+    run_await(missing, "another of its model");
+    run_stop(missing, SIGINT);
+    link->ops->close(link);
+    pcscd_finish(&pcscd);
+}
+
 Test(pcsc_link, a_gateway_finds_its_reader_again_under_other_numbers)
 {
     struct sim_tag tag = tag_from("open-toy");
