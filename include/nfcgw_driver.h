@@ -164,6 +164,8 @@ enum nfcgw_trait {
     NFCGW_TRAIT_RESTARTED = 1 << 2,
     /* `wait` returns as soon as it is woken, so the library may give it longer slices. */
     NFCGW_TRAIT_WAKEABLE = 1 << 3,
+    /* The reader has said that page 0x10 does not exist, which some say of every NTAG. */
+    NFCGW_TRAIT_DENIES_PAGE_16 = 1 << 4,
 };
 
 struct nfcgw_field;

@@ -126,6 +126,13 @@ bool type2_may_be_classic(const struct page_reader *pages)
            session->reader->driver->classic_key != NULL;
 }
 
+/* A tag's own limit shows as a roll-over. Without one, the reader may be what refuses. */
+static bool reader_hides_pages(const struct page_reader *pages)
+{
+    return (pages->session->reader->device->traits & NFCGW_TRAIT_DENIES_PAGE_16) != 0 &&
+           pages->limit == FIRST_DYNAMIC_PAGE && !pages->looks_like_page_0[pages->limit];
+}
+
 /* What looks like a small chip with no password may be a larger one with protected config pages. */
 static bool password_may_help(const struct page_reader *pages)
 {
@@ -135,6 +142,8 @@ static bool password_may_help(const struct page_reader *pages)
                          options->password_use == NFCGW_PASSWORD_LEGO ||
                          keys_have(options->keys, NFCGW_ULTRALIGHT_KEY_SIZE);
 
+    if (reader_hides_pages(pages))
+        return false;
     return type2_hides_pages(pages) ||
            (offered && image->type_inferred && image->chip->config_page == 0);
 }
@@ -282,6 +291,11 @@ enum nfcgw_status type2_fail_hidden(const struct page_reader *pages)
     const struct session *session = pages->session;
     const struct nfcgw_uid_text uid = nfcgw_uid_format(&session->image->tag.uid);
 
+    if (reader_hides_pages(pages))
+        return FAIL(session->error, NFCGW_ERR_PASSWORD,
+                    "this reader (%s) refuses pages 0x10 and up of tag %s. Some readers take every "
+                    "NTAG for a 16-page Ultralight; try another model",
+                    session->reader->device->model, uid.text);
     /* No read succeeded, so the cause may be the reader or the placement rather than a password. */
     if (pages->limit == 0) {
         const bool classic = type2_may_be_classic(pages);

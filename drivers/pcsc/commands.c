@@ -5,7 +5,6 @@
 #include "base/error.h"
 #include "base/uid.h"
 #include "core/driver/errors.h"
-#include "core/driver/options.h"
 #include "core/driver/polled.h"
 #include "core/driver/tag_commands.h"
 #include "drivers/pcsc/pcsc.h"
@@ -41,13 +40,8 @@ static enum nfcgw_status read_binary(struct pcsc *reader, const struct nfcgw_cal
         reader, call, PCSC_DATA(0xFF, 0xB0, 0x00, address, NFCGW_BLOCK_SIZE), &response);
 
     if (pcsc_status_word(&response) == SW_NO_SUCH_BLOCK && unit == NFCGW_PAGE_SIZE &&
-        address == ULTRALIGHT_PAGES && !reader->warned_of_limit) {
-        options_notify(reader->device.options, NFCGW_NOTICE_WARNING,
-                       "%s says that page 0x10 does not exist; some readers take every NTAG for a "
-                       "16-page Ultralight, and cannot read the rest",
-                       reader->name);
-        reader->warned_of_limit = true;
-    }
+        address == ULTRALIGHT_PAGES && reader->route == PCSC_ROUTE_NONE)
+        reader->device.traits |= NFCGW_TRAIT_DENIES_PAGE_16;
     TRY(status);
 
     const size_t length = response.length - PCSC_STATUS_SIZE;
@@ -64,9 +58,12 @@ static enum nfcgw_status read_pages(struct pcsc *reader, const struct nfcgw_call
 {
     const uint8_t read[] = {TAG_READ, first};
 
-    /* An Identiv's READ BINARY gives one page, and its raw READ four. */
+    /*
+     * An Identiv's READ BINARY gives one page, and its raw READ four. An ACR1552U's can fail after
+     * a session, and a reset is not known to cure that.
+     */
     if (reader->session != PCSC_SESSION_CLOSED ||
-        (reader->route == PCSC_ROUTE_IDENTIV && reader->route_proven))
+        (reader->route_proven && reader->route != PCSC_ROUTE_PN532))
         return pcsc_send_raw(reader, call, read, sizeof(read), answer);
     return read_binary(reader, call, first, NFCGW_PAGE_SIZE, answer);
 }
@@ -239,9 +236,7 @@ enum nfcgw_status pcsc_run(struct pcsc *reader, const struct nfcgw_call *call,
         TRY(pcsc_select_same(reader, call, tag));
         status = dispatch(reader, call, tag, command, answer);
     }
-    if (status == NFCGW_OK)
-        reader->unresponsive = false;
-    else if (status != NFCGW_ERR_UNSUPPORTED)
+    if (status != NFCGW_OK && status != NFCGW_ERR_UNSUPPORTED)
         reader->needs_select = true;
     if (status != NFCGW_ERR_REFUSED)
         return status;

@@ -6,8 +6,7 @@
 #include "drivers/pcsc/pcsc.h"
 
 enum {
-    /* pcscd may look at a reader only every 400 ms, so a removal and a return can take twice that.
-     */
+    /* pcscd may poll only every 400 ms, so a removal and a return can take twice that. */
     RETURN_WAIT_MS = 150,
     RETURN_WAITS = 3,
     RETURN_WAITS_IF_DROPPED = 10,
@@ -73,7 +72,7 @@ static enum nfcgw_status begin(struct pcsc *reader, const struct nfcgw_call *cal
     return pcsc_call(reader, call, PCSC_BEGIN, NULL, PCSC_SEND_REPEATING, NULL);
 }
 
-/* In this file, `found` has an empty UID if there is certainly no tag. A refusal leaves it open. */
+/* Here and below, an empty UID in `found` means no tag. After a refusal, one may still be there. */
 static enum nfcgw_status attach(struct pcsc *reader, const struct nfcgw_call *call,
                                 struct nfcgw_tag *found)
 {
@@ -120,16 +119,14 @@ static enum nfcgw_status select_by_pn532(struct pcsc *reader, const struct nfcgw
     return NFCGW_OK;
 }
 
-static enum nfcgw_status select_by_reset(struct pcsc *reader, const struct nfcgw_call *call,
-                                         struct nfcgw_tag *found)
+/* A mere reset need not reach the tag, and the next password or key would then seem wrong. */
+static enum nfcgw_status select_by_power_cycle(struct pcsc *reader, const struct nfcgw_call *call,
+                                               struct nfcgw_tag *found)
 {
     const struct nfcgw_tag *known = polled_tag(&reader->device);
-    /* Whether a reset drops the field is up to the reader, so go further if one did not help. */
-    const uint8_t disposition = reader->unresponsive ? PCSC_UNPOWER : PCSC_RESET;
 
     TRY(unless_refused(pcsc_end_session(reader, call)));
-    TRY(call_with(reader, call, PCSC_RECONNECT, disposition, NULL));
-    reader->unresponsive = true;
+    TRY(call_with(reader, call, PCSC_RECONNECT, PCSC_UNPOWER, NULL));
     /* pcscd ends the transaction when it sees a removal. */
     TRY(begin(reader, call));
     TRY(pcsc_end_session(reader, call));
@@ -168,7 +165,7 @@ static enum nfcgw_status recover(struct pcsc *reader, const struct nfcgw_call *c
     if (reader->connected && reader->route == PCSC_ROUTE_PN532)
         status = select_by_pn532(reader, call, found);
     if (reader->connected && status == NFCGW_ERR_REFUSED)
-        status = select_by_reset(reader, call, found);
+        status = select_by_power_cycle(reader, call, found);
     if (status == NFCGW_ERR_REFUSED)
         status = await_return(reader, call, found);
     reader->reselected = true;
@@ -242,7 +239,7 @@ static enum nfcgw_status end_transaction(struct pcsc *reader, const struct nfcgw
         resets = status != NFCGW_OK;
     }
     return unless_refused(
-        call_with(reader, call, PCSC_END, resets ? PCSC_RESET : PCSC_LEAVE, NULL));
+        call_with(reader, call, PCSC_END, resets ? PCSC_UNPOWER : PCSC_LEAVE, NULL));
 }
 
 enum nfcgw_status pcsc_release(struct pcsc *reader, const struct nfcgw_call *call)
@@ -252,8 +249,7 @@ enum nfcgw_status pcsc_release(struct pcsc *reader, const struct nfcgw_call *cal
     reader->in_job = false;
     if (reader->connected)
         TRY(end_transaction(reader, call));
-    /* The tag left during the session, and an open one can keep the reader from finding the next.
-     */
+    /* The tag has left, and an open session can keep the reader from finding the next. */
     if (had_session && reader->session != PCSC_SESSION_CLOSED) {
         reader->connected = true;
         if (call_with(reader, call, PCSC_CONNECT, PCSC_DIRECT, NULL) == NFCGW_OK)
@@ -261,6 +257,6 @@ enum nfcgw_status pcsc_release(struct pcsc *reader, const struct nfcgw_call *cal
     }
     TRY(disconnect(reader, call, PCSC_LEAVE));
     reader->needs_select = reader->authenticated = false;
-    reader->reselected = reader->unresponsive = reader->uid_written = false;
+    reader->reselected = reader->uid_written = false;
     return NFCGW_OK;
 }

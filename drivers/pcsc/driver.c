@@ -1,7 +1,6 @@
 /* Contactless readers that pcscd drives: ACS, Identiv, Omnikey and others. */
 #include <string.h>
 
-#include "base/bytes.h"
 #include "base/error.h"
 #include "base/text.h"
 #include "core/driver/errors.h"
@@ -160,8 +159,7 @@ static enum nfcgw_status exchange(struct nfcgw_device *device, const struct nfcg
         return pcsc_fail_no_route(reader, call);
     if (command[0] == TAG_GET_VERSION && length == 1)
         return get_version(reader, call, tag, answer);
-    /* An Ultralight C has no GET_VERSION. Its challenge proves the route, and it counts no tries.
-     */
+    /* An Ultralight C has no GET_VERSION, and does not count wrong keys. */
     if (command[0] != TAG_3DES_AUTHENTICATE && command[0] != TAG_3DES_CONTINUE)
         TRY(prove_route(reader, call, tag));
     return pcsc_run(reader, call, tag, &(struct pcsc_command){PCSC_RAW, 0, command, length},

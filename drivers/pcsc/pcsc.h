@@ -18,7 +18,6 @@ struct pcsc {
     enum pcsc_route route; /* the family's, until the reader says that it lacks it */
     bool route_proven;     /* a GET_VERSION came back through it */
     bool keys_persist;     /* the reader refused a volatile key */
-    bool warned_of_limit;
 
     /* The latest request. */
     uint8_t sequence;
@@ -31,7 +30,7 @@ struct pcsc {
     nfcgw_time watch_due;      /* when the pending status change must have ended; 0 for none */
     unsigned identify_tries;   /* that are left for a card whose UID is not yet known */
     bool tag_lost;             /* the tag has stopped answering, and pcscd has yet to report that */
-    nfcgw_time may_drop_until; /* until then, a removal may be the echo of a refusal */
+    nfcgw_time may_drop_until; /* until then, a refusal may have caused a removal */
 
     /* The connection, which lasts for one job. */
     bool in_job;
@@ -40,7 +39,6 @@ struct pcsc {
     bool needs_select;  /* the tag may be authenticated, or deselected by a refusal */
     bool authenticated; /* a password or key was sent since the last select */
     bool reselected;    /* in this job */
-    bool unresponsive;  /* the tag has not answered since it was last reset */
     bool uid_written;   /* in this job, so the tag no longer shows the UID that it came with */
 };
 

@@ -106,10 +106,10 @@ static enum nfcgw_status probe_refusal(struct selftest *test, struct pcsc *reade
     TRY(record_success(test, "reads_after_nak", read_binary(reader, call, 0, &response)));
 
     enum nfcgw_status reset =
-        pcsc_call(reader, call, PCSC_RECONNECT, PCSC_DATA(PCSC_RESET), PCSC_SEND_ONCE, NULL);
+        pcsc_call(reader, call, PCSC_RECONNECT, PCSC_DATA(PCSC_UNPOWER), PCSC_SEND_ONCE, NULL);
     if (reset == NFCGW_OK)
         reset = read_binary(reader, call, 0, &response);
-    return record_success(test, "reset_selects_again", reset);
+    return record_success(test, "power_cycle_selects_again", reset);
 }
 
 static enum nfcgw_status probe_raw(struct selftest *test, struct pcsc *reader,
@@ -171,9 +171,9 @@ static enum nfcgw_status probe_password(struct selftest *test, struct pcsc *read
     TRY(record_success(test, "password_opens_read_binary", read));
     if (read != NFCGW_OK)
         return NFCGW_OK;
-    TRY(pcsc_call(reader, call, PCSC_RECONNECT, PCSC_DATA(PCSC_RESET), PCSC_SEND_ONCE, NULL));
+    TRY(pcsc_call(reader, call, PCSC_RECONNECT, PCSC_DATA(PCSC_UNPOWER), PCSC_SEND_ONCE, NULL));
     read = read_binary(reader, call, LOCKED_TOY_PAGE, &response);
-    return record_success(test, "password_survives_reset", read);
+    return record_success(test, "password_survives_power_cycle", read);
 }
 
 static enum nfcgw_status test_common(struct selftest *test)
@@ -210,7 +210,8 @@ const struct selftest_step pcsc_selftest[] = {
      .needs = SELFTEST_TAG,
      .findings = {{"common_nak", "a NAK to READ BINARY", "any status but 9000"},
                   {"reads_after_nak", "the reader selects the tag again by itself", "either"},
-                  {"reset_selects_again", "a reset selects the tag again", "either"}}},
+                  {"power_cycle_selects_again", "a power cycle selects the tag again",
+                   "yes; either on an ACR122U"}}},
     {.run = test_raw,
      .needs = SELFTEST_TAG,
      .findings = {{"route_works", "GET_VERSION by the raw route", "yes, given a route and an NTAG"},
@@ -222,6 +223,7 @@ const struct selftest_step pcsc_selftest[] = {
      .findings = {{"password_works", "PWD_AUTH by the raw route", "yes"},
                   {"password_opens_read_binary", "READ BINARY then reads locked pages",
                    "yes; either after a session"},
-                  {"password_survives_reset", "the pages stay open after a reset", "no"}}},
+                  {"password_survives_power_cycle", "the pages stay open after a power cycle",
+                   "no"}}},
     {0},
 };

@@ -155,6 +155,8 @@ bool ccid_power_up(struct ccid_reader *reader)
     static const uint8_t rats[] = {0xE0, 0x50};
     struct sim_answer ats;
 
+    if (reader->powered && reader->product->ignores_reset)
+        return true;
     reader->powered = reader->needs_reset = reader->false_removal = false;
     reader->atr.length = 0;
     ccid_switch_field(reader, true);

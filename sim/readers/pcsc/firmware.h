@@ -38,6 +38,7 @@ struct ccid_product {
     bool keys_by_type;       /* P2 of LOAD KEY is 60 or 61, and not a slot */
     bool reads_one_page;     /* whatever Le is */
     bool names_ultralight_c; /* in the ATR */
+    bool ignores_reset;      /* answers with the ATR in its memory, and leaves the tag alone */
     bool removal_on_refusal; /* reports a tag as removed after it has refused a command */
     uint8_t page_limit;      /* refuses pages from here on; 0 for none */
 };
@@ -86,7 +87,7 @@ void ccid_tag_lifted(struct sim_reader *sim, struct sim_tag *tag);
 bool ccid_has_event(const struct ccid_reader *reader);
 /* Reports at most one of them, and returns whether a tag is then present. */
 bool ccid_take_event(struct ccid_reader *reader);
-/* Also a reset, which selects the tag again but leaves the field on. Sets `atr`. */
+/* Also a reset, which leaves the field on. Sets `atr`. */
 bool ccid_power_up(struct ccid_reader *reader);
 void ccid_power_down(struct ccid_reader *reader);
 /* These two append the response. False means that pcscd's driver refuses the control code. */

@@ -1,6 +1,7 @@
 /*
  * HID's Omnikey readers, with the common commands alone. They take a key only as HID's sample code
- * loads it, with the "persistent" flag. The status words for failures are assumed.
+ * loads it, with the "persistent" flag. The status words for failures are assumed, and so is a
+ * reset that does not reach the tag.
  */
 #include "sim/readers/pcsc/firmware.h"
 
@@ -12,6 +13,7 @@
 const struct ccid_product ccid_omnikey_5022 = {
     OMNIKEY,
     .name = "HID Global OMNIKEY 5022 Smart Card Reader",
+    .ignores_reset = true,
 };
 
 /* As in Stack Overflow question 63167801. */

@@ -60,4 +60,4 @@ static bool vendor_apdu(struct ccid_reader *reader, const struct ccid_apdu *apdu
     .reads_one_page = true, .names_ultralight_c = true
 
 const struct ccid_product ccid_utrust = {UTRUST};
-const struct ccid_product ccid_utrust_with_status = {UTRUST};
+const struct ccid_product ccid_utrust_with_status = {UTRUST, .ignores_reset = true};

@@ -126,6 +126,22 @@ ON_EVERY_ROUTE(a_wrong_password_is_sent_once_and_is_no_tap)
     CHECK_EQ(fixture.tag.passwords_seen, 1);
 }
 
+/* One of the readers ignores a reset, which would leave the tag deselected or authenticated. */
+ON_EVERY_ROUTE(a_password_works_after_a_nak_and_ends_with_its_job)
+{
+    struct reader_fixture fixture;
+
+    fixture_filled_tag(&fixture.tag, CHIP_NTAG213, &fixture_uid);
+    fixture_protect(&fixture.tag, "11223344", 0x10, ACCESS_PROT);
+    fixture_open(&fixture, kind);
+    fixture_give_password(&fixture, "11223344");
+    CHECK_OK(fixture_dump(&fixture), fixture.error);
+    fixture_give_password(&fixture, "55667788");
+    CHECK_STATUS(fixture_dump(&fixture), NFCGW_ERR_PASSWORD, fixture.error);
+    fixture_close(&fixture);
+    CHECK_EQ(fixture.tag.passwords_seen, 2);
+}
+
 ON_EVERY_ROUTE(a_pack_may_look_like_a_status_word)
 {
     static const char *const packs[] = {"9000", "6300", "6A81"};
@@ -320,5 +336,24 @@ Test(pcsc_driver, a_reader_without_a_route_gets_only_common_apdus)
                  fixture.error);
     CHECK_HAS(fixture.error.message, "no light or buzzer");
     check_reader_is_clean(&fixture);
+    fixture_close(&fixture);
+}
+
+Test(pcsc_driver, a_reader_that_stops_at_page_0x10_is_blamed_for_it)
+{
+    struct reader_fixture fixture;
+
+    open_profile(&fixture, "Omnikey-5426");
+    CHECK_STATUS(fixture_dump(&fixture), NFCGW_ERR_PASSWORD, fixture.error);
+    CHECK_HAS(fixture.error.message, "5426 G2 Smart Card Reader 00 00) refuses pages 0x10 and up");
+    CHECK(strstr(fixture.error.message, "password") == NULL);
+    fixture_check_pages(&fixture, 0x10);
+    fixture_close(&fixture);
+
+    fixture_filled_tag(&fixture.tag, CHIP_NTAG213, &fixture_uid);
+    fixture_protect(&fixture.tag, "11223344", 0x10, ACCESS_PROT);
+    fixture_open(&fixture, &(struct reader_kind){"pcsc", "Omnikey-5426"});
+    CHECK_STATUS(fixture_dump(&fixture), NFCGW_ERR_PASSWORD, fixture.error);
+    CHECK_HAS(fixture.error.message, "need a password");
     fixture_close(&fixture);
 }
