@@ -244,6 +244,16 @@ enum nfcgw_status library_list(const struct nfcgw_options *options, const cJSON 
     return give(result, object, error);
 }
 
+enum nfcgw_status library_get(const struct nfcgw_options *options, const cJSON *params,
+                              cJSON **result, struct nfcgw_error *error)
+{
+    struct nfcgw_uid uid;
+
+    TRY(require_library(options, error));
+    TRY(uid_param(params, &uid, error));
+    return give_entry(options, &uid, result, error);
+}
+
 static enum nfcgw_status toy_param(const cJSON *params, struct nfcgw_toy *toy,
                                    struct nfcgw_error *error)
 {

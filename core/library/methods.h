@@ -21,6 +21,8 @@ typedef enum nfcgw_status library_method_fn(const struct nfcgw_options *options,
  * is {"uid","label"?,"lego","backup"}, or with "missing" a toy of the catalogue.
  */
 library_method_fn library_list;
+/* {"uid"} gives the entry, also for a tag that the library does not know. */
+library_method_fn library_get;
 /* {"uid","toy"} gives the entry. "toy" is a name or an id. */
 library_method_fn library_add;
 /* {"uid","label"} gives the entry. An empty label removes it. */

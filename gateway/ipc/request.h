@@ -109,6 +109,7 @@ struct request {
     bool download; /* a web client wants the dump as a file in `format` */
     enum nfcgw_format format;
     bool with_secrets;               /* that client may have passwords and keys */
+    bool lego_password_ok;           /* the tag accepted its LEGO password when it arrived */
     const struct request_body *body; /* NULL when there is none */
 };
 

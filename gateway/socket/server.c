@@ -238,11 +238,6 @@ void server_configure(struct server *server, const struct config *config)
     server->keep_backups = config->keep_backups;
 }
 
-struct library_queue *server_library(struct server *server)
-{
-    return &server->library;
-}
-
 void server_free(struct server *server)
 {
     if (server == NULL)

@@ -13,8 +13,6 @@ enum nfcgw_status server_new(struct server **server, struct gateway *gateway, co
 /* Takes over the settings for writes, which apply from the next request. */
 void server_configure(struct server *server, const struct config *config);
 void server_free(struct server *server);
-/* Other outlets use this queue too, so that all changes are made in order. */
-struct library_queue *server_library(struct server *server);
 
 /* Makes `status` report on `*mqtt`, which a reload may replace. */
 void server_follow_mqtt(struct server *server, struct mqtt *const *mqtt);

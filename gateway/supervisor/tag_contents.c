@@ -55,6 +55,31 @@ void gateway_library_changed(struct gateway *gateway, const cJSON *entry)
             sink->library_changed(sink, entry);
 }
 
+static bool entry_changes(const cJSON *contents, const cJSON *entry)
+{
+    cJSON *changed = cJSON_Duplicate(contents, true);
+
+    apply_entry(&changed, entry);
+
+    const bool differs = changed != NULL && !cJSON_Compare(contents, changed, true);
+    cJSON_Delete(changed);
+    return differs;
+}
+
+bool gateway_entry_is_news(const struct gateway *gateway, const cJSON *entry)
+{
+    for (size_t i = 0; i < gateway->reader_count; i++) {
+        const struct supervised_reader *reader = gateway->readers[i];
+        const struct presence *presence = &reader->config.announced;
+
+        for (size_t tag = 0; tag < presence->count; tag++)
+            if (json_has_text(entry, "uid", nfcgw_uid_format(&presence->tags[tag].tag.uid).text) &&
+                entry_changes(reader->contents[tag], entry))
+                return true;
+    }
+    return false;
+}
+
 static cJSON *report_tag(const struct nfcgw_tag *tag, const cJSON *contents)
 {
     cJSON *object = report_uid(tag);

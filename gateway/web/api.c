@@ -8,6 +8,7 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/json.h"
+#include "gateway/web/library_watch.h"
 #include "gateway/web/routes.h"
 #include "gateway/web/streams.h"
 
@@ -70,12 +71,9 @@ static bool refuse(const struct api *api, const struct route *route, struct evht
                    bool has_token)
 {
     const enum evhttp_cmd_type method = route->read_only ? EVHTTP_REQ_GET : EVHTTP_REQ_POST;
-    const char *method_name = route->read_only ? "GET" : "POST";
 
     if (evhttp_request_get_command(request) != method) {
-        evhttp_add_header(evhttp_request_get_output_headers(request), "Allow", method_name);
-        reply_error(request, HTTP_BADMETHOD, NFCGW_ERR_USAGE, "%s takes only %s", route->path,
-                    method_name);
+        reply_wrong_method(request, route->read_only ? "GET" : "POST");
     } else if (!route->read_only && !has_token) {
         reply_error(request, HTTP_CODE_FORBIDDEN, NFCGW_ERR_DENIED,
                     "this page is read-only; to change anything, set token under [web]");
@@ -95,7 +93,7 @@ static cJSON *query_value(const char *name, const char *text)
 {
     if (strcmp(name, "missing") == 0 && (strcmp(text, "true") == 0 || strcmp(text, "false") == 0))
         return cJSON_CreateBool(text[0] == 't');
-    if (strcmp(name, "limit") == 0 && text[strspn(text, "0123456789")] == '\0')
+    if (strcmp(name, "limit") == 0 && text[0] != '\0' && text[strspn(text, "0123456789")] == '\0')
         return cJSON_CreateNumber(strtod(text, NULL));
     return cJSON_CreateString(text);
 }
@@ -207,17 +205,28 @@ void api_connection_closed(struct api *api, const struct evhttp_connection *conn
             api->exports[i] = NULL;
 }
 
+static bool open_library(struct api *api)
+{
+    struct library_queue *const queues[] = {&api->listings, &api->changes, &api->lookups};
+
+    for (size_t i = 0; i < COUNT_OF(queues); i++)
+        if (library_queue_init(queues[i], api->sources.gateway, NULL) != NFCGW_OK)
+            return false;
+    if (gateway_library(api->sources.gateway) == NULL)
+        return true;
+    api->watch = library_watch_new(&api->changes);
+    return api->watch != NULL;
+}
+
 struct api *api_new(const struct api_sources *sources)
 {
     struct api *api = calloc(1, sizeof(*api));
-    struct nfcgw_error error;
 
     if (api == NULL)
         return NULL;
     api->sources = *sources;
     api->streams = streams_new(sources->gateway, sources->hooks);
-    if (api->streams != NULL &&
-        library_queue_init(&api->lookups, sources->gateway, &error) == NFCGW_OK)
+    if (api->streams != NULL && open_library(api))
         return api;
     api_free(api);
     return NULL;
@@ -227,6 +236,9 @@ void api_free(struct api *api)
 {
     if (api == NULL)
         return;
+    library_watch_free(api->watch);
+    library_queue_close(&api->listings);
+    library_queue_close(&api->changes);
     library_queue_close(&api->lookups);
     streams_free(api->streams);
     free(api);

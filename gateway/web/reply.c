@@ -84,6 +84,12 @@ void reply_failure(struct evhttp_request *request, const struct nfcgw_error *err
     reply_error(request, code_of(error->status), error->status, "%s", error->message);
 }
 
+void reply_wrong_method(struct evhttp_request *request, const char *allowed)
+{
+    evhttp_add_header(evhttp_request_get_output_headers(request), "Allow", allowed);
+    reply_error(request, HTTP_BADMETHOD, NFCGW_ERR_USAGE, "this route takes only %s", allowed);
+}
+
 void reply_abandon(struct evhttp_request *request)
 {
     if (evhttp_request_get_connection(request) == NULL)

@@ -25,6 +25,8 @@ void reply_error(struct evhttp_request *request, int code, enum nfcgw_status sta
                  const char *format, ...) NFCGW_PRINTF(4, 5);
 /* The same, with the code that suits the error's status. */
 void reply_failure(struct evhttp_request *request, const struct nfcgw_error *error);
+/* Sends 405. `allowed` lists the methods, as in "GET, HEAD". */
+void reply_wrong_method(struct evhttp_request *request, const char *allowed);
 
 /* For a close callback: frees an unanswered request, unless libevent will. */
 void reply_abandon(struct evhttp_request *request);

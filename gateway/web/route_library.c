@@ -12,10 +12,9 @@
 #include "tag/csv_rows.h"
 #include "tag/report.h"
 
-static enum nfcgw_status call_method(struct api_call *call, enum method method,
-                                     struct nfcgw_error *error)
+static enum nfcgw_status call_method(struct api_call *call, struct library_queue *queue,
+                                     enum method method, struct nfcgw_error *error)
 {
-    struct library_queue *queue = server_library(call->api->sources.server);
     struct rpc_call parsed = {0};
 
     TRY(params_parse(&parsed.request, &parsed.body, method, call->params, error));
@@ -33,17 +32,17 @@ static enum nfcgw_status call_method(struct api_call *call, enum method method,
 
 enum nfcgw_status route_library(struct api_call *call, struct nfcgw_error *error)
 {
-    return call_method(call, METHOD_LIBRARY_LIST, error);
+    return call_method(call, &call->api->listings, METHOD_LIBRARY_LIST, error);
 }
 
 enum nfcgw_status route_name_toy(struct api_call *call, struct nfcgw_error *error)
 {
-    return call_method(call, METHOD_LIBRARY_ADD, error);
+    return call_method(call, &call->api->changes, METHOD_LIBRARY_ADD, error);
 }
 
 enum nfcgw_status route_label(struct api_call *call, struct nfcgw_error *error)
 {
-    return call_method(call, METHOD_LIBRARY_LABEL, error);
+    return call_method(call, &call->api->changes, METHOD_LIBRARY_LABEL, error);
 }
 
 static bool write_csv(struct buffer *text, const struct csv_column *columns, const cJSON *rows)
@@ -116,7 +115,7 @@ static enum nfcgw_status reserve_export(const struct api_call *call, struct nfcg
 enum nfcgw_status route_csv(struct api_call *call, struct nfcgw_error *error)
 {
     static const struct library_reading reading = {print_csv, api_call_receive};
-    struct library_queue *queue = server_library(call->api->sources.server);
+    struct library_queue *queue = &call->api->listings;
 
     TRY(reserve_export(call, error));
     TRY(api_call_wait(call, queue, finish_csv, error));

@@ -10,6 +10,7 @@
 #include "core/library/label.h"
 #include "core/library/toy_library.h"
 #include "gateway/web/routes.h"
+#include "gateway/web/safe_dump.h"
 #include "gateway/web/tag_view.h"
 
 static enum nfcgw_status report(const struct nfcgw_image *image, const struct request *request,
@@ -28,7 +29,7 @@ static enum nfcgw_status read_tag(struct nfcgw_reader *reader, const struct requ
                                   struct nfcgw_error *error)
 {
     struct nfcgw_image *image = NULL;
-    const enum nfcgw_status read = nfcgw_dump(reader, tag, &image, error);
+    const enum nfcgw_status read = safe_dump(reader, tag, request, &image, error);
 
     if (image == NULL)
         return read;
@@ -121,17 +122,24 @@ static void finish_read(struct job *job, const struct nfcgw_error *error, const 
         finish(job, &failure, NULL);
 }
 
-/* The name of the reader on which the tag lies, or NULL. */
-static const char *find_reader(const struct gateway *gateway, const struct nfcgw_uid *uid)
+/* Completes the request from the tag's event. False if the tag lies on no reader. */
+static bool find_tag(const struct gateway *gateway, struct request *request)
 {
-    for (size_t i = 0; i < gateway_reader_count(gateway); i++) {
-        const struct gateway_reader reader = gateway_reader_at(gateway, i);
+    for (size_t i = 0; i < gateway_reader_count(gateway) && request->reader[0] == '\0'; i++) {
+        cJSON *reader = gateway_report_contents(gateway, i);
+        const cJSON *tags = cJSON_GetObjectItem(reader, "tags");
+        const cJSON *tag = NULL;
 
-        for (size_t tag = 0; tag < reader.tags->count && reader.state == READER_UP; tag++)
-            if (nfcgw_uid_equal(&reader.tags->tags[tag].tag.uid, uid))
-                return reader.name;
+        cJSON_ArrayForEach (tag, tags) {
+            if (!json_has_text(tag, "uid", nfcgw_uid_format(&request->uid).text))
+                continue;
+            text_copy(request->reader, sizeof(request->reader), gateway_reader_at(gateway, i).name);
+            request->lego_password_ok =
+                json_is_true(cJSON_GetObjectItem(tag, "lego"), "password_ok");
+        }
+        cJSON_Delete(reader);
     }
-    return NULL;
+    return request->reader[0] != '\0';
 }
 
 enum nfcgw_status route_tag(struct api_call *call, struct nfcgw_error *error)
@@ -149,10 +157,8 @@ enum nfcgw_status route_tag(struct api_call *call, struct nfcgw_error *error)
     request->method = METHOD_DUMP;
     request->with_secrets = call->has_token;
 
-    const char *reader = find_reader(gateway, &request->uid);
-    if (reader == NULL || source != NULL)
+    if (source != NULL || !find_tag(gateway, request))
         return start_load(call, error);
-    text_copy(request->reader, sizeof(request->reader), reader);
     TRY(api_call_wait(call, NULL, finish_read, error));
     return job_start(&call->job, gateway,
                      &(struct task){.request = *request, .execute = read_tag, .needs_tag = true},

@@ -14,8 +14,10 @@ enum {
 struct api {
     struct api_sources sources;
     struct streams *streams;
-    /* For short work that may block. It need not wait for a listing of the whole tag library. */
-    struct library_queue lookups;
+    /* A listing reads the whole tag library and a change waits for its lock, so each has a queue.
+     */
+    struct library_queue listings, changes, lookups;
+    struct library_watch *watch; /* NULL when the tag library is turned off */
     LIST_HEAD(, api_call) waiting;
     size_t waiting_count;
     struct evhttp_connection *exports[API_EXPORTS_MAX]; /* those that asked for the CSV last */

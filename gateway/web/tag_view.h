@@ -1,5 +1,4 @@
-/* A dump as web clients get it. These may take milliseconds, so they never run in the supervisor.
- */
+/* A dump as web clients get it. This takes milliseconds, so the supervisor never runs it. */
 #ifndef GATEWAY_WEB_TAG_VIEW_H
 #define GATEWAY_WEB_TAG_VIEW_H
 

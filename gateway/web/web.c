@@ -27,27 +27,22 @@ static const struct page_file *find_file(const char *path)
     return NULL;
 }
 
-/* `names` spells out `methods`. */
-static bool check_method(struct evhttp_request *request, unsigned methods, const char *names)
-{
-    if ((evhttp_request_get_command(request) & methods) != 0)
-        return true;
-    evhttp_add_header(evhttp_request_get_output_headers(request), "Allow", names);
-    reply_error(request, HTTP_BADMETHOD, NFCGW_ERR_USAGE, "this route takes only %s", names);
-    return false;
-}
-
 static void route(const struct web *web, struct evhttp_request *request, const char *path)
 {
     const struct access *access = &web->settings.access;
     const struct page_file *file = find_file(path);
+    const enum evhttp_cmd_type method = evhttp_request_get_command(request);
 
     if (file != NULL) {
-        if (check_method(request, EVHTTP_REQ_GET | EVHTTP_REQ_HEAD, "GET, HEAD"))
+        if (method == EVHTTP_REQ_GET || method == EVHTTP_REQ_HEAD)
             reply_bytes(request, HTTP_OK, file->type, file->bytes, file->length);
+        else
+            reply_wrong_method(request, "GET, HEAD");
     } else if (strcmp(path, "/api/login") == 0) {
-        if (check_method(request, EVHTTP_REQ_POST, "POST"))
+        if (method == EVHTTP_REQ_POST)
             access_login(access, request);
+        else
+            reply_wrong_method(request, "POST");
     } else if (access_check_client(access, request)) {
         api_handle(web->api, request, access->token.set);
     }
