@@ -17,6 +17,7 @@
 enum {
     PAUSE_MICROSECONDS = 250 * 1000,
     EVICT_AFTER_SECONDS = 1, /* a younger connection's request may still be on its way */
+    INPUT_MAX = WEB_HEADERS_MAX + WEB_BODY_MAX,
 };
 
 struct client {
@@ -24,7 +25,6 @@ struct client {
     struct clients *clients;
     struct bufferevent *socket;
     struct evhttp_connection *connection;
-    struct evbuffer_cb_entry *on_output;
     struct event *deadline;
     bool answering; /* from a whole request until its whole reply is sent */
     nfcgw_time waiting_since;
@@ -83,6 +83,27 @@ static void on_output(struct evbuffer *output, const struct evbuffer_cb_info *ch
         set_deadline(client, WEB_REPLY_SECONDS);
 }
 
+/* evhttp has no limit on the line that gives a chunk's size, and spins once that fills the input.
+ */
+static void on_input(struct evbuffer *input, const struct evbuffer_cb_info *change, void *context)
+{
+    const struct client *client = context;
+
+    (void)change;
+    if (!client->answering && evbuffer_get_length(input) >= INPUT_MAX &&
+        evbuffer_search_eol(input, NULL, NULL, EVBUFFER_EOL_LF).pos < 0)
+        set_deadline(client, 0);
+}
+
+static void client_free(struct client *client)
+{
+    evbuffer_remove_cb(bufferevent_get_input(client->socket), on_input, client);
+    evbuffer_remove_cb(bufferevent_get_output(client->socket), on_output, client);
+    if (client->deadline != NULL)
+        event_free(client->deadline);
+    free(client);
+}
+
 static void on_request(struct evhttp_request *request, void *context)
 {
     const struct clients *clients = context;
@@ -104,11 +125,9 @@ static void on_close(struct evhttp_connection *connection, void *context)
     struct clients *clients = client->clients;
 
     clients->handler.closed(connection, clients->handler.context);
-    evbuffer_remove_cb_entry(bufferevent_get_output(client->socket), client->on_output);
-    event_free(client->deadline);
     LIST_REMOVE(client, link);
     clients->count--;
-    free(client);
+    client_free(client);
 }
 
 static bool client_new(struct clients *clients, struct bufferevent *socket,
@@ -120,16 +139,14 @@ static bool client_new(struct clients *clients, struct bufferevent *socket,
         return false;
     *client = (struct client){.clients = clients, .socket = socket, .connection = connection};
     client->deadline = evtimer_new(gateway_base(clients->gateway), on_deadline, client);
-    if (client->deadline != NULL)
-        client->on_output = evbuffer_add_cb(bufferevent_get_output(socket), on_output, client);
-    if (client->on_output == NULL) {
-        if (client->deadline != NULL)
-            event_free(client->deadline);
-        free(client);
+    if (client->deadline == NULL ||
+        evbuffer_add_cb(bufferevent_get_input(socket), on_input, client) == NULL ||
+        evbuffer_add_cb(bufferevent_get_output(socket), on_output, client) == NULL) {
+        client_free(client);
         return false;
     }
     /* evhttp goes on reading while it replies, so pipelined requests would pile up. */
-    bufferevent_setwatermark(socket, EV_READ, 0, WEB_HEADERS_MAX + WEB_BODY_MAX);
+    bufferevent_setwatermark(socket, EV_READ, 0, INPUT_MAX);
     /* However many clients send requests, a tap waits for one of them at most. */
     bufferevent_priority_set(socket, GATEWAY_PRIORITY_LOW);
     evhttp_connection_set_closecb(connection, on_close, client);

@@ -67,10 +67,12 @@ Test(web_library, naming_does_not_wait_for_a_listing)
     const int listing = routes_send("/api/library", NULL);
 
     await_blocked_listing(lease);
+    CHECK(http_send(listing, "GET /api/status HTTP/1.1\r\nHost: localhost\r\n" WEB_BEARER "\r\n"));
     CHECK_HAS(routes_ask("/api/library/toy", NAME_IT, 200), "Chell");
     CHECK_EQ(poll(&(struct pollfd){listing, POLLIN, 0}, 1, 0), 0);
     close(lease);
     CHECK_HAS(http_receive(listing).body, "Desk");
+    CHECK_HAS(http_receive(listing).body, "uptime");
     routes_stop(run);
 }
 

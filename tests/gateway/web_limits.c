@@ -49,6 +49,16 @@ static bool is_closed(int fd, int milliseconds)
     return poll(&(struct pollfd){fd, POLLRDHUP, 0}, 1, milliseconds) > 0;
 }
 
+static nfcgw_time cpu_time_of(pid_t pid)
+{
+    struct timespec used;
+    clockid_t clock = 0;
+
+    CHECK_EQ(clock_getcpuclockid(pid, &clock), 0);
+    CHECK_EQ(clock_gettime(clock, &used), 0);
+    return SECONDS(used.tv_sec) + MILLISECONDS(used.tv_nsec / 1000000);
+}
+
 Test(web_limits, headers_and_bodies_have_a_size_limit)
 {
     const struct web_gateway gateway = web_gateway_start(WEB_WITH_TOKEN, NULL);
@@ -62,9 +72,11 @@ Test(web_limits, headers_and_bodies_have_a_size_limit)
     CHECK_EQ(http_request(port, "POST", "/api/login", "Content-Length: 16385\r\n", NULL).code, 413);
 
     /* evhttp itself has no limit on the line that gives a chunk's size. */
+    const nfcgw_time used = cpu_time_of(gateway.run->pid);
     const int fd = http_start(port, "POST", "/api/login", "Transfer-Encoding: chunked\r\n", NULL);
     send_until_stalled(fd, text_printf("%04000d", 0));
-    close(fd);
+    web_await_close(fd);
+    CHECKF(cpu_time_of(gateway.run->pid) - used < SECONDS(1), "the gateway was spinning");
     CHECK_EQ(web_get(port, "/", ""), 200);
     web_gateway_stop(&gateway);
 }
