@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "base/file.h"
-#include "cli/commands/gateway_setup.h"
-#include "cli/commands/serve_web.h"
+#include "cli/gateway/gateway_setup.h"
+#include "cli/gateway/serve_web.h"
 #include "cli/remote/remote.h"
 #include "cli/view/event.h"
 #include "core/driver/options.h"

@@ -5,7 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "cli/commands/gateway_setup.h"
+#include "cli/gateway/gateway_setup.h"
 #include "cli/hints.h"
 #include "cli/output/output.h"
 #include "cli/remote/remote.h"

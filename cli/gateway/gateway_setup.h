@@ -1,8 +1,8 @@
 /* Shared by `watch` and `serve`: chooses the readers, and creates a gateway for them. */
-#ifndef CLI_COMMANDS_GATEWAY_SETUP_H
-#define CLI_COMMANDS_GATEWAY_SETUP_H
+#ifndef CLI_GATEWAY_GATEWAY_SETUP_H
+#define CLI_GATEWAY_GATEWAY_SETUP_H
 
-#include "cli/commands/hook_options.h"
+#include "cli/gateway/hook_options.h"
 #include "cli/remote/relay.h"
 #include "gateway/supervisor/hotplug.h"
 

@@ -1,11 +1,11 @@
-#include "cli/commands/gateway_setup.h"
+#include "cli/gateway/gateway_setup.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/commands/worker_files.h"
 #include "cli/connect.h"
+#include "cli/gateway/worker_files.h"
 #include "cli/remote/remote.h"
 #include "cli/select_reader.h"
 #include "cli/signals.h"

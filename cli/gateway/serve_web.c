@@ -1,4 +1,4 @@
-#include "cli/commands/serve_web.h"
+#include "cli/gateway/serve_web.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* The options for hooks, which `watch` and `serve` share. */
-#ifndef CLI_COMMANDS_HOOK_OPTIONS_H
-#define CLI_COMMANDS_HOOK_OPTIONS_H
+#ifndef CLI_GATEWAY_HOOK_OPTIONS_H
+#define CLI_GATEWAY_HOOK_OPTIONS_H
 
 #include "cli/options.h"
 #include "gateway/hooks/hooks.h"

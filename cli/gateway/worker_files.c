@@ -1,4 +1,4 @@
-#include "cli/commands/worker_files.h"
+#include "cli/gateway/worker_files.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "base/file.h"
-#include "cli/commands/gateway_setup.h"
+#include "cli/gateway/gateway_setup.h"
 #include "cli/options.h"
 #include "core/driver/options.h"
 #include "core/link/replay.h"

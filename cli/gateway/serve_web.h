@@ -1,8 +1,8 @@
 /* The page of `nfcgw serve`: its flag, the token that is made on a terminal, and the link. */
-#ifndef CLI_COMMANDS_SERVE_WEB_H
-#define CLI_COMMANDS_SERVE_WEB_H
+#ifndef CLI_GATEWAY_SERVE_WEB_H
+#define CLI_GATEWAY_SERVE_WEB_H
 
-#include "cli/commands/gateway_setup.h"
+#include "cli/gateway/gateway_setup.h"
 #include "gateway/web/web.h"
 
 extern const struct cli_option option_web;

@@ -1,4 +1,4 @@
-#include "cli/commands/hook_options.h"
+#include "cli/gateway/hook_options.h"
 
 const struct cli_option option_on_tag = {
     .name = "on-tag",

@@ -1,6 +1,6 @@
 /* Files named on the command line that a gateway's workers open, each time that one starts. */
-#ifndef CLI_COMMANDS_WORKER_FILES_H
-#define CLI_COMMANDS_WORKER_FILES_H
+#ifndef CLI_GATEWAY_WORKER_FILES_H
+#define CLI_GATEWAY_WORKER_FILES_H
 
 #include "cli/cli.h"
 
