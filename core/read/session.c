@@ -220,7 +220,7 @@ static enum nfcgw_status run_job_hook(struct session *session)
     if (hook == NULL || !hook->poll(hook) || !can_lend_reader(session))
         return NFCGW_OK;
     reader->job_hook = NULL;
-    hook->borrow(hook, &session->image->tag.uid);
+    hook->use_reader(hook, &session->image->tag.uid);
     reader->job_hook = hook;
     TRY(session_select(session));
     if (reader->carried != carried)

@@ -25,10 +25,10 @@ struct reader_events {
 
 /* Lets the owner of a reader do other work between the commands of a long read or write. */
 struct job_hook {
-    /* Must not use the reader. It may raise the cancel flag. Returns true to ask for `borrow`. */
+    /* Must not use the reader. It may raise the cancel flag. True asks for `use_reader`. */
     bool (*poll)(struct job_hook *hook);
     /* May read any tag but `busy`. It is called only where that cannot disturb the job. */
-    void (*borrow)(struct job_hook *hook, const struct nfcgw_uid *busy);
+    void (*use_reader)(struct job_hook *hook, const struct nfcgw_uid *busy);
 };
 
 struct nfcgw_reader {

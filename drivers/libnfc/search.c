@@ -7,8 +7,7 @@
 #include "drivers/libnfc/chip.h"
 
 enum {
-    /* A searching chip is as silent as a hung one, so it must acknowledge a new search this often.
-     */
+    /* A searching chip sends nothing, like a hung one. The ACK of each restart tells them apart. */
     RESTART_MS = 500,
     FRAME_MS = 500,
     ABORT_MS = 8, /* an ACK frame at 9600 baud, and 1 ms for the chip */
@@ -79,7 +78,7 @@ static int receive_target(struct libnfc_search *search, uint8_t head[HEAD_SIZE],
     return libnfc_chip_decode_list(body + CODE_SIZE, length - CODE_SIZE, data);
 }
 
-/* A reply that is later still takes the place of the next command's ACK, and fails that command. */
+/* A reply that comes after ABORT_MS is taken for the next command's ACK, and that command fails. */
 void libnfc_search_abort(struct libnfc_search *search)
 {
     if (search->running && send_frame(search, ack, sizeof(ack)))

@@ -2,7 +2,6 @@
 
 #include "base/clock.h"
 #include "base/json.h"
-#include "gateway/supervisor/supervised_reader.h"
 
 const uint32_t read_time_bounds_ms[READ_TIME_BUCKETS] = {5,   10,  25,   50,   100,
                                                          250, 500, 1000, 2500, 5000};
@@ -25,14 +24,4 @@ void counters_add(struct reader_counters *counters, const struct gateway_event *
     counters->read_time_sum += read_time;
     for (size_t i = 0; i < READ_TIME_BUCKETS; i++)
         counters->read_time_buckets[i] += read_time <= MILLISECONDS(read_time_bounds_ms[i]);
-}
-
-const struct reader_counters *gateway_reader_counters(const struct gateway *gateway, size_t index)
-{
-    return &gateway->readers[index]->counters;
-}
-
-nfcgw_time gateway_uptime(const struct gateway *gateway)
-{
-    return nfcgw_now() - gateway->started_at;
 }

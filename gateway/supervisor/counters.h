@@ -8,8 +8,6 @@ enum {
     READ_TIME_BUCKETS = 10,
 };
 
-struct gateway;
-
 /* The upper bound of each bucket, in milliseconds. */
 extern const uint32_t read_time_bounds_ms[READ_TIME_BUCKETS];
 
@@ -25,9 +23,5 @@ struct reader_counters {
 
 void counters_add(struct reader_counters *counters, const struct gateway_event *event,
                   nfcgw_time now);
-
-/* `index` is as for gateway_reader_at. */
-const struct reader_counters *gateway_reader_counters(const struct gateway *gateway, size_t index);
-nfcgw_time gateway_uptime(const struct gateway *gateway);
 
 #endif

@@ -16,6 +16,11 @@ struct event_base *gateway_base(const struct gateway *gateway)
     return gateway->base;
 }
 
+nfcgw_time gateway_uptime(const struct gateway *gateway)
+{
+    return nfcgw_now() - gateway->started_at;
+}
+
 enum nfcgw_status gateway_set_library(struct gateway *gateway, const char *folder,
                                       struct nfcgw_error *error)
 {
@@ -45,7 +50,8 @@ struct gateway_reader gateway_reader_at(const struct gateway *gateway, size_t in
                                    .settings = &reader->settings,
                                    .state = reader->state,
                                    .tags = &reader->config.announced,
-                                   .cause = &reader->cause};
+                                   .cause = &reader->cause,
+                                   .counters = &reader->counters};
 }
 
 static void on_stop(evutil_socket_t unused, short what, void *context)

@@ -7,6 +7,7 @@
 #define GATEWAY_SUPERVISOR_GATEWAY_H
 
 #include "gateway/ipc/events.h"
+#include "gateway/supervisor/counters.h"
 #include "gateway/worker/worker.h"
 
 struct gateway;
@@ -34,6 +35,7 @@ struct gateway_reader {
     enum reader_state state;
     const struct presence *tags;     /* a tag's `tag` event has been sent if it is `announced` */
     const struct nfcgw_error *cause; /* while it is down */
+    const struct reader_counters *counters;
 };
 
 struct gateway_settings {
@@ -46,6 +48,7 @@ enum nfcgw_status gateway_new(struct gateway **gateway, struct gateway_host *hos
                               const struct gateway_settings *settings, struct nfcgw_error *error);
 void gateway_free(struct gateway *gateway);
 struct event_base *gateway_base(const struct gateway *gateway);
+nfcgw_time gateway_uptime(const struct gateway *gateway);
 /* The tag library's folder, which is made absolute. NULL means that the library is turned off. */
 enum nfcgw_status gateway_set_library(struct gateway *gateway, const char *folder,
                                       struct nfcgw_error *error);

@@ -82,7 +82,7 @@ cJSON *gateway_status(const struct gateway *gateway)
     cJSON *readers = cJSON_CreateArray();
 
     for (size_t i = 0; i < gateway->reader_count; i++) {
-        const struct reader_counters *counters = gateway_reader_counters(gateway, i);
+        const struct reader_counters *counters = &gateway->readers[i]->counters;
         cJSON *reader = supervised_reader_report(gateway->readers[i]);
 
         json_add_number(&reader, "taps", (double)counters->taps);

@@ -2,7 +2,6 @@
 #ifndef GATEWAY_SUPERVISOR_SUPERVISED_READER_H
 #define GATEWAY_SUPERVISOR_SUPERVISED_READER_H
 
-#include "gateway/supervisor/counters.h"
 #include "gateway/supervisor/gateway.h"
 #include "gateway/supervisor/history.h"
 #include "gateway/supervisor/identity.h"

@@ -75,7 +75,7 @@ static void print_readers(FILE *out, const struct gateway *gateway)
         print_family(out, families[family].name, families[family].type, families[family].help);
         for (size_t i = 0; i < count; i++) {
             const struct gateway_reader reader = gateway_reader_at(gateway, i);
-            const struct reader_counters *counters = gateway_reader_counters(gateway, i);
+            const struct reader_counters *counters = reader.counters;
             const uint64_t values[COUNT_OF(families)] = {reader.state == READER_UP, counters->taps,
                                                          counters->read_errors, counters->downs};
 
@@ -85,7 +85,7 @@ static void print_readers(FILE *out, const struct gateway *gateway)
     print_family(out, "read_seconds", "histogram", "Time from seeing a tag until its event.");
     for (size_t i = 0; i < count; i++)
         print_histogram(out, gateway_reader_at(gateway, i).name,
-                        gateway_reader_counters(gateway, i));
+                        gateway_reader_at(gateway, i).counters);
 }
 
 enum nfcgw_status route_metrics(struct api_call *call, struct nfcgw_error *error)

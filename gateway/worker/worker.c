@@ -233,7 +233,7 @@ static enum nfcgw_status run_loop(struct worker *worker, bool first, struct nfcg
 
 static void run_worker(const struct worker_config *config)
 {
-    struct worker worker = {.hook = {.poll = poll_during_job, .borrow = report_during_job},
+    struct worker worker = {.hook = {.poll = poll_during_job, .use_reader = report_during_job},
                             .events = {.debounce = MILLISECONDS(config->debounce_ms),
                                        .presence = config->announced,
                                        .feedback.wanted = config->settings->feedback}};
