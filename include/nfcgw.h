@@ -21,7 +21,7 @@
 extern "C" {
 #endif
 
-#define NFCGW_VERSION "0.1.0"
+#define NFCGW_VERSION "0.2.0"
 
 enum {
     NFCGW_PAGE_SIZE = 4,     /* Ultralight and NTAG */
