@@ -54,7 +54,7 @@ LIBRARY_SOURCES := $(call sources,base crc tag tag/* core/* drivers $(DRIVERS:%=
 SIM_SOURCES := $(call sources,sim sim/chips $(MODELS:%=sim/readers/%))
 NO_MQTT := gateway/mqtt/stub.c
 MQTT_SOURCES := $(if $(WITH_MQTT),$(filter-out $(NO_MQTT),$(call sources,gateway/mqtt gateway/mqtt/*)),$(NO_MQTT))
-GATEWAY_SOURCES := $(call sources,$(addprefix gateway/,supervisor worker ipc socket hooks web)) $(MQTT_SOURCES)
+GATEWAY_SOURCES := $(call sources,$(addprefix gateway/,supervisor worker ipc socket hooks web web/routes)) $(MQTT_SOURCES)
 PAGE_FILES := $(sort $(wildcard $(addprefix gateway/web/page/*.,html css js svg)))
 CLI_SOURCES := $(call sources,cli cli/* $(DRIVERS:%=cli/devices/%))
 ARCHIVES := $(addprefix $(BUILD)/,libgateway.a libsim.a libnfcgw.a)

@@ -9,6 +9,7 @@
 
 #define MILLISECONDS(count) ((nfcgw_time)(count)*1000)
 #define SECONDS(count)      MILLISECONDS((nfcgw_time)(count)*1000)
+#define IN_SECONDS(time)    ((double)(time) / (double)SECONDS(1))
 
 struct timestamp {
     char text[sizeof("2026-12-20T10:00:00.123Z")];

@@ -53,11 +53,6 @@ cJSON *gateway_report_readers(const struct gateway *gateway, bool allow_writes)
     return readers;
 }
 
-static double in_seconds(nfcgw_time time)
-{
-    return (double)time / (double)SECONDS(1);
-}
-
 static cJSON *report_read_times(const struct reader_counters *counters)
 {
     cJSON *object = cJSON_CreateObject();
@@ -66,12 +61,12 @@ static cJSON *report_read_times(const struct reader_counters *counters)
     for (size_t i = 0; i < READ_TIME_BUCKETS; i++) {
         cJSON *bucket = cJSON_CreateObject();
 
-        json_add_number(&bucket, "le", in_seconds(MILLISECONDS(read_time_bounds_ms[i])));
+        json_add_number(&bucket, "le", IN_SECONDS(MILLISECONDS(read_time_bounds_ms[i])));
         json_add_number(&bucket, "count", (double)counters->read_time_buckets[i]);
         json_add(&buckets, NULL, bucket);
     }
     json_add_number(&object, "count", (double)counters->taps);
-    json_add_number(&object, "sum", in_seconds(counters->read_time_sum));
+    json_add_number(&object, "sum", IN_SECONDS(counters->read_time_sum));
     json_add(&object, "buckets", buckets);
     return object;
 }
@@ -95,7 +90,7 @@ cJSON *gateway_status(const struct gateway *gateway)
     json_add_text(&object, "gateway", gateway->identity.id);
     json_add_text(&object, "run", gateway->identity.run);
     json_add_number(&object, "seq", (double)gateway->seq);
-    json_add_number(&object, "uptime", in_seconds(gateway_uptime(gateway)));
+    json_add_number(&object, "uptime", IN_SECONDS(gateway_uptime(gateway)));
     json_add(&object, "readers", readers);
     return object;
 }

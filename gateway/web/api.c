@@ -9,7 +9,7 @@
 #include "base/error.h"
 #include "base/json.h"
 #include "gateway/web/library_watch.h"
-#include "gateway/web/routes.h"
+#include "gateway/web/routes/routes.h"
 #include "gateway/web/streams.h"
 
 enum {

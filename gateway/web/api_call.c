@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "base/error.h"
-#include "gateway/web/routes.h"
+#include "gateway/web/routes/routes.h"
 
 enum nfcgw_status api_call_wait(struct api_call *call, struct library_queue *queue,
                                 job_finish_fn *finish, struct nfcgw_error *error)

@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "gateway/ipc/loop.h"
 #include "gateway/web/headers.h"
 
 enum {
@@ -58,7 +59,7 @@ static void on_deadline(evutil_socket_t unused, short what, void *context)
 
 static void set_deadline(const struct client *client, time_t seconds)
 {
-    evtimer_add(client->deadline, &(struct timeval){.tv_sec = seconds});
+    loop_set_timeout(client->deadline, SECONDS(seconds));
 }
 
 static void await_request(struct evhttp_request *answered, void *context)
@@ -99,8 +100,7 @@ static void client_free(struct client *client)
 {
     evbuffer_remove_cb(bufferevent_get_input(client->socket), on_input, client);
     evbuffer_remove_cb(bufferevent_get_output(client->socket), on_output, client);
-    if (client->deadline != NULL)
-        event_free(client->deadline);
+    loop_free_event(client->deadline);
     free(client);
 }
 
@@ -239,7 +239,7 @@ static void on_accept_error(struct evconnlistener *listener, void *http)
         gateway_warn(instance->gateway, "new web clients have to wait: %s", strerror(errno));
     instance->accept_failing = true;
     evconnlistener_disable(listener);
-    evtimer_add(instance->resume, &(struct timeval){.tv_usec = PAUSE_MICROSECONDS});
+    loop_set_timeout(instance->resume, PAUSE_MICROSECONDS);
 }
 
 bool clients_listen(struct clients *clients, int fd)
@@ -308,10 +308,8 @@ void clients_free(struct clients *clients)
     clients_drop_all(clients);
     if (clients->http != NULL)
         evhttp_free(clients->http);
-    if (clients->admission != NULL)
-        event_free(clients->admission);
-    if (clients->resume != NULL)
-        event_free(clients->resume);
+    loop_free_event(clients->admission);
+    loop_free_event(clients->resume);
     instance = NULL;
     free(clients);
 }

@@ -10,6 +10,7 @@
 #include "base/error.h"
 #include "base/json.h"
 #include "core/library/methods.h"
+#include "gateway/ipc/loop.h"
 #include "gateway/supervisor/gateway.h"
 #include "tag/report.h"
 
@@ -31,7 +32,7 @@ struct library_watch {
 static void check_soon(const struct library_watch *watch)
 {
     if (!evtimer_pending(watch->timer, NULL))
-        evtimer_add(watch->timer, &(struct timeval){.tv_usec = SETTLE_MICROSECONDS});
+        loop_set_timeout(watch->timer, SETTLE_MICROSECONDS);
 }
 
 static cJSON *report_present_uids(const struct gateway *gateway)
@@ -106,7 +107,7 @@ static void on_timer(evutil_socket_t unused, short what, void *context)
     (void)unused, (void)what;
     /* Each time, since the folder may be new. */
     if (inotify_add_watch(watch->inotify, gateway_library(watch->queue->gateway), WATCHED) < 0) {
-        evtimer_add(watch->timer, &(struct timeval){.tv_sec = RETRY_SECONDS});
+        loop_set_timeout(watch->timer, SECONDS(RETRY_SECONDS));
     } else if (watch->reading) {
         check_soon(watch);
     } else if (any_tag_present(watch->queue->gateway)) {
@@ -156,10 +157,8 @@ void library_watch_free(struct library_watch *watch)
     if (watch == NULL)
         return;
     library_queue_cancel(watch->queue, &watch->job);
-    if (watch->readable != NULL)
-        event_free(watch->readable);
-    if (watch->timer != NULL)
-        event_free(watch->timer);
+    loop_free_event(watch->readable);
+    loop_free_event(watch->timer);
     if (watch->entries != NULL)
         evbuffer_free(watch->entries);
     if (watch->inotify >= 0)

@@ -10,6 +10,7 @@
 #include "base/error.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "gateway/ipc/loop.h"
 #include "gateway/supervisor/history.h"
 #include "gateway/web/redact.h"
 #include "gateway/web/reply.h"
@@ -312,7 +313,7 @@ struct streams *streams_new(struct gateway *gateway, struct hooks *hooks)
     streams->ping = event_new(gateway_base(gateway), -1, EV_PERSIST, on_ping, streams);
     streams->chunk = evbuffer_new();
     if (streams->ping == NULL || streams->chunk == NULL ||
-        event_add(streams->ping, &(struct timeval){.tv_sec = STREAM_PING_SECONDS}) != 0 ||
+        !loop_set_timeout(streams->ping, SECONDS(STREAM_PING_SECONDS)) ||
         make_hello(streams, NULL, &hello, &error) != NFCGW_OK) {
         streams_free(streams);
         return NULL;
@@ -332,8 +333,7 @@ void streams_free(struct streams *streams)
     if (streams->hooks->observer == &streams->observer)
         hooks_observe(streams->hooks, NULL);
     gateway_remove_sink(streams->gateway, &streams->sink);
-    if (streams->ping != NULL)
-        event_free(streams->ping);
+    loop_free_event(streams->ping);
     if (streams->chunk != NULL)
         evbuffer_free(streams->chunk);
     free(streams);

@@ -8,7 +8,7 @@
 #include "base/error.h"
 #include "base/text.h"
 #include "gateway/supervisor/counters.h"
-#include "gateway/web/routes.h"
+#include "gateway/web/routes/routes.h"
 
 static void print_family(FILE *out, const char *name, const char *type, const char *help)
 {
@@ -40,22 +40,17 @@ static void print_sample(FILE *out, const char *name, const char *reader, const 
     fprintf(out, "\"} %.15g\n", value);
 }
 
-static double in_seconds(nfcgw_time time)
-{
-    return (double)time / (double)SECONDS(1);
-}
-
 static void print_histogram(FILE *out, const char *reader, const struct reader_counters *counters)
 {
     for (size_t i = 0; i < READ_TIME_BUCKETS; i++) {
         char bound[16];
 
-        snprintf(bound, sizeof(bound), "%g", in_seconds(MILLISECONDS(read_time_bounds_ms[i])));
+        snprintf(bound, sizeof(bound), "%g", IN_SECONDS(MILLISECONDS(read_time_bounds_ms[i])));
         print_sample(out, "read_seconds_bucket", reader, bound,
                      (double)counters->read_time_buckets[i]);
     }
     print_sample(out, "read_seconds_bucket", reader, "+Inf", (double)counters->taps);
-    print_sample(out, "read_seconds_sum", reader, NULL, in_seconds(counters->read_time_sum));
+    print_sample(out, "read_seconds_sum", reader, NULL, IN_SECONDS(counters->read_time_sum));
     print_sample(out, "read_seconds_count", reader, NULL, (double)counters->taps);
 }
 
@@ -100,7 +95,7 @@ enum nfcgw_status route_metrics(struct api_call *call, struct nfcgw_error *error
     print_family(out, "build_info", "gauge", "The version of nfcgw.");
     fprintf(out, "nfcgw_build_info{version=\"%s\"} 1\n", nfcgw_version());
     print_single(out, "uptime_seconds", "gauge", "Time since the gateway started.",
-                 in_seconds(gateway_uptime(sources->gateway)));
+                 IN_SECONDS(gateway_uptime(sources->gateway)));
     print_readers(out, sources->gateway);
     print_single(out, "mqtt_connected", "gauge", "Whether the broker is connected.",
                  strcmp(mqtt.state, "connected") == 0);

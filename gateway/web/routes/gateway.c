@@ -9,7 +9,7 @@
 #include "gateway/socket/methods.h"
 #include "gateway/supervisor/history.h"
 #include "gateway/web/redact.h"
-#include "gateway/web/routes.h"
+#include "gateway/web/routes/routes.h"
 #include "gateway/web/streams.h"
 
 enum nfcgw_status route_status(struct api_call *call, struct nfcgw_error *error)

@@ -1,4 +1,4 @@
-#include "gateway/web/tag_view.h"
+#include "gateway/web/routes/tag_view.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -8,7 +8,7 @@
 #include "base/json.h"
 #include "core/library/listing.h"
 #include "gateway/socket/methods.h"
-#include "gateway/web/routes.h"
+#include "gateway/web/routes/routes.h"
 #include "tag/csv_rows.h"
 #include "tag/report.h"
 

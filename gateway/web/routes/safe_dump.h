@@ -1,6 +1,6 @@
 /* A dump that any GET may cause, since it never uses up one of the tag's password attempts. */
-#ifndef GATEWAY_WEB_SAFE_DUMP_H
-#define GATEWAY_WEB_SAFE_DUMP_H
+#ifndef GATEWAY_WEB_ROUTES_SAFE_DUMP_H
+#define GATEWAY_WEB_ROUTES_SAFE_DUMP_H
 
 #include "gateway/ipc/request.h"
 

@@ -9,9 +9,9 @@
 #include "base/text.h"
 #include "core/library/label.h"
 #include "core/library/toy_library.h"
-#include "gateway/web/routes.h"
-#include "gateway/web/safe_dump.h"
-#include "gateway/web/tag_view.h"
+#include "gateway/web/routes/routes.h"
+#include "gateway/web/routes/safe_dump.h"
+#include "gateway/web/routes/tag_view.h"
 
 static enum nfcgw_status report(const struct nfcgw_image *image, const struct request *request,
                                 const char *source, cJSON **result, struct nfcgw_error *error)

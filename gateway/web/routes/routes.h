@@ -1,6 +1,6 @@
 /* What the routes share. api.c has their table. */
-#ifndef GATEWAY_WEB_ROUTES_H
-#define GATEWAY_WEB_ROUTES_H
+#ifndef GATEWAY_WEB_ROUTES_ROUTES_H
+#define GATEWAY_WEB_ROUTES_ROUTES_H
 
 #include "gateway/socket/library_queue.h"
 #include "gateway/web/api.h"

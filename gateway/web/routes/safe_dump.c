@@ -1,4 +1,4 @@
-#include "gateway/web/safe_dump.h"
+#include "gateway/web/routes/safe_dump.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* A dump as web clients get it. This takes milliseconds, so the supervisor never runs it. */
-#ifndef GATEWAY_WEB_TAG_VIEW_H
-#define GATEWAY_WEB_TAG_VIEW_H
+#ifndef GATEWAY_WEB_ROUTES_TAG_VIEW_H
+#define GATEWAY_WEB_ROUTES_TAG_VIEW_H
 
 #include "gateway/ipc/request.h"
 
