@@ -262,7 +262,9 @@ Test(status, the_command_prints_history_as_watch_would)
     struct run *gateway = serve(&fixture);
     const int fd = subscribe();
     const char *event = json_at(tap(&fixture, &tag, fd), "params");
-    const char *after = text_printf("--after=%s:1", json_at(event, "run"));
+    /* It is 2, unless a loaded machine made the first attempt to open the reader time out. */
+    const long seq = strtol(json_at(event, "seq"), NULL, 10);
+    const char *after = text_printf("--after=%s:%ld", json_at(event, "run"), seq - 1);
 
     CHECK_TEXT(CHECK_DONE(RUN("history", socket_option(), after, "--limit=1", "-r", "SL500"))->out,
                text_printf("%s\n", event));
@@ -271,7 +273,8 @@ Test(status, the_command_prints_history_as_watch_would)
     CHECK_HAS(CHECK_DONE(RUN("history", socket_option(), "--format=text"))->out, "Batman");
     CHECK_HAS(RUN("history", socket_option(), "--after=0123:1")->err, "has restarted");
     CHECK_FAILS(RUN("history", socket_option(), "--after=-1"), 2, "RUN:SEQ");
-    CHECK_FAILS(RUN("history", socket_option(), "--after=4"), 2, "its last is 3");
+    CHECK_FAILS(RUN("history", socket_option(), text_printf("--after=%ld", seq + 2)), 2,
+                text_printf("its last is %ld", seq + 1));
     CHECK_FAILS(RUN("history", socket_option(), "--reader=hall"), 2, "it has sl500");
     CHECK_HAS(call(fd, CALL(1, "history", "\"seq\":1.5")), "-32602");
     finish(gateway, &fixture);

@@ -5,7 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "gateway/web/routes.h"
+#include "gateway/web/routes/routes.h"
 #include "tests/support/broker.h"
 #include "tests/support/web_routes.h"
 
