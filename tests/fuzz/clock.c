@@ -26,8 +26,9 @@ int virtual_clock_gettime(clockid_t clock, struct timespec *time)
 int virtual_ppoll(struct pollfd *fds, nfds_t count, const struct timespec *timeout,
                   const sigset_t *mask)
 {
-    (void)fds, (void)mask;
-    REQUIRE(count == 0, "a target waits for a real device");
+    (void)mask;
+    for (nfds_t i = 0; i < count; i++)
+        REQUIRE(fds[i].fd < 0, "a target waits for a real device");
     now += SECONDS(timeout->tv_sec) + timeout->tv_nsec / 1000;
     return 0;
 }
