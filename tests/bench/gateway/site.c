@@ -78,6 +78,7 @@ void site_open(struct site *site, const char *program, size_t count, const struc
 {
     struct nfcgw_error error;
     char config[PATH_MAX];
+    char log[PATH_MAX];
 
     *site =
         (struct site){.sim_readers = allocate(count, sizeof(*site->sim_readers)), .count = count};
@@ -91,7 +92,9 @@ void site_open(struct site *site, const char *program, size_t count, const struc
     }
     must(path_format(config, &error, "%s/nfcgw.conf", site->directory), &error);
     write_config(site, config);
-    process_start(&site->gateway, (const char *[]){program, "watch", "--config", config, NULL});
+    must(path_format(log, &error, "%s/log", site->directory), &error);
+    process_start_logged(&site->gateway,
+                         (const char *[]){program, "watch", "--config", config, NULL}, log);
     for (size_t i = 0; i < count; i++)
         cJSON_Delete(site_await(site, "reader-up"));
 }
