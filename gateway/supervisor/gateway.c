@@ -1,5 +1,6 @@
 #include "gateway/supervisor/gateway.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -97,7 +98,11 @@ static void on_reload(evutil_socket_t unused, short what, void *context)
     struct nfcgw_error warning, error;
 
     (void)unused, (void)what;
-    gateway_reload(context, &warning, &error);
+    /* EIO: this SIGHUP means that the terminal was closed. nohup and systemd log elsewhere. */
+    if (!isatty(STDERR_FILENO) && errno == EIO)
+        gateway_stop(context);
+    else
+        gateway_reload(context, &warning, &error);
 }
 
 static bool add_trigger(struct gateway *gateway, struct event **trigger, int source, short what,

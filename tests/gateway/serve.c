@@ -375,3 +375,17 @@ Test(cli_serve, no_tap_is_lost_during_requests)
         CHECK_TEXT(json_at(receive_line(busy), "result.complete"), "true");
     finish(gateway, &fixture);
 }
+
+Test(cli_serve, sighup_reloads_on_a_terminal_and_stops_once_that_is_closed)
+{
+    struct run *run = run_start(&(struct launch){
+        .arguments = WORDS("serve", "--reader=sl500", "--simulate", socket_option()),
+        .terminal = true});
+
+    run_await(run, " up ");
+    CHECK_EQ(kill(run->pid, SIGHUP), 0);
+    run_await(run, "reloaded");
+    CHECK_EQ(close(run->output), 0);
+    run->output = -1;
+    CHECK_EQ(run_stop(run, SIGHUP)->exit_code, 0);
+}
