@@ -260,8 +260,8 @@ static void check_removal(size_t i)
     struct fixture fixture;
 
     start_with_tag(&fixture, profiles[2 * i]);
+    sim_lift_after(fixture.sim, &fixture.chip, 1, false, NULL);
     refuse(&fixture);
-    sim_lift(fixture.sim, &fixture.chip);
     CHECK_STATUS(select_tag(&fixture), NFCGW_ERR_TAG_LOST, fixture.error);
     CHECK_EQ(fixture.reader->field.present.count, 0);
     stop(&fixture);
@@ -277,9 +277,8 @@ static void check_swap(size_t i)
     struct fixture fixture;
 
     start_with_tag(&fixture, profiles[i]);
+    sim_lift_after(fixture.sim, &fixture.chip, 1, false, &fixture.other);
     refuse(&fixture);
-    sim_lift(fixture.sim, &fixture.chip);
-    sim_place(fixture.sim, &fixture.other, NFCGW_PAD_NONE);
     CHECK_OK(select_tag(&fixture), fixture.error);
     CHECK_TEXT(nfcgw_uid_format(&fixture.found).text, OTHER_UID);
     CHECK_STATUS(read_pages(&fixture, 4, 4), NFCGW_ERR_TAG_LOST, fixture.error);
