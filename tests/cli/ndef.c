@@ -43,12 +43,12 @@ Test(cli_ndef, files_show_their_records_in_json_and_as_text)
     }
 }
 
-/* The key is a run of Z, so that any two of its bytes show, wherever a page starts. */
-#define KEY "ZZZZZZZZZZZZZZZZ"
+/* One character, so that any two of its bytes show; and none that a random folder name has. */
+#define KEY "~~~~~~~~~~~~~~~~"
 
 static void check_key_is_hidden(const struct run *run)
 {
-    for (const char *const *form = WORDS("ZZ", "5A5A5A", "5A 5A", "5a5a5a"); *form != NULL; form++)
+    for (const char *const *form = WORDS("~~", "7E7E7E", "7E 7E", "7e7e7e"); *form != NULL; form++)
         CHECKF(strstr(run->out, *form) == NULL && strstr(run->err, *form) == NULL, "%s%s", run->out,
                run->err);
 }
@@ -117,7 +117,7 @@ Test(cli_ndef, reserved_pages_are_left_alone)
 Test(cli_ndef, bad_records_are_refused)
 {
 #define WRITE(...) RUN("ndef", "write", "--reader=sl500", "--simulate=ndef", __VA_ARGS__)
-    check_key_is_hidden(CHECK_FAILS(WRITE("--wifi=a", "--wifi-key=ZZZ"), 2, "8 to 63"));
+    check_key_is_hidden(CHECK_FAILS(WRITE("--wifi=a", "--wifi-key=~~~"), 2, "8 to 63"));
     check_key_is_hidden(CHECK_FAILS(WRITE("--wifi-key", KEY), 2, "after the --wifi"));
     CHECK_FAILS(WRITE("--wifi=a", "--wifi-key", KEY, "--wifi-key", KEY), 2, "only one");
     CHECK_FAILS(WRITE(text_printf("--wifi=%033d", 0)), 2, "1 to 32 bytes");
