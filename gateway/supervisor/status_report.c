@@ -5,12 +5,14 @@
 #include "gateway/supervisor/supervised_reader.h"
 #include "tag/report.h"
 
+/* A tag that is still being read is left out, or a subscriber would hear of it twice. */
 static cJSON *report_tags(const struct presence *presence)
 {
     cJSON *tags = cJSON_CreateArray();
 
     for (size_t i = 0; i < presence->count; i++)
-        json_add(&tags, NULL, report_uid(&presence->tags[i].tag));
+        if (presence->tags[i].announced)
+            json_add(&tags, NULL, report_uid(&presence->tags[i].tag));
     return tags;
 }
 

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "tests/support/events.h"
 
 SUITE(cli_through_gateway);
@@ -260,6 +261,36 @@ Test(cli_through_gateway, watch_starts_with_the_state_and_outlives_the_gateway)
     gateway = serve(&fixture, "");
     NEXT_EVENT(&events, "reader-up", NULL);
     NEXT_EVENT(&events, "tag", &tag);
+    run_stop(events.run, SIGINT);
+    finish(gateway, &fixture);
+}
+
+Test(cli_through_gateway, a_watch_that_joins_during_a_read_reports_the_tap_once)
+{
+    enum {
+        HOLD_MS = 1400, /* within the toy pad's timeout */
+        POLL_MS = 10,
+    };
+    struct sim_tag tag = tag_from("open-toy");
+    const struct sim_fixture fixture = sim_fixture_start("toypad", NULL, NULL);
+    struct run *gateway = serve(&fixture, "");
+    const nfcgw_time give_up = nfcgw_now() + SECONDS(60);
+
+    sim_plan_fault(fixture.sim, &(struct sim_planned_fault){.fault = SIM_FAULT_DELAY,
+                                                            .request = 1,
+                                                            .tag_requests_only = true,
+                                                            .delay = MILLISECONDS(HOLD_MS)});
+    sim_place(fixture.sim, &tag, NFCGW_PAD_CENTER);
+    while (sim_counters(fixture.sim).tag_requests == 0) {
+        CHECK(nfcgw_now() < give_up);
+        pause_ms(POLL_MS);
+    }
+
+    struct events events = {.run = START("watch")};
+    NEXT_EVENT(&events, "reader-up", NULL);
+    NEXT_EVENT(&events, "tag", &tag);
+    sim_lift(fixture.sim, &tag);
+    NEXT_EVENT(&events, "tag-gone", &tag);
     run_stop(events.run, SIGINT);
     finish(gateway, &fixture);
 }
