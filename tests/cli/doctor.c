@@ -261,7 +261,7 @@ Test(cli_doctor, an_acr122_that_pcscd_holds_is_one_reader)
     CHECK(json_at(CHECK_DONE(ASK("readers"))->out, "readers.1") == NULL);
     CHECK_FAILS(ASK("dump", "--wait=0"), 3, "no tag");
 
-    CHECK(kill(pcscd.pid, SIGSTOP) == 0);
+    pcscd_freeze(&pcscd);
     out = CHECK_FAILS(ASK("doctor"), 4, "1 reader has")->out;
     check_finding(out, "silent", "systemctl restart pcscd");
     pcscd_finish(&pcscd);

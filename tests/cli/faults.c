@@ -115,6 +115,17 @@ Test(cli_faults, unplugged_while_waiting)
     }
 }
 
+Test(cli_faults, an_unplugged_port_stays_missing_when_another_reader_comes)
+{
+    const struct sim_fixture first = sim_fixture_start("sl500", NULL, NULL);
+
+    sim_fixture_unplug(&first);
+
+    const struct sim_fixture second = sim_fixture_start("sl500", NULL, NULL);
+    CHECK_FAILS(RUN("uid", first.reader, "--wait=0"), 4, "does not exist");
+    sim_stop(second.sim);
+}
+
 Test(cli_faults, a_signal_ends_it_quietly)
 {
     static const int signals[] = {SIGINT, SIGTERM, SIGHUP};

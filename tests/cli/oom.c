@@ -300,7 +300,8 @@ Test(cli_oom, the_gateway_answers_or_hangs_up_and_carries_on)
 /* Gives the line of the next event of this kind, or NULL when a warning says that it was lost. */
 static const char *await_event(struct run *watch, const char *name)
 {
-    watch->out[0] = watch->err[0] = '\0';
+    memset(watch->out, 0, strlen(watch->out));
+    memset(watch->err, 0, strlen(watch->err));
     run_await(watch, "\n");
     if (watch->out[0] == '\0') {
         CHECK_HAS(watch->err, "was lost: out of memory");

@@ -81,7 +81,11 @@ Test(resting, the_poll_interval_is_a_setting)
     watch_for(&fixture, 300);
     check_cost(&fixture, &cost);
     sim_lift(fixture.sim, &fixture.tag);
-    watch_for(&fixture, 1000);
+
+    /* The next poll notices, whenever a loaded machine gets to it. */
+    const unsigned frames = sim_counters(fixture.sim).frames_in;
+    for (unsigned i = 0; i < WATCHES_MAX && sim_counters(fixture.sim).frames_in == frames; i++)
+        watch_for(&fixture, 100);
     CHECK_EQ(nfcgw_device_tags(fixture.reader->device)->count, 0);
     fixture_close(&fixture);
 }

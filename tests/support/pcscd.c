@@ -138,6 +138,12 @@ void pcscd_start(struct pcscd *pcscd)
         await_slot(pcscd, log_path, number);
 }
 
+void pcscd_freeze(const struct pcscd *pcscd)
+{
+    CHECK(pcscd->pid > 0 && kill(pcscd->pid, SIGSTOP) == 0);
+    CHECK_EQ(waitpid(pcscd->pid, NULL, WUNTRACED), pcscd->pid);
+}
+
 void pcscd_stop(struct pcscd *pcscd, int signal)
 {
     CHECK(pcscd->pid > 0 && kill(pcscd->pid, signal) == 0);

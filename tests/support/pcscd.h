@@ -8,7 +8,7 @@
  *   pcscd_finish(&pcscd);
  *
  * The functions of sim/sim.h work on each reader: sim_set_hung, for one, blocks pcscd's calls to
- * it. To freeze pcscd itself, send SIGSTOP to `pid`.
+ * it.
  */
 #ifndef TESTS_SUPPORT_PCSCD_H
 #define TESTS_SUPPORT_PCSCD_H
@@ -36,6 +36,8 @@ struct sim *pcscd_add(struct pcscd *pcscd, const char *profile, struct sim_tag *
  * the library reads the socket's name once. A restart keeps that name.
  */
 void pcscd_start(struct pcscd *pcscd);
+/* Returns once pcscd has stopped running. SIGCONT to `pid` resumes it. */
+void pcscd_freeze(const struct pcscd *pcscd);
 /* Ends pcscd and removes its socket. The readers and their tags stay. */
 void pcscd_stop(struct pcscd *pcscd, int signal);
 /* Stops the simulator, which pcscd sees as a pulled cable. */

@@ -124,7 +124,7 @@ Test(cli_toypad_selftest, times_a_departure_with_a_person)
     run_await(run, "Slowly lift the tag");
     sim_lift(pad.sim, &tag);
     run_await(run, "Put the same tag back");
-    run->out[0] = '\0';
+    memset(run->out, 0, strlen(run->out)); /* the same prompt comes again */
     CHECK(sim_place(pad.sim, &tag, NFCGW_PAD_LEFT));
     run_await(run, "Lift the tag");
     sim_lift(pad.sim, &tag);

@@ -61,12 +61,6 @@ static struct nfcgw_link *begin_transaction(void)
     return link;
 }
 
-static void freeze(const struct pcscd *pcscd)
-{
-    CHECK(kill(pcscd->pid, SIGSTOP) == 0);
-    CHECK_EQ(waitpid(pcscd->pid, NULL, WUNTRACED), pcscd->pid);
-}
-
 Test(pcsc_link, a_write_that_expires_behind_a_hung_call_is_never_sent)
 {
     struct sim_tag tag = tag_from("blank");
@@ -76,7 +70,7 @@ Test(pcsc_link, a_write_that_expires_behind_a_hung_call_is_never_sent)
     pcscd_start(&pcscd);
 
     struct nfcgw_link *link = begin_transaction();
-    freeze(&pcscd);
+    pcscd_freeze(&pcscd);
     CHECK_EQ(ask(link, PCSC_TRANSMIT, READ_APDU, 2000).result, PCSC_TIMEOUT);
     CHECK_EQ(ask(link, PCSC_TRANSMIT, WRITE_APDU, BRIEF_MS).result, PCSC_TIMEOUT);
     CHECK(kill(pcscd.pid, SIGCONT) == 0);
@@ -128,7 +122,7 @@ Test(pcsc_link, a_frozen_pcscd_holds_up_no_command)
 
     struct run *watch = START("watch", "--reader=pcsc");
     run_await(watch, "reader-up");
-    freeze(&pcscd);
+    pcscd_freeze(&pcscd);
 
     struct run *dump = START("dump", "--reader=pcsc");
     struct run *doctor = START("doctor");
@@ -155,7 +149,7 @@ Test(pcsc_link, a_write_that_a_frozen_pcscd_holds_counts_as_a_lost_reply)
     struct nfcgw_uid uid;
     struct nfcgw_call call = reader_call(&error);
     CHECK_OK(reader->driver->select(reader->device, &call, &found, &uid), error);
-    freeze(&pcscd);
+    pcscd_freeze(&pcscd);
     call = reader_call(&error);
     CHECK_STATUS(
         reader->driver->write_page(reader->device, &call, &found, 8, (const uint8_t[]){1, 2, 3, 4}),
@@ -177,7 +171,7 @@ Test(pcsc_link, a_pcscd_that_dies_before_it_reads_a_request_is_no_denial)
     pcscd_start(&pcscd);
 
     struct nfcgw_link *link = begin_transaction();
-    freeze(&pcscd);
+    pcscd_freeze(&pcscd);
     CHECK_EQ(ask(link, PCSC_END, PCSC_DATA(PCSC_LEAVE), BRIEF_MS).result, PCSC_TIMEOUT);
     pcscd_finish(&pcscd);
     link->ops->receive(link, &call, call.deadline, message, sizeof(message), &length);
@@ -196,7 +190,7 @@ Test(pcsc_link, the_helper_ends_with_its_parent_even_in_a_hung_call)
 
     struct run *dump = START("dump", "--reader=pcsc", "--wait=500", "-v");
     run_await(dump, "status change");
-    freeze(&pcscd);
+    pcscd_freeze(&pcscd);
     run_stop(dump, SIGKILL);
 
     const pid_t helper = wait(NULL);
