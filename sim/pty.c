@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/epoll.h>
@@ -16,6 +17,7 @@
 enum {
     FALLBACK_BAUD = 115200,
     LONGEST_WAIT_S = 3600, /* fits a 32-bit time_t */
+    RESERVED_MAX = 16,
 };
 
 static bool open_master(struct pty *pty, uint32_t baud)
@@ -51,10 +53,27 @@ enum nfcgw_status pty_open(struct pty *pty, uint32_t baud, struct nfcgw_error *e
     return NFCGW_OK;
 }
 
+/*
+ * A gateway keeps trying the path of an unplugged reader, and would talk to whichever pty gets that
+ * number next. While a slave is open the kernel does not reuse it, although the path is gone.
+ */
+static void reserve_number(const struct pty *pty)
+{
+    static atomic_int slaves[RESERVED_MAX]; /* descriptor + 1, so that 0 means none */
+    static atomic_uint next;
+    const int slave = open(pty->path, O_RDWR | O_NOCTTY | O_CLOEXEC);
+    const int oldest = atomic_exchange(&slaves[next++ % RESERVED_MAX], slave + 1) - 1;
+
+    if (oldest >= 0)
+        close(oldest);
+}
+
 void pty_close(const struct pty *pty)
 {
     const int fds[] = {pty->events, pty->wake, pty->master};
 
+    if (pty->master >= 0)
+        reserve_number(pty);
     for (size_t i = 0; i < COUNT_OF(fds); i++)
         if (fds[i] >= 0)
             close(fds[i]);
