@@ -8,6 +8,6 @@ $(BUILD)/usb-rig: $(USB_RIG_SOURCES) $(wildcard tests/support/usb/*.h) $(BUILD)/
 	$(QUIET)$(CC) $(SOURCE_FLAGS) $(USB_RIG_FLAGS) $(WARNINGS) -g -o $@ $(USB_RIG_SOURCES) \
 		$(call package_libs,umockdev-1.0)
 
-test: $(if $(filter %_usb.c tests/gateway/service.c,$(TESTS)),$(BUILD)/usb-rig)
+test: $(if $(filter %_usb.c,$(TESTS)),$(BUILD)/usb-rig)
 
 tidy/tests/support/usb/%: CPPFLAGS += $(USB_RIG_FLAGS)

@@ -12,7 +12,8 @@ SUITE(busy_reader);
 
 enum {
     HELD_REQUEST = 8,
-    HOLD_MS = 1400, /* within the toy pad's timeout */
+    HELD_REPLIES = 4,
+    HOLD_MS = 700, /* for each reply; a second less than the toy pad's timeout */
     NTAG215_READS = 34,
     LONG_TEXT = 200,
 };
@@ -135,17 +136,19 @@ Test(busy_reader, a_tap_during_a_beep_is_read_and_serves_a_waiting_request)
     CHECK(strstr(frames, "06010A0D]") == NULL);
 }
 
-/* Sends `request`, and returns while the reader holds back its reply to the `nth` tag command. */
+/* Sends `request`, and returns while the reader delays its replies from the `nth` tag command on.
+ */
 static void send_and_hold(struct sim *sim, int fd, const char *request, unsigned nth)
 {
     const nfcgw_time give_up = nfcgw_now() + SECONDS(60);
 
     sync_with_worker(fd);
     const unsigned held = sim_counters(sim).tag_requests + nth;
-    sim_plan_fault(sim, &(struct sim_planned_fault){.fault = SIM_FAULT_DELAY,
-                                                    .request = nth,
-                                                    .tag_requests_only = true,
-                                                    .delay = MILLISECONDS(HOLD_MS)});
+    for (unsigned i = 0; i < HELD_REPLIES; i++)
+        sim_plan_fault(sim, &(struct sim_planned_fault){.fault = SIM_FAULT_DELAY,
+                                                        .request = nth + i,
+                                                        .tag_requests_only = true,
+                                                        .delay = MILLISECONDS(HOLD_MS)});
     CHECK(send_line(fd, request));
     while (sim_counters(sim).tag_requests < held) {
         CHECK(nfcgw_now() < give_up);
@@ -153,15 +156,10 @@ static void send_and_hold(struct sim *sim, int fd, const char *request, unsigned
     }
 }
 
-static struct run *serve_until_read(const struct sim_fixture *fixture)
+static struct run *serve_with_writes(const struct sim_fixture *fixture)
 {
     run_set_config(WRITES_ON);
-
-    struct run *gateway = serve(fixture);
-    const int fd = connect_client();
-    sync_with_worker(fd);
-    close(fd);
-    return gateway;
+    return serve(fixture);
 }
 
 /* It has more pages to write than the whole tag takes reads. */
@@ -183,7 +181,7 @@ Test(busy_reader, a_toy_on_a_second_pad_is_read_during_a_dump)
 {
     struct sim_tag link = tag_from("ndef"), toy = tag_from("locked-toy");
     const struct sim_fixture fixture = sim_fixture_start("toypad", NULL, &link);
-    struct run *gateway = serve_until_read(&fixture);
+    struct run *gateway = serve_with_writes(&fixture);
     const int fd = connect_subscriber();
 
     send_and_hold(fixture.sim, fd, CALL(2, "dump", "\"password\":\"none\""), HELD_REQUEST);
@@ -197,7 +195,7 @@ Test(busy_reader, a_toy_on_a_second_pad_is_read_during_a_write)
 {
     struct sim_tag link = tag_from("ndef"), toy = tag_from("locked-toy");
     const struct sim_fixture fixture = sim_fixture_start("toypad", NULL, &link);
-    struct run *gateway = serve_until_read(&fixture);
+    struct run *gateway = serve_with_writes(&fixture);
     const int fd = connect_subscriber();
 
     send_and_hold(fixture.sim, fd, long_write(), 2 * NTAG215_READS);
@@ -227,7 +225,7 @@ Test(busy_reader, a_read_stops_when_its_client_leaves_but_a_write_does_not)
 {
     struct sim_tag link = tag_from("ndef");
     const struct sim_fixture fixture = sim_fixture_start("toypad", NULL, &link);
-    struct run *gateway = serve_until_read(&fixture);
+    struct run *gateway = serve_with_writes(&fixture);
     const unsigned before = sim_counters(fixture.sim).tag_requests;
     const int other = connect_client();
     int fd = connect_client();

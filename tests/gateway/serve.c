@@ -213,6 +213,7 @@ Test(cli_serve, a_write_is_cancelled_when_its_client_disconnects)
         const int fd = connect_client();
 
         CHECK(send_line(fd, CALL(1, "write", WRITE_PAGE_8 ",\"wait\":100")));
+        sync_with_worker(fd);
         if (half_closed)
             shutdown(fd, SHUT_WR);
         sync_with_worker(other);
@@ -362,7 +363,6 @@ Test(cli_serve, no_tap_is_lost_during_requests)
     struct run *gateway = serve(&fixture);
     const int busy = connect_client(), subscriber = connect_client();
 
-    sync_with_worker(busy);
     CHECK_TEXT(json_at(call(subscriber, CALL(1, "subscribe", "")), "result"), "true");
     for (int tap = 0; tap < CONNECTION_JOBS_MAX; tap++) {
         CHECK(send_line(busy, CALL(2, "dump", "\"pad\":\"center\"")));

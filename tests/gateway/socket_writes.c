@@ -1,13 +1,11 @@
 /* The socket's methods that write, and waiting for the next tag. */
 #include <fcntl.h>
-#include <glob.h>
 #include <libgen.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/bytes.h"
-#include "base/clock.h"
 #include "base/json.h"
 #include "gateway/ipc/channel.h"
 #include "gateway/ipc/write_result.h"
@@ -171,16 +169,6 @@ Test(socket_writes, a_whole_classic_4k_is_restored_and_a_partial_dump_warns)
     CHECK_EQ(tag.writes_done, 214);
 }
 
-static size_t count_files(const char *pattern)
-{
-    glob_t found = {0};
-
-    glob(pattern, 0, NULL, &found);
-    const size_t count = found.gl_pathc;
-    globfree(&found);
-    return count;
-}
-
 Test(socket_writes, a_stop_finishes_the_write_that_has_begun_and_no_other)
 {
     struct sim_tag tag = tag_from("blank");
@@ -205,9 +193,7 @@ Test(socket_writes, a_stop_finishes_the_write_that_has_begun_and_no_other)
                     request("write_ndef", text_printf("\"records\":[{\"text\":\"%0120d\"}]", 7))));
 
     /* The backup is saved just before the first page is written. */
-    const char *backups = text_printf("%s/*.json", dirname(backup));
-    while (count_files(backups) < 2)
-        sleep_until(nfcgw_now() + MILLISECONDS(2));
+    await_files(text_printf("%s/*.json", dirname(backup)), 2);
     finish(gateway, &fixture);
 
     const char *reply = receive_line(fd);

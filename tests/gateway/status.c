@@ -82,7 +82,7 @@ Test(status, a_relayed_event_keeps_its_gateway_and_time_in_a_stream_without_gaps
     run_set_config("[mqtt]\nid = cellar\n");
     struct run *gateway = serve(&fixture);
     const int fd = subscribe();
-    tap(&fixture, &tag, fd);
+    const long earlier = strtol(json_at(tap(&fixture, &tag, fd), "params.seq"), NULL, 10);
 
     run_set_config("");
     struct events events = {.run = START("watch", socket_option())};
@@ -93,7 +93,7 @@ Test(status, a_relayed_event_keeps_its_gateway_and_time_in_a_stream_without_gaps
     CHECK_TEXT(json_at(up, "gateway"), "cellar");
     CHECK_TEXT(json_at(relayed, "gateway"), "cellar");
     CHECK_TEXT(json_at(relayed, "time"), json_at(original, "params.time"));
-    CHECK_TEXT(json_at(original, "params.seq"), "4");
+    CHECK_TEXT(json_at(original, "params.seq"), text_printf("%ld", earlier + 2));
     CHECK_TEXT(json_at(relayed, "seq"), "2");
     CHECK_TEXT(json_at(relayed, "run"), json_at(up, "run"));
     CHECK(strcmp(json_at(relayed, "run"), json_at(original, "params.run")) != 0);
@@ -110,7 +110,7 @@ Test(status, counts_taps_read_errors_and_outages)
 
     tap(&fixture, &readable, fd);
     CHECK(json_at(tap(&fixture, &locked, fd), "params.error") != NULL);
-    sim_stop(fixture.sim);
+    unplug_reader(fixture.sim);
     CHECK_TEXT(json_at(receive_line(fd), "params.event"), "reader-down");
 
     const char *status = CHECK_DONE(RUN("status", socket_option()))->out;

@@ -9,7 +9,7 @@
 SUITE(cli_watch);
 
 /* A debounce time so long that no step of a test outlasts it by accident. */
-#define LONG_DEBOUNCE "--debounce-ms=3000"
+#define LONG_DEBOUNCE "--debounce-ms=60000"
 
 static pid_t only_worker(const struct events *events)
 {
@@ -144,6 +144,23 @@ ON_MAIN_READERS(cli_watch, a_hung_reader_and_a_killed_worker_do_not_fire_the_res
 }
 
 #ifdef WITH_toypad
+enum {
+    POLL_MS = 20,
+    POLLS_MAX = 3000,
+    PAD_FRAME_SIZE = 32,
+};
+
+/* Waits until the simulator's thread has written every frame that the pad has sent. */
+static void await_pad_output(struct sim *pad)
+{
+    const size_t bytes = (size_t)sim_counters(pad).frames_out * PAD_FRAME_SIZE;
+
+    for (int i = 0; sim_counters(pad).bytes_out < bytes; i++) {
+        CHECK(i < POLLS_MAX);
+        pause_ms(POLL_MS);
+    }
+}
+
 static void check_one_tag_event(const char *profile, const char *debounce)
 {
     struct sim_tag toy = tag_from("locked-toy"), link = tag_from("ndef");
@@ -160,8 +177,10 @@ static void check_one_tag_event(const char *profile, const char *debounce)
 
     /* Wait for two more requests for the pad's tag list: a false event would come by then. */
     const unsigned frames = sim_counters(pad.sim).frames_in;
-    while (sim_counters(pad.sim).frames_in < frames + 2)
-        pause_ms(50);
+    for (int i = 0; sim_counters(pad.sim).frames_in < frames + 2; i++) {
+        CHECK(i < POLLS_MAX);
+        pause_ms(POLL_MS);
+    }
     sim_lift(pad.sim, &toy);
     NEXT_EVENT(&events, "tag-gone", &toy);
     finish(&events, SIGTERM);
@@ -180,7 +199,7 @@ Test(cli_watch, a_ghost_index_that_replaces_the_first_is_no_event)
 
 Test(cli_watch, a_dropout_during_the_read_is_no_event)
 {
-    check_one_tag_event("dropout", LONG_DEBOUNCE);
+    check_one_tag_event("dropout", "--debounce-ms=3000");
 }
 
 Test(cli_watch, tags_that_come_just_before_the_reader_hangs_still_give_their_uids)
@@ -194,7 +213,7 @@ Test(cli_watch, tags_that_come_just_before_the_reader_hangs_still_give_their_uid
     CHECK_EQ(kill(worker, SIGSTOP), 0);
     CHECK(sim_place(pad.sim, &first, NFCGW_PAD_LEFT));
     CHECK(sim_place(pad.sim, &second, NFCGW_PAD_RIGHT));
-    pause_ms(400);
+    await_pad_output(pad.sim);
     sim_set_hung(pad.sim, true);
     CHECK_EQ(kill(worker, SIGCONT), 0);
 
@@ -218,16 +237,23 @@ Test(cli_watch, a_reader_may_come_late_and_be_unplugged_while_another_goes_on)
     run_set_config(text_printf("[reader hall]\ndriver=sl500\ndevice=%s\n"
                                "[reader door]\ndriver=cvend\ndevice=%s\n",
                                link.text, sim_device(steady.sim)));
-    struct events events = {.run = START("watch")};
-    CHECK_HAS(NEXT_EVENT(&events, "reader-down", NULL), "\"hall\",\"status\":\"absent\"");
-    CHECK_TEXT(json_at(NEXT_EVENT(&events, "reader-up", NULL), "reader"), "door");
+    /* The two workers start together, so their first events come in either order. */
+    struct events events = {.run = START("watch"), .taken = 2};
+    run_await_lines(events.run, events.taken);
+    const bool door_first = strcmp(json_at(events.run->out, "reader"), "door") == 0;
+    const char *down = line_at(events.run->out, door_first);
+    const char *up = line_at(events.run->out, !door_first);
+    CHECK_TEXT(json_at(down, "event"), "reader-down");
+    CHECK_HAS(down, "\"hall\",\"status\":\"absent\"");
+    CHECK_TEXT(json_at(up, "event"), "reader-up");
+    CHECK_TEXT(json_at(up, "reader"), "door");
 
     struct sim_fixture late = sim_fixture_start("sl500", NULL, &toy);
     CHECK_EQ(symlink(sim_device(late.sim), link.text), 0);
     NEXT_EVENT(&events, "reader-up", NULL);
     CHECK_TEXT(json_at(NEXT_EVENT(&events, "tag", &toy), "at_start"), "true");
     CHECK_EQ(unlink(link.text), 0);
-    sim_stop(late.sim);
+    unplug_reader(late.sim);
     NEXT_EVENT(&events, "reader-down", NULL);
 
     CHECK(sim_place(steady.sim, &other, NFCGW_PAD_NONE));

@@ -1,5 +1,7 @@
 #include "tests/support/events.h"
 
+#include <fcntl.h>
+#include <glob.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -36,4 +38,25 @@ size_t children_of(pid_t parent, pid_t *children, size_t capacity)
 void pause_ms(unsigned milliseconds)
 {
     sleep_until(nfcgw_now() + MILLISECONDS(milliseconds));
+}
+
+void await_files(const char *pattern, size_t count)
+{
+    const nfcgw_time until = nfcgw_now() + SECONDS(60);
+
+    for (size_t found = 0; found < count; pause_ms(2)) {
+        glob_t files = {0};
+
+        CHECKF(nfcgw_now() < until, "only %zu files match %s", found, pattern);
+        glob(pattern, 0, NULL, &files);
+        found = files.gl_pathc;
+        globfree(&files);
+    }
+}
+
+void unplug_reader(struct sim *sim)
+{
+    /* Open until the test ends. The path goes with the master, but the number stays taken. */
+    CHECK(open(strchr(sim_device(sim), '/'), O_RDWR | O_NOCTTY | O_CLOEXEC) >= 0);
+    sim_stop(sim);
 }

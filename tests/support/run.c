@@ -235,19 +235,26 @@ static void collect_from(int *fd, char *text)
         close_stream(fd);
 }
 
-/* False once both outputs have ended. */
-static bool collect(struct run *run, nfcgw_time deadline)
+/* Reads once from each output that is ready. False if none is ready by `deadline`. */
+static bool collect_ready(struct run *run, nfcgw_time deadline)
 {
     struct pollfd streams[] = {{run->output, POLLIN, 0}, {run->errors, POLLIN, 0}};
 
-    if (run->output < 0 && run->errors < 0)
+    if (poll_until(streams, COUNT_OF(streams), deadline) <= 0)
         return false;
-    CHECKF(poll_until(streams, COUNT_OF(streams), deadline) > 0, "nfcgw hangs after <%s> <%s>",
-           run->out, run->err);
     if (streams[0].revents != 0)
         collect_from(&run->output, run->out);
     if (streams[1].revents != 0)
         collect_from(&run->errors, run->err);
+    return true;
+}
+
+/* False once both outputs have ended. */
+static bool collect(struct run *run, nfcgw_time deadline)
+{
+    if (run->output < 0 && run->errors < 0)
+        return false;
+    CHECKF(collect_ready(run, deadline), "nfcgw hangs after <%s> <%s>", run->out, run->err);
     return true;
 }
 
@@ -258,6 +265,7 @@ void run_await(struct run *run, const char *part)
     while (strstr(run->out, part) == NULL && strstr(run->err, part) == NULL)
         CHECKF(collect(run, deadline), "nfcgw ended without <%s>: <%s> <%s>", part, run->out,
                run->err);
+    collect_ready(run, 0);
 }
 
 void run_await_lines(struct run *run, size_t count)
@@ -267,6 +275,7 @@ void run_await_lines(struct run *run, size_t count)
     while (strchr(line_at(run->out, count - 1), '\n') == NULL)
         CHECKF(collect(run, deadline), "nfcgw ended before line %zu: <%s> <%s>", count, run->out,
                run->err);
+    collect_ready(run, 0);
 }
 
 struct run *run_finish(struct run *run)

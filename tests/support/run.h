@@ -32,9 +32,12 @@ struct run {
 struct run *run_start(const struct launch *launch);
 void run_send(const struct run *run, const char *text);
 void run_close_input(struct run *run);
-/* Collects output until `out` or `err` holds `part`. Fails when the program ends first. */
+/*
+ * Collects output until `out` or `err` holds `part`, and with it what the program wrote to its
+ * other output before. Fails when the program ends first.
+ */
 void run_await(struct run *run, const char *part);
-/* Collects output until `out` holds this many whole lines. */
+/* The same, until `out` holds this many whole lines. */
 void run_await_lines(struct run *run, size_t count);
 /* Closes standard input, and waits for the program to exit. */
 struct run *run_finish(struct run *run);

@@ -22,6 +22,10 @@ struct run *serve(const struct sim_fixture *fixture)
     struct run *run = START("serve", fixture->reader, socket_option(), "--debounce-ms=0");
 
     run_await(run, " up ");
+    /* The worker reads the resting tags after it reports "up", and before it takes a request. */
+    const int fd = connect_client();
+    sync_with_worker(fd);
+    close(fd);
     return run;
 }
 
@@ -78,7 +82,8 @@ const char *call(int fd, const char *line)
 
 void sync_with_worker(int fd)
 {
+    /* No test has a tag with this UID. */
     CHECK_TEXT(
-        json_at(call(fd, CALL(0, "uid", "\"wait\":0,\"uid\":\"01020304\"")), "error.data.status"),
+        json_at(call(fd, CALL(0, "uid", "\"wait\":0,\"uid\":\"FEFEFEFE\"")), "error.data.status"),
         "no-tag");
 }

@@ -10,7 +10,7 @@
 #define WRITES_ON    "[gateway]\nallow_writes = yes\n"
 
 const char *socket_option(void);
-/* Returns once the reader is up. */
+/* Returns once the reader is up, and the tags that rest on it are read and announced. */
 struct run *serve(const struct sim_fixture *fixture);
 /* Stops the gateway and the simulator, and checks that the gateway ended cleanly. */
 void finish(struct run *gateway, const struct sim_fixture *fixture);
