@@ -1,6 +1,5 @@
 #include "tests/support/events.h"
 
-#include <fcntl.h>
 #include <glob.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -52,11 +51,4 @@ void await_files(const char *pattern, size_t count)
         found = files.gl_pathc;
         globfree(&files);
     }
-}
-
-void unplug_reader(struct sim *sim)
-{
-    /* Open until the test ends. The path goes with the master, but the number stays taken. */
-    CHECK(open(strchr(sim_device(sim), '/'), O_RDWR | O_NOCTTY | O_CLOEXEC) >= 0);
-    sim_stop(sim);
 }

@@ -19,10 +19,5 @@ size_t children_of(pid_t parent, pid_t *children, size_t capacity);
 void pause_ms(unsigned milliseconds);
 /* Waits until at least `count` files match the glob pattern. */
 void await_files(const char *pattern, size_t count);
-/*
- * Use this instead of sim_stop while a gateway still runs. The gateway keeps opening the pty's
- * path, so this keeps another test from getting a pty with the same number.
- */
-void unplug_reader(struct sim *sim);
 
 #endif
