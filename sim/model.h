@@ -34,8 +34,8 @@ struct sim_model {
 
     /* Called at the start, and with `restarted` after sim_restart. Tags stay on the reader. */
     void (*power_on)(struct sim_reader *reader, bool restarted);
-    /* Bytes from the host, split anywhere. */
-    void (*receive)(struct sim_reader *reader, const uint8_t *bytes, size_t length);
+    /* The next byte from the host. */
+    void (*receive)(struct sim_reader *reader, uint8_t byte);
     /* Optional. Runs after every other call and when due; returns when it is next due. */
     nfcgw_time (*tick)(struct sim_reader *reader, nfcgw_time now);
     /* These two are never called while another function of the model is running. */

@@ -69,14 +69,12 @@ static void feed_model(struct sim *sim, nfcgw_time now)
     struct wire_byte byte;
 
     while (wire_take(&sim->from_host, now, &byte)) {
-        const uint8_t received = wire_received_at(&byte, sim->reader->baud);
-
         sim->counters.bytes_in++;
         if (sim->hung)
             continue;
         /* A reply starts when its request ended, however late this thread was woken. */
         sim->event_time = byte.due;
-        sim->model->receive(sim->reader, &received, 1);
+        sim->model->receive(sim->reader, wire_received_at(&byte, sim->reader->baud));
         update_model(sim);
     }
 }

@@ -54,19 +54,17 @@ static bool write_to_tag(struct echo *echo)
     return answer.outcome == SIM_ACK;
 }
 
-static void echo_receive(struct sim_reader *reader, const uint8_t *bytes, size_t length)
+static void echo_receive(struct sim_reader *reader, uint8_t byte)
 {
     struct echo *echo = (struct echo *)reader;
 
-    for (size_t i = 0; i < length; i++) {
-        sim_count_frame(reader, bytes[i] != POLL);
-        if (bytes[i] == WRITE)
-            send_reply(reader, write_to_tag(echo) ? 'y' : 'n');
-        else if (bytes[i] == ALARM)
-            echo->alarm = nfcgw_now() + MILLISECONDS(10);
-        else
-            send_reply(reader, bytes[i]);
-    }
+    sim_count_frame(reader, byte != POLL);
+    if (byte == WRITE)
+        send_reply(reader, write_to_tag(echo) ? 'y' : 'n');
+    else if (byte == ALARM)
+        echo->alarm = nfcgw_now() + MILLISECONDS(10);
+    else
+        send_reply(reader, byte);
 }
 
 static nfcgw_time echo_tick(struct sim_reader *reader, nfcgw_time now)

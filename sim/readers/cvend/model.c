@@ -204,7 +204,7 @@ static void on_request(struct firmware *firmware, const struct cvend_wire_reques
     }
 }
 
-static void receive(struct sim_reader *reader, const uint8_t *bytes, size_t length)
+static void receive(struct sim_reader *reader, uint8_t byte)
 {
     struct firmware *firmware = firmware_of(reader);
     struct cvend_wire_request request;
@@ -212,9 +212,8 @@ static void receive(struct sim_reader *reader, const uint8_t *bytes, size_t leng
     /* Run a card search that is due before the request: the real one has its own thread. */
     if (nfcgw_now() >= firmware->poll_at)
         firmware_poll(firmware, false);
-    for (size_t i = 0; i < length && firmware->startup_at == SIM_NEVER; i++)
-        if (cvend_wire_take(&firmware->wire, bytes[i], &request))
-            on_request(firmware, &request);
+    if (firmware->startup_at == SIM_NEVER && cvend_wire_take(&firmware->wire, byte, &request))
+        on_request(firmware, &request);
 }
 
 static nfcgw_time tick(struct sim_reader *reader, nfcgw_time now)

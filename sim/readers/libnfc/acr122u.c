@@ -111,16 +111,14 @@ static void serve(struct acr122u *acr)
     }
 }
 
-static void receive(struct sim_reader *reader, const uint8_t *bytes, size_t length)
+static void receive(struct sim_reader *reader, uint8_t byte)
 {
     struct acr122u *acr = acr122u_of(reader);
 
-    for (size_t i = 0; i < length; i++) {
-        acr->request[acr->received++] = bytes[i];
-        if (acr->received == CCID_HEADER_SIZE + (size_t)acr->request[CCID_LENGTH_OFFSET]) {
-            serve(acr);
-            acr->received = 0;
-        }
+    acr->request[acr->received++] = byte;
+    if (acr->received == CCID_HEADER_SIZE + (size_t)acr->request[CCID_LENGTH_OFFSET]) {
+        serve(acr);
+        acr->received = 0;
     }
 }
 

@@ -131,21 +131,19 @@ static bool take_frame(struct pn532 *chip)
     return true;
 }
 
-static void receive(struct sim_reader *reader, const uint8_t *bytes, size_t length)
+static void receive(struct sim_reader *reader, uint8_t byte)
 {
     struct pn532 *chip = chip_of(reader);
 
-    for (size_t i = 0; i < length; i++) {
-        if (chip->asleep && !chip->on_i2c) {
-            chip->asleep = bytes[i] != WAKE_UP;
-        } else if (chip->received == 0 || (chip->received == 1 && bytes[i] != 0xFF)) {
-            chip->input[0] = 0x00;
-            chip->received = bytes[i] == 0x00 ? 1 : 0;
-        } else {
-            chip->input[chip->received++] = bytes[i];
-            if (take_frame(chip))
-                chip->received = 0;
-        }
+    if (chip->asleep && !chip->on_i2c) {
+        chip->asleep = byte != WAKE_UP;
+    } else if (chip->received == 0 || (chip->received == 1 && byte != 0xFF)) {
+        chip->input[0] = 0x00;
+        chip->received = byte == 0x00 ? 1 : 0;
+    } else {
+        chip->input[chip->received++] = byte;
+        if (take_frame(chip))
+            chip->received = 0;
     }
 }
 

@@ -267,17 +267,15 @@ static void serve(struct daemon *daemon, uint8_t call, const uint8_t *arguments,
         reply(daemon, call, result, &data);
 }
 
-static void receive(struct sim_reader *sim, const uint8_t *bytes, size_t length)
+static void receive(struct sim_reader *sim, uint8_t byte)
 {
     struct daemon *daemon = (struct daemon *)sim;
     struct ccid_message request;
 
-    for (size_t i = 0; i < length; i++) {
-        if (!ccid_unframe(&daemon->input, bytes[i], &request) || request.length < 2)
-            continue;
-        daemon->sequence = request.bytes[0];
-        serve(daemon, request.bytes[1], request.bytes + 2, request.length - 2);
-    }
+    if (!ccid_unframe(&daemon->input, byte, &request) || request.length < 2)
+        return;
+    daemon->sequence = request.bytes[0];
+    serve(daemon, request.bytes[1], request.bytes + 2, request.length - 2);
 }
 
 /* During a transaction, APDUs still reach the reader for a while after the tag has left. */

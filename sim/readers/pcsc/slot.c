@@ -44,24 +44,21 @@ static bool run(struct slot *slot, uint8_t operation, const uint8_t *arguments, 
     }
 }
 
-static void receive(struct sim_reader *sim, const uint8_t *bytes, size_t length)
+static void receive(struct sim_reader *sim, uint8_t byte)
 {
     struct slot *slot = (struct slot *)sim;
     struct ccid_message request;
 
-    for (size_t i = 0; i < length; i++) {
-        if (!ccid_unframe(&slot->input, bytes[i], &request) || request.length < 2)
-            continue;
-        if (request.bytes[0] != slot->reply.bytes[0]) {
-            const unsigned commands_before = slot->reader.tag_commands;
+    if (!ccid_unframe(&slot->input, byte, &request) || request.length < 2)
+        return;
+    if (request.bytes[0] != slot->reply.bytes[0]) {
+        const unsigned commands_before = slot->reader.tag_commands;
 
-            slot->reply = (struct ccid_message){2, {request.bytes[0]}};
-            slot->reply.bytes[1] =
-                run(slot, request.bytes[1], request.bytes + 2, request.length - 2);
-            sim_count_frame(sim, slot->reader.tag_commands != commands_before);
-        }
-        send_message(slot, &slot->reply);
+        slot->reply = (struct ccid_message){2, {request.bytes[0]}};
+        slot->reply.bytes[1] = run(slot, request.bytes[1], request.bytes + 2, request.length - 2);
+        sim_count_frame(sim, slot->reader.tag_commands != commands_before);
     }
+    send_message(slot, &slot->reply);
 }
 
 static nfcgw_time tick(struct sim_reader *sim, nfcgw_time now)

@@ -148,22 +148,19 @@ static void store_byte(struct firmware *firmware, uint8_t byte)
 }
 
 /* As the specification demands, a data byte AA must be followed by 00, even in the checksum. */
-static void receive(struct sim_reader *reader, const uint8_t *bytes, size_t length)
+static void receive(struct sim_reader *reader, uint8_t byte)
 {
     struct firmware *firmware = firmware_of(reader);
+    const bool escaped = firmware->escaped;
 
-    for (size_t i = 0; i < length; i++) {
-        const bool escaped = firmware->escaped;
-
-        firmware->escaped = bytes[i] == ESCAPE;
-        if (escaped && bytes[i] == 0) {
-            store_byte(firmware, ESCAPE);
-        } else if (escaped) {
-            firmware->receiving = bytes[i] == BEGIN;
-            firmware->received = 0;
-        } else if (bytes[i] != ESCAPE) {
-            store_byte(firmware, bytes[i]);
-        }
+    firmware->escaped = byte == ESCAPE;
+    if (escaped && byte == 0) {
+        store_byte(firmware, ESCAPE);
+    } else if (escaped) {
+        firmware->receiving = byte == BEGIN;
+        firmware->received = 0;
+    } else if (byte != ESCAPE) {
+        store_byte(firmware, byte);
     }
 }
 

@@ -32,7 +32,7 @@ static void power_on(struct sim_reader *reader, bool restarted)
     pad_forget_tags(pad);
 }
 
-static void receive(struct sim_reader *reader, const uint8_t *bytes, size_t length)
+static void receive(struct sim_reader *reader, uint8_t byte)
 {
     enum {
         CODE_AT = 2,
@@ -40,14 +40,11 @@ static void receive(struct sim_reader *reader, const uint8_t *bytes, size_t leng
         PAYLOAD_AT = 4,
     };
     struct pad *pad = pad_of(reader);
+    const uint8_t *frame = pad_receive(pad, byte);
+    struct pad_reply reply = {0};
 
-    for (size_t i = 0; i < length; i++) {
-        const uint8_t *frame = pad_receive(pad, bytes[i]);
-        struct pad_reply reply = {0};
-
-        if (frame != NULL && pad_run(pad, frame[CODE_AT], frame + PAYLOAD_AT, &reply))
-            pad_send_reply(pad, frame[MESSAGE_ID_AT], &reply);
-    }
+    if (frame != NULL && pad_run(pad, frame[CODE_AT], frame + PAYLOAD_AT, &reply))
+        pad_send_reply(pad, frame[MESSAGE_ID_AT], &reply);
 }
 
 static nfcgw_time tick(struct sim_reader *reader, nfcgw_time now)
