@@ -50,3 +50,10 @@ void nfcgw_device_log(const struct nfcgw_device *device, const struct nfcgw_call
                    direction == NFCGW_TO_READER ? '>' : '<', description, hex,
                    length > SHOWN_BYTES_MAX ? "..." : "");
 }
+
+enum nfcgw_status link_receive_without_wake(struct nfcgw_link *link, const struct nfcgw_call *call,
+                                            nfcgw_time until, uint8_t *bytes, size_t capacity,
+                                            size_t *length)
+{
+    return link->ops->receive_or_wake(link, call, until, -1, bytes, capacity, length);
+}

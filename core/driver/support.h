@@ -1,4 +1,4 @@
-/* Time budgets for calls to a driver. support.c also has helpers that nfcgw_driver.h declares. */
+/* Time budgets and helpers for drivers. support.c also has some that nfcgw_driver.h declares. */
 #ifndef CORE_DRIVER_SUPPORT_H
 #define CORE_DRIVER_SUPPORT_H
 
@@ -13,5 +13,9 @@ enum {
 
 /* A call whose deadline allows for one operation of the reader, its retries included. */
 struct nfcgw_call reader_call(struct nfcgw_error *error);
+/* The `receive` of a link whose `receive_or_wake` does all the work. */
+enum nfcgw_status link_receive_without_wake(struct nfcgw_link *link, const struct nfcgw_call *call,
+                                            nfcgw_time until, uint8_t *bytes, size_t capacity,
+                                            size_t *length);
 
 #endif

@@ -17,6 +17,7 @@
 #include "base/file.h"
 #include "base/hex.h"
 #include "base/text.h"
+#include "core/driver/support.h"
 #include "core/link/trace.h"
 
 #define PREFIX "replay:"
@@ -286,13 +287,6 @@ static enum nfcgw_status replay_receive_or_wake(struct nfcgw_link *link,
     return deliver(reply, &replay->open, call, bytes, capacity, length);
 }
 
-static enum nfcgw_status replay_receive(struct nfcgw_link *link, const struct nfcgw_call *call,
-                                        nfcgw_time until, uint8_t *bytes, size_t capacity,
-                                        size_t *length)
-{
-    return replay_receive_or_wake(link, call, until, -1, bytes, capacity, length);
-}
-
 static void replay_close(struct nfcgw_link *link)
 {
     trace_free(&replay_of(link)->trace);
@@ -335,7 +329,7 @@ enum nfcgw_status replay_open(struct nfcgw_link **link, const char *path, const 
     }
     replay->ops = (struct nfcgw_link_ops){
         .send = replay_send,
-        .receive = replay_receive,
+        .receive = link_receive_without_wake,
         .set_baud = replay->trace.header.has_rate ? replay_set_baud : NULL,
         .close = replay_close,
         .receive_or_wake = replay_receive_or_wake,

@@ -57,15 +57,15 @@ static enum nfcgw_status fail_stuck(const struct serial *serial, struct nfcgw_er
 }
 
 static enum nfcgw_status wait_for_event(const struct serial *serial, short event, nfcgw_time until,
-                                        bool *ready, struct nfcgw_error *error)
+                                        int wake_fd, bool *ready, struct nfcgw_error *error)
 {
-    struct pollfd port = {.fd = serial->fd, .events = event};
+    struct pollfd fds[] = {{.fd = serial->fd, .events = event}, {.fd = wake_fd, .events = POLLIN}};
 
-    if (poll_until(&port, 1, until) < 0)
+    if (poll_until(fds, COUNT_OF(fds), until) < 0)
         return FAIL(error, NFCGW_ERR_FAILED, "cannot wait for %s: %s", serial->path,
                     strerror(errno));
-    *ready = (port.revents & event) != 0;
-    if (!*ready && port.revents != 0)
+    *ready = (fds[0].revents & event) != 0;
+    if (!*ready && fds[0].revents != 0)
         return fail_gone(serial, error);
     return NFCGW_OK;
 }
@@ -87,14 +87,15 @@ static enum nfcgw_status serial_send(struct nfcgw_link *link, const struct nfcgw
             return fail_gone(serial, call->error);
         if (nfcgw_now() >= call->deadline)
             return fail_stuck(serial, call->error);
-        TRY(wait_for_event(serial, POLLOUT, call->deadline, &ready, call->error));
+        TRY(wait_for_event(serial, POLLOUT, call->deadline, -1, &ready, call->error));
     }
     return NFCGW_OK;
 }
 
-static enum nfcgw_status serial_receive(struct nfcgw_link *link, const struct nfcgw_call *call,
-                                        nfcgw_time until, uint8_t *bytes, size_t capacity,
-                                        size_t *length)
+static enum nfcgw_status serial_receive_or_wake(struct nfcgw_link *link,
+                                                const struct nfcgw_call *call, nfcgw_time until,
+                                                int wake_fd, uint8_t *bytes, size_t capacity,
+                                                size_t *length)
 {
     const struct serial *serial = serial_of(link);
     const nfcgw_time end = MIN(until, call->deadline);
@@ -103,7 +104,7 @@ static enum nfcgw_status serial_receive(struct nfcgw_link *link, const struct nf
     do {
         bool ready = false;
 
-        TRY(wait_for_event(serial, POLLIN, end, &ready, call->error));
+        TRY(wait_for_event(serial, POLLIN, end, wake_fd, &ready, call->error));
         if (!ready || capacity == 0)
             break;
         const ssize_t count = read(serial->fd, bytes, capacity);
@@ -116,18 +117,12 @@ static enum nfcgw_status serial_receive(struct nfcgw_link *link, const struct nf
     return NFCGW_OK;
 }
 
-static enum nfcgw_status serial_receive_or_wake(struct nfcgw_link *link,
-                                                const struct nfcgw_call *call, nfcgw_time until,
-                                                int wake_fd, uint8_t *bytes, size_t capacity,
-                                                size_t *length)
+/* Not through link->ops, which an older driver may have replaced with a shorter table. */
+static enum nfcgw_status serial_receive(struct nfcgw_link *link, const struct nfcgw_call *call,
+                                        nfcgw_time until, uint8_t *bytes, size_t capacity,
+                                        size_t *length)
 {
-    struct pollfd fds[] = {{.fd = serial_of(link)->fd, .events = POLLIN},
-                           {.fd = wake_fd, .events = POLLIN}};
-
-    *length = 0;
-    if (poll_until(fds, COUNT_OF(fds), MIN(until, call->deadline)) >= 0 && fds[0].revents == 0)
-        return NFCGW_OK;
-    return serial_receive(link, call, 0, bytes, capacity, length);
+    return serial_receive_or_wake(link, call, until, -1, bytes, capacity, length);
 }
 
 static enum nfcgw_status apply_baud(const struct serial *serial, uint32_t baud,

@@ -92,18 +92,21 @@ static enum nfcgw_status record_send(struct nfcgw_link *link, const struct nfcgw
                                      const uint8_t *bytes, size_t length)
 {
     struct recorder *recorder = recorder_of(link);
-    struct nfcgw_link *wire = recorder->wire;
 
     record(recorder, trace_sending(call, bytes, length));
     return record_failure(recorder, call, TRACE_FAILED,
-                          recorder->wire_ops.send(wire, call, bytes, length));
+                          recorder->wire_ops.send(recorder->wire, call, bytes, length));
 }
 
-static void record_received(struct recorder *recorder, const uint8_t *bytes, size_t length)
+static enum nfcgw_status record_received(struct recorder *recorder, const struct nfcgw_call *call,
+                                         enum nfcgw_status status, const uint8_t *bytes,
+                                         const size_t *length)
 {
-    record(recorder, (struct trace_event){.kind = length > 0 ? TRACE_RECEIVE : TRACE_QUIET,
+    TRY(record_failure(recorder, call, TRACE_RECEIVE_FAILED, status));
+    record(recorder, (struct trace_event){.kind = *length > 0 ? TRACE_RECEIVE : TRACE_QUIET,
                                           .bytes = bytes,
-                                          .length = length});
+                                          .length = *length});
+    return NFCGW_OK;
 }
 
 static enum nfcgw_status record_receive(struct nfcgw_link *link, const struct nfcgw_call *call,
@@ -111,12 +114,10 @@ static enum nfcgw_status record_receive(struct nfcgw_link *link, const struct nf
                                         size_t *length)
 {
     struct recorder *recorder = recorder_of(link);
-    struct nfcgw_link *wire = recorder->wire;
+    const enum nfcgw_status status =
+        recorder->wire_ops.receive(recorder->wire, call, until, bytes, capacity, length);
 
-    TRY(record_failure(recorder, call, TRACE_RECEIVE_FAILED,
-                       recorder->wire_ops.receive(wire, call, until, bytes, capacity, length)));
-    record_received(recorder, bytes, *length);
-    return NFCGW_OK;
+    return record_received(recorder, call, status, bytes, length);
 }
 
 /* A wake-up is recorded as a timeout. */
@@ -129,20 +130,17 @@ static enum nfcgw_status record_receive_or_wake(struct nfcgw_link *link,
     const enum nfcgw_status status = recorder->wire_ops.receive_or_wake(
         recorder->wire, call, until, wake_fd, bytes, capacity, length);
 
-    TRY(record_failure(recorder, call, TRACE_RECEIVE_FAILED, status));
-    record_received(recorder, bytes, *length);
-    return NFCGW_OK;
+    return record_received(recorder, call, status, bytes, length);
 }
 
 static enum nfcgw_status record_baud(struct nfcgw_link *link, const struct nfcgw_call *call,
                                      uint32_t baud)
 {
     struct recorder *recorder = recorder_of(link);
-    struct nfcgw_link *wire = recorder->wire;
 
     record(recorder, (struct trace_event){.kind = TRACE_BAUD, .baud = baud});
     return record_failure(recorder, call, TRACE_FAILED,
-                          recorder->wire_ops.set_baud(wire, call, baud));
+                          recorder->wire_ops.set_baud(recorder->wire, call, baud));
 }
 
 static void record_close(struct nfcgw_link *link)

@@ -13,6 +13,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/text.h"
+#include "core/driver/support.h"
 #include "crc/crc.h"
 #include "drivers/pcsc/diagnose.h"
 #include "drivers/pcsc/helper.h"
@@ -128,13 +129,6 @@ static enum nfcgw_status receive_or_wake(struct nfcgw_link *link, const struct n
     return NFCGW_OK;
 }
 
-static enum nfcgw_status receive_reply(struct nfcgw_link *link, const struct nfcgw_call *call,
-                                       nfcgw_time until, uint8_t *bytes, size_t capacity,
-                                       size_t *length)
-{
-    return receive_or_wake(link, call, until, -1, bytes, capacity, length);
-}
-
 static void close_link(struct nfcgw_link *link)
 {
     struct library_link *library = library_of(link);
@@ -206,7 +200,7 @@ enum nfcgw_status pcsc_library_open(struct nfcgw_link **link, const char *name,
 {
     static const struct nfcgw_link_ops ops = {
         .send = send_request,
-        .receive = receive_reply,
+        .receive = link_receive_without_wake,
         .close = close_link,
         .receive_or_wake = receive_or_wake,
     };

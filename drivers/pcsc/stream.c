@@ -4,6 +4,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "core/driver/support.h"
 #include "drivers/pcsc/link.h"
 
 enum {
@@ -96,13 +97,6 @@ static enum nfcgw_status receive_or_wake(struct nfcgw_link *link, const struct n
     return NFCGW_OK;
 }
 
-static enum nfcgw_status receive_message(struct nfcgw_link *link, const struct nfcgw_call *call,
-                                         nfcgw_time until, uint8_t *bytes, size_t capacity,
-                                         size_t *length)
-{
-    return receive_or_wake(link, call, until, -1, bytes, capacity, length);
-}
-
 static void close_stream(struct nfcgw_link *link)
 {
     struct stream *stream = stream_of(link);
@@ -116,7 +110,7 @@ enum nfcgw_status pcsc_stream_open(struct nfcgw_link **link, const char *path,
 {
     static const struct nfcgw_link_ops ops = {
         .send = send_message,
-        .receive = receive_message,
+        .receive = link_receive_without_wake,
         .close = close_stream,
         .receive_or_wake = receive_or_wake,
     };
