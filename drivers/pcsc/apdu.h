@@ -2,7 +2,6 @@
 #ifndef DRIVERS_PCSC_APDU_H
 #define DRIVERS_PCSC_APDU_H
 
-#include "drivers/pcsc/family.h"
 #include "drivers/pcsc/protocol.h"
 
 enum {
@@ -13,6 +12,14 @@ enum {
 
 #define PCSC_DATA(...)                                                                             \
     (&(const struct pcsc_data){sizeof((const uint8_t[]){__VA_ARGS__}), {__VA_ARGS__}})
+
+/* The wrapper that carries a raw command to a tag. */
+enum pcsc_route {
+    PCSC_ROUTE_NONE,
+    PCSC_ROUTE_PN532,   /* InCommunicateThru, in the ACR122U's direct transmit */
+    PCSC_ROUTE_SESSION, /* the transparent session of PC/SC part 3 */
+    PCSC_ROUTE_IDENTIV,
+};
 
 /* What became of a raw command. */
 enum pcsc_outcome {

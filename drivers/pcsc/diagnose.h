@@ -9,8 +9,7 @@ enum nfcgw_status pcsc_check_listing(struct nfcgw_error *error, const struct pcs
 /* For a `name`, which may be empty, that fits no reader of the listing. */
 enum nfcgw_status pcsc_fail_not_listed(struct nfcgw_error *error,
                                        const struct pcsc_listing *listing, const char *name);
-
-/* ccid.c. Whether a CCID driver below `root` has these ids. `root` is "" except in tests. */
+/* Whether a CCID driver below `root` has these ids. `root` is "" except in tests. */
 bool pcsc_ccid_knows(const char *root, uint16_t vendor, uint16_t product);
 
 #endif

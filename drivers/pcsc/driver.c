@@ -6,12 +6,31 @@
 #include "core/driver/errors.h"
 #include "core/driver/polled.h"
 #include "core/driver/tag_commands.h"
+#include "drivers/pcsc/helper.h"
 #include "drivers/pcsc/pcsc.h"
 
 enum {
     FAST_READ_PAGES = 60, /* with a session's data objects, 255 bytes */
     HUNG_RELEASE_MS = 200,
 };
+
+/* Lists pcscd's readers, without SAM slots. */
+static void find_readers(struct nfcgw_candidates *candidates)
+{
+    struct pcsc_listing listing;
+
+    pcsc_list(&listing);
+    for (size_t i = 0; i < listing.count; i++) {
+        const struct pcsc_slot *slot = &listing.slot[i];
+        const enum pcsc_kind kind = pcsc_kind_of(slot);
+        char device[PCSC_NAME_MAX];
+
+        if (kind > PCSC_KIND_UNKNOWN)
+            continue;
+        pcsc_device_name(device, &listing, slot);
+        nfcgw_candidates_add(candidates, device, slot->name, kind == PCSC_KIND_CONTACTLESS);
+    }
+}
 
 static enum nfcgw_status connect_link(struct nfcgw_link **link, const char *path,
                                       const struct nfcgw_call *call)
@@ -182,7 +201,7 @@ const struct nfcgw_driver pcsc_driver = {
     .description = "ACR1252U, ACR1552U, ACR122U, Identiv, Omnikey and others, through pcscd",
     .default_device = "", /* fits every name, and lets `connect` say why there is no reader */
     .state_size = sizeof(struct pcsc),
-    .find = pcsc_find,
+    .find = find_readers,
     .connect = connect_link,
     .open = open_reader,
     .close = release_reader,

@@ -1,4 +1,4 @@
-/* What the driver needs from below: a link for the messages of protocol.h, and finding readers. */
+/* What the driver needs from below: a link for the messages of protocol.h. */
 #ifndef DRIVERS_PCSC_LINK_H
 #define DRIVERS_PCSC_LINK_H
 
@@ -14,9 +14,6 @@ enum pcsc_variant {
 };
 
 extern const struct nfcgw_hardware pcsc_hardware;
-
-/* Lists pcscd's readers, without SAM slots. */
-void pcsc_find(struct nfcgw_candidates *candidates);
 
 /*
  * Opens a link through libpcsclite to the one reader whose name contains `name`.

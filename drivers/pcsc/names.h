@@ -5,7 +5,7 @@
 #ifndef DRIVERS_PCSC_NAMES_H
 #define DRIVERS_PCSC_NAMES_H
 
-#include "drivers/pcsc/protocol.h"
+#include "drivers/pcsc/apdu.h"
 
 enum {
     PCSC_NAME_MAX = 128, /* pcsc-lite's MAX_READERNAME */
@@ -51,5 +51,25 @@ void pcsc_device_name(char device[PCSC_NAME_MAX], const struct pcsc_listing *lis
                       const struct pcsc_slot *slot);
 /* Whether one name is a part of the other. */
 bool pcsc_same_device(const char *one, const char *other);
+
+/* Where LOAD KEY puts a Classic key. */
+enum pcsc_key_store {
+    PCSC_KEYS_VOLATILE,
+    PCSC_KEYS_BY_TYPE,     /* P2 names key A or B, not a slot */
+    PCSC_KEYS_MAY_PERSIST, /* the reader may lack volatile slots */
+};
+
+/* How the families of readers differ. */
+struct pcsc_family {
+    enum pcsc_route route;
+    enum pcsc_key_store keys;
+    bool signals_by_apdu;   /* light and buzzer through FF 00 40 */
+    bool signals_by_escape; /* through E0 00 00 29 and 28 */
+    bool has_blue_led;      /* in place of the red one */
+    bool drops_card;        /* may report a tag as removed after it refused a command */
+};
+
+/* An unknown reader gets a family with only the common APDUs. */
+const struct pcsc_family *pcsc_family_of(const char *name);
 
 #endif

@@ -2,8 +2,8 @@
 #ifndef DRIVERS_PCSC_PCSC_H
 #define DRIVERS_PCSC_PCSC_H
 
-#include "drivers/pcsc/apdu.h"
 #include "drivers/pcsc/link.h"
+#include "drivers/pcsc/names.h"
 
 enum pcsc_session {
     PCSC_SESSION_CLOSED,
@@ -109,8 +109,9 @@ enum nfcgw_status pcsc_wait(struct nfcgw_device *device, const struct nfcgw_call
 enum nfcgw_status pcsc_send_raw(struct pcsc *reader, const struct nfcgw_call *call,
                                 const uint8_t *command, size_t length, struct nfcgw_answer *answer);
 enum nfcgw_status pcsc_fail_no_route(const struct pcsc *reader, const struct nfcgw_call *call);
-/* These do nothing when no session is open. The second needs no tag, but a handle and escapes. */
+/* Does nothing when no session is open. */
 enum nfcgw_status pcsc_end_session(struct pcsc *reader, const struct nfcgw_call *call);
+/* For an open session. It needs no tag, but a handle and escapes. */
 enum nfcgw_status pcsc_end_session_by_escape(struct pcsc *reader, const struct nfcgw_call *call);
 
 /* commands.c */

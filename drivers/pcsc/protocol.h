@@ -56,7 +56,6 @@ enum pcsc_share {
 
 enum pcsc_disposition {
     PCSC_LEAVE = 0,
-    PCSC_RESET = 1,
     PCSC_UNPOWER = 2,
 };
 
@@ -69,9 +68,6 @@ enum pcsc_state {
     PCSC_STATE_UNAVAILABLE = 0x0008,
     PCSC_STATE_EMPTY = 0x0010,
     PCSC_STATE_PRESENT = 0x0020,
-    PCSC_STATE_EXCLUSIVE = 0x0080,
-    PCSC_STATE_IN_USE = 0x0100,
-    PCSC_STATE_MUTE = 0x0200,
 };
 
 #define PCSC_CONTROL_CODE(number) (UINT32_C(0x42000000) + (number))
@@ -80,7 +76,6 @@ enum pcsc_state {
 #define PCSC_SUCCESS             UINT32_C(0)
 #define PCSC_CANCELLED           UINT32_C(0x80100002)
 #define PCSC_INVALID_HANDLE      UINT32_C(0x80100003) /* also for a call that lacks its handle */
-#define PCSC_INSUFFICIENT_BUFFER UINT32_C(0x80100008)
 #define PCSC_UNKNOWN_READER      UINT32_C(0x80100009)
 #define PCSC_TIMEOUT             UINT32_C(0x8010000A)
 #define PCSC_SHARING_VIOLATION   UINT32_C(0x8010000B)

@@ -62,8 +62,6 @@ enum nfcgw_status pcsc_end_session_by_escape(struct pcsc *reader, const struct n
 {
     struct pcsc_data response;
 
-    if (reader->session == PCSC_SESSION_CLOSED)
-        return NFCGW_OK;
     TRY(pcsc_escape(reader, call, &end_session, &response));
     if (pcsc_parse_session(&response) == PCSC_ANSWERED)
         reader->session = PCSC_SESSION_CLOSED;

@@ -1,9 +1,8 @@
 /* The selftest's steps for PC/SC readers: what docs/pcsc.md could only infer. */
 #include "cli/selftest/selftest.h"
 
-#include <stdio.h>
-
 #include "base/bytes.h"
+#include "base/hex.h"
 #include "core/driver/tag_commands.h"
 #include "drivers/pcsc/pcsc.h"
 
@@ -18,10 +17,10 @@ typedef enum nfcgw_status probe_fn(struct selftest *test, struct pcsc *reader,
 
 static void record_bytes(struct selftest *test, const char *name, const struct pcsc_data *data)
 {
-    char text[2 * SHOWN_BYTES_MAX + 1] = "nothing";
+    char text[HEX_SIZE(SHOWN_BYTES_MAX)] = "nothing";
 
-    for (size_t i = 0; i < data->length && i < SHOWN_BYTES_MAX; i++)
-        snprintf(text + 2 * i, sizeof(text) - 2 * i, "%02X", data->bytes[i]);
+    if (data->length > 0)
+        hex_encode(text, data->bytes, MIN(data->length, SHOWN_BYTES_MAX));
     selftest_text(test, name, text);
 }
 

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "drivers/pcsc/apdu.h"
+#include "drivers/pcsc/names.h"
 #include "tests/support/test.h"
 
 SUITE(pcsc_apdu);
