@@ -16,11 +16,6 @@ enum {
     FAST_READ_PAGES = 60, /* an ACR122U's reply has room for 62 */
 };
 
-static struct libnfc *reader_of(struct nfcgw_device *device)
-{
-    return (struct libnfc *)device;
-}
-
 static void find_readers(struct nfcgw_candidates *candidates)
 {
     libnfc_find(candidates, "");
@@ -31,7 +26,7 @@ static enum nfcgw_status open_reader(struct nfcgw_device *device, const struct n
     device->fast_read_pages_max = FAST_READ_PAGES;
     device->polled = true;
     device->traits = NFCGW_TRAIT_WAKEABLE;
-    return libnfc_start(reader_of(device), call);
+    return libnfc_start(libnfc_of(device), call);
 }
 
 /* libnfc switches the field off when the link closes. */
@@ -41,29 +36,13 @@ static void close_reader(struct nfcgw_device *device, const struct nfcgw_call *c
     (void)call;
 }
 
-static enum nfcgw_status poll_once(struct nfcgw_device *device, const struct nfcgw_call *call)
-{
-    return libnfc_poll(reader_of(device), call);
-}
-
-static enum nfcgw_status wait_for_tags(struct nfcgw_device *device, const struct nfcgw_call *call,
-                                       nfcgw_time until)
-{
-    const bool can_search = (device->link->variant & LIBNFC_CAN_SEARCH) != 0;
-
-    if (can_search && polled_tag(device) == NULL && !nfcgw_device_has_news(device) &&
-        until > nfcgw_now())
-        return libnfc_await_tag(reader_of(device), call, until);
-    return polled_wait(device, call, until, poll_once, &reader_of(device)->poll.next);
-}
-
 static enum nfcgw_status select_tag(struct nfcgw_device *device, const struct nfcgw_call *call,
                                     const struct nfcgw_tag *tag, struct nfcgw_uid *found)
 {
-    struct libnfc *reader = reader_of(device);
+    struct libnfc *reader = libnfc_of(device);
 
     if (!reader->tag_fresh)
-        TRY(libnfc_poll(reader, call));
+        TRY(libnfc_poll(device, call));
     if (!reader->tag_fresh)
         return fail_tag_lifted(call->error, tag);
     *found = polled_tag(device)->uid;
@@ -75,7 +54,7 @@ static enum nfcgw_status send_to_tag(struct nfcgw_device *device, const struct n
                                      const struct libnfc_request *request,
                                      struct nfcgw_answer *answer)
 {
-    struct libnfc *reader = reader_of(device);
+    struct libnfc *reader = libnfc_of(device);
 
     TRY(polled_check_tag(device, call, tag));
     reader->tag_fresh = false;
@@ -197,7 +176,7 @@ const struct nfcgw_driver libnfc_driver = {
     .connect = libnfc_connect,
     .open = open_reader,
     .close = close_reader,
-    .wait = wait_for_tags,
+    .wait = libnfc_wait,
     .read_pages = read_pages,
     .write_page = write_page,
     .select = select_tag,

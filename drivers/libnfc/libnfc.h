@@ -13,7 +13,10 @@ struct libnfc {
     struct poll_timer poll;
 };
 
-extern const struct nfcgw_driver libnfc_driver;
+static inline struct libnfc *libnfc_of(struct nfcgw_device *device)
+{
+    return (struct libnfc *)device;
+}
 
 /* link.c */
 
@@ -38,9 +41,8 @@ enum nfcgw_status libnfc_request_search(struct libnfc *reader, const struct nfcg
 /* poll.c */
 
 /* Reports arrivals and departures, and leaves the tag in the field freshly selected. */
-enum nfcgw_status libnfc_poll(struct libnfc *reader, const struct nfcgw_call *call);
-/* The same for an empty field, but the chip waits for a tag. Needs LIBNFC_CAN_SEARCH. */
-enum nfcgw_status libnfc_await_tag(struct libnfc *reader, const struct nfcgw_call *call,
-                                   nfcgw_time until);
+enum nfcgw_status libnfc_poll(struct nfcgw_device *device, const struct nfcgw_call *call);
+enum nfcgw_status libnfc_wait(struct nfcgw_device *device, const struct nfcgw_call *call,
+                              nfcgw_time until);
 
 #endif

@@ -87,9 +87,10 @@ static void report(struct libnfc *reader, const struct nfcgw_tag *found)
     polled_report(&reader->device, found);
 }
 
-enum nfcgw_status libnfc_poll(struct libnfc *reader, const struct nfcgw_call *call)
+enum nfcgw_status libnfc_poll(struct nfcgw_device *device, const struct nfcgw_call *call)
 {
-    const struct nfcgw_tag *known = polled_tag(&reader->device);
+    struct libnfc *reader = libnfc_of(device);
+    const struct nfcgw_tag *known = polled_tag(device);
     struct nfcgw_tag found;
 
     reader->tag_fresh = false;
@@ -101,7 +102,8 @@ enum nfcgw_status libnfc_poll(struct libnfc *reader, const struct nfcgw_call *ca
     return NFCGW_OK;
 }
 
-enum nfcgw_status libnfc_await_tag(struct libnfc *reader, const struct nfcgw_call *call,
+/* As libnfc_poll in an empty field, but the chip waits for a tag. Needs LIBNFC_CAN_SEARCH. */
+static enum nfcgw_status await_tag(struct libnfc *reader, const struct nfcgw_call *call,
                                    nfcgw_time until)
 {
     const nfcgw_time next_search = MIN(until, nfcgw_call_within(call, POLL_MS));
@@ -125,6 +127,17 @@ enum nfcgw_status libnfc_await_tag(struct libnfc *reader, const struct nfcgw_cal
     }
     /* A poll has retries, so it tells one bad reply from a reader that has failed. */
     if (status == NFCGW_OK || status == NFCGW_ERR_REFUSED || status_is_lost_reply(status))
-        return libnfc_poll(reader, call);
+        return libnfc_poll(&reader->device, call);
     return status;
+}
+
+enum nfcgw_status libnfc_wait(struct nfcgw_device *device, const struct nfcgw_call *call,
+                              nfcgw_time until)
+{
+    const bool can_search = (device->link->variant & LIBNFC_CAN_SEARCH) != 0;
+
+    if (can_search && polled_tag(device) == NULL && !nfcgw_device_has_news(device) &&
+        until > nfcgw_now())
+        return await_tag(libnfc_of(device), call, until);
+    return polled_wait(device, call, until, libnfc_poll, &libnfc_of(device)->poll.next);
 }

@@ -141,15 +141,17 @@ static enum nfcgw_status hold_board(struct libnfc_port *port, const struct addre
 static enum nfcgw_status hold_usb(struct libnfc_port *port, const char *root,
                                   const char *connstring, struct nfcgw_error *error)
 {
-    struct libnfc_usb usb;
+    struct usb_reader usb;
 
     TRY(libnfc_usb_choose(&usb, root, connstring, error));
-    text_copy(port->connstring, sizeof(port->connstring), usb.connstring);
-    text_copy(port->node, sizeof(port->node), usb.reader.node);
+    /* The address is valid until the reader is unplugged. */
+    snprintf(port->connstring, sizeof(port->connstring), "%s:%03u:%03u", usb.model->kind, usb.bus,
+             usb.address);
+    text_copy(port->node, sizeof(port->node), usb.node);
     TRY(libnfc_usb_check(&usb, error));
     if (!lock_node(port))
         return serial_open_failure(port->node, errno, error);
-    port->pn532 = kind_of(usb.connstring).pn532;
+    port->pn532 = kind_of(port->connstring).pn532;
     port->endpoint = libnfc_usb_reply_endpoint(port->fd);
     return NFCGW_OK;
 }

@@ -72,30 +72,26 @@ const struct nfcgw_hardware libnfc_hardware = {
 };
 
 /* Lists the readers that fit `wanted`, and keeps the last of them. */
-static void scan(struct nfcgw_candidates *candidates, struct libnfc_usb *last, const char *root,
+static void scan(struct nfcgw_candidates *candidates, struct usb_reader *last, const char *root,
                  const char *wanted)
 {
     struct usb_tree tree;
 
     usb_tree_scan(&tree, this_driver, root);
     for (size_t i = 0; i < tree.count; i++) {
-        struct libnfc_usb usb = {.reader = tree.reader[i]};
-        const struct usb_model *model = usb.reader.model;
         char name[NFCGW_NAME_MAX];
 
-        if (!usb_reader_is(&usb.reader, &usb_driver, wanted))
+        if (!usb_reader_is(&tree.reader[i], &usb_driver, wanted))
             continue;
-        snprintf(name, sizeof(name), "%s:%s", model->kind, usb.reader.bus_path);
-        nfcgw_candidates_add(candidates, name, model->name, true);
-        snprintf(usb.connstring, sizeof(usb.connstring), "%s:%03u:%03u", model->kind,
-                 usb.reader.bus, usb.reader.address);
-        *last = usb;
+        *last = tree.reader[i];
+        snprintf(name, sizeof(name), "%s:%s", last->model->kind, last->bus_path);
+        nfcgw_candidates_add(candidates, name, last->model->name, true);
     }
 }
 
 void libnfc_usb_find(struct nfcgw_candidates *candidates, const char *root)
 {
-    struct libnfc_usb last;
+    struct usb_reader last;
 
     scan(candidates, &last, root, "usb");
 }
@@ -104,12 +100,12 @@ void libnfc_usb_find(struct nfcgw_candidates *candidates, const char *root)
  * Without a bus and address, libnfc's acr122_usb takes the first USB device of any kind and resets
  * it. So the driver always chooses the device.
  */
-enum nfcgw_status libnfc_usb_choose(struct libnfc_usb *usb, const char *root,
+enum nfcgw_status libnfc_usb_choose(struct usb_reader *reader, const char *root,
                                     const char *connstring, struct nfcgw_error *error)
 {
     struct nfcgw_candidates found = {0};
 
-    scan(&found, usb, root, connstring);
+    scan(&found, reader, root, connstring);
     if (found.count == 0)
         return FAIL_HINT(error, NFCGW_ERR_ABSENT, NFCGW_HINT_LIST_READERS,
                          "no USB reader fits %s; plug it in, or check its name", connstring);
@@ -122,11 +118,11 @@ enum nfcgw_status libnfc_usb_choose(struct libnfc_usb *usb, const char *root,
     return NFCGW_ERR_AMBIGUOUS;
 }
 
-enum nfcgw_status libnfc_usb_check(const struct libnfc_usb *usb, struct nfcgw_error *error)
+enum nfcgw_status libnfc_usb_check(const struct usb_reader *reader, struct nfcgw_error *error)
 {
     struct diagnosis diagnosis = {0};
 
-    diagnose_usb(&diagnosis, this_driver, &usb->reader);
+    diagnose_usb(&diagnosis, this_driver, reader);
     if (diagnosis.problem.status != NFCGW_OK)
         return FAIL(error, diagnosis.problem.status, "%s", diagnosis.problem.message);
     return NFCGW_OK;

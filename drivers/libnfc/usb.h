@@ -7,11 +7,6 @@
 
 #include "core/link/usb_tree.h"
 
-struct libnfc_usb {
-    struct usb_reader reader;
-    char connstring[NFCGW_NAME_MAX]; /* DRIVER:BUS:ADDRESS; valid until the reader is unplugged */
-};
-
 /* usb.c */
 
 extern const struct nfcgw_hardware libnfc_hardware;
@@ -19,10 +14,10 @@ extern const struct nfcgw_hardware libnfc_hardware;
 /* Lists each as DRIVER:BUS_PATH, which stays the same when it is plugged in again. */
 void libnfc_usb_find(struct nfcgw_candidates *candidates, const char *root);
 /* The one reader that `connstring` fits, by the rules of usb_reader_is. */
-enum nfcgw_status libnfc_usb_choose(struct libnfc_usb *usb, const char *root,
+enum nfcgw_status libnfc_usb_choose(struct usb_reader *reader, const char *root,
                                     const char *connstring, struct nfcgw_error *error);
 /* Fails, with advice, when the reader is in use or this user may not open it. */
-enum nfcgw_status libnfc_usb_check(const struct libnfc_usb *usb, struct nfcgw_error *error);
+enum nfcgw_status libnfc_usb_check(const struct usb_reader *reader, struct nfcgw_error *error);
 
 /* usb_drain.c. `node` is an open file descriptor of the device node. */
 

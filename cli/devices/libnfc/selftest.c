@@ -17,7 +17,7 @@ enum {
 static enum nfcgw_status send_request(struct selftest *test, const struct libnfc_request *request,
                                       struct nfcgw_answer *answer)
 {
-    struct libnfc *reader = (struct libnfc *)test->reader->device;
+    struct libnfc *reader = libnfc_of(test->reader->device);
 
     reader->tag_fresh = false;
     return libnfc_request(reader, NEW_CALL(test->error), request, answer);
