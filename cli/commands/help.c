@@ -6,7 +6,7 @@
 #include "cli/output/format.h"
 #include "cli/output/output.h"
 #include "cli/parse/mistakes.h"
-#include "core/reader/color_names.h"
+#include "core/reader/reader.h"
 #include "core/reader/registry.h"
 
 static bool belongs_to_a_driver(const struct cli_command *command)

@@ -2,6 +2,7 @@
 
 #include <dirent.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -17,11 +18,13 @@ enum {
 };
 
 /* Gives an empty text when the file cannot be read, since a process may exit at any moment. */
-static void read_text(const char *path, char *text, size_t capacity)
+static void read_text(pid_t pid, const char *file, char *text, size_t capacity)
 {
-    const int fd = open(path, O_RDONLY | O_CLOEXEC);
+    char path[PROC_PATH_MAX];
     ssize_t length = 0;
 
+    snprintf(path, sizeof(path), "/proc/%d/%s", pid, file);
+    const int fd = open(path, O_RDONLY | O_CLOEXEC);
     if (fd >= 0) {
         length = read(fd, text, capacity - 1);
         close(fd);
@@ -46,11 +49,11 @@ static bool refers_to(pid_t pid, const char *descriptor, const struct stat *node
 
 static bool has_lock(pid_t pid, const char *descriptor)
 {
-    char path[PROC_PATH_MAX];
+    char file[sizeof("fdinfo/") + NAME_MAX];
     char details[512];
 
-    snprintf(path, sizeof(path), "/proc/%d/fdinfo/%s", pid, descriptor);
-    read_text(path, details, sizeof(details));
+    snprintf(file, sizeof(file), "fdinfo/%s", descriptor);
+    read_text(pid, file, details, sizeof(details));
     return strstr(details, "\nlock:") != NULL;
 }
 
@@ -74,11 +77,8 @@ static bool process_holds(pid_t pid, const struct stat *node, enum port_use use)
 
 static void describe(struct port_owner *port_owner, pid_t pid)
 {
-    char path[PROC_PATH_MAX];
-
     port_owner->pid = pid;
-    snprintf(path, sizeof(path), "/proc/%d/comm", pid);
-    read_text(path, port_owner->name, sizeof(port_owner->name));
+    read_text(pid, "comm", port_owner->name, sizeof(port_owner->name));
     port_owner->name[strcspn(port_owner->name, "\n")] = '\0';
 }
 
@@ -86,12 +86,10 @@ static void describe(struct port_owner *port_owner, pid_t pid)
 static void prefer_supervisor(struct port_owner *port_owner)
 {
     static const char label[] = "\nPPid:";
-    char path[PROC_PATH_MAX];
     char status[512];
     struct port_owner parent;
 
-    snprintf(path, sizeof(path), "/proc/%d/status", port_owner->pid);
-    read_text(path, status, sizeof(status));
+    read_text(port_owner->pid, "status", status, sizeof(status));
 
     const char *line = strstr(status, label);
     if (line == NULL || strcmp(port_owner->name, "nfcgw") != 0)

@@ -303,7 +303,7 @@ static enum nfcgw_status load(struct trace *trace, const char *path, const char 
     TRY(file_read_up_to(&contents, path, TRACE_SIZE_MAX, error));
 
     const enum nfcgw_status status =
-        trace_parse_part(trace, part, path, contents.bytes, contents.length, error);
+        trace_parse(trace, part, path, contents.bytes, contents.length, error);
     free(contents.bytes);
     TRY(status);
     if (series != NULL)

@@ -257,14 +257,8 @@ static enum nfcgw_status parse_up_to(struct parser *parser, size_t part)
     return NFCGW_OK;
 }
 
-enum nfcgw_status trace_parse(struct trace *trace, const char *name, const uint8_t *text,
-                              size_t length, struct nfcgw_error *error)
-{
-    return trace_parse_part(trace, 0, name, text, length, error);
-}
-
-enum nfcgw_status trace_parse_part(struct trace *trace, size_t part, const char *name,
-                                   const uint8_t *text, size_t length, struct nfcgw_error *error)
+enum nfcgw_status trace_parse(struct trace *trace, size_t part, const char *name,
+                              const uint8_t *text, size_t length, struct nfcgw_error *error)
 {
     struct contents decoded;
 

@@ -51,12 +51,12 @@ struct trace {
     uint8_t *bytes;
 };
 
-/* An error starts with `name` and the line. After a failure there is nothing to free. */
-enum nfcgw_status trace_parse(struct trace *trace, const char *name, const uint8_t *text,
-                              size_t length, struct nfcgw_error *error);
-/* trace_parse gives part 0. This gives any part, or the last one when `part` is too high. */
-enum nfcgw_status trace_parse_part(struct trace *trace, size_t part, const char *name,
-                                   const uint8_t *text, size_t length, struct nfcgw_error *error);
+/*
+ * Gives one part, or the last when `part` is too high. An error starts with `name` and the line.
+ * After a failure there is nothing to free.
+ */
+enum nfcgw_status trace_parse(struct trace *trace, size_t part, const char *name,
+                              const uint8_t *text, size_t length, struct nfcgw_error *error);
 void trace_free(struct trace *trace);
 
 /* Both return the length of the text. The length is invalid once `out` has an error. */

@@ -6,7 +6,6 @@
 #include "base/error.h"
 #include "base/hex.h"
 #include "base/suggest.h"
-#include "core/reader/color_names.h"
 #include "core/reader/reader.h"
 
 static const struct {
@@ -25,18 +24,10 @@ const char *color_name_at(size_t index)
     return index < COUNT_OF(named_colors) ? named_colors[index].name : NULL;
 }
 
-static void append_nearest_color(const char *text, struct nfcgw_error *error)
-{
-    struct suggestion suggestion = {.typed = text};
-
-    for (size_t i = 0; i < COUNT_OF(named_colors); i++)
-        suggestion_consider(&suggestion, named_colors[i].name);
-    suggestion_append(&suggestion, error);
-}
-
 enum nfcgw_status nfcgw_color_parse(struct nfcgw_color *color, const char *text,
                                     struct nfcgw_error *error)
 {
+    struct suggestion suggestion = {.typed = text};
     uint8_t bytes[3];
 
     for (size_t i = 0; i < COUNT_OF(named_colors); i++) {
@@ -51,9 +42,11 @@ enum nfcgw_status nfcgw_color_parse(struct nfcgw_color *color, const char *text,
     }
     nfcgw_fail(error, NFCGW_ERR_USAGE, "\"%s\" is not a colour: give RRGGBB in hex, or one of",
                text);
-    for (size_t i = 0; i < COUNT_OF(named_colors); i++)
+    for (size_t i = 0; i < COUNT_OF(named_colors); i++) {
         error_append(error, "%s %s", i > 0 ? "," : "", named_colors[i].name);
-    append_nearest_color(text, error);
+        suggestion_consider(&suggestion, named_colors[i].name);
+    }
+    suggestion_append(&suggestion, error);
     return NFCGW_ERR_USAGE;
 }
 

@@ -73,4 +73,7 @@ enum nfcgw_status reader_fail_no_tag(const struct nfcgw_reader *reader, uint32_t
                                      struct nfcgw_error *error);
 const char *reader_name(const struct nfcgw_reader *reader);
 
+/* The names that nfcgw_color_parse accepts. NULL after the last. */
+const char *color_name_at(size_t index);
+
 #endif

@@ -19,7 +19,7 @@ static struct nfcgw_error error;
 
 static enum nfcgw_status parse(struct trace *trace, const char *text)
 {
-    return trace_parse(trace, "t", (const uint8_t *)text, strlen(text), &error);
+    return trace_parse(trace, 0, "t", (const uint8_t *)text, strlen(text), &error);
 }
 
 Test(trace, prints_what_it_parsed)
@@ -75,7 +75,7 @@ Test(trace, a_malformed_line_is_named)
         CHECK_STATUS(parse(&trace, cases[i][0]), NFCGW_ERR_INPUT, error);
         CHECK_HAS(error.message, cases[i][1]);
     }
-    CHECK_STATUS(trace_parse(&trace, "t", (const uint8_t *)"a\n\0", 3, &error), NFCGW_ERR_INPUT,
+    CHECK_STATUS(trace_parse(&trace, 0, "t", (const uint8_t *)"a\n\0", 3, &error), NFCGW_ERR_INPUT,
                  error);
     CHECK_HAS(error.message, "t:2: expected text");
 }

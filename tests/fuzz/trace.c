@@ -26,7 +26,7 @@ static void check_round_trip(const struct trace *trace)
     struct nfcgw_error error = {0};
     struct trace again;
 
-    REQUIRE(trace_parse(&again, "again", (uint8_t *)before, strlen(before), &error) == NFCGW_OK,
+    REQUIRE(trace_parse(&again, 0, "again", (uint8_t *)before, strlen(before), &error) == NFCGW_OK,
             "%s", error.message);
 
     char *after = printed(&again);
@@ -54,7 +54,7 @@ void fuzz_trace(const uint8_t *bytes, size_t length)
     struct nfcgw_error error = {0};
     struct trace trace;
 
-    if (!succeeded(trace_parse(&trace, "input", bytes, length, &error), &error))
+    if (!succeeded(trace_parse(&trace, 0, "input", bytes, length, &error), &error))
         return;
     check_round_trip(&trace);
     if (driver_by_name(&driver, trace.header.driver, NULL, NULL) == NFCGW_OK)

@@ -90,7 +90,8 @@ ON_EVERY_ROUTE(every_apdu_is_in_a_transaction_and_no_handle_outlasts_a_job)
     check_reader_is_clean(&fixture);
 
     CHECK_OK(file_read_up_to(&text, path.text, TRACE_SIZE_MAX, &fixture.error), fixture.error);
-    CHECK_OK(trace_parse(&trace, "trace", text.bytes, text.length, &fixture.error), fixture.error);
+    CHECK_OK(trace_parse(&trace, 0, "trace", text.bytes, text.length, &fixture.error),
+             fixture.error);
     for (const struct trace_event *event = trace.events; event < trace.events + trace.count;
          event++) {
         if (!trace_is_request(event))
