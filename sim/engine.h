@@ -49,14 +49,12 @@ struct sim {
     size_t late_length;
 };
 
-/* sim_place and sim_lift_after, for a caller that holds the lock. */
-bool rf_field_place(struct sim *sim, struct sim_tag *tag, enum nfcgw_pad pad);
-void rf_field_lift_after(struct sim *sim, struct sim_tag *tag, unsigned commands, bool answer_lost,
-                         struct sim_tag *replacement);
+/* Every change from another thread is made between these two. */
+void engine_enter(struct sim *sim);
+void engine_leave(struct sim *sim);
+
 /* Tells the model about one tag that has left the field. False if there is none. */
 bool rf_field_finish_departure(struct sim *sim);
-
-void faults_set(struct sim *sim, const struct sim_faults *faults);
 /* Draws a random number, and returns true with this probability. */
 bool faults_roll(struct sim *sim, uint16_t per_thousand);
 

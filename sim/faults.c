@@ -1,4 +1,5 @@
 /* Sends frames to the host, and applies random and planned faults to them. */
+#include <assert.h>
 #include <string.h>
 
 #include "base/bytes.h"
@@ -17,10 +18,26 @@ static size_t random_below(struct sim *sim, size_t limit)
     return (size_t)(sim->random >> 33) % limit;
 }
 
-void faults_set(struct sim *sim, const struct sim_faults *faults)
+void sim_set_faults(struct sim *sim, const struct sim_faults *faults)
 {
+    engine_enter(sim);
     sim->faults = *faults;
     sim->random = faults->seed;
+    engine_leave(sim);
+}
+
+void sim_plan_fault(struct sim *sim, const struct sim_planned_fault *planned)
+{
+    engine_enter(sim);
+    assert(sim->planned_count < PLANNED_FAULTS_MAX);
+    sim->planned[sim->planned_count++] = *planned;
+    engine_leave(sim);
+}
+
+void sim_fault_reply(struct sim *sim, unsigned nth, enum sim_fault fault)
+{
+    sim_plan_fault(sim, &(struct sim_planned_fault){
+                            .fault = fault, .request = nth, .tag_requests_only = true});
 }
 
 bool faults_roll(struct sim *sim, uint16_t per_thousand)

@@ -116,8 +116,3 @@ void pty_write(const struct pty *pty, const uint8_t *bytes, size_t length)
         sent += (size_t)count;
     }
 }
-
-uint32_t pty_host_baud(const struct pty *pty)
-{
-    return serial_pty_baud(pty->master);
-}

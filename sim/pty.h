@@ -21,6 +21,5 @@ void pty_wake(const struct pty *pty);
 /* Neither call blocks. Output is lost if no host has the pty open or its buffer is full. */
 size_t pty_read(const struct pty *pty, uint8_t *bytes, size_t capacity);
 void pty_write(const struct pty *pty, const uint8_t *bytes, size_t length);
-uint32_t pty_host_baud(const struct pty *pty);
 
 #endif

@@ -19,7 +19,7 @@ static struct tag_slot *slot_in_range(struct sim *sim, const struct sim_tag *tag
     return slot != NULL && !slot->leaving ? slot : NULL;
 }
 
-bool rf_field_place(struct sim *sim, struct sim_tag *tag, enum nfcgw_pad pad)
+static bool place(struct sim *sim, struct sim_tag *tag, enum nfcgw_pad pad)
 {
     struct tag_slot *slot = slot_of(sim, NULL);
 
@@ -42,23 +42,37 @@ bool rf_field_finish_departure(struct sim *sim)
         sim_tag_power_cycle(left.tag);
         sim->model->tag_lifted(sim->reader, left.tag);
         if (left.replacement != NULL)
-            rf_field_place(sim, left.replacement, left.pad);
+            place(sim, left.replacement, left.pad);
         return true;
     }
     return false;
 }
 
-void rf_field_lift_after(struct sim *sim, struct sim_tag *tag, unsigned commands, bool answer_lost,
-                         struct sim_tag *replacement)
+bool sim_place(struct sim *sim, struct sim_tag *tag, enum nfcgw_pad pad)
 {
-    struct tag_slot *slot = slot_in_range(sim, tag);
+    engine_enter(sim);
+    const bool placed = place(sim, tag, pad);
+    engine_leave(sim);
+    return placed;
+}
 
-    if (slot == NULL)
-        return;
-    slot->commands_left = commands + (answer_lost ? 1 : 0);
-    slot->last_answer_lost = answer_lost;
-    slot->replacement = replacement;
-    slot->leaving = slot->commands_left == 0;
+void sim_lift_after(struct sim *sim, struct sim_tag *tag, unsigned commands, bool answer_lost,
+                    struct sim_tag *replacement)
+{
+    engine_enter(sim);
+    struct tag_slot *slot = slot_in_range(sim, tag);
+    if (slot != NULL) {
+        slot->commands_left = commands + (answer_lost ? 1 : 0);
+        slot->last_answer_lost = answer_lost;
+        slot->replacement = replacement;
+        slot->leaving = slot->commands_left == 0;
+    }
+    engine_leave(sim);
+}
+
+void sim_lift(struct sim *sim, struct sim_tag *tag)
+{
+    sim_lift_after(sim, tag, 0, false, NULL);
 }
 
 bool sim_rf_request(struct sim_reader *reader, struct sim_tag *tag, bool wake_halted)

@@ -1,5 +1,4 @@
-/* The simulator's public functions, and the thread that moves bytes between pty and model. */
-#include <assert.h>
+/* Starting and stopping a simulator, and the thread that moves bytes between pty and model. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,6 +6,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "core/link/serial.h"
 #include "sim/engine.h"
 
 /* The Makefile defines BUILT_MODELS(X) as X(name) for each built driver with a folder in sim/. */
@@ -29,14 +29,13 @@ static void update_model(struct sim *sim)
     } while (rf_field_finish_departure(sim));
 }
 
-/* Every change from another thread is made between engine_enter and engine_leave. */
-static void engine_enter(struct sim *sim)
+void engine_enter(struct sim *sim)
 {
     pthread_mutex_lock(&sim->lock);
     sim->event_time = nfcgw_now();
 }
 
-static void engine_leave(struct sim *sim)
+void engine_leave(struct sim *sim)
 {
     update_model(sim);
     pty_wake(&sim->pty);
@@ -55,7 +54,7 @@ static void read_from_host(struct sim *sim)
     size_t length;
 
     while ((length = pty_read(&sim->pty, bytes, WIRE_CAPACITY - sim->from_host.count)) > 0) {
-        const uint32_t baud = sim->reader->baud != 0 ? pty_host_baud(&sim->pty) : 0;
+        const uint32_t baud = sim->reader->baud != 0 ? serial_pty_baud(sim->pty.master) : 0;
         const nfcgw_time now = nfcgw_now();
 
         count_pause(sim, now);
@@ -87,7 +86,7 @@ static void write_to_host(struct sim *sim)
 
     if (wire_next_due(&sim->to_host) > now)
         return;
-    const uint32_t baud = pty_host_baud(&sim->pty);
+    const uint32_t baud = serial_pty_baud(sim->pty.master);
     for (struct wire_byte byte; wire_take(&sim->to_host, now, &byte);)
         bytes[length++] = wire_received_at(&byte, baud);
     sim->counters.bytes_out += length;
@@ -207,7 +206,8 @@ static struct sim *create(const struct sim_model *model, size_t profile,
     sim->reader = reader;
     sim->from_host.paced = settings->paced;
     sim->to_host.paced = settings->paced;
-    faults_set(sim, &settings->faults);
+    sim->faults = settings->faults;
+    sim->random = settings->faults.seed;
 
     model->power_on(reader, false);
     update_model(sim);
@@ -269,19 +269,6 @@ const char *sim_device(const struct sim *sim)
     return sim->device;
 }
 
-bool sim_place(struct sim *sim, struct sim_tag *tag, enum nfcgw_pad pad)
-{
-    engine_enter(sim);
-    const bool placed = rf_field_place(sim, tag, pad);
-    engine_leave(sim);
-    return placed;
-}
-
-void sim_lift(struct sim *sim, struct sim_tag *tag)
-{
-    sim_lift_after(sim, tag, 0, false, NULL);
-}
-
 struct sim_tag sim_copy_tag(struct sim *sim, const struct sim_tag *tag)
 {
     pthread_mutex_lock(&sim->lock);
@@ -298,35 +285,6 @@ enum nfcgw_pad sim_pad_of(struct sim *sim, const struct sim_tag *tag)
     const enum nfcgw_pad pad = sim->model->tag_pad(sim->reader, tag);
     pthread_mutex_unlock(&sim->lock);
     return pad;
-}
-
-void sim_lift_after(struct sim *sim, struct sim_tag *tag, unsigned commands, bool answer_lost,
-                    struct sim_tag *replacement)
-{
-    engine_enter(sim);
-    rf_field_lift_after(sim, tag, commands, answer_lost, replacement);
-    engine_leave(sim);
-}
-
-void sim_set_faults(struct sim *sim, const struct sim_faults *faults)
-{
-    engine_enter(sim);
-    faults_set(sim, faults);
-    engine_leave(sim);
-}
-
-void sim_plan_fault(struct sim *sim, const struct sim_planned_fault *planned)
-{
-    engine_enter(sim);
-    assert(sim->planned_count < PLANNED_FAULTS_MAX);
-    sim->planned[sim->planned_count++] = *planned;
-    engine_leave(sim);
-}
-
-void sim_fault_reply(struct sim *sim, unsigned nth, enum sim_fault fault)
-{
-    sim_plan_fault(sim, &(struct sim_planned_fault){
-                            .fault = fault, .request = nth, .tag_requests_only = true});
 }
 
 static void discard_output(struct sim *sim)

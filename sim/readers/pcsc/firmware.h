@@ -71,16 +71,12 @@ struct ccid_reader {
 extern const struct ccid_product ccid_acr122u, ccid_acr1252u, ccid_acr1552u, ccid_utrust,
     ccid_utrust_with_status, ccid_omnikey_5022, ccid_omnikey_5426;
 
-/* profiles.c */
+/* firmware.c, for the models */
 
 extern const struct sim_profile ccid_profiles[], ccid_failing_profiles[];
 /* The `power_on` of a model with that list of profiles. */
 void ccid_power_on(struct sim_reader *sim, bool restarted);
 void ccid_power_on_failing(struct sim_reader *sim, bool restarted);
-
-/* firmware.c, for the models */
-
-void ccid_boot(struct ccid_reader *reader, const struct ccid_product *product);
 void ccid_tag_placed(struct sim_reader *sim, struct sim_tag *tag, enum nfcgw_pad pad);
 void ccid_tag_lifted(struct sim_reader *sim, struct sim_tag *tag);
 /* Whether the reader has an arrival or a removal to report. */
