@@ -1,5 +1,8 @@
 #include "gateway/supervisor/reader_events.h"
 
+#include <stdlib.h>
+#include <string.h>
+
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/json.h"
@@ -23,36 +26,40 @@ static void publish(struct supervised_reader *reader, enum event_kind kind,
     gateway_publish(reader->gateway, event, present != NULL ? &present->tag : NULL, details);
 }
 
-static void publish_tag(struct supervised_reader *reader, struct present_tag *present,
-                        cJSON *contents)
+static struct tag_record *record_of(struct supervised_reader *reader,
+                                    const struct present_tag *present)
 {
-    const size_t index = (size_t)(present - reader->config.announced.tags);
+    return &reader->records[present - reader->config.announced.tags];
+}
 
-    cJSON_Delete(reader->gone_details[index]);
-    reader->gone_details[index] = event_gone_details(contents);
-    cJSON_Delete(reader->contents[index]);
-    reader->contents[index] = cJSON_Duplicate(contents, true);
-    json_add_text(&reader->contents[index], "time", timestamp_at(present->seen_at).text);
+/* Takes ownership of `contents`. */
+static void publish_tag(struct supervised_reader *reader, struct present_tag *present,
+                        char *contents)
+{
+    struct tag_record *record = record_of(reader, present);
+
+    free(record->contents);
+    cJSON_Delete(record->entry);
+    *record = (struct tag_record){.contents = contents, .time = timestamp_at(present->seen_at)};
     present->announced = true;
-    publish(reader, EVENT_TAG, present, contents);
+    publish(reader, EVENT_TAG, present, cJSON_Parse(contents));
 }
 
 static void publish_gone(struct supervised_reader *reader, struct present_tag *present)
 {
     struct presence *presence = &reader->config.announced;
-    const size_t index = (size_t)(present - presence->tags);
+    struct tag_record *record = record_of(reader, present);
     const struct present_tag gone = *present;
-    cJSON *details = reader->gone_details[index];
+    cJSON *contents = cJSON_Parse(record->contents);
 
+    free(record->contents);
+    cJSON_Delete(record->entry);
     presence_remove(presence, present);
-    cJSON_Delete(reader->contents[index]);
-    for (size_t i = index; i < presence->count; i++) {
-        reader->gone_details[i] = reader->gone_details[i + 1];
-        reader->contents[i] = reader->contents[i + 1];
-    }
-    reader->gone_details[presence->count] = NULL;
-    reader->contents[presence->count] = NULL;
-    publish(reader, EVENT_TAG_GONE, &gone, details);
+    for (; record < &reader->records[presence->count]; record++)
+        record[0] = record[1];
+    *record = (struct tag_record){0};
+    publish(reader, EVENT_TAG_GONE, &gone, contents != NULL ? event_gone_details(contents) : NULL);
+    cJSON_Delete(contents);
 }
 
 void reader_events_state(struct supervised_reader *reader, enum event_kind kind, cJSON *details)
@@ -69,7 +76,7 @@ void reader_events_unread(struct supervised_reader *reader)
          present++) {
         unread.tag = present->tag;
         if (!present->announced)
-            publish_tag(reader, present, event_contents(&unread, &reader->cause));
+            publish_tag(reader, present, json_finish(event_contents(&unread, &reader->cause)));
     }
 }
 
@@ -85,7 +92,7 @@ void reader_events_tag(struct supervised_reader *reader, const struct message *m
         return;
     present->seen_at = message->seen_at;
     if (message->kind == MESSAGE_TAG)
-        publish_tag(reader, present, cJSON_Parse(text));
+        publish_tag(reader, present, strdup(text));
     else if (message->kind == MESSAGE_GONE)
         publish_gone(reader, present);
 }

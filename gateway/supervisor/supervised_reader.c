@@ -348,9 +348,9 @@ struct supervised_reader *supervised_reader_new(struct gateway *gateway,
 void supervised_reader_free(struct supervised_reader *reader)
 {
     cJSON_Delete(reader->details);
-    for (size_t i = 0; i < COUNT_OF(reader->gone_details); i++) {
-        cJSON_Delete(reader->gone_details[i]);
-        cJSON_Delete(reader->contents[i]);
+    for (size_t i = 0; i < COUNT_OF(reader->records); i++) {
+        free(reader->records[i].contents);
+        cJSON_Delete(reader->records[i].entry);
     }
     loop_free_event(reader->channel_event);
     loop_free_event(reader->restart);

@@ -2,6 +2,7 @@
 #ifndef GATEWAY_SUPERVISOR_SUPERVISED_READER_H
 #define GATEWAY_SUPERVISOR_SUPERVISED_READER_H
 
+#include "base/clock.h"
 #include "gateway/supervisor/gateway.h"
 #include "gateway/supervisor/history.h"
 #include "gateway/supervisor/identity.h"
@@ -16,6 +17,15 @@ enum reader_ending {
     ENDING_NONE,
     ENDING_CHANGED,
     ENDING_REMOVED,
+};
+
+/* What the supervisor keeps about an announced tag. */
+struct tag_record {
+    /* The details of its `tag` event. A tree is far larger, and every new worker would inherit it.
+     */
+    char *contents; /* NULL when memory ran out */
+    struct timestamp time;
+    cJSON *entry; /* the tag library's entry, if that has changed since the event */
 };
 
 struct supervised_reader {
@@ -38,9 +48,8 @@ struct supervised_reader {
     nfcgw_time opened_at, up_since;
     uint32_t back_off_ms;
 
-    cJSON *details;                    /* the device and model from the last reader-up event */
-    cJSON *gone_details[PRESENCE_MAX]; /* for each of config.announced.tags; may be NULL */
-    cJSON *contents[PRESENCE_MAX];     /* likewise: see gateway_report_contents */
+    cJSON *details; /* the device and model from the last reader-up event */
+    struct tag_record records[PRESENCE_MAX]; /* for each of config.announced.tags */
     struct job_slot jobs[JOBS_MAX];
     struct reader_counters counters;
 };

@@ -40,30 +40,49 @@ static void apply_entry(cJSON **contents, const cJSON *entry)
     }
 }
 
+/* `entry` may be NULL. */
+static cJSON *contents_with(const struct tag_record *record, const cJSON *entry)
+{
+    cJSON *contents = cJSON_Parse(record->contents);
+
+    if (entry != NULL)
+        apply_entry(&contents, entry);
+    json_add_text(&contents, "time", record->time.text);
+    return contents;
+}
+
+static bool entry_changes(const struct tag_record *record, const struct present_tag *present,
+                          const cJSON *entry)
+{
+    if (!json_has_text(entry, "uid", nfcgw_uid_format(&present->tag.uid).text))
+        return false;
+
+    cJSON *before = contents_with(record, record->entry);
+    cJSON *after = contents_with(record, entry);
+    const bool differs = after != NULL && !cJSON_Compare(before, after, true);
+
+    cJSON_Delete(before);
+    cJSON_Delete(after);
+    return differs;
+}
+
 void gateway_library_changed(struct gateway *gateway, const cJSON *entry)
 {
     for (size_t i = 0; i < gateway->reader_count; i++) {
-        struct supervised_reader *reader = gateway->readers[i];
-        const struct presence *presence = &reader->config.announced;
+        const struct presence *presence = &gateway->readers[i]->config.announced;
 
-        for (size_t tag = 0; tag < presence->count; tag++)
-            if (json_has_text(entry, "uid", nfcgw_uid_format(&presence->tags[tag].tag.uid).text))
-                apply_entry(&reader->contents[tag], entry);
+        for (size_t tag = 0; tag < presence->count; tag++) {
+            struct tag_record *record = &gateway->readers[i]->records[tag];
+
+            if (entry_changes(record, &presence->tags[tag], entry)) {
+                cJSON_Delete(record->entry);
+                record->entry = cJSON_Duplicate(entry, true);
+            }
+        }
     }
     for (struct gateway_sink *sink = gateway->sinks; sink != NULL; sink = sink->next)
         if (sink->library_changed != NULL && !gateway->stopping)
             sink->library_changed(sink, entry);
-}
-
-static bool entry_changes(const cJSON *contents, const cJSON *entry)
-{
-    cJSON *changed = cJSON_Duplicate(contents, true);
-
-    apply_entry(&changed, entry);
-
-    const bool differs = changed != NULL && !cJSON_Compare(contents, changed, true);
-    cJSON_Delete(changed);
-    return differs;
 }
 
 bool gateway_entry_is_news(const struct gateway *gateway, const cJSON *entry)
@@ -73,16 +92,16 @@ bool gateway_entry_is_news(const struct gateway *gateway, const cJSON *entry)
         const struct presence *presence = &reader->config.announced;
 
         for (size_t tag = 0; tag < presence->count; tag++)
-            if (json_has_text(entry, "uid", nfcgw_uid_format(&presence->tags[tag].tag.uid).text) &&
-                entry_changes(reader->contents[tag], entry))
+            if (entry_changes(&reader->records[tag], &presence->tags[tag], entry))
                 return true;
     }
     return false;
 }
 
-static cJSON *report_tag(const struct nfcgw_tag *tag, const cJSON *contents)
+static cJSON *report_tag(const struct nfcgw_tag *tag, const struct tag_record *record)
 {
-    cJSON *object = report_uid(tag);
+    cJSON *contents = contents_with(record, record->entry);
+    cJSON *object = contents != NULL ? report_uid(tag) : NULL;
     const cJSON *member = NULL;
 
     /* Each copy carries its key. */
@@ -90,6 +109,7 @@ static cJSON *report_tag(const struct nfcgw_tag *tag, const cJSON *contents)
         json_add(&object, NULL, cJSON_Duplicate(member, true));
     json_add_bool(&object, "locked",
                   json_has_text(cJSON_GetObjectItem(contents, "lego"), "kind", "locked"));
+    cJSON_Delete(contents);
     return object;
 }
 
@@ -102,7 +122,7 @@ cJSON *gateway_report_contents(const struct gateway *gateway, size_t index)
 
     for (size_t i = 0; i < presence->count && reader->state == READER_UP; i++)
         if (presence->tags[i].announced)
-            json_add(&tags, NULL, report_tag(&presence->tags[i].tag, reader->contents[i]));
+            json_add(&tags, NULL, report_tag(&presence->tags[i].tag, &reader->records[i]));
     cJSON_DeleteItemFromObject(object, "tags");
     json_add(&object, "tags", tags);
     return object;
