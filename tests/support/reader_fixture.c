@@ -4,7 +4,9 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "core/reader/reader.h"
 #include "sim/model.h"
+#include "tests/support/sim_timeouts.h"
 
 const struct nfcgw_uid fixture_uid = {7, {0x04, 0x5C, 0x31, 0xA2, 0x7E, 0x19, 0x80}};
 const struct nfcgw_uid fixture_other_uid = {7, {0x04, 0xE7, 0x0B, 0x42, 0x6D, 0x55, 0x81}};
@@ -120,6 +122,9 @@ void fixture_open(struct reader_fixture *fixture, const struct reader_kind *kind
     CHECK(sim_place(fixture->sim, &fixture->tag, NFCGW_PAD_CENTER));
     snprintf(name, sizeof(name), "%s:%s", kind->driver, sim_device(fixture->sim));
     CHECK_OK(nfcgw_open(&fixture->reader, name, NULL, &fixture->error), fixture->error);
+    /* This driver's timeouts are as short as 50 ms. */
+    if (reader_is(kind, "sl500"))
+        sim_sync_timeouts(fixture->reader->device->link, fixture->sim);
     fixture->options = nfcgw_reader_options(fixture->reader);
     nfcgw_options_set_backups(fixture->options, NULL);
 }

@@ -7,6 +7,7 @@
 #include "core/reader/reader.h"
 #include "drivers/sl500/sl500.h"
 #include "sim/sim.h"
+#include "tests/support/sim_timeouts.h"
 #include "tests/support/test.h"
 
 #ifdef WITH_sl500
@@ -68,6 +69,7 @@ static void open_reader(void)
     struct field_change change;
 
     CHECK_OK(try_open(), error);
+    sim_sync_timeouts(reader->device->link, sim);
     CHECK_OK(reader_watch(reader, 0, &error), error);
     CHECK(field_next_change(&reader->field, &change) && change.arrived);
     tag = change.tag;
