@@ -1,6 +1,7 @@
 /* `nfcgw serve` against a real broker. */
 #include <stdio.h>
 #include <string.h>
+#include <sys/wait.h>
 
 #include "tests/support/broker.h"
 #include "tests/support/events.h"
@@ -272,6 +273,19 @@ Test(cli_mqtt, overflow_drops_the_oldest_and_says_how_many)
     tear_down(&scene);
 }
 
+/* Leaves the gateway stopped at a moment when the reader's worker is its only child. */
+static void suspend_between_connection_attempts(pid_t gateway)
+{
+    for (int i = 0;; i++, pause_ms(20)) {
+        CHECK_EQ(kill(gateway, SIGSTOP), 0);
+        CHECK_EQ(waitpid(gateway, NULL, WUNTRACED), gateway);
+        if (children_of(gateway, (pid_t[2]){0}, 2) == 1)
+            return;
+        CHECK(i < 3000);
+        CHECK_EQ(kill(gateway, SIGCONT), 0);
+    }
+}
+
 Test(cli_mqtt, a_stop_flushes_to_a_broker_that_is_back_and_does_not_wait_for_a_frozen_one)
 {
     struct scene scene;
@@ -279,8 +293,12 @@ Test(cli_mqtt, a_stop_flushes_to_a_broker_that_is_back_and_does_not_wait_for_a_f
     set_up(&scene, EVENT, NULL);
     start_gateway(&scene, "");
     await_reader(&scene);
+    suspend_between_connection_attempts(scene.gateway->pid);
     bring_broker_up(&scene);
-    CHECK_EQ(count_in(stop_gateway(&scene), "lost"), 0);
+    CHECK_EQ(kill(scene.gateway->pid, SIGTERM), 0);
+    CHECK_EQ(run_stop(scene.gateway, SIGCONT)->exit_code, 0);
+    CHECKF(count_in(scene.gateway->err, "lost") + count_in(scene.gateway->err, "left in") == 0,
+           "%s", scene.gateway->err);
     expect_event(&scene, EVENT, "reader-up");
 
     CHECK_EQ(kill(scene.broker.pid, SIGSTOP), 0);
@@ -342,6 +360,10 @@ Test(cli_mqtt, two_gateways_on_one_machine_have_ids_of_their_own)
     broker_start(&broker, OPEN);
     struct run *gateways[] = {knock("a", &broker, ""), knock("b", &broker, "")};
     broker_await_log("New client connected", 2);
+    for (size_t i = 0; i < COUNT_OF(gateways); i++)
+        run_await(gateways[i], "  down  ");
+    await_empty_queue("a.sock");
+    await_empty_queue("b.sock");
     for (size_t i = 0; i < COUNT_OF(gateways); i++)
         CHECK_EQ(count_in(run_stop(gateways[i], SIGTERM)->err, "MQTT"), 0);
     broker_stop(&broker, SIGTERM);

@@ -183,6 +183,8 @@ Test(mqtt_network, a_stalled_connection_delivers_the_event_but_not_the_stale_tap
     scene.listener.ignores = is_not_hall;
     start_gateway(&scene, "tap_max_age=1");
     expect_event(&scene, "reader-up");
+    /* A late acknowledgement would let the tap go out on the stalled connection. */
+    await_empty_queue("a.sock");
     proxy_set_stalled(&scene.proxy, true);
     CHECK(sim_place(scene.fixture.sim, &tag, NFCGW_PAD_NONE));
     await_spooled("\"tag\"");
@@ -241,20 +243,6 @@ Test(mqtt_network, a_retained_message_that_makes_the_broker_disconnect_blocks_no
     tear_down(&scene);
 }
 
-/* Returns the result of `status` once the queue is empty. */
-static const char *await_empty_queue(void)
-{
-    for (int i = 0;; i++) {
-        const char *status =
-            CHECK_DONE(RUN("status", text_printf("--socket=%s", scratch_path("a.sock").text)))->out;
-
-        if (strcmp(json_at(status, "mqtt.queued"), "0") == 0)
-            return status;
-        CHECKF(i < 600, "%s", status);
-        pause_ms(100);
-    }
-}
-
 static void check_denied_topic(const char *settings, const char *lost)
 {
     const struct path rules = scratch_file("acl", "topic readwrite #\ntopic deny nfcgw/secret/#\n");
@@ -267,7 +255,7 @@ static void check_denied_topic(const char *settings, const char *lost)
     start_gateway(&scene, settings);
     expect_old(&scene, 1, 10);
     CHECK_TEXT(
-        json_at(await_empty_queue(), "mqtt"),
+        json_at(await_empty_queue("a.sock"), "mqtt"),
         text_printf("{\"state\":\"connected\",\"queued\":0,\"lost\":%s,\"spooled\":true}", lost));
     tear_down(&scene);
 }
@@ -311,6 +299,7 @@ Test(mqtt_network, a_broker_without_retain_or_qos_1_gets_everything)
         set_up(&scene, "retain_available false\nmax_qos 0\nlog_type all", NULL);
         start_gateway(&scene, settings[i]);
         broker_await_log("'" EVENT "'", 1);
+        await_empty_queue("a.sock");
 
         const char *log = tear_down(&scene);
         CHECK_EQ(count_in(log, "publishing with"), i == 0 ? 2 : 0);

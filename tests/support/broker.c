@@ -19,6 +19,7 @@
 enum {
     TIMEOUT_SECONDS = 60,
     STEP_MS = 20,
+    STATUS_STEP_MS = 100,
     WORDS_MAX = 32,
 };
 
@@ -103,6 +104,20 @@ void broker_stop(const struct broker *broker, int signal)
 {
     CHECK_EQ(kill(broker->pid, signal), 0);
     CHECK_EQ(waitpid(broker->pid, NULL, 0), broker->pid);
+}
+
+const char *await_empty_queue(const char *socket_name)
+{
+    const char *option = text_printf("--socket=%s", scratch_path(socket_name).text);
+    const nfcgw_time deadline = nfcgw_now() + SECONDS(TIMEOUT_SECONDS);
+
+    for (;; pause_ms(STATUS_STEP_MS)) {
+        const char *status = CHECK_DONE(RUN("status", option))->out;
+
+        if (strcmp(json_at(status, "mqtt.queued"), "0") == 0)
+            return status;
+        CHECKF(nfcgw_now() < deadline, "%s", status);
+    }
 }
 
 static void on_subscribe(struct mosquitto *client, void *context, int id, int count, const int *qos)

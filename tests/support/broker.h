@@ -18,6 +18,12 @@ void broker_stop(const struct broker *broker, int signal);
 /* Waits until the broker's log contains `part` this many times. */
 void broker_await_log(const char *part, size_t times);
 
+/*
+ * Waits until the broker has acknowledged all events of the gateway whose socket has this name in
+ * the scratch folder. Returns the output of `nfcgw status`.
+ */
+const char *await_empty_queue(const char *socket_name);
+
 /* Runs a program from $PATH in the scratch folder, and checks that it succeeds. */
 void run_tool(const char *const *arguments);
 

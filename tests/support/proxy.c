@@ -145,7 +145,9 @@ bool proxy_start(struct proxy *proxy)
     if (proxy->pid == 0)
         accept_clients(proxy, listener);
     proxy->port = ntohs(address.sin_port);
-    close(listener);
+    proxy->listener = listener;
+    if (proxy->pid < 0)
+        close(listener);
     return proxy->pid > 0;
 }
 
@@ -158,4 +160,7 @@ void proxy_stop(const struct proxy *proxy)
 {
     killpg(proxy->pid, SIGKILL);
     waitpid(proxy->pid, NULL, 0);
+    /* This frees the port even if a relay that has just been forked has not exited yet. */
+    shutdown(proxy->listener, SHUT_RDWR);
+    close(proxy->listener);
 }

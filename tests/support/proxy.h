@@ -11,6 +11,7 @@ struct proxy {
     unsigned lifetime_ms;   /* every connection is cut at this age; 0 for never */
     unsigned port;          /* where it listens; if 0, proxy_start picks one */
     pid_t pid;
+    int listener;
 };
 
 /* Returns false, with errno set, when it fails. The proxy ends with the calling process. */
