@@ -133,8 +133,6 @@ Test(web_library, follows_another_process)
     CHECK(strstr(routes_await("/api/readers", "\"locked\":true"), "Chell") == NULL);
 
     const char *event = http_next_event(stream);
-    for (int i = 0; i < 20 && strstr(event, "event: ping") != NULL; i++)
-        event = http_next_event(stream);
     CHECK_HAS(event, "event: library");
     CHECK_HAS(event, "Chell");
     routes_stop(run);

@@ -117,7 +117,7 @@ Test(web_limits, a_silent_client_gives_way_once_it_has_had_its_time)
     CHECK_EQ(web_get(gateway.port, "/", ""), 200);
     web_await_close(fds[1]);
     CHECK(!is_closed(fds[0], 0));
-    CHECK(nfcgw_now() - start >= SECONDS(10) || !is_closed(fds[CLIENTS - 1], 0));
+    CHECK(!is_closed(fds[CLIENTS - 1], 0) || nfcgw_now() - start >= SECONDS(10));
     web_gateway_stop(&gateway);
 }
 

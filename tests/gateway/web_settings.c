@@ -120,7 +120,7 @@ Test(web_settings, a_reload_turns_the_page_on_moves_it_and_turns_it_off)
     run_await(run, "read-only");
 
     const uint16_t first = web_printed_port(run->err);
-    const uint16_t second = http_free_port();
+    const uint16_t second = http_reserve_port();
     const int stream = web_open_stream(first, "");
     CHECK_HAS(reload("[web]\nlisten = 0\n"), "\"result\"");
     CHECK_HAS(reload(listening_on("192.0.2.1", first)), "needs token");

@@ -10,6 +10,7 @@
 
 enum {
     TEXT_MAX = 256 * 1024,
+    PINGS_MAX = 8, /* two minutes */
 };
 
 static struct sockaddr_in loopback(uint16_t port)
@@ -18,15 +19,15 @@ static struct sockaddr_in loopback(uint16_t port)
         .sin_family = AF_INET, .sin_port = htons(port), .sin_addr.s_addr = htonl(INADDR_LOOPBACK)};
 }
 
-uint16_t http_free_port(void)
+uint16_t http_reserve_port(void)
 {
     struct sockaddr_in address = loopback(0);
     socklen_t size = sizeof(address);
     const int fd = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
 
     CHECK_EQ(bind(fd, (struct sockaddr *)&address, size), 0);
+    CHECK_EQ(setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int)), 0);
     CHECK_EQ(getsockname(fd, (struct sockaddr *)&address, &size), 0);
-    close(fd);
     return ntohs(address.sin_port);
 }
 
@@ -143,7 +144,7 @@ struct http_reply http_request(uint16_t port, const char *method, const char *pa
 }
 
 /* The gateway sends each event as one chunk. */
-const char *http_next_event(int fd)
+static const char *read_event(int fd)
 {
     const char *size = read_until(fd, "\r\n");
     const size_t length = size != NULL ? strtoul(size, NULL, 16) : 0;
@@ -154,4 +155,15 @@ const char *http_next_event(int fd)
     const char *chunk = read_body(fd, length + strlen("\r\n"));
     CHECK_TEXT(chunk + length - strlen("\n\n"), "\n\n\r\n");
     return text_printf("%.*s", (int)(length - strlen("\n\n")), chunk);
+}
+
+const char *http_next_event(int fd)
+{
+    for (int pings = 0;; pings++) {
+        const char *event = read_event(fd);
+
+        if (event == NULL || strcmp(event, "event: ping\ndata: {}") != 0)
+            return event;
+        CHECKF(pings < PINGS_MAX, "the stream has only pings");
+    }
 }

@@ -14,8 +14,9 @@ struct http_reply {
     size_t length;
 };
 
-/* A port that was free a moment ago. */
-uint16_t http_free_port(void);
+/* A port that no other test gets until this one ends. A server with SO_REUSEADDR can listen there.
+ */
+uint16_t http_reserve_port(void);
 /* Returns -1 if nothing listens there. */
 int http_connect(uint16_t port);
 /* Returns false once the server has closed the connection. */
@@ -35,7 +36,10 @@ int http_start(uint16_t port, const char *method, const char *path, const char *
 struct http_reply http_request(uint16_t port, const char *method, const char *path,
                                const char *headers, const char *body);
 
-/* The next server-sent event of a chunked reply, without its blank line. NULL at the end. */
+/*
+ * The next server-sent event of a chunked reply, without its blank line. NULL at the end. Skips the
+ * gateway's pings, which may come at any time.
+ */
 const char *http_next_event(int fd);
 
 #endif

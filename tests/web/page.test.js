@@ -67,12 +67,13 @@ function link(within, name) {
 }
 
 /**
- * Opens the page, and waits until both simulated readers are up.
+ * Opens the page, and waits until it has loaded the catalogue and both simulated readers are up.
  * @param {Page} page
  * @param {string} url
  */
 async function open(page, url) {
     await page.goto(url);
+    await page.getByText("Live", { exact: true }).waitFor();
     for (const name of ["pad", "door"])
         await reader(page, name).getByText("Up", { exact: true }).waitFor();
 }
