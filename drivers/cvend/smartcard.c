@@ -25,6 +25,7 @@ struct search {
     enum ipp_event seen; /* the last event that carried a UID */
     struct nfcgw_uid uid;
     bool restarted;
+    bool may_be_held; /* a discarded card-in may have come after the release */
 };
 
 static void on_message(struct cvend_observer *observer, const struct ipp_message *message)
@@ -46,18 +47,41 @@ static bool holds_smartcard(enum ipp_event event)
     return event == IPP_EVENT_ISO_IN || event == IPP_EVENT_DESFIRE_IN;
 }
 
+static enum nfcgw_status release_card(struct cvend *cvend, const struct nfcgw_call *call)
+{
+    TRY(cvend_send(cvend, call, IPP_ABORT_CARD_HANDLING, NULL, 0));
+    return cvend_send(cvend, call, IPP_CARD_RELEASE, NULL, 0);
+}
+
 /* Releases any card and enables `function`. Events from before that are discarded. */
 static enum nfcgw_status start_search(struct cvend *cvend, enum ipp_function function,
                                       struct search *search, struct nfcgw_error *error)
 {
     const struct nfcgw_call call = reader_call(error);
 
-    TRY(cvend_send(cvend, &call, IPP_ABORT_CARD_HANDLING, NULL, 0));
-    TRY(cvend_send(cvend, &call, IPP_CARD_RELEASE, NULL, 0));
+    TRY(release_card(cvend, &call));
     TRY(cvend_set_function(cvend, &call, (uint16_t)function, true));
+    search->may_be_held = holds_smartcard(search->seen);
     search->seen = IPP_EVENT_NONE;
     search->restarted = false;
     return NFCGW_OK;
+}
+
+/* The reader announces a card that it holds only once, so release one that stays unannounced. */
+static enum nfcgw_status release_if_held(struct cvend *cvend, const struct search *search,
+                                         struct nfcgw_error *error)
+{
+    const nfcgw_time until = nfcgw_now() + MILLISECONDS(ANNOUNCE_MS);
+
+    if (!search->may_be_held)
+        return NFCGW_OK;
+    while (!holds_smartcard(search->seen) && nfcgw_now() < until)
+        TRY(cvend_idle(cvend, until, error));
+    if (holds_smartcard(search->seen))
+        return NFCGW_OK;
+
+    const struct nfcgw_call call = reader_call(error);
+    return release_card(cvend, &call);
 }
 
 static enum nfcgw_status await_card(struct cvend *cvend, enum ipp_function function,
@@ -67,6 +91,7 @@ static enum nfcgw_status await_card(struct cvend *cvend, enum ipp_function funct
     bool notified = false;
 
     TRY(start_search(cvend, function, search, error));
+    TRY(release_if_held(cvend, search, error));
 
     const nfcgw_time settled = nfcgw_now() + MILLISECONDS(ANNOUNCE_MS);
     const nfcgw_time until = nfcgw_now() + MILLISECONDS(MAX(options->wait_ms, ANNOUNCE_MS));

@@ -21,6 +21,7 @@ struct script {
     struct nfcgw_link link;
     struct bytes to_host;
     const char *announcement; /* follows each enable; NULL for none */
+    const char *desfire_in;   /* follows each release; NULL for none */
     const char *read_reply;
     const char *file_reply;
     unsigned enables, enables_to_lose, reads;
@@ -61,11 +62,15 @@ static enum nfcgw_status script_send(struct nfcgw_link *link, const struct nfcgw
         queue_frame(script, 0, IPP_VERSION_REPLY, "1800DDF5");
     } else if (type == IPP_GET_FILE) {
         queue_frame(script, seq, IPP_GET_FILE_REPLY, script->file_reply);
+    } else if (type == IPP_CARD_RELEASE && script->desfire_in != NULL) {
+        queue_frame(script, 0, IPP_DESFIRE_READ, script->desfire_in);
     } else if (type == IPP_ULTRALIGHT) {
         script->reads++;
         queue_frame(script, seq, IPP_ULTRALIGHT_REPLY, script->read_reply);
     } else if (type == IPP_CARD_FUNCTION && ++script->enables > script->enables_to_lose) {
-        queue_frame(script, seq, IPP_CARD_FUNCTION_REPLY, "000A0000");
+        const bool desfire = bytes[IPP_HEADER_SIZE + 1] == IPP_FUNCTION_DESFIRE;
+
+        queue_frame(script, seq, IPP_CARD_FUNCTION_REPLY, desfire ? "00070000" : "000A0000");
         if (script->announcement != NULL)
             queue_frame(script, 0, IPP_ULTRALIGHT_REPLY, script->announcement);
     }
@@ -286,6 +291,20 @@ Test(cvend_scripted, desfire_and_iso_cards_come_go_and_are_released)
     CHECK_EQ(script.enables, 3);
     CHECK_EQ(watch(&script, 3500), 1);
     CHECK_EQ(script.field.present.count, 0);
+    free(script.device);
+}
+
+Test(cvend_scripted, a_card_that_is_announced_before_the_enable_is_confirmed_is_still_found)
+{
+    struct script script = {0};
+    struct nfcgw_uid uid;
+
+    open_empty(&script);
+    script.desfire_in = "0C000000048A6EF29B1490";
+    CHECK_OK(cvend_hold_smartcard((struct cvend *)script.device, IPP_FUNCTION_DESFIRE, &uid,
+                                  &script.error),
+             script.error);
+    CHECK_HEX(uid.bytes, uid.length, "048A6EF29B1490");
     free(script.device);
 }
 
