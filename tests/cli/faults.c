@@ -119,7 +119,7 @@ Test(cli_faults, an_unplugged_port_stays_missing_when_another_reader_comes)
 {
     const struct sim_fixture first = sim_fixture_start("sl500", NULL, NULL);
 
-    sim_fixture_unplug(&first);
+    sim_stop(first.sim);
 
     const struct sim_fixture second = sim_fixture_start("sl500", NULL, NULL);
     CHECK_FAILS(RUN("uid", first.reader, "--wait=0"), 4, "does not exist");

@@ -110,7 +110,7 @@ Test(status, counts_taps_read_errors_and_outages)
 
     tap(&fixture, &readable, fd);
     CHECK(json_at(tap(&fixture, &locked, fd), "params.error") != NULL);
-    sim_fixture_unplug(&fixture);
+    sim_stop(fixture.sim);
     CHECK_TEXT(json_at(receive_line(fd), "params.event"), "reader-down");
 
     const char *status = CHECK_DONE(RUN("status", socket_option()))->out;

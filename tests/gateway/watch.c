@@ -253,7 +253,7 @@ Test(cli_watch, a_reader_may_come_late_and_be_unplugged_while_another_goes_on)
     NEXT_EVENT(&events, "reader-up", NULL);
     CHECK_TEXT(json_at(NEXT_EVENT(&events, "tag", &toy), "at_start"), "true");
     CHECK_EQ(unlink(link.text), 0);
-    sim_fixture_unplug(&late);
+    sim_stop(late.sim);
     NEXT_EVENT(&events, "reader-down", NULL);
 
     CHECK(sim_place(steady.sim, &other, NFCGW_PAD_NONE));

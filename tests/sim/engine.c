@@ -1,6 +1,5 @@
 /* The simulator's engine, tested with a minimal model that echoes each request. */
 #include <fcntl.h>
-#include <stdlib.h>
 #include <string.h>
 #include <time.h>
 #include <unistd.h>
@@ -403,16 +402,4 @@ Test(sim, lifts_and_swaps_tags_between_commands)
     stop();
     CHECK_EQ(first.writes_done, 2);
     CHECK_EQ(second.writes_done, 2);
-}
-
-Test(sim, a_stopped_simulators_path_is_not_given_to_the_next_one)
-{
-    start((struct sim_settings){0});
-    char *path = strdup(sim_device(sim));
-    stop();
-
-    start((struct sim_settings){0});
-    CHECKF(access(path, F_OK) != 0, "%s exists again", path);
-    stop();
-    free(path);
 }

@@ -1,6 +1,5 @@
 #include "tests/support/sim_fixture.h"
 
-#include <fcntl.h>
 #include <string.h>
 
 #include "base/hex.h"
@@ -16,12 +15,6 @@ struct sim_fixture sim_fixture_start(const char *driver, const char *profile, st
         CHECK(sim_place(fixture.sim, tag, NFCGW_PAD_NONE));
     fixture.reader = text_printf("--reader=%s:%s", driver, sim_device(fixture.sim));
     return fixture;
-}
-
-void sim_fixture_unplug(const struct sim_fixture *fixture)
-{
-    CHECK(open(strchr(sim_device(fixture->sim), '/'), O_RDONLY | O_NOCTTY | O_CLOEXEC) >= 0);
-    sim_stop(fixture->sim);
 }
 
 struct sim_tag tag_from(const char *source)

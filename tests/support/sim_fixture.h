@@ -13,11 +13,6 @@ struct sim_fixture {
 
 /* `profile` and `tag` may be NULL. End it with sim_stop. */
 struct sim_fixture sim_fixture_start(const char *driver, const char *profile, struct sim_tag *tag);
-/*
- * sim_stop, for a reader that a running gateway will try to open again. The pty's number stays
- * taken until the test ends. Otherwise the gateway would open the next test's reader.
- */
-void sim_fixture_unplug(const struct sim_fixture *fixture);
 /* Loads a tag from a sample name or from the path of a dump file. */
 struct sim_tag tag_from(const char *source);
 /* A genuine Gandalf whose UID is not that of a sample, so that the default library takes it. */
