@@ -59,7 +59,7 @@ void connection_check_finished(struct connection *connection)
 void connection_send_error(struct connection *connection, enum rpc_code code,
                            const struct nfcgw_error *error)
 {
-    char *reply = rpc_error(NULL, code, error);
+    char *reply = rpc_error(NULL, code, error, NULL);
 
     connection_send(connection, reply);
     free(reply);
@@ -129,7 +129,7 @@ static void finish(struct job *job, const struct nfcgw_error *error, const char 
     if (error == NULL)
         add_reply(call, rpc_result(call->id, result));
     else
-        add_reply(call, rpc_failure(call->id, error, result));
+        add_reply(call, rpc_error(call->id, rpc_code_of(error->status), error, result));
     end_call(call);
 }
 
@@ -143,14 +143,14 @@ static enum nfcgw_status start(struct call *call, const struct rpc_call *parsed,
     const struct method_row *method = &method_table[request->method];
     struct task task = {.request = *request,
                         .execute = method->execute,
-                        .needs_tag = method->needs == NEEDS_TAG,
+                        .needs_tag = method->needs_tag,
                         .writes = !method->read_only && !request->dry_run};
 
     task.request.keep_backups = server->keep_backups;
     if (!method->read_only && !server->allow_writes)
         return FAIL(error, NFCGW_ERR_GUARDED,
                     "this gateway takes no writes; set allow_writes = yes under [gateway]");
-    if (method->needs == NEEDS_NOTHING) {
+    if (method->answer != NULL) {
         cJSON *answer = NULL;
 
         TRY(method->answer(connection, request, &answer, error));
@@ -163,7 +163,7 @@ static enum nfcgw_status start(struct call *call, const struct rpc_call *parsed,
     if (connection->call_count > CONNECTION_JOBS_MAX)
         return FAIL(error, NFCGW_ERR_BUSY, "this connection has %d requests open already",
                     CONNECTION_JOBS_MAX);
-    if (method->needs == NEEDS_LIBRARY)
+    if (method->library != NULL)
         return library_queue_add(&server->library, &call->job, parsed, error);
     return job_start(&call->job, server->gateway, &task, error);
 }
@@ -193,7 +193,7 @@ static void handle_call(struct reply_batch *batch, struct json_span text)
     if (code == RPC_OK && start(call, &parsed, &error) != NFCGW_OK)
         code = rpc_code_of(error.status);
     if (code != RPC_OK) {
-        add_reply(call, rpc_error(call->id, code, &error));
+        add_reply(call, rpc_error(call->id, code, &error, NULL));
         end_call(call);
     }
 }

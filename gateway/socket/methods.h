@@ -45,22 +45,17 @@ enum param {
 
 struct connection;
 
-enum method_needs {
-    NEEDS_NOTHING, /* the supervisor answers at once, through `answer` */
-    NEEDS_READER,  /* a worker calls `execute` */
-    NEEDS_TAG,     /* a worker waits for a tag, and then calls `execute` */
-    NEEDS_LIBRARY, /* a child of the supervisor calls `library` */
-};
-
 struct method_row {
     const char *name;
-    enum method_needs needs;
+    bool needs_tag; /* the worker waits for a tag before it calls `execute` */
     /* The method never changes a tag. If false (the default), it needs `allow_writes`. */
     bool read_only;
     uint64_t allowed, required; /* its parameters, as sets of PARAM_BIT */
-    method_fn *execute;
-    library_method_fn *library;
-    /* Leaves `*result` NULL when out of memory. */
+
+    /* A row has exactly one of these functions. */
+    method_fn *execute;         /* runs in a worker */
+    library_method_fn *library; /* runs in a child of the supervisor */
+    /* Runs in the supervisor, at once. Leaves `*result` NULL when out of memory. */
     enum nfcgw_status (*answer)(struct connection *connection, const struct request *request,
                                 cJSON **result, struct nfcgw_error *error);
 };

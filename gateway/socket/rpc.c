@@ -184,10 +184,12 @@ char *rpc_result(const char *id, const char *result)
     return reply(id, "result", result);
 }
 
-/* Takes ownership of `data`. The message of a write that changed the tag names its backup. */
-static char *error_reply(const char *id, enum rpc_code code, const struct nfcgw_error *failure,
-                         cJSON *data)
+/* The message of a write that changed the tag names its backup. */
+char *rpc_error(const char *id, enum rpc_code code, const struct nfcgw_error *failure,
+                const char *details)
 {
+    cJSON *given = cJSON_Parse(details);
+    cJSON *data = given != NULL ? given : cJSON_CreateObject();
     const char *backup = json_text(cJSON_GetObjectItem(data, "result"), "backup");
     struct nfcgw_error worded = *failure;
     cJSON *object = cJSON_CreateObject();
@@ -203,19 +205,6 @@ static char *error_reply(const char *id, enum rpc_code code, const struct nfcgw_
     char *text = reply(id, "error", error);
     free(error);
     return text;
-}
-
-char *rpc_error(const char *id, enum rpc_code code, const struct nfcgw_error *failure)
-{
-    return error_reply(id, code, failure, cJSON_CreateObject());
-}
-
-char *rpc_failure(const char *id, const struct nfcgw_error *failure, const char *details)
-{
-    cJSON *data = cJSON_Parse(details);
-
-    return error_reply(id, rpc_code_of(failure->status), failure,
-                       data != NULL ? data : cJSON_CreateObject());
 }
 
 char *rpc_event(const char *event)

@@ -47,9 +47,9 @@ enum rpc_code rpc_code_of(enum nfcgw_status status);
  * `result` and `event` are JSON text, and a NULL `id` is written as null.
  */
 char *rpc_result(const char *id, const char *result);
-char *rpc_error(const char *id, enum rpc_code code, const struct nfcgw_error *failure);
-/* rpc_error for a request that ran. `details` may be a JSON object with more of its "data". */
-char *rpc_failure(const char *id, const struct nfcgw_error *failure, const char *details);
+/* `details` may be a JSON object with more members for the error's "data", or NULL. */
+char *rpc_error(const char *id, enum rpc_code code, const struct nfcgw_error *failure,
+                const char *details);
 char *rpc_event(const char *event);
 
 #endif

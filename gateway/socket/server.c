@@ -158,7 +158,7 @@ static void reject_busy(int fd)
 {
     static const struct nfcgw_error busy = {NFCGW_ERR_BUSY,
                                             "the gateway has too many clients; try again later"};
-    char *reply = rpc_error(NULL, RPC_FAILED, &busy);
+    char *reply = rpc_error(NULL, RPC_FAILED, &busy, NULL);
 
     if (reply != NULL)
         dprintf(fd, "%s\n", reply);

@@ -58,7 +58,7 @@ static void check_reply(const char *id, enum rpc_code code, const struct nfcgw_e
         error->status == NFCGW_ERR_INPUT ? NFCGW_ERR_INPUT : NFCGW_ERR_USAGE;
     char *reply = succeeded(code == RPC_OK ? NFCGW_OK : failure, error)
                       ? rpc_result(id, "true")
-                      : rpc_error(id, code, error);
+                      : rpc_error(id, code, error, NULL);
 
     require_json(reply);
     free(reply);

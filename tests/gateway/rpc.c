@@ -160,9 +160,8 @@ Test(rpc, every_method_has_a_name_and_the_function_that_it_needs)
         CHECK(row->name != NULL);
         CHECK_EQ(method_by_name(row->name, &found, NULL), NFCGW_OK);
         CHECK_EQ(found, method);
-        CHECK_EQ(row->answer != NULL, row->needs == NEEDS_NOTHING);
-        CHECK_EQ(row->library != NULL, row->needs == NEEDS_LIBRARY);
-        CHECK_EQ(row->execute != NULL, row->needs == NEEDS_READER || row->needs == NEEDS_TAG);
+        CHECK_EQ((row->answer != NULL) + (row->library != NULL) + (row->execute != NULL), 1);
+        CHECK(!row->needs_tag || row->execute != NULL);
         CHECK_EQ(row->required & ~row->allowed, 0);
     }
 }
