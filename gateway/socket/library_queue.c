@@ -1,16 +1,23 @@
 #include "gateway/socket/library_queue.h"
 
 #include <errno.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/wait.h>
 
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
+#include "base/json.h"
 #include "gateway/ipc/loop.h"
-#include "gateway/socket/library_execute.h"
+#include "gateway/ipc/warnings.h"
+#include "gateway/socket/methods.h"
 #include "gateway/supervisor/gateway.h"
+#include "tag/report.h"
+
+enum {
+    ENTRIES_TEXT_MAX = MESSAGE_TEXT_MAX - 24 * 1024, /* the rest is for the worlds and warnings */
+};
 
 struct library_request {
     STAILQ_ENTRY(library_request) link;
@@ -18,7 +25,7 @@ struct library_request {
     const struct library_reading *reading; /* if set, the members below are unused */
     struct request request;
     struct request_body body;
-    char params[]; /* as JSON */
+    char params[]; /* as JSON, or empty */
 };
 
 static void answer(struct library_request *item, const struct nfcgw_error *error, const char *text)
@@ -44,6 +51,93 @@ static void remove_first(struct library_queue *queue, const struct nfcgw_error *
 static bool is_listing(const struct library_request *item)
 {
     return item->reading != NULL || item->request.method == METHOD_LIBRARY_LIST;
+}
+
+static bool is_up_to(const cJSON *entry, const struct nfcgw_uid *after)
+{
+    const char *uid = json_text(entry, "uid");
+
+    return uid != NULL && after->length > 0 && strcmp(uid, nfcgw_uid_format(after).text) <= 0;
+}
+
+static size_t printed_length(const cJSON *value)
+{
+    char *text = json_print(value);
+    const size_t length = text != NULL ? strlen(text) : 0;
+
+    free(text);
+    return length;
+}
+
+/* Keeps the entries that follow `after` and fit a reply. If more remain, adds "next". */
+static void keep_one_page(cJSON **result, const struct nfcgw_uid *after)
+{
+    cJSON *entries = cJSON_GetObjectItem(*result, "entries");
+    const char *last = NULL;
+    size_t used = 0;
+
+    for (cJSON *entry = entries->child, *next = NULL; entry != NULL; entry = next) {
+        const bool skipped = is_up_to(entry, after);
+
+        next = entry->next;
+        if (!skipped && used <= ENTRIES_TEXT_MAX)
+            used += printed_length(entry) + strlen(",");
+        if (skipped || used > ENTRIES_TEXT_MAX)
+            cJSON_Delete(cJSON_DetachItemViaPointer(entries, entry));
+        else
+            last = json_text(entry, "uid");
+    }
+    if (used > ENTRIES_TEXT_MAX)
+        json_add_text(result, "next", last);
+}
+
+static enum nfcgw_status call_method(const struct nfcgw_options *options,
+                                     const struct library_request *item, cJSON **result,
+                                     struct nfcgw_error *error)
+{
+    const struct request *request = &item->request;
+    cJSON *params = NULL;
+
+    /* The request's dump has been parsed already, and may have been in another format. */
+    if (request->method == METHOD_LIBRARY_IMPORT) {
+        params = cJSON_CreateObject();
+        json_add(&params, "dump", report_dump(&request->body->dump));
+    } else {
+        params = cJSON_Parse(item->params[0] == '{' ? item->params : "{}");
+    }
+    if (params == NULL)
+        return FAIL_MEMORY(error);
+
+    const enum nfcgw_status status =
+        method_table[request->method].library(options, params, result, error);
+    cJSON_Delete(params);
+    if (status == NFCGW_OK && request->method == METHOD_LIBRARY_LIST)
+        keep_one_page(result, &request->uid);
+    return status;
+}
+
+/* `*text` is the result, or after a failure NULL or more members for the error's data. */
+static enum nfcgw_status run_method(const char *folder, const struct library_request *item,
+                                    char **text, struct nfcgw_error *error)
+{
+    struct nfcgw_options options = default_options;
+    struct warnings warnings;
+    cJSON *result = NULL;
+
+    nfcgw_options_set_library(&options, folder);
+    warnings_begin(&warnings, &options, &item->request);
+    const enum nfcgw_status status = call_method(&options, item, &result, error);
+    if (status != NFCGW_OK)
+        result = cJSON_CreateObject();
+    warnings_end(&warnings, &result);
+
+    *text = json_finish(result);
+    if (*text != NULL && strlen(*text) <= MESSAGE_TEXT_MAX)
+        return status;
+    free(*text);
+    *text = NULL;
+    TRY(status);
+    return FAIL(error, NFCGW_ERR_MEMORY, "it was done, but reporting it ran out of memory");
 }
 
 static enum nfcgw_status run_reading(const char *folder, const struct library_request *item,
@@ -75,8 +169,7 @@ static void run_child(const struct library_queue *queue, const struct library_re
     if (item->reading != NULL)
         reply.error.status = run_reading(folder, item, &reply.error);
     else
-        reply.error.status =
-            library_execute(folder, &item->request, item->params, &text, &reply.error);
+        reply.error.status = run_method(folder, item, &text, &reply.error);
     channel_send(CHILD_CHANNEL, &reply, text);
     _exit(EXIT_SUCCESS);
 }
@@ -114,8 +207,7 @@ static void reap(struct library_queue *queue)
 {
     event_del(queue->readable);
     close(queue->channel);
-    while (waitpid(queue->pid, NULL, 0) < 0 && errno == EINTR)
-        continue;
+    child_reap(queue->pid, 0);
     queue->pid = 0;
     remove_first(queue, &(struct nfcgw_error){NFCGW_ERR_FAILED,
                                               "the tag library's process ended without a result"});
@@ -163,10 +255,8 @@ static enum nfcgw_status spawn(struct library_queue *queue, struct nfcgw_error *
     queue->pid = pid;
     event_assign(queue->readable, gateway_base(queue->gateway), queue->channel,
                  EV_READ | EV_PERSIST, on_channel, queue);
-    if (!loop_set_timeout(queue->readable, SECONDS(REQUEST_TIMEOUT_SECONDS))) {
-        kill(pid, SIGKILL);
+    if (!loop_set_timeout(queue->readable, SECONDS(REQUEST_TIMEOUT_SECONDS)))
         reap(queue);
-    }
     return NFCGW_OK;
 }
 
