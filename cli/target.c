@@ -70,7 +70,7 @@ enum nfcgw_status target_present(struct cli *cli, struct nfcgw_tags *tags)
 {
     TRY(target_open(cli));
     if (cli->remote != NULL)
-        return remote_present(cli, tags);
+        return remote_watch(cli, 0, tags);
 
     struct nfcgw_options *options = &cli->reader->options;
     const uint32_t wait_ms = options->wait_ms;

@@ -56,7 +56,10 @@ static bool name_is_taken(const struct gateway_plan *plan, const struct gateway_
     for (size_t i = 0; i < plan->reader_count; i++)
         if (strcmp(plan->readers[i].name, name) == 0)
             return true;
-    return served_list_relays(&setup->served, name);
+    for (size_t i = 0; i < setup->served.count; i++)
+        if (setup->served.item[i].relayed && strcmp(setup->served.item[i].reader.name, name) == 0)
+            return true;
+    return false;
 }
 
 static enum nfcgw_status apply_flags(const struct cli *cli, struct config_reader *reader)

@@ -129,7 +129,8 @@ static bool is_new_socket(const char *path, const char *const *earlier, size_t c
     return true;
 }
 
-static enum nfcgw_status scan(struct served_list *list, const struct cli *cli, enum method method)
+enum nfcgw_status served_list_ask(struct served_list *list, const struct cli *cli,
+                                  enum method method)
 {
     char usual[PATH_MAX];
     const char *const paths[] = {cli->config.socket, usual, socket_system_path()};
@@ -156,12 +157,7 @@ static enum nfcgw_status scan(struct served_list *list, const struct cli *cli, e
 
 enum nfcgw_status served_list_scan(struct served_list *list, const struct cli *cli)
 {
-    return scan(list, cli, METHOD_READERS);
-}
-
-enum nfcgw_status served_list_scan_libraries(struct served_list *list, const struct cli *cli)
-{
-    return scan(list, cli, METHOD_STATUS);
+    return served_list_ask(list, cli, METHOD_READERS);
 }
 
 static enum nfcgw_status try_socket(const char *path, char found[PATH_MAX],
@@ -208,14 +204,6 @@ void served_list_free(struct served_list *list)
 {
     free(list->item);
     *list = (struct served_list){0};
-}
-
-bool served_list_relays(const struct served_list *list, const char *name)
-{
-    for (size_t i = 0; i < list->count; i++)
-        if (list->item[i].relayed && strcmp(list->item[i].reader.name, name) == 0)
-            return true;
-    return false;
 }
 
 static bool has_name(const struct served_reader *served, const struct config_reader *wanted)

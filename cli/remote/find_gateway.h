@@ -5,6 +5,7 @@
 #include <cJSON.h>
 
 #include "cli/cli.h"
+#include "gateway/ipc/request.h"
 
 /* A reader of a running gateway. */
 struct served_reader {
@@ -32,8 +33,9 @@ struct served_list {
  * served_list_free whether or not this succeeds.
  */
 enum nfcgw_status served_list_scan(struct served_list *list, const struct cli *cli);
-/* The same, but lists each gateway once, even one without readers: only `socket` and `library`. */
-enum nfcgw_status served_list_scan_libraries(struct served_list *list, const struct cli *cli);
+/* With METHOD_STATUS, lists each gateway once, even one without readers: `socket` and `library`. */
+enum nfcgw_status served_list_ask(struct served_list *list, const struct cli *cli,
+                                  enum method method);
 void served_list_free(struct served_list *list);
 /* The first of the same paths at which a gateway listens, whether or not it has readers. */
 enum nfcgw_status find_gateway_socket(const struct cli *cli, char found[PATH_MAX]);
@@ -48,8 +50,6 @@ const struct served_reader *served_list_find(const struct served_list *list,
 enum nfcgw_status served_list_choose(const struct served_list *list, const struct cli *cli,
                                      const char *text, const struct served_reader **chosen);
 
-/* Whether a reader of this name is marked `relayed`. */
-bool served_list_relays(const struct served_list *list, const char *name);
 /* Whether `directory` is the tag library of this reader's gateway. */
 bool served_has_library(const struct served_reader *served, const char *directory);
 /* Parses one item of the result of the method `readers`. False if this build lacks its driver. */

@@ -23,7 +23,7 @@ enum nfcgw_status remote_library_find(struct cli *cli, bool *found)
     enum nfcgw_status status = remote_check_socket_options(cli);
 
     if (status == NFCGW_OK && cli->reader == NULL && cli->remote == NULL)
-        status = served_list_scan_libraries(&list, cli);
+        status = served_list_ask(&list, cli, METHOD_STATUS);
     for (size_t i = 0; i < list.count && status == NFCGW_OK && cli->remote == NULL; i++)
         if (has_wanted_library(cli, &list.item[i]))
             status = remote_open(cli, &list.item[i]);

@@ -14,9 +14,9 @@
 #include "cli/remote/remote.h"
 #include "gateway/ipc/loop.h"
 #include "gateway/ipc/presence.h"
+#include "gateway/ipc/results.h"
 #include "gateway/ipc/status.h"
 #include "gateway/socket/address.h"
-#include "gateway/socket/client.h"
 #include "tag/image.h"
 
 enum {
@@ -78,9 +78,10 @@ static void publish_down(struct relay *relay, const struct nfcgw_error *cause)
 /* A tag that was there before us is read again: its event may have left the gateway's history. */
 static void publish_resting_tag(struct relay *relay, const cJSON *item)
 {
+    static const struct nfcgw_image unread;
     cJSON *params = cJSON_Duplicate(item, true);
     cJSON *result = NULL;
-    struct nfcgw_image image = {0};
+    struct nfcgw_image *image = NULL;
     struct nfcgw_error error;
     struct nfcgw_tag tag;
 
@@ -91,15 +92,14 @@ static void publish_resting_tag(struct relay *relay, const cJSON *item)
     enum nfcgw_status status =
         remote_call(relay->served.socket, METHOD_INFO, params, &result, &error);
     if (status == NFCGW_OK)
-        status = result_image(result, &image, &error);
-    if (status == NFCGW_OK)
-        status = result_failure(result, "partial", &error);
+        status = read_result_parse(result, &image, &error);
     cJSON_Delete(result);
 
     const bool read = status == NFCGW_OK || status == NFCGW_ERR_PASSWORD;
     if (remote_parse_tag(&tag, item))
         publish(relay, (struct gateway_event){.kind = EVENT_TAG, .at_start = true}, &tag,
-                event_contents(&image, read ? NULL : &error));
+                event_contents(image != NULL ? image : &unread, read ? NULL : &error));
+    nfcgw_image_free(image);
 }
 
 /* `item` is from the result of `readers`. A reader that is starting sends its own first event. */

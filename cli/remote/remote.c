@@ -9,6 +9,7 @@
 #include "cli/signals.h"
 #include "core/driver/options.h"
 #include "core/read/keys.h"
+#include "gateway/ipc/results.h"
 #include "gateway/socket/address.h"
 #include "gateway/socket/client.h"
 #include "gateway/worker/request_execute.h"
@@ -275,30 +276,12 @@ enum nfcgw_status remote_tags(struct cli *cli, struct nfcgw_tags *tags)
     return list_tags(cli, METHOD_UID, cli->remote->wait_ms, tags);
 }
 
-enum nfcgw_status remote_present(struct cli *cli, struct nfcgw_tags *tags)
-{
-    return list_tags(cli, METHOD_TAGS, 0, tags);
-}
-
 enum nfcgw_status remote_watch(struct cli *cli, nfcgw_time until, struct nfcgw_tags *tags)
 {
     const nfcgw_time now = nfcgw_now();
     const nfcgw_time left_ms = until > now ? (until - now) / MILLISECONDS(1) + 1 : 0;
 
     return list_tags(cli, METHOD_TAGS, (uint32_t)MIN(left_ms, WATCH_MS_MAX), tags);
-}
-
-static enum nfcgw_status parse_read(const cJSON *result, struct nfcgw_image **image,
-                                    struct nfcgw_error *error)
-{
-    struct nfcgw_image parsed;
-
-    TRY(result_image(result, &parsed, error));
-    *image = malloc(sizeof(parsed));
-    if (*image == NULL)
-        return FAIL_MEMORY(error);
-    **image = parsed;
-    return result_failure(result, "partial", error);
 }
 
 enum nfcgw_status remote_read(struct cli *cli, const struct request *request,
@@ -316,7 +299,7 @@ enum nfcgw_status remote_read(struct cli *cli, const struct request *request,
         remote_call(cli->remote->served.socket, request->method, params, &result, cli->error);
     remote_show_warnings(cli, result, false);
     if (status == NFCGW_OK)
-        status = parse_read(result, image, cli->error);
+        status = read_result_parse(result, image, cli->error);
     cJSON_Delete(result);
     return remote_tag_status(status, tag, cli->error);
 }

@@ -43,7 +43,6 @@ bool remote_parse_tag(struct nfcgw_tag *tag, const cJSON *item);
 
 /* These are the counterparts of the functions in cli/target.h, except that `tag` is never NULL. */
 enum nfcgw_status remote_tags(struct cli *cli, struct nfcgw_tags *tags);
-enum nfcgw_status remote_present(struct cli *cli, struct nfcgw_tags *tags);
 enum nfcgw_status remote_watch(struct cli *cli, nfcgw_time until, struct nfcgw_tags *tags);
 enum nfcgw_status remote_read(struct cli *cli, const struct request *request,
                               const struct nfcgw_tag *tag, struct nfcgw_image **image);

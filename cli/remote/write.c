@@ -2,7 +2,7 @@
 #include "base/json.h"
 #include "cli/options.h"
 #include "cli/remote/remote.h"
-#include "gateway/ipc/write_result.h"
+#include "gateway/ipc/results.h"
 #include "gateway/socket/change_params.h"
 #include "tag/ndef/record.h"
 

@@ -125,11 +125,9 @@ enum nfcgw_status failure_parse(const cJSON *data, const char *message, struct n
     const enum nfcgw_status status = status_by_name(json_text(data, "status"));
     const cJSON *hints = cJSON_GetObjectItem(data, "hints");
 
-    if (json_text(data, "cause") != NULL)
-        message = json_text(data, "cause");
     if (message == NULL)
         message = "the gateway gave no reason";
-    nfcgw_fail(error, status, "%s", message);
+    nfcgw_fail(error, status, "%s", json_text_or(data, "cause", message));
     for (const cJSON *name = cJSON_GetArrayItem(hints, 0); name != NULL; name = name->next)
         add_hint_by_name(error, cJSON_GetStringValue(name));
     return status;

@@ -7,7 +7,7 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/json.h"
-#include "gateway/ipc/write_result.h"
+#include "gateway/ipc/results.h"
 #include "tag/ndef/record.h"
 
 /* A record is an object with the member `name`, and perhaps the member `extra`. */

@@ -13,8 +13,6 @@
 #include "gateway/ipc/status.h"
 #include "gateway/socket/address.h"
 #include "gateway/socket/methods.h"
-#include "tag/formats/format.h"
-#include "tag/image.h"
 
 enum {
     POLL_INTERVAL_MS = 100, /* how soon the cancel flag is noticed */
@@ -102,30 +100,4 @@ enum nfcgw_status socket_call(const struct client_request *request, cJSON **resu
     free(line);
     free(reply);
     return status;
-}
-
-enum nfcgw_status result_failure(const cJSON *result, const char *key, struct nfcgw_error *error)
-{
-    const cJSON *failure = cJSON_GetObjectItem(result, key);
-
-    if (failure == NULL)
-        return NFCGW_OK;
-    return failure_parse(failure, json_text(failure, "message"), error);
-}
-
-enum nfcgw_status result_image(const cJSON *result, struct nfcgw_image *image,
-                               struct nfcgw_error *error)
-{
-    const cJSON *snapshot = cJSON_GetObjectItem(result, "image");
-    const double end = cJSON_GetNumberValue(cJSON_GetObjectItem(snapshot, "answered_end"));
-
-    if (!(end >= 0 && end <= PAGES_MAX))
-        return FAIL(error, NFCGW_ERR_GARBLED, "the gateway's reply holds no image of the tag");
-
-    struct parse parse = {.json = snapshot, .image = image, .error = error};
-    memset(image, 0, sizeof(*image));
-    TRY(native_parse(&parse));
-    TRY(parse_finish(&parse));
-    image->answered_end = (uint16_t)end;
-    return NFCGW_OK;
 }

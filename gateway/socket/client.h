@@ -16,10 +16,5 @@ struct client_request {
 /* `*result` is the caller's to free, and NULL after a failure. */
 enum nfcgw_status socket_call(const struct client_request *request, cJSON **result,
                               struct nfcgw_error *error);
-/* Parses a result's member `key` ("error" or "partial"). Returns NFCGW_OK if there is none. */
-enum nfcgw_status result_failure(const cJSON *result, const char *key, struct nfcgw_error *error);
-/* Parses a result's "image": a native dump plus `answered_end`, which dump files omit. */
-enum nfcgw_status result_image(const cJSON *result, struct nfcgw_image *image,
-                               struct nfcgw_error *error);
 
 #endif

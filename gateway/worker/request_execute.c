@@ -6,9 +6,9 @@
 #include "core/driver/hardware.h"
 #include "core/read/keys.h"
 #include "core/reader/reader.h"
+#include "gateway/ipc/results.h"
 #include "gateway/ipc/status.h"
 #include "gateway/ipc/warnings.h"
-#include "gateway/ipc/write_result.h"
 #include "tag/image.h"
 #include "tag/report.h"
 

@@ -8,7 +8,7 @@
 #include "base/bytes.h"
 #include "base/json.h"
 #include "gateway/ipc/channel.h"
-#include "gateway/ipc/write_result.h"
+#include "gateway/ipc/results.h"
 #include "tests/support/reader_fixture.h"
 #include "tests/support/socket_client.h"
 

@@ -1,4 +1,4 @@
-#include "gateway/ipc/write_result.h"
+#include "gateway/ipc/results.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -8,6 +8,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "gateway/ipc/channel.h"
+#include "gateway/ipc/status.h"
 #include "tag/formats/format.h"
 #include "tag/lego/lego.h"
 #include "tag/report.h"
@@ -95,6 +96,38 @@ cJSON *write_result(const struct nfcgw_plan *plan, bool image)
     return result;
 }
 
+/* "image" is a native dump plus `answered_end`, which dump files omit. */
+static enum nfcgw_status parse_image(struct nfcgw_image *image, const cJSON *result,
+                                     const char *if_missing, struct nfcgw_error *error)
+{
+    const cJSON *dump = cJSON_GetObjectItem(result, "image");
+    const double end = cJSON_GetNumberValue(cJSON_GetObjectItem(dump, "answered_end"));
+    struct parse parse = {.json = dump, .image = image, .error = error};
+
+    if (!(end >= 0 && end <= PAGES_MAX))
+        return FAIL(error, NFCGW_ERR_GARBLED, "%s", if_missing);
+    TRY(native_parse(&parse));
+    TRY(parse_finish(&parse));
+    image->answered_end = (uint16_t)end;
+    return NFCGW_OK;
+}
+
+enum nfcgw_status read_result_parse(const cJSON *result, struct nfcgw_image **image,
+                                    struct nfcgw_error *error)
+{
+    const cJSON *partial = cJSON_GetObjectItem(result, "partial");
+    struct nfcgw_image parsed = {0};
+
+    TRY(parse_image(&parsed, result, "the gateway's reply holds no image of the tag", error));
+    *image = malloc(sizeof(parsed));
+    if (*image == NULL)
+        return FAIL_MEMORY(error);
+    **image = parsed;
+    if (partial != NULL)
+        return failure_parse(partial, json_text(partial, "message"), error);
+    return NFCGW_OK;
+}
+
 static bool parse_step(struct parsed_plan *parsed, const cJSON *step, const cJSON *details)
 {
     struct plan *plan = &parsed->plan.plan;
@@ -125,18 +158,13 @@ static enum nfcgw_status parse_plan(struct parsed_plan *parsed, const cJSON *res
                                     struct nfcgw_error *error)
 {
     struct nfcgw_plan *plan = &parsed->plan;
-    const cJSON *dump = cJSON_GetObjectItem(result, "image");
     const cJSON *steps = cJSON_GetObjectItem(result, "steps");
     const cJSON *details = cJSON_GetObjectItem(result, "details");
     const cJSON *step_details = cJSON_GetObjectItem(details, "steps");
-    const double end = cJSON_GetNumberValue(cJSON_GetObjectItem(dump, "answered_end"));
-    struct parse parse = {.json = dump, .image = &plan->plan.before, .error = error};
 
-    if (!(end >= 0 && end <= PAGES_MAX) || !cJSON_IsArray(steps))
+    if (!cJSON_IsArray(steps))
         return FAIL(error, NFCGW_ERR_GARBLED, NO_PLAN);
-    TRY(native_parse(&parse));
-    TRY(parse_finish(&parse));
-    plan->plan.before.answered_end = (uint16_t)end;
+    TRY(parse_image(&plan->plan.before, result, NO_PLAN, error));
     for (int i = 0; i < cJSON_GetArraySize(steps); i++)
         if (!parse_step(parsed, cJSON_GetArrayItem(steps, i), cJSON_GetArrayItem(step_details, i)))
             return FAIL(error, NFCGW_ERR_GARBLED, NO_PLAN);
@@ -146,8 +174,7 @@ static enum nfcgw_status parse_plan(struct parsed_plan *parsed, const cJSON *res
     plan->has_wifi = json_is_true(details, "wifi");
     plan->plan.opened_by_lego_password = json_is_true(details, "lego_password");
     plan->plan.opened_by_other_password = json_is_true(details, "other_password");
-    if (json_text(result, "backup") != NULL)
-        text_copy(plan->backup, sizeof(plan->backup), json_text(result, "backup"));
+    text_copy(plan->backup, sizeof(plan->backup), json_text_or(result, "backup", ""));
     return NFCGW_OK;
 }
 

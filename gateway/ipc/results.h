@@ -1,6 +1,6 @@
-/* The result of a write on the socket: made from a plan, and turned back into one by a client. */
-#ifndef GATEWAY_IPC_WRITE_RESULT_H
-#define GATEWAY_IPC_WRITE_RESULT_H
+/* The results of reads and writes on the socket, which a client turns into images and plans. */
+#ifndef GATEWAY_IPC_RESULTS_H
+#define GATEWAY_IPC_RESULTS_H
 
 #include "core/write/write.h"
 
@@ -15,5 +15,11 @@ cJSON *write_result(const struct nfcgw_plan *plan, bool image);
  */
 enum nfcgw_status write_result_parse(const cJSON *result, enum change_kind kind,
                                      struct nfcgw_plan **plan, struct nfcgw_error *error);
+/*
+ * The same for a read. If that failed halfway, this returns its error and sets `*image` too. Free
+ * it with nfcgw_image_free.
+ */
+enum nfcgw_status read_result_parse(const cJSON *result, struct nfcgw_image **image,
+                                    struct nfcgw_error *error);
 
 #endif
