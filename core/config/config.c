@@ -296,14 +296,6 @@ static const struct ini_key web_keys[] = {
     {0},
 };
 
-static enum nfcgw_status check_web(const struct config *config, struct nfcgw_error *error)
-{
-    if (given(config->web.token) && given(config->web.token_file))
-        return FAIL(error, NFCGW_ERR_INPUT, "%s: [web] has both token and token_file; remove one",
-                    config->path);
-    return NFCGW_OK;
-}
-
 static const struct ini_section sections[] = {
     {.name = "reader", .keys = reader_keys, .add = add_reader},
     {.name = "library", .keys = library_keys},
@@ -326,6 +318,17 @@ static void find_file(char path[PATH_MAX])
         text_copy(path, PATH_MAX, path_exists(SYSTEM_PATH) ? SYSTEM_PATH : "");
 }
 
+static enum nfcgw_status read_and_check(struct config *config, struct nfcgw_error *error)
+{
+    TRY(ini_file_read(config, sections, config->path, &config->warning, error));
+    TRY(mqtt_finish(config, error));
+    TRY(check_readers(config, error));
+    if (given(config->web.token) && given(config->web.token_file))
+        return FAIL(error, NFCGW_ERR_INPUT, "%s: [web] has both token and token_file; remove one",
+                    config->path);
+    return NFCGW_OK;
+}
+
 enum nfcgw_status config_load(struct config *config, const char *path, struct nfcgw_error *error)
 {
     *config = (struct config){.debounce_ms = DEBOUNCE_MS_USUAL,
@@ -339,14 +342,7 @@ enum nfcgw_status config_load(struct config *config, const char *path, struct nf
     if (path == NULL && config->path[0] == '\0')
         return NFCGW_OK;
 
-    enum nfcgw_status status =
-        ini_file_read(config, sections, config->path, &config->warning, error);
-    if (status == NFCGW_OK)
-        status = mqtt_finish(config, error);
-    if (status == NFCGW_OK)
-        status = check_readers(config, error);
-    if (status == NFCGW_OK)
-        status = check_web(config, error);
+    const enum nfcgw_status status = read_and_check(config, error);
     if (status != NFCGW_OK)
         config_free(config);
     return status;

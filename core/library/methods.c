@@ -11,6 +11,7 @@
 #include "core/library/share.h"
 #include "core/library/toy_library.h"
 #include "tag/formats/formats.h"
+#include "tag/formats/json.h"
 #include "tag/lego/lego.h"
 #include "tag/report.h"
 
@@ -44,14 +45,6 @@ static enum nfcgw_status uid_param(const cJSON *params, struct nfcgw_uid *uid,
 
     TRY(text_param(params, "uid", &text, error));
     return nfcgw_uid_parse(uid, text, error);
-}
-
-/* NULL when the parameter is absent or null. */
-static const cJSON *optional_param(const cJSON *params, const char *key)
-{
-    const cJSON *value = cJSON_GetObjectItemCaseSensitive(params, key);
-
-    return cJSON_IsNull(value) ? NULL : value;
 }
 
 static enum nfcgw_status give(cJSON **result, cJSON *value, struct nfcgw_error *error)
@@ -123,7 +116,7 @@ static bool entry_matches(const struct entry *entry, const char *word)
 
 /* The toys that the library has, by the id of their first build. No two toys share an id. */
 struct owned {
-    uint8_t bits[(UINT16_MAX + 1) / CHAR_BIT];
+    bool has[UINT16_MAX + 1];
 };
 
 static unsigned first_build(const struct catalogue_entry *toy)
@@ -136,13 +129,7 @@ static void owned_add(struct owned *owned, const struct nfcgw_toy *toy)
     const struct catalogue_entry *listed = catalogue_find(toy->kind, toy->id);
 
     if (listed != NULL)
-        owned->bits[first_build(listed) / CHAR_BIT] |=
-            (uint8_t)(1U << first_build(listed) % CHAR_BIT);
-}
-
-static bool owned_has(const struct owned *owned, const struct catalogue_entry *toy)
-{
-    return (owned->bits[first_build(toy) / CHAR_BIT] >> first_build(toy) % CHAR_BIT & 1) != 0;
+        owned->has[first_build(listed)] = true;
 }
 
 /* The first world in alphabetical order after `previous`; NULL after the last. */
@@ -169,7 +156,7 @@ static cJSON *worlds_json(const struct owned *owned)
 
         for (size_t i = 0; (toy = catalogue_at(i)) != NULL; i++) {
             if (toy->rebuild == 0 && strcmp(toy->world, world) == 0) {
-                have += owned_has(owned, toy);
+                have += owned->has[first_build(toy)];
                 total++;
             }
         }
@@ -186,7 +173,7 @@ static void add_missing(cJSON **entries, const struct owned *owned, const char *
     const struct catalogue_entry *toy = NULL;
 
     for (size_t i = 0; (toy = catalogue_at(i)) != NULL; i++)
-        if (!owned_has(owned, toy) && (word == NULL || toy_matches(toy, word)))
+        if (!owned->has[first_build(toy)] && (word == NULL || toy_matches(toy, word)))
             json_add(entries, NULL, report_catalogue_entry(toy));
 }
 
@@ -216,12 +203,12 @@ static enum nfcgw_status scan(const struct nfcgw_options *options, const char *w
 enum nfcgw_status library_list(const struct nfcgw_options *options, const cJSON *params,
                                cJSON **result, struct nfcgw_error *error)
 {
-    const cJSON *missing = optional_param(params, "missing");
+    const cJSON *missing = json_member(params, "missing");
     const char *word = NULL;
     struct owned owned = {{0}};
 
     TRY(require_library(options, error));
-    if (optional_param(params, "word") != NULL)
+    if (json_member(params, "word") != NULL)
         TRY(text_param(params, "word", &word, error));
     if (word != NULL && word[0] == '\0')
         word = NULL;
@@ -254,17 +241,18 @@ enum nfcgw_status library_get(const struct nfcgw_options *options, const cJSON *
     return give_entry(options, &uid, result, error);
 }
 
-static enum nfcgw_status toy_param(const cJSON *params, struct nfcgw_toy *toy,
-                                   struct nfcgw_error *error)
+enum nfcgw_status library_parse_toy(struct nfcgw_toy *toy, const cJSON *value,
+                                    struct nfcgw_error *error)
 {
-    const cJSON *value = optional_param(params, "toy");
     char id[32];
 
     if (cJSON_IsString(value))
-        return nfcgw_toy_find(toy, cJSON_GetStringValue(value), error);
+        return nfcgw_toy_find(toy, value->valuestring, error);
     if (!cJSON_IsNumber(value))
         return FAIL(error, NFCGW_ERR_USAGE, "\"toy\" must be a toy's name or id");
-    snprintf(id, sizeof(id), "%.15g", cJSON_GetNumberValue(value));
+    snprintf(id, sizeof(id), "%.17g", value->valuedouble);
+    if (id[strspn(id, "0123456789")] != '\0')
+        return FAIL(error, NFCGW_ERR_USAGE, "a toy's id is a whole number, not %s", id);
     return nfcgw_toy_find(toy, id, error);
 }
 
@@ -279,7 +267,7 @@ enum nfcgw_status library_add(const struct nfcgw_options *options, const cJSON *
     if (!lego_lacks_toy_pages(&image))
         return FAIL(error, NFCGW_ERR_USAGE, "the UID of a LEGO tag has 7 bytes, not %d",
                     image.tag.uid.length);
-    TRY(toy_param(params, &image.recalled, error));
+    TRY(library_parse_toy(&image.recalled, json_member(params, "toy"), error));
     TRY(toy_library_store(options, &image, error));
     return give_entry(options, &image.tag.uid, result, error);
 }
@@ -305,7 +293,7 @@ enum nfcgw_status library_label(const struct nfcgw_options *options, const cJSON
 static enum nfcgw_status dump_param(const cJSON *params, struct nfcgw_image *image,
                                     struct nfcgw_error *error)
 {
-    const cJSON *dump = optional_param(params, "dump");
+    const cJSON *dump = json_member(params, "dump");
 
     if (!cJSON_IsObject(dump))
         return FAIL(error, NFCGW_ERR_USAGE, "\"dump\" must be a dump, as an object");
@@ -363,9 +351,7 @@ enum nfcgw_status library_forget(const struct nfcgw_options *options, const cJSO
 
     const enum nfcgw_status status = share_forget(options->library, &uid, error);
     /* An unknown UID is a usage error. The status "no tag" means an empty reader. */
-    if (status == NFCGW_ERR_NO_TAG)
-        return error->status = NFCGW_ERR_USAGE;
-    TRY(status);
+    TRY(error_recast(error, status, NFCGW_ERR_NO_TAG, NFCGW_ERR_USAGE));
 
     cJSON *object = cJSON_CreateObject();
     json_add_text(&object, "uid", nfcgw_uid_format(&uid).text);

@@ -32,4 +32,8 @@ library_method_fn library_import;
 /* {"uid"} gives {"uid","forgotten":true}. It removes the toy and the label. */
 library_method_fn library_forget;
 
+/* Parses the value of "toy". */
+enum nfcgw_status library_parse_toy(struct nfcgw_toy *toy, const cJSON *value,
+                                    struct nfcgw_error *error);
+
 #endif

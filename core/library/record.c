@@ -9,6 +9,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/json.h"
+#include "base/json_scan.h"
 #include "base/text.h"
 #include "base/uid.h"
 #include "core/library/label.h"
@@ -153,12 +154,8 @@ static enum nfcgw_status parse_object(struct record *record, const cJSON *root,
 /* cJSON would end a string at a NUL, and so accept the start of an invalid one. */
 static bool has_nul(const char *text, size_t length)
 {
-    static const char escape[] = "\\u0000";
-
-    for (size_t at = 0; at < length; at += text[at] == '\\' ? 2 : 1)
-        if (length - at >= strlen(escape) && memcmp(text + at, escape, strlen(escape)) == 0)
-            return true;
-    return memchr(text, '\0', length) != NULL;
+    return json_scan_has_nul((struct json_span){text, text + length}) ||
+           memchr(text, '\0', length) != NULL;
 }
 
 enum nfcgw_status record_parse(struct record *record, const struct nfcgw_uid *uid, const char *text,

@@ -1,6 +1,5 @@
 #include "gateway/socket/change_params.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -20,19 +19,6 @@ static const struct {
     [NFCGW_RECORD_WIFI] = {"wifi", "key"},
 };
 
-enum nfcgw_status change_parse_toy(struct nfcgw_toy *toy, const cJSON *value,
-                                   struct nfcgw_error *error)
-{
-    char id[32];
-
-    if (cJSON_IsString(value))
-        return nfcgw_toy_find(toy, value->valuestring, error);
-    snprintf(id, sizeof(id), "%.17g", value->valuedouble);
-    if (id[strspn(id, "0123456789")] != '\0')
-        return FAIL(error, NFCGW_ERR_USAGE, "a toy's id is a whole number, not %s", id);
-    return nfcgw_toy_find(toy, id, error);
-}
-
 /* A NULL `text` leaves `*offset` at 0. */
 static enum nfcgw_status store_string(struct request_records *records, const char *text,
                                       uint16_t *offset, struct nfcgw_error *error)
@@ -50,19 +36,14 @@ static enum nfcgw_status store_string(struct request_records *records, const cha
     return NFCGW_OK;
 }
 
-static const char *string_member(const cJSON *object, const char *name)
-{
-    return cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(object, name));
-}
-
 static enum nfcgw_status parse_record(struct request_records *records, const cJSON *object,
                                       struct nfcgw_error *error)
 {
     struct request_record *record = &records->items[records->count++];
 
     for (size_t kind = 0; kind < COUNT_OF(record_members); kind++) {
-        const char *value = string_member(object, record_members[kind].name);
-        const char *extra = string_member(object, record_members[kind].extra);
+        const char *value = json_text(object, record_members[kind].name);
+        const char *extra = json_text(object, record_members[kind].extra);
 
         if (value == NULL || cJSON_GetArraySize(object) != (extra != NULL ? 2 : 1))
             continue;

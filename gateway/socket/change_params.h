@@ -5,9 +5,6 @@
 #include "core/write/write.h"
 #include "gateway/ipc/request.h"
 
-/* `value` is a string or a number. */
-enum nfcgw_status change_parse_toy(struct nfcgw_toy *toy, const cJSON *value,
-                                   struct nfcgw_error *error);
 /* `list` is an array. No error quotes a Wi-Fi key. */
 enum nfcgw_status change_parse_records(struct request_records *records, const cJSON *list,
                                        struct nfcgw_error *error);

@@ -7,17 +7,12 @@
 #include "core/driver/options.h"
 #include "gateway/socket/change_params.h"
 #include "gateway/socket/methods.h"
+#include "tag/formats/json.h"
 #include "tag/image.h"
 
 enum {
     WAIT_SECONDS_MAX = UINT32_MAX / 1000,
 };
-
-/* No parameter may be empty, so treating other types as "" makes them fail too. */
-static const char *string_or_empty(const cJSON *value)
-{
-    return cJSON_IsString(value) ? value->valuestring : "";
-}
 
 static bool parse_integer(const cJSON *value, uint32_t min, uint32_t max, uint32_t *number)
 {
@@ -38,7 +33,7 @@ static bool parse_bytes(const cJSON *value, size_t one_size, size_t other_size,
 {
     size_t length = 0;
 
-    if (!hex_decode(string_or_empty(value), out->bytes, sizeof(out->bytes), &length))
+    if (!hex_decode(json_string(value), out->bytes, sizeof(out->bytes), &length))
         return false;
     out->length = (uint8_t)length;
     return length == one_size || length == other_size;
@@ -84,7 +79,7 @@ static bool parse_uids(struct request_body *body, const cJSON *value)
         return false;
     for (const cJSON *uid = value->child; uid != NULL; uid = uid->next)
         if (body->uid_count == REQUEST_UIDS_MAX ||
-            nfcgw_uid_parse(&body->uids[body->uid_count++], string_or_empty(uid), NULL) != NFCGW_OK)
+            nfcgw_uid_parse(&body->uids[body->uid_count++], json_string(uid), NULL) != NFCGW_OK)
             return false;
     return true;
 }
@@ -136,7 +131,8 @@ static const struct {
 
 static bool parse_value(struct request *request, enum param param, const cJSON *value)
 {
-    const char *text = string_or_empty(value);
+    /* No parameter may be empty, so treating other types as "" makes them fail too. */
+    const char *text = json_string(value);
 
     switch (param) {
     case PARAM_READER:
@@ -201,10 +197,10 @@ static enum nfcgw_status parse_param(struct request *request, struct request_bod
                                      enum param param, const cJSON *value,
                                      struct nfcgw_error *error)
 {
-    const bool has_text = string_or_empty(value)[0] != '\0';
+    const bool has_text = json_string(value)[0] != '\0';
 
     if (param == PARAM_TOY && (has_text || cJSON_IsNumber(value)))
-        return change_parse_toy(&request->toy, value, error);
+        return library_parse_toy(&request->toy, value, error);
     if (param == PARAM_RECORDS && cJSON_IsArray(value) && value->child != NULL) {
         request->body = body;
         return change_parse_records(&body->records, value, error);

@@ -2,8 +2,8 @@
 #ifndef GATEWAY_SOCKET_RPC_H
 #define GATEWAY_SOCKET_RPC_H
 
+#include "base/json_scan.h"
 #include "gateway/ipc/request.h"
-#include "gateway/socket/json_scan.h"
 
 enum {
     RPC_LINE_MAX = 64 * 1024,

@@ -8,8 +8,8 @@
 #include <unistd.h>
 #include <wchar.h>
 
+#include "base/json_scan.h"
 #include "base/text.h"
-#include "gateway/socket/json_scan.h"
 #include "tests/fuzz/fuzz.h"
 
 enum {

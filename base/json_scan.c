@@ -1,4 +1,4 @@
-#include "gateway/socket/json_scan.h"
+#include "base/json_scan.h"
 
 #include <string.h>
 

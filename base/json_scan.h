@@ -3,8 +3,8 @@
  * strings at \u0000 and accepts much invalid JSON, so it can neither validate a message nor echo an
  * id exactly.
  */
-#ifndef GATEWAY_SOCKET_JSON_SCAN_H
-#define GATEWAY_SOCKET_JSON_SCAN_H
+#ifndef BASE_JSON_SCAN_H
+#define BASE_JSON_SCAN_H
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -27,7 +27,7 @@ bool json_scan_validate(struct json_span *text);
  * names and values alternate. Returns false at the end.
  */
 bool json_scan_next(struct json_span *rest, struct json_span *item);
-/* Whether a validated value has \u0000 in one of its strings. */
+/* Whether a value that has been validated or parsed has \u0000 in one of its strings. */
 bool json_scan_has_nul(struct json_span value);
 
 #endif
