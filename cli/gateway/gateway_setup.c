@@ -22,6 +22,22 @@ const struct cli_option option_debounce = {
     .name = "debounce-ms",
     .value = "N",
     .help = "a tag that is back within N milliseconds has not left; by default 300"};
+const struct cli_option option_on_tag = {
+    .name = "on-tag",
+    .value = "COMMAND",
+    .help = "run this shell command for each tag that comes, with the event on standard input and "
+            "in $NFCGW_EVENT, $NFCGW_READER, $NFCGW_UID, $NFCGW_AT_START, $NFCGW_NAME, $NFCGW_URI "
+            "and $NFCGW_TEXT"};
+const struct cli_option option_on_gone = {
+    .name = "on-gone", .value = "COMMAND", .help = "the same, for each tag that goes"};
+const struct cli_option option_hook_timeout = {
+    .name = "hook-timeout-ms",
+    .value = "N",
+    .help = "end such a command after N milliseconds; by default 10000"};
+const struct cli_option option_hook_queue = {
+    .name = "hook-queue",
+    .value = "N",
+    .help = "at most N commands wait for each reader, then the oldest is skipped; by default 100"};
 
 static enum nfcgw_status open_reader(struct gateway_host *host,
                                      const struct config_reader *settings,
@@ -193,9 +209,15 @@ enum nfcgw_status gateway_plan_make(struct gateway_plan *plan, struct gateway_se
     TRY(choose_readers(plan, setup));
     TRY(check_single(plan, setup, &option_device));
     TRY(check_single(plan, setup, &option_trace));
-    TRY(hook_options_apply(cli, &plan->hooks));
-    plan->hooks.fallback = &cli->config.hooks;
-    return NFCGW_OK;
+    plan->hooks = (struct hook_settings){.on_tag = option_value(cli, &option_on_tag),
+                                         .on_gone = option_value(cli, &option_on_gone),
+                                         .fallback = &cli->config.hooks,
+                                         .timeout_ms = cli->config.hook_timeout_ms,
+                                         .queue = cli->config.hook_queue,
+                                         .notify = notices_receive,
+                                         .notify_context = &cli->notices};
+    TRY(option_number(cli, &option_hook_timeout, 1, HOOK_TIMEOUT_MS_MAX, &plan->hooks.timeout_ms));
+    return option_number(cli, &option_hook_queue, 1, HOOK_QUEUE_MAX, &plan->hooks.queue);
 }
 
 enum nfcgw_status gateway_plan_apply(const struct gateway_plan *plan, struct gateway_setup *setup)
@@ -232,13 +254,8 @@ static const struct config_hooks *own_hooks(const struct gateway *gateway, const
 static void deliver_to_hooks(struct gateway_sink *sink, const struct gateway_event *event)
 {
     struct hook_sink *hook_sink = (struct hook_sink *)sink;
-    const struct hook_settings *settings = &hook_sink->hooks.settings;
-    const char *given = event->kind == EVENT_TAG ? settings->on_tag : settings->on_gone;
-    const struct config_hooks *own = own_hooks(hook_sink->setup->gateway, event->reader);
 
-    /* The gateway that holds a reader runs the config's hooks, which must not run twice. */
-    if (given != NULL || own != NULL)
-        hooks_deliver(&hook_sink->hooks, event, own);
+    hooks_deliver(&hook_sink->hooks, event, own_hooks(hook_sink->setup->gateway, event->reader));
 }
 
 static void retire_hooks(struct gateway_sink *sink)

@@ -2,16 +2,18 @@
 #ifndef CLI_GATEWAY_GATEWAY_SETUP_H
 #define CLI_GATEWAY_GATEWAY_SETUP_H
 
-#include "cli/gateway/hook_options.h"
+#include "cli/options.h"
 #include "cli/remote/relay.h"
+#include "gateway/hooks/hooks.h"
 #include "gateway/supervisor/hotplug.h"
 
-extern const struct cli_option option_readers, option_debounce;
+extern const struct cli_option option_readers, option_debounce, option_on_tag, option_on_gone,
+    option_hook_timeout, option_hook_queue;
 #define GATEWAY_OPTIONS                                                                            \
-    &option_readers, &option_device, HOOK_OPTIONS, &option_feedback, &option_debounce,             \
-        &option_password, &option_key, &option_keys, &option_library, &option_no_library,          \
-        &option_simulate, &option_profile, &option_restart, &option_config, &option_verbose,       \
-        &option_trace, FORMAT_OPTIONS
+    &option_readers, &option_device, &option_on_tag, &option_on_gone, &option_hook_timeout,        \
+        &option_hook_queue, &option_feedback, &option_debounce, &option_password, &option_key,     \
+        &option_keys, &option_library, &option_no_library, &option_simulate, &option_profile,      \
+        &option_restart, &option_config, &option_verbose, &option_trace, FORMAT_OPTIONS
 
 struct hook_sink {
     struct gateway_sink sink;

@@ -9,9 +9,9 @@
 
 #include "base/clock.h"
 #include "base/text.h"
-#include "gateway/hooks/descendants.h"
 #include "gateway/hooks/hook_log.h"
 #include "gateway/hooks/runner.h"
+#include "gateway/hooks/shell.h"
 #include "gateway/ipc/channel.h"
 
 enum {
@@ -26,11 +26,8 @@ struct hook_runner {
     struct event *results; /* while there is an observer, from the first event on */
 };
 
-/* "" if there is none. */
 static const char *configured_command(const struct config_hooks *hooks, enum event_kind kind)
 {
-    if (hooks == NULL)
-        return "";
     return kind == EVENT_TAG ? hooks->on_tag : hooks->on_gone;
 }
 
@@ -174,12 +171,12 @@ void hooks_deliver(struct hooks *hooks, const struct gateway_event *event,
 {
     const struct hook_settings *settings = &hooks->settings;
     const char *given = event->kind == EVENT_TAG ? settings->on_tag : settings->on_gone;
-    const char *command = configured_command(own, event->kind);
+    const char *command = own != NULL ? configured_command(own, event->kind) : "";
     struct message message = {
         .kind = event->kind == EVENT_TAG ? MESSAGE_TAG : MESSAGE_GONE,
         .hook = {.timeout_ms = settings->timeout_ms, .queue = settings->queue}};
 
-    if (command[0] == '\0')
+    if (own != NULL && command[0] == '\0')
         command = configured_command(settings->fallback, event->kind);
     if ((event->kind != EVENT_TAG && event->kind != EVENT_TAG_GONE) ||
         (given == NULL && command[0] == '\0'))

@@ -14,7 +14,7 @@
 /* The pointers are borrowed. */
 struct hook_settings {
     const char *on_tag, *on_gone;        /* for every reader, overriding the config; or NULL */
-    const struct config_hooks *fallback; /* for a reader that has none; or NULL */
+    const struct config_hooks *fallback; /* for a reader that has none */
     uint32_t timeout_ms;
     uint32_t queue;          /* how many events of one reader may wait for their hooks */
     nfcgw_notice_fn *notify; /* receives warnings, also in a runner process */
@@ -55,7 +55,8 @@ struct hooks {
 
 /*
  * Queues the event's hook, if it has one. Uses only the event's `kind`, `reader`, `seq` and `line`.
- * `own` has that reader's own commands, or is NULL.
+ * `own` has that reader's own commands. It is NULL if another gateway holds the reader: that one
+ * runs the config's hooks, which must not run twice.
  */
 void hooks_deliver(struct hooks *hooks, const struct gateway_event *event,
                    const struct config_hooks *own);

@@ -11,7 +11,6 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/text.h"
-#include "gateway/hooks/descendants.h"
 #include "gateway/hooks/hook_log.h"
 #include "gateway/hooks/shell.h"
 #include "gateway/ipc/channel.h"

@@ -17,11 +17,3 @@ void request_records_unpack(const struct request_records *packed,
                                            .key = string_at(packed, item->key)};
     }
 }
-
-bool request_lists_uid(const struct request *request, const struct nfcgw_uid *uid)
-{
-    for (size_t i = 0; request->body != NULL && i < request->body->uid_count; i++)
-        if (nfcgw_uid_equal(&request->body->uids[i], uid))
-            return true;
-    return false;
-}

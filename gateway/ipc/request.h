@@ -132,7 +132,5 @@ struct task {
 /* Fills `records` with pointers into `packed`. */
 void request_records_unpack(const struct request_records *packed,
                             struct nfcgw_record records[REQUEST_RECORDS_MAX]);
-/* Whether the request's "except" or "known" has this UID. */
-bool request_lists_uid(const struct request *request, const struct nfcgw_uid *uid);
 
 #endif

@@ -4,7 +4,6 @@
 
 #include "base/bytes.h"
 #include "base/clock.h"
-#include "base/error.h"
 
 static void reply(struct queued_request *item, const struct nfcgw_error *error, const char *result)
 {
@@ -80,6 +79,15 @@ bool request_queue_receive(struct request_queue *queue, struct tag_events *event
             enqueue(queue, &message);
     }
     return received != RECV_CLOSED;
+}
+
+/* Whether the request's "except" or "known" has this UID. */
+static bool request_lists_uid(const struct request *request, const struct nfcgw_uid *uid)
+{
+    for (size_t i = 0; request->body != NULL && i < request->body->uid_count; i++)
+        if (nfcgw_uid_equal(&request->body->uids[i], uid))
+            return true;
+    return false;
 }
 
 /* Whether the tags are exactly those in the request's "known". */

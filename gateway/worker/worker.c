@@ -21,7 +21,7 @@ enum {
 };
 
 struct worker {
-    struct job_hook hook;         /* first, for worker_of */
+    struct job_hook hook;         /* first, so that its callbacks find the worker */
     struct nfcgw_options options; /* the reader's, as they are between requests */
     volatile sig_atomic_t job_cancelled;
     struct tag_events events;
@@ -99,14 +99,9 @@ static void reply_with_result(struct request_queue *queue, cJSON *result, struct
     free(text);
 }
 
-static struct worker *worker_of(struct job_hook *hook)
-{
-    return (struct worker *)hook;
-}
-
 static bool poll_during_job(struct job_hook *hook)
 {
-    struct worker *worker = worker_of(hook);
+    struct worker *worker = (struct worker *)hook;
     struct request_queue *queue = &worker->queue;
 
     send_heartbeat(worker);
@@ -120,7 +115,7 @@ static bool poll_during_job(struct job_hook *hook)
 /* Taps are read with the reader's own options, not with the request's password and keys. */
 static void report_during_job(struct job_hook *hook, const struct nfcgw_uid *busy)
 {
-    struct worker *worker = worker_of(hook);
+    struct worker *worker = (struct worker *)hook;
     struct nfcgw_options *options = &worker->events.reader->options;
     const struct nfcgw_options of_job = *options;
     struct nfcgw_error ignored; /* if the reader has failed, the job finds that out itself */
@@ -231,28 +226,6 @@ static enum nfcgw_status run_loop(struct worker *worker, bool first, struct nfcg
     return FAIL(error, NFCGW_ERR_CANCELLED, "the supervisor has gone");
 }
 
-static void run_worker(const struct worker_config *config)
-{
-    struct worker worker = {.hook = {.poll = poll_during_job, .use_reader = report_during_job},
-                            .events = {.debounce = MILLISECONDS(config->debounce_ms),
-                                       .presence = config->announced,
-                                       .feedback.wanted = config->settings->feedback}};
-    struct nfcgw_error error = {0};
-    enum nfcgw_status status =
-        config->host->open(config->host, config->settings, &worker.events.reader, &error);
-
-    if (status == NFCGW_OK) {
-        install_callbacks(&worker, worker.events.reader);
-        status = run_loop(&worker, config->first, &error);
-        tag_events_flush(&worker.events);
-    }
-    if (status == NFCGW_ERR_CANCELLED)
-        nfcgw_fail(&error, status, "its worker was told to stop");
-    error.status = status;
-    channel_send(CHILD_CHANNEL, &(struct message){.kind = MESSAGE_DOWN, .error = error}, NULL);
-    config->host->close(config->host);
-}
-
 static void set_up_signals(void)
 {
     const struct sigaction stop = {.sa_handler = request_stop};
@@ -273,7 +246,24 @@ static void set_up_signals(void)
 
 void worker_main(const struct worker_config *config)
 {
+    struct worker worker = {.hook = {.poll = poll_during_job, .use_reader = report_during_job},
+                            .events = {.debounce = MILLISECONDS(config->debounce_ms),
+                                       .presence = config->announced,
+                                       .feedback.wanted = config->settings->feedback}};
+    struct nfcgw_error error = {0};
+
     set_up_signals();
-    run_worker(config);
+    enum nfcgw_status status =
+        config->host->open(config->host, config->settings, &worker.events.reader, &error);
+    if (status == NFCGW_OK) {
+        install_callbacks(&worker, worker.events.reader);
+        status = run_loop(&worker, config->first, &error);
+        tag_events_flush(&worker.events);
+    }
+    if (status == NFCGW_ERR_CANCELLED)
+        nfcgw_fail(&error, status, "its worker was told to stop");
+    error.status = status;
+    channel_send(CHILD_CHANNEL, &(struct message){.kind = MESSAGE_DOWN, .error = error}, NULL);
+    config->host->close(config->host);
     _exit(EXIT_SUCCESS);
 }
