@@ -64,7 +64,7 @@ static enum nfcgw_status start_outlets(struct service *service)
     TRY(start_socket(service));
     /* The default id depends on the socket's real path, so the socket must exist by now. */
     gateway_set_id(gateway, cli->config.mqtt.id, service->socket);
-    TRY(mqtt_start(&service->mqtt, gateway, &cli->config.mqtt, cli->error));
+    TRY(mqtt_configure(&service->mqtt, gateway, &cli->config.mqtt, cli->error));
     server_follow_mqtt(service->server, &service->mqtt);
     TRY(serve_web_apply(&service->page, &service->setup, service->server));
     gateway_add_sink(gateway, &service->log);
@@ -79,7 +79,7 @@ static enum nfcgw_status reload_outlets(struct service *service)
     const struct cli *cli = service->setup.cli;
 
     gateway_set_id(gateway, cli->config.mqtt.id, service->socket);
-    TRY(mqtt_reload(&service->mqtt, gateway, &cli->config.mqtt, cli->error));
+    TRY(mqtt_configure(&service->mqtt, gateway, &cli->config.mqtt, cli->error));
     server_configure(service->server, &cli->config);
     return serve_web_apply(&service->page, &service->setup, service->server);
 }

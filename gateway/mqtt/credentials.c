@@ -36,14 +36,17 @@ static enum nfcgw_status read_password(struct credentials *credentials, struct n
     struct contents contents;
 
     TRY(read_named_file(&contents, "password_file", path, error));
-    credentials->password = (char *)contents.bytes;
 
-    const size_t length = strcspn(credentials->password, "\r\n");
-    const size_t ending = strspn(credentials->password + length, "\r\n");
-    if (length == 0 || length > UINT16_MAX || length + ending != contents.length)
+    char *text = (char *)contents.bytes;
+    const size_t length = strcspn(text, "\r\n");
+    if (length == 0 || length > UINT16_MAX ||
+        length + strspn(text + length, "\r\n") != contents.length) {
+        free(text);
         return FAIL(error, NFCGW_ERR_INPUT,
                     "password_file in [mqtt]: %s must hold one line, the password", path);
-    credentials->password[length] = '\0';
+    }
+    text[length] = '\0';
+    credentials->password = text;
     return NFCGW_OK;
 }
 
@@ -63,9 +66,4 @@ enum nfcgw_status credentials_load(struct credentials *credentials,
         return NFCGW_OK;
     credentials->password = strdup(settings->password);
     return credentials->password != NULL ? NFCGW_OK : FAIL_MEMORY(error);
-}
-
-void credentials_free(struct credentials *credentials)
-{
-    free(credentials->password);
 }

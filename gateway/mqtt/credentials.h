@@ -10,10 +10,9 @@ struct credentials {
     char *password; /* NULL for none */
 };
 
-/* Also checks that the TLS files can be read. Call credentials_free even after a failure. */
+/* Also checks that the TLS files can be read. After a success the caller frees `password`. */
 enum nfcgw_status credentials_load(struct credentials *credentials,
                                    const struct config_mqtt *settings, const char *id,
                                    struct nfcgw_error *error);
-void credentials_free(struct credentials *credentials);
 
 #endif

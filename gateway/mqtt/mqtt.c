@@ -9,9 +9,7 @@
 #include "base/error.h"
 #include "base/file.h"
 #include "gateway/ipc/loop.h"
-#include "gateway/mqtt/features/discovery.h"
-#include "gateway/mqtt/features/reader_topics.h"
-#include "gateway/mqtt/features/shared_library.h"
+#include "gateway/mqtt/features/features.h"
 #include "gateway/mqtt/mqtt_state.h"
 
 #define MEMORY_ONLY "MQTT: the queue stays in memory, and a stop loses it: cannot use the spool: "
@@ -22,7 +20,7 @@ enum {
 
 static bool is_on(const struct mqtt *mqtt)
 {
-    return mqtt != NULL && mqtt->settings.host[0] != '\0';
+    return mqtt->settings.host[0] != '\0';
 }
 
 void mqtt_schedule_checkpoint(struct mqtt *mqtt)
@@ -72,30 +70,30 @@ static void readers_changed(struct gateway_sink *sink)
     TELL_FEATURES(mqtt, readers_changed, feature);
 }
 
-void mqtt_add_feature(struct mqtt *mqtt, struct mqtt_feature *feature)
+struct mqtt_feature *mqtt_add_feature(struct mqtt *mqtt, const struct mqtt_feature *callbacks,
+                                      size_t size)
 {
+    struct mqtt_feature *feature = calloc(1, size);
+
+    if (feature == NULL)
+        return NULL;
+    *feature = *callbacks;
     feature->mqtt = mqtt;
+    feature->gateway = mqtt->gateway;
+    feature->credentials = &mqtt->credentials;
     feature->next = mqtt->features;
     mqtt->features = feature;
+    return feature;
 }
 
-struct gateway *mqtt_gateway(const struct mqtt *mqtt)
+static void enqueue(struct mqtt *mqtt, enum send_kind kind, struct topic topic, const char *payload,
+                    nfcgw_time expires)
 {
-    return mqtt->gateway;
-}
-
-const struct credentials *mqtt_credentials(const struct mqtt *mqtt)
-{
-    return &mqtt->credentials;
-}
-
-static void enqueue(struct mqtt *mqtt, enum send_kind kind, const struct topic *topic,
-                    const char *payload, nfcgw_time expires)
-{
+    const struct child_command command = {.kind = kind, .topic = topic, .expires = expires};
     struct outbox *outbox = kind == SEND_LIVE ? &mqtt->live : &mqtt->retained;
 
-    if (payload == NULL || !outbox_add(outbox, kind, topic, payload, expires))
-        gateway_warn(mqtt->gateway, "MQTT: a message to %s was lost: out of memory", topic->text);
+    if (payload == NULL || !outbox_add(outbox, &command, payload))
+        gateway_warn(mqtt->gateway, "MQTT: a message to %s was lost: out of memory", topic.text);
     mqtt_connection_wake(mqtt, kind == SEND_LIVE);
 }
 
@@ -103,19 +101,19 @@ void mqtt_publish_live(struct mqtt *mqtt, struct topic topic, const char *payloa
 {
     outbox_next(&mqtt->live); /* drops the stale ones, which bounds the list during an outage */
     if (is_on(mqtt))
-        enqueue(mqtt, SEND_LIVE, &topic, payload, seen + SECONDS(mqtt->settings.tap_max_age));
+        enqueue(mqtt, SEND_LIVE, topic, payload, seen + SECONDS(mqtt->settings.tap_max_age));
 }
 
 void mqtt_publish_retained(struct mqtt *mqtt, struct topic topic, const char *payload)
 {
     if (mqtt->connection.up)
-        enqueue(mqtt, SEND_RETAINED, &topic, payload, 0);
+        enqueue(mqtt, SEND_RETAINED, topic, payload, 0);
 }
 
 void mqtt_subscribe(struct mqtt *mqtt, struct topic filter)
 {
     if (mqtt->connection.up)
-        enqueue(mqtt, SEND_SUBSCRIBE, &filter, "", 0);
+        enqueue(mqtt, SEND_SUBSCRIBE, filter, "", 0);
 }
 
 struct mqtt_status mqtt_status(const struct mqtt *mqtt)
@@ -178,25 +176,18 @@ static enum nfcgw_status apply_settings(struct mqtt *mqtt, const struct config_m
 {
     struct credentials fresh = {.settings = settings};
 
-    if (settings->host[0] != '\0') {
-        const enum nfcgw_status status =
-            credentials_load(&fresh, settings, gateway_id(mqtt->gateway), error);
-
-        if (status != NFCGW_OK) {
-            credentials_free(&fresh);
-            return status;
-        }
-    }
+    if (settings->host[0] != '\0')
+        TRY(credentials_load(&fresh, settings, gateway_id(mqtt->gateway), error));
 
     const bool keep = mqtt->connection.up && same_connection(&mqtt->credentials, &fresh);
     if (mqtt->connection.up && !keep)
         mqtt_connection_flush(mqtt);
-    credentials_free(&mqtt->credentials);
+    free(mqtt->credentials.password);
     mqtt->settings = *settings;
     mqtt->credentials = fresh;
     mqtt->credentials.settings = &mqtt->settings;
     backlog_set_limit(&mqtt->backlog, settings->queue);
-    suspects_clear(&mqtt->suspects);
+    mqtt->suspects.count = 0;
     if (!keep) {
         mqtt_connection_restart(mqtt);
         return NFCGW_OK;
@@ -206,45 +197,41 @@ static enum nfcgw_status apply_settings(struct mqtt *mqtt, const struct config_m
     return NFCGW_OK;
 }
 
-enum nfcgw_status mqtt_start(struct mqtt **mqtt, struct gateway *gateway,
-                             const struct config_mqtt *settings, struct nfcgw_error *error)
+static enum nfcgw_status start(struct mqtt *mqtt, struct gateway *gateway,
+                               const struct config_mqtt *settings, struct nfcgw_error *error)
 {
     struct nfcgw_error cause = {0};
 
-    *mqtt = NULL;
-    if (settings->host[0] == '\0')
-        return NFCGW_OK;
-
-    struct mqtt *created = calloc(1, sizeof(*created));
-    if (created == NULL)
+    mqtt->sink = (struct gateway_sink){.deliver = deliver, .readers_changed = readers_changed};
+    mqtt->gateway = gateway;
+    mqtt->checkpoint_timer = evtimer_new(gateway_base(gateway), on_checkpoint, mqtt);
+    backlog_init(&mqtt->backlog, settings->queue);
+    TAILQ_INIT(&mqtt->live);
+    TAILQ_INIT(&mqtt->retained);
+    if (mqtt->checkpoint_timer == NULL || !mqtt_connection_init(mqtt))
         return FAIL_MEMORY(error);
-    *mqtt = created;
-    created->sink = (struct gateway_sink){.deliver = deliver, .readers_changed = readers_changed};
-    created->gateway = gateway;
-    created->credentials.settings = &created->settings;
-    created->checkpoint_timer = evtimer_new(gateway_base(gateway), on_checkpoint, created);
-    backlog_init(&created->backlog, settings->queue);
-    TAILQ_INIT(&created->live);
-    TAILQ_INIT(&created->retained);
-    if (created->checkpoint_timer == NULL || !mqtt_connection_init(created))
+    TRY(apply_settings(mqtt, settings, error));
+    if (!discovery_add(mqtt) || !reader_topics_add(mqtt) || !shared_library_add(mqtt))
         return FAIL_MEMORY(error);
-    TRY(apply_settings(created, settings, error));
-    if (!discovery_add(created) || !reader_topics_add(created) || !shared_library_add(created))
-        return FAIL_MEMORY(error);
-    if (open_spool(created, &cause) != NFCGW_OK)
+    if (open_spool(mqtt, &cause) != NFCGW_OK)
         gateway_warn(gateway, MEMORY_ONLY "%s", cause.message);
     /* An event that a hook or a client has seen is then in the spool, whenever a kill comes. */
-    gateway_add_first_sink(gateway, &created->sink);
+    gateway_add_first_sink(gateway, &mqtt->sink);
     return NFCGW_OK;
 }
 
-enum nfcgw_status mqtt_reload(struct mqtt **mqtt, struct gateway *gateway,
-                              const struct config_mqtt *settings, struct nfcgw_error *error)
+enum nfcgw_status mqtt_configure(struct mqtt **mqtt, struct gateway *gateway,
+                                 const struct config_mqtt *settings, struct nfcgw_error *error)
 {
     if (*mqtt != NULL)
         return apply_settings(*mqtt, settings, error);
+    if (settings->host[0] == '\0')
+        return NFCGW_OK;
+    *mqtt = calloc(1, sizeof(**mqtt));
+    if (*mqtt == NULL)
+        return FAIL_MEMORY(error);
 
-    const enum nfcgw_status status = mqtt_start(mqtt, gateway, settings, error);
+    const enum nfcgw_status status = start(*mqtt, gateway, settings, error);
     if (status != NFCGW_OK) {
         mqtt_stop(*mqtt);
         *mqtt = NULL;
@@ -264,12 +251,12 @@ void mqtt_stop(struct mqtt *mqtt)
     sender_warn_of_loss(mqtt);
     for (struct mqtt_feature *feature = mqtt->features, *next; feature != NULL; feature = next) {
         next = feature->next;
-        if (feature->free != NULL)
-            feature->free(feature);
+        if (feature->close != NULL)
+            feature->close(feature);
+        free(feature);
     }
     loop_free_event(mqtt->checkpoint_timer);
     outbox_clear(&mqtt->live);
-    suspects_clear(&mqtt->suspects);
-    credentials_free(&mqtt->credentials);
+    free(mqtt->credentials.password);
     free(mqtt);
 }

@@ -15,17 +15,12 @@ struct mqtt_status {
 };
 
 /*
- * Leaves *mqtt NULL when no host is configured. Copies `settings`, and does not connect until the
- * gateway runs. Call mqtt_stop whether or not this succeeds.
+ * Applies a copy of `settings`, which may turn MQTT on or off. `*mqtt` starts as NULL, and stays so
+ * until a host is configured. It connects only while the gateway runs. New settings keep the queue,
+ * and the connection too unless they concern it. After a failure the old settings stay in force.
  */
-enum nfcgw_status mqtt_start(struct mqtt **mqtt, struct gateway *gateway,
-                             const struct config_mqtt *settings, struct nfcgw_error *error);
-/*
- * Applies new settings, which may turn MQTT on or off. It keeps the queue, and the connection too
- * unless its settings changed. After a failure the old settings stay in force.
- */
-enum nfcgw_status mqtt_reload(struct mqtt **mqtt, struct gateway *gateway,
-                              const struct config_mqtt *settings, struct nfcgw_error *error);
+enum nfcgw_status mqtt_configure(struct mqtt **mqtt, struct gateway *gateway,
+                                 const struct config_mqtt *settings, struct nfcgw_error *error);
 /* `mqtt` may be NULL. */
 struct mqtt_status mqtt_status(const struct mqtt *mqtt);
 /* Call between gateway_run and gateway_free. Sends what it can within 3 s, and frees `mqtt`. */

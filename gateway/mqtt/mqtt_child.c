@@ -16,7 +16,7 @@ bool mqtt_child_spawn(struct mqtt_child *child, const struct credentials *creden
 
     /* Signals stay blocked, so that the child survives Ctrl-C and can publish the backlog. */
     if (pid == 0) {
-        mqtt_client_run(credentials, limits, CHILD_CHANNEL);
+        mqtt_client_run(credentials, limits);
         _exit(EXIT_SUCCESS);
     }
     if (pid > 0)

@@ -9,7 +9,6 @@
 
 #include <sys/types.h>
 
-#include "gateway/mqtt/outbox.h"
 #include "gateway/mqtt/publisher.h"
 
 enum {
@@ -27,12 +26,22 @@ struct broker_limits {
     bool no_qos;
 };
 
+enum send_kind {
+    SEND_EVENT, /* from the backlog */
+    SEND_LIVE,
+    SEND_RETAINED,
+    SEND_LOSS, /* the retained count of lost events */
+    SEND_SUBSCRIBE,
+    SEND_PROBE,      /* a request without effect, which the broker must answer */
+    SEND_DISCONNECT, /* publish "offline", disconnect and exit */
+};
+
 /* The payload follows in the same packet. Each command but SEND_DISCONNECT gets one answer. */
 struct child_command {
     enum send_kind kind;
     size_t slot; /* below WINDOW_MAX; the answer repeats it */
     struct topic topic;
-    nfcgw_time expires; /* for SEND_LIVE */
+    nfcgw_time expires; /* for SEND_LIVE; else 0 */
 };
 
 enum child_event_kind {
@@ -67,8 +76,8 @@ bool mqtt_child_receive(const struct mqtt_child *child, struct child_event *even
 /* Also discards what the connection has yet to transmit. */
 void mqtt_child_kill(struct mqtt_child *child);
 
-/* The child's main loop: carries out commands from `channel` until it or the connection closes. */
-void mqtt_client_run(const struct credentials *credentials, struct broker_limits limits,
-                     int channel);
+/* The child's main loop: carries out commands from CHILD_CHANNEL until it or the connection closes.
+ */
+void mqtt_client_run(const struct credentials *credentials, struct broker_limits limits);
 
 #endif

@@ -13,6 +13,7 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
+#include "gateway/ipc/channel.h"
 #include "gateway/mqtt/mqtt_child.h"
 
 enum {
@@ -27,7 +28,6 @@ enum {
 struct mqtt_client {
     const struct credentials *credentials;
     struct mosquitto *client;
-    int channel;
     struct broker_limits limits;
     int packet_ids[WINDOW_MAX + 1]; /* by slot: the id that its answer will carry, or 0 */
     bool disconnecting;
@@ -88,9 +88,9 @@ static enum nfcgw_status libmosquitto_load(struct nfcgw_error *error)
 }
 #endif
 
-static void send_event(const struct mqtt_client *state, const struct child_event *event)
+static void send_event(const struct child_event *event)
 {
-    send(state->channel, event, offsetof(struct child_event, text) + event->length, MSG_NOSIGNAL);
+    send(CHILD_CHANNEL, event, offsetof(struct child_event, text) + event->length, MSG_NOSIGNAL);
 }
 
 static void send_result(const struct mqtt_client *state, enum child_event_kind kind, size_t slot,
@@ -105,7 +105,7 @@ static void send_result(const struct mqtt_client *state, enum child_event_kind k
     if (event.length > 0 && cause[event.length - 1] == '.')
         event.length--;
     memcpy(event.text, cause, event.length);
-    send_event(state, &event);
+    send_event(&event);
 }
 
 /* With `discard`, closing the socket drops what it has yet to transmit, such as a stale tap. */
@@ -167,9 +167,8 @@ static void on_connect(struct mosquitto *client, void *context, int code, int fl
     if (receive_maximum == 0 || receive_maximum > WINDOW_MAX || usual_qos(state) == AT_MOST_ONCE)
         receive_maximum = WINDOW_MAX;
     set_linger(client, true);
-    send_event(state, &(struct child_event){.kind = CHILD_CONNECTED,
-                                            .window = receive_maximum,
-                                            .limits = state->limits});
+    send_event(&(struct child_event){
+        .kind = CHILD_CONNECTED, .window = receive_maximum, .limits = state->limits});
 }
 
 static void on_disconnect(struct mosquitto *client, void *context, int code)
@@ -226,13 +225,13 @@ static void on_message(struct mosquitto *client, void *context,
     struct child_event event = {
         .kind = CHILD_MESSAGE, .retained = message->retain, .length = (size_t)message->payloadlen};
 
-    (void)client;
+    (void)client, (void)context;
     if (event.length > MQTT_PAYLOAD_MAX || strlen(message->topic) >= sizeof(event.topic.text))
         return;
     memcpy(event.topic.text, message->topic, strlen(message->topic));
     if (event.length > 0)
         memcpy(event.text, message->payload, event.length);
-    send_event(context, &event);
+    send_event(&event);
 }
 
 /* Without this callback, OpenSSL would prompt for a key's passphrase on the terminal. */
@@ -359,7 +358,7 @@ static int execute(struct mqtt_client *state, struct child_command *command, siz
 
 static int handle_command(struct mqtt_client *state)
 {
-    const ssize_t size = recv(state->channel, NULL, 0, MSG_PEEK | MSG_TRUNC);
+    const ssize_t size = recv(CHILD_CHANNEL, NULL, 0, MSG_PEEK | MSG_TRUNC);
 
     /* EOF: the supervisor died. Send no DISCONNECT, so that the broker publishes our Last Will. */
     if (size < (ssize_t)sizeof(struct child_command))
@@ -367,7 +366,7 @@ static int handle_command(struct mqtt_client *state)
 
     struct child_command *command = malloc((size_t)size);
     int result = MOSQ_ERR_ERRNO;
-    if (command != NULL && recv(state->channel, command, (size_t)size, 0) == size)
+    if (command != NULL && recv(CHILD_CHANNEL, command, (size_t)size, 0) == size)
         result = execute(state, command, (size_t)size - sizeof(*command));
     free(command);
     return result;
@@ -378,7 +377,7 @@ static int loop_once(struct mqtt_client *state)
     struct mosquitto *client = state->client;
     struct pollfd waits[] = {
         {mosq.socket(client), mosq.want_write(client) ? POLLIN | POLLOUT : POLLIN, 0},
-        {state->disconnecting ? -1 : state->channel, POLLIN, 0},
+        {state->disconnecting ? -1 : CHILD_CHANNEL, POLLIN, 0},
     };
 
     if (waits[0].fd < 0)
@@ -408,10 +407,9 @@ static const char *describe_error(int result)
     return mosq.strerror(result);
 }
 
-void mqtt_client_run(const struct credentials *credentials, struct broker_limits limits,
-                     int channel)
+void mqtt_client_run(const struct credentials *credentials, struct broker_limits limits)
 {
-    struct mqtt_client state = {.credentials = credentials, .channel = channel, .limits = limits};
+    struct mqtt_client state = {.credentials = credentials, .limits = limits};
     char client_id[sizeof("nfcgw-") + MQTT_ID_MAX];
     struct nfcgw_error error;
 

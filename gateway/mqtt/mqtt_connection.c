@@ -93,7 +93,7 @@ static void handle_ended(struct mqtt *mqtt, const struct child_event *event)
     text_copy(cause, sizeof(cause), event->text);
     if (!connection->up) {
         /* The broker was down: that explains the last close, and its rules may change. */
-        suspects_clear(&mqtt->suspects);
+        mqtt->suspects.count = 0;
         mqtt->idle_closes = 0;
     } else if (sender_handle_close(mqtt)) {
         mqtt->back_off_ms = BACK_OFF_MIN_MS;

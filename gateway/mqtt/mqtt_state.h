@@ -3,7 +3,7 @@
 #define GATEWAY_MQTT_MQTT_STATE_H
 
 #include "gateway/mqtt/backlog.h"
-#include "gateway/mqtt/mqtt_child.h"
+#include "gateway/mqtt/outbox.h"
 #include "gateway/mqtt/suspects.h"
 
 enum {

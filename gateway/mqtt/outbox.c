@@ -3,30 +3,27 @@
 #include <stdlib.h>
 #include <string.h>
 
-static struct outgoing *find(const struct outbox *outbox, enum send_kind kind,
-                             const struct topic *topic)
+static struct outgoing *find(const struct outbox *outbox, const struct child_command *command)
 {
-    struct outgoing *message = TAILQ_FIRST(outbox);
+    struct outgoing *message = NULL;
 
-    while (message != NULL &&
-           (message->kind != kind || strcmp(message->topic.text, topic->text) != 0))
-        message = TAILQ_NEXT(message, link);
+    TAILQ_FOREACH (message, outbox, link)
+        if (message->command.kind == command->kind &&
+            strcmp(message->command.topic.text, command->topic.text) == 0)
+            break;
     return message;
 }
 
-bool outbox_add(struct outbox *outbox, enum send_kind kind, const struct topic *topic,
-                const char *payload, nfcgw_time expires)
+bool outbox_add(struct outbox *outbox, const struct child_command *command, const char *payload)
 {
     const size_t size = strlen(payload) + 1;
     struct outgoing *message = malloc(sizeof(*message) + size);
-    struct outgoing *replaced = expires == 0 ? find(outbox, kind, topic) : NULL;
+    struct outgoing *replaced = command->expires == 0 ? find(outbox, command) : NULL;
 
     if (message == NULL)
         return false;
-    message->kind = kind;
+    message->command = *command;
     message->queued = nfcgw_now();
-    message->topic = *topic;
-    message->expires = expires;
     memcpy(message->payload, payload, size);
     if (replaced == NULL) {
         TAILQ_INSERT_TAIL(outbox, message, link);
@@ -42,7 +39,7 @@ struct outgoing *outbox_next(struct outbox *outbox)
     const nfcgw_time now = nfcgw_now();
     struct outgoing *message = TAILQ_FIRST(outbox);
 
-    while (message != NULL && message->expires != 0 && message->expires <= now) {
+    while (message != NULL && message->command.expires != 0 && message->command.expires <= now) {
         struct outgoing *next = TAILQ_NEXT(message, link);
 
         outbox_remove(outbox, message);

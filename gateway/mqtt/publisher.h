@@ -33,17 +33,19 @@ struct mqtt_feature {
     void (*readers_changed)(struct mqtt_feature *feature);
     /* No retained message waits any more. A feature with very many publishes its next few now. */
     void (*drained)(struct mqtt_feature *feature);
-    /* The last call, from mqtt_stop. */
-    void (*free)(struct mqtt_feature *feature);
-    /* mqtt_add_feature sets these two. */
+    /* The last call, from mqtt_stop, which then frees the feature itself. */
+    void (*close)(struct mqtt_feature *feature);
+
+    /* mqtt_add_feature sets these. */
     struct mqtt *mqtt;
+    struct gateway *gateway;
+    const struct credentials *credentials; /* the id and the settings, which a reload changes */
     struct mqtt_feature *next;
 };
 
-void mqtt_add_feature(struct mqtt *mqtt, struct mqtt_feature *feature);
-struct gateway *mqtt_gateway(const struct mqtt *mqtt);
-/* The id and the settings. The pointer stays valid, but a reload changes what it points to. */
-const struct credentials *mqtt_credentials(const struct mqtt *mqtt);
+/* Allocates a feature of `size` bytes, with zeros after `callbacks`. NULL when out of memory. */
+struct mqtt_feature *mqtt_add_feature(struct mqtt *mqtt, const struct mqtt_feature *callbacks,
+                                      size_t size);
 
 /*
  * Publishes ahead of everything else, at most once, and only until `tap_max_age` after `seen`, a

@@ -48,7 +48,8 @@ void sender_warn_of_loss(struct mqtt *mqtt)
 
 static void queue_loss_report(struct mqtt *mqtt)
 {
-    const struct topic topic = topic_of_gateway(&mqtt->credentials, "lost");
+    const struct child_command command = {.kind = SEND_LOSS,
+                                          .topic = topic_of_gateway(&mqtt->credentials, "lost")};
     cJSON *object = cJSON_CreateObject();
 
     sender_warn_of_loss(mqtt);
@@ -59,7 +60,7 @@ static void queue_loss_report(struct mqtt *mqtt)
 
     char *payload = json_finish(object);
     mqtt->connection.reporting_loss =
-        payload != NULL && outbox_add(&mqtt->retained, SEND_LOSS, &topic, payload, 0);
+        payload != NULL && outbox_add(&mqtt->retained, &command, payload);
     free(payload);
 }
 
@@ -183,15 +184,6 @@ static bool transmit(struct send_pass *pass, struct child_command command, const
     return true;
 }
 
-static bool transmit_outgoing(struct send_pass *pass, const struct outgoing *message)
-{
-    return transmit(pass,
-                    (struct child_command){.kind = message->kind,
-                                           .topic = message->topic,
-                                           .expires = message->expires},
-                    message->payload);
-}
-
 /*
  * A tap cannot be taken back from a stalled connection, so it waits until the broker has answered
  * something. That answer also frees a slot for it. Returns false while a tap waits.
@@ -202,7 +194,8 @@ static bool send_live(struct send_pass *pass)
     struct outgoing *tap = NULL;
 
     while ((tap = outbox_next(&mqtt->live)) != NULL &&
-           tap->queued <= mqtt->connection.last_answer && transmit_outgoing(pass, tap))
+           tap->queued <= mqtt->connection.last_answer &&
+           transmit(pass, tap->command, tap->payload))
         outbox_remove(&mqtt->live, tap);
     if (tap != NULL && mqtt->connection.count == 0)
         transmit(pass,
@@ -233,10 +226,10 @@ static bool send_retained(struct send_pass *pass)
 
     /* Each connection publishes these anew, so trying a rejected one would end them all. */
     const struct suspect *suspect =
-        suspects_find(&mqtt->suspects, &message->topic, strlen(message->payload));
+        suspects_find(&mqtt->suspects, &message->command.topic, strlen(message->payload));
     if (suspect != NULL && suspect->rejected)
-        finish(mqtt, message->kind, false);
-    else if (!transmit_outgoing(pass, message))
+        finish(mqtt, message->command.kind, false);
+    else if (!transmit(pass, message->command, message->payload))
         return false;
     outbox_remove(&mqtt->retained, message);
     if (TAILQ_EMPTY(&mqtt->retained))

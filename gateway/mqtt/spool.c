@@ -22,7 +22,7 @@ enum {
     INDEX_DIGITS = 12,
 };
 
-typedef bool segment_fn(struct spool *spool, const char *name, struct spool_reader *reader);
+typedef bool segment_fn(struct spool *spool, const char *name);
 
 static int is_segment(const struct dirent *entry)
 {
@@ -36,8 +36,7 @@ static uint64_t index_of(const char *name)
 }
 
 /* Visits the segments from index `first` to below `end`, in order. Sets errno when it fails. */
-static bool each_segment(struct spool *spool, uint64_t first, uint64_t end, segment_fn *visit,
-                         struct spool_reader *reader)
+static bool each_segment(struct spool *spool, uint64_t first, uint64_t end, segment_fn *visit)
 {
     struct dirent **entries = NULL;
     const int count = scandirat(spool->folder, ".", &entries, is_segment, alphasort);
@@ -46,8 +45,7 @@ static bool each_segment(struct spool *spool, uint64_t first, uint64_t end, segm
     for (int i = 0; i < count; i++) {
         const char *name = entries[i]->d_name;
 
-        if (cause == 0 && index_of(name) >= first && index_of(name) < end &&
-            !visit(spool, name, reader))
+        if (cause == 0 && index_of(name) >= first && index_of(name) < end && !visit(spool, name))
             cause = errno;
         free(entries[i]);
     }
@@ -62,7 +60,7 @@ static int open_segment(const struct spool *spool, const char *name, int flags)
                   S_IRUSR | S_IWUSR);
 }
 
-static bool load_segment(struct spool *spool, const char *name, struct spool_reader *reader)
+static bool load_segment(struct spool *spool, const char *name)
 {
     const int fd = open_segment(spool, name, O_RDONLY);
     FILE *file = fd >= 0 ? fdopen(fd, "r") : NULL;
@@ -73,7 +71,7 @@ static bool load_segment(struct spool *spool, const char *name, struct spool_rea
         return false;
     }
 
-    const bool known = spool_records_read(file, reader, &spool->damaged);
+    const bool known = spool_records_read(file, spool->reader, &spool->damaged);
     spool->damaged += ferror(file) != 0;
     fclose(file);
     /* Each run starts a new segment, so that nothing is appended to a torn line. */
@@ -82,18 +80,16 @@ static bool load_segment(struct spool *spool, const char *name, struct spool_rea
     return known;
 }
 
-static bool delete_segment(struct spool *spool, const char *name, struct spool_reader *unused)
+static bool delete_segment(struct spool *spool, const char *name)
 {
-    (void)unused;
     unlinkat(spool->folder, name, 0);
     return true;
 }
 
-static bool sync_segment(struct spool *spool, const char *name, struct spool_reader *unused)
+static bool sync_segment(struct spool *spool, const char *name)
 {
     const int fd = open_segment(spool, name, O_RDONLY);
 
-    (void)unused;
     if (fd >= 0) {
         fdatasync(fd);
         close(fd);
@@ -116,12 +112,12 @@ static int open_folder(const char *path)
 enum nfcgw_status spool_open(struct spool *spool, const char *path, struct spool_reader *reader,
                              struct nfcgw_error *error)
 {
-    *spool = (struct spool){.folder = -1, .file = -1};
+    *spool = (struct spool){.reader = reader, .folder = -1, .file = -1};
     text_copy(spool->path, sizeof(spool->path), path);
     TRY(directory_make(path, S_IRWXU, error));
     spool->folder = open_folder(path);
     if (spool->folder >= 0 && flock(spool->folder, LOCK_EX | LOCK_NB) == 0 &&
-        each_segment(spool, 0, UINT64_MAX, load_segment, reader))
+        each_segment(spool, 0, UINT64_MAX, load_segment))
         return NFCGW_OK;
 
     const char *cause = strerror(errno);
@@ -188,7 +184,7 @@ void spool_release(struct spool *spool, uint64_t oldest)
     if (spool->folder < 0 || oldest <= spool->oldest)
         return;
     if (oldest / SEGMENT_EVENTS > spool->oldest / SEGMENT_EVENTS)
-        each_segment(spool, 0, oldest / SEGMENT_EVENTS, delete_segment, NULL);
+        each_segment(spool, 0, oldest / SEGMENT_EVENTS, delete_segment);
     spool->oldest = oldest;
     /* If this fails, a restart only repeats some events. */
     write_record(spool, &(struct spool_record){.kind = RECORD_DONE, .number = oldest});
@@ -196,14 +192,14 @@ void spool_release(struct spool *spool, uint64_t oldest)
 
 static void sync_segments(struct spool *spool)
 {
-    each_segment(spool, spool->unsynced / SEGMENT_EVENTS, UINT64_MAX, sync_segment, NULL);
+    each_segment(spool, spool->unsynced / SEGMENT_EVENTS, UINT64_MAX, sync_segment);
     fsync(spool->folder);
 }
 
 static void delete_all(struct spool *spool)
 {
     close_descriptor(&spool->file);
-    each_segment(spool, 0, UINT64_MAX, delete_segment, NULL);
+    each_segment(spool, 0, UINT64_MAX, delete_segment);
     spool->unsynced = spool->next;
 }
 

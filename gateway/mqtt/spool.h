@@ -13,6 +13,7 @@ enum {
 
 struct spool {
     char path[PATH_MAX];
+    struct spool_reader *reader;
     int folder; /* holds the lock; -1 when there is no spool, and every call then does nothing */
     int file;   /* the segment that is being written, or -1 */
     uint64_t segment;  /* its index */

@@ -2,8 +2,8 @@
 #include "base/error.h"
 #include "gateway/mqtt/mqtt.h"
 
-enum nfcgw_status mqtt_start(struct mqtt **mqtt, struct gateway *gateway,
-                             const struct config_mqtt *settings, struct nfcgw_error *error)
+enum nfcgw_status mqtt_configure(struct mqtt **mqtt, struct gateway *gateway,
+                                 const struct config_mqtt *settings, struct nfcgw_error *error)
 {
     (void)gateway;
     *mqtt = NULL;
@@ -11,12 +11,6 @@ enum nfcgw_status mqtt_start(struct mqtt **mqtt, struct gateway *gateway,
         return NFCGW_OK;
     return FAIL(error, NFCGW_ERR_INPUT,
                 "this nfcgw was built with MQTT=0; remove [mqtt] from the config, or build again");
-}
-
-enum nfcgw_status mqtt_reload(struct mqtt **mqtt, struct gateway *gateway,
-                              const struct config_mqtt *settings, struct nfcgw_error *error)
-{
-    return mqtt_start(mqtt, gateway, settings, error);
 }
 
 struct mqtt_status mqtt_status(const struct mqtt *mqtt)

@@ -1,6 +1,5 @@
 #include "gateway/mqtt/suspects.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "base/clock.h"
@@ -53,10 +52,6 @@ struct suspect *suspects_add(struct suspects *suspects, const struct topic *topi
 
     if (entry != NULL)
         return entry;
-    if (suspects->entries == NULL)
-        suspects->entries = calloc(SUSPECTS_MAX, sizeof(*entry));
-    if (suspects->entries == NULL)
-        return NULL;
     entry = free_entry(suspects);
     *entry = (struct suspect){
         .topic = *topic, .size = size, .expires = nfcgw_now() + SECONDS(LIFETIME_SECONDS)};
@@ -67,10 +62,4 @@ void suspects_remove(struct suspects *suspects, const struct topic *topic, size_
 {
     for (struct suspect *entry; (entry = suspects_find(suspects, topic, size)) != NULL;)
         *entry = suspects->entries[--suspects->count];
-}
-
-void suspects_clear(struct suspects *suspects)
-{
-    free(suspects->entries);
-    *suspects = (struct suspects){0};
 }

@@ -24,16 +24,15 @@ struct suspect {
 };
 
 struct suspects {
-    struct suspect *entries; /* allocated on first use */
+    struct suspect entries[SUSPECTS_MAX];
     size_t count;
 };
 
 /* NULL if the message is not a suspect. The pointer is valid until the next call. */
 struct suspect *suspects_find(struct suspects *suspects, const struct topic *topic, size_t size);
-/* Finds or adds it. NULL when out of memory. */
+/* Finds or adds it. */
 struct suspect *suspects_add(struct suspects *suspects, const struct topic *topic, size_t size);
 /* The broker has answered such a message. */
 void suspects_remove(struct suspects *suspects, const struct topic *topic, size_t size);
-void suspects_clear(struct suspects *suspects);
 
 #endif

@@ -1,11 +1,11 @@
-#include "gateway/mqtt/features/discovery.h"
-
+/* Announces the readers to Home Assistant. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/bytes.h"
 #include "base/json.h"
+#include "gateway/mqtt/features/features.h"
 
 #define STATE_TEMPLATE "{{ value_json.state }}"
 /* Home Assistant refuses a state of over 255 characters, and takes "None" for unknown. */
@@ -96,9 +96,9 @@ static const struct {
     {"binary_sensor", describe_connectivity},
 };
 
-static void announce_reader(struct mqtt *mqtt, const struct config_reader *reader)
+static void announce_reader(const struct mqtt_feature *feature, const struct config_reader *reader)
 {
-    const struct credentials *credentials = mqtt_credentials(mqtt);
+    const struct credentials *credentials = feature->credentials;
 
     for (size_t i = 0; i < COUNT_OF(components); i++) {
         cJSON *config = cJSON_CreateObject();
@@ -107,69 +107,49 @@ static void announce_reader(struct mqtt *mqtt, const struct config_reader *reade
         json_add(&config, "device", device_of(credentials, reader));
 
         char *payload = json_finish(config);
-        mqtt_publish_retained(
-            mqtt, topic_of_discovery(credentials, components[i].name, reader->name), payload);
+        mqtt_publish_retained(feature->mqtt,
+                              topic_of_discovery(credentials, components[i].name, reader->name),
+                              payload);
         free(payload);
     }
 }
 
-void discovery_withdraw(struct mqtt *mqtt, const char *reader)
+void discovery_withdraw(const struct mqtt_feature *feature, const char *reader)
 {
-    const struct credentials *credentials = mqtt_credentials(mqtt);
-
-    for (size_t i = 0; i < COUNT_OF(components) && credentials->settings->discovery; i++)
-        mqtt_publish_retained(mqtt, topic_of_discovery(credentials, components[i].name, reader),
+    for (size_t i = 0; i < COUNT_OF(components) && feature->credentials->settings->discovery; i++)
+        mqtt_publish_retained(feature->mqtt,
+                              topic_of_discovery(feature->credentials, components[i].name, reader),
                               "");
 }
 
 static void announce(struct mqtt_feature *feature)
 {
-    struct mqtt *mqtt = feature->mqtt;
-    const struct gateway *gateway = mqtt_gateway(mqtt);
-
-    if (!mqtt_credentials(mqtt)->settings->discovery)
+    if (!feature->credentials->settings->discovery)
         return;
-    for (size_t i = 0; i < gateway_reader_count(gateway); i++)
-        announce_reader(mqtt, gateway_reader_at(gateway, i).settings);
+    for (size_t i = 0; i < gateway_reader_count(feature->gateway); i++)
+        announce_reader(feature, gateway_reader_at(feature->gateway, i).settings);
 }
 
 static void on_connected(struct mqtt_feature *feature)
 {
-    const struct credentials *credentials = mqtt_credentials(feature->mqtt);
-
-    if (!credentials->settings->discovery)
-        return;
-    mqtt_subscribe(feature->mqtt, topic_of_birth(credentials));
+    if (feature->credentials->settings->discovery)
+        mqtt_subscribe(feature->mqtt, topic_of_birth(feature->credentials));
     announce(feature);
 }
 
 /* Home Assistant's birth message. A retained one is old, and connecting sends discovery anyway. */
 static void on_received(struct mqtt_feature *feature, const struct mqtt_message *message)
 {
-    const struct credentials *credentials = mqtt_credentials(feature->mqtt);
-
-    if (!message->retained && strcmp(message->topic, topic_of_birth(credentials).text) == 0 &&
+    if (!message->retained &&
+        strcmp(message->topic, topic_of_birth(feature->credentials).text) == 0 &&
         strcmp(message->payload, STATUS_ONLINE) == 0)
         announce(feature);
 }
 
-static void on_free(struct mqtt_feature *feature)
-{
-    free(feature);
-}
-
 bool discovery_add(struct mqtt *mqtt)
 {
-    struct mqtt_feature *feature = malloc(sizeof(*feature));
+    static const struct mqtt_feature callbacks = {
+        .connected = on_connected, .received = on_received, .readers_changed = announce};
 
-    if (feature == NULL)
-        return false;
-    *feature = (struct mqtt_feature){
-        .connected = on_connected,
-        .received = on_received,
-        .readers_changed = announce,
-        .free = on_free,
-    };
-    mqtt_add_feature(mqtt, feature);
-    return true;
+    return mqtt_add_feature(mqtt, &callbacks, sizeof(callbacks)) != NULL;
 }

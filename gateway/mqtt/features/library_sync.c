@@ -1,7 +1,6 @@
 #include "gateway/mqtt/features/library_sync.h"
 
 #include <dirent.h>
-#include <errno.h>
 #include <search.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -19,6 +18,7 @@
 #include "core/library/note.h"
 #include "core/library/share.h"
 #include "core/library/toy_library.h"
+#include "gateway/ipc/channel.h"
 
 enum {
     BATCH = 64,        /* how many records are read, or wait in the supervisor, at a time */
@@ -48,7 +48,7 @@ enum warning_kind {
 struct sync {
     const char *folder;
     char notes[PATH_MAX];
-    int channel, inotify;
+    int inotify;
     void *tree; /* for tsearch */
     SLIST_HEAD(, known_tag) tags;
     TAILQ_HEAD(, known_tag) pending;
@@ -69,7 +69,7 @@ static void send_text(struct sync *sync, enum sync_kind kind, struct nfcgw_uid u
     packet.uid = uid;
     text_copy(packet.text, sizeof(packet.text), text);
     packet.length = strlen(packet.text);
-    if (send(sync->channel, &packet, SYNC_HEADER_SIZE + packet.length, MSG_NOSIGNAL) < 0)
+    if (send(CHILD_CHANNEL, &packet, SYNC_HEADER_SIZE + packet.length, MSG_NOSIGNAL) < 0)
         sync->ended = true;
 }
 
@@ -237,7 +237,7 @@ static bool receive(struct sync *sync)
 {
     struct sync_packet packet;
 
-    if (recv(sync->channel, &packet, sizeof(packet), MSG_DONTWAIT) < (ssize_t)SYNC_HEADER_SIZE)
+    if (recv(CHILD_CHANNEL, &packet, sizeof(packet), MSG_DONTWAIT) < (ssize_t)SYNC_HEADER_SIZE)
         return false;
     if (packet.kind == SYNC_CONNECTED)
         handle_connected(sync);
@@ -290,7 +290,7 @@ static void publish_next(struct sync *sync)
 
 static void run_once(struct sync *sync)
 {
-    struct pollfd inputs[] = {{sync->channel, POLLIN, 0}, {sync->inotify, POLLIN, 0}};
+    struct pollfd inputs[] = {{CHILD_CHANNEL, POLLIN, 0}, {sync->inotify, POLLIN, 0}};
     nfcgw_time until = MIN(sync->rescan_at, nfcgw_now() + SECONDS(3600));
 
     if (has_work(sync))
@@ -309,10 +309,9 @@ static void run_once(struct sync *sync)
         publish_next(sync);
 }
 
-void library_sync_run(const char *folder, size_t limit, int channel)
+void library_sync_run(const char *folder, size_t limit)
 {
     struct sync sync = {.folder = folder,
-                        .channel = channel,
                         .inotify = inotify_init1(IN_NONBLOCK | IN_CLOEXEC),
                         .limit = limit,
                         .rescan_at = INT64_MAX};

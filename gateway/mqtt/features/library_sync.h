@@ -28,7 +28,7 @@ struct sync_packet {
 
 #define SYNC_HEADER_SIZE offsetof(struct sync_packet, text)
 
-/* Runs until `channel` closes. It takes no new UID from the broker once it has `limit` of them. */
-void library_sync_run(const char *folder, size_t limit, int channel);
+/* Runs until CHILD_CHANNEL closes. With `limit` UIDs, it takes no new one from the broker. */
+void library_sync_run(const char *folder, size_t limit);
 
 #endif

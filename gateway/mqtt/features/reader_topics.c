@@ -1,5 +1,4 @@
-#include "gateway/mqtt/features/reader_topics.h"
-
+/* Each reader's `tap` and `state` topics. */
 #include <stdlib.h>
 #include <string.h>
 #include <sys/queue.h>
@@ -7,7 +6,7 @@
 #include "base/bytes.h"
 #include "base/json.h"
 #include "base/text.h"
-#include "gateway/mqtt/features/discovery.h"
+#include "gateway/mqtt/features/features.h"
 #include "tag/report.h"
 
 #define TAG_URL "https://www.home-assistant.io/tag/"
@@ -52,7 +51,7 @@ static struct tag_id tag_id_of(const struct reader_topics *topics, const cJSON *
     const cJSON *record = NULL;
     struct tag_id id;
 
-    if (mqtt_credentials(topics->feature.mqtt)->settings->tag_id == TAG_ID_NDEF)
+    if (topics->feature.credentials->settings->tag_id == TAG_ID_NDEF)
         cJSON_ArrayForEach (record, records)
             if (tag_id_of_url(&id, json_text(record, "uri")))
                 return id;
@@ -67,10 +66,9 @@ static void publish_tap(const struct reader_topics *topics, const struct gateway
     json_add_text(&tap, "tag_id", tag_id_of(topics, event->object).text);
 
     char *payload = json_finish(tap);
-    mqtt_publish_live(
-        topics->feature.mqtt,
-        topic_of_own_reader(mqtt_credentials(topics->feature.mqtt), event->reader, "tap"), payload,
-        event->seen_at);
+    mqtt_publish_live(topics->feature.mqtt,
+                      topic_of_own_reader(topics->feature.credentials, event->reader, "tap"),
+                      payload, event->seen_at);
     free(payload);
 }
 
@@ -149,9 +147,8 @@ static void publish_state(const struct reader_topics *topics, const char *name, 
     json_add(&state, "tags", tags != NULL ? cJSON_Duplicate(tags, true) : cJSON_CreateArray());
 
     char *payload = json_finish(state);
-    mqtt_publish_retained(
-        topics->feature.mqtt,
-        topic_of_own_reader(mqtt_credentials(topics->feature.mqtt), name, "state"), payload);
+    mqtt_publish_retained(topics->feature.mqtt,
+                          topic_of_own_reader(topics->feature.credentials, name, "state"), payload);
     free(payload);
 }
 
@@ -172,7 +169,7 @@ static void on_event(struct mqtt_feature *feature, const struct gateway_event *e
 
     if (event->kind == EVENT_TAG && !event->at_start)
         publish_tap(topics, event);
-    if (!gateway_reader_named(mqtt_gateway(topics->feature.mqtt), event->reader, &reader))
+    if (!gateway_reader_named(feature->gateway, event->reader, &reader))
         return;
 
     struct known_reader *known = find_or_add_known(topics, &reader);
@@ -186,40 +183,36 @@ static void on_event(struct mqtt_feature *feature, const struct gateway_event *e
 static void publish_all(struct mqtt_feature *feature)
 {
     struct reader_topics *topics = (struct reader_topics *)feature;
-    const struct credentials *credentials = mqtt_credentials(topics->feature.mqtt);
-    const struct gateway *gateway = mqtt_gateway(topics->feature.mqtt);
     struct gateway_reader reader;
 
-    for (size_t i = 0; i < gateway_reader_count(gateway); i++) {
-        reader = gateway_reader_at(gateway, i);
+    for (size_t i = 0; i < gateway_reader_count(feature->gateway); i++) {
+        reader = gateway_reader_at(feature->gateway, i);
         publish_reader(topics, &reader);
     }
     for (struct known_reader *known = SLIST_FIRST(&topics->readers); known != NULL;
          known = SLIST_NEXT(known, link)) {
-        if (gateway_reader_named(gateway, known->name, &reader))
+        if (gateway_reader_named(feature->gateway, known->name, &reader))
             continue;
         cJSON_Delete(known->tags);
         known->tags = NULL;
-        discovery_withdraw(topics->feature.mqtt, known->name);
-        mqtt_publish_retained(topics->feature.mqtt,
-                              topic_of_own_reader(credentials, known->name, "state"), "");
+        discovery_withdraw(feature, known->name);
+        mqtt_publish_retained(feature->mqtt,
+                              topic_of_own_reader(feature->credentials, known->name, "state"), "");
     }
 }
 
 static void on_connected(struct mqtt_feature *feature)
 {
-    mqtt_subscribe(feature->mqtt,
-                   topic_of_own_reader(mqtt_credentials(feature->mqtt), "+", "state"));
+    mqtt_subscribe(feature->mqtt, topic_of_own_reader(feature->credentials, "+", "state"));
     publish_all(feature);
 }
 
 static void on_disconnecting(struct mqtt_feature *feature)
 {
     const struct reader_topics *topics = (struct reader_topics *)feature;
-    const struct gateway *gateway = mqtt_gateway(topics->feature.mqtt);
 
-    for (size_t i = 0; i < gateway_reader_count(gateway); i++)
-        publish_state(topics, gateway_reader_at(gateway, i).name, NULL);
+    for (size_t i = 0; i < gateway_reader_count(feature->gateway); i++)
+        publish_state(topics, gateway_reader_at(feature->gateway, i).name, NULL);
 }
 
 /*
@@ -229,7 +222,7 @@ static void on_disconnecting(struct mqtt_feature *feature)
 static void on_received(struct mqtt_feature *feature, const struct mqtt_message *message)
 {
     const struct reader_topics *topics = (struct reader_topics *)feature;
-    const struct credentials *credentials = mqtt_credentials(topics->feature.mqtt);
+    const struct credentials *credentials = feature->credentials;
     const struct topic parent = topic_of_gateway(credentials, "reader/");
     char name[READER_NAME_MAX + 1];
     struct gateway_reader reader;
@@ -242,11 +235,11 @@ static void on_received(struct mqtt_feature *feature, const struct mqtt_message 
     if (find_known(topics, name) != NULL)
         return;
     if (strcmp(message->topic, topic_of_own_reader(credentials, name, "state").text) == 0 &&
-        !gateway_reader_named(mqtt_gateway(topics->feature.mqtt), name, &reader))
+        !gateway_reader_named(feature->gateway, name, &reader))
         publish_state(topics, name, NULL);
 }
 
-static void on_free(struct mqtt_feature *feature)
+static void on_close(struct mqtt_feature *feature)
 {
     struct reader_topics *topics = (struct reader_topics *)feature;
 
@@ -256,29 +249,24 @@ static void on_free(struct mqtt_feature *feature)
         cJSON_Delete(known->tags);
         free(known);
     }
-    free(topics);
 }
 
 bool reader_topics_add(struct mqtt *mqtt)
 {
-    const struct gateway *gateway = mqtt_gateway(mqtt);
-    struct reader_topics *topics = malloc(sizeof(*topics));
+    static const struct mqtt_feature callbacks = {.connected = on_connected,
+                                                  .disconnecting = on_disconnecting,
+                                                  .received = on_received,
+                                                  .event = on_event,
+                                                  .readers_changed = publish_all,
+                                                  .close = on_close};
+    struct mqtt_feature *feature = mqtt_add_feature(mqtt, &callbacks, sizeof(struct reader_topics));
 
-    if (topics == NULL)
+    if (feature == NULL)
         return false;
-    *topics = (struct reader_topics){
-        .feature = {.connected = on_connected,
-                    .disconnecting = on_disconnecting,
-                    .received = on_received,
-                    .event = on_event,
-                    .readers_changed = publish_all,
-                    .free = on_free},
-    };
-    mqtt_add_feature(mqtt, &topics->feature);
-    for (size_t i = 0; i < gateway_reader_count(gateway); i++) {
-        const struct gateway_reader reader = gateway_reader_at(gateway, i);
+    for (size_t i = 0; i < gateway_reader_count(feature->gateway); i++) {
+        const struct gateway_reader reader = gateway_reader_at(feature->gateway, i);
 
-        if (find_or_add_known(topics, &reader) == NULL)
+        if (find_or_add_known((struct reader_topics *)feature, &reader) == NULL)
             return false;
     }
     return true;

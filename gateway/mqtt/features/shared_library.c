@@ -1,5 +1,4 @@
-#include "gateway/mqtt/features/shared_library.h"
-
+/* `share_library`: the supervisor's side, which passes records between broker and library_sync. */
 #include <errno.h>
 #include <event2/buffer.h>
 #include <signal.h>
@@ -13,6 +12,7 @@
 #include "base/text.h"
 #include "gateway/ipc/channel.h"
 #include "gateway/ipc/loop.h"
+#include "gateway/mqtt/features/features.h"
 #include "gateway/mqtt/features/library_sync.h"
 
 enum {
@@ -38,7 +38,7 @@ struct shared_library {
 
 static void warn(const struct shared_library *library, const char *text)
 {
-    gateway_warn(mqtt_gateway(library->feature.mqtt), "shared library: %s", text);
+    gateway_warn(library->feature.gateway, "shared library: %s", text);
 }
 
 static void retry_later(struct shared_library *library, const char *cause)
@@ -106,19 +106,19 @@ static void on_readable(evutil_socket_t channel, short what, void *context)
         return;
     }
     library->published = true;
-    mqtt_publish_retained(library->feature.mqtt,
-                          topic_of_library(mqtt_credentials(library->feature.mqtt),
-                                           nfcgw_uid_format(&packet.uid).text),
-                          packet.text);
+    mqtt_publish_retained(
+        library->feature.mqtt,
+        topic_of_library(library->feature.credentials, nfcgw_uid_format(&packet.uid).text),
+        packet.text);
 }
 
 static bool start_process(struct shared_library *library)
 {
-    struct event_base *base = gateway_base(mqtt_gateway(library->feature.mqtt));
+    struct event_base *base = gateway_base(library->feature.gateway);
     const pid_t pid = child_fork(&library->channel, SIGKILL);
 
     if (pid == 0) {
-        library_sync_run(library->folder, library->limit, CHILD_CHANNEL);
+        library_sync_run(library->folder, library->limit);
         _exit(EXIT_SUCCESS);
     }
     if (pid < 0)
@@ -134,9 +134,8 @@ static bool start_process(struct shared_library *library)
 static void on_connected(struct mqtt_feature *feature)
 {
     struct shared_library *library = (struct shared_library *)feature;
-    const struct credentials *credentials = mqtt_credentials(library->feature.mqtt);
-    const struct config_mqtt *settings = credentials->settings;
-    const char *folder = gateway_library(mqtt_gateway(library->feature.mqtt));
+    const struct config_mqtt *settings = feature->credentials->settings;
+    const char *folder = gateway_library(feature->gateway);
 
     event_del(library->retry);
     if (!settings->share_library || settings->share_limit != library->limit || folder == NULL ||
@@ -157,7 +156,7 @@ static void on_connected(struct mqtt_feature *feature)
     }
     evbuffer_drain(library->queue, SIZE_MAX);
     enqueue(library, &(struct sync_packet){.kind = SYNC_CONNECTED});
-    mqtt_subscribe(library->feature.mqtt, topic_of_library(credentials, "+"));
+    mqtt_subscribe(feature->mqtt, topic_of_library(feature->credentials, "+"));
 }
 
 static void on_retry(evutil_socket_t unused, short what, void *context)
@@ -176,7 +175,7 @@ static bool parse_uid(struct nfcgw_uid *uid, const char *text)
 static void on_received(struct mqtt_feature *feature, const struct mqtt_message *message)
 {
     struct shared_library *library = (struct shared_library *)feature;
-    const struct topic parent = topic_of_library(mqtt_credentials(library->feature.mqtt), "");
+    const struct topic parent = topic_of_library(feature->credentials, "");
     const size_t room = QUEUE_BYTES_MIN + (size_t)library->limit * QUEUE_BYTES_PER_TAG;
     struct sync_packet packet = {.kind = message->retained ? SYNC_RETAINED : SYNC_LIVE};
 
@@ -212,7 +211,7 @@ static void on_drained(struct mqtt_feature *feature)
     library->published = false;
 }
 
-static void on_free(struct mqtt_feature *feature)
+static void on_close(struct mqtt_feature *feature)
 {
     struct shared_library *library = (struct shared_library *)feature;
 
@@ -222,27 +221,25 @@ static void on_free(struct mqtt_feature *feature)
     loop_free_event(library->retry);
     if (library->queue != NULL)
         evbuffer_free(library->queue);
-    free(library);
 }
 
 bool shared_library_add(struct mqtt *mqtt)
 {
-    struct event_base *base = gateway_base(mqtt_gateway(mqtt));
-    struct shared_library *library = malloc(sizeof(*library));
+    static const struct mqtt_feature callbacks = {.connected = on_connected,
+                                                  .received = on_received,
+                                                  .drained = on_drained,
+                                                  .close = on_close};
+    struct shared_library *library =
+        (struct shared_library *)mqtt_add_feature(mqtt, &callbacks, sizeof(*library));
 
     if (library == NULL)
         return false;
-    *library = (struct shared_library){
-        .feature = {.connected = on_connected,
-                    .received = on_received,
-                    .drained = on_drained,
-                    .free = on_free},
-        .queue = evbuffer_new(),
-        .readable = event_new(base, -1, 0, on_readable, library),
-        .writable = event_new(base, -1, 0, on_writable, library),
-        .retry = evtimer_new(base, on_retry, library),
-    };
-    mqtt_add_feature(mqtt, &library->feature);
+
+    struct event_base *base = gateway_base(library->feature.gateway);
+    library->queue = evbuffer_new();
+    library->readable = event_new(base, -1, 0, on_readable, library);
+    library->writable = event_new(base, -1, 0, on_writable, library);
+    library->retry = evtimer_new(base, on_retry, library);
     return library->queue != NULL && library->readable != NULL && library->writable != NULL &&
            library->retry != NULL;
 }
