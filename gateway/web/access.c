@@ -18,14 +18,6 @@ enum {
     COOKIE_SECONDS = 365 * 24 * 60 * 60,
 };
 
-/* "" when it is missing. */
-static const char *header(struct evhttp_request *request, const char *name)
-{
-    const char *value = evhttp_find_header(evhttp_request_get_input_headers(request), name);
-
-    return value != NULL ? value : "";
-}
-
 static size_t header_count(struct evhttp_request *request, const char *name)
 {
     const struct evkeyval *each = NULL;
@@ -46,7 +38,7 @@ bool access_check_site(const struct access *access, struct evhttp_request *reque
 {
     char machine[HOST_NAME_MAX + 1] = "";
     const struct own_hosts own = {local_endpoint(request), machine, access->hosts};
-    const char *host = header(request, "Host");
+    const char *host = request_header(request, "Host");
     /* In "GET http://HOST/", that host overrules the header. */
     const char *target = evhttp_uri_get_host(evhttp_request_get_evhttp_uri(request));
     const size_t origins = header_count(request, "Origin");
@@ -61,7 +53,7 @@ bool access_check_site(const struct access *access, struct evhttp_request *reque
     else if (!host_is_ours(host, &own) || (target != NULL && !host_is_ours(target, &own)))
         reply_error(request, HTTP_CODE_FORBIDDEN, NFCGW_ERR_DENIED,
                     "the gateway does not answer to this name; add it to hosts in [web]");
-    else if (origins > 0 && !origin_is_ours(header(request, "Origin"), host, &own))
+    else if (origins > 0 && !origin_is_ours(request_header(request, "Origin"), host, &own))
         reply_error(request, HTTP_CODE_FORBIDDEN, NFCGW_ERR_DENIED,
                     "the request comes from another site");
     else
@@ -71,7 +63,7 @@ bool access_check_site(const struct access *access, struct evhttp_request *reque
 
 static const char *bearer(struct evhttp_request *request)
 {
-    const char *value = header(request, "Authorization");
+    const char *value = request_header(request, "Authorization");
 
     if (strncasecmp(value, "Bearer ", strlen("Bearer ")) != 0)
         return "";
@@ -82,7 +74,7 @@ static const char *bearer(struct evhttp_request *request)
 /* A browser also sends the cookies of other gateways on this host, so each one is tried. */
 static bool has_cookie(const struct token *token, struct evhttp_request *request)
 {
-    const char *cookie = header(request, "Cookie");
+    const char *cookie = request_header(request, "Cookie");
 
     while (*cookie != '\0') {
         const size_t length = strcspn(cookie, "; ");
@@ -98,18 +90,17 @@ static bool has_cookie(const struct token *token, struct evhttp_request *request
 
 static void refuse_token(struct evhttp_request *request)
 {
-    evhttp_add_header(evhttp_request_get_output_headers(request), "WWW-Authenticate",
-                      "Bearer realm=\"nfcgw\"");
+    reply_add_header(request, "WWW-Authenticate", "Bearer realm=\"nfcgw\"");
     reply_error(request, HTTP_CODE_UNAUTHORIZED, NFCGW_ERR_DENIED, "the token is missing or wrong");
 }
 
 /* Another site's <img> or <iframe> sends no Origin, but could keep a reader busy with dumps. */
 static bool is_embedded_elsewhere(struct evhttp_request *request)
 {
-    const char *site = header(request, "Sec-Fetch-Site");
+    const char *site = request_header(request, "Sec-Fetch-Site");
 
     return (strcmp(site, "cross-site") == 0 || strcmp(site, "same-site") == 0) &&
-           strcmp(header(request, "Sec-Fetch-Dest"), "document") != 0;
+           strcmp(request_header(request, "Sec-Fetch-Dest"), "document") != 0;
 }
 
 bool access_check_client(const struct access *access, struct evhttp_request *request)
@@ -145,15 +136,15 @@ static bool body_has_token(const struct token *token, struct evhttp_request *req
 static bool add_cookie(const struct token *token, struct evhttp_request *request)
 {
     const union endpoint local = local_endpoint(request);
-    const char *seen = host_port(header(request, "Host"));
-    const bool tls = strncmp(header(request, "Origin"), "https:", strlen("https:")) == 0;
+    const char *seen = host_port(request_header(request, "Host"));
+    const bool tls = strncmp(request_header(request, "Origin"), "https:", strlen("https:")) == 0;
     char cookie[256];
 
     snprintf(cookie, sizeof(cookie),
              COOKIE_PREFIX "%u-%.5s=%s; Path=/; Max-Age=%d; HttpOnly; SameSite=Strict%s",
              endpoint_port(&local), seen + strspn(seen, ":"), token->cookie, COOKIE_SECONDS,
              tls ? "; Secure" : "");
-    return evhttp_add_header(evhttp_request_get_output_headers(request), "Set-Cookie", cookie) == 0;
+    return reply_add_header(request, "Set-Cookie", cookie);
 }
 
 void access_login(const struct access *access, struct evhttp_request *request)

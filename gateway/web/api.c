@@ -22,6 +22,7 @@ struct route {
     /* It takes GET. If false (the default), it takes only a POST of JSON, with the token. */
     bool read_only;
     bool needs_library;
+    enum method method; /* for route_library */
     const char *params[PARAMS_MAX];
 };
 
@@ -33,13 +34,13 @@ static const struct route routes[] = {
     {.path = "/api/activity", .run = route_activity, .read_only = true,
      .params = {"limit", "reader"}},
     {.path = "/api/library", .run = route_library, .read_only = true, .needs_library = true,
-     .params = {"word", "missing", "after"}},
+     .method = METHOD_LIBRARY_LIST, .params = {"word", "missing", "after"}},
     {.path = "/api/library.csv", .run = route_csv, .read_only = true, .needs_library = true,
      .params = {"word", "missing"}},
-    {.path = "/api/library/toy", .run = route_name_toy, .needs_library = true,
-     .params = {"uid", "toy"}},
-    {.path = "/api/library/label", .run = route_label, .needs_library = true,
-     .params = {"uid", "label"}},
+    {.path = "/api/library/toy", .run = route_library, .needs_library = true,
+     .method = METHOD_LIBRARY_ADD, .params = {"uid", "toy"}},
+    {.path = "/api/library/label", .run = route_library, .needs_library = true,
+     .method = METHOD_LIBRARY_LABEL, .params = {"uid", "label"}},
     {.path = "/api/catalogue", .run = route_catalogue, .read_only = true},
     {.path = "/api/tag", .run = route_tag, .read_only = true, .params = {"uid", "source"}},
     {.path = "/api/tag/download", .run = route_download, .read_only = true,
@@ -50,7 +51,7 @@ static const struct route routes[] = {
 
 static const struct route *find_route(const char *path)
 {
-    for (size_t i = 0; i < COUNT_OF(routes) && path != NULL; i++)
+    for (size_t i = 0; i < COUNT_OF(routes); i++)
         if (strcmp(path, routes[i].path) == 0)
             return &routes[i];
     return NULL;
@@ -59,11 +60,9 @@ static const struct route *find_route(const char *path)
 static bool is_json(struct evhttp_request *request)
 {
     static const char json[] = "application/json";
-    const char *type =
-        evhttp_find_header(evhttp_request_get_input_headers(request), "Content-Type");
+    const char *type = request_header(request, "Content-Type");
 
-    return type != NULL && strcspn(type, "; ") == strlen(json) &&
-           strncasecmp(type, json, strlen(json)) == 0;
+    return strcspn(type, "; ") == strlen(json) && strncasecmp(type, json, strlen(json)) == 0;
 }
 
 /* Replies and returns true if the route does not take this request. */
@@ -185,6 +184,7 @@ void api_handle(struct api *api, struct evhttp_request *request, bool has_token)
     call->http = request;
     call->connection = evhttp_request_get_connection(request);
     call->has_token = has_token;
+    call->request.method = route->method;
     call->references = 1;
     if (run_route(route, call, &error) != NFCGW_OK) {
         reply_failure(request, &error);

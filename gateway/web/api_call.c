@@ -97,5 +97,5 @@ void api_call_set_file_name(const struct api_call *call, const char *name)
     char value[128];
 
     snprintf(value, sizeof(value), "attachment; filename=\"%s\"", name);
-    evhttp_add_header(evhttp_request_get_output_headers(call->http), "Content-Disposition", value);
+    reply_add_header(call->http, "Content-Disposition", value);
 }

@@ -13,7 +13,7 @@
 
 #include "base/clock.h"
 #include "gateway/ipc/loop.h"
-#include "gateway/web/headers.h"
+#include "gateway/web/reply.h"
 
 enum {
     PAUSE_MICROSECONDS = 250 * 1000,
@@ -57,11 +57,6 @@ static void on_deadline(evutil_socket_t unused, short what, void *context)
     disconnect(client->socket);
 }
 
-static void set_deadline(const struct client *client, time_t seconds)
-{
-    loop_set_timeout(client->deadline, SECONDS(seconds));
-}
-
 static void await_request(struct evhttp_request *answered, void *context)
 {
     struct client *client = context;
@@ -69,7 +64,7 @@ static void await_request(struct evhttp_request *answered, void *context)
     (void)answered;
     client->answering = false;
     client->waiting_since = nfcgw_now();
-    set_deadline(client, WEB_REQUEST_SECONDS);
+    loop_set_timeout(client->deadline, SECONDS(WEB_REQUEST_SECONDS));
 }
 
 static void on_output(struct evbuffer *output, const struct evbuffer_cb_info *change, void *context)
@@ -81,11 +76,10 @@ static void on_output(struct evbuffer *output, const struct evbuffer_cb_info *ch
     if (evbuffer_get_length(output) == 0)
         evtimer_del(client->deadline);
     else if (change->orig_size == 0)
-        set_deadline(client, WEB_REPLY_SECONDS);
+        loop_set_timeout(client->deadline, SECONDS(WEB_REPLY_SECONDS));
 }
 
-/* evhttp has no limit on the line that gives a chunk's size, and spins once that fills the input.
- */
+/* evhttp has no limit on the line with a chunk's size, and spins once that fills the input. */
 static void on_input(struct evbuffer *input, const struct evbuffer_cb_info *change, void *context)
 {
     const struct client *client = context;
@@ -93,7 +87,7 @@ static void on_input(struct evbuffer *input, const struct evbuffer_cb_info *chan
     (void)change;
     if (!client->answering && evbuffer_get_length(input) >= INPUT_MAX &&
         evbuffer_search_eol(input, NULL, NULL, EVBUFFER_EOL_LF).pos < 0)
-        set_deadline(client, 0);
+        loop_set_timeout(client->deadline, 0);
 }
 
 static void client_free(struct client *client)

@@ -35,35 +35,26 @@ static void check_soon(const struct library_watch *watch)
         loop_set_timeout(watch->timer, SETTLE_MICROSECONDS);
 }
 
-static cJSON *report_present_uids(const struct gateway *gateway)
-{
-    cJSON *uids = cJSON_CreateArray();
-
-    for (size_t i = 0; i < gateway_reader_count(gateway); i++) {
-        const struct presence *presence = gateway_reader_at(gateway, i).tags;
-
-        for (size_t tag = 0; tag < presence->count; tag++)
-            json_add(&uids, NULL, report_uid(&presence->tags[tag].tag));
-    }
-    return uids;
-}
-
 static enum nfcgw_status print_entries(const struct job *job, const char *folder, char **text,
                                        struct nfcgw_error *error)
 {
-    cJSON *uids = report_present_uids(((const struct library_watch *)job)->queue->gateway);
+    const struct gateway *gateway = ((const struct library_watch *)job)->queue->gateway;
     cJSON *entries = cJSON_CreateArray();
     struct nfcgw_options options = default_options;
-    const cJSON *uid = NULL;
 
     nfcgw_options_set_library(&options, folder);
-    cJSON_ArrayForEach (uid, uids) {
-        cJSON *entry = NULL;
+    for (size_t i = 0; i < gateway_reader_count(gateway); i++) {
+        const struct presence *presence = gateway_reader_at(gateway, i).tags;
 
-        if (library_get(&options, uid, &entry, error) == NFCGW_OK)
-            json_add(&entries, NULL, entry);
+        for (size_t tag = 0; tag < presence->count; tag++) {
+            cJSON *params = report_uid(&presence->tags[tag].tag);
+            cJSON *entry = NULL;
+
+            if (params != NULL && library_get(&options, params, &entry, error) == NFCGW_OK)
+                json_add(&entries, NULL, entry);
+            cJSON_Delete(params);
+        }
     }
-    cJSON_Delete(uids);
     *text = json_finish(entries);
     return *text != NULL ? NFCGW_OK : FAIL_MEMORY(error);
 }

@@ -5,8 +5,54 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/bytes.h"
 #include "base/json.h"
 #include "base/text.h"
+
+/* With no-referrer, some browsers would send "Origin: null" even to the page's own server. */
+#define POLICY(HEADER)                                                                             \
+    HEADER("Content-Security-Policy",                                                              \
+           "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "             \
+           "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "     \
+           "require-trusted-types-for 'script'")                                                   \
+    HEADER("X-Content-Type-Options", "nosniff")                                                    \
+    HEADER("X-Frame-Options", "DENY")                                                              \
+    HEADER("Cross-Origin-Resource-Policy", "same-origin")                                          \
+    HEADER("Referrer-Policy", "same-origin")                                                       \
+    HEADER("Cache-Control", "no-store")
+
+#define AS_LINE(name, value) name ": " value "\r\n"
+#define AS_ROW(name, value)  {name, value},
+
+const char busy_reply[] = "HTTP/1.1 503 Service Unavailable\r\n" POLICY(
+    AS_LINE) "Content-Type: application/json\r\n"
+             "Retry-After: 1\r\nConnection: close\r\n\r\n"
+             "{\"error\":{\"status\":\"busy\",\"message\":\"the gateway has too many web "
+             "clients\"}}";
+
+const char *request_header(struct evhttp_request *request, const char *name)
+{
+    const char *value = evhttp_find_header(evhttp_request_get_input_headers(request), name);
+
+    return value != NULL ? value : "";
+}
+
+bool reply_add_header(struct evhttp_request *request, const char *name, const char *value)
+{
+    return evhttp_add_header(evhttp_request_get_output_headers(request), name, value) == 0;
+}
+
+bool reply_add_policy(struct evhttp_request *request)
+{
+    static const struct {
+        const char *name, *value;
+    } headers[] = {POLICY(AS_ROW)};
+
+    for (size_t i = 0; i < COUNT_OF(headers); i++)
+        if (!reply_add_header(request, headers[i].name, headers[i].value))
+            return false;
+    return true;
+}
 
 void reply_bytes(struct evhttp_request *request, int code, const char *type, const void *bytes,
                  size_t length)
@@ -14,7 +60,7 @@ void reply_bytes(struct evhttp_request *request, int code, const char *type, con
     /* libevent would send a body even in answer to HEAD. */
     if (evhttp_request_get_command(request) == EVHTTP_REQ_HEAD)
         length = 0;
-    if (evhttp_add_header(evhttp_request_get_output_headers(request), "Content-Type", type) != 0 ||
+    if (!reply_add_header(request, "Content-Type", type) ||
         evbuffer_add(evhttp_request_get_output_buffer(request), bytes, length) != 0)
         code = HTTP_INTERNAL;
     evhttp_send_reply(request, code, NULL, NULL);
@@ -86,7 +132,7 @@ void reply_failure(struct evhttp_request *request, const struct nfcgw_error *err
 
 void reply_wrong_method(struct evhttp_request *request, const char *allowed)
 {
-    evhttp_add_header(evhttp_request_get_output_headers(request), "Allow", allowed);
+    reply_add_header(request, "Allow", allowed);
     reply_error(request, HTTP_BADMETHOD, NFCGW_ERR_USAGE, "this route takes only %s", allowed);
 }
 

@@ -1,4 +1,4 @@
-/* Answering an HTTP request. Each function sends the whole reply. */
+/* The headers of an HTTP request, and its reply. */
 #ifndef GATEWAY_WEB_REPLY_H
 #define GATEWAY_WEB_REPLY_H
 
@@ -15,7 +15,16 @@ enum {
     HTTP_CODE_UNSUPPORTED_TYPE = 415,
 };
 
-/* Sends `bytes` after whatever the request's output buffer holds. */
+/* A whole reply, for a client that is over the limit. */
+extern const char busy_reply[];
+
+/* "" when the request has no such header. */
+const char *request_header(struct evhttp_request *request, const char *name);
+/* Both return false when out of memory. The policy tells a browser what the page may do. */
+bool reply_add_header(struct evhttp_request *request, const char *name, const char *value);
+bool reply_add_policy(struct evhttp_request *request);
+
+/* These five send the whole reply. `bytes` go after what the request's output buffer holds. */
 void reply_bytes(struct evhttp_request *request, int code, const char *type, const void *bytes,
                  size_t length);
 /* Frees `value`. NULL is answered as out of memory. */

@@ -247,14 +247,13 @@ static enum nfcgw_status make_hello(const struct streams *streams, const char *l
 
 static void begin_reply(const struct stream *stream)
 {
-    struct evkeyvalq *headers = evhttp_request_get_output_headers(stream->request);
     struct bufferevent *socket = evhttp_connection_get_bufferevent(stream->connection);
 
     /* The client sends nothing more, so a read timeout would end a healthy stream. */
     bufferevent_set_timeouts(socket, NULL, NULL);
     bufferevent_setwatermark(socket, EV_READ, 0, INPUT_MAX);
-    evhttp_add_header(headers, "Content-Type", "text/event-stream");
-    evhttp_add_header(headers, "X-Accel-Buffering", "no"); /* else nginx holds events back */
+    reply_add_header(stream->request, "Content-Type", "text/event-stream");
+    reply_add_header(stream->request, "X-Accel-Buffering", "no"); /* else nginx holds events back */
     evhttp_send_reply_start(stream->request, HTTP_OK, NULL);
 }
 

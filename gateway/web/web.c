@@ -5,7 +5,6 @@
 
 #include "base/error.h"
 #include "gateway/web/clients.h"
-#include "gateway/web/headers.h"
 #include "gateway/web/page_files.h"
 #include "gateway/web/reply.h"
 
@@ -55,9 +54,9 @@ static void on_request(struct evhttp_request *request, void *context)
 
     /* evhttp would take the body of a HEAD or an unknown method for the next request. */
     if ((evhttp_request_get_command(request) & (EVHTTP_REQ_GET | EVHTTP_REQ_POST)) == 0)
-        evhttp_add_header(evhttp_request_get_output_headers(request), "Connection", "close");
+        reply_add_header(request, "Connection", "close");
 
-    if (!headers_add_policy(request))
+    if (!reply_add_policy(request))
         reply_json(request, NULL);
     else if (path == NULL || evhttp_request_get_command(request) == EVHTTP_REQ_CONNECT)
         reply_error(request, HTTP_BADREQUEST, NFCGW_ERR_USAGE, "the request has no path");

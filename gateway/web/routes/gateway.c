@@ -128,10 +128,9 @@ enum nfcgw_status route_activity(struct api_call *call, struct nfcgw_error *erro
 enum nfcgw_status route_events(struct api_call *call, struct nfcgw_error *error)
 {
     /* A browser that reconnects repeats the query, so the header is the newer of the two. */
-    const char *last_id =
-        evhttp_find_header(evhttp_request_get_input_headers(call->http), "Last-Event-ID");
+    const char *last_id = request_header(call->http, "Last-Event-ID");
 
-    if (last_id == NULL || last_id[0] == '\0')
+    if (last_id[0] == '\0')
         last_id = json_text(call->params, "after");
     return streams_open(call->api->streams, call->http, last_id, error);
 }

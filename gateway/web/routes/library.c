@@ -12,9 +12,11 @@
 #include "tag/csv_rows.h"
 #include "tag/report.h"
 
-static enum nfcgw_status call_method(struct api_call *call, struct library_queue *queue,
-                                     enum method method, struct nfcgw_error *error)
+enum nfcgw_status route_library(struct api_call *call, struct nfcgw_error *error)
 {
+    const enum method method = call->request.method;
+    struct library_queue *queue =
+        method == METHOD_LIBRARY_LIST ? &call->api->listings : &call->api->changes;
     struct rpc_call parsed = {0};
 
     TRY(params_parse(&parsed.request, &parsed.body, method, call->params, error));
@@ -28,21 +30,6 @@ static enum nfcgw_status call_method(struct api_call *call, struct library_queue
     const enum nfcgw_status status = library_queue_add(queue, &call->job, &parsed, error);
     free(params);
     return status;
-}
-
-enum nfcgw_status route_library(struct api_call *call, struct nfcgw_error *error)
-{
-    return call_method(call, &call->api->listings, METHOD_LIBRARY_LIST, error);
-}
-
-enum nfcgw_status route_name_toy(struct api_call *call, struct nfcgw_error *error)
-{
-    return call_method(call, &call->api->changes, METHOD_LIBRARY_ADD, error);
-}
-
-enum nfcgw_status route_label(struct api_call *call, struct nfcgw_error *error)
-{
-    return call_method(call, &call->api->changes, METHOD_LIBRARY_LABEL, error);
 }
 
 static bool write_csv(struct buffer *text, const struct csv_column *columns, const cJSON *rows)

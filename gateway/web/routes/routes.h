@@ -14,8 +14,7 @@ enum {
 struct api {
     struct api_sources sources;
     struct streams *streams;
-    /* A listing reads the whole tag library and a change waits for its lock, so each has a queue.
-     */
+    /* A listing reads the whole library and a change waits for its lock, so each has a queue. */
     struct library_queue listings, changes, lookups;
     struct library_watch *watch; /* NULL when the tag library is turned off */
     LIST_HEAD(, api_call) waiting;
@@ -37,13 +36,13 @@ struct api_call {
     bool waits;
     struct library_queue *queue; /* where it waits; NULL for a reader */
     bool oom;                    /* a piece of the reply is missing */
-    struct request request;      /* for a tag */
+    struct request request;      /* for a tag; for the tag library only its `method` */
 };
 
 /* Returns NFCGW_OK once it has replied or started a job. The caller replies to a failure. */
 typedef enum nfcgw_status route_fn(struct api_call *call, struct nfcgw_error *error);
 route_fn route_status, route_readers, route_activity, route_events, route_library, route_csv,
-    route_catalogue, route_name_toy, route_label, route_tag, route_download, route_metrics;
+    route_catalogue, route_tag, route_download, route_metrics;
 
 typedef void job_finish_fn(struct job *job, const struct nfcgw_error *error, const char *result);
 

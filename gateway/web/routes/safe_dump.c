@@ -1,5 +1,4 @@
-#include "gateway/web/routes/safe_dump.h"
-
+/* A dump that any GET may cause, since it never uses up one of the tag's password attempts. */
 #include <string.h>
 
 #include "base/error.h"
@@ -7,6 +6,7 @@
 #include "core/read/auth_history.h"
 #include "core/read/unlock.h"
 #include "core/reader/reader.h"
+#include "gateway/web/routes/tag_view.h"
 #include "tag/lego/lego.h"
 
 /* `image` was read without a password. */

@@ -10,18 +10,7 @@
 #include "core/library/label.h"
 #include "core/library/toy_library.h"
 #include "gateway/web/routes/routes.h"
-#include "gateway/web/routes/safe_dump.h"
 #include "gateway/web/routes/tag_view.h"
-
-static enum nfcgw_status report(const struct nfcgw_image *image, const struct request *request,
-                                const char *source, cJSON **result, struct nfcgw_error *error)
-{
-    if (request->download)
-        return tag_view_download(image, request, result, error);
-    TRY(tag_view_report(image, request, result, error));
-    json_add_text(result, "source", source);
-    return NFCGW_OK;
-}
 
 /* A read that stopped short still has a result, as for `nfcgw dump`. */
 static enum nfcgw_status read_tag(struct nfcgw_reader *reader, const struct request *request,
@@ -35,7 +24,7 @@ static enum nfcgw_status read_tag(struct nfcgw_reader *reader, const struct requ
         return read;
 
     const struct nfcgw_error cause = *error;
-    const enum nfcgw_status status = report(image, request, "reader", result, error);
+    const enum nfcgw_status status = tag_view_report(image, request, "reader", result, error);
     if (status == NFCGW_OK && read != NFCGW_OK)
         json_add_text(result, "partial", cause.message);
     nfcgw_image_free(image);
@@ -60,19 +49,22 @@ static enum nfcgw_status load_tag(const struct job *job, const char *folder, cha
     nfcgw_options_set_library(&options, folder);
     image.label[0] = '\0';
     label_recall(&options, &image);
-    TRY(report(&image, request, "library", &result, error));
+    TRY(tag_view_report(&image, request, "library", &result, error));
     *text = json_finish(result);
     return *text != NULL ? NFCGW_OK : FAIL_MEMORY(error);
 }
 
-/* `text` is the result of tag_view_download. */
-static void reply_file(const struct api_call *call, const char *text)
+/* Turns the body, which is the JSON of a download, into the file. */
+static void reply_file(const struct api_call *call)
 {
-    cJSON *result = cJSON_Parse(text);
+    struct evbuffer *body = evhttp_request_get_output_buffer(call->http);
+    cJSON *result =
+        cJSON_ParseWithLength((const char *)evbuffer_pullup(body, -1), evbuffer_get_length(body));
     const char *hex = json_text_or(result, "hex", "");
     uint8_t *bytes = malloc(strlen(hex) / 2 + 1);
     size_t length = 0;
 
+    evbuffer_drain(body, evbuffer_get_length(body));
     if (result == NULL || bytes == NULL || !hex_decode(hex, bytes, strlen(hex) / 2, &length)) {
         reply_json(call->http, NULL);
     } else {
@@ -86,7 +78,6 @@ static void reply_file(const struct api_call *call, const char *text)
 static void finish(struct job *job, const struct nfcgw_error *error, const char *result)
 {
     struct api_call *call = (struct api_call *)job;
-    struct evbuffer *body = evhttp_request_get_output_buffer(call->http);
 
     if (error != NULL || call->oom || !call->request.download) {
         api_call_finish_json(job, error, result);
@@ -94,12 +85,8 @@ static void finish(struct job *job, const struct nfcgw_error *error, const char 
     }
 
     /* A child's result has come in pieces, and a worker's is `result`. */
-    char *text = NULL;
-    if (evbuffer_add_printf(body, "%s\n", result) >= 0)
-        text = evbuffer_readln(body, NULL, EVBUFFER_EOL_LF);
-    evbuffer_drain(body, evbuffer_get_length(body));
-    reply_file(call, text);
-    free(text);
+    api_call_receive(job, result);
+    reply_file(call);
     api_call_end_wait(call);
 }
 

@@ -89,26 +89,8 @@ static cJSON *report_memory(const struct nfcgw_image *image)
     return rows;
 }
 
-enum nfcgw_status tag_view_report(const struct nfcgw_image *image, const struct request *request,
-                                  cJSON **result, struct nfcgw_error *error)
-{
-    cJSON *dump = report_info(image);
-
-    /* A stored dump may lack pages that no password withheld. */
-    cJSON_DeleteItemFromObject(dump, "complete");
-    json_add_bool(&dump, "complete", nfcgw_image_complete(image));
-    redact_tag(dump);
-    *result = cJSON_CreateObject();
-    json_add(result, "dump", dump);
-    json_add_text(result, "unit", image_is_classic(image) ? "block" : "page");
-    json_add(result, "memory", report_memory(image));
-    json_add_bool(result, "may_download", may_download(image, request));
-    json_add(result, "downloads", report_downloads(image));
-    return *result != NULL ? NFCGW_OK : FAIL_MEMORY(error);
-}
-
-enum nfcgw_status tag_view_download(const struct nfcgw_image *image, const struct request *request,
-                                    cJSON **result, struct nfcgw_error *error)
+static enum nfcgw_status report_file(const struct nfcgw_image *image, const struct request *request,
+                                     cJSON **result, struct nfcgw_error *error)
 {
     uint8_t *bytes = NULL;
     size_t length = 0;
@@ -121,6 +103,27 @@ enum nfcgw_status tag_view_download(const struct nfcgw_image *image, const struc
     add_file_name(result, image, format_by_id(request->format));
     json_add_hex(result, "hex", bytes, length);
     free(bytes);
+    return *result != NULL ? NFCGW_OK : FAIL_MEMORY(error);
+}
+
+enum nfcgw_status tag_view_report(const struct nfcgw_image *image, const struct request *request,
+                                  const char *source, cJSON **result, struct nfcgw_error *error)
+{
+    if (request->download)
+        return report_file(image, request, result, error);
+
+    cJSON *dump = report_info(image);
+    /* A stored dump may lack pages that no password withheld. */
+    cJSON_DeleteItemFromObject(dump, "complete");
+    json_add_bool(&dump, "complete", nfcgw_image_complete(image));
+    redact_tag(dump);
+    *result = cJSON_CreateObject();
+    json_add(result, "dump", dump);
+    json_add_text(result, "unit", image_is_classic(image) ? "block" : "page");
+    json_add(result, "memory", report_memory(image));
+    json_add_bool(result, "may_download", may_download(image, request));
+    json_add(result, "downloads", report_downloads(image));
+    json_add_text(result, "source", source);
     return *result != NULL ? NFCGW_OK : FAIL_MEMORY(error);
 }
 
