@@ -3,7 +3,7 @@
 /** Longer than the gateway's own limit for a request to a reader or the tag library. */
 const TIMEOUT_MS = 70_000;
 
-export class ApiError extends Error {
+class ApiError extends Error {
     /**
      * @param {string} message
      * @param {number} status the HTTP status, or 0 without an answer

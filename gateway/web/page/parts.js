@@ -2,8 +2,6 @@
 import { h } from "./dom.js";
 import { sentence, titleOf } from "./words.js";
 
-/** @typedef {import("./dom.js").Child} Child */
-
 /** The classes hue-0 and up in base.css. */
 const HUES = 8;
 
