@@ -386,3 +386,24 @@ scenario(
         await audit(page);
     },
 );
+
+scenario("a tab that opens hidden holds no stream until it is shown", {}, async (page, site) => {
+    await page.addInitScript(`
+        window.streams = 0;
+        window.EventSource = class extends EventSource {
+            counted = window.streams++;
+        };
+        Object.defineProperty(document, "hidden", { value: true, writable: true });
+    `);
+    await page.goto(site.url + LOGIN);
+    // Unlike the page's own attempt to connect, this one can be awaited.
+    await page.evaluate(`import("./connection.js").then(({ connect }) => connect())`);
+    assert.equal(await page.evaluate("streams"), 0);
+
+    await page.evaluate(`
+        document.hidden = false;
+        document.dispatchEvent(new Event("visibilitychange"));
+    `);
+    await reader(page, "pad").getByText("Up", { exact: true }).waitFor();
+    assert.equal(await page.evaluate("streams"), 1);
+});

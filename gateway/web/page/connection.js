@@ -180,7 +180,8 @@ export async function connect(newToken) {
         const status = await get("status", {}, { signal: AbortSignal.timeout(CONNECT_TIMEOUT_MS) });
         if (started !== attempt) return;
         state.status = status;
-        openStream();
+        // A tab that was opened in the background has had no visibilitychange.
+        if (!document.hidden) openStream();
     } catch (error) {
         if (started === attempt) fail(error);
     }
