@@ -2,31 +2,36 @@
 #include "base/error.h"
 #include "drivers/toypad/state.h"
 
+static const struct {
+    enum toypad_code one, each;
+} effect_codes[] = {
+    [TOYPAD_EFFECT_COLOR] = {TOYPAD_COLOR, TOYPAD_COLOR_EACH},
+    [TOYPAD_EFFECT_FLASH] = {TOYPAD_FLASH, TOYPAD_FLASH_EACH},
+    [TOYPAD_EFFECT_FADE] = {TOYPAD_FADE, TOYPAD_FADE_EACH},
+    [TOYPAD_EFFECT_RANDOM] = {.one = TOYPAD_FADE_RANDOM},
+};
+
 static void put(struct toypad_command *command, uint8_t byte)
 {
     command->payload[command->length++] = byte;
 }
 
-static void put_color(struct toypad_command *command, struct nfcgw_color color)
+static void put_light(struct toypad_command *command, enum toypad_effect effect,
+                      const struct toypad_light *light)
 {
-    put(command, color.red);
-    put(command, color.green);
-    put(command, color.blue);
-}
-
-static void put_flash(struct toypad_command *command, const struct toypad_flash *flash)
-{
-    put(command, flash->on_ticks);
-    put(command, flash->off_ticks);
-    put(command, flash->count);
-    put_color(command, flash->color);
-}
-
-static void put_fade(struct toypad_command *command, const struct toypad_fade *fade)
-{
-    put(command, fade->ticks);
-    put(command, fade->count);
-    put_color(command, fade->color);
+    if (effect == TOYPAD_EFFECT_FLASH) {
+        put(command, light->timing[TOYPAD_ON_TICKS]);
+        put(command, light->timing[TOYPAD_OFF_TICKS]);
+        put(command, light->timing[TOYPAD_CHANGES]);
+    } else if (effect == TOYPAD_EFFECT_FADE || effect == TOYPAD_EFFECT_RANDOM) {
+        put(command, light->timing[TOYPAD_FADE_TICKS]);
+        put(command, light->timing[TOYPAD_CHANGES]);
+    }
+    if (effect != TOYPAD_EFFECT_RANDOM) {
+        put(command, light->color.red);
+        put(command, light->color.green);
+        put(command, light->color.blue);
+    }
 }
 
 /* Sends, with retries, a command whose reply has no payload. */
@@ -43,25 +48,34 @@ const struct toypad_info *toypad_info(struct nfcgw_device *device)
     return &toypad_of(device)->info;
 }
 
-enum nfcgw_status toypad_color(struct nfcgw_device *device, const struct nfcgw_call *call,
-                               enum nfcgw_pad pad, struct nfcgw_color color)
+enum nfcgw_status toypad_show(struct nfcgw_device *device, const struct nfcgw_call *call,
+                              enum toypad_effect effect, enum nfcgw_pad pad,
+                              const struct toypad_light *light)
 {
-    struct toypad_command command = {TOYPAD_COLOR, 1, {(uint8_t)pad}};
+    struct toypad_command command = {effect_codes[effect].one, 1, {(uint8_t)pad}};
 
-    put_color(&command, color);
+    put_light(&command, effect, light);
     return send_acked(device, call, &command);
 }
 
-enum nfcgw_status toypad_color_each(struct nfcgw_device *device, const struct nfcgw_call *call,
-                                    const struct toypad_color each[TOYPAD_PADS])
+enum nfcgw_status toypad_show_each(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                   enum toypad_effect effect,
+                                   const struct toypad_light each[TOYPAD_PADS])
 {
-    struct toypad_command command = {.code = TOYPAD_COLOR_EACH};
+    struct toypad_command command = {.code = effect_codes[effect].each};
 
     for (size_t i = 0; i < TOYPAD_PADS; i++) {
         put(&command, each[i].enabled);
-        put_color(&command, each[i].color);
+        put_light(&command, effect, &each[i]);
     }
     return send_acked(device, call, &command);
+}
+
+enum nfcgw_status toypad_color(struct nfcgw_device *device, const struct nfcgw_call *call,
+                               enum nfcgw_pad pad, struct nfcgw_color color)
+{
+    return toypad_show(device, call, TOYPAD_EFFECT_COLOR, pad,
+                       &(struct toypad_light){.color = color});
 }
 
 enum nfcgw_status toypad_get_color(struct nfcgw_device *device, const struct nfcgw_call *call,
@@ -76,56 +90,6 @@ enum nfcgw_status toypad_get_color(struct nfcgw_device *device, const struct nfc
     TRY(toypad_request_retry(toypad_of(device), call, &command, &reply));
     *color = (struct nfcgw_color){reply.payload[0], reply.payload[1], reply.payload[2]};
     return NFCGW_OK;
-}
-
-enum nfcgw_status toypad_flash(struct nfcgw_device *device, const struct nfcgw_call *call,
-                               enum nfcgw_pad pad, const struct toypad_flash *flash)
-{
-    struct toypad_command command = {TOYPAD_FLASH, 1, {(uint8_t)pad}};
-
-    put_flash(&command, flash);
-    return send_acked(device, call, &command);
-}
-
-enum nfcgw_status toypad_flash_each(struct nfcgw_device *device, const struct nfcgw_call *call,
-                                    const struct toypad_flash each[TOYPAD_PADS])
-{
-    struct toypad_command command = {.code = TOYPAD_FLASH_EACH};
-
-    for (size_t i = 0; i < TOYPAD_PADS; i++) {
-        put(&command, each[i].enabled);
-        put_flash(&command, &each[i]);
-    }
-    return send_acked(device, call, &command);
-}
-
-enum nfcgw_status toypad_fade(struct nfcgw_device *device, const struct nfcgw_call *call,
-                              enum nfcgw_pad pad, const struct toypad_fade *fade)
-{
-    struct toypad_command command = {TOYPAD_FADE, 1, {(uint8_t)pad}};
-
-    put_fade(&command, fade);
-    return send_acked(device, call, &command);
-}
-
-enum nfcgw_status toypad_fade_each(struct nfcgw_device *device, const struct nfcgw_call *call,
-                                   const struct toypad_fade each[TOYPAD_PADS])
-{
-    struct toypad_command command = {.code = TOYPAD_FADE_EACH};
-
-    for (size_t i = 0; i < TOYPAD_PADS; i++) {
-        put(&command, each[i].enabled);
-        put_fade(&command, &each[i]);
-    }
-    return send_acked(device, call, &command);
-}
-
-enum nfcgw_status toypad_fade_random(struct nfcgw_device *device, const struct nfcgw_call *call,
-                                     enum nfcgw_pad pad, uint8_t ticks, uint8_t count)
-{
-    const struct toypad_command command = {TOYPAD_FADE_RANDOM, 3, {(uint8_t)pad, ticks, count}};
-
-    return send_acked(device, call, &command);
 }
 
 enum nfcgw_status toypad_nfc(struct nfcgw_device *device, const struct nfcgw_call *call, bool on)

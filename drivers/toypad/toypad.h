@@ -33,23 +33,27 @@ struct toypad_info {
     uint8_t id[TOYPAD_ID_SIZE];           /* differs from pad to pad */
 };
 
-/* In the next three, only the _each calls use `enabled`: false leaves that pad unchanged. */
-struct toypad_color {
-    bool enabled;
-    struct nfcgw_color color;
+enum toypad_effect {
+    TOYPAD_EFFECT_COLOR,
+    TOYPAD_EFFECT_FLASH,
+    TOYPAD_EFFECT_FADE,
+    TOYPAD_EFFECT_RANDOM, /* fades to colours that the pad picks */
 };
 
-/* A tick is about 50 ms. An odd count ends on the new colour, an even one on the old. */
-struct toypad_flash {
-    bool enabled;
-    uint8_t on_ticks, off_ticks, count;
-    struct nfcgw_color color;
+/* A tick is about 50 ms. */
+enum toypad_timing {
+    TOYPAD_ON_TICKS, /* of a flash */
+    TOYPAD_OFF_TICKS,
+    TOYPAD_FADE_TICKS,
+    TOYPAD_CHANGES, /* an odd count ends on the new colour, an even one on the old */
+    TOYPAD_TIMINGS,
 };
 
-struct toypad_fade {
-    bool enabled;
-    uint8_t ticks, count;
+/* The parameters of an effect on one pad. An effect ignores those that it does not have. */
+struct toypad_light {
+    bool enabled; /* only for toypad_show_each: false leaves that pad unchanged */
     struct nfcgw_color color;
+    uint8_t timing[TOYPAD_TIMINGS];
 };
 
 /* The values are those on the wire. */
@@ -75,21 +79,16 @@ enum nfcgw_status toypad_list(struct nfcgw_device *device, const struct nfcgw_ca
 
 enum nfcgw_status toypad_color(struct nfcgw_device *device, const struct nfcgw_call *call,
                                enum nfcgw_pad pad, struct nfcgw_color color);
-enum nfcgw_status toypad_color_each(struct nfcgw_device *device, const struct nfcgw_call *call,
-                                    const struct toypad_color each[TOYPAD_PADS]);
+enum nfcgw_status toypad_show(struct nfcgw_device *device, const struct nfcgw_call *call,
+                              enum toypad_effect effect, enum nfcgw_pad pad,
+                              const struct toypad_light *light);
+/* Not for TOYPAD_EFFECT_RANDOM, which has no such form in the protocol. */
+enum nfcgw_status toypad_show_each(struct nfcgw_device *device, const struct nfcgw_call *call,
+                                   enum toypad_effect effect,
+                                   const struct toypad_light each[TOYPAD_PADS]);
 /* Of one pad: NFCGW_PAD_NONE is NFCGW_ERR_USAGE. */
 enum nfcgw_status toypad_get_color(struct nfcgw_device *device, const struct nfcgw_call *call,
                                    enum nfcgw_pad pad, struct nfcgw_color *color);
-enum nfcgw_status toypad_flash(struct nfcgw_device *device, const struct nfcgw_call *call,
-                               enum nfcgw_pad pad, const struct toypad_flash *flash);
-enum nfcgw_status toypad_flash_each(struct nfcgw_device *device, const struct nfcgw_call *call,
-                                    const struct toypad_flash each[TOYPAD_PADS]);
-enum nfcgw_status toypad_fade(struct nfcgw_device *device, const struct nfcgw_call *call,
-                              enum nfcgw_pad pad, const struct toypad_fade *fade);
-enum nfcgw_status toypad_fade_each(struct nfcgw_device *device, const struct nfcgw_call *call,
-                                   const struct toypad_fade each[TOYPAD_PADS]);
-enum nfcgw_status toypad_fade_random(struct nfcgw_device *device, const struct nfcgw_call *call,
-                                     enum nfcgw_pad pad, uint8_t ticks, uint8_t count);
 
 /* Stays as set after closing. */
 enum nfcgw_status toypad_nfc(struct nfcgw_device *device, const struct nfcgw_call *call, bool on);

@@ -9,27 +9,13 @@
 #include "cli/devices/toypad/commands.h"
 #include "tag/image.h"
 
-enum timing {
-    TIMING_ON,
-    TIMING_OFF,
-    TIMING_FADE,
-    TIMING_COUNT,
-    TIMINGS,
-};
-
-struct effect {
-    bool given;
-    struct nfcgw_color color;
-    uint8_t timing[TIMINGS];
-};
-
 struct effects {
-    bool colored; /* operands carry a colour */
+    enum toypad_effect kind;
     /* Operands name their pads, so `each` applies. Otherwise `shared` goes to `pad`. */
     bool separate;
     enum nfcgw_pad pad;
-    struct effect shared;
-    struct effect each[TOYPAD_PADS];
+    struct toypad_light shared;
+    struct toypad_light each[TOYPAD_PADS];
 };
 
 enum {
@@ -51,17 +37,17 @@ static const struct cli_option option_change_count = {
     .value = "N|forever",
     .help = "how many changes: an odd number ends on the new colour, an even one on the old"};
 
-static const struct cli_option *const timing_options[TIMINGS] = {
-    [TIMING_ON] = &option_on_ticks,
-    [TIMING_OFF] = &option_off_ticks,
-    [TIMING_FADE] = &option_fade_ticks,
-    [TIMING_COUNT] = &option_change_count,
+static const struct cli_option *const timing_options[TOYPAD_TIMINGS] = {
+    [TOYPAD_ON_TICKS] = &option_on_ticks,
+    [TOYPAD_OFF_TICKS] = &option_off_ticks,
+    [TOYPAD_FADE_TICKS] = &option_fade_ticks,
+    [TOYPAD_CHANGES] = &option_change_count,
 };
 
-static enum nfcgw_status set_timing(const struct cli *cli, struct effect *effect,
-                                    enum timing timing, const char *text)
+static enum nfcgw_status set_timing(const struct cli *cli, struct toypad_light *effect,
+                                    enum toypad_timing timing, const char *text)
 {
-    const bool allows_forever = timing == TIMING_COUNT;
+    const bool allows_forever = timing == TOYPAD_CHANGES;
     uint32_t number = TOYPAD_FOREVER;
 
     if (!(allows_forever && strcasecmp(text, "forever") == 0) &&
@@ -74,11 +60,12 @@ static enum nfcgw_status set_timing(const struct cli *cli, struct effect *effect
 }
 
 /* Parses one timing of the form NAME=VALUE. */
-static enum nfcgw_status parse_timing(const struct cli *cli, struct effect *effect, char *text)
+static enum nfcgw_status parse_timing(const struct cli *cli, struct toypad_light *effect,
+                                      char *text)
 {
     const char *name = strsep(&text, "=");
 
-    for (enum timing timing = 0; timing < TIMINGS; timing++)
+    for (enum toypad_timing timing = 0; timing < TOYPAD_TIMINGS; timing++)
         if (strcmp(name, timing_options[timing]->name) == 0 &&
             option_of_command(cli->command, name) != NULL)
             return set_timing(cli, effect, timing, text != NULL ? text : "");
@@ -88,7 +75,7 @@ static enum nfcgw_status parse_timing(const struct cli *cli, struct effect *effe
 
 /* Points `*effect` at the named pad's effect, and initialises it from the shared effect. */
 static enum nfcgw_status claim_pad_effect(const struct cli *cli, struct effects *effects,
-                                          const char *name, struct effect **effect)
+                                          const char *name, struct toypad_light **effect)
 {
     enum nfcgw_pad pad = NFCGW_PAD_NONE;
 
@@ -99,10 +86,10 @@ static enum nfcgw_status claim_pad_effect(const struct cli *cli, struct effects 
         return FAIL(cli->error, NFCGW_ERR_USAGE, "a pad is already named; leave out --pad");
 
     *effect = &effects->each[pad - NFCGW_PAD_CENTER];
-    if ((*effect)->given)
+    if ((*effect)->enabled)
         return FAIL(cli->error, NFCGW_ERR_USAGE, "the %s pad is named twice", pad_name(pad));
     **effect = effects->shared;
-    (*effect)->given = effects->separate = true;
+    (*effect)->enabled = effects->separate = true;
     return NFCGW_OK;
 }
 
@@ -111,35 +98,32 @@ static enum nfcgw_status parse_operand(const struct cli *cli, struct effects *ef
 {
     char copy[OPERAND_MAX];
     char *rest = copy;
-    struct effect *effect = &effects->shared;
+    struct toypad_light *effect = &effects->shared;
 
     if (!text_copy(copy, sizeof(copy), operand))
         return FAIL(cli->error, NFCGW_ERR_USAGE, "an argument is longer than %d bytes",
                     OPERAND_MAX - 1);
 
     char *head = strsep(&rest, ",");
-    if (!effects->colored)
+    if (effects->kind == TOYPAD_EFFECT_RANDOM)
         TRY(claim_pad_effect(cli, effects, head, &effect));
     else if (strchr(head, '=') != NULL)
         TRY(claim_pad_effect(cli, effects, strsep(&head, "="), &effect));
     else if (cli->operand_count > 1)
         return FAIL(cli->error, NFCGW_ERR_USAGE,
                     "with several colours each needs its pad, as in left=%s", head);
-    if (effects->colored)
+    if (effects->kind != TOYPAD_EFFECT_RANDOM)
         TRY(nfcgw_color_parse(&effect->color, head, cli->error));
     while (rest != NULL)
         TRY(parse_timing(cli, effect, strsep(&rest, ",")));
     return NFCGW_OK;
 }
 
-/*
- * Set `colored` and the defaults in `shared` first. Only timings that the command has an option for
- * are accepted.
- */
+/* Set `kind` and the defaults in `shared` first. Accepts only the timings that the command has. */
 static enum nfcgw_status effects_parse(const struct cli *cli, struct effects *effects)
 {
     TRY(option_chosen_pad(cli, &effects->pad));
-    for (enum timing timing = 0; timing < TIMINGS; timing++) {
+    for (enum toypad_timing timing = 0; timing < TOYPAD_TIMINGS; timing++) {
         const char *text = option_value(cli, timing_options[timing]);
 
         if (text != NULL)
@@ -150,17 +134,30 @@ static enum nfcgw_status effects_parse(const struct cli *cli, struct effects *ef
     return NFCGW_OK;
 }
 
+static enum nfcgw_status effects_send(struct cli *cli, const struct effects *effects)
+{
+    if (!effects->separate)
+        return toypad_show(DEVICE_AND_CALL(cli), effects->kind, effects->pad, &effects->shared);
+    if (effects->kind != TOYPAD_EFFECT_RANDOM)
+        return toypad_show_each(DEVICE_AND_CALL(cli), effects->kind, effects->each);
+    for (enum nfcgw_pad pad = NFCGW_PAD_CENTER; pad <= NFCGW_PAD_RIGHT; pad++)
+        if (effects->each[pad - NFCGW_PAD_CENTER].enabled)
+            TRY(toypad_show(DEVICE_AND_CALL(cli), effects->kind, pad,
+                            &effects->each[pad - NFCGW_PAD_CENTER]));
+    return NFCGW_OK;
+}
+
 static enum nfcgw_status print_effect(struct cli *cli, const struct effects *effects,
-                                      enum nfcgw_pad pad, const struct effect *effect)
+                                      enum nfcgw_pad pad, const struct toypad_light *effect)
 {
     const uint8_t color[] = {effect->color.red, effect->color.green, effect->color.blue};
     cJSON *record = cJSON_CreateObject();
 
     if (pad != NFCGW_PAD_NONE)
         json_add_text(&record, "pad", pad_name(pad));
-    if (effects->colored)
+    if (effects->kind != TOYPAD_EFFECT_RANDOM)
         json_add_hex(&record, "color", color, sizeof(color));
-    for (enum timing timing = 0; timing < TIMINGS; timing++)
+    for (enum toypad_timing timing = 0; timing < TOYPAD_TIMINGS; timing++)
         if (option_of_command(cli->command, timing_options[timing]->name) != NULL)
             json_add_number(&record, timing_options[timing]->name, effect->timing[timing]);
     return output_next_record(cli, record);
@@ -172,40 +169,29 @@ static enum nfcgw_status effects_print(struct cli *cli, const struct effects *ef
     if (!effects->separate)
         return print_effect(cli, effects, effects->pad, &effects->shared);
     for (enum nfcgw_pad pad = NFCGW_PAD_CENTER; pad <= NFCGW_PAD_RIGHT; pad++)
-        if (effects->each[pad - NFCGW_PAD_CENTER].given)
+        if (effects->each[pad - NFCGW_PAD_CENTER].enabled)
             TRY(print_effect(cli, effects, pad, &effects->each[pad - NFCGW_PAD_CENTER]));
     return NFCGW_OK;
 }
 
 #define COLOR_OPERANDS .operands = "[PAD=]COLOR...", .operands_min = 1, .operands_max = TOYPAD_PADS
 
-static const struct effect default_flash = {
-    .timing = {[TIMING_ON] = 10, [TIMING_OFF] = 10, [TIMING_COUNT] = 6}};
-static const struct effect default_fade = {.timing = {[TIMING_FADE] = 20, [TIMING_COUNT] = 1}};
+static const struct toypad_light default_flash = {
+    .timing = {[TOYPAD_ON_TICKS] = 10, [TOYPAD_OFF_TICKS] = 10, [TOYPAD_CHANGES] = 6}};
+static const struct toypad_light default_fade = {
+    .timing = {[TOYPAD_FADE_TICKS] = 20, [TOYPAD_CHANGES] = 1}};
 
-static enum nfcgw_status run_effect(struct cli *cli, struct effects effects,
-                                    enum nfcgw_status (*send)(struct cli *, const struct effects *))
+static enum nfcgw_status run_effect(struct cli *cli, struct effects effects)
 {
     TRY(effects_parse(cli, &effects));
     TRY(connect_toypad(cli));
-    TRY(send(cli, &effects));
+    TRY(effects_send(cli, &effects));
     return effects_print(cli, &effects);
-}
-
-static enum nfcgw_status send_color(struct cli *cli, const struct effects *effects)
-{
-    struct toypad_color each[TOYPAD_PADS];
-
-    if (!effects->separate)
-        return toypad_color(DEVICE_AND_CALL(cli), effects->pad, effects->shared.color);
-    for (size_t i = 0; i < TOYPAD_PADS; i++)
-        each[i] = (struct toypad_color){effects->each[i].given, effects->each[i].color};
-    return toypad_color_each(DEVICE_AND_CALL(cli), each);
 }
 
 static enum nfcgw_status run_color(struct cli *cli)
 {
-    return run_effect(cli, (struct effects){.colored = true}, send_color);
+    return run_effect(cli, (struct effects){.kind = TOYPAD_EFFECT_COLOR});
 }
 
 const struct cli_command toypad_color_command = {
@@ -262,28 +248,9 @@ const struct cli_command toypad_get_color_command = {
     .run = run_get_color,
 };
 
-static struct toypad_flash flash_of(const struct effect *effect)
-{
-    return (struct toypad_flash){effect->given, effect->timing[TIMING_ON],
-                                 effect->timing[TIMING_OFF], effect->timing[TIMING_COUNT],
-                                 effect->color};
-}
-
-static enum nfcgw_status send_flash(struct cli *cli, const struct effects *effects)
-{
-    const struct toypad_flash shared = flash_of(&effects->shared);
-    struct toypad_flash each[TOYPAD_PADS];
-
-    if (!effects->separate)
-        return toypad_flash(DEVICE_AND_CALL(cli), effects->pad, &shared);
-    for (size_t i = 0; i < TOYPAD_PADS; i++)
-        each[i] = flash_of(&effects->each[i]);
-    return toypad_flash_each(DEVICE_AND_CALL(cli), each);
-}
-
 static enum nfcgw_status run_flash(struct cli *cli)
 {
-    return run_effect(cli, (struct effects){.colored = true, .shared = default_flash}, send_flash);
+    return run_effect(cli, (struct effects){.kind = TOYPAD_EFFECT_FLASH, .shared = default_flash});
 }
 
 const struct cli_command toypad_flash_command = {
@@ -300,27 +267,9 @@ const struct cli_command toypad_flash_command = {
     .run = run_flash,
 };
 
-static struct toypad_fade fade_of(const struct effect *effect)
-{
-    return (struct toypad_fade){effect->given, effect->timing[TIMING_FADE],
-                                effect->timing[TIMING_COUNT], effect->color};
-}
-
-static enum nfcgw_status send_fade(struct cli *cli, const struct effects *effects)
-{
-    const struct toypad_fade shared = fade_of(&effects->shared);
-    struct toypad_fade each[TOYPAD_PADS];
-
-    if (!effects->separate)
-        return toypad_fade(DEVICE_AND_CALL(cli), effects->pad, &shared);
-    for (size_t i = 0; i < TOYPAD_PADS; i++)
-        each[i] = fade_of(&effects->each[i]);
-    return toypad_fade_each(DEVICE_AND_CALL(cli), each);
-}
-
 static enum nfcgw_status run_fade(struct cli *cli)
 {
-    return run_effect(cli, (struct effects){.colored = true, .shared = default_fade}, send_fade);
+    return run_effect(cli, (struct effects){.kind = TOYPAD_EFFECT_FADE, .shared = default_fade});
 }
 
 const struct cli_command toypad_fade_command = {
@@ -336,27 +285,9 @@ const struct cli_command toypad_fade_command = {
     .run = run_fade,
 };
 
-static enum nfcgw_status fade_randomly(struct cli *cli, enum nfcgw_pad pad,
-                                       const struct effect *effect)
-{
-    return toypad_fade_random(DEVICE_AND_CALL(cli), pad, effect->timing[TIMING_FADE],
-                              effect->timing[TIMING_COUNT]);
-}
-
-static enum nfcgw_status send_random(struct cli *cli, const struct effects *effects)
-{
-    if (!effects->separate)
-        return fade_randomly(cli, effects->pad, &effects->shared);
-    /* The protocol has no form of this command with a timing for each pad. */
-    for (enum nfcgw_pad pad = NFCGW_PAD_CENTER; pad <= NFCGW_PAD_RIGHT; pad++)
-        if (effects->each[pad - NFCGW_PAD_CENTER].given)
-            TRY(fade_randomly(cli, pad, &effects->each[pad - NFCGW_PAD_CENTER]));
-    return NFCGW_OK;
-}
-
 static enum nfcgw_status run_random(struct cli *cli)
 {
-    return run_effect(cli, (struct effects){.shared = default_fade}, send_random);
+    return run_effect(cli, (struct effects){.kind = TOYPAD_EFFECT_RANDOM, .shared = default_fade});
 }
 
 const struct cli_command toypad_random_command = {

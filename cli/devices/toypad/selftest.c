@@ -260,16 +260,19 @@ static enum nfcgw_status pad_has_color(struct selftest *test, uint8_t number,
  */
 static enum nfcgw_status try_effects(struct selftest *test, uint8_t number, struct nfcgw_color old)
 {
-    const struct toypad_flash flash = {.on_ticks = 1, .off_ticks = 1, .count = 2, .color.red = 64};
-    const struct toypad_fade fade = {.ticks = FADE_TICKS, .count = 1, .color.blue = 255};
+    const struct toypad_light flash = {
+        .color.red = 64,
+        .timing = {[TOYPAD_ON_TICKS] = 1, [TOYPAD_OFF_TICKS] = 1, [TOYPAD_CHANGES] = 2}};
+    const struct toypad_light fade = {
+        .color.blue = 255, .timing = {[TOYPAD_FADE_TICKS] = FADE_TICKS, [TOYPAD_CHANGES] = 1}};
     bool same = false;
 
-    TRY(toypad_flash(DEVICE_AND_CALL(test->cli), NFCGW_PAD_CENTER, &flash));
+    TRY(toypad_show(DEVICE_AND_CALL(test->cli), TOYPAD_EFFECT_FLASH, NFCGW_PAD_CENTER, &flash));
     TRY(toypad_pause(DEVICE_AND_CALL(test->cli), FLASH_MS));
     TRY(pad_has_color(test, number, old, &same));
     selftest_bool(test, "even_count_ends_on_old", same);
 
-    TRY(toypad_fade(DEVICE_AND_CALL(test->cli), NFCGW_PAD_CENTER, &fade));
+    TRY(toypad_show(DEVICE_AND_CALL(test->cli), TOYPAD_EFFECT_FADE, NFCGW_PAD_CENTER, &fade));
     const nfcgw_time start = nfcgw_now();
     TRY(pad_has_color(test, number, fade.color, &same));
     for (unsigned poll = 0; poll < FADE_POLLS_MAX && !same; poll++) {
@@ -288,6 +291,7 @@ static enum nfcgw_status try_effects(struct selftest *test, uint8_t number, stru
 static enum nfcgw_status try_centre_light(struct selftest *test, uint8_t *centre)
 {
     const struct nfcgw_color marker = {0x11, 0x47, 0x2B};
+    const struct toypad_light once = {.timing = {[TOYPAD_FADE_TICKS] = 1, [TOYPAD_CHANGES] = 1}};
     bool found = false;
 
     TRY(toypad_color(DEVICE_AND_CALL(test->cli), NFCGW_PAD_CENTER, marker));
@@ -301,7 +305,7 @@ static enum nfcgw_status try_centre_light(struct selftest *test, uint8_t *centre
     }
 
     const enum nfcgw_status status =
-        toypad_fade_random(DEVICE_AND_CALL(test->cli), NFCGW_PAD_CENTER, 1, 1);
+        toypad_show(DEVICE_AND_CALL(test->cli), TOYPAD_EFFECT_RANDOM, NFCGW_PAD_CENTER, &once);
     if (status == NFCGW_OK || status == NFCGW_ERR_SILENT)
         selftest_bool(test, "random_fade_answered", status == NFCGW_OK);
     return status;

@@ -182,7 +182,9 @@ Test(toypad, leaves_a_chosen_password_mode_set)
 
 Test(toypad, lights_each_pad_separately)
 {
-    const struct toypad_color each[] = {{false, {9, 9, 9}}, {true, {0, 2, 0}}, {false, {0, 0, 0}}};
+    const struct toypad_light each[] = {
+        {false, {9, 9, 9}, {0}}, {true, {0, 2, 0}, {0}}, {false, {0, 0, 0}, {0}}};
+    const struct toypad_light fade = {true, {0, 3, 0}, {0, 0, 1, 1}};
     static const uint8_t greens[] = {1, 2, 3};
     struct nfcgw_color color;
     struct reader_fixture fixture;
@@ -193,10 +195,8 @@ Test(toypad, lights_each_pad_separately)
     CHECK_OK(
         nfcgw_light(fixture.reader, NFCGW_PAD_NONE, (struct nfcgw_color){0, 1, 0}, &fixture.error),
         fixture.error);
-    CHECK_OK(toypad_color_each(device, &call, each), fixture.error);
-    CHECK_OK(
-        toypad_fade(device, &call, NFCGW_PAD_RIGHT, &(struct toypad_fade){true, 1, 1, {0, 3, 0}}),
-        fixture.error);
+    CHECK_OK(toypad_show_each(device, &call, TOYPAD_EFFECT_COLOR, each), fixture.error);
+    CHECK_OK(toypad_show(device, &call, TOYPAD_EFFECT_FADE, NFCGW_PAD_RIGHT, &fade), fixture.error);
     for (enum nfcgw_pad pad = NFCGW_PAD_CENTER; pad <= NFCGW_PAD_RIGHT; pad++) {
         CHECK_OK(toypad_get_color(device, &call, pad, &color), fixture.error);
         CHECK_EQ(color.green, greens[pad - 1]);

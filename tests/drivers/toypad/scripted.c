@@ -152,13 +152,14 @@ Test(toypad_scripted, sends_the_published_light_commands)
     const struct nfcgw_color red = {0xFF, 0, 0};
     const struct nfcgw_color green = {0, 0x80, 0};
     const struct nfcgw_color yellow = {0xFF, 0xFF, 0};
-    const struct toypad_color colors[] = {
-        {true, {0xFF, 0xFF, 0xFF}}, {true, {0, 0, 0xFF}}, {true, red}};
-    const struct toypad_flash flashes[] = {{true, 10, 30, 40, red},
-                                           {true, 1, 1, TOYPAD_FOREVER, green},
-                                           {true, 20, 20, 20, {0xF0, 0xFF, 0xFF}}};
-    const struct toypad_fade fades[] = {
-        {true, 50, 5, red}, {true, 5, 50, green}, {true, 10, 100, yellow}};
+    const struct toypad_light colors[] = {
+        {true, {0xFF, 0xFF, 0xFF}, {0}}, {true, {0, 0, 0xFF}, {0}}, {true, red, {0}}};
+    const struct toypad_light flashes[] = {{true, red, {10, 30, 0, 40}},
+                                           {true, green, {1, 1, 0, TOYPAD_FOREVER}},
+                                           {true, {0xF0, 0xFF, 0xFF}, {20, 20, 0, 20}}};
+    const struct toypad_light fades[] = {
+        {true, red, {0, 0, 50, 5}}, {true, green, {0, 0, 5, 50}}, {true, yellow, {0, 0, 10, 100}}};
+    const struct toypad_light ten_fades = {.timing = {0, 0, 10, 10}};
     struct nfcgw_color shown;
     struct script script;
 
@@ -169,17 +170,20 @@ Test(toypad_scripted, sends_the_published_light_commands)
                   "5506C00500FFFF001E");
     check_example(&script, toypad_get_color(device, call, NFCGW_PAD_RIGHT, &shown), "5503C103021E");
     CHECK(shown.red == 0xFF && shown.green == 0xFF && shown.blue == 0);
-    check_example(&script, toypad_color_each(device, call, colors),
+    check_example(&script, toypad_show_each(device, call, TOYPAD_EFFECT_COLOR, colors),
                   "550EC80201FFFFFF010000FF01FF00002B");
-    check_example(&script, toypad_flash(device, call, NFCGW_PAD_RIGHT, &flashes[2]),
+    check_example(&script,
+                  toypad_show(device, call, TOYPAD_EFFECT_FLASH, NFCGW_PAD_RIGHT, &flashes[2]),
                   "5509C30203141414F0FFFF50");
-    check_example(&script, toypad_flash_each(device, call, flashes),
+    check_example(&script, toypad_show_each(device, call, TOYPAD_EFFECT_FLASH, flashes),
                   "5517C703010A1E28FF0000010101FF00800001141414F0FFFF33");
-    check_example(&script, toypad_fade(device, call, NFCGW_PAD_CENTER, &fades[0]),
+    check_example(&script,
+                  toypad_show(device, call, TOYPAD_EFFECT_FADE, NFCGW_PAD_CENTER, &fades[0]),
                   "5508C202013205FF000058");
-    check_example(&script, toypad_fade_each(device, call, fades),
+    check_example(&script, toypad_show_each(device, call, TOYPAD_EFFECT_FADE, fades),
                   "5514C602013205FF0000010532008000010A64FFFF008D");
-    check_example(&script, toypad_fade_random(device, call, NFCGW_PAD_LEFT, 10, 10),
+    check_example(&script,
+                  toypad_show(device, call, TOYPAD_EFFECT_RANDOM, NFCGW_PAD_LEFT, &ten_fades),
                   "5505C402020A0A36");
     close_silently(&script);
 }
