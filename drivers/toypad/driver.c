@@ -8,7 +8,6 @@
 #include "core/driver/options.h"
 #include "core/link/serial.h"
 #include "drivers/toypad/state.h"
-#include "drivers/toypad/usb.h"
 
 enum {
     PTY_BAUD = 115200, /* a pty needs a rate, but ignores it */
@@ -75,7 +74,7 @@ static enum nfcgw_status open_pad(struct nfcgw_device *device, const struct nfcg
         return FAIL(call->error, NFCGW_ERR_UNSUPPORTED, "%s is an unknown kind of toy pad (%u)",
                     device->path, device->link->variant);
     pad->info.variant = pad->decoder.variant = (enum toypad_variant)device->link->variant;
-    text_copy(device->model, sizeof(device->model), toypad_usb_product(pad->info.variant));
+    text_copy(device->model, sizeof(device->model), toypad_product_names[pad->info.variant]);
     device->traits = NFCGW_TRAIT_WAKEABLE;
     return toypad_wake(device, call);
 }

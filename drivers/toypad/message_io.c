@@ -209,11 +209,6 @@ enum nfcgw_status toypad_request_retry(struct toypad *pad, const struct nfcgw_ca
     return status;
 }
 
-const struct toypad_counters *toypad_counters(struct nfcgw_device *device)
-{
-    return &toypad_of(device)->counters;
-}
-
 enum nfcgw_status toypad_pause(struct nfcgw_device *device, const struct nfcgw_call *call,
                                uint32_t milliseconds)
 {
@@ -222,10 +217,4 @@ enum nfcgw_status toypad_pause(struct nfcgw_device *device, const struct nfcgw_c
     while (nfcgw_now() < until)
         TRY(toypad_listen(toypad_of(device), call, until));
     return NFCGW_OK;
-}
-
-enum nfcgw_status toypad_probe(struct nfcgw_device *device, const struct nfcgw_call *call,
-                               const struct toypad_command *command, struct toypad_reply *reply)
-{
-    return toypad_request(toypad_of(device), call, command, reply);
 }

@@ -49,33 +49,27 @@ const char *toypad_pad_name(enum nfcgw_pad pad)
 
 const char *toypad_code_name(enum toypad_code code)
 {
-    static const struct {
-        enum toypad_code code;
-        const char *name;
-    } names[] = {
-        {TOYPAD_WAKE, "wake"},
-        {TOYPAD_SEED, "seed"},
-        {TOYPAD_CHALLENGE, "challenge"},
-        {TOYPAD_COLOR, "colour"},
-        {TOYPAD_GET_COLOR, "get colour"},
-        {TOYPAD_FADE, "fade"},
-        {TOYPAD_FLASH, "flash"},
-        {TOYPAD_FADE_RANDOM, "random fade"},
-        {TOYPAD_FADE_EACH, "fade each"},
-        {TOYPAD_FLASH_EACH, "flash each"},
-        {TOYPAD_COLOR_EACH, "colour each"},
-        {TOYPAD_LIST, "list"},
-        {TOYPAD_READ, "read"},
-        {TOYPAD_WRITE, "write"},
-        {TOYPAD_MODEL, "model"},
-        {TOYPAD_PASSWORD_MODE, "password mode"},
-        {TOYPAD_NFC, "NFC"},
+    static const char *const names[UINT8_MAX + 1] = {
+        [TOYPAD_WAKE] = "wake",
+        [TOYPAD_SEED] = "seed",
+        [TOYPAD_CHALLENGE] = "challenge",
+        [TOYPAD_COLOR] = "colour",
+        [TOYPAD_GET_COLOR] = "get colour",
+        [TOYPAD_FADE] = "fade",
+        [TOYPAD_FLASH] = "flash",
+        [TOYPAD_FADE_RANDOM] = "random fade",
+        [TOYPAD_FADE_EACH] = "fade each",
+        [TOYPAD_FLASH_EACH] = "flash each",
+        [TOYPAD_COLOR_EACH] = "colour each",
+        [TOYPAD_LIST] = "list",
+        [TOYPAD_READ] = "read",
+        [TOYPAD_WRITE] = "write",
+        [TOYPAD_MODEL] = "model",
+        [TOYPAD_PASSWORD_MODE] = "password mode",
+        [TOYPAD_NFC] = "NFC",
     };
 
-    for (size_t i = 0; i < COUNT_OF(names); i++)
-        if (names[i].code == code)
-            return names[i].name;
-    return "unknown";
+    return names[code] != NULL ? names[code] : "unknown";
 }
 
 static uint8_t checksum(const uint8_t *frame)

@@ -1,11 +1,12 @@
-/* The state of an open toy pad, and the functions that the driver's files share. */
+/* The state of an open toy pad, and the functions that the driver's files and selftest share. */
 #ifndef DRIVERS_TOYPAD_STATE_H
 #define DRIVERS_TOYPAD_STATE_H
 
-#include "drivers/toypad/probe.h"
+#include "drivers/toypad/protocol.h"
 
 enum {
     TOYPAD_GHOST_MS = 150, /* a ghost index (a tag's second one) lasted 71-96 ms in the captures */
+    TOYPAD_DEPARTURE_MS = 100, /* the wait for a "gone" event after a failed command */
 };
 
 enum toypad_slot_state {
@@ -21,6 +22,13 @@ struct toypad_slot {
     enum nfcgw_pad first_pad; /* if this is a UID's second index, the pad of its first */
     unsigned changes;         /* counts departures and repeated announcements */
     unsigned uid_changes;     /* counts changes of UID */
+};
+
+/* Counts of the pad's events since the last wake. */
+struct toypad_counters {
+    unsigned placed, gone;
+    unsigned first_dropped, second_dropped; /* which of a tag's two indexes the pad dropped */
+    nfcgw_time woken_at, first_placed_at, last_gone_at;
 };
 
 /* A temporary password mode, which the driver must set back to automatic. */
@@ -51,6 +59,11 @@ static inline struct toypad *toypad_of(struct nfcgw_device *device)
     return (struct toypad *)device;
 }
 
+/* driver.c */
+
+/* Wakes the pad and lists its tags again, as opening does. */
+enum nfcgw_status toypad_wake(struct nfcgw_device *device, const struct nfcgw_call *call);
+
 /* message_io.c */
 
 /* Sends `command` once, and handles events until its reply comes. */
@@ -66,6 +79,9 @@ enum nfcgw_status toypad_listen(struct toypad *pad, const struct nfcgw_call *cal
 /* The same for an idle `wait`: it returns early when that is woken. */
 enum nfcgw_status toypad_listen_or_wake(struct toypad *pad, const struct nfcgw_call *call,
                                         nfcgw_time until);
+/* Handles events for this long. */
+enum nfcgw_status toypad_pause(struct nfcgw_device *device, const struct nfcgw_call *call,
+                               uint32_t milliseconds);
 
 /* slots.c: which tag has which index */
 
@@ -106,5 +122,17 @@ enum nfcgw_status toypad_set_temporary_mode(struct toypad *pad, const struct nfc
                                             const uint8_t *password);
 /* Restores the automatic mode. Sends nothing unless a temporary mode is set. */
 enum nfcgw_status toypad_restore_mode(struct toypad *pad, const struct nfcgw_call *call);
+
+/* usb.c. All pads have the same serial number, so a bus path names one: "1-1.2". */
+
+extern const struct nfcgw_hardware toypad_hardware;
+extern const char *const toypad_product_names[TOYPAD_VARIANTS];
+
+/* Whether `text` has the form of a bus path. */
+bool toypad_usb_is_path(const char *text);
+void toypad_usb_find(struct nfcgw_candidates *candidates);
+/* Takes the pad from its kernel driver until the link is closed. Each receive gives one packet. */
+enum nfcgw_status toypad_usb_open(struct nfcgw_link **link, const char *path,
+                                  struct nfcgw_error *error);
 
 #endif

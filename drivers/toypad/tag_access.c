@@ -128,9 +128,3 @@ enum nfcgw_status toypad_tag_command(struct toypad *pad, const struct nfcgw_call
                 "middle of its pad",
                 nfcgw_uid_format(&tag->uid).text, name);
 }
-
-enum nfcgw_status toypad_index_of(struct nfcgw_device *device, const struct nfcgw_call *call,
-                                  const struct nfcgw_tag *tag, uint8_t *index)
-{
-    return toypad_locate(toypad_of(device), call, tag, index);
-}

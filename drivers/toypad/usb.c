@@ -1,6 +1,4 @@
 /* Finds and claims toy pads with libusb, and makes a link of a pad's two interrupt endpoints. */
-#include "drivers/toypad/usb.h"
-
 #include <libusb.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -12,7 +10,7 @@
 #include "base/text.h"
 #include "core/link/port_owner.h"
 #include "core/link/usb_tree.h"
-#include "drivers/toypad/protocol.h"
+#include "drivers/toypad/state.h"
 
 enum {
     INTERFACE = 0,
@@ -39,7 +37,7 @@ static const struct usb_model usb_models[TOYPAD_VARIANTS + 1] = {
     [TOYPAD_XBOX_ONE] = {.vendor = 0x0E6F, .product = 0x0141, .name = "Xbox One toy pad"},
 };
 
-static const char *const product_names[TOYPAD_VARIANTS] = {
+const char *const toypad_product_names[TOYPAD_VARIANTS] = {
     [TOYPAD_STANDARD] = "LEGO Dimensions toy pad",
     [TOYPAD_XBOX_360] = "LEGO Dimensions toy pad for Xbox 360",
     [TOYPAD_XBOX_ONE] = "LEGO Dimensions toy pad for Xbox One",
@@ -51,11 +49,6 @@ const struct nfcgw_hardware toypad_hardware = {.usb_models = usb_models};
 struct bus_path {
     char text[sizeof("255") + PORT_DEPTH_MAX * sizeof("255")];
 };
-
-const char *toypad_usb_product(enum toypad_variant variant)
-{
-    return product_names[variant];
-}
 
 bool toypad_usb_is_path(const char *text)
 {
@@ -131,8 +124,8 @@ void toypad_usb_find(struct nfcgw_candidates *candidates)
         find_in_sysfs(candidates);
     for (size_t i = 0; devices != NULL && devices[i] != NULL; i++)
         if (is_pad(devices[i], &usb.variant))
-            nfcgw_candidates_add(candidates, path_of(devices[i]).text, product_names[usb.variant],
-                                 true);
+            nfcgw_candidates_add(candidates, path_of(devices[i]).text,
+                                 toypad_product_names[usb.variant], true);
     libusb_free_device_list(devices, true);
     if (usb.context != NULL)
         libusb_exit(usb.context);

@@ -1,24 +1,18 @@
 /* The list of `nfcgw toypad` commands, in the order of the help. */
-#include "cli/cli.h"
+#include "cli/devices/toypad/commands.h"
 
-/* X(name) stands for toypad_name_command. */
-#define COMMANDS(X)                                                                                \
-    X(info)                                                                                        \
-    X(list)                                                                                        \
-    X(color)                                                                                       \
-    X(get_color)                                                                                   \
-    X(flash)                                                                                       \
-    X(fade)                                                                                        \
-    X(random)                                                                                      \
-    X(nfc)                                                                                         \
-    X(password_mode)                                                                               \
-    X(seed)                                                                                        \
-    X(challenge)                                                                                   \
-    X(model)
-
-#define DECLARE(name) extern const struct cli_command toypad_##name##_command;
-#define ADDRESS(name) &toypad_##name##_command,
-
-COMMANDS(DECLARE)
-
-const struct cli_command *const toypad_commands[] = {COMMANDS(ADDRESS) NULL};
+const struct cli_command *const toypad_commands[] = {
+    &toypad_info_command,
+    &toypad_list_command,
+    &toypad_color_command,
+    &toypad_get_color_command,
+    &toypad_flash_command,
+    &toypad_fade_command,
+    &toypad_random_command,
+    &toypad_nfc_command,
+    &toypad_password_mode_command,
+    &toypad_seed_command,
+    &toypad_challenge_command,
+    &toypad_model_command,
+    NULL,
+};

@@ -8,6 +8,11 @@
 #include "core/reader/reader.h"
 #include "drivers/toypad/toypad.h"
 
+extern const struct cli_command toypad_info_command, toypad_list_command, toypad_color_command,
+    toypad_get_color_command, toypad_flash_command, toypad_fade_command, toypad_random_command,
+    toypad_nfc_command, toypad_password_mode_command, toypad_seed_command, toypad_challenge_command,
+    toypad_model_command;
+
 /* The first two arguments of a toypad_ function. */
 #define DEVICE_AND_CALL(cli) (cli)->reader->device, NEW_CALL((cli)->error)
 

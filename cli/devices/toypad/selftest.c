@@ -9,7 +9,7 @@
 #include "base/clock.h"
 #include "base/hex.h"
 #include "cli/devices/toypad/commands.h"
-#include "drivers/toypad/probe.h"
+#include "drivers/toypad/state.h"
 #include "tag/lego/lego.h"
 
 enum {
@@ -32,9 +32,9 @@ static void record_byte(struct selftest *test, const char *name, uint8_t byte)
     selftest_text(test, name, hex_encode(hex, &byte, 1));
 }
 
-static const struct toypad_counters *counters(const struct selftest *test)
+static struct toypad *pad_of(const struct selftest *test)
 {
-    return toypad_counters(test->reader->device);
+    return toypad_of(test->reader->device);
 }
 
 static enum nfcgw_status describe_pad(struct selftest *test)
@@ -50,7 +50,7 @@ static enum nfcgw_status describe_pad(struct selftest *test)
     selftest_duration(test, "list_ms", nfcgw_now() - start);
     selftest_number(test, "listed_tags", (double)tags.count);
     if (tags.count > 0)
-        selftest_bool(test, "wake_announces", counters(test)->placed > 0);
+        selftest_bool(test, "wake_announces", pad_of(test)->counters.placed > 0);
     return NFCGW_OK;
 }
 
@@ -63,7 +63,7 @@ static const char *duplicate_index_outcome(const struct toypad_counters *seen)
 
 static enum nfcgw_status wake_again(struct selftest *test)
 {
-    const struct toypad_counters *seen = counters(test);
+    const struct toypad_counters *seen = &pad_of(test)->counters;
     uint8_t index = 0;
 
     if (test->tag.uid.length == 0)
@@ -73,7 +73,7 @@ static enum nfcgw_status wake_again(struct selftest *test)
     selftest_bool(test, "second_wake_announces", seen->placed > 0);
     if (seen->placed > 0)
         selftest_duration(test, "announce_ms", seen->first_placed_at - seen->woken_at);
-    TRY(toypad_index_of(DEVICE_AND_CALL(test->cli), &test->tag, &index));
+    TRY(toypad_locate(pad_of(test), NEW_CALL(test->error), &test->tag, &index));
     selftest_text(test, "ghost_index", duplicate_index_outcome(seen));
     return NFCGW_OK;
 }
@@ -103,7 +103,7 @@ static enum nfcgw_status read_index(struct selftest *test, uint8_t index, uint8_
     const struct toypad_command read = {TOYPAD_READ, 2, {index, page}};
     struct toypad_reply reply;
 
-    TRY(toypad_probe(DEVICE_AND_CALL(test->cli), &read, &reply));
+    TRY(toypad_request(pad_of(test), NEW_CALL(test->error), &read, &reply));
     *status = reply.payload[0];
     return NFCGW_OK;
 }
@@ -112,13 +112,13 @@ static enum nfcgw_status read_tag(struct selftest *test, uint8_t page, uint8_t *
 {
     uint8_t index = 0;
 
-    TRY(toypad_index_of(DEVICE_AND_CALL(test->cli), &test->tag, &index));
+    TRY(toypad_locate(pad_of(test), NEW_CALL(test->error), &test->tag, &index));
     return read_index(test, index, page, status);
 }
 
 static enum nfcgw_status count_failed_reads(struct selftest *test)
 {
-    const unsigned gone = counters(test)->gone;
+    const unsigned gone = pad_of(test)->counters.gone;
     unsigned failures = 0;
     uint8_t status = 0;
 
@@ -132,7 +132,7 @@ static enum nfcgw_status count_failed_reads(struct selftest *test)
         TRY(toypad_pause(DEVICE_AND_CALL(test->cli), TOYPAD_DEPARTURE_MS));
     }
     selftest_number(test, "failed_reads", failures);
-    selftest_number(test, "dropouts", counters(test)->gone - gone);
+    selftest_number(test, "dropouts", pad_of(test)->counters.gone - gone);
     return NFCGW_OK;
 }
 
@@ -149,7 +149,7 @@ static enum nfcgw_status try_reads(struct selftest *test)
     record_byte(test, "past_end_status", status);
     TRY(read_index(test, TOYPAD_SLOTS - 1, 0, &status));
     record_byte(test, "empty_index_status", status);
-    TRY(toypad_probe(DEVICE_AND_CALL(test->cli), &no_password, &reply));
+    TRY(toypad_request(pad_of(test), NEW_CALL(test->error), &no_password, &reply));
     selftest_bool(test, "mode_takes_index_84", reply.payload[0] == TOYPAD_STATUS_OK);
     return NFCGW_OK;
 }
@@ -191,10 +191,10 @@ static enum nfcgw_status try_password_modes(struct selftest *test)
     TRY(read_tag(test, (uint8_t)lego_id_page(), &status));
     selftest_bool(test, "automatic_mode_returns", status == TOYPAD_STATUS_OK);
 
-    TRY(toypad_index_of(DEVICE_AND_CALL(test->cli), &test->tag, &index));
+    TRY(toypad_locate(pad_of(test), NEW_CALL(test->error), &test->tag, &index));
     const struct toypad_command model =
         toypad_encrypt(TOYPAD_MODEL, (struct toypad_words){index, 0});
-    TRY(toypad_probe(DEVICE_AND_CALL(test->cli), &model, &reply));
+    TRY(toypad_request(pad_of(test), NEW_CALL(test->error), &model, &reply));
     record_byte(test, "model_status", reply.payload[0]);
     return NFCGW_OK;
 }
@@ -202,12 +202,12 @@ static enum nfcgw_status try_password_modes(struct selftest *test)
 static enum nfcgw_status read_until_lifted(struct selftest *test)
 {
     const nfcgw_time deadline = nfcgw_now() + SECONDS(LIFT_TIMEOUT_S);
-    const struct toypad_counters *seen = counters(test);
+    const struct toypad_counters *seen = &pad_of(test)->counters;
     nfcgw_time failed_at = 0;
     uint8_t status = 0;
     uint8_t index = 0;
 
-    TRY(toypad_index_of(DEVICE_AND_CALL(test->cli), &test->tag, &index));
+    TRY(toypad_locate(pad_of(test), NEW_CALL(test->error), &test->tag, &index));
     selftest_instruct(test, "Slowly lift the tag, while the pad reads it.");
     for (const unsigned gone = seen->gone; seen->gone == gone;) {
         if (nfcgw_now() >= deadline)
@@ -240,7 +240,7 @@ static enum nfcgw_status get_color(struct selftest *test, uint8_t number, struct
     const struct toypad_command command = {TOYPAD_GET_COLOR, 1, {number}};
     struct toypad_reply reply;
 
-    TRY(toypad_probe(DEVICE_AND_CALL(test->cli), &command, &reply));
+    TRY(toypad_request(pad_of(test), NEW_CALL(test->error), &command, &reply));
     *color = (struct nfcgw_color){reply.payload[0], reply.payload[1], reply.payload[2]};
     return NFCGW_OK;
 }
@@ -332,7 +332,7 @@ static enum nfcgw_status list_with_nfc_off(struct selftest *test)
     TRY(toypad_nfc(DEVICE_AND_CALL(test->cli), false));
     selftest_bool(test, "nfc_off_answered", true);
     TRY(toypad_pause(DEVICE_AND_CALL(test->cli), NFC_OFF_MS));
-    TRY(toypad_probe(DEVICE_AND_CALL(test->cli), &list, &reply));
+    TRY(toypad_request(pad_of(test), NEW_CALL(test->error), &list, &reply));
     if (test->tag.uid.length > 0)
         selftest_bool(test, "nfc_off_drops_tags", reply.length == 0);
     return NFCGW_OK;

@@ -1,7 +1,7 @@
 /* Jobs on a toy pad that gives a tag two indexes, loses it for a moment, or loses a message. */
 #include "base/clock.h"
 #include "core/reader/reader.h"
-#include "drivers/toypad/probe.h"
+#include "drivers/toypad/state.h"
 #include "tests/support/changes.h"
 
 SUITE(toypad_contact);
