@@ -1,5 +1,4 @@
-#include "drivers/cvend/session.h"
-
+/* Sends requests, and finds their replies among events and logs. */
 #include <string.h>
 
 #include "base/bytes.h"
@@ -8,6 +7,7 @@
 #include "core/driver/errors.h"
 #include "core/driver/options.h"
 #include "core/driver/support.h"
+#include "drivers/cvend/cvend.h"
 
 enum {
     REPLY_MS = 600,       /* four tries fit into the time limit of one driver call */
@@ -72,11 +72,21 @@ static void track_sequence(struct cvend *cvend, const struct ipp_message *messag
     cvend->last_seq = message->seq;
 }
 
+static void count_message(struct cvend_counts *counts, uint8_t type, enum ipp_event event)
+{
+    if (event == IPP_EVENT_ULTRALIGHT_IN && counts->cards_in++ == 0)
+        counts->card_in_at = nfcgw_now();
+    counts->cards_out += event == IPP_EVENT_ULTRALIGHT_OUT;
+    counts->heartbeats += type == IPP_HEARTBEAT;
+    counts->logs += type == IPP_LOG;
+}
+
 static void on_message(struct cvend *cvend, const struct ipp_message *message)
 {
     struct nfcgw_tag tag;
     enum ipp_event event = ipp_event_of(message, &tag);
 
+    count_message(&cvend->counts, message->type, event);
     /* Ignore a stale card-out: the card may be back. The gap in the numbers triggers a search. */
     if (event == IPP_EVENT_ULTRALIGHT_OUT && is_out_of_order(cvend, message))
         event = IPP_EVENT_NONE;
@@ -270,7 +280,8 @@ enum nfcgw_status cvend_keep_alive(struct cvend *cvend, const struct nfcgw_call 
                 cvend->device.path);
 }
 
-enum nfcgw_status cvend_idle(struct cvend *cvend, nfcgw_time until, struct nfcgw_error *error)
+enum nfcgw_status cvend_idle(struct cvend *cvend, nfcgw_time until, bool keep_alive,
+                             struct nfcgw_error *error)
 {
     const struct nfcgw_call call = reader_call(error);
     const nfcgw_time slice_end = nfcgw_call_within(&call, IDLE_MS);
@@ -278,7 +289,7 @@ enum nfcgw_status cvend_idle(struct cvend *cvend, nfcgw_time until, struct nfcgw
 
     TRY(options_check_cancel(cvend->device.options, error));
     TRY(cvend_listen(cvend, &call, MIN(until, slice_end), &more));
-    if (more)
+    if (more || !keep_alive)
         return NFCGW_OK;
     return cvend_keep_alive(cvend, &call);
 }

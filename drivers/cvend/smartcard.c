@@ -76,7 +76,7 @@ static enum nfcgw_status release_if_held(struct cvend *cvend, const struct searc
     if (!search->may_be_held)
         return NFCGW_OK;
     while (!holds_smartcard(search->seen) && nfcgw_now() < until)
-        TRY(cvend_idle(cvend, until, error));
+        TRY(cvend_idle(cvend, until, true, error));
     if (holds_smartcard(search->seen))
         return NFCGW_OK;
 
@@ -100,7 +100,7 @@ static enum nfcgw_status await_card(struct cvend *cvend, enum ipp_function funct
             options_notify(options, NFCGW_NOTICE_WAITING, "waiting for a card on the cVEND");
             notified = true;
         }
-        TRY(cvend_idle(cvend, until, error));
+        TRY(cvend_idle(cvend, until, true, error));
         if (search->restarted)
             TRY(start_search(cvend, function, search, error));
     }

@@ -3,7 +3,6 @@
 
 #include "base/hex.h"
 #include "cli/devices/cvend/commands.h"
-#include "drivers/cvend/cvend.h"
 
 static const struct cli_option option_raw_key = {
     .name = "key", .value = "HEX", .secret = true, .help = "the card's key, 32 hex digits"};

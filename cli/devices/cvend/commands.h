@@ -6,7 +6,7 @@
 #include "cli/options.h"
 #include "cli/output/output.h"
 #include "core/reader/reader.h"
-#include "drivers/cvend/session.h"
+#include "drivers/cvend/cvend.h"
 
 extern const struct cli_command cvend_version_command, cvend_status_command, cvend_restart_command,
     cvend_reboot_command, cvend_release_command, cvend_abort_command, cvend_function_command,

@@ -4,7 +4,6 @@
 #include "base/text.h"
 #include "cli/commands/operands.h"
 #include "cli/devices/cvend/commands.h"
-#include "drivers/cvend/cvend.h"
 
 static enum nfcgw_status run_version(struct cli *cli)
 {

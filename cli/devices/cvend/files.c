@@ -1,6 +1,4 @@
 /* `nfcgw cvend files`, `file-info` and `get-file`: the file system inside the reader. */
-#include "drivers/cvend/cvend.h"
-
 #include <stdlib.h>
 #include <string.h>
 

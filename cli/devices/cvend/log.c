@@ -60,7 +60,7 @@ static enum nfcgw_status run(struct cli *cli)
     TRY(connect_cvend(cli, &cvend));
     cvend->observer = &printer.observer;
     while (status == NFCGW_OK && !is_done(&printer))
-        status = cvend_idle(cvend, CVEND_NEVER, cli->error);
+        status = cvend_idle(cvend, CVEND_NEVER, true, cli->error);
     cvend->observer = NULL;
     TRY(status);
     return printer.status;

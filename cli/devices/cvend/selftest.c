@@ -14,43 +14,14 @@ enum {
     MISSING_PAGE = 0xFC, /* beyond every Ultralight and NTAG21x */
     RETURN_MS = 2500,
     IDLE_MS = 3500, /* longer than the interval of heartbeats */
-    SLICE_MS = 100,
 };
 
-/* Counts of the messages that the reader has sent since `start`. */
-struct message_counts {
-    struct cvend_observer observer;
-    nfcgw_time start;
-    nfcgw_time card_in_at; /* time of the first card-in */
-    unsigned cards_in, cards_out, unhandled, heartbeats, logs;
-};
-
-static void on_message(struct cvend_observer *observer, const struct ipp_message *message)
-{
-    struct message_counts *counts = (struct message_counts *)observer;
-    struct nfcgw_tag card;
-    const enum ipp_event event = ipp_event_of(message, &card);
-
-    if (event == IPP_EVENT_ULTRALIGHT_IN && counts->cards_in++ == 0)
-        counts->card_in_at = nfcgw_now();
-    counts->cards_out += event == IPP_EVENT_ULTRALIGHT_OUT;
-    counts->unhandled += event == IPP_EVENT_UNHANDLED_CARD;
-    counts->heartbeats += message->type == IPP_HEARTBEAT;
-    counts->logs += message->type == IPP_LOG;
-}
-
-typedef enum nfcgw_status probe_fn(struct selftest *test, struct cvend *cvend,
-                                   const struct message_counts *counts);
-
-static enum nfcgw_status run_with_counts(struct selftest *test, probe_fn *probe)
+static struct cvend *start_counting(const struct selftest *test)
 {
     struct cvend *cvend = cvend_of(test->reader->device);
-    struct message_counts counts = {.observer.see = on_message, .start = nfcgw_now()};
 
-    cvend->observer = &counts.observer;
-    const enum nfcgw_status status = probe(test, cvend, &counts);
-    cvend->observer = NULL;
-    return status;
+    cvend->counts = (struct cvend_counts){.start = nfcgw_now()};
+    return cvend;
 }
 
 static enum nfcgw_status wait_for_scan(struct selftest *test, struct cvend *cvend)
@@ -93,23 +64,23 @@ static enum nfcgw_status restart_if_lost(struct selftest *test, struct cvend *cv
     return reader_one_tag(test->reader, NULL, &tag, test->error);
 }
 
-static enum nfcgw_status probe_status(struct selftest *test, struct cvend *cvend,
-                                      const struct message_counts *counts)
+static enum nfcgw_status probe_status(struct selftest *test)
 {
+    struct cvend *cvend = start_counting(test);
     const struct nfcgw_call call = reader_call(test->error);
 
     TRY(cvend_request_retry(cvend, &call, IPP_STATUS, NULL, 0));
-    selftest_duration(test, "status_ms", nfcgw_now() - counts->start);
-    selftest_bool(test, "logs_before_reply", counts->logs > 0);
+    selftest_duration(test, "status_ms", nfcgw_now() - cvend->counts.start);
+    selftest_bool(test, "logs_before_reply", cvend->counts.logs > 0);
     TRY(cvend_learn_version(cvend, &call));
     selftest_text(test, "firmware", cvend->version.application);
     selftest_text(test, "platform", cvend->version.platform);
     return NFCGW_OK;
 }
 
-static enum nfcgw_status probe_enable(struct selftest *test, struct cvend *cvend,
-                                      const struct message_counts *counts)
+static enum nfcgw_status probe_enable(struct selftest *test)
 {
+    struct cvend *cvend = start_counting(test);
     const enum nfcgw_status status = wait_for_scan(test, cvend);
 
     if (cvend->started || status == NFCGW_ERR_FAILED)
@@ -118,8 +89,8 @@ static enum nfcgw_status probe_enable(struct selftest *test, struct cvend *cvend
     if (cvend->card.state == CARD_NONE || cvend->card.tag.family != NFCGW_FAMILY_ULTRALIGHT)
         return NFCGW_OK;
     selftest_bool(test, "ultralight_handled", cvend->card.state == CARD_HELD);
-    if (counts->cards_in > 0)
-        selftest_duration(test, "announce_ms", counts->card_in_at - counts->start);
+    if (cvend->counts.cards_in > 0)
+        selftest_duration(test, "announce_ms", cvend->counts.card_in_at - cvend->counts.start);
     return NFCGW_OK;
 }
 
@@ -135,7 +106,7 @@ static enum nfcgw_status find_units(struct selftest *test)
     return NFCGW_OK;
 }
 
-static const char *describe_card_events(const struct message_counts *counts, bool out_came_first)
+static const char *describe_card_events(const struct cvend_counts *counts, bool out_came_first)
 {
     if (counts->cards_out == 0)
         return "silent";
@@ -144,27 +115,27 @@ static const char *describe_card_events(const struct message_counts *counts, boo
     return out_came_first ? "out-first" : "out-and-back";
 }
 
-static enum nfcgw_status probe_refusal(struct selftest *test, struct cvend *cvend,
-                                       const struct message_counts *counts)
+static enum nfcgw_status probe_refusal(struct selftest *test)
 {
+    struct cvend *cvend = start_counting(test);
     char status[HEX_SIZE(1)];
 
     TRY(read_missing_page(test));
     selftest_text(test, "past_end_status", hex_encode(status, cvend->reply.body + 1, 1));
 
-    const bool out_came_first = counts->cards_out > 0;
+    const bool out_came_first = cvend->counts.cards_out > 0;
     const nfcgw_time until = nfcgw_now() + MILLISECONDS(RETURN_MS);
     while (cvend->card.state == CARD_AWAITED && nfcgw_now() < until)
-        TRY(cvend_idle(cvend, until, test->error));
-    selftest_text(test, "after_refusal", describe_card_events(counts, out_came_first));
-    if (counts->cards_out > 0 && counts->cards_in > 0)
-        selftest_duration(test, "recovery_ms", counts->card_in_at - counts->start);
+        TRY(cvend_idle(cvend, until, true, test->error));
+    selftest_text(test, "after_refusal", describe_card_events(&cvend->counts, out_came_first));
+    if (cvend->counts.cards_out > 0 && cvend->counts.cards_in > 0)
+        selftest_duration(test, "recovery_ms", cvend->counts.card_in_at - cvend->counts.start);
     return wait_for_scan(test, cvend);
 }
 
-static enum nfcgw_status probe_release(struct selftest *test, struct cvend *cvend,
-                                       const struct message_counts *counts)
+static enum nfcgw_status probe_release(struct selftest *test)
 {
+    struct cvend *cvend = start_counting(test);
     const bool stalls = cvend->card.reader_stalls;
 
     if (cvend->card.state != CARD_HELD)
@@ -175,34 +146,23 @@ static enum nfcgw_status probe_release(struct selftest *test, struct cvend *cven
     if (cvend->card.state == CARD_NONE)
         selftest_text(test, "after_release", "awaits-removal");
     else
-        selftest_text(test, "after_release", counts->cards_in > 0 ? "announced" : "unannounced");
+        selftest_text(test, "after_release",
+                      cvend->counts.cards_in > 0 ? "announced" : "unannounced");
     return restart_if_lost(test, cvend);
-}
-
-static enum nfcgw_status listen_without_status(struct selftest *test, struct cvend *cvend,
-                                               nfcgw_time until)
-{
-    bool more;
-
-    while (nfcgw_now() < until) {
-        const struct nfcgw_call call = reader_call(test->error);
-
-        TRY(options_check_cancel(cvend->device.options, test->error));
-        TRY(cvend_listen(cvend, &call, nfcgw_call_within(&call, SLICE_MS), &more));
-    }
-    return NFCGW_OK;
 }
 
 /*
  * To see whether the reader is still awake after idling, provoke a refused read. That makes it
  * search for the tag again, which a sleeping reader does not do.
  */
-static enum nfcgw_status probe_idle(struct selftest *test, struct cvend *cvend,
-                                    const struct message_counts *counts)
+static enum nfcgw_status probe_idle(struct selftest *test)
 {
-    TRY(listen_without_status(test, cvend, counts->start + MILLISECONDS(IDLE_MS)));
-    selftest_bool(test, "heartbeats", counts->heartbeats > 0);
-    selftest_bool(test, "repeats_card_in", counts->cards_in > 1);
+    struct cvend *cvend = start_counting(test);
+
+    while (nfcgw_now() < cvend->counts.start + MILLISECONDS(IDLE_MS))
+        TRY(cvend_idle(cvend, CVEND_NEVER, false, test->error));
+    selftest_bool(test, "heartbeats", cvend->counts.heartbeats > 0);
+    selftest_bool(test, "repeats_card_in", cvend->counts.cards_in > 1);
     TRY(read_missing_page(test));
 
     const bool tag_refused = cvend->reply.body[1] == IPP_ULTRALIGHT_FAILED;
@@ -212,34 +172,9 @@ static enum nfcgw_status probe_idle(struct selftest *test, struct cvend *cvend,
     return restart_if_lost(test, cvend);
 }
 
-static enum nfcgw_status try_status(struct selftest *test)
-{
-    return run_with_counts(test, probe_status);
-}
-
-static enum nfcgw_status try_enable(struct selftest *test)
-{
-    return run_with_counts(test, probe_enable);
-}
-
-static enum nfcgw_status try_refusal(struct selftest *test)
-{
-    return run_with_counts(test, probe_refusal);
-}
-
-static enum nfcgw_status try_release(struct selftest *test)
-{
-    return run_with_counts(test, probe_release);
-}
-
-static enum nfcgw_status try_idle(struct selftest *test)
-{
-    return run_with_counts(test, probe_idle);
-}
-
 const struct selftest_step cvend_selftest[] = {
     {
-        .run = try_status,
+        .run = probe_status,
         .early = true,
         .findings = {{"firmware", "the application's version", "02.35"},
                      {"platform", "the platform's version", NULL},
@@ -247,7 +182,7 @@ const struct selftest_step cvend_selftest[] = {
                      {"logs_before_reply", "a log came before that answer", "either"}},
     },
     {
-        .run = try_enable,
+        .run = probe_enable,
         .early = true,
         .findings = {{"enable_confirmed", "the Ultralight function can be enabled", "yes"},
                      {"ultralight_handled", "that function takes a resting tag", "yes"},
@@ -260,7 +195,7 @@ const struct selftest_step cvend_selftest[] = {
                      {"read_starts_at_page", "a read's start is a page number", "yes"}},
     },
     {
-        .run = try_refusal,
+        .run = probe_refusal,
         .needs = SELFTEST_TAG,
         .findings = {{"past_end_status", "the status of a read past the end", "01 or 02"},
                      {"after_refusal", "the card events that follow it", "any"},
@@ -268,14 +203,14 @@ const struct selftest_step cvend_selftest[] = {
                       "under 2200, or never"}},
     },
     {
-        .run = try_release,
+        .run = probe_release,
         .needs = SELFTEST_TAG,
         .findings =
             {{"after_release", "what becomes of a released tag",
               "any; awaits-removal only if the reader finds the tag again after a refusal"}},
     },
     {
-        .run = try_idle,
+        .run = probe_idle,
         .needs = SELFTEST_TAG,
         .findings = {{"heartbeats", "an idle reader sends heartbeats", "either"},
                      {"repeats_card_in", "a resting tag is announced repeatedly", "either"},

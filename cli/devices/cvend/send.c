@@ -7,7 +7,6 @@
 
 enum {
     LISTEN_MS = 1000,
-    SLICE_MS = 100,
 };
 
 #define WARNING "a raw message can hang the cVEND until it is switched off, or damage its files"
@@ -56,27 +55,11 @@ static void on_message(struct cvend_observer *observer, const struct ipp_message
     listener->status = output_next_record(listener->cli, record);
 }
 
-/* Sends no keep-alive, so that the reader receives only the user's message. */
-static enum nfcgw_status listen_until(struct cvend *cvend, const struct listener *listener,
-                                      nfcgw_time until, struct nfcgw_error *error)
-{
-    bool more;
-
-    while (!listener->answered && nfcgw_now() < until) {
-        const struct nfcgw_call call = reader_call(error);
-        const nfcgw_time slice_end = nfcgw_call_within(&call, SLICE_MS);
-
-        TRY(options_check_cancel(cvend->device.options, error));
-        TRY(cvend_listen(cvend, &call, slice_end < until ? slice_end : until, &more));
-        TRY(listener->status);
-    }
-    return NFCGW_OK;
-}
-
 static enum nfcgw_status run(struct cli *cli)
 {
     struct hex_operand body = {0};
     uint32_t listen_ms = LISTEN_MS;
+    enum nfcgw_status status = NFCGW_OK;
     struct cvend *cvend;
     uint8_t type;
 
@@ -91,13 +74,19 @@ static enum nfcgw_status run(struct cli *cli)
     TRY(cvend_send(cvend, NEW_CALL(cli->error), type, body.bytes, body.length));
 
     struct listener listener = {.observer.see = on_message, .cli = cli, .seq = cvend->seq};
+    const nfcgw_time until = nfcgw_now() + MILLISECONDS(listen_ms);
+
+    /* Send no keep-alive, so that the reader receives only the user's message. */
     cvend->observer = &listener.observer;
-    const enum nfcgw_status status =
-        listen_until(cvend, &listener, nfcgw_now() + MILLISECONDS(listen_ms), cli->error);
+    while (status == NFCGW_OK && listener.status == NFCGW_OK && !listener.answered &&
+           nfcgw_now() < until)
+        status = cvend_idle(cvend, until, false, cli->error);
     cvend->observer = NULL;
-    if (status == NFCGW_OK && !listener.answered)
+    TRY(status);
+    TRY(listener.status);
+    if (!listener.answered)
         notices_say(&cli->notices, "", "no reply came; some messages have none");
-    return status;
+    return NFCGW_OK;
 }
 
 const struct cli_command cvend_send_command = {

@@ -5,7 +5,6 @@
 #include "base/hex.h"
 #include "base/text.h"
 #include "cli/devices/cvend/commands.h"
-#include "drivers/cvend/cvend.h"
 
 /* Enables the ISO or DESFire function, and waits for a card. */
 static enum nfcgw_status wait_for_smartcard(struct cli *cli, struct cvend *cvend,

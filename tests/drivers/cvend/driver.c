@@ -5,7 +5,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "core/reader/reader.h"
-#include "drivers/cvend/session.h"
+#include "drivers/cvend/cvend.h"
 #include "sim/sim.h"
 #include "tests/support/test.h"
 
