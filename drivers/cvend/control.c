@@ -98,11 +98,12 @@ enum nfcgw_status cvend_restart(struct cvend *cvend, struct nfcgw_error *error)
 enum nfcgw_status cvend_set_function(struct cvend *cvend, const struct nfcgw_call *call,
                                      uint16_t function, bool on)
 {
-    const struct ipp_switch request = ipp_function_switch(function, on);
+    uint8_t body[] = {0, 0, 1, on};
     const struct cvend_reply *reply = &cvend->reply;
 
-    TRY(cvend_request_retry(cvend, call, IPP_CARD_FUNCTION, request.body, sizeof(request.body)));
-    if (reply->length < sizeof(request.body) || load_be16(reply->body) != function ||
+    store_be16(body, function);
+    TRY(cvend_request_retry(cvend, call, IPP_CARD_FUNCTION, body, sizeof(body)));
+    if (reply->length < sizeof(body) || load_be16(reply->body) != function ||
         load_be16(reply->body + FUNCTION_RESULT_AT) != 0)
         return FAIL(call->error, NFCGW_ERR_FAILED,
                     "the cVEND did not confirm the change of function %u; the frame log shows its "

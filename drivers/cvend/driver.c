@@ -213,18 +213,12 @@ static uint32_t leds_for(struct nfcgw_color color)
 
 static const char *light_shown(struct nfcgw_color color)
 {
-    switch (leds_for(color)) {
-    case LEDS_LOGO:
-        return "logo";
-    case LED_RED:
-        return "red";
-    case LED_AMBER:
-        return "amber";
-    case LEDS_GREEN:
-        return "green";
-    default:
-        return "off";
-    }
+    static const char *const names[] = {
+        [0] = "off",       [LEDS_GREEN] = "green", [LED_AMBER] = "amber",
+        [LED_RED] = "red", [LEDS_LOGO] = "logo",
+    };
+
+    return names[leds_for(color)];
 }
 
 static enum nfcgw_status cvend_light(struct nfcgw_device *device, const struct nfcgw_call *call,

@@ -26,14 +26,6 @@ enum {
     ATQA_UID_SIZE_SHIFT = 6,
 };
 
-struct ipp_switch ipp_function_switch(uint16_t function, bool on)
-{
-    struct ipp_switch request = {{0, 0, 1, on}};
-
-    store_be16(request.body, function);
-    return request;
-}
-
 bool ipp_version_parse(struct ipp_version *version, const uint8_t *body, size_t length)
 {
     char *const texts[] = {version->platform, version->application, version->directory};

@@ -52,12 +52,6 @@ enum ipp_event {
 /* Fills `card` when the event names one. A body that is too short gives IPP_EVENT_NONE. */
 enum ipp_event ipp_event_of(const struct ipp_message *message, struct nfcgw_tag *card);
 
-struct ipp_switch {
-    uint8_t body[4];
-};
-
-struct ipp_switch ipp_function_switch(uint16_t function, bool on);
-
 /* The strings are valid UTF-8, but may hold control characters. */
 struct ipp_version {
     uint8_t id[4];

@@ -38,36 +38,28 @@ static enum nfcgw_status print_listing(struct cli *cli, struct cvend_file_data r
     return output_end(cli);
 }
 
-static cJSON *fields_json(struct cvend_file_data rest)
+static void add_listing(cJSON **result, struct cvend_file_data rest)
 {
     cJSON *fields = cJSON_CreateArray();
-
-    while (rest.length > 0) {
-        const struct cvend_file_data field = next_field(&rest);
-
-        if (field.length > 0)
-            add_reader_text(&fields, NULL, field.bytes, field.length);
-    }
-    return fields;
-}
-
-static cJSON *entries_json(struct cvend_file_data rest)
-{
     cJSON *entries = cJSON_CreateArray();
 
     while (rest.length > 0) {
         const struct cvend_file_data name = next_field(&rest);
         const struct cvend_file_data mtime = next_field(&rest);
 
-        if (name.length == 0)
-            continue;
+        if (name.length > 0) {
+            cJSON *entry = cJSON_CreateObject();
 
-        cJSON *entry = cJSON_CreateObject();
-        add_reader_text(&entry, "name", name.bytes, name.length);
-        add_reader_text(&entry, "mtime", mtime.bytes, mtime.length);
-        json_add(&entries, NULL, entry);
+            add_reader_text(&entry, "name", name.bytes, name.length);
+            add_reader_text(&entry, "mtime", mtime.bytes, mtime.length);
+            json_add(&entries, NULL, entry);
+            add_reader_text(&fields, NULL, name.bytes, name.length);
+        }
+        if (mtime.length > 0)
+            add_reader_text(&fields, NULL, mtime.bytes, mtime.length);
     }
-    return entries;
+    json_add(result, "fields", fields);
+    json_add(result, "entries", entries);
 }
 
 static enum nfcgw_status run_files(struct cli *cli)
@@ -82,8 +74,7 @@ static enum nfcgw_status run_files(struct cli *cli)
 
     cJSON *result = cJSON_CreateObject();
     json_add_text(&result, "path", cli->operands[0]);
-    json_add(&result, "fields", fields_json(listing));
-    json_add(&result, "entries", entries_json(listing));
+    add_listing(&result, listing);
     return output_json(cli, result);
 }
 
