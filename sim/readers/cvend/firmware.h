@@ -2,7 +2,25 @@
 #ifndef SIM_READERS_CVEND_FIRMWARE_H
 #define SIM_READERS_CVEND_FIRMWARE_H
 
-#include "sim/readers/cvend/wire.h"
+#include "sim/model.h"
+
+enum {
+    CVEND_WIRE_BODY_MAX = 8000, /* what the simulated line can queue; a real reply may have 60 KB */
+    CVEND_WIRE_FRAME_MAX = CVEND_WIRE_BODY_MAX + 11,
+};
+
+struct cvend_wire {
+    uint8_t seq; /* one counter for replies, events and logs alike */
+    size_t received;
+    uint8_t input[CVEND_WIRE_FRAME_MAX];
+};
+
+/* `body` is valid until the next call of cvend_wire_take. */
+struct cvend_wire_request {
+    uint8_t seq, type;
+    const uint8_t *body;
+    size_t length;
+};
 
 enum message {
     VERSION = 0x02,
@@ -74,8 +92,10 @@ struct firmware {
     enum stall stall;
 };
 
-/* messages.c */
+/* wire.c */
 
+/* Returns true, and fills `request`, when `byte` completes a valid frame. */
+bool cvend_wire_take(struct cvend_wire *wire, uint8_t byte, struct cvend_wire_request *request);
 /* Sends a message that answers no request. */
 void firmware_send_event(struct firmware *firmware, enum message type, const uint8_t *body,
                          size_t length);

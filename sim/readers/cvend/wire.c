@@ -1,8 +1,8 @@
-#include "sim/readers/cvend/wire.h"
-
+/* The simulated cVEND's own framing, and the replies and events that it sends to the host. */
 #include <string.h>
 
 #include "base/bytes.h"
+#include "sim/readers/cvend/firmware.h"
 
 enum {
     START_BYTE = 0xBC,
@@ -56,17 +56,44 @@ bool cvend_wire_take(struct cvend_wire *wire, uint8_t byte, struct cvend_wire_re
            load_le32(input + HEADER_SIZE + length) == body_crc(input + HEADER_SIZE, length);
 }
 
-void cvend_wire_send(struct cvend_wire *wire, struct sim_reader *reader, uint8_t reply_to,
-                     uint8_t type, const uint8_t *body, size_t length)
+static void send_frame(struct firmware *firmware, uint8_t reply_to, uint8_t type,
+                       const uint8_t *body, size_t length)
 {
-    if (++wire->seq == 0)
-        wire->seq = 1;
+    if (++firmware->wire.seq == 0)
+        firmware->wire.seq = 1;
 
-    uint8_t frame[CVEND_WIRE_FRAME_MAX] = {START_BYTE, wire->seq, reply_to, type};
+    uint8_t frame[CVEND_WIRE_FRAME_MAX] = {START_BYTE, firmware->wire.seq, reply_to, type};
     store_be16(frame + 4, (uint16_t)length);
     frame[HEADER_SIZE - 1] = header_crc(frame);
     if (length > 0)
         memcpy(frame + HEADER_SIZE, body, length);
     store_le32(frame + HEADER_SIZE + length, body_crc(body, length));
-    sim_send(reader, frame, HEADER_SIZE + length + (type >= FIRST_CHECKED_TYPE ? CRC_SIZE : 0));
+    sim_send(&firmware->reader, frame,
+             HEADER_SIZE + length + (type >= FIRST_CHECKED_TYPE ? CRC_SIZE : 0));
+}
+
+void firmware_send_event(struct firmware *firmware, enum message type, const uint8_t *body,
+                         size_t length)
+{
+    send_frame(firmware, 0, (uint8_t)type, body, length);
+}
+
+static void send_extra_events(struct firmware *firmware)
+{
+    static const uint8_t heartbeat[2] = {0};
+    static const uint8_t log[] = "\x03"
+                                 "06:48:08 Error: feclr_transceive() failed\n";
+    static const uint8_t emv_status[] = {0x05, 0xFF, 0xFE, 0xE0, 0x04, 0x00};
+
+    firmware_send_event(firmware, HEARTBEAT, heartbeat, sizeof(heartbeat));
+    firmware_send_event(firmware, LOG, log, sizeof(log));
+    firmware_send_event(firmware, EMV_STATUS, emv_status, sizeof(emv_status));
+}
+
+void firmware_reply(struct firmware *firmware, const struct cvend_wire_request *request,
+                    const uint8_t *body, size_t length)
+{
+    if (firmware->quirks.sends_extra_events)
+        send_extra_events(firmware);
+    send_frame(firmware, request->seq, (uint8_t)(request->type + 1), body, length);
 }
