@@ -166,8 +166,9 @@ static enum nfcgw_status start_radio(struct sl500 *reader, const struct nfcgw_ca
     return poll_field(reader, call);
 }
 
-enum nfcgw_status sl500_poll(struct sl500 *reader, const struct nfcgw_call *call)
+enum nfcgw_status sl500_poll(struct nfcgw_device *device, const struct nfcgw_call *call)
 {
+    struct sl500 *reader = sl500_of(device);
     enum nfcgw_status status;
 
     if (reader->radio_ready)

@@ -57,24 +57,17 @@ static void close_reader(struct nfcgw_device *device, const struct nfcgw_call *c
     sl500_restore_baud(sl500_of(device), call);
 }
 
-static enum nfcgw_status poll_once(struct nfcgw_device *device, const struct nfcgw_call *call)
-{
-    return sl500_poll(sl500_of(device), call);
-}
-
 static enum nfcgw_status wait_for_tags(struct nfcgw_device *device, const struct nfcgw_call *call,
                                        nfcgw_time until)
 {
-    return polled_wait(device, call, until, poll_once, &sl500_of(device)->poll.next);
+    return polled_wait(device, call, until, sl500_poll, &sl500_of(device)->poll.next);
 }
 
 static enum nfcgw_status select_tag(struct nfcgw_device *device, const struct nfcgw_call *call,
                                     const struct nfcgw_tag *tag, struct nfcgw_uid *found)
 {
-    struct sl500 *reader = sl500_of(device);
-
-    if (!reader->tag_ready)
-        TRY(sl500_poll(reader, call));
+    if (!sl500_of(device)->tag_ready)
+        TRY(sl500_poll(device, call));
 
     const struct nfcgw_tag *present = polled_tag(device);
     if (present == NULL)

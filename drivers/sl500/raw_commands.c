@@ -125,7 +125,7 @@ static enum nfcgw_status probe_route(struct sl500 *reader, const struct nfcgw_ca
         } else if (status == NFCGW_OK || status == NFCGW_ERR_REFUSED ||
                    status_is_lost_reply(status)) {
             /* Select the tag again. After a timeout, this also proves that the reader is alive. */
-            TRY(sl500_poll(reader, call));
+            TRY(sl500_poll(&reader->device, call));
             TRY(polled_check_tag(&reader->device, call, tag));
             *lacks = status == NFCGW_ERR_SILENT && ++timeouts == timeouts_allowed(reader);
         } else {

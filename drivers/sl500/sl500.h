@@ -120,7 +120,7 @@ enum nfcgw_status sl500_halt(struct sl500 *reader, const struct nfcgw_call *call
 /* activation.c */
 
 /* Selects the tag in the field, and reports any change. Tries every rate if no reply comes. */
-enum nfcgw_status sl500_poll(struct sl500 *reader, const struct nfcgw_call *call);
+enum nfcgw_status sl500_poll(struct nfcgw_device *device, const struct nfcgw_call *call);
 /* Sends one command for `tag`, without retries. Fails unless the reply's status is SL500_OK. */
 enum nfcgw_status sl500_tag_command(struct sl500 *reader, const struct nfcgw_call *call,
                                     const struct nfcgw_tag *tag,

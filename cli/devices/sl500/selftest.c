@@ -73,7 +73,7 @@ static void record_status(struct selftest *test, const char *name, const struct 
 /* Sets the radio up, and selects the tag if there is one. */
 static enum nfcgw_status poll_field(struct selftest *test)
 {
-    return sl500_poll(reader_of(test), NEW_CALL(test->error));
+    return sl500_poll(test->reader->device, NEW_CALL(test->error));
 }
 
 static enum nfcgw_status select_tag(struct selftest *test)
