@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "base/encoding.h"
 #include "base/json.h"
 #include "base/text.h"
 

@@ -14,14 +14,9 @@ bool image_is_classic(const struct nfcgw_image *image)
     return image->tag.family == NFCGW_FAMILY_CLASSIC;
 }
 
-size_t image_page_size(const struct nfcgw_image *image)
-{
-    return image_is_classic(image) ? NFCGW_BLOCK_SIZE : NFCGW_PAGE_SIZE;
-}
-
 void image_set_page(struct nfcgw_image *image, unsigned page, const uint8_t *bytes)
 {
-    const size_t size = image_page_size(image);
+    const size_t size = nfcgw_image_page_size(image);
 
     if (page >= PAGES_MAX)
         return;
@@ -31,7 +26,7 @@ void image_set_page(struct nfcgw_image *image, unsigned page, const uint8_t *byt
 
 void image_forget_page(struct nfcgw_image *image, unsigned page)
 {
-    const size_t size = image_page_size(image);
+    const size_t size = nfcgw_image_page_size(image);
 
     if (page >= PAGES_MAX)
         return;
@@ -41,7 +36,7 @@ void image_forget_page(struct nfcgw_image *image, unsigned page)
 
 const uint8_t *image_pages(const struct nfcgw_image *image, unsigned first, unsigned count)
 {
-    const size_t size = image_page_size(image);
+    const size_t size = nfcgw_image_page_size(image);
 
     if (first >= PAGES_MAX || count > PAGES_MAX - first ||
         memchr(image->known + first * size, false, count * size) != NULL)
@@ -51,7 +46,7 @@ const uint8_t *image_pages(const struct nfcgw_image *image, unsigned first, unsi
 
 unsigned image_known_end(const struct nfcgw_image *image)
 {
-    const size_t size = image_page_size(image);
+    const size_t size = nfcgw_image_page_size(image);
     const bool *last = memrchr(image->known, true, PAGES_MAX * size);
 
     return last != NULL ? (unsigned)((size_t)(last - image->known) / size) + 1 : 0;
@@ -200,7 +195,7 @@ unsigned nfcgw_image_page_count(const struct nfcgw_image *image)
 
 size_t nfcgw_image_page_size(const struct nfcgw_image *image)
 {
-    return image_page_size(image);
+    return image_is_classic(image) ? NFCGW_BLOCK_SIZE : NFCGW_PAGE_SIZE;
 }
 
 const uint8_t *nfcgw_image_page(const struct nfcgw_image *image, unsigned page)

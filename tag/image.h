@@ -77,7 +77,6 @@ struct nfcgw_image {
 /* In these functions a page means a block on a Classic card, so set `tag.family` first. */
 
 bool image_is_classic(const struct nfcgw_image *image);
-size_t image_page_size(const struct nfcgw_image *image);
 void image_set_page(struct nfcgw_image *image, unsigned page, const uint8_t *bytes);
 void image_forget_page(struct nfcgw_image *image, unsigned page);
 /* NULL unless all `count` pages are known. */

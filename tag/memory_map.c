@@ -10,11 +10,6 @@
 #include "tag/lego/lego.h"
 #include "tag/ndef/ndef.h"
 
-/* What a page or block is for, in a few words. */
-struct meaning {
-    char text[48]; /* empty for plain user memory */
-};
-
 static const char *const role_names[] = {
     [PAGE_UID] = "UID",
     [PAGE_STATIC_LOCK] = "UID check, static lock bits",
@@ -45,29 +40,6 @@ static const char *user_meaning(const struct nfcgw_image *image, unsigned page)
     return page < message.end_page ? "NDEF message" : "";
 }
 
-static struct meaning block_meaning(unsigned block)
-{
-    struct meaning meaning = {"UID, maker"};
-
-    if (block > 0)
-        snprintf(meaning.text, sizeof(meaning.text), "sector %u%s", classic_sector(block),
-                 classic_is_trailer(block) ? " keys" : "");
-    return meaning;
-}
-
-static struct meaning meaning_of(const struct nfcgw_image *image, unsigned page)
-{
-    struct meaning meaning;
-
-    if (image->tag.family == NFCGW_FAMILY_CLASSIC)
-        return block_meaning(page);
-
-    const enum page_role role = chip_page_role(image->chip, page);
-    text_copy(meaning.text, sizeof(meaning.text),
-              role == PAGE_USER ? user_meaning(image, page) : role_names[role]);
-    return meaning;
-}
-
 static bool is_key_byte(const struct nfcgw_image *image, unsigned page, size_t offset)
 {
     if (!image_is_classic(image))
@@ -79,7 +51,7 @@ static void fill_bytes(struct memory_row *row, const struct nfcgw_image *image, 
                        enum memory_keys keys)
 {
     const size_t group = image_is_classic(image) ? 4 : 1; /* bytes between spaces */
-    const size_t size = image_page_size(image);
+    const size_t size = nfcgw_image_page_size(image);
     const struct ndef_message message = ndef_find(image);
     bool secret[IMAGE_BYTES_MAX] = {false};
     char *hex = row->hex;
@@ -115,20 +87,24 @@ static void fill_bytes(struct memory_row *row, const struct nfcgw_image *image, 
 struct memory_row memory_row_at(const struct nfcgw_image *image, unsigned page,
                                 enum memory_keys keys)
 {
-    const struct meaning meaning = meaning_of(image, page);
-    struct memory_row row = {.lock = LOCK_UNKNOWN};
+    struct memory_row row = {.lock = lock_state(image, page)};
 
     fill_bytes(&row, image, page, keys);
     if (image_is_classic(image)) {
-        text_copy(row.meaning, sizeof(row.meaning), meaning.text);
+        if (page == 0)
+            text_copy(row.meaning, sizeof(row.meaning), "UID, maker");
+        else
+            snprintf(row.meaning, sizeof(row.meaning), "sector %u%s", classic_sector(page),
+                     classic_is_trailer(page) ? " keys" : "");
         return row;
     }
 
+    const enum page_role role = chip_page_role(image->chip, page);
+    const char *meaning = role == PAGE_USER ? user_meaning(image, page) : role_names[role];
     const char *gap = chip_page_is_secret(image->chip, page) ? "never readable" : "not read";
-    row.lock = lock_state(image, page);
-    if (row.unread && meaning.text[0] != '\0')
-        snprintf(row.meaning, sizeof(row.meaning), "%s (%s)", meaning.text, gap);
+    if (row.unread && meaning[0] != '\0')
+        snprintf(row.meaning, sizeof(row.meaning), "%s (%s)", meaning, gap);
     else
-        text_copy(row.meaning, sizeof(row.meaning), row.unread ? gap : meaning.text);
+        text_copy(row.meaning, sizeof(row.meaning), row.unread ? gap : meaning);
     return row;
 }

@@ -121,7 +121,7 @@ static void add_memory(cJSON **object, const struct nfcgw_image *image, unsigned
                        unsigned end)
 {
     json_add(object, image_is_classic(image) ? "blocks" : "pages",
-             report_memory(image->bytes, image->known, image_page_size(image), first,
+             report_memory(image->bytes, image->known, nfcgw_image_page_size(image), first,
                            MIN(end, PAGES_MAX)));
 }
 
@@ -140,7 +140,7 @@ static void add_extras(cJSON **object, const struct nfcgw_image *image)
 
     if (extras->page_count > 0)
         json_add(object, image_is_classic(image) ? "extra_blocks" : "extra_pages",
-                 report_memory(extras->bytes, extras->known, image_page_size(image), 0,
+                 report_memory(extras->bytes, extras->known, nfcgw_image_page_size(image), 0,
                                extras->page_count));
     if (!all_zero((const uint8_t *)extras->counters, sizeof(extras->counters)))
         add_counters(object, extras);

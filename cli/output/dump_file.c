@@ -128,7 +128,7 @@ static const uint8_t *page_data(const struct nfcgw_image *image, unsigned page)
 {
     const uint8_t *bytes = nfcgw_image_page(image, page);
 
-    if (bytes == NULL || all_zero(bytes, image_page_size(image)))
+    if (bytes == NULL || all_zero(bytes, nfcgw_image_page_size(image)))
         return NULL;
     return bytes;
 }
@@ -161,7 +161,7 @@ static bool is_contained(const struct old_dump *dump, const struct nfcgw_image *
     for (unsigned page = 0; page < image_known_end(old); page++) {
         const uint8_t *was = page_data(old, page), *is = nfcgw_image_page(image, page);
 
-        if (was != NULL && (is == NULL || memcmp(was, is, image_page_size(old)) != 0))
+        if (was != NULL && (is == NULL || memcmp(was, is, nfcgw_image_page_size(old)) != 0))
             return false;
     }
     return true;

@@ -43,7 +43,7 @@ static void show_toy(const struct view *view, const struct nfcgw_image *image,
     case NFCGW_TOY_LOCKED:
         view_line(view, STYLE_WARNING, "Locked LEGO toy");
         view_paragraph(view, "Its name is on page 0x%02X, which is protected and was not read",
-                       lego_id_page());
+                       LEGO_ID_PAGE);
         break;
     case NFCGW_TOY_UNKNOWN:
         view_line(view, STYLE_WARNING, "Unknown LEGO toy");

@@ -155,7 +155,7 @@ static enum nfcgw_status sync_with_library(const struct nfcgw_options *options,
         return status;
     if (toy_library_recall(options, image))
         return kind == READ_DUMP ? status : NFCGW_OK;
-    if (lego_toy_is_locked(image))
+    if (lego_decode(image).kind == NFCGW_TOY_LOCKED)
         nfcgw_error_add_hint(error, NFCGW_HINT_NAME_TOY);
     return status;
 }
@@ -226,7 +226,7 @@ enum nfcgw_status nfcgw_read_page(struct nfcgw_reader *reader, const struct nfcg
 
     if (status != NFCGW_OK)
         goto out;
-    if (image_page_size(image) != NFCGW_PAGE_SIZE)
+    if (nfcgw_image_page_size(image) != NFCGW_PAGE_SIZE)
         status = FAIL(error, NFCGW_ERR_USAGE, "a Classic card has blocks: use nfcgw_read");
     else if (nfcgw_image_page(image, page) == NULL)
         status =

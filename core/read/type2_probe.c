@@ -69,7 +69,7 @@ static enum nfcgw_status read_head(struct page_reader *pages)
     unsigned head_end = FIRST_USER_PAGE + 1;
 
     if (page_reader_use_fast_read(pages))
-        head_end = lego_safe_read_end();
+        head_end = LEGO_SAFE_READ_END;
     else if (long_reads)
         head_end = FIRST_DYNAMIC_PAGE;
     TRY(page_reader_gather(pages, 0, head_end));

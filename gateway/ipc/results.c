@@ -54,7 +54,7 @@ static cJSON *report_details(const struct nfcgw_plan *plan)
         cJSON *write = cJSON_CreateObject();
 
         if (planned->secret && !holds_private_password(before, planned))
-            json_add_hex(&write, "new", planned->bytes, image_page_size(before));
+            json_add_hex(&write, "new", planned->bytes, nfcgw_image_page_size(before));
         if (planned->raw)
             json_add_bool(&write, "raw", true);
         if (planned->state == WRITE_UNCONFIRMED)
@@ -138,7 +138,7 @@ static bool parse_step(struct parsed_plan *parsed, const cJSON *step, const cJSO
     uint8_t bytes[NFCGW_BLOCK_SIZE] = {0};
 
     if (plan->count == PLAN_WRITES_MAX || !(page >= 0 && page < PAGES_MAX) || what == NULL ||
-        (hex != NULL && !hex_decode_exact(hex, bytes, image_page_size(&plan->before))))
+        (hex != NULL && !hex_decode_exact(hex, bytes, nfcgw_image_page_size(&plan->before))))
         return false;
     text_copy(parsed->what[plan->count], WHAT_MAX, what);
 

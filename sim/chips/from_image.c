@@ -34,7 +34,7 @@ static const struct sim_chip *nearest_chip(const struct nfcgw_image *image, bool
 
 static void copy_known(struct sim_tag *tag, const struct nfcgw_image *image)
 {
-    for (size_t i = 0; i < tag->chip->pages * image_page_size(image); i++)
+    for (size_t i = 0; i < tag->chip->pages * nfcgw_image_page_size(image); i++)
         if (image->known[i])
             tag->memory[i] = image->bytes[i];
 }
@@ -119,5 +119,5 @@ void sim_tag_to_image(const struct sim_tag *tag, struct nfcgw_image *image)
     image_set_signature(image, tag->signature);
     image_set_chip(image, chip_get(chip->type), false);
     for (unsigned page = 0; page < chip->pages; page++)
-        image_set_page(image, page, tag->memory + page * image_page_size(image));
+        image_set_page(image, page, tag->memory + page * nfcgw_image_page_size(image));
 }

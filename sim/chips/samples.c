@@ -95,17 +95,12 @@ static enum nfcgw_status make_toy(struct sim_tag *tag, const char *name, uint16_
                                   struct nfcgw_error *error)
 {
     const bool genuine = !sim_skip_word(&name, "home-written") && sim_skip_word(&name, "genuine");
-    struct nfcgw_toy toy;
+    struct sim_sample sample = {.chip = CHIP_NTAG213, .genuine = genuine};
 
-    TRY(nfcgw_toy_find(&toy, name, error));
+    TRY(nfcgw_toy_find(&sample.toy, name, error));
     if (serial == SIM_USUAL_SERIAL)
-        serial = (uint16_t)(toy.id + (genuine ? GENUINE_SERIAL : 0));
-
-    const struct nfcgw_uid uid = uid_of_sample(serial);
-    if (genuine)
-        sim_tag_genuine_toy(tag, &uid, &toy, TOY_NUMBER);
-    else
-        sim_tag_open_toy(tag, CHIP_NTAG213, &uid, &toy);
+        serial = (uint16_t)(sample.toy.id + (genuine ? GENUINE_SERIAL : 0));
+    make_sample(tag, &sample, serial);
     return NFCGW_OK;
 }
 

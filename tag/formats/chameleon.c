@@ -68,7 +68,7 @@ enum nfcgw_status chameleon_parse(struct parse *parse)
     unsigned page = 0;
 
     TRY(read_identity(parse));
-    const size_t size = image_page_size(parse->image);
+    const size_t size = nfcgw_image_page_size(parse->image);
     for (const cJSON *item = json_member(parse->json, "data")->child; item != NULL;
          item = item->next, page++) {
         uint8_t bytes[NFCGW_BLOCK_SIZE];

@@ -129,7 +129,7 @@ static bool scan_with_one_typo(struct row *row, const char *text, size_t size)
 static enum nfcgw_status read_row(struct parse *parse, const struct chip *chip, unsigned line,
                                   const char *number)
 {
-    const size_t size = image_page_size(parse->image);
+    const size_t size = nfcgw_image_page_size(parse->image);
     struct row row;
     unsigned page = 0;
     const char *bytes = row_number(number, 10, &page);

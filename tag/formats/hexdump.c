@@ -2,10 +2,10 @@
  * A binary dump as xxd, hexdump -C or od -Ax -tx1 print it: each row has the offset of its first
  * byte, and "*" stands for repeats of the row above.
  */
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/bytes.h"
-#include "base/hex.h"
 #include "tag/formats/format.h"
 #include "tag/formats/lines.h"
 
@@ -30,9 +30,7 @@ static const char *after_offset(const char *line, size_t *offset)
     if (digits < OFFSET_DIGITS_MIN || digits > OFFSET_DIGITS_MAX ||
         strchr(BLANKS ":", line[digits]) == NULL)
         return NULL;
-    *offset = 0;
-    for (size_t i = 0; i < digits; i++)
-        *offset = *offset * 16 + (size_t)hex_digit(line[i]);
+    *offset = strtoul(line, NULL, 16);
     return line + digits;
 }
 

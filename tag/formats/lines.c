@@ -138,7 +138,7 @@ const char *row_scan(struct row *row, const char *text)
 
 bool row_scan_page(struct row *row, const char *text, const struct nfcgw_image *image)
 {
-    return *row_scan(row, text) == '\0' && row->length == image_page_size(image);
+    return *row_scan(row, text) == '\0' && row->length == nfcgw_image_page_size(image);
 }
 
 #define GROUP_GAPS BLANKS ":,"
@@ -225,7 +225,7 @@ enum nfcgw_status row_store(struct parse *parse, unsigned page, const struct row
 {
     struct nfcgw_image *image = parse->image;
     const char *unit = image_is_classic(image) ? "block" : "page";
-    const size_t size = image_page_size(image);
+    const size_t size = nfcgw_image_page_size(image);
 
     if (page >= PAGES_MAX)
         return PARSE_FAIL(parse, "%s %u is beyond the %d that nfcgw can hold", unit, page,
@@ -259,9 +259,9 @@ enum nfcgw_status row_store_unit(struct parse *parse, unsigned line, unsigned pa
     if (parse->listed_end == 0)
         image->tag.family =
             row->length == NFCGW_BLOCK_SIZE ? NFCGW_FAMILY_CLASSIC : NFCGW_FAMILY_ULTRALIGHT;
-    if (row->length != image_page_size(image))
+    if (row->length != nfcgw_image_page_size(image))
         return PARSE_FAIL(parse, "line %u has %zu bytes, but the rows before it have %zu", line,
-                          row->length, image_page_size(image));
+                          row->length, nfcgw_image_page_size(image));
     return row_store_line(parse, line, page, row);
 }
 
@@ -279,7 +279,7 @@ void row_warn_of_damage(struct parse *parse, unsigned line, const struct row *ro
 enum nfcgw_status row_store_extra(struct parse *parse, unsigned index, const struct row *row)
 {
     struct extras *extras = &parse->image->extras;
-    const size_t size = image_page_size(parse->image);
+    const size_t size = nfcgw_image_page_size(parse->image);
     const bool classic = image_is_classic(parse->image);
 
     if (index >= (classic ? HIDDEN_BLOCKS : EXTRA_BYTES_MAX / size))

@@ -116,7 +116,7 @@ static enum nfcgw_status read_memory(struct parse *parse, const cJSON *root)
                               limit, key);
         if (!cJSON_IsNull(item) && !row_scan_page(&row, json_string(item), image))
             return PARSE_FAIL(parse, "%s[%zu] must be null or %zu hex digits", key, page,
-                              2 * image_page_size(image));
+                              2 * nfcgw_image_page_size(image));
         TRY(row_store(parse, (unsigned)page, &row));
     }
     return NFCGW_OK;
@@ -138,7 +138,7 @@ static enum nfcgw_status read_extra_memory(struct parse *parse, const cJSON *roo
 
         if (!cJSON_IsNull(item) && !row_scan_page(&row, json_string(item), image))
             return PARSE_FAIL(parse, "%s[%u] must be null or %zu hex digits", key, index,
-                              2 * image_page_size(image));
+                              2 * nfcgw_image_page_size(image));
         TRY(row_store_extra(parse, index, &row));
     }
     return NFCGW_OK;

@@ -155,8 +155,8 @@ static enum nfcgw_status proxmark_bin_encode(struct writer *writer, struct proxm
         }
         binary->length = NEW_SIZE;
     }
-    memcpy(binary->bytes + binary->length, image->bytes, count * image_page_size(image));
-    binary->length += count * image_page_size(image);
+    memcpy(binary->bytes + binary->length, image->bytes, count * nfcgw_image_page_size(image));
+    binary->length += count * nfcgw_image_page_size(image);
     return NFCGW_OK;
 }
 
@@ -232,7 +232,7 @@ static enum nfcgw_status forget_unknown_bytes(struct parse *parse,
 {
     struct nfcgw_image *image = parse->image;
     const size_t start = header_length((struct source){decoded->bytes, decoded->length});
-    const size_t extras = decoded->length - image->extras.page_count * image_page_size(image);
+    const size_t extras = decoded->length - image->extras.page_count * nfcgw_image_page_size(image);
 
     for (size_t i = 0; i < decoded->length; i++) {
         if (decoded->known[i])
@@ -286,7 +286,7 @@ enum nfcgw_status eml_parse(struct parse *parse)
 
 enum nfcgw_status eml_write(struct writer *writer)
 {
-    const size_t size = image_page_size(writer->image);
+    const size_t size = nfcgw_image_page_size(writer->image);
     char hex[HEX_SIZE(NFCGW_BLOCK_SIZE)];
     struct proxmark_bin binary;
 

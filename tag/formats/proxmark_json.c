@@ -78,7 +78,7 @@ static void read_extras(struct parse *parse, const cJSON *card)
 static bool scan_with_one_typo(struct row *row, const char *text, const struct nfcgw_image *image)
 {
     char marked[HEX_SIZE(NFCGW_BLOCK_SIZE)];
-    const size_t length = 2 * image_page_size(image);
+    const size_t length = 2 * nfcgw_image_page_size(image);
     const size_t typo = strspn(text, HEX_DIGITS);
 
     if (strlen(text) != length || typo == length)
@@ -104,7 +104,7 @@ static enum nfcgw_status read_blocks(struct parse *parse, const cJSON *blocks)
             (!whole && !scan_with_one_typo(&row, json_string(item), parse->image)))
             return PARSE_FAIL(
                 parse, "\"%.20s\" in \"blocks\" must be a decimal number with %zu hex digits",
-                item->string, 2 * image_page_size(parse->image));
+                item->string, 2 * nfcgw_image_page_size(parse->image));
         if (!whole)
             parse_warn(parse, "block %u has a byte that is not hex; it counts as unknown", page);
         TRY(row_store_for_chip(parse, chip, page, &row));
@@ -175,7 +175,7 @@ static const char *file_type(const struct nfcgw_image *image)
 
 static void put_blocks(FILE *out, const struct nfcgw_image *image, unsigned count)
 {
-    const size_t size = image_page_size(image);
+    const size_t size = nfcgw_image_page_size(image);
     char hex[HEX_SIZE(NFCGW_BLOCK_SIZE)];
 
     fputs("  \"blocks\": {", out);

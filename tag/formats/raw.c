@@ -1,6 +1,5 @@
 /* Raw dumps: the pages or blocks from the first on, with no header. */
 #include "base/bytes.h"
-#include "base/uid.h"
 #include "tag/classic.h"
 #include "tag/formats/format.h"
 
@@ -136,6 +135,6 @@ enum nfcgw_status raw_write(struct writer *writer)
     unsigned count = 0;
 
     TRY(writer_page_count(writer, &count));
-    fwrite(writer->image->bytes, image_page_size(writer->image), count, writer->out);
+    fwrite(writer->image->bytes, nfcgw_image_page_size(writer->image), count, writer->out);
     return NFCGW_OK;
 }

@@ -21,7 +21,7 @@ static bool holds_pages_of(const struct nfcgw_image *loaded, const struct nfcgw_
             continue;
         if (read == NULL && image_lacks_page(loaded, page))
             return false;
-        if (read != NULL && memcmp(read, written, image_page_size(image)) != 0)
+        if (read != NULL && memcmp(read, written, nfcgw_image_page_size(image)) != 0)
             return false;
     }
     return true;
@@ -106,7 +106,7 @@ static void add_toy_password(struct nfcgw_image *image)
 
 static void prepare_for_other_tools(struct nfcgw_image *image)
 {
-    const size_t size = image_page_size(image);
+    const size_t size = nfcgw_image_page_size(image);
 
     add_toy_password(image);
     memcpy(image->bytes + nfcgw_image_page_count(image) * size, image->extras.bytes,

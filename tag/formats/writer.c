@@ -68,7 +68,7 @@ void writer_warn(struct writer *writer, const char *format, ...)
 unsigned writer_known_extra_pages(const struct nfcgw_image *image)
 {
     const struct extras *extras = &image->extras;
-    const size_t size = image_page_size(image);
+    const size_t size = nfcgw_image_page_size(image);
     unsigned count = 0;
 
     while (count < extras->page_count && memchr(extras->known + count * size, false, size) == NULL)

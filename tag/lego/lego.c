@@ -198,11 +198,6 @@ bool lego_expects_limit(const struct nfcgw_image *image, unsigned page)
     return page == LEGO_PROTECTED_PAGE && lego_looks_genuine(image);
 }
 
-unsigned lego_safe_read_end(void)
-{
-    return LIMIT_READ;
-}
-
 struct lego_pages lego_limit_pages(const struct nfcgw_image *image)
 {
     if (!lego_head_matches(image))
@@ -227,11 +222,6 @@ bool lego_holds_toy(const struct nfcgw_image *image)
 bool lego_is_toy_tag(const struct nfcgw_image *image)
 {
     return lego_decode(image).kind != NFCGW_TOY_NONE;
-}
-
-bool lego_toy_is_locked(const struct nfcgw_image *image)
-{
-    return lego_decode(image).kind == NFCGW_TOY_LOCKED;
 }
 
 const struct chip *lego_chip(void)

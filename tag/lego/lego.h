@@ -8,6 +8,7 @@ enum {
     LEGO_KEY_SIZE = 16,
     LEGO_NUMBER_PAGE = 0x1A, /* a genuine tag's locked copy of its NDEF text, the "number" */
     LEGO_NUMBER_PAGES = 3,
+    LEGO_SAFE_READ_END = 0x1C,  /* every genuine tag gives the pages below without its password */
     LEGO_PROTECTED_PAGE = 0x1E, /* AUTH0 of a genuine tag */
     LEGO_FIRST_PAGE = 0x23,     /* one READ from here holds the whole toy */
     LEGO_ID_PAGE = 0x24,
@@ -29,8 +30,6 @@ struct lego_write {
     const char *what; /* a description for the user */
 };
 
-/* The read and write paths call these functions, and so need no LEGO page numbers of their own. */
-
 /* Whether `password` is the one that LEGO derives from this UID. */
 bool lego_is_derived_password(const struct nfcgw_uid *uid,
                               const uint8_t password[NFCGW_PASSWORD_SIZE]);
@@ -40,8 +39,6 @@ bool lego_password_is_harmless(const struct nfcgw_image *image,
                                const uint8_t password[NFCGW_PASSWORD_SIZE]);
 /* Whether the tag looks genuine, and `page` is the first page that a genuine tag protects. */
 bool lego_expects_limit(const struct nfcgw_image *image, unsigned page);
-/* Every genuine tag gives the pages below this one without its password. */
-unsigned lego_safe_read_end(void);
 /*
  * The pages to read to recognise a genuine tag and to see the roll-over at its first protected
  * page, which saves a NAK. Empty unless pages 0-4 are as LEGO ships them.
@@ -53,8 +50,6 @@ struct lego_pages lego_reserved_pages(unsigned limit);
 bool lego_holds_toy(const struct nfcgw_image *image);
 /* Whether the tag holds a toy, or is a genuine tag whose toy is protected or unknown. */
 bool lego_is_toy_tag(const struct nfcgw_image *image);
-/* Whether the tag is genuine, and its toy is in pages that were not read. */
-bool lego_toy_is_locked(const struct nfcgw_image *image);
 /* Fails unless the tag's chip and lock bits allow this toy to be written. */
 enum nfcgw_status lego_check_writable(const struct nfcgw_image *image, const struct nfcgw_toy *toy,
                                       struct nfcgw_error *error);
@@ -66,8 +61,6 @@ void lego_toy_writes(const struct nfcgw_image *image, const struct nfcgw_toy *to
                      struct lego_write writes[LEGO_TOY_WRITES]);
 /* The page below which an NDEF message must end to spare a toy; PAGES_MAX on other tags. */
 unsigned lego_ndef_end(const struct nfcgw_image *image);
-/* The page that holds the toy's id, which a genuine tag protects. */
-unsigned lego_id_page(void);
 /* Whether the game may use this page. */
 bool lego_is_toy_page(unsigned page);
 /* What LEGO keeps in this page of a tag with this `kind` of toy, in a few words; or NULL. */

@@ -1,11 +1,6 @@
 /* What each page of a LEGO tag is for. */
 #include "tag/lego/lego.h"
 
-unsigned lego_id_page(void)
-{
-    return LEGO_ID_PAGE;
-}
-
 bool lego_is_toy_page(unsigned page)
 {
     return page >= LEGO_FIRST_PAGE && page < LEGO_END_PAGE;

@@ -101,8 +101,7 @@ bool toy_append_suggestions(const char *text, struct nfcgw_error *error)
         if (world.best == NULL && resembles_a_word(entry->world, text))
             world.best = entry->world;
     }
-    if (world.best != NULL)
-        error_append(error, "; did you mean %s?", world.best);
+    suggestion_append(&world, error);
     return world.best != NULL;
 }
 

@@ -79,7 +79,7 @@ struct mad mad_parse(const struct nfcgw_image *image)
 
 struct ndef_message mad_find_message(const struct nfcgw_image *image)
 {
-    const struct mad mad = mad_parse(image);
+    struct mad mad = mad_parse(image);
 
     if (mad.state == MAD_ABSENT)
         return (struct ndef_message){.state = NDEF_ABSENT};

@@ -129,7 +129,7 @@ static bool read_tlv(struct tlv_reader *reader)
     return false;
 }
 
-struct ndef_message ndef_read_tlvs(const struct nfcgw_image *image, struct ndef_area *area)
+struct ndef_message ndef_find_in(const struct nfcgw_image *image, struct ndef_area *area)
 {
     struct tlv_reader reader = {
         .image = image, .area = area, .result = {.state = NDEF_ABSENT, .formatted = true}};
@@ -137,13 +137,6 @@ struct ndef_message ndef_read_tlvs(const struct nfcgw_image *image, struct ndef_
     while (reader.position < area->size && read_tlv(&reader))
         continue;
     return reader.result;
-}
-
-struct ndef_message ndef_find_in(const struct nfcgw_image *image, const struct ndef_area *area)
-{
-    struct ndef_area usable = *area;
-
-    return ndef_read_tlvs(image, &usable);
 }
 
 struct ndef_message ndef_find(const struct nfcgw_image *image)
@@ -158,7 +151,7 @@ struct ndef_message ndef_find(const struct nfcgw_image *image)
         return (struct ndef_message){
             .state = NDEF_UNREAD, .needed_first = CC_PAGE, .needed_end = CC_PAGE + 1};
 
-    const struct ndef_area area = ndef_area_type2(image, cc[CC_SIZE_BYTE]);
+    struct ndef_area area = ndef_area_type2(image, cc[CC_SIZE_BYTE]);
     return ndef_find_in(image, &area);
 }
 

@@ -40,10 +40,8 @@ struct ndef_message {
 
 /* Finds the first message TLV of an Ultralight, NTAG or Classic card. */
 struct ndef_message ndef_find(const struct nfcgw_image *image);
-/* Finds the first message TLV in any area of the image. */
-struct ndef_message ndef_find_in(const struct nfcgw_image *image, const struct ndef_area *area);
-/* The same, and removes from `area` the bytes that its lock and memory control TLVs reserve. */
-struct ndef_message ndef_read_tlvs(const struct nfcgw_image *image, struct ndef_area *area);
+/* The same in any area. Removes from `area` the bytes that lock and memory control TLVs reserve. */
+struct ndef_message ndef_find_in(const struct nfcgw_image *image, struct ndef_area *area);
 
 /* ndef_parse_record for a message that was found. */
 bool ndef_next(const struct ndef_message *message, size_t *offset, struct ndef_record *record);

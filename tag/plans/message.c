@@ -43,7 +43,7 @@ static enum nfcgw_status plan_container(struct plan *plan, uint8_t *size, struct
 /* The position for the new TLV. The old message may be longer than the writable area. */
 static size_t tlv_position(const struct nfcgw_image *image, uint8_t cc_size)
 {
-    const struct ndef_area area = ndef_area_type2(image, cc_size);
+    struct ndef_area area = ndef_area_type2(image, cc_size);
 
     return ndef_find_in(image, &area).tlv_position;
 }
@@ -57,7 +57,7 @@ static struct ndef_area writable_area(const struct nfcgw_image *image, uint8_t c
     /* Phones read no further than the capability container announces. */
     if (!erasing)
         area.size = MIN(area.size, (size_t)cc_size * CC_SIZE_UNIT);
-    ndef_read_tlvs(image, &area);
+    ndef_find_in(image, &area);
     ndef_area_truncate(&area, lego_ndef_end(image));
     return area;
 }
@@ -213,7 +213,7 @@ void plan_ndef_in(struct plan *plan, const struct ndef_area *area, size_t start,
 bool plan_hide_wifi(struct plan *plan)
 {
     struct nfcgw_image image = plan->before;
-    const size_t size = image_page_size(&image);
+    const size_t size = nfcgw_image_page_size(&image);
     bool secret[IMAGE_BYTES_MAX] = {false};
 
     const struct ndef_message before = ndef_find(&image);
@@ -261,11 +261,13 @@ static size_t tlv_room(const struct nfcgw_image *image)
     const uint8_t *cc = nfcgw_image_page(image, CC_PAGE);
 
     if (image_is_classic(image)) {
-        const struct mad mad = mad_parse(image);
+        struct mad mad = mad_parse(image);
 
         if (mad.state != MAD_OK)
             return 0;
-        return mad.area.size - MIN(ndef_find_in(image, &mad.area).tlv_position, mad.area.size);
+
+        const size_t start = ndef_find_in(image, &mad.area).tlv_position;
+        return mad.area.size - MIN(start, mad.area.size);
     }
     if (cc == NULL || cc[0] != CC_MAGIC || (cc[CC_WRITE_ACCESS_BYTE] & CC_WRITE_ACCESS) != 0)
         return 0;

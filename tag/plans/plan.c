@@ -13,7 +13,7 @@ struct planned_write *plan_add(struct plan *plan, unsigned page, const uint8_t *
     struct planned_write *planned = &plan->writes[plan->count++];
 
     *planned = (struct planned_write){.page = (uint8_t)page, .what = what};
-    memcpy(planned->bytes, bytes, image_page_size(&plan->before));
+    memcpy(planned->bytes, bytes, nfcgw_image_page_size(&plan->before));
     return planned;
 }
 
@@ -24,7 +24,7 @@ void plan_change(struct plan *plan, unsigned page, const uint8_t *bytes, const c
     for (size_t i = 0; i < plan->count; i++)
         if (plan->writes[i].page == page)
             old = plan->writes[i].bytes;
-    if (old == NULL || memcmp(old, bytes, image_page_size(&plan->before)) != 0)
+    if (old == NULL || memcmp(old, bytes, nfcgw_image_page_size(&plan->before)) != 0)
         plan_add(plan, page, bytes, what);
 }
 
@@ -48,7 +48,7 @@ void planned_write_apply(const struct planned_write *planned, struct nfcgw_image
 cJSON *plan_report_steps(const struct plan *plan)
 {
     struct nfcgw_image image = plan->before;
-    const size_t size = image_page_size(&image);
+    const size_t size = nfcgw_image_page_size(&image);
     cJSON *writes = cJSON_CreateArray();
 
     for (const struct planned_write *planned = plan->writes; planned < plan->writes + plan->count;

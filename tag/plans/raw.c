@@ -11,9 +11,9 @@ enum nfcgw_status plan_raw(struct plan *plan, unsigned page, const uint8_t *byte
     const struct nfcgw_image *image = &plan->before;
     const unsigned count = image->chip != NULL ? image->chip->pages : PAGES_MAX;
 
-    if (length != image_page_size(image))
+    if (length != nfcgw_image_page_size(image))
         return FAIL(error, NFCGW_ERR_USAGE, "a %s of this tag holds %zu bytes, not %zu",
-                    plan_unit(plan), image_page_size(image), length);
+                    plan_unit(plan), nfcgw_image_page_size(image), length);
     if (page >= count)
         return FAIL(error, NFCGW_ERR_USAGE,
                     "%s 0x%02X is past the end: this %s has %ss 0x00-0x%02X", plan_unit(plan), page,

@@ -50,7 +50,7 @@ static enum nfcgw_status copy_pages(struct plan *plan, const struct nfcgw_image 
             continue;
         if (is_user_page(target, page))
             plan_change(plan, page, bytes, "user data");
-        else if (!all_zero(bytes, image_page_size(source)))
+        else if (!all_zero(bytes, nfcgw_image_page_size(source)))
             return FAIL_GUARDED(
                 error,
                 "the dump does not fit: it has data in %s 0x%02X, past the user memory of this %s",

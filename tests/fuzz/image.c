@@ -62,7 +62,7 @@ static void require_same_memory(const struct nfcgw_image *image, const struct nf
         const uint8_t *after = nfcgw_image_page(again, page);
 
         REQUIRE(before == NULL || after == NULL ||
-                    memcmp(before, after, image_page_size(image)) == 0,
+                    memcmp(before, after, nfcgw_image_page_size(image)) == 0,
                 "format %d changed page 0x%02X", format, page);
     }
 }

@@ -38,7 +38,7 @@ struct nfcgw_image image_of_tag(struct sim_tag *tag)
 
     image_set_chip(&image, chip_get(tag->chip->type), false);
     for (unsigned page = 0; page < chip_visible_end(chip_get(tag->chip->type)); page++)
-        image_set_page(&image, page, tag->memory + page * image_page_size(&image));
+        image_set_page(&image, page, tag->memory + page * nfcgw_image_page_size(&image));
     return image;
 }
 

@@ -24,7 +24,7 @@ void put_pages(struct nfcgw_image *image, unsigned first, const char *hex)
 {
     const struct bytes bytes = from_hex(hex);
 
-    for (size_t i = 0; i < bytes.length; i += image_page_size(image))
+    for (size_t i = 0; i < bytes.length; i += nfcgw_image_page_size(image))
         image_set_page(image, first++, bytes.data + i);
 }
 

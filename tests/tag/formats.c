@@ -47,7 +47,7 @@ Test(formats, native_round_trips)
         image = unread_image(type);
         image.tag.atqa = 0x0344;
         put_pages(&image, 5, "AABB");
-        image.known[5 * image_page_size(&image)] = false;
+        image.known[5 * nfcgw_image_page_size(&image)] = false;
         check_round_trip(&image);
     }
 }

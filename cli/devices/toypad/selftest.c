@@ -163,7 +163,7 @@ static enum nfcgw_status try_no_password(struct selftest *test)
 {
     uint8_t status = 0;
 
-    TRY(read_tag(test, (uint8_t)lego_id_page(), &status));
+    TRY(read_tag(test, LEGO_ID_PAGE, &status));
     record_byte(test, "protected_status", status);
     return NFCGW_OK;
 }
@@ -172,7 +172,7 @@ static enum nfcgw_status try_given_password(struct selftest *test)
 {
     uint8_t status = 0;
 
-    TRY(read_tag(test, (uint8_t)lego_id_page(), &status));
+    TRY(read_tag(test, LEGO_ID_PAGE, &status));
     selftest_bool(test, "given_password_works", status == TOYPAD_STATUS_OK);
     return NFCGW_OK;
 }
@@ -188,7 +188,7 @@ static enum nfcgw_status try_password_modes(struct selftest *test)
         return NFCGW_OK;
     TRY(with_password(test, password, try_given_password));
     TRY(with_password(test, NULL, try_no_password));
-    TRY(read_tag(test, (uint8_t)lego_id_page(), &status));
+    TRY(read_tag(test, LEGO_ID_PAGE, &status));
     selftest_bool(test, "automatic_mode_returns", status == TOYPAD_STATUS_OK);
 
     TRY(toypad_locate(pad_of(test), NEW_CALL(test->error), &test->tag, &index));

@@ -36,7 +36,7 @@ struct nfcgw_image tag_image(const struct sim_tag *tag, unsigned end)
     image_set_chip(&image, chip_get(tag->chip->type), false);
     for (unsigned page = 0; page < MIN(end, tag->chip->pages); page++)
         if (!chip_page_is_secret(chip_get(tag->chip->type), page))
-            image_set_page(&image, page, tag->memory + page * image_page_size(&image));
+            image_set_page(&image, page, tag->memory + page * nfcgw_image_page_size(&image));
     return image;
 }
 
