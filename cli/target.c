@@ -107,25 +107,6 @@ enum nfcgw_status target_read(struct cli *cli, const struct request *request,
     return remote_read(cli, request, &chosen, image);
 }
 
-static enum nfcgw_status plan_locally(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
-                                      const struct change *change, struct nfcgw_plan **plan,
-                                      struct nfcgw_error *error)
-{
-    switch (change->kind) {
-    case CHANGE_RESTORE:
-        return nfcgw_plan_restore(reader, tag, change->source, plan, error);
-    case CHANGE_PROTECT:
-        return nfcgw_plan_protect(reader, tag, change->bytes, change->page, change->reads, plan,
-                                  error);
-    case CHANGE_NDEF:
-        if (change->record_count == 0)
-            return nfcgw_plan_ndef_erase(reader, tag, plan, error);
-        return nfcgw_plan_ndef(reader, tag, change->records, change->record_count, plan, error);
-    default:
-        return plan_make(reader, tag, change, plan, error);
-    }
-}
-
 enum nfcgw_status target_plan(struct cli *cli, const struct nfcgw_tag *tag,
                               const struct change *change, struct nfcgw_plan **plan)
 {
@@ -133,8 +114,11 @@ enum nfcgw_status target_plan(struct cli *cli, const struct nfcgw_tag *tag,
 
     *plan = NULL;
     TRY(target_open(cli));
+    if (cli->remote == NULL && change->record_count > 0)
+        return nfcgw_plan_ndef(cli->reader, tag, change->records, change->record_count, plan,
+                               cli->error);
     if (cli->remote == NULL)
-        return plan_locally(cli->reader, tag, change, plan, cli->error);
+        return plan_make(cli->reader, tag, change, plan, cli->error);
     TRY(one_remote_tag(cli, tag, &chosen));
     return remote_plan(cli, &chosen, change, plan);
 }

@@ -13,7 +13,7 @@
 #include "base/text.h"
 #include "cli/output/tag_name.h"
 #include "cli/view/tag.h"
-#include "core/write/backup_path.h"
+#include "core/write/backup.h"
 #include "tag/formats/format.h"
 #include "tag/formats/formats.h"
 

@@ -1,29 +1,25 @@
 /* Applies a plan: saves a backup, writes, and after a failure reports which pages changed. */
-#include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "base/error.h"
 #include "base/text.h"
 #include "core/library/toy_library.h"
 #include "core/read/classic.h"
 #include "core/read/page_reader.h"
-#include "core/write/backup_path.h"
-#include "core/write/backup_prune.h"
+#include "core/write/backup.h"
 #include "core/write/write.h"
 #include "tag/locks.h"
 #include "tag/plans/guard.h"
 
-enum {
-    PRIVATE_FILE = 0600
-}; /* a dump may hold keys */
-
+/* The file is private, since a dump may hold keys. */
 static enum nfcgw_status write_backup_file(struct nfcgw_plan *plan, const char *directory,
                                            struct nfcgw_error *error)
 {
     char path[PATH_MAX];
 
     TRY(backup_path(path, directory, &plan->plan.before.tag.uid, ".json", error));
-    TRY(file_replace_line(path, nfcgw_image_json(&plan->plan.before), PRIVATE_FILE, error));
+    TRY(file_replace_line(path, nfcgw_image_json(&plan->plan.before), S_IRUSR | S_IWUSR, error));
     text_copy(plan->backup, sizeof(plan->backup), path);
     return NFCGW_OK;
 }
@@ -96,24 +92,15 @@ static enum nfcgw_status locate_tag(struct nfcgw_reader *reader, const struct nf
     return NFCGW_OK;
 }
 
-static bool touches_protected_page(const struct plan *plan)
-{
-    const struct protection protection = protection_of(&plan->before);
-
-    for (size_t i = 0; i < plan->count; i++)
-        if (!protection.known || plan->writes[i].page >= protection.first_page)
-            return true;
-    return false;
-}
-
 /* Checks that this reader can apply a plan that may have been made on another. Writes nothing. */
 static enum nfcgw_status adapt_to_reader(struct session *session, struct nfcgw_plan *plan)
 {
     const struct nfcgw_reader *reader = session->reader;
 
+    /* Unknown protection has a `first_page` of 0, so the credential is then kept. */
     if (was_made_on(plan, reader))
         session->cannot_authenticate |= plan->cannot_authenticate;
-    else if (!touches_protected_page(&plan->plan))
+    else if (!plan_reaches(&plan->plan, protection_of(&plan->plan.before).first_page))
         plan->credential = (struct credential){0};
 
     const enum credential_kind kind = plan->credential.kind;

@@ -2,7 +2,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/bytes.h"
 #include "base/error.h"
 #include "core/library/toy_library.h"
 #include "core/read/classic.h"
@@ -34,21 +33,12 @@ static enum nfcgw_status add_writes(struct plan *plan, const struct change *chan
     return NFCGW_ERR_USAGE;
 }
 
-static unsigned highest_page(const struct plan *plan)
-{
-    unsigned highest = 0;
-
-    for (size_t i = 0; i < plan->count; i++)
-        highest = MAX(highest, plan->writes[i].page);
-    return highest;
-}
-
 /* A tag may protect only writes. Reading it then succeeded without the password. */
 static bool needs_unlock(const struct session *session, const struct plan *plan)
 {
     const struct protection protection = protection_of(session->image);
 
-    return plan->count > 0 && protection.known && highest_page(plan) >= protection.first_page &&
+    return protection.known && plan_reaches(plan, protection.first_page) &&
            !session->credential_proven;
 }
 
@@ -107,7 +97,7 @@ static enum nfcgw_status add_guarded_writes(struct plan *plan, const struct page
     if (needs_hidden_pages(pages, change))
         return type2_fail_hidden(pages);
     TRY(add_writes(plan, change, session->error));
-    if (type2_hides_pages(pages) && plan->count > 0 && highest_page(plan) >= pages->limit)
+    if (type2_hides_pages(pages) && plan_reaches(plan, pages->limit))
         return type2_fail_hidden(pages);
     return guard_plan(plan, consent, session->error);
 }
@@ -149,9 +139,9 @@ static enum nfcgw_status plan_in_session(struct nfcgw_plan *plan, struct session
     return NFCGW_OK;
 }
 
-enum nfcgw_status plan_make(struct nfcgw_reader *reader, const struct nfcgw_tag *wanted,
-                            const struct change *change, struct nfcgw_plan **result,
-                            struct nfcgw_error *error)
+static enum nfcgw_status read_and_plan(struct nfcgw_reader *reader, const struct nfcgw_tag *wanted,
+                                       const struct change *change, struct nfcgw_plan **result,
+                                       struct nfcgw_error *error)
 {
     struct session session;
     struct nfcgw_tag tag;
@@ -178,6 +168,32 @@ enum nfcgw_status plan_make(struct nfcgw_reader *reader, const struct nfcgw_tag 
     return NFCGW_OK;
 }
 
+enum nfcgw_status plan_make(struct nfcgw_reader *reader, const struct nfcgw_tag *wanted,
+                            const struct change *change, struct nfcgw_plan **result,
+                            struct nfcgw_error *error)
+{
+    struct nfcgw_options *options = &reader->options;
+
+    /* Planning a message reads the old one, which may hold a Wi-Fi key. */
+    options->hide_replies = change->kind == CHANGE_NDEF;
+    const enum nfcgw_status status = read_and_plan(reader, wanted, change, result, error);
+    options->hide_replies = false;
+    TRY(status);
+
+    if (change->kind == CHANGE_RESTORE && !nfcgw_image_complete(change->source))
+        options_notify(options, NFCGW_NOTICE_WARNING,
+                       "the dump is partial; what it lacks stays as it is on the tag");
+    if (change->kind == CHANGE_RESTORE && change->source->chip == NULL)
+        options_notify(options, NFCGW_NOTICE_WARNING,
+                       "the dump's chip is unknown, so pages that may hold locks or config are "
+                       "left out");
+    if (change->kind == CHANGE_PROTECT &&
+        nfcgw_image_toy(&(*result)->plan.before).kind != NFCGW_TOY_NONE)
+        options_notify(options, NFCGW_NOTICE_WARNING,
+                       "the game accepts this toy only while it has its LEGO password");
+    return NFCGW_OK;
+}
+
 enum nfcgw_status nfcgw_plan_page(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
                                   unsigned page, const uint8_t *bytes, size_t length,
                                   struct nfcgw_plan **plan, struct nfcgw_error *error)
@@ -199,30 +215,9 @@ enum nfcgw_status nfcgw_plan_restore(struct nfcgw_reader *reader, const struct n
                                      const struct nfcgw_image *source, struct nfcgw_plan **plan,
                                      struct nfcgw_error *error)
 {
-    TRY(plan_make(reader, tag, &(struct change){.kind = CHANGE_RESTORE, .source = source}, plan,
-                  error));
-    if (!nfcgw_image_complete(source))
-        options_notify(&reader->options, NFCGW_NOTICE_WARNING,
-                       "the dump is partial; what it lacks stays as it is on the tag");
-    if (source->chip == NULL)
-        options_notify(&reader->options, NFCGW_NOTICE_WARNING,
-                       "the dump's chip is unknown, so pages that may hold locks or config are "
-                       "left out");
-    return NFCGW_OK;
-}
+    const struct change change = {.kind = CHANGE_RESTORE, .source = source};
 
-static enum nfcgw_status plan_message(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
-                                      const struct ndef_bytes *message, struct nfcgw_plan **plan,
-                                      struct nfcgw_error *error)
-{
-    const struct change change = {
-        .kind = CHANGE_NDEF, .bytes = message->bytes, .length = message->length};
-
-    /* Planning reads the old message, which may hold a Wi-Fi key. */
-    reader->options.hide_replies = true;
-    const enum nfcgw_status status = plan_make(reader, tag, &change, plan, error);
-    reader->options.hide_replies = false;
-    return status;
+    return plan_make(reader, tag, &change, plan, error);
 }
 
 enum nfcgw_status nfcgw_plan_text(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
@@ -252,13 +247,16 @@ enum nfcgw_status nfcgw_plan_ndef(struct nfcgw_reader *reader, const struct nfcg
 
     *plan = NULL;
     TRY(ndef_encode(&message, records, count, error));
-    return plan_message(reader, tag, &message, plan, error);
+
+    const struct change change = {
+        .kind = CHANGE_NDEF, .bytes = message.bytes, .length = message.length};
+    return plan_make(reader, tag, &change, plan, error);
 }
 
 enum nfcgw_status nfcgw_plan_ndef_erase(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
                                         struct nfcgw_plan **plan, struct nfcgw_error *error)
 {
-    return plan_message(reader, tag, &(struct ndef_bytes){0}, plan, error);
+    return plan_make(reader, tag, &(struct change){.kind = CHANGE_NDEF}, plan, error);
 }
 
 enum nfcgw_status nfcgw_plan_protect(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,
@@ -269,11 +267,7 @@ enum nfcgw_status nfcgw_plan_protect(struct nfcgw_reader *reader, const struct n
     const struct change change = {
         .kind = CHANGE_PROTECT, .page = first_page, .bytes = password, .reads = reads};
 
-    TRY(plan_make(reader, tag, &change, plan, error));
-    if (nfcgw_image_toy(&(*plan)->plan.before).kind != NFCGW_TOY_NONE)
-        options_notify(&reader->options, NFCGW_NOTICE_WARNING,
-                       "the game accepts this toy only while it has its LEGO password");
-    return NFCGW_OK;
+    return plan_make(reader, tag, &change, plan, error);
 }
 
 enum nfcgw_status nfcgw_plan_unprotect(struct nfcgw_reader *reader, const struct nfcgw_tag *tag,

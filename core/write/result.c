@@ -19,13 +19,6 @@ struct tag_state {
     bool has_lego_password;
 };
 
-static bool is_password_page(const struct nfcgw_image *image, unsigned page)
-{
-    const struct chip *chip = image->chip;
-
-    return chip != NULL && chip->config_page != 0 && page == chip->config_page + PWD_OFFSET + 0U;
-}
-
 static void apply_writes(struct tag_state *state, const struct plan *plan)
 {
     struct nfcgw_image *image = &state->image;
@@ -34,7 +27,7 @@ static void apply_writes(struct tag_state *state, const struct plan *plan)
         const struct planned_write *planned = &plan->writes[i];
 
         planned_write_apply(planned, image);
-        if (!is_password_page(image, planned->page))
+        if (chip_page_role(image->chip, planned->page) != PAGE_PWD)
             continue;
         state->has_lego_password = lego_is_derived_password(&image->tag.uid, planned->bytes);
         image->lego_password = LEGO_PASSWORD_UNCHECKED;

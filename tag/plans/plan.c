@@ -28,6 +28,14 @@ void plan_change(struct plan *plan, unsigned page, const uint8_t *bytes, const c
         plan_add(plan, page, bytes, what);
 }
 
+bool plan_reaches(const struct plan *plan, unsigned page)
+{
+    for (size_t i = 0; i < plan->count; i++)
+        if (plan->writes[i].page >= page)
+            return true;
+    return false;
+}
+
 const char *plan_unit(const struct plan *plan)
 {
     return plan->before.tag.family == NFCGW_FAMILY_CLASSIC ? "block" : "page";

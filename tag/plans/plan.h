@@ -47,6 +47,8 @@ void plan_change(struct plan *plan, unsigned page, const uint8_t *bytes, const c
 
 /* Changes `image` in the way that the write changes the tag. */
 void planned_write_apply(const struct planned_write *planned, struct nfcgw_image *image);
+/* Whether the plan writes to `page` or to a later one. */
+bool plan_reaches(const struct plan *plan, unsigned page);
 /* "page", or "block" on a Classic card. */
 const char *plan_unit(const struct plan *plan);
 /* The value of the key "steps"; NULL when out of memory. */

@@ -1,4 +1,4 @@
-#include "core/write/backup_prune.h"
+#include "core/write/backup.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -8,8 +8,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "base/error.h"
-#include "base/file.h"
 
 /* What backup_path puts after the UID. A copy that someone has renamed does not match. */
 #define D2           "[0-9][0-9]"
@@ -20,6 +20,29 @@ struct candidates {
     const char *newest; /* without its folder */
     struct nfcgw_uid_text uid;
 };
+
+enum nfcgw_status backup_path(char path[PATH_MAX], const char *directory,
+                              const struct nfcgw_uid *uid, const char *suffix,
+                              struct nfcgw_error *error)
+{
+    const struct nfcgw_uid_text name = nfcgw_uid_format(uid);
+    struct timestamp now = timestamp_now();
+    char default_directory[PATH_MAX];
+
+    if (directory == NULL) {
+        TRY(xdg_path(default_directory, XDG_STATE, "nfcgw/backups", error));
+        directory = default_directory;
+    }
+    TRY(directory_make(directory, S_IRWXU, error)); /* a dump may hold keys */
+    /* FAT file systems do not allow colons in names. */
+    for (char *colon = now.text; (colon = strchr(colon, ':')) != NULL;)
+        *colon = '-';
+    TRY(path_format(path, error, "%s/%s-%s%s", directory, name.text, now.text, suffix));
+    for (unsigned number = 2; access(path, F_OK) == 0; number++)
+        TRY(path_format(path, error, "%s/%s-%s-%u%s", directory, name.text, now.text, number,
+                        suffix));
+    return NFCGW_OK;
+}
 
 /* Whether `name` is an earlier backup of the tag. If so, sets `path`. */
 static bool is_candidate(const struct candidates *candidates, const char *name, char path[PATH_MAX])
