@@ -172,6 +172,11 @@ bool text_copy(char *out, size_t capacity, const char *text)
     return kept == length;
 }
 
+const char *text_or_null(const char *text)
+{
+    return text[0] != '\0' ? text : NULL;
+}
+
 bool text_to_number(const char *text, uint32_t max, uint32_t *number)
 {
     const bool hex = text[0] == '0' && (text[1] == 'x' || text[1] == 'X');

@@ -32,6 +32,8 @@ void text_from_utf16(char *out, size_t capacity, const uint8_t *bytes, size_t le
 
 /* False when `text` was truncated. */
 bool text_copy(char *out, size_t capacity, const char *text);
+/* NULL for an empty `text`, and otherwise `text`. */
+const char *text_or_null(const char *text);
 /* A whole decimal or 0x-hex number, no larger than `max`. A leading zero does not mean octal. */
 bool text_to_number(const char *text, uint32_t max, uint32_t *number);
 

@@ -10,15 +10,6 @@
 #include "core/config/reader_list.h"
 #include "core/reader/registry.h"
 
-static enum nfcgw_status set_device(struct config_reader *choice, const char *device,
-                                    struct nfcgw_error *error)
-{
-    if (device != NULL && !text_copy(choice->device, sizeof(choice->device), device))
-        return FAIL(error, NFCGW_ERR_USAGE, "the device's name is longer than %zu bytes",
-                    sizeof(choice->device) - 1);
-    return NFCGW_OK;
-}
-
 static struct config_reader plain_driver(const struct nfcgw_driver *driver)
 {
     struct config_reader choice = {.driver = driver};
@@ -214,5 +205,8 @@ enum nfcgw_status select_reader(const struct cli *cli, const char *text,
         snprintf(name, sizeof(name), "%.*s", (int)strcspn(text, ":"), text);
         TRY(choose_named(cli, name, device, choice));
     }
-    return set_device(choice, device, cli->error);
+    if (device != NULL && !text_copy(choice->device, sizeof(choice->device), device))
+        return FAIL(cli->error, NFCGW_ERR_USAGE, "the device's name is longer than %zu bytes",
+                    sizeof(choice->device) - 1);
+    return NFCGW_OK;
 }

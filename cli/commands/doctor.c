@@ -53,7 +53,7 @@ static cJSON *finding_json(const struct finding *finding, const char *advice)
 
     json_add_text(&object, "reader", reader->name);
     json_add_text(&object, "driver", reader->driver->name);
-    json_add_text(&object, "device", reader->device[0] != '\0' ? reader->device : NULL);
+    json_add_text(&object, "device", text_or_null(reader->device));
     json_add_text(&object, "state", state_of(finding));
     if (finding->possible)
         json_add_bool(&object, "possible", true);

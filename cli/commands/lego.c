@@ -1,5 +1,8 @@
 /* `nfcgw lego write`, `lego list` and `password`: the commands for LEGO toys. */
 #include "cli/commands/lego.h"
+
+#include <stdlib.h>
+
 #include "base/json.h"
 #include "cli/commands/operands.h"
 #include "cli/each/each.h"
@@ -21,8 +24,8 @@ static enum nfcgw_status write_list(struct cli *cli, const char *path)
 
     enum nfcgw_status status = toy_list_load(cli, path, &list);
     if (status == NFCGW_OK)
-        status = each_write_list(cli, &list);
-    toy_list_free(&list);
+        status = each_write_list(cli, &(struct change){.kind = CHANGE_TOY}, &list);
+    free(list.items);
     return status;
 }
 

@@ -3,6 +3,7 @@
 
 #include "base/bytes.h"
 #include "base/json.h"
+#include "base/text.h"
 #include "cli/options.h"
 #include "cli/output/output.h"
 #include "cli/remote/remote.h"
@@ -63,11 +64,6 @@ static cJSON *abilities_json(const struct nfcgw_driver *driver)
     return cJSON_CreateStringArray(abilities.name, (int)abilities.count);
 }
 
-static const char *unless_empty(const char *text)
-{
-    return text[0] != '\0' ? text : NULL;
-}
-
 static cJSON *driver_json(const struct nfcgw_driver *driver)
 {
     cJSON *object = cJSON_CreateObject();
@@ -95,9 +91,9 @@ static cJSON *reader_json(const struct config_reader *reader, const char *source
 
     json_add_text(&object, "name", reader->name);
     json_add_text(&object, "driver", reader->driver->name);
-    json_add_text(&object, "device", unless_empty(reader->device));
+    json_add_text(&object, "device", text_or_null(reader->device));
     json_add_text(&object, "source", source);
-    json_add_text(&object, "description", unless_empty(description));
+    json_add_text(&object, "description", text_or_null(description));
     json_add(&object, "can", abilities_json(reader->driver));
     if (served != NULL)
         json_add_text(&object, "gateway", served->socket);

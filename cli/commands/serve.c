@@ -37,12 +37,6 @@ static void log_event(struct gateway_sink *sink, const struct gateway_event *eve
         view_event(&view, event);
 }
 
-static void log_path(const char *text, const char *path)
-{
-    view_span(&(struct view){.out = stderr}, STYLE_PLAIN, "%s %s", text, path);
-    fputc('\n', stderr);
-}
-
 static enum nfcgw_status start_socket(struct service *service)
 {
     struct cli *cli = service->setup.cli;
@@ -68,7 +62,7 @@ static enum nfcgw_status start_outlets(struct service *service)
     server_follow_mqtt(service->server, &service->mqtt);
     TRY(serve_web_apply(&service->page, &service->setup, service->server));
     gateway_add_sink(gateway, &service->log);
-    log_path("listening at", service->socket);
+    view_line(&(struct view){.out = stderr}, STYLE_PLAIN, "listening at %s", service->socket);
     return NFCGW_OK;
 }
 
@@ -172,7 +166,8 @@ static enum nfcgw_status reload(struct gateway_host *host, struct nfcgw_error *w
     cli->error = own_error;
     config_free(&other);
     if (status == NFCGW_OK)
-        log_path("reloaded", cli->config.path[0] != '\0' ? cli->config.path : "without a config");
+        view_line(&(struct view){.out = stderr}, STYLE_PLAIN, "reloaded %s",
+                  cli->config.path[0] != '\0' ? cli->config.path : "without a config");
     return status;
 }
 

@@ -37,7 +37,8 @@ struct each_job {
 enum nfcgw_status each_run(struct cli *cli, const struct each_job *job);
 /* each_run with a job that makes this change. */
 enum nfcgw_status each_write(struct cli *cli, const struct change *change);
-/* each_run with a job that writes each toy to the next tag. */
-enum nfcgw_status each_write_list(struct cli *cli, const struct toy_list *list);
+/* The same. With a `list`, the change writes each of its toys to the next tag. */
+enum nfcgw_status each_write_list(struct cli *cli, const struct change *change,
+                                  const struct toy_list *list);
 
 #endif

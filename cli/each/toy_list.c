@@ -77,12 +77,6 @@ enum nfcgw_status toy_list_load(struct cli *cli, const char *path, struct toy_li
     return status;
 }
 
-void toy_list_free(struct toy_list *list)
-{
-    free(list->items);
-    *list = (struct toy_list){0};
-}
-
 const char *toy_list_name(const struct nfcgw_toy *toy)
 {
     return toy->name != NULL ? toy->name : lego_kind_name(toy->kind);

@@ -17,10 +17,9 @@ struct toy_list {
 
 /*
  * Skips blank lines and # comments, and reports the lines that name no toy. "-" is standard input.
- * Call toy_list_free even after a failure.
+ * The caller frees `list->items`, even after a failure.
  */
 enum nfcgw_status toy_list_load(struct cli *cli, const char *path, struct toy_list *list);
-void toy_list_free(struct toy_list *list);
 
 /* The name of a toy from nfcgw_toy_find, which may be the blank. */
 const char *toy_list_name(const struct nfcgw_toy *toy);

@@ -78,8 +78,8 @@ static enum nfcgw_status write_one(struct cli *cli, const struct each_job *job,
     return apply_change(cli, step->tag, &change);
 }
 
-static enum nfcgw_status run(struct cli *cli, const struct change *change,
-                             const struct toy_list *list)
+enum nfcgw_status each_write_list(struct cli *cli, const struct change *change,
+                                  const struct toy_list *list)
 {
     const struct each_job job = {
         .handle = write_one,
@@ -93,10 +93,5 @@ static enum nfcgw_status run(struct cli *cli, const struct change *change,
 
 enum nfcgw_status each_write(struct cli *cli, const struct change *change)
 {
-    return run(cli, change, NULL);
-}
-
-enum nfcgw_status each_write_list(struct cli *cli, const struct toy_list *list)
-{
-    return run(cli, &(struct change){.kind = CHANGE_TOY}, list);
+    return each_write_list(cli, change, NULL);
 }

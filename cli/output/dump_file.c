@@ -15,7 +15,6 @@
 #include "cli/view/tag.h"
 #include "core/write/backup.h"
 #include "tag/formats/format.h"
-#include "tag/formats/formats.h"
 
 bool dump_file_in_folder(const struct cli *cli)
 {

@@ -72,9 +72,8 @@ const char *format_offered_at(const struct cli_command *command, size_t index)
 static enum nfcgw_status append_offers(const struct cli *cli)
 {
     error_append(cli->error, "; --format takes");
-    for (size_t i = 0; choice_at(i) != NULL; i++)
-        if (is_offered(cli->command, choice_at(i)))
-            error_append(cli->error, "%s %s", i > 0 ? "," : "", choice_at(i)->name);
+    for (size_t i = 0; format_offered_at(cli->command, i) != NULL; i++)
+        error_append(cli->error, "%s %s", i > 0 ? "," : "", format_offered_at(cli->command, i));
     return NFCGW_ERR_USAGE;
 }
 

@@ -186,11 +186,9 @@ static bool advise_number(const struct cli *cli, const char *word)
 
 static bool advise_toy(const struct cli *cli, const char *word)
 {
-    struct nfcgw_error ignored;
     struct nfcgw_toy toy;
 
-    if (!is_command(cli, "write") || is_page(word) ||
-        nfcgw_toy_find(&toy, word, &ignored) != NFCGW_OK)
+    if (!is_command(cli, "write") || is_page(word) || nfcgw_toy_find(&toy, word, NULL) != NFCGW_OK)
         return false;
     error_append(cli->error, "; to write a toy, use `nfcgw lego write TOY`");
     return true;

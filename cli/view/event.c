@@ -131,10 +131,8 @@ void view_history(const struct view *view, const cJSON *events)
             continue;
         if (event.kind == EVENT_READER_DOWN)
             failure_parse_down(object, &cause);
-        if (strcmp(local.date, previous.date) != 0) {
-            view_span(view, STYLE_STRONG, "%s", local.date);
-            fputc('\n', view->out);
-        }
+        if (strcmp(local.date, previous.date) != 0)
+            view_line(view, STYLE_STRONG, "%s", local.date);
         previous = local;
         view_event(view, &event);
     }

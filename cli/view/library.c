@@ -53,9 +53,8 @@ void view_library_entry(const struct view *view, const cJSON *entry)
         view_span(view, STYLE_PLAIN, "%-*s ", NAME_WIDTH, "(no toy)");
     show_backup(view, json_text_or(entry, "backup", ""));
     view_line(view, STYLE_FAINT, "  seen %.10s", json_text_or(toy, "seen", ""));
-    if (label != NULL) {
+    if (label != NULL)
         view_line(view, STYLE_PLAIN, "%*s  \"%s\"", UID_WIDTH, "", label);
-    }
 }
 
 static void show_missing_toy(const struct view *view, const cJSON *toy)
@@ -63,10 +62,9 @@ static void show_missing_toy(const struct view *view, const cJSON *toy)
     view_span(view, STYLE_PLAIN, "%4u  %-*s ", number(toy, "id"), NAME_WIDTH,
               json_text_or(toy, "name", ""));
     if (number(toy, "rebuild") > 0)
-        view_span(view, STYLE_FAINT, "rebuild %u", number(toy, "rebuild"));
+        view_line(view, STYLE_FAINT, "rebuild %u", number(toy, "rebuild"));
     else
-        view_span(view, STYLE_FAINT, "%s", json_text_or(toy, "kind", ""));
-    fputc('\n', view->out);
+        view_line(view, STYLE_FAINT, "%s", json_text_or(toy, "kind", ""));
 }
 
 static void show_world(const struct view *view, const cJSON *worlds, const char *name)

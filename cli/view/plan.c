@@ -237,9 +237,8 @@ void view_plan(const struct view *view, const cJSON *result, struct plan_view ho
     const cJSON *step = NULL;
 
     show_change(view, result);
-    for (int i = 0; (warning = view_plan_warning(result, i)) != NULL; i++) {
+    for (int i = 0; (warning = view_plan_warning(result, i)) != NULL; i++)
         view_line(view, STYLE_WARNING, "Warning: %s", warning);
-    }
     fputc('\n', view->out);
 
     if (json_text(result, "label") != NULL)

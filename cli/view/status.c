@@ -19,9 +19,7 @@ static double number_at(const cJSON *object, const char *key)
 
 static const char *text_at(const cJSON *object, const char *key)
 {
-    const char *text = json_text(object, key);
-
-    return text != NULL ? text : "unknown";
+    return json_text_or(object, key, "unknown");
 }
 
 static void show_uptime(const struct view *view, double uptime)

@@ -4,11 +4,6 @@
 #include "base/text.h"
 #include "tag/ndef/ndef.h"
 
-static const char *null_if_empty(const char *text)
-{
-    return text[0] != '\0' ? text : NULL;
-}
-
 static void add_name(cJSON **object, const char *key, const uint8_t *bytes, size_t length)
 {
     char name[NDEF_NAME_MAX];
@@ -33,7 +28,7 @@ static cJSON *report_wifi(const struct ndef_record *record)
 
     json_add_text(&object, "ssid", record->text);
     json_add_text(&object, "security", record->security);
-    json_add_text(&object, "key", null_if_empty(record->key));
+    json_add_text(&object, "key", text_or_null(record->key));
     return object;
 }
 
@@ -41,8 +36,8 @@ static cJSON *report_bluetooth(const struct ndef_record *record)
 {
     cJSON *object = cJSON_CreateObject();
 
-    json_add_text(&object, "address", null_if_empty(record->address));
-    json_add_text(&object, "name", null_if_empty(record->text));
+    json_add_text(&object, "address", text_or_null(record->address));
+    json_add_text(&object, "name", text_or_null(record->text));
     return object;
 }
 
@@ -64,7 +59,7 @@ static cJSON *report_record(const struct ndef_record *record)
         break;
     case NDEF_POSTER:
         json_add_text(&object, "uri", record->text);
-        json_add_text(&object, "title", null_if_empty(record->title));
+        json_add_text(&object, "title", text_or_null(record->title));
         break;
     case NDEF_MIME_TEXT:
     case NDEF_APP:
