@@ -129,6 +129,20 @@ scenario("a tap appears, with what its hook did", {}, async (page, site) => {
         .waitFor();
 });
 
+scenario("a name that is typed before the catalogue arrives is found", {}, async (page, site) => {
+    /** @type {import("playwright-core").Route[]} */
+    const held = [];
+
+    await page.route("**/api/catalogue", (route) => held.push(route));
+    await page.goto(site.url + LOGIN);
+    await reader(page, "door").getByText("Up", { exact: true }).waitFor();
+    await site.tell("door", "place genuine Wyldstyle");
+    await page.getByRole("combobox").fill("wyldstyle");
+    await page.route("**/api/catalogue", (route) => route.continue());
+    for (const route of held) await route.continue();
+    await page.getByRole("option", { name: "Wyldstyle" }).waitFor();
+});
+
 scenario(
     "a locked toy is named by keyboard, while other tags come and go",
     {},

@@ -12,7 +12,6 @@ const MATCHES_SHOWN = 30;
 /**
  * @typedef {object} Draft
  * @property {string} query
- * @property {Toy[]} matches
  * @property {number} active the match that Enter picks
  * @property {boolean} saving
  * @property {string} error
@@ -35,26 +34,27 @@ export function isBeingNamed(uid) {
 }
 
 /**
+ * Not kept in the draft, since the user may type before the catalogue has arrived.
+ * @param {string} uid
+ */
+function matchesOf(uid) {
+    const query = drafts.get(uid)?.query.trim() ?? "";
+
+    return search(query, query ? state.catalogue : [], (toy) => ({
+        name: toyName(toy),
+        details: `${toy.world} ${toy.id}`,
+    })).slice(0, MATCHES_SHOWN);
+}
+
+/**
  * @param {string} uid
  * @param {HTMLInputElement} field
  */
 function onInput(uid, field) {
-    const query = field.value.trim();
-    const matches = search(query, query ? state.catalogue : [], (toy) => ({
-        name: toyName(toy),
-        details: `${toy.world} ${toy.id}`,
-    }));
-
     // A phone's keyboard would cover the matches.
     if (!drafts.get(uid)?.query && matchMedia("(pointer: coarse)").matches)
         queueMicrotask(() => field.scrollIntoView());
-    drafts.set(uid, {
-        query: field.value,
-        matches: matches.slice(0, MATCHES_SHOWN),
-        active: 0,
-        saving: false,
-        error: "",
-    });
+    drafts.set(uid, { query: field.value, active: 0, saving: false, error: "" });
     field.parentElement?.querySelector("ul")?.scrollTo(0, 0);
     redraw();
 }
@@ -95,14 +95,15 @@ export function clear(uid) {
  */
 function onKey(uid, event) {
     const draft = drafts.get(uid);
-    const count = draft?.matches.length;
+    const matches = matchesOf(uid);
+    const count = matches.length;
 
     if (event.isComposing) return;
     if (event.key === "Escape") clear(uid);
-    if (!count || !["Enter", "ArrowDown", "ArrowUp"].includes(event.key)) return;
+    if (!draft || !count || !["Enter", "ArrowDown", "ArrowUp"].includes(event.key)) return;
     event.preventDefault();
     if (event.key === "Enter") {
-        pick(uid, draft.matches[draft.active]);
+        pick(uid, matches[draft.active]);
         return;
     }
     draft.active = (draft.active + (event.key === "ArrowDown" ? 1 : count - 1)) % count;
@@ -140,9 +141,11 @@ function option(uid, toy, index) {
 /** @param {string} uid */
 export function toySearch(uid) {
     const id = fieldId(uid);
-    const { query = "", matches = [], active = 0, error = "" } = drafts.get(uid) ?? {};
+    const { query = "", active = 0, error = "" } = drafts.get(uid) ?? {};
+    const matches = matchesOf(uid);
     const open = matches.length > 0;
-    const nothing = query.trim() && !open && "No such toy. Try fewer letters, or its world.";
+    const searched = query.trim() && state.catalogue.length > 0;
+    const nothing = searched && !open && "No such toy. Try fewer letters, or its world.";
 
     return h(
         "div.picker",
