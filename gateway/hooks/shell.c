@@ -170,8 +170,9 @@ bool descendants_end(void)
         return false;
     descendants_signal(getpid(), SIGTERM);
     /* A killed process's children become ours, so each round reaches one more generation. */
-    while (has_children() && nfcgw_now() < start + MILLISECONDS(GIVE_UP_AFTER_MS)) {
-        if (nfcgw_now() >= start + MILLISECONDS(KILL_AFTER_MS))
+    for (nfcgw_time waited = 0; has_children() && waited < MILLISECONDS(GIVE_UP_AFTER_MS);) {
+        waited = nfcgw_now() - start;
+        if (waited >= MILLISECONDS(KILL_AFTER_MS))
             descendants_signal(getpid(), SIGKILL);
         sleep_until(nfcgw_now() + MILLISECONDS(EXIT_POLL_MS));
     }
