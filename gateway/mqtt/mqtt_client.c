@@ -13,6 +13,7 @@
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/error.h"
+#include "base/text.h"
 #include "gateway/ipc/channel.h"
 #include "gateway/mqtt/mqtt_child.h"
 
@@ -243,11 +244,6 @@ static int no_passphrase(char *passphrase, int capacity, int writing, void *cont
     return 0;
 }
 
-static const char *or_null(const char *text)
-{
-    return text[0] != '\0' ? text : NULL;
-}
-
 /* libmosquitto checks the host name whenever it checks the chain. */
 static int set_tls(struct mosquitto *client, const struct config_mqtt *settings)
 {
@@ -257,8 +253,8 @@ static int set_tls(struct mosquitto *client, const struct config_mqtt *settings)
         return result;
     if (settings->ca_file[0] == '\0')
         return mosq.int_option(client, MOSQ_OPT_TLS_USE_OS_CERTS, true);
-    return mosq.tls_set(client, settings->ca_file, NULL, or_null(settings->cert_file),
-                        or_null(settings->key_file), no_passphrase);
+    return mosq.tls_set(client, settings->ca_file, NULL, text_or_null(settings->cert_file),
+                        text_or_null(settings->key_file), no_passphrase);
 }
 
 static int connect_client(const struct mqtt_client *state)
@@ -285,7 +281,8 @@ static int connect_client(const struct mqtt_client *state)
                                (int)strlen(STATUS_OFFLINE), STATUS_OFFLINE, usual_qos(state),
                                may_retain(state));
     if (result == MOSQ_ERR_SUCCESS)
-        result = mosq.username_pw_set(client, or_null(settings->username), credentials->password);
+        result =
+            mosq.username_pw_set(client, text_or_null(settings->username), credentials->password);
     if (result == MOSQ_ERR_SUCCESS && settings->tls)
         result = set_tls(client, settings);
     if (result == MOSQ_ERR_SUCCESS)

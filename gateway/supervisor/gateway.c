@@ -168,7 +168,7 @@ enum nfcgw_status gateway_new(struct gateway **gateway, struct gateway_host *hos
     if (created == NULL)
         return FAIL_MEMORY(error);
     created->host = host;
-    identity_new_run(&created->identity);
+    gateway_new_run(created);
     created->started_at = nfcgw_now();
     created->base = base_new();
     if (created->base == NULL || !add_triggers(created, settings))
@@ -190,12 +190,7 @@ enum nfcgw_status gateway_run(struct gateway *gateway, struct nfcgw_error *error
     gateway->stopping = true;
     notifier_stopping(gateway->notifier);
     jobs_finish_writes(gateway);
-
-    const nfcgw_time until = nfcgw_now() + MILLISECONDS(TERMINATE_TIMEOUT_MS);
-    for (size_t i = 0; i < gateway->reader_count; i++)
-        supervised_reader_terminate(gateway->readers[i]);
-    for (size_t i = 0; i < gateway->reader_count; i++)
-        supervised_reader_wait(gateway->readers[i], until);
+    supervised_readers_end(gateway);
 
     if (gateway->failure.status != NFCGW_OK && error != NULL)
         *error = gateway->failure;

@@ -140,13 +140,13 @@ enum nfcgw_status gateway_history(const struct gateway *gateway, const char *rea
                                   struct nfcgw_error *error)
 {
     const struct history *history = &gateway->history;
-    const bool other_run = query->run[0] != '\0' && strcmp(query->run, gateway->identity.run) != 0;
+    const bool other_run = query->run[0] != '\0' && strcmp(query->run, gateway->run) != 0;
     const uint64_t wanted = other_run ? 1 : query->seq + 1;
 
     TRY(resolve_reader(gateway, &reader, error));
     if (wanted > history->last_seq + 1)
         return FAIL(error, NFCGW_ERR_USAGE, "run %s has no event %" PRIu64 "; its last is %" PRIu64,
-                    gateway->identity.run, query->seq, history->last_seq);
+                    gateway->run, query->seq, history->last_seq);
 
     uint64_t next = query->follows ? MAX(wanted, first_seq(history))
                                    : start_of_newest(history, reader, query->limit);
@@ -154,8 +154,8 @@ enum nfcgw_status gateway_history(const struct gateway *gateway, const char *rea
     cJSON *events = list_events(history, reader, query->limit, &next);
 
     *result = cJSON_CreateObject();
-    json_add_text(result, "gateway", gateway->identity.id);
-    json_add_text(result, "run", gateway->identity.run);
+    json_add_text(result, "gateway", gateway->id);
+    json_add_text(result, "run", gateway->run);
     json_add_number(result, "seq", (double)(next - 1));
     json_add_bool(result, "gap", gap);
     json_add_bool(result, "more", next <= history->last_seq);

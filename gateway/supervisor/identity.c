@@ -1,5 +1,4 @@
-#include "gateway/supervisor/identity.h"
-
+/* What tells one gateway from another, and one run of a gateway from the next. */
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -24,7 +23,7 @@ static uint32_t hash_text(uint32_t hash, const char *text)
 }
 
 /* The host name alone is not unique: many machines are called raspberrypi. */
-static void derive_id(struct identity *identity, const char *socket)
+static void derive_id(struct gateway *gateway, const char *socket)
 {
     char host[HOST_NAME_MAX + 1] = "";
     char resolved[PATH_MAX];
@@ -38,25 +37,23 @@ static void derive_id(struct identity *identity, const char *socket)
         free(machine.bytes);
     }
     host[strspn(host, NAME_CHARACTERS)] = '\0';
-    snprintf(identity->id, sizeof(identity->id), "%.24s-%08" PRIx32, host, hash);
+    snprintf(gateway->id, sizeof(gateway->id), "%.24s-%08" PRIx32, host, hash);
 }
 
 void gateway_set_id(struct gateway *gateway, const char *configured, const char *socket)
 {
-    struct identity *identity = &gateway->identity;
-
     if (configured[0] != '\0')
-        text_copy(identity->id, sizeof(identity->id), configured);
+        text_copy(gateway->id, sizeof(gateway->id), configured);
     else
-        derive_id(identity, socket);
+        derive_id(gateway, socket);
 }
 
 const char *gateway_id(const struct gateway *gateway)
 {
-    return gateway->identity.id;
+    return gateway->id;
 }
 
-void identity_new_run(struct identity *identity)
+void gateway_new_run(struct gateway *gateway)
 {
     uint64_t run = 0;
 
@@ -64,5 +61,5 @@ void identity_new_run(struct identity *identity)
     if (getrandom(&run, sizeof(run), GRND_NONBLOCK) != (ssize_t)sizeof(run))
         run = (uint64_t)hash_text((uint32_t)getpid(), timestamp_now().text) << 32 |
               (uint32_t)nfcgw_now();
-    snprintf(identity->run, sizeof(identity->run), "%016" PRIx64, run);
+    snprintf(gateway->run, sizeof(gateway->run), "%016" PRIx64, run);
 }

@@ -1,11 +1,11 @@
-#include "gateway/supervisor/reader_events.h"
-
+/* Publishes a reader's events, and keeps the supervisor's list of the tags on it. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "base/json.h"
+#include "gateway/supervisor/supervised_reader.h"
 #include "tag/image.h"
 
 static void publish(struct supervised_reader *reader, enum event_kind kind,

@@ -63,8 +63,8 @@ void gateway_publish(struct gateway *gateway, struct gateway_event event,
     if (event.time == NULL)
         event.time = time.text;
     if (event.gateway == NULL)
-        event.gateway = gateway->identity.id;
-    event.run = gateway->identity.run;
+        event.gateway = gateway->id;
+    event.run = gateway->run;
     event.seq = ++gateway->seq; /* an event that is lost below leaves a gap */
 
     cJSON *object = event_object(&event, tag, details);

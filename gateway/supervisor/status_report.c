@@ -89,8 +89,8 @@ cJSON *gateway_status(const struct gateway *gateway)
         json_add(&readers, NULL, reader);
     }
     json_add_text(&object, "version", nfcgw_version());
-    json_add_text(&object, "gateway", gateway->identity.id);
-    json_add_text(&object, "run", gateway->identity.run);
+    json_add_text(&object, "gateway", gateway->id);
+    json_add_text(&object, "run", gateway->run);
     json_add_number(&object, "seq", (double)gateway->seq);
     json_add_number(&object, "uptime", IN_SECONDS(gateway_uptime(gateway)));
     json_add(&object, "readers", readers);

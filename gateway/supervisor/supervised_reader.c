@@ -14,13 +14,13 @@
 #include "core/reader/reader.h"
 #include "gateway/ipc/loop.h"
 #include "gateway/ipc/status.h"
-#include "gateway/supervisor/reader_events.h"
 
 enum {
     BACK_OFF_MIN_MS = 100,
     BACK_OFF_MAX_MS = 5000,
-    STABLE_MS = 2000,  /* staying up this long resets the back-off */
-    HUNG_SECONDS = 12, /* one heartbeat interval, plus the two longest driver calls */
+    STABLE_MS = 2000,            /* staying up this long resets the back-off */
+    HUNG_SECONDS = 12,           /* one heartbeat interval, plus the two longest driver calls */
+    TERMINATE_TIMEOUT_MS = 5000, /* time for a worker to end its longest driver call and close */
     BODIES_SIZE = JOBS_MAX * sizeof(struct request_body),
 };
 
@@ -306,18 +306,20 @@ void supervised_reader_finish_ending(struct supervised_reader *reader)
     mark_down(reader, &removed);
 }
 
-void supervised_reader_terminate(struct supervised_reader *reader)
+void supervised_readers_end(struct gateway *gateway)
 {
-    close_channel(reader);
-    if (reader->pid != 0)
-        kill(reader->pid, SIGTERM);
-}
+    const nfcgw_time until = nfcgw_now() + MILLISECONDS(TERMINATE_TIMEOUT_MS);
 
-void supervised_reader_wait(struct supervised_reader *reader, nfcgw_time until)
-{
-    if (reader->pid != 0)
-        child_reap(reader->pid, until);
-    reader->pid = 0;
+    for (size_t i = 0; i < gateway->reader_count; i++) {
+        close_channel(gateway->readers[i]);
+        if (gateway->readers[i]->pid != 0)
+            kill(gateway->readers[i]->pid, SIGTERM);
+    }
+    for (size_t i = 0; i < gateway->reader_count; i++) {
+        if (gateway->readers[i]->pid != 0)
+            child_reap(gateway->readers[i]->pid, until);
+        gateway->readers[i]->pid = 0;
+    }
 }
 
 struct supervised_reader *supervised_reader_new(struct gateway *gateway,

@@ -5,12 +5,7 @@
 #include "base/clock.h"
 #include "gateway/supervisor/gateway.h"
 #include "gateway/supervisor/history.h"
-#include "gateway/supervisor/identity.h"
 #include "gateway/supervisor/jobs.h"
-
-enum {
-    TERMINATE_TIMEOUT_MS = 5000, /* time for a worker to end its longest driver call and close */
-};
 
 /* Why a reader's worker has been told to end, while the gateway goes on. */
 enum reader_ending {
@@ -59,7 +54,8 @@ struct gateway {
     struct event_base *base;
     struct gateway_sink *sinks;
     char library[PATH_MAX];
-    struct identity identity;
+    char id[MQTT_ID_MAX + 1];
+    char run[RUN_ID_LENGTH + 1];
     uint64_t seq; /* of the last event */
     nfcgw_time started_at;
     struct history history;
@@ -97,8 +93,24 @@ void supervised_reader_finish_ending(struct supervised_reader *reader);
 /* Finishes with the readers whose workers have ended, and starts those that are due. */
 void reader_set_advance(struct gateway *gateway);
 
-/* The first sends SIGTERM. The second waits for the exit, and sends SIGKILL after `until`. */
-void supervised_reader_terminate(struct supervised_reader *reader);
-void supervised_reader_wait(struct supervised_reader *reader, nfcgw_time until);
+/* Sends every worker SIGTERM, waits for them, and kills those that take too long. */
+void supervised_readers_end(struct gateway *gateway);
+
+/* From reader_events.c. */
+/* Publishes `reader-up` or `reader-down`, and frees `details`. */
+void reader_events_state(struct supervised_reader *reader, enum event_kind kind, cJSON *details);
+/* Handles a worker's MESSAGE_READING, MESSAGE_TAG or MESSAGE_GONE. */
+void reader_events_tag(struct supervised_reader *reader, const struct message *message,
+                       const char *text);
+/*
+ * Reports the tags that the worker was still reading, by UID alone. Such a tag may be what crashed
+ * the worker, so it is marked as announced, and the next worker does not read it again.
+ */
+void reader_events_unread(struct supervised_reader *reader);
+/* Publishes `tag-gone` for each tag on the reader. */
+void reader_events_all_gone(struct supervised_reader *reader);
+
+/* From identity.c. */
+void gateway_new_run(struct gateway *gateway);
 
 #endif
