@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/file.h"
+#include "base/text.h"
 #include "cli/gateway/gateway_setup.h"
 #include "cli/gateway/serve_web.h"
 #include "cli/remote/remote.h"
@@ -151,7 +152,7 @@ static enum nfcgw_status reload(struct gateway_host *host, struct nfcgw_error *w
     struct cli *cli = service->setup.cli;
     struct nfcgw_error *const own_error = cli->error;
     /* The same file as before: if it has vanished, the search must not fall back on another. */
-    const char *path = cli->config.path[0] != '\0' ? cli->config.path : NULL;
+    const char *path = text_or_null(cli->config.path);
     struct config other;
 
     if (path != NULL && path_is_stream(path))

@@ -8,6 +8,7 @@
 
 #include "base/bytes.h"
 #include "base/json.h"
+#include "base/text.h"
 #include "cli/hints.h"
 #include "cli/output/output.h"
 #include "cli/signals.h"
@@ -50,7 +51,7 @@ static enum nfcgw_status place(struct cli *cli, char *arguments, cJSON **reply)
     const char *source = trim(arguments);
     if (strcmp(source, "-") == 0)
         return FAIL(cli->error, NFCGW_ERR_USAGE, "place takes a file, a sample or a toy, not -");
-    TRY(simulation_place(cli->simulation, source[0] != '\0' ? source : NULL, pad, cli->error));
+    TRY(simulation_place(cli->simulation, text_or_null(source), pad, cli->error));
     json_add_text(reply, "placed", nfcgw_uid_format(&cli->simulation->last_placed).text);
     return NFCGW_OK;
 }

@@ -7,6 +7,7 @@
 #include "base/error.h"
 #include "base/file.h"
 #include "base/hex.h"
+#include "base/text.h"
 #include "tag/formats/lines.h"
 
 #define KEY_SIZES "12 hex digits for Classic, 32 for Ultralight C or 8 for a password"
@@ -168,5 +169,5 @@ enum nfcgw_status nfcgw_keys_load(struct nfcgw_keys *keys, const char *path,
 
 const char *nfcgw_keys_warning(const struct nfcgw_keys *keys)
 {
-    return keys->warning.message[0] != '\0' ? keys->warning.message : NULL;
+    return text_or_null(keys->warning.message);
 }

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/text.h"
 #include "core/library/toy_library.h"
 #include "core/read/classic.h"
 #include "core/read/type2_probe.h"
@@ -290,7 +291,7 @@ enum nfcgw_status nfcgw_write_page(struct nfcgw_reader *reader, const struct nfc
 
 const char *nfcgw_plan_backup(const struct nfcgw_plan *plan)
 {
-    return plan->backup[0] != '\0' ? plan->backup : NULL;
+    return text_or_null(plan->backup);
 }
 
 void nfcgw_plan_free(struct nfcgw_plan *plan)

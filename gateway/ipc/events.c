@@ -4,6 +4,7 @@
 
 #include "base/bytes.h"
 #include "base/json.h"
+#include "base/text.h"
 #include "core/reader/reader.h"
 #include "gateway/ipc/status.h"
 #include "tag/lego/lego.h"
@@ -34,8 +35,7 @@ cJSON *event_reader_details(const struct nfcgw_reader *reader)
 
     json_add_text(&object, "driver", reader->driver->name);
     json_add_text(&object, "device", reader->path);
-    json_add_text(&object, "model",
-                  reader->device->model[0] != '\0' ? reader->device->model : NULL);
+    json_add_text(&object, "model", text_or_null(reader->device->model));
     if (reader->options.simulated)
         json_add_bool(&object, "simulated", true);
     return object;

@@ -8,6 +8,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/file.h"
+#include "base/text.h"
 #include "gateway/ipc/loop.h"
 #include "gateway/supervisor/notifier.h"
 #include "gateway/supervisor/supervised_reader.h"
@@ -35,7 +36,7 @@ enum nfcgw_status gateway_set_library(struct gateway *gateway, const char *folde
 
 const char *gateway_library(const struct gateway *gateway)
 {
-    return gateway->library[0] != '\0' ? gateway->library : NULL;
+    return text_or_null(gateway->library);
 }
 
 size_t gateway_reader_count(const struct gateway *gateway)

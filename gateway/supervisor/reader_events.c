@@ -26,6 +26,12 @@ static void publish(struct supervised_reader *reader, enum event_kind kind,
     gateway_publish(reader->gateway, event, present != NULL ? &present->tag : NULL, details);
 }
 
+void tag_record_free(const struct tag_record *record)
+{
+    free(record->contents);
+    cJSON_Delete(record->entry);
+}
+
 static struct tag_record *record_of(struct supervised_reader *reader,
                                     const struct present_tag *present)
 {
@@ -38,8 +44,7 @@ static void publish_tag(struct supervised_reader *reader, struct present_tag *pr
 {
     struct tag_record *record = record_of(reader, present);
 
-    free(record->contents);
-    cJSON_Delete(record->entry);
+    tag_record_free(record);
     *record = (struct tag_record){.contents = contents, .time = timestamp_at(present->seen_at)};
     present->announced = true;
     publish(reader, EVENT_TAG, present, cJSON_Parse(contents));
@@ -52,8 +57,7 @@ static void publish_gone(struct supervised_reader *reader, struct present_tag *p
     const struct present_tag gone = *present;
     cJSON *contents = cJSON_Parse(record->contents);
 
-    free(record->contents);
-    cJSON_Delete(record->entry);
+    tag_record_free(record);
     presence_remove(presence, present);
     for (; record < &reader->records[presence->count]; record++)
         record[0] = record[1];

@@ -350,10 +350,8 @@ struct supervised_reader *supervised_reader_new(struct gateway *gateway,
 void supervised_reader_free(struct supervised_reader *reader)
 {
     cJSON_Delete(reader->details);
-    for (size_t i = 0; i < COUNT_OF(reader->records); i++) {
-        free(reader->records[i].contents);
-        cJSON_Delete(reader->records[i].entry);
-    }
+    for (size_t i = 0; i < COUNT_OF(reader->records); i++)
+        tag_record_free(&reader->records[i]);
     loop_free_event(reader->channel_event);
     loop_free_event(reader->restart);
     munmap(reader, sizeof(*reader));

@@ -97,6 +97,7 @@ void reader_set_advance(struct gateway *gateway);
 void supervised_readers_end(struct gateway *gateway);
 
 /* From reader_events.c. */
+void tag_record_free(const struct tag_record *record);
 /* Publishes `reader-up` or `reader-down`, and frees `details`. */
 void reader_events_state(struct supervised_reader *reader, enum event_kind kind, cJSON *details);
 /* Handles a worker's MESSAGE_READING, MESSAGE_TAG or MESSAGE_GONE. */

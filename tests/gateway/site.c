@@ -218,16 +218,11 @@ Test(site, the_limit_keeps_out_new_tags_only)
 static void check_tag_id(const char *setting, const char *url, const char *id)
 {
     const struct sim_fixture cvend = sim_fixture_start("cvend", NULL, NULL);
-    /* A link, since another test may get the pty's name while the gateway still tries to open it.
-     */
-    const struct path device = scratch_path("device");
     struct sim_tag tag = tag_from("ndef");
 
-    CHECK_EQ(symlink(sim_device(cvend.sim), device.text), 0);
     CHECK(sim_place(cvend.sim, &tag, NFCGW_PAD_NONE));
     CHECK_EQ(RUN("ndef", "write", text_printf("--uri=%s", url), cvend.reader)->exit_code, 0);
-    struct run *a =
-        serve("a", text_printf("[reader hall]\ndriver=cvend\ndevice=%s\n", device.text), setting);
+    struct run *a = serve("a", reader_at("cvend", &cvend), setting);
     const struct nfcgw_uid_text uid = nfcgw_uid_format(&tag.uid);
     CHECK_TEXT(json_at(await_message(STATE, uid.text), "tags.0.name"), uid.text);
     sim_lift(cvend.sim, &tag);
@@ -235,7 +230,6 @@ static void check_tag_id(const char *setting, const char *url, const char *id)
 
     CHECK(sim_place(cvend.sim, &tag, NFCGW_PAD_NONE));
     CHECK_TEXT(json_at(await_message(TAP, uid.text), "tag_id"), id != NULL ? id : uid.text);
-    CHECK_EQ(unlink(device.text), 0);
     sim_stop(cvend.sim);
     await_message(STATE, "{\"state\":\"down\",\"tags\":[]}");
     stop(a);
