@@ -76,8 +76,7 @@ bool mqtt_child_receive(const struct mqtt_child *child, struct child_event *even
 /* Also discards what the connection has yet to transmit. */
 void mqtt_child_kill(struct mqtt_child *child);
 
-/* The child's main loop: carries out commands from CHILD_CHANNEL until it or the connection closes.
- */
+/* The child's main loop: runs commands from CHILD_CHANNEL until it or the connection closes. */
 void mqtt_client_run(const struct credentials *credentials, struct broker_limits limits);
 
 #endif

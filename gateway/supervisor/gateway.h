@@ -113,7 +113,7 @@ cJSON *gateway_report_contents(const struct gateway *gateway, size_t index);
 /* `entry` is the result of a method that has changed the tag library. */
 void gateway_library_changed(struct gateway *gateway, const cJSON *entry);
 /* Whether that call would change what a tag on a reader shows. */
-bool gateway_entry_is_news(const struct gateway *gateway, const cJSON *entry);
+bool gateway_entry_changes_a_tag(const struct gateway *gateway, const cJSON *entry);
 
 /* From sinks.c. */
 void gateway_add_sink(struct gateway *gateway, struct gateway_sink *sink);

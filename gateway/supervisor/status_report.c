@@ -5,7 +5,7 @@
 #include "gateway/supervisor/supervised_reader.h"
 #include "tag/report.h"
 
-/* A tag that is still being read is left out, or a subscriber would hear of it twice. */
+/* A tag that is still being read is left out, or a subscriber would get it twice. */
 static cJSON *report_tags(const struct presence *presence)
 {
     cJSON *tags = cJSON_CreateArray();

@@ -16,8 +16,7 @@ enum reader_ending {
 
 /* What the supervisor keeps about an announced tag. */
 struct tag_record {
-    /* The details of its `tag` event. A tree is far larger, and every new worker would inherit it.
-     */
+    /* Its `tag` event's details, as text: every new worker would inherit a larger cJSON tree. */
     char *contents; /* NULL when memory ran out */
     struct timestamp time;
     cJSON *entry; /* the tag library's entry, if that has changed since the event */

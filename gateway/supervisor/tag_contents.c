@@ -85,7 +85,7 @@ void gateway_library_changed(struct gateway *gateway, const cJSON *entry)
             sink->library_changed(sink, entry);
 }
 
-bool gateway_entry_is_news(const struct gateway *gateway, const cJSON *entry)
+bool gateway_entry_changes_a_tag(const struct gateway *gateway, const cJSON *entry)
 {
     for (size_t i = 0; i < gateway->reader_count; i++) {
         const struct supervised_reader *reader = gateway->readers[i];

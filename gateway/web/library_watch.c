@@ -75,7 +75,7 @@ static void apply_entries(struct job *job, const struct nfcgw_error *error, cons
 
     (void)error, (void)result;
     cJSON_ArrayForEach (entry, entries)
-        if (gateway_entry_is_news(watch->queue->gateway, entry))
+        if (gateway_entry_changes_a_tag(watch->queue->gateway, entry))
             gateway_library_changed(watch->queue->gateway, entry);
     cJSON_Delete(entries);
     evbuffer_drain(watch->entries, length);

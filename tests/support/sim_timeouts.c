@@ -6,7 +6,7 @@
 #include "tests/support/test.h"
 
 enum {
-    PATIENCE_S = 60,
+    TIMEOUT_S = 60,
     FRAME_MS = 3, /* the reply to a read on a paced wire, at 115200 baud */
 };
 
@@ -39,7 +39,7 @@ static enum nfcgw_status receive(struct nfcgw_link *link, const struct nfcgw_cal
 
     const nfcgw_time timed_out = nfcgw_now();
     while (is_behind(synced.sim)) {
-        CHECK(nfcgw_now() < timed_out + SECONDS(PATIENCE_S));
+        CHECK(nfcgw_now() < timed_out + SECONDS(TIMEOUT_S));
         sleep_until(nfcgw_now() + MILLISECONDS(1));
     }
     return synced.serial_ops->receive(link, call, 0, bytes, capacity, length);

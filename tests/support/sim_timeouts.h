@@ -1,4 +1,4 @@
-/* Keeps a starved simulator thread from looking like a slow reader. */
+/* Keeps a simulator thread that waits for a CPU from looking like a slow reader. */
 #ifndef TESTS_SUPPORT_SIM_TIMEOUTS_H
 #define TESTS_SUPPORT_SIM_TIMEOUTS_H
 

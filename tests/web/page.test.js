@@ -189,7 +189,7 @@ scenario(
 );
 
 scenario(
-    "the search forgives, and a phone names a toy in two touches",
+    "the search tolerates mistakes, and a phone names a toy in two touches",
     { screen: PHONE },
     async (page, site) => {
         const field = page.getByRole("combobox");

@@ -88,9 +88,9 @@ function rows() {
     return [...state.events].reverse().flatMap((event) => {
         if (!("uid" in event)) return [readerRow(event)];
 
-        const visit = `${event.run} ${event.reader} ${event.uid}`;
-        if (event.event === "tag") return [tapRow(event, departures.get(visit))];
-        departures.set(visit, event);
+        const key = `${event.run} ${event.reader} ${event.uid}`;
+        if (event.event === "tag") return [tapRow(event, departures.get(key))];
+        departures.set(key, event);
         return [];
     });
 }

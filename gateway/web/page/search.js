@@ -1,4 +1,4 @@
-// A search that forgives case, accents, punctuation, spacing, word order and typing mistakes.
+// A search that tolerates case, accents, punctuation, spacing, word order and typing mistakes.
 
 /** How badly a word fits. A search adds these up, and lists the lowest sum first. */
 const COST = { start: 0, prefix: 1, part: 3, detail: 4, mistake: 8, abbreviation: 20 };

@@ -18,7 +18,7 @@ enum {
     STOCK_WINDOW_TARGET = STOCK_WINDOW * 9 / 10,
     LIVE_TRIPS_TARGET = 3,
     LIVE_TAPS = 20,
-    LIVE_PATIENCE_TRIPS = 40,
+    LIVE_TIMEOUT_TRIPS = 40,
     STALE_AFTER_MS = 5200, /* just over the default tap_max_age */
     UNREPORTED_MAX = 200,
     SMALL_QUEUE = 100,
@@ -128,7 +128,7 @@ void measure_live(struct table *table, const struct settings *settings)
     network_await(network, first_event_pending, 0);
     for (size_t i = 0; i < LIVE_TAPS; i++) {
         const nfcgw_time start = nfcgw_now();
-        const nfcgw_time until = start + LIVE_PATIENCE_TRIPS * outage.round_trip;
+        const nfcgw_time until = start + LIVE_TIMEOUT_TRIPS * outage.round_trip;
 
         network_tap(network, i % READERS);
         while (network->live_uid != network->last_uid && nfcgw_now() < until)

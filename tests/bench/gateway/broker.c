@@ -11,7 +11,7 @@
 #include "base/clock.h"
 
 enum {
-    PATIENCE_S = 20,
+    TIMEOUT_S = 20,
     RETRY_MS = 10,
     KEEPALIVE_S = 600,
     SUBSCRIBER_WINDOW = 1000,
@@ -41,7 +41,7 @@ static nfcgw_time ping(struct mosquitto *client)
     mosquitto_publish_callback_set(client, on_acknowledged);
     check(mosquitto_publish(client, NULL, "ping", 0, NULL, 1, false));
     while (!acknowledged) {
-        if (nfcgw_now() > start + SECONDS(PATIENCE_S))
+        if (nfcgw_now() > start + SECONDS(TIMEOUT_S))
             give_up("mosquitto does not answer");
         check(mosquitto_loop(client, RETRY_MS, 1));
     }
@@ -52,7 +52,7 @@ static nfcgw_time ping(struct mosquitto *client)
 /* The session never expires. Retries while the broker starts. */
 static struct mosquitto *client_connect(const char *id, unsigned port)
 {
-    const nfcgw_time until = nfcgw_now() + SECONDS(PATIENCE_S);
+    const nfcgw_time until = nfcgw_now() + SECONDS(TIMEOUT_S);
     struct mosquitto *client = mosquitto_new(id, false, NULL);
     mosquitto_property *session = NULL;
     int result = MOSQ_ERR_SUCCESS;
@@ -155,7 +155,7 @@ void broker_open(struct broker *broker, const char *directory, unsigned window)
 /* Reads up to the broker's EOF: an acknowledgement that it missed would cause a repeat. */
 static void subscriber_leave(struct broker *broker)
 {
-    const nfcgw_time until = nfcgw_now() + SECONDS(PATIENCE_S);
+    const nfcgw_time until = nfcgw_now() + SECONDS(TIMEOUT_S);
     struct pollfd input = {.fd = mosquitto_socket(broker->subscriber), .events = POLLIN};
     char unread[PROCESS_LINE_MAX];
 

@@ -16,7 +16,7 @@
 #include "base/json.h"
 
 enum {
-    PATIENCE_S = 40, /* longer than a gateway's longest pause between two connections */
+    TIMEOUT_S = 40, /* longer than a gateway's longest pause between two connections */
     RETRY_MS = 5,
 };
 
@@ -125,7 +125,7 @@ void network_serve_until(struct network *network, nfcgw_time until)
 
 static void pause_for(struct network *network, const struct node *node, nfcgw_time since)
 {
-    if (nfcgw_now() > since + SECONDS(PATIENCE_S))
+    if (nfcgw_now() > since + SECONDS(TIMEOUT_S))
         give_up("a gateway did not start; see %s/log", node->directory);
     network_serve_until(network, nfcgw_now() + MILLISECONDS(RETRY_MS));
 }
@@ -288,7 +288,7 @@ bool network_await(struct network *network, size_t (*pending)(const struct netwo
 
     for (size_t count = 0; (count = pending(network)) > most; network_serve(network, until)) {
         if (count < least)
-            until = nfcgw_now() + SECONDS(PATIENCE_S);
+            until = nfcgw_now() + SECONDS(TIMEOUT_S);
         least = MIN(least, count);
         if (nfcgw_now() >= until)
             return false;

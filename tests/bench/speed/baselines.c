@@ -17,7 +17,7 @@
 enum {
     PLAIN_BAUD = 19200,
     PLAIN_READS = 12,
-    PATIENCE_S = 5,
+    TIMEOUT_S = 5,
     TAG_PWD_AUTH = 0x1B,
 };
 
@@ -57,7 +57,7 @@ static struct sl500_reply ask(struct nfcgw_link *link, uint16_t opcode, const ui
                               size_t length)
 {
     struct nfcgw_error error;
-    const struct nfcgw_call call = {nfcgw_now() + SECONDS(PATIENCE_S), .error = &error};
+    const struct nfcgw_call call = {nfcgw_now() + SECONDS(TIMEOUT_S), .error = &error};
     struct sl500_decoder decoder = {0};
     struct sl500_reply reply;
     struct sl500_wire wire;

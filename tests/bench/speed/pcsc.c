@@ -12,7 +12,7 @@
 
 enum {
     SERIAL = 1,
-    PATIENCE_S = 5,
+    TIMEOUT_S = 5,
 };
 
 #define APDU_RATIO_MAX 0.25
@@ -33,7 +33,7 @@ static struct pcsc_data ask(struct nfcgw_link *link, enum pcsc_call name,
                             struct pcsc_data arguments)
 {
     struct nfcgw_error error;
-    const struct nfcgw_call call = {.deadline = nfcgw_now() + SECONDS(PATIENCE_S), .error = &error};
+    const struct nfcgw_call call = {.deadline = nfcgw_now() + SECONDS(TIMEOUT_S), .error = &error};
     uint8_t message[PCSC_MESSAGE_MAX];
     size_t length = pcsc_encode_request(&(struct pcsc_request){0, name, arguments}, message);
     struct pcsc_reply reply;
@@ -51,7 +51,7 @@ static nfcgw_time run_plain_client(const struct route *route, const char *device
 {
     struct nfcgw_error error;
     const nfcgw_time start = nfcgw_now();
-    const struct nfcgw_call call = {.deadline = start + SECONDS(PATIENCE_S), .error = &error};
+    const struct nfcgw_call call = {.deadline = start + SECONDS(TIMEOUT_S), .error = &error};
     const size_t readable = (size_t)(tag->chip->config_page + SIM_PWD) * NFCGW_PAGE_SIZE;
     uint8_t memory[SIM_MEMORY_MAX] = {0};
     struct pcsc_data read = route->read;

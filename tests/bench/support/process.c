@@ -17,7 +17,7 @@
 
 enum {
     EXIT_NOT_STARTED = 127,
-    PATIENCE_S = 20,
+    TIMEOUT_S = 20,
     NS_PER_US = 1000,
 };
 
@@ -92,7 +92,7 @@ const char *process_line(struct process *process, nfcgw_time until)
 
 int process_finish(struct process *process, int signal)
 {
-    const nfcgw_time until = nfcgw_now() + SECONDS(PATIENCE_S);
+    const nfcgw_time until = nfcgw_now() + SECONDS(TIMEOUT_S);
     struct pollfd output = {.fd = process->output, .events = POLLIN};
     int ending = 0;
     int ready = 0;

@@ -13,7 +13,7 @@ SUITE(pcsc_families);
 #define READER "--reader=pcsc"
 
 enum {
-    PATIENCE_S = 60,
+    TIMEOUT_S = 60,
     NTAG213_PWD_PAGE = 43,
     NTAG216_PWD_PAGE = 229,
 };
@@ -181,7 +181,7 @@ static DWORD reader_state(const struct pcscd *pcscd)
 
 static void await_event_count(const struct pcscd *pcscd, DWORD count)
 {
-    const nfcgw_time deadline = nfcgw_now() + SECONDS(PATIENCE_S);
+    const nfcgw_time deadline = nfcgw_now() + SECONDS(TIMEOUT_S);
 
     for (; reader_state(pcscd) >> 16 != count; pause_ms(5))
         CHECKF(nfcgw_now() < deadline, "the state is %lX, with no count of %lu",
@@ -266,7 +266,7 @@ Test(pcsc_families, another_programs_reset_waits_for_the_dump)
     struct pcscd pcscd;
     struct sim *sim = start(&pcscd, "ACR122U", &tag);
     struct other other = other_connect(&pcscd);
-    const nfcgw_time deadline = nfcgw_now() + SECONDS(PATIENCE_S);
+    const nfcgw_time deadline = nfcgw_now() + SECONDS(TIMEOUT_S);
 
     sim_plan_fault(sim, &(struct sim_planned_fault){.fault = SIM_FAULT_DELAY,
                                                     .request = 1,
